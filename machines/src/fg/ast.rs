@@ -1,0 +1,120 @@
+//! FG as written. Nodes live in an arena.
+
+use crate::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ident<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// What `interface{}` is called where a type is expected.
+pub const EMPTY_INTERFACE: &str = "interface{}";
+
+/// A field or parameter with its type. An unnamed parameter is called `_`.
+#[derive(Clone, Copy, Debug)]
+pub struct Typed<'a> {
+    pub name: Ident<'a>,
+    pub ty: Ident<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Spec<'a> {
+    pub name: Ident<'a>,
+    pub params: &'a [Typed<'a>],
+    pub result: Ident<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Member<'a> {
+    Method(Spec<'a>),
+    Embedded(Ident<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TypeLiteral<'a> {
+    Struct(&'a [Typed<'a>]),
+    Interface(&'a [Member<'a>]),
+}
+
+/// A method, or a function if it has no receiver.
+#[derive(Clone, Copy, Debug)]
+pub struct Func<'a> {
+    pub receiver: Option<Typed<'a>>,
+    pub spec: Spec<'a>,
+    pub body: Block<'a>,
+}
+
+#[derive(Debug)]
+pub struct File<'a> {
+    pub types: Vec<(Ident<'a>, TypeLiteral<'a>)>,
+    pub funcs: Vec<Func<'a>>,
+    pub main: Block<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Block<'a> {
+    pub statements: &'a [Statement<'a>],
+    /// The closing brace.
+    pub end: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Statement<'a> {
+    pub kind: Stmt<'a>,
+    pub span: Span,
+    /// Whether every path through it returns.
+    pub terminates: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Stmt<'a> {
+    /// `var x T = e`, `x := e` or `_ = e`. A type or a value is present.
+    Var {
+        name: Ident<'a>,
+        ty: Option<Ident<'a>>,
+        value: Option<&'a Expr<'a>>,
+    },
+    Call(&'a Expr<'a>),
+    Return(Option<&'a Expr<'a>>),
+    /// An `else if` is an else block of one statement.
+    If {
+        condition: &'a Expr<'a>,
+        then: Block<'a>,
+        otherwise: Option<Block<'a>>,
+    },
+    Block(Block<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Expr<'a> {
+    pub kind: Ex<'a>,
+    pub span: Span,
+    pub depth: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Element<'a> {
+    pub key: Option<Ident<'a>>,
+    pub value: &'a Expr<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Ex<'a> {
+    Name(Ident<'a>),
+    Int(i128),
+    Str(&'a [u8]),
+    Struct(Ident<'a>, &'a [Element<'a>]),
+    Select(&'a Expr<'a>, Ident<'a>),
+    /// A method call, or a function call if it has no receiver.
+    Call(Option<&'a Expr<'a>>, Ident<'a>, &'a [&'a Expr<'a>]),
+    Assert(&'a Expr<'a>, Ident<'a>),
+    Unary(&'a str, &'a Expr<'a>),
+    Binary(&'a str, &'a Expr<'a>, &'a Expr<'a>),
+}
+
+impl Block<'_> {
+    pub fn terminates(&self) -> bool {
+        self.statements.last().is_some_and(|last| last.terminates)
+    }
+}

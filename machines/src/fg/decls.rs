@@ -1,0 +1,260 @@
+//! The declarations of a program, and subtyping.
+
+use std::sync::OnceLock;
+
+use hashbrown::HashMap;
+
+use crate::Span;
+use crate::code::{Binder, NodeId};
+use crate::count::id;
+use crate::heap::Tag;
+use crate::names::{Name, Names};
+
+id!(
+    /// A type. A value's tag is its type.
+    TypeId
+);
+id!(
+    /// A method declaration.
+    MethodId
+);
+
+impl TypeId {
+    pub const INT: TypeId = TypeId(Tag::INT.0);
+    pub const STRING: TypeId = TypeId(Tag::STRING.0);
+    pub const BOOL: TypeId = TypeId(Tag::BOOL.0);
+
+    #[inline]
+    pub fn tag(self) -> Tag {
+        Tag(self.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub ty: TypeId,
+}
+
+/// Parameter and result types. Names do not count.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub params: std::sync::Arc<[TypeId]>,
+    pub result: TypeId,
+}
+
+/// The paper's method specification `m M`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Spec {
+    pub name: Name,
+    pub signature: Signature,
+}
+
+#[derive(Debug)]
+pub enum Shape {
+    Scalar,
+    Struct(Vec<Field>),
+    Interface,
+}
+
+#[derive(Debug)]
+pub struct Type {
+    pub name: Name,
+    pub shape: Shape,
+    /// The paper's methods(D, t). For an interface: flattened, in dictionary order.
+    pub specs: Vec<Spec>,
+    /// Made by desugaring, not by the program.
+    pub hidden: bool,
+    implementers: OnceLock<Vec<TypeId>>,
+}
+
+#[derive(Debug)]
+pub struct Method {
+    pub receiver: TypeId,
+    pub spec: Spec,
+    /// The receiver's binder. The parameters' follow it.
+    pub binder: Binder,
+    pub body: NodeId,
+    pub span: Span,
+    /// Made by desugaring, not by the program.
+    pub hidden: bool,
+}
+
+/// The paper's D.
+pub struct Decls {
+    pub names: Names,
+    pub types: Vec<Type>,
+    pub methods: Vec<Method>,
+    /// The hidden struct whose methods are the program's functions.
+    pub functions: Option<TypeId>,
+    by_name: HashMap<Name, TypeId>,
+    spec_position: HashMap<(TypeId, Name), u32>,
+    field_position: HashMap<(TypeId, Name), u32>,
+    /// For each method name, its declarations in the order of their receivers.
+    declarers: HashMap<Name, std::collections::BTreeMap<TypeId, MethodId>>,
+}
+
+impl Default for Decls {
+    fn default() -> Self {
+        let mut decls = Decls {
+            names: Names::default(),
+            types: Vec::new(),
+            methods: Vec::new(),
+            functions: None,
+            by_name: HashMap::new(),
+            spec_position: HashMap::new(),
+            field_position: HashMap::new(),
+            declarers: HashMap::new(),
+        };
+        for name in ["int", "string", "bool"] {
+            decls.add_type(name, Shape::Scalar, false);
+        }
+        decls
+    }
+}
+
+impl Decls {
+    /// Declares a type, which shadows a predeclared one of its name.
+    pub(super) fn add_type(&mut self, name: &str, shape: Shape, hidden: bool) -> TypeId {
+        let (name, ty) = (self.names.intern(name), TypeId::at(self.types.len()));
+        self.types.push(Type { name, shape, specs: Vec::new(), hidden, implementers: OnceLock::new() });
+        self.by_name.insert(name, ty);
+        ty
+    }
+
+    pub(super) fn add_field(&mut self, to: TypeId, field: Field) {
+        if let Shape::Struct(fields) = &mut self.types[to.index()].shape {
+            self.field_position.insert((to, field.name), fields.len() as u32);
+            fields.push(field);
+        }
+    }
+
+    pub(super) fn add_spec(&mut self, to: TypeId, spec: Spec) {
+        let specs = &mut self.types[to.index()].specs;
+        self.spec_position.insert((to, spec.name), specs.len() as u32);
+        specs.push(spec);
+    }
+
+    /// Declares a method. Typing fills in its binder and body later.
+    pub(super) fn add_method(&mut self, receiver: TypeId, spec: Spec, span: Span, hidden: bool) -> MethodId {
+        let id = MethodId::at(self.methods.len());
+        self.declarers.entry(spec.name).or_default().insert(receiver, id);
+        self.add_spec(receiver, spec.clone());
+        self.methods.push(Method { receiver, spec, binder: Binder(0), body: NodeId(0), span, hidden });
+        id
+    }
+
+    pub fn declared(&self, name: &str) -> Option<TypeId> {
+        self.by_name.get(&self.names.find(name)?).copied()
+    }
+
+    pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {
+        (0..self.types.len()).map(TypeId::at)
+    }
+
+    pub fn method_ids(&self) -> impl Iterator<Item = MethodId> + use<> {
+        (0..self.methods.len()).map(MethodId::at)
+    }
+
+    pub fn name(&self, ty: TypeId) -> &str {
+        &self.names[self[ty].name]
+    }
+
+    /// A name that no other type has: a program may declare an `int` of its own.
+    pub fn unique_name(&self, ty: TypeId) -> String {
+        [if ty.tag().is_scalar() { "#" } else { "" }, self.name(ty)].concat()
+    }
+
+    /// The paper's K_t as TL text.
+    pub fn constructor_name(&self, ty: TypeId) -> String {
+        [if ty.tag().is_scalar() { "#" } else { "K_" }, self.name(ty)].concat()
+    }
+
+    /// The paper's X_{m,T} as TL text.
+    pub fn method_name(&self, method: MethodId) -> String {
+        [&self.names[self[method].spec.name], "@", &self.unique_name(self[method].receiver)].concat()
+    }
+
+    #[inline]
+    pub fn is_interface(&self, ty: TypeId) -> bool {
+        matches!(self[ty].shape, Shape::Interface)
+    }
+
+    /// The fields of a struct; no other type has any.
+    #[inline]
+    pub fn fields(&self, ty: TypeId) -> &[Field] {
+        match &self[ty].shape {
+            Shape::Struct(fields) => fields,
+            _ => &[],
+        }
+    }
+
+    pub fn field_position(&self, ty: TypeId, name: Name) -> Option<usize> {
+        self.field_position.get(&(ty, name)).map(|&at| at as usize)
+    }
+
+    /// Where method `name` is in methods(D, t).
+    pub fn spec_position(&self, ty: TypeId, name: Name) -> Option<usize> {
+        self.spec_position.get(&(ty, name)).map(|&at| at as usize)
+    }
+
+    pub fn spec(&self, ty: TypeId, name: Name) -> Option<&Spec> {
+        self.spec_position(ty, name).map(|at| &self[ty].specs[at])
+    }
+
+    /// The paper's methodLookup.
+    pub fn method_lookup(&self, name: Name, receiver: TypeId) -> Option<MethodId> {
+        self.declarers.get(&name)?.get(&receiver).copied()
+    }
+
+    /// The declarations of a method name, in the order of their receivers.
+    pub fn declarations(&self, name: Name) -> impl Iterator<Item = MethodId> {
+        self.declarers.get(&name).into_iter().flat_map(|declarers| declarers.values().copied())
+    }
+
+    /// The first method of interface `u` that `t` lacks.
+    pub fn missing(&self, t: TypeId, u: TypeId) -> Option<&Spec> {
+        self[u].specs.iter().find(|&wanted| self.spec(t, wanted.name) != Some(wanted))
+    }
+
+    /// sub-struct-refl and sub-iface.
+    pub fn subtype(&self, t: TypeId, u: TypeId) -> bool {
+        t == u || (self.is_interface(u) && self.missing(t, u).is_none())
+    }
+
+    /// The structs and scalars that implement an interface, in the order of their declarations.
+    /// Only for finished declarations: the answer is remembered.
+    pub fn implementers(&self, interface: TypeId) -> &[TypeId] {
+        self[interface].implementers.get_or_init(|| self.find_implementers(interface))
+    }
+
+    pub(super) fn find_implementers(&self, interface: TypeId) -> Vec<TypeId> {
+        let declarers = |spec: &Spec| self.declarers.get(&spec.name).map_or(0, |all| all.len());
+        let candidates: Vec<_> = match self[interface].specs.iter().min_by_key(|spec| declarers(spec)) {
+            Some(rarest) => self.declarations(rarest.name).map(|method| self[method].receiver).collect(),
+            None => self.type_ids().filter(|&t| !self.is_interface(t)).collect(),
+        };
+        candidates.into_iter().filter(|&t| !self[t].hidden && self.subtype(t, interface)).collect()
+    }
+
+    /// Hides the scalar types from a program that cannot make their values.
+    pub(super) fn hide_scalars(&mut self) {
+        self.types.iter_mut().filter(|ty| matches!(ty.shape, Shape::Scalar)).for_each(|ty| ty.hidden = true);
+    }
+}
+
+impl std::ops::Index<TypeId> for Decls {
+    type Output = Type;
+    #[inline]
+    fn index(&self, ty: TypeId) -> &Type {
+        &self.types[ty.index()]
+    }
+}
+
+impl std::ops::Index<MethodId> for Decls {
+    type Output = Method;
+    #[inline]
+    fn index(&self, method: MethodId) -> &Method {
+        &self.methods[method.index()]
+    }
+}

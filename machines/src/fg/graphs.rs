@@ -1,0 +1,105 @@
+//! The subtype and call graphs of a program, with recursion marked.
+
+use hashbrown::HashMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Op, Program, TypeId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Vertex {
+    pub name: String,
+    /// An interface, or a method of one.
+    pub is_abstract: bool,
+    /// An interface that its own signatures lead back to, or a method that may call itself.
+    pub is_recursive: bool,
+}
+
+pub type Graph = DiGraph<Vertex, ()>;
+
+fn on_cycles<N>(graph: &DiGraph<N, ()>) -> Vec<NodeIndex> {
+    let cyclic = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
+    kosaraju_scc(graph).into_iter().filter(cyclic).flatten().collect()
+}
+
+impl Program {
+    /// An edge from each type to each other interface that it implements.
+    pub fn subtype_graph(&self) -> Graph {
+        let decls = &self.decls;
+        let node = |ty: TypeId| NodeIndex::new(ty.index());
+        let mut graph = Graph::new();
+        for ty in decls.type_ids() {
+            graph.add_node(Vertex {
+                name: decls.name(ty).into(),
+                is_abstract: decls.is_interface(ty),
+                is_recursive: false,
+            });
+        }
+        // The relation at a type refers to the relation at these types.
+        let mut mentions = graph.clone();
+        let interfaces: Vec<_> = decls.type_ids().filter(|&ty| decls.is_interface(ty)).collect();
+        for ty in decls.type_ids() {
+            let specs = decls[ty].specs.iter().filter(|_| decls.is_interface(ty));
+            let in_specs =
+                specs.flat_map(|spec| spec.signature.params.iter().copied().chain([spec.signature.result]));
+            for other in in_specs.chain(decls.fields(ty).iter().map(|field| field.ty)) {
+                mentions.add_edge(node(ty), node(other), ());
+            }
+            for &above in interfaces.iter().filter(|&&above| above != ty && decls.subtype(ty, above)) {
+                graph.add_edge(node(ty), node(above), ());
+            }
+        }
+        for recursive in on_cycles(&mentions) {
+            graph[recursive].is_recursive = graph[recursive].is_abstract;
+        }
+        let shown = |at: NodeIndex| !decls.types[at.index()].hidden;
+        graph.filter_map(|at, vertex| shown(at).then(|| vertex.clone()), |_, ()| Some(()))
+    }
+
+    /// An edge from each body to each method that it calls, and from each called interface
+    /// method to its implementations.
+    pub fn call_graph(&self) -> Graph {
+        let decls = &self.decls;
+        let mut graph = Graph::new();
+        let vertex = |name, is_abstract| Vertex { name, is_abstract, is_recursive: false };
+        let methods: Vec<_> =
+            decls.method_ids().map(|m| graph.add_node(vertex(decls.method_name(m), false))).collect();
+        let main = graph.add_node(vertex("main".into(), false));
+        let mut abstracts = HashMap::new();
+        for (caller, body) in methods
+            .iter()
+            .zip(&decls.methods)
+            .map(|(&at, method)| (at, method.body))
+            .chain([(main, self.main)])
+        {
+            let mut todo = vec![body];
+            while let Some(node) = todo.pop() {
+                todo.extend(self.code.children(node).iter().map(|child| child.node));
+                let Op::Call(name) = self.code[node].op else { continue };
+                let receiver = self.typed(self.code.operands(node)[0].node).ty;
+                let callee = match decls.method_lookup(name, receiver) {
+                    Some(method) => methods[method.index()],
+                    None => *abstracts.entry((receiver, name)).or_insert_with(|| {
+                        let callee = graph.add_node(vertex(
+                            format!("{}.{}", decls.name(receiver), &decls.names[name]),
+                            true,
+                        ));
+                        for method in decls
+                            .implementers(receiver)
+                            .iter()
+                            .filter_map(|&ty| decls.method_lookup(name, ty))
+                        {
+                            graph.add_edge(callee, methods[method.index()], ());
+                        }
+                        callee
+                    }),
+                };
+                graph.update_edge(caller, callee, ());
+            }
+        }
+        for recursive in on_cycles(&graph) {
+            graph[recursive].is_recursive = true;
+        }
+        graph
+    }
+}

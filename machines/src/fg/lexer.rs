@@ -1,0 +1,111 @@
+//! Go's tokens, with semicolons inserted by Go's rule.
+
+use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
+
+use crate::limits::{FG_TOKENS, within};
+use crate::text::stray;
+use crate::{Error, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Name,
+    Number,
+    String,
+    /// A keyword, operator or bracket.
+    Symbol,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub class: Class,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+#[rustfmt::skip]
+const KEYWORDS: [&str; 25] = [
+    "break", "case", "chan", "const", "continue", "default", "defer", "else", "fallthrough", "for", "func",
+    "go", "goto", "if", "import", "interface", "map", "package", "range", "return", "select", "struct",
+    "switch", "type", "var",
+];
+
+#[rustfmt::skip]
+const LONG_SYMBOLS: [&str; 25] = [
+    "...", "<<=", ">>=", "&^=", ":=", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=",
+    "%=", "&=", "|=", "^=", "<<", ">>", "&^", "<-",
+];
+
+pub fn is_letter(c: char) -> bool {
+    c == '_'
+        || c.is_ascii_alphabetic()
+        || (!c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Letter)
+}
+
+pub fn continues_name(c: char) -> bool {
+    is_letter(c)
+        || c.is_ascii_digit()
+        || (!c.is_ascii() && c.general_category() == GeneralCategory::DecimalNumber)
+}
+
+fn ends_statement(token: &Token) -> bool {
+    token.class != Class::Symbol
+        || matches!(
+            token.text,
+            ")" | "]" | "}" | "++" | "--" | "return" | "break" | "continue" | "fallthrough"
+        )
+}
+
+pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Error> {
+    let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 3);
+    let mut at = 0;
+    loop {
+        let rest = &text[at..];
+        let (class, length) = match rest.chars().next() {
+            Some(first) => scan(first, rest).map_err(|why| {
+                let width = first.len_utf8();
+                Error::new("syntax", Span::new(at, at + width), why)
+            })?,
+            None => (Some(Class::End), 0),
+        };
+        let (piece, span) = (&rest[..length], Span::new(at, at + length));
+        let line_ends = class == Some(Class::End) || (class.is_none() && piece.contains('\n'));
+        if line_ends && tokens.last().is_some_and(ends_statement) {
+            tokens.push(Token { class: Class::Symbol, text: ";", span: Span::new(at, at) });
+        }
+        if let Some(class) = class {
+            within(tokens.len(), FG_TOKENS, "tokens", span)?;
+            tokens.push(Token { class, text: piece, span });
+            if class == Class::End {
+                return Ok(tokens);
+            }
+        }
+        at += length;
+    }
+}
+
+/// The class and length of what `rest` starts with. Space and comments have no class.
+fn scan(first: char, rest: &str) -> Result<(Option<Class>, usize), String> {
+    let run = |keep: fn(char) -> bool| rest.find(|c| !keep(c)).unwrap_or(rest.len());
+    let token = |class, length| Ok((Some(class), length));
+    match first {
+        ' ' | '\t' | '\r' | '\n' => Ok((None, 1)),
+        '/' if rest.starts_with("//") => Ok((None, run(|c| c != '\n'))),
+        '/' if rest.starts_with("/*") => {
+            Ok((None, rest[2..].find("*/").ok_or("this comment never ends")? + 4))
+        }
+        '0'..='9' => token(Class::Number, run(|c| c.is_ascii_alphanumeric() || c == '_' || c == '.')),
+        '"' | '`' => token(Class::String, crate::quote::quoted_length(rest)?),
+        '\'' => Err("rune literals are not part of FG".into()),
+        _ if is_letter(first) => {
+            let length = run(continues_name);
+            token(if KEYWORDS.contains(&&rest[..length]) { Class::Symbol } else { Class::Name }, length)
+        }
+        '(' | ')' | '{' | '}' | '[' | ']' | ',' | ';' | '~' => token(Class::Symbol, 1),
+        _ if ".:=!<>&|+-*/%^".contains(first) => token(
+            Class::Symbol,
+            LONG_SYMBOLS.iter().find(|&symbol| rest.starts_with(symbol)).map_or(1, |s| s.len()),
+        ),
+        _ => Err(stray(first)),
+    }
+}

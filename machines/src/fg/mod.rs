@@ -1,0 +1,168 @@
+//! Featherweight Go: syntax, typing and semantics.
+
+mod ast;
+mod decls;
+mod graphs;
+pub(crate) mod lexer;
+mod machine;
+mod parser;
+mod print;
+mod stepper;
+mod typing;
+
+pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type, TypeId};
+pub use graphs::{Graph, Vertex};
+
+use crate::cek::{Machine, Next};
+use crate::code::{Binder, Code, Form, NodeId, Operator, Variable};
+use crate::event::Sink;
+use crate::heap::Tag;
+use crate::names::Name;
+use crate::prim::Prim;
+use crate::state::Halt;
+use crate::term::{Arena, Step, Term};
+use crate::{Error, Language, Span};
+
+/// The forms of FG expressions. Those from `Literal` on belong to the extended language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Var(Variable),
+    /// `t{e…}`
+    Struct(TypeId),
+    /// `e.f`, where `f` is field `index` of struct `of`.
+    Field {
+        of: TypeId,
+        index: u32,
+    },
+    /// `e.m(e…)`; the receiver is the first operand.
+    Call(Name),
+    /// `e.(t)`
+    Assert(TypeId),
+    Literal(u32),
+    Prim(Prim),
+    /// `x := operand; branch`
+    Let(Binder),
+    /// `if operand { branch } else { branch }`
+    If,
+}
+
+impl Operator for Op {
+    fn form(self, _: usize) -> Form {
+        match self {
+            Op::Var(variable) => Form::Variable(variable.level),
+            _ => Form::Nested,
+        }
+    }
+}
+
+/// What typing found out about an expression.
+#[derive(Clone, Copy, Debug)]
+pub struct Typed {
+    pub ty: TypeId,
+    /// The type that its context wants: `ty`, or an interface that `ty` implements.
+    pub wanted: TypeId,
+    pub span: Span,
+}
+
+/// A well-typed program.
+pub struct Program {
+    pub text: String,
+    pub decls: Decls,
+    pub code: Code<Op>,
+    pub main: NodeId,
+    /// Whether it uses more than the paper's language.
+    pub extended: bool,
+    /// Whether main ends by printing its value with `%#v`.
+    pub echoes: bool,
+    typed: Vec<Typed>,
+    binders: Vec<Name>,
+    dispatch: machine::Dispatch,
+}
+
+impl Program {
+    /// Parses and types a program.
+    pub fn parse(text: &str) -> Result<Program, Error> {
+        Self::parse_with(text, typing::Assertions::Checked)
+    }
+
+    /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
+    /// For studying Lemma 3.
+    pub fn parse_with_any_assertion(text: &str) -> Result<Program, Error> {
+        Self::parse_with(text, typing::Assertions::Unchecked)
+    }
+
+    fn parse_with(text: &str, assertions: typing::Assertions) -> Result<Program, Error> {
+        let arena = Arena::new();
+        let file = lexer::tokens(text).and_then(|tokens| parser::file(&arena, &tokens));
+        file.and_then(|file| typing::program(text, &file, assertions)).map_err(|error| error.within(text))
+    }
+
+    pub fn typed(&self, node: NodeId) -> Typed {
+        self.typed[node.index()]
+    }
+
+    pub fn binder_name(&self, binder: Binder) -> &str {
+        &self.decls.names[self.binders[binder.index()]]
+    }
+
+    /// Main's type.
+    pub fn ty(&self) -> TypeId {
+        self.typed(self.main).ty
+    }
+}
+
+impl Language for Program {
+    type Op = Op;
+
+    #[inline(always)]
+    fn code(&self) -> &Code<Op> {
+        &self.code
+    }
+
+    fn main(&self) -> NodeId {
+        self.main
+    }
+
+    #[inline(always)]
+    fn reduce(machine: &mut Machine<Self>, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
+        machine.reduce(node, sink)
+    }
+
+    fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
+        stepper::node_term(self, arena, node, children)
+    }
+
+    fn value_term<'a>(&self, arena: &'a Arena, tag: Tag, parts: &[&'a Term<'a>]) -> &'a Term<'a> {
+        Term::new(arena, crate::term::Head::Struct(TypeId(tag.0)), parts)
+    }
+
+    fn contract<'a>(&self, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
+        stepper::contract(self, arena, term)
+    }
+
+    fn show_term(&self, term: &Term, limit: usize) -> String {
+        print::term(self, term, limit)
+    }
+
+    fn binds(&self, node: NodeId, at: usize) -> Vec<String> {
+        match self.code[node].op {
+            Op::Let(binder) if at == 1 => vec![self.binder_name(binder).into()],
+            _ => Vec::new(),
+        }
+    }
+
+    fn parameters(&self, body: NodeId) -> Vec<String> {
+        let method = self.decls.methods.iter().find(|method| method.body == body);
+        let binders = method.into_iter().flat_map(|m| (m.binder.0..).take(1 + m.spec.signature.params.len()));
+        binders.map(|binder| self.binder_name(Binder(binder)).into()).collect()
+    }
+
+    fn tag_name(&self, tag: Tag) -> String {
+        self.decls.unique_name(TypeId(tag.0))
+    }
+
+    fn tag_named(&self, name: &str) -> Option<Tag> {
+        let scalar = || self.decls.type_ids().take(3).find(|&ty| self.decls.unique_name(ty) == name);
+        self.decls.declared(name).filter(|ty| !ty.tag().is_scalar()).or_else(scalar).map(TypeId::tag)
+    }
+}

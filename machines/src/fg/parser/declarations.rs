@@ -1,0 +1,171 @@
+//! The top level of a file, and types.
+
+use super::{Parsed, Parser, unsupported};
+use crate::Error;
+use crate::fg::ast::{EMPTY_INTERFACE, File, Func, Ident, Member, Spec, TypeLiteral, Typed};
+use crate::fg::lexer::Class;
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn file(&mut self) -> Parsed<File<'a>> {
+        let (mut types, mut funcs, mut main) = (Vec::new(), Vec::new(), None);
+        if self.eat("package") {
+            let name = self.name("a package name")?;
+            if name.text != "main" {
+                return Err(unsupported(name.span, "packages other than main"));
+            }
+        }
+        let end = self.semicolons("", |parser| match parser.peek().text {
+            "import" if types.is_empty() && funcs.is_empty() && main.is_none() => {
+                parser.next();
+                parser.group(Self::import)
+            }
+            "type" => {
+                parser.next();
+                parser.group(|parser| parser.type_declaration().map(|declaration| types.push(declaration)))
+            }
+            "func" if parser.ahead(1).text == "main" => {
+                parser.next();
+                let name = parser.next().span;
+                if !(parser.eat("(") && parser.eat(")") && parser.is("{")) {
+                    return Err(Error::new("t-prog", name, "main takes no parameters and has no result"));
+                }
+                match main.replace(parser.block()?) {
+                    Some(_) => Err(Error::new("t-prog", name, "main is declared twice")),
+                    None => Ok(()),
+                }
+            }
+            "func" => parser.func().map(|func| funcs.push(func)),
+            "var" => Err(unsupported(parser.peek().span, "package-level variables")),
+            _ => Err(parser.unexpected("`type` or `func`")),
+        })?;
+        let main = main.ok_or_else(|| Error::new("t-prog", end, "the program has no `func main()`"))?;
+        Ok(File { types, funcs, main })
+    }
+
+    fn import(&mut self) -> Parsed<()> {
+        match (self.peek().class, self.next()) {
+            (Class::String, token) if matches!(token.text, "\"fmt\"" | "`fmt`") => Ok(()),
+            (_, token) => Err(unsupported(token.span, "imports other than \"fmt\"")),
+        }
+    }
+
+    fn type_declaration(&mut self) -> Parsed<(Ident<'a>, TypeLiteral<'a>)> {
+        let name = self.name("a type name")?;
+        if self.ahead(1).class == Class::Name {
+            self.refuse("[", "generics")?;
+        }
+        self.refuse("=", "type aliases")?;
+        let literal = if self.eat("struct") {
+            TypeLiteral::Struct(self.fields()?)
+        } else if self.eat("interface") {
+            TypeLiteral::Interface(self.members()?)
+        } else {
+            let other = self.ty()?;
+            return Err(unsupported(other.span, "declared types other than structs and interfaces"));
+        };
+        Ok((name, literal))
+    }
+
+    fn fields(&mut self) -> Parsed<&'a [Typed<'a>]> {
+        let mut fields = Vec::new();
+        self.expect("{")?;
+        self.semicolons("}", |parser| {
+            let mut names = vec![parser.name("a field name")?];
+            if parser.is(";") || parser.is("}") {
+                return Err(unsupported(names[0].span, "embedded struct fields"));
+            }
+            while parser.eat(",") {
+                names.push(parser.name("a field name")?);
+            }
+            let ty = parser.ty()?;
+            if parser.peek().class == Class::String {
+                return Err(unsupported(parser.peek().span, "struct tags"));
+            }
+            fields.extend(names.into_iter().map(|name| Typed { name, ty }));
+            Ok(())
+        })?;
+        Ok(self.arena.alloc_slice_copy(&fields))
+    }
+
+    fn members(&mut self) -> Parsed<&'a [Member<'a>]> {
+        let mut members = Vec::new();
+        self.expect("{")?;
+        self.semicolons("}", |parser| {
+            let is_method = parser.ahead(1).text == "(";
+            members.push(if is_method {
+                Member::Method(parser.spec()?)
+            } else {
+                Member::Embedded(parser.ty()?)
+            });
+            parser.refuse("|", "generics")
+        })?;
+        Ok(self.arena.alloc_slice_copy(&members))
+    }
+
+    pub(super) fn ty(&mut self) -> Parsed<Ident<'a>> {
+        let start = self.peek().span;
+        self.refuse("func", "function types")?;
+        self.refuse("struct", "unnamed struct types")?;
+        if self.eat("interface") {
+            if !(self.eat("{") && self.eat("}")) {
+                return Err(unsupported(start, "unnamed interface types with methods"));
+            }
+            return Ok(Ident { text: EMPTY_INTERFACE, span: self.since(start) });
+        }
+        let name = self.name("a type")?;
+        self.refuse("[", "generics")?;
+        self.refuse(".", "types from other packages")?;
+        Ok(name)
+    }
+
+    fn spec(&mut self) -> Parsed<Spec<'a>> {
+        let name = self.name("a method or function name")?;
+        self.refuse("[", "generics")?;
+        let params = self.params()?;
+        if self.is("{") || self.is(";") || self.is("}") {
+            return Err(unsupported(name.span, "methods and functions without a result"));
+        }
+        let start = self.peek().span;
+        let result = match self.is("(").then(|| self.params()).transpose()? {
+            None => self.ty()?,
+            Some([only]) if only.name.text == "_" => only.ty,
+            Some([_]) => return Err(unsupported(start, "named results")),
+            Some(_) => return Err(unsupported(start, "multiple results")),
+        };
+        Ok(Spec { name, params, result })
+    }
+
+    /// `(a, b T, c U)` or `(T, U)`.
+    fn params(&mut self) -> Parsed<&'a [Typed<'a>]> {
+        self.expect("(")?;
+        let written = self.commas(")", |parser| {
+            let slice_follows = parser.ahead(1).text == "[" && parser.ahead(2).class != Class::Name;
+            let first = if slice_follows { parser.name("a parameter name")? } else { parser.ty()? };
+            Ok((first, if parser.is(",") || parser.is(")") { None } else { Some(parser.ty()?) }))
+        })?;
+        let named = written.iter().any(|(_, ty)| ty.is_some());
+        let mut shared = None;
+        let mut params = Vec::new();
+        for &(first, ty) in written.iter().rev() {
+            shared = ty.or(shared);
+            params.push(match shared {
+                _ if !named => Typed { name: Ident { text: "_", ..first }, ty: first },
+                Some(ty) if first.text != EMPTY_INTERFACE => Typed { name: first, ty },
+                _ => return Err(Error::new("syntax", first.span, "named and unnamed parameters are mixed")),
+            });
+        }
+        Ok(self.arena.alloc_slice_fill_iter(params.into_iter().rev()))
+    }
+
+    fn func(&mut self) -> Parsed<Func<'a>> {
+        let start = self.expect("func")?;
+        let receiver = match self.is("(").then(|| self.params()).transpose()? {
+            None => None,
+            Some(&[receiver]) => Some(receiver),
+            Some(_) => {
+                return Err(Error::new("syntax", self.since(start), "a method has exactly one receiver"));
+            }
+        };
+        Ok(Func { receiver, spec: self.spec()?, body: self.block()? })
+    }
+}

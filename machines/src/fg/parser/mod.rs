@@ -1,0 +1,155 @@
+//! A recursive-descent parser for FG and the extended language.
+
+mod declarations;
+mod expressions;
+mod statements;
+
+use super::ast::{File, Ident};
+use super::lexer::{Class, Token};
+use crate::limits::{FG_NESTING, deeper, within};
+use crate::term::Arena;
+use crate::{Error, Span};
+
+type Parsed<T> = Result<T, Error>;
+
+struct Parser<'a, 't> {
+    arena: &'a Arena,
+    /// Ends with a token of class `End`, which is never passed.
+    tokens: &'t [Token<'a>],
+    at: usize,
+    nesting: usize,
+}
+
+pub fn file<'a>(arena: &'a Arena, tokens: &[Token<'a>]) -> Parsed<File<'a>> {
+    Parser { arena, tokens, at: 0, nesting: 0 }.file()
+}
+
+/// The error for Go that is outside the extended language.
+pub(super) fn unsupported(span: Span, constructs: &str) -> Error {
+    Error::new("unsupported", span, format!("{constructs} are not part of FG"))
+}
+
+/// The Go construct that a token outside FG belongs to.
+fn construct(token: &str) -> Option<&'static str> {
+    Some(match token {
+        "for" | "range" | "break" | "continue" => "loops",
+        "switch" | "case" | "default" | "fallthrough" => "switch statements",
+        "go" => "goroutines",
+        "chan" | "<-" | "select" => "channels",
+        "defer" => "defer statements",
+        "goto" => "goto statements",
+        "const" => "const declarations",
+        "map" => "maps",
+        "[" => "slices and arrays",
+        "*" | "&" => "pointers",
+        "..." => "variadic parameters",
+        "~" => "generics",
+        "|" | "^" | "<<" | ">>" | "&^" => "bitwise operators",
+        "++" | "--" | "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "^=" | "<<=" | ">>=" | "&^=" => {
+            "assignments"
+        }
+        _ => return None,
+    })
+}
+
+impl<'a> Parser<'a, '_> {
+    fn ahead(&self, by: usize) -> Token<'a> {
+        self.tokens[(self.at + by).min(self.tokens.len() - 1)]
+    }
+
+    fn peek(&self) -> Token<'a> {
+        self.ahead(0)
+    }
+
+    fn is(&self, symbol: &str) -> bool {
+        self.peek().text == symbol
+    }
+
+    fn next(&mut self) -> Token<'a> {
+        let token = self.peek();
+        self.at += usize::from(token.class != Class::End);
+        token
+    }
+
+    fn eat(&mut self, symbol: &str) -> bool {
+        self.is(symbol) && self.next().class != Class::End
+    }
+
+    /// From `start` to the last token taken.
+    fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.at - 1].span)
+    }
+
+    fn unexpected(&self, wanted: &str) -> Error {
+        let token = self.peek();
+        if let Some(constructs) = construct(token.text) {
+            return unsupported(token.span, constructs);
+        }
+        let found = match token.class {
+            Class::End => "the end of the file".into(),
+            _ if token.span.range().is_empty() => "the end of the line".into(),
+            _ => format!("`{}`", crate::text::cut(token.text, 40)),
+        };
+        Error::new("syntax", token.span, format!("expected {wanted}, found {found}"))
+    }
+
+    /// Refuses `symbol` if it comes next.
+    fn refuse(&self, symbol: &str, constructs: &str) -> Parsed<()> {
+        if self.is(symbol) { Err(unsupported(self.peek().span, constructs)) } else { Ok(()) }
+    }
+
+    fn expect(&mut self, symbol: &str) -> Parsed<Span> {
+        if self.is(symbol) { Ok(self.next().span) } else { Err(self.unexpected(&format!("`{symbol}`"))) }
+    }
+
+    fn name(&mut self, what: &str) -> Parsed<Ident<'a>> {
+        if self.peek().class != Class::Name {
+            return Err(self.unexpected(what));
+        }
+        let token = self.next();
+        Ok(Ident { text: token.text, span: token.span })
+    }
+
+    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.nesting += 1;
+        within(self.nesting, FG_NESTING, "levels of nesting", self.peek().span)?;
+        let parsed = deeper(|| inner(self));
+        self.nesting -= 1;
+        parsed
+    }
+
+    /// Items with commas between them and perhaps after the last, then `close`.
+    fn commas<T: Copy>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            items.push(item(self)?);
+            if !self.eat(",") && !self.is(close) {
+                return Err(self.unexpected(&format!("`,` or `{close}`")));
+            }
+        }
+        Ok(self.arena.alloc_slice_copy(&items))
+    }
+
+    /// Items with semicolons between them, then `close`. The end of the file is `""`.
+    fn semicolons(&mut self, close: &str, mut item: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<Span> {
+        loop {
+            while self.eat(";") {}
+            if self.is(close) || self.peek().class == Class::End {
+                return self.expect(close);
+            }
+            item(self)?;
+            if !self.is(";") && !self.is(close) {
+                return Err(self.unexpected("`;` or a new line"));
+            }
+        }
+    }
+
+    /// One item, or a group of them in parentheses.
+    fn group(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+        if self.eat("(") { self.semicolons(")", item).map(drop) } else { item(self) }
+    }
+}

@@ -1,0 +1,147 @@
+//! The typing rules for expressions.
+
+use super::{Assertions, Checked, Typer};
+use crate::code::NodeId;
+use crate::fg::ast::{Ex, Expr, Ident};
+use crate::fg::parser::unsupported;
+use crate::fg::{Op, Spec};
+use crate::limits::deeper;
+use crate::prim::Literal;
+use crate::{Error, Span};
+
+pub(super) fn count(n: usize, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}
+
+impl Typer {
+    pub(super) fn expression(&mut self, e: &Expr) -> Checked<NodeId> {
+        deeper(|| match e.kind {
+            Ex::Name(name) => self.t_var(name),
+            Ex::Struct(name, elements) => self.t_literal(name, elements, e.span),
+            Ex::Select(subject, field) => self.t_field(subject, field, e.span),
+            Ex::Call(Some(package), name, arguments) if self.is_fmt(package) => {
+                self.sprintf(name, arguments, e.span)
+            }
+            Ex::Call(Some(receiver), name, arguments) => self.t_call(receiver, name, arguments, e.span),
+            Ex::Call(None, name, arguments) => self.function_call(name, arguments, e.span),
+            Ex::Assert(subject, ty) => self.t_assert(subject, ty, e.span),
+            Ex::Str(bytes) => self.literal(Literal::Str(bytes.to_vec()), e.span),
+            Ex::Int(_) | Ex::Unary(..) | Ex::Binary(..) => self.operation(e),
+        })
+    }
+
+    /// Whether `e` names the package `fmt`. FG tools let a program use it without an import.
+    pub(super) fn is_fmt(&self, e: &Expr) -> bool {
+        matches!(e.kind, Ex::Name(name) if name.text == "fmt" && self.local("fmt").is_none())
+    }
+
+    fn function(&self, name: &str) -> Option<crate::fg::MethodId> {
+        self.decls.method_lookup(self.decls.names.find(name)?, self.decls.functions?)
+    }
+
+    fn t_var(&mut self, name: Ident) -> Checked<NodeId> {
+        let fail = |message: String| Err(Error::new("t-var", name.span, message));
+        match (self.local(name.text), name.text) {
+            (Some(level), _) => self.variable(level, name.span),
+            _ if self.function(name.text).is_some() => Err(unsupported(name.span, "function values")),
+            (_, text) if self.decls.declared(text).is_some() => fail(format!(
+                "{text} is a type, not a value; a struct literal in the head of an `if` needs parentheses"
+            )),
+            (_, "true" | "false") => self.literal(Literal::Bool(name.text == "true"), name.span),
+            (_, "nil") => Err(unsupported(name.span, "nil values")),
+            (_, text) => fail(format!("variable {text} is not declared")),
+        }
+    }
+
+    fn t_field(&mut self, subject: &Expr, field: Ident, span: Span) -> Checked<NodeId> {
+        let subject = self.expression(subject)?;
+        let (of, name) = (self.ty(subject), self.decls.names.intern(field.text));
+        let Some(index) = self.decls.field_position(of, name) else {
+            if self.decls.spec(of, name).is_some() {
+                return Err(unsupported(field.span, "method values"));
+            }
+            return Err(Error::new(
+                "t-field",
+                field.span,
+                format!("{} has no field {}", self.decls.name(of), field.text),
+            ));
+        };
+        self.add(
+            Op::Field { of, index: index as u32 },
+            (&[subject], &[]),
+            self.decls.fields(of)[index].ty,
+            span,
+        )
+    }
+
+    fn t_call(&mut self, receiver: &Expr, method: Ident, arguments: &[&Expr], span: Span) -> Checked<NodeId> {
+        let receiver = self.expression(receiver)?;
+        let (ty, name) = (self.ty(receiver), self.decls.names.intern(method.text));
+        let Some(spec) = self.decls.spec(ty, name).cloned() else {
+            return Err(Error::new(
+                "t-call",
+                method.span,
+                format!("{} has no method {}", self.decls.name(ty), method.text),
+            ));
+        };
+        let operands = [vec![receiver], self.arguments(&spec, method, arguments)?].concat();
+        self.add(Op::Call(name), (&operands, &[]), spec.signature.result, span)
+    }
+
+    fn arguments(&mut self, spec: &Spec, name: Ident, arguments: &[&Expr]) -> Checked<Vec<NodeId>> {
+        let params = &spec.signature.params;
+        if params.len() != arguments.len() {
+            let message =
+                format!("{} takes {}, not {}", name.text, count(params.len(), "argument"), arguments.len());
+            return Err(Error::new("t-call", name.span, message));
+        }
+        let typed = |(argument, &wanted): (&&Expr, _)| {
+            let argument = self.expression(argument)?;
+            self.coerce(argument, wanted, "t-call")
+        };
+        arguments.iter().zip(params.iter()).map(typed).collect()
+    }
+
+    fn function_call(&mut self, name: Ident, arguments: &[&Expr], span: Span) -> Checked<NodeId> {
+        if self.local(name.text).is_some() {
+            return Err(Error::new(
+                "t-call",
+                name.span,
+                format!("{} is a variable here, not a function", name.text),
+            ));
+        }
+        if let Some(function) = self.function(name.text) {
+            let arguments = self.arguments(&self.decls[function].spec.clone(), name, arguments)?;
+            return self.call_function(function, &arguments, span);
+        }
+        match name.text {
+            "append" | "cap" | "close" | "copy" | "delete" | "len" | "make" | "new" | "panic" | "print"
+            | "println" | "recover" | "min" | "max" => {
+                Err(unsupported(name.span, &format!("built-in functions such as {}", name.text)))
+            }
+            "main" => Err(unsupported(name.span, "calls of main")),
+            text if self.find_type(text).is_some() => Err(unsupported(name.span, "conversions")),
+            text => Err(Error::new("t-call", name.span, format!("function {text} is not declared"))),
+        }
+    }
+
+    /// t-assert-i and t-assert-s.
+    fn t_assert(&mut self, subject: &Expr, written: Ident, span: Span) -> Checked<NodeId> {
+        let subject = self.expression(subject)?;
+        let (from, to) = (self.ty(subject), self.resolve(written)?);
+        if self.assertions == Assertions::Checked {
+            if !self.decls.is_interface(from) {
+                let message = format!(
+                    "an assertion needs an interface value, and {} is not an interface",
+                    self.decls.name(from)
+                );
+                return Err(Error::new("t-assert", self.span(subject), message));
+            }
+            if !self.decls.is_interface(to) && !self.decls.subtype(to, from) {
+                let message = format!("this assertion can never succeed: {}", self.not_a_subtype(to, from));
+                return Err(Error::new("t-assert", written.span, message));
+            }
+        }
+        self.add(Op::Assert(to), (&[subject], &[]), to, span)
+    }
+}

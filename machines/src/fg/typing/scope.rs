@@ -1,0 +1,88 @@
+//! Variables in scope: the paper's Γ.
+
+use hashbrown::HashMap;
+
+use super::{Checked, Typer};
+use crate::code::{Binder, NodeId, Variable};
+use crate::fg::ast::Ident;
+use crate::fg::{Op, TypeId};
+use crate::names::Name;
+use crate::{Error, Span};
+
+#[derive(Clone, Copy)]
+pub struct Local {
+    pub name: Name,
+    pub ty: TypeId,
+    binder: Binder,
+    /// The level of the variable that this one hides.
+    shadows: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Scope {
+    /// By level.
+    pub locals: Vec<Local>,
+    levels: HashMap<Name, usize>,
+    /// The level at which the innermost block starts.
+    pub block: usize,
+}
+
+impl Scope {
+    /// Forgets the variables from `level` on.
+    pub fn truncate(&mut self, level: usize) {
+        for local in self.locals.drain(level..).rev() {
+            match local.shadows {
+                Some(outer) => self.levels.insert(local.name, outer),
+                None => self.levels.remove(&local.name),
+            };
+        }
+    }
+}
+
+impl Typer {
+    /// The level of the variable with this name.
+    pub(super) fn local(&self, name: &str) -> Option<usize> {
+        self.scope.levels.get(&self.decls.names.find(name)?).copied().filter(|_| name != "_")
+    }
+
+    /// Declares a variable that the program names.
+    pub(super) fn bind(&mut self, name: Ident, ty: TypeId) -> Checked<Binder> {
+        if self.local(name.text).is_some_and(|level| level >= self.scope.block) {
+            return Err(Error::new("t-func", name.span, format!("variable {} is declared twice", name.text)));
+        }
+        let name = self.decls.names.intern(name.text);
+        Ok(self.push_local(name, ty))
+    }
+
+    pub(super) fn push_local(&mut self, name: Name, ty: TypeId) -> Binder {
+        let binder = Binder::at(self.binders.len());
+        self.binders.push(name);
+        let shadows = self.scope.levels.insert(name, self.scope.locals.len());
+        self.scope.locals.push(Local { name, ty, binder, shadows });
+        binder
+    }
+
+    /// Declares a variable that no program can name, and returns its level.
+    pub(super) fn temporary(&mut self, ty: TypeId) -> usize {
+        let level = self.scope.locals.len();
+        let name = self.decls.names.intern(&format!("t'{level}"));
+        self.push_local(name, ty);
+        level
+    }
+
+    /// t-var.
+    pub(super) fn variable(&mut self, level: usize, span: Span) -> Checked<NodeId> {
+        let Local { ty, binder, .. } = self.scope.locals[level];
+        self.add(Op::Var(Variable { level: level as u32, binder }), (&[], &[]), ty, span)
+    }
+
+    /// Binds the newest variables to `values` around `body`, and ends their scope.
+    pub(super) fn lets(&mut self, values: &[NodeId], body: NodeId, span: Span) -> Checked<NodeId> {
+        values.iter().rev().try_fold(body, |body, &value| {
+            let level = self.scope.locals.len() - 1;
+            let binder = self.scope.locals[level].binder;
+            self.scope.truncate(level);
+            self.add(Op::Let(binder), (&[value], &[body]), self.typed[body.index()].wanted, span)
+        })
+    }
+}

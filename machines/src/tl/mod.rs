@@ -1,0 +1,261 @@
+//! The target language: syntax and semantics.
+
+mod layout;
+mod lexer;
+mod lower;
+mod machine;
+mod parser;
+mod print;
+mod stepper;
+pub mod syntax;
+
+pub use layout::Printed;
+pub use syntax::Syntax;
+
+use crate::cek::{Machine, Next};
+use crate::code::{Binder, Code, Form, NodeId, Operator, Variable};
+use crate::event::Sink;
+use crate::fg::{Decls, MethodId, TypeId};
+use crate::heap::{Heap, Tag, Value};
+use crate::names::{Name, Names};
+use crate::prim::Prim;
+use crate::state::Halt;
+use crate::term::{Arena, Step, Term};
+use crate::{Error, Language};
+
+/// What the tag of a TL value says. Constructors and methods are numbered as in the FG program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    /// A bare literal, or a hole.
+    Opaque,
+    Constructor(Name),
+    Tuple(u32),
+    Method(Name),
+    /// The value of this lambda. Its parts are its environment.
+    Closure(NodeId),
+}
+
+impl Sort {
+    const SHIFT: u32 = 28;
+
+    #[inline(always)]
+    pub fn tag(self) -> Tag {
+        let (sort, payload) = match self {
+            Sort::Opaque => return Tag::HOLE,
+            Sort::Constructor(name) => (1, name.0),
+            Sort::Tuple(size) => (2, size),
+            Sort::Method(name) => (3, name.0),
+            Sort::Closure(lambda) => (4, lambda.0),
+        };
+        Tag(sort << Sort::SHIFT | payload)
+    }
+
+    #[inline(always)]
+    pub fn of(tag: Tag) -> Sort {
+        let payload = tag.0 & ((1 << Sort::SHIFT) - 1);
+        match tag.0 >> Sort::SHIFT {
+            1 => Sort::Constructor(Name(payload)),
+            2 => Sort::Tuple(payload),
+            3 => Sort::Method(Name(payload)),
+            4 => Sort::Closure(NodeId(payload)),
+            _ => Sort::Opaque,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_data(self) -> bool {
+        matches!(self, Sort::Constructor(_) | Sort::Tuple(_))
+    }
+
+    pub fn is_function(self) -> bool {
+        matches!(self, Sort::Method(_) | Sort::Closure(_))
+    }
+}
+
+/// The paper's K_t.
+#[inline(always)]
+pub fn constructor(ty: TypeId) -> Tag {
+    Sort::Constructor(Name(ty.0)).tag()
+}
+
+/// The paper's X_{m,T}.
+#[inline(always)]
+pub fn method(method: MethodId) -> Tag {
+    Sort::Method(Name(method.0)).tag()
+}
+
+/// The tag of tuples of a size.
+#[inline(always)]
+pub fn tuple(size: usize) -> Tag {
+    Sort::Tuple(size as u32).tag()
+}
+
+/// The literal in `#int n`, `#string s` or `#bool b`.
+pub fn scalar(heap: &Heap, value: Value) -> Option<Value> {
+    let wraps = |&inner: &Value| {
+        heap.tag(inner).scalar_kind().map(|kind| constructor(TypeId(kind.0))) == Some(heap.tag(value))
+    };
+    <[Value; 1]>::try_from(heap.children(value)).ok().map(|[inner]| inner).filter(wraps)
+}
+
+/// The forms of TL expressions, with nested patterns expanded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Var(Variable),
+    /// A constructor with its arguments, a tuple, or the name of a method.
+    Construct(Tag),
+    /// `λX. branch`
+    Lambda(Binder),
+    App,
+    /// `(λX. branch) operand`, which needs no closure.
+    Beta(Binder),
+    /// Its clauses are [`Program::clauses`], one for each branch.
+    Case {
+        first_clause: u32,
+    },
+    Literal(u32),
+    Prim(Prim),
+    If,
+}
+
+impl Operator for Op {
+    fn form(self, operands: usize) -> Form {
+        match self {
+            Op::Var(variable) => Form::Variable(variable.level),
+            Op::Construct(tag) if operands == 0 => Form::Leaf(tag),
+            _ => Form::Nested,
+        }
+    }
+}
+
+/// `K X̄ → body`
+#[derive(Clone, Copy, Debug)]
+pub struct Clause {
+    pub tag: Tag,
+    pub arity: u32,
+    pub first: Binder,
+    pub body: NodeId,
+}
+
+/// A closed TL program, linked to the names of an FG program.
+pub struct Program {
+    pub syntax: Syntax,
+    pub code: Code<Op>,
+    pub main: NodeId,
+    /// `Y V W`, for the three values of its environment: where a probe starts.
+    pub probe: NodeId,
+    clauses: Vec<Clause>,
+    constructors: Names,
+    methods: Names,
+    /// The paper's Φ_m. A method of the FG program may be missing.
+    definitions: Vec<Option<NodeId>>,
+    /// Each binder's name, or for one made by expanding a pattern, its level.
+    binders: Vec<Result<Name, u32>>,
+    /// The node for each expression of `syntax`, if it has one of its own.
+    lowered: Vec<Option<NodeId>>,
+}
+
+impl Program {
+    /// Parses a program as a target for the FG program with these declarations.
+    pub fn parse(text: &str, decls: &Decls) -> Result<Program, Error> {
+        parser::program(text)
+            .and_then(|syntax| Program::link(syntax, decls))
+            .map_err(|error| error.within(text))
+    }
+
+    /// Resolves names and expands patterns.
+    pub fn link(syntax: Syntax, decls: &Decls) -> Result<Program, Error> {
+        lower::program(syntax, decls)
+    }
+
+    #[inline(always)]
+    pub fn clauses(&self, case: NodeId) -> &[Clause] {
+        let node = &self.code[case];
+        let Op::Case { first_clause } = node.op else { return &[] };
+        &self.clauses[first_clause as usize..][..(node.end - node.branches) as usize]
+    }
+
+    /// The lambda that a method is bound to.
+    #[inline(always)]
+    pub fn definition(&self, method: Name) -> Option<NodeId> {
+        self.definitions[method.index()]
+    }
+
+    pub fn node_of(&self, expr: syntax::ExprId) -> Option<NodeId> {
+        self.lowered[expr.index()]
+    }
+
+    pub fn binder_name(&self, binder: Binder) -> String {
+        match self.binders[binder.index()] {
+            Ok(name) => self.syntax.names[name].to_owned(),
+            Err(level) => format!("Z'{level}"),
+        }
+    }
+}
+
+impl Language for Program {
+    type Op = Op;
+
+    #[inline(always)]
+    fn code(&self) -> &Code<Op> {
+        &self.code
+    }
+
+    fn main(&self) -> NodeId {
+        self.main
+    }
+
+    #[inline(always)]
+    fn reduce(machine: &mut Machine<Self>, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
+        machine.reduce(node, sink)
+    }
+
+    fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
+        stepper::node_term(self, arena, node, children)
+    }
+
+    fn value_term<'a>(&self, arena: &'a Arena, tag: Tag, parts: &[&'a Term<'a>]) -> &'a Term<'a> {
+        stepper::value_term(self, arena, tag, parts)
+    }
+
+    fn contract<'a>(&self, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
+        stepper::contract(self, arena, term)
+    }
+
+    fn show_term(&self, term: &Term, limit: usize) -> String {
+        print::term(self, term, limit)
+    }
+
+    fn binds(&self, node: NodeId, at: usize) -> Vec<String> {
+        let (first, count) = match (self.code[node].op, at) {
+            (Op::Lambda(binder), 0) | (Op::Beta(binder), 1) => (binder, 1),
+            (Op::Case { .. }, 1..) => (self.clauses(node)[at - 1].first, self.clauses(node)[at - 1].arity),
+            _ => return Vec::new(),
+        };
+        (first.0..first.0 + count).map(|binder| self.binder_name(Binder(binder))).collect()
+    }
+
+    fn tag_name(&self, tag: Tag) -> String {
+        match Sort::of(tag) {
+            Sort::Opaque => ["int", "string", "bool"].get(tag.index()).unwrap_or(&"_").to_string(),
+            Sort::Constructor(name) => self.constructors[name].to_owned(),
+            Sort::Tuple(size) => format!("tuple/{size}"),
+            Sort::Method(name) => self.methods[name].to_owned(),
+            Sort::Closure(lambda) => format!("lambda/{}", lambda.0),
+        }
+    }
+
+    fn tag_named(&self, name: &str) -> Option<Tag> {
+        let number = |digits: &str| digits.parse().ok().filter(|&n| n < 1 << Sort::SHIFT);
+        let sort = match name.split_once('/') {
+            Some(("tuple", size)) => number(size).map(Sort::Tuple),
+            Some(("lambda", node)) => number(node).map(NodeId).map(Sort::Closure),
+            _ => self
+                .constructors
+                .find(name)
+                .map(Sort::Constructor)
+                .or_else(|| self.methods.find(name).map(Sort::Method)),
+        };
+        sort.map(Sort::tag).or_else(|| (0..3).map(Tag).find(|&tag| self.tag_name(tag) == name))
+    }
+}

@@ -1,0 +1,81 @@
+//! TL terms and values as text, on one line.
+
+use super::{Program, Sort};
+use crate::Language;
+use crate::code::Binder;
+use crate::heap::Tag;
+use crate::limits::deeper;
+use crate::term::{Clipped, Head, Term};
+
+pub fn term(program: &Program, term: &Term, limit: usize) -> String {
+    let mut out = Clipped::new(limit);
+    write(program, &mut out, term);
+    out.finish()
+}
+
+fn is_atom(term: &Term) -> bool {
+    match term.head {
+        Head::Con(tag) => term.kids.is_empty() || Sort::of(tag) == Sort::Tuple(term.kids.len() as u32),
+        head => !matches!(head, Head::App | Head::Lambda(_) | Head::Case),
+    }
+}
+
+fn enclosed(program: &Program, out: &mut Clipped, term: &Term, parentheses: bool) -> Option<()> {
+    out.around(if parentheses { &["(", ")"] } else { &["", ""] }, |out, _| {
+        deeper(|| write(program, out, term))
+    })
+}
+
+/// `K a b` or `(a, b)`. `part` is told whether its part must be an atom.
+fn data(
+    program: &Program,
+    out: &mut Clipped,
+    tag: Tag,
+    arity: usize,
+    part: impl Fn(&mut Clipped, usize, bool) -> Option<()>,
+) -> Option<()> {
+    let size = match Sort::of(tag) {
+        Sort::Tuple(size) => {
+            out.put("(")?;
+            out.list(&(0..size as usize).collect::<Vec<_>>(), |out, &at| part(out, at, false))?;
+            out.put(if size == 1 { ",)" } else { ")" }).map(|()| size as usize)?
+        }
+        _ => out.put(&program.tag_name(tag)).map(|()| 0)?,
+    };
+    (size..arity).try_for_each(|at| out.put(" ").and_then(|()| part(out, at, true)))
+}
+
+fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
+    let kids = term.kids;
+    let kid = |out: &mut Clipped, at: usize| enclosed(program, out, kids[at], false);
+    let list = |out: &mut Clipped, open: &str, kids: &[&Term], close: &str| {
+        out.around(&[open, close], |out, _| out.list(kids, |out, kid| write(program, out, kid)))
+    };
+    match term.head {
+        Head::Var(binder) => out.put(&program.binder_name(binder)),
+        Head::Method(name) => out.put(&program.methods[name]),
+        Head::Con(tag) => data(program, out, tag, kids.len(), |out, at, atom| {
+            enclosed(program, out, kids[at], atom && !is_atom(kids[at]))
+        }),
+        Head::App => out.around(&["", " ", ""], |out, at| {
+            enclosed(program, out, kids[at], !(is_atom(kids[at]) || (at == 0 && kids[0].head == Head::App)))
+        }),
+        Head::Lambda(binder) => out.around(&[&format!("\\{}. ", program.binder_name(binder)), ""], kid),
+        Head::Case => {
+            out.around(&["case ", " of "], |out, _| {
+                enclosed(program, out, kids[0], matches!(kids[0].head, Head::Case | Head::Lambda(_)))
+            })?;
+            if kids.len() == 2 { kid(out, 1) } else { list(out, "[", &kids[1..], "]") }
+        }
+        Head::Clause { tag, first, arity } => {
+            data(program, out, tag, arity as usize, |out, at, _| {
+                out.put(&program.binder_name(Binder::at(first.index() + at)))
+            })?;
+            out.around(&[" -> ", ""], kid)
+        }
+        Head::Prim(prim) => list(out, &format!("#{}(", prim.name()), kids, ")"),
+        Head::If => list(out, "#if(", kids, ")"),
+        Head::Bool(truth) => out.put(&format!("#{truth}")),
+        _ => out.leaf(term),
+    }
+}

@@ -1,0 +1,133 @@
+//! TL as written, with nested patterns. The parser, the translator and optimisers build this.
+
+use crate::Span;
+use crate::count::id;
+use crate::names::{Name, Names};
+use crate::prim::{Literal, Prim};
+
+id!(
+    /// An expression of a [`Syntax`].
+    ExprId
+);
+id!(
+    /// A pattern of a [`Syntax`].
+    PatternId
+);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    Var(Name),
+    Method(Name),
+    Constructor(Name),
+    App(ExprId, ExprId),
+    Lambda(PatternId, ExprId),
+    Case(ExprId, Vec<(PatternId, ExprId)>),
+    Tuple(Vec<ExprId>),
+    Literal(Literal),
+    Prim(Prim, Vec<ExprId>),
+    If([ExprId; 3]),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Var(Name),
+    Constructor(Name, Vec<PatternId>),
+    Tuple(Vec<PatternId>),
+}
+
+/// `let methods in main`. Each method is bound to a lambda.
+#[derive(Clone, Default)]
+pub struct Syntax {
+    pub names: Names,
+    pub methods: Vec<(Name, ExprId)>,
+    pub main: ExprId,
+    exprs: Vec<(Expr, Span)>,
+    patterns: Vec<(Pattern, Span)>,
+}
+
+impl Syntax {
+    pub fn expr_at(&mut self, expr: Expr, span: Span) -> ExprId {
+        self.exprs.push((expr, span));
+        ExprId::at(self.exprs.len() - 1)
+    }
+
+    pub fn pattern_at(&mut self, pattern: Pattern, span: Span) -> PatternId {
+        self.patterns.push((pattern, span));
+        PatternId::at(self.patterns.len() - 1)
+    }
+
+    pub fn expr(&mut self, expr: Expr) -> ExprId {
+        self.expr_at(expr, Span::default())
+    }
+
+    pub fn pattern(&mut self, pattern: Pattern) -> PatternId {
+        self.pattern_at(pattern, Span::default())
+    }
+
+    pub fn var(&mut self, name: &str) -> ExprId {
+        let name = self.names.intern(name);
+        self.expr(Expr::Var(name))
+    }
+
+    pub fn var_pattern(&mut self, name: &str) -> PatternId {
+        let name = self.names.intern(name);
+        self.pattern(Pattern::Var(name))
+    }
+
+    pub fn app(&mut self, function: ExprId, argument: ExprId) -> ExprId {
+        self.expr(Expr::App(function, argument))
+    }
+
+    pub fn tuple(&mut self, items: Vec<ExprId>) -> ExprId {
+        self.expr(Expr::Tuple(items))
+    }
+
+    /// `λname. body`
+    pub fn lambda(&mut self, name: &str, body: ExprId) -> ExprId {
+        let pattern = self.var_pattern(name);
+        self.expr(Expr::Lambda(pattern, body))
+    }
+
+    pub fn expr_ids(&self) -> impl Iterator<Item = ExprId> + use<> {
+        (0..self.exprs.len()).map(ExprId::at)
+    }
+
+    /// The number of expressions and patterns.
+    pub fn size(&self) -> usize {
+        self.exprs.len() + self.patterns.len()
+    }
+
+    pub(super) fn span(&self, expr: ExprId) -> Span {
+        self.exprs[expr.index()].1
+    }
+
+    pub(super) fn pattern_span(&self, pattern: PatternId) -> Span {
+        self.patterns[pattern.index()].1
+    }
+}
+
+impl std::ops::Index<ExprId> for Syntax {
+    type Output = Expr;
+    fn index(&self, expr: ExprId) -> &Expr {
+        &self.exprs[expr.index()].0
+    }
+}
+
+impl std::ops::IndexMut<ExprId> for Syntax {
+    fn index_mut(&mut self, expr: ExprId) -> &mut Expr {
+        &mut self.exprs[expr.index()].0
+    }
+}
+
+impl std::ops::Index<PatternId> for Syntax {
+    type Output = Pattern;
+    fn index(&self, pattern: PatternId) -> &Pattern {
+        &self.patterns[pattern.index()].0
+    }
+}
+
+impl std::ops::IndexMut<PatternId> for Syntax {
+    fn index_mut(&mut self, pattern: PatternId) -> &mut Pattern {
+        &mut self.patterns[pattern.index()].0
+    }
+}

@@ -1,0 +1,95 @@
+//! The lines of a trace file.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Forecast, Settings, Side};
+use crate::code::NodeId;
+use crate::derivation::Derivation;
+use crate::event::Kind;
+use crate::{Entry, Steps};
+
+pub const FORMAT: &str = "featherstep-trace";
+/// The version that is written. It also fixes how nodes are numbered and which probes are run.
+pub const VERSION: u32 = 1;
+
+/// The first line.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Header {
+    format: String,
+    version: u32,
+    pub source: String,
+    pub target: String,
+    /// Absent for a foreign target.
+    pub derivation: Option<Derivation>,
+    pub settings: Settings,
+}
+
+impl Header {
+    pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
+        Header { format: FORMAT.into(), version: VERSION, source, target, derivation, settings }
+    }
+
+    /// Replay cannot notice a change that leaves a true trace, such as one to a comment. This does.
+    pub(super) fn digest(&self) -> String {
+        crate::text::digest(&serde_json::to_string(self).unwrap_or_default())
+    }
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Start {
+    pub entry: Entry,
+    pub fuel: Steps,
+    pub forecast: Option<Forecast>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Definition {
+    pub id: u32,
+    pub tag: String,
+    pub parts: Vec<u32>,
+}
+
+/// Any line after the header. Which keys are present tells a start, a transition, an end and the
+/// last line apart.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Line {
+    pub line: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub machine: Option<Side>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<Box<Start>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<bool>,
+    /// For a step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<Kind>,
+    /// For any other transition.
+    #[serde(rename = "move", skip_serializing_if = "Option::is_none")]
+    pub other: Option<Kind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<NodeId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub defines: Vec<Definition>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub header_digest: Option<String>,
+}
+
+impl Line {
+    pub fn of(side: Side) -> Self {
+        Line { machine: Some(side), ..Line::default() }
+    }
+
+    pub fn transition(side: Side, kind: Kind, node: NodeId, value: u32) -> Self {
+        let (rule, other) = if kind.is_step() { (Some(kind), None) } else { (None, Some(kind)) };
+        let value = (kind != Kind::Push).then_some(value);
+        Line { step: Some(kind.is_step()), rule, other, node: Some(node), value, ..Line::of(side) }
+    }
+}

@@ -1,0 +1,73 @@
+//! A tape that a machine fills on demand.
+
+use super::{Forecast, Request, Tape};
+use crate::cek::Machine;
+use crate::code::NodeId;
+use crate::event::{Event, Kind};
+use crate::state::Halt;
+use crate::{Error, Language, Outcome, Steps, run};
+
+/// A run that ends within this many steps is its own forecast.
+const SHORT: Steps = Steps(128);
+
+pub struct Live<'p, L> {
+    machine: Machine<'p, L>,
+    fuel: Steps,
+    /// Events logged while looking for a short run.
+    early: Vec<Event>,
+    ended: bool,
+}
+
+impl<'p, L: Language> Live<'p, L> {
+    pub fn new(program: &'p L) -> Self {
+        Live {
+            machine: Machine::new(program, &program.entry(), 0),
+            fuel: Steps(0),
+            early: Vec::new(),
+            ended: true,
+        }
+    }
+}
+
+impl<L: Language> Tape for Live<'_, L> {
+    fn start(&mut self, &Request { entry, budget, forecast }: &Request) -> Result<Option<Forecast>, Error> {
+        self.machine.restart(entry, budget.memory);
+        self.early.clear();
+        (self.fuel, self.ended) = (budget.fuel, false);
+        if !forecast {
+            return Ok(None);
+        }
+        let outcome = Outcome::of(self.machine.run(SHORT.min(budget.fuel), &mut self.early), false);
+        if outcome != Outcome::OutOfFuel {
+            self.ended = true;
+            return Ok(Some(Forecast { outcome, steps: self.machine.state.steps, certificate: None }));
+        }
+        let crate::Run { outcome, steps, certificate, .. } = run(self.machine.program, entry, budget);
+        self.machine.restart(entry, budget.memory);
+        self.early.clear();
+        self.fuel = certificate.as_ref().map_or(budget.fuel, |certificate| certificate.end());
+        Ok(Some(Forecast { outcome, steps, certificate }))
+    }
+
+    fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
+        events.clear();
+        events.append(&mut self.early);
+        if !self.ended {
+            let halt = self.machine.run(self.fuel, events);
+            self.ended = halt != Halt::Paused;
+            events.extend((halt == Halt::Memory).then_some(Event::new(Kind::Abandon, NodeId(0), 0)));
+        }
+        Ok(())
+    }
+
+    fn abandon(&mut self) -> Result<(), Error> {
+        self.ended = true;
+        Ok(())
+    }
+
+    fn blame(&self, _: usize, message: String) -> Error {
+        Error::whole(format!(
+            "the kernel refused a machine's own trace, which is a bug in featherstep: {message}"
+        ))
+    }
+}

@@ -1,0 +1,105 @@
+//! Traces: the events of runs, live from a machine or stored as JSON Lines.
+
+mod format;
+mod live;
+mod read;
+mod write;
+
+pub use format::{Header, VERSION};
+pub use live::Live;
+pub use read::Reader;
+pub use write::Writer;
+
+use serde::{Deserialize, Serialize};
+
+use crate::divergence::Certificate;
+use crate::event::Event;
+use crate::{Budget, Entry, Error, Outcome, Steps};
+
+/// One of the two machines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Fg,
+    Tl,
+}
+
+/// The limits that decide which runs a trace holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// FG steps for main.
+    pub fuel: Steps,
+    /// MiB for a whole check.
+    pub memory: u32,
+    /// Enumerated argument lists for each method and dictionary entry.
+    pub probes: u32,
+    /// How many dictionaries deep probes follow the results of probes.
+    pub probe_depth: u32,
+    /// FG steps for a probe.
+    pub probe_fuel: Steps,
+    /// For a foreign target: the distinct calls in the trace that are run again, for each method.
+    pub calls: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            fuel: Steps(10_000_000),
+            memory: 4096,
+            probes: 16,
+            probe_depth: 4,
+            probe_fuel: Steps(2000),
+            calls: 256,
+        }
+    }
+}
+
+impl Settings {
+    /// The live bytes that one machine may hold. A check has several, and each collects by copying.
+    pub fn machine_memory(&self) -> usize {
+        (self.memory as usize) << 16
+    }
+
+    pub fn budget(&self, fuel: Steps) -> Budget {
+        Budget { fuel, memory: self.machine_memory() }
+    }
+}
+
+/// A run that a checker asks for.
+pub struct Request<'a> {
+    pub entry: &'a Entry,
+    pub budget: Budget,
+    /// Whether to say in advance how it ends. Only then is divergence looked for.
+    pub forecast: bool,
+}
+
+/// How a run is said to end. It is a claim, which a checker must verify.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Forecast {
+    pub outcome: Outcome,
+    pub steps: Steps,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Certificate>,
+}
+
+/// The runs of one machine, one after another.
+pub trait Tape {
+    /// Moves on to the next run, which must be the requested one.
+    fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error>;
+
+    /// Replaces `events` with the run's next ones: none once it has ended.
+    fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error>;
+
+    /// Gives up on the rest of the run.
+    fn abandon(&mut self) -> Result<(), Error>;
+
+    /// An error about event `at` of the latest batch, or about the run's end if there is none.
+    fn blame(&self, at: usize, message: String) -> Error;
+
+    /// Where the run started, to blame its forecast later.
+    fn start_line(&self) -> Option<u64> {
+        None
+    }
+}

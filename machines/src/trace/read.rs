@@ -1,0 +1,202 @@
+//! Reading a trace file as two tapes, a batch of lines at a time.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::io::Read;
+
+use super::format::{FORMAT, Line};
+use super::{Forecast, Header, Request, Side, Tape, VERSION};
+use crate::code::NodeId;
+use crate::event::{Event, Kind};
+use crate::text::JsonLines;
+use crate::{Error, Language};
+
+/// Lines are handed on this many at a time.
+const BATCH: usize = 4096;
+/// One machine's lines may run this far ahead of the other's.
+const LEAD: usize = 1 << 22;
+
+pub struct Reader<'a>(RefCell<Lines<'a>>);
+
+struct Lines<'a> {
+    input: JsonLines<'a>,
+    /// The lines read, blank ones aside.
+    count: u64,
+    /// For each machine, lines read but not yet asked for, with their place in the file.
+    waiting: [VecDeque<(u64, Line)>; 2],
+    digest: String,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(input: impl Read + 'a) -> Result<(Self, Header), Error> {
+        let mut input = JsonLines::new(input);
+        let header: Header = input.header(FORMAT, VERSION)?;
+        Ok((
+            Reader(RefCell::new(Lines {
+                input,
+                count: 1,
+                waiting: Default::default(),
+                digest: header.digest(),
+            })),
+            header,
+        ))
+    }
+
+    pub fn tape<'r, L: Language>(&'r self, side: Side, program: &'r L) -> impl Tape + use<'r, 'a, L> {
+        Stored { reader: self, side, program, places: Vec::new(), start: 0, end: None, next_id: 0 }
+    }
+
+    /// Checks that only the last line is left.
+    pub fn finish(self) -> Result<(), Error> {
+        let mut lines = self.0.into_inner();
+        let unread = lines.waiting.iter_mut().filter_map(VecDeque::pop_front).min_by_key(|(place, _)| *place);
+        let (place, mut last) = unread.map_or_else(|| lines.read(), Ok)?;
+        match last.header_digest.take().filter(|_| last == Line::default()) {
+            Some(digest) if digest == lines.digest => {}
+            Some(_) => {
+                return Err(Error::on_line(
+                    1,
+                    format!("the header does not match its digest on line {place}"),
+                ));
+            }
+            None => {
+                return Err(Error::on_line(place, "every run has ended, so this should be the last line"));
+            }
+        }
+        if lines.input.advance()? {
+            Err(Error::on_line(lines.input.line, "the trace goes on after its last line"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Lines<'_> {
+    fn read(&mut self) -> Result<(u64, Line), Error> {
+        if !self.input.advance()? {
+            return Err(Error::on_line(self.input.line, "the trace ends too early"));
+        }
+        let (place, line): (_, Line) = (self.input.line, self.input.parse()?);
+        self.count += 1;
+        if line.line != self.count {
+            let message = format!(
+                "numbered {} where {} is due: a line was dropped, doubled or moved",
+                line.line, self.count
+            );
+            return Err(Error::on_line(place, message));
+        }
+        Ok((place, Line { line: 0, ..line }))
+    }
+
+    /// This machine's next line. Unless it is `needed`, only if the other's does not come first.
+    fn next(&mut self, side: Side, needed: bool) -> Result<Option<(u64, Line)>, Error> {
+        if let Some(waiting) = self.waiting[side as usize].pop_front() {
+            return Ok(Some(waiting));
+        }
+        loop {
+            let (place, line) = self.read()?;
+            let machine =
+                line.machine.ok_or_else(|| Error::on_line(place, "the trace ends before its runs do"))?;
+            if machine == side {
+                return Ok(Some((place, line)));
+            }
+            self.waiting[machine as usize].push_back((place, line));
+            if self.waiting[machine as usize].len() > LEAD {
+                return Err(Error::on_line(
+                    place,
+                    format!("one machine is more than {LEAD} lines ahead of the other"),
+                ));
+            }
+            if !needed {
+                return Ok(None);
+            }
+        }
+    }
+}
+
+struct Stored<'r, 'a, L> {
+    reader: &'r Reader<'a>,
+    side: Side,
+    program: &'r L,
+    /// The line of each event of the latest batch.
+    places: Vec<u64>,
+    start: u64,
+    end: Option<u64>,
+    next_id: u32,
+}
+
+impl<L: Language> Stored<'_, '_, L> {
+    fn decode(&mut self, mut line: Line, events: &mut Vec<Event>) -> Result<(), String> {
+        let defines = std::mem::take(&mut line.defines);
+        let (Some(kind), Some(node)) = (line.rule.or(line.other), line.node) else {
+            return Err("expected a transition".into());
+        };
+        let value = line.value.unwrap_or(0);
+        if line != Line::transition(self.side, kind, node, value)
+            || node.0 >= Event::NODES
+            || matches!(kind, Kind::Define | Kind::Part)
+        {
+            return Err(format!("these are not the fields of a {} transition", kind.name()));
+        }
+        events.push(Event::new(kind, node, value));
+        for definition in defines {
+            let tag = self.program.tag_named(&definition.tag).ok_or("the program has no such tag")?;
+            if definition.id != self.next_id {
+                return Err(format!("value {} is defined where {} is due", definition.id, self.next_id));
+            }
+            self.next_id = self.next_id.wrapping_add(1);
+            events.push(Event::new(Kind::Define, NodeId(0), tag.0));
+            events.extend(definition.parts.iter().map(|&part| Event::new(Kind::Part, NodeId(0), part)));
+        }
+        Ok(())
+    }
+}
+
+impl<L: Language> Tape for Stored<'_, '_, L> {
+    fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
+        let (place, mut line) = self.reader.0.borrow_mut().next(self.side, true)?.unwrap_or_default();
+        (self.start, self.end, self.next_id) = (place, None, request.entry.env.cells.len() as u32);
+        self.places.clear();
+        let start = line.start.take().filter(|_| line == Line::of(self.side));
+        let start = start.ok_or_else(|| Error::on_line(place, "expected the start of a run"))?;
+        if (&start.entry, start.fuel, start.forecast.is_some())
+            != (request.entry, request.budget.fuel, request.forecast)
+        {
+            return Err(Error::on_line(place, "this is not the run that the checker needs next"));
+        }
+        Ok(start.forecast)
+    }
+
+    fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
+        events.clear();
+        self.places.clear();
+        while self.end.is_none() && events.len() < BATCH {
+            let Some((place, line)) = self.reader.0.borrow_mut().next(self.side, events.is_empty())? else {
+                break;
+            };
+            if line == (Line { end: Some(true), ..Line::of(self.side) }) {
+                self.end = Some(place);
+            } else {
+                self.decode(line, events).map_err(|message| Error::on_line(place, message))?;
+                self.places.resize(events.len(), place);
+            }
+        }
+        Ok(())
+    }
+
+    fn abandon(&mut self) -> Result<(), Error> {
+        let mut events = Vec::new();
+        while self.end.is_none() {
+            self.refill(&mut events)?;
+        }
+        Ok(())
+    }
+
+    fn blame(&self, at: usize, message: String) -> Error {
+        Error::on_line(self.places.get(at).copied().or(self.end).unwrap_or(self.start), message)
+    }
+
+    fn start_line(&self) -> Option<u64> {
+        Some(self.start)
+    }
+}

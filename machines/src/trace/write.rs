@@ -1,0 +1,108 @@
+//! Writing a trace file, as a checker reads live tapes.
+
+use std::cell::{Cell, RefCell};
+use std::io::{BufWriter, Write};
+
+use super::format::{Definition, Line, Start};
+use super::{Forecast, Header, Live, Request, Side, Tape};
+use crate::event::{Event, Kind};
+use crate::heap::Tag;
+use crate::{Error, Language};
+
+pub struct Writer<W: Write> {
+    output: RefCell<BufWriter<W>>,
+    lines: Cell<u64>,
+    digest: String,
+}
+
+fn unwritable(cause: impl std::fmt::Display) -> Error {
+    Error::whole(format!("cannot write the trace: {cause}"))
+}
+
+impl<W: Write> Writer<W> {
+    pub fn new(output: W, header: &Header) -> Result<Self, Error> {
+        let writer = Writer {
+            output: RefCell::new(BufWriter::with_capacity(1 << 16, output)),
+            lines: Cell::new(1),
+            digest: header.digest(),
+        };
+        writer.json(header)?;
+        Ok(writer)
+    }
+
+    fn json(&self, value: &impl serde::Serialize) -> Result<(), Error> {
+        let mut output = self.output.borrow_mut();
+        serde_json::to_writer(&mut *output, value).map_err(unwritable)?;
+        output.write_all(b"\n").map_err(unwritable)
+    }
+
+    fn line(&self, line: Line) -> Result<(), Error> {
+        self.lines.set(self.lines.get() + 1);
+        self.json(&Line { line: self.lines.get(), ..line })
+    }
+
+    /// A live tape whose every event goes into the file.
+    pub fn tape<'a, L: Language>(&'a self, side: Side, program: &'a L) -> impl Tape + 'a {
+        Recorder { writer: self, side, program, live: Live::new(program), next_id: 0, open: false }
+    }
+
+    /// Writes the last line.
+    pub fn finish(self) -> Result<(), Error> {
+        self.line(Line { header_digest: Some(self.digest.clone()), ..Line::default() })?;
+        self.output.into_inner().flush().map_err(unwritable)
+    }
+}
+
+struct Recorder<'a, W: Write, L> {
+    writer: &'a Writer<W>,
+    side: Side,
+    program: &'a L,
+    live: Live<'a, L>,
+    next_id: u32,
+    open: bool,
+}
+
+impl<W: Write, L: Language> Tape for Recorder<'_, W, L> {
+    fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
+        let forecast = self.live.start(request)?;
+        (self.next_id, self.open) = (request.entry.env.cells.len() as u32, true);
+        let start =
+            Start { entry: request.entry.clone(), fuel: request.budget.fuel, forecast: forecast.clone() };
+        self.writer.line(Line { start: Some(Box::new(start)), ..Line::of(self.side) })?;
+        Ok(forecast)
+    }
+
+    fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
+        self.live.refill(events)?;
+        for transition in events.chunk_by(|_, next| matches!(next.kind(), Kind::Define | Kind::Part)) {
+            let mut line = Line::transition(
+                self.side,
+                transition[0].kind(),
+                transition[0].node(),
+                transition[0].value(),
+            );
+            for definition in transition[1..].chunk_by(|_, next| next.kind() == Kind::Part) {
+                let (tag, parts) = (self.program.tag_name(Tag(definition[0].value())), &definition[1..]);
+                line.defines.push(Definition {
+                    id: self.next_id,
+                    tag,
+                    parts: parts.iter().map(|part| part.value()).collect(),
+                });
+                self.next_id = self.next_id.wrapping_add(1);
+            }
+            self.writer.line(line)?;
+        }
+        if events.is_empty() { self.abandon() } else { Ok(()) }
+    }
+
+    fn abandon(&mut self) -> Result<(), Error> {
+        if std::mem::take(&mut self.open) {
+            self.writer.line(Line { end: Some(true), ..Line::of(self.side) })?;
+        }
+        self.live.abandon()
+    }
+
+    fn blame(&self, at: usize, message: String) -> Error {
+        self.live.blame(at, message)
+    }
+}
