@@ -1,0 +1,74 @@
+//! A refutation that a person can follow.
+
+use featherstep_machines::fg::Decls;
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::relation::{Mismatch, Path, Turn};
+use crate::{Lemma, MachineReport};
+
+/// One application of a method and of its counterpart in TL.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Probe {
+    /// The FG method, as `m@T`.
+    pub method: String,
+    /// The TL function that stands for it.
+    pub entry: String,
+    pub receiver: String,
+    pub arguments: Vec<String>,
+    /// Where in its result the fault, or the next probe's dictionary slot, is.
+    pub path: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Counterexample {
+    /// The statement that it refutes.
+    pub lemma: Lemma,
+    /// The rule of the relation that fails.
+    pub rule: String,
+    pub reason: String,
+    /// The failing field or dictionary slot.
+    pub path: String,
+    /// The probes that lead from there to a visible difference.
+    pub probes: Vec<Probe>,
+    /// The two results that differ: the last probe's, or without probes, the programs'.
+    pub fg: String,
+    pub tl: String,
+}
+
+impl Counterexample {
+    /// Two runs whose results differ. `root` names the results.
+    pub(crate) fn of_runs(
+        lemma: Lemma,
+        decls: &Decls,
+        root: &str,
+        mismatch: &Mismatch,
+        runs: [&MachineReport; 2],
+    ) -> Self {
+        let (rule, reason, path) =
+            (mismatch.rule.into(), mismatch.reason.clone(), mismatch.path.text(decls, root));
+        Counterexample {
+            lemma,
+            rule,
+            reason,
+            path,
+            probes: Vec::new(),
+            fg: runs[0].result(),
+            tl: runs[1].result(),
+        }
+    }
+}
+
+impl Path {
+    /// Such as `main.item[slot 1: first]`. A long path is cut in the middle.
+    pub fn text(&self, decls: &Decls, root: &str) -> String {
+        let mut text = root.to_owned();
+        for turn in &self.0 {
+            text += &match *turn {
+                Turn::Field(name) => format!(".{}", &decls.names[name]),
+                Turn::Slot(at, name) => format!("[slot {}: {}]", at + 1, &decls.names[name]),
+                Turn::Skipped(count) => format!(" … {count} levels … "),
+            };
+        }
+        text
+    }
+}

@@ -1,0 +1,130 @@
+//! The kernel's findings in the words and places of the source text.
+
+use featherstep_machines::derivation::{Derivation, JudgementId, Rule};
+use featherstep_machines::fg::{self, TypeId};
+use featherstep_machines::text::{Lines, cut};
+use featherstep_machines::{Span, Steps};
+
+use crate::kernel::ledger::{Ledger, Row, ShortCall};
+use crate::{Attribution, Gap, Index, Rules, Witness};
+
+pub struct Describer<'a> {
+    source: &'a fg::Program,
+    lines: Lines<'a>,
+}
+
+impl<'a> Describer<'a> {
+    pub fn new(source: &'a fg::Program) -> Self {
+        Describer { source, lines: Lines::new(&source.text) }
+    }
+
+    /// The start of the text at `span`, on one line.
+    fn snippet(&self, span: Span) -> String {
+        let start: String = self.source.text[span.range()].chars().take(240).collect();
+        cut(&start.split_whitespace().collect::<Vec<_>>().join(" "), 60)
+    }
+
+    fn span(&self, derivation: &Derivation, judgement: JudgementId) -> Span {
+        self.source.typed(derivation[judgement].source).span
+    }
+
+    /// Such as ``td-access of `this.pred` at 4:38``.
+    pub fn judgement(&self, derivation: &Derivation, judgement: JudgementId) -> String {
+        let span = self.span(derivation, judgement);
+        let (line, column) = self.lines.locate(span.start);
+        format!("{} of `{}` at {line}:{column}", derivation[judgement].rule.name(), self.snippet(span))
+    }
+
+    /// A row of the ledger. Without a derivation, it is main's.
+    pub fn witness(&self, derivation: Option<&Derivation>, id: usize, row: Row) -> Witness {
+        let judgement = derivation.map(|derivation| &derivation[row.judgement]);
+        let (node, ty): (_, TypeId) =
+            judgement.map_or((self.source.main, self.source.ty()), |j| (j.source, j.ty));
+        let span = self.source.typed(node).span;
+        let (line, column) = self.lines.locate(span.start);
+        let Row {
+            parent,
+            k,
+            start: (fg_start, tl_start),
+            k_prime,
+            tl_steps,
+            outcome,
+            status,
+            slack,
+            values,
+            ..
+        } = row;
+        Witness {
+            id: id as u64,
+            parent,
+            rule: judgement.map_or("td-prog", |j| j.rule.expression_rule()).into(),
+            line,
+            column,
+            ty: self.source.decls.name(ty).into(),
+            k,
+            k_prime,
+            residual: k.after(k_prime),
+            tl_steps,
+            fg_start,
+            tl_start,
+            outcome,
+            status,
+            slack,
+            judgement: judgement.map(|_| row.judgement.0),
+            span,
+            source: self.snippet(span),
+            values,
+        }
+    }
+
+    pub fn short_call(&self, derivation: &Derivation, call: ShortCall) -> Gap {
+        let span = self.span(derivation, call.judgement);
+        let (line, column) = self.lines.locate(span.start);
+        // The arithmetic is the same at any larger k, and easier to follow away from 0.
+        let k = call.k.max(Index::above(call.receiver + Steps(1)));
+        let (needed, receiver) = (k.after(call.receiver), call.receiver);
+        let (entry, body) = (needed - Index(1), needed - Index(2));
+        let explanation = format!(
+            "Take `{}` at k = {k}. Its receiver takes {receiver} steps, so the interface value is related at {needed}, \
+             and the call that remains must be related at {needed} too. iface-< gives the method in the dictionary only \
+             at {entry}, and method-< then gives its body only at {body}. The call is one source step, which wins one \
+             index back (Lemma 9): {entry}. Target steps win nothing, and the arguments took {} steps, so nothing makes \
+             up the difference: the proof is one step short. With iface-≤ the method is there at {needed}, and the \
+             proof goes through.",
+            self.snippet(span),
+            call.arguments,
+        );
+        Gap { line, column, explanation }
+    }
+
+    /// Under method-≤, the induction of Lemma 2 falls short once for each declared method.
+    pub fn short_inductions(&self, rules: Rules) -> (u64, Option<Gap>) {
+        let decls = &self.source.decls;
+        let short: Vec<_> = decls
+            .method_ids()
+            .filter(|&method| !rules.induction_goes_through() && !decls[method].hidden)
+            .collect();
+        let first = short.first().map(|&method| {
+            let (line, column) = self.lines.locate(decls[method].span.start);
+            let explanation = format!(
+                "Lemma 2 relates {} at k by induction on k. With method-≤, that takes its body at k itself. Lemma 1 gives \
+                 the body at k only if all methods are related at k, and the induction hypothesis has them at k − 1: the \
+                 proof is one step short. With method-< the body is needed only below k.",
+                decls.method_name(method)
+            );
+            Gap { line, column, explanation }
+        });
+        (short.len() as u64, first)
+    }
+}
+
+/// The rules that the run used.
+pub fn attribution(ledger: &Ledger) -> Vec<Attribution> {
+    let rows = Rule::ALL.into_iter().zip(ledger.tallies);
+    let rows = rows.map(|(rule, tally)| Attribution {
+        rule,
+        witnesses: tally.held + tally.unsettled,
+        tl_steps: tally.tl_steps,
+    });
+    rows.filter(|row| row.witnesses > 0).collect()
+}

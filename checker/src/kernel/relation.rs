@@ -1,0 +1,287 @@
+//! The logical relation on finished runs and on values.
+//!
+//! Data is related at every index or at none above 0, so no index appears here. It enters through
+//! dictionary entries alone, and those are handed to the caller.
+
+use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_machines::heap::{Heap, Value};
+use featherstep_machines::names::Name;
+use featherstep_machines::prim::Literal;
+use featherstep_machines::state::{Halt, State};
+use featherstep_machines::tl::{self, Sort};
+use featherstep_machines::{Language, Outcome};
+use hashbrown::HashSet;
+
+use super::replay::Ending;
+use crate::Subject;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    Field(Name),
+    Slot(usize, Name),
+    Skipped(usize),
+}
+
+/// The way from a value to one of its parts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Path(pub Vec<Turn>);
+
+#[derive(Clone, Debug)]
+pub struct Mismatch {
+    pub rule: &'static str,
+    pub reason: String,
+    pub path: Path,
+}
+
+/// A dictionary entry: red-rel-iface needs `entry` to be related to `method`.
+pub struct Slot<'a> {
+    pub method: MethodId,
+    pub entry: Value,
+    /// The FG value that the dictionary is for.
+    pub holder: Value,
+    position: usize,
+    relation: &'a Relation<'a>,
+}
+
+impl Slot<'_> {
+    pub fn path(&self) -> Path {
+        let mut path = self.relation.path();
+        path.0.push(Turn::Slot(self.position, self.relation.decls[self.method].spec.name));
+        path
+    }
+}
+
+/// A pair of values whose parts before `next` are related.
+#[derive(Clone, Copy)]
+struct Pair {
+    ty: TypeId,
+    v: Value,
+    w: Value,
+    next: u32,
+}
+
+/// Relates the values of one FG run to those of one TL run.
+///
+/// A related TL value is noted with its partner's id, so each pair is visited once however the
+/// values are shared.
+pub struct Relation<'a> {
+    decls: &'a Decls,
+    target: &'a tl::Program,
+    open: Vec<Pair>,
+    /// Related pairs of ids, for TL values with more than one partner.
+    further: HashSet<(u32, u32)>,
+}
+
+impl<'a> Relation<'a> {
+    pub fn new(subject: Subject<'a>) -> Self {
+        Relation {
+            decls: &subject.source.decls,
+            target: subject.target,
+            open: Vec::new(),
+            further: HashSet::new(),
+        }
+    }
+
+    /// red-rel-exp at every index above k'. `None` if a run was cut short before it could tell.
+    pub fn red_rel_exp(
+        &mut self,
+        ty: TypeId,
+        (fg, fg_state): (&Ending, &State),
+        (tl, tl_state): (&Ending, &mut State),
+        mut each: impl FnMut(&Heap, Slot),
+    ) -> Option<Result<(), Mismatch>> {
+        let differ = |reason| Some(Err(Mismatch { rule: "red-rel-exp", reason, path: Path::default() }));
+        if fg.outcome == Outcome::OutOfFuel || tl.outcome == Outcome::OutOfFuel {
+            return None;
+        }
+        if fg.outcome != tl.outcome || fg.outcome == Outcome::Stuck {
+            return differ(format!(
+                "the outcome is {} in FG and {} in TL",
+                fg.outcome.name(),
+                tl.outcome.name()
+            ));
+        }
+        if fg_state.output != tl_state.output {
+            let [a, b] = [fg_state, &*tl_state]
+                .map(|state| Literal::Str(state.output.iter().copied().take(200).collect()));
+            return differ(format!("the outputs differ: FG's starts {a} and TL's {b}"));
+        }
+        let (Halt::Value(v), Halt::Value(w)) = (fg.halt, tl.halt) else { return Some(Ok(())) };
+        tl_state.heap.clear_notes();
+        self.further.clear();
+        Some(self.values(ty, (&fg_state.heap, v), (&mut tl_state.heap, w), |heap, slot| {
+            each(heap, slot);
+            true
+        }))
+    }
+
+    /// `v ≡ w` at `ty`, given that the dictionary entries which `accepts` accepts are related.
+    #[inline(always)]
+    pub fn values(
+        &mut self,
+        ty: TypeId,
+        (fg, v): (&Heap, Value),
+        (tl, w): (&mut Heap, Value),
+        accepts: impl FnMut(&Heap, Slot) -> bool,
+    ) -> Result<(), Mismatch> {
+        if tl.note(w) == fg.id(v) + 1 && tl.tag(w) == tl::constructor(ty) {
+            return Ok(());
+        }
+        self.walk(Pair { ty, v, w, next: 0 }, fg, tl, accepts)
+    }
+
+    fn walk(
+        &mut self,
+        mut pair: Pair,
+        fg: &Heap,
+        tl: &mut Heap,
+        mut accepts: impl FnMut(&Heap, Slot) -> bool,
+    ) -> Result<(), Mismatch> {
+        self.open.clear();
+        loop {
+            if pair.next == 0 {
+                match &self.decls[pair.ty].shape {
+                    Shape::Scalar => self.red_rel_scalar(pair, fg, tl)?,
+                    Shape::Struct(fields) => self.red_rel_struct(pair, fields.len(), fg, tl)?,
+                    Shape::Interface => self.red_rel_iface(pair, fg, tl, &mut accepts)?,
+                }
+            }
+            if let Some(part) = self.next_part(&mut pair, fg, tl) {
+                self.open.push(std::mem::replace(&mut pair, part));
+                continue;
+            }
+            if tl.note(pair.w) == 0 {
+                tl.set_note(pair.w, fg.id(pair.v) + 1);
+            } else {
+                self.further.insert((fg.id(pair.v), tl.id(pair.w)));
+            }
+            match self.open.pop() {
+                Some(whole) => pair = whole,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// The next pair of parts that is not known to be related.
+    #[inline(always)]
+    fn next_part(&self, pair: &mut Pair, fg: &Heap, tl: &Heap) -> Option<Pair> {
+        loop {
+            let at = pair.next as usize;
+            let (ty, v) = match &self.decls[pair.ty].shape {
+                Shape::Struct(fields) => (fields.get(at)?.ty, fg.parts(pair.v)[at]),
+                Shape::Interface if at == 0 => (TypeId(fg.tag(pair.v).0), pair.v),
+                _ => return None,
+            };
+            let w = tl.parts(tl.parts(pair.w)[0])[at];
+            pair.next += 1;
+            let known = tl.note(w) == fg.id(v) + 1
+                || (tl.note(w) != 0 && self.further.contains(&(fg.id(v), tl.id(w))));
+            if !(known && tl.tag(w) == tl::constructor(ty)) {
+                return Some(Pair { ty, v, w, next: 0 });
+            }
+        }
+    }
+
+    /// The items of `K_t (V₁, …, Vₙ)`.
+    #[inline(always)]
+    fn items<'h>(
+        &self,
+        rule: &'static str,
+        pair: Pair,
+        size: usize,
+        tl: &'h Heap,
+    ) -> Result<&'h [Value], Mismatch> {
+        match *tl.children(pair.w) {
+            [items]
+                if tl.tag(pair.w) == tl::constructor(pair.ty)
+                    && tl.tag(items) == tl::tuple(size)
+                    && tl.parts(items).len() == size =>
+            {
+                Ok(tl.parts(items))
+            }
+            _ => Err(self.mismatch(
+                rule,
+                format!("{} and a tuple of {size}", self.decls.constructor_name(pair.ty)),
+                tl,
+                pair.w,
+            )),
+        }
+    }
+
+    /// red-rel-struct: the same constructor. The fields follow.
+    #[inline(always)]
+    fn red_rel_struct(&self, pair: Pair, fields: usize, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
+        if fg.tag(pair.v) != pair.ty.tag() {
+            return Err(self.mismatch(
+                "red-rel-struct",
+                "a value of the FG value's own type".into(),
+                tl,
+                pair.w,
+            ));
+        }
+        self.items("red-rel-struct", pair, fields, tl).map(drop)
+    }
+
+    /// red-rel-iface: the interface's constructor and an entry for each method. The value inside
+    /// follows.
+    #[inline(always)]
+    fn red_rel_iface(
+        &self,
+        pair: Pair,
+        fg: &Heap,
+        tl: &Heap,
+        accepts: &mut impl FnMut(&Heap, Slot) -> bool,
+    ) -> Result<(), Mismatch> {
+        let (specs, inner) = (&self.decls[pair.ty].specs, TypeId(fg.tag(pair.v).0));
+        let items = self.items("red-rel-iface", pair, 1 + specs.len(), tl)?;
+        for (position, (spec, &entry)) in specs.iter().zip(&items[1..]).enumerate() {
+            let method =
+                self.decls.method_lookup(spec.name, inner).filter(|_| Sort::of(tl.tag(entry)).is_function());
+            if !method.is_some_and(|method| {
+                accepts(tl, Slot { method, entry, holder: pair.v, position, relation: self })
+            }) {
+                let wanted = format!("{}@{}", &self.decls.names[spec.name], self.decls.name(inner));
+                let mut mismatch = self.mismatch("red-rel-iface", wanted, tl, entry);
+                mismatch.path.0.push(Turn::Slot(position, spec.name));
+                return Err(mismatch);
+            }
+        }
+        Ok(())
+    }
+
+    /// red-rel-scalar: `c` is related to `#t c`.
+    fn red_rel_scalar(&self, pair: Pair, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
+        let same = |inner| fg.tag(pair.v) == tl.tag(inner) && fg.parts(pair.v) == tl.parts(inner);
+        if tl.tag(pair.w) == tl::constructor(pair.ty) && tl::scalar(tl, pair.w).is_some_and(same) {
+            return Ok(());
+        }
+        let literal = Literal::load(fg, pair.v)
+            .map(|literal| featherstep_machines::text::cut(&literal.to_string(), 200));
+        Err(self.mismatch(
+            "red-rel-scalar",
+            format!("{} {}", self.decls.constructor_name(pair.ty), literal.unwrap_or_default()),
+            tl,
+            pair.w,
+        ))
+    }
+
+    #[cold]
+    fn mismatch(&self, rule: &'static str, wanted: String, tl: &Heap, found: Value) -> Mismatch {
+        Mismatch {
+            rule,
+            reason: format!("expected {wanted}, found {}", self.target.show_value(tl, found, 200)),
+            path: self.path(),
+        }
+    }
+
+    fn path(&self) -> Path {
+        const KEPT: usize = 40;
+        let turn = |pair: &Pair| {
+            self.decls.fields(pair.ty).get(pair.next as usize - 1).map(|field| Turn::Field(field.name))
+        };
+        let skipped = self.open.len().saturating_sub(2 * KEPT);
+        let (start, end) = self.open.split_at(KEPT.min(self.open.len()));
+        let gap = (skipped > 0).then_some(Turn::Skipped(skipped));
+        Path(start.iter().filter_map(turn).chain(gap).chain(end[skipped..].iter().filter_map(turn)).collect())
+    }
+}

@@ -1,0 +1,98 @@
+//! The paper's rules for TL.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::event::Kind;
+use featherstep_machines::fg::TypeId;
+use featherstep_machines::prim::Prim;
+use featherstep_machines::state::Halt;
+use featherstep_machines::tl::{self, Op, Program, Sort};
+
+use super::replay::{Reduct, Replay, Semantics, Stop};
+
+impl Semantics for Program {
+    #[inline(always)]
+    fn apply(replay: &mut Replay<Self>, node: NodeId) -> Result<Reduct, Stop> {
+        let expression = &replay.program.code[node];
+        match expression.op {
+            Op::App => replay.application(node),
+            Op::Beta(_) => replay.bind(Kind::TlLambda, node),
+            Op::Case { .. } => replay.tl_case(node),
+            Op::Var(variable) => replay.lookup(node, variable.level).map(Reduct::Value),
+            Op::Construct(tag) => replay.build(node, tag, expression.arity()).map(Reduct::Value),
+            Op::Lambda(_) => {
+                let closure = replay.state.heap.alloc(Sort::Closure(node).tag(), replay.state.env.current());
+                replay.built(node, closure).map(Reduct::Value)
+            }
+            Op::Literal(literal) => replay.literal(node, literal),
+            Op::If => {
+                replay.choose(Kind::TlIf, node, tl::scalar(&replay.state.heap, replay.operands::<1>()[0]))
+            }
+            Op::Prim(prim) => replay.tl_prim(node, prim),
+        }
+    }
+}
+
+impl Replay<'_, Program> {
+    #[inline(always)]
+    fn application(&mut self, node: NodeId) -> Result<Reduct, Stop> {
+        let [function, argument] = self.operands();
+        let tag = self.state.heap.tag(function);
+        match Sort::of(tag) {
+            // tl-lambda: `(λX.E) V → ⟨X ↦ V⟩ E`
+            Sort::Closure(lambda) => {
+                self.step(Kind::TlLambda, node, argument)?;
+                self.consume_operands(2);
+                self.open_env();
+                self.state.heap.parts(function).iter().for_each(|&value| self.state.env.values.push(value));
+                self.state.env.values.push(argument);
+                self.enter(self.program.code.branches(lambda)[0].node)
+            }
+            // tl-method: `Y V → Φ(Y) V`
+            Sort::Method(name) => {
+                let lambda = self.program.definition(name).ok_or(Halt::Stuck)?;
+                self.step(Kind::TlMethod, node, function)?;
+                let closure = self.state.heap.alloc(Sort::Closure(lambda).tag(), &[]);
+                self.consume_operands(2);
+                self.state.kont.operands.extend([closure, argument]);
+                self.defined(closure).map(|_| Reduct::Again)
+            }
+            // `K V̄ V` is a value.
+            Sort::Constructor(_) | Sort::Tuple(_) => {
+                let parts = [self.state.heap.parts(function), &[argument]].concat();
+                self.consume_operands(2);
+                self.state.kont.operands.extend(&parts);
+                self.build(node, tag, parts.len()).map(Reduct::Value)
+            }
+            Sort::Opaque => Err(Halt::Stuck.into()),
+        }
+    }
+
+    /// `case K V̄ of [… K X̄ → E …] → ⟨X̄ ↦ V̄⟩ E`, and tl-panic if there is no such clause.
+    #[inline(always)]
+    fn tl_case(&mut self, node: NodeId) -> Result<Reduct, Stop> {
+        let ([scrutinee], heap) = (self.operands(), &self.state.heap);
+        if !Sort::of(heap.tag(scrutinee)).is_data() {
+            return Err(Halt::Stuck.into());
+        }
+        let mut clauses = self.program.clauses(node).iter();
+        let clause = clauses
+            .find(|c| c.tag == heap.tag(scrutinee) && c.arity as usize == heap.parts(scrutinee).len())
+            .ok_or(Halt::Panic)?;
+        self.step(Kind::TlCase, node, scrutinee)?;
+        self.consume_operands(1);
+        self.state.heap.parts(scrutinee).iter().for_each(|&value| self.state.env.values.push(value));
+        Ok(Reduct::Expression(clause.body))
+    }
+
+    /// `#op(#t a, …) → #u b`
+    fn tl_prim(&mut self, node: NodeId, prim: Prim) -> Result<Reduct, Stop> {
+        let state = &self.state;
+        let answer = prim.on_values(&state.heap, state.kont.last_operands(prim.arity()), tl::scalar, |tag| {
+            Sort::of(tag).is_function()
+        });
+        let scalar = self.prim(Kind::TlPrim, node, prim, answer)?;
+        let kind = self.state.heap.tag(scalar).scalar_kind().ok_or(Halt::Stuck)?;
+        let wrapped = self.state.heap.alloc(tl::constructor(TypeId(kind.0)), &[scalar]);
+        self.defined(wrapped).map(Reduct::Value)
+    }
+}

@@ -1,0 +1,151 @@
+//! The table of lemmas.
+
+use serde::{Deserialize, Serialize};
+
+/// A statement that is checked for each program. Ids follow the paper's numbering.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "&'static str", try_from = "String")]
+pub enum Lemma {
+    Program,
+    Expression,
+    Method,
+    Typing,
+    FgDeterminism,
+    TlDeterminism,
+    Monotonicity,
+    MethodMonotonicity,
+    DeclsMonotonicity,
+    SourceStep,
+    TargetSteps,
+    SameValue,
+    Constructors,
+    Destructors,
+    Cost,
+}
+
+const TABLE: [(Lemma, &str, &str); 15] = [
+    (Lemma::Program, "theorem-1", "program equivalence"),
+    (Lemma::Expression, "lemma-1", "expression equivalence"),
+    (Lemma::Method, "lemma-2", "method equivalence"),
+    (Lemma::Typing, "lemma-3", "typing equivalence"),
+    (Lemma::FgDeterminism, "lemma-4", "FG is deterministic"),
+    (Lemma::TlDeterminism, "lemma-5", "TL is deterministic"),
+    (Lemma::Monotonicity, "lemma-6", "monotonicity: expressions, values"),
+    (Lemma::MethodMonotonicity, "lemma-7", "monotonicity: methods"),
+    (Lemma::DeclsMonotonicity, "lemma-8", "monotonicity: declarations"),
+    (Lemma::SourceStep, "lemma-9", "closure under a source step"),
+    (Lemma::TargetSteps, "lemma-10", "closure under target steps"),
+    (Lemma::SameValue, "lemma-11", "targets with the same value"),
+    (Lemma::Constructors, "lemma-12", "interface constructors"),
+    (Lemma::Destructors, "lemma-13", "interface destructors"),
+    (Lemma::Cost, "cost", "TL steps as in the cost table"),
+];
+
+impl Lemma {
+    pub fn all() -> impl Iterator<Item = Lemma> {
+        TABLE.iter().map(|row| row.0)
+    }
+
+    pub fn id(self) -> &'static str {
+        TABLE[self as usize].1
+    }
+
+    pub fn statement(self) -> &'static str {
+        TABLE[self as usize].2
+    }
+
+    /// Whether it speaks of the paper's derivation, which a foreign target lacks.
+    pub fn needs_derivation(self) -> bool {
+        matches!(
+            self,
+            Lemma::Expression | Lemma::Typing | Lemma::Constructors | Lemma::Destructors | Lemma::Cost
+        )
+    }
+}
+
+impl From<Lemma> for &'static str {
+    fn from(lemma: Lemma) -> Self {
+        lemma.id()
+    }
+}
+
+impl TryFrom<String> for Lemma {
+    type Error = String;
+    fn try_from(id: String) -> Result<Self, String> {
+        Lemma::all().find(|lemma| lemma.id() == id).ok_or(format!("unknown lemma {id}"))
+    }
+}
+
+/// The status of a lemma or of a witness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Holds,
+    Refuted,
+    Undecided,
+    NotExercised,
+    NotApplicable,
+    /// Only of a witness: its index is too small for its clause to apply.
+    Vacuous,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        ["holds", "refuted", "undecided", "not-exercised", "not-applicable", "vacuous"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LemmaResult {
+    pub id: Lemma,
+    pub status: Status,
+    pub instances: u64,
+    /// Why the first failing instance fails.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failure: Option<String>,
+}
+
+/// The lemmas' results so far.
+pub struct Lemmas(Vec<LemmaResult>);
+
+impl Default for Lemmas {
+    fn default() -> Self {
+        Lemmas(
+            Lemma::all()
+                .map(|id| LemmaResult { id, status: Status::NotExercised, instances: 0, failure: None })
+                .collect(),
+        )
+    }
+}
+
+impl Lemmas {
+    pub fn held(&mut self, lemma: Lemma, instances: u64) {
+        let row = &mut self.0[lemma as usize];
+        row.instances += instances;
+        if instances > 0 && row.status == Status::NotExercised {
+            row.status = Status::Holds;
+        }
+    }
+
+    pub fn refuted(&mut self, lemma: Lemma, why: impl Into<String>) {
+        let row = &mut self.0[lemma as usize];
+        (row.status, row.instances) = (Status::Refuted, row.instances + 1);
+        row.failure.get_or_insert_with(|| why.into());
+    }
+
+    /// Records one instance.
+    pub fn instance(&mut self, lemma: Lemma, holds: bool, why_not: impl FnOnce() -> String) {
+        if holds { self.held(lemma, 1) } else { self.refuted(lemma, why_not()) }
+    }
+
+    /// Sets a status that only a refutation overrides.
+    pub fn mark(&mut self, lemma: Lemma, status: Status) {
+        if self.0[lemma as usize].status != Status::Refuted {
+            self.0[lemma as usize].status = status;
+        }
+    }
+
+    pub fn results(&self) -> &[LemmaResult] {
+        &self.0
+    }
+}

@@ -1,0 +1,134 @@
+//! Traces in, witnesses and verdicts out.
+//!
+//! The [`kernel`] replays traces against the paper's rules and decides the logical relation on
+//! what it finds. Around it, probes try the method premise, and the [`literal`] relation checks
+//! the relation's own lemmas.
+//!
+//! ```
+//! use featherstep_checker::{Options, Subject, Verdict, check};
+//! use featherstep_machines::{fg, tl, translate};
+//!
+//! let source = fg::Program::parse("type A struct {}; type B struct {}; func main() { _ = A{} }")?;
+//! let translation = translate(&source)?;
+//! let report = check(Subject::translated(&source, &translation), &Options::default())?;
+//! assert_eq!(report.verdict, Verdict::Holds);
+//!
+//! let wrong = tl::Program::parse("K_B ()", &source.decls)?;
+//! let report = check(Subject::foreign(&source, &wrong), &Options::default())?;
+//! assert_eq!((report.verdict, report.refuted_from.map(|k| k.0)), (Verdict::Refuted, Some(1)));
+//! # Ok::<(), featherstep_machines::Error>(())
+//! ```
+
+mod counterexample;
+mod describe;
+mod index;
+mod judge;
+pub mod kernel;
+mod lemma;
+pub mod literal;
+pub mod probes;
+pub mod properties;
+mod report;
+
+pub use counterexample::{Counterexample, Probe};
+pub use index::{Index, Rules};
+pub use lemma::{Lemma, LemmaResult, Lemmas, Status};
+pub use report::{Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness};
+
+use featherstep_machines::derivation::Derivation;
+use featherstep_machines::state::{Halt, State};
+use featherstep_machines::trace::{Header, Live, Reader, Request, Settings, Side, Writer};
+use featherstep_machines::{Budget, Error, Translation, fg, tl};
+use kernel::replay::{Replay, Semantics};
+
+/// The two programs to relate, and the derivation that links them if there is one.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub source: &'a fg::Program,
+    pub target: &'a tl::Program,
+    pub derivation: Option<&'a Derivation>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn translated(source: &'a fg::Program, translation: &'a Translation) -> Self {
+        Subject { source, target: &translation.target, derivation: Some(&translation.derivation) }
+    }
+
+    /// A target with no link to the source but the names `K_T` and `m@T`.
+    pub fn foreign(source: &'a fg::Program, target: &'a tl::Program) -> Self {
+        Subject { source, target, derivation: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub settings: Settings,
+    /// Main's k. By default k' + 1.
+    pub index: Option<Index>,
+    pub rules: Rules,
+    /// How many witnesses the report lists. All of them are checked.
+    pub listed: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { settings: Settings::default(), index: None, rules: Rules::Paper, listed: 1000 }
+    }
+}
+
+/// Runs one machine. Only a claim of divergence goes through the kernel.
+pub fn run<L: Semantics>(program: &L, budget: Budget) -> Result<(MachineReport, State), Error> {
+    let entry = program.entry();
+    let run = featherstep_machines::run(program, &entry, budget);
+    if run.certificate.is_none() {
+        return Ok((
+            MachineReport::new(program, &run.state, run.outcome, run.halt == Halt::Memory, None),
+            run.state,
+        ));
+    }
+    let mut tape = Live::new(program);
+    let mut replay = Replay::new(program, &mut tape);
+    replay.start(&Request { entry: &entry, budget, forecast: true }, 0)?;
+    let ending = replay.finish()?;
+    Ok((replay.report(&ending), replay.state))
+}
+
+/// Runs both machines and streams their events through the kernel.
+pub fn check(subject: Subject, options: &Options) -> Result<Report, Error> {
+    judge::judge(subject, options, &mut Live::new(subject.source), &mut Live::new(subject.target))
+}
+
+/// As [`check`], and writes every event to a trace file.
+pub fn trace(subject: Subject, options: &Options, output: impl std::io::Write) -> Result<Report, Error> {
+    let Subject { source, target, derivation } = subject;
+    let header =
+        Header::new(source.text.clone(), target.syntax.print().text, derivation.cloned(), options.settings);
+    let writer = Writer::new(output, &header)?;
+    let report = judge::judge(
+        subject,
+        options,
+        &mut writer.tape(Side::Fg, source),
+        &mut writer.tape(Side::Tl, target),
+    )?;
+    writer.finish().map(|()| report)
+}
+
+/// Checks a trace file. No machine runs, and the settings are the file's.
+pub fn verify(input: impl std::io::Read, options: &Options) -> Result<Report, Error> {
+    let (reader, header) = Reader::new(input)?;
+    let in_header = |which: &str, error: Error| {
+        Error::on_line(1, format!("the {which} program, line {}: {error}", error.line.unwrap_or(1)))
+    };
+    let source = fg::Program::parse(&header.source).map_err(|error| in_header("source", error))?;
+    let target =
+        tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
+    let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };
+    let options = Options { settings: header.settings, ..*options };
+    let report = judge::judge(
+        subject,
+        &options,
+        &mut reader.tape(Side::Fg, &source),
+        &mut reader.tape(Side::Tl, &target),
+    )?;
+    reader.finish().map(|()| report)
+}

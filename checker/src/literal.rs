@@ -1,0 +1,317 @@
+//! The paper's figure "Relating FG to TL Reduction", evaluated as written at a given k: over
+//! terms, by substitution, with no trace and no machine.
+//!
+//! Two things cannot be computed as written. Evaluation has fuel, and the quantifier of
+//! red-rel-method ranges over the first few enumerated arguments.
+
+use featherstep_machines::fg::{MethodId, Shape, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::names::Name;
+use featherstep_machines::readback::{Reader, expression};
+use featherstep_machines::term::{Arena, Head, Step, Term};
+use featherstep_machines::{Language, Steps, tl};
+use hashbrown::HashMap;
+
+use crate::probes::Universe;
+use crate::{Index, Subject};
+
+pub type TermRef<'a> = &'a Term<'a>;
+
+/// A three-valued answer, in the order in which conjunction takes the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Truth {
+    False,
+    /// Fuel ran out.
+    Unknown,
+    True,
+}
+
+impl From<bool> for Truth {
+    fn from(truth: bool) -> Self {
+        if truth { Truth::True } else { Truth::False }
+    }
+}
+
+fn for_all<T>(items: impl IntoIterator<Item = T>, mut holds: impl FnMut(T) -> Truth) -> Truth {
+    let mut all = Truth::True;
+    for item in items {
+        all = all.min(holds(item));
+        if all == Truth::False {
+            break;
+        }
+    }
+    all
+}
+
+/// How a term's evaluation ends.
+#[derive(Clone, Copy, Debug)]
+pub enum Fate<'a> {
+    Value(TermRef<'a>),
+    Panic,
+    /// A redex came up again during its own evaluation.
+    Diverge,
+    Stuck,
+    Unknown,
+}
+
+struct Evaluation<'a, 'p, L> {
+    program: &'p L,
+    arena: &'a Arena,
+    steps: Steps,
+    fuel: Steps,
+    /// The calls whose evaluation is under way.
+    active: Vec<TermRef<'a>>,
+}
+
+impl<'a, L: Language> Evaluation<'a, '_, L> {
+    fn value_of(&mut self, mut term: TermRef<'a>) -> Result<TermRef<'a>, Fate<'a>> {
+        let outer = self.active.len();
+        while !term.is_value() {
+            if term.unevaluated_kid().is_some() {
+                let kids = self.arena.alloc_slice_copy(term.kids);
+                for kid in &mut kids[..term.evaluated_kids()] {
+                    *kid = deeper(|| self.value_of(kid))?;
+                }
+                term = Term::new(self.arena, term.head, kids);
+                continue;
+            }
+            if matches!(term.head, Head::Call(_) | Head::App) {
+                if self.active.iter().any(|call| call.same(term)) {
+                    return Err(Fate::Diverge);
+                }
+                self.active.push(term);
+            }
+            term = match self.program.contract(self.arena, term) {
+                Step::Reduced(..) if self.steps == self.fuel || self.arena.allocated_bytes() > ROOM => {
+                    return Err(Fate::Unknown);
+                }
+                Step::Reduced(_, next) => next,
+                Step::Panic => return Err(Fate::Panic),
+                Step::Stuck | Step::Value => return Err(Fate::Stuck),
+            };
+            self.steps.0 += 1;
+        }
+        self.active.truncate(outer);
+        Ok(term)
+    }
+}
+
+/// Evaluates a closed term by substitution, and counts its steps.
+pub fn evaluate<'a>(
+    program: &impl Language,
+    arena: &'a Arena,
+    term: TermRef<'a>,
+    fuel: Steps,
+) -> (Fate<'a>, Steps) {
+    let mut evaluation = Evaluation { program, arena, steps: Steps(0), fuel, active: Vec::new() };
+    (evaluation.value_of(term).map_or_else(|fate| fate, Fate::Value), evaluation.steps)
+}
+
+/// The judgements of the figure. The lemmas about the relation are checked through this.
+pub trait Judgements<'a> {
+    /// `e ≈ E ∈ ⟦t⟧ₖ`
+    fn exp(&mut self, k: Index, t: TypeId, e: TermRef<'a>, target: TermRef<'a>) -> Truth;
+    /// `v ≡ V ∈ ⟦t⟧ₖ`
+    fn value(&mut self, k: Index, t: TypeId, v: TermRef<'a>, target: TermRef<'a>) -> Truth;
+    /// `func … m M { return e } ≈ Y ∈ ⟦m M⟧ₖ`, where Y is by default X_{m,T}.
+    fn method(&mut self, k: Index, method: MethodId, entry: Option<TermRef<'a>>) -> Truth;
+    /// `D ≈ₖ Φ_m`
+    fn decls(&mut self, k: Index) -> Truth;
+    /// How a source or target term ends.
+    fn fates(&mut self, e: TermRef<'a>, target: TermRef<'a>) -> [(Fate<'a>, Steps); 2];
+}
+
+/// The bytes of terms past which every answer is `Unknown`.
+const ROOM: usize = 32 << 20;
+/// The values compared past which every answer is `Unknown`.
+const COMPARISONS: usize = 200_000;
+
+/// One choice for the quantifier of red-rel-method.
+#[derive(Clone)]
+struct Instance<'a> {
+    related: Vec<(TypeId, TermRef<'a>, TermRef<'a>)>,
+    body: TermRef<'a>,
+    applied: TermRef<'a>,
+}
+
+type Address = *const ();
+
+fn address(term: &Term) -> Address {
+    std::ptr::from_ref(term).cast()
+}
+
+/// Everything here but the first four fields only remembers answers.
+pub struct Literal<'a, 'u> {
+    subject: Subject<'u>,
+    arena: &'a Arena,
+    universe: Universe<'u>,
+    /// The FG steps of an evaluation, and the argument lists of a method.
+    bounds: (Steps, usize),
+    fates: [HashMap<Address, (Fate<'a>, Steps)>; 2],
+    values: HashMap<(Index, TypeId, Address, Address), Truth>,
+    methods: HashMap<(Index, MethodId, Result<Name, Address>), Truth>,
+    instances: HashMap<(MethodId, Result<Name, Address>), std::rc::Rc<[Instance<'a>]>>,
+}
+
+impl<'a, 'u> Literal<'a, 'u> {
+    pub fn new(
+        subject: Subject<'u>,
+        arena: &'a Arena,
+        universe: Universe<'u>,
+        fuel: Steps,
+        arguments: usize,
+    ) -> Self {
+        let (fates, values, methods, instances) = Default::default();
+        Literal { subject, arena, universe, bounds: (fuel, arguments), fates, values, methods, instances }
+    }
+
+    fn source_fate(&mut self, e: TermRef<'a>) -> (Fate<'a>, Steps) {
+        *self.fates[0]
+            .entry(address(e))
+            .or_insert_with(|| evaluate(self.subject.source, self.arena, e, self.bounds.0))
+    }
+
+    fn target_fate(&mut self, term: TermRef<'a>) -> (Fate<'a>, Steps) {
+        let fuel = Steps(12 * self.bounds.0.0);
+        *self.fates[1]
+            .entry(address(term))
+            .or_insert_with(|| evaluate(self.subject.target, self.arena, term, fuel))
+    }
+
+    /// red-rel-struct and red-rel-iface, and red-rel-scalar of the extended language.
+    fn red_rel_value(&mut self, k: Index, t: TypeId, v: TermRef<'a>, target: TermRef<'a>) -> Truth {
+        let decls = &self.subject.source.decls;
+        let (&[inner], true) = (target.kids, target.head == Head::Con(tl::constructor(t))) else {
+            return Truth::False;
+        };
+        let is_tuple_of = |size: usize| inner.head == Head::Con(tl::tuple(size)) && inner.kids.len() == size;
+        let u = match v.head {
+            Head::Struct(u) => u,
+            _ => v.literal().map_or(t, |literal| TypeId(literal.tag().0)),
+        };
+        match &decls[t].shape {
+            Shape::Scalar => (u == t && inner.head == v.head).into(),
+            Shape::Struct(fields) if u == t && is_tuple_of(fields.len()) => {
+                for_all(0..fields.len(), |i| self.value(k, fields[i].ty, v.kids[i], inner.kids[i]))
+            }
+            Shape::Interface if is_tuple_of(1 + decls[t].specs.len()) => {
+                let underlying = for_all(0..=k.0, |k1| self.value(Index(k1), u, v, inner.kids[0]));
+                let entries = decls[t].specs.iter().zip(&inner.kids[1..]);
+                underlying.min(for_all(entries, |(spec, &entry)| {
+                    match (decls.method_lookup(spec.name, u), entry.head) {
+                        (Some(method), Head::Method(_) | Head::Lambda(_)) => {
+                            for_all(0..=k.0, |k2| self.method(Index(k2), method, Some(entry)))
+                        }
+                        _ => Truth::False,
+                    }
+                }))
+            }
+            _ => Truth::False,
+        }
+    }
+
+    /// red-rel-method.
+    fn red_rel_method(&mut self, k: Index, method: MethodId, instances: &[Instance<'a>]) -> Truth {
+        let result = self.subject.source.decls[method].spec.signature.result;
+        for_all((0..k.0).map(Index), |k_prime| {
+            for_all(instances, |instance| match self.exp(k_prime, result, instance.body, instance.applied) {
+                Truth::True => Truth::True,
+                conclusion => {
+                    match for_all(&instance.related, |&(t, v, target)| self.value(k_prime, t, v, target)) {
+                        Truth::True => conclusion,
+                        Truth::Unknown => Truth::Unknown,
+                        Truth::False => Truth::True,
+                    }
+                }
+            })
+        })
+    }
+
+    /// `⟨x ↦ v', x̄ ↦ v̄⟩ e` and `(Y V') (V̄)`, for the first few arguments.
+    fn instances(&mut self, method: MethodId, entry: TermRef<'a>) -> std::rc::Rc<[Instance<'a>]> {
+        let (Subject { source, target, .. }, arena) = (self.subject, self.arena);
+        let lists = self.universe.arguments(method, self.bounds.1);
+        let instance = |values: &Vec<_>| {
+            let encoded = self.universe.encode_call(method, values);
+            let values = Reader::new(source, arena, self.universe.fg.heap()).values(values);
+            let encoded = Reader::new(target, arena, self.universe.tl.heap()).values(&encoded);
+            let targets = [&encoded[..1], encoded[1].kids].concat();
+            Instance {
+                related: self
+                    .universe
+                    .types(method)
+                    .zip(&values)
+                    .zip(targets)
+                    .map(|((t, &v), target)| (t, v, target))
+                    .collect(),
+                body: expression(source, arena, source.decls[method].body, &values),
+                applied: encoded
+                    .iter()
+                    .fold(entry, |function, &argument| Term::new(arena, Head::App, &[function, argument])),
+            }
+        };
+        lists.iter().map(instance).collect()
+    }
+}
+
+impl<'a> Judgements<'a> for Literal<'a, '_> {
+    /// red-rel-exp. FG is deterministic, so each quantifier has one candidate.
+    fn exp(&mut self, k: Index, t: TypeId, e: TermRef<'a>, target: TermRef<'a>) -> Truth {
+        if k == Index(0) {
+            return Truth::True;
+        }
+        let (fate, k_prime) = self.source_fate(e);
+        match fate {
+            Fate::Unknown => return Truth::Unknown,
+            Fate::Stuck => return Truth::True,
+            Fate::Value(_) | Fate::Panic if k_prime.0 >= k.0 => return Truth::True,
+            _ => {}
+        }
+        match (fate, self.target_fate(target).0) {
+            (_, Fate::Unknown) => Truth::Unknown,
+            (Fate::Value(v), Fate::Value(value)) => self.value(k.after(k_prime), t, v, value),
+            (Fate::Diverge, Fate::Diverge) | (Fate::Panic, Fate::Panic) => Truth::True,
+            _ => Truth::False,
+        }
+    }
+
+    fn value(&mut self, k: Index, t: TypeId, v: TermRef<'a>, target: TermRef<'a>) -> Truth {
+        let key = (k, t, address(v), address(target));
+        if let Some(&known) = self.values.get(&key) {
+            return known;
+        }
+        if self.values.len() > COMPARISONS {
+            return Truth::Unknown;
+        }
+        let truth = deeper(|| self.red_rel_value(k, t, v, target));
+        *self.values.entry(key).or_insert(truth)
+    }
+
+    fn method(&mut self, k: Index, method: MethodId, entry: Option<TermRef<'a>>) -> Truth {
+        let entry = entry.unwrap_or_else(|| Term::new(self.arena, Head::Method(Name(method.0)), &[]));
+        let identity = if let Head::Method(name) = entry.head { Ok(name) } else { Err(address(entry)) };
+        if let Some(&known) = self.methods.get(&(k, method, identity)) {
+            return known;
+        }
+        if self.arena.allocated_bytes() > ROOM {
+            return Truth::Unknown;
+        }
+        let instances =
+            self.instances.get(&(method, identity)).cloned().unwrap_or_else(|| self.instances(method, entry));
+        self.instances.insert((method, identity), instances.clone());
+        let truth = self.red_rel_method(k, method, &instances);
+        *self.methods.entry((k, method, identity)).or_insert(truth)
+    }
+
+    /// red-rel-decls.
+    fn decls(&mut self, k: Index) -> Truth {
+        let decls = &self.subject.source.decls;
+        for_all(decls.method_ids().filter(|&method| !decls[method].hidden), |method| {
+            self.method(k, method, None)
+        })
+    }
+
+    fn fates(&mut self, e: TermRef<'a>, target: TermRef<'a>) -> [(Fate<'a>, Steps); 2] {
+        [self.source_fate(e), self.target_fate(target)]
+    }
+}

@@ -1,0 +1,307 @@
+//! The method premise. red-rel-method ranges over all arguments, so it can only be sampled.
+//!
+//! This module chooses the probes. Each one reaches the kernel as two further traces.
+
+mod blame;
+pub(crate) mod calls;
+mod universe;
+
+pub use universe::Universe;
+
+use std::rc::Rc;
+
+use featherstep_machines::cost::Bound;
+use featherstep_machines::fg::{self, MethodId, TypeId};
+use featherstep_machines::heap::{Heap, Value};
+use featherstep_machines::pool::Snapshot;
+use featherstep_machines::tl::{self, Sort};
+use featherstep_machines::trace::{Request, Settings};
+use featherstep_machines::{Entry, Error, Language, Outcome, Steps};
+use hashbrown::HashMap;
+
+use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
+use crate::kernel::replay::{Ending, Replay};
+use crate::properties::Sample;
+use crate::{Counterexample, Coverage, Index, Lemma, MachineReport, Probe, Subject};
+use blame::{Cause, Lead};
+use calls::Calls;
+
+/// The words of the values in an enumerated probe, at most.
+const SIZE: usize = 2048;
+/// The distinct dictionary entries other than `m@T` that are probed, at most.
+const STRANGERS: usize = 4096;
+
+/// The claim that the TL function `entry` is related to an FG method.
+#[derive(Clone, Copy)]
+struct Claim {
+    method: MethodId,
+    entry: Value,
+    /// How many probes' results lie between main and this entry.
+    depth: u32,
+    /// A value in main's result whose dictionary holds the entry.
+    holder: Option<Value>,
+    tried: bool,
+}
+
+/// What red-rel-exp says of two runs.
+pub(crate) struct Comparison {
+    /// `None` if a run was cut short.
+    pub data: Option<Result<(), Mismatch>>,
+    /// The claim for each distinct dictionary entry in the result, and where it first is.
+    pub entries: Vec<(usize, Path)>,
+    /// The entries that were too large or too many to become claims.
+    pub lost: u64,
+}
+
+pub(crate) struct Prober<'a> {
+    subject: Subject<'a>,
+    settings: Settings,
+    bound: Bound,
+    pub fg: Replay<'a, fg::Program>,
+    pub tl: Replay<'a, tl::Program>,
+    pub universe: Universe<'a>,
+    pub coverage: Coverage,
+    /// A short run, for the lemmas about the relation itself.
+    pub sample: Option<Sample>,
+    relation: Relation<'a>,
+    /// First `m@T` for each declared method, in their order.
+    claims: Vec<Claim>,
+    strangers: HashMap<(MethodId, Value), usize>,
+    leads: Vec<Lead>,
+    fails_from: Vec<Option<(Index, usize)>>,
+}
+
+/// The least index at which unrelated runs refute red-rel-exp.
+pub(crate) fn visible_from(fg: Outcome, steps: Steps) -> Index {
+    Index::above(if fg == Outcome::Diverge { Steps(0) } else { steps })
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(
+        subject: Subject<'a>,
+        settings: Settings,
+        bound: Bound,
+        fg: Replay<'a, fg::Program>,
+        tl: Replay<'a, tl::Program>,
+    ) -> Self {
+        let mut universe = Universe::new(subject.source);
+        let claim = |method| Claim {
+            method,
+            entry: universe.tl.intern(tl::method(method), &[]),
+            depth: 0,
+            holder: None,
+            tried: false,
+        };
+        let claims = subject.source.decls.method_ids().map(claim).collect();
+        let (coverage, sample, strangers, leads, fails_from) = Default::default();
+        Prober {
+            subject,
+            settings,
+            bound,
+            fg,
+            tl,
+            universe,
+            coverage,
+            sample,
+            relation: Relation::new(subject),
+            claims,
+            strangers,
+            leads,
+            fails_from,
+        }
+    }
+
+    /// Relates the two runs just replayed, and makes claims of the entries in their result.
+    pub fn compare(&mut self, ty: TypeId, endings: &[Ending; 2], depth: u32) -> Comparison {
+        let Prober { claims, strangers, universe, .. } = self;
+        let (mut entries, mut lost, mut seen) = (Vec::new(), 0, hashbrown::HashSet::new());
+        let (fg_heap, from_trace) = (&self.fg.state.heap, depth == 0 && self.settings.calls > 0);
+        let each = |tl_heap: &Heap, slot: Slot| {
+            let mut stranger = || {
+                let entry =
+                    (strangers.len() < STRANGERS).then(|| universe.tl.copy(tl_heap, slot.entry, SIZE))??;
+                Some(*strangers.entry((slot.method, entry)).or_insert_with(|| {
+                    claims.push(Claim { method: slot.method, entry, depth, holder: None, tried: false });
+                    claims.len() - 1
+                }))
+            };
+            match if tl_heap.tag(slot.entry) == tl::method(slot.method) {
+                Some(slot.method.index())
+            } else {
+                stranger()
+            } {
+                None => lost += 1,
+                Some(claim) if seen.insert(claim) => {
+                    entries.push((claim, slot.path()));
+                    if from_trace {
+                        claims[claim].holder = universe.fg.copy(fg_heap, slot.holder, SIZE);
+                    }
+                }
+                Some(_) => {}
+            }
+        };
+        let data = self.relation.red_rel_exp(
+            ty,
+            (&endings[0], &self.fg.state),
+            (&endings[1], &mut self.tl.state),
+            each,
+        );
+        self.coverage.unprobed += lost;
+        if self.sample.is_none() {
+            self.sample = Sample::of(ty, endings[0].outcome, &mut self.fg, &mut self.tl);
+        }
+        Comparison { data, entries, lost }
+    }
+
+    /// The two runs just replayed, for a reader.
+    pub fn reports(&self, [fg, tl]: &[Ending; 2]) -> [MachineReport; 2] {
+        [self.fg.report(fg), self.tl.report(tl)]
+    }
+
+    /// Probes every claim, those that turn up in the probes' results too. `calls` share `steps`.
+    pub fn probe_all(&mut self, calls: &Calls, mut steps: Steps) -> Result<(), Error> {
+        let decls = &self.subject.source.decls;
+        let mut at = 0;
+        while let Some(&Claim { method, entry, depth, holder, .. }) = self.claims.get(at) {
+            let callable = self.universe.is_callable(method);
+            if !decls[method].hidden && callable && depth <= self.settings.probe_depth {
+                let named = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(_));
+                let seen =
+                    calls.by_method.get(method.index()).filter(|_| named).map_or(&[][..], Vec::as_slice);
+                for call in seen {
+                    let share = Steps(steps.0 / 4);
+                    let answered = self.probe(
+                        at,
+                        &call.values,
+                        self.settings.probe_fuel + share,
+                        SIZE + share.0.min(1 << 20) as usize,
+                    )?;
+                    steps = steps - self.fg.state.steps - Steps(self.tl.state.heap.allocated() / 16);
+                    self.coverage.calls_checked +=
+                        if answered && at < decls.methods.len() { call.times } else { 0 };
+                }
+                let mut lists = self.universe.arguments(method, self.settings.probes as usize);
+                let held =
+                    holder.zip(lists.first()).map(|(receiver, list)| [&[receiver], &list[1..]].concat());
+                lists.extend(held.filter(|list| !lists.contains(list)));
+                for list in lists {
+                    self.coverage.probes +=
+                        u64::from(self.probe(at, &list, self.settings.probe_fuel, SIZE)?);
+                }
+            }
+            self.coverage.uninhabited += u64::from(!callable);
+            self.claims[at].tried |= !callable || decls[method].hidden;
+            self.coverage.unprobed += u64::from(!self.claims[at].tried);
+            at += 1;
+        }
+        self.fails_from = blame::solve(self.claims.len(), &self.leads);
+        Ok(())
+    }
+
+    /// Runs a method's body and `entry receiver (arguments)`. Returns whether that gave an answer.
+    fn probe(&mut self, claim: usize, values: &[Value], fuel: Steps, size: usize) -> Result<bool, Error> {
+        let (Claim { method, entry, depth, .. }, decls) = (self.claims[claim], &self.subject.source.decls);
+        let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, size) else { return Ok(false) };
+        let [receiver, arguments] = self.universe.encode_call(method, values);
+        let Some(tl_env) = Snapshot::within(self.universe.tl.heap(), &[entry, receiver, arguments], 8 * size)
+        else {
+            return Ok(false);
+        };
+        self.claims[claim].tried = true;
+        let samples = if self.sample.is_none() { Sample::STATES } else { 0 };
+        let start = Entry { node: decls[method].body, env: fg_env };
+        self.fg
+            .start(&Request { entry: &start, budget: self.settings.budget(fuel), forecast: true }, samples)?;
+        let fg = self.fg.finish()?;
+        if fg.outcome == Outcome::OutOfFuel {
+            self.coverage.probes_out_of_fuel += 1;
+            return Ok(false);
+        }
+        let (steps, start) = (self.fg.state.steps, Entry { node: self.subject.target.probe, env: tl_env });
+        let budget = self.settings.budget(self.bound.generous().at(steps + self.settings.probe_fuel));
+        self.tl.start(&Request { entry: &start, budget, forecast: true }, samples)?;
+        let endings = [fg, self.tl.finish()?];
+        let Comparison { data, entries, .. } =
+            self.compare(decls[method].spec.signature.result, &endings, depth + 1);
+        let causes = match &data {
+            None => Vec::new(),
+            Some(Ok(())) => {
+                entries.into_iter().map(|(entry, path)| Cause::Entry(steps, entry, path)).collect()
+            }
+            Some(Err(mismatch)) => {
+                let shown = Counterexample::of_runs(
+                    Lemma::Method,
+                    decls,
+                    "result",
+                    mismatch,
+                    self.reports(&endings).each_ref(),
+                );
+                vec![Cause::Results(visible_from(endings[0].outcome, steps), Box::new(shown))]
+            }
+        };
+        let arguments = self
+            .universe
+            .tl
+            .heap()
+            .reachable(&[receiver, arguments], if causes.is_empty() { 0 } else { usize::MAX });
+        let sorts = arguments.iter().flatten().map(|&value| Sort::of(self.universe.tl.heap().tag(value)));
+        let assumes: Rc<[_]> = sorts
+            .filter_map(|sort| if let Sort::Method(name) = sort { Some(name.index()) } else { None })
+            .collect();
+        self.leads.extend(causes.into_iter().map(|cause| Lead {
+            claim,
+            values: values.to_vec(),
+            assumes: assumes.clone(),
+            cause,
+        }));
+        self.coverage.probes_out_of_fuel += u64::from(data.is_none());
+        Ok(data.is_some())
+    }
+
+    /// Whether a dictionary entry other than `m@T` went without any probe.
+    pub fn is_untried_stranger(&self, claim: usize) -> bool {
+        claim >= self.subject.source.decls.methods.len() && !self.claims[claim].tried
+    }
+
+    /// Of `claims`, the one that fails from the least index, with that index.
+    pub fn first_to_fail(&self, claims: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
+        claims.filter_map(|claim| Some((self.fails_from[claim]?.0, claim))).min()
+    }
+
+    /// The probes that refute `claim`, which was found at `path`.
+    pub fn counterexample(&self, lemma: Lemma, mut claim: usize, path: String) -> Option<Counterexample> {
+        let (Subject { source, target, .. }, mut probes) = (self.subject, Vec::new());
+        loop {
+            let (Claim { method, entry, .. }, lead) =
+                (self.claims[claim], &self.leads[self.fails_from[claim]?.1]);
+            let mut values =
+                lead.values.iter().map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
+            probes.push(Probe {
+                method: source.decls.method_name(method),
+                entry: target.show_value(self.universe.tl.heap(), entry, 200),
+                receiver: values.next()?,
+                arguments: values.collect(),
+                path: match &lead.cause {
+                    Cause::Entry(.., path) => path.text(&source.decls, "result"),
+                    Cause::Results(_, shown) => shown.path.clone(),
+                },
+            });
+            match &lead.cause {
+                Cause::Entry(_, next, _) => claim = *next,
+                Cause::Results(_, shown) => {
+                    let missing = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(name) if target.definition(name).is_none());
+                    let why = if missing { "the target does not define this method" } else { &shown.reason };
+                    let reason = format!("a probe's results fail {}: {why}", shown.rule);
+                    return Some(Counterexample {
+                        lemma,
+                        rule: "red-rel-method".into(),
+                        reason,
+                        path,
+                        probes,
+                        ..*shown.clone()
+                    });
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Argument values for probes: enumerated in FG, and encoded in TL with the dictionaries `m@T`.
+
+use std::rc::Rc;
+
+use featherstep_machines::fg::{self, Decls, MethodId, Shape, TypeId};
+use featherstep_machines::heap::Value;
+use featherstep_machines::limits::deeper;
+use featherstep_machines::pool::Pool;
+use featherstep_machines::prim::Literal;
+use featherstep_machines::tl;
+use hashbrown::HashMap;
+
+/// Below this many structs deep, only the smallest value of a type is used.
+const DEPTH: usize = 3;
+/// The values kept for a struct type, and for an interface.
+const WIDTH: (usize, usize) = (8, 48);
+
+pub struct Universe<'a> {
+    decls: &'a Decls,
+    pub fg: Pool,
+    pub tl: Pool,
+    /// The smallest value of each inhabited type.
+    smallest: Vec<Option<Value>>,
+    values: HashMap<(TypeId, usize), Rc<[Value]>>,
+    encoded: HashMap<(TypeId, Value), Value>,
+    scalars: Vec<Literal>,
+}
+
+/// Up to `count` ways to pick one item of each list, spread over all the ways. A smaller count
+/// gives a prefix.
+fn combinations(lists: &[Rc<[Value]>], count: usize) -> Vec<Vec<Value>> {
+    let total = lists.iter().fold(1u64, |total, list| total.saturating_mul(list.len() as u64));
+    let mut picked: Vec<Vec<Value>> = Vec::new();
+    let mut seen = hashbrown::HashSet::new();
+    for round in 0u64.. {
+        if picked.len() as u64 >= total.min(count as u64) {
+            break;
+        }
+        // Even rounds walk along every list at once. Odd ones stride by a prime through all ways.
+        let mut code = (round / 2).wrapping_mul(2_147_483_647);
+        let pick = |(at, list): (usize, &Rc<[Value]>)| {
+            let size = list.len() as u64;
+            let choice = if round % 2 == 0 { round / 2 + at as u64 } else { code };
+            code /= size;
+            list[(choice % size) as usize]
+        };
+        let combination: Vec<_> = lists.iter().enumerate().map(pick).collect();
+        if seen.insert(combination.clone()) {
+            picked.push(combination);
+        }
+    }
+    picked
+}
+
+impl<'a> Universe<'a> {
+    pub fn new(source: &'a fg::Program) -> Self {
+        let mut scalars = Vec::new();
+        if source.extended {
+            scalars.extend([0, 1, -1, 2].map(Literal::Int));
+            scalars.extend([
+                Literal::Bool(false),
+                Literal::Bool(true),
+                Literal::Str(Vec::new()),
+                Literal::Str(b"a".into()),
+            ]);
+            for literal in source.code.literals.iter().take(1000) {
+                if !scalars.contains(literal)
+                    && scalars.iter().filter(|known| known.tag() == literal.tag()).count() < WIDTH.0
+                {
+                    scalars.push(literal.clone());
+                }
+            }
+        }
+        let (decls, (fg, tl, values, encoded)) = (&source.decls, Default::default());
+        let mut universe =
+            Universe { decls, fg, tl, smallest: vec![None; decls.types.len()], values, encoded, scalars };
+        universe.inhabit();
+        universe
+    }
+
+    /// Finds the inhabited types: a struct once its fields are, an interface once an implementer is.
+    fn inhabit(&mut self) {
+        let decls = self.decls;
+        let (mut users, mut missing) = (vec![Vec::new(); decls.types.len()], Vec::new());
+        let mut needed = vec![false; decls.types.len()];
+        decls
+            .methods
+            .iter()
+            .flat_map(|method| method.spec.signature.params.iter())
+            .for_each(|ty| needed[ty.index()] = true);
+        for ty in decls.type_ids() {
+            missing.push(decls.fields(ty).len());
+            for field in decls.fields(ty) {
+                users[field.ty.index()].push(ty);
+                needed[field.ty.index()] = true;
+            }
+        }
+        for interface in decls.type_ids().filter(|&ty| decls.is_interface(ty) && needed[ty.index()]) {
+            missing[interface.index()] = 1;
+            decls.implementers(interface).iter().for_each(|ty| users[ty.index()].push(interface));
+        }
+        let mut ready: std::collections::VecDeque<_> =
+            decls.type_ids().filter(|&ty| !decls.is_interface(ty) && missing[ty.index()] == 0).collect();
+        while let Some(ty) = ready.pop_front() {
+            let value = match &decls[ty].shape {
+                Shape::Scalar => self.scalars_of(ty).first().copied(),
+                Shape::Interface => self.smallest[ty.index()],
+                Shape::Struct(fields) => {
+                    let parts: Option<Vec<_>> =
+                        fields.iter().map(|field| self.smallest[field.ty.index()]).collect();
+                    parts.map(|parts| self.fg.intern(ty.tag(), &parts))
+                }
+            };
+            self.smallest[ty.index()] = value;
+            for &user in &users[ty.index()] {
+                if missing[user.index()] == 1 {
+                    self.smallest[user.index()] = value;
+                    ready.push_back(user);
+                }
+                missing[user.index()] = missing[user.index()].saturating_sub(1);
+            }
+        }
+    }
+
+    fn scalars_of(&mut self, ty: TypeId) -> Vec<Value> {
+        let of_type = self.scalars.iter().filter(|literal| literal.tag() == ty.tag());
+        of_type.map(|literal| literal.store(|tag, words| self.fg.intern(tag, words))).collect()
+    }
+
+    fn values(&mut self, ty: TypeId, depth: usize) -> Rc<[Value]> {
+        if let Some(known) = self.values.get(&(ty, depth)) {
+            return known.clone();
+        }
+        let values: Rc<[Value]> = match &self.decls[ty].shape {
+            Shape::Scalar => self.scalars_of(ty).into(),
+            Shape::Struct(_) if depth == 0 => self.smallest[ty.index()].into_iter().collect(),
+            Shape::Struct(fields) => {
+                let lists: Vec<_> = fields.iter().map(|field| self.values(field.ty, depth - 1)).collect();
+                combinations(&lists, WIDTH.0).iter().map(|parts| self.fg.intern(ty.tag(), parts)).collect()
+            }
+            // One value of each implementer, then a second of each, and so on.
+            Shape::Interface => {
+                let inhabited =
+                    self.decls.implementers(ty).iter().filter(|inner| self.smallest[inner.index()].is_some());
+                let implementers: Vec<_> = inhabited.take(WIDTH.1).copied().collect();
+                let lists: Vec<_> = implementers.into_iter().map(|inner| self.values(inner, depth)).collect();
+                (0..WIDTH.0)
+                    .flat_map(|at| lists.iter().filter_map(move |list| list.get(at).copied()))
+                    .take(WIDTH.1)
+                    .collect()
+            }
+        };
+        self.values.insert((ty, depth), values.clone());
+        values
+    }
+
+    /// The types of a method's receiver and parameters.
+    pub fn types(&self, method: MethodId) -> impl Iterator<Item = TypeId> + use<'a> {
+        let method = &self.decls[method];
+        [method.receiver].into_iter().chain(method.spec.signature.params.iter().copied())
+    }
+
+    pub fn is_callable(&self, method: MethodId) -> bool {
+        self.types(method).all(|ty| self.smallest[ty.index()].is_some())
+    }
+
+    /// Up to `count` lists of a receiver and arguments. A smaller count gives a prefix.
+    pub fn arguments(&mut self, method: MethodId, count: usize) -> Vec<Vec<Value>> {
+        let lists: Vec<_> = self.types(method).map(|ty| self.values(ty, DEPTH)).collect();
+        combinations(&lists, count)
+    }
+
+    /// The TL value for `value` at `ty`. The two are related at j if the methods in it are.
+    pub fn encode(&mut self, ty: TypeId, value: Value) -> Value {
+        if let Some(&known) = self.encoded.get(&(ty, value)) {
+            return known;
+        }
+        let (decls, own) = (self.decls, TypeId(self.fg.heap().tag(value).0));
+        let parts = self.fg.heap().parts(value).to_vec();
+        let inner = deeper(|| match &decls[ty].shape {
+            Shape::Scalar => self.tl.intern(ty.tag(), &parts),
+            Shape::Struct(fields) => {
+                let items: Vec<_> =
+                    fields.iter().zip(parts).map(|(field, part)| self.encode(field.ty, part)).collect();
+                self.tl.intern(tl::tuple(items.len()), &items)
+            }
+            Shape::Interface => {
+                let mut items = vec![self.encode(own, value)];
+                let methods = decls[ty].specs.iter().filter_map(|spec| decls.method_lookup(spec.name, own));
+                items.extend(methods.map(|method| self.tl.intern(tl::method(method), &[])));
+                self.tl.intern(tl::tuple(items.len()), &items)
+            }
+        });
+        let encoded = self.tl.intern(tl::constructor(ty), &[inner]);
+        self.encoded.insert((ty, value), encoded);
+        encoded
+    }
+
+    /// The TL receiver and the TL tuple of arguments.
+    pub fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
+        let encoded: Vec<_> =
+            self.types(method).zip(values).map(|(ty, &value)| self.encode(ty, value)).collect();
+        [encoded[0], self.tl.intern(tl::tuple(encoded.len() - 1), &encoded[1..])]
+    }
+}

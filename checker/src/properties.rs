@@ -1,0 +1,176 @@
+//! Lemmas 4 to 11, on terms read back from the first states of one short run.
+
+use featherstep_machines::fg::{self, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::state::State;
+use featherstep_machines::term::{self, Arena, Head, Step};
+use featherstep_machines::{Language, Outcome, Steps, readback, tl};
+
+use crate::kernel::replay::Replay;
+use crate::literal::{Fate, Judgements, TermRef, Truth};
+use crate::{Index, Lemma, Lemmas, Subject};
+
+/// The FG steps within which the literal relation evaluates a term.
+pub const FUEL: Steps = Steps(32);
+/// The argument lists on which it tries a method.
+pub const ARGUMENTS: usize = 2;
+/// The largest index, counted from k', at which it is asked.
+const BEYOND: u64 = 3;
+
+/// The first states of two runs that should be related at `ty`.
+pub struct Sample {
+    ty: TypeId,
+    fg: Vec<State>,
+    tl: Vec<State>,
+}
+
+impl Sample {
+    /// The states kept of each run.
+    pub const STATES: usize = 2;
+
+    /// The runs just replayed, if FG took a step and the literal relation can follow it.
+    pub(crate) fn of(
+        ty: TypeId,
+        outcome: Outcome,
+        fg: &mut Replay<fg::Program>,
+        tl: &mut Replay<tl::Program>,
+    ) -> Option<Sample> {
+        let fits = outcome != Outcome::OutOfFuel && (Steps(1)..=FUEL).contains(&fg.state.steps);
+        fits.then(|| Sample { ty, fg: fg.take_samples(), tl: tl.take_samples() })
+    }
+
+    pub fn terms<'a>(&self, subject: Subject, arena: &'a Arena) -> Terms<'a> {
+        Terms {
+            ty: self.ty,
+            fg: read_back(subject.source, arena, &self.fg),
+            tl: read_back(subject.target, arena, &self.tl),
+        }
+    }
+}
+
+pub fn read_back<'a>(program: &impl Language, arena: &'a Arena, states: &[State]) -> Vec<TermRef<'a>> {
+    states.iter().map(|state| readback::term(program, arena, state)).collect()
+}
+
+/// Two sequences of terms. In each, every term steps to the next.
+pub struct Terms<'a> {
+    pub ty: TypeId,
+    pub fg: Vec<TermRef<'a>>,
+    pub tl: Vec<TermRef<'a>>,
+}
+
+/// The ways to write `term` as a context around a redex, by the grammar of contexts.
+fn splits<'a>(program: &impl Language, arena: &'a Arena, term: TermRef<'a>) -> usize {
+    let reachable = term.unevaluated_kid().map_or(term.evaluated_kids(), |first| first + 1);
+    let inside: usize = term.kids[..reachable]
+        .iter()
+        .filter(|kid| !kid.is_value())
+        .map(|kid| deeper(|| splits(program, arena, kid)))
+        .sum();
+    let here = match term.head {
+        _ if term.is_value() || term.unevaluated_kid().is_some() => 0,
+        Head::Case => {
+            let applies = |clause: &&TermRef| matches!(clause.head, Head::Clause { tag, arity, .. } if Head::Con(tag) == term.kids[0].head && arity as usize == term.kids[0].kids.len());
+            term.kids[1..].iter().filter(applies).count()
+        }
+        _ => usize::from(matches!(program.contract(arena, term), Step::Reduced(..))),
+    };
+    inside + here
+}
+
+/// Lemma 4 or 5: each term that is not a value splits in exactly one way, and contracting that
+/// redex gives the next term.
+pub fn determinism<'a>(
+    lemmas: &mut Lemmas,
+    lemma: Lemma,
+    program: &impl Language,
+    arena: &'a Arena,
+    terms: &[TermRef<'a>],
+) {
+    for (at, &current) in terms.iter().enumerate().filter(|(_, term)| !term.is_value()) {
+        let count = splits(program, arena, current);
+        let follows = terms.get(at + 1).is_none_or(|next| matches!(term::step(program, arena, current), Step::Reduced(_, reduct) if reduct.same(next)));
+        lemmas.instance(lemma, count == 1 && follows, || {
+            let problem = if count == 1 {
+                "does not step to the next term".into()
+            } else {
+                format!("splits in {count} ways")
+            };
+            format!("{} {problem}", program.show_term(current, 200))
+        });
+    }
+}
+
+/// An implication is an instance if its premise is true and its conclusion known.
+fn implies(lemmas: &mut Lemmas, lemma: Lemma, k: Index, premise: Truth, conclusion: Truth) {
+    if premise == Truth::True && conclusion != Truth::Unknown {
+        lemmas.instance(lemma, conclusion == Truth::True, || {
+            format!("the premise holds at k = {k}, and the conclusion does not")
+        });
+    }
+}
+
+fn monotone(lemmas: &mut Lemmas, lemma: Lemma, indices: &[Index], holds_at: impl FnMut(&Index) -> Truth) {
+    let truths: Vec<_> = indices.iter().map(holds_at).collect();
+    for (at, &k) in indices.iter().enumerate() {
+        truths[..at].iter().for_each(|&smaller| implies(lemmas, lemma, k, truths[at], smaller));
+    }
+}
+
+/// Lemmas 7 and 8.
+pub fn declarations<'a>(lemmas: &mut Lemmas, relation: &mut impl Judgements<'a>, decls: &fg::Decls) {
+    let indices: Vec<_> = (0..=BEYOND).map(Index).collect();
+    let mut methods = decls.method_ids().filter(|&method| !decls[method].hidden).peekable();
+    if methods.peek().is_some() {
+        methods.for_each(|method| {
+            monotone(lemmas, Lemma::MethodMonotonicity, &indices, |&k| relation.method(k, method, None))
+        });
+        monotone(lemmas, Lemma::DeclsMonotonicity, &indices, |&k| relation.decls(k));
+    }
+}
+
+/// Lemmas 6, 9, 10 and 11. Returns whether the first terms are related at all the indices tried.
+pub fn expressions<'a>(lemmas: &mut Lemmas, relation: &mut impl Judgements<'a>, terms: &Terms<'a>) -> Truth {
+    let (t, Some(&e), Some(&target)) = (terms.ty, terms.fg.first(), terms.tl.first()) else {
+        return Truth::Unknown;
+    };
+    let [(fate, k_prime), (target_fate, _)] = relation.fates(e, target);
+    let from = if let Fate::Value(_) | Fate::Panic = fate { k_prime.0.saturating_sub(1) } else { 0 };
+    let indices: Vec<_> = (0..from.min(2)).chain(from..=from + BEYOND).map(Index).collect();
+    monotone(lemmas, Lemma::Monotonicity, &indices, |&k| relation.exp(k, t, e, target));
+    for &k in &indices {
+        for pair in terms.fg.windows(2) {
+            implies(
+                lemmas,
+                Lemma::SourceStep,
+                k,
+                relation.exp(k, t, pair[1], target),
+                relation.exp(k + Index(1), t, pair[0], target),
+            );
+        }
+        for pair in terms.tl.windows(2) {
+            implies(
+                lemmas,
+                Lemma::TargetSteps,
+                k,
+                relation.exp(k, t, e, pair[1]),
+                relation.exp(k, t, e, pair[0]),
+            );
+        }
+    }
+    if let (Fate::Value(v), Fate::Value(value)) = (fate, target_fate) {
+        monotone(lemmas, Lemma::Monotonicity, &[0, 1, 2].map(Index), |&k| relation.value(k, t, v, value));
+        for &k in &indices {
+            for other in terms.tl[1..].iter().chain([&value]) {
+                implies(
+                    lemmas,
+                    Lemma::SameValue,
+                    k,
+                    relation.exp(k, t, e, target),
+                    relation.exp(k, t, e, other),
+                );
+            }
+        }
+    }
+    indices.iter().map(|&k| relation.exp(k, t, e, target)).min().unwrap_or(Truth::Unknown)
+}

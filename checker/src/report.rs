@@ -1,0 +1,226 @@
+//! What a check found. This is also the JSON that `check` and `verify` print.
+
+use featherstep_machines::cost::Bound;
+use featherstep_machines::derivation::Rule;
+use featherstep_machines::limits::SHOWN_CHARS;
+use featherstep_machines::state::{Control, State};
+use featherstep_machines::{Language, Outcome, Span, Steps, Transitions};
+use serde::{Deserialize, Serialize};
+
+use crate::{Counterexample, Index, Lemma, LemmaResult, Rules, Status};
+
+/// From best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    /// No index refutes the relation, as far as checked.
+    Holds,
+    /// The index that was asked for is too small to show anything.
+    Vacuous,
+    Undecided,
+    Rejected,
+    Refuted,
+}
+
+impl Verdict {
+    pub const ALL: [Verdict; 5] =
+        [Verdict::Holds, Verdict::Vacuous, Verdict::Undecided, Verdict::Rejected, Verdict::Refuted];
+
+    pub fn name(self) -> &'static str {
+        ["holds", "vacuous", "undecided", "rejected", "refuted"][self as usize]
+    }
+
+    pub fn exit_code(self) -> u8 {
+        [0, 0, 3, 2, 1][self as usize]
+    }
+}
+
+/// A certificate of divergence, for a reader.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Loop {
+    /// `recurring-state`, `growing-continuation` or `growing-values`.
+    pub kind: String,
+    /// The steps before the looping call.
+    pub entered: Steps,
+    pub lap: Steps,
+    /// The body that recurs, with `_` for the parts that a lap never looks at.
+    pub pattern: String,
+    /// What it becomes after a lap.
+    pub reaches: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MachineReport {
+    pub outcome: Outcome,
+    pub steps: Steps,
+    pub transitions: Transitions,
+    pub value: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Loop>,
+    /// Whether `out-of-fuel` means that memory ran out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub out_of_memory: bool,
+}
+
+impl MachineReport {
+    pub fn new(
+        program: &impl Language,
+        state: &State,
+        outcome: Outcome,
+        out_of_memory: bool,
+        certificate: Option<Loop>,
+    ) -> Self {
+        let value = match state.control {
+            Control::Return(value) if outcome == Outcome::Value => {
+                Some(program.show_value(&state.heap, value, SHOWN_CHARS))
+            }
+            _ => None,
+        };
+        MachineReport {
+            outcome,
+            steps: state.steps,
+            transitions: state.transitions,
+            value,
+            certificate,
+            out_of_memory,
+        }
+    }
+
+    /// The result in a few words.
+    pub fn result(&self) -> String {
+        match (&self.value, self.outcome) {
+            (Some(value), _) => value.clone(),
+            (_, Outcome::Panic) => "panics".into(),
+            (_, Outcome::Diverge) => "diverges".into(),
+            (_, Outcome::Stuck) => "is stuck".into(),
+            _ => format!("runs out of {}", if self.out_of_memory { "memory" } else { "fuel" }),
+        }
+    }
+}
+
+/// One instance of red-rel-exp.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Witness {
+    /// Witnesses are numbered as their evaluations start.
+    pub id: u64,
+    pub parent: Option<u64>,
+    pub rule: String,
+    pub line: u32,
+    pub column: u32,
+    #[serde(rename = "type")]
+    pub ty: String,
+    pub k: Index,
+    pub k_prime: Steps,
+    pub residual: Index,
+    pub tl_steps: Steps,
+    /// The steps of each machine before this evaluation.
+    pub fg_start: Steps,
+    pub tl_start: Steps,
+    pub outcome: Outcome,
+    pub status: Status,
+    /// For a call whose body was entered.
+    pub slack: Option<i64>,
+    /// Its node of the derivation.
+    pub judgement: Option<u32>,
+    pub span: Span,
+    /// The start of the source expression.
+    pub source: String,
+    /// The start of the two results.
+    pub values: Option<(String, String)>,
+}
+
+/// The end of an evaluation: one point along a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Moment {
+    pub fg_steps: Steps,
+    pub tl_steps: Steps,
+    pub k: Index,
+    pub residual: Index,
+}
+
+/// The first place where the replayed proof falls short.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Gap {
+    pub line: u32,
+    pub column: u32,
+    pub explanation: String,
+}
+
+/// What stands behind the method premise, which no run can cover.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Coverage {
+    pub calls_in_trace: u64,
+    pub calls_checked: u64,
+    /// Probes that gave an answer.
+    pub probes: u64,
+    /// Probes, and calls run again, that gave none.
+    pub probes_out_of_fuel: u64,
+    /// Methods with an uninhabited receiver or parameter type: there is nothing to check.
+    pub uninhabited: u64,
+    /// Methods and dictionary entries that were beyond the probes' budget, depth or size.
+    pub unprobed: u64,
+}
+
+/// The evaluations of one td-rule, and the TL steps that the trace shows for them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Attribution {
+    pub rule: Rule,
+    pub witnesses: u64,
+    pub tl_steps: Steps,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    pub verdict: Verdict,
+    /// `core` or `extended`. The paper's theorem covers only the first.
+    pub language: String,
+    #[serde(rename = "type")]
+    pub ty: String,
+    pub k: Index,
+    /// Absent if FG ran out of fuel.
+    pub k_prime: Option<Steps>,
+    pub refuted_from: Option<Index>,
+    pub aplas_from: Option<Index>,
+    pub fg: MachineReport,
+    pub tl: MachineReport,
+    pub output: String,
+    /// Whether the target came without a derivation.
+    pub foreign: bool,
+    pub witnesses: u64,
+    pub rules: Rules,
+    pub proof_gaps: u64,
+    pub first_gap: Option<Gap>,
+    pub lemmas: Vec<LemmaResult>,
+    pub coverage: Coverage,
+    pub counterexample: Option<Counterexample>,
+    /// Absent for a foreign target.
+    pub bound: Option<Bound>,
+    pub cost: Vec<Attribution>,
+    /// The first witnesses, parents before children.
+    pub witness_tree: Vec<Witness>,
+    /// Evenly spaced over all witnesses. Empty if none are listed.
+    pub timeline: Vec<Moment>,
+}
+
+impl Report {
+    pub fn lemma(&self, lemma: Lemma) -> Option<&LemmaResult> {
+        self.lemmas.iter().find(|result| result.id == lemma)
+    }
+
+    /// TL steps per FG step, if FG took a step and both runs ended.
+    pub fn ratio(&self) -> Option<f64> {
+        let defined = self.fg.steps > Steps(0) && self.fg.outcome.ended() && self.tl.outcome.ended();
+        defined.then(|| self.tl.steps.0 as f64 / self.fg.steps.0 as f64)
+    }
+
+    /// The depth of each listed witness.
+    pub fn depths(&self) -> Vec<usize> {
+        let mut depths: Vec<usize> = Vec::new();
+        for witness in &self.witness_tree {
+            depths.push(
+                witness.parent.and_then(|parent| depths.get(parent as usize)).map_or(0, |depth| depth + 1),
+            );
+        }
+        depths
+    }
+}
