@@ -1,1 +1,78 @@
+//! Programs to check, and checking many of them: the bundled corpus, batches, planted faults, and
+//! the search for counterexamples.
+//!
+//! ```
+//! use featherstep_checker::{Options, Verdict};
+//! use featherstep_corpus::{Fault, Target, bundled};
+//! use featherstep_machines::fg;
+//!
+//! let (_, text) = bundled().find(|(name, _)| name.ends_with("permuted.fg")).unwrap();
+//! let source = fg::Program::parse(text)?;
+//! let check = |target: Target| featherstep_checker::check(target.subject(&source), &Options::default());
+//! assert_eq!(check(Target::paper(&source)?)?.verdict, Verdict::Holds);
+//! let fault = Fault::named("identity-permutation").unwrap();
+//! assert_eq!(check(Target::Foreign(fault.plant(&source)?))?.verdict, Verdict::Refuted);
+//! # Ok::<(), featherstep_machines::Error>(())
+//! ```
 
+pub mod batch;
+pub mod detail;
+pub mod expectation;
+mod faults;
+pub mod results;
+pub mod search;
+pub mod sketch;
+pub mod staging;
+
+pub use faults::{FAULTS, Fault};
+
+use featherstep_checker::Subject;
+use featherstep_machines::{Error, Translation, fg, tl, translate};
+
+static PROGRAMS: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/programs");
+
+/// The bundled programs as (`folder/name`, text), in the order of their names.
+pub fn bundled() -> impl Iterator<Item = (String, &'static str)> {
+    let files = PROGRAMS.dirs().flat_map(|folder| folder.files());
+    let mut programs: Vec<_> = files
+        .filter_map(|file| Some((file.path().to_str()?.replace('\\', "/"), file.contents_utf8()?)))
+        .collect();
+    programs.sort();
+    programs.into_iter()
+}
+
+/// What a source program is checked against.
+pub enum Target {
+    Paper(Translation),
+    Foreign(tl::Program),
+}
+
+impl Target {
+    pub fn paper(source: &fg::Program) -> Result<Target, Error> {
+        translate(source).map(Target::Paper)
+    }
+
+    /// The paper's translation, with `fault` planted if there is one.
+    pub fn with(fault: Option<&Fault>, source: &fg::Program) -> Result<Target, Error> {
+        fault.map_or_else(|| Target::paper(source), |fault| fault.plant(source).map(Target::Foreign))
+    }
+
+    pub fn program(&self) -> &tl::Program {
+        match self {
+            Target::Paper(translation) => &translation.target,
+            Target::Foreign(program) => program,
+        }
+    }
+
+    pub fn subject<'a>(&'a self, source: &'a fg::Program) -> Subject<'a> {
+        match self {
+            Target::Paper(translation) => Subject::translated(source, translation),
+            Target::Foreign(program) => Subject::foreign(source, program),
+        }
+    }
+}
+
+/// An error about a file or folder.
+pub fn at_path(path: &std::path::Path, cause: impl std::fmt::Display) -> Error {
+    Error::whole(format!("{}: {cause}", path.display()))
+}

@@ -29,6 +29,7 @@ pub mod heap;
 mod language;
 pub mod limits;
 pub mod names;
+mod output;
 pub mod pool;
 pub mod prim;
 mod quote;

@@ -18,8 +18,8 @@ pub const FG_NODES: usize = 1_000_000;
 pub const TL_TERMS: usize = 8_000_000;
 /// The characters shown of a value or term.
 pub const SHOWN_CHARS: usize = 10_000;
-/// The bytes shown of what a program prints.
-pub const OUTPUT_BYTES: usize = 1 << 20;
+/// The characters shown of what a program prints.
+pub const OUTPUT_CHARS: usize = 1 << 20;
 
 /// Runs one level of a recursion over syntax, on a fresh stack segment when this one runs low.
 #[inline]

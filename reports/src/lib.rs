@@ -1,1 +1,86 @@
+//! Tables, plots, pages and exports from the checker's results. The same results give the same
+//! bytes.
+//!
+//! ```
+//! use featherstep_checker::{Options, Subject, check};
+//! use featherstep_machines::{fg, translate};
+//!
+//! let source = fg::Program::parse("type A struct {}; type B struct { a A }; func main() { _ = B{A{}}.a }")?;
+//! let report = check(Subject::translated(&source, &translate(&source)?), &Options::default())?;
+//! assert!(featherstep_reports::latex::witness_tree(&report).contains("td-access"));
+//! assert!(featherstep_reports::plots::staircase("b.fg", &report)?.starts_with("<svg"));
+//! # Ok::<(), featherstep_machines::Error>(())
+//! ```
 
+pub mod dot;
+mod folder;
+pub mod latex;
+pub mod pages;
+pub mod plots;
+mod row;
+pub mod statistics;
+mod tables;
+
+pub use folder::{Formats, Written, redraw, write_batch};
+pub use row::{Comparison, Row, Run};
+
+/// A count with its thousands marked: 1,234.
+pub fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// A count and its noun: 1 program, 2 programs.
+pub fn counted(count: u64, noun: &str) -> String {
+    let plural = if noun.ends_with('s') { "es" } else { "s" };
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { plural })
+}
+
+/// What stands behind the method premise, in a sentence.
+pub fn coverage(report: &featherstep_checker::Report) -> String {
+    let coverage = report.coverage;
+    let mut parts = vec![
+        format!(
+            "{} of {} in the trace",
+            grouped(coverage.calls_checked),
+            counted(coverage.calls_in_trace, "call")
+        ),
+        counted(coverage.probes, "probe"),
+    ];
+    let gaps = [
+        (coverage.probes_out_of_fuel, "more out of fuel"),
+        (coverage.uninhabited, "with no arguments to try"),
+        (coverage.unprobed, "beyond the probes' budget"),
+    ];
+    parts.extend(
+        gaps.into_iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, why)| format!("{} {why}", grouped(count))),
+    );
+    parts.join(", ")
+}
+
+/// What a report's verdict means, in a sentence.
+pub fn meaning(report: &featherstep_checker::Report) -> String {
+    use featherstep_checker::Verdict;
+    use featherstep_machines::Outcome::OutOfFuel;
+    match (report.verdict, report.refuted_from) {
+        (Verdict::Holds, _) => "no index refutes the relation, as far as checked".into(),
+        (Verdict::Vacuous, Some(from)) => {
+            format!("k = {} is too small to show it, but the relation fails from k = {from}", report.k)
+        }
+        (Verdict::Vacuous, None) => format!("k = {} is too small to say anything", report.k),
+        (Verdict::Refuted, Some(from)) => format!("the relation fails from k = {from}"),
+        (Verdict::Refuted, None) => {
+            format!("{} fails", report.counterexample.as_ref().map_or("a lemma", |shown| shown.lemma.id()))
+        }
+        _ if report.fg.outcome == OutOfFuel => {
+            format!("FG {}, with no certificate of divergence", report.fg.result())
+        }
+        _ if report.tl.outcome == OutOfFuel => {
+            format!("TL {}, with no certificate of divergence", report.tl.result())
+        }
+        _ => "a dictionary entry in the result is not m@T, and was beyond the probes' budget".into(),
+    }
+}

@@ -54,11 +54,11 @@ impl Pending {
         }
     }
 
-    /// The TL steps of its own that come before a panic in the premise that it is waiting for.
+    /// The TL steps of its own that come before a panic in the premise that was closed last.
     fn cost_so_far(&self) -> Steps {
         match self.finished {
-            0 if self.operands > 0 => Steps(0),
-            finished if finished < self.operands => self.rule.cost_before_arguments(),
+            1 => Steps(0),
+            premise if premise <= self.operands => self.rule.cost_before_arguments(),
             _ => self.rule.cost().1,
         }
     }

@@ -1,10 +1,8 @@
 //! FG terms and values as text.
 
-use super::{Program, TypeId};
-use crate::heap::{Heap, Value};
-use crate::limits::{OUTPUT_BYTES, deeper};
-use crate::prim::{Literal, Prim};
-use crate::state::{Control, State};
+use super::Program;
+use crate::limits::deeper;
+use crate::prim::Prim;
 use crate::term::{Clipped, Head, Term};
 
 pub fn term(program: &Program, term: &Term, limit: usize) -> String {
@@ -46,33 +44,5 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
         }
         Head::If => out.around(&["if ", " { ", " } else { ", " }"], kid),
         _ => out.leaf(term),
-    }
-}
-
-impl Program {
-    /// What the program has printed by the time it is in `state`, cut with `…` past the limit.
-    pub fn output(&self, state: &State) -> String {
-        let printed = String::from_utf8_lossy(&state.output[..state.output.len().min(4 * OUTPUT_BYTES)]);
-        let mut out = Clipped::new(OUTPUT_BYTES);
-        if let (Some(()), true, Control::Return(value)) = (out.put(&printed), self.echoes, state.control) {
-            self.go_syntax(&mut out, &state.heap, value);
-        }
-        out.finish()
-    }
-
-    /// `%#v`.
-    fn go_syntax(&self, out: &mut Clipped, heap: &Heap, value: Value) -> Option<()> {
-        if let Some(literal) = Literal::load(heap, value) {
-            return out.put(&literal.to_string());
-        }
-        let ty = TypeId(heap.tag(value).0);
-        out.put(&format!("main.{}{{", self.decls.name(ty)))?;
-        let fields: Vec<_> = self.decls.fields(ty).iter().zip(heap.parts(value)).collect();
-        out.list(&fields, |out, &(field, &part)| {
-            out.put(&self.decls.names[field.name])?;
-            out.put(":")?;
-            self.go_syntax(out, heap, part)
-        })?;
-        out.put("}")
     }
 }

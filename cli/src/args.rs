@@ -1,0 +1,377 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use featherstep_checker::{Index, Options, Rules};
+use featherstep_corpus::search::Shard;
+use featherstep_corpus::{FAULTS, Fault};
+use featherstep_machines::Steps;
+use featherstep_machines::trace::Settings;
+
+/// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.
+#[derive(Parser)]
+#[command(
+    name = "featherstep",
+    version,
+    after_help = "\
+Examples:
+  featherstep batch                            check the bundled corpus and write a report
+  featherstep check prog.fg                    check the paper's translation of one program
+  featherstep check prog.fg --target prog.tl   check your own
+  featherstep search --translator ./mine       look for a program that breaks your translator
+
+Exit codes: 0 holds or vacuous, 1 refuted, 2 rejected or bad usage, 3 undecided."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program on one machine
+    #[command(
+        after_help = "Examples:\n  featherstep run prog.fg --steps\n  featherstep run prog.fg --machine tl --json\n  featherstep run prog.tl"
+    )]
+    Run(Run),
+    /// Print a program's translation to TL
+    #[command(
+        after_help = "Examples:\n  featherstep translate prog.fg > prog.tl\n  featherstep translate prog.fg --fault swapped-dictionary"
+    )]
+    Translate(Translate),
+    /// Check a program against its translation, or against any target
+    #[command(
+        after_help = "Examples:\n  featherstep check prog.fg --html prog.html\n  featherstep check prog.fg --target prog.tl --json\n  featherstep check prog.fg --rules strict"
+    )]
+    Check(Check),
+    /// Write every transition of a check to a file
+    #[command(after_help = "Example:\n  featherstep trace prog.fg -o prog.jsonl")]
+    Trace(Trace),
+    /// Check a trace file, with the same verdict as `check`
+    #[command(
+        after_help = "Examples:\n  featherstep verify prog.jsonl\n  featherstep trace prog.fg -o - | featherstep verify - --json"
+    )]
+    Verify(Verify),
+    /// Check many programs, and write tables, plots and pages
+    #[command(
+        after_help = "Examples:\n  featherstep batch\n  featherstep batch programs/ --targets optimised/ --out mine"
+    )]
+    Batch(Batch),
+    /// Redraw stored batches, compare them, or merge the shards of a search
+    #[command(
+        after_help = "Examples:\n  featherstep report featherstep-report --png\n  featherstep report paper mine --out gain\n  featherstep report shards/"
+    )]
+    Report(Report),
+    /// Write random well-typed programs
+    #[command(after_help = "Example:\n  featherstep generate --seed 1 --count 100 --out programs")]
+    Generate(Generate),
+    /// Search for a program that refutes a translation, and shrink it
+    #[command(
+        after_help = "Examples:\n  featherstep search --fault missing-clause\n  featherstep search --translator 'python3 mine.py' --count 5000\n  featherstep search --exhaustive 9 --shard 1/4 --out shards"
+    )]
+    Search(Search),
+    /// List the planted faults
+    Faults,
+    /// Print shell completions
+    #[command(after_help = "Example:\n  source <(featherstep completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Machine {
+    Fg,
+    Tl,
+}
+
+fn fault() -> impl TypedValueParser<Value = &'static Fault> {
+    PossibleValuesParser::new(FAULTS.iter().map(|fault| fault.name))
+        .try_map(|name| Fault::named(&name).ok_or("there is no such fault"))
+}
+
+fn rules() -> impl TypedValueParser<Value = Rules> {
+    let helps = ["method-<, iface-≤", "method-<, iface-<", "method-≤, iface-<"];
+    let names =
+        Rules::ALL.into_iter().zip(helps).map(|(rules, help)| PossibleValue::new(rules.name()).help(help));
+    PossibleValuesParser::new(names)
+        .map(|name| Rules::ALL.into_iter().find(|rules| rules.name() == name).unwrap_or_default())
+}
+
+/// A number, or `all`.
+fn cap(text: &str) -> Result<usize, String> {
+    if text == "all" { Ok(usize::MAX) } else { text.parse().map_err(|_| "expected a number or `all`".into()) }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Resources {
+    /// FG steps; TL gets enough for the paper's translation [default: 10000000; in search, 2000]
+    #[arg(long, value_name = "N")]
+    fuel: Option<u64>,
+    /// MiB for each program; a run that needs more is undecided [default: 4096, or what is free]
+    #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(16..))]
+    memory: Option<u32>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    #[command(flatten)]
+    resources: Resources,
+    /// Enumerated argument lists for each method and dictionary entry [default: 16; in search, 4]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=100_000))]
+    probes: Option<u32>,
+    /// How many dictionaries deep probes follow the results of probes [default: 4]
+    #[arg(long, value_name = "N")]
+    probe_depth: Option<u32>,
+    /// FG steps for each probe [default: 2000; in search, 200]
+    #[arg(long, value_name = "N")]
+    probe_fuel: Option<u64>,
+    /// For a foreign target: distinct calls of each method in the trace to run again [default: 256]
+    #[arg(long, value_name = "N")]
+    calls: Option<u32>,
+}
+
+impl Resources {
+    /// `defaults` with the flags applied, for `jobs` programs at once.
+    pub fn over(&self, defaults: Settings, jobs: usize) -> Settings {
+        let memory = self.memory.unwrap_or_else(|| crate::memory::share(defaults.memory, jobs));
+        Settings { fuel: self.fuel.map_or(defaults.fuel, Steps), memory, ..defaults }
+    }
+}
+
+impl Limits {
+    pub fn over(&self, defaults: Settings, jobs: usize) -> Settings {
+        Settings {
+            probes: self.probes.unwrap_or(defaults.probes),
+            probe_depth: self.probe_depth.unwrap_or(defaults.probe_depth),
+            probe_fuel: self.probe_fuel.map_or(defaults.probe_fuel, Steps),
+            calls: self.calls.unwrap_or(defaults.calls),
+            ..self.resources.over(defaults, jobs)
+        }
+    }
+}
+
+/// What to ask of the relation.
+#[derive(Args)]
+pub struct Question {
+    /// Main's index [default: one more than its FG steps]
+    #[arg(long, value_name = "K")]
+    index: Option<u64>,
+    /// Replay the proof with this choice of < and ≤
+    #[arg(long, value_name = "R", default_value = "paper", value_parser = rules())]
+    rules: Rules,
+    /// Witnesses to list for each program, or `all`; every one is checked [default: 1000; on a terminal, 40]
+    #[arg(long, value_name = "N", value_parser = cap)]
+    pub witnesses: Option<usize>,
+}
+
+impl Question {
+    pub fn options(&self, settings: Settings) -> Options {
+        Options {
+            settings,
+            index: self.index.map(Index),
+            rules: self.rules,
+            listed: self.witnesses.unwrap_or(Options::default().listed),
+        }
+    }
+}
+
+/// A program and what it is checked against.
+#[derive(Args)]
+pub struct Pair {
+    /// An FG program, or - for standard input
+    pub file: PathBuf,
+    /// Check against this TL program instead of the paper's translation
+    #[arg(long, value_name = "FILE.tl")]
+    pub target: Option<PathBuf>,
+    /// Plant a mistake in the translation; `featherstep faults` lists them
+    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "target")]
+    pub fault: Option<&'static Fault>,
+}
+
+#[derive(Args)]
+pub struct Parallel {
+    /// Programs to check at once [default: the number of cores]
+    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// An FG program, a TL program ending in .tl, or - for standard input
+    pub file: PathBuf,
+    /// With tl, an FG program is translated first [default: the file's language]
+    #[arg(long)]
+    pub machine: Option<Machine>,
+    /// Print each reduction as a term, with its rule
+    #[arg(long)]
+    pub steps: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+#[derive(Args)]
+pub struct Translate {
+    /// An FG program, or - for standard input
+    pub file: PathBuf,
+    /// Plant a mistake in the translation; `featherstep faults` lists them
+    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
+    pub fault: Option<&'static Fault>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Exports")]
+pub struct Exports {
+    /// Write the program's page
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write the top of the witness tree, for mathpartir
+    #[arg(long, value_name = "FILE")]
+    pub latex: Option<PathBuf>,
+    /// Write the subtype graph, for Graphviz
+    #[arg(long, value_name = "FILE")]
+    pub dot_subtypes: Option<PathBuf>,
+    /// Write the call graph, for Graphviz
+    #[arg(long, value_name = "FILE")]
+    pub dot_calls: Option<PathBuf>,
+    /// Write staircase.svg and indices.svg into this folder
+    #[arg(long, value_name = "DIR")]
+    pub plots: Option<PathBuf>,
+    /// Write the plots as PNG too
+    #[arg(long, requires = "plots")]
+    pub png: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub pair: Pair,
+    #[command(flatten)]
+    pub question: Question,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub exports: Exports,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    #[command(flatten)]
+    pub pair: Pair,
+    /// The trace file, or - for standard output
+    #[arg(long, short, value_name = "TRACE")]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// A trace file, or - for standard input
+    pub trace: PathBuf,
+    #[command(flatten)]
+    pub question: Question,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// Programs, and folders of .fg and .go files [default: the bundled corpus]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Where the report goes
+    #[arg(long, short, value_name = "DIR", default_value = "featherstep-report")]
+    pub out: PathBuf,
+    /// Check NAME.fg against NAME.tl in this folder
+    #[arg(long, value_name = "DIR")]
+    pub targets: Option<PathBuf>,
+    /// Plant a mistake in the translation; `featherstep faults` lists them
+    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "targets")]
+    pub fault: Option<&'static Fault>,
+    /// Programs that get a page, or `all`; one with an unexpected result always does
+    #[arg(long, value_name = "N", default_value = "1000", value_parser = cap)]
+    pub pages: usize,
+    /// Write the plots as PNG too
+    #[arg(long)]
+    pub png: bool,
+    #[command(flatten)]
+    pub question: Question,
+    #[command(flatten)]
+    pub parallel: Parallel,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// Folders that `batch` or `search` wrote
+    #[arg(value_name = "DIR", required = true)]
+    pub folders: Vec<PathBuf>,
+    /// Where the report goes [default: DIR itself; for several, featherstep-merged]
+    #[arg(long, short, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write the plots as PNG too
+    #[arg(long)]
+    pub png: bool,
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// The same seed gives the same programs, here and in `search`
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// How many programs
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub count: u64,
+    /// Where they go
+    #[arg(long, short, value_name = "DIR")]
+    pub out: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// The same seed gives the same programs
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// How many programs to generate
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    pub count: u64,
+    /// Check every program up to this size instead
+    #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "count"], value_parser = value_parser!(u8).range(..=20))]
+    pub exhaustive: Option<u8>,
+    /// Plant a mistake in the translation; `featherstep faults` lists them
+    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "translator")]
+    pub fault: Option<&'static Fault>,
+    /// A command that reads FG and writes TL; it is split into words, not given to a shell
+    #[arg(long, value_name = "CMD")]
+    pub translator: Option<String>,
+    /// Seconds that the translator may take for one program
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = value_parser!(u32).range(1..), requires = "translator")]
+    pub timeout: u32,
+    /// Go on after the first counterexample
+    #[arg(long)]
+    pub keep_going: bool,
+    /// Do part I of N; `report` merges the parts
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Where the log and counterexamples go [default: a folder in featherstep-search]
+    #[arg(long, short, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub parallel: Parallel,
+    #[command(flatten)]
+    pub limits: Limits,
+}

@@ -1,0 +1,96 @@
+//! The commands about many programs.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use featherstep_checker::Verdict;
+use featherstep_corpus::batch::{Batch, Targets, inputs};
+use featherstep_corpus::search::{self, Job, Programs, Shard, Summary, Translator};
+use featherstep_corpus::{at_path, sketch, staging};
+use featherstep_machines::Error;
+use featherstep_machines::trace::Settings;
+use featherstep_reports::{Formats, counted, redraw, write_batch};
+
+use crate::terminal::{Exit, note, print, print_json, progress};
+use crate::{args, show};
+
+/// Starts the workers, and returns their number.
+fn workers(args: &args::Parallel) -> Result<usize, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(args.jobs.map_or(0, usize::from));
+    pool.build_global()
+        .map(|()| rayon::current_num_threads())
+        .map_err(|cause| Error::whole(format!("cannot start the jobs: {cause}")))
+}
+
+pub fn batch(args: &args::Batch) -> Exit {
+    let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
+    let targets = match (&args.targets, args.fault) {
+        (Some(folder), _) if !folder.is_dir() => return Err(at_path(folder, "this is not a folder").into()),
+        (Some(folder), _) => Targets::Folder(folder.clone()),
+        (None, fault) => fault.map_or(Targets::Paper, Targets::Fault),
+    };
+    let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages: args.pages };
+    let bar = progress(Some(batch.inputs.len() as u64));
+    let written = write_batch(&batch, &args.out, Formats { png: args.png }, &|| bar.inc(1))?;
+    drop(bar);
+    print(&show::batch(&written, &args.out))?;
+    Ok(written.rows.iter().filter_map(|row| row.surprise).max().map_or(0, Verdict::exit_code))
+}
+
+pub fn report(args: &args::Report) -> Exit {
+    let only = Some(&args.folders[0]).filter(|folder| args.folders.len() == 1 && folder.is_dir());
+    let out = args.out.as_ref().or(only).cloned().unwrap_or_else(|| "featherstep-merged".into());
+    if args.folders.iter().any(|folder| search::holds_logs(folder)) {
+        return conclude(&search::merge(&args.folders)?, &out, true, false);
+    }
+    print(&show::batch(&redraw(&args.folders, &out, Formats { png: args.png })?, &out)).map(|_| 0)
+}
+
+pub fn generate(args: &args::Generate) -> Exit {
+    let (staging, bar) = (staging::Staging::new(&args.out)?, progress(Some(args.count)));
+    for number in bar.wrap_iter(0..args.count) {
+        staging.write(
+            format!("s{}-{number:06}.fg", args.seed),
+            sketch::generate(args.seed, number).to_string(),
+        )?;
+    }
+    staging.commit(&[])?;
+    note(&format!("wrote {} to {}", counted(args.count, "program"), args.out.display()));
+    Ok(0)
+}
+
+pub fn search(args: &args::Search) -> Exit {
+    workers(&args.parallel)?;
+    let programs =
+        args.exhaustive.map_or(Programs::Generated { seed: args.seed, count: args.count }, |size| {
+            Programs::Exhaustive { size: size.into() }
+        });
+    let translator = match (&args.translator, args.fault) {
+        (Some(command), _) => {
+            Translator::Command { command: command.clone(), timeout_ms: 1000 * u64::from(args.timeout) }
+        }
+        (None, fault) => fault.map_or(Translator::Paper, |fault| Translator::Fault(fault.name.into())),
+    };
+    // Shards on unlike machines must agree on the job, so its memory does not depend on this one.
+    let settings = args.limits.over(Job::default_settings(), 0);
+    let (job, shard) = (
+        Job { programs, translator, settings, keep_going: args.keep_going },
+        args.shard.unwrap_or(Shard::WHOLE),
+    );
+    let out =
+        args.out.clone().unwrap_or_else(|| PathBuf::from("featherstep-search").join(&job.digest()[..8]));
+    let (start, bar) = (
+        Instant::now(),
+        progress(args.exhaustive.is_none().then(|| args.count.div_ceil(shard.count.into()))),
+    );
+    job.run(shard, &out, &|programs| bar.inc(programs))?;
+    drop(bar);
+    note(&format!("searched for {:.2} s", start.elapsed().as_secs_f64()));
+    let summary = Summary { missing: Vec::new(), ..search::merge(&[shard.path(&out)])? };
+    conclude(&summary, &out, shard == Shard::WHOLE, args.json)
+}
+
+fn conclude(summary: &Summary, out: &Path, whole: bool, json: bool) -> Exit {
+    summary.save(out, whole)?;
+    if json { print_json(summary) } else { print(&show::search(summary, out)) }.map(|_| summary.exit_code())
+}

@@ -1,0 +1,206 @@
+//! The commands about one program.
+
+use std::path::Path;
+
+use featherstep_checker::kernel::replay::Semantics;
+use featherstep_checker::{Options, Report, Verdict};
+use featherstep_corpus::detail::Detail;
+use featherstep_corpus::results::Record;
+use featherstep_corpus::{Target, staging};
+use featherstep_machines::cost::Bound;
+use featherstep_machines::limits::SHOWN_CHARS;
+use featherstep_machines::state::State;
+use featherstep_machines::trace::Settings;
+use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
+use featherstep_reports::{dot, latex, pages, plots};
+
+use crate::args::{self, Machine};
+use crate::show;
+use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, print, print_json};
+
+/// The reductions in the JSON of `run --steps`, at most.
+const JSON_STEPS: usize = 10_000;
+
+fn source(path: &Path) -> Result<(Input, fg::Program), Rejection> {
+    let input = Input::read(path)?;
+    let program = fg::Program::parse(&input.text).map_err(|error| input.reject(error))?;
+    Ok((input, program))
+}
+
+fn foreign(path: &Path, decls: &fg::Decls) -> Result<tl::Program, Rejection> {
+    let input = Input::read(path)?;
+    tl::Program::parse(&input.text, decls).map_err(|error| input.reject(error))
+}
+
+fn pair(args: &args::Pair) -> Result<(Input, fg::Program, Target), Rejection> {
+    if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
+        return Err(Error::whole("the source and the target cannot both come from standard input").into());
+    }
+    let (input, source) = source(&args.file)?;
+    let target = match &args.target {
+        Some(path) => Target::Foreign(foreign(path, &source.decls)?),
+        None => Target::with(args.fault, &source).map_err(|error| input.reject(error))?,
+    };
+    Ok((input, source, target))
+}
+
+/// Refuses to write a result over one of the programs.
+fn keep_inputs<'a>(
+    args: &args::Pair,
+    outputs: impl IntoIterator<Item = &'a std::path::PathBuf>,
+) -> Result<(), Error> {
+    let inputs: Vec<_> =
+        args.target.iter().chain([&args.file]).filter_map(|path| path.canonicalize().ok()).collect();
+    let clash = outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path)));
+    clash.map_or(Ok(()), |path| {
+        Err(featherstep_corpus::at_path(path, "this is an input, so it is not overwritten"))
+    })
+}
+
+pub fn run(args: &args::Run) -> Exit {
+    let settings = args.resources.over(Settings::default(), 1);
+    let tl_budget = |bound: Bound| settings.budget(bound.at(settings.fuel));
+    if args.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tl")) {
+        if args.machine == Some(Machine::Fg) {
+            return Err(Error::whole("a TL program runs only on the TL machine").into());
+        }
+        let program = foreign(&args.file, &fg::Decls::default())?;
+        return run_machine(args, &program, tl_budget(Bound::default().generous()), |state| state.printed());
+    }
+    let (input, source) = source(&args.file)?;
+    if args.machine != Some(Machine::Tl) {
+        return run_machine(args, &source, settings.budget(settings.fuel), |state| source.output(state));
+    }
+    let target = Target::paper(&source).map_err(|error| input.reject(error))?;
+    run_machine(args, target.program(), tl_budget(Bound::of(&source)), |state| {
+        source.output_of_translation(state)
+    })
+}
+
+fn run_machine(
+    args: &args::Run,
+    program: &impl Semantics,
+    budget: Budget,
+    output: impl Fn(&State) -> String,
+) -> Exit {
+    let (report, state) = featherstep_checker::run(program, budget)?;
+    let code = if report.outcome == Outcome::OutOfFuel { Verdict::Undecided.exit_code() } else { 0 };
+    let mut reductions = Vec::new();
+    if args.steps {
+        let (mut stepping, mut rule) =
+            (Stepping::new(program, Budget { fuel: report.steps, ..budget }), Some("start"));
+        while let Some(name) = rule.filter(|_| reductions.len() <= JSON_STEPS) {
+            let term = stepping.show(SHOWN_CHARS);
+            if args.json {
+                reductions.push(serde_json::json!({ "rule": name, "term": term }));
+            } else if !print(&format!("{:>5}  {name:<9}  {term}\n", stepping.state().steps))? {
+                return Ok(code);
+            }
+            rule = stepping.step().map(|kind| kind.name());
+        }
+    }
+    if !args.json {
+        return print(&show::run(&report, &output(&state))).map(|_| code);
+    }
+    let mut object = serde_json::json!(report);
+    object["output"] = output(&state).into();
+    if args.steps {
+        object["reductions"] = reductions.into();
+    }
+    print_json(&object).map(|_| code)
+}
+
+pub fn translate(args: &args::Translate) -> Exit {
+    let (input, source) = source(&args.file)?;
+    let target = Target::with(args.fault, &source).map_err(|error| input.reject(error))?;
+    print(&target.program().syntax.print().text).map(|_| 0)
+}
+
+fn announce(report: &Report, question: &args::Question, json: bool) -> Exit {
+    if json { print_json(report) } else { print(&show::check(report, question.witnesses.unwrap_or(40))) }
+        .map(|_| report.verdict.exit_code())
+}
+
+pub fn check(args: &args::Check) -> Exit {
+    let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
+    keep_inputs(&args.pair, [html, latex, dot_subtypes, dot_calls].into_iter().flatten())?;
+    let (input, source, target) = pair(&args.pair)?;
+    let report = featherstep_checker::check(
+        target.subject(&source),
+        &args.question.options(args.limits.over(Settings::default(), 1)),
+    )?;
+    export(&args.exports, input.name, &source, &target, &report)?;
+    announce(&report, &args.question, args.json)
+}
+
+fn export(
+    exports: &args::Exports,
+    name: String,
+    source: &fg::Program,
+    target: &Target,
+    report: &Report,
+) -> Result<(), Error> {
+    let write = |path: &Option<std::path::PathBuf>, contents: &dyn Fn() -> Result<String, Error>| {
+        path.iter().try_for_each(|path| staging::write(path, contents()?))
+    };
+    write(&exports.latex, &|| Ok(latex::witness_tree(report)))?;
+    write(&exports.dot_subtypes, &|| Ok(dot::graph(&source.subtype_graph().into())))?;
+    write(&exports.dot_calls, &|| Ok(dot::graph(&source.call_graph().into())))?;
+    if let Some(folder) = &exports.plots {
+        for (stem, svg) in
+            [("staircase", plots::staircase(&name, report)?), ("indices", plots::indices(&name, report)?)]
+        {
+            if exports.png {
+                staging::write(&folder.join(stem).with_extension("png"), plots::png(&svg)?)?;
+            }
+            staging::write(&folder.join(stem).with_extension("svg"), svg)?;
+        }
+    }
+    write(&exports.html, &|| {
+        let (report, detail) = (Some(report.clone()), Some(Detail::new(source, target, report)));
+        pages::program(
+            &Record {
+                program: name.clone(),
+                batch: None,
+                expected: Vec::new(),
+                as_expected: true,
+                error: None,
+                report,
+                detail,
+            },
+            None,
+        )
+    })
+}
+
+/// Succeeds whenever the trace is written: the verdict is `verify`'s to give.
+pub fn trace(args: &args::Trace) -> Exit {
+    keep_inputs(&args.pair, [&args.out])?;
+    let (_, source, target) = pair(&args.pair)?;
+    let (subject, options) = (
+        target.subject(&source),
+        Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() },
+    );
+    if is_standard(&args.out) {
+        return Ok(featherstep_checker::trace(subject, &options, Piped).map(|_| 0)?);
+    }
+    let report = staging::replace(&args.out, |file| featherstep_checker::trace(subject, &options, file))?;
+    note(&format!(
+        "wrote {}: {} FG steps, {} TL steps, and the probes",
+        text::printable(&args.out.display().to_string()),
+        report.fg.steps,
+        report.tl.steps
+    ));
+    Ok(0)
+}
+
+pub fn verify(args: &args::Verify) -> Exit {
+    let (input, options) = (Input::named(&args.trace), args.question.options(Settings::default()));
+    let report = match is_standard(&args.trace) {
+        true => featherstep_checker::verify(std::io::stdin().lock(), &options),
+        false => std::fs::File::open(&args.trace)
+            .map_err(text::unreadable)
+            .and_then(|file| featherstep_checker::verify(file, &options)),
+    };
+    announce(&report.map_err(|error| input.reject(error))?, &args.question, args.json)
+}

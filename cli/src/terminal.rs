@@ -1,0 +1,120 @@
+//! Standard input, output and error.
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use featherstep_checker::Verdict;
+use featherstep_machines::{Error, text};
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// An exit code, or why the command was rejected.
+pub type Exit = Result<u8, Rejection>;
+
+/// An error, and how it reads on a terminal.
+pub struct Rejection {
+    error: Error,
+    file: Option<String>,
+    rendered: String,
+}
+
+impl From<Error> for Rejection {
+    fn from(error: Error) -> Self {
+        Rejection { rendered: format!("error: {}", lines(&error.message)), error, file: None }
+    }
+}
+
+impl Rejection {
+    pub fn report(&self, json: bool) {
+        if json {
+            let Error { message, line, column, .. } = &self.error;
+            let error =
+                serde_json::json!({ "message": message, "line": line, "column": column, "file": self.file });
+            let _ = print_json(&serde_json::json!({ "verdict": Verdict::Rejected, "error": error }));
+        }
+        note(&self.rendered);
+    }
+}
+
+/// Several lines of someone's text, made safe for a terminal.
+pub fn lines(text: &str) -> String {
+    text.split('\n')
+        .map(|line| line.split('\t').map(text::printable).collect::<Vec<_>>().join("\t"))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+/// A file that a command reads.
+pub struct Input {
+    pub name: String,
+    pub text: String,
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl Input {
+    /// An input with no text to quote.
+    pub fn named(path: &Path) -> Input {
+        Input {
+            name: if is_standard(path) { "<stdin>".into() } else { path.display().to_string() },
+            text: String::new(),
+        }
+    }
+
+    pub fn read(path: &Path) -> Result<Input, Rejection> {
+        let input = Input::named(path);
+        let text = if is_standard(path) { text::read(std::io::stdin()) } else { text::read_file(path) };
+        Ok(Input { text: text.map_err(|error| input.reject(error))?, ..input })
+    }
+
+    pub fn reject(&self, error: Error) -> Rejection {
+        Rejection { rendered: error.render(&self.name, &self.text), file: Some(self.name.clone()), error }
+    }
+}
+
+/// Writes a result. Returns whether anyone is still reading: a closed pipe is no error.
+pub fn print(text: &str) -> Result<bool, Rejection> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Ok(()) => Ok(true),
+        Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(false),
+        Err(cause) => Err(Error::whole(format!("cannot write to standard output: {cause}")).into()),
+    }
+}
+
+pub fn print_json(value: &impl serde::Serialize) -> Result<bool, Rejection> {
+    print(&featherstep_corpus::results::line(value))
+}
+
+/// Standard output as a stream, which ends the process quietly once nobody reads it.
+pub struct Piped;
+
+impl Write for Piped {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        let mut out = std::io::stdout().lock();
+        match out.write_all(bytes).and_then(|()| out.flush()) {
+            Err(cause) if cause.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
+            written => written.map(|()| bytes.len()),
+        }
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Writes a diagnostic.
+pub fn note(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+/// A bar on standard error, drawn only on a terminal.
+pub fn progress(total: Option<u64>) -> ProgressBar {
+    let (bar, template) = match total {
+        Some(total) => (ProgressBar::new(total), "{bar:40} {human_pos}/{human_len} programs, {eta} left"),
+        None => (ProgressBar::no_length(), "{spinner} {human_pos} programs, {elapsed}"),
+    };
+    bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(indicatif::ProgressFinish::AndClear)
+}

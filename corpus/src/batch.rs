@@ -1,0 +1,195 @@
+//! Checking many programs in parallel, in a stable order.
+
+use std::collections::HashSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use featherstep_checker::{Options, Report, check};
+use featherstep_machines::{Error, fg, text, tl};
+use rayon::prelude::*;
+
+use crate::detail::{Detail, Excerpt};
+use crate::expectation::Expectation;
+use crate::results::{Header, Record};
+use crate::{Fault, Target, at_path, bundled};
+
+enum Origin {
+    Bundled(&'static str),
+    /// A file, and its path below the folder that it was found in.
+    File(PathBuf, PathBuf),
+    Unreadable(String),
+}
+
+/// A program to check.
+pub struct Input {
+    pub name: String,
+    origin: Origin,
+}
+
+/// The files among `paths`, and the `.fg` and `.go` files below the folders. With no path, the
+/// bundled corpus.
+pub fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>, Error> {
+    if paths.is_empty() {
+        return Ok(bundled().map(|(name, text)| Input { name, origin: Origin::Bundled(text) }).collect());
+    }
+    let name = |path: &Path| {
+        path.strip_prefix(".").unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+    };
+    let (mut inputs, mut seen) = (Vec::new(), HashSet::new());
+    for root in paths {
+        if !root.is_dir() {
+            let origin = Origin::File(root.clone(), root.file_name().unwrap_or_default().into());
+            inputs.extend(seen.insert(root.clone()).then(|| Input { name: name(root), origin }));
+            continue;
+        }
+        let visible = |entry: &walkdir::DirEntry| {
+            entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+        };
+        for entry in walkdir::WalkDir::new(root)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter()
+            .filter_entry(visible)
+        {
+            match entry {
+                Ok(entry)
+                    if entry.file_type().is_file()
+                        && is_source(entry.path())
+                        && seen.insert(entry.path().to_owned()) =>
+                {
+                    let below = entry.path().strip_prefix(root).unwrap_or(entry.path()).to_owned();
+                    inputs.push(Input {
+                        name: name(entry.path()),
+                        origin: Origin::File(entry.into_path(), below),
+                    });
+                }
+                Err(cause)
+                    if cause.loop_ancestor().is_none()
+                        && cause.path().is_none_or(|path| is_source(path) || path.is_dir()) =>
+                {
+                    inputs.push(Input {
+                        name: name(cause.path().unwrap_or(root)),
+                        origin: Origin::Unreadable(cause.to_string()),
+                    });
+                }
+                _ => {}
+            }
+        }
+    }
+    if inputs.is_empty() { Err(at_path(&paths[0], "no .fg or .go file found")) } else { Ok(inputs) }
+}
+
+fn is_source(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("fg") || extension.eq_ignore_ascii_case("go"))
+}
+
+/// Where each program's target comes from.
+pub enum Targets {
+    Paper,
+    Fault(&'static Fault),
+    /// `NAME.tl` in this folder, for the program `NAME.fg`.
+    Folder(PathBuf),
+}
+
+pub struct Batch {
+    pub inputs: Vec<Input>,
+    pub targets: Targets,
+    pub options: Options,
+    /// The first this many programs get a page, and so does any with an unexpected result.
+    pub pages: usize,
+}
+
+impl Batch {
+    pub fn header(&self) -> Header {
+        let translation = match &self.targets {
+            Targets::Paper => "the paper's translation".into(),
+            Targets::Fault(fault) => format!("the fault {}", fault.name),
+            Targets::Folder(folder) => {
+                format!("the targets in {}", folder.file_name().unwrap_or(folder.as_os_str()).display())
+            }
+        };
+        Header::new(translation, self.options.settings, self.inputs.len())
+    }
+
+    /// Checks every program. `prepare` runs in parallel, and `consume` in the order of the inputs.
+    pub fn run<T: Send>(
+        &self,
+        prepare: impl Fn(usize, Record) -> T + Sync,
+        mut consume: impl FnMut(T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let wave = 128 * rayon::current_num_threads();
+        for start in (0..self.inputs.len()).step_by(wave) {
+            let numbers = (start..self.inputs.len().min(start + wave)).into_par_iter().with_max_len(1);
+            let prepared: Vec<T> = numbers.map(|number| prepare(number, self.record(number))).collect();
+            prepared.into_iter().try_for_each(&mut consume)?;
+        }
+        Ok(())
+    }
+
+    fn record(&self, number: usize) -> Record {
+        let input = &self.inputs[number];
+        let text = match &input.origin {
+            Origin::Bundled(text) => text::read(text.as_bytes()),
+            Origin::File(path, _) => text::read_file(path),
+            Origin::Unreadable(cause) => Err(Error::whole(cause)),
+        };
+        let shown = text.as_deref().unwrap_or_default();
+        let stated = Expectation::all_in(shown);
+        let expectations = stated.clone().unwrap_or_default();
+        let is_expected = |report: Option<&Report>| match &expectations[..] {
+            [] => report.is_some_and(|report| report.verdict.exit_code() == 0),
+            all => all.iter().all(|(_, expectation)| expectation.is_met(report)),
+        };
+        let checked = catch_unwind(AssertUnwindSafe(|| {
+            stated.and(text.as_ref().map_err(Error::clone))?;
+            let source = fg::Program::parse(shown)?;
+            let target = self.target(input, &source)?;
+            let mut report = check(target.subject(&source), &self.options)?;
+            let detail = (number < self.pages || !is_expected(Some(&report)))
+                .then(|| Detail::new(&source, &target, &report));
+            if detail.is_none() {
+                report.timeline.clear();
+            }
+            Ok((report, detail))
+        }));
+        let (report, detail, error) =
+            match checked.unwrap_or_else(|_| Err(Error::whole("an internal error in featherstep"))) {
+                Ok((report, detail)) => (Some(report), detail, None),
+                Err(error) => {
+                    (None, Some(Detail { source: Excerpt::of(shown), ..Detail::default() }), Some(error))
+                }
+            };
+        let expected = expectations.iter().map(|(words, _)| (*words).to_owned()).collect();
+        Record {
+            program: input.name.clone(),
+            batch: None,
+            expected,
+            as_expected: is_expected(report.as_ref()),
+            error,
+            report,
+            detail,
+        }
+    }
+
+    fn target(&self, input: &Input, source: &fg::Program) -> Result<Target, Error> {
+        let folder = match &self.targets {
+            Targets::Paper => return Target::paper(source),
+            Targets::Fault(fault) => return Target::with(Some(fault), source),
+            Targets::Folder(folder) => folder,
+        };
+        let below = if let Origin::File(_, below) = &input.origin { below } else { Path::new(&input.name) }
+            .with_extension("tl");
+        let flat = folder.join(below.file_name().unwrap_or_default());
+        let path = Some(folder.join(&below)).filter(|nested| nested.exists()).unwrap_or(flat);
+        let target = text::read_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
+        target.map(Target::Foreign).map_err(|error| {
+            let place = error
+                .line
+                .zip(error.column)
+                .map(|(line, column)| format!(":{line}:{column}"))
+                .unwrap_or_default();
+            Error::whole(format!("the target {}{place}: {error}", path.display()))
+        })
+    }
+}

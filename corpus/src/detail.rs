@@ -1,0 +1,148 @@
+//! What a program's page needs beyond its report. It is stored, so that no page reruns a program.
+
+use featherstep_checker::Report;
+use featherstep_machines::fg::{self, Graph, Vertex};
+use featherstep_machines::readback::Reader;
+use featherstep_machines::state::Control;
+use featherstep_machines::term::Arena;
+use featherstep_machines::{Budget, Language, Span, Stepping, Steps};
+use serde::{Deserialize, Serialize};
+
+use crate::Target;
+
+// These bounds keep a page under about 2 MB.
+const TEXT_BYTES: usize = 60_000;
+const LINKS: usize = 3000;
+const FG_STEPS: u64 = 60;
+const TL_STEPS: u64 = 400;
+const STEPPER_BYTES: usize = 300_000;
+const ROWS: usize = 8;
+/// Graphs are kept for programs of up to this many types and methods.
+const GRAPH_VERTICES: usize = 500;
+
+/// The start of a text.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Excerpt {
+    pub text: String,
+    pub is_cut: bool,
+}
+
+impl Excerpt {
+    pub fn of(text: &str) -> Self {
+        let end = (0..=TEXT_BYTES.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
+        Excerpt { text: text[..end].into(), is_cut: end < text.len() }
+    }
+}
+
+/// A judgement's place in both texts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Link {
+    pub judgement: u32,
+    pub source: Span,
+    pub target: Span,
+}
+
+/// A machine's state after a step, at its next redex.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Still {
+    /// The step that led here.
+    pub rule: Option<String>,
+    pub term: String,
+    pub control: String,
+    /// The newest variables.
+    pub env: Vec<(String, String)>,
+    /// The innermost frames, out of `frames`.
+    pub kont: Vec<String>,
+    pub frames: usize,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StoredGraph {
+    pub vertices: Vec<Vertex>,
+    pub edges: Vec<(u32, u32)>,
+}
+
+impl From<Graph> for StoredGraph {
+    fn from(graph: Graph) -> Self {
+        let edges = graph
+            .raw_edges()
+            .iter()
+            .map(|edge| (edge.source().index() as u32, edge.target().index() as u32))
+            .collect();
+        StoredGraph { vertices: graph.node_weights().cloned().collect(), edges }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Detail {
+    pub source: Excerpt,
+    pub target: Excerpt,
+    pub links: Vec<Link>,
+    /// The first states of each run.
+    pub fg: Vec<Still>,
+    pub tl: Vec<Still>,
+    /// The subtype graph and the call graph.
+    pub graphs: Option<[StoredGraph; 2]>,
+}
+
+impl Detail {
+    pub fn new(source: &fg::Program, target: &Target, report: &Report) -> Self {
+        let printed = target.program().syntax.print();
+        let mut links = Vec::new();
+        if let Target::Paper(translation) = target {
+            let all = translation.derivation.judgements.iter().zip(&translation.terms).zip(0..);
+            let all = all.map(|((j, &term), judgement)| Link {
+                judgement,
+                source: source.typed(j.source).span,
+                target: printed.span(term),
+            });
+            links.extend(
+                all.filter(|link| link.source.end.max(link.target.end) as usize <= TEXT_BYTES - 4)
+                    .take(LINKS),
+            );
+        }
+        let small = source.decls.types.len() + source.decls.methods.len() <= GRAPH_VERTICES;
+        Detail {
+            source: Excerpt::of(&source.text),
+            target: Excerpt::of(&printed.text),
+            links,
+            fg: stills(source, report.fg.steps.min(Steps(FG_STEPS))),
+            tl: stills(target.program(), report.tl.steps.min(Steps(TL_STEPS))),
+            graphs: small.then(|| [source.subtype_graph().into(), source.call_graph().into()]),
+        }
+    }
+}
+
+fn stills(program: &impl Language, steps: Steps) -> Vec<Still> {
+    let (mut stepping, mut arena) = (Stepping::new(program, Budget::steps(steps)), Arena::new());
+    let (mut stills, mut rule, mut bytes) = (Vec::new(), None, 0);
+    loop {
+        let state = stepping.state();
+        let mut reader = Reader::new(program, &arena, &state.heap);
+        let (control, kont) = reader.focus_and_frames(state, ROWS);
+        let names =
+            if let Control::Eval { node, .. } = state.control { program.scope(node) } else { Vec::new() };
+        let env = names.into_iter().zip(state.env.current()).rev().take(ROWS).rev();
+        let still = Still {
+            rule,
+            term: program.show_term(reader.term(state), 500),
+            control: program.show_term(control, 160),
+            env: env
+                .map(|(name, &value)| {
+                    (featherstep_machines::text::cut(&name, 40), program.show_value(&state.heap, value, 80))
+                })
+                .collect(),
+            kont: kont.iter().map(|frame| program.show_term(frame, 90)).collect(),
+            frames: state.kont.frames.len(),
+        };
+        // Large terms are slow to read back, so they shorten the window too.
+        bytes += crate::results::line(&still).len() + arena.allocated_bytes() / 512;
+        stills.push(still);
+        drop(reader);
+        arena.reset();
+        rule = stepping.step().map(|kind| kind.name().to_owned());
+        if rule.is_none() || bytes > STEPPER_BYTES {
+            return stills;
+        }
+    }
+}

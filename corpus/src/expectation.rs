@@ -1,0 +1,72 @@
+//! The result that a program states in a comment, such as `// expect: value Pair{A{}, B{}}`.
+
+use featherstep_checker::{Report, Verdict};
+use featherstep_machines::{Error, Outcome, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    Verdict(Verdict),
+    /// `holds`, with this outcome.
+    Outcome(Outcome),
+    /// `holds`, with this FG value.
+    Value(String),
+    /// `holds`, with this output.
+    Output(String),
+}
+
+impl Expectation {
+    /// Every expectation in `text`, with its words.
+    pub fn all_in(text: &str) -> Result<Vec<(&str, Expectation)>, Error> {
+        let mut found = Vec::new();
+        let mut start = 0;
+        for line in text.split_inclusive('\n') {
+            if let Some(words) = line
+                .trim()
+                .strip_prefix("//")
+                .and_then(|comment| comment.trim_start().strip_prefix("expect:"))
+            {
+                let unknown = || {
+                    let message =
+                        "after `expect:` comes a verdict, an outcome, `value V` or `output \"text\"`";
+                    Error::new("expect", Span::new(start, start + line.trim_end().len()), message)
+                        .within(text)
+                };
+                found.push((words.trim(), Expectation::parse(words.trim()).ok_or_else(unknown)?));
+            }
+            start += line.len();
+        }
+        Ok(found)
+    }
+
+    fn parse(words: &str) -> Option<Expectation> {
+        match words.split_once(char::is_whitespace) {
+            Some(("value", value)) => Some(Expectation::Value(value.into())),
+            Some(("output", quoted)) => serde_json::from_str(quoted).ok().map(Expectation::Output),
+            _ if words == Outcome::OutOfFuel.name() => Some(Expectation::Verdict(Verdict::Undecided)),
+            _ => {
+                let verdict = Verdict::ALL
+                    .into_iter()
+                    .find(|verdict| verdict.name() == words)
+                    .map(Expectation::Verdict);
+                verdict.or_else(|| {
+                    Outcome::ALL.into_iter().find(|outcome| outcome.name() == words).map(Expectation::Outcome)
+                })
+            }
+        }
+    }
+
+    /// `report` is absent if the program was rejected.
+    pub fn is_met(&self, report: Option<&Report>) -> bool {
+        let Some(report) = report else { return *self == Expectation::Verdict(Verdict::Rejected) };
+        let compact = |value: &str| {
+            if value.contains('"') { value.trim().to_owned() } else { value.split_whitespace().collect() }
+        };
+        match self {
+            Expectation::Verdict(verdict) => report.verdict == *verdict,
+            _ if report.verdict.exit_code() != 0 => false,
+            Expectation::Outcome(outcome) => report.fg.outcome == *outcome,
+            Expectation::Value(value) => report.fg.value.as_deref().map(compact) == Some(compact(value)),
+            Expectation::Output(output) => report.output == *output,
+        }
+    }
+}

@@ -1,0 +1,324 @@
+//! Planted faults: plausible mistakes, made by rewriting the real translator's output.
+//!
+//! A faulty program is checked as a foreign target, so only its behaviour can give it away.
+
+use featherstep_machines::derivation::{Judgement, Rule};
+use featherstep_machines::fg::{self, MethodId, Op, TypeId};
+use featherstep_machines::tl::syntax::{Expr, ExprId, Pattern, PatternId};
+use featherstep_machines::tl::{self, Syntax};
+use featherstep_machines::{Error, Translation, translate};
+
+/// What a fault rewrites.
+#[derive(Clone, Copy)]
+enum Rewrite {
+    /// The term of each use of a rule.
+    Each(Rule, fn(&mut Site) -> Option<()>),
+    /// The lambda of each method.
+    Method(fn(&fg::Program, MethodId, &mut Syntax) -> Option<()>),
+    Program(fn(&mut Syntax)),
+}
+
+pub struct Fault {
+    pub name: &'static str,
+    pub description: &'static str,
+    rewrite: Rewrite,
+}
+
+const fn each(
+    name: &'static str,
+    rule: Rule,
+    rewrite: fn(&mut Site) -> Option<()>,
+    description: &'static str,
+) -> Fault {
+    Fault { name, description, rewrite: Rewrite::Each(rule, rewrite) }
+}
+
+#[rustfmt::skip]
+pub static FAULTS: [Fault; 24] = [
+    each("wrong-variable", Rule::TdVar, wrong_variable, "a parameter of the receiver's type is read as the receiver"),
+    each("reversed-fields", Rule::TdStruct, reversed_fields, "fields are stored last to first"),
+    each("fields-right-to-left", Rule::TdStruct, fields_right_to_left, "fields are evaluated last to first"),
+    each("first-field", Rule::TdAccess, first_field, "every access takes the first field"),
+    each("unevaluated-fields", Rule::TdAccess, unevaluated_fields, "`T{a, b}.f` skips the other fields, and their panics and loops"),
+    each("swapped-arguments", Rule::TdCallStruct, swapped_arguments, "arguments are passed last to first"),
+    each("arguments-right-to-left", Rule::TdCallStruct, arguments_right_to_left, "arguments are evaluated last to first"),
+    each("arguments-before-receiver", Rule::TdCallStruct, arguments_before_receiver, "arguments are evaluated before the receiver"),
+    each("ignored-receiver-type", Rule::TdCallStruct, ignored_receiver_type, "a call goes to the first method of that name"),
+    each("first-slot", Rule::TdCallIface, first_slot, "every call takes the dictionary's first entry"),
+    each("wrapped-receiver", Rule::TdCallIface, wrapped_receiver, "the interface value is passed for the value inside it"),
+    each("unchecked-assertion", Rule::TdDestrIfaceStruct, unchecked_assertion, "an assertion to a struct never fails"),
+    each("missing-clause", Rule::TdDestrIfaceIface, missing_clause, "the last implementer has no clause"),
+    each("stale-dictionary", Rule::TdDestrIfaceIface, stale_dictionary, "an assertion to an interface keeps the old dictionary"),
+    each("swapped-dictionary", Rule::TdConsStructIface, swapped_dictionary, "a dictionary lists its methods last to first"),
+    each("short-dictionary", Rule::TdConsStructIface, short_dictionary, "a dictionary lacks its last method"),
+    each("shared-dictionary", Rule::TdConsStructIface, shared_dictionary, "every struct gets the dictionary of the first implementer"),
+    each("missing-coercion", Rule::TdConsStructIface, missing_coercion, "a struct is used as an interface value as it is"),
+    each("identity-permutation", Rule::TdConsIfaceIface, identity_permutation, "the permutation is taken to be the identity"),
+    each("unnarrowed-dictionary", Rule::TdConsIfaceIface, unnarrowed_dictionary, "entries that the new interface lacks are kept"),
+    each("missing-conversion", Rule::TdConsIfaceIface, missing_coercion, "one interface value is used as another as it is"),
+    Fault { name: "swapped-parameters", rewrite: Rewrite::Method(swapped_parameters), description: "parameters are bound last to first" },
+    Fault { name: "lost-divergence", rewrite: Rewrite::Method(lost_divergence), description: "a method that only calls itself fails at once" },
+    Fault { name: "dropped-method", rewrite: Rewrite::Program(dropped_method), description: "methods that no term names are left out" },
+];
+
+impl Fault {
+    pub fn named(name: &str) -> Option<&'static Fault> {
+        FAULTS.iter().find(|fault| fault.name == name)
+    }
+
+    /// The td-rule that it gets wrong.
+    pub fn rule(&self) -> &'static str {
+        match self.rewrite {
+            Rewrite::Each(rule, _) => rule.name(),
+            Rewrite::Method(_) => "td-method",
+            Rewrite::Program(_) => "td-prog",
+        }
+    }
+
+    /// The translation of `source`, with this mistake wherever it can be made.
+    pub fn plant(&self, source: &fg::Program) -> Result<tl::Program, Error> {
+        let translation = translate(source)?;
+        let mut tl = translation.target.syntax.clone();
+        match self.rewrite {
+            Rewrite::Each(rule, rewrite) => {
+                for (judgement, &term) in translation
+                    .derivation
+                    .judgements
+                    .iter()
+                    .zip(&translation.terms)
+                    .filter(|(j, _)| j.rule == rule)
+                {
+                    rewrite(&mut Site { source, translation: &translation, judgement, term, tl: &mut tl });
+                }
+            }
+            Rewrite::Method(rewrite) => {
+                source.decls.method_ids().for_each(|method| _ = rewrite(source, method, &mut tl))
+            }
+            Rewrite::Program(rewrite) => rewrite(&mut tl),
+        }
+        tl::Program::link(tl, &source.decls)
+    }
+}
+
+/// One use of a rule. Its premises are rewritten before it.
+struct Site<'a> {
+    source: &'a fg::Program,
+    translation: &'a Translation,
+    judgement: &'a Judgement,
+    term: ExprId,
+    tl: &'a mut Syntax,
+}
+
+impl Site<'_> {
+    fn premise(&self) -> &Judgement {
+        &self.translation.derivation[self.judgement.premises[0]]
+    }
+
+    fn app(&self, term: ExprId) -> Option<(ExprId, ExprId)> {
+        if let Expr::App(function, argument) = self.tl[term] { Some((function, argument)) } else { None }
+    }
+
+    /// The items of the tuple that `term` ends with.
+    fn items(&mut self, term: ExprId) -> Option<&mut Vec<ExprId>> {
+        let tuple = self.app(term)?.1;
+        if let Expr::Tuple(items) = &mut self.tl[tuple] { Some(items) } else { None }
+    }
+
+    fn clause(&self, case: ExprId) -> Option<(PatternId, ExprId)> {
+        if let Expr::Case(_, clauses) = &self.tl[case] { clauses.first().copied() } else { None }
+    }
+
+    /// The body of the coercion's lambda.
+    fn coercion(&self) -> Option<ExprId> {
+        if let Expr::Lambda(_, body) = self.tl[self.app(self.term)?.0] { Some(body) } else { None }
+    }
+
+    /// What a coercion does with the interface value that it has taken apart.
+    fn unpacked(&self) -> Option<ExprId> {
+        Some(self.clause(self.coercion()?)?.1)
+    }
+
+    fn set(&mut self, term: ExprId, to: ExprId) -> Option<()> {
+        self.tl[term] = self.tl[to].clone();
+        Some(())
+    }
+
+    fn set_var(&mut self, term: ExprId, name: &str) -> Option<()> {
+        let var = self.tl.var(name);
+        self.set(term, var)
+    }
+
+    /// Evaluates the subterms `early`, in this order, before the rest of the term.
+    fn hoist(&mut self, early: &[ExprId]) -> Option<()> {
+        let mut body = self.tl.expr(self.tl[self.term].clone());
+        for &subterm in early.iter().rev() {
+            let (name, value) = (format!("T{}", subterm.0), self.tl.expr(self.tl[subterm].clone()));
+            self.set_var(subterm, &name);
+            let lambda = self.tl.lambda(&name, body);
+            body = self.tl.app(lambda, value);
+        }
+        self.set(self.term, body)
+    }
+
+    /// The variables for the entries of a dictionary for `ty`.
+    fn old_entries(&mut self, ty: TypeId) -> Vec<ExprId> {
+        (1..=self.source.decls[ty].specs.len()).map(|at| self.tl.var(&format!("X{at}"))).collect()
+    }
+
+    fn method(&mut self, method: MethodId) -> ExprId {
+        let name = self.tl.names.intern(&self.source.decls.method_name(method));
+        self.tl.expr(Expr::Method(name))
+    }
+}
+
+fn wrong_variable(site: &mut Site) -> Option<()> {
+    let Op::Var(variable) = site.source.code[site.judgement.source].op else { return None };
+    let owns = |method: &&fg::Method| {
+        (method.binder.0 + 1..=method.binder.0 + method.spec.signature.params.len() as u32)
+            .contains(&variable.binder.0)
+    };
+    let method =
+        site.source.decls.methods.iter().find(owns).filter(|method| method.receiver == site.judgement.ty)?;
+    let name = Some(site.source.binder_name(method.binder)).filter(|&name| name != "_")?;
+    site.set_var(site.term, &format!("X_{name}"))
+}
+
+fn reversed_fields(site: &mut Site) -> Option<()> {
+    site.items(site.term).map(|fields| fields.reverse())
+}
+
+fn fields_right_to_left(site: &mut Site) -> Option<()> {
+    let early: Vec<_> = site.items(site.term)?.iter().skip(1).rev().copied().collect();
+    site.hoist(&early)
+}
+
+fn first_field(site: &mut Site) -> Option<()> {
+    site.set_var(site.clause(site.term)?.1, "X1")
+}
+
+fn unevaluated_fields(site: &mut Site) -> Option<()> {
+    let Op::Field { index, .. } = site.source.code[site.judgement.source].op else { return None };
+    let field =
+        Some(site.premise()).filter(|subject| subject.rule == Rule::TdStruct)?.premises[index as usize];
+    site.set(site.term, site.translation.terms[field.index()])
+}
+
+fn swapped_arguments(site: &mut Site) -> Option<()> {
+    reversed_fields(site)
+}
+
+fn arguments_right_to_left(site: &mut Site) -> Option<()> {
+    let receiver = site.app(site.app(site.term)?.0)?.1;
+    let early: Vec<_> = [receiver].into_iter().chain(site.items(site.term)?.iter().rev().copied()).collect();
+    site.hoist(&early)
+}
+
+fn arguments_before_receiver(site: &mut Site) -> Option<()> {
+    site.hoist(&[site.app(site.term)?.1])
+}
+
+fn ignored_receiver_type(site: &mut Site) -> Option<()> {
+    let Op::Call(name) = site.source.code[site.judgement.source].op else { return None };
+    let first = site.method(site.source.decls.declarations(name).next()?);
+    site.set(site.app(site.app(site.term)?.0)?.0, first)
+}
+
+fn first_slot(site: &mut Site) -> Option<()> {
+    site.set_var(site.app(site.app(site.clause(site.term)?.1)?.0)?.0, "X1")
+}
+
+fn wrapped_receiver(site: &mut Site) -> Option<()> {
+    let Expr::Case(subject, _) = site.tl[site.term] else { return None };
+    site.set_var(site.app(site.app(site.clause(site.term)?.1)?.0)?.1, &format!("T{}", subject.0));
+    site.hoist(&[subject])
+}
+
+fn unchecked_assertion(site: &mut Site) -> Option<()> {
+    let (pattern, body) = site.clause(site.coercion()?)?;
+    let Pattern::Constructor(_, tuple) = &site.tl[pattern] else { return None };
+    let Pattern::Tuple(parts) = &site.tl[tuple[0]] else { return None };
+    let (inner, name) = (parts[0], site.tl.names.intern("Y"));
+    site.tl[inner] = Pattern::Var(name);
+    site.set_var(body, "Y")
+}
+
+fn missing_clause(site: &mut Site) -> Option<()> {
+    let case = site.unpacked()?;
+    if let Expr::Case(_, clauses) = &mut site.tl[case] { clauses.pop().map(drop) } else { None }
+}
+
+fn stale_dictionary(site: &mut Site) -> Option<()> {
+    let Expr::Case(_, clauses) = site.tl[site.unpacked()?].clone() else { return None };
+    clauses.into_iter().try_for_each(|(_, rebuilt)| {
+        let Expr::Lambda(_, value) = site.tl[site.app(rebuilt)?.0] else { return None };
+        let entries = site.old_entries(site.premise().ty);
+        site.items(value).map(|items| drop(items.splice(1.., entries)))
+    })
+}
+
+fn swapped_dictionary(site: &mut Site) -> Option<()> {
+    site.items(site.coercion()?).map(|items| items[1..].reverse())
+}
+
+fn short_dictionary(site: &mut Site) -> Option<()> {
+    site.items(site.coercion()?).filter(|items| items.len() > 1)?.pop().map(drop)
+}
+
+fn shared_dictionary(site: &mut Site) -> Option<()> {
+    let decls = &site.source.decls;
+    let first = *decls.implementers(site.judgement.ty).first()?;
+    let methods =
+        decls[site.judgement.ty].specs.iter().filter_map(|spec| decls.method_lookup(spec.name, first));
+    let entries: Vec<_> = methods.map(|method| site.method(method)).collect();
+    site.items(site.coercion()?).map(|items| drop(items.splice(1.., entries)))
+}
+
+fn missing_coercion(site: &mut Site) -> Option<()> {
+    site.set(site.term, site.app(site.term)?.1)
+}
+
+fn identity_permutation(site: &mut Site) -> Option<()> {
+    let entries = site.old_entries(site.judgement.ty);
+    site.items(site.unpacked()?).map(|items| drop(items.splice(1.., entries)))
+}
+
+fn unnarrowed_dictionary(site: &mut Site) -> Option<()> {
+    let (decls, from) = (&site.source.decls, site.premise().ty);
+    let old = site.old_entries(from).into_iter().zip(&decls[from].specs);
+    let extra: Vec<_> = old
+        .filter(|(_, spec)| decls.spec(site.judgement.ty, spec.name).is_none())
+        .map(|(entry, _)| entry)
+        .collect();
+    site.items(site.unpacked()?).map(|items| items.extend(extra))
+}
+
+/// The parameters and the body of a method's lambda.
+fn method_parts(tl: &Syntax, method: MethodId) -> Option<(PatternId, ExprId)> {
+    let Expr::Lambda(_, inner) = tl[tl.methods[method.index()].1] else { return None };
+    if let Expr::Lambda(parameters, body) = tl[inner] { Some((parameters, body)) } else { None }
+}
+
+fn swapped_parameters(_: &fg::Program, method: MethodId, tl: &mut Syntax) -> Option<()> {
+    let parameters = method_parts(tl, method)?.0;
+    let Pattern::Tuple(parameters) = &mut tl[parameters] else { return None };
+    parameters.reverse();
+    Some(())
+}
+
+fn lost_divergence(source: &fg::Program, id: MethodId, tl: &mut Syntax) -> Option<()> {
+    let (method, code) = (&source.decls[id], &source.code);
+    let on_receiver =
+        matches!(code[code.operands(method.body).first()?.node].op, Op::Var(variable) if variable.level == 0);
+    let body =
+        method_parts(tl, id).filter(|_| on_receiver && code[method.body].op == Op::Call(method.spec.name))?.1;
+    tl[body] = Expr::Case(tl.tuple(Vec::new()), Vec::new());
+    Some(())
+}
+
+fn dropped_method(tl: &mut Syntax) {
+    let named: std::collections::HashSet<_> = tl
+        .expr_ids()
+        .filter_map(|id| if let Expr::Method(name) = tl[id] { Some(name) } else { None })
+        .collect();
+    tl.methods.retain(|(name, _)| named.contains(name));
+}

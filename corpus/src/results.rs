@@ -1,0 +1,105 @@
+//! Stored batch results: JSON Lines, with a header, a record for each program, and their count.
+
+use std::io::Read;
+
+use featherstep_checker::{Report, Verdict};
+use featherstep_machines::Error;
+use featherstep_machines::text::JsonLines;
+use featherstep_machines::trace::Settings;
+use serde::{Deserialize, Serialize};
+
+use crate::detail::Detail;
+
+/// The file's name in a batch's folder.
+pub const FILE: &str = "results.jsonl";
+const FORMAT: &str = "featherstep-results";
+pub const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Header {
+    format: String,
+    version: u32,
+    /// What the programs were checked against, in a few words.
+    pub translation: String,
+    pub settings: Settings,
+    /// The number of records that follow.
+    pub programs: usize,
+}
+
+impl Header {
+    pub fn new(translation: String, settings: Settings, programs: usize) -> Self {
+        Header { format: FORMAT.into(), version: VERSION, translation, settings, programs }
+    }
+}
+
+/// One program's result. It has a report or an error.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Record {
+    pub program: String,
+    /// Which batch it is from, in a report on several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<String>,
+    /// What its comments say to expect.
+    pub expected: Vec<String>,
+    /// Whether they were met. Without any, whether the verdict's exit code is 0.
+    pub as_expected: bool,
+    pub error: Option<Error>,
+    pub report: Option<Report>,
+    /// What its page shows. Absent if it has no page.
+    pub detail: Option<Detail>,
+}
+
+impl Record {
+    pub fn verdict(&self) -> Verdict {
+        self.report.as_ref().map_or(Verdict::Rejected, |report| report.verdict)
+    }
+
+    /// The verdict that counts towards the batch's exit code. A program that holds, but not as it
+    /// says, counts as refuted.
+    pub fn surprise(&self) -> Option<Verdict> {
+        let verdict = if self.verdict().exit_code() == 0 { Verdict::Refuted } else { self.verdict() };
+        (!self.as_expected).then_some(verdict)
+    }
+
+    /// The program's name up to its last slash.
+    pub fn folder(&self) -> &str {
+        self.program.rsplit_once('/').map_or(".", |(folder, _)| folder)
+    }
+}
+
+/// A value as a line of JSON.
+pub fn line(value: &impl Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default() + "\n"
+}
+
+/// The records of a stored batch, one at a time.
+pub struct Reader<'a> {
+    pub header: Header,
+    lines: JsonLines<'a>,
+    read: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(input: impl Read + 'a) -> Result<Self, Error> {
+        let mut lines = JsonLines::new(input);
+        Ok(Reader { header: lines.header(FORMAT, VERSION)?, lines, read: 0 })
+    }
+
+    pub fn record(&mut self) -> Result<Option<Record>, Error> {
+        let programs = self.header.programs;
+        match (self.lines.advance()?, self.read < programs) {
+            (true, true) => {
+                self.read += 1;
+                self.lines.parse().map(Some)
+            }
+            (false, false) => Ok(None),
+            (true, false) => {
+                Err(Error::on_line(self.lines.line, format!("the header announces only {programs} programs")))
+            }
+            (false, true) => Err(Error::on_line(
+                self.lines.line,
+                format!("the file ends after {} of {programs} programs", self.read),
+            )),
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! A shard's log: a header, a line for each finished block, and a line to say that it is done.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use featherstep_machines::Error;
+use featherstep_machines::text::JsonLines;
+use serde::{Deserialize, Serialize};
+
+use super::{Finding, Job, Tally};
+use crate::at_path;
+use crate::results::line;
+
+const FORMAT: &str = "featherstep-search";
+/// The version also fixes which program has which number.
+const VERSION: u32 = 1;
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u32,
+    pub count: u32,
+}
+
+impl Shard {
+    pub const WHOLE: Shard = Shard { index: 1, count: 1 };
+
+    pub(super) fn takes(self, block: u64) -> bool {
+        block % u64::from(self.count) + 1 == u64::from(self.index)
+    }
+
+    fn is_valid(self) -> bool {
+        (1..=self.count).contains(&self.index) && self.count <= 100_000
+    }
+
+    /// Its log in `folder`.
+    pub fn path(self, folder: &Path) -> PathBuf {
+        folder.join(format!("shard-{}-of-{}.jsonl", self.index, self.count))
+    }
+}
+
+/// `I/N`. Shard 0 is shard N, so counting from 0 works too.
+impl std::str::FromStr for Shard {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let numbers =
+            text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+        let shard =
+            numbers.map(|(index, count)| Shard { index: if index == 0 { count } else { index }, count });
+        shard
+            .filter(|shard| shard.is_valid())
+            .ok_or_else(|| "expected I/N, with I at most N and N from 1 to 100000".into())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+    job: Job,
+    shard: Shard,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Block {
+    pub number: u64,
+    pub tally: Tally,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Entry {
+    Block(Box<Block>),
+    Done {},
+}
+
+/// The logs in a folder, in the order of their names.
+pub fn logs_in(folder: &Path) -> Vec<PathBuf> {
+    let is_log = |path: &PathBuf| {
+        path.file_name()
+            .and_then(|name| name.to_str())
+            .is_some_and(|name| name.starts_with("shard-") && name.ends_with(".jsonl"))
+    };
+    let mut paths: Vec<_> = std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(is_log)
+        .collect();
+    paths.sort();
+    paths
+}
+
+/// Whether a search has written to this folder.
+pub fn holds_logs(folder: &Path) -> bool {
+    !logs_in(folder).is_empty()
+}
+
+/// Reads a log. A last line that a kill cut short is passed over.
+pub struct Reader {
+    pub job: Job,
+    pub shard: Shard,
+    /// Known once the last block has been read.
+    pub done: bool,
+    /// The number of the block that must come next.
+    pub next_block: u64,
+    path: PathBuf,
+    lines: JsonLines<'static>,
+}
+
+impl Reader {
+    /// `None` if the log is empty.
+    pub fn open(path: &Path) -> Result<Option<Reader>, Error> {
+        let file = File::open(path).map_err(|cause| at_path(path, cause))?;
+        if file.metadata().is_ok_and(|metadata| metadata.len() == 0) {
+            return Ok(None);
+        }
+        let mut lines = JsonLines::new(file);
+        let Header { job, shard, .. } =
+            lines.header(FORMAT, VERSION).map_err(|error| at_path(path, error))?;
+        if !shard.is_valid() {
+            return Err(at_path(path, "line 1: there is no such shard"));
+        }
+        Ok(Some(Reader {
+            job,
+            shard,
+            done: false,
+            next_block: u64::from(shard.index - 1),
+            path: path.to_owned(),
+            lines,
+        }))
+    }
+
+    pub fn block(&mut self) -> Result<Option<Block>, Error> {
+        self.entry().map_err(|error| at_path(&self.path, error))
+    }
+
+    fn entry(&mut self) -> Result<Option<Block>, Error> {
+        if self.done || !self.lines.advance()? {
+            return Ok(None);
+        }
+        match self.lines.parse() {
+            Ok(Entry::Block(block)) if block.number == self.next_block => {
+                self.next_block += u64::from(self.shard.count);
+                Ok(Some(*block))
+            }
+            Ok(Entry::Block(block)) => Err(Error::on_line(
+                self.lines.line,
+                format!("block {} stands where {} is due", block.number, self.next_block),
+            )),
+            Ok(Entry::Done {}) => {
+                self.done = true;
+                Ok(None)
+            }
+            Err(error) if self.lines.advance()? => Err(error),
+            Err(_) => Ok(None),
+        }
+    }
+}
+
+/// What an unfinished log already holds.
+#[derive(Default)]
+pub struct Resumed {
+    pub next_block: u64,
+    pub programs: u64,
+    pub findings: usize,
+    pub stopped: bool,
+}
+
+pub struct Log {
+    file: File,
+    path: PathBuf,
+    /// Held while the shard runs.
+    _lock: File,
+}
+
+impl Log {
+    /// Resumes an unfinished log of this job, and otherwise starts afresh: a finished one may be
+    /// from another build of the translator.
+    pub fn open(folder: &Path, job: &Job, shard: Shard) -> Result<(Log, Resumed), Error> {
+        let path = shard.path(folder);
+        let failed = |cause: std::io::Error| at_path(&path, cause);
+        std::fs::create_dir_all(folder).map_err(|cause| at_path(folder, cause))?;
+        let lock =
+            File::create(folder.join(format!(".lock-{}-of-{}", shard.index, shard.count))).map_err(failed)?;
+        if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(at_path(&path, "this shard is running already"));
+        }
+        let mut earlier = path.exists().then(|| Reader::open(&path)).transpose()?.flatten();
+        if let Some(reader) = &mut earlier {
+            while reader.block()?.is_some() {}
+            if !reader.done && reader.job != *job && reader.next_block >= u64::from(shard.count) {
+                return Err(at_path(
+                    &path,
+                    "this log is of another search, which is unfinished; choose another --out, or delete it",
+                ));
+            }
+        }
+        let resumable = earlier.is_some_and(|reader| !reader.done && reader.job == *job);
+        let mut resumed = Resumed::default();
+        // The log is written anew, without a torn last line.
+        crate::staging::replace(&path, |file| {
+            let mut file = std::io::BufWriter::new(file);
+            file.write_all(
+                line(&Header { format: FORMAT.into(), version: VERSION, job: job.clone(), shard }).as_bytes(),
+            )
+            .map_err(failed)?;
+            let mut reader = resumable.then(|| Reader::open(&path)).transpose()?.flatten();
+            while let Some(block) = reader.as_mut().map(Reader::block).transpose()?.flatten() {
+                resumed.next_block = block.number + 1;
+                resumed.programs += block.tally.programs;
+                resumed.findings += block.findings.len();
+                file.write_all(line(&Entry::Block(Box::new(block))).as_bytes()).map_err(failed)?;
+            }
+            file.flush().map_err(failed)
+        })?;
+        resumed.stopped = resumed.findings > 0 && !job.keep_going;
+        let file = File::options().append(true).open(&path).map_err(failed)?;
+        Ok((Log { file, path, _lock: lock }, resumed))
+    }
+
+    fn write(&mut self, entry: &Entry) -> Result<(), Error> {
+        let _uninterrupted = crate::staging::leftovers();
+        self.file.write_all(line(entry).as_bytes()).map_err(|cause| at_path(&self.path, cause))
+    }
+
+    pub fn append(&mut self, block: Block) -> Result<(), Error> {
+        self.write(&Entry::Block(Box::new(block)))
+    }
+
+    pub fn finish(mut self) -> Result<(), Error> {
+        self.write(&Entry::Done {})
+    }
+}

@@ -1,0 +1,192 @@
+//! The search for counterexamples, over generated or enumerated programs.
+//!
+//! Programs are numbered, and cut into blocks. A shard takes every Nth block and appends each
+//! one's result to its log. Merging logs, resuming one and reporting are all the same fold over
+//! blocks, so they cannot disagree.
+
+mod log;
+mod merge;
+mod tally;
+mod translator;
+mod trial;
+
+pub use log::{Shard, holds_logs};
+pub use merge::{Summary, merge};
+pub use tally::Tally;
+pub use trial::{Failure, Finding};
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use featherstep_machines::trace::Settings;
+use featherstep_machines::{Error, Steps};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::sketch::{Sketch, enumerate, generate};
+use log::{Block, Log};
+
+/// How many failing programs are shrunk and saved.
+pub const SAVED: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Programs {
+    Generated { seed: u64, count: u64 },
+    Exhaustive { size: usize },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Translator {
+    Paper,
+    Fault(String),
+    /// A command that reads FG and writes TL.
+    Command {
+        command: String,
+        timeout_ms: u64,
+    },
+}
+
+/// Everything that decides a search's result.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Job {
+    pub programs: Programs,
+    pub translator: Translator,
+    pub settings: Settings,
+    /// Whether to go on after the first failure.
+    pub keep_going: bool,
+}
+
+impl Job {
+    /// Generated programs are small, so they get little fuel and few probes.
+    pub fn default_settings() -> Settings {
+        Settings { fuel: Steps(2000), probes: 4, probe_fuel: Steps(200), ..Settings::default() }
+    }
+
+    /// A name that other jobs do not have.
+    pub fn digest(&self) -> String {
+        featherstep_machines::text::digest(&crate::results::line(self))
+    }
+
+    fn block_size(&self) -> u64 {
+        match self.programs {
+            Programs::Generated { count, .. } => (count / 256).clamp(1, 1024),
+            Programs::Exhaustive { size } => 1 << size.min(10),
+        }
+    }
+
+    /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
+    pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
+        let (log, resumed) = Log::open(folder, self, shard)?;
+        progress(resumed.programs);
+        let block = Block::default();
+        let mut search = Search {
+            job: self,
+            log,
+            block,
+            saved: resumed.findings,
+            waiting: Vec::new(),
+            wave: 8,
+            progress,
+            stopped: resumed.stopped,
+            error: None,
+        };
+        let is_due = |number: u64| {
+            let block = number / self.block_size();
+            block >= resumed.next_block && shard.takes(block)
+        };
+        let _ = match self.programs {
+            Programs::Generated { seed, count } => (0..count)
+                .filter(|&number| is_due(number))
+                .try_for_each(|number| search.offer(number, Draft::Seed(seed))),
+            Programs::Exhaustive { size } => {
+                let mut numbers = 0..;
+                enumerate(size, &mut |sketch| match numbers.next().filter(|&number| is_due(number)) {
+                    Some(number) => search.offer(number, Draft::Made(sketch.clone())),
+                    None => ControlFlow::Continue(()),
+                })
+            }
+        };
+        search.finish()
+    }
+}
+
+enum Draft {
+    Seed(u64),
+    Made(Sketch),
+}
+
+impl Draft {
+    fn sketch(&self, number: u64) -> std::borrow::Cow<'_, Sketch> {
+        match self {
+            Draft::Seed(seed) => std::borrow::Cow::Owned(generate(*seed, number)),
+            Draft::Made(sketch) => std::borrow::Cow::Borrowed(sketch),
+        }
+    }
+}
+
+struct Search<'a> {
+    job: &'a Job,
+    log: Log,
+    /// The block being filled.
+    block: Block,
+    saved: usize,
+    waiting: Vec<(u64, Draft)>,
+    /// How many programs are checked at once. It starts small, since a fault falls early.
+    wave: usize,
+    progress: &'a (dyn Fn(u64) + Sync),
+    stopped: bool,
+    error: Option<Error>,
+}
+
+impl Search<'_> {
+    fn offer(&mut self, number: u64, draft: Draft) -> ControlFlow<()> {
+        self.waiting.push((number, draft));
+        if self.waiting.len() >= self.wave {
+            self.error = self.check_waiting().err();
+            self.wave = (2 * self.wave).min(256 * rayon::current_num_threads());
+        }
+        if self.stopped || self.error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn check_waiting(&mut self) -> Result<(), Error> {
+        let (job, progress, waiting) = (self.job, self.progress, std::mem::take(&mut self.waiting));
+        if self.stopped {
+            return Ok(());
+        }
+        let attempt = |(number, draft): &(u64, Draft)| {
+            trial::attempt(job, &draft.sketch(*number)).inspect(|_| progress(1))
+        };
+        let trials: Vec<_> = waiting.par_iter().with_max_len(4).map(attempt).collect();
+        for ((number, draft), trial) in waiting.iter().zip(trials) {
+            let (tally, failure) = trial?;
+            if number / job.block_size() != self.block.number {
+                self.end_block()?;
+                self.block.number = number / job.block_size();
+            }
+            self.block.tally.add(&tally);
+            if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
+                self.block.findings.push(trial::finding(job, *number, &draft.sketch(*number), failure)?);
+                self.saved += 1;
+                self.stopped = !job.keep_going;
+            }
+            if self.stopped {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn end_block(&mut self) -> Result<(), Error> {
+        let block = std::mem::take(&mut self.block);
+        if block.tally.programs == 0 { Ok(()) } else { self.log.append(block) }
+    }
+
+    fn finish(mut self) -> Result<(), Error> {
+        self.error.take().map_or(Ok(()), Err)?;
+        self.check_waiting()?;
+        self.end_block()?;
+        self.log.finish()
+    }
+}

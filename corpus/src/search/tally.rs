@@ -1,0 +1,79 @@
+//! What the programs of a search were like, and how they fared.
+
+use std::collections::BTreeMap;
+
+use featherstep_checker::{Report, Verdict};
+use featherstep_machines::derivation::Rule;
+use featherstep_machines::{Outcome, Steps, fg};
+use serde::{Deserialize, Serialize};
+
+/// Counts of programs, but for `witnesses` and `probes`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tally {
+    pub programs: u64,
+    pub holds: u64,
+    pub refuted: u64,
+    pub undecided: u64,
+    /// The translator crashed, timed out or wrote no TL.
+    pub untranslated: u64,
+    /// By FG outcome. Core FG panics only by a failing assertion.
+    pub outcomes: BTreeMap<Outcome, u64>,
+    pub ten_steps_or_more: u64,
+    /// Whose derivation uses a rule.
+    pub using: BTreeMap<Rule, u64>,
+    /// Whose main evaluates a rule. Known only for the paper's translation.
+    pub evaluating: BTreeMap<Rule, u64>,
+    /// With a td-sub between interfaces that moves an entry, and with one that drops an entry.
+    pub permuting: u64,
+    pub narrowing: u64,
+    pub witnesses: u64,
+    pub probes: u64,
+}
+
+fn add_all<K: Ord + Copy>(to: &mut BTreeMap<K, u64>, from: &BTreeMap<K, u64>) {
+    from.iter().for_each(|(&key, count)| *to.entry(key).or_default() += count);
+}
+
+impl Tally {
+    /// One program. It has no report if it was not translated.
+    pub fn of(source: &fg::Program, report: Option<&Report>) -> Tally {
+        let mut tally = Tally { programs: 1, untranslated: report.is_none().into(), ..Tally::default() };
+        for node in source.code.ids() {
+            let (sub, fg::Typed { ty, wanted, .. }) = (Rule::around(source, node), source.typed(node));
+            tally.using.extend(sub.into_iter().chain([Rule::of(source, node)]).map(|rule| (rule, 1)));
+            if sub == Some(Rule::TdConsIfaceIface) {
+                let (old, new) = (&source.decls[ty].specs, &source.decls[wanted].specs);
+                tally.permuting |= u64::from(!old.starts_with(new));
+                tally.narrowing |= u64::from(new.len() < old.len());
+            }
+        }
+        if let Some(report) = report {
+            *match report.verdict {
+                Verdict::Holds => &mut tally.holds,
+                Verdict::Refuted => &mut tally.refuted,
+                _ => &mut tally.undecided,
+            } = 1;
+            tally.outcomes.insert(report.fg.outcome, 1);
+            tally.ten_steps_or_more = (report.fg.steps >= Steps(10)).into();
+            tally.evaluating.extend(report.cost.iter().map(|row| (row.rule, 1)));
+            (tally.witnesses, tally.probes) = (report.witnesses, report.coverage.probes);
+        }
+        tally
+    }
+
+    pub fn add(&mut self, other: &Tally) {
+        self.programs += other.programs;
+        self.holds += other.holds;
+        self.refuted += other.refuted;
+        self.undecided += other.undecided;
+        self.untranslated += other.untranslated;
+        self.ten_steps_or_more += other.ten_steps_or_more;
+        self.permuting += other.permuting;
+        self.narrowing += other.narrowing;
+        self.witnesses += other.witnesses;
+        self.probes += other.probes;
+        add_all(&mut self.outcomes, &other.outcomes);
+        add_all(&mut self.using, &other.using);
+        add_all(&mut self.evaluating, &other.evaluating);
+    }
+}

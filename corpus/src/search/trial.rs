@@ -1,0 +1,145 @@
+//! One program of a search: translated, checked, and shrunk if it fails.
+
+use std::time::Duration;
+
+use featherstep_checker::{Options, Report, Verdict, check};
+use featherstep_machines::{Error, fg, tl};
+use serde::{Deserialize, Serialize};
+
+use super::{Job, Tally, Translator, translator};
+use crate::sketch::{Sketch, shrink};
+use crate::{Fault, Target};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Failure {
+    Refuted,
+    Crash,
+    Timeout,
+    Unreadable,
+}
+
+impl Failure {
+    pub fn description(self) -> &'static str {
+        [
+            "refuted",
+            "the translator crashed",
+            "the translator timed out",
+            "the translator wrote unreadable TL",
+        ][self as usize]
+    }
+}
+
+/// A failing program, shrunk.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Finding {
+    /// The program's number in the search, from 0.
+    pub number: u64,
+    pub failure: Failure,
+    pub reason: String,
+    pub original_lines: usize,
+    pub lines: usize,
+    pub source: String,
+    /// Absent if the translator wrote nothing.
+    pub target: Option<String>,
+    /// Only if it is refuted.
+    pub report: Option<Report>,
+}
+
+enum Translated {
+    Target(Box<Target>),
+    /// How and why it failed, and what it wrote.
+    Failed(Failure, String, Option<String>),
+}
+
+fn translated(job: &Job, source: &fg::Program) -> Result<Translated, Error> {
+    let target = match &job.translator {
+        Translator::Paper => Target::paper(source)?,
+        Translator::Fault(name) => Target::with(
+            Some(Fault::named(name).ok_or_else(|| Error::whole(format!("there is no fault {name}")))?),
+            source,
+        )?,
+        Translator::Command { command, timeout_ms } => {
+            match translator::translate(command, Duration::from_millis(*timeout_ms), &source.text)? {
+                Err((failure, reason)) => return Ok(Translated::Failed(failure, reason, None)),
+                Ok(text) => match tl::Program::parse(&text, &source.decls) {
+                    Ok(program) => Target::Foreign(program),
+                    Err(error) => {
+                        let reason = format!(
+                            "line {}, column {}: {error}",
+                            error.line.unwrap_or(1),
+                            error.column.unwrap_or(1)
+                        );
+                        return Ok(Translated::Failed(
+                            Failure::Unreadable,
+                            reason,
+                            Some(featherstep_machines::text::cut(&text, 100_000)),
+                        ));
+                    }
+                },
+            }
+        }
+    };
+    Ok(Translated::Target(Box::new(target)))
+}
+
+fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Report, Error> {
+    check(target.subject(source), &Options { settings: job.settings, listed: 0, ..Options::default() })
+}
+
+/// Checks one program. An error ends the search.
+pub fn attempt(job: &Job, sketch: &Sketch) -> Result<(Tally, Option<Failure>), Error> {
+    let text = sketch.to_string();
+    let source = fg::Program::parse(&text)
+        .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
+    Ok(match translated(job, &source)? {
+        Translated::Failed(failure, ..) => (Tally::of(&source, None), Some(failure)),
+        Translated::Target(target) => {
+            let report = checked(job, &source, &target)?;
+            (
+                Tally::of(&source, Some(&report)),
+                (report.verdict == Verdict::Refuted).then_some(Failure::Refuted),
+            )
+        }
+    })
+}
+
+/// Shrinks a program while it fails in the same way. A time-out is too slow to try again.
+pub fn finding(job: &Job, number: u64, sketch: &Sketch, failure: Failure) -> Result<Finding, Error> {
+    let original = sketch.to_string();
+    let found = |source: String, reason, target, report| Finding {
+        number,
+        failure,
+        reason,
+        original_lines: original.lines().count(),
+        lines: source.lines().count(),
+        source,
+        target,
+        report,
+    };
+    if let (Failure::Timeout, Translator::Command { timeout_ms, .. }) = (failure, &job.translator) {
+        return Ok(found(original.clone(), format!("no answer within {timeout_ms} ms"), None, None));
+    }
+    let text = shrink(sketch.clone(), |candidate| {
+        attempt(job, candidate).is_ok_and(|(_, again)| again == Some(failure))
+    })
+    .to_string();
+    let source = fg::Program::parse(&text)?;
+    Ok(match translated(job, &source)? {
+        Translated::Failed(_, reason, written) => found(text, reason, written, None),
+        Translated::Target(target) => {
+            let report =
+                Some(checked(job, &source, &target)?).filter(|report| report.verdict == Verdict::Refuted);
+            let reason = report
+                .as_ref()
+                .and_then(|report| report.counterexample.as_ref())
+                .map(|shown| shown.reason.clone());
+            found(
+                text,
+                reason.unwrap_or_else(|| "it did not fail when translated again".into()),
+                Some(target.program().syntax.print().text),
+                report,
+            )
+        }
+    })
+}

@@ -1,0 +1,218 @@
+//! Core FG programs with numbers for names: the form in which they are generated, enumerated and
+//! shrunk. They reach the checker as text, like any other program.
+
+mod enumerate;
+mod generate;
+mod print;
+mod shrink;
+
+pub use enumerate::{MOST_OF_A_KIND, enumerate};
+pub use generate::generate;
+pub use shrink::shrink;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Ty {
+    Struct(usize),
+    Interface(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Op {
+    /// The receiver is 0, and the parameters follow.
+    Var(usize),
+    New(usize),
+    Field(usize),
+    /// The receiver is the first argument.
+    Call(usize),
+    Assert(Ty),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Expr {
+    pub op: Op,
+    pub args: Vec<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Signature {
+    pub params: Vec<Ty>,
+    pub result: Ty,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Method {
+    pub receiver: usize,
+    pub name: usize,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Sketch {
+    /// The field types of each struct.
+    pub structs: Vec<Vec<Ty>>,
+    /// The method names of each interface, in dictionary order.
+    pub interfaces: Vec<Vec<usize>>,
+    /// The signature of each method name.
+    pub signatures: Vec<Signature>,
+    /// In the order of receivers, then names.
+    pub methods: Vec<Method>,
+    pub main: Expr,
+    /// Whether an interface that starts like an earlier one is printed as embedding it.
+    pub embeds: bool,
+    /// Whether the last method name is spelled like the first, though their signatures differ.
+    pub homonym: bool,
+}
+
+impl Default for Expr {
+    fn default() -> Self {
+        Expr::new(Op::Var(0), Vec::new())
+    }
+}
+
+impl Expr {
+    pub fn new(op: Op, args: Vec<Expr>) -> Self {
+        Expr { op, args }
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.args.iter().map(Expr::size).sum::<usize>()
+    }
+
+    /// Changes every node, children first.
+    pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
+        self.args.iter_mut().for_each(|arg| arg.rewrite(change));
+        change(self);
+    }
+}
+
+impl Sketch {
+    /// One for each type, field, method of an interface, method declaration and expression, and
+    /// one for each parameter of each method name.
+    pub fn size(&self) -> usize {
+        let types = self
+            .structs
+            .iter()
+            .map(Vec::len)
+            .chain(self.interfaces.iter().map(Vec::len))
+            .map(|members| 1 + members);
+        let params = self.signatures.iter().map(|signature| signature.params.len());
+        types.chain(params).chain(self.methods.iter().map(|method| 1 + method.body.size())).sum::<usize>()
+            + self.main.size()
+    }
+
+    pub fn types(&self) -> impl Iterator<Item = Ty> + Clone + use<> {
+        (0..self.structs.len()).map(Ty::Struct).chain((0..self.interfaces.len()).map(Ty::Interface))
+    }
+
+    pub fn has(&self, ty: Ty, name: usize) -> bool {
+        match ty {
+            Ty::Struct(s) => self.methods.iter().any(|method| (method.receiver, method.name) == (s, name)),
+            Ty::Interface(i) => self.interfaces[i].contains(&name),
+        }
+    }
+
+    pub fn subtype(&self, t: Ty, u: Ty) -> bool {
+        t == u || matches!(u, Ty::Interface(i) if self.interfaces[i].iter().all(|&name| self.has(t, name)))
+    }
+
+    /// Whether an expression of type `t` may be asserted to `u`.
+    pub fn assertable(&self, t: Ty, u: Ty) -> bool {
+        matches!(t, Ty::Interface(_)) && (matches!(u, Ty::Interface(_)) || self.subtype(u, t))
+    }
+
+    /// The types of the variables in a method.
+    pub fn variables(&self, method: &Method) -> Vec<Ty> {
+        [&[Ty::Struct(method.receiver)][..], &self.signatures[method.name].params].concat()
+    }
+
+    /// The type of a node whose children have the types `args`, if it is well typed.
+    pub fn result(&self, op: Op, args: &[Ty], variables: &[Ty]) -> Option<Ty> {
+        let fit = |args: &[Ty], wanted: &[Ty]| {
+            args.len() == wanted.len() && args.iter().zip(wanted).all(|(&t, &u)| self.subtype(t, u))
+        };
+        match (op, args) {
+            (Op::Var(x), []) => variables.get(x).copied(),
+            (Op::New(s), _) if fit(args, self.structs.get(s)?) => Some(Ty::Struct(s)),
+            (Op::Field(f), &[Ty::Struct(s)]) => self.structs[s].get(f).copied(),
+            (Op::Call(m), [receiver, rest @ ..])
+                if self.has(*receiver, m) && fit(rest, &self.signatures[m].params) =>
+            {
+                Some(self.signatures[m].result)
+            }
+            (Op::Assert(u), &[t]) if self.assertable(t, u) => Some(u),
+            _ => None,
+        }
+    }
+
+    pub fn type_of(&self, e: &Expr, variables: &[Ty]) -> Option<Ty> {
+        self.result(
+            e.op,
+            &e.args.iter().map(|arg| self.type_of(arg, variables)).collect::<Option<Vec<_>>>()?,
+            variables,
+        )
+    }
+
+    /// The method bodies, then main.
+    fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        self.methods.iter_mut().map(|method| &mut method.body).chain([&mut self.main])
+    }
+
+    /// Changes every mention of a type. A struct that is built or is a receiver stays a struct.
+    fn map_types(&mut self, map: impl Fn(Ty) -> Ty) {
+        let of_struct = |s: usize| if let Ty::Struct(mapped) = map(Ty::Struct(s)) { mapped } else { s };
+        let in_signatures = self
+            .signatures
+            .iter_mut()
+            .flat_map(|signature| signature.params.iter_mut().chain([&mut signature.result]));
+        self.structs.iter_mut().flatten().chain(in_signatures).for_each(|ty| *ty = map(*ty));
+        self.methods.iter_mut().for_each(|method| method.receiver = of_struct(method.receiver));
+        for body in self.bodies_mut() {
+            body.rewrite(&mut |e| match &mut e.op {
+                Op::New(s) => *s = of_struct(*s),
+                Op::Assert(ty) => *ty = map(*ty),
+                _ => {}
+            });
+        }
+    }
+
+    /// Changes every mention of a method name.
+    fn map_names(&mut self, map: impl Fn(usize) -> usize) {
+        self.interfaces
+            .iter_mut()
+            .flatten()
+            .chain(self.methods.iter_mut().map(|method| &mut method.name))
+            .for_each(|name| *name = map(*name));
+        for body in self.bodies_mut() {
+            body.rewrite(&mut |e| {
+                if let Op::Call(name) = &mut e.op {
+                    *name = map(*name);
+                }
+            });
+        }
+    }
+
+    /// The same program with its structs, interfaces and method names numbered anew: the one
+    /// numbered `i` gets the number at `i`.
+    pub fn renamed(&self, [structs, interfaces, names]: &[Vec<usize>; 3]) -> Sketch {
+        fn moved<T: Clone>(items: &[T], to: &[usize]) -> Vec<T> {
+            let mut moved = items.to_vec();
+            items.iter().zip(to).for_each(|(item, &at)| moved[at].clone_from(item));
+            moved
+        }
+        let mut renamed = Sketch {
+            structs: moved(&self.structs, structs),
+            interfaces: moved(&self.interfaces, interfaces),
+            signatures: moved(&self.signatures, names),
+            methods: self.methods.clone(),
+            main: self.main.clone(),
+            ..*self
+        };
+        renamed.map_types(|ty| match ty {
+            Ty::Struct(s) => Ty::Struct(structs[s]),
+            Ty::Interface(i) => Ty::Interface(interfaces[i]),
+        });
+        renamed.map_names(|name| names[name]);
+        renamed.methods.sort();
+        renamed
+    }
+}

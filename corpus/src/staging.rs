@@ -1,0 +1,144 @@
+//! Writing that an interruption cannot spoil: files are made aside, then renamed into place.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use featherstep_machines::Error;
+
+use crate::at_path;
+
+/// What must not outlive the process.
+#[derive(Clone, PartialEq)]
+pub(crate) enum Leftover {
+    Folder(PathBuf),
+    ProcessGroup(u32),
+}
+
+static LEFTOVERS: Mutex<Vec<Leftover>> = Mutex::new(Vec::new());
+
+/// While this is held, an interruption waits.
+pub(crate) fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
+    LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Leftover {
+    fn remove(&self) {
+        match self {
+            // Another thread may still be adding files.
+            Leftover::Folder(path) => _ = (0..8).find(|_| std::fs::remove_dir_all(path).is_ok()),
+            #[cfg(unix)]
+            Leftover::ProcessGroup(leader) => {
+                let group = rustix::process::Pid::from_raw(*leader as i32);
+                group.into_iter().for_each(|group| {
+                    _ = rustix::process::kill_process_group(group, rustix::process::Signal::KILL)
+                });
+            }
+            #[cfg(not(unix))]
+            Leftover::ProcessGroup(_) => {}
+        }
+    }
+
+    /// Removes it now.
+    pub(crate) fn release(&self) {
+        let mut all = leftovers();
+        self.remove();
+        all.retain(|other| other != self);
+    }
+}
+
+/// Ends the process after Ctrl-C: waits for renames under way, and removes unfinished work.
+pub fn interrupt(exit_code: i32) -> ! {
+    let all = leftovers();
+    all.iter().for_each(Leftover::remove);
+    std::process::exit(exit_code)
+}
+
+/// A hidden folder inside `destination`, whose entries replace those of their names on commit.
+pub struct Staging {
+    destination: PathBuf,
+    path: PathBuf,
+}
+
+impl Staging {
+    pub fn new(destination: &Path) -> Result<Staging, Error> {
+        let mut all = leftovers();
+        let folder = std::fs::create_dir_all(destination)
+            .and_then(|()| tempfile::Builder::new().prefix(".featherstep-").tempdir_in(destination));
+        let path =
+            folder.map_err(|cause| at_path(destination, format!("cannot write here: {cause}")))?.keep();
+        all.push(Leftover::Folder(path.clone()));
+        Ok(Staging { destination: destination.to_owned(), path })
+    }
+
+    /// Creates the file that will be `name` in the destination.
+    pub fn create(&self, name: impl AsRef<Path>) -> Result<std::fs::File, Error> {
+        let (name, path) = (name.as_ref(), self.path.join("new").join(&name));
+        // Not `create_dir_all`, which would bring back a folder that an interruption removed.
+        for folder in [&self.path.join("new"), path.parent().unwrap_or(&path)] {
+            let _ = std::fs::create_dir(folder);
+        }
+        std::fs::File::create(&path).map_err(|cause| self.failed(name, cause))
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+        std::io::Write::write_all(&mut self.create(&name)?, contents.as_ref())
+            .map_err(|cause| self.failed(name, cause))
+    }
+
+    /// The error for a failure to write `name`.
+    pub fn failed(&self, name: impl AsRef<Path>, cause: impl std::fmt::Display) -> Error {
+        at_path(&self.destination.join(name), format!("cannot write: {cause}"))
+    }
+
+    /// Moves everything into place, and takes the `stale` folders away.
+    pub fn commit(self, stale: &[&str]) -> Result<(), Error> {
+        let _uninterrupted = leftovers();
+        let entries = std::fs::read_dir(self.path.join("new")).into_iter().flatten().flatten();
+        let mut entries: Vec<_> = entries.map(|entry| (entry.file_name(), entry.path())).collect();
+        entries.sort();
+        if let Some((name, _)) =
+            entries.iter().find(|(name, new)| new.is_file() && self.destination.join(name).is_dir())
+        {
+            return Err(self.failed(name, "a folder has this name"));
+        }
+        for name in stale.iter().filter(|name| self.destination.join(name).exists()) {
+            std::fs::rename(self.destination.join(name), self.path.join(name))
+                .map_err(|cause| self.failed(name, cause))?;
+        }
+        entries.iter().try_for_each(|(name, new)| {
+            std::fs::rename(new, self.destination.join(name)).map_err(|cause| self.failed(name, cause))
+        })
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        Leftover::Folder(self.path.clone()).release();
+    }
+}
+
+/// Replaces the file at `path` with what `fill` writes, or leaves it as it was. A device or pipe
+/// is written directly.
+pub fn replace<T>(path: &Path, fill: impl FnOnce(std::fs::File) -> Result<T, Error>) -> Result<T, Error> {
+    if path.exists() && !path.is_file() {
+        return fill(
+            std::fs::File::options()
+                .write(true)
+                .open(path)
+                .map_err(|cause| at_path(path, format!("cannot write: {cause}")))?,
+        );
+    }
+    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let name = path.file_name().ok_or_else(|| at_path(path, "this is not a file name"))?;
+    let staging =
+        Staging::new(path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new(".")))?;
+    let result = fill(staging.create(name)?)?;
+    staging.commit(&[]).map(|()| result)
+}
+
+/// Replaces the file at `path` with `contents`, or leaves it as it was.
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+    replace(path, |mut file| {
+        std::io::Write::write_all(&mut file, contents.as_ref()).map_err(|cause| at_path(path, cause))
+    })
+}

@@ -1,0 +1,223 @@
+//! A batch's report folder. It is written aside, and replaces the earlier one only when whole.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use featherstep_corpus::at_path;
+use featherstep_corpus::batch::Batch;
+use featherstep_corpus::results::{self, Header, Reader, Record};
+use featherstep_corpus::staging::Staging;
+use featherstep_machines::Error;
+use rayon::prelude::*;
+
+use crate::{Comparison, Row, dot, latex, pages, plots, statistics, tables};
+
+/// The subfolders that a report owns.
+const OWNED: [&str; 2] = ["pages", "plots"];
+
+/// What to write beyond the usual.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Formats {
+    pub png: bool,
+}
+
+/// What a report holds.
+pub struct Written {
+    pub rows: Vec<Row>,
+    /// The programs that have more witnesses than witnesses.csv lists.
+    pub cut: usize,
+}
+
+/// Everything about one program that can be made apart from the others.
+struct Prepared {
+    row: Row,
+    /// Its part of results.jsonl, then of each CSV table.
+    parts: Vec<Vec<u8>>,
+    is_cut: bool,
+    /// Its plots along the run.
+    plots: Option<[String; 2]>,
+}
+
+struct Folder {
+    staging: Staging,
+    header: Header,
+    formats: Formats,
+}
+
+/// The files that grow with each program.
+struct Streams {
+    files: Vec<(&'static str, BufWriter<File>)>,
+    written: Written,
+    /// The plots along the longest run so far, and its FG steps.
+    longest: Option<(u64, [String; 2])>,
+}
+
+impl Folder {
+    fn create(path: &Path, header: Header, formats: Formats) -> Result<(Folder, Streams), Error> {
+        let in_use =
+            |name: &&str| path.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
+        if let Some(name) = OWNED.into_iter().find(in_use).filter(|_| !path.join(results::FILE).exists()) {
+            return Err(at_path(
+                &path.join(name),
+                "a report would replace this folder, which is not from one; choose another --out",
+            ));
+        }
+        let staging = Staging::new(path)?;
+        let starts = [(results::FILE, results::line(&header).into_bytes())]
+            .into_iter()
+            .chain(tables::PER_PROGRAM.map(|(name, columns)| (name, tables::header(columns))));
+        let mut files = Vec::new();
+        for (name, start) in starts {
+            let mut file = BufWriter::new(staging.create(name)?);
+            file.write_all(&start).map_err(|cause| staging.failed(name, cause))?;
+            files.push((name, file));
+        }
+        Ok((
+            Folder { staging, header, formats },
+            Streams { files, written: Written { rows: Vec::new(), cut: 0 }, longest: None },
+        ))
+    }
+
+    fn plot(&self, stem: &str, svg: &str) -> Result<(), Error> {
+        self.staging.write(format!("{stem}.svg"), svg)?;
+        if self.formats.png { self.staging.write(format!("{stem}.png"), plots::png(svg)?) } else { Ok(()) }
+    }
+
+    /// Writes a program's own files.
+    fn prepare(&self, number: usize, record: Record) -> Result<Prepared, Error> {
+        // Only plain characters reach a file name, so a program's name cannot steer a path or a link.
+        let file = record.program.rsplit('/').next().unwrap_or_default();
+        let plain: String =
+            file.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
+        let (stem, mut drawn) = (format!("{number:03}-{plain}"), None);
+        if let Some(detail) = &record.detail {
+            self.staging.write(format!("pages/{stem}.html"), pages::program(&record, Some(&stem))?)?;
+            for (name, graph) in ["subtypes", "calls"].into_iter().zip(detail.graphs.iter().flatten()) {
+                self.staging.write(format!("pages/{stem}.{name}.dot"), dot::graph(graph))?;
+            }
+            if let Some(report) = &record.report {
+                self.staging.write(format!("pages/{stem}.tex"), latex::witness_tree(report))?;
+                drawn = Some([
+                    plots::staircase(&record.program, report)?,
+                    plots::indices(&record.program, report)?,
+                ]);
+            }
+        }
+        let row = Row::of(&record, record.detail.is_some().then(|| format!("pages/{stem}.html")));
+        let parts =
+            [results::line(&record).into_bytes()].into_iter().chain(tables::rows(&record, &row)).collect();
+        let is_cut =
+            record.report.is_some_and(|report| (report.witness_tree.len() as u64) < report.witnesses);
+        Ok(Prepared { row, parts, is_cut, plots: drawn })
+    }
+
+    fn append(&self, streams: &mut Streams, prepared: Prepared) -> Result<(), Error> {
+        for ((name, file), part) in streams.files.iter_mut().zip(&prepared.parts) {
+            file.write_all(part).map_err(|cause| self.staging.failed(name, cause))?;
+        }
+        let candidate =
+            prepared.row.run.as_ref().map(|run| if run.ended { run.fg_steps } else { 0 }).zip(prepared.plots);
+        if candidate.as_ref().map(|(steps, _)| steps) > streams.longest.as_ref().map(|(steps, _)| steps) {
+            streams.longest = candidate;
+        }
+        streams.written.cut += usize::from(prepared.is_cut);
+        streams.written.rows.push(prepared.row);
+        Ok(())
+    }
+
+    fn finish(self, Streams { files, written, longest }: Streams) -> Result<Written, Error> {
+        for (name, file) in files {
+            file.into_inner().map_err(|cause| self.staging.failed(name, cause))?;
+        }
+        let (rows, groups) = (&written.rows, statistics::groups(&written.rows));
+        let mut drawn = vec![("steps", plots::steps(rows)?), ("ratio", plots::ratios(rows)?)];
+        let comparisons = Comparison::all(rows);
+        if !comparisons.is_empty() {
+            self.staging.write("comparison.csv", tables::comparisons(&comparisons))?;
+            drawn.insert(0, ("comparison", plots::comparison(&comparisons)?));
+        }
+        drawn.extend(
+            ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
+        );
+        drawn.push(("cost", plots::cost(rows)?));
+        drawn.par_iter().try_for_each(|(name, svg)| self.plot(&format!("plots/{name}"), svg))?;
+        let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
+        self.staging.write("index.html", pages::index(&self.header, rows, &groups, &svgs)?)?;
+        self.staging.write("statistics.csv", tables::statistics(&groups))?;
+        self.staging.write("summary.tex", latex::summary(&groups, rows))?;
+        self.staging.commit(&[OWNED[0], OWNED[1], "comparison.csv"]).map(|()| written)
+    }
+}
+
+/// Runs a batch and writes its report. `progress` is called for each program.
+pub fn write_batch(
+    batch: &Batch,
+    out: &Path,
+    formats: Formats,
+    progress: &(dyn Fn() + Sync),
+) -> Result<Written, Error> {
+    let (folder, mut streams) = Folder::create(out, batch.header(), formats)?;
+    batch.run(
+        |number, record| folder.prepare(number, record).inspect(|_| progress()),
+        |prepared| folder.append(&mut streams, prepared?),
+    )?;
+    folder.finish(streams)
+}
+
+/// Writes the report of stored batches again, without running a program. Several are compared
+/// with the first.
+pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Written, Error> {
+    let open = |batch: &PathBuf| {
+        let path = if batch.is_file() { batch.clone() } else { batch.join(results::FILE) };
+        let file = File::open(&path).map_err(|cause| {
+            at_path(batch, format!("this is not the folder of a batch or a search: {cause}"))
+        })?;
+        Reader::new(file).map_err(|error| at_path(&path, error)).map(|reader| (path, reader))
+    };
+    let mut readers = batches.iter().map(open).collect::<Result<Vec<_>, _>>()?;
+    let mut header =
+        readers.first().ok_or_else(|| Error::whole("there is no batch to report on"))?.1.header.clone();
+    if batches.len() > 1 {
+        if batches.iter().any(|batch| batch.canonicalize().ok() == out.canonicalize().ok()) {
+            return Err(at_path(
+                out,
+                "a report on several batches would replace this one of them; choose another --out",
+            ));
+        }
+        header.translation = readers
+            .iter()
+            .map(|(_, reader)| &reader.header.translation[..])
+            .collect::<Vec<_>>()
+            .join(", and ");
+        header.programs =
+            readers.iter().fold(0, |sum: usize, (_, reader)| sum.saturating_add(reader.header.programs));
+    }
+    let (folder, mut streams) = Folder::create(out, header, formats)?;
+    for (at, (path, reader)) in readers.iter_mut().enumerate() {
+        let label = (batches.len() > 1).then(|| label(batches, at));
+        let mut records =
+            std::iter::from_fn(|| reader.record().map_err(|error| at_path(path, error)).transpose()).fuse();
+        loop {
+            let wave = records.by_ref().take(128).collect::<Result<Vec<_>, _>>()?;
+            if wave.is_empty() {
+                break;
+            }
+            let first = streams.written.rows.len();
+            let prepare = |(offset, record): (usize, Record)| {
+                folder.prepare(first + offset, Record { batch: label.clone().or(record.batch), ..record })
+            };
+            let prepared: Vec<_> = wave.into_par_iter().enumerate().map(prepare).collect();
+            prepared.into_iter().try_for_each(|prepared| folder.append(&mut streams, prepared?))?;
+        }
+    }
+    folder.finish(streams)
+}
+
+/// A batch's folder name, numbered if another has it too.
+fn label(batches: &[PathBuf], at: usize) -> String {
+    let name =
+        |batch: &PathBuf| batch.file_name().unwrap_or(batch.as_os_str()).to_string_lossy().into_owned();
+    let shared = batches.iter().filter(|other| name(other) == name(&batches[at])).count() > 1;
+    if shared { format!("{} ({})", name(&batches[at]), at + 1) } else { name(&batches[at]) }
+}

@@ -1,0 +1,177 @@
+//! The HTML pages. Each is one file that fetches nothing, and the templates escape by default.
+
+use std::sync::LazyLock;
+
+use featherstep_checker::{Lemma, Report, Verdict};
+use featherstep_corpus::detail::{Detail, Excerpt};
+use featherstep_corpus::results::{Header, Record};
+use featherstep_machines::text::cut;
+use featherstep_machines::{Error, Span};
+use minijinja::{Environment, Value, context};
+
+use crate::statistics::Group;
+use crate::{Row, grouped, plots};
+
+/// The witnesses on a page, and the rows of its statistics, at most.
+const WITNESSES: usize = 1000;
+const GROUPS: usize = 40;
+
+static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
+    let mut templates = Environment::new();
+    templates.set_trim_blocks(true);
+    templates.set_lstrip_blocks(true);
+    templates.add_filter("grouped", grouped);
+    templates.add_filter("cut", |text: &str, limit: usize| cut(text, limit));
+    templates.add_filter("counted", crate::counted);
+    let assets = [
+        ("style", include_str!("../templates/style.css")),
+        ("index_script", include_str!("../templates/index.js")),
+        ("program_script", include_str!("../templates/program.js")),
+    ];
+    assets.into_iter().for_each(|(name, text)| templates.add_global(name, Value::from_safe_string(text.into())));
+    templates.set_loader(|name| {
+        Ok(Some(String::from(match name {
+            "base.html" => include_str!("../templates/base.html"),
+            "index.html" => include_str!("../templates/index.html"),
+            "program.html" => include_str!("../templates/program.html"),
+            _ => return Ok(None),
+        })))
+    });
+    templates
+});
+
+fn render(name: &str, context: Value) -> Result<String, Error> {
+    TEMPLATES
+        .get_template(name)
+        .and_then(|template| template.render(context))
+        .map_err(|cause| Error::whole(format!("cannot make a page: {cause:#}")))
+}
+
+/// Plots are made here, and plotters escapes their text.
+fn inline(svgs: &[&str]) -> Vec<Value> {
+    svgs.iter().map(|&svg| Value::from_safe_string(svg.into())).collect()
+}
+
+/// The page of a batch.
+pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) -> Result<String, Error> {
+    let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
+    let verdicts: Vec<_> = Verdict::ALL
+        .into_iter()
+        .map(|verdict| (verdict.name(), count(verdict)))
+        .filter(|&(_, count)| count > 0)
+        .collect();
+    let row = |row: &Row| {
+        let run = row.run.as_ref().map(|run| {
+            let lemmas: String = run.lemmas.iter().map(|&status| char::from(b'0' + status as u8)).collect();
+            (
+                run.outcome,
+                run.extended,
+                run.fg_steps,
+                run.tl_steps,
+                run.ratio.map(|ratio| (ratio * 100.0).round() / 100.0),
+                run.k,
+                run.witnesses,
+                lemmas,
+            )
+        });
+        Value::from_serialize((
+            &row.program,
+            &row.batch,
+            &row.page,
+            row.verdict,
+            row.surprise.is_some(),
+            &row.note,
+            run,
+        ))
+    };
+    let statistics: Vec<_> = groups
+        .iter()
+        .take(GROUPS)
+        .map(|group| (group.by, &group.name, group.counts(), group.figures(2)))
+        .collect();
+    let context = context! {
+        header, verdicts, statistics,
+        more_groups => groups.len().saturating_sub(GROUPS),
+        unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
+        batches => rows.iter().any(|row| row.batch.is_some()),
+        rows => rows.iter().map(row).collect::<Vec<_>>(),
+        lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
+        plots => inline(plots),
+    };
+    render("index.html", context)
+}
+
+/// A text cut at every end of a span: each piece with its first byte.
+fn pieces(excerpt: &Excerpt, spans: impl Iterator<Item = Span>) -> Vec<(usize, &str)> {
+    let text = &excerpt.text;
+    let mut cuts: Vec<_> = spans
+        .flat_map(|span| [span.start as usize, span.end as usize])
+        .chain([0, text.len()])
+        .filter(|&at| text.is_char_boundary(at))
+        .collect();
+    cuts.sort_unstable();
+    cuts.dedup();
+    cuts.windows(2).map(|pair| (pair[0], &text[pair[0]..pair[1]])).collect()
+}
+
+/// For each FG state of the stepper, the TL state that goes with it.
+fn matching_steps(report: &Report, detail: &Detail) -> Vec<u64> {
+    let ends = report
+        .witness_tree
+        .iter()
+        .filter(|w| w.outcome == featherstep_machines::Outcome::Value)
+        .map(|w| (w.fg_start + w.k_prime, w.tl_start + w.tl_steps));
+    let points: Vec<_> = report.witness_tree.iter().map(|w| (w.fg_start, w.tl_start)).chain(ends).collect();
+    let matching = |step: u64| {
+        let aligned = points.iter().filter(|(fg, _)| fg.0 == step).map(|(_, tl)| tl.0).min();
+        aligned.unwrap_or_else(|| {
+            (step as f64 / report.fg.steps.0 as f64 * report.tl.steps.0 as f64).round() as u64
+        })
+    };
+    let mut least = 0;
+    let steps = (0..detail.fg.len() as u64).map(|step| {
+        least = matching(step).max(least);
+        least
+    });
+    steps.take_while(|&tl| tl < detail.tl.len() as u64).collect()
+}
+
+/// The page of one program. In a batch, its exports lie beside it and start with `stem`.
+pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
+    let blank = Detail::default();
+    let detail = record.detail.as_ref().unwrap_or(&blank);
+    let common = context! {
+        name => record.program, batch => record.batch, verdict => record.verdict(), error => record.error, stem,
+        unmet => (!record.as_expected).then_some(&record.expected),
+        source => pieces(&detail.source, detail.links.iter().map(|link| link.source)),
+        target => pieces(&detail.target, detail.links.iter().map(|link| link.target)),
+        text_is_cut => detail.source.is_cut || detail.target.is_cut,
+    };
+    let Some(report) = &record.report else { return render("program.html", common) };
+    let depths = report.depths();
+    let tree = report
+        .witness_tree
+        .iter()
+        .take(WITNESSES)
+        .enumerate()
+        .map(|(at, w)| (w, depths[at], at + 1 < WITNESSES && depths.get(at + 1) > Some(&depths[at])));
+    let links: Vec<_> = detail
+        .links
+        .iter()
+        .map(|link| [link.judgement, link.source.start, link.source.end, link.target.start, link.target.end])
+        .collect();
+    let context = context! {
+        report, links,
+        meaning => crate::meaning(report),
+        coverage => crate::coverage(report),
+        results => [report.fg.result(), report.tl.result()],
+        ratio => report.ratio().map(|ratio| format!("{ratio:.2}")),
+        lemmas => report.lemmas.iter().map(|lemma| (lemma, lemma.id.statement())).collect::<Vec<_>>(),
+        tree => tree.collect::<Vec<_>>(),
+        has_graphs => detail.graphs.is_some(),
+        stepper => context! { fg => detail.fg, tl => detail.tl, matching => matching_steps(report, detail) },
+        plots => inline(&[&plots::staircase(&record.program, report)?, &plots::indices(&record.program, report)?]),
+        ..common
+    };
+    render("program.html", context)
+}

@@ -1,0 +1,10 @@
+//! The plots, as SVG. Colours are Okabe and Ito's, and series differ in shape or dash too.
+
+mod batch;
+mod canvas;
+mod png;
+mod run;
+
+pub use batch::{comparison, cost, ratios, steps};
+pub use png::png;
+pub use run::{indices, staircase};

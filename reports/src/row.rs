@@ -1,0 +1,132 @@
+//! The little that is kept of each program while a batch streams by.
+
+use std::collections::HashMap;
+
+use featherstep_checker::{Status, Verdict};
+use featherstep_corpus::results::Record;
+use featherstep_machines::Outcome;
+use featherstep_machines::derivation::Rule;
+
+/// A program that was not rejected.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    pub outcome: Outcome,
+    pub extended: bool,
+    pub fg_steps: u64,
+    pub tl_steps: u64,
+    /// Whether both machines came to a value or a panic.
+    pub ended: bool,
+    pub ratio: Option<f64>,
+    pub k: u64,
+    pub witnesses: u64,
+    pub cost: Vec<(Rule, u64)>,
+    pub lemmas: Vec<Status>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub program: String,
+    pub folder: String,
+    pub batch: Option<String>,
+    pub verdict: Verdict,
+    /// The verdict that counts towards the exit code, if the result was unexpected.
+    pub surprise: Option<Verdict>,
+    /// Why it was rejected, or what was unexpected.
+    pub note: String,
+    pub run: Option<Run>,
+    /// Its page, relative to the index.
+    pub page: Option<String>,
+}
+
+impl Row {
+    pub fn of(record: &Record, page: Option<String>) -> Row {
+        let run = record.report.as_ref().map(|report| Run {
+            outcome: report.fg.outcome,
+            extended: report.language != "core",
+            fg_steps: report.fg.steps.0,
+            tl_steps: report.tl.steps.0,
+            ended: report.fg.outcome.ended() && report.tl.outcome.ended(),
+            ratio: report.ratio(),
+            k: report.k.0,
+            witnesses: report.witnesses,
+            cost: report.cost.iter().map(|row| (row.rule, row.tl_steps.0)).collect(),
+            lemmas: report.lemmas.iter().map(|lemma| lemma.status).collect(),
+        });
+        let note = match (&record.error, &record.report) {
+            (Some(error), _) => {
+                error
+                    .line
+                    .zip(error.column)
+                    .map(|(line, column)| format!("{line}:{column}: "))
+                    .unwrap_or_default()
+                    + &error.message
+            }
+            (_, Some(report)) if report.verdict != Verdict::Holds => crate::meaning(report),
+            _ if !record.as_expected => format!("expected {}", record.expected.join(" and ")),
+            _ => String::new(),
+        };
+        let (program, folder, batch) = (record.program.clone(), record.folder().into(), record.batch.clone());
+        Row {
+            program,
+            folder,
+            batch,
+            verdict: record.verdict(),
+            surprise: record.surprise(),
+            note: featherstep_machines::text::cut(&note, 300),
+            run,
+            page,
+        }
+    }
+
+    /// The program's name without its folder.
+    pub fn file(&self) -> &str {
+        self.program.rsplit('/').next().unwrap_or_default()
+    }
+}
+
+/// One batch against the first, on the programs that are in both.
+pub struct Comparison<'a> {
+    pub base: &'a str,
+    pub other: &'a str,
+    /// The programs, with their TL steps in each. Only those that hold, end and take a step in both.
+    pub pairs: Vec<(&'a str, u64, u64)>,
+    /// The programs of `other` that are not among them.
+    pub left_out: usize,
+}
+
+impl<'a> Comparison<'a> {
+    /// Programs are matched by name, or failing that, by a file name that only one has.
+    pub fn all(rows: &'a [Row]) -> Vec<Comparison<'a>> {
+        let mut batches = rows.chunk_by(|a, b| a.batch == b.batch);
+        let base = batches.next().unwrap_or_default();
+        let by_name: HashMap<_, _> = base.iter().map(|row| (&row.program[..], row)).collect();
+        let mut by_file = HashMap::new();
+        base.iter().for_each(|row| {
+            _ = by_file.entry(row.file()).and_modify(|only| *only = None).or_insert(Some(row))
+        });
+        let steps = |row: &Row| {
+            row.run
+                .as_ref()
+                .filter(|run| row.verdict == Verdict::Holds && run.ended && run.tl_steps > 0)
+                .map(|run| run.tl_steps)
+        };
+        let name = |batch: &'a [Row]| batch[0].batch.as_deref().unwrap_or_default();
+        let compare = |other: &'a [Row]| {
+            let twin =
+                |row: &Row| by_name.get(&row.program[..]).copied().or_else(|| *by_file.get(row.file())?);
+            let pairs: Vec<_> = other
+                .iter()
+                .filter_map(|row| Some((&row.program[..], steps(twin(row)?)?, steps(row)?)))
+                .collect();
+            Comparison { base: name(base), other: name(other), left_out: other.len() - pairs.len(), pairs }
+        };
+        batches.map(compare).collect()
+    }
+
+    /// The geometric mean of the other's steps over the base's.
+    pub fn mean(&self) -> Option<f64> {
+        crate::statistics::geometric_mean(
+            self.pairs.iter().map(|&(_, base, other)| other as f64 / base as f64),
+        )
+    }
+}

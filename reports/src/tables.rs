@@ -1,0 +1,126 @@
+//! The CSV tables. A record's rows are made apart, so that a batch can stream them.
+
+use featherstep_checker::Report;
+use featherstep_corpus::results::Record;
+use featherstep_machines::derivation::Rule;
+use featherstep_machines::text::cut;
+
+use crate::statistics::{Group, Spread};
+use crate::{Comparison, Row};
+
+/// The tables with rows for each program: their files and columns.
+pub const PER_PROGRAM: [(&str, &str); 4] = [
+    (
+        "summary.csv",
+        "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
+         fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
+         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch",
+    ),
+    (
+        "witnesses.csv",
+        "program,id,parent,rule,line,column,type,k,k_prime,residual,tl_steps,outcome,status,slack,batch",
+    ),
+    ("lemmas.csv", "program,lemma,status,instances,failure,batch"),
+    ("cost.csv", "program,rule,witnesses,tl_steps,batch"),
+];
+
+/// A cell that a spreadsheet will not take for a formula.
+fn cell(text: &str) -> String {
+    let formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if formula && !(text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite)) {
+        format!("'{text}")
+    } else {
+        text.into()
+    }
+}
+
+fn csv<R: IntoIterator<Item = String>>(rows: impl IntoIterator<Item = R>) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    // Writing to memory cannot fail.
+    rows.into_iter().for_each(|row| _ = writer.write_record(row.into_iter().map(|text| cell(&text))));
+    writer.into_inner().unwrap_or_default()
+}
+
+pub fn header(columns: &str) -> Vec<u8> {
+    csv([columns.split(',').map(String::from)])
+}
+
+fn optional(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+macro_rules! cells {
+    ($($cell:expr),* $(,)?) => { [$($cell.to_string()),*] };
+}
+
+#[rustfmt::skip]
+fn measures(r: &Report) -> [String; 24] {
+    let written = r.witness_tree.len() as u64;
+    cells![
+        r.fg.outcome.name(), r.fg.steps, r.tl.steps, optional(r.ratio().map(|ratio| format!("{ratio:.4}"))), r.k, optional(r.k_prime),
+        r.language, r.ty, r.tl.outcome.name(), optional(r.refuted_from), optional(r.aplas_from),
+        r.fg.transitions, r.tl.transitions, r.witnesses, written, written < r.witnesses, r.proof_gaps,
+        r.coverage.calls_checked, r.coverage.probes, r.coverage.probes_out_of_fuel,
+        optional(r.bound.map(|bound| bound.a)), optional(r.bound.map(|bound| bound.b)), optional(r.fg.value.as_ref()), cut(&r.output, 10_000),
+    ]
+}
+
+/// A record's rows of each table of [`PER_PROGRAM`].
+pub fn rows(record: &Record, row: &Row) -> [Vec<u8>; 4] {
+    let framed =
+        |cells: &[String]| [&cells![record.program][..], cells, &[optional(record.batch.as_ref())]].concat();
+    let (measured, closing) = (
+        record.report.as_ref().map(measures).unwrap_or_default(),
+        cells![record.expected.join("; "), record.as_expected, row.note],
+    );
+    let summary = csv([framed(&[&cells![row.verdict.name()][..], &measured, &closing].concat())]);
+    let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
+    let witnesses = report.witness_tree.iter().map(|w| {
+        let place = cells![w.id, optional(w.parent), w.rule, w.line, w.column, w.ty];
+        framed(
+            &[
+                &place[..],
+                &cells![
+                    w.k,
+                    w.k_prime,
+                    w.residual,
+                    w.tl_steps,
+                    w.outcome.name(),
+                    w.status.name(),
+                    optional(w.slack)
+                ],
+            ]
+            .concat(),
+        )
+    });
+    let lemmas = report
+        .lemmas
+        .iter()
+        .map(|l| framed(&cells![l.id.id(), l.status.name(), l.instances, optional(l.failure.as_ref())]));
+    let cost = report.cost.iter().map(|c| framed(&cells![Rule::name(c.rule), c.witnesses, c.tl_steps]));
+    [summary, csv(witnesses), csv(lemmas), csv(cost)]
+}
+
+pub fn statistics(groups: &[Group]) -> Vec<u8> {
+    let rows = groups.iter().map(|group| {
+        [&cells![group.by, group.name][..], &group.counts().map(|count| count.to_string()), &group.figures(4)]
+            .concat()
+    });
+    [
+        header(&format!(
+            "by,group,programs,with_ratio,zero_step,unfinished,rejected,{}",
+            Spread::COLUMNS.join(",")
+        )),
+        csv(rows),
+    ]
+    .concat()
+}
+
+pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
+    let rows = comparisons.iter().flat_map(|c| {
+        c.pairs.iter().map(|&(program, base, other)| {
+            cells![program, c.base, c.other, base, other, format!("{:.4}", other as f64 / base as f64)]
+        })
+    });
+    [header("program,base,other,base_tl_steps,other_tl_steps,ratio"), csv(rows)].concat()
+}
