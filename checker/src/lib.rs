@@ -37,7 +37,7 @@ pub use report::{Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report
 
 use featherstep_machines::derivation::Derivation;
 use featherstep_machines::state::{Halt, State};
-use featherstep_machines::trace::{Header, Live, Reader, Request, Settings, Side, Writer};
+use featherstep_machines::trace::{Ahead, Header, Live, Reader, Request, Settings, Side, Writer};
 use featherstep_machines::{Budget, Error, Translation, fg, tl};
 use kernel::replay::{Replay, Semantics};
 
@@ -96,6 +96,18 @@ pub fn run<L: Semantics>(program: &L, budget: Budget) -> Result<(MachineReport, 
 /// Runs both machines and streams their events through the kernel.
 pub fn check(subject: Subject, options: &Options) -> Result<Report, Error> {
     judge::judge(subject, options, &mut Live::new(subject.source), &mut Live::new(subject.target))
+}
+
+/// As [`check`], with the machines on threads of their own. It pays for a long run when cores are idle.
+pub fn check_in_parallel(subject: Subject, options: &Options) -> Result<Report, Error> {
+    std::thread::scope(|scope| {
+        judge::judge(
+            subject,
+            options,
+            &mut Ahead::new(subject.source, scope),
+            &mut Ahead::new(subject.target, scope),
+        )
+    })
 }
 
 /// As [`check`], and writes every event to a trace file.

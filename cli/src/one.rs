@@ -125,7 +125,7 @@ pub fn check(args: &args::Check) -> Exit {
     let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
     keep_inputs(&args.pair, [html, latex, dot_subtypes, dot_calls].into_iter().flatten())?;
     let (input, source, target) = pair(&args.pair)?;
-    let report = featherstep_checker::check(
+    let report = featherstep_checker::check_in_parallel(
         target.subject(&source),
         &args.question.options(args.limits.over(Settings::default(), 1)),
     )?;

@@ -16,6 +16,9 @@ use crate::{Comparison, Row, dot, latex, pages, plots, statistics, tables};
 /// The subfolders that a report owns.
 const OWNED: [&str; 2] = ["pages", "plots"];
 
+/// The index shows plots along the longest run of at most this many steps.
+const LEGIBLE: u64 = 100;
+
 /// What to write beyond the usual.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Formats {
@@ -49,7 +52,7 @@ struct Folder {
 struct Streams {
     files: Vec<(&'static str, BufWriter<File>)>,
     written: Written,
-    /// The plots along the longest run so far, and its FG steps.
+    /// The plots along the longest legible run so far, and its FG steps.
     longest: Option<(u64, [String; 2])>,
 }
 
@@ -116,8 +119,12 @@ impl Folder {
         for ((name, file), part) in streams.files.iter_mut().zip(&prepared.parts) {
             file.write_all(part).map_err(|cause| self.staging.failed(name, cause))?;
         }
-        let candidate =
-            prepared.row.run.as_ref().map(|run| if run.ended { run.fg_steps } else { 0 }).zip(prepared.plots);
+        let candidate = prepared
+            .row
+            .run
+            .as_ref()
+            .map(|run| if run.ended && run.fg_steps <= LEGIBLE { run.fg_steps } else { 0 })
+            .zip(prepared.plots);
         if candidate.as_ref().map(|(steps, _)| steps) > streams.longest.as_ref().map(|(steps, _)| steps) {
             streams.longest = candidate;
         }

@@ -28,7 +28,9 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
         ("index_script", include_str!("../templates/index.js")),
         ("program_script", include_str!("../templates/program.js")),
     ];
-    assets.into_iter().for_each(|(name, text)| templates.add_global(name, Value::from_safe_string(text.into())));
+    assets
+        .into_iter()
+        .for_each(|(name, text)| templates.add_global(name, Value::from_safe_string(text.into())));
     templates.set_loader(|name| {
         Ok(Some(String::from(match name {
             "base.html" => include_str!("../templates/base.html"),

@@ -1,7 +1,8 @@
 //! Random programs that are well typed by construction.
 //!
 //! A body calls earlier method names, or its own on a field of the receiver, so most runs end.
-//! Some programs are allowed assertions that may fail, and some are allowed any call.
+//! Some programs are allowed assertions that may fail or calls that may not end. Some put a panic
+//! beside a loop, which is the only way that core FG shows the order of evaluation.
 
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -16,6 +17,8 @@ struct Generator {
     inhabited: Vec<Ty>,
     /// The chance of an assertion that may fail, and of a call that may not end.
     risk: (f64, f64),
+    /// If panics and loops stand side by side: the struct whose one field holds anything.
+    holder: Option<usize>,
     variables: Vec<Ty>,
     /// The name of the method being written. For main, the number of names.
     name: usize,
@@ -25,13 +28,13 @@ struct Generator {
 pub fn generate(seed: u64, number: u64) -> Sketch {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(number);
-    let risk =
-        [(0.0, 0.0), (0.0, 0.0), (0.0, 0.0), (0.15, 0.0), (0.0, 0.12), (0.3, 0.2)][rng.random_range(0..6)];
+    let risk = [(0.0, 0.0), (0.0, 0.0), (0.15, 0.0), (0.0, 0.12)][rng.random_range(0..4)];
     let mut generator = Generator {
         rng,
         sketch: Sketch::default(),
         inhabited: Vec::new(),
         risk,
+        holder: None,
         variables: Vec::new(),
         name: 0,
     };
@@ -90,6 +93,11 @@ impl Generator {
         }
         if self.sketch.homonym && self.sketch.signatures[0] == self.sketch.signatures[names - 1] {
             self.sketch.signatures[0].params.push(Ty::Struct(0));
+        }
+        if self.rng.random_bool(0.25) {
+            self.holder = Some(structs);
+            self.sketch.structs.push(vec![Ty::Interface(self.sketch.interfaces.len())]);
+            self.sketch.interfaces.push(Vec::new());
         }
         // Perhaps an interface that nothing implements, to assert to.
         if !self.sketch.homonym && self.rng.random_bool(0.15) {
@@ -177,7 +185,36 @@ impl Generator {
     }
 
     fn all_below(&mut self, types: Vec<Ty>, depth: usize) -> Vec<Expr> {
-        types.into_iter().map(|ty| self.below(ty, depth.saturating_sub(1))).collect()
+        let effects = if depth > 0 { self.effects(&types) } else { None };
+        effects
+            .unwrap_or_else(|| types.into_iter().map(|ty| self.below(ty, depth.saturating_sub(1))).collect())
+    }
+
+    /// Now and then, in a method: operands that loop and panic by turns.
+    fn effects(&mut self, types: &[Ty]) -> Option<Vec<Expr>> {
+        let in_method = self.name < self.sketch.signatures.len();
+        let holder = self.holder.filter(|_| in_method && types.len() > 1 && self.rng.random_bool(0.5))?;
+        let loops = [true, false].into_iter().cycle().skip(self.rng.random_range(0..2));
+        Some(types.iter().zip(loops).map(|(&ty, loops)| self.effect(ty, holder, loops)).collect())
+    }
+
+    /// An expression of type `ty` that surely loops, or surely panics.
+    fn effect(&self, ty: Ty, holder: usize, loops: bool) -> Expr {
+        let cast = |e, ty| {
+            Expr::new(
+                Op::Assert(ty),
+                vec![Expr::new(Op::Field(0), vec![Expr::new(Op::New(holder), vec![e])])],
+            )
+        };
+        let variables = (0..self.variables.len()).map(|x| Expr::new(Op::Var(x), Vec::new()));
+        cast(
+            if loops {
+                Expr::new(Op::Call(self.name), variables.collect())
+            } else {
+                cast(Expr::default(), Ty::Struct(holder))
+            },
+            ty,
+        )
     }
 
     fn literal(&mut self, ty: Ty, depth: usize) -> Option<Expr> {
@@ -200,7 +237,13 @@ impl Generator {
 
     fn field(&mut self, ty: Ty, depth: usize) -> Option<Expr> {
         let (s, f) = self.some_field(|_, field| field == ty)?;
-        Some(Expr::new(Op::Field(f), vec![self.exactly(Ty::Struct(s), depth - 1)?]))
+        let mut fields = self.effects(&self.sketch.structs[s].clone());
+        // Only the fields that are not selected keep their effects.
+        fields.iter_mut().for_each(|fields| fields[f] = self.below(ty, 0));
+        let subject = fields
+            .map(|fields| Expr::new(Op::New(s), fields))
+            .or_else(|| self.exactly(Ty::Struct(s), depth - 1))?;
+        Some(Expr::new(Op::Field(f), vec![subject]))
     }
 
     fn some_call(&mut self, ty: Ty, depth: usize) -> Option<Expr> {
@@ -223,6 +266,11 @@ impl Generator {
         let mut receivers: Vec<_> =
             self.inhabited.iter().copied().filter(|&ty| self.sketch.has(ty, name)).collect();
         receivers.shuffle(&mut self.rng);
+        if let Some(operands) =
+            self.effects(&[receivers.get(..1)?, &self.sketch.signatures[name].params].concat())
+        {
+            return Some(Expr::new(Op::Call(name), operands));
+        }
         let receiver = receivers.into_iter().find_map(|ty| self.exactly(ty, depth - 1))?;
         Some(self.call_on(receiver, name, depth))
     }

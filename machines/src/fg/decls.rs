@@ -90,6 +90,7 @@ pub struct Decls {
     by_name: HashMap<Name, TypeId>,
     spec_position: HashMap<(TypeId, Name), u32>,
     field_position: HashMap<(TypeId, Name), u32>,
+    by_receiver: HashMap<(TypeId, Name), MethodId>,
     /// For each method name, its declarations in the order of their receivers.
     declarers: HashMap<Name, std::collections::BTreeMap<TypeId, MethodId>>,
 }
@@ -104,6 +105,7 @@ impl Default for Decls {
             by_name: HashMap::new(),
             spec_position: HashMap::new(),
             field_position: HashMap::new(),
+            by_receiver: HashMap::new(),
             declarers: HashMap::new(),
         };
         for name in ["int", "string", "bool"] {
@@ -139,6 +141,7 @@ impl Decls {
     pub(super) fn add_method(&mut self, receiver: TypeId, spec: Spec, span: Span, hidden: bool) -> MethodId {
         let id = MethodId::at(self.methods.len());
         self.declarers.entry(spec.name).or_default().insert(receiver, id);
+        self.by_receiver.insert((receiver, spec.name), id);
         self.add_spec(receiver, spec.clone());
         self.methods.push(Method { receiver, spec, binder: Binder(0), body: NodeId(0), span, hidden });
         id
@@ -203,8 +206,9 @@ impl Decls {
     }
 
     /// The paper's methodLookup.
+    #[inline]
     pub fn method_lookup(&self, name: Name, receiver: TypeId) -> Option<MethodId> {
-        self.declarers.get(&name)?.get(&receiver).copied()
+        self.by_receiver.get(&(receiver, name)).copied()
     }
 
     /// The declarations of a method name, in the order of their receivers.

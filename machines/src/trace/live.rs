@@ -11,11 +11,11 @@ use crate::{Error, Language, Outcome, Steps, run};
 const SHORT: Steps = Steps(128);
 
 pub struct Live<'p, L> {
-    machine: Machine<'p, L>,
+    pub(super) machine: Machine<'p, L>,
     fuel: Steps,
     /// Events logged while looking for a short run.
     early: Vec<Event>,
-    ended: bool,
+    pub(super) ended: bool,
 }
 
 impl<'p, L: Language> Live<'p, L> {

@@ -36,7 +36,7 @@ pub fn steps(rows: &[Row]) -> Result<String, Error> {
     };
     let series: Vec<_> =
         Outcome::ALL.into_iter().zip(POINTS).filter(|&(outcome, _)| of(outcome).next().is_some()).collect();
-    let slopes = [(1.0, Mark::Dashes(GREY, 2)), (4.0, Mark::Dashes(GREY, 6)), (10.0, Mark::Dashes(GREY, 14))];
+    let slopes = [(1.0, Mark::Dashes(GREY, 2)), (4.0, Mark::Dashes(GREY, 6)), (10.0, Mark::Hairline(GREY))];
     let mut legend: Vec<_> = series
         .iter()
         .map(|&(outcome, mark)| {
@@ -145,7 +145,7 @@ pub fn cost(rows: &[Row]) -> Result<String, Error> {
     draw("Target steps by the td-rule that caused them", &note, &legend, 62 + 17 * count as u32, |canvas| {
         let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
         let mut chart = canvas.axes_within(
-            (200, 100),
+            (190, 100),
             ("share of TL steps, % (their number at the right)", Axis::between(0.0, 100.0, 20.0)),
             ("", no_ticks),
         )?;

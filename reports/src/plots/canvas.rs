@@ -50,6 +50,7 @@ pub enum Mark {
     Square(RGBColor),
     Cross(RGBColor),
     Line(RGBColor),
+    Hairline(RGBColor),
     /// With the length of a dash.
     Dashes(RGBColor, i32),
 }
@@ -69,7 +70,9 @@ impl Mark {
                 area.draw(&Rectangle::new([(x - size, y - size), (x + size, y + size)], colour.filled()))
             }
             Mark::Cross(colour) => area.draw(&Cross::new((x, y), size, colour.stroke_width(2))),
-            Mark::Line(_) | Mark::Dashes(..) => self.path(area, vec![(x - 11, y), (x + 11, y)]),
+            Mark::Line(_) | Mark::Hairline(_) | Mark::Dashes(..) => {
+                self.path(area, vec![(x - 11, y), (x + 11, y)])
+            }
         }
     }
 
@@ -78,6 +81,7 @@ impl Mark {
             Mark::Dashes(colour, dash) => {
                 area.draw(&plotters::element::DashedPathElement::new(pixels, dash, 4, colour.stroke_width(1)))
             }
+            Mark::Hairline(colour) => area.draw(&PathElement::new(pixels, colour.stroke_width(1))),
             Mark::Line(colour) => area.draw(&PathElement::new(pixels, colour.stroke_width(2))),
             _ => pixels.into_iter().try_for_each(|pixel| self.point(area, pixel, 4)),
         }
@@ -207,6 +211,7 @@ impl<'b> Canvas<'b> {
         let mut chart = builder
             .margin_top(self.top)
             .margin_right(right)
+            .margin_left(10)
             .margin_bottom(10)
             .x_label_area_size(46)
             .y_label_area_size(left)
@@ -224,7 +229,7 @@ impl<'b> Canvas<'b> {
     }
 
     pub fn axes(&self, x: (&str, Axis), y: (&str, Axis)) -> Drawn<Chart<'_, 'b>> {
-        self.axes_within((76, 28), x, y)
+        self.axes_within((68, 28), x, y)
     }
 
     /// One mark for each cell of a fine grid, so that the file's size does not follow the data's.

@@ -56,8 +56,11 @@ impl Typer {
 
     pub(super) fn push_local(&mut self, name: Name, ty: TypeId) -> Binder {
         let binder = Binder::at(self.binders.len());
-        self.binders.push(name);
-        let shadows = self.scope.levels.insert(name, self.scope.locals.len());
+        let (level, text) = (self.scope.locals.len(), &self.decls.names[name]);
+        let shadows = self.scope.levels.insert(name, level);
+        // Desugared code can still use a hidden variable, so the one that hides it is renamed.
+        let renamed = shadows.filter(|_| text != "_").map(|_| format!("{text}'{level}"));
+        self.binders.push(renamed.map_or(name, |text| self.decls.names.intern(&text)));
         self.scope.locals.push(Local { name, ty, binder, shadows });
         binder
     }
