@@ -86,15 +86,17 @@ impl Generator {
                 .filter(|&ty| (0..=s).any(|built| sketch.subtype(Ty::Struct(built), ty)))
                 .collect();
         }
-        for _ in 0..names {
-            let params = (0..self.rng.random_range(0..=2)).filter_map(|_| self.some_type()).collect();
+        let has_effects = self.rng.random_bool(0.25);
+        for name in 0..names {
+            let least = if has_effects && name == 0 { 2 } else { 0 };
+            let params = (0..self.rng.random_range(least..=2)).filter_map(|_| self.some_type()).collect();
             let result = self.some_type().unwrap_or(Ty::Struct(0));
             self.sketch.signatures.push(Signature { params, result });
         }
         if self.sketch.homonym && self.sketch.signatures[0] == self.sketch.signatures[names - 1] {
             self.sketch.signatures[0].params.push(Ty::Struct(0));
         }
-        if self.rng.random_bool(0.25) {
+        if has_effects {
             self.holder = Some(structs);
             self.sketch.structs.push(vec![Ty::Interface(self.sketch.interfaces.len())]);
             self.sketch.interfaces.push(Vec::new());
