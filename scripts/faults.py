@@ -41,7 +41,9 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=10, help="try the seeds from 1 to this one")
     seeds = range(1, parser.parse_args().seeds + 1)
     faults = [line.split(maxsplit=2) for line in subprocess.check_output([binary(), "faults"], text=True).splitlines()]
-    print(f"| fault | rule | mistake | programs, median (most) | within {PROGRAMS} | ms, median | lines, median (most) |")
+    print(
+        f"| fault | rule | mistake | programs, median (most) | within {PROGRAMS} | ms, median | lines, median (most) |"
+    )
     print("| --- | --- | --- | ---: | ---: | ---: | ---: |")
     failures = []
     for name, rule, mistake in faults:
@@ -53,7 +55,8 @@ def main() -> int:
         if finds:
             milliseconds = 1000 * statistics.median(find.seconds for find in finds)
             spreads = [f"{statistics.median(values):g} ({max(values)})" for values in (programs, lines)]
-            print(f"| `{name}` | {rule} | {mistake} | {spreads[0]} | {quick}/{len(seeds)} | {milliseconds:.0f} | {spreads[1]} |")
+            cells = [f"`{name}`", rule, mistake, spreads[0], f"{quick}/{len(seeds)}", f"{milliseconds:.0f}", spreads[1]]
+            print(f"| {' | '.join(cells)} |")
     print()
     return conclude(len(faults), failures)
 

@@ -159,10 +159,10 @@ impl<'a> Judge<'a> {
             .ok_or_else(|| Error::whole("the run has no forecast"))?;
         let k_prime = forecast.certificate.as_ref().map_or(forecast.steps, |certificate| certificate.entered);
         let k = self.options.index.unwrap_or(Index::above(k_prime));
-        let tl_fuel = match (forecast.outcome, derivation) {
-            (Outcome::OutOfFuel, _) => self.bound.at(forecast.steps),
-            (_, Some(_)) => self.bound.at(settings.fuel),
-            (_, None) => self.bound.generous().at(settings.fuel),
+        // More than the bound allows, so that a run which breaks the bound is seen to.
+        let tl_fuel = match forecast.outcome {
+            Outcome::OutOfFuel => self.bound.at(forecast.steps),
+            _ => self.bound.generous().at(settings.fuel),
         };
         let may_loop = forecast.outcome == Outcome::Diverge
             || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);

@@ -135,6 +135,8 @@ struct Instance<'a> {
 }
 
 type Address = *const ();
+/// A dictionary entry: a method by its name, or a lambda by its address.
+type Function = Result<Name, Address>;
 
 fn address(term: &Term) -> Address {
     std::ptr::from_ref(term).cast()
@@ -149,8 +151,8 @@ pub struct Literal<'a, 'u> {
     bounds: (Steps, usize),
     fates: [HashMap<Address, (Fate<'a>, Steps)>; 2],
     values: HashMap<(Index, TypeId, Address, Address), Truth>,
-    methods: HashMap<(Index, MethodId, Result<Name, Address>), Truth>,
-    instances: HashMap<(MethodId, Result<Name, Address>), std::rc::Rc<[Instance<'a>]>>,
+    methods: HashMap<(Index, MethodId, Function), Truth>,
+    instances: HashMap<(MethodId, Function), std::rc::Rc<[Instance<'a>]>>,
 }
 
 impl<'a, 'u> Literal<'a, 'u> {

@@ -61,7 +61,7 @@ fn inference(witness: &Witness, all: &[Witness], levels: usize, indent: usize) -
     let (e, t) = (escape(&cut(&witness.source, 28)), escape(&cut(&witness.ty, 28)));
     format!(
         "{pad}\\inferrule*[right={{{}}}]{{{premises}}}\n{pad}  {{\\texttt{{{e}}} \\approx E_{{{id}}} \\in [\\![\\texttt{{{t}}}]\\!]_{{{k}}} \\; (k' = {k_prime}{clause})}}",
-        escape(&witness.rule)
+        escape(&witness.rule).replace("{-}", "-")
     )
 }
 

@@ -83,9 +83,10 @@ impl Layout<'_> {
         let start = self.out.text.len();
         deeper(|| match mode {
             Mode::Flat(end) if start > end => Err(Overflow),
-            Mode::Flat(end) => self
-                .form(id, mode)
-                .and_then(|()| if self.out.text.len() > end { Err(Overflow) } else { Ok(()) }),
+            Mode::Flat(end) => {
+                self.form(id, mode)?;
+                if self.out.text.len() > end { Err(Overflow) } else { Ok(()) }
+            }
             Mode::Broken(indent) if indent > MAX_INDENT => self.form(id, Mode::Flat(usize::MAX)),
             Mode::Broken(_) => self.expr(id, Mode::Flat(self.line_start + WIDTH)).or_else(|Overflow| {
                 self.out.text.truncate(start);

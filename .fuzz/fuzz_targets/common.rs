@@ -1,0 +1,18 @@
+//! What the fuzz targets share.
+
+use featherstep_checker::Options;
+use featherstep_machines::Steps;
+use featherstep_machines::trace::Settings;
+
+/// Small limits, for many runs a second.
+pub fn options() -> Options {
+    let settings = Settings {
+        fuel: Steps(200),
+        memory: 16,
+        probes: 2,
+        probe_fuel: Steps(30),
+        calls: 2,
+        ..Settings::default()
+    };
+    Options { settings, listed: 10, ..Options::default() }
+}

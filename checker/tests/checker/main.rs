@@ -1,0 +1,49 @@
+mod certificates;
+mod foreign;
+mod lemmas;
+mod statements;
+mod traces;
+mod witnesses;
+
+use featherstep_checker::{Lemma, Options, Report, Status, Subject, check};
+use featherstep_machines::trace::Settings;
+use featherstep_machines::{fg, tl, translate};
+
+fn file(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn parse(text: &str) -> fg::Program {
+    fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", error.render("test", text)))
+}
+
+fn with(settings: Settings) -> Options {
+    Options { settings, ..Options::default() }
+}
+
+fn paper(text: &str, options: &Options) -> Report {
+    let source = parse(text);
+    check(Subject::translated(&source, &translate(&source).unwrap()), options).unwrap()
+}
+
+fn against(text: &str, target: &str, options: &Options) -> Report {
+    let source = parse(text);
+    check(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap()), options).unwrap()
+}
+
+/// The paper's translation on one line, with each `from`, which must be there, replaced.
+fn edited(text: &str, edits: &[(&str, &str)]) -> String {
+    let printed = translate(&parse(text)).unwrap().target.syntax.print().text;
+    edits.iter().fold(printed.split_whitespace().collect::<Vec<_>>().join(" "), |target, (from, to)| {
+        assert!(target.contains(from), "{from} is not in {target}");
+        target.replace(from, to)
+    })
+}
+
+fn status(report: &Report, lemma: Lemma) -> Status {
+    report.lemma(lemma).unwrap().status
+}
+
+fn refuted(lemmas: &[featherstep_checker::LemmaResult]) -> Vec<&'static str> {
+    lemmas.iter().filter(|lemma| lemma.status == Status::Refuted).map(|lemma| lemma.id.id()).collect()
+}

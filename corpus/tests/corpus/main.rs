@@ -1,0 +1,12 @@
+mod bundled;
+mod enumeration;
+mod properties;
+mod search;
+
+use featherstep_checker::{Options, Report, check};
+use featherstep_corpus::Target;
+use featherstep_machines::fg;
+
+fn checked(source: &fg::Program, target: &Target, options: &Options) -> Report {
+    check(target.subject(source), options).unwrap()
+}

@@ -1,0 +1,56 @@
+use featherstep_machines::Outcome::{Diverge, OutOfFuel, Panic, Value};
+use featherstep_machines::{Budget, Language, Steps, run};
+
+use crate::{both, parse, run_main};
+
+const NAT: &str = "type Nat interface { down() Nat; inc() Nat }; type Z struct {}; type S struct { pred Nat }
+    func (x Z) inc() Nat { return S{x} }; func (x S) inc() Nat { return S{x.pred.inc()} }
+    func (x S) down() Nat { return x.pred.down() }\n";
+
+fn program(down: &str, start: usize) -> String {
+    format!(
+        "{NAT}func (x Z) down() Nat {{ return {down} }}\nfunc main() {{ _ = {}Z{{}}{}.down() }}",
+        "S{".repeat(start),
+        "}".repeat(start)
+    )
+}
+
+#[test]
+fn a_loop_is_certified_from_its_first_lap() {
+    for (down, extra) in
+        [("x.down()", ""), ("S{x.down()}", ""), ("x.up(x)", "func (x Z) up(n Nat) Nat { return x.up(S{n}) }")]
+    {
+        for start in [0, 3, 5000] {
+            let text = format!("{}\n{extra}", program(down, start));
+            assert_eq!(both(&text).0, Diverge);
+            let entered = 2 * start as u64 + u64::from(!extra.is_empty());
+            assert_eq!(
+                run_main(&parse(&text)).certificate.unwrap().entered,
+                Steps(entered),
+                "{down} from {start}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_long_countdown_is_no_loop() {
+    assert_eq!(both(&program("x", 5000)).0, Value);
+    assert_eq!(both(&program("S{x}.pred.(S)", 5000)).0, Panic);
+    assert_eq!(
+        both("func f(n int) int { if n == 9000 { return n }; return f(n + 1) }; func main() { _ = f(0) }").0,
+        Value
+    );
+    assert_eq!(
+        both("func f(n int) int { _ = 1 / n; return f(n + 1) }; func main() { _ = f(-9000) }").0,
+        Panic
+    );
+}
+
+#[test]
+fn running_out_of_fuel_is_not_divergence() {
+    let looking =
+        parse(&format!("{}\nfunc (x Z) up(n Nat) Nat {{ return x.up(n.inc()) }}", program("x.up(x)", 0)));
+    let run = run(&looking, &looking.entry(), Budget::steps(Steps(50_000)));
+    assert_eq!((run.outcome, run.steps, run.certificate), (OutOfFuel, Steps(50_000), None));
+}

@@ -1,0 +1,31 @@
+use featherstep_machines::{fg, text};
+
+const CLEAN: &str = "// für später\ntype Größe struct {}\nfunc main() { _ = Größe{} }\n";
+
+#[test]
+fn every_way_of_saving_gives_the_clean_text() {
+    let utf16 =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+    let (marked, windows) = (format!("\u{feff}{CLEAN}"), CLEAN.replace('\n', "\r\n"));
+    for bytes in [
+        marked.clone().into_bytes(),
+        windows.clone().into_bytes(),
+        CLEAN.replace('\n', "\r").into_bytes(),
+        format!("{windows}\u{1a}").into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(CLEAN, u16::to_be_bytes),
+    ] {
+        assert_eq!(text::read(&bytes[..]).unwrap(), CLEAN);
+    }
+}
+
+#[test]
+fn a_legacy_code_page_is_harmless_only_in_a_comment() {
+    let parse = |bytes: &[u8]| fg::Program::parse(&text::read(bytes).unwrap()).map(drop);
+    assert_eq!(parse(b"// f\xfcr\ntype A struct {}\nfunc main() { _ = A{} }"), Ok(()));
+    for bytes in [&b"type Gr\xf6\xdfe struct {}"[..], b"func main() { _ = \"f\xfcr\" }"] {
+        assert!(parse(bytes).unwrap_err().message.contains("not UTF-8"));
+    }
+}

@@ -1,0 +1,124 @@
+use std::path::{Path, PathBuf};
+
+use featherstep_checker::{Options, Verdict};
+use featherstep_corpus::batch::{Batch, Targets, inputs};
+use featherstep_reports::{Formats, Written, plots, redraw, write_batch};
+
+use crate::files;
+
+fn root(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+fn batch(paths: &[PathBuf], out: &Path) -> Result<Written, featherstep_machines::Error> {
+    let batch = Batch {
+        inputs: inputs(paths).unwrap(),
+        targets: Targets::Paper,
+        options: Options::default(),
+        pages: 100,
+    };
+    write_batch(&batch, out, Formats::default(), &|| ())
+}
+
+#[test]
+fn the_same_input_gives_the_same_bytes_and_so_does_a_redraw() {
+    let [first, second, redrawn] = [(); 3].map(|()| tempfile::tempdir().unwrap());
+    let programs = ["corpus/programs/divergence", "corpus/programs/extended", "examples"].map(root);
+    batch(&programs, first.path()).unwrap();
+    batch(&programs, second.path()).unwrap();
+    redraw(&[first.path().to_owned()], redrawn.path(), Formats::default()).unwrap();
+    redraw(&[second.path().to_owned()], second.path(), Formats::default()).unwrap();
+    assert!(files(first.path()) == files(second.path()) && files(first.path()) == files(redrawn.path()));
+}
+
+#[cfg(unix)]
+#[test]
+fn names_and_program_text_stay_text() {
+    let (folder, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("<img src=x>&\"\\end{document}%\u{1}.fg");
+    std::fs::write(&path, "// </script><img src=x>\nfunc main() { fmt.Print(\"=1+1</script><img src=x>\") }")
+        .unwrap();
+    batch(&[path, "=HYPERLINK(1)".into()], out.path()).unwrap();
+    for (name, bytes) in files(out.path()) {
+        let text = String::from_utf8(bytes).unwrap();
+        match name.rsplit('.').next().unwrap() {
+            "html" => assert!(
+                !text.contains("<img")
+                    && text.matches("</script>").count() == text.matches("<script").count(),
+                "{name}"
+            ),
+            "svg" => assert!(!text.contains("<img") && plots::png(&text).is_ok(), "{name}"),
+            "tex" => assert_eq!(text.matches("\\end{document}").count(), 1, "{name}"),
+            "csv" => {
+                let rows: Vec<_> =
+                    csv::Reader::from_reader(text.as_bytes()).into_records().map(Result::unwrap).collect();
+                assert!(!rows.iter().flatten().any(|cell| cell.starts_with('=')), "{name}");
+                assert!(name != "summary.csv" || (text.contains("'=1+1") && text.contains("'=HYPERLINK")));
+            }
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn a_page_of_a_long_or_large_program_is_a_small_window() {
+    let (folder, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let (name, path) = ("N".repeat(200), folder.path().join("deep.fg"));
+    let main = format!("{}A{{}}{}", format!("{name}{{").repeat(2000), "}.f.(any)".repeat(2000));
+    std::fs::write(
+        &path,
+        format!("type A struct {{}}; type {name} struct {{ f any }}; func main() {{ _ = {main} }}"),
+    )
+    .unwrap();
+    assert_eq!(
+        batch(&[path, root("corpus/programs/algorithms/lambda-calculus.fg")], out.path()).unwrap().cut,
+        2
+    );
+    let pages: Vec<_> =
+        files(&out.path().join("pages")).into_iter().filter(|(name, _)| name.ends_with(".html")).collect();
+    assert_eq!(pages.len(), 2);
+    for (name, page) in pages {
+        assert!(
+            page.len() < 2 << 20 && String::from_utf8(page).unwrap().contains("This is a window"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_failure_leaves_the_earlier_report_and_other_files_alone() {
+    let (out, broken) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    std::fs::create_dir(out.path().join("plots")).unwrap();
+    std::fs::write(out.path().join("plots/mine.txt"), "mine").unwrap();
+    assert!(batch(&[root("examples")], out.path()).err().unwrap().message.contains("not from one"));
+    std::fs::rename(out.path().join("plots/mine.txt"), out.path().join("mine.txt")).unwrap();
+
+    batch(&[root("examples")], out.path()).unwrap();
+    let before = files(out.path());
+    let results = String::from_utf8(before["results.jsonl"].clone()).unwrap();
+    std::fs::write(
+        broken.path().join("results.jsonl"),
+        results.lines().take(3).collect::<Vec<_>>().join("\n"),
+    )
+    .unwrap();
+    assert!(
+        redraw(&[broken.path().to_owned()], out.path(), Formats::default())
+            .err()
+            .unwrap()
+            .message
+            .contains("ends after 2 of")
+    );
+    assert!(files(out.path()) == before && before.contains_key("mine.txt"));
+}
+
+#[test]
+fn results_of_version_1_still_open_whole() {
+    let (stored, out) = (root("reports/tests/fixtures/v1"), tempfile::tempdir().unwrap());
+    let written = redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap();
+    let verdicts: Vec<_> = written.rows.iter().map(|row| row.verdict).collect();
+    assert_eq!(
+        verdicts,
+        [Verdict::Holds, Verdict::Holds, Verdict::Holds, Verdict::Rejected, Verdict::Refuted]
+    );
+    assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
+}

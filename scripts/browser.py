@@ -1,0 +1,156 @@
+#!/usr/bin/env python3
+"""Drives a report's pages in Chromium: sort, filter, highlight, fold and step.
+
+It needs the playwright package, and chromium on PATH or in CHROMIUM.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from common import ROOT, binary, conclude
+from playwright.sync_api import Page, expect, sync_playwright
+
+HOSTILE = "=<img src=x onerror=alert(1)>.fg"
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+def open_program(page: Page, name: str) -> None:
+    page.locator("#programs").get_by_role("link", name=name).click()
+
+
+def sorts(page: Page) -> None:
+    def steps() -> list[int]:
+        cells = page.locator("#programs td:nth-child(5)").all_inner_texts()
+        return [int(cell.replace(",", "")) for cell in cells if cell]
+
+    before = steps()
+    for reverse in (False, True):
+        page.get_by_role("button", name="FG steps").click()
+        assert steps() == sorted(before, reverse=reverse) != before
+
+
+def filters(page: Page) -> None:
+    page.fill("#filter", "SORT algorithms")
+    expect(page.locator("#programs tbody tr")).to_have_count(2)
+    expect(page.locator("#matrix tbody td.holds")).to_have_count(2 * 15)
+    page.fill("#filter", "")
+    page.select_option("#verdict", "rejected")
+    expect(page.locator("#programs tbody tr")).to_contain_text([HOSTILE])
+    open_program(page, HOSTILE)
+    expect(page.locator("#source")).to_have_text("</pre><script>alert(1)</script>")
+
+
+def highlights(page: Page) -> None:
+    open_program(page, "rules/unicode.fg")
+    page.locator("#source span", has_text="π").last.hover()
+    expect(page.locator("#target .lit")).to_have_text(["X_π"])
+
+
+def folds(page: Page) -> None:
+    open_program(page, "rules/spare-index.fg")
+    visible = page.locator(".witness:visible")
+    total = visible.count()
+    page.locator("button.fold").nth(1).click()
+    expect(visible).to_have_count(total - 4)
+    page.click("#fold-all")
+    expect(visible).to_have_count(1)
+    page.click("#unfold-all")
+    expect(visible).to_have_count(total)
+
+
+def steps(page: Page) -> None:
+    open_program(page, "rules/struct-call.fg")
+    rules = page.locator("#stepper .rule")
+    page.keyboard.press("ArrowRight")
+    expect(rules).to_have_text(["step 1, by fg-call", "step 6, by tl-case"])
+    expect(page.locator("#fg-machine .term")).to_have_text("A{}.second(A{}, B{})")
+    page.keyboard.press("Shift+ArrowLeft")
+    expect(rules).to_have_text(["at the start", "step 5, by tl-lambda"])
+    expect(page.locator("#tl-machine .env")).to_contain_text("X_this ↦ K_A ()")
+    expect(page.locator("#tl-machine .kont")).to_contain_text("□")
+    page.click("#last")
+    expect(page.locator("#stepper .term")).to_have_text(["B{}", "K_B ()"])
+
+
+def shows_a_window_of_a_long_run(page: Page) -> None:
+    open_program(page, "hanoi.fg")
+    expect(page.locator("#window")).to_be_visible()
+
+
+def shows_the_certificate(page: Page) -> None:
+    open_program(page, "growing-values.fg")
+    expect(page.locator("#certificate")).to_contain_text("Zero{}.count(Succ{_})")
+
+
+def shows_the_counterexample_first(page: Page) -> None:
+    page.goto(page.url.replace("index.html", "refuted.html"))
+    expect(page.locator("h2").first).to_have_text("Counterexample to theorem-1")
+    expect(page.locator("#counterexample pre")).to_have_text(["A{}", "K_Any (K_B (),)"])
+
+
+def every_page_loads(page: Page) -> None:
+    for link in page.locator("#programs a").evaluate_all("links => links.map(link => link.href)"):
+        page.goto(link)
+        page.keyboard.press("ArrowRight")
+        expect(page.locator("h1")).to_be_visible()
+
+
+SCENARIOS: list[Callable[[Page], None]] = [
+    sorts,
+    filters,
+    highlights,
+    folds,
+    steps,
+    shows_a_window_of_a_long_run,
+    shows_the_certificate,
+    shows_the_counterexample_first,
+    every_page_loads,
+]
+
+
+def write_report(folder: Path) -> Path:
+    (folder / HOSTILE).write_text("</pre><script>alert(1)</script>", encoding="utf-8")
+    out, example = folder / "report", "examples/swapped-dictionary"
+    for words in (
+        ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
+        ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
+    ):
+        subprocess.run([binary(), *words], cwd=ROOT, stdout=subprocess.DEVNULL, check=False)
+    return out / "index.html"
+
+
+def problems(page: Page, index: Path, scenario: Callable[[Page], None]) -> list[str]:
+    found: list[str] = []
+    page.on("console", lambda message: found.append(f"console: {message.text}"))
+    page.on("pageerror", lambda error: found.append(f"error: {error}"))
+    page.on("request", lambda sent: None if sent.is_navigation_request() else found.append(f"fetched {sent.url}"))
+    page.goto(index.as_uri())
+    try:
+        scenario(page)
+    except AssertionError as error:
+        found.append(f"assertion: {error}")
+    return found
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.parse_args()
+    if not (chromium := os.environ.get("CHROMIUM") or shutil.which("chromium")):
+        parser.error("chromium is missing")
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        index = write_report(Path(folder))
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        results = {scenario.__name__: problems(browser.new_page(), index, scenario) for scenario in SCENARIOS}
+    return conclude(len(results), [f"{name}: {found}" for name, found in results.items() if found])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

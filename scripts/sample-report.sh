@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Reproduces reports/sample, or writes the same files to the folder given.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+out=${1:-$root/reports/sample}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+cargo build --release --quiet --bins --examples --manifest-path "$root/Cargo.toml"
+release=${CARGO_TARGET_DIR:-$root/target}/release
+
+mkdir -p "$work/targets" "$out"
+for program in "$root"/corpus/programs/*/*.fg; do
+    name=$(basename "$program" .fg)
+    "$release/examples/inline_coercions" <"$program" >"$work/targets/$name.tl"
+done
+"$release/featherstep" batch --memory 1024 --out "$work/paper"
+"$release/featherstep" batch --memory 1024 --out "$work/inlined" --targets "$work/targets"
+"$release/featherstep" report "$work/paper" "$work/inlined" --out "$work/both"
+cp "$work"/paper/{summary,statistics}.csv "$work"/paper/plots/*.svg "$work/both/plots/comparison.svg" "$out"
