@@ -71,7 +71,6 @@ impl<'a> Describer<'a> {
             status,
             slack,
             judgement: judgement.map(|_| row.judgement.0),
-            span,
             source: self.snippet(span),
             values,
         }

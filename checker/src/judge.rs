@@ -293,8 +293,8 @@ impl<'a> Judge<'a> {
                     self.lemmas.mark(lemma, Status::Undecided);
                 }
             }
-            self.lemmas.held(Lemma::Cost, if fg.outcome == Outcome::Diverge { 0 } else { tally.held });
         }
+        self.lemmas.held(Lemma::Cost, self.ledger.costed);
         if let End::Failed(failure) = end {
             let ((mismatch, fg, tl), judgement) = (*failure, innermost.unwrap_or(derivation.main));
             let place = self.describer.judgement(derivation, judgement);

@@ -4,7 +4,7 @@ use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::limits::SHOWN_CHARS;
 use featherstep_machines::state::{Control, State};
-use featherstep_machines::{Language, Outcome, Span, Steps, Transitions};
+use featherstep_machines::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
 use crate::{Counterexample, Index, Lemma, LemmaResult, Rules, Status};
@@ -122,7 +122,6 @@ pub struct Witness {
     pub slack: Option<i64>,
     /// Its node of the derivation.
     pub judgement: Option<u32>,
-    pub span: Span,
     /// The start of the source expression.
     pub source: String,
     /// The start of the two results.

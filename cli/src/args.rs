@@ -119,8 +119,8 @@ pub struct Resources {
 pub struct Limits {
     #[command(flatten)]
     resources: Resources,
-    /// Enumerated argument lists for each method and dictionary entry [default: 16; in search, 4]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=100_000))]
+    /// Enumerated argument lists for each method and dictionary entry [default: 64; in search, 4]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(Settings::MOST_PROBES)))]
     probes: Option<u32>,
     /// How many dictionaries deep probes follow the results of probes [default: 4]
     #[arg(long, value_name = "N")]
@@ -162,7 +162,7 @@ pub struct Question {
     /// Replay the proof with this choice of < and ≤
     #[arg(long, value_name = "R", default_value = "paper", value_parser = rules())]
     rules: Rules,
-    /// Witnesses to list for each program, or `all`; every one is checked [default: 1000; on a terminal, 40]
+    /// Witnesses to list for each program, or `all`; every one is checked [default: 1000; as text, 40]
     #[arg(long, value_name = "N", value_parser = cap)]
     pub witnesses: Option<usize>,
 }

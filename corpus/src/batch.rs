@@ -149,7 +149,9 @@ impl Batch {
             let detail = (number < self.pages || !is_expected(Some(&report)))
                 .then(|| Detail::new(&source, &target, &report));
             if detail.is_none() {
+                // Only a page shows these.
                 report.timeline.clear();
+                report.witness_tree.iter_mut().for_each(|w| (w.source, w.values) = Default::default());
             }
             Ok((report, detail))
         }));

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use featherstep_checker::{Report, Verdict};
 use featherstep_machines::Error;
-use featherstep_machines::text::JsonLines;
+use featherstep_machines::json_lines::JsonLines;
 use featherstep_machines::trace::Settings;
 use serde::{Deserialize, Serialize};
 
@@ -81,7 +81,8 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Self, Error> {
-        let mut lines = JsonLines::new(input);
+        // A record is as long as its list of witnesses, and whatever was written must open.
+        let mut lines = JsonLines::new(input, usize::MAX);
         Ok(Reader { header: lines.header(FORMAT, VERSION)?, lines, read: 0 })
     }
 

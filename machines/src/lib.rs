@@ -26,6 +26,7 @@ mod error;
 pub mod event;
 pub mod fg;
 pub mod heap;
+pub mod json_lines;
 mod language;
 pub mod limits;
 pub mod names;

@@ -222,14 +222,11 @@ impl Checker<'_> {
         }
         require(matches!(self.target.code[case].op, Op::Case { .. }))?;
         self.var(self.target.code.operands(case)[0].node, n + 2)?;
-        let implementers: Vec<_> = decls
-            .type_ids()
-            .filter(|&s| !decls.is_interface(s) && !decls[s].hidden && decls.subtype(s, u))
-            .collect();
+        let implementers = decls.implementers(u);
         let mut clauses = self.target.clauses(case).to_vec();
         clauses.sort_by_key(|clause| clause.tag);
         require(clauses.len() == implementers.len())?;
-        clauses.iter().zip(implementers).try_for_each(|(clause, s)| {
+        clauses.iter().zip(implementers).try_for_each(|(clause, &s)| {
             let (subject, body) = self.beta(clause.body)?;
             require((clause.tag, clause.arity) == (tl::constructor(s), 1)).and(rebuilt(subject, s))?;
             self.cons(s, u, body, fresh + 1)

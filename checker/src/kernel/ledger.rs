@@ -120,6 +120,8 @@ pub struct Ledger {
     pub calls: u64,
     pub gaps: u64,
     pub first_gap: Option<ShortCall>,
+    /// The witnesses whose cost was compared with the table, and the first that differs.
+    pub costed: u64,
     pub overrun: Option<Overrun>,
     stack: Vec<Pending>,
     rules: Rules,
@@ -133,8 +135,10 @@ pub struct Ledger {
 impl Ledger {
     pub fn new(options: &Options) -> Self {
         let capacity = 4 * options.settings.machine_memory() / size_of::<Pending>();
+        // A listed witness takes about 1 KiB on its way into a report.
+        let listed = (options.listed as u64).min(u64::from(options.settings.memory) << 10);
         let skip = if options.listed == 0 { u64::MAX } else { 0 };
-        Ledger { rules: options.rules, listed: options.listed as u64, capacity, skip, ..Ledger::default() }
+        Ledger { rules: options.rules, listed, capacity, skip, ..Ledger::default() }
     }
 
     #[inline(always)]
@@ -263,6 +267,7 @@ impl Ledger {
         let (took, tally) = (tl_steps - witness.below, &mut self.tallies[witness.rule as usize]);
         *if status == Status::Holds { &mut tally.held } else { &mut tally.unsettled } += 1;
         tally.tl_steps.0 += took.0;
+        self.costed += u64::from(expected.is_some());
         if let Some(expected) = expected.filter(|&expected| expected != took) {
             self.overrun.get_or_insert(Overrun { judgement: witness.judgement, took, expected });
         }

@@ -11,9 +11,9 @@ use featherstep_machines::tl;
 use hashbrown::HashMap;
 
 /// Below this many structs deep, only the smallest value of a type is used.
-const DEPTH: usize = 3;
+const DEPTH: usize = 4;
 /// The values kept for a struct type, and for an interface.
-const WIDTH: (usize, usize) = (8, 48);
+const WIDTH: (usize, usize) = (16, 64);
 
 pub struct Universe<'a> {
     decls: &'a Decls,
@@ -82,22 +82,15 @@ impl<'a> Universe<'a> {
     fn inhabit(&mut self) {
         let decls = self.decls;
         let (mut users, mut missing) = (vec![Vec::new(); decls.types.len()], Vec::new());
-        let mut needed = vec![false; decls.types.len()];
-        decls
-            .methods
-            .iter()
-            .flat_map(|method| method.spec.signature.params.iter())
-            .for_each(|ty| needed[ty.index()] = true);
         for ty in decls.type_ids() {
-            missing.push(decls.fields(ty).len());
-            for field in decls.fields(ty) {
-                users[field.ty.index()].push(ty);
-                needed[field.ty.index()] = true;
-            }
-        }
-        for interface in decls.type_ids().filter(|&ty| decls.is_interface(ty) && needed[ty.index()]) {
-            missing[interface.index()] = 1;
-            decls.implementers(interface).iter().for_each(|ty| users[ty.index()].push(interface));
+            missing.push(if decls.is_interface(ty) { 1 } else { decls.fields(ty).len() });
+            let sources = match decls[ty].shape {
+                Shape::Interface if decls[ty].twin == ty => decls.implementers(ty),
+                Shape::Interface => std::slice::from_ref(&decls[ty].twin),
+                _ => &[],
+            };
+            let fields = decls.fields(ty).iter().map(|field| &field.ty);
+            sources.iter().chain(fields).for_each(|source| users[source.index()].push(ty));
         }
         let mut ready: std::collections::VecDeque<_> =
             decls.type_ids().filter(|&ty| !decls.is_interface(ty) && missing[ty.index()] == 0).collect();

@@ -5,7 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use featherstep_machines::Error;
-use featherstep_machines::text::JsonLines;
+use featherstep_machines::json_lines::JsonLines;
+use featherstep_machines::limits::LINE_BYTES;
 use serde::{Deserialize, Serialize};
 
 use super::{Finding, Job, Tally};
@@ -118,7 +119,7 @@ impl Reader {
         if file.metadata().is_ok_and(|metadata| metadata.len() == 0) {
             return Ok(None);
         }
-        let mut lines = JsonLines::new(file);
+        let mut lines = JsonLines::new(file, LINE_BYTES);
         let Header { job, shard, .. } =
             lines.header(FORMAT, VERSION).map_err(|error| at_path(path, error))?;
         if !shard.is_valid() {

@@ -37,14 +37,14 @@ pub struct Field {
 }
 
 /// Parameter and result types. Names do not count.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {
     pub params: std::sync::Arc<[TypeId]>,
     pub result: TypeId,
 }
 
 /// The paper's method specification `m M`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Spec {
     pub name: Name,
     pub signature: Signature,
@@ -65,6 +65,8 @@ pub struct Type {
     pub specs: Vec<Spec>,
     /// Made by desugaring, not by the program.
     pub hidden: bool,
+    /// For an interface: the first one with the same methods, and so the same implementers.
+    pub twin: TypeId,
     implementers: OnceLock<Vec<TypeId>>,
 }
 
@@ -119,7 +121,14 @@ impl Decls {
     /// Declares a type, which shadows a predeclared one of its name.
     pub(super) fn add_type(&mut self, name: &str, shape: Shape, hidden: bool) -> TypeId {
         let (name, ty) = (self.names.intern(name), TypeId::at(self.types.len()));
-        self.types.push(Type { name, shape, specs: Vec::new(), hidden, implementers: OnceLock::new() });
+        self.types.push(Type {
+            name,
+            shape,
+            specs: Vec::new(),
+            hidden,
+            twin: ty,
+            implementers: OnceLock::new(),
+        });
         self.by_name.insert(name, ty);
         ty
     }
@@ -229,7 +238,7 @@ impl Decls {
     /// The structs and scalars that implement an interface, in the order of their declarations.
     /// Only for finished declarations: the answer is remembered.
     pub fn implementers(&self, interface: TypeId) -> &[TypeId] {
-        self[interface].implementers.get_or_init(|| self.find_implementers(interface))
+        self[self[interface].twin].implementers.get_or_init(|| self.find_implementers(interface))
     }
 
     pub(super) fn find_implementers(&self, interface: TypeId) -> Vec<TypeId> {
@@ -241,9 +250,20 @@ impl Decls {
         candidates.into_iter().filter(|&t| !self[t].hidden && self.subtype(t, interface)).collect()
     }
 
-    /// Hides the scalar types from a program that cannot make their values.
-    pub(super) fn hide_scalars(&mut self) {
-        self.types.iter_mut().filter(|ty| matches!(ty.shape, Shape::Scalar)).for_each(|ty| ty.hidden = true);
+    /// Ends the declarations. A core program cannot make a scalar, so their types are hidden.
+    pub(super) fn finish(&mut self, extended: bool) {
+        let mut first_with = HashMap::new();
+        for ty in &mut self.types {
+            match ty.shape {
+                Shape::Scalar => ty.hidden = !extended,
+                Shape::Struct(_) => {}
+                Shape::Interface => {
+                    let mut specs = ty.specs.clone();
+                    specs.sort_by_key(|spec| spec.name);
+                    ty.twin = *first_with.entry(specs).or_insert(ty.twin);
+                }
+            }
+        }
     }
 }
 

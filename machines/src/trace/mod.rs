@@ -49,7 +49,7 @@ impl Default for Settings {
         Settings {
             fuel: Steps(10_000_000),
             memory: 4096,
-            probes: 16,
+            probes: 64,
             probe_depth: 4,
             probe_fuel: Steps(2000),
             calls: 256,
@@ -58,6 +58,8 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub const MOST_PROBES: u32 = 100_000;
+
     /// The live bytes that one machine may hold. A check has several, and each collects by copying.
     pub fn machine_memory(&self) -> usize {
         (self.memory as usize) << 16

@@ -5,10 +5,11 @@ use std::collections::VecDeque;
 use std::io::Read;
 
 use super::format::{FORMAT, Line};
-use super::{Forecast, Header, Request, Side, Tape, VERSION};
+use super::{Forecast, Header, Request, Settings, Side, Tape, VERSION};
 use crate::code::NodeId;
 use crate::event::{Event, Kind};
-use crate::text::JsonLines;
+use crate::json_lines::JsonLines;
+use crate::limits::LINE_BYTES;
 use crate::{Error, Language};
 
 /// Lines are handed on this many at a time.
@@ -29,8 +30,11 @@ struct Lines<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(input: impl Read + 'a) -> Result<(Self, Header), Error> {
-        let mut input = JsonLines::new(input);
+        let mut input = JsonLines::new(input, LINE_BYTES);
         let header: Header = input.header(FORMAT, VERSION)?;
+        if header.settings.probes > Settings::MOST_PROBES {
+            return Err(Error::on_line(1, format!("a method has at most {} probes", Settings::MOST_PROBES)));
+        }
         Ok((
             Reader(RefCell::new(Lines {
                 input,
@@ -95,8 +99,9 @@ impl Lines<'_> {
         }
         loop {
             let (place, line) = self.read()?;
-            let machine =
-                line.machine.ok_or_else(|| Error::on_line(place, "the trace ends before its runs do"))?;
+            let machine = line
+                .machine
+                .ok_or_else(|| Error::on_line(place, "a run is under way, and this line names no machine"))?;
             if machine == side {
                 return Ok(Some((place, line)));
             }

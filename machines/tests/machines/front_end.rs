@@ -56,7 +56,6 @@ fn type_errors_name_their_rule_and_place() {
         ("func main() { x := 1; if true { }; ^x := 2 }", "t-func"),
         ("func main() { if true { x := 1 }; _ = ^x }", "t-var"),
         ("func f() int { return 1; return ^true }", "t-func"),
-        ("func main() { ^fmt.Printf(\"%d %d\", 1) }", "t-call"),
         ("func main() { _ = Box{item: A{}, ^item: A{}} }", "t-literal"),
         ("func main() { _ = Box{A{} ^B{}} }", "syntax"),
         ("func main() { _ = ^\"abc }", "syntax"),
@@ -94,6 +93,7 @@ fn other_go_is_refused_by_name() {
         ("func ^f() { }", "methods and functions without a result"),
         ("type S struct { ^A }", "embedded struct fields"),
         ("type S struct { n ^int64 }", "predeclared types such as int64"),
+        ("func main() { ^fmt.Printf(\"%d %d\", 1) }", "formats with 2 verbs for 1 operand"),
         ("^var x = 1", "package-level variables"),
         ("^const x = 1", "const declarations"),
     ] {

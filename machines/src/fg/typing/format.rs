@@ -117,8 +117,8 @@ impl Typer {
         let verbs = pieces.iter().filter(|piece| matches!(piece, Piece::Operand(..))).count();
         if verbs != operands.len() {
             let message =
-                format!("the format has {} for {}", count(verbs, "verb"), count(operands.len(), "operand"));
-            return Err(Error::new("t-call", span, message));
+                format!("formats with {} for {}", count(verbs, "verb"), count(operands.len(), "operand"));
+            return Err(unsupported(span, &message));
         }
         // Go evaluates every operand before it formats one.
         let (first, mut values) = (self.scope.locals.len(), Vec::new());

@@ -69,9 +69,7 @@ pub fn program(text: &str, file: &File, assertions: Assertions) -> Checked<Progr
     let main = typer.main(file.main)?;
     typer.define_formatters()?;
     let Typer { mut decls, code, typed, binders, extended, echoes, .. } = typer;
-    if !extended {
-        decls.hide_scalars();
-    }
+    decls.finish(extended);
     let dispatch = machine::Dispatch::new(&decls);
     Ok(Program { text: text.to_owned(), decls, code, main, extended, echoes, typed, binders, dispatch })
 }
