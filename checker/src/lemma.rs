@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Verdict;
+
 /// A statement that is checked for each program. Ids follow the paper's numbering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "&'static str", try_from = "String")]
@@ -142,6 +144,16 @@ impl Lemmas {
     pub fn mark(&mut self, lemma: Lemma, status: Status) {
         if self.0[lemma as usize].status != Status::Refuted {
             self.0[lemma as usize].status = status;
+        }
+    }
+
+    /// Any refutation refutes. Probes that ran out of fuel do not make a program undecided.
+    pub fn verdict(&self) -> Verdict {
+        let undecided = |row: &LemmaResult| row.status == Status::Undecided && row.id != Lemma::Method;
+        match self.0[Lemma::Program as usize].status {
+            _ if self.0.iter().any(|row| row.status == Status::Refuted) => Verdict::Refuted,
+            Status::Holds if !self.0.iter().any(undecided) => Verdict::Holds,
+            _ => Verdict::Undecided,
         }
     }
 

@@ -3,7 +3,7 @@
 use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::limits::SHOWN_CHARS;
-use featherstep_machines::state::{Control, State};
+use featherstep_machines::state::State;
 use featherstep_machines::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
@@ -70,12 +70,7 @@ impl MachineReport {
         out_of_memory: bool,
         certificate: Option<Loop>,
     ) -> Self {
-        let value = match state.control {
-            Control::Return(value) if outcome == Outcome::Value => {
-                Some(program.show_value(&state.heap, value, SHOWN_CHARS))
-            }
-            _ => None,
-        };
+        let value = state.value().map(|value| program.show_value(&state.heap, value, SHOWN_CHARS));
         MachineReport {
             outcome,
             steps: state.steps,

@@ -120,8 +120,11 @@ fn stills(program: &impl Language, steps: Steps) -> Vec<Still> {
         let state = stepping.state();
         let mut reader = Reader::new(program, &arena, &state.heap);
         let (control, kont) = reader.focus_and_frames(state, ROWS);
-        let names =
-            if let Control::Eval { node, .. } = state.control { program.scope(node) } else { Vec::new() };
+        let names = if let Control::Eval(place) = state.control {
+            program.scope(program.moves().owner(place).0)
+        } else {
+            Vec::new()
+        };
         let env = names.into_iter().zip(state.env.current()).rev().take(ROWS).rev();
         let still = Still {
             rule,

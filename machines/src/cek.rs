@@ -1,20 +1,29 @@
 //! The CEK machine: the moves that FG and TL share. Their rules are in `fg::machine` and
 //! `tl::machine`.
 
-use crate::code::{Form, NodeId};
+use crate::code::NodeId;
 use crate::event::{Event, Kind, Sink};
 use crate::heap::{Tag, Value};
+use crate::moves::{Action, Move, Place};
 use crate::prim::{Answer, Literal, Prim, Undefined};
 use crate::state::{Control, Frame, Halt, State};
 use crate::{Entry, Language, Steps};
+
+/// A node whose operands are values: the last `arity` in the continuation.
+pub struct Redex<O> {
+    pub node: NodeId,
+    pub op: O,
+    pub arity: usize,
+}
 
 /// Where a rule sends the machine.
 pub enum Next {
     Return(Value),
     /// Into a branch, in the current environment.
     Branch(NodeId),
+    FirstBranch,
     /// Into the body of a method or closure, in its own environment.
-    Body(NodeId),
+    Body(Place),
     /// To the same node, whose operands have changed.
     Again,
 }
@@ -35,60 +44,61 @@ impl<'p, L: Language> Machine<'p, L> {
     /// Starts another run in the same arenas.
     pub fn restart(&mut self, entry: &Entry, memory: usize) {
         let state = &mut self.state;
-        state.reset(
-            Control::Eval { node: entry.node, next: self.program.code()[entry.node].operands },
-            memory,
-        );
+        state.reset(Control::Eval(self.program.moves().start(entry.node)), memory);
         state.env.values.extend(entry.env.load(|tag, parts| state.heap.alloc(tag, parts)));
     }
 
     /// Makes transitions until the run ends, `fuel` steps are taken in all, or the sink is full.
     pub fn run<S: Sink>(&mut self, fuel: Steps, sink: &mut S) -> Halt {
         self.fuel = fuel;
-        let code = self.program.code();
-        let start = |node: NodeId| (node, code[node].operands);
-        let (mut node, mut next) = match self.state.control {
-            Control::Eval { node, next } => (node, next),
-            Control::Return(value) => return Halt::Value(value),
+        let (moves, all) = (self.program.moves(), self.program.moves().all());
+        let mut place = match self.state.control {
+            Control::Eval(place) => place,
+            Control::Return(_) => return Halt::Value,
         };
         let halt = loop {
-            if next < code[node].branches {
-                let operand = code.children[next as usize];
-                next += 1;
-                let value = match operand.form {
-                    Form::Variable(level) => self.lookup(operand.node, level, sink),
-                    Form::Leaf(tag) => self.build(operand.node, tag, 0, sink),
-                    Form::Nested => {
-                        self.push(node, next, operand.node, sink);
-                        (node, next) = start(operand.node);
-                        continue;
-                    }
-                };
-                self.state.kont.operands.push(value);
-                continue;
-            }
-            match L::reduce(self, node, sink) {
-                Ok(Next::Return(value)) => match self.pop(value, sink) {
-                    Some(frame) => (node, next) = (frame.node, frame.next),
-                    None => {
-                        self.state.control = Control::Return(value);
-                        return Halt::Value(value);
-                    }
-                },
-                Ok(Next::Branch(branch)) => (node, next) = start(branch),
-                Ok(Next::Body(body)) => {
-                    (node, next) = start(body);
-                    match self.state.reclaim() {
+            let Move { ref action, node } = all[place.index()];
+            place = match *action {
+                Action::Lookup(level) => {
+                    let value = self.lookup(node, level, sink);
+                    self.state.kont.operands.push(value);
+                    place.next()
+                }
+                Action::Leaf(tag) => {
+                    let value = self.build(node, tag, 0, sink);
+                    self.state.kont.operands.push(value);
+                    place.next()
+                }
+                Action::Push(resume) => {
+                    self.push(node, resume, sink);
+                    place.next()
+                }
+                Action::Apply(op, arity) => {
+                    match L::reduce(self, Redex { node, op, arity: arity as usize }, sink) {
+                        Ok(Next::Return(value)) => match self.pop(value, sink) {
+                            Some(resume) => resume,
+                            None => {
+                                self.state.control = Control::Return(value);
+                                return Halt::Value;
+                            }
+                        },
+                        Ok(Next::FirstBranch) => place.next(),
+                        Ok(Next::Branch(branch)) => moves.start(branch),
+                        Ok(Next::Body(body)) => {
+                            place = body;
+                            match self.state.reclaim() {
+                                Err(halt) => break halt,
+                                Ok(()) if sink.wants_pause() => break Halt::Paused,
+                                Ok(()) => body,
+                            }
+                        }
+                        Ok(Next::Again) => place,
                         Err(halt) => break halt,
-                        Ok(()) if sink.wants_pause() => break Halt::Paused,
-                        Ok(()) => {}
                     }
                 }
-                Ok(Next::Again) => {}
-                Err(halt) => break halt,
-            }
+            };
         };
-        self.state.control = Control::Eval { node, next };
+        self.state.control = Control::Eval(place);
         halt
     }
 
@@ -108,20 +118,20 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     #[inline(always)]
-    fn push(&mut self, node: NodeId, next: u32, operand: NodeId, sink: &mut impl Sink) {
+    fn push(&mut self, operand: NodeId, resume: Place, sink: &mut impl Sink) {
         let env = &self.state.env;
-        self.state.kont.frames.push(Frame { node, next, base: env.base, top: env.values.len() as u32 });
+        self.state.kont.frames.push(Frame { resume, operand, base: env.base, top: env.values.len() as u32 });
         self.transition(Kind::Push, operand, None, sink);
     }
 
     #[inline(always)]
-    fn pop(&mut self, value: Value, sink: &mut impl Sink) -> Option<Frame> {
+    fn pop(&mut self, value: Value, sink: &mut impl Sink) -> Option<Place> {
         let frame = self.state.kont.frames.pop()?;
         self.state.env.values.truncate(frame.top as usize);
         self.state.env.base = frame.base;
         self.state.kont.operands.push(value);
-        self.transition(Kind::Pop, frame.node, Some(value), sink);
-        Some(frame)
+        self.transition(Kind::Pop, frame.operand, Some(value), sink);
+        Some(frame.resume)
     }
 
     /// Counts and logs a step on `subject`. A rule calls this before it changes anything.
@@ -228,6 +238,6 @@ impl<'p, L: Language> Machine<'p, L> {
         self.step(rule, node, value, sink)?;
         self.drop_operands(1);
         self.state.env.values.push(value);
-        Ok(Next::Branch(self.program.code().branches(node)[0].node))
+        Ok(Next::FirstBranch)
     }
 }

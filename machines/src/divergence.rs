@@ -188,11 +188,11 @@ impl<'p, L: Language> Search<'p, L> {
 }
 
 /// The body that `machine` has just entered, and its environment in `pool`.
-fn activation<L>(machine: &mut Machine<L>, pool: &mut Pool) -> Option<(NodeId, Value)> {
+fn activation<L: Language>(machine: &mut Machine<L>, pool: &mut Pool) -> Option<(NodeId, Value)> {
     let state = &mut machine.state;
-    let Control::Eval { node, .. } = state.control else { return None };
+    let Control::Eval(place) = state.control else { return None };
     let env: Vec<_> = state.env.current().iter().map(|&value| pool.adopt(&mut state.heap, value)).collect();
-    Some((node, pool.intern(ENV, &env)))
+    Some((machine.program.moves().owner(place).0, pool.intern(ENV, &env)))
 }
 
 /// A pattern of which both values are instances: the most specific, down to `depth`.

@@ -65,6 +65,7 @@ impl Heap {
             [] => self.words.extend_from_slice(&[tag, length, id, note]),
             [a] => self.words.extend_from_slice(&[tag, length, id, note, a]),
             [a, b] => self.words.extend_from_slice(&[tag, length, id, note, a, b]),
+            [a, b, c] => self.words.extend_from_slice(&[tag, length, id, note, a, b, c]),
             _ => {
                 self.words.extend_from_slice(&[tag, length, id, note]);
                 self.words.extend_from_slice(parts);
@@ -77,6 +78,13 @@ impl Heap {
     #[inline(always)]
     pub fn tag(&self, value: Value) -> Tag {
         Tag(self.words[value.index()].0)
+    }
+
+    /// The tag and the number of parts.
+    #[inline(always)]
+    pub fn shape(&self, value: Value) -> (Tag, u32) {
+        let length = self.words[value.index() + LENGTH].0;
+        (self.tag(value), length)
     }
 
     /// The parts of a value, or the raw words of a scalar.
@@ -167,8 +175,12 @@ impl Heap {
 
     /// Each value that `roots` reach, once, parts before wholes; `None` past `limit` words.
     pub fn reachable(&self, roots: &[Value], limit: usize) -> Option<Vec<Value>> {
-        let (mut order, mut seen, mut size) = (Vec::new(), hashbrown::HashSet::new(), 0);
-        let mut todo: Vec<_> = roots.iter().rev().map(|&root| (root, false)).collect();
+        // Room for a typical probe's values.
+        const USUAL: usize = 56;
+        let (mut order, mut seen, mut size) =
+            (Vec::with_capacity(USUAL), hashbrown::HashSet::with_capacity(USUAL), 0);
+        let mut todo = Vec::with_capacity(USUAL);
+        todo.extend(roots.iter().rev().map(|&root| (root, false)));
         while let Some((value, parts_done)) = todo.pop() {
             if parts_done {
                 order.push(value);

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::cek::{Machine, Next};
+use crate::cek::{Machine, Next, Redex};
 use crate::code::{Code, NodeId, Operator};
 use crate::event::Sink;
 use crate::heap::{Heap, Tag, Value};
+use crate::moves::Moves;
 use crate::pool::Snapshot;
 use crate::state::Halt;
 use crate::term::{Arena, Step, Term};
@@ -24,14 +25,20 @@ pub trait Language: Sized + Sync {
 
     fn code(&self) -> &Code<Self::Op>;
 
+    fn moves(&self) -> &Moves<Self::Op>;
+
     fn main(&self) -> NodeId;
 
     fn entry(&self) -> Entry {
         Entry { node: self.main(), env: Snapshot::default() }
     }
 
-    /// The machine's transition at `node`, once its operands are values.
-    fn reduce(machine: &mut Machine<Self>, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt>;
+    /// The machine's transition at a node whose operands are values.
+    fn reduce(
+        machine: &mut Machine<Self>,
+        redex: Redex<Self::Op>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt>;
 
     /// The term for `node`, given the terms for its children.
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a>;

@@ -29,6 +29,7 @@ pub mod heap;
 pub mod json_lines;
 mod language;
 pub mod limits;
+pub mod moves;
 pub mod names;
 mod output;
 pub mod pool;

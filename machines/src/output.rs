@@ -4,7 +4,7 @@ use crate::fg::{Program, TypeId};
 use crate::heap::{Heap, Value};
 use crate::limits::OUTPUT_CHARS;
 use crate::prim::Literal;
-use crate::state::{Control, State};
+use crate::state::State;
 use crate::term::Clipped;
 use crate::tl::Sort;
 
@@ -40,9 +40,7 @@ impl Program {
 
     fn output_through(&self, state: &State, view: View) -> String {
         let mut out = Clipped::new(OUTPUT_CHARS);
-        if let (Some(()), true, Control::Return(value)) =
-            (out.put(&state.printed()), self.echoes, state.control)
-        {
+        if let (Some(()), true, Some(value)) = (out.put(&state.printed()), self.echoes, state.value()) {
             self.go_syntax(&mut out, &state.heap, value, view);
         }
         out.finish()

@@ -75,7 +75,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
         values.iter().map(|&value| self.value(value)).collect()
     }
 
-    /// `frame.node` with its evaluated operands, taken from the end of `operands`, then `focus`.
+    /// A frame's node with its evaluated operands, taken from the end of `operands`, then `focus`.
     fn layer(
         &mut self,
         state: &State,
@@ -85,17 +85,17 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
     ) -> &'a Term<'a> {
         let (code, env) =
             (self.program.code(), self.values(&state.env.values[frame.base as usize..frame.top as usize]));
-        let reached = (frame.next - code[frame.node].operands) as usize;
+        let (node, reached) = self.program.moves().owner(frame.resume);
         if reached == 0 {
-            return expression(self.program, self.arena, frame.node, &env);
+            return expression(self.program, self.arena, node, &env);
         }
         let (outer, own) = operands.split_at(operands.len() - (reached - usize::from(focus.is_some())));
         *operands = outer;
         let mut children = self.values(own);
         children.extend(focus);
-        let rest = &code.children(frame.node)[reached..];
+        let rest = &code.children(node)[reached..];
         children.extend(rest.iter().map(|child| expression(self.program, self.arena, child.node, &env)));
-        self.program.node_term(self.arena, frame.node, &children)
+        self.program.node_term(self.arena, node, &children)
     }
 
     /// The term in focus, and the operands that belong to the frames.
@@ -103,8 +103,13 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
         let mut operands = &state.kont.operands[..];
         let term = match state.control {
             Control::Return(value) => self.value(value),
-            Control::Eval { node, next } => {
-                let frame = Frame { node, next, base: state.env.base, top: state.env.values.len() as u32 };
+            Control::Eval(resume) => {
+                let frame = Frame {
+                    resume,
+                    operand: NodeId(0),
+                    base: state.env.base,
+                    top: state.env.values.len() as u32,
+                };
                 self.layer(state, frame, &mut operands, None)
             }
         };

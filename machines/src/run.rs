@@ -27,7 +27,7 @@ impl Outcome {
 
     pub fn of(halt: Halt, certified: bool) -> Self {
         match halt {
-            Halt::Value(_) => Outcome::Value,
+            Halt::Value => Outcome::Value,
             Halt::Panic => Outcome::Panic,
             Halt::Stuck => Outcome::Stuck,
             Halt::Fuel if certified => Outcome::Diverge,

@@ -2,14 +2,15 @@
 
 use crate::code::NodeId;
 use crate::heap::{Heap, Value};
+use crate::moves::Place;
 use crate::prim::{Answer, Literal, Prim, Undefined};
 use crate::{Steps, Transitions};
 
 /// What the machine is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Control {
-    /// Evaluating `node`, whose operands before child `next` are values in the continuation.
-    Eval { node: NodeId, next: u32 },
+    /// Evaluating a node, whose operands before this place are values in the continuation.
+    Eval(Place),
     /// Handing a value to the continuation.
     Return(Value),
 }
@@ -23,16 +24,29 @@ pub struct Env {
 
 impl Env {
     #[inline(always)]
+    pub fn bind(&mut self, values: &[Value]) {
+        // Fixed sizes copy without a call.
+        match *values {
+            [] => {}
+            [a] => self.values.push(a),
+            [a, b] => self.values.extend_from_slice(&[a, b]),
+            [a, b, c] => self.values.extend_from_slice(&[a, b, c]),
+            _ => self.values.extend_from_slice(values),
+        }
+    }
+
+    #[inline(always)]
     pub fn current(&self) -> &[Value] {
         &self.values[self.base as usize..]
     }
 }
 
-/// One layer of evaluation context: `node`, with a hole at the operand before child `next`.
+/// One layer of evaluation context: a node, with a hole at the operand before `resume`.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
-    pub node: NodeId,
-    pub next: u32,
+    pub resume: Place,
+    /// The operand in the hole.
+    pub operand: NodeId,
     /// Its environment is `env.values[base..top]`.
     pub base: u32,
     pub top: u32,
@@ -54,8 +68,10 @@ impl Kont {
 
 /// Why a machine stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)] // As wide as a value, so that a rule's result needs no packing.
 pub enum Halt {
-    Value(Value),
+    /// See [`State::value`].
+    Value,
     Panic,
     Stuck,
     /// The next transition is a step, and no step is left. The machine can go on.
@@ -95,7 +111,7 @@ const NURSERY: usize = 256 << 10;
 impl Default for State {
     fn default() -> Self {
         State {
-            control: Control::Eval { node: NodeId(0), next: 0 },
+            control: Control::Eval(Place(0)),
             env: Env::default(),
             kont: Kont::default(),
             heap: Heap::default(),
@@ -119,6 +135,15 @@ impl State {
         (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
         // Handles are 32 bits wide, and garbage needs room too.
         (self.control, self.memory, self.collect_at) = (control, memory.min(u32::MAX as usize), NURSERY);
+    }
+
+    /// The result of a run that has one.
+    pub fn value(&self) -> Option<Value> {
+        if let (Control::Return(value), []) = (self.control, &self.kont.frames[..]) {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     #[inline(always)]

@@ -91,7 +91,7 @@ fn table(columns: &str, head: &str, rows: impl ExactSizeIterator<Item = Vec<Stri
         body += &format!("\\multicolumn{{{}}}{{l}}{{and {more} more}} \\\\\n", columns.len());
     }
     format!(
-        "\\begin{{longtable}}{{{columns}}}\n\\toprule\n{head} \\\\\n\\midrule\n\\endhead\n{body}\\bottomrule\n\\end{{longtable}}\n"
+        "\\begin{{longtable}}{{{columns}}}\n\\toprule\n{head} \\\\\n\\midrule\n{body}\\bottomrule\n\\end{{longtable}}\n"
     )
 }
 
@@ -123,9 +123,11 @@ pub fn summary(groups: &[Group], rows: &[Row]) -> String {
         .concat()
     });
     let head = "TL steps per FG step & programs & with ratio & 0 steps & unfinished & rejected & min & Q1 & median & Q3 & max & geo.\\ mean & slope & exponent";
+    // In one chunk, the columns line up on the first run.
+    let chunk = format!("\\setcounter{{LTchunksize}}{{{}}}", ROWS + 2);
     let tables = [
         table("lrrrrrrrrrrrrr", head, statistics),
         table("lllrrrr", "program & verdict & outcome & FG steps & TL steps & ratio & $k$", programs),
     ];
-    document("booktabs,longtable", &format!("{{\\small\n{}}}\n", tables.join("\n")))
+    document("booktabs,longtable", &format!("{chunk}\n{{\\small\n{}}}\n", tables.join("\n")))
 }

@@ -121,7 +121,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                     }
                 }
                 Ok(Mark::Produced(value)) => self.finish_all(value)?,
-                Err(Stop::Halt(Halt::Value(_))) => return Err(End::Together(Outcome::Value)),
+                Err(Stop::Halt(Halt::Value)) => return Err(End::Together(Outcome::Value)),
                 Err(Stop::Invalid) => return Err(End::Cut),
                 Err(stop) => {
                     let floor = self.ledger.innermost().map_or(0, |witness| witness.tl_depth as usize + 1);

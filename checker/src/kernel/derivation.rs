@@ -220,7 +220,7 @@ impl Checker<'_> {
             require(decls.subtype(u, t))?;
             return rebuilt(self.case_of_var(case, n + 2, tl::constructor(u), 1)?, u);
         }
-        require(matches!(self.target.code[case].op, Op::Case { .. }))?;
+        require(matches!(self.target.code[case].op, Op::Case(_)))?;
         self.var(self.target.code.operands(case)[0].node, n + 2)?;
         let implementers = decls.implementers(u);
         let mut clauses = self.target.clauses(case).to_vec();

@@ -11,14 +11,13 @@ use super::replay::{Reduct, Replay, Semantics, Stop};
 
 impl Semantics for Program {
     #[inline(always)]
-    fn apply(replay: &mut Replay<Self>, node: NodeId) -> Result<Reduct, Stop> {
-        let expression = &replay.program.code[node];
-        match expression.op {
+    fn apply(replay: &mut Replay<Self>, node: NodeId, op: Op, arity: usize) -> Result<Reduct, Stop> {
+        match op {
             Op::Field { of, index } => replay.fg_field(node, of, index as usize),
-            Op::Call(method) => replay.fg_call(node, method, expression.arity()),
+            Op::Call(method) => replay.fg_call(node, method, arity),
             Op::Assert(ty) => replay.fg_assert(node, ty),
             Op::Var(variable) => replay.lookup(node, variable.level).map(Reduct::Value),
-            Op::Struct(ty) => replay.build(node, ty.tag(), expression.arity()).map(Reduct::Value),
+            Op::Struct(ty) => replay.build(node, ty.tag(), arity).map(Reduct::Value),
             Op::Literal(literal) => replay.literal(node, literal),
             Op::Let(_) => replay.bind(Kind::FgLet, node),
             Op::If => replay.choose(Kind::FgIf, node, Some(replay.operands::<1>()[0])),
@@ -63,7 +62,7 @@ impl Replay<'_, Program> {
         let method = decls.method_lookup(name, self.type_of(receiver)?).ok_or(Halt::Stuck)?;
         self.step(Kind::FgCall, node, receiver)?;
         self.open_env();
-        self.state.kont.last_operands(arity).iter().for_each(|&value| self.state.env.values.push(value));
+        self.state.env.bind(self.state.kont.last_operands(arity));
         self.consume_operands(arity);
         self.enter(decls[method].body)
     }

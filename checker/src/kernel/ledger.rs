@@ -97,7 +97,7 @@ pub struct Overrun {
     pub expected: Steps,
 }
 
-/// For one rule: its witnesses, those of them that held, and their own TL steps.
+/// For one rule: its witnesses that held, its other ones, and the TL steps of their own.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
     pub unsettled: u64,

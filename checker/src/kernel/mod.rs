@@ -4,14 +4,18 @@
 //! | module | decides |
 //! | --- | --- |
 //! | [`replay`], with the rules of each language | that a trace is a run |
+//! | [`ending`] | that it ends as it says |
 //! | [`certificate`] | that a run diverges |
 //! | [`relation`] | red-rel-exp on two runs, and red-rel-struct and red-rel-iface on their values |
-//! | [`align`] | the witness for every evaluated node |
+//! | [`align`], with the [`ledger`] | the witness for every evaluated node |
 //! | [`derivation`] | that a derivation follows the td-rules |
 
 pub mod align;
 pub mod certificate;
+mod common_rules;
+mod cursor;
 pub mod derivation;
+pub mod ending;
 mod fg_rules;
 pub mod ledger;
 pub mod relation;

@@ -7,12 +7,12 @@ use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
 use featherstep_machines::heap::{Heap, Value};
 use featherstep_machines::names::Name;
 use featherstep_machines::prim::Literal;
-use featherstep_machines::state::{Halt, State};
+use featherstep_machines::state::State;
 use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::{Language, Outcome};
 use hashbrown::HashSet;
 
-use super::replay::Ending;
+use super::ending::Ending;
 use crate::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,7 +106,7 @@ impl<'a> Relation<'a> {
                 .map(|state| Literal::Str(state.output.iter().copied().take(200).collect()));
             return differ(format!("the outputs differ: FG's starts {a} and TL's {b}"));
         }
-        let (Halt::Value(v), Halt::Value(w)) = (fg.halt, tl.halt) else { return Some(Ok(())) };
+        let (Some(v), Some(w)) = (fg_state.value(), tl_state.value()) else { return Some(Ok(())) };
         tl_state.heap.clear_notes();
         self.further.clear();
         Some(self.values(ty, (&fg_state.heap, v), (&mut tl_state.heap, w), |heap, slot| {

@@ -1,16 +1,16 @@
 //! Replay. In each state the rules allow exactly one transition, and the trace's next event must
 //! be that one, field for field. The kernel keeps its own state and takes nothing from an event.
 
-use featherstep_machines::code::{Form, NodeId};
+use featherstep_machines::code::{Form, NodeId, Operator};
 use featherstep_machines::event::{Event, Kind};
 use featherstep_machines::heap::{Tag, Value};
-use featherstep_machines::prim::{Answer, Literal, Prim, Undefined};
+use featherstep_machines::moves::{Action, Move, Place};
 use featherstep_machines::state::{Control, Frame, Halt, State};
 use featherstep_machines::trace::{Forecast, Request, Tape};
-use featherstep_machines::{Budget, Entry, Error, Language, Outcome, Steps};
+use featherstep_machines::{Entry, Error, Language, Steps};
 
 use super::certificate;
-use crate::{Loop, MachineReport};
+use super::cursor::Cursor;
 
 /// Why replay cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,15 +29,17 @@ impl From<Halt> for Stop {
 /// What a rule leaves to do.
 pub enum Reduct {
     Value(Value),
+    /// A branch or a body.
     Expression(NodeId),
+    FirstBranch,
     /// The same node, with other operands.
     Again,
 }
 
 /// The rules of a language, as the kernel reads them.
 pub trait Semantics: Language {
-    /// Replays the transition at `node`, whose operands are the last in the continuation.
-    fn apply(replay: &mut Replay<Self>, node: NodeId) -> Result<Reduct, Stop>;
+    /// Replays the transition at `node`, whose operands are the last `arity` in the continuation.
+    fn apply(replay: &mut Replay<Self>, node: NodeId, op: Self::Op, arity: usize) -> Result<Reduct, Stop>;
 }
 
 /// A point of a run that an observer asked to see.
@@ -50,14 +52,6 @@ pub enum Mark {
     Produced(Value),
 }
 
-/// How a replayed run ended.
-#[derive(Clone, Debug)]
-pub struct Ending {
-    pub outcome: Outcome,
-    pub halt: Halt,
-    pub certificate: Option<Loop>,
-}
-
 pub struct Replay<'a, L> {
     pub program: &'a L,
     pub state: State,
@@ -66,53 +60,42 @@ pub struct Replay<'a, L> {
     pub(super) forecast: Option<Forecast>,
     /// The step that must enter an instance of the pattern, until it has.
     pub(super) due: Option<(Steps, Entry)>,
-    tape: &'a mut dyn Tape,
-    events: Vec<Event>,
-    at: usize,
+    pub(super) cursor: Cursor<'a>,
     fuel: Steps,
     /// The first step that needs a closer look: one to sample, or one beyond the fuel.
     horizon: Steps,
-    wanted_samples: usize,
-    stopped: Option<Stop>,
-    error: Option<Error>,
+    pub(super) wanted_samples: usize,
+    pub(super) stopped: Option<Stop>,
 }
 
 impl<'a, L: Semantics> Replay<'a, L> {
     pub fn new(program: &'a L, tape: &'a mut dyn Tape) -> Self {
-        let (state, samples, events) = Default::default();
-        let (forecast, due, stopped, error) = Default::default();
+        let (state, samples, forecast, due, fuel, horizon, wanted_samples, stopped) = Default::default();
         Replay {
             program,
             state,
             samples,
             forecast,
             due,
-            tape,
-            events,
-            at: 0,
-            fuel: Steps(0),
-            horizon: Steps(0),
-            wanted_samples: 0,
+            cursor: Cursor::new(tape),
+            fuel,
+            horizon,
+            wanted_samples,
             stopped,
-            error,
         }
     }
 
     /// Starts on the tape's next run, and keeps its first `samples` states.
     pub fn start(&mut self, request: &Request, samples: usize) -> Result<Option<&Forecast>, Error> {
         let (entry, state) = (request.entry, &mut self.state);
-        self.forecast = self.tape.start(request)?;
-        state.reset(
-            Control::Eval { node: entry.node, next: self.program.code()[entry.node].operands },
-            request.budget.memory,
-        );
+        self.forecast = self.cursor.start(request)?;
+        state.reset(Control::Eval(self.program.moves().start(entry.node)), request.budget.memory);
         state.env.values.extend(entry.env.load(|tag, parts| state.heap.alloc(tag, parts)));
         let certificate = self.forecast.as_ref().and_then(|forecast| forecast.certificate.as_ref());
         self.due = certificate.map(|claim| (claim.entered + Steps(1), claim.pattern.clone()));
         self.fuel = certificate.map_or(request.budget.fuel, |claim| claim.end().min(request.budget.fuel));
-        self.events.clear();
         self.samples.clear();
-        (self.at, self.horizon, self.wanted_samples, self.stopped) = (0, Steps(0), samples, None);
+        (self.horizon, self.wanted_samples, self.stopped) = (Steps(0), samples, None);
         Ok(self.forecast.as_ref())
     }
 
@@ -125,48 +108,45 @@ impl<'a, L: Semantics> Replay<'a, L> {
 
     #[inline(always)]
     fn moves(&mut self, watched: impl Fn(NodeId) -> bool, floor: usize) -> Result<Mark, Stop> {
-        let code = self.program.code();
-        let (mut node, mut next) = match self.state.control {
-            Control::Eval { node, next } => (node, next),
+        let (moves, all) = (self.program.moves(), self.program.moves().all());
+        let mut place = match self.state.control {
+            Control::Eval(place) => place,
             Control::Return(value) => self.pop(value)?,
         };
-        loop {
-            let entered = if next < code[node].branches {
-                let operand = code.children[next as usize];
-                next += 1;
-                match operand.form {
-                    Form::Variable(level) => {
-                        let value = self.lookup(operand.node, level)?;
-                        self.state.kont.operands.push(value);
-                        if watched(operand.node) {
-                            self.state.control = Control::Eval { node, next };
-                            return Ok(Mark::LookedUp(operand.node, value));
-                        }
-                        continue;
-                    }
-                    Form::Leaf(tag) => {
-                        let value = self.build(operand.node, tag, 0)?;
-                        self.state.kont.operands.push(value);
-                        continue;
-                    }
-                    Form::Nested => {
-                        self.expect(Kind::Push, operand.node, 0)?;
-                        let env = &self.state.env;
-                        self.state.kont.frames.push(Frame {
-                            node,
-                            next,
-                            base: env.base,
-                            top: env.values.len() as u32,
-                        });
-                        operand.node
-                    }
+        self.state.control = Control::Eval(place);
+        let mark = loop {
+            let Move { ref action, node } = all[place.index()];
+            let entered = match *action {
+                Action::Lookup(level) => {
+                    let value = self.lookup(node, level)?;
+                    self.state.kont.operands.push(value);
+                    place = place.next();
+                    if watched(node) { break Mark::LookedUp(node, value) } else { continue }
                 }
-            } else {
-                match L::apply(self, node)? {
+                Action::Leaf(tag) => {
+                    let value = self.build(node, tag, 0)?;
+                    self.state.kont.operands.push(value);
+                    place = place.next();
+                    continue;
+                }
+                Action::Push(resume) => {
+                    self.expect(Kind::Push, node, 0)?;
+                    let env = &self.state.env;
+                    self.state.kont.frames.push(Frame {
+                        resume,
+                        operand: node,
+                        base: env.base,
+                        top: env.values.len() as u32,
+                    });
+                    place = place.next();
+                    if watched(node) { break Mark::Entered(node) } else { continue }
+                }
+                Action::Apply(op, arity) => match L::apply(self, node, op, arity as usize)? {
                     Reduct::Again => continue,
-                    Reduct::Expression(branch) => branch,
+                    Reduct::FirstBranch => place.next(),
+                    Reduct::Expression(next) => moves.start(next),
                     Reduct::Value(value) => {
-                        let looked_up = watched(node) && self.is_variable(node);
+                        let looked_up = matches!(op.form(1), Form::Variable(_)) && watched(node);
                         if looked_up || self.state.kont.frames.len() < floor {
                             self.state.control = Control::Return(value);
                             return Ok(if looked_up {
@@ -175,104 +155,24 @@ impl<'a, L: Semantics> Replay<'a, L> {
                                 Mark::Produced(value)
                             });
                         }
-                        (node, next) = self.pop(value)?;
+                        place = self.pop(value)?;
                         continue;
                     }
-                }
+                },
             };
-            (node, next) = (entered, code[entered].operands);
+            place = entered;
+            let (node, _) = moves.owner(place);
             if watched(node) && !self.is_variable(node) {
-                self.state.control = Control::Eval { node, next };
-                return Ok(Mark::Entered(node));
+                break Mark::Entered(node);
             }
-        }
+        };
+        self.state.control = Control::Eval(place);
+        Ok(mark)
     }
 
     #[inline(always)]
     fn is_variable(&self, node: NodeId) -> bool {
-        use featherstep_machines::code::Operator;
         matches!(self.program.code()[node].op.form(1), Form::Variable(_))
-    }
-
-    /// Replays the rest of the run, and checks that the trace ends there and as forecast.
-    pub fn finish(&mut self) -> Result<Ending, Error> {
-        let (halt, forecast, line) = (self.drain()?, self.forecast.take(), self.tape.start_line());
-        let blame =
-            |message: &str| line.map_or_else(|| Error::whole(message), |line| Error::on_line(line, message));
-        let claim = forecast
-            .as_ref()
-            .and_then(|forecast| forecast.certificate.as_ref())
-            .filter(|_| halt != Halt::Memory);
-        let outcome = Outcome::of(halt, claim.is_some());
-        if halt != Halt::Memory
-            && forecast.as_ref().is_some_and(|said| (said.outcome, said.steps) != (outcome, self.state.steps))
-        {
-            return Err(blame("the run does not end as this line says"));
-        }
-        let Some(claim) = claim else { return Ok(Ending { outcome, halt, certificate: None }) };
-        if self.due.is_some() || halt != Halt::Fuel || self.state.steps != claim.end() {
-            return Err(blame("the run does not enter the loop that its certificate names"));
-        }
-        // The pattern matched a real environment, so it is well formed and safe to run.
-        let budget = Budget { fuel: claim.lap, memory: self.state.memory };
-        let mut lap = Replay::new(self.program, &mut *self.tape);
-        lap.start(&Request { entry: &claim.pattern, budget, forecast: false }, 0)?;
-        lap.due = Some((claim.lap, claim.pattern.clone()));
-        match (lap.drain()?, lap.due.is_none(), lap.samples.pop()) {
-            (Halt::Memory, ..) => {
-                Ok(Ending { outcome: Outcome::OutOfFuel, halt: Halt::Memory, certificate: None })
-            }
-            (_, true, Some(reached)) => Ok(Ending {
-                outcome,
-                halt,
-                certificate: Some(certificate::describe(self.program, claim, &reached)),
-            }),
-            _ => Err(blame("the certificate's pattern does not lead to an instance of itself")),
-        }
-    }
-
-    /// The run that has just finished, for a reader.
-    pub fn report(&self, ending: &Ending) -> MachineReport {
-        MachineReport::new(
-            self.program,
-            &self.state,
-            ending.outcome,
-            ending.halt == Halt::Memory,
-            ending.certificate.clone(),
-        )
-    }
-
-    /// The sampled states of a finished run, and its value if that comes next.
-    pub fn take_samples(&mut self) -> Vec<State> {
-        let ended = matches!(self.stopped, Some(Stop::Halt(Halt::Value(_))))
-            && self.samples.len() < self.wanted_samples;
-        self.samples.drain(..).chain(ended.then(|| self.state.clone())).collect()
-    }
-
-    fn drain(&mut self) -> Result<Halt, Error> {
-        while self.stopped.is_none() {
-            let _ = self.advance(|_| false, 0);
-        }
-        match self.stopped {
-            Some(Stop::Halt(Halt::Memory)) => self.tape.abandon().map(|()| Halt::Memory),
-            Some(Stop::Halt(halt)) => {
-                if self.at == self.events.len() {
-                    self.refill()?;
-                }
-                match self.events.get(self.at) {
-                    Some(extra) => {
-                        Err(self.tape.blame(self.at, format!("the run is over, but the trace has {extra:?}")))
-                    }
-                    None => Ok(halt),
-                }
-            }
-            _ => Err(self.error.take().unwrap_or_else(|| Error::whole("the trace is invalid"))),
-        }
-    }
-
-    /// Fails if the trace has turned out invalid so far.
-    pub fn validity(&mut self) -> Result<(), Error> {
-        self.error.take().map_or(Ok(()), Err)
     }
 
     /// Stops the run for want of memory outside the state.
@@ -280,60 +180,24 @@ impl<'a, L: Semantics> Replay<'a, L> {
         self.stopped.get_or_insert(Stop::Halt(Halt::Memory));
     }
 
-    fn refill(&mut self) -> Result<(), Error> {
-        self.at = 0;
-        self.tape.refill(&mut self.events)
-    }
-
-    #[inline(always)]
-    fn consume(&mut self, due: Event) -> Result<(), Stop> {
-        if self.events.get(self.at) != Some(&due) {
-            self.consume_slowly(due)?;
-        }
-        self.at += 1;
-        Ok(())
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn consume_slowly(&mut self, due: Event) -> Result<(), Stop> {
-        let refilled = if self.at == self.events.len() { self.refill() } else { Ok(()) };
-        self.error = Some(match (refilled, self.events.get(self.at)) {
-            (Err(error), _) => error,
-            (_, Some(&found)) if found == due => return Ok(()),
-            (_, Some(found)) if found.kind() == Kind::Abandon => return Err(Halt::Memory.into()),
-            // A definition that stops short is the fault of its own line.
-            (_, found) => {
-                let short = matches!(due.kind(), Kind::Define | Kind::Part)
-                    && found.is_none_or(|found| found.kind() != due.kind());
-                let found = found.map_or("nothing".into(), |found| format!("{found:?}"));
-                self.tape.blame(
-                    self.at.saturating_sub(short.into()),
-                    format!("the rules require {due:?}, but the trace has {found}"),
-                )
-            }
-        });
-        Err(Stop::Invalid)
-    }
-
     #[inline(always)]
     fn expect(&mut self, kind: Kind, node: NodeId, value: u32) -> Result<(), Stop> {
-        self.consume(Event::new(kind, node, value))?;
+        self.cursor.event(Event::new(kind, node, value))?;
         self.state.transitions.0 += 1;
         Ok(())
     }
 
     #[inline(always)]
-    fn pop(&mut self, value: Value) -> Result<(NodeId, u32), Stop> {
+    fn pop(&mut self, value: Value) -> Result<Place, Stop> {
         let Some(frame) = self.state.kont.frames.pop() else {
             self.state.control = Control::Return(value);
-            return Err(Halt::Value(value).into());
+            return Err(Halt::Value.into());
         };
-        self.expect(Kind::Pop, frame.node, self.state.heap.id(value))?;
+        self.expect(Kind::Pop, frame.operand, self.state.heap.id(value))?;
         self.state.env.values.truncate(frame.top as usize);
         self.state.env.base = frame.base;
         self.state.kont.operands.push(value);
-        Ok((frame.node, frame.next))
+        Ok(frame.resume)
     }
 
     #[inline(always)]
@@ -369,7 +233,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
     #[cold]
     #[inline(never)]
     fn at_horizon(&mut self, node: NodeId) -> Result<(), Halt> {
-        self.state.control = Control::Eval { node, next: self.program.code()[node].branches };
+        self.state.control = Control::Eval(self.program.moves().redex(node));
         if self.state.steps >= self.fuel {
             return Err(Halt::Fuel);
         }
@@ -409,7 +273,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
         if self.due.take_if(|(_, pattern)| certificate::is_instance(pattern, body, &self.state)).is_some()
             && self.forecast.is_none()
         {
-            self.state.control = Control::Eval { node: body, next: self.program.code()[body].operands };
+            self.state.control = Control::Eval(self.program.moves().start(body));
             self.samples.push(self.state.clone());
         }
     }
@@ -430,66 +294,6 @@ impl<'a, L: Semantics> Replay<'a, L> {
     /// The trace must now define `value`.
     #[inline(always)]
     pub(super) fn defined(&mut self, value: Value) -> Result<Value, Stop> {
-        let (mut at, mut agrees) = (self.at, true);
-        Event::definition(&self.state.heap, value, |due| {
-            agrees &= self.events.get(at) == Some(&due);
-            at += 1;
-        });
-        if agrees {
-            self.at = at
-        } else {
-            self.defined_slowly(value)?
-        }
-        Ok(value)
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn defined_slowly(&mut self, value: Value) -> Result<(), Stop> {
-        let mut due = Vec::new();
-        Event::definition(&self.state.heap, value, |event| due.push(event));
-        due.into_iter().try_for_each(|event| self.consume(event))
-    }
-
-    pub(super) fn literal(&mut self, node: NodeId, literal: u32) -> Result<Reduct, Stop> {
-        let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
-        self.built(node, value).map(Reduct::Value)
-    }
-
-    /// fg-let, and tl-lambda on a lambda in place: the operand is bound in the branch.
-    #[inline(always)]
-    pub(super) fn bind(&mut self, rule: Kind, node: NodeId) -> Result<Reduct, Stop> {
-        let [value] = self.operands();
-        self.step(rule, node, value)?;
-        self.consume_operands(1);
-        self.state.env.values.push(value);
-        Ok(Reduct::Expression(self.program.code().branches(node)[0].node))
-    }
-
-    /// fg-if and tl-if, on the operand's `scalar`.
-    pub(super) fn choose(&mut self, rule: Kind, node: NodeId, scalar: Option<Value>) -> Result<Reduct, Stop> {
-        let branch = match scalar.and_then(|scalar| Literal::load(&self.state.heap, scalar)) {
-            Some(Literal::Bool(true)) => 0,
-            Some(Literal::Bool(false)) => 1,
-            _ => return Err(Halt::Stuck.into()),
-        };
-        self.step(rule, node, self.operands::<1>()[0])?;
-        self.consume_operands(1);
-        Ok(Reduct::Expression(self.program.code().branches(node)[branch].node))
-    }
-
-    /// fg-prim and tl-prim, up to the bare scalar.
-    pub(super) fn prim(
-        &mut self,
-        rule: Kind,
-        node: NodeId,
-        prim: Prim,
-        answer: Result<Answer, Undefined>,
-    ) -> Result<Value, Stop> {
-        let (answer, first) = (answer.map_err(Halt::from)?, self.state.kont.last_operands(prim.arity())[0]);
-        self.step(rule, node, first)?;
-        self.consume_operands(prim.arity());
-        let scalar = self.state.answer(prim, &answer)?;
-        self.defined(scalar)
+        self.cursor.definition(&self.state.heap, value).map(|()| value)
     }
 }

@@ -5,20 +5,19 @@ use featherstep_machines::event::Kind;
 use featherstep_machines::fg::TypeId;
 use featherstep_machines::prim::Prim;
 use featherstep_machines::state::Halt;
-use featherstep_machines::tl::{self, Op, Program, Sort};
+use featherstep_machines::tl::{self, Clauses, Op, Program, Sort};
 
 use super::replay::{Reduct, Replay, Semantics, Stop};
 
 impl Semantics for Program {
     #[inline(always)]
-    fn apply(replay: &mut Replay<Self>, node: NodeId) -> Result<Reduct, Stop> {
-        let expression = &replay.program.code[node];
-        match expression.op {
+    fn apply(replay: &mut Replay<Self>, node: NodeId, op: Op, arity: usize) -> Result<Reduct, Stop> {
+        match op {
             Op::App => replay.application(node),
             Op::Beta(_) => replay.bind(Kind::TlLambda, node),
-            Op::Case { .. } => replay.tl_case(node),
+            Op::Case(clauses) => replay.tl_case(node, clauses),
             Op::Var(variable) => replay.lookup(node, variable.level).map(Reduct::Value),
-            Op::Construct(tag) => replay.build(node, tag, expression.arity()).map(Reduct::Value),
+            Op::Construct(tag) => replay.build(node, tag, arity).map(Reduct::Value),
             Op::Lambda(_) => {
                 let closure = replay.state.heap.alloc(Sort::Closure(node).tag(), replay.state.env.current());
                 replay.built(node, closure).map(Reduct::Value)
@@ -43,7 +42,7 @@ impl Replay<'_, Program> {
                 self.step(Kind::TlLambda, node, argument)?;
                 self.consume_operands(2);
                 self.open_env();
-                self.state.heap.parts(function).iter().for_each(|&value| self.state.env.values.push(value));
+                self.state.env.bind(self.state.heap.parts(function));
                 self.state.env.values.push(argument);
                 self.enter(self.program.code.branches(lambda)[0].node)
             }
@@ -69,19 +68,16 @@ impl Replay<'_, Program> {
 
     /// `case K V̄ of [… K X̄ → E …] → ⟨X̄ ↦ V̄⟩ E`, and tl-panic if there is no such clause.
     #[inline(always)]
-    fn tl_case(&mut self, node: NodeId) -> Result<Reduct, Stop> {
-        let ([scrutinee], heap) = (self.operands(), &self.state.heap);
-        if !Sort::of(heap.tag(scrutinee)).is_data() {
-            return Err(Halt::Stuck.into());
-        }
-        let mut clauses = self.program.clauses(node).iter();
-        let clause = clauses
-            .find(|c| c.tag == heap.tag(scrutinee) && c.arity as usize == heap.parts(scrutinee).len())
-            .ok_or(Halt::Panic)?;
+    fn tl_case(&mut self, node: NodeId, clauses: Clauses) -> Result<Reduct, Stop> {
+        let ([scrutinee], clauses) = (self.operands(), &self.program[clauses]);
+        let shape = self.state.heap.shape(scrutinee);
+        let Some(matched) = clauses.iter().position(|clause| (clause.tag, clause.arity) == shape) else {
+            return Err(if Sort::of(shape.0).is_data() { Halt::Panic } else { Halt::Stuck }.into());
+        };
         self.step(Kind::TlCase, node, scrutinee)?;
         self.consume_operands(1);
-        self.state.heap.parts(scrutinee).iter().for_each(|&value| self.state.env.values.push(value));
-        Ok(Reduct::Expression(clause.body))
+        self.state.env.bind(self.state.heap.parts(scrutinee));
+        Ok(if matched == 0 { Reduct::FirstBranch } else { Reduct::Expression(clauses[matched].body) })
     }
 
     /// `#op(#t a, …) → #u b`

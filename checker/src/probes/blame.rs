@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use featherstep_machines::Steps;
-use featherstep_machines::heap::Value;
+use featherstep_machines::heap::{Heap, Value};
+use featherstep_machines::tl::Sort;
 
 use crate::kernel::relation::Path;
 use crate::{Counterexample, Index};
@@ -15,8 +16,8 @@ pub struct Lead {
     pub claim: usize,
     /// The receiver and arguments.
     pub values: Vec<Value>,
-    /// The claims about the dictionary entries in the arguments.
-    pub assumes: std::rc::Rc<[usize]>,
+    /// The same in TL, with the dictionaries `m@T`.
+    pub encoded: [Value; 2],
     pub cause: Cause,
 }
 
@@ -31,7 +32,7 @@ pub enum Cause {
 ///
 /// A probe that fails at j refutes red-rel-method at j + 1, but only if its arguments are related
 /// at j. That depends on smaller indices alone, so claims are settled in the order of their indices.
-pub fn solve(claims: usize, leads: &[Lead]) -> Vec<Option<(Index, usize)>> {
+pub fn solve(claims: usize, leads: &[Lead], tl: &Heap) -> Vec<Option<(Index, usize)>> {
     let mut fails_from: Vec<Option<(Index, usize)>> = vec![None; claims];
     let (mut candidates, mut waiting) = (BinaryHeap::new(), vec![Vec::new(); claims]);
     for (at, lead) in leads.iter().enumerate() {
@@ -42,9 +43,14 @@ pub fn solve(claims: usize, leads: &[Lead]) -> Vec<Option<(Index, usize)>> {
     }
     while let Some(Reverse((j, at))) = candidates.pop() {
         let lead = &leads[at];
-        let related =
-            lead.assumes.iter().all(|&assumed| fails_from[assumed].is_none_or(|(from, _)| j < from));
-        if related && fails_from[lead.claim].is_none() {
+        // The claim about `m@T` has the number of its method.
+        let is_related = |value: Value| match Sort::of(tl.tag(value)) {
+            Sort::Method(name) => fails_from[name.index()].is_none_or(|(from, _)| j < from),
+            _ => true,
+        };
+        if fails_from[lead.claim].is_none()
+            && tl.reachable(&lead.encoded, usize::MAX).into_iter().flatten().all(is_related)
+        {
             let from = j + Index(1);
             fails_from[lead.claim] = Some((from, at));
             candidates

@@ -8,8 +8,6 @@ mod universe;
 
 pub use universe::Universe;
 
-use std::rc::Rc;
-
 use featherstep_machines::cost::Bound;
 use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::{Heap, Value};
@@ -19,8 +17,9 @@ use featherstep_machines::trace::{Request, Settings};
 use featherstep_machines::{Entry, Error, Language, Outcome, Steps};
 use hashbrown::HashMap;
 
+use crate::kernel::ending::Ending;
 use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
-use crate::kernel::replay::{Ending, Replay};
+use crate::kernel::replay::Replay;
 use crate::properties::Sample;
 use crate::{Counterexample, Coverage, Index, Lemma, MachineReport, Probe, Subject};
 use blame::{Cause, Lead};
@@ -194,7 +193,7 @@ impl<'a> Prober<'a> {
             self.coverage.unprobed += u64::from(!self.claims[at].tried);
             at += 1;
         }
-        self.fails_from = blame::solve(self.claims.len(), &self.leads);
+        self.fails_from = blame::solve(self.claims.len(), &self.leads, self.universe.tl.heap());
         Ok(())
     }
 
@@ -239,21 +238,8 @@ impl<'a> Prober<'a> {
                 vec![Cause::Results(visible_from(endings[0].outcome, steps), Box::new(shown))]
             }
         };
-        let arguments = self
-            .universe
-            .tl
-            .heap()
-            .reachable(&[receiver, arguments], if causes.is_empty() { 0 } else { usize::MAX });
-        let sorts = arguments.iter().flatten().map(|&value| Sort::of(self.universe.tl.heap().tag(value)));
-        let assumes: Rc<[_]> = sorts
-            .filter_map(|sort| if let Sort::Method(name) = sort { Some(name.index()) } else { None })
-            .collect();
-        self.leads.extend(causes.into_iter().map(|cause| Lead {
-            claim,
-            values: values.to_vec(),
-            assumes: assumes.clone(),
-            cause,
-        }));
+        let lead = |cause| Lead { claim, values: values.to_vec(), encoded: [receiver, arguments], cause };
+        self.leads.extend(causes.into_iter().map(lead));
         self.coverage.probes_out_of_fuel += u64::from(data.is_none());
         Ok(data.is_some())
     }

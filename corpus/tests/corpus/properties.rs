@@ -48,7 +48,7 @@ fn assert_machine_agrees_with_stepper(program: &impl Language, fuel: u64) {
                 let halt = Machine::new(program, &program.entry(), 1 << 28).run(Steps(fuel), &mut ());
                 let same_end = matches!(
                     (last, halt),
-                    (Step::Value, Halt::Value(_)) | (Step::Panic, Halt::Panic) | (Step::Stuck, Halt::Stuck)
+                    (Step::Value, Halt::Value) | (Step::Panic, Halt::Panic) | (Step::Stuck, Halt::Stuck)
                 );
                 return assert!(taken.is_none() && same_end, "{halt:?}");
             }

@@ -16,9 +16,10 @@ pub enum Class {
     End,
 }
 
+/// A token of FG, or with another kind of class, of TL.
 #[derive(Clone, Copy, Debug)]
-pub struct Token<'a> {
-    pub class: Class,
+pub struct Token<'a, C = Class> {
+    pub class: C,
     pub text: &'a str,
     pub span: Span,
 }

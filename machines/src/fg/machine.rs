@@ -1,24 +1,27 @@
 //! The rules of the FG machine.
 
 use super::{Decls, Op, Program, TypeId};
-use crate::cek::{Machine, Next};
+use crate::cek::{Machine, Next, Redex};
 use crate::code::NodeId;
 use crate::event::{Kind, Sink};
 use crate::heap::Tag;
+use crate::moves::{Moves, Place};
 use crate::names::Name;
 use crate::state::Halt;
 
 /// For each method name, the receivers that declare it, in order, with their bodies.
-pub(super) struct Dispatch(Vec<Box<[(Tag, NodeId)]>>);
+pub(super) struct Dispatch(Vec<Box<[(Tag, Place)]>>);
 
 impl Dispatch {
-    pub(super) fn new(decls: &Decls) -> Self {
-        let row = |name| decls.declarations(name).map(|m| (decls[m].receiver.tag(), decls[m].body)).collect();
+    pub(super) fn new(decls: &Decls, moves: &Moves<Op>) -> Self {
+        let row = |name| {
+            decls.declarations(name).map(|m| (decls[m].receiver.tag(), moves.start(decls[m].body))).collect()
+        };
         Dispatch((0..decls.names.count()).map(Name::at).map(row).collect())
     }
 
     #[inline(always)]
-    fn body(&self, name: Name, receiver: Tag) -> Option<NodeId> {
+    fn body(&self, name: Name, receiver: Tag) -> Option<Place> {
         let row = &self.0[name.index()];
         let from = if row.len() > 8 { row.partition_point(|entry| entry.0 < receiver) } else { 0 };
         row[from..].iter().find(|entry| entry.0 == receiver).map(|entry| entry.1)
@@ -27,13 +30,16 @@ impl Dispatch {
 
 impl Machine<'_, Program> {
     #[inline(always)]
-    pub(super) fn reduce(&mut self, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
-        let current = &self.program.code[node];
-        match current.op {
+    pub(super) fn reduce(
+        &mut self,
+        Redex { node, op, arity }: Redex<Op>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        match op {
             Op::Var(variable) => Ok(Next::Return(self.lookup(node, variable.level, sink))),
-            Op::Struct(ty) => Ok(Next::Return(self.build(node, ty.tag(), current.arity(), sink))),
+            Op::Struct(ty) => Ok(Next::Return(self.build(node, ty.tag(), arity, sink))),
             Op::Field { index, .. } => self.fg_field(node, index as usize, sink),
-            Op::Call(name) => self.fg_call(node, name, current.arity(), sink),
+            Op::Call(name) => self.fg_call(node, name, arity, sink),
             Op::Assert(ty) => self.fg_assert(node, ty, sink),
             Op::Literal(literal) => self.literal(node, literal, sink),
             Op::Let(_) => self.bind(Kind::FgLet, node, sink),
@@ -69,9 +75,7 @@ impl Machine<'_, Program> {
         let body = self.program.dispatch.body(name, self.state.heap.tag(receiver)).ok_or(Halt::Stuck)?;
         self.step(Kind::FgCall, node, receiver, sink)?;
         self.fresh_env();
-        for &value in self.state.kont.last_operands(arity) {
-            self.state.env.values.push(value);
-        }
+        self.state.env.bind(self.state.kont.last_operands(arity));
         self.drop_operands(arity);
         Ok(Next::Body(body))
     }

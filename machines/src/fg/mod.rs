@@ -13,10 +13,11 @@ mod typing;
 pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type, TypeId};
 pub use graphs::{Graph, Vertex};
 
-use crate::cek::{Machine, Next};
+use crate::cek::{Machine, Next, Redex};
 use crate::code::{Binder, Code, Form, NodeId, Operator, Variable};
 use crate::event::Sink;
 use crate::heap::Tag;
+use crate::moves::Moves;
 use crate::names::Name;
 use crate::prim::Prim;
 use crate::state::Halt;
@@ -69,6 +70,7 @@ pub struct Program {
     pub text: String,
     pub decls: Decls,
     pub code: Code<Op>,
+    moves: Moves<Op>,
     pub main: NodeId,
     /// Whether it uses more than the paper's language.
     pub extended: bool,
@@ -119,13 +121,18 @@ impl Language for Program {
         &self.code
     }
 
+    #[inline(always)]
+    fn moves(&self) -> &Moves<Op> {
+        &self.moves
+    }
+
     fn main(&self) -> NodeId {
         self.main
     }
 
     #[inline(always)]
-    fn reduce(machine: &mut Machine<Self>, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
-        machine.reduce(node, sink)
+    fn reduce(machine: &mut Machine<Self>, redex: Redex<Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
+        machine.reduce(redex, sink)
     }
 
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {

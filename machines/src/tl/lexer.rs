@@ -18,12 +18,7 @@ pub enum Class {
     End,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Token<'a> {
-    pub class: Class,
-    pub text: &'a str,
-    pub span: Span,
-}
+pub type Token<'a> = crate::fg::lexer::Token<'a, Class>;
 
 /// The length of the name that `text` starts with, which may start with `#`.
 fn name_length(text: &str) -> usize {

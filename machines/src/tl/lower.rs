@@ -3,12 +3,13 @@
 use hashbrown::HashSet;
 
 use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
-use super::{Clause, Op, Program, Sort, tuple};
+use super::{Clause, Clauses, Op, Program, Sort, tuple};
 use crate::Error;
 use crate::code::{Binder, Code, NodeId, Variable};
 use crate::fg::Decls;
 use crate::heap::Tag;
 use crate::limits::deeper;
+use crate::moves::Moves;
 use crate::names::{Name, Names};
 
 type Lowered<T> = Result<T, Error>;
@@ -40,6 +41,7 @@ pub fn program(syntax: Syntax, decls: &Decls) -> Lowered<Program> {
     let mut program = Program {
         syntax: Syntax::default(),
         code: Code::default(),
+        moves: Moves::default(),
         main: NodeId(0),
         probe: NodeId(0),
         clauses: Vec::new(),
@@ -67,7 +69,7 @@ pub fn program(syntax: Syntax, decls: &Decls) -> Lowered<Program> {
     }
     let (main, probe) = (lowering.expr(syntax.main)?, lowering.probe());
     let program = lowering.program;
-    Ok(Program { syntax, main, probe, ..program })
+    Ok(Program { syntax, main, probe, moves: Moves::new(&program.code), ..program })
 }
 
 impl Lowering<'_> {
@@ -200,7 +202,7 @@ impl Lowering<'_> {
     }
 
     fn add_case(&mut self, scrutinee: NodeId, clauses: &[Clause]) -> NodeId {
-        let op = Op::Case { first_clause: self.program.clauses.len() as u32 };
+        let op = Op::Case(Clauses { first: self.program.clauses.len() as u32, count: clauses.len() as u32 });
         self.program.clauses.extend(clauses);
         self.add(op, &[scrutinee], &clauses.iter().map(|clause| clause.body).collect::<Vec<_>>())
     }

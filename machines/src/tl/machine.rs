@@ -1,7 +1,7 @@
 //! The rules of the TL machine.
 
-use super::{Op, Program, Sort, constructor, scalar};
-use crate::cek::{Machine, Next};
+use super::{Clauses, Op, Program, Sort, constructor, scalar};
+use crate::cek::{Machine, Next, Redex};
 use crate::code::NodeId;
 use crate::event::{Kind, Sink};
 use crate::fg::TypeId;
@@ -12,11 +12,14 @@ use crate::state::Halt;
 
 impl Machine<'_, Program> {
     #[inline(always)]
-    pub(super) fn reduce(&mut self, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
-        let current = &self.program.code[node];
-        match current.op {
+    pub(super) fn reduce(
+        &mut self,
+        Redex { node, op, arity }: Redex<Op>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        match op {
             Op::Var(variable) => Ok(Next::Return(self.lookup(node, variable.level, sink))),
-            Op::Construct(tag) => Ok(Next::Return(self.build(node, tag, current.arity(), sink))),
+            Op::Construct(tag) => Ok(Next::Return(self.build(node, tag, arity, sink))),
             Op::Lambda(_) => {
                 let closure = self.state.heap.alloc(Sort::Closure(node).tag(), self.state.env.current());
                 Ok(Next::Return(self.built(node, closure, sink)))
@@ -31,7 +34,7 @@ impl Machine<'_, Program> {
                 }
             }
             Op::Beta(_) => self.bind(Kind::TlLambda, node, sink),
-            Op::Case { .. } => self.tl_case(node, sink),
+            Op::Case(clauses) => self.tl_case(node, clauses, sink),
             Op::Literal(literal) => self.literal(node, literal, sink),
             Op::Prim(prim) => self.tl_prim(node, prim, sink),
             Op::If => self.choose(Kind::TlIf, node, scalar(&self.state.heap, self.operand(0)), sink),
@@ -51,11 +54,9 @@ impl Machine<'_, Program> {
         self.step(Kind::TlLambda, node, argument, sink)?;
         self.drop_operands(2);
         self.fresh_env();
-        for &captured in self.state.heap.parts(closure) {
-            self.state.env.values.push(captured);
-        }
+        self.state.env.bind(self.state.heap.parts(closure));
         self.state.env.values.push(argument);
-        Ok(Next::Body(self.program.code.branches(lambda)[0].node))
+        Ok(Next::Body(self.program.moves.start(lambda).next()))
     }
 
     /// tl-method: `Y V → Φ(Y) V`.
@@ -71,20 +72,20 @@ impl Machine<'_, Program> {
 
     /// tl-case: on to the clause that matches, with its variables bound. Otherwise tl-panic.
     #[inline(always)]
-    fn tl_case(&mut self, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
-        let scrutinee = self.operand(0);
-        let (tag, arity) = (self.state.heap.tag(scrutinee), self.state.heap.parts(scrutinee).len() as u32);
-        let Some(clause) =
-            self.program.clauses(node).iter().find(|clause| (clause.tag, clause.arity) == (tag, arity))
-        else {
-            return Err(if Sort::of(tag).is_data() { Halt::Panic } else { Halt::Stuck });
+    fn tl_case(&mut self, node: NodeId, clauses: Clauses, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let (scrutinee, clauses) = (self.operand(0), &self.program[clauses]);
+        let (tag, arity) = self.state.heap.shape(scrutinee);
+        let next = match clauses {
+            [first, ..] if (first.tag, first.arity) == (tag, arity) => Next::FirstBranch,
+            _ => match clauses.iter().find(|clause| (clause.tag, clause.arity) == (tag, arity)) {
+                Some(clause) => Next::Branch(clause.body),
+                None => return Err(if Sort::of(tag).is_data() { Halt::Panic } else { Halt::Stuck }),
+            },
         };
         self.step(Kind::TlCase, node, scrutinee, sink)?;
         self.drop_operands(1);
-        for &part in self.state.heap.parts(scrutinee) {
-            self.state.env.values.push(part);
-        }
-        Ok(Next::Branch(clause.body))
+        self.state.env.bind(self.state.heap.parts(scrutinee));
+        Ok(next)
     }
 
     /// `(K V̄) V` is the value `K V̄ V`.

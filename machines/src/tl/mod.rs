@@ -12,11 +12,12 @@ pub mod syntax;
 pub use layout::Printed;
 pub use syntax::Syntax;
 
-use crate::cek::{Machine, Next};
+use crate::cek::{Machine, Next, Redex};
 use crate::code::{Binder, Code, Form, NodeId, Operator, Variable};
 use crate::event::Sink;
 use crate::fg::{Decls, MethodId, TypeId};
 use crate::heap::{Heap, Tag, Value};
+use crate::moves::Moves;
 use crate::names::{Name, Names};
 use crate::prim::Prim;
 use crate::state::Halt;
@@ -109,10 +110,8 @@ pub enum Op {
     App,
     /// `(λX. branch) operand`, which needs no closure.
     Beta(Binder),
-    /// Its clauses are [`Program::clauses`], one for each branch.
-    Case {
-        first_clause: u32,
-    },
+    /// With a clause for each branch.
+    Case(Clauses),
     Literal(u32),
     Prim(Prim),
     If,
@@ -128,6 +127,13 @@ impl Operator for Op {
     }
 }
 
+/// Where the clauses of a `case` are in their program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Clauses {
+    first: u32,
+    count: u32,
+}
+
 /// `K X̄ → body`
 #[derive(Clone, Copy, Debug)]
 pub struct Clause {
@@ -141,6 +147,7 @@ pub struct Clause {
 pub struct Program {
     pub syntax: Syntax,
     pub code: Code<Op>,
+    moves: Moves<Op>,
     pub main: NodeId,
     /// `Y V W`, for the three values of its environment: where a probe starts.
     pub probe: NodeId,
@@ -168,11 +175,9 @@ impl Program {
         lower::program(syntax, decls)
     }
 
-    #[inline(always)]
+    /// The clauses of a node; none unless it is a `case`.
     pub fn clauses(&self, case: NodeId) -> &[Clause] {
-        let node = &self.code[case];
-        let Op::Case { first_clause } = node.op else { return &[] };
-        &self.clauses[first_clause as usize..][..(node.end - node.branches) as usize]
+        if let Op::Case(clauses) = self.code[case].op { &self[clauses] } else { &[] }
     }
 
     /// The lambda that a method is bound to.
@@ -193,6 +198,14 @@ impl Program {
     }
 }
 
+impl std::ops::Index<Clauses> for Program {
+    type Output = [Clause];
+    #[inline(always)]
+    fn index(&self, Clauses { first, count }: Clauses) -> &[Clause] {
+        &self.clauses[first as usize..first as usize + count as usize]
+    }
+}
+
 impl Language for Program {
     type Op = Op;
 
@@ -201,13 +214,18 @@ impl Language for Program {
         &self.code
     }
 
+    #[inline(always)]
+    fn moves(&self) -> &Moves<Op> {
+        &self.moves
+    }
+
     fn main(&self) -> NodeId {
         self.main
     }
 
     #[inline(always)]
-    fn reduce(machine: &mut Machine<Self>, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
-        machine.reduce(node, sink)
+    fn reduce(machine: &mut Machine<Self>, redex: Redex<Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
+        machine.reduce(redex, sink)
     }
 
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
@@ -229,7 +247,7 @@ impl Language for Program {
     fn binds(&self, node: NodeId, at: usize) -> Vec<String> {
         let (first, count) = match (self.code[node].op, at) {
             (Op::Lambda(binder), 0) | (Op::Beta(binder), 1) => (binder, 1),
-            (Op::Case { .. }, 1..) => (self.clauses(node)[at - 1].first, self.clauses(node)[at - 1].arity),
+            (Op::Case(_), 1..) => (self.clauses(node)[at - 1].first, self.clauses(node)[at - 1].arity),
             _ => return Vec::new(),
         };
         (first.0..first.0 + count).map(|binder| self.binder_name(Binder(binder))).collect()

@@ -27,7 +27,7 @@ pub fn node_term<'a>(
                 &[Term::new(arena, Head::Lambda(binder), &children[1..]), children[0]],
             );
         }
-        Op::Case { .. } => {
+        Op::Case(_) => {
             let clauses = program.clauses(node).iter().zip(&children[1..]).map(|(clause, &body)| {
                 Term::new(
                     arena,

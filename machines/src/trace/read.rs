@@ -26,6 +26,8 @@ struct Lines<'a> {
     /// For each machine, lines read but not yet asked for, with their place in the file.
     waiting: [VecDeque<(u64, Line)>; 2],
     digest: String,
+    /// A bad line. It is reported only once the lines before it have been used.
+    fault: Option<Error>,
 }
 
 impl<'a> Reader<'a> {
@@ -41,6 +43,7 @@ impl<'a> Reader<'a> {
                 count: 1,
                 waiting: Default::default(),
                 digest: header.digest(),
+                fault: None,
             })),
             header,
         ))
@@ -53,6 +56,7 @@ impl<'a> Reader<'a> {
     /// Checks that only the last line is left.
     pub fn finish(self) -> Result<(), Error> {
         let mut lines = self.0.into_inner();
+        lines.fault.take().map_or(Ok(()), Err)?;
         let unread = lines.waiting.iter_mut().filter_map(VecDeque::pop_front).min_by_key(|(place, _)| *place);
         let (place, mut last) = unread.map_or_else(|| lines.read(), Ok)?;
         match last.header_digest.take().filter(|_| last == Line::default()) {
@@ -97,6 +101,7 @@ impl Lines<'_> {
         if let Some(waiting) = self.waiting[side as usize].pop_front() {
             return Ok(Some(waiting));
         }
+        self.fault.clone().map_or(Ok(()), Err)?;
         loop {
             let (place, line) = self.read()?;
             let machine = line
@@ -131,6 +136,21 @@ struct Stored<'r, 'a, L> {
 }
 
 impl<L: Language> Stored<'_, '_, L> {
+    fn fill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
+        while self.end.is_none() && events.len() < BATCH {
+            let Some((place, line)) = self.reader.0.borrow_mut().next(self.side, events.is_empty())? else {
+                break;
+            };
+            if line == (Line { end: Some(true), ..Line::of(self.side) }) {
+                self.end = Some(place);
+            } else {
+                self.decode(line, events).map_err(|message| Error::on_line(place, message))?;
+                self.places.resize(events.len(), place);
+            }
+        }
+        Ok(())
+    }
+
     fn decode(&mut self, mut line: Line, events: &mut Vec<Event>) -> Result<(), String> {
         let defines = std::mem::take(&mut line.defines);
         let (Some(kind), Some(node)) = (line.rule.or(line.other), line.node) else {
@@ -175,18 +195,12 @@ impl<L: Language> Tape for Stored<'_, '_, L> {
     fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
         events.clear();
         self.places.clear();
-        while self.end.is_none() && events.len() < BATCH {
-            let Some((place, line)) = self.reader.0.borrow_mut().next(self.side, events.is_empty())? else {
-                break;
-            };
-            if line == (Line { end: Some(true), ..Line::of(self.side) }) {
-                self.end = Some(place);
-            } else {
-                self.decode(line, events).map_err(|message| Error::on_line(place, message))?;
-                self.places.resize(events.len(), place);
-            }
-        }
-        Ok(())
+        let Err(fault) = self.fill(events) else { return Ok(()) };
+        let mut lines = self.reader.0.borrow_mut();
+        lines.waiting[self.side as usize].clear();
+        events.truncate(self.places.len());
+        let fault = lines.fault.insert(fault);
+        if events.is_empty() { Err(fault.clone()) } else { Ok(()) }
     }
 
     fn abandon(&mut self) -> Result<(), Error> {

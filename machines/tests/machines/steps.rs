@@ -43,7 +43,7 @@ fn workloads_take_their_exact_steps() {
 fn a_shared_value_is_shown_cut() {
     let program = parse(&sized("sharing", 60));
     let run = run_main(&program);
-    let Halt::Value(value) = run.halt else { panic!() };
+    let value = run.state.value().unwrap();
     let shown = program.show_value(&run.state.heap, value, 10_000);
     assert!(shown.starts_with("Pair{Pair{") && shown.ends_with('…'));
     assert_eq!(shown.chars().count(), 10_001);
@@ -66,7 +66,7 @@ fn garbage_does_not_count_towards_the_memory_limit() {
         let target = translate(&parse(&text)).unwrap().target;
         run(&target, &target.entry(), budget).halt
     });
-    assert!(matches!(garbage, Halt::Value(_)));
+    assert_eq!(garbage, Halt::Value);
     assert_eq!(live, Halt::Memory);
 }
 

@@ -15,6 +15,7 @@ use super::parser::unsupported;
 use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed, machine};
 use crate::code::{Binder, Code, NodeId};
 use crate::limits::{FG_NODES, within};
+use crate::moves::Moves;
 use crate::names::Name;
 use crate::prim::Literal;
 use crate::{Error, Span};
@@ -70,8 +71,20 @@ pub fn program(text: &str, file: &File, assertions: Assertions) -> Checked<Progr
     typer.define_formatters()?;
     let Typer { mut decls, code, typed, binders, extended, echoes, .. } = typer;
     decls.finish(extended);
-    let dispatch = machine::Dispatch::new(&decls);
-    Ok(Program { text: text.to_owned(), decls, code, main, extended, echoes, typed, binders, dispatch })
+    let moves = Moves::new(&code);
+    let dispatch = machine::Dispatch::new(&decls, &moves);
+    Ok(Program {
+        text: text.to_owned(),
+        decls,
+        code,
+        moves,
+        main,
+        extended,
+        echoes,
+        typed,
+        binders,
+        dispatch,
+    })
 }
 
 impl Typer {

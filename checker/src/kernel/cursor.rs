@@ -1,0 +1,94 @@
+//! A position on a tape, where each event must be the one that is due.
+
+use featherstep_machines::Error;
+use featherstep_machines::event::{Event, Kind};
+use featherstep_machines::heap::{Heap, Value};
+use featherstep_machines::state::Halt;
+use featherstep_machines::trace::{Forecast, Request, Tape};
+
+use super::replay::Stop;
+
+pub struct Cursor<'a> {
+    pub tape: &'a mut dyn Tape,
+    /// Why the latest [`Stop::Invalid`] was given.
+    pub error: Option<Error>,
+    events: Vec<Event>,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(tape: &'a mut dyn Tape) -> Self {
+        Cursor { tape, error: None, events: Vec::new(), at: 0 }
+    }
+
+    pub fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
+        self.events.clear();
+        self.at = 0;
+        self.tape.start(request)
+    }
+
+    fn peek(&mut self) -> Result<Option<Event>, Error> {
+        if self.at == self.events.len() {
+            self.at = 0;
+            self.tape.refill(&mut self.events)?;
+        }
+        Ok(self.events.get(self.at).copied())
+    }
+
+    /// The next event must be `due`.
+    #[inline(always)]
+    pub fn event(&mut self, due: Event) -> Result<(), Stop> {
+        if self.events.get(self.at) != Some(&due) {
+            self.event_in_next_batch(due)?;
+        }
+        self.at += 1;
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn event_in_next_batch(&mut self, due: Event) -> Result<(), Stop> {
+        let error = match self.peek() {
+            Ok(Some(found)) if found == due => return Ok(()),
+            Ok(Some(found)) if found.kind() == Kind::Abandon => return Err(Halt::Memory.into()),
+            Ok(found) => {
+                let found = found.map_or("nothing".into(), |found| format!("{found:?}"));
+                self.tape.blame(self.at, format!("the rules require {due:?}, but the trace has {found}"))
+            }
+            Err(error) => error,
+        };
+        self.error = Some(error);
+        Err(Stop::Invalid)
+    }
+
+    /// The transition just read must go on to define `value`. A batch never ends between the two.
+    #[inline(always)]
+    pub fn definition(&mut self, heap: &Heap, value: Value) -> Result<(), Stop> {
+        let (mut at, mut agrees) = (self.at, true);
+        Event::definition(heap, value, |due| {
+            agrees &= self.events.get(at) == Some(&due);
+            at += 1;
+        });
+        if !agrees {
+            return Err(self.wrong_definition(heap.id(value)));
+        }
+        self.at = at;
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn wrong_definition(&mut self, id: u32) -> Stop {
+        self.error =
+            Some(self.tape.blame(self.at - 1, format!("value {id} is not defined as the rules require")));
+        Stop::Invalid
+    }
+
+    /// The run must have no further event.
+    pub fn end(&mut self) -> Result<(), Error> {
+        let extra = self.peek()?;
+        extra.map_or(Ok(()), |extra| {
+            Err(self.tape.blame(self.at, format!("the run is over, but the trace has {extra:?}")))
+        })
+    }
+}

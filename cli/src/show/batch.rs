@@ -1,0 +1,72 @@
+//! The closing summary of a batch.
+
+use std::path::Path;
+
+use featherstep_checker::Verdict;
+use featherstep_machines::text::printable;
+use featherstep_reports::statistics::Group;
+use featherstep_reports::{Comparison, Written, counted, grouped};
+
+use super::columns;
+
+pub fn batch(written: &Written, out: &Path) -> String {
+    const LISTED: usize = 20;
+    let rows = &written.rows;
+    let unexpected: Vec<_> = rows.iter().filter(|row| row.surprise.is_some()).collect();
+    let listed: Vec<_> = unexpected
+        .iter()
+        .take(LISTED)
+        .map(|row| row![row.verdict.name(), printable(&row.program), printable(&row.note)])
+        .collect();
+    let verdicts = Verdict::ALL
+        .map(|verdict| (rows.iter().filter(|row| row.verdict == verdict).count() as u64, verdict.name()));
+    let verdicts: Vec<_> = verdicts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, name)| format!("{} {name}", grouped(*count)))
+        .collect();
+    let mut text = format!(
+        "{}: {}; {} unexpected\n{}",
+        counted(rows.len() as u64, "program"),
+        verdicts.join(", "),
+        unexpected.len(),
+        columns(&listed, &[])
+    );
+    if unexpected.len() > LISTED {
+        text += &format!("  and {} more in summary.csv\n", unexpected.len() - LISTED);
+    }
+    let all = Group::of("all", "all", rows);
+    if let Some(spread) = all.spread {
+        text += &format!(
+            "TL steps per FG step: {:.2} to {:.2}, median {:.2}, over {} ({} with zero steps and {} unfinished left out)\n",
+            spread.minimum,
+            spread.maximum,
+            spread.median,
+            counted(all.with_ratio as u64, "program"),
+            all.zero_step,
+            all.unfinished
+        );
+    }
+    for comparison in Comparison::all(rows) {
+        let (other, base, programs) = (
+            printable(comparison.other),
+            printable(comparison.base),
+            counted(comparison.pairs.len() as u64, "program"),
+        );
+        text += &comparison
+            .mean()
+            .map(|mean| {
+                format!(
+                    "{other} takes {mean:.3} times the TL steps of {base} (geometric mean over {programs})\n"
+                )
+            })
+            .unwrap_or_default();
+    }
+    if written.cut > 0 {
+        text += &format!(
+            "witnesses.csv is cut for {}; batch --witnesses all lists every witness\n",
+            counted(written.cut as u64, "program")
+        );
+    }
+    text + &format!("report: {}\n", out.join("index.html").display())
+}

@@ -1,0 +1,43 @@
+//! Results as text for a person.
+
+use featherstep_corpus::FAULTS;
+
+/// Rows with their columns lined up, indented by two. Columns listed in `right` are numbers.
+fn columns(rows: &[Vec<String>], right: &[usize]) -> String {
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(200)
+    };
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let cell = |(at, (cell, &width)): (usize, (&String, &usize))| {
+        if right.contains(&at) { format!("  {cell:>width$}") } else { format!("  {cell:<width$}") }
+    };
+    rows.iter()
+        .map(|row| {
+            row.iter().zip(&widths).enumerate().map(cell).collect::<String>().trim_end().to_owned() + "\n"
+        })
+        .collect()
+}
+
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+
+mod batch;
+mod program;
+mod search;
+
+pub use batch::batch;
+pub use program::{check, run};
+pub use search::search;
+
+pub fn faults() -> String {
+    columns(
+        &FAULTS.iter().map(|fault| row![fault.name, fault.rule(), fault.description]).collect::<Vec<_>>(),
+        &[],
+    )
+}

@@ -1,0 +1,158 @@
+//! The run or the check of one program.
+
+use featherstep_checker::{Counterexample, LemmaResult, MachineReport, Report, Status};
+use featherstep_machines::Outcome;
+use featherstep_machines::text::{cut, printable};
+use featherstep_reports::{counted, coverage, grouped, meaning};
+
+use super::columns;
+use crate::terminal::lines;
+
+fn effort(run: &MachineReport) -> String {
+    format!("{}, {}", counted(run.steps.0, "step"), counted(run.transitions.0, "transition"))
+}
+
+fn certificate(side: &str, run: &MachineReport) -> String {
+    let Some(found) = &run.certificate else { return String::new() };
+    let rows = [
+        row![format!("after {} it enters", counted(found.entered.0, "step")), found.pattern],
+        row![format!("which in {} becomes", counted(found.lap.0, "step")), found.reaches],
+    ];
+    format!("\n{side}certificate of divergence: {}\n{}", found.kind, columns(&rows, &[]))
+}
+
+pub fn run(report: &MachineReport, output: &str) -> String {
+    let printed = lines(output) + if output.is_empty() || output.ends_with('\n') { "" } else { "\n" };
+    let result = match &report.value {
+        Some(value) => format!(": {value}"),
+        None if report.out_of_memory => ": the memory limit was reached".into(),
+        None => String::new(),
+    };
+    format!(
+        "{printed}{} after {}{result}\n{}",
+        report.outcome.name(),
+        effort(report),
+        certificate("", report)
+    )
+}
+
+pub(super) fn counterexample(shown: &Counterexample) -> String {
+    let mut rows = vec![row!["rule", shown.rule], row!["at", shown.path]];
+    for probe in &shown.probes {
+        rows.push(row!["probe", format!("{} against {}", probe.method, probe.entry)]);
+        rows.push(row![
+            "",
+            format!("receiver {}, arguments ({})", probe.receiver, probe.arguments.join(", "))
+        ]);
+        rows.extend((probe.path != "result").then(|| row!["at", probe.path]));
+    }
+    rows.extend([
+        row!["FG", cut(&shown.fg, 1000)],
+        row!["TL", cut(&shown.tl, 1000)],
+        row!["why", shown.reason],
+    ]);
+    rows.retain(|row| !row[1].is_empty());
+    format!("\ncounterexample to {}\n{}", shown.lemma.id(), columns(&rows, &[]))
+}
+
+fn witnesses(report: &Report, limit: usize) -> String {
+    let mut rows = vec![row!["rule", "at", "type", "k", "k'", "k-k'", "TL", "slack", "expression"]];
+    for (w, depth) in report.witness_tree.iter().zip(report.depths()).take(limit) {
+        let remarks = [
+            (w.outcome != Outcome::Value).then(|| w.outcome.name()),
+            (w.status != Status::Holds).then(|| w.status.name()),
+        ];
+        let remarks: String = remarks.into_iter().flatten().map(|remark| format!("  [{remark}]")).collect();
+        let (rule, place) = ("  ".repeat(depth.min(16)) + &w.rule, format!("{}:{}", w.line, w.column));
+        let slack = w.slack.map(|slack| slack.to_string()).unwrap_or_default();
+        rows.push(row![
+            rule,
+            place,
+            cut(&w.ty, 24),
+            w.k,
+            w.k_prime,
+            w.residual,
+            w.tl_steps,
+            slack,
+            printable(&cut(&w.source, 40)) + &remarks
+        ]);
+    }
+    let rest = report.witnesses.saturating_sub(rows.len() as u64 - 1);
+    let more = if rest > 0 {
+        format!("  and {} more; --witnesses N lists more\n", grouped(rest))
+    } else {
+        String::new()
+    };
+    format!(
+        "\n{}\n{}{more}",
+        counted(report.witnesses, "witness"),
+        if rows.len() > 1 { columns(&rows, &[3, 4, 5, 6, 7]) } else { String::new() }
+    )
+}
+
+pub fn check(report: &Report, limit: usize) -> String {
+    let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
+    let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
+    rows.extend(
+        [("FG", &report.fg), ("TL", &report.tl)]
+            .map(|(side, run)| row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]),
+    );
+    rows.extend((!report.output.is_empty()).then(|| row!["output", printable(&cut(&report.output, 200))]));
+    let indices = [
+        ("k", Some(report.k.0)),
+        ("k'", report.k_prime.map(|k| k.0)),
+        ("refuted_from", report.refuted_from.map(|k| k.0)),
+        ("aplas_from", report.aplas_from.map(|k| k.0)),
+    ];
+    rows.push(row![
+        "indices",
+        indices
+            .into_iter()
+            .filter_map(|(name, index)| Some(format!("{name} = {}", index?)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    ]);
+    rows.extend(
+        report.bound.map(|bound| row!["bound", format!("TL steps ≤ {} · FG steps + {}", bound.a, bound.b)]),
+    );
+    rows.push(row!["methods", coverage(report)]);
+    let gap = report.first_gap.as_ref().map(|gap| {
+        let heading = format!(
+            "{} under --rules {}, the first at {}:{}",
+            counted(report.proof_gaps, "proof gap"),
+            report.rules.name(),
+            gap.line,
+            gap.column
+        );
+        format!(
+            "\n{heading}\n{}\n",
+            textwrap::fill(
+                &printable(&gap.explanation),
+                textwrap::Options::new(96).initial_indent("  ").subsequent_indent("  ")
+            )
+        )
+    });
+    let lemma = |l: &LemmaResult| {
+        row![
+            l.id.id(),
+            l.id.statement(),
+            l.status.name(),
+            grouped(l.instances),
+            printable(l.failure.as_deref().unwrap_or_default())
+        ]
+    };
+    [
+        format!("{}: {}\n", report.verdict.name(), meaning(report)),
+        columns(&rows, &[]),
+        report.counterexample.as_ref().map(counterexample).unwrap_or_default(),
+        certificate("FG ", &report.fg),
+        certificate("TL ", &report.tl),
+        gap.unwrap_or_default(),
+        witnesses(report, limit),
+        format!(
+            "\nlemmas, with their instances\n{}",
+            columns(&report.lemmas.iter().map(lemma).collect::<Vec<_>>(), &[3])
+        ),
+    ]
+    .concat()
+}

@@ -1,0 +1,93 @@
+//! The result of a search.
+
+use std::path::Path;
+
+use featherstep_corpus::search::{Programs, Summary, Tally, Translator};
+use featherstep_machines::derivation::Rule;
+use featherstep_machines::text::printable;
+use featherstep_reports::{counted, grouped};
+
+use super::columns;
+use super::program::counterexample;
+use crate::terminal::lines;
+
+fn distribution(tally: &Tally) -> String {
+    let share = |count: u64| format!("{:.1}%", 100.0 * count as f64 / tally.programs.max(1) as f64);
+    let mut kinds: Vec<_> = tally.outcomes.iter().map(|(outcome, &count)| (outcome.name(), count)).collect();
+    kinds.extend([
+        ("ten steps or more", tally.ten_steps_or_more),
+        ("permute a dictionary", tally.permuting),
+        ("narrow a dictionary", tally.narrowing),
+    ]);
+    let kinds: Vec<_> = kinds
+        .into_iter()
+        .map(|(name, count)| {
+            row![
+                if name == "panic" { "panic (a failing assertion)" } else { name },
+                grouped(count),
+                share(count)
+            ]
+        })
+        .collect();
+    let mut rules = vec![row![
+        "programs in which the rule is",
+        "used",
+        if tally.evaluating.is_empty() { "" } else { "evaluated by main" }
+    ]];
+    rules.extend(Rule::ALL[..Rule::CORE].iter().map(|rule| {
+        row![
+            rule.name(),
+            share(tally.using.get(rule).copied().unwrap_or(0)),
+            tally.evaluating.get(rule).map(|&count| share(count)).unwrap_or_default()
+        ]
+    }));
+    format!("\n{}\n{}", columns(&kinds, &[1, 2]), columns(&rules, &[1, 2]))
+}
+
+pub fn search(summary: &Summary, out: &Path) -> String {
+    let tally = &summary.tally;
+    let programs = match summary.job.programs {
+        Programs::Generated { seed, .. } => format!("from seed {seed}"),
+        Programs::Exhaustive { size } => format!("of size at most {size}"),
+    };
+    let translator = match &summary.job.translator {
+        Translator::Paper => "the paper's translation".into(),
+        Translator::Fault(name) => format!("the fault {}", printable(name)),
+        Translator::Command { command, .. } => format!("`{}`", printable(command)),
+    };
+    let untranslated = if tally.untranslated > 0 {
+        format!(", {} not translated", grouped(tally.untranslated))
+    } else {
+        String::new()
+    };
+    let [holds, refuted, undecided] = [tally.holds, tally.refuted, tally.undecided].map(grouped);
+    let mut text = format!("{} {programs} against {translator}\n", counted(tally.programs, "program"));
+    text += &format!("  {holds} hold, {refuted} refuted, {undecided} undecided{untranslated}\n");
+    text += &format!(
+        "  {}, {}\n{}",
+        counted(tally.witnesses, "witness"),
+        counted(tally.probes, "probe"),
+        distribution(tally)
+    );
+    for finding in &summary.findings {
+        let stem = out.join(finding.stem()).display().to_string();
+        text += &format!(
+            "\nprogram {}: {}; shrunk from {} lines to {}\n\n",
+            finding.number,
+            finding.failure.description(),
+            finding.original_lines,
+            finding.lines
+        );
+        text += &textwrap::indent(&lines(&finding.source), "  ");
+        let shown = finding.report.as_ref().and_then(|report| report.counterexample.as_ref());
+        text += &shown.map_or_else(|| format!("\n{}\n", lines(&finding.reason)), counterexample);
+        text += &format!("\nto see it again: {}\n", summary.command(finding, &stem));
+    }
+    for (shards, state) in [(&summary.missing, "missing"), (&summary.unfinished, "unfinished")] {
+        let names: Vec<_> = shards.iter().map(|shard| format!("{}/{}", shard.index, shard.count)).collect();
+        if !names.is_empty() {
+            text += &format!("\nincomplete: {state} shards {}\n", names.join(", "));
+        }
+    }
+    text
+}
