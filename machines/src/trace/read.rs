@@ -26,7 +26,7 @@ struct Lines<'a> {
     /// For each machine, lines read but not yet asked for, with their place in the file.
     waiting: [VecDeque<(u64, Line)>; 2],
     digest: String,
-    /// A bad line. It is reported only once the lines before it have been used.
+    /// A line that could not be read. Neither machine gets past it.
     fault: Option<Error>,
 }
 
@@ -50,7 +50,16 @@ impl<'a> Reader<'a> {
     }
 
     pub fn tape<'r, L: Language>(&'r self, side: Side, program: &'r L) -> impl Tape + use<'r, 'a, L> {
-        Stored { reader: self, side, program, places: Vec::new(), start: 0, end: None, next_id: 0 }
+        Stored {
+            reader: self,
+            side,
+            program,
+            places: Vec::new(),
+            start: 0,
+            end: None,
+            fault: None,
+            next_id: 0,
+        }
     }
 
     /// Checks that only the last line is left.
@@ -101,7 +110,11 @@ impl Lines<'_> {
         if let Some(waiting) = self.waiting[side as usize].pop_front() {
             return Ok(Some(waiting));
         }
-        self.fault.clone().map_or(Ok(()), Err)?;
+        let next = self.fault.clone().map_or_else(|| self.read_until(side, needed), Err);
+        next.inspect_err(|fault| self.fault = Some(fault.clone()))
+    }
+
+    fn read_until(&mut self, side: Side, needed: bool) -> Result<Option<(u64, Line)>, Error> {
         loop {
             let (place, line) = self.read()?;
             let machine = line
@@ -132,6 +145,7 @@ struct Stored<'r, 'a, L> {
     places: Vec<u64>,
     start: u64,
     end: Option<u64>,
+    fault: Option<Error>,
     next_id: u32,
 }
 
@@ -195,12 +209,10 @@ impl<L: Language> Tape for Stored<'_, '_, L> {
     fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
         events.clear();
         self.places.clear();
-        let Err(fault) = self.fill(events) else { return Ok(()) };
-        let mut lines = self.reader.0.borrow_mut();
-        lines.waiting[self.side as usize].clear();
+        // A bad line is reported only once the lines before it have been replayed.
+        self.fault = self.fault.take().or_else(|| self.fill(events).err());
         events.truncate(self.places.len());
-        let fault = lines.fault.insert(fault);
-        if events.is_empty() { Err(fault.clone()) } else { Ok(()) }
+        self.fault.clone().filter(|_| events.is_empty()).map_or(Ok(()), Err)
     }
 
     fn abandon(&mut self) -> Result<(), Error> {
