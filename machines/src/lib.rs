@@ -17,6 +17,7 @@
 //! ```
 
 pub mod cek;
+mod clipped;
 pub mod code;
 pub mod cost;
 mod count;

@@ -1,11 +1,11 @@
 //! What a program has printed, cut with `…` past the limit.
 
+use crate::clipped::Clipped;
 use crate::fg::{Program, TypeId};
 use crate::heap::{Heap, Value};
 use crate::limits::OUTPUT_CHARS;
 use crate::prim::Literal;
 use crate::state::State;
-use crate::term::Clipped;
 use crate::tl::Sort;
 
 /// Finds the type of the FG value that a value stands for, and the value that holds its parts.

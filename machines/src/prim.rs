@@ -25,9 +25,11 @@ impl Literal {
             Literal::Int(n) => alloc(Tag::INT, &[Value(*n as u32), Value((n >> 32) as u32)]),
             Literal::Bool(b) => alloc(Tag::BOOL, &[Value(*b as u32)]),
             Literal::Str(bytes) => {
-                let word = |chunk: &[u8]| Value(chunk.iter().rev().fold(0, |word, &b| word << 8 | b as u32));
-                let words: Vec<_> =
-                    [Value::at(bytes.len())].into_iter().chain(bytes.chunks(4).map(word)).collect();
+                let (whole, rest) = bytes.as_chunks();
+                let last =
+                    (!rest.is_empty()).then(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
+                let packed = whole.iter().copied().chain(last).map(|word| Value(u32::from_le_bytes(word)));
+                let words: Vec<_> = [Value::at(bytes.len())].into_iter().chain(packed).collect();
                 alloc(Tag::STRING, &words)
             }
         }
@@ -36,12 +38,23 @@ impl Literal {
     /// The scalar at `value`, if it is one.
     #[inline]
     pub fn load(heap: &Heap, value: Value) -> Option<Literal> {
+        Literal::load_start(heap, value, usize::MAX)
+    }
+
+    /// The same, with only the first `bytes` of a string.
+    #[inline]
+    pub fn load_start(heap: &Heap, value: Value, bytes: usize) -> Option<Literal> {
         match (heap.tag(value), heap.parts(value)) {
             (Tag::INT, [low, high]) => Some(Literal::Int((high.0 as i64) << 32 | low.0 as i64)),
             (Tag::BOOL, [b]) => Some(Literal::Bool(b.0 != 0)),
-            (Tag::STRING, [length, words @ ..]) => Some(Literal::Str(
-                words.iter().flat_map(|w| w.0.to_le_bytes()).take(length.index()).collect(),
-            )),
+            (Tag::STRING, [length, words @ ..]) => {
+                let length = length.index().min(bytes);
+                let words: Vec<_> =
+                    words.iter().take(length.div_ceil(4)).map(|word| word.0.to_le_bytes()).collect();
+                let mut text = words.into_flattened();
+                text.truncate(length);
+                Some(Literal::Str(text))
+            }
             _ => None,
         }
     }

@@ -19,7 +19,7 @@ const ESCAPES: [(char, u8); 9] = [
 /// Go's `strconv.Quote`.
 pub fn quote(bytes: &[u8], out: &mut impl Write) -> std::fmt::Result {
     let printable = |c: char| {
-        c == ' '
+        matches!(c, ' '..='~')
             || !matches!(
                 c.general_category_group(),
                 GeneralCategoryGroup::Separator | GeneralCategoryGroup::Other

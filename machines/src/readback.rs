@@ -34,11 +34,13 @@ pub struct Reader<'a, 'h, L> {
     arena: &'a Arena,
     heap: &'h Heap,
     read: HashMap<Value, &'a Term<'a>>,
+    /// How much of a string is read.
+    string_bytes: usize,
 }
 
 impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
     pub fn new(program: &'h L, arena: &'a Arena, heap: &'h Heap) -> Self {
-        Reader { program, arena, heap, read: HashMap::new() }
+        Reader { program, arena, heap, read: HashMap::new(), string_bytes: usize::MAX }
     }
 
     pub fn value(&mut self, value: Value) -> &'a Term<'a> {
@@ -47,6 +49,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
 
     /// Enough of a value to print its first `characters`, with holes for the rest.
     pub fn prefix(mut self, value: Value, characters: usize) -> &'a Term<'a> {
+        self.string_bytes = characters.saturating_mul(4);
         self.within(value, &mut characters.saturating_mul(2))
     }
 
@@ -59,7 +62,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
             return Term::new(self.arena, Head::Hole, &[]);
         }
         *budget -= 1;
-        let term = match Literal::load(heap, value) {
+        let term = match Literal::load_start(heap, value, self.string_bytes) {
             Some(literal) => Term::scalar(self.arena, &literal),
             None => {
                 let parts: Vec<_> =

@@ -14,7 +14,7 @@ use featherstep_machines::heap::{Heap, Value};
 use featherstep_machines::pool::Snapshot;
 use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::trace::{Request, Settings};
-use featherstep_machines::{Entry, Error, Language, Outcome, Steps};
+use featherstep_machines::{Budget, Entry, Error, Language, Outcome, Steps};
 use hashbrown::HashMap;
 
 use crate::kernel::ending::Ending;
@@ -208,16 +208,23 @@ impl<'a> Prober<'a> {
         };
         self.claims[claim].tried = true;
         let samples = if self.sample.is_none() { Sample::STATES } else { 0 };
-        let start = Entry { node: decls[method].body, env: fg_env };
-        self.fg
-            .start(&Request { entry: &start, budget: self.settings.budget(fuel), forecast: true }, samples)?;
+        // In proportion to the fuel, or a string that doubles would make every probe slow.
+        let memory = |fuel: Steps| {
+            (fuel.0 as usize).saturating_add(size).saturating_mul(256).min(self.settings.machine_memory())
+        };
+        let (fg_memory, start) = (memory(fuel), Entry { node: decls[method].body, env: fg_env });
+        self.fg.start(
+            &Request { entry: &start, budget: Budget { fuel, memory: fg_memory }, forecast: true },
+            samples,
+        )?;
         let fg = self.fg.finish()?;
         if fg.outcome == Outcome::OutOfFuel {
             self.coverage.probes_out_of_fuel += 1;
             return Ok(false);
         }
         let (steps, start) = (self.fg.state.steps, Entry { node: self.subject.target.probe, env: tl_env });
-        let budget = self.settings.budget(self.bound.generous().at(steps + self.settings.probe_fuel));
+        let fuel = self.bound.generous().at(steps + self.settings.probe_fuel);
+        let budget = Budget { fuel, memory: memory(fuel).max(fg_memory) };
         self.tl.start(&Request { entry: &start, budget, forecast: true }, samples)?;
         let endings = [fg, self.tl.finish()?];
         let Comparison { data, entries, .. } =

@@ -1,9 +1,10 @@
 //! FG terms and values as text.
 
 use super::Program;
+use crate::clipped::Clipped;
 use crate::limits::deeper;
 use crate::prim::Prim;
-use crate::term::{Clipped, Head, Term};
+use crate::term::{Head, Term};
 
 pub fn term(program: &Program, term: &Term, limit: usize) -> String {
     let mut out = Clipped::new(limit);

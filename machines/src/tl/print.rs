@@ -2,10 +2,11 @@
 
 use super::{Program, Sort};
 use crate::Language;
+use crate::clipped::Clipped;
 use crate::code::Binder;
 use crate::heap::Tag;
 use crate::limits::deeper;
-use crate::term::{Clipped, Head, Term};
+use crate::term::{Head, Term};
 
 pub fn term(program: &Program, term: &Term, limit: usize) -> String {
     let mut out = Clipped::new(limit);

@@ -1,4 +1,4 @@
-use featherstep_machines::translate;
+use featherstep_machines::{Language, translate};
 
 use crate::{parse, run_main};
 
@@ -59,6 +59,18 @@ fn keyed_fields_are_evaluated_as_written() {
     };
     assert_eq!(crate::both(&text("b: div(0), a: loop()")).0.name(), "panic");
     assert_eq!(crate::both(&text("b: loop(), a: div(0)")).0.name(), "diverge");
+}
+
+#[test]
+fn a_long_string_is_shown_cut() {
+    for letter in ["a", "😀"] {
+        let program = parse(&format!("func main() {{ _ = \"{}\" }}", letter.repeat(99)));
+        let state = run_main(&program).state;
+        assert_eq!(
+            program.show_value(&state.heap, state.value().unwrap(), 5),
+            format!("\"{}…", letter.repeat(4))
+        );
+    }
 }
 
 #[test]
