@@ -120,8 +120,9 @@ def throughput(folder: Path, rounds: int) -> None:
         one, two = medians(commands, rounds).values()
         print(f"| {name}, two jobs against one | {one.seconds / two.seconds:.2f} times as fast | 1.7 |")
         if name == "search":
-                        for jobs, rate, target in [("two jobs", count / two.seconds, 300), ("one job", count / one.seconds, "")]:
-                print(f"| search with {jobs}, against `go run` | {rate:.0f}/s, {rate / go_rate:.0f} times | {target} |")
+            for jobs, rate, target in [("two jobs", count / two.seconds, "300"), ("one job", count / one.seconds, "")]:
+                figures = f"{rate:.0f} programs/s, {rate / go_rate:.0f} times"
+                print(f"| search with {jobs}, against `go run` | {figures} | {target} |")
 
 
 def main() -> int:
