@@ -206,7 +206,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         let (fg_size, tl_size) = (self.fg.state.env.current().len(), self.tl.state.env.current().len());
         let Some(method) = self.body_of[node.index()].map(|method| &decls[method]) else {
             let bound = self.ledger.last_operand_type();
-            return if tl_size == 0 {
+            return if fg_size.min(tl_size) == 0 {
                 Err(self.astray())
             } else {
                 self.variable(bound, fg_size - 1, tl_size - 1)

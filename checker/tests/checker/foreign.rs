@@ -176,6 +176,17 @@ fn a_probe_out_of_fuel_is_counted_and_decides_nothing() {
 }
 
 #[test]
+fn a_probe_that_outgrows_its_memory_decides_nothing_either() {
+    let text =
+        "func grow(s string) string { if s == \"\" { return s }; return grow(s + s) }; func main() { _ = 1 }";
+    let report = against(text, &edited(text, &[]), &Options::default());
+    assert_eq!(
+        (report.verdict, report.coverage.probes, report.coverage.probes_out_of_fuel),
+        (Verdict::Holds, 1, 1)
+    );
+}
+
+#[test]
 fn a_target_that_runs_out_of_fuel_is_undecided() {
     let target = r"let up@T = \n. #if(#lt(n, #int 0), n, up@T (#add(n, #int 1))); in up@T (#int 0)";
     let report =

@@ -98,6 +98,15 @@ fn any_changed_judgement_fails_lemma_3() {
 }
 
 #[test]
+fn a_derivation_that_takes_a_branch_for_a_binding_is_refuted() {
+    let source = parse("func main() { _ = true && false }");
+    let mut translation = translate(&source).unwrap();
+    translation.derivation.judgements.last_mut().unwrap().rule = Rule::TdLet;
+    let report = check(Subject::translated(&source, &translation), &Options::default()).unwrap();
+    assert_eq!(refuted(&report.lemmas), ["lemma-1", "lemma-3"]);
+}
+
+#[test]
 fn extra_steps_fail_the_cost_table_and_the_bound() {
     let slower = |rule| {
         forged("A{}", &[("in K_A ()", r"in (\x. x) (K_A ())")], |derivation, target| {

@@ -163,6 +163,17 @@ fn a_trace_survives_a_windows_editor() {
 }
 
 #[test]
+fn a_header_out_of_range_is_rejected() {
+    let sample = file("checker/tests/fixtures/v1-diverging.jsonl");
+    for (from, to, why) in
+        [("\"probes\":2", "\"probes\":4000000000", "at most"), ("\"term\":", "\"term\":9000", "do not have")]
+    {
+        let error = verified(sample.replacen(from, to, 1)).unwrap_err();
+        assert!(error.line == Some(1) && error.message.contains(why), "{error}");
+    }
+}
+
+#[test]
 fn traces_of_version_1_still_verify() {
     for (name, verdict, steps) in
         [("extended", Verdict::Holds, 6), ("diverging", Verdict::Holds, 2), ("foreign", Verdict::Refuted, 0)]

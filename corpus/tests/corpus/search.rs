@@ -109,6 +109,17 @@ fn a_killed_shard_resumes_where_it_was() {
     assert!(merge(&[folder.path().to_owned()]).unwrap_err().message.contains("another search"));
 }
 
+#[test]
+fn a_shard_does_not_run_twice_at_once() {
+    let (job, folder) = (job(1, Translator::Paper), tempfile::tempdir().unwrap());
+    let again = |_| {
+        assert!(
+            job.run(Shard::WHOLE, folder.path(), &|_| ()).unwrap_err().message.contains("running already")
+        )
+    };
+    job.run(Shard::WHOLE, folder.path(), &again).unwrap();
+}
+
 #[cfg(unix)]
 #[test]
 fn a_translator_that_fails_is_reported_as_that() {

@@ -1,6 +1,7 @@
 use std::io::Read;
 
 use featherstep_machines::Outcome::Value;
+use featherstep_machines::json_lines::JsonLines;
 use featherstep_machines::limits::{FG_NESTING, TL_NESTING};
 use featherstep_machines::{fg, text, tl, translate};
 
@@ -21,6 +22,12 @@ fn deep_programs_run_on_an_ordinary_stack() {
     let source = parse(&nested("Box{", "A{}", "}.item.(Any)", 10_000));
     let printed = translate(&source).unwrap().target.syntax.print().text;
     assert_eq!(run_main(&tl::Program::parse(&printed, &source.decls).unwrap()).steps.0, 1 + 7 * 10_000);
+}
+
+#[test]
+fn an_endless_line_is_refused() {
+    let mut lines = JsonLines::new(std::io::repeat(b'['), 1 << 20);
+    assert_eq!(lines.advance().unwrap_err().message, "line 1: the line exceeds the limit of 1 MiB");
 }
 
 #[test]

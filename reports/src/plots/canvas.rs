@@ -122,11 +122,9 @@ impl Axis {
     /// From just below 1 to past `most`.
     pub fn logarithmic(most: f64) -> Axis {
         let end = (most * 1.6).max(12.0);
-        Axis {
-            range: 0.7..end,
-            logarithmic: true,
-            ticks: (0..=end.log10() as i32).map(|power| 10f64.powi(power)).collect(),
-        }
+        let factors: &[f64] = if end < 1000.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let ticks = (0..20).flat_map(|power| factors.iter().map(move |factor| factor * 10f64.powi(power)));
+        Axis { range: 0.7..end, logarithmic: true, ticks: ticks.filter(|&tick| tick <= end).collect() }
     }
 }
 
