@@ -17,6 +17,7 @@ pub struct Redex<O> {
 }
 
 /// Where a rule sends the machine.
+#[repr(align(32))] // Too wide to be packed into a register, so each rule jumps straight to its arm.
 pub enum Next {
     Return(Value),
     /// Into a branch, in the current environment.

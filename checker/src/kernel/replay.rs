@@ -27,6 +27,7 @@ impl From<Halt> for Stop {
 }
 
 /// What a rule leaves to do.
+#[repr(align(32))] // Too wide to be packed into a register, so each rule jumps straight to its arm.
 pub enum Reduct {
     Value(Value),
     /// A branch or a body.
