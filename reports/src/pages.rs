@@ -70,7 +70,8 @@ pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) ->
                 run.extended,
                 run.fg_steps,
                 run.tl_steps,
-                run.ratio.map(|ratio| (ratio * 100.0).round() / 100.0),
+                // Rounded by the formatter, so that ties go as in every other table.
+                run.ratio.and_then(|ratio| format!("{ratio:.2}").parse::<f64>().ok()),
                 run.k,
                 run.witnesses,
                 lemmas,

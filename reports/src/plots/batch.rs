@@ -60,7 +60,7 @@ pub fn steps(rows: &[Row]) -> Result<String, Error> {
         );
         let chart = canvas.axes(("FG steps", Axis::logarithmic(x)), ("TL steps", Axis::logarithmic(y)))?;
         slopes.into_iter().try_for_each(|(factor, mark)| canvas.slope(&chart, mark, factor))?;
-        series.iter().try_for_each(|&(outcome, mark)| canvas.points(&chart, mark, of(outcome)))
+        canvas.scatter(&chart, series.iter().map(|&(outcome, mark)| (mark, of(outcome).collect())))
     })
 }
 
@@ -202,6 +202,6 @@ pub fn comparison(comparisons: &[Comparison]) -> Result<String, Error> {
             Mark::Dashes(INK, 6),
             [chart.x_range().start, chart.x_range().end].map(|x| (x, 1.0)),
         )?;
-        series.iter().try_for_each(|&(c, mark)| canvas.points(&chart, mark, points(c).into_iter()))
+        canvas.scatter(&chart, series.iter().map(|&(c, mark)| (mark, points(c))))
     })
 }

@@ -1,5 +1,6 @@
 //! What all plots share: the frame, the legend, axes and colours.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use featherstep_machines::Error;
@@ -232,10 +233,28 @@ impl<'b> Canvas<'b> {
 
     /// One mark for each cell of a fine grid, so that the file's size does not follow the data's.
     pub fn points(&self, chart: &Chart, mark: Mark, points: impl Iterator<Item = (f64, f64)>) -> Drawn {
-        let cells: std::collections::BTreeMap<_, _> =
+        let cells: BTreeMap<_, _> =
             points.map(|point| chart.backend_coord(&point)).map(|(x, y)| ((x / 3, y / 3), (x, y))).collect();
         let size = if cells.len() > 400 { 2 } else { 4 };
         cells.into_values().try_for_each(|pixel| mark.point(&self.area, pixel, size))
+    }
+
+    /// Several series. The crowded ones share each cell's mark in proportion, so that none hides another.
+    pub fn scatter(&self, chart: &Chart, series: impl Iterator<Item = (Mark, Vec<(f64, f64)>)>) -> Drawn {
+        const CROWD: usize = 200;
+        let (crowded, sparse): (Vec<_>, Vec<_>) = series.partition(|(_, points)| points.len() > CROWD);
+        let mut cells = BTreeMap::<_, Vec<_>>::new();
+        for (mark, points) in crowded {
+            for (x, y) in points.iter().map(|point| chart.backend_coord(point)) {
+                cells.entry((x / 4, y / 4)).or_default().push((mark, (x, y)));
+            }
+        }
+        for (at, members) in cells.values().enumerate() {
+            // Multiples of the golden ratio spread evenly over 0..1.
+            let (mark, pixel) = members[((at as f64 * 0.618_034).fract() * members.len() as f64) as usize];
+            mark.point(&self.area, pixel, 2)?;
+        }
+        sparse.into_iter().try_for_each(|(mark, points)| self.points(chart, mark, points.into_iter()))
     }
 
     pub fn line(&self, chart: &Chart, mark: Mark, points: impl IntoIterator<Item = (f64, f64)>) -> Drawn {

@@ -1,8 +1,9 @@
 use featherstep_checker::Verdict;
+use featherstep_corpus::results::Header;
 use featherstep_machines::Outcome;
 use featherstep_machines::derivation::Rule;
 use featherstep_reports::statistics::{Spread, groups};
-use featherstep_reports::{Comparison, Row, Run, plots};
+use featherstep_reports::{Comparison, Row, Run, latex, pages, plots};
 
 fn row(program: &str, outcome: Outcome, fg_steps: u64, tl_steps: u64) -> Row {
     let (ended, cost) = (outcome.ended(), vec![(Rule::TdCallStruct, tl_steps)]);
@@ -112,5 +113,27 @@ fn plots_stay_small_with_any_number_of_programs() {
             assert!(svg.len() < 1 << 20 && !svg.contains("NaN"));
             assert!(plots::png(&svg).unwrap().starts_with(b"\x89PNG"));
         }
+    }
+}
+
+#[test]
+fn crowded_outcomes_do_not_hide_each_other() {
+    let at = |outcome, copies| {
+        (0..900 * copies).map(move |n| row("p/a", outcome, 1 << (n % 30), 1 << (n / 30 % 30)))
+    };
+    let rows: Vec<_> = at(Outcome::Value, 3).chain(at(Outcome::Diverge, 1)).collect();
+    let svg = plots::steps(&rows).unwrap();
+    // One mark of each colour is the legend's.
+    let [values, diverging] = ["#0072B2", "#009E73"].map(|colour| svg.matches(colour).count() - 1);
+    assert_eq!(values + diverging, 900);
+    assert!((215..=235).contains(&diverging), "{diverging}");
+}
+
+#[test]
+fn a_tied_ratio_rounds_alike_in_html_and_latex() {
+    let rows = [row("p/a", Outcome::Value, 8, 37)];
+    let header = Header::new(String::new(), Default::default(), 1);
+    for text in [pages::index(&header, &rows, &[], &[]).unwrap(), latex::summary(&[], &rows)] {
+        assert!(text.contains("4.62") && !text.contains("4.63"));
     }
 }
