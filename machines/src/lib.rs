@@ -16,39 +16,24 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-pub mod cek;
-mod clipped;
-pub mod code;
-pub mod cost;
-mod count;
-pub mod derivation;
-pub mod divergence;
-mod error;
-pub mod event;
+mod evidence;
 pub mod fg;
-pub mod heap;
-pub mod json_lines;
-mod language;
-pub mod limits;
-pub mod moves;
-pub mod names;
-mod output;
-pub mod pool;
-pub mod prim;
-mod quote;
-pub mod readback;
-mod run;
-pub mod state;
-mod stepping;
-pub mod term;
-pub mod text;
+mod reading;
+mod running;
+mod substitution;
 pub mod tl;
 pub mod trace;
-mod translate;
+mod translation;
+mod values;
 
-pub use count::{Steps, Transitions};
-pub use error::{Error, Span};
-pub use language::{Entry, Language};
-pub use run::{Budget, Outcome, Run, run};
-pub use stepping::Stepping;
-pub use translate::{Translation, translate};
+pub use evidence::{cost, derivation, event};
+pub use reading::error::{Error, Span};
+pub use reading::{json_lines, limits, text};
+pub use running::run::{Budget, Outcome, Run, run};
+pub use running::stepping::Stepping;
+pub use running::{cek, divergence};
+pub use substitution::{readback, term};
+pub use translation::{Translation, translate};
+pub use values::count::{Steps, Transitions};
+pub use values::language::{Entry, Language};
+pub use values::{code, heap, moves, names, pool, prim, state};

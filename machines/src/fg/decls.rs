@@ -5,30 +5,15 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 
 use crate::Span;
-use crate::code::{Binder, NodeId};
-use crate::count::id;
-use crate::heap::Tag;
-use crate::names::{Name, Names};
+use crate::values::code::{Binder, NodeId};
+use crate::values::count::id;
+use crate::values::names::{Name, Names};
+use crate::values::type_id::TypeId;
 
-id!(
-    /// A type. A value's tag is its type.
-    TypeId
-);
 id!(
     /// A method declaration.
     MethodId
 );
-
-impl TypeId {
-    pub const INT: TypeId = TypeId(Tag::INT.0);
-    pub const STRING: TypeId = TypeId(Tag::STRING.0);
-    pub const BOOL: TypeId = TypeId(Tag::BOOL.0);
-
-    #[inline]
-    pub fn tag(self) -> Tag {
-        Tag(self.0)
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Field {

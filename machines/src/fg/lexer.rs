@@ -2,8 +2,8 @@
 
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use crate::limits::{FG_TOKENS, within};
-use crate::text::stray;
+use crate::reading::limits::{FG_TOKENS, within};
+use crate::reading::text::stray;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +96,7 @@ fn scan(first: char, rest: &str) -> Result<(Option<Class>, usize), String> {
             Ok((None, rest[2..].find("*/").ok_or("this comment never ends")? + 4))
         }
         '0'..='9' => token(Class::Number, run(|c| c.is_ascii_alphanumeric() || c == '_' || c == '.')),
-        '"' | '`' => token(Class::String, crate::quote::quoted_length(rest)?),
+        '"' | '`' => token(Class::String, crate::reading::quote::quoted_length(rest)?),
         '\'' => Err("rune literals are not part of FG".into()),
         _ if is_letter(first) => {
             let length = run(continues_name);

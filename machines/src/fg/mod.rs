@@ -4,24 +4,27 @@ mod ast;
 mod decls;
 mod graphs;
 pub(crate) mod lexer;
-mod machine;
+mod output;
 mod parser;
 mod print;
-mod stepper;
+
 mod typing;
 
-pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type, TypeId};
+pub use crate::values::type_id::TypeId;
+pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
 pub use graphs::{Graph, Vertex};
 
-use crate::cek::{Machine, Next, Redex};
-use crate::code::{Binder, Code, Form, NodeId, Operator, Variable};
-use crate::event::Sink;
-use crate::heap::Tag;
-use crate::moves::Moves;
-use crate::names::Name;
-use crate::prim::Prim;
-use crate::state::Halt;
-use crate::term::{Arena, Step, Term};
+use crate::evidence::event::Sink;
+use crate::running::cek::{Machine, Next, Redex};
+use crate::running::fg_rules::Dispatch;
+use crate::substitution::fg_rules;
+use crate::substitution::term::{Arena, Step, Term};
+use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
+use crate::values::heap::Tag;
+use crate::values::moves::Moves;
+use crate::values::names::Name;
+use crate::values::prim::Prim;
+use crate::values::state::Halt;
 use crate::{Error, Language, Span};
 
 /// The forms of FG expressions. Those from `Literal` on belong to the extended language.
@@ -78,7 +81,7 @@ pub struct Program {
     pub echoes: bool,
     typed: Vec<Typed>,
     binders: Vec<Name>,
-    dispatch: machine::Dispatch,
+    pub(crate) dispatch: Dispatch,
 }
 
 impl Program {
@@ -136,15 +139,15 @@ impl Language for Program {
     }
 
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
-        stepper::node_term(self, arena, node, children)
+        fg_rules::node_term(self, arena, node, children)
     }
 
     fn value_term<'a>(&self, arena: &'a Arena, tag: Tag, parts: &[&'a Term<'a>]) -> &'a Term<'a> {
-        Term::new(arena, crate::term::Head::Struct(TypeId(tag.0)), parts)
+        Term::new(arena, crate::substitution::term::Head::Struct(TypeId(tag.0)), parts)
     }
 
     fn contract<'a>(&self, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
-        stepper::contract(self, arena, term)
+        fg_rules::contract(self, arena, term)
     }
 
     fn show_term(&self, term: &Term, limit: usize) -> String {

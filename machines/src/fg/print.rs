@@ -1,10 +1,10 @@
 //! FG terms and values as text.
 
 use super::Program;
-use crate::clipped::Clipped;
-use crate::limits::deeper;
-use crate::prim::Prim;
-use crate::term::{Head, Term};
+use crate::reading::clipped::Clipped;
+use crate::reading::limits::deeper;
+use crate::substitution::term::{Head, Term};
+use crate::values::prim::Prim;
 
 pub fn term(program: &Program, term: &Term, limit: usize) -> String {
     let mut out = Clipped::new(limit);
@@ -44,6 +44,6 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
             out.around(&[&format!("{{ {} := ", program.binder_name(binder)), "; ", " }"], kid)
         }
         Head::If => out.around(&["if ", " { ", " } else { ", " }"], kid),
-        _ => out.leaf(term),
+        _ => term.write_leaf(out),
     }
 }

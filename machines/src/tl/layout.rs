@@ -2,8 +2,8 @@
 
 use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use crate::Span;
-use crate::limits::deeper;
-use crate::prim::Literal;
+use crate::reading::limits::deeper;
+use crate::values::prim::Literal;
 
 const WIDTH: usize = 100;
 /// Past this depth lines are not broken, which keeps the text linear in the program's size.

@@ -1,7 +1,7 @@
 //! The tokens of TL text.
 
 use crate::fg::lexer::{continues_name, is_letter};
-use crate::text::stray;
+use crate::reading::text::stray;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ fn scan(first: char, rest: &str) -> Result<(Class, usize), String> {
     Ok(match first {
         '-' if rest.starts_with("->") => (Class::Symbol, 2),
         '-' | '0'..='9' => (Class::Number, 1 + name_length(&rest[1..])),
-        '"' => (Class::String, crate::quote::quoted_length(rest)?),
+        '"' => (Class::String, crate::reading::quote::quoted_length(rest)?),
         '\\' | '→' | '(' | ')' | '[' | ']' | ',' | ';' | '.' | '=' => (Class::Symbol, first.len_utf8()),
         _ if first == '#' || is_letter(first) => {
             let (name, after) = rest.split_at(name_length(rest));

@@ -5,12 +5,12 @@ use hashbrown::HashSet;
 use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use super::{Clause, Clauses, Op, Program, Sort, tuple};
 use crate::Error;
-use crate::code::{Binder, Code, NodeId, Variable};
 use crate::fg::Decls;
-use crate::heap::Tag;
-use crate::limits::deeper;
-use crate::moves::Moves;
-use crate::names::{Name, Names};
+use crate::reading::limits::deeper;
+use crate::values::code::{Binder, Code, NodeId, Variable};
+use crate::values::heap::Tag;
+use crate::values::moves::Moves;
+use crate::values::names::{Name, Names};
 
 type Lowered<T> = Result<T, Error>;
 

@@ -3,25 +3,26 @@
 mod layout;
 mod lexer;
 mod lower;
-mod machine;
+
 mod parser;
 mod print;
-mod stepper;
+
 pub mod syntax;
 
 pub use layout::Printed;
 pub use syntax::Syntax;
 
-use crate::cek::{Machine, Next, Redex};
-use crate::code::{Binder, Code, Form, NodeId, Operator, Variable};
-use crate::event::Sink;
+use crate::evidence::event::Sink;
 use crate::fg::{Decls, MethodId, TypeId};
-use crate::heap::{Heap, Tag, Value};
-use crate::moves::Moves;
-use crate::names::{Name, Names};
-use crate::prim::Prim;
-use crate::state::Halt;
-use crate::term::{Arena, Step, Term};
+use crate::running::cek::{Machine, Next, Redex};
+use crate::substitution::term::{Arena, Step, Term};
+use crate::substitution::tl_rules;
+use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
+use crate::values::heap::{Heap, Tag, Value};
+use crate::values::moves::Moves;
+use crate::values::names::{Name, Names};
+use crate::values::prim::Prim;
+use crate::values::state::Halt;
 use crate::{Error, Language};
 
 /// What the tag of a TL value says. Constructors and methods are numbered as in the FG program.
@@ -229,15 +230,15 @@ impl Language for Program {
     }
 
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
-        stepper::node_term(self, arena, node, children)
+        tl_rules::node_term(self, arena, node, children)
     }
 
     fn value_term<'a>(&self, arena: &'a Arena, tag: Tag, parts: &[&'a Term<'a>]) -> &'a Term<'a> {
-        stepper::value_term(self, arena, tag, parts)
+        tl_rules::value_term(self, arena, tag, parts)
     }
 
     fn contract<'a>(&self, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
-        stepper::contract(self, arena, term)
+        tl_rules::contract(self, arena, term)
     }
 
     fn show_term(&self, term: &Term, limit: usize) -> String {

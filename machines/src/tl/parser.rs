@@ -2,9 +2,9 @@
 
 use super::lexer::{Class, Token, token};
 use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
-use crate::limits::{TL_NESTING, TL_TERMS, deeper, within};
-use crate::names::Name;
-use crate::prim::{Literal, Prim};
+use crate::reading::limits::{TL_NESTING, TL_TERMS, deeper, within};
+use crate::values::names::Name;
+use crate::values::prim::{Literal, Prim};
 use crate::{Error, Span};
 
 type Parsed<T> = Result<T, Error>;
@@ -69,7 +69,7 @@ impl<'a> Parser<'a> {
     fn unexpected(&self, wanted: &str) -> Error {
         let found = match self.token.class {
             Class::End => "the end of the file".into(),
-            _ => format!("`{}`", crate::text::cut(self.token.text, 40)),
+            _ => format!("`{}`", crate::reading::text::cut(self.token.text, 40)),
         };
         Error::new("syntax", self.token.span, format!("expected {wanted}, found {found}"))
     }
@@ -154,9 +154,9 @@ impl<'a> Parser<'a> {
             Class::Number => Expr::Literal(Literal::Int(
                 self.next()?.text.parse().map_err(|_| malformed(format!("{text} is not an int")))?,
             )),
-            Class::String => {
-                Expr::Literal(Literal::Str(crate::quote::unquote(self.next()?.text).map_err(malformed)?))
-            }
+            Class::String => Expr::Literal(Literal::Str(
+                crate::reading::quote::unquote(self.next()?.text).map_err(malformed)?,
+            )),
             Class::Primitive => self.primitive()?,
             _ if text == "(" => match self.parenthesised(Self::expr)? {
                 Parenthesised::One(inner) => return Ok(inner),

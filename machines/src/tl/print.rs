@@ -2,11 +2,11 @@
 
 use super::{Program, Sort};
 use crate::Language;
-use crate::clipped::Clipped;
-use crate::code::Binder;
-use crate::heap::Tag;
-use crate::limits::deeper;
-use crate::term::{Head, Term};
+use crate::reading::clipped::Clipped;
+use crate::reading::limits::deeper;
+use crate::substitution::term::{Head, Term};
+use crate::values::code::Binder;
+use crate::values::heap::Tag;
 
 pub fn term(program: &Program, term: &Term, limit: usize) -> String {
     let mut out = Clipped::new(limit);
@@ -77,6 +77,6 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
         Head::Prim(prim) => list(out, &format!("#{}(", prim.name()), kids, ")"),
         Head::If => list(out, "#if(", kids, ")"),
         Head::Bool(truth) => out.put(&format!("#{truth}")),
-        _ => out.leaf(term),
+        _ => term.write_leaf(out),
     }
 }

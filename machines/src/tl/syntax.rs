@@ -1,9 +1,9 @@
 //! TL as written, with nested patterns. The parser, the translator and optimisers build this.
 
 use crate::Span;
-use crate::count::id;
-use crate::names::{Name, Names};
-use crate::prim::{Literal, Prim};
+use crate::values::count::id;
+use crate::values::names::{Name, Names};
+use crate::values::prim::{Literal, Prim};
 
 id!(
     /// An expression of a [`Syntax`].

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Forecast, Settings, Side};
-use crate::code::NodeId;
-use crate::derivation::Derivation;
-use crate::event::Kind;
+use crate::evidence::derivation::Derivation;
+use crate::evidence::event::Kind;
+use crate::values::code::NodeId;
 use crate::{Entry, Steps};
 
 pub const FORMAT: &str = "featherstep-trace";
@@ -32,7 +32,7 @@ impl Header {
 
     /// Replay cannot notice a change that leaves a true trace, such as one to a comment. This does.
     pub(super) fn digest(&self) -> String {
-        crate::text::digest(&serde_json::to_string(self).unwrap_or_default())
+        crate::reading::text::digest(&serde_json::to_string(self).unwrap_or_default())
     }
 }
 

@@ -1,10 +1,10 @@
 //! A tape that a machine fills on demand.
 
 use super::{Forecast, Request, Tape};
-use crate::cek::Machine;
-use crate::code::NodeId;
-use crate::event::{Event, Kind};
-use crate::state::Halt;
+use crate::evidence::event::{Event, Kind};
+use crate::running::cek::Machine;
+use crate::values::code::NodeId;
+use crate::values::state::Halt;
 use crate::{Error, Language, Outcome, Steps, run};
 
 /// A run that ends within this many steps is its own forecast.

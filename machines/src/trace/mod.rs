@@ -6,6 +6,7 @@ mod live;
 mod read;
 mod write;
 
+pub use crate::evidence::certificate::Certificate;
 pub use ahead::Ahead;
 pub use format::{Header, VERSION};
 pub use live::Live;
@@ -14,8 +15,7 @@ pub use write::Writer;
 
 use serde::{Deserialize, Serialize};
 
-use crate::divergence::Certificate;
-use crate::event::Event;
+use crate::evidence::event::Event;
 use crate::{Budget, Entry, Error, Outcome, Steps};
 
 /// One of the two machines.

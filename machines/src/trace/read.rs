@@ -6,10 +6,10 @@ use std::io::Read;
 
 use super::format::{FORMAT, Line};
 use super::{Forecast, Header, Request, Settings, Side, Tape, VERSION};
-use crate::code::NodeId;
-use crate::event::{Event, Kind};
-use crate::json_lines::JsonLines;
-use crate::limits::LINE_BYTES;
+use crate::evidence::event::{Event, Kind};
+use crate::reading::json_lines::JsonLines;
+use crate::reading::limits::LINE_BYTES;
+use crate::values::code::NodeId;
 use crate::{Error, Language};
 
 /// Lines are handed on this many at a time.

@@ -5,8 +5,8 @@ use std::io::{BufWriter, Write};
 
 use super::format::{Definition, Line, Start};
 use super::{Forecast, Header, Live, Request, Side, Tape};
-use crate::event::{Event, Kind};
-use crate::heap::Tag;
+use crate::evidence::event::{Event, Kind};
+use crate::values::heap::Tag;
 use crate::{Error, Language};
 
 pub struct Writer<W: Write> {

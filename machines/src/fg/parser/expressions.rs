@@ -3,8 +3,8 @@
 use super::{Parsed, Parser, unsupported};
 use crate::fg::ast::{Element, Ex, Expr, Ident};
 use crate::fg::lexer::{Class, Token};
-use crate::limits::{FG_NESTING, within};
-use crate::quote::unquote;
+use crate::reading::limits::{FG_NESTING, within};
+use crate::reading::quote::unquote;
 use crate::{Error, Span};
 
 /// Whether `T{` starts a struct literal. In the head of an `if` it does not.

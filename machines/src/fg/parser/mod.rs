@@ -6,8 +6,8 @@ mod statements;
 
 use super::ast::{File, Ident};
 use super::lexer::{Class, Token};
-use crate::limits::{FG_NESTING, deeper, within};
-use crate::term::Arena;
+use crate::reading::limits::{FG_NESTING, deeper, within};
+use crate::substitution::term::Arena;
 use crate::{Error, Span};
 
 type Parsed<T> = Result<T, Error>;
@@ -88,7 +88,7 @@ impl<'a> Parser<'a, '_> {
         let found = match token.class {
             Class::End => "the end of the file".into(),
             _ if token.span.range().is_empty() => "the end of the line".into(),
-            _ => format!("`{}`", crate::text::cut(token.text, 40)),
+            _ => format!("`{}`", crate::reading::text::cut(token.text, 40)),
         };
         Error::new("syntax", token.span, format!("expected {wanted}, found {found}"))
     }

@@ -4,7 +4,7 @@ use super::expressions::Literals;
 use super::{Parsed, Parser, unsupported};
 use crate::fg::ast::{Block, Ex, Ident, Statement, Stmt};
 use crate::fg::lexer::Class;
-use crate::limits::{FG_NESTING, within};
+use crate::reading::limits::{FG_NESTING, within};
 use crate::{Error, Span};
 
 impl<'a> Parser<'a, '_> {

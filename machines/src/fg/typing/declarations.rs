@@ -9,7 +9,7 @@ use crate::Error;
 use crate::fg::ast::{self, File, Func, Ident, Member, TypeLiteral};
 use crate::fg::parser::unsupported;
 use crate::fg::{Field, Shape, Signature, Spec, TypeId};
-use crate::limits::{FG_NODES, within};
+use crate::reading::limits::{FG_NODES, within};
 
 /// The first name that comes a second time.
 fn repeated<'a>(names: impl Iterator<Item = Ident<'a>>) -> Option<Ident<'a>> {

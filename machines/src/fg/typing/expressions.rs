@@ -1,12 +1,12 @@
 //! The typing rules for expressions.
 
 use super::{Assertions, Checked, Typer};
-use crate::code::NodeId;
 use crate::fg::ast::{Ex, Expr, Ident};
 use crate::fg::parser::unsupported;
 use crate::fg::{Op, Spec};
-use crate::limits::deeper;
-use crate::prim::Literal;
+use crate::reading::limits::deeper;
+use crate::values::code::NodeId;
+use crate::values::prim::Literal;
 use crate::{Error, Span};
 
 pub(super) fn count(n: usize, noun: &str) -> String {

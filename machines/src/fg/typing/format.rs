@@ -7,13 +7,13 @@
 use super::expressions::count;
 use super::statements::Body;
 use super::{Checked, Typer};
-use crate::code::NodeId;
 use crate::fg::ast::{Ex, Expr, Ident};
 use crate::fg::parser::unsupported;
 use crate::fg::{Op, Shape, Signature, Spec, TypeId};
-use crate::limits::FG_NODES;
-use crate::names::Name;
-use crate::prim::{Literal, Prim, Verb};
+use crate::reading::limits::FG_NODES;
+use crate::values::code::NodeId;
+use crate::values::names::Name;
+use crate::values::prim::{Literal, Prim, Verb};
 use crate::{Error, Span};
 
 /// What a hidden method returns.
@@ -206,7 +206,7 @@ impl Typer {
         for ty in self.decls.find_implementers(interface) {
             self.declare_formatter(ty, mode, span);
         }
-        crate::limits::within(self.formatters.len(), FG_NODES, "expressions", span).map(|()| hidden)
+        crate::reading::limits::within(self.formatters.len(), FG_NODES, "expressions", span).map(|()| hidden)
     }
 
     fn declare_formatter(&mut self, ty: TypeId, mode: Mode, span: Span) {

@@ -2,12 +2,12 @@
 
 use super::expressions::count;
 use super::{Checked, Typer};
-use crate::code::NodeId;
 use crate::fg::ast::{Element, Ident};
 use crate::fg::parser::unsupported;
 use crate::fg::{Op, Shape, TypeId};
-use crate::limits::deeper;
-use crate::prim::Literal;
+use crate::reading::limits::deeper;
+use crate::values::code::NodeId;
+use crate::values::prim::Literal;
 use crate::{Error, Span};
 
 impl Typer {

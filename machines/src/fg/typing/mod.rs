@@ -12,12 +12,13 @@ use hashbrown::HashMap;
 
 use super::ast::{EMPTY_INTERFACE, File, Func, Ident};
 use super::parser::unsupported;
-use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed, machine};
-use crate::code::{Binder, Code, NodeId};
-use crate::limits::{FG_NODES, within};
-use crate::moves::Moves;
-use crate::names::Name;
-use crate::prim::Literal;
+use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
+use crate::reading::limits::{FG_NODES, within};
+use crate::running::fg_rules::Dispatch;
+use crate::values::code::{Binder, Code, NodeId};
+use crate::values::moves::Moves;
+use crate::values::names::Name;
+use crate::values::prim::Literal;
 use crate::{Error, Span};
 use scope::Scope;
 use statements::{Body, End};
@@ -72,7 +73,7 @@ pub fn program(text: &str, file: &File, assertions: Assertions) -> Checked<Progr
     let Typer { mut decls, code, typed, binders, extended, echoes, .. } = typer;
     decls.finish(extended);
     let moves = Moves::new(&code);
-    let dispatch = machine::Dispatch::new(&decls, &moves);
+    let dispatch = Dispatch::new(&decls, &moves);
     Ok(Program {
         text: text.to_owned(),
         decls,

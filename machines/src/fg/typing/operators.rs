@@ -1,11 +1,11 @@
 //! Operators of the extended language, and Go's integer constants.
 
 use super::{Checked, Typer};
-use crate::code::NodeId;
 use crate::fg::ast::{Ex, Expr};
 use crate::fg::{Op, TypeId};
-use crate::limits::deeper;
-use crate::prim::{Literal, Prim};
+use crate::reading::limits::deeper;
+use crate::values::code::NodeId;
+use crate::values::prim::{Literal, Prim};
 use crate::{Error, Span};
 
 /// Go computes integer constants exactly, and checks their range only where they are used.

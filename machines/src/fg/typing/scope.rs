@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 
 use super::{Checked, Typer};
-use crate::code::{Binder, NodeId, Variable};
 use crate::fg::ast::Ident;
 use crate::fg::{Op, TypeId};
-use crate::names::Name;
+use crate::values::code::{Binder, NodeId, Variable};
+use crate::values::names::Name;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy)]

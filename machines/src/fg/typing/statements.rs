@@ -1,11 +1,11 @@
 //! Statements, desugared to `let`, `if` and calls.
 
 use super::{Checked, Typer};
-use crate::code::NodeId;
 use crate::fg::ast::{Block, Ex, Expr, Ident, Statement, Stmt};
 use crate::fg::{MethodId, Op, Signature, Spec, TypeId};
-use crate::limits::deeper;
-use crate::prim::Literal;
+use crate::reading::limits::deeper;
+use crate::values::code::NodeId;
+use crate::values::prim::Literal;
 use crate::{Error, Span};
 
 /// The kind of body being typed.

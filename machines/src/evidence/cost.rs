@@ -1,0 +1,100 @@
+//! What the paper's translation should cost. The machines count for themselves; runs are checked
+//! against this.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Steps;
+use crate::evidence::derivation::Rule;
+use crate::fg::{self, Op};
+
+impl Rule {
+    /// The FG and TL steps of one evaluation that ends in a value, without its subexpressions'.
+    #[inline]
+    pub fn cost(self) -> (Steps, Steps) {
+        let (fg, tl) = match self {
+            Rule::TdVar | Rule::TdStruct | Rule::TdLiteral => (0, 0),
+            Rule::TdAccess => (1, 2),
+            Rule::TdCallStruct | Rule::TdDestrIfaceStruct => (1, 4),
+            Rule::TdCallIface => (1, 6),
+            Rule::TdDestrIfaceIface => (1, 5),
+            Rule::TdConsStructIface => (0, 1),
+            Rule::TdConsIfaceIface => (0, 3),
+            Rule::TdPrim | Rule::TdLet | Rule::TdIf => (1, 1),
+        };
+        (Steps(fg), Steps(tl))
+    }
+
+    /// The TL steps that a call takes between its receiver and its arguments.
+    pub fn cost_before_arguments(self) -> Steps {
+        if self.is_call() { self.cost().1 - Steps(2) } else { Steps(0) }
+    }
+
+    /// The TL steps that it takes to find out that this rule's own operation fails.
+    pub fn cost_of_failing(self) -> Steps {
+        Steps(if self.is_assert() { 3 } else { 0 })
+    }
+}
+
+/// Constants with TL steps ≤ a · FG steps + b, for every run of a program's translation that ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bound {
+    pub a: u64,
+    pub b: u64,
+}
+
+impl Bound {
+    /// Derives the constants from the program's text.
+    ///
+    /// Some TL steps have no FG step at their own time: coercions, which may wait on the stack for
+    /// a call to return, and the start of a call whose argument panics. The call that entered
+    /// their body pays for them in advance, and `b` pays for main's.
+    pub fn of(program: &fg::Program) -> Bound {
+        let code = &program.code;
+        let (mut coercions, mut started) = (Vec::<u64>::new(), Vec::<u64>::new());
+        let (mut a, mut failing, mut dearest_call) = (0, 0, hashbrown::HashMap::new());
+        for node in code.ids() {
+            let rule = Rule::of(program, node);
+            let own = Rule::around(program, node).map_or(0, |sub| sub.cost().1.0);
+            let operands: u64 = code.operands(node).iter().map(|child| coercions[child.node.index()]).sum();
+            coercions.push(
+                own + operands
+                    + code
+                        .branches(node)
+                        .iter()
+                        .map(|child| coercions[child.node.index()])
+                        .max()
+                        .unwrap_or(0),
+            );
+            let waiting = |at: usize| if at == 0 { 0 } else { rule.cost_before_arguments().0 };
+            started.push(
+                code.children(node)
+                    .iter()
+                    .enumerate()
+                    .map(|(at, child)| waiting(at) + started[child.node.index()])
+                    .max()
+                    .unwrap_or(0),
+            );
+            (a, failing) = (a.max(rule.cost().0.0 * rule.cost().1.0), failing.max(rule.cost_of_failing().0));
+            if let Op::Call(name) = code[node].op {
+                let dearest = dearest_call.entry(name).or_insert(0);
+                *dearest = rule.cost().1.0.max(*dearest);
+            }
+        }
+        let advance = |body: crate::values::code::NodeId| coercions[body.index()] + started[body.index()];
+        let calls = program
+            .decls
+            .methods
+            .iter()
+            .filter_map(|m| Some(dearest_call.get(&m.spec.name)? + advance(m.body)));
+        Bound { a: calls.fold(a, u64::max), b: advance(program.main) + failing }
+    }
+
+    pub fn at(self, fg_steps: Steps) -> Steps {
+        Steps(self.a.saturating_mul(fg_steps.0).saturating_add(self.b))
+    }
+
+    /// A bound with room for translations other than the paper's.
+    pub fn generous(self) -> Bound {
+        Bound { a: 2 * self.a.max(8), b: 2 * self.b + 10_000 }
+    }
+}

@@ -1,0 +1,106 @@
+//! Source text, however an editor saved it.
+
+use std::io::Read;
+
+use crate::Error;
+use crate::reading::limits::FILE_BYTES;
+
+/// Reads a source file, up to the size limit, and decodes it.
+pub fn read(input: impl Read) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    input.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() > FILE_BYTES {
+        return Err(Error::whole(format!("the file exceeds the limit of {} MiB [limit]", FILE_BYTES >> 20)));
+    }
+    let mut text = Vec::new();
+    utf8(&bytes[..]).read_to_end(&mut text).map_err(unreadable)?;
+    // Bytes of a legacy code page become U+FFFD, which the lexers refuse outside comments.
+    let text = String::from_utf8_lossy(&text);
+    Ok(text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Reads the source file at `path`.
+pub fn read_file(path: &std::path::Path) -> Result<String, Error> {
+    read(std::fs::File::open(path).map_err(unreadable)?)
+}
+
+pub fn unreadable(cause: std::io::Error) -> Error {
+    Error::whole(format!("cannot read the file: {cause}"))
+}
+
+/// The input as UTF-8 without a byte-order mark, whether it is in UTF-8 or UTF-16.
+pub fn utf8<'a>(mut input: impl Read + 'a) -> impl Read + 'a {
+    let mut start = Vec::new();
+    // A failure here shows again on the next read.
+    let _ = input.by_ref().take(2).read_to_end(&mut start);
+    let unmarked_utf16 = match start[..] {
+        [1..=127, 0] => Some(encoding_rs::UTF_16LE),
+        [0, 1..=127] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    };
+    encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .encoding(unmarked_utf16)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(std::io::Cursor::new(start).chain(input))
+}
+
+/// `text` with its control characters escaped, so that it cannot steer a terminal or break XML.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// `text`, cut with `…` past `limit` characters.
+pub fn cut(text: &str, limit: usize) -> String {
+    match text.char_indices().nth(limit) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// Why a lexer cannot use a character.
+pub(crate) fn stray(c: char) -> String {
+    match c {
+        '\u{fffd}' => "these bytes are not UTF-8; save the file as UTF-8".into(),
+        '\0' => "a NUL byte: this is not text in UTF-8 or UTF-16".into(),
+        '“' | '”' | '‘' | '’' => format!("typographic quote {c}; write a plain \""),
+        _ if c.is_whitespace() => format!("unusual space U+{:04X}; write a plain space", c as u32),
+        _ => format!("stray character `{}` (U+{:04X})", c.escape_debug(), c as u32),
+    }
+}
+
+/// Turns byte offsets into lines and columns.
+pub struct Lines<'a> {
+    text: &'a str,
+    starts: Vec<u32>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let after_newlines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        Lines { text, starts: std::iter::once(0).chain(after_newlines).collect() }
+    }
+
+    /// The line and the column in characters, both from 1.
+    pub fn locate(&self, offset: u32) -> (u32, u32) {
+        let line = self.starts.partition_point(|&start| start <= offset);
+        let before = self.text.get(self.starts[line - 1] as usize..offset as usize).unwrap_or_default();
+        (line as u32, before.chars().count() as u32 + 1)
+    }
+}
+
+/// A short name for a text that stays the same across releases: FNV-1a. It is no signature.
+pub fn digest(text: &str) -> String {
+    use std::hash::Hasher;
+    let mut hasher = fnv::FnvHasher::default();
+    hasher.write(text.as_bytes());
+    format!("{:016x}", hasher.finish())
+}

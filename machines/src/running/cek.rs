@@ -1,0 +1,243 @@
+//! The CEK machine: the moves that FG and TL share. Their rules are in `fg_rules` and `tl_rules`.
+
+use crate::evidence::event::{Event, Kind, Sink};
+use crate::values::code::NodeId;
+use crate::values::heap::{Tag, Value};
+use crate::values::moves::{Action, Move, Place};
+use crate::values::prim::{Answer, Literal, Prim, Undefined};
+use crate::values::state::{Control, Frame, Halt, State};
+use crate::{Entry, Language, Steps};
+
+/// A node whose operands are values: the last `arity` in the continuation.
+pub struct Redex<O> {
+    pub node: NodeId,
+    pub op: O,
+    pub arity: usize,
+}
+
+/// Where a rule sends the machine.
+#[repr(align(32))] // Too wide to be packed into a register, so each rule jumps straight to its arm.
+pub enum Next {
+    Return(Value),
+    /// Into a branch, in the current environment.
+    Branch(NodeId),
+    FirstBranch,
+    /// Into the body of a method or closure, in its own environment.
+    Body(Place),
+    /// To the same node, whose operands have changed.
+    Again,
+}
+
+pub struct Machine<'p, L> {
+    pub program: &'p L,
+    pub state: State,
+    fuel: Steps,
+}
+
+impl<'p, L: Language> Machine<'p, L> {
+    pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
+        let mut machine = Machine { program, state: State::default(), fuel: Steps(0) };
+        machine.restart(entry, memory);
+        machine
+    }
+
+    /// Starts another run in the same arenas.
+    pub fn restart(&mut self, entry: &Entry, memory: usize) {
+        let state = &mut self.state;
+        state.reset(Control::Eval(self.program.moves().start(entry.node)), memory);
+        state.env.values.extend(entry.env.load(|tag, parts| state.heap.alloc(tag, parts)));
+    }
+
+    /// Makes transitions until the run ends, `fuel` steps are taken in all, or the sink is full.
+    pub fn run<S: Sink>(&mut self, fuel: Steps, sink: &mut S) -> Halt {
+        self.fuel = fuel;
+        let (moves, all) = (self.program.moves(), self.program.moves().all());
+        let mut place = match self.state.control {
+            Control::Eval(place) => place,
+            Control::Return(_) => return Halt::Value,
+        };
+        let halt = loop {
+            let Move { ref action, node } = all[place.index()];
+            place = match *action {
+                Action::Lookup(level) => {
+                    let value = self.lookup(node, level, sink);
+                    self.state.kont.operands.push(value);
+                    place.next()
+                }
+                Action::Leaf(tag) => {
+                    let value = self.build(node, tag, 0, sink);
+                    self.state.kont.operands.push(value);
+                    place.next()
+                }
+                Action::Push(resume) => {
+                    self.push(node, resume, sink);
+                    place.next()
+                }
+                Action::Apply(op, arity) => {
+                    match L::reduce(self, Redex { node, op, arity: arity as usize }, sink) {
+                        Ok(Next::Return(value)) => match self.pop(value, sink) {
+                            Some(resume) => resume,
+                            None => {
+                                self.state.control = Control::Return(value);
+                                return Halt::Value;
+                            }
+                        },
+                        Ok(Next::FirstBranch) => place.next(),
+                        Ok(Next::Branch(branch)) => moves.start(branch),
+                        Ok(Next::Body(body)) => {
+                            place = body;
+                            match self.state.reclaim() {
+                                Err(halt) => break halt,
+                                Ok(()) if sink.wants_pause() => break Halt::Paused,
+                                Ok(()) => body,
+                            }
+                        }
+                        Ok(Next::Again) => place,
+                        Err(halt) => break halt,
+                    }
+                }
+            };
+        };
+        self.state.control = Control::Eval(place);
+        halt
+    }
+
+    #[inline(always)]
+    fn transition<S: Sink>(&mut self, kind: Kind, node: NodeId, value: Option<Value>, sink: &mut S) {
+        self.state.transitions.0 += 1;
+        if S::LISTENS {
+            sink.log(Event::new(kind, node, value.map_or(0, |value| self.state.heap.id(value))));
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn lookup(&mut self, node: NodeId, level: u32, sink: &mut impl Sink) -> Value {
+        let value = self.state.env.values[(self.state.env.base + level) as usize];
+        self.transition(Kind::Lookup, node, Some(value), sink);
+        value
+    }
+
+    #[inline(always)]
+    fn push(&mut self, operand: NodeId, resume: Place, sink: &mut impl Sink) {
+        let env = &self.state.env;
+        self.state.kont.frames.push(Frame { resume, operand, base: env.base, top: env.values.len() as u32 });
+        self.transition(Kind::Push, operand, None, sink);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self, value: Value, sink: &mut impl Sink) -> Option<Place> {
+        let frame = self.state.kont.frames.pop()?;
+        self.state.env.values.truncate(frame.top as usize);
+        self.state.env.base = frame.base;
+        self.state.kont.operands.push(value);
+        self.transition(Kind::Pop, frame.operand, Some(value), sink);
+        Some(frame.resume)
+    }
+
+    /// Counts and logs a step on `subject`. A rule calls this before it changes anything.
+    #[inline(always)]
+    pub(crate) fn step(
+        &mut self,
+        rule: Kind,
+        node: NodeId,
+        subject: Value,
+        sink: &mut impl Sink,
+    ) -> Result<(), Halt> {
+        if self.state.steps >= self.fuel {
+            return Err(Halt::Fuel);
+        }
+        self.state.steps.0 += 1;
+        self.transition(rule, node, Some(subject), sink);
+        Ok(())
+    }
+
+    /// The operand `back` places before the last.
+    #[inline(always)]
+    pub(crate) fn operand(&self, back: usize) -> Value {
+        let operands = &self.state.kont.operands;
+        operands[operands.len() - 1 - back]
+    }
+
+    #[inline(always)]
+    pub(crate) fn drop_operands(&mut self, count: usize) {
+        let operands = &mut self.state.kont.operands;
+        operands.truncate(operands.len() - count);
+    }
+
+    /// Starts an empty environment, over whatever no frame needs.
+    #[inline(always)]
+    pub(crate) fn fresh_env(&mut self) {
+        let base = self.state.kont.frames.last().map_or(0, |frame| frame.top);
+        self.state.env.values.truncate(base as usize);
+        self.state.env.base = base;
+    }
+
+    /// Makes a value of the last `arity` operands.
+    #[inline(always)]
+    pub(crate) fn build(&mut self, node: NodeId, tag: Tag, arity: usize, sink: &mut impl Sink) -> Value {
+        let value = self.state.heap.alloc(tag, self.state.kont.last_operands(arity));
+        self.drop_operands(arity);
+        self.built(node, value, sink)
+    }
+
+    /// Logs the transition that made `value`.
+    #[inline(always)]
+    pub(crate) fn built(&mut self, node: NodeId, value: Value, sink: &mut impl Sink) -> Value {
+        self.transition(Kind::Build, node, Some(value), sink);
+        self.defined(value, sink)
+    }
+
+    #[inline(always)]
+    pub(crate) fn defined<S: Sink>(&self, value: Value, sink: &mut S) -> Value {
+        if S::LISTENS {
+            Event::definition(&self.state.heap, value, |event| sink.log(event));
+        }
+        value
+    }
+
+    pub(crate) fn literal(&mut self, node: NodeId, literal: u32, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
+        Ok(Next::Return(self.built(node, value, sink)))
+    }
+
+    /// Takes the step of a primitive whose `answer` is known, and returns the new scalar.
+    pub(crate) fn prim(
+        &mut self,
+        (rule, node, prim): (Kind, NodeId, Prim),
+        answer: Result<Answer, Undefined>,
+        sink: &mut impl Sink,
+    ) -> Result<Value, Halt> {
+        let answer = answer.map_err(Halt::from)?;
+        self.step(rule, node, self.operand(prim.arity() - 1), sink)?;
+        self.drop_operands(prim.arity());
+        let value = self.state.answer(prim, &answer)?;
+        Ok(self.defined(value, sink))
+    }
+
+    /// Takes the step of an `if` on the scalar `condition`.
+    pub(crate) fn choose(
+        &mut self,
+        rule: Kind,
+        node: NodeId,
+        condition: Option<Value>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        let Some(Literal::Bool(truth)) = condition.and_then(|value| Literal::load(&self.state.heap, value))
+        else {
+            return Err(Halt::Stuck);
+        };
+        self.step(rule, node, self.operand(0), sink)?;
+        self.drop_operands(1);
+        Ok(Next::Branch(self.program.code().branches(node)[usize::from(!truth)].node))
+    }
+
+    /// Takes a step that binds the one operand and goes on with the one branch.
+    #[inline(always)]
+    pub(crate) fn bind(&mut self, rule: Kind, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let value = self.operand(0);
+        self.step(rule, node, value, sink)?;
+        self.drop_operands(1);
+        self.state.env.values.push(value);
+        Ok(Next::FirstBranch)
+    }
+}

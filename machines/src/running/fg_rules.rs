@@ -1,0 +1,99 @@
+//! The rules of the FG machine.
+
+use crate::evidence::event::{Kind, Sink};
+use crate::fg::{Decls, Op, Program, TypeId};
+use crate::running::cek::{Machine, Next, Redex};
+use crate::values::code::NodeId;
+use crate::values::heap::Tag;
+use crate::values::moves::{Moves, Place};
+use crate::values::names::Name;
+use crate::values::state::Halt;
+
+/// For each method name, the receivers that declare it, in order, with their bodies.
+pub(crate) struct Dispatch(Vec<Box<[(Tag, Place)]>>);
+
+impl Dispatch {
+    pub(crate) fn new(decls: &Decls, moves: &Moves<Op>) -> Self {
+        let row = |name| {
+            decls.declarations(name).map(|m| (decls[m].receiver.tag(), moves.start(decls[m].body))).collect()
+        };
+        Dispatch((0..decls.names.count()).map(Name::at).map(row).collect())
+    }
+
+    #[inline(always)]
+    fn body(&self, name: Name, receiver: Tag) -> Option<Place> {
+        let row = &self.0[name.index()];
+        let from = if row.len() > 8 { row.partition_point(|entry| entry.0 < receiver) } else { 0 };
+        row[from..].iter().find(|entry| entry.0 == receiver).map(|entry| entry.1)
+    }
+}
+
+impl Machine<'_, Program> {
+    #[inline(always)]
+    pub(crate) fn reduce(
+        &mut self,
+        Redex { node, op, arity }: Redex<Op>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        match op {
+            Op::Var(variable) => Ok(Next::Return(self.lookup(node, variable.level, sink))),
+            Op::Struct(ty) => Ok(Next::Return(self.build(node, ty.tag(), arity, sink))),
+            Op::Field { index, .. } => self.fg_field(node, index as usize, sink),
+            Op::Call(name) => self.fg_call(node, name, arity, sink),
+            Op::Assert(ty) => self.fg_assert(node, ty, sink),
+            Op::Literal(literal) => self.literal(node, literal, sink),
+            Op::Let(_) => self.bind(Kind::FgLet, node, sink),
+            Op::If => self.choose(Kind::FgIf, node, Some(self.operand(0)), sink),
+            Op::Prim(prim) => {
+                let operands = self.state.kont.last_operands(prim.arity());
+                let answer = prim.on_values(&self.state.heap, operands, |_, value| Some(value), |_| false);
+                self.prim((Kind::FgPrim, node, prim), answer, sink).map(Next::Return)
+            }
+        }
+    }
+
+    /// fg-field: `t{v̄}.fᵢ → vᵢ`.
+    #[inline(always)]
+    fn fg_field(&mut self, node: NodeId, index: usize, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let subject = self.operand(0);
+        let field = *self.state.heap.parts(subject).get(index).ok_or(Halt::Stuck)?;
+        self.step(Kind::FgField, node, subject, sink)?;
+        self.drop_operands(1);
+        Ok(Next::Return(field))
+    }
+
+    /// fg-call: on to the body for the receiver's type, with the receiver and arguments bound.
+    #[inline(always)]
+    fn fg_call(
+        &mut self,
+        node: NodeId,
+        name: Name,
+        arity: usize,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        let receiver = self.operand(arity - 1);
+        let body = self.program.dispatch.body(name, self.state.heap.tag(receiver)).ok_or(Halt::Stuck)?;
+        self.step(Kind::FgCall, node, receiver, sink)?;
+        self.fresh_env();
+        self.state.env.bind(self.state.kont.last_operands(arity));
+        self.drop_operands(arity);
+        Ok(Next::Body(body))
+    }
+
+    /// fg-assert: `v.(t) → v` if v's type is a subtype of t. Otherwise fg-panic.
+    #[inline(always)]
+    fn fg_assert(&mut self, node: NodeId, to: TypeId, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let (subject, decls) = (self.operand(0), &self.program.decls);
+        let tag = self.state.heap.tag(subject);
+        if tag.is_hole() {
+            return Err(Halt::Stuck);
+        }
+        let from = TypeId(tag.0);
+        if from != to && !(decls.is_interface(to) && decls.implementers(to).binary_search(&from).is_ok()) {
+            return Err(Halt::Panic);
+        }
+        self.step(Kind::FgAssert, node, subject, sink)?;
+        self.drop_operands(1);
+        Ok(Next::Return(subject))
+    }
+}

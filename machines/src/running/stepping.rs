@@ -1,0 +1,50 @@
+//! A machine that stops after every step, to show its run as the paper's reductions.
+
+use crate::evidence::event::{Event, Kind, Sink};
+use crate::running::cek::Machine;
+use crate::values::state::State;
+use crate::{Budget, Language, Steps};
+
+/// The rule of the latest step.
+struct Latest(Option<Kind>);
+
+impl Sink for Latest {
+    fn log(&mut self, event: Event) {
+        self.0 = Some(event.kind()).filter(|kind| kind.is_step()).or(self.0);
+    }
+
+    fn wants_pause(&self) -> bool {
+        false
+    }
+}
+
+pub struct Stepping<'p, L> {
+    machine: Machine<'p, L>,
+    fuel: Steps,
+}
+
+impl<'p, L: Language> Stepping<'p, L> {
+    /// Starts main, and goes up to its first redex.
+    pub fn new(program: &'p L, budget: Budget) -> Self {
+        let mut machine = Machine::new(program, &program.entry(), budget.memory);
+        machine.run(Steps(0), &mut ());
+        Stepping { machine, fuel: budget.fuel }
+    }
+
+    /// Takes one step and goes on to the next redex. Returns the step's rule, unless the run is over.
+    pub fn step(&mut self) -> Option<Kind> {
+        let mut latest = Latest(None);
+        self.machine.run((self.machine.state.steps + Steps(1)).min(self.fuel), &mut latest);
+        latest.0
+    }
+
+    pub fn state(&self) -> &State {
+        &self.machine.state
+    }
+
+    /// The state as a term, cut past `limit` characters.
+    pub fn show(&self, limit: usize) -> String {
+        let (program, arena) = (self.machine.program, crate::substitution::term::Arena::new());
+        program.show_term(crate::substitution::readback::term(program, &arena, self.state()), limit)
+    }
+}

@@ -1,0 +1,110 @@
+//! The rules of the TL machine.
+
+use crate::Language;
+use crate::evidence::event::{Kind, Sink};
+use crate::fg::TypeId;
+use crate::running::cek::{Machine, Next, Redex};
+use crate::tl::{Clauses, Op, Program, Sort, constructor, scalar};
+use crate::values::code::NodeId;
+use crate::values::heap::{Tag, Value};
+use crate::values::names::Name;
+use crate::values::prim::Prim;
+use crate::values::state::Halt;
+
+impl Machine<'_, Program> {
+    #[inline(always)]
+    pub(crate) fn reduce(
+        &mut self,
+        Redex { node, op, arity }: Redex<Op>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        match op {
+            Op::Var(variable) => Ok(Next::Return(self.lookup(node, variable.level, sink))),
+            Op::Construct(tag) => Ok(Next::Return(self.build(node, tag, arity, sink))),
+            Op::Lambda(_) => {
+                let closure = self.state.heap.alloc(Sort::Closure(node).tag(), self.state.env.current());
+                Ok(Next::Return(self.built(node, closure, sink)))
+            }
+            Op::App => {
+                let function = self.operand(1);
+                match Sort::of(self.state.heap.tag(function)) {
+                    Sort::Closure(lambda) => self.tl_lambda(node, function, lambda, sink),
+                    Sort::Method(method) => self.tl_method(node, method, sink),
+                    Sort::Constructor(_) | Sort::Tuple(_) => Ok(self.extend(node, function, sink)),
+                    Sort::Opaque => Err(Halt::Stuck),
+                }
+            }
+            Op::Beta(_) => self.bind(Kind::TlLambda, node, sink),
+            Op::Case(clauses) => self.tl_case(node, clauses, sink),
+            Op::Literal(literal) => self.literal(node, literal, sink),
+            Op::Prim(prim) => self.tl_prim(node, prim, sink),
+            Op::If => self.choose(Kind::TlIf, node, scalar(&self.state.heap, self.operand(0)), sink),
+        }
+    }
+
+    /// tl-lambda: on to the closure's body, in its environment with the argument bound.
+    #[inline(always)]
+    fn tl_lambda(
+        &mut self,
+        node: NodeId,
+        closure: Value,
+        lambda: NodeId,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt> {
+        let argument = self.operand(0);
+        self.step(Kind::TlLambda, node, argument, sink)?;
+        self.drop_operands(2);
+        self.fresh_env();
+        self.state.env.bind(self.state.heap.parts(closure));
+        self.state.env.values.push(argument);
+        Ok(Next::Body(self.program.moves().start(lambda).next()))
+    }
+
+    /// tl-method: `Y V → Φ(Y) V`.
+    #[inline(always)]
+    fn tl_method(&mut self, node: NodeId, method: Name, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let lambda = self.program.definition(method).ok_or(Halt::Stuck)?;
+        self.step(Kind::TlMethod, node, self.operand(1), sink)?;
+        let closure = self.state.heap.alloc(Sort::Closure(lambda).tag(), &[]);
+        let function = self.state.kont.operands.len() - 2;
+        self.state.kont.operands[function] = self.defined(closure, sink);
+        Ok(Next::Again)
+    }
+
+    /// tl-case: on to the clause that matches, with its variables bound. Otherwise tl-panic.
+    #[inline(always)]
+    fn tl_case(&mut self, node: NodeId, clauses: Clauses, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let (scrutinee, clauses) = (self.operand(0), &self.program[clauses]);
+        let (tag, arity) = self.state.heap.shape(scrutinee);
+        let next = match clauses {
+            [first, ..] if (first.tag, first.arity) == (tag, arity) => Next::FirstBranch,
+            _ => match clauses.iter().find(|clause| (clause.tag, clause.arity) == (tag, arity)) {
+                Some(clause) => Next::Branch(clause.body),
+                None => return Err(if Sort::of(tag).is_data() { Halt::Panic } else { Halt::Stuck }),
+            },
+        };
+        self.step(Kind::TlCase, node, scrutinee, sink)?;
+        self.drop_operands(1);
+        self.state.env.bind(self.state.heap.parts(scrutinee));
+        Ok(next)
+    }
+
+    /// `(K V̄) V` is the value `K V̄ V`.
+    #[cold]
+    fn extend(&mut self, node: NodeId, data: Value, sink: &mut impl Sink) -> Next {
+        let heap = &self.state.heap;
+        let (tag, parts) = (heap.tag(data), [heap.parts(data), &[self.operand(0)]].concat());
+        self.drop_operands(2);
+        let value = self.state.heap.alloc(tag, &parts);
+        Next::Return(self.built(node, value, sink))
+    }
+
+    fn tl_prim(&mut self, node: NodeId, prim: Prim, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let operands = self.state.kont.last_operands(prim.arity());
+        let answer = prim.on_values(&self.state.heap, operands, scalar, |tag| Sort::of(tag).is_function());
+        let literal = self.prim((Kind::TlPrim, node, prim), answer, sink)?;
+        let kind = self.state.heap.tag(literal).scalar_kind().unwrap_or(Tag::INT);
+        let value = self.state.heap.alloc(constructor(TypeId(kind.0)), &[literal]);
+        Ok(Next::Return(self.defined(value, sink)))
+    }
+}

@@ -1,0 +1,215 @@
+//! The paper's terms, and reduction by substitution: slow, plain, and independent of the machines.
+
+use crate::Language;
+use crate::evidence::event::Kind;
+use crate::reading::clipped::Clipped;
+use crate::reading::limits::deeper;
+use crate::values::code::Binder;
+use crate::values::heap::Tag;
+use crate::values::names::Name;
+use crate::values::prim::{Literal, Prim, Undefined};
+use crate::values::type_id::TypeId;
+
+/// Terms live in an arena, and are freed together.
+pub type Arena = bumpalo::Bump;
+
+/// The outermost form of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Head<'a> {
+    Var(Binder),
+    Int(i64),
+    Str(&'a [u8]),
+    Bool(bool),
+    /// Any value, in a certificate or where a long value is cut.
+    Hole,
+    /// The hole of an evaluation context.
+    Focus,
+    Prim(Prim),
+    If,
+    /// FG: `t{…}`.
+    Struct(TypeId),
+    /// FG: `e.f`.
+    Field(Name),
+    /// FG: `e.m(…)`, the receiver first.
+    Call(Name),
+    /// FG: `e.(t)`.
+    Assert(TypeId),
+    /// FG: `x := e; e'`.
+    Let(Binder),
+    /// TL: a constructor or tuple with its arguments so far.
+    Con(Tag),
+    /// TL: a let-bound method.
+    Method(Name),
+    /// TL: `E E'`.
+    App,
+    /// TL: `λX.E`.
+    Lambda(Binder),
+    /// TL: the scrutinee, then clauses.
+    Case,
+    /// TL: `K X̄ → E`, binding `arity` binders from `first` on.
+    Clause {
+        tag: Tag,
+        first: Binder,
+        arity: u32,
+    },
+}
+
+#[derive(Debug)]
+pub struct Term<'a> {
+    pub head: Head<'a>,
+    pub kids: &'a [&'a Term<'a>],
+    is_value: bool,
+    /// Known to have no free variable, so that substitution need not walk a shared value.
+    closed: bool,
+}
+
+/// The result of trying one step.
+#[derive(Clone, Copy, Debug)]
+pub enum Step<'a> {
+    Reduced(Kind, &'a Term<'a>),
+    Value,
+    Panic,
+    Stuck,
+}
+
+impl<'a> Term<'a> {
+    pub fn new(arena: &'a Arena, head: Head<'a>, kids: &[&'a Term<'a>]) -> &'a Term<'a> {
+        // The paper writes `K V̄` for `(… (K V₁) …) Vₙ`.
+        if let (Head::App, [function @ Term { head: Head::Con(_), .. }, argument]) = (head, kids) {
+            return Term::new(arena, function.head, &[function.kids, &[argument]].concat());
+        }
+        let is_value = match head {
+            Head::Int(_) | Head::Str(_) | Head::Bool(_) | Head::Hole | Head::Method(_) | Head::Lambda(_) => {
+                true
+            }
+            Head::Struct(_) | Head::Con(_) => kids.iter().all(|kid| kid.is_value),
+            _ => false,
+        };
+        let closed = !matches!(head, Head::Var(_)) && kids.iter().all(|kid| kid.closed);
+        arena.alloc(Term { head, kids: arena.alloc_slice_copy(kids), is_value, closed })
+    }
+
+    pub fn scalar(arena: &'a Arena, literal: &Literal) -> &'a Term<'a> {
+        let head = match literal {
+            Literal::Int(n) => Head::Int(*n),
+            Literal::Str(bytes) => Head::Str(arena.alloc_slice_copy(bytes)),
+            Literal::Bool(b) => Head::Bool(*b),
+        };
+        Term::new(arena, head, &[])
+    }
+
+    pub fn literal(&self) -> Option<Literal> {
+        match self.head {
+            Head::Int(n) => Some(Literal::Int(n)),
+            Head::Str(bytes) => Some(Literal::Str(bytes.to_vec())),
+            Head::Bool(b) => Some(Literal::Bool(b)),
+            _ => None,
+        }
+    }
+
+    pub fn is_value(&self) -> bool {
+        self.is_value
+    }
+
+    /// The same term, which the caller knows to be closed.
+    pub(crate) fn as_closed(&'a self, arena: &'a Arena) -> &'a Term<'a> {
+        if self.closed { self } else { arena.alloc(Term { closed: true, ..*self }) }
+    }
+
+    /// How many kids, from the left, an evaluation context can reach.
+    pub fn evaluated_kids(&self) -> usize {
+        match self.head {
+            Head::Lambda(_) | Head::Clause { .. } => 0,
+            Head::Let(_) | Head::If | Head::Case => 1,
+            _ => self.kids.len(),
+        }
+    }
+
+    pub fn with_kid(&self, arena: &'a Arena, at: usize, kid: &'a Term<'a>) -> &'a Term<'a> {
+        let mut kids = self.kids.to_vec();
+        kids[at] = kid;
+        Term::new(arena, self.head, &kids)
+    }
+
+    /// Puts closed `values` for the binders from `first` on. Binders are unique, so none is captured.
+    pub fn substitute(&'a self, arena: &'a Arena, first: Binder, values: &[&'a Term<'a>]) -> &'a Term<'a> {
+        match self.head {
+            _ if self.closed => self,
+            Head::Var(binder) => {
+                let value = binder.index().checked_sub(first.index()).and_then(|at| values.get(at));
+                value.map_or(self, |value| value.as_closed(arena))
+            }
+            head => {
+                let kids = self.kids.iter().map(|kid| deeper(|| kid.substitute(arena, first, values)));
+                Term::new(arena, head, arena.alloc_slice_fill_iter(kids))
+            }
+        }
+    }
+
+    /// Equality, in time linear in the pairs of shared subterms.
+    pub fn same(&self, other: &Term<'a>) -> bool {
+        self.same_but(other, |_| false)
+    }
+
+    /// Equality, where any two `opaque` terms count as equal.
+    pub(crate) fn same_but(&self, other: &Term<'a>, opaque: impl Fn(Head) -> bool) -> bool {
+        let (mut todo, mut seen) = (vec![(self, other)], hashbrown::HashSet::new());
+        while let Some((a, b)) = todo.pop() {
+            if std::ptr::eq(a, b) || (opaque(a.head) && opaque(b.head)) {
+                continue;
+            }
+            if a.head != b.head || a.kids.len() != b.kids.len() {
+                return false;
+            }
+            if a.kids.len() < 2 || seen.insert((a.kids.as_ptr(), b.kids.as_ptr())) {
+                todo.extend(a.kids.iter().copied().zip(b.kids.iter().copied()));
+            }
+        }
+        true
+    }
+
+    /// Prints a scalar or a hole.
+    pub(crate) fn write_leaf(&self, out: &mut Clipped) -> Option<()> {
+        let literal = match self.head {
+            Head::Str(bytes) => Some(Literal::Str(out.visible(bytes).to_vec())),
+            _ => self.literal(),
+        };
+        match literal {
+            Some(literal) => out.put(&literal.to_string()),
+            None => out.put(if self.head == Head::Focus { "□" } else { "_" }),
+        }
+    }
+
+    /// The first kid that is evaluated here and is not yet a value.
+    pub fn unevaluated_kid(&self) -> Option<usize> {
+        self.kids[..self.evaluated_kids()].iter().position(|kid| !kid.is_value)
+    }
+}
+
+/// One step of a closed term: fg-context or tl-context, then the rule at the redex.
+pub fn step<'a>(program: &impl Language, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
+    if term.is_value {
+        return Step::Value;
+    }
+    let Some(at) = term.unevaluated_kid() else { return program.contract(arena, term) };
+    match deeper(|| step(program, arena, term.kids[at])) {
+        Step::Reduced(rule, kid) => Step::Reduced(rule, term.with_kid(arena, at, kid)),
+        blocked => blocked,
+    }
+}
+
+/// A primitive on value terms. `scalar` finds the scalar that a value stands for.
+pub(crate) fn apply_prim<'a>(
+    prim: Prim,
+    operands: &[&'a Term<'a>],
+    scalar: impl Fn(&Term) -> Option<Literal>,
+) -> Result<Literal, Step<'a>> {
+    if let (true, [a, b]) = (prim.is_equality(), operands) {
+        let equal = a.same_but(b, |head| matches!(head, Head::Method(_) | Head::Lambda(_)));
+        return Ok(Literal::Bool(equal == (prim == Prim::Eq)));
+    }
+    let scalars =
+        operands.iter().map(|operand| scalar(operand)).collect::<Option<Vec<_>>>().ok_or(Step::Stuck)?;
+    prim.on_scalars(&scalars)
+        .map_err(|cause| if cause == Undefined::DivisionByZero { Step::Panic } else { Step::Stuck })
+}

@@ -1,0 +1,52 @@
+//! Interned names.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+crate::values::count::id!(
+    /// A name, numbered in order of first use.
+    Name
+);
+
+/// A table of distinct names.
+#[derive(Clone, Default)]
+pub struct Names {
+    text: String,
+    ends: Vec<u32>,
+    table: HashTable<Name>,
+    hasher: DefaultHashBuilder,
+}
+
+fn slice<'a>(text: &'a str, ends: &[u32], name: Name) -> &'a str {
+    let start = name.index().checked_sub(1).map_or(0, |before| ends[before]);
+    &text[start as usize..ends[name.index()] as usize]
+}
+
+impl Names {
+    pub fn intern(&mut self, text: &str) -> Name {
+        self.find(text).unwrap_or_else(|| {
+            let name = Name::at(self.ends.len());
+            self.text.push_str(text);
+            self.ends.push(self.text.len() as u32);
+            let rehash = |&other: &Name| self.hasher.hash_one(slice(&self.text, &self.ends, other));
+            self.table.insert_unique(self.hasher.hash_one(text), name, rehash);
+            name
+        })
+    }
+
+    pub fn find(&self, text: &str) -> Option<Name> {
+        self.table.find(self.hasher.hash_one(text), |&name| &self[name] == text).copied()
+    }
+
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+}
+
+impl std::ops::Index<Name> for Names {
+    type Output = str;
+    fn index(&self, name: Name) -> &str {
+        slice(&self.text, &self.ends, name)
+    }
+}

@@ -1,0 +1,132 @@
+//! Values that outlive a run: hash-consed in a [`Pool`], or written down in a [`Snapshot`].
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use serde::{Deserialize, Serialize};
+
+use crate::values::heap::{Heap, Tag, Value};
+
+/// A heap in which equal values are one value.
+#[derive(Default)]
+pub struct Pool {
+    heap: Heap,
+    table: HashTable<Value>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Pool {
+    pub fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
+    pub fn intern(&mut self, tag: Tag, parts: &[Value]) -> Value {
+        let Pool { heap, table, hasher } = self;
+        let hash = hasher.hash_one((tag, parts));
+        if let Some(&known) = table.find(hash, |&known| heap.tag(known) == tag && heap.parts(known) == parts)
+        {
+            return known;
+        }
+        let value = heap.alloc(tag, parts);
+        table.insert_unique(hash, value, |&other| hasher.hash_one((heap.tag(other), heap.parts(other))));
+        value
+    }
+
+    /// Interns a value of `from`, using that heap's notes so that no value is visited twice.
+    pub fn adopt(&mut self, from: &mut Heap, root: Value) -> Value {
+        let adopted = |from: &Heap, value| Value(from.note(value) - 1);
+        if from.note(root) == 0 {
+            let (mut todo, mut parts) = (vec![(root, false)], Vec::new());
+            while let Some((value, parts_done)) = todo.pop() {
+                if parts_done {
+                    let scalar = from.tag(value).is_scalar();
+                    parts.clear();
+                    parts
+                        .extend(from.parts(value).iter().map(|&p| if scalar { p } else { adopted(from, p) }));
+                    from.set_note(value, self.intern(from.tag(value), &parts).0 + 1);
+                } else if from.note(value) == 0 {
+                    todo.push((value, true));
+                    todo.extend(from.children(value).iter().map(|&part| (part, false)));
+                }
+            }
+        }
+        adopted(from, root)
+    }
+
+    /// Interns a value of `from`, unless it is larger than `limit` words.
+    pub fn copy(&mut self, from: &Heap, value: Value, limit: usize) -> Option<Value> {
+        Some(Snapshot::within(from, &[value], limit)?.load(|tag, parts| self.intern(tag, parts))[0])
+    }
+}
+
+/// A list of values with their sharing. Parts are positions of earlier cells.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Snapshot {
+    pub cells: Vec<(Tag, Vec<Value>)>,
+    pub roots: Vec<Value>,
+}
+
+impl Snapshot {
+    pub fn of(heap: &Heap, roots: &[Value]) -> Self {
+        Self::within(heap, roots, usize::MAX).unwrap_or_default()
+    }
+
+    /// `None` if the values are larger than `limit` words.
+    pub fn within(heap: &Heap, roots: &[Value], limit: usize) -> Option<Self> {
+        let order = heap.reachable(roots, limit)?;
+        let position: HashMap<_, _> =
+            order.iter().enumerate().map(|(at, &value)| (value, Value::at(at))).collect();
+        let cell = |&value: &Value| {
+            let (tag, parts) = (heap.tag(value), heap.parts(value));
+            (
+                tag,
+                if tag.is_scalar() {
+                    parts.to_vec()
+                } else {
+                    parts.iter().map(|part| position[part]).collect()
+                },
+            )
+        };
+        Some(Snapshot {
+            cells: order.iter().map(cell).collect(),
+            roots: roots.iter().map(|r| position[r]).collect(),
+        })
+    }
+
+    /// Whether every position points back at a cell, and every cell is used.
+    pub fn is_well_formed(&self) -> bool {
+        let mut used = vec![false; self.cells.len()];
+        let wholes = self.cells.iter().enumerate().filter(|(_, (tag, _))| !tag.is_scalar());
+        let uses = wholes.map(|(at, (_, parts))| (at, parts)).chain([(self.cells.len(), &self.roots)]);
+        for (at, parts) in uses {
+            for part in parts {
+                if part.index() >= at {
+                    return false;
+                }
+                used[part.index()] = true;
+            }
+        }
+        used.into_iter().all(|used| used)
+    }
+
+    /// Builds each cell with `alloc`, and returns the roots.
+    pub fn load(&self, mut alloc: impl FnMut(Tag, &[Value]) -> Value) -> Vec<Value> {
+        let (mut built, mut parts) = (Vec::with_capacity(self.cells.len()), Vec::new());
+        for (tag, positions) in &self.cells {
+            parts.clear();
+            parts.extend(
+                positions.iter().map(|&part| if tag.is_scalar() { part } else { built[part.index()] }),
+            );
+            built.push(alloc(*tag, &parts));
+        }
+        self.roots.iter().map(|root| built[root.index()]).collect()
+    }
+
+    /// The values in a heap of their own.
+    pub fn to_heap(&self) -> (Heap, Vec<Value>) {
+        let mut heap = Heap::default();
+        let roots = self.load(|tag, parts| heap.alloc(tag, parts));
+        (heap, roots)
+    }
+}

@@ -1,0 +1,269 @@
+//! The scalars of the extended language and the operations on them, with Go's meaning.
+
+use crate::values::heap::{Heap, Tag, Value};
+
+/// An `int`, `string` or `bool`. Strings are bytes, as in Go.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Literal {
+    Int(i64),
+    Str(Vec<u8>),
+    Bool(bool),
+}
+
+impl Literal {
+    pub fn tag(&self) -> Tag {
+        match self {
+            Literal::Int(_) => Tag::INT,
+            Literal::Str(_) => Tag::STRING,
+            Literal::Bool(_) => Tag::BOOL,
+        }
+    }
+
+    /// Hands this scalar's tag and raw words to `alloc`.
+    pub fn store<T>(&self, alloc: impl FnOnce(Tag, &[Value]) -> T) -> T {
+        match self {
+            Literal::Int(n) => alloc(Tag::INT, &[Value(*n as u32), Value((n >> 32) as u32)]),
+            Literal::Bool(b) => alloc(Tag::BOOL, &[Value(*b as u32)]),
+            Literal::Str(bytes) => {
+                let (whole, rest) = bytes.as_chunks();
+                let last =
+                    (!rest.is_empty()).then(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
+                let packed = whole.iter().copied().chain(last).map(|word| Value(u32::from_le_bytes(word)));
+                let words: Vec<_> = [Value::at(bytes.len())].into_iter().chain(packed).collect();
+                alloc(Tag::STRING, &words)
+            }
+        }
+    }
+
+    /// The scalar at `value`, if it is one.
+    #[inline]
+    pub fn load(heap: &Heap, value: Value) -> Option<Literal> {
+        Literal::load_start(heap, value, usize::MAX)
+    }
+
+    /// The same, with only the first `bytes` of a string.
+    #[inline]
+    pub fn load_start(heap: &Heap, value: Value, bytes: usize) -> Option<Literal> {
+        match (heap.tag(value), heap.parts(value)) {
+            (Tag::INT, [low, high]) => Some(Literal::Int((high.0 as i64) << 32 | low.0 as i64)),
+            (Tag::BOOL, [b]) => Some(Literal::Bool(b.0 != 0)),
+            (Tag::STRING, [length, words @ ..]) => {
+                let length = length.index().min(bytes);
+                let words: Vec<_> =
+                    words.iter().take(length.div_ceil(4)).map(|word| word.0.to_le_bytes()).collect();
+                let mut text = words.into_flattened();
+                text.truncate(length);
+                Some(Literal::Str(text))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The scalar in Go's syntax, as `%#v` prints it.
+impl std::fmt::Display for Literal {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Literal::Int(n) => n.fmt(f),
+            Literal::Bool(b) => b.fmt(f),
+            Literal::Str(bytes) => crate::reading::quote::quote(bytes, f),
+        }
+    }
+}
+
+/// A formatting verb of `fmt`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verb {
+    V,
+    GoSyntax,
+    D,
+    S,
+    T,
+}
+
+/// A primitive operation. Each is one step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Prim {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Neg,
+    Not,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+    Show(Verb),
+    /// Appends its string to the output and returns it.
+    Print,
+}
+
+/// Each operation with its name in TL and its spelling in FG.
+const PRIMS: [(Prim, &str, &str); 19] = [
+    (Prim::Add, "add", "+"),
+    (Prim::Sub, "sub", "-"),
+    (Prim::Mul, "mul", "*"),
+    (Prim::Div, "div", "/"),
+    (Prim::Rem, "rem", "%"),
+    (Prim::Neg, "neg", "-"),
+    (Prim::Not, "not", "!"),
+    (Prim::Eq, "eq", "=="),
+    (Prim::Ne, "ne", "!="),
+    (Prim::Lt, "lt", "<"),
+    (Prim::Le, "le", "<="),
+    (Prim::Gt, "gt", ">"),
+    (Prim::Ge, "ge", ">="),
+    (Prim::Show(Verb::V), "show_v", "%v"),
+    (Prim::Show(Verb::GoSyntax), "show_go", "%#v"),
+    (Prim::Show(Verb::D), "show_d", "%d"),
+    (Prim::Show(Verb::S), "show_s", "%s"),
+    (Prim::Show(Verb::T), "show_t", "%t"),
+    (Prim::Print, "print", "fmt.Print"),
+];
+
+/// Why an operation has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Undefined {
+    DivisionByZero,
+    /// The operands are of the wrong kind, or the outcome depends on a hole.
+    Operands,
+}
+
+/// The result of an operation on values.
+pub enum Answer {
+    Known(Literal),
+    /// Some scalar of this kind: an operand was a hole.
+    Any(Tag),
+}
+
+impl Prim {
+    pub fn named(name: &str) -> Option<Prim> {
+        PRIMS.iter().find(|row| row.1 == name).map(|row| row.0)
+    }
+
+    pub(crate) fn binary(spelling: &str) -> Option<Prim> {
+        PRIMS.iter().find(|row| row.2 == spelling && row.0.arity() == 2).map(|row| row.0)
+    }
+
+    pub fn name(self) -> &'static str {
+        PRIMS.iter().find(|row| row.0 == self).map_or("", |row| row.1)
+    }
+
+    pub fn spelling(self) -> &'static str {
+        PRIMS.iter().find(|row| row.0 == self).map_or("", |row| row.2)
+    }
+
+    pub fn arity(self) -> usize {
+        if matches!(self, Prim::Neg | Prim::Not | Prim::Show(_) | Prim::Print) { 1 } else { 2 }
+    }
+
+    pub fn is_equality(self) -> bool {
+        matches!(self, Prim::Eq | Prim::Ne)
+    }
+
+    pub fn on_scalars(self, operands: &[Literal]) -> Result<Literal, Undefined> {
+        use Literal::{Bool, Int, Str};
+        Ok(match (self, operands) {
+            (Prim::Add, [Int(a), Int(b)]) => Int(a.wrapping_add(*b)),
+            (Prim::Add, [Str(a), Str(b)]) => Str([&a[..], b].concat()),
+            (Prim::Sub, [Int(a), Int(b)]) => Int(a.wrapping_sub(*b)),
+            (Prim::Mul, [Int(a), Int(b)]) => Int(a.wrapping_mul(*b)),
+            (Prim::Div | Prim::Rem, [Int(_), Int(0)]) => return Err(Undefined::DivisionByZero),
+            (Prim::Div, [Int(a), Int(b)]) => Int(a.wrapping_div(*b)),
+            (Prim::Rem, [Int(a), Int(b)]) => Int(a.wrapping_rem(*b)),
+            (Prim::Neg, [Int(a)]) => Int(a.wrapping_neg()),
+            (Prim::Not, [Bool(a)]) => Bool(!a),
+            (Prim::Eq, [a, b]) => Bool(a == b),
+            (Prim::Ne, [a, b]) => Bool(a != b),
+            (Prim::Lt, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a < b),
+            (Prim::Le, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a <= b),
+            (Prim::Gt, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a > b),
+            (Prim::Ge, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a >= b),
+            (Prim::Show(verb), [a]) => Str(show(verb, a)),
+            (Prim::Print, [text @ Str(_)]) => text.clone(),
+            _ => return Err(Undefined::Operands),
+        })
+    }
+
+    /// The operation on values. `scalar` finds the scalar that a value stands for, and equality
+    /// does not look into values whose tag is `opaque`.
+    pub fn on_values(
+        self,
+        heap: &Heap,
+        operands: &[Value],
+        scalar: impl Fn(&Heap, Value) -> Option<Value>,
+        opaque: impl Fn(Tag) -> bool,
+    ) -> Result<Answer, Undefined> {
+        if let (true, &[a, b]) = (self.is_equality(), operands) {
+            let known = |equal| Answer::Known(Literal::Bool(equal == (self == Prim::Eq)));
+            return Ok(equal(heap, a, b, opaque).map_or(Answer::Any(Tag::BOOL), known));
+        }
+        let (mut literals, mut holes) = ([Literal::Int(0), Literal::Int(0)], false);
+        for (at, (&operand, literal)) in operands.iter().zip(&mut literals).enumerate() {
+            let value = scalar(heap, operand).ok_or(Undefined::Operands)?;
+            *literal = match Literal::load(heap, value) {
+                Some(known) => known,
+                None => {
+                    holes = true;
+                    self.stand_in(at, heap.tag(value)).ok_or(Undefined::Operands)?
+                }
+            };
+        }
+        let result = self.on_scalars(&literals[..operands.len()])?;
+        Ok(if holes { Answer::Any(result.tag()) } else { Answer::Known(result) })
+    }
+
+    /// A scalar to put for a hole, where no choice of one could change what happens next.
+    fn stand_in(self, operand: usize, hole: Tag) -> Option<Literal> {
+        match (self, operand, hole.scalar_kind()?) {
+            (Prim::Print, ..) | (Prim::Div | Prim::Rem, 1, _) => None,
+            (.., Tag::INT) => Some(Literal::Int(0)),
+            (.., Tag::STRING) => Some(Literal::Str(Vec::new())),
+            _ => Some(Literal::Bool(false)),
+        }
+    }
+}
+
+fn show(verb: Verb, scalar: &Literal) -> Vec<u8> {
+    let (plain, kind, own) = match scalar {
+        Literal::Int(n) => (n.to_string().into_bytes(), "int", Verb::D),
+        Literal::Bool(b) => (b.to_string().into_bytes(), "bool", Verb::T),
+        Literal::Str(bytes) => (bytes.clone(), "string", Verb::S),
+    };
+    match verb {
+        Verb::GoSyntax => scalar.to_string().into_bytes(),
+        _ if verb == Verb::V || verb == own => plain,
+        _ => [format!("%!{}({kind}=", &Prim::Show(verb).spelling()[1..]).as_bytes(), &plain, b")"].concat(),
+    }
+}
+
+/// Go's `==`, visiting each pair of values once. `None` if it meets a hole.
+fn equal(heap: &Heap, a: Value, b: Value, opaque: impl Fn(Tag) -> bool) -> Option<bool> {
+    let (mut todo, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+    let mut next = Some((a, b));
+    while let Some((a, b)) = next {
+        let ((tag, parts), (other_tag, others)) =
+            ((heap.tag(a), heap.parts(a)), (heap.tag(b), heap.parts(b)));
+        if tag.is_hole() || other_tag.is_hole() {
+            return None;
+        }
+        if !(opaque(tag) && opaque(other_tag)) {
+            if tag != other_tag || parts.len() != others.len() || (tag.is_scalar() && parts != others) {
+                return Some(false);
+            }
+            if let (false, [a], [b]) = (tag.is_scalar(), parts, others) {
+                next = Some((*a, *b));
+                continue;
+            }
+            if !tag.is_scalar() && seen.insert((a, b)) {
+                todo.extend(parts.iter().copied().zip(others.iter().copied()));
+            }
+        }
+        next = todo.pop();
+    }
+    Some(true)
+}

@@ -1,0 +1,194 @@
+//! The state of a CEK machine: control, environment and continuation.
+
+use crate::values::code::NodeId;
+use crate::values::heap::{Heap, Value};
+use crate::values::moves::Place;
+use crate::values::prim::{Answer, Literal, Prim, Undefined};
+use crate::{Steps, Transitions};
+
+/// What the machine is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    /// Evaluating a node, whose operands before this place are values in the continuation.
+    Eval(Place),
+    /// Handing a value to the continuation.
+    Return(Value),
+}
+
+/// Variables by level. The current environment is `values[base..]`; those of frames lie below.
+#[derive(Clone, Debug, Default)]
+pub struct Env {
+    pub values: Vec<Value>,
+    pub base: u32,
+}
+
+impl Env {
+    #[inline(always)]
+    pub fn bind(&mut self, values: &[Value]) {
+        // Fixed sizes copy without a call.
+        match *values {
+            [] => {}
+            [a] => self.values.push(a),
+            [a, b] => self.values.extend_from_slice(&[a, b]),
+            [a, b, c] => self.values.extend_from_slice(&[a, b, c]),
+            _ => self.values.extend_from_slice(values),
+        }
+    }
+
+    #[inline(always)]
+    pub fn current(&self) -> &[Value] {
+        &self.values[self.base as usize..]
+    }
+}
+
+/// One layer of evaluation context: a node, with a hole at the operand before `resume`.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub resume: Place,
+    /// The operand in the hole.
+    pub operand: NodeId,
+    /// Its environment is `env.values[base..top]`.
+    pub base: u32,
+    pub top: u32,
+}
+
+/// The evaluation context: frames, innermost last, and the values to the left of their holes.
+#[derive(Clone, Debug, Default)]
+pub struct Kont {
+    pub frames: Vec<Frame>,
+    pub operands: Vec<Value>,
+}
+
+impl Kont {
+    #[inline(always)]
+    pub fn last_operands(&self, count: usize) -> &[Value] {
+        &self.operands[self.operands.len() - count..]
+    }
+}
+
+/// Why a machine stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)] // As wide as a value, so that a rule's result needs no packing.
+pub enum Halt {
+    /// See [`State::value`].
+    Value,
+    Panic,
+    Stuck,
+    /// The next transition is a step, and no step is left. The machine can go on.
+    Fuel,
+    Memory,
+    /// The sink asked for a pause. The machine can go on.
+    Paused,
+}
+
+impl From<Undefined> for Halt {
+    fn from(cause: Undefined) -> Self {
+        match cause {
+            Undefined::DivisionByZero => Halt::Panic,
+            Undefined::Operands => Halt::Stuck,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub control: Control,
+    pub env: Env,
+    pub kont: Kont,
+    pub heap: Heap,
+    /// What the program has printed.
+    pub output: Vec<u8>,
+    pub steps: Steps,
+    pub transitions: Transitions,
+    /// The bound on live bytes.
+    pub memory: usize,
+    collect_at: usize,
+}
+
+/// Garbage is collected after this many bytes at the least: small enough to stay in cache.
+const NURSERY: usize = 256 << 10;
+
+impl Default for State {
+    fn default() -> Self {
+        State {
+            control: Control::Eval(Place(0)),
+            env: Env::default(),
+            kont: Kont::default(),
+            heap: Heap::default(),
+            output: Vec::new(),
+            steps: Steps(0),
+            transitions: Transitions(0),
+            memory: 0,
+            collect_at: NURSERY,
+        }
+    }
+}
+
+impl State {
+    /// Starts afresh at `control`, with nothing bound, and keeps the arenas.
+    pub fn reset(&mut self, control: Control, memory: usize) {
+        self.env.values.clear();
+        self.kont.frames.clear();
+        self.kont.operands.clear();
+        self.heap.reset();
+        self.output.clear();
+        (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
+        // Handles are 32 bits wide, and garbage needs room too.
+        (self.control, self.memory, self.collect_at) = (control, memory.min(u32::MAX as usize), NURSERY);
+    }
+
+    /// The result of a run that has one.
+    pub fn value(&self) -> Option<Value> {
+        if let (Control::Return(value), []) = (self.control, &self.kont.frames[..]) {
+            Some(value)
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> usize {
+        let values = self.env.values.len() + self.kont.operands.len();
+        self.heap.bytes() + values * size_of::<Value>() + self.kont.frames.len() * size_of::<Frame>()
+    }
+
+    /// Whether `bytes` more would still leave room to collect.
+    pub fn has_room(&self, bytes: usize) -> bool {
+        self.bytes() + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
+    }
+
+    /// Allocates a scalar. One string can be as large as all memory, so this checks for room.
+    pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
+        if matches!(literal, Literal::Str(bytes) if !self.has_room(3 * bytes.len())) {
+            return Err(Halt::Memory);
+        }
+        Ok(literal.store(|tag, words| self.heap.alloc(tag, words)))
+    }
+
+    /// Allocates the result of a primitive, and prints it if the primitive prints.
+    pub fn answer(&mut self, prim: Prim, answer: &Answer) -> Result<Value, Halt> {
+        match answer {
+            Answer::Any(kind) => Ok(self.heap.alloc(kind.hole(), &[])),
+            Answer::Known(literal) => {
+                if let (Prim::Print, Literal::Str(text)) = (prim, literal) {
+                    self.output.extend(text);
+                }
+                self.scalar(literal)
+            }
+        }
+    }
+
+    /// Collects garbage when it is due. Only the environment and continuation hold values here.
+    #[inline(always)]
+    pub fn reclaim(&mut self) -> Result<(), Halt> {
+        if self.bytes() < self.collect_at { Ok(()) } else { self.collect() }
+    }
+
+    #[cold]
+    fn collect(&mut self) -> Result<(), Halt> {
+        self.heap.collect(self.env.values.iter_mut().chain(&mut self.kont.operands));
+        let live = self.bytes();
+        self.collect_at = (3 * live).min(self.memory + self.memory / 2) + NURSERY;
+        if live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
+    }
+}
