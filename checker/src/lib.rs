@@ -19,21 +19,19 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-mod counterexample;
-mod describe;
-mod index;
+mod findings;
 mod judge;
 pub mod kernel;
-mod lemma;
-pub mod literal;
 pub mod probes;
-pub mod properties;
-mod report;
+mod sampling;
 
-pub use counterexample::{Counterexample, Probe};
-pub use index::{Index, Rules};
-pub use lemma::{Lemma, LemmaResult, Lemmas, Status};
-pub use report::{Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness};
+pub use findings::counterexample::{Counterexample, Probe};
+pub use findings::lemma::{Lemma, LemmaResult, Lemmas, Status};
+pub use findings::report::{
+    Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness,
+};
+pub use kernel::index::{Index, Rules};
+pub use sampling::{literal, properties};
 
 use featherstep_machines::derivation::Derivation;
 use featherstep_machines::state::{Halt, State};

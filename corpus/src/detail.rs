@@ -139,7 +139,7 @@ fn stills(program: &impl Language, steps: Steps) -> Vec<Still> {
             frames: state.kont.frames.len(),
         };
         // Large terms are slow to read back, so they shorten the window too.
-        bytes += crate::results::line(&still).len() + arena.allocated_bytes() / 512;
+        bytes += serde_json::to_vec(&still).map_or(0, |json| json.len() + 1) + arena.allocated_bytes() / 512;
         stills.push(still);
         drop(reader);
         arena.reset();

@@ -10,9 +10,9 @@ use featherstep_machines::{Outcome, Steps};
 use super::Judge;
 use crate::kernel::align::End;
 use crate::kernel::derivation;
-use crate::literal::{Judgements, Literal, Truth};
 use crate::probes::calls::Calls;
 use crate::probes::{Comparison, Prober, visible_from};
+use crate::sampling::literal::{Judgements, Literal, Truth};
 use crate::{Counterexample, Index, Lemma, MachineReport, Status, Subject, properties};
 
 impl Judge<'_> {

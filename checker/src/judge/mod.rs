@@ -7,7 +7,7 @@ use featherstep_machines::derivation::JudgementId;
 use featherstep_machines::trace::{Request, Tape};
 use featherstep_machines::{Error, Language, Outcome, Steps};
 
-use crate::describe::{Describer, attribution};
+use crate::findings::describe::{Describer, attribution};
 use crate::kernel::align::{Aligner, End};
 use crate::kernel::derivation;
 use crate::kernel::ending::Ending;
@@ -15,7 +15,7 @@ use crate::kernel::ledger::{Ledger, Row, binds};
 use crate::kernel::replay::Replay;
 use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
-use crate::properties::Sample;
+use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma, Lemmas, MachineReport, Options, Report, Status, Subject, Verdict};
 
 struct Judge<'a> {

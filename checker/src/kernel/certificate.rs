@@ -6,11 +6,11 @@
 //! same, for ever.
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::divergence::Certificate;
 use featherstep_machines::heap::Tag;
 use featherstep_machines::readback::{self, Reader};
 use featherstep_machines::state::State;
 use featherstep_machines::term::Arena;
+use featherstep_machines::trace::Certificate;
 use featherstep_machines::{Entry, Language};
 use hashbrown::HashSet;
 

@@ -6,7 +6,7 @@ use featherstep_machines::heap::{Heap, Value};
 use featherstep_machines::state::Halt;
 use featherstep_machines::trace::{Forecast, Request, Tape};
 
-use super::replay::Stop;
+use super::stop::Stop;
 
 pub struct Cursor<'a> {
     pub tape: &'a mut dyn Tape,

@@ -1,7 +1,7 @@
 //! The end of a replayed run: the trace must stop there, and keep what its forecast said.
 
-use featherstep_machines::divergence::Certificate;
 use featherstep_machines::state::{Halt, State};
+use featherstep_machines::trace::Certificate;
 use featherstep_machines::trace::Request;
 use featherstep_machines::{Budget, Error, Outcome};
 

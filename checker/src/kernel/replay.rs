@@ -11,20 +11,7 @@ use featherstep_machines::{Entry, Error, Language, Steps};
 
 use super::certificate;
 use super::cursor::Cursor;
-
-/// Why replay cannot go on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
-    Halt(Halt),
-    /// The trace is not a run. [`Replay::finish`] says why.
-    Invalid,
-}
-
-impl From<Halt> for Stop {
-    fn from(halt: Halt) -> Self {
-        Stop::Halt(halt)
-    }
-}
+pub use super::stop::Stop;
 
 /// What a rule leaves to do.
 #[repr(align(32))] // Too wide to be packed into a register, so each rule jumps straight to its arm.

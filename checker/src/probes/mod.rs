@@ -4,9 +4,8 @@
 
 mod blame;
 pub(crate) mod calls;
-mod universe;
 
-pub use universe::Universe;
+pub use crate::sampling::universe::Universe;
 
 use featherstep_machines::cost::Bound;
 use featherstep_machines::fg::{self, MethodId, TypeId};
@@ -20,7 +19,7 @@ use hashbrown::HashMap;
 use crate::kernel::ending::Ending;
 use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
 use crate::kernel::replay::Replay;
-use crate::properties::Sample;
+use crate::sampling::sample::Sample;
 use crate::{Counterexample, Coverage, Index, Lemma, MachineReport, Probe, Subject};
 use blame::{Cause, Lead};
 use calls::Calls;

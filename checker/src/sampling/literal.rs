@@ -12,7 +12,7 @@ use featherstep_machines::term::{Arena, Head, Step, Term};
 use featherstep_machines::{Language, Steps, tl};
 use hashbrown::HashMap;
 
-use crate::probes::Universe;
+use crate::sampling::universe::Universe;
 use crate::{Index, Subject};
 
 pub type TermRef<'a> = &'a Term<'a>;

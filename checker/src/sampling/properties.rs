@@ -1,63 +1,17 @@
 //! Lemmas 4 to 11, on terms read back from the first states of one short run.
 
-use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::limits::deeper;
-use featherstep_machines::state::State;
 use featherstep_machines::term::{self, Arena, Head, Step};
-use featherstep_machines::{Language, Outcome, Steps, readback, tl};
+use featherstep_machines::{Language, fg};
 
-use crate::kernel::replay::Replay;
-use crate::literal::{Fate, Judgements, TermRef, Truth};
-use crate::{Index, Lemma, Lemmas, Subject};
+use super::literal::{Fate, Judgements, TermRef, Truth};
+pub use super::sample::{FUEL, Sample, Terms, read_back};
+use crate::{Index, Lemma, Lemmas};
 
-/// The FG steps within which the literal relation evaluates a term.
-pub const FUEL: Steps = Steps(32);
 /// The argument lists on which it tries a method.
 pub const ARGUMENTS: usize = 2;
 /// The largest index, counted from k', at which it is asked.
 const BEYOND: u64 = 3;
-
-/// The first states of two runs that should be related at `ty`.
-pub struct Sample {
-    ty: TypeId,
-    fg: Vec<State>,
-    tl: Vec<State>,
-}
-
-impl Sample {
-    /// The states kept of each run.
-    pub const STATES: usize = 2;
-
-    /// The runs just replayed, if FG took a step and the literal relation can follow it.
-    pub(crate) fn of(
-        ty: TypeId,
-        outcome: Outcome,
-        fg: &mut Replay<fg::Program>,
-        tl: &mut Replay<tl::Program>,
-    ) -> Option<Sample> {
-        let fits = outcome != Outcome::OutOfFuel && (Steps(1)..=FUEL).contains(&fg.state.steps);
-        fits.then(|| Sample { ty, fg: fg.take_samples(), tl: tl.take_samples() })
-    }
-
-    pub fn terms<'a>(&self, subject: Subject, arena: &'a Arena) -> Terms<'a> {
-        Terms {
-            ty: self.ty,
-            fg: read_back(subject.source, arena, &self.fg),
-            tl: read_back(subject.target, arena, &self.tl),
-        }
-    }
-}
-
-pub fn read_back<'a>(program: &impl Language, arena: &'a Arena, states: &[State]) -> Vec<TermRef<'a>> {
-    states.iter().map(|state| readback::term(program, arena, state)).collect()
-}
-
-/// Two sequences of terms. In each, every term steps to the next.
-pub struct Terms<'a> {
-    pub ty: TypeId,
-    pub fg: Vec<TermRef<'a>>,
-    pub tl: Vec<TermRef<'a>>,
-}
 
 /// The ways to write `term` as a context around a redex, by the grammar of contexts.
 fn splits<'a>(program: &impl Language, arena: &'a Arena, term: TermRef<'a>) -> usize {
