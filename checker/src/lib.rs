@@ -19,13 +19,16 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+mod checker;
 mod findings;
 mod judge;
 pub mod kernel;
 pub mod probes;
 mod sampling;
 
+pub use checker::{Checker, Mode};
 pub use findings::counterexample::{Counterexample, Probe};
+pub use findings::grown::{Additions, Findings, Grown};
 pub use findings::lemma::{Lemma, LemmaResult, Lemmas, Status};
 pub use findings::report::{
     Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness,
@@ -35,7 +38,7 @@ pub use sampling::{literal, properties};
 
 use featherstep_machines::derivation::Derivation;
 use featherstep_machines::state::{Halt, State};
-use featherstep_machines::trace::{Ahead, Header, Live, Reader, Request, Settings, Side, Writer};
+use featherstep_machines::trace::{Live, Request, Settings};
 use featherstep_machines::{Budget, Error, Translation, fg, tl};
 use kernel::replay::{Replay, Semantics};
 
@@ -91,54 +94,22 @@ pub fn run<L: Semantics>(program: &L, budget: Budget) -> Result<(MachineReport, 
     Ok((replay.report(&ending), replay.state))
 }
 
-/// Runs both machines and streams their events through the kernel.
+/// The report of [`Checker::check`].
 pub fn check(subject: Subject, options: &Options) -> Result<Report, Error> {
-    judge::judge(subject, options, &mut Live::new(subject.source), &mut Live::new(subject.target))
+    Ok(Checker::new(*options).check(subject)?.base)
 }
 
-/// As [`check`], with the machines on threads of their own. It pays for a long run when cores are idle.
+/// As [`check`], with [`Checker::threads`].
 pub fn check_in_parallel(subject: Subject, options: &Options) -> Result<Report, Error> {
-    std::thread::scope(|scope| {
-        judge::judge(
-            subject,
-            options,
-            &mut Ahead::new(subject.source, scope),
-            &mut Ahead::new(subject.target, scope),
-        )
-    })
+    Ok(Checker::new(*options).threads(true).check(subject)?.base)
 }
 
-/// As [`check`], and writes every event to a trace file.
+/// The report of [`Checker::trace`].
 pub fn trace(subject: Subject, options: &Options, output: impl std::io::Write) -> Result<Report, Error> {
-    let Subject { source, target, derivation } = subject;
-    let header =
-        Header::new(source.text.clone(), target.syntax.print().text, derivation.cloned(), options.settings);
-    let writer = Writer::new(output, &header)?;
-    let report = judge::judge(
-        subject,
-        options,
-        &mut writer.tape(Side::Fg, source),
-        &mut writer.tape(Side::Tl, target),
-    )?;
-    writer.finish().map(|()| report)
+    Ok(Checker::new(*options).trace(subject, output)?.base)
 }
 
-/// Checks a trace file. No machine runs, and the settings are the file's.
+/// The report of [`Checker::verify`].
 pub fn verify(input: impl std::io::Read, options: &Options) -> Result<Report, Error> {
-    let (reader, header) = Reader::new(input)?;
-    let in_header = |which: &str, error: Error| {
-        Error::on_line(1, format!("the {which} program, line {}: {error}", error.line.unwrap_or(1)))
-    };
-    let source = fg::Program::parse(&header.source).map_err(|error| in_header("source", error))?;
-    let target =
-        tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
-    let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };
-    let options = Options { settings: header.settings, ..*options };
-    let report = judge::judge(
-        subject,
-        &options,
-        &mut reader.tape(Side::Fg, &source),
-        &mut reader.tape(Side::Tl, &target),
-    )?;
-    reader.finish().map(|()| report)
+    Ok(Checker::new(*options).verify(input)?.base)
 }

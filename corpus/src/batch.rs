@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::{Options, Report, check};
+use featherstep_checker::{Additions, Checker, Findings, Mode, Options, Report, Subject};
 use featherstep_machines::{Error, fg, text, tl};
 use rayon::prelude::*;
 
 use crate::detail::{Detail, Excerpt};
 use crate::expectation::Expectation;
-use crate::results::{Header, Record};
+use crate::results::{Entry, Header, Record};
 use crate::{Fault, Target, at_path, bundled};
 
 enum Origin {
@@ -112,22 +112,38 @@ impl Batch {
         Header::new(translation, self.options.settings, self.inputs.len())
     }
 
-    /// Checks every program. `prepare` runs in parallel, and `consume` in the order of the inputs.
+    /// As [`Batch::check`], in the default mode and for the records alone.
     pub fn run<T: Send>(
         &self,
         prepare: impl Fn(usize, Record) -> T + Sync,
+        consume: impl FnMut(T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.check(Mode::default(), |number, entry, _| prepare(number, entry.base), consume)
+    }
+
+    /// Checks every program. `prepare` runs in parallel, and sees the programs unless they were
+    /// rejected. `consume` runs in the order of the inputs.
+    pub fn check<T: Send>(
+        &self,
+        mode: Mode,
+        prepare: impl Fn(usize, Entry, Option<Subject>) -> T + Sync,
         mut consume: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        let checker = Checker::new(self.options).mode(mode);
+        let one = |number| {
+            let (entry, programs) = self.entry(&checker, number);
+            prepare(number, entry, programs.as_ref().map(|(source, target)| target.subject(source)))
+        };
         let wave = 128 * rayon::current_num_threads();
         for start in (0..self.inputs.len()).step_by(wave) {
             let numbers = (start..self.inputs.len().min(start + wave)).into_par_iter().with_max_len(1);
-            let prepared: Vec<T> = numbers.map(|number| prepare(number, self.record(number))).collect();
+            let prepared: Vec<T> = numbers.map(one).collect();
             prepared.into_iter().try_for_each(&mut consume)?;
         }
         Ok(())
     }
 
-    fn record(&self, number: usize) -> Record {
+    fn entry(&self, checker: &Checker, number: usize) -> (Entry, Option<(fg::Program, Target)>) {
         let input = &self.inputs[number];
         let text = match &input.origin {
             Origin::Bundled(text) => text::read(text.as_bytes()),
@@ -145,7 +161,7 @@ impl Batch {
             stated.and(text.as_ref().map_err(Error::clone))?;
             let source = fg::Program::parse(shown)?;
             let target = self.target(input, &source)?;
-            let mut report = check(target.subject(&source), &self.options)?;
+            let Findings { base: mut report, added, .. } = checker.check(target.subject(&source))?;
             let detail = (number < self.pages || !is_expected(Some(&report)))
                 .then(|| Detail::new(&source, &target, &report));
             if detail.is_none() {
@@ -153,17 +169,18 @@ impl Batch {
                 report.timeline.clear();
                 report.witness_tree.iter_mut().for_each(|w| (w.source, w.values) = Default::default());
             }
-            Ok((report, detail))
+            Ok((report, added, detail, (source, target)))
         }));
-        let (report, detail, error) =
+        let (report, added, detail, programs, error) =
             match checked.unwrap_or_else(|_| Err(Error::whole("an internal error in featherstep"))) {
-                Ok((report, detail)) => (Some(report), detail, None),
+                Ok((report, added, detail, programs)) => (Some(report), added, detail, Some(programs), None),
                 Err(error) => {
-                    (None, Some(Detail { source: Excerpt::of(shown), ..Detail::default() }), Some(error))
+                    let detail = Detail { source: Excerpt::of(shown), ..Detail::default() };
+                    (None, Additions::default(), Some(detail), None, Some(error))
                 }
             };
         let expected = expectations.iter().map(|(words, _)| (*words).to_owned()).collect();
-        Record {
+        let record = Record {
             program: input.name.clone(),
             batch: None,
             expected,
@@ -171,7 +188,8 @@ impl Batch {
             error,
             report,
             detail,
-        }
+        };
+        (Entry::new(record, added), programs)
     }
 
     fn target(&self, input: &Input, source: &fg::Program) -> Result<Target, Error> {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use featherstep_checker::{Report, Verdict};
+use featherstep_checker::{Additions, Grown, Report, Verdict};
 use featherstep_machines::Error;
 use featherstep_machines::json_lines::JsonLines;
 use featherstep_machines::trace::Settings;
@@ -49,6 +49,9 @@ pub struct Record {
     pub detail: Option<Detail>,
 }
 
+/// A line of the file: a record, and the rest of its check's findings.
+pub type Entry = Grown<Record, Additions>;
+
 impl Record {
     pub fn verdict(&self) -> Verdict {
         self.report.as_ref().map_or(Verdict::Rejected, |report| report.verdict)
@@ -84,6 +87,11 @@ impl<'a> Reader<'a> {
         // A record is as long as its list of witnesses, and whatever was written must open.
         let mut lines = JsonLines::new(input, usize::MAX);
         Ok(Reader { header: lines.header(FORMAT, VERSION)?, lines, read: 0 })
+    }
+
+    /// The next record, with its additions.
+    pub fn entry(&mut self) -> Result<Option<Entry>, Error> {
+        self.record()?.map(|record| Ok(Entry::new(record, self.lines.parse()?))).transpose()
     }
 
     pub fn record(&mut self) -> Result<Option<Record>, Error> {

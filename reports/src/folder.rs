@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use featherstep_checker::Mode;
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::Batch;
-use featherstep_corpus::results::{self, Header, Reader, Record};
+use featherstep_corpus::results::{self, Entry, Header, Reader};
 use featherstep_corpus::staging::Staging;
 use featherstep_machines::Error;
 use rayon::prelude::*;
@@ -88,7 +89,7 @@ impl Folder {
     }
 
     /// Writes a program's own files.
-    fn prepare(&self, number: usize, record: Record) -> Result<Prepared, Error> {
+    fn prepare(&self, number: usize, record: Entry) -> Result<Prepared, Error> {
         // Only plain characters reach a file name, so a program's name cannot steer a path or a link.
         let file = record.program.rsplit('/').next().unwrap_or_default();
         let plain: String =
@@ -110,8 +111,10 @@ impl Folder {
         let row = Row::of(&record, record.detail.is_some().then(|| format!("pages/{stem}.html")));
         let parts =
             [results::line(&record).into_bytes()].into_iter().chain(tables::rows(&record, &row)).collect();
-        let is_cut =
-            record.report.is_some_and(|report| (report.witness_tree.len() as u64) < report.witnesses);
+        let is_cut = record
+            .report
+            .as_ref()
+            .is_some_and(|report| (report.witness_tree.len() as u64) < report.witnesses);
         Ok(Prepared { row, parts, is_cut, plots: drawn })
     }
 
@@ -157,68 +160,96 @@ impl Folder {
     }
 }
 
-/// Runs a batch and writes its report. `progress` is called for each program.
+/// Where and how a report is written.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Publisher {
+    out: PathBuf,
+    formats: Formats,
+}
+
+/// [`Publisher::batch`] in the default mode.
 pub fn write_batch(
     batch: &Batch,
     out: &Path,
     formats: Formats,
     progress: &(dyn Fn() + Sync),
 ) -> Result<Written, Error> {
-    let (folder, mut streams) = Folder::create(out, batch.header(), formats)?;
-    batch.run(
-        |number, record| folder.prepare(number, record).inspect(|_| progress()),
-        |prepared| folder.append(&mut streams, prepared?),
-    )?;
-    folder.finish(streams)
+    Publisher::new(out, formats).batch(batch, Mode::default(), progress)
 }
 
-/// Writes the report of stored batches again, without running a program. Several are compared
-/// with the first.
+/// As [`Publisher::redraw`].
 pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Written, Error> {
-    let open = |batch: &PathBuf| {
-        let path = if batch.is_file() { batch.clone() } else { batch.join(results::FILE) };
-        let file = File::open(&path).map_err(|cause| {
-            at_path(batch, format!("this is not the folder of a batch or a search: {cause}"))
-        })?;
-        Reader::new(file).map_err(|error| at_path(&path, error)).map(|reader| (path, reader))
-    };
-    let mut readers = batches.iter().map(open).collect::<Result<Vec<_>, _>>()?;
-    let mut header =
-        readers.first().ok_or_else(|| Error::whole("there is no batch to report on"))?.1.header.clone();
-    if batches.len() > 1 {
-        if batches.iter().any(|batch| batch.canonicalize().ok() == out.canonicalize().ok()) {
-            return Err(at_path(
-                out,
-                "a report on several batches would replace this one of them; choose another --out",
-            ));
-        }
-        header.translation = readers
-            .iter()
-            .map(|(_, reader)| &reader.header.translation[..])
-            .collect::<Vec<_>>()
-            .join(", and ");
-        header.programs =
-            readers.iter().fold(0, |sum: usize, (_, reader)| sum.saturating_add(reader.header.programs));
+    Publisher::new(out, formats).redraw(batches)
+}
+
+impl Publisher {
+    pub fn new(out: &Path, formats: Formats) -> Self {
+        Publisher { out: out.to_owned(), formats }
     }
-    let (folder, mut streams) = Folder::create(out, header, formats)?;
-    for (at, (path, reader)) in readers.iter_mut().enumerate() {
-        let label = (batches.len() > 1).then(|| label(batches, at));
-        let mut records =
-            std::iter::from_fn(|| reader.record().map_err(|error| at_path(path, error)).transpose()).fuse();
-        loop {
-            let wave = records.by_ref().take(128).collect::<Result<Vec<_>, _>>()?;
-            if wave.is_empty() {
-                break;
+
+    /// Runs a batch and writes its report. `progress` is called for each program.
+    pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Written, Error> {
+        let (folder, mut streams) = Folder::create(&self.out, batch.header(), self.formats)?;
+        batch.check(
+            mode,
+            |number, entry, _| folder.prepare(number, entry).inspect(|_| progress()),
+            |prepared| folder.append(&mut streams, prepared?),
+        )?;
+        folder.finish(streams)
+    }
+
+    /// Writes the report of stored batches again, without running a program. Several are compared
+    /// with the first.
+    pub fn redraw(&self, batches: &[PathBuf]) -> Result<Written, Error> {
+        let (out, formats) = (&self.out, self.formats);
+        let open = |batch: &PathBuf| {
+            let path = if batch.is_file() { batch.clone() } else { batch.join(results::FILE) };
+            let file = File::open(&path).map_err(|cause| {
+                at_path(batch, format!("this is not the folder of a batch or a search: {cause}"))
+            })?;
+            Reader::new(file).map_err(|error| at_path(&path, error)).map(|reader| (path, reader))
+        };
+        let mut readers = batches.iter().map(open).collect::<Result<Vec<_>, _>>()?;
+        let mut header =
+            readers.first().ok_or_else(|| Error::whole("there is no batch to report on"))?.1.header.clone();
+        if batches.len() > 1 {
+            if batches.iter().any(|batch| batch.canonicalize().ok() == out.canonicalize().ok()) {
+                return Err(at_path(
+                    out,
+                    "a report on several batches would replace this one of them; choose another --out",
+                ));
             }
-            let first = streams.written.rows.len();
-            let prepare = |(offset, record): (usize, Record)| {
-                folder.prepare(first + offset, Record { batch: label.clone().or(record.batch), ..record })
-            };
-            let prepared: Vec<_> = wave.into_par_iter().enumerate().map(prepare).collect();
-            prepared.into_iter().try_for_each(|prepared| folder.append(&mut streams, prepared?))?;
+            header.translation = readers
+                .iter()
+                .map(|(_, reader)| &reader.header.translation[..])
+                .collect::<Vec<_>>()
+                .join(", and ");
+            header.programs =
+                readers.iter().fold(0, |sum: usize, (_, reader)| sum.saturating_add(reader.header.programs));
         }
+        let (folder, mut streams) = Folder::create(out, header, formats)?;
+        for (at, (path, reader)) in readers.iter_mut().enumerate() {
+            let label = (batches.len() > 1).then(|| label(batches, at));
+            let mut records =
+                std::iter::from_fn(|| reader.entry().map_err(|error| at_path(path, error)).transpose())
+                    .fuse();
+            loop {
+                let wave = records.by_ref().take(128).collect::<Result<Vec<_>, _>>()?;
+                if wave.is_empty() {
+                    break;
+                }
+                let first = streams.written.rows.len();
+                let prepare = |(offset, mut entry): (usize, Entry)| {
+                    entry.base.batch = label.clone().or(entry.base.batch);
+                    folder.prepare(first + offset, entry)
+                };
+                let prepared: Vec<_> = wave.into_par_iter().enumerate().map(prepare).collect();
+                prepared.into_iter().try_for_each(|prepared| folder.append(&mut streams, prepared?))?;
+            }
+        }
+        folder.finish(streams)
     }
-    folder.finish(streams)
 }
 
 /// A batch's folder name, numbered if another has it too.

@@ -21,7 +21,7 @@ mod row;
 pub mod statistics;
 mod tables;
 
-pub use folder::{Formats, Written, redraw, write_batch};
+pub use folder::{Formats, Publisher, Written, redraw, write_batch};
 pub use row::{Comparison, Row, Run};
 
 /// A count with its thousands marked: 1,234.

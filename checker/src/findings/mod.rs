@@ -2,5 +2,6 @@
 
 pub(crate) mod counterexample;
 pub(crate) mod describe;
+pub(crate) mod grown;
 pub(crate) mod lemma;
 pub(crate) mod report;

@@ -16,7 +16,10 @@ use crate::kernel::replay::Replay;
 use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
 use crate::sampling::sample::Sample;
-use crate::{Counterexample, Index, Lemma, Lemmas, MachineReport, Options, Report, Status, Subject, Verdict};
+use crate::{
+    Additions, Checker, Counterexample, Findings, Index, Lemma, Lemmas, MachineReport, Options, Report,
+    Status, Subject, Verdict,
+};
 
 struct Judge<'a> {
     subject: Subject<'a>,
@@ -40,10 +43,11 @@ struct Main {
 
 pub fn judge(
     subject: Subject,
-    options: &Options,
+    checker: &Checker,
     fg_tape: &mut dyn Tape,
     tl_tape: &mut dyn Tape,
-) -> Result<Report, Error> {
+) -> Result<Findings, Error> {
+    let options = &checker.options;
     let Subject { source, target, derivation } = subject;
     if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
         return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
@@ -104,7 +108,7 @@ pub fn judge(
         .map(|(derivation, call)| judge.describer.short_call(derivation, call));
     let rows = judge.rows(main.k, k_prime, vacuous, [&fg, &tl]);
     let both_values = (fg.outcome, tl.outcome) == (Outcome::Value, Outcome::Value);
-    Ok(Report {
+    let report = Report {
         verdict,
         language: if source.extended { "extended" } else { "core" }.into(),
         ty: source.decls.name(source.ty()).into(),
@@ -131,7 +135,8 @@ pub fn judge(
             .map(|(id, row)| judge.describer.witness(derivation, id, row))
             .collect(),
         timeline: judge.ledger.timeline,
-    })
+    };
+    Ok(Findings::new(report, Additions::default()))
 }
 
 impl<'a> Judge<'a> {

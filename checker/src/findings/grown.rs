@@ -1,0 +1,37 @@
+//! How released types grow. Their fields are public, so they can never gain one.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Report;
+
+/// A released type, with what later releases add to it. In JSON the two are one object.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Grown<Base, Added> {
+    #[serde(flatten)]
+    pub base: Base,
+    #[serde(flatten)]
+    pub added: Added,
+}
+
+impl<Base, Added> Grown<Base, Added> {
+    pub fn new(base: Base, added: Added) -> Self {
+        Grown { base, added }
+    }
+}
+
+impl<Base, Added> std::ops::Deref for Grown<Base, Added> {
+    type Target = Base;
+    fn deref(&self) -> &Base {
+        &self.base
+    }
+}
+
+/// What a check finds beyond its [`Report`]. Stored results may lack any of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Additions {}
+
+/// All that a check finds.
+pub type Findings = Grown<Report, Additions>;
