@@ -35,7 +35,7 @@ pub fn is_in_range(subject: Subject, derivation: &Derivation) -> bool {
 /// td-prog. Returns the number of judgements, or the first that breaks its rule.
 pub fn check(subject: Subject, derivation: &Derivation) -> Result<u64, JudgementId> {
     let Subject { source, target, .. } = subject;
-    let mut checker = Checker {
+    let mut premises = Premises {
         source,
         decls: &source.decls,
         target,
@@ -45,16 +45,16 @@ pub fn check(subject: Subject, derivation: &Derivation) -> Result<u64, Judgement
         broken: None,
     };
     let methods = source.decls.method_ids().zip(&derivation.methods).try_for_each(|(method, &root)| {
-        checker.td_method(method, root).ok_or_else(|| checker.broken.unwrap_or(root))
+        premises.td_method(method, root).ok_or_else(|| premises.broken.unwrap_or(root))
     });
     methods?;
-    checker.gamma.clear();
-    checker
+    premises.gamma.clear();
+    premises
         .exp(derivation.main, source.main, target.main, 0)
-        .ok_or_else(|| checker.broken.unwrap_or(derivation.main))?;
+        .ok_or_else(|| premises.broken.unwrap_or(derivation.main))?;
     // A judgement that nothing uses could still mislead alignment.
-    if checker.checked == derivation.judgements.len() as u64 {
-        Ok(checker.checked)
+    if premises.checked == derivation.judgements.len() as u64 {
+        Ok(premises.checked)
     } else {
         Err(derivation.main)
     }
@@ -64,7 +64,7 @@ fn require(premise: bool) -> Option<()> {
     premise.then_some(())
 }
 
-struct Checker<'a> {
+struct Premises<'a> {
     source: &'a fg::Program,
     decls: &'a Decls,
     target: &'a tl::Program,
@@ -76,7 +76,7 @@ struct Checker<'a> {
 }
 
 /// In the matchers below, `n` is the number of TL variables in scope: the level of the next binder.
-impl Checker<'_> {
+impl Premises<'_> {
     /// `λX. λ(X̄). E`
     fn td_method(&mut self, id: fg::MethodId, root: JudgementId) -> Option<()> {
         let method = &self.decls[id];

@@ -3,6 +3,7 @@ mod foreign;
 mod lemmas;
 mod statements;
 mod traces;
+mod trust;
 mod witnesses;
 
 use featherstep_checker::{Lemma, Options, Report, Status, Subject, check};
