@@ -2,6 +2,7 @@
 
 mod many;
 mod one;
+mod released;
 
 use std::io::Write;
 use std::path::Path;

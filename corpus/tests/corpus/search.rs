@@ -143,3 +143,13 @@ fn a_translator_that_fails_is_reported_as_that() {
         with("./no-such-translator", 1000).run(Shard::WHOLE, tempfile::tempdir().unwrap().path(), &|_| ());
     assert!(missing.unwrap_err().message.contains("cannot run the translator"));
 }
+
+#[test]
+fn logs_of_version_1_open_whole() {
+    for name in ["v1-refuted", "v1-sharded"] {
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name);
+        let stored = std::fs::read_to_string(folder.join("search.json")).unwrap();
+        let merged = serde_json::to_value(merge(&[folder]).unwrap()).unwrap();
+        assert_eq!(merged, serde_json::from_str::<serde_json::Value>(&stored).unwrap());
+    }
+}
