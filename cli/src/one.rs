@@ -8,7 +8,7 @@ use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::Record;
 use featherstep_corpus::{Target, staging};
 use featherstep_machines::cost::Bound;
-use featherstep_machines::limits::SHOWN_CHARS;
+use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
@@ -22,14 +22,12 @@ use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, print, p
 const JSON_STEPS: usize = 10_000;
 
 fn source(path: &Path) -> Result<(Input, fg::Program), Rejection> {
-    let input = Input::read(path)?;
-    let program = fg::Program::parse(&input.text).map_err(|error| input.reject(error))?;
+    let input = Input::read(path, FILE_BYTES)?; let program = fg::Program::parse(&input.text).map_err(|error| input.reject(error))?;
     Ok((input, program))
 }
 
 fn foreign(path: &Path, decls: &fg::Decls) -> Result<tl::Program, Rejection> {
-    let input = Input::read(path)?;
-    tl::Program::parse(&input.text, decls).map_err(|error| input.reject(error))
+    let input = Input::read(path, TL_FILE_BYTES)?; tl::Program::parse(&input.text, decls).map_err(|error| input.reject(error))
 }
 
 fn pair(args: &args::Pair) -> Result<(Input, fg::Program, Target), Rejection> {

@@ -202,7 +202,7 @@ impl Batch {
             .with_extension("tl");
         let flat = folder.join(below.file_name().unwrap_or_default());
         let path = Some(folder.join(&below)).filter(|nested| nested.exists()).unwrap_or(flat);
-        let target = text::read_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
+        let target = text::read_target_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
         target.map(Target::Foreign).map_err(|error| {
             let place = error
                 .line

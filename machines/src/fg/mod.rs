@@ -168,11 +168,11 @@ impl Language for Program {
     }
 
     fn tag_name(&self, tag: Tag) -> String {
-        self.decls.unique_name(TypeId(tag.0))
+        tag.hole_name().unwrap_or_else(|| self.decls.unique_name(TypeId(tag.0)))
     }
 
     fn tag_named(&self, name: &str) -> Option<Tag> {
         let scalar = || self.decls.type_ids().take(3).find(|&ty| self.decls.unique_name(ty) == name);
-        self.decls.declared(name).filter(|ty| !ty.tag().is_scalar()).or_else(scalar).map(TypeId::tag)
+        self.decls.declared(name).filter(|ty| !ty.tag().is_scalar()).or_else(scalar).map(TypeId::tag).or_else(|| Tag::hole_named(name))
     }
 }

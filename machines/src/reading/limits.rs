@@ -2,8 +2,10 @@
 
 use crate::{Error, Span};
 
-/// The size of an FG or TL file.
+/// The size of an FG file.
 pub const FILE_BYTES: usize = 32 << 20;
+/// The size of a TL file.
+pub const TL_FILE_BYTES: usize = 256 << 20;
 /// The size of one line of a trace. The header holds both programs.
 pub const LINE_BYTES: usize = 512 << 20;
 /// The nesting of FG expressions and blocks. A chain of calls or statements nests too.

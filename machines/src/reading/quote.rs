@@ -58,7 +58,7 @@ pub fn quoted_length(text: &str) -> Result<usize, String> {
 
 /// The bytes that a whole literal stands for.
 pub fn unquote(literal: &str) -> Result<Vec<u8>, String> {
-    if literal.contains('\u{fffd}') {
+    if literal.contains(super::text::UNDECODED) {
         return Err(crate::reading::text::stray('\u{fffd}'));
     }
     let mut rest = &literal[1..literal.len() - 1];
@@ -69,7 +69,8 @@ pub fn unquote(literal: &str) -> Result<Vec<u8>, String> {
             .ok_or_else(|| format!("bad escape `\\{}`", crate::reading::text::cut(escape, 9)))?;
         rest = &escape[length..];
     }
-    bytes.extend(rest.bytes());
+    // Go drops carriage returns from a raw string.
+bytes.extend(rest.bytes().filter(|&byte| byte != b'\r' || literal.starts_with('"')));
     Ok(bytes)
 }
 

@@ -3,25 +3,48 @@
 use std::io::Read;
 
 use crate::Error;
-use crate::reading::limits::FILE_BYTES;
+use crate::reading::limits::{FILE_BYTES, TL_FILE_BYTES};
 
-/// Reads a source file, up to the size limit, and decodes it.
+/// What bytes that are not UTF-8 are read as. The lexers refuse it outside comments. U+FFFD alone
+/// is a character like any other, but Go allows no U+FEFF after the start of a file.
+pub(crate) const UNDECODED: &str = "\u{fffd}\u{feff}";
+
+/// Reads an FG file, up to the size limit, and decodes it.
 pub fn read(input: impl Read) -> Result<String, Error> {
+    read_up_to(input, FILE_BYTES)
+}
+
+/// Reads a source file of at most `limit` bytes, and decodes it.
+pub fn read_up_to(input: impl Read, limit: usize) -> Result<String, Error> {
     let mut bytes = Vec::new();
-    input.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() > FILE_BYTES {
-        return Err(Error::whole(format!("the file exceeds the limit of {} MiB [limit]", FILE_BYTES >> 20)));
+    input.take((limit as u64).saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() > limit {
+        return Err(Error::whole(format!("the file exceeds the limit of {} MiB [limit]", limit >> 20)));
     }
-    let mut text = Vec::new();
-    utf8(&bytes[..]).read_to_end(&mut text).map_err(unreadable)?;
-    // Bytes of a legacy code page become U+FFFD, which the lexers refuse outside comments.
-    let text = String::from_utf8_lossy(&text);
-    Ok(text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    let (mut decoded, mut text) = (Vec::new(), String::new());
+    utf8(std::io::Cursor::new(bytes)).read_to_end(&mut decoded).map_err(unreadable)?;
+    for chunk in decoded.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(if chunk.invalid().is_empty() { "" } else { UNDECODED });
+    }
+    drop(decoded);
+    text.truncate(text.trim_end_matches('\u{1a}').len());
+    // To Go a lone CR is no line end. It is one only in a file that has no other kind.
+    Ok(match (text.contains('\r'), text.contains('\n')) {
+    (false, _) => text,
+    (true, true) => text.replace("\r\r\n", "\n").replace("\r\n", "\n"),
+    (true, false) => text.replace('\r', "\n"),
+})
 }
 
 /// Reads the source file at `path`.
 pub fn read_file(path: &std::path::Path) -> Result<String, Error> {
     read(std::fs::File::open(path).map_err(unreadable)?)
+}
+
+/// Reads the TL file at `path`. A translation is far longer than its source.
+pub fn read_target_file(path: &std::path::Path) -> Result<String, Error> {
+    read_up_to(std::fs::File::open(path).map_err(unreadable)?, TL_FILE_BYTES)
 }
 
 pub fn unreadable(cause: std::io::Error) -> Error {
