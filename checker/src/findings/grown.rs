@@ -1,5 +1,6 @@
 //! How released types grow. Their fields are public, so they can never gain one.
 
+use featherstep_machines::trace::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::Report;
@@ -31,7 +32,11 @@ impl<Base, Added> std::ops::Deref for Grown<Base, Added> {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct Additions {}
+pub struct Additions {
+    /// The budgets of the check. For `verify` they are the trace's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budgets: Option<Settings>,
+}
 
 /// All that a check finds.
 pub type Findings = Grown<Report, Additions>;

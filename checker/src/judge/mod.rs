@@ -136,7 +136,7 @@ pub fn judge(
             .collect(),
         timeline: judge.ledger.timeline,
     };
-    Ok(Findings::new(report, Additions::default()))
+    Ok(Findings::new(report, Additions { budgets: Some(options.settings) }))
 }
 
 impl<'a> Judge<'a> {

@@ -3,7 +3,7 @@
 use featherstep_machines::Error;
 use featherstep_machines::event::{Event, Kind};
 use featherstep_machines::heap::{Heap, Value};
-use featherstep_machines::state::Halt;
+
 use featherstep_machines::trace::{Forecast, Request, Tape};
 
 use super::stop::Stop;
@@ -50,7 +50,10 @@ impl<'a> Cursor<'a> {
     fn event_in_next_batch(&mut self, due: Event) -> Result<(), Stop> {
         let error = match self.peek() {
             Ok(Some(found)) if found == due => return Ok(()),
-            Ok(Some(found)) if found.kind() == Kind::Abandon => return Err(Halt::Memory.into()),
+            // The kernel meets the memory limit at the same point as a machine, before it reads this.
+            Ok(Some(found)) if found.kind() == Kind::Abandon => {
+                self.tape.blame(self.at, "the trace says that memory ran out here, and it did not".into())
+            }
             Ok(found) => {
                 let found = found.map_or("nothing".into(), |found| format!("{found:?}"));
                 self.tape.blame(self.at, format!("the rules require {due:?}, but the trace has {found}"))
