@@ -18,6 +18,18 @@ pub struct Ending {
     pub certificate: Option<Box<(Certificate, State)>>,
 }
 
+impl Ending {
+    /// All that the run in `state` ever prints: what it has printed, then each further lap's.
+    pub(crate) fn output<'a>(&'a self, state: &'a State) -> impl Iterator<Item = u8> + 'a {
+        state.output.iter().chain(self.lap_output().iter().cycle()).copied()
+    }
+
+    /// No rule prints a hole, so every lap prints the same.
+    pub(crate) fn lap_output(&self) -> &[u8] {
+        self.certificate.as_ref().map_or(&[], |checked| &checked.1.output)
+    }
+}
+
 impl<L: Semantics> Replay<'_, L> {
     /// Replays the rest of the run, and checks that the trace ends there and as forecast.
     pub fn finish(&mut self) -> Result<Ending, Error> {

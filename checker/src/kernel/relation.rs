@@ -101,9 +101,12 @@ impl<'a> Relation<'a> {
                 tl.outcome.name()
             ));
         }
-        if fg_state.output != tl_state.output {
-            let [a, b] = [fg_state, &*tl_state]
-                .map(|state| Literal::Str(state.output.iter().copied().take(200).collect()));
+        // Two texts that repeat for ever are equal if they agree for a lap of each after both repeat.
+        let length =
+            fg_state.output.len().max(tl_state.output.len()) + fg.lap_output().len() + tl.lap_output().len();
+        if !fg.output(fg_state).take(length).eq(tl.output(tl_state).take(length)) {
+            let [a, b] = [(fg, fg_state), (tl, &*tl_state)]
+                .map(|(ending, state)| Literal::Str(ending.output(state).take(200).collect()));
             return differ(format!("the outputs differ: FG's starts {a} and TL's {b}"));
         }
         let (Some(v), Some(w)) = (fg_state.value(), tl_state.value()) else { return Some(Ok(())) };
