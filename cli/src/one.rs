@@ -22,12 +22,14 @@ use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, print, p
 const JSON_STEPS: usize = 10_000;
 
 fn source(path: &Path) -> Result<(Input, fg::Program), Rejection> {
-    let input = Input::read(path, FILE_BYTES)?; let program = fg::Program::parse(&input.text).map_err(|error| input.reject(error))?;
+    let input = Input::read(path, FILE_BYTES)?;
+    let program = fg::Program::parse(&input.text).map_err(|error| input.reject(error))?;
     Ok((input, program))
 }
 
 fn foreign(path: &Path, decls: &fg::Decls) -> Result<tl::Program, Rejection> {
-    let input = Input::read(path, TL_FILE_BYTES)?; tl::Program::parse(&input.text, decls).map_err(|error| input.reject(error))
+    let input = Input::read(path, TL_FILE_BYTES)?;
+    tl::Program::parse(&input.text, decls).map_err(|error| input.reject(error))
 }
 
 fn pair(args: &args::Pair) -> Result<(Input, fg::Program, Target), Rejection> {

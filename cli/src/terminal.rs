@@ -63,11 +63,13 @@ impl Input {
     }
 
     pub fn read(path: &Path, limit: usize) -> Result<Input, Rejection> {
-let input = Input::named(path);
-let text = match is_standard(path) {
-    true => text::read_up_to(std::io::stdin(), limit),
-    false => std::fs::File::open(path).map_err(text::unreadable).and_then(|file| text::read_up_to(file, limit)),
-};
+        let input = Input::named(path);
+        let text = match is_standard(path) {
+            true => text::read_up_to(std::io::stdin(), limit),
+            false => std::fs::File::open(path)
+                .map_err(text::unreadable)
+                .and_then(|file| text::read_up_to(file, limit)),
+        };
         Ok(Input { text: text.map_err(|error| input.reject(error))?, ..input })
     }
 

@@ -1,8 +1,9 @@
 //! Lemmas 4 to 11, on terms read back from the first states of one short run.
 
 use featherstep_machines::limits::deeper;
-use featherstep_machines::term::{self, Arena, Head, Step};
+use featherstep_machines::term::{self, Arena, Head, Step, Term};
 use featherstep_machines::{Language, fg};
+use hashbrown::HashMap;
 
 use super::literal::{Fate, Judgements, TermRef, Truth};
 pub use super::sample::{FUEL, Sample, Terms, read_back};
@@ -13,23 +14,43 @@ pub const ARGUMENTS: usize = 2;
 /// The largest index, counted from k', at which it is asked.
 const BEYOND: u64 = 3;
 
-/// The ways to write `term` as a context around a redex, by the grammar of contexts.
-fn splits<'a>(program: &impl Language, arena: &'a Arena, term: TermRef<'a>) -> usize {
-    let reachable = term.unevaluated_kid().map_or(term.evaluated_kids(), |first| first + 1);
-    let inside: usize = term.kids[..reachable]
-        .iter()
-        .filter(|kid| !kid.is_value())
-        .map(|kid| deeper(|| splits(program, arena, kid)))
-        .sum();
-    let here = match term.head {
-        _ if term.is_value() || term.unevaluated_kid().is_some() => 0,
-        Head::Case => {
-            let applies = |clause: &&TermRef| matches!(clause.head, Head::Clause { tag, arity, .. } if Head::Con(tag) == term.kids[0].head && arity as usize == term.kids[0].kids.len());
-            term.kids[1..].iter().filter(applies).count()
+/// The paper's grammar of contexts: how many kids, from the left, may hold the hole. Each has only
+/// values to its left.
+fn paper_contexts(term: &Term) -> usize {
+    let values = term.kids.iter().take_while(|kid| kid.is_value()).count();
+    term.evaluated_kids().min(values + 1)
+}
+
+/// The rules that apply to `term` itself. Each needs values in the evaluated places.
+fn rules_for<'a>(program: &impl Language, arena: &'a Arena, term: TermRef<'a>) -> usize {
+    if !term.kids[..term.evaluated_kids()].iter().all(|kid| kid.is_value()) {
+        return 0;
+    }
+    let reduces = |term| matches!(program.contract(arena, term), Step::Reduced(..));
+    match (term.head, term.kids) {
+        (Head::Case, [subject, clauses @ ..]) => {
+            clauses.iter().filter(|clause| reduces(Term::new(arena, Head::Case, &[subject, clause]))).count()
         }
-        _ => usize::from(matches!(program.contract(arena, term), Step::Reduced(..))),
-    };
-    inside + here
+        _ => reduces(term).into(),
+    }
+}
+
+/// Every way to write `term` as a context of `grammar` around a redex. Values are searched too, each
+/// shared one once.
+fn splits<'a>(
+    (program, arena): (&impl Language, &'a Arena),
+    grammar: fn(&Term) -> usize,
+    term: TermRef<'a>,
+    counted: &mut HashMap<*const Term<'a>, usize>,
+) -> usize {
+    if let Some(&count) = counted.get(&std::ptr::from_ref(term)) {
+        return count;
+    }
+    let inside = term.kids[..grammar(term)]
+        .iter()
+        .map(|kid| deeper(|| splits((program, arena), grammar, kid, counted)));
+    let count = inside.fold(rules_for(program, arena, term), usize::saturating_add);
+    *counted.entry(term).or_insert(count)
 }
 
 /// Lemma 4 or 5: each term that is not a value splits in exactly one way, and contracting that
@@ -42,7 +63,7 @@ pub fn determinism<'a>(
     terms: &[TermRef<'a>],
 ) {
     for (at, &current) in terms.iter().enumerate().filter(|(_, term)| !term.is_value()) {
-        let count = splits(program, arena, current);
+        let count = splits((program, arena), paper_contexts, current, &mut HashMap::new());
         let follows = terms.get(at + 1).is_none_or(|next| matches!(term::step(program, arena, current), Step::Reduced(_, reduct) if reduct.same(next)));
         lemmas.instance(lemma, count == 1 && follows, || {
             let problem = if count == 1 {
@@ -127,4 +148,28 @@ pub fn expressions<'a>(lemmas: &mut Lemmas, relation: &mut impl Judgements<'a>, 
         }
     }
     indices.iter().map(|&k| relation.exp(k, t, e, target)).min().unwrap_or(Truth::Unknown)
+}
+
+#[cfg(test)]
+mod tests {
+    use featherstep_machines::{readback, tl};
+
+    use super::*;
+
+    fn counts(program: &impl Language) -> [usize; 2] {
+        let arena = Arena::new();
+        let term = readback::expression(program, &arena, program.main(), &[]);
+        let any_order: fn(&Term) -> usize = |term| term.evaluated_kids();
+        [paper_contexts, any_order]
+            .map(|grammar| splits((program, &arena), grammar, term, &mut HashMap::new()))
+    }
+
+    #[test]
+    fn a_grammar_that_forgets_the_order_gives_more_than_one_split() {
+        let text = "type A struct {}; type B struct { a A }; type P struct { l, m, r A }
+                    func main() { _ = P{A{}, B{A{}}.a, B{A{}}.a} }";
+        let source = fg::Program::parse(text).unwrap();
+        assert_eq!(counts(&source), [1, 2]);
+        assert_eq!(counts(&tl::Program::parse(r"((\x. x) (), (\x. x) ())", &source.decls).unwrap()), [1, 2]);
+    }
 }

@@ -173,6 +173,11 @@ impl Language for Program {
 
     fn tag_named(&self, name: &str) -> Option<Tag> {
         let scalar = || self.decls.type_ids().take(3).find(|&ty| self.decls.unique_name(ty) == name);
-        self.decls.declared(name).filter(|ty| !ty.tag().is_scalar()).or_else(scalar).map(TypeId::tag).or_else(|| Tag::hole_named(name))
+        self.decls
+            .declared(name)
+            .filter(|ty| !ty.tag().is_scalar())
+            .or_else(scalar)
+            .map(TypeId::tag)
+            .or_else(|| Tag::hole_named(name))
     }
 }

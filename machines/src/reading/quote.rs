@@ -70,7 +70,7 @@ pub fn unquote(literal: &str) -> Result<Vec<u8>, String> {
         rest = &escape[length..];
     }
     // Go drops carriage returns from a raw string.
-bytes.extend(rest.bytes().filter(|&byte| byte != b'\r' || literal.starts_with('"')));
+    bytes.extend(rest.bytes().filter(|&byte| byte != b'\r' || literal.starts_with('"')));
     Ok(bytes)
 }
 

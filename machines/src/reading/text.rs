@@ -31,10 +31,10 @@ pub fn read_up_to(input: impl Read, limit: usize) -> Result<String, Error> {
     text.truncate(text.trim_end_matches('\u{1a}').len());
     // To Go a lone CR is no line end. It is one only in a file that has no other kind.
     Ok(match (text.contains('\r'), text.contains('\n')) {
-    (false, _) => text,
-    (true, true) => text.replace("\r\r\n", "\n").replace("\r\n", "\n"),
-    (true, false) => text.replace('\r', "\n"),
-})
+        (false, _) => text,
+        (true, true) => text.replace("\r\r\n", "\n").replace("\r\n", "\n"),
+        (true, false) => text.replace('\r', "\n"),
+    })
 }
 
 /// Reads the source file at `path`.

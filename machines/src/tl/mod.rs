@@ -256,7 +256,9 @@ impl Language for Program {
 
     fn tag_name(&self, tag: Tag) -> String {
         match Sort::of(tag) {
-            Sort::Opaque => tag.hole_name().unwrap_or_else(|| ["int", "string", "bool"].get(tag.index()).unwrap_or(&"_").to_string()),
+            Sort::Opaque => tag
+                .hole_name()
+                .unwrap_or_else(|| ["int", "string", "bool"].get(tag.index()).unwrap_or(&"_").to_string()),
             Sort::Constructor(name) => self.constructors[name].to_owned(),
             Sort::Tuple(size) => format!("tuple/{size}"),
             Sort::Method(name) => self.methods[name].to_owned(),
@@ -275,6 +277,8 @@ impl Language for Program {
                 .map(Sort::Constructor)
                 .or_else(|| self.methods.find(name).map(Sort::Method)),
         };
-        sort.map(Sort::tag).or_else(|| (0..3).map(Tag).find(|&tag| self.tag_name(tag) == name)).or_else(|| Tag::hole_named(name))
+        sort.map(Sort::tag)
+            .or_else(|| (0..3).map(Tag).find(|&tag| self.tag_name(tag) == name))
+            .or_else(|| Tag::hole_named(name))
     }
 }

@@ -167,10 +167,12 @@ impl<L: Language> Stored<'_, '_, L> {
 
     fn decode(&mut self, mut line: Line, events: &mut Vec<Event>) -> Result<(), String> {
         let mut defines = std::mem::take(&mut line.defines);
-// The first release wrote every hole as `_`. The constructor around it tells the kind.
-if let [hole, around] = &mut defines[..] && hole.tag == "_" {
-    hole.tag = around.tag.replace('#', "_/");
-}
+        // The first release wrote every hole as `_`. The constructor around it tells the kind.
+        if let [hole, around] = &mut defines[..]
+            && hole.tag == "_"
+        {
+            hole.tag = around.tag.replace('#', "_/");
+        }
         let (Some(kind), Some(node)) = (line.rule.or(line.other), line.node) else {
             return Err("expected a transition".into());
         };

@@ -36,22 +36,22 @@ impl Tag {
     }
 
     /// What a trace calls each hole.
-pub(crate) const HOLES: [(Tag, &str); 4] = [
-    (Tag(Tag::HOLE.0 - 3), "_/int"),
-    (Tag(Tag::HOLE.0 - 2), "_/string"),
-    (Tag(Tag::HOLE.0 - 1), "_/bool"),
-    (Tag::HOLE, "_"),
-];
+    pub(crate) const HOLES: [(Tag, &str); 4] = [
+        (Tag(Tag::HOLE.0 - 3), "_/int"),
+        (Tag(Tag::HOLE.0 - 2), "_/string"),
+        (Tag(Tag::HOLE.0 - 1), "_/bool"),
+        (Tag::HOLE, "_"),
+    ];
 
-pub(crate) fn hole_name(self) -> Option<String> {
-    Tag::HOLES.iter().find(|hole| hole.0 == self).map(|hole| hole.1.into())
-}
+    pub(crate) fn hole_name(self) -> Option<String> {
+        Tag::HOLES.iter().find(|hole| hole.0 == self).map(|hole| hole.1.into())
+    }
 
-pub(crate) fn hole_named(name: &str) -> Option<Tag> {
-    Tag::HOLES.iter().find(|hole| hole.1 == name).map(|hole| hole.0)
-}
+    pub(crate) fn hole_named(name: &str) -> Option<Tag> {
+        Tag::HOLES.iter().find(|hole| hole.1 == name).map(|hole| hole.0)
+    }
 
-/// The kind of a scalar, or of a hole for scalars.
+    /// The kind of a scalar, or of a hole for scalars.
     pub fn scalar_kind(self) -> Option<Tag> {
         [Tag::INT, Tag::STRING, Tag::BOOL].into_iter().find(|kind| *kind == self || kind.hole() == self)
     }
