@@ -67,7 +67,8 @@ impl Checker {
         let in_header = |which: &str, error: Error| {
             Error::on_line(1, format!("the {which} program, line {}: {error}", error.line.unwrap_or(1)))
         };
-        let source = fg::Program::parse(&header.source).map_err(|error| in_header("source", error))?;
+        let source = fg::Program::parse_from_trace(&header.source, header.version())
+            .map_err(|error| in_header("source", error))?;
         let target =
             tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
         let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };

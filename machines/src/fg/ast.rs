@@ -8,6 +8,12 @@ pub struct Ident<'a> {
     pub span: Span,
 }
 
+impl<'a> Ident<'a> {
+    pub fn plain(text: &'a str, span: Span) -> Self {
+        Ident { text, span }
+    }
+}
+
 /// What `interface{}` is called where a type is expected.
 pub const EMPTY_INTERFACE: &str = "interface{}";
 
@@ -50,6 +56,7 @@ pub struct File<'a> {
     pub types: Vec<(Ident<'a>, TypeLiteral<'a>)>,
     pub funcs: Vec<Func<'a>>,
     pub main: Block<'a>,
+    pub imports_fmt: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,6 +91,8 @@ pub enum Stmt<'a> {
         otherwise: Option<Block<'a>>,
     },
     Block(Block<'a>),
+    /// Passed over in the search for the first construct that FG lacks.
+    Skipped,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -11,6 +11,7 @@ pub enum Class {
     Name,
     Number,
     String,
+    Rune,
     /// A keyword, operator or bracket.
     Symbol,
     End,
@@ -97,7 +98,13 @@ fn scan(first: char, rest: &str) -> Result<(Option<Class>, usize), String> {
         }
         '0'..='9' => token(Class::Number, run(|c| c.is_ascii_alphanumeric() || c == '_' || c == '.')),
         '"' | '`' => token(Class::String, crate::reading::quote::quoted_length(rest)?),
-        '\'' => Err("rune literals are not part of FG".into()),
+        '.' if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => token(Class::Number, 2),
+        // The parser refuses a rune, so that an earlier construct is named first.
+        '\'' => {
+            let inside = rest.char_indices().skip(if rest.starts_with("'\\") { 3 } else { 2 });
+            let close = inside.take(9).find(|&(_, c)| c == '\'').ok_or("this rune literal never ends")?;
+            token(Class::Rune, close.0 + 1)
+        }
         _ if is_letter(first) => {
             let length = run(continues_name);
             token(if KEYWORDS.contains(&&rest[..length]) { Class::Symbol } else { Class::Name }, length)

@@ -8,6 +8,7 @@ mod output;
 mod parser;
 mod print;
 
+mod refusal;
 mod typing;
 
 pub use crate::values::type_id::TypeId;
@@ -26,6 +27,8 @@ use crate::values::names::Name;
 use crate::values::prim::Prim;
 use crate::values::state::Halt;
 use crate::{Error, Language, Span};
+
+use typing::Dialect;
 
 /// The forms of FG expressions. Those from `Literal` on belong to the extended language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,19 +90,28 @@ pub struct Program {
 impl Program {
     /// Parses and types a program.
     pub fn parse(text: &str) -> Result<Program, Error> {
-        Self::parse_with(text, typing::Assertions::Checked)
+        Self::parse_with(text, Dialect::Go)
+    }
+
+    /// As [`Program::parse`], for the source in a trace of this version.
+    pub fn parse_from_trace(text: &str, version: u32) -> Result<Program, Error> {
+        Self::parse_with(text, if version == 1 { Dialect::AnyName } else { Dialect::Go })
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
     /// For studying Lemma 3.
     pub fn parse_with_any_assertion(text: &str) -> Result<Program, Error> {
-        Self::parse_with(text, typing::Assertions::Unchecked)
+        Self::parse_with(text, Dialect::AnyAssertion)
     }
 
-    fn parse_with(text: &str, assertions: typing::Assertions) -> Result<Program, Error> {
-        let arena = Arena::new();
-        let file = lexer::tokens(text).and_then(|tokens| parser::file(&arena, &tokens));
-        file.and_then(|file| typing::program(text, &file, assertions)).map_err(|error| error.within(text))
+    fn parse_with(text: &str, dialect: Dialect) -> Result<Program, Error> {
+        let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
+        let front_end = |horizon| {
+            let arena = Arena::new();
+            typing::program(text, &parser::file(&arena, &tokens, horizon)?, dialect)
+        };
+        front_end(None)
+            .map_err(|error| refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text))
     }
 
     pub fn typed(&self, node: NodeId) -> Typed {

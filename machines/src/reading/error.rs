@@ -54,6 +54,11 @@ impl Error {
         Error { line: Some(line), column: Some(1), ..Error::whole(format!("line {line}: {message}")) }
     }
 
+    /// The byte at which it is, if it has a place in a source text.
+    pub(crate) fn start(&self) -> Option<u32> {
+        self.span.map(|span| span.start)
+    }
+
     /// Fills in the line and column.
     pub fn within(mut self, text: &str) -> Self {
         if let Some(span) = self.span {

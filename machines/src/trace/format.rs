@@ -30,6 +30,10 @@ impl Header {
         Header { format: FORMAT.into(), version: VERSION, source, target, derivation, settings }
     }
 
+    pub fn version(&self) -> u32 {
+        self.version
+    }
+
     /// Replay cannot notice a change that leaves a true trace, such as one to a comment. This does.
     pub(super) fn digest(&self) -> String {
         crate::reading::text::digest(&serde_json::to_string(self).unwrap_or_default())

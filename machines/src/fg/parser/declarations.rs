@@ -2,7 +2,7 @@
 
 use super::{Parsed, Parser, unsupported};
 use crate::Error;
-use crate::fg::ast::{EMPTY_INTERFACE, File, Func, Ident, Member, Spec, TypeLiteral, Typed};
+use crate::fg::ast::{Block, EMPTY_INTERFACE, File, Func, Ident, Member, Spec, TypeLiteral, Typed};
 use crate::fg::lexer::Class;
 
 impl<'a> Parser<'a, '_> {
@@ -14,32 +14,49 @@ impl<'a> Parser<'a, '_> {
                 return Err(unsupported(name.span, "packages other than main"));
             }
         }
-        let end = self.semicolons("", |parser| match parser.peek().text {
-            "import" if types.is_empty() && funcs.is_empty() && main.is_none() => {
-                parser.next();
-                parser.group(Self::import)
-            }
-            "type" => {
-                parser.next();
-                parser.group(|parser| parser.type_declaration().map(|declaration| types.push(declaration)))
-            }
-            "func" if parser.ahead(1).text == "main" => {
-                parser.next();
-                let name = parser.next().span;
-                if !(parser.eat("(") && parser.eat(")") && parser.is("{")) {
-                    return Err(Error::new("t-prog", name, "main takes no parameters and has no result"));
+        let mut imports_fmt = false;
+        let end = self.semicolons("", |parser| {
+            let before = (types.len(), funcs.len());
+            let kept = parser.unless_skipped(|parser| match parser.peek().text {
+                "import" if before == (0, 0) && main.is_none() => {
+                    parser.next();
+                    parser.group(|parser| parser.import().map(|()| imports_fmt = true))
                 }
-                match main.replace(parser.block()?) {
-                    Some(_) => Err(Error::new("t-prog", name, "main is declared twice")),
-                    None => Ok(()),
+                "type" => {
+                    parser.next();
+                    parser
+                        .group(|parser| parser.type_declaration().map(|declaration| types.push(declaration)))
                 }
+                "func" if parser.ahead(1).text == "main" => {
+                    let name = parser.ahead(1).span;
+                    match main.replace(parser.main()?) {
+                        Some(_) => Err(Error::new("t-prog", name, "main is declared twice")),
+                        None => Ok(()),
+                    }
+                }
+                "func" => parser.func().map(|func| funcs.push(func)),
+                "var" => Err(unsupported(parser.peek().span, "package-level variables")),
+                _ => Err(parser.unexpected("`type` or `func`")),
+            })?;
+            if kept.is_none() {
+                types.truncate(before.0);
+                funcs.truncate(before.1);
             }
-            "func" => parser.func().map(|func| funcs.push(func)),
-            "var" => Err(unsupported(parser.peek().span, "package-level variables")),
-            _ => Err(parser.unexpected("`type` or `func`")),
+            Ok(())
         })?;
+        let main = main.or(self.horizon.map(|_| Block { statements: &[], end }));
         let main = main.ok_or_else(|| Error::new("t-prog", end, "the program has no `func main()`"))?;
-        Ok(File { types, funcs, main })
+        Ok(File { types, funcs, main, imports_fmt })
+    }
+
+    fn main(&mut self) -> Parsed<Block<'a>> {
+        self.expect("func")?;
+        let name = self.next().span;
+        if !(self.eat("(") && self.eat(")") && self.is("{")) {
+            return Err(Error::new("t-prog", name, "main takes no parameters and has no result"));
+        }
+        self.blank_result = false;
+        self.block()
     }
 
     fn import(&mut self) -> Parsed<()> {
@@ -71,7 +88,7 @@ impl<'a> Parser<'a, '_> {
         self.expect("{")?;
         self.semicolons("}", |parser| {
             let mut names = vec![parser.name("a field name")?];
-            if parser.is(";") || parser.is("}") {
+            if matches!(parser.peek().text, ";" | "}" | ".") || parser.peek().class == Class::String {
                 return Err(unsupported(names[0].span, "embedded struct fields"));
             }
             while parser.eat(",") {
@@ -106,6 +123,10 @@ impl<'a> Parser<'a, '_> {
         let start = self.peek().span;
         self.refuse("func", "function types")?;
         self.refuse("struct", "unnamed struct types")?;
+        if self.eat("(") {
+            let inner = self.nested(Self::ty)?;
+            return self.expect(")").map(|_| inner);
+        }
         if self.eat("interface") {
             if !(self.eat("{") && self.eat("}")) {
                 return Err(unsupported(start, "unnamed interface types with methods"));
@@ -126,6 +147,7 @@ impl<'a> Parser<'a, '_> {
             return Err(unsupported(name.span, "methods and functions without a result"));
         }
         let start = self.peek().span;
+        self.blank_result = self.is("(") && self.ahead(1).text == "_";
         let result = match self.is("(").then(|| self.params()).transpose()? {
             None => self.ty()?,
             Some([only]) if only.name.text == "_" => only.ty,

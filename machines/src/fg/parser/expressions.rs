@@ -33,12 +33,20 @@ fn number(token: Token) -> Parsed<i128> {
         Some(("0o", digits)) => (8, digits),
         _ => (if text.starts_with('0') { 8 } else { 10 }, &text[..]),
     };
-    if text.contains('.') || (radix != 16 && text.contains(['e', 'i'])) {
+    if text.ends_with('i') {
+        return Err(unsupported(token.span, "imaginary numbers"));
+    }
+    if text.contains(['.', if radix == 16 { 'p' } else { 'e' }]) {
         return Err(unsupported(token.span, "floating-point numbers"));
     }
     let well_spaced = !digits.contains("__") && !digits.ends_with('_');
-    let value = i128::from_str_radix(&digits.replace('_', ""), radix).ok().filter(|_| well_spaced);
-    value.ok_or_else(|| Error::new("syntax", token.span, "this integer is malformed or far too large"))
+    match i128::from_str_radix(&digits.replace('_', ""), radix) {
+        Ok(value) if well_spaced => Ok(value),
+        Err(cause) if *cause.kind() == std::num::IntErrorKind::PosOverflow => {
+            Err(unsupported(token.span, "constants beyond 128 bits"))
+        }
+        _ => Err(Error::new("syntax", token.span, "this integer is malformed")),
+    }
 }
 
 impl<'a> Parser<'a, '_> {

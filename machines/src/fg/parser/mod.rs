@@ -18,10 +18,22 @@ struct Parser<'a, 't> {
     tokens: &'t [Token<'a>],
     at: usize,
     nesting: usize,
+    /// Whether the function being read calls its result `_`.
+    blank_result: bool,
+    horizon: Option<Horizon>,
 }
 
-pub fn file<'a>(arena: &'a Arena, tokens: &[Token<'a>]) -> Parsed<File<'a>> {
-    Parser { arena, tokens, at: 0, nesting: 0 }.file()
+/// Where an error is known to be. What holds it or follows it is skipped, so that typing can look
+/// for an earlier one.
+#[derive(Clone, Copy)]
+struct Horizon {
+    at: u32,
+    passed: bool,
+}
+
+pub fn file<'a>(arena: &'a Arena, tokens: &[Token<'a>], horizon: Option<u32>) -> Parsed<File<'a>> {
+    let horizon = horizon.map(|at| Horizon { at, passed: false });
+    Parser { arena, tokens, at: 0, nesting: 0, blank_result: false, horizon }.file()
 }
 
 /// The error for Go that is outside the extended language.
@@ -44,6 +56,7 @@ fn construct(token: &str) -> Option<&'static str> {
         "*" | "&" => "pointers",
         "..." => "variadic parameters",
         "~" => "generics",
+        _ if token.starts_with('\'') => "rune literals",
         "|" | "^" | "<<" | ">>" | "&^" => "bitwise operators",
         "++" | "--" | "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "^=" | "<<=" | ">>=" | "&^=" => {
             "assignments"
@@ -146,6 +159,30 @@ impl<'a> Parser<'a, '_> {
                 return Err(self.unexpected("`;` or a new line"));
             }
         }
+    }
+
+    /// A statement or declaration. With a horizon, `None` for one that fails or is the smallest to
+    /// hold the horizon.
+    fn unless_skipped<T>(&mut self, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        let (start, parsed) = (self.at, item(self));
+        let Some(horizon) = self.horizon else { return parsed.map(Some) };
+        if parsed.is_err() {
+            self.at = start;
+            let mut depth = 0usize;
+            while self.peek().class != Class::End
+                && !(depth == 0 && self.at > start && (self.is(";") || self.is("}")))
+            {
+                match self.next().text {
+                    "(" | "[" | "{" => depth += 1,
+                    ")" | "]" | "}" => depth = depth.saturating_sub(1),
+                    _ => {}
+                }
+            }
+        }
+        let holds =
+            !horizon.passed && (self.tokens[start].span.start..=self.peek().span.start).contains(&horizon.at);
+        self.horizon = Some(Horizon { passed: horizon.passed || holds, ..horizon });
+        Ok(parsed.ok().filter(|_| !holds))
     }
 
     /// One item, or a group of them in parentheses.

@@ -13,17 +13,22 @@ impl<'a> Parser<'a, '_> {
         let mut statements = Vec::new();
         let end = self.semicolons("}", |parser| {
             within(statements.len(), FG_NESTING, "statements in a block", parser.peek().span)?;
-            if parser.eat("var") {
-                return parser.group(|parser| parser.var().map(|var| statements.push(var)));
+            let (before, span) = (statements.len(), parser.peek().span);
+            let kept = parser.unless_skipped(|parser| match parser.eat("var") {
+                true => parser.group(|parser| parser.var().map(|var| statements.push(var))),
+                false => parser.nested(Self::statement).map(|statement| statements.push(statement)),
+            })?;
+            if kept.is_none() || parser.horizon.is_some_and(|horizon| span.start > horizon.at) {
+                statements.splice(before.., [parser.finish(span, Stmt::Skipped)]);
             }
-            parser.nested(Self::statement).map(|statement| statements.push(statement))
+            Ok(())
         })?;
         Ok(Block { statements: self.arena.alloc_slice_copy(&statements), end })
     }
 
     fn finish(&self, start: Span, kind: Stmt<'a>) -> Statement<'a> {
         let terminates = match kind {
-            Stmt::Return(_) => true,
+            Stmt::Return(_) | Stmt::Skipped => true,
             Stmt::Block(block) => block.terminates(),
             Stmt::If { then, otherwise, .. } => {
                 then.terminates() && otherwise.is_some_and(|b| b.terminates())
@@ -48,6 +53,9 @@ impl<'a> Parser<'a, '_> {
             let value =
                 if self.is(";") || self.is("}") { None } else { Some(self.expression(Literals::Allowed)?) };
             self.refuse(",", "multiple results")?;
+            if value.is_none() && self.blank_result {
+                return Err(unsupported(start, "named results"));
+            }
             Stmt::Return(value)
         } else {
             return self.simple(Literals::Allowed);
@@ -87,6 +95,7 @@ impl<'a> Parser<'a, '_> {
         }
         let call = self.expression(literals)?;
         self.refuse("=", "assignments")?;
+        self.refuse(",", "assignments")?;
         self.refuse(":", "labels")?;
         match call.kind {
             Ex::Call(..) => Ok(self.finish(start, Stmt::Call(call))),
@@ -101,11 +110,24 @@ impl<'a> Parser<'a, '_> {
 
     fn conditional(&mut self) -> Parsed<Statement<'a>> {
         let start = self.expect("if")?;
-        let init = self.at_binding().then(|| self.simple(Literals::Forbidden)).transpose()?;
-        if init.is_some() {
+        let (head, mut init) = (self.at, None);
+        // Only the semicolon after it tells a call that comes first from the condition.
+        let mut condition = if self.at_binding() || self.eat(";") {
+            None
+        } else {
+            Some(self.expression(Literals::Forbidden)?)
+        };
+        if self.at == head
+            || (condition.is_some()
+                && matches!(self.peek().text, ";" | "=")
+                && !self.peek().span.range().is_empty())
+        {
+            self.at = head;
+            (init, condition) = (Some(self.simple(Literals::Forbidden)?), None);
             self.expect(";")?;
         }
-        let (condition, then) = (self.expression(Literals::Forbidden)?, self.block()?);
+        let condition = condition.map_or_else(|| self.expression(Literals::Forbidden), Ok)?;
+        let then = self.block()?;
         let otherwise = match self.eat("else") {
             false => None,
             true if self.is("if") => {

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Checked, Typer};
+use super::{Checked, Dialect, Typer};
 use crate::Error;
 use crate::fg::ast::{self, File, Func, Ident, Member, TypeLiteral};
 use crate::fg::parser::unsupported;
@@ -26,9 +26,25 @@ impl Typer {
         let functions = file.funcs.iter().filter(|func| func.receiver.is_none()).map(|func| func.spec.name);
         let main = Ident { text: "main", span: file.main.end };
         if let Some(name) =
-            repeated([main].into_iter().chain(file.types.iter().map(|t| t.0)).chain(functions))
+            repeated([main].into_iter().chain(file.types.iter().map(|t| t.0)).chain(functions.clone()))
         {
             return Err(Error::new("t-prog", name.span, format!("{} is declared twice", name.text)));
+        }
+        if self.dialect != Dialect::AnyName {
+            let reserved = |name: &Ident| name.text == "init" || (name.text == "fmt" && file.imports_fmt);
+            if let Some(name) = file.types.iter().map(|t| t.0).chain(functions.clone()).find(reserved) {
+                let owner = if name.text == "fmt" {
+                    "the imported package"
+                } else {
+                    "functions with no parameters or result"
+                };
+                return Err(Error::new(
+                    "t-prog",
+                    name.span,
+                    format!("the name {} is for {owner}", name.text),
+                ));
+            }
+            self.function_names = functions.map(|name| self.decls.names.intern(name.text)).collect();
         }
         let first = self.decls.types.len();
         for &(name, literal) in &file.types {
@@ -116,6 +132,9 @@ impl Typer {
                 Member::Method(spec) => (vec![self.t_specification(spec)?], spec.name.span),
                 Member::Embedded(name) => {
                     let embedded = self.resolve(*name)?;
+                    if embedded.tag().is_scalar() {
+                        return Err(unsupported(name.span, "type sets"));
+                    }
                     if !self.decls.is_interface(embedded) {
                         let message = format!("{} is not an interface, so it cannot be embedded", name.text);
                         return Err(Error::new("t-interface", name.span, message));

@@ -1,8 +1,9 @@
 //! The typing rules for expressions.
 
-use super::{Assertions, Checked, Typer};
+use super::{Checked, Dialect, Typer};
 use crate::fg::ast::{Ex, Expr, Ident};
 use crate::fg::parser::unsupported;
+use crate::fg::refusal::undeclared;
 use crate::fg::{Op, Spec};
 use crate::reading::limits::deeper;
 use crate::values::code::NodeId;
@@ -18,6 +19,10 @@ impl Typer {
         deeper(|| match e.kind {
             Ex::Name(name) => self.t_var(name),
             Ex::Struct(name, elements) => self.t_literal(name, elements, e.span),
+            Ex::Select(package, _) if self.is_fmt(package) => Err(unsupported(e.span, "function values")),
+            Ex::Select(subject, _) | Ex::Call(Some(subject), ..) if self.is_type(subject) => {
+                Err(unsupported(e.span, "method expressions"))
+            }
             Ex::Select(subject, field) => self.t_field(subject, field, e.span),
             Ex::Call(Some(package), name, arguments) if self.is_fmt(package) => {
                 self.sprintf(name, arguments, e.span)
@@ -33,6 +38,13 @@ impl Typer {
     /// Whether `e` names the package `fmt`. FG tools let a program use it without an import.
     pub(super) fn is_fmt(&self, e: &Expr) -> bool {
         matches!(e.kind, Ex::Name(name) if name.text == "fmt" && self.local("fmt").is_none())
+            && (self.dialect == Dialect::AnyName
+                || !(self.is_function("fmt") || self.decls.declared("fmt").is_some()))
+    }
+
+    fn is_type(&self, e: &Expr) -> bool {
+        matches!(e.kind, Ex::Name(name) if self.local(name.text).is_none() && self.decls.declared(name.text).is_some())
+            && !self.is_fmt(e)
     }
 
     fn function(&self, name: &str) -> Option<crate::fg::MethodId> {
@@ -41,15 +53,15 @@ impl Typer {
 
     fn t_var(&mut self, name: Ident) -> Checked<NodeId> {
         let fail = |message: String| Err(Error::new("t-var", name.span, message));
+        let is_function = name.text == "main" || self.function(name.text).is_some();
         match (self.local(name.text), name.text) {
             (Some(level), _) => self.variable(level, name.span),
-            _ if self.function(name.text).is_some() => Err(unsupported(name.span, "function values")),
+            _ if is_function => Err(unsupported(name.span, "function values")),
             (_, text) if self.decls.declared(text).is_some() => fail(format!(
                 "{text} is a type, not a value; a struct literal in the head of an `if` needs parentheses"
             )),
             (_, "true" | "false") => self.literal(Literal::Bool(name.text == "true"), name.span),
-            (_, "nil") => Err(unsupported(name.span, "nil values")),
-            (_, text) => fail(format!("variable {text} is not declared")),
+            _ => Err(undeclared(name, "t-var", "variable")),
         }
     }
 
@@ -115,13 +127,9 @@ impl Typer {
             return self.call_function(function, &arguments, span);
         }
         match name.text {
-            "append" | "cap" | "close" | "copy" | "delete" | "len" | "make" | "new" | "panic" | "print"
-            | "println" | "recover" | "min" | "max" => {
-                Err(unsupported(name.span, &format!("built-in functions such as {}", name.text)))
-            }
             "main" => Err(unsupported(name.span, "calls of main")),
             text if self.find_type(text).is_some() => Err(unsupported(name.span, "conversions")),
-            text => Err(Error::new("t-call", name.span, format!("function {text} is not declared"))),
+            _ => Err(undeclared(name, "t-call", "function")),
         }
     }
 
@@ -129,7 +137,7 @@ impl Typer {
     fn t_assert(&mut self, subject: &Expr, written: Ident, span: Span) -> Checked<NodeId> {
         let subject = self.expression(subject)?;
         let (from, to) = (self.ty(subject), self.resolve(written)?);
-        if self.assertions == Assertions::Checked {
+        if self.dialect != Dialect::AnyAssertion {
             if !self.decls.is_interface(from) {
                 let message = format!(
                     "an assertion needs an interface value, and {} is not an interface",

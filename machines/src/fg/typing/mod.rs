@@ -8,10 +8,10 @@ mod operators;
 mod scope;
 mod statements;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::ast::{EMPTY_INTERFACE, File, Func, Ident};
-use super::parser::unsupported;
+use super::refusal::undeclared;
 use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
 use crate::reading::limits::{FG_NODES, within};
 use crate::running::fg_rules::Dispatch;
@@ -25,10 +25,14 @@ use statements::{Body, End};
 
 type Checked<T> = Result<T, Error>;
 
+/// Which programs are admitted.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Assertions {
-    Checked,
-    Unchecked,
+pub enum Dialect {
+    Go,
+    /// Also the assertions that only the translation rules admit.
+    AnyAssertion,
+    /// Also names that Go reserves, as traces of version 1 may have them.
+    AnyName,
 }
 
 struct Typer {
@@ -43,13 +47,17 @@ struct Typer {
     formatters: Vec<(MethodId, format::Mode)>,
     /// For each interface and mode, the hidden interface that formats its values.
     formatted: HashMap<(TypeId, format::Mode), TypeId>,
-    assertions: Assertions,
+    dialect: Dialect,
+    /// The names of the program's functions, which hide predeclared types.
+    function_names: HashSet<Name>,
+    /// The parameters of all hidden `rest` functions.
+    passed: usize,
     extended: bool,
     echoes: bool,
 }
 
 /// t-prog.
-pub fn program(text: &str, file: &File, assertions: Assertions) -> Checked<Program> {
+pub fn program(text: &str, file: &File, dialect: Dialect) -> Checked<Program> {
     let mut typer = Typer {
         decls: Decls::default(),
         code: Code::default(),
@@ -60,7 +68,9 @@ pub fn program(text: &str, file: &File, assertions: Assertions) -> Checked<Progr
         any: None,
         formatters: Vec::new(),
         formatted: HashMap::new(),
-        assertions,
+        dialect,
+        function_names: HashSet::new(),
+        passed: 0,
         extended: false,
         echoes: false,
     };
@@ -186,14 +196,18 @@ impl Typer {
                 format!("{} is a variable here, not a type", name.text),
             ));
         }
-        self.find_type(name.text).ok_or_else(|| {
-            let stem = name.text.trim_end_matches(|c: char| c.is_ascii_digit());
-            match stem {
-                "int" | "uint" | "uintptr" | "float" | "complex" | "byte" | "rune" | "error"
-                | "comparable" => unsupported(name.span, &format!("predeclared types such as {}", name.text)),
-                _ => Error::new("t-named", name.span, format!("type {} is not declared", name.text)),
-            }
-        })
+        if self.is_function(name.text) {
+            return Err(Error::new(
+                "t-named",
+                name.span,
+                format!("{} is a function here, not a type", name.text),
+            ));
+        }
+        self.find_type(name.text).ok_or_else(|| undeclared(name, "t-named", "type"))
+    }
+
+    fn is_function(&self, name: &str) -> bool {
+        self.decls.names.find(name).is_some_and(|name| self.function_names.contains(&name))
     }
 
     /// The hidden struct whose methods are the functions.

@@ -111,7 +111,9 @@ impl Typer {
         if let (Operand::Constant(a), Operand::Constant(b)) = (a, b)
             && let Some(folded) = fold(prim, a, b)
         {
-            return folded.map(Operand::Constant).ok_or_else(|| error(span, "this constant overflows int"));
+            return folded
+                .map(Operand::Constant)
+                .ok_or_else(|| crate::fg::parser::unsupported(span, "constants beyond 128 bits"));
         }
         let (a, b) = (self.settle(a, left.span)?, self.settle(b, right.span)?);
         let (t, u) = (self.ty(a), self.ty(b));

@@ -3,7 +3,7 @@
 use super::{Checked, Typer};
 use crate::fg::ast::{Block, Ex, Expr, Ident, Statement, Stmt};
 use crate::fg::{MethodId, Op, Signature, Spec, TypeId};
-use crate::reading::limits::deeper;
+use crate::reading::limits::{FG_NODES, deeper, within};
 use crate::values::code::NodeId;
 use crate::values::prim::Literal;
 use crate::{Error, Span};
@@ -82,6 +82,7 @@ impl Typer {
                 self.join(rest, end, first.span)?;
                 self.return_value(value, first.span)
             }
+            Stmt::Skipped => self.literal(Literal::Str(Vec::new()), first.span),
             Stmt::Block(block) => {
                 let end = self.join(rest, end, first.span)?;
                 self.block(block, end)
@@ -190,6 +191,14 @@ impl Typer {
             return Ok(end);
         }
         let levels = self.passed_levels();
+        // Each of these becomes an expression wherever the function is called, which is counted only later.
+        self.passed += levels.len();
+        within(
+            self.passed,
+            2 * FG_NODES,
+            "variables passed from branches to the statements after them",
+            span,
+        )?;
         let block = 1 + levels.iter().filter(|&&level| level < self.scope.block).count();
         let locals: Vec<_> = levels.into_iter().map(|level| self.scope.locals[level]).collect();
         let signature =
