@@ -12,7 +12,7 @@ use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
-use featherstep_reports::{dot, latex, pages, plots};
+use featherstep_reports::{Formats, RunPlots, dot, latex, pages};
 
 use crate::args::{self, Machine};
 use crate::show;
@@ -125,10 +125,13 @@ pub fn check(args: &args::Check) -> Exit {
     let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
     keep_inputs(&args.pair, [html, latex, dot_subtypes, dot_calls].into_iter().flatten())?;
     let (input, source, target) = pair(&args.pair)?;
+    let formats = Formats { png: args.exports.png };
+    let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let report = featherstep_checker::check_in_parallel(
         target.subject(&source),
         &args.question.options(args.limits.over(Settings::default(), 1)),
     )?;
+    plots.map(|plots| plots.write(&input.name, &report)).transpose()?;
     export(&args.exports, input.name, &source, &target, &report)?;
     announce(&report, &args.question, args.json)
 }
@@ -146,16 +149,7 @@ fn export(
     write(&exports.latex, &|| Ok(latex::witness_tree(report)))?;
     write(&exports.dot_subtypes, &|| Ok(dot::graph(&source.subtype_graph().into())))?;
     write(&exports.dot_calls, &|| Ok(dot::graph(&source.call_graph().into())))?;
-    if let Some(folder) = &exports.plots {
-        for (stem, svg) in
-            [("staircase", plots::staircase(&name, report)?), ("indices", plots::indices(&name, report)?)]
-        {
-            if exports.png {
-                staging::write(&folder.join(stem).with_extension("png"), plots::png(&svg)?)?;
-            }
-            staging::write(&folder.join(stem).with_extension("svg"), svg)?;
-        }
-    }
+
     write(&exports.html, &|| {
         let (report, detail) = (Some(report.clone()), Some(Detail::new(source, target, report)));
         pages::program(

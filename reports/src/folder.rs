@@ -8,14 +8,11 @@ use featherstep_checker::Mode;
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::Batch;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
-use featherstep_corpus::staging::Staging;
+use featherstep_corpus::staging::Owned;
 use featherstep_machines::Error;
 use rayon::prelude::*;
 
-use crate::{Comparison, Row, dot, latex, pages, plots, statistics, tables};
-
-/// The subfolders that a report owns.
-const OWNED: [&str; 2] = ["pages", "plots"];
+use crate::{Comparison, Row, dot, files, latex, pages, plots, statistics, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
@@ -44,7 +41,7 @@ struct Prepared {
 }
 
 struct Folder {
-    staging: Staging,
+    staging: Owned,
     header: Header,
     formats: Formats,
 }
@@ -58,16 +55,13 @@ struct Streams {
 }
 
 impl Folder {
-    fn create(path: &Path, header: Header, formats: Formats) -> Result<(Folder, Streams), Error> {
-        let in_use =
-            |name: &&str| path.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
-        if let Some(name) = OWNED.into_iter().find(in_use).filter(|_| !path.join(results::FILE).exists()) {
-            return Err(at_path(
-                &path.join(name),
-                "a report would replace this folder, which is not from one; choose another --out",
-            ));
-        }
-        let staging = Staging::new(path)?;
+    fn create(
+        path: &Path,
+        header: Header,
+        formats: Formats,
+        compares: bool,
+    ) -> Result<(Folder, Streams), Error> {
+        let staging = files::open_report(path, formats, compares)?;
         let starts = [(results::FILE, results::line(&header).into_bytes())]
             .into_iter()
             .chain(tables::PER_PROGRAM.map(|(name, columns)| (name, tables::header(columns))));
@@ -81,11 +75,6 @@ impl Folder {
             Folder { staging, header, formats },
             Streams { files, written: Written { rows: Vec::new(), cut: 0 }, longest: None },
         ))
-    }
-
-    fn plot(&self, stem: &str, svg: &str) -> Result<(), Error> {
-        self.staging.write(format!("{stem}.svg"), svg)?;
-        if self.formats.png { self.staging.write(format!("{stem}.png"), plots::png(svg)?) } else { Ok(()) }
     }
 
     /// Writes a program's own files.
@@ -151,12 +140,14 @@ impl Folder {
             ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
         );
         drawn.push(("cost", plots::cost(rows)?));
-        drawn.par_iter().try_for_each(|(name, svg)| self.plot(&format!("plots/{name}"), svg))?;
+        drawn.par_iter().try_for_each(|(name, svg)| {
+            files::write_plot(&self.staging, self.formats, &format!("plots/{name}"), svg)
+        })?;
         let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
         self.staging.write("index.html", pages::index(&self.header, rows, &groups, &svgs)?)?;
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
         self.staging.write("summary.tex", latex::summary(&groups, rows))?;
-        self.staging.commit(&[OWNED[0], OWNED[1], "comparison.csv"]).map(|()| written)
+        files::commit_report(self.staging).map(|()| written)
     }
 }
 
@@ -190,7 +181,7 @@ impl Publisher {
 
     /// Runs a batch and writes its report. `progress` is called for each program.
     pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Written, Error> {
-        let (folder, mut streams) = Folder::create(&self.out, batch.header(), self.formats)?;
+        let (folder, mut streams) = Folder::create(&self.out, batch.header(), self.formats, false)?;
         batch.check(
             mode,
             |number, entry, _| folder.prepare(number, entry).inspect(|_| progress()),
@@ -214,7 +205,8 @@ impl Publisher {
         let mut header =
             readers.first().ok_or_else(|| Error::whole("there is no batch to report on"))?.1.header.clone();
         if batches.len() > 1 {
-            if batches.iter().any(|batch| batch.canonicalize().ok() == out.canonicalize().ok()) {
+            let replaced = out.join(results::FILE).canonicalize().ok();
+            if replaced.is_some() && readers.iter().any(|(path, _)| path.canonicalize().ok() == replaced) {
                 return Err(at_path(
                     out,
                     "a report on several batches would replace this one of them; choose another --out",
@@ -228,7 +220,7 @@ impl Publisher {
             header.programs =
                 readers.iter().fold(0, |sum: usize, (_, reader)| sum.saturating_add(reader.header.programs));
         }
-        let (folder, mut streams) = Folder::create(out, header, formats)?;
+        let (folder, mut streams) = Folder::create(out, header, formats, batches.len() > 1)?;
         for (at, (path, reader)) in readers.iter_mut().enumerate() {
             let label = (batches.len() > 1).then(|| label(batches, at));
             let mut records =

@@ -13,6 +13,7 @@
 //! ```
 
 pub mod dot;
+mod files;
 mod folder;
 pub mod latex;
 pub mod pages;
@@ -21,6 +22,7 @@ mod row;
 pub mod statistics;
 mod tables;
 
+pub use files::RunPlots;
 pub use folder::{Formats, Publisher, Written, redraw, write_batch};
 pub use row::{Comparison, Row, Run};
 

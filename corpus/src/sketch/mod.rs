@@ -2,11 +2,13 @@
 //! shrunk. They reach the checker as text, like any other program.
 
 mod enumerate;
+mod files;
 mod generate;
 mod print;
 mod shrink;
 
 pub use enumerate::{MOST_OF_A_KIND, enumerate};
+pub use files::write_generated;
 pub use generate::generate;
 pub use shrink::shrink;
 

@@ -1,5 +1,9 @@
 //! Writing that an interruption cannot spoil: files are made aside, then renamed into place.
 
+mod owned;
+
+pub use owned::Owned;
+
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -105,9 +109,17 @@ impl Staging {
             std::fs::rename(self.destination.join(name), self.path.join(name))
                 .map_err(|cause| self.failed(name, cause))?;
         }
-        entries.iter().try_for_each(|(name, new)| {
-            std::fs::rename(new, self.destination.join(name)).map_err(|cause| self.failed(name, cause))
-        })
+        entries.iter().try_for_each(|(name, _)| self.install(Path::new(name)))
+    }
+
+    /// Renames one entry into place. A file keeps the mode of the one that it replaces.
+    fn install(&self, name: &Path) -> Result<(), Error> {
+        let (new, place) = (self.path.join("new").join(name), self.destination.join(name));
+        if let Some(old) = place.metadata().ok().filter(|old| old.is_file()) {
+            // Some file systems have no modes.
+            let _ = std::fs::set_permissions(&new, old.permissions());
+        }
+        std::fs::rename(new, place).map_err(|cause| self.failed(name, cause))
     }
 }
 
@@ -117,16 +129,37 @@ impl Drop for Staging {
     }
 }
 
+/// Whether `path` leads through one of this process's open descriptors, as `/dev/stdout` does.
+fn descriptor(path: &Path) -> Option<u32> {
+    let links = std::iter::successors(std::path::absolute(path).ok(), |link| {
+        Some(link.parent()?.join(link.read_link().ok()?))
+    });
+    links.take(40).find_map(|link| {
+        let is_ours = link.parent()?.canonicalize().ok()? == Path::new("/dev/fd").canonicalize().ok()?;
+        link.file_name()?.to_str()?.parse().ok().filter(|_| is_ours)
+    })
+}
+
+/// A device, a pipe or an open descriptor. It is added to, and never replaced.
+fn stream(path: &Path) -> Option<std::io::Result<std::fs::File>> {
+    #[cfg(unix)]
+    use std::os::fd::AsFd;
+    match descriptor(path) {
+        // These share their position with what the process prints later.
+        #[cfg(unix)]
+        Some(1) => Some(std::io::stdout().as_fd().try_clone_to_owned().map(Into::into)),
+        #[cfg(unix)]
+        Some(2) => Some(std::io::stderr().as_fd().try_clone_to_owned().map(Into::into)),
+        None if path.is_file() || !path.exists() => None,
+        _ => Some(std::fs::File::options().append(true).open(path)),
+    }
+}
+
 /// Replaces the file at `path` with what `fill` writes, or leaves it as it was. A device or pipe
 /// is written directly.
 pub fn replace<T>(path: &Path, fill: impl FnOnce(std::fs::File) -> Result<T, Error>) -> Result<T, Error> {
-    if path.exists() && !path.is_file() {
-        return fill(
-            std::fs::File::options()
-                .write(true)
-                .open(path)
-                .map_err(|cause| at_path(path, format!("cannot write: {cause}")))?,
-        );
+    if let Some(file) = stream(path) {
+        return fill(file.map_err(|cause| at_path(path, format!("cannot write: {cause}")))?);
     }
     let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let name = path.file_name().ok_or_else(|| at_path(path, "this is not a file name"))?;

@@ -1,0 +1,122 @@
+//! No command replaces or deletes a file that featherstep did not write.
+
+use std::path::Path;
+
+use crate::{command, featherstep, text};
+
+const FIELD: &str = "corpus/programs/rules/field.fg";
+const LITERAL: &str = "corpus/programs/rules/literal.fg";
+
+fn put(folder: &Path, name: &str) {
+    std::fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
+    std::fs::write(folder.join(name), "mine").unwrap();
+}
+
+fn is_mine(folder: &Path, name: &str) -> bool {
+    std::fs::read(folder.join(name)).is_ok_and(|bytes| bytes == b"mine")
+}
+
+fn run_in(folder: &Path, line: &str) -> i32 {
+    featherstep(&line.replace("DIR", text(folder))).code
+}
+
+#[test]
+fn a_file_in_the_way_is_refused_and_any_other_is_kept() {
+    let batch = format!("batch {FIELD} --out DIR");
+    for (line, names, code) in [
+        (&batch[..], &["results.jsonl", "plots/figure.svg", "pages/notes.html"][..], 2),
+        (&batch, &["index.html"], 2),
+        (&batch, &["summary.tex"], 2),
+        (&batch, &["plots"], 2),
+        (&batch, &[".featherstep"], 2),
+        (&batch, &["comparison.csv", "notes.txt"], 0),
+        (&format!("check {FIELD} --plots DIR"), &["indices.svg"], 2),
+        (&format!("check {FIELD} --plots DIR"), &["indices.png"], 0),
+        ("generate --count 2 --out DIR", &["s0-000001.fg"], 2),
+        ("search --count 2 --out DIR", &["search.json"], 2),
+        ("search --fault first-slot --out DIR", &["counterexample-0.fg"], 2),
+        ("search --count 2 --out DIR", &["shard-1-of-1.jsonl"], 2),
+        ("search --count 2 --out DIR", &[".lock-1-of-1"], 0),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        names.iter().for_each(|name| put(folder.path(), name));
+        assert_eq!([(); 2].map(|()| run_in(folder.path(), line)), [code; 2], "{line} {names:?}");
+        assert!(names.iter().all(|name| is_mine(folder.path(), name)), "{line} {names:?}");
+    }
+}
+
+#[test]
+fn a_report_replaces_its_own_files_alone_with_or_without_its_list() {
+    for as_released in [false, true] {
+        let folder = tempfile::tempdir().unwrap();
+        let out = folder.path();
+        assert_eq!(run_in(out, &format!("batch {FIELD} --out DIR --png")), 0);
+        if as_released {
+            std::fs::remove_file(out.join(".featherstep")).unwrap();
+        }
+        let added = ["plots/figure.svg", "plots/comparison.svg", "pages/notes.html", "comparison.csv"];
+        added.iter().for_each(|name| put(out, name));
+        assert_eq!(run_in(out, "report DIR"), 0);
+        assert_eq!(run_in(out, &format!("batch {LITERAL} --out DIR")), 0);
+        assert!(added.iter().all(|name| is_mine(out, name)));
+        let exists = ["pages/000-literal-fg.html", "pages/000-field-fg.html", "plots/steps.png"]
+            .map(|name| out.join(name).exists());
+        assert_eq!(exists, [true, false, false]);
+        put(out, "summary.tex");
+        assert_eq!((run_in(out, "report DIR"), is_mine(out, "summary.tex")), (2, true));
+    }
+}
+
+#[test]
+fn a_report_does_not_overwrite_its_input() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a", "b"] {
+        run_in(folder.path(), &format!("batch {FIELD} --out DIR/{name}"));
+    }
+    assert_eq!(run_in(folder.path(), "report DIR/a/results.jsonl DIR/b/results.jsonl --out DIR/a"), 2);
+}
+
+#[test]
+fn batches_at_once_leave_one_whole_report() {
+    let folder = tempfile::tempdir().unwrap();
+    let start = |programs: &str| command(&["batch", programs, "--out", text(folder.path())]).spawn().unwrap();
+    for child in [FIELD, LITERAL, FIELD, LITERAL].map(start) {
+        assert!(child.wait_with_output().unwrap().status.success());
+    }
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let winner = if read("results.jsonl").contains(FIELD) { "field" } else { "literal" };
+    assert!(
+        ["summary.csv", "index.html", "lemmas.csv"]
+            .iter()
+            .all(|name| read(name).contains(&format!("{winner}.fg")))
+    );
+    assert!(
+        folder
+            .path()
+            .join("pages")
+            .read_dir()
+            .unwrap()
+            .all(|page| text(&page.unwrap().path()).contains(winner))
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_mode_and_standard_output_is_appended_to() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    for (line, name) in [
+        (format!("check {FIELD} --latex DIR/a.tex"), "a.tex"),
+        (format!("batch {FIELD} --out DIR"), "index.html"),
+    ] {
+        run_in(folder.path(), &line);
+        std::fs::set_permissions(folder.path().join(name), PermissionsExt::from_mode(0o600)).unwrap();
+        assert_eq!(run_in(folder.path(), &line), 0);
+        assert_eq!(folder.path().join(name).metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    }
+    put(folder.path(), "log");
+    let log = std::fs::File::options().append(true).open(folder.path().join("log")).unwrap();
+    assert!(command(&["check", FIELD, "--latex", "/dev/stdout"]).stdout(log).status().unwrap().success());
+    let log = std::fs::read_to_string(folder.path().join("log")).unwrap();
+    assert!(log.starts_with("mine% Needs") && log.contains("\nholds: "));
+}

@@ -1,0 +1,30 @@
+//! Generated programs as files.
+
+use std::path::Path;
+
+use featherstep_machines::Error;
+
+use crate::at_path;
+use crate::staging::Staging;
+
+/// Writes the first `count` programs of `seed`. A seed keeps its programs, so a file of the same
+/// name with other contents is the user's, and is refused before any is written.
+pub fn write_generated(folder: &Path, seed: u64, count: u64, progress: &dyn Fn()) -> Result<(), Error> {
+    let staging = Staging::new(folder)?;
+    for number in 0..count {
+        let (name, text) = (format!("s{seed}-{number:06}.fg"), super::generate(seed, number).to_string());
+        let path = folder.join(&name);
+        match path.symlink_metadata() {
+            Err(_) => staging.write(name, text)?,
+            Ok(_) if path.is_file() && std::fs::read(&path).is_ok_and(|old| old == text.as_bytes()) => {}
+            Ok(_) => {
+                return Err(at_path(
+                    &path,
+                    "this is not the generated program of its name; move it, or choose another --out",
+                ));
+            }
+        }
+        progress();
+    }
+    staging.commit(&[])
+}
