@@ -361,6 +361,9 @@ pub struct Search {
     /// Go on after the first counterexample
     #[arg(long)]
     pub keep_going: bool,
+    /// Keep a shard that has finished this search; an unfinished one always resumes
+    #[arg(long)]
+    pub resume: bool,
     /// Do part I of N; `report` merges the parts
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,

@@ -5,6 +5,7 @@ mod many;
 mod memory;
 mod one;
 mod show;
+mod signals;
 mod terminal;
 
 use std::process::ExitCode;
@@ -13,9 +14,6 @@ use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use featherstep_checker::Verdict;
 use terminal::{Exit, print};
-
-/// What shells report for a command that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
 
 fn dispatch(command: &Command) -> Exit {
     match command {
@@ -39,8 +37,7 @@ fn dispatch(command: &Command) -> Exit {
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    // Without the handler, Ctrl-C still ends the process and leaves only a hidden folder behind.
-    let _ = ctrlc::set_handler(|| featherstep_corpus::staging::interrupt(INTERRUPTED));
+    signals::handle();
     let json = matches!(
         command,
         Command::Run(args::Run { json: true, .. })

@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use featherstep_checker::Verdict;
 use featherstep_corpus::batch::{Batch, Targets, inputs};
-use featherstep_corpus::search::{self, Job, Programs, Shard, Summary, Translator};
-use featherstep_corpus::{at_path, sketch, staging};
+use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard, Translator};
+use featherstep_corpus::{at_path, sketch};
 use featherstep_machines::Error;
 use featherstep_machines::trace::Settings;
 use featherstep_reports::{Formats, counted, redraw, write_batch};
@@ -41,20 +41,15 @@ pub fn report(args: &args::Report) -> Exit {
     let only = Some(&args.folders[0]).filter(|folder| args.folders.len() == 1 && folder.is_dir());
     let out = args.out.as_ref().or(only).cloned().unwrap_or_else(|| "featherstep-merged".into());
     if args.folders.iter().any(|folder| search::holds_logs(folder)) {
-        return conclude(&search::merge(&args.folders)?, &out, true, false);
+        return conclude(&search::conclude(&args.folders)?, &out, Shard::WHOLE, false);
     }
     print(&show::batch(&redraw(&args.folders, &out, Formats { png: args.png })?, &out)).map(|_| 0)
 }
 
 pub fn generate(args: &args::Generate) -> Exit {
-    let (staging, bar) = (staging::Staging::new(&args.out)?, progress(Some(args.count)));
-    for number in bar.wrap_iter(0..args.count) {
-        staging.write(
-            format!("s{}-{number:06}.fg", args.seed),
-            sketch::generate(args.seed, number).to_string(),
-        )?;
-    }
-    staging.commit(&[])?;
+    let bar = progress(Some(args.count));
+    sketch::write_generated(&args.out, args.seed, args.count, &|| bar.inc(1))?;
+    drop(bar);
     note(&format!("wrote {} to {}", counted(args.count, "program"), args.out.display()));
     Ok(0)
 }
@@ -73,24 +68,25 @@ pub fn search(args: &args::Search) -> Exit {
     };
     // Shards on unlike machines must agree on the job, so its memory does not depend on this one.
     let settings = args.limits.over(Job::default_settings(), 0);
-    let (job, shard) = (
-        Job { programs, translator, settings, keep_going: args.keep_going },
-        args.shard.unwrap_or(Shard::WHOLE),
-    );
+    let mut search = Search::new(Job { programs, translator, settings, keep_going: args.keep_going });
+    search.resume = args.resume;
+    let shard = args.shard.unwrap_or(Shard::WHOLE);
     let out =
-        args.out.clone().unwrap_or_else(|| PathBuf::from("featherstep-search").join(&job.digest()[..8]));
+        args.out.clone().unwrap_or_else(|| PathBuf::from("featherstep-search").join(&search.digest()[..8]));
     let (start, bar) = (
         Instant::now(),
         progress(args.exhaustive.is_none().then(|| args.count.div_ceil(shard.count.into()))),
     );
-    job.run(shard, &out, &|programs| bar.inc(programs))?;
+    search.run(shard, &out, &|programs| bar.inc(programs))?;
     drop(bar);
     note(&format!("searched for {:.2} s", start.elapsed().as_secs_f64()));
-    let summary = Summary { missing: Vec::new(), ..search::merge(&[shard.path(&out)])? };
-    conclude(&summary, &out, shard == Shard::WHOLE, args.json)
+    let mut conclusion = search::conclude(&[shard.path(&out)])?;
+    conclusion.summary.missing.clear();
+    conclude(&conclusion, &out, shard, args.json)
 }
 
-fn conclude(summary: &Summary, out: &Path, whole: bool, json: bool) -> Exit {
-    summary.save(out, whole)?;
-    if json { print_json(summary) } else { print(&show::search(summary, out)) }.map(|_| summary.exit_code())
+fn conclude(conclusion: &Conclusion, out: &Path, shard: Shard, json: bool) -> Exit {
+    conclusion.save(out, shard)?;
+    if json { print_json(conclusion) } else { print(&show::search(conclusion, out)) }?;
+    Ok(conclusion.summary.exit_code())
 }

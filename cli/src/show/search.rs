@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use featherstep_corpus::search::{Programs, Summary, Tally, Translator};
+use featherstep_corpus::search::{Conclusion, Programs, Tally, Translator};
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::text::printable;
 use featherstep_reports::{counted, grouped};
@@ -44,7 +44,8 @@ fn distribution(tally: &Tally) -> String {
     format!("\n{}\n{}", columns(&kinds, &[1, 2]), columns(&rules, &[1, 2]))
 }
 
-pub fn search(summary: &Summary, out: &Path) -> String {
+pub fn search(conclusion: &Conclusion, out: &Path) -> String {
+    let summary = &conclusion.summary;
     let tally = &summary.tally;
     let programs = match summary.job.programs {
         Programs::Generated { seed, .. } => format!("from seed {seed}"),
@@ -81,7 +82,7 @@ pub fn search(summary: &Summary, out: &Path) -> String {
         text += &textwrap::indent(&lines(&finding.source), "  ");
         let shown = finding.report.as_ref().and_then(|report| report.counterexample.as_ref());
         text += &shown.map_or_else(|| format!("\n{}\n", lines(&finding.reason)), counterexample);
-        text += &format!("\nto see it again: {}\n", summary.command(finding, &stem));
+        text += &format!("\nto see it again: {}\n", conclusion.command(finding, &stem));
     }
     for (shards, state) in [(&summary.missing, "missing"), (&summary.unfinished, "unfinished")] {
         let names: Vec<_> = shards.iter().map(|shard| format!("{}/{}", shard.index, shard.count)).collect();

@@ -1,8 +1,10 @@
 //! The binary, as a user runs it.
 
+mod files;
 mod many;
 mod one;
 mod released;
+mod searches;
 
 use std::io::Write;
 use std::path::Path;

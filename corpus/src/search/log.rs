@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use featherstep_checker::Grown;
 use featherstep_machines::Error;
 use featherstep_machines::json_lines::JsonLines;
 use featherstep_machines::limits::LINE_BYTES;
 use serde::{Deserialize, Serialize};
 
-use super::{Finding, Job, Tally};
+use super::{Finding, Job, JobAdditions, Tally, TallyAdditions, Translator};
 use crate::at_path;
 use crate::results::line;
 
@@ -59,14 +60,17 @@ impl std::str::FromStr for Shard {
 struct Header {
     format: String,
     version: u32,
-    job: Job,
+    job: Grown<Job, JobAdditions>,
     shard: Shard,
+    /// Where a translator was run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    directory: Option<String>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Block {
     pub number: u64,
-    pub tally: Tally,
+    pub tally: Grown<Tally, TallyAdditions>,
     pub findings: Vec<Finding>,
 }
 
@@ -102,7 +106,8 @@ pub fn holds_logs(folder: &Path) -> bool {
 
 /// Reads a log. A last line that a kill cut short is passed over.
 pub struct Reader {
-    pub job: Job,
+    pub job: Grown<Job, JobAdditions>,
+    pub directory: Option<String>,
     pub shard: Shard,
     /// Known once the last block has been read.
     pub done: bool,
@@ -120,13 +125,14 @@ impl Reader {
             return Ok(None);
         }
         let mut lines = JsonLines::new(file, LINE_BYTES);
-        let Header { job, shard, .. } =
+        let Header { job, shard, directory, .. } =
             lines.header(FORMAT, VERSION).map_err(|error| at_path(path, error))?;
         if !shard.is_valid() {
             return Err(at_path(path, "line 1: there is no such shard"));
         }
         Ok(Some(Reader {
             job,
+            directory,
             shard,
             done: false,
             next_block: u64::from(shard.index - 1),
@@ -179,14 +185,19 @@ pub struct Log {
 }
 
 impl Log {
-    /// Resumes an unfinished log of this job, and otherwise starts afresh: a finished one may be
-    /// from another build of the translator.
-    pub fn open(folder: &Path, job: &Job, shard: Shard) -> Result<(Log, Resumed), Error> {
+    /// Resumes an unfinished log of this job. A finished one may be from another build of the
+    /// translator, so it starts afresh unless told to `keep` it.
+    pub fn open(
+        folder: &Path,
+        job: &Grown<Job, JobAdditions>,
+        shard: Shard,
+        keep: bool,
+    ) -> Result<(Log, Resumed), Error> {
         let path = shard.path(folder);
         let failed = |cause: std::io::Error| at_path(&path, cause);
         std::fs::create_dir_all(folder).map_err(|cause| at_path(folder, cause))?;
-        let lock =
-            File::create(folder.join(format!(".lock-{}-of-{}", shard.index, shard.count))).map_err(failed)?;
+        let lock = folder.join(format!(".lock-{}-of-{}", shard.index, shard.count));
+        let lock = File::options().append(true).create(true).open(lock).map_err(failed)?;
         if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(at_path(&path, "this shard is running already"));
         }
@@ -200,13 +211,16 @@ impl Log {
                 ));
             }
         }
-        let resumable = earlier.is_some_and(|reader| !reader.done && reader.job == *job);
+        let resumable = earlier.is_some_and(|reader| (keep || !reader.done) && reader.job == *job);
         let mut resumed = Resumed::default();
+        let directory =
+            super::current_directory().filter(|_| matches!(job.translator, Translator::Command { .. }));
         // The log is written anew, without a torn last line.
         crate::staging::replace(&path, |file| {
             let mut file = std::io::BufWriter::new(file);
             file.write_all(
-                line(&Header { format: FORMAT.into(), version: VERSION, job: job.clone(), shard }).as_bytes(),
+                line(&Header { format: FORMAT.into(), version: VERSION, job: job.clone(), shard, directory })
+                    .as_bytes(),
             )
             .map_err(failed)?;
             let mut reader = resumable.then(|| Reader::open(&path)).transpose()?.flatten();

@@ -1,17 +1,16 @@
 //! From the logs of shards to the result of their search.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use featherstep_checker::Verdict;
+use featherstep_checker::{Grown, Verdict};
 use featherstep_machines::Error;
-use featherstep_machines::trace::Settings;
+use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize};
 
 use super::log::{Reader, logs_in};
-use super::{Failure, Finding, Job, SAVED, Shard, Tally, Translator};
+use super::{Finding, Job, JobAdditions, SAVED, Shard, Tally, TallyAdditions};
 use crate::at_path;
-use crate::staging::Staging;
 
 /// The result of a search. With no shard missing or unfinished, it does not depend on the sharding.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,10 +23,46 @@ pub struct Summary {
     pub unfinished: Vec<Shard>,
 }
 
-/// Merges the logs at `paths`, which are logs or folders of logs.
+/// A [`Summary`], with the additions to its job and its tally. In JSON they are part of those.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conclusion {
+    pub summary: Summary,
+    pub job: JobAdditions,
+    pub tally: TallyAdditions,
+    /// Where a translator was run.
+    pub(super) directory: Option<String>,
+}
+
+impl Serialize for Conclusion {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Summary { job, tally, findings, missing, unfinished } = &self.summary;
+        let mut object = serializer.serialize_struct("Summary", 5)?;
+        object.serialize_field("job", &Grown::new(job, &self.job))?;
+        object.serialize_field("tally", &Grown::new(tally, &self.tally))?;
+        object.serialize_field("findings", findings)?;
+        object.serialize_field("missing", missing)?;
+        object.serialize_field("unfinished", unfinished)?;
+        object.end()
+    }
+}
+
+/// The summary of [`conclude`].
 pub fn merge(paths: &[PathBuf]) -> Result<Summary, Error> {
+    Ok(conclude(paths)?.summary)
+}
+
+impl Conclusion {
+    pub(super) fn of(summary: Summary) -> Self {
+        Conclusion { summary, job: Default::default(), tally: Default::default(), directory: None }
+    }
+}
+
+/// Merges the logs at `paths`, which are logs or folders of logs.
+pub fn conclude(paths: &[PathBuf]) -> Result<Conclusion, Error> {
+    let (mut added, mut directory) = (TallyAdditions::default(), None);
     let mut logs: BTreeMap<u32, PathBuf> = BTreeMap::new();
-    let mut first: Option<(Job, u32, PathBuf)> = None;
+    let mut first: Option<(Grown<Job, JobAdditions>, u32, PathBuf)> = None;
     // Without --keep-going, the search ends with the first block that has a finding.
     let mut last_block = u64::MAX;
     for path in paths.iter().flat_map(|path| if path.is_dir() { logs_in(path) } else { vec![path.clone()] }) {
@@ -40,6 +75,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Summary, Error> {
                 format!("this log is of another search or sharding than {}", other.display()),
             ));
         }
+        directory = directory.or(reader.directory.take());
         while let Some(block) = reader.block()? {
             if !block.findings.is_empty() && !job.keep_going {
                 last_block = last_block.min(block.number);
@@ -54,7 +90,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Summary, Error> {
     }
     let (job, count, _) = first.ok_or_else(|| Error::whole("no shard has started"))?;
     let mut summary = Summary {
-        job,
+        job: job.base,
         tally: Tally::default(),
         findings: Vec::new(),
         missing: Vec::new(),
@@ -68,13 +104,14 @@ pub fn merge(paths: &[PathBuf]) -> Result<Summary, Error> {
         };
         while let Some(block) = reader.block()?.filter(|block| block.number <= last_block) {
             summary.tally.add(&block.tally);
+            added.add(&block.tally.added);
             summary.findings.extend(block.findings);
         }
         summary.unfinished.extend((!reader.done && reader.next_block <= last_block).then_some(shard));
         summary.findings.sort_by_key(|finding| finding.number);
         summary.findings.truncate(SAVED);
     }
-    Ok(summary)
+    Ok(Conclusion { summary, job: job.added, tally: added, directory })
 }
 
 impl Summary {
@@ -85,54 +122,5 @@ impl Summary {
             (_, false) => Verdict::Undecided.exit_code(),
             _ => 0,
         }
-    }
-
-    /// The command that shows a finding again, given its files' path without the extension.
-    pub fn command(&self, finding: &Finding, stem: &str) -> String {
-        let (source, target) = (format!("{stem}.fg"), format!("{stem}.tl"));
-        let mut words: Vec<String> = match &self.job.translator {
-            Translator::Command { command, .. } if finding.failure != Failure::Refuted => {
-                return format!(
-                    "{} < {}",
-                    shell_words::join(shell_words::split(command).unwrap_or_default()),
-                    shell_words::quote(&source)
-                );
-            }
-            Translator::Paper => vec![source],
-            _ => vec![source, "--target".into(), target],
-        };
-        let Settings { fuel, probes, probe_depth, probe_fuel, calls, .. } = self.job.settings;
-        words.extend(
-            format!("--fuel {fuel} --probes {probes} --probe-fuel {probe_fuel}").split(' ').map(String::from),
-        );
-        if (probe_depth, calls) != (Settings::default().probe_depth, Settings::default().calls) {
-            words.extend(format!("--probe-depth {probe_depth} --calls {calls}").split(' ').map(String::from));
-        }
-        format!("featherstep check {}", shell_words::join(words))
-    }
-
-    /// Writes each finding's files, and for a `whole` search, `search.json`.
-    pub fn save(&self, folder: &Path, whole: bool) -> Result<(), Error> {
-        let staging = Staging::new(folder)?;
-        for finding in &self.findings {
-            let stem = finding.stem();
-            staging.write(format!("{stem}.fg"), &finding.source)?;
-            finding.target.iter().try_for_each(|target| staging.write(format!("{stem}.tl"), target))?;
-            staging.write(
-                format!("{stem}.sh"),
-                format!("#!/bin/sh\ncd \"$(dirname \"$0\")\" || exit 2\n{}\n", self.command(finding, &stem)),
-            )?;
-        }
-        if whole {
-            staging.write("search.json", serde_json::to_string_pretty(self).unwrap_or_default() + "\n")?;
-        }
-        staging.commit(&[])
-    }
-}
-
-impl Finding {
-    /// The name of its files, without the extension.
-    pub fn stem(&self) -> String {
-        format!("counterexample-{}", self.number)
     }
 }

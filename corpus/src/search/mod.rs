@@ -4,6 +4,7 @@
 //! one's result to its log. Merging logs, resuming one and reporting are all the same fold over
 //! blocks, so they cannot disagree.
 
+mod files;
 mod log;
 mod merge;
 mod tally;
@@ -11,13 +12,14 @@ mod translator;
 mod trial;
 
 pub use log::{Shard, holds_logs};
-pub use merge::{Summary, merge};
-pub use tally::Tally;
+pub use merge::{Conclusion, Summary, conclude, merge};
+pub use tally::{Tally, TallyAdditions};
 pub use trial::{Failure, Finding};
 
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use featherstep_checker::{Grown, Mode};
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Error, Steps};
 use rayon::prelude::*;
@@ -66,11 +68,53 @@ impl Job {
 
     /// A name that other jobs do not have.
     pub fn digest(&self) -> String {
-        featherstep_machines::text::digest(&crate::results::line(self))
+        Search::new(self.clone()).digest()
     }
 
-    fn block_size(&self) -> u64 {
-        match self.programs {
+    /// As [`Search::run`], with no additions.
+    pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
+        Search::new(self.clone()).run(shard, folder, progress)
+    }
+}
+
+/// What else decides a search's result. Defaults are left out of logs, so a job keeps its name.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct JobAdditions {
+    #[serde(skip_serializing_if = "is_default")]
+    pub mode: Mode,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn current_directory() -> Option<String> {
+    std::env::current_dir().ok()?.into_os_string().into_string().ok()
+}
+
+/// A search, ready to run any shard.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Search {
+    pub job: Grown<Job, JobAdditions>,
+    /// Whether a shard that has finished this job is kept as it is.
+    pub resume: bool,
+}
+
+impl Search {
+    pub fn new(job: Job) -> Self {
+        Search { job: Grown::new(job, JobAdditions::default()), resume: false }
+    }
+
+    /// A name that searches with another job do not have.
+    pub fn digest(&self) -> String {
+        featherstep_machines::text::digest(&crate::results::line(&self.job))
+    }
+
+    fn block_size(job: &Job) -> u64 {
+        match job.programs {
             Programs::Generated { count, .. } => (count / 256).clamp(1, 1024),
             Programs::Exhaustive { size } => 1 << size.min(10),
         }
@@ -78,11 +122,12 @@ impl Job {
 
     /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
     pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
-        let (log, resumed) = Log::open(folder, self, shard)?;
+        drop(files::open(folder)?);
+        let (log, resumed) = Log::open(folder, &self.job, shard, self.resume)?;
         progress(resumed.programs);
         let block = Block::default();
-        let mut search = Search {
-            job: self,
+        let mut search = Running {
+            job: &self.job,
             log,
             block,
             saved: resumed.findings,
@@ -93,10 +138,10 @@ impl Job {
             error: None,
         };
         let is_due = |number: u64| {
-            let block = number / self.block_size();
+            let block = number / Search::block_size(&self.job);
             block >= resumed.next_block && shard.takes(block)
         };
-        let _ = match self.programs {
+        let _ = match self.job.programs {
             Programs::Generated { seed, count } => (0..count)
                 .filter(|&number| is_due(number))
                 .try_for_each(|number| search.offer(number, Draft::Seed(seed))),
@@ -126,8 +171,8 @@ impl Draft {
     }
 }
 
-struct Search<'a> {
-    job: &'a Job,
+struct Running<'a> {
+    job: &'a Grown<Job, JobAdditions>,
     log: Log,
     /// The block being filled.
     block: Block,
@@ -140,7 +185,7 @@ struct Search<'a> {
     error: Option<Error>,
 }
 
-impl Search<'_> {
+impl Running<'_> {
     fn offer(&mut self, number: u64, draft: Draft) -> ControlFlow<()> {
         self.waiting.push((number, draft));
         if self.waiting.len() >= self.wave {
@@ -161,11 +206,11 @@ impl Search<'_> {
         let trials: Vec<_> = waiting.par_iter().with_max_len(4).map(attempt).collect();
         for ((number, draft), trial) in waiting.iter().zip(trials) {
             let (tally, failure) = trial?;
-            if number / job.block_size() != self.block.number {
+            if number / Search::block_size(job) != self.block.number {
                 self.end_block()?;
-                self.block.number = number / job.block_size();
+                self.block.number = number / Search::block_size(job);
             }
-            self.block.tally.add(&tally);
+            self.block.tally.base.add(&tally);
             if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
                 self.block.findings.push(trial::finding(job, *number, &draft.sketch(*number), failure)?);
                 self.saved += 1;

@@ -30,6 +30,16 @@ pub struct Tally {
     pub probes: u64,
 }
 
+/// What later releases count. A log may lack any of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct TallyAdditions {}
+
+impl TallyAdditions {
+    pub(super) fn add(&mut self, _other: &TallyAdditions) {}
+}
+
 fn add_all<K: Ord + Copy>(to: &mut BTreeMap<K, u64>, from: &BTreeMap<K, u64>) {
     from.iter().for_each(|(&key, count)| *to.entry(key).or_default() += count);
 }

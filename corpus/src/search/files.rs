@@ -1,0 +1,116 @@
+//! What a search leaves beside its logs: its result, and each counterexample with a script.
+
+use std::path::Path;
+
+use featherstep_machines::Error;
+use featherstep_machines::trace::Settings;
+
+use super::{Conclusion, Failure, Finding, Search, Shard, Summary, Translator};
+use crate::staging::Owned;
+
+const RESULT: &str = "search.json";
+const SCRIPT: &str = "#!/bin/sh\ncd \"$(dirname \"$0\")\" || exit 2\n";
+
+/// The program's number, if this is the name of one of a counterexample's files.
+fn counterexample(name: &str) -> Option<u64> {
+    let (number, extension) = name.strip_prefix("counterexample-")?.split_once('.')?;
+    number.parse().ok().filter(|_| ["fg", "tl", "sh"].contains(&extension))
+}
+
+/// Opens a search's folder, unless one of the user's files is in the way.
+pub(super) fn open(folder: &Path) -> Result<Owned, Error> {
+    let place = folder.to_owned();
+    let unlisted = move |name: &str, start: &str| match counterexample(name) {
+        Some(_) => std::fs::read_to_string(place.join(name).with_extension("sh"))
+            .is_ok_and(|script| script.starts_with(SCRIPT)),
+        None => name == RESULT && start.starts_with("{\n  \"job\": {\n    \"programs\""),
+    };
+    Owned::new(folder, &[], |name| name == RESULT || counterexample(name).is_some(), unlisted)
+}
+
+impl Summary {
+    /// As [`Conclusion::command`].
+    pub fn command(&self, finding: &Finding, stem: &str) -> String {
+        Conclusion::of(self.clone()).command(finding, stem)
+    }
+
+    /// Writes each finding's files, and for a `whole` search, `search.json`.
+    pub fn save(&self, folder: &Path, whole: bool) -> Result<(), Error> {
+        Conclusion::of(self.clone()).write(folder, whole, |_| whole)
+    }
+}
+
+impl Conclusion {
+    /// The translator's words, if it is the translator that failed.
+    fn failed_translator(&self, finding: &Finding) -> Option<String> {
+        let Translator::Command { command, .. } = &self.summary.job.translator else { return None };
+        (finding.failure != Failure::Refuted)
+            .then(|| shell_words::join(shell_words::split(command).unwrap_or_default()))
+    }
+
+    /// The command that shows a finding again, given its files' path without the extension.
+    pub fn command(&self, finding: &Finding, stem: &str) -> String {
+        let (job, source) = (&self.summary.job, format!("{stem}.fg"));
+        if let Some(translator) = self.failed_translator(finding) {
+            return format!("{translator} < {}", shell_words::quote(&source));
+        }
+        let mut words = vec![source];
+        if job.translator != Translator::Paper {
+            words.extend(["--target".into(), format!("{stem}.tl")]);
+        }
+        let Settings { fuel, probes, probe_depth, probe_fuel, calls, .. } = job.settings;
+        let mut flags = format!("--fuel {fuel} --probes {probes} --probe-fuel {probe_fuel}");
+        if (probe_depth, calls) != (Settings::default().probe_depth, Settings::default().calls) {
+            flags += &format!(" --probe-depth {probe_depth} --calls {calls}");
+        }
+        format!("featherstep check {} {flags}", shell_words::join(words))
+    }
+
+    /// A translator runs in the directory where the search ran it, since its words may name files.
+    fn script(&self, finding: &Finding) -> String {
+        let stem = finding.stem();
+        let directory =
+            self.directory.clone().or_else(super::current_directory).unwrap_or_else(|| ".".into());
+        match self.failed_translator(finding) {
+            Some(translator) => {
+                format!(
+                    "{SCRIPT}exec < {stem}.fg\ncd {} || exit 2\n{translator}\n",
+                    shell_words::quote(&directory)
+                )
+            }
+            None => format!("{SCRIPT}{}\n", self.command(finding, &stem)),
+        }
+    }
+
+    /// Writes the findings of `shard` in place of its earlier ones, and for the whole, `search.json`.
+    pub fn save(&self, folder: &Path, shard: Shard) -> Result<(), Error> {
+        let size = Search::block_size(&self.summary.job);
+        self.write(folder, shard == Shard::WHOLE, |number| shard.takes(number / size))
+    }
+
+    fn write(&self, folder: &Path, whole: bool, replaces: impl Fn(u64) -> bool) -> Result<(), Error> {
+        let staging = open(folder)?;
+        for finding in &self.summary.findings {
+            let stem = finding.stem();
+            staging.write(format!("{stem}.fg"), &finding.source)?;
+            finding.target.iter().try_for_each(|target| staging.write(format!("{stem}.tl"), target))?;
+            let (name, script) = (format!("{stem}.sh"), self.script(finding));
+            let mut file = staging.create(&name)?;
+            std::io::Write::write_all(&mut file, script.as_bytes())
+                .map_err(|cause| staging.failed(&name, cause))?;
+            #[cfg(unix)]
+            let _ = file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o755));
+        }
+        if whole {
+            staging.write(RESULT, serde_json::to_string_pretty(self).unwrap_or_default() + "\n")?;
+        }
+        staging.commit(&[], |name| name == RESULT || counterexample(name).is_some_and(&replaces))
+    }
+}
+
+impl Finding {
+    /// The name of its files, without the extension.
+    pub fn stem(&self) -> String {
+        format!("counterexample-{}", self.number)
+    }
+}
