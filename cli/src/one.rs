@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use featherstep_checker::kernel::replay::Semantics;
-use featherstep_checker::{Options, Report, Verdict};
+use featherstep_checker::{Checker, Findings, Options, Report, Verdict};
 use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::Record;
 use featherstep_corpus::{Target, staging};
@@ -116,7 +116,7 @@ pub fn translate(args: &args::Translate) -> Exit {
     print(&target.program().syntax.print().text).map(|_| 0)
 }
 
-fn announce(report: &Report, question: &args::Question, json: bool) -> Exit {
+fn announce(report: &Findings, question: &args::Question, json: bool) -> Exit {
     if json { print_json(report) } else { print(&show::check(report, question.witnesses.unwrap_or(40))) }
         .map(|_| report.verdict.exit_code())
 }
@@ -127,10 +127,8 @@ pub fn check(args: &args::Check) -> Exit {
     let (input, source, target) = pair(&args.pair)?;
     let formats = Formats { png: args.exports.png };
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
-    let report = featherstep_checker::check_in_parallel(
-        target.subject(&source),
-        &args.question.options(args.limits.over(Settings::default(), 1)),
-    )?;
+    let options = args.question.options(args.limits.over(Settings::default(), 1));
+    let report = Checker::new(options).threads(true).check(target.subject(&source))?;
     plots.map(|plots| plots.write(&input.name, &report)).transpose()?;
     export(&args.exports, input.name, &source, &target, &report)?;
     announce(&report, &args.question, args.json)
@@ -189,12 +187,13 @@ pub fn trace(args: &args::Trace) -> Exit {
 }
 
 pub fn verify(args: &args::Verify) -> Exit {
-    let (input, options) = (Input::named(&args.trace), args.question.options(Settings::default()));
+    let (input, checker) =
+        (Input::named(&args.trace), Checker::new(args.question.options(Settings::default())));
     let report = match is_standard(&args.trace) {
-        true => featherstep_checker::verify(std::io::stdin().lock(), &options),
-        false => std::fs::File::open(&args.trace)
-            .map_err(text::unreadable)
-            .and_then(|file| featherstep_checker::verify(file, &options)),
+        true => checker.verify(std::io::stdin().lock()),
+        false => {
+            std::fs::File::open(&args.trace).map_err(text::unreadable).and_then(|file| checker.verify(file))
+        }
     };
     announce(&report.map_err(|error| input.reject(error))?, &args.question, args.json)
 }

@@ -63,6 +63,23 @@ pub fn coverage(report: &featherstep_checker::Report) -> String {
     parts.join(", ")
 }
 
+/// The budgets that are below their defaults, as flags. Each lets less be checked.
+pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
+    use featherstep_machines::trace::Settings;
+    let flags = |Settings { fuel, memory, probes, probe_depth, probe_fuel, calls }| {
+        let counts = [("memory", memory), ("probes", probes), ("probe-depth", probe_depth), ("calls", calls)];
+        [("fuel", fuel.0), ("probe-fuel", probe_fuel.0)]
+            .into_iter()
+            .chain(counts.map(|(flag, count)| (flag, count.into())))
+    };
+    let used = flags(findings.added.budgets.unwrap_or_default()).zip(flags(Settings::default()));
+    let lowered = used.filter(|((_, used), (_, usual))| used < usual);
+    lowered
+        .map(|((flag, used), (_, usual))| format!("--{flag} {used} (default {usual})"))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
 /// What a report's verdict means, in a sentence.
 pub fn meaning(report: &featherstep_checker::Report) -> String {
     use featherstep_checker::Verdict;
@@ -83,6 +100,6 @@ pub fn meaning(report: &featherstep_checker::Report) -> String {
         _ if report.tl.outcome == OutOfFuel => {
             format!("TL {}, with no certificate of divergence", report.tl.result())
         }
-        _ => "a dictionary entry in the result is not m@T, and was beyond the probes' budget".into(),
+        _ => "a method or dictionary entry is not proved, and its probes gave no answer, or ended on one side alone".into(),
     }
 }

@@ -147,9 +147,9 @@ impl Lemmas {
         }
     }
 
-    /// Any refutation refutes. Probes that ran out of fuel do not make a program undecided.
+    /// Any refutation refutes, and otherwise anything undecided leaves the whole undecided.
     pub fn verdict(&self) -> Verdict {
-        let undecided = |row: &LemmaResult| row.status == Status::Undecided && row.id != Lemma::Method;
+        let undecided = |row: &LemmaResult| row.status == Status::Undecided;
         match self.0[Lemma::Program as usize].status {
             _ if self.0.iter().any(|row| row.status == Status::Refuted) => Verdict::Refuted,
             Status::Holds if !self.0.iter().any(undecided) => Verdict::Holds,

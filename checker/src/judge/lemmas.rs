@@ -48,7 +48,7 @@ impl Judge<'_> {
             }
             None if main.data.is_none()
                 || main.lost > 0
-                || claims().any(|claim| prober.is_untried_stranger(claim)) =>
+                || claims().any(|claim| prober.is_undecided(claim)) =>
             {
                 self.lemmas.mark(Lemma::Program, Status::Undecided);
             }
@@ -66,9 +66,7 @@ impl Judge<'_> {
         prober.coverage.calls_in_trace = calls.total + self.ledger.calls;
         prober.coverage.calls_checked += self.ledger.calls.saturating_sub(unsettled);
         self.lemmas.held(Lemma::Method, prober.coverage.calls_checked + prober.coverage.probes);
-        if prober.coverage.calls_checked + prober.coverage.probes == 0
-            && prober.coverage.probes_out_of_fuel > 0
-        {
+        if (0..decls.methods.len()).any(|claim| prober.is_undecided(claim)) {
             self.lemmas.mark(Lemma::Method, Status::Undecided);
         }
         let (from, claim) = prober.first_to_fail(0..decls.methods.len())?;

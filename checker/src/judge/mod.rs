@@ -4,8 +4,8 @@ mod lemmas;
 
 use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::JudgementId;
-use featherstep_machines::trace::{Request, Tape};
-use featherstep_machines::{Error, Language, Outcome, Steps};
+use featherstep_machines::trace::{Request, Settings, Tape};
+use featherstep_machines::{Error, Language, Outcome, Steps, fg};
 
 use crate::findings::describe::{Describer, attribution};
 use crate::kernel::align::{Aligner, End};
@@ -52,6 +52,7 @@ pub fn judge(
     if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
         return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
     }
+    count_implementers(source, options.settings)?;
     let bound = Bound::of(source);
     let mut prober = Prober::new(
         subject,
@@ -137,6 +138,17 @@ pub fn judge(
         timeline: judge.ledger.timeline,
     };
     Ok(Findings::new(report, Additions { budgets: Some(options.settings) }))
+}
+
+/// Probes list the implementers of every interface, which a short program can make a long list.
+fn count_implementers(source: &fg::Program, settings: Settings) -> Result<(), Error> {
+    let (decls, limit) = (&source.decls, settings.machine_memory().max(1 << 20) / 4);
+    let mut interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty) && decls[ty].twin == ty);
+    let within =
+        |pairs: usize, ty| Some(pairs + decls.implementers(ty).len()).filter(|&pairs| pairs <= limit);
+    interfaces.try_fold(0, within).map(drop).ok_or_else(|| {
+        Error::whole(format!("the program has more than {limit} pairs of an interface and an implementer; raise --memory [limit]"))
+    })
 }
 
 impl<'a> Judge<'a> {

@@ -15,7 +15,7 @@ use hashbrown::HashSet;
 use super::ending::Ending;
 use crate::Subject;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Turn {
     Field(Name),
     Slot(usize, Name),
@@ -23,7 +23,7 @@ pub enum Turn {
 }
 
 /// The way from a value to one of its parts.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Path(pub Vec<Turn>);
 
 #[derive(Clone, Debug)]

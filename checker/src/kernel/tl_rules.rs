@@ -19,6 +19,7 @@ impl Semantics for Program {
             Op::Var(variable) => replay.lookup(node, variable.level).map(Reduct::Value),
             Op::Construct(tag) => replay.build(node, tag, arity).map(Reduct::Value),
             Op::Lambda(_) => {
+                replay.state.room_for(replay.state.env.current().len())?;
                 let closure = replay.state.heap.alloc(Sort::Closure(node).tag(), replay.state.env.current());
                 replay.built(node, closure).map(Reduct::Value)
             }
@@ -57,6 +58,7 @@ impl Replay<'_, Program> {
             }
             // `K V̄ V` is a value.
             Sort::Constructor(_) | Sort::Tuple(_) => {
+                self.state.room_for(self.state.heap.parts(function).len())?;
                 let parts = [self.state.heap.parts(function), &[argument]].concat();
                 self.consume_operands(2);
                 self.state.kont.operands.extend(&parts);

@@ -2,60 +2,108 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::rc::Rc;
 
 use featherstep_machines::Steps;
-use featherstep_machines::heap::{Heap, Value};
-use featherstep_machines::tl::Sort;
+use featherstep_machines::heap::Value;
+use hashbrown::HashMap;
 
 use crate::kernel::relation::Path;
 use crate::{Counterexample, Index};
 
-/// A probe whose result is wrong, or is right provided that a dictionary entry in it is.
-pub struct Lead {
+/// The claims for the entries in one result, each with where it first is.
+pub(crate) type Entries = Rc<[(usize, Path)]>;
+
+/// A probe whose result is wrong, or is right provided that the dictionary entries in it are.
+pub(crate) struct Lead {
     /// The claim that was probed.
     pub claim: usize,
     /// The receiver and arguments.
     pub values: Vec<Value>,
-    /// The same in TL, with the dictionaries `m@T`.
+    /// The same in TL.
     pub encoded: [Value; 2],
     pub cause: Cause,
 }
 
-pub enum Cause {
+pub(crate) enum Cause {
     /// The results are unrelated from this index on.
     Results(Index, Box<Counterexample>),
-    /// After these FG steps, the result holds the entry of another claim at this path.
-    Entry(Steps, usize, Path),
+    /// After these FG steps, the result holds the list of entries with this number.
+    Entries(Steps, usize),
 }
 
-/// For each claim, the least index at which it is known to fail, and the lead that shows it.
-///
-/// A probe that fails at j refutes red-rel-method at j + 1, but only if its arguments are related
-/// at j. That depends on smaller indices alone, so claims are settled in the order of their indices.
-pub fn solve(claims: usize, leads: &[Lead], tl: &Heap) -> Vec<Option<(Index, usize)>> {
-    let mut fails_from: Vec<Option<(Index, usize)>> = vec![None; claims];
-    let (mut candidates, mut waiting) = (BinaryHeap::new(), vec![Vec::new(); claims]);
-    for (at, lead) in leads.iter().enumerate() {
-        match lead.cause {
-            Cause::Results(j, _) => candidates.push(Reverse((j, at))),
-            Cause::Entry(steps, entry, _) => waiting[entry].push((steps, at)),
-        }
+/// How a claim is known to fail.
+#[derive(Clone, Copy)]
+pub(crate) struct Failure {
+    pub from: Index,
+    pub lead: usize,
+    /// Which of the lead's entries is at fault.
+    pub entry: usize,
+}
+
+/// The leads of a check, within a bound on their bytes. Many results hold the same entries.
+#[derive(Default)]
+pub(crate) struct Leads {
+    pub all: Vec<Lead>,
+    pub lists: Vec<Entries>,
+    numbers: HashMap<Entries, usize>,
+    bytes: usize,
+}
+
+impl Leads {
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
-    while let Some(Reverse((j, at))) = candidates.pop() {
-        let lead = &leads[at];
-        // The claim about `m@T` has the number of its method.
-        let is_related = |value: Value| match Sort::of(tl.tag(value)) {
-            Sort::Method(name) => fails_from[name.index()].is_none_or(|(from, _)| j < from),
-            _ => true,
-        };
-        if fails_from[lead.claim].is_none()
-            && tl.reachable(&lead.encoded, usize::MAX).into_iter().flatten().all(is_related)
-        {
-            let from = j + Index(1);
-            fails_from[lead.claim] = Some((from, at));
-            candidates
-                .extend(waiting[lead.claim].iter().map(|&(steps, at)| Reverse((Index(steps.0) + from, at))));
-        }
+
+    pub fn list(&mut self, entries: Entries) -> usize {
+        *self.numbers.entry(entries).or_insert_with_key(|entries| {
+            self.bytes += entries.iter().map(|(_, path)| 80 + size_of_val(&path.0[..])).sum::<usize>();
+            self.lists.push(entries.clone());
+            self.lists.len() - 1
+        })
     }
-    fails_from
+
+    pub fn push(&mut self, lead: Lead) {
+        self.bytes += 2 * size_of::<Lead>() + size_of_val(&lead.values[..]);
+        if let Cause::Results(_, shown) = &lead.cause {
+            self.bytes += size_of::<Counterexample>() + shown.fg.len() + shown.tl.len() + shown.reason.len();
+        }
+        self.all.push(lead);
+    }
+
+    /// For each claim, the least index at which it is known to fail.
+    ///
+    /// A probe that fails at j refutes red-rel-method at j + 1, but only if its arguments are
+    /// related at j. That depends on smaller indices alone, so claims are settled in the order of
+    /// their indices, and `counts` is asked with those settled so far.
+    pub fn solve(
+        &self,
+        claims: usize,
+        counts: impl Fn(&Lead, Index, &[Option<Failure>]) -> bool,
+    ) -> Vec<Option<Failure>> {
+        let mut failures = vec![None; claims];
+        let (mut candidates, mut waiting) = (BinaryHeap::new(), vec![Vec::new(); self.lists.len()]);
+        for (at, lead) in self.all.iter().enumerate() {
+            match lead.cause {
+                Cause::Results(j, _) => candidates.push(Reverse((j, at, 0))),
+                Cause::Entries(steps, list) => waiting[list].push((steps, at)),
+            }
+        }
+        let mut places = vec![Vec::new(); if candidates.is_empty() { 0 } else { claims }];
+        for (number, list) in self.lists.iter().enumerate().filter(|_| !candidates.is_empty()) {
+            list.iter().enumerate().for_each(|(entry, &(claim, _))| places[claim].push((number, entry)));
+        }
+        while let Some(Reverse((j, at, entry))) = candidates.pop() {
+            let lead = &self.all[at];
+            if failures[lead.claim].is_none() && counts(lead, j, &failures) {
+                let from = j + Index(1);
+                failures[lead.claim] = Some(Failure { from, lead: at, entry });
+                for &(list, entry) in &places[lead.claim] {
+                    let led = std::mem::take(&mut waiting[list]).into_iter();
+                    candidates.extend(led.map(|(steps, at)| Reverse((Index(steps.0) + from, at, entry))));
+                }
+            }
+        }
+        failures
+    }
 }

@@ -21,7 +21,7 @@ use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
 use crate::kernel::replay::Replay;
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Coverage, Index, Lemma, MachineReport, Probe, Subject};
-use blame::{Cause, Lead};
+use blame::{Cause, Failure, Lead, Leads};
 use calls::Calls;
 
 /// The words of the values in an enumerated probe, at most.
@@ -38,7 +38,27 @@ struct Claim {
     depth: u32,
     /// A value in main's result whose dictionary holds the entry.
     holder: Option<Value>,
+    /// Whether a probe was started, whether one gave an answer on both sides, and whether one failed.
     tried: bool,
+    answered: bool,
+    failed: bool,
+    /// Whether a probe ended on one side alone, or its finding could not be kept.
+    doubted: bool,
+}
+
+impl Claim {
+    fn new(method: MethodId, entry: Value, depth: u32) -> Self {
+        Claim {
+            method,
+            entry,
+            depth,
+            holder: None,
+            tried: false,
+            answered: false,
+            failed: false,
+            doubted: false,
+        }
+    }
 }
 
 /// What red-rel-exp says of two runs.
@@ -65,8 +85,8 @@ pub(crate) struct Prober<'a> {
     /// First `m@T` for each declared method, in their order.
     claims: Vec<Claim>,
     strangers: HashMap<(MethodId, Value), usize>,
-    leads: Vec<Lead>,
-    fails_from: Vec<Option<(Index, usize)>>,
+    leads: Leads,
+    failures: Vec<Option<Failure>>,
 }
 
 /// The least index at which unrelated runs refute red-rel-exp.
@@ -83,15 +103,9 @@ impl<'a> Prober<'a> {
         tl: Replay<'a, tl::Program>,
     ) -> Self {
         let mut universe = Universe::new(subject.source);
-        let claim = |method| Claim {
-            method,
-            entry: universe.tl.intern(tl::method(method), &[]),
-            depth: 0,
-            holder: None,
-            tried: false,
-        };
+        let claim = |method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0);
         let claims = subject.source.decls.method_ids().map(claim).collect();
-        let (coverage, sample, strangers, leads, fails_from) = Default::default();
+        let (coverage, sample, strangers, leads, failures) = Default::default();
         Prober {
             subject,
             settings,
@@ -105,7 +119,7 @@ impl<'a> Prober<'a> {
             claims,
             strangers,
             leads,
-            fails_from,
+            failures,
         }
     }
 
@@ -119,7 +133,7 @@ impl<'a> Prober<'a> {
                 let entry =
                     (strangers.len() < STRANGERS).then(|| universe.tl.copy(tl_heap, slot.entry, SIZE))??;
                 Some(*strangers.entry((slot.method, entry)).or_insert_with(|| {
-                    claims.push(Claim { method: slot.method, entry, depth, holder: None, tried: false });
+                    claims.push(Claim::new(slot.method, entry, depth));
                     claims.len() - 1
                 }))
             };
@@ -188,11 +202,21 @@ impl<'a> Prober<'a> {
                 }
             }
             self.coverage.uninhabited += u64::from(!callable);
-            self.claims[at].tried |= !callable || decls[method].hidden;
+            self.claims[at].answered |= !callable || decls[method].hidden;
+            self.claims[at].tried |= self.claims[at].answered;
             self.coverage.unprobed += u64::from(!self.claims[at].tried);
             at += 1;
         }
-        self.fails_from = blame::solve(self.claims.len(), &self.leads, self.universe.tl.heap());
+        let heap = self.universe.tl.heap();
+        self.failures = self.leads.solve(self.claims.len(), |lead, j, failures| {
+            // The claim about `m@T` has the number of its method.
+            heap.reachable(&lead.encoded, usize::MAX).into_iter().flatten().all(|value| {
+                match Sort::of(heap.tag(value)) {
+                    Sort::Method(name) => failures[name.index()].is_none_or(|failure| j < failure.from),
+                    _ => true,
+                }
+            })
+        });
         Ok(())
     }
 
@@ -228,12 +252,9 @@ impl<'a> Prober<'a> {
         let endings = [fg, self.tl.finish()?];
         let Comparison { data, entries, .. } =
             self.compare(decls[method].spec.signature.result, &endings, depth + 1);
-        let causes = match &data {
-            None => Vec::new(),
-            Some(Ok(())) => {
-                entries.into_iter().map(|(entry, path)| Cause::Entry(steps, entry, path)).collect()
-            }
-            Some(Err(mismatch)) => {
+        let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
+        let cause = match &data {
+            Some(Err(mismatch)) if has_room || !self.claims[claim].failed => {
                 let shown = Counterexample::of_runs(
                     Lemma::Method,
                     decls,
@@ -241,31 +262,44 @@ impl<'a> Prober<'a> {
                     mismatch,
                     self.reports(&endings).each_ref(),
                 );
-                vec![Cause::Results(visible_from(endings[0].outcome, steps), Box::new(shown))]
+                self.claims[claim].failed = true;
+                Some(Cause::Results(visible_from(endings[0].outcome, steps), Box::new(shown)))
             }
+            Some(Ok(())) if !entries.is_empty() && has_room => {
+                Some(Cause::Entries(steps, self.leads.list(entries.into())))
+            }
+            // A failing `m@T` refutes Lemma 2 with or without this lead. Any other entry would be lost.
+            Some(Ok(())) => {
+                self.claims[claim].doubted |= entries.iter().any(|&(entry, _)| entry >= decls.methods.len());
+                None
+            }
+            _ => None,
         };
-        let lead = |cause| Lead { claim, values: values.to_vec(), encoded: [receiver, arguments], cause };
-        self.leads.extend(causes.into_iter().map(lead));
+        if let Some(cause) = cause {
+            self.leads.push(Lead { claim, values: values.to_vec(), encoded: [receiver, arguments], cause });
+        }
+        self.claims[claim].answered |= data.is_some();
+        self.claims[claim].doubted |= data.is_none() && endings[0].outcome != Outcome::Diverge;
         self.coverage.probes_out_of_fuel += u64::from(data.is_none());
         Ok(data.is_some())
     }
 
-    /// Whether a dictionary entry other than `m@T` went without any probe.
-    pub fn is_untried_stranger(&self, claim: usize) -> bool {
-        claim >= self.subject.source.decls.methods.len() && !self.claims[claim].tried
+    /// Whether no probe of a claim gave an answer on both sides, or one ended on one side alone.
+    pub fn is_undecided(&self, claim: usize) -> bool {
+        !self.claims[claim].answered || self.claims[claim].doubted
     }
 
     /// Of `claims`, the one that fails from the least index, with that index.
     pub fn first_to_fail(&self, claims: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
-        claims.filter_map(|claim| Some((self.fails_from[claim]?.0, claim))).min()
+        claims.filter_map(|claim| Some((self.failures[claim]?.from, claim))).min()
     }
 
     /// The probes that refute `claim`, which was found at `path`.
     pub fn counterexample(&self, lemma: Lemma, mut claim: usize, path: String) -> Option<Counterexample> {
         let (Subject { source, target, .. }, mut probes) = (self.subject, Vec::new());
         loop {
-            let (Claim { method, entry, .. }, lead) =
-                (self.claims[claim], &self.leads[self.fails_from[claim]?.1]);
+            let (Claim { method, entry, .. }, failure) = (self.claims[claim], self.failures[claim]?);
+            let lead = &self.leads.all[failure.lead];
             let mut values =
                 lead.values.iter().map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
             probes.push(Probe {
@@ -274,12 +308,14 @@ impl<'a> Prober<'a> {
                 receiver: values.next()?,
                 arguments: values.collect(),
                 path: match &lead.cause {
-                    Cause::Entry(.., path) => path.text(&source.decls, "result"),
+                    Cause::Entries(_, list) => {
+                        self.leads.lists[*list][failure.entry].1.text(&source.decls, "result")
+                    }
                     Cause::Results(_, shown) => shown.path.clone(),
                 },
             });
             match &lead.cause {
-                Cause::Entry(_, next, _) => claim = *next,
+                Cause::Entries(_, list) => claim = self.leads.lists[*list][failure.entry].0,
                 Cause::Results(_, shown) => {
                     let missing = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(name) if target.definition(name).is_none());
                     let why = if missing { "the target does not define this method" } else { &shown.reason };

@@ -171,7 +171,7 @@ fn scalars_and_output_are_compared() {
 fn a_probe_out_of_fuel_is_counted_and_decides_nothing() {
     let text = "func up(n int) int { if n < -5 { return n }; return up(n + 1) }; func main() { _ = 1 }";
     let report = against(text, &edited(text, &[]), &Options::default());
-    assert_eq!((report.verdict, status(&report, Lemma::Method)), (Verdict::Holds, Status::Undecided));
+    assert_eq!((report.verdict, status(&report, Lemma::Method)), (Verdict::Undecided, Status::Undecided));
     assert_eq!((report.coverage.probes, report.coverage.probes_out_of_fuel > 0), (0, true));
 }
 

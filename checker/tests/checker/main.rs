@@ -1,5 +1,6 @@
 mod certificates;
 mod foreign;
+mod forgeries;
 mod lemmas;
 mod statements;
 mod traces;

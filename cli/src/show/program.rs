@@ -1,9 +1,9 @@
 //! The run or the check of one program.
 
-use featherstep_checker::{Counterexample, LemmaResult, MachineReport, Report, Status};
+use featherstep_checker::{Counterexample, Findings, LemmaResult, MachineReport, Report, Status};
 use featherstep_machines::Outcome;
 use featherstep_machines::text::{cut, printable};
-use featherstep_reports::{counted, coverage, grouped, meaning};
+use featherstep_reports::{counted, coverage, grouped, lowered_budgets, meaning};
 
 use super::columns;
 use crate::terminal::lines;
@@ -90,7 +90,7 @@ fn witnesses(report: &Report, limit: usize) -> String {
     )
 }
 
-pub fn check(report: &Report, limit: usize) -> String {
+pub fn check(report: &Findings, limit: usize) -> String {
     let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
     let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
     rows.extend(
@@ -116,6 +116,9 @@ pub fn check(report: &Report, limit: usize) -> String {
         report.bound.map(|bound| row!["bound", format!("TL steps ≤ {} · FG steps + {}", bound.a, bound.b)]),
     );
     rows.push(row!["methods", coverage(report)]);
+    rows.extend(
+        Some(lowered_budgets(report)).filter(|flags| !flags.is_empty()).map(|flags| row!["budgets", flags]),
+    );
     let gap = report.first_gap.as_ref().map(|gap| {
         let heading = format!(
             "{} under --rules {}, the first at {}:{}",

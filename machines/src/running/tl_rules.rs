@@ -22,6 +22,7 @@ impl Machine<'_, Program> {
             Op::Var(variable) => Ok(Next::Return(self.lookup(node, variable.level, sink))),
             Op::Construct(tag) => Ok(Next::Return(self.build(node, tag, arity, sink))),
             Op::Lambda(_) => {
+                self.state.room_for(self.state.env.current().len())?;
                 let closure = self.state.heap.alloc(Sort::Closure(node).tag(), self.state.env.current());
                 Ok(Next::Return(self.built(node, closure, sink)))
             }
@@ -30,7 +31,7 @@ impl Machine<'_, Program> {
                 match Sort::of(self.state.heap.tag(function)) {
                     Sort::Closure(lambda) => self.tl_lambda(node, function, lambda, sink),
                     Sort::Method(method) => self.tl_method(node, method, sink),
-                    Sort::Constructor(_) | Sort::Tuple(_) => Ok(self.extend(node, function, sink)),
+                    Sort::Constructor(_) | Sort::Tuple(_) => self.extend(node, function, sink),
                     Sort::Opaque => Err(Halt::Stuck),
                 }
             }
@@ -91,12 +92,13 @@ impl Machine<'_, Program> {
 
     /// `(K V̄) V` is the value `K V̄ V`.
     #[cold]
-    fn extend(&mut self, node: NodeId, data: Value, sink: &mut impl Sink) -> Next {
+    fn extend(&mut self, node: NodeId, data: Value, sink: &mut impl Sink) -> Result<Next, Halt> {
+        self.state.room_for(self.state.heap.parts(data).len())?;
         let heap = &self.state.heap;
         let (tag, parts) = (heap.tag(data), [heap.parts(data), &[self.operand(0)]].concat());
         self.drop_operands(2);
         let value = self.state.heap.alloc(tag, &parts);
-        Next::Return(self.built(node, value, sink))
+        Ok(Next::Return(self.built(node, value, sink)))
     }
 
     fn tl_prim(&mut self, node: NodeId, prim: Prim, sink: &mut impl Sink) -> Result<Next, Halt> {

@@ -157,6 +157,12 @@ impl State {
         self.bytes() + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
     }
 
+    /// Checks for room before a wide value is copied. Without a call in between, nothing else would.
+    #[inline(always)]
+    pub fn room_for(&self, parts: usize) -> Result<(), Halt> {
+        if parts > 64 && !self.has_room(0) { Err(Halt::Memory) } else { Ok(()) }
+    }
+
     /// Allocates a scalar. One string can be as large as all memory, so this checks for room.
     pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
         if matches!(literal, Literal::Str(bytes) if !self.has_room(3 * bytes.len())) {

@@ -1,0 +1,95 @@
+//! Traces and targets that once held and should not.
+
+use featherstep_checker::{Checker, Options, Subject, Verdict, trace, verify};
+use featherstep_machines::trace::Settings;
+use featherstep_machines::{tl, translate};
+
+use crate::{against, edited, file, paper, parse, with};
+
+fn wrong(name: &str) -> [String; 2] {
+    ["fg", "tl"].map(|side| file(&format!("checker/tests/targets/wrong/{name}.{side}")))
+}
+
+#[test]
+fn a_false_word_that_memory_ran_out_is_rejected() {
+    let error = verify(file("checker/tests/fixtures/abandoned-probes.jsonl").as_bytes(), &Options::default())
+        .unwrap_err();
+    assert!(
+        error.line == Some(29) && error.message.contains("memory ran out here, and it did not"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_true_one_is_undecided() {
+    for text in [
+        "func f(s string) string { if s == \"\" { return s }; return f(s + s) }; func main() { _ = f(\"a\") }",
+        "func f(n int) int { if n == 0 { return 1 }; return n * f(n - 1) }; func main() { _ = f(-1) }",
+    ] {
+        let (source, options) = (parse(text), with(Settings { memory: 1, probes: 1, ..Settings::default() }));
+        let translation = translate(&source).unwrap();
+        for subject in
+            [Subject::translated(&source, &translation), Subject::foreign(&source, &translation.target)]
+        {
+            let mut written = Vec::new();
+            let report = trace(subject, &options, &mut written).unwrap();
+            assert!(report.verdict == Verdict::Undecided && report.fg.out_of_memory);
+            assert_eq!(verify(&written[..], &options), Ok(report));
+        }
+    }
+}
+
+#[test]
+fn a_header_with_no_budget_for_probes_does_not_hold_and_is_shown() {
+    let source = parse(&file("examples/swapped-dictionary.fg"));
+    let target = tl::Program::parse(&file("examples/swapped-dictionary.tl"), &source.decls).unwrap();
+    let (starved, mut written) = (Settings { probes: 0, calls: 0, ..Settings::default() }, Vec::new());
+    trace(Subject::foreign(&source, &target), &with(starved), &mut written).unwrap();
+    let findings = Checker::default().verify(&written[..]).unwrap();
+    assert!(findings.verdict != Verdict::Holds && findings.added.budgets == Some(starved));
+}
+
+#[test]
+fn a_method_that_gave_no_answer_does_not_hold() {
+    let [slow, swapped] = wrong("slow-entry-swapped");
+    let omitted = edited(&slow, &[("slow@Work =", "other@Work ="), ("(X, slow@Work)", "(X, other@Work)")]);
+    for [source, target] in [wrong("method-loops"), [slow.clone(), swapped], [slow, omitted]] {
+        assert_ne!(against(&source, &target, &Options::default()).verdict, Verdict::Holds, "{target}");
+    }
+}
+
+#[test]
+fn a_loop_prints_for_ever() {
+    let [source, target] = wrong("prints-for-ever");
+    assert_eq!(against(&source, &target, &Options::default()).verdict, Verdict::Refuted);
+    assert_eq!(paper(&source, &Options::default()).verdict, Verdict::Holds);
+}
+
+#[test]
+fn a_target_that_copies_wide_closures_runs_out_of_memory() {
+    let target = format!("{}(){}", r"(\f. ".repeat(3000), r") (\x. x)".repeat(3000));
+    let report =
+        against("func main() { _ = 1 }", &target, &with(Settings { memory: 1, ..Settings::default() }));
+    assert!(report.tl.out_of_memory);
+}
+
+#[test]
+fn too_many_implementers_are_refused() {
+    let interface = |bits: u32| {
+        let specs: String =
+            (0..10).filter(|bit| bits >> bit & 1 == 1).map(|bit| format!("m{bit}() S0;")).collect();
+        format!("type I{bits} interface {{ {specs} }}\n")
+    };
+    let methods = |s: u32| (0..10).map(move |bit| format!("func (S{s}) m{bit}() S0 {{ return S0{{}} }}\n"));
+    let structs = (0..300).flat_map(|s| methods(s).chain([format!("type S{s} struct {{}}\n")]));
+    let source = parse(
+        &(0..1024)
+            .map(interface)
+            .chain(structs)
+            .chain(["func main() { _ = S0{} }".into()])
+            .collect::<String>(),
+    );
+    let checker = Checker::new(with(Settings { memory: 16, ..Settings::default() }));
+    let error = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap_err();
+    assert!(error.message.ends_with("[limit]"));
+}
