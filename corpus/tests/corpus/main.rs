@@ -1,6 +1,7 @@
 mod bundled;
 mod enumeration;
 mod properties;
+mod round_trips;
 mod search;
 
 use featherstep_checker::{Options, Report, check};
