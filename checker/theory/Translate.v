@@ -1,0 +1,130 @@
+(** The translation as a function, and the proof that it follows the td-rules.
+
+    It uses td-sub as featherstep does: once, on a field value, an argument or a returned expression
+    whose type is not the wanted one. *)
+
+From Coq Require Import List Arith Bool.
+From Featherstep Require Import FG FGFacts TL Typing Coercions Expressions Programs.
+Import ListNotations.
+
+Lemma position_found m Rs R :
+  find (fun R => name R =? m) Rs = Some R -> nth_error Rs (position m Rs) = Some R.
+Proof. induction Rs; simpl; [easy|]. destruct (_ =? m); auto. Qed.
+
+Lemma shift_types n G : map fst (shift n G) = map fst G.
+Proof. unfold shift; rewrite map_map; apply map_ext; now intros []. Qed.
+
+Lemma method_env_types M : map fst (method_env M) = variables M.
+Proof.
+  unfold method_env, variables; simpl; f_equal; generalize 0.
+  induction (params (signature M)); simpl; congruence.
+Qed.
+
+Section Translate.
+Variable D : decls.
+
+Definition coerce t u E :=
+  if type_eq_dec t u then E else
+  match t, u with
+  | TStruct s, TIface u => App (cons_struct_iface D s u) E
+  | TIface i, TIface u => App (cons_iface_iface D i u) E
+  | _, TStruct _ => E
+  end.
+
+Fixpoint translate_exp G e :=
+  let type_of := type_of D (map fst G) in
+  let all G := zip_with (fun e u => coerce (Typing.type_of D (map fst G) e) u (translate_exp G e)) in
+  match e with
+  | FG.Var x => Var (snd (nth x G (TStruct 0, 0)))
+  | Struct s es => tagged (TStruct s) (all G es (fields D s))
+  | Field e f =>
+      match type_of e with
+      | TStruct s => unpack (TStruct s) (length (fields D s)) (translate_exp G e) (Var f)
+      | TIface _ => unbound
+      end
+  | Call e m es =>
+      match spec_of D (type_of e) m, type_of e with
+      | Some R, TStruct s => call (Meth m s) (translate_exp G e) (all G es (params R))
+      | Some R, TIface i =>
+          let Rs := dictionary D i in
+          unpack (TIface i) (S (length Rs)) (translate_exp G e)
+            (call (Var (S (position m Rs))) (Var 0) (all (shift (2 + length Rs) G) es (params R)))
+      | None, _ => unbound
+      end
+  | Assert e u =>
+      match type_of e, u with
+      | TIface i, TStruct s => App (destr_iface_struct D i s) (translate_exp G e)
+      | TIface i, TIface u => App (destr_iface_iface D i u) (translate_exp G e)
+      | TStruct _, _ => unbound
+      end
+  | _ => unbound
+  end.
+
+Definition translate_at G e u := coerce (type_of D (map fst G) e) u (translate_exp G e).
+
+Definition translate_method M :=
+  method_term M (translate_at (method_env M) (body M) (result (signature M))).
+
+Definition translate_methods : bindings :=
+  map (fun M => (name (signature M), receiver M, translate_method M)) (methods D).
+
+Lemma coerce_cases t u E : subtype D t u ->
+  (t = u /\ coerce t u E = E) \/
+  (t <> u /\ exists E1, td_cons D t u E1 /\ coerce t u E = App E1 E).
+Proof.
+  unfold coerce; destruct type_eq_dec; auto.
+  inversion 1; subst; [easy|]. destruct t; right; eauto using td_cons.
+Qed.
+
+Lemma variable_found (G : env) x t :
+  nth_error (map fst G) x = Some t -> nth_error G x = Some (t, snd (nth x G (TStruct 0, 0))).
+Proof. revert x; induction G as [|[]]; intros []; simpl; auto; congruence. Qed.
+
+Lemma translate_follows Gamma :
+  (forall e t, typed D Gamma e t -> forall G, map fst G = Gamma -> td D G e t (translate_exp G e)) /\
+  (forall es ts, typed_below D Gamma es ts ->
+     forall G, map fst G = Gamma -> td_all D G es ts (zip_with (translate_at G) es ts)).
+Proof.
+  apply typed_mutual.
+  - intros x t H G <-; now apply td_var, variable_found.
+  - intros s ts es Hs _ IH G HG; simpl; unfold fields; erewrite nth_error_nth by eassumption.
+    eapply td_struct; [eassumption | now apply IH].
+  - intros e s ts f t He IH Hs Hf G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
+    unfold fields; erewrite nth_error_nth by eassumption; eauto using td_access.
+  - intros e t R es He IH HR _ IHs G <-; cbn [translate_exp].
+    rewrite (type_of_typed _ _ _ _ He), HR; destruct t.
+    + apply td_call_struct; auto. now apply IHs.
+    + apply td_call_iface; auto using position_found. apply IHs, shift_types.
+  - intros e i u He IH ? G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
+    eapply td_assert; eauto using td_destr.
+  - intros e i s He IH ? ? G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
+    eapply td_assert; eauto using td_destr.
+  - constructor.
+  - intros e t u es us He IH Hsub _ IHs G <-; apply td_more; [|now apply IHs].
+    unfold translate_at; rewrite (type_of_typed _ _ _ _ He).
+    destruct (coerce_cases t u (translate_exp G e) Hsub) as [[<- ->] | (_ & ? & ? & ->)];
+      eauto using td_sub.
+Qed.
+
+Lemma translated_definition m s M :
+  lookup D m s = Some M -> definition translate_methods m s = Some (translate_method M).
+Proof.
+  unfold lookup, definition, translate_methods; induction (methods D); simpl; [easy|].
+  destruct (_ && _); auto. now intros [= ->].
+Qed.
+
+Lemma method_typed m s M : Forall (t_func D) (methods D) -> lookup D m s = Some M -> t_func D M.
+Proof. rewrite Forall_forall; intros H []%lookup_some; auto. Qed.
+
+End Translate.
+
+Definition translate (P : FG.program) : TL.program :=
+  let D := declarations P in Program (translate_methods D) (translate_exp D [] (FG.main P)).
+
+Theorem translate_td_prog P t : well_typed P t -> td_prog P t (translate P).
+Proof.
+  intros (_ & Hfuncs & Hmain); split; [|now apply (translate_follows _ [])].
+  intros m s M HM; eexists; split; [now apply translated_definition; eassumption|].
+  eexists; split; [|reflexivity]. pose proof (method_typed _ _ _ _ Hfuncs HM) as H.
+  apply translate_follows with (G := method_env M) in H; [now inversion H | apply method_env_types].
+Qed.
