@@ -1,0 +1,124 @@
+(** red-rel-struct, red-rel-iface and red-rel-vb, which the repair leaves as they are.
+
+    An index enters these rules only through the entries of dictionaries. So they are stated for any
+    relation [entry] between methods and functions, and each reading puts in its own at index k. The
+    figure also asks for every smaller index, which adds nothing: both readings are monotone. *)
+
+From Coq Require Import List Arith Lia.
+From Featherstep Require Import FG TL TLFacts Expressions Programs.
+Import ListNotations.
+
+(** An entry is a method's name, or a closed lambda as in the paper's Section 2. *)
+Definition function Y := closed_value Y /\ spine Y = None.
+
+Section Values.
+Variables (D : decls) (entry : method -> TL.exp -> Prop).
+
+Definition slot s R Y :=
+  function Y /\ exists M, lookup D (name R) s = Some M /\ signature M = R /\ entry M Y.
+
+Inductive values : type -> FG.exp -> TL.exp -> Prop :=
+| red_rel_struct s ts vs Vs : nth_error (structs D) s = Some ts -> all_related ts vs Vs ->
+    values (TStruct s) (Struct s vs) (tagged (TStruct s) Vs)
+| red_rel_iface i s v V Ys : values (TStruct s) v V -> Forall2 (slot s) (dictionary D i) Ys ->
+    values (TIface i) v (tagged (TIface i) (V :: Ys))
+with all_related : list type -> list FG.exp -> list TL.exp -> Prop :=
+| none_related : all_related [] [] []
+| more_related t v V ts vs Vs : values t v V -> all_related ts vs Vs ->
+    all_related (t :: ts) (v :: vs) (V :: Vs).
+
+Scheme values_min := Minimality for values Sort Prop
+  with all_related_min := Minimality for all_related Sort Prop.
+Combined Scheme values_mutual from values_min, all_related_min.
+
+Definition red_rel_vb (G : env) vs Vs :=
+  Forall closed Vs /\
+  forall x t i, nth_error G x = Some (t, i) -> values t (nth x vs FG.unbound) (nth i Vs unbound).
+
+(** red-rel-decls. *)
+Definition red_rel_decls := forall m s M, lookup D m s = Some M -> entry M (Meth m s).
+
+Lemma method_is_function m s : function (Meth m s).
+Proof. repeat split; constructor. Qed.
+
+Lemma slots_closed s Rs Ys : Forall2 (slot s) Rs Ys -> Forall closed_value Ys.
+Proof. induction 1 as [|? ? ? ? [[] _]]; auto. Qed.
+
+Lemma related_are_values :
+  (forall t v V, values t v V -> FG.value v /\ closed_value V) /\
+  (forall ts vs Vs, all_related ts vs Vs -> Forall FG.value vs /\ Forall closed_value Vs).
+Proof.
+  apply values_mutual; intros; intuition eauto using FG.value, closed_value_tagged, slots_closed.
+Qed.
+
+Lemma source_value t v V : values t v V -> FG.value v.
+Proof. now intros []%related_are_values. Qed.
+
+Lemma target_closed_value t v V : values t v V -> closed_value V.
+Proof. now intros []%related_are_values. Qed.
+
+Lemma target_value t v V : values t v V -> TL.value V.
+Proof. now intros []%target_closed_value. Qed.
+
+Lemma source_values ts vs Vs : all_related ts vs Vs -> Forall FG.value vs.
+Proof. now intros []%related_are_values. Qed.
+
+Lemma target_values ts vs Vs : all_related ts vs Vs -> Forall closed_value Vs.
+Proof. now intros []%related_are_values. Qed.
+
+Lemma related_length ts vs Vs : all_related ts vs Vs -> length Vs = length ts.
+Proof. induction 1; simpl; auto. Qed.
+
+Lemma related_nth ts vs Vs f t : all_related ts vs Vs -> nth_error ts f = Some t ->
+  exists v V, nth_error vs f = Some v /\ nth_error Vs f = Some V /\ values t v V.
+Proof.
+  intros H; revert f; induction H; intros [|f]; simpl; auto; try easy. intros [= <-]; eauto.
+Qed.
+
+Lemma slots_length s Rs Ys : Forall2 (slot s) Rs Ys -> length Ys = length Rs.
+Proof. induction 1; simpl; auto. Qed.
+
+Lemma slots_nth s Rs Ys j R rest :
+  Forall2 (slot s) Rs Ys -> nth_error Rs j = Some R -> slot s R (nth j (Ys ++ rest) unbound).
+Proof. intros H; revert j; induction H; intros [|j]; simpl; auto; congruence. Qed.
+
+Lemma vb_empty : red_rel_vb [] [] [].
+Proof. split; auto. now intros []. Qed.
+
+Lemma vb_shift G vs Vs Us n :
+  red_rel_vb G vs Vs -> Forall closed Us -> length Us = n -> red_rel_vb (shift n G) vs (Us ++ Vs).
+Proof.
+  intros [? HG] ? <-; split; [now apply Forall_app|]. intros x t i; unfold shift.
+  rewrite nth_error_map; destruct (nth_error G x) as [[]|] eqn:?; intros [= <- <-].
+  rewrite app_nth2_plus; auto.
+Qed.
+
+Lemma vb_method M v V vs Vs :
+  values (TStruct (receiver M)) v V -> all_related (params (signature M)) vs Vs ->
+  red_rel_vb (method_env M) (v :: vs) (Vs ++ [tuple Vs; V]).
+Proof.
+  intros HV HVs; split.
+  { apply all_closed, Forall_app; split; [|constructor; [|constructor]];
+      eauto using target_values, closed_value_tuple, target_closed_value. }
+  intros [|x] t i; simpl.
+  - intros [= <- <-]; unfold arity; rewrite <- (related_length _ _ _ HVs), <- Nat.add_1_r.
+    now rewrite app_nth2_plus.
+  - assert (found : forall ts x from, nth_error (numbered from ts) x = Some (t, i) ->
+      i = from + x /\ nth_error ts x = Some t).
+    { induction ts; intros [|y] from; simpl; try easy; [intros [= -> ->]; auto|].
+      intros [-> ?]%IHts; split; auto; lia. }
+    intros [-> Hx]%found; destruct (related_nth _ _ _ _ _ HVs Hx) as (w & W & Hw & HW & ?).
+    rewrite app_nth1 by (apply nth_error_Some; simpl; congruence).
+    simpl; now rewrite (nth_error_nth _ _ _ Hw), (nth_error_nth _ _ _ HW).
+Qed.
+
+End Values.
+
+Lemma values_weaken D (entry entry' : method -> TL.exp -> Prop) :
+  (forall M Y, entry M Y -> entry' M Y) ->
+  (forall t v V, values D entry t v V -> values D entry' t v V) /\
+  (forall ts vs Vs, all_related D entry ts vs Vs -> all_related D entry' ts vs Vs).
+Proof.
+  intros weaker; apply values_mutual; intros; econstructor; eauto.
+  induction H1 as [|? ? ? ? (? & ? & ? & ? & ?)]; constructor; auto. split; eauto.
+Qed.
