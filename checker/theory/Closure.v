@@ -1,0 +1,152 @@
+(** Lemmas 6 to 11 for the repaired relation, and how it passes through evaluation contexts. *)
+
+From Coq Require Import List Arith Lia.
+From Featherstep Require Import Reduction FG FGFacts TL TLFacts Values Repaired.
+Import ListNotations.
+
+Section Closure.
+Variables (D : decls) (Phi : bindings) (h : half).
+Notation method := (method D Phi h).
+Notation related := (related D Phi h).
+Notation values k := (values D (method k)).
+Notation all_related k := (all_related D (method k)).
+
+(** Lemma 7. *)
+Lemma method_monotone k j M Y : method k M Y -> j <= k -> method j M Y.
+Proof. intros H Hle; induction Hle; auto. destruct H; auto. Qed.
+
+(** Lemma 8. *)
+Lemma decls_monotone k j : red_rel_decls D (method k) -> j <= k -> red_rel_decls D (method j).
+Proof. intros H ? m s M ?; eauto using method_monotone. Qed.
+
+(** Lemma 6, for values. *)
+Lemma values_monotone k j t v V : values k t v V -> j <= k -> values j t v V.
+Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.
+
+Lemma all_monotone k j ts vs Vs : all_related k ts vs Vs -> j <= k -> all_related j ts vs Vs.
+Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.
+
+Lemma vb_monotone k j G vs Vs :
+  red_rel_vb D (method k) G vs Vs -> j <= k -> red_rel_vb D (method j) G vs Vs.
+Proof. intros [] ?; split; eauto using values_monotone. Qed.
+
+(** Lemma 6, for expressions. *)
+Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
+Proof.
+  intros H ? Hends; destruct H as (n & r & N & R & ? & ? & alike).
+  - destruct h, Hends as (n & r & ? & ?); exists n, r; split; auto; lia.
+  - exists n, r, N, R; do 2 (split; auto). destruct alike; auto.
+    left; eapply values_monotone; eauto; lia.
+Qed.
+
+Lemma related_zero t e E : related 0 t e E.
+Proof. intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
+
+Lemma related_values k t v V : values k t v V -> related k t v V.
+Proof.
+  intros H _; exists 0, v, 0, V; split; [|split].
+  - eauto using ends_now, FGFacts.value_normal, source_value.
+  - eauto using ends_now, TLFacts.value_normal, target_value.
+  - left; eapply values_monotone; eauto; lia.
+Qed.
+
+Lemma related_panics k t e E : FG.panic D e -> TL.panic E -> related k t e E.
+Proof.
+  intros ? ? _; exists 0, e, 0, E; auto 6 using ends_now, FGFacts.panic_normal, TLFacts.panic_normal.
+Qed.
+
+(** Lemmas 9 and 10 at once: steps before a related pair win as much index as they count. *)
+Lemma related_before k t n N e e' E E' :
+  steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
+  related (k - count h n N) t e' E' -> related k t e E.
+Proof.
+  intros He HE H Hends; destruct H as (m & r & M & R & ? & ? & alike).
+  - destruct h, Hends as (m & r & ? & Hm); simpl.
+    + destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ He Hm).
+      exists (m - n), r; split; auto; lia.
+    + destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE Hm).
+      exists (m - N), r; split; auto; lia.
+  - exists (n + m), r, (N + M), R; do 2 (split; [eauto using ends_before|]).
+    destruct alike; auto. left; eapply values_monotone; eauto. destruct h; simpl; lia.
+Qed.
+
+Lemma related_steps k t n N e e' E E' :
+  steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' -> related k t e' E' -> related k t e E.
+Proof. intros; eapply related_before; eauto. eapply related_monotone; eauto; lia. Qed.
+
+(** Lemma 11, with the premise at every index. *)
+Lemma same_value t e E E' V N N' k :
+  (forall k, related k t e E) -> ends (TL.step Phi) N E V -> ends (TL.step Phi) N' E' V ->
+  related k t e E'.
+Proof.
+  intros H HV HV' Hends; destruct (H (S (k + N))) as (n & r & M & R & ? & HR & alike).
+  - destruct h; [destruct Hends as (n & r & ? & ?); exists n, r | exists N, V]; split; auto; lia.
+  - destruct (ends_unique _ (TLFacts.deterministic Phi) _ _ _ _ _ HV HR) as [<- <-].
+    exists n, r, N', V; do 2 (split; auto). destruct alike; auto.
+    left; eapply values_monotone; eauto. destruct h; unfold count; lia.
+Qed.
+
+(** To relate two contexts around related terms, relate them around related values. *)
+Lemma related_bind K R k t u e E :
+  FGFacts.context D K -> TLFacts.context Phi R -> related k t e E ->
+  (forall j v V, j <= k -> values j t v V -> related j u (K v) (R V)) ->
+  related k u (K e) (R E).
+Proof.
+  intros [HK HKp] [HR HRp] H rest Hends; destruct H as (n & r & N & V & [? _] & [? _] & alike).
+  - destruct h, Hends as (m & r & ? & Hm).
+    + apply ends_inside in Hm as (n & s & ? & ?); [|apply FGFacts.deterministic | easy].
+      exists n, s; split; auto; lia.
+    + apply ends_inside in Hm as (n & s & ? & ?); [|apply TLFacts.deterministic | easy].
+      exists n, s; split; auto; lia.
+  - refine (related_before k u n N _ (K r) _ (R V) _ _ _ Hends); auto using steps_lift.
+    destruct alike as [|[]]; [apply rest; auto; lia | apply related_panics; auto; now apply HRp].
+Qed.
+
+Inductive all_exps k : list type -> list FG.exp -> list TL.exp -> Prop :=
+| no_exps : all_exps k [] [] []
+| more_exps t e E ts es Es : related k t e E -> all_exps k ts es Es ->
+    all_exps k (t :: ts) (e :: es) (E :: Es).
+
+Lemma exps_monotone k j ts es Es : all_exps k ts es Es -> j <= k -> all_exps j ts es Es.
+Proof. induction 1; constructor; eauto using related_monotone. Qed.
+
+Lemma related_bind_all ts : forall K R k u es Es,
+  FGFacts.list_context D K -> TLFacts.list_context Phi R -> all_exps k ts es Es ->
+  (forall j vs Vs, j <= k -> all_related j ts vs Vs -> related j u (K vs) (R Vs)) ->
+  related k u (K es) (R Es).
+Proof.
+  induction ts as [|t ts IH]; intros K R k u es Es HK HR H rest;
+    inversion H as [|? e E ? es' Es']; subst; [apply rest; constructor|].
+  apply (related_bind (fun e => K (e :: es')) (fun E => R (E :: Es')) k t);
+    [now apply (HK []) | now apply (HR []) | easy|].
+  intros j v V ? HV; apply (IH (fun es => K (v :: es)) (fun Es => R (V :: Es)));
+    eauto using FGFacts.rest_context, TLFacts.rest_context, source_value, target_value, exps_monotone.
+  intros i vs Vs ? ?; apply rest; [lia | constructor; eauto using values_monotone].
+Qed.
+
+End Closure.
+
+(** The value and panic clauses of the paper follow from the [Source] half, index for index. *)
+Lemma paper_clauses D Phi k t e E k' r :
+  related D Phi Source k t e E -> k' < k -> steps (FG.step D) k' e r ->
+  (FG.value r -> exists N V, steps (TL.step Phi) N E V /\
+     values D (method D Phi Source (k - k')) t r V) /\
+  (FG.panic D r -> exists N R, steps (TL.step Phi) N E R /\ TL.panic R).
+Proof.
+  intros H ? ?; split; intros Hr;
+    (assert (Hends : ends (FG.step D) k' e r)
+       by (split; auto using FGFacts.value_normal, FGFacts.panic_normal));
+    (destruct H as (n & s & N & R & Hs & [? _] & alike); [now exists k', r|]);
+    destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hends Hs) as [<- <-];
+    destruct alike as [|[]]; eauto; exfalso; eapply FGFacts.panic_not_value; eauto using source_value.
+Qed.
+
+(** Lemma 11 as the paper states it, which is true of the [Source] half. *)
+Lemma same_value_source D Phi k t e E E' V N N' :
+  related D Phi Source k t e E -> ends (TL.step Phi) N E V -> ends (TL.step Phi) N' E' V ->
+  related D Phi Source k t e E'.
+Proof.
+  intros H HV HV' Hends; destruct (H Hends) as (n & r & M & R & ? & HR & ?).
+  destruct (ends_unique _ (TLFacts.deterministic Phi) _ _ _ _ _ HV HR) as [<- <-].
+  now exists n, r, N', V.
+Qed.

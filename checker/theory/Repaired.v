@@ -1,0 +1,61 @@
+(** The repaired relation.
+
+    The divergence clause is gone. In its place the relation has two halves, which mirror each
+    other. The [Source] half counts FG steps, as the paper does: if the source ends in fewer than k
+    steps, the target ends alike. The [Target] half counts TL steps: if the target ends or blocks in
+    fewer than k steps, the source ends alike. So neither side can diverge alone.
+
+    red-rel-method also asks that a function reaches a value once it has its receiver. *)
+
+From Coq Require Import List Arith Lia.
+From Featherstep Require Import Reduction FG TL Values.
+Import ListNotations.
+
+Inductive half := Source | Target.
+
+Section Repaired.
+Variables (D : decls) (Phi : bindings) (h : half).
+
+(** The steps that count, of [n] in FG and [N] in TL. *)
+Definition count (n N : nat) := match h with Source => n | Target => N end.
+
+Definition ends_below k e E :=
+  match h with
+  | Source => exists n r, n < k /\ ends (FG.step D) n e r
+  | Target => exists N R, N < k /\ ends (TL.step Phi) N E R
+  end.
+
+(** [after k'] is the relation on values at index k - k'. *)
+Definition red_rel_exp (after : nat -> FG.exp -> TL.exp -> Prop) k e E :=
+  ends_below k e E ->
+  exists n r N R, ends (FG.step D) n e r /\ ends (TL.step Phi) N E R /\
+    (after (count n N) r R \/ FG.panic D r /\ TL.panic R).
+
+(** The index makes this well founded. [red_rel_method] below unfolds it to a rule. *)
+Fixpoint method k M Y :=
+  match k with
+  | 0 => True
+  | S j =>
+      method j M Y /\
+      forall v V, values D (method j) (TStruct (receiver M)) v V ->
+      exists N F, steps (TL.step Phi) N (App Y V) F /\ TL.value F /\
+      forall vs Vs, all_related D (method j) (params (signature M)) vs Vs ->
+        red_rel_exp (fun k' => values D (method (j - k')) (result (signature M))) j
+          (FG.subst (v :: vs) (body M)) (App F (tuple Vs))
+  end.
+
+Definition related k t := red_rel_exp (fun k' => values D (method (k - k')) t) k.
+
+Lemma red_rel_method k M Y :
+  method k M Y <->
+  forall j, j < k -> forall v V, values D (method j) (TStruct (receiver M)) v V ->
+  exists N F, steps (TL.step Phi) N (App Y V) F /\ TL.value F /\
+  forall vs Vs, all_related D (method j) (params (signature M)) vs Vs ->
+    related j (result (signature M)) (FG.subst (v :: vs) (body M)) (App F (tuple Vs)).
+Proof.
+  induction k; simpl; [split; auto; lia|]. rewrite IHk; split.
+  - intros [smaller this] j ?; destruct (Nat.eq_dec j k) as [->|]; [exact this | apply smaller; lia].
+  - intros H; split; [intros j ?|]; apply H; lia.
+Qed.
+
+End Repaired.
