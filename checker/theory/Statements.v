@@ -1,0 +1,153 @@
+(** Everything that this development claims. Each proof is only a reference.
+
+    [h] ranges over the two halves of the repaired relation. The only axiom is excluded middle. *)
+
+From Coq Require Import List Arith Lia.
+From Featherstep Require Import Reduction FG TL Typing Coercions Expressions Programs Translate.
+From Featherstep Require Import Values Repaired Closure Equivalence Cost Outcomes Counterexamples.
+From Featherstep Require AsWritten FGFacts TLFacts.
+Import ListNotations.
+
+(** * The relation as written *)
+
+Theorem theorem_1_fails_as_written : exists P t,
+  well_typed P t /\ td_prog P t (translate P) /\
+  ~ AsWritten.related (declarations P) (lets (translate P)) 2 t (FG.main P) (TL.main (translate P)).
+Proof.
+  exists LowIndex.P, LowIndex.Box.
+  auto using LowIndex.typed, translate_td_prog, LowIndex.theorem_1_fails.
+Qed.
+
+Theorem lemma_2_fails_as_written : exists D Phi,
+  td_methods D Phi /\ ~ red_rel_decls D (AsWritten.method D Phi 2).
+Proof.
+  exists LowIndex.D, LowIndex.Phi.
+  split; [apply (translate_td_prog _ _ LowIndex.typed) | exact LowIndex.lemma_2_fails].
+Qed.
+
+(** The first cause: the divergence clause ignores the index. *)
+Theorem lemma_1_fails_as_written_by_divergence : exists D Phi e t E,
+  td D [] e t E /\ red_rel_decls D (AsWritten.method D Phi 1) /\ ~ AsWritten.related D Phi 1 t e E.
+Proof.
+  do 5 eexists.
+  exact (conj SourceStep.translated (conj SourceStep.decls_related_at_1 SourceStep.unrelated_at_1)).
+Qed.
+
+(** The second cause: a function may act before it has its arguments. Here the declarations are
+    related at every index. *)
+Theorem lemma_1_fails_as_written_by_eagerness : exists D Phi e t E,
+  td D [] e t E /\ (forall k, red_rel_decls D (AsWritten.method D Phi k)) /\
+  ~ AsWritten.related D Phi 2 t e E.
+Proof.
+  do 5 eexists.
+  exact (conj EagerMethod.translated (conj EagerMethod.decls_related EagerMethod.unrelated_at_2)).
+Qed.
+
+Theorem lemma_9_fails_as_written : exists D Phi t e2 e E,
+  AsWritten.related D Phi 0 t e E /\ FG.step D e2 e /\ ~ AsWritten.related D Phi 1 t e2 E.
+Proof.
+  do 6 eexists.
+  exact (conj (related_at_0 _ _ _ _ _) (conj SourceStep.steps_to_itself SourceStep.unrelated_at_1)).
+Qed.
+
+(** * The two languages and the translation *)
+
+(** Lemma 3, from left to right. *)
+Theorem lemma_3 P t : well_typed P t -> td_prog P t (translate P).
+Proof. apply translate_td_prog. Qed.
+
+Theorem lemma_4 D e e1 e2 : FG.step D e e1 -> FG.step D e e2 -> e1 = e2.
+Proof. apply FGFacts.deterministic. Qed.
+
+Theorem lemma_5 Phi E E1 E2 : TL.step Phi E E1 -> TL.step Phi E E2 -> E1 = E2.
+Proof. apply TLFacts.deterministic. Qed.
+
+(** * The repaired relation *)
+
+(** It keeps the paper's value and panic clauses, with their indices. *)
+Theorem value_and_panic_clauses D Phi k t e E k' r :
+  related D Phi Source k t e E -> k' < k -> steps (FG.step D) k' e r ->
+  (FG.value r -> exists N V, steps (TL.step Phi) N E V /\
+     values D (method D Phi Source (k - k')) t r V) /\
+  (FG.panic D r -> exists N R, steps (TL.step Phi) N E R /\ TL.panic R).
+Proof. apply paper_clauses. Qed.
+
+Theorem theorem_1 P t Q h k :
+  td_prog P t Q -> related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. apply program_equivalence. Qed.
+
+Theorem lemma_1 D Phi h k G e t E vs Vs :
+  td D G e t E -> red_rel_vb D (method D Phi h k) G vs Vs -> red_rel_decls D (method D Phi h k) ->
+  related D Phi h k t (FG.subst vs e) (TL.subst 0 Vs E).
+Proof. intros; eapply expression_equivalence; eassumption. Qed.
+
+Theorem lemma_2 D Phi h k : td_methods D Phi -> red_rel_decls D (method D Phi h k).
+Proof. intros; now apply method_equivalence. Qed.
+
+Theorem lemma_6 D Phi h k k' t : k' <= k ->
+  (forall e E, related D Phi h k t e E -> related D Phi h k' t e E) /\
+  (forall v V, values D (method D Phi h k) t v V -> values D (method D Phi h k') t v V).
+Proof. eauto using related_monotone, values_monotone. Qed.
+
+Theorem lemma_7 D Phi h k k' M Y : method D Phi h k M Y -> k' <= k -> method D Phi h k' M Y.
+Proof. apply method_monotone. Qed.
+
+Theorem lemma_8 D Phi h k k' :
+  red_rel_decls D (method D Phi h k) -> k' <= k -> red_rel_decls D (method D Phi h k').
+Proof. apply decls_monotone. Qed.
+
+(** Restated: a step wins an index in the half that counts it. For [Source], this is k + 1 in Lemma 9
+    and k in Lemma 10, as in the paper. For [Target] it is k, and k + N. *)
+Theorem lemma_9 D Phi h k t e2 e E :
+  related D Phi h k t e E -> FG.step D e2 e -> related D Phi h (k + count h 1 0) t e2 E.
+Proof.
+  intros H Hstep; apply (related_before _ _ _ _ _ 1 0 _ e _ E (steps_one _ _ _ Hstep) (steps_zero _ _)).
+  now rewrite Nat.add_sub.
+Qed.
+
+Theorem lemma_10 D Phi h k t e N E2 E :
+  related D Phi h k t e E -> steps (TL.step Phi) N E2 E -> related D Phi h (k + count h 0 N) t e E2.
+Proof. intros; eapply related_before; eauto using steps_zero. now rewrite Nat.add_sub. Qed.
+
+(** Restated: [E'] may be quicker than [E], so the [Target] half needs the premise at every index.
+    Neither half needs the paper's premise that [e] has a value. *)
+Theorem lemma_11 D Phi k t e E E' V N N' :
+  steps (TL.step Phi) N E V -> steps (TL.step Phi) N' E' V -> TL.value V ->
+  (related D Phi Source k t e E -> related D Phi Source k t e E') /\
+  ((forall k, related D Phi Target k t e E) -> related D Phi Target k t e E').
+Proof.
+  intros HE HE' HV%(TLFacts.value_normal Phi); split; intros H.
+  - exact (same_value_source _ _ _ _ _ _ _ _ _ _ H (conj HE HV) (conj HE' HV)).
+  - exact (same_value _ _ _ _ _ _ _ _ _ _ _ H (conj HE HV) (conj HE' HV)).
+Qed.
+
+Theorem lemma_12 D Phi h k t u e E1 E2 :
+  td_cons D t u E1 -> red_rel_decls D (method D Phi h k) -> related D Phi h k t e E2 ->
+  related D Phi h k u e (App E1 E2).
+Proof. apply constructors. Qed.
+
+Theorem lemma_13 D Phi h k t u e E1 E2 :
+  td_destr D t u E1 -> red_rel_decls D (method D Phi h k) -> related D Phi h k t e E2 ->
+  related D Phi h k u (Assert e u) (App E1 E2).
+Proof. apply destructors. Qed.
+
+(** * With no index *)
+
+(** Source and target give matching values, or both panic, or both diverge. *)
+Theorem semantic_preservation P t : well_typed P t ->
+  let fg := FG.step (declarations P) in
+  let tl := TL.step (lets (translate P)) in
+  let e := FG.main P in
+  let E := TL.main (translate P) in
+  (exists n v N V, steps fg n e v /\ steps tl N E V /\ matches (declarations P) t v V) \/
+  (exists n r N R, steps fg n e r /\ steps tl N E R /\ FG.panic (declarations P) r /\ TL.panic R) \/
+  (diverges fg e /\ diverges tl E).
+Proof. apply same_outcome. Qed.
+
+(** Both step counts are the sums of [Cost.table] over the rows that the source's run uses. *)
+Theorem cost P t n v :
+  well_typed P t -> steps (FG.step (declarations P)) n (FG.main P) v -> FG.value v ->
+  exists rows V, uses (declarations P) [] [] (FG.main P) v rows /\ n = fg_cost rows /\
+    steps (TL.step (lets (translate P))) (tl_cost rows) (TL.main (translate P)) V /\
+    matches (declarations P) t v V.
+Proof. apply cost_table. Qed.
