@@ -20,6 +20,7 @@
 //! ```
 
 mod checker;
+pub mod coq;
 mod findings;
 mod judge;
 pub mod kernel;

@@ -1,0 +1,252 @@
+//! Programs and values in the syntax of the Coq development. Names become numbers, so none of a
+//! user's text reaches Coq but the identifiers in one comment.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{self, Spec, TypeId};
+use featherstep_machines::heap::{Tag, Value};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::names::Name;
+use featherstep_machines::pool::Snapshot;
+use featherstep_machines::tl::{self, Sort};
+use featherstep_machines::{Entry, Language};
+
+use crate::Subject;
+
+/// A term that nests deeper than this gets a definition of its own, which spares Coq's parser.
+const NESTING: usize = 40;
+
+pub(super) struct Writer<'a> {
+    source: &'a fg::Program,
+    target: &'a tl::Program,
+    /// Each type's number among the structs, or among the interfaces.
+    numbers: Vec<usize>,
+    definitions: usize,
+    /// For each lambda, the levels of its variables from the highest index to the lowest.
+    scopes: hashbrown::HashMap<NodeId, Vec<u32>>,
+    pub text: String,
+}
+
+pub(super) fn is_core(target: &tl::Program) -> bool {
+    target.code.nodes.iter().all(|node| !matches!(node.op, tl::Op::Literal(_) | tl::Op::Prim(_) | tl::Op::If))
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    format!("[{}]", items.into_iter().collect::<Vec<_>>().join("; "))
+}
+
+fn lines(items: impl IntoIterator<Item = String>) -> String {
+    format!("\n  [{}]", items.into_iter().collect::<Vec<_>>().join(";\n   "))
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
+        let mut counts = [0, 0];
+        let number = |ty: TypeId| {
+            let count = &mut counts[usize::from(source.decls.is_interface(ty))];
+            std::mem::replace(count, *count + usize::from(!ty.tag().is_scalar()))
+        };
+        let text = "From Featherstep Require Import Bridge.\n\n".into();
+        Writer {
+            source,
+            target,
+            numbers: source.decls.type_ids().map(number).collect(),
+            definitions: 0,
+            scopes: Default::default(),
+            text,
+        }
+    }
+
+    fn define(&mut self, term: String) -> String {
+        self.definitions += 1;
+        self.text += &format!("Definition d{} := {term}.\n", self.definitions);
+        format!("d{}", self.definitions)
+    }
+
+    fn nested(&mut self, term: String, depth: usize) -> String {
+        if depth % NESTING == NESTING - 1 { self.define(term) } else { term }
+    }
+
+    fn ty(&self, ty: TypeId) -> String {
+        format!(
+            "({} {})",
+            if self.source.decls.is_interface(ty) { "TIface" } else { "TStruct" },
+            self.numbers[ty.index()]
+        )
+    }
+
+    fn spec(&self, Spec { name, signature }: &Spec) -> String {
+        format!(
+            "(Spec {} {} {})",
+            name.0,
+            list(signature.params.iter().map(|&ty| self.ty(ty))),
+            self.ty(signature.result)
+        )
+    }
+
+    fn fg(&mut self, node: NodeId, depth: usize) -> String {
+        let code = &self.source.code;
+        let op = match code[node].op {
+            fg::Op::Var(variable) => return format!("(FG.Var {})", variable.level),
+            fg::Op::Struct(ty) => format!("OStruct {}", self.numbers[ty.index()]),
+            fg::Op::Field { index, .. } => format!("OField {index}"),
+            fg::Op::Call(name) => format!("OCall {}", name.0),
+            fg::Op::Assert(ty) => format!("OAssert {}", self.ty(ty)),
+            _ => unreachable!("the program is core FG"),
+        };
+        let operands =
+            list(code.operands(node).iter().map(|operand| deeper(|| self.fg(operand.node, depth + 1))));
+        self.nested(format!("(Node ({op}) {operands})"), depth)
+    }
+
+    /// The two numbers of `m@T`. A target's own helper has a receiver that is no struct.
+    fn method(&self, name: Name) -> (usize, usize) {
+        let declared = self.source.decls.methods.get(name.index());
+        declared.map_or((name.index(), self.numbers.len()), |method| {
+            (method.spec.name.index(), self.numbers[method.receiver.index()])
+        })
+    }
+
+    fn constructor(&self, tag: Tag) -> String {
+        match Sort::of(tag) {
+            Sort::Tuple(size) => format!("(Tuple {size})"),
+            Sort::Constructor(name) if (3..self.numbers.len()).contains(&name.index()) => {
+                format!("(Named {})", self.ty(TypeId(name.0)))
+            }
+            Sort::Constructor(name) => format!("(Other {})", name.0),
+            _ => unreachable!("only data has a constructor"),
+        }
+    }
+
+    fn data(&self, tag: Tag, parts: Vec<String>) -> String {
+        match Sort::of(tag) {
+            Sort::Method(name) => format!("(Meth {} {})", self.method(name).0, self.method(name).1),
+            _ => format!("(apps (Con {}) {})", self.constructor(tag), list(parts)),
+        }
+    }
+
+    /// `scope` has the levels in scope, with the one at index 0 last.
+    fn tl(&mut self, node: NodeId, scope: &mut Vec<u32>, depth: usize) -> String {
+        let (target, outer) = (self.target, scope.len());
+        if let tl::Op::Lambda(_) = target.code[node].op {
+            self.scopes.insert(node, scope.clone());
+        }
+        let mut child = |at: usize, binds: u32| {
+            scope.extend((outer as u32..outer as u32 + binds).rev());
+            let term = deeper(|| self.tl(target.code.children(node)[at].node, scope, depth + 1));
+            scope.truncate(outer);
+            term
+        };
+        let term = match target.code[node].op {
+            tl::Op::Var(variable) => {
+                format!(
+                    "(Var {})",
+                    scope.iter().rev().position(|&level| level == variable.level).unwrap_or(outer)
+                )
+            }
+            tl::Op::Construct(tag) => {
+                let parts = (0..target.code[node].arity()).map(|at| child(at, 0)).collect();
+                self.data(tag, parts)
+            }
+            tl::Op::Lambda(_) => format!("(Lam {})", child(0, 1)),
+            tl::Op::App => format!("(App {} {})", child(0, 0), child(1, 0)),
+            tl::Op::Beta(_) => format!("(App (Lam {}) {})", child(1, 1), child(0, 0)),
+            tl::Op::Case(_) => {
+                let (subject, clauses) = (child(0, 0), target.clauses(node));
+                let bodies: Vec<_> =
+                    clauses.iter().zip(1..).map(|(clause, at)| child(at, clause.arity)).collect();
+                let clause = |(clause, body): (&tl::Clause, String)| {
+                    format!("({}, {}, {body})", self.constructor(clause.tag), clause.arity)
+                };
+                format!("(Case {subject} {})", list(clauses.iter().zip(bodies).map(clause)))
+            }
+            _ => unreachable!("the target has no scalars"),
+        };
+        self.nested(term, depth)
+    }
+
+    /// Defines `source` and `target`, and returns main's type.
+    pub fn programs(&mut self) -> String {
+        let (source, target, decls) = (self.source, self.target, &self.source.decls);
+        let types =
+            |interfaces| decls.type_ids().skip(3).filter(move |&ty| decls.is_interface(ty) == interfaces);
+        let mut legend: Vec<_> = types(false)
+            .chain(types(true))
+            .map(|ty| format!("{} is {}", self.ty(ty), decls.name(ty)))
+            .collect();
+        let names: std::collections::BTreeSet<_> =
+            decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
+        legend.extend(names.into_iter().map(|name| format!("method {} is {}", name.0, &decls.names[name])));
+        self.text += &format!("(* {} *)\n\n", legend.join("\n   "));
+        let structs =
+            lines(types(false).map(|ty| list(decls.fields(ty).iter().map(|field| self.ty(field.ty)))));
+        let interfaces =
+            lines(types(true).map(|ty| list(decls[ty].specs.iter().map(|spec| self.spec(spec)))));
+        let methods = lines(decls.methods.iter().map(|method| {
+            let body = self.fg(method.body, 0);
+            format!("Method {} {} {body}", self.numbers[method.receiver.index()], self.spec(&method.spec))
+        }));
+        let main = self.fg(source.main, 0);
+        self.text +=
+            &format!("Definition source := FG.Program (Decls{structs}{interfaces}{methods})\n  {main}.\n\n");
+        let names = target
+            .syntax
+            .methods
+            .iter()
+            .filter_map(|&(name, _)| target.tag_named(&target.syntax.names[name]));
+        let lets = lines(names.filter_map(|tag| {
+            let Sort::Method(name) = Sort::of(tag) else { return None };
+            let (m, s) = self.method(name);
+            Some(format!("({m}, {s}, {})", self.tl(target.definition(name)?, &mut Vec::new(), 0)))
+        }));
+        let main = self.tl(target.main, &mut Vec::new(), 0);
+        self.text += &format!("Definition target := TL.Program{lets}\n  {main}.\n");
+        self.ty(source.ty())
+    }
+
+    /// Defines each cell of a value once, and returns the name of its root.
+    fn value(&mut self, value: &Snapshot, cell: impl Fn(&mut Self, Tag, Vec<String>) -> String) -> String {
+        let mut names: Vec<String> = Vec::new();
+        self.text += "\n";
+        for (tag, parts) in &value.cells {
+            let term = cell(self, *tag, parts.iter().map(|part| names[part.index()].clone()).collect());
+            names.push(self.define(term));
+        }
+        names.swap_remove(value.roots[0].index())
+    }
+
+    pub fn fg_value(&mut self, value: &Snapshot) -> String {
+        self.value(value, |writer, tag, parts| {
+            format!("Struct {} {}", writer.numbers[tag.index()], list(parts))
+        })
+    }
+
+    pub fn tl_value(&mut self, value: &Snapshot) -> String {
+        self.value(value, |writer, tag, parts| match Sort::of(tag) {
+            Sort::Closure(lambda) => {
+                let mut scope = writer.scopes[&lambda].clone();
+                let env = list(scope.iter().rev().map(|&level| parts[level as usize].clone()));
+                format!("TL.subst 0 {env} {}", writer.tl(lambda, &mut scope, 0))
+            }
+            _ => writer.data(tag, parts),
+        })
+    }
+
+    /// The call that a certificate's pattern stands for, and the number of its holes.
+    pub fn looping_call(&mut self, pattern: &Entry) -> Option<(String, usize)> {
+        let method = self.source.decls.methods.iter().find(|method| method.body == pattern.node)?;
+        let mut holes = 0;
+        let operands =
+            list(pattern.env.roots.iter().map(|&root| self.pattern(&pattern.env, root, &mut holes, 0)));
+        Some((format!("(Node (OCall {}) {operands})", method.spec.name.0), holes))
+    }
+
+    fn pattern(&mut self, cells: &Snapshot, cell: Value, holes: &mut usize, depth: usize) -> String {
+        let (tag, parts) = &cells.cells[cell.index()];
+        if tag.is_hole() {
+            *holes += 1;
+            return format!("(FG.Var {})", *holes - 1);
+        }
+        let parts = list(parts.iter().map(|&part| deeper(|| self.pattern(cells, part, holes, depth + 1))));
+        self.nested(format!("(Struct {} {parts})", self.numbers[tag.index()]), depth)
+    }
+}
