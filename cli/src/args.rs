@@ -239,6 +239,9 @@ pub struct Exports {
     /// Write the call graph, for Graphviz
     #[arg(long, value_name = "FILE")]
     pub dot_calls: Option<PathBuf>,
+    /// Write the Coq theory, and a file that checks this report, into this folder
+    #[arg(long, value_name = "DIR")]
+    pub coq: Option<PathBuf>,
     /// Write staircase.svg and indices.svg into this folder
     #[arg(long, value_name = "DIR")]
     pub plots: Option<PathBuf>,
@@ -298,6 +301,9 @@ pub struct Batch {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "targets")]
     pub fault: Option<&'static Fault>,
+    /// Write the Coq theory, and a file that checks each core program's report, into this folder
+    #[arg(long, value_name = "DIR")]
+    pub coq: Option<PathBuf>,
     /// Programs that get a page, or `all`; one with an unexpected result always does
     #[arg(long, value_name = "N", default_value = "1000", value_parser = cap)]
     pub pages: usize,

@@ -9,7 +9,7 @@ use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard,
 use featherstep_corpus::{at_path, sketch};
 use featherstep_machines::Error;
 use featherstep_machines::trace::Settings;
-use featherstep_reports::{Formats, counted, redraw, write_batch};
+use featherstep_reports::{CoqFolder, Formats, Publisher, counted, redraw};
 
 use crate::terminal::{Exit, note, print, print_json, progress};
 use crate::{args, show};
@@ -31,8 +31,13 @@ pub fn batch(args: &args::Batch) -> Exit {
     };
     let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages: args.pages };
     let bar = progress(Some(batch.inputs.len() as u64));
-    let written = write_batch(&batch, &args.out, Formats { png: args.png }, &|| bar.inc(1))?;
+    let coq = args.coq.as_deref().map(CoqFolder::open).transpose()?;
+    let publisher = Publisher::new(&args.out, Formats { png: args.png }).coq(coq.as_ref());
+    let written = publisher.batch(&batch, Default::default(), &|| bar.inc(1))?;
     drop(bar);
+    if let Some(coq) = coq {
+        note(&show::coq(&coq.finish()?));
+    }
     print(&show::batch(&written, &args.out))?;
     Ok(written.rows.iter().filter_map(|row| row.surprise).max().map_or(0, Verdict::exit_code))
 }

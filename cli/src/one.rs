@@ -12,7 +12,7 @@ use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
-use featherstep_reports::{Formats, RunPlots, dot, latex, pages};
+use featherstep_reports::{CoqFolder, Formats, RunPlots, dot, latex, pages};
 
 use crate::args::{self, Machine};
 use crate::show;
@@ -127,8 +127,13 @@ pub fn check(args: &args::Check) -> Exit {
     let (input, source, target) = pair(&args.pair)?;
     let formats = Formats { png: args.exports.png };
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
+    let coq = args.exports.coq.as_deref().map(CoqFolder::open).transpose()?;
     let options = args.question.options(args.limits.over(Settings::default(), 1));
     let report = Checker::new(options).threads(true).check(target.subject(&source))?;
+    if let Some(coq) = coq {
+        coq.add(0, &input.name, target.subject(&source), &report)?;
+        note(&show::coq(&coq.finish()?));
+    }
     plots.map(|plots| plots.write(&input.name, &report)).transpose()?;
     export(&args.exports, input.name, &source, &target, &report)?;
     announce(&report, &args.question, args.json)

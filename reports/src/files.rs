@@ -12,6 +12,12 @@ use crate::{Formats, plots};
 pub(crate) const SUBFOLDERS: [&str; 2] = ["pages", "plots"];
 const PLOTS: [&str; 6] = ["steps", "ratio", "staircase", "indices", "cost", "comparison"];
 
+/// A program's file name in plain characters, so that it cannot steer a path or a link.
+pub(crate) fn plain_name(program: &str, filler: char) -> String {
+    let file = program.rsplit('/').next().unwrap_or_default();
+    file.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { filler }).collect()
+}
+
 /// What the file with this name in a report has near its start, if a report can have such a file.
 fn signature(name: &str) -> Option<&'static str> {
     let (stem, extension) = name.rsplit_once('.')?;

@@ -12,7 +12,7 @@ use featherstep_corpus::staging::Owned;
 use featherstep_machines::Error;
 use rayon::prelude::*;
 
-use crate::{Comparison, Row, dot, files, latex, pages, plots, statistics, tables};
+use crate::{Comparison, CoqFolder, Row, dot, files, latex, pages, plots, statistics, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
@@ -79,11 +79,7 @@ impl Folder {
 
     /// Writes a program's own files.
     fn prepare(&self, number: usize, record: Entry) -> Result<Prepared, Error> {
-        // Only plain characters reach a file name, so a program's name cannot steer a path or a link.
-        let file = record.program.rsplit('/').next().unwrap_or_default();
-        let plain: String =
-            file.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
-        let (stem, mut drawn) = (format!("{number:03}-{plain}"), None);
+        let (stem, mut drawn) = (format!("{number:03}-{}", files::plain_name(&record.program, '-')), None);
         if let Some(detail) = &record.detail {
             self.staging.write(format!("pages/{stem}.html"), pages::program(&record, Some(&stem))?)?;
             for (name, graph) in ["subtypes", "calls"].into_iter().zip(detail.graphs.iter().flatten()) {
@@ -152,11 +148,12 @@ impl Folder {
 }
 
 /// Where and how a report is written.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
-pub struct Publisher {
+pub struct Publisher<'a> {
     out: PathBuf,
     formats: Formats,
+    coq: Option<&'a CoqFolder>,
 }
 
 /// [`Publisher::batch`] in the default mode.
@@ -174,9 +171,14 @@ pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Writt
     Publisher::new(out, formats).redraw(batches)
 }
 
-impl Publisher {
+impl<'a> Publisher<'a> {
     pub fn new(out: &Path, formats: Formats) -> Self {
-        Publisher { out: out.to_owned(), formats }
+        Publisher { out: out.to_owned(), formats, coq: None }
+    }
+
+    /// Adds each program of a batch to this folder too.
+    pub fn coq(self, coq: Option<&'a CoqFolder>) -> Self {
+        Publisher { coq, ..self }
     }
 
     /// Runs a batch and writes its report. `progress` is called for each program.
@@ -184,7 +186,12 @@ impl Publisher {
         let (folder, mut streams) = Folder::create(&self.out, batch.header(), self.formats, false)?;
         batch.check(
             mode,
-            |number, entry, _| folder.prepare(number, entry).inspect(|_| progress()),
+            |number, entry, subject| {
+                if let (Some(coq), Some(subject), Some(report)) = (self.coq, subject, &entry.report) {
+                    coq.add(number, &entry.program, subject, report)?;
+                }
+                folder.prepare(number, entry).inspect(|_| progress())
+            },
             |prepared| folder.append(&mut streams, prepared?),
         )?;
         folder.finish(streams)

@@ -12,6 +12,7 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+mod coq;
 pub mod dot;
 mod files;
 mod folder;
@@ -22,6 +23,7 @@ mod row;
 pub mod statistics;
 mod tables;
 
+pub use coq::CoqFolder;
 pub use files::RunPlots;
 pub use folder::{Formats, Publisher, Written, redraw, write_batch};
 pub use row::{Comparison, Row, Run};

@@ -41,3 +41,13 @@ pub fn faults() -> String {
         &[],
     )
 }
+
+/// What an export to Coq leaves out, and how to check the rest.
+pub(crate) fn coq(left_out: &[String]) -> String {
+    const LISTED: usize = 20;
+    let mut text: String = left_out.iter().take(LISTED).map(|line| format!("coq: {line}\n")).collect();
+    if left_out.len() > LISTED {
+        text += &format!("coq: and {} more in left-out.txt\n", left_out.len() - LISTED);
+    }
+    text + "coq: to check, run in that folder: coq_makefile -f _CoqProject -o Makefile && make"
+}
