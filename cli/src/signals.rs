@@ -7,13 +7,13 @@ const INTERRUPTED: i32 = 130;
 #[cfg(unix)]
 pub(crate) fn handle() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-    // An ignored signal stays ignored, as `nohup` needs. Where the system does not say which are,
-    // a hang-up is left alone.
+    // A hang-up stays ignored, as `nohup` needs, and is left alone where the system does not say.
+    // Ctrl-C is always handled: shells ignore it in background jobs, which scripts stop with it.
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask =
         status.lines().find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    let ignored = mask.unwrap_or(1 << (SIGHUP - 1));
-    let wanted = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0);
+    let hangs_up = mask.is_some_and(|ignored| ignored >> (SIGHUP - 1) & 1 == 0);
+    let wanted = [SIGINT, SIGTERM].into_iter().chain(hangs_up.then_some(SIGHUP));
     if let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) {
         std::thread::spawn(move || {
             signals.forever().next().map(|_| featherstep_corpus::staging::interrupt(INTERRUPTED))

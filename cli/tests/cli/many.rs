@@ -67,8 +67,11 @@ fn ctrl_c_leaves_the_earlier_report_whole() {
     fed(&["batch", "examples", "--out", text(out.path())], "");
     let (before, pipe) = (listing(), folder.path().join("waits.fg"));
     assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
-    let mut child =
-        command(&["batch", "corpus/programs/rules", text(&pipe), "--out", text(out.path())]).spawn().unwrap();
+    // It starts as a background job does, with the signal ignored.
+    let batch = command(&["batch", "corpus/programs/rules", text(&pipe), "--out", text(out.path())]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "trap '' INT; exec \"$@\"", "sh"]).arg(batch.get_program()).args(batch.get_args());
+    let mut child = shell.current_dir(batch.get_current_dir().unwrap()).spawn().unwrap();
     // Opening the pipe returns once the batch is under way and reading from it.
     let _writer = std::fs::File::options().write(true).open(&pipe).unwrap();
     assert!(
