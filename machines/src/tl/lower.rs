@@ -32,7 +32,8 @@ struct Matching {
     body: ExprId,
 }
 
-pub fn program(syntax: Syntax, decls: &Decls) -> Lowered<Program> {
+/// The methods after the first `early` are numbered last, after main.
+pub fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Program> {
     let (mut constructors, mut methods) = (Names::default(), Names::default());
     decls.type_ids().for_each(|ty| _ = constructors.intern(&decls.constructor_name(ty)));
     decls.method_ids().for_each(|method| _ = methods.intern(&decls.method_name(method)));
@@ -64,10 +65,15 @@ pub fn program(syntax: Syntax, decls: &Decls) -> Lowered<Program> {
     }
     let mut lowering =
         Lowering { syntax: &syntax, program, meaning: vec![None; syntax.names.count()], scope: Vec::new() };
-    for (method, &(_, lambda)) in defined.iter().zip(&syntax.methods) {
+    let mut definitions = defined.iter().zip(&syntax.methods);
+    for (method, &(_, lambda)) in definitions.by_ref().take(early) {
         lowering.program.definitions[method.index()] = Some(lowering.expr(lambda)?);
     }
     let (main, probe) = (lowering.expr(syntax.main)?, lowering.probe());
+    lowering.unbind(0);
+    for (method, &(_, lambda)) in definitions {
+        lowering.program.definitions[method.index()] = Some(lowering.expr(lambda)?);
+    }
     let program = lowering.program;
     Ok(Program { syntax, main, probe, moves: Moves::new(&program.code), ..program })
 }

@@ -173,7 +173,14 @@ impl Program {
 
     /// Resolves names and expands patterns.
     pub fn link(syntax: Syntax, decls: &Decls) -> Result<Program, Error> {
-        lower::program(syntax, decls)
+        lower::program(syntax, decls, usize::MAX)
+    }
+
+    /// This program with more methods, given as `let … in ()`. Its own nodes and tags keep their numbers.
+    pub fn with_helpers(&self, helpers: &str, decls: &Decls) -> Result<Program, Error> {
+        let mut syntax = parser::program_onto(self.syntax.clone(), helpers)?;
+        syntax.main = self.syntax.main;
+        lower::program(syntax, decls, self.syntax.methods.len())
     }
 
     /// The clauses of a node; none unless it is a `case`.
@@ -185,6 +192,11 @@ impl Program {
     #[inline(always)]
     pub fn definition(&self, method: Name) -> Option<NodeId> {
         self.definitions[method.index()]
+    }
+
+    /// Whether `method` is a name of this program, and bound.
+    pub fn defines(&self, method: Name) -> bool {
+        self.definitions.get(method.index()).is_some_and(Option::is_some)
     }
 
     pub fn node_of(&self, expr: syntax::ExprId) -> Option<NodeId> {

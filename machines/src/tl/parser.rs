@@ -23,7 +23,12 @@ enum Parenthesised<T> {
 }
 
 pub fn program(text: &str) -> Parsed<Syntax> {
-    let mut parser = Parser { text, token: token(text, 0)?, syntax: Syntax::default(), nesting: 0 };
+    program_onto(Syntax::default(), text)
+}
+
+/// Adds the methods of `text` to `syntax`, and replaces its main.
+pub fn program_onto(syntax: Syntax, text: &str) -> Parsed<Syntax> {
+    let mut parser = Parser { text, token: token(text, 0)?, syntax, nesting: 0 };
     if parser.eat("let")? {
         while !parser.eat("in")? {
             if parser.token.class != Class::Method {
