@@ -9,6 +9,7 @@
 //! | [`relation`] | red-rel-exp on two runs, and red-rel-struct and red-rel-iface on their values |
 //! | [`align`], with the [`ledger`] | the witness for every evaluated node |
 //! | [`derivation`] | that a derivation follows the td-rules |
+//! | `proof` | that a certificate proves an obligation for all arguments |
 
 pub mod align;
 pub mod certificate;
@@ -19,6 +20,7 @@ pub mod ending;
 mod fg_rules;
 pub(crate) mod index;
 pub mod ledger;
+pub(crate) mod proof;
 pub mod relation;
 pub mod replay;
 mod stop;

@@ -1,0 +1,83 @@
+//! What the prover hands to the kernel. Nothing in it is believed.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::heap::Tag;
+use featherstep_machines::names::Name;
+use featherstep_machines::prim::Literal;
+use featherstep_machines::trace::Side;
+
+/// An obligation is numbered by its place in `proofs`: each declared method with its `m@T`, then
+/// main, then the lemmas.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Certificate {
+    pub lemmas: Vec<Lemma>,
+    /// The rule for each case in turn, depth first. `None` if there is no proof.
+    pub proofs: Vec<Option<Vec<Rule>>>,
+}
+
+/// The claim that a method is related to any function of a shape.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Lemma {
+    pub method: MethodId,
+    pub function: Shape,
+    /// For a worker, its last argument. A dictionary entry has none: it takes a receiver and a tuple.
+    pub argument: Option<Shape>,
+}
+
+/// A set of TL values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Any,
+    Method(Name),
+    Literal(Literal),
+    Data(Tag, Vec<Shape>),
+    /// A lambda, and its environment from the oldest variable.
+    Closure(NodeId, Vec<Shape>),
+    /// Related to some value of this type.
+    Related(TypeId),
+    /// Related to this method.
+    Entry(MethodId),
+    /// Related to a part of the call: its receiver or an argument, and then fields of structs.
+    Part(Vec<usize>, View),
+}
+
+/// Which piece of a part's representation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum View {
+    Whole,
+    /// The value inside an interface value.
+    Inner,
+    /// A scalar without its constructor.
+    Bare,
+    Entry(Name),
+}
+
+/// What to do with a case in which both sides have stopped. docs/proofs.md says why each is sound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    /// Related values, or a panic on both sides.
+    Done,
+    /// A case for each answer to the question that this side waits on.
+    Split(Side),
+    /// Two cases: the value that this side waits on has one of these types, or it has not.
+    Divide(Side, Vec<TypeId>),
+    /// This side takes the step of its call or application.
+    Unfold(Side),
+    /// TL gives a related function a related receiver, and keeps the result unseen.
+    Hold,
+    /// Both sides make the same call.
+    Match,
+    /// FG repeats the matched call with this number.
+    Recall(usize),
+    /// The two calls are an instance of the worker lemma with this number.
+    Fold(usize),
+    /// The two waiting expressions are related, in a case of their own.
+    Cut(Exit),
+    /// TL's waiting expression gives, at this type, the very value that it waits on.
+    Merge(TypeId, Exit),
+}
+
+/// How TL's waiting expression delivers its result: by returning it, or by passing it to the
+/// closure at this level of its environment.
+pub(crate) type Exit = Option<u32>;

@@ -1,0 +1,192 @@
+//! The relation on symbolic values: red-rel-struct, red-rel-iface and red-rel-scalar read from right
+//! to left, and the shapes in lemmas.
+
+use featherstep_machines::fg::{self, MethodId, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::names::Name;
+use featherstep_machines::tl::{self, Sort};
+use hashbrown::HashMap;
+
+use super::certificate::{Shape, View};
+use super::terms::{Kernel, Term, Val, Value, bindings};
+
+/// The data decoded so far, by address. Values are DAGs.
+type Decoded<'a> = HashMap<(*const Val<'a>, TypeId), Value>;
+
+/// The receiver and arguments of a call, each with its declared type.
+pub(super) type Operands = [(Value, TypeId)];
+
+impl<'a> Kernel<'a> {
+    /// The FG value that `value` is related to at `ty`.
+    pub fn decode(&mut self, ty: TypeId, value: Val<'a>) -> Option<Value> {
+        self.decode_shared(ty, value, &mut Decoded::new())
+    }
+
+    pub fn is_related(&mut self, ty: TypeId, v: Value, value: Val<'a>) -> bool {
+        self.decode(ty, value).is_some_and(|decoded| self.equal(v, decoded))
+    }
+
+    pub fn items(&mut self, tuple: Val<'a>, size: usize) -> Option<&'a [Val<'a>]> {
+        self.open(tuple)
+            .filter(|&(tag, items)| tag == tl::tuple(size) && items.len() == size)
+            .map(|(_, items)| items)
+    }
+
+    fn decode_shared(&mut self, ty: TypeId, value: Val<'a>, decoded: &mut Decoded<'a>) -> Option<Value> {
+        let (inside, key) = match value {
+            Val::Whole(v, at) => return (at == ty).then_some(v),
+            Val::Inner(v) => return (self.type_of(v) == Some(ty)).then_some(v),
+            Val::Data(tag, parts @ [inside]) if tag == tl::constructor(ty) => (*inside, (parts.as_ptr(), ty)),
+            _ => return None,
+        };
+        if let Some(&v) = decoded.get(&key) {
+            return Some(v);
+        }
+        let v = deeper(|| match (&self.decls[ty].shape, inside) {
+            (fg::Shape::Scalar, Val::Plain(v)) | (fg::Shape::Struct(_), Val::Fields(v))
+                if self.type_of(v) == Some(ty) =>
+            {
+                Some(v)
+            }
+            (fg::Shape::Scalar, _) => None,
+            (fg::Shape::Struct(fields), _) => {
+                let items = self.items(inside, fields.len())?.iter().zip(fields);
+                let parts: Option<Vec<_>> =
+                    items.map(|(&item, field)| self.decode_shared(field.ty, item, decoded)).collect();
+                Some(self.term(Term::Struct(ty, self.arena.alloc_slice_copy(&parts?))))
+            }
+            (fg::Shape::Interface, _) => {
+                let (&inner, entries) = self.items(inside, 1 + self.decls[ty].specs.len())?.split_first()?;
+                let v = self.decode_inner(inner, decoded)?;
+                let implements =
+                    self.types(v).iter().all(|own| self.inhabitants[ty.index()].binary_search(own).is_ok());
+                let mut slots = self.decls[ty].specs.iter().zip(entries);
+                (implements && slots.all(|(spec, &entry)| self.is_entry(v, spec.name, entry))).then_some(v)
+            }
+        })?;
+        Some(*decoded.entry(key).or_insert(v))
+    }
+
+    /// The FG value that `value` is related to at that value's own type.
+    fn decode_inner(&mut self, value: Val<'a>, decoded: &mut Decoded<'a>) -> Option<Value> {
+        if let Val::Inner(v) = value {
+            return Some(v);
+        }
+        let own = self.named_type(value).ok().filter(|&own| !self.decls.is_interface(own))?;
+        self.decode_shared(own, value, decoded)
+    }
+
+    /// Whether `entry` is related to the method `name` of `v`, whichever type `v` has.
+    fn is_entry(&mut self, v: Value, name: Name, entry: Val<'a>) -> bool {
+        if matches!(entry, Val::Entry(of, its) if (of, its) == (v, name)) {
+            return true;
+        }
+        let types = self.types(v).clone();
+        let holds = types.iter().all(|&own| {
+            self.facts.types.extend((types.len() > 1).then(|| (v, [own].into())));
+            self.decls.method_lookup(name, own).is_some_and(|method| self.stands_for(method, entry))
+        });
+        self.facts.types.extend((types.len() > 1).then_some((v, types)));
+        holds
+    }
+
+    /// Whether `entry` is related to `method`: as given, or by an obligation that is then assumed.
+    fn stands_for(&mut self, method: MethodId, entry: Val<'a>) -> bool {
+        let obligation = match entry {
+            Val::Entry(v, name) => {
+                return self.type_of(v).and_then(|own| self.decls.method_lookup(name, own)) == Some(method);
+            }
+            Val::Method(name) if name.0 == method.0 => Some(method.index()),
+            _ => {
+                let mut numbers = self.entry_lemmas.get(&method).cloned().unwrap_or_default().into_iter();
+                numbers
+                    .find(|&number| deeper(|| self.fits(&self.lemmas[number].function, entry, &[])))
+                    .map(|number| self.lemma_obligation(number))
+            }
+        };
+        self.assumed.extend(obligation);
+        obligation.is_some()
+    }
+
+    pub fn lemma_obligation(&self, number: usize) -> usize {
+        self.decls.methods.len() + 1 + number
+    }
+
+    /// The part of a call at `path`, and its declared type.
+    fn part(&mut self, operands: &Operands, path: &[usize]) -> Option<(Value, TypeId)> {
+        path.get(1..)?.iter().try_fold(*operands.get(path[0])?, |(v, ty), &at| {
+            let field = self.decls.fields(ty).get(at)?;
+            Some((self.field(v, ty, at), field.ty))
+        })
+    }
+
+    /// Whether `value` is one of those that `shape` stands for.
+    pub fn fits(&mut self, shape: &Shape, value: Val<'a>, operands: &Operands) -> bool {
+        let (shapes, parts) = match (shape, value) {
+            (Shape::Any, _) => return true,
+            (Shape::Method(wanted), Val::Method(name)) => return *wanted == name,
+            (Shape::Literal(wanted), Val::Plain(v)) => return self.literal(v).as_ref() == Some(wanted),
+            (&Shape::Related(ty), _) => {
+                return ty.index() < self.decls.types.len() && self.decode(ty, value).is_some();
+            }
+            (&Shape::Entry(method), _) => return self.stands_for(method, value),
+            (Shape::Part(path, view), _) => {
+                return self.part(operands, path).is_some_and(|(v, ty)| match (*view, value) {
+                    (View::Whole, _) => self.is_related(ty, v, value),
+                    (View::Inner, _) => self
+                        .decode_inner(value, &mut Decoded::new())
+                        .is_some_and(|inner| self.equal(v, inner)),
+                    (View::Bare, Val::Plain(bare)) => self.equal(v, bare),
+                    (View::Bare, _) => false,
+                    (View::Entry(name), _) => self.is_entry(v, name, value),
+                });
+            }
+            (Shape::Closure(wanted, shapes), Val::Closure(lambda, env)) if *wanted == lambda => {
+                let newest_first: Vec<_> = bindings(env).map(|binding| binding.0).collect();
+                (shapes, newest_first.into_iter().rev().collect())
+            }
+            (Shape::Data(wanted, shapes), _) => match self.open(value) {
+                Some((tag, parts)) if tag == *wanted => (shapes, parts.to_vec()),
+                _ => return false,
+            },
+            _ => return false,
+        };
+        shapes.len() == parts.len()
+            && shapes.iter().zip(parts).all(|(shape, part)| self.fits(shape, part, operands))
+    }
+
+    /// A value that stands for all that fit `shape`.
+    pub fn instance(&mut self, shape: &Shape, operands: &Operands) -> Option<Val<'a>> {
+        let mut all = |shapes: &[Shape]| {
+            shapes.iter().map(|shape| self.instance(shape, operands)).collect::<Option<Vec<_>>>()
+        };
+        Some(match *shape {
+            Shape::Any => Val::Any,
+            Shape::Method(name) => Val::Method(name),
+            Shape::Literal(ref literal) => Val::Plain(self.term(Term::Literal(literal.clone()))),
+            Shape::Data(tag, ref shapes) => {
+                all(shapes).filter(|_| Sort::of(tag).is_data()).map(|parts| self.data(tag, &parts))?
+            }
+            Shape::Closure(lambda, ref shapes) => {
+                let env = all(shapes)?;
+                matches!(self.target.code.nodes.get(lambda.index())?.op, tl::Op::Lambda(_))
+                    .then(|| Val::Closure(lambda, self.bind(None, &env)))?
+            }
+            Shape::Related(ty) => {
+                self.decls.types.get(ty.index())?;
+                let v = self.unknown(ty);
+                self.image(v, ty)
+            }
+            Shape::Entry(method) => {
+                let method = self.decls.methods.get(method.index())?;
+                Val::Entry(self.unknown(method.receiver), method.spec.name)
+            }
+            Shape::Part(ref path, view) => match (self.part(operands, path)?, view) {
+                ((v, ty), View::Whole) => self.image(v, ty),
+                ((v, _), View::Inner) => Val::Inner(v),
+                ((v, ty), View::Bare) => ty.tag().is_scalar().then_some(Val::Plain(v))?,
+                ((v, ty), View::Entry(name)) => self.decls.spec(ty, name).map(|_| Val::Entry(v, name))?,
+            },
+        })
+    }
+}

@@ -1,0 +1,291 @@
+//! Symbolic values, and what one case knows about them.
+
+use std::rc::Rc;
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{self, Decls, TypeId};
+use featherstep_machines::heap::Tag;
+use featherstep_machines::limits::deeper;
+use featherstep_machines::names::Name;
+use featherstep_machines::prim::{Literal, Prim};
+use featherstep_machines::term::Arena;
+use featherstep_machines::tl;
+use hashbrown::{HashMap, HashSet};
+
+use super::certificate::Lemma;
+
+/// An FG value, by its place in the table of terms. Equal terms have one place.
+pub(super) type Value = usize;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Term<'a> {
+    Unknown(TypeId),
+    /// A field of an unknown that is known to be this struct.
+    Field(Value, TypeId, usize),
+    Struct(TypeId, &'a [Value]),
+    Literal(Literal),
+    Op(Prim, &'a [Value], TypeId),
+}
+
+/// A value on either side. One that is described by an FG value stands for every TL value of that
+/// description, so nothing may assume that two of them are the same.
+#[derive(Clone, Copy)]
+pub(super) enum Val<'a> {
+    /// In FG any value, and in TL a scalar without its constructor.
+    Plain(Value),
+    Data(Tag, &'a [Val<'a>]),
+    Closure(NodeId, Env<'a>),
+    Method(Name),
+    /// Related to the value at this interface.
+    Whole(Value, TypeId),
+    /// Related to the value at its own type.
+    Inner(Value),
+    /// The tuple inside that.
+    Fields(Value),
+    /// Related to the value's method of this name.
+    Entry(Value, Name),
+    Held(&'a Held<'a>),
+    /// Anything at all.
+    Any,
+}
+
+/// What `function receiver` reduces to, where the two are related to `method` and `value`.
+pub(super) struct Held<'a> {
+    pub function: Val<'a>,
+    pub receiver: Val<'a>,
+    pub method: Name,
+    pub value: Value,
+}
+
+/// The newest variable, its level, and the older ones.
+pub(super) struct Binding<'a>(pub Val<'a>, pub u32, pub Env<'a>);
+pub(super) type Env<'a> = Option<&'a Binding<'a>>;
+
+pub(super) fn bindings<'a>(env: Env<'a>) -> impl Iterator<Item = &'a Binding<'a>> {
+    std::iter::successors(env, |binding| binding.2)
+}
+
+pub(super) fn lookup<'a>(env: Env<'a>, level: u32) -> Option<Val<'a>> {
+    bindings(env).find(|binding| binding.1 == level).map(|binding| binding.0)
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Facts {
+    pub types: HashMap<Value, Rc<[TypeId]>>,
+    pub truths: HashMap<Value, bool>,
+}
+
+/// Longer strings are not folded.
+const FOLDED_BYTES: usize = 4096;
+
+pub(super) struct Kernel<'a> {
+    pub source: &'a fg::Program,
+    pub target: &'a tl::Program,
+    pub decls: &'a Decls,
+    pub arena: &'a Arena,
+    pub lemmas: &'a [Lemma],
+    /// The numbers of each method's lemmas about entries.
+    pub entry_lemmas: HashMap<fg::MethodId, Vec<usize>>,
+    /// For each type, the structs and scalars that its values can have.
+    pub inhabitants: Vec<Rc<[TypeId]>>,
+    pub terms: Vec<Term<'a>>,
+    pub places: HashMap<Term<'a>, Value>,
+    pub facts: Facts,
+    /// The obligations that this proof assumes.
+    pub assumed: Vec<usize>,
+}
+
+/// The least sets such that a struct is inhabited once its fields are, and an interface by its
+/// inhabited implementers.
+pub(super) fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
+    let mut needed_by = vec![Vec::new(); decls.types.len()];
+    let mut missing: Vec<_> =
+        decls.type_ids().map(|ty| decls.fields(ty).len() + usize::from(decls.is_interface(ty))).collect();
+    for ty in decls.type_ids() {
+        decls.fields(ty).iter().for_each(|field| needed_by[decls[field.ty].twin.index()].push(ty));
+        if decls.is_interface(ty) && decls[ty].twin == ty {
+            decls.implementers(ty).iter().for_each(|inner| needed_by[inner.index()].push(ty));
+        }
+    }
+    let mut found: Vec<_> = decls.type_ids().filter(|ty| missing[ty.index()] == 0).collect();
+    while let Some(ty) = found.pop() {
+        for &user in &needed_by[ty.index()] {
+            found.extend((missing[user.index()] == 1).then_some(user));
+            missing[user.index()] = missing[user.index()].saturating_sub(1);
+        }
+    }
+    let mut all: Vec<Rc<[TypeId]>> = Vec::new();
+    for ty in decls.type_ids() {
+        let own = if decls.is_interface(ty) { decls.implementers(ty) } else { &[ty] };
+        let inhabited = || own.iter().copied().filter(|inner| missing[inner.index()] == 0).collect();
+        all.push(all.get(decls[ty].twin.index()).cloned().unwrap_or_else(inhabited));
+    }
+    all
+}
+
+impl<'a> Kernel<'a> {
+    pub fn term(&mut self, term: Term<'a>) -> Value {
+        *self.places.entry(term).or_insert_with_key(|term| {
+            self.terms.push(term.clone());
+            self.terms.len() - 1
+        })
+    }
+
+    pub fn unknown(&mut self, ty: TypeId) -> Value {
+        self.terms.push(Term::Unknown(ty));
+        self.terms.len() - 1
+    }
+
+    pub fn bind(&self, env: Env<'a>, values: &[Val<'a>]) -> Env<'a> {
+        values.iter().fold(env, |env, &value| {
+            Some(self.arena.alloc(Binding(value, env.map_or(0, |newest| newest.1 + 1), env)))
+        })
+    }
+
+    pub fn data(&self, tag: Tag, parts: &[Val<'a>]) -> Val<'a> {
+        Val::Data(tag, self.arena.alloc_slice_copy(parts))
+    }
+
+    fn declared_type(&self, v: Value) -> TypeId {
+        match &self.terms[v] {
+            &Term::Field(_, of, index) => self.decls.fields(of)[index].ty,
+            Term::Literal(literal) => TypeId(literal.tag().0),
+            &(Term::Unknown(ty) | Term::Struct(ty, _) | Term::Op(.., ty)) => ty,
+        }
+    }
+
+    /// The types that `v` can have in this case, in order.
+    pub fn types(&self, v: Value) -> &Rc<[TypeId]> {
+        self.facts.types.get(&v).unwrap_or(&self.inhabitants[self.declared_type(v).index()])
+    }
+
+    pub fn type_of(&self, v: Value) -> Option<TypeId> {
+        if let [only] = self.types(v)[..] { Some(only) } else { None }
+    }
+
+    /// `v` must be known to be the struct `of`.
+    pub fn field(&mut self, v: Value, of: TypeId, index: usize) -> Value {
+        match self.terms[v] {
+            Term::Struct(_, parts) => parts[index],
+            _ => self.term(Term::Field(v, of, index)),
+        }
+    }
+
+    /// What is related to `v` at `ty`.
+    pub fn image(&self, v: Value, ty: TypeId) -> Val<'a> {
+        if self.decls.is_interface(ty) { Val::Whole(v, ty) } else { Val::Inner(v) }
+    }
+
+    /// The constructor and the parts of a TL value, if this case knows them.
+    pub fn open(&mut self, value: Val<'a>) -> Option<(Tag, &'a [Val<'a>])> {
+        let (tag, parts) = match value {
+            Val::Data(tag, parts) => return Some((tag, parts)),
+            Val::Whole(v, ty) => {
+                let entries = self.decls[ty].specs.iter().map(|spec| Val::Entry(v, spec.name));
+                let items: Vec<_> = [Val::Inner(v)].into_iter().chain(entries).collect();
+                (tl::constructor(ty), vec![self.data(tl::tuple(items.len()), &items)])
+            }
+            Val::Inner(v) => {
+                let ty = self.type_of(v)?;
+                (tl::constructor(ty), vec![if ty.tag().is_scalar() { Val::Plain(v) } else { Val::Fields(v) }])
+            }
+            Val::Fields(v) => {
+                let ty = self.type_of(v)?;
+                let fields = self.decls.fields(ty);
+                let parts: Vec<_> = (0..fields.len()).map(|at| self.field(v, ty, at)).collect();
+                (
+                    tl::tuple(fields.len()),
+                    parts.iter().zip(fields).map(|(&part, field)| self.image(part, field.ty)).collect(),
+                )
+            }
+            _ => return None,
+        };
+        Some((tag, self.arena.alloc_slice_copy(&parts)))
+    }
+
+    /// A condition without its negation, and whether it had none.
+    pub fn positive(&self, v: Value) -> (Value, bool) {
+        if let Term::Op(Prim::Not, &[inner], _) = self.terms[v] { (inner, false) } else { (v, true) }
+    }
+
+    pub fn literal(&self, v: Value) -> Option<Literal> {
+        let (inner, sign) = self.positive(v);
+        match &self.terms[v] {
+            Term::Literal(literal) => Some(literal.clone()),
+            _ => self.facts.truths.get(&inner).map(|&truth| Literal::Bool(truth == sign)),
+        }
+    }
+
+    /// An operation, unless its operands are of the wrong kinds. A divisor must be known not to be 0.
+    pub fn op(&mut self, prim: Prim, operands: &[Value]) -> Option<Value> {
+        let literals: Option<Vec<_>> = operands.iter().map(|&v| self.literal(v)).collect();
+        let is_short =
+            |literal: &Literal| !matches!(literal, Literal::Str(bytes) if bytes.len() > FOLDED_BYTES);
+        if let Some(literals) = literals.filter(|literals| literals.iter().all(is_short)) {
+            return Some(self.term(Term::Literal(prim.on_scalars(&literals).ok()?)));
+        }
+        let sample = |&v: &Value| match self.type_of(v)? {
+            TypeId::INT => Some(Literal::Int(1)),
+            TypeId::STRING => Some(Literal::Str(Vec::new())),
+            ty => (ty == TypeId::BOOL).then_some(Literal::Bool(true)),
+        };
+        let ty = match prim.is_equality() {
+            true => TypeId::BOOL,
+            false => TypeId(
+                prim.on_scalars(&operands.iter().map(sample).collect::<Option<Vec<_>>>()?).ok()?.tag().0,
+            ),
+        };
+        let (a, b) = (operands[0], operands[operands.len() - 1]);
+        let (inner, sign) = self.positive(a);
+        let (positive, operands) = match prim {
+            Prim::Not if !sign => return Some(inner),
+            Prim::Eq if a == b => return Some(self.term(Term::Literal(Literal::Bool(true)))),
+            Prim::Gt => return self.op(Prim::Lt, &[b, a]),
+            Prim::Ne => (Prim::Eq, [a, b]),
+            Prim::Ge => (Prim::Lt, [a, b]),
+            Prim::Le => (Prim::Lt, [b, a]),
+            _ => {
+                let commutes =
+                    prim == Prim::Eq || (ty == TypeId::INT && matches!(prim, Prim::Add | Prim::Mul));
+                let operands = if commutes { &[a.min(b), a.max(b)] } else { operands };
+                return Some(self.term(Term::Op(prim, self.arena.alloc_slice_copy(operands), ty)));
+            }
+        };
+        self.op(positive, &operands).and_then(|condition| self.op(Prim::Not, &[condition]))
+    }
+
+    /// Whether the two are one value, whatever the unknowns are.
+    pub fn equal(&mut self, a: Value, b: Value) -> bool {
+        a == b || self.equal_parts(a, b, &mut HashSet::new())
+    }
+
+    fn equal_parts(&mut self, a: Value, b: Value, equal: &mut HashSet<(Value, Value)>) -> bool {
+        if a == b || equal.contains(&(a, b)) {
+            return true;
+        }
+        if let (Some(a), Some(b)) = (self.literal(a), self.literal(b)) {
+            return a == b;
+        }
+        let pairs: Vec<_> = match (&self.terms[a], &self.terms[b], self.type_of(a)) {
+            _ if self.is_stated_equal(a, b) => return true,
+            (Term::Op(f, xs, _), Term::Op(g, ys, _), _) if f == g => {
+                xs.iter().copied().zip(ys.iter().copied()).collect()
+            }
+            (.., Some(ty)) if !ty.tag().is_scalar() && self.type_of(b) == Some(ty) => {
+                (0..self.decls.fields(ty).len())
+                    .map(|at| (self.field(a, ty, at), self.field(b, ty, at)))
+                    .collect()
+            }
+            _ => return false,
+        };
+        pairs.into_iter().all(|(x, y)| deeper(|| self.equal_parts(x, y, equal))) && {
+            equal.insert((a, b));
+            true
+        }
+    }
+
+    fn is_stated_equal(&self, a: Value, b: Value) -> bool {
+        let equation = Term::Op(Prim::Eq, self.arena.alloc([a.min(b), a.max(b)]), TypeId::BOOL);
+        self.places.get(&equation).and_then(|condition| self.facts.truths.get(condition)) == Some(&true)
+    }
+}
