@@ -1,0 +1,85 @@
+//! What the prover found. This is the `proof` in JSON.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Counterexample, Index};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ProofStatus {
+    /// The kernel has checked a proof for every index and all related arguments.
+    Proved,
+    /// There is neither a proof nor a counterexample.
+    Open,
+    /// The kernel has replayed a counterexample.
+    Refuted,
+}
+
+impl ProofStatus {
+    pub fn name(self) -> &'static str {
+        ["proved", "open", "refuted"][self as usize]
+    }
+
+    pub fn exit_code(self) -> u8 {
+        [0, 3, 1][self as usize]
+    }
+}
+
+/// A case in which the two sides would not meet.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OpenCase {
+    pub conditions: Vec<String>,
+    pub fg: String,
+    pub tl: String,
+    pub why: String,
+}
+
+/// A line of a proof's tree. The deeper lines that follow it belong to it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProofLine {
+    pub depth: u32,
+    pub text: String,
+}
+
+/// Main, or a method with a TL function.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Obligation {
+    pub name: String,
+    pub status: ProofStatus,
+    pub cases: u64,
+    /// Why it is open or refuted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub case: Option<OpenCase>,
+    /// Open obligations that its proof rests on. It is proved only given those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumes: Vec<String>,
+    /// The start of its proof, if the report lists witnesses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tree: Vec<ProofLine>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Proof {
+    /// `proved` only if every obligation is.
+    pub status: ProofStatus,
+    /// Whether only Theorem 1 was asked for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub whole_program: bool,
+    pub obligations: Vec<Obligation>,
+}
+
+/// What [`Checker::prove`](crate::Checker::prove) finds.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProofReport {
+    pub proof: Proof,
+    pub refuted_from: Option<Index>,
+    pub counterexample: Option<Counterexample>,
+}
