@@ -1,0 +1,298 @@
+//! Concrete arguments for a symbolic case. They are only guesses, so nothing here is trusted.
+
+use featherstep_machines::fg::{Decls, TypeId};
+use featherstep_machines::heap::Value;
+use featherstep_machines::limits::deeper;
+use featherstep_machines::prim::{Literal, Prim};
+use hashbrown::{HashMap, HashSet};
+
+use super::Universe;
+use crate::Subject;
+use crate::prover::scenario::{Formula, Path, Scenario};
+
+/// The literals of each program that are used, at most.
+const LITERALS: usize = 2000;
+
+/// A seeded source of arguments.
+pub(super) struct Drafts<'a> {
+    decls: &'a Decls,
+    rng: fastrand::Rng,
+    /// At and beside every literal of either program, and at the ends of the range.
+    pub scalars: Vec<Literal>,
+    /// The scalar to use most, where its type is wanted.
+    pub favourite: Option<Literal>,
+    /// The structs that a draft may still choose freely. After that, values are the smallest.
+    room: usize,
+}
+
+/// What one draft has settled.
+struct Draft<'s> {
+    types: HashMap<&'s [usize], &'s [TypeId]>,
+    /// The paths that lead to one that the scenario speaks of.
+    above: HashSet<&'s [usize]>,
+    fixed: HashMap<Path, Value>,
+}
+
+fn parts_of<'f>(formula: &'f Formula, paths: &mut Vec<&'f [usize]>) {
+    match formula {
+        Formula::Part(path) => paths.push(path),
+        Formula::Literal(_) => {}
+        Formula::Struct(_, inner) | Formula::Op(_, inner) => {
+            inner.iter().for_each(|inner| parts_of(inner, paths))
+        }
+    }
+}
+
+/// The inverse of an odd number, modulo 2^64.
+fn inverse(odd: i64) -> i64 {
+    (0..6).fold(odd, |x: i64, _| x.wrapping_mul(2i64.wrapping_sub(odd.wrapping_mul(x))))
+}
+
+/// An operand with which `prim` gives `wanted`, when the other one is `other`.
+fn undo(prim: Prim, is_left: bool, other: &Literal, wanted: &Literal) -> Option<Literal> {
+    use Literal::{Bool, Int, Str};
+    Some(match (prim, other, wanted) {
+        (Prim::Add, Int(b), Int(c)) => Int(c.wrapping_sub(*b)),
+        (Prim::Sub, Int(b), Int(c)) => Int(if is_left { c.wrapping_add(*b) } else { b.wrapping_sub(*c) }),
+        (Prim::Mul, Int(b), Int(c)) => {
+            let twos = b.trailing_zeros().min(63);
+            Int((c >> twos).wrapping_mul(inverse(b >> twos | 1)))
+        }
+        (Prim::Div, Int(b), Int(c)) => Int(if is_left { c.wrapping_mul(*b) } else { b.checked_div(*c)? }),
+        (Prim::Rem, Int(b), Int(c)) => Int(if is_left { *c } else { b.wrapping_sub(*c) }),
+        (Prim::Neg, _, Int(c)) => Int(c.wrapping_neg()),
+        (Prim::Not, _, Bool(c)) => Bool(!c),
+        (Prim::Add, Str(b), Str(c)) => {
+            Str(if is_left { c.strip_suffix(&b[..]) } else { c.strip_prefix(&b[..]) }?.to_vec())
+        }
+        (Prim::Show(_), Int(_), Str(c)) => Int(std::str::from_utf8(c).ok()?.parse().ok()?),
+        (Prim::Show(_), Str(_), Str(_)) | (Prim::Eq, _, Bool(true)) | (Prim::Lt, _, Bool(false)) => {
+            if prim.arity() == 1 { wanted } else { other }.clone()
+        }
+        (Prim::Eq | Prim::Lt, Int(b), _) => Int(b.wrapping_add(if is_left { -1 } else { 1 })),
+        (Prim::Lt, Str(_), _) if is_left => Str(Vec::new()),
+        (Prim::Eq | Prim::Lt, Str(b), _) => Str([&b[..], b"a"].concat()),
+        (Prim::Eq, Bool(b), _) => Bool(!b),
+        _ => return None,
+    })
+}
+
+impl<'a> Drafts<'a> {
+    pub fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
+        let ends =
+            [0, i64::MAX, i64::MIN, 1 << 62, -(1 << 62), 1 << 32, 1 << 31, -(1 << 31), 3].map(Literal::Int);
+        let usual = [
+            Literal::Bool(false),
+            Literal::Bool(true),
+            Literal::Str(Vec::new()),
+            Literal::Str("é\"\n".into()),
+        ];
+        let written = [&target.code.literals, &source.code.literals]
+            .into_iter()
+            .flat_map(|literals| literals.iter().take(LITERALS));
+        let (mut scalars, mut seen) = (Vec::new(), HashSet::new());
+        for literal in written.chain(&ends).chain(&usual).filter(|_| source.extended) {
+            let beside = match literal {
+                Literal::Int(n) => [-1, 1].map(|by| Literal::Int(n.wrapping_add(by))),
+                Literal::Str(text) => {
+                    [[&text[..], b"a"].concat(), text[..text.len().saturating_sub(1)].to_vec()]
+                        .map(Literal::Str)
+                }
+                Literal::Bool(truth) => [Literal::Bool(*truth), Literal::Bool(!truth)],
+            };
+            scalars.extend(
+                [literal.clone()].into_iter().chain(beside).filter(|scalar| seen.insert(scalar.clone())),
+            );
+        }
+        Drafts { decls: &source.decls, rng: fastrand::Rng::with_seed(0), scalars, favourite: None, room: 0 }
+    }
+
+    /// Values of `types` that try to meet the scenario, with about `size` structs beyond those it needs.
+    pub fn draft(
+        &mut self,
+        universe: &mut Universe,
+        types: &[TypeId],
+        scenario: &Scenario,
+        size: usize,
+    ) -> Option<Vec<Value>> {
+        let mut named: Vec<_> = scenario.types.iter().map(|(path, _)| &path[..]).collect();
+        scenario.conditions.iter().for_each(|(condition, _)| parts_of(condition, &mut named));
+        let mut draft = Draft {
+            types: scenario.types.iter().map(|(path, types)| (&path[..], &types[..])).collect(),
+            above: HashSet::new(),
+            fixed: HashMap::new(),
+        };
+        for path in named {
+            (1..path.len()).rev().find(|&length| !draft.above.insert(&path[..length]));
+        }
+        for round in 0.. {
+            let build = |(at, &ty): (usize, &TypeId)| {
+                self.room = size;
+                self.build(universe, &mut draft, ty, &mut vec![at])
+            };
+            let values = types.iter().enumerate().map(build).collect::<Option<Vec<_>>>()?;
+            let is_unmet = |(condition, truth): &&(Formula, bool)| {
+                let value = self.evaluate(universe, condition, &values);
+                value.and_then(|value| Literal::load(universe.fg.heap(), value))
+                    == Some(Literal::Bool(!truth))
+            };
+            let unmet: Vec<_> = scenario.conditions.iter().filter(is_unmet).collect();
+            let Some((condition, truth)) =
+                self.rng.choice(unmet).filter(|_| round < (4 + 3 * scenario.conditions.len()).min(200))
+            else {
+                return Some(values);
+            };
+            let wanted = intern(universe, &Literal::Bool(*truth));
+            if self.steer(universe, &mut draft, (condition, wanted), &values).is_none() {
+                // Starts again on what the condition speaks of.
+                let mut paths = Vec::new();
+                parts_of(condition, &mut paths);
+                paths.into_iter().for_each(|path| _ = draft.fixed.remove(path));
+            }
+        }
+        None
+    }
+
+    fn build(
+        &mut self,
+        universe: &mut Universe,
+        draft: &mut Draft,
+        ty: TypeId,
+        path: &mut Path,
+    ) -> Option<Value> {
+        if let Some(&value) = draft.fixed.get(path) {
+            return Some(value);
+        }
+        let own = match draft.types.get(&path[..]) {
+            Some(types) => *self.rng.choice(*types)?,
+            None => ty,
+        };
+        if !draft.above.contains(&path[..]) {
+            let value = self.any(universe, own)?;
+            return Some(*draft.fixed.entry(path.clone()).or_insert(value));
+        }
+        let own = self.implementer(universe, own)?;
+        let mut parts = Vec::new();
+        for (at, field) in self.decls.fields(own).iter().enumerate() {
+            path.push(at);
+            parts.push(deeper(|| self.build(universe, draft, field.ty, path))?);
+            path.pop();
+        }
+        Some(universe.fg.intern(own.tag(), &parts))
+    }
+
+    /// While there is room, more often one with fields, so that values get deep.
+    fn implementer(&mut self, universe: &Universe, ty: TypeId) -> Option<TypeId> {
+        if !self.decls.is_interface(ty) {
+            return Some(ty);
+        }
+        let all = self.decls.implementers(ty);
+        let mut picks = (0..64)
+            .filter_map(|_| self.rng.choice(all).copied())
+            .filter(|&own| universe.smallest(own).is_some());
+        let picks = [(); 4].map(|()| picks.next());
+        let deep = picks
+            .into_iter()
+            .flatten()
+            .take(1 + self.room.min(3))
+            .find(|&own| !self.decls.fields(own).is_empty());
+        deep.or(picks[0]).or_else(|| Some(TypeId(universe.fg.heap().tag(universe.smallest(ty)?).0)))
+    }
+
+    fn any(&mut self, universe: &mut Universe, ty: TypeId) -> Option<Value> {
+        let own = self.implementer(universe, ty)?;
+        if own.tag().is_scalar() {
+            let favourite =
+                self.favourite.as_ref().filter(|scalar| scalar.tag() == own.tag() && self.rng.u8(..3) > 0);
+            let mut picks = (0..256).filter_map(|_| self.rng.choice(&self.scalars));
+            return favourite
+                .or_else(|| picks.find(|scalar| scalar.tag() == own.tag()))
+                .map(|scalar| intern(universe, scalar))
+                .or(universe.smallest(own));
+        }
+        let (fields, room) = (self.decls.fields(own), self.room);
+        if room == 0 && fields.iter().all(|field| !field.ty.tag().is_scalar()) && self.rng.bool()
+            || fields.len() > 1 << 12
+        {
+            return universe.smallest(own);
+        }
+        let part = |field: &featherstep_machines::fg::Field| {
+            self.room = room.saturating_sub(1).div_ceil(1 + self.rng.usize(..fields.len()));
+            if room == 0 && !field.ty.tag().is_scalar() {
+                universe.smallest(field.ty)
+            } else {
+                self.any(universe, field.ty)
+            }
+        };
+        let parts = fields.iter().map(part).collect::<Option<Vec<_>>>()?;
+        Some(universe.fg.intern(own.tag(), &parts))
+    }
+
+    fn evaluate(&self, universe: &mut Universe, formula: &Formula, values: &[Value]) -> Option<Value> {
+        let mut all = |inner: &[Formula]| {
+            inner.iter().map(|inner| self.evaluate(universe, inner, values)).collect::<Option<Vec<_>>>()
+        };
+        match formula {
+            Formula::Part(path) => path[1..].iter().try_fold(*values.get(path[0])?, |value, &at| {
+                universe.fg.heap().children(value).get(at).copied()
+            }),
+            Formula::Literal(literal) => Some(intern(universe, literal)),
+            Formula::Struct(ty, inner) => all(inner).map(|parts| universe.fg.intern(ty.tag(), &parts)),
+            Formula::Op(Prim::Eq, inner) => {
+                all(inner).map(|pair| intern(universe, &Literal::Bool(pair[0] == pair[1])))
+            }
+            Formula::Op(prim, inner) => {
+                let operands: Option<Vec<_>> =
+                    all(inner)?.into_iter().map(|value| Literal::load(universe.fg.heap(), value)).collect();
+                Some(intern(universe, &prim.on_scalars(&operands?).ok()?))
+            }
+        }
+    }
+
+    /// Fixes one part of the arguments so that `formula` gets the `wanted` value.
+    fn steer(
+        &mut self,
+        universe: &mut Universe,
+        draft: &mut Draft,
+        (formula, wanted): (&Formula, Value),
+        values: &[Value],
+    ) -> Option<()> {
+        let is_free = |formula: &Formula| !matches!(formula, Formula::Literal(_));
+        match formula {
+            Formula::Literal(_) => None,
+            // Only a value of the same type can be put in, or the arguments would be ill typed.
+            Formula::Part(path) => {
+                let now = self.evaluate(universe, formula, values)?;
+                (universe.fg.heap().tag(now) == universe.fg.heap().tag(wanted))
+                    .then(|| _ = draft.fixed.insert(path.clone(), wanted))
+            }
+            Formula::Struct(ty, inner) => {
+                let parts = Some(universe.fg.heap().parts(wanted).to_vec())
+                    .filter(|_| universe.fg.heap().tag(wanted) == ty.tag())?;
+                inner
+                    .iter()
+                    .zip(parts)
+                    .filter(|(inner, _)| is_free(inner))
+                    .try_for_each(|goal| self.steer(universe, draft, goal, values))
+            }
+            Formula::Op(prim, inner) => {
+                let at = self
+                    .rng
+                    .choice((0..inner.len()).filter(|&at| is_free(&inner[at])).collect::<Vec<_>>())?;
+                let other = self.evaluate(universe, &inner[inner.len() - 1 - at], values)?;
+                let wanted = match (
+                    Literal::load(universe.fg.heap(), other),
+                    Literal::load(universe.fg.heap(), wanted)?,
+                ) {
+                    (None, Literal::Bool(true)) => other,
+                    (other, wanted) => intern(universe, &undo(*prim, at == 0, &other?, &wanted)?),
+                };
+                self.steer(universe, draft, (&inner[at], wanted), values)
+            }
+        }
+    }
+}
+
+fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
+    scalar.store(|tag, words| universe.fg.intern(tag, words))
+}
