@@ -7,14 +7,30 @@ use featherstep_machines::trace::{Ahead, Header, Live, Reader, Side, Writer};
 use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
-use crate::judge::judge;
-use crate::{Findings, Options, Subject};
+use crate::judge::Brief;
+use crate::{Findings, Options, ProofReport, Subject};
 
 /// What is asked beyond the [`Options`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct Mode {}
+pub struct Mode {
+    /// Lets the paper's figure decide, and not the repaired relation.
+    pub as_written: bool,
+    /// Asks for Theorem 1 alone, and not for Lemma 2.
+    pub whole_program: bool,
+    /// The symbolic moves that the search for proofs may make, and half of the steps that the search
+    /// for counterexamples may take.
+    pub proof_budget: u64,
+    /// Searches for counterexamples to what is proved as well. One would be an internal error.
+    pub probe_proved: bool,
+}
+
+impl Default for Mode {
+    fn default() -> Self {
+        Mode { as_written: false, whole_program: false, proof_budget: 4_000_000, probe_proved: false }
+    }
+}
 
 /// A check, ready to run on any program.
 #[derive(Clone, Debug, Default)]
@@ -41,23 +57,30 @@ impl Checker {
 
     /// Runs both machines and streams their events through the kernel.
     pub fn check(&self, subject: Subject) -> Result<Findings, Error> {
-        let Subject { source, target, .. } = subject;
+        let (Subject { source, target, .. }, brief) = (subject, Brief::new(subject, self)?.sparing_calls());
         if !self.threads {
-            return judge(subject, self, &mut Live::new(source), &mut Live::new(target));
+            return brief.judge(&mut Live::new(source), &mut Live::new(target));
         }
         std::thread::scope(|scope| {
-            judge(subject, self, &mut Ahead::new(source, scope), &mut Ahead::new(target, scope))
+            brief.judge(&mut Ahead::new(source, scope), &mut Ahead::new(target, scope))
         })
+    }
+
+    /// Proves the repaired relation without running the program. Only what stays open is run, in
+    /// search of a counterexample.
+    pub fn prove(&self, subject: Subject) -> Result<ProofReport, Error> {
+        let checker = Checker { mode: Mode { as_written: false, ..self.mode }, ..self.clone() };
+        Brief::new(Subject { derivation: None, ..subject }, &checker)?.prove()
     }
 
     /// As [`Checker::check`], and writes every event to a trace file.
     pub fn trace(&self, subject: Subject, output: impl Write) -> Result<Findings, Error> {
         let Subject { source, target, derivation } = subject;
-        let (text, settings) = (target.syntax.print().text, self.options.settings);
+        let brief = Brief::new(subject, self)?.sparing_calls();
+        let (text, settings) = (target.syntax.print().text, brief.options.settings);
         let header = Header::new(source.text.clone(), text, derivation.cloned(), settings);
         let writer = Writer::new(output, &header)?;
-        let findings =
-            judge(subject, self, &mut writer.tape(Side::Fg, source), &mut writer.tape(Side::Tl, target))?;
+        let findings = brief.judge(&mut writer.tape(Side::Fg, source), &mut writer.tape(Side::Tl, target))?;
         writer.finish().map(|()| findings)
     }
 
@@ -74,12 +97,8 @@ impl Checker {
         let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };
         let checker =
             Checker { options: Options { settings: header.settings, ..self.options }, ..self.clone() };
-        let findings = judge(
-            subject,
-            &checker,
-            &mut reader.tape(Side::Fg, &source),
-            &mut reader.tape(Side::Tl, &target),
-        )?;
+        let findings = Brief::new(subject, &checker)?
+            .judge(&mut reader.tape(Side::Fg, &source), &mut reader.tape(Side::Tl, &target))?;
         reader.finish().map(|()| findings)
     }
 }

@@ -25,12 +25,14 @@ mod findings;
 mod judge;
 pub mod kernel;
 pub mod probes;
+mod prover;
 mod sampling;
 
 pub use checker::{Checker, Mode};
 pub use findings::counterexample::{Counterexample, Probe};
 pub use findings::grown::{Additions, Findings, Grown};
 pub use findings::lemma::{Lemma, LemmaResult, Lemmas, Status};
+pub use findings::proof::{Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus};
 pub use findings::report::{
     Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness,
 };

@@ -13,15 +13,19 @@ pub struct Describer<'a> {
     lines: Lines<'a>,
 }
 
+/// The start of the text at `span`, on one line.
+pub fn snippet(source: &fg::Program, span: Span) -> String {
+    let start: String = source.text[span.range()].chars().take(240).collect();
+    cut(&start.split_whitespace().collect::<Vec<_>>().join(" "), 60)
+}
+
 impl<'a> Describer<'a> {
     pub fn new(source: &'a fg::Program) -> Self {
         Describer { source, lines: Lines::new(&source.text) }
     }
 
-    /// The start of the text at `span`, on one line.
     fn snippet(&self, span: Span) -> String {
-        let start: String = self.source.text[span.range()].chars().take(240).collect();
-        cut(&start.split_whitespace().collect::<Vec<_>>().join(" "), 60)
+        snippet(self.source, span)
     }
 
     fn span(&self, derivation: &Derivation, judgement: JudgementId) -> Span {

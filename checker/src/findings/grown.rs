@@ -3,7 +3,7 @@
 use featherstep_machines::trace::Settings;
 use serde::{Deserialize, Serialize};
 
-use crate::Report;
+use crate::{Proof, ProofStatus, Report};
 
 /// A released type, with what later releases add to it. In JSON the two are one object.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,6 +36,22 @@ pub struct Additions {
     /// The budgets of the check. For `verify` they are the trace's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub budgets: Option<Settings>,
+    /// `repaired` or `as-written`: the relation that the verdict speaks of.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relation: Option<String>,
+    /// Always of the repaired relation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+}
+
+impl Additions {
+    pub fn proof_status(&self) -> Option<ProofStatus> {
+        self.proof.as_ref().map(|proof| proof.status)
+    }
+
+    pub fn is_as_written(&self) -> bool {
+        self.relation.as_deref() == Some("as-written")
+    }
 }
 
 /// All that a check finds.

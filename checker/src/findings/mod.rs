@@ -4,4 +4,5 @@ pub(crate) mod counterexample;
 pub(crate) mod describe;
 pub(crate) mod grown;
 pub(crate) mod lemma;
+pub(crate) mod proof;
 pub(crate) mod report;

@@ -5,17 +5,43 @@ use featherstep_machines::derivation::{Derivation, Rule};
 use featherstep_machines::fg::MethodId;
 use featherstep_machines::state::State;
 use featherstep_machines::term::Arena;
-use featherstep_machines::{Outcome, Steps};
+use featherstep_machines::{Error, Outcome, Steps};
 
 use super::Judge;
 use crate::kernel::align::End;
 use crate::kernel::derivation;
 use crate::probes::calls::Calls;
-use crate::probes::{Comparison, Prober, visible_from};
-use crate::sampling::literal::{Judgements, Literal, Truth};
-use crate::{Counterexample, Index, Lemma, MachineReport, Status, Subject, properties};
+use crate::probes::{Comparison, Prober, contradiction, visible_from};
+use crate::sampling::literal::{Judgements, Literal, Reading, Truth};
+use crate::{Counterexample, Index, Lemma, MachineReport, Mode, Proof, Status, Subject, properties};
 
 impl Judge<'_> {
+    /// Where each obligation stands after the probes.
+    pub(super) fn proof(&self, prober: &mut Prober, main: &Comparison) -> Result<Proof, Error> {
+        let (proofs, Mode { whole_program, .. }) = (self.proofs, self.mode);
+
+        prober.blame(proofs, main, Mode { as_written: false, ..self.mode })?;
+        let of_main = match &main.data {
+            Some(Err(mismatch)) => Some(mismatch.reason.clone()),
+            _ => prober
+                .first_to_fail(main.entries.iter().map(|entry| entry.0))
+                .map(|_| "its result holds an unrelated dictionary entry".into()),
+        };
+        let methods = if whole_program { 0 } else { self.subject.source.decls.methods.len() };
+        let is_refuted = of_main.is_some() || prober.first_to_fail(0..methods).is_some();
+        if is_refuted && proofs.is_complete() || matches!(main.data, Some(Err(_))) && proofs.is_main_proved()
+        {
+            return Err(contradiction("main"));
+        }
+        Ok(proofs.summary(self.subject, is_refuted, |method| match method {
+            None => of_main.clone().filter(|_| !proofs.is_main_proved()),
+            Some(method) if proofs.is_proved(method) => None,
+            Some(method) => prober
+                .first_to_fail([method.index()].into_iter())
+                .map(|(from, _)| format!("a probe shows it unrelated from k = {from}")),
+        }))
+    }
+
     /// Returns `refuted_from` and the counterexample, if main's results are unrelated at some index.
     pub(super) fn theorem_1(
         &mut self,
@@ -25,6 +51,9 @@ impl Judge<'_> {
     ) -> Option<(Index, Option<Counterexample>)> {
         let (decls, fg) = (&self.subject.source.decls, runs[0]);
         let claims = || main.entries.iter().map(|&(claim, _)| claim);
+        let held = || {
+            if self.mode.whole_program { prober.reached_from(main) } else { claims().collect() }.into_iter()
+        };
         let refutation = match &main.data {
             Some(Err(mismatch)) => Some((
                 visible_from(fg.outcome, fg.steps),
@@ -47,8 +76,8 @@ impl Judge<'_> {
                 self.lemmas.refuted(Lemma::Program, format!("main is unrelated from k = {from}"))
             }
             None if main.data.is_none()
-                || main.lost > 0
-                || claims().any(|claim| prober.is_undecided(claim)) =>
+                || (main.lost > 0 && !self.proofs.has_proof(None))
+                || held().any(|claim| prober.is_undecided(claim, self.proofs)) =>
             {
                 self.lemmas.mark(Lemma::Program, Status::Undecided);
             }
@@ -65,8 +94,15 @@ impl Judge<'_> {
             .sum();
         prober.coverage.calls_in_trace = calls.total + self.ledger.calls;
         prober.coverage.calls_checked += self.ledger.calls.saturating_sub(unsettled);
+        if self.mode.whole_program {
+            self.lemmas.mark(Lemma::Method, Status::NotApplicable);
+            return None;
+        }
         self.lemmas.held(Lemma::Method, prober.coverage.calls_checked + prober.coverage.probes);
-        if (0..decls.methods.len()).any(|claim| prober.is_undecided(claim)) {
+        if self.proofs.is_complete() && decls.methods.iter().any(|method| !method.hidden) {
+            self.lemmas.mark(Lemma::Method, Status::Holds);
+        }
+        if prober.claims().any(|claim| prober.is_undecided(claim, self.proofs)) {
             self.lemmas.mark(Lemma::Method, Status::Undecided);
         }
         let (from, claim) = prober.first_to_fail(0..decls.methods.len())?;
@@ -153,7 +189,11 @@ impl Judge<'_> {
     }
 
     /// Lemmas 4 to 11. The literal relation also gets its say on what the kernel accepted.
-    pub(super) fn properties(&mut self, prober: Prober, (fg_states, tl_states): (Vec<State>, Vec<State>)) {
+    pub(super) fn properties(
+        &mut self,
+        prober: Prober,
+        (fg_states, tl_states): (Vec<State>, Vec<State>),
+    ) -> Result<(), Error> {
         let (Subject { source, target, .. }, arena, lemmas) =
             (self.subject, Arena::with_capacity(1 << 16), &mut self.lemmas);
         properties::determinism(
@@ -171,13 +211,19 @@ impl Judge<'_> {
             &properties::read_back(target, &arena, &tl_states),
         );
         let arguments = properties::ARGUMENTS.min(self.options.settings.probes as usize);
-        let mut relation = Literal::new(self.subject, &arena, prober.universe, properties::FUEL, arguments);
+        let reading = if self.mode.as_written { Reading::AsWritten } else { Reading::Repaired };
+        let mut relation =
+            Literal::new(self.subject, &arena, prober.universe, properties::FUEL, arguments).reading(reading);
         properties::declarations(lemmas, &mut relation, &source.decls);
-        let related = prober.sample.map_or(Truth::Unknown, |sample| {
-            properties::expressions(lemmas, &mut relation, &sample.terms(self.subject, &arena))
-        });
+        let terms = prober.sample.map(|sample| sample.terms(self.subject, &arena));
+        let related = terms
+            .as_ref()
+            .map_or(Truth::Unknown, |terms| properties::expressions(lemmas, &mut relation, terms));
         let accepted = lemmas.results().iter().all(|lemma| lemma.status != Status::Refuted);
-        if accepted && related.min(relation.decls(Index(3))) == Truth::False {
+        if accepted && !self.mode.whole_program && related.min(relation.decls(Index(3))) == Truth::False {
+            if self.proofs.is_complete() && !self.mode.as_written {
+                return Err(contradiction("a method"));
+            }
             lemmas.refuted(
                 Lemma::Method,
                 "the literal relation is false at a small index, beyond the probes' fuel or depth",
@@ -188,6 +234,7 @@ impl Judge<'_> {
                 .filter(|lemma| lemma.needs_derivation())
                 .for_each(|lemma| lemmas.mark(lemma, Status::NotApplicable));
         }
+        Ok(())
     }
 
     /// A refuted lemma that has no pair of results to show.

@@ -1,11 +1,14 @@
 //! From two tapes to a verdict: main's runs, then the probes, then the lemmas.
 
+mod brief;
 mod lemmas;
+
+pub(crate) use brief::Brief;
 
 use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::JudgementId;
-use featherstep_machines::trace::{Request, Settings, Tape};
-use featherstep_machines::{Error, Language, Outcome, Steps, fg};
+use featherstep_machines::trace::{Live, Request, Tape};
+use featherstep_machines::{Error, Language, Outcome, Steps};
 
 use crate::findings::describe::{Describer, attribution};
 use crate::kernel::align::{Aligner, End};
@@ -15,15 +18,19 @@ use crate::kernel::ledger::{Ledger, Row, binds};
 use crate::kernel::replay::Replay;
 use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
+use crate::probes::helpers::Helpers;
+use crate::prover::Proofs;
 use crate::sampling::sample::Sample;
 use crate::{
-    Additions, Checker, Counterexample, Findings, Index, Lemma, Lemmas, MachineReport, Options, Report,
-    Status, Subject, Verdict,
+    Additions, Counterexample, Findings, Index, Lemma, Lemmas, MachineReport, Mode, Options, Report, Status,
+    Subject, Verdict,
 };
 
 struct Judge<'a> {
     subject: Subject<'a>,
     options: &'a Options,
+    mode: Mode,
+    proofs: &'a Proofs,
     bound: Bound,
     describer: Describer<'a>,
     ledger: Ledger,
@@ -41,118 +48,130 @@ struct Main {
     calls: Calls,
 }
 
-pub fn judge(
-    subject: Subject,
-    checker: &Checker,
-    fg_tape: &mut dyn Tape,
-    tl_tape: &mut dyn Tape,
-) -> Result<Findings, Error> {
-    let options = &checker.options;
-    let Subject { source, target, derivation } = subject;
-    if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
-        return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
+impl Brief<'_> {
+    pub fn judge(self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
+        let is_settled = self.is_settled();
+        let Brief { subject, ref options, mode, universe, ref proofs } = self;
+        let Subject { source, target, derivation } = subject;
+        if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
+            return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
+        }
+
+        let bound = Bound::of(source);
+        let mut prober = Prober::new(
+            subject,
+            options.settings,
+            bound,
+            universe,
+            (Replay::new(source, fg_tape), Replay::new(target, tl_tape)),
+        );
+        let (describer, ledger) = (Describer::new(source), Ledger::new(options));
+        let mut judge = Judge {
+            subject,
+            options,
+            mode,
+            proofs,
+            bound,
+            describer,
+            ledger,
+            lemmas: Lemmas::default(),
+            derivation_fault: None,
+        };
+
+        let main = judge.replay_main(&mut prober)?;
+        let [fg, tl] = prober.reports(&main.endings);
+        let output = source.output(&prober.fg.state);
+        let k_prime = fg
+            .certificate
+            .as_ref()
+            .map(|found| found.entered)
+            .or((fg.outcome != Outcome::OutOfFuel).then_some(fg.steps));
+        let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
+        let comparison = prober.compare(source.ty(), &main.endings, 0);
+        prober.probe_all(&main.calls, Steps(8 * fg.steps.0 + 1_000_000))?;
+
+        // What follows is in no trace.
+        let trusted = |method| !mode.whole_program || proofs.is_proved(method);
+        let helpers = (mode.as_written || !is_settled).then(|| Helpers::new(subject, trusted)).flatten();
+        let helped = helpers.as_ref().map_or(target, |helpers| &helpers.target);
+        let (mut fg_tape, mut tl_tape) = (Live::new(source), Live::new(helped));
+        let mut prober = prober
+            .onto(helpers.as_ref(), (Replay::new(source, &mut fg_tape), Replay::new(helped, &mut tl_tape)));
+        if !is_settled {
+            prober.hunt(proofs, &comparison, mode)?;
+        }
+        let proof = judge.proof(&mut prober, &comparison)?;
+        if mode.as_written {
+            prober.try_low_indices(proofs, mode.proof_budget)?;
+            prober.blame(proofs, &comparison, mode)?;
+        }
+
+        let (refuted_from, of_theorem) = judge.theorem_1(&prober, &comparison, [&fg, &tl]).unzip();
+        if let (Some(derivation), Some(alignment)) = (derivation, main.alignment) {
+            judge.lemma_3(derivation);
+            judge.witnesses(derivation, alignment, k_prime, [&fg, &tl]);
+        }
+        let of_method = judge.lemma_2(&mut prober, &main.calls);
+        let coverage = prober.coverage;
+        judge.properties(prober, first_states)?;
+        let counterexample = of_theorem
+            .flatten()
+            .or(of_method)
+            .or(judge.derivation_fault.take())
+            .or_else(|| judge.other_failure());
+
+        let vacuous = options
+            .index
+            .is_some_and(|k| !binds(k, fg.steps, fg.outcome) || refuted_from.is_some_and(|from| k < from));
+        let vacuous = vacuous && (fg.outcome != Outcome::OutOfFuel || main.k == Index(0));
+        let verdict = if vacuous { Verdict::Vacuous } else { judge.lemmas.verdict() };
+        let (inductions, first_induction) = judge.describer.short_inductions(options.rules);
+        let first_call = derivation
+            .zip(judge.ledger.first_gap)
+            .map(|(derivation, call)| judge.describer.short_call(derivation, call));
+        let rows = judge.rows(main.k, k_prime, vacuous, [&fg, &tl]);
+        let both_values = (fg.outcome, tl.outcome) == (Outcome::Value, Outcome::Value);
+        let report = Report {
+            verdict,
+            language: if source.extended { "extended" } else { "core" }.into(),
+            ty: source.decls.name(source.ty()).into(),
+            k: main.k,
+            k_prime,
+            refuted_from,
+            aplas_from: both_values.then(|| Index::above(fg.steps + tl.steps)),
+            fg,
+            tl,
+            output,
+            foreign: derivation.is_none(),
+            witnesses: judge.ledger.count.max(1),
+            rules: options.rules,
+            proof_gaps: judge.ledger.gaps + inductions,
+            first_gap: first_call.or(first_induction),
+            lemmas: judge.lemmas.results().to_vec(),
+            coverage,
+            counterexample,
+            bound: derivation.map(|_| bound),
+            cost: attribution(&judge.ledger),
+            witness_tree: rows
+                .into_iter()
+                .enumerate()
+                .map(|(id, row)| judge.describer.witness(derivation, id, row))
+                .collect(),
+            timeline: judge.ledger.timeline,
+        };
+        let relation = if mode.as_written { "as-written" } else { "repaired" }.into();
+        Ok(Findings::new(
+            report,
+            Additions { budgets: Some(options.settings), relation: Some(relation), proof: Some(proof) },
+        ))
     }
-    count_implementers(source, options.settings)?;
-    let bound = Bound::of(source);
-    let mut prober = Prober::new(
-        subject,
-        options.settings,
-        bound,
-        Replay::new(source, fg_tape),
-        Replay::new(target, tl_tape),
-    );
-    let (describer, ledger) = (Describer::new(source), Ledger::new(options));
-    let mut judge = Judge {
-        subject,
-        options,
-        bound,
-        describer,
-        ledger,
-        lemmas: Lemmas::default(),
-        derivation_fault: None,
-    };
-
-    let main = judge.replay_main(&mut prober)?;
-    let [fg, tl] = prober.reports(&main.endings);
-    let output = source.output(&prober.fg.state);
-    let k_prime = fg
-        .certificate
-        .as_ref()
-        .map(|found| found.entered)
-        .or((fg.outcome != Outcome::OutOfFuel).then_some(fg.steps));
-    let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
-    let comparison = prober.compare(source.ty(), &main.endings, 0);
-    prober.probe_all(&main.calls, Steps(8 * fg.steps.0 + 1_000_000))?;
-
-    let (refuted_from, of_theorem) = judge.theorem_1(&prober, &comparison, [&fg, &tl]).unzip();
-    if let (Some(derivation), Some(alignment)) = (derivation, main.alignment) {
-        judge.lemma_3(derivation);
-        judge.witnesses(derivation, alignment, k_prime, [&fg, &tl]);
-    }
-    let of_method = judge.lemma_2(&mut prober, &main.calls);
-    let coverage = prober.coverage;
-    judge.properties(prober, first_states);
-    let counterexample = of_theorem
-        .flatten()
-        .or(of_method)
-        .or(judge.derivation_fault.take())
-        .or_else(|| judge.other_failure());
-
-    let vacuous = options
-        .index
-        .is_some_and(|k| !binds(k, fg.steps, fg.outcome) || refuted_from.is_some_and(|from| k < from));
-    let vacuous = vacuous && (fg.outcome != Outcome::OutOfFuel || main.k == Index(0));
-    let verdict = if vacuous { Verdict::Vacuous } else { judge.lemmas.verdict() };
-    let (inductions, first_induction) = judge.describer.short_inductions(options.rules);
-    let first_call = derivation
-        .zip(judge.ledger.first_gap)
-        .map(|(derivation, call)| judge.describer.short_call(derivation, call));
-    let rows = judge.rows(main.k, k_prime, vacuous, [&fg, &tl]);
-    let both_values = (fg.outcome, tl.outcome) == (Outcome::Value, Outcome::Value);
-    let report = Report {
-        verdict,
-        language: if source.extended { "extended" } else { "core" }.into(),
-        ty: source.decls.name(source.ty()).into(),
-        k: main.k,
-        k_prime,
-        refuted_from,
-        aplas_from: both_values.then(|| Index::above(fg.steps + tl.steps)),
-        fg,
-        tl,
-        output,
-        foreign: derivation.is_none(),
-        witnesses: judge.ledger.count.max(1),
-        rules: options.rules,
-        proof_gaps: judge.ledger.gaps + inductions,
-        first_gap: first_call.or(first_induction),
-        lemmas: judge.lemmas.results().to_vec(),
-        coverage,
-        counterexample,
-        bound: derivation.map(|_| bound),
-        cost: attribution(&judge.ledger),
-        witness_tree: rows
-            .into_iter()
-            .enumerate()
-            .map(|(id, row)| judge.describer.witness(derivation, id, row))
-            .collect(),
-        timeline: judge.ledger.timeline,
-    };
-    Ok(Findings::new(report, Additions { budgets: Some(options.settings) }))
-}
-
-/// Probes list the implementers of every interface, which a short program can make a long list.
-fn count_implementers(source: &fg::Program, settings: Settings) -> Result<(), Error> {
-    let (decls, limit) = (&source.decls, settings.machine_memory().max(1 << 20) / 4);
-    let mut interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty) && decls[ty].twin == ty);
-    let within =
-        |pairs: usize, ty| Some(pairs + decls.implementers(ty).len()).filter(|&pairs| pairs <= limit);
-    interfaces.try_fold(0, within).map(drop).ok_or_else(|| {
-        Error::whole(format!("the program has more than {limit} pairs of an interface and an implementer; raise --memory [limit]"))
-    })
 }
 
 impl<'a> Judge<'a> {
-    fn replay_main(&mut self, prober: &mut Prober<'a>) -> Result<Main, Error> {
+    fn replay_main<'p>(&mut self, prober: &mut Prober<'p>) -> Result<Main, Error>
+    where
+        'a: 'p,
+    {
         let (Subject { source, target, derivation }, settings) = (self.subject, self.options.settings);
         let request =
             Request { entry: &source.entry(), budget: settings.budget(settings.fuel), forecast: true };

@@ -8,6 +8,7 @@ use featherstep_machines::Steps;
 use featherstep_machines::heap::Value;
 use hashbrown::HashMap;
 
+use super::trial::Dictionaries;
 use crate::kernel::relation::Path;
 use crate::{Counterexample, Index};
 
@@ -22,6 +23,7 @@ pub(crate) struct Lead {
     pub values: Vec<Value>,
     /// The same in TL.
     pub encoded: [Value; 2],
+    pub dictionaries: Dictionaries,
     pub cause: Cause,
 }
 

@@ -4,25 +4,34 @@
 
 mod blame;
 pub(crate) mod calls;
+mod drafts;
+mod explain;
+pub(crate) mod helpers;
+mod hunt;
+mod low_index;
+mod trial;
 
 pub use crate::sampling::universe::Universe;
 
 use featherstep_machines::cost::Bound;
 use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::{Heap, Value};
-use featherstep_machines::pool::Snapshot;
 use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::trace::{Request, Settings};
-use featherstep_machines::{Budget, Entry, Error, Language, Outcome, Steps};
+use featherstep_machines::trace::Settings;
+use featherstep_machines::{Error, Outcome, Steps};
 use hashbrown::HashMap;
 
+use crate::Mode;
 use crate::kernel::ending::Ending;
 use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
 use crate::kernel::replay::Replay;
+use crate::prover::Proofs;
 use crate::sampling::sample::Sample;
-use crate::{Counterexample, Coverage, Index, Lemma, MachineReport, Probe, Subject};
-use blame::{Cause, Failure, Lead, Leads};
+use crate::{Coverage, Index, MachineReport, Subject};
+use blame::{Failure, Lead, Leads};
 use calls::Calls;
+use helpers::Helpers;
+use trial::{Answer, Dictionaries, Trial};
 
 /// The words of the values in an enumerated probe, at most.
 const SIZE: usize = 2048;
@@ -85,8 +94,16 @@ pub(crate) struct Prober<'a> {
     /// First `m@T` for each declared method, in their order.
     claims: Vec<Claim>,
     strangers: HashMap<(MethodId, Value), usize>,
+    helpers: Option<&'a Helpers>,
     leads: Leads,
     failures: Vec<Option<Failure>>,
+}
+
+/// An obligation has both a proof and a refutation, so one of the kernels is wrong.
+pub(crate) fn contradiction(obligation: &str) -> Error {
+    Error::whole(format!(
+        "internal error: {obligation} is both proved and refuted, which is a bug in featherstep"
+    ))
 }
 
 /// The least index at which unrelated runs refute red-rel-exp.
@@ -99,10 +116,9 @@ impl<'a> Prober<'a> {
         subject: Subject<'a>,
         settings: Settings,
         bound: Bound,
-        fg: Replay<'a, fg::Program>,
-        tl: Replay<'a, tl::Program>,
+        mut universe: Universe<'a>,
+        (fg, tl): (Replay<'a, fg::Program>, Replay<'a, tl::Program>),
     ) -> Self {
-        let mut universe = Universe::new(subject.source);
         let claim = |method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0);
         let claims = subject.source.decls.method_ids().map(claim).collect();
         let (coverage, sample, strangers, leads, failures) = Default::default();
@@ -118,6 +134,49 @@ impl<'a> Prober<'a> {
             relation: Relation::new(subject),
             claims,
             strangers,
+            helpers: None,
+            leads,
+            failures,
+        }
+    }
+
+    /// Goes on with other tapes, and with the target that has the `helpers`.
+    pub fn onto<'b>(
+        self,
+        helpers: Option<&'b Helpers>,
+        (fg, tl): (Replay<'b, fg::Program>, Replay<'b, tl::Program>),
+    ) -> Prober<'b>
+    where
+        'a: 'b,
+    {
+        let Prober {
+            subject,
+            settings,
+            bound,
+            universe,
+            coverage,
+            sample,
+            claims,
+            strangers,
+            leads,
+            failures,
+            ..
+        } = self;
+        let subject = Subject { target: tl.program, ..subject };
+        let relation = Relation::new(subject);
+        Prober {
+            subject,
+            settings,
+            bound,
+            fg,
+            tl,
+            universe,
+            coverage,
+            sample,
+            relation,
+            claims,
+            strangers,
+            helpers,
             leads,
             failures,
         }
@@ -125,7 +184,7 @@ impl<'a> Prober<'a> {
 
     /// Relates the two runs just replayed, and makes claims of the entries in their result.
     pub fn compare(&mut self, ty: TypeId, endings: &[Ending; 2], depth: u32) -> Comparison {
-        let Prober { claims, strangers, universe, .. } = self;
+        let Prober { claims, strangers, universe, helpers, .. } = self;
         let (mut entries, mut lost, mut seen) = (Vec::new(), 0, hashbrown::HashSet::new());
         let (fg_heap, from_trace) = (&self.fg.state.heap, depth == 0 && self.settings.calls > 0);
         let each = |tl_heap: &Heap, slot: Slot| {
@@ -137,7 +196,10 @@ impl<'a> Prober<'a> {
                     claims.len() - 1
                 }))
             };
-            match if tl_heap.tag(slot.entry) == tl::method(slot.method) {
+            let tag = tl_heap.tag(slot.entry);
+            match if tag == tl::method(slot.method)
+                || helpers.is_some_and(|helpers| helpers.strict(slot.method) == Some(tag))
+            {
                 Some(slot.method.index())
             } else {
                 stranger()
@@ -159,7 +221,7 @@ impl<'a> Prober<'a> {
             each,
         );
         self.coverage.unprobed += lost;
-        if self.sample.is_none() {
+        if self.sample.is_none() && self.helpers.is_none() {
             self.sample = Sample::of(ty, endings[0].outcome, &mut self.fg, &mut self.tl);
         }
         Comparison { data, entries, lost }
@@ -182,12 +244,9 @@ impl<'a> Prober<'a> {
                     calls.by_method.get(method.index()).filter(|_| named).map_or(&[][..], Vec::as_slice);
                 for call in seen {
                     let share = Steps(steps.0 / 4);
-                    let answered = self.probe(
-                        at,
-                        &call.values,
-                        self.settings.probe_fuel + share,
-                        SIZE + share.0.min(1 << 20) as usize,
-                    )?;
+                    let (fuel, size) =
+                        (self.settings.probe_fuel + share, SIZE + share.0.min(1 << 20) as usize);
+                    let answered = self.scheduled(at, &call.values, fuel, size)?;
                     steps = steps - self.fg.state.steps - Steps(self.tl.state.heap.allocated() / 16);
                     self.coverage.calls_checked +=
                         if answered && at < decls.methods.len() { call.times } else { 0 };
@@ -198,7 +257,7 @@ impl<'a> Prober<'a> {
                 lists.extend(held.filter(|list| !lists.contains(list)));
                 for list in lists {
                     self.coverage.probes +=
-                        u64::from(self.probe(at, &list, self.settings.probe_fuel, SIZE)?);
+                        u64::from(self.scheduled(at, &list, self.settings.probe_fuel, SIZE)?);
                 }
             }
             self.coverage.uninhabited += u64::from(!callable);
@@ -207,129 +266,109 @@ impl<'a> Prober<'a> {
             self.coverage.unprobed += u64::from(!self.claims[at].tried);
             at += 1;
         }
-        let heap = self.universe.tl.heap();
-        self.failures = self.leads.solve(self.claims.len(), |lead, j, failures| {
-            // The claim about `m@T` has the number of its method.
-            heap.reachable(&lead.encoded, usize::MAX).into_iter().flatten().all(|value| {
-                match Sort::of(heap.tag(value)) {
-                    Sort::Method(name) => failures[name.index()].is_none_or(|failure| j < failure.from),
-                    _ => true,
-                }
-            })
-        });
         Ok(())
     }
 
-    /// Runs a method's body and `entry receiver (arguments)`. Returns whether that gave an answer.
-    fn probe(&mut self, claim: usize, values: &[Value], fuel: Steps, size: usize) -> Result<bool, Error> {
-        let (Claim { method, entry, depth, .. }, decls) = (self.claims[claim], &self.subject.source.decls);
-        let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, size) else { return Ok(false) };
-        let [receiver, arguments] = self.universe.encode_call(method, values);
-        let Some(tl_env) = Snapshot::within(self.universe.tl.heap(), &[entry, receiver, arguments], 8 * size)
-        else {
-            return Ok(false);
-        };
-        self.claims[claim].tried = true;
-        let samples = if self.sample.is_none() { Sample::STATES } else { 0 };
-        // In proportion to the fuel, or a string that doubles would make every probe slow.
-        let memory = |fuel: Steps| {
-            (fuel.0 as usize).saturating_add(size).saturating_mul(256).min(self.settings.machine_memory())
-        };
-        let (fg_memory, start) = (memory(fuel), Entry { node: decls[method].body, env: fg_env });
-        self.fg.start(
-            &Request { entry: &start, budget: Budget { fuel, memory: fg_memory }, forecast: true },
-            samples,
+    /// A probe that a trace must hold. Returns whether it gave an answer.
+    fn scheduled(&mut self, claim: usize, values: &[Value], fuel: Steps, size: usize) -> Result<bool, Error> {
+        let answer = self.probe(
+            claim,
+            values,
+            Trial { fuel, size, dictionaries: Dictionaries::Named, is_scheduled: true },
         )?;
-        let fg = self.fg.finish()?;
-        if fg.outcome == Outcome::OutOfFuel {
-            self.coverage.probes_out_of_fuel += 1;
-            return Ok(false);
-        }
-        let (steps, start) = (self.fg.state.steps, Entry { node: self.subject.target.probe, env: tl_env });
-        let fuel = self.bound.generous().at(steps + self.settings.probe_fuel);
-        let budget = Budget { fuel, memory: memory(fuel).max(fg_memory) };
-        self.tl.start(&Request { entry: &start, budget, forecast: true }, samples)?;
-        let endings = [fg, self.tl.finish()?];
-        let Comparison { data, entries, .. } =
-            self.compare(decls[method].spec.signature.result, &endings, depth + 1);
-        let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
-        let cause = match &data {
-            Some(Err(mismatch)) if has_room || !self.claims[claim].failed => {
-                let shown = Counterexample::of_runs(
-                    Lemma::Method,
-                    decls,
-                    "result",
-                    mismatch,
-                    self.reports(&endings).each_ref(),
-                );
-                self.claims[claim].failed = true;
-                Some(Cause::Results(visible_from(endings[0].outcome, steps), Box::new(shown)))
+        self.claims[claim].doubted |= answer == Answer::OneSided;
+        Ok(answer == Answer::Both)
+    }
+
+    /// The methods in the dictionaries that a probe was given.
+    fn given(&self, lead: &Lead) -> impl Iterator<Item = MethodId> {
+        let heap = self.universe.tl.heap();
+        let values = heap.reachable(&lead.encoded, usize::MAX).into_iter().flatten();
+        values.filter_map(move |value| match Sort::of(heap.tag(value)) {
+            Sort::Method(name) if name.index() < self.subject.source.decls.methods.len() => {
+                Some(MethodId(name.0))
             }
-            Some(Ok(())) if !entries.is_empty() && has_room => {
-                Some(Cause::Entries(steps, self.leads.list(entries.into())))
-            }
-            // A failing `m@T` refutes Lemma 2 with or without this lead. Any other entry would be lost.
-            Some(Ok(())) => {
-                self.claims[claim].doubted |= entries.iter().any(|&(entry, _)| entry >= decls.methods.len());
-                None
-            }
-            _ => None,
+            _ => self.helpers?.method_behind(heap.tag(value)),
+        })
+    }
+
+    /// Finds the least index at which each claim fails.
+    ///
+    /// A failing probe shows that its claim is false or that a method in its arguments is wrong. Where
+    /// Lemma 2 is asked for, either refutes it. Otherwise each of those methods must be proved, or
+    /// be in main's result itself.
+    pub fn blame(&mut self, proofs: &Proofs, main: &Comparison, mode: Mode) -> Result<(), Error> {
+        let Mode { whole_program, as_written, .. } = mode;
+        let held: hashbrown::HashSet<_> =
+            main.entries.iter().map(|entry| entry.0).filter(|_| whole_program).collect();
+        let methods = self.subject.source.decls.methods.len();
+        let is_proved = |lead: &Lead| lead.claim < methods && proofs.is_proved(MethodId::at(lead.claim));
+        let is_sound = |lead: &Lead| {
+            self.given(lead).all(|method| {
+                proofs.is_proved(method) || (held.contains(&method.index()) && !is_proved(lead))
+            })
         };
-        if let Some(cause) = cause {
-            self.leads.push(Lead { claim, values: values.to_vec(), encoded: [receiver, arguments], cause });
-        }
-        self.claims[claim].answered |= data.is_some();
-        self.claims[claim].doubted |= data.is_none() && endings[0].outcome != Outcome::Diverge;
-        self.coverage.probes_out_of_fuel += u64::from(data.is_none());
-        Ok(data.is_some())
-    }
-
-    /// Whether no probe of a claim gave an answer on both sides, or one ended on one side alone.
-    pub fn is_undecided(&self, claim: usize) -> bool {
-        !self.claims[claim].answered || self.claims[claim].doubted
-    }
-
-    /// Of `claims`, the one that fails from the least index, with that index.
-    pub fn first_to_fail(&self, claims: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
-        claims.filter_map(|claim| Some((self.failures[claim]?.from, claim))).min()
-    }
-
-    /// The probes that refute `claim`, which was found at `path`.
-    pub fn counterexample(&self, lemma: Lemma, mut claim: usize, path: String) -> Option<Counterexample> {
-        let (Subject { source, target, .. }, mut probes) = (self.subject, Vec::new());
-        loop {
-            let (Claim { method, entry, .. }, failure) = (self.claims[claim], self.failures[claim]?);
-            let lead = &self.leads.all[failure.lead];
-            let mut values =
-                lead.values.iter().map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
-            probes.push(Probe {
-                method: source.decls.method_name(method),
-                entry: target.show_value(self.universe.tl.heap(), entry, 200),
-                receiver: values.next()?,
-                arguments: values.collect(),
-                path: match &lead.cause {
-                    Cause::Entries(_, list) => {
-                        self.leads.lists[*list][failure.entry].1.text(&source.decls, "result")
-                    }
-                    Cause::Results(_, shown) => shown.path.clone(),
-                },
-            });
-            match &lead.cause {
-                Cause::Entries(_, list) => claim = self.leads.lists[*list][failure.entry].0,
-                Cause::Results(_, shown) => {
-                    let missing = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(name) if target.definition(name).is_none());
-                    let why = if missing { "the target does not define this method" } else { &shown.reason };
-                    let reason = format!("a probe's results fail {}: {why}", shown.rule);
-                    return Some(Counterexample {
-                        lemma,
-                        rule: "red-rel-method".into(),
-                        reason,
-                        path,
-                        probes,
-                        ..*shown.clone()
-                    });
+        let solve = |spares_proved: bool| {
+            // The claim about `m@T` has the number of its method.
+            self.leads.solve(self.claims.len(), |lead, j, failures| {
+                let is_unrefuted = || {
+                    self.given(lead)
+                        .all(|method| failures[method.index()].is_none_or(|failure| j < failure.from))
+                };
+                match lead.dictionaries {
+                    Dictionaries::Wrong(_) => true,
+                    _ if (whole_program || (spares_proved && is_proved(lead))) && !is_sound(lead) => false,
+                    _ => is_unrefuted(),
                 }
+            })
+        };
+        let mut failures = solve(true);
+        let mut failed = (0..methods).filter(|&claim| failures[claim].is_some()).map(MethodId::at);
+        if let Some(method) = failed.clone().find(|&method| proofs.is_proved(method) && !as_written) {
+            return Err(contradiction(&self.subject.source.decls.method_name(method)));
+        }
+        if failed.next().is_none() && !proofs.is_complete() {
+            failures = solve(false);
+        }
+        self.failures = failures;
+        Ok(())
+    }
+
+    /// Whether a claim has no proof, and its probes gave no answer on both sides, or ended on one
+    /// side alone, or failed with arguments that may be at fault.
+    pub fn is_undecided(&self, claim: usize, proofs: &Proofs) -> bool {
+        let Claim { method, answered, doubted, failed, depth, .. } = self.claims[claim];
+        let has_proof = match claim == method.index() {
+            true => proofs.has_proof(Some(method)) || self.subject.source.decls[method].hidden,
+            false => proofs.is_complete() || (depth == 0 && proofs.has_proof(None)),
+        };
+        !has_proof && (doubted || failed || (!answered && (depth == 0 || self.claims[claim].tried)))
+    }
+
+    /// The claims for the entries in main's result, in the results of their probes, and so on.
+    pub fn reached_from(&self, main: &Comparison) -> Vec<usize> {
+        let (mut lists, mut seen) = (vec![Vec::new(); self.claims.len()], vec![false; self.claims.len()]);
+        for lead in &self.leads.all {
+            if let blame::Cause::Entries(_, list) = lead.cause
+                && lists[lead.claim].last() != Some(&list)
+            {
+                lists[lead.claim].push(list);
             }
         }
+        let (mut reached, mut todo): (Vec<usize>, Vec<_>) =
+            (Vec::new(), main.entries.iter().map(|entry| entry.0).collect());
+        while let Some(claim) = todo.pop() {
+            if !std::mem::replace(&mut seen[claim], true) {
+                reached.push(claim);
+                todo.extend(
+                    lists[claim].iter().flat_map(|&list| self.leads.lists[list].iter().map(|entry| entry.0)),
+                );
+            }
+        }
+        reached
+    }
+
+    pub fn claims(&self) -> std::ops::Range<usize> {
+        0..self.claims.len()
     }
 }

@@ -1,5 +1,5 @@
-//! The paper's figure "Relating FG to TL Reduction", evaluated as written at a given k: over
-//! terms, by substitution, with no trace and no machine.
+//! The paper's figure "Relating FG to TL Reduction", as written or repaired, evaluated at a given k:
+//! over terms, by substitution, with no trace and no machine.
 //!
 //! Two things cannot be computed as written. Evaluation has fuel, and the quantifier of
 //! red-rel-method ranges over the first few enumerated arguments.
@@ -107,6 +107,18 @@ pub fn evaluate<'a>(
     (evaluation.value_of(term).map_or_else(|fate| fate, Fate::Value), evaluation.steps)
 }
 
+/// Which relation is evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reading {
+    /// The figure, whose quantifier also gets dictionaries that are related only at a low index.
+    AsWritten,
+    /// The half of the repaired relation that counts FG steps.
+    Repaired,
+    /// The half that counts TL steps.
+    Mirror,
+}
+
 /// The judgements of the figure. The lemmas about the relation are checked through this.
 pub trait Judgements<'a> {
     /// `e ≈ E ∈ ⟦t⟧ₖ`
@@ -142,13 +154,15 @@ fn address(term: &Term) -> Address {
     std::ptr::from_ref(term).cast()
 }
 
-/// Everything here but the first four fields only remembers answers.
+/// Everything here but the first five fields only remembers answers.
 pub struct Literal<'a, 'u> {
     subject: Subject<'u>,
     arena: &'a Arena,
     universe: Universe<'u>,
     /// The FG steps of an evaluation, and the argument lists of a method.
     bounds: (Steps, usize),
+    /// With none it is the figure, on the dictionaries `m@T` alone.
+    reading: Option<Reading>,
     fates: [HashMap<Address, (Fate<'a>, Steps)>; 2],
     values: HashMap<(Index, TypeId, Address, Address), Truth>,
     methods: HashMap<(Index, MethodId, Function), Truth>,
@@ -164,7 +178,61 @@ impl<'a, 'u> Literal<'a, 'u> {
         arguments: usize,
     ) -> Self {
         let (fates, values, methods, instances) = Default::default();
-        Literal { subject, arena, universe, bounds: (fuel, arguments), fates, values, methods, instances }
+        Literal {
+            subject,
+            arena,
+            universe,
+            bounds: (fuel, arguments),
+            reading: None,
+            fates,
+            values,
+            methods,
+            instances,
+        }
+    }
+
+    /// Chooses the relation, and forgets every answer about another.
+    pub fn reading(self, reading: Reading) -> Self {
+        let (values, methods, instances) = Default::default();
+        Literal { reading: Some(reading), values, methods, instances, ..self }
+    }
+
+    fn is_repaired(&self) -> bool {
+        matches!(self.reading, Some(Reading::Repaired | Reading::Mirror))
+    }
+
+    /// The conclusion of red-rel-method. Once repaired, it speaks of the value `F` that the function
+    /// must reach on its receiver.
+    fn conclusion(&mut self, k: Index, result: TypeId, instance: &Instance<'a>) -> Truth {
+        if !self.is_repaired() {
+            return self.exp(k, result, instance.body, instance.applied);
+        }
+        match self.target_fate(instance.applied.kids[0]).0 {
+            Fate::Value(function) if self.reading == Some(Reading::Mirror) => {
+                self.exp(k, result, instance.body, instance.applied.with_kid(self.arena, 0, function))
+            }
+            // The half that counts FG steps cannot tell `F (V̄)` from what reduces to it.
+            Fate::Value(_) => self.exp(k, result, instance.body, instance.applied),
+            Fate::Unknown => Truth::Unknown,
+            _ => Truth::False,
+        }
+    }
+
+    /// `term` with a function that panics for every method in it.
+    fn with_wrong_entries(&self, term: TermRef<'a>) -> TermRef<'a> {
+        let (arena, x) = (self.arena, Head::Lambda(Default::default()));
+        if let Head::Method(_) = term.head {
+            let panic = Term::new(arena, Head::Case, &[Term::new(arena, Head::Con(tl::tuple(0)), &[])]);
+            return Term::new(arena, x, &[Term::new(arena, x, &[panic])]);
+        }
+        if arena.allocated_bytes() > ROOM {
+            return term;
+        }
+        Term::new(
+            arena,
+            term.head,
+            &term.kids.iter().map(|kid| deeper(|| self.with_wrong_entries(kid))).collect::<Vec<_>>(),
+        )
     }
 
     fn source_fate(&mut self, e: TermRef<'a>) -> (Fate<'a>, Steps) {
@@ -216,7 +284,7 @@ impl<'a, 'u> Literal<'a, 'u> {
     fn red_rel_method(&mut self, k: Index, method: MethodId, instances: &[Instance<'a>]) -> Truth {
         let result = self.subject.source.decls[method].spec.signature.result;
         for_all((0..k.0).map(Index), |k_prime| {
-            for_all(instances, |instance| match self.exp(k_prime, result, instance.body, instance.applied) {
+            for_all(instances, |instance| match self.conclusion(k_prime, result, instance) {
                 Truth::True => Truth::True,
                 conclusion => {
                     match for_all(&instance.related, |&(t, v, target)| self.value(k_prime, t, v, target)) {
@@ -233,10 +301,12 @@ impl<'a, 'u> Literal<'a, 'u> {
     fn instances(&mut self, method: MethodId, entry: TermRef<'a>) -> std::rc::Rc<[Instance<'a>]> {
         let (Subject { source, target, .. }, arena) = (self.subject, self.arena);
         let lists = self.universe.arguments(method, self.bounds.1);
-        let instance = |values: &Vec<_>| {
+        let kinds = 1 + usize::from(self.reading == Some(Reading::AsWritten));
+        let instance = |(values, is_wrong): (&Vec<_>, bool)| {
             let encoded = self.universe.encode_call(method, values);
             let values = Reader::new(source, arena, self.universe.fg.heap()).values(values);
-            let encoded = Reader::new(target, arena, self.universe.tl.heap()).values(&encoded);
+            let mut encoded = Reader::new(target, arena, self.universe.tl.heap()).values(&encoded);
+            encoded.iter_mut().filter(|_| is_wrong).for_each(|term| *term = self.with_wrong_entries(term));
             let targets = [&encoded[..1], encoded[1].kids].concat();
             Instance {
                 related: self
@@ -252,7 +322,11 @@ impl<'a, 'u> Literal<'a, 'u> {
                     .fold(entry, |function, &argument| Term::new(arena, Head::App, &[function, argument])),
             }
         };
-        lists.iter().map(instance).collect()
+        lists
+            .iter()
+            .flat_map(|values| [(values, false), (values, true)].into_iter().take(kinds))
+            .map(instance)
+            .collect()
     }
 }
 
@@ -263,14 +337,18 @@ impl<'a> Judgements<'a> for Literal<'a, '_> {
             return Truth::True;
         }
         let (fate, k_prime) = self.source_fate(e);
-        match fate {
+        // The side whose steps count.
+        let (lead, k_prime) =
+            if self.reading == Some(Reading::Mirror) { self.target_fate(target) } else { (fate, k_prime) };
+        match lead {
             Fate::Unknown => return Truth::Unknown,
-            Fate::Stuck => return Truth::True,
-            Fate::Value(_) | Fate::Panic if k_prime.0 >= k.0 => return Truth::True,
+            Fate::Diverge if self.is_repaired() => return Truth::True,
+            Fate::Stuck if !self.is_repaired() => return Truth::True,
+            Fate::Value(_) | Fate::Panic | Fate::Stuck if k_prime.0 >= k.0 => return Truth::True,
             _ => {}
         }
         match (fate, self.target_fate(target).0) {
-            (_, Fate::Unknown) => Truth::Unknown,
+            (_, Fate::Unknown) | (Fate::Unknown, _) => Truth::Unknown,
             (Fate::Value(v), Fate::Value(value)) => self.value(k.after(k_prime), t, v, value),
             (Fate::Diverge, Fate::Diverge) | (Fate::Panic, Fate::Panic) => Truth::True,
             _ => Truth::False,

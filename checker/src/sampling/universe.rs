@@ -153,6 +153,10 @@ impl<'a> Universe<'a> {
         [method.receiver].into_iter().chain(method.spec.signature.params.iter().copied())
     }
 
+    pub(crate) fn smallest(&self, ty: TypeId) -> Option<Value> {
+        self.smallest[ty.index()]
+    }
+
     pub fn is_callable(&self, method: MethodId) -> bool {
         self.types(method).all(|ty| self.smallest[ty.index()].is_some())
     }

@@ -2,7 +2,7 @@ use featherstep_checker::{Index, Lemma, Options, Report, Status, Verdict};
 use featherstep_machines::Steps;
 use featherstep_machines::trace::Settings;
 
-use crate::{against, edited, file, refuted, status, with};
+use crate::{against, edited, file, refuted, sampled, status, with};
 
 const TWO: &str = "type Any interface {}; type Two interface { first() Any; second() Any }
     type A struct {}; type B struct {}; type Box struct { item Two }
@@ -106,7 +106,8 @@ fn probes_follow_dictionaries_in_results_to_their_depth() {
         r"let next@A = \a. \(). K_S (a, next@A); {} n6@A = \a. \(). (); in K_S (K_A (), n0@A)",
         (0..6).map(link).collect::<String>()
     );
-    let at = |probe_depth| against(text, &target, &with(Settings { probe_depth, ..Settings::default() }));
+    assert_eq!(verdict(&against(text, &target, &Options::default())), (Verdict::Refuted, Some(1 + 2 + 6)));
+    let at = |probe_depth| sampled(text, &target, &with(Settings { probe_depth, ..Settings::default() }));
     assert_eq!((verdict(&at(5)), at(5).coverage.unprobed), ((Verdict::Holds, None), 1));
     assert_eq!(
         (verdict(&at(6)), at(6).counterexample.unwrap().probes.len()),
@@ -116,9 +117,10 @@ fn probes_follow_dictionaries_in_results_to_their_depth() {
 
 #[test]
 fn an_unprobed_entry_in_the_result_is_not_taken_on_trust() {
-    let report = two(
-        "B{}.box()",
-        &[(DICTIONARY, "(X, second@A, first@A)")],
+    let text = format!("{TWO}func main() {{ _ = B{{}}.box() }}");
+    let report = sampled(
+        &text,
+        &edited(&text, &[(DICTIONARY, "(X, second@A, first@A)")]),
         &with(Settings { probes: 0, calls: 0, ..Settings::default() }),
     );
     assert_eq!(verdict(&report), (Verdict::Undecided, None));
@@ -145,7 +147,7 @@ fn calls_in_the_trace_are_checked_even_if_their_results_are_dropped() {
         against(text, &target, &Options::default()).counterexample.unwrap().probes[0].arguments,
         ["1222"]
     );
-    let sampled = against(text, &target, &with(Settings { calls: 0, ..Settings::default() }));
+    let sampled = sampled(text, &target, &with(Settings { calls: 0, ..Settings::default() }));
     assert_eq!(
         (sampled.verdict, sampled.coverage.calls_in_trace, sampled.coverage.calls_checked),
         (Verdict::Holds, 1, 0)
@@ -170,7 +172,7 @@ fn scalars_and_output_are_compared() {
 #[test]
 fn a_probe_out_of_fuel_is_counted_and_decides_nothing() {
     let text = "func up(n int) int { if n < -5 { return n }; return up(n + 1) }; func main() { _ = 1 }";
-    let report = against(text, &edited(text, &[]), &Options::default());
+    let report = sampled(text, &edited(text, &[]), &Options::default());
     assert_eq!((report.verdict, status(&report, Lemma::Method)), (Verdict::Undecided, Status::Undecided));
     assert_eq!((report.coverage.probes, report.coverage.probes_out_of_fuel > 0), (0, true));
 }

@@ -10,7 +10,7 @@ use featherstep_machines::term::{Arena, Head, Term};
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Steps, tl, translate};
 
-use crate::{against, edited, parse, refuted, with};
+use crate::{edited, parse, refuted, with};
 
 const PROGRAM: &str = "type Any interface {}; type Two interface { first() Any; second() Any }
     type A struct {}; type B struct {}; type Box struct { item Any }; type Hold struct { two Two }
@@ -122,7 +122,7 @@ fn extra_steps_fail_the_cost_table_and_the_bound() {
 fn the_literal_relation_overrules_probes_that_stopped_short() {
     let text = format!("{PROGRAM}func (this B) two() Two {{ return A{{}} }}; func main() {{ _ = A{{}} }}");
     let target = edited(&text, &[("first@A, second@A", "first@A, first@A")]);
-    let report = against(&text, &target, &with(Settings { probe_depth: 0, ..Settings::default() }));
+    let report = crate::sampled(&text, &target, &with(Settings { probe_depth: 0, ..Settings::default() }));
     assert!(
         report.verdict == Verdict::Refuted && failure(&report, Lemma::Method).contains("literal relation")
     );

@@ -1,7 +1,8 @@
 //! The kernel may not name the code whose work it checks.
 
-/// The machines, the translator and the search for loops, and whatever runs them.
-const UNTRUSTED: [&str; 13] = [
+/// The machines, the translator, the searches for loops and for proofs, and whatever runs them.
+const UNTRUSTED: [&str; 14] = [
+    "prover",
     "cek",
     "Machine",
     "Stepping",

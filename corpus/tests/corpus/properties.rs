@@ -105,7 +105,9 @@ fn the_literal_relation_agrees_with_the_trace_checker_at_every_small_index() {
         let (source, target) = pair(seed, seed as usize % (FAULTS.len() + 4));
         // Both try the same arguments, and neither those of the calls in the trace.
         let settings = Settings { probes: 3, calls: 0, probe_depth: 50, ..small().settings };
-        let report = checked(&source, &target, &Options { settings, ..Options::default() });
+        let mut checker = featherstep_checker::Checker::new(Options { settings, ..Options::default() });
+        checker.mode.proof_budget = 0;
+        let report = checker.check(target.subject(&source)).unwrap();
         let arena = Arena::new();
         let mut literal = Literal::new(target.subject(&source), &arena, Universe::new(&source), Steps(50), 3);
         let (e, main) = (

@@ -1,0 +1,71 @@
+//! What is settled before any machine runs: the proofs, and so which runs are needed.
+
+use featherstep_machines::trace::{Live, Settings};
+use featherstep_machines::{Error, Steps, fg};
+
+use crate::prover::Proofs;
+use crate::sampling::universe::Universe;
+use crate::{Checker, Mode, Options, ProofReport, Subject};
+
+/// The FG steps for which `prove` runs a main that has a proof, to see the dictionaries in its result.
+const GLANCE: Steps = Steps(100_000);
+
+pub(crate) struct Brief<'a> {
+    pub subject: Subject<'a>,
+    pub options: Options,
+    pub mode: Mode,
+    pub universe: Universe<'a>,
+    pub proofs: Proofs,
+}
+
+/// Probes list the implementers of every interface, which a short program can make a long list.
+fn count_implementers(source: &fg::Program, settings: Settings) -> Result<(), Error> {
+    let (decls, limit) = (&source.decls, settings.machine_memory().max(1 << 20) / 4);
+    let mut interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty) && decls[ty].twin == ty);
+    let within =
+        |pairs: usize, ty| Some(pairs + decls.implementers(ty).len()).filter(|&pairs| pairs <= limit);
+    interfaces.try_fold(0, within).map(drop).ok_or_else(|| {
+        Error::whole(format!("the program has more than {limit} pairs of an interface and an implementer; raise --memory [limit]"))
+    })
+}
+
+impl<'a> Brief<'a> {
+    pub fn new(subject: Subject<'a>, &Checker { options, mode, .. }: &Checker) -> Result<Self, Error> {
+        count_implementers(subject.source, options.settings)?;
+        let universe = Universe::new(subject.source);
+        let proofs = Proofs::of(subject, &universe, mode, options.listed > 0);
+        Ok(Brief { subject, options, mode, universe, proofs })
+    }
+
+    /// Whether no search for a counterexample is wanted.
+    pub fn is_settled(&self) -> bool {
+        self.proofs.is_complete() && !self.mode.probe_proved
+    }
+
+    /// Running the calls of a proved target again would decide nothing.
+    pub fn sparing_calls(mut self) -> Self {
+        if self.is_settled() && self.subject.derivation.is_none() {
+            self.options.settings.calls = 0;
+        }
+        self
+    }
+
+    pub fn prove(mut self) -> Result<ProofReport, Error> {
+        if self.is_settled() {
+            return Ok(ProofReport {
+                proof: self.proofs.summary(self.subject, false, |_| None),
+                refuted_from: None,
+                counterexample: None,
+            });
+        }
+        if self.proofs.has_proof(None) {
+            self.options.settings.fuel = self.options.settings.fuel.min(GLANCE);
+        }
+        let Subject { source, target, .. } = self.subject;
+        let findings = self.judge(&mut Live::new(source), &mut Live::new(target))?;
+        let proof = findings.added.proof.ok_or_else(|| Error::whole("the check made no proof"))?;
+        let counterexample =
+            findings.base.counterexample.filter(|_| proof.status == crate::ProofStatus::Refuted);
+        Ok(ProofReport { proof, refuted_from: findings.base.refuted_from, counterexample })
+    }
+}

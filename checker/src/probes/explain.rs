@@ -1,0 +1,78 @@
+//! A failing claim as a counterexample that a person can follow.
+
+use featherstep_machines::Language;
+use featherstep_machines::tl::Sort;
+
+use super::blame::{Cause, Lead};
+use super::trial::Dictionaries;
+use super::{Claim, Prober};
+use crate::{Counterexample, Index, Lemma, Probe, Subject};
+
+impl Prober<'_> {
+    /// Of `claims`, the one that fails from the least index, with that index.
+    pub fn first_to_fail(&self, claims: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
+        claims.filter_map(|claim| Some((self.failures[claim]?.from, claim))).min()
+    }
+
+    /// The probes that refute `claim`, which was found at `path`.
+    pub fn counterexample(&self, lemma: Lemma, mut claim: usize, path: String) -> Option<Counterexample> {
+        let (Subject { source, target, .. }, mut probes) = (self.subject, Vec::new());
+        loop {
+            let (Claim { method, entry, .. }, failure) = (self.claims[claim], self.failures[claim]?);
+            let lead = &self.leads.all[failure.lead];
+            let mut values =
+                lead.values.iter().map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
+            let probe = Probe {
+                method: source.decls.method_name(method),
+                entry: target.show_value(self.universe.tl.heap(), entry, 200),
+                receiver: values.next()?,
+                arguments: values.collect(),
+                path: String::new(),
+            };
+            match &lead.cause {
+                Cause::Entries(_, list) => {
+                    let (next, path) = &self.leads.lists[*list][failure.entry];
+                    probes.push(Probe { path: path.text(&source.decls, "result"), ..probe });
+                    claim = *next;
+                }
+                Cause::Results(_, shown) => {
+                    let reason = self.reason(lead, &probe, shown);
+                    probes.push(Probe { path: shown.path.clone(), ..probe });
+                    return Some(Counterexample {
+                        lemma,
+                        rule: "red-rel-method".into(),
+                        reason,
+                        path,
+                        probes,
+                        ..*shown.clone()
+                    });
+                }
+            }
+        }
+    }
+
+    fn reason(&self, lead: &Lead, Probe { method, entry, .. }: &Probe, shown: &Counterexample) -> String {
+        let (target, heap) = (self.subject.target, self.universe.tl.heap());
+        let is_missing = matches!(Sort::of(heap.tag(self.claims[lead.claim].entry)), Sort::Method(name) if !target.defines(name));
+        let why = if is_missing { "the target does not define this method" } else { &shown.reason };
+        let [receiver, arguments] = lead.encoded.map(|value| target.show_value(heap, value, 300));
+        match lead.dictionaries {
+            Dictionaries::Named if shown.rule == "red-rel-method" => why.into(),
+            Dictionaries::Named => format!("a probe's results fail {}: {why}", shown.rule),
+            Dictionaries::Strict => format!(
+                "a probe's results fail {}: {why}. TL was given {receiver} and {arguments}, where strict'm@T is a \
+                 related function that looks at its receiver and arguments before it calls m@T",
+                shown.rule
+            ),
+            Dictionaries::Wrong(wrong) => format!(
+                "at index 1 every function is related to every method, since red-rel-method then asks only about \
+                 index 0. So at 1 the receiver and arguments are related to {receiver} and {arguments}, whose \
+                 dictionaries hold {}. On them the body of {method} diverges, and {entry} does not. The divergence \
+                 clause binds at index 1 already, as a diverging term reaches a diverging term in 0 steps. So the \
+                 two are unrelated at 2. This says nothing against the translation: the repaired relation has no \
+                 such clause",
+                target.show_value(heap, wrong, 100)
+            ),
+        }
+    }
+}

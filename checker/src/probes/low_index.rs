@@ -1,0 +1,161 @@
+//! Failures of the relation as written.
+//!
+//! At index 1 any function is related to any method, and the divergence clause binds already. So a
+//! method fails at 2 if it diverges on some arguments, and its function stops when those arguments
+//! have other dictionaries.
+
+use featherstep_machines::fg::TypeId;
+use featherstep_machines::heap::Value;
+use featherstep_machines::names::Name;
+use featherstep_machines::pool::Snapshot;
+use featherstep_machines::{Error, Outcome, tl};
+
+use super::Prober;
+use super::blame::Lead;
+use super::hunt::{FUEL, Hunt, NEAR, SIZE};
+use super::trial::{Dictionaries, Trial};
+use crate::kernel::relation::{Mismatch, Path};
+use crate::prover::Proofs;
+use crate::prover::scenario::Scenario;
+use crate::{Index, Subject};
+
+/// The methods of the program that are tried as the wrong entry, for a plainer example.
+const NAMES: usize = 8;
+
+impl Prober<'_> {
+    pub fn try_low_indices(&mut self, proofs: &Proofs, budget: u64) -> Result<(), Error> {
+        let Some(give_up) = self.helpers.and_then(|helpers| helpers.give_up()) else { return Ok(()) };
+        let (decls, give_up) = (&self.subject.source.decls, self.universe.tl.intern(give_up, &[]));
+        let (mut hunt, scenarios) = (Hunt::new(self, budget), proofs.scenarios());
+        // A body that was proved without a call cannot diverge.
+        let may_diverge = |&claim: &usize| {
+            let method = self.claims[claim].method;
+            !decls[method].hidden
+                && self.universe.is_callable(method)
+                && !(proofs.has_proof(Some(method)) && scenarios[method.index()].is_empty())
+        };
+        let due: Vec<_> = self.claims().filter(may_diverge).collect();
+        let mut left = hunt.left;
+        for (at, &claim) in due.iter().enumerate() {
+            let share = (left / (due.len() - at) as u64).saturating_mul(4).min(left);
+            hunt.left = share;
+            for values in self.candidates(&mut hunt, claim, &scenarios[self.claims[claim].method.index()]) {
+                if !self.has_room(&hunt) || self.try_arguments(&mut hunt, claim, &values, give_up)? {
+                    break;
+                }
+            }
+            left -= share - hunt.left;
+        }
+        Ok(())
+    }
+
+    /// Enumerated arguments, then for each call in the body, arguments that reach it with each receiver.
+    fn candidates(&mut self, hunt: &mut Hunt, claim: usize, scenarios: &[&Scenario]) -> Vec<Vec<Value>> {
+        let method = self.claims[claim].method;
+        let types: Vec<_> = self.universe.types(method).collect();
+        let mut plans = vec![Scenario::default()];
+        for &scenario in scenarios {
+            plans.push(scenario.clone());
+            let Some((path, receivers)) = scenario
+                .receiver
+                .as_ref()
+                .and_then(|path| Some((path, self.types_at(&types, scenario, path)?)))
+            else {
+                continue;
+            };
+            for own in receivers.into_iter().take(4096) {
+                let others = scenario.types.iter().filter(|known| known.0 != *path).cloned();
+                plans.push(Scenario {
+                    types: others.chain([(path.clone(), vec![own])]).collect(),
+                    ..scenario.clone()
+                });
+            }
+        }
+        let mut all = self.universe.arguments(method, 16);
+        let sizes = NEAR
+            .into_iter()
+            .chain(NEAR)
+            .chain([12, 16])
+            .flat_map(|size| plans.iter().map(move |plan| (plan, size)));
+        all.extend(
+            sizes
+                .take((hunt.left / 100) as usize)
+                .filter_map(|(plan, size)| hunt.drafts.draft(&mut self.universe, &types, plan, size)),
+        );
+        all.extend(self.universe.arguments(method, 256));
+        let mut seen = hashbrown::HashSet::new();
+        all.retain(|values| seen.insert(values.clone()));
+        all
+    }
+
+    /// The inhabited types that the part at `path` may have.
+    fn types_at(&self, operands: &[TypeId], scenario: &Scenario, path: &[usize]) -> Option<Vec<TypeId>> {
+        let decls = &self.subject.source.decls;
+        let own = |ty: TypeId, length: usize| {
+            let known =
+                scenario.types.iter().find(|known| known.0 == path[..length]).map(|known| known.1.clone());
+            let all = known.unwrap_or_else(|| {
+                if decls.is_interface(ty) { decls.implementers(ty).to_vec() } else { vec![ty] }
+            });
+            all.into_iter().filter(|&own| self.universe.smallest(own).is_some()).collect::<Vec<_>>()
+        };
+        (1..path.len()).try_fold(own(operands[path[0]], 1), |types, at| {
+            Some(own(decls.fields(*types.first()?).get(path[at])?.ty, at + 1))
+        })
+    }
+
+    /// Returns whether these arguments refute the claim.
+    fn try_arguments(
+        &mut self,
+        hunt: &mut Hunt,
+        claim: usize,
+        values: &[Value],
+        give_up: Value,
+    ) -> Result<bool, Error> {
+        let trial = Trial {
+            fuel: FUEL.max(self.settings.probe_fuel),
+            size: SIZE,
+            dictionaries: Dictionaries::Wrong(give_up),
+            is_scheduled: false,
+        };
+        let has_entries =
+            self.encode(claim, values, trial.dictionaries) != self.encode(claim, values, Dictionaries::Named);
+        let Some(env) = Snapshot::within(self.universe.fg.heap(), values, SIZE).filter(|_| has_entries)
+        else {
+            return Ok(false);
+        };
+        let fg = self.run_fg(claim, env, trial)?;
+        hunt.left = hunt.left.saturating_sub(50 + self.fg.state.steps.0);
+        if fg.outcome != Outcome::Diverge {
+            return Ok(false);
+        }
+        let Subject { source, target, .. } = self.subject;
+        let names = source
+            .decls
+            .method_ids()
+            .filter(|method| target.defines(Name(method.0)) && !source.decls[*method].hidden);
+        let names: Vec<_> =
+            names.take(NAMES).map(|method| self.universe.tl.intern(tl::method(method), &[])).collect();
+        let mut best = None;
+        for wrong in [give_up].into_iter().chain(names) {
+            let dictionaries = Dictionaries::Wrong(wrong);
+            let encoded @ [receiver, arguments] = self.encode(claim, values, dictionaries);
+            let env = Snapshot::of(self.universe.tl.heap(), &[self.claims[claim].entry, receiver, arguments]);
+            let endings = [fg.clone(), self.run_tl(env, trial)?];
+            hunt.pay(self);
+            let outcome = endings[1].outcome;
+            if outcome == Outcome::Value
+                || (wrong == give_up && matches!(outcome, Outcome::Panic | Outcome::Stuck))
+            {
+                let mismatch = Mismatch { rule: "red-rel-exp", reason: String::new(), path: Path::default() };
+                let cause = self.failure(claim, Index(1), &mismatch, &endings);
+                best = Some(Lead { claim, values: values.to_vec(), encoded, dictionaries, cause });
+            }
+            // If TL goes on although every entry panics, it has not used one.
+            if best.is_none() || outcome == Outcome::Value {
+                break;
+            }
+        }
+        Ok(best.map(|lead| self.leads.push(lead)).is_some())
+    }
+}

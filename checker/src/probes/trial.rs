@@ -1,0 +1,248 @@
+//! One probe: a method's body against a function, on concrete arguments, through the kernel.
+
+use featherstep_machines::heap::Value;
+use featherstep_machines::pool::Snapshot;
+use featherstep_machines::tl::Sort;
+use featherstep_machines::trace::Request;
+use featherstep_machines::{Budget, Entry, Error, Outcome, Steps};
+
+use super::blame::{Cause, Lead};
+use super::{Claim, Comparison, Prober, visible_from};
+use crate::kernel::ending::Ending;
+use crate::kernel::relation::Mismatch;
+use crate::sampling::sample::Sample;
+use crate::{Counterexample, Index, Lemma};
+
+/// What fills the dictionaries of a probe's arguments.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dictionaries {
+    /// `m@T`.
+    Named,
+    /// Functions that look at all they are given, and then call `m@T`.
+    Strict,
+    /// This one function in every slot. As written, that is related at index 1.
+    Wrong(Value),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Trial {
+    /// FG steps, and the words of the arguments.
+    pub fuel: Steps,
+    pub size: usize,
+    pub dictionaries: Dictionaries,
+    /// Whether it belongs in a trace, which has no TL run where FG gave no answer.
+    pub is_scheduled: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Answer {
+    Both,
+    /// One side ended, and the other used up its fuel.
+    OneSided,
+    Neither,
+}
+
+impl Prober<'_> {
+    /// Memory is in proportion to the fuel, or a string that doubles would make every probe slow.
+    fn budget(&self, fuel: Steps, size: usize) -> Budget {
+        Budget {
+            fuel,
+            memory: (fuel.0 as usize)
+                .saturating_add(size)
+                .saturating_mul(256)
+                .min(self.settings.machine_memory()),
+        }
+    }
+
+    fn samples(&self) -> usize {
+        if self.sample.is_none() && self.helpers.is_none() { Sample::STATES } else { 0 }
+    }
+
+    /// The TL receiver and tuple of arguments.
+    pub(super) fn encode(
+        &mut self,
+        claim: usize,
+        values: &[Value],
+        dictionaries: Dictionaries,
+    ) -> [Value; 2] {
+        let named = self.universe.encode_call(self.claims[claim].method, values);
+        if dictionaries == Dictionaries::Named {
+            return named;
+        }
+        let (pool, helpers) = (&mut self.universe.tl, self.helpers);
+        let filled =
+            Snapshot::of(pool.heap(), &named).load(|tag, parts| match (Sort::of(tag), dictionaries) {
+                (Sort::Method(_), Dictionaries::Wrong(entry)) => entry,
+                (Sort::Method(name), _) => {
+                    let strict = helpers
+                        .and_then(|helpers| helpers.strict(featherstep_machines::fg::MethodId(name.0)));
+                    pool.intern(strict.unwrap_or(tag), parts)
+                }
+                _ => pool.intern(tag, parts),
+            });
+        [filled[0], filled[1]]
+    }
+
+    pub(super) fn run_fg(
+        &mut self,
+        claim: usize,
+        env: Snapshot,
+        Trial { fuel, size, .. }: Trial,
+    ) -> Result<Ending, Error> {
+        let entry = Entry { node: self.subject.source.decls[self.claims[claim].method].body, env };
+        self.fg.start(
+            &Request { entry: &entry, budget: self.budget(fuel, size), forecast: true },
+            self.samples(),
+        )?;
+        self.fg.finish()
+    }
+
+    /// Runs `entry receiver (arguments)`, beside an FG run that has just finished.
+    pub(super) fn run_tl(&mut self, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
+        let spare = if trial.is_scheduled { self.settings.probe_fuel } else { trial.fuel };
+        let mut budget = self.budget(self.bound.generous().at(self.fg.state.steps + spare), trial.size);
+        budget.memory = budget.memory.max(self.fg.state.memory);
+        let entry = Entry { node: self.subject.target.probe, env };
+        self.tl.start(&Request { entry: &entry, budget, forecast: true }, self.samples())?;
+        self.tl.finish()
+    }
+
+    pub(super) fn probe(&mut self, claim: usize, values: &[Value], trial: Trial) -> Result<Answer, Error> {
+        let (Claim { method, entry, depth, .. }, decls) = (self.claims[claim], &self.subject.source.decls);
+        let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
+            return Ok(Answer::Neither);
+        };
+        let encoded @ [receiver, arguments] = self.encode(claim, values, trial.dictionaries);
+        let Some(tl_env) =
+            Snapshot::within(self.universe.tl.heap(), &[entry, receiver, arguments], 8 * trial.size)
+        else {
+            return Ok(Answer::Neither);
+        };
+        self.claims[claim].tried = true;
+        let fg = self.run_fg(claim, fg_env, trial)?;
+        if fg.outcome == Outcome::OutOfFuel {
+            self.coverage.probes_out_of_fuel += 1;
+            let is_one_sided = !trial.is_scheduled
+                && self.ends_within(self.subject.target.probe, tl_env, trial)?.outcome != Outcome::OutOfFuel;
+            return Ok(if is_one_sided { Answer::OneSided } else { Answer::Neither });
+        }
+        let (steps, endings) = (self.fg.state.steps, [fg, self.run_tl(tl_env, trial)?]);
+        let Comparison { data, entries, .. } =
+            self.compare(decls[method].spec.signature.result, &endings, depth + 1);
+        let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
+        let cause = match &data {
+            None => {
+                self.coverage.probes_out_of_fuel += 1;
+                return Ok(if endings[0].outcome == Outcome::Diverge {
+                    Answer::Neither
+                } else {
+                    Answer::OneSided
+                });
+            }
+            Some(Err(mismatch)) if has_room || !self.claims[claim].failed => {
+                Some(self.failure(claim, visible_from(endings[0].outcome, steps), mismatch, &endings))
+            }
+            Some(Ok(())) if !entries.is_empty() && has_room => {
+                Some(Cause::Entries(steps, self.leads.list(entries.into())))
+            }
+            // A failing `m@T` refutes Lemma 2 with or without this lead. Any other entry would be lost.
+            Some(Ok(())) => {
+                self.claims[claim].doubted |= entries.iter().any(|&(entry, _)| entry >= decls.methods.len());
+                None
+            }
+            Some(Err(_)) => None,
+        };
+        if let Some(cause) = cause {
+            self.leads.push(Lead {
+                claim,
+                values: values.to_vec(),
+                encoded,
+                dictionaries: trial.dictionaries,
+                cause,
+            });
+        }
+        self.claims[claim].answered = true;
+        Ok(Answer::Both)
+    }
+
+    /// Runs TL alone from `node`, for as many steps as the trial gives FG.
+    fn ends_within(
+        &mut self,
+        node: featherstep_machines::code::NodeId,
+        env: Snapshot,
+        trial: Trial,
+    ) -> Result<Ending, Error> {
+        self.tl.start(
+            &Request {
+                entry: &Entry { node, env },
+                budget: self.budget(trial.fuel, trial.size),
+                forecast: true,
+            },
+            0,
+        )?;
+        self.tl.finish()
+    }
+
+    /// The two runs just replayed are unrelated from index `j` on.
+    pub(super) fn failure(
+        &mut self,
+        claim: usize,
+        j: Index,
+        mismatch: &Mismatch,
+        endings: &[Ending; 2],
+    ) -> Cause {
+        self.claims[claim].failed = true;
+        let decls = &self.subject.source.decls;
+        Cause::Results(
+            j,
+            Box::new(Counterexample::of_runs(
+                Lemma::Method,
+                decls,
+                "result",
+                mismatch,
+                self.reports(endings).each_ref(),
+            )),
+        )
+    }
+
+    /// The repaired red-rel-method: on a related receiver, a function reaches a value with no effect.
+    pub(super) fn probe_receiver(
+        &mut self,
+        claim: usize,
+        receiver: Value,
+        trial: Trial,
+    ) -> Result<Answer, Error> {
+        let (Claim { method, entry, .. }, target) = (self.claims[claim], self.subject.target);
+        let encoded = self.universe.encode(self.subject.source.decls[method].receiver, receiver);
+        let Some(env) = Snapshot::within(self.universe.tl.heap(), &[entry, encoded], 8 * trial.size) else {
+            return Ok(Answer::Neither);
+        };
+        let ending = self.ends_within(target.code.operands(target.probe)[0].node, env, trial)?;
+        let tl = match ending.outcome {
+            Outcome::OutOfFuel => return Ok(Answer::OneSided),
+            Outcome::Value if self.tl.state.output.is_empty() => return Ok(Answer::Both),
+            Outcome::Value => "prints".into(),
+            _ => self.tl.report(&ending).result(),
+        };
+        self.claims[claim].failed = true;
+        let shown = Counterexample {
+            lemma: Lemma::Method,
+            rule: "red-rel-method".into(),
+            reason: "the function acts when it has only its receiver, but FG evaluates the arguments first"
+                .into(),
+            path: "result".into(),
+            probes: Vec::new(),
+            fg: "waits for its arguments".into(),
+            tl,
+        };
+        let cause = Cause::Results(Index(0), Box::new(shown));
+        self.leads.push(Lead {
+            claim,
+            values: vec![receiver],
+            encoded: [encoded; 2],
+            dictionaries: Dictionaries::Named,
+            cause,
+        });
+        Ok(Answer::Both)
+    }
+}
