@@ -2,12 +2,17 @@ mod certificates;
 mod foreign;
 mod forgeries;
 mod lemmas;
+mod proofs;
+mod readings;
 mod statements;
+mod targets;
 mod traces;
 mod trust;
 mod witnesses;
 
-use featherstep_checker::{Lemma, Options, Report, Status, Subject, check};
+use featherstep_checker::{
+    Checker, Findings, Lemma, Mode, Options, ProofReport, Report, Status, Subject, check,
+};
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{fg, tl, translate};
 
@@ -31,6 +36,29 @@ fn paper(text: &str, options: &Options) -> Report {
 fn against(text: &str, target: &str, options: &Options) -> Report {
     let source = parse(text);
     check(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap()), options).unwrap()
+}
+
+fn checker(change: impl FnOnce(&mut Mode)) -> Checker {
+    let mut mode = Mode::default();
+    change(&mut mode);
+    Checker::default().mode(mode)
+}
+
+/// As `against`, with no search for proofs or counterexamples.
+fn sampled(text: &str, target: &str, options: &Options) -> Report {
+    let mut checker = checker(|mode| mode.proof_budget = 0);
+    checker.options = *options;
+    checked(&checker, text, target).base
+}
+
+fn checked(checker: &Checker, text: &str, target: &str) -> Findings {
+    let source = parse(text);
+    checker.check(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap())).unwrap()
+}
+
+fn proved(checker: &Checker, text: &str, target: &str) -> ProofReport {
+    let source = parse(text);
+    checker.prove(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap())).unwrap()
 }
 
 /// The paper's translation on one line, with each `from`, which must be there, replaced.

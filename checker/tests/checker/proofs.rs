@@ -1,0 +1,172 @@
+use featherstep_checker::{Checker, Proof, ProofStatus, Verdict};
+
+use crate::{checked, checker, edited, file, proved};
+
+const NAT: &str = "type Any interface {}; type Nat interface { add(n Nat) Nat }
+    type Zero struct {}; type Succ struct { pred Nat }; type A struct {}
+    func (this Zero) add(n Nat) Nat { return n }
+    func (this Succ) add(n Nat) Nat { return Succ{this.pred.add(n)} }\n";
+
+fn proof(text: &str, edits: &[(&str, &str)]) -> Proof {
+    proved(&checker(|mode| mode.proof_budget = 200_000), text, &edited(text, edits)).proof
+}
+
+/// A program with one more method, `f@A`, whose translation is replaced by `function`.
+fn of_method(method: &str, function: &str) -> ProofStatus {
+    let text = format!("{NAT}func (this A) {method}\nfunc main() {{ _ = A{{}} }}");
+    proof(&text, &[("f@A =", &format!("f@A = {function}; paper@A ="))]).status
+}
+
+fn cases(proof: &Proof) -> u64 {
+    assert_eq!(proof.status, ProofStatus::Proved);
+    proof.obligations.iter().map(|obligation| obligation.cases).sum()
+}
+
+#[test]
+fn a_method_cannot_prove_itself() {
+    for function in [r"\X. \Y. f@A X Y", r"\X. f@A X", r"\X. \Y. (\Z. f@A X Z) Y"] {
+        assert_eq!(of_method("f() A { return this }", function), ProofStatus::Refuted, "{function}");
+    }
+    assert_eq!(of_method("f() A { return this.f() }", r"\X. \Y. f@A X Y"), ProofStatus::Proved);
+    assert_eq!(of_method("f() A { return this.f() }", r"\X. f@A X"), ProofStatus::Refuted);
+    assert_eq!(of_method("f() A { return this.f() }", r"\X. \Y. X"), ProofStatus::Refuted);
+}
+
+#[test]
+fn assertions_may_pass_each_other_but_not_a_call() {
+    let text = format!(
+        "{NAT}type P struct {{ a Zero; b Succ }}; type Q struct {{ a Zero; b A }}
+        func (this A) spin() A {{ return this.spin() }}
+        func (this A) two(x Nat, y Nat) P {{ return P{{x.(Zero), y.(Succ)}} }}
+        func (this A) mixed(x Nat) Q {{ return Q{{x.(Zero), this.spin()}} }}
+        func main() {{ _ = A{{}} }}"
+    );
+    let zero = "(case x of K_Nat (K_Zero z, _) -> K_Zero z)";
+    let two =
+        format!(r"two@A = \_. \(x, y). case y of K_Nat (K_Succ s, _) -> K_P ({zero}, K_Succ s); old@A =");
+    assert_eq!(proof(&text, &[("two@A =", &two)]).status, ProofStatus::Proved);
+    let mixed = format!(r"mixed@A = \a. \(x,). (\b. K_Q ({zero}, b)) (spin@A a ()); old@A =");
+    assert_eq!(proof(&text, &[("mixed@A =", &mixed)]).status, ProofStatus::Refuted);
+}
+
+#[test]
+fn an_entry_must_get_a_related_receiver_and_arguments() {
+    let method = "f(n Nat) Nat { return n.add(n) }";
+    let call = |rest: &str| format!(r"\_. \(n,). case n of K_Nat (x, add) -> {rest}");
+    assert_eq!(of_method(method, &call("add x (n,)")), ProofStatus::Proved);
+    // These three are right if every entry is an `m@T`.
+    for rest in [
+        "case x of [K_Zero _ -> add () (n,), K_Succ _ -> add x (n,)]",
+        "case x of [K_Zero _ -> (\\_. n) (add x ((),)), K_Succ _ -> add x (n,)]",
+        "case x of [K_Zero _ -> add (K_A ()) (n,), K_Succ _ -> add x (n,)]",
+    ] {
+        assert_eq!(of_method(method, &call(rest)), ProofStatus::Refuted, "{rest}");
+    }
+    let devirtualised = call("case x of [K_Zero _ -> add@Zero x (n,), K_Succ _ -> add@Succ x (n,)]");
+    assert_eq!(of_method(method, &devirtualised), ProofStatus::Proved);
+}
+
+#[test]
+fn a_proof_that_rests_on_a_wrong_method_is_no_proof() {
+    let text = format!("{NAT}func main() {{ _ = Zero{{}}.add(Zero{{}}).(Zero) }}");
+    let found = proof(&text, &[("add@Succ =", r"add@Succ = \_. \(n,). n; old@A =")]);
+    let status =
+        |name: &str| found.obligations.iter().find(|obligation| obligation.name == name).unwrap().status;
+    assert_eq!(
+        [found.status, status("add@Succ"), status("add@Zero")],
+        [ProofStatus::Refuted, ProofStatus::Refuted, ProofStatus::Proved]
+    );
+}
+
+#[test]
+fn scalars_are_tried_beside_the_literals_of_both_programs_and_at_the_ends() {
+    for wrong in [
+        "#eq(n, #int 77001)",
+        "#gt(n, #int 5000000)",
+        "#lt(#add(n, #int 1), n)",
+        "#eq(#sub(n, #int 1), #int 4242)",
+    ] {
+        let function = format!(r"\_. \(n,). #if({wrong}, #int 0, n)");
+        assert_eq!(of_method("f(n int) int { return n }", &function), ProofStatus::Refuted, "{wrong}");
+    }
+}
+
+#[test]
+fn a_division_by_zero_is_an_effect() {
+    let method = "f(n int, d int) int { _ = n / d; return n }";
+    assert_eq!(of_method(method, r"\_. \(n, d). n"), ProofStatus::Refuted);
+    assert_eq!(of_method(method, r"\_. \(n, d). #if(#eq(d, #int 0), case () of [], n)"), ProofStatus::Proved);
+}
+
+#[test]
+fn output_is_an_effect_in_order() {
+    let text = "func f(n int) int { return 10 / n }; func main() { fmt.Print(\"a\"); x := f(0); fmt.Print(\"b\"); _ = x }";
+    assert_eq!(proof(text, &[]).status, ProofStatus::Proved);
+    assert_eq!(proof(text, &[("\"a\"", "\"\""), ("\"b\"", "\"ab\"")]).status, ProofStatus::Refuted);
+}
+
+#[test]
+fn proving_does_not_run_main() {
+    let text =
+        "func f(n int) int { if n < 1 { return 1 }; return f(n - 1) + f(n - 1) }; func main() { _ = f(90) }";
+    assert_eq!(proof(text, &[]).status, ProofStatus::Proved);
+    let mut short = Checker::default();
+    short.options.settings.fuel.0 = 100;
+    let findings = checked(&short, text, &edited(text, &[]));
+    assert_eq!(
+        (findings.verdict, findings.added.proof_status()),
+        (Verdict::Undecided, Some(ProofStatus::Proved))
+    );
+}
+
+#[test]
+fn independent_assertions_and_conditions_add_their_cases() {
+    let list = |count, item: &dyn Fn(usize) -> String, separator| {
+        (0..count).map(item).collect::<Vec<_>>().join(separator)
+    };
+    let text = format!(
+        "type Any interface {{}}; type I interface {{ m() Any }}; type A struct {{}}; type R struct {{ {} }}\n{}
+        func (this A) f({}) R {{ return R{{{}}} }}
+        func g({}) int {{ return {} }}; func pick(b bool) int {{ if b {{ return 1 }}; return 2 }}
+        func h({}) bool {{ return {} }}
+        func main() {{ _ = A{{}} }}",
+        list(12, &|at| format!("f{at} I"), "; "),
+        list(10, &|at| format!("type S{at} struct {{}}; func (this S{at}) m() Any {{ return this }}"), "\n"),
+        list(12, &|at| format!("x{at} Any"), ", "),
+        list(12, &|at| format!("x{at}.(I)"), ", "),
+        list(30, &|at| format!("b{at} bool"), ", "),
+        list(30, &|at| format!("pick(b{at})"), " + "),
+        list(60, &|at| format!("b{at} bool"), ", "),
+        list(30, &|at| format!("(b{at} || b{})", at + 30), " && "),
+    );
+    assert!(cases(&proof(&text, &[])) < 400);
+}
+
+#[test]
+fn a_body_in_continuation_passing_style_is_proved() {
+    let add = r"(\n. \m. \k. case n of K_Nat (x, add) -> k (add x (m,)))";
+    let function = format!(r"\_. \(n,). {add} n n (\a. {add} a n (\b. (\k. k b) (\r. r)))");
+    assert_eq!(of_method("f(n Nat) Nat { return n.add(n).add(n) }", &function), ProofStatus::Proved);
+}
+
+#[test]
+fn with_no_budget_everything_is_open_and_says_why() {
+    let text = file("examples/swapped-dictionary.fg");
+    let found = proved(&checker(|mode| mode.proof_budget = 0), &text, &edited(&text, &[])).proof;
+    assert_eq!(found.status, ProofStatus::Open);
+    assert!(
+        found.obligations.iter().all(|obligation| obligation.reason.as_ref().unwrap().contains("budget"))
+    );
+}
+
+#[test]
+fn the_whole_program_spares_only_methods_that_main_does_not_hold() {
+    let whole = checker(|mode| mode.whole_program = true);
+    let status = |main: &str| {
+        let text = format!("{NAT}type Box struct {{ n Nat }}; func main() {{ _ = {main} }}");
+        proved(&whole, &text, &edited(&text, &[("add@Zero =", r"add@Zero = \_. \_. (); old@A =")]))
+            .proof
+            .status
+    };
+    assert_eq!([status("A{}"), status("Box{Zero{}}")], [ProofStatus::Proved, ProofStatus::Refuted]);
+}
