@@ -161,12 +161,17 @@ impl Batch {
             stated.and(text.as_ref().map_err(Error::clone))?;
             let source = fg::Program::parse(shown)?;
             let target = self.target(input, &source)?;
-            let Findings { base: mut report, added, .. } = checker.check(target.subject(&source))?;
+            let Findings { base: mut report, mut added, .. } = checker.check(target.subject(&source))?;
             let detail = (number < self.pages || !is_expected(Some(&report)))
                 .then(|| Detail::new(&source, &target, &report));
             if detail.is_none() {
                 // Only a page shows these.
                 report.timeline.clear();
+                added
+                    .proof
+                    .iter_mut()
+                    .flat_map(|proof| &mut proof.obligations)
+                    .for_each(|obligation| obligation.tree.clear());
                 report.witness_tree.iter_mut().for_each(|w| (w.source, w.values) = Default::default());
             }
             Ok((report, added, detail, (source, target)))

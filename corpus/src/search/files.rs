@@ -63,6 +63,10 @@ impl Conclusion {
         if (probe_depth, calls) != (Settings::default().probe_depth, Settings::default().calls) {
             flags += &format!(" --probe-depth {probe_depth} --calls {calls}");
         }
+        if self.job.mode.whole_program {
+            flags += " --whole-program";
+        }
+        flags += &format!(" --proof-budget {}", self.job.mode.proof_budget);
         format!("featherstep check {} {flags}", shell_words::join(words))
     }
 

@@ -78,16 +78,25 @@ impl Job {
 }
 
 /// What else decides a search's result. Defaults are left out of logs, so a job keeps its name.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct JobAdditions {
-    #[serde(skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_usual")]
     pub mode: Mode,
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
+/// Generated programs are small, so their proofs get a small budget.
+impl Default for JobAdditions {
+    fn default() -> Self {
+        let mut mode = Mode::default();
+        mode.proof_budget = 100_000;
+        JobAdditions { mode }
+    }
+}
+
+fn is_usual(mode: &Mode) -> bool {
+    *mode == JobAdditions::default().mode
 }
 
 fn current_directory() -> Option<String> {
@@ -211,6 +220,7 @@ impl Running<'_> {
                 self.block.number = number / Search::block_size(job);
             }
             self.block.tally.base.add(&tally);
+            self.block.tally.added.add(&tally.added);
             if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
                 self.block.findings.push(trial::finding(job, *number, &draft.sketch(*number), failure)?);
                 self.saved += 1;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use featherstep_checker::{Report, Verdict};
+use featherstep_checker::{ProofStatus, Report, Verdict};
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::{Outcome, Steps, fg};
 use serde::{Deserialize, Serialize};
@@ -34,10 +34,23 @@ pub struct Tally {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
-pub struct TallyAdditions {}
+pub struct TallyAdditions {
+    pub proved: u64,
+    pub open: u64,
+}
 
 impl TallyAdditions {
-    pub(super) fn add(&mut self, _other: &TallyAdditions) {}
+    pub(super) fn of(status: Option<ProofStatus>) -> Self {
+        TallyAdditions {
+            proved: (status == Some(ProofStatus::Proved)).into(),
+            open: (status == Some(ProofStatus::Open)).into(),
+        }
+    }
+
+    pub(super) fn add(&mut self, other: &TallyAdditions) {
+        self.proved += other.proved;
+        self.open += other.open;
+    }
 }
 
 fn add_all<K: Ord + Copy>(to: &mut BTreeMap<K, u64>, from: &BTreeMap<K, u64>) {

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use featherstep_checker::{Options, Report, Verdict, check};
+use featherstep_checker::{Checker, Findings, Grown, Options, Report, Verdict};
 use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
-use super::{Job, Tally, Translator, translator};
+use super::{JobAdditions, Tally, TallyAdditions, Translator, translator};
 use crate::sketch::{Sketch, shrink};
 use crate::{Fault, Target};
 
@@ -46,6 +46,8 @@ pub struct Finding {
     pub report: Option<Report>,
 }
 
+type Job = Grown<super::Job, JobAdditions>;
+
 enum Translated {
     Target(Box<Target>),
     /// How and why it failed, and what it wrote.
@@ -83,21 +85,28 @@ fn translated(job: &Job, source: &fg::Program) -> Result<Translated, Error> {
     Ok(Translated::Target(Box::new(target)))
 }
 
-fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Report, Error> {
-    check(target.subject(source), &Options { settings: job.settings, listed: 0, ..Options::default() })
+fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings, Error> {
+    Checker::new(Options { settings: job.settings, listed: 0, ..Options::default() })
+        .mode(job.added.mode)
+        .check(target.subject(source))
 }
 
 /// Checks one program. An error ends the search.
-pub fn attempt(job: &Job, sketch: &Sketch) -> Result<(Tally, Option<Failure>), Error> {
+pub fn attempt(job: &Job, sketch: &Sketch) -> Result<(Grown<Tally, TallyAdditions>, Option<Failure>), Error> {
     let text = sketch.to_string();
     let source = fg::Program::parse(&text)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     Ok(match translated(job, &source)? {
-        Translated::Failed(failure, ..) => (Tally::of(&source, None), Some(failure)),
+        Translated::Failed(failure, ..) => {
+            (Grown::new(Tally::of(&source, None), TallyAdditions::default()), Some(failure))
+        }
         Translated::Target(target) => {
             let report = checked(job, &source, &target)?;
             (
-                Tally::of(&source, Some(&report)),
+                Grown::new(
+                    Tally::of(&source, Some(&report)),
+                    TallyAdditions::of(report.added.proof_status()),
+                ),
                 (report.verdict == Verdict::Refuted).then_some(Failure::Refuted),
             )
         }
@@ -128,8 +137,8 @@ pub fn finding(job: &Job, number: u64, sketch: &Sketch, failure: Failure) -> Res
     Ok(match translated(job, &source)? {
         Translated::Failed(_, reason, written) => found(text, reason, written, None),
         Translated::Target(target) => {
-            let report =
-                Some(checked(job, &source, &target)?).filter(|report| report.verdict == Verdict::Refuted);
+            let report = Some(checked(job, &source, &target)?.base)
+                .filter(|report| report.verdict == Verdict::Refuted);
             let reason = report
                 .as_ref()
                 .and_then(|report| report.counterexample.as_ref())
