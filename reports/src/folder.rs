@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::Mode;
+use featherstep_checker::{Grown, Mode, ProofStatus};
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::Batch;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
@@ -12,6 +12,7 @@ use featherstep_corpus::staging::Owned;
 use featherstep_machines::Error;
 use rayon::prelude::*;
 
+use crate::row::Marks;
 use crate::{Comparison, CoqFolder, Row, dot, files, latex, pages, plots, statistics, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
@@ -30,9 +31,21 @@ pub struct Written {
     pub cut: usize,
 }
 
+/// What later releases count.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WrittenAdditions {
+    pub proved: usize,
+    pub open: usize,
+}
+
+/// All that is known of a report that has been written.
+pub type Published = Grown<Written, WrittenAdditions>;
+
 /// Everything about one program that can be made apart from the others.
 struct Prepared {
     row: Row,
+    marks: Marks,
     /// Its part of results.jsonl, then of each CSV table.
     parts: Vec<Vec<u8>>,
     is_cut: bool,
@@ -50,6 +63,7 @@ struct Folder {
 struct Streams {
     files: Vec<(&'static str, BufWriter<File>)>,
     written: Written,
+    marks: Vec<Marks>,
     /// The plots along the longest legible run so far, and its FG steps.
     longest: Option<(u64, [String; 2])>,
 }
@@ -73,7 +87,12 @@ impl Folder {
         }
         Ok((
             Folder { staging, header, formats },
-            Streams { files, written: Written { rows: Vec::new(), cut: 0 }, longest: None },
+            Streams {
+                files,
+                written: Written { rows: Vec::new(), cut: 0 },
+                marks: Vec::new(),
+                longest: None,
+            },
         ))
     }
 
@@ -81,7 +100,7 @@ impl Folder {
     fn prepare(&self, number: usize, record: Entry) -> Result<Prepared, Error> {
         let (stem, mut drawn) = (format!("{number:03}-{}", files::plain_name(&record.program, '-')), None);
         if let Some(detail) = &record.detail {
-            self.staging.write(format!("pages/{stem}.html"), pages::program(&record, Some(&stem))?)?;
+            self.staging.write(format!("pages/{stem}.html"), pages::entry(&record, Some(&stem))?)?;
             for (name, graph) in ["subtypes", "calls"].into_iter().zip(detail.graphs.iter().flatten()) {
                 self.staging.write(format!("pages/{stem}.{name}.dot"), dot::graph(graph))?;
             }
@@ -100,7 +119,7 @@ impl Folder {
             .report
             .as_ref()
             .is_some_and(|report| (report.witness_tree.len() as u64) < report.witnesses);
-        Ok(Prepared { row, parts, is_cut, plots: drawn })
+        Ok(Prepared { row, marks: Marks::of(&record.added), parts, is_cut, plots: drawn })
     }
 
     fn append(&self, streams: &mut Streams, prepared: Prepared) -> Result<(), Error> {
@@ -118,10 +137,11 @@ impl Folder {
         }
         streams.written.cut += usize::from(prepared.is_cut);
         streams.written.rows.push(prepared.row);
+        streams.marks.push(prepared.marks);
         Ok(())
     }
 
-    fn finish(self, Streams { files, written, longest }: Streams) -> Result<Written, Error> {
+    fn finish(self, Streams { files, written, marks, longest }: Streams) -> Result<Published, Error> {
         for (name, file) in files {
             file.into_inner().map_err(|cause| self.staging.failed(name, cause))?;
         }
@@ -140,10 +160,12 @@ impl Folder {
             files::write_plot(&self.staging, self.formats, &format!("plots/{name}"), svg)
         })?;
         let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
-        self.staging.write("index.html", pages::index(&self.header, rows, &groups, &svgs)?)?;
+        self.staging.write("index.html", pages::index_with(&self.header, (rows, &marks), &groups, &svgs)?)?;
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
         self.staging.write("summary.tex", latex::summary(&groups, rows))?;
-        files::commit_report(self.staging).map(|()| written)
+        let count = |status| marks.iter().filter(|marks| marks.proof == Some(status)).count();
+        let added = WrittenAdditions { proved: count(ProofStatus::Proved), open: count(ProofStatus::Open) };
+        files::commit_report(self.staging).map(|()| Grown::new(written, added))
     }
 }
 
@@ -163,12 +185,12 @@ pub fn write_batch(
     formats: Formats,
     progress: &(dyn Fn() + Sync),
 ) -> Result<Written, Error> {
-    Publisher::new(out, formats).batch(batch, Mode::default(), progress)
+    Publisher::new(out, formats).batch(batch, Mode::default(), progress).map(|published| published.base)
 }
 
 /// As [`Publisher::redraw`].
 pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Written, Error> {
-    Publisher::new(out, formats).redraw(batches)
+    Publisher::new(out, formats).redraw(batches).map(|published| published.base)
 }
 
 impl<'a> Publisher<'a> {
@@ -182,7 +204,7 @@ impl<'a> Publisher<'a> {
     }
 
     /// Runs a batch and writes its report. `progress` is called for each program.
-    pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Written, Error> {
+    pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Published, Error> {
         let (folder, mut streams) = Folder::create(&self.out, batch.header(), self.formats, false)?;
         batch.check(
             mode,
@@ -199,7 +221,7 @@ impl<'a> Publisher<'a> {
 
     /// Writes the report of stored batches again, without running a program. Several are compared
     /// with the first.
-    pub fn redraw(&self, batches: &[PathBuf]) -> Result<Written, Error> {
+    pub fn redraw(&self, batches: &[PathBuf]) -> Result<Published, Error> {
         let (out, formats) = (&self.out, self.formats);
         let open = |batch: &PathBuf| {
             let path = if batch.is_file() { batch.clone() } else { batch.join(results::FILE) };

@@ -25,8 +25,10 @@ mod tables;
 
 pub use coq::CoqFolder;
 pub use files::RunPlots;
-pub use folder::{Formats, Publisher, Written, redraw, write_batch};
+pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};
 pub use row::{Comparison, Row, Run};
+
+use featherstep_checker::{Additions, Proof, ProofStatus, Report, Verdict};
 
 /// A count with its thousands marked: 1,234.
 pub fn grouped(count: u64) -> String {
@@ -42,7 +44,7 @@ pub fn counted(count: u64, noun: &str) -> String {
 }
 
 /// What stands behind the method premise, in a sentence.
-pub fn coverage(report: &featherstep_checker::Report) -> String {
+pub fn coverage(report: &Report) -> String {
     let coverage = report.coverage;
     let mut parts = vec![
         format!(
@@ -75,7 +77,9 @@ pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
             .chain(counts.map(|(flag, count)| (flag, count.into())))
     };
     let used = flags(findings.added.budgets.unwrap_or_default()).zip(flags(Settings::default()));
-    let lowered = used.filter(|((_, used), (_, usual))| used < usual);
+    // A proof stands in for the calls.
+    let is_proved = findings.added.proof_status() == Some(ProofStatus::Proved);
+    let lowered = used.filter(|&((flag, used), (_, usual))| used < usual && !(flag == "calls" && is_proved));
     lowered
         .map(|((flag, used), (_, usual))| format!("--{flag} {used} (default {usual})"))
         .collect::<Vec<_>>()
@@ -83,8 +87,7 @@ pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
 }
 
 /// What a report's verdict means, in a sentence.
-pub fn meaning(report: &featherstep_checker::Report) -> String {
-    use featherstep_checker::Verdict;
+pub fn meaning(report: &Report) -> String {
     use featherstep_machines::Outcome::OutOfFuel;
     match (report.verdict, report.refuted_from) {
         (Verdict::Holds, _) => "no index refutes the relation, as far as checked".into(),
@@ -102,6 +105,54 @@ pub fn meaning(report: &featherstep_checker::Report) -> String {
         _ if report.tl.outcome == OutOfFuel => {
             format!("TL {}, with no certificate of divergence", report.tl.result())
         }
-        _ => "a method or dictionary entry is not proved, and its probes gave no answer, or ended on one side alone".into(),
+        _ => "a method or dictionary entry has no proof, and its probes gave no answer, or ended on one side alone".into(), }
+}
+
+/// As [`meaning`], and says whether this is proved or sampled, and of which relation.
+pub fn headline(report: &Report, added: &Additions) -> String {
+    let whole_program = added.proof.as_ref().is_some_and(|proof| proof.whole_program);
+    let scope = if whole_program { "Theorem 1" } else { "the repaired relation" };
+    match (report.verdict, added.proof_status()) {
+        (Verdict::Holds, _) if added.is_as_written() => {
+            "sampled; no index refutes the relation as written, as far as checked".into()
+        }
+        (_, _) if added.is_as_written() => format!("{}, as written", meaning(report)),
+        (Verdict::Holds, Some(ProofStatus::Proved)) => format!("proved; {}", proved(whole_program)),
+        (Verdict::Holds, Some(_)) => format!("sampled; no index refutes {scope}, as far as checked"),
+        (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Proved)) => {
+            format!("{}; the translation is proved", meaning(report))
+        }
+        (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Open)) => {
+            format!("{}; the translation is only sampled", meaning(report))
+        }
+        _ => meaning(report),
     }
+}
+
+/// What `proved` establishes.
+pub fn proved(whole_program: bool) -> &'static str {
+    match whole_program {
+        true => "main is related to its target at every index",
+        false => "the repaired relation holds at every index, for all related arguments",
+    }
+}
+
+/// The obligations by their status, in a sentence.
+pub fn obligations(proof: &Proof) -> String {
+    let count =
+        |status| proof.obligations.iter().filter(|obligation| obligation.status == status).count() as u64;
+    let counts = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted]
+        .map(|status| (count(status), status.name()));
+    let parts: Vec<_> = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, name)| format!("{} {name}", grouped(*count)))
+        .collect();
+    let cases = proof.obligations.iter().map(|obligation| obligation.cases).sum();
+    format!(
+        "{}: {}; {}",
+        counted(proof.obligations.len() as u64, "obligation"),
+        parts.join(", "),
+        counted(cases, "case")
+    )
 }

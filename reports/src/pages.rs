@@ -2,19 +2,21 @@
 
 use std::sync::LazyLock;
 
-use featherstep_checker::{Lemma, Report, Verdict};
+use featherstep_checker::{Lemma, Obligation, Proof, ProofStatus, Report, Verdict};
 use featherstep_corpus::detail::{Detail, Excerpt};
-use featherstep_corpus::results::{Header, Record};
+use featherstep_corpus::results::{Entry, Header, Record};
 use featherstep_machines::text::cut;
 use featherstep_machines::{Error, Span};
 use minijinja::{Environment, Value, context};
 
+use crate::row::Marks;
 use crate::statistics::Group;
 use crate::{Row, grouped, plots};
 
 /// The witnesses on a page, and the rows of its statistics, at most.
 const WITNESSES: usize = 1000;
 const GROUPS: usize = 40;
+const OBLIGATIONS: usize = 300;
 
 static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     let mut templates = Environment::new();
@@ -54,15 +56,27 @@ fn inline(svgs: &[&str]) -> Vec<Value> {
     svgs.iter().map(|&svg| Value::from_safe_string(svg.into())).collect()
 }
 
-/// The page of a batch.
+/// The page of a batch, with nothing but its rows.
 pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) -> Result<String, Error> {
+    index_with(header, (rows, &[]), groups, plots)
+}
+
+/// The page of a batch. Each row may have marks.
+pub(crate) fn index_with(
+    header: &Header,
+    (rows, marks): (&[Row], &[Marks]),
+    groups: &[Group],
+    plots: &[&str],
+) -> Result<String, Error> {
     let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
     let verdicts: Vec<_> = Verdict::ALL
         .into_iter()
         .map(|verdict| (verdict.name(), count(verdict)))
         .filter(|&(_, count)| count > 0)
         .collect();
-    let row = |row: &Row| {
+    let with_proof = |status| (status, marks.iter().filter(|marks| marks.proof == Some(status)).count());
+    let proofs = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted].map(with_proof);
+    let row = |(at, row): (usize, &Row)| {
         let run = row.run.as_ref().map(|run| {
             let lemmas: String = run.lemmas.iter().map(|&status| char::from(b'0' + status as u8)).collect();
             (
@@ -85,6 +99,7 @@ pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) ->
             row.surprise.is_some(),
             &row.note,
             run,
+            marks.get(at).and_then(|marks| marks.proof),
         ))
     };
     let statistics: Vec<_> = groups
@@ -97,7 +112,8 @@ pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) ->
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),
-        rows => rows.iter().map(row).collect::<Vec<_>>(),
+        proofs, as_written => marks.iter().any(|marks| marks.as_written),
+        rows => rows.iter().enumerate().map(row).collect::<Vec<_>>(),
         lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
         plots => inline(plots),
     };
@@ -139,8 +155,39 @@ fn matching_steps(report: &Report, detail: &Detail) -> Vec<u64> {
     steps.take_while(|&tl| tl < detail.tl.len() as u64).collect()
 }
 
-/// The page of one program. In a batch, its exports lie beside it and start with `stem`.
+/// As [`entry`], for a record with no additions.
 pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
+    entry(&Entry::new(record.clone(), Default::default()), stem)
+}
+
+/// The obligations on a page: those that are not proved come first.
+fn listed(proof: &Proof) -> impl Iterator<Item = &Obligation> {
+    let with = |proved| {
+        proof
+            .obligations
+            .iter()
+            .filter(move |obligation| (obligation.status == ProofStatus::Proved) == proved)
+    };
+    with(false).chain(with(true)).take(OBLIGATIONS)
+}
+
+/// A proof's lines, each with whether it starts a subtree and how many end after it.
+fn folded(obligation: &Obligation) -> Vec<(&str, bool, u32)> {
+    let depth = |at: usize| obligation.tree.get(at).map_or(0, |line| line.depth);
+    let line = |(at, line): (usize, &'_ featherstep_checker::ProofLine)| {
+        (at, depth(at + 1) > line.depth, line.depth.saturating_sub(depth(at + 1)))
+    };
+    obligation
+        .tree
+        .iter()
+        .enumerate()
+        .map(line)
+        .map(|(at, opens, closes)| (&obligation.tree[at].text[..], opens, closes.min(200)))
+        .collect()
+}
+
+/// The page of one program. In a batch, its exports lie beside it and start with `stem`.
+pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
     let blank = Detail::default();
     let detail = record.detail.as_ref().unwrap_or(&blank);
     let common = context! {
@@ -165,7 +212,14 @@ pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
         .collect();
     let context = context! {
         report, links,
-        meaning => crate::meaning(report),
+        meaning => crate::headline(report, &record.added),
+        relation => record.added.relation,
+        proof => record.added.proof.as_ref().map(|proof| context! {
+            status => proof.status,
+            summary => crate::obligations(proof),
+            more => proof.obligations.len().saturating_sub(OBLIGATIONS),
+            obligations => listed(proof).map(|obligation| (obligation, folded(obligation))).collect::<Vec<_>>(),
+        }),
         coverage => crate::coverage(report),
         results => [report.fg.result(), report.tl.result()],
         ratio => report.ratio().map(|ratio| format!("{ratio:.2}")),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use featherstep_checker::{Status, Verdict};
+use featherstep_checker::{Additions, ProofStatus, Status, Verdict};
 use featherstep_corpus::results::Record;
 use featherstep_machines::Outcome;
 use featherstep_machines::derivation::Rule;
@@ -36,6 +36,19 @@ pub struct Row {
     pub run: Option<Run>,
     /// Its page, relative to the index.
     pub page: Option<String>,
+}
+
+/// What is kept of a program's additions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Marks {
+    pub proof: Option<ProofStatus>,
+    pub as_written: bool,
+}
+
+impl Marks {
+    pub fn of(added: &Additions) -> Self {
+        Marks { proof: added.proof_status(), as_written: added.is_as_written() }
+    }
 }
 
 impl Row {

@@ -1,7 +1,7 @@
 //! The CSV tables. A record's rows are made apart, so that a batch can stream them.
 
 use featherstep_checker::Report;
-use featherstep_corpus::results::Record;
+use featherstep_corpus::results::Entry;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::text::cut;
 
@@ -14,7 +14,7 @@ pub const PER_PROGRAM: [(&str, &str); 4] = [
         "summary.csv",
         "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
          fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
-         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch",
+         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation",
     ),
     (
         "witnesses.csv",
@@ -66,14 +66,19 @@ fn measures(r: &Report) -> [String; 24] {
 }
 
 /// A record's rows of each table of [`PER_PROGRAM`].
-pub fn rows(record: &Record, row: &Row) -> [Vec<u8>; 4] {
+pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
     let framed =
         |cells: &[String]| [&cells![record.program][..], cells, &[optional(record.batch.as_ref())]].concat();
     let (measured, closing) = (
         record.report.as_ref().map(measures).unwrap_or_default(),
         cells![record.expected.join("; "), record.as_expected, row.note],
     );
-    let summary = csv([framed(&[&cells![row.verdict.name()][..], &measured, &closing].concat())]);
+    let released = framed(&[&cells![row.verdict.name()][..], &measured, &closing].concat());
+    let added = cells![
+        optional(record.added.proof_status().map(|status| status.name())),
+        optional(record.added.relation.as_ref())
+    ];
+    let summary = csv([[&released[..], &added].concat()]);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
     let witnesses = report.witness_tree.iter().map(|w| {
         let place = cells![w.id, optional(w.parent), w.rule, w.line, w.column, w.ty];

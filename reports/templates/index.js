@@ -2,7 +2,7 @@
 "use strict";
 (() => {
   /** @typedef {[string, boolean, number, number, ?number, number, number, string]} StoredRun */
-  /** @typedef {[string, ?string, ?string, string, boolean, string, ?StoredRun]} StoredRow */
+  /** @typedef {[string, ?string, ?string, string, boolean, string, ?StoredRun, ?string]} StoredRow */
   /** @typedef {Record<string, string | number | null | undefined>} Cells */
   /** @typedef {{cells: Cells, page: ?string, unexpected: boolean, lemmas: string, text: string}} Row */
 
@@ -13,14 +13,14 @@
   const find = (/** @type {string} */ selector) => /** @type {HTMLInputElement} */ (document.querySelector(selector));
   /** @type {{rows: StoredRow[], batches: boolean}} */
   const data = JSON.parse(find("#data").innerHTML);
-  const columns = ["program", ...(data.batches ? ["batch"] : []), "verdict", "language", "outcome", ...NUMBERS, "note"];
+  const columns = ["program", ...(data.batches ? ["batch"] : []), "verdict", "proof", "language", "outcome", ...NUMBERS, "note"];
 
   /** @type {Row[]} */
-  const rows = data.rows.map(([program, batch, page, verdict, unexpected, note, run]) => {
+  const rows = data.rows.map(([program, batch, page, verdict, unexpected, note, run, proof]) => {
     const [outcome, extended, fg, tl, ratio, k, witnesses, lemmas] = run ?? [];
     const language = run && (extended ? "extended" : "core");
-    const cells = { program, batch, verdict, language, outcome, "FG steps": fg, "TL steps": tl, ratio, k, witnesses, note };
-    const text = [program, batch, verdict, language, outcome, note].join(" ").toLowerCase();
+    const cells = { program, batch, verdict, proof, language, outcome, "FG steps": fg, "TL steps": tl, ratio, k, witnesses, note };
+    const text = [program, batch, verdict, proof, language, outcome, note].join(" ").toLowerCase();
     return { cells, page, unexpected, lemmas: lemmas ?? "", text };
   });
   let limit = PAGE;
@@ -39,6 +39,7 @@
       return make("td", "number", column === "ratio" ? value.toFixed(2) : value.toLocaleString("en-US"));
     }
     if (column === "verdict") return make("td", "", make("span", `badge ${value}`, value), row.unexpected ? " unexpected" : "");
+    if (column === "proof" && value) return make("td", "", make("span", `badge ${value}`, value));
     if (column === "program" && row.page) return make("td", "", Object.assign(make("a", "", value), { href: row.page }));
     return make("td", column === "note" ? "soft" : "", value);
   };
@@ -55,7 +56,8 @@
     const words = find("#filter").value.toLowerCase().split(/\s+/);
     const verdict = find("#verdict").value;
     const chosen = (/** @type {Row} */ row) => (verdict === "unexpected" ? row.unexpected : !verdict || row.cells.verdict === verdict);
-    const matching = rows.filter((row) => chosen(row) && words.every((word) => row.text.includes(word)));
+    const proof = find("#proof").value;
+    const matching = rows.filter((row) => chosen(row) && (!proof || row.cells.proof === proof) && words.every((word) => row.text.includes(word)));
     const shown = matching.slice(0, limit);
     find("#programs tbody").replaceChildren(...shown.map((row) => make("tr", "", ...columns.map((column) => cell(row, column)))));
     find("#matrix tbody").replaceChildren(...shown.filter((row) => row.lemmas).map(lemmaRow));
@@ -83,6 +85,7 @@
   }
   find("#filter").addEventListener("input", draw);
   find("#verdict").addEventListener("change", draw);
+  find("#proof").addEventListener("change", draw);
   find("#more").addEventListener("click", () => {
     limit += 5 * PAGE;
     draw();
