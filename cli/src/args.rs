@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use featherstep_checker::{Index, Options, Rules};
+use featherstep_checker::{Index, Mode, Options, Rules};
 use featherstep_corpus::search::Shard;
 use featherstep_corpus::{FAULTS, Fault};
 use featherstep_machines::Steps;
@@ -20,6 +20,7 @@ Examples:
   featherstep batch                            check the bundled corpus and write a report
   featherstep check prog.fg                    check the paper's translation of one program
   featherstep check prog.fg --target prog.tl   check your own
+  featherstep prove prog.fg --target prog.tl   prove it for all arguments
   featherstep search --translator ./mine       look for a program that breaks your translator
 
 Exit codes: 0 holds or vacuous, 1 refuted, 2 rejected or bad usage, 3 undecided."
@@ -46,6 +47,11 @@ pub enum Command {
         after_help = "Examples:\n  featherstep check prog.fg --html prog.html\n  featherstep check prog.fg --target prog.tl --json\n  featherstep check prog.fg --rules strict"
     )]
     Check(Check),
+    /// Prove a translation right for all arguments, or find the input that breaks it
+    #[command(
+        after_help = "Examples:\n  featherstep prove prog.fg\n  featherstep prove prog.fg --target prog.tl --whole-program\n\nExit codes: 0 proved, 1 refuted, 2 rejected or bad usage, 3 open."
+    )]
+    Prove(Prove),
     /// Write every transition of a check to a file
     #[command(after_help = "Example:\n  featherstep trace prog.fg -o prog.jsonl")]
     Trace(Trace),
@@ -153,6 +159,29 @@ impl Limits {
     }
 }
 
+/// What to prove, and how hard to try.
+#[derive(Args)]
+pub struct Proving {
+    /// Ask for Theorem 1 alone, so that a target may drop or reshape methods that main's result does not hold
+    #[arg(long)]
+    whole_program: bool,
+    /// Symbolic moves to search for proofs; what is left is open [default: 4000000; in search, 100000]
+    #[arg(long, value_name = "N")]
+    proof_budget: Option<u64>,
+    /// Search for counterexamples to what is proved as well; one would be a bug in featherstep
+    #[arg(long)]
+    probe_proved: bool,
+}
+
+impl Proving {
+    pub fn over(&self, mut mode: Mode) -> Mode {
+        mode.whole_program = self.whole_program;
+        mode.probe_proved = self.probe_proved;
+        mode.proof_budget = self.proof_budget.unwrap_or(mode.proof_budget);
+        mode
+    }
+}
+
 /// What to ask of the relation.
 #[derive(Args)]
 pub struct Question {
@@ -165,9 +194,20 @@ pub struct Question {
     /// Witnesses to list for each program, or `all`; every one is checked [default: 1000; as text, 40]
     #[arg(long, value_name = "N", value_parser = cap)]
     pub witnesses: Option<usize>,
+    /// Let the paper's figure decide, and not the repaired relation
+    #[arg(long)]
+    as_written: bool,
+    #[command(flatten)]
+    proving: Proving,
 }
 
 impl Question {
+    pub fn mode(&self) -> Mode {
+        let mut mode = self.proving.over(Mode::default());
+        mode.as_written = self.as_written;
+        mode
+    }
+
     pub fn options(&self, settings: Settings) -> Options {
         Options {
             settings,
@@ -261,6 +301,19 @@ pub struct Check {
     pub json: bool,
     #[command(flatten)]
     pub exports: Exports,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Prove {
+    #[command(flatten)]
+    pub pair: Pair,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub proving: Proving,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -381,6 +434,8 @@ pub struct Search {
     pub json: bool,
     #[command(flatten)]
     pub parallel: Parallel,
+    #[command(flatten)]
+    pub proving: Proving,
     #[command(flatten)]
     pub limits: Limits,
 }

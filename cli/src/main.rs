@@ -20,6 +20,7 @@ fn dispatch(command: &Command) -> Exit {
         Command::Run(args) => one::run(args),
         Command::Translate(args) => one::translate(args),
         Command::Check(args) => one::check(args),
+        Command::Prove(args) => one::prove(args),
         Command::Trace(args) => one::trace(args),
         Command::Verify(args) => one::verify(args),
         Command::Batch(args) => many::batch(args),
@@ -42,6 +43,7 @@ fn main() -> ExitCode {
         command,
         Command::Run(args::Run { json: true, .. })
             | Command::Check(args::Check { json: true, .. })
+            | Command::Prove(args::Prove { json: true, .. })
             | Command::Verify(args::Verify { json: true, .. })
             | Command::Search(args::Search { json: true, .. })
     );

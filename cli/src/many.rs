@@ -9,7 +9,7 @@ use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard,
 use featherstep_corpus::{at_path, sketch};
 use featherstep_machines::Error;
 use featherstep_machines::trace::Settings;
-use featherstep_reports::{CoqFolder, Formats, Publisher, counted, redraw};
+use featherstep_reports::{CoqFolder, Formats, Publisher, counted};
 
 use crate::terminal::{Exit, note, print, print_json, progress};
 use crate::{args, show};
@@ -33,7 +33,7 @@ pub fn batch(args: &args::Batch) -> Exit {
     let bar = progress(Some(batch.inputs.len() as u64));
     let coq = args.coq.as_deref().map(CoqFolder::open).transpose()?;
     let publisher = Publisher::new(&args.out, Formats { png: args.png }).coq(coq.as_ref());
-    let written = publisher.batch(&batch, Default::default(), &|| bar.inc(1))?;
+    let written = publisher.batch(&batch, args.question.mode(), &|| bar.inc(1))?;
     drop(bar);
     if let Some(coq) = coq {
         note(&show::coq(&coq.finish()?));
@@ -48,7 +48,8 @@ pub fn report(args: &args::Report) -> Exit {
     if args.folders.iter().any(|folder| search::holds_logs(folder)) {
         return conclude(&search::conclude(&args.folders)?, &out, Shard::WHOLE, false);
     }
-    print(&show::batch(&redraw(&args.folders, &out, Formats { png: args.png })?, &out)).map(|_| 0)
+    print(&show::batch(&Publisher::new(&out, Formats { png: args.png }).redraw(&args.folders)?, &out))
+        .map(|_| 0)
 }
 
 pub fn generate(args: &args::Generate) -> Exit {
@@ -75,6 +76,7 @@ pub fn search(args: &args::Search) -> Exit {
     let settings = args.limits.over(Job::default_settings(), 0);
     let mut search = Search::new(Job { programs, translator, settings, keep_going: args.keep_going });
     search.resume = args.resume;
+    search.job.added.mode = args.proving.over(search.job.added.mode);
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let out =
         args.out.clone().unwrap_or_else(|| PathBuf::from("featherstep-search").join(&search.digest()[..8]));

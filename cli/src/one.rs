@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use featherstep_checker::kernel::replay::Semantics;
-use featherstep_checker::{Checker, Findings, Options, Report, Verdict};
+use featherstep_checker::{Checker, Findings, Options, Verdict};
 use featherstep_corpus::detail::Detail;
-use featherstep_corpus::results::Record;
+use featherstep_corpus::results::{Entry, Record};
 use featherstep_corpus::{Target, staging};
 use featherstep_machines::cost::Bound;
 use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
@@ -129,7 +129,8 @@ pub fn check(args: &args::Check) -> Exit {
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let coq = args.exports.coq.as_deref().map(CoqFolder::open).transpose()?;
     let options = args.question.options(args.limits.over(Settings::default(), 1));
-    let report = Checker::new(options).threads(true).check(target.subject(&source))?;
+    let report =
+        Checker::new(options).mode(args.question.mode()).threads(true).check(target.subject(&source))?;
     if let Some(coq) = coq {
         coq.add(0, &input.name, target.subject(&source), &report)?;
         note(&show::coq(&coq.finish()?));
@@ -139,12 +140,22 @@ pub fn check(args: &args::Check) -> Exit {
     announce(&report, &args.question, args.json)
 }
 
+pub fn prove(args: &args::Prove) -> Exit {
+    let (_, source, target) = pair(&args.pair)?;
+    let options =
+        Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
+    let report =
+        Checker::new(options).mode(args.proving.over(Default::default())).prove(target.subject(&source))?;
+    if args.json { print_json(&report) } else { print(&show::prove(&report)) }
+        .map(|_| report.proof.status.exit_code())
+}
+
 fn export(
     exports: &args::Exports,
     name: String,
     source: &fg::Program,
     target: &Target,
-    report: &Report,
+    report: &Findings,
 ) -> Result<(), Error> {
     let write = |path: &Option<std::path::PathBuf>, contents: &dyn Fn() -> Result<String, Error>| {
         path.iter().try_for_each(|path| staging::write(path, contents()?))
@@ -154,19 +165,17 @@ fn export(
     write(&exports.dot_calls, &|| Ok(dot::graph(&source.call_graph().into())))?;
 
     write(&exports.html, &|| {
-        let (report, detail) = (Some(report.clone()), Some(Detail::new(source, target, report)));
-        pages::program(
-            &Record {
-                program: name.clone(),
-                batch: None,
-                expected: Vec::new(),
-                as_expected: true,
-                error: None,
-                report,
-                detail,
-            },
-            None,
-        )
+        let detail = Some(Detail::new(source, target, report));
+        let record = Record {
+            program: name.clone(),
+            batch: None,
+            expected: Vec::new(),
+            as_expected: true,
+            error: None,
+            report: Some(report.base.clone()),
+            detail,
+        };
+        pages::entry(&Entry::new(record, report.added.clone()), None)
     })
 }
 
@@ -192,8 +201,10 @@ pub fn trace(args: &args::Trace) -> Exit {
 }
 
 pub fn verify(args: &args::Verify) -> Exit {
-    let (input, checker) =
-        (Input::named(&args.trace), Checker::new(args.question.options(Settings::default())));
+    let (input, checker) = (
+        Input::named(&args.trace),
+        Checker::new(args.question.options(Settings::default())).mode(args.question.mode()),
+    );
     let report = match is_standard(&args.trace) {
         true => checker.verify(std::io::stdin().lock()),
         false => {

@@ -5,11 +5,11 @@ use std::path::Path;
 use featherstep_checker::Verdict;
 use featherstep_machines::text::printable;
 use featherstep_reports::statistics::Group;
-use featherstep_reports::{Comparison, Written, counted, grouped};
+use featherstep_reports::{Comparison, Published, counted, grouped};
 
 use super::columns;
 
-pub fn batch(written: &Written, out: &Path) -> String {
+pub fn batch(written: &Published, out: &Path) -> String {
     const LISTED: usize = 20;
     let rows = &written.rows;
     let unexpected: Vec<_> = rows.iter().filter(|row| row.surprise.is_some()).collect();
@@ -34,6 +34,13 @@ pub fn batch(written: &Written, out: &Path) -> String {
     );
     if unexpected.len() > LISTED {
         text += &format!("  and {} more in summary.csv\n", unexpected.len() - LISTED);
+    }
+    if written.added.proved + written.added.open > 0 {
+        text += &format!(
+            "{} proved, {} open\n",
+            grouped(written.added.proved as u64),
+            grouped(written.added.open as u64)
+        );
     }
     let all = Group::of("all", "all", rows);
     if let Some(spread) = all.spread {

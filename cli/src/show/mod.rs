@@ -29,10 +29,12 @@ macro_rules! row {
 
 mod batch;
 mod program;
+mod proof;
 mod search;
 
 pub use batch::batch;
 pub use program::{check, run};
+pub(crate) use proof::prove;
 pub use search::search;
 
 pub fn faults() -> String {

@@ -3,7 +3,7 @@
 use featherstep_checker::{Counterexample, Findings, LemmaResult, MachineReport, Report, Status};
 use featherstep_machines::Outcome;
 use featherstep_machines::text::{cut, printable};
-use featherstep_reports::{counted, coverage, grouped, lowered_budgets, meaning};
+use featherstep_reports::{counted, coverage, grouped, headline, lowered_budgets, obligations};
 
 use super::columns;
 use crate::terminal::lines;
@@ -36,6 +36,21 @@ pub fn run(report: &MachineReport, output: &str) -> String {
     )
 }
 
+/// Rows of a label and a text, with a long explanation broken into lines.
+pub(super) fn wrapped(rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
+    let lines = |row: Vec<String>| {
+        let options =
+            textwrap::Options::new(if row[0] == "why" { 92 } else { usize::MAX }).break_words(false);
+        let labels = [&row[0][..]].into_iter().chain(std::iter::repeat(""));
+        textwrap::wrap(&printable(&row[1]), options)
+            .iter()
+            .zip(labels)
+            .map(|(line, label)| row![label, line])
+            .collect::<Vec<_>>()
+    };
+    rows.into_iter().flat_map(lines).collect()
+}
+
 pub(super) fn counterexample(shown: &Counterexample) -> String {
     let mut rows = vec![row!["rule", shown.rule], row!["at", shown.path]];
     for probe in &shown.probes {
@@ -52,7 +67,7 @@ pub(super) fn counterexample(shown: &Counterexample) -> String {
         row!["why", shown.reason],
     ]);
     rows.retain(|row| !row[1].is_empty());
-    format!("\ncounterexample to {}\n{}", shown.lemma.id(), columns(&rows, &[]))
+    format!("\ncounterexample to {}\n{}", shown.lemma.id(), columns(&wrapped(rows), &[]))
 }
 
 fn witnesses(report: &Report, limit: usize) -> String {
@@ -115,6 +130,15 @@ pub fn check(report: &Findings, limit: usize) -> String {
     rows.extend(
         report.bound.map(|bound| row!["bound", format!("TL steps ≤ {} · FG steps + {}", bound.a, bound.b)]),
     );
+    rows.push(row![
+        "relation",
+        if report.added.is_as_written() {
+            "as written; the proof is of the repaired one"
+        } else {
+            "repaired"
+        }
+    ]);
+    rows.extend(report.added.proof.iter().map(|proof| row!["proof", obligations(proof)]));
     rows.push(row!["methods", coverage(report)]);
     rows.extend(
         Some(lowered_budgets(report)).filter(|flags| !flags.is_empty()).map(|flags| row!["budgets", flags]),
@@ -145,9 +169,14 @@ pub fn check(report: &Findings, limit: usize) -> String {
         ]
     };
     [
-        format!("{}: {}\n", report.verdict.name(), meaning(report)),
+        format!("{}: {}\n", report.verdict.name(), headline(report, &report.added)),
         columns(&rows, &[]),
-        report.counterexample.as_ref().map(counterexample).unwrap_or_default(),
+        report
+            .counterexample
+            .as_ref()
+            .map(counterexample)
+            .or_else(|| report.added.proof.as_ref().map(super::proof::open_obligations))
+            .unwrap_or_default(),
         certificate("FG ", &report.fg),
         certificate("TL ", &report.tl),
         gap.unwrap_or_default(),

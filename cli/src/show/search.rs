@@ -64,6 +64,14 @@ pub fn search(conclusion: &Conclusion, out: &Path) -> String {
     let [holds, refuted, undecided] = [tally.holds, tally.refuted, tally.undecided].map(grouped);
     let mut text = format!("{} {programs} against {translator}\n", counted(tally.programs, "program"));
     text += &format!("  {holds} hold, {refuted} refuted, {undecided} undecided{untranslated}\n");
+    // Logs of the first release have no proofs.
+    if conclusion.tally.proved + conclusion.tally.open > 0 {
+        text += &format!(
+            "  {} proved, {} open\n",
+            grouped(conclusion.tally.proved),
+            grouped(conclusion.tally.open)
+        );
+    }
     text += &format!(
         "  {}, {}\n{}",
         counted(tally.witnesses, "witness"),

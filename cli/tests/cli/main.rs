@@ -3,6 +3,7 @@
 mod files;
 mod many;
 mod one;
+mod proofs;
 mod released;
 mod searches;
 

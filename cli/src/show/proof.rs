@@ -1,0 +1,67 @@
+//! The obligations of a proof.
+
+use featherstep_checker::{Obligation, Proof, ProofReport, ProofStatus};
+use featherstep_machines::text::printable;
+use featherstep_reports::{counted, grouped, obligations, proved};
+
+use super::columns;
+use super::program::{counterexample, wrapped};
+
+/// The obligations that are listed, and those that are explained, at most.
+const LISTED: usize = 40;
+const EXPLAINED: usize = 10;
+
+fn explanation(obligation: &Obligation) -> String {
+    let mut rows = Vec::new();
+    if let Some(case) = &obligation.case {
+        rows.push(row![
+            "case",
+            if case.conditions.is_empty() { "any arguments".into() } else { case.conditions.join(", and ") }
+        ]);
+        rows.extend([row!["FG", case.fg], row!["TL", case.tl], row!["why", case.why]]);
+    } else {
+        rows.extend(obligation.reason.iter().map(|reason| row!["why", reason]));
+    }
+    rows.retain(|row| !row[1].is_empty());
+    format!("\nopen: {}\n{}", printable(&obligation.name), columns(&wrapped(rows), &[]))
+}
+
+/// Each open obligation, with its case and the two terms that would not meet.
+pub(super) fn open_obligations(proof: &Proof) -> String {
+    let open: Vec<_> =
+        proof.obligations.iter().filter(|obligation| obligation.status == ProofStatus::Open).collect();
+    let more = open
+        .len()
+        .checked_sub(EXPLAINED)
+        .filter(|&more| more > 0)
+        .map(|more| format!("\nand {} more open; --json has them all\n", grouped(more as u64)));
+    open.into_iter().take(EXPLAINED).map(explanation).chain(more).collect()
+}
+
+pub(crate) fn prove(ProofReport { proof, refuted_from, counterexample: shown, .. }: &ProofReport) -> String {
+    let meaning = match (proof.status, refuted_from) {
+        (ProofStatus::Proved, _) => proved(proof.whole_program).into(),
+        (ProofStatus::Refuted, Some(from)) => format!("the repaired relation fails from k = {from}"),
+        (ProofStatus::Refuted, None) => "lemma-2 fails".into(),
+        _ => "there is no proof, and no counterexample was found".into(),
+    };
+    let mut listed: Vec<_> = proof.obligations.iter().collect();
+    listed.sort_by_key(|obligation| {
+        proof.obligations.len() > LISTED && obligation.status == ProofStatus::Proved
+    });
+    let line = |obligation: &&Obligation| {
+        let given = if obligation.assumes.is_empty() {
+            String::new()
+        } else {
+            format!("given {}", obligation.assumes.join(", "))
+        };
+        row![printable(&obligation.name), obligation.status.name(), counted(obligation.cases, "case"), given]
+    };
+    let mut rows: Vec<_> = listed.iter().take(LISTED).map(line).collect();
+    rows.extend(
+        (listed.len() > LISTED)
+            .then(|| row![format!("and {} more", grouped((listed.len() - LISTED) as u64))]),
+    );
+    let details = shown.as_ref().map_or_else(|| open_obligations(proof), counterexample);
+    format!("{}: {meaning}\n\n{}\n{}{details}", proof.status.name(), obligations(proof), columns(&rows, &[]))
+}

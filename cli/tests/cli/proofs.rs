@@ -1,0 +1,58 @@
+use crate::{featherstep, fed, text};
+
+fn pair(name: &str) -> String {
+    format!("checker/tests/targets/{name}.fg --target checker/tests/targets/{name}.tl --proof-budget 100000")
+}
+
+#[test]
+fn prove_exits_by_the_proof_and_check_says_whether_it_sampled() {
+    for (name, code, status, headline) in [
+        ("right/inlined", 0, "proved", "holds: proved;"),
+        ("wrong/int-threshold", 1, "refuted", "refuted:"),
+        ("right/constant-folding", 3, "open", "holds: sampled;"),
+    ] {
+        for command in ["prove", "check"] {
+            let json = featherstep(&format!("{command} {} --json", pair(name))).json();
+            assert_eq!(
+                (&json["proof"]["status"], &json["proof"]["obligations"][0]["name"]),
+                (&status.into(), &"main".into())
+            );
+        }
+        assert_eq!(featherstep(&format!("prove {}", pair(name))).code, code);
+        assert!(featherstep(&format!("check {}", pair(name))).out.starts_with(headline), "{name}");
+    }
+    assert_eq!(fed(&["prove", "-"], "func main() { _ = x }").code, 2);
+}
+
+#[test]
+fn an_open_obligation_shows_both_terms() {
+    let shown = featherstep(&format!("prove {}", pair("right/constant-folding"))).out;
+    assert!(shown.contains("open: f@A") && shown.contains("(n * 2)") && shown.contains("(n * 3)"), "{shown}");
+}
+
+#[test]
+fn a_trace_is_proved_as_its_program_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let trace = folder.path().join("trace.jsonl");
+    for (name, status) in [("right/anf", "proved"), ("wrong/deep-number", "refuted")] {
+        let [source, target] = ["fg", "tl"].map(|kind| format!("checker/tests/targets/{name}.{kind}"));
+        fed(&["trace", &source, "--target", &target, "-o", text(&trace)], "");
+        let json = fed(&["verify", text(&trace), "--json"], "").json();
+        assert_eq!(json["proof"]["status"], status);
+    }
+}
+
+#[test]
+fn a_batch_has_a_column_for_the_proof_and_exports_its_core_programs() {
+    let (out, coq) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    fed(&["batch", "examples", "--out", text(out.path()), "--coq", text(coq.path())], "");
+    let summary = std::fs::read_to_string(out.path().join("summary.csv")).unwrap();
+    assert!(summary.lines().next().unwrap().contains(",proof,") && summary.contains(",proved,"));
+    let listed = std::fs::read_to_string(coq.path().join("_CoqProject")).unwrap();
+    let files: Vec<_> = listed.lines().filter(|line| line.ends_with(".v")).collect();
+    assert!(
+        files.contains(&"theory/Statements.v") && files.iter().all(|file| coq.path().join(file).is_file())
+    );
+    let program = files.iter().find(|file| file.contains("low_index")).unwrap();
+    assert!(std::fs::read_to_string(coq.path().join(program)).unwrap().contains("Theorem translated"));
+}
