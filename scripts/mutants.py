@@ -1,0 +1,173 @@
+#!/usr/bin/env python3
+"""Measures the prover on one-point mutants of the paper's translation, and prints a Markdown table.
+
+It fails unless 95% of them are proved or refuted, and every proved one survives the random probes
+that an open one gets. A mutant that no longer parses is not counted.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import random
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from common import ROOT, binary, conclude
+
+STRING = r'"(?:[^"\\]|\\.)*"'
+# Each kind of name is replaced by another of its kind from the same text.
+NAMES = {
+    "another method": r"[^\s(),;\\.]+@[^\s(),;]+(?![^\s(),;]| =)",
+    "another constructor": r"\bK_[^\s(),;.]+",
+    "another variable": r"(?<![\\\w])[XY][\w']*",
+}
+OPERATORS = [["#add", "#sub", "#mul", "#div", "#rem"], ["#eq", "#ne", "#lt", "#le", "#gt", "#ge"]]
+STATUSES = ["proved", "refuted", "open"]
+
+Mutation = Callable[[str, random.Random], str | None]
+
+
+@dataclass(frozen=True)
+class Mutant:
+    source: Path
+    kind: str
+    text: str
+
+
+def masked(text: str) -> str:
+    """The text with the insides of its strings blanked, so that nothing matches there."""
+    return re.sub(STRING, lambda string: '"' + " " * (len(string[0]) - 2) + '"', text)
+
+
+def replacing(pattern: str, choices: Callable[[str, list[str]], list[str]]) -> Mutation:
+    """Replaces one match. `choices` gets the match, and all matches in the text."""
+
+    def mutate(text: str, rng: random.Random) -> str | None:
+        places = list(re.finditer(pattern, masked(text)))
+        if not places:
+            return None
+        place = rng.choice(places)
+        others = sorted(set(choices(place[0], [other[0] for other in places])) - {place[0]})
+        return text[: place.start()] + rng.choice(others) + text[place.end() :] if others else None
+
+    return mutate
+
+
+def lists(text: str) -> list[list[int]]:
+    """For each bracketed list of several items, the places of its brackets and commas."""
+    open_lists: list[list[int]] = []
+    closed = []
+    for mark in re.finditer(r"[()\[\],]", masked(text)):
+        if mark[0] in "([":
+            open_lists.append([])
+        if open_lists:
+            open_lists[-1].append(mark.start())
+        if mark[0] in ")]":
+            closed.append(open_lists.pop())
+    return [marks for marks in closed if len(marks) > 2 and text[marks[1] + 1 : marks[2]].strip()]
+
+
+def in_list(change: Callable[[str, str], str]) -> Mutation:
+    """Changes two neighbours in a tuple, a pattern, or a list of operands or clauses."""
+
+    def mutate(text: str, rng: random.Random) -> str | None:
+        if not (candidates := lists(text)):
+            return None
+        marks = rng.choice(candidates)
+        at = rng.randrange(len(marks) - 2)
+        start, comma, end = marks[at : at + 3]
+        return text[: start + 1] + change(text[start + 1 : comma], text[comma + 1 : end]) + text[end:]
+
+    return mutate
+
+
+MUTATIONS: dict[str, Mutation] = {
+    **{kind: replacing(pattern, lambda _, every: every) for kind, pattern in NAMES.items()},
+    "another operator": replacing(r"#[a-z]+(?=\()", lambda own, _: next((ops for ops in OPERATORS if own in ops), [])),
+    "a number off by one": replacing(r"(?<=#int )-?\d+", lambda own, _: [str(int(own) + 1), str(int(own) - 1)]),
+    "two items swapped": in_list(lambda first, second: f"{second}, {first}"),
+    "an item repeated": in_list(lambda first, _: f"{first}, {first}"),
+    "an item dropped": in_list(lambda _, second: second),
+}
+
+
+def status_of(mutant: Mutant, folder: Path) -> str:
+    """The proof's status, `rejected` for a text that is no TL, or else what went wrong."""
+    with tempfile.NamedTemporaryFile("w", suffix=".tl", dir=folder, encoding="utf-8") as target:
+        target.write(mutant.text)
+        target.flush()
+        command = [binary(), "prove", str(mutant.source), "--target", target.name, "--json", "--probe-proved"]
+        done = subprocess.run([*command, "--fuel", "200000"], capture_output=True, encoding="utf-8", check=False)
+    if done.returncode in (0, 1, 3):
+        return str(json.loads(done.stdout)["proof"]["status"])
+    said = done.stdout + done.stderr
+    return "rejected" if done.returncode == 2 and "internal error" not in said else f"{said}\n{mutant.text}"
+
+
+def measure(sources: list[Path], count: int, rng: random.Random, folder: Path) -> list[tuple[Mutant, str]]:
+    texts = {source: subprocess.check_output([binary(), "translate", source], encoding="utf-8") for source in sources}
+    seen: set[Mutant] = set()
+    results: list[tuple[Mutant, str]] = []
+    while len(results) < count:
+        mutants: list[Mutant] = []
+        while len(results) + len(mutants) < count:
+            source, kind = rng.choice(sources), rng.choice(list(MUTATIONS))
+            mutant = Mutant(source, kind, MUTATIONS[kind](texts[source], rng) or texts[source])
+            if mutant.text.split() != texts[source].split() and mutant not in seen:
+                seen.add(mutant)
+                mutants.append(mutant)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            statuses = pool.map(lambda mutant: status_of(mutant, folder), mutants)
+            results += [pair for pair in zip(mutants, statuses, strict=True) if pair[1] != "rejected"]
+    return results
+
+
+def row(name: str, statuses: list[str]) -> str:
+    counts = Counter(statuses)
+    decided = (counts["proved"] + counts["refuted"]) / max(len(statuses), 1)
+    cells = [f"{number:,}" for number in [len(statuses), *(counts[status] for status in STATUSES)]]
+    return f"| {name} | {' | '.join(cells)} | {decided:.1%} |"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=10_000, help="half of corpus programs, half of generated ones")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="write the open mutants to this new folder")
+    args = parser.parse_args()
+    rng = random.Random(args.seed)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        generate = ["generate", "--seed", str(args.seed), "--count", str(1 + args.count // 10), "--out", name]
+        subprocess.run([binary(), *generate], check=True, capture_output=True)
+        groups = {"corpus": sorted((ROOT / "corpus/programs").glob("*/*.fg")), "generated": sorted(folder.glob("*.fg"))}
+        measured = {group: measure(files, -(-args.count // 2), rng, folder) for group, files in groups.items()}
+        results = [result for group in measured.values() for result in group]
+        if args.keep:
+            args.keep.mkdir()
+            for number, mutant in enumerate(mutant for mutant, status in results if status == "open"):
+                (args.keep / f"{number}.fg").write_bytes(mutant.source.read_bytes())
+                (args.keep / f"{number}.tl").write_text(mutant.text, encoding="utf-8")
+    print("| mutants | number | proved | refuted | open | decided |\n| --- | ---: | ---: | ---: | ---: | ---: |")
+    for kind in MUTATIONS:
+        print(row(kind, [status for mutant, status in results if mutant.kind == kind]))
+    for group, own in measured.items():
+        print(row(f"**of {group} programs**", [status for _, status in own]))
+    print(row("**all**", [status for _, status in results]), end="\n\n")
+    failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
+    if 20 * sum(status == "open" for _, status in results) > len(results):
+        failures.append("more than 5% are open")
+    return conclude(len(results), failures)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
