@@ -16,6 +16,8 @@ pub(crate) struct Brief<'a> {
     pub mode: Mode,
     pub universe: Universe<'a>,
     pub proofs: Proofs,
+    /// Whether no trace and no report on the run is wanted, so that proved methods need no calls.
+    pub only_proves: bool,
 }
 
 /// Probes list the implementers of every interface, which a short program can make a long list.
@@ -34,11 +36,11 @@ impl<'a> Brief<'a> {
         count_implementers(subject.source, options.settings)?;
         let universe = Universe::new(subject.source);
         let proofs = Proofs::of(subject, &universe, mode, options.listed > 0);
-        Ok(Brief { subject, options, mode, universe, proofs })
+        Ok(Brief { subject, options, mode, universe, proofs, only_proves: false })
     }
 
     /// Whether no search for a counterexample is wanted.
-    pub fn is_settled(&self) -> bool {
+    fn is_settled(&self) -> bool {
         self.proofs.is_complete() && !self.mode.probe_proved
     }
 
@@ -61,6 +63,7 @@ impl<'a> Brief<'a> {
         if self.proofs.has_proof(None) {
             self.options.settings.fuel = self.options.settings.fuel.min(GLANCE);
         }
+        self.only_proves = true;
         let Subject { source, target, .. } = self.subject;
         let findings = self.judge(&mut Live::new(source), &mut Live::new(target))?;
         let proof = findings.added.proof.ok_or_else(|| Error::whole("the check made no proof"))?;

@@ -18,7 +18,7 @@ use crate::{Counterexample, Index, Lemma, MachineReport, Mode, Proof, Status, Su
 impl Judge<'_> {
     /// Where each obligation stands after the probes.
     pub(super) fn proof(&self, prober: &mut Prober, main: &Comparison) -> Result<Proof, Error> {
-        let (proofs, Mode { whole_program, .. }) = (self.proofs, self.mode);
+        let (proofs, Mode { whole_program, .. }) = (&self.proofs, self.mode);
 
         prober.blame(proofs, main, Mode { as_written: false, ..self.mode })?;
         let of_main = match &main.data {
@@ -77,7 +77,7 @@ impl Judge<'_> {
             }
             None if main.data.is_none()
                 || (main.lost > 0 && !self.proofs.has_proof(None))
-                || held().any(|claim| prober.is_undecided(claim, self.proofs)) =>
+                || held().any(|claim| prober.is_undecided(claim, &self.proofs)) =>
             {
                 self.lemmas.mark(Lemma::Program, Status::Undecided);
             }
@@ -102,7 +102,7 @@ impl Judge<'_> {
         if self.proofs.is_complete() && decls.methods.iter().any(|method| !method.hidden) {
             self.lemmas.mark(Lemma::Method, Status::Holds);
         }
-        if prober.claims().any(|claim| prober.is_undecided(claim, self.proofs)) {
+        if prober.claims().any(|claim| prober.is_undecided(claim, &self.proofs)) {
             self.lemmas.mark(Lemma::Method, Status::Undecided);
         }
         let (from, claim) = prober.first_to_fail(0..decls.methods.len())?;

@@ -30,7 +30,7 @@ struct Judge<'a> {
     subject: Subject<'a>,
     options: &'a Options,
     mode: Mode,
-    proofs: &'a Proofs,
+    proofs: Proofs,
     bound: Bound,
     describer: Describer<'a>,
     ledger: Ledger,
@@ -50,8 +50,7 @@ struct Main {
 
 impl Brief<'_> {
     pub fn judge(self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
-        let is_settled = self.is_settled();
-        let Brief { subject, ref options, mode, universe, ref proofs } = self;
+        let Brief { subject, ref options, mode, universe, proofs, only_proves } = self;
         let Subject { source, target, derivation } = subject;
         if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
             return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
@@ -78,7 +77,7 @@ impl Brief<'_> {
             derivation_fault: None,
         };
 
-        let main = judge.replay_main(&mut prober)?;
+        let mut main = judge.replay_main(&mut prober)?;
         let [fg, tl] = prober.reports(&main.endings);
         let output = source.output(&prober.fg.state);
         let k_prime = fg
@@ -88,6 +87,13 @@ impl Brief<'_> {
             .or((fg.outcome != Outcome::OutOfFuel).then_some(fg.steps));
         let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
         let comparison = prober.compare(source.ty(), &main.endings, 0);
+        judge.proofs.admit_runs(&comparison);
+        let proofs = &judge.proofs;
+        let is_settled = proofs.is_complete() && !mode.probe_proved;
+        if only_proves {
+            let calls = source.decls.method_ids().zip(&mut main.calls.by_method);
+            calls.filter(|call| proofs.has_proof(Some(call.0))).for_each(|call| call.1.clear());
+        }
         prober.probe_all(&main.calls, Steps(8 * fg.steps.0 + 1_000_000))?;
 
         // What follows is in no trace.
@@ -162,7 +168,11 @@ impl Brief<'_> {
         let relation = if mode.as_written { "as-written" } else { "repaired" }.into();
         Ok(Findings::new(
             report,
-            Additions { budgets: Some(options.settings), relation: Some(relation), proof: Some(proof) },
+            Additions {
+                budgets: Some(options.settings),
+                relation: Some(relation),
+                proof: Some(proof),
+            },
         ))
     }
 }

@@ -25,8 +25,9 @@ use featherstep_machines::trace::Side;
 
 use crate::kernel::proof::certificate::{Certificate, Lemma, Shape};
 use crate::kernel::proof::{Checked, check};
+use crate::probes::Comparison;
 use crate::sampling::universe::Universe;
-use crate::{Mode, Subject};
+use crate::{Mode, ProofLine, Subject};
 use agenda::{Agenda, Standing};
 use relate::Relater;
 use scenario::Scenario;
@@ -188,6 +189,18 @@ impl Proofs {
     pub fn of(subject: Subject, universe: &Universe, mode: Mode, explains: bool) -> Self {
         let (agenda, attempts, certificate) = search(subject, universe, mode, explains);
         Proofs { agenda, attempts, checked: check(subject, &certificate), whole_program: mode.whole_program }
+    }
+
+    /// Takes main's runs for its proof, if it has no other and they leave nothing to sampling.
+    pub fn admit_runs(&mut self, runs: &Comparison) {
+        let (main, entries) = (self.agenda.main, runs.entries.iter().map(|entry| entry.0));
+        let is_exact =
+            matches!(runs.data, Some(Ok(()))) && runs.lost == 0 && entries.clone().all(|claim| claim < main);
+        if is_exact && !self.checked.proved[main] {
+            self.checked.admit_runs(main, entries.collect());
+            let lines = vec![ProofLine { depth: 0, text: "both runs are replayed, and end alike".into() }];
+            self.attempts[main] = Attempt { cases: 1, lines, ..Attempt::default() };
+        }
     }
 
     /// Whether every obligation that the verdict needs is proved.

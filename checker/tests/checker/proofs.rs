@@ -155,8 +155,29 @@ fn with_no_budget_everything_is_open_and_says_why() {
     let found = proved(&checker(|mode| mode.proof_budget = 0), &text, &edited(&text, &[])).proof;
     assert_eq!(found.status, ProofStatus::Open);
     assert!(
-        found.obligations.iter().all(|obligation| obligation.reason.as_ref().unwrap().contains("budget"))
+        found.obligations[1..].iter().all(|obligation| obligation
+            .reason
+            .as_ref()
+            .unwrap()
+            .contains("budget"))
     );
+}
+
+#[test]
+fn mains_runs_prove_it_only_if_they_end_and_hold_nothing_but_proved_entries() {
+    let status = |main: &str, edit| {
+        let text = format!(
+            "{NAT}type Two struct {{ a Nat; b Nat }}; func f(n int) A {{ if n < 1 {{ return A{{}} }}; return f(n - 1) }}
+            func first(a A, b Nat) A {{ return a }}; func main() {{ _ = {main} }}"
+        );
+        let mut checker = checker(|mode| mode.proof_budget = 20_000);
+        checker.options.settings.fuel.0 = 50_000;
+        proved(&checker, &text, &edited(&text, &[edit])).proof.status
+    };
+    assert_eq!(status("f(9000)", ("#int 9000", "#int 9001")), ProofStatus::Proved);
+    assert_eq!(status("f(90000)", ("#int 90000", "#int 190000")), ProofStatus::Open);
+    let slow = r"(X, \a. \b. (\_. add@Zero a b) (f@func' (K_func' ()) (#int 90000,)))";
+    assert_eq!(status("Two{Zero{}, Zero{}}", ("(X, add@Zero)", slow)), ProofStatus::Open);
 }
 
 #[test]

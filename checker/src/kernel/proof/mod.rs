@@ -28,6 +28,15 @@ pub(crate) struct Checked {
     pub proved: Vec<bool>,
 }
 
+impl Checked {
+    /// Main is closed, so its two replayed runs are a proof, if they end alike and every entry in the
+    /// result is one of these `m@T`. No obligation assumes main.
+    pub fn admit_runs(&mut self, main: usize, entries: Vec<usize>) {
+        self.proved[main] = entries.iter().all(|&method| self.proved[method]);
+        self.assumes[main] = Some(entries);
+    }
+}
+
 /// The claim that two runs are related at `ty`, given the facts.
 #[derive(Clone)]
 struct Case<'a> {
