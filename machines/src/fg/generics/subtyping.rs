@@ -1,0 +1,144 @@
+//! The methods of a type, subtyping, and well-formed types.
+
+use hashbrown::HashSet;
+
+use super::types::{Form, Signature, Substitution, Ty};
+use super::{Checked, Kind, Member, Method, Typer, fail};
+use crate::Span;
+use crate::fg::parser::unsupported;
+use crate::reading::limits::deeper;
+
+impl<'a> Typer<'a, '_> {
+    /// The declaration and the arguments of a type, or of a variable's bound.
+    pub(super) fn parts(&self, ty: Ty) -> (usize, &'a [Ty]) {
+        match self.types.form(self.types.bound(ty)) {
+            Form::Named(decl, args) => (decl, args),
+            Form::Variable(_) => (Ty::ANY.0 as usize, &[]),
+        }
+    }
+
+    /// `None` for a variable.
+    pub(super) fn kind(&self, ty: Ty) -> Option<Kind> {
+        if let Form::Named(decl, _) = self.types.form(ty) { Some(self.decls[decl].kind) } else { None }
+    }
+
+    pub(super) fn fields(&mut self, ty: Ty) -> Vec<Ty> {
+        let (decl, args) = self.parts(ty);
+        let decl = &self.decls[decl];
+        decl.fields.iter().map(|field| self.types.substitute(field.1, decl.variables.to(args))).collect()
+    }
+
+    /// The method of this name, whether or not its receiver's bounds are met.
+    pub(super) fn declared_method(&self, ty: Ty, name: &'a str) -> Option<Method<'a>> {
+        let decl = self.parts(ty).0;
+        let &Member::Method(at) = self.members.get(&(decl, name))? else { return None };
+        Some(self.decls[decl].methods[at])
+    }
+
+    /// The signature of `name` in methods(τ).
+    pub(super) fn method(&mut self, ty: Ty, name: &'a str) -> Option<Signature<'a>> {
+        let Method { signature, outer, func, .. } = self.declared_method(ty, name)?;
+        let by = outer.to(self.parts(ty).1);
+        (func.is_none() || self.unmet_bound(by).is_none()).then(|| self.types.substitute_in(signature, by))
+    }
+
+    /// The paper's methods(τ).
+    pub(super) fn methods(&mut self, ty: Ty) -> Vec<(&'a str, Signature<'a>)> {
+        let names: Vec<_> =
+            self.decls[self.parts(ty).0].methods.iter().map(|method| method.spec.name.text).collect();
+        names.into_iter().filter_map(|name| Some((name, self.method(ty, name)?))).collect()
+    }
+
+    /// The first argument that does not implement its variable's bound, and that bound.
+    pub(super) fn unmet_bound(&mut self, by: Substitution) -> Option<(Ty, Ty)> {
+        by.args.iter().enumerate().find_map(|(at, &arg)| {
+            let bound = self.types.substitute(self.types.variables[by.first + at].1, by);
+            (!deeper(|| self.subtype(arg, bound))).then_some((arg, bound))
+        })
+    }
+
+    fn missing(&mut self, t: Ty, u: Ty) -> Option<&'a str> {
+        self.methods(u)
+            .into_iter()
+            .find(|&(name, wanted)| self.method(t, name) != Some(wanted))
+            .map(|method| method.0)
+    }
+
+    /// The paper's <:-param, <:-struct and <:-iface.
+    pub(super) fn subtype(&mut self, t: Ty, u: Ty) -> bool {
+        if t == u || u == Ty::ANY || self.kind(u) != Some(Kind::Interface) {
+            return t == u || u == Ty::ANY;
+        }
+        if let Some(&known) = self.subtypes.get(&(t, u)) {
+            return known;
+        }
+        let holds = self.missing(t, u).is_none() && (!self.is_constraint(u) || self.is_comparable(t));
+        *self.subtypes.entry((t, u)).or_insert(holds)
+    }
+
+    fn is_constraint(&self, ty: Ty) -> bool {
+        self.decls[self.parts(ty).0].is_constraint
+    }
+
+    /// The variables whose values are in a value of `ty`, and not behind an interface.
+    pub(super) fn held_variables(&self, ty: Ty) -> Vec<Ty> {
+        self.held(ty).into_iter().filter(|&ty| self.kind(ty).is_none()).collect()
+    }
+
+    /// `ty`, and the arguments that it holds, and theirs.
+    pub(super) fn held(&self, ty: Ty) -> Vec<Ty> {
+        let (mut found, mut todo, mut seen) = (Vec::new(), vec![ty], HashSet::new());
+        while let Some(ty) = todo.pop() {
+            found.push(ty);
+            if let Form::Named(decl, args) = self.types.form(ty) {
+                let held = args.iter().zip(&self.decls[decl].holds).filter(|held| *held.1);
+                todo.extend(held.map(|held| *held.0).filter(|&arg| seen.insert(arg)));
+            }
+        }
+        found
+    }
+
+    pub(super) fn is_comparable(&self, ty: Ty) -> bool {
+        self.types.open_size(ty) == 0
+            || self.held_variables(ty).into_iter().all(|held| self.is_constraint(held))
+    }
+
+    pub(super) fn not_a_subtype(&mut self, t: Ty, u: Ty) -> String {
+        let (name, other) = (self.name(t), self.name(u));
+        if self.kind(u) != Some(Kind::Interface) {
+            return format!("{name} is not a subtype of {other}");
+        }
+        let why =
+            self.missing(t, u).map_or("it is not comparable".into(), |method| match self.method(t, method) {
+                Some(_) => format!("method {method} has another signature"),
+                None => format!("method {method} is missing{}", self.for_its_bounds(t, method)),
+            });
+        format!("{name} does not implement {other}: {why}")
+    }
+
+    /// The end of a sentence that says that `ty` lacks a method, if its declaration has one.
+    pub(super) fn for_its_bounds(&mut self, ty: Ty, name: &'a str) -> String {
+        let unmet = self
+            .declared_method(ty, name)
+            .and_then(|method| self.unmet_bound(method.outer.to(self.parts(ty).1)));
+        unmet.map_or(String::new(), |(arg, bound)| {
+            format!(", since its receiver needs {} to implement {}", self.name(arg), self.name(bound))
+        })
+    }
+
+    /// t-named and t-actual, for a type whose arguments are well formed.
+    pub(super) fn well_formed(&mut self, ty: Ty, span: Span, is_bound: bool) -> Checked<()> {
+        if let Some(unchecked) = &mut self.unchecked {
+            unchecked.push((ty, span, is_bound));
+            return Ok(());
+        }
+        let Form::Named(decl, args) = self.types.form(ty) else { return Ok(()) };
+        if self.decls[decl].is_constraint && !is_bound {
+            return Err(unsupported(span, "uses of comparable outside a bound"));
+        }
+        match self.unmet_bound(self.decls[decl].variables.to(args)) {
+            Some((arg, bound)) => fail("t-actual", span, self.not_a_subtype(arg, bound)),
+            None => Ok(()),
+        }
+    }
+}
