@@ -6,11 +6,20 @@ use crate::Span;
 pub struct Ident<'a> {
     pub text: &'a str,
     pub span: Span,
+    /// The type arguments after a type, or after the name in a call.
+    pub args: &'a [Ident<'a>],
+}
+
+/// A type parameter.
+#[derive(Clone, Copy, Debug)]
+pub struct Formal<'a> {
+    pub name: Ident<'a>,
+    pub bound: Option<Ident<'a>>,
 }
 
 impl<'a> Ident<'a> {
     pub fn plain(text: &'a str, span: Span) -> Self {
-        Ident { text, span }
+        Ident { text, span, args: &[] }
     }
 }
 
@@ -27,6 +36,7 @@ pub struct Typed<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Spec<'a> {
     pub name: Ident<'a>,
+    pub formals: &'a [Formal<'a>],
     pub params: &'a [Typed<'a>],
     pub result: Ident<'a>,
 }
@@ -47,16 +57,33 @@ pub enum TypeLiteral<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Func<'a> {
     pub receiver: Option<Typed<'a>>,
+    pub receiver_formals: &'a [Formal<'a>],
     pub spec: Spec<'a>,
     pub body: Block<'a>,
+}
+
+/// How a program writes type parameters and arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Spelling {
+    /// It has none.
+    Plain,
+    /// `Box[T any]`
+    Go,
+    /// `Box[type a Any[]]`
+    Brackets,
+    /// `Box(type a Any())`
+    Parentheses,
 }
 
 #[derive(Debug)]
 pub struct File<'a> {
     pub types: Vec<(Ident<'a>, TypeLiteral<'a>)>,
+    /// For each of the types.
+    pub formals: Vec<&'a [Formal<'a>]>,
     pub funcs: Vec<Func<'a>>,
     pub main: Block<'a>,
     pub imports_fmt: bool,
+    pub spelling: Spelling,
 }
 
 #[derive(Clone, Copy, Debug)]

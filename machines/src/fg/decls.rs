@@ -74,12 +74,20 @@ pub struct Decls {
     pub methods: Vec<Method>,
     /// The hidden struct whose methods are the program's functions.
     pub functions: Option<TypeId>,
+    pub(super) go_names: super::generics::GoNames,
     by_name: HashMap<Name, TypeId>,
     spec_position: HashMap<(TypeId, Name), u32>,
     field_position: HashMap<(TypeId, Name), u32>,
     by_receiver: HashMap<(TypeId, Name), MethodId>,
+    /// For each specification, the structs that have it.
+    having: HashMap<Spec, Vec<TypeId>>,
     /// For each method name, its declarations in the order of their receivers.
     declarers: HashMap<Name, std::collections::BTreeMap<TypeId, MethodId>>,
+}
+
+/// TL writes the instance `Pair[int, Bool]` as `Pair<int,Bool>`.
+fn in_tl(name: String) -> String {
+    if name.contains('[') { name.replace('[', "<").replace(']', ">").replace(' ', "") } else { name }
 }
 
 impl Default for Decls {
@@ -89,7 +97,9 @@ impl Default for Decls {
             types: Vec::new(),
             methods: Vec::new(),
             functions: None,
+            go_names: Default::default(),
             by_name: HashMap::new(),
+            having: HashMap::new(),
             spec_position: HashMap::new(),
             field_position: HashMap::new(),
             by_receiver: HashMap::new(),
@@ -137,6 +147,7 @@ impl Decls {
         self.declarers.entry(spec.name).or_default().insert(receiver, id);
         self.by_receiver.insert((receiver, spec.name), id);
         self.add_spec(receiver, spec.clone());
+        self.having.entry(spec.clone()).or_default().push(receiver);
         self.methods.push(Method { receiver, spec, binder: Binder(0), body: NodeId(0), span, hidden });
         id
     }
@@ -164,12 +175,12 @@ impl Decls {
 
     /// The paper's K_t as TL text.
     pub fn constructor_name(&self, ty: TypeId) -> String {
-        [if ty.tag().is_scalar() { "#" } else { "K_" }, self.name(ty)].concat()
+        in_tl([if ty.tag().is_scalar() { "#" } else { "K_" }, self.name(ty)].concat())
     }
 
     /// The paper's X_{m,T} as TL text.
     pub fn method_name(&self, method: MethodId) -> String {
-        [&self.names[self[method].spec.name], "@", &self.unique_name(self[method].receiver)].concat()
+        in_tl([&self.names[self[method].spec.name], "@", &self.unique_name(self[method].receiver)].concat())
     }
 
     #[inline]
@@ -227,11 +238,13 @@ impl Decls {
     }
 
     pub(super) fn find_implementers(&self, interface: TypeId) -> Vec<TypeId> {
-        let declarers = |spec: &Spec| self.declarers.get(&spec.name).map_or(0, |all| all.len());
-        let candidates: Vec<_> = match self[interface].specs.iter().min_by_key(|spec| declarers(spec)) {
-            Some(rarest) => self.declarations(rarest.name).map(|method| self[method].receiver).collect(),
+        let having =
+            self[interface].specs.iter().map(|spec| self.having.get(spec).map_or(&[][..], |all| all));
+        let mut candidates: Vec<_> = match having.min_by_key(|having| having.len()) {
+            Some(rarest) => rarest.to_vec(),
             None => self.type_ids().filter(|&t| !self.is_interface(t)).collect(),
         };
+        candidates.sort_unstable();
         candidates.into_iter().filter(|&t| !self[t].hidden && self.subtype(t, interface)).collect()
     }
 

@@ -2,6 +2,7 @@
 
 mod ast;
 mod decls;
+mod generics;
 mod graphs;
 pub(crate) mod lexer;
 mod output;
@@ -10,9 +11,11 @@ mod print;
 
 mod refusal;
 mod typing;
+mod unparse;
 
 pub use crate::values::type_id::TypeId;
 pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
+pub use generics::Generic;
 pub use graphs::{Graph, Vertex};
 
 use crate::evidence::event::Sink;
@@ -82,6 +85,7 @@ pub struct Program {
     pub extended: bool,
     /// Whether main ends by printing its value with `%#v`.
     pub echoes: bool,
+    generic: Option<Generic>,
     typed: Vec<Typed>,
     binders: Vec<Name>,
     pub(crate) dispatch: Dispatch,
@@ -106,12 +110,52 @@ impl Program {
 
     fn parse_with(text: &str, dialect: Dialect) -> Result<Program, Error> {
         let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
-        let front_end = |horizon| {
-            let arena = Arena::new();
-            typing::program(text, &parser::file(&arena, &tokens, horizon)?, dialect)
-        };
+        let front_end = |horizon| Self::front_end(text, &tokens, horizon, dialect, |program, _| program);
         front_end(None)
             .map_err(|error| refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text))
+    }
+
+    /// Gives `consume` the program, and the FG file that it was typed from.
+    fn front_end<T>(
+        text: &str,
+        tokens: &[lexer::Token],
+        horizon: Option<u32>,
+        dialect: Dialect,
+        consume: impl Fn(Program, &ast::File) -> T,
+    ) -> Result<T, Error> {
+        let arena = Arena::new();
+        let file = parser::file(&arena, tokens, horizon)?;
+        if file.spelling == ast::Spelling::Plain {
+            return Ok(consume(typing::program(text, &file, dialect, Default::default())?, &file));
+        }
+        generics::monomorphise(&arena, &file, |generics::Monomorphised { file, go_names, generic }| {
+            Ok(consume(
+                Program { generic, ..typing::program(text, &file, Dialect::Instances, go_names)? },
+                &file,
+            ))
+        })
+    }
+
+    /// What monomorphisation made of it, if it has type parameters.
+    pub fn generic(&self) -> Option<Generic> {
+        self.generic
+    }
+
+    /// The program with no type parameters, as Go text.
+    pub fn monomorphised(&self) -> Result<String, Error> {
+        let tokens = lexer::tokens(&self.text)?;
+        Self::front_end(&self.text, &tokens, None, Dialect::Go, |_, file| unparse::file(file, &tokens))
+    }
+
+    /// The instance of a generic method or function that `node` is in, such as `Cons[Nat].Map[Bool]`.
+    pub fn instance_at(&self, node: NodeId) -> Option<String> {
+        // The bodies of declared methods come first, in order, and each ends with its root.
+        let methods = self.generic.map(|_| &self.decls.methods)?;
+        let method = methods.get(methods.partition_point(|method| !method.hidden && method.body < node))?;
+        let (receiver, name) = (self.decls.name(method.receiver), &self.decls.names[method.spec.name]);
+        let whole =
+            if self.decls[method.receiver].hidden { name.into() } else { format!("{receiver}.{name}") };
+        (!method.hidden && whole.contains('[')).then_some(whole)
     }
 
     pub fn typed(&self, node: NodeId) -> Typed {

@@ -52,7 +52,8 @@ impl Program {
         if let Some(literal) = Literal::load(heap, value) {
             return out.put(&literal.to_string());
         }
-        out.put(&format!("main.{}{{", self.decls.name(ty)))?;
+        self.decls.go_names.write(out, self.decls.name(ty))?;
+        out.put("{")?;
         let fields: Vec<_> = self.decls.fields(ty).iter().zip(heap.parts(value)).collect();
         out.list(&fields, |out, &(field, &part)| {
             out.put(&self.decls.names[field.name])?;

@@ -16,6 +16,10 @@ pub const TL_NESTING: usize = 10 * FG_NESTING;
 pub const FG_TOKENS: usize = 4_000_000;
 /// The expressions of an FG program after desugaring, and the methods of all its interfaces.
 pub const FG_NODES: usize = 1_000_000;
+/// The instances of generic types, methods and functions.
+pub(crate) const INSTANCES: usize = 100_000;
+/// The part of one type that has type variables in it.
+pub(crate) const TYPE_NODES: usize = 1000;
 /// The terms and patterns of a TL program.
 pub const TL_TERMS: usize = 8_000_000;
 /// The characters shown of a value or term.

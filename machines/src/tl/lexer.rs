@@ -20,10 +20,20 @@ pub enum Class {
 
 pub type Token<'a> = crate::fg::lexer::Token<'a, Class>;
 
-/// The length of the name that `text` starts with, which may start with `#`.
+/// The length of the name that `text` starts with. It may start with `#`, and end with an instance's
+/// arguments between `<` and `>`.
 fn name_length(text: &str) -> usize {
-    let hash = usize::from(text.starts_with('#'));
-    hash + text[hash..].find(|c| !continues_name(c) && c != '\'').unwrap_or(text.len() - hash)
+    let (hash, mut depth) = (usize::from(text.starts_with('#')), 0);
+    let ends = |c| {
+        match c {
+            '<' => depth += 1,
+            '>' if depth > 0 => depth -= 1,
+            ',' | '#' => return depth == 0,
+            _ => return !continues_name(c) && c != '\'',
+        }
+        false
+    };
+    hash + text[hash..].find(ends).unwrap_or(text.len() - hash)
 }
 
 /// The first token at or after byte `at`.

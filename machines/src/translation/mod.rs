@@ -86,7 +86,7 @@ impl Translator<'_> {
         let premises =
             children.iter().map(|child| deeper(|| self.exp(child.node))).collect::<Result<Vec<_>, _>>()?;
         let terms: Vec<_> = premises.iter().map(|premise| self.terms[premise.index()]).collect();
-        let subject = children.first().map_or(ty, |child| source.typed(child.node).ty);
+        let subject = children.first().map_or(ty, |child| source.typed(child.node).wanted);
         let term = match source.code[node].op {
             Op::Var(variable) => self.tl.var(&self.name(variable.binder)),
             Op::Struct(t) => self.tagged(t, terms),

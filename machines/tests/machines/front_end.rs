@@ -69,8 +69,10 @@ fn type_errors_name_their_rule_and_place() {
 #[test]
 fn other_go_is_refused_by_name() {
     for (marked, constructs) in [
-        ("type L^[T any] struct {}", "generics"),
-        ("func f^[T any](x T) T { return x }", "generics"),
+        ("type L[T ^~int | ~string] struct {}", "type sets"),
+        ("type L[T int ^| string] struct {}", "type sets"),
+        ("type L[T ^int] struct {}", "type sets"),
+        ("func f[T interface { ^~int }](x T) T { return x }", "type sets"),
         ("type P struct { next ^*P }", "pointers"),
         ("func (x ^*A) m() A { return A{} }", "pointers"),
         ("func main() { _ = ^&A{} }", "pointers"),

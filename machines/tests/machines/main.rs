@@ -1,6 +1,7 @@
 mod divergence;
 mod extended;
 mod front_end;
+mod generics;
 mod go_edges;
 mod limits;
 mod steps;

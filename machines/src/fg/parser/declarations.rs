@@ -2,7 +2,7 @@
 
 use super::{Parsed, Parser, unsupported};
 use crate::Error;
-use crate::fg::ast::{Block, EMPTY_INTERFACE, File, Func, Ident, Member, Spec, TypeLiteral, Typed};
+use crate::fg::ast::{Block, EMPTY_INTERFACE, File, Formal, Func, Ident, Member, Spec, TypeLiteral, Typed};
 use crate::fg::lexer::Class;
 
 impl<'a> Parser<'a, '_> {
@@ -46,7 +46,8 @@ impl<'a> Parser<'a, '_> {
         })?;
         let main = main.or(self.horizon.map(|_| Block { statements: &[], end }));
         let main = main.ok_or_else(|| Error::new("t-prog", end, "the program has no `func main()`"))?;
-        Ok(File { types, funcs, main, imports_fmt })
+        let (types, formals) = types.into_iter().unzip();
+        Ok(File { types, formals, funcs, main, imports_fmt, spelling: self.spelling })
     }
 
     fn main(&mut self) -> Parsed<Block<'a>> {
@@ -66,11 +67,9 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn type_declaration(&mut self) -> Parsed<(Ident<'a>, TypeLiteral<'a>)> {
+    fn type_declaration(&mut self) -> Parsed<((Ident<'a>, TypeLiteral<'a>), &'a [Formal<'a>])> {
         let name = self.name("a type name")?;
-        if self.ahead(1).class == Class::Name {
-            self.refuse("[", "generics")?;
-        }
+        let formals = self.formals(false)?;
         self.refuse("=", "type aliases")?;
         let literal = if self.eat("struct") {
             TypeLiteral::Struct(self.fields()?)
@@ -80,7 +79,7 @@ impl<'a> Parser<'a, '_> {
             let other = self.ty()?;
             return Err(unsupported(other.span, "declared types other than structs and interfaces"));
         };
-        Ok((name, literal))
+        Ok(((name, literal), formals))
     }
 
     fn fields(&mut self) -> Parsed<&'a [Typed<'a>]> {
@@ -88,7 +87,10 @@ impl<'a> Parser<'a, '_> {
         self.expect("{")?;
         self.semicolons("}", |parser| {
             let mut names = vec![parser.name("a field name")?];
-            if matches!(parser.peek().text, ";" | "}" | ".") || parser.peek().class == Class::String {
+            if matches!(parser.peek().text, ";" | "}" | ".")
+                || (parser.is("[") && parser.list_precedes(0, &[";", "}"]))
+                || parser.peek().class == Class::String
+            {
                 return Err(unsupported(names[0].span, "embedded struct fields"));
             }
             while parser.eat(",") {
@@ -108,13 +110,16 @@ impl<'a> Parser<'a, '_> {
         let mut members = Vec::new();
         self.expect("{")?;
         self.semicolons("}", |parser| {
-            let is_method = parser.ahead(1).text == "(";
+            let is_method = match parser.ahead(1).text {
+                "(" => parser.ahead(2).text == "type" || !parser.list_precedes(1, &[";", "}"]),
+                _ => parser.list_precedes(1, &["("]),
+            };
             members.push(if is_method {
                 Member::Method(parser.spec()?)
             } else {
                 Member::Embedded(parser.ty()?)
             });
-            parser.refuse("|", "generics")
+            parser.refuse("|", "type sets")
         })?;
         Ok(self.arena.alloc_slice_copy(&members))
     }
@@ -129,20 +134,18 @@ impl<'a> Parser<'a, '_> {
         }
         if self.eat("interface") {
             if !(self.eat("{") && self.eat("}")) {
-                return Err(unsupported(start, "unnamed interface types with methods"));
+                return Err(self.unnamed_interface(start));
             }
-            return Ok(Ident { text: EMPTY_INTERFACE, span: self.since(start) });
+            return Ok(Ident::plain(EMPTY_INTERFACE, self.since(start)));
         }
         let name = self.name("a type")?;
-        self.refuse("[", "generics")?;
         self.refuse(".", "types from other packages")?;
-        Ok(name)
+        if self.after_list(0).is_some() { self.applied(name) } else { Ok(name) }
     }
 
     fn spec(&mut self) -> Parsed<Spec<'a>> {
         let name = self.name("a method or function name")?;
-        self.refuse("[", "generics")?;
-        let params = self.params()?;
+        let (formals, params) = (self.formals(false)?, self.params()?);
         if self.is("{") || self.is(";") || self.is("}") {
             return Err(unsupported(name.span, "methods and functions without a result"));
         }
@@ -154,14 +157,14 @@ impl<'a> Parser<'a, '_> {
             Some([_]) => return Err(unsupported(start, "named results")),
             Some(_) => return Err(unsupported(start, "multiple results")),
         };
-        Ok(Spec { name, params, result })
+        Ok(Spec { name, formals, params, result })
     }
 
     /// `(a, b T, c U)` or `(T, U)`.
     fn params(&mut self) -> Parsed<&'a [Typed<'a>]> {
         self.expect("(")?;
         let written = self.commas(")", |parser| {
-            let slice_follows = parser.ahead(1).text == "[" && parser.ahead(2).class != Class::Name;
+            let slice_follows = parser.ahead(1).text == "[" && !parser.list_precedes(1, &[",", ")"]);
             let first = if slice_follows { parser.name("a parameter name")? } else { parser.ty()? };
             Ok((first, if parser.is(",") || parser.is(")") { None } else { Some(parser.ty()?) }))
         })?;
@@ -171,8 +174,10 @@ impl<'a> Parser<'a, '_> {
         for &(first, ty) in written.iter().rev() {
             shared = ty.or(shared);
             params.push(match shared {
-                _ if !named => Typed { name: Ident { text: "_", ..first }, ty: first },
-                Some(ty) if first.text != EMPTY_INTERFACE => Typed { name: first, ty },
+                _ if !named => Typed { name: Ident::plain("_", first.span), ty: first },
+                Some(ty) if first.text != EMPTY_INTERFACE && first.args.is_empty() => {
+                    Typed { name: first, ty }
+                }
                 _ => return Err(Error::new("syntax", first.span, "named and unnamed parameters are mixed")),
             });
         }
@@ -181,6 +186,10 @@ impl<'a> Parser<'a, '_> {
 
     fn func(&mut self) -> Parsed<Func<'a>> {
         let start = self.expect("func")?;
+        let is_named = self.ahead(1).class == Class::Name && self.ahead(2).class == Class::Name;
+        if self.is("(") && self.list_precedes(2 + usize::from(is_named), &[")", ","]) {
+            return self.generic_method(is_named);
+        }
         let receiver = match self.is("(").then(|| self.params()).transpose()? {
             None => None,
             Some(&[receiver]) => Some(receiver),
@@ -188,6 +197,21 @@ impl<'a> Parser<'a, '_> {
                 return Err(Error::new("syntax", self.since(start), "a method has exactly one receiver"));
             }
         };
-        Ok(Func { receiver, spec: self.spec()?, body: self.block()? })
+        Ok(Func { receiver, receiver_formals: &[], spec: self.spec()?, body: self.block()? })
+    }
+
+    /// From the parenthesis before a receiver that declares type parameters.
+    fn generic_method(&mut self, is_named: bool) -> Parsed<Func<'a>> {
+        let blank = Ident::plain("_", self.next().span);
+        let name = if is_named { self.name("a receiver")? } else { blank };
+        let (ty, receiver_formals) = (self.name("a type")?, self.formals(true)?);
+        self.eat(",");
+        self.expect(")")?;
+        Ok(Func {
+            receiver: Some(Typed { name, ty }),
+            receiver_formals,
+            spec: self.spec()?,
+            body: self.block()?,
+        })
     }
 }

@@ -95,11 +95,12 @@ impl<'a> Parser<'a, '_> {
                 Ex::Assert(e, ty)
             } else {
                 let name = self.name("a field, a method or `(`")?;
+                let name = if self.list_precedes(0, &["("]) { self.applied(name)? } else { name };
                 if self.eat("(") { Ex::Call(Some(e), name, self.arguments()?) } else { Ex::Select(e, name) }
             };
             e = self.node(start, kind)?;
         }
-        self.refuse("[", "indexing, slices and generics")?;
+        self.refuse("[", "indexing, slices and function values")?;
         self.refuse("(", "function values")?;
         Ok(e)
     }
@@ -125,6 +126,8 @@ impl<'a> Parser<'a, '_> {
             }
             _ => {
                 let name = if self.is("interface") { self.ty()? } else { self.name("an expression")? };
+                let users: &[&str] = if literals == Literals::Allowed { &["(", "{"] } else { &["("] };
+                let name = if self.list_precedes(0, users) { self.applied(name)? } else { name };
                 if self.eat("(") {
                     Ex::Call(None, name, self.arguments()?)
                 } else if literals == Literals::Allowed && self.eat("{") {

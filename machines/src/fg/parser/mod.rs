@@ -2,9 +2,12 @@
 
 mod declarations;
 mod expressions;
+mod generics;
 mod statements;
 
-use super::ast::{File, Ident};
+use std::cell::OnceCell;
+
+use super::ast::{File, Ident, Spelling};
 use super::lexer::{Class, Token};
 use crate::reading::limits::{FG_NESTING, deeper, within};
 use crate::substitution::term::Arena;
@@ -21,6 +24,9 @@ struct Parser<'a, 't> {
     /// Whether the function being read calls its result `_`.
     blank_result: bool,
     horizon: Option<Horizon>,
+    /// As far as is known so far.
+    spelling: Spelling,
+    closings: OnceCell<Vec<u32>>,
 }
 
 /// Where an error is known to be. What holds it or follows it is skipped, so that typing can look
@@ -32,8 +38,28 @@ struct Horizon {
 }
 
 pub fn file<'a>(arena: &'a Arena, tokens: &[Token<'a>], horizon: Option<u32>) -> Parsed<File<'a>> {
-    let horizon = horizon.map(|at| Horizon { at, passed: false });
-    Parser { arena, tokens, at: 0, nesting: 0, blank_result: false, horizon }.file()
+    let parse = |tokens: &[Token<'a>], spelling| {
+        let (horizon, closings) = (horizon.map(|at| Horizon { at, passed: false }), OnceCell::new());
+        Parser { arena, tokens, at: 0, nesting: 0, blank_result: false, horizon, spelling, closings }.file()
+    };
+    // FGG's own grammar has every semicolon written, and lets a line end anywhere.
+    let as_fgg = |spelling| {
+        parse(tokens, spelling).or_else(|error| {
+            let written = tokens.iter().filter(|token| token.text != ";" || !token.span.range().is_empty());
+            parse(&written.copied().collect::<Vec<_>>(), spelling)
+                .map_err(|other| if other.start() > error.start() { other } else { error })
+        })
+    };
+    match generics::spelling(tokens) {
+        // With every `(type )` left out, `A(){}` is all that shows the spelling.
+        Spelling::Plain => parse(tokens, Spelling::Plain).or_else(|error| {
+            generics::has_empty_arguments(tokens)
+                .then(|| as_fgg(Spelling::Parentheses).ok())
+                .flatten()
+                .ok_or(error)
+        }),
+        spelling => as_fgg(spelling),
+    }
 }
 
 /// The error for Go that is outside the extended language.
@@ -55,7 +81,7 @@ fn construct(token: &str) -> Option<&'static str> {
         "[" => "slices and arrays",
         "*" | "&" => "pointers",
         "..." => "variadic parameters",
-        "~" => "generics",
+        "~" => "type sets",
         _ if token.starts_with('\'') => "rune literals",
         "|" | "^" | "<<" | ">>" | "&^" => "bitwise operators",
         "++" | "--" | "+=" | "-=" | "*=" | "/=" | "%=" | "&=" | "|=" | "^=" | "<<=" | ">>=" | "&^=" => {
@@ -120,7 +146,7 @@ impl<'a> Parser<'a, '_> {
             return Err(self.unexpected(what));
         }
         let token = self.next();
-        Ok(Ident { text: token.text, span: token.span })
+        Ok(Ident::plain(token.text, token.span))
     }
 
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {

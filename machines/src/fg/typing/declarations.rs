@@ -12,7 +12,7 @@ use crate::fg::{Field, Shape, Signature, Spec, TypeId};
 use crate::reading::limits::{FG_NODES, within};
 
 /// The first name that comes a second time.
-fn repeated<'a>(names: impl Iterator<Item = Ident<'a>>) -> Option<Ident<'a>> {
+pub(in crate::fg) fn repeated<'a>(names: impl Iterator<Item = Ident<'a>>) -> Option<Ident<'a>> {
     let mut seen = HashSet::new();
     names.filter(|name| name.text != "_").find(|name| !seen.insert(name.text))
 }
@@ -24,7 +24,7 @@ fn refuse_blank(name: Ident, constructs: &str) -> Checked<()> {
 impl Typer {
     pub(super) fn declare(&mut self, file: &File) -> Checked<()> {
         let functions = file.funcs.iter().filter(|func| func.receiver.is_none()).map(|func| func.spec.name);
-        let main = Ident { text: "main", span: file.main.end };
+        let main = Ident::plain("main", file.main.end);
         if let Some(name) =
             repeated([main].into_iter().chain(file.types.iter().map(|t| t.0)).chain(functions.clone()))
         {

@@ -4,13 +4,13 @@ use super::{Checked, Dialect, Typer};
 use crate::fg::ast::{Ex, Expr, Ident};
 use crate::fg::parser::unsupported;
 use crate::fg::refusal::undeclared;
-use crate::fg::{Op, Spec};
+use crate::fg::{Op, Spec, TypeId};
 use crate::reading::limits::deeper;
 use crate::values::code::NodeId;
 use crate::values::prim::Literal;
 use crate::{Error, Span};
 
-pub(super) fn count(n: usize, noun: &str) -> String {
+pub(in crate::fg) fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }
 
@@ -133,10 +133,22 @@ impl Typer {
         }
     }
 
+    /// The subject of an assertion with its type. It alone may be a conversion to an interface.
+    fn subject(&mut self, e: &Expr) -> Checked<(NodeId, TypeId)> {
+        if let Ex::Call(None, name, &[inner]) = e.kind
+            && self.function(name.text).is_none()
+            && let Some(ty) = self.resolve(name).ok().filter(|&ty| self.decls.is_interface(ty))
+        {
+            self.extended = true;
+            let inner = self.expression(inner)?;
+            return Ok((self.coerce(inner, ty, "t-assert")?, ty));
+        }
+        self.expression(e).map(|node| (node, self.ty(node)))
+    }
+
     /// t-assert-i and t-assert-s.
     fn t_assert(&mut self, subject: &Expr, written: Ident, span: Span) -> Checked<NodeId> {
-        let subject = self.expression(subject)?;
-        let (from, to) = (self.ty(subject), self.resolve(written)?);
+        let ((subject, from), to) = (self.subject(subject)?, self.resolve(written)?);
         if self.dialect != Dialect::AnyAssertion {
             if !self.decls.is_interface(from) {
                 let message = format!(

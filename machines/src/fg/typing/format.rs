@@ -10,7 +10,8 @@ use super::{Checked, Typer};
 use crate::fg::ast::{Ex, Expr, Ident};
 use crate::fg::parser::unsupported;
 use crate::fg::{Op, Shape, Signature, Spec, TypeId};
-use crate::reading::limits::FG_NODES;
+use crate::reading::clipped::Clipped;
+use crate::reading::limits::{FG_NODES, SHOWN_CHARS};
 use crate::values::code::NodeId;
 use crate::values::names::Name;
 use crate::values::prim::{Literal, Prim, Verb};
@@ -60,6 +61,40 @@ fn parse_format(format: &Expr) -> Checked<Vec<Piece>> {
     Ok(pieces)
 }
 
+/// The pieces of the text that a function of `fmt` makes, and its operands.
+fn pieces<'e>(
+    name: Ident,
+    arguments: &'e [&'e Expr<'e>],
+    span: Span,
+) -> Checked<(Vec<Piece>, &'e [&'e Expr<'e>])> {
+    let suffix = name.text.strip_prefix("Sprint").or(name.text.strip_prefix("Print")).unwrap_or("?");
+    let spaced = |between: fn(usize) -> Piece| {
+        (0..arguments.len()).flat_map(move |at| {
+            at.checked_sub(1).map(between).into_iter().chain([Piece::Operand(at, Verb::V)])
+        })
+    };
+    let (pieces, operands): (Vec<Piece>, _) = match (suffix, arguments) {
+        ("f", [format, operands @ ..]) => (parse_format(format)?, operands),
+        ("f", []) => return Err(Error::new("t-call", name.span, "the format is missing")),
+        ("ln", _) => {
+            (spaced(|_| Piece::Text(b" ".into())).chain([Piece::Text(b"\n".into())]).collect(), arguments)
+        }
+        ("", _) => (spaced(Piece::Gap).collect(), arguments),
+        _ => return Err(unsupported(name.span, &format!("functions such as fmt.{}", name.text))),
+    };
+    let verbs = pieces.iter().filter(|piece| matches!(piece, Piece::Operand(..))).count();
+    if verbs != operands.len() {
+        let message =
+            format!("formats with {} for {}", count(verbs, "verb"), count(operands.len(), "operand"));
+        return Err(unsupported(span, &message));
+    }
+    Ok((pieces, operands))
+}
+
+pub(in crate::fg) fn check_format(name: Ident, arguments: &[&Expr], span: Span) -> Checked<()> {
+    pieces(name, arguments, span).map(drop)
+}
+
 impl Typer {
     /// `fmt.Printf`, `Println` or `Print` as a statement.
     pub(super) fn print(
@@ -82,7 +117,7 @@ impl Typer {
             self.echoes = true;
             return self.expression(value);
         }
-        let text = self.text(name, &name.text["Print".len()..], arguments, span)?;
+        let text = self.text(name, arguments, span)?;
         self.prim(Prim::Print, &[text], TypeId::STRING, span)
     }
 
@@ -95,31 +130,11 @@ impl Typer {
                 format!("fmt.{} is a statement, not a value", name.text),
             ));
         }
-        self.text(name, name.text.strip_prefix("Sprint").unwrap_or("?"), arguments, span)
+        self.text(name, arguments, span)
     }
 
-    /// The text that the `fmt` function with this `suffix` makes.
-    fn text(&mut self, name: Ident, suffix: &str, arguments: &[&Expr], span: Span) -> Checked<NodeId> {
-        let spaced = |between: fn(usize) -> Piece| {
-            (0..arguments.len()).flat_map(move |at| {
-                at.checked_sub(1).map(between).into_iter().chain([Piece::Operand(at, Verb::V)])
-            })
-        };
-        let (pieces, operands): (Vec<Piece>, _) = match (suffix, arguments) {
-            ("f", [format, operands @ ..]) => (parse_format(format)?, operands),
-            ("f", []) => return Err(Error::new("t-call", name.span, "the format is missing")),
-            ("ln", _) => {
-                (spaced(|_| Piece::Text(b" ".into())).chain([Piece::Text(b"\n".into())]).collect(), arguments)
-            }
-            ("", _) => (spaced(Piece::Gap).collect(), arguments),
-            _ => return Err(unsupported(name.span, &format!("functions such as fmt.{}", name.text))),
-        };
-        let verbs = pieces.iter().filter(|piece| matches!(piece, Piece::Operand(..))).count();
-        if verbs != operands.len() {
-            let message =
-                format!("formats with {} for {}", count(verbs, "verb"), count(operands.len(), "operand"));
-            return Err(unsupported(span, &message));
-        }
+    fn text(&mut self, name: Ident, arguments: &[&Expr], span: Span) -> Checked<NodeId> {
+        let (pieces, operands) = pieces(name, arguments, span)?;
         // Go evaluates every operand before it formats one.
         let (first, mut values) = (self.scope.locals.len(), Vec::new());
         for operand in operands {
@@ -252,7 +267,15 @@ impl Typer {
             return self.add(Op::Call(name), (&[this], &[]), TypeId::STRING, span);
         }
         let go_syntax = verb == Verb::GoSyntax;
-        let mut text = if go_syntax { format!("main.{}{{", self.decls.name(ty)) } else { "{".into() };
+        let mut name = Clipped::new(SHOWN_CHARS.max(5 + self.decls.name(ty).len()));
+        if go_syntax && self.decls.go_names.write(&mut name, self.decls.name(ty)).is_none() {
+            return Err(Error::new(
+                "limit",
+                span,
+                format!("the name of a type that is printed here exceeds {SHOWN_CHARS} characters"),
+            ));
+        }
+        let mut text = name.finish() + "{";
         let mut parts = Vec::new();
         for (index, field) in self.decls.fields(ty).to_vec().into_iter().enumerate() {
             let name = &self.decls.names[field.name];

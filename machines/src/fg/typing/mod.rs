@@ -20,6 +20,9 @@ use crate::values::moves::Moves;
 use crate::values::names::Name;
 use crate::values::prim::Literal;
 use crate::{Error, Span};
+pub(super) use declarations::repeated;
+pub(super) use expressions::count;
+pub(super) use format::check_format;
 use scope::Scope;
 use statements::{Body, End};
 
@@ -33,6 +36,8 @@ pub enum Dialect {
     AnyAssertion,
     /// Also names that Go reserves, as traces of version 1 may have them.
     AnyName,
+    /// A monomorphised program, in which no variable or function hides a type.
+    Instances,
 }
 
 struct Typer {
@@ -57,7 +62,12 @@ struct Typer {
 }
 
 /// t-prog.
-pub fn program(text: &str, file: &File, dialect: Dialect) -> Checked<Program> {
+pub fn program(
+    text: &str,
+    file: &File,
+    dialect: Dialect,
+    go_names: super::generics::GoNames,
+) -> Checked<Program> {
     let mut typer = Typer {
         decls: Decls::default(),
         code: Code::default(),
@@ -74,6 +84,7 @@ pub fn program(text: &str, file: &File, dialect: Dialect) -> Checked<Program> {
         extended: false,
         echoes: false,
     };
+    typer.decls.go_names = go_names;
     typer.declare(file)?;
     for (at, func) in file.funcs.iter().enumerate() {
         typer.t_func(MethodId::at(at), func)?;
@@ -92,6 +103,7 @@ pub fn program(text: &str, file: &File, dialect: Dialect) -> Checked<Program> {
         main,
         extended,
         echoes,
+        generic: None,
         typed,
         binders,
         dispatch,
@@ -177,7 +189,10 @@ impl Typer {
     /// The type with this name, declared or predeclared.
     fn find_type(&mut self, name: &str) -> Option<TypeId> {
         let found = match self.decls.declared(name) {
-            None if matches!(name, "any" | EMPTY_INTERFACE) => {
+            None if name.starts_with('#') => {
+                self.decls.type_ids().take(3).find(|&ty| self.decls.unique_name(ty) == name)?
+            }
+            None if matches!(name, "any" | "any'" | EMPTY_INTERFACE) => {
                 let name = if self.decls.declared("any").is_some() { "any'" } else { "any" };
                 *self.any.get_or_insert_with(|| self.decls.add_type(name, Shape::Interface, false))
             }
@@ -189,14 +204,15 @@ impl Typer {
 
     /// t-named.
     fn resolve(&mut self, name: Ident) -> Checked<TypeId> {
-        if self.local(name.text).is_some() {
+        let may_be_hidden = self.dialect != Dialect::Instances;
+        if may_be_hidden && self.local(name.text).is_some() {
             return Err(Error::new(
                 "t-named",
                 name.span,
                 format!("{} is a variable here, not a type", name.text),
             ));
         }
-        if self.is_function(name.text) {
+        if may_be_hidden && self.is_function(name.text) {
             return Err(Error::new(
                 "t-named",
                 name.span,

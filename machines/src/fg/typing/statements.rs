@@ -73,7 +73,7 @@ impl Typer {
                 if is_result {
                     return Ok(value);
                 }
-                self.bind(Ident { text: "_", span: first.span }, self.ty(value))?;
+                self.bind(Ident::plain("_", first.span), self.ty(value))?;
                 let body = self.statements(rest, end)?;
                 self.lets(&[value], body, first.span)
             }
@@ -207,7 +207,7 @@ impl Typer {
         let holder = self.functions();
         let function = self.decls.add_method(holder, Spec { name, signature }, span, true);
         self.define(function, |typer| {
-            typer.bind(Ident { text: "_", span }, holder)?;
+            typer.bind(Ident::plain("_", span), holder)?;
             for local in locals {
                 typer.push_local(local.name, local.ty);
             }
