@@ -129,6 +129,16 @@ pub fn headline(report: &Report, added: &Additions) -> String {
     }
 }
 
+/// The instances of a generic program and its growth, in a sentence.
+pub fn instances(generic: featherstep_machines::fg::Generic) -> String {
+    let (before, after) = (grouped(generic.source_size), grouped(generic.size));
+    let instances = counted(generic.instances, "instance");
+    format!(
+        "{instances}; {before} expressions become {after} ({:.2}×) in the monomorphised program, which is what is checked",
+        generic.growth()
+    )
+}
+
 /// What `proved` establishes.
 pub fn proved(whole_program: bool) -> &'static str {
     match whole_program {

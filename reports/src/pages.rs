@@ -100,6 +100,7 @@ pub(crate) fn index_with(
             &row.note,
             run,
             marks.get(at).and_then(|marks| marks.proof),
+            marks.get(at).is_some_and(|marks| marks.is_generic),
         ))
     };
     let statistics: Vec<_> = groups
@@ -214,6 +215,7 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         report, links,
         meaning => crate::headline(report, &record.added),
         relation => record.added.relation,
+        generic => record.added.generic.map(crate::instances),
         proof => record.added.proof.as_ref().map(|proof| context! {
             status => proof.status,
             summary => crate::obligations(proof),

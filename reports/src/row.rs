@@ -43,11 +43,16 @@ pub struct Row {
 pub(crate) struct Marks {
     pub proof: Option<ProofStatus>,
     pub as_written: bool,
+    pub is_generic: bool,
 }
 
 impl Marks {
     pub fn of(added: &Additions) -> Self {
-        Marks { proof: added.proof_status(), as_written: added.is_as_written() }
+        Marks {
+            proof: added.proof_status(),
+            as_written: added.is_as_written(),
+            is_generic: added.generic.is_some(),
+        }
     }
 }
 

@@ -14,7 +14,7 @@ pub const PER_PROGRAM: [(&str, &str); 4] = [
         "summary.csv",
         "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
          fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
-         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation",
+         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth",
     ),
     (
         "witnesses.csv",
@@ -76,7 +76,9 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
     let released = framed(&[&cells![row.verdict.name()][..], &measured, &closing].concat());
     let added = cells![
         optional(record.added.proof_status().map(|status| status.name())),
-        optional(record.added.relation.as_ref())
+        optional(record.added.relation.as_ref()),
+        optional(record.added.generic.map(|generic| generic.instances)),
+        optional(record.added.generic.map(|generic| format!("{:.4}", generic.growth()))),
     ];
     let summary = csv([[&released[..], &added].concat()]);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };

@@ -2,7 +2,7 @@
 "use strict";
 (() => {
   /** @typedef {[string, boolean, number, number, ?number, number, number, string]} StoredRun */
-  /** @typedef {[string, ?string, ?string, string, boolean, string, ?StoredRun, ?string]} StoredRow */
+  /** @typedef {[string, ?string, ?string, string, boolean, string, ?StoredRun, ?string, boolean]} StoredRow */
   /** @typedef {Record<string, string | number | null | undefined>} Cells */
   /** @typedef {{cells: Cells, page: ?string, unexpected: boolean, lemmas: string, text: string}} Row */
 
@@ -16,9 +16,9 @@
   const columns = ["program", ...(data.batches ? ["batch"] : []), "verdict", "proof", "language", "outcome", ...NUMBERS, "note"];
 
   /** @type {Row[]} */
-  const rows = data.rows.map(([program, batch, page, verdict, unexpected, note, run, proof]) => {
+  const rows = data.rows.map(([program, batch, page, verdict, unexpected, note, run, proof, generic]) => {
     const [outcome, extended, fg, tl, ratio, k, witnesses, lemmas] = run ?? [];
-    const language = run && (extended ? "extended" : "core");
+    const language = run && (extended ? "extended" : "core") + (generic ? ", generic" : "");
     const cells = { program, batch, verdict, proof, language, outcome, "FG steps": fg, "TL steps": tl, ratio, k, witnesses, note };
     const text = [program, batch, verdict, proof, language, outcome, note].join(" ").toLowerCase();
     return { cells, page, unexpected, lemmas: lemmas ?? "", text };

@@ -28,6 +28,11 @@ impl<'a> Describer<'a> {
         snippet(self.source, span)
     }
 
+    /// What follows the text of an expression in a generic method.
+    fn instance(&self, node: featherstep_machines::code::NodeId) -> String {
+        self.source.instance_at(node).map_or(String::new(), |instance| format!(" in {}", cut(&instance, 120)))
+    }
+
     fn span(&self, derivation: &Derivation, judgement: JudgementId) -> Span {
         self.source.typed(derivation[judgement].source).span
     }
@@ -36,7 +41,9 @@ impl<'a> Describer<'a> {
     pub fn judgement(&self, derivation: &Derivation, judgement: JudgementId) -> String {
         let span = self.span(derivation, judgement);
         let (line, column) = self.lines.locate(span.start);
-        format!("{} of `{}` at {line}:{column}", derivation[judgement].rule.name(), self.snippet(span))
+        let (rule, instance) =
+            (derivation[judgement].rule.name(), self.instance(derivation[judgement].source));
+        format!("{rule} of `{}`{instance} at {line}:{column}", self.snippet(span))
     }
 
     /// A row of the ledger. Without a derivation, it is main's.
@@ -75,7 +82,7 @@ impl<'a> Describer<'a> {
             status,
             slack,
             judgement: judgement.map(|_| row.judgement.0),
-            source: self.snippet(span),
+            source: self.snippet(span) + &self.instance(node),
             values,
         }
     }

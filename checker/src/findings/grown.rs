@@ -42,6 +42,9 @@ pub struct Additions {
     /// Always of the repaired relation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<Proof>,
+    /// Only for a program with type parameters.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generic: Option<featherstep_machines::fg::Generic>,
 }
 
 impl Additions {

@@ -172,6 +172,7 @@ impl Brief<'_> {
                 budgets: Some(options.settings),
                 relation: Some(relation),
                 proof: Some(proof),
+                generic: source.generic(),
             },
         ))
     }
