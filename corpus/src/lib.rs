@@ -19,6 +19,7 @@ pub mod batch;
 pub mod detail;
 pub mod expectation;
 mod faults;
+mod generic;
 pub mod results;
 pub mod search;
 pub mod sketch;
