@@ -262,6 +262,9 @@ pub struct Translate {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
     pub fault: Option<&'static Fault>,
+    /// With fg, the monomorphised program as Go text [default: tl]
+    #[arg(long, value_name = "LANGUAGE", conflicts_with = "fault")]
+    pub to: Option<Machine>,
 }
 
 #[derive(Args)]
@@ -342,7 +345,7 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct Batch {
-    /// Programs, and folders of .fg and .go files [default: the bundled corpus]
+    /// Programs, and folders of .fg, .fgg and .go files [default: the bundled corpus]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Where the report goes
@@ -392,6 +395,9 @@ pub struct Generate {
     /// How many programs
     #[arg(long, value_name = "N", default_value_t = 100)]
     pub count: u64,
+    /// Make generic programs; those that Go accepts are .go files
+    #[arg(long)]
+    pub generics: bool,
     /// Where they go
     #[arg(long, short, value_name = "DIR")]
     pub out: PathBuf,
@@ -408,6 +414,9 @@ pub struct Search {
     /// Check every program up to this size instead
     #[arg(long, value_name = "SIZE", conflicts_with_all = ["seed", "count"], value_parser = value_parser!(u8).range(..=20))]
     pub exhaustive: Option<u8>,
+    /// Generate generic programs
+    #[arg(long, conflicts_with = "exhaustive")]
+    pub generics: bool,
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "translator")]
     pub fault: Option<&'static Fault>,

@@ -54,7 +54,8 @@ pub fn report(args: &args::Report) -> Exit {
 
 pub fn generate(args: &args::Generate) -> Exit {
     let bar = progress(Some(args.count));
-    sketch::write_generated(&args.out, args.seed, args.count, &|| bar.inc(1))?;
+    let write = if args.generics { sketch::write_generic } else { sketch::write_generated };
+    write(&args.out, args.seed, args.count, &|| bar.inc(1))?;
     drop(bar);
     note(&format!("wrote {} to {}", counted(args.count, "program"), args.out.display()));
     Ok(0)
@@ -75,7 +76,7 @@ pub fn search(args: &args::Search) -> Exit {
     // Shards on unlike machines must agree on the job, so its memory does not depend on this one.
     let settings = args.limits.over(Job::default_settings(), 0);
     let mut search = Search::new(Job { programs, translator, settings, keep_going: args.keep_going });
-    search.resume = args.resume;
+    (search.resume, search.job.added.generics) = (args.resume, args.generics);
     search.job.added.mode = args.proving.over(search.job.added.mode);
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let out =

@@ -112,6 +112,9 @@ fn run_machine(
 
 pub fn translate(args: &args::Translate) -> Exit {
     let (input, source) = source(&args.file)?;
+    if matches!(args.to, Some(args::Machine::Fg)) {
+        return print(&source.monomorphised()?).map(|_| 0);
+    }
     let target = Target::with(args.fault, &source).map_err(|error| input.reject(error))?;
     print(&target.program().syntax.print().text).map(|_| 0)
 }

@@ -81,7 +81,7 @@ pub fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>, Error> {
 
 fn is_source(path: &Path) -> bool {
     path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("fg") || extension.eq_ignore_ascii_case("go"))
+        .is_some_and(|extension| ["fg", "fgg", "go"].iter().any(|ours| extension.eq_ignore_ascii_case(ours)))
 }
 
 /// Where each program's target comes from.

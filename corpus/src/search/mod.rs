@@ -25,7 +25,7 @@ use featherstep_machines::{Error, Steps};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::sketch::{Sketch, enumerate, generate};
+use crate::sketch::{Sketch, enumerate, generate, shrink};
 use log::{Block, Log};
 
 /// How many failing programs are shrunk and saved.
@@ -84,6 +84,9 @@ impl Job {
 pub struct JobAdditions {
     #[serde(skip_serializing_if = "is_usual")]
     pub mode: Mode,
+    /// Whether the generated programs are generic.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub generics: bool,
 }
 
 /// Generated programs are small, so their proofs get a small budget.
@@ -91,7 +94,7 @@ impl Default for JobAdditions {
     fn default() -> Self {
         let mut mode = Mode::default();
         mode.proof_budget = 100_000;
-        JobAdditions { mode }
+        JobAdditions { mode, generics: false }
     }
 }
 
@@ -151,9 +154,14 @@ impl Search {
             block >= resumed.next_block && shard.takes(block)
         };
         let _ = match self.job.programs {
-            Programs::Generated { seed, count } => (0..count)
-                .filter(|&number| is_due(number))
-                .try_for_each(|number| search.offer(number, Draft::Seed(seed))),
+            Programs::Generated { seed, count } => {
+                (0..count).filter(|&number| is_due(number)).try_for_each(|number| {
+                    search.offer(
+                        number,
+                        if self.job.added.generics { Draft::Generic(seed) } else { Draft::Seed(seed) },
+                    )
+                })
+            }
             Programs::Exhaustive { size } => {
                 let mut numbers = 0..;
                 enumerate(size, &mut |sketch| match numbers.next().filter(|&number| is_due(number)) {
@@ -168,15 +176,27 @@ impl Search {
 
 enum Draft {
     Seed(u64),
+    Generic(u64),
     Made(Sketch),
 }
 
 impl Draft {
-    fn sketch(&self, number: u64) -> std::borrow::Cow<'_, Sketch> {
+    fn text(&self, number: u64) -> String {
         match self {
-            Draft::Seed(seed) => std::borrow::Cow::Owned(generate(*seed, number)),
-            Draft::Made(sketch) => std::borrow::Cow::Borrowed(sketch),
+            Draft::Seed(seed) => generate(*seed, number).to_string(),
+            Draft::Generic(seed) => crate::generic::generate(*seed, number).to_string(),
+            Draft::Made(sketch) => sketch.to_string(),
         }
+    }
+
+    /// The text of a smaller program that still `fails`. A generic one only loses declarations.
+    fn shrunk(&self, number: u64, fails: impl Fn(&str) -> bool) -> String {
+        let sketch = match self {
+            Draft::Seed(seed) => generate(*seed, number),
+            Draft::Generic(_) => return crate::generic::shrink(self.text(number), fails),
+            Draft::Made(sketch) => sketch.clone(),
+        };
+        shrink(sketch, |candidate| fails(&candidate.to_string())).to_string()
     }
 }
 
@@ -210,7 +230,7 @@ impl Running<'_> {
             return Ok(());
         }
         let attempt = |(number, draft): &(u64, Draft)| {
-            trial::attempt(job, &draft.sketch(*number)).inspect(|_| progress(1))
+            trial::attempt(job, &draft.text(*number)).inspect(|_| progress(1))
         };
         let trials: Vec<_> = waiting.par_iter().with_max_len(4).map(attempt).collect();
         for ((number, draft), trial) in waiting.iter().zip(trials) {
@@ -222,7 +242,7 @@ impl Running<'_> {
             self.block.tally.base.add(&tally);
             self.block.tally.added.add(&tally.added);
             if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
-                self.block.findings.push(trial::finding(job, *number, &draft.sketch(*number), failure)?);
+                self.block.findings.push(trial::finding(job, *number, draft, failure)?);
                 self.saved += 1;
                 self.stopped = !job.keep_going;
             }

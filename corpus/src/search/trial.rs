@@ -6,8 +6,8 @@ use featherstep_checker::{Checker, Findings, Grown, Options, Report, Verdict};
 use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
-use super::{JobAdditions, Tally, TallyAdditions, Translator, translator};
-use crate::sketch::{Sketch, shrink};
+use super::{Draft, JobAdditions, Tally, TallyAdditions, Translator, translator};
+
 use crate::{Fault, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,9 +92,8 @@ fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings,
 }
 
 /// Checks one program. An error ends the search.
-pub fn attempt(job: &Job, sketch: &Sketch) -> Result<(Grown<Tally, TallyAdditions>, Option<Failure>), Error> {
-    let text = sketch.to_string();
-    let source = fg::Program::parse(&text)
+pub fn attempt(job: &Job, text: &str) -> Result<(Grown<Tally, TallyAdditions>, Option<Failure>), Error> {
+    let source = fg::Program::parse(text)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     Ok(match translated(job, &source)? {
         Translated::Failed(failure, ..) => {
@@ -114,8 +113,8 @@ pub fn attempt(job: &Job, sketch: &Sketch) -> Result<(Grown<Tally, TallyAddition
 }
 
 /// Shrinks a program while it fails in the same way. A time-out is too slow to try again.
-pub fn finding(job: &Job, number: u64, sketch: &Sketch, failure: Failure) -> Result<Finding, Error> {
-    let original = sketch.to_string();
+pub(super) fn finding(job: &Job, number: u64, draft: &Draft, failure: Failure) -> Result<Finding, Error> {
+    let original = draft.text(number);
     let found = |source: String, reason, target, report| Finding {
         number,
         failure,
@@ -129,10 +128,8 @@ pub fn finding(job: &Job, number: u64, sketch: &Sketch, failure: Failure) -> Res
     if let (Failure::Timeout, Translator::Command { timeout_ms, .. }) = (failure, &job.translator) {
         return Ok(found(original.clone(), format!("no answer within {timeout_ms} ms"), None, None));
     }
-    let text = shrink(sketch.clone(), |candidate| {
-        attempt(job, candidate).is_ok_and(|(_, again)| again == Some(failure))
-    })
-    .to_string();
+    let text = draft
+        .shrunk(number, |candidate| attempt(job, candidate).is_ok_and(|(_, again)| again == Some(failure)));
     let source = fg::Program::parse(&text)?;
     Ok(match translated(job, &source)? {
         Translated::Failed(_, reason, written) => found(text, reason, written, None),

@@ -8,7 +8,7 @@ mod print;
 mod shrink;
 
 pub use enumerate::{MOST_OF_A_KIND, enumerate};
-pub use files::write_generated;
+pub use files::{write_generated, write_generic};
 pub use generate::generate;
 pub use shrink::shrink;
 
