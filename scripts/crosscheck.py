@@ -2,7 +2,8 @@
 """Runs programs under the Go compiler, and compares acceptance, output and panics with ours.
 
 A core main of the form `_ = e` is changed to print e, for both. Where FG and Go rightly differ
-(docs/languages.md), the program is listed apart and does not fail the run.
+(docs/languages.md), the program is listed apart and does not fail the run. Of generated generic programs, Go
+runs those in its spelling, and the monomorphised forms of a sample of the others.
 """
 
 from __future__ import annotations
@@ -105,7 +106,7 @@ def compare(path: Path) -> tuple[str, str] | None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, default=[ROOT / "corpus/programs"], help="files and folders")
-    parser.add_argument("--generated", type=int, default=0, metavar="N", help="add N generated programs")
+    parser.add_argument("--generated", type=int, default=0, metavar="N", help="add N generated programs of each kind")
     parser.add_argument("--seed", default="1")
     args = parser.parse_args()
     if not shutil.which("go"):
@@ -115,6 +116,10 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as generated, ThreadPoolExecutor(os.cpu_count()) as pool:
         generate = ["generate", "--seed", args.seed, "--count", str(args.generated), "--out", generated]
         subprocess.run([binary(), *generate], check=True)
+        subprocess.run([binary(), *generate, "--generics"], check=True)
+        for number, file in enumerate(sorted(Path(generated).glob("*.fgg"))[: args.generated // 3]):
+            plain = subprocess.check_output([binary(), "translate", file, "--to", "fg"])
+            (Path(generated) / f"monomorphised-{number}.go").write_bytes(plain)
         folders = [path for path in [*args.paths, Path(generated)] if path.is_dir()]
         files = [path for path in args.paths if path.is_file()]
         files += sorted(file for folder in folders for file in folder.rglob("*") if file.suffix in {".fg", ".go"})
