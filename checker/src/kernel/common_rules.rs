@@ -9,8 +9,14 @@ use featherstep_machines::state::Halt;
 use super::replay::{Reduct, Replay, Semantics, Stop};
 
 impl<L: Semantics> Replay<'_, L> {
-    pub(super) fn literal(&mut self, node: NodeId, literal: u32) -> Result<Reduct, Stop> {
+    /// A run whose fuel no longer pays for its work may be abandoned here. A trace may also go on.
+fn afford(&mut self) -> Result<(), Halt> {
+    if self.state.is_overdrawn() && self.cursor.is_abandoned() { Err(Halt::Memory) } else { Ok(()) }
+}
+
+pub(super) fn literal(&mut self, node: NodeId, literal: u32) -> Result<Reduct, Stop> {
         let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
+self.afford()?;
         self.built(node, value).map(Reduct::Value)
     }
 
@@ -48,6 +54,7 @@ impl<L: Semantics> Replay<'_, L> {
         self.step(rule, node, first)?;
         self.consume_operands(prim.arity());
         let scalar = self.state.answer(prim, &answer)?;
+self.afford()?;
         self.defined(scalar)
     }
 }

@@ -35,7 +35,12 @@ impl<'a> Cursor<'a> {
         Ok(self.events.get(self.at).copied())
     }
 
-    /// The next event must be `due`.
+    /// Whether the next event gives the run up. It stays unread, and so does a bad line.
+pub(super) fn is_abandoned(&mut self) -> bool {
+    self.peek().is_ok_and(|next| next.is_some_and(|next| next.kind() == Kind::Abandon))
+}
+
+/// The next event must be `due`.
     #[inline(always)]
     pub fn event(&mut self, due: Event) -> Result<(), Stop> {
         if self.events.get(self.at) != Some(&due) {
@@ -83,7 +88,7 @@ impl<'a> Cursor<'a> {
     #[inline(never)]
     fn wrong_definition(&mut self, id: u32) -> Stop {
         self.error =
-            Some(self.tape.blame(self.at - 1, format!("value {id} is not defined as the rules require")));
+            Some(self.tape.blame(self.at.saturating_sub(1), format!("value {id} is not defined as the rules require")));
         Stop::Invalid
     }
 

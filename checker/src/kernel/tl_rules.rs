@@ -84,8 +84,7 @@ impl Replay<'_, Program> {
 
     /// `#op(#t a, …) → #u b`
     fn tl_prim(&mut self, node: NodeId, prim: Prim) -> Result<Reduct, Stop> {
-        let state = &self.state;
-        let answer = prim.on_values(&state.heap, state.kont.last_operands(prim.arity()), tl::scalar, |tag| {
+        let answer = self.state.compute(prim, tl::scalar, |tag| {
             Sort::of(tag).is_function()
         });
         let scalar = self.prim(Kind::TlPrim, node, prim, answer)?;

@@ -45,8 +45,7 @@ impl Machine<'_, Program> {
             Op::Let(_) => self.bind(Kind::FgLet, node, sink),
             Op::If => self.choose(Kind::FgIf, node, Some(self.operand(0)), sink),
             Op::Prim(prim) => {
-                let operands = self.state.kont.last_operands(prim.arity());
-                let answer = prim.on_values(&self.state.heap, operands, |_, value| Some(value), |_| false);
+                let answer = self.state.compute(prim, |_, value| Some(value), |_| false);
                 self.prim((Kind::FgPrim, node, prim), answer, sink).map(Next::Return)
             }
         }

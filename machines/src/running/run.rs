@@ -72,7 +72,8 @@ pub struct Run {
 /// Runs `program` from `entry` without logging.
 pub fn run<L: Language>(program: &L, entry: &Entry, budget: Budget) -> Run {
     let mut machine = Machine::new(program, entry, budget.memory);
-    let mut search = None;
+    machine.state.meter(budget.fuel);
+let mut search = None;
     let mut horizon = Steps(64);
     let (halt, certificate) = loop {
         horizon = horizon.min(budget.fuel);

@@ -102,8 +102,7 @@ impl Machine<'_, Program> {
     }
 
     fn tl_prim(&mut self, node: NodeId, prim: Prim, sink: &mut impl Sink) -> Result<Next, Halt> {
-        let operands = self.state.kont.last_operands(prim.arity());
-        let answer = prim.on_values(&self.state.heap, operands, scalar, |tag| Sort::of(tag).is_function());
+        let answer = self.state.compute(prim, scalar, |tag| Sort::of(tag).is_function());
         let literal = self.prim((Kind::TlPrim, node, prim), answer, sink)?;
         let kind = self.state.heap.tag(literal).scalar_kind().unwrap_or(Tag::INT);
         let value = self.state.heap.alloc(constructor(TypeId(kind.0)), &[literal]);

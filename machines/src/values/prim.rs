@@ -198,13 +198,25 @@ impl Prim {
         scalar: impl Fn(&Heap, Value) -> Option<Value>,
         opaque: impl Fn(Tag) -> bool,
     ) -> Result<Answer, Undefined> {
+        self.counting(heap, operands, (scalar, opaque), &mut 0)
+    }
+
+    /// The same, and adds the bytes that it goes through to `work`.
+    pub(crate) fn counting(
+        self,
+        heap: &Heap,
+        operands: &[Value],
+        (scalar, opaque): (impl Fn(&Heap, Value) -> Option<Value>, impl Fn(Tag) -> bool),
+        work: &mut u64,
+    ) -> Result<Answer, Undefined> {
         if let (true, &[a, b]) = (self.is_equality(), operands) {
             let known = |equal| Answer::Known(Literal::Bool(equal == (self == Prim::Eq)));
-            return Ok(equal(heap, a, b, opaque).map_or(Answer::Any(Tag::BOOL), known));
+            return Ok(equal(heap, a, b, opaque, work).map_or(Answer::Any(Tag::BOOL), known));
         }
         let (mut literals, mut holes) = ([Literal::Int(0), Literal::Int(0)], false);
         for (at, (&operand, literal)) in operands.iter().zip(&mut literals).enumerate() {
             let value = scalar(heap, operand).ok_or(Undefined::Operands)?;
+*work += size_of_val(heap.parts(value)) as u64;
             *literal = match Literal::load(heap, value) {
                 Some(known) => known,
                 None => {
@@ -242,7 +254,7 @@ fn show(verb: Verb, scalar: &Literal) -> Vec<u8> {
 }
 
 /// Go's `==`, visiting each pair of values once. `None` if it meets a hole.
-fn equal(heap: &Heap, a: Value, b: Value, opaque: impl Fn(Tag) -> bool) -> Option<bool> {
+fn equal(heap: &Heap, a: Value, b: Value, opaque: impl Fn(Tag) -> bool, work: &mut u64) -> Option<bool> {
     let (mut todo, mut seen) = (Vec::new(), hashbrown::HashSet::new());
     let mut next = Some((a, b));
     while let Some((a, b)) = next {
@@ -251,7 +263,8 @@ fn equal(heap: &Heap, a: Value, b: Value, opaque: impl Fn(Tag) -> bool) -> Optio
         if tag.is_hole() || other_tag.is_hole() {
             return None;
         }
-        if !(opaque(tag) && opaque(other_tag)) {
+        *work += 32 + 4 * parts.len().min(others.len()) as u64;
+if !(opaque(tag) && opaque(other_tag)) {
             if tag != other_tag || parts.len() != others.len() || (tag.is_scalar() && parts != others) {
                 return Some(false);
             }

@@ -1,7 +1,7 @@
 //! The state of a CEK machine: control, environment and continuation.
 
 use crate::values::code::NodeId;
-use crate::values::heap::{Heap, Value};
+use crate::values::heap::{Heap, Tag, Value};
 use crate::values::moves::Place;
 use crate::values::prim::{Answer, Literal, Prim, Undefined};
 use crate::{Steps, Transitions};
@@ -76,6 +76,7 @@ pub enum Halt {
     Stuck,
     /// The next transition is a step, and no step is left. The machine can go on.
     Fuel,
+    /// The run is abandoned: it is at the memory limit, or [`State::is_overdrawn`].
     Memory,
     /// The sink asked for a pause. The machine can go on.
     Paused,
@@ -103,7 +104,15 @@ pub struct State {
     /// The bound on live bytes.
     pub memory: usize,
     collect_at: usize,
+    /// The bytes that literals and primitives have gone through, and how many the fuel pays for.
+    work: u64,
+    allowance: u64,
 }
+
+/// Each step of fuel pays for this much work, so that fuel bounds time however long strings get.
+const WORK_PER_STEP: u64 = 128;
+/// Any run may do this much more.
+const FREE_WORK: u64 = 1 << 20;
 
 /// Garbage is collected after this many bytes at the least: small enough to stay in cache.
 const NURSERY: usize = 256 << 10;
@@ -119,7 +128,7 @@ impl Default for State {
             steps: Steps(0),
             transitions: Transitions(0),
             memory: 0,
-            collect_at: NURSERY,
+            collect_at: NURSERY, work: 0, allowance: u64::MAX,
         }
     }
 }
@@ -132,12 +141,39 @@ impl State {
         self.kont.operands.clear();
         self.heap.reset();
         self.output.clear();
+(self.work, self.allowance) = (0, u64::MAX);
         (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
         // Handles are 32 bits wide, and garbage needs room too.
         (self.control, self.memory, self.collect_at) = (control, memory.min(u32::MAX as usize), NURSERY);
     }
 
-    /// The result of a run that has one.
+    /// Limits this run's work to what `fuel` pays for.
+pub fn meter(&mut self, fuel: Steps) {
+    self.allowance = fuel.0.saturating_mul(WORK_PER_STEP).saturating_add(FREE_WORK);
+}
+
+/// Whether the run has done more work than its fuel pays for. A machine then abandons it.
+#[inline]
+pub fn is_overdrawn(&self) -> bool {
+    self.work > self.allowance
+}
+
+/// The steps so far, and the fuel that the work would take.
+pub(crate) fn effort(&self) -> u64 {
+    self.steps.0 + self.work / WORK_PER_STEP
+}
+
+/// [`Prim::on_values`] on the last operands, with its work counted.
+pub fn compute(
+    &mut self,
+    prim: Prim,
+    scalar: impl Fn(&Heap, Value) -> Option<Value>,
+    opaque: impl Fn(Tag) -> bool,
+) -> Result<Answer, Undefined> {
+    prim.counting(&self.heap, self.kont.last_operands(prim.arity()), (scalar, opaque), &mut self.work)
+}
+
+/// The result of a run that has one.
     pub fn value(&self) -> Option<Value> {
         if let (Control::Return(value), []) = (self.control, &self.kont.frames[..]) {
             Some(value)
@@ -165,9 +201,12 @@ impl State {
 
     /// Allocates a scalar. One string can be as large as all memory, so this checks for room.
     pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
-        if matches!(literal, Literal::Str(bytes) if !self.has_room(3 * bytes.len())) {
-            return Err(Halt::Memory);
-        }
+        if let Literal::Str(bytes) = literal {
+    if !self.has_room(3 * bytes.len()) {
+        return Err(Halt::Memory);
+    }
+    self.work += bytes.len() as u64;
+}
         Ok(literal.store(|tag, words| self.heap.alloc(tag, words)))
     }
 
