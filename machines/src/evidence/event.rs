@@ -64,6 +64,13 @@ impl Kind {
         (Kind::FgField as u8..=Kind::TlPrim as u8).contains(&(self as u8))
     }
 
+    /// The transition with this name.
+    #[inline]
+    pub(crate) fn of_transition(name: &[u8]) -> Option<Kind> {
+        Kind::NAMES[..Kind::Define as usize].iter().find(|row| row.1.as_bytes() == name).map(|row| row.0)
+    }
+
+    #[inline]
     pub fn name(self) -> &'static str {
         Kind::NAMES[self as usize].1
     }

@@ -1,11 +1,64 @@
 //! Reading JSON Lines: traces, batch results and search logs.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
+
+use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
 
 use crate::Error;
 use crate::reading::text::{cut, unreadable, utf8};
 
-/// The lines of a JSON Lines file, however it was saved. Blank lines are passed over.
+/// A file that is being written, with gzip or without.
+#[non_exhaustive]
+pub enum Output<W: Write> {
+    Plain(W),
+    Gzip(Box<GzEncoder<W>>),
+}
+
+impl<W: Write> Output<W> {
+    pub fn new(file: W, compressed: bool) -> Self {
+        if compressed {
+            Output::Gzip(Box::new(GzEncoder::new(file, Compression::new(3))))
+        } else {
+            Output::Plain(file)
+        }
+    }
+
+    /// Writes what is left. Without this, a failure at the end would go unnoticed.
+    pub fn finish(self) -> std::io::Result<()> {
+        match self {
+            Output::Plain(mut file) => file.flush(),
+            Output::Gzip(encoder) => encoder.finish()?.flush(),
+        }
+    }
+
+    fn inner(&mut self) -> &mut dyn Write {
+        match self {
+            Output::Plain(file) => file,
+            Output::Gzip(encoder) => encoder,
+        }
+    }
+}
+
+impl<W: Write> Write for Output<W> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.inner().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.inner().flush()
+    }
+}
+
+/// The contents of a file, which its first bytes may show to be compressed.
+fn unpacked<'a>(mut input: impl Read + 'a) -> Box<dyn Read + 'a> {
+    let mut start = Vec::new();
+    // A failure here shows again on the next read.
+    let _ = input.by_ref().take(2).read_to_end(&mut start);
+    let (is_gzip, whole) = (start == [0x1f, 0x8b], std::io::Cursor::new(start).chain(input));
+    if is_gzip { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) }
+}
+
+/// The lines of a JSON Lines file, however it was saved, and with gzip or without. Blank lines are passed over.
 pub struct JsonLines<'a> {
     input: Box<dyn BufRead + 'a>,
     buffer: Vec<u8>,
@@ -18,7 +71,7 @@ impl<'a> JsonLines<'a> {
     /// No line may reach `limit` bytes.
     pub fn new(input: impl Read + 'a, limit: usize) -> Self {
         JsonLines {
-            input: Box::new(BufReader::with_capacity(1 << 16, utf8(input))),
+            input: Box::new(BufReader::with_capacity(1 << 16, utf8(unpacked(input)))),
             buffer: Vec::new(),
             limit,
             line: 0,
@@ -35,7 +88,7 @@ impl<'a> JsonLines<'a> {
                 .by_ref()
                 .take(self.limit as u64)
                 .read_until(b'\n', &mut self.buffer)
-                .map_err(unreadable)?;
+                .map_err(|cause| Error::on_line(self.line, unreadable(cause).message))?;
             if length == self.limit {
                 return Err(Error::on_line(
                     self.line,
@@ -46,6 +99,11 @@ impl<'a> JsonLines<'a> {
                 return Ok(length > 0);
             }
         }
+    }
+
+    /// The current line, with its line end.
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.buffer
     }
 
     /// The current line as a `T`.
@@ -67,7 +125,11 @@ impl<'a> JsonLines<'a> {
             format: Option<String>,
             version: Option<u32>,
         }
-        let stamp: Option<Stamp> = self.advance()?.then(|| self.parse()).transpose()?;
+        let has_line = self.advance()?;
+        if self.buffer.starts_with(&[0x28, 0xb5, 0x2f, 0xfd]) {
+            return Err(Error::whole("the file is compressed with zstd; unpack it, or use gzip"));
+        }
+        let stamp: Option<Stamp> = has_line.then(|| self.parse()).transpose()?;
         match stamp.filter(|stamp| stamp.format.as_deref() == Some(format)).and_then(|stamp| stamp.version) {
             None => Err(Error::on_line(self.line, format!("expected the header of a {format} file"))),
             Some(version) if (1..=newest).contains(&version) => self.parse(),

@@ -196,13 +196,13 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Gives the run up, as at the memory limit, once its fuel no longer pays for its work.
-fn afford(&self) -> Result<(), Halt> {
-    if self.state.is_overdrawn() { Err(Halt::Memory) } else { Ok(()) }
-}
+    fn afford(&self) -> Result<(), Halt> {
+        if self.state.is_overdrawn() { Err(Halt::Memory) } else { Ok(()) }
+    }
 
-pub(crate) fn literal(&mut self, node: NodeId, literal: u32, sink: &mut impl Sink) -> Result<Next, Halt> {
+    pub(crate) fn literal(&mut self, node: NodeId, literal: u32, sink: &mut impl Sink) -> Result<Next, Halt> {
         let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
-self.afford()?;
+        self.afford()?;
         Ok(Next::Return(self.built(node, value, sink)))
     }
 
@@ -217,7 +217,7 @@ self.afford()?;
         self.step(rule, node, self.operand(prim.arity() - 1), sink)?;
         self.drop_operands(prim.arity());
         let value = self.state.answer(prim, &answer)?;
-self.afford()?;
+        self.afford()?;
         Ok(self.defined(value, sink))
     }
 

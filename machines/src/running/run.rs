@@ -73,7 +73,7 @@ pub struct Run {
 pub fn run<L: Language>(program: &L, entry: &Entry, budget: Budget) -> Run {
     let mut machine = Machine::new(program, entry, budget.memory);
     machine.state.meter(budget.fuel);
-let mut search = None;
+    let mut search = None;
     let mut horizon = Steps(64);
     let (halt, certificate) = loop {
         horizon = horizon.min(budget.fuel);

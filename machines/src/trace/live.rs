@@ -32,7 +32,7 @@ impl<'p, L: Language> Live<'p, L> {
 impl<L: Language> Tape for Live<'_, L> {
     fn start(&mut self, &Request { entry, budget, forecast }: &Request) -> Result<Option<Forecast>, Error> {
         self.machine.restart(entry, budget.memory);
-self.machine.state.meter(budget.fuel);
+        self.machine.state.meter(budget.fuel);
         self.early.clear();
         (self.fuel, self.ended) = (budget.fuel, false);
         if !forecast {
@@ -45,7 +45,7 @@ self.machine.state.meter(budget.fuel);
         }
         let crate::Run { outcome, steps, certificate, .. } = run(self.machine.program, entry, budget);
         self.machine.restart(entry, budget.memory);
-self.machine.state.meter(budget.fuel);
+        self.machine.state.meter(budget.fuel);
         self.early.clear();
         self.fuel = certificate.as_ref().map_or(budget.fuel, |certificate| certificate.end());
         Ok(Some(Forecast { outcome, steps, certificate }))

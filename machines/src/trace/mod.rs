@@ -4,6 +4,7 @@ mod ahead;
 mod format;
 mod live;
 mod read;
+mod spelling;
 mod write;
 
 pub use crate::evidence::certificate::Certificate;

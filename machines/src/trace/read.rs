@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::io::Read;
 
 use super::format::{FORMAT, Line};
+use super::spelling::{self, Speller};
 use super::{Forecast, Header, Request, Settings, Side, Tape, VERSION};
 use crate::evidence::event::{Event, Kind};
 use crate::reading::json_lines::JsonLines;
@@ -12,8 +13,8 @@ use crate::reading::limits::LINE_BYTES;
 use crate::values::code::NodeId;
 use crate::{Error, Language};
 
-/// Lines are handed on this many at a time.
-const BATCH: usize = 4096;
+/// Events are handed on this many at a time: enough that a machine's turn in the file is seldom cut.
+const BATCH: usize = 1 << 18;
 /// One machine's lines may run this far ahead of the other's.
 const LEAD: usize = 1 << 22;
 
@@ -23,6 +24,8 @@ struct Lines<'a> {
     input: JsonLines<'a>,
     /// The lines read, blank ones aside.
     count: u64,
+    /// Whether the input is at a line that has not been read yet.
+    is_held: bool,
     /// For each machine, lines read but not yet asked for, with their place in the file.
     waiting: [VecDeque<(u64, Line)>; 2],
     digest: String,
@@ -41,6 +44,7 @@ impl<'a> Reader<'a> {
             Reader(RefCell::new(Lines {
                 input,
                 count: 1,
+                is_held: false,
                 waiting: Default::default(),
                 digest: header.digest(),
                 fault: None,
@@ -58,7 +62,7 @@ impl<'a> Reader<'a> {
             start: 0,
             end: None,
             fault: None,
-            next_id: 0,
+            speller: Speller::new(program, side),
         }
     }
 
@@ -89,10 +93,19 @@ impl<'a> Reader<'a> {
 }
 
 impl Lines<'_> {
-    fn read(&mut self) -> Result<(u64, Line), Error> {
-        if !self.input.advance()? {
+    /// Moves to the next line, and leaves it unread.
+    #[inline]
+    fn hold(&mut self) -> Result<(), Error> {
+        if !self.is_held && !self.input.advance()? {
             return Err(Error::on_line(self.input.line, "the trace ends too early"));
         }
+        self.is_held = true;
+        Ok(())
+    }
+
+    fn read(&mut self) -> Result<(u64, Line), Error> {
+        self.hold()?;
+        self.is_held = false;
         let (place, line): (_, Line) = (self.input.line, self.input.parse()?);
         self.count += 1;
         if line.line != self.count {
@@ -146,13 +159,26 @@ struct Stored<'r, 'a, L> {
     start: u64,
     end: Option<u64>,
     fault: Option<Error>,
-    next_id: u32,
+    speller: Speller<'r, L>,
 }
 
 impl<L: Language> Stored<'_, '_, L> {
     fn fill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
+        let lines = &mut *self.reader.0.borrow_mut();
         while self.end.is_none() && events.len() < BATCH {
-            let Some((place, line)) = self.reader.0.borrow_mut().next(self.side, events.is_empty())? else {
+            if lines.waiting[self.side as usize].is_empty() && lines.fault.is_none() {
+                lines.hold().inspect_err(|fault| lines.fault = Some(fault.clone()))?;
+                match self.speller.read(lines.count + 1, lines.input.bytes(), events) {
+                    Some(spelling::Read::Transition) => {
+                        (lines.count, lines.is_held) = (lines.count + 1, false);
+                        self.places.resize(events.len(), lines.input.line);
+                        continue;
+                    }
+                    Some(spelling::Read::OtherMachine) if !events.is_empty() => break,
+                    _ => {}
+                }
+            }
+            let Some((place, line)) = lines.next(self.side, events.is_empty())? else {
                 break;
             };
             if line == (Line { end: Some(true), ..Line::of(self.side) }) {
@@ -186,10 +212,13 @@ impl<L: Language> Stored<'_, '_, L> {
         events.push(Event::new(kind, node, value));
         for definition in defines {
             let tag = self.program.tag_named(&definition.tag).ok_or("the program has no such tag")?;
-            if definition.id != self.next_id {
-                return Err(format!("value {} is defined where {} is due", definition.id, self.next_id));
+            if definition.id != self.speller.next_id {
+                return Err(format!(
+                    "value {} is defined where {} is due",
+                    definition.id, self.speller.next_id
+                ));
             }
-            self.next_id = self.next_id.wrapping_add(1);
+            self.speller.next_id = self.speller.next_id.wrapping_add(1);
             events.push(Event::new(Kind::Define, NodeId(0), tag.0));
             events.extend(definition.parts.iter().map(|&part| Event::new(Kind::Part, NodeId(0), part)));
         }
@@ -200,7 +229,7 @@ impl<L: Language> Stored<'_, '_, L> {
 impl<L: Language> Tape for Stored<'_, '_, L> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let (place, mut line) = self.reader.0.borrow_mut().next(self.side, true)?.unwrap_or_default();
-        (self.start, self.end, self.next_id) = (place, None, request.entry.env.cells.len() as u32);
+        (self.start, self.end, self.speller.next_id) = (place, None, request.entry.env.cells.len() as u32);
         self.places.clear();
         let start = line.start.take().filter(|_| line == Line::of(self.side));
         let start = start.ok_or_else(|| Error::on_line(place, "expected the start of a run"))?;

@@ -3,10 +3,11 @@
 use std::cell::{Cell, RefCell};
 use std::io::{BufWriter, Write};
 
-use super::format::{Definition, Line, Start};
+use super::format::{Line, Start};
+use super::spelling::Speller;
 use super::{Forecast, Header, Live, Request, Side, Tape};
 use crate::evidence::event::{Event, Kind};
-use crate::values::heap::Tag;
+
 use crate::{Error, Language};
 
 pub struct Writer<W: Write> {
@@ -43,7 +44,8 @@ impl<W: Write> Writer<W> {
 
     /// A live tape whose every event goes into the file.
     pub fn tape<'a, L: Language>(&'a self, side: Side, program: &'a L) -> impl Tape + 'a {
-        Recorder { writer: self, side, program, live: Live::new(program), next_id: 0, open: false }
+        let (speller, live) = (Speller::new(program, side), Live::new(program));
+        Recorder { writer: self, side, speller, live, text: Vec::new(), open: false }
     }
 
     /// Writes the last line.
@@ -56,16 +58,17 @@ impl<W: Write> Writer<W> {
 struct Recorder<'a, W: Write, L> {
     writer: &'a Writer<W>,
     side: Side,
-    program: &'a L,
+    speller: Speller<'a, L>,
     live: Live<'a, L>,
-    next_id: u32,
+    /// Lines on their way to the file.
+    text: Vec<u8>,
     open: bool,
 }
 
 impl<W: Write, L: Language> Tape for Recorder<'_, W, L> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let forecast = self.live.start(request)?;
-        (self.next_id, self.open) = (request.entry.env.cells.len() as u32, true);
+        (self.speller.next_id, self.open) = (request.entry.env.cells.len() as u32, true);
         let start =
             Start { entry: request.entry.clone(), fuel: request.budget.fuel, forecast: forecast.clone() };
         self.writer.line(Line { start: Some(Box::new(start)), ..Line::of(self.side) })?;
@@ -74,24 +77,18 @@ impl<W: Write, L: Language> Tape for Recorder<'_, W, L> {
 
     fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {
         self.live.refill(events)?;
-        for transition in events.chunk_by(|_, next| matches!(next.kind(), Kind::Define | Kind::Part)) {
-            let mut line = Line::transition(
-                self.side,
-                transition[0].kind(),
-                transition[0].node(),
-                transition[0].value(),
-            );
-            for definition in transition[1..].chunk_by(|_, next| next.kind() == Kind::Part) {
-                let (tag, parts) = (self.program.tag_name(Tag(definition[0].value())), &definition[1..]);
-                line.defines.push(Definition {
-                    id: self.next_id,
-                    tag,
-                    parts: parts.iter().map(|part| part.value()).collect(),
-                });
-                self.next_id = self.next_id.wrapping_add(1);
+        let (lines, mut output) = (&self.writer.lines, self.writer.output.borrow_mut());
+        for line in events.chunk_by(|_, next| matches!(next.kind(), Kind::Define | Kind::Part)) {
+            lines.set(lines.get() + 1);
+            self.speller.write(lines.get(), line[0], &line[1..], &mut self.text);
+            if self.text.len() >= 1 << 18 {
+                output.write_all(&self.text).map_err(unwritable)?;
+                self.text.clear();
             }
-            self.writer.line(line)?;
         }
+        output.write_all(&self.text).map_err(unwritable)?;
+        self.text.clear();
+        drop(output);
         if events.is_empty() { self.abandon() } else { Ok(()) }
     }
 

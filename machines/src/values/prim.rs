@@ -216,7 +216,7 @@ impl Prim {
         let (mut literals, mut holes) = ([Literal::Int(0), Literal::Int(0)], false);
         for (at, (&operand, literal)) in operands.iter().zip(&mut literals).enumerate() {
             let value = scalar(heap, operand).ok_or(Undefined::Operands)?;
-*work += size_of_val(heap.parts(value)) as u64;
+            *work += size_of_val(heap.parts(value)) as u64;
             *literal = match Literal::load(heap, value) {
                 Some(known) => known,
                 None => {
@@ -264,7 +264,7 @@ fn equal(heap: &Heap, a: Value, b: Value, opaque: impl Fn(Tag) -> bool, work: &m
             return None;
         }
         *work += 32 + 4 * parts.len().min(others.len()) as u64;
-if !(opaque(tag) && opaque(other_tag)) {
+        if !(opaque(tag) && opaque(other_tag)) {
             if tag != other_tag || parts.len() != others.len() || (tag.is_scalar() && parts != others) {
                 return Some(false);
             }

@@ -128,7 +128,9 @@ impl Default for State {
             steps: Steps(0),
             transitions: Transitions(0),
             memory: 0,
-            collect_at: NURSERY, work: 0, allowance: u64::MAX,
+            collect_at: NURSERY,
+            work: 0,
+            allowance: u64::MAX,
         }
     }
 }
@@ -141,39 +143,39 @@ impl State {
         self.kont.operands.clear();
         self.heap.reset();
         self.output.clear();
-(self.work, self.allowance) = (0, u64::MAX);
+        (self.work, self.allowance) = (0, u64::MAX);
         (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
         // Handles are 32 bits wide, and garbage needs room too.
         (self.control, self.memory, self.collect_at) = (control, memory.min(u32::MAX as usize), NURSERY);
     }
 
     /// Limits this run's work to what `fuel` pays for.
-pub fn meter(&mut self, fuel: Steps) {
-    self.allowance = fuel.0.saturating_mul(WORK_PER_STEP).saturating_add(FREE_WORK);
-}
+    pub fn meter(&mut self, fuel: Steps) {
+        self.allowance = fuel.0.saturating_mul(WORK_PER_STEP).saturating_add(FREE_WORK);
+    }
 
-/// Whether the run has done more work than its fuel pays for. A machine then abandons it.
-#[inline]
-pub fn is_overdrawn(&self) -> bool {
-    self.work > self.allowance
-}
+    /// Whether the run has done more work than its fuel pays for. A machine then abandons it.
+    #[inline]
+    pub fn is_overdrawn(&self) -> bool {
+        self.work > self.allowance
+    }
 
-/// The steps so far, and the fuel that the work would take.
-pub(crate) fn effort(&self) -> u64 {
-    self.steps.0 + self.work / WORK_PER_STEP
-}
+    /// The steps so far, and the fuel that the work would take.
+    pub(crate) fn effort(&self) -> u64 {
+        self.steps.0 + self.work / WORK_PER_STEP
+    }
 
-/// [`Prim::on_values`] on the last operands, with its work counted.
-pub fn compute(
-    &mut self,
-    prim: Prim,
-    scalar: impl Fn(&Heap, Value) -> Option<Value>,
-    opaque: impl Fn(Tag) -> bool,
-) -> Result<Answer, Undefined> {
-    prim.counting(&self.heap, self.kont.last_operands(prim.arity()), (scalar, opaque), &mut self.work)
-}
+    /// [`Prim::on_values`] on the last operands, with its work counted.
+    pub fn compute(
+        &mut self,
+        prim: Prim,
+        scalar: impl Fn(&Heap, Value) -> Option<Value>,
+        opaque: impl Fn(Tag) -> bool,
+    ) -> Result<Answer, Undefined> {
+        prim.counting(&self.heap, self.kont.last_operands(prim.arity()), (scalar, opaque), &mut self.work)
+    }
 
-/// The result of a run that has one.
+    /// The result of a run that has one.
     pub fn value(&self) -> Option<Value> {
         if let (Control::Return(value), []) = (self.control, &self.kont.frames[..]) {
             Some(value)
@@ -202,11 +204,11 @@ pub fn compute(
     /// Allocates a scalar. One string can be as large as all memory, so this checks for room.
     pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
         if let Literal::Str(bytes) = literal {
-    if !self.has_room(3 * bytes.len()) {
-        return Err(Halt::Memory);
-    }
-    self.work += bytes.len() as u64;
-}
+            if !self.has_room(3 * bytes.len()) {
+                return Err(Halt::Memory);
+            }
+            self.work += bytes.len() as u64;
+        }
         Ok(literal.store(|tag, words| self.heap.alloc(tag, words)))
     }
 
