@@ -325,7 +325,7 @@ pub struct Prove {
 pub struct Trace {
     #[command(flatten)]
     pub pair: Pair,
-    /// The trace file, or - for standard output
+    /// The trace file, compressed if its name ends in .gz, or - for standard output
     #[arg(long, short, value_name = "TRACE")]
     pub out: PathBuf,
     #[command(flatten)]
@@ -334,7 +334,7 @@ pub struct Trace {
 
 #[derive(Args)]
 pub struct Verify {
-    /// A trace file, or - for standard input
+    /// A trace file, plain or gzipped, or - for standard input
     pub trace: PathBuf,
     #[command(flatten)]
     pub question: Question,
@@ -363,6 +363,9 @@ pub struct Batch {
     /// Programs that get a page, or `all`; one with an unexpected result always does
     #[arg(long, value_name = "N", default_value = "1000", value_parser = cap)]
     pub pages: usize,
+    /// Write the results and the long tables with gzip
+    #[arg(long)]
+    pub compress: bool,
     /// Write the plots as PNG too
     #[arg(long)]
     pub png: bool,
@@ -385,6 +388,9 @@ pub struct Report {
     /// Write the plots as PNG too
     #[arg(long)]
     pub png: bool,
+    /// Write the results and the long tables with gzip [default: as the first batch has them]
+    #[arg(long)]
+    pub compress: bool,
 }
 
 #[derive(Args)]

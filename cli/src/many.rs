@@ -32,7 +32,8 @@ pub fn batch(args: &args::Batch) -> Exit {
     let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages: args.pages };
     let bar = progress(Some(batch.inputs.len() as u64));
     let coq = args.coq.as_deref().map(CoqFolder::open).transpose()?;
-    let publisher = Publisher::new(&args.out, Formats { png: args.png }).coq(coq.as_ref());
+    let publisher =
+        Publisher::new(&args.out, Formats { png: args.png }).coq(coq.as_ref()).compress(args.compress);
     let written = publisher.batch(&batch, args.question.mode(), &|| bar.inc(1))?;
     drop(bar);
     if let Some(coq) = coq {
@@ -48,8 +49,8 @@ pub fn report(args: &args::Report) -> Exit {
     if args.folders.iter().any(|folder| search::holds_logs(folder)) {
         return conclude(&search::conclude(&args.folders)?, &out, Shard::WHOLE, false);
     }
-    print(&show::batch(&Publisher::new(&out, Formats { png: args.png }).redraw(&args.folders)?, &out))
-        .map(|_| 0)
+    let publisher = Publisher::new(&out, Formats { png: args.png }).compress(args.compress);
+    print(&show::batch(&publisher.redraw(&args.folders)?, &out)).map(|_| 0)
 }
 
 pub fn generate(args: &args::Generate) -> Exit {

@@ -1,6 +1,6 @@
 //! Which files of a folder belong to a report.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use featherstep_corpus::at_path;
 use featherstep_corpus::results::{self, Reader};
@@ -11,6 +11,38 @@ use crate::{Formats, plots};
 
 pub(crate) const SUBFOLDERS: [&str; 2] = ["pages", "plots"];
 const PLOTS: [&str; 6] = ["steps", "ratio", "staircase", "indices", "cost", "comparison"];
+
+/// The files that a report may have with `.gz` after their names.
+const LONG: [&str; 4] = [results::FILE, "witnesses.csv", "lemmas.csv", "cost.csv"];
+
+/// Which of its optional files a report has.
+#[derive(Clone, Copy)]
+pub(crate) struct Contents {
+    pub formats: Formats,
+    pub compares: bool,
+    pub compressed: bool,
+}
+
+impl Contents {
+    /// The name under which the file `name` is stored.
+    pub fn stored(self, name: &str) -> String {
+        if self.compressed && LONG.contains(&name) { format!("{name}.gz") } else { name.into() }
+    }
+
+    fn has(self, name: &str) -> bool {
+        is_written(plain(name), self.formats, self.compares) && self.stored(plain(name)) == name
+    }
+}
+
+fn plain(name: &str) -> &str {
+    name.strip_suffix(".gz").filter(|name| LONG.contains(name)).unwrap_or(name)
+}
+
+/// The results in a report's folder.
+pub(crate) fn results_in(folder: &Path) -> PathBuf {
+    let (plain, compressed) = (folder.join(results::FILE), folder.join(format!("{}.gz", results::FILE)));
+    if !plain.exists() && compressed.exists() { compressed } else { plain }
+}
 
 /// A program's file name in plain characters, so that it cannot steer a path or a link.
 pub(crate) fn plain_name(program: &str, filler: char) -> String {
@@ -60,7 +92,7 @@ fn is_written(name: &str, formats: Formats, compares: bool) -> bool {
 }
 
 /// Opens the folder of a report, unless that would cost the user a file.
-pub(crate) fn open_report(folder: &Path, formats: Formats, compares: bool) -> Result<Owned, Error> {
+pub(crate) fn open_report(folder: &Path, contents: Contents) -> Result<Owned, Error> {
     let has_results =
         std::fs::File::open(folder.join(results::FILE)).is_ok_and(|file| Reader::new(file).is_ok());
     let in_use = |name: &&str| folder.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
@@ -70,12 +102,12 @@ pub(crate) fn open_report(folder: &Path, formats: Formats, compares: bool) -> Re
         let why = "a report would write into this folder, which is not from one; choose another --out";
         return Err(at_path(&folder.join(name), why));
     }
-    let writes = |name: &str| is_written(name, formats, compares);
+    let writes = |name: &str| contents.has(name);
     Owned::new(folder, &SUBFOLDERS, writes, move |name, start| has_results && is_as_released(name, start))
 }
 
 pub(crate) fn commit_report(staging: Owned) -> Result<(), Error> {
-    staging.commit(&SUBFOLDERS, |name| signature(name).is_some())
+    staging.commit(&SUBFOLDERS, |name| signature(plain(name)).is_some())
 }
 
 /// A folder for the two plots along one run.

@@ -10,8 +10,10 @@ use featherstep_corpus::batch::Batch;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
 use featherstep_corpus::staging::Owned;
 use featherstep_machines::Error;
+use featherstep_machines::json_lines::Output;
 use rayon::prelude::*;
 
+use crate::files::Contents;
 use crate::row::Marks;
 use crate::{Comparison, CoqFolder, Row, dot, files, latex, pages, plots, statistics, tables};
 
@@ -56,12 +58,12 @@ struct Prepared {
 struct Folder {
     staging: Owned,
     header: Header,
-    formats: Formats,
+    contents: Contents,
 }
 
 /// The files that grow with each program.
 struct Streams {
-    files: Vec<(&'static str, BufWriter<File>)>,
+    files: Vec<(String, BufWriter<Output<File>>)>,
     written: Written,
     marks: Vec<Marks>,
     /// The plots along the longest legible run so far, and its FG steps.
@@ -69,24 +71,21 @@ struct Streams {
 }
 
 impl Folder {
-    fn create(
-        path: &Path,
-        header: Header,
-        formats: Formats,
-        compares: bool,
-    ) -> Result<(Folder, Streams), Error> {
-        let staging = files::open_report(path, formats, compares)?;
+    fn create(path: &Path, header: Header, contents: Contents) -> Result<(Folder, Streams), Error> {
+        let staging = files::open_report(path, contents)?;
         let starts = [(results::FILE, results::line(&header).into_bytes())]
             .into_iter()
             .chain(tables::PER_PROGRAM.map(|(name, columns)| (name, tables::header(columns))));
         let mut files = Vec::new();
         for (name, start) in starts {
-            let mut file = BufWriter::new(staging.create(name)?);
-            file.write_all(&start).map_err(|cause| staging.failed(name, cause))?;
-            files.push((name, file));
+            let stored = contents.stored(name);
+            let mut file =
+                BufWriter::with_capacity(1 << 16, Output::new(staging.create(&stored)?, stored != name));
+            file.write_all(&start).map_err(|cause| staging.failed(&stored, cause))?;
+            files.push((stored, file));
         }
         Ok((
-            Folder { staging, header, formats },
+            Folder { staging, header, contents },
             Streams {
                 files,
                 written: Written { rows: Vec::new(), cut: 0 },
@@ -143,7 +142,8 @@ impl Folder {
 
     fn finish(self, Streams { files, written, marks, longest }: Streams) -> Result<Published, Error> {
         for (name, file) in files {
-            file.into_inner().map_err(|cause| self.staging.failed(name, cause))?;
+            let output = file.into_inner().map_err(|cause| self.staging.failed(&name, cause))?;
+            output.finish().map_err(|cause| self.staging.failed(&name, cause))?;
         }
         let (rows, groups) = (&written.rows, statistics::groups(&written.rows));
         let mut drawn = vec![("steps", plots::steps(rows)?), ("ratio", plots::ratios(rows)?)];
@@ -157,10 +157,12 @@ impl Folder {
         );
         drawn.push(("cost", plots::cost(rows)?));
         drawn.par_iter().try_for_each(|(name, svg)| {
-            files::write_plot(&self.staging, self.formats, &format!("plots/{name}"), svg)
+            files::write_plot(&self.staging, self.contents.formats, &format!("plots/{name}"), svg)
         })?;
         let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
-        self.staging.write("index.html", pages::index_with(&self.header, (rows, &marks), &groups, &svgs)?)?;
+        let index =
+            pages::index_with(&self.header, (rows, &marks), &groups, &svgs, self.contents.compressed)?;
+        self.staging.write("index.html", index)?;
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
         self.staging.write("summary.tex", latex::summary(&groups, rows))?;
         let count = |status| marks.iter().filter(|marks| marks.proof == Some(status)).count();
@@ -176,6 +178,7 @@ pub struct Publisher<'a> {
     out: PathBuf,
     formats: Formats,
     coq: Option<&'a CoqFolder>,
+    compressed: bool,
 }
 
 /// [`Publisher::batch`] in the default mode.
@@ -195,7 +198,7 @@ pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Writt
 
 impl<'a> Publisher<'a> {
     pub fn new(out: &Path, formats: Formats) -> Self {
-        Publisher { out: out.to_owned(), formats, coq: None }
+        Publisher { out: out.to_owned(), formats, coq: None, compressed: false }
     }
 
     /// Adds each program of a batch to this folder too.
@@ -203,9 +206,15 @@ impl<'a> Publisher<'a> {
         Publisher { coq, ..self }
     }
 
+    /// Writes the results and the long tables with gzip. A redrawn report stays compressed anyway.
+    pub fn compress(self, compressed: bool) -> Self {
+        Publisher { compressed, ..self }
+    }
+
     /// Runs a batch and writes its report. `progress` is called for each program.
     pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Published, Error> {
-        let (folder, mut streams) = Folder::create(&self.out, batch.header(), self.formats, false)?;
+        let contents = Contents { formats: self.formats, compares: false, compressed: self.compressed };
+        let (folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
         batch.check(
             mode,
             |number, entry, subject| {
@@ -224,7 +233,7 @@ impl<'a> Publisher<'a> {
     pub fn redraw(&self, batches: &[PathBuf]) -> Result<Published, Error> {
         let (out, formats) = (&self.out, self.formats);
         let open = |batch: &PathBuf| {
-            let path = if batch.is_file() { batch.clone() } else { batch.join(results::FILE) };
+            let path = if batch.is_file() { batch.clone() } else { files::results_in(batch) };
             let file = File::open(&path).map_err(|cause| {
                 at_path(batch, format!("this is not the folder of a batch or a search: {cause}"))
             })?;
@@ -234,7 +243,7 @@ impl<'a> Publisher<'a> {
         let mut header =
             readers.first().ok_or_else(|| Error::whole("there is no batch to report on"))?.1.header.clone();
         if batches.len() > 1 {
-            let replaced = out.join(results::FILE).canonicalize().ok();
+            let replaced = files::results_in(out).canonicalize().ok();
             if replaced.is_some() && readers.iter().any(|(path, _)| path.canonicalize().ok() == replaced) {
                 return Err(at_path(
                     out,
@@ -249,7 +258,10 @@ impl<'a> Publisher<'a> {
             header.programs =
                 readers.iter().fold(0, |sum: usize, (_, reader)| sum.saturating_add(reader.header.programs));
         }
-        let (folder, mut streams) = Folder::create(out, header, formats, batches.len() > 1)?;
+        let compressed =
+            self.compressed || readers[0].0.extension().is_some_and(|extension| extension == "gz");
+        let contents = Contents { formats, compares: batches.len() > 1, compressed };
+        let (folder, mut streams) = Folder::create(out, header, contents)?;
         for (at, (path, reader)) in readers.iter_mut().enumerate() {
             let label = (batches.len() > 1).then(|| label(batches, at));
             let mut records =

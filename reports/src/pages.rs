@@ -58,7 +58,7 @@ fn inline(svgs: &[&str]) -> Vec<Value> {
 
 /// The page of a batch, with nothing but its rows.
 pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) -> Result<String, Error> {
-    index_with(header, (rows, &[]), groups, plots)
+    index_with(header, (rows, &[]), groups, plots, false)
 }
 
 /// The page of a batch. Each row may have marks.
@@ -67,7 +67,9 @@ pub(crate) fn index_with(
     (rows, marks): (&[Row], &[Marks]),
     groups: &[Group],
     plots: &[&str],
+    compressed: bool,
 ) -> Result<String, Error> {
+    let gz = if compressed { ".gz" } else { "" };
     let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
     let verdicts: Vec<_> = Verdict::ALL
         .into_iter()
@@ -109,7 +111,7 @@ pub(crate) fn index_with(
         .map(|group| (group.by, &group.name, group.counts(), group.figures(2)))
         .collect();
     let context = context! {
-        header, verdicts, statistics,
+        header, verdicts, statistics, gz,
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),
