@@ -2,13 +2,14 @@
 //! [`Additions`](crate::Additions).
 
 use std::io::{Read, Write};
+use std::sync::Arc;
 
 use featherstep_machines::trace::{Ahead, Header, Live, Reader, Side, Writer};
 use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
 use crate::judge::Brief;
-use crate::{Findings, Options, ProofReport, Subject};
+use crate::{Findings, Options, Progress, ProofReport, Subject};
 
 /// What is asked beyond the [`Options`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +40,7 @@ pub struct Checker {
     pub options: Options,
     pub mode: Mode,
     threads: bool,
+    pub(crate) progress: Option<Arc<Progress>>,
 }
 
 impl Checker {
@@ -53,6 +55,11 @@ impl Checker {
     /// Runs the machines on threads of their own. It pays for a long run when cores are idle.
     pub fn threads(self, threads: bool) -> Self {
         Checker { threads, ..self }
+    }
+
+    /// Keeps `progress` up to date during a check.
+    pub fn progress(self, progress: Option<Arc<Progress>>) -> Self {
+        Checker { progress, ..self }
     }
 
     /// Runs both machines and streams their events through the kernel.

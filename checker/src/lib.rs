@@ -25,6 +25,7 @@ mod findings;
 mod judge;
 pub mod kernel;
 pub mod probes;
+mod progress;
 mod prover;
 mod sampling;
 
@@ -37,6 +38,7 @@ pub use findings::report::{
     Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness,
 };
 pub use kernel::index::{Index, Rules};
+pub use progress::Progress;
 pub use sampling::{literal, properties};
 
 use featherstep_machines::derivation::Derivation;

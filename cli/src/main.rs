@@ -7,6 +7,7 @@ mod one;
 mod show;
 mod signals;
 mod terminal;
+mod waiting;
 
 use std::process::ExitCode;
 

@@ -6,8 +6,9 @@ use featherstep_checker::kernel::replay::Semantics;
 use featherstep_checker::{Checker, Findings, Options, Verdict};
 use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::{Entry, Record};
-use featherstep_corpus::{Target, staging};
+use featherstep_corpus::{Target, at_path, staging};
 use featherstep_machines::cost::Bound;
+use featherstep_machines::json_lines::Output;
 use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
 use featherstep_machines::trace::Settings;
@@ -17,6 +18,7 @@ use featherstep_reports::{CoqFolder, Formats, RunPlots, dot, latex, pages};
 use crate::args::{self, Machine};
 use crate::show;
 use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, print, print_json};
+use crate::waiting::showing_progress;
 
 /// The reductions in the JSON of `run --steps`, at most.
 const JSON_STEPS: usize = 10_000;
@@ -52,9 +54,7 @@ fn keep_inputs<'a>(
     let inputs: Vec<_> =
         args.target.iter().chain([&args.file]).filter_map(|path| path.canonicalize().ok()).collect();
     let clash = outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path)));
-    clash.map_or(Ok(()), |path| {
-        Err(featherstep_corpus::at_path(path, "this is an input, so it is not overwritten"))
-    })
+    clash.map_or(Ok(()), |path| Err(at_path(path, "this is an input, so it is not overwritten")))
 }
 
 pub fn run(args: &args::Run) -> Exit {
@@ -132,8 +132,8 @@ pub fn check(args: &args::Check) -> Exit {
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let coq = args.exports.coq.as_deref().map(CoqFolder::open).transpose()?;
     let options = args.question.options(args.limits.over(Settings::default(), 1));
-    let report =
-        Checker::new(options).mode(args.question.mode()).threads(true).check(target.subject(&source))?;
+    let checker = Checker::new(options).mode(args.question.mode()).threads(true);
+    let report = showing_progress(checker, |checker| checker.check(target.subject(&source)))?;
     if let Some(coq) = coq {
         coq.add(0, &input.name, target.subject(&source), &report)?;
         note(&show::coq(&coq.finish()?));
@@ -147,8 +147,8 @@ pub fn prove(args: &args::Prove) -> Exit {
     let (_, source, target) = pair(&args.pair)?;
     let options =
         Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
-    let report =
-        Checker::new(options).mode(args.proving.over(Default::default())).prove(target.subject(&source))?;
+    let checker = Checker::new(options).mode(args.proving.over(Default::default()));
+    let report = showing_progress(checker, |checker| checker.prove(target.subject(&source)))?;
     if args.json { print_json(&report) } else { print(&show::prove(&report)) }
         .map(|_| report.proof.status.exit_code())
 }
@@ -185,6 +185,15 @@ fn export(
 /// Succeeds whenever the trace is written: the verdict is `verify`'s to give.
 pub fn trace(args: &args::Trace) -> Exit {
     keep_inputs(&args.pair, [&args.out])?;
+    let ends_in =
+        |ending| args.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(ending));
+    if ends_in("zst") {
+        return Err(at_path(
+            &args.out,
+            "zstd is not supported; end the name in .gz, or pipe `-o -` into zstd",
+        )
+        .into());
+    }
     let (_, source, target) = pair(&args.pair)?;
     let (subject, options) = (
         target.subject(&source),
@@ -193,7 +202,11 @@ pub fn trace(args: &args::Trace) -> Exit {
     if is_standard(&args.out) {
         return Ok(featherstep_checker::trace(subject, &options, Piped).map(|_| 0)?);
     }
-    let report = staging::replace(&args.out, |file| featherstep_checker::trace(subject, &options, file))?;
+    let report = staging::replace(&args.out, |file| {
+        let mut output = Output::new(file, ends_in("gz"));
+        let report = showing_progress(Checker::new(options), |checker| checker.trace(subject, &mut output))?;
+        output.finish().map(|()| report).map_err(|cause| at_path(&args.out, format!("cannot write: {cause}")))
+    })?;
     note(&format!(
         "wrote {}: {} FG steps, {} TL steps, and the probes",
         text::printable(&args.out.display().to_string()),
@@ -208,11 +221,11 @@ pub fn verify(args: &args::Verify) -> Exit {
         Input::named(&args.trace),
         Checker::new(args.question.options(Settings::default())).mode(args.question.mode()),
     );
-    let report = match is_standard(&args.trace) {
+    let report = showing_progress(checker, |checker| match is_standard(&args.trace) {
         true => checker.verify(std::io::stdin().lock()),
         false => {
             std::fs::File::open(&args.trace).map_err(text::unreadable).and_then(|file| checker.verify(file))
         }
-    };
+    });
     announce(&report.map_err(|error| input.reject(error))?, &args.question, args.json)
 }

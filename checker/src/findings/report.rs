@@ -76,8 +76,9 @@ impl MachineReport {
             steps: state.steps,
             transitions: state.transitions,
             value,
-            certificate, out_of_memory: out_of_memory && !state.is_overdrawn(),
-}
+            certificate,
+            out_of_memory: out_of_memory && !state.is_overdrawn(),
+        }
     }
 
     /// The result in a few words.

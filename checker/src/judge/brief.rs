@@ -1,11 +1,13 @@
 //! What is settled before any machine runs: the proofs, and so which runs are needed.
 
+use std::sync::Arc;
+
 use featherstep_machines::trace::{Live, Settings};
 use featherstep_machines::{Error, Steps, fg};
 
 use crate::prover::Proofs;
 use crate::sampling::universe::Universe;
-use crate::{Checker, Mode, Options, ProofReport, Subject};
+use crate::{Checker, Mode, Options, Progress, ProofReport, Subject};
 
 /// The FG steps for which `prove` runs a main that has a proof, to see the dictionaries in its result.
 const GLANCE: Steps = Steps(100_000);
@@ -18,6 +20,7 @@ pub(crate) struct Brief<'a> {
     pub proofs: Proofs,
     /// Whether no trace and no report on the run is wanted, so that proved methods need no calls.
     pub only_proves: bool,
+    pub progress: Option<Arc<Progress>>,
 }
 
 /// Probes list the implementers of every interface, which a short program can make a long list.
@@ -32,11 +35,14 @@ fn count_implementers(source: &fg::Program, settings: Settings) -> Result<(), Er
 }
 
 impl<'a> Brief<'a> {
-    pub fn new(subject: Subject<'a>, &Checker { options, mode, .. }: &Checker) -> Result<Self, Error> {
+    pub fn new(
+        subject: Subject<'a>,
+        &Checker { options, mode, ref progress, .. }: &Checker,
+    ) -> Result<Self, Error> {
         count_implementers(subject.source, options.settings)?;
         let universe = Universe::new(subject.source);
         let proofs = Proofs::of(subject, &universe, mode, options.listed > 0);
-        Ok(Brief { subject, options, mode, universe, proofs, only_proves: false })
+        Ok(Brief { subject, options, mode, universe, proofs, only_proves: false, progress: progress.clone() })
     }
 
     /// Whether no search for a counterexample is wanted.

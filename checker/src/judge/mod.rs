@@ -7,7 +7,7 @@ pub(crate) use brief::Brief;
 
 use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::JudgementId;
-use featherstep_machines::trace::{Live, Request, Tape};
+use featherstep_machines::trace::{Live, Request, Side, Tape};
 use featherstep_machines::{Error, Language, Outcome, Steps};
 
 use crate::findings::describe::{Describer, attribution};
@@ -19,6 +19,7 @@ use crate::kernel::replay::Replay;
 use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
 use crate::probes::helpers::Helpers;
+use crate::progress::Watched;
 use crate::prover::Proofs;
 use crate::sampling::sample::Sample;
 use crate::{
@@ -50,7 +51,9 @@ struct Main {
 
 impl Brief<'_> {
     pub fn judge(self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
-        let Brief { subject, ref options, mode, universe, proofs, only_proves } = self;
+        let Brief { subject, ref options, mode, universe, proofs, only_proves, progress } = self;
+        let watched = |side, tape| Watched { tape, side, progress: progress.as_deref() };
+        let (fg_tape, tl_tape) = (&mut watched(Side::Fg, fg_tape), &mut watched(Side::Tl, tl_tape));
         let Subject { source, target, derivation } = subject;
         if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
             return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));

@@ -10,13 +10,13 @@ use super::replay::{Reduct, Replay, Semantics, Stop};
 
 impl<L: Semantics> Replay<'_, L> {
     /// A run whose fuel no longer pays for its work may be abandoned here. A trace may also go on.
-fn afford(&mut self) -> Result<(), Halt> {
-    if self.state.is_overdrawn() && self.cursor.is_abandoned() { Err(Halt::Memory) } else { Ok(()) }
-}
+    fn afford(&mut self) -> Result<(), Halt> {
+        if self.state.is_overdrawn() && self.cursor.is_abandoned() { Err(Halt::Memory) } else { Ok(()) }
+    }
 
-pub(super) fn literal(&mut self, node: NodeId, literal: u32) -> Result<Reduct, Stop> {
+    pub(super) fn literal(&mut self, node: NodeId, literal: u32) -> Result<Reduct, Stop> {
         let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
-self.afford()?;
+        self.afford()?;
         self.built(node, value).map(Reduct::Value)
     }
 
@@ -54,7 +54,7 @@ self.afford()?;
         self.step(rule, node, first)?;
         self.consume_operands(prim.arity());
         let scalar = self.state.answer(prim, &answer)?;
-self.afford()?;
+        self.afford()?;
         self.defined(scalar)
     }
 }

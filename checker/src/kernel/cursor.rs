@@ -36,11 +36,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether the next event gives the run up. It stays unread, and so does a bad line.
-pub(super) fn is_abandoned(&mut self) -> bool {
-    self.peek().is_ok_and(|next| next.is_some_and(|next| next.kind() == Kind::Abandon))
-}
+    pub(super) fn is_abandoned(&mut self) -> bool {
+        self.peek().is_ok_and(|next| next.is_some_and(|next| next.kind() == Kind::Abandon))
+    }
 
-/// The next event must be `due`.
+    /// The next event must be `due`.
     #[inline(always)]
     pub fn event(&mut self, due: Event) -> Result<(), Stop> {
         if self.events.get(self.at) != Some(&due) {
@@ -87,8 +87,10 @@ pub(super) fn is_abandoned(&mut self) -> bool {
     #[cold]
     #[inline(never)]
     fn wrong_definition(&mut self, id: u32) -> Stop {
-        self.error =
-            Some(self.tape.blame(self.at.saturating_sub(1), format!("value {id} is not defined as the rules require")));
+        self.error = Some(
+            self.tape
+                .blame(self.at.saturating_sub(1), format!("value {id} is not defined as the rules require")),
+        );
         Stop::Invalid
     }
 

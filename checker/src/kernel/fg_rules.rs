@@ -22,10 +22,7 @@ impl Semantics for Program {
             Op::Let(_) => replay.bind(Kind::FgLet, node),
             Op::If => replay.choose(Kind::FgIf, node, Some(replay.operands::<1>()[0])),
             Op::Prim(prim) => {
-                let answer = replay.state.compute(prim,
-                    |_, v| Some(v),
-                    |_| false,
-                );
+                let answer = replay.state.compute(prim, |_, v| Some(v), |_| false);
                 replay.prim(Kind::FgPrim, node, prim, answer).map(Reduct::Value)
             }
         }

@@ -78,7 +78,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
         let (entry, state) = (request.entry, &mut self.state);
         self.forecast = self.cursor.start(request)?;
         state.reset(Control::Eval(self.program.moves().start(entry.node)), request.budget.memory);
-state.meter(request.budget.fuel);
+        state.meter(request.budget.fuel);
         state.env.values.extend(entry.env.load(|tag, parts| state.heap.alloc(tag, parts)));
         let certificate = self.forecast.as_ref().and_then(|forecast| forecast.certificate.as_ref());
         self.due = certificate.map(|claim| (claim.entered + Steps(1), claim.pattern.clone()));

@@ -84,9 +84,7 @@ impl Replay<'_, Program> {
 
     /// `#op(#t a, …) → #u b`
     fn tl_prim(&mut self, node: NodeId, prim: Prim) -> Result<Reduct, Stop> {
-        let answer = self.state.compute(prim, tl::scalar, |tag| {
-            Sort::of(tag).is_function()
-        });
+        let answer = self.state.compute(prim, tl::scalar, |tag| Sort::of(tag).is_function());
         let scalar = self.prim(Kind::TlPrim, node, prim, answer)?;
         let kind = self.state.heap.tag(scalar).scalar_kind().ok_or(Halt::Stuck)?;
         let wrapped = self.state.heap.alloc(tl::constructor(TypeId(kind.0)), &[scalar]);
