@@ -61,7 +61,7 @@ impl Default for Settings {
 impl Settings {
     pub const MOST_PROBES: u32 = 100_000;
 
-    /// The live bytes that one machine may hold. A check has several, and each collects by copying.
+    /// The live bytes that one machine may hold. A check has several, and each has garbage too.
     pub fn machine_memory(&self) -> usize {
         (self.memory as usize) << 16
     }

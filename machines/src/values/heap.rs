@@ -1,4 +1,4 @@
-//! An arena of immutable values, with a copying collector so that memory follows live data.
+//! An arena of immutable values, with a compacting collector so that memory follows live data.
 
 use crate::values::count::id;
 
@@ -17,7 +17,6 @@ impl Tag {
     pub const BOOL: Tag = Tag(2);
     /// In a divergence certificate: any value.
     pub const HOLE: Tag = Tag(u32::MAX - 1);
-    const MOVED: Tag = Tag(u32::MAX);
 
     /// Scalars hold raw words where other values hold handles.
     #[inline]
@@ -67,7 +66,7 @@ const HEADER: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub struct Heap {
     words: Vec<Value>,
-    spare: Vec<Value>,
+
     allocated: u64,
 }
 
@@ -160,33 +159,66 @@ impl Heap {
 
     /// Keeps what `roots` reach, and updates them.
     pub fn collect<'a>(&mut self, roots: impl Iterator<Item = &'a mut Value>) {
-        let mut kept = std::mem::take(&mut self.spare);
-        kept.clear();
-        for root in roots {
-            *root = self.forward(*root, &mut kept);
-        }
-        let mut scan = 0;
-        while scan < kept.len() {
-            let end = scan + HEADER + kept[scan + LENGTH].index();
-            if !Tag(kept[scan].0).is_scalar() {
-                for part in scan + HEADER..end {
-                    kept[part] = self.forward(kept[part], &mut kept);
-                }
-            }
-            scan = end;
-        }
-        self.spare = std::mem::replace(&mut self.words, kept);
+        let roots: Vec<_> = roots.collect();
+        let mut moved: Vec<_> = roots.iter().map(|root| **root).collect();
+        self.compact(0, [&mut moved]);
+        roots.into_iter().zip(moved).for_each(|(root, moved)| *root = moved);
     }
 
-    fn forward(&mut self, value: Value, kept: &mut Vec<Value>) -> Value {
-        let at = value.index();
-        if self.tag(value) != Tag::MOVED {
-            let moved = Value::at(kept.len());
-            kept.extend_from_slice(&self.words[at..at + HEADER + self.words[at + LENGTH].index()]);
-            self.words[at] = Value(Tag::MOVED.0);
-            self.words[at + LENGTH] = moved;
+    /// As [`Heap::collect`], in place, and leaves the first `old` bytes alone. Parts always come
+    /// before their wholes, so one pass backwards marks and one pass forwards moves.
+    pub(crate) fn compact<const N: usize>(&mut self, old: usize, roots: [&mut [Value]; N]) {
+        let from = old / size_of::<Value>();
+        let place = |value: Value| value.index().checked_sub(from).map(|at| (at / 64, at % 64));
+        // For each 64 words: a bit for each live value's start, and later for each of its words.
+        let mut live = vec![0u64; (self.words.len() - from).div_ceil(64)];
+        let mark = |live: &mut [u64], values: &[Value]| {
+            values.iter().filter_map(|&value| place(value)).for_each(|(block, bit)| live[block] |= 1 << bit)
+        };
+        // Most roots of a deep run are old, and this test of many at once is quick.
+        let has_young =
+            |values: &[Value]| values.iter().fold(false, |any, value| any | (value.0 >= from as u32));
+        let mut roots: Vec<_> = roots
+            .into_iter()
+            .flat_map(|values| values.chunks_mut(256))
+            .filter(|values| has_young(values))
+            .collect();
+        roots.iter().for_each(|values| mark(&mut live, values));
+        for block in (0..live.len()).rev() {
+            let mut unseen = u64::MAX;
+            while let Some(bit) = (live[block] & unseen).checked_ilog2() {
+                mark(&mut live, self.children(Value::at(from + 64 * block + bit as usize)));
+                unseen = (1 << bit) - 1;
+            }
         }
-        self.words[at + LENGTH]
+        // Where the first live value of each block goes.
+        let (mut firsts, mut end) = (vec![0; live.len()], from);
+        let update = |live: &[u64], firsts: &[u32], values: &mut [Value]| {
+            for value in values {
+                if let Some((block, bit)) = place(*value) {
+                    *value = Value(firsts[block] + (live[block] & ((1 << bit) - 1)).count_ones());
+                }
+            }
+        };
+        for block in 0..live.len() {
+            let mut starts = live[block];
+            firsts[block] = end as u32;
+            while starts != 0 {
+                let bit = starts.trailing_zeros();
+                let at = from + 64 * block + bit as usize;
+                let (tag, length) = self.shape(Value::at(at));
+                let size = HEADER + length as usize;
+                live[block] |= (u64::MAX >> 64usize.saturating_sub(size)) << bit;
+                if at != end {
+                    self.words.copy_within(at..at + size, end);
+                    let parts = if tag.is_scalar() { end + size } else { end + HEADER };
+                    update(&live, &firsts, &mut self.words[parts..end + size]);
+                }
+                (starts, end) = (starts & (starts - 1), end + size);
+            }
+        }
+        roots.iter_mut().for_each(|values| update(&live, &firsts, values));
+        self.words.truncate(end);
     }
 
     /// Each value that `roots` reach, once, parts before wholes; `None` past `limit` words.

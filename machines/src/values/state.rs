@@ -92,21 +92,38 @@ impl From<Undefined> for Halt {
 }
 
 #[derive(Clone, Debug)]
+#[repr(C)] // Keeps the two counters apart: added to as one vector, they stall every step.
 pub struct State {
+    pub steps: Steps,
     pub control: Control,
     pub env: Env,
     pub kont: Kont,
     pub heap: Heap,
     /// What the program has printed.
     pub output: Vec<u8>,
-    pub steps: Steps,
     pub transitions: Transitions,
     /// The bound on live bytes.
     pub memory: usize,
-    collect_at: usize,
+    collector: Collector,
     /// The bytes that literals and primitives have gone through, and how many the fuel pays for.
     work: u64,
     allowance: u64,
+}
+
+/// When garbage is collected. Only a full collection can end a run, and stored traces record where
+/// one did, so the collections of young values in between must not move it.
+#[derive(Clone, Copy, Debug)]
+struct Collector {
+    /// The bytes at which any collection is due, and at which a full one is, counting those `freed`.
+    next_at: usize,
+    full_at: usize,
+    freed: usize,
+    /// The bytes of the heap that have survived a collection.
+    old: usize,
+}
+
+impl Collector {
+    const NEW: Collector = Collector { next_at: NURSERY, full_at: NURSERY, freed: 0, old: 0 };
 }
 
 /// Each step of fuel pays for this much work, so that fuel bounds time however long strings get.
@@ -128,7 +145,7 @@ impl Default for State {
             steps: Steps(0),
             transitions: Transitions(0),
             memory: 0,
-            collect_at: NURSERY,
+            collector: Collector::NEW,
             work: 0,
             allowance: u64::MAX,
         }
@@ -146,7 +163,8 @@ impl State {
         (self.work, self.allowance) = (0, u64::MAX);
         (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
         // Handles are 32 bits wide, and garbage needs room too.
-        (self.control, self.memory, self.collect_at) = (control, memory.min(u32::MAX as usize), NURSERY);
+        (self.control, self.memory, self.collector) =
+            (control, memory.min(u32::MAX as usize), Collector::NEW);
     }
 
     /// Limits this run's work to what `fuel` pays for.
@@ -192,7 +210,7 @@ impl State {
 
     /// Whether `bytes` more would still leave room to collect.
     pub fn has_room(&self, bytes: usize) -> bool {
-        self.bytes() + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
+        self.bytes() + self.collector.freed + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
     }
 
     /// Checks for room before a wide value is copied. Without a call in between, nothing else would.
@@ -228,14 +246,23 @@ impl State {
     /// Collects garbage when it is due. Only the environment and continuation hold values here.
     #[inline(always)]
     pub fn reclaim(&mut self) -> Result<(), Halt> {
-        if self.bytes() < self.collect_at { Ok(()) } else { self.collect() }
+        if self.bytes() < self.collector.next_at { Ok(()) } else { self.collect() }
     }
 
     #[cold]
     fn collect(&mut self) -> Result<(), Halt> {
-        self.heap.collect(self.env.values.iter_mut().chain(&mut self.kont.operands));
+        let (before, Collector { full_at, freed, old, .. }) = (self.bytes(), self.collector);
+        let is_full = before + freed >= full_at;
+        self.heap.compact(if is_full { 0 } else { old }, [&mut self.env.values, &mut self.kont.operands]);
         let live = self.bytes();
-        self.collect_at = (3 * live).min(self.memory + self.memory / 2) + NURSERY;
-        if live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
+        let (full_at, freed) = match is_full {
+            true => ((3 * live).min(self.memory + self.memory / 2) + NURSERY, 0),
+            false => (full_at, freed + before - live),
+        };
+        // Every collection visits the roots, so more of them make collections rarer.
+        let young = (self.env.values.len() + self.kont.operands.len()).max(4 * NURSERY);
+        let next_at = (full_at - freed).min(live + young);
+        self.collector = Collector { next_at, full_at, freed, old: self.heap.bytes() };
+        if is_full && live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
     }
 }

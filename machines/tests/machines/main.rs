@@ -3,6 +3,7 @@ mod extended;
 mod front_end;
 mod generics;
 mod go_edges;
+mod heap;
 mod limits;
 mod steps;
 mod text;
