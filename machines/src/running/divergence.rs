@@ -2,7 +2,9 @@
 //!
 //! All three kinds have one form: a call that, run on its own, reaches an instance of itself.
 
-use hashbrown::HashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap};
 
 pub use crate::evidence::certificate::Certificate;
 
@@ -39,11 +41,11 @@ impl Sink for Watch {
     }
 }
 
-/// A call that has not returned. Its environment is the parts of `env`, in the pool.
+/// A call that has not returned. Its environment starts at `env` in [`Search::envs`].
 #[derive(Clone, Copy)]
 struct Pending {
     body: NodeId,
-    env: Value,
+    env: u32,
     depth: u32,
     step: Steps,
 }
@@ -56,6 +58,10 @@ const PARTNERS: usize = 24;
 const WIDENINGS: usize = 8;
 /// Differences deeper than this in a value become a hole, which keeps patterns small.
 const DEPTH: usize = 128;
+/// One attempt at growing values may take the run's own effort, and this many steps more.
+const FREE_EFFORT: u64 = 1 << 23;
+/// Copying one word of a pattern takes as long as this many steps.
+const COPYING: u64 = 16;
 
 /// A run that watches its pending calls for a loop.
 pub struct Search<'p, L> {
@@ -63,9 +69,11 @@ pub struct Search<'p, L> {
     watch: Watch,
     pool: Pool,
     pending: Vec<Pending>,
-    /// The step at which each pending call was made.
-    made_at: HashMap<(NodeId, Value), Steps>,
+    /// The environments of the pending calls, one after another, in the pool.
+    envs: Vec<Value>,
     next_attempt: Steps,
+    /// The effort that is left for this attempt.
+    credit: u64,
 }
 
 impl<'p, L: Language> Search<'p, L> {
@@ -75,8 +83,9 @@ impl<'p, L: Language> Search<'p, L> {
             watch: Watch::default(),
             pool: Pool::default(),
             pending: Vec::new(),
-            made_at: HashMap::new(),
+            envs: Vec::new(),
             next_attempt: Steps(48),
+            credit: 0,
         }
     }
 
@@ -85,55 +94,75 @@ impl<'p, L: Language> Search<'p, L> {
         while self.bytes() < self.machine.state.memory
             && self.machine.run(fuel, &mut self.watch) == Halt::Paused
         {
-            let call = self.latest_call()?;
-            if let Some(&first) = self.made_at.get(&(call.body, call.env)) {
-                return Some(self.certificate(Pending { step: first, ..call }, call.step - first));
-            }
-            self.made_at.insert((call.body, call.env), call.step);
-            self.pending.push(call);
-            if call.step >= self.next_attempt {
-                self.next_attempt = Steps(4 * call.step.0);
-                if let Some(certificate) = self.growth() {
+            let step = self.add_latest_call()?;
+            if step >= self.next_attempt {
+                self.next_attempt = Steps(4 * step.0);
+                if let Some(certificate) = self.recurrence().or_else(|| self.growth()) {
                     return Some(certificate);
                 }
             }
         }
-        self.growth()
+        self.recurrence().or_else(|| self.growth())
     }
 
     fn bytes(&self) -> usize {
-        self.pool.heap().bytes() + 3 * size_of_val(&self.pending[..])
+        self.pool.heap().bytes() + size_of_val(&self.pending[..]) + size_of_val(&self.envs[..])
     }
 
-    /// The call that the machine has just entered. Forgets those that returned before it.
-    fn latest_call(&mut self) -> Option<Pending> {
+    /// Adds the call that the machine has just entered, and forgets those that returned before it.
+    fn add_latest_call(&mut self) -> Option<Steps> {
         while let Some(returned) = self.pending.pop_if(|call| call.depth > self.watch.lowest) {
-            self.made_at.remove(&(returned.body, returned.env));
+            self.envs.truncate(returned.env as usize);
         }
         self.watch.lowest = self.watch.depth;
-        let (body, env) = activation(&mut self.machine, &mut self.pool)?;
-        Some(Pending { body, env, depth: self.watch.depth, step: self.machine.state.steps })
+        let (env, step) = (self.envs.len() as u32, self.machine.state.steps);
+        let body = activation(&mut self.machine, &mut self.pool, &mut self.envs)?;
+        self.pending.push(Pending { body, env, depth: self.watch.depth, step });
+        Some(step)
     }
 
-    fn entry(&self, node: NodeId, env: Value) -> Entry {
-        Entry { node, env: Snapshot::of(self.pool.heap(), self.pool.heap().parts(env)) }
+    /// The body and the environment of the pending call at `at`.
+    fn call(&self, at: usize) -> (NodeId, &[Value]) {
+        let end = self.pending.get(at + 1).map_or(self.envs.len(), |next| next.env as usize);
+        (self.pending[at].body, &self.envs[self.pending[at].env as usize..end])
     }
 
-    fn certificate(&self, call: Pending, lap: Steps) -> Certificate {
-        Certificate { entered: call.step - Steps(1), pattern: self.entry(call.body, call.env), lap }
+    fn certificate(&self, first: usize, last: usize, env: Snapshot) -> Certificate {
+        let (Pending { body, step, .. }, end) = (self.pending[first], self.pending[last].step);
+        Certificate { entered: step - Steps(1), pattern: Entry { node: body, env }, lap: end - step }
+    }
+
+    /// Looks for the first pending call that repeats an earlier one.
+    fn recurrence(&self) -> Option<Certificate> {
+        // Sorting by a hash is several times quicker than a table of millions.
+        let hasher = DefaultHashBuilder::default();
+        let key = |at| hasher.hash_one(self.call(at)) << 32 | at as u64;
+        let mut keys: Vec<_> = (0..self.pending.len()).map(key).collect();
+        keys.sort_unstable();
+        let repeat = |alike: &[u64]| {
+            let places = || alike.iter().map(|&key| key as u32 as usize);
+            places().find_map(|last| {
+                let mut earlier = places().take_while(|&first| first < last);
+                Some((last, earlier.find(|&first| self.call(first) == self.call(last))?))
+            })
+        };
+        let (last, first) = keys.chunk_by(|a, b| a >> 32 == b >> 32).filter_map(repeat).min()?;
+        Some(self.certificate(first, last, Snapshot::of(self.pool.heap(), self.call(first).1)))
     }
 
     /// Looks for a loop whose values grow, in the middle of the pending calls, then for its first lap.
     fn growth(&mut self) -> Option<Certificate> {
+        self.credit = self.machine.state.effort().saturating_add(FREE_EFFORT);
         let middle = self.pending.len().checked_sub(1)? / 2;
         let same_body = |&distance: &usize| self.pending[middle + distance].body == self.pending[middle].body;
         let distances: Vec<_> = (1..self.pending.len() - middle).filter(same_body).take(PARTNERS).collect();
-        let (distance, mut best) = distances.into_iter().find_map(|d| Some((d, self.lap(middle, d)?)))?;
+        let (distance, mut best) =
+            distances.into_iter().find_map(|d| Some((d, self.lap(middle, middle + d)?)))?;
         let (mut low, mut high) = (0, middle);
         while low < high {
             // Most loops start early, where patterns are small.
             let start = (low + (high - low) / 2).min(2 * low);
-            match self.lap(start, distance) {
+            match self.lap(start, start + distance) {
                 Some(earlier) => (best, high) = (earlier, start),
                 None => low = start + 1,
             }
@@ -141,40 +170,51 @@ impl<'p, L: Language> Search<'p, L> {
         Some(best)
     }
 
-    /// Tries the pending call at `start` and the one `distance` later as the two ends of a lap.
-    fn lap(&mut self, start: usize, distance: usize) -> Option<Certificate> {
-        let (first, last) = (self.pending[start], self.pending[start + distance]);
-        if first.body != last.body {
+    /// Tries the pending calls at `first` and `last` as the two ends of a lap, while the credit lasts.
+    fn lap(&mut self, first: usize, last: usize) -> Option<Certificate> {
+        let (body, lap) = (self.pending[first].body, self.pending[last].step - self.pending[first].step);
+        if body != self.pending[last].body || self.credit == 0 {
             return None;
         }
-        let lap = last.step - first.step;
-        let (mut pattern, mut reached) = (first.env, last.env);
+        let [mut pattern, mut reached] =
+            [first, last].map(|at| self.call(at).1.to_vec()).map(|env| self.pool.intern(ENV, &env));
         for round in 0..WIDENINGS {
-            let wider = generalise(&mut self.pool, (pattern, reached), DEPTH, &mut HashMap::new());
+            let mut memo = HashMap::new();
+            let wider = generalise(&mut self.pool, (pattern, reached), DEPTH, &mut memo);
+            let heap = self.pool.heap();
             if round > 0 && wider == pattern {
-                return Some(self.certificate(Pending { env: pattern, ..first }, lap));
+                return Some(self.certificate(first, last, Snapshot::of(heap, heap.parts(pattern))));
             }
             pattern = wider;
-            let entry = self.entry(first.body, pattern);
+            // A pattern that is too large uses up the credit.
+            let credit = std::mem::take(&mut self.credit);
+            let env = Snapshot::within(heap, heap.parts(pattern), (credit / COPYING) as usize)?;
+            let words = memo.len() + env.cells.iter().map(|(_, parts)| 1 + parts.len()).sum::<usize>();
+            let entry = Entry { node: body, env };
             let mut machine = Machine::new(self.machine.program, &entry, self.machine.state.memory);
-            let mut watch = Watch::default();
-            while machine.state.steps < lap {
-                if machine.run(lap, &mut watch) != Halt::Paused {
-                    return None;
-                }
+            let (mut watch, mut is_running) = (Watch::default(), true);
+            while is_running && machine.state.steps < lap {
+                is_running = machine.run(lap, &mut watch) == Halt::Paused;
             }
-            reached = activation(&mut machine, &mut self.pool).filter(|&(body, _)| body == first.body)?.1;
+            self.credit = credit.saturating_sub(machine.state.effort() + COPYING * words as u64);
+            let mut env = Vec::new();
+            (is_running && activation(&mut machine, &mut self.pool, &mut env)? == body).then_some(())?;
+            reached = self.pool.intern(ENV, &env);
         }
         None
     }
 }
 
-/// The body that `machine` has just entered, and its environment in `pool`.
-fn activation<L: Language>(machine: &mut Machine<L>, pool: &mut Pool) -> Option<(NodeId, Value)> {
+/// The body that `machine` has just entered. Its environment, in `pool`, is added to `env`.
+fn activation<L: Language>(
+    machine: &mut Machine<L>,
+    pool: &mut Pool,
+    env: &mut Vec<Value>,
+) -> Option<NodeId> {
     let state = &mut machine.state;
     let Control::Eval(place) = state.control else { return None };
-    let env: Vec<_> = state.env.current().iter().map(|&value| pool.adopt(&mut state.heap, value)).collect();
-    Some((machine.program.moves().owner(place).0, pool.intern(ENV, &env)))
+    env.extend(state.env.current().iter().map(|&value| pool.adopt(&mut state.heap, value)));
+    Some(machine.program.moves().owner(place).0)
 }
 
 /// A pattern of which both values are instances: the most specific, down to `depth`.

@@ -11,7 +11,8 @@ use crate::values::heap::{Heap, Tag, Value};
 #[derive(Default)]
 pub struct Pool {
     heap: Heap,
-    table: HashTable<Value>,
+    /// Each value with its hash, so that growing the table does not visit the heap.
+    table: HashTable<(Value, u32)>,
     hasher: DefaultHashBuilder,
 }
 
@@ -22,20 +23,24 @@ impl Pool {
 
     pub fn intern(&mut self, tag: Tag, parts: &[Value]) -> Value {
         let Pool { heap, table, hasher } = self;
-        let hash = hasher.hash_one((tag, parts));
-        if let Some(&known) = table.find(hash, |&known| heap.tag(known) == tag && heap.parts(known) == parts)
-        {
-            return known;
-        }
-        let value = heap.alloc(tag, parts);
-        table.insert_unique(hash, value, |&other| hasher.hash_one((heap.tag(other), heap.parts(other))));
-        value
+        let (hash, wide) =
+            (hasher.hash_one((tag, parts)) as u32, |hash: u32| u64::from(hash) * (1 << 32 | 1));
+        let is_it = |&(known, its): &(Value, u32)| {
+            its == hash && heap.tag(known) == tag && heap.parts(known) == parts
+        };
+        table
+            .entry(wide(hash), is_it, |known| wide(known.1))
+            .or_insert_with(|| (heap.alloc(tag, parts), hash))
+            .get()
+            .0
     }
 
     /// Interns a value of `from`, using that heap's notes so that no value is visited twice.
     pub fn adopt(&mut self, from: &mut Heap, root: Value) -> Value {
         let adopted = |from: &Heap, value| Value(from.note(value) - 1);
-        if from.note(root) == 0 {
+        if from.note(root) == 0 && from.children(root).is_empty() {
+            from.set_note(root, self.intern(from.tag(root), from.parts(root)).0 + 1);
+        } else if from.note(root) == 0 {
             let (mut todo, mut parts) = (vec![(root, false)], Vec::new());
             while let Some((value, parts_done)) = todo.pop() {
                 if parts_done {

@@ -54,3 +54,26 @@ fn running_out_of_fuel_is_not_divergence() {
     let run = run(&looking, &looking.entry(), Budget::steps(Steps(50_000)));
     assert_eq!((run.outcome, run.steps, run.certificate), (OutOfFuel, Steps(50_000), None));
 }
+
+#[test]
+fn a_long_lap_and_a_late_loop_are_certified() {
+    let text = "func f(n int) int { if n < 0 { return f(n + 1) }; return f((n + 1) % 20000) }
+        func main() { _ = f(-100000) }";
+    let certificate = run_main(&parse(text)).certificate.unwrap();
+    assert_eq!((certificate.entered, certificate.lap), (Steps(400_000), Steps(100_000)));
+}
+
+#[test]
+fn fuel_pays_for_long_strings_and_large_comparisons() {
+    let grows = "func f(s string) string { if s == \"\" { return s }; return f(s + \" \") }
+        func main() { _ = f(\"a\") }";
+    let compares = "type N struct { next any }
+        func f(a, b any) bool { if a == b { return f(N{a}, N{b}) }; return false }
+        func main() { _ = f(1, 1) }";
+    for program in [grows, compares].map(parse) {
+        let [less, more] =
+            [100_000, 400_000].map(|fuel| run(&program, &program.entry(), Budget::steps(Steps(fuel))));
+        assert!(less.outcome == OutOfFuel && less.state.is_overdrawn());
+        assert!(less.steps < more.steps && more.steps < Steps(100_000), "{} {}", less.steps, more.steps);
+    }
+}
