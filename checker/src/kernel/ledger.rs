@@ -4,10 +4,11 @@ use featherstep_machines::derivation::{JudgementId, Rule};
 use featherstep_machines::fg::TypeId;
 use featherstep_machines::{Outcome, Steps};
 
+use super::stack::{Difference, Stack};
 use crate::{Index, Moment, Options, Rules, Status};
 
 /// A witness whose evaluation has started.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Pending {
     pub id: u64,
     pub judgement: JudgementId,
@@ -54,6 +55,21 @@ impl Pending {
         }
     }
 
+    /// This witness, with each count that grows along the stack combined with the other's.
+    #[inline(always)]
+    fn combined(self, other: Pending, by: fn(u64, u64) -> u64) -> Pending {
+        let depth = |own: u32, other: u32| by(own.into(), other.into()) as u32;
+        Pending {
+            id: by(self.id, other.id),
+            fg_depth: depth(self.fg_depth, other.fg_depth),
+            tl_depth: depth(self.tl_depth, other.tl_depth),
+            k: Index(by(self.k.0, other.k.0)),
+            fg_start: Steps(by(self.fg_start.0, other.fg_start.0)),
+            tl_start: Steps(by(self.tl_start.0, other.tl_start.0)),
+            ..self
+        }
+    }
+
     /// The TL steps of its own that come before a panic in the premise that was closed last.
     fn cost_so_far(&self) -> Steps {
         match self.finished {
@@ -61,6 +77,16 @@ impl Pending {
             premise if premise <= self.operands => self.rule.cost_before_arguments(),
             _ => self.rule.cost().1,
         }
+    }
+}
+
+impl Difference for Pending {
+    fn minus(self, before: Self) -> Self {
+        self.combined(before, u64::wrapping_sub)
+    }
+
+    fn plus(self, before: Self) -> Self {
+        self.combined(before, u64::wrapping_add)
     }
 }
 
@@ -123,7 +149,7 @@ pub struct Ledger {
     /// The witnesses whose cost was compared with the table, and the first that differs.
     pub costed: u64,
     pub overrun: Option<Overrun>,
-    stack: Vec<Pending>,
+    stack: Stack<Pending>,
     rules: Rules,
     listed: u64,
     capacity: usize,

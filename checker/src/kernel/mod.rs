@@ -23,5 +23,6 @@ pub mod ledger;
 pub(crate) mod proof;
 pub mod relation;
 pub mod replay;
+mod stack;
 mod stop;
 mod tl_rules;
