@@ -40,6 +40,7 @@ pub struct Checker {
     pub options: Options,
     pub mode: Mode,
     threads: bool,
+    pub(crate) few_probes_if_proved: bool,
     pub(crate) progress: Option<Arc<Progress>>,
 }
 
@@ -57,6 +58,11 @@ impl Checker {
         Checker { threads, ..self }
     }
 
+    /// Gives each method of a proved translation one probe. More could only show a bug in a kernel.
+    pub fn few_probes_if_proved(self, few_probes_if_proved: bool) -> Self {
+        Checker { few_probes_if_proved, ..self }
+    }
+
     /// Keeps `progress` up to date during a check.
     pub fn progress(self, progress: Option<Arc<Progress>>) -> Self {
         Checker { progress, ..self }
@@ -64,7 +70,8 @@ impl Checker {
 
     /// Runs both machines and streams their events through the kernel.
     pub fn check(&self, subject: Subject) -> Result<Findings, Error> {
-        let (Subject { source, target, .. }, brief) = (subject, Brief::new(subject, self)?.sparing_calls());
+        let (Subject { source, target, .. }, brief) =
+            (subject, Brief::new(subject, self)?.sparing_calls(self));
         if !self.threads {
             return brief.judge(&mut Live::new(source), &mut Live::new(target));
         }
@@ -83,7 +90,7 @@ impl Checker {
     /// As [`Checker::check`], and writes every event to a trace file.
     pub fn trace(&self, subject: Subject, output: impl Write) -> Result<Findings, Error> {
         let Subject { source, target, derivation } = subject;
-        let brief = Brief::new(subject, self)?.sparing_calls();
+        let brief = Brief::new(subject, self)?.sparing_calls(self);
         let (text, settings) = (target.syntax.print().text, brief.options.settings);
         let header = Header::new(source.text.clone(), text, derivation.cloned(), settings);
         let writer = Writer::new(output, &header)?;

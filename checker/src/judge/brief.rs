@@ -51,7 +51,10 @@ impl<'a> Brief<'a> {
     }
 
     /// Running the calls of a proved target again would decide nothing.
-    pub fn sparing_calls(mut self) -> Self {
+    pub fn sparing_calls(mut self, checker: &Checker) -> Self {
+        if self.is_settled() && checker.few_probes_if_proved && !self.mode.as_written {
+            self.options.settings.probes = self.options.settings.probes.min(1);
+        }
         if self.is_settled() && self.subject.derivation.is_none() {
             self.options.settings.calls = 0;
         }

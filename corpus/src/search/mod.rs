@@ -7,6 +7,7 @@
 mod files;
 mod log;
 mod merge;
+mod pipeline;
 mod tally;
 mod translator;
 mod trial;
@@ -18,15 +19,17 @@ pub use trial::{Failure, Finding};
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use featherstep_checker::{Grown, Mode};
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Error, Steps};
-use rayon::prelude::*;
+
 use serde::{Deserialize, Serialize};
 
 use crate::sketch::{Sketch, enumerate, generate, shrink};
 use log::{Block, Log};
+use pipeline::Pipeline;
 
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
@@ -137,22 +140,27 @@ impl Search {
         drop(files::open(folder)?);
         let (log, resumed) = Log::open(folder, &self.job, shard, self.resume)?;
         progress(resumed.programs);
-        let block = Block::default();
-        let mut search = Running {
-            job: &self.job,
-            log,
-            block,
-            saved: resumed.findings,
-            waiting: Vec::new(),
-            wave: 8,
-            progress,
-            stopped: resumed.stopped,
-            error: None,
-        };
-        let is_due = |number: u64| {
-            let block = number / Search::block_size(&self.job);
-            block >= resumed.next_block && shard.takes(block)
-        };
+        let stopped = AtomicBool::new(resumed.stopped);
+        rayon::scope_fifo(|scope| {
+            let search = Running {
+                job: &self.job,
+                log,
+                block: Block::default(),
+                saved: resumed.findings,
+                waiting: Vec::new(),
+                offered: 0,
+                tasks: Pipeline::new(scope),
+                progress,
+                stopped: &stopped,
+                error: None,
+            };
+            self.feed(search, |block| block >= resumed.next_block && shard.takes(block))
+        })
+    }
+
+    /// Offers `search` the programs of the blocks that it `takes`.
+    fn feed(&self, mut search: Running, takes: impl Fn(u64) -> bool) -> Result<(), Error> {
+        let is_due = |number: u64| takes(number / Search::block_size(&self.job));
         let _ = match self.job.programs {
             Programs::Generated { seed, count } => {
                 (0..count).filter(|&number| is_due(number)).try_for_each(|number| {
@@ -200,40 +208,61 @@ impl Draft {
     }
 }
 
-struct Running<'a> {
-    job: &'a Grown<Job, JobAdditions>,
+/// Programs by number, each with its trial.
+type Tried = Vec<(u64, Draft, Result<trial::Trial, Error>)>;
+
+struct Running<'a, 'scope> {
+    job: &'scope Grown<Job, JobAdditions>,
     log: Log,
     /// The block being filled.
     block: Block,
     saved: usize,
+    /// The programs of the next task, and how many have been offered in all.
     waiting: Vec<(u64, Draft)>,
-    /// How many programs are checked at once. It starts small, since a fault falls early.
-    wave: usize,
-    progress: &'a (dyn Fn(u64) + Sync),
-    stopped: bool,
+    offered: usize,
+    tasks: Pipeline<'a, 'scope, Tried>,
+    progress: &'scope (dyn Fn(u64) + Sync),
+    stopped: &'scope AtomicBool,
     error: Option<Error>,
 }
 
-impl Running<'_> {
+impl Running<'_, '_> {
     fn offer(&mut self, number: u64, draft: Draft) -> ControlFlow<()> {
+        // Tasks start small, since a fault falls early. Enumerated programs are the quickest.
+        let size = (self.offered / 64).min(if let Draft::Made(_) = draft { 64 } else { 8 });
         self.waiting.push((number, draft));
-        if self.waiting.len() >= self.wave {
-            self.error = self.check_waiting().err();
-            self.wave = (2 * self.wave).min(256 * rayon::current_num_threads());
+        self.offered += 1;
+        if self.waiting.len() >= size {
+            self.advance(false);
         }
-        if self.stopped || self.error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn check_waiting(&mut self) -> Result<(), Error> {
-        let (job, progress, waiting) = (self.job, self.progress, std::mem::take(&mut self.waiting));
-        if self.stopped {
-            return Ok(());
+    /// Starts a task for the waiting programs, and records the tasks that are done, or `all`.
+    fn advance(&mut self, all: bool) {
+        let (job, progress, stopped, waiting) =
+            (self.job, self.progress, self.stopped, std::mem::take(&mut self.waiting));
+        self.tasks.push(move || {
+            let wanted = waiting.into_iter().take_while(|_| !stopped.load(Relaxed));
+            let tried: Tried = wanted
+                .map(|(number, draft)| {
+                    let trial = trial::attempt(job, &draft.text(number));
+                    (number, draft, trial)
+                })
+                .collect();
+            progress(tried.len() as u64);
+            tried
+        });
+        while !stopped.load(Relaxed)
+            && let Some(tried) = self.tasks.pop(all)
+        {
+            self.error = self.record(tried).inspect_err(|_| stopped.store(true, Relaxed)).err();
         }
-        let attempt = |(number, draft): &(u64, Draft)| {
-            trial::attempt(job, &draft.text(*number)).inspect(|_| progress(1))
-        };
-        let trials: Vec<_> = waiting.par_iter().with_max_len(4).map(attempt).collect();
-        for ((number, draft), trial) in waiting.iter().zip(trials) {
+    }
+
+    fn record(&mut self, tried: Tried) -> Result<(), Error> {
+        let job = self.job;
+        for (number, draft, trial) in tried {
             let (tally, failure) = trial?;
             if number / Search::block_size(job) != self.block.number {
                 self.end_block()?;
@@ -242,12 +271,12 @@ impl Running<'_> {
             self.block.tally.base.add(&tally);
             self.block.tally.added.add(&tally.added);
             if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
-                self.block.findings.push(trial::finding(job, *number, draft, failure)?);
+                self.block.findings.push(trial::finding(job, number, &draft, failure)?);
                 self.saved += 1;
-                self.stopped = !job.keep_going;
-            }
-            if self.stopped {
-                break;
+                if !job.keep_going {
+                    self.stopped.store(true, Relaxed);
+                    break;
+                }
             }
         }
         Ok(())
@@ -259,8 +288,8 @@ impl Running<'_> {
     }
 
     fn finish(mut self) -> Result<(), Error> {
+        self.advance(true);
         self.error.take().map_or(Ok(()), Err)?;
-        self.check_waiting()?;
         self.end_block()?;
         self.log.finish()
     }

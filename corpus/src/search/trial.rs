@@ -88,11 +88,15 @@ fn translated(job: &Job, source: &fg::Program) -> Result<Translated, Error> {
 fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings, Error> {
     Checker::new(Options { settings: job.settings, listed: 0, ..Options::default() })
         .mode(job.added.mode)
+        .few_probes_if_proved(job.settings.probes == super::Job::default_settings().probes)
         .check(target.subject(source))
 }
 
+/// What one program counts for, and how it failed if it did.
+pub(super) type Trial = (Grown<Tally, TallyAdditions>, Option<Failure>);
+
 /// Checks one program. An error ends the search.
-pub fn attempt(job: &Job, text: &str) -> Result<(Grown<Tally, TallyAdditions>, Option<Failure>), Error> {
+pub fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
     let source = fg::Program::parse(text)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     Ok(match translated(job, &source)? {
