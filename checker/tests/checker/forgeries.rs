@@ -93,3 +93,23 @@ fn too_many_implementers_are_refused() {
     let error = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap_err();
     assert!(error.message.ends_with("[limit]"));
 }
+
+#[test]
+fn a_run_may_be_abandoned_only_once_its_work_exceeds_its_fuel() {
+    let source = parse(&file("workloads/loops/growing-string.fg"));
+    let options =
+        with(Settings { fuel: featherstep_machines::Steps(20_000), probes: 0, ..Settings::default() });
+    let mut written = Vec::new();
+    let report =
+        trace(Subject::translated(&source, &translate(&source).unwrap()), &options, &mut written).unwrap();
+    assert!(report.verdict == Verdict::Undecided && !report.fg.out_of_memory && report.fg.steps.0 < 20_000);
+    assert_eq!(verify(&written[..], &options), Ok(report));
+    // The same word, in place of the definition of an early string.
+    let text = String::from_utf8(written).unwrap();
+    let mut lines: Vec<_> = text.lines().map(String::from).collect();
+    let at = lines.iter().position(|line| line.contains("fg-prim")).unwrap();
+    lines[at] = format!("{}}}", lines[at].split_once(",\"defines\"").unwrap().0);
+    lines[at + 1] =
+        format!(r#"{{"line":{},"machine":"fg","step":false,"move":"abandon","node":0,"value":0}}"#, at + 2);
+    assert_eq!(verify(lines.join("\n").as_bytes(), &options).unwrap_err().line, Some(at as u64 + 1));
+}

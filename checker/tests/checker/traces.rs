@@ -184,3 +184,40 @@ fn traces_of_version_1_still_verify() {
     let future = file("checker/tests/fixtures/v1-foreign.jsonl").replace("\"version\":1", "\"version\":99");
     assert!(verified(future).unwrap_err().message.contains("version 99"));
 }
+
+#[test]
+fn the_json_parser_reads_each_line_as_the_quick_reader_does() {
+    for program in
+        ["examples/overview.go", "corpus/programs/generics/table.fg", "corpus/programs/rules/unicode.fg"]
+    {
+        let (source, options) = (parse(&file(program)), with(Settings { probes: 2, ..Default::default() }));
+        let (translation, mut written) = (translate(&source).unwrap(), Vec::new());
+        let report = trace(Subject::translated(&source, &translation), &options, &mut written).unwrap();
+        let text = String::from_utf8(written).unwrap();
+        let verify = |text: String| featherstep_checker::verify(text.as_bytes(), &options);
+        assert_eq!(verify(text.replace("{\"line\":", "{ \"line\":")), Ok(report));
+        for (right, wrong) in [
+            ("\"node\":", "\"node\":0"),
+            ("\"parts\":[]", "\"parts\":[,]"),
+            ("]}]}\n", "]}}\n"),
+            ("\"step\":true", "\"step\":false"),
+        ] {
+            let (header, rest) = text.split_once('\n').unwrap();
+            let (start, rest) = rest.split_at(rest.find("\"step\"").unwrap());
+            assert!(
+                verify(format!("{header}\n{start}{}", rest.replacen(right, wrong, 1))).is_err(),
+                "{program} {wrong}"
+            );
+        }
+    }
+}
+
+#[test]
+fn progress_counts_what_is_replayed() {
+    let source = parse(&file("corpus/programs/rules/interface-call.fg"));
+    let progress = std::sync::Arc::new(featherstep_checker::Progress::default());
+    let checker = featherstep_checker::Checker::default().progress(Some(progress.clone()));
+    let report = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap();
+    assert_eq!((progress.forecast(), progress.probes()), (Some(report.fg.steps), report.coverage.probes));
+    assert!(progress.replayed(featherstep_machines::trace::Side::Tl) > report.tl.steps);
+}

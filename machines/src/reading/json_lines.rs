@@ -17,7 +17,7 @@ pub enum Output<W: Write> {
 impl<W: Write> Output<W> {
     pub fn new(file: W, compressed: bool) -> Self {
         if compressed {
-            Output::Gzip(Box::new(GzEncoder::new(file, Compression::new(3))))
+            Output::Gzip(Box::new(GzEncoder::new(file, Compression::new(5))))
         } else {
             Output::Plain(file)
         }
