@@ -34,7 +34,8 @@ pub fn enumerate(size: usize, visit: &mut dyn FnMut(&Sketch) -> Flow) -> Flow {
             signatures: vec![Signature { params: Vec::new(), result: Ty::Struct(0) }; names],
             ..Sketch::default()
         };
-        Enumeration { types: sketch.types().collect(), sketch, renamings, visit }.methods(0, left)?;
+        Enumeration { types: sketch.types().collect(), sketch, renamings, ties: Vec::new(), visit }
+            .methods(0, left)?;
     }
     Flow::Continue(())
 }
@@ -45,6 +46,8 @@ struct Enumeration<'v> {
     types: Vec<Ty>,
     /// All but the identity.
     renamings: Vec<Renaming>,
+    /// Those of them that leave the structs and interfaces as they are.
+    ties: Vec<usize>,
     visit: &'v mut dyn FnMut(&Sketch) -> Flow,
 }
 
@@ -88,7 +91,7 @@ impl Enumeration<'_> {
 
     fn fields(&mut self, s: usize, left: usize) -> Flow {
         if s == self.sketch.structs.len() {
-            return self.signature(0, left);
+            return self.typed(left);
         }
         self.fields(s + 1, left)?;
         for ty in self.sketch.types().filter(|_| left > 0) {
@@ -104,6 +107,24 @@ impl Enumeration<'_> {
     /// Whether a field of type `ty` would make struct `s` recursive.
     fn contains(&self, ty: Ty, s: usize) -> bool {
         matches!(ty, Ty::Struct(inner) if inner == s || self.sketch.structs[inner].iter().any(|&field| self.contains(field, s)))
+    }
+
+    /// The structs and interfaces are complete. If they are the first of their kind, tries all signatures.
+    fn typed(&mut self, left: usize) -> Flow {
+        // Every closed expression contains the literal of a struct without fields.
+        if !self.sketch.structs.iter().any(Vec::is_empty) {
+            return Flow::Continue(());
+        }
+        self.ties.clear();
+        for (at, renaming) in self.renamings.iter().enumerate() {
+            let Sketch { structs, interfaces, .. } = &self.sketch.renamed(renaming);
+            match (structs, interfaces).cmp(&(&self.sketch.structs, &self.sketch.interfaces)) {
+                std::cmp::Ordering::Less => return Flow::Continue(()),
+                std::cmp::Ordering::Equal => self.ties.push(at),
+                std::cmp::Ordering::Greater => {}
+            }
+        }
+        self.signature(0, left)
     }
 
     fn signature(&mut self, name: usize, left: usize) -> Flow {
@@ -124,12 +145,8 @@ impl Enumeration<'_> {
 
     /// The declarations are complete. If they are the first of their kind, tries all bodies.
     fn declared(&mut self, left: usize) -> Flow {
-        // Every closed expression contains the literal of a struct without fields.
-        if !self.sketch.structs.iter().any(Vec::is_empty) {
-            return Flow::Continue(());
-        }
         let mut symmetries = Vec::new();
-        for renaming in &self.renamings {
+        for renaming in self.ties.iter().map(|&at| &self.renamings[at]) {
             match self.sketch.renamed(renaming).cmp(&self.sketch) {
                 std::cmp::Ordering::Less => return Flow::Continue(()),
                 std::cmp::Ordering::Equal => symmetries.push(renaming),
