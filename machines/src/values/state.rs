@@ -111,19 +111,20 @@ pub struct State {
 }
 
 /// When garbage is collected. Only a full collection can end a run, and stored traces record where
-/// one did, so the collections of young values in between must not move it.
+/// one did, so the collections in between must not move it.
 #[derive(Clone, Copy, Debug)]
 struct Collector {
     /// The bytes at which any collection is due, and at which a full one is, counting those `freed`.
     next_at: usize,
     full_at: usize,
     freed: usize,
-    /// The bytes of the heap that have survived a collection.
+    /// The bytes of the heap that survived the latest collection, and the latest of old values too.
     old: usize,
+    oldest: usize,
 }
 
 impl Collector {
-    const NEW: Collector = Collector { next_at: NURSERY, full_at: NURSERY, freed: 0, old: 0 };
+    const NEW: Collector = Collector { next_at: NURSERY, full_at: NURSERY, freed: 0, old: 0, oldest: 0 };
 }
 
 /// Each step of fuel pays for this much work, so that fuel bounds time however long strings get.
@@ -251,9 +252,10 @@ impl State {
 
     #[cold]
     fn collect(&mut self) -> Result<(), Halt> {
-        let (before, Collector { full_at, freed, old, .. }) = (self.bytes(), self.collector);
+        let (before, Collector { full_at, freed, old, oldest, .. }) = (self.bytes(), self.collector);
         let is_full = before + freed >= full_at;
-        self.heap.compact(if is_full { 0 } else { old }, [&mut self.env.values, &mut self.kont.operands]);
+        let spared = if is_full || old > oldest + oldest / 2 { 0 } else { old };
+        self.heap.compact(spared, [&mut self.env.values, &mut self.kont.operands]);
         let live = self.bytes();
         let (full_at, freed) = match is_full {
             true => ((3 * live).min(self.memory + self.memory / 2) + NURSERY, 0),
@@ -262,7 +264,9 @@ impl State {
         // Every collection visits the roots, so more of them make collections rarer.
         let young = (self.env.values.len() + self.kont.operands.len()).max(4 * NURSERY);
         let next_at = (full_at - freed).min(live + young);
-        self.collector = Collector { next_at, full_at, freed, old: self.heap.bytes() };
+        let old = self.heap.bytes();
+        self.collector =
+            Collector { next_at, full_at, freed, old, oldest: if spared == 0 { old } else { oldest } };
         if is_full && live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
     }
 }
