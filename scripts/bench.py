@@ -21,7 +21,8 @@ from common import ROOT, binary
 
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
-MODES = {"run --machine fg": 2, "run --machine tl": 10, "check": 30}
+MODES = {"run --machine fg": 1.3, "run --machine tl": 7, "check": 20}
+PARTS = ["go", "scaling", "throughput", "slow-paths", "disk"]
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,11 @@ def once(command: Command, feed: Command | None = None) -> Cost:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-        check=True,
+        check=False,
     )
+    # Out of fuel, a check exits with 3.
+    if done.returncode not in (0, 3):
+        raise SystemExit(f"{' '.join(map(str, command))}: {done.stderr}")
     seconds = time.perf_counter() - start
     if feeder:
         feeder.wait()
@@ -125,17 +129,83 @@ def throughput(folder: Path, rounds: int) -> None:
                 print(f"| search with {jobs}, against `go run` | {figures} | {target} |")
 
 
+def slow_paths(folder: Path, rounds: int) -> None:
+    sort, target = ROOT / "corpus/programs/algorithms/merge-sort.fg", folder / "merge-sort.tl"
+    target.write_bytes(subprocess.check_output([binary(), "translate", sort]))
+    check: Command = [binary(), "check", sort]
+    own, foreign = medians({"own": check, "foreign": [*check, "--target", target]}, rounds).values()
+    print(f"| `check --target` on `merge-sort`, against `check` | {foreign.seconds / own.seconds:.1f} times | 3 |")
+
+    loops = {path.stem: path for path in sorted((ROOT / "workloads/loops").glob("*.fg"))}
+    sources = {"casts": sized("casts", 20, folder), **loops}
+    costs = medians({name: [binary(), "check", path] for name, path in sources.items()}, rounds)
+    for name in loops:
+        figures = f"{costs[name].seconds / costs['casts'].seconds:.1f} times, {costs[name].megabytes:.0f} MB"
+        print(f"| `check` of `{name}`, against `casts` 20 | {figures} | 2, 1000 MB |")
+
+    source, trace = sized("casts", 14, folder), folder / "trace.jsonl"
+    commands: dict[str, Command] = {
+        "check": [binary(), "check", source],
+        "trace": [binary(), "trace", source, "-o", trace],
+        "verify": [binary(), "verify", trace],
+    }
+    costs = medians(commands, rounds)
+    for name in ["trace", "verify"]:
+        ratio = costs[name].seconds / costs["check"].seconds
+        print(f"| `{name}` on `casts` 14, against `check` | {ratio:.1f} times | 8 |")
+    once([binary(), "trace", source, "-o", packed := folder / "trace.jsonl.gz"])
+    print(f"| that trace, plain and as `.gz` | {megabytes(trace):.0f} and {megabytes(packed):.0f} MB | 25 MB |")
+
+    search: Command = [binary(), "search", "--exhaustive", "10", "--out", folder / "exhaustive", "--jobs"]
+    one, two = medians({jobs: [*search, jobs] for jobs in "12"}, rounds).values()
+    print(f"| `search --exhaustive 10`, two jobs against one | {one.seconds / two.seconds:.2f} times as fast | 1.8 |")
+
+
+def against_release(release: Path, folder: Path, rounds: int) -> None:
+    source = sized("casts", 20, folder)
+    tasks: dict[str, Command] = {
+        "`search --count 10000`": ["search", "--count", "10000"],
+        "`search --exhaustive 10`": ["search", "--exhaustive", "10"],
+        **{f"`{mode}` on `casts` 20": [*mode.split(), source] for mode in MODES},
+    }
+    for name, task in tasks.items():
+        commands: dict[str, Command] = {}
+        for label, program in [("now", binary()), ("then", str(release))]:
+            out: Command = ["--out", folder / label] if task[0] == "search" else []
+            commands[label] = [program, *task, *out]
+        now, then = medians(commands, rounds).values()
+        print(f"| {name}, against the first release | {now.seconds / then.seconds:.2f} times | 1 |")
+
+
+def megabytes(path: Path) -> float:
+    return sum(file.stat().st_size for file in [path, *path.rglob("*")] if file.is_file()) / 1e6
+
+
+def disk(folder: Path, _rounds: int) -> None:
+    programs, out = folder / "many", folder / "many-report"
+    once([binary(), "generate", "--seed", "5", "--count", "100000", "--out", programs])
+    cost = once([binary(), "batch", programs, "--compress", "--out", out])
+    figures = f"{megabytes(out):.0f} MB; {cost.seconds:.0f} s, {cost.megabytes:.0f} MB of memory"
+    print(f"| `batch --compress` of 100,000 generated programs, on disk | {figures} | 230 MB |")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
-    rounds = parser.parse_args().rounds
+    parser.add_argument("--only", choices=PARTS, nargs="*", default=PARTS)
+    parser.add_argument("--release", type=Path, metavar="BINARY", help="compare with a build of the first release")
+    args = parser.parse_args()
     if not (shutil.which("go") and shutil.which("time")):
         parser.error("go and GNU time are needed; on Debian they are in golang-go and time")
     with tempfile.TemporaryDirectory() as name:
-        against_go(Path(name), rounds)
+        if "go" in args.only:
+            against_go(Path(name), args.rounds)
         print("\n| measure | result | target |\n| --- | ---: | ---: |")
-        scaling(Path(name), rounds)
-        throughput(Path(name), rounds)
+        for part, measure in zip(PARTS[1:], [scaling, throughput, slow_paths, disk], strict=True):
+            if part in args.only:
+                measure(Path(name), args.rounds)
+        if args.release:
+            against_release(args.release, Path(name), args.rounds)
     return 0
 
 

@@ -28,7 +28,7 @@ def open_program(page: Page, name: str) -> None:
 
 def sorts(page: Page) -> None:
     def steps() -> list[int]:
-        cells = page.locator("#programs td:nth-child(5)").all_inner_texts()
+        cells = page.locator("#programs td:nth-child(6)").all_inner_texts()
         return [int(cell.replace(",", "")) for cell in cells if cell]
 
     before = steps()
@@ -46,6 +46,22 @@ def filters(page: Page) -> None:
     expect(page.locator("#programs tbody tr")).to_contain_text([HOSTILE])
     open_program(page, HOSTILE)
     expect(page.locator("#source")).to_have_text("</pre><script>alert(1)</script>")
+
+
+def filters_by_proof(page: Page) -> None:
+    rows = page.locator("#programs tbody tr")
+    total = rows.count()
+    page.select_option("#proof", "proved")
+    expect(rows).to_have_count(total - 1)
+    expect(rows.filter(has_text="generics/list.fg")).to_contain_text("generic")
+
+
+def folds_a_proof(page: Page) -> None:
+    open_program(page, "rules/interface-call.fg")
+    proof = page.locator("#proof > details").first
+    shown = proof.inner_text()
+    proof.locator("summary").first.click()
+    assert proof.inner_text() != shown
 
 
 def highlights(page: Page) -> None:
@@ -106,6 +122,8 @@ def every_page_loads(page: Page) -> None:
 SCENARIOS: list[Callable[[Page], None]] = [
     sorts,
     filters,
+    filters_by_proof,
+    folds_a_proof,
     highlights,
     folds,
     steps,

@@ -57,7 +57,9 @@ def axioms_of(folder: Path, theorem: str, preamble: str = "") -> set[str]:
 
 def theory_failures(folder: Path) -> list[str | None]:
     files = sorted((folder / "theory").glob("*.v"))
-    results = [f"{file.name} has {found[0]}" if (found := FORBIDDEN.search(file.read_text())) else None for file in files]
+    results = [
+        f"{file.name} has {found[0]}" if (found := FORBIDDEN.search(file.read_text())) else None for file in files
+    ]
     theorems = re.findall(r"^Theorem (\w+)", (folder / "theory/Statements.v").read_text(), re.MULTILINE)
     theorems += ["FGEvaluate.run_sound", "FGEvaluate.loop_sound", "TLEvaluate.run_sound", "Typing.type_program_sound"]
     for theorem in theorems:
@@ -88,7 +90,9 @@ def edit_failures(folder: Path) -> list[str | None]:
     for what, pattern, replacement in EDITS:
         edited = re.sub(pattern, replacement, text, count=1)
         refusal = coqc(folder, "Edited.v", edited).stderr
-        results.append(None if "while it is expected to have type" in " ".join(refusal.split()) else f"{what}: {refusal}")
+        results.append(
+            None if "while it is expected to have type" in " ".join(refusal.split()) else f"{what}: {refusal}"
+        )
     return results
 
 

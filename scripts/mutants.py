@@ -149,7 +149,10 @@ def main() -> int:
         folder = Path(name)
         generate = ["generate", "--seed", str(args.seed), "--count", str(1 + args.count // 10), "--out", name]
         subprocess.run([binary(), *generate], check=True, capture_output=True)
-        groups = {"corpus": sorted((ROOT / "corpus/programs").glob("*/*.fg*")), "generated": sorted(folder.glob("*.fg"))}
+        groups = {
+            "corpus": sorted((ROOT / "corpus/programs").glob("*/*.fg*")),
+            "generated": sorted(folder.glob("*.fg")),
+        }
         measured = {group: measure(files, -(-args.count // 2), rng, folder) for group, files in groups.items()}
         results = [result for group in measured.values() for result in group]
         if args.keep:

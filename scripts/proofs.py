@@ -34,7 +34,9 @@ def main() -> int:
     parser.add_argument("--generated", type=int, default=100_000, metavar="N")
     args = parser.parse_args()
     files = [file for folder in [ROOT / "corpus/programs", *args.folders] for file in sorted(folder.rglob("*"))]
-    sources = [file for file in files if file.suffix in (".fg", ".fgg", ".go") and "error" not in featherstep("prove", file)]
+    sources = [
+        file for file in files if file.suffix in (".fg", ".fgg", ".go") and "error" not in featherstep("prove", file)
+    ]
     results = []
     for name, translator in [("the paper's translation", [binary(), "translate", "-"]), ("the example", example())]:
         with tempfile.TemporaryDirectory() as folder:
