@@ -60,7 +60,7 @@ const WIDENINGS: usize = 8;
 const DEPTH: usize = 128;
 /// One attempt at growing values may take the run's own effort, and this many steps more.
 const FREE_EFFORT: u64 = 1 << 23;
-/// Copying one word of a pattern takes as long as this many steps.
+/// Copying one word of a pattern takes as long as this many steps. A string's are far quicker.
 const COPYING: u64 = 16;
 
 /// A run that watches its pending calls for a loop.
@@ -188,8 +188,11 @@ impl<'p, L: Language> Search<'p, L> {
             pattern = wider;
             // A pattern that is too large uses up the credit.
             let credit = std::mem::take(&mut self.credit);
-            let env = Snapshot::within(heap, heap.parts(pattern), (credit / COPYING) as usize)?;
-            let words = memo.len() + env.cells.iter().map(|(_, parts)| 1 + parts.len()).sum::<usize>();
+            let limit = credit / COPYING + self.machine.state.work / 4;
+            let env = Snapshot::within(heap, heap.parts(pattern), limit as usize)?;
+            let size =
+                |(tag, parts): &(Tag, Vec<Value>)| 1 + parts.len() / if tag.is_scalar() { 256 } else { 1 };
+            let words = memo.len() + env.cells.iter().map(size).sum::<usize>();
             let entry = Entry { node: body, env };
             let mut machine = Machine::new(self.machine.program, &entry, self.machine.state.memory);
             let (mut watch, mut is_running) = (Watch::default(), true);

@@ -216,7 +216,9 @@ impl Prim {
         let (mut literals, mut holes) = ([Literal::Int(0), Literal::Int(0)], false);
         for (at, (&operand, literal)) in operands.iter().zip(&mut literals).enumerate() {
             let value = scalar(heap, operand).ok_or(Undefined::Operands)?;
-            *work += size_of_val(heap.parts(value)) as u64;
+            // Quoting looks at each character, where the rest copy or compare in bulk.
+            *work += size_of_val(heap.parts(value)) as u64
+                * if self == Prim::Show(Verb::GoSyntax) { 8 } else { 1 };
             *literal = match Literal::load(heap, value) {
                 Some(known) => known,
                 None => {

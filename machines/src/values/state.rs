@@ -106,7 +106,7 @@ pub struct State {
     pub memory: usize,
     collector: Collector,
     /// The bytes that literals and primitives have gone through, and how many the fuel pays for.
-    work: u64,
+    pub(crate) work: u64,
     allowance: u64,
 }
 

@@ -64,6 +64,15 @@ fn a_long_lap_and_a_late_loop_are_certified() {
 }
 
 #[test]
+fn a_loop_that_holds_a_long_string_is_certified() {
+    let text = "func twice(n int, s string) string { if n == 0 { return s }; return twice(n - 1, s + s) }
+        func f(n int, s string) int { return f(n + 1, s) }
+        func main() { _ = f(0, twice(22, \"a\")) }";
+    let program = parse(text);
+    assert_eq!(run(&program, &program.entry(), Budget::steps(Steps(1_000_000))).outcome, Diverge);
+}
+
+#[test]
 fn fuel_pays_for_long_strings_and_large_comparisons() {
     let grows = "func f(s string) string { if s == \"\" { return s }; return f(s + \" \") }
         func main() { _ = f(\"a\") }";
