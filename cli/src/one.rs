@@ -13,7 +13,7 @@ use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
-use featherstep_reports::{CoqFolder, Formats, RunPlots, dot, latex, pages};
+use featherstep_reports::{CoqFolder, Formats, RunPlots, counted, dot, latex, pages};
 
 use crate::args::{self, Machine};
 use crate::show;
@@ -208,10 +208,10 @@ pub fn trace(args: &args::Trace) -> Exit {
         output.finish().map(|()| report).map_err(|cause| at_path(&args.out, format!("cannot write: {cause}")))
     })?;
     note(&format!(
-        "wrote {}: {} FG steps, {} TL steps, and the probes",
+        "wrote {}: {}, {}, and the probes",
         text::printable(&args.out.display().to_string()),
-        report.fg.steps,
-        report.tl.steps
+        counted(report.fg.steps.0, "FG step"),
+        counted(report.tl.steps.0, "TL step")
     ));
     Ok(0)
 }
