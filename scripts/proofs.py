@@ -42,7 +42,7 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as folder:
             results += [(f"{name} of {source}", status_of(translator, source, Path(folder))) for source in sources]
             search = ["search", "--translator", shlex.join(translator), "--count", str(args.generated)]
-            proved = featherstep(*search, "--out", Path(folder) / "search").get("proved", 0)
+            proved = featherstep(*search, "--out", Path(folder) / "search")["tally"]["proved"]
         print(f"{name}: {len(sources)} files, and {proved:,} of {args.generated:,} generated programs proved")
         results.append((f"{name} of a generated program", "proved" if proved == args.generated else "not proved"))
     return conclude(len(results), [f"{what} is {status}" for what, status in results if status != "proved"])
