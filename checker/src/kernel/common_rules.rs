@@ -14,6 +14,7 @@ impl<L: Semantics> Replay<'_, L> {
         if self.state.is_overdrawn() && self.cursor.is_abandoned() { Err(Halt::Memory) } else { Ok(()) }
     }
 
+    #[inline(never)]
     pub(super) fn literal(&mut self, node: NodeId, literal: u32) -> Result<Reduct, Stop> {
         let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
         self.afford()?;
@@ -31,6 +32,7 @@ impl<L: Semantics> Replay<'_, L> {
     }
 
     /// fg-if and tl-if, on the operand's `scalar`.
+    #[inline(never)]
     pub(super) fn choose(&mut self, rule: Kind, node: NodeId, scalar: Option<Value>) -> Result<Reduct, Stop> {
         let branch = match scalar.and_then(|scalar| Literal::load(&self.state.heap, scalar)) {
             Some(Literal::Bool(true)) => 0,
@@ -43,6 +45,7 @@ impl<L: Semantics> Replay<'_, L> {
     }
 
     /// fg-prim and tl-prim, up to the bare scalar.
+    #[inline(never)]
     pub(super) fn prim(
         &mut self,
         rule: Kind,

@@ -3,6 +3,7 @@
 use featherstep_machines::code::NodeId;
 use featherstep_machines::event::Kind;
 use featherstep_machines::fg::TypeId;
+use featherstep_machines::heap::Value;
 use featherstep_machines::prim::Prim;
 use featherstep_machines::state::Halt;
 use featherstep_machines::tl::{self, Clauses, Op, Program, Sort};
@@ -57,15 +58,19 @@ impl Replay<'_, Program> {
                 self.defined(closure).map(|_| Reduct::Again)
             }
             // `K V̄ V` is a value.
-            Sort::Constructor(_) | Sort::Tuple(_) => {
-                self.state.room_for(self.state.heap.parts(function).len())?;
-                let parts = [self.state.heap.parts(function), &[argument]].concat();
-                self.consume_operands(2);
-                self.state.kont.operands.extend(&parts);
-                self.build(node, tag, parts.len()).map(Reduct::Value)
-            }
+            Sort::Constructor(_) | Sort::Tuple(_) => self.extend(node, function, argument).map(Reduct::Value),
             Sort::Opaque => Err(Halt::Stuck.into()),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn extend(&mut self, node: NodeId, data: Value, argument: Value) -> Result<Value, Stop> {
+        self.state.room_for(self.state.heap.parts(data).len())?;
+        let parts = [self.state.heap.parts(data), &[argument]].concat();
+        self.consume_operands(2);
+        self.state.kont.operands.extend(&parts);
+        self.build(node, self.state.heap.tag(data), parts.len())
     }
 
     /// `case K V̄ of [… K X̄ → E …] → ⟨X̄ ↦ V̄⟩ E`, and tl-panic if there is no such clause.
@@ -83,6 +88,7 @@ impl Replay<'_, Program> {
     }
 
     /// `#op(#t a, …) → #u b`
+    #[inline(never)]
     fn tl_prim(&mut self, node: NodeId, prim: Prim) -> Result<Reduct, Stop> {
         let answer = self.state.compute(prim, tl::scalar, |tag| Sort::of(tag).is_function());
         let scalar = self.prim(Kind::TlPrim, node, prim, answer)?;

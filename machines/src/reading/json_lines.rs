@@ -17,7 +17,7 @@ pub enum Output<W: Write> {
 impl<W: Write> Output<W> {
     pub fn new(file: W, compressed: bool) -> Self {
         if compressed {
-            Output::Gzip(Box::new(GzEncoder::new(file, Compression::new(5))))
+            Output::Gzip(Box::new(GzEncoder::new(file, Compression::default())))
         } else {
             Output::Plain(file)
         }

@@ -200,6 +200,7 @@ impl<'p, L: Language> Machine<'p, L> {
         if self.state.is_overdrawn() { Err(Halt::Memory) } else { Ok(()) }
     }
 
+    #[inline(never)]
     pub(crate) fn literal(&mut self, node: NodeId, literal: u32, sink: &mut impl Sink) -> Result<Next, Halt> {
         let value = self.state.scalar(&self.program.code().literals[literal as usize])?;
         self.afford()?;
@@ -207,6 +208,7 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Takes the step of a primitive whose `answer` is known, and returns the new scalar.
+    #[inline(never)]
     pub(crate) fn prim(
         &mut self,
         (rule, node, prim): (Kind, NodeId, Prim),
@@ -222,6 +224,7 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Takes the step of an `if` on the scalar `condition`.
+    #[inline(never)]
     pub(crate) fn choose(
         &mut self,
         rule: Kind,

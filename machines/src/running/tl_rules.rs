@@ -101,6 +101,7 @@ impl Machine<'_, Program> {
         Ok(Next::Return(self.built(node, value, sink)))
     }
 
+    #[inline(never)]
     fn tl_prim(&mut self, node: NodeId, prim: Prim, sink: &mut impl Sink) -> Result<Next, Halt> {
         let answer = self.state.compute(prim, scalar, |tag| Sort::of(tag).is_function());
         let literal = self.prim((Kind::TlPrim, node, prim), answer, sink)?;
