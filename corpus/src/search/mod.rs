@@ -8,6 +8,7 @@ mod files;
 mod log;
 mod merge;
 mod pipeline;
+mod running;
 mod tally;
 mod translator;
 mod trial;
@@ -19,7 +20,7 @@ pub use trial::{Failure, Finding};
 
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
 
 use featherstep_checker::{Grown, Mode};
 use featherstep_machines::trace::Settings;
@@ -28,8 +29,8 @@ use featherstep_machines::{Error, Steps};
 use serde::{Deserialize, Serialize};
 
 use crate::sketch::{Sketch, enumerate, generate, shrink};
-use log::{Block, Log};
-use pipeline::Pipeline;
+use log::Log;
+use running::Running;
 
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
@@ -142,18 +143,7 @@ impl Search {
         progress(resumed.programs);
         let stopped = AtomicBool::new(resumed.stopped);
         rayon::scope_fifo(|scope| {
-            let search = Running {
-                job: &self.job,
-                log,
-                block: Block::default(),
-                saved: resumed.findings,
-                waiting: Vec::new(),
-                offered: 0,
-                tasks: Pipeline::new(scope),
-                progress,
-                stopped: &stopped,
-                error: None,
-            };
+            let search = Running::new(&self.job, (log, resumed.findings), scope, progress, &stopped);
             self.feed(search, |block| block >= resumed.next_block && shard.takes(block))
         })
     }
@@ -205,92 +195,5 @@ impl Draft {
             Draft::Made(sketch) => sketch.clone(),
         };
         shrink(sketch, |candidate| fails(&candidate.to_string())).to_string()
-    }
-}
-
-/// Programs by number, each with its trial.
-type Tried = Vec<(u64, Draft, Result<trial::Trial, Error>)>;
-
-struct Running<'a, 'scope> {
-    job: &'scope Grown<Job, JobAdditions>,
-    log: Log,
-    /// The block being filled.
-    block: Block,
-    saved: usize,
-    /// The programs of the next task, and how many have been offered in all.
-    waiting: Vec<(u64, Draft)>,
-    offered: usize,
-    tasks: Pipeline<'a, 'scope, Tried>,
-    progress: &'scope (dyn Fn(u64) + Sync),
-    stopped: &'scope AtomicBool,
-    error: Option<Error>,
-}
-
-impl Running<'_, '_> {
-    fn offer(&mut self, number: u64, draft: Draft) -> ControlFlow<()> {
-        // Tasks start small, since a fault falls early. Enumerated programs are the quickest.
-        let size = (self.offered / 64).min(if let Draft::Made(_) = draft { 64 } else { 8 });
-        self.waiting.push((number, draft));
-        self.offered += 1;
-        if self.waiting.len() >= size {
-            self.advance(false);
-        }
-        if self.stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-
-    /// Starts a task for the waiting programs, and records the tasks that are done, or `all`.
-    fn advance(&mut self, all: bool) {
-        let (job, progress, stopped, waiting) =
-            (self.job, self.progress, self.stopped, std::mem::take(&mut self.waiting));
-        self.tasks.push(move || {
-            let wanted = waiting.into_iter().take_while(|_| !stopped.load(Relaxed));
-            let tried: Tried = wanted
-                .map(|(number, draft)| {
-                    let trial = trial::attempt(job, &draft.text(number));
-                    (number, draft, trial)
-                })
-                .collect();
-            progress(tried.len() as u64);
-            tried
-        });
-        while !stopped.load(Relaxed)
-            && let Some(tried) = self.tasks.pop(all)
-        {
-            self.error = self.record(tried).inspect_err(|_| stopped.store(true, Relaxed)).err();
-        }
-    }
-
-    fn record(&mut self, tried: Tried) -> Result<(), Error> {
-        let job = self.job;
-        for (number, draft, trial) in tried {
-            let (tally, failure) = trial?;
-            if number / Search::block_size(job) != self.block.number {
-                self.end_block()?;
-                self.block.number = number / Search::block_size(job);
-            }
-            self.block.tally.base.add(&tally);
-            self.block.tally.added.add(&tally.added);
-            if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
-                self.block.findings.push(trial::finding(job, number, &draft, failure)?);
-                self.saved += 1;
-                if !job.keep_going {
-                    self.stopped.store(true, Relaxed);
-                    break;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn end_block(&mut self) -> Result<(), Error> {
-        let block = std::mem::take(&mut self.block);
-        if block.tally.programs == 0 { Ok(()) } else { self.log.append(block) }
-    }
-
-    fn finish(mut self) -> Result<(), Error> {
-        self.advance(true);
-        self.error.take().map_or(Ok(()), Err)?;
-        self.end_block()?;
-        self.log.finish()
     }
 }
