@@ -10,8 +10,8 @@ cargo build --release --quiet --bins --examples --manifest-path "$root/Cargo.tom
 release=${CARGO_TARGET_DIR:-$root/target}/release
 
 mkdir -p "$work/targets" "$out"
-for program in "$root"/corpus/programs/*/*.fg; do
-    name=$(basename "$program" .fg)
+for program in "$root"/corpus/programs/*/*.fg*; do
+    name=$(basename "${program%.*}")
     "$release/examples/inline_coercions" <"$program" >"$work/targets/$name.tl"
 done
 "$release/featherstep" batch --memory 1024 --out "$work/paper"
