@@ -360,9 +360,9 @@ pub struct Batch {
     /// Write the Coq theory, and a file that checks each core program's report, into this folder
     #[arg(long, value_name = "DIR")]
     pub coq: Option<PathBuf>,
-    /// Programs that get a page, or `all`; one with an unexpected result always does
-    #[arg(long, value_name = "N", default_value = "1000", value_parser = cap)]
-    pub pages: usize,
+    /// Programs that get a page, or `all`; one with an unexpected result always does [default: 1000; with --compress, 20]
+    #[arg(long, value_name = "N", value_parser = cap)]
+    pub pages: Option<usize>,
     /// Write the results and the long tables with gzip
     #[arg(long)]
     pub compress: bool,

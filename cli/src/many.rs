@@ -29,7 +29,9 @@ pub fn batch(args: &args::Batch) -> Exit {
         (Some(folder), _) => Targets::Folder(folder.clone()),
         (None, fault) => fault.map_or(Targets::Paper, Targets::Fault),
     };
-    let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages: args.pages };
+    // A browser needs pages as they are, so a thousand would outweigh all that is compressed.
+    let pages = args.pages.unwrap_or(if args.compress { 20 } else { 1000 });
+    let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages };
     let bar = progress(Some(batch.inputs.len() as u64));
     let coq = args.coq.as_deref().map(CoqFolder::open).transpose()?;
     let publisher =
