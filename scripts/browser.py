@@ -23,7 +23,8 @@ OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking",
 
 
 def open_program(page: Page, name: str) -> None:
-    page.locator("#programs").get_by_role("link", name=name).click()
+    with page.expect_navigation():
+        page.locator("#programs").get_by_role("link", name=name).click()
 
 
 def sorts(page: Page) -> None:
