@@ -23,6 +23,8 @@ Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
 MODES = {"run --machine fg": 1.3, "run --machine tl": 7, "check": 20}
 PARTS = ["go", "scaling", "throughput", "slow-paths", "disk"]
+# The exit codes of a command in which a program may use up its fuel.
+MAY_RUN_OUT = (0, 3)
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Cost:
     megabytes: float
 
 
-def once(command: Command, feed: Command | None = None) -> Cost:
+def once(command: Command, feed: Command | None = None, codes: Sequence[int] = (0,)) -> Cost:
     """Runs a command under GNU time, perhaps with another's output as its input."""
     feeder = subprocess.Popen(feed, stdout=subprocess.PIPE) if feed else None
     start = time.perf_counter()
@@ -44,8 +46,7 @@ def once(command: Command, feed: Command | None = None) -> Cost:
         text=True,
         check=False,
     )
-    # Out of fuel, a check exits with 3.
-    if done.returncode not in (0, 3):
+    if done.returncode not in codes:
         raise SystemExit(f"{' '.join(map(str, command))}: {done.stderr}")
     seconds = time.perf_counter() - start
     if feeder:
@@ -54,9 +55,9 @@ def once(command: Command, feed: Command | None = None) -> Cost:
     return Cost(seconds, user + system, kilobytes * 1024 / 1e6)
 
 
-def medians(commands: Mapping[str, Command], rounds: int) -> dict[str, Cost]:
+def medians(commands: Mapping[str, Command], rounds: int, codes: Sequence[int] = (0,)) -> dict[str, Cost]:
     """The median times and the peak memory of each command."""
-    runs = [{name: once(command) for name, command in commands.items()} for _ in range(rounds)]
+    runs = [{name: once(command, codes=codes) for name, command in commands.items()} for _ in range(rounds)]
     return {
         name: Cost(
             statistics.median(run[name].seconds for run in runs),
@@ -138,7 +139,7 @@ def slow_paths(folder: Path, rounds: int) -> None:
 
     loops = {path.stem: path for path in sorted((ROOT / "workloads/loops").glob("*.fg"))}
     sources = {"casts": sized("casts", 20, folder), **loops}
-    costs = medians({name: [binary(), "check", path] for name, path in sources.items()}, rounds)
+    costs = medians({name: [binary(), "check", path] for name, path in sources.items()}, rounds, MAY_RUN_OUT)
     for name in loops:
         figures = f"{costs[name].seconds / costs['casts'].seconds:.1f} times, {costs[name].megabytes:.0f} MB"
         print(f"| `check` of `{name}`, against `casts` 20 | {figures} | 2, 1000 MB |")
@@ -184,7 +185,7 @@ def megabytes(path: Path) -> float:
 def disk(folder: Path, _rounds: int) -> None:
     programs, out = folder / "many", folder / "many-report"
     once([binary(), "generate", "--seed", "5", "--count", "100000", "--out", programs])
-    cost = once([binary(), "batch", programs, "--compress", "--out", out])
+    cost = once([binary(), "batch", programs, "--compress", "--out", out], codes=MAY_RUN_OUT)
     figures = f"{megabytes(out):.0f} MB; {cost.seconds:.0f} s, {cost.megabytes:.0f} MB of memory"
     print(f"| `batch --compress` of 100,000 generated programs, on disk | {figures} | 230 MB |")
 
