@@ -25,7 +25,6 @@ use std::sync::atomic::AtomicBool;
 use featherstep_checker::{Grown, Mode};
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Error, Steps};
-
 use serde::{Deserialize, Serialize};
 
 use crate::sketch::{Sketch, enumerate, generate, shrink};

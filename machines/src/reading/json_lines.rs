@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
 
 use crate::Error;
-use crate::reading::text::{cut, unreadable, utf8};
+use crate::reading::text::{cut, peeked, unreadable, utf8};
 
 /// A file that is being written, with gzip or without.
 #[non_exhaustive]
@@ -50,15 +50,12 @@ impl<W: Write> Write for Output<W> {
 }
 
 /// The contents of a file, which its first bytes may show to be compressed.
-fn unpacked<'a>(mut input: impl Read + 'a) -> Box<dyn Read + 'a> {
-    let mut start = Vec::new();
-    // A failure here shows again on the next read.
-    let _ = input.by_ref().take(2).read_to_end(&mut start);
-    let (is_gzip, whole) = (start == [0x1f, 0x8b], std::io::Cursor::new(start).chain(input));
-    if is_gzip { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) }
+fn unpacked<'a>(input: impl Read + 'a) -> Box<dyn Read + 'a> {
+    let (start, whole) = peeked(input);
+    if start == [0x1f, 0x8b] { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) }
 }
 
-/// The lines of a JSON Lines file, however it was saved, and with gzip or without. Blank lines are passed over.
+/// The lines of a JSON Lines file, however it was saved or gzipped. Blank lines are passed over.
 pub struct JsonLines<'a> {
     input: Box<dyn BufRead + 'a>,
     buffer: Vec<u8>,

@@ -51,11 +51,17 @@ pub fn unreadable(cause: std::io::Error) -> Error {
     Error::whole(format!("cannot read the file: {cause}"))
 }
 
-/// The input as UTF-8 without a byte-order mark, whether it is in UTF-8 or UTF-16.
-pub fn utf8<'a>(mut input: impl Read + 'a) -> impl Read + 'a {
+/// The first two bytes of the input, and the whole of it.
+pub(crate) fn peeked(mut input: impl Read) -> (Vec<u8>, impl Read) {
     let mut start = Vec::new();
     // A failure here shows again on the next read.
     let _ = input.by_ref().take(2).read_to_end(&mut start);
+    (start.clone(), std::io::Cursor::new(start).chain(input))
+}
+
+/// The input as UTF-8 without a byte-order mark, whether it is in UTF-8 or UTF-16.
+pub fn utf8<'a>(input: impl Read + 'a) -> impl Read + 'a {
+    let (start, whole) = peeked(input);
     let unmarked_utf16 = match start[..] {
         [1..=127, 0] => Some(encoding_rs::UTF_16LE),
         [0, 1..=127] => Some(encoding_rs::UTF_16BE),
@@ -65,7 +71,7 @@ pub fn utf8<'a>(mut input: impl Read + 'a) -> impl Read + 'a {
         .encoding(unmarked_utf16)
         .utf8_passthru(true)
         .strip_bom(true)
-        .build(std::io::Cursor::new(start).chain(input))
+        .build(whole)
 }
 
 /// `text` with its control characters escaped, so that it cannot steer a terminal or break XML.

@@ -97,11 +97,16 @@ impl<'p, L: Language> Search<'p, L> {
             let step = self.add_latest_call()?;
             if step >= self.next_attempt {
                 self.next_attempt = Steps(4 * step.0);
-                if let Some(certificate) = self.recurrence().or_else(|| self.growth()) {
+                if let Some(certificate) = self.attempt() {
                     return Some(certificate);
                 }
             }
         }
+        self.attempt()
+    }
+
+    /// Looks for a loop among the pending calls. An exact one comes first.
+    fn attempt(&mut self) -> Option<Certificate> {
         self.recurrence().or_else(|| self.growth())
     }
 

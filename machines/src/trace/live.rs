@@ -5,7 +5,7 @@ use crate::evidence::event::{Event, Kind};
 use crate::running::cek::Machine;
 use crate::values::code::NodeId;
 use crate::values::state::Halt;
-use crate::{Error, Language, Outcome, Steps, run};
+use crate::{Budget, Entry, Error, Language, Outcome, Steps, run};
 
 /// A run that ends within this many steps is its own forecast.
 const SHORT: Steps = Steps(128);
@@ -27,13 +27,18 @@ impl<'p, L: Language> Live<'p, L> {
             ended: true,
         }
     }
+
+    /// Goes to the start of a run, with nothing logged.
+    fn restart(&mut self, entry: &Entry, budget: Budget) {
+        self.machine.restart(entry, budget.memory);
+        self.machine.state.meter(budget.fuel);
+        self.early.clear();
+    }
 }
 
 impl<L: Language> Tape for Live<'_, L> {
     fn start(&mut self, &Request { entry, budget, forecast }: &Request) -> Result<Option<Forecast>, Error> {
-        self.machine.restart(entry, budget.memory);
-        self.machine.state.meter(budget.fuel);
-        self.early.clear();
+        self.restart(entry, budget);
         (self.fuel, self.ended) = (budget.fuel, false);
         if !forecast {
             return Ok(None);
@@ -44,9 +49,7 @@ impl<L: Language> Tape for Live<'_, L> {
             return Ok(Some(Forecast { outcome, steps: self.machine.state.steps, certificate: None }));
         }
         let crate::Run { outcome, steps, certificate, .. } = run(self.machine.program, entry, budget);
-        self.machine.restart(entry, budget.memory);
-        self.machine.state.meter(budget.fuel);
-        self.early.clear();
+        self.restart(entry, budget);
         self.fuel = certificate.as_ref().map_or(budget.fuel, |certificate| certificate.end());
         Ok(Some(Forecast { outcome, steps, certificate }))
     }

@@ -7,7 +7,6 @@ use super::format::{Line, Start};
 use super::spelling::Speller;
 use super::{Forecast, Header, Live, Request, Side, Tape};
 use crate::evidence::event::{Event, Kind};
-
 use crate::{Error, Language};
 
 pub struct Writer<W: Write> {

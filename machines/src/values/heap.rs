@@ -66,7 +66,6 @@ const HEADER: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub struct Heap {
     words: Vec<Value>,
-
     allocated: u64,
 }
 
