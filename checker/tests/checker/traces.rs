@@ -221,3 +221,12 @@ fn progress_counts_what_is_replayed() {
     assert_eq!((progress.forecast(), progress.probes()), (Some(report.fg.steps), report.coverage.probes));
     assert!(progress.replayed(featherstep_machines::trace::Side::Tl) > report.tl.steps);
 }
+
+/// The first has a program that Go rejects, and with a type argument that Go would not infer.
+#[test]
+fn a_generic_trace_is_typed_as_its_version_says() {
+    for (version, argument) in [(1, "interface {}"), (2, "main.E")] {
+        let report = verified(file(&format!("checker/tests/fixtures/v{version}-generic.jsonl"))).unwrap();
+        assert_eq!((report.verdict, report.output), (Verdict::Holds, format!("main.W[{argument}]{{v:2}}")));
+    }
+}

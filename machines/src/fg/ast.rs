@@ -86,38 +86,39 @@ pub struct File<'a> {
     pub spelling: Spelling,
 }
 
+/// `E` is an expression as written, or a typed one.
 #[derive(Clone, Copy, Debug)]
-pub struct Block<'a> {
-    pub statements: &'a [Statement<'a>],
+pub struct Block<'a, E = &'a Expr<'a>> {
+    pub statements: &'a [Statement<'a, E>],
     /// The closing brace.
     pub end: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Statement<'a> {
-    pub kind: Stmt<'a>,
+pub struct Statement<'a, E = &'a Expr<'a>> {
+    pub kind: Stmt<'a, E>,
     pub span: Span,
     /// Whether every path through it returns.
     pub terminates: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Stmt<'a> {
-    /// `var x T = e`, `x := e` or `_ = e`. A type or a value is present.
+pub enum Stmt<'a, E = &'a Expr<'a>> {
+    /// `var x T = e`, `x := e` or `_ = e`. A type or a value is present, and after typing a value is.
     Var {
         name: Ident<'a>,
         ty: Option<Ident<'a>>,
-        value: Option<&'a Expr<'a>>,
+        value: Option<E>,
     },
-    Call(&'a Expr<'a>),
-    Return(Option<&'a Expr<'a>>),
+    Call(E),
+    Return(Option<E>),
     /// An `else if` is an else block of one statement.
     If {
-        condition: &'a Expr<'a>,
-        then: Block<'a>,
-        otherwise: Option<Block<'a>>,
+        condition: E,
+        then: Block<'a, E>,
+        otherwise: Option<Block<'a, E>>,
     },
-    Block(Block<'a>),
+    Block(Block<'a, E>),
     /// Passed over in the search for the first construct that FG lacks.
     Skipped,
 }
@@ -149,7 +150,7 @@ pub enum Ex<'a> {
     Binary(&'a str, &'a Expr<'a>, &'a Expr<'a>),
 }
 
-impl Block<'_> {
+impl<E> Block<'_, E> {
     pub fn terminates(&self) -> bool {
         self.statements.last().is_some_and(|last| last.terminates)
     }

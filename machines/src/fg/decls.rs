@@ -74,7 +74,7 @@ pub struct Decls {
     pub methods: Vec<Method>,
     /// The hidden struct whose methods are the program's functions.
     pub functions: Option<TypeId>,
-    pub(super) go_names: super::generics::GoNames,
+    pub(super) go_names: super::go_names::GoNames,
     by_name: HashMap<Name, TypeId>,
     spec_position: HashMap<(TypeId, Name), u32>,
     field_position: HashMap<(TypeId, Name), u32>,

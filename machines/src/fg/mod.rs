@@ -2,9 +2,12 @@
 
 mod ast;
 mod decls;
-mod generics;
+mod desugar;
+mod dispatch;
+mod go_names;
 mod graphs;
 pub(crate) mod lexer;
+mod monomorphise;
 mod output;
 mod parser;
 mod print;
@@ -15,12 +18,11 @@ mod unparse;
 
 pub use crate::values::type_id::TypeId;
 pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
-pub use generics::Generic;
 pub use graphs::{Graph, Vertex};
+pub use monomorphise::Generic;
 
 use crate::evidence::event::Sink;
 use crate::running::cek::{Machine, Next, Redex};
-use crate::running::fg_rules::Dispatch;
 use crate::substitution::fg_rules;
 use crate::substitution::term::{Arena, Step, Term};
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
@@ -30,6 +32,7 @@ use crate::values::names::Name;
 use crate::values::prim::Prim;
 use crate::values::state::Halt;
 use crate::{Error, Language, Span};
+use dispatch::Dispatch;
 
 use typing::Dialect;
 
@@ -99,7 +102,7 @@ impl Program {
 
     /// As [`Program::parse`], for the source in a trace of this version.
     pub fn parse_from_trace(text: &str, version: u32) -> Result<Program, Error> {
-        Self::parse_with(text, if version == 1 { Dialect::AnyName } else { Dialect::Go })
+        Self::parse_with(text, if version == 1 { Dialect::FirstTraces } else { Dialect::Go })
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
@@ -110,30 +113,25 @@ impl Program {
 
     fn parse_with(text: &str, dialect: Dialect) -> Result<Program, Error> {
         let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
-        let front_end = |horizon| Self::front_end(text, &tokens, horizon, dialect, |program, _| program);
+        let front_end = |horizon| {
+            Self::typed_tree(&tokens, horizon, dialect, |typer| {
+                monomorphise::with_plan(typer, |typer, plan| desugar::program(text, typer, plan))
+            })
+        };
         front_end(None)
             .map_err(|error| refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text))
     }
 
-    /// Gives `consume` the program, and the FG file that it was typed from.
-    fn front_end<T>(
-        text: &str,
+    /// Parses and types a program, and gives it to `consume`.
+    fn typed_tree<T>(
         tokens: &[lexer::Token],
         horizon: Option<u32>,
         dialect: Dialect,
-        consume: impl Fn(Program, &ast::File) -> T,
+        consume: impl FnOnce(&mut typing::Typer) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let arena = Arena::new();
-        let file = parser::file(&arena, tokens, horizon)?;
-        if file.spelling == ast::Spelling::Plain {
-            return Ok(consume(typing::program(text, &file, dialect, Default::default())?, &file));
-        }
-        generics::monomorphise(&arena, &file, |generics::Monomorphised { file, go_names, generic }| {
-            Ok(consume(
-                Program { generic, ..typing::program(text, &file, Dialect::Instances, go_names)? },
-                &file,
-            ))
-        })
+        let arena = bumpalo::Bump::with_capacity(256 * tokens.len().min(1 << 12));
+        let file = parser::file(&arena, tokens, horizon, dialect != Dialect::FirstTraces)?;
+        consume(&mut typing::program(&arena, &file, dialect)?)
     }
 
     /// What monomorphisation made of it, if it has type parameters.
@@ -144,7 +142,11 @@ impl Program {
     /// The program with no type parameters, as Go text.
     pub fn monomorphised(&self) -> Result<String, Error> {
         let tokens = lexer::tokens(&self.text)?;
-        Self::front_end(&self.text, &tokens, None, Dialect::Go, |_, file| unparse::file(file, &tokens))
+        Self::typed_tree(&tokens, None, Dialect::Go, |typer| {
+            monomorphise::with_plan(typer, |typer, plan| {
+                desugar::program(&self.text, typer, plan).map(|_| unparse::program(typer, plan, &tokens))
+            })
+        })
     }
 
     /// The instance of a generic method or function that `node` is in, such as `Cons[Nat].Map[Bool]`.
@@ -170,6 +172,13 @@ impl Program {
     pub fn ty(&self) -> TypeId {
         self.typed(self.main).ty
     }
+}
+
+/// Whether the text is in one of the spellings of FGG.
+pub(crate) fn has_type_parameters(text: &str) -> bool {
+    let (arena, tokens) = (bumpalo::Bump::new(), lexer::tokens(text).unwrap_or_default());
+    !tokens.is_empty()
+        && parser::file(&arena, &tokens, None, true).is_ok_and(|file| file.spelling != ast::Spelling::Plain)
 }
 
 impl Language for Program {

@@ -1,9 +1,13 @@
-//! A file as Go text. The names of instances, which are no identifiers, get fresh ones.
+//! A typed program as Go text. The names of instances, which are no identifiers, get fresh ones.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::ast::{Block, EMPTY_INTERFACE, Ex, Expr, File, Ident, Member, Spec, Stmt, TypeLiteral, Typed};
-use super::lexer::{Token, continues_name};
+use super::ast::{EMPTY_INTERFACE, Stmt};
+use super::lexer::{KEYWORDS, Token, continues_name};
+use super::monomorphise::{MARKER, Plan};
+use super::typing::tree::{Block, Expr, Op};
+use super::typing::types::{Signature, Substitution, Ty};
+use super::typing::{Kind, Typer};
 use crate::reading::limits::deeper;
 use crate::values::prim::Literal;
 
@@ -11,7 +15,9 @@ const PREDECLARED: [&str; 4] = ["int", "string", "bool", "any"];
 /// Deeper blocks are not indented further.
 const INDENTS: usize = 16;
 
-struct Unparser<'a> {
+struct Unparser<'a, 't> {
+    typer: &'t mut Typer<'a>,
+    by: Substitution<'a>,
     text: String,
     indent: usize,
     taken: HashSet<String>,
@@ -21,38 +27,59 @@ struct Unparser<'a> {
     uses_fmt: bool,
 }
 
-pub(super) fn file(file: &File, tokens: &[Token]) -> String {
+pub(super) fn program<'a>(typer: &mut Typer<'a>, plan: &Plan<'a>, tokens: &[Token]) -> String {
     let taken = tokens.iter().map(|token| token.text).chain(PREDECLARED).map(String::from).collect();
-    let types = file.types.iter().map(|ty| ty.0.text).collect();
-    let mut out =
-        Unparser { text: String::new(), indent: 0, taken, fresh: HashMap::new(), types, uses_fmt: false };
-    for &(name, literal) in &file.types {
-        out.put("\ntype ").ty(name);
-        match literal {
-            TypeLiteral::Struct(fields) => {
-                out.put(" struct ").lines(fields, |out, field| out.put(field.name.text).put(" ").ty(field.ty))
+    let types = plan.types.iter().map(|instance| typer.name(instance.ty)).collect();
+    let (by, text, indent, fresh, uses_fmt) = Default::default();
+    let mut out = Unparser { typer, by, text, indent, taken, fresh, types, uses_fmt };
+    for instance in &plan.types {
+        let (ty, decl) = (instance.ty, out.typer.parts(instance.ty).0);
+        out.put("\ntype ").ty(ty);
+        if out.typer.kind(ty) == Some(Kind::Struct) {
+            let fields = out.typer.decls[decl].fields.clone().into_iter().zip(out.typer.fields(ty));
+            out.put(" struct ").lines(fields, |out, ((name, _), ty)| out.name(name.text).put(" ").ty(ty));
+            for marker in &instance.markers {
+                out.put("\n\nfunc (_ ")
+                    .ty(ty)
+                    .put(") ")
+                    .marker(marker)
+                    .put(" { return ")
+                    .name(MARKER)
+                    .put("{} }");
             }
-            TypeLiteral::Interface(members) => {
-                out.put(" interface ").lines(members, |out, member| match member {
-                    Member::Method(spec) => out.spec(spec),
-                    Member::Embedded(name) => out.ty(*name),
-                })
-            }
+        } else {
+            let members = instance.specs.iter().map(Ok).chain(instance.markers.iter().map(Err));
+            out.put(" interface ").lines(members, |out, member| match member {
+                Ok(&((name, args), signature)) => {
+                    let params =
+                        out.typer.declared_method(ty, name).map_or(&[][..], |method| method.spec.params);
+                    out.selector(name, args).signature(params, signature)
+                }
+                Err(marker) => out.marker(marker),
+            });
         }
-        .put("\n");
+        out.put("\n");
     }
-    for func in &file.funcs {
-        out.put("\nfunc ");
-        if let Some(receiver) = func.receiver {
-            out.params(&[receiver]).put(" ");
+    if plan.has_markers() {
+        out.put("\ntype ").name(MARKER).put(" struct {}\n");
+    }
+    for &(number, args) in &plan.funcs {
+        let (func, (variables, receiver, signature)) =
+            (&out.typer.file.funcs[number], out.typer.head(number));
+        out.put("\nfunc ").by = variables.to(args);
+        if let Some((written, ty)) = func.receiver.zip(receiver) {
+            out.put("(").variable(written.name.text).put(" ").ty(ty).put(") ");
         }
-        out.spec(&func.spec).put(" ").block(func.body).put("\n");
+        let block = out.typer.bodies[number].block;
+        out.selector(func.spec.name.text, &args[func.receiver_formals.len()..]);
+        out.signature(func.spec.params, signature).put(" ").block(block).put("\n");
     }
-    out.put("\nfunc main() ").block(file.main).put("\n");
+    let main = out.typer.bodies[out.typer.funcs.len()].block;
+    out.put("\nfunc main() ").block(main).put("\n");
     format!("package main\n{}{}", if out.uses_fmt { "\nimport \"fmt\"\n" } else { "" }, out.text)
 }
 
-impl<'a> Unparser<'a> {
+impl<'a> Unparser<'a, '_> {
     fn put(&mut self, text: &str) -> &mut Self {
         self.text.push_str(text);
         self
@@ -72,131 +99,164 @@ impl<'a> Unparser<'a> {
         self
     }
 
-    fn name(&mut self, name: Ident<'a>) -> &mut Self {
-        if name.text.chars().all(continues_name) {
-            self.put(name.text)
+    fn name(&mut self, name: &'a str) -> &mut Self {
+        if name.chars().all(continues_name) && !KEYWORDS.contains(&name) {
+            self.put(name)
         } else {
-            self.renamed(name.text, false)
+            self.renamed(name, false)
         }
     }
 
     /// A program's own `int` makes way for Go's.
-    fn ty(&mut self, name: Ident<'a>) -> &mut Self {
-        match name.text {
-            "any'" | EMPTY_INTERFACE => self.put(EMPTY_INTERFACE),
-            text if PREDECLARED.contains(&text) && self.types.contains(text) => self.renamed(text, false),
-            text if text.starts_with('#') => self.put(&text[1..]),
-            _ => self.name(name),
+    fn global(&mut self, name: &'a str) -> &mut Self {
+        if PREDECLARED.contains(&name) { self.renamed(name, false) } else { self.name(name) }
+    }
+
+    fn ty(&mut self, ty: Ty) -> &mut Self {
+        let ty = self.typer.types.substitute(ty, self.by);
+        match self.typer.name(ty) {
+            "any'" => self.put(EMPTY_INTERFACE),
+            name if ty <= Ty::ANY => self.put(name.trim_start_matches('#')),
+            name => self.global(name),
         }
+    }
+
+    fn selector(&mut self, name: &'a str, args: &'a [Ty]) -> &mut Self {
+        let args = self.typer.types.substitute_all(args, self.by);
+        let name = self.typer.applied(name, args);
+        self.global(name)
     }
 
     /// A variable must not hide a type that was put for a type parameter.
-    fn variable(&mut self, Ident { text, .. }: Ident<'a>) -> &mut Self {
-        if self.types.contains(text) || PREDECLARED.contains(&text) {
-            self.renamed(text, true)
+    fn variable(&mut self, name: &'a str) -> &mut Self {
+        if self.types.contains(name) || PREDECLARED.contains(&name) {
+            self.renamed(name, true)
         } else {
-            self.put(text)
+            self.name(name)
         }
     }
 
-    fn list<T>(&mut self, items: &[T], each: impl for<'s> Fn(&'s mut Self, &T) -> &'s mut Self) -> &mut Self {
+    fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        each: impl Fn(&mut Self, T) -> &mut Self,
+    ) -> &mut Self {
         items
-            .iter()
+            .into_iter()
             .enumerate()
             .fold(self, |out, (at, item)| each(out.put(if at == 0 { "" } else { ", " }), item))
     }
 
     fn lines<T>(
         &mut self,
-        items: &[T],
-        each: impl for<'s> Fn(&'s mut Self, &T) -> &'s mut Self,
+        items: impl IntoIterator<Item = T>,
+        each: impl Fn(&mut Self, T) -> &mut Self,
     ) -> &mut Self {
-        let line = |indent: usize| format!("\n{}", "\t".repeat(indent.min(INDENTS)));
+        let (line, mut end) =
+            (|indent: usize| format!("\n{}", "\t".repeat(indent.min(INDENTS))), String::new());
         self.put("{").indent += 1;
         for item in items {
             let start = line(self.indent);
             deeper(|| _ = each(self.put(&start), item));
+            end = line(self.indent - 1);
         }
         self.indent -= 1;
-        let end = if items.is_empty() { String::new() } else { line(self.indent) };
         self.put(&end).put("}")
     }
 
-    fn params(&mut self, params: &[Typed<'a>]) -> &mut Self {
-        self.put("(").list(params, |out, param| out.variable(param.name).put(" ").ty(param.ty)).put(")")
+    fn signature(&mut self, params: &[super::ast::Typed<'a>], signature: Signature) -> &mut Self {
+        let params = params.iter().zip(signature.params);
+        self.put("(").list(params, |out, (param, &ty)| out.variable(param.name.text).put(" ").ty(ty));
+        self.put(") ").ty(signature.result)
     }
 
-    fn spec(&mut self, spec: &Spec<'a>) -> &mut Self {
-        self.name(spec.name).params(spec.params).put(" ").ty(spec.result)
+    fn marker(&mut self, name: &'a str) -> &mut Self {
+        self.name(name).put("() ").name(MARKER)
     }
 
     fn block(&mut self, block: Block<'a>) -> &mut Self {
-        self.lines(block.statements, |out, statement| out.statement(statement.kind))
-    }
-
-    fn statement(&mut self, statement: Stmt<'a>) -> &mut Self {
-        match statement {
-            Stmt::Var { name, ty, value } => {
-                match ty {
-                    Some(ty) => self.put("var ").variable(name).put(" ").ty(ty).put(if value.is_some() {
-                        " = "
-                    } else {
-                        ""
-                    }),
-                    None => self.variable(name).put(if name.text == "_" { " = " } else { " := " }),
-                };
-                value.into_iter().fold(self, Self::expression)
+        self.lines(block.statements, |out, statement| match statement.kind {
+            Stmt::Var { name, ty: Some(_), value: Some(value) } => {
+                out.put("var ").variable(name.text).put(" ").ty(value.wanted);
+                if let Op::Zero { is_literal: false } = value.op {
+                    out
+                } else {
+                    out.put(" = ").expression(&value)
+                }
             }
-            Stmt::Call(call) => self.expression(call),
-            Stmt::Return(None) => self.put("return"),
-            Stmt::Return(Some(value)) => self.put("return ").expression(value),
+            Stmt::Var { name, value: Some(value), .. } => {
+                out.variable(name.text).put(if name.text == "_" { " = " } else { " := " }).expression(&value)
+            }
+            Stmt::Call(call) => out.expression(&call),
+            Stmt::Return(value) => {
+                value.iter().fold(out.put("return"), |out, value| out.put(" ").expression(value))
+            }
             Stmt::If { condition, then, otherwise } => {
-                self.put("if (").expression(condition).put(") ").block(then);
-                otherwise.into_iter().fold(self, |out, block| out.put(" else ").block(block))
+                out.put("if (").expression(&condition).put(") ").block(then);
+                otherwise.into_iter().fold(out, |out, block| out.put(" else ").block(block))
             }
-            Stmt::Block(block) => self.block(block),
-            Stmt::Skipped => self,
-        }
+            Stmt::Block(block) => out.block(block),
+            Stmt::Var { .. } | Stmt::Skipped => out,
+        })
     }
 
     fn operand(&mut self, e: &Expr<'a>) -> &mut Self {
-        match e.kind {
-            Ex::Unary(..) | Ex::Binary(..) => self.put("(").expression(e).put(")"),
+        match e.op {
+            Op::Int(..0) | Op::Prim(_) | Op::And | Op::Or => self.put("(").expression(e).put(")"),
             _ => self.expression(e),
         }
     }
 
+    fn arguments(&mut self, arguments: &[Expr<'a>]) -> &mut Self {
+        self.list(arguments, |out, argument| out.expression(argument)).put(")")
+    }
+
     fn expression(&mut self, e: &Expr<'a>) -> &mut Self {
+        let field = |out: &Self, of: Ty, at: usize| out.typer.decls[out.typer.parts(of).0].fields[at].0.text;
         deeper(|| {
-            match e.kind {
-                Ex::Name(name) => self.variable(name),
-                Ex::Int(number) => self.put(&number.to_string()),
-                Ex::Str(bytes) => self.put(&Literal::Str(bytes.to_vec()).to_string()),
-                Ex::Struct(name, elements) => {
-                    self.ty(name).put("{").list(elements, |out, element| {
-                        element
-                            .key
-                            .iter()
-                            .fold(out, |out, key| out.put(key.text).put(": "))
-                            .expression(element.value)
+            match (e.op, e.operands) {
+                (Op::Var(name), _) => self.variable(name),
+                (Op::Int(number), _) => self.put(&number.to_string()),
+                (Op::Bool(truth), _) => self.put(&truth.to_string()),
+                (Op::Str(bytes), _) => self.put(&Literal::Str(bytes.to_vec()).to_string()),
+                (Op::Struct(Some(keys)), values) => {
+                    self.ty(e.ty).put("{").list(keys.iter().zip(values), |out, (&at, value)| {
+                        out.name(field(out, e.ty, at)).put(": ").expression(value)
                     });
                     self.put("}")
                 }
-                Ex::Select(subject, field) => self.operand(subject).put(".").put(field.text),
-                Ex::Call(receiver, name, arguments) => {
-                    let is_fmt =
-                        receiver.is_some_and(|e| matches!(e.kind, Ex::Name(name) if name.text == "fmt"));
-                    self.uses_fmt |=
-                        is_fmt && (name.text.starts_with("Print") || name.text.starts_with("Sprint"));
-                    match receiver {
-                        Some(receiver) => self.operand(receiver).put(".").name(name),
-                        None => self.ty(name),
-                    };
-                    self.put("(").list(arguments, |out, argument| out.expression(argument)).put(")")
+                (Op::Struct(None) | Op::Zero { .. }, values) => {
+                    self.ty(e.ty).put("{").list(values, Self::expression).put("}")
                 }
-                Ex::Assert(subject, ty) => self.operand(subject).put(".(").ty(ty).put(")"),
-                Ex::Unary(operator, inner) => self.put(operator).operand(inner),
-                Ex::Binary(operator, a, b) => self.operand(a).put(&format!(" {operator} ")).operand(b),
+                (Op::Field(at), of) => {
+                    let name = field(self, of[0].ty, at);
+                    self.operand(&of[0]).put(".").name(name)
+                }
+                (Op::Method(name, args), all) => {
+                    self.operand(&all[0]).put(".").selector(name.text, args).put("(").arguments(&all[1..])
+                }
+                (Op::Function(name, args), all) => self.selector(name.text, args).put("(").arguments(all),
+                (Op::Format(call), all) => {
+                    self.uses_fmt = true;
+                    let format = call.format.map(|format| Literal::Str(format.to_vec()).to_string());
+                    let comma = if format.is_some() && !all.is_empty() { ", " } else { "" };
+                    self.put(&format!("fmt.{}({}{comma}", call.name, format.unwrap_or_default()))
+                        .arguments(all)
+                }
+                (Op::Assert { converts }, subject) => {
+                    match (self.typer.is_settled(e, self.by), converts) {
+                        (true, _) => self.put(EMPTY_INTERFACE).put("(").arguments(subject),
+                        (_, true) => self.ty(subject[0].wanted).put("(").arguments(subject),
+                        _ => self.operand(&subject[0]),
+                    };
+                    self.put(".(").ty(e.ty).put(")")
+                }
+                (Op::Prim(prim), [only]) => self.put(prim.spelling()).operand(only),
+                (Op::Prim(prim), both) => {
+                    self.operand(&both[0]).put(&format!(" {} ", prim.spelling())).operand(&both[1])
+                }
+                (Op::And, both) => self.operand(&both[0]).put(" && ").operand(&both[1]),
+                (Op::Or, both) => self.operand(&both[0]).put(" || ").operand(&both[1]),
             };
         });
         self

@@ -9,8 +9,9 @@ use crate::values::code::NodeId;
 use crate::{Entry, Steps};
 
 pub const FORMAT: &str = "featherstep-trace";
-/// The version that is written. It also fixes how nodes are numbered and which probes are run.
-pub const VERSION: u32 = 1;
+/// The newest version. A version also fixes how the source is read, how nodes are numbered and which
+/// probes are run. Version 2 is for programs with type parameters, which it types as Go does.
+pub const VERSION: u32 = 2;
 
 /// The first line.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,7 +28,8 @@ pub struct Header {
 
 impl Header {
     pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
-        Header { format: FORMAT.into(), version: VERSION, source, target, derivation, settings }
+        let version = if crate::fg::has_type_parameters(&source) { VERSION } else { 1 };
+        Header { format: FORMAT.into(), version, source, target, derivation, settings }
     }
 
     pub fn version(&self) -> u32 {

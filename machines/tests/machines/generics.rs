@@ -163,3 +163,82 @@ fn tl_names_instances_in_angle_brackets() {
     assert_eq!(source.instance_at(source.decls.methods[0].body).unwrap(), "P[int, P[bool, any]].to[string]");
     assert_eq!(source.instance_at(source.main()), None);
 }
+
+/// What a program prints, or how its error ends.
+fn result(text: &str) -> String {
+    match fg::Program::parse(text) {
+        Ok(program) => program.output(&run_main(&program).state).trim_end().into(),
+        Err(error) => error.message,
+    }
+}
+
+#[test]
+fn generic_go_is_read_as_go_reads_it_but_for_the_manuals_table() {
+    let results = [
+        ("any-as-comparable", "true"),
+        ("array-type-read-as-generic", "slices and arrays are not part of FG [unsupported]"),
+        ("assert-on-type-parameter-value", "5"),
+        ("bound-literal-embeds-comparable", "true"),
+        ("generic-init", "no parameters or result [t-prog]"),
+        ("generic-literal-in-if-header", "needs parentheses [syntax]"),
+        ("infer-any-then-instance-of-named", "main.W[main.E]{n:0}"),
+        ("infer-from-methods-of-bound", "w"),
+        ("infer-interface-then-two-structs", "inferred for P [t-call]"),
+        ("infer-named-empty-interface-print", "main.W[main.E]{v:2}"),
+        ("infer-struct-for-generic-interface", "2"),
+        ("infer-subtype-any-then-int", "inferred for T [t-call]"),
+        ("infer-through-embedding-interface", "one"),
+        ("infer-two-named-interfaces", "inferred for T [t-call]"),
+        ("infer-untyped-comparison-argument", "main.L[interface {}]{head:true}"),
+        ("method-expression-on-type-parameter", "method expressions are not part of FG [unsupported]"),
+        ("missing-bound-function", "3"),
+        ("missing-bound-type", "main.B[int]{}"),
+        ("parenthesised-any-conversion", "3"),
+        ("parenthesised-generic-receiver", "3"),
+        ("receiver-type-parameter-named-as-its-type", "type Cell [t-func]"),
+        ("receiver-with-nested-instance", "not a type [syntax]"),
+        ("redeclared-type-parameter-as-local", "as a type parameter [t-func]"),
+        ("redeclared-type-parameter-as-parameter", "as a type parameter [t-func]"),
+        ("struct-as-bound", "type sets are not part of FG [unsupported]"),
+        ("struct-with-interface-field-as-comparable", "true"),
+        ("type-parameter-named-string-literal", "the type parameter string [t-func]"),
+        ("uninstantiated-function-constant-overflow", "overflows int [t-operator]"),
+        ("uninstantiated-method-divides-by-zero", "constant zero [t-operator]"),
+    ];
+    for (name, expected) in results {
+        let path = format!("{}/tests/generic-go/{name}.go", env!("CARGO_MANIFEST_DIR"));
+        let found = result(&std::fs::read_to_string(path).unwrap());
+        assert!(
+            found == expected || (expected.ends_with(']') && found.ends_with(expected)),
+            "{name}: {found}"
+        );
+    }
+}
+
+#[test]
+fn untyped_operands_and_unnamed_types_come_last_in_inference() {
+    let decls = "type E interface{}; type W[T any] struct{}; func two[T interface{ any }](a, b T) W[T] { return W[T]{} }; ";
+    for (call, argument) in [
+        ("two(p, q)", "main.E"),
+        ("two(q, p)", "main.E"),
+        ("two(!(n > 1) && true, q)", "main.E"),
+        ("two(yes && n > 1, true)", "bool"),
+        ("two(-1 + 2, p)", "interface {}"),
+    ] {
+        let main = format!(
+            "func main() {{ var p any = 1; var q E = 2; n := 1; yes := true; fmt.Printf(\"%#v\", {call}) }}"
+        );
+        assert_eq!(output(&format!("{decls}{main}")), format!("main.W[{argument}]{{}}"), "{call}");
+    }
+}
+
+#[test]
+fn in_fgg_a_keyword_that_it_has_no_use_for_is_a_name() {
+    for word in ["map", "range", "go", "if", "var", "case"] {
+        let text = "type A(type ) struct {}; type B(type ) struct { KEY A() };
+            func (KEY A(type )) KEY(type )() B() { return B(){KEY} }; func main() { _ = A(){}.KEY()().KEY }";
+        let text = text.replace("KEY", word);
+        assert_eq!(value(&text), "A{}", "{word}");
+        assert_eq!(both(&parse(&text).monomorphised().unwrap()), both(&text));
+    }
+}

@@ -2,7 +2,9 @@
 
 use super::{Parsed, Parser, unsupported};
 use crate::Error;
-use crate::fg::ast::{Block, EMPTY_INTERFACE, File, Formal, Func, Ident, Member, Spec, TypeLiteral, Typed};
+use crate::fg::ast::{
+    Block, EMPTY_INTERFACE, File, Formal, Func, Ident, Member, Spec, Spelling, TypeLiteral, Typed,
+};
 use crate::fg::lexer::Class;
 
 impl<'a> Parser<'a, '_> {
@@ -69,6 +71,9 @@ impl<'a> Parser<'a, '_> {
 
     fn type_declaration(&mut self) -> Parsed<((Ident<'a>, TypeLiteral<'a>), &'a [Formal<'a>])> {
         let name = self.name("a type name")?;
+        if self.is_array() {
+            return Err(unsupported(self.peek().span, "slices and arrays"));
+        }
         let formals = self.formals(false)?;
         self.refuse("=", "type aliases")?;
         let literal = if self.eat("struct") {
@@ -106,7 +111,7 @@ impl<'a> Parser<'a, '_> {
         Ok(self.arena.alloc_slice_copy(&fields))
     }
 
-    fn members(&mut self) -> Parsed<&'a [Member<'a>]> {
+    pub(super) fn members(&mut self) -> Parsed<&'a [Member<'a>]> {
         let mut members = Vec::new();
         self.expect("{")?;
         self.semicolons("}", |parser| {
@@ -125,18 +130,14 @@ impl<'a> Parser<'a, '_> {
     }
 
     pub(super) fn ty(&mut self) -> Parsed<Ident<'a>> {
-        let start = self.peek().span;
         self.refuse("func", "function types")?;
         self.refuse("struct", "unnamed struct types")?;
         if self.eat("(") {
             let inner = self.nested(Self::ty)?;
             return self.expect(")").map(|_| inner);
         }
-        if self.eat("interface") {
-            if !(self.eat("{") && self.eat("}")) {
-                return Err(self.unnamed_interface(start));
-            }
-            return Ok(Ident::plain(EMPTY_INTERFACE, self.since(start)));
+        if self.is("interface") {
+            return self.interface_literal(false);
         }
         let name = self.name("a type")?;
         self.refuse(".", "types from other packages")?;
@@ -186,8 +187,12 @@ impl<'a> Parser<'a, '_> {
 
     fn func(&mut self) -> Parsed<Func<'a>> {
         let start = self.expect("func")?;
-        let is_named = self.ahead(1).class == Class::Name && self.ahead(2).class == Class::Name;
-        if self.is("(") && self.list_precedes(2 + usize::from(is_named), &[")", ","]) {
+        let open = |from: usize| (from..).take_while(|&by| self.ahead(by).text == "(").count();
+        let is_named = self.ahead(1).class == Class::Name
+            && self.ahead(2 + open(2)).class == Class::Name
+            && (open(2) == 0 || self.spelling != Spelling::Parentheses);
+        let before = 1 + usize::from(is_named);
+        if self.is("(") && self.list_precedes(before + open(before) + 1, &[")", ","]) {
             return self.generic_method(is_named);
         }
         let receiver = match self.is("(").then(|| self.params()).transpose()? {
@@ -204,7 +209,9 @@ impl<'a> Parser<'a, '_> {
     fn generic_method(&mut self, is_named: bool) -> Parsed<Func<'a>> {
         let blank = Ident::plain("_", self.next().span);
         let name = if is_named { self.name("a receiver")? } else { blank };
+        let parentheses = std::iter::from_fn(|| self.eat("(").then_some(())).count();
         let (ty, receiver_formals) = (self.name("a type")?, self.formals(true)?);
+        (0..parentheses).try_for_each(|_| self.expect(")").map(drop))?;
         self.eat(",");
         self.expect(")")?;
         Ok(Func {

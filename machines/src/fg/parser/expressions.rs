@@ -116,7 +116,13 @@ impl<'a> Parser<'a, '_> {
         if self.eat("(") {
             let inner = self.expression(Literals::Allowed)?;
             self.expect(")")?;
-            return Ok(inner);
+            return match inner.kind {
+                Ex::Name(name) if self.eat("(") => {
+                    let arguments = self.arguments()?;
+                    self.node(token.span, Ex::Call(None, name, arguments))
+                }
+                _ => Ok(inner),
+            };
         }
         let kind = match token.class {
             Class::Number => Ex::Int(number(self.next())?),
@@ -126,6 +132,18 @@ impl<'a> Parser<'a, '_> {
             }
             _ => {
                 let name = if self.is("interface") { self.ty()? } else { self.name("an expression")? };
+                if literals == Literals::Forbidden
+                    && self.list_precedes(0, &["{"])
+                    && self.declares(name.text)
+                {
+                    return Err(Error::new(
+                        "syntax",
+                        name.span,
+                        "a struct literal in the head of an `if` needs parentheses",
+                    ));
+                } else if self.list_precedes(0, &["."]) && self.is("[") && self.declares(name.text) {
+                    return Err(unsupported(name.span, "method expressions"));
+                }
                 let users: &[&str] = if literals == Literals::Allowed { &["(", "{"] } else { &["("] };
                 let name = if self.list_precedes(0, users) { self.applied(name)? } else { name };
                 if self.eat("(") {

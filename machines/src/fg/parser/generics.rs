@@ -2,8 +2,8 @@
 //! from slices, indexing and calls.
 
 use super::{Parsed, Parser, unsupported};
-use crate::fg::ast::{Formal, Ident, Spelling};
-use crate::fg::lexer::{Class, Token};
+use crate::fg::ast::{EMPTY_INTERFACE, Formal, Ident, Member, Spelling};
+use crate::fg::lexer::{Class, KEYWORDS, Token};
 
 /// What `(type` or `[type` shows, other than in a type switch.
 pub(super) fn spelling(tokens: &[Token]) -> Spelling {
@@ -13,6 +13,13 @@ pub(super) fn spelling(tokens: &[Token]) -> Spelling {
     let shown =
         |three: &[Token]| if three[1].text == "(" { Spelling::Parentheses } else { Spelling::Brackets };
     tokens.windows(3).find(keyword).map_or(Spelling::Plain, shown)
+}
+
+/// To FGG, Go's other keywords are names. A statement still starts with `if` or `var`.
+pub(super) fn in_fgg<'a>(&token: &Token<'a>) -> Token<'a> {
+    let is_fggs =
+        matches!(token.text, "func" | "import" | "interface" | "package" | "return" | "struct" | "type");
+    if KEYWORDS.contains(&token.text) && !is_fggs { Token { class: Class::Name, ..token } } else { token }
 }
 
 pub(super) fn has_empty_arguments(tokens: &[Token]) -> bool {
@@ -77,7 +84,14 @@ impl<'a> Parser<'a, '_> {
         self.eat("type");
         let written = self.commas(close, |parser| {
             let name = parser.name("a type parameter")?;
-            let bound = (!parser.is(",") && !parser.is(close)).then(|| parser.ty()).transpose()?;
+            if is_receiver && !has_keyword && parser.is("[") && parser.ahead(1).class == Class::Name {
+                return Err(crate::Error::new(
+                    "syntax",
+                    name.span,
+                    "a receiver's type parameter is a name, not a type",
+                ));
+            }
+            let bound = (!parser.is(",") && !parser.is(close)).then(|| parser.bound()).transpose()?;
             parser.refuse("|", "type sets").map(|()| Formal { name, bound })
         })?;
         let formals = self.arena.alloc_slice_copy(written);
@@ -87,12 +101,42 @@ impl<'a> Parser<'a, '_> {
         Ok(formals)
     }
 
-    /// The refusal for `interface { … }` as a type, just after its brace.
-    pub(super) fn unnamed_interface(&self, start: crate::Span) -> crate::Error {
-        let mut inside = self.tokens[self.at..].iter().take_while(|token| token.text != "}");
-        match inside.find(|token| matches!(token.text, "~" | "|")) {
-            Some(token) => unsupported(token.span, "type sets"),
-            None => unsupported(start, "unnamed interface types with methods"),
+    /// As a bound, `interface{ I }` means `I`.
+    fn bound(&mut self) -> Parsed<Ident<'a>> {
+        if self.is("interface") { self.interface_literal(true) } else { self.ty() }
+    }
+
+    /// `interface { … }` where a type is expected.
+    pub(super) fn interface_literal(&mut self, is_bound: bool) -> Parsed<Ident<'a>> {
+        let (start, mut embedded) = (self.next().span, Vec::new());
+        for member in self.nested(Self::members)? {
+            match *member {
+                Member::Embedded(name) if name.text == EMPTY_INTERFACE => {}
+                Member::Embedded(name) if name.text == "any" && !self.declares("any") => {}
+                Member::Embedded(name) => embedded.push(name),
+                Member::Method(_) => return Err(unsupported(start, "unnamed interface types with methods")),
+            }
         }
+        match embedded[..] {
+            [] => Ok(Ident::plain(EMPTY_INTERFACE, self.since(start))),
+            [only] if is_bound => Ok(only),
+            _ => Err(unsupported(start, "unnamed interface types that embed others")),
+        }
+    }
+
+    /// Whether the file seems to declare a type of this name.
+    pub(super) fn declares(&self, name: &str) -> bool {
+        let declared = |pair: &[Token<'a>]| (pair[0].text == "type").then_some(pair[1].text);
+        self.declared.get_or_init(|| self.tokens.windows(2).filter_map(declared).collect()).contains(name)
+    }
+
+    /// Go reads `type A [n]struct{}` as an array. Only its spaces tell it from `type A[T] struct{}`.
+    pub(super) fn is_array(&self) -> bool {
+        let touch = |at: usize| self.tokens[at - 1].span.end == self.tokens[at].span.start;
+        self.is("[")
+            && self.ahead(2).text == "]"
+            && self.spelling <= Spelling::Go
+            && self.is_strict
+            && (!touch(self.at) || touch(self.at + 3))
     }
 }

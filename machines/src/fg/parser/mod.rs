@@ -7,16 +7,18 @@ mod statements;
 
 use std::cell::OnceCell;
 
+use bumpalo::Bump;
+
 use super::ast::{File, Ident, Spelling};
 use super::lexer::{Class, Token};
 use crate::reading::limits::{FG_NESTING, deeper, within};
-use crate::substitution::term::Arena;
+
 use crate::{Error, Span};
 
 type Parsed<T> = Result<T, Error>;
 
 struct Parser<'a, 't> {
-    arena: &'a Arena,
+    arena: &'a Bump,
     /// Ends with a token of class `End`, which is never passed.
     tokens: &'t [Token<'a>],
     at: usize,
@@ -27,6 +29,9 @@ struct Parser<'a, 't> {
     /// As far as is known so far.
     spelling: Spelling,
     closings: OnceCell<Vec<u32>>,
+    declared: OnceCell<hashbrown::HashSet<&'a str>>,
+    /// Whether to reject all that Go rejects, which the sources in old traces may not be able to meet.
+    is_strict: bool,
 }
 
 /// Where an error is known to be. What holds it or follows it is skipped, so that typing can look
@@ -37,14 +42,22 @@ struct Horizon {
     passed: bool,
 }
 
-pub fn file<'a>(arena: &'a Arena, tokens: &[Token<'a>], horizon: Option<u32>) -> Parsed<File<'a>> {
+pub fn file<'a>(
+    arena: &'a Bump,
+    tokens: &[Token<'a>],
+    horizon: Option<u32>,
+    is_strict: bool,
+) -> Parsed<File<'a>> {
     let parse = |tokens: &[Token<'a>], spelling| {
-        let (horizon, closings) = (horizon.map(|at| Horizon { at, passed: false }), OnceCell::new());
-        Parser { arena, tokens, at: 0, nesting: 0, blank_result: false, horizon, spelling, closings }.file()
+        let horizon = horizon.map(|at| Horizon { at, passed: false });
+        let (at, nesting, blank_result, closings, declared) = Default::default();
+        Parser { arena, tokens, at, nesting, blank_result, horizon, spelling, closings, declared, is_strict }
+            .file()
     };
     // FGG's own grammar has every semicolon written, and lets a line end anywhere.
     let as_fgg = |spelling| {
-        parse(tokens, spelling).or_else(|error| {
+        let tokens: Vec<_> = tokens.iter().map(generics::in_fgg).collect();
+        parse(&tokens, spelling).or_else(|error| {
             let written = tokens.iter().filter(|token| token.text != ";" || !token.span.range().is_empty());
             parse(&written.copied().collect::<Vec<_>>(), spelling)
                 .map_err(|other| if other.start() > error.start() { other } else { error })

@@ -1,211 +1,370 @@
-//! Types and signatures: FG1 to FG4, and the flattening of embedded interfaces.
+//! Types and signatures, with FG1 to FG4. Bounds are checked last, when every method is known.
 
 use hashbrown::HashSet;
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{Checked, Dialect, Typer};
-use crate::Error;
-use crate::fg::ast::{self, File, Func, Ident, Member, TypeLiteral};
+use super::types::{Form, OWN, Signature, Ty, Variables};
+use super::{Checked, Decl, Kind, Member, Method, Typer, count, fail};
+use crate::Span;
+use crate::fg::ast::{self, EMPTY_INTERFACE, Formal, Func, Ident, Spelling, TypeLiteral};
 use crate::fg::parser::unsupported;
-use crate::fg::{Field, Shape, Signature, Spec, TypeId};
-use crate::reading::limits::{FG_NODES, within};
+use crate::fg::refusal::undeclared;
 
-/// The first name that comes a second time.
-pub(in crate::fg) fn repeated<'a>(names: impl Iterator<Item = Ident<'a>>) -> Option<Ident<'a>> {
+use crate::reading::limits::{FG_NODES, deeper, within};
+
+/// Each with the name that it takes when the program declares its own, and its kind.
+const PREDECLARED: [(&str, &str, Kind); 5] = [
+    ("int", "#int", Kind::Scalar),
+    ("string", "#string", Kind::Scalar),
+    ("bool", "#bool", Kind::Scalar),
+    ("any", "any'", Kind::Interface),
+    ("comparable", "comparable'", Kind::Interface),
+];
+pub(in crate::fg) const FIRST_DECLARED: usize = PREDECLARED.len();
+
+fn distinct<'a>(names: impl Iterator<Item = Ident<'a>>, rule: &str, what: &str) -> Checked<()> {
     let mut seen = HashSet::new();
-    names.filter(|name| name.text != "_").find(|name| !seen.insert(name.text))
+    let repeated = names.filter(|name| name.text != "_").find(|name| !seen.insert(name.text));
+    repeated.map_or(Ok(()), |name| fail(rule, name.span, format!("{what}{} is declared twice", name.text)))
 }
 
-fn refuse_blank(name: Ident, constructs: &str) -> Checked<()> {
-    if name.text == "_" { Err(unsupported(name.span, constructs)) } else { Ok(()) }
-}
-
-impl Typer {
-    pub(super) fn declare(&mut self, file: &File) -> Checked<()> {
-        let functions = file.funcs.iter().filter(|func| func.receiver.is_none()).map(|func| func.spec.name);
-        let main = Ident::plain("main", file.main.end);
-        if let Some(name) =
-            repeated([main].into_iter().chain(file.types.iter().map(|t| t.0)).chain(functions.clone()))
+impl<'a> Typer<'a> {
+    pub(super) fn declare(&mut self) -> Checked<()> {
+        self.name_types()?;
+        let (file, mut embeddings) = (self.file, Vec::new());
+        for (decl, (&(name, literal), formals)) in
+            (FIRST_DECLARED..).zip(file.types.iter().zip(&file.formals))
         {
-            return Err(Error::new("t-prog", name.span, format!("{} is declared twice", name.text)));
-        }
-        if self.dialect != Dialect::AnyName {
-            let reserved = |name: &Ident| name.text == "init" || (name.text == "fmt" && file.imports_fmt);
-            if let Some(name) = file.types.iter().map(|t| t.0).chain(functions.clone()).find(reserved) {
-                let owner = if name.text == "fmt" {
-                    "the imported package"
-                } else {
-                    "functions with no parameters or result"
-                };
-                return Err(Error::new(
-                    "t-prog",
-                    name.span,
-                    format!("the name {} is for {owner}", name.text),
-                ));
-            }
-            self.function_names = functions.map(|name| self.decls.names.intern(name.text)).collect();
-        }
-        let first = self.decls.types.len();
-        for &(name, literal) in &file.types {
-            refuse_blank(name, "types named _")?;
-            let shape = if let TypeLiteral::Struct(_) = literal {
-                Shape::Struct(Vec::new())
-            } else {
-                Shape::Interface
-            };
-            self.decls.add_type(name.text, shape, false);
-        }
-        let mut specs = 0;
-        for at in self.dependency_order(file, first)? {
-            let (ty, (name, literal)) = (TypeId::at(first + at), file.types[at]);
+            self.refuse_blank(name, "types named _")?;
+            self.enter(self.decls[decl].variables);
+            self.bounds(formals, self.decls[decl].variables)?;
             match literal {
-                TypeLiteral::Struct(fields) => self.t_struct(ty, fields)?,
-                TypeLiteral::Interface(members) => specs += self.t_interface(ty, members)?,
+                TypeLiteral::Struct(fields) => self.t_struct(decl, fields)?,
+                TypeLiteral::Interface(members) => {
+                    for member in members {
+                        let ast::Member::Embedded(name) = *member else { continue };
+                        let embedded = self.interface(name, "t-interface")?;
+                        embeddings.push((self.parts(embedded).0, decl));
+                    }
+                }
             }
-            within(specs, FG_NODES, "methods in interfaces", name.span)?;
         }
-        file.funcs.iter().try_for_each(|func| self.declare_func(func))
+        let mut methods = 0;
+        for decl in self.in_order(embeddings, "t-interface", "embeds itself")? {
+            if let Some(&(name, TypeLiteral::Interface(members))) =
+                self.file.types.get(decl.wrapping_sub(FIRST_DECLARED))
+            {
+                methods += self.t_interface(decl, members)?;
+                within(methods, FG_NODES, "methods in interfaces", name.span)?;
+            }
+        }
+        self.containment()?;
+        self.file.funcs.iter().try_for_each(|func| self.declare_func(func))?;
+        let mut unchecked = self.unchecked.take().unwrap_or_default();
+        unchecked.sort_by_key(|&(_, span, _)| span.end);
+        unchecked.into_iter().try_for_each(|(ty, span, is_bound)| self.well_formed(ty, span, is_bound))
     }
 
-    /// The declared types, each after those that it contains or embeds. A cycle breaks FG1.
-    fn dependency_order(&mut self, file: &File, first: usize) -> Checked<Vec<usize>> {
-        let mut graph = DiGraph::<(), ()>::new();
-        let nodes: Vec<NodeIndex> = file.types.iter().map(|_| graph.add_node(())).collect();
-        for (at, (_, literal)) in file.types.iter().enumerate() {
-            let (inner, of_interfaces): (Vec<Ident>, _) = match literal {
-                TypeLiteral::Struct(fields) => (fields.iter().map(|field| field.ty).collect(), false),
-                TypeLiteral::Interface(members) => (
-                    members
-                        .iter()
-                        .filter_map(|m| if let Member::Embedded(t) = m { Some(*t) } else { None })
-                        .collect(),
-                    true,
-                ),
+    fn name_types(&mut self) -> Checked<()> {
+        let file = self.file;
+        let functions = file.funcs.iter().enumerate().filter(|(_, func)| func.receiver.is_none());
+        let names = file.types.iter().map(|ty| ty.0).chain(functions.clone().map(|(_, func)| func.spec.name));
+        distinct([Ident::plain("main", file.main.end)].into_iter().chain(names.clone()), "t-prog", "")?;
+        for name in names.filter(|_| self.is_strict()) {
+            let owner = match name.text {
+                "init" => "functions with no parameters or result",
+                "fmt" if file.imports_fmt => "the imported package",
+                _ => continue,
             };
-            for name in inner {
-                let ty = self.resolve(name)?;
-                let declared = ty.index().checked_sub(first).and_then(|at| nodes.get(at));
-                if let Some(&inner) = declared.filter(|_| self.decls.is_interface(ty) == of_interfaces) {
-                    graph.add_edge(inner, nodes[at], ());
-                }
-            }
+            return fail("t-prog", name.span, format!("the name {} is for {owner}", name.text));
         }
-        let order = toposort(&graph, None).map_err(|_| {
-            let cyclic =
-                kosaraju_scc(&graph).into_iter().filter(|c| c.len() > 1 || graph.contains_edge(c[0], c[0]));
-            match file.types[cyclic.flatten().min().map_or(0, NodeIndex::index)] {
-                (name, TypeLiteral::Struct(_)) => {
-                    Error::new("FG1", name.span, format!("struct {} contains itself", name.text))
-                }
-                (name, _) => {
-                    Error::new("t-interface", name.span, format!("interface {} embeds itself", name.text))
-                }
-            }
-        })?;
-        Ok(order.into_iter().map(NodeIndex::index).collect())
-    }
-
-    /// t-struct, with FG2.
-    fn t_struct(&mut self, ty: TypeId, fields: &[ast::Typed]) -> Checked<()> {
-        if let Some(name) = repeated(fields.iter().map(|field| field.name)) {
-            return Err(Error::new("FG2", name.span, format!("field {} is declared twice", name.text)));
+        self.functions = functions.map(|(at, func)| (func.spec.name.text, at)).collect();
+        self.by_name = file.types.iter().map(|ty| ty.0.text).zip(FIRST_DECLARED..).collect();
+        for (at, (name, other, kind)) in PREDECLARED.into_iter().enumerate() {
+            let is_free = *self.by_name.entry(name).or_insert(at) == at;
+            self.add_decl(Ident::plain(if is_free { name } else { other }, Span::default()), kind, &[]);
+            self.types.make(Form::Named(at, &[]));
         }
-        for field in fields {
-            refuse_blank(field.name, "fields named _")?;
-            let field = Field { name: self.decls.names.intern(field.name.text), ty: self.resolve(field.ty)? };
-            self.decls.add_field(ty, field);
+        self.decls[Ty::COMPARABLE.0 as usize].is_constraint = true;
+        self.by_name.insert(EMPTY_INTERFACE, Ty::ANY.0 as usize);
+        if file.spelling != Spelling::Plain {
+            self.by_name.entry("Any").or_insert(Ty::ANY.0 as usize);
+        } else if self.by_name["comparable"] < FIRST_DECLARED {
+            self.by_name.remove("comparable");
+        }
+        for (&(name, literal), formals) in file.types.iter().zip(&file.formals) {
+            let is_struct = matches!(literal, TypeLiteral::Struct(_));
+            self.add_decl(name, if is_struct { Kind::Struct } else { Kind::Interface }, formals);
         }
         Ok(())
     }
 
-    /// t-interface, with FG3. Returns how many specifications it went through.
-    fn t_interface(&mut self, ty: TypeId, members: &[Member]) -> Checked<usize> {
-        let own =
-            members.iter().filter_map(|m| if let Member::Method(spec) = m { Some(spec.name) } else { None });
-        if let Some(name) = repeated(own) {
-            return Err(Error::new("FG3", name.span, format!("method {} is declared twice", name.text)));
+    fn add_decl(&mut self, name: Ident<'a>, kind: Kind, formals: &[Formal<'a>]) {
+        let (variables, (fields, methods, holds)) = (self.add_variables(formals), Default::default());
+        self.decls.push(Decl { name, kind, variables, fields, methods, holds, is_constraint: false });
+    }
+
+    fn add_variables(&mut self, formals: &[Formal<'a>]) -> Variables {
+        let first = self.types.variables.len();
+        self.types.variables.extend(formals.iter().map(|formal| (formal.name.text, Ty::ANY)));
+        Variables { first, count: formals.len() }
+    }
+
+    /// t-formal, for variables that are already in scope.
+    fn bounds(&mut self, formals: &[Formal<'a>], variables: Variables) -> Checked<()> {
+        distinct(formals.iter().map(|formal| formal.name), "t-formal", "type parameter ")?;
+        for (at, bound) in formals.iter().enumerate().filter_map(|(at, formal)| Some((at, formal.bound?))) {
+            self.types.variables[variables.first + at].1 = self.interface(bound, "t-formal")?;
         }
-        let mut count = 0;
+        Ok(())
+    }
+
+    /// A bound, or what an interface embeds. To Go a scalar there, or a struct as a bound, is a type set.
+    fn interface(&mut self, name: Ident<'a>, rule: &str) -> Checked<Ty> {
+        let ty = self.resolve_as(name, true)?;
+        let place = if rule == "t-formal" { "a bound" } else { "embedded" };
+        match (self.kind(ty), rule) {
+            (Some(Kind::Interface), _) => Ok(ty),
+            (Some(Kind::Scalar), _) | (Some(_), "t-formal") => Err(unsupported(name.span, "type sets")),
+            _ => fail(
+                rule,
+                name.span,
+                format!("{} is not an interface, so it cannot be {place}", self.name(ty)),
+            ),
+        }
+    }
+
+    pub(super) fn refuse_blank(&mut self, name: Ident, constructs: &str) -> Checked<()> {
+        if name.text == "_" { self.fault(unsupported(name.span, constructs)) } else { Ok(()) }
+    }
+
+    pub(super) fn resolve(&mut self, name: Ident<'a>) -> Checked<Ty> {
+        self.resolve_as(name, false)
+    }
+
+    /// t-param and t-named.
+    fn resolve_as(&mut self, name: Ident<'a>, is_bound: bool) -> Checked<Ty> {
+        let Ident { text, span, args } = name;
+        let (form, wanted) = match (self.scope.variables.get(text), self.by_name.get(text)) {
+            _ if self.scope.local(text).is_some() => {
+                return fail("t-named", span, format!("{text} is a variable here, not a type"));
+            }
+            (Some(&variable), _) if text != "_" => (Form::Variable(variable), 0),
+            (_, decl) if self.functions.contains_key(text) && (self.is_strict() || decl.is_none()) => {
+                return fail("t-named", span, format!("{text} is a function here, not a type"));
+            }
+            (_, Some(&decl)) => {
+                let args: Checked<Vec<_>> = args.iter().map(|&arg| deeper(|| self.resolve(arg))).collect();
+                (Form::Named(decl, self.arena.alloc_slice_copy(&args?)), self.decls[decl].variables.count)
+            }
+            _ => return Err(undeclared(name, "t-named", "type")),
+        };
+        if args.len() != wanted {
+            return fail(
+                "t-named",
+                span,
+                format!("{text} takes {}, not {}", count(wanted, "type argument"), args.len()),
+            );
+        }
+        let ty = self.types.make(form);
+        self.well_formed(ty, span, is_bound).map(|()| ty)
+    }
+
+    fn t_struct(&mut self, decl: usize, fields: &[ast::Typed<'a>]) -> Checked<()> {
+        distinct(fields.iter().map(|field| field.name), "FG2", "field ")?;
+        for (at, field) in fields.iter().enumerate() {
+            self.refuse_blank(field.name, "fields named _")?;
+            let ty = self.resolve(field.ty)?;
+            self.decls[decl].fields.push((field.name, ty));
+            self.members.insert((decl, field.name.text), Member::Field(at));
+        }
+        Ok(())
+    }
+
+    /// The declarations, with the first of each pair before the second.
+    fn in_order(&self, pairs: Vec<(usize, usize)>, rule: &str, complaint: &str) -> Checked<Vec<usize>> {
+        let mut graph = DiGraph::<(), ()>::new();
+        self.decls.iter().for_each(|_| _ = graph.add_node(()));
+        graph.extend_with_edges(pairs.into_iter().map(|(a, b)| (a as u32, b as u32)));
+        let Ok(order) = toposort(&graph, None) else {
+            let is_cycle =
+                |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
+            let first = kosaraju_scc(&graph).into_iter().filter(is_cycle).flatten().min().unwrap_or_default();
+            let Decl { name, kind, .. } = &self.decls[first.index()];
+            let kind = if *kind == Kind::Struct { "struct" } else { "interface" };
+            return fail(rule, name.span, format!("{kind} {} {complaint}", name.text));
+        };
+        Ok(order.into_iter().map(NodeIndex::index).collect())
+    }
+
+    /// FG1, through type arguments too. A struct is looked at again when one that it names is found
+    /// to hold more.
+    fn containment(&mut self) -> Checked<()> {
+        let (mut users, mut pairs) = (vec![Vec::new(); self.decls.len()], HashSet::new());
+        let mut todo: Vec<_> =
+            (0..self.decls.len()).filter(|&decl| self.decls[decl].kind == Kind::Struct).collect();
+        while let Some(decl) = todo.pop() {
+            let Decl { variables, fields, .. } = &self.decls[decl];
+            let mut holds = vec![false; variables.count];
+            for held in fields.iter().flat_map(|field| self.held(field.1)) {
+                match self.types.form(held) {
+                    Form::Variable(at) => holds[at - variables.first] = true,
+                    Form::Named(inner, _) if self.decls[inner].kind == Kind::Struct => {
+                        users[inner].extend(pairs.insert((inner, decl)).then_some(decl));
+                    }
+                    Form::Named(..) => {}
+                }
+            }
+            if std::mem::replace(&mut self.decls[decl].holds, holds) != self.decls[decl].holds {
+                todo.extend(&users[decl]);
+            }
+        }
+        let mut pairs: Vec<_> = pairs.into_iter().collect();
+        pairs.sort_unstable();
+        self.in_order(pairs, "FG1", "contains itself").map(drop)
+    }
+
+    /// Returns how many specifications it went through.
+    fn t_interface(&mut self, decl: usize, members: &'a [ast::Member<'a>]) -> Checked<usize> {
+        let own = members
+            .iter()
+            .filter_map(|member| if let ast::Member::Method(spec) = member { Some(spec.name) } else { None });
+        distinct(own, "FG3", "method ")?;
+        let (outer, mut count) = (self.decls[decl].variables, 0);
         for member in members {
-            let (specs, span) = match member {
-                Member::Method(spec) => (vec![self.t_specification(spec)?], spec.name.span),
-                Member::Embedded(name) => {
-                    let embedded = self.resolve(*name)?;
-                    if embedded.tag().is_scalar() {
-                        return Err(unsupported(name.span, "type sets"));
-                    }
-                    if !self.decls.is_interface(embedded) {
-                        let message = format!("{} is not an interface, so it cannot be embedded", name.text);
-                        return Err(Error::new("t-interface", name.span, message));
-                    }
-                    (self.decls[embedded].specs.clone(), name.span)
+            self.enter(outer);
+            let (methods, span) = match *member {
+                ast::Member::Method(ref spec) => (vec![self.t_specification(spec, outer)?], spec.name.span),
+                ast::Member::Embedded(name) => {
+                    let embedded = self.resolve_as(name, true)?;
+                    let (inner, args) = self.parts(embedded);
+                    self.decls[decl].is_constraint |= self.decls[inner].is_constraint;
+                    let inherit = |method: &Method<'a>| Method {
+                        signature: self.types.substitute_in(method.signature, method.outer.to(args)),
+                        outer,
+                        ..*method
+                    };
+                    (self.decls[inner].methods.iter().map(inherit).collect(), name.span)
                 }
             };
-            count += specs.len();
+            count += methods.len();
             within(count, FG_NODES, "methods in interfaces", span)?;
-            for spec in specs {
-                match self.decls.spec(ty, spec.name) {
-                    None => self.decls.add_spec(ty, spec),
-                    Some(known) if *known == spec => {}
-                    Some(_) => {
-                        let message = format!("method {} has two signatures", &self.decls.names[spec.name]);
-                        return Err(Error::new("FG3", span, message));
+            for method in methods {
+                self.limit_types(
+                    method
+                        .signature
+                        .params
+                        .iter()
+                        .chain([&method.signature.result])
+                        .chain(method.signature.bounds),
+                    span,
+                )?;
+                match self.add_method(decl, method) {
+                    Some(Member::Method(at))
+                        if self.decls[decl].methods[at].signature != method.signature =>
+                    {
+                        return fail(
+                            "FG3",
+                            span,
+                            format!("method {} has two signatures", method.spec.name.text),
+                        );
                     }
+                    _ => {}
                 }
             }
         }
         Ok(count)
     }
 
-    /// t-specification.
-    fn t_specification(&mut self, spec: &ast::Spec) -> Checked<Spec> {
-        refuse_blank(spec.name, "methods and functions named _")?;
-        if let Some(name) = repeated(spec.params.iter().map(|param| param.name)) {
-            return Err(Error::new(
-                "t-specification",
-                name.span,
-                format!("parameter {} is declared twice", name.text),
-            ));
+    /// Unless the name is taken, and then it returns by what.
+    fn add_method(&mut self, decl: usize, method: Method<'a>) -> Option<Member> {
+        let (key, methods) = ((decl, method.spec.name.text), &mut self.decls[decl].methods);
+        self.members.get(&key).copied().or_else(|| {
+            methods.push(method);
+            self.members.insert(key, Member::Method(methods.len() - 1))
+        })
+    }
+
+    /// t-specification, with the `outer` variables in scope.
+    fn t_specification(&mut self, spec: &'a ast::Spec<'a>, outer: Variables) -> Checked<Method<'a>> {
+        self.refuse_blank(spec.name, "methods and functions named _")?;
+        if let Some(formal) = spec
+            .formals
+            .iter()
+            .find(|formal| formal.name.text != "_" && self.scope.variables.contains_key(formal.name.text))
+        {
+            return fail(
+                "t-formal",
+                formal.name.span,
+                format!("type parameter {} is declared twice", formal.name.text),
+            );
         }
-        let params = spec.params.iter().map(|param| self.resolve(param.ty)).collect::<Checked<_>>()?;
-        let signature = Signature { params, result: self.resolve(spec.result)? };
-        Ok(Spec { name: self.decls.names.intern(spec.name.text), signature })
+        distinct(spec.params.iter().map(|param| param.name), "t-specification", "parameter ")?;
+        let own = self.add_variables(spec.formals);
+        self.bring_into_scope(own);
+        self.bounds(spec.formals, own)?;
+        let params = spec.params.iter().map(|param| self.resolve(param.ty)).collect::<Checked<Vec<_>>>()?;
+        let bounds = self
+            .arena
+            .alloc_slice_fill_iter(self.types.variables[own.first..].iter().map(|variable| variable.1));
+        let written = Signature {
+            bounds,
+            params: self.arena.alloc_slice_copy(&params),
+            result: self.resolve(spec.result)?,
+        };
+        let numbered = self.types.of_variables(Variables { first: OWN, ..own });
+        Ok(Method { spec, signature: self.types.substitute_in(written, own.to(numbered)), outer, func: None })
     }
 
     /// The head of a method or function, with FG4.
-    fn declare_func(&mut self, func: &Func) -> Checked<()> {
-        let (spec, name) = (self.t_specification(&func.spec)?, func.spec.name);
-        let receiver = match func.receiver {
-            None => self.functions(),
-            Some(ast::Typed { ty: written, .. }) => {
-                let ty = self.resolve(written)?;
-                if !matches!(self.decls[ty].shape, Shape::Struct(_)) {
-                    return Err(Error::new(
-                        "t-func",
-                        written.span,
-                        format!("the receiver {} is not a struct", written.text),
-                    ));
-                }
-                ty
+    fn declare_func(&mut self, func: &'a Func<'a>) -> Checked<()> {
+        let outer = self.add_variables(func.receiver_formals);
+        let decl = func
+            .receiver
+            .map(|receiver| self.receiver(receiver.ty, func.receiver_formals, outer))
+            .transpose()?;
+        self.enter(outer);
+        let method = Method { func: Some(self.funcs.len()), ..self.t_specification(&func.spec, outer)? };
+        self.funcs.push((decl, method));
+        let (Some(decl), name) = (decl, func.spec.name) else { return Ok(()) };
+        let owner = self.decls[decl].name.text;
+        match self.add_method(decl, method) {
+            None => Ok(()),
+            Some(Member::Method(_)) => {
+                fail("FG4", name.span, format!("method {} of {owner} is declared twice", name.text))
             }
-        };
-        let owner = self.decls.name(receiver);
-        if self.decls.spec(receiver, spec.name).is_some() {
-            return Err(Error::new(
-                "FG4",
-                name.span,
-                format!("method {} of {owner} is declared twice", name.text),
-            ));
+            Some(Member::Field(_)) => {
+                fail("t-func", name.span, format!("{owner} has a field and a method named {}", name.text))
+            }
         }
-        if self.decls.field_position(receiver, spec.name).is_some() {
-            return Err(Error::new(
+    }
+
+    /// A receiver's bounds are its struct's or stricter, so that its type is well formed.
+    fn receiver(&mut self, name: Ident<'a>, formals: &[Formal<'a>], outer: Variables) -> Checked<usize> {
+        let &decl = self.by_name.get(name.text).ok_or_else(|| undeclared(name, "t-named", "type"))?;
+        let Decl { kind, variables, .. } = self.decls[decl];
+        if kind != Kind::Struct {
+            return fail("t-func", name.span, format!("the receiver {} is not a struct", name.text));
+        } else if variables.count != outer.count {
+            let wanted = count(variables.count, "type parameter");
+            return fail("t-func", name.span, format!("{} has {wanted}, not {}", name.text, outer.count));
+        }
+        if formals.iter().any(|formal| formal.name.text == name.text) && self.is_strict() {
+            return fail(
                 "t-func",
                 name.span,
-                format!("{owner} has a field and a method named {}", name.text),
-            ));
+                format!("a type parameter hides the receiver's type {}", name.text),
+            );
         }
-        self.decls.add_method(receiver, spec, name.span, false);
-        Ok(())
+        let args = self.types.of_variables(outer);
+        for at in 0..outer.count {
+            let bound = self.types.variables[variables.first + at].1;
+            self.types.variables[outer.first + at].1 = self.types.substitute(bound, variables.to(args));
+        }
+        self.enter(outer);
+        self.bounds(formals, outer)?;
+        let ty = self.types.make(Form::Named(decl, args));
+        self.well_formed(ty, name.span, false).map(|()| decl)
     }
 }

@@ -1,23 +1,22 @@
 //! Operators of the extended language, and Go's integer constants.
 
-use super::{Checked, Typer};
-use crate::fg::ast::{Ex, Expr};
-use crate::fg::{Op, TypeId};
+use super::tree::{Expr, Op};
+use super::types::Ty;
+use super::{Checked, Typer, fail};
+use crate::fg::ast::{self, Ex};
+use crate::fg::parser::unsupported;
 use crate::reading::limits::deeper;
-use crate::values::code::NodeId;
-use crate::values::prim::{Literal, Prim};
+use crate::values::prim::Prim;
 use crate::{Error, Span};
 
 /// Go computes integer constants exactly, and checks their range only where they are used.
 #[derive(Clone, Copy)]
-enum Operand {
+enum Operand<'a> {
     Constant(i128),
-    Node(NodeId),
+    Typed(Expr<'a>),
 }
 
-fn error(span: Span, message: impl std::fmt::Display) -> Error {
-    Error::new("t-operator", span, message)
-}
+const RULE: &str = "t-operator";
 
 fn fold(prim: Prim, a: i128, b: i128) -> Option<Option<i128>> {
     Some(match prim {
@@ -30,118 +29,110 @@ fn fold(prim: Prim, a: i128, b: i128) -> Option<Option<i128>> {
     })
 }
 
-impl Typer {
-    pub(super) fn operation(&mut self, e: &Expr) -> Checked<NodeId> {
+impl<'a> Typer<'a> {
+    pub(super) fn operation(&mut self, e: &'a ast::Expr<'a>) -> Checked<Expr<'a>> {
+        self.scope.size -= 1;
         let operand = self.operand(e)?;
         self.settle(operand, e.span)
     }
 
-    fn settle(&mut self, operand: Operand, span: Span) -> Checked<NodeId> {
+    fn settle(&mut self, operand: Operand<'a>, span: Span) -> Checked<Expr<'a>> {
         match operand {
-            Operand::Node(node) => Ok(node),
+            Operand::Typed(e) => Ok(e),
             Operand::Constant(n) => {
-                let n = n.try_into().map_err(|_| error(span, format!("the constant {n} overflows int")))?;
-                self.literal(Literal::Int(n), span)
+                if i64::try_from(n).is_err() {
+                    self.fault(Error::new(RULE, span, format!("the constant {n} overflows int")))?;
+                }
+                Ok(self.node(Op::Int(n as i64), &[], Ty::INT, span))
             }
         }
     }
 
-    fn operand(&mut self, e: &Expr) -> Checked<Operand> {
-        deeper(|| match e.kind {
-            Ex::Int(n) => Ok(Operand::Constant(n)),
-            Ex::Unary(operator, inner) => self.unary(operator, inner, e.span),
-            Ex::Binary(operator @ ("&&" | "||"), a, b) => {
-                self.logical(operator, a, b, e.span).map(Operand::Node)
-            }
-            Ex::Binary(operator, a, b) => self.binary(operator, a, b, e.span),
-            _ => self.expression(e).map(Operand::Node),
-        })
+    fn operand(&mut self, e: &'a ast::Expr<'a>) -> Checked<Operand<'a>> {
+        let operand = deeper(|| match e.kind {
+            Ex::Int(n) => Some(Ok(Operand::Constant(n))),
+            Ex::Unary(operator, inner) => Some(self.unary(operator, inner, e.span)),
+            Ex::Binary(operator, a, b) => Some(self.binary(operator, a, b, e.span)),
+            _ => None,
+        });
+        self.scope.size += u64::from(operand.is_some());
+        operand.unwrap_or_else(|| self.expression(e).map(Operand::Typed))
     }
 
-    fn of_type(&self, node: NodeId, allowed: &[TypeId], operator: &str) -> Checked<NodeId> {
-        if allowed.contains(&self.ty(node)) {
-            return Ok(node);
+    fn of_type(&mut self, e: Expr<'a>, allowed: &[Ty], operator: &str) -> Checked<Expr<'a>> {
+        match allowed.contains(&e.ty) {
+            true => Ok(e),
+            false => fail(RULE, e.span, format!("{operator} is not defined on {}", self.name(e.ty))),
         }
-        Err(error(
-            self.span(node),
-            format!("{operator} is not defined on {}", self.decls.name(self.ty(node))),
-        ))
     }
 
-    pub(super) fn condition(&mut self, e: &Expr, user: &str) -> Checked<NodeId> {
-        let node = self.expression(e)?;
-        self.of_type(node, &[TypeId::BOOL], user)
+    pub(super) fn condition(&mut self, e: &'a ast::Expr<'a>, user: &str) -> Checked<Expr<'a>> {
+        let typed = self.expression(e)?;
+        self.of_type(typed, &[Ty::BOOL], user)
     }
 
-    pub(super) fn prim(
-        &mut self,
-        prim: Prim,
-        operands: &[NodeId],
-        ty: TypeId,
-        span: Span,
-    ) -> Checked<NodeId> {
-        self.add(Op::Prim(prim), (operands, &[]), ty, span)
-    }
-
-    fn unary(&mut self, operator: &str, inner: &Expr, span: Span) -> Checked<Operand> {
-        let (prim, ty) = if operator == "!" { (Prim::Not, TypeId::BOOL) } else { (Prim::Neg, TypeId::INT) };
-        let node = match (operator, self.operand(inner)?) {
+    fn unary(&mut self, operator: &str, inner: &'a ast::Expr<'a>, span: Span) -> Checked<Operand<'a>> {
+        let (prim, ty) = if operator == "!" { (Prim::Not, Ty::BOOL) } else { (Prim::Neg, Ty::INT) };
+        let e = match (operator, self.operand(inner)?) {
             ("-", Operand::Constant(n)) => return Ok(Operand::Constant(n.saturating_neg())),
             ("+", constant @ Operand::Constant(_)) => return Ok(constant),
             (_, operand) => self.settle(operand, inner.span)?,
         };
-        self.of_type(node, &[ty], operator)?;
-        if operator == "+" { Ok(node) } else { self.prim(prim, &[node], ty, span) }.map(Operand::Node)
+        self.of_type(e, &[ty], operator)?;
+        Ok(Operand::Typed(if operator == "+" { e } else { self.node(Op::Prim(prim), &[e], ty, span) }))
     }
 
-    /// `a && b` is `if a { b } else { false }`, and `a || b` is `if a { true } else { b }`.
-    fn logical(&mut self, operator: &str, a: &Expr, b: &Expr, span: Span) -> Checked<NodeId> {
-        let (a, b) = (self.condition(a, operator)?, self.condition(b, operator)?);
-        let short = self.literal(Literal::Bool(operator == "||"), span)?;
-        self.add(Op::If, (&[a], &if operator == "||" { [short, b] } else { [b, short] }), TypeId::BOOL, span)
-    }
-
-    fn binary(&mut self, operator: &str, left: &Expr, right: &Expr, span: Span) -> Checked<Operand> {
-        let prim =
-            Prim::binary(operator).ok_or_else(|| error(span, format!("unknown operator {operator}")))?;
+    fn binary(
+        &mut self,
+        operator: &str,
+        left: &'a ast::Expr<'a>,
+        right: &'a ast::Expr<'a>,
+        span: Span,
+    ) -> Checked<Operand<'a>> {
+        let Some(prim) = Prim::binary(operator) else {
+            let both = [self.condition(left, operator)?, self.condition(right, operator)?];
+            let op = if operator == "&&" { Op::And } else { Op::Or };
+            return Ok(Operand::Typed(self.node(op, &both, Ty::BOOL, span)));
+        };
         let (a, b) = (self.operand(left)?, self.operand(right)?);
         if let (Prim::Div | Prim::Rem, Operand::Constant(0)) = (prim, b) {
-            return Err(error(right.span, "division by the constant zero"));
+            self.fault(Error::new(RULE, right.span, "division by the constant zero"))?;
         }
         if let (Operand::Constant(a), Operand::Constant(b)) = (a, b)
             && let Some(folded) = fold(prim, a, b)
         {
-            return folded
-                .map(Operand::Constant)
-                .ok_or_else(|| crate::fg::parser::unsupported(span, "constants beyond 128 bits"));
+            if folded.is_none() {
+                self.fault(unsupported(span, "constants beyond 128 bits"))?;
+            }
+            return Ok(Operand::Constant(folded.unwrap_or(1)));
         }
-        let (a, b) = (self.settle(a, left.span)?, self.settle(b, right.span)?);
-        let (t, u) = (self.ty(a), self.ty(b));
-        let result = match prim {
-            // Either side may be converted to the other's type.
-            Prim::Eq | Prim::Ne if self.decls.subtype(t, u) || self.decls.subtype(u, t) => {
-                if self.decls.subtype(t, u) {
-                    self.coerce(a, u, "t-operator")
-                } else {
-                    self.coerce(b, t, "t-operator")
-                }?;
-                TypeId::BOOL
-            }
-            _ if t != u => {
-                let (t, u) = (self.decls.name(t), self.decls.name(u));
-                return Err(error(
-                    span,
-                    format!("the operands of {operator} have different types, {t} and {u}"),
-                ));
-            }
-            Prim::Sub | Prim::Mul | Prim::Div | Prim::Rem => {
-                self.of_type(a, &[TypeId::INT], operator).map(|_| t)?
-            }
-            _ => {
-                self.of_type(a, &[TypeId::INT, TypeId::STRING], operator)?;
-                if prim == Prim::Add { t } else { TypeId::BOOL }
-            }
+        let mut both = [self.settle(a, left.span)?, self.settle(b, right.span)?];
+        let [t, u] = both.map(|e| e.ty);
+        // For an equality, either side may be converted to the other's type.
+        let is_common =
+            |&ty: &Ty| t == u || (prim.is_equality() && self.subtype(t, ty) && self.subtype(u, ty));
+        let Some(common) = [u, t].into_iter().find(is_common) else {
+            let [t, u] = self.told_apart(t, u);
+            return fail(RULE, span, format!("the operands of {operator} have different types, {t} and {u}"));
         };
-        self.prim(prim, &[a, b], result, span).map(Operand::Node)
+        for e in &mut both {
+            match prim {
+                Prim::Eq | Prim::Ne if self.is_comparable(e.ty) => e.wanted = common,
+                Prim::Eq | Prim::Ne => {
+                    let name = self.name(e.ty);
+                    return fail(
+                        RULE,
+                        e.span,
+                        format!("{operator} is not defined on {name}, which needs the bound comparable"),
+                    );
+                }
+                Prim::Sub | Prim::Mul | Prim::Div | Prim::Rem => {
+                    _ = self.of_type(*e, &[Ty::INT], operator)?
+                }
+                _ => _ = self.of_type(*e, &[Ty::INT, Ty::STRING], operator)?,
+            }
+        }
+        let result = if fold(prim, 0, 1).is_some() { common } else { Ty::BOOL };
+        Ok(Operand::Typed(self.node(Op::Prim(prim), &both, result, span)))
     }
 }

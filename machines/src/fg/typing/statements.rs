@@ -1,219 +1,174 @@
-//! Statements, desugared to `let`, `if` and calls.
+//! The typing rules for bodies and their statements.
 
-use super::{Checked, Typer};
-use crate::fg::ast::{Block, Ex, Expr, Ident, Statement, Stmt};
-use crate::fg::{MethodId, Op, Signature, Spec, TypeId};
-use crate::reading::limits::{FG_NODES, deeper, within};
-use crate::values::code::NodeId;
-use crate::values::prim::Literal;
+use hashbrown::HashMap;
+
+use super::tree::{Block, Body, Expr, Op, Statement};
+use super::types::{Form, OWN, Substitution, Ty, Variables};
+use super::{Checked, Method, Typer, fail};
+use crate::fg::ast::{self, Ex, Ident, Spelling, Stmt};
+use crate::reading::limits::{TYPE_NODES, deeper, within};
 use crate::{Error, Span};
 
-/// The kind of body being typed.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Body {
-    /// A method or function with this result type.
-    Func(TypeId),
-    /// A main without branches. Its value is that of its last statement.
-    Main,
-    /// A main with branches. Its value is the empty string.
-    BranchingMain,
+/// What is known within one declaration.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    pub variables: HashMap<&'a str, usize>,
+    /// The paper's Γ: each name's type and block.
+    locals: HashMap<&'a str, (Ty, usize)>,
+    /// The names in the order of their declarations, each with what it hides.
+    declared: Vec<(&'a str, Option<(Ty, usize)>)>,
+    block: usize,
+    /// `None` in main.
+    result: Option<Ty>,
+    pub size: u64,
+    pub fault: Option<Error>,
 }
 
-/// What happens after the last of some statements.
-#[derive(Clone, Copy)]
-pub(super) enum End {
-    /// The body ends, at this brace.
-    Open(Span),
-    /// The statements that follow are this function of the variables then in scope.
-    Join(MethodId),
-}
+impl Scope<'_> {
+    pub fn local(&self, name: &str) -> Option<Ty> {
+        Some(self.locals.get(name)?.0)
+    }
 
-/// The branches of `if … else if …` if they all return and there is no final `else`.
-fn guards<'a>(mut statement: &'a Statement<'a>) -> Option<Vec<(&'a Expr<'a>, Block<'a>, Span)>> {
-    let mut guards = Vec::new();
-    loop {
-        let Stmt::If { condition, then, otherwise } = statement.kind else { return None };
-        guards.push(then.terminates().then_some((condition, then, statement.span))?);
-        match otherwise.map(|block| block.statements) {
-            None => return Some(guards),
-            Some([inner]) => statement = inner,
-            Some(_) => return None,
+    /// Forgets the variables after the first `count`.
+    fn truncate(&mut self, count: usize) {
+        for (name, hidden) in self.declared.drain(count..).rev() {
+            match hidden {
+                Some(outer) => self.locals.insert(name, outer),
+                None => self.locals.remove(name),
+            };
         }
     }
 }
 
-impl Typer {
-    pub(super) fn main(&mut self, main: Block) -> Checked<NodeId> {
-        let straight = main.statements.iter().all(|s| matches!(s.kind, Stmt::Var { .. } | Stmt::Call(_)));
-        self.body = if straight { Body::Main } else { Body::BranchingMain };
-        self.statements(main.statements, End::Open(main.end))
+impl<'a> Typer<'a> {
+    /// Starts afresh, with only these type variables in scope.
+    pub(super) fn enter(&mut self, variables: Variables) {
+        self.scope.truncate(0);
+        (self.scope.variables, self.scope.result, self.scope.size, self.scope.fault) = Default::default();
+        self.bring_into_scope(variables);
     }
 
-    fn result(&self) -> TypeId {
-        if let Body::Func(result) = self.body { result } else { TypeId::STRING }
+    pub(super) fn bring_into_scope(&mut self, Variables { first, count }: Variables) {
+        self.scope.variables.extend((first..first + count).map(|at| (self.types.variables[at].0, at)));
     }
 
-    pub(super) fn statements(&mut self, statements: &[Statement], end: End) -> Checked<NodeId> {
-        let Some((first, rest)) = statements.split_first() else { return self.end(end) };
-        let is_result = self.body == Body::Main && rest.is_empty();
-        deeper(|| match first.kind {
-            Stmt::Var { name, ty, value } => {
-                let (value, ty) = self.initial_value(name, ty, value)?;
-                self.bind(name, ty)?;
-                if is_result {
-                    // Main keeps its own type.
-                    self.scope.truncate(self.scope.locals.len() - 1);
-                    return self.coerce(value, self.ty(value), "t-var");
+    /// In Go, type parameters belong to the outermost block. In FGG they are names of another kind.
+    fn bind(&mut self, Ident { text, span, .. }: Ident<'a>, ty: Ty) -> Checked<()> {
+        let (is_go, scope) = (self.file.spelling == Spelling::Go && self.is_strict(), &mut self.scope);
+        if text == "_" {
+            return Ok(());
+        } else if is_go && scope.block == 0 && scope.variables.contains_key(text) {
+            return fail("t-func", span, format!("{text} is already declared as a type parameter"));
+        }
+        let hidden = scope.locals.insert(text, (ty, scope.block));
+        scope.declared.push((text, hidden));
+        match hidden {
+            Some((_, block)) if block == scope.block => {
+                fail("t-func", span, format!("variable {text} is declared twice"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn limit_types<'t>(&self, types: impl IntoIterator<Item = &'t Ty>, span: Span) -> Checked<()> {
+        let largest = types.into_iter().map(|&ty| self.types.open_size(ty)).max().unwrap_or(0);
+        within(largest as usize, TYPE_NODES, "nodes around the variables of one type", span)
+    }
+
+    /// A func's type variables, the receiver's first. Then its receiver's type, and its signature in them.
+    pub(in crate::fg) fn head(&mut self, func: usize) -> (Variables, Option<Ty>, super::Signature<'a>) {
+        let (decl, Method { spec, signature, outer, .. }) = self.funcs[func];
+        let all = Variables { count: outer.count + spec.formals.len(), ..outer };
+        let (of_receiver, own) = self.types.of_variables(all).split_at(outer.count);
+        let signature = self.types.substitute_in(signature, Substitution { first: OWN, args: own });
+        (all, decl.map(|decl| self.types.make(Form::Named(decl, of_receiver))), signature)
+    }
+
+    /// t-func.
+    pub(super) fn t_func(&mut self, number: usize) -> Checked<()> {
+        let (func, (variables, receiver, signature)) = (&self.file.funcs[number], self.head(number));
+        self.enter(variables);
+        self.refuse_blank(func.spec.name, "methods and functions named _")?;
+        self.scope.result = Some(signature.result);
+        let params = func.spec.params.iter().zip(signature.params.iter().copied());
+        for (variable, ty) in func.receiver.iter().zip(receiver).chain(params) {
+            self.bind(variable.name, ty)?;
+        }
+        self.body(func.body)?;
+        if func.body.terminates() { Ok(()) } else { fail("t-func", func.body.end, "a return is missing") }
+    }
+
+    pub(super) fn main(&mut self) -> Checked<()> {
+        self.enter(Variables::default());
+        self.body(self.file.main)
+    }
+
+    fn body(&mut self, block: ast::Block<'a>) -> Checked<()> {
+        let block = self.statements(block)?;
+        self.bodies.push(Body { block, size: self.scope.size, fault: self.scope.fault.take() });
+        Ok(())
+    }
+
+    fn statements(&mut self, ast::Block { statements, end }: ast::Block<'a>) -> Checked<Block<'a>> {
+        let arena = self.arena;
+        let typed = statements.iter().map(|&ast::Statement { kind, span, terminates }| {
+            Ok(Statement { kind: deeper(|| self.statement(kind, span))?, span, terminates })
+        });
+        Ok(Block { statements: arena.alloc_slice_try_fill_iter(typed)?, end })
+    }
+
+    fn block(&mut self, block: ast::Block<'a>) -> Checked<Block<'a>> {
+        let outer = self.scope.declared.len();
+        self.scope.block += 1;
+        let block = self.statements(block)?;
+        self.scope.block -= 1;
+        self.scope.truncate(outer);
+        Ok(block)
+    }
+
+    fn statement(&mut self, statement: Stmt<'a>, span: Span) -> Checked<Stmt<'a, Expr<'a>>> {
+        Ok(match statement {
+            Stmt::Var { name, ty: written, value } => {
+                let declared = written.map(|written| self.resolve(written)).transpose()?;
+                let value = match value {
+                    Some(value) => self.expression(value)?,
+                    None => self.node(
+                        Op::Zero { is_literal: false },
+                        &[],
+                        declared.unwrap_or_default(),
+                        name.span,
+                    ),
+                };
+                let value = self.coerce(value, declared.unwrap_or(value.ty), "t-var")?;
+                self.bind(name, value.wanted)?;
+                Stmt::Var { name, ty: written, value: Some(value) }
+            }
+            Stmt::Call(call) => Stmt::Call(match call.kind {
+                Ex::Call(Some(package), name, arguments) if self.is_fmt(package) => {
+                    // The prover relies on this ban, and its kernel checks it again.
+                    if name.text.starts_with("Print") && self.scope.result.is_some() {
+                        return Err(crate::fg::parser::unsupported(
+                            name.span,
+                            "print statements outside main",
+                        ));
+                    }
+                    self.format(name, arguments, call.span)?
                 }
-                let body = self.statements(rest, end)?;
-                self.lets(&[value], body, first.span)
-            }
-            Stmt::Call(call) => {
-                let value = self.call_statement(call, is_result)?;
-                if is_result {
-                    return Ok(value);
-                }
-                self.bind(Ident::plain("_", first.span), self.ty(value))?;
-                let body = self.statements(rest, end)?;
-                self.lets(&[value], body, first.span)
-            }
-            Stmt::Return(value) => {
-                // What follows is never run, but Go checks it.
-                self.join(rest, end, first.span)?;
-                self.return_value(value, first.span)
-            }
-            Stmt::Skipped => self.literal(Literal::Str(Vec::new()), first.span),
-            Stmt::Block(block) => {
-                let end = self.join(rest, end, first.span)?;
-                self.block(block, end)
-            }
-            Stmt::If { condition, then, otherwise } => match guards(first).filter(|_| !rest.is_empty()) {
-                Some(guards) => self.guarded(&guards, rest, end),
-                None => {
-                    let end = self.join(rest, end, first.span)?;
-                    let (condition, then) = (self.condition(condition, "if")?, self.block(then, end)?);
-                    let otherwise = match otherwise {
-                        Some(block) => self.block(block, end)?,
-                        None => self.end(end)?,
-                    };
-                    self.add(Op::If, (&[condition], &[then, otherwise]), self.result(), first.span)
-                }
+                _ => self.expression(call)?,
+            }),
+            Stmt::Return(value) => Stmt::Return(match (value, self.scope.result) {
+                (None, None) => None,
+                (Some(value), Some(result)) => Some(self.at_type(value, result, "t-func")?),
+                (None, Some(_)) => return fail("t-func", span, "this return needs a value"),
+                (Some(_), None) => return fail("t-prog", span, "main returns no value"),
+            }),
+            Stmt::If { condition, then, otherwise } => Stmt::If {
+                condition: self.condition(condition, "if")?,
+                then: self.block(then)?,
+                otherwise: otherwise.map(|block| self.block(block)).transpose()?,
             },
+            Stmt::Block(block) => Stmt::Block(self.block(block)?),
+            Stmt::Skipped => Stmt::Skipped,
         })
-    }
-
-    /// Early returns: the statements after them are the last `else`.
-    fn guarded(&mut self, guards: &[(&Expr, Block, Span)], rest: &[Statement], end: End) -> Checked<NodeId> {
-        let mut typed = Vec::new();
-        for &(condition, then, span) in guards {
-            typed.push((self.condition(condition, "if")?, self.block(then, end)?, span));
-        }
-        let last = self.statements(rest, end)?;
-        typed.into_iter().try_rfold(last, |otherwise, (condition, then, span)| {
-            self.add(Op::If, (&[condition], &[then, otherwise]), self.result(), span)
-        })
-    }
-
-    fn block(&mut self, block: Block, end: End) -> Checked<NodeId> {
-        let outer = std::mem::replace(&mut self.scope.block, self.scope.locals.len());
-        let node = self.statements(block.statements, end);
-        self.scope.block = outer;
-        node
-    }
-
-    fn initial_value(
-        &mut self,
-        name: Ident,
-        ty: Option<Ident>,
-        value: Option<&Expr>,
-    ) -> Checked<(NodeId, TypeId)> {
-        let declared = ty.map(|ty| self.resolve(ty)).transpose()?;
-        self.extended |= declared.is_some() || name.text != "_";
-        let value = match value {
-            Some(value) => self.expression(value)?,
-            None => self.zero(declared.unwrap_or_default(), name.span)?,
-        };
-        let ty = declared.unwrap_or(self.ty(value));
-        Ok((self.coerce(value, ty, "t-var")?, ty))
-    }
-
-    fn call_statement(&mut self, call: &Expr, is_result: bool) -> Checked<NodeId> {
-        match call.kind {
-            Ex::Call(Some(package), name, arguments)
-                if self.is_fmt(package) && name.text.starts_with("Print") =>
-            {
-                self.print(name, arguments, is_result, call.span)
-            }
-            _ => {
-                self.extended = true;
-                self.expression(call)
-            }
-        }
-    }
-
-    fn return_value(&mut self, value: Option<&Expr>, span: Span) -> Checked<NodeId> {
-        match (self.body, value) {
-            (Body::Func(result), Some(value)) => {
-                let value = self.expression(value)?;
-                self.coerce(value, result, "t-func")
-            }
-            (Body::Func(_), None) => Err(Error::new("t-func", span, "this return needs a value")),
-            (_, Some(_)) => Err(Error::new("t-prog", span, "main returns no value")),
-            (_, None) => self.end(End::Open(span)),
-        }
-    }
-
-    fn end(&mut self, end: End) -> Checked<NodeId> {
-        match (end, self.body) {
-            (End::Open(brace), Body::Func(_)) => Err(Error::new("t-func", brace, "a return is missing")),
-            (End::Open(brace), _) => self.literal(Literal::Str(Vec::new()), brace),
-            (End::Join(function), _) => {
-                let span = self.decls[function].span;
-                let levels = self.passed_levels();
-                let count = self.decls[function].spec.signature.params.len();
-                let arguments = levels.into_iter().take(count).map(|level| self.variable(level, span));
-                let arguments = arguments.collect::<Checked<Vec<_>>>()?;
-                self.call_function(function, &arguments, span)
-            }
-        }
-    }
-
-    /// The variables that a join point takes: all that have a name.
-    fn passed_levels(&self) -> Vec<usize> {
-        (0..self.scope.locals.len())
-            .filter(|&level| &self.decls.names[self.scope.locals[level].name] != "_")
-            .collect()
-    }
-
-    /// Makes `rest` a hidden function, so that several paths can reach it without copies.
-    fn join(&mut self, rest: &[Statement], end: End, span: Span) -> Checked<End> {
-        if rest.is_empty() {
-            return Ok(end);
-        }
-        let levels = self.passed_levels();
-        // Each of these becomes an expression wherever the function is called, which is counted only later.
-        self.passed += levels.len();
-        within(
-            self.passed,
-            2 * FG_NODES,
-            "variables passed from branches to the statements after them",
-            span,
-        )?;
-        let block = 1 + levels.iter().filter(|&&level| level < self.scope.block).count();
-        let locals: Vec<_> = levels.into_iter().map(|level| self.scope.locals[level]).collect();
-        let signature =
-            Signature { params: locals.iter().map(|local| local.ty).collect(), result: self.result() };
-        let name = self.decls.names.intern(&format!("rest'{}", self.decls.methods.len()));
-        let holder = self.functions();
-        let function = self.decls.add_method(holder, Spec { name, signature }, span, true);
-        self.define(function, |typer| {
-            typer.bind(Ident::plain("_", span), holder)?;
-            for local in locals {
-                typer.push_local(local.name, local.ty);
-            }
-            typer.scope.block = block;
-            typer.statements(rest, end)
-        })?;
-        Ok(End::Join(function))
     }
 }

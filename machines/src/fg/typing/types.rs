@@ -1,16 +1,16 @@
 //! FGG types, each stored once, and substitution.
 
+use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use super::Typer;
 use crate::reading::limits::deeper;
-use crate::substitution::term::Arena;
 
 /// Past this many bytes, the name of an instance has a number in place of its arguments.
 const NAME_BYTES: usize = 400;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Ty(pub u32);
+pub(in crate::fg) struct Ty(pub u32);
 
 /// The predeclared types come first, both as declarations and as types.
 impl Ty {
@@ -22,7 +22,7 @@ impl Ty {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Form<'a> {
+pub(in crate::fg) enum Form<'a> {
     /// A declaration, by its number, with arguments.
     Named(usize, &'a [Ty]),
     Variable(usize),
@@ -30,25 +30,25 @@ pub(super) enum Form<'a> {
 
 /// Consecutive type variables.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Variables {
+pub(in crate::fg) struct Variables {
     pub first: usize,
     pub count: usize,
 }
 
 /// In a signature, a method's own type parameters are numbered from here. So signatures that are
 /// equal up to names are equal, and no substitution captures.
-pub(super) const OWN: usize = 1 << 30;
+pub(in crate::fg) const OWN: usize = 1 << 30;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Signature<'a> {
+pub(in crate::fg) struct Signature<'a> {
     pub bounds: &'a [Ty],
     pub params: &'a [Ty],
     pub result: Ty,
 }
 
 /// The paper's η: types for the variables from `first` on.
-#[derive(Clone, Copy)]
-pub(super) struct Substitution<'a> {
+#[derive(Clone, Copy, Default)]
+pub(in crate::fg) struct Substitution<'a> {
     pub first: usize,
     pub args: &'a [Ty],
 }
@@ -66,8 +66,8 @@ struct Entry<'a> {
     name: Option<&'a str>,
 }
 
-pub(super) struct Types<'a> {
-    arena: &'a Arena,
+pub(in crate::fg) struct Types<'a> {
+    arena: &'a Bump,
     entries: Vec<Entry<'a>>,
     numbers: HashMap<Form<'a>, Ty>,
     /// The paper's Δ: the name and the bound of each variable.
@@ -75,8 +75,13 @@ pub(super) struct Types<'a> {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(arena: &'a Arena) -> Self {
-        Types { arena, entries: Vec::new(), numbers: HashMap::new(), variables: Vec::new() }
+    pub fn new(arena: &'a Bump) -> Self {
+        Types {
+            arena,
+            entries: Vec::with_capacity(32),
+            numbers: HashMap::with_capacity(28),
+            variables: Vec::new(),
+        }
     }
 
     pub fn make(&mut self, form: Form<'a>) -> Ty {
@@ -138,9 +143,9 @@ impl<'a> Types<'a> {
     }
 }
 
-impl<'a> Typer<'a, '_> {
+impl<'a> Typer<'a> {
     /// `Pair[int, Bool]`. No two types without variables have the same name.
-    pub(super) fn name(&mut self, ty: Ty) -> &'a str {
+    pub(in crate::fg) fn name(&mut self, ty: Ty) -> &'a str {
         if let Some(name) = self.types.entries[ty.0 as usize].name {
             return name;
         }
@@ -157,7 +162,7 @@ impl<'a> Typer<'a, '_> {
         self.types.entries[ty.0 as usize].name.insert(name)
     }
 
-    pub(super) fn applied(&mut self, head: &'a str, args: &[Ty]) -> &'a str {
+    pub(in crate::fg) fn applied(&mut self, head: &'a str, args: &[Ty]) -> &'a str {
         if args.is_empty() {
             return head;
         }

@@ -5,10 +5,10 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::types::{OWN, Signature, Substitution, Ty};
-use super::{Checked, Kind, Typer, fail};
 use crate::Span;
-use crate::fg::ast::{Func, Ident};
+use crate::fg::ast::Ident;
+use crate::fg::typing::types::{OWN, Signature, Substitution, Ty};
+use crate::fg::typing::{Checked, Kind, Typer, fail};
 use crate::reading::limits::{FG_NODES, INSTANCES, within};
 
 /// Go's `fmt` calls these by itself.
@@ -17,7 +17,7 @@ const FORMATTERS: [&str; 3] = ["String", "Error", "GoString"];
 const LAPS: usize = 8;
 
 /// A method's or function's name, with type arguments.
-pub(super) type Selector<'a> = (&'a str, &'a [Ty]);
+pub(in crate::fg) type Selector<'a> = (&'a str, &'a [Ty]);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Need<'a> {
@@ -40,18 +40,19 @@ struct Cause<'a> {
 
 /// What is known of one type of the FG program.
 #[derive(Default)]
-pub(super) struct Instance<'a> {
+pub(super) struct Known<'a> {
     /// For an interface: its methods, and the types that are put into it.
     pub selectors: Vec<Selector<'a>>,
     sources: Vec<Ty>,
 }
 
-#[derive(Default)]
-pub(super) struct Instances<'a> {
-    pub is_eager: bool,
-    pub types: HashMap<Ty, Instance<'a>>,
-    /// Each with the number of its declaration.
-    pub funcs: Vec<(usize, Func<'a>)>,
+pub(super) struct Needs<'a, 't> {
+    pub typer: &'t mut Typer<'a>,
+    is_eager: bool,
+    /// The instance that is being walked.
+    pub by: Substitution<'a>,
+    pub types: HashMap<Ty, Known<'a>>,
+    pub funcs: Vec<(usize, &'a [Ty])>,
     /// The interfaces that an assertion names.
     pub asserted: Vec<Ty>,
     /// The expressions walked, and the instances that have type arguments.
@@ -65,12 +66,32 @@ pub(super) struct Instances<'a> {
     current: Option<usize>,
 }
 
-impl<'a> Typer<'a, '_> {
+impl<'a, 't> Needs<'a, 't> {
+    pub(super) fn new(typer: &'t mut Typer<'a>, is_eager: bool) -> Self {
+        let (by, types, funcs, asserted, size, count, by_method, known, causes, todo, current) =
+            Default::default();
+        Needs {
+            typer,
+            is_eager,
+            by,
+            types,
+            funcs,
+            asserted,
+            size,
+            count,
+            by_method,
+            known,
+            causes,
+            todo,
+            current,
+        }
+    }
+
     fn need(&mut self, need: Need<'a>, span: Option<Span>) {
-        let Instances { known, causes, todo, current, .. } = &mut self.instances;
+        let Needs { known, causes, todo, current, .. } = self;
         if known.insert(need) {
             let parent = current.map(|at| causes[at]);
-            let span = span.or(parent.map(|parent| parent.span)).unwrap_or(self.file.main.end);
+            let span = span.or(parent.map(|parent| parent.span)).unwrap_or(self.typer.file.main.end);
             todo.push(causes.len());
             causes.push(Cause {
                 need,
@@ -81,28 +102,8 @@ impl<'a> Typer<'a, '_> {
         }
     }
 
-    /// The type in the instance that is being written, if one is.
-    pub(super) fn ground(&mut self, ty: Ty) -> Option<Ty> {
-        self.body.instance.map(|by| self.types.substitute(ty, by))
-    }
-
-    /// How the instance writes a type.
-    pub(super) fn written(&mut self, ty: Ty, span: Span) -> Ident<'a> {
-        let text = self.ground(ty).map(|ty| {
-            self.need(Need::Type(ty), Some(span));
-            self.name(ty)
-        });
-        Ident::plain(text.unwrap_or_default(), span)
-    }
-
-    /// How the instance writes the name of a method or function.
-    pub(super) fn selector(&mut self, name: Ident<'a>, args: &'a [Ty]) -> Ident<'a> {
-        let args = self.body.instance.map_or(&[][..], |by| self.types.substitute_all(args, by));
-        Ident::plain(self.applied(name.text, args), name.span)
-    }
-
-    pub(super) fn need_type(&mut self, ty: Ty) {
-        self.need(Need::Type(ty), None);
+    pub(super) fn need_type(&mut self, ty: Ty, span: Option<Span>) {
+        self.need(Need::Type(ty), span);
     }
 
     pub(super) fn need_call(&mut self, on: Option<Ty>, name: Ident<'a>, args: &'a [Ty]) {
@@ -110,42 +111,33 @@ impl<'a> Typer<'a, '_> {
     }
 
     pub(super) fn flow(&mut self, from: Ty, to: Ty) {
-        if from != to && !self.decls[self.parts(to).0].methods.is_empty() {
+        if from != to && !self.typer.decls[self.typer.parts(to).0].methods.is_empty() {
             self.need(Need::Flow(from, to), None);
         }
     }
 
     pub(super) fn need_assertion(&mut self, to: Ty) {
-        if self.kind(to) == Some(Kind::Interface) {
+        if self.typer.kind(to) == Some(Kind::Interface) {
             self.need(Need::Assertion(to), None);
         }
     }
 
     /// The signature of an instance of a method.
     pub(super) fn signature(&mut self, ty: Ty, (name, args): Selector<'a>) -> Option<Signature<'a>> {
-        self.method(ty, name)
-            .map(|signature| self.types.substitute_in(signature, Substitution { first: OWN, args }))
+        self.typer
+            .method(ty, name)
+            .map(|signature| self.typer.types.substitute_in(signature, Substitution { first: OWN, args }))
     }
 
     /// Meets every need, the newest first, so that an endless chain shows itself soon.
     pub(super) fn close(&mut self, longest_chain: usize) -> Checked<()> {
-        while let Some(at) = self.instances.todo.pop() {
-            let Cause { need, span, depth, .. } = self.instances.causes[at];
-            self.instances.current = Some(at);
-            self.meet(need)?;
-            let within_limits = within(self.instances.count as usize, INSTANCES, "instances", span)
-                .and(within(
-                    self.instances.size as usize,
-                    FG_NODES,
-                    "expressions after monomorphisation",
-                    span,
-                ))
-                .and(within(
-                    self.instances.causes.len(),
-                    4 * FG_NODES,
-                    "methods and coercions of instances",
-                    span,
-                ));
+        while let Some(at) = self.todo.pop() {
+            let Cause { need, span, depth, .. } = self.causes[at];
+            self.current = Some(at);
+            self.meet(need);
+            let within_limits = within(self.count as usize, INSTANCES, "instances", span)
+                .and(within(self.size as usize, FG_NODES, "expressions after monomorphisation", span))
+                .and(within(self.causes.len(), 4 * FG_NODES, "methods and coercions of instances", span));
             if within_limits.is_err() || depth == longest_chain {
                 self.refuse_cycle(at)?;
             }
@@ -154,11 +146,11 @@ impl<'a> Typer<'a, '_> {
         Ok(())
     }
 
-    fn meet(&mut self, need: Need<'a>) -> Checked<()> {
+    fn meet(&mut self, need: Need<'a>) {
         match need {
             Need::Type(ty) => self.add_type(ty),
             Need::Flow(from, to) => {
-                let instance = self.instances.types.entry(to).or_default();
+                let instance = self.types.entry(to).or_default();
                 instance.sources.push(from);
                 instance
                     .selectors
@@ -167,15 +159,15 @@ impl<'a> Typer<'a, '_> {
                     .for_each(|selector| self.need(Need::Call(Some(from), selector), None));
             }
             Need::Assertion(to) => {
-                self.instances.asserted.push(to);
-                if let Some(&first) = self.methods(to).first() {
-                    let [structs, interfaces] = self.instances.by_method.entry(first).or_default();
+                self.asserted.push(to);
+                if let Some(&first) = self.typer.methods(to).first() {
+                    let [structs, interfaces] = self.by_method.entry(first).or_default();
                     interfaces.push(to);
                     structs.clone().into_iter().for_each(|ty| self.may_pass(ty, to));
                 }
             }
-            Need::Call(Some(ty), selector) if self.kind(ty) == Some(Kind::Interface) => {
-                let instance = self.instances.types.entry(ty).or_default();
+            Need::Call(Some(ty), selector) if self.typer.kind(ty) == Some(Kind::Interface) => {
+                let instance = self.types.entry(ty).or_default();
                 instance.selectors.push(selector);
                 instance
                     .sources
@@ -186,36 +178,36 @@ impl<'a> Typer<'a, '_> {
                 signature
                     .iter()
                     .flat_map(|signature| signature.params.iter().chain([&signature.result]))
-                    .for_each(|&ty| self.need_type(ty));
+                    .for_each(|&ty| self.need_type(ty, None));
             }
             Need::Call(on, (name, own)) => {
-                let func =
-                    on.map_or(self.functions.get(name).copied(), |ty| self.declared_method(ty, name)?.func);
-                let args =
-                    &*self.arena.alloc_slice_copy(&[on.map_or(&[][..], |ty| self.parts(ty).1), own].concat());
+                let func = on.map_or(self.typer.functions.get(name).copied(), |ty| {
+                    self.typer.declared_method(ty, name)?.func
+                });
+                let args = &*self
+                    .typer
+                    .arena
+                    .alloc_slice_copy(&[on.map_or(&[][..], |ty| self.typer.parts(ty).1), own].concat());
                 if let Some(func) = func {
-                    let written = self.t_func(func, Some(args))?;
-                    self.instances.funcs.push((func, written));
-                    self.instances.count += u64::from(!args.is_empty());
+                    self.func(func, args);
+                    self.funcs.push((func, args));
+                    self.count += u64::from(!args.is_empty());
                 }
             }
         }
-        Ok(())
     }
 
     fn add_type(&mut self, ty: Ty) {
-        self.instances.types.entry(ty).or_default();
-        self.instances.count += u64::from(!self.parts(ty).1.is_empty());
-        self.fields(ty).into_iter().for_each(|field| self.need_type(field));
-        let is_struct = self.kind(ty) == Some(Kind::Struct);
-        for method @ (name, signature) in self.methods(ty) {
-            if signature.bounds.is_empty()
-                && (self.instances.is_eager || (is_struct && FORMATTERS.contains(&name)))
-            {
+        self.types.entry(ty).or_default();
+        self.count += u64::from(!self.typer.parts(ty).1.is_empty());
+        self.typer.fields(ty).into_iter().for_each(|field| self.need_type(field, None));
+        let is_struct = self.typer.kind(ty) == Some(Kind::Struct);
+        for method @ (name, signature) in self.typer.methods(ty) {
+            if signature.bounds.is_empty() && (self.is_eager || (is_struct && FORMATTERS.contains(&name))) {
                 self.need(Need::Call(Some(ty), (name, &[])), None);
             }
             if is_struct {
-                let [structs, interfaces] = self.instances.by_method.entry(method).or_default();
+                let [structs, interfaces] = self.by_method.entry(method).or_default();
                 structs.push(ty);
                 interfaces.clone().into_iter().for_each(|to| self.may_pass(ty, to));
             }
@@ -223,19 +215,19 @@ impl<'a> Typer<'a, '_> {
     }
 
     fn may_pass(&mut self, ty: Ty, to: Ty) {
-        if self.subtype(ty, to) {
+        if self.typer.subtype(ty, to) {
             self.flow(ty, to);
         }
     }
 
     /// Fails if the chain that leads to a need keeps coming back to one declaration.
     fn refuse_cycle(&mut self, last: usize) -> Checked<()> {
-        let causes = &self.instances.causes;
+        let causes = &self.causes;
         let mut chain: Vec<_> =
             std::iter::successors(Some(causes[last]), |cause| Some(causes[cause.parent?])).collect();
         chain.reverse();
         let declaration = |cause: &Cause<'a>| match cause.need {
-            Need::Call(on, (name, _)) => Some((on.map(|ty| self.parts(ty).0), name)),
+            Need::Call(on, (name, _)) => Some((on.map(|ty| self.typer.parts(ty).0), name)),
             _ => None,
         };
         let mut places: HashMap<_, Vec<usize>> = HashMap::new();
@@ -248,8 +240,8 @@ impl<'a> Typer<'a, '_> {
         let mut shown = Vec::new();
         for cause in &chain[places[0]..=places[1]] {
             let Need::Call(on, (name, args)) = cause.need else { continue };
-            let receiver = on.map(|ty| format!("{}.", self.name(ty))).unwrap_or_default();
-            shown.push(receiver + self.applied(name, args));
+            let receiver = on.map(|ty| format!("{}.", self.typer.name(ty))).unwrap_or_default();
+            shown.push(receiver + self.typer.applied(name, args));
         }
         if shown.len() > 12 {
             shown.splice(6..shown.len() - 5, ["…".into()]);

@@ -1,13 +1,12 @@
-//! Variables in scope: the paper's Γ.
+//! Variables in scope, by level.
 
 use hashbrown::HashMap;
 
-use super::{Checked, Typer};
-use crate::fg::ast::Ident;
+use super::{Checked, Desugarer};
+use crate::Span;
 use crate::fg::{Op, TypeId};
 use crate::values::code::{Binder, NodeId, Variable};
 use crate::values::names::Name;
-use crate::{Error, Span};
 
 #[derive(Clone, Copy)]
 pub struct Local {
@@ -23,8 +22,6 @@ pub struct Scope {
     /// By level.
     pub locals: Vec<Local>,
     levels: HashMap<Name, usize>,
-    /// The level at which the innermost block starts.
-    pub block: usize,
 }
 
 impl Scope {
@@ -39,19 +36,16 @@ impl Scope {
     }
 }
 
-impl Typer {
-    /// The level of the variable with this name.
-    pub(super) fn local(&self, name: &str) -> Option<usize> {
-        self.scope.levels.get(&self.decls.names.find(name)?).copied().filter(|_| name != "_")
+impl Desugarer<'_, '_> {
+    /// The level of the variable with this name, which typing has found.
+    pub(super) fn local(&mut self, name: &str) -> usize {
+        self.scope.levels[&self.decls.names.intern(name)]
     }
 
     /// Declares a variable that the program names.
-    pub(super) fn bind(&mut self, name: Ident, ty: TypeId) -> Checked<Binder> {
-        if self.local(name.text).is_some_and(|level| level >= self.scope.block) {
-            return Err(Error::new("t-func", name.span, format!("variable {} is declared twice", name.text)));
-        }
-        let name = self.decls.names.intern(name.text);
-        Ok(self.push_local(name, ty))
+    pub(super) fn bind(&mut self, name: &str, ty: TypeId) -> Binder {
+        let name = self.decls.names.intern(name);
+        self.push_local(name, ty)
     }
 
     pub(super) fn push_local(&mut self, name: Name, ty: TypeId) -> Binder {
@@ -73,7 +67,6 @@ impl Typer {
         level
     }
 
-    /// t-var.
     pub(super) fn variable(&mut self, level: usize, span: Span) -> Checked<NodeId> {
         let Local { ty, binder, .. } = self.scope.locals[level];
         self.add(Op::Var(Variable { level: level as u32, binder }), (&[], &[]), ty, span)

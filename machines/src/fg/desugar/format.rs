@@ -1,0 +1,200 @@
+//! The functions of `fmt`, desugared to concatenation and hidden methods.
+//!
+//! A struct is formatted by a hidden method, and an interface value by asserting it to a hidden
+//! interface with that method. So formatting needs no rule of its own, and goes through
+//! dictionaries like any other call.
+
+use super::{Checked, Desugarer};
+use crate::fg::typing::format::{Format, Piece};
+use crate::fg::typing::tree::Expr;
+use crate::fg::{Op, Shape, Signature, Spec, TypeId};
+use crate::reading::clipped::Clipped;
+use crate::reading::limits::{FG_NODES, SHOWN_CHARS};
+use crate::values::code::NodeId;
+use crate::values::names::Name;
+use crate::values::prim::{Literal, Prim, Verb};
+use crate::{Error, Span};
+
+/// What a hidden method returns.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Mode {
+    /// The text under a verb. Below an unexported field, Go does not call `methods` such as `String`.
+    Text { verb: Verb, methods: bool },
+    /// The space that `fmt.Print` may put beside it: none if it is a string.
+    Space,
+}
+
+impl<'a> Desugarer<'a, '_> {
+    /// The paper's other form of main, whose value is printed after the run: `fmt.Printf("%#v", e)`.
+    pub(super) fn is_echo(&self, format: &Format) -> bool {
+        let go_string =
+            self.decls.names.find("GoString").and_then(|name| self.decls.declarations(name).next());
+        format.name == "Printf" && format.format == Some(b"%#v") && go_string.is_none()
+    }
+
+    pub(super) fn fmt_call(&mut self, format: &Format, operands: &[Expr<'a>], span: Span) -> Checked<NodeId> {
+        // Go evaluates every operand before it formats one.
+        let (first, mut values) = (self.scope.locals.len(), Vec::new());
+        for operand in operands {
+            let value = self.expression(operand)?;
+            self.temporary(self.ty(value));
+            values.push(value);
+        }
+        let mut parts = Vec::new();
+        for &piece in format.pieces {
+            let mut shown = |at: usize, mode| {
+                let value = self.variable(first + at, operands[at].span)?;
+                self.format(value, mode)
+            };
+            parts.push(match piece {
+                Piece::Text([]) => continue,
+                Piece::Text(text) => self.literal(Literal::Str(text.into()), span)?,
+                Piece::Operand(at, verb) => shown(at, Mode::Text { verb, methods: true })?,
+                Piece::Gap(at) => {
+                    let (left, right) = (shown(at, Mode::Space)?, shown(at + 1, Mode::Space)?);
+                    let none = self.literal(Literal::Str(Vec::new()), span)?;
+                    let is_string = self.prim(Prim::Eq, &[left, none], TypeId::BOOL, span)?;
+                    let none = self.literal(Literal::Str(Vec::new()), span)?;
+                    self.add(Op::If, (&[is_string], &[none, right]), TypeId::STRING, span)?
+                }
+            });
+        }
+        let text = self.concatenate(&parts, span)?;
+        let text = self.lets(&values, text, span)?;
+        if format.name.starts_with("Print") {
+            self.prim(Prim::Print, &[text], TypeId::STRING, span)
+        } else {
+            Ok(text)
+        }
+    }
+
+    fn concatenate(&mut self, parts: &[NodeId], span: Span) -> Checked<NodeId> {
+        let Some((&first, rest)) = parts.split_first() else {
+            return self.literal(Literal::Str(Vec::new()), span);
+        };
+        rest.iter().try_fold(first, |text, &part| self.prim(Prim::Add, &[text, part], TypeId::STRING, span))
+    }
+
+    fn formatter(&mut self, mode: Mode) -> Spec {
+        let name = match mode {
+            Mode::Space => "space'".into(),
+            Mode::Text { verb, methods } => {
+                format!("{}'{}", Prim::Show(verb).name(), if methods { "" } else { "raw" })
+            }
+        };
+        Spec {
+            name: self.decls.names.intern(&name),
+            signature: Signature { params: [].into(), result: TypeId::STRING },
+        }
+    }
+
+    /// The text of `value`, which is a variable or one of its fields.
+    fn format(&mut self, mut value: NodeId, mode: Mode) -> Checked<NodeId> {
+        let (ty, span) = (self.ty(value), self.span(value));
+        let spec = self.formatter(mode);
+        match (&self.decls[ty].shape, mode) {
+            (Shape::Interface, _) => {
+                let hidden = self.formatting_interface(ty, mode, span)?;
+                value = self.add(Op::Assert(hidden), (&[value], &[]), hidden, span)?;
+            }
+            (_, Mode::Space) => {
+                return self.literal(Literal::Str(if ty == TypeId::STRING { "" } else { " " }.into()), span);
+            }
+            (Shape::Scalar, Mode::Text { verb, .. }) => {
+                return self.prim(Prim::Show(verb), &[value], TypeId::STRING, span);
+            }
+            (Shape::Struct(_), _) => self.declare_formatter(ty, mode, span),
+        }
+        self.add(Op::Call(spec.name), (&[value], &[]), TypeId::STRING, span)
+    }
+
+    /// The hidden interface for `mode`, implemented by everything that implements `interface`.
+    fn formatting_interface(&mut self, interface: TypeId, mode: Mode, span: Span) -> Checked<TypeId> {
+        if let Some(&hidden) = self.formatted.get(&(interface, mode)) {
+            return Ok(hidden);
+        }
+        let spec = self.formatter(mode);
+        let name = self.decls.names[spec.name].to_owned();
+        let hidden = self.decls.declared(&name).unwrap_or_else(|| {
+            let hidden = self.decls.add_type(&name, Shape::Interface, true);
+            self.decls.add_spec(hidden, spec);
+            hidden
+        });
+        self.formatted.insert((interface, mode), hidden);
+        for ty in self.decls.find_implementers(interface) {
+            self.declare_formatter(ty, mode, span);
+        }
+        crate::reading::limits::within(self.formatters.len(), FG_NODES, "expressions", span).map(|()| hidden)
+    }
+
+    fn declare_formatter(&mut self, ty: TypeId, mode: Mode, span: Span) {
+        let spec = self.formatter(mode);
+        if self.decls.spec(ty, spec.name).is_none() {
+            self.formatters.push((self.decls.add_method(ty, spec, span, true), mode));
+        }
+    }
+
+    pub(super) fn define_formatters(&mut self) -> Checked<()> {
+        while let Some((method, mode)) = self.formatters.pop() {
+            let (ty, span) = (self.decls[method].receiver, self.decls[method].span);
+            self.define(method, |out| {
+                out.temporary(ty);
+                match (&out.decls[ty].shape, mode) {
+                    (Shape::Struct(_), Mode::Text { verb, methods }) => {
+                        out.format_struct(ty, verb, methods, span)
+                    }
+                    _ => out.variable(0, span).and_then(|this| out.format(this, mode)),
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The method by which a type formats itself under `verb`.
+    fn own_formatter(&self, ty: TypeId, verb: Verb) -> Option<Name> {
+        let candidates: &[&str] = match verb {
+            Verb::V | Verb::S => &["Error", "String"],
+            Verb::GoSyntax => &["GoString"],
+            Verb::D | Verb::T => &[],
+        };
+        let mut specs =
+            candidates.iter().filter_map(|name| self.decls.spec(ty, self.decls.names.find(name)?));
+        specs
+            .find(|spec| spec.signature.params.is_empty() && spec.signature.result == TypeId::STRING)
+            .map(|spec| spec.name)
+    }
+
+    fn format_struct(&mut self, ty: TypeId, verb: Verb, methods: bool, span: Span) -> Checked<NodeId> {
+        if let Some(name) = self.own_formatter(ty, verb).filter(|_| methods) {
+            let this = self.variable(0, span)?;
+            return self.add(Op::Call(name), (&[this], &[]), TypeId::STRING, span);
+        }
+        let go_syntax = verb == Verb::GoSyntax;
+        let mut name = Clipped::new(SHOWN_CHARS.max(5 + self.decls.name(ty).len()));
+        if go_syntax && self.decls.go_names.write(&mut name, self.decls.name(ty)).is_none() {
+            return Err(Error::new(
+                "limit",
+                span,
+                format!("the name of a type that is printed here exceeds {SHOWN_CHARS} characters"),
+            ));
+        }
+        let mut text = name.finish() + "{";
+        let mut parts = Vec::new();
+        for (index, field) in self.decls.fields(ty).to_vec().into_iter().enumerate() {
+            let name = &self.decls.names[field.name];
+            let methods = methods && name.starts_with(char::is_uppercase);
+            if go_syntax {
+                text += &format!("{}{name}:", if index == 0 { "" } else { ", " });
+            } else if index > 0 {
+                text += " ";
+            }
+            parts.push(self.literal(Literal::Str(std::mem::take(&mut text).into()), span)?);
+            let this = self.variable(0, span)?;
+            let value =
+                self.add(Op::Field { of: ty, index: index as u32 }, (&[this], &[]), field.ty, span)?;
+            parts.push(self.format(value, Mode::Text { verb, methods })?);
+        }
+        parts.push(self.literal(Literal::Str((text + "}").into()), span)?);
+        self.concatenate(&parts, span)
+    }
+}

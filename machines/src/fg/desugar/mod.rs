@@ -1,0 +1,181 @@
+//! From the typed tree to the nodes that run. Statements, zero values and `fmt` become `let`, `if`
+//! and calls. The tree is well typed, so only a limit or a missing zero value can fail here.
+
+mod declarations;
+mod expressions;
+mod format;
+mod scope;
+mod statements;
+
+use hashbrown::HashMap;
+
+use super::dispatch::Dispatch;
+use super::monomorphise::Plan;
+use super::typing::types::{Substitution, Ty};
+use super::typing::{Checked, Typer};
+use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
+use crate::reading::limits::{FG_NODES, within};
+use crate::values::code::{Binder, Code, NodeId};
+use crate::values::moves::Moves;
+use crate::values::names::Name;
+use crate::values::prim::{Literal, Prim};
+use crate::{Error, Span};
+use scope::Scope;
+use statements::Body;
+
+struct Desugarer<'a, 't> {
+    typer: &'t mut Typer<'a>,
+    plan: &'t Plan<'a>,
+    /// The instance that is being written.
+    by: Substitution<'a>,
+    ids: HashMap<Ty, TypeId>,
+    decls: Decls,
+    code: Code<Op>,
+    typed: Vec<Typed>,
+    binders: Vec<Name>,
+    scope: Scope,
+    body: Body,
+    /// The hidden formatting methods that are declared and still need a body.
+    formatters: Vec<(MethodId, format::Mode)>,
+    /// For each interface and mode, the hidden interface that formats its values.
+    formatted: HashMap<(TypeId, format::Mode), TypeId>,
+    /// The parameters of all hidden `rest` functions.
+    passed: usize,
+    extended: bool,
+    echoes: bool,
+}
+
+pub(super) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) -> Checked<Program> {
+    let (by, ids, code, typed, binders, scope, formatters, formatted) = Default::default();
+    let mut decls = Decls::default();
+    decls.go_names = super::go_names::GoNames::of(typer, plan);
+    let mut out = Desugarer {
+        typer,
+        plan,
+        by,
+        ids,
+        decls,
+        code,
+        typed,
+        binders,
+        scope,
+        body: Body::Main,
+        formatters,
+        formatted,
+        passed: 0,
+        extended: false,
+        echoes: false,
+    };
+    let main = out.declarations()?;
+    out.define_formatters()?;
+    let Desugarer { mut decls, code, typed, binders, extended, echoes, .. } = out;
+    decls.finish(extended);
+    let moves = Moves::new(&code);
+    let (dispatch, generic) = (Dispatch::new(&decls, &moves), plan.generic);
+    Ok(Program {
+        text: text.to_owned(),
+        decls,
+        code,
+        moves,
+        main,
+        extended,
+        echoes,
+        generic,
+        typed,
+        binders,
+        dispatch,
+    })
+}
+
+impl<'a> Desugarer<'a, '_> {
+    /// Gives a method the body that `build` makes in an empty scope, binding the receiver first.
+    fn define(&mut self, method: MethodId, build: impl FnOnce(&mut Self) -> Checked<NodeId>) -> Checked<()> {
+        let (outer, binder) = (std::mem::take(&mut self.scope), Binder::at(self.binders.len()));
+        let body = build(self)?;
+        self.scope = outer;
+        let method = &mut self.decls.methods[method.index()];
+        (method.binder, method.body) = (binder, body);
+        Ok(())
+    }
+
+    fn add(&mut self, op: Op, children: (&[NodeId], &[NodeId]), ty: TypeId, span: Span) -> Checked<NodeId> {
+        within(self.typed.len(), FG_NODES, "expressions", span)?;
+        self.extended |= matches!(op, Op::Literal(_) | Op::Prim(_) | Op::Let(_) | Op::If);
+        self.typed.push(Typed { ty, wanted: ty, span });
+        Ok(self.code.add(op, children.0, children.1))
+    }
+
+    fn literal(&mut self, literal: Literal, span: Span) -> Checked<NodeId> {
+        let ty = TypeId(literal.tag().0);
+        let op = Op::Literal(self.code.literal(literal));
+        self.add(op, (&[], &[]), ty, span)
+    }
+
+    fn ty(&self, node: NodeId) -> TypeId {
+        self.typed[node.index()].ty
+    }
+
+    fn span(&self, node: NodeId) -> Span {
+        self.typed[node.index()].span
+    }
+
+    fn prim(&mut self, prim: Prim, operands: &[NodeId], ty: TypeId, span: Span) -> Checked<NodeId> {
+        self.add(Op::Prim(prim), (operands, &[]), ty, span)
+    }
+
+    /// Uses `node` where `wanted` is expected. An instance has only the methods that the plan gives it,
+    /// so there the subtyping is checked again.
+    fn coerce(&mut self, node: NodeId, wanted: TypeId) -> Checked<NodeId> {
+        if self.plan.generic.is_some() && !self.decls.subtype(self.ty(node), wanted) {
+            return Err(Error::new(
+                "internal",
+                self.span(node),
+                "this instance lacks a method, which is a bug in featherstep",
+            ));
+        }
+        self.typed[node.index()].wanted = wanted;
+        Ok(node)
+    }
+
+    /// The number of a type of the current instance. `any` gets its own when it is first met.
+    fn id(&mut self, ty: Ty) -> TypeId {
+        let ty = self.typer.types.substitute(ty, self.by);
+        self.extended |= ty <= Ty::ANY;
+        match ty {
+            Ty::INT | Ty::STRING | Ty::BOOL => TypeId(ty.0),
+            Ty::ANY => *self.ids.entry(ty).or_insert_with(|| {
+                let name = if self.decls.declared("any").is_some() { "any'" } else { "any" };
+                self.decls.add_type(name, Shape::Interface, false)
+            }),
+            _ => self.ids[&ty],
+        }
+    }
+
+    /// The name of an instance of a method or function.
+    fn selector(&mut self, name: &'a str, args: &'a [Ty]) -> Name {
+        let args = self.typer.types.substitute_all(args, self.by);
+        self.decls.names.intern(self.typer.applied(name, args))
+    }
+
+    /// The hidden struct whose methods are the functions.
+    fn functions(&mut self) -> TypeId {
+        self.extended = true;
+        let ty = self
+            .decls
+            .functions
+            .unwrap_or_else(|| self.decls.add_type("func'", Shape::Struct(Vec::new()), true));
+        *self.decls.functions.insert(ty)
+    }
+
+    fn call_function(
+        &mut self,
+        name: Name,
+        arguments: &[NodeId],
+        result: TypeId,
+        span: Span,
+    ) -> Checked<NodeId> {
+        let holder = self.functions();
+        let receiver = self.add(Op::Struct(holder), (&[], &[]), holder, span)?;
+        self.add(Op::Call(name), (&[&[receiver], arguments].concat(), &[]), result, span)
+    }
+}

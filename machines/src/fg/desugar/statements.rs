@@ -1,0 +1,187 @@
+//! Statements, desugared to `let`, `if` and calls.
+
+use super::{Checked, Desugarer};
+use crate::Span;
+use crate::fg::ast::Stmt;
+use crate::fg::typing::tree::{self, Block, Expr, Statement};
+use crate::fg::{MethodId, Op, Signature, Spec, TypeId};
+use crate::reading::limits::{FG_NODES, deeper, within};
+use crate::values::code::NodeId;
+use crate::values::prim::Literal;
+
+/// The kind of body being desugared.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Body {
+    /// A method or function with this result type.
+    Func(TypeId),
+    /// A main without branches. Its value is that of its last statement.
+    Main,
+    /// A main with branches. Its value is the empty string.
+    BranchingMain,
+}
+
+/// What happens after the last of some statements.
+#[derive(Clone, Copy)]
+pub(super) enum End {
+    /// The body ends, at this brace.
+    Open(Span),
+    /// The statements that follow are this function of the variables then in scope.
+    Join(MethodId),
+}
+
+/// The branches of `if … else if …` if they all return and there is no final `else`.
+fn guards<'a>(mut statement: &'a Statement<'a>) -> Option<Vec<(Expr<'a>, Block<'a>, Span)>> {
+    let mut guards = Vec::new();
+    loop {
+        let Stmt::If { condition, then, otherwise } = statement.kind else { return None };
+        guards.push(then.terminates().then_some((condition, then, statement.span))?);
+        match otherwise.map(|block| block.statements) {
+            None => return Some(guards),
+            Some([inner]) => statement = inner,
+            Some(_) => return None,
+        }
+    }
+}
+
+impl<'a> Desugarer<'a, '_> {
+    pub(super) fn main(&mut self, main: Block<'a>) -> Checked<NodeId> {
+        let straight = main.statements.iter().all(|s| matches!(s.kind, Stmt::Var { .. } | Stmt::Call(_)));
+        self.body = if straight { Body::Main } else { Body::BranchingMain };
+        self.statements(main.statements, End::Open(main.end))
+    }
+
+    fn result(&self) -> TypeId {
+        if let Body::Func(result) = self.body { result } else { TypeId::STRING }
+    }
+
+    pub(super) fn statements(&mut self, statements: &'a [Statement<'a>], end: End) -> Checked<NodeId> {
+        let Some((first, rest)) = statements.split_first() else { return self.end(end) };
+        let is_result = self.body == Body::Main && rest.is_empty();
+        let bound = |out: &mut Self, name, e: Expr<'a>| {
+            let value = out.expression(&e)?;
+            if is_result {
+                // Main keeps its own type.
+                return out.coerce(value, out.ty(value));
+            }
+            out.bind(name, out.typed[value.index()].wanted);
+            let body = out.statements(rest, end)?;
+            out.lets(&[value], body, first.span)
+        };
+        deeper(|| match first.kind {
+            Stmt::Var { name, ty, value: Some(value) } => {
+                self.extended |= ty.is_some() || name.text != "_";
+                ty.inspect(|_| _ = self.id(value.wanted));
+                bound(self, name.text, value)
+            }
+            Stmt::Call(Expr { op: tree::Op::Format(format), operands: [value], .. })
+                if is_result && self.is_echo(format) =>
+            {
+                self.echoes = true;
+                self.expression(value)
+            }
+            Stmt::Call(call) => {
+                self.extended = true;
+                bound(self, "_", call)
+            }
+            Stmt::Return(value) => {
+                // What follows is never run, but its nodes have numbers.
+                self.join(rest, end, first.span)?;
+                match value {
+                    Some(value) => self.expression(&value),
+                    None => self.end(End::Open(first.span)),
+                }
+            }
+            Stmt::Var { .. } | Stmt::Skipped => self.end(End::Open(first.span)),
+            Stmt::Block(block) => {
+                let end = self.join(rest, end, first.span)?;
+                self.block(block, end)
+            }
+            Stmt::If { condition, then, otherwise } => match guards(first).filter(|_| !rest.is_empty()) {
+                Some(guards) => self.guarded(&guards, rest, end),
+                None => {
+                    let end = self.join(rest, end, first.span)?;
+                    let (condition, then) = (self.expression(&condition)?, self.block(then, end)?);
+                    let otherwise = match otherwise {
+                        Some(block) => self.block(block, end)?,
+                        None => self.end(end)?,
+                    };
+                    self.add(Op::If, (&[condition], &[then, otherwise]), self.result(), first.span)
+                }
+            },
+        })
+    }
+
+    /// Early returns: the statements after them are the last `else`.
+    fn guarded(
+        &mut self,
+        guards: &[(Expr<'a>, Block<'a>, Span)],
+        rest: &'a [Statement<'a>],
+        end: End,
+    ) -> Checked<NodeId> {
+        let mut typed = Vec::new();
+        for &(condition, then, span) in guards {
+            typed.push((self.expression(&condition)?, self.block(then, end)?, span));
+        }
+        let last = self.statements(rest, end)?;
+        typed.into_iter().try_rfold(last, |otherwise, (condition, then, span)| {
+            self.add(Op::If, (&[condition], &[then, otherwise]), self.result(), span)
+        })
+    }
+
+    fn block(&mut self, block: Block<'a>, end: End) -> Checked<NodeId> {
+        self.statements(block.statements, end)
+    }
+
+    fn end(&mut self, end: End) -> Checked<NodeId> {
+        match end {
+            End::Open(brace) => self.literal(Literal::Str(Vec::new()), brace),
+            End::Join(function) => {
+                let span = self.decls[function].span;
+                let levels = self.passed_levels();
+                let count = self.decls[function].spec.signature.params.len();
+                let arguments = levels.into_iter().take(count).map(|level| self.variable(level, span));
+                let arguments = arguments.collect::<Checked<Vec<_>>>()?;
+                self.call_function(self.decls[function].spec.name, &arguments, self.result(), span)
+            }
+        }
+    }
+
+    /// The variables that a join point takes: all that have a name.
+    fn passed_levels(&self) -> Vec<usize> {
+        (0..self.scope.locals.len())
+            .filter(|&level| &self.decls.names[self.scope.locals[level].name] != "_")
+            .collect()
+    }
+
+    /// Makes `rest` a hidden function, so that several paths can reach it without copies.
+    fn join(&mut self, rest: &'a [Statement<'a>], end: End, span: Span) -> Checked<End> {
+        if rest.is_empty() {
+            return Ok(end);
+        }
+        let levels = self.passed_levels();
+        // Each of these becomes an expression wherever the function is called, which is counted only later.
+        self.passed += levels.len();
+        within(
+            self.passed,
+            2 * FG_NODES,
+            "variables passed from branches to the statements after them",
+            span,
+        )?;
+
+        let locals: Vec<_> = levels.into_iter().map(|level| self.scope.locals[level]).collect();
+        let signature =
+            Signature { params: locals.iter().map(|local| local.ty).collect(), result: self.result() };
+        let name = self.decls.names.intern(&format!("rest'{}", self.decls.methods.len()));
+        let holder = self.functions();
+        let function = self.decls.add_method(holder, Spec { name, signature }, span, true);
+        self.define(function, |out| {
+            out.bind("_", holder);
+            for local in locals {
+                out.push_local(local.name, local.ty);
+            }
+
+            out.statements(rest, end)
+        })?;
+        Ok(End::Join(function))
+    }
+}
