@@ -1,14 +1,18 @@
-//! The one way to ask for a check. A new option is a field of [`Mode`], and a new result a field of
+//! The one way to ask for a check, and the one place that hands the trusted code the machines and
+//! the prover's work. A new option is a field of [`Mode`], and a new result a field of
 //! [`Additions`](crate::Additions).
 
 use std::io::{Read, Write};
 use std::sync::Arc;
 
+/// For the export to Coq, which checks what a machine says.
+pub(crate) use featherstep_machines::run;
 use featherstep_machines::trace::{Ahead, Header, Live, Reader, Side, Writer};
 use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
-use crate::judge::Brief;
+use crate::judge::{Brief, Machines};
+use crate::obligations::Proofs;
 use crate::{Findings, Options, Progress, ProofReport, Subject};
 
 /// What is asked beyond the [`Options`].
@@ -40,8 +44,8 @@ pub struct Checker {
     pub options: Options,
     pub mode: Mode,
     threads: bool,
-    pub(crate) few_probes_if_proved: bool,
-    pub(crate) progress: Option<Arc<Progress>>,
+    few_probes_if_proved: bool,
+    progress: Option<Arc<Progress>>,
 }
 
 impl Checker {
@@ -68,10 +72,28 @@ impl Checker {
         Checker { progress, ..self }
     }
 
+    /// Searches for proofs, and has the kernel check them.
+    pub(crate) fn brief<'a>(&self, subject: Subject<'a>) -> Result<Brief<'a>, Error> {
+        let (options, mode, memory) = (self.options, self.mode, 8 * self.options.settings.machine_memory());
+        let machines = Machines {
+            fg: |program| Box::new(Live::new(program)),
+            tl: |program| Box::new(Live::new(program)),
+        };
+        let proofs = || {
+            Proofs::new(
+                subject,
+                crate::prover::search(subject, mode, memory, options.listed > 0),
+                mode,
+                memory,
+            )
+        };
+        Ok(Brief { progress: self.progress.clone(), ..Brief::new(subject, options, mode, machines, proofs)? })
+    }
+
     /// Runs both machines and streams their events through the kernel.
     pub fn check(&self, subject: Subject) -> Result<Findings, Error> {
         let (Subject { source, target, .. }, brief) =
-            (subject, Brief::new(subject, self)?.sparing_calls(self));
+            (subject, self.brief(subject)?.sparing_calls(self.few_probes_if_proved));
         if !self.threads {
             return brief.judge(&mut Live::new(source), &mut Live::new(target));
         }
@@ -84,13 +106,13 @@ impl Checker {
     /// search of a counterexample.
     pub fn prove(&self, subject: Subject) -> Result<ProofReport, Error> {
         let checker = Checker { mode: Mode { as_written: false, ..self.mode }, ..self.clone() };
-        Brief::new(Subject { derivation: None, ..subject }, &checker)?.prove()
+        checker.brief(Subject { derivation: None, ..subject })?.prove()
     }
 
     /// As [`Checker::check`], and writes every event to a trace file.
     pub fn trace(&self, subject: Subject, output: impl Write) -> Result<Findings, Error> {
         let Subject { source, target, derivation } = subject;
-        let brief = Brief::new(subject, self)?.sparing_calls(self);
+        let brief = self.brief(subject)?.sparing_calls(self.few_probes_if_proved);
         let (text, settings) = (target.syntax.print().text, brief.options.settings);
         let header = Header::new(source.text.clone(), text, derivation.cloned(), settings);
         let writer = Writer::new(output, &header)?;
@@ -111,7 +133,8 @@ impl Checker {
         let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };
         let checker =
             Checker { options: Options { settings: header.settings, ..self.options }, ..self.clone() };
-        let findings = Brief::new(subject, &checker)?
+        let findings = checker
+            .brief(subject)?
             .judge(&mut reader.tape(Side::Fg, &source), &mut reader.tape(Side::Tl, &target))?;
         reader.finish().map(|()| findings)
     }

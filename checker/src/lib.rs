@@ -24,6 +24,7 @@ pub mod coq;
 mod findings;
 mod judge;
 pub mod kernel;
+mod obligations;
 pub mod probes;
 mod progress;
 mod prover;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use featherstep_machines::event::Event;
-use featherstep_machines::trace::{Forecast, Request, Side, Tape};
+use featherstep_machines::tape::{Forecast, Request, Side, Tape};
 use featherstep_machines::{Error, Steps};
 
 /// Counts that grow while a check runs.

@@ -18,6 +18,7 @@
 
 mod evidence;
 pub mod fg;
+mod language;
 mod reading;
 mod running;
 mod substitution;
@@ -26,14 +27,17 @@ pub mod trace;
 mod translation;
 mod values;
 
-pub use evidence::{cost, derivation, event};
+pub use bumpalo::Bump as Arena;
+pub use evidence::tape::{Budget, Outcome, Run};
+pub use evidence::{cost, derivation, event, tape};
+pub use language::Language;
 pub use reading::error::{Error, Span};
 pub use reading::{json_lines, limits, text};
-pub use running::run::{Budget, Outcome, Run, run};
+pub use running::run::run;
 pub use running::stepping::Stepping;
 pub use running::{cek, divergence};
 pub use substitution::{readback, term};
 pub use translation::{Translation, translate};
 pub use values::count::{Steps, Transitions};
-pub use values::language::{Entry, Language};
+pub use values::pool::Entry;
 pub use values::{code, heap, moves, names, pool, prim, state};

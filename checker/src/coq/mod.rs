@@ -4,7 +4,7 @@ mod terms;
 
 use featherstep_machines::limits::SHOWN_CHARS;
 use featherstep_machines::pool::Snapshot;
-use featherstep_machines::{Budget, Language, Outcome, Run, run};
+use featherstep_machines::{Budget, Language, Outcome, Run};
 
 use crate::{MachineReport, Report, Subject};
 use terms::Writer;
@@ -60,7 +60,11 @@ fn again(program: &impl Language, reported: &MachineReport) -> Result<(Run, Opti
     } else if reported.transitions.0 > TRANSITIONS || steps > LOOP_STEPS {
         return Err("it is too long for Coq".into());
     }
-    let run = run(program, &program.entry(), Budget::steps(featherstep_machines::Steps(10_000_000)));
+    let run = crate::checker::run(
+        program,
+        &program.entry(),
+        Budget::steps(featherstep_machines::Steps(10_000_000)),
+    );
     let (heap, value) = (&run.state.heap, run.state.value());
     if run.outcome != reported.outcome
         || value.map(|value| program.show_value(heap, value, SHOWN_CHARS)) != reported.value

@@ -1,6 +1,6 @@
 //! How released types grow. Their fields are public, so they can never gain one.
 
-use featherstep_machines::trace::Settings;
+use featherstep_machines::tape::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::{Proof, ProofStatus, Report};

@@ -2,17 +2,25 @@
 
 use std::sync::Arc;
 
-use featherstep_machines::trace::{Live, Settings};
-use featherstep_machines::{Error, Steps, fg};
+use featherstep_machines::tape::{Settings, Tape};
+use featherstep_machines::{Error, Steps, fg, tl};
 
-use crate::prover::Proofs;
+use crate::obligations::Proofs;
 use crate::sampling::universe::Universe;
-use crate::{Checker, Mode, Options, Progress, ProofReport, Subject};
+use crate::{Mode, Options, Progress, ProofReport, Subject};
 
 /// The FG steps for which `prove` runs a main that has a proof, to see the dictionaries in its result.
 const GLANCE: Steps = Steps(100_000);
 
+/// Where the runs come from that are in no trace. The kernel replays them like any other.
+#[derive(Clone, Copy)]
+pub(crate) struct Machines {
+    pub fg: for<'p> fn(&'p fg::Program) -> Box<dyn Tape + 'p>,
+    pub tl: for<'p> fn(&'p tl::Program) -> Box<dyn Tape + 'p>,
+}
+
 pub(crate) struct Brief<'a> {
+    pub machines: Machines,
     pub subject: Subject<'a>,
     pub options: Options,
     pub mode: Mode,
@@ -37,12 +45,14 @@ fn count_implementers(source: &fg::Program, settings: Settings) -> Result<(), Er
 impl<'a> Brief<'a> {
     pub fn new(
         subject: Subject<'a>,
-        &Checker { options, mode, ref progress, .. }: &Checker,
+        options: Options,
+        mode: Mode,
+        machines: Machines,
+        proofs: impl FnOnce() -> Proofs,
     ) -> Result<Self, Error> {
         count_implementers(subject.source, options.settings)?;
-        let universe = Universe::new(subject.source);
-        let proofs = Proofs::of(subject, &universe, mode, options.listed > 0);
-        Ok(Brief { subject, options, mode, universe, proofs, only_proves: false, progress: progress.clone() })
+        let (proofs, universe) = (proofs(), Universe::new(subject.source));
+        Ok(Brief { machines, subject, options, mode, universe, proofs, only_proves: false, progress: None })
     }
 
     /// Whether no search for a counterexample is wanted.
@@ -51,8 +61,8 @@ impl<'a> Brief<'a> {
     }
 
     /// Running the calls of a proved target again would decide nothing.
-    pub fn sparing_calls(mut self, checker: &Checker) -> Self {
-        if self.is_settled() && checker.few_probes_if_proved && !self.mode.as_written {
+    pub fn sparing_calls(mut self, few_probes: bool) -> Self {
+        if self.is_settled() && few_probes && !self.mode.as_written {
             self.options.settings.probes = self.options.settings.probes.min(1);
         }
         if self.is_settled() && self.subject.derivation.is_none() {
@@ -73,8 +83,9 @@ impl<'a> Brief<'a> {
             self.options.settings.fuel = self.options.settings.fuel.min(GLANCE);
         }
         self.only_proves = true;
-        let Subject { source, target, .. } = self.subject;
-        let findings = self.judge(&mut Live::new(source), &mut Live::new(target))?;
+        let (mut fg, mut tl) =
+            ((self.machines.fg)(self.subject.source), (self.machines.tl)(self.subject.target));
+        let findings = self.judge(&mut *fg, &mut *tl)?;
         let proof = findings.added.proof.ok_or_else(|| Error::whole("the check made no proof"))?;
         let counterexample =
             findings.base.counterexample.filter(|_| proof.status == crate::ProofStatus::Refuted);

@@ -4,8 +4,7 @@ use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::{Derivation, Rule};
 use featherstep_machines::fg::MethodId;
 use featherstep_machines::state::State;
-use featherstep_machines::term::Arena;
-use featherstep_machines::{Error, Outcome, Steps};
+use featherstep_machines::{Arena, Error, Outcome, Steps};
 
 use super::Judge;
 use crate::kernel::align::End;

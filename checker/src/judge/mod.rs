@@ -3,11 +3,11 @@
 mod brief;
 mod lemmas;
 
-pub(crate) use brief::Brief;
+pub(crate) use brief::{Brief, Machines};
 
 use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::JudgementId;
-use featherstep_machines::trace::{Live, Request, Side, Tape};
+use featherstep_machines::tape::{Request, Side, Tape};
 use featherstep_machines::{Error, Language, Outcome, Steps};
 
 use crate::findings::describe::{Describer, attribution};
@@ -16,11 +16,11 @@ use crate::kernel::derivation;
 use crate::kernel::ending::Ending;
 use crate::kernel::ledger::{Ledger, Row, binds};
 use crate::kernel::replay::Replay;
+use crate::obligations::Proofs;
 use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
 use crate::probes::helpers::Helpers;
 use crate::progress::Watched;
-use crate::prover::Proofs;
 use crate::sampling::sample::Sample;
 use crate::{
     Additions, Counterexample, Findings, Index, Lemma, Lemmas, MachineReport, Mode, Options, Report, Status,
@@ -51,7 +51,7 @@ struct Main {
 
 impl Brief<'_> {
     pub fn judge(self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
-        let Brief { subject, ref options, mode, universe, proofs, only_proves, progress } = self;
+        let Brief { machines, subject, ref options, mode, universe, proofs, only_proves, progress } = self;
         let watched = |side, tape| Watched { tape, side, progress: progress.as_deref() };
         let (fg_tape, tl_tape) = (&mut watched(Side::Fg, fg_tape), &mut watched(Side::Tl, tl_tape));
         let Subject { source, target, derivation } = subject;
@@ -90,7 +90,8 @@ impl Brief<'_> {
             .or((fg.outcome != Outcome::OutOfFuel).then_some(fg.steps));
         let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
         let comparison = prober.compare(source.ty(), &main.endings, 0);
-        judge.proofs.admit_runs(&comparison);
+        let [fg_end, tl_end] = &main.endings;
+        judge.proofs.offer_runs(subject, (fg_end, &prober.fg.state), (tl_end, &mut prober.tl.state));
         let proofs = &judge.proofs;
         let is_settled = proofs.is_complete() && !mode.probe_proved;
         if only_proves {
@@ -103,9 +104,9 @@ impl Brief<'_> {
         let trusted = |method| !mode.whole_program || proofs.is_proved(method);
         let helpers = (mode.as_written || !is_settled).then(|| Helpers::new(subject, trusted)).flatten();
         let helped = helpers.as_ref().map_or(target, |helpers| &helpers.target);
-        let (mut fg_tape, mut tl_tape) = (Live::new(source), Live::new(helped));
+        let (mut fg_tape, mut tl_tape) = ((machines.fg)(source), (machines.tl)(helped));
         let mut prober = prober
-            .onto(helpers.as_ref(), (Replay::new(source, &mut fg_tape), Replay::new(helped, &mut tl_tape)));
+            .onto(helpers.as_ref(), (Replay::new(source, &mut *fg_tape), Replay::new(helped, &mut *tl_tape)));
         if !is_settled {
             prober.hunt(proofs, &comparison, mode)?;
         }

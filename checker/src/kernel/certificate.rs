@@ -7,10 +7,10 @@
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::heap::Tag;
-use featherstep_machines::readback::{self, Reader};
+
 use featherstep_machines::state::State;
-use featherstep_machines::term::Arena;
-use featherstep_machines::trace::Certificate;
+
+use featherstep_machines::tape::Certificate;
 use featherstep_machines::{Entry, Language};
 use hashbrown::HashSet;
 
@@ -46,8 +46,7 @@ pub fn is_instance(pattern: &Entry, body: NodeId, state: &State) -> bool {
 /// A checked certificate in words. `reached` is the state at the end of its lap.
 pub(super) fn describe(program: &impl Language, certificate: &Certificate, reached: &State) -> Loop {
     const SHOWN: usize = 400;
-    let (arena, (heap, roots)) = (Arena::new(), certificate.pattern.env.to_heap());
-    let env = Reader::new(program, &arena, &heap).values(&roots);
+
     let kind = match certificate.pattern.env.cells.iter().any(|(tag, _)| tag.is_hole()) {
         true => "growing-values",
         false if reached.kont.frames.is_empty() => "recurring-state",
@@ -57,8 +56,7 @@ pub(super) fn describe(program: &impl Language, certificate: &Certificate, reach
         kind: kind.into(),
         entered: certificate.entered,
         lap: certificate.lap,
-        pattern: program
-            .show_term(readback::expression(program, &arena, certificate.pattern.node, &env), SHOWN),
-        reaches: program.show_term(readback::term(program, &arena, reached), SHOWN),
+        pattern: program.show_entry(&certificate.pattern, SHOWN),
+        reaches: program.show_state(reached, SHOWN),
     }
 }

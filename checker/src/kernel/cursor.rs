@@ -4,7 +4,7 @@ use featherstep_machines::Error;
 use featherstep_machines::event::{Event, Kind};
 use featherstep_machines::heap::{Heap, Value};
 
-use featherstep_machines::trace::{Forecast, Request, Tape};
+use featherstep_machines::tape::{Forecast, Request, Tape};
 
 use super::stop::Stop;
 

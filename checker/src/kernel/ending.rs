@@ -1,8 +1,8 @@
 //! The end of a replayed run: the trace must stop there, and keep what its forecast said.
 
 use featherstep_machines::state::{Halt, State};
-use featherstep_machines::trace::Certificate;
-use featherstep_machines::trace::Request;
+use featherstep_machines::tape::Certificate;
+use featherstep_machines::tape::Request;
 use featherstep_machines::{Budget, Error, Outcome};
 
 use super::certificate;

@@ -6,7 +6,7 @@ use featherstep_machines::event::{Event, Kind};
 use featherstep_machines::heap::{Tag, Value};
 use featherstep_machines::moves::{Action, Move, Place};
 use featherstep_machines::state::{Control, Frame, Halt, State};
-use featherstep_machines::trace::{Forecast, Request, Tape};
+use featherstep_machines::tape::{Forecast, Request, Tape};
 use featherstep_machines::{Entry, Error, Language, Steps};
 
 use super::certificate;

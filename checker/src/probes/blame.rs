@@ -8,9 +8,19 @@ use featherstep_machines::Steps;
 use featherstep_machines::heap::Value;
 use hashbrown::HashMap;
 
-use super::trial::Dictionaries;
 use crate::kernel::relation::Path;
 use crate::{Counterexample, Index};
+
+/// What fills the dictionaries of a probe's arguments.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dictionaries {
+    /// `m@T`.
+    Named,
+    /// Functions that look at all they are given, and then call `m@T`.
+    Strict,
+    /// This one function in every slot. As written, that is related at index 1.
+    Wrong(Value),
+}
 
 /// The claims for the entries in one result, each with where it first is.
 pub(crate) type Entries = Rc<[(usize, Path)]>;

@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Universe;
 use crate::Subject;
-use crate::prover::scenario::{Formula, Path, Scenario};
+use crate::obligations::scenario::{Formula, Path, Scenario};
 
 /// The literals of each program that are used, at most.
 const LITERALS: usize = 2000;

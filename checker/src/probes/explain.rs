@@ -3,8 +3,7 @@
 use featherstep_machines::Language;
 use featherstep_machines::tl::Sort;
 
-use super::blame::{Cause, Lead};
-use super::trial::Dictionaries;
+use super::blame::{Cause, Dictionaries, Lead};
 use super::{Claim, Prober};
 use crate::{Counterexample, Index, Lemma, Probe, Subject};
 

@@ -4,12 +4,13 @@
 use featherstep_machines::heap::Value;
 use featherstep_machines::{Error, Steps};
 
+use super::blame::Dictionaries;
 use super::drafts::Drafts;
-use super::trial::{Answer, Dictionaries, Trial};
+use super::trial::{Answer, Trial};
 use super::{Claim, Comparison, Prober};
 use crate::Mode;
-use crate::prover::Proofs;
-use crate::prover::scenario::Scenario;
+use crate::obligations::Proofs;
+use crate::obligations::scenario::Scenario;
 
 /// The FG steps of a probe at first, the words of its arguments, and what a probe costs besides.
 pub(super) const FUEL: Steps = Steps(2000);

@@ -11,12 +11,12 @@ use featherstep_machines::pool::Snapshot;
 use featherstep_machines::{Error, Outcome, tl};
 
 use super::Prober;
-use super::blame::Lead;
+use super::blame::{Dictionaries, Lead};
 use super::hunt::{FUEL, Hunt, NEAR, SIZE};
-use super::trial::{Dictionaries, Trial};
+use super::trial::Trial;
 use crate::kernel::relation::{Mismatch, Path};
-use crate::prover::Proofs;
-use crate::prover::scenario::Scenario;
+use crate::obligations::Proofs;
+use crate::obligations::scenario::Scenario;
 use crate::{Index, Subject};
 
 /// The methods of the program that are tried as the wrong entry, for a plainer example.

@@ -16,8 +16,8 @@ pub use crate::sampling::universe::Universe;
 use featherstep_machines::cost::Bound;
 use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::{Heap, Value};
+use featherstep_machines::tape::Settings;
 use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::trace::Settings;
 use featherstep_machines::{Error, Outcome, Steps};
 use hashbrown::HashMap;
 
@@ -25,13 +25,13 @@ use crate::Mode;
 use crate::kernel::ending::Ending;
 use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
 use crate::kernel::replay::Replay;
-use crate::prover::Proofs;
+use crate::obligations::Proofs;
 use crate::sampling::sample::Sample;
 use crate::{Coverage, Index, MachineReport, Subject};
-use blame::{Failure, Lead, Leads};
+use blame::{Dictionaries, Failure, Lead, Leads};
 use calls::Calls;
 use helpers::Helpers;
-use trial::{Answer, Dictionaries, Trial};
+use trial::{Answer, Trial};
 
 /// The words of the values in an enumerated probe, at most.
 const SIZE: usize = 2048;

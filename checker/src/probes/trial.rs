@@ -2,27 +2,16 @@
 
 use featherstep_machines::heap::Value;
 use featherstep_machines::pool::Snapshot;
+use featherstep_machines::tape::Request;
 use featherstep_machines::tl::Sort;
-use featherstep_machines::trace::Request;
 use featherstep_machines::{Budget, Entry, Error, Outcome, Steps};
 
-use super::blame::{Cause, Lead};
+use super::blame::{Cause, Dictionaries, Lead};
 use super::{Claim, Comparison, Prober, visible_from};
 use crate::kernel::ending::Ending;
 use crate::kernel::relation::Mismatch;
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma};
-
-/// What fills the dictionaries of a probe's arguments.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Dictionaries {
-    /// `m@T`.
-    Named,
-    /// Functions that look at all they are given, and then call `m@T`.
-    Strict,
-    /// This one function in every slot. As written, that is related at index 1.
-    Wrong(Value),
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Trial {

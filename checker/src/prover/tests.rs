@@ -7,8 +7,12 @@ use featherstep_machines::{tl, translate};
 
 use super::*;
 use crate::Checker;
-use crate::judge::Brief;
-use crate::kernel::proof::certificate::Rule;
+use crate::kernel::proof::Checked;
+use crate::kernel::proof::certificate::{Lemma, Refusal, Rule, Shape};
+
+fn check(subject: Subject, certificate: &Certificate) -> Checked {
+    crate::kernel::proof::check(subject, certificate, false, usize::MAX)
+}
 
 fn pair(path: &str) -> (fg::Program, tl::Program) {
     let read =
@@ -20,19 +24,19 @@ fn pair(path: &str) -> (fg::Program, tl::Program) {
 
 fn certificate(subject: Subject) -> Certificate {
     let mode = Mode { proof_budget: 50_000, ..Mode::default() };
-    search(subject, &Universe::new(subject.source), mode, false).2
+    search(subject, mode, usize::MAX, false).0
 }
 
 fn proves(subject: Subject, certificate: &Certificate) -> bool {
-    let (proved, decls) = (check(subject, certificate).proved, &subject.source.decls);
-    (0..=decls.methods.len())
-        .all(|at| proved[at] || decls.methods.get(at).is_some_and(|method| method.hidden))
+    check(subject, certificate).is_complete()
 }
 
 fn every_rule(source: &fg::Program) -> Vec<Rule> {
     let mut rules =
         vec![Rule::Done, Rule::Hold, Rule::Match, Rule::Cut(None), Rule::Cut(Some(0)), Rule::Cut(Some(99))];
-    rules.extend((0..2).flat_map(|number| [Rule::Recall(number), Rule::Fold(number)]));
+    rules.extend(
+        (0..2).flat_map(|number| [Rule::Recall(number), Rule::Fold(source.decls.methods.len() + 1 + number)]),
+    );
     for side in [Side::Fg, Side::Tl] {
         rules.extend([Rule::Split(side), Rule::Unfold(side), Rule::Divide(side, Vec::new())]);
         rules.extend(source.decls.type_ids().map(|ty| Rule::Divide(side, vec![ty])));
@@ -58,7 +62,7 @@ fn a_proof_with_a_rule_dropped_or_added_at_its_end_is_refused() {
             for tampered in dropped.chain([[&rules[..], &[Rule::Done]].concat()]) {
                 let mut bad = good.clone();
                 bad.proofs[number] = Some(tampered);
-                assert!(check(subject, &bad).assumes[number].is_none(), "{name}: {bad:?}");
+                assert!(check(subject, &bad).assumes(number).is_err(), "{name}: {bad:?}");
             }
         }
     }
@@ -72,8 +76,11 @@ fn a_missing_proof_takes_down_those_that_assume_it() {
 
     bad.proofs.truncate(source.decls.methods.len() + 1);
     let checked = check(subject, &bad);
-    assert!(checked.assumes[..bad.proofs.len()].iter().all(Option::is_some));
-    assert!(!checked.proved[source.decls.methods.len()]);
+    assert!(
+        (0..bad.proofs.len())
+            .any(|at| checked.assumes(at) == Err(Refusal { rule: "Fold", premise: "a lemma" }))
+    );
+    assert!(!checked.is_proved(source.decls.methods.len()));
 }
 
 #[test]
@@ -90,7 +97,7 @@ fn a_lemma_about_more_functions_than_its_proof_covers_is_refused() {
     ];
     for change in changes {
         let mut bad = good.clone();
-        bad.lemmas.iter_mut().for_each(change);
+        bad.lemmas.iter_mut().map(std::rc::Rc::make_mut).for_each(change);
         assert!(!proves(subject, &bad), "{:?}", bad.lemmas);
     }
 }
@@ -136,18 +143,31 @@ fn each_rule_demands_its_premises() {
     let others = r"g@A = \_. \(a,). a; g@B = \b. \_. K_Any (b,); h@A = \a. \_. K_Any (a,);";
     // The body, the right function, the wrong one, and the proof of the right one.
     let (on_x, both) = ("case i of K_I (v, g) -> g v (x,)", "(g@A t (x,))");
-    let cases: [(&str, &str, &str, &[Rule]); 9] = [
-        ("x", "x", "y", &[Done]),
-        ("x", "x", r#"(\_. x) (#print(#string "!"))"#, &[Done]),
-        ("i.g(x)", on_x, "case i of K_I (v, g) -> g v (y,)", &[Hold, Match, Done]),
-        ("i.g(x)", on_x, "case i of K_I (v, g) -> g t (x,)", &[Hold, Match, Done]),
-        ("this.g(x)", both, "h@A t (x,)", &[Hold, Match, Done]),
-        ("this.g(x)", both, "g@B (K_B ()) (x,)", &[Hold, Match, Done]),
-        ("this.h(x)", "h@A t (x,)", r#"(\_. h@A t (x,)) (#print(#string "!"))"#, &[Hold, Match, Done]),
-        ("this.g(this.g(x))", "(\\r. g@A t (r,)) (g@A t (x,))", both, &[Hold, Match, Hold, Match, Done]),
-        ("x.(A)", "case x of K_Any (K_A z,) -> x", "x", &[Split(fg), Done, Done]),
+    let (call, printing) = (&[Hold, Match, Done][..], r#"(\_. h@A t (x,)) (#print(#string "!"))"#);
+    let cases: [(&str, &str, &str, &[Rule], &str); 9] = [
+        ("x", "x", "y", &[Done], "Done: related values"),
+        ("x", "x", r#"(\_. x) (#print(#string "!"))"#, &[Done], "Done: the same output"),
+        ("i.g(x)", on_x, "case i of K_I (v, g) -> g v (y,)", call, "Match: related arguments"),
+        ("i.g(x)", on_x, "case i of K_I (v, g) -> g t (x,)", call, "Hold: a related receiver"),
+        ("this.g(x)", both, "h@A t (x,)", call, "Match: the same method"),
+        ("this.g(x)", both, "g@B (K_B ()) (x,)", call, "Match: the same receiver"),
+        ("this.h(x)", "h@A t (x,)", printing, call, "Match: the same output"),
+        (
+            "this.g(this.g(x))",
+            "(\\r. g@A t (r,)) (g@A t (x,))",
+            both,
+            &[Hold, Match, Hold, Match, Done],
+            "Hold: TL at an application",
+        ),
+        (
+            "x.(A)",
+            "case x of K_Any (K_A z,) -> x",
+            "x",
+            &[Split(fg), Done, Done],
+            "Done: two values or two panics",
+        ),
     ];
-    let accepts = |body: &str, function: &str, rules: &[Rule]| {
+    let answer = |body: &str, function: &str, rules: &[Rule]| {
         let text = format!(
             "{decls}\nfunc (this A) f(i I, x Any, y Any) Any {{ return {body} }}; func main() {{ _ = A{{}} }}"
         );
@@ -161,20 +181,53 @@ fn each_rule_demands_its_premises() {
         let mut certificate = certificate(subject);
         let number = (0..).find(|&at| source.decls.method_name(MethodId::at(at)) == "f@A").unwrap();
         certificate.proofs[number] = Some(rules.to_vec());
-        proves(subject, &certificate)
+        check(subject, &certificate)
+            .assumes(number)
+            .map_or_else(|refusal| format!("{}: {}", refusal.rule, refusal.premise), |_| "proved".into())
     };
-    for (body, right, wrong, rules) in cases {
+    for (body, right, wrong, rules, refusal) in cases {
         assert_eq!(
-            [right, wrong].map(|function| accepts(body, function, rules)),
-            [true, false],
+            [right, wrong].map(|function| answer(body, function, rules)),
+            ["proved", refusal],
             "{body} against {wrong}"
         );
     }
-    // A recall of another call, a division that leaves out a type, and a method that only calls itself.
-    assert!(!accepts("this.g(this.g(x))", both, &[Hold, Match, Recall(0), Done]));
-    assert!(!accepts("x.(A)", "x", &[Divide(fg, vec![TypeId(999)]), Done]));
-    assert!(!accepts("x", "f@A t (i, x, y)", &[Hold, Match, Done]));
-    assert!(!accepts("x", "f@A t (i, x, y)", &[Hold, Unfold(tl), Done]));
+    let (asserting, itself) = ("case x of K_Any (K_A z,) -> x", "f@A t (i, x, y)");
+    let refusals: [(&str, &str, &[Rule], &str); 13] = [
+        ("this.g(this.g(x))", both, &[Hold, Match, Recall(0), Done], "Recall: the same call"),
+        ("this.g(x)", "x", &[Recall(0)], "Recall: an earlier call"),
+        ("x.(A)", "x", &[Divide(fg, vec![TypeId(999)]), Done], "Divide: a type on each side"),
+        ("x", "x", &[Split(tl)], "Split: a side that waits on a question"),
+        ("x", itself, call, "Match: FG at a call"),
+        ("x", itself, &[Hold, Unfold(tl), Done], "Done: two values or two panics"),
+        ("i.g(x)", "x", &[Unfold(fg)], "Unfold: a receiver of known type"),
+        ("i.g(x)", on_x, &[Unfold(tl)], "Unfold: a known function"),
+        ("this.g(x)", both, &[Fold(0)], "Fold: a lemma"),
+        ("x.(A)", "x", &[Cut(None)], "Cut: both sides waiting on a question"),
+        ("x.(A)", asserting, &[Cut(Some(99))], "Cut: an exit in scope"),
+        ("x.(A)", asserting, &[Cut(Some(0)), Split(fg), Done], "Done: two values or two panics"),
+        ("x.(A)", asserting, &[Merge(TypeId::INT, None)], "Merge: a type that the value has"),
+    ];
+    for (body, function, rules, refusal) in refusals {
+        assert_eq!(answer(body, function, rules), refusal, "{body} against {function}");
+    }
+}
+
+/// The front end has no way to write this, so the test puts the print there itself.
+#[test]
+fn a_call_that_prints_is_not_recalled() {
+    let text = r#"type P struct { a, b string }; func f(s string) string { return fmt.Sprint(s) }
+func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }"#;
+    let mut source = fg::Program::parse(text).unwrap();
+    let once =
+        r"let f@func' = \_. \(s,). #show_v(s); g@func' = \h. \(s,). (\r. K_P (r, r)) (f@func' h (s,)); in ()";
+    let target = tl::Program::parse(once, &source.decls).unwrap();
+    let shared = certificate(Subject::foreign(&source, &target));
+    assert!(check(Subject::foreign(&source, &target), &shared).is_proved(1));
+    let show = source.code.nodes.iter_mut().find(|node| matches!(node.op, fg::Op::Prim(_))).unwrap();
+    show.op = fg::Op::Prim(featherstep_machines::prim::Prim::Print);
+    let refusal = Refusal { rule: "Recall", premise: "a call that prints nothing" };
+    assert_eq!(check(Subject::foreign(&source, &target), &shared).assumes(1), Err(refusal));
 }
 
 #[test]
@@ -182,8 +235,8 @@ fn a_proof_and_a_refutation_of_one_obligation_are_an_error() {
     for name in ["wrong/int-threshold", "wrong/slow-entry-swapped"] {
         let (source, target) = pair(name);
         let checker = Checker::default().mode(Mode { probe_proved: true, ..Mode::default() });
-        let mut brief = Brief::new(Subject::foreign(&source, &target), &checker).unwrap();
-        brief.proofs.checked.proved.fill(true);
+        let mut brief = checker.brief(Subject::foreign(&source, &target)).unwrap();
+        brief.proofs.checked.believe_everything();
         let error = brief.judge(&mut Live::new(&source), &mut Live::new(&target)).unwrap_err();
         assert!(error.to_string().starts_with("internal error"), "{name}: {error}");
     }

@@ -1,62 +1,120 @@
-//! The kernel may not name the code whose work it checks.
+//! A folder that docs/architecture.md calls trusted may not name one that it does not.
 
-/// The machines, the translator, the searches for loops and for proofs, and whatever runs them.
-const UNTRUSTED: [&str; 14] = [
-    "prover",
-    "cek",
-    "Machine",
-    "Stepping",
-    "reduce",
-    "Live",
-    "Ahead",
-    "Writer",
-    "translate",
-    "Translation",
-    "divergence",
-    "Search",
-    "Checker",
-    "check_in_parallel",
-];
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
-/// The untrusted names in the code of `text`. Its comments may speak of anything.
-fn untrusted_in(text: &str) -> Vec<String> {
-    let code: String = text.lines().map(|line| line.split("//").next().unwrap()).collect();
-    let words = code.split(|c: char| !c.is_alphanumeric() && c != '_');
-    let mut found: Vec<_> = words.filter(|word| UNTRUSTED.contains(word)).map(String::from).collect();
-    // `run` is also an everyday word, so only its paths count.
-    let paths = code.split(';').filter_map(|statement| statement.split_once("featherstep_machines"));
-    for (_, path) in paths {
-        let words = path.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '*');
-        found.extend(words.filter(|word| ["run", "*", "as"].contains(word)).map(String::from));
-    }
-    found
+use crate::file;
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '*').filter(|word| !word.is_empty())
 }
 
-fn files_below(folder: &std::path::Path) -> Vec<std::path::PathBuf> {
+/// Each folder in the manual's table, with the first word of its `trusted` column.
+fn folders() -> HashMap<String, String> {
+    let manual = file("docs/architecture.md");
+    let rows = manual.lines().filter(|line| line.contains("/src/") && line.starts_with("| `"));
+    let mut folders = HashMap::new();
+    for cells in rows.map(|row| row.split('|').collect::<Vec<_>>()) {
+        let trust = words(cells[3]).next().unwrap();
+        folders.extend(
+            cells[1].split('`').skip(1).step_by(2).map(|folder| (folder.to_owned(), trust.to_owned())),
+        );
+    }
+    folders
+}
+
+/// The folders of `home` that a path in `text` leads into, directly or through an export.
+fn named(text: &str, home: &str, prefix: &str) -> Vec<String> {
+    let code: String = text.lines().map(|line| line.split("//").next().unwrap()).collect();
+    let exports = file(&format!("{home}/src/lib.rs"));
+    let folder_of = |name: &str| {
+        let exported = exports.lines().filter_map(|line| line.strip_prefix("pub use "));
+        let from = exported.into_iter().find(|path| words(path).skip(1).any(|word| word == name));
+        let is_folder = root().join(format!("{home}/src/{name}")).is_dir();
+        format!(
+            "{home}/src/{}/",
+            from.filter(|_| !is_folder).map_or(name, |path| words(path).next().unwrap())
+        )
+    };
+    let paths = code.split(prefix).skip(1).map(|rest| rest.split(';').next().unwrap());
+    let heads = paths.flat_map(|path| words(path).take(if path.starts_with("::{") { usize::MAX } else { 1 }));
+    heads.map(folder_of).collect()
+}
+
+/// What `text`, in a folder of `home` that has this trust, names although it may not.
+fn offences(text: &str, home: &str, trust: &str) -> Vec<String> {
+    let (folders, mut all) = (folders(), named(text, home, "crate"));
+    all.extend(named(text, "machines", "featherstep_machines"));
+    all.extend(text.contains("featherstep_machines as").then(|| "/as/".into()));
+    let is_barred = |folder: &String| {
+        folders.get(folder).is_some_and(|its| its == "no")
+            || (trust == "yes" && folder == "machines/src/substitution/")
+            || folder.ends_with("/*/")
+            || folder.ends_with("/as/")
+    };
+    all.retain(is_barred);
+    // The wiring would let these in by another door.
+    all.extend(
+        [".reduce(", "::reduce(", "Checker::"]
+            .into_iter()
+            .filter(|call| {
+                text.contains(call) && home == "checker" && !text.contains(&format!("crate::{call}"))
+            })
+            .map(String::from),
+    );
+    all
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn below(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    paths.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
+    paths.flat_map(|path| if path.is_dir() { below(&path) } else { vec![path] }).collect()
 }
 
 #[test]
-fn the_kernel_names_no_machine_translator_or_search() {
-    let files = files_below(concat!(env!("CARGO_MANIFEST_DIR"), "/src/kernel").as_ref());
-    assert!(files.len() > 10);
-    for path in files {
-        assert_eq!(untrusted_in(&std::fs::read_to_string(&path).unwrap()), [""; 0], "{}", path.display());
+fn no_trusted_folder_names_an_untrusted_one() {
+    let folders = folders();
+    for home in ["machines", "checker"] {
+        for entry in root()
+            .join(home)
+            .join("src")
+            .read_dir()
+            .unwrap()
+            .map(Result::unwrap)
+            .filter(|entry| entry.path().is_dir())
+        {
+            let trust = &folders[&format!("{home}/src/{}/", entry.file_name().display())];
+            for path in below(&entry.path()).into_iter().filter(|_| trust != "no") {
+                assert_eq!(
+                    offences(&std::fs::read_to_string(&path).unwrap(), home, trust),
+                    [""; 0],
+                    "{}",
+                    path.display()
+                );
+            }
+        }
     }
 }
 
 #[test]
 fn a_name_is_noticed_however_it_is_reached() {
-    for line in [
-        "use featherstep_machines::cek::Machine;",
-        "use featherstep_machines::{Error,\n run};",
-        "use featherstep_machines::*;",
-        "use featherstep_machines as m;",
-        "let loops = featherstep_machines::divergence::Search::new(program);",
-        "let target = featherstep_machines::translate(source);",
+    for (home, line) in [
+        ("checker", "use featherstep_machines::cek::Machine;"),
+        ("checker", "use featherstep_machines::{Error,\n run};"),
+        ("checker", "use featherstep_machines::*;"),
+        ("checker", "use featherstep_machines as m;"),
+        ("checker", "use featherstep_machines::trace::Live;"),
+        ("checker", "use featherstep_machines::term::Term;"),
+        ("checker", "let target = featherstep_machines::translate(source);"),
+        ("checker", "crate::prover::search(subject);"),
+        ("checker", "L::reduce(machine, redex, sink);"),
+        ("machines", "use crate::running::cek::Machine;"),
+        ("machines", "use crate::{Error, Stepping};"),
     ] {
-        assert!(!untrusted_in(line).is_empty(), "{line}");
+        assert!(!offences(line, home, "yes").is_empty(), "{line}");
     }
-    assert!(untrusted_in("fn run(self) {} // not the Machine").is_empty());
+    assert!(offences("fn run(self) {} // not crate::running", "machines", "yes").is_empty());
 }

@@ -28,6 +28,7 @@ macro_rules! row {
 }
 
 mod batch;
+mod counterexample;
 mod program;
 mod proof;
 mod search;

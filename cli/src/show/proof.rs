@@ -5,7 +5,7 @@ use featherstep_machines::text::printable;
 use featherstep_reports::{counted, grouped, obligations, proved};
 
 use super::columns;
-use super::program::{counterexample, wrapped};
+use super::counterexample::{counterexample, wrapped};
 
 /// The obligations that are listed, and those that are explained, at most.
 const LISTED: usize = 40;

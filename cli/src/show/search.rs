@@ -8,7 +8,7 @@ use featherstep_machines::text::printable;
 use featherstep_reports::{counted, grouped};
 
 use super::columns;
-use super::program::counterexample;
+use super::counterexample::counterexample;
 use crate::terminal::lines;
 
 fn distribution(tally: &Tally) -> String {

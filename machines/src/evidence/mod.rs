@@ -5,3 +5,5 @@ pub(crate) mod certificate;
 pub mod cost;
 pub mod derivation;
 pub mod event;
+
+pub mod tape;

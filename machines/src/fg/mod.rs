@@ -10,7 +10,6 @@ pub(crate) mod lexer;
 mod monomorphise;
 mod output;
 mod parser;
-mod print;
 
 mod refusal;
 mod typing;
@@ -21,17 +20,12 @@ pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
 pub use graphs::{Graph, Vertex};
 pub use monomorphise::Generic;
 
-use crate::evidence::event::Sink;
-use crate::running::cek::{Machine, Next, Redex};
-use crate::substitution::fg_rules;
-use crate::substitution::term::{Arena, Step, Term};
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
-use crate::values::heap::Tag;
+
 use crate::values::moves::Moves;
 use crate::values::names::Name;
 use crate::values::prim::Prim;
-use crate::values::state::Halt;
-use crate::{Error, Language, Span};
+use crate::{Error, Span};
 use dispatch::Dispatch;
 
 use typing::Dialect;
@@ -82,7 +76,7 @@ pub struct Program {
     pub text: String,
     pub decls: Decls,
     pub code: Code<Op>,
-    moves: Moves<Op>,
+    pub(crate) moves: Moves<Op>,
     pub main: NodeId,
     /// Whether it uses more than the paper's language.
     pub extended: bool,
@@ -179,70 +173,4 @@ pub(crate) fn has_type_parameters(text: &str) -> bool {
     let (arena, tokens) = (bumpalo::Bump::new(), lexer::tokens(text).unwrap_or_default());
     !tokens.is_empty()
         && parser::file(&arena, &tokens, None, true).is_ok_and(|file| file.spelling != ast::Spelling::Plain)
-}
-
-impl Language for Program {
-    type Op = Op;
-
-    #[inline(always)]
-    fn code(&self) -> &Code<Op> {
-        &self.code
-    }
-
-    #[inline(always)]
-    fn moves(&self) -> &Moves<Op> {
-        &self.moves
-    }
-
-    fn main(&self) -> NodeId {
-        self.main
-    }
-
-    #[inline(always)]
-    fn reduce(machine: &mut Machine<Self>, redex: Redex<Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
-        machine.reduce(redex, sink)
-    }
-
-    fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
-        fg_rules::node_term(self, arena, node, children)
-    }
-
-    fn value_term<'a>(&self, arena: &'a Arena, tag: Tag, parts: &[&'a Term<'a>]) -> &'a Term<'a> {
-        Term::new(arena, crate::substitution::term::Head::Struct(TypeId(tag.0)), parts)
-    }
-
-    fn contract<'a>(&self, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
-        fg_rules::contract(self, arena, term)
-    }
-
-    fn show_term(&self, term: &Term, limit: usize) -> String {
-        print::term(self, term, limit)
-    }
-
-    fn binds(&self, node: NodeId, at: usize) -> Vec<String> {
-        match self.code[node].op {
-            Op::Let(binder) if at == 1 => vec![self.binder_name(binder).into()],
-            _ => Vec::new(),
-        }
-    }
-
-    fn parameters(&self, body: NodeId) -> Vec<String> {
-        let method = self.decls.methods.iter().find(|method| method.body == body);
-        let binders = method.into_iter().flat_map(|m| (m.binder.0..).take(1 + m.spec.signature.params.len()));
-        binders.map(|binder| self.binder_name(Binder(binder)).into()).collect()
-    }
-
-    fn tag_name(&self, tag: Tag) -> String {
-        tag.hole_name().unwrap_or_else(|| self.decls.unique_name(TypeId(tag.0)))
-    }
-
-    fn tag_named(&self, name: &str) -> Option<Tag> {
-        let scalar = || self.decls.type_ids().take(3).find(|&ty| self.decls.unique_name(ty) == name);
-        self.decls
-            .declared(name)
-            .filter(|ty| !ty.tag().is_scalar())
-            .or_else(scalar)
-            .map(TypeId::tag)
-            .or_else(|| Tag::hole_named(name))
-    }
 }

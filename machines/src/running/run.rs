@@ -1,73 +1,9 @@
 //! A whole run of one machine, with the search for divergence beside it.
 
-use serde::{Deserialize, Serialize};
-
 use crate::running::cek::Machine;
-use crate::running::divergence::{Certificate, Search};
-use crate::values::state::{Halt, State};
-use crate::{Entry, Language, Steps};
-
-/// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Outcome {
-    Value,
-    Panic,
-    /// Only with a certificate.
-    Diverge,
-    /// Fuel or memory ran out. This says nothing about the program.
-    OutOfFuel,
-    /// A TL program blocked in some way other than tl-panic.
-    Stuck,
-}
-
-impl Outcome {
-    pub const ALL: [Outcome; 5] =
-        [Outcome::Value, Outcome::Panic, Outcome::Diverge, Outcome::OutOfFuel, Outcome::Stuck];
-
-    pub fn of(halt: Halt, certified: bool) -> Self {
-        match halt {
-            Halt::Value => Outcome::Value,
-            Halt::Panic => Outcome::Panic,
-            Halt::Stuck => Outcome::Stuck,
-            Halt::Fuel if certified => Outcome::Diverge,
-            Halt::Fuel | Halt::Memory | Halt::Paused => Outcome::OutOfFuel,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        ["value", "panic", "diverge", "out-of-fuel", "stuck"][self as usize]
-    }
-
-    /// Whether the run came to an end that the relation speaks of.
-    pub fn ended(self) -> bool {
-        matches!(self, Outcome::Value | Outcome::Panic)
-    }
-}
-
-/// What a run may use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Budget {
-    pub fuel: Steps,
-    /// Live bytes.
-    pub memory: usize,
-}
-
-impl Budget {
-    /// `fuel` steps and 512 MiB.
-    pub fn steps(fuel: Steps) -> Self {
-        Budget { fuel, memory: 512 << 20 }
-    }
-}
-
-/// A finished run. One that diverges stops after the first lap of its loop.
-pub struct Run {
-    pub outcome: Outcome,
-    pub halt: Halt,
-    pub steps: Steps,
-    pub certificate: Option<Certificate>,
-    pub state: State,
-}
+use crate::running::divergence::Search;
+use crate::values::state::Halt;
+use crate::{Budget, Entry, Language, Outcome, Run, Steps};
 
 /// Runs `program` from `entry` without logging.
 pub fn run<L: Language>(program: &L, entry: &Entry, budget: Budget) -> Run {

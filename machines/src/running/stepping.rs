@@ -44,7 +44,6 @@ impl<'p, L: Language> Stepping<'p, L> {
 
     /// The state as a term, cut past `limit` characters.
     pub fn show(&self, limit: usize) -> String {
-        let (program, arena) = (self.machine.program, crate::substitution::term::Arena::new());
-        program.show_term(crate::substitution::readback::term(program, &arena, self.state()), limit)
+        self.machine.program.show_state(self.state(), limit)
     }
 }

@@ -5,25 +5,20 @@ mod lexer;
 mod lower;
 
 mod parser;
-mod print;
 
 pub mod syntax;
 
 pub use layout::Printed;
 pub use syntax::Syntax;
 
-use crate::evidence::event::Sink;
 use crate::fg::{Decls, MethodId, TypeId};
-use crate::running::cek::{Machine, Next, Redex};
-use crate::substitution::term::{Arena, Step, Term};
-use crate::substitution::tl_rules;
+
+use crate::Error;
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
 use crate::values::heap::{Heap, Tag, Value};
 use crate::values::moves::Moves;
 use crate::values::names::{Name, Names};
 use crate::values::prim::Prim;
-use crate::values::state::Halt;
-use crate::{Error, Language};
 
 /// What the tag of a TL value says. Constructors and methods are numbered as in the FG program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +33,7 @@ pub enum Sort {
 }
 
 impl Sort {
-    const SHIFT: u32 = 28;
+    pub(crate) const SHIFT: u32 = 28;
 
     #[inline(always)]
     pub fn tag(self) -> Tag {
@@ -148,13 +143,13 @@ pub struct Clause {
 pub struct Program {
     pub syntax: Syntax,
     pub code: Code<Op>,
-    moves: Moves<Op>,
+    pub(crate) moves: Moves<Op>,
     pub main: NodeId,
     /// `Y V W`, for the three values of its environment: where a probe starts.
     pub probe: NodeId,
     clauses: Vec<Clause>,
-    constructors: Names,
-    methods: Names,
+    pub(crate) constructors: Names,
+    pub(crate) methods: Names,
     /// The paper's Φ_m. A method of the FG program may be missing.
     definitions: Vec<Option<NodeId>>,
     /// Each binder's name, or for one made by expanding a pattern, its level.
@@ -216,81 +211,5 @@ impl std::ops::Index<Clauses> for Program {
     #[inline(always)]
     fn index(&self, Clauses { first, count }: Clauses) -> &[Clause] {
         &self.clauses[first as usize..first as usize + count as usize]
-    }
-}
-
-impl Language for Program {
-    type Op = Op;
-
-    #[inline(always)]
-    fn code(&self) -> &Code<Op> {
-        &self.code
-    }
-
-    #[inline(always)]
-    fn moves(&self) -> &Moves<Op> {
-        &self.moves
-    }
-
-    fn main(&self) -> NodeId {
-        self.main
-    }
-
-    #[inline(always)]
-    fn reduce(machine: &mut Machine<Self>, redex: Redex<Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
-        machine.reduce(redex, sink)
-    }
-
-    fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {
-        tl_rules::node_term(self, arena, node, children)
-    }
-
-    fn value_term<'a>(&self, arena: &'a Arena, tag: Tag, parts: &[&'a Term<'a>]) -> &'a Term<'a> {
-        tl_rules::value_term(self, arena, tag, parts)
-    }
-
-    fn contract<'a>(&self, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
-        tl_rules::contract(self, arena, term)
-    }
-
-    fn show_term(&self, term: &Term, limit: usize) -> String {
-        print::term(self, term, limit)
-    }
-
-    fn binds(&self, node: NodeId, at: usize) -> Vec<String> {
-        let (first, count) = match (self.code[node].op, at) {
-            (Op::Lambda(binder), 0) | (Op::Beta(binder), 1) => (binder, 1),
-            (Op::Case(_), 1..) => (self.clauses(node)[at - 1].first, self.clauses(node)[at - 1].arity),
-            _ => return Vec::new(),
-        };
-        (first.0..first.0 + count).map(|binder| self.binder_name(Binder(binder))).collect()
-    }
-
-    fn tag_name(&self, tag: Tag) -> String {
-        match Sort::of(tag) {
-            Sort::Opaque => tag
-                .hole_name()
-                .unwrap_or_else(|| ["int", "string", "bool"].get(tag.index()).unwrap_or(&"_").to_string()),
-            Sort::Constructor(name) => self.constructors[name].to_owned(),
-            Sort::Tuple(size) => format!("tuple/{size}"),
-            Sort::Method(name) => self.methods[name].to_owned(),
-            Sort::Closure(lambda) => format!("lambda/{}", lambda.0),
-        }
-    }
-
-    fn tag_named(&self, name: &str) -> Option<Tag> {
-        let number = |digits: &str| digits.parse().ok().filter(|&n| n < 1 << Sort::SHIFT);
-        let sort = match name.split_once('/') {
-            Some(("tuple", size)) => number(size).map(Sort::Tuple),
-            Some(("lambda", node)) => number(node).map(NodeId).map(Sort::Closure),
-            _ => self
-                .constructors
-                .find(name)
-                .map(Sort::Constructor)
-                .or_else(|| self.methods.find(name).map(Sort::Method)),
-        };
-        sort.map(Sort::tag)
-            .or_else(|| (0..3).map(Tag).find(|&tag| self.tag_name(tag) == name))
-            .or_else(|| Tag::hole_named(name))
     }
 }

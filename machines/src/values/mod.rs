@@ -4,7 +4,7 @@
 pub mod code;
 pub(crate) mod count;
 pub mod heap;
-pub(crate) mod language;
+
 pub mod moves;
 pub mod names;
 pub mod pool;

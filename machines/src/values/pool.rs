@@ -135,3 +135,11 @@ impl Snapshot {
         (heap, roots)
     }
 }
+
+/// Where a run starts: an expression, and values for its variables.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    pub node: super::code::NodeId,
+    pub env: Snapshot,
+}

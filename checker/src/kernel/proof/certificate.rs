@@ -5,13 +5,13 @@ use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::names::Name;
 use featherstep_machines::prim::Literal;
-use featherstep_machines::trace::Side;
+use featherstep_machines::tape::Side;
 
 /// An obligation is numbered by its place in `proofs`: each declared method with its `m@T`, then
 /// main, then the lemmas.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Certificate {
-    pub lemmas: Vec<Lemma>,
+    pub lemmas: Vec<std::rc::Rc<Lemma>>,
     /// The rule for each case in turn, depth first. `None` if there is no proof.
     pub proofs: Vec<Option<Vec<Rule>>>,
 }
@@ -70,7 +70,7 @@ pub(crate) enum Rule {
     Match,
     /// FG repeats the matched call with this number.
     Recall(usize),
-    /// The two calls are an instance of the worker lemma with this number.
+    /// The two calls are an instance of the worker lemma with this obligation.
     Fold(usize),
     /// The two waiting expressions are related, in a case of their own.
     Cut(Exit),
@@ -81,3 +81,34 @@ pub(crate) enum Rule {
 /// How TL's waiting expression delivers its result: by returning it, or by passing it to the
 /// closure at this level of its environment.
 pub(crate) type Exit = Option<u32>;
+
+/// Why the kernel does not accept a proof: the rule, and its premise that fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Refusal {
+    pub rule: &'static str,
+    pub premise: &'static str,
+}
+
+impl Rule {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Rule::Done => "Done",
+            Rule::Split(_) => "Split",
+            Rule::Divide(..) => "Divide",
+            Rule::Unfold(_) => "Unfold",
+            Rule::Hold => "Hold",
+            Rule::Match => "Match",
+            Rule::Recall(_) => "Recall",
+            Rule::Fold(_) => "Fold",
+            Rule::Cut(_) => "Cut",
+            Rule::Merge(..) => "Merge",
+        }
+    }
+}
+
+impl Lemma {
+    /// That a method is related to its `m@T`.
+    pub fn named(method: MethodId) -> Lemma {
+        Lemma { method, function: Shape::Method(Name(method.0)), argument: None }
+    }
+}

@@ -1,41 +1,47 @@
 //! Symbolic evaluation of one side, up to its next call or question. It never enters a body by
 //! itself, so it always stops.
 
+use featherstep_machines::Arena;
 use featherstep_machines::code::{Code, NodeId, Operator};
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::prim::{Literal, Prim};
+use featherstep_machines::tape::Side;
 use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::trace::Side;
 
-use super::terms::{Env, Kernel, Term, Val, Value, lookup};
+use super::cases::{Premise, require};
+use super::list::List;
+use super::terms::{Env, Kernel, Term, Val, Value};
 
 #[derive(Clone, Copy)]
-pub(super) enum Task<'a> {
+pub(crate) enum Task<'a> {
     Eval(NodeId, Env<'a>),
     /// The node's operands are on the stack.
     Apply(NodeId, Env<'a>),
     /// Applies the second value on the stack to the first.
     Call,
-    /// Applies the value on the stack to this one.
-    CallOn(Val<'a>),
-    /// The same for the arguments of an obligation, once its function has taken the receiver.
-    Arguments(Val<'a>),
+    /// Applies the value on the stack to these arguments. The output must still be what it was.
+    Arguments(&'a (Val<'a>, Option<Value>)),
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Run<'a> {
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Run<'a> {
     /// The next one is last.
-    pub tasks: Vec<Task<'a>>,
-    pub stack: Vec<Val<'a>>,
+    pub tasks: List<'a, Task<'a>>,
+    pub stack: List<'a, Val<'a>>,
     /// What this side has printed since the two last agreed.
     pub output: Option<Value>,
+    /// Where the latest evaluation ended.
+    pub stop: Stop<'a>,
+    /// How many of the tasks are `Arguments`.
+    awaiting: u32,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Stop<'a> {
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Stop<'a> {
     Value(Val<'a>),
     Panic,
-    /// Or this case does not know enough to go on, and no question would help.
+    /// Or this case does not know enough to go on, and no question would help. Or the allowance is spent.
+    #[default]
     Stuck,
     Call,
     Arguments,
@@ -50,93 +56,123 @@ enum Next<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// The last `count` values.
-    pub fn operands(&self, count: usize) -> &[Val<'a>] {
-        &self.stack[self.stack.len() - count..]
+    /// Whether a function has yet to reach a value on its receiver. Nothing is assumed till then.
+    pub fn awaits_arguments(&self) -> bool {
+        self.awaiting > 0
+    }
+
+    /// The node whose operands are values.
+    pub fn waiting(&self) -> Option<(NodeId, Env<'a>)> {
+        if let Task::Apply(node, env) = self.tasks.last()? { Some((node, env)) } else { None }
     }
 
     /// Drops the next task with its `count` operands.
-    pub fn finish_task(&mut self, count: usize) {
-        self.tasks.pop();
-        self.stack.truncate(self.stack.len() - count);
+    pub(super) fn finish_task(&mut self, count: usize) {
+        self.tasks.drop_last(1);
+        self.stack.drop_last(count);
     }
-}
 
-pub(super) fn plain(values: &[Val]) -> Option<Vec<Value>> {
-    values.iter().map(|value| if let Val::Plain(v) = value { Some(*v) } else { None }).collect()
+    /// The next task, which has `count` operands, has this value.
+    pub(super) fn give(&mut self, arena: &'a Arena, count: usize, value: Val<'a>) {
+        self.finish_task(count);
+        self.stack.push(arena, value);
+    }
 }
 
 impl<'a> Kernel<'a> {
-    pub fn evaluate(&mut self, side: Side, run: &mut Run<'a>) -> Stop<'a> {
-        match side {
-            Side::Fg => self.advance(&self.source.code, run, Self::fg_rule),
-            Side::Tl => self.advance(&self.target.code, run, Self::tl_rule),
+    pub(super) fn run(&self, tasks: &[Task<'a>], stack: &[Val<'a>]) -> Run<'a> {
+        let (tasks, stack) = (tasks.iter().copied(), stack.iter().copied());
+        Run {
+            tasks: List::default().with(self.arena, tasks),
+            stack: List::default().with(self.arena, stack),
+            ..Run::default()
         }
     }
 
-    fn advance<O: Operator>(
+    /// The next task alone, with its `count` operands.
+    pub(super) fn focus(&self, run: &Run<'a>, count: usize) -> Run<'a> {
+        self.run(run.tasks.last().as_slice(), self.operands(run, count))
+    }
+
+    /// The last `count` values.
+    pub fn operands(&self, run: &Run<'a>, count: usize) -> &'a [Val<'a>] {
+        let operands = self.arena.alloc_slice_fill_copy(count, Val::Any);
+        operands.iter_mut().rev().zip(run.stack.newest_first()).for_each(|(place, value)| *place = value);
+        operands
+    }
+
+    pub(super) fn plain(&self, values: &[Val]) -> Option<&'a [Value]> {
+        let plain = values.iter().map(|value| if let Val::Plain(v) = value { Ok(*v) } else { Err(()) });
+        Some(self.arena.alloc_slice_try_fill_iter(plain).ok()?)
+    }
+
+    pub(super) fn evaluate(&mut self, side: Side, run: &mut Run<'a>) {
+        run.stop = match side {
+            Side::Fg => self.up_to_stop(&self.source.code, run, Self::fg_rule),
+            Side::Tl => self.up_to_stop(&self.target.code, run, Self::tl_rule),
+        }
+    }
+
+    fn up_to_stop<O: Operator>(
         &mut self,
         code: &Code<O>,
         run: &mut Run<'a>,
-        rule: impl Fn(&mut Self, NodeId, Env<'a>, &[Val<'a>], &mut Option<Value>) -> Result<Next<'a>, Stop<'a>>,
+        rule: impl Fn(&mut Self, NodeId, Env<'a>, &'a [Val<'a>], &mut Option<Value>) -> Result<Next<'a>, Stop<'a>>,
     ) -> Stop<'a> {
-        loop {
-            match run.tasks.last().copied() {
-                None => return Stop::Value(run.stack[0]),
+        while self.spend(1) {
+            let (node, env) = match run.tasks.last() {
+                None => return run.stack.last().map_or(Stop::Stuck, Stop::Value),
                 Some(Task::Call) => return Stop::Call,
                 Some(Task::Arguments(_)) => return Stop::Arguments,
-                Some(Task::CallOn(argument)) => {
-                    run.tasks.splice(run.tasks.len() - 1.., [Task::Call]);
-                    run.stack.push(argument);
+                Some(Task::Eval(node, env)) if code[node].arity() > 0 => {
+                    run.tasks.drop_last(1);
+                    let operands =
+                        code.operands(node).iter().rev().map(|operand| Task::Eval(operand.node, env));
+                    run.tasks =
+                        run.tasks.with(self.arena, [Task::Apply(node, env)].into_iter().chain(operands));
+                    continue;
                 }
-                Some(Task::Eval(node, env)) => {
-                    run.tasks.pop();
-                    run.tasks.push(Task::Apply(node, env));
-                    run.tasks.extend(
-                        code.operands(node).iter().rev().map(|operand| Task::Eval(operand.node, env)),
-                    );
-                }
-                Some(Task::Apply(node, env)) => {
-                    let (arity, Run { stack, output, .. }) = (code[node].arity(), &mut *run);
-                    let next = match rule(self, node, env, &stack[stack.len() - arity..], output) {
-                        Ok(next) => next,
-                        Err(stop) => return stop,
-                    };
+                Some(Task::Eval(node, env) | Task::Apply(node, env)) => (node, env),
+            };
+            let arity = code[node].arity();
+            match rule(self, node, env, self.operands(run, arity), &mut run.output) {
+                Err(stop) => return stop,
+                Ok(Next::Value(value)) => run.give(self.arena, arity, value),
+                Ok(Next::Branch(at, env)) => {
                     run.finish_task(arity);
-                    match next {
-                        Next::Value(value) => run.stack.push(value),
-                        Next::Branch(at, env) => {
-                            run.tasks.push(Task::Eval(code.branches(node)[at].node, env))
-                        }
-                    }
+                    run.tasks.push(self.arena, Task::Eval(code.branches(node)[at].node, env));
                 }
             }
         }
+        Stop::Stuck
     }
 
     fn fg_rule(
         &mut self,
         node: NodeId,
         env: Env<'a>,
-        operands: &[Val<'a>],
+        operands: &'a [Val<'a>],
         output: &mut Option<Value>,
     ) -> Result<Next<'a>, Stop<'a>> {
-        let values = plain(operands).ok_or(Stop::Stuck)?;
+        let values = self.plain(operands).ok_or(Stop::Stuck)?;
         Ok(Next::Value(Val::Plain(match self.source.code[node].op {
-            fg::Op::Var(variable) => return lookup(env, variable.level).map(Next::Value).ok_or(Stop::Stuck),
-            fg::Op::Struct(ty) => self.term(Term::Struct(ty, self.arena.alloc_slice_copy(&values))),
+            fg::Op::Var(variable) => {
+                return env.get(variable.level as usize).map(Next::Value).ok_or(Stop::Stuck);
+            }
+            fg::Op::Struct(ty) => self.term(Term::Struct(ty, values)),
             fg::Op::Field { of, index } => self.field(values[0], of, index as usize),
             fg::Op::Call(_) => return Err(Stop::Call),
             fg::Op::Assert(to) => {
-                let passes = |&ty: &TypeId| self.decls.subtype(ty, to);
+                self.spend(self.types(values[0]).len() / 8);
+                let passes = |&ty: &TypeId| self.is_inhabitant(ty, to);
                 match self.types(values[0]) {
                     types if types.iter().all(passes) => values[0],
                     types if types.iter().any(passes) => return Err(Stop::WhichType(values[0])),
                     _ => return Err(Stop::Panic),
                 }
             }
-            fg::Op::Literal(at) => self.term(Term::Literal(self.source.code.literals[at as usize].clone())),
-            fg::Op::Prim(prim) => self.prim(prim, &values, output)?,
+            fg::Op::Literal(at) => self.scalar(&self.source.code.literals[at as usize]),
+            fg::Op::Prim(prim) => self.prim(prim, values, output)?,
             fg::Op::Let(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             fg::Op::If => return Ok(Next::Branch(usize::from(!self.decide(values[0])?), env)),
         })))
@@ -146,11 +182,11 @@ impl<'a> Kernel<'a> {
         &mut self,
         node: NodeId,
         env: Env<'a>,
-        operands: &[Val<'a>],
+        operands: &'a [Val<'a>],
         output: &mut Option<Value>,
     ) -> Result<Next<'a>, Stop<'a>> {
         Ok(Next::Value(match self.target.code[node].op {
-            tl::Op::Var(variable) => lookup(env, variable.level).ok_or(Stop::Stuck)?,
+            tl::Op::Var(variable) => env.get(variable.level as usize).ok_or(Stop::Stuck)?,
             tl::Op::Construct(tag) => match Sort::of(tag) {
                 Sort::Method(name) => Val::Method(name),
                 _ => self.data(tag, operands),
@@ -162,39 +198,28 @@ impl<'a> Kernel<'a> {
             },
             tl::Op::Beta(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             tl::Op::Case(_) => {
-                let clause = |tag, arity| {
-                    self.target.clauses(node).iter().position(|c| (c.tag, c.arity as usize) == (tag, arity))
-                };
+                let clauses = self.target.clauses(node);
+                self.spend(clauses.len() / 8);
                 if let Val::Inner(v) = operands[0]
-                    && self.types(v).iter().all(|&ty| clause(tl::constructor(ty), 1).is_none())
+                    && self.covered(v, node).next().is_none()
                 {
                     return Err(Stop::Panic);
                 }
                 let (tag, parts) = self.look(operands[0])?;
-                let at = self
-                    .target
-                    .clauses(node)
+                let at = clauses
                     .iter()
-                    .position(|c| (c.tag, c.arity as usize) == (tag, parts.len()));
+                    .position(|clause| (clause.tag, clause.arity as usize) == (tag, parts.len()));
                 return Ok(Next::Branch(at.ok_or(Stop::Panic)?, self.bind(env, parts)));
             }
-            tl::Op::Literal(at) => {
-                Val::Plain(self.term(Term::Literal(self.target.code.literals[at as usize].clone())))
-            }
+            tl::Op::Literal(at) => Val::Plain(self.scalar(&self.target.code.literals[at as usize])),
             tl::Op::Prim(prim) => {
-                // TL compares related values as FG compares theirs, if they are related at one type.
-                let ty = self.named_type(operands[0])?;
-                let is_fit = |kernel: &mut Self, operand| {
-                    Ok(kernel.named_type(operand)? == ty && (ty.tag().is_scalar() || prim.is_equality()))
-                };
-                let mut values = Vec::new();
+                // Two values that are related at one type differ from FG's only by their entries. Those are
+                // functions, which `#eq` takes for equal, so it answers as FG's `==` does.
+                let (ty, mut values) = (self.named_type(operands[0])?, Vec::new());
                 for &operand in operands {
-                    values.push(
-                        is_fit(self, operand)?
-                            .then(|| self.decode(ty, operand))
-                            .flatten()
-                            .ok_or(Stop::Stuck)?,
-                    );
+                    let is_fit =
+                        self.named_type(operand)? == ty && (ty.tag().is_scalar() || prim.is_equality());
+                    values.push(self.decode(ty, operand).filter(|_| is_fit).ok_or(Stop::Stuck)?);
                 }
                 Val::Inner(self.prim(prim, &values, output)?)
             }
@@ -204,6 +229,21 @@ impl<'a> Kernel<'a> {
                 return Ok(Next::Branch(usize::from(!self.decide(condition)?), env));
             }
         }))
+    }
+
+    /// The types of `v` for which a `case` has a clause.
+    pub fn covered(&self, v: Value, case: NodeId) -> impl Iterator<Item = TypeId> {
+        let clauses = self.target.clauses(case).iter().filter(|clause| clause.arity == 1);
+        let named = clauses.filter_map(|clause| match Sort::of(clause.tag) {
+            Sort::Constructor(name) => Some(TypeId(name.0)),
+            _ => None,
+        });
+        named.filter(move |ty| self.types(v).binary_search(ty).is_ok())
+    }
+
+    fn bind(&mut self, env: Env<'a>, values: &[Val<'a>]) -> Env<'a> {
+        self.spend(values.len() / 4);
+        env.with(self.arena, values.iter().copied())
     }
 
     fn look(&mut self, value: Val<'a>) -> Result<(featherstep_machines::heap::Tag, &'a [Val<'a>]), Stop<'a>> {
@@ -240,22 +280,50 @@ impl<'a> Kernel<'a> {
         self.op(prim, values).ok_or(Stop::Stuck)
     }
 
+    /// Starts on `function receiver arguments`.
+    pub(super) fn call_twice(
+        &self,
+        run: &mut Run<'a>,
+        function: Val<'a>,
+        receiver: Val<'a>,
+        arguments: Val<'a>,
+    ) {
+        run.tasks = run
+            .tasks
+            .with(self.arena, [Task::Arguments(self.arena.alloc((arguments, run.output))), Task::Call]);
+        run.stack = run.stack.with(self.arena, [function, receiver]);
+        run.awaiting += 1;
+    }
+
+    /// The function has reached a value on its receiver, and now gets its arguments.
+    pub(super) fn give_arguments(&self, run: &mut Run<'a>) -> Result<(), Premise> {
+        let Some(Task::Arguments(&(arguments, output))) = run.tasks.last() else {
+            return Err("arguments to give");
+        };
+        run.give(self.arena, 0, arguments);
+        run.tasks.push(self.arena, Task::Call);
+        run.awaiting -= 1;
+        require(run.output == output, "a function that prints nothing on its receiver")
+    }
+
     /// tl-lambda or tl-method, on the two values on the stack.
-    pub fn unfold_tl(&mut self, run: &mut Run<'a>) -> Option<()> {
-        let (function, argument) = (run.operands(2)[0], run.operands(2)[1]);
+    pub(super) fn enter(&mut self, run: &mut Run<'a>) -> Result<(), Premise> {
+        let &[function, argument] = self.operands(run, 2) else { return Err("an application") };
         run.finish_task(2);
         let (lambda, env) = match function {
             Val::Closure(lambda, env) => (lambda, env),
-            Val::Method(name) => (self.target.definition(name)?, None),
-            // Making a held value ends and has no effect, so it can be made now instead.
-            Val::Held(held) => {
-                run.stack.extend([held.function, held.receiver]);
-                run.tasks.extend([Task::CallOn(argument), Task::Call]);
-                return self.unfold_tl(run);
+            Val::Method(name) if self.target.defines(name) => {
+                (self.target.definition(name).unwrap_or_default(), Env::default())
             }
-            _ => return None,
+            // TL is deterministic, so a held value is the one that its function makes again.
+            Val::Held(held) => {
+                self.call_twice(run, held.function, held.receiver, argument);
+                return self.enter(run);
+            }
+            _ => return Err("a known function"),
         };
-        run.tasks.push(Task::Eval(self.target.code.branches(lambda)[0].node, self.bind(env, &[argument])));
-        Some(())
+        let env = self.bind(env, &[argument]);
+        run.tasks.push(self.arena, Task::Eval(self.target.code.branches(lambda)[0].node, env));
+        Ok(())
     }
 }

@@ -8,13 +8,13 @@ use featherstep_machines::tl::{self, Sort};
 use hashbrown::HashMap;
 
 use super::certificate::{Shape, View};
-use super::terms::{Kernel, Term, Val, Value, bindings};
+use super::terms::{Env, Kernel, Term, Val, Value};
 
 /// The data decoded so far, by address. Values are DAGs.
 type Decoded<'a> = HashMap<(*const Val<'a>, TypeId), Value>;
 
 /// The receiver and arguments of a call, each with its declared type.
-pub(super) type Operands = [(Value, TypeId)];
+pub(crate) type Operands = [(Value, TypeId)];
 
 impl<'a> Kernel<'a> {
     /// The FG value that `value` is related to at `ty`.
@@ -42,6 +42,7 @@ impl<'a> Kernel<'a> {
         if let Some(&v) = decoded.get(&key) {
             return Some(v);
         }
+        self.spend(1).then_some(())?;
         let v = deeper(|| match (&self.decls[ty].shape, inside) {
             (fg::Shape::Scalar, Val::Plain(v)) | (fg::Shape::Struct(_), Val::Fields(v))
                 if self.type_of(v) == Some(ty) =>
@@ -58,10 +59,11 @@ impl<'a> Kernel<'a> {
             (fg::Shape::Interface, _) => {
                 let (&inner, entries) = self.items(inside, 1 + self.decls[ty].specs.len())?.split_first()?;
                 let v = self.decode_inner(inner, decoded)?;
-                let implements =
-                    self.types(v).iter().all(|own| self.inhabitants[ty.index()].binary_search(own).is_ok());
-                let mut slots = self.decls[ty].specs.iter().zip(entries);
-                (implements && slots.all(|(spec, &entry)| self.is_entry(v, spec.name, entry))).then_some(v)
+                self.has_type(v, ty).then_some(())?;
+                // Every slot is looked at, so that the search hears of all that lack a lemma.
+                let slots = self.decls[ty].specs.iter().zip(entries);
+                let related = slots.filter(|&(spec, &entry)| self.is_entry(v, spec.name, entry)).count();
+                (related == entries.len()).then_some(v)
             }
         })?;
         Some(*decoded.entry(key).or_insert(v))
@@ -81,35 +83,48 @@ impl<'a> Kernel<'a> {
         if matches!(entry, Val::Entry(of, its) if (of, its) == (v, name)) {
             return true;
         }
-        let types = self.types(v).clone();
-        let holds = types.iter().all(|&own| {
-            self.facts.types.extend((types.len() > 1).then(|| (v, [own].into())));
-            self.decls.method_lookup(name, own).is_some_and(|method| self.stands_for(method, entry))
-        });
-        self.facts.types.extend((types.len() > 1).then_some((v, types)));
-        holds
+        let (types, outer) = (self.types(v).clone(), self.facts.clone());
+        let mut related = 0;
+        for &own in types.iter() {
+            // What the entry has captured of `v` is known to have this type too.
+            if types.len() > 1 {
+                self.facts.types = outer.types.insert(v, [own].into());
+            }
+            let method = self.decls.method_lookup(name, own).filter(|_| self.spend(1));
+            related += usize::from(method.is_some_and(|method| self.stands_for(method, entry)));
+        }
+        self.facts = outer;
+        related == types.len()
     }
 
     /// Whether `entry` is related to `method`: as given, or by an obligation that is then assumed.
     fn stands_for(&mut self, method: MethodId, entry: Val<'a>) -> bool {
-        let obligation = match entry {
+        let is_related = match entry {
             Val::Entry(v, name) => {
-                return self.type_of(v).and_then(|own| self.decls.method_lookup(name, own)) == Some(method);
+                self.type_of(v).and_then(|own| self.decls.method_lookup(name, own)) == Some(method)
             }
-            Val::Method(name) if name.0 == method.0 => Some(method.index()),
+            Val::Method(name) if name.0 == method.0 => self.assume(method.index()),
             _ => {
-                let mut numbers = self.entry_lemmas.get(&method).cloned().unwrap_or_default().into_iter();
-                numbers
-                    .find(|&number| deeper(|| self.fits(&self.lemmas[number].function, entry, &[])))
-                    .map(|number| self.lemma_obligation(number))
+                let lemmas = self.theory.entry_lemmas.get(&method).cloned().unwrap_or_default();
+                lemmas.into_iter().any(|number| deeper(|| self.is_entry_by(number, entry)))
             }
         };
-        self.assumed.extend(obligation);
-        obligation.is_some()
+        if !is_related {
+            self.unproved.push((entry, method, self.facts.clone()));
+        }
+        is_related
     }
 
-    pub fn lemma_obligation(&self, number: usize) -> usize {
-        self.decls.methods.len() + 1 + number
+    fn is_entry_by(&mut self, obligation: usize, entry: Val<'a>) -> bool {
+        let assumed = self.assumed.len();
+        let fits = self
+            .theory
+            .lemma(obligation)
+            .is_some_and(|lemma| self.assume(obligation) && self.fits(&lemma.function, entry, &[]));
+        if !fits {
+            self.assumed.truncate(assumed);
+        }
+        fits
     }
 
     /// The part of a call at `path`, and its declared type.
@@ -123,13 +138,16 @@ impl<'a> Kernel<'a> {
     /// Whether `value` is one of those that `shape` stands for.
     pub fn fits(&mut self, shape: &Shape, value: Val<'a>, operands: &Operands) -> bool {
         let (shapes, parts) = match (shape, value) {
+            _ if !self.spend(1) => return false,
             (Shape::Any, _) => return true,
             (Shape::Method(wanted), Val::Method(name)) => return *wanted == name,
             (Shape::Literal(wanted), Val::Plain(v)) => return self.literal(v).as_ref() == Some(wanted),
             (&Shape::Related(ty), _) => {
                 return ty.index() < self.decls.types.len() && self.decode(ty, value).is_some();
             }
-            (&Shape::Entry(method), _) => return self.stands_for(method, value),
+            (&Shape::Entry(method), _) => {
+                return method.index() < self.theory.main && self.stands_for(method, value);
+            }
             (Shape::Part(path, view), _) => {
                 return self.part(operands, path).is_some_and(|(v, ty)| match (*view, value) {
                     (View::Whole, _) => self.is_related(ty, v, value),
@@ -142,7 +160,7 @@ impl<'a> Kernel<'a> {
                 });
             }
             (Shape::Closure(wanted, shapes), Val::Closure(lambda, env)) if *wanted == lambda => {
-                let newest_first: Vec<_> = bindings(env).map(|binding| binding.0).collect();
+                let newest_first: Vec<_> = env.newest_first().collect();
                 (shapes, newest_first.into_iter().rev().collect())
             }
             (Shape::Data(wanted, shapes), _) => match self.open(value) {
@@ -170,7 +188,7 @@ impl<'a> Kernel<'a> {
             Shape::Closure(lambda, ref shapes) => {
                 let env = all(shapes)?;
                 matches!(self.target.code.nodes.get(lambda.index())?.op, tl::Op::Lambda(_))
-                    .then(|| Val::Closure(lambda, self.bind(None, &env)))?
+                    .then(|| Val::Closure(lambda, Env::default().with(self.arena, env)))?
             }
             Shape::Related(ty) => {
                 self.decls.types.get(ty.index())?;

@@ -8,18 +8,21 @@ use featherstep_machines::heap::Tag;
 use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
 use featherstep_machines::prim::{Literal, Prim};
-use featherstep_machines::term::Arena;
-use featherstep_machines::tl;
+use featherstep_machines::{Arena, tl};
 use hashbrown::{HashMap, HashSet};
+use rpds::RedBlackTreeMap;
 
-use super::certificate::Lemma;
+use super::list::List;
+use super::theory::Theory;
+use crate::Subject;
 
 /// An FG value, by its place in the table of terms. Equal terms have one place.
-pub(super) type Value = usize;
+pub(crate) type Value = usize;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Term<'a> {
-    Unknown(TypeId),
+pub(crate) enum Term<'a> {
+    /// With how many came before it.
+    Unknown(TypeId, usize),
     /// A field of an unknown that is known to be this struct.
     Field(Value, TypeId, usize),
     Struct(TypeId, &'a [Value]),
@@ -30,7 +33,7 @@ pub(super) enum Term<'a> {
 /// A value on either side. One that is described by an FG value stands for every TL value of that
 /// description, so nothing may assume that two of them are the same.
 #[derive(Clone, Copy)]
-pub(super) enum Val<'a> {
+pub(crate) enum Val<'a> {
     /// In FG any value, and in TL a scalar without its constructor.
     Plain(Value),
     Data(Tag, &'a [Val<'a>]),
@@ -50,80 +53,111 @@ pub(super) enum Val<'a> {
 }
 
 /// What `function receiver` reduces to, where the two are related to `method` and `value`.
-pub(super) struct Held<'a> {
+pub(crate) struct Held<'a> {
     pub function: Val<'a>,
     pub receiver: Val<'a>,
     pub method: Name,
     pub value: Value,
 }
 
-/// The newest variable, its level, and the older ones.
-pub(super) struct Binding<'a>(pub Val<'a>, pub u32, pub Env<'a>);
-pub(super) type Env<'a> = Option<&'a Binding<'a>>;
+/// Variables by level.
+pub(crate) type Env<'a> = List<'a, Val<'a>>;
 
-pub(super) fn bindings<'a>(env: Env<'a>) -> impl Iterator<Item = &'a Binding<'a>> {
-    std::iter::successors(env, |binding| binding.2)
-}
-
-pub(super) fn lookup<'a>(env: Env<'a>, level: u32) -> Option<Val<'a>> {
-    bindings(env).find(|binding| binding.1 == level).map(|binding| binding.0)
+impl Val<'_> {
+    /// Whether the two are one closure in every instance: one lambda, in the very same environment.
+    pub fn is_closure(self, other: Self) -> bool {
+        matches!((self, other), (Val::Closure(f, x), Val::Closure(g, y)) if f == g && x.is(y))
+    }
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Facts {
-    pub types: HashMap<Value, Rc<[TypeId]>>,
-    pub truths: HashMap<Value, bool>,
+pub(crate) struct Facts {
+    pub types: RedBlackTreeMap<Value, Rc<[TypeId]>>,
+    pub truths: RedBlackTreeMap<Value, bool>,
+}
+
+/// What is left for one proof. Once either is used up, the kernel accepts nothing more.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    pub work: u64,
+    /// In bytes, those of the arena among them.
+    pub memory: usize,
 }
 
 /// Longer strings are not folded.
 const FOLDED_BYTES: usize = 4096;
 
-pub(super) struct Kernel<'a> {
+pub(crate) struct Kernel<'a> {
     pub source: &'a fg::Program,
     pub target: &'a tl::Program,
     pub decls: &'a Decls,
     pub arena: &'a Arena,
-    pub lemmas: &'a [Lemma],
-    /// The numbers of each method's lemmas about entries.
-    pub entry_lemmas: HashMap<fg::MethodId, Vec<usize>>,
-    /// For each type, the structs and scalars that its values can have.
-    pub inhabitants: Vec<Rc<[TypeId]>>,
+    pub theory: &'a mut Theory,
+    pub left: Allowance,
     pub terms: Vec<Term<'a>>,
-    pub places: HashMap<Term<'a>, Value>,
+    places: HashMap<Term<'a>, Value>,
+    pub unknowns: usize,
+    /// Those of the current case.
     pub facts: Facts,
     /// The obligations that this proof assumes.
     pub assumed: Vec<usize>,
-}
-
-/// The least sets such that a struct is inhabited once its fields are, and an interface by its
-/// inhabited implementers.
-pub(super) fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
-    let mut needed_by = vec![Vec::new(); decls.types.len()];
-    let mut missing: Vec<_> =
-        decls.type_ids().map(|ty| decls.fields(ty).len() + usize::from(decls.is_interface(ty))).collect();
-    for ty in decls.type_ids() {
-        decls.fields(ty).iter().for_each(|field| needed_by[decls[field.ty].twin.index()].push(ty));
-        if decls.is_interface(ty) && decls[ty].twin == ty {
-            decls.implementers(ty).iter().for_each(|inner| needed_by[inner.index()].push(ty));
-        }
-    }
-    let mut found: Vec<_> = decls.type_ids().filter(|ty| missing[ty.index()] == 0).collect();
-    while let Some(ty) = found.pop() {
-        for &user in &needed_by[ty.index()] {
-            found.extend((missing[user.index()] == 1).then_some(user));
-            missing[user.index()] = missing[user.index()].saturating_sub(1);
-        }
-    }
-    let mut all: Vec<Rc<[TypeId]>> = Vec::new();
-    for ty in decls.type_ids() {
-        let own = if decls.is_interface(ty) { decls.implementers(ty) } else { &[ty] };
-        let inhabited = || own.iter().copied().filter(|inner| missing[inner.index()] == 0).collect();
-        all.push(all.get(decls[ty].twin.index()).cloned().unwrap_or_else(inhabited));
-    }
-    all
+    /// For the search: the entries that no obligation was found for, each with its method and facts.
+    pub unproved: Vec<(Val<'a>, fg::MethodId, Facts)>,
 }
 
 impl<'a> Kernel<'a> {
+    pub fn new(
+        Subject { source, target, .. }: Subject<'a>,
+        theory: &'a mut Theory,
+        arena: &'a Arena,
+        left: Allowance,
+    ) -> Self {
+        let (terms, places, unknowns, facts, assumed, unproved) = Default::default();
+        Kernel {
+            source,
+            target,
+            decls: &source.decls,
+            arena,
+            theory,
+            left,
+            terms,
+            places,
+            unknowns,
+            facts,
+            assumed,
+            unproved,
+        }
+    }
+
+    /// Returns whether the allowance lasts.
+    pub fn spend(&mut self, work: usize) -> bool {
+        self.left.work = self.left.work.saturating_sub(work as u64);
+        self.left.work > 0 && self.has_memory()
+    }
+
+    pub fn has_memory(&self) -> bool {
+        self.arena.allocated_bytes() + 4 * size_of_val(&self.terms[..]) < self.left.memory
+    }
+
+    /// A case with a new fact about so many types takes memory outside the arena.
+    pub fn spend_on_fact(&mut self, types: usize) {
+        let depth = (self.facts.types.size() + self.facts.truths.size() + 1).ilog2() as usize;
+        self.left.memory = self.left.memory.saturating_sub(64 * depth + 4 * types);
+        self.spend(1 + types / 8);
+    }
+
+    /// Returns whether that is allowed.
+    pub fn assume(&mut self, obligation: usize) -> bool {
+        let is_allowed = !self.theory.withdrawn.contains(&obligation);
+        self.assumed.extend(is_allowed.then_some(obligation));
+        is_allowed
+    }
+
+    pub fn scalar(&mut self, literal: &Literal) -> Value {
+        self.spend(if let Literal::Str(bytes) = literal { bytes.len() / 16 } else { 0 });
+        self.term(Term::Literal(literal.clone()))
+    }
+
     pub fn term(&mut self, term: Term<'a>) -> Value {
         *self.places.entry(term).or_insert_with_key(|term| {
             self.terms.push(term.clone());
@@ -132,14 +166,9 @@ impl<'a> Kernel<'a> {
     }
 
     pub fn unknown(&mut self, ty: TypeId) -> Value {
-        self.terms.push(Term::Unknown(ty));
+        self.terms.push(Term::Unknown(ty, self.unknowns));
+        self.unknowns += 1;
         self.terms.len() - 1
-    }
-
-    pub fn bind(&self, env: Env<'a>, values: &[Val<'a>]) -> Env<'a> {
-        values.iter().fold(env, |env, &value| {
-            Some(self.arena.alloc(Binding(value, env.map_or(0, |newest| newest.1 + 1), env)))
-        })
     }
 
     pub fn data(&self, tag: Tag, parts: &[Val<'a>]) -> Val<'a> {
@@ -150,13 +179,22 @@ impl<'a> Kernel<'a> {
         match &self.terms[v] {
             &Term::Field(_, of, index) => self.decls.fields(of)[index].ty,
             Term::Literal(literal) => TypeId(literal.tag().0),
-            &(Term::Unknown(ty) | Term::Struct(ty, _) | Term::Op(.., ty)) => ty,
+            &(Term::Unknown(ty, _) | Term::Struct(ty, _) | Term::Op(.., ty)) => ty,
         }
     }
 
     /// The types that `v` can have in this case, in order.
     pub fn types(&self, v: Value) -> &Rc<[TypeId]> {
-        self.facts.types.get(&v).unwrap_or(&self.inhabitants[self.declared_type(v).index()])
+        self.facts.types.get(&v).unwrap_or(&self.theory.inhabitants[self.declared_type(v).index()])
+    }
+
+    /// Whether a value whose own type is `own` has the type `ty`.
+    pub fn is_inhabitant(&self, own: TypeId, ty: TypeId) -> bool {
+        self.theory.inhabitants[ty.index()].binary_search(&own).is_ok()
+    }
+
+    pub fn has_type(&mut self, v: Value, ty: TypeId) -> bool {
+        self.spend(self.types(v).len() / 8) && self.types(v).iter().all(|&own| self.is_inhabitant(own, ty))
     }
 
     pub fn type_of(&self, v: Value) -> Option<TypeId> {
@@ -183,6 +221,7 @@ impl<'a> Kernel<'a> {
             Val::Whole(v, ty) => {
                 let entries = self.decls[ty].specs.iter().map(|spec| Val::Entry(v, spec.name));
                 let items: Vec<_> = [Val::Inner(v)].into_iter().chain(entries).collect();
+                self.spend(items.len() / 4);
                 (tl::constructor(ty), vec![self.data(tl::tuple(items.len()), &items)])
             }
             Val::Inner(v) => {
@@ -200,6 +239,7 @@ impl<'a> Kernel<'a> {
             }
             _ => return None,
         };
+        self.spend(parts.len() / 4);
         Some((tag, self.arena.alloc_slice_copy(&parts)))
     }
 
@@ -222,7 +262,7 @@ impl<'a> Kernel<'a> {
         let is_short =
             |literal: &Literal| !matches!(literal, Literal::Str(bytes) if bytes.len() > FOLDED_BYTES);
         if let Some(literals) = literals.filter(|literals| literals.iter().all(is_short)) {
-            return Some(self.term(Term::Literal(prim.on_scalars(&literals).ok()?)));
+            return Some(self.scalar(&prim.on_scalars(&literals).ok()?));
         }
         let sample = |&v: &Value| match self.type_of(v)? {
             TypeId::INT => Some(Literal::Int(1)),
@@ -263,7 +303,9 @@ impl<'a> Kernel<'a> {
         if a == b || equal.contains(&(a, b)) {
             return true;
         }
-        if let (Some(a), Some(b)) = (self.literal(a), self.literal(b)) {
+        if !self.spend(1) {
+            return false;
+        } else if let (Some(a), Some(b)) = (self.literal(a), self.literal(b)) {
             return a == b;
         }
         let pairs: Vec<_> = match (&self.terms[a], &self.terms[b], self.type_of(a)) {

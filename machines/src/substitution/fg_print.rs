@@ -1,6 +1,6 @@
 //! FG terms and values as text.
 
-use super::Program;
+use crate::fg::Program;
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::deeper;
 use crate::substitution::term::{Head, Term};

@@ -5,8 +5,8 @@ use featherstep_machines::fg::MethodId;
 use featherstep_machines::tl::Sort;
 
 use super::Proofs;
-use super::agenda::Standing;
-use crate::kernel::proof::certificate::{Lemma, Shape};
+
+use crate::kernel::proof::certificate::{Lemma, Refusal, Shape};
 use crate::{Obligation, OpenCase, Proof, ProofStatus, Subject};
 
 /// The open obligations that are named under one that assumes them.
@@ -25,9 +25,8 @@ fn in_one_line(case: &OpenCase) -> String {
 
 impl Proofs {
     fn name(&self, Subject { source, target, .. }: Subject, number: usize) -> String {
-        let method =
-            self.agenda.method(number).map_or("main".into(), |method| source.decls.method_name(method));
-        match self.agenda.lemma(number) {
+        let method = self.method(number).map_or("main".into(), |method| source.decls.method_name(method));
+        match number.checked_sub(self.main + 1).map(|at| &*self.certificate.lemmas[at]) {
             None => method,
             Some(Lemma { function: Shape::Method(name), .. }) => {
                 format!("{method} as {}", target.tag_name(Sort::Method(*name).tag()))
@@ -36,7 +35,7 @@ impl Proofs {
                 format!(
                     "{method} as {} {}",
                     if argument.is_some() { "worker" } else { "lambda" },
-                    number - self.agenda.main
+                    number - self.main
                 )
             }
         }
@@ -44,14 +43,13 @@ impl Proofs {
 
     /// Main, what the verdict requires, and what their proofs use.
     fn shown(&self) -> Vec<usize> {
-        let mut is_shown: Vec<_> =
-            self.agenda.standings.iter().map(|&standing| standing == Standing::Required).collect();
-        let mut todo: Vec<_> = (0..is_shown.len()).filter(|&number| is_shown[number]).collect();
+        let (mut is_shown, mut todo) = (vec![false; self.notes.len()], self.checked.required().to_vec());
+        todo.iter().for_each(|&number| is_shown[number] = true);
         while let Some(number) = todo.pop() {
-            let used = self.checked.assumes[number].iter().flatten().copied();
+            let used = self.checked.assumes(number).into_iter().flatten().copied();
             todo.extend(used.filter(|&used| !std::mem::replace(&mut is_shown[used], true)));
         }
-        let main = self.agenda.main;
+        let main = self.main;
         [main]
             .into_iter()
             .chain((0..is_shown.len()).filter(|&number| is_shown[number] && number != main))
@@ -61,10 +59,10 @@ impl Proofs {
     /// The obligations that rest on one of `causes`, each with such a cause.
     fn resting_on(&self, causes: impl Iterator<Item = usize>) -> Vec<Option<usize>> {
         let (mut cause_of, mut todo) =
-            (vec![None; self.attempts.len()], causes.map(|cause| (cause, cause)).collect::<Vec<_>>());
+            (vec![None; self.notes.len()], causes.map(|cause| (cause, cause)).collect::<Vec<_>>());
         let mut users = vec![Vec::new(); if todo.is_empty() { 0 } else { cause_of.len() }];
-        for (user, used) in self.checked.assumes.iter().enumerate().filter(|_| !todo.is_empty()) {
-            used.iter().flatten().for_each(|&used| users[used].push(user));
+        for user in 0..users.len() {
+            self.checked.assumes(user).into_iter().flatten().for_each(|&used| users[used].push(user));
         }
         while let Some((number, cause)) = todo.pop() {
             cause_of[number].get_or_insert(cause);
@@ -81,23 +79,20 @@ impl Proofs {
         refutation: impl Fn(Option<MethodId>) -> Option<String>,
     ) -> Proof {
         let shown = self.shown();
-        let why_refuted = |number: usize| {
-            (number <= self.agenda.main).then(|| refutation(self.agenda.method(number))).flatten()
-        };
+        let why_refuted =
+            |number: usize| (number <= self.main).then(|| refutation(self.method(number))).flatten();
         let undermined =
             self.resting_on(shown.iter().copied().filter(|&number| why_refuted(number).is_some()));
         let obligation = |number: usize| {
-            let (attempt, assumes) = (&self.attempts[number], self.checked.assumes[number].as_ref());
-            let case = attempt.failures.first().filter(|_| assumes.is_none()).cloned();
+            let (notes, assumes) = (&self.notes[number], self.checked.assumes(number));
+            let case = notes.failures.first().filter(|_| assumes.is_err()).cloned();
             let (status, reason) = match (why_refuted(number), undermined[number], assumes) {
                 (Some(why), ..) => (ProofStatus::Refuted, Some(why)),
-                (_, _, None) => (
-                    ProofStatus::Open,
-                    Some(
-                        case.as_ref()
-                            .map_or("the kernel refuses the proof that was found".into(), in_one_line),
-                    ),
-                ),
+                (_, _, Err(Refusal { rule, premise })) => {
+                    let refused =
+                        format!("the kernel refuses the proof that was found: {rule} needs {premise}");
+                    (ProofStatus::Open, Some(case.as_ref().map_or(refused, in_one_line)))
+                }
                 (_, Some(cause), _) => (
                     ProofStatus::Open,
                     Some(format!("its proof rests on {}, which is refuted", self.name(subject, cause))),
@@ -107,16 +102,16 @@ impl Proofs {
             let open = assumes
                 .into_iter()
                 .flatten()
-                .filter(|&&used| used != number && !self.checked.proved[used] && reason.is_none());
+                .filter(|&&used| used != number && !self.checked.is_proved(used) && reason.is_none());
             let assumes = open.take(NAMED).map(|&used| self.name(subject, used)).collect();
             Obligation {
                 name: self.name(subject, number),
                 status,
-                cases: attempt.cases,
+                cases: notes.cases,
                 reason,
                 case,
                 assumes,
-                tree: attempt.lines.clone(),
+                tree: notes.lines.clone(),
             }
         };
         let status = match () {

@@ -1,10 +1,10 @@
 //! TL terms and values as text, on one line.
 
-use super::{Program, Sort};
 use crate::Language;
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::deeper;
 use crate::substitution::term::{Head, Term};
+use crate::tl::{Program, Sort};
 use crate::values::code::Binder;
 use crate::values::heap::Tag;
 

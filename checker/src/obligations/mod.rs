@@ -1,0 +1,98 @@
+//! The obligations of a program: what the kernel has accepted, and the search's notes on the rest.
+
+pub(crate) mod scenario;
+mod summary;
+
+use featherstep_machines::fg::MethodId;
+use featherstep_machines::state::State;
+
+use crate::kernel::ending::Ending;
+use crate::kernel::proof::certificate::Certificate;
+use crate::kernel::proof::{Checked, check};
+use crate::{Mode, OpenCase, ProofLine, Subject};
+use scenario::Scenario;
+
+/// What the search says of one obligation. No status depends on it.
+#[derive(Default)]
+pub(crate) struct Notes {
+    pub cases: u64,
+    pub lines: Vec<ProofLine>,
+    pub failures: Vec<OpenCase>,
+    /// The arguments that lead to each failure, and if asked for, to each call.
+    pub scenarios: Vec<Scenario>,
+}
+
+pub(crate) struct Proofs {
+    pub checked: Checked,
+    certificate: Certificate,
+    notes: Vec<Notes>,
+    main: usize,
+    whole_program: bool,
+}
+
+impl Proofs {
+    /// Has the kernel check what the search has found.
+    pub fn new(
+        subject: Subject,
+        (certificate, notes): (Certificate, Vec<Notes>),
+        mode: Mode,
+        memory: usize,
+    ) -> Self {
+        let (main, whole_program) = (subject.source.decls.methods.len(), mode.whole_program);
+        Proofs {
+            checked: check(subject, &certificate, whole_program, memory),
+            certificate,
+            notes,
+            main,
+            whole_program,
+        }
+    }
+
+    /// Offers main's replayed runs as its proof.
+    pub fn offer_runs(&mut self, subject: Subject, fg: (&Ending, &State), tl: (&Ending, &mut State)) {
+        if self.checked.admit_runs(subject, fg, tl) {
+            let lines = vec![ProofLine { depth: 0, text: "both runs are replayed, and end alike".into() }];
+            self.notes[self.main] = Notes { cases: 1, lines, ..Notes::default() };
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.checked.is_complete()
+    }
+
+    /// Whether `m@T` is related to its method, with nothing assumed.
+    pub fn is_proved(&self, method: MethodId) -> bool {
+        self.checked.is_proved(method.index())
+    }
+
+    pub fn is_main_proved(&self) -> bool {
+        self.checked.is_proved(self.main)
+    }
+
+    /// Whether the method, or else main, has a proof of its own, given the others.
+    pub fn has_proof(&self, method: Option<MethodId>) -> bool {
+        self.checked.assumes(method.map_or(self.main, MethodId::index)).is_ok()
+    }
+
+    /// The method that an obligation is about, unless it is main.
+    fn method(&self, obligation: usize) -> Option<MethodId> {
+        match obligation.checked_sub(self.main) {
+            None => Some(MethodId::at(obligation)),
+            Some(after) => Some(self.certificate.lemmas[after.checked_sub(1)?].method),
+        }
+    }
+
+    /// For each method, the arguments that lead to its failed cases, whichever function it was tried with.
+    pub fn scenarios(&self) -> Vec<Vec<&Scenario>> {
+        let mut all = vec![Vec::new(); self.main];
+        for (number, notes) in self.notes.iter().enumerate() {
+            let Some(own) = self.method(number).map(|method| &mut all[method.index()]) else { continue };
+            for scenario in &notes.scenarios {
+                if own.len() < 64 && !own.contains(&scenario) {
+                    own.push(scenario);
+                }
+            }
+        }
+        all
+    }
+}

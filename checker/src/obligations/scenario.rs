@@ -1,0 +1,25 @@
+//! What the arguments of a method must be like to reach a case, apart from the search's symbols.
+
+use featherstep_machines::fg::TypeId;
+use featherstep_machines::prim::{Literal, Prim};
+
+/// An operand of the call, and then fields.
+pub(crate) type Path = Vec<usize>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Formula {
+    Part(Path),
+    Literal(Literal),
+    Struct(TypeId, Vec<Formula>),
+    Op(Prim, Vec<Formula>),
+}
+
+/// Facts about the results of calls are left out: no choice of arguments sets those directly.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Scenario {
+    /// The types that a part may have, in the order of the paths.
+    pub types: Vec<(Path, Vec<TypeId>)>,
+    pub conditions: Vec<(Formula, bool)>,
+    /// The part that a call is about to dispatch on.
+    pub receiver: Option<Path>,
+}

@@ -1,0 +1,284 @@
+//! Which rule to try in a case.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{self, TypeId};
+use featherstep_machines::names::Name;
+use featherstep_machines::tape::Side;
+use featherstep_machines::tl;
+
+use super::search::{Choice, Goal, Progress, Search};
+use crate::kernel::proof::cases::{Call, Case};
+use crate::kernel::proof::certificate::{Exit, Rule, Shape};
+use crate::kernel::proof::evaluate::Stop;
+use crate::kernel::proof::terms::{Val, Value};
+
+/// How often a case may enter one body with a split in between: in FG, in TL, and while the other
+/// side has a call that it could enter instead.
+const ENTRIES: (u32, u32, u32) = (6, 200, 2);
+
+/// Whether `function` is known code that stands for no method.
+fn is_helper(function: Val) -> bool {
+    matches!(function, Val::Closure(..) | Val::Method(_))
+}
+
+/// Whether a lambda only takes its argument apart, and then waits for another.
+fn is_curried(target: &tl::Program, lambda: NodeId) -> bool {
+    let mut body = target.code.branches(lambda)[0].node;
+    while let [only] = target.clauses(body) {
+        body = only.body;
+    }
+    matches!(target.code[body].op, tl::Op::Lambda(_))
+}
+
+impl<'a> Search<'a, '_> {
+    pub(super) fn choose_rule(&mut self, goal: &mut Goal<'a>) -> Choice {
+        let (fg, tl, result) = (goal.case.fg.stop, goal.case.tl.stop, self.tl_result(&goal.case));
+        let function = self.tl_call(&goal.case).ok().filter(|_| result.is_none()).map(|call| call[0]);
+        if goal.case.tl.awaits_arguments() {
+            return match tl {
+                Stop::Call if self.may_enter_tl(goal, ENTRIES.0) => self.unfold_tl(goal),
+                Stop::WhichType(v) | Stop::Whether(v) => self.split(Rule::Split(Side::Tl), goal, v),
+                _ => Err("on its receiver alone, the function is not seen to reach a value with no effect"),
+            };
+        }
+        match (fg, tl, function) {
+            (Stop::Panic, Stop::Panic, _) => self.done(goal),
+            (Stop::Value(_), ..) if result.is_some() => self.done(goal),
+            (_, Stop::Stuck, _) => Err("TL looks inside a value that is not seen to allow it"),
+            (.., Some(Val::Entry(..) | Val::Method(_))) if self.step(Rule::Hold, goal) => Ok(Progress::GoOn),
+            (Stop::Call, _, Some(function)) => self.both_call(goal, function),
+            (.., Some(function)) if is_helper(function) => self.unfold_tl(goal),
+            (_, Stop::WhichType(v), _) if self.merge(goal, v) => Ok(Progress::GoOn),
+            (Stop::Whether(_), Stop::Whether(_), _) if self.cut(goal) => Ok(Progress::GoOn),
+            (Stop::Whether(v), ..) => self.split(Rule::Split(Side::Fg), goal, v),
+            (Stop::WhichType(v), ..) => {
+                let to =
+                    goal.case.fg.waiting().map(|(node, _)| self.source.typed(node).ty).unwrap_or_default();
+                let passing = self.types(v).iter().copied().filter(|&own| self.is_inhabitant(own, to));
+                self.split(Rule::Divide(Side::Fg, passing.collect()), goal, v)
+            }
+            (_, Stop::WhichType(v), _) => {
+                let covered = self.clause_types(&goal.case, v);
+                let is_partial = (1..self.types(v).len()).contains(&covered.len());
+                self.split(
+                    if is_partial { Rule::Divide(Side::Tl, covered) } else { Rule::Split(Side::Tl) },
+                    goal,
+                    v,
+                )
+            }
+            (_, Stop::Whether(v), _) => self.split(Rule::Split(Side::Tl), goal, v),
+            (Stop::Call, ..) if self.recall(goal) => Ok(Progress::GoOn),
+            (Stop::Call, ..) => self.unfold_fg(goal),
+            (.., Some(_)) => self.unfold_tl(goal),
+            _ => Err("one side panics, and the other does not"),
+        }
+    }
+
+    fn done(&mut self, goal: &Goal<'a>) -> Choice {
+        self.try_rule(Rule::Done, goal).map_err(|refusal| match refusal.premise {
+            "the same output" => "the outputs are not seen to be equal",
+            _ => "the results are not seen to be related",
+        })?;
+        self.attempt.notes.cases += 1;
+        self.note(|search| match goal.case.fg.stop {
+            Stop::Value(value) => format!("both return {}", search.show(value)),
+            _ => "both panic".into(),
+        });
+        Ok(Progress::Closed(true))
+    }
+
+    fn both_call(&mut self, goal: &mut Goal<'a>, function: Val<'a>) -> Choice {
+        let call = self.fg_call(&goal.case)?;
+        if self.both_return(goal, Rule::Match, call) || self.recall(goal) {
+            return Ok(Progress::GoOn);
+        }
+        let method = self.callee(call);
+        if is_helper(function) {
+            let is_worker = self.lambda_of(function).is_some_and(|lambda| {
+                goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.target, lambda)
+            });
+            self.attempt.had_choice |= is_worker;
+            if is_worker && self.strategy.folds {
+                let Some(method) = method else { return self.unfold_fg(goal) };
+                let lemma = self.worker_lemma(method, call, self.tl_call(&goal.case)?);
+                if lemma.is_some_and(|lemma| self.both_return(goal, Rule::Fold(lemma), call)) {
+                    return Ok(Progress::GoOn);
+                }
+            }
+            return self.unfold_tl(goal);
+        }
+        self.attempt.had_choice = true;
+        let fg_is_fresh = method
+            .is_some_and(|method| goal.times_entered(Side::Fg, self.decls[method].body) <= Some(ENTRIES.2));
+        let tl_goes_first = match self.strategy.first {
+            Side::Fg => !fg_is_fresh && self.may_enter_tl(goal, ENTRIES.0),
+            Side::Tl => self.may_enter_tl(goal, ENTRIES.2),
+        };
+        if tl_goes_first || matches!(function, Val::Entry(..)) {
+            self.unfold_tl(goal)
+        } else {
+            self.unfold_fg(goal)
+        }
+    }
+
+    fn both_return(&mut self, goal: &mut Goal<'a>, rule: Rule, call: Call<'a>) -> bool {
+        let verb = if rule == Rule::Match { "match" } else { "fold" };
+        if !self.step(rule, goal) {
+            return false;
+        }
+        let result = goal.case.fg.stack.last().unwrap_or(Val::Any);
+        self.note(|search| format!("{verb} {} = {}", search.show(result), search.show_call(call)));
+        if self.notes_calls {
+            let scenario = self.scenario(Some(call.operands[0]));
+            self.attempt.notes.scenarios.push(scenario);
+        }
+        true
+    }
+
+    fn recall(&mut self, goal: &mut Goal<'a>) -> bool {
+        let (Ok(call), calls) = (self.fg_call(&goal.case), goal.case.calls) else { return false };
+        self.spend(calls.len() / 8);
+        let Some(back) = calls.newest_first().position(|(earlier, _)| self.is_same_call(call, earlier))
+        else {
+            return false;
+        };
+        let is_recalled = self.step(Rule::Recall(calls.len() - 1 - back), goal);
+        if let Some(result) = goal.case.fg.stack.last().filter(|_| is_recalled) {
+            self.note(|search| format!("FG repeats the call that gave {}", search.show(result)));
+        }
+        is_recalled
+    }
+
+    fn unfold_fg(&mut self, goal: &mut Goal<'a>) -> Choice {
+        let call = self.fg_call(&goal.case)?;
+        let Some(method) = self.callee(call) else {
+            return self.split(Rule::Split(Side::Fg), goal, call.operands[0]);
+        };
+        let body = self.decls[method].body;
+        if goal.times_entered(Side::Fg, body) > Some(ENTRIES.0) || !self.step(Rule::Unfold(Side::Fg), goal) {
+            return Err("FG makes a call that TL is not seen to make");
+        }
+        self.note(|search| format!("unfold {} in FG", search.show_call(call)));
+        goal.enter(Side::Fg, body);
+        Ok(Progress::GoOn)
+    }
+
+    fn unfold_tl(&mut self, goal: &mut Goal<'a>) -> Choice {
+        let [function, _] = self.tl_call(&goal.case)?;
+        let limit = if is_helper(function) { ENTRIES.1 } else { ENTRIES.0 };
+        match (function, self.lambda_of(function)) {
+            (Val::Entry(of, _), _) if self.type_of(of).is_none() => {
+                self.split(Rule::Split(Side::Tl), goal, of)
+            }
+            (Val::Entry(..), _) => {
+                Err("TL gives a dictionary's entry a receiver that is not seen to be related")
+            }
+            (_, Some(lambda))
+                if self.may_enter_tl(goal, limit) && self.step(Rule::Unfold(Side::Tl), goal) =>
+            {
+                if let Val::Method(_) | Val::Held(_) = function {
+                    self.note(|search| format!("unfold {} in TL", search.show(function)));
+                }
+                goal.enter(Side::Tl, lambda);
+                Ok(Progress::GoOn)
+            }
+            _ => Err("TL makes a call that FG is not seen to make"),
+        }
+    }
+
+    fn lambda_of(&self, function: Val) -> Option<NodeId> {
+        match function {
+            Val::Closure(lambda, _) => Some(lambda),
+            Val::Method(name) => self.target.definition(name),
+            Val::Held(held) => self.lambda_of(held.function),
+            _ => None,
+        }
+    }
+
+    /// The lambda that TL has entered in an obligation's first case.
+    pub(super) fn start(&self, obligation: usize) -> Option<NodeId> {
+        match self.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
+            Some(&Shape::Closure(lambda, _)) => Some(lambda),
+            Some(&Shape::Method(name)) => self.target.definition(name),
+            _ => self.target.definition(Name(self.method?.0)),
+        }
+    }
+
+    fn may_enter_tl(&self, goal: &Goal<'a>, limit: u32) -> bool {
+        let lambda = self.tl_call(&goal.case).ok().and_then(|call| self.lambda_of(call[0]));
+        lambda.is_some_and(|lambda| goal.times_entered(Side::Tl, lambda) <= Some(limit))
+    }
+
+    /// The types of `v` for which TL's waiting `case` has a clause.
+    fn clause_types(&self, case: &Case, v: Value) -> Vec<TypeId> {
+        let mut covered: Vec<_> =
+            case.tl.waiting().iter().flat_map(|&(node, _)| self.covered(v, node)).collect();
+        covered.sort_unstable();
+        covered
+    }
+
+    /// The ways for TL's waiting node to deliver that leave something to share: to its context, or to
+    /// one of the newest closures other than the case's own exit.
+    fn exits(&self, case: &Case<'a>) -> Vec<Exit> {
+        let Some((_, env)) = case.tl.waiting().filter(|_| self.strategy.joins) else { return Vec::new() };
+        let is_exit = |value: &Val<'a>| {
+            matches!(value, Val::Closure(..)) && !case.exit.is_some_and(|exit| exit.is_closure(*value))
+        };
+        let closures =
+            env.newest_first().zip((0..env.len() as u32).rev()).take(256).filter(|pair| is_exit(&pair.0));
+        (case.tl.tasks.len() > 1)
+            .then_some(None)
+            .into_iter()
+            .chain(closures.take(2).map(|pair| Some(pair.1)))
+            .collect()
+    }
+
+    /// Joins the two arms of a condition, so that the rest of the body is proved once.
+    fn cut(&mut self, goal: &mut Goal<'a>) -> bool {
+        let Some((node, _)) = goal.case.fg.waiting().filter(|_| goal.case.fg.tasks.len() > 1) else {
+            return false;
+        };
+        let exits = if self.source.code[node].op == fg::Op::If { self.exits(&goal.case) } else { Vec::new() };
+        let is_cut = exits
+            .into_iter()
+            .any(|exit| self.join(Rule::Cut(exit), goal, |search| format!("cut: {}", search.snippet(node))));
+        if let Some(result) = goal.case.fg.stack.last().filter(|_| is_cut) {
+            self.note(|search| format!("both go on with its value, {}", search.show(result)));
+        }
+        is_cut
+    }
+
+    /// Joins the clauses of a `case` that only builds a dictionary for `v`.
+    fn merge(&mut self, goal: &mut Goal<'a>, v: Value) -> bool {
+        self.clause_types(&goal.case, v).len() == self.types(v).len()
+            && self.exits(&goal.case).into_iter().any(|exit| {
+                let ty = self.first_clause_type(&goal.case, v, exit);
+                self.facts = goal.case.facts.clone();
+                ty.is_some_and(|ty| {
+                    self.join(Rule::Merge(ty, exit), goal, |search| {
+                        format!(
+                            "merge: TL gives {} a dictionary for {}",
+                            search.show(Val::Plain(v)),
+                            search.decls.name(ty)
+                        )
+                    })
+                })
+            })
+    }
+
+    /// The interface at which the first clause delivers `v`, if it does.
+    fn first_clause_type(&mut self, outer: &Case<'a>, v: Value, exit: Exit) -> Option<TypeId> {
+        let (mut case, first) = (outer.clone(), self.types(v)[0]);
+        case.facts.types.insert_mut(v, [first].into());
+        case = self.apply(&Rule::Merge(first, exit), &case).ok()?.swap_remove(0);
+        for _ in 0..8 {
+            self.advance(&mut case).ok()?;
+            if let Some(result) = self.tl_result(&case) {
+                let ty = self.named_type(result).ok().filter(|&ty| self.decls.is_interface(ty))?;
+                return self.read(ty, result).is_some_and(|read| self.equal(read, v)).then_some(ty);
+            }
+            case = self.apply(&Rule::Unfold(Side::Tl), &case).ok()?.pop()?;
+        }
+        None
+    }
+}

@@ -1,0 +1,171 @@
+//! Guessing lemmas: about the entries of dictionaries, and about workers.
+
+use std::rc::Rc;
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::tl;
+
+use super::search::Search;
+use crate::kernel::proof::cases::Call;
+use crate::kernel::proof::certificate::{Lemma, Shape, View};
+use crate::kernel::proof::terms::{Term, Val, Value};
+
+/// The lemmas that may be guessed about one method.
+const LEMMAS: usize = 48;
+/// A shape follows a value this deep, and a call's operands into this many parts.
+const DEPTH: usize = 5;
+const PARTS: usize = 64;
+
+/// A part of a call: the way to it, its value and its declared type.
+type Part = (Vec<usize>, Value, TypeId);
+
+impl<'a> Search<'a, '_> {
+    /// The lemma's obligation and whether it is new, unless it is known to have no proof.
+    fn propose(&mut self, lemma: Lemma) -> Option<(usize, bool)> {
+        if let Some(&number) = self.guesses.numbers.get(&lemma) {
+            return (!self.theory.withdrawn.contains(&number)).then_some((number, false));
+        }
+        let count = self.guesses.counts.entry(lemma.method).or_default();
+        *count = Some(*count + 1).filter(|&count| count <= LEMMAS)?;
+        let lemma = Rc::new(lemma);
+        let number = self.theory.add(lemma.clone());
+        Some((*self.guesses.numbers.entry(lemma).or_insert(number), true))
+    }
+
+    /// Guesses a lemma for each entry that the kernel could not relate. Returns whether any is new.
+    pub(super) fn guess_entries(&mut self) -> bool {
+        let (outer, mut has_guessed) = (self.facts.clone(), false);
+        for (entry, method, facts) in std::mem::take(&mut self.unproved) {
+            (self.facts, self.bad_entry) = (facts, Some((entry, method)));
+            if matches!(entry, Val::Closure(..)) || matches!(entry, Val::Method(name) if name.0 != method.0) {
+                let guess = [false, true].into_iter().find_map(|exact| {
+                    let function = deeper(|| self.shape(entry, &[], exact, DEPTH));
+                    self.propose(Lemma { method, function, argument: None })
+                });
+                has_guessed |= guess.is_some_and(|(_, is_new)| is_new);
+            }
+        }
+        self.facts = outer;
+        has_guessed && self.spend(0)
+    }
+
+    /// The FG value that `value` is related to, given lemmas for its entries. Nothing is assumed yet.
+    pub(super) fn read(&mut self, ty: TypeId, value: Val<'a>) -> Option<Value> {
+        let assumed = self.assumed.len();
+        loop {
+            self.unproved.clear();
+            let read = self.decode(ty, value);
+            self.assumed.truncate(assumed);
+            if read.is_some() || !self.guess_entries() {
+                return read;
+            }
+        }
+    }
+
+    /// A lemma of which `call`, which enters `method`, and this application are an instance.
+    pub(super) fn worker_lemma(
+        &mut self,
+        method: MethodId,
+        call: Call,
+        application: [Val<'a>; 2],
+    ) -> Option<usize> {
+        let types = [&[self.decls[method].receiver][..], &call.signature.params].concat();
+        let mut parts: Vec<Part> =
+            (0..types.len()).map(|at| (vec![at], call.operands[at], types[at])).collect();
+        for next in 0..PARTS {
+            let Some((path, of, ty)) = parts.get(next).cloned() else { break };
+            for (at, field) in self.decls.fields(ty).iter().enumerate().take(PARTS) {
+                parts.push(([&path[..], &[at]].concat(), self.field(of, ty, at), field.ty));
+            }
+        }
+        [false, true].into_iter().find_map(|exact| {
+            let [function, argument] = application.map(|value| self.shape(value, &parts, exact, DEPTH));
+            Some(self.propose(Lemma { method, function, argument: Some(argument) })?.0)
+        })
+    }
+
+    /// A shape that `value` fits. An `exact` one keeps the constructors of related values.
+    fn shape(&mut self, value: Val<'a>, parts: &[Part], exact: bool, depth: usize) -> Shape {
+        let keeps = self.spend(1 + parts.len()) && depth > 0;
+        let related = self.named_type(value).ok().and_then(|ty| Some((ty, self.read(ty, value)?)));
+        for &(ref path, part, ty) in parts {
+            let view = match (value, related) {
+                (Val::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {
+                    View::Entry(name)
+                }
+                (Val::Inner(of), _) if of == part => View::Inner,
+                (Val::Plain(bare), _) if ty.tag().is_scalar() && self.equal(bare, part) => View::Bare,
+                (_, Some((at, v))) if at == ty && self.equal(v, part) => View::Whole,
+                _ => continue,
+            };
+            return Shape::Part(path.clone(), view);
+        }
+        let related =
+            related.map(|pair| pair.0).filter(|_| !(exact && keeps && matches!(value, Val::Data(..))));
+        match (value, related) {
+            (Val::Method(name), _) => Shape::Method(name),
+            (Val::Entry(of, name), _) => self
+                .type_of(of)
+                .and_then(|ty| self.decls.method_lookup(name, ty))
+                .map_or(Shape::Any, Shape::Entry),
+            (Val::Closure(lambda, env), _) if keeps => {
+                let used = self.free_levels(lambda, env.len()).into_iter().enumerate();
+                let captured = used.map(|(level, is_used)| {
+                    env.get(level)
+                        .filter(|_| is_used)
+                        .map_or(Shape::Any, |value| self.shape(value, parts, exact, depth - 1))
+                });
+                Shape::Closure(lambda, captured.collect())
+            }
+            (Val::Plain(bare), _) => self.literal(bare).map_or(Shape::Any, Shape::Literal),
+            (_, Some(ty)) if parts.is_empty() || !keeps => Shape::Related(ty),
+            // A worker's argument may be built from parts of the call, such as its receiver boxed again.
+            _ => {
+                match self.open(value).filter(|_| keeps && (related.is_none() || self.mentions(value, parts)))
+                {
+                    Some((tag, items)) => Shape::Data(
+                        tag,
+                        items.iter().map(|&item| self.shape(item, parts, exact, depth - 1)).collect(),
+                    ),
+                    None => related.map_or(Shape::Any, Shape::Related),
+                }
+            }
+        }
+    }
+
+    /// Whether a related value holds one of the call's parts near its top.
+    fn mentions(&self, value: Val<'a>, parts: &[Part]) -> bool {
+        let mut todo = vec![value];
+        for _ in 0..PARTS {
+            match todo.pop() {
+                Some(Val::Plain(v)) if parts.iter().any(|part| part.1 == v) => return true,
+                Some(Val::Plain(v)) => {
+                    if let Term::Struct(_, fields) = self.terms[v] {
+                        todo.extend(fields.iter().map(|&field| Val::Plain(field)));
+                    }
+                }
+                Some(Val::Whole(of, _) | Val::Inner(of) | Val::Fields(of)) => todo.push(Val::Plain(of)),
+                Some(Val::Data(_, items)) => todo.extend(items),
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// For each of the `size` levels around a lambda, whether its body uses it.
+    fn free_levels(&mut self, lambda: NodeId, size: usize) -> Vec<bool> {
+        let (code, mut used, mut todo) = (&self.target.code, vec![false; size], vec![lambda]);
+        self.spend(size / 8);
+        while let Some(node) = todo.pop().filter(|_| self.spend(1)) {
+            if let tl::Op::Var(variable) = code[node].op
+                && let Some(level) = used.get_mut(variable.level as usize)
+            {
+                *level = true;
+            }
+            todo.extend(code.children(node).iter().map(|child| child.node));
+        }
+        used
+    }
+}
