@@ -25,7 +25,8 @@ impl Done {
 }
 
 fn command(words: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_featherstep"));
+    let mut command =
+        Command::new(std::env::var("RELEASED_BINARY").unwrap_or(env!("CARGO_BIN_EXE_featherstep").into()));
     command.args(words).current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command

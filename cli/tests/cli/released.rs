@@ -1,5 +1,6 @@
-//! What a program written against the first release may rely on. `fixtures/released.txt` was
-//! recorded from that release's binary, and every line of it must still be true.
+//! What a program written against a release may rely on. Each `fixtures/released-*.txt` was recorded
+//! from that release's binary, and every line of it must still be true. To record one, run this test with
+//! `RELEASED_BINARY` and `RECORD_RELEASE` set to the binary and the file.
 
 use std::collections::BTreeSet;
 
@@ -8,7 +9,8 @@ use serde_json::Value;
 
 use crate::{featherstep, text};
 
-const COMMANDS: &str = "run translate check trace verify batch report generate search faults completions";
+const COMMANDS: &str =
+    "run translate check trace verify batch report generate search faults completions prove";
 const SWAPPED: &str = "examples/swapped-dictionary.fg --target examples/swapped-dictionary.tl";
 const LOOP: &str = "corpus/programs/divergence/growing-values.fg";
 
@@ -62,6 +64,14 @@ fn facts() -> BTreeSet<String> {
         "search --count 5 --shard 1/2 --out DIR/u".into(),
         "report DIR/u".into(),
         "generate --seed 0 --count 100 --out DIR/g".into(),
+        "generate --generics --seed 7 --count 100 --out DIR/g".into(),
+        "check corpus/programs/generics/list.fg --json".into(),
+        "check examples/low-index.fg --as-written --json".into(),
+        "prove examples/clamp.fg --json".into(),
+        "prove examples/clamp.fg --target examples/clamp.tl --whole-program --json".into(),
+        "prove examples/clamp.fg --proof-budget 1 --json".into(),
+        "translate corpus/programs/generics/list.fg --to fg".into(),
+        "search --generics --count 5 --out DIR/v --json".into(),
         "generate --seed 18446744073709551615 --count 100 --out DIR/g".into(),
     ] {
         let done = featherstep(&line.replace("DIR", dir));
@@ -79,6 +89,14 @@ fn facts() -> BTreeSet<String> {
     {
         read(file).lines().for_each(|line| keys(name, &serde_json::from_str(line).unwrap(), &mut facts));
     }
+    let generic = |number| {
+        let name = format!("g/g7-{number:06}");
+        read(&format!(
+            "{name}.{}",
+            if folder.path().join(format!("{name}.go")).exists() { "go" } else { "fgg" }
+        ))
+    };
+    facts.insert(format!("generic seed 7 {}", digest(&(0..100).map(generic).collect::<String>())));
     for seed in [0, u64::MAX] {
         let programs: String = (0..100).map(|number| read(&format!("g/s{seed}-{number:06}.fg"))).collect();
         facts.insert(format!("seed {seed} {}", digest(&programs)));
@@ -88,7 +106,14 @@ fn facts() -> BTreeSet<String> {
 
 #[test]
 fn flags_keys_columns_exit_codes_and_seeds_are_as_released() {
-    let (released, now) = (include_str!("../fixtures/released.txt"), facts());
-    assert!(released.lines().count() > 500);
-    assert_eq!(released.lines().filter(|&fact| !now.contains(fact)).collect::<Vec<_>>(), [""; 0]);
+    let now = facts();
+    if let Ok(path) = std::env::var("RECORD_RELEASE") {
+        std::fs::write(path, now.iter().map(|fact| format!("{fact}\n")).collect::<String>()).unwrap();
+    }
+    for released in
+        [include_str!("../fixtures/released-bec7065.txt"), include_str!("../fixtures/released-3a90876.txt")]
+    {
+        assert!(released.lines().count() > 500);
+        assert_eq!(released.lines().filter(|&fact| !now.contains(fact)).collect::<Vec<_>>(), [""; 0]);
+    }
 }

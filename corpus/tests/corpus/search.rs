@@ -146,10 +146,16 @@ fn a_translator_that_fails_is_reported_as_that() {
 
 #[test]
 fn logs_of_version_1_open_whole() {
-    for name in ["v1-refuted", "v1-sharded"] {
+    for name in ["v1-refuted", "v1-sharded", "v1-with-proofs"] {
         let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name);
         let stored = std::fs::read_to_string(folder.join("search.json")).unwrap();
-        let merged = serde_json::to_value(merge(&[folder]).unwrap()).unwrap();
+        let whole = featherstep_corpus::search::conclude(&[folder]).unwrap();
+        let merged = if name.ends_with("proofs") {
+            serde_json::to_value(whole)
+        } else {
+            serde_json::to_value(whole.summary)
+        }
+        .unwrap();
         assert_eq!(merged, serde_json::from_str::<serde_json::Value>(&stored).unwrap());
     }
 }

@@ -122,3 +122,10 @@ fn results_of_version_1_still_open_whole() {
     );
     assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
 }
+
+#[test]
+fn results_with_proofs_and_instances_still_open_whole() {
+    let (stored, out) = (root("reports/tests/fixtures/v1-with-proofs"), tempfile::tempdir().unwrap());
+    assert_eq!(redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap().rows.len(), 3);
+    assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
+}
