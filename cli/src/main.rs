@@ -48,7 +48,12 @@ fn main() -> ExitCode {
             | Command::Verify(args::Verify { json: true, .. })
             | Command::Search(args::Search { json: true, .. })
     );
-    ExitCode::from(dispatch(&command).unwrap_or_else(|rejection| {
+    let exit = dispatch(&command);
+    for folder in featherstep_corpus::staging::moved_aside() {
+        let folder = terminal::lines(&folder.display().to_string());
+        terminal::note(&format!("moved earlier files, which may have been edited, to {folder}"));
+    }
+    ExitCode::from(exit.unwrap_or_else(|rejection| {
         rejection.report(json);
         Verdict::Rejected.exit_code()
     }))

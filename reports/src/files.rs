@@ -21,6 +21,7 @@ pub(crate) struct Contents {
     pub formats: Formats,
     pub compares: bool,
     pub compressed: bool,
+    pub redraws: bool,
 }
 
 impl Contents {
@@ -93,17 +94,25 @@ fn is_written(name: &str, formats: Formats, compares: bool) -> bool {
 
 /// Opens the folder of a report, unless that would cost the user a file.
 pub(crate) fn open_report(folder: &Path, contents: Contents) -> Result<Owned, Error> {
-    let has_results =
-        std::fs::File::open(folder.join(results::FILE)).is_ok_and(|file| Reader::new(file).is_ok());
+    let reader = || Reader::new(std::fs::File::open(results_in(folder)).ok()?).ok();
+    let (has_results, has_list) = (reader().is_some(), Owned::has_list(folder));
     let in_use = |name: &&str| folder.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
-    if let Some(name) =
-        SUBFOLDERS.into_iter().find(in_use).filter(|_| !has_results && !Owned::has_list(folder))
-    {
+    if let Some(name) = SUBFOLDERS.into_iter().find(in_use).filter(|_| !has_results && !has_list) {
         let why = "a report would write into this folder, which is not from one; choose another --out";
         return Err(at_path(&folder.join(name), why));
     }
-    let writes = |name: &str| contents.has(name);
-    Owned::new(folder, &SUBFOLDERS, writes, move |name, start| has_results && is_as_released(name, start))
+    // Any later release names the relation, and would have left a list.
+    let is_first_release = !has_list
+        && reader().is_some_and(|mut reader| {
+            let mut entries = std::iter::from_fn(|| reader.entry().ok()?);
+            entries.find(|entry| entry.report.is_some()).is_none_or(|entry| entry.added.relation.is_none())
+        });
+    // A redrawn report is often the same as a copy, which shows only when it is written.
+    let writes = |name: &str| contents.has(name) && !contents.redraws;
+    Owned::new(folder, &SUBFOLDERS, writes, move |name, start| {
+        (is_first_release && is_as_released(name, start))
+            || (contents.redraws && has_results && contents.stored(results::FILE) == name)
+    })
 }
 
 pub(crate) fn commit_report(staging: Owned) -> Result<(), Error> {
@@ -120,11 +129,19 @@ pub struct RunPlots {
 impl RunPlots {
     /// Refuses at once if one of the user's files is in the way.
     pub fn open(folder: &Path, formats: Formats) -> Result<Self, Error> {
+        // A file that starts as a plot may be the very one that is drawn, which shows only then.
+        let is_other = |name: &str| {
+            let start = std::fs::read(folder.join(name)).unwrap_or_default();
+            !is_as_released(
+                &format!("plots/{name}"),
+                &String::from_utf8_lossy(&start[..start.len().min(1024)]),
+            )
+        };
         let is_plot = |name: &str| name.starts_with("staircase.") || name.starts_with("indices.");
-        let writes = |name: &str| is_plot(name) && is_written(&format!("plots/{name}"), formats, false);
-        let unlisted =
-            move |name: &str, start: &str| is_plot(name) && is_as_released(&format!("plots/{name}"), start);
-        Ok(RunPlots { staging: Owned::new(folder, &[], writes, unlisted)?, formats })
+        let writes = |name: &str| {
+            is_plot(name) && is_written(&format!("plots/{name}"), formats, false) && is_other(name)
+        };
+        Ok(RunPlots { staging: Owned::new(folder, &[], writes, |_, _| false)?, formats })
     }
 
     pub fn write(self, name: &str, report: &featherstep_checker::Report) -> Result<(), Error> {

@@ -213,7 +213,8 @@ impl<'a> Publisher<'a> {
 
     /// Runs a batch and writes its report. `progress` is called for each program.
     pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Published, Error> {
-        let contents = Contents { formats: self.formats, compares: false, compressed: self.compressed };
+        let contents =
+            Contents { formats: self.formats, compares: false, compressed: self.compressed, redraws: false };
         let (folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
         batch.check(
             mode,
@@ -260,7 +261,7 @@ impl<'a> Publisher<'a> {
         }
         let compressed =
             self.compressed || readers[0].0.extension().is_some_and(|extension| extension == "gz");
-        let contents = Contents { formats, compares: batches.len() > 1, compressed };
+        let contents = Contents { formats, compares: batches.len() > 1, compressed, redraws: true };
         let (folder, mut streams) = Folder::create(out, header, contents)?;
         for (at, (path, reader)) in readers.iter_mut().enumerate() {
             let label = (batches.len() > 1).then(|| label(batches, at));

@@ -46,25 +46,89 @@ fn a_file_in_the_way_is_refused_and_any_other_is_kept() {
 }
 
 #[test]
-fn a_report_replaces_its_own_files_alone_with_or_without_its_list() {
-    for as_released in [false, true] {
+fn a_report_replaces_its_own_files_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path();
+    assert_eq!(run_in(out, &format!("batch {FIELD} --out DIR --png")), 0);
+    let added = ["plots/figure.svg", "plots/comparison.svg", "pages/notes.html", "comparison.csv"];
+    added.iter().for_each(|name| put(out, name));
+    assert_eq!(run_in(out, "report DIR"), 0);
+    assert_eq!(run_in(out, &format!("batch {LITERAL} --out DIR")), 0);
+    assert!(added.iter().all(|name| is_mine(out, name)));
+    let exists = ["pages/000-literal-fg.html", "pages/000-field-fg.html", "plots/steps.png"]
+        .map(|name| out.join(name).exists());
+    assert_eq!(exists, [true, false, false]);
+    put(out, "summary.tex");
+    assert_eq!((run_in(out, "report DIR"), is_mine(out, "summary.tex")), (2, true));
+}
+
+fn edit(path: &Path) -> String {
+    let edited = std::fs::read_to_string(path).unwrap() + "\n";
+    std::fs::write(path, &edited).map(|()| edited).unwrap()
+}
+
+#[test]
+fn an_edited_copy_with_no_list_is_never_lost() {
+    let (batch, search, plots) = (
+        format!("batch {FIELD} --out DIR"),
+        "search --fault first-field --seed 1 --out DIR",
+        format!("check {FIELD} --plots DIR"),
+    );
+    for (first, name, second) in [
+        (&batch[..], "summary.tex", "report DIR"),
+        (&batch, "pages/000-field-fg.tex", &format!("batch {LITERAL} --out DIR")),
+        (search, "counterexample-2.fg", "search --count 2 --out DIR"),
+        (search, "shard-1-of-1.jsonl", "search --count 2 --out DIR"),
+        (&plots, "staircase.svg", &plots),
+    ] {
         let folder = tempfile::tempdir().unwrap();
         let out = folder.path();
-        assert_eq!(run_in(out, &format!("batch {FIELD} --out DIR --png")), 0);
-        if as_released {
-            std::fs::remove_file(out.join(".featherstep")).unwrap();
-        }
-        let added = ["plots/figure.svg", "plots/comparison.svg", "pages/notes.html", "comparison.csv"];
-        added.iter().for_each(|name| put(out, name));
-        assert_eq!(run_in(out, "report DIR"), 0);
-        assert_eq!(run_in(out, &format!("batch {LITERAL} --out DIR")), 0);
-        assert!(added.iter().all(|name| is_mine(out, name)));
-        let exists = ["pages/000-literal-fg.html", "pages/000-field-fg.html", "plots/steps.png"]
-            .map(|name| out.join(name).exists());
-        assert_eq!(exists, [true, false, false]);
-        put(out, "summary.tex");
-        assert_eq!((run_in(out, "report DIR"), is_mine(out, "summary.tex")), (2, true));
+        run_in(out, first);
+        std::fs::remove_file(out.join(".featherstep")).unwrap();
+        let edited = edit(&out.join(name));
+        let done = featherstep(&second.replace("DIR", text(out)));
+        let kept =
+            ["featherstep-kept-1", "featherstep-kept-2"].into_iter().filter(|place| done.err.contains(place));
+        let mut places = kept.chain([""]);
+        assert!(
+            places
+                .any(|place| std::fs::read_to_string(out.join(place).join(name))
+                    .is_ok_and(|now| now == edited)),
+            "{name}"
+        );
     }
+}
+
+#[test]
+fn an_unedited_copy_is_redrawn_and_so_is_a_folder_of_the_first_release() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path();
+    run_in(out, &format!("batch {FIELD} --out DIR"));
+    std::fs::remove_file(out.join(".featherstep")).unwrap();
+    assert_eq!((run_in(out, "report DIR"), out.join("featherstep-kept-1").exists()), (0, false));
+
+    std::fs::remove_file(out.join(".featherstep")).unwrap();
+    std::fs::copy("../reports/tests/fixtures/v1/results.jsonl", out.join("results.jsonl")).unwrap();
+    let edited = edit(&out.join("summary.tex"));
+    assert_eq!(run_in(out, "report DIR"), 0);
+    assert_eq!(std::fs::read_to_string(out.join("featherstep-kept-1/summary.tex")).unwrap(), edited);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn pages_may_be_on_another_file_system() {
+    let (folder, other) = (
+        tempfile::tempdir().unwrap(),
+        tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap(),
+    );
+    std::os::unix::fs::symlink(other.path(), folder.path().join("pages")).unwrap();
+    for program in [FIELD, LITERAL] {
+        assert_eq!(run_in(folder.path(), &format!("batch {program} --out DIR")), 0);
+    }
+    assert_eq!(
+        ["000-field-fg.html", "000-literal-fg.html"].map(|name| other.path().join(name).exists()),
+        [false, true]
+    );
 }
 
 #[test]

@@ -2,7 +2,8 @@
 
 mod owned;
 
-pub use owned::Owned;
+pub(crate) use owned::in_the_way;
+pub use owned::{Owned, moved_aside};
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -50,10 +51,17 @@ impl Leftover {
     }
 }
 
-/// Ends the process after Ctrl-C: waits for renames under way, and removes unfinished work.
-pub fn interrupt(exit_code: i32) -> ! {
+/// Waits for renames under way, and removes unfinished work. No more is done while the result lives.
+#[must_use]
+pub fn tidy_up() -> impl Sized {
     let all = leftovers();
     all.iter().for_each(Leftover::remove);
+    all
+}
+
+/// Ends the process after Ctrl-C, tidily.
+pub fn interrupt(exit_code: i32) -> ! {
+    let _stopped = tidy_up();
     std::process::exit(exit_code)
 }
 

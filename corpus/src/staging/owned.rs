@@ -1,11 +1,13 @@
 //! Writing into a folder that may hold the user's files too.
 //!
 //! A hidden list names each file that featherstep wrote there, with a digest of its contents. Only
-//! such a file, unchanged, is ever replaced or deleted.
+//! such a file, unchanged, is ever replaced or deleted. One that a release with no list may have written
+//! is moved aside.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use featherstep_machines::Error;
 
@@ -16,7 +18,27 @@ use crate::at_path;
 const LIST: &str = ".featherstep";
 const HEADING: &str = "# featherstep wrote these files, and replaces them only while they are unchanged.";
 
-/// Tells the files of a release that kept no list, by their names and how they start.
+/// The folders into which this process has moved files aside.
+static ASIDE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// The folders that hold the files moved aside since this was last asked.
+pub fn moved_aside() -> Vec<PathBuf> {
+    std::mem::take(&mut ASIDE.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+/// Whose a file is.
+#[derive(Clone, Copy, PartialEq)]
+enum Claim {
+    /// Listed and unchanged, or the same as the one that takes its place.
+    Ours,
+    /// Perhaps ours, but nothing shows that it is unchanged.
+    Unproved,
+    Users,
+}
+
+type List = BTreeSet<(String, String)>;
+
+/// Tells the files that may be moved aside, by their names and how they start.
 type Unlisted = Box<dyn Fn(&str, &str) -> bool + Send + Sync>;
 
 /// A [`Staging`] that replaces only featherstep's own files. Names have at most one `/`.
@@ -49,7 +71,7 @@ fn names_in<'a>(folder: &Path, subfolders: impl IntoIterator<Item = &'a str>) ->
 }
 
 /// What the list in a folder says, or `None` if it has none.
-fn listed(folder: &Path) -> Result<Option<BTreeSet<(String, String)>>, Error> {
+fn listed(folder: &Path) -> Result<Option<List>, Error> {
     let path = folder.join(LIST);
     if path.symlink_metadata().is_err() {
         return Ok(None);
@@ -64,7 +86,7 @@ fn listed(folder: &Path) -> Result<Option<BTreeSet<(String, String)>>, Error> {
     Ok(Some(rows.map(|(digest, name)| (name.into(), digest.into())).collect()))
 }
 
-fn in_the_way(path: &Path) -> Error {
+pub(crate) fn in_the_way(path: &Path) -> Error {
     at_path(
         path,
         "this would be replaced, and is not as featherstep wrote it; move it, or choose another folder",
@@ -81,10 +103,10 @@ impl Owned {
     ) -> Result<Owned, Error> {
         let owned = Owned { staging: Staging::new(folder)?, unlisted: Box::new(unlisted) };
         let _lock = owned.lock();
-        let ours = owned.ours(subfolders)?;
+        let list = listed(folder)?.unwrap_or_default();
         let clashes = |name: &String| match subfolders.contains(&&name[..]) {
             true => !folder.join(name).is_dir(),
-            false => writes(name) && !ours.contains_key(name),
+            false => writes(name) && owned.claim(&list, name, None) == Claim::Users,
         };
         match names_in(folder, subfolders.iter().copied()).into_iter().find(clashes) {
             Some(name) => Err(in_the_way(&folder.join(name))),
@@ -102,34 +124,63 @@ impl Owned {
         std::fs::File::open(&self.destination).ok().filter(|folder| folder.lock().is_ok())
     }
 
-    /// The files that are as featherstep wrote them, with their digests.
-    fn ours(&self, subfolders: &[&str]) -> Result<BTreeMap<String, String>, Error> {
-        let (folder, list) = (&self.destination, listed(&self.destination)?);
-        let names = match &list {
-            Some(list) => list.iter().map(|(name, _)| name.clone()).collect(),
-            None => names_in(folder, subfolders.iter().copied()),
+    /// `new` is the digest of the file that is to take its place.
+    fn claim(&self, list: &List, name: &str, new: Option<&String>) -> Claim {
+        let path = self.destination.join(name);
+        let Some(now) =
+            path.symlink_metadata().is_ok_and(|kind| kind.is_file()).then(|| digest(&path)).flatten()
+        else {
+            return Claim::Users;
         };
-        let own = |name: String| {
-            let path = Some(folder.join(&name))
-                .filter(|path| path.symlink_metadata().is_ok_and(|kind| kind.is_file()))?;
-            let Some(list) = &list else {
-                let mut start = Vec::new();
-                std::fs::File::open(&path).ok()?.take(1024).read_to_end(&mut start).ok()?;
-                return (self.unlisted)(&name, &String::from_utf8_lossy(&start))
-                    .then(|| Some((name, digest(&path)?)))?;
-            };
-            Some((name, digest(&path)?)).filter(|row| list.contains(row))
-        };
-        Ok(names.into_iter().filter_map(own).collect())
+        if Some(&now) == new || list.contains(&(name.into(), now)) {
+            return Claim::Ours;
+        }
+        let is_edited = list.range((name.into(), String::new())..).next().is_some_and(|row| row.0 == name);
+        let mut start = Vec::new();
+        let _ = std::fs::File::open(&path).and_then(|file| file.take(1024).read_to_end(&mut start));
+        if !is_edited && (self.unlisted)(name, &String::from_utf8_lossy(&start)) {
+            Claim::Unproved
+        } else {
+            Claim::Users
+        }
     }
 
-    fn write_list<'a>(&self, files: impl Iterator<Item = (&'a String, &'a String)>) -> Result<(), Error> {
-        let rows: String = files.map(|(name, digest)| format!("{digest} {name}\n")).collect();
+    fn write_list(&self, list: &List) -> Result<(), Error> {
+        let rows: String = list.iter().map(|(name, digest)| format!("{digest} {name}\n")).collect();
         self.write(LIST, format!("{HEADING}\n{rows}"))?;
         self.install(Path::new(LIST))
     }
 
-    /// Moves everything into place, and deletes our earlier files that are `outdated`.
+    /// Copies files into a new folder beside them.
+    pub(crate) fn keep_copies(&self, names: &[&str]) -> Result<(), Error> {
+        let mut folders = (1..).map(|number| self.destination.join(format!("featherstep-kept-{number}")));
+        let aside = folders.find(|folder| folder.symlink_metadata().is_err()).unwrap_or_default();
+        for name in names {
+            let place = aside.join(name);
+            let copied = std::fs::create_dir_all(place.parent().unwrap_or(&aside))
+                .and_then(|()| std::fs::copy(self.destination.join(name), &place));
+            copied.map_err(|cause| at_path(&place, format!("cannot write: {cause}")))?;
+        }
+        ASIDE.lock().unwrap_or_else(PoisonError::into_inner).extend((!names.is_empty()).then_some(aside));
+        Ok(())
+    }
+
+    /// A subfolder may be on another file system, where no rename reaches. So its files go there first.
+    fn staged_within(&self, subfolder: &str) -> Result<Staging, Error> {
+        let (inner, from) =
+            (Staging::new(&self.destination.join(subfolder))?, self.path.join("new").join(subfolder));
+        if std::fs::rename(&from, inner.path.join("new")).is_err() {
+            for name in names_in(&from, []) {
+                let mut file =
+                    std::fs::File::open(from.join(&name)).map_err(|cause| inner.failed(&name, cause))?;
+                std::io::copy(&mut file, &mut inner.create(&name)?)
+                    .map_err(|cause| inner.failed(&name, cause))?;
+            }
+        }
+        Ok(inner)
+    }
+
+    /// Moves everything into place, and takes away our earlier files that are `outdated`.
     pub fn commit(self, subfolders: &[&str], outdated: impl Fn(&str) -> bool) -> Result<(), Error> {
         let (folder, staged) = (&self.destination, self.path.join("new"));
         let names = names_in(&staged, subfolders.iter().copied())
@@ -138,27 +189,44 @@ impl Owned {
         let new: BTreeMap<_, _> =
             names.map(|name| (name.clone(), digest(&staged.join(name)).unwrap_or_default())).collect();
         let _lock = self.lock();
-        let mut ours = self.ours(subfolders)?;
-        let _uninterrupted = leftovers();
-        if let Some(name) =
-            new.keys().find(|name| !ours.contains_key(*name) && folder.join(name).symlink_metadata().is_ok())
+        let mut list = listed(folder)?.unwrap_or_default();
+        let mut old = names_in(folder, subfolders.iter().copied());
+        old.retain(|name| new.contains_key(name) || outdated(name));
+        let old: Vec<_> =
+            old.iter().map(|name| (&name[..], self.claim(&list, name, new.get(name)))).collect();
+        if let Some((name, _)) =
+            old.iter().find(|&&(name, claim)| claim == Claim::Users && new.contains_key(name))
         {
             return Err(in_the_way(&folder.join(name)));
-        }
-        if new.is_empty() && ours.is_empty() {
+        } else if new.is_empty() && old.iter().all(|file| file.1 == Claim::Users) {
             return Ok(());
         }
+        let used = subfolders.iter().filter(|name| staged.join(name).exists());
+        let inner = used
+            .map(|&name| Ok((name, self.staged_within(name)?)))
+            .collect::<Result<BTreeMap<_, _>, Error>>()?;
+        let _uninterrupted = leftovers();
+        self.keep_copies(
+            &old.iter().filter(|file| file.1 == Claim::Unproved).map(|file| file.0).collect::<Vec<_>>(),
+        )?;
         // Both generations are listed first, so that even a kill leaves nothing that we would not own.
-        self.write_list(ours.iter().chain(&new))?;
-        for name in subfolders.iter().filter(|name| staged.join(name).exists()) {
-            std::fs::create_dir_all(folder.join(name)).map_err(|cause| self.failed(name, cause))?;
+        list.extend(new.clone());
+        self.write_list(&list)?;
+        for name in new.keys() {
+            match name.split_once('/') {
+                Some((subfolder, file)) => inner[subfolder].install(Path::new(file))?,
+                None => self.install(Path::new(name))?,
+            }
         }
-        new.keys().try_for_each(|name| self.install(Path::new(name)))?;
-        ours.retain(|name, _| {
-            new.contains_key(name) || !outdated(name) || std::fs::remove_file(folder.join(name)).is_err()
+        for &(name, _) in
+            old.iter().filter(|&&(name, claim)| claim != Claim::Users && !new.contains_key(name))
+        {
+            let _ = std::fs::remove_file(folder.join(name));
+        }
+        list.retain(|(name, digest)| {
+            new.get(name).map_or_else(|| folder.join(name).exists(), |now| now == digest)
         });
-        ours.extend(new);
-        self.write_list(ours.iter())
+        self.write_list(&list)
     }
 }
 
