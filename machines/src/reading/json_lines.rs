@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 
-use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
+use flate2::{Compression, bufread::GzDecoder, write::GzEncoder};
 
 use crate::Error;
 use crate::reading::text::{cut, peeked, unreadable, utf8};
@@ -49,10 +49,35 @@ impl<W: Write> Write for Output<W> {
     }
 }
 
+/// The members of a gzip file, one after another. Tapes and `dd` pad the last with zeros.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let read = member.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let rest = member.get_mut();
+            while rest.fill_buf()?.first() == Some(&0) {
+                rest.consume(1);
+            }
+            let goes_on = !rest.fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| goes_on).map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
 /// The contents of a file, which its first bytes may show to be compressed.
 fn unpacked<'a>(input: impl Read + 'a) -> Box<dyn Read + 'a> {
     let (start, whole) = peeked(input);
-    if start == [0x1f, 0x8b] { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) }
+    if start == [0x1f, 0x8b] {
+        Box::new(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, whole)))))
+    } else {
+        Box::new(whole)
+    }
 }
 
 /// The lines of a JSON Lines file, however it was saved or gzipped. Blank lines are passed over.
@@ -99,7 +124,7 @@ impl<'a> JsonLines<'a> {
     }
 
     /// The current line, with its line end.
-    pub(crate) fn bytes(&self) -> &[u8] {
+    pub fn bytes(&self) -> &[u8] {
         &self.buffer
     }
 
