@@ -46,6 +46,7 @@ pub struct Checker {
     threads: bool,
     few_probes_if_proved: bool,
     progress: Option<Arc<Progress>>,
+    most_memory: Option<u32>,
 }
 
 impl Checker {
@@ -65,6 +66,11 @@ impl Checker {
     /// Gives each method of a proved translation one probe. More could only show a bug in a kernel.
     pub fn few_probes_if_proved(self, few_probes_if_proved: bool) -> Self {
         Checker { few_probes_if_proved, ..self }
+    }
+
+    /// Has [`Checker::verify`] use at most so many MiB, whatever the trace was made with.
+    pub fn verify_within(self, mib: u32) -> Self {
+        Checker { most_memory: Some(mib), ..self }
     }
 
     /// Keeps `progress` up to date during a check.
@@ -131,11 +137,20 @@ impl Checker {
         let target =
             tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
         let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };
-        let checker =
-            Checker { options: Options { settings: header.settings, ..self.options }, ..self.clone() };
+        let (made_with, mut settings) = (header.settings.memory, header.settings);
+        settings.memory = made_with.min(self.most_memory.unwrap_or(made_with));
+        let checker = Checker { options: Options { settings, ..self.options }, ..self.clone() };
         let findings = checker
             .brief(subject)?
-            .judge(&mut reader.tape(Side::Fg, &source), &mut reader.tape(Side::Tl, &target))?;
-        reader.finish().map(|()| findings)
+            .judge(&mut reader.tape(Side::Fg, &source), &mut reader.tape(Side::Tl, &target));
+        // After a run that is cut short here, the checker may ask for other runs than the trace has.
+        let is_short = settings.memory < made_with && reader.has_abandoned();
+        findings.and_then(|findings| reader.finish().map(|()| findings)).map_err(|error| match is_short {
+            true => Error::whole(format!(
+                "the trace was made with --memory {made_with}, and cannot be checked in {} MiB [limit]",
+                settings.memory
+            )),
+            false => error,
+        })
     }
 }

@@ -127,7 +127,7 @@ pub struct Limits {
     resources: Resources,
     /// Enumerated argument lists for each method and dictionary entry [default: 64; in search, 4]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(Settings::MOST_PROBES)))]
-    probes: Option<u32>,
+    pub probes: Option<u32>,
     /// How many dictionaries deep probes follow the results of probes [default: 4]
     #[arg(long, value_name = "N")]
     probe_depth: Option<u32>,
@@ -336,6 +336,9 @@ pub struct Trace {
 pub struct Verify {
     /// A trace file, plain or gzipped, or - for standard input
     pub trace: PathBuf,
+    /// MiB to use at most; a run that needs more is undecided [default: the trace's, or what is free]
+    #[arg(long, value_name = "MIB", value_parser = value_parser!(u32).range(16..))]
+    pub memory: Option<u32>,
     #[command(flatten)]
     pub question: Question,
     /// Print one JSON object

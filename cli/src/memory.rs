@@ -14,18 +14,19 @@ fn limit(read: impl Fn(&str) -> String) -> Option<u64> {
         ["Max address space", "Max data size"].map(|key| number(&limits, key).map(|bytes| bytes / 2)),
     );
     for line in groups.lines() {
-        let (mount, file, own) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", own] => ("", "memory.max", own),
+        let (mount, files, own): (_, &[&str], _) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", own] => ("", &["memory.max", "memory.high"], own),
             [_, names, own] if names.split(',').any(|name| name == "memory") => {
-                ("/memory", "memory.limit_in_bytes", own)
+                ("/memory", &["memory.limit_in_bytes"], own)
             }
             _ => continue,
         };
         // Every group above binds too, and in a container the root is the process's own.
         let ends = own.match_indices('/').map(|(at, _)| at).chain([own.len()]);
-        bounds.extend(
-            ends.map(|end| number(&read(&format!("/sys/fs/cgroup{mount}{}/{file}", &own[..end])), "")),
-        );
+        let paths = ends.flat_map(|end| {
+            files.iter().map(move |file| format!("/sys/fs/cgroup{mount}{}/{file}", &own[..end]))
+        });
+        bounds.extend(paths.map(|path| number(&read(&path), "")));
     }
     bounds.into_iter().flatten().min()
 }
@@ -49,6 +50,7 @@ fn every_kind_of_limit_is_found() {
         (("/sys/fs/cgroup/memory/jobs/memory.limit_in_bytes", "1000\n"), Some(1000)),
         (("/sys/fs/cgroup/memory/memory.limit_in_bytes", "1000\n"), Some(1000)),
         (("/sys/fs/cgroup/user/memory.max", "1000\n"), Some(1000)),
+        (("/sys/fs/cgroup/user/shell/memory.high", "1000\n"), Some(1000)),
         (("/sys/fs/cgroup/user/shell/memory.max", "max\n"), None),
         (("/sys/fs/cgroup/memory/x/memory.limit_in_bytes", "1000\n"), None),
         (("/proc/self/limits", "Max data size   1000   unlimited  bytes\n"), Some(500)),

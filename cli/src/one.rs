@@ -217,10 +217,11 @@ pub fn trace(args: &args::Trace) -> Exit {
 }
 
 pub fn verify(args: &args::Verify) -> Exit {
-    let (input, checker) = (
-        Input::named(&args.trace),
-        Checker::new(args.question.options(Settings::default())).mode(args.question.mode()),
-    );
+    let (input, most) =
+        (Input::named(&args.trace), args.memory.unwrap_or_else(|| crate::memory::share(1 << 31, 1)));
+    let checker = Checker::new(args.question.options(Settings::default()))
+        .mode(args.question.mode())
+        .verify_within(most);
     let report = showing_progress(checker, |checker| match is_standard(&args.trace) {
         true => checker.verify(std::io::stdin().lock()),
         false => {

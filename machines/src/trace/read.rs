@@ -31,9 +31,15 @@ struct Lines<'a> {
     digest: String,
     /// A line that could not be read. Neither machine gets past it.
     fault: Option<Error>,
+    has_abandoned: bool,
 }
 
 impl<'a> Reader<'a> {
+    /// Whether the checker has given up on a run, for want of memory.
+    pub fn has_abandoned(&self) -> bool {
+        self.0.borrow().has_abandoned
+    }
+
     pub fn new(input: impl Read + 'a) -> Result<(Self, Header), Error> {
         let mut input = JsonLines::new(input, LINE_BYTES);
         let header: Header = input.header(FORMAT, VERSION)?;
@@ -48,6 +54,7 @@ impl<'a> Reader<'a> {
                 waiting: Default::default(),
                 digest: header.digest(),
                 fault: None,
+                has_abandoned: false,
             })),
             header,
         ))
@@ -251,6 +258,7 @@ impl<L: Language> Tape for Stored<'_, '_, L> {
     }
 
     fn abandon(&mut self) -> Result<(), Error> {
+        self.reader.0.borrow_mut().has_abandoned = true;
         let mut events = Vec::new();
         while self.end.is_none() {
             self.refill(&mut events)?;
