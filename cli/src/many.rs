@@ -80,6 +80,7 @@ pub fn search(args: &args::Search) -> Exit {
     let settings = args.limits.over(Job::default_settings(), 0);
     let mut search = Search::new(Job { programs, translator, settings, keep_going: args.keep_going });
     (search.resume, search.job.added.generics) = (args.resume, args.generics);
+    search.job.added.all_probes = args.limits.probes == Some(Job::default_settings().probes);
     search.job.added.mode = args.proving.over(search.job.added.mode);
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let out =

@@ -20,6 +20,7 @@ pub mod detail;
 pub mod expectation;
 mod faults;
 mod generic;
+mod process;
 pub mod results;
 pub mod search;
 pub mod sketch;

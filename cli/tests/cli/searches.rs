@@ -84,3 +84,80 @@ fn an_ignored_hang_up_stays_ignored() {
     ]);
     assert_eq!(search.stdin(Stdio::null()).output().unwrap().status.code(), Some(0));
 }
+
+#[test]
+fn what_a_failing_translator_printed_is_shown() {
+    for script in ["echo CAUSE >&2", "echo CAUSE; exit 1"] {
+        let (code, shown) = with_translator(tempfile::tempdir().unwrap().path(), script);
+        assert!(code == Some(1) && shown.contains("CAUSE"), "{shown}");
+    }
+}
+
+#[test]
+fn a_finished_search_survives_until_another_has_finished() {
+    let folder = tempfile::tempdir().unwrap();
+    let (out, log) = (text(folder.path()), folder.path().join("shard-1-of-1.jsonl"));
+    assert_eq!(featherstep(&format!("search --fault first-slot --out {out}")).code, 1);
+    let before = std::fs::read(&log).unwrap();
+    for translator in ["./mistyped", "sh -c 'kill -INT $PPID; sleep 60'"] {
+        let mut search = command(&["search", "--translator", translator, "--out", out]);
+        assert!(!search.output().unwrap().status.success());
+        assert_eq!(
+            (std::fs::read(&log).unwrap(), featherstep(&format!("report {out}")).code),
+            (before.clone(), 1)
+        );
+    }
+    let linked = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(&log, linked.path().join("shard-1-of-1.jsonl")).unwrap();
+    assert_eq!(featherstep(&format!("search --count 2 --out {}", text(linked.path()))).code, 2);
+    assert_eq!(std::fs::read(&log).unwrap(), before);
+    assert_eq!(featherstep(&format!("search --count 2 --out {out}")).code, 0);
+}
+
+#[test]
+fn time_spent_stopped_is_not_the_translators() {
+    let folder = tempfile::tempdir().unwrap();
+    let translator = format!(
+        "sh -c \"kill -STOP \\$PPID; sleep 5; kill -CONT \\$PPID; sleep 0.2; '{BINARY}' translate -\""
+    );
+    let words = [
+        "search",
+        "--count",
+        "1",
+        "--timeout",
+        "4",
+        "--translator",
+        &translator,
+        "--out",
+        text(folder.path()),
+    ];
+    assert_eq!(fed(&words, "").code, 0);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_ends_the_translator_and_then_the_search() {
+    for signal in [2, 10, 14, 15] {
+        let folder = tempfile::tempdir().unwrap();
+        let translator = format!("sh -c 'echo $$ > pid; kill -{signal} $PPID; exec sleep 600'");
+        let mut search = command(&["search", "--count", "1", "--translator", &translator]);
+        let status = search.current_dir(folder.path()).output().unwrap().status;
+        assert_eq!(std::os::unix::process::ExitStatusExt::signal(&status), Some(signal));
+        let state =
+            format!("/proc/{}/stat", std::fs::read_to_string(folder.path().join("pid")).unwrap().trim());
+        let has_ended = |_| {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            std::fs::read_to_string(&state).ok().is_none_or(|state| state.contains(") Z"))
+        };
+        assert!((0..3000).any(has_ended));
+    }
+}
+
+#[test]
+fn probes_that_are_asked_for_are_run() {
+    let probes = |flag: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        featherstep(&format!("search --count 5 --json --out {}{flag}", text(folder.path()))).json()["tally"]["probes"].as_u64()
+    };
+    assert!(probes(" --probes 4") > probes(""));
+}

@@ -19,11 +19,15 @@ fn counterexample(name: &str) -> Option<u64> {
 
 /// Opens a search's folder, unless one of the user's files is in the way.
 pub(super) fn open(folder: &Path) -> Result<Owned, Error> {
-    let place = folder.to_owned();
-    let unlisted = move |name: &str, start: &str| match counterexample(name) {
-        Some(_) => std::fs::read_to_string(place.join(name).with_extension("sh"))
-            .is_ok_and(|script| script.starts_with(SCRIPT)),
-        None => name == RESULT && start.starts_with("{\n  \"job\": {\n    \"programs\""),
+    // The first release left logs, and no list.
+    let (place, may_be_first) = (folder.to_owned(), super::holds_logs(folder));
+    let unlisted = move |name: &str, start: &str| {
+        may_be_first
+            && match counterexample(name) {
+                Some(_) => std::fs::read_to_string(place.join(name).with_extension("sh"))
+                    .is_ok_and(|script| script.starts_with(SCRIPT)),
+                None => name == RESULT && start.starts_with("{\n  \"job\": {\n    \"programs\""),
+            }
     };
     Owned::new(folder, &[], |name| name == RESULT || counterexample(name).is_some(), unlisted)
 }

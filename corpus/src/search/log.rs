@@ -1,4 +1,6 @@
 //! A shard's log: a header, a line for each finished block, and a line to say that it is done.
+//!
+//! A finished log stays in place until the next one, which is written beside it, has finished too.
 
 use std::fs::File;
 use std::io::Write;
@@ -13,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::{Finding, Job, JobAdditions, Tally, TallyAdditions, Translator};
 use crate::at_path;
 use crate::results::line;
+use crate::staging::{Owned, in_the_way};
 
 const FORMAT: &str = "featherstep-search";
 /// The version also fixes which program has which number.
@@ -162,7 +165,7 @@ impl Reader {
                 self.done = true;
                 Ok(None)
             }
-            Err(error) if self.lines.advance()? => Err(error),
+            Err(error) if self.lines.bytes().ends_with(b"\n") => Err(error),
             Err(_) => Ok(None),
         }
     }
@@ -179,51 +182,76 @@ pub struct Resumed {
 
 pub struct Log {
     file: File,
+    /// Where it is written, and where it belongs once it is finished.
     path: PathBuf,
+    place: PathBuf,
+    /// Whether the finished log in that place is a part of another search, whose other parts may stay.
+    breaks_another: bool,
+    /// Whether the file has nothing that is worth keeping.
+    is_empty: bool,
     /// Held while the shard runs.
     _lock: File,
 }
 
+/// The reader of a log that is there, at its end.
+fn read_through(path: &Path) -> Result<Option<Reader>, Error> {
+    if path.is_symlink() {
+        return Err(in_the_way(path));
+    }
+    let mut reader = path.exists().then(|| Reader::open(path)).transpose()?.flatten();
+    if let Some(reader) = &mut reader {
+        while reader.block()?.is_some() {}
+    }
+    Ok(reader)
+}
+
+/// A log's folder. A finished log that no list names is from an earlier release, or is a copy.
+fn folder_of(place: &Path, is_checked: bool) -> Result<(Owned, String), Error> {
+    let name = place.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let (own, folder) = (name.clone(), place.parent().unwrap_or(place));
+    Ok((Owned::new(folder, &[], |other| is_checked && other == name, move |other, _| other == own)?, name))
+}
+
 impl Log {
     /// Resumes an unfinished log of this job. A finished one may be from another build of the
-    /// translator, so it starts afresh unless told to `keep` it.
+    /// translator, so it starts afresh unless told to `keep` it. Then there is nothing to write.
     pub fn open(
         folder: &Path,
         job: &Grown<Job, JobAdditions>,
         shard: Shard,
         keep: bool,
-    ) -> Result<(Log, Resumed), Error> {
-        let path = shard.path(folder);
-        let failed = |cause: std::io::Error| at_path(&path, cause);
+    ) -> Result<Option<(Log, Resumed)>, Error> {
+        let place = shard.path(folder);
+        let failed = |cause: std::io::Error| at_path(&place, cause);
         std::fs::create_dir_all(folder).map_err(|cause| at_path(folder, cause))?;
-        let lock = folder.join(format!(".lock-{}-of-{}", shard.index, shard.count));
-        let lock = File::options().append(true).create(true).open(lock).map_err(failed)?;
+        let hidden = |kind: &str| folder.join(format!(".{kind}-{}-of-{}", shard.index, shard.count));
+        let lock = File::options().append(true).create(true).open(hidden("lock")).map_err(failed)?;
         if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(at_path(&path, "this shard is running already"));
+            return Err(at_path(&place, "this shard is running already"));
         }
-        let mut earlier = path.exists().then(|| Reader::open(&path)).transpose()?.flatten();
-        if let Some(reader) = &mut earlier {
-            while reader.block()?.is_some() {}
-            if !reader.done && reader.job != *job && reader.next_block >= u64::from(shard.count) {
-                return Err(at_path(
-                    &path,
-                    "this log is of another search, which is unfinished; choose another --out, or delete it",
-                ));
-            }
+        let finished = read_through(&place)?.filter(|reader| reader.done);
+        let path = if finished.is_some() { hidden("next") } else { place.clone() };
+        let earlier = read_through(&path)?;
+        let is_resumed = earlier.as_ref().is_some_and(|reader| reader.job == *job);
+        if keep && !is_resumed && finished.as_ref().is_some_and(|reader| reader.job == *job) {
+            return Ok(None);
+        } else if !is_resumed && earlier.is_some_and(|reader| reader.next_block >= u64::from(shard.count)) {
+            return Err(at_path(
+                &path,
+                "this log is of another search, which is unfinished; choose another --out, or delete it",
+            ));
         }
-        let resumable = earlier.is_some_and(|reader| (keep || !reader.done) && reader.job == *job);
+        drop(folder_of(&place, finished.is_some())?);
         let mut resumed = Resumed::default();
         let directory =
             super::current_directory().filter(|_| matches!(job.translator, Translator::Command { .. }));
         // The log is written anew, without a torn last line.
         crate::staging::replace(&path, |file| {
             let mut file = std::io::BufWriter::new(file);
-            file.write_all(
-                line(&Header { format: FORMAT.into(), version: VERSION, job: job.clone(), shard, directory })
-                    .as_bytes(),
-            )
-            .map_err(failed)?;
-            let mut reader = resumable.then(|| Reader::open(&path)).transpose()?.flatten();
+            let header =
+                Header { format: FORMAT.into(), version: VERSION, job: job.clone(), shard, directory };
+            file.write_all(line(&header).as_bytes()).map_err(failed)?;
+            let mut reader = is_resumed.then(|| Reader::open(&path)).transpose()?.flatten();
             while let Some(block) = reader.as_mut().map(Reader::block).transpose()?.flatten() {
                 resumed.next_block = block.number + 1;
                 resumed.programs += block.tally.programs;
@@ -234,11 +262,16 @@ impl Log {
         })?;
         resumed.stopped = resumed.findings > 0 && !job.keep_going;
         let file = File::options().append(true).open(&path).map_err(failed)?;
-        Ok((Log { file, path, _lock: lock }, resumed))
+        let breaks_another = shard.count > 1 && finished.is_some_and(|reader| reader.job != *job);
+        Ok(Some((
+            Log { file, path, place, breaks_another, is_empty: resumed.next_block == 0, _lock: lock },
+            resumed,
+        )))
     }
 
     fn write(&mut self, entry: &Entry) -> Result<(), Error> {
         let _uninterrupted = crate::staging::leftovers();
+        self.is_empty = false;
         self.file.write_all(line(entry).as_bytes()).map_err(|cause| at_path(&self.path, cause))
     }
 
@@ -247,6 +280,25 @@ impl Log {
     }
 
     pub fn finish(mut self) -> Result<(), Error> {
-        self.write(&Entry::Done {})
+        self.write(&Entry::Done {})?;
+        let (staging, name) = folder_of(&self.place, false)?;
+        let copied = File::open(&self.path)
+            .map(|mut log| staging.create(&name).map(|mut copy| std::io::copy(&mut log, &mut copy)));
+        copied.map_err(|cause| at_path(&self.path, cause))??.map_err(|cause| staging.failed(&name, cause))?;
+        if self.breaks_another {
+            staging.keep_copies(&[&name])?;
+        }
+        staging.commit(&[], |_| false)?;
+        self.is_empty = self.path != self.place;
+        Ok(())
+    }
+}
+
+/// A search that could not start leaves no log.
+impl Drop for Log {
+    fn drop(&mut self) {
+        if self.is_empty {
+            let _ = std::fs::remove_file(&self.path);
+        }
     }
 }

@@ -10,7 +10,7 @@ mod merge;
 mod pipeline;
 mod running;
 mod tally;
-mod translator;
+
 mod trial;
 
 pub use log::{Shard, holds_logs};
@@ -90,6 +90,9 @@ pub struct JobAdditions {
     /// Whether the generated programs are generic.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub generics: bool,
+    /// Whether proved methods get all their probes, even if the number is the default.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub all_probes: bool,
 }
 
 /// Generated programs are small, so their proofs get a small budget.
@@ -97,7 +100,7 @@ impl Default for JobAdditions {
     fn default() -> Self {
         let mut mode = Mode::default();
         mode.proof_budget = 100_000;
-        JobAdditions { mode, generics: false }
+        JobAdditions { mode, generics: false, all_probes: false }
     }
 }
 
@@ -138,7 +141,7 @@ impl Search {
     /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
     pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
         drop(files::open(folder)?);
-        let (log, resumed) = Log::open(folder, &self.job, shard, self.resume)?;
+        let Some((log, resumed)) = Log::open(folder, &self.job, shard, self.resume)? else { return Ok(()) };
         progress(resumed.programs);
         let stopped = AtomicBool::new(resumed.stopped);
         rayon::scope_fifo(|scope| {

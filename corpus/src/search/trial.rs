@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use featherstep_checker::{Checker, Findings, Grown, Options, Report, Verdict};
-use featherstep_machines::{Error, fg, tl};
+use featherstep_machines::limits::TL_FILE_BYTES;
+use featherstep_machines::{Error, fg, text, tl};
 use serde::{Deserialize, Serialize};
 
-use super::{Draft, JobAdditions, Tally, TallyAdditions, Translator, translator};
-
+use super::{Draft, JobAdditions, Tally, TallyAdditions, Translator};
+use crate::process::{self, End};
 use crate::{Fault, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,48 +62,67 @@ fn translated(job: &Job, source: &fg::Program) -> Result<Translated, Error> {
             Some(Fault::named(name).ok_or_else(|| Error::whole(format!("there is no fault {name}")))?),
             source,
         )?,
-        Translator::Command { command, timeout_ms } => {
-            match translator::translate(command, Duration::from_millis(*timeout_ms), &source.text)? {
-                Err((failure, reason)) => return Ok(Translated::Failed(failure, reason, None)),
-                Ok(text) => match tl::Program::parse(&text, &source.decls) {
-                    Ok(program) => Target::Foreign(program),
-                    Err(error) => {
-                        let reason = format!(
-                            "line {}, column {}: {error}",
-                            error.line.unwrap_or(1),
-                            error.column.unwrap_or(1)
-                        );
-                        return Ok(Translated::Failed(
-                            Failure::Unreadable,
-                            reason,
-                            Some(featherstep_machines::text::cut(&text, 100_000)),
-                        ));
-                    }
-                },
-            }
-        }
+        Translator::Command { command, timeout_ms } => return by_command(command, *timeout_ms, source),
     };
     Ok(Translated::Target(Box::new(target)))
+}
+
+/// FG goes to its standard input, and TL comes from its standard output.
+fn by_command(command: &str, timeout_ms: u64, source: &fg::Program) -> Result<Translated, Error> {
+    let unusable = |cause: &dyn std::fmt::Display| {
+        Error::whole(format!("cannot run the translator `{command}`: {cause}"))
+    };
+    let words = shell_words::split(command).map_err(|cause| unusable(&cause))?;
+    let limits = process::Limits { time: Duration::from_millis(timeout_ms), output: TL_FILE_BYTES };
+    let ran = process::run(&words, None, &source.text, limits).map_err(|cause| unusable(&cause))?;
+    let (failure, why) = match ran.end {
+        End::TimedOut => (Failure::Timeout, format!("no answer within {timeout_ms} ms")),
+        End::Flooded => (Failure::Unreadable, format!("it wrote more than {} MiB", TL_FILE_BYTES >> 20)),
+        End::Exited(status) if !status.success() => (Failure::Crash, status.to_string()),
+        End::Exited(_) => match text::read_up_to(&ran.output[..], TL_FILE_BYTES)
+            .and_then(|text| tl::Program::parse(&text, &source.decls))
+        {
+            Ok(program) => return Ok(Translated::Target(Box::new(Target::Foreign(program)))),
+            Err(error) => {
+                let (line, column) = (error.line.unwrap_or(1), error.column.unwrap_or(1));
+                (Failure::Unreadable, format!("line {line}, column {column}: {error}"))
+            }
+        },
+    };
+    let written = text::cut(&String::from_utf8_lossy(&ran.output[..ran.output.len().min(1 << 19)]), 100_000);
+    let said = if ran.complaint.is_empty() && failure == Failure::Crash {
+        text::cut(written.trim(), 4000)
+    } else {
+        ran.complaint
+    };
+    let reason = if said.is_empty() { why } else { format!("{why}: {said}") };
+    Ok(Translated::Failed(failure, reason, Some(written).filter(|text| !text.is_empty())))
 }
 
 fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings, Error> {
     Checker::new(Options { settings: job.settings, listed: 0, ..Options::default() })
         .mode(job.added.mode)
-        .few_probes_if_proved(job.settings.probes == super::Job::default_settings().probes)
+        .few_probes_if_proved(
+            !job.added.all_probes && job.settings.probes == super::Job::default_settings().probes,
+        )
         .check(target.subject(source))
 }
 
+/// How a program failed, why, and what the translator wrote.
+pub(super) type Failed = (Failure, String, Option<String>);
+
 /// What one program counts for, and how it failed if it did.
-pub(super) type Trial = (Grown<Tally, TallyAdditions>, Option<Failure>);
+pub(super) type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
 
 /// Checks one program. An error ends the search.
 pub fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
     let source = fg::Program::parse(text)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     Ok(match translated(job, &source)? {
-        Translated::Failed(failure, ..) => {
-            (Grown::new(Tally::of(&source, None), TallyAdditions::default()), Some(failure))
-        }
+        Translated::Failed(failure, reason, written) => (
+            Grown::new(Tally::of(&source, None), TallyAdditions::default()),
+            Some((failure, reason, written)),
+        ),
         Translated::Target(target) => {
             let report = checked(job, &source, &target)?;
             (
@@ -110,14 +130,19 @@ pub fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
                     Tally::of(&source, Some(&report)),
                     TallyAdditions::of(report.added.proof_status()),
                 ),
-                (report.verdict == Verdict::Refuted).then_some(Failure::Refuted),
+                (report.verdict == Verdict::Refuted).then_some((Failure::Refuted, String::new(), None)),
             )
         }
     })
 }
 
 /// Shrinks a program while it fails in the same way. A time-out is too slow to try again.
-pub(super) fn finding(job: &Job, number: u64, draft: &Draft, failure: Failure) -> Result<Finding, Error> {
+pub(super) fn finding(
+    job: &Job,
+    number: u64,
+    draft: &Draft,
+    (failure, reason, written): Failed,
+) -> Result<Finding, Error> {
     let original = draft.text(number);
     let found = |source: String, reason, target, report| Finding {
         number,
@@ -129,11 +154,12 @@ pub(super) fn finding(job: &Job, number: u64, draft: &Draft, failure: Failure) -
         target,
         report,
     };
-    if let (Failure::Timeout, Translator::Command { timeout_ms, .. }) = (failure, &job.translator) {
-        return Ok(found(original.clone(), format!("no answer within {timeout_ms} ms"), None, None));
+    if failure == Failure::Timeout {
+        return Ok(found(original.clone(), reason, written, None));
     }
-    let text = draft
-        .shrunk(number, |candidate| attempt(job, candidate).is_ok_and(|(_, again)| again == Some(failure)));
+    let text = draft.shrunk(number, |candidate| {
+        attempt(job, candidate).is_ok_and(|(_, again)| again.is_some_and(|again| again.0 == failure))
+    });
     let source = fg::Program::parse(&text)?;
     Ok(match translated(job, &source)? {
         Translated::Failed(_, reason, written) => found(text, reason, written, None),
