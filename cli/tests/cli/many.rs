@@ -81,7 +81,7 @@ fn ctrl_c_leaves_the_earlier_report_whole() {
             .unwrap()
             .success()
     );
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(2));
     assert!(listing() == before);
 }
 
