@@ -23,6 +23,9 @@ pub(super) struct Drafts<'a> {
     pub favourite: Option<Literal>,
     /// The structs that a draft may still choose freely. After that, values are the smallest.
     room: usize,
+    /// The work done since it was last paid for, and how much one draft may do.
+    pub work: u64,
+    pub limit: u64,
 }
 
 /// What one draft has settled.
@@ -104,7 +107,15 @@ impl<'a> Drafts<'a> {
                 [literal.clone()].into_iter().chain(beside).filter(|scalar| seen.insert(scalar.clone())),
             );
         }
-        Drafts { decls: &source.decls, rng: fastrand::Rng::with_seed(0), scalars, favourite: None, room: 0 }
+        Drafts {
+            decls: &source.decls,
+            rng: fastrand::Rng::with_seed(0),
+            scalars,
+            favourite: None,
+            room: 0,
+            work: 0,
+            limit: 0,
+        }
     }
 
     /// Values of `types` that try to meet the scenario, with about `size` structs beyond those it needs.
@@ -122,6 +133,7 @@ impl<'a> Drafts<'a> {
             above: HashSet::new(),
             fixed: HashMap::new(),
         };
+        self.work += named.iter().map(|path| 1 + path.len() as u64).sum::<u64>();
         for path in named {
             (1..path.len()).rev().find(|&length| !draft.above.insert(&path[..length]));
         }
@@ -131,6 +143,7 @@ impl<'a> Drafts<'a> {
                 self.build(universe, &mut draft, ty, &mut vec![at])
             };
             let values = types.iter().enumerate().map(build).collect::<Option<Vec<_>>>()?;
+            (self.work < self.limit).then_some(())?;
             let is_unmet = |(condition, truth): &&(Formula, bool)| {
                 let value = self.evaluate(universe, condition, &values);
                 value.and_then(|value| Literal::load(universe.fg.heap(), value))
@@ -160,6 +173,7 @@ impl<'a> Drafts<'a> {
         ty: TypeId,
         path: &mut Path,
     ) -> Option<Value> {
+        self.spend(1 + path.len() / 4)?;
         if let Some(&value) = draft.fixed.get(path) {
             return Some(value);
         }
@@ -181,6 +195,11 @@ impl<'a> Drafts<'a> {
         Some(universe.fg.intern(own.tag(), &parts))
     }
 
+    fn spend(&mut self, work: usize) -> Option<()> {
+        self.work += work as u64;
+        (self.work < self.limit).then_some(())
+    }
+
     /// While there is room, more often one with fields, so that values get deep.
     fn implementer(&mut self, universe: &Universe, ty: TypeId) -> Option<TypeId> {
         if !self.decls.is_interface(ty) {
@@ -200,6 +219,7 @@ impl<'a> Drafts<'a> {
     }
 
     fn any(&mut self, universe: &mut Universe, ty: TypeId) -> Option<Value> {
+        self.spend(2)?;
         let own = self.implementer(universe, ty)?;
         if own.tag().is_scalar() {
             let favourite =
@@ -228,7 +248,12 @@ impl<'a> Drafts<'a> {
         Some(universe.fg.intern(own.tag(), &parts))
     }
 
-    fn evaluate(&self, universe: &mut Universe, formula: &Formula, values: &[Value]) -> Option<Value> {
+    fn evaluate(&mut self, universe: &mut Universe, formula: &Formula, values: &[Value]) -> Option<Value> {
+        self.spend(match formula {
+            Formula::Part(path) => 1 + path.len() / 8,
+            Formula::Literal(Literal::Str(bytes)) => 1 + bytes.len() / 16,
+            _ => 1,
+        })?;
         let mut all = |inner: &[Formula]| {
             inner.iter().map(|inner| self.evaluate(universe, inner, values)).collect::<Option<Vec<_>>>()
         };
@@ -244,7 +269,8 @@ impl<'a> Drafts<'a> {
             Formula::Op(prim, inner) => {
                 let operands: Option<Vec<_>> =
                     all(inner)?.into_iter().map(|value| Literal::load(universe.fg.heap(), value)).collect();
-                Some(intern(universe, &prim.on_scalars(&operands?).ok()?))
+                let result = intern(universe, &prim.on_scalars(&operands?).ok()?);
+                self.spend(universe.fg.heap().parts(result).len() / 4).map(|()| result)
             }
         }
     }

@@ -1,13 +1,15 @@
 //! The search for a counterexample to what is not proved: the failed cases first, then deep random
 //! arguments. These runs are in no trace, and the kernel replays each as it is made.
 
+use featherstep_machines::fg::TypeId;
 use featherstep_machines::heap::Value;
+use featherstep_machines::state::State;
 use featherstep_machines::{Error, Steps};
 
 use super::blame::Dictionaries;
 use super::drafts::Drafts;
 use super::trial::{Answer, Trial};
-use super::{Claim, Comparison, Prober};
+use super::{Claim, Comparison, Prober, Universe};
 use crate::Mode;
 use crate::obligations::Proofs;
 use crate::obligations::scenario::Scenario;
@@ -42,8 +44,25 @@ impl<'a> Hunt<'a> {
         }
     }
 
+    /// For the latest probe: its steps, and the values that it was given and has made.
     pub fn pay(&mut self, prober: &Prober) {
-        self.left = self.left.saturating_sub(OVERHEAD + prober.fg.state.steps.0 + prober.tl.state.steps.0);
+        let cost =
+            |state: &State| state.steps.0.max(state.transitions.0 / 8) + state.heap.bytes() as u64 / 128;
+        self.left = self.left.saturating_sub(OVERHEAD + cost(&prober.fg.state) + cost(&prober.tl.state));
+    }
+
+    /// A draft of arguments, paid for.
+    pub fn draft(
+        &mut self,
+        universe: &mut Universe,
+        types: &[TypeId],
+        scenario: &Scenario,
+        size: usize,
+    ) -> Option<Vec<Value>> {
+        (self.drafts.work, self.drafts.limit) = (OVERHEAD / 8, self.left);
+        let values = self.drafts.draft(universe, types, scenario, size);
+        self.left = self.left.saturating_sub(self.drafts.work);
+        values
     }
 }
 
@@ -106,26 +125,22 @@ impl<'a> Prober<'a> {
                 None,
             )
         }));
-        let with = |(at, scalar): (usize, &_)| {
-            (
-                scenarios.get(at % scenarios.len().max(1)).map_or(&anything, |scenario| scenario),
-                2,
-                Some(Clone::clone(scalar)),
-            )
+        let with = |at: usize| {
+            (scenarios.get(at % scenarios.len().max(1)).map_or(&anything, |scenario| scenario), 2, Some(at))
         };
-        plans.extend(hunt.drafts.scalars.iter().enumerate().map(with));
-        let (mut tried, leads) = (hashbrown::HashSet::new(), self.leads.all.len());
+        let plans = plans.into_iter().chain((0..hunt.drafts.scalars.len()).map(with));
+        let (mut tried, mut leads) = (hashbrown::HashSet::new(), self.leads.all.len());
         hunt.repeats = REPEATS;
         for (scenario, size, favourite) in plans {
             let has_failed = self.leads.all[leads..]
                 .iter()
                 .any(|lead| matches!(lead.cause, super::blame::Cause::Results(..)));
+            leads = self.leads.all.len();
             if !self.has_room(hunt) || (has_failed && !mode.whole_program) {
                 break;
             }
-            hunt.drafts.favourite = favourite;
-            hunt.left = hunt.left.saturating_sub(OVERHEAD / 8);
-            let Some(values) = hunt.drafts.draft(&mut self.universe, &types, scenario, size) else {
+            hunt.drafts.favourite = favourite.map(|at| hunt.drafts.scalars[at].clone());
+            let Some(values) = hunt.draft(&mut self.universe, &types, scenario, size) else {
                 continue;
             };
             if callable && tried.insert(values.clone()) {

@@ -63,7 +63,9 @@ impl Prober<'_> {
             else {
                 continue;
             };
-            for own in receivers.into_iter().take(4096) {
+            let price = 1 + (scenario.types.len() + scenario.conditions.len()) as u64;
+            for own in receivers.into_iter().take(4096.min(hunt.left / 4 / price) as usize) {
+                hunt.left -= price;
                 let others = scenario.types.iter().filter(|known| known.0 != *path).cloned();
                 plans.push(Scenario {
                     types: others.chain([(path.clone(), vec![own])]).collect(),
@@ -77,11 +79,13 @@ impl Prober<'_> {
             .chain(NEAR)
             .chain([12, 16])
             .flat_map(|size| plans.iter().map(move |plan| (plan, size)));
-        all.extend(
-            sizes
-                .take((hunt.left / 100) as usize)
-                .filter_map(|(plan, size)| hunt.drafts.draft(&mut self.universe, &types, plan, size)),
-        );
+        // Half of what is left is for running them.
+        let kept = hunt.left / 2;
+        hunt.left -= kept;
+        for (plan, size) in sizes.take((kept / 50) as usize) {
+            all.extend((hunt.left > 0).then(|| hunt.draft(&mut self.universe, &types, plan, size)).flatten());
+        }
+        hunt.left += kept;
         all.extend(self.universe.arguments(method, 256));
         let mut seen = hashbrown::HashSet::new();
         all.retain(|values| seen.insert(values.clone()));
