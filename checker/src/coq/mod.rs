@@ -127,7 +127,7 @@ impl Export {
                 .filter_map(|(side, run)| Some(format!("the {side} run: {}", run.err()?))),
         );
         let remarks: String = left_out.iter().map(|what| format!("\n(* Left out is {what}. *)\n")).collect();
-        Export { text: Some(file.text + &remarks), left_out }
+        Export { text: Some(file.finish() + &remarks), left_out }
     }
 }
 

@@ -23,7 +23,15 @@ pub(super) struct Writer<'a> {
     definitions: usize,
     /// For each lambda, the levels of its variables from the highest index to the lowest.
     scopes: hashbrown::HashMap<NodeId, Vec<u32>>,
+    legend: String,
     pub text: String,
+}
+
+/// A numeral is as large as its number, so those from here on are names for shared terms.
+const SMALL: usize = 8;
+
+fn nat(number: usize) -> String {
+    if number < SMALL { number.to_string() } else { format!("n{number}") }
 }
 
 pub(super) fn is_core(target: &tl::Program) -> bool {
@@ -45,14 +53,15 @@ impl<'a> Writer<'a> {
             let count = &mut counts[usize::from(source.decls.is_interface(ty))];
             std::mem::replace(count, *count + usize::from(!ty.tag().is_scalar()))
         };
-        let text = "From Featherstep Require Import Bridge.\n\n".into();
+
         Writer {
             source,
             target,
             numbers: source.decls.type_ids().map(number).collect(),
             definitions: 0,
             scopes: Default::default(),
-            text,
+            legend: String::new(),
+            text: String::new(),
         }
     }
 
@@ -77,7 +86,7 @@ impl<'a> Writer<'a> {
     fn spec(&self, Spec { name, signature }: &Spec) -> String {
         format!(
             "(Spec {} {} {})",
-            name.0,
+            nat(name.index()),
             list(signature.params.iter().map(|&ty| self.ty(ty))),
             self.ty(signature.result)
         )
@@ -86,10 +95,10 @@ impl<'a> Writer<'a> {
     fn fg(&mut self, node: NodeId, depth: usize) -> String {
         let code = &self.source.code;
         let op = match code[node].op {
-            fg::Op::Var(variable) => return format!("(FG.Var {})", variable.level),
-            fg::Op::Struct(ty) => format!("OStruct {}", self.numbers[ty.index()]),
-            fg::Op::Field { index, .. } => format!("OField {index}"),
-            fg::Op::Call(name) => format!("OCall {}", name.0),
+            fg::Op::Var(variable) => return format!("(FG.Var {})", nat(variable.level as usize)),
+            fg::Op::Struct(ty) => format!("OStruct {}", nat(self.numbers[ty.index()])),
+            fg::Op::Field { index, .. } => format!("OField {}", nat(index as usize)),
+            fg::Op::Call(name) => format!("OCall {}", nat(name.index())),
             fg::Op::Assert(ty) => format!("OAssert {}", self.ty(ty)),
             _ => unreachable!("the program is core FG"),
         };
@@ -99,20 +108,21 @@ impl<'a> Writer<'a> {
     }
 
     /// The two numbers of `m@T`. A target's own helper has a receiver that is no struct.
-    fn method(&self, name: Name) -> (usize, usize) {
+    fn method(&self, name: Name) -> (String, String) {
         let declared = self.source.decls.methods.get(name.index());
-        declared.map_or((name.index(), self.numbers.len()), |method| {
+        let (m, s) = declared.map_or((name.index(), self.numbers.len()), |method| {
             (method.spec.name.index(), self.numbers[method.receiver.index()])
-        })
+        });
+        (nat(m), nat(s))
     }
 
     fn constructor(&self, tag: Tag) -> String {
         match Sort::of(tag) {
-            Sort::Tuple(size) => format!("(Tuple {size})"),
+            Sort::Tuple(size) => format!("(Tuple {})", nat(size as usize)),
             Sort::Constructor(name) if (3..self.numbers.len()).contains(&name.index()) => {
                 format!("(Named {})", self.ty(TypeId(name.0)))
             }
-            Sort::Constructor(name) => format!("(Other {})", name.0),
+            Sort::Constructor(name) => format!("(Other {})", nat(name.index())),
             _ => unreachable!("only data has a constructor"),
         }
     }
@@ -140,7 +150,7 @@ impl<'a> Writer<'a> {
             tl::Op::Var(variable) => {
                 format!(
                     "(Var {})",
-                    scope.iter().rev().position(|&level| level == variable.level).unwrap_or(outer)
+                    nat(scope.iter().rev().position(|&level| level == variable.level).unwrap_or(outer))
                 )
             }
             tl::Op::Construct(tag) => {
@@ -155,13 +165,23 @@ impl<'a> Writer<'a> {
                 let bodies: Vec<_> =
                     clauses.iter().zip(1..).map(|(clause, at)| child(at, clause.arity)).collect();
                 let clause = |(clause, body): (&tl::Clause, String)| {
-                    format!("({}, {}, {body})", self.constructor(clause.tag), clause.arity)
+                    format!("({}, {}, {body})", self.constructor(clause.tag), nat(clause.arity as usize))
                 };
                 format!("(Case {subject} {})", list(clauses.iter().zip(bodies).map(clause)))
             }
             _ => unreachable!("the target has no scalars"),
         };
         self.nested(term, depth)
+    }
+
+    /// The whole file, with the definitions of the numbers that it uses.
+    pub fn finish(self) -> String {
+        let words = self.text.split(|c: char| !c.is_ascii_alphanumeric());
+        let largest = words.filter_map(|word| word.strip_prefix('n')?.parse().ok()).max().unwrap_or(0);
+        let numbers: String = (SMALL..=largest)
+            .map(|number| format!("Definition n{number} := S {}.\n", nat(number - 1)))
+            .collect();
+        format!("From Featherstep Require Import Bridge.\n\n(* {} *)\n\n{numbers}{}", self.legend, self.text)
     }
 
     /// Defines `source` and `target`, and returns main's type.
@@ -176,14 +196,18 @@ impl<'a> Writer<'a> {
         let names: std::collections::BTreeSet<_> =
             decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
         legend.extend(names.into_iter().map(|name| format!("method {} is {}", name.0, &decls.names[name])));
-        self.text += &format!("(* {} *)\n\n", legend.join("\n   "));
+        self.legend = legend.join("\n   ");
         let structs =
             lines(types(false).map(|ty| list(decls.fields(ty).iter().map(|field| self.ty(field.ty)))));
         let interfaces =
             lines(types(true).map(|ty| list(decls[ty].specs.iter().map(|spec| self.spec(spec)))));
         let methods = lines(decls.methods.iter().map(|method| {
             let body = self.fg(method.body, 0);
-            format!("Method {} {} {body}", self.numbers[method.receiver.index()], self.spec(&method.spec))
+            format!(
+                "Method {} {} {body}",
+                nat(self.numbers[method.receiver.index()]),
+                self.spec(&method.spec)
+            )
         }));
         let main = self.fg(source.main, 0);
         self.text +=
@@ -216,7 +240,7 @@ impl<'a> Writer<'a> {
 
     pub fn fg_value(&mut self, value: &Snapshot) -> String {
         self.value(value, |writer, tag, parts| {
-            format!("Struct {} {}", writer.numbers[tag.index()], list(parts))
+            format!("Struct {} {}", nat(writer.numbers[tag.index()]), list(parts))
         })
     }
 
@@ -247,6 +271,6 @@ impl<'a> Writer<'a> {
             return format!("(FG.Var {})", *holes - 1);
         }
         let parts = list(parts.iter().map(|&part| deeper(|| self.pattern(cells, part, holes, depth + 1))));
-        self.nested(format!("(Struct {} {parts})", self.numbers[tag.index()]), depth)
+        self.nested(format!("(Struct {} {parts})", nat(self.numbers[tag.index()])), depth)
     }
 }
