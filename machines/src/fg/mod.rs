@@ -4,6 +4,7 @@ mod ast;
 mod decls;
 mod desugar;
 mod dispatch;
+mod features;
 mod go_names;
 mod graphs;
 pub(crate) mod lexer;
@@ -17,9 +18,12 @@ mod unparse;
 
 pub use crate::values::type_id::TypeId;
 pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
+pub use features::Feature;
 pub use graphs::{Graph, Vertex};
 pub use monomorphise::Generic;
+pub use unparse::Spelling;
 
+use crate::reading::limits::{FILE_BYTES, within};
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
 
 use crate::values::moves::Moves;
@@ -138,7 +142,8 @@ impl Program {
         let tokens = lexer::tokens(&self.text)?;
         Self::typed_tree(&tokens, None, Dialect::Go, |typer| {
             monomorphise::with_plan(typer, |typer, plan| {
-                desugar::program(&self.text, typer, plan).map(|_| unparse::program(typer, plan, &tokens))
+                desugar::program(&self.text, typer, plan)
+                    .map(|_| unparse::monomorphised(typer, plan, &tokens))
             })
         })
     }
@@ -166,6 +171,21 @@ impl Program {
     pub fn ty(&self) -> TypeId {
         self.typed(self.main).ty
     }
+}
+
+/// The same program in `spelling`, with each declaration on a line. What Go lacks is written in its brackets.
+pub fn respell(text: &str, spelling: Spelling) -> Result<String, Error> {
+    let tokens = lexer::tokens(text)?;
+    Program::typed_tree(&tokens, None, Dialect::Go, |typer| {
+        let text = unparse::respelled(typer, spelling, &tokens);
+        within(text.len(), FILE_BYTES, "bytes once its types are written out", typer.file.main.end)
+            .map(|()| text)
+    })
+}
+
+/// What a well-typed program uses.
+pub fn features(text: &str) -> Result<std::collections::BTreeSet<Feature>, Error> {
+    Program::typed_tree(&lexer::tokens(text)?, None, Dialect::Go, |typer| Ok(typer.features()))
 }
 
 /// Whether the text is in one of the spellings of FGG.

@@ -46,6 +46,7 @@ impl<'a> Typer<'a> {
                         let ast::Member::Embedded(name) = *member else { continue };
                         let embedded = self.interface(name, "t-interface")?;
                         embeddings.push((self.parts(embedded).0, decl));
+                        self.decls[decl].embedded.push(embedded);
                     }
                 }
             }
@@ -101,8 +102,18 @@ impl<'a> Typer<'a> {
     }
 
     fn add_decl(&mut self, name: Ident<'a>, kind: Kind, formals: &[Formal<'a>]) {
-        let (variables, (fields, methods, holds)) = (self.add_variables(formals), Default::default());
-        self.decls.push(Decl { name, kind, variables, fields, methods, holds, is_constraint: false });
+        let (variables, (fields, methods, embedded, holds)) =
+            (self.add_variables(formals), Default::default());
+        self.decls.push(Decl {
+            name,
+            kind,
+            variables,
+            fields,
+            methods,
+            embedded,
+            holds,
+            is_constraint: false,
+        });
     }
 
     fn add_variables(&mut self, formals: &[Formal<'a>]) -> Variables {

@@ -48,6 +48,7 @@ pub(super) struct Decl<'a> {
     pub fields: Vec<(Ident<'a>, Ty)>,
     /// An interface's flattened methods, or a struct's methods.
     pub methods: Vec<Method<'a>>,
+    pub embedded: Vec<Ty>,
     /// Whether it is `comparable` or embeds that.
     is_constraint: bool,
     /// For each variable, whether a value holds one of that type, and not only behind an interface.
@@ -117,6 +118,11 @@ pub(super) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect)
 }
 
 impl Typer<'_> {
+    /// Whether a type or a function has this name.
+    pub(super) fn is_declared(&self, name: &str) -> bool {
+        self.by_name.contains_key(name) || self.functions.contains_key(name)
+    }
+
     /// Whether to reject all that Go rejects.
     fn is_strict(&self) -> bool {
         self.dialect != Dialect::FirstTraces
