@@ -16,6 +16,7 @@
 //! ```
 
 pub mod batch;
+mod campaign;
 pub mod detail;
 pub mod expectation;
 mod faults;
@@ -23,6 +24,7 @@ mod generic;
 mod process;
 pub mod results;
 pub mod search;
+mod shrink;
 pub mod sketch;
 pub mod staging;
 

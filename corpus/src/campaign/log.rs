@@ -6,18 +6,16 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::Grown;
 use featherstep_machines::Error;
 use featherstep_machines::json_lines::JsonLines;
 use featherstep_machines::limits::LINE_BYTES;
 use serde::{Deserialize, Serialize};
 
-use super::{Finding, Job, JobAdditions, Tally, TallyAdditions, Translator};
+use super::Campaign;
 use crate::at_path;
 use crate::results::line;
 use crate::staging::{Owned, in_the_way};
 
-const FORMAT: &str = "featherstep-search";
 /// The version also fixes which program has which number.
 const VERSION: u32 = 1;
 
@@ -31,7 +29,7 @@ pub struct Shard {
 impl Shard {
     pub const WHOLE: Shard = Shard { index: 1, count: 1 };
 
-    pub(super) fn takes(self, block: u64) -> bool {
+    pub(crate) fn takes(self, block: u64) -> bool {
         block % u64::from(self.count) + 1 == u64::from(self.index)
     }
 
@@ -60,27 +58,27 @@ impl std::str::FromStr for Shard {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct Header<C> {
     format: String,
     version: u32,
-    job: Grown<Job, JobAdditions>,
+    job: C,
     shard: Shard,
     /// Where a translator was run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     directory: Option<String>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
-pub struct Block {
+#[derive(Serialize, Deserialize)]
+pub struct Block<Found> {
     pub number: u64,
-    pub tally: Grown<Tally, TallyAdditions>,
-    pub findings: Vec<Finding>,
+    #[serde(flatten)]
+    pub found: Found,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Entry {
-    Block(Box<Block>),
+enum Entry<Found> {
+    Block(Block<Found>),
     Done {},
 }
 
@@ -107,9 +105,21 @@ pub fn holds_logs(folder: &Path) -> bool {
     !logs_in(folder).is_empty()
 }
 
+/// What the first log in a folder calls itself.
+pub(crate) fn format_in(folder: &Path) -> Option<String> {
+    logs_in(folder).into_iter().find_map(|path| {
+        let mut lines = JsonLines::new(File::open(path).ok()?, LINE_BYTES);
+        lines
+            .advance()
+            .ok()
+            .and_then(|_| lines.parse::<Header<serde::de::IgnoredAny>>().ok())
+            .map(|header| header.format)
+    })
+}
+
 /// Reads a log. A last line that a kill cut short is passed over.
-pub struct Reader {
-    pub job: Grown<Job, JobAdditions>,
+pub struct Reader<C> {
+    pub job: C,
     pub directory: Option<String>,
     pub shard: Shard,
     /// Known once the last block has been read.
@@ -120,16 +130,16 @@ pub struct Reader {
     lines: JsonLines<'static>,
 }
 
-impl Reader {
+impl<C: Campaign> Reader<C> {
     /// `None` if the log is empty.
-    pub fn open(path: &Path) -> Result<Option<Reader>, Error> {
+    pub fn open(path: &Path) -> Result<Option<Self>, Error> {
         let file = File::open(path).map_err(|cause| at_path(path, cause))?;
         if file.metadata().is_ok_and(|metadata| metadata.len() == 0) {
             return Ok(None);
         }
         let mut lines = JsonLines::new(file, LINE_BYTES);
         let Header { job, shard, directory, .. } =
-            lines.header(FORMAT, VERSION).map_err(|error| at_path(path, error))?;
+            lines.header(C::FORMAT, VERSION).map_err(|error| at_path(path, error))?;
         if !shard.is_valid() {
             return Err(at_path(path, "line 1: there is no such shard"));
         }
@@ -144,18 +154,18 @@ impl Reader {
         }))
     }
 
-    pub fn block(&mut self) -> Result<Option<Block>, Error> {
+    pub fn block(&mut self) -> Result<Option<Block<C::Found>>, Error> {
         self.entry().map_err(|error| at_path(&self.path, error))
     }
 
-    fn entry(&mut self) -> Result<Option<Block>, Error> {
+    fn entry(&mut self) -> Result<Option<Block<C::Found>>, Error> {
         if self.done || !self.lines.advance()? {
             return Ok(None);
         }
         match self.lines.parse() {
             Ok(Entry::Block(block)) if block.number == self.next_block => {
                 self.next_block += u64::from(self.shard.count);
-                Ok(Some(*block))
+                Ok(Some(block))
             }
             Ok(Entry::Block(block)) => Err(Error::on_line(
                 self.lines.line,
@@ -173,12 +183,13 @@ impl Reader {
 
 /// What an unfinished log already holds.
 #[derive(Default)]
-pub struct Resumed {
+pub struct Resumed<Memory> {
     pub next_block: u64,
     pub programs: u64,
-    pub findings: usize,
-    pub stopped: bool,
+    pub memory: Memory,
 }
+
+type Opened<C> = (Log, Resumed<<C as Campaign>::Memory>);
 
 pub struct Log {
     file: File,
@@ -194,7 +205,7 @@ pub struct Log {
 }
 
 /// The reader of a log that is there, at its end.
-fn read_through(path: &Path) -> Result<Option<Reader>, Error> {
+fn read_through<C: Campaign>(path: &Path) -> Result<Option<Reader<C>>, Error> {
     if path.is_symlink() {
         return Err(in_the_way(path));
     }
@@ -215,12 +226,12 @@ fn folder_of(place: &Path, is_checked: bool) -> Result<(Owned, String), Error> {
 impl Log {
     /// Resumes an unfinished log of this job. A finished one may be from another build of the
     /// translator, so it starts afresh unless told to `keep` it. Then there is nothing to write.
-    pub fn open(
+    pub fn open<C: Campaign>(
         folder: &Path,
-        job: &Grown<Job, JobAdditions>,
+        job: &C,
         shard: Shard,
         keep: bool,
-    ) -> Result<Option<(Log, Resumed)>, Error> {
+    ) -> Result<Option<Opened<C>>, Error> {
         let place = shard.path(folder);
         let failed = |cause: std::io::Error| at_path(&place, cause);
         std::fs::create_dir_all(folder).map_err(|cause| at_path(folder, cause))?;
@@ -229,9 +240,9 @@ impl Log {
         if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(at_path(&place, "this shard is running already"));
         }
-        let finished = read_through(&place)?.filter(|reader| reader.done);
+        let finished = read_through::<C>(&place)?.filter(|reader| reader.done);
         let path = if finished.is_some() { hidden("next") } else { place.clone() };
-        let earlier = read_through(&path)?;
+        let earlier = read_through::<C>(&path)?;
         let is_resumed = earlier.as_ref().is_some_and(|reader| reader.job == *job);
         if keep && !is_resumed && finished.as_ref().is_some_and(|reader| reader.job == *job) {
             return Ok(None);
@@ -243,24 +254,22 @@ impl Log {
         }
         drop(folder_of(&place, finished.is_some())?);
         let mut resumed = Resumed::default();
-        let directory =
-            super::current_directory().filter(|_| matches!(job.translator, Translator::Command { .. }));
+        let directory = super::current_directory().filter(|_| job.runs_commands());
         // The log is written anew, without a torn last line.
         crate::staging::replace(&path, |file| {
             let mut file = std::io::BufWriter::new(file);
             let header =
-                Header { format: FORMAT.into(), version: VERSION, job: job.clone(), shard, directory };
+                Header { format: C::FORMAT.into(), version: VERSION, job: job.clone(), shard, directory };
             file.write_all(line(&header).as_bytes()).map_err(failed)?;
-            let mut reader = is_resumed.then(|| Reader::open(&path)).transpose()?.flatten();
+            let mut reader = is_resumed.then(|| Reader::<C>::open(&path)).transpose()?.flatten();
             while let Some(block) = reader.as_mut().map(Reader::block).transpose()?.flatten() {
                 resumed.next_block = block.number + 1;
-                resumed.programs += block.tally.programs;
-                resumed.findings += block.findings.len();
-                file.write_all(line(&Entry::Block(Box::new(block))).as_bytes()).map_err(failed)?;
+                resumed.programs += job.recall(&block.found, &mut resumed.memory);
+                file.write_all(line(&Entry::Block(block)).as_bytes()).map_err(failed)?;
             }
             file.flush().map_err(failed)
         })?;
-        resumed.stopped = resumed.findings > 0 && !job.keep_going;
+
         let file = File::options().append(true).open(&path).map_err(failed)?;
         let breaks_another = shard.count > 1 && finished.is_some_and(|reader| reader.job != *job);
         Ok(Some((
@@ -269,18 +278,18 @@ impl Log {
         )))
     }
 
-    fn write(&mut self, entry: &Entry) -> Result<(), Error> {
+    fn write(&mut self, entry: &Entry<impl Serialize>) -> Result<(), Error> {
         let _uninterrupted = crate::staging::leftovers();
         self.is_empty = false;
         self.file.write_all(line(entry).as_bytes()).map_err(|cause| at_path(&self.path, cause))
     }
 
-    pub fn append(&mut self, block: Block) -> Result<(), Error> {
-        self.write(&Entry::Block(Box::new(block)))
+    pub fn append(&mut self, block: Block<impl Serialize>) -> Result<(), Error> {
+        self.write(&Entry::Block(block))
     }
 
     pub fn finish(mut self) -> Result<(), Error> {
-        self.write(&Entry::Done {})?;
+        self.write(&Entry::<()>::Done {})?;
         let (staging, name) = folder_of(&self.place, false)?;
         let copied = File::open(&self.path)
             .map(|mut log| staging.create(&name).map(|mut copy| std::io::copy(&mut log, &mut copy)));

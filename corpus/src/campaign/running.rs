@@ -1,80 +1,98 @@
-//! Checking the programs that a shard is offered, and logging their blocks in order.
+//! Trying the programs that a shard is offered, and logging their blocks in order.
 
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use featherstep_checker::Grown;
 use featherstep_machines::Error;
 
 use super::log::{Block, Log};
 use super::pipeline::Pipeline;
-use super::{Draft, Job, JobAdditions, SAVED, Search, trial};
+use super::{Campaign, Shard};
 
-/// Programs by number, and their trials by position. One that passes counts for those that follow
-/// it in its block and pass too.
-type Tried = (Vec<(u64, Draft)>, Vec<(usize, Result<trial::Trial, Error>)>);
+/// Programs by number, and their trials by position. A trial may count for some that follow it.
+type Tried<C> = (Vec<(u64, <C as Campaign>::Draft)>, Vec<(usize, Result<<C as Campaign>::Trial, Error>)>);
 
-fn try_all(job: &Grown<Job, JobAdditions>, programs: Vec<(u64, Draft)>, stopped: &AtomicBool) -> Tried {
-    let (block, mut trials) = (|at: usize| programs[at].0 / Search::block_size(job), Tried::default().1);
+/// Runs one shard, from where its log in `folder` ends. `feed` offers it the programs, and `progress`
+/// gets those tried. With `keep`, a shard that has finished stays as it is.
+pub(crate) fn run<C: Campaign>(
+    job: &C,
+    (shard, folder, keep): (Shard, &Path, bool),
+    progress: &(dyn Fn(u64) + Sync),
+    feed: impl FnOnce(&mut Running<C>) -> ControlFlow<()> + Send,
+) -> Result<(), Error> {
+    let stopped = AtomicBool::new(false);
+    rayon::scope_fifo(|scope| {
+        let Some((log, resumed)) = Log::open(folder, job, shard, keep)? else { return Ok(()) };
+        progress(resumed.programs);
+        stopped.store(job.is_over(&resumed.memory), Relaxed);
+        let (block, waiting, offered, error) = Default::default();
+        let (tasks, due, memory) = (Pipeline::new(scope), (shard, resumed.next_block), resumed.memory);
+        let mut running = Running {
+            job,
+            log,
+            due,
+            block,
+            memory,
+            waiting,
+            offered,
+            tasks,
+            progress,
+            stopped: &stopped,
+            error,
+        };
+        let _ = feed(&mut running);
+        running.advance(true);
+        running.error.take().map_or(Ok(()), Err)?;
+        running.end_block()?;
+        running.log.finish()
+    })
+}
+
+fn try_all<C: Campaign>(job: &C, programs: Vec<(u64, C::Draft)>, stopped: &AtomicBool) -> Tried<C> {
+    let (block, mut trials) = (|at: usize| programs[at].0 / job.block_size(), Vec::new());
     for (at, (number, draft)) in programs.iter().enumerate().take_while(|_| !stopped.load(Relaxed)) {
-        match (trials.last_mut(), trial::attempt(job, &draft.text(*number))) {
-            (Some((first, Ok((sum, None)))), Ok((tally, None))) if block(*first) == block(at) => {
-                sum.base.add(&tally);
-                sum.added.add(&tally.added);
-            }
-            (_, trial) => trials.push((at, trial)),
-        }
+        let trial = job.attempt(*number, draft);
+        let is_absorbed = match (trials.last_mut(), &trial) {
+            (Some((first, Ok(sum))), Ok(next)) => block(*first) == block(at) && C::absorb(sum, next),
+            _ => false,
+        };
+        trials.extend((!is_absorbed).then_some((at, trial)));
     }
     (programs, trials)
 }
 
 /// A shard at work.
-pub(super) struct Running<'a, 'scope> {
-    job: &'scope Grown<Job, JobAdditions>,
+pub(crate) struct Running<'a, 'scope, C: Campaign> {
+    job: &'scope C,
     log: Log,
+    /// The shard, and the first block that its log lacks.
+    due: (Shard, u64),
     /// The block being filled.
-    block: Block,
-    saved: usize,
+    block: Option<Block<C::Found>>,
+    memory: C::Memory,
     /// The programs of the next task, and how many have been offered in all.
-    waiting: Vec<(u64, Draft)>,
+    waiting: Vec<(u64, C::Draft)>,
     offered: usize,
-    tasks: Pipeline<'a, 'scope, Tried>,
+    tasks: Pipeline<'a, 'scope, Tried<C>>,
     progress: &'scope (dyn Fn(u64) + Sync),
     stopped: &'scope AtomicBool,
     error: Option<Error>,
 }
 
-impl<'a, 'scope> Running<'a, 'scope> {
-    /// `saved` findings are in the log already.
-    pub fn new(
-        job: &'scope Grown<Job, JobAdditions>,
-        (log, saved): (Log, usize),
-        scope: &'a rayon::ScopeFifo<'scope>,
-        progress: &'scope (dyn Fn(u64) + Sync),
-        stopped: &'scope AtomicBool,
-    ) -> Self {
-        let (block, waiting, offered, error) = Default::default();
-        Running {
-            job,
-            log,
-            block,
-            saved,
-            waiting,
-            offered,
-            tasks: Pipeline::new(scope),
-            progress,
-            stopped,
-            error,
-        }
-    }
-
-    pub fn offer(&mut self, number: u64, draft: Draft) -> ControlFlow<()> {
-        // Tasks start small, since a fault falls early. Enumerated programs are the quickest.
-        let size = (self.offered / 64).min(if let Draft::Made(_) = draft { 64 } else { 8 });
-        self.waiting.push((number, draft));
-        self.offered += 1;
-        if self.waiting.len() >= size {
-            self.advance(false);
+impl<C: Campaign> Running<'_, '_, C> {
+    /// The draft is made only if the program is this shard's.
+    pub fn offer(&mut self, number: u64, draft: impl FnOnce() -> C::Draft) -> ControlFlow<()> {
+        let block = number / self.job.block_size();
+        if block >= self.due.1 && self.due.0.takes(block) {
+            // Tasks start small, since a fault falls early.
+            let draft = draft();
+            let size = (self.offered / 64).min(C::task_size(&draft));
+            self.waiting.push((number, draft));
+            self.offered += 1;
+            if self.waiting.len() >= size {
+                self.advance(false);
+            }
         }
         if self.stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -95,38 +113,24 @@ impl<'a, 'scope> Running<'a, 'scope> {
         }
     }
 
-    fn record(&mut self, (programs, trials): Tried) -> Result<(), Error> {
-        let job = self.job;
+    fn record(&mut self, (programs, trials): Tried<C>) -> Result<(), Error> {
         for (at, trial) in trials {
-            let (number, ref draft) = programs[at];
-            let (tally, failure) = trial?;
-            if number / Search::block_size(job) != self.block.number {
+            let ((number, draft), trial) = (&programs[at], trial?);
+            let place = number / self.job.block_size();
+            if self.block.as_ref().is_some_and(|block| block.number != place) {
                 self.end_block()?;
-                self.block.number = number / Search::block_size(job);
             }
-            self.block.tally.base.add(&tally);
-            self.block.tally.added.add(&tally.added);
-            if let Some(failure) = failure.filter(|_| self.saved < SAVED) {
-                self.block.findings.push(trial::finding(job, number, draft, failure)?);
-                self.saved += 1;
-                if !job.keep_going {
-                    self.stopped.store(true, Relaxed);
-                    break;
-                }
+            let block = self.block.get_or_insert_with(|| Block { number: place, found: Default::default() });
+            self.job.record((*number, draft), trial, &mut block.found, &mut self.memory)?;
+            if self.job.is_over(&self.memory) {
+                self.stopped.store(true, Relaxed);
+                break;
             }
         }
         Ok(())
     }
 
     fn end_block(&mut self) -> Result<(), Error> {
-        let block = std::mem::take(&mut self.block);
-        if block.tally.programs == 0 { Ok(()) } else { self.log.append(block) }
-    }
-
-    pub fn finish(mut self) -> Result<(), Error> {
-        self.advance(true);
-        self.error.take().map_or(Ok(()), Err)?;
-        self.end_block()?;
-        self.log.finish()
+        self.block.take().map_or(Ok(()), |block| self.log.append(block))
     }
 }

@@ -3,12 +3,11 @@
 
 mod generate;
 mod print;
-mod shrink;
+
 #[cfg(test)]
 mod stepper;
 
 pub(crate) use generate::generate;
-pub(crate) use shrink::shrink;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Ty {

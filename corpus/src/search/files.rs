@@ -5,7 +5,8 @@ use std::path::Path;
 use featherstep_machines::Error;
 use featherstep_machines::trace::Settings;
 
-use super::{Conclusion, Failure, Finding, Search, Shard, Summary, Translator};
+use super::{Conclusion, Failure, Finding, Shard, Summary, Translator};
+use crate::campaign;
 use crate::staging::Owned;
 
 const RESULT: &str = "search.json";
@@ -78,7 +79,7 @@ impl Conclusion {
     fn script(&self, finding: &Finding) -> String {
         let stem = finding.stem();
         let directory =
-            self.directory.clone().or_else(super::current_directory).unwrap_or_else(|| ".".into());
+            self.directory.clone().or_else(campaign::current_directory).unwrap_or_else(|| ".".into());
         match self.failed_translator(finding) {
             Some(translator) => {
                 format!(
@@ -92,7 +93,7 @@ impl Conclusion {
 
     /// Writes the findings of `shard` in place of its earlier ones, and for the whole, `search.json`.
     pub fn save(&self, folder: &Path, shard: Shard) -> Result<(), Error> {
-        let size = Search::block_size(&self.summary.job);
+        let size = self.summary.job.block_size();
         self.write(folder, shard == Shard::WHOLE, |number| shard.takes(number / size))
     }
 

@@ -1,6 +1,5 @@
 //! From the logs of shards to the result of their search.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use featherstep_checker::{Grown, Verdict};
@@ -8,9 +7,8 @@ use featherstep_machines::Error;
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize};
 
-use super::log::{Reader, logs_in};
 use super::{Finding, Job, JobAdditions, SAVED, Shard, Tally, TallyAdditions};
-use crate::at_path;
+use crate::campaign;
 
 /// The result of a search. With no shard missing or unfinished, it does not depend on the sharding.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,58 +58,22 @@ impl Conclusion {
 
 /// Merges the logs at `paths`, which are logs or folders of logs.
 pub fn conclude(paths: &[PathBuf]) -> Result<Conclusion, Error> {
-    let (mut added, mut directory) = (TallyAdditions::default(), None);
-    let mut logs: BTreeMap<u32, PathBuf> = BTreeMap::new();
-    let mut first: Option<(Grown<Job, JobAdditions>, u32, PathBuf)> = None;
-    // Without --keep-going, the search ends with the first block that has a finding.
-    let mut last_block = u64::MAX;
-    for path in paths.iter().flat_map(|path| if path.is_dir() { logs_in(path) } else { vec![path.clone()] }) {
-        let Some(mut reader) = Reader::open(&path)? else { continue };
-        let (job, count, other) =
-            first.get_or_insert_with(|| (reader.job.clone(), reader.shard.count, path.clone()));
-        if (&*job, *count) != (&reader.job, reader.shard.count) {
-            return Err(at_path(
-                &path,
-                format!("this log is of another search or sharding than {}", other.display()),
-            ));
-        }
-        directory = directory.or(reader.directory.take());
-        while let Some(block) = reader.block()? {
-            if !block.findings.is_empty() && !job.keep_going {
-                last_block = last_block.min(block.number);
-            }
-        }
-        if let Some(twin) = logs
-            .insert(reader.shard.index, path.clone())
-            .filter(|twin| twin.canonicalize().ok() != path.canonicalize().ok())
-        {
-            return Err(at_path(&path, format!("this shard is also in {}", twin.display())));
-        }
-    }
-    let (job, count, _) = first.ok_or_else(|| Error::whole("no shard has started"))?;
-    let mut summary = Summary {
-        job: job.base,
-        tally: Tally::default(),
-        findings: Vec::new(),
-        missing: Vec::new(),
-        unfinished: Vec::new(),
+    let (mut tally, mut added, mut findings) = (Tally::default(), TallyAdditions::default(), Vec::new());
+    let merged = campaign::merge::<Grown<Job, JobAdditions>>(paths, |found| {
+        tally.add(&found.tally);
+        added.add(&found.tally.added);
+        findings.extend(found.findings);
+    })?;
+    findings.sort_by_key(|finding: &Finding| finding.number);
+    findings.truncate(SAVED);
+    let summary = Summary {
+        job: merged.job.base,
+        tally,
+        findings,
+        missing: merged.missing,
+        unfinished: merged.unfinished,
     };
-    for shard in (1..=count).map(|index| Shard { index, count }) {
-        let Some(mut reader) = logs.get(&shard.index).map(|path| Reader::open(path)).transpose()?.flatten()
-        else {
-            summary.missing.push(shard);
-            continue;
-        };
-        while let Some(block) = reader.block()?.filter(|block| block.number <= last_block) {
-            summary.tally.add(&block.tally);
-            added.add(&block.tally.added);
-            summary.findings.extend(block.findings);
-        }
-        summary.unfinished.extend((!reader.done && reader.next_block <= last_block).then_some(shard));
-        summary.findings.sort_by_key(|finding| finding.number);
-        summary.findings.truncate(SAVED);
-    }
-    Ok(Conclusion { summary, job: job.added, tally: added, directory })
+    Ok(Conclusion { summary, job: merged.job.added, tally: added, directory: merged.directory })
 }
 
 impl Summary {

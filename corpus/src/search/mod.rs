@@ -1,35 +1,25 @@
 //! The search for counterexamples, over generated or enumerated programs.
-//!
-//! Programs are numbered, and cut into blocks. A shard takes every Nth block and appends each
-//! one's result to its log. Merging logs, resuming one and reporting are all the same fold over
-//! blocks, so they cannot disagree.
 
 mod files;
-mod log;
 mod merge;
-mod pipeline;
-mod running;
 mod tally;
 
 mod trial;
 
-pub use log::{Shard, holds_logs};
+pub use crate::campaign::{Shard, holds_logs};
 pub use merge::{Conclusion, Summary, conclude, merge};
 pub use tally::{Tally, TallyAdditions};
 pub use trial::{Failure, Finding};
 
-use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
 
 use featherstep_checker::{Grown, Mode};
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Error, Steps};
 use serde::{Deserialize, Serialize};
 
+use crate::campaign;
 use crate::sketch::{Sketch, enumerate, generate, shrink};
-use log::Log;
-use running::Running;
 
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
@@ -67,6 +57,13 @@ impl Job {
     /// Generated programs are small, so they get little fuel and few probes.
     pub fn default_settings() -> Settings {
         Settings { fuel: Steps(2000), probes: 4, probe_fuel: Steps(200), ..Settings::default() }
+    }
+
+    fn block_size(&self) -> u64 {
+        match self.programs {
+            Programs::Generated { count, .. } => (count / 256).clamp(1, 1024),
+            Programs::Exhaustive { size } => 1 << size.min(10),
+        }
     }
 
     /// A name that other jobs do not have.
@@ -108,10 +105,6 @@ fn is_usual(mode: &Mode) -> bool {
     *mode == JobAdditions::default().mode
 }
 
-fn current_directory() -> Option<String> {
-    std::env::current_dir().ok()?.into_os_string().into_string().ok()
-}
-
 /// A search, ready to run any shard.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -128,53 +121,28 @@ impl Search {
 
     /// A name that searches with another job do not have.
     pub fn digest(&self) -> String {
-        featherstep_machines::text::digest(&crate::results::line(&self.job))
-    }
-
-    fn block_size(job: &Job) -> u64 {
-        match job.programs {
-            Programs::Generated { count, .. } => (count / 256).clamp(1, 1024),
-            Programs::Exhaustive { size } => 1 << size.min(10),
-        }
+        campaign::Campaign::name(&self.job)
     }
 
     /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
     pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
         drop(files::open(folder)?);
-        let Some((log, resumed)) = Log::open(folder, &self.job, shard, self.resume)? else { return Ok(()) };
-        progress(resumed.programs);
-        let stopped = AtomicBool::new(resumed.stopped);
-        rayon::scope_fifo(|scope| {
-            let search = Running::new(&self.job, (log, resumed.findings), scope, progress, &stopped);
-            self.feed(search, |block| block >= resumed.next_block && shard.takes(block))
-        })
-    }
-
-    /// Offers `search` the programs of the blocks that it `takes`.
-    fn feed(&self, mut search: Running, takes: impl Fn(u64) -> bool) -> Result<(), Error> {
-        let is_due = |number: u64| takes(number / Search::block_size(&self.job));
-        let _ = match self.job.programs {
+        let draft = |seed| if self.job.added.generics { Draft::Generic(seed) } else { Draft::Seed(seed) };
+        campaign::run(&self.job, (shard, folder, self.resume), progress, |search| match self.job.programs {
             Programs::Generated { seed, count } => {
-                (0..count).filter(|&number| is_due(number)).try_for_each(|number| {
-                    search.offer(
-                        number,
-                        if self.job.added.generics { Draft::Generic(seed) } else { Draft::Seed(seed) },
-                    )
-                })
+                (0..count).try_for_each(|number| search.offer(number, || draft(seed)))
             }
             Programs::Exhaustive { size } => {
                 let mut numbers = 0..;
-                enumerate(size, &mut |sketch| match numbers.next().filter(|&number| is_due(number)) {
-                    Some(number) => search.offer(number, Draft::Made(sketch.clone())),
-                    None => ControlFlow::Continue(()),
+                enumerate(size, &mut |sketch| {
+                    search.offer(numbers.next().unwrap_or_default(), || Draft::Made(sketch.clone()))
                 })
             }
-        };
-        search.finish()
+        })
     }
 }
 
-enum Draft {
+pub(crate) enum Draft {
     Seed(u64),
     Generic(u64),
     Made(Sketch),
@@ -189,11 +157,11 @@ impl Draft {
         }
     }
 
-    /// The text of a smaller program that still `fails`. A generic one only loses declarations.
+    /// The text of a smaller program that still `fails`.
     fn shrunk(&self, number: u64, fails: impl Fn(&str) -> bool) -> String {
         let sketch = match self {
             Draft::Seed(seed) => generate(*seed, number),
-            Draft::Generic(_) => return crate::generic::shrink(self.text(number), fails),
+            Draft::Generic(_) => return crate::shrink::shrink(&self.text(number), fails),
             Draft::Made(sketch) => sketch.clone(),
         };
         shrink(sketch, |candidate| fails(&candidate.to_string())).to_string()

@@ -7,7 +7,8 @@ use featherstep_machines::limits::TL_FILE_BYTES;
 use featherstep_machines::{Error, fg, text, tl};
 use serde::{Deserialize, Serialize};
 
-use super::{Draft, JobAdditions, Tally, TallyAdditions, Translator};
+use super::{Draft, JobAdditions, SAVED, Tally, TallyAdditions, Translator};
+use crate::campaign::Campaign;
 use crate::process::{self, End};
 use crate::{Fault, Target};
 
@@ -48,6 +49,72 @@ pub struct Finding {
 }
 
 type Job = Grown<super::Job, JobAdditions>;
+
+/// A block of a search's log.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Found {
+    pub tally: Grown<Tally, TallyAdditions>,
+    pub findings: Vec<Finding>,
+}
+
+fn add(sum: &mut Grown<Tally, TallyAdditions>, tally: &Grown<Tally, TallyAdditions>) {
+    sum.base.add(tally);
+    sum.added.add(&tally.added);
+}
+
+impl Campaign for Job {
+    const FORMAT: &str = "featherstep-search";
+    type Draft = Draft;
+    type Trial = Trial;
+    type Found = Found;
+    /// The findings saved so far.
+    type Memory = usize;
+
+    fn block_size(&self) -> u64 {
+        self.base.block_size()
+    }
+
+    /// Enumerated programs are the quickest.
+    fn task_size(draft: &Draft) -> usize {
+        if let Draft::Made(_) = draft { 64 } else { 8 }
+    }
+
+    fn runs_commands(&self) -> bool {
+        matches!(self.translator, Translator::Command { .. })
+    }
+
+    fn attempt(&self, number: u64, draft: &Draft) -> Result<Trial, Error> {
+        attempt(self, &draft.text(number))
+    }
+
+    fn absorb((sum, earlier): &mut Trial, (tally, failure): &Trial) -> bool {
+        (earlier.is_none() && failure.is_none()).then(|| add(sum, tally)).is_some()
+    }
+
+    fn record(
+        &self,
+        (number, draft): (u64, &Draft),
+        (tally, failure): Trial,
+        found: &mut Found,
+        saved: &mut usize,
+    ) -> Result<(), Error> {
+        add(&mut found.tally, &tally);
+        if let Some(failure) = failure.filter(|_| *saved < SAVED) {
+            found.findings.push(finding(self, number, draft, failure)?);
+            *saved += 1;
+        }
+        Ok(())
+    }
+
+    fn recall(&self, found: &Found, saved: &mut usize) -> u64 {
+        *saved += found.findings.len();
+        found.tally.programs
+    }
+
+    fn is_over(&self, saved: &usize) -> bool {
+        *saved > 0 && !self.keep_going
+    }
+}
 
 enum Translated {
     Target(Box<Target>),
@@ -109,13 +176,13 @@ fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings,
 }
 
 /// How a program failed, why, and what the translator wrote.
-pub(super) type Failed = (Failure, String, Option<String>);
+type Failed = (Failure, String, Option<String>);
 
 /// What one program counts for, and how it failed if it did.
-pub(super) type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
+type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
 
 /// Checks one program. An error ends the search.
-pub fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
+fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
     let source = fg::Program::parse(text)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     Ok(match translated(job, &source)? {
@@ -137,7 +204,7 @@ pub fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
 }
 
 /// Shrinks a program while it fails in the same way. A time-out is too slow to try again.
-pub(super) fn finding(
+fn finding(
     job: &Job,
     number: u64,
     draft: &Draft,
