@@ -10,21 +10,32 @@ use rand_chacha::ChaCha8Rng;
 use super::{Decl, Expr, Method, Op, Program, Signature, Spelling, Ty};
 
 /// The first declarations: a struct with no fields, and a pair with no methods.
-const UNIT: Ty = Ty::Named(0, Vec::new());
-const PAIR: usize = 1;
+pub(super) const UNIT: Ty = Ty::Named(0, Vec::new());
+pub(super) const PAIR: usize = 1;
 
-type Typed = (Expr, Ty);
+pub(super) type Typed = (Expr, Ty);
 
-struct Generator {
-    rng: ChaCha8Rng,
-    program: Program,
+/// What a program may have.
+#[derive(Clone, Copy)]
+pub(super) struct Knobs {
+    pub assertions: bool,
+    /// The chances of an assertion that may fail, of a generic method, and of a stricter receiver.
+    pub risk: f64,
+    pub generic_methods: Option<f64>,
+    pub receiver_bounds: Option<f64>,
+    /// Whether one interface has all the methods of another, and whether it embeds that.
+    pub wider_interface: Option<bool>,
+}
+
+pub(super) struct Generator {
+    pub rng: ChaCha8Rng,
+    pub program: Program,
     /// The closed types that may be arguments.
-    closed: Vec<Ty>,
-    /// The chance of an assertion that may fail.
-    risk: f64,
+    pub closed: Vec<Ty>,
+    pub knobs: Knobs,
     /// In the body being written: the bounds of its type variables, and some typed expressions.
-    bounds: Vec<Ty>,
-    pool: Vec<Typed>,
+    pub bounds: Vec<Ty>,
+    pub pool: Vec<Typed>,
 }
 
 /// Program `number` of the endless sequence for `seed`.
@@ -35,43 +46,72 @@ pub(crate) fn generate(seed: u64, number: u64) -> Program {
         [Spelling::Go, Spelling::Bounded, Spelling::Brackets, Spelling::Parentheses][rng.random_range(0..4)];
     let (grows, risk) =
         (spelling != Spelling::Go && rng.random_bool(0.2), [0.0, 0.1, 0.3][rng.random_range(0..3)]);
-    let program = Program { decls: Vec::new(), signatures: Vec::new(), main: unit().0, spelling, grows };
-    let mut generator =
-        Generator { rng, program, closed: vec![UNIT], risk, bounds: Vec::new(), pool: Vec::new() };
-    generator.types();
-    generator.methods();
-    generator.bodies();
-    generator.program
+    let beyond_go = |chance| (spelling != Spelling::Go).then_some(chance);
+    let knobs = Knobs {
+        assertions: true,
+        risk,
+        generic_methods: beyond_go(0.4),
+        receiver_bounds: beyond_go(0.25),
+        wider_interface: None,
+    };
+    Program { spelling, grows, ..Generator::new(rng, knobs).program }
 }
 
-fn unit() -> Typed {
+pub(super) fn unit() -> Typed {
     (Expr(Op::New(UNIT), Vec::new()), UNIT)
 }
 
 /// Evaluates `first`, and then gives `second` at the type `ty`.
-fn after(first: Typed, second: Expr, ty: Ty) -> Typed {
+pub(super) fn after(first: Typed, second: Expr, ty: Ty) -> Typed {
     let pair = Expr(Op::New(Ty::Named(PAIR, vec![first.1, ty.clone()])), vec![first.0, second]);
     (Expr(Op::Field(1), vec![pair]), ty)
 }
 
 impl Generator {
-    fn pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {
+    /// With a whole program made.
+    pub(super) fn new(rng: ChaCha8Rng, knobs: Knobs) -> Self {
+        let program = Program {
+            decls: Vec::new(),
+            signatures: Vec::new(),
+            main: unit().0,
+            spelling: Spelling::Bounded,
+            grows: false,
+        };
+        let mut generator =
+            Generator { rng, program, closed: vec![UNIT], knobs, bounds: Vec::new(), pool: Vec::new() };
+        generator.types();
+        generator.methods();
+        knobs.wider_interface.into_iter().for_each(|embeds| generator.widen(embeds));
+        generator.bodies();
+        generator
+    }
+
+    /// The second interface gets the methods of the first, if their parameters agree.
+    fn widen(&mut self, embeds: bool) {
+        let [narrow, wide] = &mut self.program.decls[2..4] else { return };
+        if narrow.arity == wide.arity {
+            wide.methods.retain(|own| narrow.methods.iter().all(|method| method.name != own.name));
+            wide.methods.extend(narrow.methods.iter().rev().cloned());
+            wide.embeds = embeds.then_some(2);
+        }
+    }
+    pub(super) fn pick<T: Clone>(&mut self, items: &[T]) -> Option<T> {
         items.choose(&mut self.rng).cloned()
     }
 
     /// One of the first `variables` variables, or a closed type.
-    fn argument(&mut self, variables: usize) -> Ty {
+    pub(super) fn argument(&mut self, variables: usize) -> Ty {
         match variables > 0 && self.rng.random_bool(0.7) {
             true => Ty::Var(self.rng.random_range(0..variables)),
             false => self.closed[self.rng.random_range(0..self.closed.len()).saturating_sub(1)].clone(),
         }
     }
 
-    fn instance(&mut self, decl: usize, variables: usize) -> Ty {
+    pub(super) fn instance(&mut self, decl: usize, variables: usize) -> Ty {
         Ty::Named(decl, (0..self.program.decls[decl].arity).map(|_| self.argument(variables)).collect())
     }
 
-    fn interface(&mut self, variables: usize) -> Ty {
+    pub(super) fn interface(&mut self, variables: usize) -> Ty {
         let count = self.program.decls[2..].iter().take_while(|decl| decl.fields.is_none()).count();
         let decl = 2 + self.rng.random_range(0..count);
         self.instance(decl, variables)
@@ -86,8 +126,8 @@ impl Generator {
         }
     }
 
-    fn declare(&mut self, arity: usize, fields: Option<Vec<Ty>>, bound: Ty) {
-        self.program.decls.push(Decl { fields, arity, bound, methods: Vec::new() });
+    pub(super) fn declare(&mut self, arity: usize, fields: Option<Vec<Ty>>, bound: Ty) {
+        self.program.decls.push(Decl { fields, arity, bound, methods: Vec::new(), embeds: None });
     }
 
     fn types(&mut self) {
@@ -112,9 +152,9 @@ impl Generator {
     }
 
     fn methods(&mut self) {
-        let (is_go, names) = (self.program.spelling == Spelling::Go, self.rng.random_range(2..=4));
+        let names = self.rng.random_range(2..=4);
         for _ in 0..names {
-            let is_generic = !is_go && self.rng.random_bool(0.4);
+            let is_generic = self.knobs.generic_methods.is_some_and(|chance| self.rng.random_bool(chance));
             let variables = 1 + usize::from(is_generic);
             let bound =
                 is_generic.then(|| if self.rng.random_bool(0.3) { self.interface(2) } else { Ty::Any });
@@ -136,8 +176,10 @@ impl Generator {
                 } else {
                     self.argument(arity)
                 };
-                let is_stricter =
-                    !is_go && fields.is_some() && arity > 0 && bound == Ty::Any && self.rng.random_bool(0.25);
+                let is_stricter = fields.is_some()
+                    && arity > 0
+                    && bound == Ty::Any
+                    && self.knobs.receiver_bounds.is_some_and(|chance| self.rng.random_bool(chance));
                 let needs = if is_stricter { self.interface(arity) } else { bound.clone() };
                 self.program.decls[decl].methods.push(Method { name, element, needs, body: None });
             }
@@ -167,7 +209,7 @@ impl Generator {
                 let body = match self.below(&result, 2) {
                     Some(body) if self.rng.random_bool(0.4) => body,
                     Some(body) => after(last, body, result).0,
-                    None if self.rng.random_bool(0.3) => again,
+                    None if !self.knobs.assertions || self.rng.random_bool(0.3) => again,
                     None => Expr(Op::Assert(result, false), vec![after(unit(), last.0, Ty::Any).0]),
                 };
                 self.program.decls[decl].methods[at].body = Some(body);
@@ -189,17 +231,17 @@ impl Generator {
             };
             let Some(subject) = subject.filter(|_| self.pool.len() < wanted) else { continue };
             let made = match self.rng.random_range(0..6) {
-                _ if self.rng.random_bool(self.risk) => self.assertion(subject, true),
-                0 => self.assertion(subject, false),
+                _ if self.rng.random_bool(self.knobs.risk) => self.assertion(subject, true),
+                0 if self.knobs.assertions => self.assertion(subject, false),
                 1 => self.upcast(subject),
                 _ => self.pick(&(0..names).collect::<Vec<_>>()).and_then(|name| self.call(subject, name)),
             };
-            self.pool.extend(made.filter(|made| size(&made.0) < 40));
+            self.pool.extend(made.filter(|made| made.0.size() < 40));
         }
         self.pool.last().cloned().unwrap_or_else(unit)
     }
 
-    fn call(&mut self, (receiver, ty): Typed, name: usize) -> Option<Typed> {
+    pub(super) fn call(&mut self, (receiver, ty): Typed, name: usize) -> Option<Typed> {
         let own = self.argument(self.bounds.len());
         let Signature { bound, params, result } = self.program.method(&ty, name, &own, &self.bounds)?;
         bound.iter().all(|bound| self.program.subtype(&own, bound, &self.bounds)).then_some(())?;
@@ -207,7 +249,7 @@ impl Generator {
         Some((Expr(Op::Call(name, bound.map(|_| own)), operands.collect::<Option<_>>()?), result))
     }
 
-    fn upcast(&mut self, (e, ty): Typed) -> Option<Typed> {
+    pub(super) fn upcast(&mut self, (e, ty): Typed) -> Option<Typed> {
         let to = self.interface(self.bounds.len());
         self.program.subtype(&ty, &to, &self.bounds).then(|| after(unit(), e, to))
     }
@@ -217,15 +259,19 @@ impl Generator {
         let to =
             if self.rng.random_bool(0.6) { self.interface(variables) } else { self.some_type(variables) };
         let to = if may_fail || self.program.subtype(&ty, &to, &self.bounds) { to } else { ty.clone() };
+        Some(self.assert_to((e, ty), to))
+    }
+
+    pub(super) fn assert_to(&self, (e, ty): Typed, to: Ty) -> Typed {
         let bound = if let Ty::Var(at) = ty { &self.bounds[at] } else { &ty };
         let is_direct = !self.program.is_struct(&ty)
             && (!self.program.is_struct(&to) || self.program.subtype(&to, bound, &self.bounds));
         let subject = if is_direct { e } else { after(unit(), e, Ty::Any).0 };
-        Some((Expr(Op::Assert(to.clone(), is_direct && matches!(ty, Ty::Var(_))), vec![subject]), to))
+        (Expr(Op::Assert(to.clone(), is_direct && matches!(ty, Ty::Var(_))), vec![subject]), to)
     }
 
     /// An expression of `wanted` or a subtype, if one can be found.
-    fn below(&mut self, wanted: &Ty, depth: usize) -> Option<Expr> {
+    pub(super) fn below(&mut self, wanted: &Ty, depth: usize) -> Option<Expr> {
         let fitting = self.pool.iter().filter(|(_, ty)| self.program.subtype(ty, wanted, &self.bounds));
         let known = self.pick(&fitting.map(|typed| typed.0.clone()).collect::<Vec<_>>());
         if known.is_some() && self.rng.random_bool(0.7) {
@@ -235,7 +281,7 @@ impl Generator {
         }
     }
 
-    fn literal(&mut self, wanted: &Ty, depth: usize) -> Option<Typed> {
+    pub(super) fn literal(&mut self, wanted: &Ty, depth: usize) -> Option<Typed> {
         let mut decls: Vec<_> = (0..self.program.decls.len()).filter(|&decl| decl != PAIR).collect();
         decls.shuffle(&mut self.rng);
         decls.into_iter().find_map(|decl| {
@@ -257,8 +303,4 @@ impl Generator {
             Some((Expr(Op::New(ty.clone()), values), ty))
         })
     }
-}
-
-fn size(e: &Expr) -> usize {
-    1 + e.1.iter().map(size).sum::<usize>()
 }

@@ -1,11 +1,14 @@
 //! Generated generic programs. They have a syntax and a subtyping of their own, so that they can
 //! test the front end's.
 
+mod cases;
 mod generate;
 mod print;
-
-#[cfg(test)]
 mod stepper;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use cases::{KINDS, OPERATIONS, WAYS, generate_hard};
 
 pub(crate) use generate::generate;
 
@@ -59,6 +62,8 @@ struct Decl {
     /// Of its first parameter.
     bound: Ty,
     methods: Vec<Method>,
+    /// An interface with the same parameters, whose methods are written as its name.
+    embeds: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -87,6 +92,12 @@ impl Ty {
             Ty::Named(decl, own) => Ty::Named(*decl, own.iter().map(|arg| arg.with(args)).collect()),
             Ty::Var(at) => args[*at].clone(),
         }
+    }
+}
+
+impl Expr {
+    fn size(&self) -> usize {
+        1 + self.1.iter().map(Expr::size).sum::<usize>()
     }
 }
 

@@ -66,13 +66,22 @@ impl Program {
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> Result {
         writeln!(f, "package main")?;
-        for (decl, Decl { fields, arity, bound, methods }) in self.decls.iter().enumerate() {
+        for (decl, Decl { fields, arity, bound, methods, embeds }) in self.decls.iter().enumerate() {
             let (kind, members) = match fields {
                 Some(fields) => (
                     "struct",
                     fields.iter().enumerate().map(|(at, ty)| format!("f{at} {}", self.ty(ty))).join("; "),
                 ),
-                None => ("interface", methods.iter().map(|method| self.spec(method, *arity)).join("; ")),
+                None => {
+                    let embedded =
+                        embeds.map(|inner| self.ty(&Ty::Named(inner, (0..*arity).map(Ty::Var).collect())));
+                    let own =
+                        &methods[..methods.len() - embeds.map_or(0, |inner| self.decls[inner].methods.len())];
+                    (
+                        "interface",
+                        own.iter().map(|method| self.spec(method, *arity)).chain(embedded).join("; "),
+                    )
+                }
             };
             writeln!(f, "type {}{} {kind}{{{members}}}", self.name(decl), self.formals(0..*arity, bound))?;
         }

@@ -1,0 +1,77 @@
+use featherstep_machines::{Budget, Stepping, Steps, fg};
+
+use super::stepper::{End, step};
+use super::{Expr, Op, Program, Spelling, Ty, generate};
+
+/// Runs both until they end, and returns the forms of the redexes, or the first two terms that differ.
+fn compare(mut program: Program, text: &str) -> Result<(Vec<Op>, Option<End>), [String; 2]> {
+    let source = fg::Program::parse(text)
+        .unwrap_or_else(|error| panic!("{}\n{text}", error.render("generated", text)));
+    let (mut machine, mut term, mut redexes) =
+        (Stepping::new(&source, Budget::steps(Steps(100))), program.main.clone(), Vec::new());
+    program.spelling = Spelling::Bounded;
+    while redexes.len() < 60 {
+        let terms = [program.expression(&term), machine.show(1 << 20)];
+        match (step(&program, &mut term), machine.step()) {
+            _ if terms[0] != terms[1] => return Err(terms),
+            _ if terms[0].len() > 20_000 => break,
+            (Ok(redex), Some(_)) => redexes.push(redex),
+            (Err(end), None) => return Ok((redexes, Some(end))),
+            _ => return Err(terms),
+        }
+    }
+    Ok((redexes, None))
+}
+
+#[test]
+fn the_monomorphised_program_takes_the_very_steps_of_the_generic_one() {
+    let (mut generic_calls, mut assertions, mut ends) = (0, 0, Vec::new());
+    for number in 0..1500 {
+        let text = generate(1, number).to_string();
+        let (redexes, end) =
+            compare(generate(1, number), &text).unwrap_or_else(|terms| panic!("{terms:#?}\n{text}"));
+        generic_calls += redexes.iter().filter(|redex| matches!(redex, Op::Call(_, Some(_)))).count();
+        assertions += redexes.iter().filter(|redex| matches!(redex, Op::Assert(..))).count();
+        ends.extend(end);
+    }
+    let panics = ends.iter().filter(|&end| *end == End::Panic).count();
+    assert!(
+        generic_calls > 300 && assertions > 1000 && (100..750).contains(&panics),
+        "{generic_calls} {assertions} {panics}"
+    );
+}
+
+#[test]
+fn a_program_with_other_bodies_is_told_apart() {
+    let differs = |number| {
+        let mut program = generate(1, number);
+        let text = program.to_string();
+        let bodies =
+            program.decls.iter_mut().flat_map(|decl| &mut decl.methods).flat_map(|method| &mut method.body);
+        bodies.for_each(|body| *body = Expr(Op::Assert(Ty::Any, false), vec![body.clone()]));
+        compare(program, &text).is_err()
+    };
+    assert!((0..20).filter(|&number| differs(number)).count() > 10);
+}
+
+#[test]
+fn the_fg_form_is_read_back_with_the_same_steps() {
+    for number in 0..200 {
+        let source = fg::Program::parse(&generate(2, number).to_string()).unwrap();
+        let plain = fg::Program::parse(&source.monomorphised().unwrap()).unwrap();
+        let [generic, plain] = [&source, &plain].map(|program| {
+            let mut machine = Stepping::new(program, Budget::steps(Steps(100)));
+            (
+                std::iter::from_fn(|| machine.step()).collect::<Vec<_>>(),
+                machine.state().value().is_some(),
+                program.generic().is_some(),
+            )
+        });
+        assert_eq!(
+            (generic.0, generic.1, generic.2, false),
+            (plain.0, plain.1, true, plain.2),
+            "{}",
+            source.text
+        );
+    }
+}
