@@ -1,5 +1,6 @@
-//! The programs are embedded, so adding one must rebuild the crate.
+//! The programs and profiles are embedded, so adding one must rebuild the crate.
 
 fn main() {
     println!("cargo::rerun-if-changed=programs");
+    println!("cargo::rerun-if-changed=profiles");
 }

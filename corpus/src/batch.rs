@@ -26,6 +26,16 @@ pub struct Input {
     origin: Origin,
 }
 
+impl Input {
+    pub(crate) fn text(&self) -> Result<String, Error> {
+        match &self.origin {
+            Origin::Bundled(text) => text::read(text.as_bytes()),
+            Origin::File(path, _) => text::read_file(path),
+            Origin::Unreadable(cause) => Err(Error::whole(cause)),
+        }
+    }
+}
+
 /// The files among `paths`, and the `.fg` and `.go` files below the folders. With no path, the
 /// bundled corpus.
 pub fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>, Error> {
@@ -145,11 +155,7 @@ impl Batch {
 
     fn entry(&self, checker: &Checker, number: usize) -> (Entry, Option<(fg::Program, Target)>) {
         let input = &self.inputs[number];
-        let text = match &input.origin {
-            Origin::Bundled(text) => text::read(text.as_bytes()),
-            Origin::File(path, _) => text::read_file(path),
-            Origin::Unreadable(cause) => Err(Error::whole(cause)),
-        };
+        let text = input.text();
         let shown = text.as_deref().unwrap_or_default();
         let stated = Expectation::all_in(shown);
         let expectations = stated.clone().unwrap_or_default();

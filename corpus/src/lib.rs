@@ -17,6 +17,7 @@
 
 pub mod batch;
 mod campaign;
+pub mod compare;
 pub mod detail;
 pub mod expectation;
 mod faults;

@@ -103,12 +103,7 @@ impl Conclusion {
             let stem = finding.stem();
             staging.write(format!("{stem}.fg"), &finding.source)?;
             finding.target.iter().try_for_each(|target| staging.write(format!("{stem}.tl"), target))?;
-            let (name, script) = (format!("{stem}.sh"), self.script(finding));
-            let mut file = staging.create(&name)?;
-            std::io::Write::write_all(&mut file, script.as_bytes())
-                .map_err(|cause| staging.failed(&name, cause))?;
-            #[cfg(unix)]
-            let _ = file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o755));
+            staging.write_script(&format!("{stem}.sh"), &self.script(finding))?;
         }
         if whole {
             staging.write(RESULT, serde_json::to_string_pretty(self).unwrap_or_default() + "\n")?;

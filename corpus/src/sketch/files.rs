@@ -24,7 +24,7 @@ pub fn write_generic(folder: &Path, seed: u64, count: u64, progress: &dyn Fn()) 
 
 /// A seed keeps its programs, so a file of the same name with other contents is the user's, and is
 /// refused before any is written.
-fn write(
+pub(crate) fn write(
     folder: &Path,
     files: impl Iterator<Item = (String, String)>,
     progress: &dyn Fn(),

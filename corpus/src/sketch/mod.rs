@@ -2,7 +2,7 @@
 //! shrunk. They reach the checker as text, like any other program.
 
 mod enumerate;
-mod files;
+pub(crate) mod files;
 mod generate;
 mod print;
 mod shrink;

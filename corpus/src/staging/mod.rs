@@ -82,6 +82,11 @@ impl Staging {
         Ok(Staging { destination: destination.to_owned(), path })
     }
 
+    /// A folder to work in, which goes away with this.
+    pub(crate) fn scratch(&self) -> &Path {
+        &self.path
+    }
+
     /// Creates the file that will be `name` in the destination.
     pub fn create(&self, name: impl AsRef<Path>) -> Result<std::fs::File, Error> {
         let (name, path) = (name.as_ref(), self.path.join("new").join(&name));
@@ -95,6 +100,19 @@ impl Staging {
     pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), Error> {
         std::io::Write::write_all(&mut self.create(&name)?, contents.as_ref())
             .map_err(|cause| self.failed(name, cause))
+    }
+
+    /// As [`Staging::write`]. A name that ends in `.sh` may be run.
+    pub fn write_script(&self, name: &str, contents: &str) -> Result<(), Error> {
+        self.write(name, contents)?;
+        #[cfg(unix)]
+        if name.ends_with(".sh") {
+            let _ = std::fs::set_permissions(
+                self.path.join("new").join(name),
+                std::os::unix::fs::PermissionsExt::from_mode(0o755),
+            );
+        }
+        Ok(())
     }
 
     /// The error for a failure to write `name`.

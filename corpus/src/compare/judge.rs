@@ -1,0 +1,279 @@
+//! One program and one translator: translate, run, and compare with what the program must do.
+
+use std::path::Path;
+use std::time::Duration;
+
+use featherstep_machines::{Budget, Error, Language, Outcome, Steps, fg, run, text, tl};
+
+use super::profile::pattern;
+use super::subject::{Given, Subject};
+use super::{Profile, Verdict, kinds};
+use crate::process::{self, End, Limits, Ran};
+use crate::shrink::words;
+use crate::staging::Staging;
+use crate::{Fault, Target, at_path};
+
+/// The bytes of a target, at most, and those that a run may print beyond what it should.
+const TARGET_BYTES: usize = 64 << 20;
+const SURPLUS_BYTES: usize = 16 << 20;
+/// A target that featherstep runs gets this many steps for each step of its source, and as many more.
+const FUEL: (u64, u64) = (1000, 1_000_000);
+
+/// What one text came to.
+#[derive(Default)]
+pub(super) struct Attempt {
+    /// Its result and kind, unless it agrees.
+    pub failure: Option<(Verdict, String)>,
+    pub target: Option<String>,
+    /// Only if featherstep ran it.
+    pub steps: Option<u64>,
+    /// The commands, and what they printed.
+    pub printed: String,
+    pub is_observed: bool,
+}
+
+pub(super) struct Judge<'a> {
+    pub profile: &'a Profile,
+    pub time: Duration,
+    pub memory: usize,
+}
+
+/// How a target's run ended.
+enum Ending {
+    Value(Vec<u8>),
+    Panic(String),
+    Failed(Verdict, String),
+}
+
+/// The tokens of a text, in any language.
+pub(super) fn size(text: &str) -> u64 {
+    words::split(text).into_iter().filter(|&word| word != "\n").count() as u64
+}
+
+impl Judge<'_> {
+    /// The failure, if there is one, and the attempt without the observer, which has the size and the steps.
+    /// A failure is put down to the observer only if the program does not fail without it.
+    pub fn judge(&self, subject: &Subject) -> Result<(Option<Attempt>, Attempt), Error> {
+        let observed = subject.observed.as_ref().map(|given| self.attempt(given, true)).transpose()?;
+        let is_in_doubt = observed.as_ref().is_none_or(|observed| observed.failure.is_some());
+        let plain = self.attempt(&subject.plain, is_in_doubt || self.profile.keys.run.is_none())?;
+        let observed = observed.filter(|observed| observed.failure.is_some() && plain.failure.is_none()).map(
+            |mut observed| {
+                observed.is_observed = true;
+                observed.failure = observed.failure.map(|(verdict, kind)| match verdict {
+                    Verdict::Differs => (verdict, "the observer finds a wrong value".into()),
+                    _ => (verdict, format!("with the observer, {kind}")),
+                });
+                observed
+            },
+        );
+        Ok((observed, plain))
+    }
+
+    /// Translates, and if it `runs`, compares. An error is featherstep's own, or the profile's.
+    pub fn attempt(&self, given: &Given, runs: bool) -> Result<Attempt, Error> {
+        let (mut attempt, keys) = (Attempt::default(), &self.profile.keys);
+        let has_commands = keys.translate.is_some() || keys.run.is_some();
+        let scratch = has_commands.then(|| Staging::new(&std::env::temp_dir())).transpose()?;
+        let folder = scratch.as_ref().map(Staging::scratch);
+        let ending = match (self.translate(given, folder, &mut attempt)?, &keys.run, folder) {
+            (Err(failure), ..) => Ending::Failed(failure.0, failure.1),
+            _ if !runs => return Ok(attempt),
+            (Ok(()), Some(command), Some(folder)) => self.run(command, given, folder, &mut attempt)?,
+            (Ok(()), ..) => self.run_here(given, &mut attempt)?,
+        };
+        attempt.failure = match (ending, &given.panic) {
+            (Ending::Failed(verdict, kind), _) => Some((verdict, kind)),
+            (Ending::Panic(_), Some(_)) => None,
+            (Ending::Panic(said), None) => {
+                Some((Verdict::Differs, with_gist("a panic in place of a value", &said, given)))
+            }
+            (Ending::Value(_), Some(cause)) => {
+                Some((Verdict::Differs, format!("a value in place of a panic: {cause}")))
+            }
+            (Ending::Value(output), None) if output == given.output || keys.ignore_output => None,
+            (Ending::Value(_), None) => Some((Verdict::Differs, "other output".into())),
+        };
+        Ok(attempt)
+    }
+
+    /// Runs one of the profile's commands, and notes what it printed.
+    fn command(
+        &self,
+        command: &str,
+        folder: &Path,
+        (input, output): (&str, usize),
+        attempt: &mut Attempt,
+    ) -> Result<Ran, Error> {
+        let whole = |name: String| folder.join(name).to_string_lossy().into_owned();
+        let (source, target) = (whole(self.profile.source_name()), whole(self.profile.target_name()));
+        let fill = |word: &String| {
+            word.replace("./{", "{").replace("{source}", &source).replace("{target}", &target)
+        };
+        let words = shell_words::split(command).unwrap_or_default();
+        let mut ran = process::run(
+            &words.iter().map(fill).collect::<Vec<_>>(),
+            Some(folder),
+            input,
+            Limits { time: self.time, output },
+        )
+        .map_err(|cause| Error::whole(format!("{}: cannot run `{command}`: {cause}", self.profile.origin)))?;
+        let local = |said: &str| said.replace(&format!("{}/", folder.display()), "");
+        ran.complaint = local(&ran.complaint);
+        let output =
+            text::cut(&local(&String::from_utf8_lossy(&ran.output[..ran.output.len().min(1 << 14)])), 2000);
+        let end = match ran.end {
+            End::Exited(status) => status.to_string(),
+            End::TimedOut => format!("cut off after {} s", self.time.as_secs()),
+            End::Flooded => "cut off for its output".into(),
+        };
+        let parts =
+            [&format!("$ {}", words.join(" "))[..], output.trim_end(), &ran.complaint, &format!("[{end}]")];
+        attempt.printed.extend(parts.iter().filter(|part| !part.is_empty()).map(|part| format!("{part}\n")));
+        Ok(ran)
+    }
+
+    /// Leaves the target in the attempt, and in the folder if there is one.
+    fn translate(
+        &self,
+        given: &Given,
+        folder: Option<&Path>,
+        attempt: &mut Attempt,
+    ) -> Result<Result<(), (Verdict, String)>, Error> {
+        let (keys, refused) = (&self.profile.keys, |said: &str| {
+            Ok(Err((Verdict::Refused, with_gist("the translator fails", said, given))))
+        });
+        let write = |name: String, text: &[u8]| {
+            folder.iter().try_for_each(|folder| {
+                std::fs::write(folder.join(&name), text).map_err(|cause| at_path(folder, cause))
+            })
+        };
+        write(self.profile.source_name(), given.text.as_bytes())?;
+        let target = match (&keys.translate, folder) {
+            (Some(command), Some(folder)) => {
+                let input = if command.contains("{source}") { "" } else { &given.text };
+                let ran = self.command(command, folder, (input, TARGET_BYTES), attempt)?;
+                let place = folder.join(self.profile.target_name());
+                let is_source = |written: &Vec<u8>| {
+                    self.profile.target_name() == self.profile.source_name()
+                        && *written == given.text.as_bytes()
+                };
+                match ran.end {
+                    End::TimedOut => {
+                        return Ok(Err((Verdict::Undecided, "the translator runs out of time".into())));
+                    }
+                    End::Exited(status) if !status.success() && ran.complaint.is_empty() => {
+                        return refused(&String::from_utf8_lossy(&ran.output));
+                    }
+                    End::Exited(status) if !status.success() => return refused(&ran.complaint),
+                    End::Flooded => return refused("it writes too much"),
+                    _ if place.metadata().is_ok_and(|about| about.len() > TARGET_BYTES as u64) => {
+                        return refused("it writes too much");
+                    }
+                    _ => match place.is_file().then(|| std::fs::read(place).ok()).flatten() {
+                        Some(written) if !is_source(&written) || ran.output.is_empty() => written,
+                        _ if ran.output.is_empty() => {
+                            return refused(&format!("{}\nit gives no target", ran.complaint));
+                        }
+                        _ => ran.output,
+                    },
+                }
+            }
+            _ if keys.scheme.is_some() => {
+                let fault = keys.fault.as_deref().and_then(Fault::named);
+                match fg::Program::parse(&given.text).and_then(|source| Target::with(fault, &source)) {
+                    Ok(target) => target.program().syntax.print().text.into_bytes(),
+                    Err(error) => return refused(&error.to_string()),
+                }
+            }
+            _ => given.text.clone().into_bytes(),
+        };
+        write(self.profile.target_name(), &target)?;
+        attempt.target = Some(String::from_utf8_lossy(&target).into());
+        Ok(Ok(()))
+    }
+
+    fn run(
+        &self,
+        command: &str,
+        given: &Given,
+        folder: &Path,
+        attempt: &mut Attempt,
+    ) -> Result<Ending, Error> {
+        let ran = self.command(command, folder, ("", given.output.len() + SURPLUS_BYTES), attempt)?;
+        let says = |text: &str| pattern(text).is_ok_and(|pattern| pattern.is_match(&ran.complaint));
+        // Compilers start a line with the place of an error, and stack traces indent theirs.
+        let usual = format!(
+            r"^(\S*| *--> ){}:\d+|^SyntaxError|^# command-line",
+            regex_lite::escape(&self.profile.target_name())
+        );
+        let keys = &self.profile.keys;
+        Ok(match ran.end {
+            End::TimedOut => Ending::Failed(Verdict::Undecided, "the target runs out of time".into()),
+            End::Flooded => Ending::Failed(Verdict::Differs, "the target floods its output".into()),
+            End::Exited(status) if status.success() => Ending::Value(ran.output),
+            _ if keys.panic.as_deref().is_some_and(says) => Ending::Panic(ran.complaint),
+            _ if says(keys.bad_target.as_deref().unwrap_or(&usual)) => {
+                Ending::Failed(Verdict::BadTarget, with_gist("the target is refused", &ran.complaint, given))
+            }
+            End::Exited(status) if keys.panic.is_none() && status.code().is_some() => {
+                Ending::Panic(ran.complaint)
+            }
+            _ => Ending::Failed(Verdict::Differs, with_gist("the target crashes", &ran.complaint, given)),
+        })
+    }
+
+    /// Runs a target in FG, FGG or TL. If its name does not say which, it may be any.
+    fn run_here(&self, given: &Given, attempt: &mut Attempt) -> Result<Ending, Error> {
+        let (target, name) = (attempt.target.as_deref().unwrap_or_default(), self.profile.target_name());
+        let budget = Budget {
+            fuel: Steps(given.steps.saturating_mul(FUEL.0).saturating_add(FUEL.1)),
+            memory: self.memory,
+        };
+        let as_fg = || {
+            let program = fg::Program::parse(target)?;
+            let run = run(&program, &program.entry(), budget);
+            Ok((program.echoes.then(|| program.output(&run.state)), run))
+        };
+        let as_tl = || {
+            let source = fg::Program::parse(&given.text)?;
+            let program = tl::Program::parse(target, &source.decls)?;
+            let run = run(&program, &program.entry(), budget);
+            Ok((source.echoes.then(|| source.output_of_translation(&run.state)), run))
+        };
+        let ran: Result<_, Error> = match name.ends_with(".tl") {
+            true => as_tl(),
+            false if self.profile.keys.target.is_some() => as_fg(),
+            false => as_fg().or_else(|error| as_tl().map_err(|_| error)),
+        };
+        let (echo, run) = match ran {
+            Ok(ran) => ran,
+            Err(error) => {
+                attempt.printed += &format!("{}\n", text::cut(&error.render(&name, target), 4000));
+                return Ok(Ending::Failed(
+                    Verdict::BadTarget,
+                    with_gist("the target is refused", &error.to_string(), given),
+                ));
+            }
+        };
+        attempt.steps = Some(run.steps.0);
+        attempt.printed +=
+            &format!("featherstep runs {name}: {} after {} steps\n", run.outcome.name(), run.steps);
+        Ok(match run.outcome {
+            Outcome::Value => Ending::Value(echo.map_or(run.state.output, String::into_bytes)),
+            Outcome::Panic => Ending::Panic(String::new()),
+            Outcome::OutOfFuel => {
+                Ending::Failed(Verdict::Undecided, "the target runs out of fuel or memory".into())
+            }
+            Outcome::Diverge => Ending::Failed(Verdict::Differs, "the target never ends".into()),
+            _ => Ending::Failed(Verdict::Differs, "the target is stuck".into()),
+        })
+    }
+}
+
+fn with_gist(what: &str, said: &str, given: &Given) -> String {
+    match kinds::gist(said, &given.text) {
+        gist if gist.is_empty() => what.into(),
+        gist => format!("{what}: {gist}"),
+    }
+}

@@ -1,0 +1,179 @@
+//! How to use a translator.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use featherstep_machines::fg::{Feature, Spelling};
+use featherstep_machines::{Error, text};
+use regex_lite::{Regex, RegexBuilder};
+use serde::{Deserialize, Serialize};
+
+use crate::{Fault, at_path};
+
+static BUNDLED: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/profiles");
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Keys {
+    pub name: Option<String>,
+    pub spelling: Spelling,
+    #[serde(default)]
+    pub without: BTreeSet<Feature>,
+    pub translate: Option<String>,
+    pub target: Option<String>,
+    pub run: Option<String>,
+    pub panic: Option<String>,
+    pub bad_target: Option<String>,
+    #[serde(default)]
+    pub ignore_output: bool,
+    /// One of featherstep's own translations, and a fault to plant in it.
+    pub scheme: Option<String>,
+    pub fault: Option<String>,
+}
+
+/// A translator, and what it claims to support.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Profile {
+    pub name: String,
+    /// What `--with` takes to find it again.
+    pub origin: String,
+    pub(super) keys: Keys,
+}
+
+pub(super) fn pattern(text: &str) -> Result<Regex, regex_lite::Error> {
+    RegexBuilder::new(text).multi_line(true).build()
+}
+
+fn is_program(path: &Path) -> bool {
+    #[cfg(unix)]
+    let may_run = |about: std::fs::Metadata| std::os::unix::fs::MetadataExt::mode(&about) & 0o111 != 0;
+    #[cfg(not(unix))]
+    let may_run = |_| true;
+    path.is_file() && path.metadata().is_ok_and(may_run)
+}
+
+impl Profile {
+    /// A bundled profile by its name, or the one in a file.
+    pub fn load(name: &str) -> Result<Profile, Error> {
+        let path = Path::new(name);
+        let (written, origin) = match BUNDLED
+            .get_file(format!("{name}.toml"))
+            .and_then(|file| file.contents_utf8())
+        {
+            Some(written) => (written.to_owned(), PathBuf::from(name)),
+            None if path.exists() || path.extension().is_some() => {
+                let written = text::read_file(path).map_err(|error| at_path(path, error))?;
+                (written, std::path::absolute(path).map_err(|cause| at_path(path, cause))?)
+            }
+            None => {
+                let names: Vec<_> =
+                    BUNDLED.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
+                return Err(at_path(
+                    path,
+                    format!("there is no such profile; give a .toml file, or one of {}", names.join(", ")),
+                ));
+            }
+        };
+        let keys: Keys = toml::from_str(&written).map_err(|cause| {
+            let (line, column) =
+                text::Lines::new(&written).locate(cause.span().unwrap_or_default().start as u32);
+            at_path(path, format!("line {line}, column {column}: {}", cause.message()))
+        })?;
+        let name = keys
+            .name
+            .clone()
+            .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
+        let mut profile = Profile { name, origin: origin.to_string_lossy().into(), keys };
+        profile.settle(origin.parent().filter(|_| origin.is_absolute())).map_err(|why| at_path(path, why))?;
+        Ok(profile)
+    }
+
+    /// Checks the keys. Commands run in folders of their own, so the files that they name get whole paths.
+    fn settle(&mut self, folder: Option<&Path>) -> Result<(), String> {
+        let own = [self.source_name(), self.target_name()];
+        let Keys { translate, run, panic, bad_target, scheme, fault, .. } = &mut self.keys;
+        if Path::new(&own[1]).file_name().is_none_or(|name| *name != *own[1]) {
+            return Err("`target` is a file name, with no folder".into());
+        } else if scheme.is_some() && (translate.is_some() || run.is_some()) {
+            return Err("`scheme` goes with neither `translate` nor `run`".into());
+        } else if scheme.as_ref().is_some_and(|scheme| scheme != "monomorphise") {
+            return Err("`scheme` is monomorphise or dictionaries".into());
+        } else if fault.as_ref().is_some_and(|fault| scheme.is_none() || Fault::named(fault).is_none()) {
+            return Err(
+                "`fault` needs a `scheme`, and is one of those that `featherstep faults` lists".into()
+            );
+        }
+        for (key, text) in [("panic", panic), ("bad_target", bad_target)] {
+            text.iter()
+                .try_for_each(|text| pattern(text).map(drop))
+                .map_err(|cause| format!("`{key}`: {cause}"))?;
+        }
+        let place = Regex::new(r"(^|[^$])(\{[a-z]+\})").expect("the pattern is fixed");
+        for (key, command) in [("translate", translate), ("run", run)] {
+            let Some(command) = command else { continue };
+            let mut words = shell_words::split(command).map_err(|cause| format!("`{key}`: {cause}"))?;
+            // A word with spaces in it is a script, which may have braces of its own.
+            let places =
+                words.iter().filter(|word| !word.contains(' ')).flat_map(|word| place.captures_iter(word));
+            if let Some(unknown) = places
+                .map(|found| found[2].to_owned())
+                .find(|place| !["{source}", "{target}"].contains(&&place[..]))
+            {
+                return Err(format!("`{key}`: {unknown} is neither {{source}} nor {{target}}"));
+            }
+            for (at, word) in words.iter_mut().enumerate().filter(|(_, word)| !own.contains(word)) {
+                let folders = folder.into_iter().flat_map(|folder| [folder, Path::new(".")]);
+                let file = folders.map(|folder| folder.join(&word)).find(|file| file.is_file());
+                let is_path = word.contains('/') || (at > 0 && word.contains('.'));
+                if let Some(file) = file.filter(|_| is_path).and_then(|file| std::path::absolute(file).ok()) {
+                    *word = file.to_string_lossy().into();
+                }
+            }
+            *command = Some(shell_words::join(words))
+                .filter(|all| !all.is_empty())
+                .ok_or(format!("`{key}` is empty"))?;
+        }
+        Ok(())
+    }
+
+    /// Fails if one of its commands cannot be started.
+    pub(super) fn find_programs(&self) -> Result<(), Error> {
+        let commands = self.keys.translate.iter().chain(&self.keys.run);
+        let folders: Vec<_> = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
+        let is_found = |program: &String| match program.contains('/') {
+            true => is_program(Path::new(program)),
+            false => folders
+                .iter()
+                .any(|folder| is_program(&folder.join(format!("{program}{}", std::env::consts::EXE_SUFFIX)))),
+        };
+        let mut programs =
+            commands.filter_map(|command| shell_words::split(command).ok()?.into_iter().next());
+        programs.find(|program| !program.contains("{target}") && !is_found(program)).map_or(
+            Ok(()),
+            |program| {
+                Err(Error::whole(format!(
+                    "{}: the program `{program}` is not found, or may not be run",
+                    self.origin
+                )))
+            },
+        )
+    }
+
+    pub(super) fn extension(&self) -> &'static str {
+        if self.keys.spelling == Spelling::Go { "go" } else { "fgg" }
+    }
+
+    pub(super) fn source_name(&self) -> String {
+        format!("main.{}", self.extension())
+    }
+
+    pub(super) fn target_name(&self) -> String {
+        match &self.keys {
+            Keys { target: Some(name), .. } => name.clone(),
+            Keys { scheme: Some(_), .. } => "target.tl".into(),
+            Keys { translate: None, .. } => self.source_name(),
+            Keys { .. } => format!("target.{}", self.extension()),
+        }
+    }
+}

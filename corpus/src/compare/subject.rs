@@ -1,0 +1,109 @@
+//! A program as one translator gets it, and what it must do.
+
+use std::collections::BTreeSet;
+
+use featherstep_machines::fg::{self, Feature, Spelling, TypeId};
+use featherstep_machines::state::Control;
+use featherstep_machines::{Budget, Error, Language, Outcome, Run, run};
+
+use super::observer::{Means, observed};
+use super::{Profile, Verdict, kinds};
+
+/// A text, and how it ends.
+pub(super) struct Given {
+    pub text: String,
+    pub steps: u64,
+    pub output: Vec<u8>,
+    /// Why it panics, if it does.
+    pub panic: Option<String>,
+}
+
+pub(super) struct Subject {
+    pub plain: Given,
+    /// `None` if there is no value to observe.
+    pub observed: Option<Given>,
+    /// What the observer cannot see.
+    pub unseen: BTreeSet<&'static str>,
+}
+
+/// Why a program is not given to a translator.
+pub(super) type Passed = (Verdict, String);
+
+fn ran(text: &str, budget: Budget) -> Result<(fg::Program, Run), Error> {
+    let program = fg::Program::parse(text)?;
+    let run = run(&program, &program.entry(), budget);
+    Ok((program, run))
+}
+
+/// Why the run panics. For an assertion it is what the type checker would say of the two types.
+fn cause(source: &fg::Program, run: &Run) -> Option<String> {
+    let Control::Eval(place) = run.state.control else { return None };
+    let fg::Op::Assert(to) = source.code[source.moves().owner(place).0].op else {
+        return Some("a division by zero".into());
+    };
+    let from = TypeId(run.state.heap.tag(*run.state.kont.operands.last()?).0);
+    let [from_name, to_name] = [from, to].map(|ty| source.decls.name(ty));
+    if !source.decls.is_interface(to) {
+        let is_same = from_name.split('[').next() == to_name.split('[').next();
+        return Some(
+            if is_same { "the struct has other type arguments" } else { "the value has another type" }.into(),
+        );
+    }
+    let refusal = fg::features(&format!("{}\nfunc ǂ(x {from_name}) {to_name} {{ return x }}", source.text))
+        .err()?
+        .to_string();
+    Some(kinds::gist(refusal.rsplit([':', ',']).next()?, &source.text))
+}
+
+impl Given {
+    fn new(source: &fg::Program, run: &Run, spelling: Spelling) -> Result<Given, Error> {
+        let panic = (run.outcome == Outcome::Panic)
+            .then(|| cause(source, run).unwrap_or_else(|| "an assertion fails".into()));
+        let output = match source.echoes {
+            true => source.output(&run.state).into_bytes(),
+            false => run.state.output.clone(),
+        };
+        Ok(Given { text: fg::respell(&source.text, spelling)?, steps: run.steps.0, output, panic })
+    }
+}
+
+impl Subject {
+    /// An error means that the program is not well typed.
+    pub fn new(text: &str, profile: &Profile, budget: Budget) -> Result<Result<Subject, Passed>, Error> {
+        let (spelling, without) = (profile.keys.spelling, &profile.keys.without);
+        let features = fg::features(text)?;
+        if let Some(feature) = features.intersection(without).next() {
+            return Ok(Err((
+                Verdict::Skipped,
+                format!("it uses {}", serde_json::json!(feature).as_str().unwrap_or_default()),
+            )));
+        }
+        // The observer is written in brackets. Without assertions it adds methods to `any`, which is then declared.
+        let has_assertions = !without.contains(&Feature::Assertions);
+        let working =
+            if spelling == Spelling::Go && has_assertions { Spelling::Go } else { Spelling::SulzmannWehr };
+        let (source, run) = ran(&fg::respell(text, working)?, budget)?;
+        match run.outcome {
+            Outcome::Value | Outcome::Panic => {}
+            Outcome::Diverge => return Ok(Err((Verdict::Skipped, "it does not end".into()))),
+            _ => return Ok(Err((Verdict::Undecided, "the source runs out of fuel or memory".into()))),
+        }
+        let mut subject =
+            Subject { plain: Given::new(&source, &run, spelling)?, observed: None, unseen: BTreeSet::new() };
+        let Some(value) = run.state.value() else { return Ok(Ok(subject)) };
+        let budget = Budget { fuel: featherstep_machines::Steps(run.steps.0 + 2_000_000), ..budget };
+        subject.unseen.insert("the value");
+        // A scalar has no methods, so where one stands for `any`, dispatch is ill typed.
+        for means in [if has_assertions { Means::Assertions } else { Means::Dispatch }, Means::Fields] {
+            let (text, unseen) = observed(&source, (&run.state.heap, value), means);
+            let Ok((observing, again)) = ran(&text, budget) else { continue };
+            if again.outcome == Outcome::Value && fg::features(&text)?.is_disjoint(without) {
+                let given = Given::new(&observing, &again, spelling)?;
+                (subject.observed, subject.unseen) =
+                    (Some(given).filter(|given| given.text != subject.plain.text), unseen);
+                break;
+            }
+        }
+        Ok(Ok(subject))
+    }
+}

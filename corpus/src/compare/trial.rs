@@ -1,0 +1,188 @@
+//! One program of a comparison: judged for each translator, and shrunk if it shows a new kind of failure.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use featherstep_machines::{Budget, Error, text};
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::judge::{Attempt, Judge, size};
+use super::subject::Subject;
+use super::{Cell, Finding, Job, Program, Row, Verdict};
+use crate::campaign::Campaign;
+use crate::shrink::shrink;
+
+/// The kinds of one translator that are shrunk. If there are more, its messages are all unlike.
+const SHRUNK: usize = 40;
+
+/// A block of a comparison's log.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Found {
+    pub rows: Vec<Row>,
+    pub findings: Vec<Finding>,
+}
+
+impl Job {
+    pub(super) fn budget(&self) -> Budget {
+        self.settings.budget(self.settings.fuel)
+    }
+
+    fn judge(&self, translator: usize) -> Judge<'_> {
+        Judge {
+            profile: &self.profiles[translator],
+            time: Duration::from_secs(self.seconds.into()),
+            memory: self.budget().memory,
+        }
+    }
+
+    /// Shrinks the program while it fails in the same way. Also takes what the first attempt came to.
+    fn finding(
+        &self,
+        row: &Row,
+        translator: usize,
+        (text, first): (&str, Failure),
+        shrinks: bool,
+    ) -> Finding {
+        let (judge, failure) = (self.judge(translator), first.1.failure.clone());
+        let is_observed = first.1.is_observed;
+        let mut smallest = first;
+        let fails = |text: &str| {
+            let Ok(Ok(subject)) = Subject::new(
+                text,
+                judge.profile,
+                Budget {
+                    fuel: (self.budget().fuel).min(featherstep_machines::Steps(10 * row.steps + 1000)),
+                    ..self.budget()
+                },
+            ) else {
+                return false;
+            };
+            let attempt = match is_observed {
+                true => judge.judge(&subject).ok().and_then(|attempts| attempts.0),
+                false => judge
+                    .attempt(
+                        &subject.plain,
+                        failure.as_ref().is_some_and(|failure| failure.0 != Verdict::Refused),
+                    )
+                    .ok(),
+            };
+            attempt
+                .filter(|attempt| attempt.failure == failure)
+                .map(|attempt| smallest = (subject, attempt))
+                .is_some()
+        };
+        if shrinks {
+            shrink(text, fails);
+        }
+        let ((subject, attempt), (result, kind)) = (smallest, failure.unwrap_or_default());
+        Finding {
+            translator,
+            result,
+            kind,
+            number: row.number,
+            program: row.program.clone(),
+            programs: 0,
+            lines: subject.plain.text.lines().count(),
+            source: subject.plain.text,
+            observed: subject.observed.filter(|_| is_observed).map(|given| given.text),
+            target: attempt.target.map(|target| text::cut(&target, 1 << 20)),
+            printed: attempt.printed,
+        }
+    }
+}
+
+pub(crate) struct Trial {
+    row: Row,
+    text: String,
+    failures: Vec<(usize, Failure)>,
+}
+
+type Failure = (Subject, Attempt);
+
+impl Campaign for Job {
+    const FORMAT: &str = "featherstep-compare";
+    /// A file's name and text, or nothing for a generated program.
+    type Draft = Option<(String, Result<String, Error>)>;
+    type Trial = Trial;
+    type Found = Found;
+    /// The translator, result and kind of each finding.
+    type Memory = HashSet<(usize, Verdict, String)>;
+
+    fn block_size(&self) -> u64 {
+        (self.count / 256).clamp(1, 64)
+    }
+
+    fn task_size(_: &Self::Draft) -> usize {
+        2
+    }
+
+    fn runs_commands(&self) -> bool {
+        false
+    }
+
+    fn attempt(&self, number: u64, draft: &Self::Draft) -> Result<Trial, Error> {
+        let file = draft.clone().map(|(name, text)| (name, text, None));
+        let (program, text, case): Program =
+            file.or_else(|| self.generated(number)).ok_or_else(|| Error::whole("a program is missing"))?;
+        let row = Row { number, program, case, steps: 0, error: None, cells: Vec::new() };
+        let mut trial = Trial { row, text: text.clone().unwrap_or_default(), failures: Vec::new() };
+        for (translator, profile) in self.profiles.iter().enumerate() {
+            let subject = text
+                .clone()
+                .and_then(|text| Subject::new(&text, profile, self.budget()))
+                .unwrap_or_else(|error| {
+                    // The place is one in the file only if the file itself is refused.
+                    let error = text
+                        .clone()
+                        .and_then(|text| featherstep_machines::fg::Program::parse(&text))
+                        .err()
+                        .unwrap_or(error);
+                    let place = error.line.map(|line| format!("line {line}: ")).unwrap_or_default();
+                    trial.row.error = Some(format!("{place}{error}"));
+                    Err((Verdict::Skipped, "featherstep rejects it".into()))
+                });
+            let cell = match subject {
+                Err((result, kind)) => Cell { result, kind, ..Cell::default() },
+                Ok(subject) => {
+                    let (observed, plain) = self.judge(translator).judge(&subject)?;
+                    let (target_size, target_steps) = (plain.target.as_deref().map(size), plain.steps);
+                    let attempt = observed.unwrap_or(plain);
+                    let (result, kind) = attempt.failure.clone().unwrap_or_default();
+                    let (unseen, source_size) =
+                        (subject.unseen.iter().join(", "), Some(size(&subject.plain.text)));
+                    trial.row.steps = subject.plain.steps;
+                    trial.failures.extend(result.is_fault().then_some((translator, (subject, attempt))));
+                    Cell { result, kind, unseen, source_size, target_size, target_steps }
+                }
+            };
+            trial.row.cells.push(cell);
+        }
+        Ok(trial)
+    }
+
+    fn record(
+        &self,
+        _: (u64, &Self::Draft),
+        trial: Trial,
+        found: &mut Found,
+        kinds: &mut Self::Memory,
+    ) -> Result<(), Error> {
+        for (translator, failure) in trial.failures {
+            let Cell { result, kind, .. } = &trial.row.cells[translator];
+            if kinds.insert((translator, *result, kind.clone())) {
+                let shrinks = kinds.iter().filter(|kind| kind.0 == translator).count() <= SHRUNK;
+                found.findings.push(self.finding(&trial.row, translator, (&trial.text, failure), shrinks));
+            }
+        }
+        found.rows.push(trial.row);
+        Ok(())
+    }
+
+    fn recall(&self, found: &Found, kinds: &mut Self::Memory) -> u64 {
+        kinds.extend(
+            found.findings.iter().map(|finding| (finding.translator, finding.result, finding.kind.clone())),
+        );
+        found.rows.len() as u64
+    }
+}
