@@ -65,7 +65,7 @@ pub enum Command {
         after_help = "Examples:\n  featherstep batch\n  featherstep batch programs/ --targets optimised/ --out mine"
     )]
     Batch(Batch),
-    /// Redraw stored batches, compare them, or merge the shards of a search
+    /// Redraw stored batches, compare them, or merge the shards of a search or comparison
     #[command(
         after_help = "Examples:\n  featherstep report featherstep-report --png\n  featherstep report paper mine --out gain\n  featherstep report shards/"
     )]
@@ -78,6 +78,11 @@ pub enum Command {
         after_help = "Examples:\n  featherstep search --fault missing-clause\n  featherstep search --translator 'python3 mine.py' --count 5000\n  featherstep search --exhaustive 9 --shard 1/4 --out shards"
     )]
     Search(Search),
+    /// Test any translators by running their output, and shrink what they get wrong
+    #[command(
+        after_help = "Examples:\n  featherstep compare --with go --generics --count 200\n  featherstep compare --with mine.toml --with paper programs/\n\nExit codes: 0 all agree, 1 a translator fails, 2 rejected or bad usage, 3 undecided."
+    )]
+    Compare(Compare),
     /// List the planted faults
     Faults,
     /// Print shell completions
@@ -89,6 +94,21 @@ pub enum Command {
 pub enum Machine {
     Fg,
     Tl,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Written {
+    Tl,
+    /// The monomorphised program, as Go
+    Fg,
+    /// The same program, as `Box[T any]`
+    Go,
+    /// The same program, as `Box[T Any]`
+    SulzmannWehr,
+    /// The same program, as `Box(type T Any())`
+    Fgg,
+    /// The same program, as `Box[type T Any[]]`
+    FggBrackets,
 }
 
 fn fault() -> impl TypedValueParser<Value = &'static Fault> {
@@ -262,9 +282,9 @@ pub struct Translate {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
     pub fault: Option<&'static Fault>,
-    /// With fg, the monomorphised program as Go text [default: tl]
+    /// What to write [default: tl]
     #[arg(long, value_name = "LANGUAGE", conflicts_with = "fault")]
-    pub to: Option<Machine>,
+    pub to: Option<Written>,
 }
 
 #[derive(Args)]
@@ -382,7 +402,7 @@ pub struct Batch {
 
 #[derive(Args)]
 pub struct Report {
-    /// Folders that `batch` or `search` wrote
+    /// Folders that `batch`, `search` or `compare` wrote
     #[arg(value_name = "DIR", required = true)]
     pub folders: Vec<PathBuf>,
     /// Where the report goes [default: DIR itself; for several, featherstep-merged]
@@ -407,6 +427,9 @@ pub struct Generate {
     /// Make generic programs; those that Go accepts are .go files
     #[arg(long)]
     pub generics: bool,
+    /// Write those of `compare`, as this translator gets them: in its spelling, and with their observers
+    #[arg(long = "for", value_name = "NAME|FILE.toml")]
+    pub translator: Option<String>,
     /// Where they go
     #[arg(long, short, value_name = "DIR")]
     pub out: PathBuf,
@@ -438,13 +461,23 @@ pub struct Search {
     /// Go on after the first counterexample
     #[arg(long)]
     pub keep_going: bool,
-    /// Keep a shard that has finished this search; an unfinished one always resumes
+    #[command(flatten)]
+    pub campaign: Campaign,
+    #[command(flatten)]
+    pub proving: Proving,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Campaign {
+    /// Keep a shard that has finished; an unfinished one always resumes
     #[arg(long)]
     pub resume: bool,
     /// Do part I of N; `report` merges the parts
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
-    /// Where the log and counterexamples go [default: a folder in featherstep-search]
+    /// Where the log and the findings go [default: a folder in featherstep-search or featherstep-compare]
     #[arg(long, short, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Print one JSON object
@@ -452,8 +485,30 @@ pub struct Search {
     pub json: bool,
     #[command(flatten)]
     pub parallel: Parallel,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// A translator's profile: go, fgg, fgg2go, fgg2go-erasure, gotrans, paper, dictionaries, or a file
+    #[arg(long, value_name = "NAME|FILE.toml", required = true)]
+    pub with: Vec<String>,
+    /// Programs, and folders of .fg, .fgg and .go files [default: the bundled corpus]
+    #[arg(value_name = "PATH", conflicts_with_all = ["seed", "count", "generics"])]
+    pub paths: Vec<PathBuf>,
+    /// Generate programs from this seed [default: 0]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Generate this many programs [default: 100]
+    #[arg(long, value_name = "N")]
+    pub count: Option<u64>,
+    /// Generate generic programs, each steered into a hard case
+    #[arg(long)]
+    pub generics: bool,
+    /// Seconds that each command may take
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = value_parser!(u32).range(1..))]
+    pub timeout: u32,
     #[command(flatten)]
-    pub proving: Proving,
+    pub campaign: Campaign,
     #[command(flatten)]
-    pub limits: Limits,
+    pub resources: Resources,
 }

@@ -28,6 +28,7 @@ fn dispatch(command: &Command) -> Exit {
         Command::Report(args) => many::report(args),
         Command::Generate(args) => many::generate(args),
         Command::Search(args) => many::search(args),
+        Command::Compare(args) => many::compare(args),
         Command::Faults => print(&show::faults()).map(|_| 0),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -46,7 +47,8 @@ fn main() -> ExitCode {
             | Command::Check(args::Check { json: true, .. })
             | Command::Prove(args::Prove { json: true, .. })
             | Command::Verify(args::Verify { json: true, .. })
-            | Command::Search(args::Search { json: true, .. })
+            | Command::Search(args::Search { campaign: args::Campaign { json: true, .. }, .. })
+            | Command::Compare(args::Compare { campaign: args::Campaign { json: true, .. }, .. })
     );
     let exit = dispatch(&command);
     for folder in featherstep_corpus::staging::moved_aside() {

@@ -5,11 +5,12 @@ use std::time::Instant;
 
 use featherstep_checker::Verdict;
 use featherstep_corpus::batch::{Batch, Targets, inputs};
+use featherstep_corpus::compare::{self, Compared, Comparison, Profile};
 use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard, Translator};
 use featherstep_corpus::{at_path, sketch};
 use featherstep_machines::Error;
 use featherstep_machines::trace::Settings;
-use featherstep_reports::{CoqFolder, Formats, Publisher, counted};
+use featherstep_reports::{ComparedFolder, CoqFolder, Formats, Publisher, counted};
 
 use crate::terminal::{Exit, note, print, print_json, progress};
 use crate::{args, show};
@@ -48,7 +49,9 @@ pub fn batch(args: &args::Batch) -> Exit {
 pub fn report(args: &args::Report) -> Exit {
     let only = Some(&args.folders[0]).filter(|folder| args.folders.len() == 1 && folder.is_dir());
     let out = args.out.as_ref().or(only).cloned().unwrap_or_else(|| "featherstep-merged".into());
-    if args.folders.iter().any(|folder| search::holds_logs(folder)) {
+    if args.folders.iter().any(|folder| compare::holds_logs(folder)) {
+        return publish(&compare::conclude(&args.folders)?, &out, (true, Formats { png: args.png }), false);
+    } else if args.folders.iter().any(|folder| search::holds_logs(folder)) {
         return conclude(&search::conclude(&args.folders)?, &out, Shard::WHOLE, false);
     }
     let publisher = Publisher::new(&out, Formats { png: args.png }).compress(args.compress);
@@ -58,14 +61,28 @@ pub fn report(args: &args::Report) -> Exit {
 pub fn generate(args: &args::Generate) -> Exit {
     let bar = progress(Some(args.count));
     let write = if args.generics { sketch::write_generic } else { sketch::write_generated };
-    write(&args.out, args.seed, args.count, &|| bar.inc(1))?;
+    let (count, coverage) = match &args.translator {
+        Some(name) => Comparison::generated(vec![Profile::load(name)?], args.seed, args.count, args.generics)
+            .write_programs(&args.out, &|| bar.inc(1))?,
+        None => write(&args.out, args.seed, args.count, &|| bar.inc(1))
+            .map(|()| (args.count, Default::default()))?,
+    };
     drop(bar);
-    note(&format!("wrote {} to {}", counted(args.count, "program"), args.out.display()));
+    print(&show::coverage(&coverage))?;
+    note(&format!("wrote {} to {}", counted(count, "program"), args.out.display()));
     Ok(0)
 }
 
+/// The shard, and its folder.
+fn place(args: &args::Campaign, usual: &str, digest: &str) -> (Shard, PathBuf) {
+    (
+        args.shard.unwrap_or(Shard::WHOLE),
+        args.out.clone().unwrap_or_else(|| Path::new(usual).join(&digest[..8])),
+    )
+}
+
 pub fn search(args: &args::Search) -> Exit {
-    workers(&args.parallel)?;
+    workers(&args.campaign.parallel)?;
     let programs =
         args.exhaustive.map_or(Programs::Generated { seed: args.seed, count: args.count }, |size| {
             Programs::Exhaustive { size: size.into() }
@@ -79,12 +96,10 @@ pub fn search(args: &args::Search) -> Exit {
     // Shards on unlike machines must agree on the job, so its memory does not depend on this one.
     let settings = args.limits.over(Job::default_settings(), 0);
     let mut search = Search::new(Job { programs, translator, settings, keep_going: args.keep_going });
-    (search.resume, search.job.added.generics) = (args.resume, args.generics);
+    (search.resume, search.job.added.generics) = (args.campaign.resume, args.generics);
     search.job.added.all_probes = args.limits.probes == Some(Job::default_settings().probes);
     search.job.added.mode = args.proving.over(search.job.added.mode);
-    let shard = args.shard.unwrap_or(Shard::WHOLE);
-    let out =
-        args.out.clone().unwrap_or_else(|| PathBuf::from("featherstep-search").join(&search.digest()[..8]));
+    let (shard, out) = place(&args.campaign, "featherstep-search", &search.digest());
     let (start, bar) = (
         Instant::now(),
         progress(args.exhaustive.is_none().then(|| args.count.div_ceil(shard.count.into()))),
@@ -94,11 +109,38 @@ pub fn search(args: &args::Search) -> Exit {
     note(&format!("searched for {:.2} s", start.elapsed().as_secs_f64()));
     let mut conclusion = search::conclude(&[shard.path(&out)])?;
     conclusion.summary.missing.clear();
-    conclude(&conclusion, &out, shard, args.json)
+    conclude(&conclusion, &out, shard, args.campaign.json)
 }
 
 fn conclude(conclusion: &Conclusion, out: &Path, shard: Shard, json: bool) -> Exit {
     conclusion.save(out, shard)?;
     if json { print_json(conclusion) } else { print(&show::search(conclusion, out)) }?;
     Ok(conclusion.summary.exit_code())
+}
+
+pub fn compare(args: &args::Compare) -> Exit {
+    workers(&args.campaign.parallel)?;
+    let profiles = args.with.iter().map(|name| Profile::load(name)).collect::<Result<_, _>>()?;
+    let comparison = match args.seed.is_some() || args.count.is_some() || args.generics {
+        true => {
+            Comparison::generated(profiles, args.seed.unwrap_or(0), args.count.unwrap_or(100), args.generics)
+        }
+        false => Comparison::of_files(profiles, &args.paths)?,
+    };
+    let comparison = comparison.within(args.resources.over(Settings::default(), 0), args.timeout);
+    let (shard, out) = place(&args.campaign, "featherstep-compare", &comparison.digest());
+    comparison.check()?;
+    drop(ComparedFolder::open(&out)?);
+    let bar = progress(Some(comparison.count().div_ceil(shard.count.into())));
+    comparison.run(shard, &out, args.campaign.resume, &|programs| bar.inc(programs))?;
+    drop(bar);
+    let mut compared = compare::conclude(&[shard.path(&out)])?;
+    compared.missing.clear();
+    publish(&compared, &out, (shard == Shard::WHOLE, Formats { png: false }), args.campaign.json)
+}
+
+fn publish(compared: &Compared, out: &Path, (whole, formats): (bool, Formats), json: bool) -> Exit {
+    let summary = ComparedFolder::open(out)?.write(compared, whole, formats)?;
+    if json { print_json(&summary) } else { print(&show::compared(compared, out, whole)) }?;
+    Ok(compared.exit_code())
 }

@@ -8,6 +8,7 @@ use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::{Entry, Record};
 use featherstep_corpus::{Target, at_path, staging};
 use featherstep_machines::cost::Bound;
+use featherstep_machines::fg::{Feature, Spelling};
 use featherstep_machines::json_lines::Output;
 use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
@@ -15,7 +16,7 @@ use featherstep_machines::trace::Settings;
 use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
 use featherstep_reports::{CoqFolder, Formats, RunPlots, counted, dot, latex, pages};
 
-use crate::args::{self, Machine};
+use crate::args::{self, Machine, Written};
 use crate::show;
 use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, print, print_json};
 use crate::waiting::showing_progress;
@@ -111,8 +112,27 @@ fn run_machine(
 }
 
 pub fn translate(args: &args::Translate) -> Exit {
+    let spelling = match args.to {
+        Some(Written::Go) => Some(Spelling::Go),
+        Some(Written::SulzmannWehr) => Some(Spelling::SulzmannWehr),
+        Some(Written::Fgg) => Some(Spelling::Fgg),
+        Some(Written::FggBrackets) => Some(Spelling::FggBrackets),
+        _ => None,
+    };
+    if let Some(spelling) = spelling {
+        let input = Input::read(&args.file, FILE_BYTES)?;
+        let text =
+            fg::respell(&input.text, spelling).map_err(|error| input.reject(error.within(&input.text)))?;
+        let lacking = [Feature::GenericMethods, Feature::ReceiverBounds, Feature::PolymorphicRecursion];
+        if spelling == Spelling::Go && !fg::features(&text)?.is_disjoint(&lacking.into()) {
+            note(
+                "Go refuses this program: it has no generic methods, stricter receivers or polymorphic recursion",
+            );
+        }
+        return print(&text).map(|_| 0);
+    }
     let (input, source) = source(&args.file)?;
-    if matches!(args.to, Some(args::Machine::Fg)) {
+    if args.to == Some(Written::Fg) {
         return print(&source.monomorphised()?).map(|_| 0);
     }
     let target = Target::with(args.fault, &source).map_err(|error| input.reject(error))?;

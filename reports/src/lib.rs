@@ -12,6 +12,7 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+mod compared;
 mod coq;
 pub mod dot;
 mod files;
@@ -23,6 +24,7 @@ mod row;
 pub mod statistics;
 mod tables;
 
+pub use compared::ComparedFolder;
 pub use coq::CoqFolder;
 pub use files::RunPlots;
 pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};

@@ -37,6 +37,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
         Ok(Some(String::from(match name {
             "base.html" => include_str!("../templates/base.html"),
             "index.html" => include_str!("../templates/index.html"),
+            "compared.html" => include_str!("../templates/compared.html"),
             "program.html" => include_str!("../templates/program.html"),
             _ => return Ok(None),
         })))
@@ -44,7 +45,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates
 });
 
-fn render(name: &str, context: Value) -> Result<String, Error> {
+pub(crate) fn render(name: &str, context: Value) -> Result<String, Error> {
     TEMPLATES
         .get_template(name)
         .and_then(|template| template.render(context))
@@ -52,7 +53,7 @@ fn render(name: &str, context: Value) -> Result<String, Error> {
 }
 
 /// Plots are made here, and plotters escapes their text.
-fn inline(svgs: &[&str]) -> Vec<Value> {
+pub(crate) fn inline(svgs: &[&str]) -> Vec<Value> {
     svgs.iter().map(|&svg| Value::from_safe_string(svg.into())).collect()
 }
 

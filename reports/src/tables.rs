@@ -1,6 +1,7 @@
 //! The CSV tables. A record's rows are made apart, so that a batch can stream them.
 
 use featherstep_checker::Report;
+use featherstep_corpus::compare::Compared;
 use featherstep_corpus::results::Entry;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::text::cut;
@@ -130,4 +131,52 @@ pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
         })
     });
     [header("program,base,other,base_tl_steps,other_tl_steps,ratio"), csv(rows)].concat()
+}
+
+/// A row for each program and translator.
+pub fn compared(compared: &Compared) -> Vec<u8> {
+    let rows = compared.rows.iter().flat_map(|row| {
+        compared.scores.iter().zip(&row.cells).map(move |(score, cell)| {
+            let [source_size, target_size, target_steps] =
+                [cell.source_size, cell.target_size, cell.target_steps].map(optional);
+            let (kind, steps) =
+                (row.error.as_ref().unwrap_or(&cell.kind), optional(cell.source_size.map(|_| row.steps)));
+            cells![
+                row.program,
+                score.profile.name,
+                cell.result.name(),
+                kind,
+                cell.unseen,
+                optional(row.case.as_ref()),
+                source_size,
+                target_size,
+                steps,
+                target_steps
+            ]
+        })
+    });
+    [
+        header(
+            "program,translator,result,kind,unseen,case,source_size,target_size,source_steps,target_steps",
+        ),
+        csv(rows),
+    ]
+    .concat()
+}
+
+pub fn findings(compared: &Compared) -> Vec<u8> {
+    let rows = compared.scores.iter().flat_map(|score| {
+        score.findings.iter().map(|finding| {
+            let file = format!("findings/{}", compared.files(finding)[0].0);
+            cells![
+                score.profile.name,
+                finding.result.name(),
+                finding.kind,
+                finding.programs,
+                finding.lines,
+                file
+            ]
+        })
+    });
+    [header("translator,result,kind,programs,lines,file"), csv(rows)].concat()
 }

@@ -1,6 +1,7 @@
 //! Results as text for a person.
 
 use featherstep_corpus::FAULTS;
+use featherstep_corpus::search::Shard;
 
 /// Rows with their columns lined up, indented by two. Columns listed in `right` are numbers.
 fn columns(rows: &[Vec<String>], right: &[usize]) -> String {
@@ -28,15 +29,26 @@ macro_rules! row {
 }
 
 mod batch;
+mod compared;
 mod counterexample;
 mod program;
 mod proof;
 mod search;
 
 pub use batch::batch;
+pub(crate) use compared::{compared, coverage};
 pub use program::{check, run};
 pub(crate) use proof::prove;
 pub use search::search;
+
+/// Names the shards that are missing, and those that are unfinished.
+fn incomplete(missing: &[Shard], unfinished: &[Shard]) -> String {
+    let line = |(shards, state): (&[Shard], &str)| {
+        let names: Vec<_> = shards.iter().map(|shard| format!("{}/{}", shard.index, shard.count)).collect();
+        (!names.is_empty()).then(|| format!("\nincomplete: {state} shards {}\n", names.join(", ")))
+    };
+    [(missing, "missing"), (unfinished, "unfinished")].into_iter().filter_map(line).collect()
+}
 
 pub fn faults() -> String {
     columns(

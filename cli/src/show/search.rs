@@ -92,11 +92,5 @@ pub fn search(conclusion: &Conclusion, out: &Path) -> String {
         text += &shown.map_or_else(|| format!("\n{}\n", lines(&finding.reason)), counterexample);
         text += &format!("\nto see it again: {}\n", conclusion.command(finding, &stem));
     }
-    for (shards, state) in [(&summary.missing, "missing"), (&summary.unfinished, "unfinished")] {
-        let names: Vec<_> = shards.iter().map(|shard| format!("{}/{}", shard.index, shard.count)).collect();
-        if !names.is_empty() {
-            text += &format!("\nincomplete: {state} shards {}\n", names.join(", "));
-        }
-    }
-    text
+    text + &super::incomplete(&summary.missing, &summary.unfinished)
 }

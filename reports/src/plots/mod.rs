@@ -2,9 +2,11 @@
 
 mod batch;
 mod canvas;
+mod compared;
 mod png;
 mod run;
 
 pub use batch::{comparison, cost, ratios, steps};
+pub(crate) use compared::{compared_steps, sizes};
 pub use png::png;
 pub use run::{indices, staircase};

@@ -1,0 +1,116 @@
+//! The report of a comparison of translators.
+
+use std::path::Path;
+
+use featherstep_corpus::compare::{Compared, Finding, Verdict};
+use featherstep_corpus::staging::Owned;
+use featherstep_machines::Error;
+use minijinja::context;
+use serde_json::{Value, json};
+
+use crate::files::write_plot;
+use crate::{Formats, pages, plots, tables};
+
+const SUBFOLDERS: [&str; 2] = ["findings", "plots"];
+const FILES: [&str; 8] = [
+    "compare.json",
+    "programs.csv",
+    "findings.csv",
+    "index.html",
+    "plots/size.svg",
+    "plots/size.png",
+    "plots/steps.svg",
+    "plots/steps.png",
+];
+/// The programs on the page, at most. Those that agree come last.
+const LISTED: usize = 1000;
+
+/// The folder of a comparison's report.
+#[non_exhaustive]
+pub struct ComparedFolder<'a> {
+    staging: Owned,
+    folder: &'a Path,
+}
+
+impl<'a> ComparedFolder<'a> {
+    /// Refuses at once if one of the user's files is in the way.
+    pub fn open(folder: &'a Path) -> Result<Self, Error> {
+        Ok(ComparedFolder {
+            staging: Owned::new(folder, &SUBFOLDERS, |name| FILES.contains(&name), |_, _| false)?,
+            folder,
+        })
+    }
+
+    /// Writes the findings, and for a `whole` comparison, all the rest. Returns what `--json` prints.
+    pub fn write(self, compared: &Compared, whole: bool, formats: Formats) -> Result<Value, Error> {
+        let ComparedFolder { staging, folder } = self;
+        for (name, text) in compared
+            .scores
+            .iter()
+            .flat_map(|score| &score.findings)
+            .flat_map(|finding| compared.files(finding))
+        {
+            staging.write_script(&format!("findings/{name}"), &text)?;
+        }
+        if whole {
+            let (summary, mut drawn) = (summary(compared, Path::new("")), Vec::new());
+            for (name, svg) in
+                [("size", plots::sizes(compared)?), ("steps", plots::compared_steps(compared)?)]
+            {
+                svg.iter()
+                    .try_for_each(|svg| write_plot(&staging, formats, &format!("plots/{name}"), svg))?;
+                drawn.extend(svg);
+            }
+            staging.write("programs.csv", tables::compared(compared))?;
+            staging.write("findings.csv", tables::findings(compared))?;
+            staging.write("compare.json", format!("{summary:#}\n"))?;
+            staging.write("index.html", page(compared, &summary, &drawn)?)?;
+        }
+        staging
+            .commit(&SUBFOLDERS, |name| whole && (FILES.contains(&name) || name.starts_with("findings/")))?;
+        Ok(summary(compared, folder))
+    }
+}
+
+/// Files are named by their paths below `folder`.
+fn summary(compared: &Compared, folder: &Path) -> Value {
+    let finding = |finding: &Finding| {
+        let files: Vec<_> = compared
+            .files(finding)
+            .into_iter()
+            .map(|file| folder.join("findings").join(file.0).display().to_string())
+            .collect();
+        json!({
+            "result": finding.result, "kind": finding.kind, "file": files[0], "programs": finding.programs, "lines": finding.lines,
+            "shrunk_from": finding.program, "files": files, "command": compared.command(finding, &files[0]),
+        })
+    };
+    let translators = compared.scores.iter().map(|score| {
+        let findings: Vec<_> = score.findings.iter().map(finding).collect();
+        let mut object = json!({ "name": score.profile.name, "partly_seen": score.partly_seen, "findings": findings, "coverage": score.coverage });
+        Verdict::ALL.iter().zip(&score.counts).for_each(|(verdict, &count)| object[verdict.name()] = count.into());
+        object
+    });
+    let rejected = compared
+        .rows
+        .iter()
+        .filter_map(|row| Some(json!({ "program": row.program, "error": row.error.as_ref()? })));
+    json!({
+        "programs": compared.rows.len(), "translators": translators.collect::<Vec<_>>(), "rejected": rejected.collect::<Vec<_>>(),
+        "missing": compared.missing, "unfinished": compared.unfinished,
+    })
+}
+
+fn page(compared: &Compared, summary: &Value, plots: &[String]) -> Result<String, Error> {
+    let mut rows: Vec<_> = compared.rows.iter().collect();
+    rows.sort_by_key(|row| {
+        row.cells.iter().map(|cell| (!cell.result.is_fault(), cell.result != Verdict::Undecided)).min()
+    });
+    rows.truncate(LISTED);
+    let findings: Vec<_> = compared.scores.iter().map(|score| &score.findings).collect();
+    let plots = pages::inline(&plots.iter().map(String::as_str).collect::<Vec<_>>());
+    pages::render(
+        "compared.html",
+        context! { summary, rows, findings, plots, verdicts => Verdict::ALL, coverage => compared.coverage.table() },
+    )
+}
