@@ -35,11 +35,12 @@ fn foreign(path: &Path, decls: &fg::Decls) -> Result<tl::Program, Rejection> {
     tl::Program::parse(&input.text, decls).map_err(|error| input.reject(error))
 }
 
-fn pair(args: &args::Pair) -> Result<(Input, fg::Program, Target), Rejection> {
+fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, Target), Rejection> {
     if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
         return Err(Error::whole("the source and the target cannot both come from standard input").into());
     }
     let (input, source) = source(&args.file)?;
+    featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
         Some(path) => Target::Foreign(foreign(path, &source.decls)?),
         None => Target::with(args.fault, &source).map_err(|error| input.reject(error))?,
@@ -147,11 +148,11 @@ fn announce(report: &Findings, question: &args::Question, json: bool) -> Exit {
 pub fn check(args: &args::Check) -> Exit {
     let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
     keep_inputs(&args.pair, [html, latex, dot_subtypes, dot_calls].into_iter().flatten())?;
-    let (input, source, target) = pair(&args.pair)?;
+    let options = args.question.options(args.limits.over(Settings::default(), 1));
+    let (input, source, target) = pair(&args.pair, &options.settings)?;
     let formats = Formats { png: args.exports.png };
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let coq = args.exports.coq.as_deref().map(CoqFolder::open).transpose()?;
-    let options = args.question.options(args.limits.over(Settings::default(), 1));
     let checker = Checker::new(options).mode(args.question.mode()).threads(true);
     let report = showing_progress(checker, |checker| checker.check(target.subject(&source)))?;
     if let Some(coq) = coq {
@@ -164,9 +165,9 @@ pub fn check(args: &args::Check) -> Exit {
 }
 
 pub fn prove(args: &args::Prove) -> Exit {
-    let (_, source, target) = pair(&args.pair)?;
     let options =
         Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
+    let (_, source, target) = pair(&args.pair, &options.settings)?;
     let checker = Checker::new(options).mode(args.proving.over(Default::default()));
     let report = showing_progress(checker, |checker| checker.prove(target.subject(&source)))?;
     if args.json { print_json(&report) } else { print(&show::prove(&report)) }
@@ -214,11 +215,10 @@ pub fn trace(args: &args::Trace) -> Exit {
         )
         .into());
     }
-    let (_, source, target) = pair(&args.pair)?;
-    let (subject, options) = (
-        target.subject(&source),
-        Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() },
-    );
+    let options =
+        Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
+    let (_, source, target) = pair(&args.pair, &options.settings)?;
+    let subject = target.subject(&source);
     if is_standard(&args.out) {
         return Ok(featherstep_checker::trace(subject, &options, Piped).map(|_| 0)?);
     }

@@ -77,6 +77,22 @@ impl Target {
     }
 }
 
+/// Refuses a program that `settings` has too little memory to translate and check.
+pub fn within_memory(
+    source: &fg::Program,
+    settings: &featherstep_machines::trace::Settings,
+) -> Result<(), Error> {
+    // An expression, with its terms, judgements and places, takes about 1 KiB in each of four passes.
+    let needed = source.code.nodes.len() >> 8;
+    if needed <= (settings.memory as usize).max(256) {
+        return Ok(());
+    }
+    Err(Error::whole(format!(
+        "the program is too large to check in {} MiB, and needs about {needed}; raise --memory [limit]",
+        settings.memory
+    )))
+}
+
 /// An error about a file or folder.
 pub fn at_path(path: &std::path::Path, cause: impl std::fmt::Display) -> Error {
     Error::whole(format!("{}: {cause}", path.display()))

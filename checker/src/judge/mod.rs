@@ -102,7 +102,10 @@ impl Brief<'_> {
 
         // What follows is in no trace.
         let trusted = |method| !mode.whole_program || proofs.is_proved(method);
-        let helpers = (mode.as_written || !is_settled).then(|| Helpers::new(subject, trusted)).flatten();
+        // They come with a second copy of the target.
+        let has_room = target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
+        let helpers =
+            (mode.as_written || (!is_settled && has_room)).then(|| Helpers::new(subject, trusted)).flatten();
         let helped = helpers.as_ref().map_or(target, |helpers| &helpers.target);
         let (mut fg_tape, mut tl_tape) = ((machines.fg)(source), (machines.tl)(helped));
         let mut prober = prober
