@@ -25,8 +25,9 @@ pub const THEORY: &[(&str, &str)] = theory!(
 const TRANSITIONS: u64 = 3_000_000;
 const LOOP_STEPS: u64 = 20_000;
 const NODES: u64 = 100_000;
-/// Coq counts names in unary, and compares values by recursion.
-const NAMES: usize = 4000;
+/// Coq finds a declaration by going through a list with unary names, so its time is cubic in these.
+const NAMES: usize = 850;
+/// It compares values by recursion.
 const DEPTH: u64 = 5000;
 
 /// One program for Coq.
@@ -83,7 +84,9 @@ impl Export {
         let nodes = source.code.nodes.len().max(target.code.nodes.len()) as u64;
         let refusal = match () {
             _ if source.extended || !terms::is_core(target) => Some("the theory covers core FG only"),
-            _ if nodes > NODES || source.decls.names.count() > NAMES => Some("it is too large for Coq"),
+            _ if nodes > NODES || source.decls.names.count().max(source.decls.methods.len()) > NAMES => {
+                Some("it is too large for Coq")
+            }
             _ => None,
         };
         if let Some(why) = refusal {
