@@ -1,5 +1,6 @@
 //! The binary, as a user runs it.
 
+mod comparisons;
 mod compressed;
 mod files;
 mod many;

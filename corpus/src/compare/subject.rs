@@ -7,7 +7,7 @@ use featherstep_machines::state::Control;
 use featherstep_machines::{Budget, Error, Language, Outcome, Run, run};
 
 use super::observer::{Means, observed};
-use super::{Profile, Verdict, kinds};
+use super::{Profile, Verdict};
 
 /// A text, and how it ends.
 pub(super) struct Given {
@@ -52,7 +52,17 @@ fn cause(source: &fg::Program, run: &Run) -> Option<String> {
     let refusal = fg::features(&format!("{}\nfunc ǂ(x {from_name}) {to_name} {{ return x }}", source.text))
         .err()?
         .to_string();
-    Some(kinds::gist(refusal.rsplit([':', ',']).next()?, &source.text))
+    let causes = [
+        ("its receiver needs", "a receiver's bound is not met"),
+        ("another signature", "a method has another signature"),
+    ];
+    Some(
+        causes
+            .into_iter()
+            .find(|cause| refusal.contains(cause.0))
+            .map_or("a method is missing", |cause| cause.1)
+            .into(),
+    )
 }
 
 impl Given {

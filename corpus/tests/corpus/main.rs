@@ -1,4 +1,5 @@
 mod bundled;
+mod comparing;
 mod enumeration;
 mod properties;
 mod round_trips;
