@@ -2,8 +2,8 @@
 """Runs programs under the Go compiler, and compares acceptance, output and panics with ours.
 
 A core main of the form `_ = e` is changed to print e, for both. Where FG and Go rightly differ
-(docs/languages.md), the program is listed apart and does not fail the run. Of generated generic programs, Go
-runs those in its spelling, and the monomorphised forms of a sample of the others.
+(docs/languages.md), the program is listed apart and does not fail the run. This takes each text as it is
+written, ill-typed and endless ones too. `featherstep compare --with go` does generated programs.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, binary, conclude, featherstep
+from common import ROOT, conclude, featherstep
 
 # Go has no tail calls, so with a small stack a loop soon overflows it.
 SMALL_STACK = 'package main\nimport "runtime/debug"\nvar _ = debug.SetMaxStack(32 << 20)\n'
@@ -106,23 +106,14 @@ def compare(path: Path) -> tuple[str, str] | None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, default=[ROOT / "corpus/programs"], help="files and folders")
-    parser.add_argument("--generated", type=int, default=0, metavar="N", help="add N generated programs of each kind")
-    parser.add_argument("--seed", default="1")
     args = parser.parse_args()
     if not shutil.which("go"):
         parser.error("the go command is missing; on Debian it is in golang-go")
     if missing := [path for path in args.paths if not path.exists()]:
         parser.error(f"{missing[0]} does not exist")
-    with tempfile.TemporaryDirectory() as generated, ThreadPoolExecutor(os.cpu_count()) as pool:
-        generate = ["generate", "--seed", args.seed, "--count", str(args.generated), "--out", generated]
-        subprocess.run([binary(), *generate], check=True)
-        subprocess.run([binary(), *generate, "--generics"], check=True)
-        for number, file in enumerate(sorted(Path(generated).glob("*.fgg"))[: args.generated // 3]):
-            plain = subprocess.check_output([binary(), "translate", file, "--to", "fg"])
-            (Path(generated) / f"monomorphised-{number}.go").write_bytes(plain)
-        folders = [path for path in [*args.paths, Path(generated)] if path.is_dir()]
-        files = [path for path in args.paths if path.is_file()]
-        files += sorted(file for folder in folders for file in folder.rglob("*") if file.suffix in {".fg", ".go"})
+    files = [path for path in args.paths if path.is_file()]
+    files += sorted(file for path in args.paths for file in path.rglob("*") if file.suffix in {".fg", ".go"})
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
         differences = [found for found in pool.map(compare, files) if found]
     known = [how for kind, how in differences if kind == "known"]
     for how in known:
