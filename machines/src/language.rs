@@ -137,8 +137,11 @@ impl Language for fg::Program {
     }
 
     fn parameters(&self, body: NodeId) -> Vec<String> {
-        let method = self.decls.methods.iter().find(|method| method.body == body);
-        let binders = method.into_iter().flat_map(|m| (m.binder.0..).take(1 + m.spec.signature.params.len()));
+        let method = self.decls.method_ids().find(|&method| self.decls[method].body == body);
+        let binders = method.into_iter().flat_map(|id| {
+            let (method, (outer, own)) = (&self.decls[id], self.decls.type_parameters_of(id));
+            (method.binder.0..).take(1 + method.spec.signature.params.len() + own + outer)
+        });
         binders.map(|binder| self.binder_name(Binder(binder)).into()).collect()
     }
 

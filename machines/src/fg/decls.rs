@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
+use super::open::{About, Open};
 use crate::Span;
 use crate::values::code::{Binder, NodeId};
 use crate::values::count::id;
@@ -75,6 +76,7 @@ pub struct Decls {
     /// The hidden struct whose methods are the program's functions.
     pub functions: Option<TypeId>,
     pub(super) go_names: super::go_names::GoNames,
+    pub(super) open: Option<Box<Open>>,
     by_name: HashMap<Name, TypeId>,
     spec_position: HashMap<(TypeId, Name), u32>,
     field_position: HashMap<(TypeId, Name), u32>,
@@ -98,6 +100,7 @@ impl Default for Decls {
             methods: Vec::new(),
             functions: None,
             go_names: Default::default(),
+            open: None,
             by_name: HashMap::new(),
             having: HashMap::new(),
             spec_position: HashMap::new(),
@@ -125,7 +128,27 @@ impl Decls {
             implementers: OnceLock::new(),
         });
         self.by_name.insert(name, ty);
+        self.open.iter_mut().for_each(|open| open.types.push(About::default()));
         ty
+    }
+
+    /// Makes these the declarations of an open program.
+    pub(super) fn keep_open(&mut self) {
+        self.open.insert(Box::default()).types.resize(self.types.len(), About::default());
+    }
+
+    /// What an open program knows beyond the heads of its types.
+    #[inline]
+    pub fn open(&self) -> Option<&Open> {
+        self.open.as_deref()
+    }
+
+    pub(super) fn about(&mut self, ty: TypeId) -> Option<&mut About> {
+        self.open.as_mut().map(|open| &mut open.types[ty.index()])
+    }
+
+    pub fn has_generic_struct(&self) -> bool {
+        self.type_ids().any(|ty| !self.is_interface(ty) && self.type_parameters(ty) > 0)
     }
 
     pub(super) fn add_field(&mut self, to: TypeId, field: Field) {
@@ -221,9 +244,16 @@ impl Decls {
         self.declarers.get(&name).into_iter().flat_map(|declarers| declarers.values().copied())
     }
 
-    /// The first method of interface `u` that `t` lacks.
+    /// The first method of interface `u` that `t` lacks. Where either is the head of a generic type,
+    /// only names count.
     pub fn missing(&self, t: TypeId, u: TypeId) -> Option<&Spec> {
-        self[u].specs.iter().find(|&wanted| self.spec(t, wanted.name) != Some(wanted))
+        let Some(open) = self.open() else {
+            return self[u].specs.iter().find(|&wanted| self.spec(t, wanted.name) != Some(wanted));
+        };
+        let is_exact = self.type_parameters(t) + self.type_parameters(u) == 0;
+        self[u].specs.iter().find(|spec| {
+            open.header(t, spec.name).is_none_or(|found| is_exact && Some(found) != open.header(u, spec.name))
+        })
     }
 
     /// sub-struct-refl and sub-iface.
@@ -241,11 +271,23 @@ impl Decls {
         let having =
             self[interface].specs.iter().map(|spec| self.having.get(spec).map_or(&[][..], |all| all));
         let mut candidates: Vec<_> = match having.min_by_key(|having| having.len()) {
+            Some(_) if self.open.is_some() => {
+                self.declarations(self[interface].specs[0].name).map(|method| self[method].receiver).collect()
+            }
             Some(rarest) => rarest.to_vec(),
             None => self.type_ids().filter(|&t| !self.is_interface(t)).collect(),
         };
         candidates.sort_unstable();
         candidates.into_iter().filter(|&t| !self[t].hidden && self.subtype(t, interface)).collect()
+    }
+
+    /// Keeps only the implementers that `holds` of, given the implementer and the interface.
+    pub(super) fn restrict_implementers(&mut self, mut holds: impl FnMut(TypeId, TypeId) -> bool) {
+        for ty in self.type_ids().filter(|&ty| self.is_interface(ty)).collect::<Vec<_>>() {
+            let kept: Vec<_> =
+                self.find_implementers(ty).into_iter().filter(|&inner| holds(inner, ty)).collect();
+            (self.types[ty.index()].twin, self.types[ty.index()].implementers) = (ty, kept.into());
+        }
     }
 
     /// Ends the declarations. A core program cannot make a scalar, so their types are hidden.
@@ -255,6 +297,7 @@ impl Decls {
             match ty.shape {
                 Shape::Scalar => ty.hidden = !extended,
                 Shape::Struct(_) => {}
+                Shape::Interface if self.open.is_some() && !ty.specs.is_empty() => {}
                 Shape::Interface => {
                     let mut specs = ty.specs.clone();
                     specs.sort_by_key(|spec| spec.name);

@@ -26,6 +26,17 @@ impl GoNames {
         };
         let instances = plan.types.iter().filter(|_| plan.generic.is_some());
         names.by_name = instances.map(|of| (typer.name(of.ty).into(), place(of.ty, &mut todo))).collect();
+        // An open program's heads. Those that it declares need no entry.
+        if plan.generic.is_none() && !typer.types.variables.is_empty() {
+            let names_of = [
+                (Ty::INT, "#int"),
+                (Ty::STRING, "#string"),
+                (Ty::BOOL, "#bool"),
+                (Ty::ANY, typer.name(Ty::ANY)),
+            ];
+            names.by_name =
+                names_of.into_iter().map(|(ty, name)| (name.into(), place(ty, &mut todo))).collect();
+        }
         while let Some(&ty) = todo.get(names.types.len()) {
             let (decl, args) = typer.parts(ty);
             let head = match typer.decls[decl].name.text {

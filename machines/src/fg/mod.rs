@@ -9,6 +9,7 @@ mod go_names;
 mod graphs;
 pub(crate) mod lexer;
 mod monomorphise;
+pub mod open;
 mod output;
 mod parser;
 
@@ -21,9 +22,10 @@ pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
 pub use features::Feature;
 pub use graphs::{Graph, Vertex};
 pub use monomorphise::Generic;
+pub use open::Scheme;
 pub use unparse::Spelling;
 
-use crate::reading::limits::{FILE_BYTES, within};
+use crate::reading::limits::{FILE_BYTES, INSTANCES, within};
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
 
 use crate::values::moves::Moves;
@@ -90,34 +92,65 @@ pub struct Program {
     typed: Vec<Typed>,
     binders: Vec<Name>,
     pub(crate) dispatch: Dispatch,
+    instances: std::sync::OnceLock<Option<Box<open::Instances>>>,
 }
 
 impl Program {
-    /// Parses and types a program.
+    /// Parses and types a program, and monomorphises it.
     pub fn parse(text: &str) -> Result<Program, Error> {
-        Self::parse_with(text, Dialect::Go)
+        Self::parse_for(text, Some(Scheme::Monomorphise))
+    }
+
+    /// Parses and types a program for a scheme. With none, it is monomorphised, unless its instances
+    /// never end or pass their limit.
+    pub fn parse_for(text: &str, scheme: Option<Scheme>) -> Result<Program, Error> {
+        Self::parse_with(text, Dialect::Go, scheme)
     }
 
     /// As [`Program::parse`], for the source in a trace of this version.
     pub fn parse_from_trace(text: &str, version: u32) -> Result<Program, Error> {
-        Self::parse_with(text, if version == 1 { Dialect::FirstTraces } else { Dialect::Go })
+        Self::parse_with(
+            text,
+            if version == 1 { Dialect::FirstTraces } else { Dialect::Go },
+            Some(Scheme::Monomorphise),
+        )
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
     /// For studying Lemma 3.
     pub fn parse_with_any_assertion(text: &str) -> Result<Program, Error> {
-        Self::parse_with(text, Dialect::AnyAssertion)
+        Self::parse_with(text, Dialect::AnyAssertion, Some(Scheme::Monomorphise))
     }
 
-    fn parse_with(text: &str, dialect: Dialect) -> Result<Program, Error> {
+    fn parse_with(text: &str, dialect: Dialect, scheme: Option<Scheme>) -> Result<Program, Error> {
         let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
         let front_end = |horizon| {
-            Self::typed_tree(&tokens, horizon, dialect, |typer| {
-                monomorphise::with_plan(typer, |typer, plan| desugar::program(text, typer, plan))
-            })
+            Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, scheme))
         };
         front_end(None)
             .map_err(|error| refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text))
+    }
+
+    fn desugared(text: &str, typer: &mut typing::Typer, scheme: Option<Scheme>) -> Result<Program, Error> {
+        let monomorphised = |typer: &mut typing::Typer| {
+            monomorphise::with_plan(typer, INSTANCES, |typer, plan| desugar::program(text, typer, plan))
+        };
+        let are_too_many = |error: &Error| {
+            ["[instantiation-cycle]", "[limit]"].iter().any(|rule| error.message.ends_with(rule))
+        };
+        if typer.types.variables.is_empty() || scheme != Some(Scheme::Dictionaries) {
+            match monomorphised(typer) {
+                Err(error)
+                    if scheme.is_none() && !typer.types.variables.is_empty() && are_too_many(&error) => {}
+                result => return result,
+            }
+        }
+        let open = desugar::open(text, typer)?;
+        // Only its instances show that no zero value is nil.
+        if open.decls.declared("zero'").is_some() {
+            monomorphised(typer)?;
+        }
+        Ok(open)
     }
 
     /// Parses and types a program, and gives it to `consume`.
@@ -137,11 +170,46 @@ impl Program {
         self.generic
     }
 
+    /// How it is translated, if it has type parameters.
+    pub fn scheme(&self) -> Option<Scheme> {
+        self.decls.open().map(|_| Scheme::Dictionaries).or(self.generic.map(|_| Scheme::Monomorphise))
+    }
+
+    /// The instances of an open program, unless they are too many.
+    pub fn instances(&self) -> Option<&open::Instances> {
+        self.decls.open()?;
+        let find = || {
+            let found = Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, Dialect::Go, |typer| {
+                Ok(open::Instances::of(typer, self))
+            });
+            found.ok()?.map(Box::new)
+        };
+        self.instances.get_or_init(find).as_deref()
+    }
+
+    /// The operands of `node` that are not types. Those come first.
+    pub fn value_operands(&self, node: NodeId) -> &[crate::code::Child] {
+        let all = self.code.operands(node);
+        &all[..self
+            .decls
+            .open()
+            .map_or(all.len(), |open| all.partition_point(|child| !open.is_type(child.node)))]
+    }
+
+    /// The name of `ty`, which is the type of `node` or the wanted one, with its arguments.
+    pub fn type_name(&self, node: NodeId, ty: TypeId) -> &str {
+        let written = self
+            .decls
+            .open()
+            .and_then(|open| open.nodes[node.index()].names[usize::from(ty != self.typed(node).ty)]);
+        written.map_or(self.decls.name(ty), |name| &self.decls.names[name])
+    }
+
     /// The program with no type parameters, as Go text.
     pub fn monomorphised(&self) -> Result<String, Error> {
         let tokens = lexer::tokens(&self.text)?;
         Self::typed_tree(&tokens, None, Dialect::Go, |typer| {
-            monomorphise::with_plan(typer, |typer, plan| {
+            monomorphise::with_plan(typer, INSTANCES, |typer, plan| {
                 desugar::program(&self.text, typer, plan)
                     .map(|_| unparse::monomorphised(typer, plan, &tokens))
             })

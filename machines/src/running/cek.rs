@@ -196,7 +196,7 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Gives the run up, as at the memory limit, once its fuel no longer pays for its work.
-    fn afford(&self) -> Result<(), Halt> {
+    pub(crate) fn afford(&self) -> Result<(), Halt> {
         if self.state.is_overdrawn() { Err(Halt::Memory) } else { Ok(()) }
     }
 

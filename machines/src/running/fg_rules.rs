@@ -19,6 +19,7 @@ impl Machine<'_, Program> {
             Op::Struct(ty) => Ok(Next::Return(self.build(node, ty.tag(), arity, sink))),
             Op::Field { index, .. } => self.fg_field(node, index as usize, sink),
             Op::Call(name) => self.fg_call(node, name, arity, sink),
+            Op::Assert(_) if arity == 2 => self.fgg_assert(node, sink),
             Op::Assert(ty) => self.fg_assert(node, ty, sink),
             Op::Literal(literal) => self.literal(node, literal, sink),
             Op::Let(_) => self.bind(Kind::FgLet, node, sink),
@@ -55,7 +56,21 @@ impl Machine<'_, Program> {
         self.fresh_env();
         self.state.env.bind(self.state.kont.last_operands(arity));
         self.drop_operands(arity);
+        if self.program.decls.open().is_some() {
+            self.state.bind_type_arguments(&self.program.decls, receiver);
+        }
         Ok(Next::Body(body))
+    }
+
+    /// fg-assert, where the type is an operand.
+    #[inline(never)]
+    fn fgg_assert(&mut self, node: NodeId, sink: &mut impl Sink) -> Result<Next, Halt> {
+        let work = self.state.check_assertion(&self.program.decls)?;
+        self.step(Kind::FgAssert, node, self.operand(1), sink)?;
+        let (result, made) = self.state.finish_assertion(&self.program.decls, work);
+        self.afford()?;
+        made.into_iter().for_each(|value| _ = self.defined(value, sink));
+        Ok(Next::Return(result))
     }
 
     /// fg-assert: `v.(t) → v` if v's type is a subtype of t. Otherwise fg-panic.

@@ -1,10 +1,13 @@
 //! FG's reduction rules on terms, by substitution.
 
 use crate::evidence::event::Kind;
+use crate::fg::open::Store;
 use crate::fg::{Op, Program, TypeId};
 use crate::substitution::readback::expression;
 use crate::substitution::term::{Arena, Head, Step, Term, apply_prim};
 use crate::values::code::NodeId;
+use crate::values::prim::Literal;
+use crate::values::state::Halt;
 
 pub fn node_term<'a>(
     program: &Program,
@@ -33,6 +36,42 @@ fn type_of(value: &Term) -> Option<TypeId> {
     }
 }
 
+struct Terms<'a>(&'a Arena);
+
+/// A term that is equal to itself alone.
+#[derive(Clone, Copy)]
+struct Shared<'a>(&'a Term<'a>);
+
+impl PartialEq for Shared<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Shared<'_> {}
+
+impl std::hash::Hash for Shared<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
+    }
+}
+
+impl<'a> Store for Terms<'a> {
+    type Value = Shared<'a>;
+
+    fn view(&self, Shared(term): Shared<'a>) -> Option<(TypeId, Vec<Shared<'a>>)> {
+        Some((type_of(term)?, term.kids.iter().copied().map(Shared).collect()))
+    }
+
+    fn make(&mut self, ty: TypeId, parts: &[Shared<'a>]) -> Shared<'a> {
+        Shared(Term::new(self.0, Head::Struct(ty), &parts.iter().map(|part| part.0).collect::<Vec<_>>()))
+    }
+
+    fn scalar(&mut self, literal: &Literal) -> Shared<'a> {
+        Shared(Term::scalar(self.0, literal))
+    }
+}
+
 pub fn contract<'a>(program: &Program, arena: &'a Arena, term: &'a Term<'a>) -> Step<'a> {
     let decls = &program.decls;
     let Some((subject, ty)) = term.kids.first().and_then(|&subject| Some((subject, type_of(subject)?)))
@@ -45,8 +84,16 @@ pub fn contract<'a>(program: &Program, arena: &'a Arena, term: &'a Term<'a>) -> 
         }
         (Head::Call(name), _) => decls.method_lookup(name, ty).map(|method| {
             let body = expression(program, arena, decls[method].body, &[]);
-            Step::Reduced(Kind::FgCall, body.substitute(arena, decls[method].binder, term.kids))
+            let values = [term.kids, &subject.kids[decls.fields(ty).len()..]].concat();
+            Step::Reduced(Kind::FgCall, body.substitute(arena, decls[method].binder, &values))
         }),
+        (Head::Assert(_), _) if term.kids.len() == 2 => {
+            let operands = [subject, term.kids[1]].map(Shared);
+            match decls.passes(&Terms(arena), operands, &mut 0) {
+                Ok(()) => Some(Step::Reduced(Kind::FgAssert, decls.asserted(&mut Terms(arena), operands).0)),
+                Err(halt) => (halt == Halt::Panic).then_some(Step::Panic),
+            }
+        }
         (Head::Assert(to), _) if decls.subtype(ty, to) => Some(Step::Reduced(Kind::FgAssert, subject)),
         (Head::Assert(_), _) => Some(Step::Panic),
         (Head::Let(binder), _) => {

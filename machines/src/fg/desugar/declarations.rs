@@ -17,17 +17,22 @@ impl<'a> Desugarer<'a, '_> {
         for instance in &plan.types {
             let is_struct = self.typer.kind(instance.ty) == Some(Kind::Struct);
             let shape = if is_struct { Shape::Struct(Vec::new()) } else { Shape::Interface };
-            self.ids.insert(instance.ty, self.decls.add_type(self.typer.name(instance.ty), shape, false));
+            let name = match self.is_open() {
+                true => self.typer.decls[self.typer.parts(instance.ty).0].name.text,
+                false => self.typer.name(instance.ty),
+            };
+            self.ids.insert(instance.ty, self.decls.add_type(name, shape, false));
         }
-        let marker =
-            plan.has_markers().then(|| self.decls.add_type(MARKER, Shape::Struct(Vec::new()), false));
+        let marker = (self.marks && plan.has_markers())
+            .then(|| self.decls.add_type(MARKER, Shape::Struct(Vec::new()), false));
         let marked = |out: &mut Self, name| Spec {
             name: out.decls.names.intern(name),
             signature: Signature { params: [].into(), result: marker.unwrap_or_default() },
         };
         let (mut specs, mut markers) = (0, Vec::new());
         for instance in &plan.types {
-            let (ty, decl) = (self.id(instance.ty), self.typer.parts(instance.ty).0);
+            let (ty, decl) = (self.ids[&instance.ty], self.typer.parts(instance.ty).0);
+            self.describe(ty, instance.ty);
             let span = self.typer.decls[decl].name.span;
             for (at, inner) in self.typer.fields(instance.ty).into_iter().enumerate() {
                 let name = self.decls.names.intern(self.typer.decls[decl].fields[at].0.text);
@@ -35,10 +40,11 @@ impl<'a> Desugarer<'a, '_> {
                 self.decls.add_field(ty, field);
             }
             for &((name, args), signature) in &instance.specs {
+                let signature = self.header((ty, name), self.typer.decls[decl].variables, signature);
                 let spec = self.spec(name, args, signature);
                 self.decls.add_spec(ty, spec);
             }
-            for &name in &instance.markers {
+            for &name in instance.markers.iter().filter(|_| marker.is_some()) {
                 let spec = marked(self, name);
                 if self.decls.is_interface(ty) {
                     self.decls.add_spec(ty, spec)
@@ -53,11 +59,12 @@ impl<'a> Desugarer<'a, '_> {
             let (variables, receiver, signature) = self.typer.head(func);
             let (method, name) = (self.typer.funcs[func].1, self.typer.file.funcs[func].spec.name);
             self.by = variables.to(args);
-            let spec = self.spec(name.text, &args[method.outer.count..], signature);
+            let spec = self.spec(name.text, args.get(method.outer.count..).unwrap_or_default(), signature);
             let receiver = match receiver {
                 Some(ty) => self.id(ty),
                 None => self.functions(),
             };
+            self.header((receiver, name.text), method.outer, method.signature);
             self.decls.add_method(receiver, spec, name.span, false);
         }
         let markers: Vec<_> = markers
@@ -72,6 +79,7 @@ impl<'a> Desugarer<'a, '_> {
             self.marker(method, marker.unwrap_or_default(), self.decls[method].span)?;
         }
         let main = self.block_of(self.typer.funcs.len())?;
+        self.by = Substitution::default();
         self.main(main)
     }
 
@@ -97,6 +105,8 @@ impl<'a> Desugarer<'a, '_> {
             for (param, &ty) in func.spec.params.iter().zip(signature.params.iter()) {
                 out.bind(param.name.text, ty);
             }
+            let variables = out.variables_of(number);
+            out.bind_types(variables, out.decls.type_parameters(receiver));
             out.statements(block.statements, End::Open(block.end))
         })
     }

@@ -14,6 +14,7 @@ impl<'a> Desugarer<'a, '_> {
     /// `e` at the type that its context wants.
     pub(super) fn expression(&mut self, e: &Expr<'a>) -> Checked<NodeId> {
         let node = self.at_own_type(e)?;
+        self.annotate_as(node, [e.ty, e.wanted]);
         if e.wanted == e.ty {
             return Ok(node);
         }
@@ -36,16 +37,19 @@ impl<'a> Desugarer<'a, '_> {
             tree::Op::Str(bytes) => self.literal(Literal::Str(bytes.to_vec()), span),
             tree::Op::Bool(truth) => self.literal(Literal::Bool(truth), span),
             tree::Op::Struct(None) => {
-                let (values, ty) = (self.expressions(operands)?, self.id(e.ty));
-                self.add(Op::Struct(ty), (&values, &[]), ty, span)
+                let values = self.expressions(operands)?;
+                self.literal_of(e.ty, values, span)
             }
             tree::Op::Struct(Some(keys)) => self.keyed(e, keys),
             tree::Op::Zero { is_literal } => {
-                let (instance, ty) = (self.typer.types.substitute(e.ty, self.by), self.id(e.ty));
-                if is_literal && !self.typer.contains_scalar(instance) {
+                let instance = self.typer.types.substitute(e.ty, self.by);
+                if is_literal
+                    && self.typer.types.open_size(instance) == 0
+                    && !self.typer.contains_scalar(instance)
+                {
                     return self.typer.wrong_field_count(instance, 0, span);
                 }
-                self.zero(ty, span)
+                self.zero(instance, span)
             }
             tree::Op::Field(index) => {
                 let (subject, ty) = (self.expression(&operands[0])?, self.id(e.ty));
@@ -53,12 +57,15 @@ impl<'a> Desugarer<'a, '_> {
             }
             tree::Op::Method(name, args) => {
                 let (operands, ty) = (self.expressions(operands)?, self.id(e.ty));
-                let name = self.selector(name.text, args);
+                self.at_bound(operands[0])?;
+                let (name, operands) =
+                    (self.selector(name.text, args), self.with_types(operands, args, span)?);
                 self.add(Op::Call(name), (&operands, &[]), ty, span)
             }
             tree::Op::Function(name, args) => {
                 let (arguments, ty) = (self.expressions(operands)?, self.id(e.ty));
-                let name = self.selector(name.text, args);
+                let (name, arguments) =
+                    (self.selector(name.text, args), self.with_types(arguments, args, span)?);
                 self.call_function(name, &arguments, ty, span)
             }
             tree::Op::Assert { converts } => {
@@ -70,7 +77,7 @@ impl<'a> Desugarer<'a, '_> {
                     self.id(subject.wanted);
                 }
                 let (subject, to) = (self.expression(&subject)?, self.id(e.ty));
-                self.add(Op::Assert(to), (&[subject], &[]), to, span)
+                self.assertion(subject, to, Some(e.ty), span)
             }
             tree::Op::Prim(prim) => self.operation(prim, e),
             // `a && b` is `if a { b } else { false }`, and `a || b` is `if a { true } else { b }`.
@@ -90,12 +97,14 @@ impl<'a> Desugarer<'a, '_> {
         for constants in [false, true] {
             for (node, operand) in nodes.iter_mut().zip(e.operands) {
                 if matches!(operand.op, tree::Op::Int(_)) == constants {
-                    *node = self.at_own_type(operand)?;
+                    *node =
+                        if self.is_open() { self.expression(operand)? } else { self.at_own_type(operand)? };
                 }
             }
         }
         // An instance of an interface may have fewer methods, so the common type is found among the instances.
-        if let [a, b] = nodes[..] {
+        if let ([a, b], false) = (&nodes[..], self.is_open()) {
+            let (a, b) = (*a, *b);
             let (narrow, wide) = if self.decls.subtype(self.ty(a), self.ty(b)) { (a, b) } else { (b, a) };
             self.coerce(narrow, self.ty(wide))?;
         }
@@ -111,23 +120,30 @@ impl<'a> Desugarer<'a, '_> {
             let mut value = self.expression(element)?;
             if !in_order {
                 bound.push(value);
-                let level = self.temporary(self.decls.fields(ty)[at].ty);
+                let level = self.temporary(self.typed[value.index()].wanted);
                 value = self.variable(level, element.span)?;
             }
             given[at] = Some(value);
         }
-        let value = |(at, given): (usize, Option<NodeId>)| {
-            given.map_or_else(|| self.zero(self.decls.fields(ty)[at].ty, e.span), Ok)
-        };
-        let values = given.into_iter().enumerate().map(value).collect::<Checked<Vec<_>>>()?;
-        let literal = self.add(Op::Struct(ty), (&values, &[]), ty, e.span)?;
+        let instance = self.typer.types.substitute(e.ty, self.by);
+        let fields = self.typer.fields(instance).into_iter().zip(given);
+        let values = fields.map(|(field, given)| given.map_or_else(|| self.zero(field, e.span), Ok));
+        let values = values.collect::<Checked<Vec<_>>>()?;
+        let literal = self.literal_of(e.ty, values, e.span)?;
         self.lets(&bound, literal, e.span)
     }
 
+    fn literal_of(&mut self, ty: Ty, fields: Vec<NodeId>, span: Span) -> Checked<NodeId> {
+        let (operands, id) = (self.with_types(fields, self.typer.parts(ty).1, span)?, self.id(ty));
+        self.add(Op::Struct(id), (&operands, &[]), id, span)
+    }
+
     /// Go's zero value.
-    fn zero(&mut self, ty: TypeId, span: Span) -> Checked<NodeId> {
+    fn zero(&mut self, of: Ty, span: Span) -> Checked<NodeId> {
         self.extended = true;
+        let ty = self.id(of);
         match ty {
+            _ if self.typer.kind(of).is_none() => self.zero_of_variable(of, span),
             TypeId::INT => self.literal(Literal::Int(0), span),
             TypeId::STRING => self.literal(Literal::Str(Vec::new()), span),
             TypeId::BOOL => self.literal(Literal::Bool(false), span),
@@ -136,10 +152,9 @@ impl<'a> Desugarer<'a, '_> {
                 &format!("nil values, such as the {} left out here,", self.decls.name(ty)),
             )),
             _ => {
-                let fields = self.decls.fields(ty).to_vec();
-                let values = fields.iter().map(|field| deeper(|| self.zero(field.ty, span)));
+                let values = self.typer.fields(of).into_iter().map(|field| deeper(|| self.zero(field, span)));
                 let values = values.collect::<Checked<Vec<_>>>()?;
-                self.add(Op::Struct(ty), (&values, &[]), ty, span)
+                self.literal_of(of, values, span)
             }
         }
     }

@@ -5,6 +5,7 @@
 //! dictionaries like any other call.
 
 use super::{Checked, Desugarer};
+use crate::fg::open::Template;
 use crate::fg::typing::format::{Format, Piece};
 use crate::fg::typing::tree::Expr;
 use crate::fg::{Op, Shape, Signature, Spec, TypeId};
@@ -44,6 +45,7 @@ impl<'a> Desugarer<'a, '_> {
         for &piece in format.pieces {
             let mut shown = |at: usize, mode| {
                 let value = self.variable(first + at, operands[at].span)?;
+                self.annotate(value, self.template_of(values[at]));
                 self.format(value, mode)
             };
             parts.push(match piece {
@@ -90,12 +92,13 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The text of `value`, which is a variable or one of its fields.
     fn format(&mut self, mut value: NodeId, mode: Mode) -> Checked<NodeId> {
-        let (ty, span) = (self.ty(value), self.span(value));
+        self.at_bound(value)?;
+        let (ty, span) = (self.typed[value.index()].wanted, self.span(value));
         let spec = self.formatter(mode);
         match (&self.decls[ty].shape, mode) {
             (Shape::Interface, _) => {
                 let hidden = self.formatting_interface(ty, mode, span)?;
-                value = self.add(Op::Assert(hidden), (&[value], &[]), hidden, span)?;
+                value = self.assertion(value, hidden, None, span)?;
             }
             (_, Mode::Space) => {
                 return self.literal(Literal::Str(if ty == TypeId::STRING { "" } else { " " }.into()), span);
@@ -117,6 +120,7 @@ impl<'a> Desugarer<'a, '_> {
         let name = self.decls.names[spec.name].to_owned();
         let hidden = self.decls.declared(&name).unwrap_or_else(|| {
             let hidden = self.decls.add_type(&name, Shape::Interface, true);
+            self.hidden_header(hidden, spec.name, &[]);
             self.decls.add_spec(hidden, spec);
             hidden
         });
@@ -130,6 +134,7 @@ impl<'a> Desugarer<'a, '_> {
     fn declare_formatter(&mut self, ty: TypeId, mode: Mode, span: Span) {
         let spec = self.formatter(mode);
         if self.decls.spec(ty, spec.name).is_none() {
+            self.hidden_header(ty, spec.name, &[]);
             self.formatters.push((self.decls.add_method(ty, spec, span, true), mode));
         }
     }
@@ -139,9 +144,11 @@ impl<'a> Desugarer<'a, '_> {
             let (ty, span) = (self.decls[method].receiver, self.decls[method].span);
             self.define(method, |out| {
                 out.temporary(ty);
+                let (variables, this) = out.variables_of_struct(ty);
+                out.bind_types(variables, out.decls.type_parameters(ty));
                 match (&out.decls[ty].shape, mode) {
                     (Shape::Struct(_), Mode::Text { verb, methods }) => {
-                        out.format_struct(ty, verb, methods, span)
+                        out.format_struct((ty, this), verb, methods, span)
                     }
                     _ => out.variable(0, span).and_then(|this| out.format(this, mode)),
                 }
@@ -164,9 +171,32 @@ impl<'a> Desugarer<'a, '_> {
             .map(|spec| spec.name)
     }
 
-    fn format_struct(&mut self, ty: TypeId, verb: Verb, methods: bool, span: Span) -> Checked<NodeId> {
-        if let Some(name) = self.own_formatter(ty, verb).filter(|_| methods) {
+    /// Whether every instance of a head is formatted alike, and with no need of its name.
+    fn is_uniform(&self, ty: TypeId, own: Option<Name>, verb: Verb) -> bool {
+        let Some(open) = self.decls.open().filter(|_| self.decls.type_parameters(ty) > 0) else {
+            return true;
+        };
+        let header = own.and_then(|name| open.header(ty, name));
+        header.map_or(verb != Verb::GoSyntax, |header| header.bounds == open[ty].bounds)
+    }
+
+    fn format_struct(
+        &mut self,
+        (ty, whole): (TypeId, Template),
+        verb: Verb,
+        methods: bool,
+        span: Span,
+    ) -> Checked<NodeId> {
+        let own = self.own_formatter(ty, verb).filter(|_| methods);
+        if !self.is_uniform(ty, own, verb) {
+            let message = format!(
+                "how {} is printed here depends on its type arguments, which needs --scheme monomorphise",
+                self.decls.name(ty)
+            );
+            return Err(Error::new("unsupported", span, message));
+        } else if let Some(name) = own {
             let this = self.variable(0, span)?;
+            self.annotate(this, whole);
             return self.add(Op::Call(name), (&[this], &[]), TypeId::STRING, span);
         }
         let go_syntax = verb == Verb::GoSyntax;
@@ -192,6 +222,8 @@ impl<'a> Desugarer<'a, '_> {
             let this = self.variable(0, span)?;
             let value =
                 self.add(Op::Field { of: ty, index: index as u32 }, (&[this], &[]), field.ty, span)?;
+            let template = self.decls.about(ty).map(|about| about.fields[index]);
+            self.annotate(value, template.unwrap_or_default());
             parts.push(self.format(value, Mode::Text { verb, methods })?);
         }
         parts.push(self.literal(Literal::Str((text + "}").into()), span)?);

@@ -4,6 +4,7 @@
 mod declarations;
 mod expressions;
 mod format;
+mod open;
 mod scope;
 mod statements;
 
@@ -11,6 +12,7 @@ use hashbrown::HashMap;
 
 use super::dispatch::Dispatch;
 use super::monomorphise::Plan;
+use super::open::Template;
 use super::typing::types::{Substitution, Ty};
 use super::typing::{Checked, Typer};
 use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
@@ -43,48 +45,100 @@ struct Desugarer<'a, 't> {
     passed: usize,
     extended: bool,
     echoes: bool,
+    /// In an open program: each type by the first variable of its declaration, and whether an assertion
+    /// to a head needs its type as an operand.
+    templates: HashMap<(Ty, usize), Template>,
+    dynamic: HashMap<TypeId, bool>,
+    /// Whether instances of interfaces get their marker methods.
+    marks: bool,
+    /// If they do not: what each method name is an instance of.
+    selectors: HashMap<Name, (&'a str, &'a [Ty])>,
+}
+
+/// What the types and the method names of a monomorphised program are instances of.
+pub(super) struct Origins<'a> {
+    pub types: HashMap<TypeId, Ty>,
+    pub selectors: HashMap<Name, (&'a str, &'a [Ty])>,
 }
 
 pub(super) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) -> Checked<Program> {
-    let (by, ids, code, typed, binders, scope, formatters, formatted) = Default::default();
-    let mut decls = Decls::default();
-    decls.go_names = super::go_names::GoNames::of(typer, plan);
-    let mut out = Desugarer {
-        typer,
-        plan,
-        by,
-        ids,
-        decls,
-        code,
-        typed,
-        binders,
-        scope,
-        body: Body::Main,
-        formatters,
-        formatted,
-        passed: 0,
-        extended: false,
-        echoes: false,
-    };
-    let main = out.declarations()?;
-    out.define_formatters()?;
-    let Desugarer { mut decls, code, typed, binders, extended, echoes, .. } = out;
-    decls.finish(extended);
-    let moves = Moves::new(&code);
-    let (dispatch, generic) = (Dispatch::new(&decls, &moves), plan.generic);
-    Ok(Program {
-        text: text.to_owned(),
-        decls,
-        code,
-        moves,
-        main,
-        extended,
-        echoes,
-        generic,
-        typed,
-        binders,
-        dispatch,
-    })
+    Ok(Desugarer::new(typer, plan).write(text)?.0)
+}
+
+/// The program with its type variables.
+pub(super) fn open(text: &str, typer: &mut Typer) -> Checked<Program> {
+    let plan = Plan::as_declared(typer);
+    let mut out = Desugarer::new(typer, &plan);
+    out.decls.keep_open();
+    Ok(out.write(text)?.0)
+}
+
+/// The monomorphised program without markers. Its caller must say which types implement which.
+pub(super) fn instances<'a>(
+    text: &str,
+    typer: &mut Typer<'a>,
+    plan: &Plan<'a>,
+) -> Checked<(Program, Origins<'a>)> {
+    Desugarer { marks: false, ..Desugarer::new(typer, plan) }.write(text)
+}
+
+impl<'a, 't> Desugarer<'a, 't> {
+    fn new(typer: &'t mut Typer<'a>, plan: &'t Plan<'a>) -> Self {
+        let (by, ids, code, typed, binders, scope, formatters, formatted, templates, dynamic, selectors) =
+            Default::default();
+        let mut decls = Decls::default();
+        decls.go_names = super::go_names::GoNames::of(typer, plan);
+        Desugarer {
+            typer,
+            plan,
+            by,
+            ids,
+            decls,
+            code,
+            typed,
+            binders,
+            scope,
+            body: Body::Main,
+            formatters,
+            formatted,
+            passed: 0,
+            extended: false,
+            echoes: false,
+            templates,
+            dynamic,
+            marks: true,
+            selectors,
+        }
+    }
+
+    fn write(mut self, text: &str) -> Checked<(Program, Origins<'a>)> {
+        let main = self.declarations()?;
+        self.define_formatters()?;
+        self.finish_open();
+        let Desugarer { mut decls, code, typed, binders, extended, echoes, ids, selectors, .. } = self;
+        decls.finish(extended);
+        let moves = Moves::new(&code);
+        let (dispatch, generic, instances) =
+            (Dispatch::new(&decls, &moves), self.plan.generic, Default::default());
+        let scalars = [Ty::INT, Ty::STRING, Ty::BOOL].map(|ty| (ty, TypeId(ty.0)));
+        let types = ids.into_iter().chain(scalars).filter(|_| !self.marks).map(|(ty, id)| (id, ty)).collect();
+        let text = text.to_owned();
+        let program = Program {
+            text,
+            decls,
+            code,
+            moves,
+            main,
+            extended,
+            echoes,
+            generic,
+            typed,
+            binders,
+            dispatch,
+            instances,
+        };
+        Ok((program, Origins { types, selectors }))
+    }
 }
 
 impl<'a> Desugarer<'a, '_> {
@@ -102,6 +156,7 @@ impl<'a> Desugarer<'a, '_> {
         within(self.typed.len(), FG_NODES, "expressions", span)?;
         self.extended |= matches!(op, Op::Literal(_) | Op::Prim(_) | Op::Let(_) | Op::If);
         self.typed.push(Typed { ty, wanted: ty, span });
+        self.note(ty);
         Ok(self.code.add(op, children.0, children.1))
     }
 
@@ -139,6 +194,11 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The number of a type of the current instance. `any` gets its own when it is first met.
     fn id(&mut self, ty: Ty) -> TypeId {
+        if self.is_open() {
+            self.extended |= ty == Ty::ANY;
+            let ty = self.template(ty);
+            return self.erased(ty);
+        }
         let ty = self.typer.types.substitute(ty, self.by);
         self.extended |= ty <= Ty::ANY;
         match ty {
@@ -153,8 +213,10 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The name of an instance of a method or function.
     fn selector(&mut self, name: &'a str, args: &'a [Ty]) -> Name {
-        let args = self.typer.types.substitute_all(args, self.by);
-        self.decls.names.intern(self.typer.applied(name, args))
+        let args = if self.is_open() { &[] } else { self.typer.types.substitute_all(args, self.by) };
+        let selector = self.decls.names.intern(self.typer.applied(name, args));
+        self.selectors.extend((!self.marks).then_some((selector, (name, args))));
+        selector
     }
 
     /// The hidden struct whose methods are the functions.

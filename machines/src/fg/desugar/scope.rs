@@ -22,6 +22,9 @@ pub struct Scope {
     /// By level.
     pub locals: Vec<Local>,
     levels: HashMap<Name, usize>,
+    /// In an open program: the type variables by position, and their levels.
+    pub(super) types: Vec<super::open::TypeVariable>,
+    pub type_levels: Vec<usize>,
 }
 
 impl Scope {

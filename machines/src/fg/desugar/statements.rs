@@ -141,6 +141,7 @@ impl<'a> Desugarer<'a, '_> {
                 let count = self.decls[function].spec.signature.params.len();
                 let arguments = levels.into_iter().take(count).map(|level| self.variable(level, span));
                 let arguments = arguments.collect::<Checked<Vec<_>>>()?;
+                let arguments = self.with_variables(arguments, span)?;
                 self.call_function(self.decls[function].spec.name, &arguments, self.result(), span)
             }
         }
@@ -171,14 +172,23 @@ impl<'a> Desugarer<'a, '_> {
         let locals: Vec<_> = levels.into_iter().map(|level| self.scope.locals[level]).collect();
         let signature =
             Signature { params: locals.iter().map(|local| local.ty).collect(), result: self.result() };
-        let name = self.decls.names.intern(&format!("rest'{}", self.decls.methods.len()));
-        let holder = self.functions();
+        // An open program names it by its place, so that its instances can find it.
+        let by_place = &*self.typer.arena.alloc_str(&format!("rest'{}", span.start));
+        let name = self.decls.names.intern(&if self.is_open() {
+            by_place.into()
+        } else {
+            format!("rest'{}", self.decls.methods.len())
+        });
+        self.selectors.extend((!self.marks).then_some((name, (by_place, self.by.args))));
+        let (holder, variables) = (self.functions(), self.scope.types.clone());
+        self.hidden_header(holder, name, &variables);
         let function = self.decls.add_method(holder, Spec { name, signature }, span, true);
         self.define(function, |out| {
             out.bind("_", holder);
             for local in locals {
                 out.push_local(local.name, local.ty);
             }
+            out.bind_types(variables, 0);
 
             out.statements(rest, end)
         })?;

@@ -51,19 +51,21 @@ pub(super) struct Plan<'a> {
     pub generic: Option<Generic>,
 }
 
-/// Gives `consume` the plan.
+/// Gives `consume` the plan, if it has at `most` so many instances.
 ///
 /// At first every instance gets all its methods that have no type parameters. If that never ends,
 /// or a method has no FG form, the instances get only the methods that may be called.
 pub(super) fn with_plan<'a, T>(
     typer: &mut Typer<'a>,
+    most: usize,
     consume: impl Fn(&mut Typer<'a>, &Plan<'a>) -> Checked<T>,
 ) -> Checked<T> {
     if typer.file.spelling == Spelling::Plain {
         let plan = Plan::as_declared(typer);
         return consume(typer, &plan);
     }
-    let mut attempt = |is_eager| Needs::new(typer, is_eager).plan().and_then(|plan| consume(typer, &plan));
+    let mut attempt =
+        |is_eager| Needs::new(typer, is_eager).plan(most).and_then(|plan| consume(typer, &plan));
     attempt(true).or_else(|_| attempt(false))
 }
 
@@ -86,12 +88,12 @@ impl<'a> Plan<'a> {
 }
 
 impl<'a> Needs<'a, '_> {
-    fn plan(mut self) -> Checked<Plan<'a>> {
+    fn plan(mut self, most: usize) -> Checked<Plan<'a>> {
         let source_size: u64 = self.typer.bodies.iter().map(|body| body.size).sum();
         self.body(self.typer.funcs.len(), Substitution::default());
         self.need_plain_declarations();
         // A chain this long has been through the text more than once.
-        self.close(200 + 4 * source_size as usize + 4 * self.typer.decls.len())?;
+        self.close(200 + 4 * source_size as usize + 4 * self.typer.decls.len(), most)?;
         let mut types: Vec<_> = self.types.keys().map(|&ty| (self.typer.parts(ty).0, ty)).collect();
         types.retain(|&(decl, _)| decl >= FIRST_DECLARED);
         types.sort_unstable();

@@ -9,7 +9,7 @@ use crate::Span;
 use crate::fg::ast::Ident;
 use crate::fg::typing::types::{OWN, Signature, Substitution, Ty};
 use crate::fg::typing::{Checked, Kind, Typer, fail};
-use crate::reading::limits::{FG_NODES, INSTANCES, within};
+use crate::reading::limits::{FG_NODES, within};
 
 /// Go's `fmt` calls these by itself.
 const FORMATTERS: [&str; 3] = ["String", "Error", "GoString"];
@@ -130,12 +130,12 @@ impl<'a, 't> Needs<'a, 't> {
     }
 
     /// Meets every need, the newest first, so that an endless chain shows itself soon.
-    pub(super) fn close(&mut self, longest_chain: usize) -> Checked<()> {
+    pub(super) fn close(&mut self, longest_chain: usize, most: usize) -> Checked<()> {
         while let Some(at) = self.todo.pop() {
             let Cause { need, span, depth, .. } = self.causes[at];
             self.current = Some(at);
             self.meet(need);
-            let within_limits = within(self.count as usize, INSTANCES, "instances", span)
+            let within_limits = within(self.count as usize, most, "instances", span)
                 .and(within(self.size as usize, FG_NODES, "expressions after monomorphisation", span))
                 .and(within(self.causes.len(), 4 * FG_NODES, "methods and coercions of instances", span));
             if within_limits.is_err() || depth == longest_chain {

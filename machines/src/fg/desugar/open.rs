@@ -1,0 +1,304 @@
+//! What desugaring adds for an open program: type operands, and the table of types with variables.
+//! For any other program these functions add nothing.
+
+use super::{Checked, Desugarer};
+use crate::Span;
+use crate::fg::open::{Annotation, Form, Header, Role, Template};
+use crate::fg::typing::types::{self, OWN, Ty, Variables};
+use crate::fg::{Op, Shape, TypeId};
+use crate::reading::limits::deeper;
+use crate::values::code::NodeId;
+use crate::values::names::Name;
+
+/// A type variable in scope.
+#[derive(Clone, Copy)]
+pub(super) struct TypeVariable {
+    pub name: Name,
+    pub bound: Template,
+}
+
+impl<'a> Desugarer<'a, '_> {
+    pub(super) fn is_open(&self) -> bool {
+        self.decls.open.is_some()
+    }
+
+    fn intern(&mut self, form: Form) -> Template {
+        self.decls.open.as_mut().map(|open| open.template(form)).unwrap_or_default()
+    }
+
+    /// The hidden type with this name and role.
+    fn hidden(&mut self, name: &str, shape: Shape, role: Role) -> TypeId {
+        self.decls.declared(name).unwrap_or_else(|| {
+            let ty = self.decls.add_type(name, shape, true);
+            self.decls.about(ty).into_iter().for_each(|about| about.role = role);
+            ty
+        })
+    }
+
+    fn descriptor(&mut self, head: TypeId) -> TypeId {
+        let name = format!("type'{}", self.decls.unique_name(head).replace('#', "'"));
+        let descriptor = self.hidden(&name, Shape::Struct(Vec::new()), Role::DescriptorOf(head));
+        self.decls.about(head).into_iter().for_each(|about| about.descriptor = Some(descriptor));
+        descriptor
+    }
+
+    /// The head of a type, or what stands for a variable.
+    pub(super) fn erased(&mut self, ty: Template) -> TypeId {
+        match self.decls.open().map(|open| &open[ty]) {
+            Some(&Form::Named(head, _)) => head,
+            Some(&Form::Variable(at)) => {
+                self.hidden(&format!("T'{at}"), Shape::Interface, Role::Variable(at))
+            }
+            None => TypeId::INT,
+        }
+    }
+
+    /// A type of the declaration that is being written.
+    pub(super) fn template(&mut self, ty: Ty) -> Template {
+        if let Some(&known) = self.templates.get(&(ty, self.by.first)) {
+            return known;
+        }
+        let form = match self.typer.types.form(ty) {
+            types::Form::Variable(at) => Form::Variable(at - self.by.first),
+            types::Form::Named(decl, arguments) => {
+                let name = self.typer.decls[decl].name.text;
+                let head = match self.decls.declared(name) {
+                    _ if ty < Ty::ANY => TypeId(ty.0),
+                    Some(head) => head,
+                    None => self.decls.add_type(name, Shape::Interface, false),
+                };
+                self.extended |= ty < Ty::ANY;
+                Form::Named(head, arguments.iter().map(|&ty| deeper(|| self.template(ty))).collect())
+            }
+        };
+        let template = self.intern(form);
+        *self.templates.entry((ty, self.by.first)).or_insert(template)
+    }
+
+    fn bounds(&mut self, Variables { first, count }: Variables) -> Vec<Template> {
+        (first..first + count).map(|at| self.template(self.typer.types.variables[at].1)).collect()
+    }
+
+    /// Notes the parameters and the fields of a declared type.
+    pub(super) fn describe(&mut self, head: TypeId, ty: Ty) {
+        if self.is_open() {
+            let variables = self.typer.decls[self.typer.parts(ty).0].variables;
+            self.by.first = variables.first;
+            let bounds = self.bounds(variables);
+            let fields = self.typer.fields(ty).into_iter().map(|field| self.template(field)).collect();
+            if let Some(about) = self.decls.about(head) {
+                (about.bounds, about.fields) = (bounds, fields);
+            }
+        }
+    }
+
+    /// Notes a method of `owner`. Returns its signature, with its own variables after the `outer` ones.
+    pub(super) fn header(
+        &mut self,
+        (owner, name): (TypeId, &str),
+        outer: Variables,
+        signature: types::Signature<'a>,
+    ) -> types::Signature<'a> {
+        if !self.is_open() {
+            return signature;
+        }
+        let own = self
+            .typer
+            .types
+            .of_variables(Variables { first: outer.first + outer.count, count: signature.bounds.len() });
+        let signature =
+            self.typer.types.substitute_in(signature, types::Substitution { first: OWN, args: own });
+        let mut bounds = self.bounds(outer);
+        bounds.extend(signature.bounds.iter().map(|&ty| self.template(ty)));
+        let params = signature.params.iter().map(|&ty| self.template(ty)).collect();
+        let header = Header { outer: outer.count, bounds, params, result: self.template(signature.result) };
+        let name = self.decls.names.intern(name);
+        self.decls.open.iter_mut().for_each(|open| _ = open.headers.insert((owner, name), header.clone()));
+        signature
+    }
+
+    /// Notes a hidden method, of which only the variables matter. Returns them all.
+    pub(super) fn hidden_header(&mut self, owner: TypeId, name: Name, own: &[TypeVariable]) {
+        let result = self.intern(Form::Named(TypeId::STRING, Vec::new()));
+        if let Some(open) = &mut self.decls.open {
+            let (outer, mut bounds) = (open[owner].bounds.len(), open[owner].bounds.clone());
+            bounds.extend(own.iter().map(|variable| variable.bound));
+            open.headers.insert((owner, name), Header { outer, bounds, params: Vec::new(), result });
+        }
+    }
+
+    /// The variables of a declared method or function.
+    pub(super) fn variables_of(&mut self, func: usize) -> Vec<TypeVariable> {
+        let all = if self.is_open() { self.typer.head(func).0 } else { Variables::default() };
+        let names = (all.first..)
+            .map(|at| self.decls.names.intern(self.typer.types.variables[at].0))
+            .take(all.count)
+            .collect::<Vec<_>>();
+        names.into_iter().zip(self.bounds(all)).map(|(name, bound)| TypeVariable { name, bound }).collect()
+    }
+
+    /// The variables of a hidden method of a struct, and the type of its receiver.
+    pub(super) fn variables_of_struct(&mut self, head: TypeId) -> (Vec<TypeVariable>, Template) {
+        let bounds = self.decls.about(head).map(|about| about.bounds.clone()).unwrap_or_default();
+        let arguments = (0..bounds.len()).map(|at| self.intern(Form::Variable(at))).collect();
+        let named = |(at, bound)| TypeVariable { name: self.decls.names.intern(&format!("T'{at}")), bound };
+        (bounds.into_iter().enumerate().map(named).collect(), self.intern(Form::Named(head, arguments)))
+    }
+
+    /// Binds a method's own variables, and then the `outer` ones, which are its receiver's.
+    pub(super) fn bind_types(&mut self, variables: Vec<TypeVariable>, outer: usize) {
+        self.scope.type_levels = vec![0; variables.len()];
+        for at in (outer..variables.len()).chain(0..outer) {
+            self.scope.type_levels[at] = self.scope.locals.len();
+            let binder = self.bind("_", TypeId::INT);
+            self.binders[binder.index()] = variables[at].name;
+            self.decls.open.iter_mut().for_each(|open| open.binders.push(binder.0));
+        }
+        self.scope.types = variables;
+    }
+
+    /// Notes a new node, whose type has no arguments unless [`Self::annotate`] says so.
+    pub(super) fn note(&mut self, ty: TypeId) {
+        let Some(open) = &mut self.decls.open else { return };
+        let (form, level) = match open[ty].role {
+            Role::Variable(at) => {
+                (Form::Variable(at), self.scope.type_levels.get(at).map(|&level| level as u32))
+            }
+            _ => (Form::Named(ty, Vec::new()), None),
+        };
+        let ty = open.template(form);
+        open.nodes.push(Annotation { ty, level, is_type: false, names: [None; 2] });
+    }
+
+    pub(super) fn annotate(&mut self, node: NodeId, ty: Template) -> NodeId {
+        self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].ty = ty);
+        node
+    }
+
+    pub(super) fn template_of(&self, node: NodeId) -> Template {
+        self.decls.open().map(|open| open.type_of(node)).unwrap_or_default()
+    }
+
+    /// Notes the type of `node` and the wanted one.
+    pub(super) fn annotate_as(&mut self, node: NodeId, types: [Ty; 2]) {
+        if self.is_open() {
+            let (ty, names) =
+                (self.template(types[0]), types.map(|ty| Some(self.decls.names.intern(self.typer.name(ty)))));
+            self.annotate(node, ty);
+            self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].names = names);
+        }
+    }
+
+    /// The operand that is the type `ty`.
+    fn type_operand(&mut self, ty: Template, span: Span) -> Checked<NodeId> {
+        let node = match self.decls.open().map(|open| open[ty].clone()) {
+            Some(Form::Named(head, arguments)) => {
+                let arguments = arguments.iter().map(|&ty| deeper(|| self.type_operand(ty, span)));
+                let (arguments, descriptor) =
+                    (arguments.collect::<Checked<Vec<_>>>()?, self.descriptor(head));
+                self.add(Op::Struct(descriptor), (&arguments, &[]), descriptor, span)?
+            }
+            Some(Form::Variable(at)) => self.variable(self.scope.type_levels[at], span)?,
+            None => unreachable!("only an open program has templates"),
+        };
+        self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].is_type = true);
+        Ok(self.annotate(node, ty))
+    }
+
+    /// `operands`, and then the type `arguments`.
+    pub(super) fn with_types(
+        &mut self,
+        mut operands: Vec<NodeId>,
+        arguments: &[Ty],
+        span: Span,
+    ) -> Checked<Vec<NodeId>> {
+        for &ty in if self.is_open() { arguments } else { &[] } {
+            let ty = self.template(ty);
+            operands.push(self.type_operand(ty, span)?);
+        }
+        Ok(operands)
+    }
+
+    /// `operands`, and then every type variable in scope.
+    pub(super) fn with_variables(&mut self, mut operands: Vec<NodeId>, span: Span) -> Checked<Vec<NodeId>> {
+        for at in 0..self.scope.types.len() {
+            let ty = self.intern(Form::Variable(at));
+            operands.push(self.type_operand(ty, span)?);
+        }
+        Ok(operands)
+    }
+
+    /// A value of a variable's type is used through its bound.
+    pub(super) fn at_bound(&mut self, node: NodeId) -> Checked<NodeId> {
+        let wanted = self.typed[node.index()].wanted;
+        let Some(&mut crate::fg::open::About { role: Role::Variable(at), .. }) = self.decls.about(wanted)
+        else {
+            return Ok(node);
+        };
+        let bound = self.erased(self.scope.types[at].bound);
+        self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].names[1] = None);
+        self.coerce(node, bound)
+    }
+
+    /// Whether some type argument may decide an assertion to `to`, or be needed for its dictionary.
+    fn needs_types(&mut self, to: TypeId) -> bool {
+        let decls = &self.decls;
+        let Some(open) = decls.open() else { return false };
+        let is_generic = |ty| decls.type_parameters(ty) > 0;
+        *self.dynamic.entry(to).or_insert_with(|| match open[to].role {
+            Role::Variable(_) => true,
+            _ if !decls.is_interface(to) => is_generic(to),
+            _ if decls[to].specs.is_empty() => false,
+            // More structs may yet get a formatter.
+            _ if decls[to].hidden => decls.has_generic_struct(),
+            _ => is_generic(to) || decls.find_implementers(to).into_iter().any(is_generic),
+        })
+    }
+
+    /// `subject.(to)`, where `ty` gives the type in full.
+    pub(super) fn assertion(
+        &mut self,
+        subject: NodeId,
+        to: TypeId,
+        ty: Option<Ty>,
+        span: Span,
+    ) -> Checked<NodeId> {
+        let mut operands = vec![self.at_bound(subject)?];
+        if self.needs_types(to) {
+            let ty = match ty {
+                Some(ty) => self.template(ty),
+                None => self.intern(Form::Named(to, Vec::new())),
+            };
+            operands.push(self.type_operand(ty, span)?);
+        }
+        self.add(Op::Assert(to), (&operands, &[]), to, span)
+    }
+
+    /// The zero value of a type variable.
+    pub(super) fn zero_of_variable(&mut self, ty: Ty, span: Span) -> Checked<NodeId> {
+        let (zero, to) = (self.hidden("zero'", Shape::Struct(Vec::new()), Role::Zero), self.id(ty));
+        let subject = self.add(Op::Struct(zero), (&[], &[]), zero, span)?;
+        self.assertion(subject, to, Some(ty), span)
+    }
+
+    /// Gives every head a descriptor, and decides whether TL needs to know types.
+    pub(super) fn finish_open(&mut self) {
+        let Some(open) = self.decls.open() else { return };
+        let heads: Vec<_> = self
+            .decls
+            .type_ids()
+            .filter(|&ty| open[ty].role == Role::Head && Some(ty) != self.decls.functions)
+            .collect();
+        let (code, has_instances) = (&self.code, self.decls.has_generic_struct());
+        let looks_at_types = |node: NodeId| match code[node].op {
+            Op::Assert(_) => code[node].arity() == 2,
+            Op::Prim(prim) if prim.is_equality() && has_instances => {
+                !self.typed[code.operands(node)[0].node.index()].wanted.tag().is_scalar()
+            }
+            _ => false,
+        };
+        let is_needed = (self.echoes && has_instances) || code.ids().any(looks_at_types);
+        heads.into_iter().for_each(|head| _ = self.descriptor(head));
+        self.decls.open.iter_mut().for_each(|open| open.has_representations = is_needed);
+    }
+}
