@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Steps;
-use crate::evidence::derivation::Rule;
+use crate::evidence::derivation::{GenericRule, Rule};
 use crate::fg::{self, Op};
 
 impl Rule {
@@ -35,6 +35,19 @@ impl Rule {
     }
 }
 
+impl GenericRule {
+    /// The TL steps that it takes beyond the rule that it refines, when its dictionary has so many
+    /// `entries`. `None` if they depend on the types of the run.
+    pub fn surcharge(self, entries: usize) -> Option<Steps> {
+        // `m@T` takes its evidence in a tl-method, a tl-lambda and a tl-case.
+        match self {
+            GenericRule::TdCallGeneric => Some(Steps(3)),
+            GenericRule::TdConsGenericIface => Some(Steps(3 * entries as u64)),
+            GenericRule::TdConsVarIface | GenericRule::TdCast => None,
+        }
+    }
+}
+
 /// Constants with TL steps ≤ a · FG steps + b, for every run of a program's translation that ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bound {
@@ -48,6 +61,8 @@ impl Bound {
     /// Some TL steps have no FG step at their own time: coercions, which may wait on the stack for
     /// a call to return, and the start of a call whose argument panics. The call that entered
     /// their body pays for them in advance, and `b` pays for main's.
+    ///
+    /// An open program has no such constants. What this gives for one is only a budget for TL.
     pub fn of(program: &fg::Program) -> Bound {
         let code = &program.code;
         let (mut coercions, mut started) = (Vec::<u64>::new(), Vec::<u64>::new());
@@ -86,7 +101,12 @@ impl Bound {
             .methods
             .iter()
             .filter_map(|m| Some(dearest_call.get(&m.spec.name)? + advance(m.body)));
-        Bound { a: calls.fold(a, u64::max), b: advance(program.main) + failing }
+        let (a, b) = (calls.fold(a, u64::max), advance(program.main) + failing);
+        if program.decls.open().is_some() {
+            Bound { a: 4 * a.max(8), b: 4 * b + 10_000 }
+        } else {
+            Bound { a, b }
+        }
     }
 
     pub fn at(self, fg_steps: Steps) -> Steps {

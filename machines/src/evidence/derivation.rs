@@ -102,7 +102,7 @@ impl Rule {
                 Rule::TdCallIface
             }
             Op::Call(_) => Rule::TdCallStruct,
-            Op::Assert(to) if is_interface(to) => Rule::TdDestrIfaceIface,
+            Op::Assert(to) if is_interface(to) || program.code[node].arity() == 2 => Rule::TdDestrIfaceIface,
             Op::Assert(_) => Rule::TdDestrIfaceStruct,
             Op::Literal(_) => Rule::TdLiteral,
             Op::Prim(_) => Rule::TdPrim,
@@ -117,6 +117,44 @@ impl Rule {
         (ty != wanted).then(|| {
             if program.decls.is_interface(ty) { Rule::TdConsIfaceIface } else { Rule::TdConsStructIface }
         })
+    }
+}
+
+/// A rule for generics. A judgement has the [`Rule`] that this one refines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GenericRule {
+    TdCallGeneric,
+    TdConsGenericIface,
+    TdConsVarIface,
+    TdCast,
+}
+
+impl GenericRule {
+    pub const ALL: &[GenericRule] =
+        &[Self::TdCallGeneric, Self::TdConsGenericIface, Self::TdConsVarIface, Self::TdCast];
+
+    pub fn name(self) -> &'static str {
+        ["td-call-generic", "td-cons-generic-iface", "td-cons-var-iface", "td-cast"][self as usize]
+    }
+
+    pub fn refines(self) -> Rule {
+        [Rule::TdCallStruct, Rule::TdConsStructIface, Rule::TdConsIfaceIface, Rule::TdDestrIfaceIface]
+            [self as usize]
+    }
+
+    /// The one that refines `rule` at `node`, if any does.
+    pub fn of(program: &fg::Program, rule: Rule, node: NodeId) -> Option<GenericRule> {
+        let (open, operands) = (program.decls.open()?, program.code.operands(node));
+        let is_generic = |node| !open.arguments(open.type_of(node)).is_empty();
+        match rule {
+            Rule::TdCallStruct if is_generic(operands.first()?.node) => Some(Self::TdCallGeneric),
+            Rule::TdConsStructIface if is_generic(node) => Some(Self::TdConsGenericIface),
+            Rule::TdConsIfaceIface if open.level_of_type(node).is_some() => Some(Self::TdConsVarIface),
+            Rule::TdDestrIfaceIface if operands.len() == 2 => Some(Self::TdCast),
+            _ => None,
+        }
     }
 }
 

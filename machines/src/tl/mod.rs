@@ -173,9 +173,7 @@ impl Program {
 
     /// This program with more methods, given as `let … in ()`. Its own nodes and tags keep their numbers.
     pub fn with_helpers(&self, helpers: &str, decls: &Decls) -> Result<Program, Error> {
-        let mut syntax = parser::program_onto(self.syntax.clone(), helpers)?;
-        syntax.main = self.syntax.main;
-        lower::program(syntax, decls, self.syntax.methods.len())
+        lower::program(self.syntax.clone().with_methods(helpers)?, decls, self.syntax.methods.len())
     }
 
     /// The clauses of a node; none unless it is a `case`.
@@ -203,6 +201,16 @@ impl Program {
             Ok(name) => self.syntax.names[name].to_owned(),
             Err(level) => format!("Z'{level}"),
         }
+    }
+}
+
+impl Syntax {
+    /// With the methods of `let … in ()` added.
+    pub(crate) fn with_methods(self, text: &str) -> Result<Syntax, Error> {
+        let main = self.main;
+        let mut syntax = parser::program_onto(self, text)?;
+        syntax.main = main;
+        Ok(syntax)
     }
 }
 

@@ -24,12 +24,15 @@ pub struct Header {
     /// Absent for a foreign target.
     pub derivation: Option<Derivation>,
     pub settings: Settings,
+    /// Absent for a program that is monomorphised, or has no type parameters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<crate::fg::Scheme>,
 }
 
 impl Header {
     pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
         let version = if crate::fg::has_type_parameters(&source) { VERSION } else { 1 };
-        Header { format: FORMAT.into(), version, source, target, derivation, settings }
+        Header { format: FORMAT.into(), version, source, target, derivation, settings, scheme: None }
     }
 
     pub fn version(&self) -> u32 {

@@ -1,7 +1,13 @@
 //! The paper's dictionary-passing translation, term for term. Not trusted: the kernel checks its
-//! derivation.
+//! derivation. For an open program, [`evidence`] and [`casts`] add the rules for types.
+
+mod casts;
+mod evidence;
+
+use std::collections::BTreeSet;
 
 use crate::evidence::derivation::{Derivation, Judgement, JudgementId, Rule};
+use crate::fg::open::Template;
 use crate::fg::{self, Decls, MethodId, Op, TypeId};
 use crate::reading::limits::{TL_TERMS, deeper, within};
 use crate::tl::syntax::{Expr, ExprId, Pattern, PatternId};
@@ -33,9 +39,15 @@ pub fn translate(source: &fg::Program) -> Result<Translation, Error> {
         numbered: Vec::new(),
         derivation: Derivation::default(),
         terms: Vec::new(),
+        bounds: &[],
+        casts: BTreeSet::new(),
     };
     translator.td_prog().map_err(|error| error.within(&source.text))?;
-    let Translator { tl, mut derivation, terms, .. } = translator;
+    let Translator { mut tl, mut derivation, terms, casts, .. } = translator;
+    if let Some(open) = decls.open().filter(|_| !casts.is_empty()) {
+        // A place in that text would mean nothing in the source.
+        tl = tl.with_methods(&casts::functions(decls, open, &casts)).map_err(Error::whole)?;
+    }
     let target = tl::Program::link(tl, decls)?;
     for (judgement, &term) in derivation.judgements.iter_mut().zip(&terms) {
         judgement.term = target.node_of(term).unwrap_or_default();
@@ -53,6 +65,10 @@ struct Translator<'a> {
     numbered: Vec<Name>,
     derivation: Derivation,
     terms: Vec<ExprId>,
+    /// Those of the current method's type variables.
+    bounds: &'a [Template],
+    /// The heads of the types that td-cast is used for. `None` is a variable.
+    casts: BTreeSet<Option<TypeId>>,
 }
 
 impl Translator<'_> {
@@ -66,33 +82,53 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// `λX. λ(X̄). E`
+    /// `λX. λ(X̄). E`. Evidence for the receiver's type arguments comes first, and for the method's own last.
     fn td_method(&mut self, method: MethodId) -> Result<ExprId, Error> {
         let fg::Method { binder, body, ref spec, .. } = self.decls[method];
+        let (decls, (outer, own)) = (self.decls, self.decls.type_parameters_of(method));
+        self.bounds = decls.open().map_or(&[], |open| &open.header_of(&decls[method]).bounds);
         let body = self.exp(body)?;
         self.derivation.methods.push(body);
         let params = (1..=spec.signature.params.len())
             .map(|at| self.tl.var_pattern(&self.name(Binder::at(binder.index() + at))));
-        let params = Pattern::Tuple(params.collect());
+        let params = Pattern::Tuple([params.collect(), self.evidence_patterns(outer..outer + own)].concat());
         let params = self.tl.pattern(params);
         let inner = self.tl.expr(Expr::Lambda(params, self.terms[body.index()]));
-        Ok(self.tl.lambda(&self.name(binder), inner))
+        let function = self.tl.lambda(&self.name(binder), inner);
+        if outer == 0 {
+            return Ok(function);
+        }
+        let evidence = Pattern::Tuple(self.evidence_patterns(0..outer));
+        let evidence = self.tl.pattern(evidence);
+        Ok(self.tl.expr(Expr::Lambda(evidence, function)))
     }
 
     /// Translates `node` at the type that its context wants.
     fn exp(&mut self, node: NodeId) -> Result<JudgementId, Error> {
         let (source, fg::Typed { ty, wanted, span }) = (self.source, self.source.typed(node));
-        let children = source.code.children(node);
+        let types = self.type_operands(node);
+        let children =
+            if types.is_empty() { source.code.children(node) } else { source.value_operands(node) };
         let premises =
             children.iter().map(|child| deeper(|| self.exp(child.node))).collect::<Result<Vec<_>, _>>()?;
         let terms: Vec<_> = premises.iter().map(|premise| self.terms[premise.index()]).collect();
         let subject = children.first().map_or(ty, |child| source.typed(child.node).wanted);
         let term = match source.code[node].op {
             Op::Var(variable) => self.tl.var(&self.name(variable.binder)),
-            Op::Struct(t) => self.tagged(t, terms),
+            Op::Struct(t) => {
+                let items = [terms, self.representations(&types)].concat();
+                self.tagged(t, items)
+            }
             Op::Field { of, index } => self.td_access(terms[0], of, index as usize),
-            Op::Call(m) if self.decls.is_interface(subject) => self.td_call_iface(subject, m, &terms),
-            Op::Call(m) => self.td_call_struct(subject, m, &terms),
+            Op::Call(m) => {
+                let terms = [terms, self.evidence((m, subject), self.decls.type_parameters(subject), &types)]
+                    .concat();
+                match self.decls.is_interface(subject) {
+                    true => self.td_call_iface(subject, m, &terms),
+                    false => self.td_call_struct(subject, self.type_arguments(children[0].node), m, &terms),
+                }
+            }
+            Op::Assert(_) if !types.is_empty() => self.td_cast(subject, types[0], terms[0]),
             Op::Assert(u) => self.td_assert(subject, u, terms[0], span)?,
             Op::Literal(literal) => {
                 let literal = self.tl.expr(Expr::Literal(source.code.literals[literal as usize].clone()));
@@ -110,7 +146,11 @@ impl Translator<'_> {
         Ok(match Rule::around(source, node) {
             None => own,
             Some(rule) => {
-                let term = self.td_sub(ty, wanted, term);
+                let coercion = self.decls.open().map(|open| self.coercion(open.type_of(node), wanted));
+                let term = match coercion {
+                    Some(coercion) => self.tl.app(coercion, term),
+                    None => self.td_sub(ty, wanted, term),
+                };
                 self.conclude(rule, node, wanted, term, vec![own])
             }
         })
@@ -131,14 +171,14 @@ impl Translator<'_> {
 
     /// `case E of K_t (X̄) → Xᵢ`
     fn td_access(&mut self, subject: ExprId, t: TypeId, index: usize) -> ExprId {
-        let fields = self.numbered_patterns(self.decls.fields(t).len());
+        let fields = self.numbered_patterns(self.decls.items(t));
         let (pattern, field) = (self.tagged_pattern(t, fields), self.numbered_var(index));
         self.tl.expr(Expr::Case(subject, vec![(pattern, field)]))
     }
 
     /// `X_{m,t} E (Ē)`
-    fn td_call_struct(&mut self, t: TypeId, m: Name, terms: &[ExprId]) -> ExprId {
-        let method = self.method(m, t);
+    fn td_call_struct(&mut self, t: TypeId, arguments: &[Template], m: Name, terms: &[ExprId]) -> ExprId {
+        let method = self.method(m, t, arguments);
         self.call(method, terms[0], &terms[1..])
     }
 
@@ -166,15 +206,15 @@ impl Translator<'_> {
         let constructor = if self.decls.is_interface(t) {
             self.td_cons_iface_iface(t, u)
         } else {
-            self.td_cons_struct_iface(t, u)
+            self.td_cons_struct_iface(t, &[], u)
         };
         self.tl.app(constructor, subject)
     }
 
     /// `λX. K_u (X, X_{m₁,t}, …)`
-    fn td_cons_struct_iface(&mut self, t: TypeId, u: TypeId) -> ExprId {
+    fn td_cons_struct_iface(&mut self, t: TypeId, arguments: &[Template], u: TypeId) -> ExprId {
         let mut items = vec![self.tl.var("X")];
-        items.extend(self.decls[u].specs.iter().map(|spec| self.method(spec.name, t)));
+        items.extend(self.decls[u].specs.iter().map(|spec| self.method(spec.name, t, arguments)));
         let value = self.tagged(u, items);
         self.tl.lambda("X", value)
     }
@@ -214,9 +254,16 @@ impl Translator<'_> {
         }
     }
 
-    fn method(&mut self, m: Name, t: TypeId) -> ExprId {
+    /// `X_{m,t}`, applied to the evidence for `arguments` if there are any.
+    fn method(&mut self, m: Name, t: TypeId, arguments: &[Template]) -> ExprId {
         let method = self.decls.method_lookup(m, t).expect("typing found the method");
-        self.tl.expr(Expr::Method(self.methods[method.index()]))
+        let method = self.tl.expr(Expr::Method(self.methods[method.index()]));
+        if arguments.is_empty() {
+            return method;
+        }
+        let evidence = self.evidence((m, t), 0, arguments);
+        let evidence = self.tl.tuple(evidence);
+        self.tl.app(method, evidence)
     }
 
     /// The variable for method `m` in a dictionary for `t`.

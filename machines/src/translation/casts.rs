@@ -1,0 +1,196 @@
+//! The TL functions that compute on representations of types. Each returns if all its checks pass,
+//! and otherwise finds no clause, which is a panic. So none needs a primitive.
+
+use std::collections::BTreeSet;
+
+use crate::fg::open::{Form, Open, Template};
+use crate::fg::{Decls, TypeId};
+use crate::reading::limits::{TL_TERMS, deeper};
+
+struct Casts<'a> {
+    decls: &'a Decls,
+    open: &'a Open,
+    /// The interfaces that need a `coerce'I@'`, in the order in which they were met.
+    wanted: Vec<TypeId>,
+}
+
+fn tuple(items: impl IntoIterator<Item = String>) -> String {
+    format!("({})", items.into_iter().map(|item| item + ", ").collect::<String>())
+}
+
+fn numbered(letter: &str, count: usize) -> Vec<String> {
+    (1..=count).map(|at| format!("{letter}{at}")).collect()
+}
+
+fn function(name: &str, pattern: &str, subject: &str, clauses: impl IntoIterator<Item = String>) -> String {
+    format!(
+        "{name} = \\{pattern}. case {subject} of [{}];\n",
+        clauses.into_iter().collect::<Vec<_>>().join(", ")
+    )
+}
+
+/// The functions that assertions to these heads need, as `let … in ()`. `None` is a type variable.
+pub(super) fn functions(decls: &Decls, open: &Open, asserted: &BTreeSet<Option<TypeId>>) -> String {
+    let mut casts = Casts { decls, open, wanted: Vec::new() };
+    let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
+    let structs: Vec<_> = heads.iter().copied().filter(|&ty| !decls.is_interface(ty)).collect();
+    let any_head = heads.iter().copied().filter(|_| asserted.contains(&None));
+    let targets: BTreeSet<_> = asserted.iter().flatten().copied().chain(any_head).collect();
+    let mut text = function("cast@'", "(R, Y)", "R", targets.into_iter().map(|ty| casts.cast(ty)));
+    text += &function("type@'", "Y", "Y", structs.iter().map(|&ty| casts.type_of(ty)));
+    text += &casts.same(&heads);
+    if decls.declared("zero'").is_some() {
+        text += &function("zero@'", "R", "R", structs.iter().map(|&ty| casts.zero(ty)));
+    }
+    // The parser refuses a text of this size.
+    for at in 0.. {
+        let Some(&interface) = casts.wanted.get(at).filter(|_| text.len() < 32 * TL_TERMS) else { break };
+        let pattern = format!("(R, {})", tuple(numbered("A", decls.type_parameters(interface))));
+        let interfaces = heads.iter().filter(|&&ty| decls.is_interface(ty) && decls.subtype(ty, interface));
+        let clauses: Vec<_> = decls
+            .implementers(interface)
+            .iter()
+            .chain(interfaces)
+            .filter_map(|&ty| casts.coerce(ty, interface))
+            .collect();
+        text += &function(&casts.coerce_to(interface), &pattern, "R", clauses);
+    }
+    format!("let {text}in ()")
+}
+
+impl Casts<'_> {
+    fn applied(&self, head: TypeId, arguments: Vec<String>) -> String {
+        format!(
+            "{} {}",
+            self.decls.constructor_name(self.open[head].descriptor.unwrap_or(head)),
+            tuple(arguments)
+        )
+    }
+
+    /// A head's representation, with variables for its arguments.
+    fn pattern(&self, head: TypeId, letter: &str) -> String {
+        self.applied(head, numbered(letter, self.decls.type_parameters(head)))
+    }
+
+    /// A type whose first variables are `given`. The others are a method's own.
+    fn representation(&self, ty: Template, given: &[String]) -> String {
+        match &self.open[ty] {
+            &Form::Variable(at) => {
+                given.get(at).cloned().unwrap_or_else(|| format!("K_own'{}", at - given.len()))
+            }
+            Form::Named(head, arguments) => self.applied(
+                *head,
+                arguments.iter().map(|&ty| deeper(|| self.representation(ty, given))).collect(),
+            ),
+        }
+    }
+
+    fn coerce_to(&mut self, interface: TypeId) -> String {
+        if !self.wanted.contains(&interface) {
+            self.wanted.push(interface);
+        }
+        format!("coerce'{}@'", self.decls.name(interface))
+    }
+
+    /// `cast@' (R, Y)` is the bare value Y at the type R.
+    fn cast(&mut self, head: TypeId) -> String {
+        let result = match self.decls.is_interface(head) {
+            true => format!("{} (type@' Y, A) Y", self.coerce_to(head)),
+            false => r"(\_. Y) (same@' (type@' Y, R))".into(),
+        };
+        format!("{} A -> {result}", self.decls.constructor_name(self.open[head].descriptor.unwrap_or(head)))
+    }
+
+    /// `type@' Y` is the type of a bare value.
+    fn type_of(&self, head: TypeId) -> String {
+        let fields = self.decls.fields(head).iter().map(|_| "_".into());
+        let parts = match self.decls.type_parameters(head) {
+            0 => "_".into(),
+            count => tuple(fields.chain(numbered("R", count))),
+        };
+        format!("{} {parts} -> {}", self.decls.constructor_name(head), self.pattern(head, "R"))
+    }
+
+    /// `same@' (A, B)` checks that two types are one.
+    fn same(&self, heads: &[TypeId]) -> String {
+        let named = heads.iter().map(|&head| {
+            let parts = (1..=self.decls.type_parameters(head)).map(|at| format!("same@' (A{at}, B{at})"));
+            format!(
+                "{} -> case B of {} -> {}",
+                self.pattern(head, "A"),
+                self.pattern(head, "B"),
+                tuple(parts)
+            )
+        });
+        let headers = heads.iter().flat_map(|&ty| {
+            self.decls[ty].specs.iter().filter_map(move |spec| self.open.header(ty, spec.name))
+        });
+        let own = 0..headers.map(|header| header.bounds.len() - header.outer).max().unwrap_or(0);
+        function(
+            "same@'",
+            "(A, B)",
+            "A",
+            named.chain(own.map(|at| format!("K_own'{at} -> case B of K_own'{at} -> ()"))),
+        )
+    }
+
+    /// `zero@' R` is the zero value of a type.
+    fn zero(&self, head: TypeId) -> String {
+        let given = numbered("R", self.decls.type_parameters(head));
+        let fields = self.open[head]
+            .fields
+            .iter()
+            .map(|&field| format!("zero@' ({})", self.representation(field, &given)));
+        let value = ["0", "\"\"", "#false"]
+            .get(head.index())
+            .map_or_else(|| tuple(fields.chain(given.clone())), |&zero| zero.into());
+        format!("{} -> {} {value}", self.pattern(head, "R"), self.decls.constructor_name(head))
+    }
+
+    /// `coerce'I@' (R, Ā)` checks that R implements I[Ā], and is the coercion. This is its clause for `head`.
+    fn coerce(&mut self, head: TypeId, interface: TypeId) -> Option<String> {
+        let (decls, open) = (self.decls, self.open);
+        let [given, wanted] =
+            [("R", head), ("A", interface)].map(|(letter, ty)| numbered(letter, decls.type_parameters(ty)));
+        let (mut checks, mut coercions, mut entries) = (BTreeSet::new(), Vec::new(), vec!["X".to_owned()]);
+        for spec in &decls[interface].specs {
+            let header = open.header(head, spec.name)?;
+            for (a, b) in header.paired(open.header(interface, spec.name)?)? {
+                let (a, b) = (self.representation(a, &given), self.representation(b, &wanted));
+                checks.extend((a != b).then(|| format!("same@' ({a}, {b})")));
+            }
+            let Some(method) = decls.method_lookup(spec.name, head) else {
+                entries.push(format!("X{}", 1 + decls.spec_position(head, spec.name)?));
+                continue;
+            };
+            // Methods with the same receiver bound share its check and its coercion.
+            let mut evidence = Vec::new();
+            for (argument, &bound) in given.iter().zip(&header.bounds) {
+                let arguments =
+                    tuple(open.arguments(bound).iter().map(|&ty| self.representation(ty, &given)));
+                let coercion = format!("{} ({argument}, {arguments})", self.coerce_to(open.head(bound)));
+                let at = coercions.iter().position(|known| *known == coercion).unwrap_or(coercions.len());
+                coercions.extend((at == coercions.len()).then_some(coercion));
+                evidence.push(format!("C{}", at + 1));
+            }
+            let evidence =
+                if given.is_empty() { String::new() } else { tuple([evidence, given.clone()].concat()) };
+            entries.push(format!("{} {evidence}", decls.method_name(method)));
+        }
+        let mut coercion = format!("{} {}", decls.constructor_name(interface), tuple(entries));
+        if decls.is_interface(head) {
+            let parts = tuple([vec!["X".into()], numbered("X", decls[head].specs.len())].concat());
+            coercion = format!("case X of {} {parts} -> {coercion}", decls.constructor_name(head));
+        }
+        coercion = format!(r"\X. {coercion}");
+        if !(checks.is_empty() && coercions.is_empty()) {
+            let names = checks.iter().map(|_| "_".into()).chain(numbered("C", coercions.len()));
+            coercion = format!(
+                r"(\{}. {coercion}) {}",
+                tuple(names),
+                tuple(checks.iter().cloned().chain(coercions))
+            );
+        }
+        Some(format!("{} -> {coercion}", self.pattern(head, "R")))
+    }
+}

@@ -1,0 +1,112 @@
+//! The rules for type arguments. The variable at position p has the coercion `Cp`, and if the program
+//! needs it, the representation `Rp`.
+
+use super::Translator;
+use crate::fg::open::{Form, Open, Role, Template};
+use crate::fg::{Decls, TypeId};
+use crate::reading::limits::{TL_TERMS, deeper};
+use crate::tl::syntax::{Expr, ExprId, PatternId};
+use crate::values::code::NodeId;
+use crate::values::names::Name;
+
+impl<'a> Translator<'a> {
+    fn open(&self) -> &'a Open {
+        Decls::open(self.decls).expect("only an open program has types as operands")
+    }
+
+    /// The type arguments in the type of `node`.
+    pub(super) fn type_arguments(&self, node: NodeId) -> &'a [Template] {
+        self.decls.open().map_or(&[], |open| open.arguments(open.type_of(node)))
+    }
+
+    /// The operands of `node` that are types.
+    pub(super) fn type_operands(&self, node: NodeId) -> Vec<Template> {
+        let types = &self.source.code.operands(node)[self.source.value_operands(node).len()..];
+        types.iter().map(|child| self.open().type_of(child.node)).collect()
+    }
+
+    /// `C̄, R̄`, for the variables at these positions.
+    pub(super) fn evidence_patterns(&mut self, positions: std::ops::Range<usize>) -> Vec<PatternId> {
+        let letters = ["C", "R"].into_iter().take(self.decls.open().map_or(0, |open| open.evidence_size(1)));
+        let names: Vec<_> = letters
+            .flat_map(|letter| positions.clone().map(move |at| format!("{letter}{}", at + 1)))
+            .collect();
+        names.iter().map(|name| self.tl.var_pattern(name)).collect()
+    }
+
+    /// td-evidence, for the variables of method `m` of `t` from position `first` on.
+    pub(super) fn evidence(
+        &mut self,
+        (m, t): (Name, TypeId),
+        first: usize,
+        types: &[Template],
+    ) -> Vec<ExprId> {
+        let bounds = self
+            .decls
+            .open()
+            .and_then(|open| open.header(t, m))
+            .map_or(&[][..], |header| &header.bounds[first..]);
+        let coercion = |(&ty, &bound)| deeper(|| self.coercion(ty, self.open().head(bound)));
+        let coercions: Vec<_> = types.iter().zip(bounds).map(coercion).collect();
+        [coercions, self.representations(types)].concat()
+    }
+
+    /// None unless the program needs them.
+    pub(super) fn representations(&mut self, types: &[Template]) -> Vec<ExprId> {
+        let are_needed = self.decls.open().is_some_and(Open::has_representations);
+        types.iter().filter(|_| are_needed).map(|&ty| deeper(|| self.representation(ty))).collect()
+    }
+
+    /// td-type: `Rp`, or `K_type't (R̄)`.
+    fn representation(&mut self, ty: Template) -> ExprId {
+        match &self.open()[ty] {
+            _ if self.tl.size() > TL_TERMS => ExprId(0),
+            Form::Variable(at) => self.tl.var(&format!("R{}", at + 1)),
+            &Form::Named(head, ref arguments) => {
+                let arguments = self.representations(arguments);
+                self.tagged(self.open()[head].descriptor.unwrap_or(head), arguments)
+            }
+        }
+    }
+
+    /// `τ <: u ⇝ E`. It looks only at smaller types, so it ends even if a bound names its own variable.
+    pub(super) fn coercion(&mut self, ty: Template, u: TypeId) -> ExprId {
+        match self.open()[ty] {
+            // The caller refuses a target of this size.
+            _ if self.tl.size() > TL_TERMS => ExprId(0),
+            Form::Variable(at) => self.td_cons_var_iface(at, u),
+            Form::Named(t, _) if self.decls.is_interface(t) => self.td_cons_iface_iface(t, u),
+            Form::Named(t, ref arguments) => self.td_cons_struct_iface(t, arguments, u),
+        }
+    }
+
+    /// `Cp` if `u` is the bound, and otherwise `λX. E (Cp X)`, where `bound <: u ⇝ E`.
+    fn td_cons_var_iface(&mut self, at: usize, u: TypeId) -> ExprId {
+        let (given, bound) = (self.tl.var(&format!("C{}", at + 1)), self.open().head(self.bounds[at]));
+        if bound == u {
+            return given;
+        }
+        let (value, weaken) = (self.tl.var("X"), self.td_cons_iface_iface(bound, u));
+        let bounded = self.tl.app(given, value);
+        let body = self.tl.app(weaken, bounded);
+        self.tl.lambda("X", body)
+    }
+
+    /// `(λX. case X of K_t (Y, X̄) → cast@' (R, Y)) E`, or for a zero value `(λX. zero@' R) E`.
+    pub(super) fn td_cast(&mut self, t: TypeId, to: Template, subject: ExprId) -> ExprId {
+        let (representation, is_zero) = (self.representation(to), self.open()[t].role == Role::Zero);
+        let helper = self.tl.names.intern(if is_zero { "zero@'" } else { "cast@'" });
+        let helper = self.tl.expr(Expr::Method(helper));
+        let function = if is_zero {
+            let body = self.tl.app(helper, representation);
+            self.tl.lambda("X", body)
+        } else {
+            let (pattern, value) = (self.tl.var_pattern("Y"), self.tl.var("Y"));
+            let arguments = self.tl.tuple(vec![representation, value]);
+            let body = self.tl.app(helper, arguments);
+            self.unpacking(t, pattern, body)
+        };
+        self.casts.insert(if let Form::Named(head, _) = self.open()[to] { Some(head) } else { None });
+        self.tl.app(function, subject)
+    }
+}
