@@ -6,14 +6,15 @@
 //! is how tl-method and the receiver's tl-lambda can come before the arguments.
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::derivation::{Derivation, JudgementId, Rule};
+use featherstep_machines::derivation::{Derivation, GenericRule, JudgementId, Rule};
+use featherstep_machines::fg::open::Role;
 use featherstep_machines::fg::{self, MethodId, TypeId};
-use featherstep_machines::heap::Value;
+use featherstep_machines::heap::{Tag, Value};
 use featherstep_machines::state::{Control, Halt};
 use featherstep_machines::{Language, Outcome, Steps, tl};
 
 use super::ledger::{Ledger, Pending};
-use super::relation::{Mismatch, Path, Relation};
+use super::relation::{Mismatch, Path, Relation, receiver_lambda};
 use super::replay::{Mark, Replay, Stop};
 use crate::{Index, Subject};
 
@@ -28,6 +29,8 @@ struct Link {
     operands: u32,
     /// For td-sub, its premise.
     inner: JudgementId,
+    /// If its type is a variable, where that is in FG's environment.
+    level: Option<u32>,
 }
 
 /// Why alignment ended.
@@ -53,6 +56,8 @@ pub struct Aligner<'a, 'r, 'l> {
     linked: Vec<bool>,
     /// For each FG node, the method whose body it is.
     body_of: Vec<Option<MethodId>>,
+    /// For each method, the tag of `m@T`, or of `m@T` applied to its evidence.
+    entries: Vec<Option<Tag>>,
 }
 
 /// For each FG node, the method whose body it is.
@@ -73,10 +78,14 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         let (mut outermost, mut linked) =
             (vec![None; subject.source.code.nodes.len()], vec![false; subject.target.code.nodes.len()]);
         let mut links = Vec::with_capacity(derivation.judgements.len());
+        let decls = &subject.source.decls;
         for (at, j) in derivation.judgements.iter().enumerate() {
             let judgement = JudgementId::at(at);
             (outermost[j.source.index()], linked[j.term.index()]) = (Some(judgement), true);
-            let operands = if j.rule.is_sub() { 1 } else { subject.source.code[j.source].arity() as u32 };
+            let operands =
+                if j.rule.is_sub() { 1 } else { subject.source.value_operands(j.source).len() as u32 };
+            let level =
+                decls.open().filter(|_| !j.rule.is_sub()).and_then(|open| open.level_of_type(j.source));
             links.push(Link {
                 judgement,
                 rule: j.rule,
@@ -84,9 +93,23 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                 term: j.term,
                 operands,
                 inner: j.premises.first().copied().unwrap_or_default(),
+                level,
             });
         }
+        if decls.open().is_some() {
+            let refined = |j: &featherstep_machines::derivation::Judgement| {
+                GenericRule::of(subject.source, j.rule, j.source)
+                    .map(|rule| (rule, rule.surcharge(decls[j.ty].specs.len())))
+            };
+            (ledger.refined, ledger.entered) =
+                (derivation.judgements.iter().map(refined).collect(), vec![false; decls.methods.len()]);
+        }
+        let entry = |method| match decls.type_parameters_of(method).0 {
+            0 => Some(tl::method(method)),
+            _ => receiver_lambda(decls, subject.target, method).map(|lambda| tl::Sort::Closure(lambda).tag()),
+        };
         Aligner {
+            entries: decls.method_ids().map(entry).collect(),
             subject,
             fg,
             tl,
@@ -153,6 +176,12 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     /// FG has started `node`. If that is a variable, it also has its `value`.
     #[inline(always)]
     fn start(&mut self, node: NodeId, value: Option<Value>) -> Result<(), End> {
+        // A type takes no step, and has no witness of its own.
+        if self.outermost[node.index()].is_none()
+            && self.subject.source.decls.open().is_some_and(|open| open.is_type(node))
+        {
+            return Ok(());
+        }
         let (mut link, outer) = (self.link(node)?, self.ledger.pending());
         let (k, binds) = self.ledger.index_of_next(self.fg.state.steps);
         let mut floor = self.ledger.innermost().map_or(0, |witness| witness.tl_depth as usize + 1);
@@ -183,15 +212,58 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
 
     #[inline(always)]
     fn open(&mut self, link: Link, k: Index) {
+        let ty = link.level.map_or(link.ty, |level| self.head_at(level as usize));
         let (fg, tl) = (&self.fg.state, &self.tl.state);
         let depths = (fg.kont.frames.len() as u32, tl.kont.frames.len() as u32);
         self.ledger.open(Pending::new(
-            (link.judgement, link.rule, link.ty),
+            (link.judgement, link.rule, ty),
             link.operands,
             k,
             depths,
             (fg.steps, tl.steps),
         ));
+    }
+
+    /// The head of the type at this level of FG's environment.
+    #[inline(never)]
+    fn head_at(&self, level: usize) -> TypeId {
+        let descriptor = TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level]).0);
+        self.subject.source.decls.open().map_or(descriptor, |open| open.described(descriptor))
+    }
+
+    /// red-rel-vb on the way into a method of an open program. A coercion is a function, and is put to
+    /// the test wherever it is used.
+    #[inline(never)]
+    fn red_rel_vb_open(&mut self, id: MethodId) -> Result<(), End> {
+        let decls = &self.subject.source.decls;
+        let (Some(open), method, (outer, own)) = (decls.open(), &decls[id], decls.type_parameters_of(id))
+        else {
+            return Ok(());
+        };
+        let params = &method.spec.signature.params;
+        // TL binds the tuple of the receiver's evidence and its items, and then goes on as ever.
+        let receiver = if outer == 0 { 0 } else { 1 + open.evidence_size(outer) };
+        let evidence = receiver + 2 + params.len();
+        if self.tl.state.env.current().len() != evidence + open.evidence_size(own) {
+            return Err(self.astray());
+        }
+        self.ledger.entered[id.index()] = true;
+        let level_of_type = |at: usize| 1 + params.len() + if at < outer { own + at } else { at - outer };
+        self.variable(method.receiver, 0, receiver)?;
+        for (at, &ty) in params.iter().enumerate() {
+            let ty =
+                if let Role::Variable(at) = open[ty].role { self.head_at(level_of_type(at)) } else { ty };
+            self.variable(ty, at + 1, receiver + 2 + at)?;
+        }
+        for at in (0..outer + own).filter(|_| open.has_representations()) {
+            let descriptor = TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level_of_type(at)]).0);
+            self.variable(
+                descriptor,
+                level_of_type(at),
+                if at < outer { 1 + outer + at } else { evidence + own + at - outer },
+            )?;
+        }
+        Ok(())
     }
 
     /// red-rel-vb, for the variables that were bound on the way into `node`.
@@ -204,7 +276,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             return Err(End::Cut);
         }
         let (fg_size, tl_size) = (self.fg.state.env.current().len(), self.tl.state.env.current().len());
-        let Some(method) = self.body_of[node.index()].map(|method| &decls[method]) else {
+        let Some((id, method)) = self.body_of[node.index()].map(|id| (id, &decls[id])) else {
             let bound = self.ledger.last_operand_type();
             return if fg_size.min(tl_size) == 0 {
                 Err(self.astray())
@@ -212,6 +284,9 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                 self.variable(bound, fg_size - 1, tl_size - 1)
             };
         };
+        if decls.open().is_some() {
+            return self.red_rel_vb_open(id);
+        }
         // TL binds the receiver, the tuple of arguments, and then each argument.
         if tl_size != fg_size + 1 {
             return Err(self.astray());
@@ -237,9 +312,9 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[inline(always)]
     fn relate(&mut self, ty: TypeId, v: Value, w: Value, rule: Option<&'static str>) -> Result<(), End> {
         let (fg, tl) = (&self.fg.state.heap, &mut self.tl.state.heap);
-        let related = self
-            .relation
-            .values(ty, (fg, v), (tl, w), |tl, slot| tl.tag(slot.entry) == tl::method(slot.method));
+        let related = self.relation.values(ty, (fg, v), (tl, w), |tl, slot| {
+            Some(tl.tag(slot.entry)) == self.entries[slot.method.index()]
+        });
         related.map_err(|mismatch| {
             let (v, w) = self.show(v, w, 1000);
             End::Failed(Box::new((Mismatch { rule: rule.unwrap_or(mismatch.rule), ..mismatch }, v, w)))

@@ -15,6 +15,7 @@ impl Semantics for Program {
         match op {
             Op::Field { of, index } => replay.fg_field(node, of, index as usize),
             Op::Call(method) => replay.fg_call(node, method, arity),
+            Op::Assert(_) if arity == 2 => replay.fgg_assert(node),
             Op::Assert(ty) => replay.fg_assert(node, ty),
             Op::Var(variable) => replay.lookup(node, variable.level).map(Reduct::Value),
             Op::Struct(ty) => replay.build(node, ty.tag(), arity).map(Reduct::Value),
@@ -58,7 +59,21 @@ impl Replay<'_, Program> {
         self.open_env();
         self.state.env.bind(self.state.kont.last_operands(arity));
         self.consume_operands(arity);
+        if decls.open().is_some() {
+            self.state.bind_type_arguments(decls, receiver);
+        }
         self.enter(decls[method].body)
+    }
+
+    /// fg-assert, where the type is an operand.
+    #[inline(never)]
+    fn fgg_assert(&mut self, node: NodeId) -> Result<Reduct, Stop> {
+        let work = self.state.check_assertion(&self.program.decls)?;
+        self.step(Kind::FgAssert, node, self.operands::<2>()[0])?;
+        let (result, made) = self.state.finish_assertion(&self.program.decls, work);
+        self.afford()?;
+        made.into_iter().try_for_each(|value| self.defined(value).map(drop))?;
+        Ok(Reduct::Value(result))
     }
 
     /// `v.(t) → v` if v's type is a subtype of t, and fg-panic if not.

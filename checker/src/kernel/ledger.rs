@@ -1,6 +1,6 @@
 //! The witnesses of a run: their indices by the proof's arithmetic, their cost, and the counts.
 
-use featherstep_machines::derivation::{JudgementId, Rule};
+use featherstep_machines::derivation::{GenericRule, JudgementId, Rule};
 use featherstep_machines::fg::TypeId;
 use featherstep_machines::{Outcome, Steps};
 
@@ -149,6 +149,11 @@ pub struct Ledger {
     /// The witnesses whose cost was compared with the table, and the first that differs.
     pub costed: u64,
     pub overrun: Option<Overrun>,
+    /// In an open program. For each judgement: the rule that refines it, with its surcharge. Then the
+    /// tallies of those rules, and for each method, whether the trace enters it.
+    pub(crate) refined: Vec<Option<(GenericRule, Option<Steps>)>>,
+    pub(crate) generic_tallies: [Tally; GenericRule::ALL.len()],
+    pub(crate) entered: Vec<bool>,
     stack: Stack<Pending>,
     rules: Rules,
     listed: u64,
@@ -290,7 +295,13 @@ impl Ledger {
     ) {
         let Some(witness) = self.stack.pop() else { return };
         let (k_prime, tl_steps) = (fg_now - witness.fg_start, tl_now - witness.tl_start);
-        let (took, tally) = (tl_steps - witness.below, &mut self.tallies[witness.rule as usize]);
+        let took = tl_steps - witness.below;
+        let expected = if self.refined.is_empty() {
+            expected
+        } else {
+            self.refine(&witness, (outcome, status), took, expected)
+        };
+        let tally = &mut self.tallies[witness.rule as usize];
         *if status == Status::Holds { &mut tally.held } else { &mut tally.unsettled } += 1;
         tally.tl_steps.0 += took.0;
         self.costed += u64::from(expected.is_some());
@@ -321,6 +332,24 @@ impl Ledger {
                 residual: witness.k.after(k_prime),
             });
         }
+    }
+
+    /// Counts a witness under its generic rule too, and returns the TL steps that this rule expects.
+    #[inline(never)]
+    fn refine(
+        &mut self,
+        witness: &Pending,
+        (outcome, status): (Outcome, Status),
+        took: Steps,
+        expected: Option<Steps>,
+    ) -> Option<Steps> {
+        let Some((rule, surcharge)) = self.refined[witness.judgement.index()] else { return expected };
+        let tally = &mut self.generic_tallies[rule as usize];
+        *if status == Status::Holds { &mut tally.held } else { &mut tally.unsettled } += 1;
+        tally.tl_steps.0 += took.0;
+        // A call takes its evidence before its receiver, and a coercion takes its own after its operand.
+        let is_paid = outcome == Outcome::Value || rule == GenericRule::TdCallGeneric;
+        Some(expected? + if is_paid { surcharge? } else { surcharge.and(Some(Steps(0)))? })
     }
 
     #[cold]

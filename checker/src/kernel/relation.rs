@@ -4,6 +4,8 @@
 //! dictionary entries alone, and those are handed to the caller.
 
 use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
+
+use featherstep_machines::code::{NodeId, Variable};
 use featherstep_machines::heap::{Heap, Value};
 use featherstep_machines::names::Name;
 use featherstep_machines::prim::Literal;
@@ -58,6 +60,22 @@ struct Pair {
     v: Value,
     w: Value,
     next: u32,
+}
+
+/// The lambda of `m@T` that takes the receiver. If T is generic, it must come right after the one that
+/// takes apart the evidence. A closure of it is then `m@T` applied to the first value in its environment.
+pub(crate) fn receiver_lambda(decls: &Decls, target: &tl::Program, method: MethodId) -> Option<NodeId> {
+    let (first, outer) = (target.definition(Name(method.0))?, decls.type_parameters_of(method).0);
+    if outer == 0 {
+        return Some(first);
+    }
+    let (code, size) = (&target.code, decls.open()?.evidence_size(outer));
+    let case = code.branches(first)[0].node;
+    let [clause] = target.clauses(case) else { return None };
+    let is_plain = matches!(code[code.operands(case)[0].node].op, tl::Op::Var(Variable { level: 0, .. }))
+        && (clause.tag, clause.arity as usize) == (tl::tuple(size), size)
+        && matches!(code[clause.body].op, tl::Op::Lambda(_));
+    is_plain.then_some(clause.body)
 }
 
 /// Relates the values of one FG run to those of one TL run.
@@ -145,7 +163,7 @@ impl<'a> Relation<'a> {
             if pair.next == 0 {
                 match &self.decls[pair.ty].shape {
                     Shape::Scalar => self.red_rel_scalar(pair, fg, tl)?,
-                    Shape::Struct(fields) => self.red_rel_struct(pair, fields.len(), fg, tl)?,
+                    Shape::Struct(_) => self.red_rel_struct(pair, self.decls.items(pair.ty), fg, tl)?,
                     Shape::Interface => self.red_rel_iface(pair, fg, tl, &mut accepts)?,
                 }
             }
@@ -171,6 +189,9 @@ impl<'a> Relation<'a> {
         loop {
             let at = pair.next as usize;
             let (ty, v) = match &self.decls[pair.ty].shape {
+                Shape::Struct(_) if self.decls.open().is_some() => {
+                    (at < self.decls.items(pair.ty)).then(|| self.decls.item(fg, pair.v, at))?
+                }
                 Shape::Struct(fields) => (fields.get(at)?.ty, fg.parts(pair.v)[at]),
                 Shape::Interface if at == 0 => (TypeId(fg.tag(pair.v).0), pair.v),
                 _ => return None,
@@ -211,7 +232,8 @@ impl<'a> Relation<'a> {
         }
     }
 
-    /// red-rel-struct: the same constructor. The fields follow.
+    /// red-rel-struct: the same constructor. The fields follow, and then any type arguments: a type is
+    /// related to its representation as a struct is.
     #[inline(always)]
     fn red_rel_struct(&self, pair: Pair, fields: usize, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
         if fg.tag(pair.v) != pair.ty.tag() {

@@ -3,12 +3,15 @@
 //! Terms are compared as they run, with patterns expanded and variables resolved, so a captured
 //! variable is caught too. Any derivation that the rules allow passes, not only the translator's.
 
+mod evidence;
+
 use featherstep_machines::code::NodeId;
 use featherstep_machines::derivation::{Derivation, Judgement, JudgementId, Rule};
+use featherstep_machines::fg::open::Template;
 use featherstep_machines::fg::{self, Decls, Shape, TypeId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::limits::deeper;
-use featherstep_machines::names::Name;
+
 use featherstep_machines::tl::{self, Op};
 
 use crate::Subject;
@@ -41,6 +44,7 @@ pub fn check(subject: Subject, derivation: &Derivation) -> Result<u64, Judgement
         target,
         derivation,
         gamma: Vec::new(),
+        delta: Vec::new(),
         checked: 0,
         broken: None,
     };
@@ -49,6 +53,7 @@ pub fn check(subject: Subject, derivation: &Derivation) -> Result<u64, Judgement
     });
     methods?;
     premises.gamma.clear();
+    premises.delta.clear();
     premises
         .exp(derivation.main, source.main, target.main, 0)
         .ok_or_else(|| premises.broken.unwrap_or(derivation.main))?;
@@ -71,6 +76,8 @@ struct Premises<'a> {
     derivation: &'a Derivation,
     /// Γ: for each FG level, the type and the TL level.
     gamma: Vec<(TypeId, usize)>,
+    /// Δ, by position.
+    delta: Vec<evidence::Given>,
     checked: u64,
     broken: Option<JudgementId>,
 }
@@ -81,10 +88,19 @@ impl Premises<'_> {
     fn td_method(&mut self, id: fg::MethodId, root: JudgementId) -> Option<()> {
         let method = &self.decls[id];
         let params = &method.spec.signature.params;
-        let inner = self.lambda(self.lambda(self.target.definition(Name(id.0))?)?)?;
-        let body = self.case_of_var(inner, 1, tl::tuple(params.len()), params.len())?;
-        self.gamma = [(method.receiver, 0)].into_iter().chain(params.iter().copied().zip(2..)).collect();
-        require(self.exp(root, method.body, body, 2 + params.len())? == method.spec.signature.result)
+        let (function, n) = self.receiver_evidence(id)?;
+        let size = params.len() + self.own_evidence(id, n + 2 + params.len());
+        let body = self.case_of_var(self.lambda(self.lambda(function)?)?, n + 1, tl::tuple(size), size)?;
+        self.gamma = [(method.receiver, n)].into_iter().chain(params.iter().copied().zip(n + 2..)).collect();
+        // Only values have variables that are terms.
+        self.gamma.extend(self.delta.iter().map(|_| (TypeId::INT, usize::MAX)));
+        require(self.exp(root, method.body, body, n + 2 + size)? == method.spec.signature.result)
+    }
+
+    /// A declared type, as it is at `node`. In an open program it may have variables, and typing has put
+    /// the type arguments for them.
+    fn instantiated(&self, declared: TypeId, node: NodeId, which: fn(fg::Typed) -> TypeId) -> TypeId {
+        if self.decls.open().is_some() { which(self.source.typed(node)) } else { declared }
     }
 
     /// Checks that judgement `id` translates `source` to `term`, and returns its type.
@@ -104,45 +120,71 @@ impl Premises<'_> {
         self.exp(j.premises[at], self.source.code.children(j.source)[at].node, term, n)
     }
 
-    /// Checks the premises from `from` on against the items of a tuple and their types.
-    fn items(&mut self, j: &Judgement, from: usize, tuple: NodeId, types: &[TypeId], n: usize) -> Option<()> {
-        let terms = self.construct(tuple, tl::tuple(types.len()), types.len())?;
+    /// Checks the premises from `from` on against the items of a tuple and their types. The evidence for
+    /// the type operands follows them, with a coercion for each of `bounds`.
+    fn items(
+        &mut self,
+        j: &Judgement,
+        from: usize,
+        tuple: NodeId,
+        (types, bounds): (&[TypeId], &[Template]),
+        n: usize,
+    ) -> Option<()> {
+        let size = self.target.code[tuple].arity();
+        let terms = self.construct(tuple, tl::tuple(size), size)?;
+        let (terms, evidence) = terms.split_at_checked(types.len())?;
         require(j.premises.len() == from + types.len())?;
-        terms
-            .into_iter()
-            .zip(types)
-            .enumerate()
-            .try_for_each(|(at, (term, &ty))| require(self.premise(j, from + at, term, n)? == ty))
+        for (at, (&term, &ty)) in (from..).zip(terms.iter().zip(types)) {
+            let wanted =
+                self.instantiated(ty, self.source.code.operands(j.source)[at].node, |typed| typed.wanted);
+            require(self.premise(j, at, term, n)? == wanted)?;
+        }
+        self.td_evidence(&self.type_operands(j.source), bounds, evidence, n)
     }
 
     fn rule(&mut self, j: &Judgement, n: usize) -> Option<TypeId> {
         let (decls, code) = (self.decls, &self.target.code);
         if j.rule.is_sub() {
-            let (subject, body) = self.beta(j.term)?;
+            let (subject, coercion) = self.applied(j.term)?;
             let t = self.exp(j.premises[0], j.source, subject, n)?;
             require(decls.is_interface(t) == (j.rule == Rule::TdConsIfaceIface))?;
-            return self.cons(t, j.ty, body, n).map(|()| j.ty);
+            return match decls.open() {
+                Some(open) => self.coercion(open.type_of(j.source), j.ty, coercion, n),
+                None => self.cons((t, &[]), j.ty, coercion.body()?, n),
+            }
+            .map(|()| j.ty);
         }
-        require(j.premises.len() == self.source.code.children(j.source).len())?;
+        let types = self.type_operands(j.source);
+        require(j.premises.len() + types.len() == self.source.code.children(j.source).len())?;
+        let result = |it: &Self, declared| it.instantiated(declared, j.source, |typed| typed.ty);
         match (j.rule, self.source.code[j.source].op) {
             (Rule::TdVar, fg::Op::Var(x)) => {
                 self.gamma.get(x.level as usize).and_then(|&(t, level)| self.var(j.term, level).map(|()| t))
             }
             (Rule::TdStruct, fg::Op::Struct(t)) => {
                 let types: Vec<_> = decls.fields(t).iter().map(|field| field.ty).collect();
-                self.items(j, 0, self.construct(j.term, tl::constructor(t), 1)?[0], &types, n).map(|()| t)
+                self.items(j, 0, self.construct(j.term, tl::constructor(t), 1)?[0], (&types, &[]), n)
+                    .map(|()| t)
             }
             (Rule::TdAccess, fg::Op::Field { of, index }) => {
-                let (subject, body) = self.unpack(j.term, of, decls.fields(of).len(), n)?;
+                let (subject, body) = self.unpack(j.term, of, decls.items(of), n)?;
                 require(self.premise(j, 0, subject, n)? == of)?;
-                self.var(body, n + 1 + index as usize).map(|()| decls.fields(of)[index as usize].ty)
+                self.var(body, n + 1 + index as usize)
+                    .map(|()| result(self, decls.fields(of)[index as usize].ty))
             }
             (Rule::TdCallStruct, fg::Op::Call(m)) => {
                 let (function, receiver, arguments) = self.call(j.term)?;
                 let method = decls.method_lookup(m, self.premise(j, 0, receiver, n)?)?;
-                self.construct(function, tl::method(method), 0)?;
-                let signature = &decls[method].spec.signature;
-                self.items(j, 1, arguments, &signature.params, n).map(|()| signature.result)
+                self.entry(
+                    method,
+                    self.type_arguments(self.source.code.operands(j.source)[0].node),
+                    function,
+                    n,
+                )?;
+                let (signature, bounds) =
+                    (&decls[method].spec.signature, self.own_bounds(decls[method].receiver, m));
+                self.items(j, 1, arguments, (&signature.params, bounds), n)
+                    .map(|()| result(self, signature.result))
             }
             (Rule::TdCallIface, fg::Op::Call(m)) => {
                 let t = self.derivation[j.premises[0]].ty;
@@ -152,9 +194,15 @@ impl Premises<'_> {
                 require(decls.is_interface(self.premise(j, 0, subject, n)?))?;
                 self.var(function, n + 2 + position).and(self.var(receiver, n + 1))?;
                 let signature = &decls[t].specs[position].signature;
-                self.items(j, 1, arguments, &signature.params, n + 1 + size).map(|()| signature.result)
+                self.items(j, 1, arguments, (&signature.params, self.own_bounds(t, m)), n + 1 + size)
+                    .map(|()| result(self, signature.result))
             }
-            (Rule::TdDestrIfaceStruct | Rule::TdDestrIfaceIface, fg::Op::Assert(u)) => {
+            (Rule::TdDestrIfaceIface, fg::Op::Assert(u)) if !types.is_empty() => {
+                let (subject, body) = self.beta(j.term)?;
+                let t = self.premise(j, 0, subject, n)?;
+                self.td_cast(t, types[0], body, n).map(|()| u)
+            }
+            (Rule::TdDestrIfaceStruct | Rule::TdDestrIfaceIface, fg::Op::Assert(u)) if types.is_empty() => {
                 let (subject, body) = self.beta(j.term)?;
                 let t = self.premise(j, 0, subject, n)?;
                 require(
@@ -196,7 +244,7 @@ impl Premises<'_> {
     }
 
     /// td-cons-struct-iface and td-cons-iface-iface. `body` is under the lambda that binds level `n`.
-    fn cons(&self, t: TypeId, u: TypeId, body: NodeId, n: usize) -> Option<()> {
+    fn cons(&self, (t, arguments): (TypeId, &[Template]), u: TypeId, body: NodeId, n: usize) -> Option<()> {
         let decls = self.decls;
         require(decls.is_interface(u) && decls.subtype(t, u))?;
         let (value, level) =
@@ -207,7 +255,7 @@ impl Premises<'_> {
         self.var(items[0], level)?;
         decls[u].specs.iter().zip(&items[1..]).try_for_each(|(spec, &entry)| match decls[t].shape {
             Shape::Interface => self.var(entry, level + 1 + decls.spec_position(t, spec.name)?),
-            _ => self.construct(entry, tl::method(decls.method_lookup(spec.name, t)?), 0).map(drop),
+            _ => self.entry(decls.method_lookup(spec.name, t)?, arguments, entry, n + 1),
         })
     }
 
@@ -229,7 +277,7 @@ impl Premises<'_> {
         clauses.iter().zip(implementers).try_for_each(|(clause, &s)| {
             let (subject, body) = self.beta(clause.body)?;
             require((clause.tag, clause.arity) == (tl::constructor(s), 1)).and(rebuilt(subject, s))?;
-            self.cons(s, u, body, fresh + 1)
+            self.cons((s, &[]), u, body, fresh + 1)
         })
     }
 
