@@ -32,7 +32,7 @@ mod sampling;
 
 pub use checker::{Checker, Mode};
 pub use findings::counterexample::{Counterexample, Probe};
-pub use findings::grown::{Additions, Findings, Grown};
+pub use findings::grown::{Additions, Dictionaries, Findings, GenericCost, Grown};
 pub use findings::lemma::{Lemma, LemmaResult, Lemmas, Status};
 pub use findings::proof::{Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus};
 pub use findings::report::{
@@ -59,6 +59,11 @@ pub struct Subject<'a> {
 impl<'a> Subject<'a> {
     pub fn translated(source: &'a fg::Program, translation: &'a Translation) -> Self {
         Subject { source, target: &translation.target, derivation: Some(&translation.derivation) }
+    }
+
+    /// What proofs are about: the source, or if that is open, its instances.
+    pub(crate) fn proved(self) -> &'a fg::Program {
+        self.source.instances().map_or(self.source, |instances| &instances.program)
     }
 
     /// A target with no link to the source but the names `K_T` and `m@T`.

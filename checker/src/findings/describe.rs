@@ -1,12 +1,12 @@
 //! The kernel's findings in the words and places of the source text.
 
-use featherstep_machines::derivation::{Derivation, JudgementId, Rule};
+use featherstep_machines::derivation::{Derivation, GenericRule, JudgementId, Rule};
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::text::{Lines, cut};
 use featherstep_machines::{Span, Steps};
 
 use crate::kernel::ledger::{Ledger, Row, ShortCall};
-use crate::{Attribution, Gap, Index, Rules, Witness};
+use crate::{Attribution, Dictionaries, Gap, GenericCost, Index, Rules, Witness};
 
 pub struct Describer<'a> {
     source: &'a fg::Program,
@@ -41,8 +41,11 @@ impl<'a> Describer<'a> {
     pub fn judgement(&self, derivation: &Derivation, judgement: JudgementId) -> String {
         let span = self.span(derivation, judgement);
         let (line, column) = self.lines.locate(span.start);
-        let (rule, instance) =
-            (derivation[judgement].rule.name(), self.instance(derivation[judgement].source));
+        let (rule, node) = (derivation[judgement].rule, derivation[judgement].source);
+        let (rule, instance) = (
+            GenericRule::of(self.source, rule, node).map_or(rule.name(), GenericRule::name),
+            self.instance(node),
+        );
         format!("{rule} of `{}`{instance} at {line}:{column}", self.snippet(span))
     }
 
@@ -71,7 +74,7 @@ impl<'a> Describer<'a> {
             rule: judgement.map_or("td-prog", |j| j.rule.expression_rule()).into(),
             line,
             column,
-            ty: self.source.decls.name(ty).into(),
+            ty: self.source.type_name(node, ty).into(),
             k,
             k_prime,
             residual: k.after(k_prime),
@@ -137,4 +140,25 @@ pub fn attribution(ledger: &Ledger) -> Vec<Attribution> {
         tl_steps: tally.tl_steps,
     });
     rows.filter(|row| row.witnesses > 0).collect()
+}
+
+pub fn dictionaries(source: &fg::Program, ledger: &Ledger) -> Option<Dictionaries> {
+    let row = |(&rule, tally): (&GenericRule, crate::kernel::ledger::Tally)| GenericCost {
+        rule,
+        witnesses: tally.held + tally.unsettled,
+        tl_steps: tally.tl_steps,
+    };
+    Some(Dictionaries {
+        representations: source.decls.open()?.has_representations(),
+        instances: source
+            .instances()
+            .and_then(|instances| instances.program.generic())
+            .map(|generic| generic.instances),
+        cost: GenericRule::ALL
+            .iter()
+            .zip(ledger.generic_tallies)
+            .map(row)
+            .filter(|row| row.witnesses > 0)
+            .collect(),
+    })
 }

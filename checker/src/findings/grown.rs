@@ -1,5 +1,8 @@
 //! How released types grow. Their fields are public, so they can never gain one.
 
+use featherstep_machines::Steps;
+use featherstep_machines::derivation::GenericRule;
+use featherstep_machines::fg::Scheme;
 use featherstep_machines::tape::Settings;
 use serde::{Deserialize, Serialize};
 
@@ -42,9 +45,41 @@ pub struct Additions {
     /// Always of the repaired relation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<Proof>,
-    /// Only for a program with type parameters.
+    /// Only for a program that is monomorphised.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub generic: Option<featherstep_machines::fg::Generic>,
+    /// How a program with type parameters is translated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<Scheme>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dictionaries: Option<Dictionaries>,
+}
+
+/// What a check finds of a program that goes by dictionaries.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dictionaries {
+    /// The instances that a proof is about. Absent if they are too many.
+    pub instances: Option<u64>,
+    /// Whether the target carries representations of types.
+    pub representations: bool,
+    /// The part of the report's `cost` that falls under the rules for generics.
+    pub cost: Vec<GenericCost>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GenericCost {
+    pub rule: GenericRule,
+    pub witnesses: u64,
+    pub tl_steps: Steps,
+}
+
+impl Dictionaries {
+    /// The TL steps that compute on representations of types.
+    pub fn representation_steps(&self) -> Steps {
+        self.cost.iter().find(|row| row.rule == GenericRule::TdCast).map_or(Steps(0), |row| row.tl_steps)
+    }
 }
 
 impl Additions {

@@ -98,7 +98,7 @@ impl<'a> Search<'a, '_> {
                 goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.target, lambda)
             });
             self.attempt.had_choice |= is_worker;
-            if is_worker && self.strategy.folds {
+            if is_worker && self.strategy.folds && self.instances.is_none() {
                 let Some(method) = method else { return self.unfold_fg(goal) };
                 let lemma = self.worker_lemma(method, call, self.tl_call(&goal.case)?);
                 if lemma.is_some_and(|lemma| self.both_return(goal, Rule::Fold(lemma), call)) {
@@ -200,7 +200,7 @@ impl<'a> Search<'a, '_> {
         match self.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
             Some(&Shape::Closure(lambda, _)) => Some(lambda),
             Some(&Shape::Method(name)) => self.target.definition(name),
-            _ => self.target.definition(Name(self.method?.0)),
+            _ => self.target.definition(Name(self.function_of(self.method?)?.0)),
         }
     }
 
@@ -274,7 +274,8 @@ impl<'a> Search<'a, '_> {
         for _ in 0..8 {
             self.advance(&mut case).ok()?;
             if let Some(result) = self.tl_result(&case) {
-                let ty = self.named_type(result).ok().filter(|&ty| self.decls.is_interface(ty))?;
+                let head = self.named_head(result).ok().filter(|&head| self.named.is_interface(head))?;
+                let ty = self.with_head(head).into_iter().find(|&ty| self.has_type(v, ty))?;
                 return self.read(ty, result).is_some_and(|read| self.equal(read, v)).then_some(ty);
             }
             case = self.apply(&Rule::Unfold(Side::Tl), &case).ok()?.pop()?;

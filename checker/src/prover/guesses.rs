@@ -89,7 +89,7 @@ impl<'a> Search<'a, '_> {
     /// A shape that `value` fits. An `exact` one keeps the constructors of related values.
     fn shape(&mut self, value: Val<'a>, parts: &[Part], exact: bool, depth: usize) -> Shape {
         let keeps = self.spend(1 + parts.len()) && depth > 0;
-        let related = self.named_type(value).ok().and_then(|ty| Some((ty, self.read(ty, value)?)));
+        let related = self.named_head(value).ok().and_then(|ty| Some((ty, self.read(ty, value)?)));
         for &(ref path, part, ty) in parts {
             let view = match (value, related) {
                 (Val::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {

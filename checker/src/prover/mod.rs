@@ -60,7 +60,7 @@ pub(crate) fn search(
     memory: usize,
     explains: bool,
 ) -> (Certificate, Vec<Notes>) {
-    let (theory, (arena, guesses)) = (Theory::new(&subject.source.decls), Default::default());
+    let (theory, (arena, guesses)) = (Theory::new(&subject.proved().decls), Default::default());
     let mut prover =
         Prover { subject, mode, explains, memory, arena, theory, guesses, budget: mode.proof_budget };
     let (mut notes, mut proofs, mut users) = (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
@@ -91,7 +91,7 @@ pub(crate) fn search(
 impl Prover<'_> {
     /// Whether those that assumed it must find another proof if it has none. The verdict needs the rest anyway.
     fn is_optional(&self, number: usize) -> bool {
-        match self.subject.source.decls.methods.get(number) {
+        match self.subject.proved().decls.methods.get(number) {
             Some(method) => method.hidden || self.mode.whole_program,
             None => number != self.theory.main,
         }
@@ -105,13 +105,16 @@ impl Prover<'_> {
     /// Work in proportion to its text comes free to each obligation, so that one that is hard
     /// cannot starve the rest.
     fn free_work(&self, number: usize) -> u64 {
-        let Subject { source, target, .. } = self.subject;
+        let (source, target) = (self.subject.proved(), self.subject.target);
         let (body, function) = match self.method(number) {
+            Some(method) if self.subject.source.instances().is_some() => (source.decls[method].body, None),
             Some(method) => (source.decls[method].body, target.definition(Name(method.0))),
             None => (source.main, Some(target.main)),
         };
         let nodes = size(&source.code, body) + function.map_or(0, |function| size(&target.code, function));
-        (1000 + 40 * nodes).min(self.mode.proof_budget)
+        // Evidence and casts are evaluated in full, and take more than their text.
+        let dear = if self.subject.source.decls.open().is_some() { 20 } else { 1 };
+        (dear * (1000 + 40 * nodes)).min(self.mode.proof_budget)
     }
 
     fn attempt(&mut self, number: usize, strategy: Strategy, free: u64) -> Attempt {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::MethodId;
-use featherstep_machines::limits::deeper;
+use featherstep_machines::limits::{PROVED_INSTANCES, deeper};
 use featherstep_machines::tape::Side;
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
@@ -141,6 +141,10 @@ impl<'a, 'g> Search<'a, 'g> {
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
+            Err(_) if self.decls.open().is_some() => self.fail(
+                None,
+                &format!("proofs are about instances, and there are more than {PROVED_INSTANCES}"),
+            ),
             Err(_) if obligation < self.theory.main => {
                 self.fail(None, "the target does not define this method")
             }

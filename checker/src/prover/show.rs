@@ -78,11 +78,12 @@ impl<'a> Search<'a, '_> {
             Val::Closure(..) => "(\\…)".into(),
             Val::Method(name) => self.target.tag_name(Sort::Method(name).tag()),
             Val::Whole(of, ty) => {
-                format!("⟦{}: {}⟧", self.write_term(of, room), cut(self.decls.name(ty), 60))
+                format!("⟦{}: {}⟧", self.write_term(of, room), cut(self.named.name(ty), 60))
             }
             Val::Inner(of) => format!("⟦{}⟧", self.write_term(of, room)),
             Val::Fields(of) => format!("⟦fields of {}⟧", self.write_term(of, room)),
-            Val::Entry(of, name) => format!("⟦{}.{}⟧", self.write_term(of, room), &self.decls.names[name]),
+            Val::Entry(of, name) => format!("⟦{}.{}⟧", self.write_term(of, room), &self.named.names[name]),
+            Val::Coercion(_, bound) => format!("⟦a coercion to {}⟧", cut(self.named.name(bound), 60)),
             Val::Held(held) => self.write_all([held.function, held.receiver], " ", room),
             Val::Any => "_".into(),
         }

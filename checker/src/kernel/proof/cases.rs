@@ -23,6 +23,8 @@ pub(super) fn require(holds: bool, premise: Premise) -> Result<(), Premise> {
 pub(crate) struct Call<'a> {
     pub name: Name,
     pub operands: &'a [Value],
+    /// The receiver's static type, and the method's signature there.
+    pub receiver: TypeId,
     pub signature: &'a Signature,
 }
 
@@ -68,10 +70,15 @@ impl<'a> Kernel<'a> {
     }
 
     pub fn first_case(&mut self, obligation: usize) -> Result<Case<'a>, Premise> {
+        require(self.decls.open().is_none(), "a program with few instances")?;
         match self.theory.lemma(obligation) {
-            Some(lemma) => self.method_case(&lemma),
+            Some(lemma) => require(self.instances.is_none(), "no lemma about instances")
+                .and_then(|()| self.method_case(&lemma)),
             None if obligation < self.theory.main => {
-                self.method_case(&Lemma::named(MethodId::at(obligation)))
+                let method = MethodId::at(obligation);
+                let function =
+                    Shape::Method(Name(self.function_of(method).ok_or("a method of the program")?.0));
+                self.method_case(&Lemma { method, function, argument: None })
             }
             None => {
                 let [fg, tl] =
@@ -111,10 +118,15 @@ impl<'a> Kernel<'a> {
             }
             None => {
                 let images: Vec<_> = operands.iter().map(|&(v, ty)| self.image(v, ty)).collect();
-                let arguments = self.data(tl::tuple(images.len() - 1), &images[1..]);
-                let function = instance(self, &lemma.function, &[])?;
-                let mut run = self.run(&[], &[]);
-                self.call_twice(&mut run, function, images[0], arguments);
+                let named = self.function_of(lemma.method).ok_or("a method of the program")?;
+                let [outer, own] = self.evidence_for(lemma.method, named);
+                let arguments = [&images[1..], &own].concat();
+                let mut operands = vec![images[0], self.data(tl::tuple(arguments.len()), &arguments)];
+                if !outer.is_empty() {
+                    operands.insert(0, self.data(tl::tuple(outer.len()), &outer));
+                }
+                let (function, mut run) = (instance(self, &lemma.function, &[])?, self.run(&[], &[]));
+                self.call_in_turn(&mut run, function, &operands);
                 run
             }
         };
@@ -145,9 +157,10 @@ impl<'a> Kernel<'a> {
             return Err(premise);
         };
         let fg::Op::Call(name) = code[node].op else { return Err(premise) };
-        let spec = self.decls.spec(self.source.typed(code.operands(node)[0].node).ty, name).ok_or(premise)?;
+        let receiver = self.source.typed(code.operands(node)[0].node).ty;
+        let spec = self.decls.spec(receiver, name).ok_or(premise)?;
         let operands = self.plain(self.operands(&case.fg, code[node].arity())).ok_or(premise)?;
-        Ok(Call { name, operands, signature: &spec.signature })
+        Ok(Call { name, operands, receiver, signature: &spec.signature })
     }
 
     /// The function and the argument at which TL has stopped.

@@ -105,10 +105,3 @@ impl Rule {
         }
     }
 }
-
-impl Lemma {
-    /// That a method is related to its `m@T`.
-    pub fn named(method: MethodId) -> Lemma {
-        Lemma { method, function: Shape::Method(Name(method.0)), argument: None }
-    }
-}

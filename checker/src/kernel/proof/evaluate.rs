@@ -192,6 +192,9 @@ impl<'a> Kernel<'a> {
                 _ => self.data(tag, operands),
             },
             tl::Op::Lambda(_) => Val::Closure(node, env),
+            tl::Op::App if let Val::Coercion(ty, bound) = operands[0] => {
+                self.coerced(ty, bound, operands[1]).ok_or(Stop::Stuck)?
+            }
             tl::Op::App => match self.open(operands[0]) {
                 Some((tag, parts)) => self.data(tag, &[parts, &operands[1..]].concat()),
                 None => return Err(Stop::Call),
@@ -215,12 +218,18 @@ impl<'a> Kernel<'a> {
             tl::Op::Prim(prim) => {
                 // Two values that are related at one type differ from FG's only by their entries. Those are
                 // functions, which `#eq` takes for equal, so it answers as FG's `==` does.
-                let (ty, mut values) = (self.named_type(operands[0])?, Vec::new());
+                // That takes values which carry their type arguments, if they have any.
+                let (head, open) = (self.named_head(operands[0])?, self.named.open());
+                let shows_types =
+                    open.is_none_or(|open| open.has_representations()) || !self.named.has_generic_struct();
+                let mut is_fit = head.tag().is_scalar() || (prim.is_equality() && shows_types);
                 for &operand in operands {
-                    let is_fit =
-                        self.named_type(operand)? == ty && (ty.tag().is_scalar() || prim.is_equality());
-                    values.push(self.decode(ty, operand).filter(|_| is_fit).ok_or(Stop::Stuck)?);
+                    is_fit &= self.named_head(operand)? == head;
                 }
+                let types = self.with_head(head);
+                let at_one_type =
+                    |ty| operands.iter().map(|&operand| self.decode(ty, operand)).collect::<Option<Vec<_>>>();
+                let values = types.into_iter().filter(|_| is_fit).find_map(at_one_type).ok_or(Stop::Stuck)?;
                 Val::Inner(self.prim(prim, &values, output)?)
             }
             tl::Op::If => {
@@ -238,7 +247,7 @@ impl<'a> Kernel<'a> {
             Sort::Constructor(name) => Some(TypeId(name.0)),
             _ => None,
         });
-        named.filter(move |ty| self.types(v).binary_search(ty).is_ok())
+        named.flat_map(|head| self.with_head(head)).filter(move |ty| self.types(v).binary_search(ty).is_ok())
     }
 
     fn bind(&mut self, env: Env<'a>, values: &[Val<'a>]) -> Env<'a> {
@@ -250,10 +259,10 @@ impl<'a> Kernel<'a> {
         self.open(value).ok_or(if let Val::Inner(v) = value { Stop::WhichType(v) } else { Stop::Stuck })
     }
 
-    /// The type `t` of a value `K_t …`.
-    pub fn named_type(&mut self, value: Val<'a>) -> Result<TypeId, Stop<'a>> {
+    /// The head `t` of a value `K_t …`.
+    pub fn named_head(&mut self, value: Val<'a>) -> Result<TypeId, Stop<'a>> {
         match Sort::of(self.look(value)?.0) {
-            Sort::Constructor(name) if name.index() < self.decls.types.len() => Ok(TypeId(name.0)),
+            Sort::Constructor(name) if name.index() < self.named.types.len() => Ok(TypeId(name.0)),
             _ => Err(Stop::Stuck),
         }
     }
@@ -280,19 +289,15 @@ impl<'a> Kernel<'a> {
         self.op(prim, values).ok_or(Stop::Stuck)
     }
 
-    /// Starts on `function receiver arguments`.
-    pub(super) fn call_twice(
-        &self,
-        run: &mut Run<'a>,
-        function: Val<'a>,
-        receiver: Val<'a>,
-        arguments: Val<'a>,
-    ) {
-        run.tasks = run
-            .tasks
-            .with(self.arena, [Task::Arguments(self.arena.alloc((arguments, run.output))), Task::Call]);
-        run.stack = run.stack.with(self.arena, [function, receiver]);
-        run.awaiting += 1;
+    /// Starts on `function receiver arguments`. Evidence may come before the receiver.
+    pub(super) fn call_in_turn(&self, run: &mut Run<'a>, function: Val<'a>, operands: &[Val<'a>]) {
+        let later = operands[1..]
+            .iter()
+            .rev()
+            .map(|&operand| Task::Arguments(self.arena.alloc((operand, run.output))));
+        run.tasks = run.tasks.with(self.arena, later.chain([Task::Call]));
+        run.stack = run.stack.with(self.arena, [function, operands[0]]);
+        run.awaiting += operands.len() as u32 - 1;
     }
 
     /// The function has reached a value on its receiver, and now gets its arguments.
@@ -317,7 +322,7 @@ impl<'a> Kernel<'a> {
             }
             // TL is deterministic, so a held value is the one that its function makes again.
             Val::Held(held) => {
-                self.call_twice(run, held.function, held.receiver, argument);
+                self.call_in_turn(run, held.function, &[held.receiver, argument]);
                 return self.enter(run);
             }
             _ => return Err("a known function"),

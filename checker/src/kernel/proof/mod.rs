@@ -7,11 +7,14 @@
 //! | [`rules`] | a function for each rule; docs/proofs.md says why they are sound |
 //! | [`evaluate`], [`relate`], [`terms`] | symbolic runs, the relation on symbolic values, and those values |
 //!
+//! | [`evidence`] | type arguments, where the target passes dictionaries for them |
+//!
 //! The search uses the same functions to find its way. Its certificate is then checked afresh.
 
 pub(crate) mod cases;
 pub(crate) mod certificate;
 pub(crate) mod evaluate;
+mod evidence;
 pub(crate) mod list;
 pub(crate) mod relate;
 mod rules;
@@ -40,6 +43,19 @@ pub(crate) struct Checked {
     main: usize,
 }
 
+/// The obligations of a declared method: its own, or one for each of its instances.
+pub(crate) fn obligations_of(subject: Subject, method: MethodId) -> Vec<usize> {
+    let Some(instances) = subject.source.instances() else { return vec![method.index()] };
+    let method = &subject.source.decls[method];
+    let of_receiver = |&own| instances.methods.get(&(own, method.spec.name));
+    instances.of_head[method.receiver.index()]
+        .iter()
+        .filter_map(of_receiver)
+        .flatten()
+        .map(|method| method.index())
+        .collect()
+}
+
 fn refusal(premise: &'static str) -> Refusal {
     Refusal { rule: "a proof", premise }
 }
@@ -51,7 +67,7 @@ pub(crate) fn check(
     whole_program: bool,
     memory: usize,
 ) -> Checked {
-    let (decls, mut arena) = (&subject.source.decls, Arena::new());
+    let (decls, mut arena) = (&subject.proved().decls, Arena::new());
     let (mut theory, main) = (Theory::new(decls), decls.methods.len());
     let proof = |number: usize| certificate.proofs.get(number).and_then(Option::as_ref);
     for lemma in &certificate.lemmas {
@@ -140,8 +156,14 @@ impl Checked {
         if !(matches!(related, Some(Ok(()))) && are_named) {
             return false;
         }
-        self.proved[self.main] = entries.iter().all(|method| self.proved[method.index()]);
-        self.assumes[self.main] = Ok(entries.into_iter().map(MethodId::index).collect());
+        // A generic receiver's `m@T` is no entry, for it has yet to take its evidence.
+        if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
+            return false;
+        }
+        let assumed: Vec<_> =
+            entries.into_iter().flat_map(|method| obligations_of(subject, method)).collect();
+        self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
+        self.assumes[self.main] = Ok(assumed);
         true
     }
 

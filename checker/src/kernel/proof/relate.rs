@@ -11,7 +11,7 @@ use super::certificate::{Shape, View};
 use super::terms::{Env, Kernel, Term, Val, Value};
 
 /// The data decoded so far, by address. Values are DAGs.
-type Decoded<'a> = HashMap<(*const Val<'a>, TypeId), Value>;
+type Decoded<'a> = HashMap<(*const Val<'a>, TypeId, Option<Value>), Value>;
 
 /// The receiver and arguments of a call, each with its declared type.
 pub(crate) type Operands = [(Value, TypeId)];
@@ -19,11 +19,22 @@ pub(crate) type Operands = [(Value, TypeId)];
 impl<'a> Kernel<'a> {
     /// The FG value that `value` is related to at `ty`.
     pub fn decode(&mut self, ty: TypeId, value: Val<'a>) -> Option<Value> {
-        self.decode_shared(ty, value, &mut Decoded::new())
+        self.decode_shared(ty, value, None, &mut Decoded::new())
+    }
+
+    /// The same, where TL may not show its type arguments. They are then taken to be those of `like`.
+    pub(super) fn decode_like(&mut self, ty: TypeId, value: Val<'a>, like: Value) -> Option<Value> {
+        self.decode_shared(ty, value, self.instances.map(|_| like), &mut Decoded::new())
     }
 
     pub fn is_related(&mut self, ty: TypeId, v: Value, value: Val<'a>) -> bool {
-        self.decode(ty, value).is_some_and(|decoded| self.equal(v, decoded))
+        self.decode_like(ty, value, v).is_some_and(|decoded| self.equal(v, decoded))
+    }
+
+    /// The relation at an interface depends only on its head.
+    pub(super) fn is_related_at_head(&mut self, head: TypeId, v: Value, value: Val<'a>) -> bool {
+        self.decode_interface(head, value, Some(v), &mut Decoded::new())
+            .is_some_and(|decoded| self.equal(v, decoded))
     }
 
     pub fn items(&mut self, tuple: Val<'a>, size: usize) -> Option<&'a [Val<'a>]> {
@@ -32,11 +43,22 @@ impl<'a> Kernel<'a> {
             .map(|(_, items)| items)
     }
 
-    fn decode_shared(&mut self, ty: TypeId, value: Val<'a>, decoded: &mut Decoded<'a>) -> Option<Value> {
+    fn decode_shared(
+        &mut self,
+        ty: TypeId,
+        value: Val<'a>,
+        like: Option<Value>,
+        decoded: &mut Decoded<'a>,
+    ) -> Option<Value> {
+        let head = self.head(ty);
         let (inside, key) = match value {
-            Val::Whole(v, at) => return (at == ty).then_some(v),
+            Val::Whole(v, at) => {
+                return (at == head && (self.instances.is_none() || self.has_type(v, ty))).then_some(v);
+            }
             Val::Inner(v) => return (self.type_of(v) == Some(ty)).then_some(v),
-            Val::Data(tag, parts @ [inside]) if tag == tl::constructor(ty) => (*inside, (parts.as_ptr(), ty)),
+            Val::Data(tag, parts @ [inside]) if tag == tl::constructor(head) => {
+                (*inside, (parts.as_ptr(), ty, like))
+            }
             _ => return None,
         };
         if let Some(&v) = decoded.get(&key) {
@@ -50,32 +72,66 @@ impl<'a> Kernel<'a> {
                 Some(v)
             }
             (fg::Shape::Scalar, _) => None,
-            (fg::Shape::Struct(fields), _) => {
-                let items = self.items(inside, fields.len())?.iter().zip(fields);
-                let parts: Option<Vec<_>> =
-                    items.map(|(&item, field)| self.decode_shared(field.ty, item, decoded)).collect();
-                Some(self.term(Term::Struct(ty, self.arena.alloc_slice_copy(&parts?))))
-            }
+            (fg::Shape::Struct(_), _) => self.decode_struct(ty, inside, like, decoded),
             (fg::Shape::Interface, _) => {
-                let (&inner, entries) = self.items(inside, 1 + self.decls[ty].specs.len())?.split_first()?;
-                let v = self.decode_inner(inner, decoded)?;
-                self.has_type(v, ty).then_some(())?;
-                // Every slot is looked at, so that the search hears of all that lack a lemma.
-                let slots = self.decls[ty].specs.iter().zip(entries);
-                let related = slots.filter(|&(spec, &entry)| self.is_entry(v, spec.name, entry)).count();
-                (related == entries.len()).then_some(v)
+                self.decode_interface(head, value, like, decoded).filter(|&v| self.has_type(v, ty))
             }
         })?;
         Some(*decoded.entry(key).or_insert(v))
     }
 
+    /// red-rel-struct, on the tuple.
+    fn decode_struct(
+        &mut self,
+        ty: TypeId,
+        tuple: Val<'a>,
+        like: Option<Value>,
+        decoded: &mut Decoded<'a>,
+    ) -> Option<Value> {
+        let (fields, like) = (self.decls.fields(ty), like.filter(|&like| self.type_of(like) == Some(ty)));
+        let (items, rest) = self.items(tuple, self.named.items(self.head(ty)))?.split_at(fields.len());
+        self.are_representations(self.instances.map_or(&[], |instances| instances.arguments(ty)), rest)
+            .then_some(())?;
+        let mut parts = Vec::new();
+        for (at, (&item, field)) in items.iter().zip(fields).enumerate() {
+            let like = like.map(|like| self.field(like, ty, at));
+            parts.push(self.decode_shared(field.ty, item, like, decoded)?);
+        }
+        Some(self.term(Term::Struct(ty, self.arena.alloc_slice_copy(&parts))))
+    }
+
+    /// red-rel-iface.
+    fn decode_interface(
+        &mut self,
+        head: TypeId,
+        value: Val<'a>,
+        like: Option<Value>,
+        decoded: &mut Decoded<'a>,
+    ) -> Option<Value> {
+        let (specs, (tag, &[tuple])) = (&self.named[head].specs, self.open(value)?) else { return None };
+        let (&inner, entries) =
+            self.items(tuple, 1 + specs.len()).filter(|_| tag == tl::constructor(head))?.split_first()?;
+        let v = self.decode_inner(inner, like, decoded)?;
+        // Every slot is looked at, so that the search hears of all that lack a lemma.
+        let related =
+            specs.iter().zip(entries).filter(|&(spec, &entry)| self.is_entry(v, spec.name, entry)).count();
+        (related == entries.len()).then_some(v)
+    }
+
     /// The FG value that `value` is related to at that value's own type.
-    fn decode_inner(&mut self, value: Val<'a>, decoded: &mut Decoded<'a>) -> Option<Value> {
+    fn decode_inner(
+        &mut self,
+        value: Val<'a>,
+        like: Option<Value>,
+        decoded: &mut Decoded<'a>,
+    ) -> Option<Value> {
         if let Val::Inner(v) = value {
             return Some(v);
         }
-        let own = self.named_type(value).ok().filter(|&own| !self.decls.is_interface(own))?;
-        self.decode_shared(own, value, decoded)
+        let head = self.named_head(value).ok().filter(|&head| !self.named.is_interface(head))?;
+        let types =
+            like.and_then(|like| self.type_of(like)).map_or_else(|| self.with_head(head), |own| vec![own]);
+        types.into_iter().find_map(|own| self.decode_shared(own, value, like, decoded))
     }
 
     /// Whether `entry` is related to the method `name` of `v`, whichever type `v` has.
@@ -90,8 +146,16 @@ impl<'a> Kernel<'a> {
             if types.len() > 1 {
                 self.facts.types = outer.types.insert(v, [own].into());
             }
-            let method = self.decls.method_lookup(name, own).filter(|_| self.spend(1));
-            related += usize::from(method.is_some_and(|method| self.stands_for(method, entry)));
+            related += usize::from(
+                self.spend(1)
+                    && match self.instances {
+                        Some(_) => self.stands_for_instances(own, name, entry),
+                        None => self
+                            .decls
+                            .method_lookup(name, own)
+                            .is_some_and(|method| self.stands_for(method, entry)),
+                    },
+            );
         }
         self.facts = outer;
         related == types.len()
@@ -152,7 +216,7 @@ impl<'a> Kernel<'a> {
                 return self.part(operands, path).is_some_and(|(v, ty)| match (*view, value) {
                     (View::Whole, _) => self.is_related(ty, v, value),
                     (View::Inner, _) => self
-                        .decode_inner(value, &mut Decoded::new())
+                        .decode_inner(value, None, &mut Decoded::new())
                         .is_some_and(|inner| self.equal(v, inner)),
                     (View::Bare, Val::Plain(bare)) => self.equal(v, bare),
                     (View::Bare, _) => false,

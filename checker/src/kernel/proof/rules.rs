@@ -4,6 +4,7 @@
 use featherstep_machines::fg::TypeId;
 use featherstep_machines::prim::Literal;
 use featherstep_machines::tape::Side;
+use featherstep_machines::tl;
 
 use super::cases::{Call, Case, Premise, require};
 use super::certificate::{Exit, Refusal, Rule};
@@ -121,8 +122,14 @@ impl<'a> Kernel<'a> {
     fn held(&mut self, function: Val<'a>, receiver: Val<'a>) -> Result<Val<'a>, Premise> {
         let (method, value) = match (function, receiver) {
             (Val::Entry(of, name), Val::Inner(v)) if of == v => (name, Some(v)),
-            (Val::Entry(of, name), _) => (name, self.type_of(of).and_then(|own| self.decode(own, receiver))),
-            (Val::Method(name), _) if name.index() < self.theory.main && self.assume(name.index()) => {
+            (Val::Entry(of, name), _) => {
+                (name, self.type_of(of).and_then(|own| self.decode_like(own, receiver, of)))
+            }
+            (Val::Method(name), _)
+                if self.instances.is_none()
+                    && name.index() < self.theory.main
+                    && self.assume(name.index()) =>
+            {
                 let method = &self.decls.methods[name.index()];
                 (method.spec.name, self.decode(method.receiver, receiver))
             }
@@ -134,12 +141,19 @@ impl<'a> Kernel<'a> {
 
     /// Match: FG calls m, and TL applies a held m, with that receiver, to related arguments.
     fn match_calls(&mut self, case: Case<'a>) -> Remaining<'a> {
-        let (call, [Val::Held(held), tuple]) = (self.fg_call(&case)?, self.tl_call(&case)?) else {
-            return Err("a held function");
+        let (call, [function, tuple]) = (self.fg_call(&case)?, self.tl_call(&case)?);
+        let receiver = match function {
+            Val::Held(held) => {
+                require(held.method == self.base(call.name), "the same method").map(|()| held.value)?
+            }
+            _ => self.awaits_arguments_of(call, function).ok_or("a held function")?,
         };
-        require(held.method == call.name, "the same method")?;
-        require(self.equal(held.value, call.operands[0]), "the same receiver")?;
-        let arguments = self.items(tuple, call.signature.params.len()).ok_or("related arguments")?;
+        require(self.equal(receiver, call.operands[0]), "the same receiver")?;
+        let items = self.open(tuple).filter(|&(tag, items)| tag == tl::tuple(items.len()));
+        let (arguments, evidence) = items
+            .and_then(|(_, items)| items.split_at_checked(call.signature.params.len()))
+            .ok_or("related arguments")?;
+        require(self.is_own_evidence(call, evidence), "related arguments")?;
         for ((&argument, &v), &ty) in
             arguments.iter().zip(&call.operands[1..]).zip(call.signature.params.iter())
         {

@@ -39,7 +39,7 @@ pub(crate) enum Val<'a> {
     Data(Tag, &'a [Val<'a>]),
     Closure(NodeId, Env<'a>),
     Method(Name),
-    /// Related to the value at this interface.
+    /// Related to the value at an interface with this head.
     Whole(Value, TypeId),
     /// Related to the value at its own type.
     Inner(Value),
@@ -48,6 +48,8 @@ pub(crate) enum Val<'a> {
     /// Related to the value's method of this name.
     Entry(Value, Name),
     Held(&'a Held<'a>),
+    /// Related evidence: the coercion from a closed type to an interface with this head.
+    Coercion(usize, TypeId),
     /// Anything at all.
     Any,
 }
@@ -91,6 +93,10 @@ pub(crate) struct Kernel<'a> {
     pub source: &'a fg::Program,
     pub target: &'a tl::Program,
     pub decls: &'a Decls,
+    /// The declarations that TL's names come from, and if those are open, how `source` instantiates them.
+    pub named: &'a Decls,
+    pub instances: Option<&'a fg::open::Instances>,
+    pub(super) represented: HashMap<usize, Val<'a>>,
     pub arena: &'a Arena,
     pub theory: &'a mut Theory,
     pub left: Allowance,
@@ -106,17 +112,16 @@ pub(crate) struct Kernel<'a> {
 }
 
 impl<'a> Kernel<'a> {
-    pub fn new(
-        Subject { source, target, .. }: Subject<'a>,
-        theory: &'a mut Theory,
-        arena: &'a Arena,
-        left: Allowance,
-    ) -> Self {
+    pub fn new(subject: Subject<'a>, theory: &'a mut Theory, arena: &'a Arena, left: Allowance) -> Self {
         let (terms, places, unknowns, facts, assumed, unproved) = Default::default();
+        let source = subject.proved();
         Kernel {
             source,
-            target,
+            target: subject.target,
             decls: &source.decls,
+            named: &subject.source.decls,
+            instances: subject.source.instances(),
+            represented: HashMap::new(),
             arena,
             theory,
             left,
@@ -211,7 +216,7 @@ impl<'a> Kernel<'a> {
 
     /// What is related to `v` at `ty`.
     pub fn image(&self, v: Value, ty: TypeId) -> Val<'a> {
-        if self.decls.is_interface(ty) { Val::Whole(v, ty) } else { Val::Inner(v) }
+        if self.decls.is_interface(ty) { Val::Whole(v, self.head(ty)) } else { Val::Inner(v) }
     }
 
     /// The constructor and the parts of a TL value, if this case knows them.
@@ -219,23 +224,28 @@ impl<'a> Kernel<'a> {
         let (tag, parts) = match value {
             Val::Data(tag, parts) => return Some((tag, parts)),
             Val::Whole(v, ty) => {
-                let entries = self.decls[ty].specs.iter().map(|spec| Val::Entry(v, spec.name));
+                let entries = self.named[ty].specs.iter().map(|spec| Val::Entry(v, spec.name));
                 let items: Vec<_> = [Val::Inner(v)].into_iter().chain(entries).collect();
                 self.spend(items.len() / 4);
                 (tl::constructor(ty), vec![self.data(tl::tuple(items.len()), &items)])
             }
             Val::Inner(v) => {
                 let ty = self.type_of(v)?;
-                (tl::constructor(ty), vec![if ty.tag().is_scalar() { Val::Plain(v) } else { Val::Fields(v) }])
+                (
+                    tl::constructor(self.head(ty)),
+                    vec![if ty.tag().is_scalar() { Val::Plain(v) } else { Val::Fields(v) }],
+                )
             }
             Val::Fields(v) => {
                 let ty = self.type_of(v)?;
                 let fields = self.decls.fields(ty);
                 let parts: Vec<_> = (0..fields.len()).map(|at| self.field(v, ty, at)).collect();
-                (
-                    tl::tuple(fields.len()),
-                    parts.iter().zip(fields).map(|(&part, field)| self.image(part, field.ty)).collect(),
-                )
+                let mut items: Vec<_> =
+                    parts.iter().zip(fields).map(|(&part, field)| self.image(part, field.ty)).collect();
+                items.extend(
+                    self.representations(self.instances.map_or(&[], |instances| instances.arguments(ty))),
+                );
+                (tl::tuple(items.len()), items)
             }
             _ => return None,
         };
