@@ -29,11 +29,21 @@ pub struct Mode {
     pub proof_budget: u64,
     /// Searches for counterexamples to what is proved as well. One would be an internal error.
     pub probe_proved: bool,
+    /// How a batch or a search reads its programs; see [`fg::Program::parse_for`]. A check takes the
+    /// source as it is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<fg::Scheme>,
 }
 
 impl Default for Mode {
     fn default() -> Self {
-        Mode { as_written: false, whole_program: false, proof_budget: 4_000_000, probe_proved: false }
+        Mode {
+            as_written: false,
+            whole_program: false,
+            proof_budget: 4_000_000,
+            probe_proved: false,
+            scheme: None,
+        }
     }
 }
 
@@ -120,7 +130,8 @@ impl Checker {
         let Subject { source, target, derivation } = subject;
         let brief = self.brief(subject)?.sparing_calls(self.few_probes_if_proved);
         let (text, settings) = (target.syntax.print().text, brief.options.settings);
-        let header = Header::new(source.text.clone(), text, derivation.cloned(), settings);
+        let mut header = Header::new(source.text.clone(), text, derivation.cloned(), settings);
+        header.scheme = source.scheme().filter(|&scheme| scheme != fg::Scheme::Monomorphise);
         let writer = Writer::new(output, &header)?;
         let findings = brief.judge(&mut writer.tape(Side::Fg, source), &mut writer.tape(Side::Tl, target))?;
         writer.finish().map(|()| findings)
@@ -132,8 +143,11 @@ impl Checker {
         let in_header = |which: &str, error: Error| {
             Error::on_line(1, format!("the {which} program, line {}: {error}", error.line.unwrap_or(1)))
         };
-        let source = fg::Program::parse_from_trace(&header.source, header.version())
-            .map_err(|error| in_header("source", error))?;
+        let source = match header.scheme {
+            None => fg::Program::parse_from_trace(&header.source, header.version()),
+            scheme => fg::Program::parse_for(&header.source, scheme),
+        };
+        let source = source.map_err(|error| in_header("source", error))?;
         let target =
             tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
         let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };

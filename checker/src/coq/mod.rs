@@ -83,6 +83,9 @@ impl Export {
         let (mut file, mut left_out) = (Writer::new(subject), Vec::new());
         let nodes = source.code.nodes.len().max(target.code.nodes.len()) as u64;
         let refusal = match () {
+            _ if source.decls.open().is_some() => {
+                Some("the theory has no dictionaries for generics; --scheme monomorphise has it in FG")
+            }
             _ if source.extended || !terms::is_core(target) => Some("the theory covers core FG only"),
             _ if nodes > NODES || source.decls.names.count().max(source.decls.methods.len()) > NAMES => {
                 Some("it is too large for Coq")

@@ -51,13 +51,19 @@ impl<'a> Brief<'a> {
         proofs: impl FnOnce() -> Proofs,
     ) -> Result<Self, Error> {
         count_implementers(subject.source, options.settings)?;
+        if mode.as_written && subject.source.decls.open().is_some() {
+            return Err(Error::whole(
+                "the paper's figure says nothing of type arguments, so --as-written needs --scheme monomorphise",
+            ));
+        }
         let (proofs, universe) = (proofs(), Universe::new(subject.source));
         Ok(Brief { machines, subject, options, mode, universe, proofs, only_proves: false, progress: None })
     }
 
-    /// Whether no search for a counterexample is wanted.
-    fn is_settled(&self) -> bool {
-        self.proofs.is_complete() && !self.mode.probe_proved
+    /// Whether no search for a counterexample is wanted. An open program's proof leaves other type
+    /// arguments to try.
+    pub fn is_settled(&self) -> bool {
+        self.proofs.is_complete() && !self.mode.probe_proved && self.subject.source.decls.open().is_none()
     }
 
     /// Running the calls of a proved target again would decide nothing.

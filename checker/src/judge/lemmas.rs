@@ -28,7 +28,10 @@ impl Judge<'_> {
         };
         let methods = if whole_program { 0 } else { self.subject.source.decls.methods.len() };
         let is_refuted = of_main.is_some() || prober.first_to_fail(0..methods).is_some();
-        if is_refuted && proofs.is_complete() || matches!(main.data, Some(Err(_))) && proofs.is_main_proved()
+        // A proof about instances says nothing of the other type arguments that probes try.
+        let is_general = self.subject.source.decls.open().is_none();
+        if is_refuted && proofs.is_complete() && is_general
+            || matches!(main.data, Some(Err(_))) && proofs.is_main_proved()
         {
             return Err(contradiction("main"));
         }
@@ -179,7 +182,7 @@ impl Judge<'_> {
                 format!("{place} takes {} TL steps, not {}", overrun.took, overrun.expected),
             );
         }
-        if fg.outcome.ended() && tl.outcome.ended() {
+        if fg.outcome.ended() && tl.outcome.ended() && self.subject.source.decls.open().is_none() {
             let Bound { a, b } = self.bound;
             self.lemmas.instance(Lemma::Cost, tl.steps <= self.bound.at(fg.steps), || {
                 format!("{} TL steps exceed {a} · {} + {b}", tl.steps, fg.steps)
@@ -209,6 +212,15 @@ impl Judge<'_> {
             &arena,
             &properties::read_back(target, &arena, &tl_states),
         );
+        if self.subject.derivation.is_none() {
+            Lemma::all()
+                .filter(|lemma| lemma.needs_derivation())
+                .for_each(|lemma| lemmas.mark(lemma, Status::NotApplicable));
+        }
+        // The literal relation is the paper's, and has no type arguments.
+        if source.decls.open().is_some() {
+            return Ok(());
+        }
         let arguments = properties::ARGUMENTS.min(self.options.settings.probes as usize);
         let reading = if self.mode.as_written { Reading::AsWritten } else { Reading::Repaired };
         let mut relation =
@@ -227,11 +239,6 @@ impl Judge<'_> {
                 Lemma::Method,
                 "the literal relation is false at a small index, beyond the probes' fuel or depth",
             );
-        }
-        if self.subject.derivation.is_none() {
-            Lemma::all()
-                .filter(|lemma| lemma.needs_derivation())
-                .for_each(|lemma| lemmas.mark(lemma, Status::NotApplicable));
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use featherstep_machines::derivation::JudgementId;
 use featherstep_machines::tape::{Request, Side, Tape};
 use featherstep_machines::{Error, Language, Outcome, Steps};
 
-use crate::findings::describe::{Describer, attribution};
+use crate::findings::describe::{Describer, attribution, dictionaries};
 use crate::kernel::align::{Aligner, End};
 use crate::kernel::derivation;
 use crate::kernel::ending::Ending;
@@ -51,6 +51,7 @@ struct Main {
 
 impl Brief<'_> {
     pub fn judge(self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
+        let (is_open, is_settled) = (self.subject.source.decls.open().is_some(), self.is_settled());
         let Brief { machines, subject, ref options, mode, universe, proofs, only_proves, progress } = self;
         let watched = |side, tape| Watched { tape, side, progress: progress.as_deref() };
         let (fg_tape, tl_tape) = (&mut watched(Side::Fg, fg_tape), &mut watched(Side::Tl, tl_tape));
@@ -93,24 +94,30 @@ impl Brief<'_> {
         let [fg_end, tl_end] = &main.endings;
         judge.proofs.offer_runs(subject, (fg_end, &prober.fg.state), (tl_end, &mut prober.tl.state));
         let proofs = &judge.proofs;
-        let is_settled = proofs.is_complete() && !mode.probe_proved;
+        let is_settled = is_settled || (proofs.is_complete() && !mode.probe_proved && !is_open);
         if only_proves {
             let calls = source.decls.method_ids().zip(&mut main.calls.by_method);
             calls.filter(|call| proofs.has_proof(Some(call.0))).for_each(|call| call.1.clear());
         }
-        prober.probe_all(&main.calls, Steps(8 * fg.steps.0 + 1_000_000))?;
+        let steps = Steps(8 * fg.steps.0 + 1_000_000);
+        if !is_open {
+            prober.probe_all(&main.calls, steps)?;
+        }
 
         // What follows is in no trace.
         let trusted = |method| !mode.whole_program || proofs.is_proved(method);
         // They come with a second copy of the target.
         let has_room = target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
-        let helpers =
-            (mode.as_written || (!is_settled && has_room)).then(|| Helpers::new(subject, trusted)).flatten();
+        let helpers = (mode.as_written || is_open || (!is_settled && has_room))
+            .then(|| Helpers::new(subject, trusted))
+            .flatten();
         let helped = helpers.as_ref().map_or(target, |helpers| &helpers.target);
         let (mut fg_tape, mut tl_tape) = ((machines.fg)(source), (machines.tl)(helped));
         let mut prober = prober
             .onto(helpers.as_ref(), (Replay::new(source, &mut *fg_tape), Replay::new(helped, &mut *tl_tape)));
-        if !is_settled {
+        if is_open {
+            prober.probe_instances(&main.calls, &judge.ledger.entered, steps)?;
+        } else if !is_settled {
             prober.hunt(proofs, &comparison, mode)?;
         }
         let proof = judge.proof(&mut prober, &comparison)?;
@@ -143,11 +150,12 @@ impl Brief<'_> {
             .zip(judge.ledger.first_gap)
             .map(|(derivation, call)| judge.describer.short_call(derivation, call));
         let rows = judge.rows(main.k, k_prime, vacuous, [&fg, &tl]);
+        let dictionaries = dictionaries(source, &judge.ledger);
         let both_values = (fg.outcome, tl.outcome) == (Outcome::Value, Outcome::Value);
         let report = Report {
             verdict,
             language: if source.extended { "extended" } else { "core" }.into(),
-            ty: source.decls.name(source.ty()).into(),
+            ty: source.type_name(source.main, source.ty()).into(),
             k: main.k,
             k_prime,
             refuted_from,
@@ -163,7 +171,7 @@ impl Brief<'_> {
             lemmas: judge.lemmas.results().to_vec(),
             coverage,
             counterexample,
-            bound: derivation.map(|_| bound),
+            bound: derivation.filter(|_| !is_open).map(|_| bound),
             cost: attribution(&judge.ledger),
             witness_tree: rows
                 .into_iter()
@@ -180,6 +188,8 @@ impl Brief<'_> {
                 relation: Some(relation),
                 proof: Some(proof),
                 generic: source.generic(),
+                scheme: source.scheme(),
+                dictionaries,
             },
         ))
     }

@@ -19,8 +19,11 @@ impl Prober<'_> {
         loop {
             let (Claim { method, entry, .. }, failure) = (self.claims[claim], self.failures[claim]?);
             let lead = &self.leads.all[failure.lead];
-            let mut values =
-                lead.values.iter().map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
+            // The receiver shows its own type arguments.
+            let shown = lead.values.len().saturating_sub(source.decls.type_parameters_of(method).0).max(1);
+            let mut values = lead.values[..shown]
+                .iter()
+                .map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
             let probe = Probe {
                 method: source.decls.method_name(method),
                 entry: target.show_value(self.universe.tl.heap(), entry, 200),

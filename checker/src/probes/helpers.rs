@@ -10,6 +10,7 @@ use featherstep_machines::names::Name;
 use featherstep_machines::tl::{self, Sort};
 
 use crate::Subject;
+use crate::sampling::instances::{functions, tuple, variables};
 
 /// With more dictionary slots than this in all, there are no strict functions.
 const SLOTS: usize = 50_000;
@@ -20,14 +21,6 @@ pub(crate) struct Helpers {
     /// For each method.
     strict: Vec<Option<Tag>>,
     behind: hashbrown::HashMap<Tag, MethodId>,
-}
-
-fn tuple(items: impl IntoIterator<Item = String>) -> String {
-    format!("({})", items.into_iter().map(|item| item + ", ").collect::<String>())
-}
-
-fn variables(count: usize) -> impl Iterator<Item = String> + Clone {
-    (0..count).map(|at| format!("x{at}"))
 }
 
 fn vetted(ty: TypeId, value: &str) -> String {
@@ -75,8 +68,8 @@ impl Helpers {
     ) -> Option<Helpers> {
         let decls = &source.decls;
         let interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty));
-        let fits =
-            interfaces.map(|ty| decls.implementers(ty).len() * (1 + decls[ty].specs.len())).sum::<usize>()
+        let fits = decls.open().is_none()
+            && interfaces.map(|ty| decls.implementers(ty).len() * (1 + decls[ty].specs.len())).sum::<usize>()
                 <= SLOTS;
         let has_strict = |method: MethodId| {
             fits && !decls[method].hidden && target.defines(Name(method.0)) && trusted(method)
@@ -89,6 +82,7 @@ impl Helpers {
                 .filter(|_| fits)
                 .map(|ty| format!("vet{}@' = {};\n", ty.index(), vet(decls, ty, &name))),
         );
+        text.extend(decls.open().map(|open| functions(decls, open)));
         for (method, strict) in decls.method_ids().filter_map(|method| Some((method, name(method)?))) {
             let (receiver, signature) = (vetted(decls[method].receiver, "r"), &decls[method].spec.signature);
             let xs = variables(signature.params.len());

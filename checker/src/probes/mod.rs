@@ -8,6 +8,7 @@ mod drafts;
 mod explain;
 pub(crate) mod helpers;
 mod hunt;
+mod instances;
 mod low_index;
 mod trial;
 
@@ -93,7 +94,8 @@ pub(crate) struct Prober<'a> {
     relation: Relation<'a>,
     /// First `m@T` for each declared method, in their order.
     claims: Vec<Claim>,
-    strangers: HashMap<(MethodId, Value), usize>,
+    /// In an open program, each is for the one instance that has these type arguments.
+    strangers: HashMap<(MethodId, Value, Vec<Value>), usize>,
     helpers: Option<&'a Helpers>,
     leads: Leads,
     failures: Vec<Option<Failure>>,
@@ -187,17 +189,26 @@ impl<'a> Prober<'a> {
         let Prober { claims, strangers, universe, helpers, .. } = self;
         let (mut entries, mut lost, mut seen) = (Vec::new(), 0, hashbrown::HashSet::new());
         let (fg_heap, from_trace) = (&self.fg.state.heap, depth == 0 && self.settings.calls > 0);
+        let decls = &self.subject.source.decls;
         let each = |tl_heap: &Heap, slot: Slot| {
             let mut stranger = || {
                 let entry =
                     (strangers.len() < STRANGERS).then(|| universe.tl.copy(tl_heap, slot.entry, SIZE))??;
-                Some(*strangers.entry((slot.method, entry)).or_insert_with(|| {
-                    claims.push(Claim::new(slot.method, entry, depth));
+                let holder = if decls.open().is_some() {
+                    Some(universe.fg.copy(fg_heap, slot.holder, SIZE)?)
+                } else {
+                    None
+                };
+                let fields = decls.fields(decls[slot.method].receiver).len();
+                let types = holder
+                    .map_or(Vec::new(), |holder| universe.fg.heap().children(holder)[fields..].to_vec());
+                Some(*strangers.entry((slot.method, entry, types)).or_insert_with(|| {
+                    claims.push(Claim { holder, ..Claim::new(slot.method, entry, depth) });
                     claims.len() - 1
                 }))
             };
             let tag = tl_heap.tag(slot.entry);
-            match if tag == tl::method(slot.method)
+            match if (tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0)
                 || helpers.is_some_and(|helpers| helpers.strict(slot.method) == Some(tag))
             {
                 Some(slot.method.index())
@@ -207,7 +218,7 @@ impl<'a> Prober<'a> {
                 None => lost += 1,
                 Some(claim) if seen.insert(claim) => {
                     entries.push((claim, slot.path()));
-                    if from_trace {
+                    if from_trace && decls.open().is_none() {
                         claims[claim].holder = universe.fg.copy(fg_heap, slot.holder, SIZE);
                     }
                 }

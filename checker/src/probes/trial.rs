@@ -31,6 +31,13 @@ pub(super) enum Answer {
     Neither,
 }
 
+/// The TL side of a probe, and the type at which the results are compared.
+pub(super) struct Prepared {
+    pub entry: Value,
+    pub encoded: [Value; 2],
+    pub result: featherstep_machines::fg::TypeId,
+}
+
 impl Prober<'_> {
     /// Memory is in proportion to the fuel, or a string that doubles would make every probe slow.
     fn budget(&self, fuel: Steps, size: usize) -> Budget {
@@ -97,11 +104,29 @@ impl Prober<'_> {
     }
 
     pub(super) fn probe(&mut self, claim: usize, values: &[Value], trial: Trial) -> Result<Answer, Error> {
-        let (Claim { method, entry, depth, .. }, decls) = (self.claims[claim], &self.subject.source.decls);
+        let Claim { method, entry, .. } = self.claims[claim];
+        if self.universe.fg.heap().reachable(values, trial.size).is_none() {
+            return Ok(Answer::Neither);
+        }
+        let (encoded, result) = (
+            self.encode(claim, values, trial.dictionaries),
+            self.subject.source.decls[method].spec.signature.result,
+        );
+        self.probe_with(claim, values, Prepared { entry, encoded, result }, trial)
+    }
+
+    pub(super) fn probe_with(
+        &mut self,
+        claim: usize,
+        values: &[Value],
+        prepared: Prepared,
+        trial: Trial,
+    ) -> Result<Answer, Error> {
+        let Prepared { entry, encoded: encoded @ [receiver, arguments], result } = prepared;
+        let (depth, decls) = (self.claims[claim].depth, &self.subject.source.decls);
         let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
             return Ok(Answer::Neither);
         };
-        let encoded @ [receiver, arguments] = self.encode(claim, values, trial.dictionaries);
         let Some(tl_env) =
             Snapshot::within(self.universe.tl.heap(), &[entry, receiver, arguments], 8 * trial.size)
         else {
@@ -116,8 +141,7 @@ impl Prober<'_> {
             return Ok(if is_one_sided { Answer::OneSided } else { Answer::Neither });
         }
         let (steps, endings) = (self.fg.state.steps, [fg, self.run_tl(tl_env, trial)?]);
-        let Comparison { data, entries, .. } =
-            self.compare(decls[method].spec.signature.result, &endings, depth + 1);
+        let Comparison { data, entries, .. } = self.compare(result, &endings, depth + 1);
         let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
         let cause = match &data {
             None => {
@@ -201,8 +225,19 @@ impl Prober<'_> {
         receiver: Value,
         trial: Trial,
     ) -> Result<Answer, Error> {
-        let (Claim { method, entry, .. }, target) = (self.claims[claim], self.subject.target);
+        let Claim { method, entry, .. } = self.claims[claim];
         let encoded = self.universe.encode(self.subject.source.decls[method].receiver, receiver);
+        self.probe_encoded_receiver(claim, receiver, [entry, encoded], trial)
+    }
+
+    pub(super) fn probe_encoded_receiver(
+        &mut self,
+        claim: usize,
+        receiver: Value,
+        [entry, encoded]: [Value; 2],
+        trial: Trial,
+    ) -> Result<Answer, Error> {
+        let target = self.subject.target;
         let Some(env) = Snapshot::within(self.universe.tl.heap(), &[entry, encoded], 8 * trial.size) else {
             return Ok(Answer::Neither);
         };

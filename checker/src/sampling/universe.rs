@@ -115,7 +115,7 @@ impl<'a> Universe<'a> {
         }
     }
 
-    fn scalars_of(&mut self, ty: TypeId) -> Vec<Value> {
+    pub(super) fn scalars_of(&mut self, ty: TypeId) -> Vec<Value> {
         let of_type = self.scalars.iter().filter(|literal| literal.tag() == ty.tag());
         of_type.map(|literal| literal.store(|tag, words| self.fg.intern(tag, words))).collect()
     }

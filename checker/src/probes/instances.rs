@@ -1,0 +1,114 @@
+//! The probes of an open program. Their evidence is made of helpers, so they are in no trace.
+
+use featherstep_machines::heap::Value;
+use featherstep_machines::{Error, Steps};
+
+use super::blame::Dictionaries;
+use super::calls::Calls;
+use super::trial::{Answer, Prepared, Trial};
+use super::{Claim, Prober, SIZE};
+use crate::sampling::instances::Instantiator;
+
+/// The probes of an entry that is no `m@T`. It is for one instance, so few are enough.
+const OF_STRANGER: u32 = 2;
+
+/// What a probe costs beyond its steps.
+const OVERHEAD: Steps = Steps(200);
+
+impl Prober<'_> {
+    /// Runs the `calls` of a foreign target again, and then probes every claim in rounds while `steps` last.
+    /// A method that the aligned trace has `entered` has an answer already, and any other gets its first
+    /// probe free.
+    pub fn probe_instances(
+        &mut self,
+        calls: &Calls,
+        entered: &[bool],
+        mut steps: Steps,
+    ) -> Result<(), Error> {
+        let decls = &self.subject.source.decls;
+        let Some((open, helpers)) = decls.open().zip(self.helpers) else { return Ok(()) };
+        let mut types = Instantiator::new(decls, open, &helpers.target, &mut self.universe);
+        for (claim, seen) in
+            calls.by_method.iter().enumerate().filter(|&(claim, _)| !decls.methods[claim].hidden)
+        {
+            for call in seen {
+                let fuel = self.settings.probe_fuel + Steps(steps.0 / 4);
+                if (steps > Steps(0) || !self.claims[claim].answered)
+                    && self.instance(&mut types, claim, &call.values, fuel, &mut steps)?
+                {
+                    self.coverage.calls_checked += call.times;
+                }
+            }
+        }
+        let (mut tried, mut steps) =
+            (hashbrown::HashSet::new(), Steps(u64::from(self.settings.probes) << 12));
+        entered.iter().zip(&mut self.claims).for_each(|(&entered, claim)| claim.answered |= entered);
+        for round in 0..self.settings.probes {
+            let mut at = 0;
+            while let Some(&Claim { method, depth, holder, answered, .. }) = self.claims.get(at) {
+                let is_named = at < decls.methods.len();
+                let is_due = !decls[method].hidden
+                    && depth <= self.settings.probe_depth
+                    && (is_named || (holder.is_some() && round < OF_STRANGER))
+                    && (steps > Steps(0) || (!answered && depth == 0 && round < OF_STRANGER));
+                if is_due
+                    && let Some(env) = types.call(&mut self.universe, method, holder.filter(|_| !is_named))
+                    && tried.insert((at, env.clone()))
+                {
+                    self.coverage.probes += u64::from(self.instance(
+                        &mut types,
+                        at,
+                        &env,
+                        self.settings.probe_fuel,
+                        &mut steps,
+                    )?);
+                }
+                steps = steps - Steps(u64::from(is_due) * OVERHEAD.0 / 4);
+                at += 1;
+            }
+        }
+        for claim in self.claims.iter_mut().filter(|claim| !claim.tried && !claim.answered) {
+            // There may be no type arguments that meet its bounds. A checked derivation stands in for the probe.
+            let is_hidden = decls[claim.method].hidden;
+            self.coverage.unprobed += u64::from(!is_hidden);
+            claim.answered = is_hidden || (self.subject.derivation.is_some() && self.settings.probes > 0);
+        }
+        Ok(())
+    }
+
+    /// One probe, paid for from `steps`. Returns whether it gave an answer.
+    fn instance(
+        &mut self,
+        types: &mut Instantiator,
+        claim: usize,
+        env: &[Value],
+        fuel: Steps,
+        steps: &mut Steps,
+    ) -> Result<bool, Error> {
+        let Claim { method, entry, .. } = self.claims[claim];
+        let entry = if claim == method.index() {
+            types.entry(&mut self.universe, method, env[0])
+        } else {
+            Some(entry)
+        };
+        let Some((entry, (encoded, result))) = entry.zip(types.encode_call(&mut self.universe, method, env))
+        else {
+            return Ok(false);
+        };
+        let trial = Trial {
+            fuel,
+            size: SIZE + fuel.0.min(1 << 20) as usize,
+            dictionaries: Dictionaries::Named,
+            is_scheduled: true,
+        };
+        let (is_first, prepared) = (!self.claims[claim].tried, Prepared { entry, encoded, result });
+        let answer = self.probe_with(claim, env, prepared, trial)?;
+
+        *steps = *steps - OVERHEAD - self.fg.state.steps - self.tl.state.steps;
+        if is_first && answer == Answer::Both {
+            self.probe_encoded_receiver(claim, env[0], [entry, encoded[0]], trial)?;
+        }
+        self.claims[claim].doubted |= answer == Answer::OneSided;
+        Ok(answer == Answer::Both)
+    }
+}
