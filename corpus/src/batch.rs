@@ -165,7 +165,7 @@ impl Batch {
         };
         let checked = catch_unwind(AssertUnwindSafe(|| {
             stated.and(text.as_ref().map_err(Error::clone))?;
-            let source = fg::Program::parse(shown)?;
+            let source = fg::Program::parse_for(shown, checker.mode.scheme)?;
             crate::within_memory(&source, &self.options.settings)?;
             let target = self.target(input, &source)?;
             let Findings { base: mut report, mut added, .. } = checker.check(target.subject(&source))?;

@@ -181,7 +181,9 @@ impl Judge<'_> {
             }
             _ if keys.scheme.is_some() => {
                 let fault = keys.fault.as_deref().and_then(Fault::named);
-                match fg::Program::parse(&given.text).and_then(|source| Target::with(fault, &source)) {
+                match fg::Program::parse_for(&given.text, keys.scheme)
+                    .and_then(|source| Target::with(fault, &source))
+                {
                     Ok(target) => target.program().syntax.print().text.into_bytes(),
                     Err(error) => return refused(&error.to_string()),
                 }
@@ -231,12 +233,12 @@ impl Judge<'_> {
             memory: self.memory,
         };
         let as_fg = || {
-            let program = fg::Program::parse(target)?;
+            let program = fg::Program::parse_for(target, None)?;
             let run = run(&program, &program.entry(), budget);
             Ok((program.echoes.then(|| program.output(&run.state)), run))
         };
         let as_tl = || {
-            let source = fg::Program::parse(&given.text)?;
+            let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme)?;
             let program = tl::Program::parse(target, &source.decls)?;
             let run = run(&program, &program.entry(), budget);
             Ok((source.echoes.then(|| source.output_of_translation(&run.state)), run))

@@ -131,7 +131,7 @@ pub(super) fn observed(
 impl Observer<'_> {
     /// The call that observes `e`, which has this value and this declared type. It is empty if there is none.
     fn see(&mut self, value: Value, declared: TypeId, e: &str) -> String {
-        let (decls, ty) = (&self.source.decls, TypeId(self.heap.tag(value).0));
+        let decls = &self.source.decls;
         let key = (value, declared.tag().is_scalar());
         let (known, each) = (
             self.seen.get(&key).copied(),
@@ -141,7 +141,7 @@ impl Observer<'_> {
             () if self.visits + known.map_or(1, |known| known.1) > VISITS || self.parts * each > METHODS => {
                 Some("parts past the limit")
             }
-            () if decls.name(ty).contains('#') && self.means != Means::Dispatch => {
+            () if decls.type_name(self.heap, value).contains('#') && self.means != Means::Dispatch => {
                 Some("parts whose types are too long to write")
             }
             () if decls.is_interface(declared) && self.means == Means::Fields => {
@@ -172,11 +172,17 @@ impl Observer<'_> {
     fn declare(&mut self, number: usize, value: Value, is_bare: bool) {
         let (source, heap, o) = (self.source, self.heap, self.o.clone());
         let ty = TypeId(heap.tag(value).0);
-        let (name, x, observer) = (source.decls.name(ty), format!("{o}X"), format!("{o}Observer"));
-        let fields = source.decls.fields(ty).iter().zip(heap.children(value));
+        let (name, x, observer) =
+            (&source.decls.type_name(heap, value), format!("{o}X"), format!("{o}Observer"));
+        let fields = source
+            .decls
+            .fields(ty)
+            .iter()
+            .zip(0..)
+            .map(|(field, at)| (field, source.decls.item(heap, value, at)));
         let calls: String = fields
-            .map(|(field, &part)| {
-                self.see(part, field.ty, &format!("{x}.{}", &source.decls.names[field.name]))
+            .map(|(field, (declared, part))| {
+                self.see(part, declared, &format!("{x}.{}", &source.decls.names[field.name]))
             })
             .collect();
         let body = match Literal::load(heap, value) {

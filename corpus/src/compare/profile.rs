@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use featherstep_machines::fg::{Feature, Spelling};
+use featherstep_machines::fg::{Feature, Scheme, Spelling};
 use featherstep_machines::{Error, text};
 use regex_lite::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
@@ -27,7 +27,7 @@ pub(super) struct Keys {
     #[serde(default)]
     pub ignore_output: bool,
     /// One of featherstep's own translations, and a fault to plant in it.
-    pub scheme: Option<String>,
+    pub scheme: Option<Scheme>,
     pub fault: Option<String>,
 }
 
@@ -97,8 +97,6 @@ impl Profile {
             return Err("`target` is a file name, with no folder".into());
         } else if scheme.is_some() && (translate.is_some() || run.is_some()) {
             return Err("`scheme` goes with neither `translate` nor `run`".into());
-        } else if scheme.as_ref().is_some_and(|scheme| scheme != "monomorphise") {
-            return Err("`scheme` is monomorphise or dictionaries".into());
         } else if fault.as_ref().is_some_and(|fault| scheme.is_none() || Fault::named(fault).is_none()) {
             return Err(
                 "`fault` needs a `scheme`, and is one of those that `featherstep faults` lists".into()

@@ -30,7 +30,7 @@ pub(super) struct Subject {
 pub(super) type Passed = (Verdict, String);
 
 fn ran(text: &str, budget: Budget) -> Result<(fg::Program, Run), Error> {
-    let program = fg::Program::parse(text)?;
+    let program = fg::Program::parse_for(text, None)?;
     let run = run(&program, &program.entry(), budget);
     Ok((program, run))
 }
@@ -38,12 +38,18 @@ fn ran(text: &str, budget: Budget) -> Result<(fg::Program, Run), Error> {
 /// Why the run panics. For an assertion it is what the type checker would say of the two types.
 fn cause(source: &fg::Program, run: &Run) -> Option<String> {
     let Control::Eval(place) = run.state.control else { return None };
-    let fg::Op::Assert(to) = source.code[source.moves().owner(place).0].op else {
+    let (node, arity) = source.moves().owner(place);
+    let fg::Op::Assert(to) = source.code[node].op else {
         return Some("a division by zero".into());
     };
-    let from = TypeId(run.state.heap.tag(*run.state.kont.operands.last()?).0);
-    let [from_name, to_name] = [from, to].map(|ty| source.decls.name(ty));
-    if !source.decls.is_interface(to) {
+    // In an open program the type may be an operand.
+    let (decls, heap, operands) = (&source.decls, &run.state.heap, run.state.kont.last_operands(arity));
+    let (to, to_name) = match (operands.get(1), decls.open()) {
+        (Some(&ty), Some(open)) => (open.described(TypeId(heap.tag(ty).0)), decls.type_name(heap, ty)),
+        _ => (to, source.type_name(node, to).into()),
+    };
+    let from_name = decls.type_name(heap, *operands.first()?);
+    if !decls.is_interface(to) {
         let is_same = from_name.split('[').next() == to_name.split('[').next();
         return Some(
             if is_same { "the struct has other type arguments" } else { "the value has another type" }.into(),

@@ -14,6 +14,7 @@ pub use trial::{Failure, Finding};
 use std::path::Path;
 
 use featherstep_checker::{Grown, Mode};
+use featherstep_machines::fg::Scheme;
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Error, Steps};
 use serde::{Deserialize, Serialize};
@@ -127,10 +128,14 @@ impl Search {
     /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
     pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
         drop(files::open(folder)?);
-        let draft = |seed| if self.job.added.generics { Draft::Generic(seed) } else { Draft::Seed(seed) };
+        let draft = |seed, number: u64| match (self.job.added.generics, self.job.added.mode.scheme) {
+            (false, _) => Draft::Seed(seed),
+            (true, Some(Scheme::Dictionaries)) if number % 2 == 1 => Draft::Hard(seed),
+            (true, _) => Draft::Generic(seed),
+        };
         campaign::run(&self.job, (shard, folder, self.resume), progress, |search| match self.job.programs {
             Programs::Generated { seed, count } => {
-                (0..count).try_for_each(|number| search.offer(number, || draft(seed)))
+                (0..count).try_for_each(|number| search.offer(number, || draft(seed, number)))
             }
             Programs::Exhaustive { size } => {
                 let mut numbers = 0..;
@@ -145,6 +150,8 @@ impl Search {
 pub(crate) enum Draft {
     Seed(u64),
     Generic(u64),
+    /// Steered into a hard case, as for a comparison.
+    Hard(u64),
     Made(Sketch),
 }
 
@@ -153,6 +160,9 @@ impl Draft {
         match self {
             Draft::Seed(seed) => generate(*seed, number).to_string(),
             Draft::Generic(seed) => crate::generic::generate(*seed, number).to_string(),
+            Draft::Hard(seed) => {
+                crate::generic::generate_hard(*seed, number, &Default::default()).0.to_string()
+            }
             Draft::Made(sketch) => sketch.to_string(),
         }
     }
@@ -161,7 +171,7 @@ impl Draft {
     fn shrunk(&self, number: u64, fails: impl Fn(&str) -> bool) -> String {
         let sketch = match self {
             Draft::Seed(seed) => generate(*seed, number),
-            Draft::Generic(_) => return crate::shrink::shrink(&self.text(number), fails),
+            Draft::Generic(_) | Draft::Hard(_) => return crate::shrink::shrink(&self.text(number), fails),
             Draft::Made(sketch) => sketch.clone(),
         };
         shrink(sketch, |candidate| fails(&candidate.to_string())).to_string()

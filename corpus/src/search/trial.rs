@@ -183,7 +183,7 @@ type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
 
 /// Checks one program. An error ends the search.
 fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
-    let source = fg::Program::parse(text)
+    let source = fg::Program::parse_for(text, job.added.mode.scheme)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     Ok(match translated(job, &source)? {
         Translated::Failed(failure, reason, written) => (
@@ -227,7 +227,7 @@ fn finding(
     let text = draft.shrunk(number, |candidate| {
         attempt(job, candidate).is_ok_and(|(_, again)| again.is_some_and(|again| again.0 == failure))
     });
-    let source = fg::Program::parse(&text)?;
+    let source = fg::Program::parse_for(&text, job.added.mode.scheme)?;
     Ok(match translated(job, &source)? {
         Translated::Failed(_, reason, written) => found(text, reason, written, None),
         Translated::Target(target) => {

@@ -2,6 +2,8 @@
 //!
 //! A faulty program is checked as a foreign target, so only its behaviour can give it away.
 
+mod dictionaries;
+
 use featherstep_machines::derivation::{Judgement, Rule};
 use featherstep_machines::fg::{self, MethodId, Op, TypeId};
 use featherstep_machines::tl::syntax::{Expr, ExprId, Pattern, PatternId};
@@ -16,6 +18,8 @@ enum Rewrite {
     /// The lambda of each method.
     Method(fn(&fg::Program, MethodId, &mut Syntax) -> Option<()>),
     Program(fn(&mut Syntax)),
+    /// For a rule of this name: each term in the functions whose names start so.
+    Terms(&'static str, &'static str, fn(&mut Syntax, ExprId) -> Option<()>),
 }
 
 pub struct Fault {
@@ -63,7 +67,17 @@ pub static FAULTS: [Fault; 24] = [
 
 impl Fault {
     pub fn named(name: &str) -> Option<&'static Fault> {
-        FAULTS.iter().find(|fault| fault.name == name)
+        Fault::all().find(|fault| fault.name == name)
+    }
+
+    /// [`FAULTS`], and then those that need dictionaries for generics.
+    pub fn all() -> impl Iterator<Item = &'static Fault> {
+        FAULTS.iter().chain(&dictionaries::FAULTS)
+    }
+
+    /// The one scheme in which it can be planted, if there is only one.
+    pub fn scheme(&self) -> Option<fg::Scheme> {
+        dictionaries::FAULTS.iter().any(|fault| fault.name == self.name).then_some(fg::Scheme::Dictionaries)
     }
 
     /// The td-rule that it gets wrong.
@@ -71,6 +85,7 @@ impl Fault {
         match self.rewrite {
             Rewrite::Each(rule, _) => rule.name(),
             Rewrite::Method(_) => "td-method",
+            Rewrite::Terms(rule, ..) => rule,
             Rewrite::Program(_) => "td-prog",
         }
     }
@@ -95,6 +110,12 @@ impl Fault {
                 source.decls.method_ids().for_each(|method| _ = rewrite(source, method, &mut tl))
             }
             Rewrite::Program(rewrite) => rewrite(&mut tl),
+            Rewrite::Terms(_, within, rewrite) => {
+                let functions = tl.methods.iter().filter(|method| tl.names[method.0].starts_with(within));
+                let roots = functions.map(|method| method.1).chain(within.is_empty().then_some(tl.main));
+                let terms: Vec<_> = roots.flat_map(|root| dictionaries::below(&tl, root)).collect();
+                terms.into_iter().for_each(|term| _ = rewrite(&mut tl, term));
+            }
         }
         tl::Program::link(tl, &source.decls)
     }
@@ -294,8 +315,8 @@ fn unnarrowed_dictionary(site: &mut Site) -> Option<()> {
 
 /// The parameters and the body of a method's lambda.
 fn method_parts(tl: &Syntax, method: MethodId) -> Option<(PatternId, ExprId)> {
-    let Expr::Lambda(_, inner) = tl[tl.methods[method.index()].1] else { return None };
-    if let Expr::Lambda(parameters, body) = tl[inner] { Some((parameters, body)) } else { None }
+    let lambda = |term| if let Expr::Lambda(pattern, body) = tl[term] { Some((pattern, body)) } else { None };
+    std::iter::successors(lambda(tl.methods[method.index()].1), |&(_, body)| lambda(body)).last()
 }
 
 fn swapped_parameters(_: &fg::Program, method: MethodId, tl: &mut Syntax) -> Option<()> {
