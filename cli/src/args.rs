@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use featherstep_checker::{Index, Mode, Options, Rules};
+use featherstep_corpus::Fault;
 use featherstep_corpus::search::Shard;
-use featherstep_corpus::{FAULTS, Fault};
 use featherstep_machines::Steps;
+use featherstep_machines::fg::Scheme;
 use featherstep_machines::trace::Settings;
 
 /// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.
@@ -112,7 +113,7 @@ pub enum Written {
 }
 
 fn fault() -> impl TypedValueParser<Value = &'static Fault> {
-    PossibleValuesParser::new(FAULTS.iter().map(|fault| fault.name))
+    PossibleValuesParser::new(Fault::all().map(|fault| fault.name))
         .try_map(|name| Fault::named(&name).ok_or("there is no such fault"))
 }
 
@@ -122,6 +123,32 @@ fn rules() -> impl TypedValueParser<Value = Rules> {
         Rules::ALL.into_iter().zip(helps).map(|(rules, help)| PossibleValue::new(rules.name()).help(help));
     PossibleValuesParser::new(names)
         .map(|name| Rules::ALL.into_iter().find(|rules| rules.name() == name).unwrap_or_default())
+}
+
+fn scheme() -> impl TypedValueParser<Value = Scheme> {
+    let all = [Scheme::Monomorphise, Scheme::Dictionaries];
+    PossibleValuesParser::new(all.map(Scheme::name)).try_map(move |name| {
+        all.into_iter().find(|scheme| scheme.name() == name).ok_or("there is no such scheme")
+    })
+}
+
+#[derive(Args)]
+pub struct Generics {
+    /// How to translate type parameters [default: monomorphise, unless the instances never end or are too many]
+    #[arg(long, value_parser = scheme())]
+    scheme: Option<Scheme>,
+}
+
+impl Generics {
+    /// The one that is asked for, or that `fault` needs.
+    pub fn scheme(&self, fault: Option<&Fault>) -> Result<Option<Scheme>, featherstep_machines::Error> {
+        match (self.scheme, fault.and_then(Fault::scheme)) {
+            (Some(asked), Some(needed)) if asked != needed => Err(featherstep_machines::Error::whole(
+                format!("this fault needs --scheme {}", needed.name()),
+            )),
+            (asked, needed) => Ok(asked.or(needed)),
+        }
+    }
 }
 
 /// A number, or `all`.
@@ -249,6 +276,8 @@ pub struct Pair {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "target")]
     pub fault: Option<&'static Fault>,
+    #[command(flatten)]
+    pub translation: Generics,
 }
 
 #[derive(Args)]
@@ -265,6 +294,8 @@ pub struct Run {
     /// With tl, an FG program is translated first [default: the file's language]
     #[arg(long)]
     pub machine: Option<Machine>,
+    #[command(flatten)]
+    pub translation: Generics,
     /// Print each reduction as a term, with its rule
     #[arg(long)]
     pub steps: bool,
@@ -282,6 +313,8 @@ pub struct Translate {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
     pub fault: Option<&'static Fault>,
+    #[command(flatten)]
+    pub translation: Generics,
     /// What to write [default: tl]
     #[arg(long, value_name = "LANGUAGE", conflicts_with = "fault")]
     pub to: Option<Written>,
@@ -380,6 +413,8 @@ pub struct Batch {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "targets")]
     pub fault: Option<&'static Fault>,
+    #[command(flatten)]
+    pub translation: Generics,
     /// Write the Coq theory, and a file that checks each core program's report, into this folder
     #[arg(long, value_name = "DIR")]
     pub coq: Option<PathBuf>,
@@ -452,6 +487,8 @@ pub struct Search {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "translator")]
     pub fault: Option<&'static Fault>,
+    #[command(flatten)]
+    pub translation: Generics,
     /// A command that reads FG and writes TL; it is split into words, not given to a shell
     #[arg(long, value_name = "CMD")]
     pub translator: Option<String>,

@@ -25,6 +25,8 @@ fn workers(args: &args::Parallel) -> Result<usize, Error> {
 
 pub fn batch(args: &args::Batch) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
+    let mut mode = args.question.mode();
+    mode.scheme = args.translation.scheme(args.fault)?;
     let targets = match (&args.targets, args.fault) {
         (Some(folder), _) if !folder.is_dir() => return Err(at_path(folder, "this is not a folder").into()),
         (Some(folder), _) => Targets::Folder(folder.clone()),
@@ -37,7 +39,7 @@ pub fn batch(args: &args::Batch) -> Exit {
     let coq = args.coq.as_deref().map(CoqFolder::open).transpose()?;
     let publisher =
         Publisher::new(&args.out, Formats { png: args.png }).coq(coq.as_ref()).compress(args.compress);
-    let written = publisher.batch(&batch, args.question.mode(), &|| bar.inc(1))?;
+    let written = publisher.batch(&batch, mode, &|| bar.inc(1))?;
     drop(bar);
     if let Some(coq) = coq {
         note(&show::coq(&coq.finish()?));
@@ -99,6 +101,9 @@ pub fn search(args: &args::Search) -> Exit {
     (search.resume, search.job.added.generics) = (args.campaign.resume, args.generics);
     search.job.added.all_probes = args.limits.probes == Some(Job::default_settings().probes);
     search.job.added.mode = args.proving.over(search.job.added.mode);
+    search.job.added.mode.scheme = args.translation.scheme(args.fault)?;
+    // Only a generic program can show such a fault.
+    search.job.added.generics |= args.fault.is_some_and(|fault| fault.scheme().is_some());
     let (shard, out) = place(&args.campaign, "featherstep-search", &search.digest());
     let (start, bar) = (
         Instant::now(),

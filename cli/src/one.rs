@@ -24,9 +24,9 @@ use crate::waiting::showing_progress;
 /// The reductions in the JSON of `run --steps`, at most.
 const JSON_STEPS: usize = 10_000;
 
-fn source(path: &Path) -> Result<(Input, fg::Program), Rejection> {
+fn source(path: &Path, scheme: Option<fg::Scheme>) -> Result<(Input, fg::Program), Rejection> {
     let input = Input::read(path, FILE_BYTES)?;
-    let program = fg::Program::parse(&input.text).map_err(|error| input.reject(error))?;
+    let program = fg::Program::parse_for(&input.text, scheme).map_err(|error| input.reject(error))?;
     Ok((input, program))
 }
 
@@ -39,7 +39,7 @@ fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, T
     if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
         return Err(Error::whole("the source and the target cannot both come from standard input").into());
     }
-    let (input, source) = source(&args.file)?;
+    let (input, source) = source(&args.file, args.translation.scheme(args.fault)?)?;
     featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
         Some(path) => Target::Foreign(foreign(path, &source.decls)?),
@@ -69,7 +69,7 @@ pub fn run(args: &args::Run) -> Exit {
         let program = foreign(&args.file, &fg::Decls::default())?;
         return run_machine(args, &program, tl_budget(Bound::default().generous()), |state| state.printed());
     }
-    let (input, source) = source(&args.file)?;
+    let (input, source) = source(&args.file, args.translation.scheme(None)?)?;
     if args.machine != Some(Machine::Tl) {
         return run_machine(args, &source, settings.budget(settings.fuel), |state| source.output(state));
     }
@@ -132,7 +132,14 @@ pub fn translate(args: &args::Translate) -> Exit {
         }
         return print(&text).map(|_| 0);
     }
-    let (input, source) = source(&args.file)?;
+    let scheme = match (args.to, args.translation.scheme(args.fault)?) {
+        (Some(Written::Fg), Some(fg::Scheme::Dictionaries)) => {
+            return Err(Error::whole("FG has no closures, so --to fg needs --scheme monomorphise").into());
+        }
+        (Some(Written::Fg), _) => Some(fg::Scheme::Monomorphise),
+        (_, scheme) => scheme,
+    };
+    let (input, source) = source(&args.file, scheme)?;
     if args.to == Some(Written::Fg) {
         return print(&source.monomorphised()?).map(|_| 0);
     }

@@ -119,7 +119,10 @@ pub fn headline(report: &Report, added: &Additions) -> String {
             "sampled; no index refutes the relation as written, as far as checked".into()
         }
         (_, _) if added.is_as_written() => format!("{}, as written", meaning(report)),
-        (Verdict::Holds, Some(ProofStatus::Proved)) => format!("proved; {}", proved(whole_program)),
+        (Verdict::Holds, Some(ProofStatus::Proved)) => {
+            let instances = if added.dictionaries.is_some() { ", in the program's instances" } else { "" };
+            format!("proved; {}{instances}", proved(whole_program))
+        }
         (Verdict::Holds, Some(_)) => format!("sampled; no index refutes {scope}, as far as checked"),
         (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Proved)) => {
             format!("{}; the translation is proved", meaning(report))
@@ -139,6 +142,22 @@ pub fn instances(generic: featherstep_machines::fg::Generic) -> String {
         "{instances}; {before} expressions become {after} ({:.2}×) in the monomorphised program, which is what is checked",
         generic.growth()
     )
+}
+
+/// How a generic program is translated, in a sentence.
+pub fn generics(report: &Report, added: &Additions) -> Option<String> {
+    let Some(found) = &added.dictionaries else { return added.generic.map(instances) };
+    let types = match (found.representations, report.foreign) {
+        (false, _) => "no representations of types".into(),
+        (true, true) => "representations of types".into(),
+        (true, false) => format!(
+            "representations of types, which take {} of the TL steps",
+            grouped(found.representation_steps().0)
+        ),
+    };
+    let instances =
+        found.instances.map_or("too many instances for a proof".into(), |count| counted(count, "instance"));
+    Some(format!("by dictionaries, with {types}; {instances}"))
 }
 
 /// What `proved` establishes.

@@ -218,7 +218,7 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         report, links,
         meaning => crate::headline(report, &record.added),
         relation => record.added.relation,
-        generic => record.added.generic.map(crate::instances),
+        generic => record.report.as_ref().and_then(|report| crate::generics(report, &record.added)),
         proof => record.added.proof.as_ref().map(|proof| context! {
             status => proof.status,
             summary => crate::obligations(proof),

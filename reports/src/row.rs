@@ -51,7 +51,7 @@ impl Marks {
         Marks {
             proof: added.proof_status(),
             as_written: added.is_as_written(),
-            is_generic: added.generic.is_some(),
+            is_generic: added.generic.is_some() || added.scheme.is_some(),
         }
     }
 }

@@ -4,6 +4,7 @@ use featherstep_checker::Report;
 use featherstep_corpus::compare::Compared;
 use featherstep_corpus::results::Entry;
 use featherstep_machines::derivation::Rule;
+use featherstep_machines::fg::Scheme;
 use featherstep_machines::text::cut;
 
 use crate::statistics::{Group, Spread};
@@ -15,7 +16,7 @@ pub const PER_PROGRAM: [(&str, &str); 4] = [
         "summary.csv",
         "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
          fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
-         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth",
+         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth,scheme,representation_steps",
     ),
     (
         "witnesses.csv",
@@ -75,11 +76,26 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
         cells![record.expected.join("; "), record.as_expected, row.note],
     );
     let released = framed(&[&cells![row.verdict.name()][..], &measured, &closing].concat());
+    let dictionaries = record.added.dictionaries.as_ref();
     let added = cells![
         optional(record.added.proof_status().map(|status| status.name())),
         optional(record.added.relation.as_ref()),
-        optional(record.added.generic.map(|generic| generic.instances)),
+        optional(
+            record
+                .added
+                .generic
+                .map(|generic| generic.instances)
+                .or(dictionaries.and_then(|found| found.instances))
+        ),
         optional(record.added.generic.map(|generic| format!("{:.4}", generic.growth()))),
+        optional(
+            record.added.scheme.or(record.added.generic.map(|_| Scheme::Monomorphise)).map(Scheme::name)
+        ),
+        optional(
+            dictionaries
+                .filter(|_| record.report.as_ref().is_some_and(|report| !report.foreign))
+                .map(|found| found.representation_steps())
+        ),
     ];
     let summary = csv([[&released[..], &added].concat()]);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
@@ -105,7 +121,21 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
         .lemmas
         .iter()
         .map(|l| framed(&cells![l.id.id(), l.status.name(), l.instances, optional(l.failure.as_ref())]));
-    let cost = report.cost.iter().map(|c| framed(&cells![Rule::name(c.rule), c.witnesses, c.tl_steps]));
+    // A rule for generics takes its witnesses out of the row of the rule that it refines.
+    let refined = dictionaries.map_or(&[][..], |found| &found.cost);
+    let own = report.cost.iter().map(|c| {
+        let taken = refined.iter().filter(|row| row.rule.refines() == c.rule);
+        (
+            Rule::name(c.rule),
+            taken.fold((c.witnesses, c.tl_steps), |left, row| {
+                (left.0 - row.witnesses.min(left.0), left.1 - row.tl_steps)
+            }),
+        )
+    });
+    let cost = own
+        .chain(refined.iter().map(|row| (row.rule.name(), (row.witnesses, row.tl_steps))))
+        .filter(|row| row.1.0 > 0);
+    let cost = cost.map(|(rule, (witnesses, steps))| framed(&cells![rule, witnesses, steps]));
     [summary, csv(witnesses), csv(lemmas), csv(cost)]
 }
 

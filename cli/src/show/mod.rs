@@ -1,6 +1,6 @@
 //! Results as text for a person.
 
-use featherstep_corpus::FAULTS;
+use featherstep_corpus::Fault;
 use featherstep_corpus::search::Shard;
 
 /// Rows with their columns lined up, indented by two. Columns listed in `right` are numbers.
@@ -52,7 +52,7 @@ fn incomplete(missing: &[Shard], unfinished: &[Shard]) -> String {
 
 pub fn faults() -> String {
     columns(
-        &FAULTS.iter().map(|fault| row![fault.name, fault.rule(), fault.description]).collect::<Vec<_>>(),
+        &Fault::all().map(|fault| row![fault.name, fault.rule(), fault.description]).collect::<Vec<_>>(),
         &[],
     )
 }

@@ -75,7 +75,7 @@ fn witnesses(report: &Report, limit: usize) -> String {
 pub fn check(report: &Findings, limit: usize) -> String {
     let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
     let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
-    rows.extend(report.added.generic.map(|generic| row!["generic", featherstep_reports::instances(generic)]));
+    rows.extend(featherstep_reports::generics(report, &report.added).map(|text| row!["generic", text]));
     rows.extend(
         [("FG", &report.fg), ("TL", &report.tl)]
             .map(|(side, run)| row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]),
