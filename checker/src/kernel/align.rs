@@ -361,6 +361,9 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             self.ledger.show_values(id, self.show(v, w, 60));
         }
         self.ledger.close(self.fg.state.steps, self.tl.state.steps);
+        if self.subject.source.decls.type_parameters(TypeId(self.fg.state.heap.tag(v).0)) > 0 {
+            self.ledger.note_generic_value();
+        }
         Ok(())
     }
 

@@ -26,6 +26,8 @@ pub struct Pending {
     first: Steps,
     /// The TL steps of its finished premises.
     below: Steps,
+    /// Whether it calls an entry that has taken its evidence, and so has had its tl-method step.
+    is_prepaid: bool,
 }
 
 impl Pending {
@@ -52,6 +54,7 @@ impl Pending {
             tl_start,
             first: Steps(0),
             below: Steps(0),
+            is_prepaid: false,
         }
     }
 
@@ -262,6 +265,15 @@ impl Ledger {
         self.settle((fg_now, tl_now), Outcome::Value, Status::Holds, Some(rule.cost().1));
     }
 
+    /// The witness closed last has a value of a generic struct.
+    pub(crate) fn note_generic_value(&mut self) {
+        if let Some(call) =
+            self.stack.last_mut().filter(|call| call.rule == Rule::TdCallIface && call.finished == 1)
+        {
+            call.is_prepaid = true;
+        }
+    }
+
     /// Closes every pending witness, all of which share the run's fate. A `failed` innermost one
     /// is refuted. For a diverging run, `fg_now` is the step at which its loop is entered.
     pub fn close_all(
@@ -343,13 +355,19 @@ impl Ledger {
         took: Steps,
         expected: Option<Steps>,
     ) -> Option<Steps> {
-        let Some((rule, surcharge)) = self.refined[witness.judgement.index()] else { return expected };
+        let Some((rule, surcharge)) = self.refined[witness.judgement.index()] else {
+            return Some(expected? - Steps(witness.is_prepaid.into()));
+        };
         let tally = &mut self.generic_tallies[rule as usize];
         *if status == Status::Holds { &mut tally.held } else { &mut tally.unsettled } += 1;
         tally.tl_steps.0 += took.0;
-        // A call takes its evidence before its receiver, and a coercion takes its own after its operand.
-        let is_paid = outcome == Outcome::Value || rule == GenericRule::TdCallGeneric;
-        Some(expected? + if is_paid { surcharge? } else { surcharge.and(Some(Steps(0)))? })
+        let (expected, surcharge) = (expected?, surcharge?);
+        Some(match (rule, outcome) {
+            // Its evidence comes before its receiver, and so then does its tl-method.
+            (GenericRule::TdCallGeneric, _) => expected.max(Steps(1)) + surcharge,
+            (_, Outcome::Value) => expected + surcharge,
+            _ => expected,
+        })
     }
 
     #[cold]

@@ -12,6 +12,9 @@ use crate::sampling::instances::Instantiator;
 /// The probes of an entry that is no `m@T`. It is for one instance, so few are enough.
 const OF_STRANGER: u32 = 2;
 
+/// How often a claim may get no new arguments before it is left alone.
+const MISSES: u32 = 6;
+
 /// What a probe costs beyond its steps.
 const OVERHEAD: Steps = Steps(200);
 
@@ -43,27 +46,32 @@ impl Prober<'_> {
         let (mut tried, mut steps) =
             (hashbrown::HashSet::new(), Steps(u64::from(self.settings.probes) << 12));
         entered.iter().zip(&mut self.claims).for_each(|(&entered, claim)| claim.answered |= entered);
+        let mut misses = Vec::new();
         for round in 0..self.settings.probes {
             let mut at = 0;
             while let Some(&Claim { method, depth, holder, answered, .. }) = self.claims.get(at) {
                 let is_named = at < decls.methods.len();
+                misses.resize(self.claims.len(), 0);
                 let is_due = !decls[method].hidden
+                    && misses[at] < MISSES
                     && depth <= self.settings.probe_depth
                     && (is_named || (holder.is_some() && round < OF_STRANGER))
                     && (steps > Steps(0) || (!answered && depth == 0 && round < OF_STRANGER));
-                if is_due
-                    && let Some(env) = types.call(&mut self.universe, method, holder.filter(|_| !is_named))
-                    && tried.insert((at, env.clone()))
-                {
-                    self.coverage.probes += u64::from(self.instance(
-                        &mut types,
-                        at,
-                        &env,
-                        self.settings.probe_fuel,
-                        &mut steps,
-                    )?);
+                let env = is_due
+                    .then(|| types.call(&mut self.universe, method, holder.filter(|_| !is_named)))
+                    .flatten();
+                match env.filter(|env| tried.insert((at, env.clone()))) {
+                    Some(env) => {
+                        self.coverage.probes += u64::from(self.instance(
+                            &mut types,
+                            at,
+                            &env,
+                            self.settings.probe_fuel,
+                            &mut steps,
+                        )?)
+                    }
+                    None => misses[at] += u32::from(is_due),
                 }
-                steps = steps - Steps(u64::from(is_due) * OVERHEAD.0 / 4);
                 at += 1;
             }
         }

@@ -89,7 +89,9 @@ impl<'a> Search<'a, '_> {
 
     fn both_call(&mut self, goal: &mut Goal<'a>, function: Val<'a>) -> Choice {
         let call = self.fg_call(&goal.case)?;
-        if self.both_return(goal, Rule::Match, call) || self.recall(goal) {
+        // With evidence, TL enters helpers on its way to the same call.
+        let is_behind = self.instances.is_some() && is_helper(function);
+        if self.both_return(goal, Rule::Match, call) || (!is_behind && self.recall(goal)) {
             return Ok(Progress::GoOn);
         }
         let method = self.callee(call);

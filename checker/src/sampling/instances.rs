@@ -10,8 +10,8 @@ use hashbrown::HashMap;
 
 use super::universe::Universe;
 
-/// The tries at anything that is chosen at random, and the structs in one value at most.
-const TRIES: usize = 24;
+/// The tries at anything that is chosen at random, and all the tries and structs for one call.
+const TRIES: usize = 12;
 const ROOM: usize = 200;
 
 /// With more slots than this in the coercions between interfaces, later ones are left out.
@@ -86,6 +86,7 @@ impl<'a> Instantiator<'a> {
         heads.sort_by_key(|&ty| decls.type_parameters(ty) > 0);
         let generic = heads.iter().copied().filter(|&ty| decls.type_parameters(ty) > 0);
         for head in heads.iter().copied().chain(generic.cycle().take(4 * heads.len().min(64))) {
+            it.room = ROOM;
             let ty = it
                 .instance(universe, head, &[])
                 .filter(|ty| !it.types.iter().rev().take(256).any(|known| known == ty));
@@ -116,6 +117,7 @@ impl<'a> Instantiator<'a> {
             types.push(pick(&mut self.rng)?);
         }
         for _ in 0..TRIES * (1 + bounds.len()) {
+            self.room = self.room.checked_sub(1)?;
             let is_unmet = |&at: &usize| {
                 let bound = self.open.instance_in(&mut universe.fg, bounds[at], &types);
                 !self.decls.is_subtype_in(&universe.fg, types[at], bound)
@@ -185,11 +187,12 @@ impl<'a> Instantiator<'a> {
     ) -> Option<Vec<Value>> {
         let (own, header) = (self.decls[method].receiver, self.open.header_of(&self.decls[method]));
         let given = holder.map(|holder| self.parts(universe, holder).1).unwrap_or_default();
-        (0..TRIES / 4).find_map(|_| {
+        self.room = ROOM + 4 * (header.params.len() + header.bounds.len() + self.decls.fields(own).len());
+        (0..TRIES).find_map(|_| {
             let (types, depth) =
                 (self.arguments(universe, &header.bounds, &given, &[])?, self.rng.usize(1..5));
             let (outer, others) = types.split_at(header.outer);
-            self.room = ROOM + header.params.len() + self.decls.fields(own).len();
+
             let receiver = holder.or_else(|| self.of_struct(universe, own, outer.to_vec(), depth))?;
             Some(
                 [&[receiver], &self.values(universe, &header.params, &types, depth)?[..], others, outer]

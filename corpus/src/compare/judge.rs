@@ -233,7 +233,7 @@ impl Judge<'_> {
             memory: self.memory,
         };
         let as_fg = || {
-            let program = fg::Program::parse_for(target, None)?;
+            let program = fg::Program::parse(target)?;
             let run = run(&program, &program.entry(), budget);
             Ok((program.echoes.then(|| program.output(&run.state)), run))
         };

@@ -30,7 +30,7 @@ pub(super) struct Subject {
 pub(super) type Passed = (Verdict, String);
 
 fn ran(text: &str, budget: Budget) -> Result<(fg::Program, Run), Error> {
-    let program = fg::Program::parse_for(text, None)?;
+    let program = fg::Program::parse(text)?;
     let run = run(&program, &program.entry(), budget);
     Ok((program, run))
 }

@@ -135,7 +135,7 @@ impl Campaign for Job {
                     // The place is one in the file only if the file itself is refused.
                     let error = text
                         .clone()
-                        .and_then(|text| featherstep_machines::fg::Program::parse_for(&text, None))
+                        .and_then(|text| featherstep_machines::fg::Program::parse(&text))
                         .err()
                         .unwrap_or(error);
                     let place = error.line.map(|line| format!("line {line}: ")).unwrap_or_default();

@@ -39,9 +39,9 @@ impl GenericRule {
     /// The TL steps that it takes beyond the rule that it refines, when its dictionary has so many
     /// `entries`. `None` if they depend on the types of the run.
     pub fn surcharge(self, entries: usize) -> Option<Steps> {
-        // `m@T` takes its evidence in a tl-method, a tl-lambda and a tl-case.
+        // `m@T` takes its evidence in a tl-lambda and a tl-case. In a dictionary its tl-method comes early too.
         match self {
-            GenericRule::TdCallGeneric => Some(Steps(3)),
+            GenericRule::TdCallGeneric => Some(Steps(2)),
             GenericRule::TdConsGenericIface => Some(Steps(3 * entries as u64)),
             GenericRule::TdConsVarIface | GenericRule::TdCast => None,
         }

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use super::monomorphise::Plan;
 use super::typing::types::Ty;
 use super::typing::{FIRST_DECLARED, Typer};
+use super::{Decls, TypeId};
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::deeper;
 
@@ -64,5 +65,26 @@ impl GoNames {
             deeper(|| self.write_type(out, arg))?;
         }
         out.put(if args.is_empty() { "" } else { "]" })
+    }
+}
+
+impl Decls {
+    /// Go's name for the type of a struct value, or for a type of an open program. `view` gives the
+    /// type and the parts of each type argument.
+    pub(crate) fn go_type<V>(
+        &self,
+        out: &mut Clipped,
+        (ty, parts): (TypeId, Vec<V>),
+        view: &dyn Fn(V) -> Option<(TypeId, Vec<V>)>,
+    ) -> Option<()> {
+        let Some(open) = self.open() else { return self.go_names.write(out, self.name(ty)) };
+        self.go_names.write(out, &self.unique_name(open.described(ty)))?;
+        let mut end = "";
+        for argument in parts.into_iter().skip(self.fields(ty).len()) {
+            out.put(if end.is_empty() { "[" } else { "," })?;
+            deeper(|| self.go_type(out, view(argument)?, view))?;
+            end = "]";
+        }
+        out.put(end)
     }
 }

@@ -96,13 +96,13 @@ pub struct Program {
 }
 
 impl Program {
-    /// Parses and types a program, and monomorphises it.
+    /// Parses and types a program. One with type parameters is monomorphised, unless its instances never
+    /// end or pass their limit. It then stays [`open`].
     pub fn parse(text: &str) -> Result<Program, Error> {
-        Self::parse_for(text, Some(Scheme::Monomorphise))
+        Self::parse_for(text, None)
     }
 
-    /// Parses and types a program for a scheme. With none, it is monomorphised, unless its instances
-    /// never end or pass their limit.
+    /// As [`Program::parse`], for this scheme if there is one.
     pub fn parse_for(text: &str, scheme: Option<Scheme>) -> Result<Program, Error> {
         Self::parse_with(text, Dialect::Go, scheme)
     }

@@ -46,33 +46,14 @@ impl Program {
         out.finish()
     }
 
-    /// Go's name for the type of a struct value, or for a type of an open program.
-    fn go_type(
-        &self,
-        out: &mut Clipped,
-        heap: &Heap,
-        (ty, value): (TypeId, Value),
-        view: View,
-    ) -> Option<()> {
-        let Some(open) = self.decls.open() else {
-            return self.decls.go_names.write(out, self.decls.name(ty));
-        };
-        let (head, arguments) = (open.described(ty), heap.parts(value).get(self.decls.fields(ty).len()..)?);
-        self.decls.go_names.write(out, &self.decls.unique_name(head))?;
-        for (at, &argument) in arguments.iter().enumerate() {
-            out.put(if at == 0 { "[" } else { "," })?;
-            crate::reading::limits::deeper(|| self.go_type(out, heap, view(heap, argument)?, view))?;
-        }
-        out.put(if arguments.is_empty() { "" } else { "]" })
-    }
-
     /// `%#v`.
     fn go_syntax(&self, out: &mut Clipped, heap: &Heap, value: Value, view: View) -> Option<()> {
         let (ty, value) = view(heap, value)?;
         if let Some(literal) = Literal::load(heap, value) {
             return out.put(&literal.to_string());
         }
-        self.go_type(out, heap, (ty, value), view)?;
+        let parts = |(ty, value)| (ty, heap.parts(value).to_vec());
+        self.decls.go_type(out, parts((ty, value)), &|argument| view(heap, argument).map(parts))?;
         out.put("{")?;
         let fields: Vec<_> = self.decls.fields(ty).iter().zip(heap.parts(value)).collect();
         out.list(&fields, |out, &(field, &part)| {

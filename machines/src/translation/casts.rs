@@ -1,11 +1,13 @@
 //! The TL functions that compute on representations of types. Each returns if all its checks pass,
-//! and otherwise finds no clause, which is a panic. So none needs a primitive.
+//! and otherwise finds no clause, which is a panic. So a core program needs no primitive.
 
 use std::collections::BTreeSet;
 
 use crate::fg::open::{Form, Open, Template};
 use crate::fg::{Decls, TypeId};
+use crate::reading::clipped::Clipped;
 use crate::reading::limits::{TL_TERMS, deeper};
+use crate::values::prim::Literal;
 
 struct Casts<'a> {
     decls: &'a Decls,
@@ -41,6 +43,9 @@ pub(super) fn functions(decls: &Decls, open: &Open, asserted: &BTreeSet<Option<T
     text += &casts.same(&heads);
     if decls.declared("zero'").is_some() {
         text += &function("zero@'", "R", "R", structs.iter().map(|&ty| casts.zero(ty)));
+    }
+    if decls.declared("name'").is_some() {
+        text += &function("name@'", "R", "R", heads.iter().map(|&ty| casts.name(ty)));
     }
     // The parser refuses a text of this size.
     for at in 0.. {
@@ -145,6 +150,19 @@ impl Casts<'_> {
             .get(head.index())
             .map_or_else(|| tuple(fields.chain(given.clone())), |&zero| zero.into());
         format!("{} -> {} {value}", self.pattern(head, "R"), self.decls.constructor_name(head))
+    }
+
+    /// `name@' R` is Go's name for a type.
+    fn name(&self, head: TypeId) -> String {
+        let (mut out, count) = (Clipped::new(usize::MAX), self.decls.type_parameters(head));
+        self.decls.go_type::<()>(&mut out, (head, Vec::new()), &|()| None);
+        let piece = |text: &str| format!("#string {}", Literal::Str(text.into()));
+        let arguments =
+            (1..=count).flat_map(|at| [piece(if at == 1 { "[" } else { "," }), format!("name@' R{at}")]);
+        let name = arguments
+            .chain((count > 0).then(|| piece("]")))
+            .fold(piece(&out.finish()), |text, more| format!("#add({text}, {more})"));
+        format!("{} -> {name}", self.pattern(head, "R"))
     }
 
     /// `coerce'I@' (R, Ā)` checks that R implements I[Ā], and is the coercion. This is its clause for `head`.

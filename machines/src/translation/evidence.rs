@@ -2,7 +2,7 @@
 //! needs it, the representation `Rp`.
 
 use super::Translator;
-use crate::fg::open::{Form, Open, Role, Template};
+use crate::fg::open::{Form, Open, Template};
 use crate::fg::{Decls, TypeId};
 use crate::reading::limits::{TL_TERMS, deeper};
 use crate::tl::syntax::{Expr, ExprId, PatternId};
@@ -92,12 +92,12 @@ impl<'a> Translator<'a> {
         self.tl.lambda("X", body)
     }
 
-    /// `(λX. case X of K_t (Y, X̄) → cast@' (R, Y)) E`, or for a zero value `(λX. zero@' R) E`.
+    /// `(λX. case X of K_t (Y, X̄) → cast@' (R, Y)) E`, or `(λX. zero@' R) E`, or the same with `name@'`.
     pub(super) fn td_cast(&mut self, t: TypeId, to: Template, subject: ExprId) -> ExprId {
-        let (representation, is_zero) = (self.representation(to), self.open()[t].role == Role::Zero);
-        let helper = self.tl.names.intern(if is_zero { "zero@'" } else { "cast@'" });
+        let (representation, helper) =
+            (self.representation(to), self.tl.names.intern(self.open()[t].role.helper()));
         let helper = self.tl.expr(Expr::Method(helper));
-        let function = if is_zero {
+        let function = if !self.decls.is_interface(t) {
             let body = self.tl.app(helper, representation);
             self.tl.lambda("X", body)
         } else {
@@ -106,7 +106,9 @@ impl<'a> Translator<'a> {
             let body = self.tl.app(helper, arguments);
             self.unpacking(t, pattern, body)
         };
-        self.casts.insert(if let Form::Named(head, _) = self.open()[to] { Some(head) } else { None });
+        // `cast@'` needs no clause for the other two.
+        let head = if let Form::Named(head, _) = self.open()[to] { Some(head) } else { None };
+        self.casts.insert(if self.decls.is_interface(t) { head } else { Some(TypeId::STRING) });
         self.tl.app(function, subject)
     }
 }

@@ -3,7 +3,7 @@
 
 use featherstep_machines::Language;
 use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::open::{Form, Open, Role, Template};
+use featherstep_machines::fg::open::{Form, Open, Template};
 use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
@@ -159,18 +159,18 @@ impl<'a> Premises<'a> {
         }
     }
 
-    /// `case X of K_t (Y, X̄) → cast@' (R, Y)`, or `zero@' R`, with X at level `n`. What those two functions
+    /// `case X of K_t (Y, X̄) → cast@' (R, Y)`, `zero@' R` or `name@' R`, with X at level `n`. What those functions
     /// do is no part of the derivation: each use has a witness.
     pub(super) fn td_cast(&self, t: TypeId, to: Template, body: NodeId, n: usize) -> Option<()> {
         let open = self.decls.open()?;
-        let argument_of = |name, term| {
+        let argument_of = |term| {
             let (argument, Function::Term(function)) = self.applied(term)? else { return None };
-            self.construct(function, self.target.tag_named(name)?, 0).map(|_| argument)
+            self.construct(function, self.target.tag_named(open[t].role.helper())?, 0).map(|_| argument)
         };
-        if open[t].role == Role::Zero {
-            return self.td_type(open, to, argument_of("zero@'", body)?);
+        if !self.decls.is_interface(t) {
+            return self.td_type(open, to, argument_of(body)?);
         }
-        let pair = self.construct(argument_of("cast@'", self.unpack_var(body, t, n)?)?, tl::tuple(2), 2)?;
+        let pair = self.construct(argument_of(self.unpack_var(body, t, n)?)?, tl::tuple(2), 2)?;
         self.td_type(open, to, pair[0]).and(self.var(pair[1], n + 2))
     }
 }

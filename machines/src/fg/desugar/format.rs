@@ -171,13 +171,11 @@ impl<'a> Desugarer<'a, '_> {
             .map(|spec| spec.name)
     }
 
-    /// Whether every instance of a head is formatted alike, and with no need of its name.
-    fn is_uniform(&self, ty: TypeId, own: Option<Name>, verb: Verb) -> bool {
-        let Some(open) = self.decls.open().filter(|_| self.decls.type_parameters(ty) > 0) else {
-            return true;
-        };
-        let header = own.and_then(|name| open.header(ty, name));
-        header.map_or(verb != Verb::GoSyntax, |header| header.bounds == open[ty].bounds)
+    /// Whether every instance of a head has this method.
+    fn is_uniform(&self, ty: TypeId, name: Name) -> bool {
+        self.decls
+            .open()
+            .is_none_or(|open| open.header(ty, name).is_none_or(|header| header.bounds == open[ty].bounds))
     }
 
     fn format_struct(
@@ -188,7 +186,7 @@ impl<'a> Desugarer<'a, '_> {
         span: Span,
     ) -> Checked<NodeId> {
         let own = self.own_formatter(ty, verb).filter(|_| methods);
-        if !self.is_uniform(ty, own, verb) {
+        if own.is_some_and(|name| !self.is_uniform(ty, name)) {
             let message = format!(
                 "how {} is printed here depends on its type arguments, which needs --scheme monomorphise",
                 self.decls.name(ty)
@@ -201,7 +199,8 @@ impl<'a> Desugarer<'a, '_> {
         }
         let go_syntax = verb == Verb::GoSyntax;
         let mut name = Clipped::new(SHOWN_CHARS.max(5 + self.decls.name(ty).len()));
-        if go_syntax && self.decls.go_names.write(&mut name, self.decls.name(ty)).is_none() {
+        let is_generic = self.decls.type_parameters(ty) > 0;
+        if go_syntax && !is_generic && self.decls.go_names.write(&mut name, self.decls.name(ty)).is_none() {
             return Err(Error::new(
                 "limit",
                 span,
@@ -210,6 +209,9 @@ impl<'a> Desugarer<'a, '_> {
         }
         let mut text = name.finish() + "{";
         let mut parts = Vec::new();
+        if go_syntax && is_generic {
+            parts.push(self.name_of_type(whole, span)?);
+        }
         for (index, field) in self.decls.fields(ty).to_vec().into_iter().enumerate() {
             let name = &self.decls.names[field.name];
             let methods = methods && name.starts_with(char::is_uppercase);

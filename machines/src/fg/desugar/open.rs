@@ -189,6 +189,16 @@ impl<'a> Desugarer<'a, '_> {
         }
     }
 
+    /// `node` has the type that is wanted of `body`.
+    pub(super) fn name_after(&mut self, node: NodeId, body: NodeId) -> NodeId {
+        let at = usize::from(self.typed[body.index()].wanted != self.ty(body));
+        self.decls
+            .open
+            .iter_mut()
+            .for_each(|open| open.nodes[node.index()].names = [open.nodes[body.index()].names[at]; 2]);
+        node
+    }
+
     /// The operand that is the type `ty`.
     fn type_operand(&mut self, ty: Template, span: Span) -> Checked<NodeId> {
         let node = match self.decls.open().map(|open| open[ty].clone()) {
@@ -281,8 +291,21 @@ impl<'a> Desugarer<'a, '_> {
         self.assertion(subject, to, Some(ty), span)
     }
 
+    /// The name of a type in Go.
+    pub(super) fn name_of_type(&mut self, ty: Template, span: Span) -> Checked<NodeId> {
+        let asking = self.hidden("name'", Shape::Struct(Vec::new()), Role::Name);
+        let operands =
+            [self.add(Op::Struct(asking), (&[], &[]), asking, span)?, self.type_operand(ty, span)?];
+        self.add(Op::Assert(TypeId::STRING), (&operands, &[]), TypeId::STRING, span)
+    }
+
     /// Gives every head a descriptor, and decides whether TL needs to know types.
     pub(super) fn finish_open(&mut self) {
+        // An instance may convert a value to `any` where its declaration need not.
+        let any = self.typer.name(Ty::ANY);
+        if self.is_open() {
+            self.hidden(any, Shape::Interface, Role::Head);
+        }
         let Some(open) = self.decls.open() else { return };
         let heads: Vec<_> = self
             .decls

@@ -81,7 +81,9 @@ impl Desugarer<'_, '_> {
             let level = self.scope.locals.len() - 1;
             let binder = self.scope.locals[level].binder;
             self.scope.truncate(level);
-            self.add(Op::Let(binder), (&[value], &[body]), self.typed[body.index()].wanted, span)
+            let node =
+                self.add(Op::Let(binder), (&[value], &[body]), self.typed[body.index()].wanted, span)?;
+            Ok(self.name_after(node, body))
         })
     }
 }

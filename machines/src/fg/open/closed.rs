@@ -1,4 +1,4 @@
-//! Subtyping between the types of a run, which are values, and zero values.
+//! Subtyping between the types of a run, which are values. Also their zero values and their names.
 
 use std::hash::Hash;
 
@@ -6,7 +6,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Form, Open, Role, Template};
 use crate::fg::{Decls, TypeId};
-use crate::reading::limits::deeper;
+use crate::reading::clipped::Clipped;
+use crate::reading::limits::{OUTPUT_CHARS, deeper};
 use crate::values::heap::{Heap, Value};
 use crate::values::pool::Pool;
 use crate::values::prim::Literal;
@@ -167,8 +168,19 @@ impl Decls {
         Ok(())
     }
 
-    fn asks_for_zero<S: Store>(&self, store: &S, subject: S::Value) -> bool {
-        store.view(subject).zip(self.open()).is_some_and(|((ty, _), open)| open[ty].role == Role::Zero)
+    fn role_of<S: Store>(&self, store: &S, subject: S::Value) -> Role {
+        store.view(subject).zip(self.open()).map_or(Role::Head, |((ty, _), open)| open[ty].role)
+    }
+
+    /// A name that is too long to print is like any string that is too long for the memory.
+    fn name_of<S: Store>(&self, store: &S, ty: S::Value) -> Result<String, Halt> {
+        let (mut out, has_hole) = (Clipped::new(OUTPUT_CHARS), std::cell::Cell::new(false));
+        let view = |ty| {
+            has_hole.set(store.view(ty).is_none());
+            store.view(ty)
+        };
+        let written = view(ty).and_then(|ty| self.go_type(&mut out, ty, &view));
+        written.map(|()| out.finish()).ok_or(if has_hole.get() { Halt::Stuck } else { Halt::Memory })
     }
 
     /// The premise of fg-assert, where the type is an operand.
@@ -178,18 +190,20 @@ impl Decls {
         [subject, to]: [S::Value; 2],
         work: &mut u64,
     ) -> Result<(), Halt> {
-        let (t, u) = (Closed::Held(subject), Closed::Held(to));
-        self.decide(
-            store,
-            if self.asks_for_zero(store, subject) { Goal::HasZero(u) } else { Goal::Subtype(t, u) },
-            work,
-        )
+        match self.role_of(store, subject) {
+            Role::Zero => self.decide(store, Goal::HasZero(Closed::Held(to)), work),
+            Role::Name => self.name_of(store, to).map(|name| *work += GOAL * name.len() as u64 / 4),
+            _ => self.decide(store, Goal::Subtype(Closed::Held(subject), Closed::Held(to)), work),
+        }
     }
 
     /// The value of an assertion that passes.
     pub(crate) fn asserted<S: Store>(&self, store: &mut S, [subject, to]: [S::Value; 2]) -> S::Value {
-        let open = self.open().filter(|_| self.asks_for_zero(store, subject));
-        open.and_then(|open| open.zero(store, to)).unwrap_or(subject)
+        match self.role_of(store, subject) {
+            Role::Zero => self.open().and_then(|open| open.zero(store, to)).unwrap_or(subject),
+            Role::Name => store.scalar(&Literal::Str(self.name_of(store, to).unwrap_or_default().into())),
+            _ => subject,
+        }
     }
 
     /// `t <: u`, for two types in `pool`.

@@ -56,6 +56,7 @@ impl Instances {
         }
         // An instance of an interface has only the methods that are called, so more types seem to implement it.
         program.decls.restrict_implementers(|t, u| match (origins.types.get(&t), origins.types.get(&u)) {
+            _ if t.tag().is_scalar() && !open.extended => false,
             (Some(&t), Some(&u)) => table.typer.subtype(t, u),
             _ => true,
         });

@@ -71,8 +71,20 @@ pub enum Role {
     DescriptorOf(TypeId),
     /// It stands for the variable at this position.
     Variable(usize),
-    /// To assert this struct to a type gives that type's zero value.
+    /// To assert these structs to a type gives that type's zero value, and its name in Go.
     Zero,
+    Name,
+}
+
+impl Role {
+    /// The TL function that does for an assertion on a value of this type.
+    pub fn helper(self) -> &'static str {
+        match self {
+            Role::Zero => "zero@'",
+            Role::Name => "name@'",
+            _ => "cast@'",
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
