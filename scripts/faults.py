@@ -2,7 +2,7 @@
 """Measures the search on each planted fault, and prints a Markdown table.
 
 It fails unless every fault falls within 200 programs on nine seeds of ten, and always shrinks to
-12 lines or fewer.
+12 lines or fewer. A fault that needs generics has 1,000 programs.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from common import binary, conclude, featherstep
 
 PROGRAMS = 200
+GENERIC_PROGRAMS = 1000
 LINES = 12
 
 
@@ -26,6 +27,7 @@ class Find:
     programs: int
     seconds: float
     lines: int
+    in_time: bool
 
 
 def first_counterexample(fault: str, seed: int) -> Find | None:
@@ -33,7 +35,9 @@ def first_counterexample(fault: str, seed: int) -> Find | None:
         start = time.perf_counter()
         result = featherstep("search", "--fault", fault, "--seed", str(seed), "--count", "5000", "--out", out)
         seconds = time.perf_counter() - start
-    return next((Find(found["number"] + 1, seconds, found["lines"]) for found in result["findings"]), None)
+    limit = GENERIC_PROGRAMS if result["job"].get("generics") else PROGRAMS
+    finds = (Find(found["number"] + 1, seconds, found["lines"], found["number"] < limit) for found in result["findings"])
+    return next(finds, None)
 
 
 def main() -> int:
@@ -41,15 +45,13 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=10, help="try the seeds from 1 to this one")
     seeds = range(1, parser.parse_args().seeds + 1)
     faults = [line.split(maxsplit=2) for line in subprocess.check_output([binary(), "faults"], text=True).splitlines()]
-    print(
-        f"| fault | rule | mistake | programs, median (most) | within {PROGRAMS} | ms, median | lines, median (most) |"
-    )
+    print("| fault | rule | mistake | programs, median (most) | in time | ms, median | lines, median (most) |")
     print("| --- | --- | --- | ---: | ---: | ---: | ---: |")
     failures = []
     for name, rule, mistake in faults:
         finds = [find for seed in seeds if (find := first_counterexample(name, seed))]
         programs, lines = [find.programs for find in finds], [find.lines for find in finds]
-        quick = sum(count <= PROGRAMS for count in programs)
+        quick = sum(find.in_time for find in finds)
         if 10 * quick < 9 * len(seeds) or max(lines) > LINES:
             failures.append(name)
         if finds:

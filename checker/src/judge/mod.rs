@@ -116,7 +116,7 @@ impl Brief<'_> {
         let mut prober = prober
             .onto(helpers.as_ref(), (Replay::new(source, &mut *fg_tape), Replay::new(helped, &mut *tl_tape)));
         if is_open {
-            prober.probe_instances(&main.calls, &judge.ledger.entered, steps)?;
+            prober.probe_instances(&main.calls, &judge.ledger.entered, proofs, steps)?;
         } else if !is_settled {
             prober.hunt(proofs, &comparison, mode)?;
         }

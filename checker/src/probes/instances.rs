@@ -7,6 +7,7 @@ use super::blame::Dictionaries;
 use super::calls::Calls;
 use super::trial::{Answer, Prepared, Trial};
 use super::{Claim, Prober, SIZE};
+use crate::obligations::Proofs;
 use crate::sampling::instances::Instantiator;
 
 /// The probes of an entry that is no `m@T`. It is for one instance, so few are enough.
@@ -14,6 +15,9 @@ const OF_STRANGER: u32 = 2;
 
 /// How often a claim may get no new arguments before it is left alone.
 const MISSES: u32 = 6;
+
+/// How many times as many probes a method gets if its proof has failed.
+const SUSPICION: u32 = 8;
 
 /// What a probe costs beyond its steps.
 const OVERHEAD: Steps = Steps(200);
@@ -26,11 +30,12 @@ impl Prober<'_> {
         &mut self,
         calls: &Calls,
         entered: &[bool],
+        proofs: &Proofs,
         mut steps: Steps,
     ) -> Result<(), Error> {
         let decls = &self.subject.source.decls;
         let Some((open, helpers)) = decls.open().zip(self.helpers) else { return Ok(()) };
-        let mut types = Instantiator::new(decls, open, &helpers.target, &mut self.universe);
+        let mut types = Instantiator::new(self.subject.source, open, &helpers.target, &mut self.universe);
         for (claim, seen) in
             calls.by_method.iter().enumerate().filter(|&(claim, _)| !decls.methods[claim].hidden)
         {
@@ -43,17 +48,25 @@ impl Prober<'_> {
                 }
             }
         }
-        let (mut tried, mut steps) =
-            (hashbrown::HashSet::new(), Steps(u64::from(self.settings.probes) << 12));
+        // Where a proof was to be had and has failed, there is likely something to find.
+        let is_suspect =
+            |method| self.subject.source.instances().is_some() && !proofs.has_proof(Some(method));
+        let suspects: Vec<_> = decls.method_ids().map(is_suspect).collect();
+        let rounds = self.settings.probes * if suspects.contains(&true) { SUSPICION } else { 1 };
+        let (mut tried, mut steps) = (hashbrown::HashSet::new(), Steps(u64::from(rounds) << 12));
         entered.iter().zip(&mut self.claims).for_each(|(&entered, claim)| claim.answered |= entered);
         let mut misses = Vec::new();
-        for round in 0..self.settings.probes {
+        for round in 0..rounds {
             let mut at = 0;
             while let Some(&Claim { method, depth, holder, answered, .. }) = self.claims.get(at) {
                 let is_named = at < decls.methods.len();
                 misses.resize(self.claims.len(), 0);
                 let is_due = !decls[method].hidden
-                    && misses[at] < MISSES
+                    && if suspects[method.index()] {
+                        misses[at] < SUSPICION * MISSES
+                    } else {
+                        misses[at] < MISSES && round < self.settings.probes
+                    }
                     && depth <= self.settings.probe_depth
                     && (is_named || (holder.is_some() && round < OF_STRANGER))
                     && (steps > Steps(0) || (!answered && depth == 0 && round < OF_STRANGER));

@@ -2,7 +2,7 @@
 //! names, values of them, and their TL forms with evidence.
 
 use featherstep_machines::fg::open::{Open, Role, Template};
-use featherstep_machines::fg::{Decls, MethodId, TypeId};
+use featherstep_machines::fg::{self, Decls, MethodId, TypeId};
 use featherstep_machines::heap::{Tag, Value};
 use featherstep_machines::limits::deeper;
 use featherstep_machines::{Language, tl};
@@ -70,7 +70,13 @@ pub(crate) struct Instantiator<'a> {
 }
 
 impl<'a> Instantiator<'a> {
-    pub fn new(decls: &'a Decls, open: &'a Open, target: &'a tl::Program, universe: &mut Universe) -> Self {
+    pub fn new(
+        source: &'a fg::Program,
+        open: &'a Open,
+        target: &'a tl::Program,
+        universe: &mut Universe,
+    ) -> Self {
+        let decls = &source.decls;
         let (types, encoded, coercions) = Default::default();
         let mut it = Instantiator {
             decls,
@@ -82,6 +88,13 @@ impl<'a> Instantiator<'a> {
             coercions,
             room: 0,
         };
+        // The arguments of a type come before it.
+        let mut instances = Vec::new();
+        for (head, arguments, _) in source.instances().iter().flat_map(|instances| &instances.closed) {
+            let arguments: Vec<_> = arguments.iter().map(|&at| instances[at]).collect();
+            instances.push(universe.fg.intern(open[*head].descriptor.unwrap_or(*head).tag(), &arguments));
+            it.types.extend(instances.last().filter(|_| !arguments.is_empty()));
+        }
         let mut heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
         heads.sort_by_key(|&ty| decls.type_parameters(ty) > 0);
         let generic = heads.iter().copied().filter(|&ty| decls.type_parameters(ty) > 0);
@@ -145,10 +158,11 @@ impl<'a> Instantiator<'a> {
             return self.of_struct(universe, head, arguments, depth);
         }
         (0..TRIES).find_map(|_| {
-            let own = *self.rng.choice(self.decls.implementers(head))?;
-            let own = self
-                .instance(universe, own, &arguments)
-                .filter(|&own| self.decls.is_subtype_in(&universe.fg, own, ty))?;
+            let (own, known) =
+                (*self.rng.choice(self.decls.implementers(head))?, *self.rng.choice(&self.types)?);
+            let is_taken = self.rng.bool() && !self.decls.is_interface(self.parts(universe, known).0);
+            let own = if is_taken { known } else { self.instance(universe, own, &arguments)? };
+            self.decls.is_subtype_in(&universe.fg, own, ty).then_some(())?;
             self.value(universe, own, depth.checked_sub(1)?)
         })
     }

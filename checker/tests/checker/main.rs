@@ -1,4 +1,5 @@
 mod certificates;
+mod dictionaries;
 mod foreign;
 mod forgeries;
 mod lemmas;

@@ -4,8 +4,12 @@ use super::stepper::{End, step};
 use super::{Expr, Op, Program, Spelling, Ty, generate};
 
 /// Runs both until they end, and returns the forms of the redexes, or the first two terms that differ.
-fn compare(mut program: Program, text: &str) -> Result<(Vec<Op>, Option<End>), [String; 2]> {
-    let source = fg::Program::parse(text)
+fn compare(
+    mut program: Program,
+    text: &str,
+    scheme: fg::Scheme,
+) -> Result<(Vec<Op>, Option<End>), [String; 2]> {
+    let source = fg::Program::parse_for(text, Some(scheme))
         .unwrap_or_else(|error| panic!("{}\n{text}", error.render("generated", text)));
     let (mut machine, mut term, mut redexes) =
         (Stepping::new(&source, Budget::steps(Steps(100))), program.main.clone(), Vec::new());
@@ -28,8 +32,8 @@ fn the_monomorphised_program_takes_the_very_steps_of_the_generic_one() {
     let (mut generic_calls, mut assertions, mut ends) = (0, 0, Vec::new());
     for number in 0..1500 {
         let text = generate(1, number).to_string();
-        let (redexes, end) =
-            compare(generate(1, number), &text).unwrap_or_else(|terms| panic!("{terms:#?}\n{text}"));
+        let (redexes, end) = compare(generate(1, number), &text, fg::Scheme::Monomorphise)
+            .unwrap_or_else(|terms| panic!("{terms:#?}\n{text}"));
         generic_calls += redexes.iter().filter(|redex| matches!(redex, Op::Call(_, Some(_)))).count();
         assertions += redexes.iter().filter(|redex| matches!(redex, Op::Assert(..))).count();
         ends.extend(end);
@@ -42,6 +46,21 @@ fn the_monomorphised_program_takes_the_very_steps_of_the_generic_one() {
 }
 
 #[test]
+fn an_open_program_takes_them_too_and_with_polymorphic_recursion() {
+    let mut recursive = 0;
+    for number in 0..600 {
+        let (hard, case) = super::generate_hard(1, number, &Default::default());
+        for program in [generate(1, number), hard] {
+            let text = program.to_string();
+            compare(program, &text, fg::Scheme::Dictionaries)
+                .unwrap_or_else(|terms| panic!("{terms:#?}\n{text}"));
+        }
+        recursive += usize::from(case.is_some_and(|case| case[2] == "recursive"));
+    }
+    assert!(recursive > 40, "{recursive}");
+}
+
+#[test]
 fn a_program_with_other_bodies_is_told_apart() {
     let differs = |number| {
         let mut program = generate(1, number);
@@ -49,7 +68,7 @@ fn a_program_with_other_bodies_is_told_apart() {
         let bodies =
             program.decls.iter_mut().flat_map(|decl| &mut decl.methods).flat_map(|method| &mut method.body);
         bodies.for_each(|body| *body = Expr(Op::Assert(Ty::Any, false), vec![body.clone()]));
-        compare(program, &text).is_err()
+        compare(program, &text, fg::Scheme::Dictionaries).is_err()
     };
     assert!((0..20).filter(|&number| differs(number)).count() > 10);
 }

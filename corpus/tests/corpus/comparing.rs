@@ -103,12 +103,7 @@ fn each_feature_is_noticed_alone() {
 #[test]
 fn every_hard_case_is_reached() {
     let folder = tempfile::tempdir().unwrap();
-    let comparison = Comparison::generated(
-        profile(folder.path(), "spelling = 'go'\nwithout = ['polymorphic-recursion']"),
-        1,
-        1500,
-        true,
-    );
+    let comparison = Comparison::generated(profile(folder.path(), "spelling = 'go'"), 1, 1500, true);
     let (count, coverage) = comparison.write_programs(folder.path(), &|| ()).unwrap();
     assert_eq!(count, 1500);
     assert!(coverage.table().iter().flatten().all(|cell| cell != "0"), "{coverage:?}");
@@ -148,16 +143,25 @@ fn the_observer_sees_each_planted_fault_that_changes_a_result() {
                 let echoing = fg::Program::parse(&format!("{start} fmt.Printf(\"%#v\", {e}) }}")).unwrap();
                 result(&echoing, Some(fault)).is_some_and(|wrong| Some(wrong) != result(&echoing, None))
             };
-            let Some(source) = sources.iter().find(changes) else { continue };
-            let file = folder.path().join("a.fg");
-            std::fs::write(&file, &source.text).unwrap();
             let keys = format!(
                 "spelling = 'go'\nwithout = [{without}]\nscheme = 'monomorphise'\nfault = '{}'",
                 fault.name
             );
-            let found = compared(Comparison::of_files(profile(folder.path(), &keys), &[file]).unwrap());
-            assert_eq!(found.rows[0].cells[0].result, Verdict::Differs, "{keys}\n{}", source.text);
-            seen += 1;
+            let differs = |source: &&fg::Program| {
+                let file = folder.path().join("a.fg");
+                std::fs::write(&file, &source.text).unwrap();
+                let found = compared(Comparison::of_files(profile(folder.path(), &keys), &[file]).unwrap());
+                found.rows[0].cells[0].result == Verdict::Differs
+            };
+            // An observer without assertions adds slots to every dictionary, which can move a fault away.
+            let changed: Vec<_> =
+                sources.iter().filter(changes).take(if without.is_empty() { 1 } else { 4 }).collect();
+            assert!(
+                changed.is_empty() || changed.iter().copied().any(differs),
+                "{keys}\n{}",
+                changed[0].text
+            );
+            seen += usize::from(!changed.is_empty());
         }
         assert!(seen >= least, "{seen}");
     }

@@ -19,7 +19,9 @@ fn output(text: &str) -> String {
 /// `^` marks where the error must point.
 fn assert_rejected(marked: &str, rule: &str) {
     let text = marked.replace('^', "");
-    let error = fg::Program::parse(&text).err().unwrap_or_else(|| panic!("{marked} is accepted"));
+    let error = fg::Program::parse_for(&text, Some(fg::Scheme::Monomorphise))
+        .err()
+        .unwrap_or_else(|| panic!("{marked} is accepted"));
     assert!(error.message.ends_with(&format!("[{rule}]")), "{marked}: {error}");
     assert_eq!(error.column, marked.find('^').map(|at| at as u64 + 1), "{marked}: {error}");
 }
@@ -147,7 +149,9 @@ fn too_many_instances_meet_a_limit() {
         "type L[T any] struct {{}}; type R[T any] struct {{}}\n{}func f40[T any]() int {{ return 1 }}; func main() {{ _ = f0[int]() }}",
         (0..40).map(link).collect::<String>()
     );
-    assert!(fg::Program::parse(&text).err().unwrap().message.ends_with("100000 instances [limit]"));
+    let refusal = fg::Program::parse_for(&text, Some(fg::Scheme::Monomorphise)).err().unwrap();
+    assert!(refusal.message.ends_with("100000 instances [limit]"));
+    assert_eq!(parse(&text).scheme(), Some(fg::Scheme::Dictionaries));
 }
 
 #[test]

@@ -1,0 +1,296 @@
+use featherstep_checker::{Checker, Findings, Lemma, Options, ProofStatus, Subject, Verdict, trace, verify};
+use featherstep_machines::derivation::GenericRule;
+use featherstep_machines::fg::{self, Scheme};
+use featherstep_machines::tl::syntax::Expr;
+use featherstep_machines::{Outcome, Steps, tl, translate};
+
+use crate::{file, refuted};
+
+fn open(text: &str) -> fg::Program {
+    fg::Program::parse_for(text, Some(Scheme::Dictionaries))
+        .unwrap_or_else(|error| panic!("{}", error.render("test", text)))
+}
+
+fn own(text: &str) -> Findings {
+    let source = open(text);
+    Checker::default().check(Subject::translated(&source, &translate(&source).unwrap())).unwrap()
+}
+
+fn printed(source: &fg::Program) -> String {
+    translate(source).unwrap().target.syntax.print().text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The translation, with the first `from` replaced. With no budget for probes, only a proof could pass it.
+fn edited(text: &str, from: &str, to: &str) -> (Findings, ProofStatus) {
+    let source = open(text);
+    assert!(printed(&source).contains(from), "{from} is not in {}", printed(&source));
+    let target = tl::Program::parse(&printed(&source).replacen(from, to, 1), &source.decls).unwrap();
+    let mut unprobed = Checker::default();
+    (unprobed.options.settings.probes, unprobed.options.settings.calls) = (0, 0);
+    let subject = Subject::foreign(&source, &target);
+    (Checker::default().check(subject).unwrap(), unprobed.prove(subject).unwrap().proof.status)
+}
+
+const LAYERS: &str = "
+    type Any interface{}
+    type Show interface{ show() Any; hide() Any }
+    type Hide interface{ hide() Any }
+    type A struct{}
+    type B struct{}
+    type Box[T Any] struct{ x T }
+    type Two[T Any, U Any] struct{}
+    func (a A) show() Any { return A{} }
+    func (a A) hide() Any { return B{} }
+    func (b Box[T Show]) show() Any { return b.x.show() }
+    func (b Box[T Hide]) hide() Any { return b.x.hide() }
+    func (a A) lift[T Show](x T) Show { return Box[T]{x} }
+    func (a A) wrap() Show { return Box[A]{a} }
+    func (a A) narrow(x Any) Any { return x.(Two[A, B]) }
+    func (a A) both() Two[A, A] { return Two[A, A]{} }
+    func (a A) ask(x Any) Any { return x.(Show) }
+    func (a A) unshown() Any { return Box[B]{B{}} }
+    func (a A) use() Any { return a.lift[A](a).hide() }
+    func main() { _ = A{} }";
+
+#[test]
+fn a_program_with_no_type_parameters_gets_the_papers_translation() {
+    let text = file("examples/overview.go");
+    assert_eq!((printed(&open(&text)), open(&text).scheme()), (printed(&crate::parse(&text)), None));
+}
+
+#[test]
+fn finitely_many_instances_are_proved_and_the_others_sampled() {
+    let layers = own(LAYERS);
+    assert_eq!(
+        (layers.verdict, layers.added.proof_status(), layers.bound),
+        (Verdict::Holds, Some(ProofStatus::Proved), None)
+    );
+    let endless = own(&file("corpus/programs/generics/layered-evidence.fgg"));
+    assert_eq!((endless.verdict, endless.added.proof_status()), (Verdict::Holds, Some(ProofStatus::Open)));
+    assert!(endless.coverage.probes > 20);
+    let found = endless.added.dictionaries.unwrap();
+    assert_eq!(
+        (found.instances, found.representations, found.representation_steps()),
+        (None, true, Steps(45))
+    );
+}
+
+#[test]
+fn representations_appear_only_where_something_looks_at_them() {
+    let has = |main: &str| {
+        let text = format!(
+            "type A struct{{}}; type P[T any] struct{{}}; func id[T any](x T) any {{ return x }}; func main() {{ _ = {main} }}"
+        );
+        assert_eq!(own(&text).added.proof_status(), Some(ProofStatus::Proved), "{main}");
+        printed(&open(&text)).contains("K_type'")
+    };
+    assert!(!has("id(P[A]{})") && !has("id(P[A]{}).(A)"));
+    assert!(has("id(P[A]{}).(P[int])") && has("id(P[A]{}) == id(P[int]{})"));
+}
+
+#[test]
+fn wrong_evidence_in_a_method_that_main_never_calls_is_refuted_and_has_no_proof() {
+    for (from, to) in [
+        // An entry of the evidence inside an entry.
+        (r"K_Show (X, show@A, hide@A)", r"K_Show (X, hide@A, hide@A)"),
+        // The weaker bound takes the wrong slot.
+        ("K_Hide (X, X2)", "K_Hide (X, X1)"),
+        ("K_Two (K_type'A (), K_type'A ())", "K_Two (K_type'A (), K_type'B ())"),
+        ("(same@' (A1, B1), same@' (A2, B2))", "(same@' (A1, B1),)"),
+        ("K_Box (X_x, R1)", "K_Box (X_x, K_type'B ())"),
+        ("(coerce'Show@' (R1, ()),", r"(\X. coerce'Show@' (R1, ()) X,"),
+    ] {
+        let (report, unprobed) = edited(LAYERS, from, to);
+        assert_eq!((report.verdict, unprobed), (Verdict::Refuted, ProofStatus::Open), "{from}");
+    }
+}
+
+#[test]
+fn a_target_that_is_right_only_at_the_programs_instances_is_refuted_at_another() {
+    let text =
+        "type A struct{}; type B struct{}; func id[T any](x T) T { return x }; func main() { _ = id(A{}) }";
+    let (report, unprobed) = edited(text, "X_x;", "case X_x of K_A Y -> K_A Y;");
+    assert_eq!(
+        (report.verdict, report.added.proof_status(), unprobed),
+        (Verdict::Refuted, Some(ProofStatus::Refuted), ProofStatus::Proved)
+    );
+}
+
+#[test]
+fn a_wrong_entry_in_mains_result_refutes_the_theorem() {
+    let text = LAYERS.replace("_ = A{} }", "_ = Box[Show]{A{}.wrap()} }");
+    let (report, _) = edited(&text, "K_Show (X, show@A, hide@A)", "K_Show (X, hide@A, hide@A)");
+    assert!(report.refuted_from.is_some(), "{:?}", report.lemmas);
+}
+
+#[test]
+fn every_changed_variable_method_or_constructor_breaks_the_derivation() {
+    let source = open(LAYERS);
+    let translation = translate(&source).unwrap();
+    let syntax = &translation.target.syntax;
+    // The functions on representations come last, and are no part of it.
+    let last = syntax.main;
+    let mut broken = 0;
+    for (term, other) in syntax
+        .expr_ids()
+        .take(last.index())
+        .flat_map(|term| ["C1", "R1", "K_type'B", "K_Hide", "hide@A"].map(|other| (term, other)))
+    {
+        let mut changed = syntax.clone();
+        let name = changed.names.intern(other);
+        changed[term] = match (&syntax[term], &other[..1]) {
+            (Expr::Var(_), "C" | "R") => Expr::Var(name),
+            (Expr::Constructor(_), "K") => Expr::Constructor(name),
+            (Expr::Method(_), "h") => Expr::Method(name),
+            _ => continue,
+        };
+        let is_same = changed[term] == syntax[term];
+        let Ok(target) = tl::Program::link(changed, &source.decls) else { continue };
+        let subject = Subject { source: &source, target: &target, derivation: Some(&translation.derivation) };
+        assert_eq!(
+            featherstep_checker::kernel::derivation::check(subject, &translation.derivation).is_ok(),
+            is_same
+        );
+        broken += usize::from(!is_same);
+    }
+    assert!(broken > 80, "{broken}");
+}
+
+#[test]
+fn a_wrong_cast_fails_its_witness() {
+    let source = open(&LAYERS.replace("_ = A{} }", "_ = A{}.narrow(A{}.both()) }"));
+    let derivation = translate(&source).unwrap().derivation;
+    let wrong = printed(&source).replace("same@' (A2, B2)", "same@' (A2, A2)");
+    let target = tl::Program::parse(&wrong, &source.decls).unwrap();
+    let report = Checker::default()
+        .check(Subject { source: &source, target: &target, derivation: Some(&derivation) })
+        .unwrap();
+    assert!(refuted(&report.lemmas).contains(&Lemma::Destructors.id()), "{:?}", report.lemmas);
+}
+
+#[test]
+fn the_new_rules_cost_what_the_table_says() {
+    let report = own(&LAYERS.replace("_ = A{} }", "_ = A{}.ask(Box[A]{A{}}.show()).(Hide).hide().(B) }"));
+    assert_eq!(report.verdict, Verdict::Holds);
+    let steps = |report: &Findings, rule| {
+        report
+            .added
+            .dictionaries
+            .as_ref()
+            .unwrap()
+            .cost
+            .iter()
+            .find(|row| row.rule == rule)
+            .map(|row| row.tl_steps.0)
+    };
+    assert_eq!(
+        [GenericRule::TdCallGeneric, GenericRule::TdConsVarIface].map(|rule| steps(&report, rule)),
+        [Some(6), Some(1)]
+    );
+    assert_eq!(
+        steps(&own(&LAYERS.replace("_ = A{} }", "_ = A{}.wrap() }")), GenericRule::TdConsGenericIface),
+        Some(7)
+    );
+}
+
+#[test]
+fn types_may_be_very_deep_or_very_wide() {
+    let nest = |wrapper: &str, depth: u32, last: &str| {
+        own(&format!(
+            "type A struct{{}}; type One[T any] struct{{}}; type Two[T any, U any] struct{{}}
+             func nest[T any](n int) bool {{ if n == 0 {{ return {last} }}; return nest[{wrapper}](n - 1) }}
+             func main() {{ _ = nest[A]({depth}) }}"
+        ))
+    };
+    let same = "any(One[T]{}).(One[T]) == One[T]{}";
+    let deep = nest("One[T]", 100_000, same);
+    assert_eq!((deep.verdict, deep.fg.value.as_deref()), (Verdict::Holds, Some("true")));
+    assert_eq!(nest("Two[T, T]", 60, "One[T]{} == One[T]{}").verdict, Verdict::Holds);
+}
+
+#[test]
+fn a_cast_on_a_type_with_too_many_leaves_is_undecided() {
+    let source = open(
+        "type Two[T any, U any] struct{}
+         func nest[T any](n int) any { if n == 0 { return any(Two[T, T]{}).(Two[T, T]) }; return nest[Two[T, T]](n - 1) }
+         func main() { _ = nest[int](60) }",
+    );
+    let mut checker = Checker::default();
+    checker.options.settings.fuel = Steps(1000);
+    let report = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap();
+    assert_eq!(
+        (report.verdict, report.fg.outcome, report.tl.outcome),
+        (Verdict::Undecided, Outcome::Value, Outcome::OutOfFuel)
+    );
+}
+
+#[test]
+fn a_certificate_never_hides_a_type_that_an_assertion_looks_at() {
+    let report = own(
+        "type Any interface{}; type Ok interface{ ok() Any }; type A struct{}; type B struct{}; type W[T Any] struct{}
+         func (a A) ok() Any { return a }
+         func (w W[T Ok]) ok() Any { return w }
+         func (a A) run[T Any, U Any, V Any](x Ok) Any { return a.run[U, V, W[B]](a.up(W[T]{}).(Ok)) }
+         func (a A) up(x Any) Any { return x }
+         func main() { _ = A{}.run[A, W[A], W[W[A]]](A{}) }",
+    );
+    assert_eq!((report.verdict, report.fg.outcome), (Verdict::Holds, Outcome::Panic));
+}
+
+#[test]
+fn a_zero_value_follows_its_type_and_is_never_nil() {
+    let text = |argument| {
+        format!(
+            "type P[T any] struct{{ x T; n int }}; func zero[T any]() T {{ var z T; return z }}; func main() {{ _ = zero[{argument}]() }}"
+        )
+    };
+    let report = own(&text("P[P[string]]"));
+    assert_eq!(
+        (report.verdict, report.fg.value.as_deref()),
+        (Verdict::Holds, Some(r#"P[P[string]]{P[string]{"", 0}, 0}"#))
+    );
+    assert!(
+        fg::Program::parse_for(&text("P[any]"), Some(Scheme::Dictionaries))
+            .err()
+            .unwrap()
+            .message
+            .contains("nil")
+    );
+}
+
+#[test]
+fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
+    let source = open(&file("corpus/programs/generics/table.fg"));
+    let (translation, mut written) = (translate(&source).unwrap(), Vec::new());
+    let report =
+        trace(Subject::translated(&source, &translation), &Options::default(), &mut written).unwrap();
+    assert_eq!(verify(&written[..], &Options::default()), Ok(report));
+
+    let stored = file("checker/tests/fixtures/v2-dictionaries.jsonl");
+    let report = verify(stored.as_bytes(), &Options::default()).unwrap();
+    assert_eq!((report.verdict, report.fg.steps), (Verdict::Holds, Steps(6)));
+    for (from, to) in [(r#""tag":"type'Dot""#, r#""tag":"type'Ground""#), (r#","scheme":"dictionaries""#, "")]
+    {
+        assert!(
+            stored.contains(from)
+                && verify(stored.replacen(from, to, 1).as_bytes(), &Options::default()).is_err(),
+            "{from}"
+        );
+    }
+}
+
+#[test]
+fn coq_and_the_papers_figure_leave_these_programs_out() {
+    let source = open(LAYERS);
+    let translation = translate(&source).unwrap();
+    let subject = Subject::translated(&source, &translation);
+    let export = featherstep_checker::coq::Export::of(subject, &own(LAYERS));
+    assert!(export.text.is_none() && export.left_out[0].contains("no dictionaries for generics"));
+    assert!(
+        crate::checker(|mode| mode.as_written = true)
+            .check(subject)
+            .unwrap_err()
+            .message
+            .contains("--as-written")
+    );
+}
