@@ -1,18 +1,11 @@
 //! What the arguments of a method must be like to reach a case, apart from the search's symbols.
 
 use featherstep_machines::fg::TypeId;
-use featherstep_machines::prim::{Literal, Prim};
+
+pub(crate) use crate::kernel::proof::certificate::Formula;
 
 /// An operand of the call, and then fields.
 pub(crate) type Path = Vec<usize>;
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Formula {
-    Part(Path),
-    Literal(Literal),
-    Struct(TypeId, Vec<Formula>),
-    Op(Prim, Vec<Formula>),
-}
 
 /// Facts about the results of calls are left out: no choice of arguments sets those directly.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -6,9 +6,10 @@ use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
 use featherstep_machines::tl;
 
-use super::certificate::{Lemma, Shape};
+use super::certificate::{Gives, Lemma, Shape};
 use super::evaluate::{Run, Stop, Task};
 use super::list::List;
+use super::loops::Promise;
 use super::terms::{Env, Facts, Kernel, Val, Value};
 
 /// What a rule or an obligation needs, and does not have.
@@ -39,13 +40,28 @@ pub(crate) struct Case<'a> {
     pub exit: Option<Val<'a>>,
     /// The calls that both sides have made, each with its result.
     pub calls: List<'a, (Call<'a>, Value)>,
+    /// In a lemma: what TL's result must be related to.
+    pub promise: Option<Promise>,
+    /// While `tl` is an FG body that stands in for TL's call: TL's own run, and what that call gives for
+    /// a result of this type.
+    pub suspended: Option<(Run<'a>, Promise, TypeId)>,
     /// Whether one of its unknowns has a type with no values.
     is_absurd: bool,
 }
 
 impl<'a> Case<'a> {
     pub fn new(ty: TypeId, fg: Run<'a>, tl: Run<'a>) -> Self {
-        Case { ty, fg, tl, facts: Facts::default(), exit: None, calls: List::default(), is_absurd: false }
+        Case {
+            ty,
+            fg,
+            tl,
+            facts: Facts::default(),
+            exit: None,
+            calls: List::default(),
+            promise: None,
+            suspended: None,
+            is_absurd: false,
+        }
     }
 
     /// Whether it has no instance. A function must take its receiver even if there are no arguments to give.
@@ -78,7 +94,7 @@ impl<'a> Kernel<'a> {
                 let method = MethodId::at(obligation);
                 let function =
                     Shape::Method(Name(self.function_of(method).ok_or("a method of the program")?.0));
-                self.method_case(&Lemma { method, function, argument: None })
+                self.method_case(&Lemma::entry(method, function))
             }
             None => {
                 let [fg, tl] =
@@ -91,9 +107,12 @@ impl<'a> Kernel<'a> {
     /// red-rel-method: a body against a function, on unknown related operands. Both sides have taken
     /// a step by the time that the proof may assume the obligation itself.
     fn method_case(&mut self, lemma: &Lemma) -> Result<Case<'a>, Premise> {
-        let method = self.decls.methods.get(lemma.method.index()).ok_or("a method of the program")?;
+        require(self.is_in_range(lemma), "a method of the program")?;
+        let is_plain = lemma.gives == Gives::Result && lemma.accumulators.is_empty();
+        require(is_plain || lemma.argument.is_some(), "an entry that gives the method's result")?;
+        let method = &self.decls[lemma.method];
         let mut case = Case::new(method.spec.signature.result, Run::default(), Run::default());
-        let types = [method.receiver].into_iter().chain(method.spec.signature.params.iter().copied());
+        let types = self.variable_types(lemma.method, &lemma.accumulators).into_iter();
         let operands: Vec<_> = types.map(|ty| (self.unknown_in(&mut case, ty), ty)).collect();
         // A method whose receiver has no values needs no definition.
         let is_callable = !self.types(operands[0].0).is_empty();
@@ -105,8 +124,10 @@ impl<'a> Kernel<'a> {
         if !is_callable {
             return Ok(case);
         }
-        let env = Env::default().with(self.arena, operands.iter().map(|&(v, _)| Val::Plain(v)));
-        case.fg = self.start(method.body, env);
+        let env = operands[..operands.len() - lemma.accumulators.len()].iter().map(|&(v, _)| Val::Plain(v));
+        case.fg = Run { steps: 1, ..self.start(method.body, Env::default().with(self.arena, env)) };
+        case.promise =
+            (!is_plain).then(|| Promise { gives: lemma.gives.clone(), operands: operands[..].into() });
         let instance = |kernel: &mut Self, shape, operands| {
             kernel.instance(shape, operands).ok_or("shapes that have values")
         };
@@ -137,7 +158,7 @@ impl<'a> Kernel<'a> {
     pub fn advance(&mut self, case: &mut Case<'a>) -> Result<(), Premise> {
         self.facts = case.facts.clone();
         while !case.is_closed() {
-            self.evaluate(Side::Tl, &mut case.tl);
+            self.evaluate(if case.suspended.is_some() { Side::Fg } else { Side::Tl }, &mut case.tl);
             let Stop::Arguments = case.tl.stop else {
                 self.evaluate(Side::Fg, &mut case.fg);
                 break;
@@ -152,20 +173,25 @@ impl<'a> Kernel<'a> {
 
     /// The call at which FG has stopped.
     pub fn fg_call(&self, case: &Case<'a>) -> Result<Call<'a>, Premise> {
+        self.call_of(&case.fg)
+    }
+
+    /// The call at which an FG run has stopped.
+    pub fn call_of(&self, run: &Run<'a>) -> Result<Call<'a>, Premise> {
         let (code, premise) = (&self.source.code, "FG at a call");
-        let (Stop::Call, Some(Task::Apply(node, _))) = (case.fg.stop, case.fg.tasks.last()) else {
+        let (Stop::Call, Some(Task::Apply(node, _))) = (run.stop, run.tasks.last()) else {
             return Err(premise);
         };
         let fg::Op::Call(name) = code[node].op else { return Err(premise) };
         let receiver = self.source.typed(code.operands(node)[0].node).ty;
         let spec = self.decls.spec(receiver, name).ok_or(premise)?;
-        let operands = self.plain(self.operands(&case.fg, code[node].arity())).ok_or(premise)?;
+        let operands = self.plain(self.operands(run, code[node].arity())).ok_or(premise)?;
         Ok(Call { name, operands, receiver, signature: &spec.signature })
     }
 
     /// The function and the argument at which TL has stopped.
     pub fn tl_call(&self, case: &Case<'a>) -> Result<[Val<'a>; 2], Premise> {
-        require(matches!(case.tl.stop, Stop::Call), "TL at an application")?;
+        require(matches!(case.tl.stop, Stop::Call) && case.suspended.is_none(), "TL at an application")?;
         let both = self.operands(&case.tl, 2);
         Ok([both[0], both[1]])
     }

@@ -4,7 +4,7 @@ use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::names::Name;
-use featherstep_machines::prim::Literal;
+use featherstep_machines::prim::{Literal, Prim};
 use featherstep_machines::tape::Side;
 
 /// An obligation is numbered by its place in `proofs`: each declared method with its `m@T`, then
@@ -14,6 +14,10 @@ pub(crate) struct Certificate {
     pub lemmas: Vec<std::rc::Rc<Lemma>>,
     /// The rule for each case in turn, depth first. `None` if there is no proof.
     pub proofs: Vec<Option<Vec<Rule>>>,
+    /// How many of the first lemmas the target states itself.
+    pub stated: usize,
+    /// Where refutations come from.
+    pub solver: Option<std::rc::Rc<dyn super::arithmetic::Solver>>,
 }
 
 /// The claim that a method is related to any function of a shape.
@@ -23,6 +27,36 @@ pub(crate) struct Lemma {
     pub function: Shape,
     /// For a worker, its last argument. A dictionary entry has none: it takes a receiver and a tuple.
     pub argument: Option<Shape>,
+    /// For a worker: further variables, which follow the call's operands, and what it gives.
+    pub accumulators: Vec<TypeId>,
+    pub gives: Gives,
+}
+
+/// What a worker's result is related to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Gives {
+    /// The method's result.
+    Result,
+    /// A scalar made of the lemma's variables, and of the method's result as the last variable.
+    Formula(Formula),
+    /// Neither side ever returns.
+    Nothing,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Formula {
+    /// A variable, and then fields.
+    Part(Vec<usize>),
+    Literal(Literal),
+    Struct(TypeId, Vec<Formula>),
+    Op(Prim, Vec<Formula>),
+}
+
+impl Lemma {
+    /// That a method is related to a dictionary's entry.
+    pub fn entry(method: MethodId, function: Shape) -> Lemma {
+        Lemma { method, function, argument: None, accumulators: Vec::new(), gives: Gives::Result }
+    }
 }
 
 /// A set of TL values.
@@ -38,7 +72,7 @@ pub(crate) enum Shape {
     Related(TypeId),
     /// Related to this method.
     Entry(MethodId),
-    /// Related to a part of the call: its receiver or an argument, and then fields of structs.
+    /// Related to a part of the call: its receiver, an argument or an accumulator, and then fields of structs.
     Part(Vec<usize>, View),
 }
 
@@ -51,6 +85,8 @@ pub(crate) enum View {
     /// A scalar without its constructor.
     Bare,
     Entry(Name),
+    /// What an entry makes of the value as its receiver.
+    Held(Name),
 }
 
 /// What to do with a case in which both sides have stopped. docs/proofs.md says why each is sound.
@@ -76,6 +112,18 @@ pub(crate) enum Rule {
     Cut(Exit),
     /// TL's waiting expression gives, at this type, the very value that it waits on.
     Merge(TypeId, Exit),
+    /// The conditions of the case cannot all hold.
+    Absurd,
+    /// This rule, where the conditions may be what makes two scalars equal.
+    Solve(Box<Rule>),
+    /// An FG body stands in for TL's call: by the worker lemma with this obligation, or for a held function.
+    Expand(Option<usize>),
+    /// FG and the stand-in make the same call.
+    Pair,
+    /// The stand-in has a value, and TL goes on.
+    Resume,
+    /// FG makes a call that always returns, and TL does not.
+    Skip,
 }
 
 /// How TL's waiting expression delivers its result: by returning it, or by passing it to the
@@ -102,6 +150,12 @@ impl Rule {
             Rule::Fold(_) => "Fold",
             Rule::Cut(_) => "Cut",
             Rule::Merge(..) => "Merge",
+            Rule::Absurd => "Absurd",
+            Rule::Solve(rule) => rule.name(),
+            Rule::Expand(_) => "Expand",
+            Rule::Pair => "Pair",
+            Rule::Resume => "Resume",
+            Rule::Skip => "Skip",
         }
     }
 }

@@ -32,8 +32,10 @@ pub(crate) struct Run<'a> {
     pub output: Option<Value>,
     /// Where the latest evaluation ended.
     pub stop: Stop<'a>,
+    /// For an FG run: its steps so far, apart from those within calls and cuts whose results are unknown.
+    pub steps: u64,
     /// How many of the tasks are `Arguments`.
-    awaiting: u32,
+    pub(super) awaiting: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -108,8 +110,11 @@ impl<'a> Kernel<'a> {
 
     pub(super) fn evaluate(&mut self, side: Side, run: &mut Run<'a>) {
         run.stop = match side {
-            Side::Fg => self.up_to_stop(&self.source.code, run, Self::fg_rule),
-            Side::Tl => self.up_to_stop(&self.target.code, run, Self::tl_rule),
+            Side::Fg => {
+                let is_step = |op| !matches!(op, fg::Op::Var(_) | fg::Op::Struct(_) | fg::Op::Literal(_));
+                self.up_to_stop(&self.source.code, run, is_step, Self::fg_rule)
+            }
+            Side::Tl => self.up_to_stop(&self.target.code, run, |_| false, Self::tl_rule),
         }
     }
 
@@ -117,6 +122,7 @@ impl<'a> Kernel<'a> {
         &mut self,
         code: &Code<O>,
         run: &mut Run<'a>,
+        is_step: impl Fn(O) -> bool,
         rule: impl Fn(&mut Self, NodeId, Env<'a>, &'a [Val<'a>], &mut Option<Value>) -> Result<Next<'a>, Stop<'a>>,
     ) -> Stop<'a> {
         while self.spend(1) {
@@ -143,6 +149,7 @@ impl<'a> Kernel<'a> {
                     run.tasks.push(self.arena, Task::Eval(code.branches(node)[at].node, env));
                 }
             }
+            run.steps += u64::from(is_step(code[node].op));
         }
         Stop::Stuck
     }

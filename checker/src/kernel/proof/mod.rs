@@ -7,15 +7,19 @@
 //! | [`rules`] | a function for each rule; docs/proofs.md says why they are sound |
 //! | [`evaluate`], [`relate`], [`terms`] | symbolic runs, the relation on symbolic values, and those values |
 //!
+//! | [`loops`] | the rules for workers, stand-ins and dropped calls |
+//! | [`arithmetic`] | when two scalars are equal, and when conditions cannot hold |
 //! | [`evidence`] | type arguments, where the target passes dictionaries for them |
 //!
 //! The search uses the same functions to find its way. Its certificate is then checked afresh.
 
+pub(crate) mod arithmetic;
 pub(crate) mod cases;
 pub(crate) mod certificate;
 pub(crate) mod evaluate;
 mod evidence;
 pub(crate) mod list;
+pub(crate) mod loops;
 pub(crate) mod relate;
 mod rules;
 pub(crate) mod terms;
@@ -38,7 +42,8 @@ pub(crate) struct Checked {
     assumes: Vec<Result<Vec<usize>, Refusal>>,
     /// Whether its proof is right, and so are those of all that it rests on.
     proved: Vec<bool>,
-    /// Main, and unless only Theorem 1 is asked for, each method that the program declares.
+    /// Main, and unless only Theorem 1 is asked for, each method that the program declares. Also the
+    /// lemmas that the target states.
     required: Vec<usize>,
     main: usize,
 }
@@ -68,7 +73,7 @@ pub(crate) fn check(
     memory: usize,
 ) -> Checked {
     let (decls, mut arena) = (&subject.proved().decls, Arena::new());
-    let (mut theory, main) = (Theory::new(decls), decls.methods.len());
+    let (mut theory, main) = (Theory::new(decls, certificate.solver.clone()), decls.methods.len());
     let proof = |number: usize| certificate.proofs.get(number).and_then(Option::as_ref);
     for lemma in &certificate.lemmas {
         let number = theory.add(lemma.clone());
@@ -84,7 +89,7 @@ pub(crate) fn check(
     Checked {
         proved: closed_under_assumptions(&assumes),
         assumes,
-        required: declared.chain([main]).collect(),
+        required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
         main,
     }
 }

@@ -8,7 +8,7 @@ use featherstep_machines::tl::{self, Sort};
 use hashbrown::HashMap;
 
 use super::certificate::{Shape, View};
-use super::terms::{Env, Kernel, Term, Val, Value};
+use super::terms::{Env, Held, Kernel, Term, Val, Value};
 
 /// The data decoded so far, by address. Values are DAGs.
 type Decoded<'a> = HashMap<(*const Val<'a>, TypeId, Option<Value>), Value>;
@@ -134,6 +134,10 @@ impl<'a> Kernel<'a> {
         types.into_iter().find_map(|own| self.decode_shared(own, value, like, decoded))
     }
 
+    pub(super) fn inner_value(&mut self, value: Val<'a>) -> Option<Value> {
+        self.decode_inner(value, None, &mut Decoded::new())
+    }
+
     /// Whether `entry` is related to the method `name` of `v`, whichever type `v` has.
     fn is_entry(&mut self, v: Value, name: Name, entry: Val<'a>) -> bool {
         if matches!(entry, Val::Entry(of, its) if (of, its) == (v, name)) {
@@ -192,7 +196,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// The part of a call at `path`, and its declared type.
-    fn part(&mut self, operands: &Operands, path: &[usize]) -> Option<(Value, TypeId)> {
+    pub(super) fn part(&mut self, operands: &Operands, path: &[usize]) -> Option<(Value, TypeId)> {
         path.get(1..)?.iter().try_fold(*operands.get(path[0])?, |(v, ty), &at| {
             let field = self.decls.fields(ty).get(at)?;
             Some((self.field(v, ty, at), field.ty))
@@ -201,40 +205,48 @@ impl<'a> Kernel<'a> {
 
     /// Whether `value` is one of those that `shape` stands for.
     pub fn fits(&mut self, shape: &Shape, value: Val<'a>, operands: &Operands) -> bool {
-        let (shapes, parts) = match (shape, value) {
-            _ if !self.spend(1) => return false,
-            (Shape::Any, _) => return true,
-            (Shape::Method(wanted), Val::Method(name)) => return *wanted == name,
-            (Shape::Literal(wanted), Val::Plain(v)) => return self.literal(v).as_ref() == Some(wanted),
+        match (shape, value) {
+            _ if !self.spend(1) => false,
+            (Shape::Any, _) => true,
+            (Shape::Method(wanted), Val::Method(name)) => *wanted == name,
+            (Shape::Literal(wanted), Val::Plain(v)) => self.literal(v).as_ref() == Some(wanted),
             (&Shape::Related(ty), _) => {
-                return ty.index() < self.decls.types.len() && self.decode(ty, value).is_some();
+                ty.index() < self.decls.types.len() && self.decode(ty, value).is_some()
             }
-            (&Shape::Entry(method), _) => {
-                return method.index() < self.theory.main && self.stands_for(method, value);
-            }
+            (&Shape::Entry(method), _) => method.index() < self.theory.main && self.stands_for(method, value),
             (Shape::Part(path, view), _) => {
-                return self.part(operands, path).is_some_and(|(v, ty)| match (*view, value) {
+                self.part(operands, path).is_some_and(|(v, ty)| match (*view, value) {
                     (View::Whole, _) => self.is_related(ty, v, value),
-                    (View::Inner, _) => self
-                        .decode_inner(value, None, &mut Decoded::new())
-                        .is_some_and(|inner| self.equal(v, inner)),
+                    (View::Inner, _) => self.inner_value(value).is_some_and(|inner| self.equal(v, inner)),
                     (View::Bare, Val::Plain(bare)) => self.equal(v, bare),
-                    (View::Bare, _) => false,
                     (View::Entry(name), _) => self.is_entry(v, name, value),
-                });
+                    (View::Held(name), Val::Held(held)) => held.method == name && self.equal(v, held.value),
+                    (View::Bare | View::Held(_), _) => false,
+                })
             }
+            _ => self
+                .inside(shape, value)
+                .is_some_and(|parts| parts.into_iter().all(|(shape, part)| self.fits(shape, part, operands))),
+        }
+    }
+
+    /// If `value` has the lambda or the constructor of `shape`: each of its parts, with the shape for that.
+    pub(super) fn inside<'s>(
+        &mut self,
+        shape: &'s Shape,
+        value: Val<'a>,
+    ) -> Option<Vec<(&'s Shape, Val<'a>)>> {
+        let (shapes, parts): (_, Vec<_>) = match (shape, value) {
             (Shape::Closure(wanted, shapes), Val::Closure(lambda, env)) if *wanted == lambda => {
                 let newest_first: Vec<_> = env.newest_first().collect();
                 (shapes, newest_first.into_iter().rev().collect())
             }
-            (Shape::Data(wanted, shapes), _) => match self.open(value) {
-                Some((tag, parts)) if tag == *wanted => (shapes, parts.to_vec()),
-                _ => return false,
-            },
-            _ => return false,
+            (Shape::Data(wanted, shapes), _) => {
+                (shapes, self.open(value).filter(|(tag, _)| tag == wanted)?.1.to_vec())
+            }
+            _ => return None,
         };
-        shapes.len() == parts.len()
-            && shapes.iter().zip(parts).all(|(shape, part)| self.fits(shape, part, operands))
+        (shapes.len() == parts.len()).then(|| shapes.iter().zip(parts).collect())
     }
 
     /// A value that stands for all that fit `shape`.
@@ -268,6 +280,15 @@ impl<'a> Kernel<'a> {
                 ((v, _), View::Inner) => Val::Inner(v),
                 ((v, ty), View::Bare) => ty.tag().is_scalar().then_some(Val::Plain(v))?,
                 ((v, ty), View::Entry(name)) => self.decls.spec(ty, name).map(|_| Val::Entry(v, name))?,
+                ((value, ty), View::Held(method)) => {
+                    let held = Held {
+                        function: Val::Entry(value, method),
+                        receiver: Val::Inner(value),
+                        method,
+                        value,
+                    };
+                    self.decls.spec(ty, method).map(|_| Val::Held(self.arena.alloc(held)))?
+                }
             },
         })
     }

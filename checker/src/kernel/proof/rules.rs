@@ -11,20 +11,26 @@ use super::certificate::{Exit, Refusal, Rule};
 use super::evaluate::{Run, Stop, Task};
 use super::terms::{Env, Held, Kernel, Term, Val, Value};
 
-type Remaining<'a> = Result<Vec<Case<'a>>, Premise>;
+pub(super) type Remaining<'a> = Result<Vec<Case<'a>>, Premise>;
 
 impl<'a> Kernel<'a> {
     /// `case` must have been advanced. A rule that is refused changes nothing.
     pub fn apply(&mut self, rule: &Rule, case: &Case<'a>) -> Result<Vec<Case<'a>>, Refusal> {
         let (assumed, case) = (self.assumed.len(), case.clone());
+        // Solve: the rule may also take two scalars for equal if no solution of the conditions has them differ.
+        let (solves, rule) = if let Rule::Solve(rule) = rule { (true, &**rule) } else { (false, rule) };
+        self.solves = solves;
         self.facts = case.facts.clone();
         self.spend(4);
-        let assumes_nothing =
-            matches!(rule, Rule::Split(Side::Tl) | Rule::Divide(Side::Tl, _) | Rule::Unfold(Side::Tl));
+        let assumes_nothing = matches!(
+            rule,
+            Rule::Absurd | Rule::Split(Side::Tl) | Rule::Divide(Side::Tl, _) | Rule::Unfold(Side::Tl)
+        );
         let remaining = match *rule {
             _ if case.tl.awaits_arguments() && !assumes_nothing => {
                 Err("a function that has taken its receiver")
             }
+            Rule::Cut(_) | Rule::Merge(..) if case.suspended.is_some() => Err("no stand-in"),
             Rule::Done => self.done(case),
             Rule::Split(side) => self.split(case, side),
             Rule::Divide(side, ref chosen) => self.divide(case, side, chosen),
@@ -35,7 +41,14 @@ impl<'a> Kernel<'a> {
             Rule::Fold(obligation) => self.fold(case, obligation),
             Rule::Cut(exit) => self.cut(case, exit),
             Rule::Merge(ty, exit) => self.merge(case, ty, exit),
+            Rule::Absurd => self.absurd(),
+            Rule::Solve(_) => Err("another rule"),
+            Rule::Expand(obligation) => self.expand(case, obligation),
+            Rule::Pair => self.pair(case),
+            Rule::Resume => self.resume(case),
+            Rule::Skip => self.skip(case),
         };
+        self.solves = false;
         remaining.map_err(|premise| {
             self.assumed.truncate(assumed);
             Refusal { rule: rule.name(), premise }
@@ -44,9 +57,14 @@ impl<'a> Kernel<'a> {
 
     /// Done: related values, or a panic on both sides, after the same output.
     fn done(&mut self, mut case: Case<'a>) -> Remaining<'a> {
+        Self::is_ahead(&case)?;
         match (case.fg.stop, self.tl_result(&case)) {
             (Stop::Value(Val::Plain(v)), Some(result)) => {
-                require(self.is_related(case.ty, v, result), "related values")?
+                let (v, ty) = case
+                    .promise
+                    .as_ref()
+                    .map_or(Ok((v, case.ty)), |promise| self.promised(promise, (v, case.ty)))?;
+                require(self.is_related(ty, v, result), "related values")?
             }
             _ => require(
                 matches!((case.fg.stop, case.tl.stop), (Stop::Panic, Stop::Panic)),
@@ -59,7 +77,7 @@ impl<'a> Kernel<'a> {
     /// What TL returns, or if the case has an exit, what it passes to that as the last thing it does.
     pub fn tl_result(&self, case: &Case<'a>) -> Option<Val<'a>> {
         match (case.tl.stop, case.exit, self.tl_call(case)) {
-            (Stop::Value(result), None, _) => Some(result),
+            (Stop::Value(result), None, _) if case.suspended.is_none() => Some(result),
             (_, Some(exit), Ok([function, result]))
                 if case.tl.tasks.len() == 1 && exit.is_closure(function) =>
             {
@@ -67,6 +85,11 @@ impl<'a> Kernel<'a> {
             }
             _ => None,
         }
+    }
+
+    /// Absurd: the conditions have a refutation, so the case has no instance.
+    fn absurd(&mut self) -> Remaining<'a> {
+        require(self.is_refuted(None), "a refutation of the conditions").map(|()| Vec::new())
     }
 
     /// Split: a case for each answer to a condition, or for each inhabited type of a value.
@@ -106,6 +129,7 @@ impl<'a> Kernel<'a> {
             let body = self.decls[self.callee(call).ok_or("a receiver of known type")?].body;
             let env = Env::default().with(self.arena, call.operands.iter().map(|&v| Val::Plain(v)));
             case.fg.finish_task(call.operands.len());
+            case.fg.steps += 1;
             case.fg.tasks.push(self.arena, Task::Eval(body, env));
         }
         Ok(vec![case])
@@ -140,7 +164,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// Match: FG calls m, and TL applies a held m, with that receiver, to related arguments.
-    fn match_calls(&mut self, case: Case<'a>) -> Remaining<'a> {
+    fn match_calls(&mut self, mut case: Case<'a>) -> Remaining<'a> {
         let (call, [function, tuple]) = (self.fg_call(&case)?, self.tl_call(&case)?);
         let receiver = match function {
             Val::Held(held) => {
@@ -159,7 +183,9 @@ impl<'a> Kernel<'a> {
         {
             require(self.is_related(ty, v, argument), "related arguments")?;
         }
-        self.both_return(case, call)
+        let result = self.fg_returns(&mut case, call)?;
+        case.tl.give(self.arena, 2, self.image(result, call.signature.result));
+        Ok(vec![case])
     }
 
     /// Recall: FG repeats a call that has returned, and that prints nothing.
@@ -177,28 +203,13 @@ impl<'a> Kernel<'a> {
             && a.operands.iter().zip(b.operands).all(|(&x, &y)| self.equal(x, y))
     }
 
-    /// Fold: the two calls are an instance of a lemma about a worker.
-    fn fold(&mut self, case: Case<'a>, obligation: usize) -> Remaining<'a> {
-        let (call, [function, argument]) = (self.fg_call(&case)?, self.tl_call(&case)?);
-        let lemma = self.theory.lemma(obligation).filter(|_| self.assume(obligation)).ok_or("a lemma")?;
-        let wanted = lemma.argument.as_ref().ok_or("a lemma about a worker")?;
-        require(self.callee(call) == Some(lemma.method), "a call of the lemma's method")?;
-        let types =
-            [self.decls[lemma.method].receiver].into_iter().chain(call.signature.params.iter().copied());
-        let operands: Vec<_> = call.operands.iter().copied().zip(types).collect();
-        require(self.fits(&lemma.function, function, &operands), "the lemma's function")?;
-        require(self.fits(wanted, argument, &operands), "the lemma's argument")?;
-        self.both_return(case, call)
-    }
-
-    /// Two related calls both panic, both diverge, or return related results. Only the last goes on.
-    fn both_return(&mut self, mut case: Case<'a>, call: Call<'a>) -> Remaining<'a> {
-        self.same_output(&mut case)?;
-        let result = self.unknown_in(&mut case, call.signature.result);
+    /// Two related calls both panic, both diverge, or both return. Only the last goes on, with this result in FG.
+    pub(super) fn fg_returns(&mut self, case: &mut Case<'a>, call: Call<'a>) -> Result<Value, Premise> {
+        self.same_output(case)?;
+        let result = self.unknown_in(case, call.signature.result);
         case.calls.push(self.arena, (call, result));
         case.fg.give(self.arena, call.operands.len(), Val::Plain(result));
-        case.tl.give(self.arena, 2, self.image(result, call.signature.result));
-        Ok(vec![case])
+        Ok(result)
     }
 
     /// Cut: the two waiting expressions are related, and the rest is for any related results.
@@ -250,7 +261,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// Both sides have printed the same since they last agreed.
-    fn same_output(&mut self, case: &mut Case<'a>) -> Result<(), Premise> {
+    pub(super) fn same_output(&mut self, case: &mut Case<'a>) -> Result<(), Premise> {
         let outputs = [case.fg.output.take(), case.tl.output.take()];
         if outputs == [None, None] {
             return Ok(());

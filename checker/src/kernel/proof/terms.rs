@@ -12,6 +12,7 @@ use featherstep_machines::{Arena, tl};
 use hashbrown::{HashMap, HashSet};
 use rpds::RedBlackTreeMap;
 
+use super::arithmetic::Normals;
 use super::list::List;
 use super::theory::Theory;
 use crate::Subject;
@@ -109,6 +110,13 @@ pub(crate) struct Kernel<'a> {
     pub assumed: Vec<usize>,
     /// For the search: the entries that no obligation was found for, each with its method and facts.
     pub unproved: Vec<(Val<'a>, fg::MethodId, Facts)>,
+    pub(super) normals: Normals,
+    /// Whether the solver may show that two scalars are equal.
+    pub(super) solves: bool,
+    /// For the search: whether the solver might have helped, whether it has given up, and its latest solution.
+    pub wants_solver: bool,
+    pub is_too_hard: bool,
+    pub model: Vec<(Value, Literal)>,
 }
 
 impl<'a> Kernel<'a> {
@@ -131,6 +139,11 @@ impl<'a> Kernel<'a> {
             facts,
             assumed,
             unproved,
+            normals: Normals::default(),
+            solves: false,
+            wants_solver: false,
+            is_too_hard: false,
+            model: Vec::new(),
         }
     }
 
@@ -204,6 +217,12 @@ impl<'a> Kernel<'a> {
 
     pub fn type_of(&self, v: Value) -> Option<TypeId> {
         if let [only] = self.types(v)[..] { Some(only) } else { None }
+    }
+
+    /// The value of a struct with no fields.
+    pub(super) fn only_value(&mut self, ty: TypeId) -> Option<Value> {
+        matches!(&self.decls[ty].shape, fg::Shape::Struct(fields) if fields.is_empty())
+            .then(|| self.term(Term::Struct(ty, &[])))
     }
 
     /// `v` must be known to be the struct `of`.
@@ -318,22 +337,35 @@ impl<'a> Kernel<'a> {
         } else if let (Some(a), Some(b)) = (self.literal(a), self.literal(b)) {
             return a == b;
         }
-        let pairs: Vec<_> = match (&self.terms[a], &self.terms[b], self.type_of(a)) {
-            _ if self.is_stated_equal(a, b) => return true,
-            (Term::Op(f, xs, _), Term::Op(g, ys, _), _) if f == g => {
-                xs.iter().copied().zip(ys.iter().copied()).collect()
-            }
-            (.., Some(ty)) if !ty.tag().is_scalar() && self.type_of(b) == Some(ty) => {
-                (0..self.decls.fields(ty).len())
-                    .map(|at| (self.field(a, ty, at), self.field(b, ty, at)))
-                    .collect()
-            }
-            _ => return false,
+        let ty = self.type_of(a).filter(|&ty| self.type_of(b) == Some(ty));
+        let is_equal = self.is_stated_equal(a, b)
+            || match ty {
+                Some(TypeId::INT | TypeId::BOOL) => self.are_equal_numbers(a, b, equal),
+                Some(TypeId::STRING) => self.are_congruent(a, b, equal) || self.are_identical(a, b),
+                Some(ty) => (0..self.decls.fields(ty).len()).all(|at| {
+                    let (x, y) = (self.field(a, ty, at), self.field(b, ty, at));
+                    deeper(|| self.equal_parts(x, y, equal))
+                }),
+                None => false,
+            };
+        equal.extend(is_equal.then_some((a, b)));
+        is_equal
+    }
+
+    /// Whether they are one operation on equal operands.
+    fn are_congruent(&mut self, a: Value, b: Value, equal: &mut HashSet<(Value, Value)>) -> bool {
+        let (&Term::Op(f, xs, _), &Term::Op(g, ys, _)) = (&self.terms[a], &self.terms[b]) else {
+            return false;
         };
-        pairs.into_iter().all(|(x, y)| deeper(|| self.equal_parts(x, y, equal))) && {
-            equal.insert((a, b));
-            true
-        }
+        f == g && xs.iter().zip(ys).all(|(&x, &y)| deeper(|| self.equal_parts(x, y, equal)))
+    }
+
+    /// Two integers, or two booleans. The solver is asked about the whole, and not about its operands.
+    fn are_equal_numbers(&mut self, a: Value, b: Value, equal: &mut HashSet<(Value, Value)>) -> bool {
+        let solves = std::mem::take(&mut self.solves);
+        let is_plain = self.are_identical(a, b) || self.are_congruent(a, b, equal);
+        (self.solves, self.wants_solver) = (solves, self.wants_solver || !is_plain);
+        is_plain || (solves && self.is_refuted(Some([a, b])))
     }
 
     fn is_stated_equal(&self, a: Value, b: Value) -> bool {
