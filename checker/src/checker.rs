@@ -96,12 +96,12 @@ impl Checker {
             tl: |program| Box::new(Live::new(program)),
         };
         let proofs = || {
-            Proofs::new(
+            Ok(Proofs::new(
                 subject,
-                crate::prover::search(subject, mode, memory, options.listed > 0),
+                crate::prover::search(subject, mode, memory, options.listed > 0)?,
                 mode,
                 memory,
-            )
+            ))
         };
         Ok(Brief { progress: self.progress.clone(), ..Brief::new(subject, options, mode, machines, proofs)? })
     }

@@ -48,7 +48,7 @@ impl<'a> Brief<'a> {
         options: Options,
         mode: Mode,
         machines: Machines,
-        proofs: impl FnOnce() -> Proofs,
+        proofs: impl FnOnce() -> Result<Proofs, Error>,
     ) -> Result<Self, Error> {
         count_implementers(subject.source, options.settings)?;
         if mode.as_written && subject.source.decls.open().is_some() {
@@ -56,7 +56,7 @@ impl<'a> Brief<'a> {
                 "the paper's figure says nothing of type arguments, so --as-written needs --scheme monomorphise",
             ));
         }
-        let (proofs, universe) = (proofs(), Universe::new(subject.source));
+        let (proofs, universe) = (proofs()?, Universe::new(subject.source));
         Ok(Brief { machines, subject, options, mode, universe, proofs, only_proves: false, progress: None })
     }
 

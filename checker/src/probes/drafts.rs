@@ -224,6 +224,10 @@ impl<'a> Drafts<'a> {
         if own.tag().is_scalar() {
             let favourite =
                 self.favourite.as_ref().filter(|scalar| scalar.tag() == own.tag() && self.rng.u8(..3) > 0);
+            // A target may be wrong on half of all integers, and on none that is near a literal.
+            if own == TypeId::INT && favourite.is_none() && self.rng.u8(..4) == 0 {
+                return Some(intern(universe, &Literal::Int(self.rng.i64(..))));
+            }
             let mut picks = (0..256).filter_map(|_| self.rng.choice(&self.scalars));
             return favourite
                 .or_else(|| picks.find(|scalar| scalar.tag() == own.tag()))

@@ -1,5 +1,7 @@
 //! Which rule to try in a case.
 
+use std::rc::Rc;
+
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::names::Name;
@@ -12,9 +14,12 @@ use crate::kernel::proof::certificate::{Exit, Rule, Shape};
 use crate::kernel::proof::evaluate::Stop;
 use crate::kernel::proof::terms::{Val, Value};
 
-/// How often a case may enter one body with a split in between: in FG, in TL, and while the other
-/// side has a call that it could enter instead.
+/// How often a case may enter one body with a split in between: in FG or beside a call there, in TL, and
+/// while the other side has a call that it could enter instead.
 const ENTRIES: (u32, u32, u32) = (6, 200, 2);
+
+pub(super) const LOOPS: &str =
+    "the two sides make different calls from here on, and no lemma was found that relates them";
 
 /// Whether `function` is known code that stands for no method.
 fn is_helper(function: Val) -> bool {
@@ -40,6 +45,9 @@ impl<'a> Search<'a, '_> {
                 Stop::WhichType(v) | Stop::Whether(v) => self.split(Rule::Split(Side::Tl), goal, v),
                 _ => Err("on its receiver alone, the function is not seen to reach a value with no effect"),
             };
+        }
+        if goal.case.suspended.is_some() {
+            return self.beside_stand_in(goal);
         }
         match (fg, tl, function) {
             (Stop::Panic, Stop::Panic, _) => self.done(goal),
@@ -68,13 +76,14 @@ impl<'a> Search<'a, '_> {
             }
             (_, Stop::Whether(v), _) => self.split(Rule::Split(Side::Tl), goal, v),
             (Stop::Call, ..) if self.recall(goal) => Ok(Progress::GoOn),
+            (Stop::Call, ..) if self.closes_otherwise(goal) => Ok(Progress::Closed(true)),
             (Stop::Call, ..) => self.unfold_fg(goal),
             (.., Some(_)) => self.unfold_tl(goal),
             _ => Err("one side panics, and the other does not"),
         }
     }
 
-    fn done(&mut self, goal: &Goal<'a>) -> Choice {
+    pub(super) fn done(&mut self, goal: &Goal<'a>) -> Choice {
         self.try_rule(Rule::Done, goal).map_err(|refusal| match refusal.premise {
             "the same output" => "the outputs are not seen to be equal",
             _ => "the results are not seen to be related",
@@ -91,25 +100,33 @@ impl<'a> Search<'a, '_> {
         let call = self.fg_call(&goal.case)?;
         // With evidence, TL enters helpers on its way to the same call.
         let is_behind = self.instances.is_some() && is_helper(function);
-        if self.both_return(goal, Rule::Match, call) || (!is_behind && self.recall(goal)) {
+        let mut rules = [Rule::Match].into_iter().chain(self.known_lemmas().into_iter().map(Rule::Fold));
+        if let Some(progress) = rules.find_map(|rule| self.both_return(goal, rule, call)) {
+            return Ok(progress);
+        } else if !is_behind && self.recall(goal) {
             return Ok(Progress::GoOn);
         }
         let method = self.callee(call);
-        if is_helper(function) {
-            let is_worker = self.lambda_of(function).is_some_and(|lambda| {
-                goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.target, lambda)
-            });
-            self.attempt.had_choice |= is_worker;
-            if is_worker && self.strategy.folds && self.instances.is_none() {
-                let Some(method) = method else { return self.unfold_fg(goal) };
-                let lemma = self.worker_lemma(method, call, self.tl_call(&goal.case)?);
-                if lemma.is_some_and(|lemma| self.both_return(goal, Rule::Fold(lemma), call)) {
-                    return Ok(Progress::GoOn);
-                }
-            }
+        let is_worker = self.lambda_of(function).filter(|_| is_helper(function)).is_some_and(|lambda| {
+            goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.target, lambda)
+        });
+        if is_helper(function) && !is_worker {
             return self.unfold_tl(goal);
         }
         self.attempt.had_choice = true;
+        goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
+        if self.closes_otherwise(goal) {
+            return Ok(Progress::Closed(true));
+        } else if is_worker && self.instances.is_none() {
+            // A stated lemma is about one of the receiver's types.
+            let waits = method.is_none() && self.guesses.stated > 0;
+            let choice = if waits { Some(self.unfold_fg(goal)) } else { self.at_worker(goal, call) };
+            return choice.unwrap_or_else(|| {
+                if self.may_enter_tl(goal, 2 * ENTRIES.0) { self.unfold_tl(goal) } else { Err(LOOPS) }
+            });
+        } else if is_worker {
+            return self.unfold_tl(goal);
+        }
         let fg_is_fresh = method
             .is_some_and(|method| goal.times_entered(Side::Fg, self.decls[method].body) <= Some(ENTRIES.2));
         let tl_goes_first = match self.strategy.first {
@@ -123,18 +140,27 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn both_return(&mut self, goal: &mut Goal<'a>, rule: Rule, call: Call<'a>) -> bool {
+    /// Match or Fold, if the kernel accepts it.
+    pub(super) fn both_return(
+        &mut self,
+        goal: &mut Goal<'a>,
+        rule: Rule,
+        call: Call<'a>,
+    ) -> Option<Progress> {
         let verb = if rule == Rule::Match { "match" } else { "fold" };
-        if !self.step(rule, goal) {
-            return false;
-        }
+        let Some(case) = self.try_rule(rule, goal).ok()?.pop() else {
+            self.attempt.notes.cases += 1;
+            self.note(|search| format!("neither {} nor its worker returns", search.show_call(call)));
+            return Some(Progress::Closed(true));
+        };
+        (goal.case, goal.parted) = (case, None);
         let result = goal.case.fg.stack.last().unwrap_or(Val::Any);
         self.note(|search| format!("{verb} {} = {}", search.show(result), search.show_call(call)));
         if self.notes_calls {
             let scenario = self.scenario(Some(call.operands[0]));
             self.attempt.notes.scenarios.push(scenario);
         }
-        true
+        Some(Progress::GoOn)
     }
 
     fn recall(&mut self, goal: &mut Goal<'a>) -> bool {
@@ -151,14 +177,16 @@ impl<'a> Search<'a, '_> {
         is_recalled
     }
 
-    fn unfold_fg(&mut self, goal: &mut Goal<'a>) -> Choice {
+    pub(super) fn unfold_fg(&mut self, goal: &mut Goal<'a>) -> Choice {
+        self.attempt.had_choice = true;
+        goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         let call = self.fg_call(&goal.case)?;
         let Some(method) = self.callee(call) else {
             return self.split(Rule::Split(Side::Fg), goal, call.operands[0]);
         };
         let body = self.decls[method].body;
         if goal.times_entered(Side::Fg, body) > Some(ENTRIES.0) || !self.step(Rule::Unfold(Side::Fg), goal) {
-            return Err("FG makes a call that TL is not seen to make");
+            return Err(LOOPS);
         }
         self.note(|search| format!("unfold {} in FG", search.show_call(call)));
         goal.enter(Side::Fg, body);
@@ -167,6 +195,9 @@ impl<'a> Search<'a, '_> {
 
     fn unfold_tl(&mut self, goal: &mut Goal<'a>) -> Choice {
         let [function, _] = self.tl_call(&goal.case)?;
+        if !is_helper(function) {
+            goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
+        }
         let limit = if is_helper(function) { ENTRIES.1 } else { ENTRIES.0 };
         match (function, self.lambda_of(function)) {
             (Val::Entry(of, _), _) if self.type_of(of).is_none() => {
@@ -184,7 +215,7 @@ impl<'a> Search<'a, '_> {
                 goal.enter(Side::Tl, lambda);
                 Ok(Progress::GoOn)
             }
-            _ => Err("TL makes a call that FG is not seen to make"),
+            _ => Err(LOOPS),
         }
     }
 

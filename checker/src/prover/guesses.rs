@@ -8,12 +8,12 @@ use featherstep_machines::limits::deeper;
 use featherstep_machines::tl;
 
 use super::search::Search;
-use crate::kernel::proof::cases::Call;
-use crate::kernel::proof::certificate::{Lemma, Shape, View};
+
+use crate::kernel::proof::certificate::{Gives, Lemma, Shape, View};
 use crate::kernel::proof::terms::{Term, Val, Value};
 
 /// The lemmas that may be guessed about one method.
-const LEMMAS: usize = 48;
+const LEMMAS: usize = 96;
 /// A shape follows a value this deep, and a call's operands into this many parts.
 const DEPTH: usize = 5;
 const PARTS: usize = 64;
@@ -23,7 +23,7 @@ type Part = (Vec<usize>, Value, TypeId);
 
 impl<'a> Search<'a, '_> {
     /// The lemma's obligation and whether it is new, unless it is known to have no proof.
-    fn propose(&mut self, lemma: Lemma) -> Option<(usize, bool)> {
+    pub(super) fn propose(&mut self, lemma: Lemma) -> Option<(usize, bool)> {
         if let Some(&number) = self.guesses.numbers.get(&lemma) {
             return (!self.theory.withdrawn.contains(&number)).then_some((number, false));
         }
@@ -42,7 +42,7 @@ impl<'a> Search<'a, '_> {
             if matches!(entry, Val::Closure(..)) || matches!(entry, Val::Method(name) if name.0 != method.0) {
                 let guess = [false, true].into_iter().find_map(|exact| {
                     let function = deeper(|| self.shape(entry, &[], exact, DEPTH));
-                    self.propose(Lemma { method, function, argument: None })
+                    self.propose(Lemma::entry(method, function))
                 });
                 has_guessed |= guess.is_some_and(|(_, is_new)| is_new);
             }
@@ -64,26 +64,29 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// A lemma of which `call`, which enters `method`, and this application are an instance.
+    /// A lemma of which this application and the call of `method` on `operands` are an instance. Other
+    /// scalars of the type `accumulated` become its accumulators.
     pub(super) fn worker_lemma(
         &mut self,
         method: MethodId,
-        call: Call,
+        operands: &[Value],
         application: [Val<'a>; 2],
-    ) -> Option<usize> {
-        let types = [&[self.decls[method].receiver][..], &call.signature.params].concat();
-        let mut parts: Vec<Part> =
-            (0..types.len()).map(|at| (vec![at], call.operands[at], types[at])).collect();
+        exact: bool,
+        accumulated: Option<TypeId>,
+    ) -> Lemma {
+        let types = self.variable_types(method, &[]);
+        let mut parts: Vec<Part> = (0..types.len()).map(|at| (vec![at], operands[at], types[at])).collect();
         for next in 0..PARTS {
             let Some((path, of, ty)) = parts.get(next).cloned() else { break };
             for (at, field) in self.decls.fields(ty).iter().enumerate().take(PARTS) {
                 parts.push(([&path[..], &[at]].concat(), self.field(of, ty, at), field.ty));
             }
         }
-        [false, true].into_iter().find_map(|exact| {
-            let [function, argument] = application.map(|value| self.shape(value, &parts, exact, DEPTH));
-            Some(self.propose(Lemma { method, function, argument: Some(argument) })?.0)
-        })
+        self.accumulators = accumulated.map(|ty| (ty, types));
+        let [function, argument] = application.map(|value| self.shape(value, &parts, exact, DEPTH));
+        let accumulators =
+            self.accumulators.take().map_or(Vec::new(), |(_, types)| types[operands.len()..].to_vec());
+        Lemma { method, function, argument: Some(argument), accumulators, gives: Gives::Result }
     }
 
     /// A shape that `value` fits. An `exact` one keeps the constructors of related values.
@@ -95,12 +98,21 @@ impl<'a> Search<'a, '_> {
                 (Val::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {
                     View::Entry(name)
                 }
+                (Val::Held(held), _) if held.value == part && self.decls.spec(ty, held.method).is_some() => {
+                    View::Held(held.method)
+                }
                 (Val::Inner(of), _) if of == part => View::Inner,
                 (Val::Plain(bare), _) if ty.tag().is_scalar() && self.equal(bare, part) => View::Bare,
                 (_, Some((at, v))) if at == ty && self.equal(v, part) => View::Whole,
                 _ => continue,
             };
             return Shape::Part(path.clone(), view);
+        }
+        if let (Some((wanted, variables)), Some((ty, _))) = (&mut self.accumulators, related)
+            && ty == *wanted
+        {
+            variables.push(ty);
+            return Shape::Part(vec![variables.len() - 1], View::Whole);
         }
         let related =
             related.map(|pair| pair.0).filter(|_| !(exact && keeps && matches!(value, Val::Data(..))));

@@ -1,36 +1,45 @@
 //! The search for proofs. It is not trusted: it tries the kernel's rules on the kernel's cases, and
 //! the list of those that worked is a certificate, which the kernel checks afresh.
 
+mod advice;
 mod choices;
 mod guesses;
+mod loops;
 mod scenario;
 mod search;
 mod show;
+mod solver;
+mod stated;
 #[cfg(test)]
 mod tests;
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
-use featherstep_machines::Arena;
 use featherstep_machines::code::{Code, NodeId, Operator};
 use featherstep_machines::fg::MethodId;
 use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
+use featherstep_machines::{Arena, Error};
 
 use crate::kernel::proof::certificate::Certificate;
 use crate::kernel::proof::terms::{Allowance, Kernel};
 use crate::kernel::proof::theory::Theory;
 use crate::obligations::Notes;
 use crate::{Mode, Subject};
-use search::{Attempt, Guesses, Search, Strategy};
+use search::{Attempt, Guesses, Loops, Search, Strategy};
 
 /// Tried in turn. The first suits a translation that keeps the calls of its source.
-const STRATEGIES: [Strategy; 5] = [
-    Strategy { joins: true, folds: false, first: Side::Fg },
-    Strategy { joins: true, folds: true, first: Side::Fg },
-    Strategy { joins: false, folds: true, first: Side::Fg },
-    Strategy { joins: false, folds: false, first: Side::Tl },
-    Strategy { joins: false, folds: true, first: Side::Tl },
+const STRATEGIES: [Strategy; 9] = [
+    Strategy { joins: true, loops: Loops::Unfold, first: Side::Fg },
+    Strategy { joins: true, loops: Loops::Fold, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Accumulate, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Expand, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Fold, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Unfold, first: Side::Tl },
+    Strategy { joins: false, loops: Loops::Fold, first: Side::Tl },
+    Strategy { joins: false, loops: Loops::Skip, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Never, first: Side::Fg },
 ];
 /// The obligations whose proofs are kept for a reader.
 const EXPLAINED: usize = 300;
@@ -54,38 +63,51 @@ fn size<O: Operator>(code: &Code<O>, root: NodeId) -> u64 {
 }
 
 /// Proves what it can within `memory` bytes. When a guess fails, the proofs that used it are sought again.
+/// Fails only if a stated lemma cannot be read.
 pub(crate) fn search(
     subject: Subject,
     mode: Mode,
     memory: usize,
     explains: bool,
-) -> (Certificate, Vec<Notes>) {
-    let (theory, (arena, guesses)) = (Theory::new(&subject.proved().decls), Default::default());
-    let mut prover =
-        Prover { subject, mode, explains, memory, arena, theory, guesses, budget: mode.proof_budget };
-    let (mut notes, mut proofs, mut users) = (Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
-    let mut again = VecDeque::new();
-    loop {
-        let is_new = notes.len() < prover.theory.obligations();
-        let Some(number) = is_new.then_some(notes.len()).or_else(|| again.pop_front()) else { break };
-        let attempt = prover.settle(number, is_new);
-        users.resize(prover.theory.obligations(), Vec::new());
-        attempt.uses.iter().flatten().for_each(|&used| users[used].push(number));
-        let proof = attempt.uses.map(|_| attempt.rules);
-        if proof.is_none() && prover.is_optional(number) {
-            prover.theory.withdrawn.insert(number);
-            again.extend(
-                users[number].drain(..).filter(|&user| proofs.get_mut(user).and_then(Option::take).is_some()),
-            );
+) -> Result<(Certificate, Vec<Notes>), Error> {
+    let solver = Rc::new(solver::Batsat { limit: mode.proof_budget / 16, answers: Default::default() });
+    let (mut theory, lemmas) = (Theory::new(&subject.proved().decls, Some(solver)), stated::lemmas(subject)?);
+    let guesses = Guesses { stated: lemmas.len(), ..Guesses::default() };
+    lemmas.into_iter().for_each(|lemma| _ = theory.add(Rc::new(lemma)));
+    // A guess is taken up only once a proof has used it.
+    let (mut due, mut again) = ((0..theory.obligations()).collect::<VecDeque<_>>(), VecDeque::new());
+    let (mut is_taken_up, mut notes, mut proofs, mut users) =
+        (vec![true; due.len()], Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+    let mut prover = Prover {
+        subject,
+        mode,
+        explains,
+        memory,
+        arena: Arena::new(),
+        theory,
+        guesses,
+        budget: mode.proof_budget,
+    };
+    while let Some((number, is_new)) =
+        due.pop_front().map(|new| (new, true)).or_else(|| Some((again.pop_front()?, false)))
+    {
+        let (attempt, count) = (prover.settle(number, is_new), prover.theory.obligations());
+        is_taken_up.resize(count, false);
+        notes.resize_with(count, Notes::default);
+        proofs.resize(count, None);
+        users.resize(count, Vec::new());
+        for &used in attempt.uses.iter().flatten() {
+            users[used].push(number);
+            due.extend((!std::mem::replace(&mut is_taken_up[used], true)).then_some(used));
         }
-        if is_new {
-            notes.push(attempt.notes);
-            proofs.push(proof);
-        } else {
-            (notes[number], proofs[number]) = (attempt.notes, proof);
+        (notes[number], proofs[number]) = (attempt.notes, attempt.uses.map(|_| attempt.rules));
+        if proofs[number].is_none() && prover.is_optional(number) {
+            prover.theory.withdrawn.insert(number);
+            again.extend(users[number].drain(..).filter(|&user| proofs[user].take().is_some()));
         }
     }
-    (Certificate { lemmas: prover.theory.lemmas, proofs }, notes)
+    let Prover { theory: Theory { lemmas, solver, .. }, guesses, .. } = prover;
+    Ok((Certificate { lemmas, proofs, stated: guesses.stated, solver }, notes))
 }
 
 impl Prover<'_> {
@@ -134,13 +156,13 @@ impl Prover<'_> {
     fn settle(&mut self, number: usize, is_first_time: bool) -> Attempt {
         let free = if is_first_time { self.free_work(number) } else { 0 };
         let mut first = self.attempt(number, STRATEGIES[0], free);
-        let mut had_choice = first.had_choice;
+        let had_choice = first.had_choice;
         for &strategy in &STRATEGIES[1..] {
             if first.uses.is_some() || !had_choice || self.budget == 0 {
                 break;
             }
             let attempt = self.attempt(number, strategy, 0);
-            had_choice = attempt.had_choice;
+
             // The first attempt is the one to show, and every attempt's failures are worth trying.
             if attempt.uses.is_some() {
                 first = attempt

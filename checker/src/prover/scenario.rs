@@ -1,5 +1,7 @@
 //! The facts of a case, as conditions on a method's arguments.
 
+use featherstep_machines::prim::{Literal, Prim};
+
 use crate::kernel::proof::terms::{Term, Value};
 use crate::obligations::scenario::{Formula, Path, Scenario};
 
@@ -40,7 +42,16 @@ impl Search<'_, '_> {
             facts.types.iter().filter_map(|(&v, types)| Some((self.path(v)?, types.to_vec()))).collect();
         types.sort();
         let condition = |(&v, &truth): (&Value, &bool)| Some((self.formula(v, &mut { SIZE })?, truth));
-        let conditions = facts.truths.iter().filter_map(condition).collect();
+        let mut conditions: Vec<_> = facts.truths.iter().filter_map(condition).collect();
+        // The solver's solution comes first, and meets those about numbers.
+        let model = std::mem::take(&mut self.model);
+        let is = |(v, literal): &(Value, Literal)| {
+            Some((
+                Formula::Op(Prim::Eq, vec![Formula::Part(self.path(*v)?), Formula::Literal(literal.clone())]),
+                true,
+            ))
+        };
+        conditions.splice(..0, model.iter().filter_map(is).collect::<Vec<_>>());
         Scenario { types, conditions, receiver: receiver.and_then(|v| self.path(v)) }
     }
 }

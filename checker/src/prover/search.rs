@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::MethodId;
+use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::limits::{PROVED_INSTANCES, deeper};
 use featherstep_machines::tape::Side;
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
 
+use super::choices::LOOPS;
 use crate::ProofLine;
 use crate::kernel::proof::cases::Case;
 use crate::kernel::proof::certificate::{Lemma, Refusal, Rule};
@@ -16,8 +17,13 @@ use crate::kernel::proof::evaluate::Stop;
 use crate::kernel::proof::terms::{Kernel, Val, Value};
 use crate::obligations::Notes;
 
+const WITH_EFFECT: &str = "on its receiver, the function does not give a function with no effect";
+
 /// An attempt goes on to other cases until so many have failed.
 const FAILURES: usize = 4;
+/// The work for the skeleton of a lemma, which is free.
+const SKELETON: u64 = 2000;
+
 /// The lines of a proof that are kept for a reader.
 const LINES: usize = 120;
 /// The bytes of the host's stack that a case within another takes, at most.
@@ -27,10 +33,26 @@ const FRAME: usize = 2048;
 pub(super) struct Strategy {
     /// Whether cases are joined again by cuts and merges, which forgets what they knew.
     pub joins: bool,
-    /// Whether lemmas about workers are guessed.
-    pub folds: bool,
+    pub loops: Loops,
     /// Which side enters its call when the two differ.
     pub first: Side,
+}
+
+/// What to try where TL is in a worker again, or the two sides make different calls.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Loops {
+    /// Only to enter the calls.
+    Unfold,
+    /// The lemma that the worker gives the method's result.
+    Fold,
+    /// That it gives the result joined to an accumulator.
+    Accumulate,
+    /// That it is another lap of the method being proved.
+    Expand,
+    /// That FG's call is not needed.
+    Skip,
+    /// That neither call returns.
+    Never,
 }
 
 /// The lemmas guessed so far, with their obligations, and how many each method has.
@@ -38,6 +60,8 @@ pub(super) struct Strategy {
 pub(super) struct Guesses {
     pub numbers: HashMap<Rc<Lemma>, usize>,
     pub counts: HashMap<MethodId, usize>,
+    /// The lemmas that the target states. They come first.
+    pub stated: usize,
 }
 
 /// A case, and how the search came to it.
@@ -47,6 +71,10 @@ pub(super) struct Goal<'a> {
     splits: u32,
     /// For each body entered: `splits` at the latest time, and how often that had changed.
     entered: RedBlackTreeMap<(bool, NodeId), (u32, u32)>,
+    /// Whether its latest condition came from one side alone, so that it may have no instance.
+    is_doubtful: bool,
+    /// The case in which the two sides first made different calls.
+    pub parted: Option<Rc<Case<'a>>>,
 }
 
 #[derive(Default)]
@@ -63,7 +91,10 @@ pub(super) struct Search<'a, 'g> {
     kernel: Kernel<'a>,
     pub guesses: &'g mut Guesses,
     pub strategy: Strategy,
+    pub obligation: usize,
     pub method: Option<MethodId>,
+    /// While a shape is guessed: the type of its accumulators, and the types of its variables so far.
+    pub accumulators: Option<(TypeId, Vec<TypeId>)>,
     /// How many of the first unknowns are the method's receiver and arguments.
     pub operands: usize,
     pub explains: bool,
@@ -123,7 +154,9 @@ impl<'a, 'g> Search<'a, 'g> {
             kernel,
             guesses,
             strategy,
+            obligation: 0,
             method,
+            accumulators: None,
             operands,
             explains,
             notes_calls,
@@ -135,9 +168,16 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     pub fn prove(&mut self, obligation: usize) {
+        self.obligation = obligation;
         let is_proved = match self.first_case(obligation) {
             Ok(case) => {
-                let mut goal = Goal { case, splits: 0, entered: RedBlackTreeMap::new() };
+                let mut goal = Goal {
+                    case,
+                    splits: 0,
+                    entered: RedBlackTreeMap::new(),
+                    is_doubtful: false,
+                    parted: None,
+                };
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
@@ -162,14 +202,27 @@ impl<'a, 'g> Search<'a, 'g> {
         }
     }
 
-    fn fail(&mut self, case: Option<&Case<'a>>, why: &str) -> bool {
+    fn fail(&mut self, goal: Option<&Goal<'a>>, why: &str) -> bool {
         if self.tentative == 0 {
-            let why = match () {
-                _ if self.left.work == 0 => "the proof budget ran out; raise --proof-budget",
-                _ if !self.has_memory() => "the proof needs more memory; raise --memory",
-                _ => why,
+            let scenario = self.scenario(None);
+            let (is_spent, is_full) = (self.left.work == 0, !self.has_memory());
+            // Many laps later, nothing is left to see of where the trouble began.
+            let parted = goal.and_then(|goal| goal.parted.as_deref()).filter(|_| why == LOOPS || is_spent);
+            let (why, advice) = match () {
+                _ if is_full => ("the proof needs more memory", Some("raise --memory")),
+                _ if parted.is_some() => (LOOPS, is_spent.then_some("raise --proof-budget")),
+                _ if is_spent => ("the proof budget ran out", Some("raise --proof-budget")),
+                _ if self.is_too_hard => {
+                    ("the solver gave no answer within its budget", Some("raise --proof-budget"))
+                }
+                _ => (why, None),
             };
-            let (failure, scenario) = (self.open_case(case, why), self.scenario(None));
+            let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.left);
+            case.inspect(|case| self.facts = case.facts.clone());
+            self.left.work = SKELETON;
+            let advice = parted.and_then(|case| self.skeleton(case)).or(advice.map(String::from));
+            self.left = left;
+            let failure = self.open_case(case, why, advice);
             self.note(|_| format!("open: {}", failure.why));
             self.attempt.notes.cases += 1;
             self.attempt.notes.failures.push(failure);
@@ -180,15 +233,17 @@ impl<'a, 'g> Search<'a, 'g> {
 
     fn solve(&mut self, mut goal: Goal<'a>) -> bool {
         loop {
-            self.bad_entry = None;
+            (self.bad_entry, self.is_too_hard) = (None, false);
+            self.model.clear();
             let choice = match self.advance(&mut goal.case) {
-                Err(_) => Err("on its receiver, the function does not give a function with no effect"),
+                Err(_) => Err(WITH_EFFECT),
                 Ok(()) if goal.case.is_closed() => {
                     self.attempt.notes.cases += 1;
                     self.note(|_| "no value has this type".into());
                     return true;
                 }
                 Ok(()) if !self.spend(1) => Err(""),
+                Ok(()) if std::mem::take(&mut goal.is_doubtful) && self.is_absurd(&goal) => return true,
                 // `#eq` may have met an entry that needs a lemma.
                 Ok(()) if matches!(goal.case.tl.stop, Stop::Stuck) && self.guess_entries() => continue,
                 Ok(()) => self.choose_rule(&mut goal),
@@ -196,22 +251,47 @@ impl<'a, 'g> Search<'a, 'g> {
             match choice {
                 Ok(Progress::GoOn) => {}
                 Ok(Progress::Closed(proved)) => return proved,
+                // A solution is an instance, and then a lead for the probes.
+                Err(why) if why != WITH_EFFECT && self.model.is_empty() && self.is_absurd(&goal) => {
+                    return true;
+                }
                 Err(why) => {
                     self.facts = goal.case.facts.clone();
-                    return self.fail(Some(&goal.case), why);
+                    return self.fail(Some(&goal), why);
                 }
             }
         }
     }
 
-    /// Applies a rule, again with lemmas for any entries that need them, and adds it to the proof.
-    pub fn try_rule(&mut self, rule: Rule, goal: &Goal<'a>) -> Result<Vec<Case<'a>>, Refusal> {
+    fn is_absurd(&mut self, goal: &Goal<'a>) -> bool {
+        let is_absurd =
+            !goal.case.facts.truths.is_empty() && self.spend(0) && self.try_rule(Rule::Absurd, goal).is_ok();
+        if is_absurd {
+            self.attempt.notes.cases += 1;
+            self.note(|_| "these conditions cannot hold".into());
+        }
+        is_absurd
+    }
+
+    /// Applies a rule and adds it to the proof. If need be it tries again, with lemmas for entries, and then
+    /// with the solver.
+    pub fn try_rule(&mut self, mut rule: Rule, goal: &Goal<'a>) -> Result<Vec<Case<'a>>, Refusal> {
         loop {
             self.unproved.clear();
+            self.wants_solver = false;
             let remaining = self.apply(&rule, &goal.case);
-            if remaining.is_ok() || !self.guess_entries() {
-                return remaining.inspect(|_| self.attempt.rules.push(rule));
+            let may_solve =
+                self.wants_solver && matches!(rule, Rule::Done | Rule::Match | Rule::Fold(_) | Rule::Pair);
+            match remaining {
+                Ok(_) => self.attempt.rules.push(rule),
+                Err(_) if self.guess_entries() => continue,
+                Err(_) if may_solve => {
+                    rule = Rule::Solve(Box::new(rule));
+                    continue;
+                }
+                Err(_) => {}
             }
+            return remaining;
         }
     }
 
@@ -223,11 +303,12 @@ impl<'a, 'g> Search<'a, 'g> {
 
     /// A rule that leaves a case for each answer about `subject`.
     pub fn split(&mut self, rule: Rule, goal: &Goal<'a>, subject: Value) -> Choice {
-        let mut proved = true;
+        let waits = |stop| matches!(stop, Stop::Whether(v) if v == subject);
+        let (mut proved, is_doubtful) = (true, waits(goal.case.fg.stop) != waits(goal.case.tl.stop));
         for case in self.try_rule(rule, goal).map_err(|refusal| refusal.premise)? {
             self.facts = case.facts.clone();
             self.note(|search| format!("if {}", search.fact(subject)));
-            proved &= self.below(Goal { case, splits: goal.splits + 1, entered: goal.entered.clone() });
+            proved &= self.below(Goal { case, splits: goal.splits + 1, is_doubtful, ..goal.clone() });
             if !proved
                 && (self.tentative > 0 || !self.spend(0) || self.attempt.notes.failures.len() >= FAILURES)
             {
@@ -237,32 +318,44 @@ impl<'a, 'g> Search<'a, 'g> {
         Ok(Progress::Closed(proved))
     }
 
-    /// Cut or Merge, if its inner case can be proved. Otherwise the attempt is left as it was.
+    /// Cut or Merge, if its inner case can be proved.
     pub fn join(
         &mut self,
         rule: Rule,
         goal: &mut Goal<'a>,
         heading: impl FnOnce(&mut Self) -> String,
     ) -> bool {
+        let rest = self.tentatively(rule, goal, heading).and_then(|mut rest| rest.pop());
+        rest.map(|rest| (goal.case, self.attempt.had_choice) = (rest, true)).is_some()
+    }
+
+    /// A rule that leaves one case, if that can be proved.
+    pub fn closes(&mut self, rule: Rule, goal: &Goal<'a>, heading: impl FnOnce(&mut Self) -> String) -> bool {
+        self.tentatively(rule, goal, heading).is_some()
+    }
+
+    /// Applies a rule, proves its first case, and returns the others. If that fails, the attempt is left as it was.
+    fn tentatively(
+        &mut self,
+        rule: Rule,
+        goal: &Goal<'a>,
+        heading: impl FnOnce(&mut Self) -> String,
+    ) -> Option<Vec<Case<'a>>> {
         let Notes { cases, ref lines, .. } = self.attempt.notes;
         let before = (self.attempt.rules.len(), lines.len(), self.assumed.len());
-        let Ok(Ok([inner, rest])) = self.try_rule(rule, goal).map(<[Case; 2]>::try_from) else {
-            return false;
-        };
+        let mut remaining = self.try_rule(rule, goal).ok()?.into_iter();
         self.note(heading);
         self.tentative += 1;
-        let proved = self.below(Goal { case: inner, splits: goal.splits, entered: goal.entered.clone() });
+        let proved = remaining.next().is_none_or(|case| self.below(Goal { case, ..goal.clone() }));
         self.tentative -= 1;
         self.facts = goal.case.facts.clone();
-        if proved {
-            (goal.case, self.attempt.had_choice) = (rest, true);
-        } else {
+        if !proved {
             self.attempt.rules.truncate(before.0);
             self.attempt.notes.lines.truncate(before.1);
             self.assumed.truncate(before.2);
             self.attempt.notes.cases = cases;
         }
-        proved
+        proved.then(|| remaining.collect())
     }
 
     fn below(&mut self, goal: Goal<'a>) -> bool {

@@ -24,7 +24,7 @@ fn pair(path: &str) -> (fg::Program, tl::Program) {
 
 fn certificate(subject: Subject) -> Certificate {
     let mode = Mode { proof_budget: 50_000, ..Mode::default() };
-    search(subject, mode, usize::MAX, false).0
+    search(subject, mode, usize::MAX, false).unwrap().0
 }
 
 fn proves(subject: Subject, certificate: &Certificate) -> bool {

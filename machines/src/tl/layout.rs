@@ -49,6 +49,10 @@ impl Syntax {
 
 impl Layout<'_> {
     fn program(&mut self) -> Result<(), Overflow> {
+        for (lemma, _) in self.syntax.lemmas() {
+            self.put(&format!("-- lemma: {lemma}"));
+            self.gap(Mode::Broken(0));
+        }
         if !self.syntax.methods.is_empty() {
             self.put("let");
             for &(name, lambda) in &self.syntax.methods {

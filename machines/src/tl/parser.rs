@@ -23,7 +23,16 @@ enum Parenthesised<T> {
 }
 
 pub fn program(text: &str) -> Parsed<Syntax> {
-    program_onto(Syntax::default(), text)
+    let mut syntax = program_onto(Syntax::default(), text)?;
+    // No string goes on past its line, so these are comments.
+    let lemma = |(line, number): (&str, u64)| {
+        Some((
+            line.trim_start().strip_prefix("--")?.trim_start().strip_prefix("lemma:")?.trim().to_owned(),
+            number,
+        ))
+    };
+    syntax.lemmas = text.lines().zip(1..).filter_map(lemma).collect();
+    Ok(syntax)
 }
 
 /// Adds the methods of `text` to `syntax`, and replaces its main.

@@ -43,6 +43,7 @@ pub struct Syntax {
     pub main: ExprId,
     exprs: Vec<(Expr, Span)>,
     patterns: Vec<(Pattern, Span)>,
+    pub(super) lemmas: Vec<(String, u64)>,
 }
 
 impl Syntax {
@@ -90,6 +91,11 @@ impl Syntax {
 
     pub fn expr_ids(&self) -> impl Iterator<Item = ExprId> + use<> {
         (0..self.exprs.len()).map(ExprId::at)
+    }
+
+    /// What follows `-- lemma:` at the start of a line, with the number of that line.
+    pub fn lemmas(&self) -> &[(String, u64)] {
+        &self.lemmas
     }
 
     /// The number of expressions and patterns.

@@ -1,0 +1,275 @@
+//! The lemmas that a target states, such as `-- lemma: go@Loop (N, A) = A * fact(N)`. They are only
+//! guesses: each becomes an obligation.
+
+use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::prim::{Literal, Prim};
+use featherstep_machines::tl::{self, Sort};
+use featherstep_machines::{Error, Language};
+
+use crate::Subject;
+use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Shape, View};
+
+/// The words of one lemma, at most.
+const WORDS: usize = 400;
+
+type Parsed<T> = Result<T, String>;
+
+struct Parser<'a> {
+    subject: Subject<'a>,
+    words: Vec<&'a str>,
+    at: usize,
+    /// The call's receiver and arguments, and then the accumulators.
+    variables: Vec<&'a str>,
+}
+
+pub(super) fn lemmas(subject: Subject) -> Result<Vec<Lemma>, Error> {
+    let parse = |(text, line): &(String, u64)| {
+        let mut parser = Parser { subject, words: words(text), at: 0, variables: Vec::new() };
+        parser.lemmas().map_err(|why| Error::whole(format!("the lemma on line {line} of the target: {why}")))
+    };
+    Ok(subject.target.syntax.lemmas().iter().map(parse).collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+fn words(mut text: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    while let Some(first) = text.chars().next() {
+        let in_name = |c: char| c.is_alphanumeric() || "_'@#".contains(c);
+        let length = match first {
+            '"' => text[1..].find('"').map_or(text.len(), |end| end + 2),
+            _ => text.find(|c| !in_name(c)).unwrap_or(text.len()).max(first.len_utf8()),
+        };
+        words.push(&text[..length]);
+        text = text[length..].trim_start();
+    }
+    words
+}
+
+fn is_name(word: &str) -> bool {
+    word.starts_with(char::is_alphabetic)
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> &'a str {
+        self.words.get(self.at).copied().unwrap_or_default()
+    }
+
+    fn eat(&mut self, word: &str) -> bool {
+        let is_next = self.peek() == word;
+        self.at += usize::from(is_next);
+        is_next
+    }
+
+    fn expected<T>(&self, what: &str) -> Parsed<T> {
+        Err(format!(
+            "expected {what}, found {}",
+            if self.peek().is_empty() { "its end".into() } else { format!("`{}`", self.peek()) }
+        ))
+    }
+
+    /// One lemma for each declaration of the method.
+    fn lemmas(&mut self) -> Parsed<Vec<Lemma>> {
+        if self.words.len() > WORDS || self.subject.source.decls.open().is_some() {
+            return Err(format!("a lemma has at most {WORDS} words, and needs --scheme monomorphise"));
+        }
+        let equals = self.words.iter().position(|&word| word == "=").ok_or("it needs a `=`")?;
+        let (call, methods) = self.call(equals)?;
+        let (operands, result) =
+            (self.variables.len(), self.subject.source.decls[methods[0]].spec.signature.result);
+        self.words.splice(call, ["()"]);
+        self.at = equals + 1;
+        let mut gives = match (self.eat("never"), self.sum()?) {
+            (never, Formula::Part(path)) if path.is_empty() => {
+                if never {
+                    Gives::Nothing
+                } else {
+                    Gives::Result
+                }
+            }
+            (false, formula) if matches!(result, TypeId::INT | TypeId::STRING) => Gives::Formula(formula),
+            _ => {
+                return Err(
+                    "only an int or a string can be combined with more, and only a call follows `never`"
+                        .into(),
+                );
+            }
+        };
+        if !self.peek().is_empty() {
+            return self.expected("`+`, `-` or `*`");
+        } else if let Gives::Formula(formula) = &mut gives {
+            number_result(formula, self.variables.len());
+        }
+        self.words.truncate(equals);
+        self.at = 0;
+        let (function, argument) = self.application()?;
+        let accumulators = vec![result; self.variables.len() - operands];
+        let lemma = |method| Lemma {
+            method,
+            function: function.clone(),
+            argument: Some(argument.clone()),
+            accumulators: accumulators.clone(),
+            gives: gives.clone(),
+        };
+        Ok(methods.into_iter().map(lemma).collect())
+    }
+
+    /// Finds `f(X, …)` or `X.m(Y, …)` after `from`. Returns its words, and the methods that it may enter.
+    fn call(&mut self, from: usize) -> Parsed<(std::ops::Range<usize>, Vec<MethodId>)> {
+        let (words, decls) = (&self.words, &self.subject.source.decls);
+        let name = (from + 1..words.len() - 1)
+            .find(|&at| is_name(words[at]) && words[at + 1] == "(")
+            .ok_or("its right side needs a call")?;
+        let end = (name..words.len()).find(|&at| words[at] == ")").ok_or("its call needs a `)`")?;
+        let has_receiver = name > from + 2 && words[name - 1] == ".";
+        let arguments = words[name + 2..end].iter().copied().filter(|&word| word != ",");
+        self.variables =
+            [if has_receiver { words[name - 2] } else { "receiver'" }].into_iter().chain(arguments).collect();
+        let is_fit = |&method: &MethodId| {
+            has_receiver != (Some(decls[method].receiver) == decls.functions)
+                && decls[method].spec.signature.params.len() + 1 == self.variables.len()
+        };
+        let methods: Vec<_> = decls
+            .names
+            .find(words[name])
+            .into_iter()
+            .flat_map(|name| decls.declarations(name))
+            .filter(is_fit)
+            .collect();
+        if self
+            .variables
+            .iter()
+            .enumerate()
+            .any(|(at, &word)| !is_name(word) || self.variables[..at].contains(&word))
+        {
+            return Err("the operands of its call must be distinct variables".into());
+        } else if methods.is_empty() {
+            return Err(format!("the source has no `{}` that takes these operands", words[name]));
+        }
+        Ok((name - 2 * usize::from(has_receiver)..end + 1, methods))
+    }
+
+    fn sum(&mut self) -> Parsed<Formula> {
+        let mut sum = self.product()?;
+        while let Some((_, prim)) =
+            [("+", Prim::Add), ("-", Prim::Sub)].into_iter().find(|sign| self.eat(sign.0))
+        {
+            sum = Formula::Op(prim, vec![sum, self.product()?]);
+        }
+        Ok(sum)
+    }
+
+    fn product(&mut self) -> Parsed<Formula> {
+        let mut product = deeper(|| self.factor())?;
+        while self.eat("*") {
+            product = Formula::Op(Prim::Mul, vec![product, self.factor()?]);
+        }
+        Ok(product)
+    }
+
+    /// The call is `()` by now, and has an empty path until the variables are counted.
+    fn factor(&mut self) -> Parsed<Formula> {
+        let word = self.peek();
+        if self.eat("-") {
+            return Ok(Formula::Op(Prim::Neg, vec![deeper(|| self.factor())?]));
+        } else if self.eat("(") {
+            let inner = self.sum()?;
+            return if self.eat(")") { Ok(inner) } else { self.expected("`)`") };
+        }
+        let formula = match (word, literal(word)) {
+            ("()", _) => Formula::Part(Vec::new()),
+            (_, Some(literal)) => Formula::Literal(literal),
+            _ if is_name(word) => {
+                self.variables.extend((!self.variables.contains(&word)).then_some(word));
+                Formula::Part(self.variables.iter().position(|&known| known == word).into_iter().collect())
+            }
+            _ => return self.expected("a variable, a number or a string"),
+        };
+        self.at += 1;
+        Ok(formula)
+    }
+
+    /// A worker with its arguments: the function that takes the last one, and that one.
+    fn application(&mut self) -> Parsed<(Shape, Shape)> {
+        let target = self.subject.target;
+        let Some((name, mut lambda)) = target.tag_named(self.peek()).and_then(|tag| match Sort::of(tag) {
+            Sort::Method(name) => Some((name, target.definition(name)?)),
+            _ => None,
+        }) else {
+            return self.expected("a function of the target");
+        };
+        self.at += 1;
+        let mut arguments = vec![self.atom()?];
+        while !self.peek().is_empty() {
+            lambda = target.code.branches(lambda)[0].node;
+            if !matches!(target.code[lambda].op, tl::Op::Lambda(_)) {
+                return Err("all but the worker's last parameter must be plain variables".into());
+            }
+            arguments.push(self.atom()?);
+        }
+        let last = arguments.pop().unwrap_or(Shape::Any);
+        Ok((if arguments.is_empty() { Shape::Method(name) } else { Shape::Closure(lambda, arguments) }, last))
+    }
+
+    fn pattern(&mut self) -> Parsed<Shape> {
+        match deeper(|| self.atom())? {
+            Shape::Data(tag, mut parts)
+                if parts.is_empty() && matches!(Sort::of(tag), Sort::Constructor(_)) =>
+            {
+                while ![",", ")", ""].contains(&self.peek()) {
+                    parts.push(self.atom()?);
+                }
+                Ok(Shape::Data(tag, parts))
+            }
+            other => Ok(other),
+        }
+    }
+
+    fn atom(&mut self) -> Parsed<Shape> {
+        if self.eat("(") {
+            let (mut items, mut has_comma) = (Vec::new(), false);
+            while !self.eat(")") {
+                items.push(self.pattern()?);
+                has_comma |= self.eat(",");
+            }
+            return Ok(if items.len() == 1 && !has_comma {
+                items.remove(0)
+            } else {
+                Shape::Data(tl::tuple(items.len()), items)
+            });
+        }
+        let word = self.peek();
+        let shape = match (literal(word), self.subject.target.tag_named(word).map(|tag| (tag, Sort::of(tag))))
+        {
+            (Some(literal), _) => Shape::Literal(literal),
+            (_, Some((tag, Sort::Constructor(_)))) => Shape::Data(tag, Vec::new()),
+            (_, Some((_, Sort::Method(name)))) => Shape::Method(name),
+            _ if word == "_" || is_name(word) => match self.variables.iter().position(|&known| known == word)
+            {
+                Some(at) => Shape::Part(vec![at], if at == 0 { View::Inner } else { View::Whole }),
+                None => Shape::Any,
+            },
+            _ => return self.expected("a pattern"),
+        };
+        self.at += 1;
+        Ok(shape)
+    }
+}
+
+fn literal(word: &str) -> Option<Literal> {
+    let text =
+        word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|text| !text.contains('\\'));
+    let truth = word.strip_prefix('#').and_then(|word| word.parse().ok());
+    word.parse()
+        .ok()
+        .map(Literal::Int)
+        .or(truth.map(Literal::Bool))
+        .or(text.map(|text| Literal::Str(text.into())))
+}
+
+fn number_result(formula: &mut Formula, number: usize) {
+    match formula {
+        Formula::Part(path) if path.is_empty() => path.push(number),
+        Formula::Op(_, operands) => operands.iter_mut().for_each(|operand| number_result(operand, number)),
+        _ => {}
+    }
+}
