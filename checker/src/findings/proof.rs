@@ -34,6 +34,12 @@ pub struct OpenCase {
     pub fg: String,
     pub tl: String,
     pub why: String,
+    /// Where in the source FG is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<String>,
+    /// What to try.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advice: Option<String>,
 }
 
 /// A line of a proof's tree. The deeper lines that follow it belong to it.
@@ -73,6 +79,9 @@ pub struct Proof {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub whole_program: bool,
     pub obligations: Vec<Obligation>,
+    /// What to try, if it is refuted only for a method that may have been reshaped or dropped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advice: Option<String>,
 }
 
 /// What [`Checker::prove`](crate::Checker::prove) finds.

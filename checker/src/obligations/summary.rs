@@ -20,7 +20,11 @@ fn in_one_line(case: &OpenCase) -> String {
     };
     let sides =
         if case.fg.is_empty() { String::new() } else { format!("FG {}, and TL {}; ", case.fg, case.tl) };
-    format!("{when}{sides}{}", case.why)
+    format!(
+        "{when}{sides}{}{}",
+        case.why,
+        case.advice.as_ref().map(|advice| format!("; {advice}")).unwrap_or_default()
+    )
 }
 
 impl Proofs {
@@ -29,6 +33,9 @@ impl Proofs {
         let method = self.method(number).map_or("main".into(), |method| source.decls.method_name(method));
         match number.checked_sub(self.main + 1).map(|at| &*self.certificate.lemmas[at]) {
             None => method,
+            Some(_) if number - self.main <= self.certificate.stated => {
+                format!("{method} by stated lemma {}", number - self.main)
+            }
             Some(Lemma { function: Shape::Method(name), .. }) => {
                 format!("{method} as {}", target.tag_name(Sort::Method(*name).tag()))
             }
@@ -122,7 +129,16 @@ impl Proofs {
             _ if self.is_complete() => ProofStatus::Proved,
             _ => ProofStatus::Open,
         };
+        // A method that is only wrong somewhere has cases that hold.
+        let fails_everywhere =
+            |number: usize| self.notes[number].cases <= self.notes[number].failures.len() as u64;
+        let refuted: Vec<_> = shown.iter().copied().filter(|&number| why_refuted(number).is_some()).collect();
+        let is_reshaped = !self.whole_program
+            && !refuted.is_empty()
+            && refuted.iter().all(|&number| number != self.main && fails_everywhere(number));
+        let advice = is_reshaped.then(|| "main is not refuted; if the target drops or reshapes methods on purpose, ask for Theorem 1 alone with --whole-program".into());
         Proof {
+            advice,
             status,
             whole_program: self.whole_program,
             obligations: shown.into_iter().map(obligation).collect(),

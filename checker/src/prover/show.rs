@@ -127,7 +127,12 @@ impl<'a> Search<'a, '_> {
             }
     }
 
-    pub fn open_case(&self, case: Option<&Case<'a>>, why: &str) -> OpenCase {
+    fn explains_failure(&self) -> bool {
+        self.attempt.notes.failures.is_empty()
+            && self.obligation < super::EXPLAINED + self.theory.main.min(super::EXPLAINED)
+    }
+
+    pub fn open_case(&self, case: Option<&Case<'a>>, why: &str, advice: Option<String>) -> OpenCase {
         let mut known: Vec<_> = self.facts.types.keys().chain(self.facts.truths.keys()).copied().collect();
         known.sort();
         let mut conditions: Vec<_> = known.iter().take(FACTS).map(|&v| self.fact(v)).collect();
@@ -145,6 +150,13 @@ impl<'a> Search<'a, '_> {
             format!(": {} is not proved to stand for {}", self.show(entry), self.decls.method_name(method))
         });
         let (fg, tl) = sides.unwrap_or_default();
-        OpenCase { conditions, fg, tl, why: format!("{why}{}", entry.unwrap_or_default()) }
+        let place = |(node, _)| {
+            let (line, column) = featherstep_machines::text::Lines::new(&self.source.text)
+                .locate(self.source.typed(node).span.start);
+            format!("{line}:{column}, `{}`", self.snippet(node))
+        };
+        // Finding the line takes a pass over the text, so only the case that is shown gets one.
+        let at = case.filter(|_| self.explains_failure()).and_then(|case| case.fg.waiting()).map(place);
+        OpenCase { at, advice, conditions, fg, tl, why: format!("{why}{}", entry.unwrap_or_default()) }
     }
 }

@@ -6,7 +6,7 @@ use featherstep_machines::text::{cut, printable};
 use featherstep_reports::{counted, coverage, grouped, headline, lowered_budgets, obligations};
 
 use super::columns;
-use super::counterexample::counterexample;
+
 use crate::terminal::lines;
 
 fn effort(run: &MachineReport) -> String {
@@ -139,12 +139,7 @@ pub fn check(report: &Findings, limit: usize) -> String {
     [
         format!("{}: {}\n", report.verdict.name(), headline(report, &report.added)),
         columns(&rows, &[]),
-        report
-            .counterexample
-            .as_ref()
-            .map(counterexample)
-            .or_else(|| report.added.proof.as_ref().map(super::proof::open_obligations))
-            .unwrap_or_default(),
+        super::proof::details(report.added.proof.as_ref(), report.counterexample.as_ref()),
         certificate("FG ", &report.fg),
         certificate("TL ", &report.tl),
         gap.unwrap_or_default(),

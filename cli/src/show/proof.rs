@@ -1,6 +1,6 @@
 //! The obligations of a proof.
 
-use featherstep_checker::{Obligation, Proof, ProofReport, ProofStatus};
+use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
 use featherstep_machines::text::printable;
 use featherstep_reports::{counted, grouped, obligations, proved};
 
@@ -18,7 +18,14 @@ fn explanation(obligation: &Obligation) -> String {
             "case",
             if case.conditions.is_empty() { "any arguments".into() } else { case.conditions.join(", and ") }
         ]);
+        rows.extend(case.at.iter().map(|at| row!["at", at]));
         rows.extend([row!["FG", case.fg], row!["TL", case.tl], row!["why", case.why]]);
+        // A skeleton has a row of its own, so that it can be copied.
+        let (advice, skeleton) = case
+            .advice
+            .as_deref()
+            .map_or(("", ""), |advice| advice.split_at(advice.find("-- lemma:").unwrap_or(advice.len())));
+        rows.extend([row!["try", advice.trim_end()], row!["", skeleton]]);
     } else {
         rows.extend(obligation.reason.iter().map(|reason| row!["why", reason]));
     }
@@ -27,15 +34,24 @@ fn explanation(obligation: &Obligation) -> String {
 }
 
 /// Each open obligation, with its case and the two terms that would not meet.
-pub(super) fn open_obligations(proof: &Proof) -> String {
-    let open: Vec<_> =
+fn open_obligations(proof: &Proof) -> String {
+    let mut open: Vec<_> =
         proof.obligations.iter().filter(|obligation| obligation.status == ProofStatus::Open).collect();
-    let more = open
-        .len()
-        .checked_sub(EXPLAINED)
-        .filter(|&more| more > 0)
-        .map(|more| format!("\nand {} more open; --json has them all\n", grouped(more as u64)));
-    open.into_iter().take(EXPLAINED).map(explanation).chain(more).collect()
+    let count = open.len();
+    open.dedup_by_key(|obligation| obligation.reason.clone());
+    open.truncate(EXPLAINED);
+    let more = (count > open.len())
+        .then(|| format!("\nand {} more open; --json has them all\n", grouped((count - open.len()) as u64)));
+    open.into_iter().map(explanation).chain(more).collect()
+}
+
+/// The counterexample, or else the open obligations.
+pub(super) fn details(proof: Option<&Proof>, shown: Option<&Counterexample>) -> String {
+    let advice = proof
+        .and_then(|proof| proof.advice.as_ref())
+        .map(|advice| format!("\n{}\n", textwrap::fill(advice, 100)));
+    shown.map(counterexample).or(proof.map(open_obligations)).unwrap_or_default()
+        + &advice.unwrap_or_default()
 }
 
 pub(crate) fn prove(ProofReport { proof, refuted_from, counterexample: shown, .. }: &ProofReport) -> String {
@@ -62,6 +78,6 @@ pub(crate) fn prove(ProofReport { proof, refuted_from, counterexample: shown, ..
         (listed.len() > LISTED)
             .then(|| row![format!("and {} more", grouped((listed.len() - LISTED) as u64))]),
     );
-    let details = shown.as_ref().map_or_else(|| open_obligations(proof), counterexample);
+    let details = details(Some(proof), shown.as_ref());
     format!("{}: {meaning}\n\n{}\n{}{details}", proof.status.name(), obligations(proof), columns(&rows, &[]))
 }
