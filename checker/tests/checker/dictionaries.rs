@@ -98,7 +98,10 @@ fn wrong_evidence_in_a_method_that_main_never_calls_is_refuted_and_has_no_proof(
         ("K_Two (K_type'A (), K_type'A ())", "K_Two (K_type'A (), K_type'B ())"),
         ("(same@' (A1, B1), same@' (A2, B2))", "(same@' (A1, B1),)"),
         ("K_Box (X_x, R1)", "K_Box (X_x, K_type'B ())"),
-        ("(coerce'Show@' (R1, ()),", r"(\X. coerce'Show@' (R1, ()) X,"),
+        (
+            "coerce'Show@' (R1, ()), coerce'Hide@' (R1, ())",
+            r"\X. coerce'Show@' (R1, ()) X, \X. coerce'Hide@' (R1, ()) X",
+        ),
     ] {
         let (report, unprobed) = edited(LAYERS, from, to);
         assert_eq!((report.verdict, unprobed), (Verdict::Refuted, ProofStatus::Open), "{from}");

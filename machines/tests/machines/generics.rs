@@ -132,7 +132,10 @@ fn a_cycle_is_shown_and_a_long_chain_is_none() {
     let cycle = "type A struct {}; type Box[T any] struct {}; func f[T any]() A { return g[Box[T]]() }; \
         func g[T any]() A { return ^f[T]() }; func main() { _ = f[A]() }";
     assert_rejected(cycle, "instantiation-cycle");
-    let message = fg::Program::parse(&cycle.replace('^', "")).err().unwrap().message;
+    let message = fg::Program::parse_for(&cycle.replace('^', ""), Some(fg::Scheme::Monomorphise))
+        .err()
+        .unwrap()
+        .message;
     assert!(message.contains("f[A] needs g[Box[A]] needs f[Box[A]]"), "{message}");
     let link = |at| format!("func f{at}[T any]() any {{ return f{}[Box[T]]() }}\n", at + 1);
     let chain = format!(

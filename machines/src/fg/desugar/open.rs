@@ -257,11 +257,11 @@ impl<'a> Desugarer<'a, '_> {
         let is_generic = |ty| decls.type_parameters(ty) > 0;
         *self.dynamic.entry(to).or_insert_with(|| match open[to].role {
             Role::Variable(_) => true,
-            _ if !decls.is_interface(to) => is_generic(to),
-            _ if decls[to].specs.is_empty() => false,
+            _ if is_generic(to) => true,
+            _ if !decls.is_interface(to) || decls[to].specs.is_empty() => false,
             // More structs may yet get a formatter.
             _ if decls[to].hidden => decls.has_generic_struct(),
-            _ => is_generic(to) || decls.find_implementers(to).into_iter().any(is_generic),
+            _ => decls.find_implementers(to).into_iter().any(is_generic),
         })
     }
 
