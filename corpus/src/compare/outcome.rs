@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Job, Profile};
 use crate::campaign::{self, Campaign, Shard};
-use crate::generic::{KINDS, OPERATIONS, WAYS};
+use crate::generic::{KINDS, OPERATIONS, WAYS, is_possible};
 
 /// The result of one program with one translator.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -105,7 +105,7 @@ impl Coverage {
         let heading = ["operation", "on a"].into_iter().chain(WAYS).map(String::from).collect();
         let rows = itertools::iproduct!(OPERATIONS, KINDS).map(|(operation, kind)| {
             let count = |way| match self.0.get(&format!("{operation}/{kind}/{way}")) {
-                None if way == "written" && kind.starts_with("variable") => "-".into(),
+                None if !is_possible([operation, kind, way]) => "-".into(),
                 count => count.unwrap_or(&0).to_string(),
             };
             [operation.into(), kind.into()].into_iter().chain(WAYS.map(count)).collect()

@@ -32,6 +32,11 @@ const Y: Expr = Expr(Op::Var(2), Vec::new());
 /// An operation, a kind and a way.
 pub(crate) type Case = [&'static str; 3];
 
+/// A variable is never written as an argument, and one that grows by recursion has no methods.
+pub(crate) fn is_possible([operation, kind, way]: Case) -> bool {
+    !kind.starts_with("variable") || !(way == "written" || (way, operation) == ("recursive", "call"))
+}
+
 /// Program `number` of the endless sequence for `seed`, and its case. Each program has its own choice
 /// of the features that are not left out, so that a fault in one feature does not hide the others.
 pub(crate) fn generate_hard(seed: u64, number: u64, without: &BTreeSet<Feature>) -> (Program, Option<Case>) {

@@ -8,7 +8,7 @@ mod stepper;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use cases::{KINDS, OPERATIONS, WAYS, generate_hard};
+pub(crate) use cases::{KINDS, OPERATIONS, WAYS, generate_hard, is_possible};
 
 pub(crate) use generate::generate;
 

@@ -103,9 +103,9 @@ fn each_feature_is_noticed_alone() {
 #[test]
 fn every_hard_case_is_reached() {
     let folder = tempfile::tempdir().unwrap();
-    let comparison = Comparison::generated(profile(folder.path(), "spelling = 'go'"), 1, 1500, true);
+    let comparison = Comparison::generated(profile(folder.path(), "spelling = 'go'"), 1, 2500, true);
     let (count, coverage) = comparison.write_programs(folder.path(), &|| ()).unwrap();
-    assert_eq!(count, 1500);
+    assert_eq!(count, 2500);
     assert!(coverage.table().iter().flatten().all(|cell| cell != "0"), "{coverage:?}");
 }
 
