@@ -128,7 +128,10 @@ impl<'a> Prober<'a> {
         let with = |at: usize| {
             (scenarios.get(at % scenarios.len().max(1)).map_or(&anything, |scenario| scenario), 2, Some(at))
         };
-        let plans = plans.into_iter().chain((0..hunt.drafts.scalars.len()).map(with));
+        // A failed case may fix the very argument that a literal should be tried for.
+        let plans = plans
+            .into_iter()
+            .chain((0..hunt.drafts.scalars.len()).flat_map(|at| [with(at), (&anything, 2, Some(at))]));
         let (mut tried, mut leads) = (hashbrown::HashSet::new(), self.leads.all.len());
         hunt.repeats = REPEATS;
         for (scenario, size, favourite) in plans {

@@ -8,7 +8,7 @@ use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
 use featherstep_machines::tl;
 
-use super::search::{Choice, Goal, Progress, Search};
+use super::search::{Choice, Goal, Loops, Progress, Search};
 use crate::kernel::proof::cases::{Call, Case};
 use crate::kernel::proof::certificate::{Exit, Rule, Shape};
 use crate::kernel::proof::evaluate::Stop;
@@ -55,6 +55,12 @@ impl<'a> Search<'a, '_> {
             (_, Stop::Stuck, _) => Err("TL looks inside a value that is not seen to allow it"),
             (.., Some(Val::Entry(..) | Val::Method(_))) if self.step(Rule::Hold, goal) => Ok(Progress::GoOn),
             (Stop::Call, _, Some(function)) => self.both_call(goal, function),
+            // An unrolled worker waits for FG to catch up.
+            (Stop::Whether(v), _, Some(_))
+                if self.strategy.loops == Loops::Accumulate && goal.parted.is_some() =>
+            {
+                self.split(Rule::Split(Side::Fg), goal, v)
+            }
             (.., Some(function)) if is_helper(function) => self.unfold_tl(goal),
             (_, Stop::WhichType(v), _) if self.merge(goal, v) => Ok(Progress::GoOn),
             (Stop::Whether(_), Stop::Whether(_), _) if self.cut(goal) => Ok(Progress::GoOn),

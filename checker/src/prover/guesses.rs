@@ -114,8 +114,8 @@ impl<'a> Search<'a, '_> {
             variables.push(ty);
             return Shape::Part(vec![variables.len() - 1], View::Whole);
         }
-        let related =
-            related.map(|pair| pair.0).filter(|_| !(exact && keeps && matches!(value, Val::Data(..))));
+        let is_known = |v| matches!(value, Val::Data(..)) || self.literal(v).is_some();
+        let related = related.filter(|&(_, v)| !(exact && keeps && is_known(v))).map(|pair| pair.0);
         match (value, related) {
             (Val::Method(name), _) => Shape::Method(name),
             (Val::Entry(of, name), _) => self

@@ -21,6 +21,7 @@ use featherstep_machines::fg::MethodId;
 use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
 use featherstep_machines::{Arena, Error};
+use hashbrown::HashMap;
 
 use crate::kernel::proof::certificate::Certificate;
 use crate::kernel::proof::terms::{Allowance, Kernel};
@@ -52,6 +53,8 @@ struct Prover<'a> {
     arena: Arena,
     theory: Theory,
     guesses: Guesses,
+    /// The first attempts at those that took another strategy, in case a guess of that one fails.
+    failed: HashMap<usize, Attempt>,
     /// What is left of the budget.
     budget: u64,
 }
@@ -86,6 +89,7 @@ pub(crate) fn search(
         arena: Arena::new(),
         theory,
         guesses,
+        failed: HashMap::new(),
         budget: mode.proof_budget,
     };
     while let Some((number, is_new)) =
@@ -155,20 +159,19 @@ impl Prover<'_> {
 
     fn settle(&mut self, number: usize, is_first_time: bool) -> Attempt {
         let free = if is_first_time { self.free_work(number) } else { 0 };
-        let mut first = self.attempt(number, STRATEGIES[0], free);
-        let had_choice = first.had_choice;
+        let mut first =
+            self.failed.remove(&number).unwrap_or_else(|| self.attempt(number, STRATEGIES[0], free));
         for &strategy in &STRATEGIES[1..] {
-            if first.uses.is_some() || !had_choice || self.budget == 0 {
+            if first.uses.is_some() || !first.had_choice || self.budget == 0 {
                 break;
             }
             let attempt = self.attempt(number, strategy, 0);
-
             // The first attempt is the one to show, and every attempt's failures are worth trying.
             if attempt.uses.is_some() {
-                first = attempt
-            } else {
-                first.notes.scenarios.extend(attempt.notes.scenarios)
+                self.failed.insert(number, first);
+                return attempt;
             }
+            first.notes.scenarios.extend(attempt.notes.scenarios);
         }
         first
     }
