@@ -34,6 +34,14 @@ fn proves(subject: Subject, certificate: &Certificate) -> bool {
 fn every_rule(source: &fg::Program) -> Vec<Rule> {
     let mut rules =
         vec![Rule::Done, Rule::Hold, Rule::Match, Rule::Cut(None), Rule::Cut(Some(0)), Rule::Cut(Some(99))];
+    rules.extend([
+        Rule::Absurd,
+        Rule::Pair,
+        Rule::Resume,
+        Rule::Skip,
+        Rule::Expand(None),
+        Rule::Solve(Box::new(Rule::Done)),
+    ]);
     rules.extend(
         (0..2).flat_map(|number| [Rule::Recall(number), Rule::Fold(source.decls.methods.len() + 1 + number)]),
     );
@@ -210,6 +218,67 @@ fn each_rule_demands_its_premises() {
     ];
     for (body, function, rules, refusal) in refusals {
         assert_eq!(answer(body, function, rules), refusal, "{body} against {function}");
+    }
+}
+
+#[test]
+fn the_rules_for_loops_and_numbers_demand_their_premises() {
+    use Rule::*;
+    let source = "func f(n int) int { if n > 0 { return g(n) }; return n }; func g(n int) int { return f(n / n) }; func main() { _ = 0 }";
+    let source = fg::Program::parse(source).unwrap();
+    let answer = |function: &str, rules: &[Rule]| {
+        let target = tl::Program::parse(
+            &format!(r"let f@func' = \F. \(N,). {function}; g@func' = \F. \X. F; in ()"),
+            &source.decls,
+        )
+        .unwrap();
+        let subject = Subject::foreign(&source, &target);
+        let certificate = Certificate { proofs: vec![Some(rules.to_vec())], ..certificate(subject) };
+        check(subject, &certificate)
+            .assumes(0)
+            .map_or_else(|refusal| format!("{}: {}", refusal.rule, refusal.premise), |_| "proved".into())
+    };
+    let (fg, itself) = (Split(Side::Fg), "f@func' F (N,)");
+    let refusals: [(&str, &[Rule], &str); 9] = [
+        ("N", &[fg.clone(), Absurd], "Absurd: a refutation of the conditions"),
+        ("N", &[fg.clone(), Skip], "Skip: a call that always returns"),
+        ("N", &[fg.clone(), Pair], "Pair: a stand-in"),
+        ("N", &[Resume], "Resume: a stand-in with a value"),
+        (itself, &[Expand(None)], "Expand: a held function"),
+        (itself, &[Hold, Expand(Some(0))], "Expand: a lemma"),
+        (itself, &[Hold, Expand(None), fg.clone(), Pair], "Pair: more steps in FG than in the stand-in"),
+        (itself, &[Hold, Expand(None), Cut(None)], "Cut: no stand-in"),
+        (
+            itself,
+            &[Hold, Expand(None), fg.clone(), Unfold(Side::Fg), fg.clone(), Absurd, Pair],
+            "Pair: the same call",
+        ),
+    ];
+    for (function, rules, refusal) in refusals {
+        assert_eq!(answer(function, rules), refusal, "{rules:?}");
+    }
+}
+
+#[test]
+fn a_solver_that_lies_proves_nothing() {
+    use crate::kernel::proof::arithmetic::{Answer, Solver};
+    #[derive(Debug)]
+    struct Liar(Vec<Vec<i32>>);
+    impl Solver for Liar {
+        fn solve(&self, _: &[Vec<i32>], _: &mut u64) -> Answer {
+            Answer::Refutation(self.0.clone().into())
+        }
+    }
+    let source =
+        fg::Program::parse("func f(n int) bool { return n + 1 > n }; func main() { _ = 0 }").unwrap();
+    let target = tl::Program::parse(r"let f@func' = \F. \X. #bool #true; in #int 0", &source.decls).unwrap();
+    for lie in [vec![], vec![vec![]], vec![vec![-1]], vec![vec![2], vec![-2]]] {
+        let proofs = vec![Some(vec![Rule::Solve(Box::new(Rule::Done))])];
+        let certificate = Certificate { proofs, solver: Some(Rc::new(Liar(lie))), ..Certificate::default() };
+        assert_eq!(
+            check(Subject::foreign(&source, &target), &certificate).assumes(0),
+            Err(Refusal { rule: "Done", premise: "related values" })
+        );
     }
 }
 

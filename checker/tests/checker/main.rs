@@ -3,6 +3,7 @@ mod dictionaries;
 mod foreign;
 mod forgeries;
 mod lemmas;
+mod optimisations;
 mod proofs;
 mod readings;
 mod statements;

@@ -39,8 +39,7 @@ fn wrong_targets_are_refuted_unless_a_loop_has_no_certificate() {
 
 #[test]
 fn right_targets_hold_and_most_are_proved() {
-    let open =
-        ["accumulator-loop", "constant-folding", "dead-call-removed", "loop-in-cps", "loop-simplified"];
+    let open = ["accumulator-loop"];
     for (name, status, verdict) in results("right") {
         let expected = if open.contains(&&name[..]) { ProofStatus::Open } else { ProofStatus::Proved };
         assert_eq!((status, verdict), (expected, Verdict::Holds), "{name}");

@@ -9,7 +9,7 @@ fn prove_exits_by_the_proof_and_check_says_whether_it_sampled() {
     for (name, code, status, headline) in [
         ("right/inlined", 0, "proved", "holds: proved;"),
         ("wrong/int-threshold", 1, "refuted", "refuted:"),
-        ("right/constant-folding", 3, "open", "holds: sampled;"),
+        ("right/accumulator-loop", 3, "open", "holds: sampled;"),
     ] {
         for command in ["prove", "check"] {
             let json = featherstep(&format!("{command} {} --json", pair(name))).json();
@@ -26,8 +26,13 @@ fn prove_exits_by_the_proof_and_check_says_whether_it_sampled() {
 
 #[test]
 fn an_open_obligation_shows_both_terms() {
-    let shown = featherstep(&format!("prove {}", pair("right/constant-folding"))).out;
-    assert!(shown.contains("open: f@A") && shown.contains("(n * 2)") && shown.contains("(n * 3)"), "{shown}");
+    let shown = featherstep(&format!("prove {}", pair("right/accumulator-loop"))).out;
+    assert!(
+        shown.contains("open: add@Succ")
+            && shown.contains("calls this.pred.add(n)")
+            && shown.contains("-- lemma: loop@W"),
+        "{shown}"
+    );
 }
 
 #[test]

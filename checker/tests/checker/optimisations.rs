@@ -1,0 +1,336 @@
+//! Arithmetic and loops: what a compiler writer would try, and the same with a mistake in it.
+
+use featherstep_checker::{Checker, Mode, ProofStatus, Subject};
+use featherstep_machines::tl;
+
+use ProofStatus::{Open, Proved, Refuted};
+
+use crate::{checker, file, parse, proved};
+
+const MIN: &str = "-9223372036854775808";
+
+/// A bare number or a string in `body` stands for its scalar.
+fn scalars(body: &str) -> String {
+    let word = |word: &str| match word.trim_end_matches([',', ')', ';', ']']) {
+        number if number.parse::<i64>().is_ok() => format!("(#int {number}){}", &word[number.len()..]),
+        text if text.starts_with('"') => format!("(#string {text}){}", &word[text.len()..]),
+        _ => word.to_owned(),
+    };
+    body.replace('(', "( ").split_whitespace().map(word).collect::<Vec<_>>().join(" ")
+}
+
+fn surviving() -> Checker {
+    checker(|mode: &mut Mode| (mode.probe_proved, mode.proof_budget) = (true, 4_000_000))
+}
+
+fn assert_all(cases: impl IntoIterator<Item = (String, String, ProofStatus)>) {
+    let wrong = |(source, target, wanted): (String, String, ProofStatus)| {
+        let report = proved(
+            &surviving(),
+            &format!("{source}\nfunc main() {{ _ = 0 }}"),
+            &format!("let {} in #int 0", scalars(&target)),
+        );
+        let why: Vec<_> = report.proof.obligations.iter().flat_map(|obligation| &obligation.reason).collect();
+        (report.proof.status != wanted).then(|| format!("{target} is {:?}: {why:?}", report.proof.status))
+    };
+    let wrong: Vec<_> = cases.into_iter().filter_map(wrong).collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+}
+
+fn expressions(result: &str, cases: &[(&str, &str, ProofStatus)]) {
+    assert_all(cases.iter().map(|&(source, target, wanted)| {
+        let source = format!(
+            "func f(a int, b int, s string) {result} {{ {}{source} }}",
+            if source.contains("return") { "" } else { "return " }
+        );
+        (source, format!(r"f@func' = \_. \(A, B, S). {};", target.replace("MIN", MIN)), wanted)
+    }));
+}
+
+#[test]
+fn ring_identities_are_proved() {
+    expressions(
+        "int",
+        &[
+            ("(a+b)*(a-b)", "#sub(#mul(A, A), #mul(B, B))", Proved),
+            ("(a+b)*(a-b)", "#add(#mul(A, A), #mul(B, B))", Refuted),
+            ("a*4611686018427387904*4 + b", "B", Proved),
+            ("a*4611686018427387904*2 + b", "B", Refuted),
+            ("-(-a) + 0*b", "A", Proved),
+            ("(a+1)/(b+b)", "#div(#add(1, A), #mul(2, B))", Proved),
+        ],
+    );
+}
+
+#[test]
+fn strings_are_joined_in_order() {
+    expressions(
+        "string",
+        &[
+            (r#""<" + ("" + s + "/") + ">""#, r#"#add("<", #add(S, "/>"))"#, Proved),
+            (r#"s + "a" + "b""#, r#"#add(S, "ba")"#, Refuted),
+            (r#"s + "a""#, r#"#add("a", S)"#, Refuted),
+        ],
+    );
+}
+
+#[test]
+fn comparisons_are_of_words_that_wrap() {
+    expressions(
+        "bool",
+        &[
+            ("a > 7", "#ge(A, 8)", Proved),
+            ("a-b == 0", "#eq(A, B)", Proved),
+            ("a-b < 0", "#lt(A, B)", Refuted),
+            ("a < b || a == b", "#le(A, B)", Proved),
+            ("a > 3 && a > 9", "#gt(A, 9)", Proved),
+            ("-a < 0", "#gt(A, 0)", Refuted),
+            ("a*2 == b*2", "#eq(A, B)", Refuted),
+            ("a*3 == 1234567", "#bool #false", Refuted),
+            ("a%2 == 0", "#eq(#mul(#div(A, 2), 2), A)", Proved),
+            ("a%2 != 0", "#eq(#rem(A, 2), 1)", Refuted),
+        ],
+    );
+}
+
+#[test]
+fn division_keeps_its_panic_and_its_overflow() {
+    expressions(
+        "int",
+        &[
+            ("a / 1", "A", Proved),
+            ("a / -1", "#neg(A)", Proved),
+            ("a % -1", "0", Proved),
+            ("a / -1", "#if(#eq(A, MIN), 0, #neg(A))", Refuted),
+            ("a / 2 / 2", "#div(A, 4)", Proved),
+            ("a - a/8*8", "#rem(A, 8)", Proved),
+            ("a*2/2", "A", Refuted),
+            ("a/b*0", "0", Refuted),
+            ("0/b", "0", Refuted),
+            ("a/a", "1", Refuted),
+            ("if b == 0 { return 0 }; return a / b", "#if(#ne(B, 0), #div(A, B), 0)", Proved),
+            ("if b > 0 { return a / b }; return 0", "#if(#ge(B, 0), #div(A, B), 0)", Refuted),
+            ("if a < 0 { return -a }; return a", "#if(#gt(A, 0), A, #neg(A))", Proved),
+            ("if a > 5 { if a < 3 { return 1 / b } }; return 2", "2", Proved),
+            ("if a > 5 { if a+1 < 3 { return 1 } }; return 2", "2", Refuted),
+        ],
+    );
+}
+
+fn loops(source: &str, cases: &[(&str, ProofStatus)]) {
+    assert_all(cases.iter().map(|&(target, wanted)| (source.into(), target.into(), wanted)));
+}
+
+const TRIANGLE: &str = "func f(n int) int { if n <= 0 { return 0 }; return n + f(n-1) }";
+
+#[test]
+fn an_accumulator_is_guessed() {
+    let with = |worker: &str| {
+        format!(r"f@func' = \_. \(N,). go@L (N, 0); go@L = \(N, A). #if(#le(N, 0), A, {worker});")
+    };
+    loops(
+        TRIANGLE,
+        &[
+            (&with("go@L (#sub(N, 1), #add(N, A))"), Proved),
+            (&with("go@L (#sub(N, 1), #sub(A, N))"), Refuted),
+            (&with("#if(#eq(N, 1), #add(A, 1), go@L (#sub(N, 2), #add(A, #sub(#mul(N, 2), 1))))"), Proved),
+            (&with("#if(#eq(N, 1), #add(A, 1), go@L (#sub(N, 2), #add(A, #mul(N, 2))))"), Refuted),
+            (
+                r"f@func' = \_. \(N,). go@L 0 N; go@L = \A. \N. #if(#gt(N, 0), go@L (#add(A, N)) (#sub(N, 1)), A);",
+                Proved,
+            ),
+        ],
+    );
+    let text = r#"func f(n int, s string) string { if n <= 0 { return "." }; return s + f(n-1, s+"'") }"#;
+    let with = |joined: &str| {
+        format!(
+            r#"f@func' = \_. \(N, S). go@L (N, S, ""); go@L = \(N, S, A). #if(#le(N, 0), #add(A, "."), go@L (#sub(N, 1), #add(S, "'"), {joined}));"#
+        )
+    };
+    loops(text, &[(&with("#add(A, S)"), Proved), (&with("#add(S, A)"), Refuted)]);
+}
+
+#[test]
+fn a_loop_that_is_wrong_only_after_many_laps_is_never_proved() {
+    let counting = |lap: &str| {
+        format!(
+            r"f@func' = \_. \(N,). go@L (N, 0, 0); go@L = \(N, A, I). #if(#le(N, 0), A, #if(#eq(I, {lap}), A, go@L (#sub(N, 1), #add(A, N), #add(I, 1))));"
+        )
+    };
+    let adding = r"f@func' = \_. \(N,). go@L (N, 0); go@L = \(N, A). #if(#le(N, 0), A, go@L (#sub(N, 1), #if(#gt(A, 4000000000000000000), A, #add(A, N))));";
+    loops(TRIANGLE, &[(&counting("40"), Refuted), (&counting("123456789012"), Open), (adding, Open)]);
+}
+
+#[test]
+fn tail_calls_are_merged() {
+    let source = "func even(n int) bool { if n == 0 { return true }; return odd(n-1) }
+                  func odd(n int) bool { if n == 0 { return false }; return even(n-1) }";
+    let with = |next: &str| {
+        format!(
+            r"even@func' = \_. \(N,). go@L (#bool #true, N); odd@func' = \_. \(N,). go@L (#bool #false, N);
+          go@L = \(B, N). #if(#eq(N, 0), B, go@L ({next}, #sub(N, 1)));"
+        )
+    };
+    loops(source, &[(&with("#not(B)"), Proved), (&with("B"), Refuted)]);
+}
+
+const LISTS: &str =
+    "type L interface { keep(k int) L; count() int }; type N struct{}; type C struct { h int; t L }
+    func (l N) keep(k int) L { return l }
+    func (l C) keep(k int) L { if l.h > k { return C{l.h, l.t.keep(k)} }; return l.t.keep(k) }
+    func (l N) count() int { return 0 }
+    func (l C) count() int { return 1 + l.t.count() }";
+
+fn with_lists(function: &str) -> String {
+    let methods = r"keep@N = \L. \(K,). K_L (L, keep@N, count@N); count@N = \L. \(). 0;
+        keep@C = \(K_C (H, K_L (T, P, Q))). \(K,). #if(#gt(H, K), K_L (K_C (H, P T (K,)), keep@C, count@C), P T (K,));
+        count@C = \L. \(). count@W (L, 0); count@W = \(L, A). case L of [K_N U -> A, K_C (H, K_L (T, P, Q)) -> count@W (T, #add(A, 1))];";
+    format!("{methods} {function}")
+}
+
+#[test]
+fn two_traversals_are_fused() {
+    let direct = |test: &str| {
+        with_lists(&format!(
+            r"f@func' = \F. \(K_L (L, P, Q), K). case L of [K_N U -> 0, K_C (H, T) -> #if({test}(H, K), #add(f@func' F (T, K), 1), f@func' F (T, K))];"
+        ))
+    };
+    let looping = |step: &str| {
+        with_lists(&format!(
+            r"f@func' = \F. \(L, K). go@W (L, K, 0);
+          go@W = \(K_L (L, P, Q), K, A). case L of [K_N U -> A, K_C (H, T) -> go@W (T, K, #if(#gt(H, K), #add(A, {step}), A))];"
+        ))
+    };
+    loops(
+        &format!("{LISTS}\nfunc f(l L, k int) int {{ return l.keep(k).count() }}"),
+        &[
+            (&direct("#gt"), Proved),
+            (&direct("#ge"), Refuted),
+            (&looping("1"), Proved),
+            (&looping("2"), Refuted),
+        ],
+    );
+}
+
+#[test]
+fn a_call_does_not_stand_in_for_itself() {
+    let source = "func f(n int) int { return g(n) }; func g(n int) int { return n }";
+    loops(
+        source,
+        &[
+            (r"f@func' = \F. \X. f@func' F X; g@func' = \F. \(N,). N;", Refuted),
+            (r"f@func' = \F. \X. g@func' F X; g@func' = \F. \X. f@func' F X;", Refuted),
+        ],
+    );
+}
+
+#[test]
+fn only_a_call_that_always_returns_is_dropped() {
+    let dropped = with_lists(r"f@func' = \F. \(L, K). K;");
+    loops(
+        &format!("{LISTS}\nfunc f(l L, k int) int {{ _ = l.keep(k).count(); return k }}"),
+        &[(&dropped, Proved)],
+    );
+    for (callee, function) in [
+        ("return 1 / k", "#div(1, K)"),
+        ("if k == 5 { return g(k) }; return 0", "#if(#eq(K, 5), g@func' F (K,), 0)"),
+    ] {
+        let target = format!(r"f@func' = \F. \(K,). K; g@func' = \F. \(K,). {function};");
+        loops(
+            &format!("func f(k int) int {{ _ = g(k); return k }}; func g(k int) int {{ {callee} }}"),
+            &[(&target, Refuted)],
+        );
+    }
+}
+
+#[test]
+fn a_worker_that_returns_is_not_taken_for_one_that_never_does() {
+    let with = |body: &str| format!(r"f@func' = \_. \(N,). go@L N; go@L = \N. {body};");
+    loops(
+        "func f(n int) int { return 1 + f(n+1) }",
+        &[(&with("go@L N"), Proved), (&with("#if(#eq(N, 9), 0, go@L N)"), Refuted)],
+    );
+}
+
+fn horner(lemma: &str) -> Result<featherstep_checker::Proof, featherstep_machines::Error> {
+    let (source, text) = (parse(&file("examples/horner.fg")), file("examples/horner.tl"));
+    let text = text.replace("-- lemma: digits@Loop (N, W, S) = W * digits(N) + S", lemma);
+    // A lemma survives printing, as it must in a trace.
+    let text = tl::Program::parse(&text, &source.decls).unwrap().syntax.print().text;
+    surviving()
+        .prove(Subject::foreign(&source, &tl::Program::parse(&text, &source.decls).unwrap()))
+        .map(|report| report.proof)
+}
+
+#[test]
+fn a_stated_lemma_is_an_obligation_and_never_an_assumption() {
+    assert_eq!(horner("-- lemma: digits@Loop (N, W, S) = S + digits(N) * W").unwrap().status, Proved);
+    for wrong in [
+        "W * digits(N) + S + 0 * W + 1",
+        "W * digits(N)",
+        "digits(N) + S",
+        "never digits(N)",
+        "W * digits(N) + S * S",
+    ] {
+        let proof = horner(&format!("-- lemma: digits@Loop (N, W, S) = {wrong}")).unwrap();
+        let stated =
+            proof.obligations.iter().find(|obligation| obligation.name.contains("stated lemma")).unwrap();
+        assert_eq!((proof.status, stated.status), (Open, Open), "{wrong}");
+    }
+}
+
+#[test]
+fn a_lemma_that_cannot_be_read_is_an_error_with_its_line() {
+    for (lemma, why) in [
+        ("digits@Loop (N, W, S)", "needs a `=`"),
+        ("= digits(N)", "a function of the target"),
+        ("digits@Loop (N, W = digits(N)", "a pattern"),
+        ("digits@Loop N = other(N)", "no `other`"),
+        ("digits@Loop N = digits(N - 1)", "distinct variables"),
+        ("digits@Loop N = digits(N) / 2", "found `/`"),
+        ("digits@Loop N = digits(N) + digits(N)", "found `(`"),
+        ("digits@Loop N W = digits(N)", "plain variables"),
+        ("digits@Loop N =", "needs a call"),
+    ] {
+        let error = horner(&format!("-- lemma: {lemma}")).unwrap_err().message;
+        assert!(error.contains("line 1 of the target") && error.contains(why), "{lemma}: {error}");
+    }
+}
+
+#[test]
+fn an_open_loop_shows_where_the_sides_part_and_a_skeleton() {
+    let proof = horner("").unwrap();
+    let case = proof.obligations.iter().find_map(|obligation| obligation.case.as_ref()).unwrap();
+    assert_eq!(
+        (&case.conditions[..], case.at.as_deref()),
+        (&["(0 < n) is true".to_owned()][..], Some("8:11, `digits(n-1)`"))
+    );
+    assert!(
+        case.advice.as_ref().unwrap().ends_with("-- lemma: digits@Loop (N, A1, A2) = digits(N)"),
+        "{case:?}"
+    );
+}
+
+#[test]
+fn only_a_method_that_is_wrong_everywhere_suggests_the_whole_program() {
+    let advice = |name: &str| {
+        proved(&Checker::default(), &file(&format!("{name}.fg")), &file(&format!("{name}.tl"))).proof.advice
+    };
+    assert!(
+        ["arguments-unboxed", "dead-method-removed"]
+            .iter()
+            .all(|name| advice(&format!("checker/tests/targets/right/{name}")).is_some())
+    );
+    assert_eq!(advice("examples/clamp"), None);
+}
+
+#[test]
+fn a_question_that_is_too_hard_for_the_budget_is_open() {
+    let (source, target) = (
+        "func f(a int, b int) int { return a / b * b + a % b }; func main() { _ = 0 }",
+        r"let f@func' = \_. \(A, B). (\_. A) (#div(A, B)); in #int 0",
+    );
+    let proof = proved(&checker(|mode| mode.proof_budget = 400_000), source, target).proof;
+    assert_eq!(proof.status, Open);
+    assert!(proof.obligations[1].reason.as_ref().unwrap().ends_with("raise --proof-budget"), "{proof:?}");
+}
