@@ -92,8 +92,8 @@ impl Checker {
     pub(crate) fn brief<'a>(&self, subject: Subject<'a>) -> Result<Brief<'a>, Error> {
         let (options, mode, memory) = (self.options, self.mode, 8 * self.options.settings.machine_memory());
         let machines = Machines {
-            fg: |program| Box::new(Live::new(program)),
-            tl: |program| Box::new(Live::new(program)),
+            fg: |program| Box::new(Live::of_steps(program)),
+            tl: |program| Box::new(Live::of_steps(program)),
         };
         let proofs = || {
             Ok(Proofs::new(
@@ -111,10 +111,13 @@ impl Checker {
         let (Subject { source, target, .. }, brief) =
             (subject, self.brief(subject)?.sparing_calls(self.few_probes_if_proved));
         if !self.threads {
-            return brief.judge(&mut Live::new(source), &mut Live::new(target));
+            return brief.judge(&mut Live::of_steps(source), &mut Live::of_steps(target));
         }
         std::thread::scope(|scope| {
-            brief.judge(&mut Ahead::new(source, scope), &mut Ahead::new(target, scope))
+            brief.judge(
+                &mut Ahead::of(Live::of_steps(source), scope),
+                &mut Ahead::of(Live::of_steps(target), scope),
+            )
         })
     }
 

@@ -61,6 +61,10 @@ impl Tape for Watched<'_> {
         Ok(())
     }
 
+    fn has_moves(&self) -> bool {
+        self.tape.has_moves()
+    }
+
     fn abandon(&mut self) -> Result<(), Error> {
         self.tape.abandon()
     }

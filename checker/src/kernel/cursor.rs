@@ -12,13 +12,15 @@ pub struct Cursor<'a> {
     pub tape: &'a mut dyn Tape,
     /// Why the latest [`Stop::Invalid`] was given.
     pub error: Option<Error>,
+    /// Whether the tape has the moves between steps, and definitions.
+    pub has_moves: bool,
     events: Vec<Event>,
     at: usize,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(tape: &'a mut dyn Tape) -> Self {
-        Cursor { tape, error: None, events: Vec::new(), at: 0 }
+        Cursor { has_moves: tape.has_moves(), tape, error: None, events: Vec::new(), at: 0 }
     }
 
     pub fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {

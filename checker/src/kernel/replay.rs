@@ -1,5 +1,6 @@
 //! Replay. In each state the rules allow exactly one transition, and the trace's next event must
-//! be that one, field for field. The kernel keeps its own state and takes nothing from an event.
+//! be that one, field for field. The kernel keeps its own state and takes nothing from an event. So a
+//! live tape may leave out the moves between steps, which the kernel makes all the same.
 
 use featherstep_machines::code::{Form, NodeId, Operator};
 use featherstep_machines::event::{Event, Kind};
@@ -119,7 +120,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
                     continue;
                 }
                 Action::Push(resume) => {
-                    self.expect(Kind::Push, node, 0)?;
+                    self.expect(Kind::Push, node, None)?;
                     let env = &self.state.env;
                     self.state.kont.frames.push(Frame {
                         resume,
@@ -170,8 +171,10 @@ impl<'a, L: Semantics> Replay<'a, L> {
     }
 
     #[inline(always)]
-    fn expect(&mut self, kind: Kind, node: NodeId, value: u32) -> Result<(), Stop> {
-        self.cursor.event(Event::new(kind, node, value))?;
+    fn expect(&mut self, kind: Kind, node: NodeId, value: Option<Value>) -> Result<(), Stop> {
+        if self.cursor.has_moves || kind.is_step() {
+            self.cursor.event(Event::new(kind, node, value.map_or(0, |value| self.state.heap.id(value))))?;
+        }
         self.state.transitions.0 += 1;
         Ok(())
     }
@@ -182,7 +185,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
             self.state.control = Control::Return(value);
             return Err(Halt::Value.into());
         };
-        self.expect(Kind::Pop, frame.operand, self.state.heap.id(value))?;
+        self.expect(Kind::Pop, frame.operand, Some(value))?;
         self.state.env.values.truncate(frame.top as usize);
         self.state.env.base = frame.base;
         self.state.kont.operands.push(value);
@@ -192,7 +195,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
     #[inline(always)]
     pub(super) fn lookup(&mut self, node: NodeId, level: u32) -> Result<Value, Stop> {
         let value = self.state.env.current()[level as usize];
-        self.expect(Kind::Lookup, node, self.state.heap.id(value)).map(|()| value)
+        self.expect(Kind::Lookup, node, Some(value)).map(|()| value)
     }
 
     /// The `N` operands of the current node.
@@ -214,7 +217,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
         if self.state.steps >= self.horizon {
             self.at_horizon(node)?;
         }
-        self.expect(rule, node, self.state.heap.id(subject))?;
+        self.expect(rule, node, Some(subject))?;
         self.state.steps.0 += 1;
         Ok(())
     }
@@ -276,13 +279,16 @@ impl<'a, L: Semantics> Replay<'a, L> {
 
     #[inline(always)]
     pub(super) fn built(&mut self, node: NodeId, value: Value) -> Result<Value, Stop> {
-        self.expect(Kind::Build, node, self.state.heap.id(value))?;
+        self.expect(Kind::Build, node, Some(value))?;
         self.defined(value)
     }
 
     /// The trace must now define `value`.
     #[inline(always)]
     pub(super) fn defined(&mut self, value: Value) -> Result<Value, Stop> {
-        self.cursor.definition(&self.state.heap, value).map(|()| value)
+        if self.cursor.has_moves {
+            self.cursor.definition(&self.state.heap, value)?;
+        }
+        Ok(value)
     }
 }

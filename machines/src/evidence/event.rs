@@ -127,7 +127,10 @@ impl std::fmt::Debug for Event {
 
 /// Where a machine's events go. `()` compiles the logging away.
 pub trait Sink {
+    /// Whether it is given every event.
     const LISTENS: bool = true;
+    /// Whether it is given at least the steps.
+    const LISTENS_TO_STEPS: bool = Self::LISTENS;
 
     fn log(&mut self, event: Event);
 
@@ -157,5 +160,23 @@ impl Sink for Vec<Event> {
     #[inline(always)]
     fn wants_pause(&self) -> bool {
         self.len() >= 1 << 15
+    }
+}
+
+/// Collects the steps alone.
+pub(crate) struct StepLog<'a>(pub &'a mut Vec<Event>);
+
+impl Sink for StepLog<'_> {
+    const LISTENS: bool = false;
+    const LISTENS_TO_STEPS: bool = true;
+
+    #[inline(always)]
+    fn log(&mut self, event: Event) {
+        self.0.log(event);
+    }
+
+    #[inline(always)]
+    fn wants_pause(&self) -> bool {
+        self.0.wants_pause()
     }
 }

@@ -147,6 +147,11 @@ pub trait Tape {
     /// Replaces `events` with the run's next ones: none once it has ended.
     fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error>;
 
+    /// Whether it has every event. If not, it has one for each step, and says where a run is abandoned.
+    fn has_moves(&self) -> bool {
+        true
+    }
+
     /// Gives up on the rest of the run.
     fn abandon(&mut self) -> Result<(), Error>;
 

@@ -105,7 +105,7 @@ impl<'p, L: Language> Machine<'p, L> {
     #[inline(always)]
     fn transition<S: Sink>(&mut self, kind: Kind, node: NodeId, value: Option<Value>, sink: &mut S) {
         self.state.transitions.0 += 1;
-        if S::LISTENS {
+        if S::LISTENS || (S::LISTENS_TO_STEPS && kind.is_step()) {
             sink.log(Event::new(kind, node, value.map_or(0, |value| self.state.heap.id(value))));
         }
     }

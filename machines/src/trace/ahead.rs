@@ -19,7 +19,11 @@ pub struct Ahead<'scope, 'p, L> {
 
 impl<'scope, 'p, L: Language> Ahead<'scope, 'p, L> {
     pub fn new(program: &'p L, scope: &'scope Scope<'scope, 'p>) -> Self {
-        Ahead { live: Live::new(program), scope: Some(scope), worker: None }
+        Ahead::of(Live::new(program), scope)
+    }
+
+    pub fn of(live: Live<'p, L>, scope: &'scope Scope<'scope, 'p>) -> Self {
+        Ahead { live, scope: Some(scope), worker: None }
     }
 }
 
@@ -29,7 +33,8 @@ impl<L: Language> Tape for Ahead<'_, '_, L> {
         let forecast = self.live.start(request)?;
         if let Some(scope) = self.scope.take().filter(|_| !self.live.ended) {
             let ((full, from_worker), (to_worker, spent)) = (sync_channel(8), channel());
-            let idle = Live::new(self.live.machine.program);
+            let idle =
+                if self.live.has_moves() { Live::new } else { Live::of_steps }(self.live.machine.program);
             let mut live = std::mem::replace(&mut self.live, idle);
             let work = move || loop {
                 let mut batch: Batch = spent.try_recv().unwrap_or_default();
@@ -50,6 +55,10 @@ impl<L: Language> Tape for Ahead<'_, '_, L> {
         // A worker that has finished takes nothing back.
         let _ = to_worker.send(std::mem::replace(events, from_worker.recv().unwrap_or_default()));
         Ok(())
+    }
+
+    fn has_moves(&self) -> bool {
+        self.live.has_moves()
     }
 
     fn abandon(&mut self) -> Result<(), Error> {

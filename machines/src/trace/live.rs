@@ -1,7 +1,7 @@
 //! A tape that a machine fills on demand.
 
 use super::{Forecast, Request, Tape};
-use crate::evidence::event::{Event, Kind};
+use crate::evidence::event::{Event, Kind, StepLog};
 use crate::running::cek::Machine;
 use crate::values::code::NodeId;
 use crate::values::state::Halt;
@@ -16,6 +16,7 @@ pub struct Live<'p, L> {
     /// Events logged while looking for a short run.
     early: Vec<Event>,
     pub(super) ended: bool,
+    has_moves: bool,
 }
 
 impl<'p, L: Language> Live<'p, L> {
@@ -25,6 +26,20 @@ impl<'p, L: Language> Live<'p, L> {
             fuel: Steps(0),
             early: Vec::new(),
             ended: true,
+            has_moves: true,
+        }
+    }
+
+    /// A tape with one event for each step. The kernel makes the moves between them by itself.
+    pub fn of_steps(program: &'p L) -> Self {
+        Live { has_moves: false, ..Live::new(program) }
+    }
+
+    fn run(&mut self, fuel: Steps, events: &mut Vec<Event>) -> Halt {
+        if self.has_moves {
+            self.machine.run(fuel, events)
+        } else {
+            self.machine.run(fuel, &mut StepLog(events))
         }
     }
 
@@ -43,7 +58,9 @@ impl<L: Language> Tape for Live<'_, L> {
         if !forecast {
             return Ok(None);
         }
-        let outcome = Outcome::of(self.machine.run(SHORT.min(budget.fuel), &mut self.early), false);
+        let mut early = std::mem::take(&mut self.early);
+        let outcome = Outcome::of(self.run(SHORT.min(budget.fuel), &mut early), false);
+        self.early = early;
         if outcome != Outcome::OutOfFuel {
             self.ended = true;
             return Ok(Some(Forecast { outcome, steps: self.machine.state.steps, certificate: None }));
@@ -58,11 +75,15 @@ impl<L: Language> Tape for Live<'_, L> {
         events.clear();
         events.append(&mut self.early);
         if !self.ended {
-            let halt = self.machine.run(self.fuel, events);
+            let halt = self.run(self.fuel, events);
             self.ended = halt != Halt::Paused;
             events.extend((halt == Halt::Memory).then_some(Event::new(Kind::Abandon, NodeId(0), 0)));
         }
         Ok(())
+    }
+
+    fn has_moves(&self) -> bool {
+        self.has_moves
     }
 
     fn abandon(&mut self) -> Result<(), Error> {
