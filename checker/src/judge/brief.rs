@@ -12,6 +12,9 @@ use crate::{Mode, Options, Progress, ProofReport, Subject};
 /// The FG steps for which `prove` runs a main that has a proof, to see the dictionaries in its result.
 const GLANCE: Steps = Steps(100_000);
 
+/// The methods of a proved target share the probes of so many.
+const PROBED: usize = 32;
+
 /// Where the runs come from that are in no trace. The kernel replays them like any other.
 #[derive(Clone, Copy)]
 pub(crate) struct Machines {
@@ -66,10 +69,12 @@ impl<'a> Brief<'a> {
         self.proofs.is_complete() && !self.mode.probe_proved && self.subject.source.decls.open().is_none()
     }
 
-    /// Running the calls of a proved target again would decide nothing.
+    /// Probing a proved target, or running its calls again, could only show a bug in a kernel.
     pub fn sparing_calls(mut self, few_probes: bool) -> Self {
-        if self.is_settled() && few_probes && !self.mode.as_written {
-            self.options.settings.probes = self.options.settings.probes.min(1);
+        if self.is_settled() && !self.mode.as_written {
+            let (probes, methods) = (self.options.settings.probes, self.subject.source.decls.methods.len());
+            let share = if few_probes { 1 } else { probes as usize * PROBED / methods.max(PROBED) };
+            self.options.settings.probes = probes.min(share.max(1) as u32);
         }
         if self.is_settled() && self.subject.derivation.is_none() {
             self.options.settings.calls = 0;

@@ -1,6 +1,6 @@
-use featherstep_checker::{Checker, Proof, ProofStatus, Verdict};
+use featherstep_checker::{Checker, Proof, ProofStatus, Subject, Verdict};
 
-use crate::{checked, checker, edited, file, proved};
+use crate::{checked, checker, edited, file, parse, proved};
 
 const NAT: &str = "type Any interface {}; type Nat interface { add(n Nat) Nat }
     type Zero struct {}; type Succ struct { pred Nat }; type A struct {}
@@ -190,4 +190,29 @@ fn the_whole_program_spares_only_methods_that_main_does_not_hold() {
             .status
     };
     assert_eq!([status("A{}"), status("Box{Zero{}}")], [ProofStatus::Proved, ProofStatus::Refuted]);
+}
+
+#[test]
+fn the_methods_of_a_large_proved_program_share_their_probes() {
+    let probes = |count: usize| {
+        let methods: String =
+            (0..count).map(|at| format!("func f{at}(a int, b int, c int) int {{ return a }}\n")).collect();
+        let source = parse(&format!("{methods}func main() {{ _ = 0 }}"));
+        let translation = featherstep_machines::translate(&source).unwrap();
+        Checker::default().check(Subject::translated(&source, &translation)).unwrap().coverage.probes
+    };
+    assert_eq!([4, 32, 128].map(probes), [4 * 64, 32 * 64, 32 * 64]);
+}
+
+#[test]
+fn an_assertion_with_thousands_of_implementers_is_proved() {
+    let structs: String = (0..3000)
+        .map(|at| format!("type S{at} struct {{}}; func (s S{at}) m() int {{ return {at} }}\n"))
+        .collect();
+    let source = parse(&format!(
+        "type I interface {{ m() int }}\n{structs}func f(x any) int {{ return x.(I).m() }}; func main() {{ _ = 0 }}"
+    ));
+    let translation = featherstep_machines::translate(&source).unwrap();
+    let report = Checker::default().prove(Subject::translated(&source, &translation)).unwrap();
+    assert_eq!(report.proof.status, ProofStatus::Proved);
 }

@@ -209,7 +209,7 @@ impl<'a> Kernel<'a> {
             tl::Op::Beta(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             tl::Op::Case(_) => {
                 let clauses = self.target.clauses(node);
-                self.spend(clauses.len() / 8);
+                self.spend(clauses.len() / 128);
                 if let Val::Inner(v) = operands[0]
                     && self.covered(v, node).next().is_none()
                 {
