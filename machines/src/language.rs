@@ -3,13 +3,14 @@
 use crate::evidence::event::Sink;
 use crate::fg::{self, TypeId};
 use crate::running::cek::{Machine, Next, Redex};
+use crate::running::joined::{self, Joined};
 use crate::substitution::readback::{self, Reader};
 use crate::substitution::term::{Arena, Head, Step, Term};
 use crate::substitution::{fg_print, fg_rules, tl_print, tl_rules};
 use crate::tl::{self, Sort};
 use crate::values::code::{Binder, Code, NodeId, Operator};
 use crate::values::heap::{Heap, Tag, Value};
-use crate::values::moves::Moves;
+use crate::values::moves::{Moves, Place};
 use crate::values::pool::{Entry, Snapshot};
 use crate::values::state::{Halt, State};
 
@@ -33,6 +34,17 @@ pub trait Language: Sized + Sync {
         redex: Redex<Self::Op>,
         sink: &mut impl Sink,
     ) -> Result<Next, Halt>;
+
+    /// Has the machine find its joined moves. Only TL has any.
+    #[doc(hidden)]
+    fn find_joins(_machine: &mut Machine<Self>) {}
+
+    /// Makes the joined move at `place`, if there is one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn join(_machine: &mut Machine<Self>, _place: Place, _sink: &mut impl Sink) -> Option<Joined> {
+        None
+    }
 
     /// The term for `node`, given the terms for its children.
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a>;
@@ -180,6 +192,15 @@ impl Language for tl::Program {
     #[inline(always)]
     fn reduce(machine: &mut Machine<Self>, redex: Redex<tl::Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
         machine.reduce(redex, sink)
+    }
+
+    fn find_joins(machine: &mut Machine<Self>) {
+        machine.joins = joined::table(machine.program);
+    }
+
+    #[inline(always)]
+    fn join(machine: &mut Machine<Self>, place: Place, sink: &mut impl Sink) -> Option<Joined> {
+        machine.join(place, sink)
     }
 
     fn node_term<'a>(&self, arena: &'a Arena, node: NodeId, children: &[&'a Term<'a>]) -> &'a Term<'a> {

@@ -10,6 +10,7 @@ use super::replay::{Reduct, Replay, Semantics, Stop};
 
 impl<L: Semantics> Replay<'_, L> {
     /// A run whose fuel no longer pays for its work may be abandoned here. A trace may also go on.
+    #[inline(always)]
     pub(super) fn afford(&mut self) -> Result<(), Halt> {
         if self.state.is_overdrawn() && self.cursor.is_abandoned() { Err(Halt::Memory) } else { Ok(()) }
     }

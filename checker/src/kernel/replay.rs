@@ -252,6 +252,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
             self.at_loop(body);
         }
         self.state.reclaim()?;
+        self.afford()?;
         // Notes on values hold 32-bit ids, which must stay distinct.
         if self.state.heap.allocated() >= 15 << 28 {
             Err(Halt::Memory.into())

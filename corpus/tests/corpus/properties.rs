@@ -56,6 +56,41 @@ fn assert_machine_agrees_with_stepper(program: &impl Language, fuel: u64) {
     }
 }
 
+/// A machine that logs every move makes no joined ones. The two must be alike wherever they stop.
+fn assert_joined_moves_are_the_plain_ones(program: &tl::Program, strides: &[u64], memory: usize) {
+    let [mut joined, mut plain] = [(); 2].map(|()| Machine::new(program, &program.entry(), memory));
+    // The joined moves are found once a run is long, and then kept.
+    joined.state.transitions.0 = u64::MAX / 2;
+    joined.run(Steps(0), &mut ());
+    joined.restart(&program.entry(), memory);
+    let mut fuel = Steps(0);
+    for stride in strides {
+        fuel.0 += stride;
+        let (halt, mut plain_halt) = (joined.run(fuel, &mut ()), Halt::Paused);
+        while plain_halt == Halt::Paused {
+            plain_halt = plain.run(fuel, &mut Vec::new());
+        }
+        assert_eq!((halt, format!("{:?}", joined.state)), (plain_halt, format!("{:?}", plain.state)));
+        if halt != Halt::Fuel {
+            break;
+        }
+    }
+}
+
+#[test]
+fn joined_moves_are_the_plain_ones() {
+    for seed in 0..600 {
+        let (_, target) = pair(seed, seed as usize % (2 * FAULTS.len()));
+        let strides: Vec<_> = (0..30).map(|at| 1 + (seed + at * at) % 11).collect();
+        assert_joined_moves_are_the_plain_ones(target.program(), &strides, 1 << 28);
+    }
+    // These are long enough for collections, and to run out of memory.
+    for (_, text) in bundled() {
+        let target = Target::paper(&fg::Program::parse(text).unwrap()).unwrap();
+        assert_joined_moves_are_the_plain_ones(target.program(), &[7, 100, 1000, 60_000], 1 << 16);
+    }
+}
+
 /// Searches the whole run for a loop, however soon it ends.
 fn assert_no_certificate_if_it_ends(program: &impl Language) {
     let (entry, fuel) = (program.entry(), Steps(20_000));

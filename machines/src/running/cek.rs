@@ -1,6 +1,7 @@
 //! The CEK machine: the moves that FG and TL share. Their rules are in `fg_rules` and `tl_rules`.
 
 use crate::evidence::event::{Event, Kind, Sink};
+use crate::running::joined::{Join, Joined};
 use crate::values::code::NodeId;
 use crate::values::heap::{Tag, Value};
 use crate::values::moves::{Action, Move, Place};
@@ -31,12 +32,14 @@ pub enum Next {
 pub struct Machine<'p, L> {
     pub program: &'p L,
     pub state: State,
-    fuel: Steps,
+    pub(crate) fuel: Steps,
+    /// By place. It is empty until a run is long.
+    pub(crate) joins: Vec<Join>,
 }
 
 impl<'p, L: Language> Machine<'p, L> {
     pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
-        let mut machine = Machine { program, state: State::default(), fuel: Steps(0) };
+        let mut machine = Machine { program, state: State::default(), fuel: Steps(0), joins: Vec::new() };
         machine.restart(entry, memory);
         machine
     }
@@ -56,7 +59,21 @@ impl<'p, L: Language> Machine<'p, L> {
             Control::Eval(place) => place,
             Control::Return(_) => return Halt::Value,
         };
+        // A short run would not repay the search for them.
+        if !S::LISTENS && self.joins.is_empty() && self.state.transitions.0 > all.len() as u64 {
+            L::find_joins(self);
+        }
         let halt = loop {
+            if !S::LISTENS
+                && let Some(joined) = L::join(self, place, sink)
+            {
+                place = match joined {
+                    Joined::At(next) => next,
+                    Joined::Return(value) if let Some(resume) = self.pop(value, sink) => resume,
+                    Joined::Return(_) => return Halt::Value,
+                };
+                continue;
+            }
             let Move { ref action, node } = all[place.index()];
             place = match *action {
                 Action::Lookup(level) => {
@@ -77,17 +94,15 @@ impl<'p, L: Language> Machine<'p, L> {
                     match L::reduce(self, Redex { node, op, arity: arity as usize }, sink) {
                         Ok(Next::Return(value)) => match self.pop(value, sink) {
                             Some(resume) => resume,
-                            None => {
-                                self.state.control = Control::Return(value);
-                                return Halt::Value;
-                            }
+                            None => return Halt::Value,
                         },
                         Ok(Next::FirstBranch) => place.next(),
                         Ok(Next::Branch(branch)) => moves.start(branch),
                         Ok(Next::Body(body)) => {
                             place = body;
-                            match self.state.reclaim() {
+                            match self.state.reclaim().and_then(|()| self.afford()) {
                                 Err(halt) => break halt,
+
                                 Ok(()) if sink.wants_pause() => break Halt::Paused,
                                 Ok(()) => body,
                             }
@@ -112,7 +127,7 @@ impl<'p, L: Language> Machine<'p, L> {
 
     #[inline(always)]
     pub(crate) fn lookup(&mut self, node: NodeId, level: u32, sink: &mut impl Sink) -> Value {
-        let value = self.state.env.values[(self.state.env.base + level) as usize];
+        let value = self.state.variable(level);
         self.transition(Kind::Lookup, node, Some(value), sink);
         value
     }
@@ -126,7 +141,10 @@ impl<'p, L: Language> Machine<'p, L> {
 
     #[inline(always)]
     fn pop(&mut self, value: Value, sink: &mut impl Sink) -> Option<Place> {
-        let frame = self.state.kont.frames.pop()?;
+        let Some(frame) = self.state.kont.frames.pop() else {
+            self.state.control = Control::Return(value);
+            return None;
+        };
         self.state.env.values.truncate(frame.top as usize);
         self.state.env.base = frame.base;
         self.state.kont.operands.push(value);
@@ -196,6 +214,7 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Gives the run up, as at the memory limit, once its fuel no longer pays for its work.
+    #[inline(always)]
     pub(crate) fn afford(&self) -> Result<(), Halt> {
         if self.state.is_overdrawn() { Err(Halt::Memory) } else { Ok(()) }
     }

@@ -3,6 +3,7 @@
 pub mod cek;
 pub mod divergence;
 pub(crate) mod fg_rules;
+pub(crate) mod joined;
 pub(crate) mod run;
 pub(crate) mod stepping;
 mod tl_rules;

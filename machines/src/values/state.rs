@@ -129,6 +129,8 @@ impl Collector {
 
 /// Each step of fuel pays for this much work, so that fuel bounds time however long strings get.
 const WORK_PER_STEP: u64 = 128;
+/// It also pays for 64 transitions, since one step can need any number of them.
+const WORK_PER_MOVE: u64 = 2;
 /// Any run may do this much more.
 const FREE_WORK: u64 = 1 << 20;
 
@@ -176,7 +178,12 @@ impl State {
     /// Whether the run has done more work than its fuel pays for. A machine then abandons it.
     #[inline]
     pub fn is_overdrawn(&self) -> bool {
-        self.work > self.allowance
+        self.work > self.allowance || self.transitions.0 > self.allowance / WORK_PER_MOVE
+    }
+
+    #[inline(always)]
+    pub(crate) fn variable(&self, level: u32) -> Value {
+        self.env.values[(self.env.base + level) as usize]
     }
 
     /// The steps so far, and the fuel that the work would take.
@@ -244,6 +251,14 @@ impl State {
         }
     }
 
+    /// Whether a few more moves and small values can neither start a collection nor overdraw the run.
+    #[inline(always)]
+    pub(crate) fn is_far_from_limits(&self) -> bool {
+        self.bytes() + 128 < self.collector.next_at
+            && self.work <= self.allowance
+            && self.transitions.0 + 8 < self.allowance / WORK_PER_MOVE
+    }
+
     /// Collects garbage when it is due. Only the environment and continuation hold values here.
     #[inline(always)]
     pub fn reclaim(&mut self) -> Result<(), Halt> {
@@ -262,7 +277,7 @@ impl State {
             false => (full_at, freed + before - live),
         };
         // Every collection visits the roots, so more of them make collections rarer.
-        let young = (self.env.values.len() + self.kont.operands.len()).max(4 * NURSERY);
+        let young = (2 * (self.env.values.len() + self.kont.operands.len())).max(4 * NURSERY);
         let next_at = (full_at - freed).min(live + young);
         let old = self.heap.bytes();
         self.collector =

@@ -73,13 +73,20 @@ fn a_loop_that_holds_a_long_string_is_certified() {
 }
 
 #[test]
-fn fuel_pays_for_long_strings_and_large_comparisons() {
+fn fuel_pays_for_long_strings_large_comparisons_and_wide_structs() {
+    let fields: String = (0..2000).map(|at| format!("f{at} int;")).collect();
+    let builds = &format!(
+        "type W struct {{ {fields} }}
+        func f(w any, n int) int {{ if n == 0 {{ return 0 }}; return f(W{{{}}}, n+1) }}
+        func main() {{ _ = f(1, 1) }}",
+        "n,".repeat(2000)
+    )[..];
     let grows = "func f(s string) string { if s == \"\" { return s }; return f(s + \" \") }
         func main() { _ = f(\"a\") }";
     let compares = "type N struct { next any }
         func f(a, b any) bool { if a == b { return f(N{a}, N{b}) }; return false }
         func main() { _ = f(1, 1) }";
-    for program in [grows, compares].map(parse) {
+    for program in [grows, compares, builds].map(parse) {
         let [less, more] =
             [100_000, 400_000].map(|fuel| run(&program, &program.entry(), Budget::steps(Steps(fuel))));
         assert!(less.outcome == OutOfFuel && less.state.is_overdrawn());
