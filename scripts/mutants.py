@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
-"""Measures the prover on one-point mutants of the paper's translation, and prints a Markdown table.
+"""Measures the prover on one-point mutants of right targets, and prints a Markdown table.
 
-It fails unless 95% of them are proved or refuted, and every proved one survives the random probes
-that an open one gets. A mutant that no longer parses is not counted.
+They are the paper's translations, or with --targets, the optimised ones in a folder.
+
+It fails unless 99% of them are proved or refuted, or 95% with --targets, and every proved one survives
+the random probes that an open one gets. A mutant that no longer parses is not counted.
 """
 
 from __future__ import annotations
@@ -21,16 +23,18 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, binary, conclude
+from common import ROOT, binary, conclude, featherstep
 
 STRING = r'"(?:[^"\\]|\\.)*"'
 # Each kind of name is replaced by another of its kind from the same text.
 NAMES = {
     "another method": r"[^\s(),;\\.]+@[^\s(),;]+(?![^\s(),;]| =)",
     "another constructor": r"\bK_[^\s(),;.]+",
-    "another variable": r"(?<![\\\w])[XY][\w']*",
+    "another variable": r"(?<![\\\w@'<])(?!K_)[A-Z][\w']*(?![\w'@])",
 }
 OPERATORS = [["#add", "#sub", "#mul", "#div", "#rem"], ["#eq", "#ne", "#lt", "#le", "#gt", "#ge"]]
+# Draws for each mutant, before the targets are taken to have no more.
+TRIES = 200
 STATUSES = ["proved", "refuted", "open"]
 
 Mutation = Callable[[str, random.Random], str | None]
@@ -44,8 +48,8 @@ class Mutant:
 
 
 def masked(text: str) -> str:
-    """The text with the insides of its strings blanked, so that nothing matches there."""
-    return re.sub(STRING, lambda string: '"' + " " * (len(string[0]) - 2) + '"', text)
+    """The text with its strings and comments blanked, so that nothing matches there."""
+    return re.sub(f"{STRING}|--.*", lambda part: '"' + " " * (len(part[0]) - 2) + '"', text)
 
 
 def replacing(pattern: str, choices: Callable[[str, list[str]], list[str]]) -> Mutation:
@@ -106,6 +110,7 @@ def status_of(mutant: Mutant, folder: Path) -> str:
         target.write(mutant.text)
         target.flush()
         command = [binary(), "prove", str(mutant.source), "--target", target.name, "--json", "--probe-proved"]
+        command += ["--whole-program"] if "not by Lemma 2" in mutant.source.read_text(encoding="utf-8") else []
         done = subprocess.run([*command, "--fuel", "200000"], capture_output=True, encoding="utf-8", check=False)
     if done.returncode in (0, 1, 3):
         return str(json.loads(done.stdout)["proof"]["status"])
@@ -113,13 +118,23 @@ def status_of(mutant: Mutant, folder: Path) -> str:
     return "rejected" if done.returncode == 2 and "internal error" not in said else f"{said}\n{mutant.text}"
 
 
+def target_of(source: Path) -> str:
+    """The target beside it, or else the paper's translation."""
+    if (beside := source.with_suffix(".tl")).exists():
+        return beside.read_text(encoding="utf-8")
+    return subprocess.check_output([binary(), "translate", source], encoding="utf-8")
+
+
 def measure(sources: list[Path], count: int, rng: random.Random, folder: Path) -> list[tuple[Mutant, str]]:
-    texts = {source: subprocess.check_output([binary(), "translate", source], encoding="utf-8") for source in sources}
+    texts = {source: target_of(source) for source in sources}
     seen: set[Mutant] = set()
     results: list[tuple[Mutant, str]] = []
+    tries = TRIES * count
     while len(results) < count:
         mutants: list[Mutant] = []
         while len(results) + len(mutants) < count:
+            if (tries := tries - 1) < 0:
+                raise SystemExit(f"these targets have only about {len(results) + len(mutants)} mutants")
             source, kind = rng.choice(sources), rng.choice(list(MUTATIONS))
             mutant = Mutant(source, kind, MUTATIONS[kind](texts[source], rng) or texts[source])
             if mutant.text.split() != texts[source].split() and mutant not in seen:
@@ -142,6 +157,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=10_000, help="half of corpus programs, half of generated ones")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--targets", type=Path, metavar="DIR", help="a folder of pairs NAME.fg and NAME.tl")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write the open mutants to this new folder")
     args = parser.parse_args()
     rng = random.Random(args.seed)
@@ -149,11 +165,15 @@ def main() -> int:
         folder = Path(name)
         generate = ["generate", "--seed", str(args.seed), "--count", str(1 + args.count // 10), "--out", name]
         subprocess.run([binary(), *generate], check=True, capture_output=True)
+        # A program with endless instances has no proof to lose.
+        corpus = sorted((ROOT / "corpus/programs").glob("*/*.fg*"))
         groups = {
-            "corpus": sorted((ROOT / "corpus/programs").glob("*/*.fg*")),
+            "corpus": [file for file in corpus if featherstep("prove", file)["proof"]["status"] == "proved"],
             "generated": sorted(folder.glob("*.fg")),
         }
-        measured = {group: measure(files, -(-args.count // 2), rng, folder) for group, files in groups.items()}
+        groups = {"optimised": sorted(args.targets.glob("*.fg"))} if args.targets else groups
+        share = -(-args.count // len(groups))
+        measured = {group: measure(files, share, rng, folder) for group, files in groups.items()}
         results = [result for group in measured.values() for result in group]
         if args.keep:
             args.keep.mkdir()
@@ -167,8 +187,9 @@ def main() -> int:
         print(row(f"**of {group} programs**", [status for _, status in own]))
     print(row("**all**", [status for _, status in results]), end="\n\n")
     failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
-    if 20 * sum(status == "open" for _, status in results) > len(results):
-        failures.append("more than 5% are open")
+    allowed = 0.05 if args.targets else 0.01
+    if sum(status == "open" for _, status in results) > allowed * len(results):
+        failures.append(f"more than {allowed:.0%} are open")
     return conclude(len(results), failures)
 
 

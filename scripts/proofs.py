@@ -2,7 +2,7 @@
 """Proves the paper's translation, read back as a foreign target, and the example translator.
 
 Both must be proved on the corpus, on every accepted program in the given folders, and on generated
-programs.
+programs. Those with endless instances are left out.
 """
 
 from __future__ import annotations
@@ -34,9 +34,8 @@ def main() -> int:
     parser.add_argument("--generated", type=int, default=100_000, metavar="N")
     args = parser.parse_args()
     files = [file for folder in [ROOT / "corpus/programs", *args.folders] for file in sorted(folder.rglob("*"))]
-    sources = [
-        file for file in files if file.suffix in (".fg", ".fgg", ".go") and "error" not in featherstep("prove", file)
-    ]
+    programs = [file for file in files if file.suffix in (".fg", ".fgg", ".go")]
+    sources = [file for file in programs if "error" not in featherstep("prove", file, "--scheme", "monomorphise")]
     results = []
     for name, translator in [("the paper's translation", [binary(), "translate", "-"]), ("the example", example())]:
         with tempfile.TemporaryDirectory() as folder:
