@@ -251,6 +251,11 @@ impl<'a, 'g> Search<'a, 'g> {
             match choice {
                 Ok(Progress::GoOn) => {}
                 Ok(Progress::Closed(proved)) => return proved,
+                Err(_) if self.try_rule(Rule::Endless, &goal).is_ok() => {
+                    self.attempt.notes.cases += 1;
+                    self.note(|_| "an earlier call never returns".into());
+                    return true;
+                }
                 // A solution is an instance, and then a lead for the probes.
                 Err(why) if why != WITH_EFFECT && self.model.is_empty() && self.is_absurd(&goal) => {
                     return true;

@@ -36,6 +36,7 @@ fn every_rule(source: &fg::Program) -> Vec<Rule> {
         vec![Rule::Done, Rule::Hold, Rule::Match, Rule::Cut(None), Rule::Cut(Some(0)), Rule::Cut(Some(99))];
     rules.extend([
         Rule::Absurd,
+        Rule::Endless,
         Rule::Pair,
         Rule::Resume,
         Rule::Skip,
@@ -239,7 +240,12 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
             .map_or_else(|refusal| format!("{}: {}", refusal.rule, refusal.premise), |_| "proved".into())
     };
     let (fg, itself) = (Split(Side::Fg), "f@func' F (N,)");
-    let refusals: [(&str, &[Rule], &str); 9] = [
+    let refusals: [(&str, &[Rule], &str); 10] = [
+        (
+            "g@func' F (N,)",
+            &[fg.clone(), Hold, Match, Endless],
+            "Endless: an earlier call that never returns",
+        ),
         ("N", &[fg.clone(), Absurd], "Absurd: a refutation of the conditions"),
         ("N", &[fg.clone(), Skip], "Skip: a call that always returns"),
         ("N", &[fg.clone(), Pair], "Pair: a stand-in"),

@@ -252,6 +252,27 @@ fn a_worker_that_returns_is_not_taken_for_one_that_never_does() {
     );
 }
 
+#[test]
+fn anything_may_follow_a_call_that_never_returns() {
+    for (callee, function, wanted) in [
+        ("return 1 + g(k+1)", "#add(1, g@func' F (#add(K, 1),))", Proved),
+        ("if k > 0 { return g(k) }; return f(k)", "#if(#gt(K, 0), g@func' F (K,), f@func' F (K,))", Proved),
+        ("if k != 7 { return g(k) }; return 0", "#if(#ne(K, 7), g@func' F (K,), 0)", Refuted),
+        (
+            "if k != 7 && g(k) > 0 { return 1 }; return 0",
+            "#if(#if(#ne(K, 7), #gt(g@func' F (K,), 0), #bool #false), 1, 0)",
+            Refuted,
+        ),
+    ] {
+        let target =
+            format!(r"f@func' = \F. \(K,). #add(g@func' F (K,), 2); g@func' = \F. \(K,). {function};");
+        loops(
+            &format!("func f(k int) int {{ return g(k) + 1 }}; func g(k int) int {{ {callee} }}"),
+            &[(&target, wanted)],
+        );
+    }
+}
+
 fn horner(lemma: &str) -> Result<featherstep_checker::Proof, featherstep_machines::Error> {
     let (source, text) = (parse(&file("examples/horner.fg")), file("examples/horner.tl"));
     let text = text.replace("-- lemma: digits@Loop (N, W, S) = W * digits(N) + S", lemma);

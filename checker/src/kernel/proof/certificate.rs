@@ -114,6 +114,8 @@ pub(crate) enum Rule {
     Merge(TypeId, Exit),
     /// The conditions of the case cannot all hold.
     Absurd,
+    /// A call that the case takes to have returned never does.
+    Endless,
     /// This rule, where the conditions may be what makes two scalars equal.
     Solve(Box<Rule>),
     /// An FG body stands in for TL's call: by the worker lemma with this obligation, or for a held function.
@@ -151,6 +153,7 @@ impl Rule {
             Rule::Cut(_) => "Cut",
             Rule::Merge(..) => "Merge",
             Rule::Absurd => "Absurd",
+            Rule::Endless => "Endless",
             Rule::Solve(rule) => rule.name(),
             Rule::Expand(_) => "Expand",
             Rule::Pair => "Pair",

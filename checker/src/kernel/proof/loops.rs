@@ -197,7 +197,7 @@ impl<'a> Kernel<'a> {
     /// Skip: FG makes a call that always returns, and prints nothing.
     pub(super) fn skip(&mut self, mut case: Case<'a>) -> Remaining<'a> {
         let call = self.fg_call(&case)?;
-        require(self.theory.always_returns(self.source, call.name), "a call that always returns")?;
+        require(self.theory.effects.always_returns(self.source, call.name), "a call that always returns")?;
         let result = self.unknown_in(&mut case, call.signature.result);
         case.fg.give(self.arena, call.operands.len(), Val::Plain(result));
         Ok(vec![case])

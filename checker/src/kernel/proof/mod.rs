@@ -16,6 +16,7 @@
 pub(crate) mod arithmetic;
 pub(crate) mod cases;
 pub(crate) mod certificate;
+mod effects;
 pub(crate) mod evaluate;
 mod evidence;
 pub(crate) mod list;

@@ -42,6 +42,7 @@ impl<'a> Kernel<'a> {
             Rule::Cut(exit) => self.cut(case, exit),
             Rule::Merge(ty, exit) => self.merge(case, ty, exit),
             Rule::Absurd => self.absurd(),
+            Rule::Endless => self.endless(case),
             Rule::Solve(_) => Err("another rule"),
             Rule::Expand(obligation) => self.expand(case, obligation),
             Rule::Pair => self.pair(case),
@@ -90,6 +91,14 @@ impl<'a> Kernel<'a> {
     /// Absurd: the conditions have a refutation, so the case has no instance.
     fn absurd(&mut self) -> Remaining<'a> {
         require(self.is_refuted(None), "a refutation of the conditions").map(|()| Vec::new())
+    }
+
+    /// Endless: a call that the case takes to have returned never does, so the case has no instance.
+    fn endless(&mut self, case: Case<'a>) -> Remaining<'a> {
+        self.spend(case.calls.len() / 8);
+        let mut callees = case.calls.newest_first().filter_map(|(call, _)| self.callee(call));
+        let is_endless = callees.any(|method| self.theory.effects.never_returns(self.source, method));
+        require(is_endless, "an earlier call that never returns").map(|()| Vec::new())
     }
 
     /// Split: a case for each answer to a condition, or for each inhabited type of a value.
@@ -193,7 +202,7 @@ impl<'a> Kernel<'a> {
         let (call, (earlier, result)) =
             (self.fg_call(&case)?, case.calls.get(number).ok_or("an earlier call")?);
         require(self.is_same_call(call, earlier), "the same call")?;
-        require(!self.theory.may_print(self.source, call.name), "a call that prints nothing")?;
+        require(!self.theory.effects.may_print(self.source, call.name), "a call that prints nothing")?;
         case.fg.give(self.arena, call.operands.len(), Val::Plain(result));
         Ok(vec![case])
     }

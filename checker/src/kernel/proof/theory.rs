@@ -1,17 +1,13 @@
 //! What all the proofs of one program share: the types that have values, and the lemmas.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{self, Decls, MethodId, TypeId};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::names::Name;
-use featherstep_machines::prim::Prim;
+use featherstep_machines::fg::{Decls, MethodId, TypeId};
 use hashbrown::{HashMap, HashSet};
 
 use super::arithmetic::Solver;
 use super::certificate::Lemma;
+use super::effects::Effects;
 
 /// Obligations are numbered as in a certificate.
 pub(crate) struct Theory {
@@ -24,13 +20,12 @@ pub(crate) struct Theory {
     /// The obligations that no proof may assume.
     pub withdrawn: HashSet<usize>,
     pub solver: Option<Rc<dyn Solver>>,
-    printers: OnceCell<HashSet<Name>>,
-    returning: HashMap<Name, bool>,
+    pub effects: Effects,
 }
 
 impl Theory {
     pub fn new(decls: &Decls, solver: Option<Rc<dyn Solver>>) -> Self {
-        let (lemmas, entry_lemmas, withdrawn, printers, returning) = Default::default();
+        let (lemmas, entry_lemmas, withdrawn, effects) = Default::default();
         Theory {
             inhabitants: inhabitants(decls),
             main: decls.methods.len(),
@@ -38,8 +33,7 @@ impl Theory {
             entry_lemmas,
             withdrawn,
             solver,
-            printers,
-            returning,
+            effects,
         }
     }
 
@@ -60,68 +54,6 @@ impl Theory {
     pub fn lemma(&self, obligation: usize) -> Option<Rc<Lemma>> {
         self.lemmas.get(obligation.checked_sub(self.main + 1)?).cloned()
     }
-
-    /// Whether every call of a method of this name returns, and prints nothing. Its bodies have no
-    /// assertion, division or print. They call that name only on a part of their receiver, and otherwise
-    /// only names that are already known to return.
-    pub(super) fn always_returns(&mut self, source: &fg::Program, name: Name) -> bool {
-        if let Some(&known) = self.returning.get(&name) {
-            return known;
-        }
-        self.returning.insert(name, false);
-        let (code, mut returns) = (&source.code, true);
-        let mut nodes: Vec<_> =
-            source.decls.declarations(name).map(|method| source.decls[method].body).collect();
-        while let Some(node) = nodes.pop().filter(|_| returns) {
-            returns = match code[node].op {
-                fg::Op::Assert(_) | fg::Op::Prim(Prim::Div | Prim::Rem | Prim::Print) => false,
-                fg::Op::Call(callee) if callee == name => {
-                    is_part_of_receiver(source, code.operands(node)[0].node)
-                }
-                fg::Op::Call(callee) => deeper(|| self.always_returns(source, callee)),
-                _ => true,
-            };
-            nodes.extend(code.children(node).iter().map(|child| child.node));
-        }
-        self.returning.insert(name, returns);
-        returns
-    }
-
-    /// Whether a call of a method of this name may print.
-    pub(super) fn may_print(&self, source: &fg::Program, name: Name) -> bool {
-        self.printers.get_or_init(|| printers(source)).contains(&name)
-    }
-}
-
-/// Whether `node` is `this.f`, `this.f.g`, and so on.
-fn is_part_of_receiver(source: &fg::Program, node: NodeId) -> bool {
-    let subject = |&node: &NodeId| {
-        matches!(source.code[node].op, fg::Op::Field { .. }).then(|| source.code.operands(node)[0].node)
-    };
-    let root = std::iter::successors(subject(&node), subject).last();
-    root.is_some_and(|root| matches!(source.code[root].op, fg::Op::Var(variable) if variable.level == 0))
-}
-
-/// The names of the methods that print, of those that call them, and so on.
-fn printers(source: &fg::Program) -> HashSet<Name> {
-    let (mut callers, mut todo) = (HashMap::<Name, Vec<Name>>::new(), Vec::new());
-    for method in &source.decls.methods {
-        let mut nodes = vec![method.body];
-        while let Some(node) = nodes.pop() {
-            match source.code[node].op {
-                fg::Op::Prim(Prim::Print) => todo.push(method.spec.name),
-                fg::Op::Call(callee) => callers.entry(callee).or_default().push(method.spec.name),
-                _ => {}
-            }
-            nodes.extend(source.code.children(node).iter().map(|child| child.node));
-        }
-    }
-    let mut found = HashSet::new();
-    while let Some(name) = todo.pop() {
-        found.insert(name);
-        todo.extend(callers.remove(&name).unwrap_or_default());
-    }
-    found
 }
 
 /// The least solution of: a scalar has values, a struct has if all its fields have, and an interface
