@@ -16,8 +16,13 @@ pub(super) fn gist(message: &str, program: &str) -> String {
     };
     let mut lines = message.lines().map(str::trim).filter(is_telling);
     let first = lines.next().unwrap_or_default();
-    // Python says last what went wrong.
-    let line = if first.starts_with("Traceback") { lines.next_back().unwrap_or(first) } else { first };
+    // Python says last what went wrong, and a Go program may print other things before it panics.
+    let line = match first {
+        _ if first.starts_with("Traceback") => lines.next_back(),
+        _ if first.starts_with("panic: ") => None,
+        _ => lines.find(|line| line.starts_with("panic: ")),
+    };
+    let line = line.unwrap_or(first);
     let mut depth = 0usize;
     let outside = |c: &char| {
         depth += usize::from("([{".contains(*c));
@@ -55,4 +60,5 @@ fn a_gist_is_the_same_for_every_program_and_differs_by_cause() {
         gist("Traceback (most recent call last):\n  File \"a.py\", line 1\nKeyError: 'm0'", ""),
         "KeyError"
     );
+    assert_eq!(gist("debugging: I2\npanic: no root\n\ngoroutine 1", ""), "panic: no root");
 }
