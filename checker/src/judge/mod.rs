@@ -100,6 +100,10 @@ impl Brief<'_> {
             calls.filter(|call| proofs.has_proof(Some(call.0))).for_each(|call| call.1.clear());
         }
         let steps = Steps(8 * fg.steps.0 + 1_000_000);
+        // `prove` has its answer once main's results differ, so it follows no probe's result.
+        if only_proves && matches!(comparison.data, Some(Err(_))) {
+            prober.settings.probe_depth = 0;
+        }
         if !is_open {
             prober.probe_all(&main.calls, steps)?;
         }

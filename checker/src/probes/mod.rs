@@ -83,7 +83,7 @@ pub(crate) struct Comparison {
 
 pub(crate) struct Prober<'a> {
     subject: Subject<'a>,
-    settings: Settings,
+    pub settings: Settings,
     bound: Bound,
     pub fg: Replay<'a, fg::Program>,
     pub tl: Replay<'a, tl::Program>,
