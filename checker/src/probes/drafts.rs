@@ -326,3 +326,23 @@ impl<'a> Drafts<'a> {
 fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
     scalar.store(|tag, words| universe.fg.intern(tag, words))
 }
+
+#[test]
+fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
+    let source = featherstep_machines::fg::Program::parse("func main() { _ = 0 }").unwrap();
+    let translation = featherstep_machines::translate(&source).unwrap();
+    let work = |count: i64, limit: u64| {
+        let condition = |n| {
+            (
+                Formula::Op(Prim::Eq, vec![Formula::Part(vec![0]), Formula::Literal(Literal::Int(n))]),
+                n == count,
+            )
+        };
+        let scenario = Scenario { conditions: (1..=count).map(condition).collect(), ..Scenario::default() };
+        let mut drafts = Drafts { limit, ..Drafts::new(Subject::translated(&source, &translation)) };
+        drafts.draft(&mut Universe::new(&source), &[TypeId::INT], &scenario, 0);
+        drafts.work
+    };
+    assert!(work(500, u64::MAX) > 10 * work(5, u64::MAX));
+    assert!(work(500, 0) < work(500, u64::MAX));
+}

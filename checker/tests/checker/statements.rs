@@ -113,3 +113,16 @@ fn the_panic_clause_must_let_the_target_reduce() {
     assert!(matches!(step(&target, &arena, main), Step::Reduced(..)));
     assert!(matches!(evaluate(&target, &arena, main, Steps(100)), (Fate::Panic, Steps(6))));
 }
+
+#[test]
+fn an_export_past_coqs_limits_is_left_out_with_its_reason() {
+    let left_out = |count: usize| {
+        let methods: String = (0..count).map(|at| format!("func (a A) m{at}() A {{ return a }}\n")).collect();
+        let source = crate::parse(&format!("type A struct {{}}\n{methods}func main() {{ _ = A{{}} }}"));
+        let translation = featherstep_machines::translate(&source).unwrap();
+        let subject = featherstep_checker::Subject::translated(&source, &translation);
+        let findings = featherstep_checker::Checker::default().check(subject).unwrap();
+        featherstep_checker::coq::Export::of(subject, &findings).left_out.join("")
+    };
+    assert_eq!([800, 851].map(left_out), ["", "the whole program: it is too large for Coq"]);
+}

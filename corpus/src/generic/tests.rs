@@ -1,4 +1,6 @@
-use featherstep_machines::{Budget, Stepping, Steps, fg};
+use featherstep_checker::MachineReport;
+use featherstep_machines::{Budget, Language, Outcome, Stepping, Steps, fg, run, translate};
+use rayon::prelude::*;
 
 use super::stepper::{End, step};
 use super::{Expr, Op, Program, Spelling, Ty, generate};
@@ -58,6 +60,40 @@ fn an_open_program_takes_them_too_and_with_polymorphic_recursion() {
         recursive += usize::from(case.is_some_and(|case| case[2] == "recursive"));
     }
     assert!(recursive > 40, "{recursive}");
+}
+
+/// How each machine ends under a scheme: FG with its value and steps, and TL with its outcome.
+fn ends(text: &str, scheme: fg::Scheme) -> (MachineReport, Vec<u8>, Outcome) {
+    let (source, fuel) = (fg::Program::parse_for(text, Some(scheme)).unwrap(), Steps(2000));
+    let (report, state) = featherstep_checker::run(&source, Budget::steps(fuel)).unwrap();
+    let target = translate(&source).unwrap().target;
+    let tl =
+        report.outcome.ended().then(|| run(&target, &target.entry(), Budget::steps(Steps(1 << 24))).outcome);
+    let tl = tl.unwrap_or(report.outcome);
+    (report, state.output, tl)
+}
+
+fn assert_the_schemes_agree(count: u64) {
+    (0..count).into_par_iter().for_each(|number| {
+        let text = generate(3, number).to_string();
+        let [closed, open] = [fg::Scheme::Monomorphise, fg::Scheme::Dictionaries].map(|scheme| {
+            let (report, output, tl) = ends(&text, scheme);
+            assert_eq!(report.outcome, tl, "{text}");
+            (report.outcome, report.value, report.steps, output)
+        });
+        assert_eq!(closed, open, "{text}");
+    });
+}
+
+#[test]
+fn the_two_schemes_agree() {
+    assert_the_schemes_agree(500);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn the_two_schemes_agree_on_many_programs() {
+    assert_the_schemes_agree(100_000);
 }
 
 #[test]
