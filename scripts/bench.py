@@ -17,12 +17,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, binary
+from common import ROOT, binary, featherstep
+from schemes import SCHEMES, doubling
 
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
-MODES = {"run --machine fg": 1.3, "run --machine tl": 7, "check": 20}
-PARTS = ["go", "scaling", "throughput", "slow-paths", "disk"]
+MODES = ["run --machine fg", "run --machine tl", "check"]
+PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "disk"]
 # The exit codes of a command in which a program may use up its fuel.
 MAY_RUN_OUT = (0, 3)
 
@@ -82,25 +83,35 @@ def against_go(folder: Path, rounds: int) -> None:
         subprocess.run(["go", "build", "-o", source.with_suffix(""), source], check=True)
         ours = {mode: [binary(), *mode.split(), str(source)] for mode in MODES}
         table.append(medians({"Go": [source.with_suffix("")], **ours}, rounds))
-    print("| | " + " | ".join(f"`{name}` {size}" for name, size in WORKLOADS) + " | times Go | in CPU time | target |")
-    print("| --- |" + " ---: |" * 6)
+    print("| | " + " | ".join(f"`{name}` {size}" for name, size in WORKLOADS) + " | times Go | in CPU time |")
+    print("| --- |" + " ---: |" * 5)
     for mode in ["Go", *MODES]:
         cells = [f"{row[mode].seconds:.2f} s, {row[mode].megabytes:.0f} MB" for row in table]
         wall = statistics.geometric_mean(row[mode].seconds / row["Go"].seconds for row in table)
         cpu = statistics.geometric_mean(row[mode].cpu_seconds / row["Go"].cpu_seconds for row in table)
-        label, target = (f"`{mode}`", f"{MODES[mode]}") if mode in MODES else ("compiled Go", "")
-        print(f"| {label} | {' | '.join(cells)} | {wall:.1f} | {cpu:.1f} | {target} |")
+        label = f"`{mode}`" if mode in MODES else "compiled Go"
+        print(f"| {label} | {' | '.join(cells)} | {wall:.1f} | {cpu:.1f} |")
 
 
 def scaling(folder: Path, rounds: int) -> None:
     for name in ["counter", "casts"]:
         small, large = medians({str(n): [binary(), "check", sized(name, n, folder)] for n in (17, 20)}, rounds).values()
         # Size 20 has eight times the steps of size 17.
-        print(f"| `check` on ten times the steps, `{name}` | {large.seconds / small.seconds * 10 / 8:.1f} times | 12 |")
-        print(f"| peak memory of `check`, `{name}` 17 and 20 | {small.megabytes:.0f} and {large.megabytes:.0f} MB | |")
+        print(f"| `check` on ten times the steps, `{name}` | {large.seconds / small.seconds * 10 / 8:.1f} times |")
+        print(f"| peak memory of `check`, `{name}` 17 and 20 | {small.megabytes:.0f} and {large.megabytes:.0f} MB |")
     traces: list[Command] = [[binary(), "trace", sized("casts", n, folder), "-o", "-"] for n in (13, 16)]
     small, large = (once([binary(), "verify", "-"], trace) for trace in traces)
-    print(f"| peak memory of `verify`, `casts` 13 and 16 | {small.megabytes:.0f} and {large.megabytes:.0f} MB | |")
+    print(f"| peak memory of `verify`, `casts` 13 and 16 | {small.megabytes:.0f} and {large.megabytes:.0f} MB |")
+
+
+def generics(folder: Path, rounds: int) -> None:
+    (many := folder / "doubling.go").write_text(doubling(1000), encoding="utf-8")
+    (cost,) = medians({"check": [binary(), "check", many]}, rounds).values()
+    print(f"| `check` of 1,000 functions with 2¹⁰⁰⁰ instances | {cost.seconds:.2f} s, {cost.megabytes:.0f} MB |")
+    checks: dict[str, Command] = {name: ["check", ROOT / "workloads/generic.fg", "--scheme", name] for name in SCHEMES}
+    costs = medians({name: [binary(), *check] for name, check in checks.items()}, rounds)
+    closed, passing = (costs[name].seconds / featherstep(*check)["tl"]["steps"] for name, check in checks.items())
+    print(f"| `check` of `generic` per TL step, dictionaries against monomorphised | {passing / closed:.2f} times |")
 
 
 def throughput(folder: Path, rounds: int) -> None:
@@ -123,11 +134,11 @@ def throughput(folder: Path, rounds: int) -> None:
             jobs: [binary(), *task, "--jobs", jobs, "--out", folder / name] for jobs in "12"
         }
         one, two = medians(commands, rounds).values()
-        print(f"| {name}, two jobs against one | {one.seconds / two.seconds:.2f} times as fast | 1.7 |")
+        print(f"| {name}, two jobs against one | {one.seconds / two.seconds:.2f} times as fast |")
         if name == "search":
-            for jobs, rate, target in [("two jobs", count / two.seconds, "300"), ("one job", count / one.seconds, "")]:
+            for jobs, rate in [("two jobs", count / two.seconds), ("one job", count / one.seconds)]:
                 figures = f"{rate:.0f} programs/s, {rate / go_rate:.0f} times"
-                print(f"| search with {jobs}, against `go run` | {figures} | {target} |")
+                print(f"| search with {jobs}, against `go run` | {figures} |")
 
 
 def slow_paths(folder: Path, rounds: int) -> None:
@@ -135,14 +146,14 @@ def slow_paths(folder: Path, rounds: int) -> None:
     target.write_bytes(subprocess.check_output([binary(), "translate", sort]))
     check: Command = [binary(), "check", sort]
     own, foreign = medians({"own": check, "foreign": [*check, "--target", target]}, rounds).values()
-    print(f"| `check --target` on `merge-sort`, against `check` | {foreign.seconds / own.seconds:.1f} times | 3 |")
+    print(f"| `check --target` on `merge-sort`, against `check` | {foreign.seconds / own.seconds:.1f} times |")
 
     loops = {path.stem: path for path in sorted((ROOT / "workloads/loops").glob("*.fg"))}
     sources = {"casts": sized("casts", 20, folder), **loops}
     costs = medians({name: [binary(), "check", path] for name, path in sources.items()}, rounds, MAY_RUN_OUT)
     for name in loops:
         figures = f"{costs[name].seconds / costs['casts'].seconds:.1f} times, {costs[name].megabytes:.0f} MB"
-        print(f"| `check` of `{name}`, against `casts` 20 | {figures} | 2, 1000 MB |")
+        print(f"| `check` of `{name}`, against `casts` 20 | {figures} |")
 
     source, trace = sized("casts", 14, folder), folder / "trace.jsonl"
     commands: dict[str, Command] = {
@@ -153,29 +164,30 @@ def slow_paths(folder: Path, rounds: int) -> None:
     costs = medians(commands, rounds)
     for name in ["trace", "verify"]:
         ratio = costs[name].seconds / costs["check"].seconds
-        print(f"| `{name}` on `casts` 14, against `check` | {ratio:.1f} times | 8 |")
+        print(f"| `{name}` on `casts` 14, against `check` | {ratio:.1f} times |")
     once([binary(), "trace", source, "-o", packed := folder / "trace.jsonl.gz"])
-    print(f"| that trace, plain and as `.gz` | {megabytes(trace):.0f} and {megabytes(packed):.0f} MB | 25 MB |")
+    print(f"| that trace, plain and as `.gz` | {megabytes(trace):.0f} and {megabytes(packed):.0f} MB |")
 
     search: Command = [binary(), "search", "--exhaustive", "10", "--out", folder / "exhaustive", "--jobs"]
     one, two = medians({jobs: [*search, jobs] for jobs in "12"}, rounds).values()
-    print(f"| `search --exhaustive 10`, two jobs against one | {one.seconds / two.seconds:.2f} times as fast | 1.8 |")
+    print(f"| `search --exhaustive 10`, two jobs against one | {one.seconds / two.seconds:.2f} times as fast |")
 
 
-def against_release(release: Path, folder: Path, rounds: int) -> None:
-    source = sized("casts", 20, folder)
-    tasks: dict[str, Command] = {
-        "`search --count 10000`": ["search", "--count", "10000"],
-        "`search --exhaustive 10`": ["search", "--exhaustive", "10"],
-        **{f"`{mode}` on `casts` 20": [*mode.split(), source] for mode in MODES},
-    }
-    for name, task in tasks.items():
-        commands: dict[str, Command] = {}
-        for label, program in [("now", binary()), ("then", str(release))]:
-            out: Command = ["--out", folder / label] if task[0] == "search" else []
-            commands[label] = [program, *task, *out]
-        now, then = medians(commands, rounds).values()
-        print(f"| {name}, against the first release | {now.seconds / then.seconds:.2f} times | 1 |")
+def against_build(other: Path, folder: Path, rounds: int) -> None:
+    sources = [sized(name, size, folder) for name, size in WORKLOADS]
+    tasks: dict[str, list[Command]] = {mode: [[*mode.split(), source] for source in sources] for mode in MODES}
+    for search in ["search --count 10000", "search --exhaustive 10"]:
+        tasks[search] = [[*search.split(), "--out"]]
+    for name, commands in tasks.items():
+        ratios = []
+        for task in commands:
+            pair: dict[str, Command] = {
+                label: [program, *task, *([folder / label] if task[-1] == "--out" else [])]
+                for label, program in [("this", binary()), ("other", str(other))]
+            }
+            this, that = medians(pair, rounds).values()
+            ratios.append(that.seconds / this.seconds)
+        print(f"| `{name}`, against the other build | {statistics.geometric_mean(ratios):.2f} times as fast |")
 
 
 def megabytes(path: Path) -> float:
@@ -187,26 +199,26 @@ def disk(folder: Path, _rounds: int) -> None:
     once([binary(), "generate", "--seed", "5", "--count", "100000", "--out", programs])
     cost = once([binary(), "batch", programs, "--compress", "--out", out], codes=MAY_RUN_OUT)
     figures = f"{megabytes(out):.0f} MB; {cost.seconds:.0f} s, {cost.megabytes:.0f} MB of memory"
-    print(f"| `batch --compress` of 100,000 generated programs, on disk | {figures} | 230 MB |")
+    print(f"| `batch --compress` of 100,000 generated programs, on disk | {figures} |")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=PARTS, nargs="*", default=PARTS)
-    parser.add_argument("--release", type=Path, metavar="BINARY", help="compare with a build of the first release")
+    parser.add_argument("--against", "--release", type=Path, metavar="BINARY", help="compare with another build")
     args = parser.parse_args()
     if not (shutil.which("go") and shutil.which("time")):
         parser.error("go and GNU time are needed; on Debian they are in golang-go and time")
     with tempfile.TemporaryDirectory() as name:
         if "go" in args.only:
             against_go(Path(name), args.rounds)
-        print("\n| measure | result | target |\n| --- | ---: | ---: |")
-        for part, measure in zip(PARTS[1:], [scaling, throughput, slow_paths, disk], strict=True):
+        print("\n| measure | result |\n| --- | ---: |")
+        for part, measure in zip(PARTS[1:], [scaling, generics, throughput, slow_paths, disk], strict=True):
             if part in args.only:
                 measure(Path(name), args.rounds)
-        if args.release:
-            against_release(args.release, Path(name), args.rounds)
+        if args.against:
+            against_build(args.against, Path(name), args.rounds)
     return 0
 
 

@@ -30,6 +30,11 @@ def featherstep(*args: str | Path) -> dict[str, Any]:
     return answer
 
 
+def question(source: Path) -> list[str]:
+    """The flags for a target whose source says that it is right, but not by Lemma 2."""
+    return ["--whole-program"] if "not by Lemma 2" in source.read_text(encoding="utf-8") else []
+
+
 def conclude(checked: int, failures: list[str]) -> int:
     """Prints the failures and a closing line, and returns the exit code."""
     for failure in failures:

@@ -36,7 +36,9 @@ def first_counterexample(fault: str, seed: int) -> Find | None:
         result = featherstep("search", "--fault", fault, "--seed", str(seed), "--count", "5000", "--out", out)
         seconds = time.perf_counter() - start
     limit = GENERIC_PROGRAMS if result["job"].get("generics") else PROGRAMS
-    finds = (Find(found["number"] + 1, seconds, found["lines"], found["number"] < limit) for found in result["findings"])
+    finds = (
+        Find(found["number"] + 1, seconds, found["lines"], found["number"] < limit) for found in result["findings"]
+    )
     return next(finds, None)
 
 

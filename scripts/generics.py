@@ -43,7 +43,11 @@ def differences(file: Path, row: dict[str, str], scheme: str) -> list[str]:
         f"the verdict is {report['verdict']}": report["verdict"] == "holds" or run["outcome"] == "out-of-fuel",
         "it is not proved": report["proof"]["status"] == "proved" or not has_few_instances,
         "its FG form runs otherwise": all(again.get(key) == run[key] for key in ("outcome", "steps")),
-        **{f"{key} is {value!r}, not {row[key]!r}": row.get(key, "") in ("", value) for key, value in found.items() if key in row},
+        **{
+            f"{key} is {value!r}, not {row[key]!r}": row.get(key, "") in ("", value)
+            for key, value in found.items()
+            if key in row
+        },
     }
     return [complaint for complaint, holds in checks.items() if not holds]
 

@@ -23,7 +23,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, binary, conclude, featherstep
+from common import ROOT, binary, conclude, featherstep, question
 
 STRING = r'"(?:[^"\\]|\\.)*"'
 # Each kind of name is replaced by another of its kind from the same text.
@@ -103,15 +103,25 @@ MUTATIONS: dict[str, Mutation] = {
     "an item dropped": in_list(lambda _, second: second),
 }
 
+# Optimised targets are small, and are the ones that reason about numbers.
+NUMBERS = ["0", "-1", "2", str(2**63 - 1), str(-(2**63))]
+FOR_TARGETS = {"another number": replacing(r"(?<=#int )-?\d+", lambda *_: NUMBERS)}
+
 
 def status_of(mutant: Mutant, folder: Path) -> str:
+    """Little fuel is tried first, since a mutant may loop in main."""
+    status = attempt(mutant, folder, ["--fuel", "200000"])
+    return attempt(mutant, folder, []) if status == "open" else status
+
+
+def attempt(mutant: Mutant, folder: Path, fuel: list[str]) -> str:
     """The proof's status, `rejected` for a text that is no TL, or else what went wrong."""
     with tempfile.NamedTemporaryFile("w", suffix=".tl", dir=folder, encoding="utf-8") as target:
         target.write(mutant.text)
         target.flush()
         command = [binary(), "prove", str(mutant.source), "--target", target.name, "--json", "--probe-proved"]
-        command += ["--whole-program"] if "not by Lemma 2" in mutant.source.read_text(encoding="utf-8") else []
-        done = subprocess.run([*command, "--fuel", "200000"], capture_output=True, encoding="utf-8", check=False)
+        command += question(mutant.source)
+        done = subprocess.run([*command, *fuel], capture_output=True, encoding="utf-8", check=False)
     if done.returncode in (0, 1, 3):
         return str(json.loads(done.stdout)["proof"]["status"])
     said = done.stdout + done.stderr
@@ -161,6 +171,7 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write the open mutants to this new folder")
     args = parser.parse_args()
     rng = random.Random(args.seed)
+    MUTATIONS.update(FOR_TARGETS if args.targets else {})
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         generate = ["generate", "--seed", str(args.seed), "--count", str(1 + args.count // 10), "--out", name]
