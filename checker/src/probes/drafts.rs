@@ -330,7 +330,7 @@ fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
 #[test]
 fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
     let source = featherstep_machines::fg::Program::parse("func main() { _ = 0 }").unwrap();
-    let translation = featherstep_machines::translate(&source).unwrap();
+    let target = featherstep_machines::tl::Program::parse("()", &source.decls).unwrap();
     let work = |count: i64, limit: u64| {
         let condition = |n| {
             (
@@ -339,7 +339,7 @@ fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
             )
         };
         let scenario = Scenario { conditions: (1..=count).map(condition).collect(), ..Scenario::default() };
-        let mut drafts = Drafts { limit, ..Drafts::new(Subject::translated(&source, &translation)) };
+        let mut drafts = Drafts { limit, ..Drafts::new(Subject::foreign(&source, &target)) };
         drafts.draft(&mut Universe::new(&source), &[TypeId::INT], &scenario, 0);
         drafts.work
     };
