@@ -84,7 +84,7 @@ impl Export {
         let nodes = source.code.nodes.len().max(target.code.nodes.len()) as u64;
         let refusal = match () {
             _ if source.decls.open().is_some() => {
-                Some("the theory has no dictionaries for generics; --scheme monomorphise has it in FG")
+                Some("the theory has no dictionaries for generics, and covers monomorphised programs only")
             }
             _ if source.extended || !terms::is_core(target) => Some("the theory covers core FG only"),
             _ if nodes > NODES || source.decls.names.count().max(source.decls.methods.len()) > NAMES => {
