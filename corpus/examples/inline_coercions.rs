@@ -23,13 +23,15 @@ fn optimise(tl: &mut Syntax, id: ExprId) -> Option<()> {
     }
     let Expr::App(function, argument) = tl[id] else { return None };
     let Expr::Lambda(binder, body) = tl[function] else { return None };
-    // Only coercions bind the name X with a lambda, and they use it exactly once, first.
+    // Only coercions bind the name X with a lambda, and they use it at most once, first.
     matches!(tl[binder], Pattern::Var(name) if is_x(tl, name)).then_some(())?;
+    let is_use = |tl: &Syntax, id: ExprId| matches!(tl[id], Expr::Var(name) if is_x(tl, name));
     match tl[body].clone() {
-        Expr::Case(_, clauses) => tl[id] = Expr::Case(argument, clauses),
+        Expr::Case(subject, clauses) if is_use(tl, subject) => tl[id] = Expr::Case(argument, clauses),
         Expr::App(constructor, tuple) => {
-            let Expr::Tuple(items) = &mut tl[tuple] else { return None };
-            items[0] = argument;
+            let Expr::Tuple(mut items) = tl[tuple].clone() else { return None };
+            *items.first_mut().filter(|first| is_use(tl, **first))? = argument;
+            tl[tuple] = Expr::Tuple(items);
             tl[id] = Expr::App(constructor, tuple);
         }
         _ => {}
