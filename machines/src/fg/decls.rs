@@ -96,12 +96,12 @@ impl Default for Decls {
     fn default() -> Self {
         let mut decls = Decls {
             names: Names::default(),
-            types: Vec::new(),
+            types: Vec::with_capacity(8),
             methods: Vec::new(),
             functions: None,
             go_names: Default::default(),
             open: None,
-            by_name: HashMap::new(),
+            by_name: HashMap::with_capacity(14),
             having: HashMap::new(),
             spec_position: HashMap::new(),
             field_position: HashMap::new(),

@@ -10,12 +10,24 @@ crate::values::count::id!(
 );
 
 /// A table of distinct names.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Names {
     text: String,
     ends: Vec<u32>,
     table: HashTable<Name>,
     hasher: DefaultHashBuilder,
+}
+
+impl Default for Names {
+    /// With room for a small program, of which a search makes millions.
+    fn default() -> Self {
+        Names {
+            text: String::with_capacity(256),
+            ends: Vec::with_capacity(28),
+            table: HashTable::with_capacity(28),
+            hasher: Default::default(),
+        }
+    }
 }
 
 fn slice<'a>(text: &'a str, ends: &[u32], name: Name) -> &'a str {

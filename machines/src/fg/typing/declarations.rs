@@ -195,7 +195,10 @@ impl<'a> Typer<'a> {
 
     /// The declarations, with the first of each pair before the second.
     fn in_order(&self, pairs: Vec<(usize, usize)>, rule: &str, complaint: &str) -> Checked<Vec<usize>> {
-        let mut graph = DiGraph::<(), ()>::new();
+        if pairs.is_empty() {
+            return Ok((0..self.decls.len()).rev().collect()); // As the sort below would have it.
+        }
+        let mut graph = DiGraph::<(), ()>::with_capacity(self.decls.len(), pairs.len());
         self.decls.iter().for_each(|_| _ = graph.add_node(()));
         graph.extend_with_edges(pairs.into_iter().map(|(a, b)| (a as u32, b as u32)));
         let Ok(order) = toposort(&graph, None) else {

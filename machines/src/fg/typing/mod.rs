@@ -106,7 +106,7 @@ pub(super) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect)
         funcs: Vec::with_capacity(file.funcs.len()),
         functions: HashMap::new(),
         bodies: Vec::with_capacity(file.funcs.len() + 1),
-        by_name: HashMap::new(),
+        by_name: HashMap::with_capacity(FIRST_DECLARED + file.types.len()),
         subtypes: HashMap::new(),
         unchecked: Some(Vec::new()),
         scope: Scope::default(),
