@@ -169,6 +169,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--targets", type=Path, metavar="DIR", help="a folder of pairs NAME.fg and NAME.tl")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write the open mutants to this new folder")
+    parser.add_argument("--margin", type=float, default=0, metavar="PERCENT", help="more that may stay open")
     args = parser.parse_args()
     rng = random.Random(args.seed)
     MUTATIONS.update(FOR_TARGETS if args.targets else {})
@@ -198,9 +199,9 @@ def main() -> int:
         print(row(f"**of {group} programs**", [status for _, status in own]))
     print(row("**all**", [status for _, status in results]), end="\n\n")
     failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
-    allowed = 0.05 if args.targets else 0.01
+    allowed = (0.05 if args.targets else 0.01) + args.margin / 100
     if sum(status == "open" for _, status in results) > allowed * len(results):
-        failures.append(f"more than {allowed:.0%} are open")
+        failures.append(f"more than {allowed:.1%} are open")
     return conclude(len(results), failures)
 
 
