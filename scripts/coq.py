@@ -27,8 +27,8 @@ EDITS = [
     ("the FG steps", r"(FGEvaluate\.ends_in .* )(\d+) ", r"\g<1>1\2 "),
     ("the TL steps", r"(TLEvaluate\.ends_in target )(\d+) ", r"\g<1>1\2 "),
     ("the FG value", r"(:= Struct )(\d+)", r"\g<1>1\2"),
-    ("a dictionary in the TL value", r"(:= \(Meth )(\d+)", r"\g<1>1\2"),
-    ("a dictionary in the target", r"(; \(Meth )(\d+)", r"\g<1>1\2"),
+    ("a dictionary in the TL value", r"(:= \(Meth \w+ )(\d+)", r"\g<1>1\2"),
+    ("a dictionary in the target", r"(; \(Meth \w+ )(\d+)", r"\g<1>1\2"),
 ]
 
 
@@ -70,12 +70,13 @@ def theory_failures(folder: Path) -> list[str | None]:
 
 
 def coverage_failures(folder: Path) -> list[str | None]:
-    """Every core run that ends within 20,000 FG steps must be checked, with its witness."""
+    """Every core run that ends within 20,000 FG steps must be checked, with its witness, if it is in FG."""
     with (folder.with_suffix(".report") / "summary.csv").open(encoding="utf-8", newline="") as table:
         rows = list(csv.DictReader(table))
     results: list[str | None] = []
     for number, row in enumerate(rows):
-        if row["language"] == "core" and row["outcome"] != "out-of-fuel" and int(row["fg_steps"]) <= 20_000:
+        is_covered = row["language"] == "core" and row["scheme"] != "dictionaries"
+        if is_covered and row["outcome"] != "out-of-fuel" and int(row["fg_steps"]) <= 20_000:
             text = "".join(file.read_text() for file in folder.glob(f"programs/P{number:03}_*.v"))
             wanted = ["typed", "translated", "source_run", "target_run"]
             wanted += [] if row["outcome"] == "diverge" else ["main_witness"]
@@ -89,7 +90,7 @@ def edit_failures(folder: Path) -> list[str | None]:
     results = [f"the unchanged {EDITED} fails" if coqc(folder, "Edited.v", text).returncode else None]
     for what, pattern, replacement in EDITS:
         edited = re.sub(pattern, replacement, text, count=1)
-        refusal = coqc(folder, "Edited.v", edited).stderr
+        refusal = coqc(folder, "Edited.v", edited).stderr if edited != text else "the edit changes nothing"
         results.append(
             None if "while it is expected to have type" in " ".join(refusal.split()) else f"{what}: {refusal}"
         )
