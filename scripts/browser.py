@@ -52,8 +52,11 @@ def filters(page: Page) -> None:
 def filters_by_proof(page: Page) -> None:
     rows = page.locator("#programs tbody tr")
     total = rows.count()
+    page.select_option("#proof", "open")
+    expect(rows).to_contain_text(["layered-evidence", "perfect-tree", "types-for-ever", "unmet-at-the-core"])
     page.select_option("#proof", "proved")
-    expect(rows).to_have_count(total - 1)
+    # Those four have endless instances, and one file is rejected.
+    expect(rows).to_have_count(total - 5)
     expect(rows.filter(has_text="generics/list.fg")).to_contain_text("generic")
 
 
