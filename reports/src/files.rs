@@ -95,9 +95,15 @@ fn is_written(name: &str, formats: Formats, compares: bool) -> bool {
 /// Opens the folder of a report, unless that would cost the user a file.
 pub(crate) fn open_report(folder: &Path, contents: Contents) -> Result<Owned, Error> {
     let reader = || Reader::new(std::fs::File::open(results_in(folder)).ok()?).ok();
+    // Another run may be committing. It stages in a hidden folder, writes its list, and only then adds
+    // files, so the files are looked for before the list.
+    let has_files = |name: &&str| {
+        let mut entries = folder.join(name).read_dir().into_iter().flatten().flatten();
+        entries.any(|entry| !entry.file_name().to_string_lossy().starts_with(".featherstep-"))
+    };
+    let in_use = SUBFOLDERS.into_iter().find(has_files);
     let (has_results, has_list) = (reader().is_some(), Owned::has_list(folder));
-    let in_use = |name: &&str| folder.join(name).read_dir().is_ok_and(|mut entries| entries.next().is_some());
-    if let Some(name) = SUBFOLDERS.into_iter().find(in_use).filter(|_| !has_results && !has_list) {
+    if let Some(name) = in_use.filter(|_| !has_results && !has_list) {
         let why = "a report would write into this folder, which is not from one; choose another --out";
         return Err(at_path(&folder.join(name), why));
     }

@@ -141,6 +141,15 @@ fn a_report_does_not_overwrite_its_input() {
 }
 
 #[test]
+fn another_runs_scratch_folder_is_not_taken_for_a_users_files() {
+    for (name, code) in [(".featherstep-other", 0), (".mine", 2)] {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::create_dir_all(folder.path().join("pages").join(name)).unwrap();
+        assert_eq!(run_in(folder.path(), &format!("batch {FIELD} --out DIR")), code, "{name}");
+    }
+}
+
+#[test]
 fn batches_at_once_leave_one_whole_report() {
     let folder = tempfile::tempdir().unwrap();
     let start = |programs: &str| command(&["batch", programs, "--out", text(folder.path())]).spawn().unwrap();
