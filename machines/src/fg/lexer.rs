@@ -33,8 +33,8 @@ pub(super) const KEYWORDS: [&str; 25] = [
 ];
 
 #[rustfmt::skip]
-const LONG_SYMBOLS: [&str; 24] = [
-    "<<=", ">>=", "&^=", ":=", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=",
+const LONG_SYMBOLS: [&str; 25] = [
+    "...", "<<=", ">>=", "&^=", ":=", "==", "!=", "<=", ">=", "&&", "||", "++", "--", "+=", "-=", "*=", "/=",
     "%=", "&=", "|=", "^=", "<<", ">>", "&^", "<-",
 ];
 
@@ -59,7 +59,7 @@ fn ends_statement(token: &Token) -> bool {
 }
 
 pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Error> {
-    let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 3 + 32);
+    let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 3);
     let mut at = 0;
     loop {
         let rest = &text[at..];
@@ -110,8 +110,7 @@ fn scan(first: char, rest: &str) -> Result<(Option<Class>, usize), String> {
             token(if KEYWORDS.contains(&&rest[..length]) { Class::Symbol } else { Class::Name }, length)
         }
         '(' | ')' | '{' | '}' | '[' | ']' | ',' | ';' | '~' => token(Class::Symbol, 1),
-        '.' => token(Class::Symbol, if rest.starts_with("...") { 3 } else { 1 }),
-        _ if ":=!<>&|+-*/%^".contains(first) => token(
+        _ if ".:=!<>&|+-*/%^".contains(first) => token(
             Class::Symbol,
             LONG_SYMBOLS.iter().find(|&symbol| rest.starts_with(symbol)).map_or(1, |s| s.len()),
         ),
