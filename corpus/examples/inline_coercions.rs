@@ -29,9 +29,12 @@ fn optimise(tl: &mut Syntax, id: ExprId) -> Option<()> {
     match tl[body].clone() {
         Expr::Case(subject, clauses) if is_use(tl, subject) => tl[id] = Expr::Case(argument, clauses),
         Expr::App(constructor, tuple) => {
-            let Expr::Tuple(mut items) = tl[tuple].clone() else { return None };
-            *items.first_mut().filter(|first| is_use(tl, **first))? = argument;
-            tl[tuple] = Expr::Tuple(items);
+            let Expr::Tuple(items) = &tl[tuple] else { return None };
+            let (&first, entries) = items.split_first()?;
+            if !is_use(tl, first) {
+                return None;
+            }
+            tl[tuple] = Expr::Tuple([&[argument], entries].concat());
             tl[id] = Expr::App(constructor, tuple);
         }
         _ => {}
