@@ -10,7 +10,8 @@ use serde_json::Value;
 use crate::{featherstep, text};
 
 const COMMANDS: &str =
-    "run translate check trace verify batch report generate search faults completions prove";
+    "run translate check trace verify batch report generate search faults completions prove compare";
+const DICTIONARIES: &str = "corpus/programs/generics/list.fg --scheme dictionaries";
 const SWAPPED: &str = "examples/swapped-dictionary.fg --target examples/swapped-dictionary.tl";
 const LOOP: &str = "corpus/programs/divergence/growing-values.fg";
 
@@ -73,6 +74,10 @@ fn facts() -> BTreeSet<String> {
         "translate corpus/programs/generics/list.fg --to fg".into(),
         "search --generics --count 5 --out DIR/v --json".into(),
         "generate --seed 18446744073709551615 --count 100 --out DIR/g".into(),
+        format!("check {DICTIONARIES} --json"),
+        format!("prove {DICTIONARIES} --json"),
+        "compare --with paper --seed 1 --count 5 --generics --out DIR/w --json".into(),
+        "compare --with examples/no-assertions.toml --seed 1 --count 40 --generics --out DIR/x --json".into(),
     ] {
         let done = featherstep(&line.replace("DIR", dir));
         facts.insert(format!("exit {} {line}", done.code));
@@ -80,13 +85,19 @@ fn facts() -> BTreeSet<String> {
             keys(line.split(' ').next().unwrap(), &done.json(), &mut facts);
         }
     }
-    for table in ["summary", "witnesses", "lemmas", "cost", "statistics", "comparison"] {
-        let table_text = read(&format!("both/{table}.csv"));
+    let of_batches = ["summary", "witnesses", "lemmas", "cost", "statistics", "comparison"];
+    let tables = of_batches.map(|table| ("both", table)).into_iter();
+    for (folder, table) in tables.chain([("x", "programs"), ("x", "findings")]) {
+        let table_text = read(&format!("{folder}/{table}.csv"));
         let columns = table_text.lines().next().unwrap().split(',').enumerate();
         facts.extend(columns.map(|(at, column)| format!("column {table} {at} {column}")));
     }
-    for (name, file) in [("results", "a/results.jsonl"), ("trace", "trace"), ("log", "s/shard-1-of-1.jsonl")]
-    {
+    for (name, file) in [
+        ("results", "a/results.jsonl"),
+        ("trace", "trace"),
+        ("log", "s/shard-1-of-1.jsonl"),
+        ("compared", "x/shard-1-of-1.jsonl"),
+    ] {
         read(file).lines().for_each(|line| keys(name, &serde_json::from_str(line).unwrap(), &mut facts));
     }
     let generic = |number| {
@@ -110,9 +121,11 @@ fn flags_keys_columns_exit_codes_and_seeds_are_as_released() {
     if let Ok(path) = std::env::var("RECORD_RELEASE") {
         std::fs::write(path, now.iter().map(|fact| format!("{fact}\n")).collect::<String>()).unwrap();
     }
-    for released in
-        [include_str!("../fixtures/released-bec7065.txt"), include_str!("../fixtures/released-3a90876.txt")]
-    {
+    for released in [
+        include_str!("../fixtures/released-bec7065.txt"),
+        include_str!("../fixtures/released-3a90876.txt"),
+        include_str!("../fixtures/released-6081bd0.txt"),
+    ] {
         assert!(released.lines().count() > 500);
         assert_eq!(released.lines().filter(|&fact| !now.contains(fact)).collect::<Vec<_>>(), [""; 0]);
     }

@@ -129,3 +129,10 @@ fn results_with_proofs_and_instances_still_open_whole() {
     assert_eq!(redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap().rows.len(), 3);
     assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
 }
+
+#[test]
+fn results_with_both_schemes_still_open_whole() {
+    let (stored, out) = (root("reports/tests/fixtures/v1-with-schemes"), tempfile::tempdir().unwrap());
+    assert_eq!(redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap().rows.len(), 2);
+    assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
+}
