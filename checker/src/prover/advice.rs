@@ -5,8 +5,9 @@ use featherstep_machines::code::Binder;
 use featherstep_machines::tl::{self, Sort};
 
 use super::search::Search;
-use crate::kernel::proof::cases::Case;
-use crate::kernel::proof::terms::{Val, Value};
+use crate::kernel::proof::rules::Case;
+use crate::kernel::proof::symbols::Symbol;
+use crate::kernel::proof::terms::Value;
 
 /// The items of a worker's arguments that a skeleton shows.
 const ITEMS: usize = 24;
@@ -14,16 +15,21 @@ const ITEMS: usize = 24;
 impl<'a> Search<'a, '_> {
     /// For a case in which FG is at a call, and TL at a worker: a lemma, with all that the two have in common.
     pub(super) fn skeleton(&mut self, case: &Case<'a>) -> Option<String> {
-        let (call, [function, last]) =
-            (self.fg_call(case).ok().filter(|_| self.instances.is_none())?, self.tl_call(case).ok()?);
+        let (call, [function, last]) = (
+            case.fg_call(&self.kernel).ok().filter(|_| self.kernel.instances.is_none())?,
+            case.tl_call(&self.kernel).ok()?,
+        );
         let (name, mut arguments) = self.worker(function)?;
         arguments.push(last);
-        let method = self.callee(call).or(self.decls.declarations(call.name).next())?;
-        let variable =
-            |at: usize| match self.source.binder_name(Binder::at(self.decls[method].binder.index() + at)) {
-                "_" => format!("X{at}"),
-                name => name.to_uppercase(),
-            };
+        let method = call.callee(&self.kernel).or(self.kernel.terms.decls.declarations(call.name).next())?;
+        let variable = |at: usize| match self
+            .kernel
+            .source
+            .binder_name(Binder::at(self.kernel.terms.decls[method].binder.index() + at))
+        {
+            "_" => format!("X{at}"),
+            name => name.to_uppercase(),
+        };
         let mut known: Vec<_> = call.operands.iter().enumerate().map(|(at, &v)| (v, variable(at))).collect();
         let patterns: Vec<_> = arguments
             .into_iter()
@@ -31,12 +37,13 @@ impl<'a> Search<'a, '_> {
             .collect();
         let names: Vec<_> = known.iter().map(|pair| &pair.1[..]).collect();
         let (operands, accumulators) = names.split_at(call.operands.len());
-        let receiver = if Some(call.receiver) == self.decls.functions {
+        let receiver = if Some(call.receiver) == self.kernel.terms.decls.functions {
             String::new()
         } else {
             format!("{}.", operands[0])
         };
-        let call = format!("{receiver}{}({})", &self.decls.names[call.name], operands[1..].join(", "));
+        let call =
+            format!("{receiver}{}({})", &self.kernel.terms.decls.names[call.name], operands[1..].join(", "));
         let more = if accumulators.is_empty() {
             String::new()
         } else {
@@ -49,11 +56,11 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The name of a function of the target, and the arguments that it has had.
-    fn worker(&self, function: Val<'a>) -> Option<(String, Vec<Val<'a>>)> {
-        let (target, mut arguments) = (self.target, Vec::new());
+    fn worker(&self, function: Symbol<'a>) -> Option<(String, Vec<Symbol<'a>>)> {
+        let (target, mut arguments) = (self.kernel.target, Vec::new());
         let name = match function {
-            Val::Method(name) => name,
-            Val::Closure(lambda, env) => {
+            Symbol::Method(name) => name,
+            Symbol::Closure(lambda, env) => {
                 arguments.extend((0..env.len()).filter_map(|level| env.get(level)));
                 let inner = |outer, _| {
                     matches!(target.code[outer].op, tl::Op::Lambda(_))
@@ -77,30 +84,30 @@ impl<'a> Search<'a, '_> {
     }
 
     /// A scalar that is none of the `known` values joins them, as an accumulator.
-    fn pattern(&mut self, value: Val<'a>, known: &mut Vec<(Value, String)>, room: &mut usize) -> String {
+    fn pattern(&mut self, value: Symbol<'a>, known: &mut Vec<(Value, String)>, room: &mut usize) -> String {
         *room = room.saturating_sub(1);
-        let related = self.named_head(value).ok().and_then(|ty| self.decode(ty, value));
-        let related = if let Val::Inner(v) = value { Some(v) } else { related };
-        if let Some(at) = related.and_then(|v| known.iter().position(|pair| self.equal(pair.0, v))) {
-            let is_boxed_receiver = at == 0 && matches!(value, Val::Whole(..));
+        let related = self.kernel.constructor_of(value).and_then(|ty| self.kernel.decode(ty, value));
+        let related = if let Symbol::Inner(v) = value { Some(v) } else { related };
+        if let Some(at) = related.and_then(|v| known.iter().position(|pair| self.kernel.equal(pair.0, v))) {
+            let is_boxed_receiver = at == 0 && matches!(value, Symbol::Whole(..));
             if !is_boxed_receiver {
                 return known[at].1.clone();
             }
         } else if let Some(v) = related {
-            let is_scalar = self.type_of(v).is_some_and(|ty| ty.tag().is_scalar());
+            let is_scalar = self.kernel.terms.type_of(v).is_some_and(|ty| ty.tag().is_scalar());
             known.extend(is_scalar.then(|| {
                 (v, format!("A{}", 1 + known.iter().filter(|pair| pair.1.starts_with('A')).count()))
             }));
             return known.last().filter(|_| is_scalar).map_or("_".into(), |pair| pair.1.clone());
         }
-        let Some((tag, items)) = self.open(value).filter(|(_, items)| items.len() < *room) else {
+        let Some((tag, items)) = self.kernel.parts(value).filter(|(_, items)| items.len() < *room) else {
             return "_".into();
         };
         let items: Vec<_> = items.iter().map(|&item| self.pattern(item, known, room)).collect();
         match (Sort::of(tag), &items[..]) {
             (Sort::Tuple(_), [only]) => format!("({only},)"),
             (Sort::Tuple(_), _) => format!("({})", items.join(", ")),
-            _ => format!("({})", [vec![self.target.tag_name(tag)], items].concat().join(" ")),
+            _ => format!("({})", [vec![self.kernel.target.tag_name(tag)], items].concat().join(" ")),
         }
     }
 }

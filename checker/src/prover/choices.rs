@@ -8,22 +8,20 @@ use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
 use featherstep_machines::tl;
 
-use super::search::{Choice, Goal, Loops, Progress, Search};
-use crate::kernel::proof::cases::{Call, Case};
+use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
 use crate::kernel::proof::certificate::{Exit, Rule, Shape};
 use crate::kernel::proof::evaluate::Stop;
-use crate::kernel::proof::terms::{Val, Value};
+use crate::kernel::proof::rules::{Call, Case, apply};
+use crate::kernel::proof::symbols::Symbol;
+use crate::kernel::proof::terms::Value;
 
 /// How often a case may enter one body with a split in between: in FG or beside a call there, in TL, and
 /// while the other side has a call that it could enter instead.
 const ENTRIES: (u32, u32, u32) = (6, 200, 2);
 
-pub(super) const LOOPS: &str =
-    "the two sides make different calls from here on, and no lemma was found that relates them";
-
 /// Whether `function` is known code that stands for no method.
-fn is_helper(function: Val) -> bool {
-    matches!(function, Val::Closure(..) | Val::Method(_))
+fn is_helper(function: Symbol) -> bool {
+    matches!(function, Symbol::Closure(..) | Symbol::Method(_))
 }
 
 /// Whether a lambda only takes its argument apart, and then waits for another.
@@ -37,23 +35,27 @@ fn is_curried(target: &tl::Program, lambda: NodeId) -> bool {
 
 impl<'a> Search<'a, '_> {
     pub(super) fn choose_rule(&mut self, goal: &mut Goal<'a>) -> Choice {
-        let (fg, tl, result) = (goal.case.fg.stop, goal.case.tl.stop, self.tl_result(&goal.case));
-        let function = self.tl_call(&goal.case).ok().filter(|_| result.is_none()).map(|call| call[0]);
-        if goal.case.tl.awaits_arguments() {
+        let (fg, tl, result) = (goal.case.fg().stop, goal.case.tl().stop, goal.case.tl_result(&self.kernel));
+        let function = goal.case.tl_call(&self.kernel).ok().filter(|_| result.is_none()).map(|call| call[0]);
+        if goal.case.tl().awaits_arguments() {
             return match tl {
                 Stop::Call if self.may_enter_tl(goal, ENTRIES.0) => self.unfold_tl(goal),
                 Stop::WhichType(v) | Stop::Whether(v) => self.split(Rule::Split(Side::Tl), goal, v),
                 _ => Err("on its receiver alone, the function is not seen to reach a value with no effect"),
             };
         }
-        if goal.case.suspended.is_some() {
+        if goal.case.stand_in().is_some() {
             return self.beside_stand_in(goal);
         }
         match (fg, tl, function) {
             (Stop::Panic, Stop::Panic, _) => self.done(goal),
             (Stop::Value(_), ..) if result.is_some() => self.done(goal),
             (_, Stop::Stuck, _) => Err("TL looks inside a value that is not seen to allow it"),
-            (.., Some(Val::Entry(..) | Val::Method(_))) if self.step(Rule::Hold, goal) => Ok(Progress::GoOn),
+            (.., Some(Symbol::Entry(..) | Symbol::Related(_) | Symbol::Method(_)))
+                if self.step(Rule::Hold, goal) =>
+            {
+                Ok(Progress::GoOn)
+            }
             (Stop::Call, _, Some(function)) => self.both_call(goal, function),
             // An unrolled worker waits for FG to catch up.
             (Stop::Whether(v), _, Some(_))
@@ -66,14 +68,24 @@ impl<'a> Search<'a, '_> {
             (Stop::Whether(_), Stop::Whether(_), _) if self.cut(goal) => Ok(Progress::GoOn),
             (Stop::Whether(v), ..) => self.split(Rule::Split(Side::Fg), goal, v),
             (Stop::WhichType(v), ..) => {
-                let to =
-                    goal.case.fg.waiting().map(|(node, _)| self.source.typed(node).ty).unwrap_or_default();
-                let passing = self.types(v).iter().copied().filter(|&own| self.is_inhabitant(own, to));
+                let to = goal
+                    .case
+                    .fg()
+                    .waiting()
+                    .map(|(node, _)| self.kernel.source.typed(node).ty)
+                    .unwrap_or_default();
+                let passing = self
+                    .kernel
+                    .terms
+                    .types(v)
+                    .iter()
+                    .copied()
+                    .filter(|&own| self.kernel.terms.is_inhabitant(own, to));
                 self.split(Rule::Divide(Side::Fg, passing.collect()), goal, v)
             }
             (_, Stop::WhichType(v), _) => {
                 let covered = self.clause_types(&goal.case, v);
-                let is_partial = (1..self.types(v).len()).contains(&covered.len());
+                let is_partial = (1..self.kernel.terms.types(v).len()).contains(&covered.len());
                 self.split(
                     if is_partial { Rule::Divide(Side::Tl, covered) } else { Rule::Split(Side::Tl) },
                     goal,
@@ -95,26 +107,26 @@ impl<'a> Search<'a, '_> {
             _ => "the results are not seen to be related",
         })?;
         self.attempt.notes.cases += 1;
-        self.note(|search| match goal.case.fg.stop {
-            Stop::Value(value) => format!("both return {}", search.show(value)),
+        self.note(|search| match goal.case.fg().stop {
+            Stop::Value(value) => format!("both return {}", search.show(Symbol::Bare(value))),
             _ => "both panic".into(),
         });
         Ok(Progress::Closed(true))
     }
 
-    fn both_call(&mut self, goal: &mut Goal<'a>, function: Val<'a>) -> Choice {
-        let call = self.fg_call(&goal.case)?;
+    fn both_call(&mut self, goal: &mut Goal<'a>, function: Symbol<'a>) -> Choice {
+        let call = goal.case.fg_call(&self.kernel)?;
         // With evidence, TL enters helpers on its way to the same call.
-        let is_behind = self.instances.is_some() && is_helper(function);
+        let is_behind = self.kernel.instances.is_some() && is_helper(function);
         let mut rules = [Rule::Match].into_iter().chain(self.known_lemmas().into_iter().map(Rule::Fold));
         if let Some(progress) = rules.find_map(|rule| self.both_return(goal, rule, call)) {
             return Ok(progress);
         } else if !is_behind && self.recall(goal) {
             return Ok(Progress::GoOn);
         }
-        let method = self.callee(call);
+        let method = call.callee(&self.kernel);
         let is_worker = self.lambda_of(function).filter(|_| is_helper(function)).is_some_and(|lambda| {
-            goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.target, lambda)
+            goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.kernel.target, lambda)
         });
         if is_helper(function) && !is_worker {
             return self.unfold_tl(goal);
@@ -123,7 +135,7 @@ impl<'a> Search<'a, '_> {
         goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         if self.closes_otherwise(goal) {
             return Ok(Progress::Closed(true));
-        } else if is_worker && self.instances.is_none() {
+        } else if is_worker && self.kernel.instances.is_none() {
             // A stated lemma is about one of the receiver's types.
             let waits = method.is_none() && self.guesses.stated > 0;
             let choice = if waits { Some(self.unfold_fg(goal)) } else { self.at_worker(goal, call) };
@@ -133,13 +145,14 @@ impl<'a> Search<'a, '_> {
         } else if is_worker {
             return self.unfold_tl(goal);
         }
-        let fg_is_fresh = method
-            .is_some_and(|method| goal.times_entered(Side::Fg, self.decls[method].body) <= Some(ENTRIES.2));
+        let fg_is_fresh = method.is_some_and(|method| {
+            goal.times_entered(Side::Fg, self.kernel.terms.decls[method].body) <= Some(ENTRIES.2)
+        });
         let tl_goes_first = match self.strategy.first {
             Side::Fg => !fg_is_fresh && self.may_enter_tl(goal, ENTRIES.0),
             Side::Tl => self.may_enter_tl(goal, ENTRIES.2),
         };
-        if tl_goes_first || matches!(function, Val::Entry(..)) {
+        if tl_goes_first || matches!(function, Symbol::Entry(..) | Symbol::Related(_)) {
             self.unfold_tl(goal)
         } else {
             self.unfold_fg(goal)
@@ -160,7 +173,7 @@ impl<'a> Search<'a, '_> {
             return Some(Progress::Closed(true));
         };
         (goal.case, goal.parted) = (case, None);
-        let result = goal.case.fg.stack.last().unwrap_or(Val::Any);
+        let result = goal.case.fg().stack.last().map_or(Symbol::Any, Symbol::Bare);
         self.note(|search| format!("{verb} {} = {}", search.show(result), search.show_call(call)));
         if self.notes_calls {
             let scenario = self.scenario(Some(call.operands[0]));
@@ -170,14 +183,15 @@ impl<'a> Search<'a, '_> {
     }
 
     fn recall(&mut self, goal: &mut Goal<'a>) -> bool {
-        let (Ok(call), calls) = (self.fg_call(&goal.case), goal.case.calls) else { return false };
-        self.spend(calls.len() / 8);
-        let Some(back) = calls.newest_first().position(|(earlier, _)| self.is_same_call(call, earlier))
+        let (Ok(call), calls) = (goal.case.fg_call(&self.kernel), goal.case.calls()) else { return false };
+        self.kernel.terms.spend(calls.len() / 8);
+        let Some(back) =
+            calls.newest_first().position(|(earlier, _)| call.is_same(&mut self.kernel, earlier))
         else {
             return false;
         };
         let is_recalled = self.step(Rule::Recall(calls.len() - 1 - back), goal);
-        if let Some(result) = goal.case.fg.stack.last().filter(|_| is_recalled) {
+        if let Some(result) = goal.case.fg().stack.last().map(Symbol::Bare).filter(|_| is_recalled) {
             self.note(|search| format!("FG repeats the call that gave {}", search.show(result)));
         }
         is_recalled
@@ -186,11 +200,11 @@ impl<'a> Search<'a, '_> {
     pub(super) fn unfold_fg(&mut self, goal: &mut Goal<'a>) -> Choice {
         self.attempt.had_choice = true;
         goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
-        let call = self.fg_call(&goal.case)?;
-        let Some(method) = self.callee(call) else {
+        let call = goal.case.fg_call(&self.kernel)?;
+        let Some(method) = call.callee(&self.kernel) else {
             return self.split(Rule::Split(Side::Fg), goal, call.operands[0]);
         };
-        let body = self.decls[method].body;
+        let body = self.kernel.terms.decls[method].body;
         if goal.times_entered(Side::Fg, body) > Some(ENTRIES.0) || !self.step(Rule::Unfold(Side::Fg), goal) {
             return Err(LOOPS);
         }
@@ -200,22 +214,22 @@ impl<'a> Search<'a, '_> {
     }
 
     fn unfold_tl(&mut self, goal: &mut Goal<'a>) -> Choice {
-        let [function, _] = self.tl_call(&goal.case)?;
+        let [function, _] = goal.case.tl_call(&self.kernel)?;
         if !is_helper(function) {
             goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         }
         let limit = if is_helper(function) { ENTRIES.1 } else { ENTRIES.0 };
         match (function, self.lambda_of(function)) {
-            (Val::Entry(of, _), _) if self.type_of(of).is_none() => {
+            (Symbol::Entry(of, _), _) if self.kernel.terms.type_of(of).is_none() => {
                 self.split(Rule::Split(Side::Tl), goal, of)
             }
-            (Val::Entry(..), _) => {
+            (Symbol::Entry(..) | Symbol::Related(_), _) => {
                 Err("TL gives a dictionary's entry a receiver that is not seen to be related")
             }
             (_, Some(lambda))
                 if self.may_enter_tl(goal, limit) && self.step(Rule::Unfold(Side::Tl), goal) =>
             {
-                if let Val::Method(_) | Val::Held(_) = function {
+                if let Symbol::Method(_) | Symbol::Held(_) = function {
                     self.note(|search| format!("unfold {} in TL", search.show(function)));
                 }
                 goal.enter(Side::Tl, lambda);
@@ -225,63 +239,58 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn lambda_of(&self, function: Val) -> Option<NodeId> {
+    fn lambda_of(&self, function: Symbol) -> Option<NodeId> {
         match function {
-            Val::Closure(lambda, _) => Some(lambda),
-            Val::Method(name) => self.target.definition(name),
-            Val::Held(held) => self.lambda_of(held.function),
+            Symbol::Closure(lambda, _) => Some(lambda),
+            Symbol::Method(name) => self.kernel.target.definition(name),
+            Symbol::Held(held) => self.lambda_of(held.function),
             _ => None,
         }
     }
 
     /// The lambda that TL has entered in an obligation's first case.
     pub(super) fn start(&self, obligation: usize) -> Option<NodeId> {
-        match self.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
+        match self.kernel.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
             Some(&Shape::Closure(lambda, _)) => Some(lambda),
-            Some(&Shape::Method(name)) => self.target.definition(name),
-            _ => self.target.definition(Name(self.function_of(self.method?)?.0)),
+            Some(&Shape::Method(name)) => self.kernel.target.definition(name),
+            _ => self.kernel.target.definition(Name(self.kernel.function_of(self.method?)?.0)),
         }
     }
 
     fn may_enter_tl(&self, goal: &Goal<'a>, limit: u32) -> bool {
-        let lambda = self.tl_call(&goal.case).ok().and_then(|call| self.lambda_of(call[0]));
+        let lambda = goal.case.tl_call(&self.kernel).ok().and_then(|call| self.lambda_of(call[0]));
         lambda.is_some_and(|lambda| goal.times_entered(Side::Tl, lambda) <= Some(limit))
     }
 
     /// The types of `v` for which TL's waiting `case` has a clause.
     fn clause_types(&self, case: &Case, v: Value) -> Vec<TypeId> {
         let mut covered: Vec<_> =
-            case.tl.waiting().iter().flat_map(|&(node, _)| self.covered(v, node)).collect();
+            case.tl().waiting().iter().flat_map(|&(node, _)| self.kernel.covered(v, node)).collect();
         covered.sort_unstable();
         covered
     }
 
     /// The ways for TL's waiting node to deliver that leave something to share: to its context, or to
-    /// one of the newest closures other than the case's own exit.
-    fn exits(&self, case: &Case<'a>) -> Vec<Exit> {
-        let Some((_, env)) = case.tl.waiting().filter(|_| self.strategy.joins) else { return Vec::new() };
-        let is_exit = |value: &Val<'a>| {
-            matches!(value, Val::Closure(..)) && !case.exit.is_some_and(|exit| exit.is_closure(*value))
-        };
-        let closures =
-            env.newest_first().zip((0..env.len() as u32).rev()).take(256).filter(|pair| is_exit(&pair.0));
-        (case.tl.tasks.len() > 1)
-            .then_some(None)
-            .into_iter()
-            .chain(closures.take(2).map(|pair| Some(pair.1)))
-            .collect()
+    /// one of the newest closures.
+    fn exits(&self, case: &Case<'a>) -> Vec<Option<Exit>> {
+        let Some((at, env)) = case.tl().waiting().filter(|_| self.strategy.joins) else { return Vec::new() };
+        let variables = env.newest_first().zip((0..env.len()).rev()).take(256);
+        let closures = variables.filter(|(value, _)| matches!(value, Symbol::Closure(..)));
+        let context = (case.tl().tasks.len() > 1).then_some(None);
+        context.into_iter().chain(closures.take(2).map(|(_, level)| Some(Exit { at, level }))).collect()
     }
 
     /// Joins the two arms of a condition, so that the rest of the body is proved once.
     fn cut(&mut self, goal: &mut Goal<'a>) -> bool {
-        let Some((node, _)) = goal.case.fg.waiting().filter(|_| goal.case.fg.tasks.len() > 1) else {
+        let Some((node, _)) = goal.case.fg().waiting().filter(|_| goal.case.fg().tasks.len() > 1) else {
             return false;
         };
-        let exits = if self.source.code[node].op == fg::Op::If { self.exits(&goal.case) } else { Vec::new() };
+        let exits =
+            if self.kernel.source.code[node].op == fg::Op::If { self.exits(&goal.case) } else { Vec::new() };
         let is_cut = exits
             .into_iter()
             .any(|exit| self.join(Rule::Cut(exit), goal, |search| format!("cut: {}", search.snippet(node))));
-        if let Some(result) = goal.case.fg.stack.last().filter(|_| is_cut) {
+        if let Some(result) = goal.case.fg().stack.last().map(Symbol::Bare).filter(|_| is_cut) {
             self.note(|search| format!("both go on with its value, {}", search.show(result)));
         }
         is_cut
@@ -289,16 +298,16 @@ impl<'a> Search<'a, '_> {
 
     /// Joins the clauses of a `case` that only builds a dictionary for `v`.
     fn merge(&mut self, goal: &mut Goal<'a>, v: Value) -> bool {
-        self.clause_types(&goal.case, v).len() == self.types(v).len()
+        self.clause_types(&goal.case, v).len() == self.kernel.terms.types(v).len()
             && self.exits(&goal.case).into_iter().any(|exit| {
                 let ty = self.first_clause_type(&goal.case, v, exit);
-                self.facts = goal.case.facts.clone();
+                self.kernel.terms.facts = goal.case.facts().clone();
                 ty.is_some_and(|ty| {
                     self.join(Rule::Merge(ty, exit), goal, |search| {
                         format!(
                             "merge: TL gives {} a dictionary for {}",
-                            search.show(Val::Plain(v)),
-                            search.decls.name(ty)
+                            search.show(Symbol::Bare(v)),
+                            search.kernel.terms.decls.name(ty)
                         )
                     })
                 })
@@ -306,18 +315,24 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The interface at which the first clause delivers `v`, if it does.
-    fn first_clause_type(&mut self, outer: &Case<'a>, v: Value, exit: Exit) -> Option<TypeId> {
-        let (mut case, first) = (outer.clone(), self.types(v)[0]);
-        case.facts.types.insert_mut(v, [first].into());
-        case = self.apply(&Rule::Merge(first, exit), &case).ok()?.swap_remove(0);
+    fn first_clause_type(&mut self, outer: &Case<'a>, v: Value, exit: Option<Exit>) -> Option<TypeId> {
+        let first = self.kernel.terms.types(v)[0];
+        let mut case = outer.clone();
+        for rule in [Rule::Divide(Side::Tl, vec![first]), Rule::Merge(first, exit)] {
+            case = apply(&mut self.kernel, &rule, &case).ok()?.swap_remove(0);
+        }
         for _ in 0..8 {
-            self.advance(&mut case).ok()?;
-            if let Some(result) = self.tl_result(&case) {
-                let head = self.named_head(result).ok().filter(|&head| self.named.is_interface(head))?;
-                let ty = self.with_head(head).into_iter().find(|&ty| self.has_type(v, ty))?;
-                return self.read(ty, result).is_some_and(|read| self.equal(read, v)).then_some(ty);
+            case.advance(&mut self.kernel).ok()?;
+            if let Some(result) = case.tl_result(&self.kernel) {
+                let head = self
+                    .kernel
+                    .constructor_of(result)
+                    .filter(|&head| self.kernel.named.is_interface(head))?;
+                let ty =
+                    self.kernel.with_head(head).into_iter().find(|&ty| self.kernel.terms.has_type(v, ty))?;
+                return self.read(ty, result).is_some_and(|read| self.kernel.equal(read, v)).then_some(ty);
             }
-            case = self.apply(&Rule::Unfold(Side::Tl), &case).ok()?.pop()?;
+            case = apply(&mut self.kernel, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;
         }
         None
     }

@@ -10,7 +10,8 @@ use featherstep_machines::tl;
 use super::search::Search;
 
 use crate::kernel::proof::certificate::{Gives, Lemma, Shape, View};
-use crate::kernel::proof::terms::{Term, Val, Value};
+use crate::kernel::proof::symbols::Symbol;
+use crate::kernel::proof::terms::{Term, Value};
 
 /// The lemmas that may be guessed about one method.
 const LEMMAS: usize = 96;
@@ -25,21 +26,23 @@ impl<'a> Search<'a, '_> {
     /// The lemma's obligation and whether it is new, unless it is known to have no proof.
     pub(super) fn propose(&mut self, lemma: Lemma) -> Option<(usize, bool)> {
         if let Some(&number) = self.guesses.numbers.get(&lemma) {
-            return (!self.theory.withdrawn.contains(&number)).then_some((number, false));
+            return (!self.kernel.theory.withdrawn.contains(&number)).then_some((number, false));
         }
         let count = self.guesses.counts.entry(lemma.method).or_default();
         *count = Some(*count + 1).filter(|&count| count <= LEMMAS)?;
         let lemma = Rc::new(lemma);
-        let number = self.theory.add(lemma.clone());
+        let number = self.kernel.theory.add(lemma.clone());
         Some((*self.guesses.numbers.entry(lemma).or_insert(number), true))
     }
 
     /// Guesses a lemma for each entry that the kernel could not relate. Returns whether any is new.
     pub(super) fn guess_entries(&mut self) -> bool {
-        let (outer, mut has_guessed) = (self.facts.clone(), false);
-        for (entry, method, facts) in std::mem::take(&mut self.unproved) {
-            (self.facts, self.bad_entry) = (facts, Some((entry, method)));
-            if matches!(entry, Val::Closure(..)) || matches!(entry, Val::Method(name) if name.0 != method.0) {
+        let (outer, mut has_guessed) = (self.kernel.terms.facts.clone(), false);
+        for (entry, method, facts) in std::mem::take(&mut self.kernel.unproved) {
+            (self.kernel.terms.facts, self.bad_entry) = (facts, Some((entry, method)));
+            if matches!(entry, Symbol::Closure(..))
+                || matches!(entry, Symbol::Method(name) if name.0 != method.0)
+            {
                 let guess = [false, true].into_iter().find_map(|exact| {
                     let function = deeper(|| self.shape(entry, &[], exact, DEPTH));
                     self.propose(Lemma::entry(method, function))
@@ -47,17 +50,17 @@ impl<'a> Search<'a, '_> {
                 has_guessed |= guess.is_some_and(|(_, is_new)| is_new);
             }
         }
-        self.facts = outer;
-        has_guessed && self.spend(0)
+        self.kernel.terms.facts = outer;
+        has_guessed && self.kernel.terms.spend(0)
     }
 
     /// The FG value that `value` is related to, given lemmas for its entries. Nothing is assumed yet.
-    pub(super) fn read(&mut self, ty: TypeId, value: Val<'a>) -> Option<Value> {
-        let assumed = self.assumed.len();
+    pub(super) fn read(&mut self, ty: TypeId, value: Symbol<'a>) -> Option<Value> {
+        let assumed = self.kernel.assumed.len();
         loop {
-            self.unproved.clear();
-            let read = self.decode(ty, value);
-            self.assumed.truncate(assumed);
+            self.kernel.unproved.clear();
+            let read = self.kernel.decode(ty, value);
+            self.kernel.assumed.truncate(assumed);
             if read.is_some() || !self.guess_entries() {
                 return read;
             }
@@ -70,16 +73,16 @@ impl<'a> Search<'a, '_> {
         &mut self,
         method: MethodId,
         operands: &[Value],
-        application: [Val<'a>; 2],
+        application: [Symbol<'a>; 2],
         exact: bool,
         accumulated: Option<TypeId>,
     ) -> Lemma {
-        let types = self.variable_types(method, &[]);
+        let types = self.operand_types(method);
         let mut parts: Vec<Part> = (0..types.len()).map(|at| (vec![at], operands[at], types[at])).collect();
         for next in 0..PARTS {
             let Some((path, of, ty)) = parts.get(next).cloned() else { break };
-            for (at, field) in self.decls.fields(ty).iter().enumerate().take(PARTS) {
-                parts.push(([&path[..], &[at]].concat(), self.field(of, ty, at), field.ty));
+            for (at, field) in self.kernel.terms.decls.fields(ty).iter().enumerate().take(PARTS) {
+                parts.push(([&path[..], &[at]].concat(), self.kernel.terms.field(of, ty, at), field.ty));
             }
         }
         self.accumulators = accumulated.map(|ty| (ty, types));
@@ -90,20 +93,26 @@ impl<'a> Search<'a, '_> {
     }
 
     /// A shape that `value` fits. An `exact` one keeps the constructors of related values.
-    fn shape(&mut self, value: Val<'a>, parts: &[Part], exact: bool, depth: usize) -> Shape {
-        let keeps = self.spend(1 + parts.len()) && depth > 0;
-        let related = self.named_head(value).ok().and_then(|ty| Some((ty, self.read(ty, value)?)));
+    fn shape(&mut self, value: Symbol<'a>, parts: &[Part], exact: bool, depth: usize) -> Shape {
+        let keeps = self.kernel.terms.spend(1 + parts.len()) && depth > 0;
+        let related = self.kernel.constructor_of(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
         for &(ref path, part, ty) in parts {
             let view = match (value, related) {
-                (Val::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {
+                (Symbol::Entry(of, name), _)
+                    if of == part && self.kernel.terms.decls.spec(ty, name).is_some() =>
+                {
                     View::Entry(name)
                 }
-                (Val::Held(held), _) if held.value == part && self.decls.spec(ty, held.method).is_some() => {
+                (Symbol::Held(held), _)
+                    if held.value == part && self.kernel.terms.decls.spec(ty, held.method).is_some() =>
+                {
                     View::Held(held.method)
                 }
-                (Val::Inner(of), _) if of == part => View::Inner,
-                (Val::Plain(bare), _) if ty.tag().is_scalar() && self.equal(bare, part) => View::Bare,
-                (_, Some((at, v))) if at == ty && self.equal(v, part) => View::Whole,
+                (Symbol::Inner(of), _) if of == part => View::Inner,
+                (Symbol::Bare(bare), _) if ty.tag().is_scalar() && self.kernel.equal(bare, part) => {
+                    View::Bare
+                }
+                (_, Some((at, v))) if at == ty && self.kernel.equal(v, part) => View::Whole,
                 _ => continue,
             };
             return Shape::Part(path.clone(), view);
@@ -114,15 +123,14 @@ impl<'a> Search<'a, '_> {
             variables.push(ty);
             return Shape::Part(vec![variables.len() - 1], View::Whole);
         }
-        let is_known = |v| matches!(value, Val::Data(..)) || self.literal(v).is_some();
+        let is_known = |v| matches!(value, Symbol::Data(..)) || self.kernel.terms.literal(v).is_some();
         let related = related.filter(|&(_, v)| !(exact && keeps && is_known(v))).map(|pair| pair.0);
         match (value, related) {
-            (Val::Method(name), _) => Shape::Method(name),
-            (Val::Entry(of, name), _) => self
-                .type_of(of)
-                .and_then(|ty| self.decls.method_lookup(name, ty))
-                .map_or(Shape::Any, Shape::Entry),
-            (Val::Closure(lambda, env), _) if keeps => {
+            (Symbol::Method(name), _) => Shape::Method(name),
+            (Symbol::Entry(..) | Symbol::Related(_), _) => {
+                self.kernel.method_of_entry(value).map_or(Shape::Any, Shape::Entry)
+            }
+            (Symbol::Closure(lambda, env), _) if keeps => {
                 let used = self.free_levels(lambda, env.len()).into_iter().enumerate();
                 let captured = used.map(|(level, is_used)| {
                     env.get(level)
@@ -131,11 +139,14 @@ impl<'a> Search<'a, '_> {
                 });
                 Shape::Closure(lambda, captured.collect())
             }
-            (Val::Plain(bare), _) => self.literal(bare).map_or(Shape::Any, Shape::Literal),
+            (Symbol::Bare(bare), _) => self.kernel.terms.literal(bare).map_or(Shape::Any, Shape::Literal),
             (_, Some(ty)) if parts.is_empty() || !keeps => Shape::Related(ty),
             // A worker's argument may be built from parts of the call, such as its receiver boxed again.
             _ => {
-                match self.open(value).filter(|_| keeps && (related.is_none() || self.mentions(value, parts)))
+                match self
+                    .kernel
+                    .parts(value)
+                    .filter(|_| keeps && (related.is_none() || self.mentions(value, parts)))
                 {
                     Some((tag, items)) => Shape::Data(
                         tag,
@@ -148,18 +159,20 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Whether a related value holds one of the call's parts near its top.
-    fn mentions(&self, value: Val<'a>, parts: &[Part]) -> bool {
+    fn mentions(&self, value: Symbol<'a>, parts: &[Part]) -> bool {
         let mut todo = vec![value];
         for _ in 0..PARTS {
             match todo.pop() {
-                Some(Val::Plain(v)) if parts.iter().any(|part| part.1 == v) => return true,
-                Some(Val::Plain(v)) => {
-                    if let Term::Struct(_, fields) = self.terms[v] {
-                        todo.extend(fields.iter().map(|&field| Val::Plain(field)));
+                Some(Symbol::Bare(v)) if parts.iter().any(|part| part.1 == v) => return true,
+                Some(Symbol::Bare(v)) => {
+                    if let Term::Struct(_, fields) = self.kernel.terms[v] {
+                        todo.extend(fields.iter().map(|&field| Symbol::Bare(field)));
                     }
                 }
-                Some(Val::Whole(of, _) | Val::Inner(of) | Val::Fields(of)) => todo.push(Val::Plain(of)),
-                Some(Val::Data(_, items)) => todo.extend(items),
+                Some(Symbol::Whole(of, _) | Symbol::Inner(of) | Symbol::Fields(of)) => {
+                    todo.push(Symbol::Bare(of))
+                }
+                Some(Symbol::Data(_, items)) => todo.extend(items),
                 _ => {}
             }
         }
@@ -168,9 +181,9 @@ impl<'a> Search<'a, '_> {
 
     /// For each of the `size` levels around a lambda, whether its body uses it.
     fn free_levels(&mut self, lambda: NodeId, size: usize) -> Vec<bool> {
-        let (code, mut used, mut todo) = (&self.target.code, vec![false; size], vec![lambda]);
-        self.spend(size / 8);
-        while let Some(node) = todo.pop().filter(|_| self.spend(1)) {
+        let (code, mut used, mut todo) = (&self.kernel.target.code, vec![false; size], vec![lambda]);
+        self.kernel.terms.spend(size / 8);
+        while let Some(node) = todo.pop().filter(|_| self.kernel.terms.spend(1)) {
             if let tl::Op::Var(variable) = code[node].op
                 && let Some(level) = used.get_mut(variable.level as usize)
             {

@@ -4,11 +4,12 @@ use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::prim::Prim;
 use featherstep_machines::tape::Side;
 
-use super::search::{Choice, Goal, Loops, Progress, Search};
-use crate::kernel::proof::cases::Call;
+use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
 use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Rule, Shape};
 use crate::kernel::proof::evaluate::Stop;
-use crate::kernel::proof::terms::{Val, Value};
+use crate::kernel::proof::rules::Call;
+use crate::kernel::proof::symbols::Symbol;
+use crate::kernel::proof::terms::Value;
 
 /// The accumulators that are tried.
 const ACCUMULATORS: usize = 3;
@@ -44,29 +45,30 @@ fn combinations(ty: TypeId, first: usize, count: usize) -> Vec<Gives> {
 impl<'a> Search<'a, '_> {
     /// The lemma that is being proved, and those that the target states.
     pub(super) fn known_lemmas(&self) -> Vec<usize> {
-        let first = self.theory.main + 1;
+        let first = self.kernel.theory.main + 1;
         let known = (self.obligation >= first + self.guesses.stated)
             .then_some(self.obligation)
             .into_iter()
             .chain(first..first + self.guesses.stated);
         known
-            .filter(|&number| self.theory.lemma(number).is_some_and(|lemma| lemma.argument.is_some()))
+            .filter(|&number| self.kernel.theory.lemma(number).is_some_and(|lemma| lemma.argument.is_some()))
             .collect()
     }
 
     /// TL is at a worker that it has been in before. `None` if it had better go on.
     pub(super) fn at_worker(&mut self, goal: &mut Goal<'a>, call: Call<'a>) -> Option<Choice> {
-        let application = self.tl_call(&goal.case).ok()?;
-        let (method, operands) = match (self.strategy.loops, self.callee(call)) {
+        let application = goal.case.tl_call(&self.kernel).ok()?;
+        let (method, operands) = match (self.strategy.loops, call.callee(&self.kernel)) {
             (Loops::Unfold | Loops::Skip, _) => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))
             }
             (_, None) => return Some(self.unfold_fg(goal)),
             (Loops::Expand, Some(callee)) => {
-                let method = self
-                    .decls
-                    .method_lookup(self.decls[self.method?].spec.name, self.decls[callee].receiver)?;
+                let method = self.kernel.terms.decls.method_lookup(
+                    self.kernel.terms.decls[self.method?].spec.name,
+                    self.kernel.terms.decls[callee].receiver,
+                )?;
                 (method, self.next_operands(method, call))
             }
             (_, Some(callee)) => (callee, call.operands.to_vec()),
@@ -84,7 +86,7 @@ impl<'a> Search<'a, '_> {
                 .find_map(|lemma| self.propose(Lemma { gives: gives.clone(), ..lemma }))?;
             return self.both_return(goal, Rule::Fold(number), call).map(Ok);
         }
-        let result = self.decls[method].spec.signature.result;
+        let result = self.kernel.terms.decls[method].spec.signature.result;
         let general = matches!(result, TypeId::INT | TypeId::STRING)
             .then(|| self.worker_lemma(method, &operands, application, false, Some(result)));
         let joined = general.iter().flat_map(|lemma| {
@@ -96,11 +98,12 @@ impl<'a> Search<'a, '_> {
         for lemma in joined.chain(guesses).collect::<Vec<_>>() {
             // An operand that the worker does not hold is a sign that it is laps ahead.
             let is_held = |(at, ty): (usize, TypeId)| {
-                let is_unit =
-                    !ty.tag().is_scalar() && !self.decls.is_interface(ty) && self.decls.fields(ty).is_empty();
+                let is_unit = !ty.tag().is_scalar()
+                    && !self.kernel.terms.decls.is_interface(ty)
+                    && self.kernel.terms.decls.fields(ty).is_empty();
                 is_unit || [&lemma.function].into_iter().chain(&lemma.argument).any(|shape| names(shape, at))
             };
-            if !self.variable_types(method, &[]).into_iter().enumerate().all(is_held) {
+            if !self.operand_types(method).into_iter().enumerate().all(is_held) {
                 continue;
             }
             is_in_step = true;
@@ -114,47 +117,53 @@ impl<'a> Search<'a, '_> {
                 return Some(Ok(Progress::Closed(true)));
             }
         }
-        Some(if is_in_step { Err(super::choices::LOOPS) } else { self.unfold_fg(goal) })
+        Some(if is_in_step { Err(LOOPS) } else { self.unfold_fg(goal) })
     }
 
     fn is_function(&self) -> bool {
-        self.method.is_some_and(|method| Some(self.decls[method].receiver) == self.decls.functions)
+        self.method.is_some_and(|method| {
+            Some(self.kernel.terms.decls[method].receiver) == self.kernel.terms.decls.functions
+        })
     }
 
     /// Operands for the next lap of `method`, whose body is at `call`: that call's, or else this lap's.
     fn next_operands(&mut self, method: MethodId, call: Call) -> Vec<Value> {
         let mut given = call.operands.to_vec();
         let mut operands = Vec::new();
-        for (own, ty) in self.variable_types(method, &[]).into_iter().enumerate() {
+        for (own, ty) in self.operand_types(method).into_iter().enumerate() {
             // The first terms are the operands of the obligation.
-            operands
-                .push(given.iter().position(|&v| self.has_type(v, ty)).map_or(own, |at| given.remove(at)));
+            operands.push(
+                given
+                    .iter()
+                    .position(|&v| self.kernel.terms.has_type(v, ty))
+                    .map_or(own, |at| given.remove(at)),
+            );
         }
         operands
     }
 
     /// The rule for a case in which an FG body stands in for TL's call.
     pub(super) fn beside_stand_in(&mut self, goal: &mut Goal<'a>) -> Choice {
-        match (goal.case.fg.stop, goal.case.tl.stop) {
+        match (goal.case.fg().stop, goal.case.stand_in().ok_or(LOOPS)?.stop) {
             (Stop::Panic, Stop::Panic) => self.done(goal),
             (_, Stop::Value(_)) if self.step(Rule::Resume, goal) => Ok(Progress::GoOn),
             (Stop::Whether(v) | Stop::WhichType(v), _) => self.split(Rule::Split(Side::Fg), goal, v),
             (_, Stop::Whether(v) | Stop::WhichType(v)) => self.split(Rule::Split(Side::Tl), goal, v),
             (Stop::Call, Stop::Call) if self.step(Rule::Pair, goal) => {
-                let result = goal.case.fg.stack.last().unwrap_or(Val::Any);
+                let result = goal.case.fg().stack.last().map_or(Symbol::Any, Symbol::Bare);
                 self.note(|search| {
                     format!("FG and the stand-in make the same call, for {}", search.show(result))
                 });
                 Ok(Progress::GoOn)
             }
             (Stop::Call, _) => self.unfold_fg(goal),
-            _ => Err(super::choices::LOOPS),
+            _ => Err(LOOPS),
         }
     }
 
     /// Where the calls differ, tries to finish with a stand-in for TL's, or without FG's.
     pub(super) fn closes_otherwise(&mut self, goal: &Goal<'a>) -> bool {
-        let Ok(call) = self.fg_call(&goal.case) else { return false };
+        let Ok(call) = goal.case.fg_call(&self.kernel) else { return false };
         let lemmas = self.known_lemmas().into_iter().map(Some);
         match self.strategy.loops {
             Loops::Expand => lemmas.chain([None]).any(|lemma| {

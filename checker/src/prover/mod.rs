@@ -24,7 +24,8 @@ use featherstep_machines::{Arena, Error};
 use hashbrown::HashMap;
 
 use crate::kernel::proof::certificate::Certificate;
-use crate::kernel::proof::terms::{Allowance, Kernel};
+use crate::kernel::proof::symbols::Kernel;
+use crate::kernel::proof::terms::Allowance;
 use crate::kernel::proof::theory::Theory;
 use crate::obligations::Notes;
 use crate::{Mode, Subject};
@@ -153,7 +154,7 @@ impl Prover<'_> {
         let mut search = Search::new(kernel, &mut self.guesses, strategy, method);
         (search.explains, search.notes_calls) = (explains, self.mode.as_written);
         search.prove(number);
-        self.budget -= (work - search.left.work).saturating_sub(free);
+        self.budget -= (work - search.kernel.terms.left.work).saturating_sub(free);
         search.attempt
     }
 

@@ -9,14 +9,16 @@ use featherstep_machines::tape::Side;
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
 
-use super::choices::LOOPS;
 use crate::ProofLine;
-use crate::kernel::proof::cases::Case;
-use crate::kernel::proof::certificate::{Lemma, Refusal, Rule};
-use crate::kernel::proof::evaluate::Stop;
-use crate::kernel::proof::terms::{Kernel, Val, Value};
+use crate::kernel::proof::certificate::{Lemma, Refusal, Rule, Shape};
+use crate::kernel::proof::evaluate::{FgRun, Stop};
+use crate::kernel::proof::rules::{Case, apply, first_case};
+use crate::kernel::proof::symbols::{Kernel, Symbol};
+use crate::kernel::proof::terms::Value;
 use crate::obligations::Notes;
 
+pub(super) const LOOPS: &str =
+    "the two sides make different calls from here on, and no lemma was found that relates them";
 const WITH_EFFECT: &str = "on its receiver, the function does not give a function with no effect";
 
 /// An attempt goes on to other cases until so many have failed.
@@ -88,7 +90,7 @@ pub(super) struct Attempt {
 }
 
 pub(super) struct Search<'a, 'g> {
-    kernel: Kernel<'a>,
+    pub kernel: Kernel<'a>,
     pub guesses: &'g mut Guesses,
     pub strategy: Strategy,
     pub obligation: usize,
@@ -101,7 +103,7 @@ pub(super) struct Search<'a, 'g> {
     pub notes_calls: bool,
     pub attempt: Attempt,
     /// The latest entry that could not be related, and its method.
-    pub bad_entry: Option<(Val<'a>, MethodId)>,
+    pub bad_entry: Option<(Symbol<'a>, MethodId)>,
     /// Within a cut that can be given up, failures are not noted.
     tentative: u32,
     depth: u32,
@@ -113,19 +115,6 @@ pub(super) type Choice = Result<Progress, &'static str>;
 pub(super) enum Progress {
     GoOn,
     Closed(bool),
-}
-
-impl<'a> std::ops::Deref for Search<'a, '_> {
-    type Target = Kernel<'a>;
-    fn deref(&self) -> &Kernel<'a> {
-        &self.kernel
-    }
-}
-
-impl std::ops::DerefMut for Search<'_, '_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.kernel
-    }
 }
 
 impl Goal<'_> {
@@ -148,7 +137,7 @@ impl<'a, 'g> Search<'a, 'g> {
         strategy: Strategy,
         method: Option<MethodId>,
     ) -> Self {
-        let operands = method.map_or(0, |method| 1 + kernel.decls[method].spec.signature.params.len());
+        let operands = method.map_or(0, |method| 1 + kernel.source.decls[method].spec.signature.params.len());
         let (explains, notes_calls, attempt, bad_entry, tentative, depth) = Default::default();
         Search {
             kernel,
@@ -169,7 +158,7 @@ impl<'a, 'g> Search<'a, 'g> {
 
     pub fn prove(&mut self, obligation: usize) {
         self.obligation = obligation;
-        let is_proved = match self.first_case(obligation) {
+        let is_proved = match first_case(&mut self.kernel, obligation) {
             Ok(case) => {
                 let mut goal = Goal {
                     case,
@@ -181,16 +170,21 @@ impl<'a, 'g> Search<'a, 'g> {
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
-            Err(_) if self.decls.open().is_some() => self.fail(
+            Err(_) if self.kernel.terms.decls.open().is_some() => self.fail(
                 None,
                 &format!("proofs are about instances, and there are more than {PROVED_INSTANCES}"),
             ),
-            Err(_) if obligation < self.theory.main => {
+            Err(_) if obligation < self.kernel.theory.main => {
                 self.fail(None, "the target does not define this method")
             }
             Err(_) => self.fail(None, "this is no function"),
         };
-        self.attempt.uses = is_proved.then(|| std::mem::take(&mut self.assumed));
+        self.attempt.uses = is_proved.then(|| std::mem::take(&mut self.kernel.assumed));
+    }
+
+    /// The types of a method's receiver and parameters.
+    pub fn operand_types(&self, method: MethodId) -> Vec<TypeId> {
+        Lemma::entry(method, Shape::Any).variable_types(self.kernel.terms.decls)
     }
 
     pub fn note(&mut self, text: impl FnOnce(&mut Self) -> String) {
@@ -205,23 +199,23 @@ impl<'a, 'g> Search<'a, 'g> {
     fn fail(&mut self, goal: Option<&Goal<'a>>, why: &str) -> bool {
         if self.tentative == 0 {
             let scenario = self.scenario(None);
-            let (is_spent, is_full) = (self.left.work == 0, !self.has_memory());
+            let (is_spent, is_full) = (self.kernel.terms.left.work == 0, !self.kernel.terms.has_memory());
             // Many laps later, nothing is left to see of where the trouble began.
             let parted = goal.and_then(|goal| goal.parted.as_deref()).filter(|_| why == LOOPS || is_spent);
             let (why, advice) = match () {
                 _ if is_full => ("the proof needs more memory", Some("raise --memory")),
                 _ if parted.is_some() => (LOOPS, is_spent.then_some("raise --proof-budget")),
                 _ if is_spent => ("the proof budget ran out", Some("raise --proof-budget")),
-                _ if self.is_too_hard => {
+                _ if self.kernel.arithmetic.hints.is_too_hard => {
                     ("the solver gave no answer within its budget", Some("raise --proof-budget"))
                 }
                 _ => (why, None),
             };
-            let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.left);
-            case.inspect(|case| self.facts = case.facts.clone());
-            self.left.work = SKELETON;
+            let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.kernel.terms.left);
+            case.inspect(|case| self.kernel.terms.facts = case.facts().clone());
+            self.kernel.terms.left.work = SKELETON;
             let advice = parted.and_then(|case| self.skeleton(case)).or(advice.map(String::from));
-            self.left = left;
+            self.kernel.terms.left = left;
             let failure = self.open_case(case, why, advice);
             self.note(|_| format!("open: {}", failure.why));
             self.attempt.notes.cases += 1;
@@ -233,19 +227,19 @@ impl<'a, 'g> Search<'a, 'g> {
 
     fn solve(&mut self, mut goal: Goal<'a>) -> bool {
         loop {
-            (self.bad_entry, self.is_too_hard) = (None, false);
-            self.model.clear();
-            let choice = match self.advance(&mut goal.case) {
+            (self.bad_entry, self.kernel.arithmetic.hints.is_too_hard) = (None, false);
+            self.kernel.arithmetic.hints.model.clear();
+            let choice = match goal.case.advance(&mut self.kernel) {
                 Err(_) => Err(WITH_EFFECT),
                 Ok(()) if goal.case.is_closed() => {
                     self.attempt.notes.cases += 1;
                     self.note(|_| "no value has this type".into());
                     return true;
                 }
-                Ok(()) if !self.spend(1) => Err(""),
+                Ok(()) if !self.kernel.terms.spend(1) => Err(""),
                 Ok(()) if std::mem::take(&mut goal.is_doubtful) && self.is_absurd(&goal) => return true,
                 // `#eq` may have met an entry that needs a lemma.
-                Ok(()) if matches!(goal.case.tl.stop, Stop::Stuck) && self.guess_entries() => continue,
+                Ok(()) if matches!(goal.case.tl().stop, Stop::Stuck) && self.guess_entries() => continue,
                 Ok(()) => self.choose_rule(&mut goal),
             };
             match choice {
@@ -257,11 +251,15 @@ impl<'a, 'g> Search<'a, 'g> {
                     return true;
                 }
                 // A solution is an instance, and then a lead for the probes.
-                Err(why) if why != WITH_EFFECT && self.model.is_empty() && self.is_absurd(&goal) => {
+                Err(why)
+                    if why != WITH_EFFECT
+                        && self.kernel.arithmetic.hints.model.is_empty()
+                        && self.is_absurd(&goal) =>
+                {
                     return true;
                 }
                 Err(why) => {
-                    self.facts = goal.case.facts.clone();
+                    self.kernel.terms.facts = goal.case.facts().clone();
                     return self.fail(Some(&goal), why);
                 }
             }
@@ -269,8 +267,9 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     fn is_absurd(&mut self, goal: &Goal<'a>) -> bool {
-        let is_absurd =
-            !goal.case.facts.truths.is_empty() && self.spend(0) && self.try_rule(Rule::Absurd, goal).is_ok();
+        let is_absurd = !goal.case.facts().truths.is_empty()
+            && self.kernel.terms.spend(0)
+            && self.try_rule(Rule::Absurd, goal).is_ok();
         if is_absurd {
             self.attempt.notes.cases += 1;
             self.note(|_| "these conditions cannot hold".into());
@@ -282,11 +281,11 @@ impl<'a, 'g> Search<'a, 'g> {
     /// with the solver.
     pub fn try_rule(&mut self, mut rule: Rule, goal: &Goal<'a>) -> Result<Vec<Case<'a>>, Refusal> {
         loop {
-            self.unproved.clear();
-            self.wants_solver = false;
-            let remaining = self.apply(&rule, &goal.case);
-            let may_solve =
-                self.wants_solver && matches!(rule, Rule::Done | Rule::Match | Rule::Fold(_) | Rule::Pair);
+            self.kernel.unproved.clear();
+            self.kernel.arithmetic.hints.wants_solver = false;
+            let remaining = apply(&mut self.kernel, &rule, &goal.case);
+            let may_solve = self.kernel.arithmetic.hints.wants_solver
+                && matches!(rule, Rule::Done | Rule::Match | Rule::Fold(_) | Rule::Pair);
             match remaining {
                 Ok(_) => self.attempt.rules.push(rule),
                 Err(_) if self.guess_entries() => continue,
@@ -308,14 +307,18 @@ impl<'a, 'g> Search<'a, 'g> {
 
     /// A rule that leaves a case for each answer about `subject`.
     pub fn split(&mut self, rule: Rule, goal: &Goal<'a>, subject: Value) -> Choice {
-        let waits = |stop| matches!(stop, Stop::Whether(v) if v == subject);
-        let (mut proved, is_doubtful) = (true, waits(goal.case.fg.stop) != waits(goal.case.tl.stop));
+        let waits = |run: &FgRun| matches!(run.stop, Stop::Whether(v) if v == subject);
+        let tl_waits = matches!(goal.case.tl().stop, Stop::Whether(v) if v == subject);
+        let is_doubtful = waits(goal.case.fg()) != goal.case.stand_in().map_or(tl_waits, waits);
+        let mut proved = true;
         for case in self.try_rule(rule, goal).map_err(|refusal| refusal.premise)? {
-            self.facts = case.facts.clone();
+            self.kernel.terms.facts = case.facts().clone();
             self.note(|search| format!("if {}", search.fact(subject)));
             proved &= self.below(Goal { case, splits: goal.splits + 1, is_doubtful, ..goal.clone() });
             if !proved
-                && (self.tentative > 0 || !self.spend(0) || self.attempt.notes.failures.len() >= FAILURES)
+                && (self.tentative > 0
+                    || !self.kernel.terms.spend(0)
+                    || self.attempt.notes.failures.len() >= FAILURES)
             {
                 break;
             }
@@ -347,27 +350,27 @@ impl<'a, 'g> Search<'a, 'g> {
         heading: impl FnOnce(&mut Self) -> String,
     ) -> Option<Vec<Case<'a>>> {
         let Notes { cases, ref lines, .. } = self.attempt.notes;
-        let before = (self.attempt.rules.len(), lines.len(), self.assumed.len());
+        let before = (self.attempt.rules.len(), lines.len(), self.kernel.assumed.len());
         let mut remaining = self.try_rule(rule, goal).ok()?.into_iter();
         self.note(heading);
         self.tentative += 1;
         let proved = remaining.next().is_none_or(|case| self.below(Goal { case, ..goal.clone() }));
         self.tentative -= 1;
-        self.facts = goal.case.facts.clone();
+        self.kernel.terms.facts = goal.case.facts().clone();
         if !proved {
             self.attempt.rules.truncate(before.0);
             self.attempt.notes.lines.truncate(before.1);
-            self.assumed.truncate(before.2);
+            self.kernel.assumed.truncate(before.2);
             self.attempt.notes.cases = cases;
         }
         proved.then(|| remaining.collect())
     }
 
     fn below(&mut self, goal: Goal<'a>) -> bool {
-        let frame = FRAME.min(self.left.memory);
-        (self.depth, self.left.memory) = (self.depth + 1, self.left.memory - frame);
+        let frame = FRAME.min(self.kernel.terms.left.memory);
+        (self.depth, self.kernel.terms.left.memory) = (self.depth + 1, self.kernel.terms.left.memory - frame);
         let proved = deeper(|| self.solve(goal));
-        (self.depth, self.left.memory) = (self.depth - 1, self.left.memory + frame);
+        (self.depth, self.kernel.terms.left.memory) = (self.depth - 1, self.kernel.terms.left.memory + frame);
         proved
     }
 }

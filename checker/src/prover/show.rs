@@ -8,26 +8,27 @@ use featherstep_machines::tl::Sort;
 
 use super::search::Search;
 use crate::OpenCase;
-use crate::kernel::proof::cases::{Call, Case};
 use crate::kernel::proof::evaluate::{Run, Stop};
-use crate::kernel::proof::terms::{Term, Val, Value};
+use crate::kernel::proof::rules::{Call, Case};
+use crate::kernel::proof::symbols::Symbol;
+use crate::kernel::proof::terms::{Term, Value};
 
 /// The symbols shown of one value, and the facts shown of one case.
 const SYMBOLS: usize = 48;
 const FACTS: usize = 16;
 
-fn plain<'a>(values: &[Value]) -> impl Iterator<Item = Val<'a>> {
-    values.iter().map(|&v| Val::Plain(v))
+fn plain<'a>(values: &[Value]) -> impl Iterator<Item = Symbol<'a>> {
+    values.iter().map(|&v| Symbol::Bare(v))
 }
 
 impl<'a> Search<'a, '_> {
-    pub fn show(&self, value: Val<'a>) -> String {
+    pub fn show(&self, value: Symbol<'a>) -> String {
         self.write(value, &mut { SYMBOLS })
     }
 
     fn write_all(
         &self,
-        values: impl IntoIterator<Item = Val<'a>>,
+        values: impl IntoIterator<Item = Symbol<'a>>,
         between: &str,
         room: &mut usize,
     ) -> String {
@@ -36,23 +37,24 @@ impl<'a> Search<'a, '_> {
     }
 
     fn write_term(&self, v: Value, room: &mut usize) -> String {
-        let decls = self.decls;
-        match self.terms[v] {
+        let decls = self.kernel.terms.decls;
+        match self.kernel.terms[v] {
             Term::Unknown(_, at) if at < self.operands => {
                 let binder = self.method.map(|method| Binder::at(decls[method].binder.index() + at));
-                let name = binder.map(|binder| self.source.binder_name(binder)).filter(|&name| name != "_");
+                let name =
+                    binder.map(|binder| self.kernel.source.binder_name(binder)).filter(|&name| name != "_");
                 name.map_or_else(|| format!("${at}"), |name| cut(name, 40))
             }
             Term::Unknown(_, number) => format!("r{}", number + 1 - self.operands),
             Term::Field(of, ty, at) => {
-                format!("{}.{}", self.write(Val::Plain(of), room), &decls.names[decls.fields(ty)[at].name])
+                format!("{}.{}", self.write(Symbol::Bare(of), room), &decls.names[decls.fields(ty)[at].name])
             }
             Term::Struct(ty, parts) => {
                 format!("{}{{{}}}", cut(decls.name(ty), 60), self.write_all(plain(parts), ", ", room))
             }
             Term::Literal(ref literal) => cut(&literal.to_string(), 60),
             Term::Op(prim, &[only], _) => {
-                format!("{}({})", prim.spelling(), self.write(Val::Plain(only), room))
+                format!("{}({})", prim.spelling(), self.write(Symbol::Bare(only), room))
             }
             Term::Op(prim, operands, _) => {
                 format!("({})", self.write_all(plain(operands), &format!(" {} ", prim.spelling()), room))
@@ -60,53 +62,60 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn write(&self, value: Val<'a>, room: &mut usize) -> String {
+    fn write(&self, value: Symbol<'a>, room: &mut usize) -> String {
         let Some(less) = room.checked_sub(1) else { return "…".into() };
         *room = less;
         match value {
-            Val::Plain(v) => self.write_term(v, room),
-            Val::Data(tag, parts) => match (Sort::of(tag), parts) {
+            Symbol::Bare(v) => self.write_term(v, room),
+            Symbol::Data(tag, parts) => match (Sort::of(tag), parts) {
                 (Sort::Tuple(_), &[only]) => format!("({},)", self.write(only, room)),
                 (Sort::Tuple(_), _) => format!("({})", self.write_all(parts.iter().copied(), ", ", room)),
-                (_, []) => self.target.tag_name(tag),
+                (_, []) => self.kernel.target.tag_name(tag),
                 _ => format!(
                     "{} {}",
-                    self.target.tag_name(tag),
+                    self.kernel.target.tag_name(tag),
                     self.write_all(parts.iter().copied(), " ", room)
                 ),
             },
-            Val::Closure(..) => "(\\…)".into(),
-            Val::Method(name) => self.target.tag_name(Sort::Method(name).tag()),
-            Val::Whole(of, ty) => {
-                format!("⟦{}: {}⟧", self.write_term(of, room), cut(self.named.name(ty), 60))
+            Symbol::Closure(..) => "(\\…)".into(),
+            Symbol::Method(name) => self.kernel.target.tag_name(Sort::Method(name).tag()),
+            Symbol::Whole(of, ty) => {
+                format!("⟦{}: {}⟧", self.write_term(of, room), cut(self.kernel.named.name(ty), 60))
             }
-            Val::Inner(of) => format!("⟦{}⟧", self.write_term(of, room)),
-            Val::Fields(of) => format!("⟦fields of {}⟧", self.write_term(of, room)),
-            Val::Entry(of, name) => format!("⟦{}.{}⟧", self.write_term(of, room), &self.named.names[name]),
-            Val::Coercion(_, bound) => format!("⟦a coercion to {}⟧", cut(self.named.name(bound), 60)),
-            Val::Held(held) => self.write_all([held.function, held.receiver], " ", room),
-            Val::Any => "_".into(),
+            Symbol::Inner(of) => format!("⟦{}⟧", self.write_term(of, room)),
+            Symbol::Fields(of) => format!("⟦fields of {}⟧", self.write_term(of, room)),
+            Symbol::Entry(of, name) => {
+                format!("⟦{}.{}⟧", self.write_term(of, room), &self.kernel.named.names[name])
+            }
+            Symbol::Coercion(_, bound) => {
+                format!("⟦a coercion to {}⟧", cut(self.kernel.named.name(bound), 60))
+            }
+            Symbol::Held(held) => self.write_all([held.function, held.receiver], " ", room),
+            Symbol::Related(method) => format!("⟦{}⟧", self.kernel.terms.decls.method_name(method)),
+            Symbol::Exit(_) => "(\\…)".into(),
+            Symbol::Any => "_".into(),
         }
     }
 
     pub fn show_call(&self, Call { name, operands, .. }: Call) -> String {
-        let is_function = self.decls.functions.is_some() && self.type_of(operands[0]) == self.decls.functions;
-        let receiver = if is_function { String::new() } else { self.show(Val::Plain(operands[0])) + "." };
+        let is_function = self.kernel.terms.decls.functions.is_some()
+            && self.kernel.terms.type_of(operands[0]) == self.kernel.terms.decls.functions;
+        let receiver = if is_function { String::new() } else { self.show(Symbol::Bare(operands[0])) + "." };
         format!(
             "{receiver}{}({})",
-            &self.decls.names[name],
+            &self.kernel.terms.decls.names[name],
             self.write_all(plain(&operands[1..]), ", ", &mut { SYMBOLS })
         )
     }
 
     pub fn snippet(&self, node: NodeId) -> String {
-        crate::findings::describe::snippet(self.source, self.source.typed(node).span)
+        crate::findings::describe::snippet(self.kernel.source, self.kernel.source.typed(node).span)
     }
 
     /// What this case knows of `v`.
     pub fn fact(&self, v: Value) -> String {
-        let (name, shown) = (|&ty: &TypeId| self.decls.name(ty), self.show(Val::Plain(v)));
-        match (self.facts.truths.get(&v), &self.types(v)[..]) {
+        let (name, shown) = (|&ty: &TypeId| self.kernel.terms.decls.name(ty), self.show(Symbol::Bare(v)));
+        match (self.kernel.terms.facts.truths.get(&v), &self.kernel.terms.types(v)[..]) {
             (Some(truth), _) => format!("{shown} is {truth}"),
             (_, types @ [_, _, _, _, _, ..]) => {
                 format!("{shown} is {} or one of {} more", name(&types[0]), types.len() - 1)
@@ -115,48 +124,77 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn side(&self, run: &Run<'a>, call: Option<String>, stuck: Option<String>) -> String {
-        let printed = run.output.map(|text| format!("prints {}, then ", self.show(Val::Plain(text))));
+    fn side<V: Copy>(
+        &self,
+        run: &Run<'a, V>,
+        symbol: fn(V) -> Symbol<'a>,
+        call: Option<String>,
+        stuck: Option<String>,
+    ) -> String {
+        let printed = run.output.map(|text| format!("prints {}, then ", self.show(Symbol::Bare(text))));
         printed.unwrap_or_default()
             + &match run.stop {
-                Stop::Value(value) => format!("returns {}", self.show(value)),
+                Stop::Value(value) => format!("returns {}", self.show(symbol(value))),
                 Stop::Panic => "panics".into(),
                 Stop::Stuck | Stop::Arguments => stuck.unwrap_or("is cut short".into()),
                 Stop::Call => format!("calls {}", call.unwrap_or_default()),
-                Stop::WhichType(v) | Stop::Whether(v) => format!("looks at {}", self.show(Val::Plain(v))),
+                Stop::WhichType(v) | Stop::Whether(v) => format!("looks at {}", self.show(Symbol::Bare(v))),
             }
     }
 
     fn explains_failure(&self) -> bool {
         self.attempt.notes.failures.is_empty()
-            && self.obligation < super::EXPLAINED + self.theory.main.min(super::EXPLAINED)
+            && self.obligation < super::EXPLAINED + self.kernel.theory.main.min(super::EXPLAINED)
     }
 
     pub fn open_case(&self, case: Option<&Case<'a>>, why: &str, advice: Option<String>) -> OpenCase {
-        let mut known: Vec<_> = self.facts.types.keys().chain(self.facts.truths.keys()).copied().collect();
+        let mut known: Vec<_> = self
+            .kernel
+            .terms
+            .facts
+            .types
+            .keys()
+            .chain(self.kernel.terms.facts.truths.keys())
+            .copied()
+            .collect();
         known.sort();
         let mut conditions: Vec<_> = known.iter().take(FACTS).map(|&v| self.fact(v)).collect();
         conditions.extend((known.len() > FACTS).then(|| format!("{} more", known.len() - FACTS)));
         let sides = case.map(|case| {
-            let at = case.fg.waiting().map(|(node, _)| format!("is at {}", self.snippet(node)));
-            let application = self.tl_call(case).ok().map(|both| self.write_all(both, " ", &mut { SYMBOLS }));
-            let stops = case.tl.stack.last().map(|last| format!("stops at {}", self.show(last)));
+            let at = case.fg().waiting().map(|(node, _)| format!("is at {}", self.snippet(node)));
+            let application =
+                case.tl_call(&self.kernel).ok().map(|both| self.write_all(both, " ", &mut { SYMBOLS }));
+            let stops = case.tl().stack.last().map(|last| format!("stops at {}", self.show(last)));
             (
-                self.side(&case.fg, self.fg_call(case).ok().map(|call| self.show_call(call)), at),
-                self.side(&case.tl, application, stops),
+                self.side(
+                    case.fg(),
+                    Symbol::Bare,
+                    case.fg_call(&self.kernel).ok().map(|call| self.show_call(call)),
+                    at,
+                ),
+                match case.stand_in() {
+                    Some(run) => {
+                        self.side(run, Symbol::Bare, Some("an FG method, through a stand-in".into()), None)
+                    }
+                    None => self.side(case.tl(), |value| value, application, stops),
+                },
             )
         });
         let entry = self.bad_entry.map(|(entry, method)| {
-            format!(": {} is not proved to stand for {}", self.show(entry), self.decls.method_name(method))
+            format!(
+                ": {} is not proved to stand for {}",
+                self.show(entry),
+                self.kernel.terms.decls.method_name(method)
+            )
         });
         let (fg, tl) = sides.unwrap_or_default();
         let place = |(node, _)| {
-            let (line, column) = featherstep_machines::text::Lines::new(&self.source.text)
-                .locate(self.source.typed(node).span.start);
+            let (line, column) = featherstep_machines::text::Lines::new(&self.kernel.source.text)
+                .locate(self.kernel.source.typed(node).span.start);
             format!("{line}:{column}, `{}`", self.snippet(node))
         };
         // Finding the line takes a pass over the text, so only the case that is shown gets one.
-        let at = case.filter(|_| self.explains_failure()).and_then(|case| case.fg.waiting()).map(place);
+        let at = case.filter(|_| self.explains_failure()).and_then(|case| case.fg().waiting()).map(place);
         OpenCase { at, advice, conditions, fg, tl, why: format!("{why}{}", entry.unwrap_or_default()) }
     }
 }

@@ -8,7 +8,7 @@ use featherstep_machines::{tl, translate};
 use super::*;
 use crate::Checker;
 use crate::kernel::proof::Checked;
-use crate::kernel::proof::certificate::{Lemma, Refusal, Rule, Shape};
+use crate::kernel::proof::certificate::{Exit, Lemma, Refusal, Rule, Shape};
 
 fn check(subject: Subject, certificate: &Certificate) -> Checked {
     crate::kernel::proof::check(subject, certificate, false, usize::MAX)
@@ -31,9 +31,13 @@ fn proves(subject: Subject, certificate: &Certificate) -> bool {
     check(subject, certificate).is_complete()
 }
 
+fn exit(level: usize) -> Option<Exit> {
+    Some(Exit { at: NodeId(0), level })
+}
+
 fn every_rule(source: &fg::Program) -> Vec<Rule> {
     let mut rules =
-        vec![Rule::Done, Rule::Hold, Rule::Match, Rule::Cut(None), Rule::Cut(Some(0)), Rule::Cut(Some(99))];
+        vec![Rule::Done, Rule::Hold, Rule::Match, Rule::Cut(None), Rule::Cut(exit(0)), Rule::Cut(exit(99))];
     rules.extend([
         Rule::Absurd,
         Rule::Endless,
@@ -87,7 +91,7 @@ fn a_missing_proof_takes_down_those_that_assume_it() {
     let checked = check(subject, &bad);
     assert!(
         (0..bad.proofs.len())
-            .any(|at| checked.assumes(at) == Err(Refusal { rule: "Fold", premise: "a lemma" }))
+            .any(|at| checked.assumes(at) == Err(Refusal { rule: "Fold", premise: "a lemma with a proof" }))
     );
     assert!(!checked.is_proved(source.decls.methods.len()));
 }
@@ -202,7 +206,7 @@ fn each_rule_demands_its_premises() {
         );
     }
     let (asserting, itself) = ("case x of K_Any (K_A z,) -> x", "f@A t (i, x, y)");
-    let refusals: [(&str, &str, &[Rule], &str); 13] = [
+    let refusals: [(&str, &str, &[Rule], &str); 12] = [
         ("this.g(this.g(x))", both, &[Hold, Match, Recall(0), Done], "Recall: the same call"),
         ("this.g(x)", "x", &[Recall(0)], "Recall: an earlier call"),
         ("x.(A)", "x", &[Divide(fg, vec![TypeId(999)]), Done], "Divide: a type on each side"),
@@ -213,8 +217,7 @@ fn each_rule_demands_its_premises() {
         ("i.g(x)", on_x, &[Unfold(tl)], "Unfold: a known function"),
         ("this.g(x)", both, &[Fold(0)], "Fold: a lemma"),
         ("x.(A)", "x", &[Cut(None)], "Cut: both sides waiting on a question"),
-        ("x.(A)", asserting, &[Cut(Some(99))], "Cut: an exit in scope"),
-        ("x.(A)", asserting, &[Cut(Some(0)), Split(fg), Done], "Done: two values or two panics"),
+        ("x.(A)", asserting, &[Cut(exit(99))], "Cut: an exit in scope"),
         ("x.(A)", asserting, &[Merge(TypeId::INT, None)], "Merge: a type that the value has"),
     ];
     for (body, function, rules, refusal) in refusals {
@@ -252,7 +255,7 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
         ("N", &[Resume], "Resume: a stand-in with a value"),
         (itself, &[Expand(None)], "Expand: a held function"),
         (itself, &[Hold, Expand(Some(0))], "Expand: a lemma"),
-        (itself, &[Hold, Expand(None), fg.clone(), Pair], "Pair: more steps in FG than in the stand-in"),
+        (itself, &[Hold, Expand(None), fg.clone(), Pair], "Pair: a lead that pays for the stand-in's steps"),
         (itself, &[Hold, Expand(None), Cut(None)], "Cut: no stand-in"),
         (
             itself,

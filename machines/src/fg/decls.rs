@@ -281,13 +281,11 @@ impl Decls {
         candidates.into_iter().filter(|&t| !self[t].hidden && self.subtype(t, interface)).collect()
     }
 
-    /// Keeps only the implementers that `holds` of, given the implementer and the interface.
-    pub(super) fn restrict_implementers(&mut self, mut holds: impl FnMut(TypeId, TypeId) -> bool) {
-        for ty in self.type_ids().filter(|&ty| self.is_interface(ty)).collect::<Vec<_>>() {
-            let kept: Vec<_> =
-                self.find_implementers(ty).into_iter().filter(|&inner| holds(inner, ty)).collect();
-            (self.types[ty.index()].twin, self.types[ty.index()].implementers) = (ty, kept.into());
-        }
+    /// Gives an interface other implementers than those that have its methods.
+    pub(super) fn set_implementers(&mut self, interface: TypeId, mut implementers: Vec<TypeId>) {
+        implementers.sort_unstable();
+        self.types[interface.index()].twin = interface;
+        self.types[interface.index()].implementers = implementers.into();
     }
 
     /// Ends the declarations. A core program cannot make a scalar, so their types are hidden.

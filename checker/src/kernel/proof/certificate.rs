@@ -1,7 +1,7 @@
 //! What the prover hands to the kernel. Nothing in it is believed.
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::fg::{Decls, MethodId, TypeId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::names::Name;
 use featherstep_machines::prim::{Literal, Prim};
@@ -57,6 +57,17 @@ impl Lemma {
     pub fn entry(method: MethodId, function: Shape) -> Lemma {
         Lemma { method, function, argument: None, accumulators: Vec::new(), gives: Gives::Result }
     }
+
+    /// Whether it names a method, and only scalars as accumulators.
+    pub fn is_in_range(&self, decls: &Decls) -> bool {
+        self.method.index() < decls.methods.len() && self.accumulators.iter().all(|ty| ty.tag().is_scalar())
+    }
+
+    /// The types of the receiver, the parameters, and the accumulators.
+    pub fn variable_types(&self, decls: &Decls) -> Vec<TypeId> {
+        let method = &decls[self.method];
+        [&[method.receiver][..], &method.spec.signature.params, &self.accumulators].concat()
+    }
 }
 
 /// A set of TL values.
@@ -89,7 +100,7 @@ pub(crate) enum View {
     Held(Name),
 }
 
-/// What to do with a case in which both sides have stopped. docs/proofs.md says why each is sound.
+/// What to do with a case in which both sides have stopped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Rule {
     /// Related values, or a panic on both sides.
@@ -109,28 +120,31 @@ pub(crate) enum Rule {
     /// The two calls are an instance of the worker lemma with this obligation.
     Fold(usize),
     /// The two waiting expressions are related, in a case of their own.
-    Cut(Exit),
+    Cut(Option<Exit>),
     /// TL's waiting expression gives, at this type, the very value that it waits on.
-    Merge(TypeId, Exit),
-    /// The conditions of the case cannot all hold.
-    Absurd,
+    Merge(TypeId, Option<Exit>),
     /// A call that the case takes to have returned never does.
     Endless,
-    /// This rule, where the conditions may be what makes two scalars equal.
-    Solve(Box<Rule>),
+    /// FG makes a call that always returns, and TL does not.
+    Skip,
     /// An FG body stands in for TL's call: by the worker lemma with this obligation, or for a held function.
     Expand(Option<usize>),
     /// FG and the stand-in make the same call.
     Pair,
     /// The stand-in has a value, and TL goes on.
     Resume,
-    /// FG makes a call that always returns, and TL does not.
-    Skip,
+    /// The conditions of the case cannot all hold.
+    Absurd,
+    /// This rule, where the conditions may be what makes two scalars equal.
+    Solve(Box<Rule>),
 }
 
-/// How TL's waiting expression delivers its result: by returning it, or by passing it to the
-/// closure at this level of its environment.
-pub(crate) type Exit = Option<u32>;
+/// TL's waiting expression does not return its result, but passes it to a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Exit {
+    pub at: NodeId,
+    pub level: usize,
+}
 
 /// Why the kernel does not accept a proof: the rule, and its premise that fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

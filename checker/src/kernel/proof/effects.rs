@@ -36,7 +36,7 @@ impl Effects {
         let (code, mut returns) = (&source.code, true);
         let mut nodes: Vec<_> =
             source.decls.declarations(name).map(|method| source.decls[method].body).collect();
-        while let Some(node) = nodes.pop().filter(|_| returns) {
+        while returns && let Some(node) = nodes.pop() {
             returns = match code[node].op {
                 fg::Op::Assert(_) | fg::Op::Prim(Prim::Div | Prim::Rem | Prim::Print) => false,
                 fg::Op::Call(callee) if callee == name => {

@@ -54,15 +54,22 @@ impl<'a, T: Copy> List<'a, T> {
 
     /// Counted from the oldest.
     pub fn get(self, at: usize) -> Option<T> {
-        self.start(at + 1).last().filter(|_| at < self.len())
+        if at < self.len() { self.start(at + 1).last() } else { None }
     }
 
     pub fn newest_first(self) -> impl Iterator<Item = T> {
         std::iter::successors(self.0, |cell| cell.older.0).map(|cell| cell.item)
     }
 
-    /// Whether the two are one list, and not only alike.
-    pub fn is(self, other: Self) -> bool {
-        self.0.map(std::ptr::from_ref) == other.0.map(std::ptr::from_ref)
+    pub fn oldest_first(self) -> Vec<T> {
+        let mut items: Vec<_> = self.newest_first().collect();
+        items.reverse();
+        items
+    }
+
+    /// With another item at a place that it has.
+    pub fn replaced(self, arena: &'a Arena, at: usize, item: T) -> Self {
+        let newer: Vec<_> = self.newest_first().take(self.len() - at - 1).collect();
+        self.start(at).with(arena, [item].into_iter().chain(newer.into_iter().rev()))
     }
 }

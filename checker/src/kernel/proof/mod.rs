@@ -1,181 +1,39 @@
-//! The kernel for proofs. Only [`Checked`] can say that something is proved.
+//! The kernel for proofs. Only [`Checked`] can say that something is proved. docs/proofs.md gives the
+//! invariant of a case, and `theory/Checker.v` is the same checker for core FG, proved sound.
+//!
+//! Each module uses only those above it.
 //!
 //! | module | holds |
 //! | --- | --- |
+//! | [`terms`], [`arithmetic`] | symbolic FG values, and when two are equal |
 //! | [`certificate`] | what the search hands over |
-//! | [`cases`] | the first case of each obligation |
-//! | [`rules`] | a function for each rule; docs/proofs.md says why they are sound |
-//! | [`evaluate`], [`relate`], [`terms`] | symbolic runs, the relation on symbolic values, and those values |
-//!
-//! | [`loops`] | the rules for workers, stand-ins and dropped calls |
-//! | [`arithmetic`] | when two scalars are equal, and when conditions cannot hold |
-//! | [`evidence`] | type arguments, where the target passes dictionaries for them |
-//!
-//! The search uses the same functions to find its way. Its certificate is then checked afresh.
+//! | [`theory`], [`effects`] | what all the proofs of one program share |
+//! | [`symbols`] | symbolic TL values, and the [`Kernel`](symbols::Kernel) that holds one proof's state |
+//! | [`relate`], [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
+//! | [`evaluate`] | symbolic runs |
+//! | [`instances`] | type arguments, where the target passes dictionaries for them |
+//! | [`rules`] | cases, and a function for each rule; nothing else can make or close a case |
+//! | [`checked`] | follows a certificate through the rules |
 
 pub(crate) mod arithmetic;
-pub(crate) mod cases;
 pub(crate) mod certificate;
+mod checked;
 mod effects;
 pub(crate) mod evaluate;
-mod evidence;
+mod instances;
 pub(crate) mod list;
-pub(crate) mod loops;
-pub(crate) mod relate;
-mod rules;
+mod relate;
+pub(crate) mod rules;
+pub(crate) mod shapes;
+pub(crate) mod symbols;
 pub(crate) mod terms;
 pub(crate) mod theory;
 
-use featherstep_machines::fg::MethodId;
-use featherstep_machines::state::State;
-use featherstep_machines::{Arena, tl};
+pub(crate) use checked::{Checked, check, obligations_of};
 
-use super::ending::Ending;
-use super::relation::Relation;
-use crate::Subject;
-use certificate::{Certificate, Refusal, Rule};
-use terms::{Allowance, Kernel};
-use theory::Theory;
+/// What a rule or an obligation needs, and does not have.
+pub(crate) type Premise = &'static str;
 
-/// What the kernel finds of each obligation.
-pub(crate) struct Checked {
-    /// If its proof is right: the obligations that it assumes.
-    assumes: Vec<Result<Vec<usize>, Refusal>>,
-    /// Whether its proof is right, and so are those of all that it rests on.
-    proved: Vec<bool>,
-    /// Main, and unless only Theorem 1 is asked for, each method that the program declares. Also the
-    /// lemmas that the target states.
-    required: Vec<usize>,
-    main: usize,
-}
-
-/// The obligations of a declared method: its own, or one for each of its instances.
-pub(crate) fn obligations_of(subject: Subject, method: MethodId) -> Vec<usize> {
-    let Some(instances) = subject.source.instances() else { return vec![method.index()] };
-    let method = &subject.source.decls[method];
-    let of_receiver = |&own| instances.methods.get(&(own, method.spec.name));
-    instances.of_head[method.receiver.index()]
-        .iter()
-        .filter_map(of_receiver)
-        .flatten()
-        .map(|method| method.index())
-        .collect()
-}
-
-fn refusal(premise: &'static str) -> Refusal {
-    Refusal { rule: "a proof", premise }
-}
-
-/// Checks each proof within `memory` bytes.
-pub(crate) fn check(
-    subject: Subject,
-    certificate: &Certificate,
-    whole_program: bool,
-    memory: usize,
-) -> Checked {
-    let (decls, mut arena) = (&subject.proved().decls, Arena::new());
-    let (mut theory, main) = (Theory::new(decls, certificate.solver.clone()), decls.methods.len());
-    let proof = |number: usize| certificate.proofs.get(number).and_then(Option::as_ref);
-    for lemma in &certificate.lemmas {
-        let number = theory.add(lemma.clone());
-        theory.withdrawn.extend(proof(number).is_none().then_some(number));
-    }
-    let mut assumes = Vec::new();
-    for number in 0..theory.obligations() {
-        arena.reset();
-        let mut kernel = Kernel::new(subject, &mut theory, &arena, Allowance { work: u64::MAX, memory });
-        assumes.push(proof(number).ok_or(refusal("rules")).and_then(|rules| kernel.follow(number, rules)));
-    }
-    let declared = (0..main).filter(|&method| !whole_program && !decls.methods[method].hidden);
-    Checked {
-        proved: closed_under_assumptions(&assumes),
-        assumes,
-        required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
-        main,
-    }
-}
-
-/// Proofs may assume each other in a circle, since each use is at a smaller index.
-fn closed_under_assumptions(assumes: &[Result<Vec<usize>, Refusal>]) -> Vec<bool> {
-    let (mut proved, mut users) = (vec![true; assumes.len()], vec![Vec::new(); assumes.len()]);
-    for (user, used) in assumes.iter().enumerate() {
-        used.iter().flatten().for_each(|&used| users[used].push(user));
-    }
-    let mut failed: Vec<_> = (0..assumes.len()).filter(|&number| assumes[number].is_err()).collect();
-    while let Some(number) = failed.pop() {
-        proved[number] = false;
-        failed.append(&mut users[number]);
-    }
-    proved
-}
-
-impl Kernel<'_> {
-    /// Checks one proof, and returns what it assumes.
-    fn follow(&mut self, obligation: usize, rules: &[Rule]) -> Result<Vec<usize>, Refusal> {
-        let (mut cases, mut rules) = (vec![self.first_case(obligation).map_err(refusal)?], rules.iter());
-        while let Some(mut case) = cases.pop() {
-            self.advance(&mut case).map_err(refusal)?;
-            if !case.is_closed() {
-                let rule = rules.next().ok_or(refusal("a rule for each case"))?;
-                cases.extend(self.apply(rule, &case)?.into_iter().rev());
-            }
-        }
-        self.assumed.sort_unstable();
-        self.assumed.dedup();
-        match rules.next() {
-            None => Ok(std::mem::take(&mut self.assumed)),
-            Some(_) => Err(refusal("a case for each rule")),
-        }
-    }
-}
-
-impl Checked {
-    /// Whether every obligation that the verdict needs is proved.
-    pub fn is_complete(&self) -> bool {
-        self.required.iter().all(|&number| self.proved[number])
-    }
-
-    pub fn required(&self) -> &[usize] {
-        &self.required
-    }
-
-    /// With nothing assumed.
-    pub fn is_proved(&self, obligation: usize) -> bool {
-        self.proved[obligation]
-    }
-
-    pub fn assumes(&self, obligation: usize) -> Result<&[usize], Refusal> {
-        self.assumes[obligation].as_deref().map_err(|&refusal| refusal)
-    }
-
-    /// Main is closed, so its two replayed runs are a proof, if they end alike and every entry in the
-    /// result is the `m@T` of its slot. No obligation assumes main. Returns whether they became its proof.
-    pub fn admit_runs(&mut self, subject: Subject, fg: (&Ending, &State), tl: (&Ending, &mut State)) -> bool {
-        if self.proved[self.main] {
-            return false;
-        }
-        let (mut entries, mut are_named) = (std::collections::BTreeSet::<MethodId>::new(), true);
-        let related = Relation::new(subject).red_rel_exp(subject.source.ty(), fg, tl, |heap, slot| {
-            are_named &= heap.tag(slot.entry) == tl::method(slot.method);
-            entries.insert(slot.method);
-        });
-        if !(matches!(related, Some(Ok(()))) && are_named) {
-            return false;
-        }
-        // A generic receiver's `m@T` is no entry, for it has yet to take its evidence.
-        if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
-            return false;
-        }
-        let assumed: Vec<_> =
-            entries.into_iter().flat_map(|method| obligations_of(subject, method)).collect();
-        self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
-        self.assumes[self.main] = Ok(assumed);
-        true
-    }
-
-    /// For the test that a wrong kernel would be noticed.
-    #[cfg(test)]
-    pub fn believe_everything(&mut self) {
-        self.proved.fill(true);
-    }
+fn require(holds: bool, premise: Premise) -> Result<(), Premise> {
+    if holds { Ok(()) } else { Err(premise) }
 }

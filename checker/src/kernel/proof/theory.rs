@@ -8,11 +8,11 @@ use hashbrown::{HashMap, HashSet};
 use super::arithmetic::Solver;
 use super::certificate::Lemma;
 use super::effects::Effects;
+use super::terms::Inhabitants;
 
 /// Obligations are numbered as in a certificate.
 pub(crate) struct Theory {
-    /// For each type, the structs and scalars that its values can have, in order.
-    pub inhabitants: Vec<Rc<[TypeId]>>,
+    pub inhabitants: Inhabitants,
     pub main: usize,
     pub lemmas: Vec<Rc<Lemma>>,
     /// The obligations of each method's lemmas about entries.
@@ -27,7 +27,7 @@ impl Theory {
     pub fn new(decls: &Decls, solver: Option<Rc<dyn Solver>>) -> Self {
         let (lemmas, entry_lemmas, withdrawn, effects) = Default::default();
         Theory {
-            inhabitants: inhabitants(decls),
+            inhabitants: inhabitants(decls).into(),
             main: decls.methods.len(),
             lemmas,
             entry_lemmas,

@@ -54,12 +54,17 @@ impl Instances {
         for (id, method) in program.decls.method_ids().zip(&program.decls.methods) {
             methods.entry((method.receiver, selectors[&method.spec.name].0)).or_default().push(id);
         }
-        // An instance of an interface has only the methods that are called, so more types seem to implement it.
-        program.decls.restrict_implementers(|t, u| match (origins.types.get(&t), origins.types.get(&u)) {
-            _ if t.tag().is_scalar() && !open.extended => false,
-            (Some(&t), Some(&u)) => table.typer.subtype(t, u),
-            _ => true,
-        });
+        // An instance has only the methods that are called, so it is FGG's subtyping that says what implements what.
+        for u in program.decls.type_ids().filter(|&u| program.decls.is_interface(u)).collect::<Vec<_>>() {
+            let heads = open.decls.implementers(table.closed[of_type[u.index()]].0);
+            let implements = |&t: &TypeId| match (origins.types.get(&t), origins.types.get(&u)) {
+                (Some(&t), Some(&u)) => table.typer.subtype(t, u),
+                _ => program.decls.subtype(t, u),
+            };
+            let found =
+                heads.iter().flat_map(|head| &of_head[head.index()]).copied().filter(implements).collect();
+            program.decls.set_implementers(u, found);
+        }
         Some(Instances { program, closed: table.closed, of_type, of_head, selectors, methods })
     }
 

@@ -10,7 +10,7 @@ use featherstep_machines::limits::deeper;
 use featherstep_machines::prim::{Literal, Prim};
 use hashbrown::HashMap;
 
-use crate::kernel::proof::terms::{Kernel, Term, Value};
+use crate::kernel::proof::terms::{Term, Terms, Value};
 
 /// The terms of a polynomial or the pieces of a text, the factors of a term, and the bytes of a piece.
 const TERMS: usize = 128;
@@ -121,16 +121,14 @@ impl Normals {
         }
         (pieces.len() <= TERMS).then_some(Normal::Text(pieces))
     }
-}
 
-impl Kernel<'_> {
     /// It does not depend on the facts of a case.
-    pub(super) fn normal(&mut self, v: Value) -> Number {
-        if let Some(&known) = self.normals.of_value.get(&v) {
+    pub(super) fn normal(&mut self, terms: &mut Terms, v: Value) -> Number {
+        if let Some(&known) = self.of_value.get(&v) {
             return known;
         }
-        let has_work = self.spend(1);
-        let form = match self.terms[v] {
+        let has_work = terms.spend(1);
+        let form = match terms[v] {
             Term::Literal(Literal::Int(n)) => {
                 Normal::Polynomial((n != 0).then_some((Vec::new(), n)).into_iter().collect())
             }
@@ -138,31 +136,31 @@ impl Kernel<'_> {
             Term::Literal(ref literal) => Normal::Literal(literal.clone()),
             Term::Op(prim, operands, ty) if has_work => {
                 let mut operands: Vec<_> =
-                    operands.iter().map(|&operand| deeper(|| self.normal(operand))).collect();
+                    operands.iter().map(|&operand| deeper(|| self.normal(terms, operand))).collect();
                 if prim == Prim::Eq {
                     operands.sort_unstable();
                 }
                 let simplified = match (ty, prim) {
-                    (TypeId::INT, _) => self.normals.ring(prim, &operands),
-                    (TypeId::STRING, Prim::Add) => self.normals.text(&operands),
+                    (TypeId::INT, _) => self.ring(prim, &operands),
+                    (TypeId::STRING, Prim::Add) => self.text(&operands),
                     _ => None,
                 };
                 simplified.unwrap_or(Normal::Op(prim, operands, ty))
             }
             _ => Normal::Atom(v),
         };
-        self.spend_on_fact(match &form {
-            Normal::Polynomial(terms) => 32 * terms.len(),
+        terms.spend_on_fact(match &form {
+            Normal::Polynomial(products) => 32 * products.len(),
             Normal::Text(pieces) => 8 * pieces.len(),
             _ => 16,
         });
-        let number = self.normals.number(form);
-        *self.normals.of_value.entry(v).or_insert(number)
+        let number = self.number(form);
+        *self.of_value.entry(v).or_insert(number)
     }
 
-    pub(super) fn type_of_normal(&self, number: Number) -> Option<TypeId> {
-        match self.normals[number] {
-            Normal::Atom(v) => self.type_of(v),
+    pub(super) fn type_of(&self, terms: &Terms, number: Number) -> Option<TypeId> {
+        match self[number] {
+            Normal::Atom(v) => terms.type_of(v),
             Normal::Literal(ref literal) => Some(TypeId(literal.tag().0)),
             Normal::Polynomial(_) => Some(TypeId::INT),
             Normal::Text(_) => Some(TypeId::STRING),

@@ -5,12 +5,12 @@ use featherstep_machines::fg::open::{Instances, Template};
 use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
-use featherstep_machines::tape::Side;
 use featherstep_machines::tl;
 
-use super::cases::Call;
-use super::evaluate::{Stop, Task};
-use super::terms::{Env, Kernel, Val, Value};
+use super::evaluate::{Run, Stop, Task};
+use super::list::List;
+use super::symbols::{Kernel, Symbol};
+use super::terms::Value;
 use crate::kernel::relation::receiver_lambda;
 
 /// How many functions a coercion may enter on its way to a value.
@@ -29,8 +29,28 @@ impl<'a> Kernel<'a> {
     pub fn with_head(&self, head: TypeId) -> Vec<TypeId> {
         match self.instances {
             Some(instances) => instances.of_head.get(head.index()).cloned().unwrap_or_default(),
-            None => (head.index() < self.decls.types.len()).then_some(head).into_iter().collect(),
+            None => (head.index() < self.source.decls.types.len()).then_some(head).into_iter().collect(),
         }
+    }
+
+    pub(super) fn type_arguments(&self, ty: TypeId) -> &'a [usize] {
+        self.instances.map_or(&[], |instances| instances.arguments(ty))
+    }
+
+    /// Whether the method `name` of `v` has an instance, whichever type `v` has. Nothing is proved of the
+    /// entry for one that has none.
+    pub(super) fn has_instances(&self, v: Value, name: Name) -> bool {
+        let Some(instances) = self.instances else { return true };
+        self.terms.types(v).iter().all(|&own| instances.methods.contains_key(&(own, name)))
+    }
+
+    /// Whether an interface that `own` implements has an instance of the method `name` that `own` lacks.
+    fn lacks_instance(&self, own: TypeId, name: Name) -> bool {
+        let decls = &self.source.decls;
+        let interfaces =
+            decls.type_ids().filter(|&ty| decls.is_interface(ty) && self.terms.is_inhabitant(own, ty));
+        let mut specs = interfaces.flat_map(|ty| &decls[ty].specs);
+        specs.any(|spec| self.base(spec.name) == name && decls.method_lookup(spec.name, own).is_none())
     }
 
     /// The name that a method has in TL, without its type arguments.
@@ -40,7 +60,7 @@ impl<'a> Kernel<'a> {
 
     /// The `m@T` of a method.
     pub fn function_of(&self, method: MethodId) -> Option<MethodId> {
-        let method = &self.decls[method];
+        let method = &self.source.decls[method];
         self.named.method_lookup(self.base(method.spec.name), self.head(method.receiver))
     }
 
@@ -62,7 +82,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// What follows the fields of a struct.
-    pub(super) fn representations(&mut self, types: &[usize]) -> Vec<Val<'a>> {
+    pub(super) fn representations(&mut self, types: &[usize]) -> Vec<Symbol<'a>> {
         let instances =
             self.instances.filter(|_| self.named.open().is_some_and(|open| open.has_representations()));
         instances.map_or(Vec::new(), |instances| {
@@ -70,7 +90,7 @@ impl<'a> Kernel<'a> {
         })
     }
 
-    fn representation(&mut self, instances: &'a Instances, ty: usize) -> Val<'a> {
+    fn representation(&mut self, instances: &'a Instances, ty: usize) -> Symbol<'a> {
         if let Some(&known) = self.represented.get(&ty) {
             return known;
         }
@@ -83,12 +103,14 @@ impl<'a> Kernel<'a> {
     }
 
     /// Whether `items` are what follows the fields of a struct with these type arguments.
-    pub(super) fn are_representations(&mut self, types: &[usize], items: &[Val<'a>]) -> bool {
+    pub(super) fn are_representations(&mut self, types: &[usize], items: &[Symbol<'a>]) -> bool {
         let wanted = self.representations(types);
         let mut todo: Vec<_> = wanted.iter().copied().zip(items.iter().copied()).collect();
         while let Some(pair) = todo.pop() {
             match pair {
-                (Val::Data(a, xs), Val::Data(b, ys)) if (a, xs.len()) == (b, ys.len()) && self.spend(1) => {
+                (Symbol::Data(a, xs), Symbol::Data(b, ys))
+                    if (a, xs.len()) == (b, ys.len()) && self.terms.spend(1) =>
+                {
                     todo.extend(xs.iter().copied().zip(ys.iter().copied()).filter(|_| !std::ptr::eq(xs, ys)));
                 }
                 _ => return false,
@@ -98,23 +120,24 @@ impl<'a> Kernel<'a> {
     }
 
     /// Unknown evidence.
-    fn evidence(&mut self, (types, bounds): Arguments) -> Vec<Val<'a>> {
-        let coercion = |(&ty, &bound)| Some(Val::Coercion(ty, self.named.open()?.head(bound)));
+    fn evidence(&mut self, (types, bounds): Arguments) -> Vec<Symbol<'a>> {
+        let coercion = |(&ty, &bound)| Some(Symbol::Coercion(ty, self.named.open()?.head(bound)));
         let coercions: Vec<_> = types.iter().zip(bounds).filter_map(coercion).collect();
         [coercions, self.representations(types)].concat()
     }
 
     /// Unknown evidence for a method: its receiver's, and its own.
-    pub(super) fn evidence_for(&mut self, method: MethodId, function: MethodId) -> [Vec<Val<'a>>; 2] {
-        let method = &self.decls[method];
-        [
+    pub(super) fn evidence_for(&mut self, method: MethodId) -> Option<[Vec<Symbol<'a>>; 2]> {
+        let function = self.function_of(method)?;
+        let method = &self.source.decls[method];
+        Some([
             self.evidence(self.outer(method.receiver, function)),
             self.evidence(self.own(method.receiver, method.spec.name)),
-        ]
+        ])
     }
 
     /// red-rel-evidence, for each type argument.
-    fn is_evidence(&mut self, (types, bounds): Arguments, items: &[Val<'a>]) -> bool {
+    fn is_evidence(&mut self, (types, bounds): Arguments, items: &[Symbol<'a>]) -> bool {
         let Some((coercions, representations)) = items.split_at_checked(types.len()) else { return false };
         let mut each = types.iter().zip(bounds).zip(coercions);
         self.are_representations(types, representations)
@@ -126,25 +149,25 @@ impl<'a> Kernel<'a> {
     }
 
     /// Whether `items` are the evidence for the type arguments of a call.
-    pub(super) fn is_own_evidence(&mut self, call: Call, items: &[Val<'a>]) -> bool {
-        self.is_evidence(self.own(call.receiver, call.name), items)
+    pub(super) fn is_own_evidence(&mut self, receiver: TypeId, name: Name, items: &[Symbol<'a>]) -> bool {
+        self.is_evidence(self.own(receiver, name), items)
     }
 
     /// Whether `function` takes any value that is related at `ty` to one related at `bound`, with no effect.
-    fn is_coercion(&mut self, ty: usize, bound: TypeId, function: Val<'a>) -> bool {
+    fn is_coercion(&mut self, ty: usize, bound: TypeId, function: Symbol<'a>) -> bool {
         let own = match (function, self.instances.and_then(|instances| instances.closed[ty].2)) {
-            (Val::Coercion(of, to), _) => return (of, to) == (ty, bound),
+            (Symbol::Coercion(of, to), _) => return (of, to) == (ty, bound),
             // No value of the program has this type, and no unknown coercion for it is ever applied.
             (_, None) => return true,
             (_, Some(own)) => own,
         };
-        let v = self.unknown(own);
-        let mut run = self.run(&[Task::Call], &[function, self.image(v, own)]);
+        let v = self.terms.unknown(own);
+        let mut run = Run::new(self.terms.arena, &[Task::Call], &[function, self.image(v, own)]);
         for _ in 0..ENTERED {
             if self.enter(&mut run).is_err() {
                 break;
             }
-            self.evaluate(Side::Tl, &mut run);
+            self.evaluate_tl(&mut run);
             match run.stop {
                 Stop::Call => {}
                 Stop::Value(result) => {
@@ -157,19 +180,17 @@ impl<'a> Kernel<'a> {
     }
 
     /// What an unknown coercion makes of a related value.
-    pub(super) fn coerced(&mut self, ty: usize, bound: TypeId, value: Val<'a>) -> Option<Val<'a>> {
-        Some(Val::Whole(self.decode(self.instances?.closed[ty].2?, value)?, bound))
+    pub(super) fn coerced(&mut self, ty: usize, bound: TypeId, value: Symbol<'a>) -> Option<Symbol<'a>> {
+        Some(Symbol::Whole(self.decode(self.instances?.closed[ty].2?, value)?, bound))
     }
 
     /// Whether `env` starts as that of `m@T` does, once it has the evidence for the arguments of `own`.
-    fn has_evidence(&mut self, own: TypeId, function: MethodId, env: Env<'a>) -> bool {
-        let mut items: Vec<_> = env.newest_first().collect();
-        items.reverse();
-        self.is_evidence(self.outer(own, function), items.get(1..).unwrap_or_default())
+    fn has_evidence(&mut self, own: TypeId, function: MethodId, env: List<'a, Symbol<'a>>) -> bool {
+        self.is_evidence(self.outer(own, function), env.oldest_first().get(1..).unwrap_or_default())
     }
 
     /// Whether `entry` is related to every instance of the method `name` of `own`.
-    pub(super) fn stands_for_instances(&mut self, own: TypeId, name: Name, entry: Val<'a>) -> bool {
+    pub(super) fn stands_for_instances(&mut self, own: TypeId, name: Name, entry: Symbol<'a>) -> bool {
         let (Some(instances), Some(function)) =
             (self.instances, self.named.method_lookup(name, self.head(own)))
         else {
@@ -177,9 +198,9 @@ impl<'a> Kernel<'a> {
         };
         let is_generic = !instances.arguments(own).is_empty();
         let is_function = match entry {
-            Val::Entry(v, its) => return (self.type_of(v), its) == (Some(own), name),
-            Val::Method(found) => !is_generic && found.0 == function.0,
-            Val::Closure(lambda, env) => {
+            Symbol::Entry(v, its) => return (self.terms.type_of(v), its) == (Some(own), name),
+            Symbol::Method(found) => !is_generic && found.0 == function.0,
+            Symbol::Closure(lambda, env) => {
                 is_generic
                     && Some(lambda) == receiver_lambda(self.named, self.target, function)
                     && self.has_evidence(own, function, env)
@@ -187,6 +208,7 @@ impl<'a> Kernel<'a> {
             _ => false,
         };
         is_function
+            && !self.lacks_instance(own, name)
             && instances
                 .methods
                 .get(&(own, name))
@@ -195,19 +217,22 @@ impl<'a> Kernel<'a> {
                 .all(|method| self.assume(method.index()))
     }
 
-    /// Whether `function` is the `m@T` of `call`, applied to its evidence and to the call's receiver. That is
-    /// known of a closure if the function does nothing between its receiver and its arguments.
-    pub(super) fn awaits_arguments_of(&mut self, call: Call, function: Val<'a>) -> Option<Value> {
-        let (Val::Closure(lambda, env), method) =
-            (function, self.callee(call).filter(|_| self.instances.is_some())?)
-        else {
-            return None;
-        };
-        let (own, named) = (self.decls[method].receiver, self.function_of(method)?);
+    /// The receiver, if `function` is a method's `m@T` applied to its evidence and to one like `receiver`.
+    /// That is known of a closure if the function does nothing between its receiver and its arguments.
+    pub(super) fn awaits_arguments_of(
+        &mut self,
+        method: MethodId,
+        receiver: Value,
+        function: Symbol<'a>,
+    ) -> Option<Value> {
+        self.instances?;
+        let Symbol::Closure(lambda, env) = function else { return None };
+        let own = self.source.decls[method].receiver;
+        let named = self.function_of(method)?;
         let is_it = self.target.code.branches(receiver_lambda(self.named, self.target, named)?)[0].node
             == lambda
             && self.has_evidence(own, named, env.start(env.len().checked_sub(1)?))
             && self.assume(method.index());
-        self.decode_like(own, env.last().filter(|_| is_it)?, call.operands[0])
+        if is_it { self.decode_like(own, env.last()?, receiver) } else { None }
     }
 }

@@ -1,0 +1,162 @@
+//! Following a certificate through the rules, and what is proved once it has been.
+
+use featherstep_machines::fg::MethodId;
+use featherstep_machines::state::State;
+use featherstep_machines::{Arena, tl};
+
+use super::certificate::{Certificate, Refusal, Rule};
+use super::rules::{apply, first_case};
+use super::symbols::Kernel;
+use super::terms::Allowance;
+use super::theory::Theory;
+use crate::Subject;
+use crate::kernel::ending::Ending;
+use crate::kernel::relation::Relation;
+
+/// What the kernel finds of each obligation.
+pub(crate) struct Checked {
+    /// If its proof is right: the obligations that it assumes.
+    assumes: Vec<Result<Vec<usize>, Refusal>>,
+    /// Whether its proof is right, and so are those of all that it rests on.
+    proved: Vec<bool>,
+    /// Main, and unless only Theorem 1 is asked for, each method that the program declares. Also the
+    /// lemmas that the target states.
+    required: Vec<usize>,
+    main: usize,
+}
+
+/// The obligations of a declared method: its own, or one for each of its instances.
+pub(crate) fn obligations_of(subject: Subject, method: MethodId) -> Vec<usize> {
+    let Some(instances) = subject.source.instances() else { return vec![method.index()] };
+    let method = &subject.source.decls[method];
+    let of_receiver = |&own| instances.methods.get(&(own, method.spec.name));
+    instances.of_head[method.receiver.index()]
+        .iter()
+        .filter_map(of_receiver)
+        .flatten()
+        .map(|method| method.index())
+        .collect()
+}
+
+fn refusal(premise: &'static str) -> Refusal {
+    Refusal { rule: "a proof", premise }
+}
+
+/// Checks each proof within `memory` bytes.
+pub(crate) fn check(
+    subject: Subject,
+    certificate: &Certificate,
+    whole_program: bool,
+    memory: usize,
+) -> Checked {
+    let decls = &subject.proved().decls;
+    let main = decls.methods.len();
+    let mut theory = Theory::new(decls, certificate.solver.clone());
+    let mut arena = Arena::new();
+    let proof = |number: usize| certificate.proofs.get(number).and_then(Option::as_ref);
+    for lemma in &certificate.lemmas {
+        let number = theory.add(lemma.clone());
+        if proof(number).is_none() {
+            theory.withdrawn.insert(number);
+        }
+    }
+    let mut assumes = Vec::new();
+    for number in 0..theory.obligations() {
+        arena.reset();
+        let mut kernel = Kernel::new(subject, &mut theory, &arena, Allowance { work: u64::MAX, memory });
+        assumes
+            .push(proof(number).ok_or(refusal("rules")).and_then(|rules| follow(&mut kernel, number, rules)));
+    }
+    let declared = (0..main).filter(|&method| !whole_program && !decls.methods[method].hidden);
+    Checked {
+        proved: closed_under_assumptions(&assumes),
+        assumes,
+        required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
+        main,
+    }
+}
+
+/// Proofs may assume each other in a circle, since each use is at a smaller index.
+fn closed_under_assumptions(assumes: &[Result<Vec<usize>, Refusal>]) -> Vec<bool> {
+    let (mut proved, mut users) = (vec![true; assumes.len()], vec![Vec::new(); assumes.len()]);
+    for (user, used) in assumes.iter().enumerate() {
+        used.iter().flatten().for_each(|&used| users[used].push(user));
+    }
+    let mut failed: Vec<_> = (0..assumes.len()).filter(|&number| assumes[number].is_err()).collect();
+    while let Some(number) = failed.pop() {
+        proved[number] = false;
+        failed.append(&mut users[number]);
+    }
+    proved
+}
+
+/// Checks one proof, and returns what it assumes.
+fn follow(kernel: &mut Kernel, obligation: usize, rules: &[Rule]) -> Result<Vec<usize>, Refusal> {
+    let mut cases = vec![first_case(kernel, obligation).map_err(refusal)?];
+    let mut rules = rules.iter();
+    while let Some(mut case) = cases.pop() {
+        case.advance(kernel).map_err(refusal)?;
+        if !case.is_closed() {
+            let rule = rules.next().ok_or(refusal("a rule for each case"))?;
+            cases.extend(apply(kernel, rule, &case)?.into_iter().rev());
+        }
+    }
+    if rules.next().is_some() {
+        return Err(refusal("a case for each rule"));
+    }
+    kernel.assumed.sort_unstable();
+    kernel.assumed.dedup();
+    Ok(std::mem::take(&mut kernel.assumed))
+}
+
+impl Checked {
+    /// Whether every obligation that the verdict needs is proved.
+    pub fn is_complete(&self) -> bool {
+        self.required.iter().all(|&number| self.proved[number])
+    }
+
+    pub fn required(&self) -> &[usize] {
+        &self.required
+    }
+
+    /// With nothing assumed.
+    pub fn is_proved(&self, obligation: usize) -> bool {
+        self.proved[obligation]
+    }
+
+    pub fn assumes(&self, obligation: usize) -> Result<&[usize], Refusal> {
+        self.assumes[obligation].as_deref().map_err(|&refusal| refusal)
+    }
+
+    /// Main is closed, so its two replayed runs are a proof, if they end alike and every entry in the
+    /// result is the `m@T` of its slot. No obligation assumes main. Returns whether they became its proof.
+    pub fn admit_runs(&mut self, subject: Subject, fg: (&Ending, &State), tl: (&Ending, &mut State)) -> bool {
+        if self.proved[self.main] {
+            return false;
+        }
+        let mut entries = std::collections::BTreeSet::new();
+        let mut are_named = true;
+        let related = Relation::new(subject).red_rel_exp(subject.source.ty(), fg, tl, |heap, slot| {
+            are_named &= heap.tag(slot.entry) == tl::method(slot.method);
+            entries.insert(slot.method);
+        });
+        if !(matches!(related, Some(Ok(()))) && are_named) {
+            return false;
+        }
+        // A generic receiver's `m@T` is no entry, for it has yet to take its evidence.
+        if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
+            return false;
+        }
+        let assumed: Vec<_> =
+            entries.into_iter().flat_map(|method| obligations_of(subject, method)).collect();
+        self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
+        self.assumes[self.main] = Ok(assumed);
+        true
+    }
+
+    /// For the test that a wrong kernel would be noticed.
+    #[cfg(test)]
+    pub fn believe_everything(&mut self) {
+        self.proved.fill(true);
+    }
+}

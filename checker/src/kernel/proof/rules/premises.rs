@@ -1,0 +1,212 @@
+//! The premises and the conclusions that rules share.
+
+use std::rc::Rc;
+
+use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::prim::Literal;
+use featherstep_machines::tape::Side;
+
+use super::case::{Call, Case, Promise};
+use crate::kernel::proof::certificate::{Exit, Gives, Lemma};
+use crate::kernel::proof::evaluate::{FgRun, Run, Stop, Task};
+use crate::kernel::proof::symbols::{Kernel, Symbol};
+use crate::kernel::proof::terms::Value;
+use crate::kernel::proof::{Premise, require};
+
+pub(super) enum Question {
+    WhichType(Value),
+    Whether(Value),
+}
+
+pub(super) fn asks<V>(stop: Stop<V>) -> Option<Question> {
+    match stop {
+        Stop::WhichType(v) => Some(Question::WhichType(v)),
+        Stop::Whether(v) => Some(Question::Whether(v)),
+        _ => None,
+    }
+}
+
+/// What a side must know to go on. A call asks for the type of its receiver.
+pub(super) fn question<'a>(kernel: &Kernel<'a>, case: &Case<'a>, side: Side) -> Result<Question, Premise> {
+    let asked = match (side, case.fg_call(kernel), case.tl_call(kernel)) {
+        (Side::Fg, Ok(call), _) => Some(Question::WhichType(call.operands[0])),
+        (Side::Tl, _, Ok([Symbol::Entry(v, _), _])) => Some(Question::WhichType(v)),
+        _ => case.fg_run(side).map_or(asks(case.tl.stop), |run| asks(run.stop)),
+    };
+    asked.ok_or("a side that waits on a question")
+}
+
+/// `case`, knowing also the truth of a condition.
+pub(super) fn supposing<'a>(kernel: &mut Kernel, case: &Case<'a>, condition: Value, truth: bool) -> Case<'a> {
+    let mut case = case.clone();
+    case.facts.truths.insert_mut(condition, truth);
+    kernel.terms.spend_on_fact(1);
+    case
+}
+
+/// `case`, knowing also that `v` has one of these types.
+pub(super) fn narrowing<'a>(kernel: &mut Kernel, case: &Case<'a>, v: Value, types: &[TypeId]) -> Case<'a> {
+    let mut case = case.clone();
+    case.facts.types.insert_mut(v, types.into());
+    kernel.terms.spend_on_fact(types.len());
+    case
+}
+
+/// A stand-in is related to TL's call only at k less its steps, so it may not outrun the lead.
+pub(super) fn has_lead(case: &Case) -> Result<(), Premise> {
+    let spent = case.stand_in().map_or(0, |run| run.steps);
+    require(spent <= case.fg.steps, "a lead that pays for the stand-in's steps")
+}
+
+pub(super) fn both_panic(case: &Case) -> bool {
+    let other_panics = match case.stand_in() {
+        Some(run) => matches!(run.stop, Stop::Panic),
+        None => matches!(case.tl.stop, Stop::Panic),
+    };
+    matches!(case.fg.stop, Stop::Panic) && other_panics
+}
+
+/// Both sides have printed the same since they last agreed.
+pub(super) fn same_output(kernel: &mut Kernel, case: &mut Case) -> Result<(), Premise> {
+    let other = case.stand_in.as_mut().map_or(&mut case.tl.output, |stand_in| &mut stand_in.run.output);
+    let outputs = [case.fg.output.take(), other.take()];
+    if outputs == [None, None] {
+        return Ok(());
+    }
+    let nothing = kernel.terms.scalar(&Literal::Str(Vec::new()));
+    let [a, b] = outputs.map(|output| output.unwrap_or(nothing));
+    require(kernel.equal(a, b), "the same output")
+}
+
+/// The method that a function is related to: as given, or by its obligation, which is then assumed.
+pub(super) fn related_method(kernel: &mut Kernel, function: Symbol) -> Result<MethodId, Premise> {
+    match function {
+        Symbol::Related(method) => Ok(method),
+        Symbol::Method(name) if name.index() < kernel.theory.main && kernel.instances.is_none() => {
+            require(kernel.assume(name.index()), "a method with a proof")?;
+            Ok(MethodId(name.0))
+        }
+        _ => Err("an entry or an m@T"),
+    }
+}
+
+pub(super) fn are_related_arguments<'a>(kernel: &mut Kernel<'a>, call: Call, tuple: Symbol<'a>) -> bool {
+    let types = &call.signature.params;
+    let Some((arguments, evidence)) =
+        kernel.items(tuple).and_then(|items| items.split_at_checked(types.len()))
+    else {
+        return false;
+    };
+    kernel.is_own_evidence(call.receiver, call.name, evidence)
+        && (0..types.len()).all(|at| kernel.is_related(types[at], call.operands[1 + at], arguments[at]))
+}
+
+/// Two related calls both panic, both diverge, or both return. Only the last goes on, with this result in FG.
+pub(super) fn fg_returns<'a>(
+    kernel: &mut Kernel<'a>,
+    case: &mut Case<'a>,
+    call: Call<'a>,
+) -> Result<Value, Premise> {
+    same_output(kernel, case)?;
+    let result = case.unknown(kernel, call.signature.result);
+    case.calls.push(kernel.terms.arena, (call, result));
+    case.fg.give(kernel.terms.arena, call.operands.len(), result);
+    Ok(result)
+}
+
+/// The FG value, with its type, that TL's result is related to if FG's is `result`.
+pub(super) fn promised(
+    kernel: &mut Kernel,
+    promise: Option<&Promise>,
+    result: Value,
+    ty: TypeId,
+) -> Result<(Value, TypeId), Premise> {
+    match promise {
+        None | Some(Promise { gives: Gives::Result, .. }) => Ok((result, ty)),
+        Some(Promise { gives: Gives::Nothing, .. }) => Err("a call that may return"),
+        Some(Promise { gives: Gives::Formula(formula), operands }) => {
+            let variables = [&operands[..], &[(result, ty)]].concat();
+            let v = kernel.formula_value(formula, &variables).ok_or("a formula that has a value")?;
+            Ok((v, kernel.terms.type_of(v).ok_or("a formula that has a value")?))
+        }
+    }
+}
+
+pub(super) fn assumed_lemma(kernel: &mut Kernel, obligation: usize) -> Result<Rc<Lemma>, Premise> {
+    let lemma = kernel.theory.lemma(obligation).ok_or("a lemma")?;
+    require(lemma.is_in_range(&kernel.source.decls), "a lemma about a method of the program")?;
+    require(kernel.assume(obligation), "a lemma with a proof")?;
+    Ok(lemma)
+}
+
+/// Makes TL's application an instance of a lemma about a worker, whose first variables are `given`.
+pub(super) fn instance_of<'a>(
+    kernel: &mut Kernel<'a>,
+    case: &Case<'a>,
+    lemma: &Lemma,
+    given: &[Value],
+) -> Result<Promise, Premise> {
+    let [function, argument] = case.tl_call(kernel)?;
+    let wanted = lemma.argument.as_ref().ok_or("a lemma about a worker")?;
+    let mut operands = Vec::new();
+    for (at, ty) in lemma.variable_types(&kernel.source.decls).into_iter().enumerate() {
+        let v = (given.get(at).copied())
+            .or_else(|| kernel.find(at, ty, &lemma.function, function))
+            .or_else(|| kernel.find(at, ty, wanted, argument))
+            .or_else(|| kernel.terms.only_value(ty))
+            .ok_or("a value for each variable of the lemma")?;
+        require(kernel.terms.has_type(v, ty), "values of the variables' types")?;
+        operands.push((v, ty));
+    }
+    require(kernel.fits(&lemma.function, function, &operands), "the lemma's function")?;
+    require(kernel.fits(wanted, argument, &operands), "the lemma's argument")?;
+    Ok(Promise { gives: lemma.gives.clone(), operands: operands.into() })
+}
+
+/// The FG call that TL's application of a held function is related to.
+pub(super) fn held_call<'a>(
+    kernel: &mut Kernel<'a>,
+    case: &Case<'a>,
+) -> Result<(MethodId, Promise), Premise> {
+    let decls = &kernel.source.decls;
+    let [Symbol::Held(held), tuple] = case.tl_call(kernel)? else { return Err("a held function") };
+    let own = kernel.terms.type_of(held.value).ok_or("a receiver of known type")?;
+    let method = decls.method_lookup(held.method, own).ok_or("a receiver of known type")?;
+    let types = &decls[method].spec.signature.params;
+    let items = kernel.items(tuple).ok_or("related arguments")?;
+    require(items.len() == types.len(), "related arguments")?;
+    let mut operands = vec![(held.value, own)];
+    for (&item, &ty) in items.iter().zip(types.iter()) {
+        operands.push((kernel.decode(ty, item).ok_or("related arguments")?, ty));
+    }
+    Ok((method, Promise { gives: Gives::Result, operands: operands.into() }))
+}
+
+/// The two cases of a Cut or a Merge. The inner one relates `fg` to TL's waiting expression, without its
+/// context. In the outer one that expression has given ⟦`result`⟧, or has passed it to the exit.
+pub(super) fn joined<'a>(
+    kernel: &Kernel<'a>,
+    mut outer: Case<'a>,
+    fg: FgRun<'a>,
+    (result, ty): (Value, TypeId),
+    exit: Option<Exit>,
+) -> Result<Vec<Case<'a>>, Premise> {
+    let arena = kernel.terms.arena;
+    let (node, mut env) = outer.tl.waiting().ok_or("TL in an expression")?;
+    let operands = outer.tl.operands(arena, kernel.target.code[node].arity());
+    outer.tl.finish_task(operands.len());
+    if let Some(Exit { at, level }) = exit {
+        require(at == node, "an exit in scope")?;
+        outer.tl.stack.push(arena, env.get(level).ok_or("an exit in scope")?);
+        outer.tl.tasks.push(arena, Task::Call);
+        env = env.replaced(arena, level, Symbol::Exit(outer.cuts + 1));
+    }
+    outer.tl.stack.push(arena, kernel.image(result, ty));
+
+    let mut inner = Case::new(ty, fg, Run::new(arena, &[Task::Apply(node, env)], operands));
+    inner.facts = outer.facts.clone();
+    inner.calls = outer.calls;
+    inner.cuts = outer.cuts + 1;
+    inner.has_exit = exit.is_some();
+    Ok(vec![inner, outer])
+}

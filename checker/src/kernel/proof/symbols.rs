@@ -1,0 +1,156 @@
+//! Symbolic TL values, and the state of one proof.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{self, Decls, MethodId, TypeId};
+use featherstep_machines::heap::Tag;
+use featherstep_machines::names::Name;
+use featherstep_machines::{Arena, tl};
+use hashbrown::HashMap;
+
+use super::arithmetic::Arithmetic;
+use super::list::List;
+use super::terms::{Allowance, Facts, Terms, Value};
+use super::theory::Theory;
+use crate::Subject;
+
+/// A TL value. One that is described by an FG value stands for every TL value of that description, so
+/// nothing may assume that two of them are the same.
+#[derive(Clone, Copy)]
+pub(crate) enum Symbol<'a> {
+    Data(Tag, &'a [Symbol<'a>]),
+    Closure(NodeId, List<'a, Symbol<'a>>),
+    Method(Name),
+    /// A scalar without its constructor.
+    Bare(Value),
+    /// Related to the value at an interface with this head.
+    Whole(Value, TypeId),
+    /// Related to the value at its own type.
+    Inner(Value),
+    /// The tuple inside that.
+    Fields(Value),
+    /// Related to the value's method of this name.
+    Entry(Value, Name),
+    /// Related to this method.
+    Related(MethodId),
+    Held(&'a Held<'a>),
+    /// Related evidence: the coercion from a closed type to an interface with this head.
+    Coercion(usize, TypeId),
+    /// The exit of the Cut or Merge with this number. It alone stands for one value, wherever it is.
+    Exit(usize),
+    /// Anything at all.
+    Any,
+}
+
+/// What `function receiver` reduces to, where the two are related to `method` and `value`.
+pub(crate) struct Held<'a> {
+    pub function: Symbol<'a>,
+    pub receiver: Symbol<'a>,
+    pub method: Name,
+    pub value: Value,
+}
+
+pub(crate) struct Kernel<'a> {
+    pub source: &'a fg::Program,
+    pub target: &'a tl::Program,
+    /// The declarations that TL's names come from, and if those are open, how `source` instantiates them.
+    pub named: &'a Decls,
+    pub instances: Option<&'a fg::open::Instances>,
+    pub(super) represented: HashMap<usize, Symbol<'a>>,
+    pub theory: &'a mut Theory,
+    pub terms: Terms<'a>,
+    pub arithmetic: Arithmetic,
+    /// The obligations that this proof assumes.
+    pub assumed: Vec<usize>,
+    /// For the search: the entries that no obligation was found for, each with its method and facts.
+    pub unproved: Vec<(Symbol<'a>, MethodId, Facts)>,
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(subject: Subject<'a>, theory: &'a mut Theory, arena: &'a Arena, left: Allowance) -> Self {
+        let source = subject.proved();
+        Kernel {
+            source,
+            target: subject.target,
+            named: &subject.source.decls,
+            instances: subject.source.instances(),
+            represented: HashMap::new(),
+            terms: Terms::new(&source.decls, theory.inhabitants.clone(), arena, left),
+            arithmetic: Arithmetic::new(theory.solver.clone()),
+            theory,
+            assumed: Vec::new(),
+            unproved: Vec::new(),
+        }
+    }
+
+    /// Returns whether that is allowed.
+    pub(super) fn assume(&mut self, obligation: usize) -> bool {
+        if self.theory.withdrawn.contains(&obligation) {
+            return false;
+        }
+        self.assumed.push(obligation);
+        true
+    }
+
+    /// Whether the two are one value, whatever the unknowns are.
+    pub fn equal(&mut self, a: Value, b: Value) -> bool {
+        self.arithmetic.equal(&mut self.terms, a, b)
+    }
+
+    pub fn data(&self, tag: Tag, parts: &[Symbol<'a>]) -> Symbol<'a> {
+        Symbol::Data(tag, self.terms.arena.alloc_slice_copy(parts))
+    }
+
+    pub fn tuple(&self, items: &[Symbol<'a>]) -> Symbol<'a> {
+        self.data(tl::tuple(items.len()), items)
+    }
+
+    /// What is related to `v` at `ty`.
+    pub fn image(&self, v: Value, ty: TypeId) -> Symbol<'a> {
+        if self.source.decls.is_interface(ty) { Symbol::Whole(v, self.head(ty)) } else { Symbol::Inner(v) }
+    }
+
+    /// The constructor and the parts of a TL value, if this case knows them.
+    pub fn parts(&mut self, value: Symbol<'a>) -> Option<(Tag, &'a [Symbol<'a>])> {
+        let (tag, parts) = match value {
+            Symbol::Data(tag, parts) => return Some((tag, parts)),
+            Symbol::Whole(v, ty) => {
+                let entries = self.named[ty].specs.iter().map(|spec| Symbol::Entry(v, spec.name));
+                let items: Vec<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
+                self.terms.spend(items.len() / 4);
+                (tl::constructor(ty), vec![self.tuple(&items)])
+            }
+            Symbol::Inner(v) => {
+                let ty = self.terms.type_of(v)?;
+                let inside = if ty.tag().is_scalar() { Symbol::Bare(v) } else { Symbol::Fields(v) };
+                (tl::constructor(self.head(ty)), vec![inside])
+            }
+            Symbol::Fields(v) => {
+                let ty = self.terms.type_of(v)?;
+                let mut items = Vec::new();
+                for (at, field) in self.source.decls.fields(ty).iter().enumerate() {
+                    let part = self.terms.field(v, ty, at);
+                    items.push(self.image(part, field.ty));
+                }
+                items.extend(self.representations(self.type_arguments(ty)));
+                (tl::tuple(items.len()), items)
+            }
+            _ => return None,
+        };
+        self.terms.spend(parts.len() / 4);
+        Some((tag, self.terms.arena.alloc_slice_copy(&parts)))
+    }
+
+    /// The items of a tuple.
+    pub fn items(&mut self, tuple: Symbol<'a>) -> Option<&'a [Symbol<'a>]> {
+        let (tag, items) = self.parts(tuple)?;
+        (tag == tl::tuple(items.len())).then_some(items)
+    }
+
+    /// The head `t` of a value `K_t …`.
+    pub fn constructor_of(&mut self, value: Symbol<'a>) -> Option<TypeId> {
+        match tl::Sort::of(self.parts(value)?.0) {
+            tl::Sort::Constructor(name) if name.index() < self.named.types.len() => Some(TypeId(name.0)),
+            _ => None,
+        }
+    }
+}
