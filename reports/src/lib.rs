@@ -30,7 +30,7 @@ pub use files::RunPlots;
 pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};
 pub use row::{Comparison, Row, Run};
 
-use featherstep_checker::{Additions, Proof, ProofStatus, Report, Verdict};
+use featherstep_checker::{Additions, Proof, ProofStatus, Report, Scope, Verdict};
 
 /// A count with its thousands marked: 1,234.
 pub fn grouped(count: u64) -> String {
@@ -120,12 +120,11 @@ pub fn headline(report: &Report, added: &Additions) -> String {
         }
         (_, _) if added.is_as_written() => format!("{}, as written", meaning(report)),
         (Verdict::Holds, Some(ProofStatus::Proved)) => {
-            let instances = if added.dictionaries.is_some() { ", in the program's instances" } else { "" };
-            format!("proved; {}{instances}", proved(whole_program))
+            format!("proved; {}", added.proof.as_ref().map(covered).unwrap_or_default())
         }
         (Verdict::Holds, Some(_)) => format!("sampled; no index refutes {scope}, as far as checked"),
         (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Proved)) => {
-            format!("{}; the translation is proved", meaning(report))
+            format!("{}; proved: {}", meaning(report), added.proof.as_ref().map(covered).unwrap_or_default())
         }
         (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Open)) => {
             format!("{}; the translation is only sampled", meaning(report))
@@ -165,6 +164,26 @@ pub fn proved(whole_program: bool) -> &'static str {
     match whole_program {
         true => "main is related to its target at every index",
         false => "the repaired relation holds at every index, for all related arguments",
+    }
+}
+
+/// What a proof covers, in a sentence.
+pub fn covered(proof: &Proof) -> String {
+    match proof.scope() {
+        Some(Scope::All) => proved(false).into(),
+        Some(Scope::Instances) => {
+            "the repaired relation holds at every index, for main and the instances that this program has; \
+             nothing is shown at other type arguments"
+                .into()
+        }
+        Some(Scope::Run) => {
+            format!(
+                "{}, by its two runs; nothing is shown of a method that its result does not hold",
+                proved(true)
+            )
+        }
+        Some(_) => format!("{}, with the methods that its proof rests on", proved(true)),
+        None => "by an earlier release, which did not record what its proof covers".into(),
     }
 }
 

@@ -221,6 +221,8 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         generic => record.report.as_ref().and_then(|report| crate::generics(report, &record.added)),
         proof => record.added.proof.as_ref().map(|proof| context! {
             status => proof.status,
+            scope => proof.scope(),
+            covered => (proof.status == ProofStatus::Proved).then(|| crate::covered(proof)),
             summary => crate::obligations(proof),
             more => proof.obligations.len().saturating_sub(OBLIGATIONS),
             obligations => listed(proof).map(|obligation| (obligation, folded(obligation))).collect::<Vec<_>>(),

@@ -1,6 +1,6 @@
 //! The CSV tables. A record's rows are made apart, so that a batch can stream them.
 
-use featherstep_checker::Report;
+use featherstep_checker::{Proof, Report, Scope};
 use featherstep_corpus::compare::Compared;
 use featherstep_corpus::results::Entry;
 use featherstep_machines::derivation::Rule;
@@ -16,7 +16,8 @@ pub const PER_PROGRAM: [(&str, &str); 4] = [
         "summary.csv",
         "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
          fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
-         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth,scheme,representation_steps",
+         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth,scheme,representation_steps,\
+         proof_scope",
     ),
     (
         "witnesses.csv",
@@ -96,6 +97,7 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
                 .filter(|_| record.report.as_ref().is_some_and(|report| !report.foreign))
                 .map(|found| found.representation_steps())
         ),
+        optional(record.added.proof.as_ref().and_then(Proof::scope).map(Scope::name)),
     ];
     let summary = csv([[&released[..], &added].concat()]);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };

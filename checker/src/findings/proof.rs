@@ -26,6 +26,35 @@ impl ProofStatus {
     }
 }
 
+/// What a proof covers. Each holds at every index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scope {
+    /// Main and every declared method, on all related arguments, and at all type arguments.
+    All,
+    /// Main and those instances of methods that the program has, on all related arguments.
+    Instances,
+    /// Main, with the methods that its proof rests on.
+    Main,
+    /// Main, by its two runs.
+    Run,
+}
+
+impl Scope {
+    pub fn name(self) -> &'static str {
+        ["all", "instances", "main", "run"][self as usize]
+    }
+}
+
+/// How far a proof goes. Its keys are null unless the program is proved.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Standing {
+    // The key is required, so that a stored proof without it is written back as it was.
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub scope: Option<Scope>,
+}
+
 /// A case in which the two sides would not meet.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -75,6 +104,8 @@ pub struct Obligation {
 pub struct Proof {
     /// `proved` only if every obligation is.
     pub status: ProofStatus,
+    #[serde(flatten)]
+    pub(crate) standing: Option<Standing>,
     /// Whether only Theorem 1 was asked for.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub whole_program: bool,
@@ -82,6 +113,13 @@ pub struct Proof {
     /// What to try, if it is refuted only for a method that may have been reshaped or dropped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub advice: Option<String>,
+}
+
+impl Proof {
+    /// `None` unless it is proved, or if it was stored by a release that recorded no scope.
+    pub fn scope(&self) -> Option<Scope> {
+        self.standing.as_ref()?.scope
+    }
 }
 
 /// What [`Checker::prove`](crate::Checker::prove) finds.

@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
+use featherstep_machines::cost::Bound;
 use featherstep_machines::tape::{Settings, Tape};
-use featherstep_machines::{Error, Steps, fg, tl};
+use featherstep_machines::{Error, fg, tl};
 
+use crate::kernel::replay::Replay;
 use crate::obligations::Proofs;
-use crate::sampling::universe::Universe;
-use crate::{Mode, Options, Progress, ProofReport, Subject};
-
-/// The FG steps for which `prove` runs a main that has a proof, to see the dictionaries in its result.
-const GLANCE: Steps = Steps(100_000);
+use crate::probes::Prober;
+use crate::{Mode, Options, Progress, Subject};
 
 /// The methods of a proved target share the probes of so many.
 const PROBED: usize = 32;
@@ -27,10 +26,8 @@ pub(crate) struct Brief<'a> {
     pub subject: Subject<'a>,
     pub options: Options,
     pub mode: Mode,
-    pub universe: Universe<'a>,
+    pub bound: Bound,
     pub proofs: Proofs,
-    /// Whether no trace and no report on the run is wanted, so that proved methods need no calls.
-    pub only_proves: bool,
     pub progress: Option<Arc<Progress>>,
 }
 
@@ -59,8 +56,8 @@ impl<'a> Brief<'a> {
                 "the paper's figure says nothing of type arguments, so --as-written needs --scheme monomorphise",
             ));
         }
-        let (proofs, universe) = (proofs()?, Universe::new(subject.source));
-        Ok(Brief { machines, subject, options, mode, universe, proofs, only_proves: false, progress: None })
+        let bound = Bound::of(subject.source);
+        Ok(Brief { machines, subject, options, mode, bound, proofs: proofs()?, progress: None })
     }
 
     /// Whether no search for a counterexample is wanted. An open program's proof leaves other type
@@ -82,24 +79,10 @@ impl<'a> Brief<'a> {
         self
     }
 
-    pub fn prove(mut self) -> Result<ProofReport, Error> {
-        if self.is_settled() {
-            return Ok(ProofReport {
-                proof: self.proofs.summary(self.subject, false, |_| None),
-                refuted_from: None,
-                counterexample: None,
-            });
-        }
-        if self.proofs.has_proof(None) {
-            self.options.settings.fuel = self.options.settings.fuel.min(GLANCE);
-        }
-        self.only_proves = true;
-        let (mut fg, mut tl) =
-            ((self.machines.fg)(self.subject.source), (self.machines.tl)(self.subject.target));
-        let findings = self.judge(&mut *fg, &mut *tl)?;
-        let proof = findings.added.proof.ok_or_else(|| Error::whole("the check made no proof"))?;
-        let counterexample =
-            findings.base.counterexample.filter(|_| proof.status == crate::ProofStatus::Refuted);
-        Ok(ProofReport { proof, refuted_from: findings.base.refuted_from, counterexample })
+    pub(super) fn prober<'p>(&self, fg: Replay<'p, fg::Program>, tl: Replay<'p, tl::Program>) -> Prober<'p>
+    where
+        'a: 'p,
+    {
+        Prober::new(self.subject, self.options.settings, self.bound, (fg, tl))
     }
 }

@@ -1,249 +1,149 @@
 //! From two tapes to a verdict: main's runs, then the probes, then the lemmas.
 
 mod brief;
+mod inquiry;
 mod lemmas;
+mod prove;
 
 pub(crate) use brief::{Brief, Machines};
 
-use featherstep_machines::cost::Bound;
 use featherstep_machines::derivation::JudgementId;
-use featherstep_machines::tape::{Request, Side, Tape};
-use featherstep_machines::{Error, Language, Outcome, Steps};
+use featherstep_machines::tape::{Side, Tape};
+use featherstep_machines::{Error, Outcome, Steps};
 
 use crate::findings::describe::{Describer, attribution, dictionaries};
-use crate::kernel::align::{Aligner, End};
+use crate::kernel::align::Aligner;
 use crate::kernel::derivation;
-use crate::kernel::ending::Ending;
 use crate::kernel::ledger::{Ledger, Row, binds};
 use crate::kernel::replay::Replay;
-use crate::obligations::Proofs;
-use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
-use crate::probes::helpers::Helpers;
 use crate::progress::Watched;
-use crate::sampling::sample::Sample;
 use crate::{
-    Additions, Counterexample, Findings, Index, Lemma, Lemmas, MachineReport, Mode, Options, Report, Status,
+    Additions, Counterexample, Coverage, Findings, Index, Lemma, Lemmas, MachineReport, Report, Status,
     Subject, Verdict,
 };
 
+/// What a check has found so far.
 struct Judge<'a> {
-    subject: Subject<'a>,
-    options: &'a Options,
-    mode: Mode,
-    proofs: Proofs,
-    bound: Bound,
+    brief: &'a Brief<'a>,
     describer: Describer<'a>,
     ledger: Ledger,
     lemmas: Lemmas,
-    /// The first counterexample to a lemma about the derivation.
-    derivation_fault: Option<Counterexample>,
+    refuted_from: Option<Index>,
+    /// The first counterexample: to Theorem 1, to Lemma 2, or to a lemma about the derivation.
+    counterexample: Option<Counterexample>,
 }
 
-/// Main's two runs, replayed.
-struct Main {
-    k: Index,
-    endings: [Ending; 2],
-    /// Where alignment ended, and why.
-    alignment: Option<(End, Steps, Steps)>,
-    calls: Calls,
+fn k_prime(fg: &MachineReport) -> Option<Steps> {
+    fg.certificate
+        .as_ref()
+        .map(|found| found.entered)
+        .or((fg.outcome != Outcome::OutOfFuel).then_some(fg.steps))
 }
 
 impl Brief<'_> {
-    pub fn judge(self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
-        let (is_open, is_settled) = (self.subject.source.decls.open().is_some(), self.is_settled());
-        let Brief { machines, subject, ref options, mode, universe, proofs, only_proves, progress } = self;
-        let watched = |side, tape| Watched { tape, side, progress: progress.as_deref() };
-        let (fg_tape, tl_tape) = (&mut watched(Side::Fg, fg_tape), &mut watched(Side::Tl, tl_tape));
-        let Subject { source, target, derivation } = subject;
+    pub fn judge(mut self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
+        let subject @ Subject { source, target, derivation } = self.subject;
         if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
             return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
         }
+        let progress = self.progress.take();
+        let watched = |side, tape| Watched { tape, side, progress: progress.as_deref() };
+        let (fg_tape, tl_tape) = (&mut watched(Side::Fg, fg_tape), &mut watched(Side::Tl, tl_tape));
+        let mut prober = self.prober(Replay::new(source, fg_tape), Replay::new(target, tl_tape));
 
-        let bound = Bound::of(source);
-        let mut prober = Prober::new(
-            subject,
-            options.settings,
-            bound,
-            universe,
-            (Replay::new(source, fg_tape), Replay::new(target, tl_tape)),
-        );
-        let (describer, ledger) = (Describer::new(source), Ledger::new(options));
-        let mut judge = Judge {
-            subject,
-            options,
-            mode,
-            proofs,
-            bound,
-            describer,
-            ledger,
-            lemmas: Lemmas::default(),
-            derivation_fault: None,
+        let forecast = self.start_main(&mut prober)?;
+        let k = self.options.index.unwrap_or(Index::above(forecast));
+        let mut ledger = Ledger::new(&self.options);
+        let alignment = derivation.map(|derivation| {
+            Aligner::new(subject, derivation, (&mut prober.fg, &mut prober.tl), &mut ledger).run(k)
+        });
+        let calls = match derivation {
+            Some(_) => Calls::default(),
+            None => {
+                calls::collect(&mut prober.fg, &mut prober.universe.fg, self.options.settings.calls as usize)
+            }
         };
-
-        let mut main = judge.replay_main(&mut prober)?;
-        let [fg, tl] = prober.reports(&main.endings);
+        // A bad line in either trace comes before whatever it made the other one miss.
+        prober.tl.validity()?;
+        let endings = [prober.fg.finish()?, prober.tl.finish()?];
         let output = source.output(&prober.fg.state);
-        let k_prime = fg
-            .certificate
-            .as_ref()
-            .map(|found| found.entered)
-            .or((fg.outcome != Outcome::OutOfFuel).then_some(fg.steps));
         let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
-        let comparison = prober.compare(source.ty(), &main.endings, 0);
-        let [fg_end, tl_end] = &main.endings;
-        judge.proofs.offer_runs(subject, (fg_end, &prober.fg.state), (tl_end, &mut prober.tl.state));
-        let proofs = &judge.proofs;
-        let is_settled = is_settled || (proofs.is_complete() && !mode.probe_proved && !is_open);
-        if only_proves {
-            let calls = source.decls.method_ids().zip(&mut main.calls.by_method);
-            calls.filter(|call| proofs.has_proof(Some(call.0))).for_each(|call| call.1.clear());
-        }
-        let steps = Steps(8 * fg.steps.0 + 1_000_000);
-        // `prove` has its answer once main's results differ, so it follows no probe's result.
-        if only_proves && matches!(comparison.data, Some(Err(_))) {
-            prober.settings.probe_depth = 0;
-        }
-        if !is_open {
-            prober.probe_all(&main.calls, steps)?;
-        }
+        let runs = self.compare_main(&mut prober, &endings, calls);
+        prober.probe_all(&runs.calls, runs.steps_for_calls())?;
 
-        // What follows is in no trace.
-        let trusted = |method| !mode.whole_program || proofs.is_proved(method);
-        // They come with a second copy of the target.
-        let has_room = target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
-        let helpers = (mode.as_written || is_open || (!is_settled && has_room))
-            .then(|| Helpers::new(subject, trusted))
-            .flatten();
-        let helped = helpers.as_ref().map_or(target, |helpers| &helpers.target);
-        let (mut fg_tape, mut tl_tape) = ((machines.fg)(source), (machines.tl)(helped));
-        let mut prober = prober
-            .onto(helpers.as_ref(), (Replay::new(source, &mut *fg_tape), Replay::new(helped, &mut *tl_tape)));
-        if is_open {
-            prober.probe_instances(&main.calls, &judge.ledger.entered, proofs, steps)?;
-        } else if !is_settled {
-            prober.hunt(proofs, &comparison, mode)?;
-        }
-        let proof = judge.proof(&mut prober, &comparison)?;
-        if mode.as_written {
-            prober.try_low_indices(proofs, mode.proof_budget)?;
-            prober.blame(proofs, &comparison, mode)?;
-        }
+        self.beyond_the_trace(prober, &runs, &ledger.entered.clone(), |mut prober| {
+            let proof = self.proof(&prober, &runs.comparison)?;
+            if self.mode.as_written {
+                prober.try_low_indices(&self.proofs, self.mode.proof_budget)?;
+                prober.blame(&self.proofs, &runs.comparison, self.mode)?;
+            }
+            let (lemmas, refuted_from, counterexample) = Default::default();
+            let describer = Describer::new(source);
+            let mut judge = Judge { brief: &self, describer, ledger, lemmas, refuted_from, counterexample };
+            judge.theorem_1(&prober, &runs);
+            judge.lemma_2(&mut prober, &runs.calls);
+            if let (Some(derivation), Some(alignment)) = (derivation, alignment) {
+                judge.lemma_3(derivation);
+                judge.witnesses(derivation, alignment, k_prime(&runs.reports[0]), runs.reports.each_ref());
+            }
+            let coverage = prober.coverage;
+            judge.properties(prober, first_states)?;
+            let added = Additions {
+                budgets: Some(self.options.settings),
+                relation: Some(if self.mode.as_written { "as-written" } else { "repaired" }.into()),
+                proof: Some(proof),
+                generic: source.generic(),
+                scheme: source.scheme(),
+                dictionaries: dictionaries(source, &judge.ledger),
+            };
+            Ok(Findings::new(judge.report(k, runs.reports.clone(), output, coverage), added))
+        })
+    }
+}
 
-        let (refuted_from, of_theorem) = judge.theorem_1(&prober, &comparison, [&fg, &tl]).unzip();
-        if let (Some(derivation), Some(alignment)) = (derivation, main.alignment) {
-            judge.lemma_3(derivation);
-            judge.witnesses(derivation, alignment, k_prime, [&fg, &tl]);
-        }
-        let of_method = judge.lemma_2(&mut prober, &main.calls);
-        let coverage = prober.coverage;
-        judge.properties(prober, first_states)?;
-        let counterexample = of_theorem
-            .flatten()
-            .or(of_method)
-            .or(judge.derivation_fault.take())
-            .or_else(|| judge.other_failure());
-
-        let vacuous = options
-            .index
-            .is_some_and(|k| !binds(k, fg.steps, fg.outcome) || refuted_from.is_some_and(|from| k < from));
-        let vacuous = vacuous && (fg.outcome != Outcome::OutOfFuel || main.k == Index(0));
-        let verdict = if vacuous { Verdict::Vacuous } else { judge.lemmas.verdict() };
-        let (inductions, first_induction) = judge.describer.short_inductions(options.rules);
+impl Judge<'_> {
+    fn report(
+        mut self,
+        k: Index,
+        [fg, tl]: [MachineReport; 2],
+        output: String,
+        coverage: Coverage,
+    ) -> Report {
+        let Brief { subject: Subject { source, derivation, .. }, options, bound, .. } = *self.brief;
+        let is_too_small = !binds(k, fg.steps, fg.outcome) || self.refuted_from.is_some_and(|from| k < from);
+        let vacuous =
+            options.index.is_some() && is_too_small && (fg.outcome != Outcome::OutOfFuel || k == Index(0));
+        let (inductions, first_induction) = self.describer.short_inductions(options.rules);
         let first_call = derivation
-            .zip(judge.ledger.first_gap)
-            .map(|(derivation, call)| judge.describer.short_call(derivation, call));
-        let rows = judge.rows(main.k, k_prime, vacuous, [&fg, &tl]);
-        let dictionaries = dictionaries(source, &judge.ledger);
+            .zip(self.ledger.first_gap)
+            .map(|(derivation, call)| self.describer.short_call(derivation, call));
+        let rows = self.rows(k, k_prime(&fg), vacuous, [&fg, &tl]).into_iter().enumerate();
         let both_values = (fg.outcome, tl.outcome) == (Outcome::Value, Outcome::Value);
-        let report = Report {
-            verdict,
+        Report {
+            verdict: if vacuous { Verdict::Vacuous } else { self.lemmas.verdict() },
             language: if source.extended { "extended" } else { "core" }.into(),
             ty: source.type_name(source.main, source.ty()).into(),
-            k: main.k,
-            k_prime,
-            refuted_from,
+            k,
+            k_prime: k_prime(&fg),
+            refuted_from: self.refuted_from,
             aplas_from: both_values.then(|| Index::above(fg.steps + tl.steps)),
             fg,
             tl,
             output,
             foreign: derivation.is_none(),
-            witnesses: judge.ledger.count.max(1),
+            witnesses: self.ledger.count.max(1),
             rules: options.rules,
-            proof_gaps: judge.ledger.gaps + inductions,
+            proof_gaps: self.ledger.gaps + inductions,
             first_gap: first_call.or(first_induction),
-            lemmas: judge.lemmas.results().to_vec(),
+            lemmas: self.lemmas.results().to_vec(),
             coverage,
-            counterexample,
-            bound: derivation.filter(|_| !is_open).map(|_| bound),
-            cost: attribution(&judge.ledger),
-            witness_tree: rows
-                .into_iter()
-                .enumerate()
-                .map(|(id, row)| judge.describer.witness(derivation, id, row))
-                .collect(),
-            timeline: judge.ledger.timeline,
-        };
-        let relation = if mode.as_written { "as-written" } else { "repaired" }.into();
-        Ok(Findings::new(
-            report,
-            Additions {
-                budgets: Some(options.settings),
-                relation: Some(relation),
-                proof: Some(proof),
-                generic: source.generic(),
-                scheme: source.scheme(),
-                dictionaries,
-            },
-        ))
-    }
-}
-
-impl<'a> Judge<'a> {
-    fn replay_main<'p>(&mut self, prober: &mut Prober<'p>) -> Result<Main, Error>
-    where
-        'a: 'p,
-    {
-        let (Subject { source, target, derivation }, settings) = (self.subject, self.options.settings);
-        let request =
-            Request { entry: &source.entry(), budget: settings.budget(settings.fuel), forecast: true };
-        // The kernel rejects the trace if this forecast turns out false.
-        let forecast = prober
-            .fg
-            .start(&request, Sample::STATES)?
-            .cloned()
-            .ok_or_else(|| Error::whole("the run has no forecast"))?;
-        let k_prime = forecast.certificate.as_ref().map_or(forecast.steps, |certificate| certificate.entered);
-        let k = self.options.index.unwrap_or(Index::above(k_prime));
-        // More than the bound allows, so that a run which breaks the bound is seen to.
-        let tl_fuel = match forecast.outcome {
-            Outcome::OutOfFuel => self.bound.at(forecast.steps),
-            _ => self.bound.generous().at(settings.fuel),
-        };
-        let may_loop = forecast.outcome == Outcome::Diverge
-            || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);
-        prober.tl.start(
-            &Request { entry: &target.entry(), budget: settings.budget(tl_fuel), forecast: may_loop },
-            Sample::STATES,
-        )?;
-        let (alignment, calls) = match derivation {
-            Some(derivation) => (
-                Some(
-                    Aligner::new(
-                        self.subject,
-                        derivation,
-                        (&mut prober.fg, &mut prober.tl),
-                        &mut self.ledger,
-                    )
-                    .run(k),
-                ),
-                Calls::default(),
-            ),
-            None => (None, calls::collect(&mut prober.fg, &mut prober.universe.fg, settings.calls as usize)),
-        };
-        // A bad line in either trace comes before whatever it made the other one miss.
-        prober.tl.validity()?;
-        Ok(Main { k, endings: [prober.fg.finish()?, prober.tl.finish()?], alignment, calls })
+            counterexample: self.counterexample.take().or_else(|| self.other_failure()),
+            bound: derivation.filter(|_| source.decls.open().is_none()).map(|_| bound),
+            cost: attribution(&self.ledger),
+            witness_tree: rows.map(|(id, row)| self.describer.witness(derivation, id, row)).collect(),
+            timeline: self.ledger.timeline,
+        }
     }
 
     /// The listed witnesses. Main's takes its status from Theorem 1.
@@ -274,7 +174,7 @@ impl<'a> Judge<'a> {
             slack,
             values,
         };
-        rows.splice(..rows.len().min(1), (self.options.listed > 0).then_some(main));
+        rows.splice(..rows.len().min(1), (self.brief.options.listed > 0).then_some(main));
         rows
     }
 }

@@ -6,6 +6,7 @@ use featherstep_machines::tl::Sort;
 
 use super::Proofs;
 
+use crate::findings::proof::Standing;
 use crate::kernel::proof::certificate::{Lemma, Refusal, Shape};
 use crate::{Obligation, OpenCase, Proof, ProofStatus, Subject};
 
@@ -89,7 +90,9 @@ impl Proofs {
         let shown = self.shown();
         let declared = |method: MethodId| self.declared.get(method.index()).copied().unwrap_or(method);
         let why_refuted = |number: usize| {
-            (number <= self.main).then(|| refutation(self.method(number).map(declared))).flatten()
+            // A method may fail at other type arguments than this instance's, which Theorem 1 does not mind.
+            let stands = !is_refuted && self.checked.is_proved(number);
+            (number <= self.main && !stands).then(|| refutation(self.method(number).map(declared))).flatten()
         };
         let undermined =
             self.resting_on(shown.iter().copied().filter(|&number| why_refuted(number).is_some()));
@@ -140,6 +143,7 @@ impl Proofs {
         Proof {
             advice,
             status,
+            standing: Some(Standing { scope: self.checked.scope(subject).filter(|_| !is_refuted) }),
             whole_program: self.whole_program,
             obligations: shown.into_iter().map(obligation).collect(),
         }

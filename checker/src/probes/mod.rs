@@ -41,11 +41,11 @@ const STRANGERS: usize = 4096;
 
 /// The claim that the TL function `entry` is related to an FG method.
 #[derive(Clone, Copy)]
-struct Claim {
-    method: MethodId,
+pub(crate) struct Claim {
+    pub method: MethodId,
     entry: Value,
     /// How many probes' results lie between main and this entry.
-    depth: u32,
+    pub depth: u32,
     /// A value in main's result whose dictionary holds the entry.
     holder: Option<Value>,
     /// Whether a probe was started, whether one gave an answer on both sides, and whether one failed.
@@ -68,6 +68,12 @@ impl Claim {
             failed: false,
             doubted: false,
         }
+    }
+
+    /// Whether its probes gave no answer on both sides, or ended on one side alone, or failed with
+    /// arguments that may be at fault.
+    pub fn is_inconclusive(self) -> bool {
+        self.doubted || self.failed || (!self.answered && (self.depth == 0 || self.tried))
     }
 }
 
@@ -118,9 +124,9 @@ impl<'a> Prober<'a> {
         subject: Subject<'a>,
         settings: Settings,
         bound: Bound,
-        mut universe: Universe<'a>,
         (fg, tl): (Replay<'a, fg::Program>, Replay<'a, tl::Program>),
     ) -> Self {
+        let mut universe = Universe::new(subject.source);
         let claim = |method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0);
         let claims = subject.source.decls.method_ids().map(claim).collect();
         let (coverage, sample, strangers, leads, failures) = Default::default();
@@ -243,9 +249,13 @@ impl<'a> Prober<'a> {
         [self.fg.report(fg), self.tl.report(tl)]
     }
 
-    /// Probes every claim, those that turn up in the probes' results too. `calls` share `steps`.
+    /// The probes of a trace: every claim, those that turn up in the probes' results too. `calls` share
+    /// `steps`. An open program has none.
     pub fn probe_all(&mut self, calls: &Calls, mut steps: Steps) -> Result<(), Error> {
         let decls = &self.subject.source.decls;
+        if decls.open().is_some() {
+            return Ok(());
+        }
         let mut at = 0;
         while let Some(&Claim { method, entry, depth, holder, .. }) = self.claims.get(at) {
             let callable = self.universe.is_callable(method);
@@ -345,15 +355,8 @@ impl<'a> Prober<'a> {
         Ok(())
     }
 
-    /// Whether a claim has no proof, and its probes gave no answer on both sides, or ended on one
-    /// side alone, or failed with arguments that may be at fault.
-    pub fn is_undecided(&self, claim: usize, proofs: &Proofs) -> bool {
-        let Claim { method, answered, doubted, failed, depth, .. } = self.claims[claim];
-        let has_proof = match claim == method.index() {
-            true => proofs.has_proof(Some(method)) || self.subject.source.decls[method].hidden,
-            false => proofs.is_complete() || (depth == 0 && proofs.has_proof(None)),
-        };
-        !has_proof && (doubted || failed || (!answered && (depth == 0 || self.claims[claim].tried)))
+    pub fn claim(&self, number: usize) -> Claim {
+        self.claims[number]
     }
 
     /// The claims for the entries in main's result, in the results of their probes, and so on.

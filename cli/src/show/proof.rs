@@ -2,7 +2,7 @@
 
 use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
 use featherstep_machines::text::printable;
-use featherstep_reports::{counted, grouped, obligations, proved};
+use featherstep_reports::{counted, covered, grouped, obligations};
 
 use super::columns;
 use super::counterexample::{counterexample, wrapped};
@@ -56,7 +56,7 @@ pub(super) fn details(proof: Option<&Proof>, shown: Option<&Counterexample>) -> 
 
 pub(crate) fn prove(ProofReport { proof, refuted_from, counterexample: shown, .. }: &ProofReport) -> String {
     let meaning = match (proof.status, refuted_from) {
-        (ProofStatus::Proved, _) => proved(proof.whole_program).into(),
+        (ProofStatus::Proved, _) => covered(proof),
         (ProofStatus::Refuted, Some(from)) => format!("the repaired relation fails from k = {from}"),
         (ProofStatus::Refuted, None) => "lemma-2 fails".into(),
         _ => "there is no proof, and no counterexample was found".into(),

@@ -9,9 +9,9 @@ use super::rules::{apply, first_case};
 use super::symbols::Kernel;
 use super::terms::Allowance;
 use super::theory::Theory;
-use crate::Subject;
 use crate::kernel::ending::Ending;
 use crate::kernel::relation::Relation;
+use crate::{Scope, Subject};
 
 /// What the kernel finds of each obligation.
 pub(crate) struct Checked {
@@ -23,6 +23,8 @@ pub(crate) struct Checked {
     /// lemmas that the target states.
     required: Vec<usize>,
     main: usize,
+    /// Whether main's proof is its two runs.
+    by_runs: bool,
 }
 
 /// The obligations of a declared method: its own, or one for each of its instances.
@@ -73,6 +75,7 @@ pub(crate) fn check(
         assumes,
         required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
         main,
+        by_runs: false,
     }
 }
 
@@ -115,6 +118,18 @@ impl Checked {
         self.required.iter().all(|&number| self.proved[number])
     }
 
+    /// What has been shown, if the proof is complete.
+    pub fn scope(&self, subject: Subject) -> Option<Scope> {
+        let mut methods = subject.proved().decls.methods.iter().zip(&self.proved);
+        let has_methods = methods.all(|(method, &is_proved)| is_proved || method.hidden);
+        self.is_complete().then_some(match () {
+            _ if has_methods && subject.source.scheme().is_none() => Scope::All,
+            _ if has_methods => Scope::Instances,
+            _ if self.by_runs => Scope::Run,
+            _ => Scope::Main,
+        })
+    }
+
     pub fn required(&self) -> &[usize] {
         &self.required
     }
@@ -151,6 +166,7 @@ impl Checked {
             entries.into_iter().flat_map(|method| obligations_of(subject, method)).collect();
         self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
         self.assumes[self.main] = Ok(assumed);
+        self.by_runs = true;
         true
     }
 
