@@ -3,7 +3,7 @@
 use featherstep_machines::fg::{Decls, TypeId};
 use featherstep_machines::heap::Value;
 use featherstep_machines::limits::deeper;
-use featherstep_machines::prim::{Literal, Prim};
+use featherstep_machines::prim::{Literal, Prim, Verb};
 use hashbrown::{HashMap, HashSet};
 
 use super::Universe;
@@ -11,7 +11,7 @@ use crate::Subject;
 use crate::obligations::scenario::{Formula, Path, Scenario};
 
 /// The literals of each program that are used, at most.
-const LITERALS: usize = 2000;
+pub(super) const LITERALS: usize = 2000;
 
 /// A seeded source of arguments.
 pub(super) struct Drafts<'a> {
@@ -21,6 +21,8 @@ pub(super) struct Drafts<'a> {
     pub scalars: Vec<Literal>,
     /// The scalar to use most, where its type is wanted.
     pub favourite: Option<Literal>,
+    /// Whether to use nothing else there, and its text for every string.
+    pub insists: bool,
     /// The structs that a draft may still choose freely. After that, values are the smallest.
     room: usize,
     /// The work done since it was last paid for, and how much one draft may do.
@@ -43,6 +45,18 @@ fn parts_of<'f>(formula: &'f Formula, paths: &mut Vec<&'f [usize]>) {
         Formula::Struct(_, inner) | Formula::Op(_, inner) => {
             inner.iter().for_each(|inner| parts_of(inner, paths))
         }
+    }
+}
+
+/// A literal, and its two neighbours.
+pub(super) fn beside(literal: &Literal) -> [Literal; 3] {
+    match literal {
+        Literal::Int(n) => [0, -1, 1].map(|by| Literal::Int(n.wrapping_add(by))),
+        Literal::Str(text) => {
+            [text.clone(), [&text[..], b"a"].concat(), text[..text.len().saturating_sub(1)].to_vec()]
+                .map(Literal::Str)
+        }
+        Literal::Bool(truth) => [*truth, *truth, !truth].map(Literal::Bool),
     }
 }
 
@@ -95,23 +109,14 @@ impl<'a> Drafts<'a> {
             .flat_map(|literals| literals.iter().take(LITERALS));
         let (mut scalars, mut seen) = (Vec::new(), HashSet::new());
         for literal in written.chain(&ends).chain(&usual).filter(|_| source.extended) {
-            let beside = match literal {
-                Literal::Int(n) => [-1, 1].map(|by| Literal::Int(n.wrapping_add(by))),
-                Literal::Str(text) => {
-                    [[&text[..], b"a"].concat(), text[..text.len().saturating_sub(1)].to_vec()]
-                        .map(Literal::Str)
-                }
-                Literal::Bool(truth) => [Literal::Bool(*truth), Literal::Bool(!truth)],
-            };
-            scalars.extend(
-                [literal.clone()].into_iter().chain(beside).filter(|scalar| seen.insert(scalar.clone())),
-            );
+            scalars.extend(beside(literal).into_iter().filter(|scalar| seen.insert(scalar.clone())));
         }
         Drafts {
             decls: &source.decls,
             rng: fastrand::Rng::with_seed(0),
             scalars,
             favourite: None,
+            insists: false,
             room: 0,
             work: 0,
             limit: 0,
@@ -222,6 +227,12 @@ impl<'a> Drafts<'a> {
         self.spend(2)?;
         let own = self.implementer(universe, ty)?;
         if own.tag().is_scalar() {
+            if let Some(scalar) = self.favourite.clone().filter(|_| self.insists) {
+                let text = Prim::Show(Verb::V).on_scalars(std::slice::from_ref(&scalar)).ok()?;
+                if let Some(fitting) = [scalar, text].iter().find(|scalar| scalar.tag() == own.tag()) {
+                    return Some(intern(universe, fitting));
+                }
+            }
             let favourite =
                 self.favourite.as_ref().filter(|scalar| scalar.tag() == own.tag() && self.rng.u8(..3) > 0);
             // A target may be wrong on half of all integers, and on none that is near a literal.
@@ -323,7 +334,7 @@ impl<'a> Drafts<'a> {
     }
 }
 
-fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
+pub(super) fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
     scalar.store(|tag, words| universe.fg.intern(tag, words))
 }
 

@@ -66,6 +66,13 @@ impl Prober<'_> {
                  related function that looks at its receiver and arguments before it calls m@T",
                 shown.rule
             ),
+            Dictionaries::Fading(depth) => format!(
+                "a probe's results fail {}: {why}. TL was given dictionaries that are right for {depth} calls \
+                 on one another's results, and panic at the next. Those are related at {}, which is enough for \
+                 FG's {depth} steps, so the target leans on its arguments at a higher index than it may",
+                shown.rule,
+                depth + 1
+            ),
             Dictionaries::Wrong(wrong) => format!(
                 "at index 1 every function is related to every method, since red-rel-method then asks only about \
                  index 0. So at 1 the receiver and arguments are related to {receiver} and {arguments}, whose \

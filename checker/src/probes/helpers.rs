@@ -2,6 +2,9 @@
 //!
 //! `strict'm@T` is related to a method whenever `m@T` is, and fails on anything that is not related
 //! to some receiver or argument. `m@T` itself may ignore those, and so hide a caller's mistake.
+//!
+//! `fading'm@T d` is `m@T` with `fading'… (d − 1)` in its result, and at 0 it panics. At index 1 that is as
+//! good as any function, and each call wins at least one more, so it is related at d + 1.
 
 use featherstep_machines::Language;
 use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
@@ -10,7 +13,7 @@ use featherstep_machines::names::Name;
 use featherstep_machines::tl::{self, Sort};
 
 use crate::Subject;
-use crate::sampling::instances::{functions, tuple, variables};
+use crate::sampling::encode::{functions, tuple, variables};
 
 /// With more dictionary slots than this in all, there are no strict functions.
 const SLOTS: usize = 50_000;
@@ -19,16 +22,32 @@ const GIVE_UP: &str = "give_up@'";
 pub(crate) struct Helpers {
     pub target: tl::Program,
     /// For each method.
-    strict: Vec<Option<Tag>>,
+    helpers: Vec<Option<Helper>>,
     behind: hashbrown::HashMap<Tag, MethodId>,
+}
+
+/// A method's strict function, and the closure of its fading one, which holds the depth.
+#[derive(Clone, Copy)]
+pub(crate) struct Helper {
+    pub strict: Tag,
+    pub fading: Tag,
 }
 
 fn vetted(ty: TypeId, value: &str) -> String {
     format!("vet{}@' ({value})", ty.index())
 }
 
-/// A function that walks a value of type `ty`, and rebuilds it with strict entries.
-fn vet(decls: &Decls, ty: TypeId, strict: &dyn Fn(MethodId) -> Option<String>) -> String {
+fn faded(ty: TypeId, value: &str) -> String {
+    format!("fade{}@' d ({value})", ty.index())
+}
+
+/// A function that walks a value of type `ty`, and rebuilds it with other entries. `vetted` walks a part.
+fn vet(
+    decls: &Decls,
+    ty: TypeId,
+    vetted: fn(TypeId, &str) -> String,
+    strict: &dyn Fn(MethodId) -> Option<String>,
+) -> String {
     let (name, specs) = (decls.constructor_name(ty), &decls[ty].specs);
     match &decls[ty].shape {
         Shape::Scalar => format!(r"\({name} x). (\_. {name} x) (#show_v({name} x))"),
@@ -76,12 +95,12 @@ impl Helpers {
         };
         let name = |method| has_strict(method).then(|| format!("strict'{}", decls.method_name(method)));
         let mut text = format!("let {GIVE_UP} = \\X. \\Y. case () of [];\n");
-        text.extend(
-            decls
-                .type_ids()
-                .filter(|_| fits)
-                .map(|ty| format!("vet{}@' = {};\n", ty.index(), vet(decls, ty, &name))),
-        );
+        let fading = |method| has_strict(method).then(|| format!("fading'{}", decls.method_name(method)));
+        for ty in decls.type_ids().filter(|_| fits) {
+            text += &format!("vet{}@' = {};\n", ty.index(), vet(decls, ty, vetted, &name));
+            let walk = vet(decls, ty, faded, &|method| Some(fading(method)? + " d"));
+            text += &format!("fade{}@' = \\d. {walk};\n", ty.index());
+        }
         text.extend(decls.open().map(|open| functions(decls, open)));
         for (method, strict) in decls.method_ids().filter_map(|method| Some((method, name(method)?))) {
             let (receiver, signature) = (vetted(decls[method].receiver, "r"), &decls[method].spec.signature);
@@ -90,16 +109,26 @@ impl Helpers {
             let (xs, plain) = (tuple(xs), decls.method_name(method));
             let result = vetted(signature.result, &format!("{plain} r {xs}"));
             text += &format!("{strict} = \\r. (\\_. \\{xs}. (\\_. {result}) {looked_at}) ({receiver});\n");
+            let result = faded(signature.result, &format!("{plain} r xs"));
+            text += &format!("fading'{plain} = \\e. \\r. \\xs. case e of (d,) -> {result};\n");
         }
         let target = target.with_helpers(&(text + "in ()"), decls).ok()?;
-        let strict: Vec<_> = decls.method_ids().map(|method| target.tag_named(&name(method)?)).collect();
-        let behind =
-            decls.method_ids().zip(&strict).filter_map(|(method, &tag)| Some((tag?, method))).collect();
-        Some(Helpers { target, strict, behind })
+        let helper = |method| {
+            let Sort::Method(fading) = Sort::of(target.tag_named(&fading(method)?)?) else { return None };
+            let fading = Sort::Closure(target.code.branches(target.definition(fading)?)[0].node).tag();
+            Some(Helper { strict: target.tag_named(&name(method)?)?, fading })
+        };
+        let helpers: Vec<_> = decls.method_ids().map(helper).collect();
+        let mut behind = hashbrown::HashMap::new();
+        for (method, helper) in decls.method_ids().zip(&helpers) {
+            behind
+                .extend(helper.iter().flat_map(|helper| [(helper.strict, method), (helper.fading, method)]));
+        }
+        Some(Helpers { target, helpers, behind })
     }
 
-    pub fn strict(&self, method: MethodId) -> Option<Tag> {
-        self.strict[method.index()]
+    pub fn of(&self, method: MethodId) -> Option<Helper> {
+        self.helpers[method.index()]
     }
 
     pub fn method_behind(&self, strict: Tag) -> Option<MethodId> {

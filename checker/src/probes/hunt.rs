@@ -3,11 +3,12 @@
 
 use featherstep_machines::fg::TypeId;
 use featherstep_machines::heap::Value;
+use featherstep_machines::prim::Literal;
 use featherstep_machines::state::State;
 use featherstep_machines::{Error, Steps};
 
-use super::blame::Dictionaries;
-use super::drafts::Drafts;
+use super::blame::{Cause, Dictionaries};
+use super::drafts::{Drafts, beside};
 use super::trial::{Answer, Trial};
 use super::{Claim, Comparison, Prober, Universe};
 use crate::Mode;
@@ -25,23 +26,70 @@ pub(super) const NEAR: [usize; 6] = [0, 1, 2, 3, 5, 9];
 const RANDOM: usize = 48;
 /// How many probes of one claim may be repeated with far more fuel.
 const REPEATS: u32 = 2;
+/// The FG steps of a probe that is repeated with fading dictionaries, at most.
+const FADING: u64 = 64;
+/// A smaller number of laps is within a first probe's fuel.
+const LAPS: u64 = 16;
+const FIRST: Trial = Trial { fuel: FUEL, size: SIZE, dictionaries: Dictionaries::Named, is_scheduled: false };
+
+/// How one list of arguments is drafted. The favourite is a scalar, by its number.
+struct Plan<'s> {
+    scenario: &'s Scenario,
+    size: usize,
+    favourite: Option<usize>,
+    insists: bool,
+}
+
+/// Arguments near each failed case, then random ones, then ones made of each scalar.
+fn plans<'s>(scenarios: &[&'s Scenario], anything: &'s Scenario, scalars: usize) -> Vec<Plan<'s>> {
+    let plan = |scenario, size| Plan { scenario, size, favourite: None, insists: false };
+    let mut plans: Vec<_> =
+        NEAR.iter().flat_map(|&size| scenarios.iter().map(move |&scenario| plan(scenario, size))).collect();
+    for at in 0..RANDOM {
+        plans.push(plan(scenarios.get(at / 2).filter(|_| at % 2 == 0).map_or(anything, |it| it), at / 3));
+    }
+    for at in 0..scalars {
+        // A failed case may fix the very argument that a literal should be tried for.
+        let failed = scenarios.get(at % scenarios.len().max(1)).map_or(anything, |it| it);
+        for (scenario, insists) in [(anything, true), (failed, true), (failed, false), (anything, false)] {
+            plans.push(Plan { scenario, size: 2, favourite: Some(at), insists });
+        }
+    }
+    plans
+}
 
 pub(super) struct Hunt<'a> {
     pub drafts: Drafts<'a>,
     /// The steps that may still be taken.
     pub left: u64,
+    /// At and beside the large numbers that the target has and the source has not.
+    own_numbers: hashbrown::HashSet<i64>,
     long_fuel: Steps,
     repeats: u32,
 }
 
 impl<'a> Hunt<'a> {
     pub fn new(prober: &Prober<'a>, budget: u64) -> Self {
+        let crate::Subject { source, target, .. } = prober.subject;
+        let of_source: hashbrown::HashSet<_> = source.code.literals.iter().collect();
+        let own = target.code.literals.iter().filter(|literal| !of_source.contains(literal)).flat_map(beside);
+        let own_numbers = own.filter_map(|scalar| match scalar {
+            Literal::Int(n) if n.unsigned_abs() > LAPS => Some(n),
+            _ => None,
+        });
         Hunt {
+            own_numbers: own_numbers.collect(),
             drafts: Drafts::new(prober.subject),
             left: budget.saturating_mul(2),
             long_fuel: Steps(budget / 16).max(FUEL),
             repeats: 0,
         }
+    }
+
+    /// A target may count laps up to a number of its own. Short probes say nothing of that.
+    fn is_at_own_number(&self) -> bool {
+        self.drafts.insists
+            && matches!(self.drafts.favourite, Some(Literal::Int(n)) if self.own_numbers.contains(&n))
     }
 
     /// For the latest probe: its steps, and the values that it was given and has made.
@@ -114,55 +162,48 @@ impl<'a> Prober<'a> {
         let method = self.claims[claim].method;
         let (callable, anything) = (self.universe.is_callable(method), Scenario::default());
         let types: Vec<_> = self.universe.types(method).take(if callable { usize::MAX } else { 1 }).collect();
-        let mut plans: Vec<_> = NEAR
-            .iter()
-            .flat_map(|&size| scenarios.iter().map(move |&scenario| (scenario, size, None)))
-            .collect();
-        plans.extend((0..RANDOM).map(|at| {
-            (
-                scenarios.get(at / 2).filter(|_| at % 2 == 0).map_or(&anything, |scenario| scenario),
-                at / 3,
-                None,
-            )
-        }));
-        let with = |at: usize| {
-            (scenarios.get(at % scenarios.len().max(1)).map_or(&anything, |scenario| scenario), 2, Some(at))
-        };
-        // A failed case may fix the very argument that a literal should be tried for.
-        let plans = plans
-            .into_iter()
-            .chain((0..hunt.drafts.scalars.len()).flat_map(|at| [with(at), (&anything, 2, Some(at))]));
         let (mut tried, mut leads) = (hashbrown::HashSet::new(), self.leads.all.len());
         hunt.repeats = REPEATS;
-        for (scenario, size, favourite) in plans {
-            let has_failed = self.leads.all[leads..]
-                .iter()
-                .any(|lead| matches!(lead.cause, super::blame::Cause::Results(..)));
+        for Plan { scenario, size, favourite, insists } in
+            plans(scenarios, &anything, hunt.drafts.scalars.len())
+        {
+            let has_failed =
+                self.leads.all[leads..].iter().any(|lead| matches!(lead.cause, Cause::Results(..)));
             leads = self.leads.all.len();
             if !self.has_room(hunt) || (has_failed && !mode.whole_program) {
                 break;
             }
             hunt.drafts.favourite = favourite.map(|at| hunt.drafts.scalars[at].clone());
+            hunt.drafts.insists = insists;
             let Some(values) = hunt.draft(&mut self.universe, &types, scenario, size) else {
                 continue;
             };
-            if callable && tried.insert(values.clone()) {
-                let has_entries = self.encode(claim, &values, Dictionaries::Strict)
-                    != self.encode(claim, &values, Dictionaries::Named);
-                for dictionaries in
-                    [Dictionaries::Named, Dictionaries::Strict].into_iter().take(1 + usize::from(has_entries))
-                {
-                    self.insist(hunt, claim, dictionaries, |prober, trial| {
-                        prober.probe(claim, &values, trial)
-                    })?;
-                }
+            if callable && (tried.insert(values.clone()) || hunt.is_at_own_number()) {
+                self.try_dictionaries(hunt, claim, &values)?;
             }
             // A method with no parameters has been tried on this list already, so the key differs.
             if !mode.as_written && tried.insert(vec![values[0], Value(u32::MAX)]) {
-                self.insist(hunt, claim, Dictionaries::Named, |prober, trial| {
-                    prober.probe_receiver(claim, values[0], trial)
-                })?;
+                self.insist(hunt, claim, |prober, trial| prober.probe_receiver(claim, values[0], trial))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Probes with `m@T` in the arguments, and then with the other functions that are related to it.
+    fn try_dictionaries(&mut self, hunt: &mut Hunt, claim: usize, values: &[Value]) -> Result<(), Error> {
+        let answer = self.insist(hunt, claim, |prober, trial| prober.probe(claim, values, trial))?;
+        let steps = self.fg.state.steps.0;
+        let mut others = Vec::new();
+        if self.encode(claim, values, Dictionaries::Strict) != self.encode(claim, values, Dictionaries::Named)
+        {
+            others.push(Dictionaries::Strict);
+            others.extend((answer == Answer::Both && steps <= FADING).then_some(Dictionaries::Fading(steps)));
+        }
+        // These walk values as trees, so they may be slow through no fault of the target.
+        for dictionaries in others {
+            let answer = self.probe(claim, values, Trial { dictionaries, ..FIRST })?;
+            hunt.pay(self);
+            self.coverage.probes += u64::from(answer == Answer::Both);
         }
         Ok(())
     }
@@ -172,22 +213,20 @@ impl<'a> Prober<'a> {
         &mut self,
         hunt: &mut Hunt,
         claim: usize,
-        dictionaries: Dictionaries,
         probe: impl Fn(&mut Self, Trial) -> Result<Answer, Error>,
-    ) -> Result<(), Error> {
-        let trial = Trial { fuel: FUEL, size: SIZE, dictionaries, is_scheduled: false };
-        let mut answer = probe(self, trial)?;
+    ) -> Result<Answer, Error> {
+        let mut answer = probe(self, FIRST)?;
         hunt.pay(self);
-        let is_wanted =
-            answer == Answer::OneSided || (answer == Answer::Neither && !self.claims[claim].answered);
-        if is_wanted && hunt.repeats > 0 && dictionaries == Dictionaries::Named {
-            hunt.repeats -= 1;
-            answer = probe(self, Trial { fuel: hunt.long_fuel, ..trial })?;
+        let is_at_own_number = hunt.is_at_own_number();
+        let is_silent = answer == Answer::Neither && (is_at_own_number || !self.claims[claim].answered);
+        if (answer == Answer::OneSided || is_silent) && (hunt.repeats > 0 || is_at_own_number) {
+            hunt.repeats = hunt.repeats.saturating_sub(1);
+            answer = probe(self, Trial { fuel: hunt.long_fuel, ..FIRST })?;
             hunt.pay(self);
         }
         self.coverage.probes += u64::from(answer == Answer::Both);
-        // A strict dictionary walks values as trees, so it may be slow through no fault of the target.
-        self.claims[claim].doubted |= answer == Answer::OneSided && dictionaries == Dictionaries::Named;
-        Ok(())
+        self.claims[claim].doubted |=
+            answer == Answer::OneSided || (answer == Answer::Neither && is_at_own_number);
+        Ok(answer)
     }
 }

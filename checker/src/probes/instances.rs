@@ -5,7 +5,8 @@ use featherstep_machines::{Error, Steps};
 
 use super::blame::Dictionaries;
 use super::calls::Calls;
-use super::trial::{Answer, Prepared, Trial};
+use super::drafts::{LITERALS, beside, intern};
+use super::trial::{Answer, Trial};
 use super::{Claim, Prober, SIZE};
 use crate::obligations::Proofs;
 use crate::sampling::instances::Instantiator;
@@ -34,23 +35,28 @@ impl Prober<'_> {
         mut steps: Steps,
     ) -> Result<(), Error> {
         let decls = &self.subject.source.decls;
-        let Some((open, helpers)) = decls.open().zip(self.helpers) else { return Ok(()) };
-        let mut types = Instantiator::new(self.subject.source, open, &helpers.target, &mut self.universe);
+        let (Some(open), Some(_)) = (decls.open(), self.helpers) else { return Ok(()) };
+        let written = self.subject.target.code.literals.iter().take(LITERALS);
+        let written = written.flat_map(beside).filter(|_| self.subject.source.extended);
+        let scalars = written.map(|scalar| intern(&mut self.universe, &scalar)).collect();
+        let mut types = Instantiator::new(self.subject.source, open, scalars, &mut self.universe);
         for (claim, seen) in
             calls.by_method.iter().enumerate().filter(|&(claim, _)| !decls.methods[claim].hidden)
         {
             for call in seen {
                 let fuel = self.settings.probe_fuel + Steps(steps.0 / 4);
                 if (steps > Steps(0) || !self.claims[claim].answered)
-                    && self.instance(&mut types, claim, &call.values, fuel, &mut steps)?
+                    && self.instance(claim, &call.values, fuel, &mut steps)?
                 {
                     self.coverage.calls_checked += call.times;
                 }
             }
         }
-        // Where a proof was to be had and has failed, there is likely something to find.
-        let is_suspect =
-            |method| self.subject.source.instances().is_some() && !proofs.has_proof(Some(method));
+        // A foreign target may be wrong at type arguments that no proof speaks of, or where a proof has failed.
+        let is_suspect = |method| {
+            self.subject.derivation.is_none()
+                || (self.subject.source.instances().is_some() && !proofs.has_proof(Some(method)))
+        };
         let suspects: Vec<_> = decls.method_ids().map(is_suspect).collect();
         let rounds = self.settings.probes * if suspects.contains(&true) { SUSPICION } else { 1 };
         let (mut tried, mut steps) = (hashbrown::HashSet::new(), Steps(u64::from(rounds) << 12));
@@ -75,13 +81,8 @@ impl Prober<'_> {
                     .flatten();
                 match env.filter(|env| tried.insert((at, env.clone()))) {
                     Some(env) => {
-                        self.coverage.probes += u64::from(self.instance(
-                            &mut types,
-                            at,
-                            &env,
-                            self.settings.probe_fuel,
-                            &mut steps,
-                        )?)
+                        self.coverage.probes +=
+                            u64::from(self.instance(at, &env, self.settings.probe_fuel, &mut steps)?)
                     }
                     None => misses[at] += u32::from(is_due),
                 }
@@ -100,34 +101,18 @@ impl Prober<'_> {
     /// One probe, paid for from `steps`. Returns whether it gave an answer.
     fn instance(
         &mut self,
-        types: &mut Instantiator,
         claim: usize,
         env: &[Value],
         fuel: Steps,
         steps: &mut Steps,
     ) -> Result<bool, Error> {
-        let Claim { method, entry, .. } = self.claims[claim];
-        let entry = if claim == method.index() {
-            types.entry(&mut self.universe, method, env[0])
-        } else {
-            Some(entry)
-        };
-        let Some((entry, (encoded, result))) = entry.zip(types.encode_call(&mut self.universe, method, env))
-        else {
-            return Ok(false);
-        };
-        let trial = Trial {
-            fuel,
-            size: SIZE + fuel.0.min(1 << 20) as usize,
-            dictionaries: Dictionaries::Named,
-            is_scheduled: true,
-        };
-        let (is_first, prepared) = (!self.claims[claim].tried, Prepared { entry, encoded, result });
-        let answer = self.probe_with(claim, env, prepared, trial)?;
-
+        let size = SIZE + fuel.0.min(1 << 20) as usize;
+        let trial = Trial { fuel, size, dictionaries: Dictionaries::Named, is_scheduled: true };
+        let is_first = !self.claims[claim].tried;
+        let answer = self.probe(claim, env, trial)?;
         *steps = *steps - OVERHEAD - self.fg.state.steps - self.tl.state.steps;
         if is_first && answer == Answer::Both {
-            self.probe_encoded_receiver(claim, env[0], [entry, encoded[0]], trial)?;
+            self.probe_receiver(claim, env[0], trial)?;
         }
         self.claims[claim].doubted |= answer == Answer::OneSided;
         Ok(answer == Answer::Both)

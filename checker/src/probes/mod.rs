@@ -157,36 +157,24 @@ impl<'a> Prober<'a> {
     where
         'a: 'b,
     {
-        let Prober {
-            subject,
-            settings,
-            bound,
-            universe,
-            coverage,
-            sample,
-            claims,
-            strangers,
-            leads,
-            failures,
-            ..
-        } = self;
-        let subject = Subject { target: tl.program, ..subject };
-        let relation = Relation::new(subject);
+        let subject = Subject { target: tl.program, ..self.subject };
+        let mut universe: Universe<'b> = self.universe;
+        universe.helpers = Some(tl.program);
         Prober {
             subject,
-            settings,
-            bound,
+            settings: self.settings,
+            bound: self.bound,
             fg,
             tl,
             universe,
-            coverage,
-            sample,
-            relation,
-            claims,
-            strangers,
+            coverage: self.coverage,
+            sample: self.sample,
+            relation: Relation::new(subject),
+            claims: self.claims,
+            strangers: self.strangers,
             helpers,
-            leads,
-            failures,
+            leads: self.leads,
+            failures: self.failures,
         }
     }
 
@@ -215,7 +203,9 @@ impl<'a> Prober<'a> {
             };
             let tag = tl_heap.tag(slot.entry);
             match if (tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0)
-                || helpers.is_some_and(|helpers| helpers.strict(slot.method) == Some(tag))
+                || helpers
+                    .and_then(|helpers| helpers.of(slot.method))
+                    .is_some_and(|helper| helper.strict == tag)
             {
                 Some(slot.method.index())
             } else {
@@ -242,6 +232,12 @@ impl<'a> Prober<'a> {
             self.sample = Sample::of(ty, endings[0].outcome, &mut self.fg, &mut self.tl);
         }
         Comparison { data, entries, lost }
+    }
+
+    /// The same at the least index that says anything, where every function is related to every method.
+    fn compare_data(&mut self, ty: TypeId, [fg, tl]: &[Ending; 2]) -> Comparison {
+        let data = self.relation.red_rel_exp(ty, (fg, &self.fg.state), (tl, &mut self.tl.state), |_, _| {});
+        Comparison { data, entries: Vec::new(), lost: 0 }
     }
 
     /// The two runs just replayed, for a reader.
@@ -338,6 +334,7 @@ impl<'a> Prober<'a> {
                 };
                 match lead.dictionaries {
                     Dictionaries::Wrong(_) => true,
+                    Dictionaries::Fading(depth) if j > Index(depth + 1) => false,
                     _ if (whole_program || (spares_proved && is_proved(lead))) && !is_sound(lead) => false,
                     _ => is_unrefuted(),
                 }

@@ -1,9 +1,10 @@
 //! One probe: a method's body against a function, on concrete arguments, through the kernel.
 
+use featherstep_machines::fg::MethodId;
 use featherstep_machines::heap::Value;
 use featherstep_machines::pool::Snapshot;
 use featherstep_machines::tape::Request;
-use featherstep_machines::tl::Sort;
+use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::{Budget, Entry, Error, Outcome, Steps};
 
 use super::blame::{Cause, Dictionaries, Lead};
@@ -29,13 +30,6 @@ pub(super) enum Answer {
     /// One side ended, and the other used up its fuel.
     OneSided,
     Neither,
-}
-
-/// The TL side of a probe, and the type at which the results are compared.
-pub(super) struct Prepared {
-    pub entry: Value,
-    pub encoded: [Value; 2],
-    pub result: featherstep_machines::fg::TypeId,
 }
 
 impl Prober<'_> {
@@ -66,17 +60,28 @@ impl Prober<'_> {
             return named;
         }
         let (pool, helpers) = (&mut self.universe.tl, self.helpers);
-        let filled =
-            Snapshot::of(pool.heap(), &named).load(|tag, parts| match (Sort::of(tag), dictionaries) {
-                (Sort::Method(_), Dictionaries::Wrong(entry)) => entry,
-                (Sort::Method(name), _) => {
-                    let strict = helpers
-                        .and_then(|helpers| helpers.strict(featherstep_machines::fg::MethodId(name.0)));
-                    pool.intern(strict.unwrap_or(tag), parts)
-                }
+        let depth = if let Dictionaries::Fading(depth) = dictionaries { depth } else { 0 };
+        let zero = pool.intern(tl::tuple(0), &[]);
+        let depth = (0..depth).fold(zero, |less, _| pool.intern(tl::tuple(1), &[less]));
+        let filled = Snapshot::of(pool.heap(), &named).load(|tag, parts| {
+            let helper = match (Sort::of(tag), helpers) {
+                (Sort::Method(name), Some(helpers)) => helpers.of(MethodId(name.0)),
+                _ => None,
+            };
+            match (dictionaries, helper) {
+                (Dictionaries::Wrong(entry), _) if matches!(Sort::of(tag), Sort::Method(_)) => entry,
+                (Dictionaries::Strict, Some(helper)) => pool.intern(helper.strict, &[]),
+                (Dictionaries::Fading(_), Some(helper)) => pool.intern(helper.fading, &[depth]),
                 _ => pool.intern(tag, parts),
-            });
+            }
+        });
         [filled[0], filled[1]]
+    }
+
+    /// The function that a claim is about. A generic receiver's `m@T` first takes its evidence.
+    fn function(&mut self, claim: usize, receiver: Value) -> Value {
+        let Claim { method, entry, .. } = self.claims[claim];
+        if claim == method.index() { self.universe.entry(method, receiver) } else { entry }
     }
 
     pub(super) fn run_fg(
@@ -104,29 +109,17 @@ impl Prober<'_> {
     }
 
     pub(super) fn probe(&mut self, claim: usize, values: &[Value], trial: Trial) -> Result<Answer, Error> {
-        let Claim { method, entry, .. } = self.claims[claim];
-        if self.universe.fg.heap().reachable(values, trial.size).is_none() {
-            return Ok(Answer::Neither);
-        }
-        let (encoded, result) = (
-            self.encode(claim, values, trial.dictionaries),
-            self.subject.source.decls[method].spec.signature.result,
-        );
-        self.probe_with(claim, values, Prepared { entry, encoded, result }, trial)
-    }
-
-    pub(super) fn probe_with(
-        &mut self,
-        claim: usize,
-        values: &[Value],
-        prepared: Prepared,
-        trial: Trial,
-    ) -> Result<Answer, Error> {
-        let Prepared { entry, encoded: encoded @ [receiver, arguments], result } = prepared;
-        let (depth, decls) = (self.claims[claim].depth, &self.subject.source.decls);
+        let Claim { method, depth, .. } = self.claims[claim];
+        let decls = &self.subject.source.decls;
         let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
             return Ok(Answer::Neither);
         };
+        let result = self.universe.result_type(method, values);
+        let entry = self.function(claim, values[0]);
+        let encoded @ [receiver, arguments] = self.encode(claim, values, trial.dictionaries);
+        if self.universe.is_lacking {
+            return Ok(Answer::Neither);
+        }
         let Some(tl_env) =
             Snapshot::within(self.universe.tl.heap(), &[entry, receiver, arguments], 8 * trial.size)
         else {
@@ -140,8 +133,15 @@ impl Prober<'_> {
                 && self.ends_within(self.subject.target.probe, tl_env, trial)?.outcome != Outcome::OutOfFuel;
             return Ok(if is_one_sided { Answer::OneSided } else { Answer::Neither });
         }
+        // Fading functions are related in the half that counts FG steps, which says nothing of an endless run.
+        if fg.outcome == Outcome::Diverge && matches!(trial.dictionaries, Dictionaries::Fading(_)) {
+            return Ok(Answer::Neither);
+        }
         let (steps, endings) = (self.fg.state.steps, [fg, self.run_tl(tl_env, trial)?]);
-        let Comparison { data, entries, .. } = self.compare(result, &endings, depth + 1);
+        let Comparison { data, entries, .. } = match trial.dictionaries {
+            Dictionaries::Fading(_) => self.compare_data(result, &endings),
+            _ => self.compare(result, &endings, depth + 1),
+        };
         let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
         let cause = match &data {
             None => {
@@ -225,18 +225,9 @@ impl Prober<'_> {
         receiver: Value,
         trial: Trial,
     ) -> Result<Answer, Error> {
-        let Claim { method, entry, .. } = self.claims[claim];
-        let encoded = self.universe.encode(self.subject.source.decls[method].receiver, receiver);
-        self.probe_encoded_receiver(claim, receiver, [entry, encoded], trial)
-    }
-
-    pub(super) fn probe_encoded_receiver(
-        &mut self,
-        claim: usize,
-        receiver: Value,
-        [entry, encoded]: [Value; 2],
-        trial: Trial,
-    ) -> Result<Answer, Error> {
+        let entry = self.function(claim, receiver);
+        let encoded =
+            self.universe.encode(self.subject.source.decls[self.claims[claim].method].receiver, receiver);
         let target = self.subject.target;
         let Some(env) = Snapshot::within(self.universe.tl.heap(), &[entry, encoded], 8 * trial.size) else {
             return Ok(Answer::Neither);

@@ -1,10 +1,9 @@
-//! Argument values for probes: enumerated in FG, and encoded in TL with the dictionaries `m@T`.
+//! Argument values for probes, enumerated. A trace fixes their order.
 
 use std::rc::Rc;
 
 use featherstep_machines::fg::{self, Decls, MethodId, Shape, TypeId};
 use featherstep_machines::heap::Value;
-use featherstep_machines::limits::deeper;
 use featherstep_machines::pool::Pool;
 use featherstep_machines::prim::Literal;
 use featherstep_machines::tl;
@@ -16,13 +15,16 @@ const DEPTH: usize = 4;
 const WIDTH: (usize, usize) = (16, 64);
 
 pub struct Universe<'a> {
-    decls: &'a Decls,
+    pub(super) decls: &'a Decls,
+    /// The target with the helpers that evidence is made of, and whether one was missing.
+    pub(crate) helpers: Option<&'a tl::Program>,
+    pub(crate) is_lacking: bool,
     pub fg: Pool,
     pub tl: Pool,
     /// The smallest value of each inhabited type.
     smallest: Vec<Option<Value>>,
     values: HashMap<(TypeId, usize), Rc<[Value]>>,
-    encoded: HashMap<(TypeId, Value), Value>,
+    pub(super) encoded: HashMap<(TypeId, Value), Value>,
     scalars: Vec<Literal>,
 }
 
@@ -72,8 +74,17 @@ impl<'a> Universe<'a> {
             }
         }
         let (decls, (fg, tl, values, encoded)) = (&source.decls, Default::default());
-        let mut universe =
-            Universe { decls, fg, tl, smallest: vec![None; decls.types.len()], values, encoded, scalars };
+        let mut universe = Universe {
+            decls,
+            fg,
+            tl,
+            smallest: vec![None; decls.types.len()],
+            values,
+            encoded,
+            scalars,
+            helpers: None,
+            is_lacking: false,
+        };
         universe.inhabit();
         universe
     }
@@ -167,36 +178,10 @@ impl<'a> Universe<'a> {
         combinations(&lists, count)
     }
 
-    /// The TL value for `value` at `ty`. The two are related at j if the methods in it are.
-    pub fn encode(&mut self, ty: TypeId, value: Value) -> Value {
-        if let Some(&known) = self.encoded.get(&(ty, value)) {
-            return known;
-        }
-        let (decls, own) = (self.decls, TypeId(self.fg.heap().tag(value).0));
-        let parts = self.fg.heap().parts(value).to_vec();
-        let inner = deeper(|| match &decls[ty].shape {
-            Shape::Scalar => self.tl.intern(ty.tag(), &parts),
-            Shape::Struct(fields) => {
-                let items: Vec<_> =
-                    fields.iter().zip(parts).map(|(field, part)| self.encode(field.ty, part)).collect();
-                self.tl.intern(tl::tuple(items.len()), &items)
-            }
-            Shape::Interface => {
-                let mut items = vec![self.encode(own, value)];
-                let methods = decls[ty].specs.iter().filter_map(|spec| decls.method_lookup(spec.name, own));
-                items.extend(methods.map(|method| self.tl.intern(tl::method(method), &[])));
-                self.tl.intern(tl::tuple(items.len()), &items)
-            }
-        });
-        let encoded = self.tl.intern(tl::constructor(ty), &[inner]);
-        self.encoded.insert((ty, value), encoded);
-        encoded
-    }
-
-    /// The TL receiver and the TL tuple of arguments.
-    pub fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
-        let encoded: Vec<_> =
-            self.types(method).zip(values).map(|(ty, &value)| self.encode(ty, value)).collect();
-        [encoded[0], self.tl.intern(tl::tuple(encoded.len() - 1), &encoded[1..])]
+    /// The head and the type arguments of a value, or of a type.
+    pub(super) fn instance_of(&self, value: Value) -> (TypeId, Vec<Value>) {
+        let (heap, own) = (self.fg.heap(), TypeId(self.fg.heap().tag(value).0));
+        let head = self.decls.open().map_or(own, |open| open.described(own));
+        (head, heap.children(value)[self.decls.fields(own).len()..].to_vec())
     }
 }

@@ -1,0 +1,180 @@
+//! The TL form of a probe's arguments, with `m@T` in each dictionary. An open program's evidence is made
+//! of closures of helpers.
+
+use featherstep_machines::fg::open::{Open, Role, Template};
+use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_machines::heap::Value;
+use featherstep_machines::limits::deeper;
+use featherstep_machines::{Language, tl};
+
+use super::universe::Universe;
+
+/// With more slots than this in the coercions between interfaces, later ones are left out.
+const SLOTS: usize = 50_000;
+
+pub(crate) fn tuple(items: impl IntoIterator<Item = String>) -> String {
+    format!("({})", items.into_iter().map(|item| item + ", ").collect::<String>())
+}
+
+pub(crate) fn variables(count: usize) -> impl Iterator<Item = String> + Clone {
+    (0..count).map(|at| format!("x{at}"))
+}
+
+/// The TL functions of whose closures evidence is made. `partial@' f e` is `f e` with its step put off.
+pub(crate) fn functions(decls: &Decls, open: &Open) -> String {
+    let headers = decls
+        .type_ids()
+        .flat_map(|ty| decls[ty].specs.iter().filter_map(move |spec| open.header(ty, spec.name)));
+    let bounds: std::collections::BTreeSet<_> =
+        headers.flat_map(|header| &header.bounds).map(|&bound| open.head(bound)).collect();
+    let (mut text, mut slots) = (String::from("partial@' = \\f. \\e. \\x. f e x;\n"), 0);
+    for to in bounds {
+        let (name, specs) = (decls.constructor_name(to), &decls[to].specs);
+        let lambdas: String = variables(specs.len()).map(|x| format!("\\{x}. ")).collect();
+        let items = tuple(["x".into()].into_iter().chain(variables(specs.len())));
+        text += &format!("box{}@' = {lambdas}\\x. {name} {items};\n", to.index());
+        for from in decls
+            .type_ids()
+            .filter(|&ty| decls.is_interface(ty) && !decls[ty].hidden && decls.subtype(ty, to))
+        {
+            slots += 1 + decls[from].specs.len();
+            let parts = tuple(["x".into()].into_iter().chain(variables(decls[from].specs.len())));
+            let entries =
+                specs.iter().filter_map(|spec| Some(format!("x{}", decls.spec_position(from, spec.name)?)));
+            let (given, items) =
+                (decls.constructor_name(from), tuple(["x".into()].into_iter().chain(entries)));
+            text.extend((slots <= SLOTS).then(|| {
+                format!("from{}to{}@' = \\({given} {parts}). {name} {items};\n", from.index(), to.index())
+            }));
+        }
+    }
+    text
+}
+
+impl Universe<'_> {
+    /// The TL value for `value` at `ty`. The two are related at j if the methods in it are. In an open
+    /// program `ty` is a head, and a type is encoded at its descriptor.
+    pub fn encode(&mut self, ty: TypeId, value: Value) -> Value {
+        if let Some(&known) = self.encoded.get(&(ty, value)) {
+            return known;
+        }
+        let (decls, own) = (self.decls, TypeId(self.fg.heap().tag(value).0));
+        let inner = deeper(|| match &decls[ty].shape {
+            Shape::Scalar => self.tl.intern(ty.tag(), self.fg.heap().parts(value)),
+            Shape::Struct(_) => {
+                let parts: Vec<_> =
+                    (0..decls.items(own)).map(|at| decls.item(self.fg.heap(), value, at)).collect();
+                let items: Vec<_> = parts.into_iter().map(|(ty, part)| self.encode(ty, part)).collect();
+                self.tuple(&items)
+            }
+            Shape::Interface => {
+                let items = [vec![self.encode(own, value)], self.dictionary(value, ty)].concat();
+                self.tuple(&items)
+            }
+        });
+        let encoded = self.tl.intern(tl::constructor(ty), &[inner]);
+        self.encoded.insert((ty, value), encoded);
+        encoded
+    }
+
+    /// The TL receiver and the TL tuple of arguments. In an open program `values` end in type arguments.
+    pub fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
+        let types = self.type_arguments(method, values);
+        let mut encoded = Vec::new();
+        for (ty, &value) in self.types(method).zip(values) {
+            encoded.push(self.encode(self.head(ty, &types), value));
+        }
+        if let Some(header) = self.decls.open().map(|open| open.header_of(&self.decls[method])) {
+            encoded.extend(self.evidence(&types[header.outer..], &header.bounds[header.outer..]));
+        }
+        [encoded[0], self.tuple(&encoded[1..])]
+    }
+
+    /// The head of the type at which a call's results are related.
+    pub(crate) fn result_type(&self, method: MethodId, values: &[Value]) -> TypeId {
+        self.head(self.decls[method].spec.signature.result, &self.type_arguments(method, values))
+    }
+
+    /// `m@T`, with the evidence for the type arguments of a value or a type.
+    pub(crate) fn entry(&mut self, method: MethodId, of: Value) -> Value {
+        let function = self.tl.intern(tl::method(method), &[]);
+        let Some(open) = self.decls.open() else { return function };
+        let evidence = self.evidence(&self.instance_of(of).1, &open.header_of(&self.decls[method]).bounds);
+        if evidence.is_empty() {
+            return function;
+        }
+        let evidence = self.tuple(&evidence);
+        self.closure("partial@'", &[function, evidence])
+    }
+
+    fn tuple(&mut self, items: &[Value]) -> Value {
+        self.tl.intern(tl::tuple(items.len()), items)
+    }
+
+    /// The receiver's, and then the method's own.
+    fn type_arguments(&self, method: MethodId, values: &[Value]) -> Vec<Value> {
+        let (outer, own) = self.decls.type_parameters_of(method);
+        let types = &values[values.len() - outer - own..];
+        [&types[own..], &types[..own]].concat()
+    }
+
+    /// The head of a declared type, given the type arguments.
+    fn head(&self, ty: TypeId, arguments: &[Value]) -> TypeId {
+        match self.decls.open().map(|open| open[ty].role) {
+            Some(Role::Variable(at)) => self.instance_of(arguments[at]).0,
+            _ => ty,
+        }
+    }
+
+    /// The entries for a value, or for the values of a type.
+    fn dictionary(&mut self, of: Value, interface: TypeId) -> Vec<Value> {
+        let (decls, head) = (self.decls, self.instance_of(of).0);
+        let methods = decls[interface].specs.iter().filter_map(|spec| decls.method_lookup(spec.name, head));
+        methods.map(|method| self.entry(method, of)).collect()
+    }
+
+    fn evidence(&mut self, types: &[Value], bounds: &[Template]) -> Vec<Value> {
+        let Some(open) = self.decls.open() else { return Vec::new() };
+        let mut items = Vec::new();
+        for (&ty, &bound) in types.iter().zip(bounds) {
+            items.push(deeper(|| self.coercion(ty, open.head(bound))));
+        }
+        if open.has_representations() {
+            items.extend(types.iter().map(|&ty| self.encode(TypeId(self.fg.heap().tag(ty).0), ty)));
+        }
+        items
+    }
+
+    fn coercion(&mut self, ty: Value, to: TypeId) -> Value {
+        // No type is a value of an interface, so these keys are free.
+        if let Some(&known) = self.encoded.get(&(to, ty)) {
+            return known;
+        }
+        let head = self.instance_of(ty).0;
+        let coercion = if self.decls.is_interface(head) {
+            self.closure(&format!("from{}to{}@'", head.index(), to.index()), &[])
+        } else {
+            let entries = self.dictionary(ty, to);
+            self.closure(&format!("box{}@'", to.index()), &entries)
+        };
+        *self.encoded.entry((to, ty)).or_insert(coercion)
+    }
+
+    /// The closure of a helper that has taken these arguments. Where that has been left out, the universe
+    /// is marked as lacking, and nothing that it encodes from then on may be used.
+    pub(crate) fn closure(&mut self, name: &str, arguments: &[Value]) -> Value {
+        let lambda = self.helpers.and_then(|target| {
+            let tl::Sort::Method(name) = tl::Sort::of(target.tag_named(name)?) else { return None };
+            Some(
+                arguments
+                    .iter()
+                    .fold(target.definition(name)?, |lambda, _| target.code.branches(lambda)[0].node),
+            )
+        });
+        self.is_lacking |= lambda.is_none();
+        self.tl.intern(
+            lambda.map_or(tl::tuple(arguments.len()), |lambda| tl::Sort::Closure(lambda).tag()),
+            arguments,
+        )
+    }
+}
