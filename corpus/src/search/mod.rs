@@ -20,7 +20,7 @@ use featherstep_machines::{Error, Steps};
 use serde::{Deserialize, Serialize};
 
 use crate::campaign;
-use crate::sketch::{Sketch, enumerate, generate, shrink};
+use crate::sketch::{Sketch, enumerate, generate};
 
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
@@ -169,11 +169,6 @@ impl Draft {
 
     /// The text of a smaller program that still `fails`.
     fn shrunk(&self, number: u64, fails: impl Fn(&str) -> bool) -> String {
-        let sketch = match self {
-            Draft::Seed(seed) => generate(*seed, number),
-            Draft::Generic(_) | Draft::Hard(_) => return crate::shrink::shrink(&self.text(number), fails),
-            Draft::Made(sketch) => sketch.clone(),
-        };
-        shrink(sketch, |candidate| fails(&candidate.to_string())).to_string()
+        crate::shrink::shrink(&self.text(number), fails)
     }
 }
