@@ -1,9 +1,9 @@
 //! The one place that ties each language's trusted syntax to its machine and to its terms.
 
-use crate::evidence::event::Sink;
 use crate::fg::{self, TypeId};
+use crate::records::event::Sink;
 use crate::running::cek::{Machine, Next, Redex};
-use crate::running::joined::{self, Joined};
+use crate::running::joins::{self, Joined};
 use crate::substitution::readback::{self, Reader};
 use crate::substitution::term::{Arena, Head, Step, Term};
 use crate::substitution::{fg_print, fg_rules, tl_print, tl_rules};
@@ -195,7 +195,7 @@ impl Language for tl::Program {
     }
 
     fn find_joins(machine: &mut Machine<Self>) {
-        machine.joins = joined::table(machine.program);
+        machine.joins = joins::table(machine.program);
     }
 
     #[inline(always)]

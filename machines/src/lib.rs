@@ -16,10 +16,11 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-mod evidence;
+mod describing;
 pub mod fg;
 mod language;
 mod reading;
+mod records;
 mod running;
 mod substitution;
 pub mod tl;
@@ -28,11 +29,11 @@ mod translation;
 mod values;
 
 pub use bumpalo::Bump as Arena;
-pub use evidence::tape::{Budget, Outcome, Run};
-pub use evidence::{cost, derivation, event, tape};
 pub use language::Language;
 pub use reading::error::{Error, Span};
 pub use reading::{json_lines, limits, text};
+pub use records::tape::{Budget, Outcome, Run};
+pub use records::{cost, derivation, event, tape};
 pub use running::run::run;
 pub use running::stepping::Stepping;
 pub use running::{cek, divergence};

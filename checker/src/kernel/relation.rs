@@ -85,7 +85,7 @@ pub(crate) fn receiver_lambda(decls: &Decls, target: &tl::Program, method: Metho
 pub struct Relation<'a> {
     decls: &'a Decls,
     target: &'a tl::Program,
-    open: Vec<Pair>,
+    pending: Vec<Pair>,
     /// Related pairs of ids, for TL values with more than one partner.
     further: HashSet<(u32, u32)>,
 }
@@ -95,7 +95,7 @@ impl<'a> Relation<'a> {
         Relation {
             decls: &subject.source.decls,
             target: subject.target,
-            open: Vec::new(),
+            pending: Vec::new(),
             further: HashSet::new(),
         }
     }
@@ -158,7 +158,7 @@ impl<'a> Relation<'a> {
         tl: &mut Heap,
         mut accepts: impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
-        self.open.clear();
+        self.pending.clear();
         loop {
             if pair.next == 0 {
                 match &self.decls[pair.ty].shape {
@@ -168,7 +168,7 @@ impl<'a> Relation<'a> {
                 }
             }
             if let Some(part) = self.next_part(&mut pair, fg, tl) {
-                self.open.push(std::mem::replace(&mut pair, part));
+                self.pending.push(std::mem::replace(&mut pair, part));
                 continue;
             }
             if tl.note(pair.w) == 0 {
@@ -176,7 +176,7 @@ impl<'a> Relation<'a> {
             } else {
                 self.further.insert((fg.id(pair.v), tl.id(pair.w)));
             }
-            match self.open.pop() {
+            match self.pending.pop() {
                 Some(whole) => pair = whole,
                 None => return Ok(()),
             }
@@ -304,8 +304,8 @@ impl<'a> Relation<'a> {
         let turn = |pair: &Pair| {
             self.decls.fields(pair.ty).get(pair.next as usize - 1).map(|field| Turn::Field(field.name))
         };
-        let skipped = self.open.len().saturating_sub(2 * KEPT);
-        let (start, end) = self.open.split_at(KEPT.min(self.open.len()));
+        let skipped = self.pending.len().saturating_sub(2 * KEPT);
+        let (start, end) = self.pending.split_at(KEPT.min(self.pending.len()));
         let gap = (skipped > 0).then_some(Turn::Skipped(skipped));
         Path(start.iter().filter_map(turn).chain(gap).chain(end[skipped..].iter().filter_map(turn)).collect())
     }

@@ -30,12 +30,18 @@ fn results(folder: &str) -> Vec<(String, ProofStatus, Verdict)> {
 #[test]
 fn wrong_targets_are_refuted_unless_a_loop_has_no_certificate() {
     for (name, status, verdict) in results("wrong") {
-        let expected = match name.ends_with("-loops") {
+        let expected = match name.ends_with("-loops") || name == "worker-counts-laps" {
             true => (ProofStatus::Open, Verdict::Undecided),
             false => (ProofStatus::Refuted, Verdict::Refuted),
         };
         assert_eq!((status, verdict), expected, "{name}");
     }
+}
+
+#[test]
+fn the_default_budget_reaches_a_number_of_laps_that_the_target_names() {
+    let read = |kind| file(&format!("checker/tests/targets/wrong/worker-counts-laps.{kind}"));
+    assert_eq!(checked(&checker(|_| {}), &read("fg"), &read("tl")).verdict, Verdict::Refuted);
 }
 
 #[test]

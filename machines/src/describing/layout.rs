@@ -1,8 +1,8 @@
 //! A TL program as readable text, with the place of each expression in it.
 
-use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use crate::Span;
 use crate::reading::limits::deeper;
+use crate::tl::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use crate::values::prim::Literal;
 
 const WIDTH: usize = 100;

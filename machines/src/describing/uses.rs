@@ -7,10 +7,10 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use serde::{Deserialize, Serialize};
 
-use super::ast::Stmt;
-use super::typing::Typer;
-use super::typing::tree::{Block, Expr, Op};
-use super::typing::types::{Form, OWN, Signature, Ty, Variables};
+use crate::fg::ast::Stmt;
+use crate::fg::typing::Typer;
+use crate::fg::typing::tree::{Block, Expr, Op};
+use crate::fg::typing::types::{Form, OWN, Signature, Ty, Variables};
 use crate::reading::limits::deeper;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

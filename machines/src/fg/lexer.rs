@@ -26,7 +26,7 @@ pub struct Token<'a, C = Class> {
 }
 
 #[rustfmt::skip]
-pub(super) const KEYWORDS: [&str; 25] = [
+pub(crate) const KEYWORDS: [&str; 25] = [
     "break", "case", "chan", "const", "continue", "default", "defer", "else", "fallthrough", "for", "func",
     "go", "goto", "if", "import", "interface", "map", "package", "range", "return", "select", "struct",
     "switch", "type", "var",

@@ -1,31 +1,28 @@
 //! Featherweight Go: syntax, typing and semantics.
 
-mod ast;
+pub(crate) mod ast;
 mod decls;
-mod desugar;
+pub(crate) mod desugar;
 mod dispatch;
-mod features;
 mod go_names;
-mod graphs;
 pub(crate) mod lexer;
-mod monomorphise;
+pub(crate) mod monomorphise;
 pub mod open;
 mod output;
 mod parser;
 
 mod refusal;
-mod typing;
-mod unparse;
+pub(crate) mod typing;
 
+pub use crate::describing::graphs::{Graph, Vertex};
+pub use crate::describing::unparse::Spelling;
+pub use crate::describing::{Feature, features, respell};
 pub use crate::values::type_id::TypeId;
 pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
-pub use features::Feature;
-pub use graphs::{Graph, Vertex};
 pub use monomorphise::Generic;
 pub use open::Scheme;
-pub use unparse::Spelling;
 
-use crate::reading::limits::{FILE_BYTES, INSTANCES, within};
+use crate::reading::limits::INSTANCES;
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
 
 use crate::values::moves::Moves;
@@ -154,7 +151,7 @@ impl Program {
     }
 
     /// Parses and types a program, and gives it to `consume`.
-    fn typed_tree<T>(
+    pub(crate) fn typed_tree<T>(
         tokens: &[lexer::Token],
         horizon: Option<u32>,
         dialect: Dialect,
@@ -205,17 +202,6 @@ impl Program {
         written.map_or(self.decls.name(ty), |name| &self.decls.names[name])
     }
 
-    /// The program with no type parameters, as Go text.
-    pub fn monomorphised(&self) -> Result<String, Error> {
-        let tokens = lexer::tokens(&self.text)?;
-        Self::typed_tree(&tokens, None, Dialect::Go, |typer| {
-            monomorphise::with_plan(typer, INSTANCES, |typer, plan| {
-                desugar::program(&self.text, typer, plan)
-                    .map(|_| unparse::monomorphised(typer, plan, &tokens))
-            })
-        })
-    }
-
     /// The instance of a generic method or function that `node` is in, such as `Cons[Nat].Map[Bool]`.
     pub fn instance_at(&self, node: NodeId) -> Option<String> {
         // The bodies of declared methods come first, in order, and each ends with its root.
@@ -239,21 +225,6 @@ impl Program {
     pub fn ty(&self) -> TypeId {
         self.typed(self.main).ty
     }
-}
-
-/// The same program in `spelling`, with each declaration on a line. What Go lacks is written in its brackets.
-pub fn respell(text: &str, spelling: Spelling) -> Result<String, Error> {
-    let tokens = lexer::tokens(text)?;
-    Program::typed_tree(&tokens, None, Dialect::Go, |typer| {
-        let text = unparse::respelled(typer, spelling, &tokens);
-        within(text.len(), FILE_BYTES, "bytes once its types are written out", typer.file.main.end)
-            .map(|()| text)
-    })
-}
-
-/// What a well-typed program uses.
-pub fn features(text: &str) -> Result<std::collections::BTreeSet<Feature>, Error> {
-    Program::typed_tree(&lexer::tokens(text)?, None, Dialect::Go, |typer| Ok(typer.features()))
 }
 
 /// Whether the text is in one of the spellings of FGG.

@@ -4,8 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Steps;
-use crate::evidence::derivation::{GenericRule, Rule};
 use crate::fg::{self, Op};
+use crate::records::derivation::{GenericRule, Rule};
 
 impl Rule {
     /// The FG and TL steps of one evaluation that ends in a value, without its subexpressions'.

@@ -1,7 +1,7 @@
 //! The CEK machine: the moves that FG and TL share. Their rules are in `fg_rules` and `tl_rules`.
 
-use crate::evidence::event::{Event, Kind, Sink};
-use crate::running::joined::{Join, Joined};
+use crate::records::event::{Event, Kind, Sink};
+use crate::running::joins::{Join, Joined};
 use crate::values::code::NodeId;
 use crate::values::heap::{Tag, Value};
 use crate::values::moves::{Action, Move, Place};

@@ -6,9 +6,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 
-pub use crate::evidence::certificate::Certificate;
+pub use crate::records::certificate::Certificate;
 
-use crate::evidence::event::{Event, Kind, Sink};
+use crate::records::event::{Event, Kind, Sink};
 use crate::running::cek::Machine;
 use crate::values::code::NodeId;
 use crate::values::heap::{Tag, Value};

@@ -1,7 +1,7 @@
 //! The rules of the FG machine.
 
-use crate::evidence::event::{Kind, Sink};
 use crate::fg::{Op, Program, TypeId};
+use crate::records::event::{Kind, Sink};
 use crate::running::cek::{Machine, Next, Redex};
 use crate::values::code::NodeId;
 use crate::values::names::Name;

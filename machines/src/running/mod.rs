@@ -3,7 +3,8 @@
 pub mod cek;
 pub mod divergence;
 pub(crate) mod fg_rules;
-pub(crate) mod joined;
+mod joined;
+pub(crate) mod joins;
 pub(crate) mod run;
 pub(crate) mod stepping;
 mod tl_rules;

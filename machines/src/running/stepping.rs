@@ -1,6 +1,6 @@
 //! A machine that stops after every step, to show its run as the paper's reductions.
 
-use crate::evidence::event::{Event, Kind, Sink};
+use crate::records::event::{Event, Kind, Sink};
 use crate::running::cek::Machine;
 use crate::values::state::State;
 use crate::{Budget, Language, Steps};

@@ -1,8 +1,8 @@
 //! The rules of the TL machine.
 
 use crate::Language;
-use crate::evidence::event::{Kind, Sink};
 use crate::fg::TypeId;
+use crate::records::event::{Kind, Sink};
 use crate::running::cek::{Machine, Next, Redex};
 use crate::tl::{Clauses, Op, Program, Sort, constructor, scalar};
 use crate::values::code::NodeId;

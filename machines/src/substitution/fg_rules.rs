@@ -1,8 +1,8 @@
 //! FG's reduction rules on terms, by substitution.
 
-use crate::evidence::event::Kind;
 use crate::fg::open::Store;
 use crate::fg::{Op, Program, TypeId};
+use crate::records::event::Kind;
 use crate::substitution::readback::expression;
 use crate::substitution::term::{Arena, Head, Step, Term, apply_prim};
 use crate::values::code::NodeId;

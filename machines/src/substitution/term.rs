@@ -1,9 +1,9 @@
 //! The paper's terms, and reduction by substitution: slow, plain, and independent of the machines.
 
 use crate::Language;
-use crate::evidence::event::Kind;
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::deeper;
+use crate::records::event::Kind;
 use crate::values::code::Binder;
 use crate::values::heap::Tag;
 use crate::values::names::Name;

@@ -1,7 +1,7 @@
 //! TL's reduction rules on terms, by substitution.
 
-use crate::evidence::event::Kind;
 use crate::fg::TypeId;
+use crate::records::event::Kind;
 use crate::substitution::readback::expression;
 use crate::substitution::term::{Arena, Head, Step, Term, apply_prim};
 use crate::tl::{Op, Program, Sort, constructor};

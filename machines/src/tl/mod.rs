@@ -1,6 +1,5 @@
 //! The target language: syntax and semantics.
 
-mod layout;
 mod lexer;
 mod lower;
 
@@ -8,7 +7,7 @@ mod parser;
 
 pub mod syntax;
 
-pub use layout::Printed;
+pub use crate::describing::layout::Printed;
 pub use syntax::Syntax;
 
 use crate::fg::{Decls, MethodId, TypeId};

@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread::Scope;
 
 use super::{Forecast, Live, Request, Tape};
-use crate::evidence::event::Event;
+use crate::records::event::Event;
 use crate::{Error, Language};
 
 type Batch = Vec<Event>;

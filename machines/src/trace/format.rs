@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Forecast, Settings, Side};
-use crate::evidence::derivation::Derivation;
-use crate::evidence::event::Kind;
+use crate::records::derivation::Derivation;
+use crate::records::event::Kind;
 use crate::values::code::NodeId;
 use crate::{Entry, Steps};
 

@@ -1,7 +1,7 @@
 //! A tape that a machine fills on demand.
 
 use super::{Forecast, Request, Tape};
-use crate::evidence::event::{Event, Kind, StepLog};
+use crate::records::event::{Event, Kind, StepLog};
 use crate::running::cek::Machine;
 use crate::values::code::NodeId;
 use crate::values::state::Halt;

@@ -7,9 +7,9 @@ use std::io::Read;
 use super::format::{FORMAT, Line};
 use super::spelling::{self, Speller};
 use super::{Forecast, Header, Request, Settings, Side, Tape, VERSION};
-use crate::evidence::event::{Event, Kind};
 use crate::reading::json_lines::JsonLines;
 use crate::reading::limits::LINE_BYTES;
+use crate::records::event::{Event, Kind};
 use crate::values::code::NodeId;
 use crate::{Error, Language};
 

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::Side;
 use crate::Language;
-use crate::evidence::event::{Event, Kind};
+use crate::records::event::{Event, Kind};
 use crate::values::code::NodeId;
 use crate::values::heap::Tag;
 

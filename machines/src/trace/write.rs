@@ -6,7 +6,7 @@ use std::io::{BufWriter, Write};
 use super::format::{Line, Start};
 use super::spelling::Speller;
 use super::{Forecast, Header, Live, Request, Side, Tape};
-use crate::evidence::event::{Event, Kind};
+use crate::records::event::{Event, Kind};
 use crate::{Error, Language};
 
 pub struct Writer<W: Write> {

@@ -6,10 +6,10 @@ mod evidence;
 
 use std::collections::BTreeSet;
 
-use crate::evidence::derivation::{Derivation, Judgement, JudgementId, Rule};
 use crate::fg::open::Template;
 use crate::fg::{self, Decls, MethodId, Op, TypeId};
 use crate::reading::limits::{TL_TERMS, deeper, within};
+use crate::records::derivation::{Derivation, Judgement, JudgementId, Rule};
 use crate::tl::syntax::{Expr, ExprId, Pattern, PatternId};
 use crate::tl::{self, Syntax};
 use crate::values::code::{Binder, NodeId};

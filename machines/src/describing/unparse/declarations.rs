@@ -6,7 +6,7 @@ use crate::fg::lexer::Token;
 use crate::fg::typing::types::{Form, OWN, Signature, Ty, Variables};
 use crate::fg::typing::{FIRST_DECLARED, Typer};
 
-pub(in crate::fg) fn respelled<'a>(typer: &mut Typer<'a>, spelling: Spelling, tokens: &[Token]) -> String {
+pub(crate) fn respelled<'a>(typer: &mut Typer<'a>, spelling: Spelling, tokens: &[Token]) -> String {
     let (file, any) = (typer.file, name_for_any(typer));
     let variables = typer.types.variables.iter().map(|variable| variable.0).filter(|&name| name != "_");
     let types = file.types.iter().map(|ty| ty.0.text).chain(variables).chain([any]).collect();

@@ -5,7 +5,7 @@ use crate::fg::lexer::Token;
 use crate::fg::monomorphise::{MARKER, Plan};
 use crate::fg::typing::{Kind, Typer};
 
-pub(in crate::fg) fn monomorphised<'a>(typer: &mut Typer<'a>, plan: &Plan<'a>, tokens: &[Token]) -> String {
+pub(crate) fn monomorphised<'a>(typer: &mut Typer<'a>, plan: &Plan<'a>, tokens: &[Token]) -> String {
     let types = plan.types.iter().map(|instance| typer.name(instance.ty)).collect();
     let mut out = Unparser::new(typer, None, tokens, types);
     for instance in &plan.types {

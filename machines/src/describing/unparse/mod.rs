@@ -11,10 +11,10 @@ pub(super) use instances::monomorphised;
 use hashbrown::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::ast::EMPTY_INTERFACE;
-use super::lexer::{KEYWORDS, Token, continues_name};
-use super::typing::Typer;
-use super::typing::types::{Form, OWN, Signature, Substitution, Ty};
+use crate::fg::ast::EMPTY_INTERFACE;
+use crate::fg::lexer::{KEYWORDS, Token, continues_name};
+use crate::fg::typing::Typer;
+use crate::fg::typing::types::{Form, OWN, Signature, Substitution, Ty};
 use crate::reading::limits::{FILE_BYTES, deeper};
 
 /// How a tool wants FGG written.
@@ -42,7 +42,7 @@ struct Unparser<'a, 't> {
     spelling: Option<Spelling>,
     by: Substitution<'a>,
     /// The type parameters of the method specification that is being written.
-    own: &'a [super::ast::Formal<'a>],
+    own: &'a [crate::fg::ast::Formal<'a>],
     /// The variables that the open blocks declare: each one's name, its place in the text, and whether it is used.
     locals: Vec<(&'a str, std::ops::Range<usize>, bool)>,
     /// The type that is written for `any`, where that is not predeclared, and whether it has been.
@@ -241,7 +241,7 @@ impl<'a, 't> Unparser<'a, 't> {
         self.put(end)
     }
 
-    fn signature(&mut self, params: &[super::ast::Typed<'a>], signature: Signature) -> &mut Self {
+    fn signature(&mut self, params: &[crate::fg::ast::Typed<'a>], signature: Signature) -> &mut Self {
         let params = params.iter().zip(signature.params);
         self.put("(").list(params, |out, (param, &ty)| out.parameter(param.name.text).put(" ").ty(ty));
         self.put(") ").ty(signature.result)

@@ -6,8 +6,8 @@
 
 use super::{Checked, Desugarer};
 use crate::fg::open::Template;
-use crate::fg::typing::format::{Format, Piece};
 use crate::fg::typing::tree::Expr;
+use crate::fg::typing::tree::{Format, Piece};
 use crate::fg::{Op, Shape, Signature, Spec, TypeId};
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::{FG_NODES, SHOWN_CHARS};

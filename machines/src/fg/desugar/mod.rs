@@ -61,7 +61,7 @@ pub(super) struct Origins<'a> {
     pub selectors: HashMap<Name, (&'a str, &'a [Ty])>,
 }
 
-pub(super) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) -> Checked<Program> {
+pub(crate) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) -> Checked<Program> {
     Ok(Desugarer::new(typer, plan).write(text)?.0)
 }
 

@@ -15,7 +15,7 @@ use super::typing::{Checked, FIRST_DECLARED, Kind, Typer};
 use needs::{Needs, Selector};
 
 /// The struct that marker methods return.
-pub(super) const MARKER: &str = "marker'";
+pub(crate) const MARKER: &str = "marker'";
 
 /// What monomorphisation made of a generic program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,7 +35,7 @@ impl Generic {
 }
 
 /// A type of the FG program.
-pub(super) struct Instance<'a> {
+pub(crate) struct Instance<'a> {
     pub ty: Ty,
     /// An interface's methods.
     pub specs: Vec<(Selector<'a>, Signature<'a>)>,
@@ -43,7 +43,7 @@ pub(super) struct Instance<'a> {
 }
 
 /// The declarations of the FG program, in order.
-pub(super) struct Plan<'a> {
+pub(crate) struct Plan<'a> {
     pub types: Vec<Instance<'a>>,
     /// Methods and functions by number, each with its receiver's type arguments and then its own.
     pub funcs: Vec<(usize, &'a [Ty])>,
@@ -55,7 +55,7 @@ pub(super) struct Plan<'a> {
 ///
 /// At first every instance gets all its methods that have no type parameters. If that never ends,
 /// or a method has no FG form, the instances get only the methods that may be called.
-pub(super) fn with_plan<'a, T>(
+pub(crate) fn with_plan<'a, T>(
     typer: &mut Typer<'a>,
     most: usize,
     consume: impl Fn(&mut Typer<'a>, &Plan<'a>) -> Checked<T>,

@@ -17,7 +17,7 @@ const FORMATTERS: [&str; 3] = ["String", "Error", "GoString"];
 const LAPS: usize = 8;
 
 /// A method's or function's name, with type arguments.
-pub(in crate::fg) type Selector<'a> = (&'a str, &'a [Ty]);
+pub(crate) type Selector<'a> = (&'a str, &'a [Ty]);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Need<'a> {

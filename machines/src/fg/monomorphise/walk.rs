@@ -12,7 +12,7 @@ use crate::reading::limits::deeper;
 impl<'a> Typer<'a> {
     /// FG refuses an assertion whose answer the instance settles, so its subject is first converted
     /// to `any`. That takes no step.
-    pub(in crate::fg) fn is_settled(&mut self, assertion: &Expr, by: Substitution) -> bool {
+    pub(crate) fn is_settled(&mut self, assertion: &Expr, by: Substitution) -> bool {
         let [from, to] = [assertion.operands[0].wanted, assertion.ty].map(|ty| self.types.substitute(ty, by));
         self.is_concrete(from) || (self.is_concrete(to) && !self.subtype(to, from))
     }

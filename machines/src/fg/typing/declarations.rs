@@ -21,7 +21,7 @@ const PREDECLARED: [(&str, &str, Kind); 5] = [
     ("any", "any'", Kind::Interface),
     ("comparable", "comparable'", Kind::Interface),
 ];
-pub(in crate::fg) const FIRST_DECLARED: usize = PREDECLARED.len();
+pub(crate) const FIRST_DECLARED: usize = PREDECLARED.len();
 
 fn distinct<'a>(names: impl Iterator<Item = Ident<'a>>, rule: &str, what: &str) -> Checked<()> {
     let mut seen = HashSet::new();

@@ -11,7 +11,7 @@ use crate::reading::limits::deeper;
 
 type Written<'a> = &'a ast::Expr<'a>;
 
-pub(in crate::fg) fn count(n: usize, noun: &str) -> String {
+pub(crate) fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }
 
@@ -139,7 +139,7 @@ impl<'a> Typer<'a> {
         Ok(self.node(Op::Struct(is_keyed.then(|| &*self.arena.alloc_slice_copy(&keys))), &values, ty, span))
     }
 
-    pub(in crate::fg) fn wrong_field_count<T>(&mut self, ty: Ty, given: usize, span: Span) -> Checked<T> {
+    pub(crate) fn wrong_field_count<T>(&mut self, ty: Ty, given: usize, span: Span) -> Checked<T> {
         let wanted = count(self.decls[self.parts(ty).0].fields.len(), "field");
         fail("t-literal", span, format!("{} has {wanted}, not {given}", self.name(ty)))
     }
@@ -227,7 +227,7 @@ impl<'a> Typer<'a> {
         Ok((self.expression(e)?, false))
     }
 
-    pub(in crate::fg) fn is_concrete(&self, ty: Ty) -> bool {
+    pub(crate) fn is_concrete(&self, ty: Ty) -> bool {
         matches!(self.kind(ty), Some(Kind::Struct | Kind::Scalar))
     }
 

@@ -2,29 +2,13 @@
 
 use bumpalo::Bump;
 
-use super::tree::{self, Op};
+use super::tree::{self, Format, Op, Piece};
 use super::types::Ty;
 use super::{Checked, Typer, count};
 use crate::fg::ast::{Ex, Expr, Ident};
 use crate::fg::parser::unsupported;
 use crate::values::prim::Verb;
 use crate::{Error, Span};
-
-pub(in crate::fg) struct Format<'a> {
-    /// Such as `Printf`.
-    pub name: &'a str,
-    pub format: Option<&'a [u8]>,
-    pub pieces: &'a [Piece<'a>],
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::fg) enum Piece<'a> {
-    Text(&'a [u8]),
-    /// The operand with this number, under a verb.
-    Operand(usize, Verb),
-    /// The space between this operand and the next, if neither is a string.
-    Gap(usize),
-}
 
 fn parse_format<'a>(arena: &'a Bump, format: &Expr) -> Checked<Vec<Piece<'a>>> {
     let Ex::Str(mut rest) = format.kind else {

@@ -2,30 +2,30 @@
 
 mod declarations;
 mod expressions;
-pub(super) mod format;
+mod format;
 mod inference;
 mod operators;
 mod statements;
 mod subtyping;
-pub(super) mod tree;
-pub(super) mod types;
+pub(crate) mod tree;
+pub(crate) mod types;
 
 use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use super::ast::{self, File, Ident};
 use crate::{Error, Span};
-pub(super) use declarations::FIRST_DECLARED;
-pub(super) use expressions::count;
+pub(crate) use declarations::FIRST_DECLARED;
+pub(crate) use expressions::count;
 use statements::Scope;
 use tree::Body;
 use types::{Signature, Ty, Types, Variables};
 
-pub(super) type Checked<T> = Result<T, Error>;
+pub(crate) type Checked<T> = Result<T, Error>;
 
 /// Which programs are admitted.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Dialect {
+pub(crate) enum Dialect {
     Go,
     /// Also the assertions that only the translation rules admit.
     AnyAssertion,
@@ -34,14 +34,14 @@ pub(super) enum Dialect {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Scalar,
     Struct,
     Interface,
 }
 
 /// A declared or predeclared type. The types in it name its own variables.
-pub(super) struct Decl<'a> {
+pub(crate) struct Decl<'a> {
     pub name: Ident<'a>,
     pub kind: Kind,
     pub variables: Variables,
@@ -57,7 +57,7 @@ pub(super) struct Decl<'a> {
 
 /// A method or function, with or without a body.
 #[derive(Clone, Copy)]
-pub(super) struct Method<'a> {
+pub(crate) struct Method<'a> {
     pub spec: &'a ast::Spec<'a>,
     pub signature: Signature<'a>,
     /// Those of the receiver or the interface. Its own come right after a receiver's.
@@ -66,13 +66,13 @@ pub(super) struct Method<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Member {
+pub(crate) enum Member {
     Field(usize),
     Method(usize),
 }
 
 /// The checker, and once it has finished, the typed program.
-pub(super) struct Typer<'a> {
+pub(crate) struct Typer<'a> {
     pub arena: &'a Bump,
     pub file: &'a File<'a>,
     pub types: Types<'a>,
@@ -91,12 +91,12 @@ pub(super) struct Typer<'a> {
     dialect: Dialect,
 }
 
-pub(super) fn fail<T>(rule: &str, span: Span, message: impl std::fmt::Display) -> Checked<T> {
+pub(crate) fn fail<T>(rule: &str, span: Span, message: impl std::fmt::Display) -> Checked<T> {
     Err(Error::new(rule, span, message))
 }
 
 /// t-prog.
-pub(super) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect) -> Checked<Typer<'a>> {
+pub(crate) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect) -> Checked<Typer<'a>> {
     let mut typer = Typer {
         arena,
         file,
@@ -119,7 +119,7 @@ pub(super) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect)
 
 impl Typer<'_> {
     /// Whether a type or a function has this name.
-    pub(super) fn is_declared(&self, name: &str) -> bool {
+    pub(crate) fn is_declared(&self, name: &str) -> bool {
         self.by_name.contains_key(name) || self.functions.contains_key(name)
     }
 

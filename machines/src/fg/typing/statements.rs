@@ -76,7 +76,7 @@ impl<'a> Typer<'a> {
     }
 
     /// A func's type variables, the receiver's first. Then its receiver's type, and its signature in them.
-    pub(in crate::fg) fn head(&mut self, func: usize) -> (Variables, Option<Ty>, super::Signature<'a>) {
+    pub(crate) fn head(&mut self, func: usize) -> (Variables, Option<Ty>, super::Signature<'a>) {
         let (decl, Method { spec, signature, outer, .. }) = self.funcs[func];
         let all = Variables { count: outer.count + spec.formals.len(), ..outer };
         let (of_receiver, own) = self.types.of_variables(all).split_at(outer.count);

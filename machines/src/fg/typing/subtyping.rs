@@ -10,7 +10,7 @@ use crate::reading::limits::deeper;
 
 impl<'a> Typer<'a> {
     /// The declaration and the arguments of a type, or of a variable's bound.
-    pub(in crate::fg) fn parts(&self, ty: Ty) -> (usize, &'a [Ty]) {
+    pub(crate) fn parts(&self, ty: Ty) -> (usize, &'a [Ty]) {
         match self.types.form(self.types.bound(ty)) {
             Form::Named(decl, args) => (decl, args),
             Form::Variable(_) => (Ty::ANY.0 as usize, &[]),
@@ -18,39 +18,39 @@ impl<'a> Typer<'a> {
     }
 
     /// `None` for a variable.
-    pub(in crate::fg) fn kind(&self, ty: Ty) -> Option<Kind> {
+    pub(crate) fn kind(&self, ty: Ty) -> Option<Kind> {
         if let Form::Named(decl, _) = self.types.form(ty) { Some(self.decls[decl].kind) } else { None }
     }
 
-    pub(in crate::fg) fn fields(&mut self, ty: Ty) -> Vec<Ty> {
+    pub(crate) fn fields(&mut self, ty: Ty) -> Vec<Ty> {
         let (decl, args) = self.parts(ty);
         let decl = &self.decls[decl];
         decl.fields.iter().map(|field| self.types.substitute(field.1, decl.variables.to(args))).collect()
     }
 
     /// The method of this name, whether or not its receiver's bounds are met.
-    pub(in crate::fg) fn declared_method(&self, ty: Ty, name: &'a str) -> Option<Method<'a>> {
+    pub(crate) fn declared_method(&self, ty: Ty, name: &'a str) -> Option<Method<'a>> {
         let decl = self.parts(ty).0;
         let &Member::Method(at) = self.members.get(&(decl, name))? else { return None };
         Some(self.decls[decl].methods[at])
     }
 
     /// The signature of `name` in methods(τ).
-    pub(in crate::fg) fn method(&mut self, ty: Ty, name: &'a str) -> Option<Signature<'a>> {
+    pub(crate) fn method(&mut self, ty: Ty, name: &'a str) -> Option<Signature<'a>> {
         let Method { signature, outer, func, .. } = self.declared_method(ty, name)?;
         let by = outer.to(self.parts(ty).1);
         (func.is_none() || self.unmet_bound(by).is_none()).then(|| self.types.substitute_in(signature, by))
     }
 
     /// The paper's methods(τ).
-    pub(in crate::fg) fn methods(&mut self, ty: Ty) -> Vec<(&'a str, Signature<'a>)> {
+    pub(crate) fn methods(&mut self, ty: Ty) -> Vec<(&'a str, Signature<'a>)> {
         let names: Vec<_> =
             self.decls[self.parts(ty).0].methods.iter().map(|method| method.spec.name.text).collect();
         names.into_iter().filter_map(|name| Some((name, self.method(ty, name)?))).collect()
     }
 
     /// The first argument that does not implement its variable's bound, and that bound.
-    pub(in crate::fg) fn unmet_bound(&mut self, by: Substitution) -> Option<(Ty, Ty)> {
+    pub(crate) fn unmet_bound(&mut self, by: Substitution) -> Option<(Ty, Ty)> {
         by.args.iter().enumerate().find_map(|(at, &arg)| {
             let bound = self.types.substitute(self.types.variables[by.first + at].1, by);
             (!deeper(|| self.subtype(arg, bound))).then_some((arg, bound))
@@ -67,7 +67,7 @@ impl<'a> Typer<'a> {
     }
 
     /// The paper's <:-param, <:-struct and <:-iface.
-    pub(in crate::fg) fn subtype(&mut self, t: Ty, u: Ty) -> bool {
+    pub(crate) fn subtype(&mut self, t: Ty, u: Ty) -> bool {
         if t == u || u == Ty::ANY || self.kind(u) != Some(Kind::Interface) {
             return t == u || u == Ty::ANY;
         }
@@ -83,7 +83,7 @@ impl<'a> Typer<'a> {
     }
 
     /// Whether a value of `ty` has a scalar in it, and not behind an interface.
-    pub(in crate::fg) fn contains_scalar(&self, ty: Ty) -> bool {
+    pub(crate) fn contains_scalar(&self, ty: Ty) -> bool {
         let (mut todo, mut seen) = (vec![ty], HashSet::new());
         while let Some(ty) = todo.pop() {
             let held = self.held(ty).into_iter().map(|held| self.parts(held).0);
@@ -95,7 +95,7 @@ impl<'a> Typer<'a> {
     }
 
     /// `ty`, and the arguments that it holds, and theirs.
-    pub(in crate::fg) fn held(&self, ty: Ty) -> Vec<Ty> {
+    pub(crate) fn held(&self, ty: Ty) -> Vec<Ty> {
         let (mut found, mut todo, mut seen) = (Vec::new(), vec![ty], HashSet::new());
         while let Some(ty) = todo.pop() {
             found.push(ty);
@@ -107,7 +107,7 @@ impl<'a> Typer<'a> {
         found
     }
 
-    pub(in crate::fg) fn is_comparable(&self, ty: Ty) -> bool {
+    pub(crate) fn is_comparable(&self, ty: Ty) -> bool {
         self.types.open_size(ty) == 0
             || self.held(ty).into_iter().all(|held| self.kind(held).is_some() || self.is_constraint(held))
     }
@@ -149,7 +149,7 @@ impl<'a> Typer<'a> {
     }
 
     /// The end of a sentence that says that `ty` lacks a method, if its declaration has one.
-    pub(in crate::fg) fn for_its_bounds(&mut self, ty: Ty, name: &'a str) -> String {
+    pub(crate) fn for_its_bounds(&mut self, ty: Ty, name: &'a str) -> String {
         let unmet = self
             .declared_method(ty, name)
             .and_then(|method| self.unmet_bound(method.outer.to(self.parts(ty).1)));
@@ -159,7 +159,7 @@ impl<'a> Typer<'a> {
     }
 
     /// t-named and t-actual, for a type whose arguments are well formed.
-    pub(in crate::fg) fn well_formed(&mut self, ty: Ty, span: Span, is_bound: bool) -> Checked<()> {
+    pub(crate) fn well_formed(&mut self, ty: Ty, span: Span, is_bound: bool) -> Checked<()> {
         if self.file.spelling == crate::fg::ast::Spelling::Plain {
             return Ok(());
         } else if let Some(unchecked) = &mut self.unchecked {

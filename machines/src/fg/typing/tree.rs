@@ -1,16 +1,15 @@
 //! The typed tree. Its types have the variables of the declaration that they are in.
 
-use super::format::Format;
 use super::types::Ty;
 use crate::fg::ast::{self, Ident};
-use crate::values::prim::Prim;
+use crate::values::prim::{Prim, Verb};
 use crate::{Error, Span};
 
-pub(in crate::fg) type Block<'a> = ast::Block<'a, Expr<'a>>;
-pub(in crate::fg) type Statement<'a> = ast::Statement<'a, Expr<'a>>;
+pub(crate) type Block<'a> = ast::Block<'a, Expr<'a>>;
+pub(crate) type Statement<'a> = ast::Statement<'a, Expr<'a>>;
 
 #[derive(Clone, Copy)]
-pub(in crate::fg) struct Expr<'a> {
+pub(crate) struct Expr<'a> {
     pub op: Op<'a>,
     pub operands: &'a [Expr<'a>],
     pub ty: Ty,
@@ -20,7 +19,7 @@ pub(in crate::fg) struct Expr<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::fg) enum Op<'a> {
+pub(crate) enum Op<'a> {
     Var(&'a str),
     /// An integer constant, folded.
     Int(i64),
@@ -49,10 +48,26 @@ pub(in crate::fg) enum Op<'a> {
 
 /// The body of a method, of a function or of main.
 #[derive(Clone)]
-pub(in crate::fg) struct Body<'a> {
+pub(crate) struct Body<'a> {
     pub block: Block<'a>,
     /// The expressions written in it.
     pub size: u64,
     /// For the source of an old trace: an error that counts only if the body has an instance.
     pub fault: Option<Error>,
+}
+
+pub(crate) struct Format<'a> {
+    /// Such as `Printf`.
+    pub name: &'a str,
+    pub format: Option<&'a [u8]>,
+    pub pieces: &'a [Piece<'a>],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Piece<'a> {
+    Text(&'a [u8]),
+    /// The operand with this number, under a verb.
+    Operand(usize, Verb),
+    /// The space between this operand and the next, if neither is a string.
+    Gap(usize),
 }

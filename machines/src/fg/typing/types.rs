@@ -10,7 +10,7 @@ use crate::reading::limits::deeper;
 const NAME_BYTES: usize = 400;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::fg) struct Ty(pub u32);
+pub(crate) struct Ty(pub u32);
 
 /// The predeclared types come first, both as declarations and as types.
 impl Ty {
@@ -22,7 +22,7 @@ impl Ty {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(in crate::fg) enum Form<'a> {
+pub(crate) enum Form<'a> {
     /// A declaration, by its number, with arguments.
     Named(usize, &'a [Ty]),
     Variable(usize),
@@ -30,17 +30,17 @@ pub(in crate::fg) enum Form<'a> {
 
 /// Consecutive type variables.
 #[derive(Clone, Copy, Default)]
-pub(in crate::fg) struct Variables {
+pub(crate) struct Variables {
     pub first: usize,
     pub count: usize,
 }
 
 /// In a signature, a method's own type parameters are numbered from here. So signatures that are
 /// equal up to names are equal, and no substitution captures.
-pub(in crate::fg) const OWN: usize = 1 << 30;
+pub(crate) const OWN: usize = 1 << 30;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(in crate::fg) struct Signature<'a> {
+pub(crate) struct Signature<'a> {
     pub bounds: &'a [Ty],
     pub params: &'a [Ty],
     pub result: Ty,
@@ -48,7 +48,7 @@ pub(in crate::fg) struct Signature<'a> {
 
 /// The paper's η: types for the variables from `first` on.
 #[derive(Clone, Copy, Default)]
-pub(in crate::fg) struct Substitution<'a> {
+pub(crate) struct Substitution<'a> {
     pub first: usize,
     pub args: &'a [Ty],
 }
@@ -66,7 +66,7 @@ struct Entry<'a> {
     name: Option<&'a str>,
 }
 
-pub(in crate::fg) struct Types<'a> {
+pub(crate) struct Types<'a> {
     arena: &'a Bump,
     entries: Vec<Entry<'a>>,
     numbers: HashMap<Form<'a>, Ty>,
@@ -145,7 +145,7 @@ impl<'a> Types<'a> {
 
 impl<'a> Typer<'a> {
     /// `Pair[int, Bool]`. No two types without variables have the same name.
-    pub(in crate::fg) fn name(&mut self, ty: Ty) -> &'a str {
+    pub(crate) fn name(&mut self, ty: Ty) -> &'a str {
         if let Some(name) = self.types.entries[ty.0 as usize].name {
             return name;
         }
@@ -162,7 +162,7 @@ impl<'a> Typer<'a> {
         self.types.entries[ty.0 as usize].name.insert(name)
     }
 
-    pub(in crate::fg) fn applied(&mut self, head: &'a str, args: &[Ty]) -> &'a str {
+    pub(crate) fn applied(&mut self, head: &'a str, args: &[Ty]) -> &'a str {
         if args.is_empty() {
             return head;
         }
