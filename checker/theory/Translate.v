@@ -93,8 +93,8 @@ Proof.
     unfold fields; erewrite nth_error_nth by eassumption; eauto using td_access.
   - intros e t R es He IH HR _ IHs G <-; cbn [translate_exp].
     rewrite (type_of_typed _ _ _ _ He), HR; destruct t.
-    + apply td_call_struct; auto. now apply IHs.
-    + apply td_call_iface; auto using position_found. apply IHs, shift_types.
+    + apply td_call_struct; [exact HR | exact (IH G eq_refl) | exact (IHs G eq_refl)].
+    + apply td_call_iface; [exact (position_found _ _ _ HR) | exact (IH G eq_refl) | exact (IHs _ (shift_types _ G))].
   - intros e i u He IH ? G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
     eapply td_assert; eauto using td_destr.
   - intros e i s He IH ? ? G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
