@@ -1,0 +1,41 @@
+(** What featherstep's prover hands over. Nothing in it is believed, and no theorem's statement
+    depends on it. The rules have the names and the order of the manual. *)
+
+From Coq Require Import List NArith.
+From Featherstep Require Import FG TL.
+
+(** Which piece of a value's representation. *)
+Inductive view := AsWhole | AsInner | AsEntry (m : nat) | AsHeld (m : nat).
+
+(** A set of TL values. [SPart x fs] is operand [x] of the lemma's call, and then the fields [fs]. *)
+Inductive shape :=
+| SAny | SMethod (m s : nat) | SData (c : con) (parts : list shape)
+| SClosure (env : list shape) (B : TL.exp) | SRelated (t : type) | SEntry (m s : nat)
+| SPart (x : nat) (fs : list nat) (w : view).
+
+(** That method [of_name] of struct [of_receiver] is related to every function of a shape. A worker
+    has an argument. If [never], neither side returns. *)
+Record lemma := Claim {
+  of_name : nat; of_receiver : nat; of_function : shape; of_argument : option shape; never : bool }.
+
+Inductive side := Fg | Tl.
+
+(** An exit is a variable of TL's waiting expression. A lemma goes by its place in the certificate. *)
+Inductive rule :=
+| Done | Split (s : side) | Divide (s : side) (chosen : list nat) | Unfold (s : side) | Hold | Match
+| Recall (call : nat) | Fold (lemma : nat) | Cut (exit : option nat)
+| Merge (t : type) (exit : option nat) | Endless | Skip | Expand (lemma : option nat) | Pair | Resume
+| Run.
+
+Record certificate := Certificate {
+  (** Bounds the moves between two rules, and the depth of values. *)
+  fuel : N;
+  (** Structs with no values. *)
+  empty_structs : list nat;
+  (** Names of methods that always return. Each calls only itself and those after it. *)
+  returning : list nat;
+  (** Methods that never return. *)
+  endless_methods : list (nat * nat);
+  (** Each with the rule for each of its cases in turn, depth first. *)
+  lemmas : list (lemma * list rule);
+  main_proof : list rule }.
