@@ -1,0 +1,285 @@
+(** Well-typed values, type safety, and what Effects.v finds. Safety is read off Lemma 1. *)
+
+From Coq Require Import List Arith Bool Lia Classical_Prop.
+From Featherstep Require Import Reduction TL TLFacts FG FGFacts Typing Expressions Programs Translate.
+From Featherstep Require Import Values Repaired Closure Equivalence Effects Invariant Lists.
+Import ListNotations.
+
+Section Safety.
+Variable D : decls.
+Notation has_type := (has_type D).
+Notation runs := (steps (FG.step D)).
+
+Lemma subtype_trans t u r : subtype D t u -> subtype D u r -> subtype D t r.
+Proof.
+  intros [|? i Hi] Hr; auto. inversion Hr as [|? j Hj]; subst; constructor; auto.
+  rewrite Forall_forall in *; intros R []%Hj%find_some; auto.
+Qed.
+
+Lemma type_weaken w t u : has_type w t -> subtype D t u -> has_type w u.
+Proof. intros [] ?; econstructor; eauto using subtype_trans. Qed.
+
+Lemma type_own w t : has_type w t -> has_type w (TStruct (own w)) /\ subtype D (TStruct (own w)) t.
+Proof. intros []; split; auto. econstructor; eauto using sub_refl. Qed.
+
+Lemma type_struct w s : has_type w (TStruct s) ->
+  exists ws, w = Struct s ws /\ nth_error (structs D) s = Some (fields D s) /\ Forall2 has_type ws (fields D s).
+Proof.
+  inversion 1 as [r ts ws ? Hs ? Hsub]; invert Hsub. unfold fields; rewrite (nth_error_nth _ _ _ Hs); eauto.
+Qed.
+
+Lemma typed_is_value w : forall t, has_type w t -> FG.value w.
+Proof.
+  induction w as [|o ws IH] using FGFacts.exp_induction; inversion 1 as [? ts ? ? _ Hws]; subst; constructor.
+  clear H H0; induction Hws; invert IH; eauto.
+Qed.
+
+Lemma typed_are_values ws ts : Forall2 has_type ws ts -> Forall FG.value ws.
+Proof. induction 1; eauto using typed_is_value. Qed.
+
+Lemma related_are_typed entry :
+  (forall t v V, values D entry t v V -> has_type v t) /\
+  (forall ts vs Vs, all_related D entry ts vs Vs -> Forall2 has_type vs ts).
+Proof.
+  apply values_mutual; auto.
+  - intros; econstructor; eauto using sub_refl.
+  - intros i s v V Ys _ ? slots; eapply type_weaken; eauto. constructor.
+    induction slots as [|? ? ? ? (_ & M & ? & ? & _)]; constructor; auto. apply has_struct; eauto.
+Qed.
+
+Lemma call_steps m s M ws : lookup D m s = Some M -> Forall2 has_type ws (variables M) ->
+  FG.step D (Node (OCall m) ws) (FG.subst ws (body M)).
+Proof.
+  intros HM H; destruct (lookup_some _ _ _ _ HM) as (_ & <- & _).
+  inversion H as [|? ? ? ? Hw]; subst; apply type_struct in Hw as (fs & -> & _ & ?).
+  eauto using fg_redex, fg_call, typed_are_values.
+Qed.
+
+(** * Structs with no values *)
+
+Lemma candidates_in empty s t : In s (candidates D empty t) -> subtype D (TStruct s) t.
+Proof. intros [_ H]%filter_In; succeeds; now apply subtypeb_spec. Qed.
+
+Lemma candidates_complete empty : are_empty D empty = true ->
+  forall w t, has_type w t -> In (own w) (candidates D empty t).
+Proof.
+  intros Hempty w; induction w as [|o ws IH] using FGFacts.exp_induction; intros t H.
+  all: inversion H as [s ts ? ? Hs Hws Hsub]; subst. apply filter_In; simpl; split.
+  - invert Hsub; [now left|]. apply in_seq; split; [lia | apply nth_error_Some; congruence].
+  - destruct (member s empty) eqn:Hin; [exfalso | now apply subtypeb_spec].
+    apply member_in, (proj1 (forallb_forall _ _) Hempty), existsb_exists in Hin as (u & Hu & none).
+    unfold fields in Hu; rewrite (nth_error_nth _ _ _ Hs) in Hu; apply In_nth_error in Hu as [f Hf].
+    destruct (pairs_right _ _ _ _ _ Hws Hf) as (w & Hw%nth_error_In & Hu).
+    apply (proj1 (Forall_forall _ _) IH _ Hw) in Hu. now destruct (candidates D empty u).
+Qed.
+
+Lemma tabled_candidates empty t : tabled D empty t = candidates D empty t.
+Proof.
+  destruct t as [|i]; auto. unfold tabled; rewrite nth_error_map.
+  destruct (nth_error (seq _ _) i) as [j|] eqn:Hj; auto.
+  assert (i < length (seq 0 (length (interfaces D)))) as Hi by (apply nth_error_Some; congruence).
+  rewrite seq_length in Hi; apply (nth_error_nth _ _ 0) in Hj; rewrite seq_nth in Hj by auto. now subst.
+Qed.
+
+(** * Type safety *)
+
+Hypothesis typed_methods : Forall (t_func D) (methods D).
+Notation paper := (translate_methods D).
+
+Lemma paper_related k : red_rel_decls D (method D paper Source k).
+Proof.
+  apply method_equivalence; intros m s M HM; eexists; split; [now apply translated_definition; eassumption|].
+  eexists; split; [|reflexivity]. pose proof (method_typed _ _ _ _ typed_methods HM) as H.
+  apply translate_follows with (G := method_env M) in H; [now inversion H | apply method_env_types].
+Qed.
+
+Lemma typed_has_image k w : forall t, has_type w t -> exists V, values D (method D paper Source k) t w V.
+Proof.
+  induction w as [|o ws IH] using FGFacts.exp_induction; intros t H.
+  all: inversion H as [s ts ? ? Hs Hws Hsub]; subst.
+  assert (exists Vs, all_related D (method D paper Source k) ts ws Vs) as [Vs HVs].
+  { clear H Hs; induction Hws as [|w u ws ts Hw _ rest]; [repeat econstructor|].
+    inversion IH as [|? ? first others]; destruct (first _ Hw), (rest others); eauto using more_related. }
+  inversion Hsub as [|? i Hi]; subst; eexists; [eapply red_rel_struct; eauto|].
+  eapply (red_rel_iface _ _ _ s _ _ (map (fun R => Meth (name R) s) (dictionary D i))); [eapply red_rel_struct; eauto|].
+  induction Hi as [|R ? (M & ? & ?)%has_struct]; constructor; auto.
+  split; [apply method_is_function | exists M; repeat split; auto; now apply paper_related].
+Qed.
+
+Lemma safety M e t ws n r : typed D (variables M) e t -> Forall2 has_type ws (variables M) ->
+  ends (FG.step D) n (FG.subst ws e) r -> has_type r t \/ FG.panic D r.
+Proof.
+  intros He Hws Hr.
+  assert (exists Vs, all_related D (method D paper Source (S n)) (variables M) ws Vs) as [Vs HVs].
+  { clear He Hr; induction Hws as [|? ? ? ? [V ?]%(typed_has_image (S n)) _ [Vs ?]]; eauto using all_related. }
+  invert HVs. apply translate_follows with (G := method_env M) in He; [|apply method_env_types].
+  edestruct (proj1 (expression_equivalence D paper Source) _ _ _ _ He (S n)) as (m & s & ? & ? & Hs & _ & alike);
+    [eapply vb_method; eassumption | apply paper_related | exists n, r; auto |].
+  destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hr Hs) as [_ <-].
+  destruct alike as [?%related_are_typed|[]]; auto.
+Qed.
+
+Lemma call_safety m s :
+  each_call D m s (fun call t => forall n r, ends (FG.step D) n call r -> has_type r t \/ FG.panic D r).
+Proof.
+  intros M ws HM Hws n r Hr; pose proof (method_typed _ _ _ _ typed_methods HM) as Hbody; invert Hbody.
+  apply (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ (steps_one _ _ _ (call_steps _ _ _ _ HM Hws))) in Hr as [_ Hr].
+  eapply (safety M _ t) in Hr as [|]; eauto using type_weaken.
+Qed.
+
+Lemma preservation M e t ws n w : typed D (variables M) e t -> Forall2 has_type ws (variables M) ->
+  runs n (FG.subst ws e) w -> FG.value w -> has_type w t.
+Proof.
+  intros He Hws Hw value; edestruct safety; eauto; [split; eauto using FGFacts.value_normal|].
+  edestruct FGFacts.panic_not_value; eauto.
+Qed.
+
+(** The method that a well-typed call enters. *)
+Lemma dispatch w t R ws : has_type w t -> has D t R -> Forall2 has_type ws (params R) ->
+  exists M, lookup D (name R) (own w) = Some M /\ signature M = R /\ Forall2 has_type (w :: ws) (variables M).
+Proof.
+  intros [? Hsub]%type_own HR ?.
+  assert (has D (TStruct (own w)) R) as (M & HM & <-)%has_struct.
+  { inversion Hsub as [|? i Hi]; subst; auto. apply find_some in HR as [? _]. now apply (proj1 (Forall_forall _ _) Hi). }
+  exists M; repeat split; auto. apply lookup_some in HM as (_ & HM & _); unfold variables; rewrite HM; auto.
+Qed.
+
+Lemma all_named_lookup m s test M : all_named D m test = true -> lookup D m s = Some M -> test M = true.
+Proof.
+  intros H (HM & _ & <-)%lookup_some; apply (proj1 (forallb_forall _ _) H) in HM. now rewrite Nat.eqb_refl in HM.
+Qed.
+
+(** * Methods that always return *)
+
+Fixpoint size w := match w with Node _ ws => S (list_sum (map size ws)) | _ => 0 end.
+
+Lemma size_part o ws f w : nth_error ws f = Some w -> size w < size (Node o ws).
+Proof. intros (? & ? & ->)%nth_error_In%in_split; simpl; rewrite map_app, list_sum_app; simpl; lia. Qed.
+
+Lemma operands_run o es ws : Forall2 (fun e w => (exists n, runs n e w) /\ FG.value w) es ws ->
+  forall vs, Forall FG.value vs -> exists n, runs n (Node o (vs ++ es)) (Node o (vs ++ ws)).
+Proof.
+  induction 1 as [|e w es ws [[n Hn] ?] _ IH]; intros vs Hvs; [eauto using steps_zero|].
+  destruct (IH (vs ++ [w])) as [m Hm]; [apply Forall_app; auto|]. rewrite <- !app_assoc in Hm.
+  exists (n + m); eapply steps_trans; [|exact Hm].
+  exact (steps_lift _ _ _ _ _ (proj1 (node_context D o vs es Hvs)) Hn).
+Qed.
+
+Lemma harmless_returns m known G w ws :
+  Forall2 has_type (w :: ws) G ->
+  (forall n M u us, lookup D n (own u) = Some M -> Forall2 has_type (u :: us) (variables M) ->
+     (n = m /\ size u < size w) \/ In n known -> returns_at D (Call u n us) (result (signature M))) ->
+  (forall e t, typed D G e t -> is_harmless m known e = true ->
+     exists n r, runs n (FG.subst (w :: ws) e) r /\ has_type r t /\
+       (is_rooted e = true -> size r <= size w) /\ (is_part e = true -> size r < size w)) /\
+  (forall es ts, typed_below D G es ts -> forallb (is_harmless m known) es = true ->
+     exists rs, Forall2 (fun e r => (exists n, runs n e r) /\ FG.value r) (map (FG.subst (w :: ws)) es) rs /\
+       Forall2 has_type rs ts).
+Proof.
+  intros Henv callees; apply typed_mutual; cbn [FG.subst map is_harmless forallb hd].
+  - intros x t Hx _; destruct (pairs_right _ _ _ _ _ Henv Hx) as (r & Hr & ?).
+    exists 0, r; rewrite (nth_error_nth _ _ _ Hr); repeat split; auto using steps_zero; [|easy].
+    destruct x; [now injection Hr as <- | easy].
+  - intros s ts es Hs _ IH H; succeeds. destruct IH as (rs & Hrs & ?); auto.
+    destruct (operands_run (OStruct s) _ _ Hrs []) as [n ?]; auto.
+    exists n, (Struct s rs); repeat split; try easy. econstructor; eauto using sub_refl.
+  - intros e s ts f t _ IH Hs Hf H; succeeds.
+    destruct IH as (n & ? & Hn & (fs & -> & Hs' & Hfs)%type_struct & smaller & _); auto.
+    replace (fields D s) with ts in Hfs by congruence.
+    destruct (pairs_right _ _ _ _ _ Hfs Hf) as (r & Hr & ?); pose proof (size_part (OStruct s) _ _ _ Hr).
+    exists (n + 1), r; split; [|split; auto; split; intros ?%smaller; lia].
+    eapply steps_trans; [exact (steps_lift _ _ _ _ _ (proj1 (first_context D _ [])) Hn)|].
+    eauto using steps_one, fg_redex, fg_field, typed_are_values.
+  - intros e t R es _ IH HR _ IHs [[He Hes]%andb_prop allowed]%andb_prop.
+    destruct (IH He) as (n & u & ? & Hu & _ & smaller), (IHs Hes) as (us & Hus & typed_us).
+    destruct (dispatch _ _ _ _ Hu HR typed_us) as (M & HM & <- & typed_call).
+    destruct (callees _ _ _ _ HM typed_call) as (i & r & ? & ?).
+    { destruct (Nat.eqb_spec (name (signature M)) m); [auto | right; now apply member_in]. }
+    edestruct (operands_run (OCall (name (signature M)))) with (vs := @nil FG.exp) as [j Hj]; [|constructor|].
+    { apply Forall2_cons with (y := u); eauto using typed_is_value. }
+    exists (j + i), r; repeat split; try easy. eapply steps_trans; eauto.
+  - intros; succeeds.
+  - intros; succeeds.
+  - eauto.
+  - intros e t u es us _ IH ? _ IHs [He Hes]%andb_prop.
+    destruct (IH He) as (n & r & ? & ? & _), (IHs Hes) as (rs & ? & ?).
+    exists (r :: rs); split; constructor; eauto using typed_is_value, type_weaken.
+Qed.
+
+Lemma always_returns names : always_return D names = true ->
+  forall m s, In m names -> each_call D m s (returns_at D).
+Proof.
+  induction names as [|m known IH]; [easy|]; intros [harmless others]%andb_prop n s [<-|]; [|now apply IH].
+  enough (forall i w, size w < i -> forall s M ws, lookup D m s = Some M ->
+    Forall2 has_type (w :: ws) (variables M) -> returns_at D (Call w m ws) (result (signature M))) as by_size.
+  { intros M [|w ws] ? Hws; [inversion Hws | eapply by_size; eauto]. }
+  clear s; induction i as [|i smaller]; [lia|]; intros w ? s M ws HM Hws.
+  pose proof (method_typed _ _ _ _ typed_methods HM) as Hbody; inversion Hbody as [|? t ? ? ? He]; subst.
+  eapply (harmless_returns m known _ w ws Hws) in He as (n & r & ? & ? & _).
+  - exists (S n), r; eauto using steps_more, call_steps, type_weaken.
+  - intros n N u us HN Hus [[-> ?]|]; [eapply smaller; eauto; lia | eapply IH; eauto].
+  - exact (all_named_lookup _ _ _ _ harmless HM).
+Qed.
+
+(** * Methods that never return *)
+
+Lemma operands_finish o w es : FG.value w -> forall vs n, Forall FG.value vs -> runs n (Node o (vs ++ es)) w ->
+  exists ws m, Forall2 (fun e v => exists i, i <= n /\ runs i e v /\ FG.value v) es ws /\
+    m <= n /\ runs m (Node o (vs ++ ws)) w.
+Proof.
+  intros Hw; induction es as [|e es IH]; intros vs n Hvs H; [exists [], n; auto|].
+  destruct (operand_finishes _ _ _ _ _ _ _ H Hw Hvs) as (i & v & ? & Hv & ?).
+  destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _
+    (steps_lift _ _ _ _ _ (proj1 (node_context D o vs es Hvs)) Hv) (conj H (FGFacts.value_normal D _ Hw))) as (_ & rest & _).
+  destruct (IH (vs ++ [v]) (n - i)) as (ws & m & Hws & ? & Hm); [apply Forall_app; auto | now rewrite <- app_assoc|].
+  rewrite <- app_assoc in Hm; exists (v :: ws), m; repeat split; auto; [|lia]. constructor; eauto.
+  eapply pairs_impl; [|exact Hws]; intros ? ? (j & ? & ?); exists j; split; auto; lia.
+Qed.
+
+Lemma operands_typed G o es t : typed D G (Node o es) t -> Forall (fun e => exists u, typed D G e u) es.
+Proof.
+  assert (forall es ts, typed_below D G es ts -> Forall (fun e => exists u, typed D G e u) es) by (induction 1; eauto).
+  inversion 1; subst; eauto.
+Qed.
+
+Lemma never_returns ms : never_return D ms = true -> forall n m s, listed ms m s = true ->
+  each_call D m s (fun call _ => forall w, runs n call w -> ~ FG.value w).
+Proof.
+  intros Hms n; induction n as [n sooner] using lt_wf_ind; intros m s is_listed M ws HM Hws w Hw value.
+  destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ (steps_one _ _ _ (call_steps _ _ _ _ HM Hws))
+    (conj Hw (FGFacts.value_normal D _ value))) as (? & Hbody & _).
+  pose proof (method_typed _ _ _ _ typed_methods HM) as typed_body; inversion typed_body as [|? t ? ? ? He _ _]; subst.
+  destruct (lookup_some _ _ _ _ HM) as (calls & <- & <-).
+  apply (proj1 (forallb_forall _ _) Hms) in calls; rewrite is_listed in calls.
+  assert (n - 1 < n) as below by lia; clear Hw typed_body; revert He calls Hbody below value.
+  generalize (n - 1) as i; revert t w.
+  induction (body M) as [|o es IH] using FGFacts.exp_induction; [easy|]; intros t w i He calls Hw below value.
+  destruct (operands_finish o w _ value [] i (Forall_nil _) Hw) as (vs & j & Hvs & ? & Hj).
+  apply orb_prop in calls as [(e & Hin & calls)%existsb_exists | calls].
+  - destruct (proj1 (Forall_forall _ _) (operands_typed _ _ _ _ He) _ Hin) as [u ?].
+    destruct (In_nth_error _ _ Hin) as [x Hx%(map_nth_error (FG.subst ws))].
+    destruct (pairs_left _ _ _ _ _ Hvs Hx) as (v & _ & l & ? & ? & ?).
+    eapply (proj1 (Forall_forall _ _) IH _ Hin u v l); eauto; lia.
+  - destruct o as [| |m|]; try easy. inversion He as [| | |e u R args Hrecv HR Hargs| |]; subst.
+    inversion Hvs as [|? v ? us (? & _ & ? & ?) Hus]; subst.
+    assert (Hv : has_type v u) by eauto using preservation.
+    assert (typed_us : Forall2 has_type us (params R)).
+    { clear - Hargs Hus Hws typed_methods; revert us Hus.
+      induction Hargs; intros ? Hus; inversion Hus as [|? ? ? ? (? & _ & ? & ?)]; eauto using preservation, type_weaken. }
+    destruct (dispatch _ _ _ _ Hv HR typed_us) as (N & HN & _ & typed_call).
+    refine (sooner j _ _ _ _ _ _ HN typed_call _ Hj value); [lia|].
+    simpl hd in calls; rewrite (type_of_typed _ _ _ _ Hrecv) in calls; destruct u.
+    + now apply type_struct in Hv as (? & -> & _).
+    + apply (all_named_lookup _ _ _ _ calls) in HN as listed_too. now apply lookup_some in HN as (_ & <- & _).
+Qed.
+
+End Safety.
+
+Lemma scoped_closed E : forall d, is_scoped d E = true -> closed_at d E.
+Proof.
+  induction E as [| | | | |E clauses ? IH] using TLFacts.exp_induction; intros d H; simpl in H; succeeds;
+    auto using closed_meth, closed_con, closed_app, closed_lam.
+  - now apply closed_var, Nat.ltb_lt.
+  - apply closed_case; auto. rewrite forallb_forall, Forall_forall in *.
+    intros [[c n] B] Hin; apply (IH _ Hin), (H0 _ Hin).
+Qed.
