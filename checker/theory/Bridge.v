@@ -3,7 +3,8 @@
 
 From Coq Require Export List NArith.
 From Featherstep Require Export Reduction FG TL Typing Translate Outcomes.
-From Featherstep Require FGEvaluate TLEvaluate.
+From Featherstep Require Export Values Repaired.
+From Featherstep Require FGEvaluate TLEvaluate Certificate Checker Statements.
 Export ListNotations.
 
 (** Leaves an equation to the kernel, which checks it with its virtual machine at [Qed]. *)

@@ -5,7 +5,7 @@
 From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG TL Typing Coercions Expressions Programs Translate.
 From Featherstep Require Import Values Repaired Closure Equivalence Cost Outcomes Counterexamples.
-From Featherstep Require AsWritten FGFacts TLFacts.
+From Featherstep Require AsWritten FGFacts TLFacts Checker Certified Certificates.
 Import ListNotations.
 
 (** * The relation as written *)
@@ -151,3 +151,23 @@ Theorem cost P t n v :
     steps (TL.step (lets (translate P))) (tl_cost rows) (TL.main (translate P)) V /\
     matches (declarations P) t v V.
 Proof. apply cost_table. Qed.
+
+(** * Certified proofs
+
+    [Checker.accepts] is a program that runs on a certificate [C]. Nothing need be known of either. *)
+
+Theorem certified_main P t Q C : Checker.accepts_main P t Q C = true ->
+  forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. apply Certified.accepted. Qed.
+
+Theorem certified P t Q C : Checker.accepts P t Q C = true ->
+  forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
+              red_rel_decls (declarations P) (method (declarations P) (lets Q) h k).
+Proof. intros []%Certified.accepted_methods; split; [eapply certified_main|]; eauto. Qed.
+
+(** A target that is no translation of its source is accepted. One with another result never is. *)
+Theorem some_target_is_accepted : exists P t Q C, Q <> translate P /\ Checker.accepts P t Q C = true.
+Proof. do 4 eexists; exact Certificates.inlined_is_accepted. Qed.
+
+Theorem some_target_is_refused : exists P t Q, well_typed P t /\ forall C, Checker.accepts_main P t Q C = false.
+Proof. do 3 eexists; exact Certificates.wrong_is_refused. Qed.
