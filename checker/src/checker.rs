@@ -88,22 +88,20 @@ impl Checker {
         Checker { progress, ..self }
     }
 
-    /// Searches for proofs, and has the kernel check them.
+    /// Searches for proofs, and has the kernel check them. The same subject gets the same proofs.
+    pub(crate) fn proofs(&self, subject: Subject) -> Result<Proofs, Error> {
+        let memory = 8 * self.options.settings.machine_memory();
+        let found = crate::prover::search(subject, self.mode, memory, self.options.listed > 0)?;
+        Ok(Proofs::new(subject, found, self.mode, memory))
+    }
+
     pub(crate) fn brief<'a>(&self, subject: Subject<'a>) -> Result<Brief<'a>, Error> {
-        let (options, mode, memory) = (self.options, self.mode, 8 * self.options.settings.machine_memory());
         let machines = Machines {
             fg: |program| Box::new(Live::of_steps(program)),
             tl: |program| Box::new(Live::of_steps(program)),
         };
-        let proofs = || {
-            Ok(Proofs::new(
-                subject,
-                crate::prover::search(subject, mode, memory, options.listed > 0)?,
-                mode,
-                memory,
-            ))
-        };
-        Ok(Brief { progress: self.progress.clone(), ..Brief::new(subject, options, mode, machines, proofs)? })
+        let brief = Brief::new(subject, self.options, self.mode, machines, || self.proofs(subject))?;
+        Ok(Brief { progress: self.progress.clone(), ..brief })
     }
 
     /// Runs both machines and streams their events through the kernel.

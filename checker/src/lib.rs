@@ -34,7 +34,9 @@ pub use checker::{Checker, Mode};
 pub use findings::counterexample::{Counterexample, Probe};
 pub use findings::grown::{Additions, Dictionaries, Findings, GenericCost, Grown};
 pub use findings::lemma::{Lemma, LemmaResult, Lemmas, Status};
-pub use findings::proof::{Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus, Scope};
+pub use findings::proof::{
+    Certification, Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus, Scope,
+};
 pub use findings::report::{
     Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness,
 };

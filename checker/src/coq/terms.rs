@@ -1,5 +1,5 @@
 //! Programs and values in the syntax of the Coq development. Names become numbers, so none of a
-//! user's text reaches Coq but the identifiers in one comment.
+//! user's text reaches Coq.
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{self, Spec, TypeId};
@@ -16,21 +16,21 @@ use crate::Subject;
 const NESTING: usize = 40;
 
 pub(super) struct Writer<'a> {
-    source: &'a fg::Program,
-    target: &'a tl::Program,
+    pub source: &'a fg::Program,
+    pub target: &'a tl::Program,
     /// Each type's number among the structs, or among the interfaces.
     numbers: Vec<usize>,
     definitions: usize,
-    /// For each lambda, the levels of its variables from the highest index to the lowest.
+    /// For each lambda and each of the `exits`, the levels of its variables from the highest index to the lowest.
     scopes: hashbrown::HashMap<NodeId, Vec<u32>>,
-    legend: String,
+    pub exits: hashbrown::HashSet<NodeId>,
     pub text: String,
 }
 
 /// A numeral is as large as its number, so those from here on are names for shared terms.
 const SMALL: usize = 8;
 
-fn nat(number: usize) -> String {
+pub(super) fn nat(number: usize) -> String {
     if number < SMALL { number.to_string() } else { format!("n{number}") }
 }
 
@@ -38,7 +38,7 @@ pub(super) fn is_core(target: &tl::Program) -> bool {
     target.code.nodes.iter().all(|node| !matches!(node.op, tl::Op::Literal(_) | tl::Op::Prim(_) | tl::Op::If))
 }
 
-fn list(items: impl IntoIterator<Item = String>) -> String {
+pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", items.into_iter().collect::<Vec<_>>().join("; "))
 }
 
@@ -60,12 +60,12 @@ impl<'a> Writer<'a> {
             numbers: source.decls.type_ids().map(number).collect(),
             definitions: 0,
             scopes: Default::default(),
-            legend: String::new(),
+            exits: Default::default(),
             text: String::new(),
         }
     }
 
-    fn define(&mut self, term: String) -> String {
+    pub fn define(&mut self, term: String) -> String {
         self.definitions += 1;
         self.text += &format!("Definition d{} := {term}.\n", self.definitions);
         format!("d{}", self.definitions)
@@ -75,7 +75,12 @@ impl<'a> Writer<'a> {
         if depth % NESTING == NESTING - 1 { self.define(term) } else { term }
     }
 
-    fn ty(&self, ty: TypeId) -> String {
+    /// Among the structs, or among the interfaces.
+    pub fn number(&self, ty: TypeId) -> String {
+        nat(self.numbers[ty.index()])
+    }
+
+    pub fn ty(&self, ty: TypeId) -> String {
         format!(
             "({} {})",
             if self.source.decls.is_interface(ty) { "TIface" } else { "TStruct" },
@@ -108,7 +113,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The two numbers of `m@T`. A target's own helper has a receiver that is no struct.
-    fn method(&self, name: Name) -> (String, String) {
+    pub fn method(&self, name: Name) -> (String, String) {
         let declared = self.source.decls.methods.get(name.index());
         let (m, s) = declared.map_or((name.index(), self.numbers.len()), |method| {
             (method.spec.name.index(), self.numbers[method.receiver.index()])
@@ -116,7 +121,7 @@ impl<'a> Writer<'a> {
         (nat(m), nat(s))
     }
 
-    fn constructor(&self, tag: Tag) -> String {
+    pub fn constructor(&self, tag: Tag) -> String {
         match Sort::of(tag) {
             Sort::Tuple(size) => format!("(Tuple {})", nat(size as usize)),
             Sort::Constructor(name) if (3..self.numbers.len()).contains(&name.index()) => {
@@ -137,7 +142,7 @@ impl<'a> Writer<'a> {
     /// `scope` has the levels in scope, with the one at index 0 last.
     fn tl(&mut self, node: NodeId, scope: &mut Vec<u32>, depth: usize) -> String {
         let (target, outer) = (self.target, scope.len());
-        if let tl::Op::Lambda(_) = target.code[node].op {
+        if matches!(target.code[node].op, tl::Op::Lambda(_)) || self.exits.contains(&node) {
             self.scopes.insert(node, scope.clone());
         }
         let mut child = |at: usize, binds: u32| {
@@ -174,14 +179,38 @@ impl<'a> Writer<'a> {
         self.nested(term, depth)
     }
 
+    /// The de Bruijn index of a level at one of the `exits`.
+    pub fn index_of(&self, node: NodeId, level: usize) -> Option<usize> {
+        self.scopes.get(&node)?.iter().rev().position(|&other| other as usize == level)
+    }
+
+    /// For a lambda: the level of each variable around it, by index, and its body.
+    pub fn closure(&mut self, lambda: NodeId) -> Option<(Vec<usize>, String)> {
+        let mut scope = self.scopes.get(&lambda)?.clone();
+        let levels = scope.iter().rev().map(|&level| level as usize).collect();
+        scope.push(scope.len() as u32);
+        Some((levels, self.tl(self.target.code.branches(lambda).first()?.node, &mut scope, 0)))
+    }
+
+    /// What the numbers stand for.
+    pub fn legend(&self) -> String {
+        let decls = &self.source.decls;
+        let types = decls.type_ids().skip(3).map(|ty| format!("{} is {}\n", self.ty(ty), decls.name(ty)));
+        let names: std::collections::BTreeSet<_> =
+            decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
+        types
+            .chain(names.into_iter().map(|name| format!("method {} is {}\n", name.0, &decls.names[name])))
+            .collect()
+    }
+
     /// The whole file, with the definitions of the numbers that it uses.
-    pub fn finish(self) -> String {
+    pub fn finish(&self) -> String {
         let words = self.text.split(|c: char| !c.is_ascii_alphanumeric());
         let largest = words.filter_map(|word| word.strip_prefix('n')?.parse().ok()).max().unwrap_or(0);
         let numbers: String = (SMALL..=largest)
             .map(|number| format!("Definition n{number} := S {}.\n", nat(number - 1)))
             .collect();
-        format!("From Featherstep Require Import Bridge.\n\n(* {} *)\n\n{numbers}{}", self.legend, self.text)
+        format!("From Featherstep Require Import Bridge.\n\n{numbers}{}", self.text)
     }
 
     /// Defines `source` and `target`, and returns main's type.
@@ -189,14 +218,6 @@ impl<'a> Writer<'a> {
         let (source, target, decls) = (self.source, self.target, &self.source.decls);
         let types =
             |interfaces| decls.type_ids().skip(3).filter(move |&ty| decls.is_interface(ty) == interfaces);
-        let mut legend: Vec<_> = types(false)
-            .chain(types(true))
-            .map(|ty| format!("{} is {}", self.ty(ty), decls.name(ty)))
-            .collect();
-        let names: std::collections::BTreeSet<_> =
-            decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
-        legend.extend(names.into_iter().map(|name| format!("method {} is {}", name.0, &decls.names[name])));
-        self.legend = legend.join("\n   ");
         let structs =
             lines(types(false).map(|ty| list(decls.fields(ty).iter().map(|field| self.ty(field.ty)))));
         let interfaces =

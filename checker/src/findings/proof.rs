@@ -53,6 +53,22 @@ pub(crate) struct Standing {
     // The key is required, so that a stored proof without it is written back as it was.
     #[serde(deserialize_with = "Option::deserialize")]
     pub scope: Option<Scope>,
+    pub certified: Option<bool>,
+    /// If Coq was asked: why it has not certified the proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertified: Option<String>,
+}
+
+/// What came of asking Coq to check a proof.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Certification {
+    /// Coq has accepted the theorem, and listed no assumption but the theory's.
+    Certified,
+    /// The verified checker refuses a proof that the Rust kernel accepts, which is a bug in featherstep.
+    Refused(String),
+    /// There is no answer, for this reason.
+    Unknown(String),
 }
 
 /// A case in which the two sides would not meet.
@@ -119,6 +135,32 @@ impl Proof {
     /// `None` unless it is proved, or if it was stored by a release that recorded no scope.
     pub fn scope(&self) -> Option<Scope> {
         self.standing.as_ref()?.scope
+    }
+
+    /// Coq's answer, if it gave one.
+    pub fn certified(&self) -> Option<bool> {
+        self.standing.as_ref()?.certified
+    }
+
+    /// Why it is not certified, if Coq was asked.
+    pub fn uncertified(&self) -> Option<&str> {
+        self.standing.as_ref()?.uncertified.as_deref()
+    }
+
+    /// Notes what Coq has said. A proof that it refuses is no proof.
+    pub fn record(&mut self, certification: Certification) {
+        let standing = self.standing.get_or_insert_default();
+        match certification {
+            Certification::Certified => standing.certified = Some(true),
+            Certification::Unknown(why) => standing.uncertified = Some(why),
+            Certification::Refused(why) => {
+                for obligation in self.obligations.iter_mut().filter(|it| it.status == ProofStatus::Proved) {
+                    (obligation.status, obligation.reason) = (ProofStatus::Open, Some(why.clone()));
+                }
+                *standing = Standing { scope: None, certified: Some(false), uncertified: Some(why) };
+                self.status = ProofStatus::Open;
+            }
+        }
     }
 }
 

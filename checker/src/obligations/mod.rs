@@ -24,7 +24,7 @@ pub(crate) struct Notes {
 
 pub(crate) struct Proofs {
     pub checked: Checked,
-    certificate: Certificate,
+    pub certificate: Certificate,
     notes: Vec<Notes>,
     main: usize,
     whole_program: bool,

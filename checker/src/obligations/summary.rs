@@ -143,7 +143,10 @@ impl Proofs {
         Proof {
             advice,
             status,
-            standing: Some(Standing { scope: self.checked.scope(subject).filter(|_| !is_refuted) }),
+            standing: Some(Standing {
+                scope: self.checked.scope(subject).filter(|_| !is_refuted),
+                ..Standing::default()
+            }),
             whole_program: self.whole_program,
             obligations: shown.into_iter().map(obligation).collect(),
         }

@@ -17,18 +17,20 @@ pub(crate) struct Effects {
     printers: OnceCell<HashSet<Name>>,
     returning: HashMap<Name, bool>,
     endless: OnceCell<HashSet<MethodId>>,
+    /// The names found to return so far. Each comes after those that it calls.
+    pub returned: Vec<Name>,
 }
 
 impl Effects {
     /// Whether each call of this method panics or diverges.
-    pub(super) fn never_returns(&self, source: &fg::Program, method: MethodId) -> bool {
+    pub fn never_returns(&self, source: &fg::Program, method: MethodId) -> bool {
         self.endless.get_or_init(|| endless(source)).contains(&method)
     }
 
     /// Whether every call of a method of this name returns, and prints nothing. Its bodies have no
     /// assertion, division or print. They call that name only on a part of their receiver, and otherwise
     /// only names that are already known to return.
-    pub(super) fn always_returns(&mut self, source: &fg::Program, name: Name) -> bool {
+    pub fn always_returns(&mut self, source: &fg::Program, name: Name) -> bool {
         if let Some(&known) = self.returning.get(&name) {
             return known;
         }
@@ -48,6 +50,7 @@ impl Effects {
             nodes.extend(code.children(node).iter().map(|child| child.node));
         }
         self.returning.insert(name, returns);
+        self.returned.extend(returns.then_some(name));
         returns
     }
 

@@ -1,0 +1,173 @@
+//! A certificate as a Coq term. A mistake here can only make Coq refuse a proof.
+
+use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::names::Name;
+use featherstep_machines::tape::Side;
+
+use super::terms::{Writer, list, nat};
+use crate::kernel::proof::certificate::{Certificate, Exit, Gives, Lemma, Rule, Shape, View};
+use crate::kernel::proof::theory::Theory;
+
+/// The items of a list that are written in one definition, which spares Coq's parser.
+const CHUNK: usize = 100;
+
+/// Coq makes its fuel in unary.
+const MOST_FUEL: u64 = 1 << 24;
+
+fn option(term: Option<String>) -> String {
+    term.map_or("None".into(), |term| format!("(Some {term})"))
+}
+
+/// The obligations of a certificate that go to Coq.
+pub(super) struct Proved<'c> {
+    pub certificate: &'c Certificate,
+    /// In order, and without main.
+    pub obligations: Vec<usize>,
+    /// If main is proved by its two runs, their transitions.
+    pub runs: Option<u64>,
+}
+
+impl Writer<'_> {
+    /// Defines `Found.certificate`, unless the proof needs more than core FG.
+    pub(super) fn certificate(&mut self, proved: &Proved) -> Option<()> {
+        let (source, Proved { certificate, obligations, runs }) = (self.source, proved);
+        let (decls, main) = (&source.decls, source.decls.methods.len());
+        let rules_of = |number: usize| certificate.proofs.get(number)?.as_ref();
+        let proofs = || obligations.iter().chain([&main]).filter_map(|&number| rules_of(number));
+        self.text += "\nModule Found.\nImport Certificate.\n";
+
+        let mut lemmas = Vec::new();
+        for &number in obligations {
+            let claim = match number.checked_sub(main + 1) {
+                Some(at) => self.lemma(&certificate.lemmas[at])?,
+                None => {
+                    self.lemma(&Lemma::entry(MethodId::at(number), Shape::Method(Name(number as u32))))?
+                }
+            };
+            lemmas.push(format!("\n  ({claim}, {})", self.rules(rules_of(number)?, obligations)?));
+        }
+        let lemmas = self.long_list(lemmas);
+        let main_proof =
+            if runs.is_some() { "[Run]".into() } else { self.rules(rules_of(main)?, obligations)? };
+
+        let mut theory = Theory::new(decls, None);
+        let structs = decls.type_ids().filter(|&ty| !ty.tag().is_scalar() && !decls.is_interface(ty));
+        let empty =
+            list(structs.filter(|ty| theory.inhabitants[ty.index()].is_empty()).map(|ty| self.number(ty)));
+        if proofs().any(|rules| rules.contains(&Rule::Skip)) {
+            decls
+                .methods
+                .iter()
+                .for_each(|method| _ = theory.effects.always_returns(source, method.spec.name));
+        }
+        let returning = list(theory.effects.returned.iter().rev().map(|name| nat(name.index())));
+        let needs_endless = proofs().any(|rules| rules.contains(&Rule::Endless));
+        let endless = decls
+            .method_ids()
+            .filter(|&method| needs_endless && theory.effects.never_returns(source, method));
+        let endless =
+            list(endless.map(|method| self.method(Name(method.0))).map(|(m, s)| format!("({m}, {s})")));
+
+        // Between two rules, each side goes at most once through each body that it has entered.
+        let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;
+        let unfolded =
+            proofs().map(|rules| rules.iter().filter(|rule| matches!(rule, Rule::Unfold(_))).count());
+        let fuel = 8 * (nodes * (2 + unfolded.max().unwrap_or(0) as u64) + runs.unwrap_or(0));
+        self.text += &format!(
+            "Definition certificate := Certificate {} {empty} {returning} {endless} {lemmas}\n  {main_proof}.\nEnd Found.\n",
+            fuel.min(MOST_FUEL)
+        );
+        Some(())
+    }
+
+    fn long_list(&mut self, items: Vec<String>) -> String {
+        if items.len() <= CHUNK {
+            return list(items);
+        }
+        let chunks = items.chunks(CHUNK).map(|chunk| self.define(list(chunk.to_vec()))).collect();
+        format!("(concat {})", self.long_list(chunks))
+    }
+
+    fn lemma(&mut self, lemma: &Lemma) -> Option<String> {
+        let is_core = lemma.accumulators.is_empty() && !matches!(lemma.gives, Gives::Formula(_));
+        (is_core && lemma.is_in_range(&self.source.decls)).then_some(())?;
+        let (m, s) = self.method(Name(lemma.method.0));
+        let argument = match &lemma.argument {
+            Some(shape) => Some(self.shape(shape)?),
+            None => None,
+        };
+        let function = self.shape(&lemma.function)?;
+        Some(format!("Claim {m} {s} {function} {} {}", option(argument), lemma.gives == Gives::Nothing))
+    }
+
+    fn shape(&mut self, shape: &Shape) -> Option<String> {
+        let mut all = |shapes: &[Shape]| -> Option<Vec<_>> {
+            shapes.iter().map(|shape| deeper(|| self.shape(shape))).collect()
+        };
+        Some(match *shape {
+            Shape::Any => "SAny".into(),
+            Shape::Method(name) => format!("(SMethod {} {})", self.method(name).0, self.method(name).1),
+            Shape::Entry(MethodId(at)) => {
+                format!("(SEntry {} {})", self.method(Name(at)).0, self.method(Name(at)).1)
+            }
+            Shape::Related(ty) => format!("(SRelated {})", self.ty(ty)),
+            Shape::Data(tag, ref shapes) => {
+                let parts = list(all(shapes)?);
+                format!("(SData {} {parts})", self.constructor(tag))
+            }
+            Shape::Closure(lambda, ref shapes) => {
+                let by_level = all(shapes)?;
+                let (levels, body) = self.closure(lambda)?;
+                (levels.len() == by_level.len()).then_some(())?;
+                format!("(SClosure {} {body})", list(levels.into_iter().map(|level| by_level[level].clone())))
+            }
+            Shape::Part(ref path, view) => {
+                let view = match view {
+                    View::Whole => "AsWhole".into(),
+                    View::Inner => "AsInner".into(),
+                    View::Entry(name) => format!("(AsEntry {})", nat(name.index())),
+                    View::Held(name) => format!("(AsHeld {})", nat(name.index())),
+                    View::Bare => return None,
+                };
+                format!(
+                    "(SPart {} {} {view})",
+                    nat(*path.first()?),
+                    list(path[1..].iter().map(|&at| nat(at)))
+                )
+            }
+            Shape::Literal(_) => return None,
+        })
+    }
+
+    fn rules(&mut self, rules: &[Rule], obligations: &[usize]) -> Option<String> {
+        let rules = rules.iter().map(|rule| self.rule(rule, obligations)).collect::<Option<_>>()?;
+        Some(self.long_list(rules))
+    }
+
+    fn rule(&self, rule: &Rule, obligations: &[usize]) -> Option<String> {
+        let decls = &self.source.decls;
+        let side = |side| if side == Side::Fg { "Fg" } else { "Tl" };
+        let lemma = |number| nat(obligations.binary_search(&number).unwrap_or(obligations.len()));
+        let exit = |exit: Option<Exit>| match exit {
+            Some(Exit { at, level }) => self.index_of(at, level).map(|index| option(Some(nat(index)))),
+            None => Some(option(None)),
+        };
+        let is_declared = |ty: TypeId| !ty.tag().is_scalar() && ty.index() < decls.types.len();
+        let name = rule.name();
+        Some(match *rule {
+            Rule::Split(which) | Rule::Unfold(which) => format!("{name} {}", side(which)),
+            Rule::Divide(which, ref chosen) => {
+                let structs = chosen.iter().filter(|&&ty| is_declared(ty) && !decls.is_interface(ty));
+                format!("{name} {} {}", side(which), list(structs.map(|&ty| self.number(ty))))
+            }
+            Rule::Recall(number) => format!("{name} {}", nat(number)),
+            Rule::Fold(number) => format!("{name} {}", lemma(number)),
+            Rule::Cut(to) => format!("{name} {}", exit(to)?),
+            Rule::Merge(ty, to) if is_declared(ty) => format!("{name} {} {}", self.ty(ty), exit(to)?),
+            Rule::Expand(number) => format!("{name} {}", option(number.map(lemma))),
+            Rule::Merge(..) | Rule::Absurd | Rule::Solve(_) => return None,
+            _ => name.into(),
+        })
+    }
+}
