@@ -18,6 +18,7 @@
 pub mod batch;
 mod campaign;
 pub mod compare;
+pub mod coq;
 pub mod detail;
 pub mod expectation;
 mod faults;
