@@ -6,10 +6,12 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use featherstep_checker::{Index, Mode, Options, Rules};
 use featherstep_corpus::Fault;
+use featherstep_corpus::coq::Coq;
 use featherstep_corpus::search::Shard;
 use featherstep_machines::Steps;
 use featherstep_machines::fg::Scheme;
 use featherstep_machines::trace::Settings;
+use featherstep_reports::CoqFolder;
 
 /// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.
 #[derive(Parser)]
@@ -22,6 +24,7 @@ Examples:
   featherstep check prog.fg                    check the paper's translation of one program
   featherstep check prog.fg --target prog.tl   check your own
   featherstep prove prog.fg --target prog.tl   prove it for all arguments
+  featherstep prove prog.fg --certify          have Coq check the proof
   featherstep search --translator ./mine       look for a program that breaks your translator
 
 Exit codes: 0 holds or vacuous, 1 refuted, 2 rejected or bad usage, 3 undecided."
@@ -335,15 +338,34 @@ pub struct Exports {
     /// Write the call graph, for Graphviz
     #[arg(long, value_name = "FILE")]
     pub dot_calls: Option<PathBuf>,
-    /// Write the Coq theory, and a file that checks this report, into this folder
-    #[arg(long, value_name = "DIR")]
-    pub coq: Option<PathBuf>,
     /// Write staircase.svg and indices.svg into this folder
     #[arg(long, value_name = "DIR")]
     pub plots: Option<PathBuf>,
     /// Write the plots as PNG too
     #[arg(long, requires = "plots")]
     pub png: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Coq")]
+pub struct Certifying {
+    /// Write the Coq theory, and a file with each core program's proof and report, into this folder
+    #[arg(long, value_name = "DIR")]
+    pub coq: Option<PathBuf>,
+    /// Have Coq check each proof; exit code 0 becomes 3 if one is not certified
+    #[arg(long)]
+    certify: bool,
+    /// Seconds that Coq may take for one file
+    #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = value_parser!(u32).range(1..), requires = "certify")]
+    coq_timeout: u32,
+}
+
+impl Certifying {
+    /// Coq, if it is wanted, and then the folder. Either may refuse before any work is done.
+    pub fn open(&self) -> Result<(Option<Coq>, Option<CoqFolder>), featherstep_machines::Error> {
+        let coq = self.certify.then(|| Coq::find(self.coq_timeout)).transpose()?;
+        Ok((coq, self.coq.as_deref().map(CoqFolder::open).transpose()?))
+    }
 }
 
 #[derive(Args)]
@@ -358,6 +380,8 @@ pub struct Check {
     #[command(flatten)]
     pub exports: Exports,
     #[command(flatten)]
+    pub certifying: Certifying,
+    #[command(flatten)]
     pub limits: Limits,
 }
 
@@ -370,6 +394,8 @@ pub struct Prove {
     pub json: bool,
     #[command(flatten)]
     pub proving: Proving,
+    #[command(flatten)]
+    pub certifying: Certifying,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -415,9 +441,6 @@ pub struct Batch {
     pub fault: Option<&'static Fault>,
     #[command(flatten)]
     pub translation: Generics,
-    /// Write the Coq theory, and a file that checks each core program's report, into this folder
-    #[arg(long, value_name = "DIR")]
-    pub coq: Option<PathBuf>,
     /// Programs that get a page, or `all`; one with an unexpected result always does [default: 1000; with --compress, 20]
     #[arg(long, value_name = "N", value_parser = cap)]
     pub pages: Option<usize>,
@@ -431,6 +454,8 @@ pub struct Batch {
     pub question: Question,
     #[command(flatten)]
     pub parallel: Parallel,
+    #[command(flatten)]
+    pub certifying: Certifying,
     #[command(flatten)]
     pub limits: Limits,
 }

@@ -10,7 +10,7 @@ use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard,
 use featherstep_corpus::{at_path, sketch};
 use featherstep_machines::Error;
 use featherstep_machines::trace::Settings;
-use featherstep_reports::{ComparedFolder, CoqFolder, Formats, Publisher, counted};
+use featherstep_reports::{ComparedFolder, Formats, Publisher, counted};
 
 use crate::terminal::{Exit, note, print, print_json, progress};
 use crate::{args, show};
@@ -36,16 +36,17 @@ pub fn batch(args: &args::Batch) -> Exit {
     let pages = args.pages.unwrap_or(if args.compress { 20 } else { 1000 });
     let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages };
     let bar = progress(Some(batch.inputs.len() as u64));
-    let coq = args.coq.as_deref().map(CoqFolder::open).transpose()?;
-    let publisher =
-        Publisher::new(&args.out, Formats { png: args.png }).coq(coq.as_ref()).compress(args.compress);
+    let (coq, folder) = args.certifying.open()?;
+    let publisher = Publisher::new(&args.out, Formats { png: args.png })
+        .coq(folder.as_ref())
+        .certify(coq.as_ref())
+        .compress(args.compress);
     let written = publisher.batch(&batch, mode, &|| bar.inc(1))?;
     drop(bar);
-    if let Some(coq) = coq {
-        note(&show::coq(&coq.finish()?));
-    }
+    crate::one::close(folder)?;
     print(&show::batch(&written, &args.out))?;
-    Ok(written.rows.iter().filter_map(|row| row.surprise).max().map_or(0, Verdict::exit_code))
+    let uncertified = (!written.added.uncertified.is_empty()).then_some(Verdict::Undecided);
+    Ok(written.rows.iter().filter_map(|row| row.surprise).max().or(uncertified).map_or(0, Verdict::exit_code))
 }
 
 pub fn report(args: &args::Report) -> Exit {

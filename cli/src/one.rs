@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use featherstep_checker::kernel::replay::Semantics;
-use featherstep_checker::{Checker, Findings, Options, Verdict};
+use featherstep_checker::{Additions, Checker, Findings, Options, Proof, Verdict};
 use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::{Entry, Record};
 use featherstep_corpus::{Target, at_path, staging};
@@ -14,7 +14,7 @@ use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
 use featherstep_machines::state::State;
 use featherstep_machines::trace::Settings;
 use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
-use featherstep_reports::{CoqFolder, Formats, RunPlots, counted, dot, latex, pages};
+use featherstep_reports::{Certifier, CoqFolder, Formats, RunPlots, counted, dot, latex, pages};
 
 use crate::args::{self, Machine, Written};
 use crate::show;
@@ -159,26 +159,53 @@ pub fn check(args: &args::Check) -> Exit {
     let (input, source, target) = pair(&args.pair, &options.settings)?;
     let formats = Formats { png: args.exports.png };
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
-    let coq = args.exports.coq.as_deref().map(CoqFolder::open).transpose()?;
+    let (coq, folder) = args.certifying.open()?;
     let checker = Checker::new(options).mode(args.question.mode()).threads(true);
-    let report = showing_progress(checker, |checker| checker.check(target.subject(&source)))?;
-    if let Some(coq) = coq {
-        coq.add(0, &input.name, target.subject(&source), &report)?;
-        note(&show::coq(&coq.finish()?));
+    let subject = target.subject(&source);
+    let mut report = showing_progress(checker.clone(), |checker| checker.check(subject))?;
+    if let Findings { base, added: Additions { proof: Some(proof), .. }, .. } = &mut report {
+        Certifier::new(folder.as_ref(), coq.as_ref()).add(
+            (0, &input.name),
+            &checker,
+            subject,
+            Some(base),
+            proof,
+        )?;
     }
+    close(folder)?;
     plots.map(|plots| plots.write(&input.name, &report)).transpose()?;
     export(&args.exports, input.name, &source, &target, &report)?;
-    announce(&report, &args.question, args.json)
+    let code = announce(&report, &args.question, args.json)?;
+    Ok(report.added.proof.as_ref().map_or(code, |proof| unless_uncertified(code, proof)))
+}
+
+fn unless_uncertified(code: u8, proof: &Proof) -> u8 {
+    if code == 0 && proof.uncertified().is_some() { Verdict::Undecided.exit_code() } else { code }
+}
+
+/// Puts a folder for Coq in place, and says what it leaves out.
+pub(crate) fn close(folder: Option<CoqFolder>) -> Result<(), Error> {
+    folder.map_or(Ok(()), |folder| folder.finish().map(|left_out| note(&show::coq(&left_out))))
 }
 
 pub fn prove(args: &args::Prove) -> Exit {
     let options =
         Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
-    let (_, source, target) = pair(&args.pair, &options.settings)?;
+    let (input, source, target) = pair(&args.pair, &options.settings)?;
+    let (coq, folder) = args.certifying.open()?;
     let checker = Checker::new(options).mode(args.proving.over(Default::default()));
-    let report = showing_progress(checker, |checker| checker.prove(target.subject(&source)))?;
+    let subject = target.subject(&source);
+    let mut report = showing_progress(checker.clone(), |checker| checker.prove(subject))?;
+    Certifier::new(folder.as_ref(), coq.as_ref()).add(
+        (0, &input.name),
+        &checker,
+        subject,
+        None,
+        &mut report.proof,
+    )?;
+    close(folder)?;
     if args.json { print_json(&report) } else { print(&show::prove(&report)) }
-        .map(|_| report.proof.status.exit_code())
+        .map(|_| unless_uncertified(report.proof.status.exit_code(), &report.proof))
 }
 
 fn export(

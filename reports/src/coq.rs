@@ -4,12 +4,15 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use featherstep_checker::coq::{Export, THEORY};
-use featherstep_checker::{Report, Subject};
+use featherstep_checker::{Certification, Checker, Proof, Report, Subject};
+use featherstep_corpus::coq::Coq;
 use featherstep_corpus::staging::Owned;
 use featherstep_machines::Error;
 use featherstep_machines::text::printable;
 
 const SUBFOLDERS: [&str; 2] = ["theory", "programs"];
+/// Of a program's file, its two texts, and what its numbers stand for.
+const ENDINGS: [&str; 4] = [".v", ".fg", ".tl", ".names"];
 const PROJECT: &str = "_CoqProject";
 const LEFT_OUT: &str = "left-out.txt";
 
@@ -24,9 +27,9 @@ pub struct CoqFolder {
 type Added = (usize, Option<String>, Vec<String>);
 
 fn is_written(name: &str) -> bool {
-    let is_program = name
-        .strip_prefix("programs/P")
-        .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()) && rest.ends_with(".v"));
+    let is_program = name.strip_prefix("programs/P").is_some_and(|rest| {
+        rest.starts_with(|c: char| c.is_ascii_digit()) && ENDINGS.iter().any(|ending| rest.ends_with(ending))
+    });
     is_program
         || [PROJECT, LEFT_OUT].contains(&name)
         || THEORY.iter().any(|(file, _)| name.strip_prefix("theory/") == Some(file))
@@ -42,11 +45,22 @@ impl CoqFolder {
     }
 
     pub fn add(&self, number: usize, name: &str, subject: Subject, report: &Report) -> Result<(), Error> {
-        let Export { text, left_out, .. } = Export::of(subject, report);
-        let file = format!("programs/P{number:03}_{}.v", crate::files::plain_name(name, '_'));
-        let file = text.map(|text| self.staging.write(&file, text).map(|()| file)).transpose()?;
-        let left_out =
-            left_out.iter().map(|what| format!("{}: left out is {what}", printable(name))).collect();
+        self.write(number, name, subject, &Export::of(subject, report))
+    }
+
+    fn write(&self, number: usize, name: &str, subject: Subject, export: &Export) -> Result<(), Error> {
+        let stem = format!("programs/P{number:03}_{}", crate::files::plain_name(name, '_'));
+        if let Some(text) = &export.text {
+            let texts = [text, &subject.source.text, &subject.target.syntax.print().text, &export.legend];
+            for (ending, text) in ENDINGS.iter().zip(texts) {
+                self.staging.write(format!("{stem}{ending}"), text)?;
+            }
+        }
+        let proof = export.theorem.iter().filter_map(|theorem| theorem.as_ref().err());
+        let proof = proof.filter(|_| export.text.is_some() || export.left_out.is_empty());
+        let left_out = export.left_out.iter().cloned().chain(proof.map(|why| format!("the proof: {why}")));
+        let left_out = left_out.map(|what| format!("{}: left out is {what}", printable(name))).collect();
+        let file = export.text.as_ref().map(|_| stem + ".v");
         self.programs.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((number, file, left_out));
         Ok(())
     }
@@ -68,5 +82,41 @@ impl CoqFolder {
         let left_out: Vec<_> = programs.into_iter().flat_map(|(.., left_out)| left_out).collect();
         self.staging.write(LEFT_OUT, left_out.iter().map(|line| format!("{line}\n")).collect::<String>())?;
         self.staging.commit(&SUBFOLDERS, is_written).map(|()| left_out)
+    }
+}
+
+/// What to do with each proof: write it into a folder, have Coq check it, both or neither.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Certifier<'a> {
+    pub(crate) folder: Option<&'a CoqFolder>,
+    pub(crate) coq: Option<&'a Coq>,
+}
+
+impl<'a> Certifier<'a> {
+    pub fn new(folder: Option<&'a CoqFolder>, coq: Option<&'a Coq>) -> Self {
+        Certifier { folder, coq }
+    }
+
+    /// `checker` has made `proof`, and any report, of `subject`. Coq's answer is recorded in the proof.
+    pub fn add(
+        self,
+        (number, name): (usize, &str),
+        checker: &Checker,
+        subject: Subject,
+        report: Option<&Report>,
+        proof: &mut Proof,
+    ) -> Result<(), Error> {
+        if self.folder.is_none() && self.coq.is_none() {
+            return Ok(());
+        }
+        let export = Export::with_proof(checker, subject, report.filter(|_| self.folder.is_some()), proof);
+        if let Some(folder) = self.folder {
+            folder.write(number, name, subject, &export)?;
+        }
+        if let Some((coq, theorem)) = self.coq.zip(export.theorem) {
+            proof.record(theorem.map_or_else(Certification::Unknown, |theorem| coq.certify(&theorem)));
+        }
+        Ok(())
     }
 }

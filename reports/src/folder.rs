@@ -1,12 +1,14 @@
 //! A batch's report folder. It is written aside, and replaces the earlier one only when whole.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::{Grown, Mode, ProofStatus};
+use featherstep_checker::{Checker, Grown, Mode, ProofStatus};
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::Batch;
+use featherstep_corpus::coq::Coq;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
 use featherstep_corpus::staging::Owned;
 use featherstep_machines::Error;
@@ -15,7 +17,7 @@ use rayon::prelude::*;
 
 use crate::files::Contents;
 use crate::row::Marks;
-use crate::{Comparison, CoqFolder, Row, dot, files, latex, pages, plots, statistics, tables};
+use crate::{Certifier, Comparison, CoqFolder, Row, dot, files, latex, pages, plots, statistics, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
@@ -39,6 +41,9 @@ pub struct Written {
 pub struct WrittenAdditions {
     pub proved: usize,
     pub open: usize,
+    pub certified: usize,
+    /// Why Coq, if it was asked, has not certified a program that is proved or open, and how often.
+    pub uncertified: BTreeMap<String, usize>,
 }
 
 /// All that is known of a report that has been written.
@@ -166,7 +171,15 @@ impl Folder {
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
         self.staging.write("summary.tex", latex::summary(&groups, rows))?;
         let count = |status| marks.iter().filter(|marks| marks.proof == Some(status)).count();
-        let added = WrittenAdditions { proved: count(ProofStatus::Proved), open: count(ProofStatus::Open) };
+        let mut added = WrittenAdditions {
+            proved: count(ProofStatus::Proved),
+            open: count(ProofStatus::Open),
+            certified: marks.iter().filter(|marks| marks.is_certified).count(),
+            uncertified: BTreeMap::new(),
+        };
+        for marks in marks.iter().filter(|marks| marks.proof != Some(ProofStatus::Refuted)) {
+            marks.uncertified.iter().for_each(|why| *added.uncertified.entry(why.clone()).or_default() += 1);
+        }
         files::commit_report(self.staging).map(|()| Grown::new(written, added))
     }
 }
@@ -177,7 +190,7 @@ impl Folder {
 pub struct Publisher<'a> {
     out: PathBuf,
     formats: Formats,
-    coq: Option<&'a CoqFolder>,
+    certifier: Certifier<'a>,
     compressed: bool,
 }
 
@@ -198,12 +211,17 @@ pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Writt
 
 impl<'a> Publisher<'a> {
     pub fn new(out: &Path, formats: Formats) -> Self {
-        Publisher { out: out.to_owned(), formats, coq: None, compressed: false }
+        Publisher { out: out.to_owned(), formats, certifier: Certifier::default(), compressed: false }
     }
 
     /// Adds each program of a batch to this folder too.
     pub fn coq(self, coq: Option<&'a CoqFolder>) -> Self {
-        Publisher { coq, ..self }
+        Publisher { certifier: Certifier { folder: coq, ..self.certifier }, ..self }
+    }
+
+    /// Has Coq check each proof of a batch.
+    pub fn certify(self, coq: Option<&'a Coq>) -> Self {
+        Publisher { certifier: Certifier { coq, ..self.certifier }, ..self }
     }
 
     /// Writes the results and the long tables with gzip. A redrawn report stays compressed anyway.
@@ -216,11 +234,19 @@ impl<'a> Publisher<'a> {
         let contents =
             Contents { formats: self.formats, compares: false, compressed: self.compressed, redraws: false };
         let (folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
+        let checker = Checker::new(batch.options).mode(mode);
         batch.check(
             mode,
-            |number, entry, subject| {
-                if let (Some(coq), Some(subject), Some(report)) = (self.coq, subject, &entry.report) {
-                    coq.add(number, &entry.program, subject, report)?;
+            |number, mut entry, subject| {
+                let Entry { base, added, .. } = &mut entry;
+                if let (Some(subject), Some(proof)) = (subject, &mut added.proof) {
+                    self.certifier.add(
+                        (number, &base.program),
+                        &checker,
+                        subject,
+                        base.report.as_ref(),
+                        proof,
+                    )?;
                 }
                 folder.prepare(number, entry).inspect(|_| progress())
             },

@@ -25,7 +25,7 @@ pub mod statistics;
 mod tables;
 
 pub use compared::ComparedFolder;
-pub use coq::CoqFolder;
+pub use coq::{Certifier, CoqFolder};
 pub use files::RunPlots;
 pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};
 pub use row::{Comparison, Row, Run};
@@ -164,6 +164,14 @@ pub fn proved(whole_program: bool) -> &'static str {
     match whole_program {
         true => "main is related to its target at every index",
         false => "the repaired relation holds at every index, for all related arguments",
+    }
+}
+
+/// What Coq has said of a proof, if it was asked.
+pub fn certification(proof: &Proof) -> Option<String> {
+    match proof.certified() {
+        Some(true) => Some("certified: Coq has checked this proof".into()),
+        _ => proof.uncertified().map(|why| format!("not certified: {why}")),
     }
 }
 

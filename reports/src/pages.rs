@@ -222,6 +222,7 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         proof => record.added.proof.as_ref().map(|proof| context! {
             status => proof.status,
             scope => proof.scope(),
+            certification => crate::certification(proof),
             covered => (proof.status == ProofStatus::Proved).then(|| crate::covered(proof)),
             summary => crate::obligations(proof),
             more => proof.obligations.len().saturating_sub(OBLIGATIONS),

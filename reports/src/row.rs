@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use featherstep_checker::{Additions, ProofStatus, Status, Verdict};
+use featherstep_checker::{Additions, Proof, ProofStatus, Status, Verdict};
 use featherstep_corpus::results::Record;
 use featherstep_machines::Outcome;
 use featherstep_machines::derivation::Rule;
@@ -39,8 +39,10 @@ pub struct Row {
 }
 
 /// What is kept of a program's additions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Marks {
+    pub is_certified: bool,
+    pub uncertified: Option<String>,
     pub proof: Option<ProofStatus>,
     pub as_written: bool,
     pub is_generic: bool,
@@ -49,6 +51,8 @@ pub(crate) struct Marks {
 impl Marks {
     pub fn of(added: &Additions) -> Self {
         Marks {
+            is_certified: added.proof.as_ref().and_then(Proof::certified) == Some(true),
+            uncertified: added.proof.as_ref().and_then(Proof::uncertified).map(String::from),
             proof: added.proof_status(),
             as_written: added.is_as_written(),
             is_generic: added.generic.is_some() || added.scheme.is_some(),

@@ -17,7 +17,7 @@ pub const PER_PROGRAM: [(&str, &str); 4] = [
         "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
          fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
          probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth,scheme,representation_steps,\
-         proof_scope",
+         proof_scope,certified",
     ),
     (
         "witnesses.csv",
@@ -98,6 +98,7 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
                 .map(|found| found.representation_steps())
         ),
         optional(record.added.proof.as_ref().and_then(Proof::scope).map(Scope::name)),
+        optional(record.added.proof.as_ref().and_then(Proof::certified)),
     ];
     let summary = csv([[&released[..], &added].concat()]);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };

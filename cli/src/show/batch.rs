@@ -42,6 +42,12 @@ pub fn batch(written: &Published, out: &Path) -> String {
             grouped(written.added.open as u64)
         );
     }
+    if written.added.certified > 0 || !written.added.uncertified.is_empty() {
+        text += &format!("{} certified by Coq\n", grouped(written.added.certified as u64));
+        for (why, &count) in written.added.uncertified.iter().take(LISTED) {
+            text += &format!("  {} not certified: {}\n", grouped(count as u64), printable(why));
+        }
+    }
     let all = Group::of("all", "all", rows);
     if let Some(spread) = all.spread {
         text += &format!(

@@ -3,7 +3,9 @@
 use featherstep_checker::{Findings, LemmaResult, MachineReport, Report, Status};
 use featherstep_machines::Outcome;
 use featherstep_machines::text::{cut, printable};
-use featherstep_reports::{counted, coverage, grouped, headline, lowered_budgets, obligations};
+use featherstep_reports::{
+    certification, counted, coverage, grouped, headline, lowered_budgets, obligations,
+};
 
 use super::columns;
 
@@ -107,6 +109,9 @@ pub fn check(report: &Findings, limit: usize) -> String {
         }
     ]);
     rows.extend(report.added.proof.iter().map(|proof| row!["proof", obligations(proof)]));
+    rows.extend(
+        report.added.proof.iter().filter_map(certification).map(|said| row!["Coq", printable(&said)]),
+    );
     rows.push(row!["methods", coverage(report)]);
     rows.extend(
         Some(lowered_budgets(report)).filter(|flags| !flags.is_empty()).map(|flags| row!["budgets", flags]),

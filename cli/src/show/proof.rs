@@ -2,7 +2,7 @@
 
 use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
 use featherstep_machines::text::printable;
-use featherstep_reports::{counted, covered, grouped, obligations};
+use featherstep_reports::{certification, counted, covered, grouped, obligations};
 
 use super::columns;
 use super::counterexample::{counterexample, wrapped};
@@ -79,5 +79,11 @@ pub(crate) fn prove(ProofReport { proof, refuted_from, counterexample: shown, ..
             .then(|| row![format!("and {} more", grouped((listed.len() - LISTED) as u64))]),
     );
     let details = details(Some(proof), shown.as_ref());
-    format!("{}: {meaning}\n\n{}\n{}{details}", proof.status.name(), obligations(proof), columns(&rows, &[]))
+    let coq = certification(proof).map(|said| printable(&said) + "\n").unwrap_or_default();
+    format!(
+        "{}: {meaning}\n{coq}\n{}\n{}{details}",
+        proof.status.name(),
+        obligations(proof),
+        columns(&rows, &[])
+    )
 }
