@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Has Coq check the theory, its axioms, and what featherstep reports of many programs.
 
-Then changes a count, a value and a dictionary in an exported file, each of which Coq must refuse.
+Then changes a count, a value, a dictionary and a whole target in an exported file, each of which Coq
+must refuse. Then certifies every core proof, and puts tampered certificates to both checkers.
 """
 
 from __future__ import annotations
@@ -14,13 +15,16 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import ROOT, binary, conclude
+from common import ROOT, binary, conclude, featherstep, question
 
 AXIOMS = {"Classical_Prop.classic"}
 FORBIDDEN = re.compile(r"\b(Admitted|admit|Axioms?|Parameters?|Conjecture|Unset|bypass_check|Abort)\b")
 FOREIGN = ROOT / "checker/tests/targets"
+MISMATCH = "while it is expected to have type"
 EDITED = "dictionaries/in-result.fg"
 # What to change, and the pattern and replacement that do it.
 EDITS = [
@@ -69,12 +73,15 @@ def theory_failures(folder: Path) -> list[str | None]:
     return [*results, None if is_noticed else "an admitted theorem goes unnoticed"]
 
 
+def summary(report: Path) -> list[dict[str, str]]:
+    with (report / "summary.csv").open(encoding="utf-8", newline="") as table:
+        return list(csv.DictReader(table))
+
+
 def coverage_failures(folder: Path) -> list[str | None]:
     """Every core run that ends within 20,000 FG steps must be checked, with its witness, if it is in FG."""
-    with (folder.with_suffix(".report") / "summary.csv").open(encoding="utf-8", newline="") as table:
-        rows = list(csv.DictReader(table))
     results: list[str | None] = []
-    for number, row in enumerate(rows):
+    for number, row in enumerate(summary(folder.with_suffix(".report"))):
         is_covered = row["language"] == "core" and row["scheme"] != "dictionaries"
         if is_covered and row["outcome"] != "out-of-fuel" and int(row["fg_steps"]) <= 20_000:
             text = "".join(file.read_text() for file in folder.glob(f"programs/P{number:03}_*.v"))
@@ -91,16 +98,64 @@ def edit_failures(folder: Path) -> list[str | None]:
     for what, pattern, replacement in EDITS:
         edited = re.sub(pattern, replacement, text, count=1)
         refusal = coqc(folder, "Edited.v", edited).stderr if edited != text else "the edit changes nothing"
-        results.append(
-            None if "while it is expected to have type" in " ".join(refusal.split()) else f"{what}: {refusal}"
-        )
+        results.append(None if MISMATCH in " ".join(refusal.split()) else f"{what}: {refusal}")
     return results
+
+
+def wrong_target_failures(folder: Path) -> list[str | None]:
+    """Keeps the proof of each program's translation, and puts a wrong target in the translation's place."""
+
+    def exported(*arguments: str | Path) -> str:
+        with tempfile.TemporaryDirectory() as out:
+            featherstep("check", *arguments, "--coq", out)
+            return "".join(file.read_text() for file in Path(out).glob("programs/*.v"))
+
+    results: list[str | None] = []
+    for source in sorted(FOREIGN.glob("wrong/*.fg")):
+        right, wrong = exported(source), exported(source, "--target", source.with_suffix(".tl"))
+        if "Theorem proved " in right and "Definition target" in wrong:
+            # Only the proof is left to fail: the theorems about the runs go.
+            programs = wrong[: wrong.index("\nTheorem ")].partition("Module Found")[0]
+            proof = re.findall(r"^Module Found.*?^Theorem proved .*?Qed\.", right, re.MULTILINE | re.DOTALL)[0]
+            refusal = coqc(folder, "Edited.v", f"{programs}\n{proof}").stderr
+            results.append(None if MISMATCH in " ".join(refusal.split()) else f"{source.name}: {refusal}")
+    return results or ["no wrong target was tried"]
+
+
+def certification_failures(scratch: Path, folders: list[Path]) -> list[str | None]:
+    """Every core program that is proved must be certified. A folder with targets is one of pairs."""
+    results: list[str | None] = []
+    for number, folder in enumerate(folders):
+        report, start = scratch / f"certified{number}", time.perf_counter()
+        targets = ["--targets", str(folder)] if any(folder.rglob("*.tl")) else []
+        featherstep("batch", folder, *targets, "--certify", "--out", report)
+        core = [row for row in summary(report) if row["language"] == "core" and row["scheme"] != "dictionaries"]
+        proved = [row for row in core if row["proof"] == "proved"]
+        missed = [row["program"] for row in proved if row["certified"] != "true"]
+        for source in (file for file in folder.glob("*.fg") if targets and question(file)):
+            proof = featherstep("prove", source, "--target", source.with_suffix(".tl"), *question(source), "--certify")
+            missed += [source.name] if proof["proof"]["status"] == "proved" and not proof["proof"]["certified"] else []
+        seconds = time.perf_counter() - start
+        print(f"{folder.name}: {len(core)} core, {len(proved)} proved, {len(missed)} not certified, {seconds:.0f} s")
+        results.append(f"in {folder}, not certified: {missed}" if missed or not proved else None)
+    return results
+
+
+def tampering_failures(folder: Path) -> list[str | None]:
+    """Each file states, of fifty certificates, that the verified checker answers as the Rust kernel does."""
+    test = ["cargo", "test", "--quiet", "--workspace", "--lib", "tampered_certificates", "--", "--ignored"]
+    subprocess.run(test, cwd=ROOT, env={**os.environ, "TAMPERED": str(folder)}, capture_output=True, check=True)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        runs = list(pool.map(lambda file: coqc(folder, file.name, file.read_text()), folder.glob("Tampered*.v")))
+    return [run.stderr if run.returncode else None for run in runs] or ["no certificate was tampered with"]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--generated", type=int, default=200, metavar="N")
-    count = str(parser.parse_args().generated)
+    parser.add_argument("folders", nargs="*", type=Path, help="more programs to certify, or pairs of them")
+    args = parser.parse_args()
+    count = str(args.generated)
     if not shutil.which("coqc"):
         parser.error("coqc is missing; on Debian it is in coq")
     with tempfile.TemporaryDirectory() as name:
@@ -111,6 +166,9 @@ def main() -> int:
         print((folder / "left-out.txt").read_text(encoding="utf-8"), end="")
         results = theory_failures(folder) + coverage_failures(folder) + edit_failures(folder)
         results.append(export_and_make(folder, FOREIGN, "--targets", FOREIGN))
+        results += wrong_target_failures(folder) + tampering_failures(folder)
+        own = [ROOT / "corpus/programs", generated, FOREIGN / "right", FOREIGN / "rules"]
+        results += certification_failures(Path(name), own + args.folders)
     return conclude(len(results), [result for result in results if result])
 
 

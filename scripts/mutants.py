@@ -168,7 +168,8 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=10_000, help="half of corpus programs, half of generated ones")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--targets", type=Path, metavar="DIR", help="a folder of pairs NAME.fg and NAME.tl")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="write the open mutants to this new folder")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="write mutants to this new folder, as pairs")
+    parser.add_argument("--keeping", choices=STATUSES, default="open", help="which ones")
     parser.add_argument("--margin", type=float, default=0, metavar="PERCENT", help="more that may stay open")
     args = parser.parse_args()
     rng = random.Random(args.seed)
@@ -189,8 +190,8 @@ def main() -> int:
         results = [result for group in measured.values() for result in group]
         if args.keep:
             args.keep.mkdir()
-            for number, mutant in enumerate(mutant for mutant, status in results if status == "open"):
-                (args.keep / f"{number}.fg").write_bytes(mutant.source.read_bytes())
+            for number, mutant in enumerate(mutant for mutant, status in results if status == args.keeping):
+                (args.keep / f"{number}{mutant.source.suffix}").write_bytes(mutant.source.read_bytes())
                 (args.keep / f"{number}.tl").write_text(mutant.text, encoding="utf-8")
     print("| mutants | number | proved | refuted | open | decided |\n| --- | ---: | ---: | ---: | ---: | ---: |")
     for kind in MUTATIONS:
