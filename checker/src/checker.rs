@@ -141,14 +141,14 @@ impl Checker {
     /// Checks a trace file, with the file's settings.
     pub fn verify(&self, input: impl Read) -> Result<Findings, Error> {
         let (reader, header) = Reader::new(input)?;
+        header.replaying(|| self.replay(reader, &header))
+    }
+
+    fn replay(&self, reader: Reader, header: &Header) -> Result<Findings, Error> {
         let in_header = |which: &str, error: Error| {
             Error::on_line(1, format!("the {which} program, line {}: {error}", error.line.unwrap_or(1)))
         };
-        let source = match header.scheme {
-            None => fg::Program::parse_from_trace(&header.source, header.version()),
-            scheme => fg::Program::parse_for(&header.source, scheme),
-        };
-        let source = source.map_err(|error| in_header("source", error))?;
+        let source = header.program().map_err(|error| in_header("source", error))?;
         let target =
             tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
         let subject = Subject { source: &source, target: &target, derivation: header.derivation.as_ref() };

@@ -297,3 +297,18 @@ fn coq_and_the_papers_figure_leave_these_programs_out() {
             .contains("--as-written")
     );
 }
+
+#[test]
+fn a_trace_is_replayed_with_the_inference_and_the_unicode_of_its_version() {
+    for (name, version, output) in [
+        ("v2-former-go", 2, "Pair[interface {}]{first:7, second:7} \"\u{1fac6}"),
+        ("v3-current-go", 3, "Pair[int]{first:7, second:7} \"\\U0001fac6"),
+    ] {
+        let stored = file(&format!("checker/tests/fixtures/{name}.jsonl"));
+        let report = verify(stored.as_bytes(), &Options::default()).unwrap();
+        assert!(report.verdict == Verdict::Holds && report.output.contains(output), "{}", report.output);
+        let other =
+            stored.replacen(&format!("\"version\":{version}"), &format!("\"version\":{}", 5 - version), 1);
+        assert!(verify(other.as_bytes(), &Options::default()).is_err());
+    }
+}

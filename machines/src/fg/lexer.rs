@@ -4,6 +4,7 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 
 use crate::reading::limits::{FG_TOKENS, within};
 use crate::reading::text::stray;
+use crate::reading::unicode::is_unknown;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,13 +42,13 @@ const LONG_SYMBOLS: [&str; 25] = [
 pub fn is_letter(c: char) -> bool {
     c == '_'
         || c.is_ascii_alphabetic()
-        || (!c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Letter)
+        || (!c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Letter && !is_unknown(c))
 }
 
 pub fn continues_name(c: char) -> bool {
     is_letter(c)
         || c.is_ascii_digit()
-        || (!c.is_ascii() && c.general_category() == GeneralCategory::DecimalNumber)
+        || (!c.is_ascii() && c.general_category() == GeneralCategory::DecimalNumber && !is_unknown(c))
 }
 
 fn ends_statement(token: &Token) -> bool {

@@ -33,6 +33,8 @@ use dispatch::Dispatch;
 
 use typing::Dialect;
 
+use crate::reading::unicode;
+
 /// The forms of FG expressions. Those from `Literal` on belong to the extended language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
@@ -85,6 +87,7 @@ pub struct Program {
     pub extended: bool,
     /// Whether main ends by printing its value with `%#v`.
     pub echoes: bool,
+    dialect: Dialect,
     generic: Option<Generic>,
     typed: Vec<Typed>,
     binders: Vec<Name>,
@@ -106,11 +109,16 @@ impl Program {
 
     /// As [`Program::parse`], for the source in a trace of this version.
     pub fn parse_from_trace(text: &str, version: u32) -> Result<Program, Error> {
-        Self::parse_with(
-            text,
-            if version == 1 { Dialect::FirstTraces } else { Dialect::Go },
-            Some(Scheme::Monomorphise),
-        )
+        Self::parse_as_of(text, version, Scheme::Monomorphise)
+    }
+
+    pub(crate) fn parse_as_of(text: &str, version: u32, scheme: Scheme) -> Result<Program, Error> {
+        let dialect = match version {
+            1 => Dialect::FirstTraces,
+            2 => Dialect::FormerInference,
+            _ => Dialect::Go,
+        };
+        unicode::knowing_recent(version < 3, || Self::parse_with(text, dialect, Some(scheme)))
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
@@ -124,8 +132,10 @@ impl Program {
         let front_end = |horizon| {
             Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, scheme))
         };
-        front_end(None)
-            .map_err(|error| refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text))
+        let program = front_end(None).map_err(|error| {
+            refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text)
+        })?;
+        Ok(Program { dialect, ..program })
     }
 
     fn desugared(text: &str, typer: &mut typing::Typer, scheme: Option<Scheme>) -> Result<Program, Error> {
@@ -159,7 +169,15 @@ impl Program {
     ) -> Result<T, Error> {
         let arena = bumpalo::Bump::with_capacity(256 * tokens.len().min(1 << 12));
         let file = parser::file(&arena, tokens, horizon, dialect != Dialect::FirstTraces)?;
-        consume(&mut typing::program(&arena, &file, dialect)?)
+        let typed = typing::program(&arena, &file, dialect).or_else(|error| {
+            if dialect != Dialect::Go || file.spelling == ast::Spelling::Plain {
+                return Err(error);
+            }
+            // The former inference types the whole program or none of it. Its error counts if it got further.
+            typing::program(&arena, &file, Dialect::FormerInference)
+                .map_err(|other| if other.start() > error.start() { other } else { error })
+        });
+        consume(&mut typed?)
     }
 
     /// What monomorphisation made of it, if it has type parameters.
@@ -176,7 +194,7 @@ impl Program {
     pub fn instances(&self) -> Option<&open::Instances> {
         self.decls.open()?;
         let find = || {
-            let found = Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, Dialect::Go, |typer| {
+            let found = Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, self.dialect, |typer| {
                 Ok(open::Instances::of(typer, self))
             });
             found.ok()?.map(Box::new)
@@ -232,4 +250,11 @@ pub(crate) fn has_type_parameters(text: &str) -> bool {
     let (arena, tokens) = (bumpalo::Bump::new(), lexer::tokens(text).unwrap_or_default());
     !tokens.is_empty()
         && parser::file(&arena, &tokens, None, true).is_ok_and(|file| file.spelling != ast::Spelling::Plain)
+}
+
+/// Whether a trace of version 2 would give some call other type arguments.
+pub(crate) fn infers_anew(text: &str) -> bool {
+    let tokens = lexer::tokens(text);
+    tokens.and_then(|tokens| Program::typed_tree(&tokens, None, Dialect::Go, |typer| Ok(typer.infers_anew)))
+        == Ok(true)
 }

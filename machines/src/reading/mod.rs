@@ -6,3 +6,4 @@ pub mod json_lines;
 pub mod limits;
 pub(crate) mod quote;
 pub mod text;
+pub(crate) mod unicode;

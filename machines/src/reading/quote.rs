@@ -19,11 +19,9 @@ const ESCAPES: [(char, u8); 9] = [
 /// Go's `strconv.Quote`.
 pub fn quote(bytes: &[u8], out: &mut impl Write) -> std::fmt::Result {
     let printable = |c: char| {
+        use GeneralCategoryGroup::{Other, Separator};
         matches!(c, ' '..='~')
-            || !matches!(
-                c.general_category_group(),
-                GeneralCategoryGroup::Separator | GeneralCategoryGroup::Other
-            )
+            || !(matches!(c.general_category_group(), Separator | Other) || super::unicode::is_unknown(c))
     };
     out.write_char('"')?;
     for chunk in bytes.utf8_chunks() {

@@ -3,15 +3,17 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Forecast, Settings, Side};
+use crate::reading::unicode;
 use crate::records::derivation::Derivation;
 use crate::records::event::Kind;
 use crate::values::code::NodeId;
-use crate::{Entry, Steps};
+use crate::{Entry, Error, Steps, fg};
 
 pub const FORMAT: &str = "featherstep-trace";
 /// The newest version. A version also fixes how the source is read, how nodes are numbered and which
-/// probes are run. Version 2 is for programs with type parameters, which it types as Go does.
-pub const VERSION: u32 = 2;
+/// probes are run. Version 2 is for programs with type parameters, and version 3 for
+/// those that need the inference or the Unicode of today's Go. A trace has the lowest version that will do.
+pub const VERSION: u32 = 3;
 
 /// The first line.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,17 +28,35 @@ pub struct Header {
     pub settings: Settings,
     /// Absent for a program that is monomorphised, or has no type parameters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub scheme: Option<crate::fg::Scheme>,
+    pub scheme: Option<fg::Scheme>,
 }
 
 impl Header {
     pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
-        let version = if crate::fg::has_type_parameters(&source) { VERSION } else { 1 };
+        let is_generic = fg::has_type_parameters(&source);
+        let may_spell_recent = |text: &str| {
+            text.chars().any(unicode::is_recent)
+                || ["\\u", "\\U", "\\x", "\\3"].iter().any(|it| text.contains(it))
+        };
+        let is_new = may_spell_recent(&source)
+            || may_spell_recent(&target)
+            || (is_generic && fg::infers_anew(&source));
+        let version = if is_new { 3 } else { 1 + u32::from(is_generic) };
         Header { format: FORMAT.into(), version, source, target, derivation, settings, scheme: None }
     }
 
     pub fn version(&self) -> u32 {
         self.version
+    }
+
+    /// The source program, read as this version reads it.
+    pub fn program(&self) -> Result<fg::Program, Error> {
+        fg::Program::parse_as_of(&self.source, self.version, self.scheme.unwrap_or(fg::Scheme::Monomorphise))
+    }
+
+    /// Does `work` with this version's Unicode.
+    pub fn replaying<T>(&self, work: impl FnOnce() -> T) -> T {
+        unicode::knowing_recent(self.version < 3, work)
     }
 
     /// Replay cannot notice a change that leaves a true trace, such as one to a comment. This does.

@@ -202,7 +202,7 @@ fn generic_go_is_read_as_go_reads_it_but_for_the_manuals_table() {
         ("missing-bound-type", "main.B[int]{}"),
         ("parenthesised-any-conversion", "3"),
         ("parenthesised-generic-receiver", "3"),
-        ("receiver-type-parameter-named-as-its-type", "type Cell [t-func]"),
+        ("receiver-type-parameter-named-as-its-type", "3"),
         ("receiver-with-nested-instance", "not a type [syntax]"),
         ("redeclared-type-parameter-as-local", "as a type parameter [t-func]"),
         ("redeclared-type-parameter-as-parameter", "as a type parameter [t-func]"),

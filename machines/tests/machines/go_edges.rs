@@ -106,3 +106,29 @@ fn many_branches_are_refused_before_they_fill_memory() {
     let error = fg::Program::parse(&format!("func main() {{ {statements} }}")).err().unwrap();
     assert!(error.message.contains("variables passed") && error.message.ends_with("[limit]"));
 }
+
+#[test]
+fn inference_is_that_of_todays_go_or_else_the_former_for_the_whole_program() {
+    let declared = "type Tag[U any] interface {}; type Box[U any] struct { u U }
+        func with[U any](t Tag[U], u U) Box[U] { return Box[U]{u} }
+        func only[U any](t Tag[U]) int { return 1 }
+        func deep[U any](b Box[Tag[U]], u U) Box[U] { return Box[U]{u} }";
+    let printed = |more: &str, call: &str| {
+        output(&format!(
+            "{declared}\nfunc main() {{ var t Tag[any] = 1; {more}; fmt.Printf(\"%#v\", {call}) }}"
+        ))
+    };
+    assert_eq!(printed("", "with(t, 5)"), "main.Box[int]{u:5}");
+    assert_eq!(printed("_ = only(t)", "with(t, 5)"), "main.Box[interface {}]{u:5}");
+    assert_eq!(printed("", "deep(Box[Tag[any]]{t}, 5)"), "main.Box[interface {}]{u:5}");
+}
+
+#[test]
+fn names_and_quoting_follow_gos_unicode() {
+    assert_eq!(
+        output("func main() { fmt.Printf(\"%#v\", \"\u{1f6dc}\u{1fae9}\") }"),
+        "\"\u{1f6dc}\\U0001fae9\""
+    );
+    let named = "type \u{1c89} struct {}; func main() {}";
+    assert!(fg::Program::parse(named).is_err() && fg::Program::parse_from_trace(named, 1).is_ok());
+}

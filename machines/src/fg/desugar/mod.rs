@@ -131,6 +131,7 @@ impl<'a, 't> Desugarer<'a, 't> {
             main,
             extended,
             echoes,
+            dialect: super::typing::Dialect::Go,
             generic,
             typed,
             binders,

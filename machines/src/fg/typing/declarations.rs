@@ -364,13 +364,6 @@ impl<'a> Typer<'a> {
             let wanted = count(variables.count, "type parameter");
             return fail("t-func", name.span, format!("{} has {wanted}, not {}", name.text, outer.count));
         }
-        if formals.iter().any(|formal| formal.name.text == name.text) && self.is_strict() {
-            return fail(
-                "t-func",
-                name.span,
-                format!("a type parameter hides the receiver's type {}", name.text),
-            );
-        }
         let args = self.types.of_variables(outer);
         for at in 0..outer.count {
             let bound = self.types.variables[variables.first + at].1;

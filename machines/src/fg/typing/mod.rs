@@ -3,6 +3,7 @@
 mod declarations;
 mod expressions;
 mod format;
+mod former_inference;
 mod inference;
 mod operators;
 mod statements;
@@ -29,6 +30,8 @@ pub(crate) enum Dialect {
     Go,
     /// Also the assertions that only the translation rules admit.
     AnyAssertion,
+    /// Go, with type arguments inferred as in traces of version 2.
+    FormerInference,
     /// What traces of version 1 may hold: more than Go admits, and with their own inference.
     FirstTraces,
 }
@@ -89,6 +92,8 @@ pub(crate) struct Typer<'a> {
     unchecked: Option<Vec<(Ty, Span, bool)>>,
     scope: Scope<'a>,
     dialect: Dialect,
+    /// Whether the former inference would have typed some call otherwise.
+    pub infers_anew: bool,
 }
 
 pub(crate) fn fail<T>(rule: &str, span: Span, message: impl std::fmt::Display) -> Checked<T> {
@@ -111,6 +116,7 @@ pub(crate) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect)
         unchecked: Some(Vec::new()),
         scope: Scope::default(),
         dialect,
+        infers_anew: false,
     };
     typer.declare()?;
     (0..file.funcs.len()).try_for_each(|func| typer.t_func(func))?;
