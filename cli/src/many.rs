@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use featherstep_checker::Verdict;
-use featherstep_corpus::batch::{Batch, Targets, inputs};
+use featherstep_corpus::batch::{Batch, Input, Targets, inputs};
 use featherstep_corpus::compare::{self, Compared, Comparison, Profile};
 use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard, Translator};
 use featherstep_corpus::{at_path, sketch};
@@ -35,6 +35,7 @@ pub fn batch(args: &args::Batch) -> Exit {
     // A browser needs pages as they are, so a thousand would outweigh all that is compressed.
     let pages = args.pages.unwrap_or(if args.compress { 20 } else { 1000 });
     let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages };
+    batch.inputs.iter().for_each(Input::protect);
     let bar = progress(Some(batch.inputs.len() as u64));
     let (coq, folder) = args.certifying.open()?;
     let publisher = Publisher::new(&args.out, Formats { png: args.png })
@@ -133,6 +134,7 @@ pub fn compare(args: &args::Compare) -> Exit {
         }
         false => Comparison::of_files(profiles, &args.paths)?,
     };
+    inputs(&args.paths)?.iter().for_each(Input::protect);
     let comparison = comparison.within(args.resources.over(Settings::default(), 0), args.timeout);
     let (shard, out) = place(&args.campaign, "featherstep-compare", &comparison.digest());
     comparison.check()?;

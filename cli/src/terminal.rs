@@ -64,6 +64,7 @@ impl Input {
 
     pub fn read(path: &Path, limit: usize) -> Result<Input, Rejection> {
         let input = Input::named(path);
+        featherstep_corpus::staging::protect(path);
         let text = match is_standard(path) {
             true => text::read_up_to(std::io::stdin(), limit),
             false => std::fs::File::open(path)

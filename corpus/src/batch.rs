@@ -27,6 +27,13 @@ pub struct Input {
 }
 
 impl Input {
+    /// Keeps its file from being removed or replaced; see [`crate::staging::protect`].
+    pub fn protect(&self) {
+        if let Origin::File(path, _) = &self.origin {
+            crate::staging::protect(path);
+        }
+    }
+
     pub(crate) fn text(&self) -> Result<String, Error> {
         match &self.origin {
             Origin::Bundled(text) => text::read(text.as_bytes()),
@@ -214,6 +221,7 @@ impl Batch {
             .with_extension("tl");
         let flat = folder.join(below.file_name().unwrap_or_default());
         let path = Some(folder.join(&below)).filter(|nested| nested.exists()).unwrap_or(flat);
+        crate::staging::protect(&path);
         let target = text::read_target_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
         target.map(Target::Foreign).map_err(|error| {
             let place = error

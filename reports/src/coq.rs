@@ -12,7 +12,7 @@ use featherstep_machines::text::printable;
 
 const SUBFOLDERS: [&str; 2] = ["theory", "programs"];
 /// Of a program's file, its two texts, and what its numbers stand for.
-const ENDINGS: [&str; 4] = [".v", ".fg", ".tl", ".names"];
+const ENDINGS: [&str; 4] = [".v", ".source.txt", ".target.txt", ".names"];
 const PROJECT: &str = "_CoqProject";
 const LEFT_OUT: &str = "left-out.txt";
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use featherstep_corpus::at_path;
 use featherstep_corpus::results::{self, Reader};
-use featherstep_corpus::staging::Owned;
+use featherstep_corpus::staging::{Owned, refuse_other_reports};
 use featherstep_machines::Error;
 
 use crate::{Formats, plots};
@@ -94,6 +94,7 @@ fn is_written(name: &str, formats: Formats, compares: bool) -> bool {
 
 /// Opens the folder of a report, unless that would cost the user a file.
 pub(crate) fn open_report(folder: &Path, contents: Contents) -> Result<Owned, Error> {
+    refuse_other_reports(folder, "batch")?;
     let reader = || Reader::new(std::fs::File::open(results_in(folder)).ok()?).ok();
     // Another run may be committing. It stages in a hidden folder, writes its list, and only then adds
     // files, so the files are looked for before the list.

@@ -20,6 +20,7 @@ fn counterexample(name: &str) -> Option<u64> {
 
 /// Opens a search's folder, unless one of the user's files is in the way.
 pub(super) fn open(folder: &Path) -> Result<Owned, Error> {
+    crate::staging::refuse_other_reports(folder, "search")?;
     // The first release left logs, and no list.
     let (place, may_be_first) = (folder.to_owned(), super::holds_logs(folder));
     let unlisted = move |name: &str, start: &str| {

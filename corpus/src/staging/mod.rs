@@ -3,8 +3,9 @@
 mod owned;
 
 pub(crate) use owned::in_the_way;
-pub use owned::{Owned, moved_aside};
+pub use owned::{Owned, moved_aside, refuse_other_reports};
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -63,6 +64,28 @@ pub fn tidy_up() -> impl Sized {
 pub fn interrupt(exit_code: i32) -> ! {
     let _stopped = tidy_up();
     std::process::exit(exit_code)
+}
+
+/// The files that this process was asked to read.
+static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+/// From now on, nothing here removes this file, or gives it other contents.
+pub fn protect(input: &Path) {
+    let entry = std::path::absolute(input).ok().and_then(|path| entry_of(&path));
+    INPUTS
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .extend(input.canonicalize().into_iter().chain(entry));
+}
+
+/// One name for a folder's entry, by whatever path it is reached.
+fn entry_of(path: &Path) -> Option<PathBuf> {
+    Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+}
+
+fn is_input(path: &Path) -> bool {
+    let inputs = INPUTS.lock().unwrap_or_else(PoisonError::into_inner);
+    !inputs.is_empty() && entry_of(path).is_some_and(|entry| inputs.contains(&entry))
 }
 
 /// A hidden folder inside `destination`, whose entries replace those of their names on commit.
@@ -131,11 +154,21 @@ impl Staging {
         {
             return Err(self.failed(name, "a folder has this name"));
         }
+        entries.iter().try_for_each(|(name, _)| self.spare_input(Path::new(name)))?;
         for name in stale.iter().filter(|name| self.destination.join(name).exists()) {
             std::fs::rename(self.destination.join(name), self.path.join(name))
                 .map_err(|cause| self.failed(name, cause))?;
         }
         entries.iter().try_for_each(|(name, _)| self.install(Path::new(name)))
+    }
+
+    /// Fails if this entry would change an input.
+    fn spare_input(&self, name: &Path) -> Result<(), Error> {
+        let (new, place) = (self.path.join("new").join(name), self.destination.join(name));
+        match is_input(&place) && std::fs::read(new).ok() != std::fs::read(&place).ok() {
+            true => Err(at_path(&place, "this is an input, and would be replaced; write somewhere else")),
+            false => Ok(()),
+        }
     }
 
     /// Renames one entry into place. A file keeps the mode of the one that it replaces.

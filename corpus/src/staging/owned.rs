@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 
 use featherstep_machines::Error;
 
-use super::{Staging, leftovers};
+use super::{Staging, is_input, leftovers};
 use crate::at_path;
 
 /// The list's name. Each line is a digest and a path.
@@ -91,6 +91,28 @@ pub(crate) fn in_the_way(path: &Path) -> Error {
         path,
         "this would be replaced, and is not as featherstep wrote it; move it, or choose another folder",
     )
+}
+
+/// Refuses a folder that holds a report of another command than `own`.
+pub fn refuse_other_reports(folder: &Path, own: &str) -> Result<(), Error> {
+    let list = listed(folder)?.unwrap_or_default();
+    let has = |file: &str| list.iter().any(|row| row.0 == file) && folder.join(file).exists();
+    // The first release kept no list.
+    let results = std::fs::File::open(folder.join(crate::results::FILE));
+    let has_results = results.is_ok_and(|file| crate::results::Reader::new(file).is_ok());
+    let kinds = [
+        ("batch", has_results || has("results.jsonl.gz")),
+        ("compare", has("compare.json") || crate::compare::holds_logs(folder)),
+        ("search", has("search.json") || crate::search::holds_logs(folder)),
+    ];
+    match kinds.into_iter().find(|&(command, is_here)| is_here && command != own) {
+        // Earlier releases mixed them, and such a folder can still be redrawn.
+        Some((other, _)) if !kinds.contains(&(own, true)) => Err(at_path(
+            folder,
+            format!("this holds a report of `{other}`, not of `{own}`; choose another --out"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 impl Owned {
@@ -191,7 +213,8 @@ impl Owned {
         let _lock = self.lock();
         let mut list = listed(folder)?.unwrap_or_default();
         let mut old = names_in(folder, subfolders.iter().copied());
-        old.retain(|name| new.contains_key(name) || outdated(name));
+        old.retain(|name| new.contains_key(name) || (outdated(name) && !is_input(&folder.join(name))));
+        new.keys().try_for_each(|name| self.spare_input(Path::new(name)))?;
         let old: Vec<_> =
             old.iter().map(|name| (&name[..], self.claim(&list, name, new.get(name)))).collect();
         if let Some((name, _)) =
