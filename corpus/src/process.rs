@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use wait_timeout::ChildExt;
 
-use crate::staging::{Leftover, leftovers};
+use crate::staging::{Leftover, Staging, leftovers};
 
 /// Time is counted in slices, and one that lasts much longer was spent stopped, as after Ctrl-Z.
 const SLICE: Duration = Duration::from_millis(50);
@@ -48,6 +48,9 @@ pub(crate) fn run(
     let mut process = Command::new(program);
     process.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     folder.map(|folder| process.current_dir(folder));
+    // A command that is cut off cannot remove its temporary files.
+    let temporary = Staging::new(&std::env::temp_dir()).map_err(std::io::Error::other)?;
+    process.envs(["TMPDIR", "TMP", "TEMP", "GOTMPDIR"].map(|key| (key, temporary.scratch())));
     // In a group of its own, whatever it starts can be stopped with it.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut process, 0);

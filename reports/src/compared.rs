@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use featherstep_corpus::compare::{Compared, Finding, Verdict};
-use featherstep_corpus::staging::Owned;
+use featherstep_corpus::staging::{Owned, refuse_other_reports};
 use featherstep_machines::Error;
 use minijinja::context;
 use serde_json::{Value, json};
@@ -35,6 +35,7 @@ pub struct ComparedFolder<'a> {
 impl<'a> ComparedFolder<'a> {
     /// Refuses at once if one of the user's files is in the way.
     pub fn open(folder: &'a Path) -> Result<Self, Error> {
+        refuse_other_reports(folder, "compare")?;
         Ok(ComparedFolder {
             staging: Owned::new(folder, &SUBFOLDERS, |name| FILES.contains(&name), |_, _| false)?,
             folder,
@@ -83,6 +84,7 @@ fn summary(compared: &Compared, folder: &Path) -> Value {
         json!({
             "result": finding.result, "kind": finding.kind, "file": files[0], "programs": finding.programs, "lines": finding.lines,
             "shrunk_from": finding.program, "files": files, "command": compared.command(finding, &files[0]),
+            "heading": finding.heading(), "expected": finding.expected, "observed": finding.came,
         })
     };
     let translators = compared.scores.iter().map(|score| {

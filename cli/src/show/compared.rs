@@ -39,10 +39,14 @@ pub(crate) fn compared(compared: &Compared, out: &Path, whole: bool) -> String {
             text += &format!(
                 "{name}, {}: {} ({})\n\n",
                 finding.result.name(),
-                printable(&finding.kind),
+                printable(finding.heading()),
                 counted(finding.programs, "program")
             );
             text += &textwrap::indent(&lines(&cut(&finding.source, 4000)), "  ");
+            if !finding.came.is_empty() {
+                let (expected, came) = (printable(&finding.expected), printable(&finding.came));
+                text += &format!("\nexpected: {expected}\nobserved: {came}");
+            }
             text += &format!(
                 "\nto see it again: {}\n\n",
                 lines(&compared.command(finding, &file.display().to_string()))

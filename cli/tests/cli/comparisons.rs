@@ -22,6 +22,16 @@ fn result(keys: &str, program: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("a;$(b).go");
     std::fs::write(&file, program).unwrap();
+    // A stand-in that fails does so only on a program with a Box. On any other it copies, or runs quietly.
+    let guard = folder.path().join("guard");
+    std::fs::write(&guard, "grep -q Box main.go || exec $1; shift; exec \"$@\"").unwrap();
+    let guarded = |line: &str| {
+        let Some((key @ ("translate" | "run"), command)) = line.split_once(" = ") else { return line.into() };
+        let (quotes, command) = command.split_at(if command.starts_with("'''") { 3 } else { 1 });
+        let otherwise = if key == "run" { "true" } else { "\"cat main.go\"" };
+        format!("{key} = {quotes}sh {} {otherwise} {command}", text(&guard))
+    };
+    let keys = keys.lines().map(guarded).collect::<Vec<_>>().join("\n");
     let json =
         compare(folder.path(), &format!("spelling = 'go'\n{keys}"), &[text(&file), "--timeout", "2"]).json();
     let score = &json["translators"][0];
@@ -152,4 +162,48 @@ fn a_stored_comparison_opens() {
     let folder = tempfile::tempdir().unwrap();
     let done = fed(&["report", "cli/tests/fixtures/compare-v1", "--out", text(folder.path())], "");
     assert!(done.code == 1 && done.out.contains("first-field"), "{}{}", done.out, done.err);
+}
+
+#[test]
+fn a_broken_tool_is_no_finding() {
+    let folder = tempfile::tempdir().unwrap();
+    let done = compare(
+        folder.path(),
+        "spelling = 'go'\nrun = '''sh -c 'echo no cache >&2; exit 1' '''",
+        &["--count", "1"],
+    );
+    assert!(
+        done.code == 2 && done.err.contains("trivial program") && done.err.contains("no cache"),
+        "{}",
+        done.err
+    );
+}
+
+#[test]
+fn a_run_that_is_cut_off_leaves_no_temporary_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let noted = folder.path().join("noted");
+    let profile = format!("spelling = 'go'\nrun = '''sh -c 'mktemp >{}; sleep 60' '''", text(&noted));
+    assert_eq!(compare(folder.path(), &profile, &["--count", "1", "--timeout", "1"]).code, 3);
+    assert!(!Path::new(std::fs::read_to_string(noted).unwrap().trim()).parent().unwrap().exists());
+}
+
+#[test]
+fn a_finding_says_what_was_expected_and_survives_a_second_look() {
+    let (folder, profile) =
+        (tempfile::tempdir().unwrap(), "spelling = 'go'\ntranslate = 'sed s/B{}/A{}/ {source}'");
+    let (file, out) = (folder.path().join("a.go"), folder.path().join("out"));
+    std::fs::write(&file, "type A struct{}\ntype B struct{}\nfunc main() { _ = B{} }").unwrap();
+    let json = compare(folder.path(), profile, &["examples/horner.fg", text(&file)]).json();
+    let finding = &findings(&json)[0];
+    assert_eq!([&finding["expected"], &finding["observed"]], ["the value B{}", "the value A{}"]);
+    let shrunk = finding["file"].as_str().unwrap();
+    assert_eq!(compare(folder.path(), profile, &[shrunk]).code, 1);
+    assert!(Path::new(shrunk).exists());
+    for command in [&["batch", shrunk][..], &["search", "--count", "1"]] {
+        let mixed = fed(&[command, &["--out", text(&out)]].concat(), "");
+        assert!(mixed.code == 2 && mixed.err.contains("holds a report of `compare`"), "{}", mixed.err);
+    }
+    let replacing = fed(&["trace", text(&file), "--out", text(&file)], "");
+    assert!(replacing.code == 2 && replacing.err.contains("this is an input"), "{}", replacing.err);
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use featherstep_machines::{Budget, Error, Language, Outcome, Steps, fg, run, text, tl};
 
 use super::profile::pattern;
-use super::subject::{Given, Subject};
+use super::subject::{Given, Subject, quoted, result};
 use super::{Profile, Verdict, kinds};
 use crate::process::{self, End, Limits, Ran};
 use crate::shrink::words;
@@ -30,6 +30,10 @@ pub(super) struct Attempt {
     /// The commands, and what they printed.
     pub printed: String,
     pub is_observed: bool,
+    /// What came of it, in a sentence.
+    pub came: String,
+    /// The telling line of the last complaint, or the value of a run here.
+    said: String,
 }
 
 pub(super) struct Judge<'a> {
@@ -60,6 +64,10 @@ impl Judge<'_> {
         let observed = observed.filter(|observed| observed.failure.is_some() && plain.failure.is_none()).map(
             |mut observed| {
                 observed.is_observed = true;
+                observed.came = match plain.steps {
+                    Some(_) => plain.came.clone(),
+                    None => format!("the code that inspects main's value meets {}", observed.came),
+                };
                 observed.failure = observed.failure.map(|(verdict, kind)| match verdict {
                     Verdict::Differs => (verdict, "the observer finds a wrong value".into()),
                     _ => (verdict, format!("with the observer, {kind}")),
@@ -81,6 +89,17 @@ impl Judge<'_> {
             _ if !runs => return Ok(attempt),
             (Ok(()), Some(command), Some(folder)) => self.run(command, given, folder, &mut attempt)?,
             (Ok(()), ..) => self.run_here(given, &mut attempt)?,
+        };
+        let said = if attempt.said.is_empty() { String::new() } else { format!(": {}", attempt.said) };
+        attempt.came = match &ending {
+            Ending::Value(output) if !output.is_empty() => {
+                format!("a normal end, with the output {}", quoted(output))
+            }
+            Ending::Value(_) if attempt.steps.is_some() => attempt.said.clone(),
+            Ending::Value(_) => "a normal end, with no output".into(),
+            Ending::Panic(_) => format!("a panic{said}"),
+            Ending::Failed(_, kind) if said.is_empty() => kind.clone(),
+            Ending::Failed(_, kind) => format!("{}{said}", kind.split(": ").next().unwrap_or_default()),
         };
         attempt.failure = match (ending, &given.panic) {
             (Ending::Failed(verdict, kind), _) => Some((verdict, kind)),
@@ -120,6 +139,7 @@ impl Judge<'_> {
         .map_err(|cause| Error::whole(format!("{}: cannot run `{command}`: {cause}", self.profile.origin)))?;
         let local = |said: &str| said.replace(&format!("{}/", folder.display()), "");
         ran.complaint = local(&ran.complaint);
+        attempt.said = kinds::telling_line(&ran.complaint).into();
         let output =
             text::cut(&local(&String::from_utf8_lossy(&ran.output[..ran.output.len().min(1 << 14)])), 2000);
         let end = match ran.end {
@@ -235,22 +255,23 @@ impl Judge<'_> {
         let as_fg = || {
             let program = fg::Program::parse(target)?;
             let run = run(&program, &program.entry(), budget);
-            Ok((program.echoes.then(|| program.output(&run.state)), run))
+            Ok((program.echoes.then(|| program.output(&run.state)), result(&program, &run), run))
         };
         let as_tl = || {
             let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme)?;
             let program = tl::Program::parse(target, &source.decls)?;
             let run = run(&program, &program.entry(), budget);
-            Ok((source.echoes.then(|| source.output_of_translation(&run.state)), run))
+            Ok((source.echoes.then(|| source.output_of_translation(&run.state)), result(&program, &run), run))
         };
         let ran: Result<_, Error> = match name.ends_with(".tl") {
             true => as_tl(),
             false if self.profile.keys.target.is_some() => as_fg(),
             false => as_fg().or_else(|error| as_tl().map_err(|_| error)),
         };
-        let (echo, run) = match ran {
+        let (echo, value, run) = match ran {
             Ok(ran) => ran,
             Err(error) => {
+                attempt.said = error.to_string();
                 attempt.printed += &format!("{}\n", text::cut(&error.render(&name, target), 4000));
                 return Ok(Ending::Failed(
                     Verdict::BadTarget,
@@ -259,6 +280,7 @@ impl Judge<'_> {
             }
         };
         attempt.steps = Some(run.steps.0);
+        attempt.said = if run.outcome == Outcome::Value { value } else { String::new() };
         attempt.printed +=
             &format!("featherstep runs {name}: {} after {} steps\n", run.outcome.name(), run.steps);
         Ok(match run.outcome {

@@ -9,8 +9,8 @@ use crate::shrink::words;
 /// The words that a gist keeps.
 const WORDS: usize = 8;
 
-/// The start of a message, without what belongs to the one program: names, numbers, paths and brackets.
-pub(super) fn gist(message: &str, program: &str) -> String {
+/// The line of a message that says what went wrong.
+pub(super) fn telling_line(message: &str) -> &str {
     let is_telling = |line: &&str| {
         !line.is_empty() && !["# ", "exit status", "warning"].iter().any(|start| line.starts_with(start))
     };
@@ -22,7 +22,12 @@ pub(super) fn gist(message: &str, program: &str) -> String {
         _ if first.starts_with("panic: ") => None,
         _ => lines.find(|line| line.starts_with("panic: ")),
     };
-    let line = line.unwrap_or(first);
+    line.unwrap_or(first)
+}
+
+/// The start of a message, without what belongs to the one program: names, numbers, paths and brackets.
+pub(super) fn gist(message: &str, program: &str) -> String {
+    let line = telling_line(message);
     let mut depth = 0usize;
     let outside = |c: &char| {
         depth += usize::from("([{".contains(*c));

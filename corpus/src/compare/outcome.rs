@@ -88,6 +88,18 @@ pub struct Finding {
     pub observed: Option<String>,
     pub target: Option<String>,
     pub printed: String,
+    /// What the source does, and what came of the target. Logs of earlier releases have neither.
+    #[serde(default)]
+    pub expected: String,
+    #[serde(default)]
+    pub came: String,
+}
+
+impl Finding {
+    /// Its kind, without the part of a message that tells it from other kinds, if it has the whole message.
+    pub fn heading(&self) -> &str {
+        self.kind.split(": ").next().filter(|_| !self.came.is_empty()).unwrap_or(&self.kind)
+    }
 }
 
 /// How many programs there are of each hard case.

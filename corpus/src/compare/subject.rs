@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use featherstep_machines::fg::{self, Feature, Spelling, TypeId};
 use featherstep_machines::state::Control;
-use featherstep_machines::{Budget, Error, Language, Outcome, Run, run};
+use featherstep_machines::{Budget, Error, Language, Outcome, Run, run, text};
 
 use super::observer::{Means, observed};
 use super::{Profile, Verdict};
@@ -16,6 +16,8 @@ pub(super) struct Given {
     pub output: Vec<u8>,
     /// Why it panics, if it does.
     pub panic: Option<String>,
+    /// How it ends, in a sentence.
+    pub expected: String,
 }
 
 pub(super) struct Subject {
@@ -71,6 +73,27 @@ fn cause(source: &fg::Program, run: &Run) -> Option<String> {
     )
 }
 
+/// A run's value, and what it printed.
+pub(super) fn result(program: &impl Language, run: &Run) -> String {
+    let value = run.state.value().map(|value| program.show_value(&run.state.heap, value, 500));
+    let output = Some(&run.state.output).filter(|output| !output.is_empty());
+    let output = output.map(|output| format!(", after the output {}", quoted(output)));
+    format!("the value {}{}", value.unwrap_or_default(), output.unwrap_or_default())
+}
+
+pub(super) fn quoted(output: &[u8]) -> String {
+    format!("{:?}", text::cut(&String::from_utf8_lossy(output), 500))
+}
+
+/// The expression at which a run has stopped, and its first operand.
+fn stop(source: &fg::Program, run: &Run) -> Option<String> {
+    let Control::Eval(place) = run.state.control else { return None };
+    let (node, arity) = source.moves().owner(place);
+    let expression = text::cut(source.text.get(source.typed(node).span.range())?, 200);
+    let operand = source.show_value(&run.state.heap, *run.state.kont.last_operands(arity).first()?, 200);
+    Some(format!(" at {expression}, on {operand}"))
+}
+
 impl Given {
     fn new(source: &fg::Program, run: &Run, spelling: Spelling) -> Result<Given, Error> {
         let panic = (run.outcome == Outcome::Panic)
@@ -79,7 +102,12 @@ impl Given {
             true => source.output(&run.state).into_bytes(),
             false => run.state.output.clone(),
         };
-        Ok(Given { text: fg::respell(&source.text, spelling)?, steps: run.steps.0, output, panic })
+        let expected = match &panic {
+            Some(cause) => format!("a panic{}: {cause}", stop(source, run).unwrap_or_default()),
+            None if !output.is_empty() => format!("a normal end, with the output {}", quoted(&output)),
+            None => result(source, run),
+        };
+        Ok(Given { text: fg::respell(&source.text, spelling)?, steps: run.steps.0, output, panic, expected })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use featherstep_machines::{Budget, Error, text};
+use featherstep_machines::{Budget, Error, fg, text};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,7 @@ use crate::shrink::shrink;
 
 /// The kinds of one translator that are shrunk. If there are more, its messages are all unlike.
 const SHRUNK: usize = 40;
+const TRIVIAL: &str = "type A struct {}\nfunc main() { _ = A{} }\n";
 
 /// A block of a comparison's log.
 #[derive(Default, Serialize, Deserialize)]
@@ -33,6 +34,22 @@ impl Job {
             profile: &self.profiles[translator],
             time: Duration::from_secs(self.seconds.into()),
             memory: self.budget().memory,
+        }
+    }
+
+    /// A tool that fails on every program is broken, and that is no finding.
+    pub(super) fn try_out(&self, translator: usize) -> Result<(), Error> {
+        let judge = self.judge(translator);
+        let Ok(subject) = Subject::new(TRIVIAL, judge.profile, self.budget())? else { return Ok(()) };
+        let attempt = judge.attempt(&subject.plain, true)?;
+        match attempt.failure.filter(|failure| failure.0.is_fault()) {
+            None => Ok(()),
+            Some(_) => Err(Error::whole(format!(
+                "{} fails on a trivial program, so nothing is compared: {}\n{}",
+                judge.profile.origin,
+                attempt.came,
+                attempt.printed.trim_end()
+            ))),
         }
     }
 
@@ -84,6 +101,8 @@ impl Job {
             program: row.program.clone(),
             programs: 0,
             lines: subject.plain.text.lines().count(),
+            expected: subject.plain.expected,
+            came: attempt.came,
             source: subject.plain.text,
             observed: subject.observed.filter(|_| is_observed).map(|given| given.text),
             target: attempt.target.map(|target| text::cut(&target, 1 << 20)),
@@ -133,11 +152,8 @@ impl Campaign for Job {
                 .and_then(|text| Subject::new(&text, profile, self.budget()))
                 .unwrap_or_else(|error| {
                     // The place is one in the file only if the file itself is refused.
-                    let error = text
-                        .clone()
-                        .and_then(|text| featherstep_machines::fg::Program::parse(&text))
-                        .err()
-                        .unwrap_or(error);
+                    let error =
+                        text.clone().and_then(|text| fg::Program::parse(&text)).err().unwrap_or(error);
                     let place = error.line.map(|line| format!("line {line}: ")).unwrap_or_default();
                     trial.row.error = Some(format!("{place}{error}"));
                     Err((Verdict::Skipped, "featherstep rejects it".into()))
@@ -149,8 +165,8 @@ impl Campaign for Job {
                     let (target_size, target_steps) = (plain.target.as_deref().map(size), plain.steps);
                     let attempt = observed.unwrap_or(plain);
                     let (result, kind) = attempt.failure.clone().unwrap_or_default();
-                    let (unseen, source_size) =
-                        (subject.unseen.iter().join(", "), Some(size(&subject.plain.text)));
+                    let in_brackets = fg::respell(&trial.text, fg::Spelling::Go)?;
+                    let (unseen, source_size) = (subject.unseen.iter().join(", "), Some(size(&in_brackets)));
                     trial.row.steps = subject.plain.steps;
                     trial.failures.extend(result.is_fault().then_some((translator, (subject, attempt))));
                     Cell { result, kind, unseen, source_size, target_size, target_steps }
