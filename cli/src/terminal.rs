@@ -12,23 +12,22 @@ pub type Exit = Result<u8, Rejection>;
 
 /// An error, and how it reads on a terminal.
 pub struct Rejection {
-    error: Error,
+    error: Box<Error>,
     file: Option<String>,
     rendered: String,
 }
 
 impl From<Error> for Rejection {
     fn from(error: Error) -> Self {
-        Rejection { rendered: format!("error: {}", lines(&error.message)), error, file: None }
+        Rejection { rendered: format!("error: {}", lines(&error.message)), error: error.into(), file: None }
     }
 }
 
 impl Rejection {
     pub fn report(&self, json: bool) {
         if json {
-            let Error { message, line, column, .. } = &self.error;
-            let error =
-                serde_json::json!({ "message": message, "line": line, "column": column, "file": self.file });
+            let Error { message, line, column, .. } = &*self.error;
+            let error = serde_json::json!({ "message": message, "line": line, "column": column, "file": self.file, "others": self.error.others() });
             let _ = print_json(&serde_json::json!({ "verdict": Verdict::Rejected, "error": error }));
         }
         note(&self.rendered);
@@ -75,7 +74,11 @@ impl Input {
     }
 
     pub fn reject(&self, error: Error) -> Rejection {
-        Rejection { rendered: error.render(&self.name, &self.text), file: Some(self.name.clone()), error }
+        Rejection {
+            rendered: error.render(&self.name, &self.text),
+            file: Some(self.name.clone()),
+            error: error.into(),
+        }
     }
 }
 

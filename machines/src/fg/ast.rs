@@ -83,6 +83,8 @@ pub struct File<'a> {
     pub funcs: Vec<Func<'a>>,
     pub main: Block<'a>,
     pub imports_fmt: bool,
+    /// Why statements and declarations were left out, if that was allowed.
+    pub skipped: Vec<crate::Error>,
     pub spelling: Spelling,
 }
 

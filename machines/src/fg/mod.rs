@@ -11,7 +11,7 @@ pub mod open;
 mod output;
 mod parser;
 
-mod refusal;
+pub(crate) mod refusal;
 pub(crate) mod typing;
 
 pub use crate::describing::graphs::{Graph, Vertex};
@@ -133,7 +133,8 @@ impl Program {
             Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, scheme))
         };
         let program = front_end(None).map_err(|error| {
-            refusal::earliest(error, &tokens, |at| front_end(Some(at)).err()).within(text)
+            let first = refusal::earliest(error, &tokens, |at| front_end(Some(at)).err());
+            refusal::with_the_others(first.within(text), text, &tokens)
         })?;
         Ok(Program { dialect, ..program })
     }

@@ -37,6 +37,8 @@ pub struct Error {
     pub column: Option<u64>,
     #[serde(skip)]
     span: Option<Span>,
+    #[serde(default, skip_serializing_if = "<[Error]>::is_empty")]
+    others: Box<[Error]>,
 }
 
 impl Error {
@@ -46,7 +48,7 @@ impl Error {
 
     /// An error about an input as a whole.
     pub fn whole(message: impl std::fmt::Display) -> Self {
-        Error { message: message.to_string(), line: None, column: None, span: None }
+        Error { message: message.to_string(), line: None, column: None, span: None, others: Box::default() }
     }
 
     /// An error about a line of a JSON Lines file.
@@ -60,12 +62,30 @@ impl Error {
     }
 
     /// Fills in the line and column.
-    pub fn within(mut self, text: &str) -> Self {
+    pub fn within(self, text: &str) -> Self {
+        self.on(&Lines::new(text))
+    }
+
+    pub(crate) fn on(mut self, lines: &Lines) -> Self {
         if let Some(span) = self.span {
-            let (line, column) = Lines::new(text).locate(span.start);
+            let (line, column) = lines.locate(span.start);
             (self.line, self.column) = (Some(line.into()), Some(column.into()));
         }
         self
+    }
+
+    pub(crate) fn followed_by(self, others: impl Iterator<Item = Error>) -> Self {
+        Error { others: others.collect(), ..self }
+    }
+
+    /// After a construct that FG lacks: the later ones in the same file.
+    pub fn others(&self) -> &[Error] {
+        &self.others
+    }
+
+    /// For a common construct that FG lacks: how FG expresses it, or that it cannot.
+    pub fn in_fg(&self) -> Option<&'static str> {
+        crate::fg::refusal::in_fg(&self.message)
     }
 
     /// The error for a terminal, with the line of `text` that it points at.
@@ -78,7 +98,12 @@ impl Error {
         let width = text[span.range()].chars().take_while(|&c| c != '\n').take(80).map(char::len_utf8);
         let marked = AnnotationKind::Primary.span(start..start + width.sum::<usize>());
         let report =
-            Level::ERROR.primary_title(message).element(Snippet::source(text).path(file).annotation(marked));
-        Renderer::plain().render(&[report])
+            Level::ERROR.primary_title(message).element(Snippet::source(text).path(&file).annotation(marked));
+        let help = |error: &Error| error.in_fg().map(|how| format!("\n  help: {how}")).unwrap_or_default();
+        let other = |other: &Error| {
+            let (line, column) = (other.line.unwrap_or(1), other.column.unwrap_or(1));
+            format!("\nerror: {file}:{line}:{column}: {}{}", printable(&other.message), help(other))
+        };
+        Renderer::plain().render(&[report]) + &help(self) + &self.others.iter().map(other).collect::<String>()
     }
 }

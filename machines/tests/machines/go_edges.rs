@@ -132,3 +132,27 @@ fn names_and_quoting_follow_gos_unicode() {
     let named = "type \u{1c89} struct {}; func main() {}";
     assert!(fg::Program::parse(named).is_err() && fg::Program::parse_from_trace(named, 1).is_ok());
 }
+
+#[test]
+fn every_refusal_of_a_file_is_listed_with_its_way_out() {
+    let text = "type N int
+        func two() (int, int) { return 1 }
+        func kind(x any) int { switch x.(type) { case int: for {} }; return 0 }
+        func test(x any) int { v, ok := x.(int); return v }
+        func main() { _ = kind }";
+    let error = fg::Program::parse(text).err().unwrap();
+    let all: Vec<_> = [&error].into_iter().chain(error.others()).collect();
+    let found: Vec<_> =
+        all.iter().map(|it| (it.line.unwrap(), it.message.split(' ').next().unwrap())).collect();
+    let wanted = [
+        (1, "declared"),
+        (2, "multiple"),
+        (3, "switch"),
+        (3, "type"),
+        (3, "loops"),
+        (4, "declarations"),
+        (5, "function"),
+    ];
+    assert_eq!(found, wanted);
+    assert!(all.iter().all(|it| error.render("a.go", text).contains(it.in_fg().unwrap())));
+}

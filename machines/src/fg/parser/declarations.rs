@@ -49,7 +49,15 @@ impl<'a> Parser<'a, '_> {
         let main = main.or(self.horizon.map(|_| Block { statements: &[], end }));
         let main = main.ok_or_else(|| Error::new("t-prog", end, "the program has no `func main()`"))?;
         let (types, formals) = types.into_iter().unzip();
-        Ok(File { types, formals, funcs, main, imports_fmt, spelling: self.spelling })
+        Ok(File {
+            types,
+            formals,
+            funcs,
+            main,
+            imports_fmt,
+            spelling: self.spelling,
+            skipped: std::mem::take(&mut self.skipped),
+        })
     }
 
     fn main(&mut self) -> Parsed<Block<'a>> {

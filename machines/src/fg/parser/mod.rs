@@ -26,6 +26,7 @@ struct Parser<'a, 't> {
     /// Whether the function being read calls its result `_`.
     blank_result: bool,
     horizon: Option<Horizon>,
+    skipped: Vec<Error>,
     /// As far as is known so far.
     spelling: Spelling,
     closings: OnceCell<Vec<u32>>,
@@ -50,9 +51,21 @@ pub fn file<'a>(
 ) -> Parsed<File<'a>> {
     let parse = |tokens: &[Token<'a>], spelling| {
         let horizon = horizon.map(|at| Horizon { at, passed: false });
-        let (at, nesting, blank_result, closings, declared) = Default::default();
-        Parser { arena, tokens, at, nesting, blank_result, horizon, spelling, closings, declared, is_strict }
-            .file()
+        let (at, nesting, blank_result, skipped, closings, declared) = Default::default();
+        Parser {
+            arena,
+            tokens,
+            at,
+            nesting,
+            blank_result,
+            horizon,
+            skipped,
+            spelling,
+            closings,
+            declared,
+            is_strict,
+        }
+        .file()
     };
     // FGG's own grammar has every semicolon written, and lets a line end anywhere.
     let as_fgg = |spelling| {
@@ -81,7 +94,7 @@ pub(super) fn unsupported(span: Span, constructs: &str) -> Error {
 }
 
 /// The Go construct that a token outside FG belongs to.
-fn construct(token: &str) -> Option<&'static str> {
+pub(super) fn construct(token: &str) -> Option<&'static str> {
     Some(match token {
         "for" | "range" | "break" | "continue" => "loops",
         "switch" | "case" | "default" | "fallthrough" => "switch statements",
@@ -205,7 +218,8 @@ impl<'a> Parser<'a, '_> {
     fn unless_skipped<T>(&mut self, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
         let (start, parsed) = (self.at, item(self));
         let Some(horizon) = self.horizon else { return parsed.map(Some) };
-        if parsed.is_err() {
+        if let Err(error) = &parsed {
+            self.skipped.push(error.clone());
             self.at = start;
             let mut depth = 0usize;
             while self.peek().class != Class::End

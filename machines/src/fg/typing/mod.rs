@@ -102,6 +102,22 @@ pub(crate) fn fail<T>(rule: &str, span: Span, message: impl std::fmt::Display) -
 
 /// t-prog.
 pub(crate) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect) -> Checked<Typer<'a>> {
+    let mut typer = declared(arena, file, dialect)?;
+    (0..file.funcs.len()).try_for_each(|func| typer.t_func(func))?;
+    typer.main().map(|()| typer)
+}
+
+/// The first error of each body, or else the one of the declarations.
+pub(crate) fn faults_of_bodies<'a>(arena: &'a Bump, file: &'a File<'a>) -> Vec<Error> {
+    let faults = |mut typer: Typer| {
+        let mut faults: Vec<_> = (0..file.funcs.len()).filter_map(|func| typer.t_func(func).err()).collect();
+        faults.extend(typer.main().err());
+        faults
+    };
+    declared(arena, file, Dialect::Go).map_or_else(|error| vec![error], faults)
+}
+
+fn declared<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect) -> Checked<Typer<'a>> {
     let mut typer = Typer {
         arena,
         file,
@@ -118,9 +134,7 @@ pub(crate) fn program<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect)
         dialect,
         infers_anew: false,
     };
-    typer.declare()?;
-    (0..file.funcs.len()).try_for_each(|func| typer.t_func(func))?;
-    typer.main().map(|()| typer)
+    typer.declare().map(|()| typer)
 }
 
 impl Typer<'_> {
