@@ -11,6 +11,8 @@ use crate::kernel::proof::terms::Value;
 
 /// The items of a worker's arguments that a skeleton shows.
 const ITEMS: usize = 24;
+/// In a pattern, a value of the source that no variable can stand for.
+const LOST: &str = "?";
 
 impl<'a> Search<'a, '_> {
     /// For a case in which FG is at a call, and TL at a worker: a lemma, with all that the two have in common.
@@ -35,6 +37,12 @@ impl<'a> Search<'a, '_> {
             .into_iter()
             .map(|argument| self.pattern(argument, &mut known, &mut { ITEMS }))
             .collect();
+        // A lemma that leaves out a value on which the result depends is false.
+        let words: Vec<_> = patterns.iter().flat_map(|pattern| pattern.split(['(', ')', ',', ' '])).collect();
+        let own = &known[usize::from(Some(call.receiver) == self.kernel.terms.decls.functions)..];
+        if words.contains(&LOST) || own.iter().any(|pair| !words.contains(&&pair.1[..])) {
+            return None;
+        }
         let names: Vec<_> = known.iter().map(|pair| &pair.1[..]).collect();
         let (operands, accumulators) = names.split_at(call.operands.len());
         let receiver = if Some(call.receiver) == self.kernel.terms.decls.functions {
@@ -98,7 +106,7 @@ impl<'a> Search<'a, '_> {
             known.extend(is_scalar.then(|| {
                 (v, format!("A{}", 1 + known.iter().filter(|pair| pair.1.starts_with('A')).count()))
             }));
-            return known.last().filter(|_| is_scalar).map_or("_".into(), |pair| pair.1.clone());
+            return known.last().filter(|_| is_scalar).map_or(LOST.into(), |pair| pair.1.clone());
         }
         let Some((tag, items)) = self.kernel.parts(value).filter(|(_, items)| items.len() < *room) else {
             return "_".into();

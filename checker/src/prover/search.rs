@@ -19,6 +19,10 @@ use crate::obligations::Notes;
 
 pub(super) const LOOPS: &str =
     "the two sides make different calls from here on, and no lemma was found that relates them";
+const UNDEFINED: &str = "the target does not define this method";
+const NO_LEMMA: &str = "a stated lemma relates only a named worker whose other arguments are scalars, and no \
+                        budget helps here; raise --probes to test it further";
+const NO_BUDGET: &str = "no budget makes this provable; raise --probes to look further for a counterexample";
 const WITH_EFFECT: &str = "on its receiver, the function does not give a function with no effect";
 
 /// An attempt goes on to other cases until so many have failed.
@@ -174,9 +178,7 @@ impl<'a, 'g> Search<'a, 'g> {
                 None,
                 &format!("proofs are about instances, and there are more than {PROVED_INSTANCES}"),
             ),
-            Err(_) if obligation < self.kernel.theory.main => {
-                self.fail(None, "the target does not define this method")
-            }
+            Err(_) if obligation < self.kernel.theory.main => self.fail(None, UNDEFINED),
             Err(_) => self.fail(None, "this is no function"),
         };
         self.attempt.uses = is_proved.then(|| std::mem::take(&mut self.kernel.assumed));
@@ -203,18 +205,19 @@ impl<'a, 'g> Search<'a, 'g> {
             // Many laps later, nothing is left to see of where the trouble began.
             let parted = goal.and_then(|goal| goal.parted.as_deref()).filter(|_| why == LOOPS || is_spent);
             let (why, advice) = match () {
-                _ if is_full => ("the proof needs more memory", Some("raise --memory")),
-                _ if parted.is_some() => (LOOPS, is_spent.then_some("raise --proof-budget")),
-                _ if is_spent => ("the proof budget ran out", Some("raise --proof-budget")),
+                _ if is_full => ("the proof needs more memory", "raise --memory"),
+                _ if parted.is_some() || why == LOOPS => (LOOPS, NO_LEMMA),
+                _ if is_spent => ("the proof budget ran out", "raise --proof-budget"),
                 _ if self.kernel.arithmetic.hints.is_too_hard => {
-                    ("the solver gave no answer within its budget", Some("raise --proof-budget"))
+                    ("the solver gave no answer within its budget", "raise --proof-budget")
                 }
-                _ => (why, None),
+                _ if why == UNDEFINED => (why, "define it, or ask for Theorem 1 alone with --whole-program"),
+                _ => (why, NO_BUDGET),
             };
             let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.kernel.terms.left);
             case.inspect(|case| self.kernel.terms.facts = case.facts().clone());
             self.kernel.terms.left.work = SKELETON;
-            let advice = parted.and_then(|case| self.skeleton(case)).or(advice.map(String::from));
+            let advice = parted.and_then(|case| self.skeleton(case)).or(Some(advice.into()));
             self.kernel.terms.left = left;
             let failure = self.open_case(case, why, advice);
             self.note(|_| format!("open: {}", failure.why));

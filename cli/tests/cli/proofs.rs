@@ -30,7 +30,8 @@ fn an_open_obligation_shows_both_terms() {
     assert!(
         shown.contains("open: add@Succ")
             && shown.contains("calls this.pred.add(n)")
-            && shown.contains("-- lemma: loop@W"),
+            && shown.contains("no budget helps")
+            && !shown.contains("lemma:"),
         "{shown}"
     );
 }
