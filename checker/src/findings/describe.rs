@@ -1,9 +1,13 @@
 //! The kernel's findings in the words and places of the source text.
 
-use featherstep_machines::derivation::{Derivation, GenericRule, JudgementId, Rule};
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::derivation::{Derivation, GenericRule, Judgement, JudgementId, Rule};
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::text::{Lines, cut};
-use featherstep_machines::{Span, Steps};
+use featherstep_machines::{Language, Span, Steps};
 
 use crate::kernel::ledger::{Ledger, Row, ShortCall};
 use crate::{Attribution, Dictionaries, Gap, GenericCost, Index, Rules, Witness};
@@ -11,6 +15,8 @@ use crate::{Attribution, Dictionaries, Gap, GenericCost, Index, Rules, Witness};
 pub struct Describer<'a> {
     source: &'a fg::Program,
     lines: Lines<'a>,
+    /// The variables at each node that has been asked about.
+    scopes: RefCell<HashMap<NodeId, Vec<String>>>,
 }
 
 /// The start of the text at `span`, on one line.
@@ -21,7 +27,7 @@ pub fn snippet(source: &fg::Program, span: Span) -> String {
 
 impl<'a> Describer<'a> {
     pub fn new(source: &'a fg::Program) -> Self {
-        Describer { source, lines: Lines::new(&source.text) }
+        Describer { source, lines: Lines::new(&source.text), scopes: RefCell::default() }
     }
 
     fn snippet(&self, span: Span) -> String {
@@ -29,7 +35,7 @@ impl<'a> Describer<'a> {
     }
 
     /// What follows the text of an expression in a generic method.
-    fn instance(&self, node: featherstep_machines::code::NodeId) -> String {
+    fn instance(&self, node: NodeId) -> String {
         self.source.instance_at(node).map_or(String::new(), |instance| format!(" in {}", cut(&instance, 120)))
     }
 
@@ -66,15 +72,21 @@ impl<'a> Describer<'a> {
             status,
             slack,
             values,
+            types,
             ..
         } = row;
+        let is_hidden = self.is_generated(ty);
+        let rule = |j: &Judgement| match GenericRule::of(self.source, j.rule, j.source) {
+            Some(refined) if j.rule.expression_rule() == j.rule.name() => refined.name(),
+            _ => j.rule.expression_rule(),
+        };
         Witness {
             id: id as u64,
             parent,
-            rule: judgement.map_or("td-prog", |j| j.rule.expression_rule()).into(),
+            rule: judgement.map_or("td-prog", rule).into(),
             line,
             column,
-            ty: self.source.type_name(node, ty).into(),
+            ty: if is_hidden { "(generated)".into() } else { self.type_in_run(node, ty, &types) },
             k,
             k_prime,
             residual: k.after(k_prime),
@@ -85,9 +97,40 @@ impl<'a> Describer<'a> {
             status,
             slack,
             judgement: judgement.map(|_| row.judgement.0),
-            source: self.snippet(span) + &self.instance(node),
-            values,
+            source: [
+                if is_hidden { "(code generated for) " } else { "" },
+                &self.snippet(span),
+                &self.instance(node),
+            ]
+            .concat(),
+            values: values.filter(|_| !is_hidden),
         }
+    }
+
+    /// Whether only the code for functions, printing and zero values has this type.
+    fn is_generated(&self, ty: TypeId) -> bool {
+        let name = self.source.decls.name(ty);
+        self.source.decls[ty].hidden && name.contains('\'') && !name.starts_with("T'") && name != "any'"
+    }
+
+    /// The type of `node`, with the types of the run for its variables.
+    fn type_in_run(&self, node: NodeId, ty: TypeId, types: &[(usize, String)]) -> String {
+        let written = self.source.type_name(node, ty);
+        let Some(open) = self.source.decls.open().filter(|_| !types.is_empty()) else {
+            return written.into();
+        };
+        let mut scopes = self.scopes.borrow_mut();
+        let names = scopes.entry(node).or_insert_with(|| self.source.scope(node));
+        let in_run = |piece: &str| {
+            let word = piece.trim_end_matches(['[', ']', ',', ' ']);
+            let is_meant = |level: usize| match word.starts_with("T'") && word == written {
+                true if let Some(own) = open.level_of_type(node) => own as usize == level,
+                _ => names.get(level).is_some_and(|name| name == word),
+            };
+            let found = types.iter().find(|(level, _)| is_meant(*level));
+            found.map_or(piece.into(), |(_, ty)| format!("{ty}{}", &piece[word.len()..]))
+        };
+        written.split_inclusive(['[', ']', ',', ' ']).map(in_run).collect()
     }
 
     pub fn short_call(&self, derivation: &Derivation, call: ShortCall) -> Gap {

@@ -222,6 +222,22 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             depths,
             (fg.steps, tl.steps),
         ));
+        if self.ledger.rows.len() as u64 == self.ledger.count {
+            self.list_types();
+        }
+    }
+
+    /// Notes the types of the run in the witness that was listed last. Only reports read them.
+    #[cold]
+    fn list_types(&mut self) {
+        let (decls, state) = (&self.subject.source.decls, &self.fg.state);
+        let (Some(open), Some(row)) = (decls.open(), self.ledger.rows.last_mut()) else { return };
+        for (level, &v) in state.env.current().iter().enumerate().take(256) {
+            if let Role::DescriptorOf(_) = open[TypeId(state.heap.tag(v).0)].role {
+                row.types
+                    .push((level, featherstep_machines::text::cut(&decls.type_name(&state.heap, v), 200)));
+            }
+        }
     }
 
     /// The head of the type at this level of FG's environment.

@@ -107,6 +107,8 @@ pub struct Row {
     pub status: Status,
     pub slack: Option<i64>,
     pub values: Option<(String, String)>,
+    /// In an open program, the types in FG's environment, by their levels.
+    pub types: Vec<(usize, String)>,
 }
 
 /// A call at which the replayed proof falls short.
@@ -246,6 +248,7 @@ impl Ledger {
             status,
             slack: None,
             values: None,
+            types: Vec::new(),
         });
     }
 
