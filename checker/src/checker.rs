@@ -8,6 +8,8 @@ use std::sync::Arc;
 /// For the export to Coq, which checks what a machine says.
 pub(crate) use featherstep_machines::run;
 use featherstep_machines::trace::{Ahead, Header, Live, Reader, Side, Writer};
+#[cfg(test)]
+pub(crate) use featherstep_machines::translate;
 use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
@@ -129,7 +131,8 @@ impl Checker {
     /// As [`Checker::check`], and writes every event to a trace file.
     pub fn trace(&self, subject: Subject, output: impl Write) -> Result<Findings, Error> {
         let Subject { source, target, derivation } = subject;
-        let brief = self.brief(subject)?.sparing_calls(self.few_probes_if_proved);
+        let brief =
+            Brief { is_traced: true, ..self.brief(subject)?.sparing_calls(self.few_probes_if_proved) };
         let (text, settings) = (target.syntax.print().text, brief.options.settings);
         let mut header = Header::new(source.text.clone(), text, derivation.cloned(), settings);
         header.scheme = source.scheme().filter(|&scheme| scheme != fg::Scheme::Monomorphise);
@@ -155,8 +158,7 @@ impl Checker {
         let (made_with, mut settings) = (header.settings.memory, header.settings);
         settings.memory = made_with.min(self.most_memory.unwrap_or(made_with));
         let checker = Checker { options: Options { settings, ..self.options }, ..self.clone() };
-        let findings = checker
-            .brief(subject)?
+        let findings = Brief { is_traced: true, ..checker.brief(subject)? }
             .judge(&mut reader.tape(Side::Fg, &source), &mut reader.tape(Side::Tl, &target));
         // After a run that is cut short here, the checker may ask for other runs than the trace has.
         let is_short = settings.memory < made_with && reader.has_abandoned();

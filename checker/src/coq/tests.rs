@@ -2,7 +2,7 @@
 
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::tape::Side;
-use featherstep_machines::{tl, translate};
+use featherstep_machines::tl;
 
 use super::*;
 use crate::kernel::proof::certificate::{Certificate, Gives, Shape};
@@ -75,7 +75,7 @@ fn tampered_certificates() {
         let Ok(source) = fg::Program::parse(&std::fs::read_to_string(path).unwrap()) else { continue };
         let target = match std::fs::read_to_string(path.with_extension("tl")) {
             Ok(text) => tl::Program::parse(&text, &source.decls).unwrap(),
-            Err(_) => translate(&source).unwrap().target,
+            Err(_) => crate::checker::translate(&source).unwrap().target,
         };
         let (subject, main) = (Subject::foreign(&source, &target), source.decls.methods.len());
         let proofs = crate::Checker::default().proofs(subject).unwrap();

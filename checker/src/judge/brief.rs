@@ -29,6 +29,8 @@ pub(crate) struct Brief<'a> {
     pub bound: Bound,
     pub proofs: Proofs,
     pub progress: Option<Arc<Progress>>,
+    /// A trace holds every probe of its version's schedule.
+    pub is_traced: bool,
 }
 
 /// Probes list the implementers of every interface, which a short program can make a long list.
@@ -57,7 +59,16 @@ impl<'a> Brief<'a> {
             ));
         }
         let bound = Bound::of(subject.source);
-        Ok(Brief { machines, subject, options, mode, bound, proofs: proofs()?, progress: None })
+        Ok(Brief {
+            machines,
+            subject,
+            options,
+            mode,
+            bound,
+            proofs: proofs()?,
+            progress: None,
+            is_traced: false,
+        })
     }
 
     /// Whether no search for a counterexample is wanted. An open program's proof leaves other type

@@ -70,7 +70,7 @@ impl Brief<'_> {
         let output = source.output(&prober.fg.state);
         let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
         let runs = self.compare_main(&mut prober, &endings, calls);
-        prober.probe_all(&runs.calls, runs.steps_for_calls())?;
+        prober.probe_all(&runs.calls, runs.steps_for_calls(), self.is_traced)?;
 
         self.beyond_the_trace(prober, &runs, &ledger.entered.clone(), |mut prober| {
             let proof = self.proof(&prober, &runs.comparison)?;
@@ -163,6 +163,7 @@ impl Judge<'_> {
             rows.first().map_or((JudgementId(0), None), |row| (row.judgement, row.slack));
         let (k_prime, values) = (k_prime.unwrap_or(fg.steps), cut(&fg.value).zip(cut(&tl.value)));
         let main = Row {
+            types: Vec::new(),
             parent: None,
             judgement,
             k,

@@ -36,7 +36,7 @@ impl Brief<'_> {
         if matches!(runs.comparison.data, Some(Err(_))) {
             prober.settings.probe_depth = 0;
         }
-        prober.probe_all(&runs.calls, runs.steps_for_calls())?;
+        prober.probe_all(&runs.calls, runs.steps_for_calls(), self.is_traced)?;
 
         self.beyond_the_trace(prober, &runs, &[], |prober| {
             let proof = self.proof(&prober, &runs.comparison)?;

@@ -38,6 +38,9 @@ use trial::{Answer, Trial};
 const SIZE: usize = 2048;
 /// The distinct dictionary entries other than `m@T` that are probed, at most.
 const STRANGERS: usize = 4096;
+/// Outside a trace: those that are probed in any case, and the steps for all the others.
+const FIRST_STRANGERS: usize = 16;
+const STRANGER_STEPS: Steps = Steps(20_000_000);
 
 /// The claim that the TL function `entry` is related to an FG method.
 #[derive(Clone, Copy)]
@@ -246,16 +249,19 @@ impl<'a> Prober<'a> {
     }
 
     /// The probes of a trace: every claim, those that turn up in the probes' results too. `calls` share
-    /// `steps`. An open program has none.
-    pub fn probe_all(&mut self, calls: &Calls, mut steps: Steps) -> Result<(), Error> {
+    /// `steps`. An open program has none. Unless they go into a trace, the later entries of a large result
+    /// are left out after a counterexample, or once the entries have had their steps.
+    pub fn probe_all(&mut self, calls: &Calls, mut steps: Steps, is_traced: bool) -> Result<(), Error> {
         let decls = &self.subject.source.decls;
         if decls.open().is_some() {
             return Ok(());
         }
-        let mut at = 0;
+        let (mut at, mut has_failed, mut spent) = (0, false, Steps(0));
         while let Some(&Claim { method, entry, depth, holder, .. }) = self.claims.get(at) {
             let callable = self.universe.is_callable(method);
-            if !decls[method].hidden && callable && depth <= self.settings.probe_depth {
+            let is_late = at >= decls.methods.len() + FIRST_STRANGERS && !is_traced;
+            let is_left_out = is_late && (has_failed || spent > STRANGER_STEPS);
+            if !decls[method].hidden && callable && depth <= self.settings.probe_depth && !is_left_out {
                 let named = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(_));
                 let seen =
                     calls.by_method.get(method.index()).filter(|_| named).map_or(&[][..], Vec::as_slice);
@@ -275,12 +281,15 @@ impl<'a> Prober<'a> {
                 for list in lists {
                     self.coverage.probes +=
                         u64::from(self.scheduled(at, &list, self.settings.probe_fuel, SIZE)?);
+                    spent =
+                        spent + if is_late { self.fg.state.steps + self.tl.state.steps } else { Steps(0) };
                 }
             }
             self.coverage.uninhabited += u64::from(!callable);
             self.claims[at].answered |= !callable || decls[method].hidden;
             self.claims[at].tried |= self.claims[at].answered;
             self.coverage.unprobed += u64::from(!self.claims[at].tried);
+            has_failed |= at >= decls.methods.len() && self.claims[at].failed;
             at += 1;
         }
         Ok(())

@@ -355,3 +355,24 @@ fn a_question_that_is_too_hard_for_the_budget_is_open() {
     assert_eq!(proof.status, Open);
     assert!(proof.obligations[1].reason.as_ref().unwrap().ends_with("raise --proof-budget"), "{proof:?}");
 }
+
+#[test]
+fn a_wrong_entry_in_a_large_result_ends_the_probes() {
+    let source = parse(
+        "type List interface{ size() int }; type Nil struct{}; type Cons struct{ tail List }
+        func (Nil) size() int { return 0 }; func (l Cons) size() int { return l.tail.size() + 1 }
+        func (l Nil) of(n int) List { if n == 0 { return l }; return Cons{l.of(n-1)} }
+        func main() { _ = Nil{}.of(300) }",
+    );
+    let text = "let size@Nil = \\L. \\(). #int 0; size@Cons = \\(K_Cons (K_List (T, M),)). \\(). #add(M T (), #int 1);
+        of@Nil = \\L. \\(N,). #if(#eq(N, #int 0), K_List (L, size@Nil),
+            K_List (K_Cons (of@Nil L (#sub(N, #int 1),),), \\X. \\(). N));
+        in of@Nil (K_Nil ()) (#int 300,)";
+    let target = tl::Program::parse(text, &source.decls).unwrap();
+    let (checker, subject) = (featherstep_checker::Checker::default(), Subject::foreign(&source, &target));
+    let (checked, traced) =
+        (checker.check(subject).unwrap(), checker.trace(subject, std::io::sink()).unwrap());
+    assert!(checked.verdict == traced.verdict && checked.verdict.name() == "refuted");
+    let (few, all) = (checked.coverage, traced.coverage);
+    assert!(few.unprobed > all.unprobed + 250 && few.probes < all.probes, "{few:?} {all:?}");
+}

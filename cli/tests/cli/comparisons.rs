@@ -22,9 +22,9 @@ fn result(keys: &str, program: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("a;$(b).go");
     std::fs::write(&file, program).unwrap();
-    // A stand-in that fails does so only on a program with a Box. On any other it copies, or runs quietly.
+    // A stand-in that fails does so only on a program with a Box or a P. On any other it copies, or runs quietly.
     let guard = folder.path().join("guard");
-    std::fs::write(&guard, "grep -q Box main.go || exec $1; shift; exec \"$@\"").unwrap();
+    std::fs::write(&guard, "grep -qE 'Box|type P' main.go || exec $1; shift; exec \"$@\"").unwrap();
     let guarded = |line: &str| {
         let Some((key @ ("translate" | "run"), command)) = line.split_once(" = ") else { return line.into() };
         let (quotes, command) = command.split_at(if command.starts_with("'''") { 3 } else { 1 });

@@ -100,10 +100,11 @@ pub fn refuse_other_reports(folder: &Path, own: &str) -> Result<(), Error> {
     // The first release kept no list.
     let results = std::fs::File::open(folder.join(crate::results::FILE));
     let has_results = results.is_ok_and(|file| crate::results::Reader::new(file).is_ok());
+    let compares = crate::compare::holds_logs(folder);
     let kinds = [
         ("batch", has_results || has("results.jsonl.gz")),
-        ("compare", has("compare.json") || crate::compare::holds_logs(folder)),
-        ("search", has("search.json") || crate::search::holds_logs(folder)),
+        ("compare", has("compare.json") || compares),
+        ("search", has("search.json") || (crate::search::holds_logs(folder) && !compares)),
     ];
     match kinds.into_iter().find(|&(command, is_here)| is_here && command != own) {
         // Earlier releases mixed them, and such a folder can still be redrawn.
