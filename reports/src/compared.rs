@@ -22,8 +22,6 @@ const FILES: [&str; 8] = [
     "plots/steps.svg",
     "plots/steps.png",
 ];
-/// The programs on the page, at most. Those that agree come last.
-const LISTED: usize = 1000;
 
 /// The folder of a comparison's report.
 #[non_exhaustive]
@@ -104,15 +102,38 @@ fn summary(compared: &Compared, folder: &Path) -> Value {
 }
 
 fn page(compared: &Compared, summary: &Value, plots: &[String]) -> Result<String, Error> {
-    let mut rows: Vec<_> = compared.rows.iter().collect();
-    rows.sort_by_key(|row| {
-        row.cells.iter().map(|cell| (!cell.result.is_fault(), cell.result != Verdict::Undecided)).min()
-    });
-    rows.truncate(LISTED);
+    let mut rows = Vec::new();
+    for (row, (at, score)) in
+        compared.rows.iter().flat_map(|row| compared.scores.iter().enumerate().map(move |it| (row, it)))
+    {
+        let cell = &row.cells[at];
+        let finding = score.findings.iter().position(|it| (it.result, &it.kind) == (cell.result, &cell.kind));
+        let note = match finding {
+            Some(number) => score.findings[number].heading().into(),
+            None if cell.unseen.is_empty() => row.error.as_ref().unwrap_or(&cell.kind).clone(),
+            None => format!("{} (not seen: {})", cell.kind, cell.unseen),
+        };
+        let (name, link) = (&score.profile.name, finding.map(|number| format!("#finding-{at}-{number}")));
+        rows.push((
+            &row.program,
+            name,
+            cell.result,
+            cell.source_size,
+            cell.target_size,
+            cell.target_steps,
+            note,
+            link,
+        ));
+    }
+    rows.sort_by_key(|row| (!row.2.is_fault(), row.2 != Verdict::Undecided));
+    let choices = [
+        ("translator", compared.scores.iter().map(|score| &score.profile.name[..]).collect::<Vec<_>>()),
+        ("result", Verdict::ALL.iter().map(|verdict| verdict.name()).collect()),
+    ];
     let findings: Vec<_> = compared.scores.iter().map(|score| &score.findings).collect();
     let plots = pages::inline(&plots.iter().map(String::as_str).collect::<Vec<_>>());
     pages::render(
         "compared.html",
-        context! { summary, rows, findings, plots, verdicts => Verdict::ALL, coverage => compared.coverage.table() },
+        context! { summary, rows, choices, findings, plots, verdicts => Verdict::ALL, coverage => compared.coverage.table() },
     )
 }

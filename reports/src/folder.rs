@@ -17,7 +17,9 @@ use rayon::prelude::*;
 
 use crate::files::Contents;
 use crate::row::Marks;
-use crate::{Certifier, Comparison, CoqFolder, Row, dot, files, latex, pages, plots, statistics, tables};
+use crate::schemes::Schemes;
+use crate::statistics::Group;
+use crate::{Certifier, Comparison, CoqFolder, Row, dot, files, latex, pages, plots, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
@@ -44,6 +46,8 @@ pub struct WrittenAdditions {
     pub certified: usize,
     /// Why Coq, if it was asked, has not certified a program that is proved or open, and how often.
     pub uncertified: BTreeMap<String, usize>,
+    /// The ratios of each scheme, if some program goes by dictionaries.
+    pub schemes: Vec<Group>,
 }
 
 /// All that is known of a report that has been written.
@@ -110,10 +114,7 @@ impl Folder {
             }
             if let Some(report) = &record.report {
                 self.staging.write(format!("pages/{stem}.tex"), latex::witness_tree(report))?;
-                drawn = Some([
-                    plots::staircase(&record.program, report)?,
-                    plots::indices(&record.program, report)?,
-                ]);
+                drawn = Some(plots::along_the_run(&record, report)?);
             }
         }
         let row = Row::of(&record, record.detail.is_some().then(|| format!("pages/{stem}.html")));
@@ -150,17 +151,18 @@ impl Folder {
             let output = file.into_inner().map_err(|cause| self.staging.failed(&name, cause))?;
             output.finish().map_err(|cause| self.staging.failed(&name, cause))?;
         }
-        let (rows, groups) = (&written.rows, statistics::groups(&written.rows));
-        let mut drawn = vec![("steps", plots::steps(rows)?), ("ratio", plots::ratios(rows)?)];
+        let (rows, schemes) = (&written.rows, Schemes::of(&written.rows, &marks));
+        let groups = schemes.groups();
+        let mut drawn = vec![("steps", plots::steps_by(&schemes)?), ("ratio", plots::ratios_by(&schemes)?)];
         let comparisons = Comparison::all(rows);
         if !comparisons.is_empty() {
             self.staging.write("comparison.csv", tables::comparisons(&comparisons))?;
-            drawn.insert(0, ("comparison", plots::comparison(&comparisons)?));
+            drawn.insert(0, ("comparison", plots::linked_comparison(&comparisons, rows)?));
         }
         drawn.extend(
             ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
         );
-        drawn.push(("cost", plots::cost(rows)?));
+        drawn.push(("cost", plots::cost_by(&schemes)?));
         drawn.par_iter().try_for_each(|(name, svg)| {
             files::write_plot(&self.staging, self.contents.formats, &format!("plots/{name}"), svg)
         })?;
@@ -169,13 +171,14 @@ impl Folder {
             pages::index_with(&self.header, (rows, &marks), &groups, &svgs, self.contents.compressed)?;
         self.staging.write("index.html", index)?;
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
-        self.staging.write("summary.tex", latex::summary(&groups, rows))?;
+        self.staging.write("summary.tex", latex::captioned(&groups, rows, schemes.caption()))?;
         let count = |status| marks.iter().filter(|marks| marks.proof == Some(status)).count();
         let mut added = WrittenAdditions {
             proved: count(ProofStatus::Proved),
             open: count(ProofStatus::Open),
             certified: marks.iter().filter(|marks| marks.is_certified).count(),
             uncertified: BTreeMap::new(),
+            schemes: schemes.totals(),
         };
         for marks in marks.iter().filter(|marks| marks.proof != Some(ProofStatus::Refuted)) {
             marks.uncertified.iter().for_each(|why| *added.uncertified.entry(why.clone()).or_default() += 1);

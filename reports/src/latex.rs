@@ -97,6 +97,11 @@ fn table(columns: &str, head: &str, rows: impl ExactSizeIterator<Item = Vec<Stri
 
 /// The statistics and the programs of a batch, with booktabs.
 pub fn summary(groups: &[Group], rows: &[Row]) -> String {
+    captioned(groups, rows, None)
+}
+
+/// The caption says what the groups cover.
+pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>) -> String {
     let statistics = groups.iter().map(|group| {
         let name = if group.by == "all" {
             "all".into()
@@ -126,7 +131,8 @@ pub fn summary(groups: &[Group], rows: &[Row]) -> String {
     // In one chunk, the columns line up on the first run.
     let chunk = format!("\\setcounter{{LTchunksize}}{{{}}}", ROWS + 2);
     let tables = [
-        table("lrrrrrrrrrrrrr", head, statistics),
+        table("lrrrrrrrrrrrrr", head, statistics)
+            + &caption.map(|text| escape(&text) + "\n").unwrap_or_default(),
         table("lllrrrr", "program & verdict & outcome & FG steps & TL steps & ratio & $k$", programs),
     ];
     document("booktabs,longtable", &format!("{chunk}\n{{\\small\n{}}}\n", tables.join("\n")))

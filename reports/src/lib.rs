@@ -21,6 +21,7 @@ pub mod latex;
 pub mod pages;
 pub mod plots;
 mod row;
+mod schemes;
 pub mod statistics;
 mod tables;
 

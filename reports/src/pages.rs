@@ -10,6 +10,7 @@ use featherstep_machines::{Error, Span};
 use minijinja::{Environment, Value, context};
 
 use crate::row::Marks;
+use crate::schemes::Schemes;
 use crate::statistics::Group;
 use crate::{Row, grouped, plots};
 
@@ -27,6 +28,8 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates.add_filter("counted", crate::counted);
     let assets = [
         ("style", include_str!("../templates/style.css")),
+        ("table_script", include_str!("../templates/table.js")),
+        ("compared_script", include_str!("../templates/compared.js")),
         ("index_script", include_str!("../templates/index.js")),
         ("program_script", include_str!("../templates/program.js")),
     ];
@@ -36,6 +39,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates.set_loader(|name| {
         Ok(Some(String::from(match name {
             "base.html" => include_str!("../templates/base.html"),
+            "table.html" => include_str!("../templates/table.html"),
             "index.html" => include_str!("../templates/index.html"),
             "compared.html" => include_str!("../templates/compared.html"),
             "program.html" => include_str!("../templates/program.html"),
@@ -52,9 +56,9 @@ pub(crate) fn render(name: &str, context: Value) -> Result<String, Error> {
         .map_err(|cause| Error::whole(format!("cannot make a page: {cause:#}")))
 }
 
-/// Plots are made here, and plotters escapes their text.
+/// Plots are made here, with their text escaped. A saved one is a folder further from what it links to.
 pub(crate) fn inline(svgs: &[&str]) -> Vec<Value> {
-    svgs.iter().map(|&svg| Value::from_safe_string(svg.into())).collect()
+    svgs.iter().map(|&svg| Value::from_safe_string(svg.replace("<a href=\"../", "<a href=\""))).collect()
 }
 
 /// The page of a batch, with nothing but its rows.
@@ -103,7 +107,7 @@ pub(crate) fn index_with(
             &row.note,
             run,
             marks.get(at).and_then(|marks| marks.proof),
-            marks.get(at).is_some_and(|marks| marks.is_generic),
+            marks.get(at).and_then(|marks| marks.scheme),
         ))
     };
     let statistics: Vec<_> = groups
@@ -111,8 +115,14 @@ pub(crate) fn index_with(
         .take(GROUPS)
         .map(|group| (group.by, &group.name, group.counts(), group.figures(2)))
         .collect();
+    let (schemes, named) = (Schemes::of(rows, marks), verdicts.iter().map(|(name, _)| *name));
+    let choices = [
+        ("verdict", named.chain(["unexpected"]).collect::<Vec<_>>()),
+        ("proof", proofs.iter().filter(|(_, count)| *count > 0).map(|(status, _)| status.name()).collect()),
+    ];
     let context = context! {
-        header, verdicts, statistics, gz,
+        header, verdicts, statistics, gz, choices,
+        heading => schemes.heading(&header.translation), caption => schemes.caption(),
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),
@@ -196,6 +206,8 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
     let detail = record.detail.as_ref().unwrap_or(&blank);
     let common = context! {
         name => record.program, batch => record.batch, verdict => record.verdict(), error => record.error, stem,
+        refusals => record.error.iter().flat_map(|first| [first].into_iter().chain(first.others())).map(|it| (it, it.in_fg())).collect::<Vec<_>>(),
+        scheme => crate::row::scheme(&record.added),
         unmet => (!record.as_expected).then_some(&record.expected),
         source => pieces(&detail.source, detail.links.iter().map(|link| link.source)),
         target => pieces(&detail.target, detail.links.iter().map(|link| link.target)),
@@ -235,7 +247,8 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         tree => tree.collect::<Vec<_>>(),
         has_graphs => detail.graphs.is_some(),
         stepper => context! { fg => detail.fg, tl => detail.tl, matching => matching_steps(report, detail) },
-        plots => inline(&[&plots::staircase(&record.program, report)?, &plots::indices(&record.program, report)?]),
+        plots => inline(&plots::along_the_run(record, report)?.each_ref().map(String::as_str)),
+        cost => crate::tables::cost(record),
         ..common
     };
     render("program.html", context)

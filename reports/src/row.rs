@@ -6,6 +6,7 @@ use featherstep_checker::{Additions, Proof, ProofStatus, Status, Verdict};
 use featherstep_corpus::results::Record;
 use featherstep_machines::Outcome;
 use featherstep_machines::derivation::Rule;
+use featherstep_machines::fg::Scheme;
 
 /// A program that was not rejected.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,7 +46,12 @@ pub(crate) struct Marks {
     pub uncertified: Option<String>,
     pub proof: Option<ProofStatus>,
     pub as_written: bool,
-    pub is_generic: bool,
+    /// If it has type parameters.
+    pub scheme: Option<Scheme>,
+}
+
+pub(crate) fn scheme(added: &Additions) -> Option<Scheme> {
+    added.scheme.or(added.generic.map(|_| Scheme::Monomorphise))
 }
 
 impl Marks {
@@ -55,7 +61,7 @@ impl Marks {
             uncertified: added.proof.as_ref().and_then(Proof::uncertified).map(String::from),
             proof: added.proof_status(),
             as_written: added.is_as_written(),
-            is_generic: added.generic.is_some() || added.scheme.is_some(),
+            scheme: scheme(added),
         }
     }
 }

@@ -25,7 +25,7 @@ pub struct Spread {
 /// Each program of the group is in exactly one of the four counts.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Group {
-    /// `all`, `outcome`, `folder` or `batch`.
+    /// `all`, `scheme`, `outcome`, `folder` or `batch`.
     pub by: &'static str,
     pub name: String,
     pub programs: usize,
@@ -128,17 +128,22 @@ impl Group {
 
 /// All programs, then by outcome, by batch and by folder.
 pub fn groups(rows: &[Row]) -> Vec<Group> {
+    grouped(&rows.iter().collect::<Vec<_>>())
+}
+
+pub(crate) fn grouped(rows: &[&Row]) -> Vec<Group> {
     type Key = fn(&Row) -> Option<&str>;
     let keys: [(_, Key); 3] = [
         ("outcome", |row| row.run.as_ref().map(|run| run.outcome.name())),
         ("batch", |row| row.batch.as_deref()),
         ("folder", |row| Some(&row.folder)),
     ];
-    let mut groups = vec![Group::of("all", "all", rows)];
+    let mut groups = vec![Group::of("all", "all", rows.iter().copied())];
     for (by, key) in keys {
         let mut members: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
-        rows.iter()
-            .for_each(|row| key(row).into_iter().for_each(|name| members.entry(name).or_default().push(row)));
+        rows.iter().for_each(|&row| {
+            key(row).into_iter().for_each(|name| members.entry(name).or_default().push(row))
+        });
         groups.extend(members.into_iter().map(|(name, rows)| Group::of(by, name, rows)));
     }
     groups

@@ -3,6 +3,7 @@
 use featherstep_checker::{Proof, Report, Scope};
 use featherstep_corpus::compare::Compared;
 use featherstep_corpus::results::Entry;
+use featherstep_machines::Steps;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::fg::Scheme;
 use featherstep_machines::text::cut;
@@ -89,9 +90,7 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
                 .or(dictionaries.and_then(|found| found.instances))
         ),
         optional(record.added.generic.map(|generic| format!("{:.4}", generic.growth()))),
-        optional(
-            record.added.scheme.or(record.added.generic.map(|_| Scheme::Monomorphise)).map(Scheme::name)
-        ),
+        optional(crate::row::scheme(&record.added).map(Scheme::name)),
         optional(
             dictionaries
                 .filter(|_| record.report.as_ref().is_some_and(|report| !report.foreign))
@@ -124,22 +123,22 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
         .lemmas
         .iter()
         .map(|l| framed(&cells![l.id.id(), l.status.name(), l.instances, optional(l.failure.as_ref())]));
-    // A rule for generics takes its witnesses out of the row of the rule that it refines.
-    let refined = dictionaries.map_or(&[][..], |found| &found.cost);
-    let own = report.cost.iter().map(|c| {
-        let taken = refined.iter().filter(|row| row.rule.refines() == c.rule);
-        (
-            Rule::name(c.rule),
-            taken.fold((c.witnesses, c.tl_steps), |left, row| {
-                (left.0 - row.witnesses.min(left.0), left.1 - row.tl_steps)
-            }),
-        )
-    });
-    let cost = own
-        .chain(refined.iter().map(|row| (row.rule.name(), (row.witnesses, row.tl_steps))))
-        .filter(|row| row.1.0 > 0);
-    let cost = cost.map(|(rule, (witnesses, steps))| framed(&cells![rule, witnesses, steps]));
+    let cost =
+        cost(record).into_iter().map(|(rule, witnesses, steps)| framed(&cells![rule, witnesses, steps]));
     [summary, csv(witnesses), csv(lemmas), csv(cost)]
+}
+
+/// Each rule with its witnesses and TL steps. A rule for generics takes its own out of the rule that it refines.
+pub(crate) fn cost(record: &Entry) -> Vec<(&'static str, u64, Steps)> {
+    let refined = record.added.dictionaries.as_ref().map_or(&[][..], |found| &found.cost);
+    let own = record.report.iter().flat_map(|report| &report.cost).map(|c| {
+        let taken = refined.iter().filter(|row| row.rule.refines() == c.rule);
+        taken.fold((Rule::name(c.rule), c.witnesses, c.tl_steps), |(rule, witnesses, steps), row| {
+            (rule, witnesses.saturating_sub(row.witnesses), steps - row.tl_steps)
+        })
+    });
+    let refined = refined.iter().map(|row| (row.rule.name(), row.witnesses, row.tl_steps));
+    own.chain(refined).filter(|row| row.1 > 0).collect()
 }
 
 pub fn statistics(groups: &[Group]) -> Vec<u8> {

@@ -48,10 +48,12 @@ pub fn batch(written: &Published, out: &Path) -> String {
             text += &format!("  {} not certified: {}\n", grouped(count as u64), printable(why));
         }
     }
-    let all = Group::of("all", "all", rows);
-    if let Some(spread) = all.spread {
+    let whole = written.added.schemes.is_empty().then(|| Group::of("all", "all", rows));
+    for all in whole.iter().chain(&written.added.schemes) {
+        let Some(spread) = all.spread else { continue };
+        let by = if whole.is_some() { String::new() } else { format!(" by {}", all.name) };
         text += &format!(
-            "TL steps per FG step: {:.2} to {:.2}, median {:.2}, over {} ({} with zero steps and {} unfinished left out)\n",
+            "TL steps per FG step{by}: {:.2} to {:.2}, median {:.2}, over {} ({} with zero steps and {} unfinished left out)\n",
             spread.minimum,
             spread.maximum,
             spread.median,

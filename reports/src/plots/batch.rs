@@ -1,13 +1,21 @@
 //! Plots of many programs.
 
-use featherstep_machines::derivation::Rule;
+use std::collections::HashMap;
+
+use featherstep_machines::derivation::{GenericRule, Rule};
 use featherstep_machines::{Error, Outcome};
 use plotters::prelude::{Color, RGBColor, Rectangle};
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::*;
+use super::spots::{Spot, fitted};
+use crate::schemes::{DICTIONARIES, Part, Schemes};
 use crate::statistics::Group;
 use crate::{Comparison, Row, Run, counted, grouped};
+
+/// The marks of the scheme that does not lead.
+const OTHER_POINTS: [Mark; 5] =
+    [Mark::Square(ORANGE), Mark::Triangle(INK), Mark::Dot(PURPLE), Mark::Cross(SKY), Mark::Cross(ORANGE)];
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(1.0, f64::max)
@@ -24,49 +32,67 @@ fn census(drawn: usize, others: &[(usize, &str)]) -> String {
     format!("{}.{rest}", counted(drawn as u64, "program"))
 }
 
+/// The programs of the scheme that a plot leaves out.
+fn others(schemes: &Schemes) -> (usize, String) {
+    (schemes.other.rows.len(), format!("by {}", schemes.other.scheme))
+}
+
 /// FG steps against TL steps.
 pub fn steps(rows: &[Row]) -> Result<String, Error> {
-    let runs: Vec<&Run> = rows.iter().filter_map(|row| row.run.as_ref()).collect();
-    let drawn: Vec<_> = runs.iter().filter(|run| run.fg_steps > 0 && run.tl_steps > 0).collect();
-    let of = |outcome| {
-        drawn
-            .iter()
-            .filter(move |run| run.outcome == outcome)
-            .map(|run| (run.fg_steps as f64, run.tl_steps as f64))
-    };
-    let series: Vec<_> =
-        Outcome::ALL.into_iter().zip(POINTS).filter(|&(outcome, _)| of(outcome).next().is_some()).collect();
+    steps_by(&Schemes::of(rows, &[]))
+}
+
+pub(crate) fn steps_by(schemes: &Schemes) -> Result<String, Error> {
+    let rows = || schemes.parts().flat_map(|part| &part.rows);
+    let runs: Vec<&Run> = rows().filter_map(|row| row.run.as_ref()).collect();
+    let (mut series, mut legend) = (Vec::new(), Vec::new());
+    for (part, marks) in schemes.parts().zip([POINTS, OTHER_POINTS]) {
+        for (outcome, mark) in Outcome::ALL.into_iter().zip(marks) {
+            let spots = part.rows.iter().filter_map(|row| {
+                let run = row
+                    .run
+                    .as_ref()
+                    .filter(|run| run.outcome == outcome && run.fg_steps.min(run.tl_steps) > 0)?;
+                Some(Spot {
+                    at: (run.fg_steps as f64, run.tl_steps as f64),
+                    name: &row.program,
+                    link: row.page.clone(),
+                })
+            });
+            let spots: Vec<_> = spots.collect();
+            if !spots.is_empty() {
+                legend.push((
+                    format!("{}, by {} ({})", outcome.name(), part.scheme, grouped(spots.len() as u64)),
+                    mark,
+                ));
+                series.push((mark, spots));
+            }
+        }
+    }
     let slopes = [(1.0, Mark::Dashes(GREY, 2)), (4.0, Mark::Dashes(GREY, 6)), (10.0, Mark::Hairline(GREY))];
-    let mut legend: Vec<_> = series
-        .iter()
-        .map(|&(outcome, mark)| {
-            (format!("{} ({})", outcome.name(), grouped(of(outcome).count() as u64)), mark)
-        })
-        .collect();
     legend.extend(slopes.map(|(factor, mark)| (format!("{factor} × FG"), mark)));
-    let note = census(
-        drawn.len(),
-        &[(runs.len() - drawn.len(), "with zero steps"), (rows.len() - runs.len(), "rejected")],
-    );
-    let note = if drawn.iter().all(|run| run.ended) {
-        note
-    } else {
-        note + " Unfinished runs stand where they were cut."
-    };
+    let drawn: usize = series.iter().map(|series| series.1.len()).sum();
+    let mut note =
+        census(drawn, &[(runs.len() - drawn, "with zero steps"), (rows().count() - runs.len(), "rejected")]);
+    if runs.iter().any(|run| !run.ended) {
+        note += " Unfinished runs stand where they were cut.";
+    }
     draw("Source steps against target steps", &note, &legend, 440, |canvas| {
-        let (x, y) = (
-            largest(drawn.iter().map(|run| run.fg_steps as f64)),
-            largest(drawn.iter().map(|run| run.tl_steps as f64)),
-        );
-        let chart = canvas.axes(("FG steps", Axis::logarithmic(x)), ("TL steps", Axis::logarithmic(y)))?;
+        let (x, y) = fitted(series.iter().flat_map(|series| &series.1));
+        let chart = canvas.axes(("FG steps", x), ("TL steps", y))?;
         slopes.into_iter().try_for_each(|(factor, mark)| canvas.slope(&chart, mark, factor))?;
-        canvas.scatter(&chart, series.iter().map(|&(outcome, mark)| (mark, of(outcome).collect())))
+        canvas.programs(&chart, &series, |(fg, tl)| tl / fg)
     })
 }
 
 /// The distribution of TL steps per FG step.
 pub fn ratios(rows: &[Row]) -> Result<String, Error> {
-    let all = Group::of("all", "all", rows);
+    ratios_by(&Schemes::of(rows, &[]))
+}
+
+pub(crate) fn ratios_by(schemes: &Schemes) -> Result<String, Error> {
+    let (Part { scheme, rows }, others) = (&schemes.leading, others(schemes));
+    let all = Group::of("all", "all", rows.iter().copied());
     let ratios: Vec<_> = rows.iter().filter_map(|row| row.run.as_ref()?.ratio).collect();
     let most = largest(ratios.iter().copied()).max(6.0);
     let width = round_step(most / 60.0);
@@ -82,9 +108,14 @@ pub fn ratios(rows: &[Row]) -> Result<String, Error> {
     legend.extend(lines.iter().map(|&(name, at, mark)| (format!("{name} {at:.2}"), mark)));
     let note = census(
         all.with_ratio,
-        &[(all.zero_step, "with zero steps"), (all.unfinished, "unfinished"), (all.rejected, "rejected")],
+        &[
+            (all.zero_step, "with zero steps"),
+            (all.unfinished, "unfinished"),
+            (all.rejected, "rejected"),
+            (others.0, &others.1),
+        ],
     );
-    draw("Target steps per source step", &note, &legend, 440, |canvas| {
+    draw(&format!("Target steps per source step, by {scheme}"), &note, &legend, 440, |canvas| {
         let tallest = largest(bins.iter().map(|&count| count as f64));
         let mut chart = canvas
             .axes(("TL steps / FG steps", Axis::linear(most + width)), ("programs", Axis::linear(tallest)))?;
@@ -115,63 +146,105 @@ fn by_cause(run: &Run) -> [u64; 9] {
 
 /// TL steps by td-rule, for the whole batch and its longest programs.
 pub fn cost(rows: &[Row]) -> Result<String, Error> {
+    cost_by(&Schemes::of(rows, &[]))
+}
+
+pub(crate) fn cost_by(schemes: &Schemes) -> Result<String, Error> {
     const BARS: usize = 60;
+    let (Part { scheme, rows }, others) = (&schemes.leading, others(schemes));
     let mut bars: Vec<_> = rows
         .iter()
         .filter_map(|row| {
-            Some((label(row.file(), 28), by_cause(row.run.as_ref().filter(|run| run.tl_steps > 0)?)))
+            Some((
+                label(row.file(), 28),
+                by_cause(row.run.as_ref().filter(|run| run.tl_steps > 0)?),
+                Some(*row),
+            ))
         })
         .collect();
     let (drawn, total): (_, [u64; 9]) =
         (bars.len(), std::array::from_fn(|cause| bars.iter().map(|bar| bar.1[cause]).sum()));
     bars.sort_by_key(|bar| std::cmp::Reverse(bar.1.iter().sum::<u64>()));
     bars.truncate(BARS);
-    bars.splice(..0, (drawn > 1).then(|| ("all together".into(), total)));
+    bars.splice(..0, (drawn > 1).then(|| ("all together".into(), total, None)));
+    let name = |&rule: &Rule| {
+        let refining = GenericRule::ALL.iter().find(|it| it.refines() == rule && *scheme == DICTIONARIES);
+        refining.map_or(rule.name().into(), |it| format!("{} and {}", rule.name(), it.name()))
+    };
     let names = Rule::ALL[FREE..Rule::CORE]
         .iter()
-        .map(|rule| rule.name())
-        .chain(["extended rules", "not attributed"]);
+        .map(name)
+        .chain(["extended rules", "not attributed"].map(String::from));
     let legend: Vec<_> = names
         .zip(CAUSES)
         .zip(total)
         .filter(|(_, steps)| *steps > 0)
-        .map(|((name, colour), _)| (name.into(), Mark::Square(colour)))
+        .map(|((name, colour), _)| (name, Mark::Square(colour)))
         .collect();
     let note = census(
         drawn.min(BARS),
-        &[(drawn.saturating_sub(BARS), "shorter ones"), (rows.len() - drawn, "without a TL step")],
+        &[
+            (drawn.saturating_sub(BARS), "shorter ones"),
+            (rows.len() - drawn, "without a TL step"),
+            (others.0, &others.1),
+        ],
     );
     let count = bars.len().max(2) as f64;
-    draw("Target steps by the td-rule that caused them", &note, &legend, 62 + 17 * count as u32, |canvas| {
-        let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
-        let mut chart = canvas.axes_within(
-            (190, 100),
-            ("share of TL steps, % (their number at the right)", Axis::between(0.0, 100.0, 20.0)),
-            ("", no_ticks),
-        )?;
-        for (at, (name, steps)) in bars.iter().enumerate() {
-            let (y, sum) = (count - 0.25 - at as f64, steps.iter().sum::<u64>());
-            let edge = |causes: usize| 100.0 * steps[..causes].iter().sum::<u64>() as f64 / sum as f64;
-            let part = |cause: usize| {
-                Rectangle::new([(edge(cause), y - 0.4), (edge(cause + 1), y + 0.4)], CAUSES[cause].filled())
-            };
-            chart.draw_series((0..CAUSES.len()).filter(|&cause| steps[cause] > 0).map(part))?;
-            let (left, middle) = chart.backend_coord(&(0.0, y));
-            canvas.area.draw_text(name, &text(14, INK, HPos::Right), (left - 8, middle))?;
-            canvas.area.draw_text(
-                &grouped(sum),
-                &text(14, GREY, HPos::Right),
-                (WIDTH as i32 - 12, middle),
+    draw(
+        &format!("Target steps for each td-rule, by {scheme}"),
+        &note,
+        &legend,
+        62 + 17 * count as u32,
+        |canvas| {
+            let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
+            let mut chart = canvas.axes_within(
+                (190, 100),
+                ("share of TL steps, % (their number at the right)", Axis::between(0.0, 100.0, 20.0)),
+                ("", no_ticks),
             )?;
-        }
-        Ok(())
-    })
+            for (at, (name, steps, row)) in bars.iter().enumerate() {
+                let (y, sum) = (count - 0.25 - at as f64, steps.iter().sum::<u64>());
+                let edge = |causes: usize| 100.0 * steps[..causes].iter().sum::<u64>() as f64 / sum as f64;
+                let part = |cause: usize| {
+                    Rectangle::new(
+                        [(edge(cause), y - 0.4), (edge(cause + 1), y + 0.4)],
+                        CAUSES[cause].filled(),
+                    )
+                };
+                chart.draw_series((0..CAUSES.len()).filter(|&cause| steps[cause] > 0).map(part))?;
+                let (left, middle) = chart.backend_coord(&(0.0, y));
+                row.inspect(|row| {
+                    canvas.link((0, middle - 8), (WIDTH as i32, 16), &row.program, row.page.as_deref())
+                });
+                canvas.area.draw_text(name, &text(14, INK, HPos::Right), (left - 8, middle))?;
+                canvas.area.draw_text(
+                    &grouped(sum),
+                    &text(14, GREY, HPos::Right),
+                    (WIDTH as i32 - 12, middle),
+                )?;
+            }
+            Ok(())
+        },
+    )
 }
 
 /// The TL steps of other batches, relative to the first one's.
 pub fn comparison(comparisons: &[Comparison]) -> Result<String, Error> {
-    let points = |c: &Comparison| {
-        c.pairs.iter().map(|&(_, base, other)| (base as f64, other as f64 / base as f64)).collect::<Vec<_>>()
+    linked_comparison(comparisons, &[])
+}
+
+/// Each mark leads to the page that its program has among the `rows`.
+pub(crate) fn linked_comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]) -> Result<String, Error> {
+    let pages: HashMap<_, _> =
+        rows.iter().map(|row| ((row.batch.as_deref(), &row.program[..]), &row.page)).collect();
+    let points = |c: &Comparison<'a>| {
+        c.pairs
+            .iter()
+            .map(|&(name, base, other)| {
+                let link = pages.get(&(Some(c.other), name)).and_then(|&page| page.clone());
+                Spot { at: (base as f64, other as f64 / base as f64), name, link }
+            })
+            .collect::<Vec<_>>()
     };
     let series: Vec<_> = comparisons.iter().zip(POINTS.into_iter().cycle()).collect();
     let base = label(comparisons.first().map_or("", |c| c.base), 30);
@@ -191,10 +264,15 @@ pub fn comparison(comparisons: &[Comparison]) -> Result<String, Error> {
     );
     draw("Target steps, compared", &note, &legend, 440, |canvas| {
         let all = || comparisons.iter().flat_map(points);
-        let (x, y) = (largest(all().map(|point| point.0)), 1.1 * largest(all().map(|point| point.1)));
+        let (least, most) =
+            all().fold((1f64, 1f64), |(least, most), it| (least.min(it.at.1), most.max(it.at.1)));
+        let margin = (0.1 * (most - least)).max(0.05);
         let axes = (
-            (&format!("TL steps in {base}")[..], Axis::logarithmic(x)),
-            (&format!("TL steps, relative to {base}")[..], Axis::between(0.0, y, round_step(y / 7.0))),
+            (&format!("TL steps in {base}")[..], Axis::logarithmic(all().map(|spot| spot.at.0))),
+            (
+                &format!("TL steps, relative to {base}")[..],
+                Axis::between((least - margin).max(0.0), most + margin, round_step(2.0 * margin)),
+            ),
         );
         let chart = canvas.axes(axes.0, axes.1)?;
         canvas.line(
@@ -202,6 +280,7 @@ pub fn comparison(comparisons: &[Comparison]) -> Result<String, Error> {
             Mark::Dashes(INK, 6),
             [chart.x_range().start, chart.x_range().end].map(|x| (x, 1.0)),
         )?;
-        canvas.scatter(&chart, series.iter().map(|&(c, mark)| (mark, points(c))))
+        let spots: Vec<_> = series.iter().map(|&(c, mark)| (mark, points(c))).collect();
+        canvas.programs(&chart, &spots, |(_, ratio)| ratio.ln().abs())
     })
 }

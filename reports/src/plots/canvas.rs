@@ -1,5 +1,6 @@
 //! What all plots share: the frame, the legend, axes and colours.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -120,12 +121,19 @@ impl Axis {
         Axis { range: start..end, logarithmic: false, ticks }
     }
 
-    /// From just below 1 to past `most`.
-    pub fn logarithmic(most: f64) -> Axis {
-        let end = (most * 1.6).max(12.0);
-        let factors: &[f64] = if end < 1000.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+    /// A little more than the values need.
+    pub fn logarithmic(values: impl Iterator<Item = f64>) -> Axis {
+        let (least, most) = values.fold((f64::MAX, 0f64), |(least, most), it| (least.min(it), most.max(it)));
+        let (least, most) = if most > 0.0 { (least, most) } else { (1.0, 10.0) };
+        let margin = (most / least).powf(0.07).max(1.15);
+        let range = least / margin..most * margin;
+        let factors: &[f64] = match range.end / range.start {
+            ..6.0 => &[1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0],
+            ..2000.0 => &[1.0, 2.0, 5.0],
+            _ => &[1.0],
+        };
         let ticks = (0..20).flat_map(|power| factors.iter().map(move |factor| factor * 10f64.powi(power)));
-        Axis { range: 0.7..end, logarithmic: true, ticks: ticks.filter(|&tick| tick <= end).collect() }
+        Axis { ticks: ticks.filter(|tick| range.contains(tick)).collect(), range, logarithmic: true }
     }
 }
 
@@ -161,6 +169,8 @@ fn tick(value: &f64) -> String {
 pub struct Canvas<'a> {
     pub area: Area<'a>,
     pub top: i32,
+    /// SVG that goes over the drawing.
+    pub links: RefCell<String>,
 }
 
 /// Draws a title, a note and a legend, and lets `body` fill the `height` below them.
@@ -190,11 +200,12 @@ pub fn draw(
             mark.point(&area, (x + 11, y), 5)?;
             area.draw_text(name, &text(15, INK, HPos::Left), (x + 27, y))?;
         }
-        let canvas = Canvas { area, top };
-        body(&canvas).and_then(|()| canvas.area.present())
+        let canvas = Canvas { area, top, links: RefCell::default() };
+        body(&canvas).and_then(|()| canvas.area.present()).map(|()| canvas.links.take())
     };
-    paint(SVGBackend::with_string(&mut svg, (WIDTH, top as u32 + height)).into_drawing_area())
+    let links = paint(SVGBackend::with_string(&mut svg, (WIDTH, top as u32 + height)).into_drawing_area())
         .map_err(|cause| Error::whole(format!("cannot draw {title}: {cause}")))?;
+    svg.insert_str(svg.rfind("</svg>").unwrap_or(svg.len()), &links);
     Ok(svg)
 }
 

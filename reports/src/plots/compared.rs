@@ -3,28 +3,34 @@
 use featherstep_corpus::compare::{Cell, Compared, Row};
 use featherstep_machines::Error;
 
-use super::canvas::{Axis, GREY, Mark, POINTS, draw, label};
+use super::canvas::{GREY, Mark, POINTS, draw, label};
+use super::spots::{Spot, fitted};
 use crate::grouped;
 
 /// `None` if no program has a point. A point with a 0 in it has no place on these axes.
-fn scatter(
-    compared: &Compared,
+fn scatter<'a>(
+    compared: &'a Compared,
     [title, x_name, y_name]: [&str; 3],
     point: impl Fn(&Row, &Cell) -> Option<(u64, u64)>,
 ) -> Result<Option<String>, Error> {
-    let points = |translator: usize| {
-        let points = compared.rows.iter().filter_map(|row| point(row, &row.cells[translator]));
-        points.filter(|&(x, y)| x > 0 && y > 0).map(|(x, y)| (x as f64, y as f64)).collect::<Vec<_>>()
+    let spot = |translator: usize, row: &'a Row| {
+        let (x, y) = point(row, &row.cells[translator]).filter(|&(x, y)| x > 0 && y > 0)?;
+        let name: String = row.program.bytes().map(|byte| format!("%{byte:02X}")).collect();
+        let link = Some(format!("index.html?filter={name}#table"));
+        Some(Spot { at: (x as f64, y as f64), name: &row.program, link })
     };
     let series = compared.scores.iter().zip(POINTS.into_iter().cycle()).enumerate();
-    let series: Vec<_> = series
-        .map(|(at, (score, mark))| (&score.profile.name, mark, points(at)))
+    let series: Vec<(_, _, Vec<_>)> = series
+        .map(|(at, (score, mark))| {
+            (
+                &score.profile.name,
+                mark,
+                compared.rows.iter().filter_map(|row| spot(at, row)).collect::<Vec<_>>(),
+            )
+        })
         .filter(|series| !series.2.is_empty())
         .collect();
-    let (x, y) = series
-        .iter()
-        .flat_map(|series| &series.2)
-        .fold((0f64, 0f64), |most, point| (most.0.max(point.0), most.1.max(point.1)));
+    let (x, y) = fitted(series.iter().flat_map(|series| &series.2));
     let mut legend: Vec<_> = series
         .iter()
         .map(|(name, mark, points)| {
@@ -34,9 +40,10 @@ fn scatter(
     legend.push(("equal".into(), Mark::Dashes(GREY, 2)));
     let drawn = (!series.is_empty()).then(|| {
         draw(title, "Programs as they are without the observer.", &legend, 440, |canvas| {
-            let chart = canvas.axes((x_name, Axis::logarithmic(x)), (y_name, Axis::logarithmic(y)))?;
+            let chart = canvas.axes((x_name, x), (y_name, y))?;
             canvas.slope(&chart, Mark::Dashes(GREY, 2), 1.0)?;
-            canvas.scatter(&chart, series.into_iter().map(|(_, mark, points)| (mark, points)))
+            let series: Vec<_> = series.into_iter().map(|(_, mark, spots)| (mark, spots)).collect();
+            canvas.programs(&chart, &series, |(x, y)| y / x)
         })
     });
     drawn.transpose()

@@ -5,8 +5,11 @@ mod canvas;
 mod compared;
 mod png;
 mod run;
+mod spots;
 
 pub use batch::{comparison, cost, ratios, steps};
+pub(crate) use batch::{cost_by, linked_comparison, ratios_by, steps_by};
 pub(crate) use compared::{compared_steps, sizes};
 pub use png::png;
+pub(crate) use run::along_the_run;
 pub use run::{indices, staircase};

@@ -1,6 +1,7 @@
 //! Plots along one program's run.
 
 use featherstep_checker::{Moment, Report};
+use featherstep_corpus::results::Entry;
 use featherstep_machines::Error;
 
 use super::canvas::*;
@@ -17,6 +18,13 @@ fn note(name: &str, report: &Report) -> String {
     format!("{}. {sample}.", label(name, 44))
 }
 
+/// Both plots of a program, which name its scheme.
+pub(crate) fn along_the_run(entry: &Entry, report: &Report) -> Result<[String; 2], Error> {
+    let scheme = crate::row::scheme(&entry.added).map(|scheme| format!(" ({})", scheme.name()));
+    let name = entry.program.clone() + &scheme.unwrap_or_default();
+    Ok([staircase(&name, report)?, indices(&name, report)?])
+}
+
 /// TL steps against FG steps, at the end of each witness.
 pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
     let end = (report.fg.steps.0 as f64, report.tl.steps.0 as f64);
@@ -30,12 +38,9 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
     corners.extend([(0.0, 0.0), end]);
     corners.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let mut legend = vec![("the end".into(), Mark::Dot(BLUE))];
-    legend.extend(report.bound.into_iter().flat_map(|bound| {
-        [
-            ("the run".into(), Mark::Line(BLUE)),
-            (format!("the bound, {} × FG + {}", bound.a, bound.b), Mark::Dashes(VERMILION, 6)),
-        ]
-    }));
+    legend.extend((!report.foreign).then(|| ("the run".into(), Mark::Line(BLUE))));
+    let named = |a, b| (format!("the bound, {a} × FG + {b}"), Mark::Dashes(VERMILION, 6));
+    legend.extend(report.bound.map(|bound| named(bound.a, bound.b)));
     draw("Target steps along the run", &note(name, report), &legend, 400, |canvas| {
         let top = end.1.max(1.0) * 1.15;
         let chart = canvas.axes(("FG steps", Axis::linear(end.0)), ("TL steps", Axis::linear(top)))?;
@@ -46,6 +51,8 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
                 Mark::Dashes(VERMILION, 6),
                 [0.0, last].into_iter().filter(|_| last > 0.0).map(|x| (x, a * x + b)),
             )?;
+        }
+        if !report.foreign {
             canvas.line(
                 &chart,
                 Mark::Line(BLUE),
