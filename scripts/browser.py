@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Drives a report's pages in Chromium: sort, filter, highlight, fold and step.
+"""Drives a report's pages in Chromium: sort, filter, highlight, fold and step, from files and over HTTP.
 
 It needs the playwright package, and chromium on PATH or in CHROMIUM.
 """
@@ -7,13 +7,20 @@ It needs the playwright package, and chromium on PATH or in CHROMIUM.
 from __future__ import annotations
 
 import argparse
+import csv
+import functools
+import io
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import ProxyHandler, build_opener
 
 from common import ROOT, binary, conclude
 from playwright.sync_api import Page, expect, sync_playwright
@@ -90,6 +97,9 @@ def steps(page: Page) -> None:
     open_program(page, "rules/struct-call.fg")
     rules = page.locator("#stepper .rule")
     page.keyboard.press("ArrowRight")
+    expect(rules).to_have_text(["at the start", "at the start"])
+    page.focus("#stepper")
+    page.keyboard.press("ArrowRight")
     expect(rules).to_have_text(["step 1, by fg-call", "step 6, by tl-case"])
     expect(page.locator("#fg-machine .term")).to_have_text("A{}.second(A{}, B{})")
     page.keyboard.press("Shift+ArrowLeft")
@@ -116,11 +126,79 @@ def shows_the_counterexample_first(page: Page) -> None:
     expect(page.locator("#counterexample pre")).to_have_text(["A{}", "K_Any (K_B (),)"])
 
 
-def every_page_loads(page: Page) -> None:
-    for link in page.locator("#programs a").evaluate_all("links => links.map(link => link.href)"):
+def every_page_fits_a_phone(page: Page) -> None:
+    page.set_viewport_size({"width": 400, "height": 800})
+    links = page.locator("#programs a").evaluate_all("links => links.map(link => link.href)")
+    for link in [page.url, urljoin(page.url, "../compared/index.html"), *links]:
         page.goto(link)
-        page.keyboard.press("ArrowRight")
-        expect(page.locator("h1")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400, link
+        sizes = "all => all.slice(0, 200).map(it => it.getBoundingClientRect())"
+        assert all(box["x"] < 300 for box in page.locator(".witness .place").evaluate_all(sizes)), link
+        texts = page.locator("svg text").evaluate_all(sizes)
+        assert all(box["height"] >= 9 for box in texts if box["width"]), link
+
+
+def names_the_schemes(page: Page) -> None:
+    expect(page.locator("h1")).to_contain_text("4 by dictionaries")
+    expect(page.locator("#programs tr", has_text="perfect-tree")).to_contain_text("dictionaries")
+    expect(page.locator("#statistics tr", has_text="scheme dictionaries").locator("td").nth(1)).to_have_text("4")
+    expect(page.locator(".plots")).to_contain_text("4 by dictionaries")
+
+
+def shows_the_rules_and_types_of_generics(page: Page) -> None:
+    table = build_opener(ProxyHandler({})).open(urljoin(page.url, "cost.csv")).read().decode()
+    rows = [row[1:4] for row in csv.reader(io.StringIO(table)) if "perfect-tree" in row[0]]
+    open_program(page, "perfect-tree")
+    assert page.locator("#cost td").all_inner_texts() == [cell for row in rows for cell in row]
+    tree = page.locator("#tree").inner_text()
+    assert "td-call-generic" in tree and "⟦Twin[Dot]⟧" in tree and "⟦T⟧" not in tree
+    expect(page.locator(".plots")).to_contain_text("the run")
+    expect(page.locator("#proof")).to_contain_text("no budget makes this provable")
+
+
+def a_mark_opens_its_program(page: Page) -> None:
+    with page.expect_navigation():
+        page.locator("figure").first.locator("a", has_text="perfect-tree").click()
+    expect(page.locator("h1")).to_contain_text("perfect-tree")
+
+
+def a_witness_leads_to_its_source_and_step(page: Page) -> None:
+    open_program(page, "rules/struct-call.fg")
+    witness = page.locator(".witness").last
+    witness.hover()
+    expect(page.locator("#beside .lit").first).to_be_in_viewport()
+    witness.locator(".place").click()
+    expect(page.locator("#fg-machine .rule")).to_contain_text(f"step {witness.get_attribute('data-fg')},")
+    expect(page.locator("#stepper")).to_be_focused()
+
+
+def keeps_its_state_in_the_address(page: Page) -> None:
+    page.fill("#filter", "algorithms")
+    page.select_option("#proof", "proved")
+    page.get_by_role("button", name="FG steps").click()
+    rows = page.locator("#programs tbody tr")
+    before = rows.all_inner_texts()
+    open_program(page, "hanoi.fg")
+    for again in (page.go_back, page.reload):
+        again()
+        assert rows.all_inner_texts() == before
+
+
+def explains_a_finding(page: Page) -> None:
+    page.goto(urljoin(page.url, "../compared/index.html"))
+    page.select_option("#result", "differs")
+    page.locator("#programs a").first.click()
+    for part in (".expected", ".observed", ".program", ".target"):
+        expect(page.locator(f".finding:target {part}")).not_to_be_empty()
+    with page.expect_navigation():
+        page.locator("figure a").last.click()
+    expect(page.locator("#programs tbody tr")).to_have_count(1)
+
+
+def lists_every_refusal(page: Page) -> None:
+    page.goto(urljoin(page.url, "../refused/index.html"))
+    open_program(page, "refused.go")
+    expect(page.locator("#refusals li")).to_contain_text(["in a struct", "use recursion"])
 
 
 SCENARIOS: list[Callable[[Page], None]] = [
@@ -134,32 +212,49 @@ SCENARIOS: list[Callable[[Page], None]] = [
     shows_a_window_of_a_long_run,
     shows_the_certificate,
     shows_the_counterexample_first,
-    every_page_loads,
+    every_page_fits_a_phone,
+    names_the_schemes,
+    shows_the_rules_and_types_of_generics,
+    a_mark_opens_its_program,
+    a_witness_leads_to_its_source_and_step,
+    keeps_its_state_in_the_address,
+    explains_a_finding,
+    lists_every_refusal,
 ]
 
 
 def write_report(folder: Path) -> Path:
     (folder / HOSTILE).write_text("</pre><script>alert(1)</script>", encoding="utf-8")
+    (folder / "refused.go").write_text("type N int\nfunc main() { for {} }", encoding="utf-8")
+    (folder / "wrong.toml").write_text('spelling = "go"\nscheme = "monomorphise"\nfault = "wrong-variable"', encoding="utf-8")
     out, example = folder / "report", "examples/swapped-dictionary"
     for words in (
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
         ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
+        ["batch", str(folder / "refused.go"), "--out", str(folder / "refused")],
+        ["compare", "--with", str(folder / "wrong.toml"), "--count", "40", "--out", str(folder / "compared")],
     ):
         subprocess.run([binary(), *words], cwd=ROOT, stdout=subprocess.DEVNULL, check=False)
     return out / "index.html"
 
 
-def problems(page: Page, index: Path, scenario: Callable[[Page], None]) -> list[str]:
+def problems(page: Page, index: str, scenario: Callable[[Page], None]) -> list[str]:
     found: list[str] = []
     page.on("console", lambda message: found.append(f"console: {message.text}"))
     page.on("pageerror", lambda error: found.append(f"error: {error}"))
     page.on("request", lambda sent: None if sent.is_navigation_request() else found.append(f"fetched {sent.url}"))
-    page.goto(index.as_uri())
+    page.goto(index)
     try:
         scenario(page)
     except AssertionError as error:
         found.append(f"assertion: {error}")
+    page.close()
     return found
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, format: str, *args: object) -> None:
+        pass
 
 
 def main() -> int:
@@ -170,7 +265,13 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         index = write_report(Path(folder))
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-        results = {scenario.__name__: problems(browser.new_page(), index, scenario) for scenario in SCENARIOS}
+        server = ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Quiet, directory=folder))
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        results = {
+            f"{scenario.__name__} at {address}": problems(browser.new_page(), address, scenario)
+            for address in (index.as_uri(), f"http://127.0.0.1:{server.server_port}/report/index.html")
+            for scenario in SCENARIOS
+        }
     return conclude(len(results), [f"{name}: {found}" for name, found in results.items() if found])
 
 

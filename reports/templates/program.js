@@ -9,7 +9,7 @@
   /** @type {{links: Link[], stepper: {fg: Still[], tl: Still[], matching: number[]}}} */
   const { links, stepper } = JSON.parse(find("#data").innerHTML);
 
-  const panes = ["#source", "#target"].map((id, side) => ({ pane: find(id), pieces: all(`${id} span`), start: 1 + 2 * side }));
+  const panes = ["#source", "#target", "#beside"].map((id) => ({ pane: find(id), pieces: all(`${id} span`), start: id === "#target" ? 3 : 1 }));
 
   /** @type {(link: Link | undefined, from?: HTMLElement) => void} */
   const light = (link, from) => {
@@ -69,6 +69,7 @@
     for (const [part, text] of Object.entries(texts)) find(`#${side}-machine .${part}`).textContent = text;
   };
   const update = () => {
+    find("#beyond").hidden = true;
     find("#slider").value = String(tl);
     show("fg", fg);
     show("tl", tl);
@@ -95,11 +96,23 @@
   for (const [id, move] of Object.entries(moves)) find(`#${id}`).addEventListener("click", move);
   find("#slider").max = String(lastTl);
   find("#slider").addEventListener("input", () => toTl(Number(find("#slider").value)));
-  document.addEventListener("keydown", (event) => {
+  find("#stepper").addEventListener("keydown", (event) => {
     if (event.altKey || event.ctrlKey || event.metaKey || !["ArrowLeft", "ArrowRight"].includes(event.key)) return;
     event.preventDefault();
     const [back, next] = event.shiftKey ? [moves["tl-back"], moves["tl-next"]] : [moves.back, moves.next];
     (event.key === "ArrowLeft" ? back : next)();
   });
+  for (const witness of witnesses) {
+    witness.addEventListener("click", ({ target }) => {
+      if (/** @type {HTMLElement} */ (target).matches(".fold") || String(getSelection())) return;
+      const start = [Number(witness.dataset.fg), Number(witness.dataset.tl)];
+      const isHeld = start[0] <= lastFg && start[1] <= lastTl;
+      [fg, tl] = isHeld ? start : [lastFg, matching[lastFg]];
+      update();
+      find("#beyond").hidden = isHeld;
+      find("#stepper").scrollIntoView();
+      find("#stepper").focus();
+    });
+  }
   toFg(0);
 })();
