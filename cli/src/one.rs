@@ -48,17 +48,6 @@ fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, T
     Ok((input, source, target))
 }
 
-/// Refuses to write a result over one of the programs.
-fn keep_inputs<'a>(
-    args: &args::Pair,
-    outputs: impl IntoIterator<Item = &'a std::path::PathBuf>,
-) -> Result<(), Error> {
-    let inputs: Vec<_> =
-        args.target.iter().chain([&args.file]).filter_map(|path| path.canonicalize().ok()).collect();
-    let clash = outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path)));
-    clash.map_or(Ok(()), |path| Err(at_path(path, "this is an input, so it is not overwritten")))
-}
-
 pub fn run(args: &args::Run) -> Exit {
     let settings = args.resources.over(Settings::default(), 1);
     let tl_budget = |bound: Bound| settings.budget(bound.at(settings.fuel));
@@ -153,8 +142,6 @@ fn announce(report: &Findings, question: &args::Question, json: bool) -> Exit {
 }
 
 pub fn check(args: &args::Check) -> Exit {
-    let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
-    keep_inputs(&args.pair, [html, latex, dot_subtypes, dot_calls].into_iter().flatten())?;
     let options = args.question.options(args.limits.over(Settings::default(), 1));
     let (input, source, target) = pair(&args.pair, &options.settings)?;
     let formats = Formats { png: args.exports.png };
@@ -239,7 +226,6 @@ fn export(
 
 /// Succeeds whenever the trace is written: the verdict is `verify`'s to give.
 pub fn trace(args: &args::Trace) -> Exit {
-    keep_inputs(&args.pair, [&args.out])?;
     let ends_in =
         |ending| args.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(ending));
     if ends_in("zst") {

@@ -166,7 +166,7 @@ impl Staging {
     fn spare_input(&self, name: &Path) -> Result<(), Error> {
         let (new, place) = (self.path.join("new").join(name), self.destination.join(name));
         match is_input(&place) && std::fs::read(new).ok() != std::fs::read(&place).ok() {
-            true => Err(at_path(&place, "this is an input, and would be replaced; write somewhere else")),
+            true => Err(at_path(&place, "this is an input, so it is not overwritten")),
             false => Ok(()),
         }
     }
@@ -224,6 +224,7 @@ pub fn replace<T>(path: &Path, fill: impl FnOnce(std::fs::File) -> Result<T, Err
     let name = path.file_name().ok_or_else(|| at_path(path, "this is not a file name"))?;
     let staging =
         Staging::new(path.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new(".")))?;
+    staging.spare_input(Path::new(name))?;
     let result = fill(staging.create(name)?)?;
     staging.commit(&[]).map(|()| result)
 }

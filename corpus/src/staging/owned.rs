@@ -106,14 +106,10 @@ pub fn refuse_other_reports(folder: &Path, own: &str) -> Result<(), Error> {
         ("compare", has("compare.json") || compares),
         ("search", has("search.json") || (crate::search::holds_logs(folder) && !compares)),
     ];
-    match kinds.into_iter().find(|&(command, is_here)| is_here && command != own) {
-        // Earlier releases mixed them, and such a folder can still be redrawn.
-        Some((other, _)) if !kinds.contains(&(own, true)) => Err(at_path(
-            folder,
-            format!("this holds a report of `{other}`, not of `{own}`; choose another --out"),
-        )),
-        _ => Ok(()),
-    }
+    // Earlier releases mixed them, and such a folder can still be redrawn.
+    let other = kinds.iter().find(|&&(_, is_here)| is_here && !kinds.contains(&(own, true)));
+    let Some((other, _)) = other else { return Ok(()) };
+    Err(at_path(folder, format!("this holds a report of `{other}`, not of `{own}`; choose another --out")))
 }
 
 impl Owned {

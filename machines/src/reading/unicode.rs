@@ -22,12 +22,7 @@ pub(crate) fn is_unknown(c: char) -> bool {
 
 /// Traces before version 3 take the recent characters for letters, and print them.
 pub(crate) fn knowing_recent<T>(knows: bool, work: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            KNOWS_RECENT.set(self.0);
-        }
-    }
-    let _restore = Restore(KNOWS_RECENT.replace(knows));
-    work()
+    let (before, result) = (KNOWS_RECENT.replace(knows), work());
+    KNOWS_RECENT.set(before);
+    result
 }

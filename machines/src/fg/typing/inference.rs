@@ -9,7 +9,7 @@ use crate::reading::limits::deeper;
 use crate::values::prim::Prim;
 
 /// Whether Go gives it no type of its own: a constant, or with `comparisons`, one of those too.
-pub(super) fn is_untyped(e: &Expr, comparisons: bool) -> bool {
+fn is_untyped(e: &Expr, comparisons: bool) -> bool {
     match e.op {
         Op::Int(_) | Op::Str(_) | Op::Bool(_) => true,
         Op::Prim(prim) if comparisons && e.ty == Ty::BOOL && prim != Prim::Not => true,
@@ -25,6 +25,8 @@ pub(super) fn is_untyped(e: &Expr, comparisons: bool) -> bool {
 enum Mode {
     Loose,
     Exact,
+    /// Like Go 1.19, it matches an interface by its type arguments, and only then by its methods.
+    Former,
 }
 
 impl<'a> Typer<'a> {
@@ -38,15 +40,11 @@ impl<'a> Typer<'a> {
         if given.len() == signature.bounds.len() {
             return Ok(given);
         }
-        let former = self.infer_as_formerly(name, signature, &given, arguments);
-        let found = match self.dialect {
-            Dialect::FirstTraces | Dialect::FormerInference => former?,
-            Dialect::Go | Dialect::AnyAssertion => {
-                let found = self.solve(name, signature, &given, arguments)?;
-                self.infers_anew |= former.as_ref() != Ok(&found);
-                found
-            }
-        };
+        let [former, current] =
+            [Mode::Former, Mode::Loose].map(|mode| self.solve(name, signature, (&given, arguments), mode));
+        self.infers_anew |= former != current;
+        let is_former = matches!(self.dialect, Dialect::FirstTraces | Dialect::FormerInference);
+        let found = if is_former { former } else { current }?;
         if let Some(at) = found.iter().position(Option::is_none) {
             let (callee, formal) = (name.text, self.formal(name, at));
             let message =
@@ -56,62 +54,64 @@ impl<'a> Typer<'a> {
         Ok(found.into_iter().flatten().collect())
     }
 
-    pub(super) fn formal(&self, function: &Ident, at: usize) -> &'a str {
+    fn formal(&self, function: &Ident, at: usize) -> &'a str {
         self.funcs[self.functions[function.text]].1.spec.formals[at].name.text
     }
 
-    /// Typed arguments come first, then the bounds, and last the untyped arguments. Most mismatches are left
-    /// to the check of the call, which names the missing method.
+    /// Typed arguments come first, then the bounds, and last the untyped arguments. Formerly `any` came after
+    /// the other types, and the bounds last. Most mismatches are left to the check of the call.
     fn solve(
         &mut self,
         name: &Ident<'a>,
         signature: Signature<'a>,
-        given: &[Ty],
-        arguments: &[Expr],
+        (given, arguments): (&[Ty], &[Expr]),
+        mode: Mode,
     ) -> Checked<Vec<Option<Ty>>> {
         let mut found: Vec<_> = (0..signature.bounds.len()).map(|at| given.get(at).copied()).collect();
-        let pairs = signature.params.iter().zip(arguments);
-        let (untyped, typed): (Vec<_>, Vec<_>) = pairs.partition(|(_, e)| is_untyped(e, true));
-        let left_out = |typer: &Self, param| typer.own(param).filter(|&at| at >= given.len());
-        for (&param, e) in typed {
-            if let Some(at) = left_out(self, param)
+        let (is_strict, is_former) = (self.is_strict(), mode == Mode::Former);
+        let turn = |e: &Expr| (is_untyped(e, is_strict), is_former && is_strict && e.ty == Ty::ANY);
+        let mut pairs: Vec<_> = signature.params.iter().zip(arguments).collect();
+        pairs.sort_by_cached_key(|(_, e)| turn(e));
+        let (early, late) = pairs.split_at(pairs.partition_point(|(_, e)| is_former || !turn(e).0));
+        for &(&param, e) in early {
+            if let Some(at) = self.own(param).filter(|&at| at >= given.len() && is_strict && !turn(e).0)
                 && let Some(earlier) = found[at].filter(|&ty| !self.is_alike(ty, e.ty))
             {
-                return self.mismatch(name, at, earlier, e);
+                let ([earlier, other], formal) = (self.told_apart(earlier, e.ty), self.formal(name, at));
+                let message = format!("{other} does not match {earlier}, which is inferred for {formal}");
+                return fail("t-call", e.span, message);
             }
-            self.unify(param, e.ty, Mode::Loose, &mut found);
+            self.unify(param, e.ty, mode, &mut found);
         }
         // Each round may find, in the bound of one argument, another.
         for _ in 0..found.iter().filter(|found| found.is_none()).count() {
             for (at, &bound) in signature.bounds.iter().enumerate() {
-                found[at].inspect(|&ty| self.unify_by_methods(bound, ty, &mut found));
+                found[at].inspect(|&ty| self.unify(bound, ty, mode, &mut found));
             }
         }
-        for (&param, e) in untyped {
-            left_out(self, param).inspect(|&at| _ = found[at].get_or_insert(e.ty));
+        for &(&param, e) in late {
+            self.own(param).inspect(|&at| _ = found[at].get_or_insert(e.ty));
         }
         given.iter().enumerate().for_each(|(at, &ty)| found[at] = Some(ty));
         Ok(found)
     }
 
-    pub(super) fn mismatch<T>(&mut self, name: &Ident, at: usize, earlier: Ty, e: &Expr) -> Checked<T> {
-        let ([earlier, other], formal) = (self.told_apart(earlier, e.ty), self.formal(name, at));
-        fail("t-call", e.span, format!("{other} does not match {earlier}, which is inferred for {formal}"))
-    }
-
     /// Which of the function's type parameters it is.
-    pub(super) fn own(&self, ty: Ty) -> Option<usize> {
+    fn own(&self, ty: Ty) -> Option<usize> {
         let Form::Variable(variable) = self.types.form(ty) else { return None };
         variable.checked_sub(OWN)
     }
 
     /// Whether Go unifies the two: they are one type, or `any` and an interface with no methods.
-    pub(super) fn is_alike(&mut self, t: Ty, u: Ty) -> bool {
+    fn is_alike(&mut self, t: Ty, u: Ty) -> bool {
         t == u || ([t, u].contains(&Ty::ANY) && self.subtype(t, u) && self.subtype(u, t))
     }
 
     fn unify(&mut self, pattern: Ty, ty: Ty, mode: Mode, found: &mut [Option<Ty>]) {
-        if let Some(at) = self.own(pattern) {
+        if mode == Mode::Former {
+            self.unify(pattern, ty, Mode::Exact, found);
+            self.unify_by_methods(pattern, ty, found);
+        } else if let Some(at) = self.own(pattern) {
             // A declared name takes the place of `any`.
             let is_renamed = mode == Mode::Loose && found[at] == Some(Ty::ANY) && self.is_alike(Ty::ANY, ty);
             found[at] = found[at].filter(|_| !is_renamed).or(Some(ty));
@@ -129,7 +129,7 @@ impl<'a> Typer<'a> {
     }
 
     /// Matches the signatures of the interface's methods with those of the type's, exactly.
-    pub(super) fn unify_by_methods(&mut self, interface: Ty, ty: Ty, found: &mut [Option<Ty>]) {
+    fn unify_by_methods(&mut self, interface: Ty, ty: Ty, found: &mut [Option<Ty>]) {
         if self.kind(interface) != Some(Kind::Interface) || self.types.open_size(interface) == 0 {
             return;
         }
@@ -138,13 +138,8 @@ impl<'a> Typer<'a> {
             let Some(has) = has else { continue };
             for (&pattern, &ty) in wanted.params.iter().zip(has.params).chain([(&wanted.result, &has.result)])
             {
-                self.unify_exactly(pattern, ty, found);
+                self.unify(pattern, ty, Mode::Exact, found);
             }
         }
-    }
-
-    /// The first type found for a variable stays.
-    pub(super) fn unify_exactly(&mut self, pattern: Ty, ty: Ty, found: &mut [Option<Ty>]) {
-        self.unify(pattern, ty, Mode::Exact, found);
     }
 }

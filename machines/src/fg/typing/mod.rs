@@ -3,7 +3,6 @@
 mod declarations;
 mod expressions;
 mod format;
-mod former_inference;
 mod inference;
 mod operators;
 mod statements;
