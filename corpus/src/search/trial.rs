@@ -224,9 +224,18 @@ fn finding(
     if failure == Failure::Timeout {
         return Ok(found(original.clone(), reason, written, None));
     }
-    let text = draft.shrunk(number, |candidate| {
+    let fails = |job: &Job, candidate: &str| {
         attempt(job, candidate).is_ok_and(|(_, again)| again.is_some_and(|again| again.0 == failure))
-    });
+    };
+    let mut text = draft.shrunk(number, |candidate| fails(job, candidate));
+    // Any edit changes the types that a few probes choose. With many, shrinking gets past those that they miss.
+    if job.added.mode.scheme == Some(fg::Scheme::Dictionaries) {
+        let mut thorough = job.clone();
+        thorough.base.settings.probes = job.settings.probes.saturating_mul(16);
+        crate::shrink::shrink(&text.clone(), |candidate| {
+            fails(job, candidate).then(|| text = candidate.into()).is_some() || fails(&thorough, candidate)
+        });
+    }
     let source = fg::Program::parse_for(&text, job.added.mode.scheme)?;
     Ok(match translated(job, &source)? {
         Translated::Failed(_, reason, written) => found(text, reason, written, None),
