@@ -151,7 +151,7 @@ def shows_the_rules_and_types_of_generics(page: Page) -> None:
     open_program(page, "perfect-tree")
     assert page.locator("#cost td").all_inner_texts() == [cell for row in rows for cell in row]
     tree = page.locator("#tree").inner_text()
-    assert "td-call-generic" in tree and "⟦Twin[Dot]⟧" in tree and "⟦T⟧" not in tree
+    assert "⟦Twin[Dot]⟧" in tree and "⟦T⟧" not in tree
     expect(page.locator(".plots")).to_contain_text("the run")
     expect(page.locator("#proof")).to_contain_text("no budget makes this provable")
 
@@ -226,7 +226,9 @@ SCENARIOS: list[Callable[[Page], None]] = [
 def write_report(folder: Path) -> Path:
     (folder / HOSTILE).write_text("</pre><script>alert(1)</script>", encoding="utf-8")
     (folder / "refused.go").write_text("type N int\nfunc main() { for {} }", encoding="utf-8")
-    (folder / "wrong.toml").write_text('spelling = "go"\nscheme = "monomorphise"\nfault = "wrong-variable"', encoding="utf-8")
+    (folder / "wrong.toml").write_text(
+        'spelling = "go"\nscheme = "monomorphise"\nfault = "reversed-fields"', encoding="utf-8"
+    )
     out, example = folder / "report", "examples/swapped-dictionary"
     for words in (
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],

@@ -1,6 +1,6 @@
 //! Marks that stand for programs: their names and links, and labels for the outliers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use featherstep_machines::text::printable;
@@ -67,7 +67,8 @@ impl Canvas<'_> {
             self.link((x - 5, y - 5), (10, 10), &(names.join(", ") + &more), here[0].link.as_deref());
         }
         let (rightmost, mut taken) = (spots.iter().max_by(|a, b| a.at.0.total_cmp(&b.at.0)), Vec::new());
-        for spot in spots.iter().take(LABELS).chain(rightmost) {
+        let mut named = BTreeSet::new();
+        for spot in spots.iter().take(LABELS).chain(rightmost).filter(|spot| named.insert(spot.name)) {
             let ((x, y), name) =
                 (chart.backend_coord(&spot.at), label(spot.name.rsplit('/').next().unwrap_or_default(), 28));
             let width = CHARACTER * name.chars().count() as i32;

@@ -136,3 +136,32 @@ fn results_with_both_schemes_still_open_whole() {
     assert_eq!(redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap().rows.len(), 2);
     assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
 }
+
+#[test]
+fn a_page_its_latex_and_its_rows_name_the_same_rules_for_generics() {
+    let (folder, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let text = "type A struct {}; type Box[T any] struct { t T }; func (b Box[T]) get() T { return b.t }
+        func (b Box[T]) grow() any { return Box[Box[T]]{b}.grow() }
+        func (A) unused() any { return Box[A]{A{}}.grow() }; func id[T any](t T) T { return t }
+        func main() { _ = Box[A]{id(A{})}.get() }";
+    std::fs::write(folder.path().join("a.fg"), text).unwrap();
+    batch(&[folder.path().to_owned()], out.path()).unwrap();
+    let all = files(out.path());
+    let read = |name: &str| String::from_utf8(all[name].clone()).unwrap();
+    let page = read("pages/000-a-fg.html");
+    for name in ["pages/000-a-fg.html", "pages/000-a-fg.tex", "witnesses.csv", "cost.csv"] {
+        assert!(read(name).contains("td-call-generic"), "{name}");
+    }
+    for row in read("cost.csv").lines().skip(1) {
+        let [_, rule, witnesses, steps, _] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let number = "</td><td class=\"number\">";
+        assert!(page.contains(&format!("<td>{rule}{number}{witnesses}{number}{steps}<")), "{row}");
+    }
+    let types: Vec<_> =
+        read("witnesses.csv").lines().map(|row| row.split(',').nth(6).unwrap().to_owned()).collect();
+    assert!(
+        types.iter().all(|ty| !ty.contains(['T', '\''])) && types.contains(&"(generated)".into()),
+        "{types:?}"
+    );
+    assert!(read("index.html").contains("1 program, translated by dictionaries"));
+}
