@@ -108,7 +108,7 @@ def main() -> int:
     parser.add_argument("paths", nargs="*", type=Path, default=[ROOT / "corpus/programs"], help="files and folders")
     args = parser.parse_args()
     if not shutil.which("go"):
-        parser.error("the go command is missing; on Debian it is in golang-go")
+        parser.error("the go command is missing; the judge is Go 1.26")
     if missing := [path for path in args.paths if not path.exists()]:
         parser.error(f"{missing[0]} does not exist")
     files = [path for path in args.paths if path.is_file()]
