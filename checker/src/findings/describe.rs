@@ -12,6 +12,9 @@ use featherstep_machines::{Language, Span, Steps};
 use crate::kernel::ledger::{Ledger, Row, ShortCall};
 use crate::{Attribution, Dictionaries, Gap, GenericCost, Index, Rules, Witness};
 
+/// The types in an environment, by their levels.
+type Types = Vec<(usize, String)>;
+
 pub struct Describer<'a> {
     source: &'a fg::Program,
     lines: Lines<'a>,
@@ -56,7 +59,7 @@ impl<'a> Describer<'a> {
     }
 
     /// A row of the ledger. Without a derivation, it is main's.
-    pub fn witness(&self, derivation: Option<&Derivation>, id: usize, row: Row) -> Witness {
+    pub fn witness(&self, derivation: Option<&Derivation>, id: usize, row: Row, types: &[Types]) -> Witness {
         let judgement = derivation.map(|derivation| &derivation[row.judgement]);
         let (node, ty): (_, TypeId) =
             judgement.map_or((self.source.main, self.source.ty()), |j| (j.source, j.ty));
@@ -72,7 +75,6 @@ impl<'a> Describer<'a> {
             status,
             slack,
             values,
-            types,
             ..
         } = row;
         let is_hidden = self.is_generated(ty);
@@ -86,7 +88,7 @@ impl<'a> Describer<'a> {
             rule: judgement.map_or("td-prog", rule).into(),
             line,
             column,
-            ty: if is_hidden { "(generated)".into() } else { self.type_in_run(node, ty, &types) },
+            ty: if is_hidden { "(generated)".into() } else { self.type_in_run(node, ty, types.get(id)) },
             k,
             k_prime,
             residual: k.after(k_prime),
@@ -114,9 +116,9 @@ impl<'a> Describer<'a> {
     }
 
     /// The type of `node`, with the types of the run for its variables.
-    fn type_in_run(&self, node: NodeId, ty: TypeId, types: &[(usize, String)]) -> String {
+    fn type_in_run(&self, node: NodeId, ty: TypeId, types: Option<&Types>) -> String {
         let written = self.source.type_name(node, ty);
-        let Some(open) = self.source.decls.open().filter(|_| !types.is_empty()) else {
+        let Some((open, types)) = self.source.decls.open().zip(types.filter(|it| !it.is_empty())) else {
             return written.into();
         };
         let mut scopes = self.scopes.borrow_mut();

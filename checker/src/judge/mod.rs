@@ -141,7 +141,9 @@ impl Judge<'_> {
             counterexample: self.counterexample.take().or_else(|| self.other_failure()),
             bound: derivation.filter(|_| source.decls.open().is_none()).map(|_| bound),
             cost: attribution(&self.ledger),
-            witness_tree: rows.map(|(id, row)| self.describer.witness(derivation, id, row)).collect(),
+            witness_tree: rows
+                .map(|(id, row)| self.describer.witness(derivation, id, row, &self.ledger.types))
+                .collect(),
             timeline: self.ledger.timeline,
         }
     }
@@ -163,7 +165,6 @@ impl Judge<'_> {
             rows.first().map_or((JudgementId(0), None), |row| (row.judgement, row.slack));
         let (k_prime, values) = (k_prime.unwrap_or(fg.steps), cut(&fg.value).zip(cut(&tl.value)));
         let main = Row {
-            types: Vec::new(),
             parent: None,
             judgement,
             k,

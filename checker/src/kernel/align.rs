@@ -11,6 +11,7 @@ use featherstep_machines::fg::open::Role;
 use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::{Tag, Value};
 use featherstep_machines::state::{Control, Halt};
+use featherstep_machines::text::cut;
 use featherstep_machines::{Language, Outcome, Steps, tl};
 
 use super::ledger::{Ledger, Pending};
@@ -231,13 +232,12 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[cold]
     fn list_types(&mut self) {
         let (decls, state) = (&self.subject.source.decls, &self.fg.state);
-        let (Some(open), Some(row)) = (decls.open(), self.ledger.rows.last_mut()) else { return };
-        for (level, &v) in state.env.current().iter().enumerate().take(256) {
-            if let Role::DescriptorOf(_) = open[TypeId(state.heap.tag(v).0)].role {
-                row.types
-                    .push((level, featherstep_machines::text::cut(&decls.type_name(&state.heap, v), 200)));
-            }
-        }
+        let Some(open) = decls.open() else { return };
+        let is_type = |&(_, &v): &_| matches!(open[TypeId(state.heap.tag(v).0)].role, Role::DescriptorOf(_));
+        let named = |(level, &v)| (level, cut(&decls.type_name(&state.heap, v), 200));
+        self.ledger
+            .types
+            .push(state.env.current().iter().enumerate().take(256).filter(is_type).map(named).collect());
     }
 
     /// The head of the type at this level of FG's environment.

@@ -107,8 +107,6 @@ pub struct Row {
     pub status: Status,
     pub slack: Option<i64>,
     pub values: Option<(String, String)>,
-    /// In an open program, the types in FG's environment, by their levels.
-    pub types: Vec<(usize, String)>,
 }
 
 /// A call at which the replayed proof falls short.
@@ -159,6 +157,8 @@ pub struct Ledger {
     pub(crate) refined: Vec<Option<(GenericRule, Option<Steps>)>>,
     pub(crate) generic_tallies: [Tally; GenericRule::ALL.len()],
     pub(crate) entered: Vec<bool>,
+    /// For each row, the types in FG's environment, by their levels.
+    pub(crate) types: Vec<Vec<(usize, String)>>,
     stack: Stack<Pending>,
     rules: Rules,
     listed: u64,
@@ -248,7 +248,6 @@ impl Ledger {
             status,
             slack: None,
             values: None,
-            types: Vec::new(),
         });
     }
 
