@@ -209,7 +209,7 @@ def main() -> int:
     parser.add_argument("--against", "--release", type=Path, metavar="BINARY", help="compare with another build")
     args = parser.parse_args()
     if not (shutil.which("go") and shutil.which("time")):
-        parser.error("go and GNU time are needed; on Debian they are in golang-go and time")
+        parser.error("go and GNU time are needed; the figures are for Go 1.26")
     with tempfile.TemporaryDirectory() as name:
         if "go" in args.only:
             against_go(Path(name), args.rounds)

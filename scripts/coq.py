@@ -128,7 +128,8 @@ def certification_failures(scratch: Path, folders: list[Path]) -> list[str | Non
     for number, folder in enumerate(folders):
         report, start = scratch / f"certified{number}", time.perf_counter()
         targets = ["--targets", str(folder)] if any(folder.rglob("*.tl")) else []
-        featherstep("batch", folder, *targets, "--certify", "--out", report)
+        command: list[str | Path] = [binary(), "batch", folder, *targets, "--certify", "--out", report]
+        subprocess.run(command, capture_output=True, check=False)
         core = [row for row in summary(report) if row["language"] == "core" and row["scheme"] != "dictionaries"]
         proved = [row for row in core if row["proof"] == "proved"]
         missed = [row["program"] for row in proved if row["certified"] != "true"]
