@@ -207,3 +207,21 @@ fn a_finding_says_what_was_expected_and_survives_a_second_look() {
     let replacing = fed(&["trace", text(&file), "--out", text(&file)], "");
     assert!(replacing.code == 2 && replacing.err.contains("this is an input"), "{}", replacing.err);
 }
+
+#[test]
+fn a_program_has_one_size_in_every_spelling() {
+    let size = |spelling: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        compare(
+            folder.path(),
+            &format!("spelling = '{spelling}'"),
+            &["corpus/programs/generics/map-both.fgg"],
+        );
+        let table = std::fs::read_to_string(folder.path().join("out/programs.csv")).unwrap();
+        let row: Vec<_> = table.lines().nth(1).unwrap().split(',').collect();
+        [row[6], row[7]].map(|tokens| tokens.parse::<u64>().unwrap())
+    };
+    let (go, fgg) = (size("go"), size("fgg"));
+    // Here the target is the source as the translator got it.
+    assert!(go[0] == fgg[0] && go[1] != fgg[1], "{go:?} {fgg:?}");
+}

@@ -146,6 +146,7 @@ impl Campaign for Job {
             file.or_else(|| self.generated(number)).ok_or_else(|| Error::whole("a program is missing"))?;
         let row = Row { number, program, case, steps: 0, error: None, cells: Vec::new() };
         let mut trial = Trial { row, text: text.clone().unwrap_or_default(), failures: Vec::new() };
+        let source_size = fg::respell(&trial.text, fg::Spelling::Go).ok().map(|text| size(&text));
         for (translator, profile) in self.profiles.iter().enumerate() {
             let subject = text
                 .clone()
@@ -165,8 +166,7 @@ impl Campaign for Job {
                     let (target_size, target_steps) = (plain.target.as_deref().map(size), plain.steps);
                     let attempt = observed.unwrap_or(plain);
                     let (result, kind) = attempt.failure.clone().unwrap_or_default();
-                    let in_brackets = fg::respell(&trial.text, fg::Spelling::Go)?;
-                    let (unseen, source_size) = (subject.unseen.iter().join(", "), Some(size(&in_brackets)));
+                    let unseen = subject.unseen.iter().join(", ");
                     trial.row.steps = subject.plain.steps;
                     trial.failures.extend(result.is_fault().then_some((translator, (subject, attempt))));
                     Cell { result, kind, unseen, source_size, target_size, target_steps }
