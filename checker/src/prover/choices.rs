@@ -50,6 +50,10 @@ impl<'a> Search<'a, '_> {
         match (fg, tl, function) {
             (Stop::Panic, Stop::Panic, _) => self.done(goal),
             (Stop::Value(_), ..) if result.is_some() => self.done(goal),
+            (Stop::Print(text), Stop::Print(_), _) if self.step(Rule::Print, goal) => {
+                self.note(|search| format!("both print {}", search.show(Symbol::Bare(text))));
+                Ok(Progress::GoOn)
+            }
             (_, Stop::Stuck, _) => Err("TL looks inside a value that is not seen to allow it"),
             (.., Some(Symbol::Entry(..) | Symbol::Related(_) | Symbol::Method(_)))
                 if self.step(Rule::Hold, goal) =>
@@ -97,15 +101,13 @@ impl<'a> Search<'a, '_> {
             (Stop::Call, ..) if self.closes_otherwise(goal) => Ok(Progress::Closed(true)),
             (Stop::Call, ..) => self.unfold_fg(goal),
             (.., Some(_)) => self.unfold_tl(goal),
+            (Stop::Print(_), ..) | (_, Stop::Print(_), _) => Err("the outputs are not seen to be equal"),
             _ => Err("one side panics, and the other does not"),
         }
     }
 
     pub(super) fn done(&mut self, goal: &Goal<'a>) -> Choice {
-        self.try_rule(Rule::Done, goal).map_err(|refusal| match refusal.premise {
-            "the same output" => "the outputs are not seen to be equal",
-            _ => "the results are not seen to be related",
-        })?;
+        self.try_rule(Rule::Done, goal).or(Err("the results are not seen to be related"))?;
         self.attempt.notes.cases += 1;
         self.note(|search| match goal.case.fg().stop {
             Stop::Value(value) => format!("both return {}", search.show(Symbol::Bare(value))),

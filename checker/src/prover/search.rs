@@ -288,7 +288,7 @@ impl<'a, 'g> Search<'a, 'g> {
             self.kernel.arithmetic.hints.wants_solver = false;
             let remaining = apply(&mut self.kernel, &rule, &goal.case);
             let may_solve = self.kernel.arithmetic.hints.wants_solver
-                && matches!(rule, Rule::Done | Rule::Match | Rule::Fold(_) | Rule::Pair);
+                && matches!(rule, Rule::Done | Rule::Match | Rule::Fold(_) | Rule::Pair | Rule::Print);
             match remaining {
                 Ok(_) => self.attempt.rules.push(rule),
                 Err(_) if self.guess_entries() => continue,

@@ -131,15 +131,14 @@ impl<'a> Search<'a, '_> {
         call: Option<String>,
         stuck: Option<String>,
     ) -> String {
-        let printed = run.output.map(|text| format!("prints {}, then ", self.show(Symbol::Bare(text))));
-        printed.unwrap_or_default()
-            + &match run.stop {
-                Stop::Value(value) => format!("returns {}", self.show(symbol(value))),
-                Stop::Panic => "panics".into(),
-                Stop::Stuck | Stop::Arguments => stuck.unwrap_or("is cut short".into()),
-                Stop::Call => format!("calls {}", call.unwrap_or_default()),
-                Stop::WhichType(v) | Stop::Whether(v) => format!("looks at {}", self.show(Symbol::Bare(v))),
-            }
+        match run.stop {
+            Stop::Value(value) => format!("returns {}", self.show(symbol(value))),
+            Stop::Panic => "panics".into(),
+            Stop::Stuck | Stop::Arguments => stuck.unwrap_or("is cut short".into()),
+            Stop::Call => format!("calls {}", call.unwrap_or_default()),
+            Stop::WhichType(v) | Stop::Whether(v) => format!("looks at {}", self.show(Symbol::Bare(v))),
+            Stop::Print(text) => format!("prints {}", self.show(Symbol::Bare(text))),
+        }
     }
 
     fn explains_failure(&self) -> bool {

@@ -159,12 +159,12 @@ fn each_rule_demands_its_premises() {
     let (call, printing) = (&[Hold, Match, Done][..], r#"(\_. h@A t (x,)) (#print(#string "!"))"#);
     let cases: [(&str, &str, &str, &[Rule], &str); 9] = [
         ("x", "x", "y", &[Done], "Done: related values"),
-        ("x", "x", r#"(\_. x) (#print(#string "!"))"#, &[Done], "Done: the same output"),
+        ("x", "x", r#"(\_. x) (#print(#string "!"))"#, &[Done], "Done: two values or two panics"),
         ("i.g(x)", on_x, "case i of K_I (v, g) -> g v (y,)", call, "Match: related arguments"),
         ("i.g(x)", on_x, "case i of K_I (v, g) -> g t (x,)", call, "Hold: a related receiver"),
         ("this.g(x)", both, "h@A t (x,)", call, "Match: the same method"),
         ("this.g(x)", both, "g@B (K_B ()) (x,)", call, "Match: the same receiver"),
-        ("this.h(x)", "h@A t (x,)", printing, call, "Match: the same output"),
+        ("this.h(x)", "h@A t (x,)", printing, call, "Hold: TL at an application"),
         (
             "this.g(this.g(x))",
             "(\\r. g@A t (r,)) (g@A t (x,))",

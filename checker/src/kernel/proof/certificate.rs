@@ -133,6 +133,8 @@ pub(crate) enum Rule {
     Pair,
     /// The stand-in has a value, and TL goes on.
     Resume,
+    /// Both sides print the same text.
+    Print,
     /// The conditions of the case cannot all hold.
     Absurd,
     /// This rule, where the conditions may be what makes two scalars equal.
@@ -172,6 +174,7 @@ impl Rule {
             Rule::Expand(_) => "Expand",
             Rule::Pair => "Pair",
             Rule::Resume => "Resume",
+            Rule::Print => "Print",
             Rule::Skip => "Skip",
         }
     }

@@ -55,7 +55,7 @@ impl Effects {
     }
 
     /// Whether a call of a method of this name may print.
-    pub(super) fn may_print(&self, source: &fg::Program, name: Name) -> bool {
+    pub fn may_print(&self, source: &fg::Program, name: Name) -> bool {
         self.printers.get_or_init(|| printers(source)).contains(&name)
     }
 }

@@ -1,4 +1,4 @@
-//! Symbolic evaluation of one side, up to its next call or question. It never enters a body by
+//! Symbolic evaluation of one side, up to its next call, question or print. It never enters a body by
 //! itself, so it always stops.
 
 use featherstep_machines::Arena;
@@ -8,10 +8,10 @@ use featherstep_machines::heap::Tag;
 use featherstep_machines::prim::{Literal, Prim};
 use featherstep_machines::tl::{self, Sort};
 
+use super::Premise;
 use super::list::List;
 use super::symbols::{Kernel, Symbol};
 use super::terms::{Term, Value};
-use super::{Premise, require};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Task<'a, V> {
@@ -21,8 +21,8 @@ pub(crate) enum Task<'a, V> {
     Apply(NodeId, List<'a, V>),
     /// Applies the second value on the stack to the first.
     Call,
-    /// Applies the value on the stack to these arguments. The output must still be what it was.
-    Arguments(&'a (V, Option<Value>)),
+    /// Applies the value on the stack to these arguments.
+    Arguments(&'a V),
 }
 
 #[derive(Clone, Copy)]
@@ -30,8 +30,6 @@ pub(crate) struct Run<'a, V> {
     /// The next one is last.
     pub tasks: List<'a, Task<'a, V>>,
     pub stack: List<'a, V>,
-    /// What this side has printed since the two last agreed.
-    pub output: Option<Value>,
     /// Where the latest evaluation ended.
     pub stop: Stop<V>,
     /// For an FG run: its steps, apart from those within calls and cuts whose results are unknown.
@@ -53,6 +51,7 @@ pub(crate) enum Stop<V> {
     Arguments,
     WhichType(Value),
     Whether(Value),
+    Print(Value),
 }
 
 /// What a node does with its operands, unless it stops.
@@ -68,7 +67,6 @@ impl<'a, V: Copy> Run<'a, V> {
         Run {
             tasks: List::default().with(arena, tasks.iter().copied()),
             stack: List::default().with(arena, stack.iter().copied()),
-            output: None,
             stop: Stop::Stuck,
             steps: 0,
             awaiting: 0,
@@ -116,7 +114,7 @@ impl<'a> TlRun<'a> {
     /// Starts on `function receiver arguments`. Evidence may come before the receiver.
     pub(super) fn call_in_turn(&mut self, arena: &'a Arena, function: Symbol<'a>, operands: &[Symbol<'a>]) {
         for &later in operands[1..].iter().rev() {
-            self.tasks.push(arena, Task::Arguments(arena.alloc((later, self.output))));
+            self.tasks.push(arena, Task::Arguments(arena.alloc(later)));
             self.awaiting += 1;
         }
         self.tasks.push(arena, Task::Call);
@@ -125,10 +123,9 @@ impl<'a> TlRun<'a> {
 
     /// The function has reached a value on its receiver, and now gets its arguments.
     pub(super) fn give_arguments(&mut self, arena: &'a Arena) -> Result<(), Premise> {
-        let Some(Task::Arguments(&(arguments, output))) = self.tasks.last() else {
+        let Some(Task::Arguments(&arguments)) = self.tasks.last() else {
             return Err("arguments to give");
         };
-        require(self.output == output, "a function that prints nothing on its receiver")?;
         self.give(arena, 0, arguments);
         self.tasks.push(arena, Task::Call);
         self.awaiting -= 1;
@@ -151,7 +148,7 @@ impl<'a> Kernel<'a> {
         code: &Code<O>,
         run: &mut Run<'a, V>,
         is_step: impl Fn(O) -> bool,
-        apply: impl Fn(&mut Self, NodeId, List<'a, V>, &'a [V], &mut Option<Value>) -> Moved<'a, V>,
+        apply: impl Fn(&mut Self, NodeId, List<'a, V>, &'a [V]) -> Moved<'a, V>,
     ) -> Stop<V> {
         let arena = self.terms.arena;
         while self.terms.spend(1) {
@@ -170,7 +167,7 @@ impl<'a> Kernel<'a> {
                 Some(Task::Eval(node, env) | Task::Apply(node, env)) => (node, env),
             };
             let arity = code[node].arity();
-            match apply(self, node, env, run.operands(arena, arity), &mut run.output) {
+            match apply(self, node, env, run.operands(arena, arity)) {
                 Err(stop) => return stop,
                 Ok(Next::Value(value)) => run.give(arena, arity, value),
                 Ok(Next::Branch(at, env)) => {
@@ -183,13 +180,7 @@ impl<'a> Kernel<'a> {
         Stop::Stuck
     }
 
-    fn fg_move(
-        &mut self,
-        node: NodeId,
-        env: List<'a, Value>,
-        operands: &'a [Value],
-        output: &mut Option<Value>,
-    ) -> Moved<'a, Value> {
+    fn fg_move(&mut self, node: NodeId, env: List<'a, Value>, operands: &'a [Value]) -> Moved<'a, Value> {
         Ok(Next::Value(match self.source.code[node].op {
             fg::Op::Var(variable) => env.get(variable.level as usize).ok_or(Stop::Stuck)?,
             fg::Op::Struct(ty) => self.terms.term(Term::Struct(ty, operands)),
@@ -197,7 +188,7 @@ impl<'a> Kernel<'a> {
             fg::Op::Call(_) => return Err(Stop::Call),
             fg::Op::Assert(to) => self.fg_assert(operands[0], to)?,
             fg::Op::Literal(at) => self.terms.scalar(&self.source.code.literals[at as usize]),
-            fg::Op::Prim(prim) => self.prim(prim, operands, output)?,
+            fg::Op::Prim(prim) => self.prim(prim, operands)?,
             fg::Op::Let(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             fg::Op::If => return Ok(Next::Branch(usize::from(!self.decide(operands[0])?), env)),
         }))
@@ -218,7 +209,6 @@ impl<'a> Kernel<'a> {
         node: NodeId,
         env: List<'a, Symbol<'a>>,
         operands: &'a [Symbol<'a>],
-        output: &mut Option<Value>,
     ) -> Moved<'a, Symbol<'a>> {
         Ok(Next::Value(match self.target.code[node].op {
             tl::Op::Var(variable) => env.get(variable.level as usize).ok_or(Stop::Stuck)?,
@@ -237,7 +227,7 @@ impl<'a> Kernel<'a> {
             tl::Op::Literal(at) => Symbol::Bare(self.terms.scalar(&self.target.code.literals[at as usize])),
             tl::Op::Prim(prim) => {
                 let values = self.tl_operands(prim, operands)?;
-                Symbol::Inner(self.prim(prim, &values, output)?)
+                Symbol::Inner(self.prim(prim, &values)?)
             }
             tl::Op::If => {
                 self.look(operands[0])?;
@@ -310,19 +300,11 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    fn prim<V>(
-        &mut self,
-        prim: Prim,
-        values: &[Value],
-        output: &mut Option<Value>,
-    ) -> Result<Value, Stop<V>> {
+    fn prim<V>(&mut self, prim: Prim, values: &[Value]) -> Result<Value, Stop<V>> {
         let have_type = |ty| values.iter().all(|&v| self.terms.type_of(v) == Some(ty));
         if prim == Prim::Print && have_type(TypeId::STRING) {
-            *output = Some(match *output {
-                Some(earlier) => self.terms.op(Prim::Add, &[earlier, values[0]]).ok_or(Stop::Stuck)?,
-                None => values[0],
-            });
-            return Ok(values[0]);
+            let is_empty = self.terms.literal(values[0]) == Some(Literal::Str(Vec::new()));
+            return if is_empty { Ok(values[0]) } else { Err(Stop::Print(values[0])) };
         }
         if matches!(prim, Prim::Div | Prim::Rem) && have_type(TypeId::INT) {
             let zero = self.terms.scalar(&Literal::Int(0));

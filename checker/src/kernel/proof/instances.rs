@@ -171,7 +171,7 @@ impl<'a> Kernel<'a> {
             match run.stop {
                 Stop::Call => {}
                 Stop::Value(result) => {
-                    return run.output.is_none() && self.is_related_at_head(bound, v, result);
+                    return self.is_related_at_head(bound, v, result);
                 }
                 _ => break,
             }

@@ -58,13 +58,14 @@ fn dispatch<'a>(kernel: &mut Kernel<'a>, rule: &Rule, case: Case<'a>) -> Remaini
         Rule::Expand(obligation) => expand(kernel, case, obligation),
         Rule::Pair => pair(kernel, case),
         Rule::Resume => resume(kernel, case),
+        Rule::Print => print(kernel, case),
         Rule::Absurd => absurd(kernel),
         Rule::Solve(ref rule) => solve(kernel, case, rule),
     }
 }
 
-/// Done: related values, or a panic on both sides, after the same output.
-fn done<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
+/// Done: related values, or a panic on both sides.
+fn done<'a>(kernel: &mut Kernel<'a>, case: Case<'a>) -> Remaining<'a> {
     has_lead(&case)?;
     if let (Stop::Value(v), Some(result)) = (case.fg.stop, case.tl_result(kernel)) {
         let (v, ty) = promised(kernel, case.promise.as_ref(), v, case.ty)?;
@@ -72,7 +73,6 @@ fn done<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     } else {
         require(both_panic(&case), "two values or two panics")?;
     }
-    same_output(kernel, &mut case)?;
     Ok(Vec::new())
 }
 
@@ -149,7 +149,7 @@ fn match_calls<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a>
     };
     require(kernel.equal(receiver, call.operands[0]), "the same receiver")?;
     require(are_related_arguments(kernel, call, tuple), "related arguments")?;
-    let result = fg_returns(kernel, &mut case, call)?;
+    let result = fg_returns(kernel, &mut case, call);
     case.tl.give(kernel.terms.arena, 2, kernel.image(result, call.signature.result));
     Ok(vec![case])
 }
@@ -159,7 +159,7 @@ fn recall<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, number: usize) -> Rem
     let call = case.fg_call(kernel)?;
     let (earlier, result) = case.calls.get(number).ok_or("an earlier call")?;
     require(call.is_same(kernel, earlier), "the same call")?;
-    require(!kernel.theory.effects.may_print(kernel.source, call.name), "a call that prints nothing")?;
+    require(is_quiet(kernel, call), "a call that prints nothing")?;
     case.fg.give(kernel.terms.arena, call.operands.len(), result);
     Ok(vec![case])
 }
@@ -170,7 +170,7 @@ fn fold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, obligation: usize) -> R
     let lemma = assumed_lemma(kernel, obligation)?;
     require(call.callee(kernel) == Some(lemma.method), "a call of the lemma's method")?;
     let promise = instance_of(kernel, &case, &lemma, call.operands)?;
-    let result = fg_returns(kernel, &mut case, call)?;
+    let result = fg_returns(kernel, &mut case, call);
     if lemma.gives == Gives::Nothing {
         return Ok(Vec::new());
     }
@@ -187,7 +187,6 @@ fn cut<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, exit: Option<Exit>) -> R
         asks(case.fg.stop).is_some() && asks(case.tl.stop).is_some(),
         "both sides waiting on a question",
     )?;
-    same_output(kernel, &mut case)?;
     let (node, env) = case.fg.waiting().ok_or("FG in an expression")?;
     let ty = kernel.source.typed(node).ty;
     let operands = case.fg.operands(arena, kernel.source.code[node].arity());
@@ -209,7 +208,8 @@ fn merge<'a>(kernel: &mut Kernel<'a>, case: Case<'a>, ty: TypeId, exit: Option<E
 /// Endless: a call that the case takes to have returned never does, so the case has no instance.
 fn endless<'a>(kernel: &mut Kernel<'a>, case: Case<'a>) -> Remaining<'a> {
     kernel.terms.spend(case.calls.len() / 8);
-    let mut callees = case.calls.newest_first().filter_map(|(call, _)| call.callee(kernel));
+    let quiet = case.calls.newest_first().filter(|&(call, _)| is_quiet(kernel, call));
+    let mut callees = quiet.filter_map(|(call, _)| call.callee(kernel));
     let is_endless = callees.any(|method| kernel.theory.effects.never_returns(kernel.source, method));
     require(is_endless, "an earlier call that never returns")?;
     Ok(Vec::new())
@@ -239,7 +239,6 @@ fn expand<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, obligation: Option<us
     let operands = promise.operands.iter().map(|&(v, _)| v).take(1 + method.spec.signature.params.len());
     let mut run = Run::start(kernel.terms.arena, method.body, &operands.collect::<Vec<_>>());
     run.steps = 1;
-    run.output = case.tl.output.take();
     case.stand_in = Some(StandIn { run, ty: method.spec.signature.result, promise });
     Ok(vec![case])
 }
@@ -251,7 +250,8 @@ fn pair<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let call = case.fg_call(kernel)?;
     let other = Call::at(kernel, run).ok_or("a stand-in at a call")?;
     require(call.is_same(kernel, other), "the same call")?;
-    let result = fg_returns(kernel, &mut case, call)?;
+    require(is_quiet(kernel, call), "a call that prints nothing")?;
+    let result = fg_returns(kernel, &mut case, call);
     case.stand_in.as_mut().ok_or("a stand-in")?.run.give(kernel.terms.arena, other.operands.len(), result);
     Ok(vec![case])
 }
@@ -264,8 +264,18 @@ fn resume<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let Stop::Value(result) = run.stop else { return Err("a stand-in with a value") };
     let (v, ty) = promised(kernel, Some(&promise), result, ty)?;
     case.fg.steps -= run.steps;
-    case.tl.output = run.output;
     case.tl.give(kernel.terms.arena, 2, kernel.image(v, ty));
+    Ok(vec![case])
+}
+
+/// Print: both sides print the same text.
+fn print<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
+    require(case.stand_in.is_none(), "no stand-in")?;
+    let (Stop::Print(v), Stop::Print(w)) = (case.fg.stop, case.tl.stop) else { return Err("two prints") };
+    require(kernel.equal(v, w), "the same text")?;
+    case.fg.give(kernel.terms.arena, 1, v);
+    case.fg.steps += 1;
+    case.tl.give(kernel.terms.arena, 1, Symbol::Inner(v));
     Ok(vec![case])
 }
 

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use featherstep_machines::fg::{MethodId, TypeId};
-use featherstep_machines::prim::Literal;
 use featherstep_machines::tape::Side;
 
 use super::case::{Call, Case, Promise};
@@ -66,16 +65,8 @@ pub(super) fn both_panic(case: &Case) -> bool {
     matches!(case.fg.stop, Stop::Panic) && other_panics
 }
 
-/// Both sides have printed the same since they last agreed.
-pub(super) fn same_output(kernel: &mut Kernel, case: &mut Case) -> Result<(), Premise> {
-    let other = case.stand_in.as_mut().map_or(&mut case.tl.output, |stand_in| &mut stand_in.run.output);
-    let outputs = [case.fg.output.take(), other.take()];
-    if outputs == [None, None] {
-        return Ok(());
-    }
-    let nothing = kernel.terms.scalar(&Literal::Str(Vec::new()));
-    let [a, b] = outputs.map(|output| output.unwrap_or(nothing));
-    require(kernel.equal(a, b), "the same output")
+pub(super) fn is_quiet(kernel: &Kernel, call: Call) -> bool {
+    !kernel.theory.effects.may_print(kernel.source, call.name)
 }
 
 /// The method that a function is related to: as given, or by its obligation, which is then assumed.
@@ -102,16 +93,11 @@ pub(super) fn are_related_arguments<'a>(kernel: &mut Kernel<'a>, call: Call, tup
 }
 
 /// Two related calls both panic, both diverge, or both return. Only the last goes on, with this result in FG.
-pub(super) fn fg_returns<'a>(
-    kernel: &mut Kernel<'a>,
-    case: &mut Case<'a>,
-    call: Call<'a>,
-) -> Result<Value, Premise> {
-    same_output(kernel, case)?;
+pub(super) fn fg_returns<'a>(kernel: &mut Kernel<'a>, case: &mut Case<'a>, call: Call<'a>) -> Value {
     let result = case.unknown(kernel, call.signature.result);
     case.calls.push(kernel.terms.arena, (call, result));
     case.fg.give(kernel.terms.arena, call.operands.len(), result);
-    Ok(result)
+    result
 }
 
 /// The FG value, with its type, that TL's result is related to if FG's is `result`.
