@@ -40,7 +40,7 @@ Definition destr_iface_iface i u :=
 
 Inductive td_cons : type -> type -> TL.exp -> Prop :=
 | td_cons_struct_iface s u : Forall (has D (TStruct s)) (dictionary D u) ->
-    td_cons (TStruct s) (TIface u) (cons_struct_iface s u)
+    is_hidden D (TStruct s) = false -> td_cons (TStruct s) (TIface u) (cons_struct_iface s u)
 | td_cons_iface_iface i u : Forall (has D (TIface i)) (dictionary D u) ->
     td_cons (TIface i) (TIface u) (cons_iface_iface i u).
 

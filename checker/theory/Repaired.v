@@ -31,6 +31,17 @@ Definition red_rel_exp (after : nat -> FG.exp -> TL.exp -> Prop) k e E :=
   exists n r N R, ends (FG.step D) n e r /\ ends (TL.step Phi) N E R /\
     (after (count n N) r R \/ FG.panic D r /\ TL.panic R).
 
+(** Extended. Where the two sides stop, they are related values, or they write the same byte and go on
+    related, at one index less. So what a side prints within the index, the other prints too.
+    Core FG never writes, which leaves [after 0]. *)
+Fixpoint or_writes (after : nat -> FG.exp -> TL.exp -> Prop) k r R :=
+  after 0 r R \/
+  exists b e E, FG.writes b r e /\ TL.writes b R E /\
+    match k with
+    | 0 => True
+    | S j => red_rel_exp (fun k' => or_writes (fun i => after (S k' + i)) (j - k')) j e E
+    end.
+
 (** The index makes this well founded. [red_rel_method] below unfolds it to a rule. *)
 Fixpoint method k M Y :=
   match k with
@@ -40,11 +51,13 @@ Fixpoint method k M Y :=
       forall v V, values D (method j) (TStruct (receiver M)) v V ->
       exists N F, steps (TL.step Phi) N (App Y V) F /\ TL.value F /\
       forall vs Vs, all_related D (method j) (params (signature M)) vs Vs ->
-        red_rel_exp (fun k' => values D (method (j - k')) (result (signature M))) j
+        red_rel_exp
+          (fun k' => or_writes (fun i => values D (method (j - k' - i)) (result (signature M))) (j - k')) j
           (FG.subst (v :: vs) (body M)) (App F (tuple Vs))
   end.
 
-Definition related k t := red_rel_exp (fun k' => values D (method (k - k')) t) k.
+Definition results k t := or_writes (fun i => values D (method (k - i)) t) k.
+Definition related k t := red_rel_exp (fun k' => results (k - k') t) k.
 
 Lemma red_rel_method k M Y :
   method k M Y <->

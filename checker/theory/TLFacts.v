@@ -8,10 +8,12 @@ Lemma exp_induction (P : exp -> Prop) :
   (forall i, P (Var i)) -> (forall m s, P (Meth m s)) -> (forall c, P (Con c)) ->
   (forall F A, P F -> P A -> P (App F A)) -> (forall B, P B -> P (Lam B)) ->
   (forall E clauses, P E -> Forall (fun cl => P (snd cl)) clauses -> P (Case E clauses)) ->
+  (forall c, P (Lit c)) -> (forall p, P (Op p)) -> (forall A B, P A -> P B -> P (Branch A B)) ->
   forall E, P E.
 Proof.
-  intros H1 H2 H3 H4 H5 H6; fix IH 1; intros [| | | | |E clauses];
-    [apply H1 | apply H2 | apply H3 | apply H4; apply IH | apply H5, IH | apply H6; [apply IH|]].
+  intros H1 H2 H3 H4 H5 H6 H7 H8 H9; fix IH 1; intros [| | | | |E clauses| | |];
+    [apply H1 | apply H2 | apply H3 | apply H4; apply IH | apply H5, IH | apply H6; [apply IH|]
+    | apply H7 | apply H8 | apply H9; apply IH].
   induction clauses as [|[? B]]; constructor; [apply (IH B) | assumption].
 Qed.
 
@@ -28,6 +30,15 @@ Proof. easy. Qed.
 
 Lemma closed_app d F A : closed_at d F -> closed_at d A -> closed_at d (App F A).
 Proof. intros HF HA ? ? ?; simpl; now rewrite HF, HA. Qed.
+
+Lemma closed_lit d c : closed_at d (Lit c).
+Proof. easy. Qed.
+
+Lemma closed_op d p : closed_at d (Op p).
+Proof. easy. Qed.
+
+Lemma closed_branch d A B : closed_at d A -> closed_at d B -> closed_at d (Branch A B).
+Proof. intros HA HB ? ? ?; simpl; now rewrite HA, HB. Qed.
 
 Lemma closed_lam d B : closed_at (S d) B -> closed_at d (Lam B).
 Proof. intros HB ? ? ?; simpl; rewrite HB; auto; lia. Qed.
@@ -55,7 +66,7 @@ Proof. intros H; revert i; induction H; intros []; simpl; auto; apply closed_con
 Lemma closed_subst Vs E : Forall closed Vs -> forall d, closed_at d (subst d Vs E).
 Proof.
   intros HVs; induction E using exp_induction; intros d; simpl;
-    auto using closed_meth, closed_con, closed_app, closed_lam.
+    auto using closed_meth, closed_con, closed_app, closed_lam, closed_lit, closed_op, closed_branch.
   - destruct (Nat.ltb_spec i d); auto using closed_var, closed_weaken, closed_nth.
   - apply closed_case, Forall_map; auto. eapply Forall_impl; [|eassumption]. now intros [[] ?].
 Qed.
@@ -122,6 +133,22 @@ Proof. apply closed_value_apps. Qed.
 Lemma closed_value_tagged t Vs : Forall closed_value Vs -> closed_value (tagged t Vs).
 Proof. intros; apply (closed_value_apps _ [tuple Vs]); auto using closed_value_tuple. Qed.
 
+Lemma closed_value_scalar c : closed_value (scalar c).
+Proof. split; [now repeat constructor | easy]. Qed.
+
+Lemma literal_in_scalar c : literal_in (scalar c) = Some c.
+Proof. now destruct c. Qed.
+
+Lemma writes_not_value b E E' : writes b E E' -> ~ value E.
+Proof. induction 1; inversion 1; auto. Qed.
+
+Lemma writes_deterministic b c E X Y : writes b E X -> writes c E Y -> b = c /\ X = Y.
+Proof.
+  intros H; revert Y; induction H; intros Y HY; inversion HY; subst; try (split; congruence).
+  all: try match goal with H : writes _ ?V _ |- _ => solve [destruct (writes_not_value _ _ _ H); auto using value] end.
+  all: edestruct IHwrites; [eassumption | split; congruence].
+Qed.
+
 Lemma panic_not_value E : panic E -> ~ value E.
 Proof. induction 1 as [? []| | |]; inversion 1; auto. Qed.
 
@@ -145,7 +172,7 @@ Ltac value_steps :=
 Lemma deterministic E A B : step Phi E A -> step Phi E B -> A = B.
 Proof.
   intros H; revert B; induction H; intros ? HB; inversion HB; subst;
-    try value_steps; try congruence; f_equal; auto.
+    try value_steps; try congruence; f_equal; auto. now replace truth0 with truth by congruence.
 Qed.
 
 Lemma panic_normal E : panic E -> normal (step Phi) E.
@@ -155,24 +182,44 @@ Proof.
     apply (panic_not_value _ Hp); auto using value.
 Qed.
 
+Lemma writes_normal b E E' : writes b E E' -> normal (step Phi) E.
+Proof.
+  induction 1 as [|? ? ? Hw|? ? ? ? Hw|? ? ? Hw]; intros ? HE; inversion HE; subst;
+    try value_steps; try congruence; try (eapply IHHw; eassumption);
+    apply (writes_not_value _ _ _ Hw); auto using value.
+Qed.
+
+Lemma writes_not_panic b E E' : writes b E E' -> ~ panic E.
+Proof.
+  induction 1 as [|? ? ? Hw|? ? ? ? Hw|? ? ? Hw]; intros HE; inversion HE as [? here|? ? Hp|? ? ? Hp|? ? Hp]; subst.
+  all: try inversion here; subst; try congruence; try exact (IHHw Hp).
+  all: solve [apply (panic_not_value _ Hp); auto using value | apply (writes_not_value _ _ _ Hw); auto using value].
+Qed.
+
 (** What the proofs need of an evaluation context. *)
-Definition context R := lifts (step Phi) R /\ forall P E, inside P E -> inside P (R E).
+Definition context R := lifts (step Phi) R /\ (forall P E, inside P E -> inside P (R E)) /\ forall b, lifts (writes b) R.
 
 (** [R] evaluates a list from left to right. *)
 Definition list_context (R : list exp -> exp) :=
   forall Vs Es, Forall value Vs -> context (fun E => R (Vs ++ E :: Es)).
 
 Lemma function_context A : context (fun F => App F A).
-Proof. split; [intros ? ? ?|]; now constructor. Qed.
+Proof. repeat split; repeat intro; now constructor. Qed.
 
 Lemma argument_context V : value V -> context (App V).
-Proof. split; [intros ? ? ?|]; now constructor. Qed.
+Proof. repeat split; repeat intro; now constructor. Qed.
 
 Lemma case_context clauses : context (fun E => Case E clauses).
-Proof. split; [intros ? ? ?|]; now constructor. Qed.
+Proof. repeat split; repeat intro; now constructor. Qed.
 
 Lemma context_compose R Q : context R -> context Q -> context (fun E => R (Q E)).
-Proof. intros [HR ?] [HQ ?]; split; auto. intros ? ? ?; now apply HR, HQ. Qed.
+Proof. unfold context, lifts; intros (? & ? & ?) (? & ? & ?); auto 7. Qed.
+
+Lemma identity_context : context (fun E => E).
+Proof. now repeat split; repeat intro. Qed.
+
+Lemma same_context R Q : context R -> (forall E, Q E = R E) -> context Q.
+Proof. intros (? & ? & H1) same; repeat split; repeat intro; rewrite !same; auto. now apply H1. Qed.
 
 Lemma receiver_context F Es : value F -> context (fun E => call F E Es).
 Proof.
@@ -184,11 +231,9 @@ Proof.
   intros HF Vs Es HVs; apply (context_compose (App F)); [now apply argument_context|].
   assert (around : forall c, context (fun E => apps (App (apps (Con c) Vs) E) Es)).
   { intros c; induction Es using rev_ind; [now apply argument_context, value_apps|].
-    destruct (context_compose _ _ (function_context x) IHEs) as [H1 H2].
-    split; [intros ? ? ? | intros ? ? ?]; rewrite !apps_snoc; auto. }
-  destruct (around (Tuple (length Vs + S (length Es)))) as [H1 H2].
-  split; [intros ? ? ? | intros ? ? ?]; unfold tuple, apps; rewrite !app_length, !fold_left_app;
-    [now apply H1 | now apply H2].
+    apply (same_context _ _ (context_compose _ _ (function_context x) IHEs)); intros; apply apps_snoc. }
+  apply (same_context _ _ (around (Tuple (length Vs + S (length Es))))).
+  intros; unfold tuple, apps; now rewrite app_length, fold_left_app.
 Qed.
 
 Lemma rest_context R V : list_context R -> value V -> list_context (fun Es => R (V :: Es)).

@@ -33,7 +33,8 @@ Definition coerce t u E :=
 
 Fixpoint translate_exp G e :=
   let type_of := type_of D (map fst G) in
-  let all G := zip_with (fun e u => coerce (Typing.type_of D (map fst G) e) u (translate_exp G e)) in
+  let at_type G e u := coerce (Typing.type_of D (map fst G) e) u (translate_exp G e) in
+  let all G := zip_with (at_type G) in
   match e with
   | FG.Var x => Var (snd (nth x G (TStruct 0, 0)))
   | Struct s es => tagged (TStruct s) (all G es (fields D s))
@@ -57,6 +58,13 @@ Fixpoint translate_exp G e :=
       | TIface i, TIface u => App (destr_iface_iface D i u) (translate_exp G e)
       | TStruct _, _ => unbound
       end
+  | Literal c => scalar c
+  | Node (OPrim p t) es => Prim p (all G es (repeat t (operands p)))
+  | Node (OConvert i u) [e] =>
+      App match u with TStruct s => destr_iface_struct D i s | TIface u => destr_iface_iface D i u end
+        (at_type G e (TIface i))
+  | Node (OLet t u _ rest) [e] => App (Lam (at_type ((t, 0) :: shift 1 G) rest u)) (at_type G e t)
+  | Node (OIf u _ a b) [e] => If (at_type G e (TStruct 2)) (at_type G a u) (at_type G b u)
   | _ => unbound
   end.
 
@@ -80,17 +88,20 @@ Lemma variable_found (G : env) x t :
   nth_error (map fst G) x = Some t -> nth_error G x = Some (t, snd (nth x G (TStruct 0, 0))).
 Proof. revert x; induction G as [|[]]; intros []; simpl; auto; congruence. Qed.
 
-Lemma translate_follows Gamma :
+Lemma td_first G e es t ts E Es : td_all D G (e :: es) (t :: ts) (E :: Es) -> td D G e t E /\ td_all D G es ts Es.
+Proof. now inversion 1. Qed.
+
+Lemma translate_follows : forall Gamma,
   (forall e t, typed D Gamma e t -> forall G, map fst G = Gamma -> td D G e t (translate_exp G e)) /\
   (forall es ts, typed_below D Gamma es ts ->
      forall G, map fst G = Gamma -> td_all D G es ts (zip_with (translate_at G) es ts)).
 Proof.
-  apply typed_mutual.
+  apply typed_mutual; intros Gamma.
   - intros x t H G <-; now apply td_var, variable_found.
-  - intros s ts es Hs _ IH G HG; simpl; unfold fields; erewrite nth_error_nth by eassumption.
+  - intros s ts es Hs _ IH G HG; simpl; erewrite declaration_fields by eassumption.
     eapply td_struct; [eassumption | now apply IH].
   - intros e s ts f t He IH Hs Hf G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
-    unfold fields; erewrite nth_error_nth by eassumption; eauto using td_access.
+    erewrite declaration_fields by eassumption; eauto using td_access.
   - intros e t R es He IH HR _ IHs G <-; cbn [translate_exp].
     rewrite (type_of_typed _ _ _ _ He), HR; destruct t.
     + apply td_call_struct; [exact HR | exact (IH G eq_refl) | exact (IHs G eq_refl)].
@@ -99,6 +110,12 @@ Proof.
     eapply td_assert; eauto using td_destr.
   - intros e i s He IH ? ? G <-; simpl; rewrite (type_of_typed _ _ _ _ He).
     eapply td_assert; eauto using td_destr.
+  - intros c ? G _; now constructor.
+  - intros p t u es ? _ IH G HG; apply td_prim; [assumption | now apply IH].
+  - intros e i u _ _ IH _ ? G [? _]%IH%td_first; apply td_convert; [assumption|]. destruct u; constructor; eauto.
+  - intros e t rest u _ _ IH _ IHrest G HG; apply td_let; [exact (proj1 (td_first _ _ _ _ _ _ _ (IH G HG)))|].
+    refine (proj1 (td_first _ _ _ _ _ _ _ (IHrest ((t, 0) :: shift 1 G) _))); simpl; now rewrite shift_types, HG.
+  - intros e a b u ? _ IH G [? [? [? _]%td_first]%td_first]%IH%td_first; now apply td_if.
   - constructor.
   - intros e t u es us He IH Hsub _ IHs G <-; apply td_more; [|now apply IHs].
     unfold translate_at; rewrite (type_of_typed _ _ _ _ He).
@@ -121,10 +138,13 @@ End Translate.
 Definition translate (P : FG.program) : TL.program :=
   let D := declarations P in Program (translate_methods D) (translate_exp D [] (FG.main P)).
 
-Theorem translate_td_prog P t : well_typed P t -> td_prog P t (translate P).
+Theorem typed_td_prog P t : typed_program P t -> td_prog P t (translate P).
 Proof.
   intros (_ & Hfuncs & Hmain); split; [|now apply (translate_follows _ [])].
   intros m s M HM; eexists; split; [now apply translated_definition; eassumption|].
   eexists; split; [|reflexivity]. pose proof (method_typed _ _ _ _ Hfuncs HM) as H.
   apply translate_follows with (G := method_env M) in H; [now inversion H | apply method_env_types].
 Qed.
+
+Lemma translate_td_prog P t : well_typed P t -> td_prog P t (translate P).
+Proof. now intros [_ ?%typed_td_prog]%well_typed_core. Qed.

@@ -9,7 +9,7 @@ From Featherstep Require Import FG TL TLFacts Expressions Programs.
 Import ListNotations.
 
 (** An entry is a method's name, or a closed lambda as in the paper's Section 2. *)
-Definition function Y := closed_value Y /\ spine Y = None.
+Definition function Y := closed_value Y /\ is_function Y = true.
 
 Section Values.
 Variables (D : decls) (entry : method -> TL.exp -> Prop).
@@ -18,10 +18,12 @@ Definition slot s R Y :=
   function Y /\ exists M, lookup D (name R) s = Some M /\ signature M = R /\ entry M Y.
 
 Inductive values : type -> FG.exp -> TL.exp -> Prop :=
-| red_rel_struct s ts vs Vs : nth_error (structs D) s = Some ts -> all_related ts vs Vs ->
+| red_rel_struct s ts vs Vs : declaration D s = Some ts -> all_related ts vs Vs ->
     values (TStruct s) (Struct s vs) (tagged (TStruct s) Vs)
 | red_rel_iface i s v V Ys : values (TStruct s) v V -> Forall2 (slot s) (dictionary D i) Ys ->
-    values (TIface i) v (tagged (TIface i) (V :: Ys))
+    is_hidden D (TStruct s) = false -> values (TIface i) v (tagged (TIface i) (V :: Ys))
+(** Extended. *)
+| red_rel_scalar c : is_allowed D c = true -> values (TStruct (kind c)) (Literal c) (scalar c)
 with all_related : list type -> list FG.exp -> list TL.exp -> Prop :=
 | none_related : all_related [] [] []
 | more_related t v V ts vs Vs : values t v V -> all_related ts vs Vs ->
@@ -38,6 +40,9 @@ Definition red_rel_vb (G : env) vs Vs :=
 (** red-rel-decls. *)
 Definition red_rel_decls := forall m s M, lookup D m s = Some M -> entry M (Meth m s).
 
+(** Extended. The same but for the [hidden] names, which a target need not define. *)
+Definition red_rel_declared hidden := forall m s M, ~ In m hidden -> lookup D m s = Some M -> entry M (Meth m s).
+
 Lemma method_is_function m s : function (Meth m s).
 Proof. repeat split; constructor. Qed.
 
@@ -48,7 +53,7 @@ Lemma related_are_values :
   (forall t v V, values t v V -> FG.value v /\ closed_value V) /\
   (forall ts vs Vs, all_related ts vs Vs -> Forall FG.value vs /\ Forall closed_value Vs).
 Proof.
-  apply values_mutual; intros; intuition eauto using FG.value, closed_value_tagged, slots_closed.
+  apply values_mutual; intros; intuition eauto using FG.value, closed_value_tagged, closed_value_scalar, slots_closed.
 Qed.
 
 Lemma source_value t v V : values t v V -> FG.value v.
@@ -65,6 +70,25 @@ Proof. now intros []%related_are_values. Qed.
 
 Lemma target_values ts vs Vs : all_related ts vs Vs -> Forall closed_value Vs.
 Proof. now intros []%related_are_values. Qed.
+
+Lemma values_data s v V : values (TStruct s) v V ->
+  own v = s /\ s < length (structs D) /\ exists U, closed_value U /\ V = App (Con (Named (TStruct s))) U.
+Proof.
+  inversion 1 as [? ? ? ? Hs%FGFacts.declaration_nth ?%target_values| |c [[]%FGFacts.scalar_declared _]%andb_prop]; subst.
+  - repeat split; [apply nth_error_Some; congruence | unfold tagged; eauto using closed_value_tuple].
+  - repeat split; auto. exists (Lit c); repeat split; constructor.
+Qed.
+
+Lemma values_struct s ts v V : declaration D s = Some ts -> values (TStruct s) v V ->
+  exists vs Vs, v = Struct s vs /\ V = tagged (TStruct s) Vs /\ all_related ts vs Vs.
+Proof.
+  intros Hs; inversion 1 as [? us| |c ?%FGFacts.allowed_no_struct]; subst; [|congruence].
+  replace ts with us by congruence; eauto.
+Qed.
+
+Lemma values_scalar s v V : is_scalar D s = true -> values (TStruct s) v V ->
+  exists c, v = Literal c /\ V = scalar c /\ kind c = s.
+Proof. intros Hs; inversion 1 as [? ? ? ? struct| |]; subst; eauto. unfold declaration in struct; now rewrite Hs in struct. Qed.
 
 Lemma related_length ts vs Vs : all_related ts vs Vs -> length Vs = length ts.
 Proof. induction 1; simpl; auto. Qed.
@@ -91,6 +115,13 @@ Proof.
   intros [? HG] ? <-; split; [now apply Forall_app|]. intros x t i; unfold shift.
   rewrite nth_error_map; destruct (nth_error G x) as [[]|] eqn:?; intros [= <- <-].
   rewrite app_nth2_plus; auto.
+Qed.
+
+Lemma vb_let G vs Vs t v V :
+  red_rel_vb G vs Vs -> values t v V -> red_rel_vb ((t, 0) :: shift 1 G) (v :: vs) (V :: Vs).
+Proof.
+  intros HG HV; destruct (vb_shift _ _ _ [V] 1 HG) as [? others]; eauto using all_closed, target_closed_value.
+  split; auto. intros [|x]; [now intros ? ? [= <- <-] | apply others].
 Qed.
 
 Lemma vb_method M v V vs Vs :
