@@ -30,24 +30,64 @@ Lemma vb_monotone k j G vs Vs :
   red_rel_vb D (method k) G vs Vs -> j <= k -> red_rel_vb D (method j) G vs Vs.
 Proof. intros [] ?; split; eauto using values_monotone. Qed.
 
-(** Lemma 6, for expressions. *)
-Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
+Lemma red_rel_exp_weaken (after after' : nat -> FG.exp -> TL.exp -> Prop) k e E :
+  (forall i r R, after i r R -> after' i r R) -> red_rel_exp D Phi h after k e E -> red_rel_exp D Phi h after' k e E.
+Proof. intros weaker H (n & r & N & R & ? & ? & [?%weaker|?])%H; exists n, r, N, R; auto. Qed.
+
+Lemma or_writes_same k : forall after after' r R, (forall i, after i = after' i) ->
+  or_writes D Phi h after k r R -> or_writes D Phi h after' k r R.
 Proof.
-  intros H ? Hends; destruct H as (n & r & N & R & ? & ? & alike).
-  - destruct h, Hends as (n & r & ? & ?); exists n, r; split; auto; lia.
-  - exists n, r, N, R; do 2 (split; auto). destruct alike; auto.
-    left; eapply values_monotone; eauto; lia.
+  induction k as [[|k] IH] using lt_wf_ind; intros after after' r R same; simpl; rewrite same; [easy|].
+  intros [|(b & e & E & ? & ? & rest)]; [now left | right]. exists b, e, E; do 2 (split; auto).
+  revert rest; apply red_rel_exp_weaken; intros i ? ?; apply IH; [lia | auto].
 Qed.
 
 Lemma related_zero t e E : related 0 t e E.
 Proof. intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
+
+Lemma results_cases k t r R : results D Phi h k t r R <->
+  values k t r R \/ exists b e E, FG.writes b r e /\ TL.writes b R E /\ related (k - 1) t e E.
+Proof.
+  unfold results; destruct k as [|k]; cbn [or_writes]; rewrite ?Nat.sub_succ, Nat.sub_0_r.
+  { split; intros [|(b & e & E & ? & ? & _)]; eauto 8 using related_zero. }
+  rewrite Nat.sub_0_r; split; (intros [|(b & e & E & ? & ? & rest)]; [now left | right]); exists b, e, E; do 2 (split; auto).
+  all: revert rest; apply red_rel_exp_weaken; intros i ? ?; apply or_writes_same; intros j; do 2 f_equal; lia.
+Qed.
+
+Lemma results_values k t v V : values k t v V -> results D Phi h k t v V.
+Proof. rewrite results_cases; auto. Qed.
+
+Lemma ends_below_larger j k e E : ends_below D Phi h j e E -> j <= k -> ends_below D Phi h k e E.
+Proof. destruct h; intros (n & r & ? & ?) ?; exists n, r; split; auto; lia. Qed.
+
+Lemma results_monotone k : forall j t r R, results D Phi h k t r R -> j <= k -> results D Phi h j t r R.
+Proof.
+  induction k as [k IH] using lt_wf_ind; intros j t r R H ?; destruct (Nat.eq_dec j k) as [->|]; [assumption|].
+  rewrite results_cases in *; destruct H as [|(b & e & E & ? & ? & rest)]; [eauto using values_monotone | right].
+  exists b, e, E; do 2 (split; auto). intros Hends.
+  destruct rest as (m & s & M & S & ? & ? & alike); [eapply ends_below_larger; eauto; lia|].
+  exists m, s, M, S; do 2 (split; auto). destruct alike as [alike|]; auto. left; eapply IH; [|exact alike|]; lia.
+Qed.
+
+(** Lemma 6, for expressions. *)
+Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
+Proof.
+  intros H ? Hends; destruct H as (n & r & N & R & ? & ? & alike); [eauto using ends_below_larger|].
+  exists n, r, N, R; do 2 (split; auto). destruct alike; auto. left; eapply results_monotone; eauto; lia.
+Qed.
 
 Lemma related_values k t v V : values k t v V -> related k t v V.
 Proof.
   intros H _; exists 0, v, 0, V; split; [|split].
   - eauto using ends_now, FGFacts.value_normal, source_value.
   - eauto using ends_now, TLFacts.value_normal, target_value.
-  - left; eapply values_monotone; eauto; lia.
+  - left; eapply results_values, values_monotone; eauto; lia.
+Qed.
+
+Lemma related_writes k t b e e' E E' : FG.writes b e e' -> TL.writes b E E' -> related (k - 1) t e' E' -> related k t e E.
+Proof.
+  intros ? ? ? _; exists 0, e, 0, E; repeat split; eauto using steps_zero, FGFacts.writes_normal, TLFacts.writes_normal.
+  left; apply (results_monotone k); [apply results_cases; eauto 7 | lia].
 Qed.
 
 Lemma related_panics k t e E : FG.panic D e -> TL.panic E -> related k t e E.
@@ -67,7 +107,7 @@ Proof.
     + destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE Hm).
       exists (m - N), r; split; auto; lia.
   - exists (n + m), r, (N + M), R; do 2 (split; [eauto using ends_before|]).
-    destruct alike; auto. left; eapply values_monotone; eauto. destruct h; simpl; lia.
+    destruct alike; auto. left; eapply results_monotone; eauto. destruct h; simpl; lia.
 Qed.
 
 Lemma related_steps k t n N e e' E E' :
@@ -83,7 +123,7 @@ Proof.
   - destruct h; [destruct Hends as (n & r & ? & ?); exists n, r | exists N, V]; split; auto; lia.
   - destruct (ends_unique _ (TLFacts.deterministic Phi) _ _ _ _ _ HV HR) as [<- <-].
     exists n, r, N', V; do 2 (split; auto). destruct alike; auto.
-    left; eapply values_monotone; eauto. destruct h; unfold count; lia.
+    left; eapply results_monotone; eauto. destruct h; unfold count; lia.
 Qed.
 
 (** To relate two contexts around related terms, relate them around related values. *)
@@ -92,14 +132,18 @@ Lemma related_bind K R k t u e E :
   (forall j v V, j <= k -> values j t v V -> related j u (K v) (R V)) ->
   related k u (K e) (R E).
 Proof.
-  intros [HK HKp] [HR HRp] H rest Hends; destruct H as (n & r & N & V & [? _] & [? _] & alike).
+  intros (HK & HKp & HKw) (HR & HRp & HRw); revert e E; induction k as [[|k] IH] using lt_wf_ind; [auto using related_zero|].
+  intros e E H rest Hends; destruct H as (n & r & N & V & [? _] & [? _] & alike).
   - destruct h, Hends as (m & r & ? & Hm).
     + apply ends_inside in Hm as (n & s & ? & ?); [|apply FGFacts.deterministic | easy].
       exists n, s; split; auto; lia.
     + apply ends_inside in Hm as (n & s & ? & ?); [|apply TLFacts.deterministic | easy].
       exists n, s; split; auto; lia.
-  - refine (related_before k u n N _ (K r) _ (R V) _ _ _ Hends); auto using steps_lift.
-    destruct alike as [|[]]; [apply rest; auto; lia | apply related_panics; auto; now apply HRp].
+  - refine (related_before (S k) u n N _ (K r) _ (R V) _ _ _ Hends); auto using steps_lift.
+    destruct alike as [[|(b & e' & E' & ? & ? & ?)]%results_cases|[]];
+      [apply rest; auto; lia | | apply related_panics; auto; now apply HRp].
+    eapply related_writes; [apply HKw; eassumption | apply HRw; eassumption|].
+    apply IH; [lia | assumption | intros; apply rest; auto; lia].
 Qed.
 
 Inductive all_exps k : list type -> list FG.exp -> list TL.exp -> Prop :=
@@ -138,7 +182,9 @@ Proof.
        by (split; auto using FGFacts.value_normal, FGFacts.panic_normal));
     (destruct H as (n & s & N & R & Hs & [? _] & alike); [now exists k', r|]);
     destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hends Hs) as [<- <-];
-    destruct alike as [|[]]; eauto; exfalso; eapply FGFacts.panic_not_value; eauto using source_value.
+    destruct alike as [[|(? & ? & ? & Hw & _)]%results_cases|[]]; eauto; exfalso;
+    solve [eapply FGFacts.panic_not_value; eauto using source_value
+          | exact (FGFacts.writes_not_value _ _ _ Hw Hr) | exact (FGFacts.writes_not_panic _ _ _ _ Hw Hr)].
 Qed.
 
 (** Lemma 11 as the paper states it, which is true of the [Source] half. *)

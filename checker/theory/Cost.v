@@ -150,6 +150,7 @@ Proof.
   split; [intros ? ? ? | intros ?]; rewrite !app_assoc; eauto using fg_context, finishes_operand.
 Qed.
 
+Hypothesis core : extended D = false.
 Hypothesis methods_typed : Forall (t_func D) (methods D).
 
 (** From a receiver and its method's name on, given the claim for shorter runs. *)
@@ -190,46 +191,47 @@ Proof.
     eauto using steps_trans.
 Qed.
 
-Lemma all_typed_costed n Gamma :
+Lemma all_typed_costed n : forall Gamma,
   (forall e t, typed D Gamma e t -> costed n Gamma e t) /\
   (forall es ts, typed_below D Gamma es ts -> all_costed n Gamma es ts).
 Proof.
-  revert Gamma; induction n as [n shorter] using lt_wf_ind; intros Gamma.
-  assert (first : forall e t o es G vs Vs, costed n Gamma e t -> map fst G = Gamma ->
+  induction n as [n shorter] using lt_wf_ind.
+  assert (no_scalar : forall s, is_scalar D s = false) by (unfold is_scalar; now rewrite core).
+  assert (first : forall Gamma e t o es G vs Vs, costed n Gamma e t -> map fst G = Gamma ->
     red_rel_vb D by_name G vs Vs -> finishes n (Node o (FG.subst vs e :: es)) ->
     exists v V rows, uses Gamma vs e v rows /\ matches D t v V /\
       fg_runs (fg_cost rows) (Node o (FG.subst vs e :: es)) (Node o (v :: es)) /\
       tl_runs (tl_cost rows) (TL.subst 0 Vs (translate_exp D G e)) V).
-  { intros e t o es G vs Vs IH ? ? ?; destruct (IH G vs Vs) as (v & V & rows & ? & ? & ? & ?); auto.
+  { intros Gamma e t o es G vs Vs IH ? ? ?; destruct (IH G vs Vs) as (v & V & rows & ? & ? & ? & ?); auto.
     - eapply (finishes_operand n o []); eauto.
     - exists v, V, rows; repeat split; auto.
       apply (steps_lift _ (fun e => Node o (e :: es))); auto. apply first_context. }
-  assert (assertion : forall e i u E1, typed D Gamma e (TIface i) -> costed n Gamma e (TIface i) ->
+  assert (assertion : forall Gamma e i u E1, typed D Gamma e (TIface i) -> costed n Gamma e (TIface i) ->
     td_destr D (TIface i) u E1 ->
     (forall G, map fst G = Gamma -> translate_exp D G (Assert e u) = App E1 (translate_exp D G e)) ->
     costed n Gamma (Assert e u) u).
-  { intros e i u E1 He IH HE1 translated G vs Vs HG Hvb Hfin; rewrite translated by auto.
-    destruct (first _ _ _ _ _ _ _ IH HG Hvb Hfin) as (v & V & rows & ? & HV & Hfg & Htl).
-    destruct (destr_steps D Phi _ named _ _ _ _ _ HE1 HV) as [(? & W & HW & ?) | [? _]];
+  { intros Gamma e i u E1 He IH HE1 translated G vs Vs HG Hvb Hfin; rewrite translated by auto.
+    destruct (first _ _ _ _ _ _ _ _ IH HG Hvb Hfin) as (v & V & rows & ? & HV & Hfg & Htl).
+    destruct (destr_steps D Phi _ named (OAssert u) _ _ _ _ _ HE1 HV eq_refl) as [(? & W & HW & ?) | [? _]];
       [|edestruct panic_never_finishes; eauto using finishes_later].
     destruct (closed_destr _ _ _ _ HE1) as [? Hc]; cbn [TL.subst]; rewrite Hc by auto.
     eexists v, W, _; split; [eauto using uses_assert|]; repeat split; auto.
     - eapply steps_eq; [eauto using steps_trans, steps_one | destruct u; add_up].
     - eapply steps_eq; [eapply steps_trans, HW; apply steps_lift, Htl | destruct u; add_up].
       now apply argument_context. }
-  apply typed_mutual.
+  apply typed_mutual; intros Gamma.
   - intros x t Hx G vs Vs <- [_ Hvb] _; cbn [translate_exp]; rewrite subst_var.
     do 3 eexists; split; [constructor|]; split; [apply Hvb, variable_found, Hx | split; constructor].
   - intros s ts es Hs _ IH G vs Vs HG Hvb Hfin; cbn [translate_exp]; rewrite subst_tagged.
-    rewrite <- (nth_error_nth _ _ [] Hs) in IH.
+    rewrite <- (declaration_fields _ _ _ Hs) in IH.
     destruct (IH G vs Vs (Node (OStruct s)) (tagged (TStruct s))) as (ws & Ws & rows & ? & HWs & ? & ?); auto.
     { intros; now apply (in_node n _ []). }
     { intros; apply (tuple_context _ (Con _)); auto; constructor. }
     exists (Struct s ws), (tagged (TStruct s) Ws), rows; repeat split; auto using uses_struct.
-    rewrite (nth_error_nth _ _ [] Hs) in HWs; eapply red_rel_struct; eauto.
+    rewrite (declaration_fields _ _ _ Hs) in HWs; eapply red_rel_struct; eauto.
   - intros e s ts f t He IH Hs Hf G vs Vs HG Hvb Hfin; cbn [translate_exp].
-    rewrite HG, (type_of_typed _ _ _ _ He), subst_unpack; unfold fields; rewrite (nth_error_nth _ _ [] Hs).
-    destruct (first _ _ _ _ _ _ _ IH HG Hvb Hfin) as (v & V & rows & ? & HV & Hfg & Htl).
+    rewrite HG, (type_of_typed _ _ _ _ He), subst_unpack; rewrite (declaration_fields _ _ _ Hs).
+    destruct (first _ _ _ _ _ _ _ _ IH HG Hvb Hfin) as (v & V & rows & ? & HV & Hfg & Htl).
     destruct (access_steps D Phi _ Vs _ _ _ _ _ _ (proj1 Hvb) HV Hs Hf) as (ws & w & W & -> & ? & ? & HW & ?).
     eexists w, W, _; split; [eauto using uses_field|]; repeat split; auto.
     + eapply steps_eq; [eauto using steps_trans, steps_one | add_up].
@@ -237,7 +239,7 @@ Proof.
       * apply (steps_lift _ (fun E => unpack _ _ E _)), Htl; apply case_context.
       * add_up.
   - intros e t R es He IH HR _ IHs G vs Vs HG Hvb Hfin.
-    destruct (first _ _ _ _ _ _ _ IH HG Hvb Hfin) as (v & V & rows & ? & HV & Hfg & Htl).
+    destruct (first _ _ _ _ _ _ _ _ IH HG Hvb Hfin) as (v & V & rows & ? & HV & Hfg & Htl).
     assert (dispatched : exists s M U G' Vs', lookup D (name R) s = Some M /\ signature M = R /\
       matches D (TStruct s) v U /\ map fst G' = Gamma /\ red_rel_vb D by_name G' vs Vs' /\
       tl_runs (tl_cost rows + by_kind t 0 2) (TL.subst 0 Vs (translate_exp D G (Call e (name R) es)))
@@ -257,13 +259,19 @@ Proof.
     destruct (costed_call n Gamma G' vs Vs' s M (name (signature M)) v U es)
       as (ws & w & W & rows2 & rows3 & ? & ? & ? & Hfg' & Htl'); eauto using finishes_later.
     { intros j ? ? ? ?; now apply shorter. }
-    inversion HU; subst v; eexists w, W, _; split; [eapply uses_call; eauto|].
+    inversion HU as [| |c scalar]; [|unfold is_allowed in scalar; now rewrite no_scalar in scalar].
+    subst v; eexists w, W, _; split; [eapply uses_call; eauto|].
     rewrite (type_of_typed _ _ _ _ He); repeat split; auto;
       (eapply steps_eq; [eapply steps_trans; eassumption | destruct t; add_up]).
   - intros e i u He IH _; eapply assertion; eauto using td_destr_iface_iface.
     intros G <-; simpl; now rewrite (type_of_typed _ _ _ _ He).
   - intros e i s He IH _ ?; eapply assertion; eauto using td_destr_iface_struct.
     intros G <-; simpl; now rewrite (type_of_typed _ _ _ _ He).
+  - intros c; unfold is_allowed; now rewrite no_scalar.
+  - intros p [] u es; unfold result_type; rewrite !no_scalar; now destruct is_equality.
+  - congruence.
+  - congruence.
+  - intros e a b u; now rewrite no_scalar.
   - intros G vs Vs K R _ _ _ _ _; exists [], [], []; repeat constructor.
   - eauto using costed_more.
 Qed.
@@ -276,8 +284,8 @@ Theorem cost_table P t n v :
     steps (TL.step (lets (translate P))) (tl_cost rows) (TL.main (translate P)) V /\
     matches (declarations P) t v V.
 Proof.
-  intros HP Hrun Hv; destruct (translate_td_prog _ _ HP) as [_ [He HE]%td_closed], HP as (_ & Hfuncs & Hmain).
-  destruct (proj1 (all_typed_costed _ Hfuncs (S n) []) _ _ Hmain [] [] []) as (w & V & rows & ? & ? & Hfg & Htl);
+  intros HP Hrun Hv; destruct (translate_td_prog _ _ HP) as [_ [He HE]%td_closed], (proj1 (well_typed_core _ _) HP) as (core & _ & Hfuncs & Hmain).
+  destruct (proj1 (all_typed_costed _ core Hfuncs (S n) []) _ _ Hmain [] [] []) as (w & V & rows & ? & ? & Hfg & Htl);
     auto using vb_empty; rewrite He in *; [exists n, v; auto|]. cbn [translate TL.main] in *; rewrite HE in Htl.
   destruct (ends_unique _ (FGFacts.deterministic (declarations P)) n (fg_cost rows) (FG.main P) v w) as [? <-];
     try (split; eauto using FGFacts.value_normal, source_value). now exists rows, V.

@@ -11,7 +11,7 @@ Definition a := Struct 0 [].
 Definition K_a := tagged A [].
 Definition this := FG.Var 0.
 
-Lemma a_related D entry : nth_error (structs D) 0 = Some [] -> values D entry A a K_a.
+Lemma a_related D entry : declaration D 0 = Some [] -> values D entry A a K_a.
 Proof. intros; eapply red_rel_struct; [eassumption | constructor]. Qed.
 
 (** Index 0 asks nothing of an expression, so index 1 asks nothing of a function. *)
@@ -61,7 +61,7 @@ Module LowIndex.
 
   Lemma wrong_is_related_at_1 : values D (method D Phi 1) Spinner a wrong.
   Proof.
-    eapply red_rel_iface; [now apply a_related|]. constructor; [|constructor].
+    eapply red_rel_iface; [now apply a_related | | reflexivity]. constructor; [|constructor].
     split; [apply method_is_function|]. eexists; do 2 (split; [reflexivity|]). apply every_function_at_1.
   Qed.
 
@@ -89,9 +89,9 @@ Module LowIndex.
     edestruct (ends_unique _ (TLFacts.deterministic Phi) n) as [_ Heq];
       [split; [exact HV|] | split; [exact HR|] |]; auto using TLFacts.value_normal.
     apply call_is_unrelated_at_2; clear - Hrelated Heq.
-    inversion Hrelated as [? ts ? Vs Hts Hfields|]; injection Hts as <-; subst.
+    inversion Hrelated as [? ts ? Vs Hts Hfields| |]; injection Hts as <-; subst.
     inversion Hfields as [|? ? ? ? ? ? Hitem Hnone]; inversion Hnone; subst.
-    inversion Hitem as [|? s ? U Ys HU HYs]; inversion HU; subst.
+    inversion Hitem as [|? s ? U Ys HU HYs|]; inversion HU; subst.
     inversion HYs as [|? Y ? ? (_ & M & HM & _ & Hmethod) Hend]; inversion Hend; subst.
     injection HM as <-.
     now replace (Meth 2 0) with Y by (cbv [tagged tuple apps fold_left] in *; congruence).
@@ -107,7 +107,7 @@ Module SourceStep.
   Definition Phi : bindings := [(0, 0, Lam (Lam (Case (Var 0) [(Tuple 0, 0, Var 1)])))].
 
   Lemma translated : td D [] e A E.
-  Proof. apply (translate_follows D []); auto. now apply (check_typed D [] e). Qed.
+  Proof. apply (translate_follows D []); auto. now apply (check_typed D e []). Qed.
 
   Lemma steps_to_itself : FG.step D e e.
   Proof. now eapply fg_redex, (fg_call D 0 [] 0 [] (Method 0 loop (Call this 0 []))). Qed.
@@ -133,7 +133,7 @@ Module EagerMethod.
   Definition Phi : bindings := [(0, 0, Lam (App (Meth 0 0) (Var 0)))].
 
   Lemma translated : td D [] e A E.
-  Proof. apply (translate_follows D []); auto. now apply (check_typed D [] e). Qed.
+  Proof. apply (translate_follows D []); auto. now apply (check_typed D e []). Qed.
 
   Lemma target_loops V Es : TL.value V -> diverges (TL.step Phi) (call (Meth 0 0) V Es).
   Proof.
@@ -146,7 +146,7 @@ Module EagerMethod.
   Proof.
     intros m s M ([<-|[]] & <- & <-)%lookup_some; apply red_rel_method; intros j _ v V vs Vs HV HVs.
     assert (loops : diverges (FG.step D) (FG.subst (v :: vs) (body spin))).
-    { inversion HV as [? ? ? ? Hts Hfields|]; injection Hts as <-; inversion Hfields.
+    { inversion HV as [? ? ? ? Hts Hfields| |]; [injection Hts as <-; inversion Hfields | easy].
       inversion HVs as [|? w ? ? ? ? ? Hnone]; inversion Hnone; subst.
       eapply (self_call D 0 spin [w]); eauto using source_value. }
     pose proof (fun n r => diverges_never_ends _ (FGFacts.deterministic D) n _ r loops) as never.

@@ -1,5 +1,5 @@
 (** The part of the checker that reads a program's text: which structs have values, which methods
-    always or never return, and whether the target is closed. *)
+    always or never return or may print, and whether the target is closed. *)
 
 From Coq Require Import List Arith Bool.
 From Featherstep Require Import FG FGFacts Typing.
@@ -30,24 +30,27 @@ Definition is_nil {A} (l : list A) := match l with [] => true | _ => false end.
 
 (** Each has a field whose type has no other structs. Values are finite, so none has a value. *)
 Definition are_empty empty :=
-  forallb (fun s => existsb (fun t => is_nil (candidates empty t)) (fields D s)) empty.
+  forallb (fun s =>
+    match declaration D s with Some ts => existsb (fun t => is_nil (candidates empty t)) ts | None => false end) empty.
 
 Definition all_named m (test : method -> bool) :=
   forallb (fun M => if name (signature M) =? m then test M else true) (methods D).
 
-(** [this], [this.f], [this.f.g] and so on. *)
-Fixpoint is_rooted e := match e with Var 0 => true | Field e _ => is_rooted e | _ => false end.
-Definition is_part e := match e with Field e _ => is_rooted e | _ => false end.
+(** [this], [this.f], [this.f.g] and so on. A let moves the receiver's variable. *)
+Fixpoint is_rooted this e := match e with Var x => x =? this | Field e _ => is_rooted this e | _ => false end.
+Definition is_part this e := match e with Field e _ => is_rooted this e | _ => false end.
 
-(** No assertion. It calls [m] only on a part of the receiver, and otherwise only what is [known]. *)
-Fixpoint is_harmless m known e :=
+(** No assertion, division or print. It calls [m] only on a part of the receiver, and otherwise only what is [known]. *)
+Fixpoint is_harmless m known this e :=
   match e with
   | Var _ => true
   | Node o es =>
-      forallb (is_harmless m known) es &&
+      forallb (is_harmless m known this) es &&
       match o with
-      | OAssert _ => false
-      | OCall n => if n =? m then is_part (hd e es) else member n known
+      | OAssert _ | OConvert _ _ | OPrim (PDiv | PRem | PPrint _) _ => false
+      | OCall n => if n =? m then is_part this (hd e es) else member n known
+      | OLet _ _ _ rest => is_harmless m known (S this) rest
+      | OIf _ _ a b => is_harmless m known this a && is_harmless m known this b
       | _ => true
       end
   end.
@@ -55,7 +58,7 @@ Fixpoint is_harmless m known e :=
 Fixpoint always_return names :=
   match names with
   | [] => true
-  | m :: known => all_named m (fun M => is_harmless m known (body M)) && always_return known
+  | m :: known => all_named m (fun M => is_harmless m known 0 (body M)) && always_return known
   end.
 
 Definition listed (ms : list (nat * nat)) m s := existsb (fun p => (fst p =? m) &&& (snd p =? s)) ms.
@@ -68,6 +71,8 @@ Fixpoint must_call ms G e :=
       match o, type_of D G (hd e es) with
       | OCall m, TStruct s => listed ms m s
       | OCall m, TIface _ => all_named m (fun M => listed ms m (receiver M))
+      | OLet t _ _ rest, _ => must_call ms (t :: G) rest
+      | OIf _ _ a b, _ => must_call ms G a && must_call ms G b
       | _, _ => false
       end
   end.
@@ -77,12 +82,31 @@ Definition never_return ms :=
   forallb (fun M => if listed ms (name (signature M)) (receiver M)
                     then must_call ms (variables M) (body M) else true) (methods D).
 
+(** No print, and no call of a name that may be [printing]. *)
+Fixpoint is_quiet printing e :=
+  match e with
+  | Var _ => true
+  | Node o es =>
+      forallb (is_quiet printing) es &&
+      match o with
+      | OPrim (PPrint _) _ => false
+      | OCall m => negb (member m printing)
+      | OLet _ _ env rest => forallb (is_quiet printing) env && is_quiet printing rest
+      | OIf _ env a b => forallb (is_quiet printing) env && (is_quiet printing a && is_quiet printing b)
+      | _ => true
+      end
+  end.
+
+Definition others_are_quiet printing :=
+  forallb (fun M => member (name (signature M)) printing || is_quiet printing (body M)) (methods D).
+
 End Effects.
 
 Fixpoint is_scoped depth E :=
   match E with
   | TL.Var i => i <? depth
   | TL.App F A => is_scoped depth F && is_scoped depth A
+  | TL.Branch A B => is_scoped depth A && is_scoped depth B
   | TL.Lam B => is_scoped (S depth) B
   | TL.Case E clauses =>
       is_scoped depth E && forallb (fun '(_, n, B) => is_scoped (n + depth) B) clauses

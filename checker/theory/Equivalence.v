@@ -2,7 +2,7 @@
 
 From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG FGFacts TL TLFacts Coercions Expressions Programs.
-From Featherstep Require Import Values Operations Repaired Closure.
+From Featherstep Require Import Typing Values Operations Primitives Repaired Closure.
 Import ListNotations.
 
 Section Equivalence.
@@ -17,19 +17,18 @@ Lemma constructors k t u e E1 E2 :
   td_cons D t u E1 -> decls_related k -> related k t e E2 -> related k u e (App E1 E2).
 Proof.
   intros HE1 Hdecls H; destruct (closed_cons _ _ _ _ HE1).
-  apply (related_bind D Phi h (fun e => e) (App E1) k t); auto using argument_context.
-  { split; auto. now intros ? ?. }
+  apply (related_bind D Phi h (fun e => e) (App E1) k t); auto using argument_context, FGFacts.identity_context.
   intros j v V ? HV; edestruct (cons_steps D Phi (method j)) as (W & ? & ?);
     eauto using decls_monotone.
   eapply related_steps; eauto using steps_zero, related_values.
 Qed.
 
 (** Lemma 13. *)
-Lemma destructors k t u e E1 E2 :
-  td_destr D t u E1 -> decls_related k -> related k t e E2 -> related k u (Assert e u) (App E1 E2).
+Lemma destructors o k t u e E1 E2 : asserted o = Some u ->
+  td_destr D t u E1 -> decls_related k -> related k t e E2 -> related k u (Node o [e]) (App E1 E2).
 Proof.
-  intros HE1 Hdecls H; destruct (closed_destr _ _ _ _ HE1).
-  apply (related_bind D Phi h (fun e => Assert e u) (App E1) k t);
+  intros ? HE1 Hdecls H; destruct (closed_destr _ _ _ _ HE1).
+  apply (related_bind D Phi h (fun e => Node o [e]) (App E1) k t);
     auto using argument_context, first_context.
   intros j v V ? HV; edestruct (destr_steps D Phi (method j)) as [(? & W & ? & ?) | (? & W & ? & ?)];
     eauto using decls_monotone.
@@ -47,7 +46,7 @@ Proof.
   destruct k as [|k]; [apply related_zero|].
   destruct (lookup_some _ _ _ _ HM) as (_ & <- & _); rewrite red_rel_method in Hmethod.
   destruct (Hmethod k (le_n _) v V) as (N & F & HF & ? & _); [eauto using values_monotone|].
-  assert (N <> 0) by (intros ->; inversion HF; subst; now inversion H).
+  assert (N <> 0) by (intros ->; inversion HF; subst; inversion H; now destruct Y).
   eapply related_before; [apply steps_zero | apply (steps_lift _ (fun F => App F _)), HF|].
   { apply function_context. }
   apply (related_bind_all D Phi h (params (signature M))
@@ -66,6 +65,18 @@ Proof.
     apply Hbody; eapply all_monotone; eauto; lia.
 Qed.
 
+Lemma related_primitive k : forall p t u vs Vs, result_type D p t = Some u ->
+  all_related D (method k) (repeat t (operands p)) vs Vs -> related k u (Node (OPrim p t) vs) (Prim p Vs).
+Proof.
+  induction k as [|k IH]; intros p t u vs Vs Hu HVs; [apply related_zero|].
+  pose proof (source_values _ _ _ _ _ HVs); destruct (closed_value_tuple _ (target_values _ _ _ _ _ HVs)).
+  destruct (same_primitive _ _ _ _ _ _ _ Hu HVs) as [same typed], (FG.primitive p vs) eqn:Hp; [..|easy].
+  - eapply related_steps; [eapply steps_one, fg_redex, fg_prim | eapply steps_one, tl_prim | apply related_values]; eassumption.
+  - apply related_panics; [now apply fg_panic_prim | now apply inside_hole, tl_panic_prim].
+  - eapply related_writes; [eapply fg_write | eapply tl_write |]; try eassumption.
+    destruct typed as (i & -> & ->); simpl; rewrite Nat.sub_0_r; apply IH; [exact Hu | eapply all_monotone; eauto].
+Qed.
+
 (** Lemma 1. *)
 Lemma expression_equivalence :
   (forall G e t E, td D G e t E -> forall k vs Vs,
@@ -75,7 +86,7 @@ Lemma expression_equivalence :
      red_rel_vb D (method k) G vs Vs -> decls_related k ->
      all_exps D Phi h k ts (map (FG.subst vs) es) (map (TL.subst 0 Vs) Es)).
 Proof.
-  apply td_mutual; cbn [FG.subst map].
+  apply td_mutual; cbn [FG.subst close map].
   - (* td-var *)
     intros G x t i Hx k vs Vs [_ HG] _; rewrite subst_var; auto using related_values.
   - (* td-struct *)
@@ -108,10 +119,34 @@ Proof.
     apply IHs; eauto using vb_shift, vb_monotone, decls_monotone.
   - (* td-assert *)
     intros G e t u E1 E2 _ _ IH HE1 k vs Vs HG Hdecls; cbn [TL.subst].
-    rewrite (proj2 (closed_destr _ _ _ _ HE1)) by auto; eauto using destructors.
+    rewrite (proj2 (closed_destr _ _ _ _ HE1)) by auto; eapply destructors; eauto; reflexivity.
   - (* td-sub *)
     intros G e t u E1 E2 _ IH HE1 k vs Vs HG Hdecls; cbn [TL.subst].
     rewrite (proj2 (closed_cons _ _ _ _ HE1)) by auto; eauto using constructors.
+  - (* td-literal *)
+    intros; now apply related_values, red_rel_scalar.
+  - (* td-prim *)
+    intros G p t u es Es Hu _ IH k vs Vs HG Hdecls; unfold Prim; cbn [TL.subst]; rewrite subst_tuple.
+    apply (related_bind_all D Phi h (repeat t (operands p)) (Node (OPrim p t)) (Prim p));
+      [apply node_context | apply tuple_context; constructor | auto | eauto using related_primitive].
+  - (* td-assert, after a conversion *)
+    intros G e i u E1 E2 _ IH HE1 k vs Vs HG Hdecls; cbn [TL.subst].
+    rewrite (proj2 (closed_destr _ _ _ _ HE1)) by auto; eapply destructors; eauto; reflexivity.
+  - (* td-let *)
+    intros G e t E rest u B _ IH _ IHrest k vs Vs HG Hdecls.
+    apply (related_bind D Phi h (fun e => Node _ [e]) (App (TL.subst 0 Vs (Lam B))) k t);
+      [apply first_context | apply argument_context; constructor | auto|].
+    intros j v V ? HV; eapply related_steps; [eapply steps_one, fg_redex, fg_let, source_value, HV | apply steps_one, lambda_in|].
+    + apply HG.
+    + eapply target_value, HV.
+    + apply IHrest; eauto using vb_let, vb_monotone, decls_monotone.
+  - (* td-if *)
+    intros G e a b u E A B Hbool _ IH _ IHa _ IHb k vs Vs HG Hdecls.
+    apply (related_bind D Phi h (fun e => Node _ [e]) (App (TL.subst 0 Vs (Branch A B))) k (TStruct 2));
+      [apply first_context | apply argument_context; constructor | auto|].
+    intros j v V ? ([| |truth] & -> & -> & [=])%values_scalar; [|assumption].
+    eapply related_steps; [apply steps_one, fg_redex, fg_if | apply steps_one, (tl_if _ _ truth); [apply closed_value_scalar | reflexivity]|].
+    destruct truth; eauto using vb_monotone, decls_monotone.
   - constructor.
   - constructor; auto.
 Qed.
@@ -133,9 +168,9 @@ End Equivalence.
 (** The translation of an expression uses only the variables of its environment. *)
 Lemma td_scoped D :
   (forall G e t E, td D G e t E -> forall d, Forall (fun x => snd x < d) G ->
-     closed_at d E /\ (G = [] -> forall vs, FG.subst vs e = e)) /\
+     closed_at d E /\ (G = [] -> FG.subst [] e = e)) /\
   (forall G es ts Es, td_all D G es ts Es -> forall d, Forall (fun x => snd x < d) G ->
-     Forall (closed_at d) Es /\ (G = [] -> forall vs, map (FG.subst vs) es = es)).
+     Forall (closed_at d) Es /\ (G = [] -> map (FG.subst []) es = es)).
 Proof.
   assert (of_call : forall d F E Es,
     closed_at d F -> closed_at d E -> Forall (closed_at d) Es -> closed_at d (call F E Es))
@@ -144,7 +179,7 @@ Proof.
     closed_at d E -> closed_at (n + (1 + d)) B -> closed_at d (unpack t n E B)).
   { intros; apply closed_case; repeat constructor; auto.
     apply closed_case; [apply closed_var; lia | repeat constructor; auto]. }
-  apply td_mutual; cbn [FG.subst map].
+  apply td_mutual; cbn [FG.subst close map].
   - intros G x t i Hx d HG; split; [|intros ->; now destruct x].
     rewrite Forall_forall in HG; apply closed_var, (HG (t, i)), (nth_error_In _ _ Hx).
   - intros G s ts es Es _ _ IH d [? He]%IH; split; [now apply closed_tagged | intros; now rewrite He].
@@ -157,10 +192,19 @@ Proof.
     assert (j < length (dictionary D i)) by (apply nth_error_Some; congruence).
     destruct (IHs (S (length (dictionary D i)) + (1 + d))) as [? Hes].
     { apply Forall_map; eapply Forall_impl; [|exact HG]; intros []; simpl; lia. }
-    split; [|intros -> ?; now rewrite He, Hes]. apply of_unpack, of_call; auto; apply closed_var; lia.
+    split; [|intros ->; now rewrite He, Hes]. apply of_unpack, of_call; auto; apply closed_var; lia.
   - intros G e t u E1 E2 _ _ IH []%closed_destr d [? He]%IH.
     split; [auto using closed_app, closed_weaken | intros; now rewrite He].
   - intros G e t u E1 E2 _ IH []%closed_cons d []%IH; auto using closed_app, closed_weaken.
+  - easy.
+  - intros G p t u es Es _ _ IH d [? He]%IH; split; [now apply closed_app, closed_apps | intros; now rewrite He].
+  - intros G e i u E1 E2 _ IH []%closed_destr d [? He]%IH.
+    split; [auto using closed_app, closed_weaken | intros; now rewrite He].
+  - intros G e t E rest u B _ IH _ IHrest d HG; destruct (IH d HG) as [? He]; split; [|intros; now rewrite He].
+    apply closed_app; [apply closed_lam, IHrest | assumption]. constructor; [simpl; lia|].
+    apply Forall_map; eapply Forall_impl; [|exact HG]; intros []; simpl; lia.
+  - intros G e a b u E A B _ _ IH _ IHa _ IHb d HG; destruct (IH d HG) as [? He], (IHa d HG), (IHb d HG).
+    split; [now apply closed_app; [apply closed_branch|] | intros; now rewrite He].
   - auto.
   - intros G e t E es ts Es _ IH _ IHs d HG; destruct (IH d HG) as [? He], (IHs d HG) as [? Hes].
     split; [auto | intros; now rewrite He, Hes].

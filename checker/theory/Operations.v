@@ -84,12 +84,11 @@ Qed.
 
 Lemma access_steps Vs s ts f t v V :
   Forall closed Vs -> values (TStruct s) v V ->
-  nth_error (structs D) s = Some ts -> nth_error ts f = Some t ->
+  declaration D s = Some ts -> nth_error ts f = Some t ->
   exists ws w W, v = Struct s ws /\ nth_error ws f = Some w /\ FG.step D (Field v f) w /\
     runs 2 (unpack (TStruct s) (length ts) V (subst (length ts + 1) Vs (Var f))) W /\ values t w W.
 Proof.
-  intros HVs HV Hs Hf; inversion HV as [? ts' ws Ws Hs' HWs|]; subst.
-  replace ts' with ts in * by congruence.
+  intros HVs HV Hs Hf; destruct (values_struct _ _ _ _ _ _ Hs HV) as (ws & Ws & -> & -> & HWs).
   destruct (related_nth _ _ _ _ _ _ _ HWs Hf) as (w & W & Hw & HW & ?).
   exists ws, w, W; repeat split; eauto using fg_redex, fg_field, source_values.
   replace W with (subst 0 (Ws ++ tuple Ws :: Vs) (Var f)).
@@ -106,7 +105,7 @@ Lemma dispatch_steps Vs i j R Es v W :
     runs 2 (unpack (TIface i) n W (subst (n + 1) Vs (call (Var (S j)) (Var 0) Es)))
       (call Y V (map (subst 0 (Us ++ Vs)) Es)).
 Proof.
-  intros HVs HW Hj n; inversion HW as [|? s ? V Ys HV HYs]; subst.
+  intros HVs HW Hj n; inversion HW as [|? s ? V Ys HV HYs _|]; subst.
   assert (items : Forall closed_value (V :: Ys)) by eauto using target_closed_value, slots_closed.
   assert (size : length (V :: Ys) = n) by (simpl; eauto using slots_length, eq_S).
   exists s, V, (nth j (Ys ++ tuple (V :: Ys) :: Vs) unbound), ((V :: Ys) ++ [tuple (V :: Ys)]).
@@ -120,7 +119,9 @@ Qed.
 Lemma fg_call_step m s M v V vs Vs ts :
   lookup D m s = Some M -> values (TStruct s) v V -> all_related D entry ts vs Vs ->
   FG.step D (Call v m vs) (FG.subst (v :: vs) (body M)).
-Proof. intros ? HV ?; inversion HV; apply fg_redex, fg_call; eauto using source_values. Qed.
+Proof.
+  intros HM HV ?; destruct (values_data _ _ _ _ _ HV) as [<- _]. apply fg_call_value; eauto using source_value, source_values.
+Qed.
 
 Lemma method_steps m s M E V :
   definition Phi m s = Some (method_term M E) -> closed_value V ->
@@ -141,11 +142,11 @@ Qed.
 Hypothesis decls_related : red_rel_decls D entry.
 
 Lemma cons_struct_steps s u v V :
-  Forall (has D (TStruct s)) (dictionary D u) -> values (TStruct s) v V ->
+  Forall (has D (TStruct s)) (dictionary D u) -> is_hidden D (TStruct s) = false -> values (TStruct s) v V ->
   exists W, runs 1 (App (cons_struct_iface D s u) V) W /\ values (TIface u) v W.
 Proof.
-  intros Hu HV; eexists; split; [eapply steps_one, tl_lambda, target_value, HV|].
-  rewrite subst_tagged; simpl; eapply red_rel_iface; [exact HV|].
+  intros Hu ? HV; eexists; split; [eapply steps_one, tl_lambda, target_value, HV|].
+  rewrite subst_tagged; simpl; eapply red_rel_iface; [exact HV| |assumption].
   induction Hu as [|R ? (M & ? & ?)%has_struct]; constructor; auto.
   split; [apply method_is_function | eauto].
 Qed.
@@ -157,49 +158,47 @@ Lemma cons_steps t u E v V :
   td_cons D t u E -> values t v V -> exists W, runs (cons_cost t) (App E V) W /\ values u v W.
 Proof.
   intros [|i ? Hu] HV; [now apply cons_struct_steps|].
-  inversion HV as [|? s ? U Ys HU HYs]; subst; unfold cons_iface_iface.
+  inversion HV as [|? s ? U Ys HU HYs visible|]; subst; unfold cons_iface_iface.
   edestruct on_interface_steps as (rest & _ & Hrun); [exact HU | exact HYs|].
-  eexists; split; [exact Hrun|]. clear Hrun; rewrite subst_tagged; eapply red_rel_iface; [exact HU|].
+  eexists; split; [exact Hrun|]. clear Hrun; rewrite subst_tagged; eapply red_rel_iface; [exact HU| |assumption].
   induction Hu as [|R ? HR%position_found]; constructor; auto. simpl; eauto using slots_nth.
 Qed.
 
-Lemma destr_steps t u E v V :
-  td_destr D t u E -> values t v V ->
-  (FG.step D (Assert v u) v /\ exists W, runs (destr_cost u) (App E V) W /\ values u v W) \/
-  (FG.panic D (Assert v u) /\ exists W, runs 3 (App E V) W /\ TL.panic W).
+Lemma destr_steps o t u E v V :
+  td_destr D t u E -> values t v V -> asserted o = Some u ->
+  (FG.step D (Node o [v]) v /\ exists W, runs (destr_cost u) (App E V) W /\ values u v W) \/
+  (FG.panic D (Node o [v]) /\ exists W, runs 3 (App E V) W /\ TL.panic W).
 Proof.
-  intros HE HV; destruct HE as [i r _ | i u]; inversion HV as [|? s ? U Ys HU HYs]; subst;
+  intros HE HV Ho; pose proof (source_value _ _ _ _ _ HV).
+  destruct HE as [i r _ | i u]; inversion HV as [|? s ? U Ys HU HYs visible|]; subst;
     unfold destr_iface_struct, destr_iface_iface;
     match goal with |- context [on_interface D i ?B] =>
       destruct (on_interface_steps i _ _ _ _ B HU HYs) as (rest & Hclosed & Hrun)
     end;
-    inversion HU as [? ts ws Ws Hs HWs|]; subst;
-    pose proof (source_values _ _ _ _ _ HWs);
-    destruct (closed_value_tuple _ (target_values _ _ _ _ _ HWs)).
-  - destruct (Nat.eq_dec s r) as [<-|]; [left | right]; split.
-    + auto using fg_redex, fg_assert, sub_refl.
+    destruct (values_data _ _ _ _ _ HU) as (<- & ? & X & [] & ->).
+  - destruct (Nat.eq_dec (own v) r) as [<-|]; [left | right]; split.
+    + eauto using fg_redex, fg_assert_any, sub_refl.
     + eexists; split; [|exact HU]. eapply (steps_trans _ 3 1); [exact Hrun | apply steps_one].
-      apply (case_in Phi _ _ [tuple Ws] [(Named (TStruct s), 1, rebuilt s)] (rebuilt s) Hclosed);
+      apply (case_in Phi _ _ [X] [(Named (TStruct (own v)), 1, rebuilt (own v))] (rebuilt (own v)) Hclosed);
         auto using clause_first.
-    + apply fg_panic; auto. now inversion 1.
+    + eapply fg_panic_any; eauto. now inversion 1.
     + eexists; split; [exact Hrun|].
-      apply (panic_in (tagged (TStruct s) Ws :: Ys ++ rest) (Named (TStruct s)) [tuple Ws]
+      apply (panic_in (App (Con (Named (TStruct (own v)))) X :: Ys ++ rest) (Named (TStruct (own v))) [X]
         [(Named (TStruct r), 1, rebuilt r)]); auto.
       cbn [clause]; destruct con_eq_dec; congruence.
-  - pose proof (clause_of_implementer (fun s => App (cons_struct_iface D s u) (rebuilt s)) s
+  - pose proof (clause_of_implementer (fun s => App (cons_struct_iface D s u) (rebuilt s)) (own v)
       (implementers D u)) as Hclause.
-    assert (implements : In s (implementers D u) <-> subtype D (TStruct s) (TIface u)).
-    { unfold implementers; rewrite filter_In, in_seq, subtypeb_spec.
-      assert (s < length (structs D)) by (apply nth_error_Some; congruence). intuition lia. }
+    assert (implements : In (own v) (implementers D u) <-> subtype D (TStruct (own v)) (TIface u)).
+    { unfold implementers; rewrite filter_In, in_seq, subtypeb_spec; intuition lia. }
     destruct in_dec as [Hsub|Hsub]; rewrite implements in Hsub; [left | right]; split.
-    + auto using fg_redex, fg_assert.
-    + inversion Hsub as [|? ? Hu]; subst; destruct (cons_struct_steps _ _ _ _ Hu HU) as (W & HW & ?).
+    + eauto using fg_redex, fg_assert_any.
+    + inversion Hsub as [|? ? Hu]; subst; destruct (cons_struct_steps _ _ _ _ Hu visible HU) as (W & HW & ?).
       exists W; split; auto. eapply (steps_trans _ 3 2); [exact Hrun | eapply steps_more].
-      * exact (case_in Phi _ _ [tuple Ws] _ _ Hclosed ltac:(auto) Hclause).
+      * exact (case_in Phi _ _ [X] _ _ Hclosed ltac:(auto) Hclause).
       * cbn [TL.subst]; now rewrite closed_cons_struct_iface.
-    + now apply fg_panic.
+    + eauto using fg_panic_any.
     + eexists; split; [exact Hrun|].
-      apply (panic_in (tagged (TStruct s) Ws :: Ys ++ rest) (Named (TStruct s)) [tuple Ws]); auto.
+      apply (panic_in (App (Con (Named (TStruct (own v)))) X :: Ys ++ rest) (Named (TStruct (own v))) [X]); auto.
 Qed.
 
 End Operations.

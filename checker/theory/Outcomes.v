@@ -2,7 +2,7 @@
 
 From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG FGFacts TL TLFacts Typing Programs Translate Values.
-From Featherstep Require Import Repaired Closure Equivalence Cost.
+From Featherstep Require Import Repaired Closure Equivalence Cost Quiet.
 
 Section Outcomes.
 Variables (P : FG.program) (t : type).
@@ -24,8 +24,9 @@ Proof.
   intros Hr; destruct (program_equivalence _ _ _ Source (S (k + k')) (translate_td_prog _ _ typed))
     as (n & s & N & R & Hs & ? & alike); [exists k', r; split; auto; lia|].
   destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hr Hs) as [<- <-].
-  exists r, N, R; do 2 (split; auto). destruct alike; auto.
-  left; eapply values_monotone; eauto. unfold count; lia.
+  exists r, N, R; do 2 (split; auto). destruct alike as [[|(b & e & _ & Hw & _)]%results_cases|]; auto.
+  - left; eapply values_monotone; eauto. unfold count; lia.
+  - now destruct (core_is_silent _ _ typed _ _ _ _ (proj1 Hr) Hw).
 Qed.
 
 Lemma divergence_preserved : diverges (FG.step D) source -> both_diverge.
