@@ -1,28 +1,28 @@
 (** An evaluator for FG that is proved to follow the rules, so that runs are checked by computation.
     It keeps an environment, which spares it from walking shared values. *)
 
-From Coq Require Import List Arith NArith Lia.
-From Featherstep Require Import Reduction FG FGFacts.
+From Coq Require Import List Arith NArith Bool Lia.
+From Featherstep Require Import Reduction Runs FG FGFacts.
 Import ListNotations.
 
-(** Each has the steps taken in all. [Calls] is about to make this call. *)
-Inductive answer := Done (v : exp) (n : nat) | Panics (n : nat) | Calls (call : exp) | Unknown.
+(** Each has the progress made in all. [Calls] is about to make this call. *)
+Inductive answer := Done (v : exp) (n : progress) | Panics (n : progress) | Calls (call : exp) | Unknown.
 
-Definition bind a (rest : exp -> nat -> answer) := match a with Done v n => rest v n | _ => a end.
+Definition bind a (rest : exp -> progress -> answer) := match a with Done v n => rest v n | _ => a end.
 
-Definition in_turn (eval : exp -> nat -> answer) :=
-  fix all es n (rest : list exp -> nat -> answer) :=
+Definition in_turn (eval : exp -> progress -> answer) :=
+  fix all es n (rest : list exp -> progress -> answer) :=
     match es with
     | [] => rest [] n
     | e :: es => bind (eval e n) (fun v n => all es n (fun vs => rest (v :: vs)))
     end.
 
 Section Evaluate.
-(** Evaluation pauses at a call after [pause] steps. A variable inside a value is a hole, which no
-    rule looks at. *)
+(** Evaluation pauses at a call after [pause] steps, if it has printed nothing. A variable inside a
+    value is a hole, which no rule looks at. With a pause there may be holes, so there are no primitives. *)
 Variables (D : decls) (pause : option nat).
 
-Definition pauses n := match pause with Some p => p =? n | None => false end.
+Definition pauses (n : progress) := match pause, n with Some p, (m, []) => p =? m | _, _ => false end.
 
 Fixpoint eval fuel env e n :=
   match fuel, e with
@@ -30,45 +30,54 @@ Fixpoint eval fuel env e n :=
   | _, Var x => Done (nth x env unbound) n
   | S fuel, Node o es =>
       in_turn (eval fuel env) es n (fun vs n =>
+        let next := after 1 [] n in
         match o, vs with
         | OStruct s, _ => Done (Struct s vs) n
-        | OField f, [Struct _ ws] => match nth_error ws f with Some w => Done w (S n) | None => Unknown end
-        | OAssert t, [Struct s _ as v] => if subtypeb D (TStruct s) t then Done v (S n) else Panics n
-        | OCall m, Struct s _ :: _ =>
+        | OField f, [Struct _ ws] => match nth_error ws f with Some w => Done w next | None => Unknown end
+        | (OAssert t | OConvert _ t), [Node _ _ as v] => if subtypeb D (TStruct (own v)) t then Done v next else Panics n
+        | OCall m, Node _ _ as v :: _ =>
             if pauses n then Calls (Node o vs) else
-            match lookup D m s with Some M => eval fuel vs (body M) (S n) | None => Unknown end
+            match lookup D m (own v) with Some M => eval fuel vs (body M) next | None => Unknown end
+        | OLiteral c, [] => Done (Literal c) n
+        | OPrim (PPrint 0) _, [Literal (LString s) as v] => Done v (after 1 s n)
+        | OPrim p _, _ =>
+            match pause, primitive p vs with None, Gives c => Done (Literal c) next | None, Fails => Panics n | _, _ => Unknown end
+        | OLet _ _ _ rest, [v] => eval fuel (v :: env) rest next
+        | OIf _ _ a b, [Literal (LBool truth)] => eval fuel env (if truth then a else b) next
         | _, _ => Unknown
         end)
   end.
 
 Section Soundness.
 Variable holes : list exp.
-Notation fill := (subst holes).
+Notation leads := (leads (step D) writes).
+
+Definition fill v := if pause then subst holes v else v.
 
 Definition true_of e n a :=
   match a with
-  | Done v m => exists j, m = j + n /\ steps (step D) j e (fill v) /\ value (fill v)
-  | Panics m => exists j r, m = j + n /\ steps (step D) j e r /\ panic D r
-  | Calls c => exists j K, pause = Some (j + n) /\ context D K /\ steps (step D) j e (K (fill c))
+  | Done v m => leads e n (fill v) m /\ value (fill v)
+  | Panics m => exists r, leads e n r m /\ panic D r
+  | Calls c => exists p K, pause = Some p /\ context D K /\ leads e n (K (fill c)) (p, [])
   | Unknown => True
   end.
 
-Lemma true_before j e e' n a : steps (step D) j e e' -> true_of e' (j + n) a -> true_of e n a.
-Proof.
-  destruct a; simpl; auto; intros ? [i H]; exists (j + i); replace (j + i + n) with (i + (j + n)) by lia;
-    firstorder eauto using steps_trans.
-Qed.
+Lemma true_before e e' n m a : leads e n e' m -> true_of e' m a -> true_of e n a.
+Proof. intros ?; destruct a; simpl; [intros [] | intros (? & ? & ?) | intros (? & ? & ? & ? & ?) |]; eauto 6 using leads_trans. Qed.
 
-Lemma true_value v n : value (fill v) -> true_of (fill v) n (Done v n).
-Proof. exists 0; auto using steps_zero. Qed.
+Lemma true_step e e' n a : contract D e e' -> true_of e' (after 1 [] n) a -> true_of e n a.
+Proof. intros ?; now apply true_before, leads_steps, steps_one, fg_redex. Qed.
+
+Lemma true_value v w n : w = fill v -> value w -> true_of w n (Done v n).
+Proof. intros ->; split; auto using leads_now. Qed.
 
 Lemma true_bind K e n a rest : context D K -> true_of e n a ->
   (forall v m, value (fill v) -> true_of (K (fill v)) m (rest v m)) -> true_of (K e) n (bind a rest).
 Proof.
-  intros HK H Hrest; pose proof HK as [lift ?]; destruct a; simpl in *; auto.
-  - destruct H as (j & -> & ? & ?); eauto using true_before, steps_lift.
-  - destruct H as (j & r & ? & ? & ?); exists j, (K r); auto using steps_lift.
-  - destruct H as (j & L & ? & ? & ?); exists j, (fun e => K (L e)); auto using steps_lift, context_compose.
+  intros HK H Hrest; pose proof HK as (? & ? & ?); destruct a; simpl in *; auto.
+  - destruct H; eauto using true_before, leads_lift.
+  - destruct H as (r & ? & ?); exists (K r); auto using leads_lift.
+  - destruct H as (j & L & ? & ? & ?); exists j, (fun e => K (L e)); auto using leads_lift, context_compose.
 Qed.
 
 Lemma true_in_turn (f : exp -> exp) eval es : (forall e n, true_of (f e) n (eval e n)) ->
@@ -82,29 +91,60 @@ Proof.
   intros vs ? ?; apply (Hrest (v :: vs)); now constructor.
 Qed.
 
+Lemma fill_node o vs : branches o = [] -> fill (Node o vs) = Node o (map fill vs).
+Proof. unfold fill; destruct pause; [now destruct o | now rewrite map_id]. Qed.
+
+Lemma fill_own o vs : own (fill (Node o vs)) = own (Node o vs).
+Proof. unfold fill; now destruct pause, o. Qed.
+
+Lemma true_primitive p t vs n : Forall value (map fill vs) ->
+  true_of (Node (OPrim p t) (map fill vs)) n
+    match pause, primitive p vs with None, Gives c => Done (Literal c) (after 1 [] n) | None, Fails => Panics n | _, _ => Unknown end.
+Proof.
+  destruct pause eqn:Hp; [easy|]. replace (map fill vs) with vs by (unfold fill; now rewrite Hp, map_id).
+  destruct primitive eqn:?; try easy; intros ?.
+  - eapply true_step; [eapply fg_prim; eassumption | apply true_value; [now rewrite fill_node | constructor]].
+  - eexists; split; [apply leads_now | now apply fg_panic_prim].
+Qed.
+
+Lemma true_assertion o t v n : asserted o = Some t -> value (fill v) -> own (fill v) = own v ->
+  true_of (Node o [fill v]) n (if subtypeb D (TStruct (own v)) t then Done v (after 1 [] n) else Panics n).
+Proof.
+  intros ? ? <-; destruct subtypeb eqn:Hsub.
+  - apply subtypeb_spec in Hsub; eapply true_step; [eapply fg_assert_any; eassumption | now apply true_value].
+  - eexists; split; [apply leads_now | eapply fg_panic_any; eauto]. rewrite <- subtypeb_spec; congruence.
+Qed.
+
 Lemma eval_sound fuel : forall env e n,
   Forall value (map fill env) -> true_of (subst (map fill env) e) n (eval fuel env e n).
 Proof.
   induction fuel as [|fuel IH]; [easy|]; intros env [x | o es] n Henv; cbn [eval subst].
-  { rewrite (map_nth fill env unbound x : nth x _ unbound = _); apply true_value.
+  { apply true_value; [rewrite <- (map_nth fill); unfold unbound; now rewrite fill_node|].
     revert x; induction env; intros []; inversion Henv; simpl; auto; repeat constructor. }
   apply true_in_turn; auto using node_context. intros vs m Hvs.
-  destruct o as [s | f | name | t]; [apply (true_value (Struct s vs)); now constructor | ..];
-    destruct vs as [|[|[s| | |] ws] vs]; try exact I;
-    inversion Hvs as [|? ? Hv]; inversion Hv as [? ? Hws]; subst.
-  - destruct vs; [|exact I]. destruct nth_error as [w|] eqn:Hw; [|exact I].
-    apply (map_nth_error fill) in Hw; eapply (true_before 1); [eapply steps_one, fg_redex, fg_field; eauto|].
+  destruct o as [s | f | name | t | c | p t | i t | t u ? rest | u ? a b]; cbn [close].
+  - apply true_value; [now rewrite fill_node | now constructor].
+  - destruct vs as [|[|[] ws] []]; try exact I. destruct nth_error as [w|] eqn:Hw; [|exact I].
+    cbn [map] in *; rewrite fill_node in * by reflexivity. inversion Hvs as [|? ? Hv]; inversion Hv as [? ? Hws|]; subst.
+    apply (map_nth_error fill) in Hw; eapply true_step; [eapply fg_field; eauto|].
     apply true_value; rewrite Forall_forall in Hws; eauto using nth_error_In.
-  - unfold pauses; destruct (match pause with Some p => p =? m | None => false end) eqn:Hp.
-    + exists 0, (fun e => e); repeat split; auto using steps_zero; [|now intros ? ?].
-      destruct pause; [now apply Nat.eqb_eq in Hp as -> | easy].
-    + destruct lookup as [M|] eqn:HM; [|exact I].
-      eapply (true_before 1); [eapply steps_one, fg_redex, fg_call; eauto | now apply (IH (Struct s ws :: vs))].
-  - destruct vs; [|exact I]. destruct subtypeb eqn:Hsub.
-    + apply subtypeb_spec in Hsub; eapply (true_before 1); [apply steps_one, fg_redex, fg_assert; auto|].
-      now apply (true_value (Struct s ws)).
-    + eexists 0, _; repeat split; [apply steps_zero | apply fg_panic; auto].
-      rewrite <- subtypeb_spec; congruence.
+  - destruct vs as [|[|o ws] vs]; try exact I. destruct pauses eqn:Hp.
+    + unfold pauses in Hp; destruct pause as [p|] eqn:paused, m as [m []]; try easy. apply Nat.eqb_eq in Hp as <-.
+      exists p, (fun e => e); rewrite (fill_node (OCall _)) by reflexivity; auto using identity_context, leads_now.
+    + destruct lookup as [M|] eqn:HM; [|exact I]. rewrite <- fill_own in HM; inversion Hvs; subst.
+      eapply true_before; [apply leads_steps, steps_one, fg_call_value; eassumption | now apply (IH (Node o ws :: vs))].
+  - destruct vs as [|[] []]; try exact I. inversion Hvs; apply true_assertion; auto using fill_own.
+  - destruct vs; [apply true_value; [now rewrite fill_node | constructor] | exact I].
+  - pose proof (true_primitive p t vs m Hvs) as others; destruct p as [| | | | | | | | | | | | | |[]]; try exact others.
+    destruct vs as [|[|[| | | |[|s|]| | | |] []] []]; try exact others. clear others.
+    cbn [map true_of]; rewrite fill_node by reflexivity; split; [|constructor]. exists 1, s; split; [|reflexivity].
+    apply (runs_print _ _ (fun i => Node (OPrim (PPrint i) t) [Literal (LString s)])); intros i.
+    destruct nth_error eqn:Hi; [apply fg_write | apply fg_redex, fg_prim]; repeat constructor; cbn; now rewrite Hi.
+  - destruct vs as [|[] []]; try exact I. inversion Hvs; apply true_assertion; auto using fill_own.
+  - destruct vs as [|v []]; try exact I. inversion Hvs; subst.
+    eapply true_step; [now apply fg_let | apply (IH (v :: env)); now constructor].
+  - destruct vs as [|[|[| | | |[| |truth]| | | |] []] []]; try exact I.
+    cbn [map]; rewrite fill_node by reflexivity. eapply true_step; [apply fg_if | now apply IH].
 Qed.
 
 End Soundness.
@@ -113,25 +153,41 @@ End Evaluate.
 (** How a run ends. [AValue] leaves out a value that is too large to write down. *)
 Inductive ending := Value (v : exp) | AValue | Panic.
 
-Definition ends_in D e (n : N) ending :=
-  exists r, ends (step D) (N.to_nat n) e r /\
-    match ending with Value v => r = v /\ value r | AValue => value r | Panic => panic D r end.
+Definition is_ending D r ending :=
+  match ending with Value v => r = v /\ value r | AValue => value r | Panic => panic D r end.
 
-Definition run D (fuel : N) e (with_value : bool) :=
-  match eval D None (N.to_nat fuel) [] e 0 with
-  | Done v n => Some (N.of_nat n, if with_value then Value (subst [] v) else AValue)
-  | Panics n => Some (N.of_nat n, Panic)
+Definition ends_in D e (n : N) ending := exists r, ends (step D) (N.to_nat n) e r /\ is_ending D r ending.
+
+(** The same for a run that prints. *)
+Definition prints_in D e (n : N) output ending :=
+  exists r, runs (step D) writes (N.to_nat n) output e r /\ is_ending D r ending.
+
+Definition run_printing D (fuel : N) e (with_value : bool) :=
+  let result (n : progress) ending := Some (N.of_nat (fst n), rev_append (snd n) [], ending) in
+  match eval D None (N.to_nat fuel) [] e (0, []) with
+  | Done v n => result n (if with_value then Value v else AValue)
+  | Panics n => result n Panic
   | _ => None
   end.
+
+Theorem printing_sound fuel with_value D e n output ending :
+  subst [] e = e -> run_printing D fuel e with_value = Some (n, output, ending) -> prints_in D e n output ending.
+Proof.
+  unfold run_printing, prints_in; intros He; pose proof (eval_sound D None [] (N.to_nat fuel) [] e (0, []) (Forall_nil _)) as H.
+  simpl in H; rewrite He in H; destruct eval; intros [= <- <- <-]; rewrite Nat2N.id.
+  - destruct H as [?%leads_from_start ?]; exists v; now destruct with_value.
+  - destruct H as (r & ?%leads_from_start & ?); now exists r.
+Qed.
+
+Definition run D fuel e with_value :=
+  match run_printing D fuel e with_value with Some (n, [], ending) => Some (n, ending) | _ => None end.
 
 Theorem run_sound fuel with_value D e n ending :
   subst [] e = e -> run D fuel e with_value = Some (n, ending) -> ends_in D e n ending.
 Proof.
-  unfold run, ends_in; intros He; pose proof (eval_sound D None [] (N.to_nat fuel) [] e 0 (Forall_nil _)) as H.
-  simpl in H; rewrite He in H; destruct eval; intros [= <- <-]; rewrite Nat2N.id.
-  - destruct H as (j & -> & ? & ?); rewrite Nat.add_0_r; exists (subst [] v).
-    split; [split; auto using value_normal | now destruct with_value].
-  - destruct H as (j & r & -> & ? & ?); rewrite Nat.add_0_r; exists r; repeat split; auto using panic_normal.
+  unfold run; intros He; destruct run_printing as [[[? []] ?]|] eqn:H; intros [= -> ->].
+  apply printing_sound in H as (r & ? & is_end); [|assumption]. exists r; repeat split; auto.
+  destruct ending; [destruct is_end|..]; auto using value_normal, panic_normal.
 Qed.
 
 (** ** Certificates of divergence *)
@@ -155,19 +211,36 @@ Fixpoint at_holes pattern e :=
   | _, _ => []
   end.
 
-Definition op_eq_dec (o o' : op) : {o = o'} + {o <> o'}.
-Proof. repeat decide equality. Defined.
+(** Equality, on calls and structs. *)
+Fixpoint same_call e d :=
+  match e, d with
+  | Var x, Var y => x =? y
+  | Struct a es, Struct b ds | Node (OCall a) es, Node (OCall b) ds => (a =? b) && all2 same_call es ds
+  | _, _ => false
+  end.
 
-Fixpoint exp_eq_dec (e d : exp) : {e = d} + {e <> d}.
-Proof. decide equality; [apply Nat.eq_dec | apply (list_eq_dec exp_eq_dec) | apply op_eq_dec]. Defined.
+Lemma same_call_subst vs parts pattern : same_call pattern pattern = true ->
+  subst vs (subst parts pattern) = subst (map (subst vs) parts) pattern.
+Proof.
+  induction pattern as [x | o es IH] using exp_induction; [intros _; symmetry; exact (map_nth (subst vs) parts unbound x)|].
+  destruct o; try easy; intros [_ H]%andb_prop; simpl; f_equal.
+  all: induction IH; [reflexivity|]; apply andb_prop in H as []; simpl; f_equal; auto.
+Qed.
+
+Lemma same_call_eq e : forall d, same_call e d = true -> e = d.
+Proof.
+  induction e as [x | o es IH] using exp_induction; [intros []; [now intros ->%Nat.eqb_eq | easy]|].
+  destruct o; intros [|[] ds]; try easy; intros [->%Nat.eqb_eq H]%andb_prop; f_equal.
+  all: revert ds H; induction IH; intros [|] same; try easy; apply andb_prop in same as []; f_equal; auto.
+Qed.
 
 (** Whether [e], with [given] holes, takes [n] steps to a call that is an instance of [pattern]. The
     pattern's holes are the variables 0, 1, ..., from left to right. *)
 Definition reaches D (fuel n : N) given e holes pattern :=
-  match eval D (Some (N.to_nat n)) (N.to_nat fuel) (map Var (seq 0 given)) e 0 with
+  match eval D (Some (N.to_nat n)) (N.to_nat fuel) (map Var (seq 0 given)) e (0, []) with
   | Calls c =>
       let parts := at_holes pattern c in
-      if exp_eq_dec c (subst parts pattern)
+      if same_call c (subst parts pattern) && same_call pattern pattern
       then andb (forallb is_open_value parts) (length parts =? holes) else false
   | _ => false
   end.
@@ -180,14 +253,15 @@ Proof.
   assert (same : map (subst vs) (map Var (seq 0 (length vs))) = vs).
   { rewrite map_map; simpl; induction vs; simpl; auto. rewrite <- seq_shift, map_map; now f_equal. }
   unfold reaches; intros H Hvs.
-  pose proof (eval_sound D (Some (N.to_nat n)) vs (N.to_nat fuel) (map Var (seq 0 (length vs))) e 0) as sound.
-  rewrite same in sound; destruct eval as [| |c|]; try easy.
-  destruct (sound Hvs) as (j & K & [= ->] & [? _] & Hrun), exp_eq_dec as [Hc|]; [|easy].
+  pose proof (eval_sound D (Some (N.to_nat n)) vs (N.to_nat fuel) (map Var (seq 0 (length vs))) e (0, [])) as sound.
+  change (fill _ vs) with (subst vs) in sound; rewrite same in sound; destruct eval as [| |c|]; try easy.
+  destruct (sound Hvs) as (j & K & [= <-] & [? _] & Hrun%leads_from_start), (same_call c _ && _) eqn:Hc; [|easy].
+  apply andb_prop in Hc as [Hc%same_call_eq ?].
   apply andb_prop in H as [H ?%Nat.eqb_eq]; rewrite forallb_forall in H.
   exists K, (map (subst vs) (at_holes pattern c)); repeat split; auto.
   - apply Forall_map, Forall_forall; auto using filled_is_value.
   - now rewrite map_length.
-  - now rewrite Nat.add_0_r, <- subst_subst, <- Hc.
+  - now rewrite <- same_call_subst, <- Hc.
 Qed.
 
 (** After [entered] steps [e] calls an instance of [pattern], and so does that after each [lap]. *)
