@@ -5,18 +5,25 @@ From Coq Require Import List NArith.
 From Featherstep Require Import FG TL.
 
 (** Which piece of a value's representation. *)
-Inductive view := AsWhole | AsInner | AsEntry (m : nat) | AsHeld (m : nat).
+Inductive view := AsWhole | AsInner | AsBare | AsEntry (m : nat) | AsHeld (m : nat).
 
 (** A set of TL values. [SPart x fs] is operand [x] of the lemma's call, and then the fields [fs]. *)
 Inductive shape :=
-| SAny | SMethod (m s : nat) | SData (c : con) (parts : list shape)
+| SAny | SMethod (m s : nat) | SLiteral (c : literal) | SData (c : con) (parts : list shape)
 | SClosure (env : list shape) (B : TL.exp) | SRelated (t : type) | SEntry (m s : nat)
 | SPart (x : nat) (fs : list nat) (w : view).
 
+(** A scalar made of a lemma's variables, and of the method's result as the last one. *)
+Inductive formula := FPart (x : nat) (fs : list nat) | FLiteral (c : literal) | FOp (p : prim) (fs : list formula).
+
+(** What a worker's result is related to. With [Nothing], neither side returns. *)
+Inductive gives := Result | Formula (f : formula) | Nothing.
+
 (** That method [of_name] of struct [of_receiver] is related to every function of a shape. A worker
-    has an argument. If [never], neither side returns. *)
+    has an argument. Its accumulators are further variables, after the operands. *)
 Record lemma := Claim {
-  of_name : nat; of_receiver : nat; of_function : shape; of_argument : option shape; never : bool }.
+  of_name : nat; of_receiver : nat; of_function : shape; of_argument : option shape;
+  accumulators : list type; of_result : gives }.
 
 Inductive side := Fg | Tl.
 
@@ -25,7 +32,7 @@ Inductive rule :=
 | Done | Split (s : side) | Divide (s : side) (chosen : list nat) | Unfold (s : side) | Hold | Match
 | Recall (call : nat) | Fold (lemma : nat) | Cut (exit : option nat)
 | Merge (t : type) (exit : option nat) | Endless | Skip | Expand (lemma : option nat) | Pair | Resume
-| Run.
+| Print | Absurd | Run.
 
 Record certificate := Certificate {
   (** Bounds the moves between two rules, and the depth of values. *)
@@ -36,6 +43,8 @@ Record certificate := Certificate {
   returning : list nat;
   (** Methods that never return. *)
   endless_methods : list (nat * nat);
+  (** Names of methods that may print. *)
+  printing : list nat;
   (** Each with the rule for each of its cases in turn, depth first. *)
   lemmas : list (lemma * list rule);
   main_proof : list rule }.

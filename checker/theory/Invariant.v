@@ -2,17 +2,16 @@
     No theorem's statement depends on it. *)
 
 From Coq Require Import List Arith.
-From Featherstep Require Import Reduction FG Typing TL TLFacts Values Repaired Certificate Symbolic Checker.
+From Featherstep Require Import Reduction FG Typing TL TLFacts Values Repaired Certificate Quiet Symbolic Rules.
 Import ListNotations.
-
-Definition own w := match w with Node (OStruct s) _ => s | _ => 0 end.
 
 Section Typed.
 Variable D : decls.
 
 Inductive has_type : FG.exp -> type -> Prop :=
-| struct_has_type s ts ws t : nth_error (structs D) s = Some ts -> Forall2 has_type ws ts ->
-    subtype D (TStruct s) t -> has_type (Struct s ws) t.
+| struct_has_type s ts ws t : declaration D s = Some ts -> Forall2 has_type ws ts ->
+    subtype D (TStruct s) t -> has_type (Struct s ws) t
+| scalar_has_type c t : is_allowed D c = true -> subtype D (TStruct (kind c)) t -> has_type (Literal c) t.
 
 (** [call] reduces to a value of type [t]. *)
 Definition returns_at call t := exists n r, steps (FG.step D) n call r /\ has_type r t.
@@ -32,7 +31,8 @@ Record sound_theory T := {
   target_closed : forall m s F, definition (target T) m s = Some F -> closed F;
   returns_sound : forall m s, In m (returns T) -> each_call (source T) m s (returns_at (source T));
   loops_sound : forall m s, Effects.listed (loops T) m s = true ->
-    each_call (source T) m s (fun call _ => forall n w, steps (FG.step (source T)) n call w -> ~ FG.value w) }.
+    each_call (source T) m s (fun call _ => forall n w, steps (FG.step (source T)) n call w -> ~ FG.value w);
+  printers_sound : Effects.others_are_quiet (source T) (printers T) = true }.
 
 Section Invariant.
 Variables (T : theory) (h : half).
@@ -53,6 +53,7 @@ Record observation (G : nat -> FG.exp -> TL.exp -> Prop) := {
   at_earlier : forall k n N e e' E E', steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
     G (k - count h n N) e' E' -> G k e E;
   at_panics : forall k e E, FG.panic D e -> TL.panic E -> G k e E;
+  at_writes : forall k b e e' E E', FG.writes b e e' -> TL.writes b E E' -> G (k - 1) e' E' -> G k e E;
   if_it_ends : forall k e E, (ends_below D Phi h k e E -> G k e E) -> G k e E }.
 
 (** * Symbolic values *)
@@ -60,11 +61,16 @@ Record observation (G : nat -> FG.exp -> TL.exp -> Prop) := {
 (** An FG value for each unknown, and a TL value for each exit. *)
 Definition world := list (FG.exp * TL.exp).
 
+Definition extends (W W' : world) := forall x p, nth_error W x = Some p -> nth_error W' x = Some p.
+
 Inductive means (W : world) : term -> FG.exp -> Prop :=
 | means_unknown x t w X : nth_error W x = Some (w, X) -> has_type D w t -> means W (Unknown x t) w
 | means_part v s f ws w : means W v (Struct s ws) -> nth_error ws f = Some w -> means W (Part v s f) w
 | means_built s vs ws : Forall2 (means W) vs ws -> has_type D (Struct s ws) (TStruct s) ->
-    means W (Built s vs) (Struct s ws).
+    means W (Built s vs) (Struct s ws)
+| means_scalar c : is_allowed D c = true -> means W (Scalar c) (Literal c)
+| means_computed p vs ws c : Forall2 (means W) vs ws -> FG.primitive p ws = Gives c -> is_allowed D c = true ->
+    means W (Computed p vs (kind c)) (Literal c).
 
 Definition entry k m s Y := function Y /\ exists M, lookup D m s = Some M /\ method k M Y.
 
@@ -88,18 +94,20 @@ Inductive denotes W k : symbol -> TL.exp -> Prop :=
 | denotes_held f r m v Y V w F : denotes W k f Y -> denotes W k r V -> means W v w -> is_held k m w Y V F ->
     denotes W k (Held f r m v) F
 | denotes_exit x w X : nth_error W x = Some (w, X) -> closed_value X -> denotes W k (Exit x) X
-| denotes_any V : closed_value V -> denotes W k Any V.
+| denotes_any V : closed_value V -> denotes W k Any V
+| denotes_bare v c : means W v (Literal c) -> denotes W k (Bare v) (Lit c).
 
 (** * Symbolic runs *)
 
 Inductive fg_context W : list fg_frame -> (FG.exp -> FG.exp) -> Prop :=
 | fg_hole : fg_context W [] (fun e => e)
 | fg_operand o vs es env K ws us C : Forall2 (means W) vs ws -> Forall2 (means W) env us -> fg_context W K C ->
-    fg_context W (Frame o vs es env :: K) (fun e => C (Node o (ws ++ e :: map (FG.subst us) es))).
+    fg_context W (Frame o vs es env :: K) (fun e => C (Node (close us o) (ws ++ e :: map (FG.subst us) es))).
 
 Inductive fg_means W : fg_run -> FG.exp -> Prop :=
 | fg_eval e env us K C : Forall2 (means W) env us -> fg_context W K C -> fg_means W (Eval e env, K) (C (FG.subst us e))
-| fg_apply o vs ws K C : Forall2 (means W) vs ws -> fg_context W K C -> fg_means W (Apply o vs, K) (C (Node o ws))
+| fg_apply o vs env ws us K C : Forall2 (means W) vs ws -> Forall2 (means W) env us -> fg_context W K C ->
+    fg_means W (Apply o vs env, K) (C (Node (close us o) ws))
 | fg_return v w K C : means W v w -> fg_context W K C -> fg_means W (Return v, K) (C w).
 
 Inductive tl_context W k : list tl_frame -> (TL.exp -> TL.exp) -> Prop :=
@@ -111,7 +119,10 @@ Inductive tl_context W k : list tl_frame -> (TL.exp -> TL.exp) -> Prop :=
 | tl_body B env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
     tl_context W k (Body B env :: K) (fun E => R (App (subst 0 Us (Lam B)) E))
 | tl_clauses clauses env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-    tl_context W k (Clauses clauses env :: K) (fun E => R (Case E (subst_clauses Us clauses))).
+    tl_context W k (Clauses clauses env :: K) (fun E => R (Case E (subst_clauses Us clauses)))
+| tl_operands_of p K R : tl_context W k K R -> tl_context W k (Operands p :: K) (fun E => R (App (Op p) E))
+| tl_branches A B env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+    tl_context W k (Branches A B env :: K) (fun E => R (App (subst 0 Us (Branch A B)) E)).
 
 Inductive tl_means W k : tl_run -> TL.exp -> Prop :=
 | tl_evaluate E env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
@@ -131,6 +142,7 @@ Definition in_view k view w t V :=
   match view with
   | AsWhole => values k t w V
   | AsInner => values k (TStruct (own w)) w V
+  | AsBare => exists c, w = Literal c /\ V = Lit c
   | AsEntry m => entry k m (own w) V
   | AsHeld m => exists Y U, is_held k m w Y U V
   end.
@@ -139,6 +151,7 @@ Definition in_view k view w t V :=
 Inductive shaped k ws ts : shape -> TL.exp -> Prop :=
 | shaped_any V : closed_value V -> shaped k ws ts SAny V
 | shaped_method m s : shaped k ws ts (SMethod m s) (Meth m s)
+| shaped_literal c : shaped k ws ts (SLiteral c) (Lit c)
 | shaped_data c ps Vs : Forall2 (shaped k ws ts) ps Vs -> shaped k ws ts (SData c ps) (apps (Con c) Vs)
 | shaped_closure ps B Vs : Forall2 (shaped k ws ts) ps Vs -> shaped k ws ts (SClosure ps B) (subst 0 Vs (Lam B))
 | shaped_related t w V : values k t w V -> shaped k ws ts (SRelated t) V
@@ -146,13 +159,39 @@ Inductive shaped k ws ts : shape -> TL.exp -> Prop :=
 | shaped_part x fs view w t w' t' V : nth_error ws x = Some w -> nth_error ts x = Some t ->
     value_part w t fs = Some (w', t') -> in_view k view w' t' V -> shaped k ws ts (SPart x fs view) V.
 
+Fixpoint value_at w fs :=
+  match fs, w with [], _ => Some w | f :: fs, Node _ ws => w <- nth_error ws f ;; value_at w fs | _, _ => None end.
+
+Fixpoint formula_value ws f :=
+  match f with
+  | FPart x fs => w <- nth_error ws x ;; value_at w fs
+  | FLiteral c => Some (Literal c)
+  | FOp p fs => us <- each_some (formula_value ws) fs ;; match FG.primitive p us with Gives c => Some (Literal c) | _ => None end
+  end.
+
+(** What a lemma, whose variables are [ws], says of the two results. *)
+Definition promised t g ws k w V :=
+  match g with
+  | Result => values k t w V
+  | Formula f => has_type D w t /\ exists c, formula_value (ws ++ [w]) f = Some (Literal c) /\ V = scalar c
+  | Nothing => False
+  end.
+
+(** [e] and [E] go together until they panic, or have results as [A] says. *)
+Definition go_together (A : nat -> FG.exp -> TL.exp -> Prop) k e E :=
+  forall G, observation G -> (forall j w V, j <= k -> A j w V -> G j w V) -> G k e E.
+
+(** The same, up to their first print. Unlike that, it stays true as [e] takes steps. *)
+Definition stands_in (A : nat -> FG.exp -> TL.exp -> Prop) k :=
+  red_rel_exp D Phi h (fun k' r R => A (k - k') r R \/ exists b e, FG.writes b r e) k.
+
 (** [G] holds once the two sides have ended as the goal says. *)
 Definition continues (W : world) k goal (G : nat -> FG.exp -> TL.exp -> Prop) :=
   match goal with
   | Returns t => forall j w V, j <= k -> values j t w V -> G j w V
   | Passes t x =>
       exists u X, nth_error W x = Some (u, X) /\ forall j w V, j <= k -> values j t w V -> G j w (App X V)
-  | Never => True
+  | Promised t g vs => exists ws, Forall2 (means W) vs ws /\ forall j w V, j <= k -> promised t g ws j w V -> G j w V
   end.
 
 (** With unknowns that are related at [k], [e] and [E] are related at [k] less the lead. *)
@@ -163,20 +202,31 @@ Definition lemma_holds k L :=
   match of_argument L with
   | None => forall Y, shaped k [] [] (of_function L) Y -> entry k (of_name L) (of_receiver L) Y
   | Some p =>
-      forall M ws F A, lookup D (of_name L) (of_receiver L) = Some M -> Forall2 (has_type D) ws (variables M) ->
-      shaped k ws (variables M) (of_function L) F -> shaped k ws (variables M) p A ->
-      owes [] k (lemma_goal L M) 0 (Node (OCall (of_name L)) ws) (App F A)
+      forall M ws us F A, lookup D (of_name L) (of_receiver L) = Some M ->
+      Forall2 (has_type D) ws (variables M) -> Forall2 (has_type D) us (accumulators L) ->
+      shaped k (ws ++ us) (variables M ++ accumulators L) (of_function L) F ->
+      shaped k (ws ++ us) (variables M ++ accumulators L) p A ->
+      go_together (promised (result (signature M)) (of_result L) (ws ++ us)) k (Node (OCall (of_name L)) ws) (App F A)
   end.
 
 Definition lemmas_hold k := forall j L, j <= k -> In L (claims T) -> lemma_holds j L.
 
 (** * Cases *)
 
-Definition true_facts W (F : facts) := Forall (fun '(v, ss) => exists w, means W v w /\ In (own w) ss) F.
+Definition true_fact W fact :=
+  match fact with
+  | Among v ss => exists w, means W v w /\ In (own w) ss
+  | Truth v b => means W v (Literal (LBool b))
+  | Same a b => forall W' w u, extends W W' -> means W' a w -> means W' b u -> w = u
+  end.
+Definition true_facts W := Forall (true_fact W).
+
+(** [call] returns [w], unless it prints. *)
+Definition reaches call w := silent D call -> exists n, steps (FG.step D) n call w.
 
 Definition true_calls W (calls : list (nat * list term * term)) :=
   Forall (fun '(m, vs, r) =>
-    exists ws w n, Forall2 (means W) vs ws /\ means W r w /\ steps (FG.step D) n (Node (OCall m) ws) w) calls.
+    exists ws w, Forall2 (means W) vs ws /\ means W r w /\ reaches (Node (OCall m) ws) w) calls.
 
 Definition claim W k c :=
   let owes := owes W k (wanted c) (lead c) in
@@ -190,9 +240,9 @@ Definition claim W k c :=
   | Receiving run A K =>
       forall e E U R N F, fg_means W (fg c) e -> tl_means W k run E -> denotes W k A U -> tl_context W k K R ->
       steps (TL.step Phi) N E F -> TL.value F -> owes e (R (App F U))
-  | StandIn run spent t _ K =>
-      forall e e' R E, fg_means W (fg c) e -> fg_means W run e' -> tl_context W k K R ->
-      related (k - count h spent 0) t e' E -> owes e (R E)
+  | StandIn run spent t g vs K =>
+      forall e e' ws R E, fg_means W (fg c) e -> fg_means W run e' -> Forall2 (means W) vs ws -> tl_context W k K R ->
+      stands_in (promised t g ws) (k - count h spent 0) e' E -> owes e (R E)
   end.
 
 (** A world and an index of which a case's knowledge is true. *)

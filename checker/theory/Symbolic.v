@@ -1,6 +1,6 @@
 (** The checker's symbolic values, the relation on them, and symbolic evaluation. *)
 
-From Coq Require Import List Arith Bool.
+From Coq Require Import List Arith Bool NArith.
 From Featherstep Require Import FG FGFacts Typing TL Certificate Effects.
 Import ListNotations.
 Local Open Scope lazy_bool_scope.
@@ -13,7 +13,9 @@ Notation "'need' premise ;; b" := (if premise then b else None)
   (at level 61, premise at level 60, right associativity).
 
 (** An FG value. [Part v s f] is field [f] of [v], which is known to be the struct [s]. *)
-Inductive term := Unknown (x : nat) (t : type) | Part (v : term) (s f : nat) | Built (s : nat) (vs : list term).
+Inductive term :=
+| Unknown (x : nat) (t : type) | Part (v : term) (s f : nat) | Built (s : nat) (vs : list term)
+| Scalar (c : literal) | Computed (p : prim) (vs : list term) (s : nat).
 
 (** A TL value. [Whole], [Inner], [Fields], [Entry] and [Related] stand for any that is related to a
     value at an interface, to it at its own type, to its fields, to its method, and to a declared
@@ -21,19 +23,32 @@ Inductive term := Unknown (x : nat) (t : type) | Part (v : term) (s f : nat) | B
 Inductive symbol :=
 | Data (c : con) (parts : list symbol) | Closure (env : list symbol) (B : TL.exp) | Name (m s : nat)
 | Whole (v : term) (i : nat) | Inner (v : term) | Fields (v : term) | Entry (v : term) (m : nat)
-| Related (m s : nat) | Held (f r : symbol) (m : nat) (v : term) | Exit (x : nat) | Any.
+| Related (m s : nat) | Held (f r : symbol) (m : nat) (v : term) | Exit (x : nat) | Any
+| Bare (v : term).
 
-(** The structs that a value may be. *)
-Definition facts := list (term * list nat).
+(** The structs that a value may be, the truth of a condition, and two scalars that Coq is to prove equal. *)
+Inductive fact := Among (v : term) (ss : list nat) | Truth (v : term) (b : bool) | Same (a b : term).
+Definition facts := list fact.
+
+Inductive question := WhichType (v : term) | Whether (v : term).
+
+(** What a primitive does. *)
+Inductive verdict := Yields (v : term) | Panics | Asks (q : question) | Unclear.
 
 Definition same_type t u := if type_eq_dec t u then true else false.
 Definition same_con c d := if con_eq_dec c d then true else false.
+
+Definition prim_eq_dec (p q : prim) : {p = q} + {p <> q}.
+Proof. repeat decide equality. Defined.
+Definition same_prim p q := if prim_eq_dec p q then true else false.
 
 Fixpoint same_term a b :=
   match a, b with
   | Unknown x t, Unknown y u => (x =? y) &&& same_type t u
   | Part v s f, Part w r g => (f =? g) &&& (s =? r) &&& same_term v w
   | Built s vs, Built r ws => (s =? r) &&& all2 same_term vs ws
+  | Scalar c, Scalar d => same_literal c d
+  | Computed p vs s, Computed q ws r => same_prim p q &&& (s =? r) &&& all2 same_term vs ws
   | _, _ => false
   end.
 
@@ -46,8 +61,31 @@ Fixpoint same_exp A B :=
   | Lam A, Lam B => same_exp A B
   | Case A cs, Case B ds =>
       same_exp A B &&& all2 (fun '(c, n, A) '(d, m, B) => same_con c d &&& (n =? m) &&& same_exp A B) cs ds
+  | Lit c, Lit d => same_literal c d
+  | Op p, Op q => same_prim p q
+  | Branch A B, Branch F G => same_exp A F &&& same_exp B G
   | _, _ => false
   end.
+
+(** Spells a term, so that terms have an order. Nothing depends on which. *)
+Fixpoint spelling v : text :=
+  let all vs := flat_map spelling vs ++ [0%N] in
+  match v with
+  | Unknown x _ => [1; N.of_nat x]
+  | Part v _ f => 2 :: N.of_nat f :: spelling v
+  | Built s vs => 3 :: N.of_nat s :: all vs
+  | Scalar c => 4 :: match c with LInt n => decimal n | LString s => quote s | LBool b => truth b end
+  | Computed p vs _ =>
+      match p with PAdd => 5 | PSub => 6 | PMul => 7 | PDiv => 8 | PRem => 9 | PEq => 10 | PLt => 11 | _ => 12 end :: all vs
+  end%N.
+
+Definition ordered a b := if text_below (spelling b) (spelling a) then [b; a] else [a; b].
+
+Definition each_some {A B} (f : A -> option B) :=
+  fix all l := match l with [] => Some [] | a :: l => b <- f a ;; bs <- all l ;; Some (b :: bs) end.
+
+Fixpoint first_some {A B} (f : A -> option B) l :=
+  match l with [] => None | a :: l => match f a with None => first_some f l | found => found end end.
 
 Definition all_some {A B C} (f : A -> B -> option C) :=
   fix all l m :=
@@ -60,7 +98,7 @@ Definition all_some {A B C} (f : A -> B -> option C) :=
 (** What the proofs of one program share. *)
 Record theory := Theory {
   source : decls; target : bindings; inhabitants : type -> list nat; depth : nat;
-  claims : list lemma; returns : list nat; loops : list (nat * nat) }.
+  claims : list lemma; returns : list nat; loops : list (nat * nat); printers : list nat }.
 
 Section Symbolic.
 Variable T : theory.
@@ -72,12 +110,13 @@ Definition declared_type v :=
   match v with
   | Unknown _ t => t
   | Part _ s f => nth f (fields D s) (TStruct s)
-  | Built s _ => TStruct s
+  | Built s _ | Computed _ _ s => TStruct s
+  | Scalar c => TStruct (kind c)
   end.
 
 Definition types (F : facts) v :=
-  match find (fun fact => same_term v (fst fact)) F with
-  | Some fact => snd fact
+  match first_some (fun fact => match fact with Among u ss => need same_term v u ;; Some ss | _ => None end) F with
+  | Some ss => ss
   | None => inhabitants T (declared_type v)
   end.
 
@@ -88,13 +127,107 @@ Definition is_of_type F v t := forallb (fun s => member s (inhabitants T t)) (ty
 Definition field v s f := match v with Built _ vs => nth f vs v | _ => Part v s f end.
 Definition fields_of v s := map (field v s) (seq 0 (length (fields D s))).
 
+Definition is_stated_equal (F : facts) a b :=
+  existsb (fun fact =>
+    match fact with
+    | Truth (Computed PEq [x; y] _) true | Same x y => same_term a x &&& same_term b y ||| same_term a y &&& same_term b x
+    | _ => false
+    end) F.
+
 Fixpoint equal_within n F a b :=
-  same_term a b |||
+  same_term a b ||| is_stated_equal F a b |||
   match n, struct_of F a with
-  | S n, Some s => is_struct F b s &&& all2 (equal_within n F) (fields_of a s) (fields_of b s)
+  | S n, Some s => negb (is_scalar D s) &&& is_struct F b s &&& all2 (equal_within n F) (fields_of a s) (fields_of b s)
   | _, _ => false
   end.
 Definition equal := equal_within (depth T).
+
+(** * Scalars
+
+    A condition has one spelling, so that a case knows it again. *)
+
+Definition scalar_kind F v := s <- struct_of F v ;; need is_scalar D s ;; Some s.
+
+(** A condition without its negation, and whether it had none. *)
+Definition positive v := match v with Computed PNot [u] _ => (u, false) | _ => (v, true) end.
+
+Definition literal_of (F : facts) v :=
+  match v with
+  | Scalar c => Some c
+  | _ =>
+      let (u, sign) := positive v in
+      b <- first_some (fun fact => match fact with Truth x b => need same_term u x ;; Some b | _ => None end) F ;;
+      Some (LBool (Bool.eqb b sign))
+  end.
+
+Definition negation F v :=
+  match literal_of F v, positive v with
+  | Some (LBool b), _ => Scalar (LBool (negb b))
+  | _, (u, false) => u
+  | _, _ => Computed PNot [v] 2
+  end.
+
+Definition equation a b := if same_term a b then Scalar (LBool true) else Computed PEq (ordered a b) 2.
+
+Definition respelled F p vs s :=
+  match p, vs, s with
+  | PNot, [a], _ => negation F a
+  | PEq, [a; b], _ => equation a b
+  | PNe, [a; b], _ => negation F (equation a b)
+  | PGt, [a; b], _ => Computed PLt [b; a] s
+  | PGe, [a; b], _ => negation F (Computed PLt [a; b] s)
+  | PLe, [a; b], _ => negation F (Computed PLt [b; a] s)
+  | (PAdd | PMul), [a; b], 0 => Computed p (ordered a b) s
+  | _, _, _ => Computed p vs s
+  end.
+
+(** The kind of the result, if the operands are right for the primitive. *)
+Definition kind_of F p vs :=
+  need length vs =? operands p ;;
+  if is_equality p then need is_scalar D 2 ;; Some 2 else
+  s <- scalar_kind F (hd (Scalar (LBool true)) vs) ;;
+  need forallb (fun v => is_struct F v s) vs ;;
+  result_kind p s.
+
+Definition decide F v (next : bool -> verdict) :=
+  match literal_of F v with Some (LBool b) => next b | _ => Asks (Whether (fst (positive v))) end.
+
+Definition is_zero F v :=
+  match literal_of F v with Some c => Scalar (LBool (same_literal c (LInt Z0))) | None => equation v (Scalar (LInt Z0)) end.
+
+Definition primitive_on F p vs :=
+  match kind_of F p vs, each_some (literal_of F) vs with
+  | None, _ => Unclear
+  | Some _, Some cs =>
+      match FG.primitive p (map (fun c => Literal c) cs) with Gives c => Yields (Scalar c) | Fails => Panics | _ => Unclear end
+  | Some s, None =>
+      match p, vs with
+      | PPrint _, _ => Unclear
+      | (PDiv | PRem), [_; b] => decide F (is_zero F b) (fun zero => if zero then Panics else Yields (Computed p vs s))
+      | _, _ => Yields (respelled F p vs s)
+      end
+  end.
+
+Fixpoint at_path F v fs :=
+  match fs with
+  | [] => Some v
+  | f :: fs => s <- struct_of F v ;; ts <- declaration D s ;; _ <- nth_error ts f ;; at_path F (field v s f) fs
+  end.
+
+Fixpoint formula_term F vs f :=
+  match f with
+  | FPart x fs => v <- nth_error vs x ;; v <- at_path F v fs ;; _ <- scalar_kind F v ;; Some v
+  | FLiteral c => need is_allowed D c ;; Some (Scalar c)
+  | FOp p fs => us <- each_some (formula_term F vs) fs ;; match primitive_on F p us with Yields v => Some v | _ => None end
+  end.
+
+(** The value, with its type, that a worker's result is related to if the method's is [v]. *)
+Definition promise F t g vs v :=
+  match g with
+  | Result => Some (v, t)
+  | Formula f => need is_of_type F v t ;; u <- formula_term F (vs ++ [v]) f ;; s <- struct_of F u ;; Some (u, TStruct s)
+  | Nothing => None
+  end.
 
 (** * TL values *)
 
@@ -106,7 +239,7 @@ Definition parts F V :=
   | Data c Vs => Some (c, Vs)
   | Whole v i =>
       Some (Named (TIface i), [tuple_of (Inner v :: map (fun R => Entry v (name R)) (dictionary D i))])
-  | Inner v => s <- struct_of F v ;; Some (Named (TStruct s), [Fields v])
+  | Inner v => s <- struct_of F v ;; Some (Named (TStruct s), [if is_scalar D s then Bare v else Fields v])
   | Fields v =>
       s <- struct_of F v ;;
       let Vs := zip_with image (fields_of v s) (fields D s) in Some (Tuple (length Vs), Vs)
@@ -118,7 +251,7 @@ Definition items F V := '(c, Vs) <- parts F V ;; need same_con c (Tuple (length 
 Fixpoint part v t fs :=
   match fs, t with
   | [], _ => Some (v, t)
-  | f :: fs, TStruct s => u <- nth_error (fields D s) f ;; part (field v s f) u fs
+  | f :: fs, TStruct s => us <- declaration D s ;; u <- nth_error us f ;; part (field v s f) u fs
   | _, _ => None
   end.
 
@@ -142,13 +275,13 @@ Definition decode_inner F V :=
 
 Definition is_entry F v m Y :=
   match Y with Entry w n => (m =? n) &&& same_term v w | _ => false end |||
-  forallb (fun s => stands_for ((v, [s]) :: F) m s Y) (types F v).
+  forallb (fun s => stands_for (Among v [s] :: F) m s Y) (types F v).
 
 Definition decode_struct F s tuple :=
-  match match tuple with Fields v => need is_struct F v s ;; Some v | _ => None end with
+  match match tuple with Fields v | Bare v => need is_struct F v s ;; Some v | _ => None end with
   | Some v => Some v
   | None =>
-      ts <- nth_error (structs D) s ;;
+      ts <- declaration D s ;;
       Vs <- items F tuple ;;
       vs <- all_some (decode F) ts Vs ;;
       Some (Built s vs)
@@ -177,6 +310,7 @@ Definition is_view F w v t V :=
   match w, V with
   | AsWhole, _ => is_equal F v (decode F t V)
   | AsInner, _ => is_equal F v (decode_inner F V)
+  | AsBare, Bare u => equal F v u
   | AsEntry m, _ => is_entry F v m V
   | AsHeld m, Held _ _ n u => (m =? n) &&& equal F v u
   | _, _ => false
@@ -187,6 +321,7 @@ Fixpoint fits F vs ts p V :=
   match p with
   | SAny => true
   | SMethod m s => match V with Name n r => (m =? n) && (s =? r) | _ => false end
+  | SLiteral c => match V with Bare v => match literal_of F v with Some d => same_literal c d | None => false end | _ => false end
   | SData c ps =>
       match parts F V with Some (d, Vs) => same_con c d &&& all2 (fits F vs ts) ps Vs | None => false end
   | SClosure ps B =>
@@ -217,6 +352,7 @@ Fixpoint find_operand F x t p V :=
   match p with
   | SPart y [] AsWhole => need x =? y ;; decode F t V
   | SPart y [] AsInner => need x =? y ;; decode_inner F V
+  | SPart y [] AsBare => match V with Bare v => need x =? y ;; Some v | _ => None end
   | SData _ ps => '(_, Vs) <- parts F V ;; first ps Vs
   | SClosure ps _ => match V with Closure env _ => first ps env | _ => None end
   | _ => None
@@ -237,6 +373,7 @@ Definition viewed w v t :=
   match w with
   | AsWhole => Some (image v t)
   | AsInner => Some (Inner v)
+  | AsBare => Some (Bare v)
   | AsEntry m => _ <- spec_of D t m ;; Some (Entry v m)
   | AsHeld m => _ <- spec_of D t m ;; Some (Held (Entry v m) (Inner v) m v)
   end.
@@ -253,6 +390,7 @@ Fixpoint instance vs ts p n :=
   match p with
   | SAny => Some (Any, n)
   | SMethod m s => Some (Name m s, n)
+  | SLiteral c => need is_allowed D c ;; Some (Bare (Scalar c), n)
   | SData c ps => '(Vs, n) <- in_order (instance vs ts) ps n ;; Some (Data c Vs, n)
   | SClosure ps B => '(env, n) <- in_order (instance vs ts) ps n ;; Some (Closure env B, n)
   | SRelated t => Some (image (Unknown n t) t, S n)
@@ -262,12 +400,12 @@ Fixpoint instance vs ts p n :=
 
 (** * Evaluation, which stops at a call, a question, a value or a panic *)
 
-Inductive fg_control := Eval (e : FG.exp) (env : list term) | Apply (o : op) (vs : list term) | Return (v : term).
+Inductive fg_control := Eval (e : FG.exp) (env : list term) | Apply (o : op) (vs env : list term) | Return (v : term).
 Inductive fg_frame := Frame (o : op) (before : list term) (after : list FG.exp) (env : list term).
 Definition fg_run : Type := fg_control * list fg_frame.
 
 Definition next_operand o vs es env K : fg_run :=
-  match es with [] => (Apply o vs, K) | e :: es => (Eval e env, Frame o vs es env :: K) end.
+  match es with [] => (Apply o vs env, K) | e :: es => (Eval e env, Frame o vs es env :: K) end.
 
 (** The next state, and the steps to it. *)
 Definition fg_move F (run : fg_run) : option (fg_run * nat) :=
@@ -275,25 +413,42 @@ Definition fg_move F (run : fg_run) : option (fg_run * nat) :=
   | (Eval (FG.Var x) env, K) => v <- nth_error env x ;; Some (Return v, K, 0)
   | (Eval (Node o es) env, K) => Some (next_operand o [] es env K, 0)
   | (Return v, Frame o vs es env :: K) => Some (next_operand o (vs ++ [v]) es env K, 0)
-  | (Apply (OStruct s) vs, K) =>
-      ts <- nth_error (structs D) s ;; need all2 (is_of_type F) vs ts ;; Some (Return (Built s vs), K, 0)
-  | (Apply (OField f) [v], K) =>
-      s <- struct_of F v ;; _ <- nth_error (fields D s) f ;; Some (Return (field v s f), K, 1)
-  | (Apply (OAssert t) [v], K) => need is_of_type F v t ;; Some (Return v, K, 1)
+  | (Apply (OStruct s) vs _, K) =>
+      ts <- declaration D s ;; need all2 (is_of_type F) vs ts ;; Some (Return (Built s vs), K, 0)
+  | (Apply (OField f) [v] _, K) =>
+      s <- struct_of F v ;; ts <- declaration D s ;; _ <- nth_error ts f ;; Some (Return (field v s f), K, 1)
+  | (Apply (OAssert t | OConvert _ t) [v] _, K) => need is_of_type F v t ;; Some (Return v, K, 1)
+  | (Apply (OLiteral c) [] _, K) => need is_allowed D c ;; Some (Return (Scalar c), K, 0)
+  | (Apply (OPrim p _) vs _, K) => match primitive_on F p vs with Yields v => Some (Return v, K, 1) | _ => None end
+  | (Apply (OLet _ _ _ rest) [v] env, K) => Some (Eval rest (v :: env), K, 1)
+  | (Apply (OIf _ _ a b) [v] env, K) =>
+      match literal_of F v with Some (LBool truth) => Some (Eval (if truth then a else b) env, K, 1) | _ => None end
   | _ => None
   end.
 
 Definition fg_panics F (run : fg_run) :=
   match fst run with
-  | Apply (OAssert t) [v] => forallb (fun s => negb (member s (inhabitants T t))) (types F v)
+  | Apply (OAssert t | OConvert _ t) [v] _ => forallb (fun s => negb (member s (inhabitants T t))) (types F v)
+  | Apply (OPrim p _) vs _ => match primitive_on F p vs with Panics => true | _ => false end
   | _ => false
   end.
 
 Inductive tl_control := Evaluate (E : TL.exp) (env : list symbol) | Give (V : symbol).
 Inductive tl_frame :=
 | Argument (A : TL.exp) (env : list symbol) | Function (G : symbol) | Body (B : TL.exp) (env : list symbol)
-| Clauses (clauses : list (con * nat * TL.exp)) (env : list symbol).
+| Clauses (clauses : list (con * nat * TL.exp)) (env : list symbol)
+| Operands (p : prim) | Branches (A B : TL.exp) (env : list symbol).
 Definition tl_run : Type := tl_control * list tl_frame.
+
+(** The FG values that a primitive's operands are related to, all at one type. *)
+Definition tl_operands F p tuple :=
+  Vs <- items F tuple ;;
+  match parts F (hd Any Vs) with
+  | Some (Named t, _) => _ <- result_type D p t ;; all_some (decode F) (repeat t (operands p)) Vs
+  | _ => None
+  end.
+
+Definition tl_primitive F p tuple := match tl_operands F p tuple with Some vs => primitive_on F p vs | None => Unclear end.
 
 Definition tl_move F (run : tl_run) : option tl_run :=
   match run with
@@ -302,6 +457,8 @@ Definition tl_move F (run : tl_run) : option tl_run :=
   | (Evaluate (Con c) _, K) => Some (Give (Data c []), K)
   | (Evaluate (Lam B) env, K) => Some (Give (Closure env B), K)
   | (Evaluate (App (Lam B) A) env, K) => Some (Evaluate A env, Body B env :: K)
+  | (Evaluate (App (Op p) A) env, K) => Some (Evaluate A env, Operands p :: K)
+  | (Evaluate (App (Branch A B) E) env, K) => Some (Evaluate E env, Branches A B env :: K)
   | (Evaluate (App G A) env, K) => Some (Evaluate G env, Argument A env :: K)
   | (Evaluate (Case E clauses) env, K) => Some (Evaluate E env, Clauses clauses env :: K)
   | (Give V, Argument A env :: K) => Some (Evaluate A env, Function V :: K)
@@ -309,12 +466,18 @@ Definition tl_move F (run : tl_run) : option tl_run :=
   | (Give V, Body B env :: K) => Some (Evaluate B (V :: env), K)
   | (Give V, Clauses clauses env :: K) =>
       '(c, Vs) <- parts F V ;; B <- clause c (length Vs) clauses ;; Some (Evaluate B (Vs ++ env), K)
-  | (Give _, []) => None
+  | (Evaluate (Lit c) _, K) => need is_allowed D c ;; Some (Give (Bare (Scalar c)), K)
+  | (Give V, Operands p :: K) => match tl_primitive F p V with Yields v => Some (Give (Inner v), K) | _ => None end
+  | (Give V, Branches A B env :: K) =>
+      v <- decode F (TStruct 2) V ;;
+      match literal_of F v with Some (LBool truth) => Some (Evaluate (if truth then A else B) env, K) | _ => None end
+  | _ => None
   end.
 
 Definition tl_panics F (run : tl_run) :=
   let lacks c n clauses := if clause c n clauses then false else true in
   match run with
+  | (Give V, Operands p :: _) => match tl_primitive F p V with Panics => true | _ => false end
   | (Give (Inner v), Clauses clauses _ :: _) =>
       forallb (fun s => lacks (Named (TStruct s)) 1 clauses) (types F v)
   | (Give V, Clauses clauses _ :: _) =>
