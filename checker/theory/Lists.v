@@ -1,7 +1,7 @@
 (** Facts about lists, and tactics, for the proofs about the checker. *)
 
 From Coq Require Import List Arith Bool Lia.
-From Featherstep Require Import Typing Effects Symbolic.
+From Featherstep Require Import FG Typing Effects Symbolic.
 Import ListNotations.
 
 (** Takes apart each hypothesis which says that a computation succeeds. *)
@@ -51,10 +51,19 @@ Proof.
   apply IHl; auto. intros i; apply (each (S i)).
 Qed.
 
+Lemma pairs_apart P l l' m m' : Forall2 P (l ++ l') (m ++ m') -> length l = length m -> Forall2 P l m /\ Forall2 P l' m'.
+Proof. revert m; induction l as [|a l IH]; intros [|b m] H [=]; auto. invert H; destruct (IH m); auto. Qed.
+
 Lemma all2_pairs (f : A -> B -> bool) l m : all2 f l m = true -> Forall2 (fun a b => f a b = true) l m.
 Proof. revert m; induction l; intros [|b m] H; simpl in H; succeeds; auto. Qed.
 
 End Pairs.
+
+Lemma each_some_pairs {A B} (f : A -> option B) l : forall m, each_some f l = Some m -> Forall2 (fun a b => f a = Some b) l m.
+Proof. induction l; intros m H; simpl in H; succeeds; auto. Qed.
+
+Lemma first_some_in {A B} (f : A -> option B) l b : first_some f l = Some b -> exists a, In a l /\ f a = Some b.
+Proof. induction l as [|a l IH]; simpl; [easy|]. destruct (f a) eqn:?; [intros [= <-] | intros (? & ? & ?)%IH]; eauto. Qed.
 
 Lemma all2_equal {A} (f : A -> A -> bool) l m :
   Forall (fun a => forall b, f a b = true -> a = b) l -> all2 f l m = true -> l = m.

@@ -3,7 +3,7 @@
 
 From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG FGFacts Typing TL TLFacts Values Repaired Closure Equivalence.
-From Featherstep Require Import Symbolic Checker Invariant Lists Safety.
+From Featherstep Require Import Certificate Quiet Symbolic Rules Invariant Lists Safety.
 Import ListNotations.
 
 Lemma closed_parts F A : closed (App F A) -> closed F /\ closed A.
@@ -33,16 +33,12 @@ Proof.
   - eapply closed_subst, (closed_spine V); eauto. intros d Us Hd; now injection (HE d Us Hd).
   - intros d Us Hd; injection (HE d Us Hd) as _ same; simpl; rewrite same, IHstep; auto.
     intros i Ws Hi; now injection (HE i Ws Hi).
+  - easy.
+  - intros d Us Hd; injection (H1 d Us Hd); now destruct truth.
 Qed.
 
 Lemma steps_closed N E F : tl_steps N E F -> closed E -> closed F.
 Proof. induction 1; eauto using step_closed. Qed.
-
-Lemma fg_identity : FGFacts.context D (fun e => e).
-Proof. split; auto. now intros ? ?. Qed.
-
-Lemma tl_identity : TLFacts.context Phi (fun E => E).
-Proof. split; auto. now intros ? ?. Qed.
 
 (** If the side that counts ends in a context, so does what is inside. *)
 Lemma ends_within_contexts K R j k e E : FGFacts.context D K -> TLFacts.context Phi R ->
@@ -59,22 +55,23 @@ Qed.
 Lemma ends_beside R j k e r E : TLFacts.context Phi R -> normal (FG.step D) r ->
   ends_below j e (R E) -> j <= k -> ends_below k r E.
 Proof.
-  intros HR Hr H ?; apply (ends_within_contexts _ _ j _ _ _ fg_identity HR); auto.
+  intros HR Hr H ?; apply (ends_within_contexts _ _ j _ _ _ (FGFacts.identity_context D) HR); auto.
   destruct h; auto. destruct H as (n & ? & ? & _); exists 0, r; split; auto using ends_now; lia.
 Qed.
 
 Lemma related_observation t : observation (fun k => related k t).
 Proof.
-  split; eauto using related_monotone, related_before, related_panics. intros k e E H ends; now apply H.
+  split; eauto using related_monotone, related_before, related_panics, related_writes. intros k e E H ends; now apply H.
 Qed.
 
 Lemma observation_within G K R d : observation G -> FGFacts.context D K -> TLFacts.context Phi R ->
   observation (fun k e E => G (k - d) (K e) (R E)).
 Proof.
-  intros HG HK HR; pose proof HK as []; pose proof HR as [? panics]; split; intros.
+  intros HG HK HR; pose proof HK as (? & ? & fg_writes); pose proof HR as (? & panics & tl_writes); split; intros.
   - eapply at_smaller; eauto; lia.
   - eapply at_earlier; eauto using steps_lift. eapply at_smaller; eauto; lia.
   - eapply at_panics; eauto. now apply panics.
+  - eapply at_writes; [eauto | apply fg_writes; eassumption | apply tl_writes; eassumption | eapply at_smaller; eauto; lia].
   - eapply if_it_ends; eauto; intros ends; apply H2. eapply ends_within_contexts; eauto; lia.
 Qed.
 
@@ -88,6 +85,7 @@ Proof.
     eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HE; apply HR |].
     eapply at_smaller; eauto; lia.
   - intros k r E panics _ ->; now destruct (FGFacts.panic_not_value _ _ panics).
+  - intros k b r r' E E' Hr _ _ ->; now destruct (FGFacts.writes_not_value _ _ _ Hr).
   - intros k r E H ->; eapply if_it_ends; eauto; intros ends; apply H; auto. eapply ends_beside; eauto; lia.
 Qed.
 
@@ -95,53 +93,117 @@ Lemma at_zero G e E : observation G -> G 0 e E.
 Proof. intros HG; eapply if_it_ends; eauto; intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
 
 (** Related terms panic together, diverge together, or return together. *)
-Lemma observe G k t e E : observation G -> related k t e E ->
-  (forall j n w V, j <= k -> fg_steps n e w -> values j t w V -> G j w V) -> G k e E.
+Lemma observe t k : forall e E, related k t e E -> go_together T h (promised T h t Result []) k e E.
 Proof.
-  intros HG H rest; eapply if_it_ends; eauto; intros (n & r & N & V & [] & [] & alike)%H.
-  eapply at_earlier; eauto. destruct alike as [|[]]; [eapply rest; eauto; lia | eapply at_panics; eauto].
+  induction k as [[|k] IH] using lt_wf_ind; intros e E H G HG rest; [now apply at_zero|].
+  eapply if_it_ends; eauto; intros (n & r & N & V & [] & [] & alike)%H. eapply at_earlier; eauto.
+  destruct alike as [[|(b & e' & E' & ? & ? & later)]%results_cases|[]]; [eapply rest; eauto; lia | | eapply at_panics; eauto].
+  eapply at_writes; eauto. apply IH; auto; [lia|]. intros; apply rest; auto; lia.
 Qed.
+
+Lemma together_related t k e E : go_together T h (promised T h t Result []) k e E -> related k t e E.
+Proof. intros H; apply (H (fun k => related k t)); [apply related_observation | intros; now apply related_values]. Qed.
+
+(** An observation may remember where FG's side has come from. *)
+Lemma observation_reached G call : observation G -> observation (fun k e E => reaches T call e -> G k e E).
+Proof.
+  intros HG; split.
+  - intros; eapply at_smaller; eauto.
+  - intros k n N e e' E E' ? ? rest Hcall; eapply at_earlier; eauto. apply rest; intros [? ?]%Hcall; eauto using steps_trans.
+  - intros; eapply at_panics; eauto.
+  - intros k b e e' E E' Hw ? rest Hcall; eapply at_writes; eauto. apply rest; intros quiet.
+    destruct (Hcall quiet) as [n Hn]; destruct (quiet _ _ _ _ Hn Hw).
+  - intros; eapply if_it_ends; eauto.
+Qed.
+
+Lemma call_is_silent m ws : is_quiet_name T m = true -> Forall FG.value ws -> silent D (Node (OCall m) ws).
+Proof. intros Hm ?; apply (quiet_is_silent _ _ (printers_sound _ checked)), andb_true_intro; auto using values_quiet. Qed.
 
 (** * Stand-ins *)
 
-Lemma related_later k t n e e' E : related k t e E -> fg_steps n e e' -> related (k - count h n 0) t e' E.
+Section StandIn.
+Variables (t : type) (g : gives) (ws : list FG.exp).
+Notation promised := (promised T h t g ws).
+Notation stands_in := (stands_in T h promised).
+
+Lemma promised_monotone k j w V : promised k w V -> j <= k -> promised j w V.
+Proof. destruct g; simpl; eauto using values_monotone. Qed.
+
+Lemma promised_values k w V : promised k w V -> has_type D w t /\ TL.value V.
+Proof.
+  destruct g; [|intros (? & c & _ & ->); split; [assumption | apply closed_value_scalar] | easy].
+  split; [eapply related_are_typed | eapply target_value]; eassumption.
+Qed.
+
+Lemma stands_monotone k j e E : stands_in k e E -> j <= k -> stands_in j e E.
+Proof.
+  intros H ? Hends; destruct H as (n & r & N & R & ? & ? & alike); [eauto using ends_below_larger|].
+  exists n, r, N, R; do 2 (split; auto). destruct alike as [[]|]; auto. do 2 left; eapply promised_monotone; eauto; lia.
+Qed.
+
+Lemma stands_observation : observation stands_in.
+Proof.
+  split; [exact stands_monotone | | | | intros k e E H ends; now apply H].
+  - intros k n N e e' E E' He HE H Hends; destruct H as (m & r & M & R & ? & ? & alike).
+    + destruct h, Hends as (m & r & ? & Hm); simpl.
+      * destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ He Hm); exists (m - n), r; split; auto; lia.
+      * destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE Hm); exists (m - N), r; split; auto; lia.
+    + exists (n + m), r, (N + M), R; do 2 (split; [eauto using ends_before|]).
+      destruct alike as [[]|]; auto. do 2 left; eapply promised_monotone; eauto. destruct h; simpl; lia.
+  - intros k e E ? ? _; exists 0, e, 0, E; auto 6 using ends_now, FGFacts.panic_normal, TLFacts.panic_normal.
+  - intros k b e e' E E' ? ? _ _; exists 0, e, 0, E; repeat split; eauto using steps_zero, FGFacts.writes_normal, TLFacts.writes_normal.
+Qed.
+
+Lemma together_stands k e E : go_together T h promised k e E -> stands_in k e E.
+Proof.
+  intros H; apply (H _ stands_observation); intros j w V _ HV _; destruct (promised_values _ _ _ HV).
+  exists 0, w, 0, V; repeat split; eauto using steps_zero, FGFacts.value_normal, TLFacts.value_normal, typed_is_value.
+  do 2 left; eapply promised_monotone; eauto; lia.
+Qed.
+
+Lemma stands_later k n e e' E : stands_in k e E -> fg_steps n e e' -> stands_in (k - count h n 0) e' E.
 Proof.
   intros H He Hends; destruct H as (m & r & N & R & Hr & ? & alike).
   - destruct h; simpl in *; [|now rewrite Nat.sub_0_r in Hends].
     destruct Hends as (m & r & ? & ?); exists (n + m), r; split; [lia | eauto using ends_before].
   - destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ He Hr).
-    exists (m - n), r, N, R; do 2 (split; auto). destruct alike; auto.
-    left; eapply values_monotone; eauto. destruct h; simpl; lia.
+    exists (m - n), r, N, R; do 2 (split; auto). destruct alike as [[]|]; auto.
+    do 2 left; eapply promised_monotone; eauto. destruct h; simpl; lia.
 Qed.
 
 (** The stand-in [r] has ended within the lead, so TL's call ends alike. *)
-Lemma stand_in_ends G R i j t e r E : observation G -> TLFacts.context Phi R ->
-  related i t r E -> normal (FG.step D) r -> j <= i ->
-  (forall d V, values (i - d) t r V \/ FG.panic D r /\ TL.panic V -> G (j - d) e (R V)) -> G j e (R E).
+Lemma stand_in_ends G R i j e r E : observation G -> TLFacts.context Phi R ->
+  stands_in i r E -> FG.value r \/ FG.panic D r -> j <= i ->
+  (forall d V, promised (i - d) r V \/ FG.panic D r /\ TL.panic V -> G (j - d) e (R V)) -> G j e (R E).
 Proof.
-  intros HG HR H Hr ? rest; eapply if_it_ends; eauto; intros Hends.
+  intros HG HR H ended ? rest; eapply if_it_ends; eauto; intros Hends.
+  assert (Hr : normal (FG.step D) r) by (destruct ended; auto using FGFacts.value_normal, FGFacts.panic_normal).
   destruct H as (n & s & N & V & Hs & [HV _] & alike); [eapply ends_beside; eauto|].
   destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ (ends_now _ _ Hr) Hs) as [<- <-].
-  eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HV; apply HR | auto].
+  eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HV; apply HR|].
+  destruct alike as [[|(? & ? & Hw)]|]; auto.
+  destruct ended; [now apply FGFacts.writes_not_value in Hw | now apply (FGFacts.writes_not_panic D) in Hw].
 Qed.
 
-Lemma stand_in_panics G R i j t e r E : observation G -> TLFacts.context Phi R ->
-  related i t r E -> j <= i -> FG.panic D e -> FG.panic D r -> G j e (R E).
+Lemma stand_in_panics G R i j e r E : observation G -> TLFacts.context Phi R ->
+  stands_in i r E -> j <= i -> FG.panic D e -> FG.panic D r -> G j e (R E).
 Proof.
-  intros HG HR H ? ? Hr; eapply stand_in_ends; eauto using FGFacts.panic_normal.
-  intros d V [?%source_value|[]]; [now destruct (FGFacts.panic_not_value _ _ Hr)|].
+  intros HG HR H ? ? Hr; eapply stand_in_ends; eauto.
+  intros d V [[?%typed_is_value _]%promised_values|[]]; [now destruct (FGFacts.panic_not_value _ _ Hr)|].
   eapply at_panics; eauto. now apply HR.
 Qed.
 
 (** A call that FG and the stand-in both make ends, if the side that counts does. *)
-Lemma paired_call_ends K K' R i j t call E : FGFacts.context D K -> FGFacts.context D K' -> TLFacts.context Phi R ->
-  related i t (K' call) E -> j <= i -> ends_below j (K call) (R E) -> exists n r, ends (FG.step D) n call r.
+Lemma paired_call_ends K K' R i j call E : FGFacts.context D K -> FGFacts.context D K' -> TLFacts.context Phi R ->
+  stands_in i (K' call) E -> j <= i -> ends_below j (K call) (R E) -> exists n r, ends (FG.step D) n call r.
 Proof.
   intros HK HK' HR H ? Hends; apply (ends_within_contexts _ _ _ i _ _ HK HR) in Hends; auto.
-  unfold Repaired.related, red_rel_exp in H; destruct h; [destruct Hends as (? & ? & _ & ?); eauto|].
+  unfold Invariant.stands_in, red_rel_exp in H; destruct h; [destruct Hends as (? & ? & _ & ?); eauto|].
   destruct (H Hends) as (n & r & _ & _ & Hr & _).
   apply ends_inside in Hr as (? & ? & _ & ?); [eauto | apply FGFacts.deterministic | apply HK'].
 Qed.
+
+End StandIn.
 
 (** * Entries *)
 
@@ -162,7 +224,7 @@ Proof.
   intros HY HV; pose proof HY as ([[_ closedY] is_function] & M & HM & Hmethod).
   destruct (lookup_some _ _ _ _ HM) as (_ & same & _); rewrite red_rel_method, same in Hmethod.
   destruct (Hmethod k (le_n _) w V) as (N & F & HF & value & _); [eauto using values_monotone|].
-  assert (N <> 0) by (intros ->; inversion HF; subst; now inversion value).
+  assert (N <> 0) by (intros ->; inversion HF; subst; inversion value; now destruct Y).
   exists N, F; split; auto. split; [eapply entry_monotone; eauto; lia|].
   split; [eapply values_monotone; eauto; lia|]. split; eauto. split.
   { split; auto. eapply steps_closed, closed_app; eauto. eapply target_closed_value, HV. }
