@@ -2,8 +2,8 @@
 
 From Coq Require Import List Arith Bool Lia.
 From Featherstep Require Import Reduction FG FGFacts Typing TL TLFacts Values Repaired Closure.
-From Featherstep Require Import Certificate Effects Symbolic Checker Invariant Lists Safety Observations.
-From Featherstep Require Import SymbolicValues SymbolicRuns.
+From Featherstep Require Import Certificate Effects Symbolic Rules Invariant Lists Safety Observations.
+From Featherstep Require Import SymbolicValues SymbolicScalars SymbolicRuns.
 Import ListNotations.
 
 Section Cases.
@@ -31,13 +31,14 @@ Proof. intros H ? i L ?; apply H; lia. Qed.
 
 Lemma calls_later W W' made : extends W W' -> true_calls T W made -> true_calls T W' made.
 Proof.
-  intros ?; apply Forall_impl; intros [[m vs] r] (ws & w & n & ? & ? & ?); eauto 8 using all_mean_later, means_later.
+  intros ?; apply Forall_impl; intros [[m vs] r] (ws & w & ? & ? & ?); eauto 8 using all_mean_later, means_later.
 Qed.
 
 Lemma continues_later W W' k j goal G : extends W W' -> j <= k -> continues T h W k goal G -> continues T h W' j goal G.
 Proof.
   intros ? ?; destruct goal; simpl; eauto using Nat.le_trans.
   intros (u & X & ? & ?); exists u, X; eauto using Nat.le_trans.
+  intros (ws & ? & ?); exists ws; eauto using Nat.le_trans, all_mean_later.
 Qed.
 
 (** A case with the same knowledge is in the same situation, at any smaller index. *)
@@ -98,14 +99,14 @@ Qed.
 
 Lemma move_tl_sound : sound (move_tl T).
 Proof.
-  intros c cs H rest W k here; pose proof (all_facts _ _ _ _ _ here) as facts.
+  intros c cs H rest W k here; pose proof here as [_ facts _ lemmas].
   assert (running : forall run run', tl_run_of c = Some run -> tl_move T (known c) run = Some run' ->
     holds (with_run c run') -> claim W k c).
   { intros ? ? ? ? next; eapply tl_steps_sound; eauto using tl_move_sound. now apply next, (same_situation _ k). }
   unfold move_tl in H; destruct (tl c) eqn:side; succeeds; apply only in rest; eauto.
   specialize (rest W k (same_situation _ _ _ _ _ _ _ _ here (le_n _))); unfold Invariant.claim in *; rewrite side.
-  intros e e' R E ? He' ? stands; eapply fg_move_sound in He' as (e'' & Hsteps & ?); eauto. eapply rest; eauto.
-  eapply related_monotone; [eapply related_later; eauto|]. destruct h; simpl; lia.
+  intros e e' ws R E ? He' ? ? stands; eapply fg_move_sound in He' as (e'' & Hsteps & ?); eauto. eapply rest; eauto.
+  eapply stands_monotone; [eapply stands_later; eauto|]. destruct h; simpl; lia.
 Qed.
 
 (** * Calls *)
@@ -113,7 +114,7 @@ Qed.
 Lemma fg_call_means W run m v vs K e : at_call run = Some (m, v, vs, K) -> fg_means T W run e ->
   exists C w ws, fg_context T W K C /\ means W v w /\ Forall2 (means W) vs ws /\ e = C (Call w m ws).
 Proof.
-  unfold at_call; intros H He; succeeds; inversion He as [|? ? ? ? ? Hvs|]; invert Hvs; subst; eauto 8.
+  unfold at_call; intros H He; succeeds; inversion He as [|? ? ? ? ? ? ? Hvs|]; invert Hvs; subst; eauto 8.
 Qed.
 
 Lemma application_means W k G A K E : tl_means T h W k (Give A, Function G :: K) E ->
@@ -154,63 +155,92 @@ Lemma same_call_sound W F m vs ws n bs us : true_facts T W F -> Forall2 (means W
   same_call T F m vs n bs = true -> m = n /\ ws = us.
 Proof. unfold same_call; intros; succeeds; eauto using all_equal. Qed.
 
+Definition made_calls W made w :=
+  Forall (fun '(m, vs) => exists ws, Forall2 (means W) vs ws /\ reaches T (Node (OCall m) ws) w) made.
+
 (** The case that goes on with a result [w], in a world that has it. *)
 Lemma going_on_sound W k j c made t K side w : situation W k c -> j <= k -> has_type w t ->
-  Forall holds (going_on T c made t K side) ->
-  Forall (fun '(m, vs) => exists ws n, Forall2 (means W) vs ws /\ steps (FG.step D) n (Node (OCall m) ws) w) made ->
-  exists W' r, extends W W' /\ means W' r w /\
-    claim W' j (Open 0 [] [] (wanted c) (lead c) (Return r, K) (side r)).
+  Forall holds (going_on T c made t K side) -> made_calls W made w ->
+  exists W', extends W W' /\ means W' (next_unknown c t) w /\
+    claim W' j (Open 0 [] [] (wanted c) (lead c) (Return (next_unknown c t), K) side).
 Proof.
   intros [size ? ? ?] ? Hw rest returned; eapply unless_empty_holds in rest; eauto.
   pose proof (extends_app W [(w, unbound)]) as later.
-  assert (means (W ++ [(w, unbound)]) (Unknown (unknowns c) t) w) by (rewrite <- size; eauto using means_unknown, newest).
-  do 2 eexists; do 2 (split; eauto). apply (rest _ j); split; simpl; eauto using facts_later, lemmas_smaller.
+  assert (means (W ++ [(w, unbound)]) (next_unknown c t) w) by (unfold next_unknown; rewrite <- size; eauto using means_unknown, newest).
+  eexists; do 2 (split; eauto). apply (rest _ j); split; simpl; eauto using facts_later, lemmas_smaller.
   - rewrite app_length; simpl; lia.
   - apply Forall_app; split; [|eapply calls_later; eauto].
-    apply Forall_map; eapply Forall_impl; [|exact returned]; intros [m vs] (ws & n & ? & ?); eauto 8 using all_mean_later.
+    apply Forall_map; eapply Forall_impl; [|exact returned]; intros [m vs] (ws & ? & ?); eauto 8 using all_mean_later.
 Qed.
 
-(** Both sides go on from related results. *)
-Lemma both_go_on W k j c made t K L C R w V G : situation W k c -> j <= k -> values j t w V ->
-  Forall holds (going_on T c made t K (fun r => Running (Give (image r t), L))) ->
-  Forall (fun '(m, vs) => exists ws n, Forall2 (means W) vs ws /\ steps (FG.step D) n (Node (OCall m) ws) w) made ->
+Lemma as_promised_sound W k F t g vs ws v w V L R side : true_facts T W F -> Forall2 (means W) vs ws -> means W v w ->
+  promised T h t g ws k w V -> tl_context T h W k L R -> as_promised T F t g vs v L = Some side ->
+  exists run, side = Running run /\ tl_means T h W k run (R V).
+Proof.
+  unfold as_promised; intros facts Hws Hw HV HR H; succeeds.
+  destruct (promise_sound _ _ _ checked facts h _ _ _ _ _ _ _ _ Hws Hw Heqo) as (x & ? & same).
+  apply same in HV; eauto using tl_give, image_sound.
+Qed.
+
+(** Both sides go on from results that are as promised. *)
+Lemma both_go_on g vs ws W k j c made t K L side C R w V G : situation W k c -> j <= k -> Forall2 (means W) vs ws ->
+  promised T h t g ws j w V -> as_promised T (known c) t g vs (next_unknown c t) L = Some side ->
+  Forall holds (going_on T c made t K side) -> made_calls W made w ->
   fg_context T W K C -> tl_context T h W k L R -> observation G -> continues T h W k (wanted c) G ->
   G (j - count h (lead c) 0) (C w) (R V).
 Proof.
-  intros here Hj HV rest returned ? ? ? ?.
-  destruct (going_on_sound _ _ _ _ _ _ _ _ _ here Hj (values_typed _ _ _ _ _ _ HV) rest returned) as (W' & r & ? & ? & next).
-  apply next; simpl; eauto using continues_later, fg_return, fg_context_later, tl_give, image_sound, tl_context_later.
+  intros here Hj Hws HV Hside rest returned ? ? ? ?; pose proof here as [_ facts _ _].
+  destruct (going_on_sound _ _ _ _ _ _ _ _ _ here Hj (proj1 (promised_values _ _ _ _ _ _ _ _ HV)) rest returned) as (W' & ? & ? & next).
+  eapply (as_promised_sound W' j) in Hside as (run & -> & ?); eauto using facts_later, all_mean_later, tl_context_later.
+  apply next; simpl; eauto using continues_later, fg_return, fg_context_later.
 Qed.
 
-(** Match and Fold: related calls, and a case for their results. *)
-Lemma calls_sound W k c m vs ws t K L C R E : situation W k c ->
-  Forall holds (going_on T c [(m, vs)] t K (fun r => Running (Give (image r t), L))) ->
-  Forall2 (means W) vs ws -> fg_context T W K C -> tl_context T h W k L R -> related k t (Node (OCall m) ws) E ->
+(** Match and Fold: calls that go together, and a case for their results. *)
+Lemma calls_sound g us xs W k c m vs ws t K L side C R E : situation W k c -> Forall2 (means W) us xs ->
+  as_promised T (known c) t g us (next_unknown c t) L = Some side -> Forall holds (going_on T c [(m, vs)] t K side) ->
+  Forall2 (means W) vs ws -> fg_context T W K C -> tl_context T h W k L R ->
+  go_together T h (promised T h t g xs) k (Node (OCall m) ws) E ->
   owes W k (wanted c) (lead c) (C (Node (OCall m) ws)) (R E).
 Proof.
-  intros here rest ? HC HR Hcall G HG ?.
-  apply (observe T h (fun k e E => G (k - _) (C e) (R E)) k t); eauto using observation_within, is_fg_context, is_tl_context.
-  intros; eapply both_go_on; eauto.
+  intros here ? ? rest ? HC HR Hcall G HG ?.
+  apply (Hcall (fun k e E => reaches T (Node (OCall m) ws) e -> G (k - _) (C e) (R E))); [| |exists 0; constructor].
+  - apply (observation_reached T h (fun k e E => G (k - _) (C e) (R E))); eauto using observation_within, is_fg_context, is_tl_context.
+  - intros; eapply (both_go_on g us xs); eauto. repeat constructor; eauto.
+Qed.
+
+Lemma operands_mean W k F L ts G X A U : true_facts T W F -> lemmas_hold T h k -> denotes W k G X -> denotes W k A U ->
+  forall first vs, operands_in T F L first ts G A = Some vs -> exists ws, Forall2 (means W) vs ws.
+Proof.
+  unfold operands_in; intros facts lemmas HG HA first vs H; destruct (of_argument L) as [p|]; [|easy].
+  revert vs H; generalize (seq first (length ts)); induction ts as [|t ts IH]; intros [|x xs] vs H; simpl in H; try easy.
+  { injection H as <-; eauto. }
+  destruct (match find_operand _ _ _ _ _ _ G with Some _ => _ | None => _ end) as [v|] eqn:found; [|easy].
+  destruct all_some eqn:others in H; [injection H as <- | easy]. apply IH in others as [ws ?].
+  enough (exists w, means W v w) as [w ?] by eauto.
+  succeeds; eauto using find_operand_sound, decode_sound.
+  eexists; constructor; [constructor | econstructor; eauto using sub_refl].
 Qed.
 
 (** What a lemma about a worker says of an instance. *)
-Lemma instance_owes W k F L M vs ws G X A U : true_facts T W F -> lemmas_hold T h k -> In L (claims T) ->
+Lemma instance_together W k F L M vs ws us G X A U : true_facts T W F -> lemmas_hold T h k -> In L (claims T) ->
   lookup D (of_name L) (of_receiver L) = Some M -> Forall2 (means W) vs ws -> denotes W k G X -> denotes W k A U ->
-  is_instance T F L vs (variables M) G A = true ->
-  Forall2 has_type ws (variables M) /\ owes [] k (lemma_goal L M) 0 (Node (OCall (of_name L)) ws) (App X U).
+  instance_of T F L M vs G A = Some us ->
+  exists xs, Forall2 (means W) (vs ++ us) xs /\ Forall2 has_type ws (variables M) /\
+    go_together T h (promised T h (result (signature M)) (of_result L) xs) k (Node (OCall (of_name L)) ws) (App X U).
 Proof.
-  intros facts lemmas Hin%(lemmas k) HM Hvs HG HA H; auto. unfold is_instance, lemma_holds in *; succeeds.
-  assert (Forall2 has_type ws (variables M)) by eauto using are_of_types. split; auto.
-  apply Hin; auto; eapply fits_sound; eauto using decode_sound, stands_for_sound.
+  intros facts lemmas Hin%(lemmas k) HM Hvs HG HA H; auto. unfold instance_of in H; destruct operands_in eqn:found; [|easy].
+  destruct (operands_mean _ _ _ _ _ _ _ _ _ facts lemmas HG HA _ _ found) as [xs Hxs]; clear found.
+  destruct (Nat.eqb_spec (length vs) (length (variables M))) as [size|]; [|easy].
+  unfold is_instance, lemma_holds in *; destruct of_argument; [|easy]. remember (variables M) as ts; succeeds.
+  pose proof (Forall2_app Hvs Hxs) as all; assert (typed : Forall2 has_type (ws ++ xs) (variables M ++ accumulators L)) by eauto using are_of_types.
+  destruct (pairs_apart _ _ _ _ _ typed); [now rewrite <- (pairs_length _ _ _ Hvs)|].
+  exists (ws ++ xs); repeat split; auto. apply Hin; auto; eapply fits_sound; eauto using decode_sound, stands_for_sound.
 Qed.
 
-Lemma owes_related W k t goal e E : goal = Never \/ goal = Returns t -> owes W k goal 0 e E -> related k t e E.
+Lemma owes_related W k t e E : owes W k (Returns t) 0 e E -> related k t e E.
 Proof.
-  intros Hgoal H; rewrite <- (Nat.sub_0_r k), <- count_none; apply (H (fun k => related k t)); [apply related_observation|].
-  destruct Hgoal as [-> | ->]; simpl; auto using related_values.
+  intros H; rewrite <- (Nat.sub_0_r k), <- count_none; apply (H (fun k => related k t)); [apply related_observation|].
+  simpl; auto using related_values.
 Qed.
-
-Lemma lemma_related W k L M e E : owes W k (lemma_goal L M) 0 e E -> related k (result (signature M)) e E.
-Proof. apply owes_related; unfold lemma_goal; destruct never; auto. Qed.
 
 End Cases.

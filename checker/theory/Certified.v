@@ -2,8 +2,8 @@
 
 From Coq Require Import List Arith Bool Lia.
 From Featherstep Require Import Reduction FG FGFacts Typing TL TLFacts Translate Values Repaired Closure Equivalence.
-From Featherstep Require Import Certificate Effects Symbolic Checker Invariant Lists Safety Observations.
-From Featherstep Require Import SymbolicValues SymbolicRuns Cases Soundness.
+From Featherstep Require Import Certificate Effects Symbolic Rules Conditions Checker Invariant Lists Safety Observations.
+From Featherstep Require Import SymbolicValues SymbolicRuns Cases Soundness ConditionFacts.
 Import ListNotations.
 
 Section Lemmas.
@@ -24,6 +24,7 @@ Proof.
   assert (closed : forall p V, shaped T h k [] [] p V -> closed_value V).
   { clear; induction p as [p IH] using shape_induction; intros V H; invert H; eauto using target_closed_value.
     - apply method_is_function.
+    - repeat constructor.
     - eauto using closed_value_apps, pairs_all_right.
     - split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
     - apply H0.
@@ -39,11 +40,14 @@ Proof.
   destruct (lookup D _ _) as [M|] eqn:HM; [|easy].
   destruct (match of_function L with SMethod _ _ => _ | _ => _ end) eqn:is_function; [|easy].
   destruct (of_argument L) as [p|].
-  - intros ? ws F A [= <-] typed HF HA G HG ends; destruct k as [|k]; [now apply (at_zero T h)|].
+  - intros ? ws us F A [= <-] typed more HF HA G HG ends; destruct k as [|k]; [now apply (at_zero T h)|].
     assert (exists w, has_type D w (TStruct (receiver M))) as [w Hw] by (inversion typed; eauto).
     rewrite (has_values _ _ Hw) in first. clear is_function; succeeds.
-    eapply unless_empty_holds in proved; eauto.
-    destruct (fresh_means T _ _ typed []) as (W0 & _ & size & Hws); rewrite Nat.add_0_r in size; rewrite <- size in Heqo.
+    pose proof (Forall2_app typed more) as all_typed; eapply unless_empty_holds in proved; eauto.
+    destruct (fresh_means T _ _ typed []) as (W & _ & size & Hws); rewrite Nat.add_0_r in size.
+    destruct (fresh_means T _ _ more W) as (W0 & later & longer & Hus); rewrite size in *.
+    apply (all_mean_later _ _ _ _ _ later) in Hws; pose proof (Forall2_app Hws Hus) as Hall.
+    rewrite app_length, Nat.add_comm, <- longer in Heqo.
     eapply shaped_monotone with (j := k) in HF, HA; auto.
     eapply instance_sound in Heqo as (W1 & ? & <- & ?); eauto.
     eapply instance_sound in Heqo0 as (W2 & ? & <- & ?); eauto using all_mean_later.
@@ -51,7 +55,7 @@ Proof.
     eapply at_earlier; [eauto | eapply steps_one, call_steps; eauto | eassumption|].
     eapply at_smaller; [eauto | apply (proved W2 k); simpl; auto using first_situation | destruct h; simpl; lia].
     + apply (fg_eval T W2 _ _ ws [] (fun e => e)); eauto using all_mean_later, fg_hole.
-    + apply (continues_later T h [] _ (S k)); auto. now intros [].
+    + exists (ws ++ us); split; [|auto]. refine (all_mean_later _ _ _ _ _ _ Hall); eauto using extends_trans.
   - intros Y HY; split; [eauto using shaped_function|]. exists M; split; auto. clear is_function.
     apply red_rel_method; intros j ? w V HV; pose proof (values_typed _ _ _ _ _ _ HV) as typed.
     erewrite has_values in first by eassumption; succeeds. apply only in proved.
@@ -63,11 +67,11 @@ Proof.
     + apply (image_sound T h W j _ (TStruct (receiver M)) w); eauto.
 Qed.
 
-Lemma lemmas_sound : Forall (fun L => exists rules, proves T (first_cases T L) rules = true) (claims T) ->
+Lemma lemmas_sound : Forall (fun L => exists cs, first_cases T L = Some cs /\ Forall holds cs) (claims T) ->
   forall k, lemmas_hold T h k.
 Proof.
   intros proofs k; induction k as [k IH] using lt_wf_ind; intros j L ? Hin.
-  destruct (proj1 (Forall_forall _ _) proofs _ Hin) as [rules (cs & ? & ?)%(proves_sound T h checked)].
+  destruct (proj1 (Forall_forall _ _) proofs _ Hin) as (cs & ? & ?).
   eapply lemma_sound; eauto. intros; apply IH; lia.
 Qed.
 
@@ -77,13 +81,13 @@ Section Accepted.
 Variables (P : FG.program) (t : type) (Q : TL.program) (C : certificate).
 Notation T := (theory_of P Q C).
 
-Lemma accepted : accepts_main P t Q C = true ->
-  well_typed P t /\ sound_theory T /\ (forall h k, lemmas_hold T h k) /\
+Lemma accepted cs : main_conditions P t Q C = Some cs -> Forall valid cs ->
+  sound_theory T /\ (forall h k, lemmas_hold T h k) /\
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
 Proof.
-  unfold accepts_main; intros H; succeeds.
+  unfold main_conditions; intros H are_valid; succeeds. apply Forall_app in are_valid as [of_lemmas%Forall_concat of_main].
   match goal with same : same_type _ _ = true |- _ => apply same_type_eq in same as <- end.
-  pose proof (type_program_sound _ _ Heqo) as typed; pose proof typed as (_ & methods & _).
+  pose proof (main_type_sound _ _ Heqo) as typed; pose proof typed as (_ & methods & _).
   match goal with scoped : forallb (is_scoped 0) _ = true |- _ => rewrite forallb_forall in scoped; rename scoped into closed end.
   assert (checked : sound_theory T).
   { split; simpl; auto.
@@ -94,26 +98,38 @@ Proof.
     - now apply always_returns.
     - intros m s ? M ws ? ? n; eapply never_returns; eauto. }
   assert (lemmas : forall h k, lemmas_hold T h k).
-  { intros h; apply lemmas_sound; auto. apply Forall_map, Forall_forall; intros [L rules] Hin; exists rules.
-    match goal with all : forallb _ (Certificate.lemmas C) = true |- _ => exact (proj1 (forallb_forall _ _) all _ Hin) end. }
-  do 3 (split; auto). intros h k; apply (proves_sound T h checked) in H as (? & [= <-] & main%only).
-  eapply (owes_related T h [] k _ (Returns t)); [now right|].
+  { intros h; apply lemmas_sound; auto. apply Forall_map; apply each_some_pairs in Heqo0.
+    induction Heqo0 as [|[L rules]]; invert of_lemmas; constructor; eauto using proves_sound. }
+  do 2 (split; auto). intros h k; destruct (proves_sound T h checked _ _ _ Heqo1 of_main) as (? & [= <-] & main%only).
+  apply (owes_related T h []).
   apply (main [] k); [now apply (first_situation T h []) | |].
-  - rewrite <- (proj1 (td_closed _ _ _ _ (proj2 (translate_td_prog _ _ typed)))) at 2.
+  - rewrite <- (proj1 (td_closed _ _ _ _ (proj2 (typed_td_prog _ _ typed)))) at 2.
     apply (fg_eval T [] _ [] [] [] (fun e => e)); constructor.
   - rewrite <- (scoped_closed (TL.main Q) 0 (closed _ (or_introl eq_refl)) 0 []) at 2 by auto.
     apply (tl_evaluate T h [] k _ [] [] [] (fun E => E)); constructor.
 Qed.
 
-Lemma accepted_methods : accepts P t Q C = true ->
-  accepts_main P t Q C = true /\
-  forall h k, red_rel_decls (declarations P) (method (declarations P) (lets Q) h k).
+Lemma accepted_methods left_out cs : conditions left_out P t Q C = Some cs -> Forall valid cs -> forall h k,
+  related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
+  red_rel_declared (declarations P) (method (declarations P) (lets Q) h k) left_out.
 Proof.
-  unfold accepts; destruct (accepts_main P t Q C) eqn:main; [|easy]; intros all; split; auto.
-  destruct (accepted main) as (_ & checked & lemmas & _); intros h k m s M HM.
+  unfold conditions; destruct forallb eqn:all; [|easy]; intros main are_valid h k.
+  destruct (accepted _ main are_valid) as (checked & lemmas & ?); split; auto. intros m s M declared HM.
   destruct (lookup_some _ _ _ _ HM) as (Hin & <- & <-); apply (proj1 (forallb_forall _ _) all) in Hin.
+  cbv beta zeta in Hin; destruct member eqn:is_left_out; [now apply member_in in is_left_out|].
   eapply (stands_for_sound T h checked [] k) in Hin as (_ & M' & HM' & related); eauto using denotes_name; [|constructor].
   simpl in HM'; replace M with M' at 1 by congruence; exact related.
 Qed.
+
+Lemma accepted_core : accepts P t Q C = true -> forall h k,
+  related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
+  red_rel_decls (declarations P) (method (declarations P) (lets Q) h k).
+Proof.
+  unfold accepts; intros H h k; succeeds. destruct (accepted_methods _ _ Heqo (Forall_nil _) h k) as [? each].
+  split; auto. intros m s M; now apply each.
+Qed.
+
+Lemma accepted_main : accepts_main P t Q C = true -> forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. unfold accepts_main; intros H; succeeds. now apply (accepted []). Qed.
 
 End Accepted.
