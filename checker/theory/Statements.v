@@ -4,8 +4,8 @@
 
 From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG TL Typing Coercions Expressions Programs Translate.
-From Featherstep Require Import Values Repaired Closure Equivalence Cost Outcomes Counterexamples.
-From Featherstep Require AsWritten FGFacts TLFacts Checker Certified Certificates.
+From Featherstep Require Import Values Repaired Closure Equivalence Cost Outcomes Outputs Counterexamples.
+From Featherstep Require AsWritten FGFacts TLFacts Conditions Checker Certified Certificates.
 Import ListNotations.
 
 (** * The relation as written *)
@@ -129,7 +129,7 @@ Proof. apply constructors. Qed.
 Theorem lemma_13 D Phi h k t u e E1 E2 :
   td_destr D t u E1 -> red_rel_decls D (method D Phi h k) -> related D Phi h k t e E2 ->
   related D Phi h k u (Assert e u) (App E1 E2).
-Proof. apply destructors. Qed.
+Proof. now apply destructors. Qed.
 
 (** * With no index *)
 
@@ -152,18 +152,61 @@ Theorem cost P t n v :
     matches (declarations P) t v V.
 Proof. apply cost_table. Qed.
 
+(** * The extended language
+
+    The theorems from Lemma 4 to Lemma 13 hold of it as they stand, since [td], [step] and [related] have
+    its cases. [well_typed] is core FG's, so these take [typed_program]. *)
+
+Theorem extended_lemma_3 P t : typed_program P t -> td_prog P t (translate P).
+Proof. apply typed_td_prog. Qed.
+
+(** Programs that are related at every index print the same, even if they never end. If one ends, both
+    do, with related values or two panics. *)
+Theorem related_programs_behave_alike D Phi t e E : (forall h k, related D Phi h k t e E) -> behave_alike D Phi t e E.
+Proof. apply related_behave_alike. Qed.
+
+Theorem extended_semantic_preservation P t : typed_program P t ->
+  behave_alike (declarations P) (lets (translate P)) t (FG.main P) (TL.main (translate P)).
+Proof. intros H%extended_lemma_3; apply related_behave_alike; intros h k; now apply theorem_1. Qed.
+
+(** Both of these loop for ever, and only their output tells them apart. *)
+Theorem prints_for_ever_is_unrelated :
+  let P := Certificates.PrintsForEver.P in
+  let Q := Certificates.PrintsForEver.Q in
+  exists t, typed_program P t /\ ~ forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. eexists; exact Certificates.PrintsForEver.unrelated. Qed.
+
 (** * Certified proofs
 
     [Checker.accepts] is a program that runs on a certificate [C]. Nothing need be known of either. *)
 
 Theorem certified_main P t Q C : Checker.accepts_main P t Q C = true ->
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
-Proof. apply Certified.accepted. Qed.
+Proof. apply Certified.accepted_main. Qed.
 
 Theorem certified P t Q C : Checker.accepts P t Q C = true ->
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
               red_rel_decls (declarations P) (method (declarations P) (lets Q) h k).
-Proof. intros []%Certified.accepted_methods; split; [eapply certified_main|]; eauto. Qed.
+Proof. apply Certified.accepted_core. Qed.
+
+(** With scalars, the checker also lists conditions about them, each of which Coq must then prove. *)
+Theorem certified_main_if P t Q C cs : Checker.main_conditions P t Q C = Some cs -> Forall Conditions.valid cs ->
+  forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. apply Certified.accepted. Qed.
+
+Theorem certified_if hidden P t Q C cs : Checker.conditions hidden P t Q C = Some cs -> Forall Conditions.valid cs ->
+  forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
+              red_rel_declared (declarations P) (method (declarations P) (lets Q) h k) hidden.
+Proof. apply Certified.accepted_methods. Qed.
+
+(** [2 * n] is [n + n], and is not [n + 1]. *)
+Theorem some_condition_is_valid_and_some_is_not : exists P t C Q Q' c c',
+  Checker.conditions [] P t Q C = Some [c] /\ Conditions.valid c /\
+  Checker.conditions [] P t Q' C = Some [c'] /\ ~ Conditions.valid c'.
+Proof.
+  destruct Certificates.Doubling.accepted as (c & H & ?), Certificates.Doubling.refused as (c' & H' & ?).
+  do 7 eexists; split; [exact H|]. split; [assumption|]. split; [exact H' | assumption].
+Qed.
 
 (** A target that is no translation of its source is accepted. One with another result never is. *)
 Theorem some_target_is_accepted : exists P t Q C, Q <> translate P /\ Checker.accepts P t Q C = true.
