@@ -5,8 +5,8 @@ use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
 
-use super::terms::{Writer, list, nat};
-use crate::kernel::proof::certificate::{Certificate, Exit, Gives, Lemma, Rule, Shape, View};
+use super::terms::{Writer, list, literal, nat, prim};
+use crate::kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
 use crate::kernel::proof::theory::Theory;
 
 /// The items of a list that are written in one definition, which spares Coq's parser.
@@ -19,6 +19,21 @@ fn option(term: Option<String>) -> String {
     term.map_or("None".into(), |term| format!("(Some {term})"))
 }
 
+fn part(path: &[usize]) -> Option<String> {
+    Some(format!("{} {}", nat(*path.first()?), list(path[1..].iter().map(|&at| nat(at)))))
+}
+
+fn formula(given: &Formula) -> Option<String> {
+    Some(match given {
+        Formula::Part(path) => format!("(FPart {})", part(path)?),
+        Formula::Literal(known) => format!("(FLiteral {})", literal(known)),
+        Formula::Op(op, operands) => {
+            format!("(FOp {} {})", prim(*op), list(operands.iter().map(formula).collect::<Option<Vec<_>>>()?))
+        }
+        Formula::Struct(..) => return None,
+    })
+}
+
 /// The obligations of a certificate that go to Coq.
 pub(super) struct Proved<'c> {
     pub certificate: &'c Certificate,
@@ -29,7 +44,7 @@ pub(super) struct Proved<'c> {
 }
 
 impl Writer<'_> {
-    /// Defines `Found.certificate`, unless the proof needs more than core FG.
+    /// Defines `Found.certificate`, unless it is malformed.
     pub(super) fn certificate(&mut self, proved: &Proved) -> Option<()> {
         let (source, Proved { certificate, obligations, runs }) = (self.source, proved);
         let (decls, main) = (&source.decls, source.decls.methods.len());
@@ -69,13 +84,17 @@ impl Writer<'_> {
         let endless =
             list(endless.map(|method| self.method(Name(method.0))).map(|(m, s)| format!("({m}, {s})")));
 
+        let names = decls.methods.iter().map(|method| method.spec.name);
+        let printing =
+            list(names.filter(|&name| theory.effects.may_print(source, name)).map(|name| nat(name.index())));
+
         // Between two rules, each side goes at most once through each body that it has entered.
         let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;
         let unfolded =
             proofs().map(|rules| rules.iter().filter(|rule| matches!(rule, Rule::Unfold(_))).count());
         let fuel = 8 * (nodes * (2 + unfolded.max().unwrap_or(0) as u64) + runs.unwrap_or(0));
         self.text += &format!(
-            "Definition certificate := Certificate {} {empty} {returning} {endless} {lemmas}\n  {main_proof}.\nEnd Found.\n",
+            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing} {lemmas}\n  {main_proof}.\nEnd Found.\n",
             fuel.min(MOST_FUEL)
         );
         Some(())
@@ -90,15 +109,19 @@ impl Writer<'_> {
     }
 
     fn lemma(&mut self, lemma: &Lemma) -> Option<String> {
-        let is_core = lemma.accumulators.is_empty() && !matches!(lemma.gives, Gives::Formula(_));
-        (is_core && lemma.is_in_range(&self.source.decls)).then_some(())?;
+        lemma.is_in_range(&self.source.decls).then_some(())?;
         let (m, s) = self.method(Name(lemma.method.0));
         let argument = match &lemma.argument {
             Some(shape) => Some(self.shape(shape)?),
             None => None,
         };
         let function = self.shape(&lemma.function)?;
-        Some(format!("Claim {m} {s} {function} {} {}", option(argument), lemma.gives == Gives::Nothing))
+        let accumulators = list(lemma.accumulators.iter().map(|&ty| self.ty(ty)));
+        let gives = match &lemma.gives {
+            Gives::Formula(given) => format!("(Formula {})", formula(given)?),
+            plain => format!("{plain:?}"),
+        };
+        Some(format!("Claim {m} {s} {function} {} {accumulators} {gives}", option(argument)))
     }
 
     fn shape(&mut self, shape: &Shape) -> Option<String> {
@@ -128,15 +151,11 @@ impl Writer<'_> {
                     View::Inner => "AsInner".into(),
                     View::Entry(name) => format!("(AsEntry {})", nat(name.index())),
                     View::Held(name) => format!("(AsHeld {})", nat(name.index())),
-                    View::Bare => return None,
+                    View::Bare => "AsBare".into(),
                 };
-                format!(
-                    "(SPart {} {} {view})",
-                    nat(*path.first()?),
-                    list(path[1..].iter().map(|&at| nat(at)))
-                )
+                format!("(SPart {} {view})", part(path)?)
             }
-            Shape::Literal(_) => return None,
+            Shape::Literal(ref known) => format!("(SLiteral {})", literal(known)),
         })
     }
 
@@ -153,7 +172,7 @@ impl Writer<'_> {
             Some(Exit { at, level }) => self.index_of(at, level).map(|index| option(Some(nat(index)))),
             None => Some(option(None)),
         };
-        let is_declared = |ty: TypeId| !ty.tag().is_scalar() && ty.index() < decls.types.len();
+        let is_declared = |ty: TypeId| (self.first..decls.types.len()).contains(&ty.index());
         let name = rule.name();
         Some(match *rule {
             Rule::Split(which) | Rule::Unfold(which) => format!("{name} {}", side(which)),
@@ -166,7 +185,8 @@ impl Writer<'_> {
             Rule::Cut(to) => format!("{name} {}", exit(to)?),
             Rule::Merge(ty, to) if is_declared(ty) => format!("{name} {} {}", self.ty(ty), exit(to)?),
             Rule::Expand(number) => format!("{name} {}", option(number.map(lemma))),
-            Rule::Merge(..) | Rule::Absurd | Rule::Solve(_) => return None,
+            Rule::Merge(..) => return None,
+            Rule::Solve(ref rule) => self.rule(rule, obligations)?,
             _ => name.into(),
         })
     }

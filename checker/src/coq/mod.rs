@@ -7,13 +7,14 @@ mod tests;
 
 use featherstep_machines::limits::SHOWN_CHARS;
 use featherstep_machines::pool::Snapshot;
+use featherstep_machines::prim::Literal;
 use featherstep_machines::{Budget, Language, Outcome, Run, Steps};
 
 use crate::kernel::proof::certificate::Rule;
 use crate::obligations::Proofs;
 use crate::{Checker, MachineReport, Proof, Report, Scope, Subject};
 use certificate::Proved;
-use terms::Writer;
+use terms::{Writer, bytes, list, nat};
 
 macro_rules! theory {
     ($($name:literal)*) => { &[$((concat!($name, ".v"), include_str!(concat!("../../theory/", $name, ".v")))),*] };
@@ -21,10 +22,12 @@ macro_rules! theory {
 
 /// The files of the Coq development, by name. Each needs only those before it.
 pub const THEORY: &[(&str, &str)] = theory!(
-    "Reduction" "FG" "FGFacts" "Typing" "TL" "TLFacts" "Coercions" "Expressions" "Programs" "Translate" "Values"
-    "Operations" "AsWritten" "Repaired" "Closure" "Equivalence" "Cost" "Outcomes" "FGEvaluate" "TLEvaluate"
-    "Counterexamples" "Certificate" "Effects" "Symbolic" "Checker" "Invariant" "Lists" "Safety" "Observations"
-    "SymbolicValues" "SymbolicRuns" "Cases" "Soundness" "Certified" "Certificates" "Statements" "Bridge"
+    "Reduction" "Printable" "Text" "Scalars" "ScalarFacts" "Runs" "FG" "FGFacts" "Typing" "TL" "TLFacts"
+    "Coercions" "Expressions" "Programs" "Translate" "Values" "Operations" "Primitives" "AsWritten" "Repaired"
+    "Closure" "Equivalence" "Cost" "Effects" "Quiet" "Outcomes" "Outputs" "FGEvaluate" "TLEvaluate"
+    "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Checker" "Invariant" "Lists"
+    "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases" "Soundness"
+    "ConditionFacts" "Certified" "Solver" "Certificates" "Statements" "Bridge"
 );
 
 /// The most that Coq is asked to compute: the transitions of a run and of one that is a proof, the steps to a loop's first lap,
@@ -37,6 +40,8 @@ const NODES: u64 = 100_000;
 const NAMES: usize = 850;
 /// It compares values by recursion.
 const DEPTH: u64 = 5000;
+/// Of a string, and of the output.
+const BYTES: usize = 5000;
 
 /// One program for Coq.
 #[derive(Clone, Debug, Default)]
@@ -64,12 +69,14 @@ pub struct Theorem {
 
 /// Why the theory has no terms for these programs, if it has none.
 fn uncovered(Subject { source, target, .. }: Subject) -> Option<&'static str> {
+    let literals = source.code.literals.iter().chain(&target.code.literals);
+    let longest = literals.map(|it| if let Literal::Str(text) = it { text.len() } else { 0 }).max();
     let nodes = source.code.nodes.len().max(target.code.nodes.len()) as u64;
     match () {
         _ if source.decls.open().is_some() => {
             Some("the theory has no dictionaries for generics, and covers monomorphised programs only")
         }
-        _ if source.extended || !terms::is_core(target) => Some("the theory covers core FG only"),
+        _ if longest > Some(BYTES) => Some("one of its strings is too long for Coq"),
         _ if nodes > NODES || source.decls.names.count().max(source.decls.methods.len()) > NAMES => {
             Some("it is too large for Coq")
         }
@@ -87,10 +94,13 @@ fn transitions(program: &impl Language) -> Result<u64, String> {
         Outcome::Diverge => {
             Err("main is proved by two loops, which the verified checker does not follow".into())
         }
+        _ if run.state.output.len() > BYTES => {
+            Err("main is proved by runs that print too much for Coq".into())
+        }
         _ if run.state.transitions.0 > PROVING_TRANSITIONS || !value.is_none_or(is_small) => {
             Err("main is proved by runs that are too large for Coq".into())
         }
-        _ => Ok(run.state.transitions.0),
+        _ => Ok(run.state.transitions.0 + run.state.output.len() as u64),
     }
 }
 
@@ -120,12 +130,12 @@ impl<'c> Proved<'c> {
 /// Whether the values fit when they are written as trees.
 fn fits(values: &Snapshot) -> bool {
     let mut measures: Vec<(u64, u64)> = Vec::new();
-    for (_, parts) in &values.cells {
-        let below = parts.iter().map(|part| measures[part.index()]);
+    for (tag, parts) in &values.cells {
+        let below = parts.iter().filter(|_| !tag.is_scalar()).map(|part| measures[part.index()]);
         let wide = parts.len() as u64;
-        measures.push(
-            below.fold((1, 1), |(size, depth), part| (part.0.saturating_add(size), depth.max(part.1 + wide))),
-        );
+        measures.push(below.fold((1, if tag.is_scalar() { 4 * wide } else { 1 }), |(size, depth), part| {
+            (part.0.saturating_add(size), depth.max(part.1 + wide))
+        }));
     }
     measures.iter().all(|&(size, depth)| size <= NODES && depth <= DEPTH)
 }
@@ -141,9 +151,13 @@ fn again(program: &impl Language, reported: &MachineReport) -> Result<(Run, Opti
     let run = crate::checker::run(program, &program.entry(), Budget::steps(Steps(10_000_000)));
     let (heap, value) = (&run.state.heap, run.state.value());
     if run.outcome != reported.outcome
+        || (run.outcome.ended() && run.steps != reported.steps)
         || value.map(|value| program.show_value(heap, value, SHOWN_CHARS)) != reported.value
     {
         return Err("it did not end as reported when it was run again".into());
+    }
+    if run.state.output.len() > BYTES {
+        return Err("it prints too much for Coq".into());
     }
     let value = value.and_then(|value| Snapshot::within(heap, &[value], 4 * NODES as usize)).filter(fits);
     Ok((run, value))
@@ -170,9 +184,6 @@ impl Export {
             Err(error) => return without(&error.message),
         };
         let has_methods = matches!(scope, Scope::All | Scope::Instances);
-        if has_methods && !subject.source.decls.method_ids().all(|method| proofs.is_proved(method)) {
-            return without("the theorem speaks of a hidden method that has no proof");
-        }
         match Proved::of(subject, &proofs) {
             Ok(proved) => Export::written(subject, report, Some((&proved, has_methods))),
             Err(why) => without(&why),
@@ -190,9 +201,9 @@ impl Export {
             let before = file.text.len();
             file.certificate(proved).ok_or_else(|| {
                 file.text.truncate(before);
-                "the proof needs more than core FG"
+                "the certificate is malformed"
             })?;
-            let [accepting, refusing] = theorems(&ty, has_methods);
+            let [accepting, refusing] = file.theorems(&ty, has_methods);
             ending.clone_from(&accepting);
             let start = file.finish();
             Ok(Theorem {
@@ -206,41 +217,67 @@ impl Export {
     }
 }
 
-/// The theorem of a proved program, and the one that says that its certificate is refused.
-fn theorems(ty: &str, has_methods: bool) -> [String; 2] {
-    let (suffix, methods) = match has_methods {
-        true => (
-            "",
-            " /\\\n  red_rel_decls (declarations source) (method (declarations source) (lets target) h k)",
-        ),
-        false => ("_main", ""),
-    };
-    let operands = format!("source {ty} target Found.certificate");
-    [
-        format!(
-            "\nTheorem proved : forall h k,\n  \
-             related (declarations source) (lets target) h k {ty} (FG.main source) (TL.main target){methods}.\n\
-             Proof. apply (Statements.certified{suffix} {operands}); by_computation. Qed.\n"
-        ),
-        format!(
-            "\nTheorem refused : Checker.accepts{suffix} {operands} = false.\nProof. by_computation. Qed.\n"
-        ),
-    ]
-}
-
 impl Writer<'_> {
+    fn has_scalars(&self) -> bool {
+        self.first == 0
+    }
+
+    /// The theorem of a proved program, and the one that says that its certificate is refused.
+    fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
+        let hidden = self.source.decls.methods.iter().filter(|method| method.hidden);
+        let hidden: std::collections::BTreeSet<_> = hidden.map(|method| method.spec.name.index()).collect();
+        let hidden = list(hidden.into_iter().map(nat));
+        let entry = "(declarations source) (method (declarations source) (lets target) h k)";
+        let (methods, theorem, checker) = match (has_methods, self.has_scalars()) {
+            (true, false) => (format!(" /\\\n  red_rel_decls {entry}"), "certified".into(), "accepts".into()),
+            (false, false) => (String::new(), "certified_main".into(), "accepts_main".into()),
+            (false, true) => (String::new(), "certified_main_if".into(), "main_conditions".into()),
+            (true, true) => (
+                format!(" /\\\n  red_rel_declared {entry} {hidden}"),
+                format!("certified_if {hidden}"),
+                format!("conditions {hidden}"),
+            ),
+        };
+        let operands = format!("source {ty} target Found.certificate");
+        let (by, refused) = match self.has_scalars() {
+            true => (format!("by_conditions (Statements.{theorem} {operands})"), "None"),
+            false => (format!("apply (Statements.{theorem} {operands}); by_computation"), "false"),
+        };
+        [
+            format!(
+                "\nTheorem proved : forall h k,\n  \
+                 related (declarations source) (lets target) h k {ty} (FG.main source) (TL.main target){methods}.\n\
+                 Proof. {by}. Qed.\n"
+            ),
+            format!(
+                "\nTheorem refused : Checker.{checker} {operands} = {refused}.\nProof. by_computation. Qed.\n"
+            ),
+        ]
+    }
+
     /// Adds a theorem for each thing that `report` says, and returns what is left out.
     fn report(&mut self, ty: &str, report: &Report) -> Vec<String> {
         let (source, target, mut left_out) = (self.source, self.target, Vec::new());
         if !report.foreign {
+            let [typed, checker] = if self.has_scalars() {
+                ["typed_program", "main_type"]
+            } else {
+                ["well_typed", "type_program"]
+            };
             self.theorem(
                 "typed",
-                &format!("well_typed source {ty}"),
-                "apply type_program_sound; by_computation",
+                &format!("{typed} source {ty}"),
+                &format!("apply {checker}_sound; by_computation"),
             );
             self.theorem("translated", "target = translate source", "by_computation");
         }
-        let fg = again(source, &report.fg).and_then(|run| self.source_run(&report.fg, run, &mut left_out));
+        let fg = again(source, &report.fg).and_then(|(run, value)| {
+            match report.fg.outcome {
+                Outcome::Diverge => self.source_loop(&report.fg, &run)?,
+                _ => left_out.extend(self.ending("FG", &run, value)),
+            }
+            Ok(run)
+        });
         let tl = match (report.tl.outcome, report.fg.outcome) {
             (Outcome::Diverge, Outcome::Diverge) if fg.is_ok() && !report.foreign => {
                 let by = "exact (target_diverges _ _ _ typed translated source_run)";
@@ -250,24 +287,29 @@ impl Writer<'_> {
             (Outcome::Diverge, _) => {
                 Err("its divergence follows only from the source's, by the theorem".into())
             }
-            _ => {
-                again(target, &report.tl).map(|(_, value)| self.target_run(&report.tl, value, &mut left_out))
-            }
+            _ => again(target, &report.tl).map(|(run, value)| {
+                left_out.extend(self.ending("TL", &run, value));
+            }),
         };
-        if fg.is_ok() && report.fg.outcome.ended() && !report.foreign {
-            let statement =
-                format!("witness source {ty} (N.to_nat {}) (N.to_nat {})", report.k, report.fg.steps);
-            self.theorem(
-                "main_witness",
-                &statement,
-                "exact (witness_of_run _ _ _ _ _ _ typed translated source_run)",
-            );
+        if let Ok(run) = &fg
+            && report.fg.outcome.ended()
+            && !report.foreign
+        {
+            let (statement, by) = match self.has_scalars() {
+                true => (
+                    format!("printing_witness source {ty} {} {}", run.steps, bytes(&run.state.output)),
+                    "exact (witness_of_printing _ _ _ _ _ typed source_run)",
+                ),
+                false => (
+                    format!("witness source {ty} (N.to_nat {}) (N.to_nat {})", report.k, run.steps),
+                    "exact (witness_of_run _ _ _ _ _ _ typed translated source_run)",
+                ),
+            };
+            self.theorem("main_witness", &statement, by);
         }
-        left_out.extend(
-            [("FG", fg), ("TL", tl)]
-                .into_iter()
-                .filter_map(|(side, run)| Some(format!("the {side} run: {}", run.err()?))),
-        );
+        let failures = [("FG", fg.err()), ("TL", tl.err())];
+        left_out
+            .extend(failures.into_iter().filter_map(|(side, why)| Some(format!("the {side} run: {}", why?))));
         left_out
     }
 
@@ -275,46 +317,36 @@ impl Writer<'_> {
         self.text += &format!("\nTheorem {name} : {statement}.\nProof. {proof}. Qed.\n");
     }
 
-    /// How a run ends, and the tactic that checks it. Fuel bounds only the evaluator's depth.
-    fn ending(
-        side: &str,
-        run: &MachineReport,
-        value: Option<String>,
-        left_out: &mut Vec<String>,
-    ) -> (String, String) {
-        let by = format!(
-            "apply ({side}Evaluate.run_sound {} {}); by_computation",
-            4 * run.transitions.0 + 9,
-            value.is_some()
-        );
+    /// Adds how a run ends, and returns what is left out. Fuel bounds only the evaluator's depth.
+    fn ending(&mut self, side: &str, run: &Run, value: Option<Snapshot>) -> Option<String> {
+        let (name, program, value) = match side {
+            "FG" => {
+                ("source_run", "(declarations source) (FG.main source)", value.map(|it| self.fg_value(&it)))
+            }
+            _ => ("target_run", "target", value.map(|it| self.tl_value(&it))),
+        };
+        let (statement, output, theorem) = match self.has_scalars() {
+            true => ("prints_in", format!(" {}", bytes(&run.state.output)), "printing_sound"),
+            false => ("ends_in", String::new(), "run_sound"),
+        };
+        let fuel = 4 * run.state.transitions.0 + 9;
+        let by = format!("apply ({side}Evaluate.{theorem} {fuel} {}); by_computation", value.is_some());
         let ending = match (run.outcome, value) {
             (_, Some(value)) => format!("Value {value}"),
             (Outcome::Panic, _) => "Panic".into(),
             (Outcome::Stuck, _) => "Stuck".into(),
-            _ => {
-                left_out.push(format!("the {side} result: it is too large for Coq"));
-                "AValue".into()
-            }
+            _ => "AValue".into(),
         };
-        (format!("{} ({side}Evaluate.{ending})", run.steps), by)
+        let claim =
+            format!("{side}Evaluate.{statement} {program} {}{output} ({side}Evaluate.{ending})", run.steps);
+        self.theorem(name, &claim, &by);
+        (ending == "AValue").then(|| format!("the {side} result: it is too large for Coq"))
     }
 
-    fn source_run(
-        &mut self,
-        reported: &MachineReport,
-        (run, value): (Run, Option<Snapshot>),
-        left_out: &mut Vec<String>,
-    ) -> Result<(), String> {
-        let Some((found, certificate)) = reported.certificate.as_ref().zip(run.certificate) else {
-            let (ending, by) =
-                Self::ending("FG", reported, value.map(|value| self.fg_value(&value)), left_out);
-            self.theorem(
-                "source_run",
-                &format!("FGEvaluate.ends_in (declarations source) (FG.main source) {ending}"),
-                &by,
-            );
-            return Ok(());
-        };
+    fn source_loop(&mut self, reported: &MachineReport, run: &Run) -> Result<(), String> {
+        let both = reported.certificate.as_ref().zip(run.certificate.as_ref());
+        let (found, certificate) =
+            both.filter(|_| !self.has_scalars()).ok_or("the theory follows the loops of core FG only")?;
         let (pattern, holes) = Some(&certificate.pattern)
             .filter(|pattern| fits(&pattern.env))
             .and_then(|pattern| self.looping_call(pattern).filter(|&(_, holes)| holes <= NAMES))
@@ -324,10 +356,5 @@ impl Writer<'_> {
             format!("apply (FGEvaluate.loop_sound {fuel} {entered} {lap} {holes} {pattern}); by_computation");
         self.theorem("source_run", "diverges (FG.step (declarations source)) (FG.main source)", &by);
         Ok(())
-    }
-
-    fn target_run(&mut self, reported: &MachineReport, value: Option<Snapshot>, left_out: &mut Vec<String>) {
-        let (ending, by) = Self::ending("TL", reported, value.map(|value| self.tl_value(&value)), left_out);
-        self.theorem("target_run", &format!("TLEvaluate.ends_in target {ending}"), &by);
     }
 }

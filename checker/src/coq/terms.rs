@@ -3,10 +3,11 @@
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{self, Spec, TypeId};
-use featherstep_machines::heap::{Tag, Value};
+use featherstep_machines::heap::{Heap, Tag, Value};
 use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
 use featherstep_machines::pool::Snapshot;
+use featherstep_machines::prim::{Literal, Prim, Verb};
 use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::{Entry, Language};
 
@@ -20,6 +21,8 @@ pub(super) struct Writer<'a> {
     pub target: &'a tl::Program,
     /// Each type's number among the structs, or among the interfaces.
     numbers: Vec<usize>,
+    /// The first type that Coq has. A core program with a core target has no scalars.
+    pub first: usize,
     definitions: usize,
     /// For each lambda and each of the `exits`, the levels of its variables from the highest index to the lowest.
     scopes: hashbrown::HashMap<NodeId, Vec<u32>>,
@@ -34,12 +37,33 @@ pub(super) fn nat(number: usize) -> String {
     if number < SMALL { number.to_string() } else { format!("n{number}") }
 }
 
-pub(super) fn is_core(target: &tl::Program) -> bool {
+fn is_core(target: &tl::Program) -> bool {
     target.code.nodes.iter().all(|node| !matches!(node.op, tl::Op::Literal(_) | tl::Op::Prim(_) | tl::Op::If))
 }
 
 pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", items.into_iter().collect::<Vec<_>>().join("; "))
+}
+
+pub(super) fn bytes(text: &[u8]) -> String {
+    format!("{}%N", list(text.iter().map(u8::to_string)))
+}
+
+pub(super) fn literal(literal: &Literal) -> String {
+    match literal {
+        Literal::Int(n) => format!("(LInt ({n}))"),
+        Literal::Str(text) => format!("(LString {})", bytes(text)),
+        Literal::Bool(truth) => format!("(LBool {truth})"),
+    }
+}
+
+pub(super) fn prim(prim: Prim) -> String {
+    match prim {
+        Prim::Show(Verb::GoSyntax) => "(PShow VerbGo)".into(),
+        Prim::Show(verb) => format!("(PShow Verb{verb:?})"),
+        Prim::Print => "(PPrint 0)".into(),
+        _ => format!("P{prim:?}"),
+    }
 }
 
 fn lines(items: impl IntoIterator<Item = String>) -> String {
@@ -48,16 +72,18 @@ fn lines(items: impl IntoIterator<Item = String>) -> String {
 
 impl<'a> Writer<'a> {
     pub fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
+        let first = if source.extended || !is_core(target) { 0 } else { 3 };
         let mut counts = [0, 0];
         let number = |ty: TypeId| {
             let count = &mut counts[usize::from(source.decls.is_interface(ty))];
-            std::mem::replace(count, *count + usize::from(!ty.tag().is_scalar()))
+            std::mem::replace(count, *count + usize::from(ty.index() >= first))
         };
 
         Writer {
             source,
             target,
             numbers: source.decls.type_ids().map(number).collect(),
+            first,
             definitions: 0,
             scopes: Default::default(),
             exits: Default::default(),
@@ -97,18 +123,32 @@ impl<'a> Writer<'a> {
         )
     }
 
-    fn fg(&mut self, node: NodeId, depth: usize) -> String {
-        let code = &self.source.code;
-        let op = match code[node].op {
-            fg::Op::Var(variable) => return format!("(FG.Var {})", nat(variable.level as usize)),
-            fg::Op::Struct(ty) => format!("OStruct {}", nat(self.numbers[ty.index()])),
+    /// A body has so many `parameters`, and `node` is below so many `lets`. The innermost let binds 0.
+    fn fg(&mut self, node: NodeId, [parameters, lets]: [usize; 2], depth: usize) -> String {
+        let source = self.source;
+        let mut child = |node, binds| deeper(|| self.fg(node, [parameters, lets + binds], depth + 1));
+        let binds = usize::from(matches!(source.code[node].op, fg::Op::Let(_)));
+        let operands = list(source.code.operands(node).iter().map(|operand| child(operand.node, 0)));
+        let branches: Vec<_> =
+            source.code.branches(node).iter().map(|branch| child(branch.node, binds)).collect();
+        let first = source.typed(source.code.operands(node).first().map_or(node, |operand| operand.node));
+        let ty = self.ty(source.typed(node).ty);
+        let op = match source.code[node].op {
+            fg::Op::Var(variable) => {
+                let level = variable.level as usize;
+                let index = if level < parameters { lets + level } else { parameters + lets - 1 - level };
+                return format!("(FG.Var {})", nat(index));
+            }
+            fg::Op::Struct(ty) => format!("OStruct {}", self.number(ty)),
             fg::Op::Field { index, .. } => format!("OField {}", nat(index as usize)),
             fg::Op::Call(name) => format!("OCall {}", nat(name.index())),
-            fg::Op::Assert(ty) => format!("OAssert {}", self.ty(ty)),
-            _ => unreachable!("the program is core FG"),
+            fg::Op::Assert(_) if first.ty == first.wanted => format!("OAssert {ty}"),
+            fg::Op::Assert(_) => format!("OConvert {} {ty}", self.number(first.wanted)),
+            fg::Op::Literal(at) => format!("OLiteral {}", literal(&source.code.literals[at as usize])),
+            fg::Op::Prim(op) => format!("OPrim {} {}", prim(op), self.ty(first.wanted)),
+            fg::Op::Let(_) => format!("OLet {} {ty} [] {}", self.ty(first.wanted), branches[0]),
+            fg::Op::If => format!("OIf {ty} [] {}", branches.join(" ")),
         };
-        let operands =
-            list(code.operands(node).iter().map(|operand| deeper(|| self.fg(operand.node, depth + 1))));
         self.nested(format!("(Node ({op}) {operands})"), depth)
     }
 
@@ -124,7 +164,7 @@ impl<'a> Writer<'a> {
     pub fn constructor(&self, tag: Tag) -> String {
         match Sort::of(tag) {
             Sort::Tuple(size) => format!("(Tuple {})", nat(size as usize)),
-            Sort::Constructor(name) if (3..self.numbers.len()).contains(&name.index()) => {
+            Sort::Constructor(name) if (self.first..self.numbers.len()).contains(&name.index()) => {
                 format!("(Named {})", self.ty(TypeId(name.0)))
             }
             Sort::Constructor(name) => format!("(Other {})", nat(name.index())),
@@ -174,7 +214,11 @@ impl<'a> Writer<'a> {
                 };
                 format!("(Case {subject} {})", list(clauses.iter().zip(bodies).map(clause)))
             }
-            _ => unreachable!("the target has no scalars"),
+            tl::Op::Literal(at) => format!("(Lit {})", literal(&target.code.literals[at as usize])),
+            tl::Op::Prim(op) => {
+                format!("(Prim {} {})", prim(op), list((0..op.arity()).map(|at| child(at, 0))))
+            }
+            tl::Op::If => format!("(If {} {} {})", child(0, 0), child(1, 0), child(2, 0)),
         };
         self.nested(term, depth)
     }
@@ -195,7 +239,8 @@ impl<'a> Writer<'a> {
     /// What the numbers stand for.
     pub fn legend(&self) -> String {
         let decls = &self.source.decls;
-        let types = decls.type_ids().skip(3).map(|ty| format!("{} is {}\n", self.ty(ty), decls.name(ty)));
+        let types =
+            decls.type_ids().skip(self.first).map(|ty| format!("{} is {}\n", self.ty(ty), decls.name(ty)));
         let names: std::collections::BTreeSet<_> =
             decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
         types
@@ -216,23 +261,28 @@ impl<'a> Writer<'a> {
     /// Defines `source` and `target`, and returns main's type.
     pub fn programs(&mut self) -> String {
         let (source, target, decls) = (self.source, self.target, &self.source.decls);
+        let first = self.first;
         let types =
-            |interfaces| decls.type_ids().skip(3).filter(move |&ty| decls.is_interface(ty) == interfaces);
+            |interfaces| decls.type_ids().skip(first).filter(move |&ty| decls.is_interface(ty) == interfaces);
         let structs =
             lines(types(false).map(|ty| list(decls.fields(ty).iter().map(|field| self.ty(field.ty)))));
         let interfaces =
             lines(types(true).map(|ty| list(decls[ty].specs.iter().map(|spec| self.spec(spec)))));
         let methods = lines(decls.methods.iter().map(|method| {
-            let body = self.fg(method.body, 0);
+            let body = self.fg(method.body, [1 + method.spec.signature.params.len(), 0], 0);
             format!(
                 "Method {} {} {body}",
                 nat(self.numbers[method.receiver.index()]),
                 self.spec(&method.spec)
             )
         }));
-        let main = self.fg(source.main, 0);
-        self.text +=
-            &format!("Definition source := FG.Program (Decls{structs}{interfaces}{methods})\n  {main}.\n\n");
+        let main = self.fg(source.main, [0, 0], 0);
+        let hidden = list(types(false).filter(|&ty| decls[ty].hidden).map(|ty| self.number(ty)));
+        let decls = match first {
+            0 => format!("Declarations{structs}{interfaces}{methods}\n  true {hidden}"),
+            _ => format!("Decls{structs}{interfaces}{methods}"),
+        };
+        self.text += &format!("Definition source := FG.Program ({decls})\n  {main}.\n\n");
         let names = target
             .syntax
             .methods
@@ -249,24 +299,34 @@ impl<'a> Writer<'a> {
     }
 
     /// Defines each cell of a value once, and returns the name of its root.
-    fn value(&mut self, value: &Snapshot, cell: impl Fn(&mut Self, Tag, Vec<String>) -> String) -> String {
+    fn value(
+        &mut self,
+        value: &Snapshot,
+        scalar: &str,
+        cell: impl Fn(&mut Self, Tag, Vec<String>) -> String,
+    ) -> String {
         let mut names: Vec<String> = Vec::new();
         self.text += "\n";
         for (tag, parts) in &value.cells {
-            let term = cell(self, *tag, parts.iter().map(|part| names[part.index()].clone()).collect());
+            let mut heap = Heap::default();
+            let alone = heap.alloc(*tag, parts);
+            let term = match Literal::load(&heap, alone) {
+                Some(known) => format!("{scalar} {}", literal(&known)),
+                None => cell(self, *tag, parts.iter().map(|part| names[part.index()].clone()).collect()),
+            };
             names.push(self.define(term));
         }
         names.swap_remove(value.roots[0].index())
     }
 
     pub fn fg_value(&mut self, value: &Snapshot) -> String {
-        self.value(value, |writer, tag, parts| {
+        self.value(value, "Literal", |writer, tag, parts| {
             format!("Struct {} {}", nat(writer.numbers[tag.index()]), list(parts))
         })
     }
 
     pub fn tl_value(&mut self, value: &Snapshot) -> String {
-        self.value(value, |writer, tag, parts| match Sort::of(tag) {
+        self.value(value, "Lit", |writer, tag, parts| match Sort::of(tag) {
             Sort::Closure(lambda) => {
                 let mut scope = writer.scopes[&lambda].clone();
                 let env = list(scope.iter().rev().map(|&level| parts[level as usize].clone()));

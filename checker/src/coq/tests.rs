@@ -83,6 +83,9 @@ fn tampered_certificates() {
             continue;
         }
         let mut file = Proved::of(subject, &proofs).unwrap().writer(subject);
+        if file.has_scalars() {
+            continue;
+        }
         let ty = file.programs();
         for round in 0..50 {
             let mut found = proofs.certificate.clone();
