@@ -2,7 +2,7 @@
 """Has Coq check the theory, its axioms, and what featherstep reports of many programs.
 
 Then changes a count, a value, a dictionary and a whole target in an exported file, each of which Coq
-must refuse. Then certifies every core proof, and puts tampered certificates to both checkers.
+must refuse. Then compares Coq's primitives with the machines', certifies every proof, and puts tampered certificates to both checkers.
 """
 
 from __future__ import annotations
@@ -25,6 +25,22 @@ AXIOMS = {"Classical_Prop.classic"}
 FORBIDDEN = re.compile(r"\b(Admitted|admit|Axioms?|Parameters?|Conjecture|Unset|bypass_check|Abort)\b")
 FOREIGN = ROOT / "checker/tests/targets"
 MISMATCH = "while it is expected to have type"
+UNPROVED = "A condition on scalars is not proved"
+REFUSALS = re.compile(f"{MISMATCH}|{UNPROVED}|The checker refuses the certificate")
+NUMBERS = [-(2**63), -(2**63) + 1, -7, -2, -1, 0, 1, 2, 3037000500, 2**63 - 1]
+TEXTS = [
+    "",
+    "a",
+    "ab",
+    "b",
+    "\\x00",
+    "\\xff",
+    "\\xc0\\x80",
+    "\\xed\\xa0\\x80",
+    "\\xf4\\x90\\x80\\x80",
+    "\\xe2\\x82",
+    "é",
+]
 EDITED = "dictionaries/in-result.fg"
 # What to change, and the pattern and replacement that do it.
 EDITS = [
@@ -79,10 +95,10 @@ def summary(report: Path) -> list[dict[str, str]]:
 
 
 def coverage_failures(folder: Path) -> list[str | None]:
-    """Every core run that ends within 20,000 FG steps must be checked, with its witness, if it is in FG."""
+    """Every run that ends within 20,000 FG steps must be checked, with its witness, if it is in FG."""
     results: list[str | None] = []
     for number, row in enumerate(summary(folder.with_suffix(".report"))):
-        is_covered = row["language"] == "core" and row["scheme"] != "dictionaries"
+        is_covered = row["scheme"] != "dictionaries" and (row["language"] == "core" or row["outcome"] != "diverge")
         if is_covered and row["outcome"] != "out-of-fuel" and int(row["fg_steps"]) <= 20_000:
             text = "".join(file.read_text() for file in folder.glob(f"programs/P{number:03}_*.v"))
             wanted = ["typed", "translated", "source_run", "target_run"]
@@ -102,42 +118,94 @@ def edit_failures(folder: Path) -> list[str | None]:
     return results
 
 
+def exported(*arguments: str | Path) -> str:
+    with tempfile.TemporaryDirectory() as out:
+        featherstep("check", *arguments, "--coq", out)
+        return "".join(file.read_text() for file in Path(out).glob("programs/*.v"))
+
+
+def refusal_failure(folder: Path, name: str, right: str, wrong: str) -> str | None:
+    """Puts the proof of one export after the programs of another, without the theorems about their runs."""
+    programs = wrong.partition("\nTheorem ")[0].partition("Module Found")[0]
+    certificate = re.findall(r"^Module Found.*?^End Found\.", right, re.MULTILINE | re.DOTALL)[0]
+    proof = right[right.index("\nTheorem proved ") :]
+    numbers = [line for line in re.findall(r"^Definition n\d+ .*\n", right, re.MULTILINE) if line not in programs]
+    refusal = coqc(folder, "Edited.v", f"{programs}\n{''.join(numbers)}{certificate}{proof}").stderr
+    return None if REFUSALS.search(" ".join(refusal.split())) else f"{name}: {refusal}"
+
+
 def wrong_target_failures(folder: Path) -> list[str | None]:
     """Keeps the proof of each program's translation, and puts a wrong target in the translation's place."""
-
-    def exported(*arguments: str | Path) -> str:
-        with tempfile.TemporaryDirectory() as out:
-            featherstep("check", *arguments, "--coq", out)
-            return "".join(file.read_text() for file in Path(out).glob("programs/*.v"))
-
     results: list[str | None] = []
     for source in sorted(FOREIGN.glob("wrong/*.fg")):
         right, wrong = exported(source), exported(source, "--target", source.with_suffix(".tl"))
         if "Theorem proved " in right and "Definition target" in wrong:
-            # Only the proof is left to fail: the theorems about the runs go.
-            programs = wrong[: wrong.index("\nTheorem ")].partition("Module Found")[0]
-            proof = re.findall(r"^Module Found.*?^Theorem proved .*?Qed\.", right, re.MULTILINE | re.DOTALL)[0]
-            refusal = coqc(folder, "Edited.v", f"{programs}\n{proof}").stderr
-            results.append(None if MISMATCH in " ".join(refusal.split()) else f"{source.name}: {refusal}")
+            results.append(refusal_failure(folder, source.name, right, wrong))
     return results or ["no wrong target was tried"]
 
 
+def constant_failures(folder: Path, pairs: list[Path]) -> list[str | None]:
+    """Keeps the proof of each right target, and adds 1 to a constant where that makes the target wrong."""
+    results: list[str | None] = []
+    for source in pairs:
+        target, flags = source.with_suffix(".tl"), question(source)
+        text, right = target.read_text(encoding="utf-8"), exported(source, "--target", target, *flags)
+        for found in re.finditer(r"(?<=#int )\d+", text if "Theorem proved " in right else ""):
+            changed = folder / "changed.tl"
+            changed.write_text(f"{text[: found.start()]}{int(found[0]) + 1}{text[found.end() :]}", encoding="utf-8")
+            if featherstep("prove", source, "--target", changed, *flags)["proof"]["status"] == "refuted":
+                wrong = exported(source, "--target", changed, *flags)
+                results.append(refusal_failure(folder, f"{source.name} at {found.start()}", right, wrong))
+                break
+    print(f"changed constants: {len(results)} targets")
+    return results or ["no constant was changed"]
+
+
+def primitive_failures(folder: Path) -> list[str | None]:
+    """Coq must print what the machines print, for each operation at its edges."""
+    edges = [int(edge, 16) for edge in re.findall(r"0x\w+", (folder / "theory/Printable.v").read_text())]
+    points = [*range(128), *(point for edge in edges for point in (edge - 1, edge) if not 0xD800 <= point <= 0xDFFF)]
+    quoted = ["".join(f"\\U{point:08x}" for point in points[at : at + 300]) for at in range(0, len(points), 300)]
+    orders = "a == b, a != b, a < b, a <= b, a > b, a >= b"
+    functions = f"""
+        func n(a int, b int) string {{ return fmt.Sprint(a + b, a - b, a * b, -a, {orders}) }}
+        func d(a int, b int) string {{ return fmt.Sprint(a / b, a % b) }}
+        func s(a string, b string) string {{ return fmt.Sprint(a + b, {orders}) }}
+        func v(a any) string {{ return fmt.Sprintf("%v %#v %d %s %t", a, a, a, a, a) }}
+        func q(a string) string {{ return fmt.Sprintf("%#v", a) }}"""
+    mains = [
+        [f"n({a}, {b})" for b in NUMBERS] + [f"d({a}, {b})" for b in sorted(NUMBERS, key=bool)[::-1]] for a in NUMBERS
+    ]
+    mains += [[f's("{a}", "{b}")' for b in TEXTS] for a in TEXTS[:6]] + [[f'q("{text}")'] for text in quoted]
+    mains += [[f"v({a})" for a in [*NUMBERS, "true", "false", *(f'"{text}"' for text in TEXTS)]]]
+
+    def failure(number: int) -> str | None:
+        source, body = folder / f"edges{number}.go", "".join(f"fmt.Println({call}); " for call in mains[number])
+        source.write_text(f"{functions}\nfunc main() {{ {body} }}", encoding="utf-8")
+        text = exported(source)
+        if "Theorem source_run " not in text or "Theorem target_run " not in text:
+            return f"a run is left out of {mains[number]}"
+        return coqc(folder, f"Edges{number}.v", text).stderr or None
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(failure, range(len(mains))))
+
+
 def certification_failures(scratch: Path, folders: list[Path]) -> list[str | None]:
-    """Every core program that is proved must be certified. A folder with targets is one of pairs."""
+    """Every program that is proved must be certified. A folder with targets is one of pairs."""
     results: list[str | None] = []
     for number, folder in enumerate(folders):
         report, start = scratch / f"certified{number}", time.perf_counter()
         targets = ["--targets", str(folder)] if any(folder.rglob("*.tl")) else []
         command: list[str | Path] = [binary(), "batch", folder, *targets, "--certify", "--out", report]
         subprocess.run(command, capture_output=True, check=False)
-        core = [row for row in summary(report) if row["language"] == "core" and row["scheme"] != "dictionaries"]
-        proved = [row for row in core if row["proof"] == "proved"]
+        proved = [row for row in summary(report) if row["proof"] == "proved" and row["scheme"] != "dictionaries"]
         missed = [row["program"] for row in proved if row["certified"] != "true"]
         for source in (file for file in folder.glob("*.fg") if targets and question(file)):
             proof = featherstep("prove", source, "--target", source.with_suffix(".tl"), *question(source), "--certify")
             missed += [source.name] if proof["proof"]["status"] == "proved" and not proof["proof"]["certified"] else []
         seconds = time.perf_counter() - start
-        print(f"{folder.name}: {len(core)} core, {len(proved)} proved, {len(missed)} not certified, {seconds:.0f} s")
+        print(f"{folder.name}: {len(proved)} proved, {len(missed)} not certified, {seconds:.0f} s")
         results.append(f"in {folder}, not certified: {missed}" if missed or not proved else None)
     return results
 
@@ -167,7 +235,11 @@ def main() -> int:
         print((folder / "left-out.txt").read_text(encoding="utf-8"), end="")
         results = theory_failures(folder) + coverage_failures(folder) + edit_failures(folder)
         results.append(export_and_make(folder, FOREIGN, "--targets", FOREIGN))
-        results += wrong_target_failures(folder) + tampering_failures(folder)
+        results += wrong_target_failures(folder) + tampering_failures(folder) + primitive_failures(folder)
+        pairs = [
+            file for it in [FOREIGN / "right", ROOT / "examples", *args.folders] for file in sorted(it.glob("*.fg"))
+        ]
+        results += constant_failures(folder, [file for file in pairs if file.with_suffix(".tl").exists()])
         own = [ROOT / "corpus/programs", generated, FOREIGN / "right", FOREIGN / "rules"]
         results += certification_failures(Path(name), own + args.folders)
     return conclude(len(results), [result for result in results if result])

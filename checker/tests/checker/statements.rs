@@ -126,3 +126,15 @@ fn an_export_past_coqs_limits_is_left_out_with_its_reason() {
     };
     assert_eq!([800, 851].map(left_out), ["", "the whole program: it is too large for Coq"]);
 }
+
+#[test]
+fn coq_and_the_machines_quote_the_same_characters() {
+    let table = featherstep_checker::coq::THEORY.iter().find(|file| file.0 == "Printable.v").unwrap().1;
+    let words = table.split([' ', ';', ']']).filter_map(|word| word.strip_prefix("0x"));
+    let edges: Vec<_> = words.map(|word| u32::from_str_radix(word.trim(), 16).unwrap()).collect();
+    for c in ('\0'..=char::MAX).filter(|c| !['"', '\\'].contains(c)) {
+        let shown = featherstep_machines::prim::Literal::Str(c.to_string().into()).to_string();
+        let is_printable = edges.partition_point(|&edge| edge <= c as u32) % 2 == 1;
+        assert_eq!(shown == format!("\"{c}\""), is_printable, "{c:?}");
+    }
+}
