@@ -39,6 +39,7 @@ Definition first_cases L :=
   if is_nil (inhabitants T (TStruct (receiver M))) then Some [] else
   match of_argument L with
   | None =>
+      need match of_result L, accumulators L with Result, [] => true | _, _ => false end ;;
       let v := Unknown 0 (TStruct (receiver M)) in
       '(G, n) <- instance T [] [] (of_function L) 1 ;;
       run <- enter T G (Inner v) [] ;;
