@@ -105,6 +105,7 @@ impl<'a> Desugarer<'a, '_> {
             for (param, &ty) in func.spec.params.iter().zip(signature.params.iter()) {
                 out.bind(param.name.text, ty);
             }
+            out.note_operands(method);
             let variables = out.variables_of(number);
             out.bind_types(variables, out.decls.type_parameters(receiver));
             out.statements(block.statements, End::Open(block.end))

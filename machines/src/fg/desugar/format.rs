@@ -120,7 +120,7 @@ impl<'a> Desugarer<'a, '_> {
         let name = self.decls.names[spec.name].to_owned();
         let hidden = self.decls.declared(&name).unwrap_or_else(|| {
             let hidden = self.decls.add_type(&name, Shape::Interface, true);
-            self.hidden_header(hidden, spec.name, &[]);
+            self.hidden_header(hidden, spec.name, None);
             self.decls.add_spec(hidden, spec);
             hidden
         });
@@ -134,7 +134,7 @@ impl<'a> Desugarer<'a, '_> {
     fn declare_formatter(&mut self, ty: TypeId, mode: Mode, span: Span) {
         let spec = self.formatter(mode);
         if self.decls.spec(ty, spec.name).is_none() {
-            self.hidden_header(ty, spec.name, &[]);
+            self.hidden_header(ty, spec.name, None);
             self.formatters.push((self.decls.add_method(ty, spec, span, true), mode));
         }
     }

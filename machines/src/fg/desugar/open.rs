@@ -1,11 +1,12 @@
 //! What desugaring adds for an open program: type operands, and the table of types with variables.
 //! For any other program these functions add nothing.
 
+use super::scope::Local;
 use super::{Checked, Desugarer};
 use crate::Span;
 use crate::fg::open::{Annotation, Form, Header, Role, Template};
 use crate::fg::typing::types::{self, OWN, Ty, Variables};
-use crate::fg::{Op, Shape, TypeId};
+use crate::fg::{MethodId, Op, Shape, TypeId};
 use crate::reading::limits::deeper;
 use crate::values::code::NodeId;
 use crate::values::names::Name;
@@ -117,13 +118,29 @@ impl<'a> Desugarer<'a, '_> {
         signature
     }
 
-    /// Notes a hidden method, of which only the variables matter. Returns them all.
-    pub(super) fn hidden_header(&mut self, owner: TypeId, name: Name, own: &[TypeVariable]) {
-        let result = self.intern(Form::Named(TypeId::STRING, Vec::new()));
+    /// Notes the types of a declared method's receiver and parameters, which are in scope, and of its result.
+    pub(super) fn note_operands(&mut self, method: MethodId) {
+        let Some(header) = self.decls.open().map(|open| open.header_of(&self.decls[method]).clone()) else {
+            return;
+        };
+        let arguments = (0..header.outer).map(|at| self.intern(Form::Variable(at))).collect();
+        let receiver = self.intern(Form::Named(self.decls[method].receiver, arguments));
+        for (local, whole) in self.scope.locals.iter_mut().zip([receiver].into_iter().chain(header.params)) {
+            local.whole = whole;
+        }
+        self.scope.result = Some(header.result);
+    }
+
+    /// Notes a formatter, or a function that has the `rest` of a body, with those variables of it.
+    pub(super) fn hidden_header(&mut self, owner: TypeId, name: Name, rest: Option<&[Local]>) {
+        let own = if rest.is_some() { self.scope.types.clone() } else { Vec::new() };
+        let params = rest.unwrap_or_default().iter().map(|local| local.whole).collect();
+        let text = self.intern(Form::Named(TypeId::STRING, Vec::new()));
+        let result = rest.and(self.scope.result).unwrap_or(text);
         if let Some(open) = &mut self.decls.open {
             let (outer, mut bounds) = (open[owner].bounds.len(), open[owner].bounds.clone());
             bounds.extend(own.iter().map(|variable| variable.bound));
-            open.headers.insert((owner, name), Header { outer, bounds, params: Vec::new(), result });
+            open.headers.insert((owner, name), Header { outer, bounds, params, result });
         }
     }
 

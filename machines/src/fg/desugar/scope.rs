@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::{Checked, Desugarer};
 use crate::Span;
+use crate::fg::open::Template;
 use crate::fg::{Op, TypeId};
 use crate::values::code::{Binder, NodeId, Variable};
 use crate::values::names::Name;
@@ -12,6 +13,8 @@ use crate::values::names::Name;
 pub struct Local {
     pub name: Name,
     pub ty: TypeId,
+    /// In an open program: its type in full, if the program names it.
+    pub whole: Template,
     binder: Binder,
     /// The level of the variable that this one hides.
     shadows: Option<usize>,
@@ -25,6 +28,8 @@ pub struct Scope {
     /// In an open program: the type variables by position, and their levels.
     pub(super) types: Vec<super::open::TypeVariable>,
     pub type_levels: Vec<usize>,
+    /// The result type in full, except in main.
+    pub result: Option<Template>,
 }
 
 impl Scope {
@@ -58,7 +63,7 @@ impl Desugarer<'_, '_> {
         // Desugared code can still use a hidden variable, so the one that hides it is renamed.
         let renamed = shadows.filter(|_| text != "_").map(|_| format!("{text}'{level}"));
         self.binders.push(renamed.map_or(name, |text| self.decls.names.intern(&text)));
-        self.scope.locals.push(Local { name, ty, binder, shadows });
+        self.scope.locals.push(Local { name, ty, whole: Template::default(), binder, shadows });
         binder
     }
 

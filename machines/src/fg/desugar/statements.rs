@@ -64,6 +64,10 @@ impl<'a> Desugarer<'a, '_> {
                 return out.coerce(value, out.ty(value));
             }
             out.bind(name, out.typed[value.index()].wanted);
+            if out.is_open() {
+                let level = out.scope.locals.len() - 1;
+                out.scope.locals[level].whole = out.template(e.wanted);
+            }
             let body = out.statements(rest, end)?;
             out.lets(&[value], body, first.span)
         };
@@ -180,16 +184,17 @@ impl<'a> Desugarer<'a, '_> {
             format!("rest'{}", self.decls.methods.len())
         });
         self.selectors.extend((!self.marks).then_some((name, (by_place, self.by.args))));
-        let (holder, variables) = (self.functions(), self.scope.types.clone());
-        self.hidden_header(holder, name, &variables);
+        let (holder, variables, result) = (self.functions(), self.scope.types.clone(), self.scope.result);
+        self.hidden_header(holder, name, Some(&locals));
         let function = self.decls.add_method(holder, Spec { name, signature }, span, true);
         self.define(function, |out| {
             out.bind("_", holder);
-            for local in locals {
+            for (local, level) in locals.into_iter().zip(1..) {
                 out.push_local(local.name, local.ty);
+                out.scope.locals[level].whole = local.whole;
             }
             out.bind_types(variables, 0);
-
+            out.scope.result = result;
             out.statements(rest, end)
         })?;
         Ok(End::Join(function))

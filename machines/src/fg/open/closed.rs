@@ -137,7 +137,7 @@ impl<S: Store> Question<'_, S> {
 
 impl super::Header {
     /// The types that must be the same for two signatures to be, if they have as many of each kind.
-    pub(crate) fn paired(&self, other: &Self) -> Option<Vec<(Template, Template)>> {
+    pub fn paired(&self, other: &Self) -> Option<Vec<(Template, Template)>> {
         let [own, others] =
             [self, other].map(|it| [&it.bounds[it.outer..], &it.params, &[it.result]].concat());
         (own.len() == others.len() && self.params.len() == other.params.len())
