@@ -1,0 +1,58 @@
+//! Whether a target has the scheme's own functions on representations, of which docs/dictionaries.md
+//! gives a lemma. `translation/casts.rs` writes their text.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{self, MethodId};
+use featherstep_machines::heap::Tag;
+use featherstep_machines::limits::deeper;
+use featherstep_machines::tl::{self, Op, Sort};
+use featherstep_machines::{Language, translate};
+
+/// The lambda that the method with this name is bound to.
+pub(super) fn definition(program: &tl::Program, name: &str) -> Option<NodeId> {
+    let Sort::Method(method) = Sort::of(program.tag_named(name)?) else { return None };
+    program.definition(method)
+}
+
+/// Whether two terms are the same up to the names of their variables.
+fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
+    let same_tag = |x: Tag, y: Tag| ours.tag_name(x) == theirs.tag_name(y);
+    let is_same_op = match (ours.code[a].op, theirs.code[b].op) {
+        (Op::Var(x), Op::Var(y)) => x.level == y.level,
+        (Op::Construct(x), Op::Construct(y)) => same_tag(x, y),
+        (Op::Literal(x), Op::Literal(y)) => {
+            ours.code.literals[x as usize] == theirs.code.literals[y as usize]
+        }
+        (Op::Lambda(_), Op::Lambda(_)) | (Op::Beta(_), Op::Beta(_)) => true,
+        (Op::Case(x), Op::Case(y)) => {
+            ours[x].iter().zip(&theirs[y]).all(|(x, y)| same_tag(x.tag, y.tag) && x.arity == y.arity)
+        }
+        (x, y) => x == y,
+    };
+    let (xs, ys) = (ours.code.children(a), theirs.code.children(b));
+    is_same_op
+        && xs.len() == ys.len()
+        && xs.iter().zip(ys).all(|(x, y)| deeper(|| is_same([ours, theirs], x.node, y.node)))
+}
+
+/// If the target has every one of those functions: the methods that they can put into a dictionary.
+pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Option<Vec<MethodId>> {
+    let (scheme, mut stored) = (translate(source).ok()?.target, Vec::new());
+    let names = scheme.syntax.methods.iter().map(|&(name, _)| &scheme.syntax.names[name]);
+    for name in names.filter(|name| name.ends_with("@'")) {
+        let mut todo = vec![definition(&scheme, name)?];
+        is_same([&scheme, target], todo[0], definition(target, name)?).then_some(())?;
+        while let Some(node) = todo.pop() {
+            if let Op::Construct(tag) = scheme.code[node].op
+                && let Sort::Method(method) = Sort::of(tag)
+                && method.index() < source.decls.methods.len()
+            {
+                stored.push(MethodId(method.0));
+            }
+            todo.extend(scheme.code.children(node).iter().map(|child| child.node));
+        }
+    }
+    stored.sort_unstable();
+    stored.dedup();
+    Some(stored)
+}
