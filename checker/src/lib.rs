@@ -63,11 +63,6 @@ impl<'a> Subject<'a> {
         Subject { source, target: &translation.target, derivation: Some(&translation.derivation) }
     }
 
-    /// What proofs are about: the source, or if that is open, its instances.
-    pub(crate) fn proved(self) -> &'a fg::Program {
-        self.source.instances().map_or(self.source, |instances| &instances.program)
-    }
-
     /// A target with no link to the source but the names `K_T` and `m@T`.
     pub fn foreign(source: &'a fg::Program, target: &'a tl::Program) -> Self {
         Subject { source, target, derivation: None }

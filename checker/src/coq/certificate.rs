@@ -155,6 +155,7 @@ impl Writer<'_> {
                 };
                 format!("(SPart {} {view})", part(path)?)
             }
+            Shape::Evidence(_) | Shape::Representation(_) | Shape::Bounded(..) => return None,
             Shape::Literal(ref known) => format!("(SLiteral {})", literal(known)),
         })
     }

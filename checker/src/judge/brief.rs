@@ -71,10 +71,9 @@ impl<'a> Brief<'a> {
         })
     }
 
-    /// Whether no search for a counterexample is wanted. An open program's proof leaves other type
-    /// arguments to try.
+    /// Whether no search for a counterexample is wanted.
     pub fn is_settled(&self) -> bool {
-        self.proofs.is_complete() && !self.mode.probe_proved && self.subject.source.decls.open().is_none()
+        self.proofs.is_complete() && !self.mode.probe_proved
     }
 
     /// Probing a proved target, or running its calls again, could only show a bug in a kernel.

@@ -84,7 +84,12 @@ impl<'a> Brief<'a> {
         let replays = (Replay::new(subject.source, &mut *fg_tape), Replay::new(target, &mut *tl_tape));
         let mut prober = prober.onto(helpers.as_ref(), replays);
         if is_open {
-            prober.probe_instances(&runs.calls, entered, proofs, runs.steps_for_calls())?;
+            prober.probe_instances(
+                &runs.calls,
+                entered,
+                (proofs, mode.probe_proved),
+                runs.steps_for_calls(),
+            )?;
         } else if !self.is_settled() {
             prober.hunt(proofs, &runs.comparison, mode)?;
         }
@@ -103,10 +108,7 @@ impl<'a> Brief<'a> {
         };
         let methods = if self.mode.whole_program { 0 } else { decls.methods.len() };
         let is_refuted = of_main.is_some() || prober.first_to_fail(0..methods).is_some();
-        // A proof about instances says nothing of the other type arguments that probes try.
-        let is_general = decls.open().is_none();
-        if is_refuted && proofs.is_complete() && is_general
-            || matches!(main.data, Some(Err(_))) && proofs.is_main_proved()
+        if is_refuted && proofs.is_complete() || matches!(main.data, Some(Err(_))) && proofs.is_main_proved()
         {
             return Err(contradiction("main"));
         }

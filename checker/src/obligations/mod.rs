@@ -8,7 +8,7 @@ use featherstep_machines::state::State;
 
 use crate::kernel::ending::Ending;
 use crate::kernel::proof::certificate::Certificate;
-use crate::kernel::proof::{Checked, check, obligations_of};
+use crate::kernel::proof::{Checked, check};
 use crate::{Mode, OpenCase, ProofLine, Subject};
 use scenario::Scenario;
 
@@ -28,10 +28,6 @@ pub(crate) struct Proofs {
     notes: Vec<Notes>,
     main: usize,
     whole_program: bool,
-    /// For an open program: the method of which each obligation is an instance, and whether all the
-    /// instances of each method have proofs.
-    declared: Vec<MethodId>,
-    instances_have_proofs: Option<Vec<bool>>,
 }
 
 impl Proofs {
@@ -42,16 +38,14 @@ impl Proofs {
         mode: Mode,
         memory: usize,
     ) -> Self {
-        let (main, whole_program) = (subject.proved().decls.methods.len(), mode.whole_program);
-        let (checked, decls) = (check(subject, &certificate, whole_program, memory), &subject.source.decls);
-        let mut declared = vec![MethodId(0); decls.open().map_or(0, |_| main)];
-        let have_proofs = |method| {
-            let instances = obligations_of(subject, method);
-            instances.iter().for_each(|&number| declared[number] = method);
-            instances.iter().all(|&number| checked.assumes(number).is_ok())
-        };
-        let instances_have_proofs = decls.open().map(|_| decls.method_ids().map(have_proofs).collect());
-        Proofs { checked, certificate, notes, main, whole_program, declared, instances_have_proofs }
+        let (main, whole_program) = (subject.source.decls.methods.len(), mode.whole_program);
+        Proofs {
+            checked: check(subject, &certificate, whole_program, memory),
+            certificate,
+            notes,
+            main,
+            whole_program,
+        }
     }
 
     /// Offers main's replayed runs as its proof.
@@ -66,10 +60,9 @@ impl Proofs {
         self.checked.is_complete()
     }
 
-    /// Whether `m@T` is related to its method, with nothing assumed. In an open program that is never
-    /// known for all type arguments.
+    /// Whether `m@T` is related to its method, with nothing assumed.
     pub fn is_proved(&self, method: MethodId) -> bool {
-        self.instances_have_proofs.is_none() && self.checked.is_proved(method.index())
+        self.checked.is_proved(method.index())
     }
 
     pub fn is_main_proved(&self) -> bool {
@@ -78,10 +71,7 @@ impl Proofs {
 
     /// Whether the method, or else main, has a proof of its own, given the others.
     pub fn has_proof(&self, method: Option<MethodId>) -> bool {
-        match (method, &self.instances_have_proofs) {
-            (Some(method), Some(all)) => all[method.index()],
-            _ => self.checked.assumes(method.map_or(self.main, MethodId::index)).is_ok(),
-        }
+        self.checked.assumes(method.map_or(self.main, MethodId::index)).is_ok()
     }
 
     /// The method that an obligation is about, unless it is main.

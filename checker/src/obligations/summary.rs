@@ -30,7 +30,7 @@ fn in_one_line(case: &OpenCase) -> String {
 
 impl Proofs {
     fn name(&self, subject: Subject, number: usize) -> String {
-        let (source, target) = (subject.proved(), subject.target);
+        let (source, target) = (subject.source, subject.target);
         let method = self.method(number).map_or("main".into(), |method| source.decls.method_name(method));
         match number.checked_sub(self.main + 1).map(|at| &*self.certificate.lemmas[at]) {
             None => method,
@@ -88,12 +88,8 @@ impl Proofs {
         refutation: impl Fn(Option<MethodId>) -> Option<String>,
     ) -> Proof {
         let shown = self.shown();
-        let declared = |method: MethodId| self.declared.get(method.index()).copied().unwrap_or(method);
-        let why_refuted = |number: usize| {
-            // A method may fail at other type arguments than this instance's, which Theorem 1 does not mind.
-            let stands = !is_refuted && self.checked.is_proved(number);
-            (number <= self.main && !stands).then(|| refutation(self.method(number).map(declared))).flatten()
-        };
+        let why_refuted =
+            |number: usize| (number <= self.main).then(|| refutation(self.method(number))).flatten();
         let undermined =
             self.resting_on(shown.iter().copied().filter(|&number| why_refuted(number).is_some()));
         let obligation = |number: usize| {

@@ -85,6 +85,11 @@ pub(crate) enum Shape {
     Entry(MethodId),
     /// Related to a part of the call: its receiver, an argument or an accumulator, and then fields of structs.
     Part(Vec<usize>, View),
+    /// For the type variable at this position: its coercion, and its representation.
+    Evidence(usize),
+    Representation(usize),
+    /// Related to a part, whose type is that variable, at the variable's bound.
+    Bounded(Vec<usize>, usize),
 }
 
 /// Which piece of a part's representation.
@@ -135,6 +140,8 @@ pub(crate) enum Rule {
     Resume,
     /// Both sides print the same text.
     Print,
+    /// TL calls the scheme's own function for an assertion, a zero value or a type's name.
+    Cast,
     /// The conditions of the case cannot all hold.
     Absurd,
     /// This rule, where the conditions may be what makes two scalars equal.
@@ -175,6 +182,7 @@ impl Rule {
             Rule::Pair => "Pair",
             Rule::Resume => "Resume",
             Rule::Print => "Print",
+            Rule::Cast => "Cast",
             Rule::Skip => "Skip",
         }
     }

@@ -1,6 +1,6 @@
 //! Following a certificate through the rules, and what is proved once it has been.
 
-use featherstep_machines::fg::MethodId;
+use featherstep_machines::fg::Scheme;
 use featherstep_machines::state::State;
 use featherstep_machines::{Arena, tl};
 
@@ -27,19 +27,6 @@ pub(crate) struct Checked {
     by_runs: bool,
 }
 
-/// The obligations of a declared method: its own, or one for each of its instances.
-pub(crate) fn obligations_of(subject: Subject, method: MethodId) -> Vec<usize> {
-    let Some(instances) = subject.source.instances() else { return vec![method.index()] };
-    let method = &subject.source.decls[method];
-    let of_receiver = |&own| instances.methods.get(&(own, method.spec.name));
-    instances.of_head[method.receiver.index()]
-        .iter()
-        .filter_map(of_receiver)
-        .flatten()
-        .map(|method| method.index())
-        .collect()
-}
-
 fn refusal(premise: &'static str) -> Refusal {
     Refusal { rule: "a proof", premise }
 }
@@ -51,7 +38,7 @@ pub(crate) fn check(
     whole_program: bool,
     memory: usize,
 ) -> Checked {
-    let decls = &subject.proved().decls;
+    let decls = &subject.source.decls;
     let main = decls.methods.len();
     let mut theory = Theory::new(decls, certificate.solver.clone());
     let mut arena = Arena::new();
@@ -120,10 +107,10 @@ impl Checked {
 
     /// What has been shown, if the proof is complete.
     pub fn scope(&self, subject: Subject) -> Option<Scope> {
-        let mut methods = subject.proved().decls.methods.iter().zip(&self.proved);
+        let mut methods = subject.source.decls.methods.iter().zip(&self.proved);
         let has_methods = methods.all(|(method, &is_proved)| is_proved || method.hidden);
         self.is_complete().then_some(match () {
-            _ if has_methods && subject.source.scheme().is_none() => Scope::All,
+            _ if has_methods && subject.source.scheme() != Some(Scheme::Monomorphise) => Scope::All,
             _ if has_methods => Scope::Instances,
             _ if self.by_runs => Scope::Run,
             _ => Scope::Main,
@@ -162,8 +149,7 @@ impl Checked {
         if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
             return false;
         }
-        let assumed: Vec<_> =
-            entries.into_iter().flat_map(|method| obligations_of(subject, method)).collect();
+        let assumed: Vec<_> = entries.into_iter().map(|method| method.index()).collect();
         self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
         self.assumes[self.main] = Ok(assumed);
         self.by_runs = true;

@@ -3,6 +3,7 @@
 
 use featherstep_machines::Arena;
 use featherstep_machines::code::{Code, NodeId, Operator};
+use featherstep_machines::fg::open::Role;
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::prim::{Literal, Prim};
@@ -11,7 +12,7 @@ use featherstep_machines::tl::{self, Sort};
 use super::Premise;
 use super::list::List;
 use super::symbols::{Kernel, Symbol};
-use super::terms::{Term, Value};
+use super::terms::{Term, Type, Value};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Task<'a, V> {
@@ -186,12 +187,30 @@ impl<'a> Kernel<'a> {
             fg::Op::Struct(ty) => self.terms.term(Term::Struct(ty, operands)),
             fg::Op::Field { of, index } => self.terms.field(operands[0], of, index as usize),
             fg::Op::Call(_) => return Err(Stop::Call),
+            // A zero value and a type's name are known only to Cast.
+            fg::Op::Assert(_)
+                if self.helper_for(node) != Some(Role::Head.helper()) && operands.len() == 2 =>
+            {
+                return Err(Stop::Stuck);
+            }
+            fg::Op::Assert(_) if let &[v, to] = operands => {
+                self.terms.passes(v, to).map_err(Stop::WhichType)?.then_some(v).ok_or(Stop::Panic)?
+            }
             fg::Op::Assert(to) => self.fg_assert(operands[0], to)?,
             fg::Op::Literal(at) => self.terms.scalar(&self.source.code.literals[at as usize]),
             fg::Op::Prim(prim) => self.prim(prim, operands)?,
             fg::Op::Let(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             fg::Op::If => return Ok(Next::Branch(usize::from(!self.decide(operands[0])?), env)),
         }))
+    }
+
+    /// The TL function that does for `node`, if that is an assertion with its type as an operand.
+    pub(super) fn helper_for(&self, node: NodeId) -> Option<&'static str> {
+        let (fg::Op::Assert(_), [subject, _]) = (self.source.code[node].op, self.source.code.operands(node))
+        else {
+            return None;
+        };
+        Some(self.source.decls.open()?[self.source.typed(subject.node).wanted].role.helper())
     }
 
     fn fg_assert(&mut self, v: Value, to: TypeId) -> Result<Value, Stop<Value>> {
@@ -216,7 +235,7 @@ impl<'a> Kernel<'a> {
             tl::Op::Construct(tag) => Symbol::Data(tag, operands),
             tl::Op::Lambda(_) => Symbol::Closure(node, env),
             tl::Op::App if let Symbol::Coercion(ty, bound) = operands[0] => {
-                self.coerced(ty, bound, operands[1]).ok_or(Stop::Stuck)?
+                self.coerced((ty, bound), operands[1]).ok_or(Stop::Stuck)?
             }
             tl::Op::App => {
                 let (tag, parts) = self.parts(operands[0]).ok_or(Stop::Call)?;
@@ -231,7 +250,8 @@ impl<'a> Kernel<'a> {
             }
             tl::Op::If => {
                 self.look(operands[0])?;
-                let condition = self.decode(TypeId::BOOL, operands[0]).ok_or(Stop::Stuck)?;
+                let condition =
+                    self.decode(Type { erased: TypeId::BOOL, term: None }, operands[0]).ok_or(Stop::Stuck)?;
                 return Ok(Next::Branch(usize::from(!self.decide(condition)?), env));
             }
         }))
@@ -245,7 +265,7 @@ impl<'a> Kernel<'a> {
     ) -> Moved<'a, Symbol<'a>> {
         let clauses = self.target.clauses(node);
         self.terms.spend(clauses.len() / 128);
-        if let Symbol::Inner(v) = subject
+        if let Symbol::Inner(v) = self.seen(subject)
             && self.covered(v, node).next().is_none()
         {
             return Err(Stop::Panic);
@@ -258,20 +278,19 @@ impl<'a> Kernel<'a> {
     /// The FG values that a primitive's operands are related to, all at one type. Such operands differ from
     /// FG's only by their entries. Those are functions, which `#eq` takes for equal, so it answers as `==` does.
     fn tl_operands(&mut self, prim: Prim, operands: &[Symbol<'a>]) -> Result<Vec<Value>, Stop<Symbol<'a>>> {
-        let mut heads = Vec::new();
-        for &operand in operands {
-            self.look(operand)?;
-            heads.push(self.constructor_of(operand).ok_or(Stop::Stuck)?);
-        }
-        let shows_types = self.named.open().is_none_or(|open| open.has_representations())
-            || !self.named.has_generic_struct();
-        let takes_them = heads[0].tag().is_scalar() || (prim.is_equality() && shows_types);
-        if !takes_them {
-            return Err(Stop::Stuck);
-        }
-        let types = self.with_head(heads[0]);
-        let at_one_type = |ty| operands.iter().map(|&operand| self.decode(ty, operand)).collect();
-        types.into_iter().find_map(at_one_type).ok_or(Stop::Stuck)
+        let shows_types = self.has_representations()
+            || self.source.decls.open().is_none()
+            || !self.source.decls.has_generic_struct();
+        let compares_any = prim.is_equality() && shows_types;
+        let ty = match operands[0] {
+            Symbol::At(_, t) if compares_any => Type { erased: self.terms.of_types(), term: Some(t) },
+            first => {
+                operands.iter().try_for_each(|&operand| self.look(operand).map(drop))?;
+                let head = self.constructor_of(first).filter(|head| compares_any || head.tag().is_scalar());
+                Type { erased: head.ok_or(Stop::Stuck)?, term: None }
+            }
+        };
+        operands.iter().map(|&operand| self.decode(ty, operand).ok_or(Stop::Stuck)).collect()
     }
 
     /// The types of `v` for which a `case` has a clause.
@@ -281,7 +300,7 @@ impl<'a> Kernel<'a> {
             _ => None,
         });
         let types = self.terms.types(v);
-        named.flat_map(|head| self.with_head(head)).filter(move |ty| types.binary_search(ty).is_ok())
+        named.filter(move |ty| types.binary_search(ty).is_ok())
     }
 
     fn bind<V: Copy>(&mut self, env: List<'a, V>, values: &[V]) -> List<'a, V> {
@@ -290,7 +309,11 @@ impl<'a> Kernel<'a> {
     }
 
     fn look(&mut self, value: Symbol<'a>) -> Result<(Tag, &'a [Symbol<'a>]), Stop<Symbol<'a>>> {
-        self.parts(value).ok_or(if let Symbol::Inner(v) = value { Stop::WhichType(v) } else { Stop::Stuck })
+        self.parts(value).ok_or(if let Symbol::Inner(v) = self.seen(value) {
+            Stop::WhichType(v)
+        } else {
+            Stop::Stuck
+        })
     }
 
     fn decide<V>(&self, condition: Value) -> Result<bool, Stop<V>> {

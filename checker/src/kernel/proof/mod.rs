@@ -6,21 +6,23 @@
 //! | module | holds |
 //! | --- | --- |
 //! | [`terms`], [`arithmetic`] | symbolic FG values, and when two are equal |
+//! | [`types`] | under dictionary passing: symbolic types, and subtyping between them |
 //! | [`certificate`] | what the search hands over |
-//! | [`theory`], [`effects`] | what all the proofs of one program share |
+//! | [`theory`], [`effects`], [`casts`] | what all the proofs of one program share |
 //! | [`symbols`] | symbolic TL values, and the [`Kernel`](symbols::Kernel) that holds one proof's state |
 //! | [`relate`], [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
 //! | [`evaluate`] | symbolic runs |
-//! | [`instances`] | type arguments, where the target passes dictionaries for them |
+//! | [`evidence`] | what the target passes for type arguments |
 //! | [`rules`] | cases, and a function for each rule; nothing else can make or close a case |
 //! | [`checked`] | follows a certificate through the rules |
 
 pub(crate) mod arithmetic;
+mod casts;
 pub(crate) mod certificate;
 mod checked;
 mod effects;
 pub(crate) mod evaluate;
-mod instances;
+mod evidence;
 pub(crate) mod list;
 mod relate;
 pub(crate) mod rules;
@@ -28,8 +30,9 @@ pub(crate) mod shapes;
 pub(crate) mod symbols;
 pub(crate) mod terms;
 pub(crate) mod theory;
+mod types;
 
-pub(crate) use checked::{Checked, check, obligations_of};
+pub(crate) use checked::{Checked, check};
 
 /// What a rule or an obligation needs, and does not have.
 pub(crate) type Premise = &'static str;

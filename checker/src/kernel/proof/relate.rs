@@ -7,86 +7,108 @@ use featherstep_machines::names::Name;
 use featherstep_machines::tl;
 use hashbrown::HashMap;
 
-use super::symbols::{Kernel, Symbol};
-use super::terms::{Term, Value};
+use super::symbols::{Argument, Kernel, Symbol, Variables};
+use super::terms::{Term, Type, Value};
 
 /// The data decoded so far, by address. Values are DAGs.
-type Decoded<'a> = HashMap<(*const Symbol<'a>, TypeId, Option<Value>), Value>;
+type Decoded<'a> = HashMap<(*const Symbol<'a>, Type, Option<Value>), Value>;
 
 impl<'a> Kernel<'a> {
     /// The FG value that `value` is related to at `ty`.
-    pub fn decode(&mut self, ty: TypeId, value: Symbol<'a>) -> Option<Value> {
+    pub fn decode(&mut self, ty: Type, value: Symbol<'a>) -> Option<Value> {
         self.decode_shared(ty, value, None, &mut Decoded::new())
     }
 
-    /// The same, where TL may not show its type arguments. They are then taken to be those of `like`.
-    pub(super) fn decode_like(&mut self, ty: TypeId, value: Symbol<'a>, like: Value) -> Option<Value> {
-        self.decode_shared(ty, value, self.instances.map(|_| like), &mut Decoded::new())
-    }
-
-    pub(super) fn is_related(&mut self, ty: TypeId, v: Value, value: Symbol<'a>) -> bool {
-        self.decode_like(ty, value, v).is_some_and(|decoded| self.equal(v, decoded))
-    }
-
-    /// The relation at an interface depends only on its head.
-    pub(super) fn is_related_at_head(&mut self, head: TypeId, v: Value, value: Symbol<'a>) -> bool {
-        self.red_rel_iface(head, value, Some(v), &mut Decoded::new())
-            .is_some_and(|decoded| self.equal(v, decoded))
-    }
-
     /// The FG value that `value` is related to at that value's own type.
-    pub(super) fn decode_inner(&mut self, value: Symbol<'a>) -> Option<Value> {
+    pub fn decode_inner(&mut self, value: Symbol<'a>) -> Option<Value> {
         self.inner(value, None, &mut Decoded::new())
+    }
+
+    /// `v` must have the type `ty`. Under dictionary passing, what TL does not show of its type arguments is
+    /// read off `v`, and its types are not checked again.
+    pub(super) fn is_related(&mut self, ty: Type, v: Value, value: Symbol<'a>) -> bool {
+        let like = self.source.decls.open().map(|_| v);
+        self.decode_shared(ty, value, like, &mut Decoded::new()).is_some_and(|decoded| self.equal(v, decoded))
+    }
+
+    /// The same at its own type.
+    pub(super) fn is_related_inside(&mut self, v: Value, value: Symbol<'a>) -> bool {
+        let like = self.source.decls.open().map(|_| v);
+        self.inner(value, like, &mut Decoded::new()).is_some_and(|decoded| self.equal(v, decoded))
     }
 
     fn decode_shared(
         &mut self,
-        ty: TypeId,
+        ty: Type,
         value: Symbol<'a>,
         like: Option<Value>,
         decoded: &mut Decoded<'a>,
     ) -> Option<Value> {
-        let head = self.head(ty);
-        let parts = match value {
-            Symbol::Whole(v, at) if at == head && self.terms.has_type(v, ty) => return Some(v),
-            Symbol::Inner(v) if self.terms.type_of(v) == Some(ty) => return Some(v),
-            Symbol::Data(tag, parts @ [_]) if tag == tl::constructor(head) => parts,
-            _ => return None,
-        };
-        let key = (parts.as_ptr(), ty, like);
-        if let Some(&v) = decoded.get(&key) {
+        if let (Symbol::At(v, t), Some(wanted)) = (value, ty.term)
+            && self.equal(t, wanted)
+        {
             return Some(v);
         }
-        self.terms.spend(1).then_some(())?;
-        let v = match (&self.source.decls[ty].shape, parts[0]) {
-            (fg::Shape::Scalar, Symbol::Bare(v)) => v,
-            (fg::Shape::Scalar, _) => return None,
-            (fg::Shape::Struct(_), Symbol::Fields(v)) if self.terms.type_of(v) == Some(ty) => v,
-            (fg::Shape::Struct(_), tuple) => deeper(|| self.red_rel_struct(ty, tuple, like, decoded))?,
-            (fg::Shape::Interface, _) => deeper(|| self.red_rel_iface(head, value, like, decoded))?,
+        let head = self.terms.head(ty)?;
+        let v = match self.seen(value) {
+            Symbol::Whole(v, at) if at == head => v,
+            Symbol::Inner(v) if self.terms.type_of(v) == Some(head) => v,
+            Symbol::Data(tag, parts @ [inside]) if tag == tl::constructor(head) => {
+                let key = (parts.as_ptr(), ty, like);
+                if let Some(&v) = decoded.get(&key) {
+                    return Some(v);
+                }
+                self.terms.spend(1).then_some(())?;
+                let v = match (&self.source.decls[head].shape, *inside) {
+                    (fg::Shape::Scalar, Symbol::Bare(v)) if self.terms.type_of(v) == Some(head) => v,
+                    (fg::Shape::Scalar, _) => return None,
+                    (fg::Shape::Struct(_), Symbol::Fields(v)) if self.terms.type_of(v) == Some(head) => v,
+                    (fg::Shape::Struct(_), tuple) => {
+                        deeper(|| self.red_rel_struct(head, ty, tuple, like, decoded))?
+                    }
+                    (fg::Shape::Interface, _) => deeper(|| self.red_rel_iface(head, value, like, decoded))?,
+                };
+                decoded.insert(key, v);
+                v
+            }
+            _ => return None,
         };
-        self.terms.has_type(v, ty).then_some(())?;
-        decoded.insert(key, v);
-        Some(v)
+        (like.is_some() || self.terms.has_type(v, ty)).then_some(v)
     }
 
     fn red_rel_struct(
         &mut self,
-        ty: TypeId,
+        own: TypeId,
+        ty: Type,
         tuple: Symbol<'a>,
         like: Option<Value>,
         decoded: &mut Decoded<'a>,
     ) -> Option<Value> {
-        let fields = self.source.decls.fields(ty);
-        let like = like.filter(|&like| self.terms.type_of(like) == Some(ty));
-        let (items, rest) = self.items(tuple)?.split_at_checked(fields.len())?;
-        self.are_representations(self.type_arguments(ty), rest).then_some(())?;
-        let mut parts = Vec::new();
-        for (at, (&item, field)) in items.iter().zip(fields).enumerate() {
-            let like = like.map(|like| self.terms.field(like, ty, at));
-            parts.push(self.decode_shared(field.ty, item, like, decoded)?);
+        let (decls, items) = (&self.source.decls, self.items(tuple)?);
+        if items.len() != decls.items(own) || like.is_some_and(|like| self.terms.type_of(like) != Some(own)) {
+            return None;
         }
-        Some(self.terms.term(Term::Struct(ty, self.terms.arena.alloc_slice_copy(&parts))))
+        let (items, representations) = items.split_at(decls.fields(own).len());
+        let mut types = Vec::new();
+        for (at, &item) in (items.len()..).zip(representations) {
+            let like = like.map(|like| self.terms.field(like, own, at));
+            let t = self.inner(item, like, decoded)?;
+            types.push(self.terms.is_type(t).then_some(t)?);
+        }
+        if representations.is_empty()
+            && let Some(whose) = like.or(ty.term)
+        {
+            types = self.terms.arguments(whose, self.terms.type_of(whose)?);
+        }
+        (like.is_some() || self.terms.are_allowed(own, &types)).then_some(())?;
+        let mut parts = Vec::new();
+        for (at, &item) in items.iter().enumerate() {
+            let (like, ty) =
+                (like.map(|like| self.terms.field(like, own, at)), self.terms.field_type(own, at, &types));
+            parts.push(self.decode_shared(ty, item, like, decoded)?);
+        }
+        parts.extend(types);
+        Some(self.terms.term(Term::Struct(own, self.terms.arena.alloc_slice_copy(&parts))))
     }
 
     fn red_rel_iface(
@@ -96,7 +118,7 @@ impl<'a> Kernel<'a> {
         like: Option<Value>,
         decoded: &mut Decoded<'a>,
     ) -> Option<Value> {
-        let specs = &self.named[head].specs;
+        let specs = &self.source.decls[head].specs;
         let (tag, &[tuple]) = self.parts(value)? else { return None };
         let (&inner, entries) = self.items(tuple)?.split_first()?;
         if tag != tl::constructor(head) || entries.len() != specs.len() {
@@ -112,18 +134,14 @@ impl<'a> Kernel<'a> {
     }
 
     fn inner(&mut self, value: Symbol<'a>, like: Option<Value>, decoded: &mut Decoded<'a>) -> Option<Value> {
-        if let Symbol::Inner(v) = value {
+        if let Symbol::Inner(v) = self.seen(value) {
             return Some(v);
         }
         let head = self.constructor_of(value)?;
-        if self.named.is_interface(head) {
+        if self.source.decls.is_interface(head) {
             return None;
         }
-        let types = match like.and_then(|like| self.terms.type_of(like)) {
-            Some(own) => vec![own],
-            None => self.with_head(head),
-        };
-        types.into_iter().find_map(|own| self.decode_shared(own, value, like, decoded))
+        self.decode_shared(Type { erased: head, term: None }, value, like, decoded)
     }
 
     /// Whether `entry` is related to the method `name` of `v`, whichever type `v` has.
@@ -133,23 +151,20 @@ impl<'a> Kernel<'a> {
         }
         let types = self.terms.types(v).clone();
         let outer = self.terms.facts.clone();
-        let mut are_related = true;
+        let (is_known, mut are_related) = (self.terms.type_of(v).is_some(), true);
         for &own in types.iter() {
             // What the entry has captured of `v` is known to have this type too.
-            if types.len() > 1 {
+            if !is_known {
                 self.terms.facts.types = outer.types.insert(v, [own].into());
             }
-            are_related &= self.terms.spend(1) && self.is_entry_at(own, name, entry);
+            let method = self.source.decls.method_lookup(name, own).filter(|_| self.terms.spend(1));
+            are_related &= method.is_some_and(|method| {
+                let outer = self.outer(method, v);
+                self.stands_for(method, &outer, entry)
+            });
         }
         self.terms.facts = outer;
         are_related
-    }
-
-    fn is_entry_at(&mut self, own: TypeId, name: Name, entry: Symbol<'a>) -> bool {
-        if self.instances.is_some() {
-            return self.stands_for_instances(own, name, entry);
-        }
-        self.source.decls.method_lookup(name, own).is_some_and(|method| self.stands_for(method, entry))
     }
 
     /// The method that a given entry is related to, if this case knows it.
@@ -161,26 +176,32 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    /// Whether `entry` is related to `method`: as given, or by an obligation that is then assumed.
-    pub(super) fn stands_for(&mut self, method: MethodId, entry: Symbol<'a>) -> bool {
+    /// Whether `entry` is related to `method`, at these type arguments of its receiver: as given, or by an
+    /// obligation that is then assumed.
+    pub(super) fn stands_for(&mut self, method: MethodId, outer: &[Argument], entry: Symbol<'a>) -> bool {
         let is_related = match entry {
-            Symbol::Entry(..) | Symbol::Related(_) => self.method_of_entry(entry) == Some(method),
-            Symbol::Method(name) if name.0 == method.0 => self.assume(method.index()),
+            Symbol::Entry(..) | Symbol::Related(_) if self.method_of_entry(entry) != Some(method) => false,
+            Symbol::Entry(of, _) => {
+                self.outer(method, of).iter().zip(outer).all(|(a, b)| self.equal(a.0, b.0))
+            }
+            Symbol::Related(_) => true,
+            Symbol::Method(name) if name.0 == method.0 && outer.is_empty() => self.assume(method.index()),
+            _ if self.is_applied(method, outer, entry) => true,
             _ => {
                 let lemmas = self.theory.entry_lemmas.get(&method).cloned().unwrap_or_default();
-                lemmas.into_iter().any(|number| deeper(|| self.is_entry_by(number, entry)))
+                lemmas.into_iter().any(|number| deeper(|| self.is_entry_by(number, outer, entry)))
             }
         };
         if !is_related {
-            self.unproved.push((entry, method, self.terms.facts.clone()));
+            self.unproved.push((entry, method, outer.into(), self.terms.facts.clone()));
         }
         is_related
     }
 
-    fn is_entry_by(&mut self, obligation: usize, entry: Symbol<'a>) -> bool {
+    fn is_entry_by(&mut self, obligation: usize, outer: &[Argument], entry: Symbol<'a>) -> bool {
         let Some(lemma) = self.theory.lemma(obligation) else { return false };
-        let before = self.assumed.len();
-        let fits = self.assume(obligation) && self.fits(&lemma.function, entry, &[]);
+        let (before, variables) = (self.assumed.len(), Variables { values: Vec::new(), types: outer.into() });
+        let fits = self.assume(obligation) && self.fits(&lemma.function, entry, &variables);
         if !fits {
             self.assumed.truncate(before);
         }

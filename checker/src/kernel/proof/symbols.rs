@@ -1,15 +1,14 @@
 //! Symbolic TL values, and the state of one proof.
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{self, Decls, MethodId, TypeId};
+use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::names::Name;
 use featherstep_machines::{Arena, tl};
-use hashbrown::HashMap;
 
 use super::arithmetic::Arithmetic;
 use super::list::List;
-use super::terms::{Allowance, Facts, Terms, Value};
+use super::terms::{Allowance, Facts, Term, Terms, Type, Value};
 use super::theory::Theory;
 use crate::Subject;
 
@@ -24,7 +23,9 @@ pub(crate) enum Symbol<'a> {
     Bare(Value),
     /// Related to the value at an interface with this head.
     Whole(Value, TypeId),
-    /// Related to the value at its own type.
+    /// Related to the value at an unknown type.
+    At(Value, Value),
+    /// Related to the value at its own type. A type is so related to its representation.
     Inner(Value),
     /// The tuple inside that.
     Fields(Value),
@@ -33,8 +34,8 @@ pub(crate) enum Symbol<'a> {
     /// Related to this method.
     Related(MethodId),
     Held(&'a Held<'a>),
-    /// Related evidence: the coercion from a closed type to an interface with this head.
-    Coercion(usize, TypeId),
+    /// Related evidence: the coercion from a type to an interface with this head.
+    Coercion(Value, TypeId),
     /// The exit of the Cut or Merge with this number. It alone stands for one value, wherever it is.
     Exit(usize),
     /// Anything at all.
@@ -49,31 +50,34 @@ pub(crate) struct Held<'a> {
     pub value: Value,
 }
 
+/// A type argument, and the head of the bound at which it is passed.
+pub(crate) type Argument = (Value, TypeId);
+
+/// What the variables of a lemma stand for. The receiver's type arguments come before the method's own.
+#[derive(Clone, Default)]
+pub(crate) struct Variables {
+    pub values: Vec<(Value, Type)>,
+    pub types: Vec<Argument>,
+}
+
 pub(crate) struct Kernel<'a> {
     pub source: &'a fg::Program,
     pub target: &'a tl::Program,
-    /// The declarations that TL's names come from, and if those are open, how `source` instantiates them.
-    pub named: &'a Decls,
-    pub instances: Option<&'a fg::open::Instances>,
-    pub(super) represented: HashMap<usize, Symbol<'a>>,
     pub theory: &'a mut Theory,
     pub terms: Terms<'a>,
     pub arithmetic: Arithmetic,
     /// The obligations that this proof assumes.
     pub assumed: Vec<usize>,
-    /// For the search: the entries that no obligation was found for, each with its method and facts.
-    pub unproved: Vec<(Symbol<'a>, MethodId, Facts)>,
+    /// For the search: the entries that no obligation was found for, each with its method, type arguments and facts.
+    pub unproved: Vec<(Symbol<'a>, MethodId, Vec<Argument>, Facts)>,
 }
 
 impl<'a> Kernel<'a> {
     pub fn new(subject: Subject<'a>, theory: &'a mut Theory, arena: &'a Arena, left: Allowance) -> Self {
-        let source = subject.proved();
+        let source = subject.source;
         Kernel {
             source,
             target: subject.target,
-            named: &subject.source.decls,
-            instances: subject.source.instances(),
-            represented: HashMap::new(),
             terms: Terms::new(&source.decls, theory.inhabitants.clone(), arena, left),
             arithmetic: Arithmetic::new(theory.solver.clone()),
             theory,
@@ -104,17 +108,36 @@ impl<'a> Kernel<'a> {
         self.data(tl::tuple(items.len()), items)
     }
 
+    pub fn has_representations(&self) -> bool {
+        self.source.decls.open().is_some_and(|open| open.has_representations())
+    }
+
     /// What is related to `v` at `ty`.
-    pub fn image(&self, v: Value, ty: TypeId) -> Symbol<'a> {
-        if self.source.decls.is_interface(ty) { Symbol::Whole(v, self.head(ty)) } else { Symbol::Inner(v) }
+    pub fn image(&self, v: Value, ty: Type) -> Symbol<'a> {
+        match ty.term {
+            Some(t) if !matches!(self.terms[t], Term::Struct(..)) => Symbol::At(v, t),
+            _ => self.at_head(v, self.terms.head(ty).unwrap_or(ty.erased)),
+        }
+    }
+
+    fn at_head(&self, v: Value, head: TypeId) -> Symbol<'a> {
+        if self.source.decls.is_interface(head) { Symbol::Whole(v, head) } else { Symbol::Inner(v) }
+    }
+
+    /// A value of a variable's type can be looked into only once the case knows what that variable stands for.
+    pub(super) fn seen(&self, value: Symbol<'a>) -> Symbol<'a> {
+        match value {
+            Symbol::At(v, t) if let Some(head) = self.terms.head_of(t) => self.at_head(v, head),
+            _ => value,
+        }
     }
 
     /// The constructor and the parts of a TL value, if this case knows them.
     pub fn parts(&mut self, value: Symbol<'a>) -> Option<(Tag, &'a [Symbol<'a>])> {
-        let (tag, parts) = match value {
+        let (tag, parts) = match self.seen(value) {
             Symbol::Data(tag, parts) => return Some((tag, parts)),
             Symbol::Whole(v, ty) => {
-                let entries = self.named[ty].specs.iter().map(|spec| Symbol::Entry(v, spec.name));
+                let entries = self.source.decls[ty].specs.iter().map(|spec| Symbol::Entry(v, spec.name));
                 let items: Vec<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
                 self.terms.spend(items.len() / 4);
                 (tl::constructor(ty), vec![self.tuple(&items)])
@@ -122,16 +145,16 @@ impl<'a> Kernel<'a> {
             Symbol::Inner(v) => {
                 let ty = self.terms.type_of(v)?;
                 let inside = if ty.tag().is_scalar() { Symbol::Bare(v) } else { Symbol::Fields(v) };
-                (tl::constructor(self.head(ty)), vec![inside])
+                (tl::constructor(ty), vec![inside])
             }
             Symbol::Fields(v) => {
-                let ty = self.terms.type_of(v)?;
-                let mut items = Vec::new();
-                for (at, field) in self.source.decls.fields(ty).iter().enumerate() {
-                    let part = self.terms.field(v, ty, at);
-                    items.push(self.image(part, field.ty));
+                let own = self.terms.type_of(v)?;
+                let (types, mut items) = (self.terms.arguments(v, own), Vec::new());
+                for at in 0..self.source.decls.fields(own).len() {
+                    let (part, ty) = (self.terms.field(v, own, at), self.terms.field_type(own, at, &types));
+                    items.push(self.image(part, ty));
                 }
-                items.extend(self.representations(self.type_arguments(ty)));
+                items.extend(types.into_iter().filter(|_| self.has_representations()).map(Symbol::Inner));
                 (tl::tuple(items.len()), items)
             }
             _ => return None,
@@ -149,7 +172,9 @@ impl<'a> Kernel<'a> {
     /// The head `t` of a value `K_t …`.
     pub fn constructor_of(&mut self, value: Symbol<'a>) -> Option<TypeId> {
         match tl::Sort::of(self.parts(value)?.0) {
-            tl::Sort::Constructor(name) if name.index() < self.named.types.len() => Some(TypeId(name.0)),
+            tl::Sort::Constructor(name) if name.index() < self.source.decls.types.len() => {
+                Some(TypeId(name.0))
+            }
             _ => None,
         }
     }

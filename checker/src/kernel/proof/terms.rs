@@ -11,14 +11,22 @@ use rpds::RedBlackTreeMap;
 /// An FG value, by its place in the table of terms. Equal terms have one place.
 pub(crate) type Value = usize;
 
-/// For each type, the structs and scalars that its values can have, in order.
+/// A type as the declarations have it. Under dictionary passing that is only its head, or a stand-in for a
+/// variable, and the term is the type in full: a value of a descriptor, or an unknown.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Type {
+    pub erased: TypeId,
+    pub term: Option<Value>,
+}
+
+/// For each type, the structs and scalars that its values can have, in order. Last, what a type can be.
 pub(crate) type Inhabitants = Rc<[Rc<[TypeId]>]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Term<'a> {
     /// With how many came before it.
     Unknown(TypeId, usize),
-    /// A field of an unknown that is known to be this struct.
+    /// A field of an unknown that is known to be this struct. Its type arguments follow its fields.
     Field(Value, TypeId, usize),
     Struct(TypeId, &'a [Value]),
     Literal(Literal),
@@ -29,6 +37,9 @@ pub(crate) enum Term<'a> {
 pub(crate) struct Facts {
     pub types: RedBlackTreeMap<Value, Rc<[TypeId]>>,
     pub truths: RedBlackTreeMap<Value, bool>,
+    /// The type that an unknown type has turned out to be, and the interfaces that one implements.
+    pub aliases: RedBlackTreeMap<Value, Value>,
+    pub bounds: RedBlackTreeMap<Value, Vec<Value>>,
 }
 
 /// What is left for one proof. Once either is used up, the kernel accepts nothing more.
@@ -52,6 +63,8 @@ pub(crate) struct Terms<'a> {
     table: Vec<Term<'a>>,
     places: HashMap<Term<'a>, Value>,
     unknowns: usize,
+    /// The types of unknowns and of their fields, in full. They depend on no fact.
+    pub(super) declared: HashMap<Value, Value>,
 }
 
 impl<'a> std::ops::Index<Value> for Terms<'a> {
@@ -64,8 +77,8 @@ impl<'a> std::ops::Index<Value> for Terms<'a> {
 
 impl<'a> Terms<'a> {
     pub fn new(decls: &'a Decls, inhabitants: Inhabitants, arena: &'a Arena, left: Allowance) -> Self {
-        let (facts, table, places, unknowns) = Default::default();
-        Terms { decls, arena, left, facts, inhabitants, table, places, unknowns }
+        let (facts, table, places, unknowns, declared) = Default::default();
+        Terms { decls, arena, left, facts, inhabitants, table, places, unknowns, declared }
     }
 
     /// Returns whether the allowance lasts.
@@ -97,16 +110,18 @@ impl<'a> Terms<'a> {
         self.term(Term::Literal(literal.clone()))
     }
 
-    pub fn unknown(&mut self, ty: TypeId) -> Value {
-        self.table.push(Term::Unknown(ty, self.unknowns));
+    pub fn unknown(&mut self, ty: Type) -> Value {
+        self.declared.extend(ty.term.map(|term| (self.table.len(), term)));
+        self.table.push(Term::Unknown(ty.erased, self.unknowns));
         self.unknowns += 1;
         self.table.len() - 1
     }
 
     /// `v` must be known to be the struct `of`.
     pub fn field(&mut self, v: Value, of: TypeId, index: usize) -> Value {
-        match self[v] {
+        match self[self.resolved(v)] {
             Term::Struct(_, parts) => parts[index],
+            _ if self.decls.open().is_some() => self.generic_field(self.resolved(v), of, index),
             _ => self.term(Term::Field(v, of, index)),
         }
     }
@@ -114,12 +129,14 @@ impl<'a> Terms<'a> {
     /// The value of a struct with no fields.
     pub fn only_value(&mut self, ty: TypeId) -> Option<Value> {
         let is_unit = matches!(&self.decls[ty].shape, fg::Shape::Struct(fields) if fields.is_empty());
-        is_unit.then(|| self.term(Term::Struct(ty, &[])))
+        (is_unit && self.decls.type_parameters(ty) == 0).then(|| self.term(Term::Struct(ty, &[])))
     }
 
     fn declared_type(&self, v: Value) -> TypeId {
         match &self[v] {
-            &Term::Field(_, of, index) => self.decls.fields(of)[index].ty,
+            &Term::Field(_, of, index) => {
+                self.decls.fields(of).get(index).map_or(self.of_types(), |it| it.ty)
+            }
             Term::Literal(literal) => TypeId(literal.tag().0),
             &(Term::Unknown(ty, _) | Term::Struct(ty, _) | Term::Op(.., ty)) => ty,
         }
@@ -127,11 +144,19 @@ impl<'a> Terms<'a> {
 
     /// The types that `v` can have in this case, in order.
     pub fn types(&self, v: Value) -> &Rc<[TypeId]> {
-        self.facts.types.get(&v).unwrap_or(&self.inhabitants[self.declared_type(v).index()])
+        let v = self.resolved(v);
+        let declared = || self.known_head(v).unwrap_or(self.declared_type(v));
+        self.facts.types.get(&v).unwrap_or_else(|| &self.inhabitants[declared().index()])
     }
 
     pub fn type_of(&self, v: Value) -> Option<TypeId> {
-        if let [only] = self.types(v)[..] { Some(only) } else { None }
+        if let [only] = self.types(v)[..]
+            && !self.needs_split(v)
+        {
+            Some(only)
+        } else {
+            None
+        }
     }
 
     /// Whether a value whose own type is `own` has the type `ty`.
@@ -139,8 +164,13 @@ impl<'a> Terms<'a> {
         self.inhabitants[ty.index()].binary_search(&own).is_ok()
     }
 
-    pub fn has_type(&mut self, v: Value, ty: TypeId) -> bool {
-        self.spend(self.types(v).len() / 8) && self.types(v).iter().all(|&own| self.is_inhabitant(own, ty))
+    /// With no term, only the head is checked.
+    pub fn has_type(&mut self, v: Value, ty: Type) -> bool {
+        if let Some(ty) = ty.term {
+            return self.passes(v, ty) == Ok(true);
+        }
+        self.spend(self.types(v).len() / 8)
+            && self.types(v).iter().all(|&own| self.is_inhabitant(own, ty.erased))
     }
 
     /// A condition without its negation, and whether it had none.

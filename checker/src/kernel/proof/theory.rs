@@ -1,5 +1,6 @@
 //! What all the proofs of one program share: the types that have values, and the lemmas.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use featherstep_machines::fg::{Decls, MethodId, TypeId};
@@ -21,11 +22,13 @@ pub(crate) struct Theory {
     pub withdrawn: HashSet<usize>,
     pub solver: Option<Rc<dyn Solver>>,
     pub effects: Effects,
+    /// What the scheme's own `cast@'` can store, if the target has it.
+    pub(super) stored: OnceCell<Option<Rc<[MethodId]>>>,
 }
 
 impl Theory {
     pub fn new(decls: &Decls, solver: Option<Rc<dyn Solver>>) -> Self {
-        let (lemmas, entry_lemmas, withdrawn, effects) = Default::default();
+        let (lemmas, entry_lemmas, withdrawn, effects, stored) = Default::default();
         Theory {
             inhabitants: inhabitants(decls).into(),
             main: decls.methods.len(),
@@ -34,6 +37,7 @@ impl Theory {
             withdrawn,
             solver,
             effects,
+            stored,
         }
     }
 
@@ -97,5 +101,9 @@ fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
             false => all[twin.index()].clone(),
         });
     }
+    let declared = decls.type_ids().filter(|&ty| !decls[ty].hidden);
+    let mut descriptors: Vec<_> = declared.filter_map(|ty| decls.open()?[ty].descriptor).collect();
+    descriptors.sort_unstable();
+    all.push(descriptors.into());
     all
 }

@@ -77,6 +77,7 @@ impl Arithmetic {
     }
 
     fn equal_parts(&mut self, terms: &mut Terms, a: Value, b: Value, equal: &mut Equal) -> bool {
+        let (a, b) = (terms.resolved(a), terms.resolved(b));
         if a == b || equal.contains(&(a, b)) {
             return true;
         }
@@ -92,7 +93,7 @@ impl Arithmetic {
             None => false,
             Some(TypeId::INT | TypeId::BOOL) => self.are_equal_numbers(terms, a, b, equal),
             Some(TypeId::STRING) => self.are_congruent(terms, a, b, equal) || self.are_identical(terms, a, b),
-            Some(ty) => (0..terms.decls.fields(ty).len()).all(|at| {
+            Some(ty) => (0..terms.decls.fields(ty).len() + terms.arguments(a, ty).len()).all(|at| {
                 let [x, y] = [a, b].map(|v| terms.field(v, ty, at));
                 deeper(|| self.equal_parts(terms, x, y, equal))
             }),

@@ -13,12 +13,11 @@ use featherstep_machines::tape::Side;
 use crate::kernel::proof::certificate::Gives;
 use crate::kernel::proof::evaluate::{FgRun, Stop, TlRun};
 use crate::kernel::proof::list::List;
-use crate::kernel::proof::shapes::Operands;
-use crate::kernel::proof::symbols::{Kernel, Symbol};
-use crate::kernel::proof::terms::{Facts, Value};
+use crate::kernel::proof::symbols::{Argument, Kernel, Symbol};
+use crate::kernel::proof::terms::{Facts, Type, Value};
 use crate::kernel::proof::{Premise, require};
 
-/// A call in FG. The receiver is the first operand.
+/// A call in FG. The receiver is the first operand, and type arguments are the last.
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'a> {
     pub name: Name,
@@ -32,20 +31,20 @@ pub(crate) struct Call<'a> {
 #[derive(Clone)]
 pub(super) struct Promise {
     pub gives: Gives,
-    pub operands: Rc<Operands>,
+    pub operands: Rc<[(Value, Type)]>,
 }
 
 /// An FG body that is related to the call at which TL waits, at k less the body's steps so far.
 #[derive(Clone)]
 pub(super) struct StandIn<'a> {
     pub run: FgRun<'a>,
-    pub ty: TypeId,
+    pub ty: Type,
     pub promise: Promise,
 }
 
 #[derive(Clone)]
 pub(crate) struct Case<'a> {
-    pub(super) ty: TypeId,
+    pub(super) ty: Type,
     /// Its `steps` are the lead.
     pub(super) fg: FgRun<'a>,
     pub(super) tl: TlRun<'a>,
@@ -58,8 +57,8 @@ pub(crate) struct Case<'a> {
     pub(super) has_exit: bool,
     /// In a lemma: what TL's result must be related to.
     pub(super) promise: Option<Promise>,
-    /// Whether one of its unknowns has a type with no values.
-    is_absurd: bool,
+    /// Whether one of its unknowns has a type with no values, or its types contradict each other.
+    pub(super) is_absurd: bool,
 }
 
 impl<'a> Call<'a> {
@@ -68,7 +67,7 @@ impl<'a> Call<'a> {
         let (Stop::Call, Some((node, _))) = (run.stop, run.waiting()) else { return None };
         let source = kernel.source;
         let fg::Op::Call(name) = source.code[node].op else { return None };
-        let receiver = source.typed(source.code.operands(node)[0].node).ty;
+        let receiver = source.typed(source.code.operands(node)[0].node).wanted;
         let signature = &source.decls.spec(receiver, name)?.signature;
         let operands = run.operands(kernel.terms.arena, source.code[node].arity());
         Some(Call { name, operands, receiver, signature })
@@ -79,6 +78,23 @@ impl<'a> Call<'a> {
         kernel.source.decls.method_lookup(self.name, kernel.terms.type_of(self.operands[0])?)
     }
 
+    /// The operands that are no types.
+    pub fn values(self) -> &'a [Value] {
+        &self.operands[..=self.signature.params.len()]
+    }
+
+    /// The types of its parameters and of its result, and its own type arguments.
+    pub(super) fn types(self, kernel: &mut Kernel) -> Result<(Vec<Type>, Type, Vec<Argument>), Premise> {
+        let (head, outer) = match kernel.source.decls.type_parameters(self.receiver) {
+            0 => (self.receiver, Vec::new()),
+            _ => kernel.terms.owner(self.operands[0], self.name).ok_or("a receiver with that method")?,
+        };
+        let own = &self.operands[self.values().len()..];
+        let signature = kernel.terms.signature(head, self.name, &[&outer, own].concat());
+        let (params, result) = signature.ok_or("a receiver with that method")?;
+        Ok((params, result, kernel.at_bounds((head, self.name), outer.len(), own)))
+    }
+
     pub fn is_same(self, kernel: &mut Kernel, other: Call) -> bool {
         (self.name, self.operands.len()) == (other.name, other.operands.len())
             && self.operands.iter().zip(other.operands).all(|(&x, &y)| kernel.equal(x, y))
@@ -86,7 +102,7 @@ impl<'a> Call<'a> {
 }
 
 impl<'a> Case<'a> {
-    pub(super) fn new(ty: TypeId, fg: FgRun<'a>, tl: TlRun<'a>) -> Self {
+    pub(super) fn new(ty: Type, fg: FgRun<'a>, tl: TlRun<'a>) -> Self {
         Case {
             ty,
             fg,
@@ -102,7 +118,7 @@ impl<'a> Case<'a> {
     }
 
     /// A new unknown of this case.
-    pub(super) fn unknown(&mut self, kernel: &mut Kernel, ty: TypeId) -> Value {
+    pub(super) fn unknown(&mut self, kernel: &mut Kernel, ty: Type) -> Value {
         let v = kernel.terms.unknown(ty);
         self.is_absurd |= kernel.terms.types(v).is_empty();
         v

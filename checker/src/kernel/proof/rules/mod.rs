@@ -8,13 +8,17 @@ mod premises;
 pub(crate) use case::{Call, Case};
 pub(crate) use first::first_case;
 
+use featherstep_machines::Language;
 use featherstep_machines::fg::TypeId;
+use featherstep_machines::fg::open::Role;
 use featherstep_machines::tape::Side;
+use featherstep_machines::tl::Sort;
 
 use super::certificate::{Exit, Gives, Refusal, Rule};
 use super::evaluate::{Run, Stop, Task};
 use super::list::List;
 use super::symbols::{Held, Kernel, Symbol};
+use super::terms::Type;
 use super::{Premise, require};
 use case::StandIn;
 use premises::*;
@@ -59,6 +63,7 @@ fn dispatch<'a>(kernel: &mut Kernel<'a>, rule: &Rule, case: Case<'a>) -> Remaini
         Rule::Pair => pair(kernel, case),
         Rule::Resume => resume(kernel, case),
         Rule::Print => print(kernel, case),
+        Rule::Cast => cast(kernel, case),
         Rule::Absurd => absurd(kernel),
         Rule::Solve(ref rule) => solve(kernel, case, rule),
     }
@@ -107,7 +112,8 @@ fn unfold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, side: Side) -> Remain
     }
     let call = case.fg_call(kernel)?;
     let method = call.callee(kernel).ok_or("a receiver of known type")?;
-    let env = List::default().with(kernel.terms.arena, call.operands.iter().copied());
+    let outer = kernel.terms.arguments(call.operands[0], kernel.source.decls[method].receiver);
+    let env = List::default().with(kernel.terms.arena, call.operands.iter().copied().chain(outer));
     case.fg.finish_task(call.operands.len());
     case.fg.tasks.push(kernel.terms.arena, Task::Eval(kernel.source.decls[method].body, env));
     case.fg.steps += 1;
@@ -118,17 +124,16 @@ fn unfold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, side: Side) -> Remain
 fn hold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let [function, receiver] = case.tl_call(kernel)?;
     let (method, value) = match (function, receiver) {
-        (Symbol::Entry(of, name), _) if !kernel.has_instances(of, name) => {
-            return Err("a method with an instance");
-        }
         (Symbol::Entry(of, name), Symbol::Inner(v)) if of == v => (name, Some(v)),
         (Symbol::Entry(of, name), _) => {
             let own = kernel.terms.type_of(of).ok_or("a related receiver")?;
-            (name, kernel.decode_like(own, receiver, of))
+            let types = kernel.terms.arguments(of, own);
+            let ty = kernel.terms.named(own, &types);
+            (name, kernel.decode(ty, receiver))
         }
         _ => {
             let method = &kernel.source.decls[related_method(kernel, function)?];
-            (method.spec.name, kernel.decode(method.receiver, receiver))
+            (method.spec.name, kernel.decode(Type { erased: method.receiver, term: None }, receiver))
         }
     };
     let held = Held { function, receiver, method, value: value.ok_or("a related receiver")? };
@@ -140,17 +145,16 @@ fn hold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
 fn match_calls<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let call = case.fg_call(kernel)?;
     let [function, tuple] = case.tl_call(kernel)?;
-    let receiver = if let Symbol::Held(held) = function {
-        require(held.method == kernel.base(call.name), "the same method")?;
-        held.value
+    if let Symbol::Held(held) = function {
+        require(held.method == call.name, "the same method")?;
+        require(kernel.equal(held.value, call.operands[0]), "the same receiver")?;
     } else {
         let method = call.callee(kernel).ok_or("a held function")?;
-        kernel.awaits_arguments_of(method, call.operands[0], function).ok_or("a held function")?
-    };
-    require(kernel.equal(receiver, call.operands[0]), "the same receiver")?;
+        require(kernel.awaits_arguments_of(method, call.operands[0], function), "a held function")?;
+    }
     require(are_related_arguments(kernel, call, tuple), "related arguments")?;
-    let result = fg_returns(kernel, &mut case, call);
-    case.tl.give(kernel.terms.arena, 2, kernel.image(result, call.signature.result));
+    let (result, ty) = fg_returns(kernel, &mut case, call)?;
+    case.tl.give(kernel.terms.arena, 2, kernel.image(result, ty));
     Ok(vec![case])
 }
 
@@ -170,11 +174,11 @@ fn fold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, obligation: usize) -> R
     let lemma = assumed_lemma(kernel, obligation)?;
     require(call.callee(kernel) == Some(lemma.method), "a call of the lemma's method")?;
     let promise = instance_of(kernel, &case, &lemma, call.operands)?;
-    let result = fg_returns(kernel, &mut case, call);
+    let (result, ty) = fg_returns(kernel, &mut case, call)?;
     if lemma.gives == Gives::Nothing {
         return Ok(Vec::new());
     }
-    let (v, ty) = promised(kernel, Some(&promise), result, call.signature.result)?;
+    let (v, ty) = promised(kernel, Some(&promise), result, ty)?;
     case.tl.give(kernel.terms.arena, 2, kernel.image(v, ty));
     Ok(vec![case])
 }
@@ -188,7 +192,7 @@ fn cut<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, exit: Option<Exit>) -> R
         "both sides waiting on a question",
     )?;
     let (node, env) = case.fg.waiting().ok_or("FG in an expression")?;
-    let ty = kernel.source.typed(node).ty;
+    let ty = kernel.plain(kernel.source.typed(node).ty).ok_or("a type with no variables")?;
     let operands = case.fg.operands(arena, kernel.source.code[node].arity());
     let result = case.unknown(kernel, ty);
     case.fg.give(arena, operands.len(), result);
@@ -200,8 +204,8 @@ fn cut<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, exit: Option<Exit>) -> R
 fn merge<'a>(kernel: &mut Kernel<'a>, case: Case<'a>, ty: TypeId, exit: Option<Exit>) -> Remaining<'a> {
     require(case.stand_in.is_none(), "no stand-in")?;
     let Stop::WhichType(v) = case.tl.stop else { return Err("TL waiting on a value's type") };
-    let is_declared = ty.index() < kernel.source.decls.types.len();
-    require(is_declared && kernel.terms.has_type(v, ty), "a type that the value has")?;
+    let ty = kernel.plain(ty).ok_or("a type that the value has")?;
+    require(kernel.terms.has_type(v, ty), "a type that the value has")?;
     joined(kernel, case, Run::new(kernel.terms.arena, &[], &[v]), (v, ty), exit)
 }
 
@@ -219,7 +223,8 @@ fn endless<'a>(kernel: &mut Kernel<'a>, case: Case<'a>) -> Remaining<'a> {
 fn skip<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let call = case.fg_call(kernel)?;
     require(kernel.theory.effects.always_returns(kernel.source, call.name), "a call that always returns")?;
-    let result = case.unknown(kernel, call.signature.result);
+    let ty = call.types(kernel)?.1;
+    let result = case.unknown(kernel, ty);
     case.fg.give(kernel.terms.arena, call.operands.len(), result);
     Ok(vec![case])
 }
@@ -227,7 +232,7 @@ fn skip<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
 /// Expand: TL's call is related to some call in FG, by a lemma or because its function is held. That
 /// call takes its first step, and its body stands in for TL's.
 fn expand<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, obligation: Option<usize>) -> Remaining<'a> {
-    require(kernel.instances.is_none(), "no evidence")?;
+    require(kernel.source.decls.open().is_none(), "no type arguments")?;
     let (method, promise) = match obligation {
         Some(obligation) => {
             let lemma = assumed_lemma(kernel, obligation)?;
@@ -239,7 +244,8 @@ fn expand<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, obligation: Option<us
     let operands = promise.operands.iter().map(|&(v, _)| v).take(1 + method.spec.signature.params.len());
     let mut run = Run::start(kernel.terms.arena, method.body, &operands.collect::<Vec<_>>());
     run.steps = 1;
-    case.stand_in = Some(StandIn { run, ty: method.spec.signature.result, promise });
+    case.stand_in =
+        Some(StandIn { run, ty: Type { erased: method.spec.signature.result, term: None }, promise });
     Ok(vec![case])
 }
 
@@ -251,7 +257,7 @@ fn pair<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let other = Call::at(kernel, run).ok_or("a stand-in at a call")?;
     require(call.is_same(kernel, other), "the same call")?;
     require(is_quiet(kernel, call), "a call that prints nothing")?;
-    let result = fg_returns(kernel, &mut case, call);
+    let (result, _) = fg_returns(kernel, &mut case, call)?;
     case.stand_in.as_mut().ok_or("a stand-in")?.run.give(kernel.terms.arena, other.operands.len(), result);
     Ok(vec![case])
 }
@@ -276,6 +282,41 @@ fn print<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     case.fg.give(kernel.terms.arena, 1, v);
     case.fg.steps += 1;
     case.tl.give(kernel.terms.arena, 1, Symbol::Inner(v));
+    Ok(vec![case])
+}
+
+/// Cast: TL calls the scheme's own function on a representation. FG is at the assertion that it does for, and
+/// both panic or both go on. Or FG is elsewhere, and the value is seen to have the type.
+fn cast<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
+    let [Symbol::Method(name), argument] = case.tl_call(kernel)? else {
+        return Err("a function by its name");
+    };
+    let (helper, arena) = (kernel.target.tag_name(Sort::Method(name).tag()), kernel.terms.arena);
+    let (representation, subject) = match kernel.items(argument) {
+        Some(&[representation, subject]) if helper == Role::Head.helper() => (representation, Some(subject)),
+        _ if helper == Role::Head.helper() => return Err("a representation and a value"),
+        _ => (argument, None),
+    };
+    let waiting = case.fg.waiting().filter(|&(node, _)| kernel.helper_for(node) == Some(&helper));
+    if let Some((node, _)) = waiting
+        && let &[v, t] = case.fg.operands(arena, 2)
+        && kernel.is_related_inside(t, representation)
+        && subject.is_none_or(|subject| kernel.is_related_inside(v, subject))
+    {
+        is_the_schemes(kernel, &helper, t)?;
+        let ty =
+            Type { erased: kernel.source.typed(node).ty, term: (helper != Role::Name.helper()).then_some(t) };
+        let result = case.unknown(kernel, ty);
+        case.fg.give(arena, 2, result);
+        case.tl.give(arena, 2, kernel.image(result, ty));
+        return Ok(vec![case]);
+    }
+    let v = subject.and_then(|subject| kernel.decode_inner(subject)).ok_or("a related value")?;
+    let t =
+        kernel.decode_inner(representation).filter(|&t| kernel.terms.is_type(t)).ok_or("a representation")?;
+    require(!kernel.terms.is_type(v) && kernel.terms.passes(v, t) == Ok(true), "a value of that type")?;
+    is_the_schemes(kernel, &helper, t)?;
+    case.tl.give(arena, 2, kernel.image(v, Type { erased: kernel.terms.of_types(), term: Some(t) }));
     Ok(vec![case])
 }
 

@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
+use featherstep_machines::fg::open::Role;
 use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::tape::Side;
 
 use super::case::{Call, Case, Promise};
+use crate::kernel::proof::casts::{definition, stored_methods};
 use crate::kernel::proof::certificate::{Exit, Gives, Lemma};
 use crate::kernel::proof::evaluate::{FgRun, Run, Stop, Task};
-use crate::kernel::proof::symbols::{Kernel, Symbol};
-use crate::kernel::proof::terms::Value;
+use crate::kernel::proof::symbols::{Kernel, Symbol, Variables};
+use crate::kernel::proof::terms::{Type, Value};
 use crate::kernel::proof::{Premise, require};
 
 pub(super) enum Question {
@@ -45,8 +47,13 @@ pub(super) fn supposing<'a>(kernel: &mut Kernel, case: &Case<'a>, condition: Val
 
 /// `case`, knowing also that `v` has one of these types.
 pub(super) fn narrowing<'a>(kernel: &mut Kernel, case: &Case<'a>, v: Value, types: &[TypeId]) -> Case<'a> {
-    let mut case = case.clone();
-    case.facts.types.insert_mut(v, types.into());
+    let (mut case, v) = (case.clone(), kernel.terms.resolved(v));
+    let before = std::mem::replace(&mut kernel.terms.facts, case.facts);
+    kernel.terms.facts.types.insert_mut(v, types.into());
+    if let [own] = *types {
+        case.is_absurd |= !kernel.terms.learn(v, own);
+    }
+    case.facts = std::mem::replace(&mut kernel.terms.facts, before);
     kernel.terms.spend_on_fact(types.len());
     case
 }
@@ -73,7 +80,8 @@ pub(super) fn is_quiet(kernel: &Kernel, call: Call) -> bool {
 pub(super) fn related_method(kernel: &mut Kernel, function: Symbol) -> Result<MethodId, Premise> {
     match function {
         Symbol::Related(method) => Ok(method),
-        Symbol::Method(name) if name.index() < kernel.theory.main && kernel.instances.is_none() => {
+        Symbol::Method(name) if name.index() < kernel.theory.main => {
+            require(kernel.source.decls.type_parameters_of(MethodId(name.0)).0 == 0, "an entry or an m@T")?;
             require(kernel.assume(name.index()), "a method with a proof")?;
             Ok(MethodId(name.0))
         }
@@ -82,22 +90,44 @@ pub(super) fn related_method(kernel: &mut Kernel, function: Symbol) -> Result<Me
 }
 
 pub(super) fn are_related_arguments<'a>(kernel: &mut Kernel<'a>, call: Call, tuple: Symbol<'a>) -> bool {
-    let types = &call.signature.params;
-    let Some((arguments, evidence)) =
-        kernel.items(tuple).and_then(|items| items.split_at_checked(types.len()))
-    else {
-        return false;
-    };
-    kernel.is_own_evidence(call.receiver, call.name, evidence)
+    let (Ok((types, _, own)), Some(items)) = (call.types(kernel), kernel.items(tuple)) else { return false };
+    let Some((arguments, evidence)) = items.split_at_checked(types.len()) else { return false };
+    kernel.is_evidence(&own, evidence)
         && (0..types.len()).all(|at| kernel.is_related(types[at], call.operands[1 + at], arguments[at]))
 }
 
+/// The premises of the lemma about the scheme's own `helper`, for the type `t`. It assumes what they store.
+pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Result<(), Premise> {
+    let (source, target) = (kernel.source, kernel.target);
+    let stored = kernel.theory.stored.get_or_init(|| stored_methods(source, target).map(Rc::from)).clone();
+    let stored = stored.ok_or("the scheme's own functions")?;
+    // Each takes a representation apart, and `cast@'` first a pair.
+    let mut case =
+        target.code.branches(definition(target, helper).ok_or("the scheme's own functions")?)[0].node;
+    if helper == Role::Head.helper() {
+        case = target.clauses(case).first().ok_or("the scheme's own functions")?.body;
+    }
+    let is_covered = kernel.covered(t, case).count() == kernel.terms.types(t).len();
+    require(is_covered || helper == Role::Zero.helper(), "a clause for the type")?;
+    let is_struct = kernel.terms.head_of(t).is_some_and(|head| !source.decls.is_interface(head));
+    let stores_nothing = is_struct || helper != Role::Head.helper();
+    require(
+        stores_nothing || stored.iter().all(|method| kernel.assume(method.index())),
+        "methods with proofs",
+    )
+}
+
 /// Two related calls both panic, both diverge, or both return. Only the last goes on, with this result in FG.
-pub(super) fn fg_returns<'a>(kernel: &mut Kernel<'a>, case: &mut Case<'a>, call: Call<'a>) -> Value {
-    let result = case.unknown(kernel, call.signature.result);
+pub(super) fn fg_returns<'a>(
+    kernel: &mut Kernel<'a>,
+    case: &mut Case<'a>,
+    call: Call<'a>,
+) -> Result<(Value, Type), Premise> {
+    let ty = call.types(kernel)?.1;
+    let result = case.unknown(kernel, ty);
     case.calls.push(kernel.terms.arena, (call, result));
     case.fg.give(kernel.terms.arena, call.operands.len(), result);
-    result
+    Ok((result, ty))
 }
 
 /// The FG value, with its type, that TL's result is related to if FG's is `result`.
@@ -105,15 +135,15 @@ pub(super) fn promised(
     kernel: &mut Kernel,
     promise: Option<&Promise>,
     result: Value,
-    ty: TypeId,
-) -> Result<(Value, TypeId), Premise> {
+    ty: Type,
+) -> Result<(Value, Type), Premise> {
     match promise {
         None | Some(Promise { gives: Gives::Result, .. }) => Ok((result, ty)),
         Some(Promise { gives: Gives::Nothing, .. }) => Err("a call that may return"),
         Some(Promise { gives: Gives::Formula(formula), operands }) => {
             let variables = [&operands[..], &[(result, ty)]].concat();
             let v = kernel.formula_value(formula, &variables).ok_or("a formula that has a value")?;
-            Ok((v, kernel.terms.type_of(v).ok_or("a formula that has a value")?))
+            Ok((v, Type { erased: kernel.terms.type_of(v).ok_or("a formula that has a value")?, term: None }))
         }
     }
 }
@@ -125,7 +155,7 @@ pub(super) fn assumed_lemma(kernel: &mut Kernel, obligation: usize) -> Result<Rc
     Ok(lemma)
 }
 
-/// Makes TL's application an instance of a lemma about a worker, whose first variables are `given`.
+/// Makes TL's application an instance of a lemma about a worker, for a call whose operands are `given`, if any are.
 pub(super) fn instance_of<'a>(
     kernel: &mut Kernel<'a>,
     case: &Case<'a>,
@@ -134,19 +164,28 @@ pub(super) fn instance_of<'a>(
 ) -> Result<Promise, Premise> {
     let [function, argument] = case.tl_call(kernel)?;
     let wanted = lemma.argument.as_ref().ok_or("a lemma about a worker")?;
-    let mut operands = Vec::new();
-    for (at, ty) in lemma.variable_types(&kernel.source.decls).into_iter().enumerate() {
+    let method = &kernel.source.decls[lemma.method];
+    let (given, own) = given.split_at(given.len().min(1 + method.spec.signature.params.len()));
+    let outer =
+        given.first().map_or(Vec::new(), |&receiver| kernel.terms.arguments(receiver, method.receiver));
+    let types = [&outer, own].concat();
+    let (declared, _) =
+        kernel.variable_types(lemma, &types).ok_or("a value for each variable of the lemma")?;
+    let mut values = Vec::new();
+    for (at, ty) in declared.into_iter().enumerate() {
         let v = (given.get(at).copied())
             .or_else(|| kernel.find(at, ty, &lemma.function, function))
             .or_else(|| kernel.find(at, ty, wanted, argument))
-            .or_else(|| kernel.terms.only_value(ty))
+            .or_else(|| kernel.terms.only_value(ty.erased))
             .ok_or("a value for each variable of the lemma")?;
-        require(kernel.terms.has_type(v, ty), "values of the variables' types")?;
-        operands.push((v, ty));
+        require(at < given.len() || kernel.terms.has_type(v, ty), "values of the variables' types")?;
+        values.push((v, ty));
     }
-    require(kernel.fits(&lemma.function, function, &operands), "the lemma's function")?;
-    require(kernel.fits(wanted, argument, &operands), "the lemma's argument")?;
-    Ok(Promise { gives: lemma.gives.clone(), operands: operands.into() })
+    let variables =
+        Variables { values, types: kernel.at_bounds((method.receiver, method.spec.name), 0, &types) };
+    require(kernel.fits(&lemma.function, function, &variables), "the lemma's function")?;
+    require(kernel.fits(wanted, argument, &variables), "the lemma's argument")?;
+    Ok(Promise { gives: lemma.gives.clone(), operands: variables.values.into() })
 }
 
 /// The FG call that TL's application of a held function is related to.
@@ -161,8 +200,9 @@ pub(super) fn held_call<'a>(
     let types = &decls[method].spec.signature.params;
     let items = kernel.items(tuple).ok_or("related arguments")?;
     require(items.len() == types.len(), "related arguments")?;
-    let mut operands = vec![(held.value, own)];
-    for (&item, &ty) in items.iter().zip(types.iter()) {
+    let mut operands = vec![(held.value, Type { erased: own, term: None })];
+    for (&item, &erased) in items.iter().zip(types.iter()) {
+        let ty = Type { erased, term: None };
         operands.push((kernel.decode(ty, item).ok_or("related arguments")?, ty));
     }
     Ok((method, Promise { gives: Gives::Result, operands: operands.into() }))
@@ -174,7 +214,7 @@ pub(super) fn joined<'a>(
     kernel: &Kernel<'a>,
     mut outer: Case<'a>,
     fg: FgRun<'a>,
-    (result, ty): (Value, TypeId),
+    (result, ty): (Value, Type),
     exit: Option<Exit>,
 ) -> Result<Vec<Case<'a>>, Premise> {
     let arena = kernel.terms.arena;
