@@ -9,6 +9,7 @@ use super::drafts::{LITERALS, beside, intern};
 use super::trial::{Answer, Trial};
 use super::{Claim, Prober, SIZE};
 use crate::obligations::Proofs;
+use crate::obligations::scenario::Formula;
 use crate::sampling::instances::Instantiator;
 
 /// The probes of an entry that is no `m@T`. It is for one instance, so few are enough.
@@ -31,14 +32,28 @@ impl Prober<'_> {
         &mut self,
         calls: &Calls,
         entered: &[bool],
-        proofs: &Proofs,
+        (proofs, probe_proved): (&Proofs, bool),
         mut steps: Steps,
     ) -> Result<(), Error> {
         let decls = &self.subject.source.decls;
         let (Some(open), Some(_)) = (decls.open(), self.helpers) else { return Ok(()) };
         let written = self.subject.target.code.literals.iter().take(LITERALS);
-        let written = written.flat_map(beside).filter(|_| self.subject.source.extended);
-        let scalars = written.map(|scalar| intern(&mut self.universe, &scalar)).collect();
+        // The solver's solutions of the failed cases are tried as often as the target's own scalars.
+        let scenarios = proofs.scenarios();
+        let solved =
+            scenarios.iter().flatten().flat_map(|it| &it.conditions).filter_map(
+                |condition| match condition {
+                    (Formula::Op(_, operands), true) if let [_, Formula::Literal(scalar)] = &operands[..] => {
+                        Some(scalar.clone())
+                    }
+                    _ => None,
+                },
+            );
+        let (written, solved): (Vec<_>, Vec<_>) =
+            (written.flat_map(beside).collect(), solved.take(LITERALS).collect());
+        let solved = solved.iter().cycle().take(written.len().max(solved.len()));
+        let written = written.iter().chain(solved).filter(|_| self.subject.source.extended);
+        let scalars = written.map(|scalar| intern(&mut self.universe, scalar)).collect();
         let mut types = Instantiator::new(self.subject.source, open, scalars, &mut self.universe);
         for (claim, seen) in
             calls.by_method.iter().enumerate().filter(|&(claim, _)| !decls.methods[claim].hidden)
@@ -52,11 +67,7 @@ impl Prober<'_> {
                 }
             }
         }
-        // A foreign target may be wrong at type arguments that no proof speaks of, or where a proof has failed.
-        let is_suspect = |method| {
-            self.subject.derivation.is_none()
-                || (self.subject.source.instances().is_some() && !proofs.has_proof(Some(method)))
-        };
+        let is_suspect = |method| probe_proved || !proofs.has_proof(Some(method));
         let suspects: Vec<_> = decls.method_ids().map(is_suspect).collect();
         let rounds = self.settings.probes * if suspects.contains(&true) { SUSPICION } else { 1 };
         let (mut tried, mut steps) = (hashbrown::HashSet::new(), Steps(u64::from(rounds) << 12));

@@ -17,10 +17,7 @@ const LOST: &str = "?";
 impl<'a> Search<'a, '_> {
     /// For a case in which FG is at a call, and TL at a worker: a lemma, with all that the two have in common.
     pub(super) fn skeleton(&mut self, case: &Case<'a>) -> Option<String> {
-        let (call, [function, last]) = (
-            case.fg_call(&self.kernel).ok().filter(|_| self.kernel.instances.is_none())?,
-            case.tl_call(&self.kernel).ok()?,
-        );
+        let (call, [function, last]) = (case.fg_call(&self.kernel).ok()?, case.tl_call(&self.kernel).ok()?);
         let (name, mut arguments) = self.worker(function)?;
         arguments.push(last);
         let method = call.callee(&self.kernel).or(self.kernel.terms.decls.declarations(call.name).next())?;
@@ -32,7 +29,7 @@ impl<'a> Search<'a, '_> {
             "_" => format!("X{at}"),
             name => name.to_uppercase(),
         };
-        let mut known: Vec<_> = call.operands.iter().enumerate().map(|(at, &v)| (v, variable(at))).collect();
+        let mut known: Vec<_> = call.values().iter().enumerate().map(|(at, &v)| (v, variable(at))).collect();
         let patterns: Vec<_> = arguments
             .into_iter()
             .map(|argument| self.pattern(argument, &mut known, &mut { ITEMS }))
@@ -44,7 +41,7 @@ impl<'a> Search<'a, '_> {
             return None;
         }
         let names: Vec<_> = known.iter().map(|pair| &pair.1[..]).collect();
-        let (operands, accumulators) = names.split_at(call.operands.len());
+        let (operands, accumulators) = names.split_at(call.values().len());
         let receiver = if Some(call.receiver) == self.kernel.terms.decls.functions {
             String::new()
         } else {
@@ -94,7 +91,8 @@ impl<'a> Search<'a, '_> {
     /// A scalar that is none of the `known` values joins them, as an accumulator.
     fn pattern(&mut self, value: Symbol<'a>, known: &mut Vec<(Value, String)>, room: &mut usize) -> String {
         *room = room.saturating_sub(1);
-        let related = self.kernel.constructor_of(value).and_then(|ty| self.kernel.decode(ty, value));
+        let value = if let Symbol::At(v, _) = value { Symbol::Inner(v) } else { value };
+        let related = self.kernel.constructor_of(value).and_then(|ty| self.read(ty, value));
         let related = if let Symbol::Inner(v) = value { Some(v) } else { related };
         if let Some(at) = related.and_then(|v| known.iter().position(|pair| self.kernel.equal(pair.0, v))) {
             let is_boxed_receiver = at == 0 && matches!(value, Symbol::Whole(..));

@@ -60,6 +60,12 @@ impl<'a> Search<'a, '_> {
             {
                 Ok(Progress::GoOn)
             }
+            (.., Some(Symbol::Method(_)))
+                if self.kernel.has_representations() && self.step(Rule::Cast, goal) =>
+            {
+                self.note(|_| "TL's function on a representation does as FG does".into());
+                Ok(Progress::GoOn)
+            }
             (Stop::Call, _, Some(function)) => self.both_call(goal, function),
             // An unrolled worker waits for FG to catch up.
             (Stop::Whether(v), _, Some(_))
@@ -83,19 +89,10 @@ impl<'a> Search<'a, '_> {
                     .terms
                     .types(v)
                     .iter()
-                    .copied()
-                    .filter(|&own| self.kernel.terms.is_inhabitant(own, to));
-                self.split(Rule::Divide(Side::Fg, passing.collect()), goal, v)
+                    .filter(|&&own| self.kernel.terms.is_inhabitant(own, to));
+                self.divide(Side::Fg, passing.copied().collect(), goal, v)
             }
-            (_, Stop::WhichType(v), _) => {
-                let covered = self.clause_types(&goal.case, v);
-                let is_partial = (1..self.kernel.terms.types(v).len()).contains(&covered.len());
-                self.split(
-                    if is_partial { Rule::Divide(Side::Tl, covered) } else { Rule::Split(Side::Tl) },
-                    goal,
-                    v,
-                )
-            }
+            (_, Stop::WhichType(v), _) => self.divide(Side::Tl, self.clause_types(&goal.case, v), goal, v),
             (_, Stop::Whether(v), _) => self.split(Rule::Split(Side::Tl), goal, v),
             (Stop::Call, ..) if self.recall(goal) => Ok(Progress::GoOn),
             (Stop::Call, ..) if self.closes_otherwise(goal) => Ok(Progress::Closed(true)),
@@ -104,6 +101,12 @@ impl<'a> Search<'a, '_> {
             (Stop::Print(_), ..) | (_, Stop::Print(_), _) => Err("the outputs are not seen to be equal"),
             _ => Err("one side panics, and the other does not"),
         }
+    }
+
+    /// Divide, or Split if the `chosen` types are all or none of those that `v` may have.
+    fn divide(&mut self, side: Side, chosen: Vec<TypeId>, goal: &Goal<'a>, v: Value) -> Choice {
+        let is_partial = (1..self.kernel.terms.types(v).len()).contains(&chosen.len());
+        self.split(if is_partial { Rule::Divide(side, chosen) } else { Rule::Split(side) }, goal, v)
     }
 
     pub(super) fn done(&mut self, goal: &Goal<'a>) -> Choice {
@@ -119,7 +122,7 @@ impl<'a> Search<'a, '_> {
     fn both_call(&mut self, goal: &mut Goal<'a>, function: Symbol<'a>) -> Choice {
         let call = goal.case.fg_call(&self.kernel)?;
         // With evidence, TL enters helpers on its way to the same call.
-        let is_behind = self.kernel.instances.is_some() && is_helper(function);
+        let is_behind = self.kernel.source.decls.open().is_some() && is_helper(function);
         let mut rules = [Rule::Match].into_iter().chain(self.known_lemmas().into_iter().map(Rule::Fold));
         if let Some(progress) = rules.find_map(|rule| self.both_return(goal, rule, call)) {
             return Ok(progress);
@@ -127,8 +130,12 @@ impl<'a> Search<'a, '_> {
             return Ok(Progress::GoOn);
         }
         let method = call.callee(&self.kernel);
+        // A worker that takes its operand apart is a lap ahead once it has been entered.
+        let is_at_once = (self.strategy.loops, self.strategy.first) == (Loops::Accumulate, Side::Tl)
+            && matches!(function, Symbol::Method(name) if name.index() >= self.kernel.theory.main);
         let is_worker = self.lambda_of(function).filter(|_| is_helper(function)).is_some_and(|lambda| {
-            goal.times_entered(Side::Tl, lambda).is_some() && !is_curried(self.kernel.target, lambda)
+            (is_at_once || goal.times_entered(Side::Tl, lambda).is_some())
+                && !is_curried(self.kernel.target, lambda)
         });
         if is_helper(function) && !is_worker {
             return self.unfold_tl(goal);
@@ -137,15 +144,13 @@ impl<'a> Search<'a, '_> {
         goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         if self.closes_otherwise(goal) {
             return Ok(Progress::Closed(true));
-        } else if is_worker && self.kernel.instances.is_none() {
+        } else if is_worker {
             // A stated lemma is about one of the receiver's types.
             let waits = method.is_none() && self.guesses.stated > 0;
             let choice = if waits { Some(self.unfold_fg(goal)) } else { self.at_worker(goal, call) };
             return choice.unwrap_or_else(|| {
                 if self.may_enter_tl(goal, 2 * ENTRIES.0) { self.unfold_tl(goal) } else { Err(LOOPS) }
             });
-        } else if is_worker {
-            return self.unfold_tl(goal);
         }
         let fg_is_fresh = method.is_some_and(|method| {
             goal.times_entered(Side::Fg, self.kernel.terms.decls[method].body) <= Some(ENTRIES.2)
@@ -255,7 +260,7 @@ impl<'a> Search<'a, '_> {
         match self.kernel.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
             Some(&Shape::Closure(lambda, _)) => Some(lambda),
             Some(&Shape::Method(name)) => self.kernel.target.definition(name),
-            _ => self.kernel.target.definition(Name(self.kernel.function_of(self.method?)?.0)),
+            _ => self.kernel.target.definition(Name(self.method?.0)),
         }
     }
 
@@ -326,12 +331,10 @@ impl<'a> Search<'a, '_> {
         for _ in 0..8 {
             case.advance(&mut self.kernel).ok()?;
             if let Some(result) = case.tl_result(&self.kernel) {
-                let head = self
+                let ty = self
                     .kernel
                     .constructor_of(result)
-                    .filter(|&head| self.kernel.named.is_interface(head))?;
-                let ty =
-                    self.kernel.with_head(head).into_iter().find(|&ty| self.kernel.terms.has_type(v, ty))?;
+                    .filter(|&ty| self.kernel.source.decls.is_interface(ty))?;
                 return self.read(ty, result).is_some_and(|read| self.kernel.equal(read, v)).then_some(ty);
             }
             case = apply(&mut self.kernel, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;

@@ -10,8 +10,8 @@ use featherstep_machines::tl;
 use super::search::Search;
 
 use crate::kernel::proof::certificate::{Gives, Lemma, Shape, View};
-use crate::kernel::proof::symbols::Symbol;
-use crate::kernel::proof::terms::{Term, Value};
+use crate::kernel::proof::symbols::{Kernel, Symbol, Variables};
+use crate::kernel::proof::terms::{Term, Type, Value};
 
 /// The lemmas that may be guessed about one method.
 const LEMMAS: usize = 96;
@@ -20,7 +20,7 @@ const DEPTH: usize = 5;
 const PARTS: usize = 64;
 
 /// A part of a call: the way to it, its value and its declared type.
-type Part = (Vec<usize>, Value, TypeId);
+type Part = (Vec<usize>, Value, Type);
 
 impl<'a> Search<'a, '_> {
     /// The lemma's obligation and whether it is new, unless it is known to have no proof.
@@ -38,13 +38,14 @@ impl<'a> Search<'a, '_> {
     /// Guesses a lemma for each entry that the kernel could not relate. Returns whether any is new.
     pub(super) fn guess_entries(&mut self) -> bool {
         let (outer, mut has_guessed) = (self.kernel.terms.facts.clone(), false);
-        for (entry, method, facts) in std::mem::take(&mut self.kernel.unproved) {
+        for (entry, method, types, facts) in std::mem::take(&mut self.kernel.unproved) {
             (self.kernel.terms.facts, self.bad_entry) = (facts, Some((entry, method)));
             if matches!(entry, Symbol::Closure(..))
                 || matches!(entry, Symbol::Method(name) if name.0 != method.0)
             {
+                let variables = Variables { values: Vec::new(), types };
                 let guess = [false, true].into_iter().find_map(|exact| {
-                    let function = deeper(|| self.shape(entry, &[], exact, DEPTH));
+                    let function = deeper(|| self.shape(entry, (&[], &variables), exact, DEPTH));
                     self.propose(Lemma::entry(method, function))
                 });
                 has_guessed |= guess.is_some_and(|(_, is_new)| is_new);
@@ -56,15 +57,33 @@ impl<'a> Search<'a, '_> {
 
     /// The FG value that `value` is related to, given lemmas for its entries. Nothing is assumed yet.
     pub(super) fn read(&mut self, ty: TypeId, value: Symbol<'a>) -> Option<Value> {
+        self.given_lemmas(|kernel| kernel.decode(Type { erased: ty, term: None }, value))
+    }
+
+    fn given_lemmas<T>(&mut self, ask: impl Fn(&mut Kernel<'a>) -> Option<T>) -> Option<T> {
         let assumed = self.kernel.assumed.len();
         loop {
             self.kernel.unproved.clear();
-            let read = self.kernel.decode(ty, value);
+            let answer = ask(&mut self.kernel);
             self.kernel.assumed.truncate(assumed);
-            if read.is_some() || !self.guess_entries() {
-                return read;
+            if answer.is_some() || !self.guess_entries() {
+                return answer;
             }
         }
+    }
+
+    /// Under dictionary passing, TL's values do not show their types, so each shape is put to the kernel.
+    fn generic_shape(&mut self, value: Symbol<'a>, parts: &[Part], variables: &Variables) -> Option<Shape> {
+        let types = 0..variables.types.len();
+        let mut shapes: Vec<_> =
+            types.clone().flat_map(|at| [Shape::Evidence(at), Shape::Representation(at)]).collect();
+        for (path, ..) in parts.iter().filter(|_| !types.is_empty() && !matches!(value, Symbol::Inner(_))) {
+            shapes.push(Shape::Part(path.clone(), View::Whole));
+            shapes.extend(types.clone().map(|at| Shape::Bounded(path.clone(), at)));
+        }
+        shapes.into_iter().find(|shape| {
+            self.given_lemmas(|kernel| kernel.fits(shape, value, variables).then_some(())).is_some()
+        })
     }
 
     /// A lemma of which this application and the call of `method` on `operands` are an instance. Other
@@ -77,26 +96,43 @@ impl<'a> Search<'a, '_> {
         exact: bool,
         accumulated: Option<TypeId>,
     ) -> Lemma {
-        let types = self.operand_types(method);
-        let mut parts: Vec<Part> = (0..types.len()).map(|at| (vec![at], operands[at], types[at])).collect();
+        let (erased, declared) = (self.operand_types(method), &self.kernel.source.decls[method]);
+        let (operands, own) = operands.split_at(erased.len());
+        let types = [&self.kernel.terms.arguments(operands[0], declared.receiver), own].concat();
+        let whole = self.kernel.variable_types(&Lemma::entry(method, Shape::Any), &types).map(|it| it.0);
+        let variables = Variables {
+            values: operands.iter().copied().zip(whole.unwrap_or_default()).collect(),
+            types: self.kernel.at_bounds((declared.receiver, declared.spec.name), 0, &types),
+        };
+        let mut parts: Vec<Part> =
+            variables.values.iter().enumerate().map(|(at, &(v, ty))| (vec![at], v, ty)).collect();
         for next in 0..PARTS {
             let Some((path, of, ty)) = parts.get(next).cloned() else { break };
-            for (at, field) in self.kernel.terms.decls.fields(ty).iter().enumerate().take(PARTS) {
-                parts.push(([&path[..], &[at]].concat(), self.kernel.terms.field(of, ty, at), field.ty));
+            for at in 0..self.kernel.terms.decls.fields(ty.erased).len().min(PARTS) {
+                parts.extend(
+                    self.kernel
+                        .part(&[(of, ty)], &[0, at])
+                        .map(|(v, ty)| ([&path[..], &[at]].concat(), v, ty)),
+                );
             }
         }
-        self.accumulators = accumulated.map(|ty| (ty, types));
-        let [function, argument] = application.map(|value| self.shape(value, &parts, exact, DEPTH));
+        self.accumulators = accumulated.map(|ty| (ty, erased));
+        let [function, argument] =
+            application.map(|value| self.shape(value, (&parts, &variables), exact, DEPTH));
         let accumulators =
             self.accumulators.take().map_or(Vec::new(), |(_, types)| types[operands.len()..].to_vec());
         Lemma { method, function, argument: Some(argument), accumulators, gives: Gives::Result }
     }
 
     /// A shape that `value` fits. An `exact` one keeps the constructors of related values.
-    fn shape(&mut self, value: Symbol<'a>, parts: &[Part], exact: bool, depth: usize) -> Shape {
+    fn shape(&mut self, value: Symbol<'a>, call: (&[Part], &Variables), exact: bool, depth: usize) -> Shape {
+        let (parts, variables) = call;
+        if let Some(shape) = self.generic_shape(value, parts, variables) {
+            return shape;
+        }
         let keeps = self.kernel.terms.spend(1 + parts.len()) && depth > 0;
         let related = self.kernel.constructor_of(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
-        for &(ref path, part, ty) in parts {
+        for &(ref path, part, Type { erased: ty, .. }) in parts {
             let view = match (value, related) {
                 (Symbol::Entry(of, name), _)
                     if of == part && self.kernel.terms.decls.spec(ty, name).is_some() =>
@@ -135,7 +171,7 @@ impl<'a> Search<'a, '_> {
                 let captured = used.map(|(level, is_used)| {
                     env.get(level)
                         .filter(|_| is_used)
-                        .map_or(Shape::Any, |value| self.shape(value, parts, exact, depth - 1))
+                        .map_or(Shape::Any, |value| self.shape(value, call, exact, depth - 1))
                 });
                 Shape::Closure(lambda, captured.collect())
             }
@@ -150,7 +186,7 @@ impl<'a> Search<'a, '_> {
                 {
                     Some((tag, items)) => Shape::Data(
                         tag,
-                        items.iter().map(|&item| self.shape(item, parts, exact, depth - 1)).collect(),
+                        items.iter().map(|&item| self.shape(item, call, exact, depth - 1)).collect(),
                     ),
                     None => related.map_or(Shape::Any, Shape::Related),
                 }

@@ -9,7 +9,7 @@ use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Rule, Shape};
 use crate::kernel::proof::evaluate::Stop;
 use crate::kernel::proof::rules::Call;
 use crate::kernel::proof::symbols::Symbol;
-use crate::kernel::proof::terms::Value;
+use crate::kernel::proof::terms::{Type, Value};
 
 /// The accumulators that are tried.
 const ACCUMULATORS: usize = 3;
@@ -17,7 +17,7 @@ const ACCUMULATORS: usize = 3;
 /// Whether the variable `at` is in the shape.
 fn names(shape: &Shape, at: usize) -> bool {
     match shape {
-        Shape::Part(path, _) => path[0] == at,
+        Shape::Part(path, _) | Shape::Bounded(path, _) => path[0] == at,
         Shape::Data(_, inner) | Shape::Closure(_, inner) => inner.iter().any(|inner| names(inner, at)),
         _ => false,
     }
@@ -60,6 +60,7 @@ impl<'a> Search<'a, '_> {
         let application = goal.case.tl_call(&self.kernel).ok()?;
         let (method, operands) = match (self.strategy.loops, call.callee(&self.kernel)) {
             (Loops::Unfold | Loops::Skip, _) => return None,
+            (Loops::Expand, _) if self.kernel.source.decls.open().is_some() => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))
             }
@@ -90,9 +91,13 @@ impl<'a> Search<'a, '_> {
         let general = matches!(result, TypeId::INT | TypeId::STRING)
             .then(|| self.worker_lemma(method, &operands, application, false, Some(result)));
         let joined = general.iter().flat_map(|lemma| {
-            combinations(result, operands.len(), lemma.accumulators.len())
-                .into_iter()
-                .map(|gives| Lemma { gives, ..lemma.clone() })
+            combinations(
+                result,
+                1 + self.kernel.terms.decls[method].spec.signature.params.len(),
+                lemma.accumulators.len(),
+            )
+            .into_iter()
+            .map(|gives| Lemma { gives, ..lemma.clone() })
         });
         let mut is_in_step = false;
         for lemma in joined.chain(guesses).collect::<Vec<_>>() {
@@ -135,7 +140,7 @@ impl<'a> Search<'a, '_> {
             operands.push(
                 given
                     .iter()
-                    .position(|&v| self.kernel.terms.has_type(v, ty))
+                    .position(|&v| self.kernel.terms.has_type(v, Type { erased: ty, term: None }))
                     .map_or(own, |at| given.remove(at)),
             );
         }

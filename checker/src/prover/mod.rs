@@ -32,10 +32,11 @@ use crate::{Mode, Subject};
 use search::{Attempt, Guesses, Loops, Search, Strategy};
 
 /// Tried in turn. The first suits a translation that keeps the calls of its source.
-const STRATEGIES: [Strategy; 9] = [
+const STRATEGIES: [Strategy; 10] = [
     Strategy { joins: true, loops: Loops::Unfold, first: Side::Fg },
     Strategy { joins: true, loops: Loops::Fold, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Accumulate, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Accumulate, first: Side::Tl },
     Strategy { joins: false, loops: Loops::Expand, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Fold, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Unfold, first: Side::Tl },
@@ -75,7 +76,7 @@ pub(crate) fn search(
     explains: bool,
 ) -> Result<(Certificate, Vec<Notes>), Error> {
     let solver = Rc::new(solver::Batsat { limit: mode.proof_budget / 16, answers: Default::default() });
-    let (mut theory, lemmas) = (Theory::new(&subject.proved().decls, Some(solver)), stated::lemmas(subject)?);
+    let (mut theory, lemmas) = (Theory::new(&subject.source.decls, Some(solver)), stated::lemmas(subject)?);
     let guesses = Guesses { stated: lemmas.len(), ..Guesses::default() };
     lemmas.into_iter().for_each(|lemma| _ = theory.add(Rc::new(lemma)));
     // A guess is taken up only once a proof has used it.
@@ -118,7 +119,7 @@ pub(crate) fn search(
 impl Prover<'_> {
     /// Whether those that assumed it must find another proof if it has none. The verdict needs the rest anyway.
     fn is_optional(&self, number: usize) -> bool {
-        match self.subject.proved().decls.methods.get(number) {
+        match self.subject.source.decls.methods.get(number) {
             Some(method) => method.hidden || self.mode.whole_program,
             None => number != self.theory.main,
         }
@@ -132,9 +133,8 @@ impl Prover<'_> {
     /// Work in proportion to its text comes free to each obligation, so that one that is hard
     /// cannot starve the rest.
     fn free_work(&self, number: usize) -> u64 {
-        let (source, target) = (self.subject.proved(), self.subject.target);
+        let (source, target) = (self.subject.source, self.subject.target);
         let (body, function) = match self.method(number) {
-            Some(method) if self.subject.source.instances().is_some() => (source.decls[method].body, None),
             Some(method) => (source.decls[method].body, target.definition(Name(method.0))),
             None => (source.main, Some(target.main)),
         };

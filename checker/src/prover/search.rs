@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{MethodId, TypeId};
-use featherstep_machines::limits::{PROVED_INSTANCES, deeper};
+use featherstep_machines::limits::deeper;
 use featherstep_machines::tape::Side;
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
@@ -174,10 +174,6 @@ impl<'a, 'g> Search<'a, 'g> {
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
-            Err(_) if self.kernel.terms.decls.open().is_some() => self.fail(
-                None,
-                &format!("proofs are about instances, and there are more than {PROVED_INSTANCES}"),
-            ),
             Err(_) if obligation < self.kernel.theory.main => self.fail(None, UNDEFINED),
             Err(_) => self.fail(None, "this is no function"),
         };

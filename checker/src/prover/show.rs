@@ -36,6 +36,25 @@ impl<'a> Search<'a, '_> {
         shown.collect::<Vec<_>>().join(between)
     }
 
+    /// The name of a type, or of the one that a descriptor describes.
+    fn name(&self, ty: TypeId) -> String {
+        let decls = self.kernel.terms.decls;
+        cut(decls.name(decls.open().map_or(ty, |open| open.described(ty))), 60)
+    }
+
+    /// Type variables are the unknowns after the operands. A body binds its own before its receiver's.
+    fn type_variable(&self, number: usize) -> String {
+        let (decls, method) = (self.kernel.terms.decls, self.method.unwrap_or_default());
+        let accumulators =
+            self.kernel.theory.lemma(self.obligation).map_or(0, |lemma| lemma.accumulators.len());
+        let (outer, own) = decls.type_parameters_of(method);
+        let place = (number - self.operands - accumulators + own) % (outer + own);
+        cut(
+            self.kernel.source.binder_name(Binder::at(decls[method].binder.index() + self.operands + place)),
+            40,
+        )
+    }
+
     fn write_term(&self, v: Value, room: &mut usize) -> String {
         let decls = self.kernel.terms.decls;
         match self.kernel.terms[v] {
@@ -45,12 +64,24 @@ impl<'a> Search<'a, '_> {
                     binder.map(|binder| self.kernel.source.binder_name(binder)).filter(|&name| name != "_");
                 name.map_or_else(|| format!("${at}"), |name| cut(name, 40))
             }
+            Term::Unknown(ty, number) if ty == self.kernel.terms.of_types() => self.type_variable(number),
             Term::Unknown(_, number) => format!("r{}", number + 1 - self.operands),
             Term::Field(of, ty, at) => {
-                format!("{}.{}", self.write(Symbol::Bare(of), room), &decls.names[decls.fields(ty)[at].name])
+                let (of, fields) = (self.write(Symbol::Bare(of), room), decls.fields(ty));
+                match fields.get(at) {
+                    Some(field) => format!("{of}.{}", &decls.names[field.name]),
+                    None => format!("(type argument {} of {of})", at + 1 - fields.len()),
+                }
             }
             Term::Struct(ty, parts) => {
-                format!("{}{{{}}}", cut(decls.name(ty), 60), self.write_all(plain(parts), ", ", room))
+                let (fields, types) = parts.split_at(decls.fields(ty).len());
+                let types = self.write_all(plain(types), ", ", room);
+                let name = self.name(ty) + &if types.is_empty() { types } else { format!("[{types}]") };
+                if self.kernel.terms.is_type(v) {
+                    name
+                } else {
+                    format!("{name}{{{}}}", self.write_all(plain(fields), ", ", room))
+                }
             }
             Term::Literal(ref literal) => cut(&literal.to_string(), 60),
             Term::Op(prim, &[only], _) => {
@@ -80,16 +111,15 @@ impl<'a> Search<'a, '_> {
             Symbol::Closure(..) => "(\\…)".into(),
             Symbol::Method(name) => self.kernel.target.tag_name(Sort::Method(name).tag()),
             Symbol::Whole(of, ty) => {
-                format!("⟦{}: {}⟧", self.write_term(of, room), cut(self.kernel.named.name(ty), 60))
+                format!("⟦{}: {}⟧", self.write_term(of, room), self.name(ty))
             }
+            Symbol::At(of, t) => format!("⟦{}: {}⟧", self.write_term(of, room), self.write_term(t, room)),
             Symbol::Inner(of) => format!("⟦{}⟧", self.write_term(of, room)),
             Symbol::Fields(of) => format!("⟦fields of {}⟧", self.write_term(of, room)),
             Symbol::Entry(of, name) => {
-                format!("⟦{}.{}⟧", self.write_term(of, room), &self.kernel.named.names[name])
+                format!("⟦{}.{}⟧", self.write_term(of, room), &self.kernel.source.decls.names[name])
             }
-            Symbol::Coercion(_, bound) => {
-                format!("⟦a coercion to {}⟧", cut(self.kernel.named.name(bound), 60))
-            }
+            Symbol::Coercion(t, bound) => format!("⟦{} <: {}⟧", self.write_term(t, room), self.name(bound)),
             Symbol::Held(held) => self.write_all([held.function, held.receiver], " ", room),
             Symbol::Related(method) => format!("⟦{}⟧", self.kernel.terms.decls.method_name(method)),
             Symbol::Exit(_) => "(\\…)".into(),
@@ -114,7 +144,7 @@ impl<'a> Search<'a, '_> {
 
     /// What this case knows of `v`.
     pub fn fact(&self, v: Value) -> String {
-        let (name, shown) = (|&ty: &TypeId| self.kernel.terms.decls.name(ty), self.show(Symbol::Bare(v)));
+        let (name, shown) = (|&ty: &TypeId| self.name(ty), self.show(Symbol::Bare(v)));
         match (self.kernel.terms.facts.truths.get(&v), &self.kernel.terms.types(v)[..]) {
             (Some(truth), _) => format!("{shown} is {truth}"),
             (_, types @ [_, _, _, _, _, ..]) => {

@@ -69,8 +69,8 @@ impl<'a> Parser<'a> {
 
     /// One lemma for each declaration of the method.
     fn lemmas(&mut self) -> Parsed<Vec<Lemma>> {
-        if self.words.len() > WORDS || self.subject.source.decls.open().is_some() {
-            return Err(format!("a lemma has at most {WORDS} words, and needs --scheme monomorphise"));
+        if self.words.len() > WORDS {
+            return Err(format!("a lemma has at most {WORDS} words"));
         }
         let equals = self.words.iter().position(|&word| word == "=").ok_or("it needs a `=`")?;
         let (call, methods) = self.call(equals)?;
@@ -220,6 +220,10 @@ impl<'a> Parser<'a> {
                 }
                 Ok(Shape::Data(tag, parts))
             }
+            Shape::Evidence(at) if is_name(self.peek()) => match self.atom()? {
+                Shape::Part(path, _) => Ok(Shape::Bounded(path, at)),
+                _ => Err("a coercion may be applied only to a variable of the call".into()),
+            },
             other => Ok(other),
         }
     }
@@ -238,6 +242,10 @@ impl<'a> Parser<'a> {
             });
         }
         let word = self.peek();
+        // As in the scheme's own text, `Cp` and `Rp` are for the type variable at position p.
+        let has_types = self.subject.source.decls.open().is_some();
+        let position =
+            |letter| word.strip_prefix(letter).filter(|_| has_types)?.parse::<usize>().ok()?.checked_sub(1);
         let shape = match (literal(word), self.subject.target.tag_named(word).map(|tag| (tag, Sort::of(tag))))
         {
             (Some(literal), _) => Shape::Literal(literal),
@@ -246,7 +254,8 @@ impl<'a> Parser<'a> {
             _ if word == "_" || is_name(word) => match self.variables.iter().position(|&known| known == word)
             {
                 Some(at) => Shape::Part(vec![at], if at == 0 { View::Inner } else { View::Whole }),
-                None => Shape::Any,
+                None if let Some(at) = position('C') => Shape::Evidence(at),
+                None => position('R').map_or(Shape::Any, Shape::Representation),
             },
             _ => return self.expected("a pattern"),
         };
