@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Measures the prover on one-point mutants of right targets, and prints a Markdown table.
 
-They are the paper's translations, or with --targets, the optimised ones in a folder.
+They are the paper's translations, with --targets the optimised ones in a folder, or with --dictionaries
+that scheme's translations, outside their helpers.
 
-It fails unless 99% of them are proved or refuted, or 95% with --targets, and every proved one survives
-the random probes that an open one gets. A mutant that no longer parses is not counted.
+It fails unless 99% of them are proved or refuted, 95% with --targets or 97% with --dictionaries, and
+every proved one survives the random probes that an open one gets. A mutant that no longer parses is not counted.
 """
 
 from __future__ import annotations
@@ -37,6 +38,10 @@ OPERATORS = [["#add", "#sub", "#mul", "#div", "#rem"], ["#eq", "#ne", "#lt", "#l
 TRIES = 200
 STATUSES = ["proved", "refuted", "open"]
 
+# The flags that choose the scheme.
+SCHEME: list[str] = []
+HELPERS = re.compile(r"^  cast@' =.*?(?=^in\b)", re.MULTILINE | re.DOTALL)
+
 Mutation = Callable[[str, random.Random], str | None]
 
 
@@ -48,7 +53,8 @@ class Mutant:
 
 
 def masked(text: str) -> str:
-    """The text with its strings and comments blanked, so that nothing matches there."""
+    """The text with its helpers, strings and comments blanked, so that nothing matches there."""
+    text = HELPERS.sub(lambda part: " " * len(part[0]), text)
     return re.sub(f"{STRING}|--.*", lambda part: '"' + " " * (len(part[0]) - 2) + '"', text)
 
 
@@ -120,7 +126,7 @@ def attempt(mutant: Mutant, folder: Path, fuel: list[str]) -> str:
         target.write(mutant.text)
         target.flush()
         command = [binary(), "prove", str(mutant.source), "--target", target.name, "--json", "--probe-proved"]
-        command += question(mutant.source)
+        command += question(mutant.source) + SCHEME
         done = subprocess.run([*command, *fuel], capture_output=True, encoding="utf-8", check=False)
     if done.returncode in (0, 1, 3):
         return str(json.loads(done.stdout)["proof"]["status"])
@@ -132,7 +138,11 @@ def target_of(source: Path) -> str:
     """The target beside it, or else the paper's translation."""
     if (beside := source.with_suffix(".tl")).exists():
         return beside.read_text(encoding="utf-8")
-    return subprocess.check_output([binary(), "translate", source], encoding="utf-8")
+    return subprocess.check_output([binary(), "translate", source, *SCHEME], encoding="utf-8")
+
+
+def is_by_dictionaries(source: Path) -> bool:
+    return bool(featherstep("check", source, "--fuel", "1", "--probes", "0").get("scheme") == "dictionaries")
 
 
 def measure(sources: list[Path], count: int, rng: random.Random, folder: Path) -> list[tuple[Mutant, str]]:
@@ -168,21 +178,23 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=10_000, help="half of corpus programs, half of generated ones")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--targets", type=Path, metavar="DIR", help="a folder of pairs NAME.fg and NAME.tl")
+    parser.add_argument("--dictionaries", action="store_true", help="generic programs, by that scheme")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write mutants to this new folder, as pairs")
     parser.add_argument("--keeping", choices=STATUSES, default="open", help="which ones")
     parser.add_argument("--margin", type=float, default=0, metavar="PERCENT", help="more that may stay open")
     args = parser.parse_args()
     rng = random.Random(args.seed)
+    SCHEME.extend(["--scheme", "dictionaries"] if args.dictionaries else [])
     MUTATIONS.update(FOR_TARGETS if args.targets else {})
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         generate = ["generate", "--seed", str(args.seed), "--count", str(1 + args.count // 10), "--out", name]
+        generate += ["--generics"] if args.dictionaries else []
         subprocess.run([binary(), *generate], check=True, capture_output=True)
-        # A program with endless instances has no proof to lose.
-        corpus = sorted((ROOT / "corpus/programs").glob("*/*.fg*"))
+        corpus = sorted((ROOT / "corpus/programs").glob("generics/*.fg*" if args.dictionaries else "*/*.fg*"))
         groups = {
-            "corpus": [file for file in corpus if featherstep("prove", file)["proof"]["status"] == "proved"],
-            "generated": sorted(folder.glob("*.fg")),
+            "corpus": [file for file in corpus if args.dictionaries or not is_by_dictionaries(file)],
+            "generated": sorted(folder.glob("*.fg*")),
         }
         groups = {"optimised": sorted(args.targets.glob("*.fg"))} if args.targets else groups
         share = -(-args.count // len(groups))
@@ -200,7 +212,7 @@ def main() -> int:
         print(row(f"**of {group} programs**", [status for _, status in own]))
     print(row("**all**", [status for _, status in results]), end="\n\n")
     failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
-    allowed = (0.05 if args.targets else 0.01) + args.margin / 100
+    allowed = (0.05 if args.targets else 0.03 if args.dictionaries else 0.01) + args.margin / 100
     if sum(status == "open" for _, status in results) > allowed * len(results):
         failures.append(f"more than {allowed:.1%} are open")
     return conclude(len(results), failures)

@@ -69,16 +69,22 @@ fn generic(folder: &str, probes: u32) -> Vec<(String, Findings)> {
 }
 
 #[test]
-fn wrong_targets_for_dictionaries_are_never_proved_at_all_types() {
+fn wrong_targets_for_dictionaries_are_never_proved_and_never_hold() {
     for (name, findings) in generic("wrong", 0) {
-        let scope = findings.added.proof.unwrap().scope();
-        let fails_on_plain_arguments =
-            ["hold-entry-without-instance", "implementer-left-out"].contains(&&*name);
-        assert!(scope.is_none() || (scope == Some(Scope::Instances) && !fails_on_plain_arguments), "{name}");
+        assert!(
+            findings.verdict != Verdict::Holds && findings.added.proof.unwrap().scope().is_none(),
+            "{name}"
+        );
     }
-    let found = generic("wrong", 64);
-    for name in ["variable-taken-for-a-struct", "evidence-threshold", "one-instance"] {
-        assert_eq!(found.iter().find(|it| it.0 == name).unwrap().1.verdict, Verdict::Refuted, "{name}");
+    for (name, findings) in generic("wrong", 64) {
+        assert_eq!(findings.verdict, Verdict::Refuted, "{name}");
+    }
+}
+
+#[test]
+fn right_targets_for_dictionaries_are_proved_at_all_types() {
+    for (name, findings) in generic("right", 4) {
+        assert_eq!(findings.added.proof.unwrap().scope(), Some(Scope::All), "{name}");
     }
 }
 

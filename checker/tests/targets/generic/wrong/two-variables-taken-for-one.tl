@@ -1,0 +1,1 @@
+let pick@func' = \_. \(T, U, C1, C2). U; in K_A ()
