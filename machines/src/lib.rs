@@ -16,6 +16,7 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+pub mod casts;
 mod describing;
 pub mod fg;
 mod language;

@@ -106,9 +106,6 @@ impl<'a> Translator<'a> {
             let body = self.tl.app(helper, arguments);
             self.unpacking(t, pattern, body)
         };
-        // `cast@'` needs no clause for the other two.
-        let head = if let Form::Named(head, _) = self.open()[to] { Some(head) } else { None };
-        self.casts.insert(if self.decls.is_interface(t) { head } else { Some(TypeId::STRING) });
         self.tl.app(function, subject)
     }
 }

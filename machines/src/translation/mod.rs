@@ -1,10 +1,7 @@
 //! The paper's dictionary-passing translation, term for term. Not trusted: the kernel checks its
 //! derivation. For an open program, [`evidence`] and [`casts`] add the rules for types.
 
-mod casts;
 mod evidence;
-
-use std::collections::BTreeSet;
 
 use crate::fg::open::Template;
 use crate::fg::{self, Decls, MethodId, Op, TypeId};
@@ -14,7 +11,7 @@ use crate::tl::syntax::{Expr, ExprId, Pattern, PatternId};
 use crate::tl::{self, Syntax};
 use crate::values::code::{Binder, NodeId};
 use crate::values::names::Name;
-use crate::{Error, Span};
+use crate::{Error, Span, casts};
 
 /// A TL program, and how it came from the source.
 pub struct Translation {
@@ -40,13 +37,12 @@ pub fn translate(source: &fg::Program) -> Result<Translation, Error> {
         derivation: Derivation::default(),
         terms: Vec::new(),
         bounds: &[],
-        casts: BTreeSet::new(),
     };
     translator.td_prog().map_err(|error| error.within(&source.text))?;
-    let Translator { mut tl, mut derivation, terms, casts, .. } = translator;
-    if let Some(open) = decls.open().filter(|_| !casts.is_empty()) {
+    let Translator { mut tl, mut derivation, terms, .. } = translator;
+    if let Some(functions) = casts::functions(source) {
         // A place in that text would mean nothing in the source.
-        tl = tl.with_methods(&casts::functions(decls, open, &casts)).map_err(Error::whole)?;
+        tl = tl.with_methods(&functions).map_err(Error::whole)?;
     }
     let target = tl::Program::link(tl, decls)?;
     for (judgement, &term) in derivation.judgements.iter_mut().zip(&terms) {
@@ -67,8 +63,6 @@ struct Translator<'a> {
     terms: Vec<ExprId>,
     /// Those of the current method's type variables.
     bounds: &'a [Template],
-    /// The heads of the types that td-cast is used for. `None` is a variable.
-    casts: BTreeSet<Option<TypeId>>,
 }
 
 impl Translator<'_> {

@@ -1,12 +1,12 @@
 //! Whether a target has the scheme's own functions on representations, of which docs/dictionaries.md
-//! gives a lemma. `translation/casts.rs` writes their text.
+//! gives a lemma. [`casts`] writes their text.
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{self, MethodId};
 use featherstep_machines::heap::Tag;
 use featherstep_machines::limits::deeper;
 use featherstep_machines::tl::{self, Op, Sort};
-use featherstep_machines::{Language, translate};
+use featherstep_machines::{Language, casts};
 
 /// The lambda that the method with this name is bound to.
 pub(super) fn definition(program: &tl::Program, name: &str) -> Option<NodeId> {
@@ -37,7 +37,7 @@ fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
 
 /// If the target has every one of those functions: the methods that they can put into a dictionary.
 pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Option<Vec<MethodId>> {
-    let (scheme, mut stored) = (translate(source).ok()?.target, Vec::new());
+    let (scheme, mut stored) = (casts::alone(source).ok()?, Vec::new());
     let names = scheme.syntax.methods.iter().map(|&(name, _)| &scheme.syntax.names[name]);
     for name in names.filter(|name| name.ends_with("@'")) {
         let mut todo = vec![definition(&scheme, name)?];

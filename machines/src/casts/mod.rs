@@ -4,10 +4,11 @@
 use std::collections::BTreeSet;
 
 use crate::fg::open::{Form, Open, Template};
-use crate::fg::{Decls, TypeId};
+use crate::fg::{self, Decls, Op, TypeId};
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::{TL_TERMS, deeper};
 use crate::values::prim::Literal;
+use crate::{Error, tl};
 
 struct Casts<'a> {
     decls: &'a Decls,
@@ -31,8 +32,34 @@ fn function(name: &str, pattern: &str, subject: &str, clauses: impl IntoIterator
     )
 }
 
-/// The functions that assertions to these heads need, as `let … in ()`. `None` is a type variable.
-pub(super) fn functions(decls: &Decls, open: &Open, asserted: &BTreeSet<Option<TypeId>>) -> String {
+/// The heads of the types that td-cast is used for. `None` is a variable.
+fn asserted(source: &fg::Program, open: &Open) -> BTreeSet<Option<TypeId>> {
+    let head = |node| match (source.code[node].op, source.code.operands(node)) {
+        // `cast@'` needs no clause for a zero value or a name.
+        (Op::Assert(_), [subject, _]) if !source.decls.is_interface(source.typed(subject.node).wanted) => {
+            Some(Some(TypeId::STRING))
+        }
+        (Op::Assert(_), [_, to]) => match open[open.type_of(to.node)] {
+            Form::Named(head, _) => Some(Some(head)),
+            _ => Some(None),
+        },
+        _ => None,
+    };
+    source.code.ids().filter_map(head).collect()
+}
+
+/// A program of these functions alone, in which every `m@T` is a stub.
+pub fn alone(source: &fg::Program) -> Result<tl::Program, Error> {
+    let decls = &source.decls;
+    let stubs: String = decls.method_ids().map(|method| decls.method_name(method) + r" = \X. X; ").collect();
+    let text = functions(source).unwrap_or("let in ()".into());
+    tl::Program::parse(&text.replacen("let ", &format!("let {stubs}"), 1), decls)
+}
+
+/// The functions that a program needs, as `let … in ()`.
+pub(crate) fn functions(source: &fg::Program) -> Option<String> {
+    let (decls, open) = (&source.decls, source.decls.open()?);
+    let asserted = Some(asserted(source, open)).filter(|heads| !heads.is_empty())?;
     let mut casts = Casts { decls, open, wanted: Vec::new() };
     let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
     let structs: Vec<_> = heads.iter().copied().filter(|&ty| !decls.is_interface(ty)).collect();
@@ -60,7 +87,7 @@ pub(super) fn functions(decls: &Decls, open: &Open, asserted: &BTreeSet<Option<T
             .collect();
         text += &function(&casts.coerce_to(interface), &pattern, "R", clauses);
     }
-    format!("let {text}in ()")
+    Some(format!("let {text}in ()"))
 }
 
 impl Casts<'_> {
