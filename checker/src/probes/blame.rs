@@ -36,6 +36,8 @@ pub(crate) struct Lead {
     pub values: Vec<Value>,
     /// The same in TL.
     pub encoded: [Value; 2],
+    /// The function that they were passed to, with the evidence of a generic receiver.
+    pub entry: Value,
     pub dictionaries: Dictionaries,
     pub cause: Cause,
 }

@@ -100,6 +100,12 @@ impl Prober<'_> {
                 at += 1;
             }
         }
+        // Main's runs try the program's own instances, which say nothing of the others.
+        if self.settings.probes == 0 && self.subject.derivation.is_none() {
+            for claim in self.claims[..decls.methods.len()].iter_mut() {
+                claim.doubted |= !proofs.has_proof(Some(claim.method));
+            }
+        }
         for claim in self.claims.iter_mut().filter(|claim| !claim.tried && !claim.answered) {
             // There may be no type arguments that meet its bounds. A checked derivation stands in for the probe.
             let is_hidden = decls[claim.method].hidden;

@@ -153,7 +153,8 @@ impl Prober<'_> {
             {
                 let mismatch = Mismatch { rule: "red-rel-exp", reason: String::new(), path: Path::default() };
                 let cause = self.failure(claim, Index(1), &mismatch, &endings);
-                best = Some(Lead { claim, values: values.to_vec(), encoded, dictionaries, cause });
+                let entry = self.claims[claim].entry;
+                best = Some(Lead { claim, values: values.to_vec(), encoded, entry, dictionaries, cause });
             }
             // If TL goes on although every entry panics, it has not used one.
             if best.is_none() || outcome == Outcome::Value {

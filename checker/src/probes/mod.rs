@@ -309,7 +309,10 @@ impl<'a> Prober<'a> {
     /// The methods in the dictionaries that a probe was given.
     fn given(&self, lead: &Lead) -> impl Iterator<Item = MethodId> {
         let heap = self.universe.tl.heap();
-        let values = heap.reachable(&lead.encoded, usize::MAX).into_iter().flatten();
+        let evidence =
+            heap.children(lead.entry).last().filter(|_| lead.claim < self.subject.source.decls.methods.len());
+        let roots: Vec<_> = lead.encoded.iter().chain(evidence).copied().collect();
+        let values = heap.reachable(&roots, usize::MAX).into_iter().flatten();
         values.filter_map(move |value| match Sort::of(heap.tag(value)) {
             Sort::Method(name) if name.index() < self.subject.source.decls.methods.len() => {
                 Some(MethodId(name.0))

@@ -170,6 +170,7 @@ impl Prober<'_> {
                 claim,
                 values: values.to_vec(),
                 encoded,
+                entry,
                 dictionaries: trial.dictionaries,
                 cause,
             });
@@ -255,6 +256,7 @@ impl Prober<'_> {
             claim,
             values: vec![receiver],
             encoded: [encoded; 2],
+            entry,
             dictionaries: Dictionaries::Named,
             cause,
         });
