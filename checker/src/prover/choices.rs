@@ -61,10 +61,15 @@ impl<'a> Search<'a, '_> {
                 Ok(Progress::GoOn)
             }
             (.., Some(Symbol::Method(_)))
-                if self.kernel.has_representations() && self.step(Rule::Cast, goal) =>
+                if self.kernel.has_representations()
+                    && let Ok(mut remaining) = self.try_rule(Rule::Cast, goal) =>
             {
                 self.note(|_| "TL's function on a representation does as FG does".into());
-                Ok(Progress::GoOn)
+                self.attempt.notes.cases += u64::from(remaining.is_empty());
+                Ok(remaining.pop().map_or(Progress::Closed(true), |next| {
+                    goal.case = next;
+                    Progress::GoOn
+                }))
             }
             (Stop::Call, _, Some(function)) => self.both_call(goal, function),
             // An unrolled worker waits for FG to catch up.

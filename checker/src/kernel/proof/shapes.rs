@@ -1,5 +1,6 @@
 //! The sets of TL values that a lemma speaks of, and the formulas that it may give.
 
+use featherstep_machines::fg::open::Open;
 use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::prim::Prim;
 use featherstep_machines::tl::{self, Sort};
@@ -141,10 +142,13 @@ impl<'a> Kernel<'a> {
     }
 
     fn view(&self, view: View, (v, ty): (Value, Type)) -> Option<Symbol<'a>> {
-        // An instance of a generic struct may lack some of its methods.
-        let decls = &self.source.decls;
-        let is_uniform = decls.is_interface(ty.erased) || decls.type_parameters(ty.erased) == 0;
-        let has = |name| is_uniform && decls.spec(ty.erased, name).is_some();
+        // An instance of a generic struct may lack a method whose receiver has stricter bounds.
+        let (decls, head) = (&self.source.decls, ty.erased);
+        let is_uniform = |open: &Open, name| {
+            open.header(head, name).is_some_and(|it| it.bounds.starts_with(&open[head].bounds))
+        };
+        let has =
+            |name| decls.spec(head, name).is_some() && decls.open().is_none_or(|open| is_uniform(open, name));
         match view {
             View::Whole => Some(self.image(v, ty)),
             View::Inner => Some(Symbol::Inner(v)),

@@ -306,6 +306,9 @@ fn cast<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
         is_the_schemes(kernel, &helper, t)?;
         let ty =
             Type { erased: kernel.source.typed(node).ty, term: (helper != Role::Name.helper()).then_some(t) };
+        if matches!(case.fg.stop, Stop::Panic) {
+            return Ok(Vec::new());
+        }
         let result = case.unknown(kernel, ty);
         case.fg.give(arena, 2, result);
         case.tl.give(arena, 2, kernel.image(result, ty));
