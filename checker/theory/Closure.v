@@ -2,6 +2,7 @@
 
 From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG FGFacts TL TLFacts Values Repaired.
+From Featherstep Require Halves.
 Import ListNotations.
 
 Section Closure.
@@ -72,8 +73,7 @@ Qed.
 (** Lemma 6, for expressions. *)
 Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
 Proof.
-  intros H ? Hends; destruct H as (n & r & N & R & ? & ? & alike); [eauto using ends_below_larger|].
-  exists n, r, N, R; do 2 (split; auto). destruct alike; auto. left; eapply results_monotone; eauto; lia.
+  apply (Halves.monotone (FG.step D) (FG.panic D) Phi h (fun k => results D Phi h k t)); eauto using results_monotone.
 Qed.
 
 Lemma related_values k t v V : values k t v V -> related k t v V.
@@ -100,14 +100,8 @@ Lemma related_before k t n N e e' E E' :
   steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
   related (k - count h n N) t e' E' -> related k t e E.
 Proof.
-  intros He HE H Hends; destruct H as (m & r & M & R & ? & ? & alike).
-  - destruct h, Hends as (m & r & ? & Hm); simpl.
-    + destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ He Hm).
-      exists (m - n), r; split; auto; lia.
-    + destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE Hm).
-      exists (m - N), r; split; auto; lia.
-  - exists (n + m), r, (N + M), R; do 2 (split; [eauto using ends_before|]).
-    destruct alike; auto. left; eapply results_monotone; eauto. destruct h; simpl; lia.
+  apply (Halves.before (FG.step D) (FG.panic D) Phi h (fun k => results D Phi h k t) (FGFacts.deterministic D)).
+  eauto using results_monotone.
 Qed.
 
 Lemma related_steps k t n N e e' E E' :
@@ -134,11 +128,7 @@ Lemma related_bind K R k t u e E :
 Proof.
   intros (HK & HKp & HKw) (HR & HRp & HRw); revert e E; induction k as [[|k] IH] using lt_wf_ind; [auto using related_zero|].
   intros e E H rest Hends; destruct H as (n & r & N & V & [? _] & [? _] & alike).
-  - destruct h, Hends as (m & r & ? & Hm).
-    + apply ends_inside in Hm as (n & s & ? & ?); [|apply FGFacts.deterministic | easy].
-      exists n, s; split; auto; lia.
-    + apply ends_inside in Hm as (n & s & ? & ?); [|apply TLFacts.deterministic | easy].
-      exists n, s; split; auto; lia.
+  - exact (Halves.inside_ends _ Phi h (FGFacts.deterministic D) K R _ _ _ HK HR Hends).
   - refine (related_before (S k) u n N _ (K r) _ (R V) _ _ _ Hends); auto using steps_lift.
     destruct alike as [[|(b & e' & E' & ? & ? & ?)]%results_cases|[]];
       [apply rest; auto; lia | | apply related_panics; auto; now apply HRp].

@@ -44,11 +44,8 @@ Proof. induction 1; eauto using step_closed. Qed.
 Lemma ends_within_contexts K R j k e E : FGFacts.context D K -> TLFacts.context Phi R ->
   ends_below j (K e) (R E) -> j <= k -> ends_below k e E.
 Proof.
-  intros [HK _] [HR _] H ?; destruct h, H as (m & r & ? & Hm).
-  - apply ends_inside in Hm as (n & s & ? & ?); auto; [|apply FGFacts.deterministic].
-    exists n, s; split; auto; lia.
-  - apply ends_inside in Hm as (n & s & ? & ?); auto; [|apply TLFacts.deterministic].
-    exists n, s; split; auto; lia.
+  intros [HK _] [HR _] H ?; eapply ends_below_larger; [|eassumption].
+  exact (Halves.inside_ends _ Phi h (FGFacts.deterministic D) K R _ _ _ HK HR H).
 Qed.
 
 (** The same where FG's side is another term, which has ended. *)
@@ -135,21 +132,18 @@ Proof.
   split; [eapply related_are_typed | eapply target_value]; eassumption.
 Qed.
 
+Let stopped k r R := promised k r R \/ exists b e, FG.writes b r e.
+
+Lemma stopped_monotone k j r R : stopped k r R -> j <= k -> stopped j r R.
+Proof. intros [] ?; [left | right]; eauto using promised_monotone. Qed.
+
 Lemma stands_monotone k j e E : stands_in k e E -> j <= k -> stands_in j e E.
-Proof.
-  intros H ? Hends; destruct H as (n & r & N & R & ? & ? & alike); [eauto using ends_below_larger|].
-  exists n, r, N, R; do 2 (split; auto). destruct alike as [[]|]; auto. do 2 left; eapply promised_monotone; eauto; lia.
-Qed.
+Proof. exact (Halves.monotone _ (FG.panic D) Phi h stopped stopped_monotone k j e E). Qed.
 
 Lemma stands_observation : observation stands_in.
 Proof.
   split; [exact stands_monotone | | | | intros k e E H ends; now apply H].
-  - intros k n N e e' E E' He HE H Hends; destruct H as (m & r & M & R & ? & ? & alike).
-    + destruct h, Hends as (m & r & ? & Hm); simpl.
-      * destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ He Hm); exists (m - n), r; split; auto; lia.
-      * destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE Hm); exists (m - N), r; split; auto; lia.
-    + exists (n + m), r, (N + M), R; do 2 (split; [eauto using ends_before|]).
-      destruct alike as [[]|]; auto. do 2 left; eapply promised_monotone; eauto. destruct h; simpl; lia.
+  - exact (Halves.before _ (FG.panic D) Phi h stopped (FGFacts.deterministic D) stopped_monotone).
   - intros k e E ? ? _; exists 0, e, 0, E; auto 6 using ends_now, FGFacts.panic_normal, TLFacts.panic_normal.
   - intros k b e e' E E' ? ? _ _; exists 0, e, 0, E; repeat split; eauto using steps_zero, FGFacts.writes_normal, TLFacts.writes_normal.
 Qed.

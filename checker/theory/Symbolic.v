@@ -2,15 +2,9 @@
 
 From Coq Require Import List Arith Bool NArith.
 From Featherstep Require Import FG FGFacts Typing TL Certificate Effects.
+From Featherstep Require Export Options.
 Import ListNotations.
 Local Open Scope lazy_bool_scope.
-
-Notation "x <- a ;; b" := (match a with Some x => b | None => None end)
-  (at level 61, a at next level, right associativity).
-Notation "' p <- a ;; b" := (match a with Some p => b | None => None end)
-  (at level 61, p pattern, a at next level, right associativity).
-Notation "'need' premise ;; b" := (if premise then b else None)
-  (at level 61, premise at level 60, right associativity).
 
 (** An FG value. [Part v s f] is field [f] of [v], which is known to be the struct [s]. *)
 Inductive term :=
@@ -80,20 +74,6 @@ Fixpoint spelling v : text :=
   end%N.
 
 Definition ordered a b := if text_below (spelling b) (spelling a) then [b; a] else [a; b].
-
-Definition each_some {A B} (f : A -> option B) :=
-  fix all l := match l with [] => Some [] | a :: l => b <- f a ;; bs <- all l ;; Some (b :: bs) end.
-
-Fixpoint first_some {A B} (f : A -> option B) l :=
-  match l with [] => None | a :: l => match f a with None => first_some f l | found => found end end.
-
-Definition all_some {A B C} (f : A -> B -> option C) :=
-  fix all l m :=
-    match l, m with
-    | [], [] => Some []
-    | a :: l, b :: m => c <- f a b ;; cs <- all l m ;; Some (c :: cs)
-    | _, _ => None
-    end.
 
 (** What the proofs of one program share. *)
 Record theory := Theory {

@@ -22,12 +22,12 @@ macro_rules! theory {
 
 /// The files of the Coq development, by name. Each needs only those before it.
 pub const THEORY: &[(&str, &str)] = theory!(
-    "Reduction" "Printable" "Text" "Scalars" "ScalarFacts" "Runs" "FG" "FGFacts" "Typing" "TL" "TLFacts"
-    "Coercions" "Expressions" "Programs" "Translate" "Values" "Operations" "Primitives" "AsWritten" "Repaired"
-    "Closure" "Equivalence" "Cost" "Effects" "Quiet" "Outcomes" "Outputs" "FGEvaluate" "TLEvaluate"
-    "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Checker" "Invariant" "Lists"
-    "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases" "Soundness"
-    "ConditionFacts" "Certified" "Solver" "Certificates" "Statements" "Bridge"
+    "Reduction" "Options" "Printable" "Text" "Scalars" "ScalarFacts" "Runs" "FG" "FGFacts" "Typing" "TL"
+    "TLFacts" "Coercions" "Expressions" "Programs" "Translate" "Values" "Operations" "Primitives" "AsWritten"
+    "Repaired" "Halves" "Closure" "Equivalence" "Cost" "Effects" "Quiet" "Outcomes" "Outputs" "FGEvaluate"
+    "TLEvaluate" "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Checker"
+    "Invariant" "Lists" "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases"
+    "Soundness" "ConditionFacts" "Certified" "Solver" "Certificates" "Statements" "Bridge"
 );
 
 /// The most that Coq is asked to compute: the transitions of a run and of one that is a proof, the steps to a loop's first lap,
