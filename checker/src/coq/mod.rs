@@ -27,7 +27,8 @@ pub const THEORY: &[(&str, &str)] = theory!(
     "Repaired" "Halves" "Closure" "Equivalence" "Cost" "Effects" "Quiet" "Outcomes" "Outputs" "FGEvaluate"
     "TLEvaluate" "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Checker"
     "Invariant" "Lists" "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases"
-    "Soundness" "ConditionFacts" "Certified" "Solver" "Certificates" "FGG" "FGGTyping" "Statements" "Bridge"
+    "Soundness" "ConditionFacts" "Certified" "Solver" "Certificates" "FGG" "FGGTyping" "Dictionaries" "Casts"
+    "Statements" "Bridge"
 );
 
 /// The most that Coq is asked to compute: the transitions of a run and of one that is a proof, the steps to a loop's first lap,
