@@ -28,7 +28,8 @@ pub const THEORY: &[(&str, &str)] = theory!(
     "TLEvaluate" "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Checker"
     "Invariant" "Lists" "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases"
     "Soundness" "ConditionFacts" "Certified" "Solver" "Certificates" "FGG" "FGGTyping" "Dictionaries" "Casts"
-    "GenericRelation" "FGGFacts" "GenericClosure" "Evidence" "Checks" "Implements" "Statements" "Bridge"
+    "GenericRelation" "FGGFacts" "GenericClosure" "Evidence" "Checks" "Implements" "CastFacts" "Assertions"
+    "Statements" "Bridge"
 );
 
 /// The most that Coq is asked to compute: the transitions of a run and of one that is a proof, the steps to a loop's first lap,
