@@ -6,6 +6,7 @@ From Coq Require Import List Arith Lia.
 From Featherstep Require Import Reduction FG TL Typing Coercions Expressions Programs Translate.
 From Featherstep Require Import Values Repaired Closure Equivalence Cost Outcomes Outputs Counterexamples.
 From Featherstep Require AsWritten FGFacts TLFacts Conditions Checker Certified Certificates.
+From Featherstep Require FGG FGGTyping Dictionaries Casts GenericRelation CastFacts GenericPrograms GenericExamples.
 Import ListNotations.
 
 (** * The relation as written *)
@@ -214,3 +215,56 @@ Proof. do 4 eexists; exact Certificates.inlined_is_accepted. Qed.
 
 Theorem some_target_is_refused : exists P t Q, well_typed P t /\ forall C, Checker.accepts_main P t Q C = false.
 Proof. do 3 eexists; exact Certificates.wrong_is_refused. Qed.
+
+(** * Generics, by dictionary passing
+
+    FGG.v and FGGTyping.v are the language, Dictionaries.v and Casts.v the translation, and GenericRelation.v
+    the relation. [c] has the choices that the translation leaves open. *)
+
+Module Generics.
+Import FGG FGGTyping Dictionaries Casts GenericRelation.
+
+(** Lemma 2 and Theorem 1. *)
+Theorem theorem_1 P t c h k : well_typed P t -> suits c P = true ->
+  let Q := translate c P in
+  red_rel_decls (declarations P) (represented c) (lets Q) h k /\
+  related (declarations P) (represented c) (lets Q) h k t (FGG.main P) (TL.main Q).
+Proof. intros; now apply GenericPrograms.program_equivalence. Qed.
+
+Theorem semantic_preservation P t c : well_typed P t -> suits c P = true ->
+  let D := declarations P in
+  let fgg := FGG.step D in
+  let tl := TL.step (lets (translate c P)) in
+  let e := FGG.main P in
+  let E := TL.main (translate c P) in
+  (exists n v N V, steps fgg n e v /\ steps tl N E V /\ matches D (represented c) t v V) \/
+  (exists n r N R, steps fgg n e r /\ steps tl N E R /\ FGG.panic D r /\ TL.panic R) \/
+  (diverges fgg e /\ diverges tl E).
+Proof. apply GenericPrograms.same_outcome. Qed.
+
+(** Every program has a translation, and one with no cast needs no representations. *)
+Theorem some_choices_suit P t : well_typed P t -> exists c, suits c P = true.
+Proof. eauto using GenericPrograms.generous_suits. Qed.
+
+Theorem any_choices_suit P c : has_casts P = false -> suits c P = true.
+Proof. now unfold suits; intros ->. Qed.
+
+(** In any target that has the scheme's functions and whose methods are related, [cast@'] does as fg-assert. *)
+Theorem cast_lemma D rank asserted coerced Phi h k j s ts u us v V :
+  well_formed D = true -> has_helpers D rank asserted coerced Phi -> red_rel_decls D true Phi h k -> j <= k ->
+  let values := values D true (method D true Phi h j) in
+  values (TNamed s ts) v V -> is_interface D s = false -> ground D (TNamed u us) -> In u asserted ->
+  tries Phi (App (cast D) (tuple [rep (TNamed u us); V])) (subtype D [] (TNamed s ts) (TNamed u us) = true) (values (TNamed u us) v).
+Proof. intros; eapply CastFacts.cast_tries; eassumption. Qed.
+
+(** Two programs that differ in one type argument are well typed, and one is unrelated to the other's translation. *)
+Theorem some_translation_is_unrelated : exists D e e' t c,
+  let Q := translate c (FGG.Program D e) in
+  well_typed (FGG.Program D e) t /\ well_typed (FGG.Program D e') t /\ suits c (FGG.Program D e) = true /\
+  ~ related D (represented c) (lets Q) Source 2 t e' (TL.main Q).
+Proof.
+  do 4 eexists; exists (GenericPrograms.generous (GenericExamples.asserting GenericExamples.A)).
+  exact (conj (proj1 GenericExamples.typed) (conj (proj2 GenericExamples.typed) (conj eq_refl GenericExamples.wrong_is_unrelated))).
+Qed.
+
+End Generics.

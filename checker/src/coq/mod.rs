@@ -29,7 +29,7 @@ pub const THEORY: &[(&str, &str)] = theory!(
     "Invariant" "Lists" "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases"
     "Soundness" "ConditionFacts" "Certified" "Solver" "Certificates" "FGG" "FGGTyping" "Dictionaries" "Casts"
     "GenericRelation" "FGGFacts" "GenericClosure" "Evidence" "Checks" "Implements" "CastFacts" "Assertions"
-    "GenericEquivalence" "Statements" "Bridge"
+    "GenericEquivalence" "GenericPrograms" "GenericRuns" "GenericExamples" "Statements" "Bridge" "GenericBridge"
 );
 
 /// The most that Coq is asked to compute: the transitions of a run and of one that is a proof, the steps to a loop's first lap,
