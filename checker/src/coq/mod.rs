@@ -1,6 +1,7 @@
 //! The bridge to Coq: the theory, and for one program a file that checks its proof and its report.
 
 mod certificate;
+mod generic;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -75,8 +76,8 @@ fn uncovered(Subject { source, target, .. }: Subject) -> Option<&'static str> {
     let longest = literals.map(|it| if let Literal::Str(text) = it { text.len() } else { 0 }).max();
     let nodes = source.code.nodes.len().max(target.code.nodes.len()) as u64;
     match () {
-        _ if source.decls.open().is_some() => {
-            Some("the theory has no dictionaries for generics, and covers monomorphised programs only")
+        _ if source.decls.open().is_some_and(|open| !generic::is_core(source, open)) => {
+            Some("under dictionaries the theory covers core programs only")
         }
         _ if longest > Some(BYTES) => Some("one of its strings is too long for Coq"),
         _ if nodes > NODES || source.decls.names.count().max(source.decls.methods.len()) > NAMES => {
@@ -181,6 +182,9 @@ impl Export {
         if let Some(why) = uncovered(subject) {
             return without(why);
         }
+        if subject.source.decls.open().is_some() && subject.derivation.is_none() {
+            return without("under dictionaries the theory covers the scheme's own translation only");
+        }
         let proofs = match checker.proofs(subject) {
             Ok(proofs) => proofs,
             Err(error) => return without(&error.message),
@@ -201,11 +205,14 @@ impl Export {
         let mut ending = String::new();
         let theorem = proof.map(|(proved, has_methods)| {
             let before = file.text.len();
-            file.certificate(proved).ok_or_else(|| {
-                file.text.truncate(before);
-                "the certificate is malformed"
-            })?;
-            let [accepting, refusing] = file.theorems(&ty, has_methods);
+            let [accepting, refusing] = match subject.source.decls.open() {
+                Some(open) => Writer::generic_theorems(open, &ty),
+                None if file.certificate(proved).is_some() => file.theorems(&ty, has_methods),
+                None => {
+                    file.text.truncate(before);
+                    return Err("the certificate is malformed".into());
+                }
+            };
             ending.clone_from(&accepting);
             let start = file.finish();
             Ok(Theorem {
@@ -221,7 +228,7 @@ impl Export {
 
 impl Writer<'_> {
     fn has_scalars(&self) -> bool {
-        self.first == 0
+        self.first == 0 && self.source.decls.open().is_none()
     }
 
     /// The theorem of a proved program, and the one that says that its certificate is refused.
@@ -260,7 +267,12 @@ impl Writer<'_> {
     /// Adds a theorem for each thing that `report` says, and returns what is left out.
     fn report(&mut self, ty: &str, report: &Report) -> Vec<String> {
         let (source, target, mut left_out) = (self.source, self.target, Vec::new());
-        if !report.foreign {
+        let open = source.decls.open();
+        if let Some(open) = open.filter(|_| !report.foreign) {
+            let translated = format!("is_translation source {} target", open.has_representations());
+            self.theorem("typed", &format!("well_typed source {ty}"), "split; by_computation");
+            self.theorem("translated", &translated, "apply by_choices; by_computation");
+        } else if !report.foreign {
             let [typed, checker] = if self.has_scalars() {
                 ["typed_program", "main_type"]
             } else {
@@ -276,6 +288,10 @@ impl Writer<'_> {
         let fg = again(source, &report.fg).and_then(|(run, value)| {
             match report.fg.outcome {
                 Outcome::Diverge => self.source_loop(&report.fg, &run)?,
+                // FGG is run by substitution.
+                _ if open.is_some() && run.steps.0 > LOOP_STEPS => {
+                    return Err("it is too long for Coq".into());
+                }
                 _ => left_out.extend(self.ending("FG", &run, value)),
             }
             Ok(run)
@@ -296,6 +312,7 @@ impl Writer<'_> {
         if let Ok(run) = &fg
             && report.fg.outcome.ended()
             && !report.foreign
+            && open.is_none()
         {
             let (statement, by) = match self.has_scalars() {
                 true => (
@@ -332,23 +349,27 @@ impl Writer<'_> {
             false => ("ends_in", String::new(), "run_sound"),
         };
         let fuel = 4 * run.state.transitions.0 + 9;
-        let by = format!("apply ({side}Evaluate.{theorem} {fuel} {}); by_computation", value.is_some());
+        let (module, program, fuel) = match (side, self.source.decls.open()) {
+            ("FG", Some(_)) => ("GenericRuns".into(), program.replace("FG.", "FGG."), String::new()),
+            _ => (format!("{side}Evaluate"), program.into(), format!(" {fuel}")),
+        };
+        let by = format!("apply ({module}.{theorem}{fuel} {}); by_computation", value.is_some());
         let ending = match (run.outcome, value) {
             (_, Some(value)) => format!("Value {value}"),
             (Outcome::Panic, _) => "Panic".into(),
             (Outcome::Stuck, _) => "Stuck".into(),
             _ => "AValue".into(),
         };
-        let claim =
-            format!("{side}Evaluate.{statement} {program} {}{output} ({side}Evaluate.{ending})", run.steps);
+        let claim = format!("{module}.{statement} {program} {}{output} ({module}.{ending})", run.steps);
         self.theorem(name, &claim, &by);
         (ending == "AValue").then(|| format!("the {side} result: it is too large for Coq"))
     }
 
     fn source_loop(&mut self, reported: &MachineReport, run: &Run) -> Result<(), String> {
         let both = reported.certificate.as_ref().zip(run.certificate.as_ref());
-        let (found, certificate) =
-            both.filter(|_| !self.has_scalars()).ok_or("the theory follows the loops of core FG only")?;
+        let (found, certificate) = both
+            .filter(|_| !self.has_scalars() && self.source.decls.open().is_none())
+            .ok_or("the theory follows the loops of core FG only")?;
         let (pattern, holes) = Some(&certificate.pattern)
             .filter(|pattern| fits(&pattern.env))
             .and_then(|pattern| self.looping_call(pattern).filter(|&(_, holes)| holes <= NAMES))

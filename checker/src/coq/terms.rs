@@ -19,7 +19,7 @@ const NESTING: usize = 40;
 pub(super) struct Writer<'a> {
     pub source: &'a fg::Program,
     pub target: &'a tl::Program,
-    /// Each type's number among the structs, or among the interfaces.
+    /// Each type's number among the structs, or among the interfaces. An open program numbers them together.
     numbers: Vec<usize>,
     /// The first type that Coq has. A core program with a core target has no scalars.
     pub first: usize,
@@ -66,7 +66,7 @@ pub(super) fn prim(prim: Prim) -> String {
     }
 }
 
-fn lines(items: impl IntoIterator<Item = String>) -> String {
+pub(super) fn lines(items: impl IntoIterator<Item = String>) -> String {
     format!("\n  [{}]", items.into_iter().collect::<Vec<_>>().join(";\n   "))
 }
 
@@ -74,9 +74,11 @@ impl<'a> Writer<'a> {
     pub fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
         let first = if source.extended || !is_core(target) { 0 } else { 3 };
         let mut counts = [0, 0];
+        let is_open = source.decls.open().is_some();
         let number = |ty: TypeId| {
-            let count = &mut counts[usize::from(source.decls.is_interface(ty))];
-            std::mem::replace(count, *count + usize::from(ty.index() >= first))
+            let count = &mut counts[usize::from(!is_open && source.decls.is_interface(ty))];
+            let is_counted = if is_open { !source.decls[ty].hidden } else { ty.index() >= first };
+            std::mem::replace(count, *count + usize::from(is_counted))
         };
 
         Writer {
@@ -97,7 +99,7 @@ impl<'a> Writer<'a> {
         format!("d{}", self.definitions)
     }
 
-    fn nested(&mut self, term: String, depth: usize) -> String {
+    pub fn nested(&mut self, term: String, depth: usize) -> String {
         if depth % NESTING == NESTING - 1 { self.define(term) } else { term }
     }
 
@@ -154,16 +156,40 @@ impl<'a> Writer<'a> {
 
     /// The two numbers of `m@T`. A target's own helper has a receiver that is no struct.
     pub fn method(&self, name: Name) -> (String, String) {
-        let declared = self.source.decls.methods.get(name.index());
-        let (m, s) = declared.map_or((name.index(), self.numbers.len()), |method| {
-            (method.spec.name.index(), self.numbers[method.receiver.index()])
-        });
+        let decls = &self.source.decls;
+        let helper = || match decls.open() {
+            None => (name.index(), self.numbers.len()),
+            Some(_) => {
+                let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
+                let coercions = heads.iter().map(|&ty| format!("coerce'{}@'", decls.name(ty)));
+                let mut known = ["cast@'", "type@'", "same@'"].map(String::from).into_iter().chain(coercions);
+                let (text, count) = (self.target.tag_name(Sort::Method(name).tag()), heads.len());
+                known.position(|it| it == text).map_or((name.index(), count + 1), |number| (number, count))
+            }
+        };
+        let (m, s) = decls
+            .methods
+            .get(name.index())
+            .map_or_else(helper, |method| (method.spec.name.index(), self.numbers[method.receiver.index()]));
         (nat(m), nat(s))
     }
 
     pub fn constructor(&self, tag: Tag) -> String {
         match Sort::of(tag) {
             Sort::Tuple(size) => format!("(Tuple {})", nat(size as usize)),
+            Sort::Constructor(name) if let Some(open) = self.source.decls.open() => {
+                let ty = Some(TypeId(name.0)).filter(|ty| ty.index() < self.numbers.len());
+                let own =
+                    self.target.tag_name(tag).strip_prefix("K_own'").and_then(|at| at.parse::<u8>().ok());
+                match (ty, own) {
+                    (Some(ty), _) if open.described(ty) != ty => {
+                        format!("(descriptor {})", self.number(open.described(ty)))
+                    }
+                    (Some(ty), _) if !self.source.decls[ty].hidden => format!("(K {})", self.number(ty)),
+                    (_, Some(at)) => format!("(own_variable {at})"),
+                    _ => format!("(Named (FG.TIface {}))", nat(name.index())),
+                }
+            }
             Sort::Constructor(name) if (self.first..self.numbers.len()).contains(&name.index()) => {
                 format!("(Named {})", self.ty(TypeId(name.0)))
             }
@@ -239,8 +265,11 @@ impl<'a> Writer<'a> {
     /// What the numbers stand for.
     pub fn legend(&self) -> String {
         let decls = &self.source.decls;
-        let types =
-            decls.type_ids().skip(self.first).map(|ty| format!("{} is {}\n", self.ty(ty), decls.name(ty)));
+        let types = decls.type_ids().skip(self.first).filter_map(|ty| match decls.open() {
+            None => Some(format!("{} is {}\n", self.ty(ty), decls.name(ty))),
+            Some(_) => (!decls[ty].hidden)
+                .then(|| format!("type {} is {}\n", self.numbers[ty.index()], decls.name(ty))),
+        });
         let names: std::collections::BTreeSet<_> =
             decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
         types
@@ -255,12 +284,13 @@ impl<'a> Writer<'a> {
         let numbers: String = (SMALL..=largest)
             .map(|number| format!("Definition n{number} := S {}.\n", nat(number - 1)))
             .collect();
-        format!("From Featherstep Require Import Bridge.\n\n{numbers}{}", self.text)
+        let bridge = if self.source.decls.open().is_some() { "GenericBridge" } else { "Bridge" };
+        format!("From Featherstep Require Import {bridge}.\n\n{numbers}{}", self.text)
     }
 
-    /// Defines `source` and `target`, and returns main's type.
-    pub fn programs(&mut self) -> String {
-        let (source, target, decls) = (self.source, self.target, &self.source.decls);
+    /// Defines `source`, and returns main's type.
+    fn closed_source(&mut self) -> String {
+        let (source, decls) = (self.source, &self.source.decls);
         let first = self.first;
         let types =
             |interfaces| decls.type_ids().skip(first).filter(move |&ty| decls.is_interface(ty) == interfaces);
@@ -283,6 +313,16 @@ impl<'a> Writer<'a> {
             _ => format!("Decls{structs}{interfaces}{methods}"),
         };
         self.text += &format!("Definition source := FG.Program ({decls})\n  {main}.\n\n");
+        self.ty(source.ty())
+    }
+
+    /// Defines `source` and `target`, and returns main's type.
+    pub fn programs(&mut self) -> String {
+        let (source, target) = (self.source, self.target);
+        let ty = match source.decls.open() {
+            Some(open) => self.generic_source(open),
+            None => self.closed_source(),
+        };
         let names = target
             .syntax
             .methods
@@ -295,7 +335,7 @@ impl<'a> Writer<'a> {
         }));
         let main = self.tl(target.main, &mut Vec::new(), 0);
         self.text += &format!("Definition target := TL.Program{lets}\n  {main}.\n");
-        self.ty(source.ty())
+        ty
     }
 
     /// Defines each cell of a value once, and returns the name of its root.
@@ -320,8 +360,9 @@ impl<'a> Writer<'a> {
     }
 
     pub fn fg_value(&mut self, value: &Snapshot) -> String {
-        self.value(value, "Literal", |writer, tag, parts| {
-            format!("Struct {} {}", nat(writer.numbers[tag.index()]), list(parts))
+        self.value(value, "Literal", |writer, tag, parts| match writer.source.decls.open() {
+            Some(open) => writer.generic_cell(open, TypeId::at(tag.index()), parts),
+            None => format!("Struct {} {}", nat(writer.numbers[tag.index()]), list(parts)),
         })
     }
 

@@ -59,15 +59,14 @@ fn a_program_with_no_type_parameters_gets_the_papers_translation() {
 }
 
 #[test]
-fn finitely_many_instances_are_proved_and_the_others_sampled() {
+fn a_program_is_proved_however_many_instances_it_has() {
     let layers = own(LAYERS);
     assert_eq!(
         (layers.verdict, layers.added.proof_status(), layers.bound),
         (Verdict::Holds, Some(ProofStatus::Proved), None)
     );
     let endless = own(&file("corpus/programs/generics/layered-evidence.fgg"));
-    assert_eq!((endless.verdict, endless.added.proof_status()), (Verdict::Holds, Some(ProofStatus::Open)));
-    assert!(endless.coverage.probes > 20);
+    assert_eq!((endless.verdict, endless.added.proof_status()), (Verdict::Holds, Some(ProofStatus::Proved)));
     let found = endless.added.dictionaries.unwrap();
     assert_eq!(
         (found.instances, found.representations, found.representation_steps()),
@@ -115,7 +114,7 @@ fn a_target_that_is_right_only_at_the_programs_instances_is_refuted_at_another()
     let (report, unprobed) = edited(text, "X_x;", "case X_x of K_A Y -> K_A Y;");
     assert_eq!(
         (report.verdict, report.added.proof_status(), unprobed),
-        (Verdict::Refuted, Some(ProofStatus::Refuted), ProofStatus::Proved)
+        (Verdict::Refuted, Some(ProofStatus::Refuted), ProofStatus::Open)
     );
 }
 
@@ -283,12 +282,26 @@ fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
 }
 
 #[test]
-fn coq_and_the_papers_figure_leave_these_programs_out() {
+fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
+    let theorem = |text: &str, is_own: bool| {
+        let (source, checker) = (open(text), crate::checker(|_| {}));
+        let translation = translate(&source).unwrap();
+        let own = Subject::translated(&source, &translation);
+        let subject = if is_own { own } else { Subject::foreign(&source, &translation.target) };
+        let proof = checker.prove(subject).unwrap();
+        featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof).theorem.unwrap()
+    };
+    assert!(theorem(LAYERS, true).unwrap().accepting.contains("apply translation_related"));
+    assert!(theorem(LAYERS, false).unwrap_err().contains("own translation only"));
+    let extended = "func id[T any](x T) T { return x }; func main() { _ = id(1) }";
+    assert!(theorem(extended, true).unwrap_err().contains("core programs only"));
+}
+
+#[test]
+fn the_papers_figure_leaves_these_programs_out() {
     let source = open(LAYERS);
     let translation = translate(&source).unwrap();
     let subject = Subject::translated(&source, &translation);
-    let export = featherstep_checker::coq::Export::of(subject, &own(LAYERS));
-    assert!(export.text.is_none() && export.left_out[0].contains("no dictionaries for generics"));
     assert!(
         crate::checker(|mode| mode.as_written = true)
             .check(subject)

@@ -1,0 +1,135 @@
+//! An open program in the theory's FGG, and the theorems about its translation by dictionaries.
+
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::open::{Form, Header, Open, Role, Template};
+use featherstep_machines::fg::{self, TypeId};
+use featherstep_machines::limits::deeper;
+use featherstep_machines::names::Name;
+
+use super::terms::{Writer, lines, list, nat};
+
+/// Whether a program is core FGG, but for `any` and the names of the scalar types.
+pub(super) fn is_core(source: &fg::Program, open: &Open) -> bool {
+    let is_core = |node: NodeId| match source.code[node].op {
+        fg::Op::Literal(_) | fg::Op::Prim(_) | fg::Op::Let(_) | fg::Op::If => false,
+        fg::Op::Struct(ty) => open[ty].role != Role::Head || !source.decls[ty].hidden,
+        fg::Op::Assert(_) => {
+            let subject = source.typed(source.code.operands(node)[0].node);
+            source.decls.is_interface(subject.wanted)
+                && (subject.ty == subject.wanted
+                    || open.level_of_type(source.code.operands(node)[0].node).is_some())
+        }
+        _ => true,
+    };
+    source.code.ids().all(is_core) && source.decls.methods.iter().all(|method| !method.hidden)
+}
+
+impl Writer<'_> {
+    /// The variables from `outer` on are a method's own.
+    fn template(&self, open: &Open, ty: Template, outer: usize) -> String {
+        match &open[ty] {
+            &Form::Variable(at) if at >= outer => format!("(TOwn {})", nat(at - outer)),
+            &Form::Variable(at) => format!("(TVar {})", nat(at)),
+            Form::Named(head, arguments) => {
+                format!("(TNamed {} {})", self.number(*head), self.templates(open, arguments, outer))
+            }
+            _ => unreachable!("a type is named, or a variable"),
+        }
+    }
+
+    fn templates(&self, open: &Open, types: &[Template], outer: usize) -> String {
+        list(types.iter().map(|&ty| deeper(|| self.template(open, ty, outer))))
+    }
+
+    fn header(&self, open: &Open, name: Name, header: &Header) -> String {
+        let [own, params] =
+            [&header.bounds[header.outer..], &header.params].map(|it| self.templates(open, it, header.outer));
+        format!(
+            "(Spec {} {own} {params} {})",
+            nat(name.index()),
+            self.template(open, header.result, header.outer)
+        )
+    }
+
+    fn declaration(&self, open: &Open, ty: TypeId) -> String {
+        let decls = &self.source.decls;
+        let [bounds, fields] =
+            [&open[ty].bounds, &open[ty].fields].map(|it| self.templates(open, it, usize::MAX));
+        let specs = decls[ty]
+            .specs
+            .iter()
+            .filter_map(|spec| Some(self.header(open, spec.name, open.header(ty, spec.name)?)));
+        match () {
+            _ if ty.tag().is_scalar() => "Scalar".into(),
+            _ if decls.is_interface(ty) => format!("Interface {bounds} {}", list(specs)),
+            _ => format!("Struct {bounds} {fields}"),
+        }
+    }
+
+    fn fgg(&mut self, open: &Open, node: NodeId, depth: usize) -> String {
+        let source = self.source;
+        let (types, values): (Vec<_>, Vec<_>) =
+            source.code.operands(node).iter().map(|operand| operand.node).partition(|&it| open.is_type(it));
+        let types: Vec<_> = types.into_iter().map(|it| open.type_of(it)).collect();
+        let types = self.templates(open, &types, usize::MAX);
+        let op = match source.code[node].op {
+            fg::Op::Var(variable) => return format!("(FGG.Var {})", nat(variable.level as usize)),
+            fg::Op::Struct(ty) => format!("OStruct {} {types}", self.number(ty)),
+            fg::Op::Field { index, .. } => format!("OField {}", nat(index as usize)),
+            fg::Op::Call(name) => format!("OCall {} {types}", nat(name.index())),
+            _ => format!("OAssert {}", self.template(open, open.type_of(node), usize::MAX)),
+        };
+        let operands = list(values.into_iter().map(|it| deeper(|| self.fgg(open, it, depth + 1))));
+        self.nested(format!("(Node ({op}) {operands})"), depth)
+    }
+
+    /// Defines `source`, and returns main's type.
+    pub(super) fn generic_source(&mut self, open: &Open) -> String {
+        let (source, decls) = (self.source, &self.source.decls);
+        let types =
+            lines(decls.type_ids().filter(|&ty| !decls[ty].hidden).map(|ty| self.declaration(open, ty)));
+        let methods = lines(decls.methods.iter().map(|method| {
+            let (header, body) = (open.header_of(method), self.fgg(open, method.body, 0));
+            let bounds = self.templates(open, &header.bounds[..header.outer], usize::MAX);
+            format!(
+                "Method {} {bounds} {} {body}",
+                self.number(method.receiver),
+                self.header(open, method.spec.name, header)
+            )
+        }));
+        let main = self.fgg(open, source.main, 0);
+        self.text += &format!("Definition source := FGG.Program (Decls{types}{methods})\n  {main}.\n\n");
+        self.template(open, open.type_of(source.main), 0)
+    }
+
+    /// A cell of a value, which may be a type.
+    pub(super) fn generic_cell(&self, open: &Open, ty: TypeId, parts: Vec<String>) -> String {
+        let (fields, types) = parts.split_at(self.source.decls.fields(ty).len());
+        match open.described(ty) {
+            head if head != ty => format!("TNamed {} {}", self.number(head), list(parts)),
+            _ => format!(
+                "Node (OStruct {} {}) {}",
+                self.number(ty),
+                list(types.to_vec()),
+                list(fields.to_vec())
+            ),
+        }
+    }
+
+    /// The statements that the target is the verified translation, and so is related, and that it is not.
+    pub(super) fn generic_theorems(open: &Open, ty: &str) -> [String; 2] {
+        let r = open.has_representations();
+        let relation = format!("(declarations source) {r} (lets target) h k");
+        [
+            format!(
+                "\nTheorem proved : forall h k,\n  red_rel_decls {relation} /\\\n  \
+                 related {relation} {ty} (FGG.main source) (TL.main target).\n\
+                 Proof. apply translation_related; [split | apply by_choices]; by_computation. Qed.\n"
+            ),
+            format!(
+                "\nTheorem refused : target <> translate (GenericRuns.choices_in (declarations source) {r} target) source.\n\
+                 Proof. vm_compute; discriminate. Qed.\n"
+            ),
+        ]
+    }
+}
