@@ -2,7 +2,8 @@
 """Has Coq check the theory, its axioms, and what featherstep reports of many programs.
 
 Then changes a count, a value, a dictionary and a whole target in an exported file, each of which Coq
-must refuse. Then compares Coq's primitives with the machines', certifies every proof, and puts tampered certificates to both checkers.
+must refuse. Then compares Coq's primitives with the machines', certifies every proof, and puts tampered
+certificates to both checkers. Generic programs are checked under dictionaries as well.
 """
 
 from __future__ import annotations
@@ -41,6 +42,11 @@ TEXTS = [
     "\\xe2\\x82",
     "é",
 ]
+PLANTED = {
+    "missing-evidence": "layered-evidence.fgg",
+    "unconverted-argument": "bounded-equality.fgg",
+    "ignored-receiver-bounds": "unmet-at-the-core.fgg",
+}
 EDITED = "dictionaries/in-result.fg"
 # What to change, and the pattern and replacement that do it.
 EDITS = [
@@ -80,11 +86,13 @@ def theory_failures(folder: Path) -> list[str | None]:
     results = [
         f"{file.name} has {found[0]}" if (found := FORBIDDEN.search(file.read_text())) else None for file in files
     ]
-    theorems = re.findall(r"^Theorem (\w+)", (folder / "theory/Statements.v").read_text(), re.MULTILINE)
+    plain, _, generic = (folder / "theory/Statements.v").read_text().partition("Module Generics.")
+    theorems = re.findall(r"^Theorem (\w+)", plain, re.MULTILINE)
+    theorems += [f"Generics.{name}" for name in re.findall(r"^Theorem (\w+)", generic, re.MULTILINE)]
     theorems += ["FGEvaluate.run_sound", "FGEvaluate.loop_sound", "TLEvaluate.run_sound", "Typing.type_program_sound"]
-    for theorem in theorems:
-        others = axioms_of(folder, theorem) - AXIOMS
-        results.append(f"{theorem} assumes {others}" if others else None)
+    together = f"Definition all := ({', '.join(f'@{name}' for name in [*theorems, 'GenericRuns.run_sound'])})."
+    others = axioms_of(folder, "all", f"From Featherstep Require GenericRuns.\n{together}") - AXIOMS
+    results.append(f"some theorem assumes {others}" if others else None)
     is_noticed = axioms_of(folder, "wrong", "Theorem wrong : False. Admitted.") == {"wrong"}
     return [*results, None if is_noticed else "an admitted theorem goes unnoticed"]
 
@@ -210,6 +218,28 @@ def certification_failures(scratch: Path, folders: list[Path]) -> list[str | Non
     return results
 
 
+def dictionary_failures(folder: Path, folders: list[Path], count: str) -> list[str | None]:
+    """Coq must check each core generic program under dictionaries, and refuse its theorem for a planted fault."""
+    generated, scheme = folder.with_suffix(".generics"), ["--scheme", "dictionaries"]
+    subprocess.run([binary(), "generate", "--generics", "--count", count, "--out", generated], check=True)
+    results = [export_and_make(folder, ROOT / "corpus/programs/generics", generated, *folders, *scheme)]
+    files = sorted(folder.glob("programs/*.v"))
+    theorems = [file for file in files if "apply translation_related" in file.read_text()]
+    outside = (folder / "left-out.txt").read_text(encoding="utf-8")
+    print(f"dictionaries: {len(theorems)} theorems, {outside.count('core programs only')} programs not core")
+    results.append("a core program has no proof" if "there is no proof" in outside else None)
+    results.append(None if len(theorems) >= int(count) else "generated programs lack their theorem")
+    for fault, name in PLANTED.items():
+        source = ROOT / "corpus/programs/generics" / name
+        is_certified = featherstep("prove", source, *scheme, "--certify")["proof"]["certified"]
+        results.append(None if is_certified else f"{name} is not certified")
+        right = exported(source, *scheme)
+        programs = exported(source, *scheme, "--fault", fault).partition("\nTheorem ")[0]
+        refusal = coqc(folder, "Edited.v", programs + right[right.index("\nTheorem proved ") :]).stderr
+        results.append(None if MISMATCH in " ".join(refusal.split()) else f"{fault} is not refused: {refusal}")
+    return results
+
+
 def tampering_failures(folder: Path) -> list[str | None]:
     """Each file states, of fifty certificates, that the verified checker answers as the Rust kernel does."""
     test = ["cargo", "test", "--quiet", "--workspace", "--lib", "tampered_certificates", "--", "--ignored"]
@@ -223,6 +253,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--generated", type=int, default=200, metavar="N")
     parser.add_argument("folders", nargs="*", type=Path, help="more programs to certify, or pairs of them")
+    parser.add_argument("--generics", action="append", default=[], type=Path, help="more to check under dictionaries")
     args = parser.parse_args()
     count = str(args.generated)
     if not shutil.which("coqc"):
@@ -240,6 +271,7 @@ def main() -> int:
             file for it in [FOREIGN / "right", ROOT / "examples", *args.folders] for file in sorted(it.glob("*.fg"))
         ]
         results += constant_failures(folder, [file for file in pairs if file.with_suffix(".tl").exists()])
+        results += dictionary_failures(folder, args.generics, count)
         own = [ROOT / "corpus/programs", generated, FOREIGN / "right", FOREIGN / "rules"]
         results += certification_failures(Path(name), own + args.folders)
     return conclude(len(results), [result for result in results if result])
