@@ -156,7 +156,7 @@ pub fn generics(report: &Report, added: &Additions) -> Option<String> {
         ),
     };
     let instances =
-        found.instances.map_or("too many instances for a proof".into(), |count| counted(count, "instance"));
+        found.instances.map_or("too many instances to count".into(), |count| counted(count, "instance"));
     Some(format!("by dictionaries, with {types}; {instances}"))
 }
 

@@ -59,7 +59,7 @@ pub struct Additions {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dictionaries {
-    /// The instances that a proof is about. Absent if they are too many.
+    /// The program's instances. Absent if they are too many.
     pub instances: Option<u64>,
     /// Whether the target carries representations of types.
     pub representations: bool,

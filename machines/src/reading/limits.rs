@@ -18,7 +18,7 @@ pub const FG_TOKENS: usize = 4_000_000;
 pub const FG_NODES: usize = 1_000_000;
 /// The instances of generic types, methods and functions.
 pub(crate) const INSTANCES: usize = 100_000;
-/// Those of a program that goes by dictionaries, for it to have a proof.
+/// Those of a program that goes by dictionaries, for them to be listed.
 pub const PROVED_INSTANCES: usize = 2000;
 /// The part of one type that has type variables in it.
 pub(crate) const TYPE_NODES: usize = 1000;

@@ -1,4 +1,4 @@
-//! The instances of an open program, if it has few. Proofs are about these.
+//! The instances of an open program, if it has few. Probes start from their types.
 
 use hashbrown::HashMap;
 
