@@ -288,7 +288,7 @@ fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
         let translation = translate(&source).unwrap();
         let own = Subject::translated(&source, &translation);
         let subject = if is_own { own } else { Subject::foreign(&source, &translation.target) };
-        let proof = checker.prove(subject).unwrap();
+        let proof = checker.prove(subject).unwrap().proof;
         featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof).theorem.unwrap()
     };
     assert!(theorem(LAYERS, true).unwrap().accepting.contains("apply translation_related"));
