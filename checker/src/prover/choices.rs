@@ -62,6 +62,7 @@ impl<'a> Search<'a, '_> {
             }
             (.., Some(Symbol::Method(_)))
                 if self.kernel.has_representations()
+                    && (self.strategy.joins || self.strategy.loops != Loops::Inline)
                     && let Ok(mut remaining) = self.try_rule(Rule::Cast, goal) =>
             {
                 self.note(|_| "TL's function on a representation does as FG does".into());
@@ -128,6 +129,12 @@ impl<'a> Search<'a, '_> {
         let call = goal.case.fg_call(&self.kernel)?;
         // With evidence, TL enters helpers on its way to the same call.
         let is_behind = self.kernel.source.decls.open().is_some() && is_helper(function);
+        let body = call.callee(&self.kernel).map(|method| self.kernel.terms.decls[method].body);
+        if self.strategy.loops == Loops::Inline
+            && body.is_some_and(|body| goal.times_entered(Side::Fg, body).is_none())
+        {
+            return self.unfold_fg(goal);
+        }
         let mut rules = [Rule::Match].into_iter().chain(self.known_lemmas().into_iter().map(Rule::Fold));
         if let Some(progress) = rules.find_map(|rule| self.both_return(goal, rule, call)) {
             return Ok(progress);

@@ -59,7 +59,7 @@ impl<'a> Search<'a, '_> {
     pub(super) fn at_worker(&mut self, goal: &mut Goal<'a>, call: Call<'a>) -> Option<Choice> {
         let application = goal.case.tl_call(&self.kernel).ok()?;
         let (method, operands) = match (self.strategy.loops, call.callee(&self.kernel)) {
-            (Loops::Unfold | Loops::Skip, _) => return None,
+            (Loops::Unfold | Loops::Skip | Loops::Inline, _) => return None,
             (Loops::Expand, _) if self.kernel.source.decls.open().is_some() => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))

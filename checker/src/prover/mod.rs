@@ -32,7 +32,7 @@ use crate::{Mode, Subject};
 use search::{Attempt, Guesses, Loops, Search, Strategy};
 
 /// Tried in turn. The first suits a translation that keeps the calls of its source.
-const STRATEGIES: [Strategy; 10] = [
+const STRATEGIES: [Strategy; 12] = [
     Strategy { joins: true, loops: Loops::Unfold, first: Side::Fg },
     Strategy { joins: true, loops: Loops::Fold, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Accumulate, first: Side::Fg },
@@ -43,6 +43,8 @@ const STRATEGIES: [Strategy; 10] = [
     Strategy { joins: false, loops: Loops::Fold, first: Side::Tl },
     Strategy { joins: false, loops: Loops::Skip, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Never, first: Side::Fg },
+    Strategy { joins: true, loops: Loops::Inline, first: Side::Tl },
+    Strategy { joins: false, loops: Loops::Inline, first: Side::Tl },
 ];
 /// The obligations whose proofs are kept for a reader.
 const EXPLAINED: usize = 300;
@@ -162,8 +164,9 @@ impl Prover<'_> {
         let free = if is_first_time { self.free_work(number) } else { 0 };
         let mut first =
             self.failed.remove(&number).unwrap_or_else(|| self.attempt(number, STRATEGIES[0], free));
-        for &strategy in &STRATEGIES[1..] {
-            if first.uses.is_some() || !first.had_choice || self.budget == 0 {
+        let is_open = self.subject.source.decls.open().is_some();
+        for &strategy in STRATEGIES[1..].iter().filter(|it| is_open || it.loops != Loops::Inline) {
+            if first.uses.is_some() || !(first.had_choice || is_open) || self.budget == 0 {
                 break;
             }
             let attempt = self.attempt(number, strategy, 0);

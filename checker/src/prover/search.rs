@@ -59,6 +59,8 @@ pub(super) enum Loops {
     Skip,
     /// That neither call returns.
     Never,
+    /// That what a known method does may matter, so it is entered although the calls match.
+    Inline,
 }
 
 /// The lemmas guessed so far, with their obligations, and how many each method has.
