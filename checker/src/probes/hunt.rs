@@ -30,7 +30,8 @@ const REPEATS: u32 = 2;
 const FADING: u64 = 64;
 /// A smaller number of laps is within a first probe's fuel.
 const LAPS: u64 = 16;
-const FIRST: Trial = Trial { fuel: FUEL, size: SIZE, dictionaries: Dictionaries::Named, is_scheduled: false };
+pub(super) const FIRST: Trial =
+    Trial { fuel: FUEL, size: SIZE, dictionaries: Dictionaries::Named, is_scheduled: false };
 
 /// How one list of arguments is drafted. The favourite is a scalar, by its number.
 struct Plan<'s> {

@@ -6,6 +6,7 @@ use featherstep_machines::{Error, Steps};
 use super::blame::Dictionaries;
 use super::calls::Calls;
 use super::drafts::{LITERALS, beside, intern};
+use super::hunt::FIRST;
 use super::trial::{Answer, Trial};
 use super::{Claim, Prober, SIZE};
 use crate::obligations::Proofs;
@@ -95,6 +96,11 @@ impl Prober<'_> {
                         self.coverage.probes +=
                             u64::from(self.instance(at, &env, self.settings.probe_fuel, &mut steps)?)
                     }
+                    // What a function does with its receiver alone can be seen where there are no arguments.
+                    None if let Some(holder) = holder.filter(|_| is_due && misses[at] == 0) => {
+                        self.probe_receiver(at, holder, FIRST)?;
+                        misses[at] = 1;
+                    }
                     None => misses[at] += u32::from(is_due),
                 }
                 at += 1;
@@ -128,7 +134,7 @@ impl Prober<'_> {
         let is_first = !self.claims[claim].tried;
         let answer = self.probe(claim, env, trial)?;
         *steps = *steps - OVERHEAD - self.fg.state.steps - self.tl.state.steps;
-        if is_first && answer == Answer::Both {
+        if is_first {
             self.probe_receiver(claim, env[0], trial)?;
         }
         self.claims[claim].doubted |= answer == Answer::OneSided;

@@ -119,6 +119,26 @@ fn a_target_that_is_right_only_at_the_programs_instances_is_refuted_at_another()
 }
 
 #[test]
+fn an_entry_is_probed_on_its_receiver_where_its_method_has_no_arguments() {
+    let text = "type Never interface{ never() Never }; type M interface{ m(x Never) M }
+        type A struct{}; type B[T any] struct{}
+        func (a A) boxed() M { return a }; func (a A) m(x Never) M { return a }
+        func (b B[T]) m(x Never) M { return b }; func main() { _ = A{} }";
+    assert_eq!(edited(text, "K_M (X, m@A)", "K_M (X, m@B)").0.verdict, Verdict::Refuted);
+}
+
+#[test]
+fn what_follows_a_call_that_always_panics_may_be_anything() {
+    let text = "type A struct{}; type B struct{}; type Box[T any] struct{}; type Pair struct{ l Box[B]; r A }
+        func (a A) fail(x any) Box[B] { return x.(Box[B]) }
+        func (a A) after() A { return Pair{a.fail(a), a}.r }
+        func main() { _ = A{} }";
+    assert_eq!(edited(text, "(X1, X2) -> X2", "(X1, X2) -> X1").1, ProofStatus::Proved);
+    let passing = text.replace("a.fail(a)", "a.fail(Box[B]{})");
+    assert_eq!(edited(&passing, "(X1, X2) -> X2", "(X1, X2) -> X1").0.verdict, Verdict::Refuted);
+}
+
+#[test]
 fn a_wrong_entry_in_mains_result_refutes_the_theorem() {
     let text = LAYERS.replace("_ = A{} }", "_ = Box[Show]{A{}.wrap()} }");
     let (report, _) = edited(&text, "K_Show (X, show@A, hide@A)", "K_Show (X, hide@A, hide@A)");
