@@ -67,6 +67,9 @@ def coqc(folder: Path, name: str, text: str) -> subprocess.CompletedProcess[str]
 def export_and_make(folder: Path, *arguments: str | Path) -> str | None:
     report = folder.with_suffix(".report")
     subprocess.run([binary(), "batch", *arguments, "--out", report, "--coq", folder], capture_output=True, check=False)
+    # Each export writes the same theory again, which need not be compiled again.
+    for file in folder.glob("theory/*.v"):
+        os.utime(file, (1, 1))
     make = f"coq_makefile -f _CoqProject -o Makefile && make -j{os.cpu_count()}"
     made = subprocess.run(["sh", "-c", make], cwd=folder, capture_output=True, encoding="utf-8", check=False)
     return f"Coq refuses an export: {made.stderr[-2000:]}" if made.returncode else None
