@@ -1,7 +1,7 @@
 //! An open program in the theory's FGG, and the theorems about its translation by dictionaries.
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::open::{Form, Header, Open, Role, Template};
+use featherstep_machines::fg::open::{Form, Header, Open, Template};
 use featherstep_machines::fg::{self, TypeId};
 use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
@@ -10,18 +10,26 @@ use super::terms::{Writer, lines, list, nat};
 
 /// Whether a program is core FGG, but for `any` and the names of the scalar types.
 pub(super) fn is_core(source: &fg::Program, open: &Open) -> bool {
-    let is_core = |node: NodeId| match source.code[node].op {
-        fg::Op::Literal(_) | fg::Op::Prim(_) | fg::Op::Let(_) | fg::Op::If => false,
-        fg::Op::Struct(ty) => open[ty].role != Role::Head || !source.decls[ty].hidden,
-        fg::Op::Assert(_) => {
-            let subject = source.typed(source.code.operands(node)[0].node);
-            source.decls.is_interface(subject.wanted)
-                && (subject.ty == subject.wanted
-                    || open.level_of_type(source.code.operands(node)[0].node).is_some())
-        }
-        _ => true,
+    let mut methods = source.decls.methods.iter();
+    is_core_at(source, open, &[], source.main)
+        && methods.all(|it| !it.hidden && is_core_at(source, open, &open.header_of(it).bounds, it.body))
+}
+
+fn is_core_at(source: &fg::Program, open: &Open, bounds: &[Template], node: NodeId) -> bool {
+    let operands = source.value_operands(node);
+    // A conversion shows as a subject that is wanted at another type than its own, or its bound.
+    let is_unconverted = |subject: NodeId| {
+        let own = open.type_of(subject);
+        open.head(if let Form::Variable(at) = open[own] { bounds[at] } else { own })
+            == source.typed(subject).wanted
     };
-    source.code.ids().all(is_core) && source.decls.methods.iter().all(|method| !method.hidden)
+    let is_core = match source.code[node].op {
+        fg::Op::Var(_) => true,
+        fg::Op::Struct(ty) => !source.decls[ty].hidden,
+        fg::Op::Field { .. } | fg::Op::Call(_) | fg::Op::Assert(_) => is_unconverted(operands[0].node),
+        _ => false,
+    };
+    is_core && operands.iter().all(|it| deeper(|| is_core_at(source, open, bounds, it.node)))
 }
 
 impl Writer<'_> {

@@ -313,8 +313,13 @@ fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
     };
     assert!(theorem(LAYERS, true).unwrap().accepting.contains("apply translation_related"));
     assert!(theorem(LAYERS, false).unwrap_err().contains("own translation only"));
-    let extended = "func id[T any](x T) T { return x }; func main() { _ = id(1) }";
-    assert!(theorem(extended, true).unwrap_err().contains("core programs only"));
+    for body in ["1", "any(x).(I)"] {
+        let text = format!(
+            "type I interface{{ m() A }}; type A struct{{}}
+            func (a A) f[T I](x T) any {{ return {body} }}; func main() {{ _ = A{{}} }}"
+        );
+        assert!(theorem(&text, true).unwrap_err().contains("core programs only"), "{body}");
+    }
 }
 
 #[test]
