@@ -349,7 +349,7 @@ pub struct Exports {
 #[derive(Args)]
 #[command(next_help_heading = "Coq")]
 pub struct Certifying {
-    /// Write the Coq theory, and a file with each core program's proof and report, into this folder
+    /// Write the Coq theory, and a file with each program's proof and report, into this folder
     #[arg(long, value_name = "DIR")]
     pub coq: Option<PathBuf>,
     /// Have Coq check each proof; exit code 0 becomes 3 if one is not certified
