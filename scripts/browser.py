@@ -59,12 +59,15 @@ def filters(page: Page) -> None:
 def filters_by_proof(page: Page) -> None:
     rows = page.locator("#programs tbody tr")
     total = rows.count()
-    page.select_option("#proof", "open")
-    expect(rows).to_contain_text(["layered-evidence", "perfect-tree", "types-for-ever", "unmet-at-the-core"])
     page.select_option("#proof", "proved")
-    # Those four have endless instances, and one file is rejected.
-    expect(rows).to_have_count(total - 5)
+    # One file is rejected.
+    expect(rows).to_have_count(total - 1)
     expect(rows.filter(has_text="generics/list.fg")).to_contain_text("generic")
+    page.goto(urljoin(page.url, "../mixed/index.html"))
+    for status, name in [("open", "unstated"), ("proved", "horner")]:
+        page.select_option("#proof", status)
+        expect(rows).to_have_count(1)
+        expect(rows).to_contain_text([name])
 
 
 def folds_a_proof(page: Page) -> None:
@@ -229,10 +232,17 @@ def write_report(folder: Path) -> Path:
     (folder / "wrong.toml").write_text(
         'spelling = "go"\nscheme = "monomorphise"\nfault = "reversed-fields"', encoding="utf-8"
     )
+    pairs = folder / "pairs"
+    pairs.mkdir()
+    for suffix in (".fg", ".tl"):
+        text = (ROOT / f"examples/horner{suffix}").read_text(encoding="utf-8")
+        (pairs / f"horner{suffix}").write_text(text, encoding="utf-8")
+        (pairs / f"unstated{suffix}").write_text(text.replace("lemma:", ""), encoding="utf-8")
     out, example = folder / "report", "examples/swapped-dictionary"
     for words in (
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
         ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
+        ["batch", str(pairs), "--targets", str(pairs), "--out", str(folder / "mixed")],
         ["batch", str(folder / "refused.go"), "--out", str(folder / "refused")],
         ["compare", "--with", str(folder / "wrong.toml"), "--count", "40", "--out", str(folder / "compared")],
     ):
