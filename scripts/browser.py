@@ -156,7 +156,7 @@ def shows_the_rules_and_types_of_generics(page: Page) -> None:
     tree = page.locator("#tree").inner_text()
     assert "⟦Twin[Dot]⟧" in tree and "⟦T⟧" not in tree
     expect(page.locator(".plots")).to_contain_text("the run")
-    expect(page.locator("#proof")).to_contain_text("no budget makes this provable")
+    expect(page.locator("#proof")).to_contain_text("Scope all")
 
 
 def a_mark_opens_its_program(page: Page) -> None:
