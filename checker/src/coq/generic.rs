@@ -76,9 +76,9 @@ impl Writer<'_> {
 
     fn fgg(&mut self, open: &Open, node: NodeId, depth: usize) -> String {
         let source = self.source;
-        let (types, values): (Vec<_>, Vec<_>) =
-            source.code.operands(node).iter().map(|operand| operand.node).partition(|&it| open.is_type(it));
-        let types: Vec<_> = types.into_iter().map(|it| open.type_of(it)).collect();
+        let values = source.value_operands(node);
+        let types: Vec<_> =
+            source.code.operands(node)[values.len()..].iter().map(|it| open.type_of(it.node)).collect();
         let types = self.templates(open, &types, usize::MAX);
         let op = match source.code[node].op {
             fg::Op::Var(variable) => return format!("(FGG.Var {})", nat(variable.level as usize)),
@@ -87,7 +87,7 @@ impl Writer<'_> {
             fg::Op::Call(name) => format!("OCall {} {types}", nat(name.index())),
             _ => format!("OAssert {}", self.template(open, open.type_of(node), usize::MAX)),
         };
-        let operands = list(values.into_iter().map(|it| deeper(|| self.fgg(open, it, depth + 1))));
+        let operands = list(values.iter().map(|it| deeper(|| self.fgg(open, it.node, depth + 1))));
         self.nested(format!("(Node ({op}) {operands})"), depth)
     }
 

@@ -60,6 +60,7 @@ impl<'a> Search<'a, '_> {
             {
                 Ok(Progress::GoOn)
             }
+            // Cast forgets the value, so the last strategy unfolds the function instead.
             (.., Some(Symbol::Method(_)))
                 if self.kernel.has_representations()
                     && (self.strategy.joins || self.strategy.loops != Loops::Inline)
@@ -129,10 +130,9 @@ impl<'a> Search<'a, '_> {
         let call = goal.case.fg_call(&self.kernel)?;
         // With evidence, TL enters helpers on its way to the same call.
         let is_behind = self.kernel.source.decls.open().is_some() && is_helper(function);
-        let body = call.callee(&self.kernel).map(|method| self.kernel.terms.decls[method].body);
-        if self.strategy.loops == Loops::Inline
-            && body.is_some_and(|body| goal.times_entered(Side::Fg, body).is_none())
-        {
+        let method = call.callee(&self.kernel);
+        let entered = method.map(|method| goal.times_entered(Side::Fg, self.kernel.terms.decls[method].body));
+        if self.strategy.loops == Loops::Inline && entered == Some(None) {
             return self.unfold_fg(goal);
         }
         let mut rules = [Rule::Match].into_iter().chain(self.known_lemmas().into_iter().map(Rule::Fold));
@@ -141,7 +141,6 @@ impl<'a> Search<'a, '_> {
         } else if !is_behind && self.recall(goal) {
             return Ok(Progress::GoOn);
         }
-        let method = call.callee(&self.kernel);
         // A worker that takes its operand apart is a lap ahead once it has been entered.
         let is_at_once = (self.strategy.loops, self.strategy.first) == (Loops::Accumulate, Side::Tl)
             && matches!(function, Symbol::Method(name) if name.index() >= self.kernel.theory.main);
@@ -164,9 +163,7 @@ impl<'a> Search<'a, '_> {
                 if self.may_enter_tl(goal, 2 * ENTRIES.0) { self.unfold_tl(goal) } else { Err(LOOPS) }
             });
         }
-        let fg_is_fresh = method.is_some_and(|method| {
-            goal.times_entered(Side::Fg, self.kernel.terms.decls[method].body) <= Some(ENTRIES.2)
-        });
+        let fg_is_fresh = entered.is_some_and(|times| times <= Some(ENTRIES.2));
         let tl_goes_first = match self.strategy.first {
             Side::Fg => !fg_is_fresh && self.may_enter_tl(goal, ENTRIES.0),
             Side::Tl => self.may_enter_tl(goal, ENTRIES.2),
