@@ -64,10 +64,12 @@ def filters_by_proof(page: Page) -> None:
     expect(rows).to_have_count(total - 1)
     expect(rows.filter(has_text="generics/list.fg")).to_contain_text("generic")
     page.goto(urljoin(page.url, "../mixed/index.html"))
-    for status, name in [("open", "unstated"), ("proved", "horner")]:
+    for status, name in [("proved", "horner"), ("open", "unstated")]:
         page.select_option("#proof", status)
         expect(rows).to_have_count(1)
         expect(rows).to_contain_text([name])
+    open_program(page, "unstated")
+    expect(page.locator("#proof")).to_contain_text("lemma:")
 
 
 def folds_a_proof(page: Page) -> None:
