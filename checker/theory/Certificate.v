@@ -34,6 +34,13 @@ Inductive rule :=
 | Merge (t : type) (exit : option nat) | Endless | Skip | Expand (lemma : option nat) | Pair | Resume
 | Print | Absurd | Run.
 
+(** Where main's two runs loop. FG takes [before_lap] steps to a call that fills the [holes] of [looping_call], and
+    [lap] steps and one to the next. TL enters [looping_body], with its variables as a tuple of that shape. *)
+Record laps := Laps {
+  before_lap : N; lap : N; holes : nat; looping_call : FG.exp; looping_env : shape; looping_body : TL.exp }.
+
+Inductive of_main := ByRules (rules : list rule) | ByLoops (L : laps).
+
 Record certificate := Certificate {
   (** Bounds the moves between two rules, and the depth of values. *)
   fuel : N;
@@ -47,4 +54,4 @@ Record certificate := Certificate {
   printing : list nat;
   (** Each with the rule for each of its cases in turn, depth first. *)
   lemmas : list (lemma * list rule);
-  main_proof : list rule }.
+  main_proof : of_main }.

@@ -14,7 +14,7 @@ Definition with_main E := Program [(0, 0, Lam (Lam (Var 1)))] E.
 
 Lemma inlined_is_accepted :
   let Q := with_main (tagged A []) in
-  let C := Certificate 100 [] [] [] [] [(Claim 0 0 (SMethod 0 0) None [] Result, [Done])] [Unfold Fg; Done] in
+  let C := Certificate 100 [] [] [] [] [(Claim 0 0 (SMethod 0 0) None [] Result, [Done])] (ByRules [Unfold Fg; Done]) in
   Q <> translate P /\ accepts P A Q C = true.
 Proof. split; [discriminate | reflexivity]. Qed.
 
@@ -30,6 +30,24 @@ Proof.
     [inversion values | inversion writes | apply (panic_not_value _ panics); constructor].
 Qed.
 
+(** [func (a A) id() A { return a.id() }], against a function that applies itself, and against one that returns. *)
+Module Looping.
+  Definition P := FG.Program (Decls [[]] [] [Method 0 (Spec 0 [] A) (Call (FG.Var 0) 0 [])]) (FG.main P).
+  Definition applying B := Program [] (App (Lam B) (Lam B)).
+  Definition C B := Certificate 100 [] [] [] [] [] (ByLoops (Laps 0 0 0 (FG.main P) (SData (Tuple 1) [SClosure [] B]) B)).
+
+  Lemma both : let B := App (Var 0) (Var 0) in
+    accepts_main P A (applying B) (C B) = true /\ accepts_main P A (applying (Var 0)) (C (Var 0)) = false /\
+    diverges (TL.step []) (TL.main (applying B)) /\ ~ diverges (TL.step []) (TL.main (applying (Var 0))).
+  Proof.
+    assert (function : forall B, TL.value (Lam B)) by apply value_lam.
+    split; [reflexivity|]. split; [reflexivity|]. split.
+    - apply (cycle_diverges _ 0), steps_one, (tl_lambda _ (App (Var 0) (Var 0))), function.
+    - intros endless; apply (diverges_never_ends _ (TLFacts.deterministic []) 1 _ (Lam (Var 0)) endless).
+      split; [apply steps_one, (tl_lambda _ (Var 0)), function | apply value_normal, function].
+  Qed.
+End Looping.
+
 Definition int := TStruct 0.
 Definition extended_with ss ms := Declarations ([[]; []; []] ++ ss) [] ms true [].
 
@@ -38,7 +56,7 @@ Module Doubling.
   Definition D := extended_with [[]] [Method 3 (Spec 0 [int] int) (Node (OPrim PMul int) [Literal (LInt 2); FG.Var 1])].
   Definition P := FG.Program D (Literal (LInt 0)).
   Definition adding E := Program [(0, 3, Lam (Lam (Case (Var 0) [(Tuple 1, 1, Prim PAdd [Var 0; E])])))] (scalar (LInt 0)).
-  Definition C := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 0 3) None [] Result, [Done])] [Done].
+  Definition C := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 0 3) None [] Result, [Done])] (ByRules [Done]).
 
   Lemma accepted : exists c, conditions [] P int (adding (Var 0)) C = Some [c] /\ valid c.
   Proof. eexists; split; [vm_compute; reflexivity | condition]. Qed.

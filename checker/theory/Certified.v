@@ -3,7 +3,7 @@
 From Coq Require Import List Arith Bool Lia.
 From Featherstep Require Import Reduction FG FGFacts Typing TL TLFacts Translate Values Repaired Closure Equivalence.
 From Featherstep Require Import Certificate Effects Symbolic Rules Conditions Checker Invariant Lists Safety Observations.
-From Featherstep Require Import SymbolicValues SymbolicRuns Cases Soundness ConditionFacts.
+From Featherstep Require Import SymbolicValues SymbolicRuns Cases Soundness ConditionFacts LoopFacts.
 Import ListNotations.
 
 Section Lemmas.
@@ -100,12 +100,16 @@ Proof.
   assert (lemmas : forall h k, lemmas_hold T h k).
   { intros h; apply lemmas_sound; auto. apply Forall_map; apply each_some_pairs in Heqo0.
     induction Heqo0 as [|[L rules]]; invert of_lemmas; constructor; eauto using proves_sound. }
-  do 2 (split; auto). intros h k; destruct (proves_sound T h checked _ _ _ Heqo1 of_main) as (? & [= <-] & main%only).
+  split; [assumption|]. split; [assumption|]. intros h k.
+  pose proof (proj1 (td_closed _ _ _ _ (proj2 (typed_td_prog _ _ typed)))) as fg_closed.
+  pose proof (scoped_closed (TL.main Q) 0 (closed _ (or_introl eq_refl)) 0 [] (le_n 0)) as tl_closed.
+  destruct (main_proof C) as [?|found]; unfold proves_main in Heqo1; [|succeeds; now apply (loops_related T found)].
+  destruct (proves_sound T h checked _ _ _ Heqo1 of_main) as (? & [= <-] & main%only).
   apply (owes_related T h []).
   apply (main [] k); [now apply (first_situation T h []) | |].
-  - rewrite <- (proj1 (td_closed _ _ _ _ (proj2 (typed_td_prog _ _ typed)))) at 2.
+  - rewrite <- fg_closed at 2.
     apply (fg_eval T [] _ [] [] [] (fun e => e)); constructor.
-  - rewrite <- (scoped_closed (TL.main Q) 0 (closed _ (or_introl eq_refl)) 0 []) at 2 by auto.
+  - rewrite <- tl_closed at 2.
     apply (tl_evaluate T h [] k _ [] [] [] (fun E => E)); constructor.
 Qed.
 

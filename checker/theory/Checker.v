@@ -1,7 +1,7 @@
 (** The certificate checker: it follows each proof through the rules, and gathers the conditions on scalars. *)
 
 From Coq Require Import List Arith Bool NArith.
-From Featherstep Require Import FG FGFacts Typing TL Certificate Effects Symbolic Rules Conditions Comparisons.
+From Featherstep Require Import FG FGFacts Typing TL Certificate Effects Symbolic Rules Conditions Comparisons Loops.
 Import ListNotations.
 Local Open Scope lazy_bool_scope.
 
@@ -55,6 +55,12 @@ Definition first_cases L :=
 
 Definition proves cases rules := cases <- cases ;; follow rules (flat_map (advance T) cases).
 
+Definition proves_main e t E proof :=
+  match proof with
+  | ByRules rules => proves (Some [Open 0 [] [] (Returns t) 0 (Eval e [], []) (Running (Evaluate E [], []))]) rules
+  | ByLoops L => need source_loops T L e ;; need target_loops T L E ;; Some []
+  end.
+
 End Checker.
 
 Definition theory_of P Q C :=
@@ -66,7 +72,6 @@ Definition theory_of P Q C :=
 Definition main_conditions P t Q C :=
   let D := declarations P in
   let T := theory_of P Q C in
-  let main := Open 0 [] [] (Returns t) 0 (Eval (FG.main P) [], []) (Running (Evaluate (TL.main Q) [], [])) in
   u <- main_type P ;;
   need same_type t u ;;
   need forallb (is_scoped 0) (TL.main Q :: map snd (lets Q)) ;;
@@ -75,7 +80,7 @@ Definition main_conditions P t Q C :=
   need never_return D (endless_methods C) ;;
   need others_are_quiet D (printing C) ;;
   of_lemmas <- each_some (fun '(L, rules) => proves T (first_cases T L) rules) (lemmas C) ;;
-  of_main <- proves T (Some [main]) (main_proof C) ;;
+  of_main <- proves_main T (FG.main P) t (TL.main Q) (main_proof C) ;;
   Some (concat of_lemmas ++ of_main).
 
 (** The same, if it also has a lemma for each method and its own name, but for the names that are [left_out]. *)

@@ -216,6 +216,12 @@ Proof. do 4 eexists; exact Certificates.inlined_is_accepted. Qed.
 Theorem some_target_is_refused : exists P t Q, well_typed P t /\ forall C, Checker.accepts_main P t Q C = false.
 Proof. do 3 eexists; exact Certificates.wrong_is_refused. Qed.
 
+(** Two runs that loop are a proof of main. One that loops and one that ends are not. *)
+Theorem two_loops_are_accepted_and_one_is_not : exists P t Q Q' C C',
+  Checker.accepts_main P t Q C = true /\ Checker.accepts_main P t Q' C' = false /\
+  diverges (TL.step (lets Q)) (TL.main Q) /\ ~ diverges (TL.step (lets Q')) (TL.main Q').
+Proof. do 6 eexists; exact Certificates.Looping.both. Qed.
+
 (** * Generics, by dictionary passing
 
     FGG.v and FGGTyping.v are the language, Dictionaries.v and Casts.v the translation, and GenericRelation.v

@@ -1,9 +1,14 @@
 //! A certificate as a Coq term. A mistake here can only make Coq refuse a proof.
 
+use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::heap::Value;
 use featherstep_machines::limits::deeper;
 use featherstep_machines::names::Name;
-use featherstep_machines::tape::Side;
+use featherstep_machines::pool::Snapshot;
+use featherstep_machines::tape::{self, Side};
+use featherstep_machines::tl::{self, Sort};
+use featherstep_machines::{Entry, Run};
 
 use super::terms::{Writer, list, literal, nat, prim};
 use crate::kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
@@ -34,13 +39,25 @@ fn formula(given: &Formula) -> Option<String> {
     })
 }
 
+/// The TL values that are instances of a pattern.
+fn shape_of(pattern: &Snapshot, cell: Value) -> Shape {
+    let (tag, parts) = &pattern.cells[cell.index()];
+    let parts = || parts.iter().map(|&part| deeper(|| shape_of(pattern, part))).collect();
+    match Sort::of(*tag) {
+        Sort::Opaque => Shape::Any,
+        Sort::Method(name) => Shape::Method(name),
+        Sort::Closure(lambda) => Shape::Closure(lambda, parts()),
+        Sort::Constructor(_) | Sort::Tuple(_) => Shape::Data(*tag, parts()),
+    }
+}
+
 /// The obligations of a certificate that go to Coq.
 pub(super) struct Proved<'c> {
     pub certificate: &'c Certificate,
     /// In order, and without main.
     pub obligations: Vec<usize>,
-    /// If main is proved by its two runs, their transitions.
-    pub runs: Option<u64>,
+    /// Main's two runs, if they are its proof.
+    pub runs: Option<[Run; 2]>,
 }
 
 impl Writer<'_> {
@@ -63,8 +80,13 @@ impl Writer<'_> {
             lemmas.push(format!("\n  ({claim}, {})", self.rules(rules_of(number)?, obligations)?));
         }
         let lemmas = self.long_list(lemmas);
-        let main_proof =
-            if runs.is_some() { "[Run]".into() } else { self.rules(rules_of(main)?, obligations)? };
+        let main_proof = match runs {
+            Some([Run { certificate: Some(fg), .. }, Run { certificate: Some(tl), .. }]) => {
+                self.laps(fg, tl)?
+            }
+            Some(_) => "ByRules [Run]".into(),
+            None => format!("ByRules {}", self.rules(rules_of(main)?, obligations)?),
+        };
 
         let mut theory = Theory::new(decls, None);
         let structs = decls.type_ids().filter(|&ty| !ty.tag().is_scalar() && !decls.is_interface(ty));
@@ -92,12 +114,26 @@ impl Writer<'_> {
         let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;
         let unfolded =
             proofs().map(|rules| rules.iter().filter(|rule| matches!(rule, Rule::Unfold(_))).count());
-        let fuel = 8 * (nodes * (2 + unfolded.max().unwrap_or(0) as u64) + runs.unwrap_or(0));
+        let moves = runs.iter().flatten().map(|run| run.state.transitions.0 + run.state.output.len() as u64);
+        let fuel = 8 * (nodes * (2 + unfolded.max().unwrap_or(0) as u64) + moves.sum::<u64>());
         self.text += &format!(
-            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing} {lemmas}\n  {main_proof}.\nEnd Found.\n",
+            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing} {lemmas}\n  ({main_proof}).\nEnd Found.\n",
             fuel.min(MOST_FUEL)
         );
         Some(())
+    }
+
+    fn laps(&mut self, fg: &tape::Certificate, tl: &tape::Certificate) -> Option<String> {
+        let (call, holes) = self.looping_call(&fg.pattern)?;
+        let (Entry { node, env }, code) = (&tl.pattern, &self.target.code);
+        let has_body = |&lambda: &NodeId| code.branches(lambda).first().is_some_and(|it| it.node == *node);
+        let (levels, body) = self.closure((0..code.nodes.len()).map(NodeId::at).find(has_body)?)?;
+        // The argument has the highest level, and the lowest index.
+        let by_index = std::iter::once(levels.len()).chain(levels);
+        let shapes = by_index.map(|level| Some(shape_of(env, *env.roots.get(level)?)));
+        let shapes: Vec<_> = shapes.collect::<Option<_>>()?;
+        let env = self.shape(&Shape::Data(tl::tuple(shapes.len()), shapes))?;
+        Some(format!("ByLoops (Laps {} {} {} {call} {env} {body})", fg.entered, fg.lap.0 - 1, nat(holes)))
     }
 
     fn long_list(&mut self, items: Vec<String>) -> String {

@@ -26,11 +26,12 @@ pub const THEORY: &[(&str, &str)] = theory!(
     "Reduction" "Options" "Printable" "Text" "Scalars" "ScalarFacts" "Runs" "FG" "FGFacts" "Typing" "TL"
     "TLFacts" "Coercions" "Expressions" "Programs" "Translate" "Values" "Operations" "Primitives" "AsWritten"
     "Repaired" "Halves" "Closure" "Equivalence" "Cost" "Effects" "Quiet" "Outcomes" "Outputs" "FGEvaluate"
-    "TLEvaluate" "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Checker"
-    "Invariant" "Lists" "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns" "Cases"
-    "Soundness" "ConditionFacts" "Certified" "Solver" "Certificates" "FGG" "FGGTyping" "Dictionaries" "Casts"
-    "GenericRelation" "FGGFacts" "GenericClosure" "Evidence" "Checks" "Implements" "CastFacts" "Assertions"
-    "GenericEquivalence" "GenericPrograms" "GenericRuns" "GenericExamples" "Statements" "Bridge" "GenericBridge"
+    "TLEvaluate" "Counterexamples" "Certificate" "Symbolic" "Rules" "Conditions" "Comparisons" "Loops"
+    "Checker" "Invariant" "Lists" "Safety" "Observations" "SymbolicValues" "SymbolicScalars" "SymbolicRuns"
+    "Cases" "Soundness" "ConditionFacts" "LoopFacts" "Certified" "Solver" "Certificates" "FGG" "FGGTyping"
+    "Dictionaries" "Casts" "GenericRelation" "FGGFacts" "GenericClosure" "Evidence" "Checks" "Implements"
+    "CastFacts" "Assertions" "GenericEquivalence" "GenericPrograms" "GenericRuns" "GenericExamples" "Statements"
+    "Bridge" "GenericBridge"
 );
 
 /// The most that Coq is asked to compute: the transitions of a run and of one that is a proof, the steps to a loop's first lap,
@@ -87,23 +88,22 @@ fn uncovered(Subject { source, target, .. }: Subject) -> Option<&'static str> {
     }
 }
 
-/// The transitions of a run that the verified checker can follow to its end.
-fn transitions(program: &impl Language) -> Result<u64, String> {
+/// A run that the verified checker can follow to its end, or round its loop.
+fn followed(program: &impl Language) -> Result<Run, String> {
     let run = crate::checker::run(program, &program.entry(), Budget::steps(Steps(TRANSITIONS)));
     let (heap, value) = (&run.state.heap, run.state.value());
     let is_small =
         |value| Snapshot::within(heap, &[value], 4 * NODES as usize).is_some_and(|value| fits(&value));
-    match run.outcome {
-        Outcome::Diverge => {
-            Err("main is proved by two loops, which the verified checker does not follow".into())
-        }
-        _ if run.state.output.len() > BYTES => {
-            Err("main is proved by runs that print too much for Coq".into())
-        }
-        _ if run.state.transitions.0 > PROVING_TRANSITIONS || !value.is_none_or(is_small) => {
-            Err("main is proved by runs that are too large for Coq".into())
-        }
-        _ => Ok(run.state.transitions.0 + run.state.output.len() as u64),
+    let is_short = match &run.certificate {
+        Some(found) => found.end().0 <= LOOP_STEPS && fits(&found.pattern.env),
+        None => run.state.transitions.0 <= PROVING_TRANSITIONS && value.is_none_or(is_small),
+    };
+    if run.state.output.len() > BYTES {
+        Err("main is proved by runs that print too much for Coq".into())
+    } else if !is_short {
+        Err("main is proved by runs that are too large for Coq".into())
+    } else {
+        Ok(run)
     }
 }
 
@@ -114,8 +114,11 @@ impl<'c> Proved<'c> {
         let obligations = (0..certificate.proofs.len()).filter(is_wanted).collect();
         let runs = match proofs.is_main_proved() {
             true => None,
-            false => Some(transitions(subject.source)? + transitions(subject.target)?),
+            false => Some([followed(subject.source)?, followed(subject.target)?]),
         };
+        if runs.iter().flatten().any(|run| run.certificate.is_some()) && Writer::new(subject).has_scalars() {
+            return Err("main is proved by two loops, which Coq follows in core FG only".into());
+        }
         Ok(Proved { certificate, obligations, runs })
     }
 

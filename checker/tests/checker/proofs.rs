@@ -216,3 +216,14 @@ fn an_assertion_with_thousands_of_implementers_is_proved() {
     let report = Checker::default().prove(Subject::translated(&source, &translation)).unwrap();
     assert_eq!(report.proof.status, ProofStatus::Proved);
 }
+
+#[test]
+fn two_diverging_runs_go_to_coq_as_their_laps() {
+    let [text, target] = ["fg", "tl"].map(|it| file(&format!("checker/tests/targets/rules/two-loops.{it}")));
+    let (source, checker) = (parse(&text), Checker::default());
+    let target = featherstep_machines::tl::Program::parse(&target, &source.decls).unwrap();
+    let subject = Subject::foreign(&source, &target);
+    let proof = checker.prove(subject).unwrap().proof;
+    let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);
+    assert!(export.theorem.unwrap().unwrap().accepting.contains("ByLoops (Laps "));
+}
