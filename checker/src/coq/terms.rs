@@ -323,15 +323,9 @@ impl<'a> Writer<'a> {
             Some(open) => self.generic_source(open),
             None => self.closed_source(),
         };
-        let names = target
-            .syntax
-            .methods
-            .iter()
-            .filter_map(|&(name, _)| target.tag_named(&target.syntax.names[name]));
-        let lets = lines(names.filter_map(|tag| {
-            let Sort::Method(name) = Sort::of(tag) else { return None };
+        let lets = lines(target.bindings().map(|(name, lambda)| {
             let (m, s) = self.method(name);
-            Some(format!("({m}, {s}, {})", self.tl(target.definition(name)?, &mut Vec::new(), 0)))
+            format!("({m}, {s}, {})", self.tl(lambda, &mut Vec::new(), 0))
         }));
         let main = self.tl(target.main, &mut Vec::new(), 0);
         self.text += &format!("Definition target := TL.Program{lets}\n  {main}.\n");

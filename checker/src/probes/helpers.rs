@@ -114,8 +114,8 @@ impl Helpers {
         }
         let target = target.with_helpers(&(text + "in ()"), decls).ok()?;
         let helper = |method| {
-            let Sort::Method(fading) = Sort::of(target.tag_named(&fading(method)?)?) else { return None };
-            let fading = Sort::Closure(target.code.branches(target.definition(fading)?)[0].node).tag();
+            let lambda = target.definition_named(&fading(method)?)?;
+            let fading = Sort::Closure(target.code.branches(lambda)[0].node).tag();
             Some(Helper { strict: target.tag_named(&name(method)?)?, fading })
         };
         let helpers: Vec<_> = decls.method_ids().map(helper).collect();
@@ -137,7 +137,6 @@ impl Helpers {
 
     /// A closed lambda that takes a receiver and arguments, and panics.
     pub fn give_up(&self) -> Option<Tag> {
-        let Sort::Method(name) = Sort::of(self.target.tag_named(GIVE_UP)?) else { return None };
-        Some(Sort::Closure(self.target.definition(name)?).tag())
+        Some(Sort::Closure(self.target.definition_named(GIVE_UP)?).tag())
     }
 }

@@ -71,17 +71,7 @@ impl<'a> Search<'a, '_> {
                     matches!(target.code[outer].op, tl::Op::Lambda(_))
                         .then(|| target.code.branches(outer)[0].node)
                 };
-                let named = target
-                    .syntax
-                    .methods
-                    .iter()
-                    .filter_map(|method| target.tag_named(&target.syntax.names[method.0]));
-                named.into_iter().find_map(|tag| match Sort::of(tag) {
-                    Sort::Method(name) => {
-                        ((0..env.len()).try_fold(target.definition(name)?, inner)? == lambda).then_some(name)
-                    }
-                    _ => None,
-                })?
+                target.bindings().find(|&(_, outer)| (0..env.len()).try_fold(outer, inner) == Some(lambda))?.0
             }
             _ => return None,
         };

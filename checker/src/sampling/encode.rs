@@ -5,7 +5,7 @@ use featherstep_machines::fg::open::{Open, Role, Template};
 use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
 use featherstep_machines::heap::Value;
 use featherstep_machines::limits::deeper;
-use featherstep_machines::{Language, tl};
+use featherstep_machines::tl;
 
 use super::universe::Universe;
 
@@ -164,12 +164,8 @@ impl Universe<'_> {
     /// is marked as lacking, and nothing that it encodes from then on may be used.
     pub(crate) fn closure(&mut self, name: &str, arguments: &[Value]) -> Value {
         let lambda = self.helpers.and_then(|target| {
-            let tl::Sort::Method(name) = tl::Sort::of(target.tag_named(name)?) else { return None };
-            Some(
-                arguments
-                    .iter()
-                    .fold(target.definition(name)?, |lambda, _| target.code.branches(lambda)[0].node),
-            )
+            let inner = |lambda, _| target.code.branches(lambda)[0].node;
+            Some(arguments.iter().fold(target.definition_named(name)?, inner))
         });
         self.is_lacking |= lambda.is_none();
         self.tl.intern(

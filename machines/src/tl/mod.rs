@@ -186,6 +186,17 @@ impl Program {
         self.definitions[method.index()]
     }
 
+    /// The lambda that the method with this name is bound to.
+    pub fn definition_named(&self, name: &str) -> Option<NodeId> {
+        self.definition(self.methods.find(name)?)
+    }
+
+    /// Each method that is bound, with its lambda, in the order of the text.
+    pub fn bindings(&self) -> impl Iterator<Item = (Name, NodeId)> {
+        let names = self.syntax.methods.iter().filter_map(|it| self.methods.find(&self.syntax.names[it.0]));
+        names.filter_map(|name| Some((name, self.definition(name)?)))
+    }
+
     /// Whether `method` is a name of this program, and bound.
     pub fn defines(&self, method: Name) -> bool {
         self.definitions.get(method.index()).is_some_and(Option::is_some)

@@ -8,12 +8,6 @@ use featherstep_machines::limits::deeper;
 use featherstep_machines::tl::{self, Op, Sort};
 use featherstep_machines::{Language, casts};
 
-/// The lambda that the method with this name is bound to.
-pub(super) fn definition(program: &tl::Program, name: &str) -> Option<NodeId> {
-    let Sort::Method(method) = Sort::of(program.tag_named(name)?) else { return None };
-    program.definition(method)
-}
-
 /// Whether two terms are the same up to the names of their variables.
 fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
     let same_tag = |x: Tag, y: Tag| ours.tag_name(x) == theirs.tag_name(y);
@@ -38,10 +32,11 @@ fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
 /// If the target has every one of those functions: the methods that they can put into a dictionary.
 pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Option<Vec<MethodId>> {
     let (scheme, mut stored) = (casts::alone(source).ok()?, Vec::new());
-    let names = scheme.syntax.methods.iter().map(|&(name, _)| &scheme.syntax.names[name]);
-    for name in names.filter(|name| name.ends_with("@'")) {
-        let mut todo = vec![definition(&scheme, name)?];
-        is_same([&scheme, target], todo[0], definition(target, name)?).then_some(())?;
+    // The declared methods come first, and are stubs.
+    for (name, lambda) in scheme.bindings().skip(source.decls.methods.len()) {
+        let theirs = target.definition_named(&scheme.tag_name(Sort::Method(name).tag()))?;
+        is_same([&scheme, target], lambda, theirs).then_some(())?;
+        let mut todo = vec![lambda];
         while let Some(node) = todo.pop() {
             if let Op::Construct(tag) = scheme.code[node].op
                 && let Sort::Method(method) = Sort::of(tag)

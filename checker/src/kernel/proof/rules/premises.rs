@@ -7,7 +7,7 @@ use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::tape::Side;
 
 use super::case::{Call, Case, Promise};
-use crate::kernel::proof::casts::{definition, stored_methods};
+use crate::kernel::proof::casts::stored_methods;
 use crate::kernel::proof::certificate::{Exit, Gives, Lemma};
 use crate::kernel::proof::evaluate::{FgRun, Run, Stop, Task};
 use crate::kernel::proof::symbols::{Kernel, Symbol, Variables};
@@ -103,7 +103,7 @@ pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Res
     let stored = stored.ok_or("the scheme's own functions")?;
     // Each takes a representation apart, and `cast@'` first a pair.
     let mut case =
-        target.code.branches(definition(target, helper).ok_or("the scheme's own functions")?)[0].node;
+        target.code.branches(target.definition_named(helper).ok_or("the scheme's own functions")?)[0].node;
     if helper == Role::Head.helper() {
         case = target.clauses(case).first().ok_or("the scheme's own functions")?.body;
     }
