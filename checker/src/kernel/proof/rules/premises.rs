@@ -109,12 +109,14 @@ pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Res
     }
     let is_covered = kernel.covered(t, case).count() == kernel.terms.types(t).len();
     require(is_covered || helper == Role::Zero.helper(), "a clause for the type")?;
-    let is_struct = kernel.terms.head_of(t).is_some_and(|head| !source.decls.is_interface(head));
-    let stores_nothing = is_struct || helper != Role::Head.helper();
-    require(
-        stores_nothing || stored.iter().all(|method| kernel.assume(method.index())),
-        "methods with proofs",
-    )
+    let head = kernel.terms.head_of(t);
+    if helper != Role::Head.helper() || head.is_some_and(|head| !source.decls.is_interface(head)) {
+        return Ok(());
+    }
+    // Only a hidden interface has hidden methods, and no variable stands for one.
+    let is_hidden = head.is_some_and(|head| source.decls[head].hidden);
+    let mut storable = stored.iter().filter(|&&method| is_hidden || !source.decls[method].hidden);
+    require(storable.all(|method| kernel.assume(method.index())), "methods with proofs")
 }
 
 /// Two related calls both panic, both diverge, or both return. Only the last goes on, with this result in FG.
