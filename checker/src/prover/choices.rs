@@ -55,6 +55,10 @@ impl<'a> Search<'a, '_> {
                 Ok(Progress::GoOn)
             }
             (_, Stop::Stuck, _) => Err("TL looks inside a value that is not seen to allow it"),
+            // A method that never returns may not need related arguments, so it is a worker like any other.
+            (Stop::Call, _, Some(function @ Symbol::Method(_))) if self.strategy.loops == Loops::Never => {
+                self.both_call(goal, function)
+            }
             (.., Some(Symbol::Entry(..) | Symbol::Related(_) | Symbol::Method(_)))
                 if self.step(Rule::Hold, goal) =>
             {

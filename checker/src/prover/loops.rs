@@ -3,6 +3,7 @@
 use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::prim::Prim;
 use featherstep_machines::tape::Side;
+use featherstep_machines::tl;
 
 use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
 use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Rule, Shape};
@@ -78,11 +79,11 @@ impl<'a> Search<'a, '_> {
             [false, true].map(|exact| self.worker_lemma(method, &operands, application, exact, None));
         if matches!(self.strategy.loops, Loops::Fold | Loops::Never) {
             let gives = if self.strategy.loops == Loops::Never { Gives::Nothing } else { Gives::Result };
-            // A continuation grows for ever, and is never called.
-            let careless =
-                (gives == Gives::Nothing).then(|| Lemma { argument: Some(Shape::Any), ..guesses[0].clone() });
-            let (number, _) = careless
-                .into_iter()
+            // A continuation grows for ever and is never called, and a tuple may only be taken apart.
+            let items = self.kernel.items(application[1]).map_or(0, <[_]>::len);
+            let careless = [Shape::Any, Shape::Data(tl::tuple(items), vec![Shape::Any; items])]
+                .map(|argument| Lemma { argument: Some(argument), ..guesses[0].clone() });
+            let (number, _) = (careless.into_iter().filter(|_| gives == Gives::Nothing))
                 .chain(guesses)
                 .find_map(|lemma| self.propose(Lemma { gives: gives.clone(), ..lemma }))?;
             return self.both_return(goal, Rule::Fold(number), call).map(Ok);

@@ -165,7 +165,11 @@ impl Prover<'_> {
         let mut first =
             self.failed.remove(&number).unwrap_or_else(|| self.attempt(number, STRATEGIES[0], free));
         let is_open = self.subject.source.decls.open().is_some();
-        for &strategy in STRATEGIES[1..].iter().filter(|it| is_open || it.loops != Loops::Inline) {
+        let never_returns = |method| self.theory.effects.never_returns(self.subject.source, method);
+        let is_endless = first.uses.is_none() && self.method(number).is_some_and(never_returns);
+        let mut strategies = STRATEGIES[1..].to_vec();
+        strategies.sort_by_key(|it| !(is_endless && it.loops == Loops::Never));
+        for strategy in strategies.into_iter().filter(|it| is_open || it.loops != Loops::Inline) {
             if first.uses.is_some() || !(first.had_choice || is_open) || self.budget == 0 {
                 break;
             }
