@@ -62,12 +62,10 @@ impl<'a> Brief<'a> {
     }
 
     /// Makes the probes that are in no trace, and then has `conclude` look at all that the probes have found.
-    /// `entered` has the methods that an aligned trace has been through.
     pub(super) fn beyond_the_trace<T>(
         &self,
         prober: Prober,
         runs: &Runs,
-        entered: &[bool],
         conclude: impl FnOnce(Prober) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let Brief { subject, mode, ref proofs, machines, .. } = *self;
@@ -84,13 +82,9 @@ impl<'a> Brief<'a> {
         let replays = (Replay::new(subject.source, &mut *fg_tape), Replay::new(target, &mut *tl_tape));
         let mut prober = prober.onto(helpers.as_ref(), replays);
         if is_open {
-            prober.probe_instances(
-                &runs.calls,
-                entered,
-                (proofs, mode.probe_proved),
-                runs.steps_for_calls(),
-            )?;
-        } else if !self.is_settled() {
+            prober.probe_all(&runs.calls, runs.steps_for_calls(), false)?;
+        }
+        if !self.is_settled() {
             prober.hunt(proofs, &runs.comparison, mode)?;
         }
         prober.blame(proofs, &runs.comparison, Mode { as_written: false, ..mode })?;

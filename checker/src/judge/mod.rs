@@ -72,7 +72,7 @@ impl Brief<'_> {
         let runs = self.compare_main(&mut prober, &endings, calls);
         prober.probe_all(&runs.calls, runs.steps_for_calls(), self.is_traced)?;
 
-        self.beyond_the_trace(prober, &runs, &ledger.entered.clone(), |mut prober| {
+        self.beyond_the_trace(prober, &runs, |mut prober| {
             let proof = self.proof(&prober, &runs.comparison)?;
             if self.mode.as_written {
                 prober.try_low_indices(&self.proofs, self.mode.proof_budget)?;

@@ -38,7 +38,7 @@ impl Brief<'_> {
         }
         prober.probe_all(&runs.calls, runs.steps_for_calls(), self.is_traced)?;
 
-        self.beyond_the_trace(prober, &runs, &[], |prober| {
+        self.beyond_the_trace(prober, &runs, |prober| {
             let proof = self.proof(&prober, &runs.comparison)?;
             let (refuted_from, of_main) = self.against_main(&prober, &runs).unzip();
             let shown = of_main.flatten().or_else(|| self.against_methods(&prober)?.2);

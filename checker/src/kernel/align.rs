@@ -102,8 +102,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                 GenericRule::of(subject.source, j.rule, j.source)
                     .map(|rule| (rule, rule.surcharge(decls[j.ty].specs.len())))
             };
-            (ledger.refined, ledger.entered) =
-                (derivation.judgements.iter().map(refined).collect(), vec![false; decls.methods.len()]);
+            ledger.refined = derivation.judgements.iter().map(refined).collect();
         }
         let entry = |method| match decls.type_parameters_of(method).0 {
             0 => Some(tl::method(method)),
@@ -263,7 +262,6 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         if self.tl.state.env.current().len() != evidence + open.evidence_size(own) {
             return Err(self.astray());
         }
-        self.ledger.entered[id.index()] = true;
         let level_of_type = |at: usize| 1 + params.len() + if at < outer { own + at } else { at - outer };
         self.variable(method.receiver, 0, receiver)?;
         for (at, &ty) in params.iter().enumerate() {

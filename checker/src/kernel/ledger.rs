@@ -156,7 +156,6 @@ pub struct Ledger {
     /// tallies of those rules, and for each method, whether the trace enters it.
     pub(crate) refined: Vec<Option<(GenericRule, Option<Steps>)>>,
     pub(crate) generic_tallies: [Tally; GenericRule::ALL.len()],
-    pub(crate) entered: Vec<bool>,
     /// For each row, the types in FG's environment, by their levels.
     pub(crate) types: Vec<Vec<(usize, String)>>,
     stack: Stack<Pending>,

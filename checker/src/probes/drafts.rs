@@ -1,22 +1,30 @@
-//! Concrete arguments for a symbolic case. They are only guesses, so nothing here is trusted.
+//! Random arguments, which may try to meet a symbolic case. They have the types that their method asks for.
 
-use featherstep_machines::fg::{Decls, TypeId};
+use featherstep_machines::fg::{Decls, MethodId, TypeId};
 use featherstep_machines::heap::Value;
 use featherstep_machines::limits::deeper;
 use featherstep_machines::prim::{Literal, Prim, Verb};
 use hashbrown::{HashMap, HashSet};
 
 use super::Universe;
+use super::types::{ROOM, TRIES, Types};
 use crate::Subject;
 use crate::obligations::scenario::{Formula, Path, Scenario};
+use crate::sampling::universe::Instance;
 
 /// The literals of each program that are used, at most.
-pub(super) const LITERALS: usize = 2000;
+const LITERALS: usize = 2000;
+/// How often a method may get no new arguments before it is left alone.
+const MISSES: usize = 6;
+/// The work of one try at a type, in steps.
+const SUBTYPING: u64 = 16;
 
 /// A seeded source of arguments.
 pub(super) struct Drafts<'a> {
     decls: &'a Decls,
     rng: fastrand::Rng,
+    /// For an open program.
+    types: Option<Types<'a>>,
     /// At and beside every literal of either program, and at the ends of the range.
     pub scalars: Vec<Literal>,
     /// The scalar to use most, where its type is wanted.
@@ -95,7 +103,7 @@ fn undo(prim: Prim, is_left: bool, other: &Literal, wanted: &Literal) -> Option<
 }
 
 impl<'a> Drafts<'a> {
-    pub fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
+    pub fn new(Subject { source, target, .. }: Subject<'a>, universe: &mut Universe) -> Self {
         let ends =
             [0, i64::MAX, i64::MIN, 1 << 62, -(1 << 62), 1 << 32, 1 << 31, -(1 << 31), 3].map(Literal::Int);
         let usual = [
@@ -114,20 +122,68 @@ impl<'a> Drafts<'a> {
         Drafts {
             decls: &source.decls,
             rng: fastrand::Rng::with_seed(0),
+            types: Types::new(source, universe),
             scalars,
             favourite: None,
             insists: false,
             room: 0,
             work: 0,
-            limit: 0,
+            limit: u64::MAX,
         }
     }
 
-    /// Values of `types` that try to meet the scenario, with about `size` structs beyond those it needs.
-    pub fn draft(
+    /// Up to `count` distinct calls, with no scenario.
+    pub fn calls(
         &mut self,
         universe: &mut Universe,
-        types: &[TypeId],
+        of: (MethodId, Option<Value>),
+        count: usize,
+    ) -> Vec<Vec<Value>> {
+        let (mut calls, mut seen, mut tries) = (Vec::new(), HashSet::new(), 0);
+        while calls.len() < count && tries < calls.len() + MISSES {
+            let call = self.call(universe, of, &Scenario::default(), tries % 8);
+            calls.extend(call.filter(|call| seen.insert(call.clone())));
+            tries += 1;
+        }
+        calls
+    }
+
+    /// The environment of a call, or the receiver alone if some parameter's type is known to have no values. In an
+    /// open program the receiver has the type of the `holder`, if there is one.
+    pub fn call(
+        &mut self,
+        universe: &mut Universe,
+        (method, holder): (MethodId, Option<Value>),
+        scenario: &Scenario,
+        size: usize,
+    ) -> Option<Vec<Value>> {
+        let receiver = self.decls[method].receiver;
+        let Some(header) = self.decls.open().map(|open| open.header_of(&self.decls[method])) else {
+            let count = if universe.is_callable(method) { usize::MAX } else { 1 };
+            let types: Vec<_> = universe.types(method).take(count).map(|ty| (ty, Vec::new())).collect();
+            return self.draft(universe, &types, scenario, size);
+        };
+        let given = holder.map(|holder| universe.instance_of(holder).1).unwrap_or_default();
+        let room = ROOM + 4 * (header.params.len() + header.bounds.len() + self.decls.fields(receiver).len());
+        self.types.as_mut()?.room = room;
+        let call = (0..TRIES).find_map(|_| {
+            let chooser = self.types.as_mut()?;
+            let near = chooser.known_arguments(universe, &header.params);
+            let arguments = chooser.arguments(universe, &header.bounds, &given, &near)?;
+            let (outer, own) = arguments.split_at(header.outer);
+            let types =
+                [vec![(receiver, outer.to_vec())], universe.instances(&header.params, &arguments)].concat();
+            Some([&self.draft(universe, &types, scenario, size)?, own, outer].concat())
+        });
+        self.work += SUBTYPING * (room - self.types.as_ref()?.room) as u64;
+        call
+    }
+
+    /// Values of `types` that try to meet the scenario, with about `size` structs beyond those it needs.
+    fn draft(
+        &mut self,
+        universe: &mut Universe,
+        types: &[Instance],
         scenario: &Scenario,
         size: usize,
     ) -> Option<Vec<Value>> {
@@ -143,7 +199,7 @@ impl<'a> Drafts<'a> {
             (1..path.len()).rev().find(|&length| !draft.above.insert(&path[..length]));
         }
         for round in 0.. {
-            let build = |(at, &ty): (usize, &TypeId)| {
+            let build = |(at, ty): (usize, &Instance)| {
                 self.room = size;
                 self.build(universe, &mut draft, ty, &mut vec![at])
             };
@@ -175,29 +231,32 @@ impl<'a> Drafts<'a> {
         &mut self,
         universe: &mut Universe,
         draft: &mut Draft,
-        ty: TypeId,
+        ty: &Instance,
         path: &mut Path,
     ) -> Option<Value> {
         self.spend(1 + path.len() / 4)?;
-        if let Some(&value) = draft.fixed.get(path) {
+        // In an open program, what is around a value may have other type arguments in each round.
+        if let Some(&value) = draft.fixed.get(path).filter(|&&value| self.has_type(universe, value, ty)) {
             return Some(value);
         }
-        let own = match draft.types.get(&path[..]) {
-            Some(types) => *self.rng.choice(*types)?,
-            None => ty,
-        };
+        let own = self.implementer(universe, ty, draft.types.get(&path[..]).copied())?;
         if !draft.above.contains(&path[..]) {
-            let value = self.any(universe, own)?;
-            return Some(*draft.fixed.entry(path.clone()).or_insert(value));
+            let value = self.any(universe, &own)?;
+            draft.fixed.insert(path.clone(), value);
+            return Some(value);
         }
-        let own = self.implementer(universe, own)?;
         let mut parts = Vec::new();
-        for (at, field) in self.decls.fields(own).iter().enumerate() {
+        for (at, field) in universe.field_types(&own).iter().enumerate() {
             path.push(at);
-            parts.push(deeper(|| self.build(universe, draft, field.ty, path))?);
+            parts.push(deeper(|| self.build(universe, draft, field, path))?);
             path.pop();
         }
-        Some(universe.fg.intern(own.tag(), &parts))
+        Some(universe.fg.intern(own.0.tag(), &[parts, own.1].concat()))
+    }
+
+    fn has_type(&self, universe: &mut Universe, value: Value, ty: &Instance) -> bool {
+        let ty = self.types.is_some().then(|| universe.descriptor(ty));
+        ty.is_none_or(|ty| self.decls.is_subtype_in(&universe.fg, value, ty))
     }
 
     fn spend(&mut self, work: usize) -> Option<()> {
@@ -205,62 +264,80 @@ impl<'a> Drafts<'a> {
         (self.work < self.limit).then_some(())
     }
 
-    /// While there is room, more often one with fields, so that values get deep.
-    fn implementer(&mut self, universe: &Universe, ty: TypeId) -> Option<TypeId> {
-        if !self.decls.is_interface(ty) {
-            return Some(ty);
+    /// A struct or a scalar that is a `ty`, and one of the `wanted` if some are. While there is room, it more often
+    /// has fields, so that values get deep.
+    fn implementer(
+        &mut self,
+        universe: &mut Universe,
+        ty: &Instance,
+        wanted: Option<&[TypeId]>,
+    ) -> Option<Instance> {
+        let decls = self.decls;
+        if !decls.is_interface(ty.0) {
+            return wanted.is_none_or(|wanted| wanted.contains(&ty.0)).then(|| ty.clone());
         }
-        let all = self.decls.implementers(ty);
-        let mut picks = (0..64)
-            .filter_map(|_| self.rng.choice(all).copied())
-            .filter(|&own| universe.smallest(own).is_some());
-        let picks = [(); 4].map(|()| picks.next());
-        let deep = picks
-            .into_iter()
-            .flatten()
-            .take(1 + self.room.min(3))
-            .find(|&own| !self.decls.fields(own).is_empty());
-        deep.or(picks[0]).or_else(|| Some(TypeId(universe.fg.heap().tag(universe.smallest(ty)?).0)))
+        for _ in 0..TRIES {
+            let picks =
+                [(); 4].map(|()| self.rng.choice(wanted.unwrap_or(decls.implementers(ty.0))).copied());
+            let fields = |&own: &TypeId| decls.fields(own).len();
+            let head = match picks.into_iter().flatten() {
+                all if self.room == 0 && self.types.is_some() => all.min_by_key(fields)?,
+                all => all.take(1 + self.room.min(3)).find(|own| fields(own) > 0).or(picks[0])?,
+            };
+            let own = match &mut self.types {
+                None => universe.smallest(head),
+                Some(types) => {
+                    let interface = universe.descriptor(ty);
+                    types.implementing(universe, head, interface)
+                }
+            };
+            if let Some(own) = own {
+                return Some(universe.instance_of(own));
+            }
+        }
+        universe.smallest(ty.0).filter(|_| self.types.is_none()).map(|own| universe.instance_of(own))
     }
 
-    fn any(&mut self, universe: &mut Universe, ty: TypeId) -> Option<Value> {
+    fn any(&mut self, universe: &mut Universe, ty: &Instance) -> Option<Value> {
         self.spend(2)?;
-        let own = self.implementer(universe, ty)?;
-        if own.tag().is_scalar() {
-            if let Some(scalar) = self.favourite.clone().filter(|_| self.insists) {
-                let text = Prim::Show(Verb::V).on_scalars(std::slice::from_ref(&scalar)).ok()?;
-                if let Some(fitting) = [scalar, text].iter().find(|scalar| scalar.tag() == own.tag()) {
-                    return Some(intern(universe, fitting));
-                }
-            }
-            let favourite =
-                self.favourite.as_ref().filter(|scalar| scalar.tag() == own.tag() && self.rng.u8(..3) > 0);
-            // A target may be wrong on half of all integers, and on none that is near a literal.
-            if own == TypeId::INT && favourite.is_none() && self.rng.u8(..4) == 0 {
-                return Some(intern(universe, &Literal::Int(self.rng.i64(..))));
-            }
-            let mut picks = (0..256).filter_map(|_| self.rng.choice(&self.scalars));
-            return favourite
-                .or_else(|| picks.find(|scalar| scalar.tag() == own.tag()))
-                .map(|scalar| intern(universe, scalar))
-                .or(universe.smallest(own));
+        let (own, room) = (self.implementer(universe, ty, None)?, self.room);
+        if own.0.tag().is_scalar() {
+            return self.scalar(own.0).map(|scalar| intern(universe, &scalar)).or(universe.smallest(own.0));
         }
-        let (fields, room) = (self.decls.fields(own), self.room);
-        if room == 0 && fields.iter().all(|field| !field.ty.tag().is_scalar()) && self.rng.bool()
-            || fields.len() > 1 << 12
-        {
-            return universe.smallest(own);
+        // An open program's types have no table of smallest values, so its drafts may give up.
+        let (fields, is_closed) = (universe.field_types(&own), self.types.is_none());
+        if let Some(types) = &mut self.types {
+            types.room = types.room.checked_sub(1)?;
+        } else if fields.len() > 1 << 12 {
+            return universe.smallest(own.0);
         }
-        let part = |field: &featherstep_machines::fg::Field| {
+        let part = |field: &Instance| {
             self.room = room.saturating_sub(1).div_ceil(1 + self.rng.usize(..fields.len()));
-            if room == 0 && !field.ty.tag().is_scalar() {
-                universe.smallest(field.ty)
+            if room == 0 && is_closed && !field.0.tag().is_scalar() {
+                universe.smallest(field.0)
             } else {
-                self.any(universe, field.ty)
+                deeper(|| self.any(universe, field))
             }
         };
         let parts = fields.iter().map(part).collect::<Option<Vec<_>>>()?;
-        Some(universe.fg.intern(own.tag(), &parts))
+        Some(universe.fg.intern(own.0.tag(), &[parts, own.1].concat()))
+    }
+
+    fn scalar(&mut self, ty: TypeId) -> Option<Literal> {
+        let fits = |scalar: &Literal| scalar.tag() == ty.tag();
+        if let Some(scalar) = self.favourite.clone().filter(|_| self.insists) {
+            let text = Prim::Show(Verb::V).on_scalars(std::slice::from_ref(&scalar)).ok()?;
+            if let Some(fitting) = [scalar, text].into_iter().find(fits) {
+                return Some(fitting);
+            }
+        }
+        let favourite = self.favourite.clone().filter(|scalar| fits(scalar) && self.rng.u8(..3) > 0);
+        // A target may be wrong on half of all integers, and on none that is near a literal.
+        if ty == TypeId::INT && favourite.is_none() && self.rng.u8(..4) == 0 {
+            return Some(Literal::Int(self.rng.i64(..)));
+        }
+        favourite
+            .or_else(|| (0..256).filter_map(|_| self.rng.choice(&self.scalars)).find(|it| fits(it)).cloned())
     }
 
     fn evaluate(&mut self, universe: &mut Universe, formula: &Formula, values: &[Value]) -> Option<Value> {
@@ -304,7 +381,8 @@ impl<'a> Drafts<'a> {
             // Only a value of the same type can be put in, or the arguments would be ill typed.
             Formula::Part(path) => {
                 let now = self.evaluate(universe, formula, values)?;
-                (universe.fg.heap().tag(now) == universe.fg.heap().tag(wanted))
+                let [now, tag] = [now, wanted].map(|value| universe.fg.heap().tag(value));
+                (now == tag && (tag.is_scalar() || self.types.is_none()))
                     .then(|| _ = draft.fixed.insert(path.clone(), wanted))
             }
             Formula::Struct(ty, inner) => {
@@ -334,7 +412,7 @@ impl<'a> Drafts<'a> {
     }
 }
 
-pub(super) fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
+fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
     scalar.store(|tag, words| universe.fg.intern(tag, words))
 }
 
@@ -350,8 +428,9 @@ fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
             )
         };
         let scenario = Scenario { conditions: (1..=count).map(condition).collect(), ..Scenario::default() };
-        let mut drafts = Drafts { limit, ..Drafts::new(Subject::foreign(&source, &target)) };
-        drafts.draft(&mut Universe::new(&source), &[TypeId::INT], &scenario, 0);
+        let mut universe = Universe::new(&source);
+        let mut drafts = Drafts { limit, ..Drafts::new(Subject::foreign(&source, &target), &mut universe) };
+        drafts.draft(&mut universe, &[(TypeId::INT, Vec::new())], &scenario, 0);
         drafts.work
     };
     assert!(work(500, u64::MAX) > 10 * work(5, u64::MAX));

@@ -1,7 +1,7 @@
 //! The search for a counterexample to what is not proved: the failed cases first, then deep random
 //! arguments. These runs are in no trace, and the kernel replays each as it is made.
 
-use featherstep_machines::fg::TypeId;
+use featherstep_machines::fg::MethodId;
 use featherstep_machines::heap::Value;
 use featherstep_machines::prim::Literal;
 use featherstep_machines::state::State;
@@ -10,7 +10,7 @@ use featherstep_machines::{Error, Steps};
 use super::blame::{Cause, Dictionaries};
 use super::drafts::{Drafts, beside};
 use super::trial::{Answer, Trial};
-use super::{Claim, Comparison, Prober, Universe};
+use super::{Claim, Comparison, Prober};
 use crate::Mode;
 use crate::obligations::Proofs;
 use crate::obligations::scenario::Scenario;
@@ -24,6 +24,8 @@ const DEPTH: u32 = 64;
 /// The sizes of the drafts for each scenario, and of those for none.
 pub(super) const NEAR: [usize; 6] = [0, 1, 2, 3, 5, 9];
 const RANDOM: usize = 48;
+/// How often the plans are followed for a failed proof in an open program, where each draft has other type arguments.
+const INSTANCES: usize = 8;
 /// How many probes of one claim may be repeated with far more fuel.
 const REPEATS: u32 = 2;
 /// The FG steps of a probe that is repeated with fading dictionaries, at most.
@@ -34,6 +36,7 @@ pub(super) const FIRST: Trial =
     Trial { fuel: FUEL, size: SIZE, dictionaries: Dictionaries::Named, is_scheduled: false };
 
 /// How one list of arguments is drafted. The favourite is a scalar, by its number.
+#[derive(Clone, Copy)]
 struct Plan<'s> {
     scenario: &'s Scenario,
     size: usize,
@@ -70,7 +73,7 @@ pub(super) struct Hunt<'a> {
 }
 
 impl<'a> Hunt<'a> {
-    pub fn new(prober: &Prober<'a>, budget: u64) -> Self {
+    pub fn new(prober: &mut Prober<'a>, budget: u64) -> Self {
         let crate::Subject { source, target, .. } = prober.subject;
         let of_source: hashbrown::HashSet<_> = source.code.literals.iter().collect();
         let own = target.code.literals.iter().filter(|literal| !of_source.contains(literal)).flat_map(beside);
@@ -80,7 +83,7 @@ impl<'a> Hunt<'a> {
         });
         Hunt {
             own_numbers: own_numbers.collect(),
-            drafts: Drafts::new(prober.subject),
+            drafts: Drafts::new(prober.subject, &mut prober.universe),
             left: budget.saturating_mul(2),
             long_fuel: Steps(budget / 16).max(FUEL),
             repeats: 0,
@@ -103,13 +106,14 @@ impl<'a> Hunt<'a> {
     /// A draft of arguments, paid for.
     pub fn draft(
         &mut self,
-        universe: &mut Universe,
-        types: &[TypeId],
+        prober: &mut Prober,
+        claim: usize,
         scenario: &Scenario,
         size: usize,
     ) -> Option<Vec<Value>> {
+        let Claim { method, holder, .. } = prober.claims[claim];
         (self.drafts.work, self.drafts.limit) = (OVERHEAD / 8, self.left);
-        let values = self.drafts.draft(universe, types, scenario, size);
+        let values = self.drafts.call(&mut prober.universe, (method, holder), scenario, size);
         self.left = self.left.saturating_sub(self.drafts.work);
         values
     }
@@ -121,18 +125,19 @@ impl<'a> Prober<'a> {
             || (!mode.whole_program && self.claims.iter().any(|claim| claim.failed));
         let mut hunt = Hunt::new(self, if is_refuted { mode.proof_budget / 32 } else { mode.proof_budget });
         let (scenarios, mut hunted) = (proofs.scenarios(), Vec::new());
+        let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         // Each round takes up the entries that the one before has found in results.
         for _ in 0..DEPTH {
             hunted.resize(self.claims.len(), false);
             let mut due = if mode.whole_program { self.reached_from(main) } else { self.claims().collect() };
+            let has_proof = |claim: usize| claim < methods && proofs.has_proof(Some(MethodId::at(claim)));
             due.retain(|&claim| {
-                let (Claim { method, failed, .. }, is_new) =
-                    (self.claims[claim], !std::mem::replace(&mut hunted[claim], true));
-                let is_settled = claim == method.index()
-                    && (proofs.has_proof(Some(method)) && !mode.probe_proved
-                        || self.subject.source.decls[method].hidden);
-                is_new && !is_settled && (mode.whole_program || !failed)
+                let is_new = !std::mem::replace(&mut hunted[claim], true);
+                let is_hidden = claim < methods && decls.methods[claim].hidden;
+                let is_settled = is_hidden || (has_proof(claim) && !mode.probe_proved);
+                is_new && !is_settled && (mode.whole_program || !self.claims[claim].failed)
             });
+            due.sort_by_key(|&claim| has_proof(claim));
             for (at, &claim) in due.iter().enumerate() {
                 // No claim takes more than a few times its share.
                 let kept = hunt.left - (hunt.left / (due.len() - at) as u64).saturating_mul(4).min(hunt.left);
@@ -160,14 +165,17 @@ impl<'a> Prober<'a> {
         scenarios: &[&Scenario],
         mode: Mode,
     ) -> Result<(), Error> {
-        let method = self.claims[claim].method;
-        let (callable, anything) = (self.universe.is_callable(method), Scenario::default());
-        let types: Vec<_> = self.universe.types(method).take(if callable { usize::MAX } else { 1 }).collect();
+        let (Claim { method, holder, .. }, anything) = (self.claims[claim], Scenario::default());
         let (mut tried, mut leads) = (hashbrown::HashSet::new(), self.leads.all.len());
         hunt.repeats = REPEATS;
-        for Plan { scenario, size, favourite, insists } in
-            plans(scenarios, &anything, hunt.drafts.scalars.len())
-        {
+        // What a function does with its receiver alone can be seen even if no arguments are found.
+        if let Some(holder) = holder.filter(|_| self.is_open()) {
+            self.insist(hunt, claim, |prober, trial| prober.probe_receiver(claim, holder, trial))?;
+        }
+        let passes =
+            if self.is_open() && claim == method.index() && !scenarios.is_empty() { INSTANCES } else { 1 };
+        let plans = plans(scenarios, &anything, hunt.drafts.scalars.len());
+        for Plan { scenario, size, favourite, insists } in plans.repeat(passes) {
             let has_failed =
                 self.leads.all[leads..].iter().any(|lead| matches!(lead.cause, Cause::Results(..)));
             leads = self.leads.all.len();
@@ -176,10 +184,10 @@ impl<'a> Prober<'a> {
             }
             hunt.drafts.favourite = favourite.map(|at| hunt.drafts.scalars[at].clone());
             hunt.drafts.insists = insists;
-            let Some(values) = hunt.draft(&mut self.universe, &types, scenario, size) else {
+            let Some(values) = hunt.draft(self, claim, scenario, size) else {
                 continue;
             };
-            if callable && (tried.insert(values.clone()) || hunt.is_at_own_number()) {
+            if self.is_callable(method) && (tried.insert(values.clone()) || hunt.is_at_own_number()) {
                 self.try_dictionaries(hunt, claim, &values)?;
             }
             // A method with no parameters has been tried on this list already, so the key differs.

@@ -83,7 +83,7 @@ impl Prober<'_> {
         let kept = hunt.left / 2;
         hunt.left -= kept;
         for (plan, size) in sizes.take((kept / 50) as usize) {
-            all.extend((hunt.left > 0).then(|| hunt.draft(&mut self.universe, &types, plan, size)).flatten());
+            all.extend((hunt.left > 0).then(|| hunt.draft(self, claim, plan, size)).flatten());
         }
         hunt.left += kept;
         all.extend(self.universe.arguments(method, 256));

@@ -8,9 +8,9 @@ mod drafts;
 mod explain;
 pub(crate) mod helpers;
 mod hunt;
-mod instances;
 mod low_index;
 mod trial;
+mod types;
 
 pub use crate::sampling::universe::Universe;
 
@@ -31,6 +31,7 @@ use crate::sampling::sample::Sample;
 use crate::{Coverage, Index, MachineReport, Subject};
 use blame::{Dictionaries, Failure, Lead, Leads};
 use calls::Calls;
+use drafts::Drafts;
 use helpers::Helpers;
 use trial::{Answer, Trial};
 
@@ -41,6 +42,8 @@ const STRANGERS: usize = 4096;
 /// Outside a trace: those that are probed in any case, and the steps for all the others.
 const FIRST_STRANGERS: usize = 16;
 const STRANGER_STEPS: Steps = Steps(20_000_000);
+/// In an open program each of those is for one instance: how many are probed, and with how many arguments.
+const OPEN_STRANGERS: (usize, usize) = (256, 2);
 
 /// The claim that the TL function `entry` is related to an FG method.
 #[derive(Clone, Copy)]
@@ -248,37 +251,42 @@ impl<'a> Prober<'a> {
         [self.fg.report(fg), self.tl.report(tl)]
     }
 
-    /// The probes of a trace: every claim, those that turn up in the probes' results too. `calls` share
-    /// `steps`. An open program has none. Unless they go into a trace, the later entries of a large result
-    /// are left out after a counterexample, or once the entries have had their steps.
+    fn is_open(&self) -> bool {
+        self.subject.source.decls.open().is_some()
+    }
+
+    /// False if some operand's type is known to have no values.
+    fn is_callable(&self, method: MethodId) -> bool {
+        self.is_open() || self.universe.is_callable(method)
+    }
+
+    /// The scheduled probes: every claim, those that turn up in the probes' results too. `calls` share `steps`.
+    /// Unless they go into a trace, the later entries of a large result are left out after a counterexample, or
+    /// once the entries have had their steps. An open program's need the helpers, and so are in no trace.
     pub fn probe_all(&mut self, calls: &Calls, mut steps: Steps, is_traced: bool) -> Result<(), Error> {
-        let decls = &self.subject.source.decls;
-        if decls.open().is_some() {
+        if self.is_open() != self.helpers.is_some() {
             return Ok(());
         }
+        let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
+        let mut drafts = self.is_open().then(|| Drafts::new(self.subject, &mut self.universe));
         let (mut at, mut has_failed, mut spent) = (0, false, Steps(0));
-        while let Some(&Claim { method, entry, depth, holder, .. }) = self.claims.get(at) {
-            let callable = self.universe.is_callable(method);
-            let is_late = at >= decls.methods.len() + FIRST_STRANGERS && !is_traced;
-            let is_left_out = is_late && (has_failed || spent > STRANGER_STEPS);
+        while let Some(&Claim { method, entry, depth, .. }) = self.claims.get(at) {
+            let callable = self.is_callable(method);
+            let is_late = at >= methods + FIRST_STRANGERS && !is_traced;
+            let is_beyond = spent > STRANGER_STEPS || (self.is_open() && at >= methods + OPEN_STRANGERS.0);
+            let is_left_out = is_late && (has_failed || is_beyond);
             if !decls[method].hidden && callable && depth <= self.settings.probe_depth && !is_left_out {
-                let named = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(_));
-                let seen =
-                    calls.by_method.get(method.index()).filter(|_| named).map_or(&[][..], Vec::as_slice);
-                for call in seen {
+                let is_method = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(_));
+                let named = at < methods || (is_method && !self.is_open());
+                for call in calls.by_method.get(method.index()).filter(|_| named).into_iter().flatten() {
                     let share = Steps(steps.0 / 4);
                     let (fuel, size) =
                         (self.settings.probe_fuel + share, SIZE + share.0.min(1 << 20) as usize);
                     let answered = self.scheduled(at, &call.values, fuel, size)?;
                     steps = steps - self.fg.state.steps - Steps(self.tl.state.heap.allocated() / 16);
-                    self.coverage.calls_checked +=
-                        if answered && at < decls.methods.len() { call.times } else { 0 };
+                    self.coverage.calls_checked += if answered && at < methods { call.times } else { 0 };
                 }
-                let mut lists = self.universe.arguments(method, self.settings.probes as usize);
-                let held =
-                    holder.zip(lists.first()).map(|(receiver, list)| [&[receiver], &list[1..]].concat());
-                lists.extend(held.filter(|list| !lists.contains(list)));
-                for list in lists {
+                for list in self.arguments(at, drafts.as_mut()) {
                     self.coverage.probes +=
                         u64::from(self.scheduled(at, &list, self.settings.probe_fuel, SIZE)?);
                     spent =
@@ -289,10 +297,26 @@ impl<'a> Prober<'a> {
             self.claims[at].answered |= !callable || decls[method].hidden;
             self.claims[at].tried |= self.claims[at].answered;
             self.coverage.unprobed += u64::from(!self.claims[at].tried);
-            has_failed |= at >= decls.methods.len() && self.claims[at].failed;
+            // There may be no type arguments that meet its bounds. A checked derivation then stands in for a probe.
+            let is_derived = self.is_open() && self.subject.derivation.is_some() && self.settings.probes > 0;
+            self.claims[at].answered |= is_derived && !self.claims[at].tried;
+            has_failed |= at >= methods && self.claims[at].failed;
             at += 1;
         }
         Ok(())
+    }
+
+    /// The argument lists of a claim's scheduled probes. They are enumerated, unless there are `drafts`.
+    fn arguments(&mut self, claim: usize, drafts: Option<&mut Drafts>) -> Vec<Vec<Value>> {
+        let (Claim { method, holder, .. }, count) = (self.claims[claim], self.settings.probes as usize);
+        if let Some(drafts) = drafts {
+            let count = if claim == method.index() { count } else { count.min(OPEN_STRANGERS.1) };
+            return drafts.calls(&mut self.universe, (method, holder), count);
+        }
+        let mut lists = self.universe.arguments(method, count);
+        let held = holder.zip(lists.first()).map(|(receiver, list)| [&[receiver], &list[1..]].concat());
+        lists.extend(held.filter(|list| !lists.contains(list)));
+        lists
     }
 
     /// A probe that a trace must hold. Returns whether it gave an answer.
@@ -330,35 +354,35 @@ impl<'a> Prober<'a> {
         let Mode { whole_program, as_written, .. } = mode;
         let held: hashbrown::HashSet<_> =
             main.entries.iter().map(|entry| entry.0).filter(|_| whole_program).collect();
-        let methods = self.subject.source.decls.methods.len();
+        let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         let is_proved = |lead: &Lead| lead.claim < methods && proofs.is_proved(MethodId::at(lead.claim));
         let is_sound = |lead: &Lead| {
             self.given(lead).all(|method| {
                 proofs.is_proved(method) || (held.contains(&method.index()) && !is_proved(lead))
             })
         };
-        let solve = |spares_proved: bool| {
+        let solve = |counts: &dyn Fn(&Lead) -> bool| {
             // The claim about `m@T` has the number of its method.
             self.leads.solve(self.claims.len(), |lead, j, failures| {
-                let is_unrefuted = || {
-                    self.given(lead)
-                        .all(|method| failures[method.index()].is_none_or(|failure| j < failure.from))
-                };
+                let is_related = |method: MethodId| failures[method.index()].is_none_or(|it| j < it.from);
                 match lead.dictionaries {
                     Dictionaries::Wrong(_) => true,
                     Dictionaries::Fading(depth) if j > Index(depth + 1) => false,
-                    _ if (whole_program || (spares_proved && is_proved(lead))) && !is_sound(lead) => false,
-                    _ => is_unrefuted(),
+                    _ => counts(lead) && self.given(lead).all(is_related),
                 }
             })
         };
-        let mut failures = solve(true);
-        let mut failed = (0..methods).filter(|&claim| failures[claim].is_some()).map(MethodId::at);
-        if let Some(method) = failed.clone().find(|&method| proofs.is_proved(method) && !as_written) {
-            return Err(contradiction(&self.subject.source.decls.method_name(method)));
+        // A failure reaches a method through the entries in its results, so every probe on the way must be sound.
+        let certain = solve(&is_sound);
+        let is_contradicted =
+            |&method: &MethodId| proofs.is_proved(method) && certain[method.index()].is_some();
+        if let Some(method) = decls.method_ids().find(is_contradicted).filter(|_| !as_written) {
+            return Err(contradiction(&decls.method_name(method)));
         }
-        if failed.next().is_none() && !proofs.is_complete() {
-            failures = solve(false);
+        let spares = |lead: &Lead| is_proved(lead) && !(as_written && is_sound(lead));
+        let mut failures = if whole_program { certain } else { solve(&|lead| !spares(lead)) };
+        if failures[..methods].iter().all(Option::is_none) && !proofs.is_complete() && !whole_program {
+            failures = solve(&|_| true);
         }
         self.failures = failures;
         Ok(())

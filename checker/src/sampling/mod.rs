@@ -1,7 +1,6 @@
 //! The lemmas about the relation itself, checked on a sample by a second, literal evaluator.
 
 pub(crate) mod encode;
-pub(crate) mod instances;
 pub mod literal;
 pub mod properties;
 pub(crate) mod sample;

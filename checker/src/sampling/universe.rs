@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use featherstep_machines::fg::open::Template;
 use featherstep_machines::fg::{self, Decls, MethodId, Shape, TypeId};
 use featherstep_machines::heap::Value;
 use featherstep_machines::pool::Pool;
@@ -13,6 +14,9 @@ use hashbrown::HashMap;
 const DEPTH: usize = 4;
 /// The values kept for a struct type, and for an interface.
 const WIDTH: (usize, usize) = (16, 64);
+
+/// A type: its head, and in an open program its arguments.
+pub(crate) type Instance = (TypeId, Vec<Value>);
 
 pub struct Universe<'a> {
     pub(super) decls: &'a Decls,
@@ -126,7 +130,7 @@ impl<'a> Universe<'a> {
         }
     }
 
-    pub(super) fn scalars_of(&mut self, ty: TypeId) -> Vec<Value> {
+    fn scalars_of(&mut self, ty: TypeId) -> Vec<Value> {
         let of_type = self.scalars.iter().filter(|literal| literal.tag() == ty.tag());
         of_type.map(|literal| literal.store(|tag, words| self.fg.intern(tag, words))).collect()
     }
@@ -178,8 +182,29 @@ impl<'a> Universe<'a> {
         combinations(&lists, count)
     }
 
-    /// The head and the type arguments of a value, or of a type.
-    pub(super) fn instance_of(&self, value: Value) -> (TypeId, Vec<Value>) {
+    /// A type of an open program, as a value.
+    pub(crate) fn descriptor(&mut self, (head, arguments): &Instance) -> Value {
+        let descriptor = self.decls.open().and_then(|open| open[*head].descriptor);
+        self.fg.intern(descriptor.unwrap_or(*head).tag(), arguments)
+    }
+
+    /// The `templates` of an open program, with `arguments` for their variables.
+    pub(crate) fn instances(&mut self, templates: &[Template], arguments: &[Value]) -> Vec<Instance> {
+        let Some(open) = self.decls.open() else { return Vec::new() };
+        let types: Vec<_> =
+            templates.iter().map(|&ty| open.instance_in(&mut self.fg, ty, arguments)).collect();
+        types.into_iter().map(|ty| self.instance_of(ty)).collect()
+    }
+
+    pub(crate) fn field_types(&mut self, (head, arguments): &Instance) -> Vec<Instance> {
+        match self.decls.open() {
+            Some(open) => self.instances(&open[*head].fields, arguments),
+            None => self.decls.fields(*head).iter().map(|field| (field.ty, Vec::new())).collect(),
+        }
+    }
+
+    /// The type of a value, or the type that a descriptor is.
+    pub(crate) fn instance_of(&self, value: Value) -> Instance {
         let (heap, own) = (self.fg.heap(), TypeId(self.fg.heap().tag(value).0));
         let head = self.decls.open().map_or(own, |open| open.described(own));
         (head, heap.children(value)[self.decls.fields(own).len()..].to_vec())

@@ -20,7 +20,7 @@ fn printed(source: &fg::Program) -> String {
     translate(source).unwrap().target.syntax.print().text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// The translation, with the first `from` replaced. With no budget for probes, only a proof could pass it.
+/// The translation, with the first `from` replaced. The status is that with no scheduled probe.
 fn edited(text: &str, from: &str, to: &str) -> (Findings, ProofStatus) {
     let source = open(text);
     assert!(printed(&source).contains(from), "{from} is not in {}", printed(&source));
@@ -103,7 +103,7 @@ fn wrong_evidence_in_a_method_that_main_never_calls_is_refuted_and_has_no_proof(
         ),
     ] {
         let (report, unprobed) = edited(LAYERS, from, to);
-        assert_eq!((report.verdict, unprobed), (Verdict::Refuted, ProofStatus::Open), "{from}");
+        assert_eq!((report.verdict, unprobed), (Verdict::Refuted, ProofStatus::Refuted), "{from}");
     }
 }
 
@@ -114,7 +114,7 @@ fn a_target_that_is_right_only_at_the_programs_instances_is_refuted_at_another()
     let (report, unprobed) = edited(text, "X_x;", "case X_x of K_A Y -> K_A Y;");
     assert_eq!(
         (report.verdict, report.added.proof_status(), unprobed),
-        (Verdict::Refuted, Some(ProofStatus::Refuted), ProofStatus::Open)
+        (Verdict::Refuted, Some(ProofStatus::Refuted), ProofStatus::Refuted)
     );
 }
 
@@ -349,4 +349,36 @@ fn a_trace_is_replayed_with_the_inference_and_the_unicode_of_its_version() {
             stored.replacen(&format!("\"version\":{version}"), &format!("\"version\":{}", 5 - version), 1);
         assert!(verify(other.as_bytes(), &Options::default()).is_err());
     }
+}
+
+#[test]
+fn a_proved_method_is_not_blamed_for_a_wrong_one_in_the_arguments_of_its_entries() {
+    let source = open(&file("corpus/programs/generics/map-both.fgg"));
+    let wrong = printed(&source).replace("K_Fork (X1, X2) -> X2", "K_Fork (X1, X2) -> X1");
+    let target = tl::Program::parse(&wrong, &source.decls).unwrap();
+    let checker = crate::checker(|mode| mode.probe_proved = true);
+    let proof = checker.prove(Subject::foreign(&source, &target)).unwrap().proof;
+    let refuted = proof.obligations.iter().filter(|it| it.status == ProofStatus::Refuted);
+    assert_eq!(proof.status, ProofStatus::Refuted);
+    assert!(refuted.map(|it| &it.name).all(|name| name == "each@Fork" || name == "main"));
+}
+
+#[test]
+fn a_method_that_never_returns_needs_no_related_arguments() {
+    let text = "type A struct{}; type Box[T any] struct{ x T }
+        func (a A) grow[T any](x T) A { return a.grow[Box[T]](Box[T]{x}) }; func main() { _ = A{} }";
+    assert_eq!(edited(text, "K_Box (X_x,)", "K_A (X_x,)").1, ProofStatus::Proved);
+    assert_eq!(edited(text, "(K_Box (X_x,),", "((), K_Box (X_x,),").1, ProofStatus::Refuted);
+}
+
+#[test]
+fn an_assertion_to_a_variable_does_not_rest_on_the_formatters() {
+    let text = "type Box[T any] struct{ x T }; func as[T any](x any) T { return x.(T) }
+        func main() { if (false) { fmt.Println(Box[int]{1}) } }";
+    let source = open(text);
+    let target = printed(&source).replace("#string \"}\"", "#string \"]\"");
+    assert_ne!(target, printed(&source));
+    let target = tl::Program::parse(&target, &source.decls).unwrap();
+    let checker = crate::checker(|mode| mode.probe_proved = true);
+    assert_eq!(checker.prove(Subject::foreign(&source, &target)).unwrap().proof.status, ProofStatus::Proved);
 }

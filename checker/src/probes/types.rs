@@ -1,0 +1,105 @@
+//! Closed types for the probes of an open program, some of which the program never names.
+
+use featherstep_machines::fg::open::{Open, Template};
+use featherstep_machines::fg::{self, Decls, TypeId};
+use featherstep_machines::heap::Value;
+use featherstep_machines::limits::deeper;
+
+use super::Universe;
+
+/// The tries at anything that is chosen at random, and all the tries and structs for one call.
+pub(super) const TRIES: usize = 12;
+pub(super) const ROOM: usize = 400;
+
+/// A closed type is its descriptor in the universe's pool.
+pub(super) struct Types<'a> {
+    decls: &'a Decls,
+    open: &'a Open,
+    rng: fastrand::Rng,
+    heads: Vec<TypeId>,
+    /// For each head, the instances that are known.
+    instances: Vec<Vec<Value>>,
+    pub room: usize,
+}
+
+impl<'a> Types<'a> {
+    pub fn new(source: &'a fg::Program, universe: &mut Universe) -> Option<Self> {
+        let (decls, open) = (&source.decls, source.decls.open()?);
+        let mut heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
+        heads.sort_by_key(|&ty| decls.type_parameters(ty) > 0);
+        let (rng, instances) = (fastrand::Rng::with_seed(0), vec![Vec::new(); decls.types.len()]);
+        let mut types = Types { decls, open, rng, heads: heads.clone(), instances, room: 0 };
+        // The arguments of a type come before it.
+        let mut named = Vec::new();
+        for (head, arguments, _) in source.instances().iter().flat_map(|instances| &instances.closed) {
+            let arguments: Vec<_> = arguments.iter().map(|&at| named[at]).collect();
+            named.push(universe.descriptor(&(*head, arguments)));
+            types.instances[head.index()].extend(named.last());
+        }
+        for &head in heads.iter().cycle().take(heads.len() + 4 * heads.len().min(64)) {
+            types.room = ROOM;
+            let instance = types.instance(universe, head, &[]);
+            types.instances[head.index()].extend(instance);
+        }
+        Some(types)
+    }
+
+    /// Half of the time, the arguments of a known instance of one of these types. Such ones tend to have values.
+    pub fn known_arguments(&mut self, universe: &Universe, types: &[Template]) -> Vec<Value> {
+        let generic =
+            self.rng.choice(types).filter(|&&ty| !self.open.arguments(ty).is_empty() && self.rng.bool());
+        let known = generic.and_then(|&ty| self.rng.choice(&self.instances[self.open.head(ty).index()]));
+        known.map_or(Vec::new(), |&ty| universe.instance_of(ty).1)
+    }
+
+    /// One of those that are `near`, one that is made of them, or any.
+    fn pick(&mut self, universe: &mut Universe, near: &[Value]) -> Option<Value> {
+        let (head, way) = (*self.rng.choice(&self.heads)?, self.rng.u8(..4));
+        match way {
+            0 | 1 if !near.is_empty() => self.rng.choice(near).copied(),
+            2 if !near.is_empty() => deeper(|| self.instance(universe, head, near)),
+            _ => self.rng.choice(&self.instances[head.index()]).copied(),
+        }
+    }
+
+    /// Type arguments for `bounds` that start with `given`.
+    pub fn arguments(
+        &mut self,
+        universe: &mut Universe,
+        bounds: &[Template],
+        given: &[Value],
+        near: &[Value],
+    ) -> Option<Vec<Value>> {
+        self.room = self.room.checked_sub(1)?;
+        let (mut types, free) = (given.to_vec(), given.len()..bounds.len());
+        for _ in free.clone() {
+            let near = if near.is_empty() && self.rng.bool() { &types } else { near };
+            types.push((0..TRIES).find_map(|_| self.pick(universe, near))?);
+        }
+        for _ in 0..TRIES * (1 + bounds.len()) {
+            self.room = self.room.checked_sub(1)?;
+            let is_unmet = |&at: &usize| {
+                let bound = self.open.instance_in(&mut universe.fg, bounds[at], &types);
+                !self.decls.is_subtype_in(&universe.fg, types[at], bound)
+            };
+            let Some(unmet) = (0..bounds.len()).find(is_unmet) else { return Some(types) };
+            let is_changed = free.contains(&unmet) && self.rng.u8(..4) > 0;
+            let at = if is_changed { unmet } else { self.rng.choice(free.clone())? };
+            types[at] = self.pick(universe, near).unwrap_or(types[at]);
+        }
+        None
+    }
+
+    fn instance(&mut self, universe: &mut Universe, head: TypeId, near: &[Value]) -> Option<Value> {
+        let arguments = self.arguments(universe, &self.open[head].bounds, &[], near)?;
+        Some(universe.descriptor(&(head, arguments)))
+    }
+
+    /// An instance of `head` that implements `interface`.
+    pub fn implementing(&mut self, universe: &mut Universe, head: TypeId, interface: Value) -> Option<Value> {
+        self.room = self.room.checked_sub(1)?;
+        let known = self.rng.choice(&self.instances[head.index()]).copied().filter(|_| self.rng.bool());
+        let own = known.or_else(|| self.instance(universe, head, &universe.instance_of(interface).1))?;
+        self.decls.is_subtype_in(&universe.fg, own, interface).then_some(own)
+    }
+}
