@@ -1,7 +1,11 @@
-//! Programs as text, as graphs and as lists of features. No verdict depends on any of it.
+//! Programs as text, as graphs and as lists of features, what they print, and why they are refused.
+//! No verdict depends on any of it.
 
+mod errors;
 pub(crate) mod graphs;
 pub(crate) mod layout;
+mod output;
+mod refusals;
 pub(crate) mod unparse;
 mod uses;
 

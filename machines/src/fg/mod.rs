@@ -8,9 +8,7 @@ mod go_names;
 pub(crate) mod lexer;
 pub(crate) mod monomorphise;
 pub mod open;
-mod output;
-mod parser;
-
+pub(crate) mod parser;
 pub(crate) mod refusal;
 pub(crate) mod typing;
 
@@ -132,10 +130,8 @@ impl Program {
         let front_end = |horizon| {
             Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, scheme))
         };
-        let program = front_end(None).map_err(|error| {
-            let first = refusal::earliest(error, &tokens, |at| front_end(Some(at)).err());
-            refusal::with_the_others(first.within(text), text, &tokens)
-        })?;
+        let explained = |error: Error| error.explained(text, &tokens, |at| front_end(Some(at)).err());
+        let program = front_end(None).map_err(explained)?;
         Ok(Program { dialect, ..program })
     }
 

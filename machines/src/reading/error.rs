@@ -1,9 +1,8 @@
 //! Why an input was rejected, and where.
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
-use crate::reading::text::{Lines, printable};
+use crate::reading::text::Lines;
 
 /// A range of bytes in a source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,9 +35,9 @@ pub struct Error {
     /// Counted in characters, from 1.
     pub column: Option<u64>,
     #[serde(skip)]
-    span: Option<Span>,
+    pub(crate) span: Option<Span>,
     #[serde(default, skip_serializing_if = "<[Error]>::is_empty")]
-    others: Box<[Error]>,
+    pub(crate) others: Box<[Error]>,
 }
 
 impl Error {
@@ -74,36 +73,8 @@ impl Error {
         self
     }
 
-    pub(crate) fn followed_by(self, others: impl Iterator<Item = Error>) -> Self {
-        Error { others: others.collect(), ..self }
-    }
-
     /// After a construct that FG lacks: the later ones in the same file.
     pub fn others(&self) -> &[Error] {
         &self.others
-    }
-
-    /// For a common construct that FG lacks: how FG expresses it, or that it cannot.
-    pub fn in_fg(&self) -> Option<&'static str> {
-        crate::fg::refusal::in_fg(&self.message)
-    }
-
-    /// The error for a terminal, with the line of `text` that it points at.
-    pub fn render(&self, file: &str, text: &str) -> String {
-        let (file, message) = (printable(file), printable(&self.message));
-        let Some(span) = self.span.filter(|span| text.get(span.range()).is_some() && !text.is_empty()) else {
-            return format!("error: {file}: {message}");
-        };
-        let start = span.start as usize;
-        let width = text[span.range()].chars().take_while(|&c| c != '\n').take(80).map(char::len_utf8);
-        let marked = AnnotationKind::Primary.span(start..start + width.sum::<usize>());
-        let report =
-            Level::ERROR.primary_title(message).element(Snippet::source(text).path(&file).annotation(marked));
-        let help = |error: &Error| error.in_fg().map(|how| format!("\n  help: {how}")).unwrap_or_default();
-        let other = |other: &Error| {
-            let (line, column) = (other.line.unwrap_or(1), other.column.unwrap_or(1));
-            format!("\nerror: {file}:{line}:{column}: {}{}", printable(&other.message), help(other))
-        };
-        Renderer::plain().render(&[report]) + &help(self) + &self.others.iter().map(other).collect::<String>()
     }
 }

@@ -89,12 +89,12 @@ pub fn file<'a>(
 }
 
 /// The error for Go that is outside the extended language.
-pub(super) fn unsupported(span: Span, constructs: &str) -> Error {
+pub(crate) fn unsupported(span: Span, constructs: &str) -> Error {
     Error::new("unsupported", span, format!("{constructs} are not part of FG"))
 }
 
 /// The Go construct that a token outside FG belongs to.
-pub(super) fn construct(token: &str) -> Option<&'static str> {
+pub(crate) fn construct(token: &str) -> Option<&'static str> {
     Some(match token {
         "for" | "range" | "break" | "continue" => "loops",
         "switch" | "case" | "default" | "fallthrough" => "switch statements",
