@@ -64,16 +64,8 @@ pub(crate) struct Claim {
 
 impl Claim {
     fn new(method: MethodId, entry: Value, depth: u32) -> Self {
-        Claim {
-            method,
-            entry,
-            depth,
-            holder: None,
-            tried: false,
-            answered: false,
-            failed: false,
-            doubted: false,
-        }
+        let (holder, tried, answered, failed, doubted) = Default::default();
+        Claim { method, entry, depth, holder, tried, answered, failed, doubted }
     }
 
     /// Whether its probes gave no answer on both sides, or ended on one side alone, or failed with
@@ -166,22 +158,7 @@ impl<'a> Prober<'a> {
         let subject = Subject { target: tl.program, ..self.subject };
         let mut universe: Universe<'b> = self.universe;
         universe.helpers = Some(tl.program);
-        Prober {
-            subject,
-            settings: self.settings,
-            bound: self.bound,
-            fg,
-            tl,
-            universe,
-            coverage: self.coverage,
-            sample: self.sample,
-            relation: Relation::new(subject),
-            claims: self.claims,
-            strangers: self.strangers,
-            helpers,
-            leads: self.leads,
-            failures: self.failures,
-        }
+        Prober { subject, fg, tl, universe, relation: Relation::new(subject), helpers, ..self }
     }
 
     /// Relates the two runs just replayed, and makes claims of the entries in their result.

@@ -20,11 +20,11 @@ impl<'a> Search<'a, '_> {
         let (call, [function, last]) = (case.fg_call(&self.kernel).ok()?, case.tl_call(&self.kernel).ok()?);
         let (name, mut arguments) = self.worker(function)?;
         arguments.push(last);
-        let method = call.callee(&self.kernel).or(self.kernel.terms.decls.declarations(call.name).next())?;
+        let method = call.callee(&self.kernel).or(self.decls.declarations(call.name).next())?;
         let variable = |at: usize| match self
             .kernel
             .source
-            .binder_name(Binder::at(self.kernel.terms.decls[method].binder.index() + at))
+            .binder_name(Binder::at(self.decls[method].binder.index() + at))
         {
             "_" => format!("X{at}"),
             name => name.to_uppercase(),
@@ -36,19 +36,18 @@ impl<'a> Search<'a, '_> {
             .collect();
         // A lemma that leaves out a value on which the result depends is false.
         let words: Vec<_> = patterns.iter().flat_map(|pattern| pattern.split(['(', ')', ',', ' '])).collect();
-        let own = &known[usize::from(Some(call.receiver) == self.kernel.terms.decls.functions)..];
+        let own = &known[usize::from(Some(call.receiver) == self.decls.functions)..];
         if words.contains(&LOST) || own.iter().any(|pair| !words.contains(&&pair.1[..])) {
             return None;
         }
         let names: Vec<_> = known.iter().map(|pair| &pair.1[..]).collect();
         let (operands, accumulators) = names.split_at(call.values().len());
-        let receiver = if Some(call.receiver) == self.kernel.terms.decls.functions {
+        let receiver = if Some(call.receiver) == self.decls.functions {
             String::new()
         } else {
             format!("{}.", operands[0])
         };
-        let call =
-            format!("{receiver}{}({})", &self.kernel.terms.decls.names[call.name], operands[1..].join(", "));
+        let call = format!("{receiver}{}({})", &self.decls.names[call.name], operands[1..].join(", "));
         let more = if accumulators.is_empty() {
             String::new()
         } else {

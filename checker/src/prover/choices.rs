@@ -122,8 +122,7 @@ impl<'a> Search<'a, '_> {
 
     pub(super) fn done(&mut self, goal: &Goal<'a>) -> Choice {
         self.try_rule(Rule::Done, goal).or(Err("the results are not seen to be related"))?;
-        self.attempt.notes.cases += 1;
-        self.note(|search| match goal.case.fg().stop {
+        self.close(|search| match goal.case.fg().stop {
             Stop::Value(value) => format!("both return {}", search.show(Symbol::Bare(value))),
             _ => "both panic".into(),
         });
@@ -133,9 +132,9 @@ impl<'a> Search<'a, '_> {
     fn both_call(&mut self, goal: &mut Goal<'a>, function: Symbol<'a>) -> Choice {
         let call = goal.case.fg_call(&self.kernel)?;
         // With evidence, TL enters helpers on its way to the same call.
-        let is_behind = self.kernel.source.decls.open().is_some() && is_helper(function);
+        let is_behind = self.decls.open().is_some() && is_helper(function);
         let method = call.callee(&self.kernel);
-        let entered = method.map(|method| goal.times_entered(Side::Fg, self.kernel.terms.decls[method].body));
+        let entered = method.map(|method| goal.times_entered(Side::Fg, self.decls[method].body));
         if self.strategy.loops == Loops::Inline && entered == Some(None) {
             return self.unfold_fg(goal);
         }
@@ -188,8 +187,7 @@ impl<'a> Search<'a, '_> {
     ) -> Option<Progress> {
         let verb = if rule == Rule::Match { "match" } else { "fold" };
         let Some(case) = self.try_rule(rule, goal).ok()?.pop() else {
-            self.attempt.notes.cases += 1;
-            self.note(|search| format!("neither {} nor its worker returns", search.show_call(call)));
+            self.close(|search| format!("neither {} nor its worker returns", search.show_call(call)));
             return Some(Progress::Closed(true));
         };
         (goal.case, goal.parted) = (case, None);
@@ -224,7 +222,7 @@ impl<'a> Search<'a, '_> {
         let Some(method) = call.callee(&self.kernel) else {
             return self.split(Rule::Split(Side::Fg), goal, call.operands[0]);
         };
-        let body = self.kernel.terms.decls[method].body;
+        let body = self.decls[method].body;
         if goal.times_entered(Side::Fg, body) > Some(ENTRIES.0) || !self.step(Rule::Unfold(Side::Fg), goal) {
             return Err(LOOPS);
         }
@@ -327,7 +325,7 @@ impl<'a> Search<'a, '_> {
                         format!(
                             "merge: TL gives {} a dictionary for {}",
                             search.show(Symbol::Bare(v)),
-                            search.kernel.terms.decls.name(ty)
+                            search.decls.name(ty)
                         )
                     })
                 })
@@ -344,10 +342,7 @@ impl<'a> Search<'a, '_> {
         for _ in 0..8 {
             case.advance(&mut self.kernel).ok()?;
             if let Some(result) = case.tl_result(&self.kernel) {
-                let ty = self
-                    .kernel
-                    .constructor_of(result)
-                    .filter(|&ty| self.kernel.source.decls.is_interface(ty))?;
+                let ty = self.kernel.constructor_of(result).filter(|&ty| self.decls.is_interface(ty))?;
                 return self.read(ty, result).is_some_and(|read| self.kernel.equal(read, v)).then_some(ty);
             }
             case = apply(&mut self.kernel, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;

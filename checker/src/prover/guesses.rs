@@ -57,7 +57,7 @@ impl<'a> Search<'a, '_> {
 
     /// The FG value that `value` is related to, given lemmas for its entries. Nothing is assumed yet.
     pub(super) fn read(&mut self, ty: TypeId, value: Symbol<'a>) -> Option<Value> {
-        self.given_lemmas(|kernel| kernel.decode(Type { erased: ty, term: None }, value))
+        self.given_lemmas(|kernel| kernel.decode(Type::of(ty), value))
     }
 
     fn given_lemmas<T>(&mut self, ask: impl Fn(&mut Kernel<'a>) -> Option<T>) -> Option<T> {
@@ -96,7 +96,7 @@ impl<'a> Search<'a, '_> {
         exact: bool,
         accumulated: Option<TypeId>,
     ) -> Lemma {
-        let (erased, declared) = (self.operand_types(method), &self.kernel.source.decls[method]);
+        let (erased, declared) = (self.operand_types(method), &self.decls[method]);
         let (operands, own) = operands.split_at(erased.len());
         let types = [&self.kernel.terms.arguments(operands[0], declared.receiver), own].concat();
         let whole = self.kernel.variable_types(&Lemma::entry(method, Shape::Any), &types).map(|it| it.0);
@@ -108,7 +108,7 @@ impl<'a> Search<'a, '_> {
             variables.values.iter().enumerate().map(|(at, &(v, ty))| (vec![at], v, ty)).collect();
         for next in 0..PARTS {
             let Some((path, of, ty)) = parts.get(next).cloned() else { break };
-            for at in 0..self.kernel.terms.decls.fields(ty.erased).len().min(PARTS) {
+            for at in 0..self.decls.fields(ty.erased).len().min(PARTS) {
                 parts.extend(
                     self.kernel
                         .part(&[(of, ty)], &[0, at])
@@ -134,13 +134,11 @@ impl<'a> Search<'a, '_> {
         let related = self.kernel.constructor_of(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
         for &(ref path, part, Type { erased: ty, .. }) in parts {
             let view = match (value, related) {
-                (Symbol::Entry(of, name), _)
-                    if of == part && self.kernel.terms.decls.spec(ty, name).is_some() =>
-                {
+                (Symbol::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {
                     View::Entry(name)
                 }
                 (Symbol::Held(held), _)
-                    if held.value == part && self.kernel.terms.decls.spec(ty, held.method).is_some() =>
+                    if held.value == part && self.decls.spec(ty, held.method).is_some() =>
                 {
                     View::Held(held.method)
                 }

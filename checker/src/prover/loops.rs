@@ -61,16 +61,15 @@ impl<'a> Search<'a, '_> {
         let application = goal.case.tl_call(&self.kernel).ok()?;
         let (method, operands) = match (self.strategy.loops, call.callee(&self.kernel)) {
             (Loops::Unfold | Loops::Skip | Loops::Inline, _) => return None,
-            (Loops::Expand, _) if self.kernel.source.decls.open().is_some() => return None,
+            (Loops::Expand, _) if self.decls.open().is_some() => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))
             }
             (_, None) => return Some(self.unfold_fg(goal)),
             (Loops::Expand, Some(callee)) => {
-                let method = self.kernel.terms.decls.method_lookup(
-                    self.kernel.terms.decls[self.method?].spec.name,
-                    self.kernel.terms.decls[callee].receiver,
-                )?;
+                let method = self
+                    .decls
+                    .method_lookup(self.decls[self.method?].spec.name, self.decls[callee].receiver)?;
                 (method, self.next_operands(method, call))
             }
             (_, Some(callee)) => (callee, call.operands.to_vec()),
@@ -88,25 +87,20 @@ impl<'a> Search<'a, '_> {
                 .find_map(|lemma| self.propose(Lemma { gives: gives.clone(), ..lemma }))?;
             return self.both_return(goal, Rule::Fold(number), call).map(Ok);
         }
-        let result = self.kernel.terms.decls[method].spec.signature.result;
+        let result = self.decls[method].spec.signature.result;
         let general = matches!(result, TypeId::INT | TypeId::STRING)
             .then(|| self.worker_lemma(method, &operands, application, false, Some(result)));
         let joined = general.iter().flat_map(|lemma| {
-            combinations(
-                result,
-                1 + self.kernel.terms.decls[method].spec.signature.params.len(),
-                lemma.accumulators.len(),
-            )
-            .into_iter()
-            .map(|gives| Lemma { gives, ..lemma.clone() })
+            combinations(result, 1 + self.decls[method].spec.signature.params.len(), lemma.accumulators.len())
+                .into_iter()
+                .map(|gives| Lemma { gives, ..lemma.clone() })
         });
         let mut is_in_step = false;
         for lemma in joined.chain(guesses).collect::<Vec<_>>() {
             // An operand that the worker does not hold is a sign that it is laps ahead.
             let is_held = |(at, ty): (usize, TypeId)| {
-                let is_unit = !ty.tag().is_scalar()
-                    && !self.kernel.terms.decls.is_interface(ty)
-                    && self.kernel.terms.decls.fields(ty).is_empty();
+                let is_unit =
+                    !ty.tag().is_scalar() && !self.decls.is_interface(ty) && self.decls.fields(ty).is_empty();
                 is_unit || [&lemma.function].into_iter().chain(&lemma.argument).any(|shape| names(shape, at))
             };
             if !self.operand_types(method).into_iter().enumerate().all(is_held) {
@@ -127,9 +121,7 @@ impl<'a> Search<'a, '_> {
     }
 
     fn is_function(&self) -> bool {
-        self.method.is_some_and(|method| {
-            Some(self.kernel.terms.decls[method].receiver) == self.kernel.terms.decls.functions
-        })
+        self.method.is_some_and(|method| Some(self.decls[method].receiver) == self.decls.functions)
     }
 
     /// Operands for the next lap of `method`, whose body is at `call`: that call's, or else this lap's.
@@ -141,7 +133,7 @@ impl<'a> Search<'a, '_> {
             operands.push(
                 given
                     .iter()
-                    .position(|&v| self.kernel.terms.has_type(v, Type { erased: ty, term: None }))
+                    .position(|&v| self.kernel.terms.has_type(v, Type::of(ty)))
                     .map_or(own, |at| given.remove(at)),
             );
         }

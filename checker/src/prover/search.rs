@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{MethodId, TypeId};
+use featherstep_machines::fg::{Decls, MethodId, TypeId};
 use featherstep_machines::limits::deeper;
 use featherstep_machines::tape::Side;
 use hashbrown::HashMap;
@@ -97,6 +97,7 @@ pub(super) struct Attempt {
 
 pub(super) struct Search<'a, 'g> {
     pub kernel: Kernel<'a>,
+    pub decls: &'a Decls,
     pub guesses: &'g mut Guesses,
     pub strategy: Strategy,
     pub obligation: usize,
@@ -146,6 +147,7 @@ impl<'a, 'g> Search<'a, 'g> {
         let operands = method.map_or(0, |method| 1 + kernel.source.decls[method].spec.signature.params.len());
         let (explains, notes_calls, attempt, bad_entry, tentative, depth) = Default::default();
         Search {
+            decls: &kernel.source.decls,
             kernel,
             guesses,
             strategy,
@@ -166,13 +168,8 @@ impl<'a, 'g> Search<'a, 'g> {
         self.obligation = obligation;
         let is_proved = match first_case(&mut self.kernel, obligation) {
             Ok(case) => {
-                let mut goal = Goal {
-                    case,
-                    splits: 0,
-                    entered: RedBlackTreeMap::new(),
-                    is_doubtful: false,
-                    parted: None,
-                };
+                let (splits, entered, is_doubtful, parted) = Default::default();
+                let mut goal = Goal { case, splits, entered, is_doubtful, parted };
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
@@ -184,7 +181,7 @@ impl<'a, 'g> Search<'a, 'g> {
 
     /// The types of a method's receiver and parameters.
     pub fn operand_types(&self, method: MethodId) -> Vec<TypeId> {
-        Lemma::entry(method, Shape::Any).variable_types(self.kernel.terms.decls)
+        Lemma::entry(method, Shape::Any).variable_types(self.decls)
     }
 
     pub fn note(&mut self, text: impl FnOnce(&mut Self) -> String) {
@@ -194,6 +191,13 @@ impl<'a, 'g> Search<'a, 'g> {
                 ProofLine { depth: self.depth, text: if count == LINES { "…".into() } else { text(self) } };
             self.attempt.notes.lines.push(line);
         }
+    }
+
+    /// Notes that a case is closed.
+    pub fn close(&mut self, text: impl FnOnce(&mut Self) -> String) -> bool {
+        self.attempt.notes.cases += 1;
+        self.note(text);
+        true
     }
 
     fn fail(&mut self, goal: Option<&Goal<'a>>, why: &str) -> bool {
@@ -218,8 +222,7 @@ impl<'a, 'g> Search<'a, 'g> {
             let advice = parted.and_then(|case| self.skeleton(case)).or(Some(advice.into()));
             self.kernel.terms.left = left;
             let failure = self.open_case(case, why, advice);
-            self.note(|_| format!("open: {}", failure.why));
-            self.attempt.notes.cases += 1;
+            self.close(|_| format!("open: {}", failure.why));
             self.attempt.notes.failures.push(failure);
             self.attempt.notes.scenarios.push(scenario);
         }
@@ -232,11 +235,7 @@ impl<'a, 'g> Search<'a, 'g> {
             self.kernel.arithmetic.hints.model.clear();
             let choice = match goal.case.advance(&mut self.kernel) {
                 Err(_) => Err(WITH_EFFECT),
-                Ok(()) if goal.case.is_closed() => {
-                    self.attempt.notes.cases += 1;
-                    self.note(|_| "no value has this type".into());
-                    return true;
-                }
+                Ok(()) if goal.case.is_closed() => return self.close(|_| "no value has this type".into()),
                 Ok(()) if !self.kernel.terms.spend(1) => Err(""),
                 Ok(()) if std::mem::take(&mut goal.is_doubtful) && self.is_absurd(&goal) => return true,
                 // `#eq` may have met an entry that needs a lemma.
@@ -247,9 +246,7 @@ impl<'a, 'g> Search<'a, 'g> {
                 Ok(Progress::GoOn) => {}
                 Ok(Progress::Closed(proved)) => return proved,
                 Err(_) if self.try_rule(Rule::Endless, &goal).is_ok() => {
-                    self.attempt.notes.cases += 1;
-                    self.note(|_| "an earlier call never returns".into());
-                    return true;
+                    return self.close(|_| "an earlier call never returns".into());
                 }
                 // A solution is an instance, and then a lead for the probes.
                 Err(why)
@@ -268,14 +265,10 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     fn is_absurd(&mut self, goal: &Goal<'a>) -> bool {
-        let is_absurd = !goal.case.facts().truths.is_empty()
+        !goal.case.facts().truths.is_empty()
             && self.kernel.terms.spend(0)
-            && self.try_rule(Rule::Absurd, goal).is_ok();
-        if is_absurd {
-            self.attempt.notes.cases += 1;
-            self.note(|_| "these conditions cannot hold".into());
-        }
-        is_absurd
+            && self.try_rule(Rule::Absurd, goal).is_ok()
+            && self.close(|_| "these conditions cannot hold".into())
     }
 
     /// Applies a rule and adds it to the proof. If need be it tries again, with lemmas for entries, and then

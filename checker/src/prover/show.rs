@@ -38,13 +38,13 @@ impl<'a> Search<'a, '_> {
 
     /// The name of a type, or of the one that a descriptor describes.
     fn name(&self, ty: TypeId) -> String {
-        let decls = self.kernel.terms.decls;
+        let decls = self.decls;
         cut(decls.name(decls.open().map_or(ty, |open| open.described(ty))), 60)
     }
 
     /// Type variables are the unknowns after the operands. A body binds its own before its receiver's.
     fn type_variable(&self, number: usize) -> String {
-        let (decls, method) = (self.kernel.terms.decls, self.method.unwrap_or_default());
+        let (decls, method) = (self.decls, self.method.unwrap_or_default());
         let accumulators =
             self.kernel.theory.lemma(self.obligation).map_or(0, |lemma| lemma.accumulators.len());
         let (outer, own) = decls.type_parameters_of(method);
@@ -56,7 +56,7 @@ impl<'a> Search<'a, '_> {
     }
 
     fn write_term(&self, v: Value, room: &mut usize) -> String {
-        let decls = self.kernel.terms.decls;
+        let decls = self.decls;
         match self.kernel.terms[v] {
             Term::Unknown(_, at) if at < self.operands => {
                 let binder = self.method.map(|method| Binder::at(decls[method].binder.index() + at));
@@ -117,23 +117,23 @@ impl<'a> Search<'a, '_> {
             Symbol::Inner(of) => format!("⟦{}⟧", self.write_term(of, room)),
             Symbol::Fields(of) => format!("⟦fields of {}⟧", self.write_term(of, room)),
             Symbol::Entry(of, name) => {
-                format!("⟦{}.{}⟧", self.write_term(of, room), &self.kernel.source.decls.names[name])
+                format!("⟦{}.{}⟧", self.write_term(of, room), &self.decls.names[name])
             }
             Symbol::Coercion(t, bound) => format!("⟦{} <: {}⟧", self.write_term(t, room), self.name(bound)),
             Symbol::Held(held) => self.write_all([held.function, held.receiver], " ", room),
-            Symbol::Related(method) => format!("⟦{}⟧", self.kernel.terms.decls.method_name(method)),
+            Symbol::Related(method) => format!("⟦{}⟧", self.decls.method_name(method)),
             Symbol::Exit(_) => "(\\…)".into(),
             Symbol::Any => "_".into(),
         }
     }
 
     pub fn show_call(&self, Call { name, operands, .. }: Call) -> String {
-        let is_function = self.kernel.terms.decls.functions.is_some()
-            && self.kernel.terms.type_of(operands[0]) == self.kernel.terms.decls.functions;
+        let is_function =
+            self.decls.functions.is_some() && self.kernel.terms.type_of(operands[0]) == self.decls.functions;
         let receiver = if is_function { String::new() } else { self.show(Symbol::Bare(operands[0])) + "." };
         format!(
             "{receiver}{}({})",
-            &self.kernel.terms.decls.names[name],
+            &self.decls.names[name],
             self.write_all(plain(&operands[1..]), ", ", &mut { SYMBOLS })
         )
     }
@@ -210,11 +210,7 @@ impl<'a> Search<'a, '_> {
             )
         });
         let entry = self.bad_entry.map(|(entry, method)| {
-            format!(
-                ": {} is not proved to stand for {}",
-                self.show(entry),
-                self.kernel.terms.decls.method_name(method)
-            )
+            format!(": {} is not proved to stand for {}", self.show(entry), self.decls.method_name(method))
         });
         let (fg, tl) = sides.unwrap_or_default();
         let place = |(node, _)| {

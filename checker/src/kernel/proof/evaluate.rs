@@ -250,8 +250,7 @@ impl<'a> Kernel<'a> {
             }
             tl::Op::If => {
                 self.look(operands[0])?;
-                let condition =
-                    self.decode(Type { erased: TypeId::BOOL, term: None }, operands[0]).ok_or(Stop::Stuck)?;
+                let condition = self.decode(Type::of(TypeId::BOOL), operands[0]).ok_or(Stop::Stuck)?;
                 return Ok(Next::Branch(usize::from(!self.decide(condition)?), env));
             }
         }))
@@ -287,7 +286,7 @@ impl<'a> Kernel<'a> {
             first => {
                 operands.iter().try_for_each(|&operand| self.look(operand).map(drop))?;
                 let head = self.constructor_of(first).filter(|head| compares_any || head.tag().is_scalar());
-                Type { erased: head.ok_or(Stop::Stuck)?, term: None }
+                Type::of(head.ok_or(Stop::Stuck)?)
             }
         };
         operands.iter().map(|&operand| self.decode(ty, operand).ok_or(Stop::Stuck)).collect()

@@ -60,7 +60,7 @@ impl<'a> Kernel<'a> {
             self.evaluate_tl(&mut run);
             match run.stop {
                 Stop::Call => {}
-                Stop::Value(result) => return self.is_related(Type { erased: bound, term: None }, v, result),
+                Stop::Value(result) => return self.is_related(Type::of(bound), v, result),
                 _ => break,
             }
         }

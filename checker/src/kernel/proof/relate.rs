@@ -141,7 +141,7 @@ impl<'a> Kernel<'a> {
         if self.source.decls.is_interface(head) {
             return None;
         }
-        self.decode_shared(Type { erased: head, term: None }, value, like, decoded)
+        self.decode_shared(Type::of(head), value, like, decoded)
     }
 
     /// Whether `entry` is related to the method `name` of `v`, whichever type `v` has.

@@ -62,7 +62,7 @@ impl<'a> Kernel<'a> {
             }
             (Shape::Bounded(path, at), _) => self
                 .bounded(variables, path, *at)
-                .is_some_and(|(v, bound)| self.is_related(Type { erased: bound, term: None }, v, value)),
+                .is_some_and(|(v, bound)| self.is_related(Type::of(bound), v, value)),
             (Shape::Part(path, view), _) => {
                 self.part(&variables.values, path).is_some_and(|part| self.is_view(*view, part, value))
             }

@@ -19,6 +19,12 @@ pub(crate) struct Type {
     pub term: Option<Value>,
 }
 
+impl Type {
+    pub fn of(erased: TypeId) -> Type {
+        Type { erased, term: None }
+    }
+}
+
 /// For each type, the structs and scalars that its values can have, in order. Last, what a type can be.
 pub(crate) type Inhabitants = Rc<[Rc<[TypeId]>]>;
 

@@ -280,8 +280,7 @@ impl Terms<'_> {
 
     /// New unknown types, which meet these bounds.
     pub fn variables(&mut self, bounds: &[Template]) -> Vec<Value> {
-        let types: Vec<_> =
-            bounds.iter().map(|_| self.unknown(Type { erased: self.of_types(), term: None })).collect();
+        let types: Vec<_> = bounds.iter().map(|_| self.unknown(Type::of(self.of_types()))).collect();
         let goals = self.within_bounds(&types, bounds);
         self.suppose(goals);
         types

@@ -21,7 +21,7 @@ pub(crate) fn first_case<'a>(kernel: &mut Kernel<'a>, obligation: usize) -> Resu
     }
     let fg = Run::start(arena, source.main, &[]);
     let tl = Run::start(arena, kernel.target.main, &[]);
-    Ok(Case::new(Type { erased: source.ty(), term: None }, fg, tl))
+    Ok(Case::new(Type::of(source.ty()), fg, tl))
 }
 
 /// red-rel-method at k + 1: a body against a function, on unknown operands that are related at k. Both
@@ -35,7 +35,7 @@ fn lemma_case<'a>(kernel: &mut Kernel<'a>, lemma: &Lemma, declaration: bool) -> 
     require(matches!(lemma.function, Shape::Method(_) | Shape::Closure(..)), "a function")?;
 
     let method = &decls[lemma.method];
-    let unknown = |erased| kernel.terms.unknown(Type { erased, term: None });
+    let unknown = |erased| kernel.terms.unknown(Type::of(erased));
     let values: Vec<_> = lemma.variable_types(decls).into_iter().map(unknown).collect();
     let types = kernel.terms.variables(decls.open().map_or(&[], |open| &open.header_of(method).bounds));
     let (declared, result) = kernel.variable_types(lemma, &types).ok_or("a method of the program")?;

@@ -133,7 +133,7 @@ fn hold<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
         }
         _ => {
             let method = &kernel.source.decls[related_method(kernel, function)?];
-            (method.spec.name, kernel.decode(Type { erased: method.receiver, term: None }, receiver))
+            (method.spec.name, kernel.decode(Type::of(method.receiver), receiver))
         }
     };
     let held = Held { function, receiver, method, value: value.ok_or("a related receiver")? };
@@ -244,8 +244,7 @@ fn expand<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>, obligation: Option<us
     let operands = promise.operands.iter().map(|&(v, _)| v).take(1 + method.spec.signature.params.len());
     let mut run = Run::start(kernel.terms.arena, method.body, &operands.collect::<Vec<_>>());
     run.steps = 1;
-    case.stand_in =
-        Some(StandIn { run, ty: Type { erased: method.spec.signature.result, term: None }, promise });
+    case.stand_in = Some(StandIn { run, ty: Type::of(method.spec.signature.result), promise });
     Ok(vec![case])
 }
 

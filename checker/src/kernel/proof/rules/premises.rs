@@ -145,7 +145,7 @@ pub(super) fn promised(
         Some(Promise { gives: Gives::Formula(formula), operands }) => {
             let variables = [&operands[..], &[(result, ty)]].concat();
             let v = kernel.formula_value(formula, &variables).ok_or("a formula that has a value")?;
-            Ok((v, Type { erased: kernel.terms.type_of(v).ok_or("a formula that has a value")?, term: None }))
+            Ok((v, Type::of(kernel.terms.type_of(v).ok_or("a formula that has a value")?)))
         }
     }
 }
@@ -202,9 +202,9 @@ pub(super) fn held_call<'a>(
     let types = &decls[method].spec.signature.params;
     let items = kernel.items(tuple).ok_or("related arguments")?;
     require(items.len() == types.len(), "related arguments")?;
-    let mut operands = vec![(held.value, Type { erased: own, term: None })];
+    let mut operands = vec![(held.value, Type::of(own))];
     for (&item, &erased) in items.iter().zip(types.iter()) {
-        let ty = Type { erased, term: None };
+        let ty = Type::of(erased);
         operands.push((kernel.decode(ty, item).ok_or("related arguments")?, ty));
     }
     Ok((method, Promise { gives: Gives::Result, operands: operands.into() }))
