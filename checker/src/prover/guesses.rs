@@ -215,15 +215,14 @@ impl<'a> Search<'a, '_> {
 
     /// For each of the `size` levels around a lambda, whether its body uses it.
     fn free_levels(&mut self, lambda: NodeId, size: usize) -> Vec<bool> {
-        let (code, mut used, mut todo) = (&self.kernel.target.code, vec![false; size], vec![lambda]);
+        let (code, mut used) = (&self.kernel.target.code, vec![false; size]);
         self.kernel.terms.spend(size / 8);
-        while let Some(node) = todo.pop().filter(|_| self.kernel.terms.spend(1)) {
+        for node in code.within(lambda).take_while(|_| self.kernel.terms.spend(1)) {
             if let tl::Op::Var(variable) = code[node].op
                 && let Some(level) = used.get_mut(variable.level as usize)
             {
                 *level = true;
             }
-            todo.extend(code.children(node).iter().map(|child| child.node));
         }
         used
     }

@@ -16,7 +16,6 @@ mod tests;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use featherstep_machines::code::{Code, NodeId, Operator};
 use featherstep_machines::fg::MethodId;
 use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
@@ -61,12 +60,6 @@ struct Prover<'a> {
     failed: HashMap<usize, Attempt>,
     /// What is left of the budget.
     budget: u64,
-}
-
-fn size<O: Operator>(code: &Code<O>, root: NodeId) -> u64 {
-    // Children come just before their parent, so an expression is a run of nodes from its first leaf.
-    let first = |node: &NodeId| code.children(*node).iter().map(|child| child.node).min();
-    u64::from(root.0 - std::iter::successors(Some(root), first).last().unwrap_or(root).0) + 1
 }
 
 /// Proves what it can within `memory` bytes. When a guess fails, the proofs that used it are sought again.
@@ -140,10 +133,11 @@ impl Prover<'_> {
             Some(method) => (source.decls[method].body, target.definition(Name(method.0))),
             None => (source.main, Some(target.main)),
         };
-        let nodes = size(&source.code, body) + function.map_or(0, |function| size(&target.code, function));
+        let nodes =
+            source.code.within(body).count() + function.map_or(0, |it| target.code.within(it).count());
         // Evidence and casts are evaluated in full, and take more than their text.
         let dear = if self.subject.source.decls.open().is_some() { 20 } else { 1 };
-        (dear * (1000 + 40 * nodes)).min(self.mode.proof_budget)
+        (dear * (1000 + 40 * nodes as u64)).min(self.mode.proof_budget)
     }
 
     fn attempt(&mut self, number: usize, strategy: Strategy, free: u64) -> Attempt {

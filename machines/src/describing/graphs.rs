@@ -1,9 +1,9 @@
 //! The subtype and call graphs of a program, with recursion marked.
 
 use hashbrown::HashMap;
-use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use crate::fg::typing::on_cycles;
 use crate::fg::{Op, Program, TypeId};
 
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -16,11 +16,6 @@ pub struct Vertex {
 }
 
 pub type Graph = DiGraph<Vertex, ()>;
-
-fn on_cycles<N>(graph: &DiGraph<N, ()>) -> Vec<NodeIndex> {
-    let cyclic = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
-    kosaraju_scc(graph).into_iter().filter(cyclic).flatten().collect()
-}
 
 impl Program {
     /// An edge from each type to each other interface that it implements.
@@ -66,15 +61,9 @@ impl Program {
             decls.method_ids().map(|m| graph.add_node(vertex(decls.method_name(m), false))).collect();
         let main = graph.add_node(vertex("main".into(), false));
         let mut abstracts = HashMap::new();
-        for (caller, body) in methods
-            .iter()
-            .zip(&decls.methods)
-            .map(|(&at, method)| (at, method.body))
-            .chain([(main, self.main)])
-        {
-            let mut todo = vec![body];
-            while let Some(node) = todo.pop() {
-                todo.extend(self.code.children(node).iter().map(|child| child.node));
+        let bodies = decls.methods.iter().map(|method| method.body).chain([self.main]);
+        for (&caller, body) in methods.iter().chain([&main]).zip(bodies) {
+            for node in self.code.within(body) {
                 let Op::Call(name) = self.code[node].op else { continue };
                 let receiver = self.typed(self.code.operands(node)[0].node).ty;
                 let callee = match decls.method_lookup(name, receiver) {

@@ -208,6 +208,17 @@ impl Program {
             .map_or(all.len(), |open| all.partition_point(|child| !open.is_type(child.node)))]
     }
 
+    /// The other operands, as the types that they are.
+    pub fn type_operands(&self, node: NodeId) -> Vec<open::Template> {
+        let operands = &self.code.operands(node)[self.value_operands(node).len()..];
+        operands.iter().filter_map(|child| Some(self.decls.open()?.type_of(child.node))).collect()
+    }
+
+    /// The type arguments in the type of `node`.
+    pub fn type_arguments(&self, node: NodeId) -> &[open::Template] {
+        self.decls.open().map_or(&[], |open| open.arguments(open.type_of(node)))
+    }
+
     /// The name of `ty`, which is the type of `node` or the wanted one, with its arguments.
     pub fn type_name(&self, node: NodeId, ty: TypeId) -> &str {
         let written = self

@@ -6,23 +6,11 @@ use crate::fg::open::{Form, Open, Template};
 use crate::fg::{Decls, TypeId};
 use crate::reading::limits::{TL_TERMS, deeper};
 use crate::tl::syntax::{Expr, ExprId, PatternId};
-use crate::values::code::NodeId;
 use crate::values::names::Name;
 
 impl<'a> Translator<'a> {
     fn open(&self) -> &'a Open {
         Decls::open(self.decls).expect("only an open program has types as operands")
-    }
-
-    /// The type arguments in the type of `node`.
-    pub(super) fn type_arguments(&self, node: NodeId) -> &'a [Template] {
-        self.decls.open().map_or(&[], |open| open.arguments(open.type_of(node)))
-    }
-
-    /// The operands of `node` that are types.
-    pub(super) fn type_operands(&self, node: NodeId) -> Vec<Template> {
-        let types = &self.source.code.operands(node)[self.source.value_operands(node).len()..];
-        types.iter().map(|child| self.open().type_of(child.node)).collect()
     }
 
     /// `C̄, R̄`, for the variables at these positions.

@@ -100,7 +100,7 @@ impl Translator<'_> {
     /// Translates `node` at the type that its context wants.
     fn exp(&mut self, node: NodeId) -> Result<JudgementId, Error> {
         let (source, fg::Typed { ty, wanted, span }) = (self.source, self.source.typed(node));
-        let types = self.type_operands(node);
+        let types = self.source.type_operands(node);
         let children =
             if types.is_empty() { source.code.children(node) } else { source.value_operands(node) };
         let premises =
@@ -119,7 +119,9 @@ impl Translator<'_> {
                     .concat();
                 match self.decls.is_interface(subject) {
                     true => self.td_call_iface(subject, m, &terms),
-                    false => self.td_call_struct(subject, self.type_arguments(children[0].node), m, &terms),
+                    false => {
+                        self.td_call_struct(subject, self.source.type_arguments(children[0].node), m, &terms)
+                    }
                 }
             }
             Op::Assert(_) if !types.is_empty() => self.td_cast(subject, types[0], terms[0]),

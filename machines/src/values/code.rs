@@ -109,6 +109,14 @@ impl<O: Operator> Code<O> {
         &self.children[self[node].operands as usize..self[node].end as usize]
     }
 
+    /// `root` and every node in it, each before its children, and the last child first.
+    pub fn within(&self, root: NodeId) -> impl Iterator<Item = NodeId> {
+        let mut todo = vec![root];
+        std::iter::from_fn(move || {
+            todo.pop().inspect(|&node| todo.extend(self.children(node).iter().map(|child| child.node)))
+        })
+    }
+
     pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<O> {
         (0..self.nodes.len()).map(NodeId::at)
     }

@@ -66,15 +66,6 @@ impl<'a> Premises<'a> {
             .map_or(&[], |header| &header.bounds[header.outer..])
     }
 
-    pub(super) fn type_arguments(&self, node: NodeId) -> &'a [Template] {
-        self.decls.open().map_or(&[], |open| open.arguments(open.type_of(node)))
-    }
-
-    pub(super) fn type_operands(&self, node: NodeId) -> Vec<Template> {
-        let operands = &self.source.code.operands(node)[self.source.value_operands(node).len()..];
-        operands.iter().filter_map(|child| Some(self.decls.open()?.type_of(child.node))).collect()
-    }
-
     /// `function subject`, as `(subject, function)`.
     pub(super) fn applied(&self, term: NodeId) -> Option<(NodeId, Function)> {
         let parts = self.target.code.children(term);

@@ -139,7 +139,7 @@ impl Premises<'_> {
                 self.instantiated(ty, self.source.code.operands(j.source)[at].node, |typed| typed.wanted);
             require(self.premise(j, at, term, n)? == wanted)?;
         }
-        self.td_evidence(&self.type_operands(j.source), bounds, evidence, n)
+        self.td_evidence(&self.source.type_operands(j.source), bounds, evidence, n)
     }
 
     fn rule(&mut self, j: &Judgement, n: usize) -> Option<TypeId> {
@@ -154,7 +154,7 @@ impl Premises<'_> {
             }
             .map(|()| j.ty);
         }
-        let types = self.type_operands(j.source);
+        let types = self.source.type_operands(j.source);
         require(j.premises.len() + types.len() == self.source.code.children(j.source).len())?;
         let result = |it: &Self, declared| it.instantiated(declared, j.source, |typed| typed.ty);
         match (j.rule, self.source.code[j.source].op) {
@@ -177,7 +177,7 @@ impl Premises<'_> {
                 let method = decls.method_lookup(m, self.premise(j, 0, receiver, n)?)?;
                 self.entry(
                     method,
-                    self.type_arguments(self.source.code.operands(j.source)[0].node),
+                    self.source.type_arguments(self.source.code.operands(j.source)[0].node),
                     function,
                     n,
                 )?;

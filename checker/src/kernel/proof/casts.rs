@@ -36,15 +36,13 @@ pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Opti
     for (name, lambda) in scheme.bindings().skip(source.decls.methods.len()) {
         let theirs = target.definition_named(&scheme.tag_name(Sort::Method(name).tag()))?;
         is_same([&scheme, target], lambda, theirs).then_some(())?;
-        let mut todo = vec![lambda];
-        while let Some(node) = todo.pop() {
+        for node in scheme.code.within(lambda) {
             if let Op::Construct(tag) = scheme.code[node].op
                 && let Sort::Method(method) = Sort::of(tag)
                 && method.index() < source.decls.methods.len()
             {
                 stored.push(MethodId(method.0));
             }
-            todo.extend(scheme.code.children(node).iter().map(|child| child.node));
         }
     }
     stored.sort_unstable();

@@ -35,20 +35,16 @@ impl Effects {
             return known;
         }
         self.returning.insert(name, false);
-        let (code, mut returns) = (&source.code, true);
-        let mut nodes: Vec<_> =
-            source.decls.declarations(name).map(|method| source.decls[method].body).collect();
-        while returns && let Some(node) = nodes.pop() {
-            returns = match code[node].op {
-                fg::Op::Assert(_) | fg::Op::Prim(Prim::Div | Prim::Rem | Prim::Print) => false,
-                fg::Op::Call(callee) if callee == name => {
-                    is_part_of_receiver(source, code.operands(node)[0].node)
-                }
-                fg::Op::Call(callee) => deeper(|| self.always_returns(source, callee)),
-                _ => true,
-            };
-            nodes.extend(code.children(node).iter().map(|child| child.node));
-        }
+        let mut nodes =
+            source.decls.declarations(name).flat_map(|it| source.code.within(source.decls[it].body));
+        let returns = nodes.all(|node| match source.code[node].op {
+            fg::Op::Assert(_) | fg::Op::Prim(Prim::Div | Prim::Rem | Prim::Print) => false,
+            fg::Op::Call(callee) if callee == name => {
+                is_part_of_receiver(source, source.code.operands(node)[0].node)
+            }
+            fg::Op::Call(callee) => deeper(|| self.always_returns(source, callee)),
+            _ => true,
+        });
         self.returning.insert(name, returns);
         self.returned.extend(returns.then_some(name));
         returns
@@ -73,14 +69,12 @@ fn is_part_of_receiver(source: &fg::Program, node: NodeId) -> bool {
 fn printers(source: &fg::Program) -> HashSet<Name> {
     let (mut callers, mut todo) = (HashMap::<Name, Vec<Name>>::new(), Vec::new());
     for method in &source.decls.methods {
-        let mut nodes = vec![method.body];
-        while let Some(node) = nodes.pop() {
+        for node in source.code.within(method.body) {
             match source.code[node].op {
                 fg::Op::Prim(Prim::Print) => todo.push(method.spec.name),
                 fg::Op::Call(callee) => callers.entry(callee).or_default().push(method.spec.name),
                 _ => {}
             }
-            nodes.extend(source.code.children(node).iter().map(|child| child.node));
         }
     }
     let mut found = HashSet::new();

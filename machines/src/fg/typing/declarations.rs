@@ -29,6 +29,11 @@ fn distinct<'a>(names: impl Iterator<Item = Ident<'a>>, rule: &str, what: &str) 
     repeated.map_or(Ok(()), |name| fail(rule, name.span, format!("{what}{} is declared twice", name.text)))
 }
 
+pub(crate) fn on_cycles<N>(graph: &DiGraph<N, ()>) -> Vec<NodeIndex> {
+    let cyclic = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
+    kosaraju_scc(graph).into_iter().filter(cyclic).flatten().collect()
+}
+
 impl<'a> Typer<'a> {
     pub(super) fn declare(&mut self) -> Checked<()> {
         self.name_types()?;
@@ -202,9 +207,7 @@ impl<'a> Typer<'a> {
         self.decls.iter().for_each(|_| _ = graph.add_node(()));
         graph.extend_with_edges(pairs.into_iter().map(|(a, b)| (a as u32, b as u32)));
         let Ok(order) = toposort(&graph, None) else {
-            let is_cycle =
-                |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
-            let first = kosaraju_scc(&graph).into_iter().filter(is_cycle).flatten().min().unwrap_or_default();
+            let first = on_cycles(&graph).into_iter().min().unwrap_or_default();
             let Decl { name, kind, .. } = &self.decls[first.index()];
             let kind = if *kind == Kind::Struct { "struct" } else { "interface" };
             return fail(rule, name.span, format!("{kind} {} {complaint}", name.text));

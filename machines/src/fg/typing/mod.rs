@@ -15,7 +15,7 @@ use hashbrown::HashMap;
 
 use super::ast::{self, File, Ident};
 use crate::{Error, Span};
-pub(crate) use declarations::FIRST_DECLARED;
+pub(crate) use declarations::{FIRST_DECLARED, on_cycles};
 pub(crate) use expressions::count;
 use statements::Scope;
 use tree::Body;
