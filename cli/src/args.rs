@@ -8,9 +8,9 @@ use featherstep_checker::{Index, Mode, Options, Rules};
 use featherstep_corpus::Fault;
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::search::Shard;
-use featherstep_machines::Steps;
 use featherstep_machines::fg::Scheme;
 use featherstep_machines::trace::Settings;
+use featherstep_machines::{Error, Steps};
 use featherstep_reports::CoqFolder;
 
 /// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.
@@ -139,16 +139,25 @@ fn scheme() -> impl TypedValueParser<Value = Scheme> {
 pub struct Generics {
     /// How to translate type parameters [default: monomorphise, unless the instances never end or are too many]
     #[arg(long, value_parser = scheme())]
-    scheme: Option<Scheme>,
+    pub scheme: Option<Scheme>,
 }
 
-impl Generics {
-    /// The one that is asked for, or that `fault` needs.
-    pub fn scheme(&self, fault: Option<&Fault>) -> Result<Option<Scheme>, featherstep_machines::Error> {
-        match (self.scheme, fault.and_then(Fault::scheme)) {
-            (Some(asked), Some(needed)) if asked != needed => Err(featherstep_machines::Error::whole(
-                format!("this fault needs --scheme {}", needed.name()),
-            )),
+#[derive(Args)]
+pub struct Translation {
+    /// Plant a mistake in the translation; `featherstep faults` lists them
+    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
+    pub fault: Option<&'static Fault>,
+    #[command(flatten)]
+    generics: Generics,
+}
+
+impl Translation {
+    /// The one that is asked for, or that the fault needs.
+    pub fn scheme(&self) -> Result<Option<Scheme>, Error> {
+        match (self.generics.scheme, self.fault.and_then(Fault::scheme)) {
+            (Some(asked), Some(needed)) if asked != needed => {
+                Err(Error::whole(format!("this fault needs --scheme {}", needed.name())))
+            }
             (asked, needed) => Ok(asked.or(needed)),
         }
     }
@@ -274,13 +283,10 @@ pub struct Pair {
     /// An FG program, or - for standard input
     pub file: PathBuf,
     /// Check against this TL program instead of the paper's translation
-    #[arg(long, value_name = "FILE.tl")]
+    #[arg(long, value_name = "FILE.tl", conflicts_with = "fault")]
     pub target: Option<PathBuf>,
-    /// Plant a mistake in the translation; `featherstep faults` lists them
-    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "target")]
-    pub fault: Option<&'static Fault>,
     #[command(flatten)]
-    pub translation: Generics,
+    pub translation: Translation,
 }
 
 #[derive(Args)]
@@ -313,11 +319,8 @@ pub struct Run {
 pub struct Translate {
     /// An FG program, or - for standard input
     pub file: PathBuf,
-    /// Plant a mistake in the translation; `featherstep faults` lists them
-    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
-    pub fault: Option<&'static Fault>,
     #[command(flatten)]
-    pub translation: Generics,
+    pub translation: Translation,
     /// What to write [default: tl]
     #[arg(long, value_name = "LANGUAGE", conflicts_with = "fault")]
     pub to: Option<Written>,
@@ -362,7 +365,7 @@ pub struct Certifying {
 
 impl Certifying {
     /// Coq, if it is wanted, and then the folder. Either may refuse before any work is done.
-    pub fn open(&self) -> Result<(Option<Coq>, Option<CoqFolder>), featherstep_machines::Error> {
+    pub fn open(&self) -> Result<(Option<Coq>, Option<CoqFolder>), Error> {
         let coq = self.certify.then(|| Coq::find(self.coq_timeout)).transpose()?;
         Ok((coq, self.coq.as_deref().map(CoqFolder::open).transpose()?))
     }
@@ -434,13 +437,10 @@ pub struct Batch {
     #[arg(long, short, value_name = "DIR", default_value = "featherstep-report")]
     pub out: PathBuf,
     /// Check NAME.fg against NAME.tl in this folder
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with = "fault")]
     pub targets: Option<PathBuf>,
-    /// Plant a mistake in the translation; `featherstep faults` lists them
-    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "targets")]
-    pub fault: Option<&'static Fault>,
     #[command(flatten)]
-    pub translation: Generics,
+    pub translation: Translation,
     /// Programs that get a page, or `all`; one with an unexpected result always does [default: 1000; with --compress, 20]
     #[arg(long, value_name = "N", value_parser = cap)]
     pub pages: Option<usize>,
@@ -509,13 +509,10 @@ pub struct Search {
     /// Generate generic programs
     #[arg(long, conflicts_with = "exhaustive")]
     pub generics: bool,
-    /// Plant a mistake in the translation; `featherstep faults` lists them
-    #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true, conflicts_with = "translator")]
-    pub fault: Option<&'static Fault>,
     #[command(flatten)]
-    pub translation: Generics,
+    pub translation: Translation,
     /// A command that reads FG and writes TL; it is split into words, not given to a shell
-    #[arg(long, value_name = "CMD")]
+    #[arg(long, value_name = "CMD", conflicts_with = "fault")]
     pub translator: Option<String>,
     /// Seconds that the translator may take for one program
     #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = value_parser!(u32).range(1..), requires = "translator")]

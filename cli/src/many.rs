@@ -26,8 +26,8 @@ fn workers(args: &args::Parallel) -> Result<usize, Error> {
 pub fn batch(args: &args::Batch) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
     let mut mode = args.question.mode();
-    mode.scheme = args.translation.scheme(args.fault)?;
-    let targets = match (&args.targets, args.fault) {
+    mode.scheme = args.translation.scheme()?;
+    let targets = match (&args.targets, args.translation.fault) {
         (Some(folder), _) if !folder.is_dir() => return Err(at_path(folder, "this is not a folder").into()),
         (Some(folder), _) => Targets::Folder(folder.clone()),
         (None, fault) => fault.map_or(Targets::Paper, Targets::Fault),
@@ -91,7 +91,7 @@ pub fn search(args: &args::Search) -> Exit {
         args.exhaustive.map_or(Programs::Generated { seed: args.seed, count: args.count }, |size| {
             Programs::Exhaustive { size: size.into() }
         });
-    let translator = match (&args.translator, args.fault) {
+    let translator = match (&args.translator, args.translation.fault) {
         (Some(command), _) => {
             Translator::Command { command: command.clone(), timeout_ms: 1000 * u64::from(args.timeout) }
         }
@@ -103,9 +103,9 @@ pub fn search(args: &args::Search) -> Exit {
     (search.resume, search.job.added.generics) = (args.campaign.resume, args.generics);
     search.job.added.all_probes = args.limits.probes == Some(Job::default_settings().probes);
     search.job.added.mode = args.proving.over(search.job.added.mode);
-    search.job.added.mode.scheme = args.translation.scheme(args.fault)?;
+    search.job.added.mode.scheme = args.translation.scheme()?;
     // Only a generic program can show such a fault.
-    search.job.added.generics |= args.fault.is_some_and(|fault| fault.scheme().is_some());
+    search.job.added.generics |= args.translation.fault.is_some_and(|fault| fault.scheme().is_some());
     let (shard, out) = place(&args.campaign, "featherstep-search", &search.digest());
     let (start, bar) = (
         Instant::now(),

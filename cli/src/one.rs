@@ -39,11 +39,11 @@ fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, T
     if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
         return Err(Error::whole("the source and the target cannot both come from standard input").into());
     }
-    let (input, source) = source(&args.file, args.translation.scheme(args.fault)?)?;
+    let (input, source) = source(&args.file, args.translation.scheme()?)?;
     featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
         Some(path) => Target::Foreign(foreign(path, &source.decls)?),
-        None => Target::with(args.fault, &source).map_err(|error| input.reject(error))?,
+        None => Target::with(args.translation.fault, &source).map_err(|error| input.reject(error))?,
     };
     Ok((input, source, target))
 }
@@ -58,7 +58,7 @@ pub fn run(args: &args::Run) -> Exit {
         let program = foreign(&args.file, &fg::Decls::default())?;
         return run_machine(args, &program, tl_budget(Bound::default().generous()), |state| state.printed());
     }
-    let (input, source) = source(&args.file, args.translation.scheme(None)?)?;
+    let (input, source) = source(&args.file, args.translation.scheme)?;
     if args.machine != Some(Machine::Tl) {
         return run_machine(args, &source, settings.budget(settings.fuel), |state| source.output(state));
     }
@@ -121,7 +121,7 @@ pub fn translate(args: &args::Translate) -> Exit {
         }
         return print(&text).map(|_| 0);
     }
-    let scheme = match (args.to, args.translation.scheme(args.fault)?) {
+    let scheme = match (args.to, args.translation.scheme()?) {
         (Some(Written::Fg), Some(fg::Scheme::Dictionaries)) => {
             return Err(Error::whole("FG has no closures, so --to fg needs --scheme monomorphise").into());
         }
@@ -132,7 +132,7 @@ pub fn translate(args: &args::Translate) -> Exit {
     if args.to == Some(Written::Fg) {
         return print(&source.monomorphised()?).map(|_| 0);
     }
-    let target = Target::with(args.fault, &source).map_err(|error| input.reject(error))?;
+    let target = Target::with(args.translation.fault, &source).map_err(|error| input.reject(error))?;
     print(&target.program().syntax.print().text).map(|_| 0)
 }
 
