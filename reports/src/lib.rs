@@ -46,28 +46,24 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { plural })
 }
 
+/// The counts that are not 0, each with its words: 3 proved, 1 open.
+pub fn tallied<'a>(counts: impl IntoIterator<Item = (usize, &'a str)>) -> String {
+    let counts = counts.into_iter().filter(|&(count, _)| count > 0);
+    counts.map(|(count, words)| format!("{} {words}", grouped(count as u64))).collect::<Vec<_>>().join(", ")
+}
+
 /// What stands behind the method premise, in a sentence.
 pub fn coverage(report: &Report) -> String {
     let coverage = report.coverage;
-    let mut parts = vec![
-        format!(
-            "{} of {} in the trace",
-            grouped(coverage.calls_checked),
-            counted(coverage.calls_in_trace, "call")
-        ),
-        counted(coverage.probes, "probe"),
-    ];
+    let (checked, calls) = (grouped(coverage.calls_checked), counted(coverage.calls_in_trace, "call"));
     let gaps = [
         (coverage.probes_out_of_fuel, "more out of fuel"),
         (coverage.uninhabited, "with no arguments to try"),
         (coverage.unprobed, "beyond the probes' budget"),
     ];
-    parts.extend(
-        gaps.into_iter()
-            .filter(|(count, _)| *count > 0)
-            .map(|(count, why)| format!("{} {why}", grouped(count))),
-    );
-    parts.join(", ")
+    let gaps = tallied(gaps.map(|(count, why)| (count as usize, why)));
+    let comma = if gaps.is_empty() { "" } else { ", " };
+    format!("{checked} of {calls} in the trace, {}{comma}{gaps}", counted(coverage.probes, "probe"))
 }
 
 /// The budgets that are below their defaults, as flags. Each lets less be checked.
@@ -198,20 +194,9 @@ pub fn covered(proof: &Proof) -> String {
 
 /// The obligations by their status, in a sentence.
 pub fn obligations(proof: &Proof) -> String {
-    let count =
-        |status| proof.obligations.iter().filter(|obligation| obligation.status == status).count() as u64;
-    let counts = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted]
-        .map(|status| (count(status), status.name()));
-    let parts: Vec<_> = counts
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, name)| format!("{} {name}", grouped(*count)))
-        .collect();
-    let cases = proof.obligations.iter().map(|obligation| obligation.cases).sum();
-    format!(
-        "{}: {}; {}",
-        counted(proof.obligations.len() as u64, "obligation"),
-        parts.join(", "),
-        counted(cases, "case")
-    )
+    let count = |status| proof.obligations.iter().filter(|obligation| obligation.status == status).count();
+    let statuses = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted];
+    let counts = tallied(statuses.map(|status| (count(status), status.name())));
+    let cases = counted(proof.obligations.iter().map(|obligation| obligation.cases).sum(), "case");
+    format!("{}: {counts}; {cases}", counted(proof.obligations.len() as u64, "obligation"))
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use featherstep_checker::Verdict;
 use featherstep_machines::text::printable;
 use featherstep_reports::statistics::Group;
-use featherstep_reports::{Comparison, Published, counted, grouped};
+use featherstep_reports::{Comparison, Published, counted, grouped, tallied};
 
 use super::columns;
 
@@ -18,17 +18,12 @@ pub fn batch(written: &Published, out: &Path) -> String {
         .take(LISTED)
         .map(|row| row![row.verdict.name(), printable(&row.program), printable(&row.note)])
         .collect();
-    let verdicts = Verdict::ALL
-        .map(|verdict| (rows.iter().filter(|row| row.verdict == verdict).count() as u64, verdict.name()));
-    let verdicts: Vec<_> = verdicts
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, name)| format!("{} {name}", grouped(*count)))
-        .collect();
+    let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
+    let verdicts = tallied(Verdict::ALL.map(|verdict| (count(verdict), verdict.name())));
     let mut text = format!(
         "{}: {}; {} unexpected\n{}",
         counted(rows.len() as u64, "program"),
-        verdicts.join(", "),
+        verdicts,
         unexpected.len(),
         columns(&listed, &[])
     );

@@ -23,12 +23,8 @@ fn largest(values: impl Iterator<Item = f64>) -> f64 {
 
 /// How many programs are drawn, and why the others are not.
 fn census(drawn: usize, others: &[(usize, &str)]) -> String {
-    let others: Vec<_> = others
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, why)| format!("{} {why}", grouped(*count as u64)))
-        .collect();
-    let rest = if others.is_empty() { String::new() } else { format!(" Not drawn: {}.", others.join(", ")) };
+    let others = crate::tallied(others.iter().copied());
+    let rest = if others.is_empty() { others } else { format!(" Not drawn: {others}.") };
     format!("{}.{rest}", counted(drawn as u64, "program"))
 }
 
