@@ -70,11 +70,11 @@ fn is_coercion(tl: &Syntax, term: ExprId) -> bool {
     is_variable(tl, term, 'C') || matches!(tl[term], Expr::Lambda(..))
 }
 
-fn body(tl: &Syntax, lambda: ExprId) -> Option<ExprId> {
+pub(super) fn body(tl: &Syntax, lambda: ExprId) -> Option<ExprId> {
     if let Expr::Lambda(_, body) = tl[lambda] { Some(body) } else { None }
 }
 
-fn set(tl: &mut Syntax, term: ExprId, to: ExprId) -> Option<()> {
+pub(super) fn set(tl: &mut Syntax, term: ExprId, to: ExprId) -> Option<()> {
     tl[term] = tl[to].clone();
     Some(())
 }

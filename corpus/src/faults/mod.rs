@@ -10,6 +10,8 @@ use featherstep_machines::tl::syntax::{Expr, ExprId, Pattern, PatternId};
 use featherstep_machines::tl::{self, Syntax};
 use featherstep_machines::{Error, Translation, translate};
 
+use dictionaries::{body, set};
+
 /// What a fault rewrites.
 #[derive(Clone, Copy)]
 enum Rewrite {
@@ -44,7 +46,7 @@ pub static FAULTS: [Fault; 24] = [
     each("fields-right-to-left", Rule::TdStruct, fields_right_to_left, "fields are evaluated last to first"),
     each("first-field", Rule::TdAccess, first_field, "every access takes the first field"),
     each("unevaluated-fields", Rule::TdAccess, unevaluated_fields, "`T{a, b}.f` skips the other fields, and their panics and loops"),
-    each("swapped-arguments", Rule::TdCallStruct, swapped_arguments, "arguments are passed last to first"),
+    each("swapped-arguments", Rule::TdCallStruct, reversed_fields, "arguments are passed last to first"),
     each("arguments-right-to-left", Rule::TdCallStruct, arguments_right_to_left, "arguments are evaluated last to first"),
     each("arguments-before-receiver", Rule::TdCallStruct, arguments_before_receiver, "arguments are evaluated before the receiver"),
     each("ignored-receiver-type", Rule::TdCallStruct, ignored_receiver_type, "a call goes to the first method of that name"),
@@ -139,6 +141,11 @@ impl Site<'_> {
         if let Expr::App(function, argument) = self.tl[term] { Some((function, argument)) } else { None }
     }
 
+    /// The function and the receiver of a call.
+    fn call(&self, term: ExprId) -> Option<(ExprId, ExprId)> {
+        self.app(self.app(term)?.0)
+    }
+
     /// The items of the tuple that `term` ends with.
     fn items(&mut self, term: ExprId) -> Option<&mut Vec<ExprId>> {
         let tuple = self.app(term)?.1;
@@ -151,7 +158,7 @@ impl Site<'_> {
 
     /// The body of the coercion's lambda.
     fn coercion(&self) -> Option<ExprId> {
-        if let Expr::Lambda(_, body) = self.tl[self.app(self.term)?.0] { Some(body) } else { None }
+        body(self.tl, self.app(self.term)?.0)
     }
 
     /// What a coercion does with the interface value that it has taken apart.
@@ -159,14 +166,9 @@ impl Site<'_> {
         Some(self.clause(self.coercion()?)?.1)
     }
 
-    fn set(&mut self, term: ExprId, to: ExprId) -> Option<()> {
-        self.tl[term] = self.tl[to].clone();
-        Some(())
-    }
-
     fn set_var(&mut self, term: ExprId, name: &str) -> Option<()> {
         let var = self.tl.var(name);
-        self.set(term, var)
+        set(self.tl, term, var)
     }
 
     /// Evaluates the subterms `early`, in this order, before the rest of the term.
@@ -178,7 +180,7 @@ impl Site<'_> {
             let lambda = self.tl.lambda(&name, body);
             body = self.tl.app(lambda, value);
         }
-        self.set(self.term, body)
+        set(self.tl, self.term, body)
     }
 
     /// The variables for the entries of a dictionary for `ty`.
@@ -221,15 +223,11 @@ fn unevaluated_fields(site: &mut Site) -> Option<()> {
     let Op::Field { index, .. } = site.source.code[site.judgement.source].op else { return None };
     let field =
         Some(site.premise()).filter(|subject| subject.rule == Rule::TdStruct)?.premises[index as usize];
-    site.set(site.term, site.translation.terms[field.index()])
-}
-
-fn swapped_arguments(site: &mut Site) -> Option<()> {
-    reversed_fields(site)
+    set(site.tl, site.term, site.translation.terms[field.index()])
 }
 
 fn arguments_right_to_left(site: &mut Site) -> Option<()> {
-    let receiver = site.app(site.app(site.term)?.0)?.1;
+    let receiver = site.call(site.term)?.1;
     let early: Vec<_> = [receiver].into_iter().chain(site.items(site.term)?.iter().rev().copied()).collect();
     site.hoist(&early)
 }
@@ -241,16 +239,16 @@ fn arguments_before_receiver(site: &mut Site) -> Option<()> {
 fn ignored_receiver_type(site: &mut Site) -> Option<()> {
     let Op::Call(name) = site.source.code[site.judgement.source].op else { return None };
     let first = site.method(site.source.decls.declarations(name).next()?);
-    site.set(site.app(site.app(site.term)?.0)?.0, first)
+    set(site.tl, site.call(site.term)?.0, first)
 }
 
 fn first_slot(site: &mut Site) -> Option<()> {
-    site.set_var(site.app(site.app(site.clause(site.term)?.1)?.0)?.0, "X1")
+    site.set_var(site.call(site.clause(site.term)?.1)?.0, "X1")
 }
 
 fn wrapped_receiver(site: &mut Site) -> Option<()> {
     let Expr::Case(subject, _) = site.tl[site.term] else { return None };
-    site.set_var(site.app(site.app(site.clause(site.term)?.1)?.0)?.1, &format!("T{}", subject.0));
+    site.set_var(site.call(site.clause(site.term)?.1)?.1, &format!("T{}", subject.0));
     site.hoist(&[subject])
 }
 
@@ -295,7 +293,7 @@ fn shared_dictionary(site: &mut Site) -> Option<()> {
 }
 
 fn missing_coercion(site: &mut Site) -> Option<()> {
-    site.set(site.term, site.app(site.term)?.1)
+    set(site.tl, site.term, site.app(site.term)?.1)
 }
 
 fn identity_permutation(site: &mut Site) -> Option<()> {

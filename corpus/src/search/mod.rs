@@ -166,9 +166,4 @@ impl Draft {
             Draft::Made(sketch) => sketch.to_string(),
         }
     }
-
-    /// The text of a smaller program that still `fails`.
-    fn shrunk(&self, number: u64, fails: impl Fn(&str) -> bool) -> String {
-        crate::shrink::shrink(&self.text(number), fails)
-    }
 }

@@ -116,26 +116,23 @@ impl Campaign for Job {
     }
 }
 
-enum Translated {
-    Target(Box<Target>),
-    /// How and why it failed, and what it wrote.
-    Failed(Failure, String, Option<String>),
-}
+/// How a program failed, why, and what the translator wrote.
+type Failed = (Failure, String, Option<String>);
 
-fn translated(job: &Job, source: &fg::Program) -> Result<Translated, Error> {
-    let target = match &job.translator {
-        Translator::Paper => Target::paper(source)?,
-        Translator::Fault(name) => Target::with(
-            Some(Fault::named(name).ok_or_else(|| Error::whole(format!("there is no fault {name}")))?),
-            source,
-        )?,
-        Translator::Command { command, timeout_ms } => return by_command(command, *timeout_ms, source),
-    };
-    Ok(Translated::Target(Box::new(target)))
+/// An error ends the search.
+fn translated(job: &Job, source: &fg::Program) -> Result<Result<Target, Failed>, Error> {
+    let unknown = |name| Error::whole(format!("there is no fault {name}"));
+    match &job.translator {
+        Translator::Paper => Target::paper(source).map(Ok),
+        Translator::Fault(name) => {
+            Target::with(Some(Fault::named(name).ok_or_else(|| unknown(name))?), source).map(Ok)
+        }
+        Translator::Command { command, timeout_ms } => by_command(command, *timeout_ms, source),
+    }
 }
 
 /// FG goes to its standard input, and TL comes from its standard output.
-fn by_command(command: &str, timeout_ms: u64, source: &fg::Program) -> Result<Translated, Error> {
+fn by_command(command: &str, timeout_ms: u64, source: &fg::Program) -> Result<Result<Target, Failed>, Error> {
     let unusable = |cause: &dyn std::fmt::Display| {
         Error::whole(format!("cannot run the translator `{command}`: {cause}"))
     };
@@ -149,7 +146,7 @@ fn by_command(command: &str, timeout_ms: u64, source: &fg::Program) -> Result<Tr
         End::Exited(_) => match text::read_up_to(&ran.output[..], TL_FILE_BYTES)
             .and_then(|text| tl::Program::parse(&text, &source.decls))
         {
-            Ok(program) => return Ok(Translated::Target(Box::new(Target::Foreign(program)))),
+            Ok(program) => return Ok(Ok(Target::Foreign(program))),
             Err(error) => {
                 let (line, column) = (error.line.unwrap_or(1), error.column.unwrap_or(1));
                 (Failure::Unreadable, format!("line {line}, column {column}: {error}"))
@@ -163,7 +160,7 @@ fn by_command(command: &str, timeout_ms: u64, source: &fg::Program) -> Result<Tr
         ran.complaint
     };
     let reason = if said.is_empty() { why } else { format!("{why}: {said}") };
-    Ok(Translated::Failed(failure, reason, Some(written).filter(|text| !text.is_empty())))
+    Ok(Err((failure, reason, Some(written).filter(|text| !text.is_empty()))))
 }
 
 fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings, Error> {
@@ -175,9 +172,6 @@ fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings,
         .check(target.subject(source))
 }
 
-/// How a program failed, why, and what the translator wrote.
-type Failed = (Failure, String, Option<String>);
-
 /// What one program counts for, and how it failed if it did.
 type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
 
@@ -185,22 +179,13 @@ type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
 fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
     let source = fg::Program::parse_for(text, job.added.mode.scheme)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
-    Ok(match translated(job, &source)? {
-        Translated::Failed(failure, reason, written) => (
-            Grown::new(Tally::of(&source, None), TallyAdditions::default()),
-            Some((failure, reason, written)),
-        ),
-        Translated::Target(target) => {
-            let report = checked(job, &source, &target)?;
-            (
-                Grown::new(
-                    Tally::of(&source, Some(&report)),
-                    TallyAdditions::of(report.added.proof_status()),
-                ),
-                (report.verdict == Verdict::Refuted).then_some((Failure::Refuted, String::new(), None)),
-            )
-        }
-    })
+    let report = match translated(job, &source)? {
+        Ok(target) => checked(job, &source, &target)?,
+        Err(failed) => return Ok((Grown::new(Tally::of(&source, None), Default::default()), Some(failed))),
+    };
+    let tally =
+        Grown::new(Tally::of(&source, Some(&report)), TallyAdditions::of(report.added.proof_status()));
+    Ok((tally, (report.verdict == Verdict::Refuted).then_some((Failure::Refuted, String::new(), None))))
 }
 
 /// Shrinks a program while it fails in the same way. A time-out is too slow to try again.
@@ -227,7 +212,7 @@ fn finding(
     let fails = |job: &Job, candidate: &str| {
         attempt(job, candidate).is_ok_and(|(_, again)| again.is_some_and(|again| again.0 == failure))
     };
-    let mut text = draft.shrunk(number, |candidate| fails(job, candidate));
+    let mut text = crate::shrink::shrink(&original, |candidate| fails(job, candidate));
     // Any edit changes the types that a few probes choose. With many, shrinking gets past those that they miss.
     if job.added.mode.scheme == Some(fg::Scheme::Dictionaries) {
         let mut thorough = job.clone();
@@ -237,21 +222,12 @@ fn finding(
         });
     }
     let source = fg::Program::parse_for(&text, job.added.mode.scheme)?;
-    Ok(match translated(job, &source)? {
-        Translated::Failed(_, reason, written) => found(text, reason, written, None),
-        Translated::Target(target) => {
-            let report = Some(checked(job, &source, &target)?.base)
-                .filter(|report| report.verdict == Verdict::Refuted);
-            let reason = report
-                .as_ref()
-                .and_then(|report| report.counterexample.as_ref())
-                .map(|shown| shown.reason.clone());
-            found(
-                text,
-                reason.unwrap_or_else(|| "it did not fail when translated again".into()),
-                Some(target.program().syntax.print().text),
-                report,
-            )
-        }
-    })
+    let target = match translated(job, &source)? {
+        Ok(target) => target,
+        Err((_, reason, written)) => return Ok(found(text, reason, written, None)),
+    };
+    let report = Some(checked(job, &source, &target)?.base).filter(|it| it.verdict == Verdict::Refuted);
+    let shown = report.as_ref().and_then(|report| report.counterexample.as_ref());
+    let reason = shown.map_or("it did not fail when translated again", |shown| &shown.reason).into();
+    Ok(found(text, reason, Some(target.program().syntax.print().text), report))
 }
