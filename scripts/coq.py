@@ -47,6 +47,13 @@ PLANTED = {
     "unconverted-argument": "bounded-equality.fgg",
     "ignored-receiver-bounds": "unmet-at-the-core.fgg",
 }
+# With this, auto also unfolds definitions to use a hypothesis, as Rocq 9.2's was seen to, and tries constructors.
+STRONGER_AUTO = (
+    "#[local] Hint Extern 99 => match goal with |- ?G => assert_fails (has_evar G); "
+    "solve [reflexivity | discriminate | constructor; assumption "
+    "| match goal with H : _ |- _ => apply H; (assumption || reflexivity) end] end : core. "
+)
+BRITTLE = "Definition f (n : nat) := n. Goal forall P, (forall n, P (f n)) -> P 0. intros P H; auto. apply (H 0). Qed."
 EDITED = "dictionaries/in-result.fg"
 # What to change, and the pattern and replacement that do it.
 EDITS = [
@@ -98,6 +105,20 @@ def theory_failures(folder: Path) -> list[str | None]:
     results.append(f"some theorem assumes {others}" if others else None)
     is_noticed = axioms_of(folder, "wrong", "Theorem wrong : False. Admitted.") == {"wrong"}
     return [*results, None if is_noticed else "an admitted theorem goes unnoticed"]
+
+
+def automation_failures(folder: Path) -> list[str | None]:
+    """No proof may break because auto solves more."""
+
+    def failure(file: Path) -> str | None:
+        text = file.read_text(encoding="utf-8").replace("Qed.", "Admitted.")
+        checked = coqc(folder, f"Stronger{file.name}", STRONGER_AUTO + text) if "auto" in text else None
+        return f"with a stronger auto: {checked.stderr}" if checked and checked.returncode else None
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(failure, sorted(folder.glob("theory/*.v"))))
+    plain, stronger = (coqc(folder, "Brittle.v", start + BRITTLE).returncode for start in ["", STRONGER_AUTO])
+    return [*results, None if stronger and not plain else "a proof that needs a weak auto goes unnoticed"]
 
 
 def summary(report: Path) -> list[dict[str, str]]:
@@ -267,7 +288,8 @@ def main() -> int:
         if failure := export_and_make(folder, ROOT / "corpus/programs", generated):
             return conclude(1, [failure])
         print((folder / "left-out.txt").read_text(encoding="utf-8"), end="")
-        results = theory_failures(folder) + coverage_failures(folder) + edit_failures(folder)
+        results = theory_failures(folder) + automation_failures(folder)
+        results += coverage_failures(folder) + edit_failures(folder)
         results.append(export_and_make(folder, FOREIGN, "--targets", FOREIGN))
         results += wrong_target_failures(folder) + tampering_failures(folder) + primitive_failures(folder)
         pairs = [

@@ -47,7 +47,7 @@ Proof.
 Qed.
 
 Lemma method_monotone k j M Y : j <= k -> method k M Y -> method j M Y.
-Proof. induction 1; auto. intros []; auto. Qed.
+Proof. induction 1; [trivial | intros []; auto]. Qed.
 
 Lemma values_monotone k j t v V : j <= k -> values D (method k) t v V -> values D (method j) t v V.
 Proof. intros ?; apply values_weaken; eauto using method_monotone. Qed.

@@ -22,11 +22,13 @@ Lemma shaped_function k p Y : match p with SMethod _ _ | SClosure _ _ => true | 
   shaped T h k [] [] p Y -> function Y.
 Proof.
   assert (closed : forall p V, shaped T h k [] [] p V -> closed_value V).
-  { clear; induction p as [p IH] using shape_induction; intros V H; invert H; eauto using target_closed_value.
+  { clear; induction p as [p IH] using shape_induction; intros V H; invert H.
+    - assumption.
     - apply method_is_function.
     - repeat constructor.
     - eauto using closed_value_apps, pairs_all_right.
     - split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
+    - eauto using target_closed_value.
     - apply H0.
     - now destruct x. }
   intros is_function H; split; [eauto | now destruct H].
@@ -121,7 +123,7 @@ Proof.
   destruct (accepted _ main are_valid) as (checked & lemmas & ?); split; auto. intros m s M declared HM.
   destruct (lookup_some _ _ _ _ HM) as (Hin & <- & <-); apply (proj1 (forallb_forall _ _) all) in Hin.
   cbv beta zeta in Hin; destruct member eqn:is_left_out; [now apply member_in in is_left_out|].
-  eapply (stands_for_sound T h checked [] k) in Hin as (_ & M' & HM' & related); eauto using denotes_name; [|constructor].
+  eapply (stands_for_sound T h checked [] k) in Hin as (_ & M' & HM' & related); eauto using denotes_name; try apply Forall_nil.
   simpl in HM'; replace M with M' at 1 by congruence; exact related.
 Qed.
 

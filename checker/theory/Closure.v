@@ -14,7 +14,7 @@ Notation all_related k := (all_related D (method k)).
 
 (** Lemma 7. *)
 Lemma method_monotone k j M Y : method k M Y -> j <= k -> method j M Y.
-Proof. intros H Hle; induction Hle; auto. destruct H; auto. Qed.
+Proof. intros H Hle; induction Hle; [assumption | destruct H; auto]. Qed.
 
 (** Lemma 8. *)
 Lemma decls_monotone k j : red_rel_decls D (method k) -> j <= k -> red_rel_decls D (method j).

@@ -257,8 +257,8 @@ Proof.
         apply (steps_lift _ (fun E => unpack _ _ E _)), Htl; apply case_context. }
     destruct dispatched as (s & M & U & G' & Vs' & HM & <- & HU & HG' & Hvb' & Hdispatch).
     destruct (costed_call n Gamma G' vs Vs' s M (name (signature M)) v U es)
-      as (ws & w & W & rows2 & rows3 & ? & ? & ? & Hfg' & Htl'); eauto using finishes_later.
-    { intros j ? ? ? ?; now apply shorter. }
+      as (ws & w & W & rows2 & rows3 & ? & ? & ? & Hfg' & Htl'); eauto using finishes_later;
+      try (intros j ? ? ? ?; now apply shorter).
     inversion HU as [| |c scalar]; [|unfold is_allowed in scalar; now rewrite no_scalar in scalar].
     subst v; eexists w, W, _; split; [eapply uses_call; eauto|].
     rewrite (type_of_typed _ _ _ _ He); repeat split; auto;

@@ -103,7 +103,7 @@ Notation is_evidence := (is_evidence D r Phi h).
 Notation values k := (values D r (method k)).
 
 Lemma method_monotone k j s ts m Y : method k s ts m Y -> j <= k -> method j s ts m Y.
-Proof. intros H Hle; induction Hle; auto. destruct H; auto. Qed.
+Proof. intros H Hle; induction Hle; [assumption | destruct H; auto]. Qed.
 
 Lemma values_monotone t k j v V : values k t v V -> j <= k -> values j t v V.
 Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.

@@ -29,11 +29,10 @@ Notation tl_steps := (steps (TL.step Phi)).
 
 Lemma step_closed E F : TL.step Phi E F -> closed E -> closed F.
 Proof.
-  induction 1; intros HE; try (apply closed_parts in HE as []; eauto using closed_subst, closed_app, target_closed).
+  induction 1; intros HE; try (apply closed_parts in HE as []; eauto using closed_subst, closed_app, target_closed); try easy.
   - eapply closed_subst, (closed_spine V); eauto. intros d Us Hd; now injection (HE d Us Hd).
   - intros d Us Hd; injection (HE d Us Hd) as _ same; simpl; rewrite same, IHstep; auto.
     intros i Ws Hi; now injection (HE i Ws Hi).
-  - easy.
   - intros d Us Hd; injection (H1 d Us Hd); now destruct truth.
 Qed.
 
@@ -67,7 +66,7 @@ Proof.
   intros HG HK HR; pose proof HK as (? & ? & fg_writes); pose proof HR as (? & panics & tl_writes); split; intros.
   - eapply at_smaller; eauto; lia.
   - eapply at_earlier; eauto using steps_lift. eapply at_smaller; eauto; lia.
-  - eapply at_panics; eauto. now apply panics.
+  - eapply at_panics; eauto; now apply panics.
   - eapply at_writes; [eauto | apply fg_writes; eassumption | apply tl_writes; eassumption | eapply at_smaller; eauto; lia].
   - eapply if_it_ends; eauto; intros ends; apply H2. eapply ends_within_contexts; eauto; lia.
 Qed.
@@ -184,7 +183,7 @@ Lemma stand_in_panics G R i j e r E : observation G -> TLFacts.context Phi R ->
 Proof.
   intros HG HR H ? ? Hr; eapply stand_in_ends; eauto.
   intros d V [[?%typed_is_value _]%promised_values|[]]; [now destruct (FGFacts.panic_not_value _ _ Hr)|].
-  eapply at_panics; eauto. now apply HR.
+  eapply at_panics; eauto; now apply HR.
 Qed.
 
 (** A call that FG and the stand-in both make ends, if the side that counts does. *)

@@ -215,7 +215,7 @@ Lemma harmless_returns m known w :
 Proof.
   intros callees; apply typed_mutual; intros G; cbn [FG.subst close map is_harmless hd].
   - intros x t Hx this ws Henv Hthis _; destruct (pairs_right _ _ _ _ _ Henv Hx) as (r & Hr & ?).
-    exists 0, r; rewrite (nth_error_nth _ _ _ Hr); repeat split; auto using steps_zero; [|easy].
+    exists 0, r; rewrite (nth_error_nth _ _ _ Hr); repeat split; auto using steps_zero; try easy.
     intros ->%Nat.eqb_eq; now replace r with w by congruence.
   - intros s ts es Hs _ IH this ws Henv Hthis [H _]%andb_prop. destruct (IH _ _ Henv Hthis H) as (rs & Hrs & ?).
     destruct (operands_run (OStruct s) _ _ Hrs []) as [n ?]; auto.

@@ -91,7 +91,7 @@ Proof.
 Qed.
 
 Lemma knowing_sound W k c fact : situation T h W k c -> true_fact T W fact -> holds (knowing c fact) -> claim W k c.
-Proof. intros [] ? H; apply (H W k); split; simpl; auto. now constructor. Qed.
+Proof. intros [] ? H; apply (H W k); split; simpl; auto; now constructor. Qed.
 
 Lemma split_sound s : sound (fun c => split T c s).
 Proof.
@@ -268,7 +268,7 @@ Proof.
   intros e whole He HE G HG ?; inversion He as [|? ? ? ws us ? C Hws Henv HC|]; subst.
   edestruct (joined_sound W k c) with (6 := HE) as (R & R' & E & -> & ? & ? & by_inner); eauto using fg_apply, fg_hole.
   apply (by_inner (fun k e E => G (k - _) (C e) E)); eauto using observation_within, is_fg_context.
-  intros; eapply (both_go_on T h checked Result [] []) with (6 := outer); eauto; [reflexivity | constructor].
+  intros; eapply (both_go_on T h checked Result [] []) with (6 := outer); eauto; constructor.
 Qed.
 
 Lemma merge_sound t exit : sound (fun c => merge T c t exit).
@@ -300,7 +300,7 @@ Proof.
   { intros e He; edestruct fg_call_means as (C & w & ws & HC & Hw & Hws & ->); eauto.
     edestruct (typed_call_sound T checked) with (2 := Hw) (3 := Hws) as (M & HM & same & typed); eauto; subst.
     destruct (returns_sound _ checked _ _ Heqb0 _ _ HM typed) as (i & u & ? & Hu).
-    edestruct (going_on_sound T h checked W k k) with (3 := Hu) (4 := rest) as (W' & ? & ? & ?); eauto; [constructor|].
+    edestruct (going_on_sound T h checked W k k) with (3 := Hu) (4 := rest) as (W' & ? & ? & ?); eauto; try apply Forall_nil.
     eexists W', _, i, (C u); repeat split; eauto using fg_return, fg_context_later.
     apply steps_lift; auto. eapply is_fg_context, HC. }
   clear rest; unfold has_receiver, Invariant.claim in *; simpl in next; destruct (tl c); try easy; intros e; intros;
@@ -344,7 +344,7 @@ Proof.
   eapply stands_later in stands; [|apply (steps_lift _ C'), Hr; apply inner].
   eapply at_earlier; [eauto | apply (steps_lift _ C), Hr; apply outer | apply steps_zero|].
   destruct (call_safety _ (methods_typed _ checked) _ _ _ _ HM typed _ _ Hr) as [is_value|[|(b & x & loud)]]; cycle 1.
-  { eapply stand_in_panics; eauto using is_tl_context; [lia | now apply outer | now apply inner]. }
+  { eapply stand_in_panics; eauto using is_tl_context; first [lia | now apply outer | now apply inner]. }
   { destruct (call_is_silent T checked _ _ Heqb1 (typed_are_values _ _ _ typed) _ _ _ _ (proj1 Hr) loud). }
   edestruct (going_on_sound T h checked W k (k - count h i 0)) with (3 := is_value) (4 := rest) as (W' & ? & ? & next);
     [auto | lia | repeat constructor; exists (w :: ws); split; [auto | exists i; apply Hr] |].

@@ -39,7 +39,7 @@ Lemma next_operand_sound W o vs ws es env us K C :
   fg_means W (next_operand o vs es env K) (C (Node (close us o) (ws ++ map (FG.subst us) es))).
 Proof.
   intros; destruct es as [|e es]; [rewrite app_nil_r; now constructor|].
-  apply (fg_eval T W e env us _ (fun e => C (Node _ (ws ++ e :: _)))); auto. now constructor.
+  apply (fg_eval T W e env us _ (fun e => C (Node _ (ws ++ e :: _)))); auto; now constructor.
 Qed.
 
 Lemma fg_move_sound W F run run' n e : true_facts T W F -> fg_means W run e -> fg_move T F run = Some (run', n) ->

@@ -276,14 +276,18 @@ Proof. eauto using pairs_impl, denotes_later. Qed.
 
 Lemma denotes_closed W k V : forall U, denotes W k V U -> closed_value U.
 Proof.
-  induction V as [V IH] using symbol_induction; intros U H; invert H; eauto using target_closed_value.
+  induction V as [V IH] using symbol_induction; intros U H; invert H.
   - eauto using closed_value_apps, pairs_all_right.
   - split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
   - apply method_is_function.
+  - eauto using target_closed_value.
+  - eauto using target_closed_value.
   - eauto using closed_value_tuple, target_values.
   - apply H1.
   - apply H0.
   - apply H3.
+  - assumption.
+  - assumption.
   - repeat constructor.
 Qed.
 

@@ -219,7 +219,7 @@ Lemma identity_context : context (fun E => E).
 Proof. now repeat split; repeat intro. Qed.
 
 Lemma same_context R Q : context R -> (forall E, Q E = R E) -> context Q.
-Proof. intros (? & ? & H1) same; repeat split; repeat intro; rewrite !same; auto. now apply H1. Qed.
+Proof. intros (? & ? & H1) same; repeat split; repeat intro; rewrite !same; auto; now apply H1. Qed.
 
 Lemma receiver_context F Es : value F -> context (fun E => call F E Es).
 Proof.
