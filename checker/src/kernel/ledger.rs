@@ -153,7 +153,7 @@ pub struct Ledger {
     pub costed: u64,
     pub overrun: Option<Overrun>,
     /// In an open program. For each judgement: the rule that refines it, with its surcharge. Then the
-    /// tallies of those rules, and for each method, whether the trace enters it.
+    /// tallies of those rules.
     pub(crate) refined: Vec<Option<(GenericRule, Option<Steps>)>>,
     pub(crate) generic_tallies: [Tally; GenericRule::ALL.len()],
     /// For each row, the types in FG's environment, by their levels.
