@@ -143,7 +143,9 @@ impl Coq {
             if may_be_refused
                 && self.compile(theory, staging.scratch(), "Refused.v", &theorem.refusing).is_ok()
             {
-                return Ok(Certification::Refused(refusal(theorem)));
+                return theorem
+                    .doubt
+                    .map_or_else(|| Ok(Certification::Refused(refusal(theorem))), |why| Err(why.into()));
             }
             Err(format!("Coq failed, with the theory in {}: {why}", theory.display()))
         };

@@ -9,7 +9,7 @@ mod tests;
 use featherstep_machines::limits::SHOWN_CHARS;
 use featherstep_machines::pool::Snapshot;
 use featherstep_machines::prim::Literal;
-use featherstep_machines::{Budget, Language, Outcome, Run, Steps};
+use featherstep_machines::{Budget, Language, Outcome, Run, Steps, fg};
 
 use crate::kernel::proof::certificate::Rule;
 use crate::obligations::Proofs;
@@ -47,6 +47,9 @@ const DEPTH: u64 = 5000;
 /// Of a string, and of the output.
 const BYTES: usize = 5000;
 
+const RUNS_THAT_COMPARE: &str =
+    "main is proved by its runs, in which Coq follows `==` only on scalars and on equal values";
+
 /// One program for Coq.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -69,6 +72,8 @@ pub struct Theorem {
     pub accepting: String,
     /// It proves that the verified checker refuses the certificate.
     pub refusing: String,
+    /// Why the verified checker may refuse this proof although it is right.
+    pub doubt: Option<&'static str>,
 }
 
 /// Why the theory has no terms for these programs, if it has none.
@@ -86,6 +91,13 @@ fn uncovered(Subject { source, target, .. }: Subject) -> Option<&'static str> {
         }
         _ => None,
     }
+}
+
+fn compares_structs(source: &fg::Program) -> bool {
+    source.code.ids().any(|node| {
+        matches!(source.code[node].op, fg::Op::Prim(prim) if prim.is_equality())
+            && !source.typed(source.code.operands(node)[0].node).wanted.tag().is_scalar()
+    })
 }
 
 /// A run that the verified checker can follow to its end, or round its loop.
@@ -221,6 +233,8 @@ impl Export {
             Ok(Theorem {
                 accepting: format!("{start}{accepting}Print Assumptions proved.\n"),
                 refusing: start + &refusing,
+                doubt: (proved.runs.is_some() && compares_structs(subject.source))
+                    .then_some(RUNS_THAT_COMPARE),
             })
         });
         let left_out = report.map(|report| file.report(&ty, report)).unwrap_or_default();

@@ -1,6 +1,6 @@
 //! The two checkers on the same tampered certificates. scripts/coq.py has Coq check what this writes.
 
-use featherstep_machines::fg::{self, TypeId};
+use featherstep_machines::fg::TypeId;
 use featherstep_machines::tape::Side;
 use featherstep_machines::tl;
 

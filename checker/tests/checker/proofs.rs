@@ -227,3 +227,18 @@ fn two_diverging_runs_go_to_coq_as_their_laps() {
     let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);
     assert!(export.theorem.unwrap().unwrap().accepting.contains("ByLoops (Laps "));
 }
+
+#[test]
+fn a_refusal_of_runs_that_compare_structs_is_no_bug() {
+    let doubt = |main: &str| {
+        let text = "type A struct{ n int }; func main() { _ = A{1} == A{2} }";
+        let (source, checker) = (parse(text), Checker::default());
+        let target = featherstep_machines::tl::Program::parse(main, &source.decls).unwrap();
+        let subject = Subject::foreign(&source, &target);
+        let proof = checker.prove(subject).unwrap().proof;
+        let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);
+        export.theorem.unwrap().unwrap().doubt
+    };
+    assert!(doubt("#eq((), K_A (#int 2,))").is_some());
+    assert!(doubt("#eq(K_A (#int 1,), K_A (#int 2,))").is_none());
+}
