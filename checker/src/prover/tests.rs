@@ -1,5 +1,6 @@
 //! The kernel against certificates that the search would never make.
 
+use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{self, MethodId, TypeId};
 
 use featherstep_machines::trace::{Live, Side};
