@@ -98,6 +98,10 @@ impl<'a> Types<'a> {
     /// An instance of `head` that implements `interface`.
     pub fn implementing(&mut self, universe: &mut Universe, head: TypeId, interface: Value) -> Option<Value> {
         self.room = self.room.checked_sub(1)?;
+        // Under other type arguments, a scenario's path to a type argument may lead to a field.
+        if self.decls[head].hidden {
+            return None;
+        }
         let known = self.rng.choice(&self.instances[head.index()]).copied().filter(|_| self.rng.bool());
         let own = known.or_else(|| self.instance(universe, head, &universe.instance_of(interface).1))?;
         self.decls.is_subtype_in(&universe.fg, own, interface).then_some(own)

@@ -161,3 +161,10 @@ fn probes_that_are_asked_for_are_run() {
     };
     assert!(probes(" --probes 4") > probes(""));
 }
+
+#[test]
+fn a_failed_case_about_a_type_argument_leads_to_well_typed_probes() {
+    let folder = tempfile::tempdir().unwrap();
+    let line = format!("search --fault swapped-evidence --seed 2 --count 100 --out {}", text(folder.path()));
+    assert_eq!(featherstep(&line).code, 1);
+}
