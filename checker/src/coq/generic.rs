@@ -77,9 +77,7 @@ impl Writer<'_> {
     fn fgg(&mut self, open: &Open, node: NodeId, depth: usize) -> String {
         let source = self.source;
         let values = source.value_operands(node);
-        let types: Vec<_> =
-            source.code.operands(node)[values.len()..].iter().map(|it| open.type_of(it.node)).collect();
-        let types = self.templates(open, &types, usize::MAX);
+        let types = self.templates(open, &source.type_operands(node), usize::MAX);
         let op = match source.code[node].op {
             fg::Op::Var(variable) => return format!("(FGG.Var {})", nat(variable.level as usize)),
             fg::Op::Struct(ty) => format!("OStruct {} {types}", self.number(ty)),

@@ -64,8 +64,16 @@ pub(crate) struct Claim {
 
 impl Claim {
     fn new(method: MethodId, entry: Value, depth: u32) -> Self {
-        let (holder, tried, answered, failed, doubted) = Default::default();
-        Claim { method, entry, depth, holder, tried, answered, failed, doubted }
+        Claim {
+            method,
+            entry,
+            depth,
+            holder: None,
+            tried: false,
+            answered: false,
+            failed: false,
+            doubted: false,
+        }
     }
 
     /// Whether its probes gave no answer on both sides, or ended on one side alone, or failed with

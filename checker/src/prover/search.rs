@@ -168,8 +168,13 @@ impl<'a, 'g> Search<'a, 'g> {
         self.obligation = obligation;
         let is_proved = match first_case(&mut self.kernel, obligation) {
             Ok(case) => {
-                let (splits, entered, is_doubtful, parted) = Default::default();
-                let mut goal = Goal { case, splits, entered, is_doubtful, parted };
+                let mut goal = Goal {
+                    case,
+                    splits: 0,
+                    entered: RedBlackTreeMap::new(),
+                    is_doubtful: false,
+                    parted: None,
+                };
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
