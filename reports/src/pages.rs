@@ -26,6 +26,10 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates.add_filter("grouped", grouped);
     templates.add_filter("cut", |text: &str, limit: usize| cut(text, limit));
     templates.add_filter("counted", crate::counted);
+    templates.add_filter("length", |items: &Value| items.len());
+    templates.add_filter("join", |items: Vec<String>, between: &str| items.join(between));
+    templates.add_filter("replace", |text: &str, from: &str, to: &str| text.replace(from, to));
+    templates.add_filter("tojson", in_script);
     let assets = [
         ("style", include_str!("../templates/style.css")),
         ("table_script", include_str!("../templates/table.js")),
@@ -48,6 +52,12 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     });
     templates
 });
+
+/// JSON that cannot end the `<script>` that it stands in.
+fn in_script(value: &Value) -> Value {
+    let json = serde_json::to_string(value).unwrap_or_default();
+    Value::from_safe_string(json.replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026"))
+}
 
 pub(crate) fn render(name: &str, context: Value) -> Result<String, Error> {
     TEMPLATES
@@ -126,6 +136,7 @@ pub(crate) fn index_with(
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),
+        has_proofs => marks.iter().any(|marks| marks.proof.is_some()),
         proofs, as_written => marks.iter().any(|marks| marks.as_written),
         rows => rows.iter().enumerate().map(row).collect::<Vec<_>>(),
         lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
