@@ -129,7 +129,11 @@ impl Checker {
     }
 
     /// As [`Checker::check`], and writes every event to a trace file.
-    pub fn trace(&self, subject: Subject, output: impl Write) -> Result<Findings, Error> {
+    pub fn trace(&self, subject: Subject, mut output: impl Write) -> Result<Findings, Error> {
+        self.record(subject, &mut output)
+    }
+
+    fn record(&self, subject: Subject, output: &mut dyn Write) -> Result<Findings, Error> {
         let Subject { source, target, derivation } = subject;
         let brief =
             Brief { is_traced: true, ..self.brief(subject)?.sparing_calls(self.few_probes_if_proved) };
@@ -142,7 +146,11 @@ impl Checker {
     }
 
     /// Checks a trace file, with the file's settings.
-    pub fn verify(&self, input: impl Read) -> Result<Findings, Error> {
+    pub fn verify(&self, mut input: impl Read) -> Result<Findings, Error> {
+        self.read(&mut input)
+    }
+
+    fn read(&self, input: &mut dyn Read) -> Result<Findings, Error> {
         let (reader, header) = Reader::new(input)?;
         header.replaying(|| self.replay(reader, &header))
     }

@@ -59,12 +59,14 @@ pub trait Language: Sized + Sync {
     fn show_term(&self, term: &Term, limit: usize) -> String;
 
     /// The value as text, cut with `…` past `limit` characters.
+    #[inline(never)]
     fn show_value(&self, heap: &Heap, value: Value, limit: usize) -> String {
         let arena = Arena::new();
         self.show_term(Reader::new(self, &arena, heap).prefix(value, limit), limit)
     }
 
     /// The state as a term, cut with `…` past `limit` characters.
+    #[inline(never)]
     fn show_state(&self, state: &State, limit: usize) -> String {
         self.show_term(readback::term(self, &Arena::new(), state), limit)
     }

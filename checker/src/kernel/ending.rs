@@ -32,6 +32,7 @@ impl Ending {
 
 impl<L: Semantics> Replay<'_, L> {
     /// Replays the rest of the run, and checks that the trace ends there and as forecast.
+    #[inline(never)]
     pub fn finish(&mut self) -> Result<Ending, Error> {
         let (halt, forecast, line) = (self.drain()?, self.forecast.take(), self.cursor.tape.start_line());
         let blame =

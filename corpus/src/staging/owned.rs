@@ -4,7 +4,7 @@
 //! such a file, unchanged, is ever replaced or deleted. One that a release with no list may have written
 //! is moved aside.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -121,15 +121,19 @@ impl Owned {
         unlisted: impl Fn(&str, &str) -> bool + Send + Sync + 'static,
     ) -> Result<Owned, Error> {
         let owned = Owned { staging: Staging::new(folder)?, unlisted: Box::new(unlisted) };
-        let _lock = owned.lock();
+        owned.refuse_clashes(subfolders, &writes).map(|()| owned)
+    }
+
+    fn refuse_clashes(&self, subfolders: &[&str], writes: &dyn Fn(&str) -> bool) -> Result<(), Error> {
+        let (folder, _lock) = (&self.destination, self.lock());
         let list = listed(folder)?.unwrap_or_default();
         let clashes = |name: &String| match subfolders.contains(&&name[..]) {
             true => !folder.join(name).is_dir(),
-            false => writes(name) && owned.claim(&list, name, None) == Claim::Users,
+            false => writes(name) && self.claim(&list, name, None) == Claim::Users,
         };
         match names_in(folder, subfolders.iter().copied()).into_iter().find(clashes) {
             Some(name) => Err(in_the_way(&folder.join(name))),
-            None => Ok(owned),
+            None => Ok(()),
         }
     }
 
@@ -201,6 +205,10 @@ impl Owned {
 
     /// Moves everything into place, and takes away our earlier files that are `outdated`.
     pub fn commit(self, subfolders: &[&str], outdated: impl Fn(&str) -> bool) -> Result<(), Error> {
+        self.replace(subfolders, &outdated)
+    }
+
+    fn replace(self, subfolders: &[&str], outdated: &dyn Fn(&str) -> bool) -> Result<(), Error> {
         let (folder, staged) = (&self.destination, self.path.join("new"));
         let names = names_in(&staged, subfolders.iter().copied())
             .into_iter()
@@ -224,7 +232,7 @@ impl Owned {
         let used = subfolders.iter().filter(|name| staged.join(name).exists());
         let inner = used
             .map(|&name| Ok((name, self.staged_within(name)?)))
-            .collect::<Result<BTreeMap<_, _>, Error>>()?;
+            .collect::<Result<HashMap<_, _>, Error>>()?;
         let _uninterrupted = leftovers();
         self.keep_copies(
             &old.iter().filter(|file| file.1 == Claim::Unproved).map(|file| file.0).collect::<Vec<_>>(),

@@ -26,8 +26,7 @@ impl Span {
 }
 
 /// A rejection: its cause, the rule that was broken and its place.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Error {
     /// Ends with the broken rule in brackets.
     pub message: String,
@@ -39,6 +38,14 @@ pub struct Error {
     #[serde(default, skip_serializing_if = "<[Error]>::is_empty")]
     pub(crate) others: Box<[Error]>,
 }
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl Error {
     pub fn new(rule: &str, span: Span, message: impl std::fmt::Display) -> Self {

@@ -71,13 +71,17 @@ impl<R: BufRead> Read for Members<R> {
 }
 
 /// The contents of a file, which its first bytes may show to be compressed.
-fn unpacked<'a>(input: impl Read + 'a) -> Box<dyn Read + 'a> {
+fn unpacked<'a>(input: Box<dyn Read + 'a>) -> Box<dyn Read + 'a> {
     let (start, whole) = peeked(input);
     if start == [0x1f, 0x8b] {
         Box::new(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, whole)))))
     } else {
         Box::new(whole)
     }
+}
+
+fn decoded<'a>(input: Box<dyn Read + 'a>) -> Box<dyn BufRead + 'a> {
+    Box::new(BufReader::with_capacity(1 << 16, utf8(unpacked(input))))
 }
 
 /// The lines of a JSON Lines file, however it was saved or gzipped. Blank lines are passed over.
@@ -92,12 +96,7 @@ pub struct JsonLines<'a> {
 impl<'a> JsonLines<'a> {
     /// No line may reach `limit` bytes.
     pub fn new(input: impl Read + 'a, limit: usize) -> Self {
-        JsonLines {
-            input: Box::new(BufReader::with_capacity(1 << 16, utf8(unpacked(input)))),
-            buffer: Vec::new(),
-            limit,
-            line: 0,
-        }
+        JsonLines { input: decoded(Box::new(input)), buffer: Vec::new(), limit, line: 0 }
     }
 
     /// Moves to the next line, unless the file has ended.

@@ -21,6 +21,10 @@ pub fn read_up_to(input: impl Read, limit: usize) -> Result<String, Error> {
     if bytes.len() > limit {
         return Err(Error::whole(format!("the file exceeds the limit of {} MiB [limit]", limit >> 20)));
     }
+    decode(bytes)
+}
+
+fn decode(bytes: Vec<u8>) -> Result<String, Error> {
     let (mut decoded, mut text) = (Vec::new(), String::new());
     utf8(std::io::Cursor::new(bytes)).read_to_end(&mut decoded).map_err(unreadable)?;
     for chunk in decoded.utf8_chunks() {

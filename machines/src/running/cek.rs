@@ -52,6 +52,7 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Makes transitions until the run ends, `fuel` steps are taken in all, or the sink is full.
+    #[inline(never)] // So other crates use the checker's copy, and compile none of their own.
     pub fn run<S: Sink>(&mut self, fuel: Steps, sink: &mut S) -> Halt {
         self.fuel = fuel;
         let (moves, all) = (self.program.moves(), self.program.moves().all());

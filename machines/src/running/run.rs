@@ -6,6 +6,7 @@ use crate::values::state::Halt;
 use crate::{Budget, Entry, Language, Outcome, Run, Steps};
 
 /// Runs `program` from `entry` without logging.
+#[inline(never)]
 pub fn run<L: Language>(program: &L, entry: &Entry, budget: Budget) -> Run {
     let mut machine = Machine::new(program, entry, budget.memory);
     machine.state.meter(budget.fuel);

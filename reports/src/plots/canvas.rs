@@ -181,6 +181,18 @@ pub fn draw(
     height: u32,
     body: impl FnOnce(&Canvas) -> Drawn,
 ) -> Result<String, Error> {
+    framed(title, note, legend, height, Box::new(body))
+}
+
+type Body<'a> = Box<dyn FnOnce(&Canvas) -> Drawn + 'a>;
+
+fn framed(
+    title: &str,
+    note: &str,
+    legend: &[(String, Mark)],
+    height: u32,
+    body: Body,
+) -> Result<String, Error> {
     let (mut x, mut y) = (20, 70);
     let place = |(name, _): &(String, Mark)| {
         let width = 44 + CHARACTER * name.chars().count() as i32;
@@ -244,8 +256,8 @@ impl<'b> Canvas<'b> {
 
     /// One mark for each cell of a fine grid, so that the file's size does not follow the data's.
     pub fn points(&self, chart: &Chart, mark: Mark, points: impl Iterator<Item = (f64, f64)>) -> Drawn {
-        let cells: BTreeMap<_, _> =
-            points.map(|point| chart.backend_coord(&point)).map(|(x, y)| ((x / 3, y / 3), (x, y))).collect();
+        let mut cells = BTreeMap::new();
+        cells.extend(points.map(|point| chart.backend_coord(&point)).map(|(x, y)| ((x / 3, y / 3), (x, y))));
         let size = if cells.len() > 400 { 2 } else { 4 };
         cells.into_values().try_for_each(|pixel| mark.point(&self.area, pixel, size))
     }
