@@ -1,7 +1,8 @@
 //! A sketch as a Go file, one declaration to a line.
 
-use std::fmt::{Display, Formatter, Result};
+use std::fmt::{Display, Formatter, Result, from_fn};
 
+use itertools::Either::{Left, Right};
 use itertools::Itertools;
 
 use super::{Expr, Op, Sketch, Ty};
@@ -37,8 +38,9 @@ impl Display for Shown<'_> {
     }
 }
 
-fn braces(members: &[String]) -> String {
-    if members.is_empty() { "{}".into() } else { format!("{{ {} }}", members.join("; ")) }
+fn braces(f: &mut Formatter, members: impl Iterator<Item = impl Display>) -> Result {
+    let mut members = members.peekable();
+    if members.peek().is_none() { writeln!(f, "{{}}") } else { writeln!(f, "{{ {} }}", members.format("; ")) }
 }
 
 impl Sketch {
@@ -46,11 +48,16 @@ impl Sketch {
         if self.homonym && name + 1 == self.signatures.len() { 0 } else { name }
     }
 
-    fn spec(&self, name: usize) -> String {
-        let signature = &self.signatures[name];
-        let params =
-            signature.params.iter().zip(1..).format_with(", ", |(ty, x), f| f(&format_args!("x{x} {ty}")));
-        format!("m{}({params}) {}", self.spelling(name), signature.result)
+    fn spec(&self, name: usize) -> impl Display {
+        from_fn(move |f| {
+            let signature = &self.signatures[name];
+            let params = signature
+                .params
+                .iter()
+                .zip(1..)
+                .format_with(", ", |(ty, x), f| f(&format_args!("x{x} {ty}")));
+            write!(f, "m{}({params}) {}", self.spelling(name), signature.result)
+        })
     }
 }
 
@@ -58,24 +65,17 @@ impl Display for Sketch {
     fn fmt(&self, f: &mut Formatter) -> Result {
         writeln!(f, "package main")?;
         for (s, fields) in self.structs.iter().enumerate() {
-            writeln!(
-                f,
-                "type S{s} struct{}",
-                braces(&fields.iter().enumerate().map(|(at, ty)| format!("f{at} {ty}")).collect_vec())
-            )?;
+            write!(f, "type S{s} struct")?;
+            braces(f, fields.iter().enumerate().map(|(at, ty)| from_fn(move |f| write!(f, "f{at} {ty}"))))?;
         }
         for (i, names) in self.interfaces.iter().enumerate() {
             let embedded = self.interfaces[..i]
                 .iter()
                 .rposition(|earlier| self.embeds && !earlier.is_empty() && names.starts_with(earlier));
-            let own = names[embedded.map_or(0, |earlier| self.interfaces[earlier].len())..]
-                .iter()
-                .map(|&name| self.spec(name));
-            writeln!(
-                f,
-                "type I{i} interface{}",
-                braces(&embedded.map(|earlier| format!("I{earlier}")).into_iter().chain(own).collect_vec())
-            )?;
+            let own = &names[embedded.map_or(0, |earlier| self.interfaces[earlier].len())..];
+            let embedded = embedded.into_iter().map(|earlier| Left(Ty::Interface(earlier)));
+            write!(f, "type I{i} interface")?;
+            braces(f, embedded.chain(own.iter().map(|&name| Right(self.spec(name)))))?;
         }
         for method in &self.methods {
             writeln!(

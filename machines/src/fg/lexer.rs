@@ -45,10 +45,12 @@ pub fn is_letter(c: char) -> bool {
         || (!c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Letter && !is_unknown(c))
 }
 
+#[inline]
 pub fn continues_name(c: char) -> bool {
-    is_letter(c)
-        || c.is_ascii_digit()
-        || (!c.is_ascii() && c.general_category() == GeneralCategory::DecimalNumber && !is_unknown(c))
+    if c.is_ascii() {
+        return c.is_ascii_alphanumeric() || c == '_';
+    }
+    is_letter(c) || (c.general_category() == GeneralCategory::DecimalNumber && !is_unknown(c))
 }
 
 fn ends_statement(token: &Token) -> bool {
@@ -107,11 +109,12 @@ fn scan(first: char, rest: &str) -> Result<(Option<Class>, usize), String> {
             token(Class::Rune, close.0 + 1)
         }
         _ if is_letter(first) => {
-            let length = run(continues_name);
+            let length = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
             token(if KEYWORDS.contains(&&rest[..length]) { Class::Symbol } else { Class::Name }, length)
         }
         '(' | ')' | '{' | '}' | '[' | ']' | ',' | ';' | '~' => token(Class::Symbol, 1),
-        _ if ".:=!<>&|+-*/%^".contains(first) => token(
+        '.' if !rest.starts_with("...") => token(Class::Symbol, 1),
+        '.' | ':' | '=' | '!' | '<' | '>' | '&' | '|' | '+' | '-' | '*' | '/' | '%' | '^' => token(
             Class::Symbol,
             LONG_SYMBOLS.iter().find(|&symbol| rest.starts_with(symbol)).map_or(1, |s| s.len()),
         ),

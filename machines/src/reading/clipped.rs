@@ -10,10 +10,15 @@ pub(crate) struct Clipped {
 
 impl Clipped {
     pub fn new(limit: usize) -> Self {
-        Clipped { text: String::new(), room: limit.saturating_add(1) }
+        Clipped { text: String::with_capacity(limit.min(128)), room: limit.saturating_add(1) }
     }
 
     pub fn put(&mut self, piece: &str) -> Option<()> {
+        if piece.len() < self.room && piece.is_ascii() {
+            self.room -= piece.len();
+            self.text.push_str(piece);
+            return Some(());
+        }
         for c in piece.chars() {
             self.room = self.room.checked_sub(1)?;
             self.text.push(if self.room == 0 { '…' } else { c });

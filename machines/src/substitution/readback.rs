@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use crate::Language;
 use crate::reading::limits::deeper;
 use crate::substitution::term::{Arena, Head, Term};
-use crate::values::code::{Form, NodeId, Operator};
+use crate::values::code::{Child, Form, NodeId, Operator};
 use crate::values::heap::{Heap, Value};
 use crate::values::prim::Literal;
 use crate::values::state::{Control, Frame, State};
@@ -23,9 +23,13 @@ pub fn expression<'a>(
     {
         return value.as_closed(arena);
     }
-    let children =
-        code.children(node).iter().map(|child| deeper(|| expression(program, arena, child.node, env)));
-    program.node_term(arena, node, arena.alloc_slice_fill_iter(children))
+    let term = |child: &Child| expression(program, arena, child.node, env);
+    match code.children(node) {
+        [] => program.node_term(arena, node, &[]),
+        children => {
+            program.node_term(arena, node, deeper(|| arena.alloc_slice_fill_iter(children.iter().map(term))))
+        }
+    }
 }
 
 /// Turns the values of one heap into terms, keeping their sharing.

@@ -1,5 +1,7 @@
 //! The paper's terms, and reduction by substitution: slow, plain, and independent of the machines.
 
+use hashbrown::HashSet;
+
 use crate::Language;
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::deeper;
@@ -59,9 +61,12 @@ pub struct Term<'a> {
     pub head: Head<'a>,
     pub kids: &'a [&'a Term<'a>],
     is_value: bool,
-    /// Known to have no free variable, so that substitution need not walk a shared value.
-    closed: bool,
+    /// No variable that is free in it has an earlier binder, so substitution for those passes it by.
+    earliest: Binder,
 }
+
+/// Later than every binder.
+const CLOSED: Binder = Binder(u32::MAX);
 
 /// The result of trying one step.
 #[derive(Clone, Copy, Debug)]
@@ -73,7 +78,20 @@ pub enum Step<'a> {
 }
 
 impl<'a> Term<'a> {
+    #[inline]
     pub fn new(arena: &'a Arena, head: Head<'a>, kids: &[&'a Term<'a>]) -> &'a Term<'a> {
+        // Most terms have one kid or none, and these sizes copy without a call.
+        let kids: &[_] = match *kids {
+            [] => &[],
+            [a] => arena.alloc([a]),
+            [a, b] => arena.alloc([a, b]),
+            _ => arena.alloc_slice_copy(kids),
+        };
+        Term::over(arena, head, kids)
+    }
+
+    /// As [`Term::new`], for kids that are in the arena already.
+    fn over(arena: &'a Arena, head: Head<'a>, kids: &'a [&'a Term<'a>]) -> &'a Term<'a> {
         // The paper writes `K V̄` for `(… (K V₁) …) Vₙ`.
         if let (Head::App, [function @ Term { head: Head::Con(_), .. }, argument]) = (head, kids) {
             return Term::new(arena, function.head, &[function.kids, &[argument]].concat());
@@ -85,8 +103,9 @@ impl<'a> Term<'a> {
             Head::Struct(_) | Head::Con(_) => kids.iter().all(|kid| kid.is_value),
             _ => false,
         };
-        let closed = !matches!(head, Head::Var(_)) && kids.iter().all(|kid| kid.closed);
-        arena.alloc(Term { head, kids: arena.alloc_slice_copy(kids), is_value, closed })
+        let own = if let Head::Var(binder) = head { binder } else { CLOSED };
+        let earliest = kids.iter().fold(own, |earliest, kid| earliest.min(kid.earliest));
+        arena.alloc(Term { head, kids, is_value, earliest })
     }
 
     pub fn scalar(arena: &'a Arena, literal: &Literal) -> &'a Term<'a> {
@@ -113,7 +132,7 @@ impl<'a> Term<'a> {
 
     /// The same term, which the caller knows to be closed.
     pub(crate) fn as_closed(&'a self, arena: &'a Arena) -> &'a Term<'a> {
-        if self.closed { self } else { arena.alloc(Term { closed: true, ..*self }) }
+        if self.earliest == CLOSED { self } else { arena.alloc(Term { earliest: CLOSED, ..*self }) }
     }
 
     /// How many kids, from the left, an evaluation context can reach.
@@ -134,14 +153,14 @@ impl<'a> Term<'a> {
     /// Puts closed `values` for the binders from `first` on. Binders are unique, so none is captured.
     pub fn substitute(&'a self, arena: &'a Arena, first: Binder, values: &[&'a Term<'a>]) -> &'a Term<'a> {
         match self.head {
-            _ if self.closed => self,
+            _ if self.earliest.index() >= first.index() + values.len() => self,
             Head::Var(binder) => {
                 let value = binder.index().checked_sub(first.index()).and_then(|at| values.get(at));
                 value.map_or(self, |value| value.as_closed(arena))
             }
             head => {
-                let kids = self.kids.iter().map(|kid| deeper(|| kid.substitute(arena, first, values)));
-                Term::new(arena, head, arena.alloc_slice_fill_iter(kids))
+                let kids = self.kids.iter().map(|kid| kid.substitute(arena, first, values));
+                Term::over(arena, head, deeper(|| arena.alloc_slice_fill_iter(kids)))
             }
         }
     }
@@ -153,15 +172,23 @@ impl<'a> Term<'a> {
 
     /// Equality, where any two `opaque` terms count as equal.
     pub(crate) fn same_but(&self, other: &Term<'a>, opaque: impl Fn(Head) -> bool) -> bool {
-        let (mut todo, mut seen) = (vec![(self, other)], hashbrown::HashSet::new());
-        while let Some((a, b)) = todo.pop() {
+        // So many pairs are compared before any is remembered, since most comparisons are short.
+        const UNREMEMBERED: usize = 32;
+        let (mut todo, mut seen, mut compared) = (Vec::new(), None, 0);
+        let mut first = Some((self, other));
+        while let Some((a, b)) = first.take().or_else(|| todo.pop()) {
             if std::ptr::eq(a, b) || (opaque(a.head) && opaque(b.head)) {
                 continue;
             }
             if a.head != b.head || a.kids.len() != b.kids.len() {
                 return false;
             }
-            if a.kids.len() < 2 || seen.insert((a.kids.as_ptr(), b.kids.as_ptr())) {
+            compared += 1;
+            let pair = (a.kids.as_ptr(), b.kids.as_ptr());
+            if a.kids.len() < 2
+                || compared < UNREMEMBERED
+                || seen.get_or_insert_with(HashSet::new).insert(pair)
+            {
                 todo.extend(a.kids.iter().copied().zip(b.kids.iter().copied()));
             }
         }

@@ -58,7 +58,9 @@ impl<O: Operator> Moves<O> {
     pub fn new(code: &Code<O>) -> Self {
         let mut is_root = vec![true; code.nodes.len()];
         code.children.iter().for_each(|child| is_root[child.node.index()] = false);
-        let mut moves = Moves { places: vec![Default::default(); code.nodes.len()], ..Moves::default() };
+        let most = code.nodes.len() + code.children.len();
+        let places = vec![Default::default(); code.nodes.len()];
+        let mut moves = Moves { moves: Vec::with_capacity(most), owners: Vec::with_capacity(most), places };
         code.ids().filter(|node| is_root[node.index()]).for_each(|root| moves.lay_out(code, root));
         moves
     }
