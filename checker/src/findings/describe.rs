@@ -1,6 +1,6 @@
 //! The kernel's findings in the words and places of the source text.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 
 use featherstep_machines::code::NodeId;
@@ -17,7 +17,7 @@ type Types = Vec<(usize, String)>;
 
 pub struct Describer<'a> {
     source: &'a fg::Program,
-    lines: Lines<'a>,
+    lines: OnceCell<Lines<'a>>,
     /// The variables at each node that has been asked about.
     scopes: RefCell<HashMap<NodeId, Vec<String>>>,
 }
@@ -30,7 +30,12 @@ pub fn snippet(source: &fg::Program, span: Span) -> String {
 
 impl<'a> Describer<'a> {
     pub fn new(source: &'a fg::Program) -> Self {
-        Describer { source, lines: Lines::new(&source.text), scopes: RefCell::default() }
+        Describer { source, lines: OnceCell::new(), scopes: RefCell::default() }
+    }
+
+    /// The line and column at which it starts.
+    fn locate(&self, span: Span) -> (u32, u32) {
+        self.lines.get_or_init(|| Lines::new(&self.source.text)).locate(span.start)
     }
 
     fn snippet(&self, span: Span) -> String {
@@ -49,7 +54,7 @@ impl<'a> Describer<'a> {
     /// Such as ``td-access of `this.pred` at 4:38``.
     pub fn judgement(&self, derivation: &Derivation, judgement: JudgementId) -> String {
         let span = self.span(derivation, judgement);
-        let (line, column) = self.lines.locate(span.start);
+        let (line, column) = self.locate(span);
         let (rule, node) = (derivation[judgement].rule, derivation[judgement].source);
         let (rule, instance) = (
             GenericRule::of(self.source, rule, node).map_or(rule.name(), GenericRule::name),
@@ -64,7 +69,7 @@ impl<'a> Describer<'a> {
         let (node, ty): (_, TypeId) =
             judgement.map_or((self.source.main, self.source.ty()), |j| (j.source, j.ty));
         let span = self.source.typed(node).span;
-        let (line, column) = self.lines.locate(span.start);
+        let (line, column) = self.locate(span);
         let Row {
             parent,
             k,
@@ -137,7 +142,7 @@ impl<'a> Describer<'a> {
 
     pub fn short_call(&self, derivation: &Derivation, call: ShortCall) -> Gap {
         let span = self.span(derivation, call.judgement);
-        let (line, column) = self.lines.locate(span.start);
+        let (line, column) = self.locate(span);
         // The arithmetic is the same at any larger k, and easier to follow away from 0.
         let k = call.k.max(Index::above(call.receiver + Steps(1)));
         let (needed, receiver) = (k.after(call.receiver), call.receiver);
@@ -163,7 +168,7 @@ impl<'a> Describer<'a> {
             .filter(|&method| !rules.induction_goes_through() && !decls[method].hidden)
             .collect();
         let first = short.first().map(|&method| {
-            let (line, column) = self.lines.locate(decls[method].span.start);
+            let (line, column) = self.locate(decls[method].span);
             let explanation = format!(
                 "Lemma 2 relates {} at k by induction on k. With method-≤, that takes its body at k itself. Lemma 1 gives \
                  the body at k only if all methods are related at k, and the induction hypothesis has them at k − 1: the \

@@ -3,10 +3,10 @@
 //! Of the programs that differ only in how their structs, interfaces and method names are
 //! numbered, the one that comes first in the order of [`Sketch`] is kept.
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use hashbrown::HashMap;
 use itertools::{Itertools, iproduct};
 
 use super::{Expr, Method, Op, Signature, Sketch, Ty};
@@ -210,7 +210,7 @@ impl Bodies<'_> {
                 .map(|(name, signature)| (Op::Call(name), 1 + signature.params.len())),
         );
         let mut found = Vec::new();
-        for (op, arity) in forms {
+        for (op, arity) in forms.into_iter().filter(|&(_, arity)| arity < size && (arity > 0 || size == 1)) {
             for sizes in compositions(size - 1, arity) {
                 let lists: Vec<_> = sizes.into_iter().map(|size| self.expressions(variables, size)).collect();
                 for args in lists.iter().map(|list| list.iter()).multi_cartesian_product() {

@@ -41,7 +41,7 @@ pub fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Program> 
         syntax.methods.iter().map(|&(name, _)| methods.intern(&syntax.names[name])).collect();
     let mut program = Program {
         syntax: Syntax::default(),
-        code: Code::default(),
+        code: Code::with_room(syntax.expr_ids().count()),
         moves: Moves::default(),
         main: NodeId(0),
         probe: NodeId(0),

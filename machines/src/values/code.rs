@@ -78,6 +78,10 @@ impl<O> Default for Code<O> {
 }
 
 impl<O: Operator> Code<O> {
+    pub(crate) fn with_room(nodes: usize) -> Self {
+        Code { nodes: Vec::with_capacity(nodes), children: Vec::with_capacity(nodes), literals: Vec::new() }
+    }
+
     pub fn add(&mut self, op: O, operands: &[NodeId], branches: &[NodeId]) -> NodeId {
         let first = self.children.len() as u32;
         for &node in operands.iter().chain(branches) {
