@@ -68,17 +68,23 @@ struct Header<C> {
     directory: Option<String>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub struct Block<Found> {
     pub number: u64,
     #[serde(flatten)]
     pub found: Found,
 }
 
+/// A block is read as this and then as what it found, since a flattened field is slow to read and to compile.
+#[derive(Deserialize)]
+struct Numbered {
+    number: u64,
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Entry<Found> {
-    Block(Block<Found>),
+enum Entry<Block> {
+    Block(Block),
     Done {},
 }
 
@@ -163,13 +169,14 @@ impl<C: Campaign> Reader<C> {
             return Ok(None);
         }
         match self.lines.parse() {
-            Ok(Entry::Block(block)) if block.number == self.next_block => {
+            Ok(Entry::Block(Numbered { number })) if number == self.next_block => {
                 self.next_block += u64::from(self.shard.count);
-                Ok(Some(block))
+                let Entry::Block(found) = self.lines.parse()? else { return Ok(None) };
+                Ok(Some(Block { number, found }))
             }
-            Ok(Entry::Block(block)) => Err(Error::on_line(
+            Ok(Entry::Block(Numbered { number })) => Err(Error::on_line(
                 self.lines.line,
-                format!("block {} stands where {} is due", block.number, self.next_block),
+                format!("block {number} stands where {} is due", self.next_block),
             )),
             Ok(Entry::Done {}) => {
                 self.done = true;
