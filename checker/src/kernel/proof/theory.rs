@@ -95,9 +95,12 @@ fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
     let (has_values, mut all) = (have_values(decls), Vec::<Rc<[TypeId]>>::new());
     for ty in decls.type_ids() {
         let twin = decls[ty].twin;
-        let candidates = if decls.is_interface(ty) { decls.implementers(ty) } else { &[ty] };
+        let is_inhabited = |inner: &TypeId| has_values[inner.index()];
         all.push(match twin == ty {
-            true => candidates.iter().copied().filter(|inner| has_values[inner.index()]).collect(),
+            true if decls.is_interface(ty) => {
+                decls.implementers(ty).iter().copied().filter(is_inhabited).collect()
+            }
+            true => Some(ty).filter(is_inhabited).as_slice().into(),
             false => all[twin.index()].clone(),
         });
     }
