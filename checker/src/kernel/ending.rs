@@ -37,10 +37,10 @@ impl<L: Semantics> Replay<'_, L> {
         let (halt, forecast, line) = (self.drain()?, self.forecast.take(), self.cursor.tape.start_line());
         let blame =
             |message: &str| line.map_or_else(|| Error::whole(message), |line| Error::on_line(line, message));
-        let claim = forecast
-            .as_ref()
-            .and_then(|forecast| forecast.certificate.as_ref())
-            .filter(|_| halt != Halt::Memory);
+        let claim = match &forecast {
+            Some(forecast) if halt != Halt::Memory => forecast.certificate.as_ref(),
+            _ => None,
+        };
         let outcome = Outcome::of(halt, claim.is_some());
         if halt != Halt::Memory
             && forecast.as_ref().is_some_and(|said| (said.outcome, said.steps) != (outcome, self.state.steps))

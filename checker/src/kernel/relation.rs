@@ -260,11 +260,10 @@ impl<'a> Relation<'a> {
         let (specs, inner) = (&self.decls[pair.ty].specs, TypeId(fg.tag(pair.v).0));
         let items = self.items("red-rel-iface", pair, 1 + specs.len(), tl)?;
         for (position, (spec, &entry)) in specs.iter().zip(&items[1..]).enumerate() {
-            let method =
-                self.decls.method_lookup(spec.name, inner).filter(|_| Sort::of(tl.tag(entry)).is_function());
-            if !method.is_some_and(|method| {
-                accepts(tl, Slot { method, entry, holder: pair.v, position, relation: self })
-            }) {
+            let is_function = Sort::of(tl.tag(entry)).is_function();
+            let is_accepted =
+                |method| accepts(tl, Slot { method, entry, holder: pair.v, position, relation: self });
+            if !(is_function && self.decls.method_lookup(spec.name, inner).is_some_and(is_accepted)) {
                 let wanted = format!("{}@{}", &self.decls.names[spec.name], self.decls.name(inner));
                 let mut mismatch = self.mismatch("red-rel-iface", wanted, tl, entry);
                 mismatch.path.0.push(Turn::Slot(position, spec.name));

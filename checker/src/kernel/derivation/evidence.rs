@@ -119,7 +119,7 @@ impl<'a> Premises<'a> {
         n: usize,
     ) -> Option<()> {
         let outer = self.decls.type_parameters_of(method).0;
-        let Some(open) = self.decls.open().filter(|_| outer > 0) else {
+        let (Some(open), 1..) = (self.decls.open(), outer) else {
             return self.construct(term, tl::method(method), 0).map(drop);
         };
         let (tuple, Function::Term(function)) = self.applied(term)? else { return None };

@@ -31,7 +31,8 @@ fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
 
 /// If the target has every one of those functions: the methods that they can put into a dictionary.
 pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Option<Vec<MethodId>> {
-    let (scheme, mut stored) = (casts::alone(source).ok()?, Vec::new());
+    let scheme = casts::alone(source).ok()?;
+    let mut stored = Vec::new();
     // The declared methods come first, and are stubs.
     for (name, lambda) in scheme.bindings().skip(source.decls.methods.len()) {
         let theirs = target.definition_named(&scheme.tag_name(Sort::Method(name).tag()))?;

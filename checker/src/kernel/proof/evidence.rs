@@ -30,9 +30,11 @@ impl<'a> Kernel<'a> {
 
     /// Unknown evidence.
     pub(super) fn evidence(&self, arguments: &[Argument]) -> Vec<Symbol<'a>> {
-        let coercions = arguments.iter().map(|&(t, bound)| Symbol::Coercion(t, bound));
-        let representations = arguments.iter().map(|&(t, _)| Symbol::Inner(t));
-        coercions.chain(representations.filter(|_| self.has_representations())).collect()
+        let mut items: Vec<_> = arguments.iter().map(|&(t, bound)| Symbol::Coercion(t, bound)).collect();
+        if self.has_representations() {
+            items.extend(arguments.iter().map(|&(t, _)| Symbol::Inner(t)));
+        }
+        items
     }
 
     /// The source must have shown that the arguments meet their bounds.

@@ -84,7 +84,8 @@ impl<'a> Kernel<'a> {
         like: Option<Value>,
         decoded: &mut Decoded<'a>,
     ) -> Option<Value> {
-        let (decls, items) = (&self.source.decls, self.items(tuple)?);
+        let decls = &self.source.decls;
+        let items = self.items(tuple)?;
         if items.len() != decls.items(own) || like.is_some_and(|like| self.terms.type_of(like) != Some(own)) {
             return None;
         }
@@ -103,8 +104,8 @@ impl<'a> Kernel<'a> {
         (like.is_some() || self.terms.are_allowed(own, &types)).then_some(())?;
         let mut parts = Vec::new();
         for (at, &item) in items.iter().enumerate() {
-            let (like, ty) =
-                (like.map(|like| self.terms.field(like, own, at)), self.terms.field_type(own, at, &types));
+            let like = like.map(|like| self.terms.field(like, own, at));
+            let ty = self.terms.field_type(own, at, &types);
             parts.push(self.decode_shared(ty, item, like, decoded)?);
         }
         parts.extend(types);
@@ -151,17 +152,20 @@ impl<'a> Kernel<'a> {
         }
         let types = self.terms.types(v).clone();
         let outer = self.terms.facts.clone();
-        let (is_known, mut are_related) = (self.terms.type_of(v).is_some(), true);
+        let is_known = self.terms.type_of(v).is_some();
+        let mut are_related = true;
         for &own in types.iter() {
             // What the entry has captured of `v` is known to have this type too.
             if !is_known {
                 self.terms.facts.types = outer.types.insert(v, [own].into());
             }
-            let method = self.source.decls.method_lookup(name, own).filter(|_| self.terms.spend(1));
-            are_related &= method.is_some_and(|method| {
-                let outer = self.outer(method, v);
-                self.stands_for(method, &outer, entry)
-            });
+            are_related &= match self.source.decls.method_lookup(name, own) {
+                Some(method) if self.terms.spend(1) => {
+                    let outer = self.outer(method, v);
+                    self.stands_for(method, &outer, entry)
+                }
+                _ => false,
+            };
         }
         self.terms.facts = outer;
         are_related
@@ -200,7 +204,8 @@ impl<'a> Kernel<'a> {
 
     fn is_entry_by(&mut self, obligation: usize, outer: &[Argument], entry: Symbol<'a>) -> bool {
         let Some(lemma) = self.theory.lemma(obligation) else { return false };
-        let (before, variables) = (self.assumed.len(), Variables { values: Vec::new(), types: outer.into() });
+        let variables = Variables { values: Vec::new(), types: outer.into() };
+        let before = self.assumed.len();
         let fits = self.assume(obligation) && self.fits(&lemma.function, entry, &variables);
         if !fits {
             self.assumed.truncate(before);

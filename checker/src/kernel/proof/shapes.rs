@@ -74,7 +74,8 @@ impl<'a> Kernel<'a> {
 
     /// A part whose type is the variable at `at`, and the head of that variable's bound.
     fn bounded(&mut self, variables: &Variables, path: &[usize], at: usize) -> Option<(Value, TypeId)> {
-        let ((v, ty), &(t, bound)) = (self.part(&variables.values, path)?, variables.types.get(at)?);
+        let (v, ty) = self.part(&variables.values, path)?;
+        let &(t, bound) = variables.types.get(at)?;
         self.equal(ty.term?, t).then_some((v, bound))
     }
 

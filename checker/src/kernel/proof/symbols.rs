@@ -149,12 +149,15 @@ impl<'a> Kernel<'a> {
             }
             Symbol::Fields(v) => {
                 let own = self.terms.type_of(v)?;
-                let (types, mut items) = (self.terms.arguments(v, own), Vec::new());
+                let types = self.terms.arguments(v, own);
+                let mut items = Vec::new();
                 for at in 0..self.source.decls.fields(own).len() {
                     let (part, ty) = (self.terms.field(v, own, at), self.terms.field_type(own, at, &types));
                     items.push(self.image(part, ty));
                 }
-                items.extend(types.into_iter().filter(|_| self.has_representations()).map(Symbol::Inner));
+                if self.has_representations() {
+                    items.extend(types.into_iter().map(Symbol::Inner));
+                }
                 (tl::tuple(items.len()), items)
             }
             _ => return None,

@@ -92,7 +92,8 @@ fn have_values(decls: &Decls) -> Vec<bool> {
 }
 
 fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
-    let (has_values, mut all) = (have_values(decls), Vec::<Rc<[TypeId]>>::new());
+    let has_values = have_values(decls);
+    let mut all = Vec::<Rc<[TypeId]>>::new();
     for ty in decls.type_ids() {
         let twin = decls[ty].twin;
         let is_inhabited = |inner: &TypeId| has_values[inner.index()];

@@ -97,7 +97,9 @@ impl Terms<'_> {
     /// A head with its arguments.
     pub fn named(&mut self, head: TypeId, arguments: &[Value]) -> Type {
         let descriptor = self.decls.open().and_then(|open| open[head].descriptor);
-        let descriptor = descriptor.filter(|_| arguments.len() == self.decls.type_parameters(head));
+        if arguments.len() != self.decls.type_parameters(head) {
+            return Type { erased: head, term: None };
+        }
         let term = descriptor.map(|it| self.term(Term::Struct(it, self.arena.alloc_slice_copy(arguments))));
         Type { erased: head, term }
     }
@@ -157,7 +159,8 @@ impl Terms<'_> {
     /// The goals that together are this one, or `None` if it is false. These are <:-struct and <:-iface.
     fn premises(&mut self, goal: Goal) -> Answer<Option<Vec<Goal>>> {
         let (Goal::Same(t, u) | Goal::Subtype(t, u)) = goal;
-        let (t, u, decls) = (self.resolved(t), self.resolved(u), self.decls);
+        let (t, u) = (self.resolved(t), self.resolved(u));
+        let decls = self.decls;
         if t == u {
             return Ok(Some(Vec::new()));
         }
@@ -257,7 +260,9 @@ impl Terms<'_> {
     /// Adds to the facts what the goals say of unknown types. Returns false if they cannot all hold.
     fn suppose(&mut self, mut goals: Vec<Goal>) -> bool {
         let mut seen = HashSet::new();
-        while let Some(goal) = goals.pop().filter(|_| self.spend(2)) {
+        while let Some(goal) = goals.pop()
+            && self.spend(2)
+        {
             match (self.premises(goal), goal) {
                 (Ok(None), _) => return false,
                 (Ok(Some(premises)), _) => goals.extend(premises.into_iter().filter(|&it| seen.insert(it))),

@@ -290,7 +290,8 @@ fn cast<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let [Symbol::Method(name), argument] = case.tl_call(kernel)? else {
         return Err("a function by its name");
     };
-    let (helper, arena) = (kernel.target.tag_name(Sort::Method(name).tag()), kernel.terms.arena);
+    let helper = kernel.target.tag_name(Sort::Method(name).tag());
+    let arena = kernel.terms.arena;
     let (representation, subject) = match kernel.items(argument) {
         Some(&[representation, subject]) if helper == Role::Head.helper() => (representation, Some(subject)),
         _ if helper == Role::Head.helper() => return Err("a representation and a value"),

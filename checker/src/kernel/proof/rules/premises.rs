@@ -47,7 +47,8 @@ pub(super) fn supposing<'a>(kernel: &mut Kernel, case: &Case<'a>, condition: Val
 
 /// `case`, knowing also that `v` has one of these types.
 pub(super) fn narrowing<'a>(kernel: &mut Kernel, case: &Case<'a>, v: Value, types: &[TypeId]) -> Case<'a> {
-    let (mut case, v) = (case.clone(), kernel.terms.resolved(v));
+    let mut case = case.clone();
+    let v = kernel.terms.resolved(v);
     let before = std::mem::replace(&mut kernel.terms.facts, case.facts);
     kernel.terms.facts.types.insert_mut(v, types.into());
     if let [own] = *types {
@@ -90,7 +91,8 @@ pub(super) fn related_method(kernel: &mut Kernel, function: Symbol) -> Result<Me
 }
 
 pub(super) fn are_related_arguments<'a>(kernel: &mut Kernel<'a>, call: Call, tuple: Symbol<'a>) -> bool {
-    let (Ok((types, _, own)), Some(items)) = (call.types(kernel), kernel.items(tuple)) else { return false };
+    let Ok((types, _, own)) = call.types(kernel) else { return false };
+    let Some(items) = kernel.items(tuple) else { return false };
     let Some((arguments, evidence)) = items.split_at_checked(types.len()) else { return false };
     kernel.is_evidence(&own, evidence)
         && (0..types.len()).all(|at| kernel.is_related(types[at], call.operands[1 + at], arguments[at]))
