@@ -26,7 +26,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates.add_filter("grouped", grouped);
     templates.add_filter("cut", |text: &str, limit: usize| cut(text, limit));
     templates.add_filter("counted", crate::counted);
-    templates.add_filter("length", |items: &Value| items.len());
+    templates.add_filter("length", |items: &Value| items.try_iter().map(Iterator::count));
     templates.add_filter("join", |items: Vec<String>, between: &str| items.join(between));
     templates.add_filter("replace", |text: &str, from: &str, to: &str| text.replace(from, to));
     templates.add_filter("tojson", in_script);
