@@ -7,7 +7,7 @@ use featherstep_corpus::detail::{Detail, Excerpt};
 use featherstep_corpus::results::{Entry, Header, Record};
 use featherstep_machines::text::cut;
 use featherstep_machines::{Error, Span};
-use minijinja::{Environment, Value, context};
+use minijinja::{Environment, ErrorKind, Value, context};
 
 use crate::row::Marks;
 use crate::schemes::Schemes;
@@ -54,9 +54,10 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
 });
 
 /// JSON that cannot end the `<script>` that it stands in.
-fn in_script(value: &Value) -> Value {
-    let json = serde_json::to_string(value).unwrap_or_default();
-    Value::from_safe_string(json.replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026"))
+fn in_script(value: &Value) -> Result<Value, minijinja::Error> {
+    let json = serde_json::to_string(value)
+        .map_err(|cause| minijinja::Error::new(ErrorKind::BadSerialization, cause.to_string()))?;
+    Ok(Value::from_safe_string(json.replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026")))
 }
 
 pub(crate) fn render(name: &str, context: Value) -> Result<String, Error> {
@@ -136,7 +137,7 @@ pub(crate) fn index_with(
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),
-        has_proofs => marks.iter().any(|marks| marks.proof.is_some()),
+        has_proofs => proofs.iter().any(|&(_, count)| count > 0),
         proofs, as_written => marks.iter().any(|marks| marks.as_written),
         rows => rows.iter().enumerate().map(row).collect::<Vec<_>>(),
         lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
