@@ -229,6 +229,9 @@ impl Prober<'_> {
         let entry = self.function(claim, receiver);
         let encoded =
             self.universe.encode(self.subject.source.decls[self.claims[claim].method].receiver, receiver);
+        if self.universe.is_lacking {
+            return Ok(Answer::Neither);
+        }
         let target = self.subject.target;
         let Some(env) = Snapshot::within(self.universe.tl.heap(), &[entry, encoded], 8 * trial.size) else {
             return Ok(Answer::Neither);

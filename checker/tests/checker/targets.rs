@@ -54,12 +54,19 @@ fn right_targets_hold_and_most_are_proved() {
 }
 
 fn generic(folder: &str, probes: u32) -> Vec<(String, Findings)> {
+    generic_with(folder, probes, "")
+}
+
+/// Each target gets these `methods` too.
+fn generic_with(folder: &str, probes: u32, methods: &str) -> Vec<(String, Findings)> {
     let folder = format!("{}/tests/targets/generic/{folder}", env!("CARGO_MANIFEST_DIR"));
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let result = |path: std::path::PathBuf| {
         let read = |kind| std::fs::read_to_string(path.with_extension(kind)).unwrap();
         let source = fg::Program::parse_for(&read("fgg"), Some(fg::Scheme::Dictionaries)).unwrap();
-        let target = tl::Program::parse(&read("tl"), &source.decls).unwrap();
+        let text = read("tl").replacen("let", &format!("let {methods}"), 1);
+        assert!(text.contains(methods));
+        let target = tl::Program::parse(&text, &source.decls).unwrap();
         let mut checker = checker(|_| {});
         checker.options.settings.probes = probes;
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
@@ -102,6 +109,29 @@ fn a_target_that_leans_on_its_arguments_is_refuted_at_the_index_that_they_lack()
         proved(&checker(|mode| mode.probe_proved = true), &source, &once).proof.status,
         ProofStatus::Proved
     );
+}
+
+#[test]
+fn a_target_cannot_hide_from_probes_by_taking_the_names_of_their_helpers() {
+    let taken = r"give_up@' = \x. x; partial@' = \x. x; vet3@' = \x. give_up@' x;";
+    for (name, findings) in generic_with("wrong", 64, taken) {
+        assert_eq!(findings.verdict, Verdict::Refuted, "{name}");
+    }
+    let [source, target] =
+        ["fg", "tl"].map(|kind| file(&format!("checker/tests/targets/wrong/stand-in.{kind}")));
+    let target = target.replacen("let\n", &format!("let {taken}\n"), 1);
+    assert!(target.contains(taken));
+    assert_eq!(checked(&checker(|_| {}), &source, &target).verdict, Verdict::Refuted);
+}
+
+#[test]
+fn a_method_with_the_name_of_a_helper_still_means_the_targets_own() {
+    let source = "type I interface { f() I }; type A struct {}; func (a A) f() I { return a }
+        func (a A) g(i I) I { return i.f() }; func main() { _ = A{}.g(A{}) }";
+    let target = r"let give_up@' = \x. x; f@A = \a. \_. give_up@' (K_I (a, f@A));
+        g@A = \a. \(K_I (x, f),). give_up@' (f x ()); in g@A (K_A ()) (K_I (K_A (), f@A),)";
+    let findings = checked(&checker(|mode| mode.probe_proved = true), source, target);
+    assert_eq!(findings.verdict, Verdict::Holds);
 }
 
 #[test]

@@ -2,17 +2,14 @@
 
 mod lexer;
 mod lower;
-
 mod parser;
-
 pub mod syntax;
 
 pub use crate::describing::layout::Printed;
 pub use syntax::Syntax;
 
-use crate::fg::{Decls, MethodId, TypeId};
-
 use crate::Error;
+use crate::fg::{Decls, MethodId, TypeId};
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
 use crate::values::heap::{Heap, Tag, Value};
 use crate::values::moves::Moves;
@@ -171,8 +168,21 @@ impl Program {
     }
 
     /// This program with more methods, given as `let … in ()`. Its own nodes and tags keep their numbers.
+    /// A method of its own that has the name of a helper gets one that no file can spell.
     pub fn with_helpers(&self, helpers: &str, decls: &Decls) -> Result<Program, Error> {
-        lower::program(self.syntax.clone().with_methods(helpers)?, decls, self.syntax.methods.len())
+        let (mut all, own) = (self.syntax.clone().with_methods(helpers)?, self.syntax.methods.len());
+        let taken: hashbrown::HashSet<Name> = all.methods[own..].iter().map(|method| method.0).collect();
+        let mut renamed = hashbrown::HashMap::new();
+        for (name, _) in all.methods[..own].iter_mut().filter(|method| taken.contains(&method.0)) {
+            let other = all.names.intern(&format!("own {}", &self.syntax.names[*name]));
+            renamed.insert(std::mem::replace(name, other), other);
+        }
+        for expr in self.syntax.expr_ids() {
+            if let syntax::Expr::Method(name) = &mut all[expr] {
+                *name = *renamed.get(name).unwrap_or(name);
+            }
+        }
+        lower::program(all, decls, own)
     }
 
     /// The clauses of a node; none unless it is a `case`.
