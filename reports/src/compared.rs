@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use featherstep_corpus::compare::{Compared, Finding, Verdict};
+use featherstep_corpus::compare::{Cell, Compared, Finding, Verdict};
 use featherstep_corpus::staging::{Owned, refuse_other_reports};
 use featherstep_machines::Error;
 use minijinja::context;
@@ -114,16 +114,8 @@ fn page(compared: &Compared, summary: &Value, plots: &[String]) -> Result<String
             None => format!("{} (not seen: {})", cell.kind, cell.unseen),
         };
         let (name, link) = (&score.profile.name, finding.map(|number| format!("#finding-{at}-{number}")));
-        rows.push((
-            &row.program,
-            name,
-            cell.result,
-            cell.source_size,
-            cell.target_size,
-            cell.target_steps,
-            note,
-            link,
-        ));
+        let Cell { result, source_size, target_size, target_steps, .. } = *cell;
+        rows.push((&row.program, name, result, source_size, target_size, target_steps, note, link));
     }
     rows.sort_by_key(|row| (!row.2.is_fault(), row.2 != Verdict::Undecided));
     let choices = [
@@ -132,8 +124,9 @@ fn page(compared: &Compared, summary: &Value, plots: &[String]) -> Result<String
     ];
     let findings: Vec<_> = compared.scores.iter().map(|score| &score.findings).collect();
     let plots = pages::inline(&plots.iter().map(String::as_str).collect::<Vec<_>>());
-    pages::render(
-        "compared.html",
-        context! { summary, rows, choices, findings, plots, verdicts => Verdict::ALL, coverage => compared.coverage.table() },
-    )
+    let context = context! {
+        summary, choices, findings, plots, verdicts => Verdict::ALL,
+        rows => pages::in_script(&rows)?, coverage => compared.coverage.table(),
+    };
+    pages::render("compared.html", context)
 }

@@ -3,11 +3,12 @@
 use std::sync::LazyLock;
 
 use featherstep_checker::{Lemma, Obligation, Proof, ProofStatus, Report, Verdict};
-use featherstep_corpus::detail::{Detail, Excerpt};
+use featherstep_corpus::detail::{Detail, Excerpt, Link};
 use featherstep_corpus::results::{Entry, Header, Record};
 use featherstep_machines::text::cut;
-use featherstep_machines::{Error, Span};
-use minijinja::{Environment, ErrorKind, Value, context};
+use featherstep_machines::{Error, Outcome, Span};
+use minijinja::{Environment, Value, context};
+use serde::Serialize;
 
 use crate::row::Marks;
 use crate::schemes::Schemes;
@@ -29,7 +30,6 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates.add_filter("length", |items: &Value| items.try_iter().map(Iterator::count));
     templates.add_filter("join", |items: Vec<String>, between: &str| items.join(between));
     templates.add_filter("replace", |text: &str, from: &str, to: &str| text.replace(from, to));
-    templates.add_filter("tojson", in_script);
     let assets = [
         ("style", include_str!("../templates/style.css")),
         ("table_script", include_str!("../templates/table.js")),
@@ -54,17 +54,17 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
 });
 
 /// JSON that cannot end the `<script>` that it stands in.
-fn in_script(value: &Value) -> Result<Value, minijinja::Error> {
-    let json = serde_json::to_string(value)
-        .map_err(|cause| minijinja::Error::new(ErrorKind::BadSerialization, cause.to_string()))?;
+pub(crate) fn in_script(data: &impl Serialize) -> Result<Value, Error> {
+    let json = serde_json::to_string(data).map_err(no_page)?;
     Ok(Value::from_safe_string(json.replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026")))
 }
 
+fn no_page(cause: impl std::fmt::Display) -> Error {
+    Error::whole(format!("cannot make a page: {cause:#}"))
+}
+
 pub(crate) fn render(name: &str, context: Value) -> Result<String, Error> {
-    TEMPLATES
-        .get_template(name)
-        .and_then(|template| template.render(context))
-        .map_err(|cause| Error::whole(format!("cannot make a page: {cause:#}")))
+    TEMPLATES.get_template(name).and_then(|template| template.render(context)).map_err(no_page)
 }
 
 /// Plots are made here, with their text escaped. A saved one is a folder further from what it links to.
@@ -78,54 +78,33 @@ pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) ->
 }
 
 /// The page of a batch. Each row may have marks.
-pub(crate) fn index_with(
+pub(crate) fn index_with<'a>(
     header: &Header,
-    (rows, marks): (&[Row], &[Marks]),
+    (rows, marks): (&'a [Row], &[Marks]),
     groups: &[Group],
     plots: &[&str],
     compressed: bool,
 ) -> Result<String, Error> {
     let gz = if compressed { ".gz" } else { "" };
     let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
-    let verdicts: Vec<_> = Verdict::ALL
-        .into_iter()
-        .map(|verdict| (verdict.name(), count(verdict)))
-        .filter(|&(_, count)| count > 0)
-        .collect();
+    let mut verdicts = Verdict::ALL.map(|verdict| (verdict.name(), count(verdict))).to_vec();
+    verdicts.retain(|&(_, count)| count > 0);
     let with_proof = |status| (status, marks.iter().filter(|marks| marks.proof == Some(status)).count());
     let proofs = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted].map(with_proof);
-    let row = |(at, row): (usize, &Row)| {
+    let row = |(at, row): (usize, &'a Row)| {
         let run = row.run.as_ref().map(|run| {
             let lemmas: String = run.lemmas.iter().map(|&status| char::from(b'0' + status as u8)).collect();
-            (
-                run.outcome,
-                run.extended,
-                run.fg_steps,
-                run.tl_steps,
-                // Rounded by the formatter, so that ties go as in every other table.
-                run.ratio.and_then(|ratio| format!("{ratio:.2}").parse::<f64>().ok()),
-                run.k,
-                run.witnesses,
-                lemmas,
-            )
+            // Rounded by the formatter, so that ties go as in every other table.
+            let ratio = run.ratio.and_then(|ratio| format!("{ratio:.2}").parse::<f64>().ok());
+            (run.outcome, run.extended, run.fg_steps, run.tl_steps, ratio, run.k, run.witnesses, lemmas)
         });
-        Value::from_serialize((
-            &row.program,
-            &row.batch,
-            &row.page,
-            row.verdict,
-            row.surprise.is_some(),
-            &row.note,
-            run,
-            marks.get(at).and_then(|marks| marks.proof),
-            marks.get(at).and_then(|marks| marks.scheme),
-        ))
+        let (proof, scheme) = marks.get(at).map_or((None, None), |marks| (marks.proof, marks.scheme));
+        let Row { program, batch, page, verdict, surprise, note, .. } = row;
+        (program, batch, page, verdict, surprise.is_some(), note, run, proof, scheme)
     };
-    let statistics: Vec<_> = groups
-        .iter()
-        .take(GROUPS)
-        .map(|group| (group.by, &group.name, group.counts(), group.figures(2)))
-        .collect();
+    let listed: Vec<_> = rows.iter().enumerate().map(row).collect();
+    let shown = groups.iter().take(GROUPS);
+    let statistics: Vec<_> = shown.map(|it| (it.by, &it.name, it.counts(), it.figures(2))).collect();
     let (schemes, named) = (Schemes::of(rows, marks), verdicts.iter().map(|(name, _)| *name));
     let choices = [
         ("verdict", named.chain(["unexpected"]).collect::<Vec<_>>()),
@@ -139,7 +118,7 @@ pub(crate) fn index_with(
         batches => rows.iter().any(|row| row.batch.is_some()),
         has_proofs => proofs.iter().any(|&(_, count)| count > 0),
         proofs, as_written => marks.iter().any(|marks| marks.as_written),
-        rows => rows.iter().enumerate().map(row).collect::<Vec<_>>(),
+        rows => in_script(&listed)?,
         lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
         plots => inline(plots),
     };
@@ -161,11 +140,8 @@ fn pieces(excerpt: &Excerpt, spans: impl Iterator<Item = Span>) -> Vec<(usize, &
 
 /// For each FG state of the stepper, the TL state that goes with it.
 fn matching_steps(report: &Report, detail: &Detail) -> Vec<u64> {
-    let ends = report
-        .witness_tree
-        .iter()
-        .filter(|w| w.outcome == featherstep_machines::Outcome::Value)
-        .map(|w| (w.fg_start + w.k_prime, w.tl_start + w.tl_steps));
+    let finished = report.witness_tree.iter().filter(|w| w.outcome == Outcome::Value);
+    let ends = finished.map(|w| (w.fg_start + w.k_prime, w.tl_start + w.tl_steps));
     let points: Vec<_> = report.witness_tree.iter().map(|w| (w.fg_start, w.tl_start)).chain(ends).collect();
     let matching = |step: u64| {
         let aligned = points.iter().filter(|(fg, _)| fg.0 == step).map(|(_, tl)| tl.0).min();
@@ -227,22 +203,17 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
     };
     let Some(report) = &record.report else { return render("program.html", common) };
     let depths = report.depths();
-    let tree = report
-        .witness_tree
-        .iter()
-        .take(WITNESSES)
-        .enumerate()
-        .map(|(at, w)| (w, depths[at], at + 1 < WITNESSES && depths.get(at + 1) > Some(&depths[at])));
-    let links: Vec<_> = detail
-        .links
-        .iter()
-        .map(|link| [link.judgement, link.source.start, link.source.end, link.target.start, link.target.end])
-        .collect();
+    let has_children = |at: usize| at + 1 < WITNESSES && depths.get(at + 1) > Some(&depths[at]);
+    let shown = report.witness_tree.iter().take(WITNESSES);
+    let tree = shown.enumerate().map(|(at, w)| (w, depths[at], has_children(at)));
+    let ends = |it: &Link| [it.judgement, it.source.start, it.source.end, it.target.start, it.target.end];
+    let links: Vec<_> = detail.links.iter().map(ends).collect();
+    let matching = matching_steps(report, detail);
     let context = context! {
-        report, links,
+        report, links => in_script(&links)?,
         meaning => crate::headline(report, &record.added),
         relation => record.added.relation,
-        generic => record.report.as_ref().and_then(|report| crate::generics(report, &record.added)),
+        generic => crate::generics(report, &record.added),
         proof => record.added.proof.as_ref().map(|proof| context! {
             status => proof.status,
             scope => proof.scope(),
@@ -258,7 +229,9 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         lemmas => report.lemmas.iter().map(|lemma| (lemma, lemma.id.statement())).collect::<Vec<_>>(),
         tree => tree.collect::<Vec<_>>(),
         has_graphs => detail.graphs.is_some(),
-        stepper => context! { fg => detail.fg, tl => detail.tl, matching => matching_steps(report, detail) },
+        fg_stills => in_script(&detail.fg)?, tl_stills => in_script(&detail.tl)?,
+        matching => in_script(&matching)?, window => matching.len().saturating_sub(1),
+        is_window => matching.len() as u64 <= report.fg.steps.0 || detail.tl.len() as u64 <= report.tl.steps.0,
         plots => inline(&plots::along_the_run(record, report)?.each_ref().map(String::as_str)),
         cost => crate::tables::cost(record),
         ..common
