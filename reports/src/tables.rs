@@ -1,7 +1,7 @@
 //! The CSV tables. A record's rows are made apart, so that a batch can stream them.
 
-use featherstep_checker::{Proof, Report, Scope};
-use featherstep_corpus::compare::Compared;
+use featherstep_checker::{Additions, Proof, Report, Scope};
+use featherstep_corpus::compare::{Compared, Finding};
 use featherstep_corpus::results::Entry;
 use featherstep_machines::Steps;
 use featherstep_machines::derivation::Rule;
@@ -29,24 +29,25 @@ pub const PER_PROGRAM: [(&str, &str); 4] = [
 ];
 
 /// A cell that a spreadsheet will not take for a formula.
-fn cell(text: &str) -> String {
+fn cell(text: String) -> String {
     let formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    if formula && !(text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite)) {
-        format!("'{text}")
-    } else {
-        text.into()
-    }
+    let is_number = || text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
+    if formula && !is_number() { format!("'{text}") } else { text }
 }
 
-fn csv<R: IntoIterator<Item = String>>(rows: impl IntoIterator<Item = R>) -> Vec<u8> {
+fn csv(rows: &mut dyn Iterator<Item = Vec<String>>) -> Vec<u8> {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
     // Writing to memory cannot fail.
-    rows.into_iter().for_each(|row| _ = writer.write_record(row.into_iter().map(|text| cell(&text))));
+    rows.for_each(|row| _ = writer.write_record(row.into_iter().map(cell)));
     writer.into_inner().unwrap_or_default()
 }
 
 pub fn header(columns: &str) -> Vec<u8> {
-    csv([columns.split(',').map(String::from)])
+    format!("{columns}\n").into_bytes()
+}
+
+fn table(columns: &str, mut rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+    [header(columns), csv(&mut rows)].concat()
 }
 
 fn optional(value: Option<impl ToString>) -> String {
@@ -54,11 +55,14 @@ fn optional(value: Option<impl ToString>) -> String {
 }
 
 macro_rules! cells {
-    ($($cell:expr),* $(,)?) => { [$($cell.to_string()),*] };
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
 }
 
+/// How many cells [`measures`] gives.
+const MEASURES: usize = 24;
+
 #[rustfmt::skip]
-fn measures(r: &Report) -> [String; 24] {
+fn measures(r: &Report) -> Vec<String> {
     let written = r.witness_tree.len() as u64;
     cells![
         r.fg.outcome.name(), r.fg.steps, r.tl.steps, optional(r.ratio().map(|ratio| format!("{ratio:.4}"))), r.k, optional(r.k_prime),
@@ -71,61 +75,38 @@ fn measures(r: &Report) -> [String; 24] {
 
 /// A record's rows of each table of [`PER_PROGRAM`].
 pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
-    let framed =
-        |cells: &[String]| [&cells![record.program][..], cells, &[optional(record.batch.as_ref())]].concat();
-    let (measured, closing) = (
-        record.report.as_ref().map(measures).unwrap_or_default(),
-        cells![record.expected.join("; "), record.as_expected, row.note],
-    );
-    let released = framed(&[&cells![row.verdict.name()][..], &measured, &closing].concat());
-    let dictionaries = record.added.dictionaries.as_ref();
+    let framed = |mut cells: Vec<String>| {
+        cells.insert(0, record.program.clone());
+        cells.push(optional(record.batch.as_ref()));
+        cells
+    };
+    let measured = record.report.as_ref().map_or(vec![String::new(); MEASURES], measures);
+    let closing = cells![record.expected.join("; "), record.as_expected, row.note];
+    let released = framed([cells![row.verdict.name()], measured, closing].concat());
+    let Additions { proof, relation, generic, dictionaries, .. } = &record.added;
+    let is_aligned = record.report.as_ref().is_some_and(|report| !report.foreign);
     let added = cells![
-        optional(record.added.proof_status().map(|status| status.name())),
-        optional(record.added.relation.as_ref()),
-        optional(
-            record
-                .added
-                .generic
-                .map(|generic| generic.instances)
-                .or(dictionaries.and_then(|found| found.instances))
-        ),
-        optional(record.added.generic.map(|generic| format!("{:.4}", generic.growth()))),
+        optional(proof.as_ref().map(|proof| proof.status.name())),
+        optional(relation.as_ref()),
+        optional(generic.map(|it| it.instances).or(dictionaries.as_ref().and_then(|it| it.instances))),
+        optional(generic.map(|generic| format!("{:.4}", generic.growth()))),
         optional(crate::row::scheme(&record.added).map(Scheme::name)),
-        optional(
-            dictionaries
-                .filter(|_| record.report.as_ref().is_some_and(|report| !report.foreign))
-                .map(|found| found.representation_steps())
-        ),
-        optional(record.added.proof.as_ref().and_then(Proof::scope).map(Scope::name)),
-        optional(record.added.proof.as_ref().and_then(Proof::certified)),
+        optional(dictionaries.as_ref().filter(|_| is_aligned).map(|found| found.representation_steps())),
+        optional(proof.as_ref().and_then(Proof::scope).map(Scope::name)),
+        optional(proof.as_ref().and_then(Proof::certified)),
     ];
-    let summary = csv([[&released[..], &added].concat()]);
+    let summary = csv(&mut std::iter::once([released, added].concat()));
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
-    let witnesses = report.witness_tree.iter().map(|w| {
-        let place = cells![w.id, optional(w.parent), w.rule, w.line, w.column, w.ty];
-        framed(
-            &[
-                &place[..],
-                &cells![
-                    w.k,
-                    w.k_prime,
-                    w.residual,
-                    w.tl_steps,
-                    w.outcome.name(),
-                    w.status.name(),
-                    optional(w.slack)
-                ],
-            ]
-            .concat(),
-        )
+    let mut witnesses = report.witness_tree.iter().map(|w| {
+        let mut cells = cells![w.id, optional(w.parent), w.rule, w.line, w.column, w.ty, w.k, w.k_prime];
+        cells.extend(cells![w.residual, w.tl_steps, w.outcome.name(), w.status.name(), optional(w.slack)]);
+        framed(cells)
     });
-    let lemmas = report
-        .lemmas
-        .iter()
-        .map(|l| framed(&cells![l.id.id(), l.status.name(), l.instances, optional(l.failure.as_ref())]));
-    let cost =
-        cost(record).into_iter().map(|(rule, witnesses, steps)| framed(&cells![rule, witnesses, steps]));
-    [summary, csv(witnesses), csv(lemmas), csv(cost)]
+    let lemmas = report.lemmas.iter();
+    let lemmas =
+        lemmas.map(|l| cells![l.id.id(), l.status.name(), l.instances, optional(l.failure.as_ref())]);
+    let cost = cost(record).into_iter().map(|(rule, witnesses, steps)| cells![rule, witnesses, steps]);
+    [summary, csv(&mut witnesses), csv(&mut lemmas.map(framed)), csv(&mut cost.map(framed))]
 }
 
 /// Each rule with its witnesses and TL steps. A rule for generics takes its own out of the rule that it refines.
@@ -143,17 +124,11 @@ pub(crate) fn cost(record: &Entry) -> Vec<(&'static str, u64, Steps)> {
 
 pub fn statistics(groups: &[Group]) -> Vec<u8> {
     let rows = groups.iter().map(|group| {
-        [&cells![group.by, group.name][..], &group.counts().map(|count| count.to_string()), &group.figures(4)]
-            .concat()
+        let counts = group.counts().map(|count| count.to_string());
+        [&cells![group.by, group.name][..], &counts, &group.figures(4)].concat()
     });
-    [
-        header(&format!(
-            "by,group,programs,with_ratio,zero_step,unfinished,rejected,{}",
-            Spread::COLUMNS.join(",")
-        )),
-        csv(rows),
-    ]
-    .concat()
+    let spread = Spread::COLUMNS.join(",");
+    table(&format!("by,group,programs,with_ratio,zero_step,unfinished,rejected,{spread}"), rows)
 }
 
 pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
@@ -162,53 +137,33 @@ pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
             cells![program, c.base, c.other, base, other, format!("{:.4}", other as f64 / base as f64)]
         })
     });
-    [header("program,base,other,base_tl_steps,other_tl_steps,ratio"), csv(rows)].concat()
+    table("program,base,other,base_tl_steps,other_tl_steps,ratio", rows)
 }
 
 /// A row for each program and translator.
 pub fn compared(compared: &Compared) -> Vec<u8> {
     let rows = compared.rows.iter().flat_map(|row| {
         compared.scores.iter().zip(&row.cells).map(move |(score, cell)| {
-            let [source_size, target_size, target_steps] =
-                [cell.source_size, cell.target_size, cell.target_steps].map(optional);
-            let (kind, steps) =
-                (row.error.as_ref().unwrap_or(&cell.kind), optional(cell.source_size.map(|_| row.steps)));
-            cells![
-                row.program,
-                score.profile.name,
-                cell.result.name(),
-                kind,
-                cell.unseen,
-                optional(row.case.as_ref()),
-                source_size,
-                target_size,
-                steps,
-                target_steps
-            ]
+            let kind = row.error.as_ref().unwrap_or(&cell.kind);
+            let mut cells = cells![row.program, score.profile.name, cell.result.name(), kind, cell.unseen];
+            cells.push(optional(row.case.as_ref()));
+            let steps = cell.source_size.map(|_| row.steps);
+            cells.extend([cell.source_size, cell.target_size, steps, cell.target_steps].map(optional));
+            cells
         })
     });
-    [
-        header(
-            "program,translator,result,kind,unseen,case,source_size,target_size,source_steps,target_steps",
-        ),
-        csv(rows),
-    ]
-    .concat()
+    let columns =
+        "program,translator,result,kind,unseen,case,source_size,target_size,source_steps,target_steps";
+    table(columns, rows)
 }
 
 pub fn findings(compared: &Compared) -> Vec<u8> {
     let rows = compared.scores.iter().flat_map(|score| {
         score.findings.iter().map(|finding| {
             let file = format!("findings/{}", compared.files(finding)[0].0);
-            cells![
-                score.profile.name,
-                finding.result.name(),
-                finding.kind,
-                finding.programs,
-                finding.lines,
-                file
-            ]
+            let Finding { result, kind, programs, lines, .. } = finding;
+            cells![score.profile.name, result.name(), kind, programs, lines, file]
         })
     });
-    [header("translator,result,kind,programs,lines,file"), csv(rows)].concat()
+    table("translator,result,kind,programs,lines,file", rows)
 }
