@@ -56,6 +56,15 @@ pub struct Still {
     pub frames: usize,
 }
 
+impl Still {
+    /// About its size in JSON.
+    fn bytes(&self) -> usize {
+        let env = self.env.iter().flat_map(|(name, value)| [name, value]);
+        let texts = [&self.term, &self.control].into_iter().chain(env).chain(&self.kont);
+        texts.fold(64, |sum, text| sum + text.len() + 4)
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StoredGraph {
     pub vertices: Vec<Vertex>,
@@ -139,7 +148,7 @@ fn stills(program: &impl Language, steps: Steps) -> Vec<Still> {
             frames: state.kont.frames.len(),
         };
         // Large terms are slow to read back, so they shorten the window too.
-        bytes += serde_json::to_vec(&still).map_or(0, |json| json.len() + 1) + arena.allocated_bytes() / 512;
+        bytes += still.bytes() + arena.allocated_bytes() / 512;
         stills.push(still);
         drop(reader);
         arena.reset();

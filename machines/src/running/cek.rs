@@ -103,7 +103,6 @@ impl<'p, L: Language> Machine<'p, L> {
                             place = body;
                             match self.state.reclaim().and_then(|()| self.afford()) {
                                 Err(halt) => break halt,
-
                                 Ok(()) if sink.wants_pause() => break Halt::Paused,
                                 Ok(()) => body,
                             }

@@ -1,22 +1,9 @@
 //! A machine that stops after every step, to show its run as the paper's reductions.
 
-use crate::records::event::{Event, Kind, Sink};
+use crate::records::event::{Event, Kind};
 use crate::running::cek::Machine;
-use crate::values::state::State;
+use crate::values::state::{Halt, State};
 use crate::{Budget, Language, Steps};
-
-/// The rule of the latest step.
-struct Latest(Option<Kind>);
-
-impl Sink for Latest {
-    fn log(&mut self, event: Event) {
-        self.0 = Some(event.kind()).filter(|kind| kind.is_step()).or(self.0);
-    }
-
-    fn wants_pause(&self) -> bool {
-        false
-    }
-}
 
 pub struct Stepping<'p, L> {
     machine: Machine<'p, L>,
@@ -33,9 +20,10 @@ impl<'p, L: Language> Stepping<'p, L> {
 
     /// Takes one step and goes on to the next redex. Returns the step's rule, unless the run is over.
     pub fn step(&mut self) -> Option<Kind> {
-        let mut latest = Latest(None);
-        self.machine.run((self.machine.state.steps + Steps(1)).min(self.fuel), &mut latest);
-        latest.0
+        let fuel = (self.machine.state.steps + Steps(1)).min(self.fuel);
+        let mut events = Vec::<Event>::new();
+        while self.machine.run(fuel, &mut events) == Halt::Paused {}
+        events.iter().map(|event| event.kind()).find(|kind| kind.is_step())
     }
 
     pub fn state(&self) -> &State {

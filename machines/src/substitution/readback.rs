@@ -61,17 +61,18 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
         if let Some(term) = self.read.get(&value) {
             return term;
         }
-        let (heap, tag) = (self.heap, self.heap.tag(value));
+        let Reader { heap, arena, .. } = *self;
+        let tag = heap.tag(value);
         if *budget == 0 || tag.is_hole() {
-            return Term::new(self.arena, Head::Hole, &[]);
+            return Term::new(arena, Head::Hole, &[]);
         }
         *budget -= 1;
         let term = match Literal::load_start(heap, value, self.string_bytes) {
-            Some(literal) => Term::scalar(self.arena, &literal),
+            Some(literal) => Term::scalar(arena, &literal),
             None => {
-                let parts: Vec<_> =
-                    heap.parts(value).iter().map(|&part| deeper(|| self.within(part, budget))).collect();
-                self.program.value_term(self.arena, tag, &parts).as_closed(self.arena)
+                let parts = heap.parts(value).iter().map(|&part| self.within(part, budget));
+                let parts = deeper(|| arena.alloc_slice_fill_iter(parts));
+                self.program.value_term(arena, tag, parts).as_closed(arena)
             }
         };
         self.read.insert(value, term);
