@@ -73,7 +73,7 @@ pub(crate) fn steps_by(schemes: &Schemes) -> Result<String, Error> {
     if runs.iter().any(|run| !run.ended) {
         note += " Unfinished runs stand where they were cut.";
     }
-    draw("Source steps against target steps", &note, &legend, 440, |canvas| {
+    draw("Source steps against target steps", &note, &legend, 440, &|canvas| {
         let (x, y) = fitted(series.iter().flat_map(|series| &series.1));
         let chart = canvas.axes(("FG steps", x), ("TL steps", y))?;
         slopes.into_iter().try_for_each(|(factor, mark)| canvas.slope(&chart, mark, factor))?;
@@ -102,16 +102,10 @@ pub(crate) fn ratios_by(schemes: &Schemes) -> Result<String, Error> {
     let mut legend =
         vec![(format!("programs, in bins of {}", (width * 1000.0).round() / 1000.0), Mark::Square(SKY))];
     legend.extend(lines.iter().map(|&(name, at, mark)| (format!("{name} {at:.2}"), mark)));
-    let note = census(
-        all.with_ratio,
-        &[
-            (all.zero_step, "with zero steps"),
-            (all.unfinished, "unfinished"),
-            (all.rejected, "rejected"),
-            (others.0, &others.1),
-        ],
-    );
-    draw(&format!("Target steps per source step, by {scheme}"), &note, &legend, 440, |canvas| {
+    let no_ratio = [(all.zero_step, "with zero steps"), (all.unfinished, "unfinished")];
+    let note =
+        census(all.with_ratio, &[no_ratio, [(all.rejected, "rejected"), (others.0, &others.1)]].concat());
+    draw(&format!("Target steps per source step, by {scheme}"), &note, &legend, 440, &|canvas| {
         let tallest = largest(bins.iter().map(|&count| count as f64));
         let mut chart = canvas
             .axes(("TL steps / FG steps", Axis::linear(most + width)), ("programs", Axis::linear(tallest)))?;
@@ -167,61 +161,37 @@ pub(crate) fn cost_by(schemes: &Schemes) -> Result<String, Error> {
         let refining = GenericRule::ALL.iter().find(|it| it.refines() == rule && *scheme == DICTIONARIES);
         refining.map_or(rule.name().into(), |it| format!("{} and {}", rule.name(), it.name()))
     };
-    let names = Rule::ALL[FREE..Rule::CORE]
-        .iter()
-        .map(name)
-        .chain(["extended rules", "not attributed"].map(String::from));
-    let legend: Vec<_> = names
-        .zip(CAUSES)
-        .zip(total)
-        .filter(|(_, steps)| *steps > 0)
-        .map(|((name, colour), _)| (name, Mark::Square(colour)))
-        .collect();
-    let note = census(
-        drawn.min(BARS),
-        &[
-            (drawn.saturating_sub(BARS), "shorter ones"),
-            (rows.len() - drawn, "without a TL step"),
-            (others.0, &others.1),
-        ],
-    );
+    let others_names = ["extended rules", "not attributed"].map(String::from);
+    let names = Rule::ALL[FREE..Rule::CORE].iter().map(name).chain(others_names);
+    let causes = names.zip(CAUSES.map(Mark::Square)).zip(total);
+    let legend: Vec<_> = causes.filter(|(_, steps)| *steps > 0).map(|(cause, _)| cause).collect();
+    let shorter = (drawn.saturating_sub(BARS), "shorter ones");
+    let note =
+        census(drawn.min(BARS), &[shorter, (rows.len() - drawn, "without a TL step"), (others.0, &others.1)]);
+    let title = format!("Target steps for each td-rule, by {scheme}");
+    draw(&title, &note, &legend, 62 + 17 * bars.len().max(2) as u32, &|canvas| draw_bars(canvas, &bars))
+}
+
+/// Each bar has a name, its steps by cause, and perhaps a program.
+fn draw_bars(canvas: &Canvas, bars: &[(String, [u64; 9], Option<&Row>)]) -> Drawn {
     let count = bars.len().max(2) as f64;
-    draw(
-        &format!("Target steps for each td-rule, by {scheme}"),
-        &note,
-        &legend,
-        62 + 17 * count as u32,
-        |canvas| {
-            let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
-            let mut chart = canvas.axes_within(
-                (190, 100),
-                ("share of TL steps, % (their number at the right)", Axis::between(0.0, 100.0, 20.0)),
-                ("", no_ticks),
-            )?;
-            for (at, (name, steps, row)) in bars.iter().enumerate() {
-                let (y, sum) = (count - 0.25 - at as f64, steps.iter().sum::<u64>());
-                let edge = |causes: usize| 100.0 * steps[..causes].iter().sum::<u64>() as f64 / sum as f64;
-                let part = |cause: usize| {
-                    Rectangle::new(
-                        [(edge(cause), y - 0.4), (edge(cause + 1), y + 0.4)],
-                        CAUSES[cause].filled(),
-                    )
-                };
-                chart.draw_series((0..CAUSES.len()).filter(|&cause| steps[cause] > 0).map(part))?;
-                let (left, middle) = chart.backend_coord(&(0.0, y));
-                row.inspect(|row| {
-                    canvas.link((0, middle - 8), (WIDTH as i32, 16), &row.program, row.page.as_deref())
-                });
-                canvas.area.draw_text(name, &text(14, INK, HPos::Right), (left - 8, middle))?;
-                canvas.area.draw_text(
-                    &grouped(sum),
-                    &text(14, GREY, HPos::Right),
-                    (WIDTH as i32 - 12, middle),
-                )?;
-            }
-            Ok(())
-        },
-    )
+    let shares = ("share of TL steps, % (their number at the right)", Axis::between(0.0, 100.0, 20.0));
+    let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
+    let mut chart = canvas.axes_within((190, 100), shares, ("", no_ticks))?;
+    for (at, (name, steps, row)) in bars.iter().enumerate() {
+        let (y, sum) = (count - 0.25 - at as f64, steps.iter().sum::<u64>());
+        let edge = |causes: usize| 100.0 * steps[..causes].iter().sum::<u64>() as f64 / sum as f64;
+        let corners = |cause: usize| [(edge(cause), y - 0.4), (edge(cause + 1), y + 0.4)];
+        let part = |cause: usize| Rectangle::new(corners(cause), CAUSES[cause].filled());
+        chart.draw_series((0..CAUSES.len()).filter(|&cause| steps[cause] > 0).map(part))?;
+        let (left, middle) = chart.backend_coord(&(0.0, y));
+        if let Some(row) = row {
+            canvas.link((0, middle - 8), (WIDTH as i32, 16), &row.program, row.page.as_deref());
+        }
+        canvas.area.draw_text(name, &text(14, INK, HPos::Right), (left - 8, middle))?;
+        canvas.area.draw_text(&grouped(sum), &text(14, GREY, HPos::Right), (WIDTH as i32 - 12, middle))?;
+    }
+    Ok(())
 }
 
 /// The TL steps of other batches, relative to the first one's.
@@ -254,11 +224,9 @@ pub(crate) fn linked_comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]
     let mut legend: Vec<_> = series.iter().map(|&(c, mark)| (name(c), mark)).collect();
     legend.push((base.clone(), Mark::Dashes(INK, 6)));
     let left_out = comparisons.iter().map(|c| c.left_out).sum();
-    let note = census(
-        comparisons.iter().map(|c| c.pairs.len()).sum(),
-        &[(left_out, "that do not hold, end and take a step in both")],
-    );
-    draw("Target steps, compared", &note, &legend, 440, |canvas| {
+    let drawn = comparisons.iter().map(|c| c.pairs.len()).sum();
+    let note = census(drawn, &[(left_out, "that do not hold, end and take a step in both")]);
+    draw("Target steps, compared", &note, &legend, 440, &|canvas| {
         let all = || comparisons.iter().flat_map(points);
         let (least, most) =
             all().fold((1f64, 1f64), |(least, most), it| (least.min(it.at.1), most.max(it.at.1)));

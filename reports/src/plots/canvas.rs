@@ -173,26 +173,11 @@ pub struct Canvas<'a> {
     pub links: RefCell<String>,
 }
 
+type Body<'a> = &'a dyn Fn(&Canvas) -> Drawn;
+type Legend = [(String, Mark)];
+
 /// Draws a title, a note and a legend, and lets `body` fill the `height` below them.
-pub fn draw(
-    title: &str,
-    note: &str,
-    legend: &[(String, Mark)],
-    height: u32,
-    body: impl FnOnce(&Canvas) -> Drawn,
-) -> Result<String, Error> {
-    framed(title, note, legend, height, Box::new(body))
-}
-
-type Body<'a> = Box<dyn FnOnce(&Canvas) -> Drawn + 'a>;
-
-fn framed(
-    title: &str,
-    note: &str,
-    legend: &[(String, Mark)],
-    height: u32,
-    body: Body,
-) -> Result<String, Error> {
+pub fn draw(title: &str, note: &str, legend: &Legend, height: u32, body: Body) -> Result<String, Error> {
     let (mut x, mut y) = (20, 70);
     let place = |(name, _): &(String, Mark)| {
         let width = 44 + CHARACTER * name.chars().count() as i32;

@@ -3,7 +3,7 @@
 use featherstep_corpus::compare::{Cell, Compared, Row};
 use featherstep_machines::Error;
 
-use super::canvas::{GREY, Mark, POINTS, draw, label};
+use super::canvas::{Canvas, GREY, Mark, POINTS, draw, label};
 use super::spots::{Spot, fitted};
 use crate::grouped;
 
@@ -19,34 +19,26 @@ fn scatter<'a>(
         let link = Some(format!("index.html?filter={name}#table"));
         Some(Spot { at: (x as f64, y as f64), name: &row.program, link })
     };
-    let series = compared.scores.iter().zip(POINTS.into_iter().cycle()).enumerate();
-    let series: Vec<(_, _, Vec<_>)> = series
-        .map(|(at, (score, mark))| {
-            (
-                &score.profile.name,
+    let (mut series, mut legend) = (Vec::new(), Vec::new());
+    for (at, (score, mark)) in compared.scores.iter().zip(POINTS.into_iter().cycle()).enumerate() {
+        let spots: Vec<_> = compared.rows.iter().filter_map(|row| spot(at, row)).collect();
+        if !spots.is_empty() {
+            legend.push((
+                format!("{} ({})", label(&score.profile.name, 30), grouped(spots.len() as u64)),
                 mark,
-                compared.rows.iter().filter_map(|row| spot(at, row)).collect::<Vec<_>>(),
-            )
-        })
-        .filter(|series| !series.2.is_empty())
-        .collect();
-    let (x, y) = fitted(series.iter().flat_map(|series| &series.2));
-    let mut legend: Vec<_> = series
-        .iter()
-        .map(|(name, mark, points)| {
-            (format!("{} ({})", label(name, 30), grouped(points.len() as u64)), *mark)
-        })
-        .collect();
+            ));
+            series.push((mark, spots));
+        }
+    }
     legend.push(("equal".into(), Mark::Dashes(GREY, 2)));
-    let drawn = (!series.is_empty()).then(|| {
-        draw(title, "Programs as they are without the observer.", &legend, 440, |canvas| {
-            let chart = canvas.axes((x_name, x), (y_name, y))?;
-            canvas.slope(&chart, Mark::Dashes(GREY, 2), 1.0)?;
-            let series: Vec<_> = series.into_iter().map(|(_, mark, spots)| (mark, spots)).collect();
-            canvas.programs(&chart, &series, |(x, y)| y / x)
-        })
-    });
-    drawn.transpose()
+    let body = |canvas: &Canvas| {
+        let (x, y) = fitted(series.iter().flat_map(|series| &series.1));
+        let chart = canvas.axes((x_name, x), (y_name, y))?;
+        canvas.slope(&chart, Mark::Dashes(GREY, 2), 1.0)?;
+        canvas.programs(&chart, &series, |(x, y)| y / x)
+    };
+    let note = "Programs as they are without the observer.";
+    (!series.is_empty()).then(|| draw(title, note, &legend, 440, &body)).transpose()
 }
 
 pub(crate) fn sizes(compared: &Compared) -> Result<Option<String>, Error> {

@@ -41,7 +41,7 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
     legend.extend((!report.foreign).then(|| ("the run".into(), Mark::Line(BLUE))));
     let named = |a, b| (format!("the bound, {a} × FG + {b}"), Mark::Dashes(VERMILION, 6));
     legend.extend(report.bound.map(|bound| named(bound.a, bound.b)));
-    draw("Target steps along the run", &note(name, report), &legend, 400, |canvas| {
+    draw("Target steps along the run", &note(name, report), &legend, 400, &|canvas| {
         let top = end.1.max(1.0) * 1.15;
         let chart = canvas.axes(("FG steps", Axis::linear(end.0)), ("TL steps", Axis::linear(top)))?;
         if let Some((a, b)) = report.bound.map(|bound| (bound.a as f64, bound.b as f64)) {
@@ -74,22 +74,13 @@ pub fn indices(name: &str, report: &Report) -> Result<String, Error> {
     let moments = || report.timeline.iter().chain(&main);
     let left = |steps: u64| (steps as f64, report.k.0.saturating_sub(steps) as f64);
     let marks = [Mark::Dot(BLUE), Mark::Cross(ORANGE), Mark::Dashes(INK, 6)];
-    let legend: Vec<_> = ["k", "k − k′, for its values", "main's k less the steps so far"]
-        .map(String::from)
-        .into_iter()
-        .zip(marks)
-        .collect();
-    draw("Step indices along the run", &note(name, report), &legend, 400, |canvas| {
-        let chart = canvas.axes(
-            ("FG step at which a witness ends", Axis::linear(report.fg.steps.0 as f64)),
-            ("index", Axis::linear(report.k.0 as f64)),
-        )?;
+    let names = ["k", "k − k′, for its values", "main's k less the steps so far"].map(String::from);
+    let legend: Vec<_> = names.into_iter().zip(marks).collect();
+    draw("Step indices along the run", &note(name, report), &legend, 400, &|canvas| {
+        let x = ("FG step at which a witness ends", Axis::linear(report.fg.steps.0 as f64));
+        let chart = canvas.axes(x, ("index", Axis::linear(report.k.0 as f64)))?;
         canvas.line(&chart, marks[2], [left(0), left(report.fg.steps.0.min(report.k.0))])?;
-        canvas.points(
-            &chart,
-            marks[1],
-            moments().map(|moment| (moment.fg_steps.0 as f64, moment.residual.0 as f64)),
-        )?;
-        canvas.points(&chart, marks[0], moments().map(|moment| (moment.fg_steps.0 as f64, moment.k.0 as f64)))
+        canvas.points(&chart, marks[1], moments().map(|it| (it.fg_steps.0 as f64, it.residual.0 as f64)))?;
+        canvas.points(&chart, marks[0], moments().map(|it| (it.fg_steps.0 as f64, it.k.0 as f64)))
     })
 }
