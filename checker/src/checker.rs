@@ -108,8 +108,8 @@ impl Checker {
 
     /// Runs both machines and streams their events through the kernel.
     pub fn check(&self, subject: Subject) -> Result<Findings, Error> {
-        let (Subject { source, target, .. }, brief) =
-            (subject, self.brief(subject)?.sparing_calls(self.few_probes_if_proved));
+        let Subject { source, target, .. } = subject;
+        let brief = self.brief(subject)?.sparing_calls(self.few_probes_if_proved);
         if !self.threads {
             return brief.judge(&mut Live::of_steps(source), &mut Live::of_steps(target));
         }

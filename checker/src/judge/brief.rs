@@ -6,9 +6,7 @@ use featherstep_machines::cost::Bound;
 use featherstep_machines::tape::{Settings, Tape};
 use featherstep_machines::{Error, fg, tl};
 
-use crate::kernel::replay::Replay;
 use crate::obligations::Proofs;
-use crate::probes::Prober;
 use crate::{Mode, Options, Progress, Subject};
 
 /// The methods of a proved target share the probes of so many.
@@ -87,12 +85,5 @@ impl<'a> Brief<'a> {
             self.options.settings.calls = 0;
         }
         self
-    }
-
-    pub(super) fn prober<'p>(&self, fg: Replay<'p, fg::Program>, tl: Replay<'p, tl::Program>) -> Prober<'p>
-    where
-        'a: 'p,
-    {
-        Prober::new(self.subject, self.options.settings, self.bound, (fg, tl))
     }
 }

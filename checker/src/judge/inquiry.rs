@@ -5,7 +5,6 @@ use featherstep_machines::{Error, Language, Outcome, Steps};
 
 use super::brief::Brief;
 use crate::kernel::ending::Ending;
-use crate::kernel::replay::Replay;
 use crate::probes::calls::Calls;
 use crate::probes::helpers::Helpers;
 use crate::probes::{Claim, Comparison, Prober, contradiction, visible_from};
@@ -79,8 +78,7 @@ impl<'a> Brief<'a> {
         let target = helpers.as_ref().map_or(subject.target, |helpers| &helpers.target);
         let mut fg_tape = (machines.fg)(subject.source);
         let mut tl_tape = (machines.tl)(target);
-        let replays = (Replay::new(subject.source, &mut *fg_tape), Replay::new(target, &mut *tl_tape));
-        let mut prober = prober.onto(helpers.as_ref(), replays);
+        let mut prober = prober.onto(helpers.as_ref(), [&mut *fg_tape, &mut *tl_tape]);
         if is_open {
             prober.probe_all(&runs.calls, runs.steps_for_calls(), false)?;
         }

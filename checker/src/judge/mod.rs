@@ -15,7 +15,7 @@ use crate::findings::describe::{Describer, attribution, dictionaries};
 use crate::kernel::align::Aligner;
 use crate::kernel::derivation;
 use crate::kernel::ledger::{Ledger, Row, binds};
-use crate::kernel::replay::Replay;
+use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
 use crate::progress::Watched;
 use crate::{
@@ -43,14 +43,14 @@ fn k_prime(fg: &MachineReport) -> Option<Steps> {
 
 impl Brief<'_> {
     pub fn judge(mut self, fg_tape: &mut dyn Tape, tl_tape: &mut dyn Tape) -> Result<Findings, Error> {
-        let subject @ Subject { source, target, derivation } = self.subject;
+        let subject @ Subject { source, derivation, .. } = self.subject;
         if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
             return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
         }
         let progress = self.progress.take();
         let watched = |side, tape| Watched { tape, side, progress: progress.as_deref() };
         let (fg_tape, tl_tape) = (&mut watched(Side::Fg, fg_tape), &mut watched(Side::Tl, tl_tape));
-        let mut prober = self.prober(Replay::new(source, fg_tape), Replay::new(target, tl_tape));
+        let mut prober = Prober::new(subject, self.options.settings, self.bound, [fg_tape, tl_tape]);
 
         let forecast = self.start_main(&mut prober)?;
         let k = self.options.index.unwrap_or(Index::above(forecast));

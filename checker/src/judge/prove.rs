@@ -3,8 +3,7 @@
 use featherstep_machines::{Error, Steps};
 
 use super::brief::Brief;
-use crate::kernel::replay::Replay;
-use crate::probes::calls;
+use crate::probes::{Prober, calls};
 use crate::{ProofReport, ProofStatus};
 
 /// The FG steps for which a main that has a proof is run, to see the dictionaries in its result.
@@ -22,7 +21,8 @@ impl Brief<'_> {
         let crate::Subject { source, target, .. } = self.subject;
         let mut fg_tape = (self.machines.fg)(source);
         let mut tl_tape = (self.machines.tl)(target);
-        let mut prober = self.prober(Replay::new(source, &mut *fg_tape), Replay::new(target, &mut *tl_tape));
+        let mut prober =
+            Prober::new(self.subject, self.options.settings, self.bound, [&mut *fg_tape, &mut *tl_tape]);
 
         self.start_main(&mut prober)?;
         let mut calls =

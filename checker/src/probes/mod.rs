@@ -17,7 +17,7 @@ pub use crate::sampling::universe::Universe;
 use featherstep_machines::cost::Bound;
 use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::{Heap, Value};
-use featherstep_machines::tape::Settings;
+use featherstep_machines::tape::{Settings, Tape};
 use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::{Error, Outcome, Steps};
 use hashbrown::HashMap;
@@ -130,7 +130,7 @@ impl<'a> Prober<'a> {
         subject: Subject<'a>,
         settings: Settings,
         bound: Bound,
-        (fg, tl): (Replay<'a, fg::Program>, Replay<'a, tl::Program>),
+        [fg, tl]: [&'a mut dyn Tape; 2],
     ) -> Self {
         let mut universe = Universe::new(subject.source);
         let claim = |method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0);
@@ -140,8 +140,8 @@ impl<'a> Prober<'a> {
             subject,
             settings,
             bound,
-            fg,
-            tl,
+            fg: Replay::new(subject.source, fg),
+            tl: Replay::new(subject.target, tl),
             universe,
             coverage,
             sample,
@@ -155,15 +155,13 @@ impl<'a> Prober<'a> {
     }
 
     /// Goes on with other tapes, and with the target that has the `helpers`.
-    pub fn onto<'b>(
-        self,
-        helpers: Option<&'b Helpers>,
-        (fg, tl): (Replay<'b, fg::Program>, Replay<'b, tl::Program>),
-    ) -> Prober<'b>
+    pub fn onto<'b>(self, helpers: Option<&'b Helpers>, [fg, tl]: [&'b mut dyn Tape; 2]) -> Prober<'b>
     where
         'a: 'b,
     {
-        let subject = Subject { target: tl.program, ..self.subject };
+        let target = helpers.map_or(self.subject.target, |helpers| &helpers.target);
+        let subject = Subject { target, ..self.subject };
+        let (fg, tl) = (Replay::new(subject.source, fg), Replay::new(target, tl));
         let mut universe: Universe<'b> = self.universe;
         universe.helpers = Some(tl.program);
         Prober { subject, fg, tl, universe, relation: Relation::new(subject), helpers, ..self }
@@ -193,15 +191,11 @@ impl<'a> Prober<'a> {
                 }))
             };
             let tag = tl_heap.tag(slot.entry);
-            match if (tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0)
-                || helpers
-                    .and_then(|helpers| helpers.of(slot.method))
-                    .is_some_and(|helper| helper.strict == tag)
-            {
-                Some(slot.method.index())
-            } else {
-                stranger()
-            } {
+            let is_named = tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0;
+            let is_strict =
+                helpers.and_then(|it| it.of(slot.method)).is_some_and(|helper| helper.strict == tag);
+            let claim = if is_named || is_strict { Some(slot.method.index()) } else { stranger() };
+            match claim {
                 None => lost += 1,
                 Some(claim) if seen.insert(claim) => {
                     entries.push((claim, slot.path()));
@@ -387,8 +381,8 @@ impl<'a> Prober<'a> {
                 lists[lead.claim].push(list);
             }
         }
-        let (mut reached, mut todo): (Vec<usize>, Vec<_>) =
-            (Vec::new(), main.entries.iter().map(|entry| entry.0).collect());
+        let mut reached = Vec::new();
+        let mut todo: Vec<_> = main.entries.iter().map(|entry| entry.0).collect();
         while let Some(claim) = todo.pop() {
             if !std::mem::replace(&mut seen[claim], true) {
                 reached.push(claim);
