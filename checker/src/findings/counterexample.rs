@@ -3,8 +3,8 @@
 use featherstep_machines::fg::Decls;
 use serde::{Deserialize, Serialize};
 
+use crate::Lemma;
 use crate::kernel::relation::{Mismatch, Path, Turn};
-use crate::{Lemma, MachineReport};
 
 /// One application of a method and of its counterpart in TL.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,25 +36,10 @@ pub struct Counterexample {
 }
 
 impl Counterexample {
-    /// Two runs whose results differ. `root` names the results.
-    pub(crate) fn of_runs(
-        lemma: Lemma,
-        decls: &Decls,
-        root: &str,
-        mismatch: &Mismatch,
-        runs: [&MachineReport; 2],
-    ) -> Self {
-        let (rule, reason, path) =
-            (mismatch.rule.into(), mismatch.reason.clone(), mismatch.path.text(decls, root));
-        Counterexample {
-            lemma,
-            rule,
-            reason,
-            path,
-            probes: Vec::new(),
-            fg: runs[0].result(),
-            tl: runs[1].result(),
-        }
+    /// Two results that differ, and no probe. `root` names the results.
+    pub(crate) fn of(lemma: Lemma, decls: &Decls, root: &str, why: &Mismatch, [fg, tl]: [String; 2]) -> Self {
+        let (rule, path) = (why.rule.into(), why.path.text(decls, root));
+        Counterexample { lemma, rule, reason: why.reason.clone(), path, probes: Vec::new(), fg, tl }
     }
 }
 

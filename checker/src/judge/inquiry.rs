@@ -122,8 +122,8 @@ impl<'a> Brief<'a> {
         let (decls, fg) = (&self.subject.source.decls, &runs.reports[0]);
         let Comparison { data, entries, .. } = &runs.comparison;
         if let Some(Err(mismatch)) = data {
-            let shown =
-                Counterexample::of_runs(Lemma::Program, decls, "main", mismatch, runs.reports.each_ref());
+            let results = runs.reports.each_ref().map(MachineReport::result);
+            let shown = Counterexample::of(Lemma::Program, decls, "main", mismatch, results);
             return Some((visible_from(fg.outcome, fg.steps), Some(shown)));
         }
         let (from, claim) = prober.first_to_fail(entries.iter().map(|entry| entry.0))?;

@@ -14,6 +14,15 @@ use crate::probes::{Prober, contradiction};
 use crate::sampling::literal::{Judgements, Literal, Reading, Truth};
 use crate::{Counterexample, Index, Lemma, MachineReport, Status, Subject, properties};
 
+/// The lemmas that a witness of this rule is an instance of.
+fn lemmas_of(rule: Rule) -> &'static [Lemma] {
+    match () {
+        _ if rule.is_sub() => &[Lemma::Expression, Lemma::Constructors],
+        _ if rule.is_assert() => &[Lemma::Expression, Lemma::Destructors],
+        _ => &[Lemma::Expression],
+    }
+}
+
 impl Judge<'_> {
     pub(super) fn theorem_1(&mut self, prober: &Prober, runs: &Runs) {
         let (brief, main) = (self.brief, &runs.comparison);
@@ -80,25 +89,15 @@ impl Judge<'_> {
         k_prime: Option<Steps>,
         [fg, tl]: [&MachineReport; 2],
     ) {
+        let decls = &self.brief.subject.source.decls;
         let innermost = self.ledger.innermost().map(|witness| witness.judgement);
         let together = matches!(end, End::Together(_))
             || (matches!(end, End::Cut) && (fg.outcome, tl.outcome) == (Outcome::Diverge, Outcome::Diverge));
         let fg_at = if fg.outcome == Outcome::Diverge { k_prime.unwrap_or(fg_at) } else { fg_at };
-        self.ledger.close_all(
-            (fg_at, tl_at),
-            fg.outcome,
-            if together { Status::Holds } else { Status::Undecided },
-            matches!(end, End::Failed(_)),
-        );
-        let lemmas_of = |rule: Rule| {
-            [
-                Some(Lemma::Expression),
-                rule.is_sub().then_some(Lemma::Constructors),
-                rule.is_assert().then_some(Lemma::Destructors),
-            ]
-        };
+        let status = if together { Status::Holds } else { Status::Undecided };
+        self.ledger.close_all((fg_at, tl_at), fg.outcome, status, matches!(end, End::Failed(_)));
         for (rule, tally) in Rule::ALL.into_iter().zip(self.ledger.tallies) {
-            for lemma in lemmas_of(rule).into_iter().flatten() {
+            for &lemma in lemmas_of(rule) {
                 self.lemmas.held(lemma, tally.held);
                 if tally.unsettled > 0 {
                     self.lemmas.mark(lemma, Status::Undecided);
@@ -107,31 +106,21 @@ impl Judge<'_> {
         }
         self.lemmas.held(Lemma::Cost, self.ledger.costed);
         if let End::Failed(failure) = end {
-            let ((mismatch, fg, tl), judgement) = (*failure, innermost.unwrap_or(derivation.main));
+            let ((mismatch, results), judgement) = (*failure, innermost.unwrap_or(derivation.main));
             let place = self.describer.judgement(derivation, judgement);
-            for lemma in lemmas_of(derivation[judgement].rule).into_iter().flatten() {
+            for &lemma in lemmas_of(derivation[judgement].rule) {
                 self.lemmas.refuted(lemma, format!("{place}: {}", mismatch.reason));
             }
-            let path = mismatch.path.text(&self.brief.subject.source.decls, &format!("{place}: result"));
-            let (rule, reason) = (mismatch.rule.into(), mismatch.reason);
-            self.counterexample.get_or_insert(Counterexample {
-                lemma: Lemma::Expression,
-                rule,
-                reason,
-                path,
-                probes: Vec::new(),
-                fg,
-                tl,
-            });
+            let shown =
+                Counterexample::of(Lemma::Expression, decls, &format!("{place}: result"), &mismatch, results);
+            self.counterexample.get_or_insert(shown);
         }
         if let Some(overrun) = self.ledger.overrun {
             let place = self.describer.judgement(derivation, overrun.judgement);
-            self.lemmas.refuted(
-                Lemma::Cost,
-                format!("{place} takes {} TL steps, not {}", overrun.took, overrun.expected),
-            );
+            let why = format!("{place} takes {} TL steps, not {}", overrun.took, overrun.expected);
+            self.lemmas.refuted(Lemma::Cost, why);
         }
-        if fg.outcome.ended() && tl.outcome.ended() && self.brief.subject.source.decls.open().is_none() {
+        if fg.outcome.ended() && tl.outcome.ended() && decls.open().is_none() {
             let Bound { a, b } = self.brief.bound;
             self.lemmas.instance(Lemma::Cost, tl.steps <= self.brief.bound.at(fg.steps), || {
                 format!("{} TL steps exceed {a} · {} + {b}", tl.steps, fg.steps)

@@ -41,7 +41,7 @@ pub enum End {
     /// A run was cut short, or is not a run.
     Cut,
     /// The innermost pending witness fails. The two strings are its results.
-    Failed(Box<(Mismatch, String, String)>),
+    Failed(Box<(Mismatch, [String; 2])>),
 }
 
 pub struct Aligner<'a, 'r, 'l> {
@@ -331,7 +331,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         });
         related.map_err(|mismatch| {
             let (v, w) = self.show(v, w, 1000);
-            End::Failed(Box::new((Mismatch { rule: rule.unwrap_or(mismatch.rule), ..mismatch }, v, w)))
+            End::Failed(Box::new((Mismatch { rule: rule.unwrap_or(mismatch.rule), ..mismatch }, [v, w])))
         })
     }
 
@@ -391,12 +391,9 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
 
     #[cold]
     fn astray(&self) -> End {
-        let mismatch = Mismatch {
-            rule: "red-rel-exp",
-            reason: "the TL trace leaves the derivation here".into(),
-            path: Path::default(),
-        };
-        let at = |steps: Steps| format!("is at step {steps}");
-        End::Failed(Box::new((mismatch, at(self.fg.state.steps), at(self.tl.state.steps))))
+        let reason = "the TL trace leaves the derivation here".into();
+        let mismatch = Mismatch { rule: "red-rel-exp", reason, path: Path::default() };
+        let places = [self.fg.state.steps, self.tl.state.steps].map(|steps| format!("is at step {steps}"));
+        End::Failed(Box::new((mismatch, places)))
     }
 }

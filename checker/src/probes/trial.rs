@@ -10,7 +10,7 @@ use featherstep_machines::{Budget, Entry, Error, Outcome, Steps};
 use super::blame::{Cause, Dictionaries, Lead};
 use super::{Claim, Comparison, Prober, visible_from};
 use crate::kernel::ending::Ending;
-use crate::kernel::relation::Mismatch;
+use crate::kernel::relation::{Mismatch, Path};
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma};
 
@@ -198,37 +198,16 @@ impl Prober<'_> {
     }
 
     /// The two runs just replayed are unrelated from index `j` on.
-    pub(super) fn failure(
-        &mut self,
-        claim: usize,
-        j: Index,
-        mismatch: &Mismatch,
-        endings: &[Ending; 2],
-    ) -> Cause {
+    pub(super) fn failure(&mut self, claim: usize, j: Index, why: &Mismatch, endings: &[Ending; 2]) -> Cause {
         self.claims[claim].failed = true;
-        let decls = &self.subject.source.decls;
-        Cause::Results(
-            j,
-            Box::new(Counterexample::of_runs(
-                Lemma::Method,
-                decls,
-                "result",
-                mismatch,
-                self.reports(endings).each_ref(),
-            )),
-        )
+        let (decls, results) = (&self.subject.source.decls, self.reports(endings).map(|run| run.result()));
+        Cause::Results(j, Box::new(Counterexample::of(Lemma::Method, decls, "result", why, results)))
     }
 
     /// The repaired red-rel-method: on a related receiver, a function reaches a value with no effect.
-    pub(super) fn probe_receiver(
-        &mut self,
-        claim: usize,
-        receiver: Value,
-        trial: Trial,
-    ) -> Result<Answer, Error> {
-        let entry = self.function(claim, receiver);
-        let encoded =
-            self.universe.encode(self.subject.source.decls[self.claims[claim].method].receiver, receiver);
+    pub(super) fn probe_receiver(&mut self, claim: usize, v: Value, trial: Trial) -> Result<Answer, Error> {
+        let (decls, entry) = (&self.subject.source.decls, self.function(claim, v));
+        let encoded = self.universe.encode(decls[self.claims[claim].method].receiver, v);
         if self.universe.is_lacking {
             return Ok(Answer::Neither);
         }
@@ -244,25 +223,12 @@ impl Prober<'_> {
             _ => self.tl.report(&ending).result(),
         };
         self.claims[claim].failed = true;
-        let shown = Counterexample {
-            lemma: Lemma::Method,
-            rule: "red-rel-method".into(),
-            reason: "the function acts when it has only its receiver, but FG evaluates the arguments first"
-                .into(),
-            path: "result".into(),
-            probes: Vec::new(),
-            fg: "waits for its arguments".into(),
-            tl,
-        };
-        let cause = Cause::Results(Index(0), Box::new(shown));
-        self.leads.push(Lead {
-            claim,
-            values: vec![receiver],
-            encoded: [encoded; 2],
-            entry,
-            dictionaries: Dictionaries::Named,
-            cause,
-        });
+        let reason = "the function acts when it has only its receiver, but FG evaluates the arguments first";
+        let why = Mismatch { rule: "red-rel-method", reason: reason.into(), path: Path::default() };
+        let results = ["waits for its arguments".into(), tl];
+        let shown = Counterexample::of(Lemma::Method, decls, "result", &why, results);
+        let (cause, dictionaries) = (Cause::Results(Index(0), Box::new(shown)), Dictionaries::Named);
+        self.leads.push(Lead { claim, values: vec![v], encoded: [encoded; 2], entry, dictionaries, cause });
         Ok(Answer::Both)
     }
 }
