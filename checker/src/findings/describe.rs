@@ -183,32 +183,14 @@ impl<'a> Describer<'a> {
 
 /// The rules that the run used.
 pub fn attribution(ledger: &Ledger) -> Vec<Attribution> {
-    let rows = Rule::ALL.into_iter().zip(ledger.tallies);
-    let rows = rows.map(|(rule, tally)| Attribution {
-        rule,
-        witnesses: tally.held + tally.unsettled,
-        tl_steps: tally.tl_steps,
-    });
-    rows.filter(|row| row.witnesses > 0).collect()
+    let used = Rule::ALL.into_iter().zip(ledger.tallies).filter(|(_, it)| it.witnesses() > 0);
+    used.map(|(rule, it)| Attribution { rule, witnesses: it.witnesses(), tl_steps: it.tl_steps }).collect()
 }
 
 pub fn dictionaries(source: &fg::Program, ledger: &Ledger) -> Option<Dictionaries> {
-    let row = |(&rule, tally): (&GenericRule, crate::kernel::ledger::Tally)| GenericCost {
-        rule,
-        witnesses: tally.held + tally.unsettled,
-        tl_steps: tally.tl_steps,
-    };
-    Some(Dictionaries {
-        representations: source.decls.open()?.has_representations(),
-        instances: source
-            .instances()
-            .and_then(|instances| instances.program.generic())
-            .map(|generic| generic.instances),
-        cost: GenericRule::ALL
-            .iter()
-            .zip(ledger.generic_tallies)
-            .map(row)
-            .filter(|row| row.witnesses > 0)
-            .collect(),
-    })
+    let representations = source.decls.open()?.has_representations();
+    let generic = source.instances().and_then(|instances| instances.program.generic());
+    let used = GenericRule::ALL.iter().zip(ledger.generic_tallies).filter(|(_, it)| it.witnesses() > 0);
+    let cost = used.map(|(&rule, it)| GenericCost { rule, witnesses: it.witnesses(), tl_steps: it.tl_steps });
+    Some(Dictionaries { representations, instances: generic.map(|it| it.instances), cost: cost.collect() })
 }

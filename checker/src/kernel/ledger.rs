@@ -133,6 +133,17 @@ pub struct Tally {
     pub held: u64,
     pub tl_steps: Steps,
 }
+impl Tally {
+    #[inline(always)]
+    fn count(&mut self, status: Status, took: Steps) {
+        *if status == Status::Holds { &mut self.held } else { &mut self.unsettled } += 1;
+        self.tl_steps.0 += took.0;
+    }
+
+    pub(crate) fn witnesses(&self) -> u64 {
+        self.held + self.unsettled
+    }
+}
 
 /// The timeline is thinned when it reaches this length.
 const MOMENTS: usize = 1024;
@@ -268,10 +279,8 @@ impl Ledger {
 
     /// The witness closed last has a value of a generic struct.
     pub(crate) fn note_generic_value(&mut self) {
-        if let Some(call) =
-            self.stack.last_mut().filter(|call| call.rule == Rule::TdCallIface && call.finished == 1)
-        {
-            call.is_prepaid = true;
+        if let Some(call) = self.stack.last_mut() {
+            call.is_prepaid |= call.rule == Rule::TdCallIface && call.finished == 1;
         }
     }
 
@@ -309,14 +318,11 @@ impl Ledger {
         let Some(witness) = self.stack.pop() else { return };
         let (k_prime, tl_steps) = (fg_now - witness.fg_start, tl_now - witness.tl_start);
         let took = tl_steps - witness.below;
-        let expected = if self.refined.is_empty() {
-            expected
-        } else {
-            self.refine(&witness, (outcome, status), took, expected)
+        let expected = match self.refined.is_empty() {
+            true => expected,
+            false => self.refine(&witness, (outcome, status), took, expected),
         };
-        let tally = &mut self.tallies[witness.rule as usize];
-        *if status == Status::Holds { &mut tally.held } else { &mut tally.unsettled } += 1;
-        tally.tl_steps.0 += took.0;
+        self.tallies[witness.rule as usize].count(status, took);
         self.costed += u64::from(expected.is_some());
         if let Some(expected) = expected.filter(|&expected| expected != took) {
             self.overrun.get_or_insert(Overrun { judgement: witness.judgement, took, expected });
@@ -359,9 +365,7 @@ impl Ledger {
         let Some((rule, surcharge)) = self.refined[witness.judgement.index()] else {
             return Some(expected? - Steps(witness.is_prepaid.into()));
         };
-        let tally = &mut self.generic_tallies[rule as usize];
-        *if status == Status::Holds { &mut tally.held } else { &mut tally.unsettled } += 1;
-        tally.tl_steps.0 += took.0;
+        self.generic_tallies[rule as usize].count(status, took);
         let (expected, surcharge) = (expected?, surcharge?);
         Some(match (rule, outcome) {
             // Its evidence comes before its receiver, and so then does its tl-method.
