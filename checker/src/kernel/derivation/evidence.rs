@@ -95,19 +95,12 @@ impl<'a> Premises<'a> {
 
     /// `R`, or `K_type't (R̄)`.
     fn td_type(&self, open: &Open, ty: Template, term: NodeId) -> Option<()> {
-        match open[ty] {
-            Form::Variable(at) => self.var(term, self.delta[at].representation),
-            _ => {
-                let (descriptor, arguments) = (open[open.head(ty)].descriptor?, open.arguments(ty));
-                let tuple = self.construct(term, tl::constructor(descriptor), 1)?[0];
-                self.td_evidence(
-                    arguments,
-                    &[],
-                    &self.construct(tuple, tl::tuple(arguments.len()), arguments.len())?,
-                    0,
-                )
-            }
+        if let Form::Variable(at) = open[ty] {
+            return self.var(term, self.delta[at].representation);
         }
+        let (descriptor, arguments) = (open[open.head(ty)].descriptor?, open.arguments(ty));
+        let items = self.tuple(self.inside(term, descriptor)?, arguments.len())?;
+        self.td_evidence(arguments, &[], &items, 0)
     }
 
     /// `X_{m,t}`, applied to the evidence for `arguments` at the method's own receiver bounds.
@@ -124,8 +117,7 @@ impl<'a> Premises<'a> {
         };
         let (tuple, Function::Term(function)) = self.applied(term)? else { return None };
         self.construct(function, tl::method(method), 0).and(require(arguments.len() == outer))?;
-        let evidence =
-            self.construct(tuple, tl::tuple(open.evidence_size(outer)), open.evidence_size(outer))?;
+        let evidence = self.tuple(tuple, open.evidence_size(outer))?;
         self.td_evidence(arguments, &open.header_of(&self.decls[method]).bounds[..outer], &evidence, n)
     }
 
@@ -161,7 +153,7 @@ impl<'a> Premises<'a> {
         if !self.decls.is_interface(t) {
             return self.td_type(open, to, argument_of(body)?);
         }
-        let pair = self.construct(argument_of(self.unpack_var(body, t, n)?)?, tl::tuple(2), 2)?;
+        let pair = self.tuple(argument_of(self.unpack_var(body, t, n)?)?, 2)?;
         self.td_type(open, to, pair[0]).and(self.var(pair[1], n + 2))
     }
 }

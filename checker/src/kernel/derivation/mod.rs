@@ -130,8 +130,7 @@ impl Premises<'_> {
         (types, bounds): (&[TypeId], &[Template]),
         n: usize,
     ) -> Option<()> {
-        let size = self.target.code[tuple].arity();
-        let terms = self.construct(tuple, tl::tuple(size), size)?;
+        let terms = self.tuple(tuple, self.target.code[tuple].arity())?;
         let (terms, evidence) = terms.split_at_checked(types.len())?;
         require(j.premises.len() == from + types.len())?;
         for (at, (&term, &ty)) in (from..).zip(terms.iter().zip(types)) {
@@ -163,8 +162,7 @@ impl Premises<'_> {
             }
             (Rule::TdStruct, fg::Op::Struct(t)) => {
                 let types: Vec<_> = decls.fields(t).iter().map(|field| field.ty).collect();
-                self.items(j, 0, self.construct(j.term, tl::constructor(t), 1)?[0], (&types, &[]), n)
-                    .map(|()| t)
+                self.items(j, 0, self.inside(j.term, t)?, (&types, &[]), n).map(|()| t)
             }
             (Rule::TdAccess, fg::Op::Field { of, index }) => {
                 let (subject, body) = self.unpack(j.term, of, decls.items(of), n)?;
@@ -213,9 +211,7 @@ impl Premises<'_> {
             (Rule::TdLiteral, fg::Op::Literal(written)) => {
                 let literal = &self.source.code.literals[written as usize];
                 let t = TypeId(literal.tag().0);
-                let Op::Literal(found) = code[self.construct(j.term, tl::constructor(t), 1)?[0]].op else {
-                    return None;
-                };
+                let Op::Literal(found) = code[self.inside(j.term, t)?].op else { return None };
                 require(code.literals[found as usize] == *literal).map(|()| t)
             }
             (Rule::TdPrim, fg::Op::Prim(prim)) => {
@@ -249,9 +245,7 @@ impl Premises<'_> {
         require(decls.is_interface(u) && decls.subtype(t, u))?;
         let (value, level) =
             if decls.is_interface(t) { (self.unpack_var(body, t, n)?, n + 2) } else { (body, n) };
-        let size = 1 + decls[u].specs.len();
-        let items =
-            self.construct(self.construct(value, tl::constructor(u), 1)?[0], tl::tuple(size), size)?;
+        let items = self.tuple(self.inside(value, u)?, 1 + decls[u].specs.len())?;
         self.var(items[0], level)?;
         decls[u].specs.iter().zip(&items[1..]).try_for_each(|(spec, &entry)| match decls[t].shape {
             Shape::Interface => self.var(entry, level + 1 + decls.spec_position(t, spec.name)?),
@@ -263,7 +257,7 @@ impl Premises<'_> {
     fn destr(&self, t: TypeId, u: TypeId, body: NodeId, n: usize) -> Option<()> {
         let decls = self.decls;
         let (case, fresh) = (self.unpack_var(body, t, n)?, n + 3 + decls[t].specs.len());
-        let rebuilt = |term, s| self.var(self.construct(term, tl::constructor(s), 1)?[0], fresh);
+        let rebuilt = |term, s| self.var(self.inside(term, s)?, fresh);
         if !decls.is_interface(u) {
             require(decls.subtype(u, t))?;
             return rebuilt(self.case_of_var(case, n + 2, tl::constructor(u), 1)?, u);
@@ -309,6 +303,15 @@ impl Premises<'_> {
         let code = &self.target.code;
         (code[term].op == Op::Construct(tag) && code[term].arity() == arity)
             .then(|| code.operands(term).iter().map(|child| child.node).collect())
+    }
+
+    fn tuple(&self, term: NodeId, size: usize) -> Option<Vec<NodeId>> {
+        self.construct(term, tl::tuple(size), size)
+    }
+
+    /// What `K_t` is applied to.
+    fn inside(&self, term: NodeId, t: TypeId) -> Option<NodeId> {
+        Some(self.construct(term, tl::constructor(t), 1)?[0])
     }
 
     /// `case subject of K X̄ → body`, as `(subject, body)`.
