@@ -103,12 +103,10 @@ fn compares_structs(source: &fg::Program) -> bool {
 /// A run that the verified checker can follow to its end, or round its loop.
 fn followed(program: &impl Language) -> Result<Run, String> {
     let run = crate::checker::run(program, &program.entry(), Budget::steps(Steps(TRANSITIONS)));
-    let (heap, value) = (&run.state.heap, run.state.value());
-    let is_small =
-        |value| Snapshot::within(heap, &[value], 4 * NODES as usize).is_some_and(|value| fits(&value));
     let is_short = match &run.certificate {
         Some(found) => found.end().0 <= LOOP_STEPS && fits(&found.pattern.env),
-        None => run.state.transitions.0 <= PROVING_TRANSITIONS && value.is_none_or(is_small),
+        None if run.state.transitions.0 > PROVING_TRANSITIONS => false,
+        None => run.state.value().is_none() || small_result(&run).is_some(),
     };
     if run.state.output.len() > BYTES {
         Err("main is proved by runs that print too much for Coq".into())
@@ -158,8 +156,13 @@ fn fits(values: &Snapshot) -> bool {
     measures.iter().all(|&(size, depth)| size <= NODES && depth <= DEPTH)
 }
 
+/// The run's value, if it has one that fits.
+fn small_result(run: &Run) -> Option<Snapshot> {
+    Snapshot::within(&run.state.heap, &[run.state.value()?], 4 * NODES as usize).filter(fits)
+}
+
 /// Runs a program again for its whole result, of which a report has only the start.
-fn again(program: &impl Language, reported: &MachineReport) -> Result<(Run, Option<Snapshot>), String> {
+fn again(program: &impl Language, reported: &MachineReport) -> Result<Run, String> {
     let steps = reported.certificate.as_ref().map_or(0, |_| reported.steps.0);
     if reported.outcome == Outcome::OutOfFuel {
         return Err("it has no outcome".into());
@@ -177,8 +180,7 @@ fn again(program: &impl Language, reported: &MachineReport) -> Result<(Run, Opti
     if run.state.output.len() > BYTES {
         return Err("it prints too much for Coq".into());
     }
-    let value = value.and_then(|value| Snapshot::within(heap, &[value], 4 * NODES as usize)).filter(fits);
-    Ok((run, value))
+    Ok(run)
 }
 
 impl Export {
@@ -290,26 +292,20 @@ impl Writer<'_> {
             self.theorem("typed", &format!("well_typed source {ty}"), "split; by_computation");
             self.theorem("translated", &translated, "apply by_choices; by_computation");
         } else if !report.foreign {
-            let [typed, checker] = if self.has_scalars() {
-                ["typed_program", "main_type"]
-            } else {
-                ["well_typed", "type_program"]
-            };
-            self.theorem(
-                "typed",
-                &format!("{typed} source {ty}"),
-                &format!("apply {checker}_sound; by_computation"),
-            );
+            let typed = if self.has_scalars() { "typed_program" } else { "well_typed" };
+            let checker = if self.has_scalars() { "main_type" } else { "type_program" };
+            let by = format!("apply {checker}_sound; by_computation");
+            self.theorem("typed", &format!("{typed} source {ty}"), &by);
             self.theorem("translated", "target = translate source", "by_computation");
         }
-        let fg = again(source, &report.fg).and_then(|(run, value)| {
+        let fg = again(source, &report.fg).and_then(|run| {
             match report.fg.outcome {
                 Outcome::Diverge => self.source_loop(&report.fg, &run)?,
                 // FGG is run by substitution.
                 _ if open.is_some() && run.steps.0 > LOOP_STEPS => {
                     return Err("it is too long for Coq".into());
                 }
-                _ => left_out.extend(self.ending("FG", &run, value)),
+                _ => left_out.extend(self.ending("FG", &run)),
             }
             Ok(run)
         });
@@ -322,9 +318,7 @@ impl Writer<'_> {
             (Outcome::Diverge, _) => {
                 Err("its divergence follows only from the source's, by the theorem".into())
             }
-            _ => again(target, &report.tl).map(|(run, value)| {
-                left_out.extend(self.ending("TL", &run, value));
-            }),
+            _ => again(target, &report.tl).map(|run| left_out.extend(self.ending("TL", &run))),
         };
         if let Ok(run) = &fg
             && report.fg.outcome.ended()
@@ -354,12 +348,12 @@ impl Writer<'_> {
     }
 
     /// Adds how a run ends, and returns what is left out. Fuel bounds only the evaluator's depth.
-    fn ending(&mut self, side: &str, run: &Run, value: Option<Snapshot>) -> Option<String> {
-        let (name, program, value) = match side {
-            "FG" => {
-                ("source_run", "(declarations source) (FG.main source)", value.map(|it| self.fg_value(&it)))
-            }
-            _ => ("target_run", "target", value.map(|it| self.tl_value(&it))),
+    fn ending(&mut self, side: &str, run: &Run) -> Option<String> {
+        let write = if side == "FG" { Self::fg_value } else { Self::tl_value };
+        let value = small_result(run).map(|value| write(self, &value));
+        let (name, program) = match side {
+            "FG" => ("source_run", "(declarations source) (FG.main source)"),
+            _ => ("target_run", "target"),
         };
         let (statement, output, theorem) = match self.has_scalars() {
             true => ("prints_in", format!(" {}", bytes(&run.state.output)), "printing_sound"),

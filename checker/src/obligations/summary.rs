@@ -90,8 +90,8 @@ impl Proofs {
         let shown = self.shown();
         let why_refuted =
             |number: usize| (number <= self.main).then(|| refutation(self.method(number))).flatten();
-        let undermined =
-            self.resting_on(shown.iter().copied().filter(|&number| why_refuted(number).is_some()));
+        let refuted: Vec<_> = shown.iter().copied().filter(|&number| why_refuted(number).is_some()).collect();
+        let undermined = self.resting_on(refuted.iter().copied());
         let obligation = |number: usize| {
             let (notes, assumes) = (&self.notes[number], self.checked.assumes(number));
             let case = notes.failures.first().filter(|_| assumes.is_err()).cloned();
@@ -131,7 +131,6 @@ impl Proofs {
         // A method that is only wrong somewhere has cases that hold.
         let fails_everywhere =
             |number: usize| self.notes[number].cases <= self.notes[number].failures.len() as u64;
-        let refuted: Vec<_> = shown.iter().copied().filter(|&number| why_refuted(number).is_some()).collect();
         let is_reshaped = !self.whole_program
             && !refuted.is_empty()
             && refuted.iter().all(|&number| number != self.main && fails_everywhere(number));

@@ -203,8 +203,7 @@ impl<'a> Prober<'a> {
         let answer = self.insist(hunt, claim, |prober, trial| prober.probe(claim, values, trial))?;
         let steps = self.fg.state.steps.0;
         let mut others = Vec::new();
-        if self.encode(claim, values, Dictionaries::Strict) != self.encode(claim, values, Dictionaries::Named)
-        {
+        if self.differs(claim, values, Dictionaries::Strict) {
             others.push(Dictionaries::Strict);
             others.extend((answer == Answer::Both && steps <= FADING).then_some(Dictionaries::Fading(steps)));
         }

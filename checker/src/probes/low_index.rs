@@ -12,7 +12,7 @@ use featherstep_machines::{Error, Outcome, tl};
 
 use super::Prober;
 use super::blame::{Dictionaries, Lead};
-use super::hunt::{FUEL, Hunt, NEAR, SIZE};
+use super::hunt::{FIRST, FUEL, Hunt, NEAR, SIZE};
 use super::trial::Trial;
 use crate::kernel::relation::{Mismatch, Path};
 use crate::obligations::Proofs;
@@ -56,13 +56,8 @@ impl Prober<'_> {
         let mut plans = vec![Scenario::default()];
         for &scenario in scenarios {
             plans.push(scenario.clone());
-            let Some((path, receivers)) = scenario
-                .receiver
-                .as_ref()
-                .and_then(|path| Some((path, self.types_at(&types, scenario, path)?)))
-            else {
-                continue;
-            };
+            let Some(path) = &scenario.receiver else { continue };
+            let Some(receivers) = self.types_at(&types, scenario, path) else { continue };
             let price = 1 + (scenario.types.len() + scenario.conditions.len()) as u64;
             for own in receivers.into_iter().take(4096.min(hunt.left / 4 / price) as usize) {
                 hunt.left -= price;
@@ -116,18 +111,11 @@ impl Prober<'_> {
         values: &[Value],
         give_up: Value,
     ) -> Result<bool, Error> {
-        let trial = Trial {
-            fuel: FUEL.max(self.settings.probe_fuel),
-            size: SIZE,
-            dictionaries: Dictionaries::Wrong(give_up),
-            is_scheduled: false,
-        };
-        let has_entries =
-            self.encode(claim, values, trial.dictionaries) != self.encode(claim, values, Dictionaries::Named);
-        let Some(env) = Snapshot::within(self.universe.fg.heap(), values, SIZE).filter(|_| has_entries)
-        else {
+        let trial = Trial { fuel: FUEL.max(self.settings.probe_fuel), ..FIRST };
+        if !self.differs(claim, values, Dictionaries::Wrong(give_up)) {
             return Ok(false);
-        };
+        }
+        let Some(env) = Snapshot::within(self.universe.fg.heap(), values, SIZE) else { return Ok(false) };
         let fg = self.run_fg(claim, env, trial)?;
         hunt.left = hunt.left.saturating_sub(50 + self.fg.state.steps.0);
         if fg.outcome != Outcome::Diverge {

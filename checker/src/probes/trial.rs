@@ -48,6 +48,11 @@ impl Prober<'_> {
         if self.sample.is_none() && self.helpers.is_none() { Sample::STATES } else { 0 }
     }
 
+    /// Whether the values have an entry that these `dictionaries` replace.
+    pub(super) fn differs(&mut self, claim: usize, values: &[Value], dictionaries: Dictionaries) -> bool {
+        self.encode(claim, values, dictionaries) != self.encode(claim, values, Dictionaries::Named)
+    }
+
     /// The TL receiver and tuple of arguments.
     pub(super) fn encode(
         &mut self,
