@@ -67,8 +67,8 @@ impl Proofs {
 
     /// The obligations that rest on one of `causes`, each with such a cause.
     fn resting_on(&self, causes: impl Iterator<Item = usize>) -> Vec<Option<usize>> {
-        let (mut cause_of, mut todo) =
-            (vec![None; self.notes.len()], causes.map(|cause| (cause, cause)).collect::<Vec<_>>());
+        let mut cause_of = vec![None; self.notes.len()];
+        let mut todo: Vec<_> = causes.map(|cause| (cause, cause)).collect();
         let mut users = vec![Vec::new(); if todo.is_empty() { 0 } else { cause_of.len() }];
         for user in 0..users.len() {
             self.checked.assumes(user).into_iter().flatten().for_each(|&used| users[used].push(user));

@@ -65,7 +65,7 @@ impl<'a> Search<'a, '_> {
         let name = match function {
             Symbol::Method(name) => name,
             Symbol::Closure(lambda, env) => {
-                arguments.extend((0..env.len()).filter_map(|level| env.get(level)));
+                arguments = env.oldest_first();
                 let inner = |outer, _| {
                     matches!(target.code[outer].op, tl::Op::Lambda(_))
                         .then(|| target.code.branches(outer)[0].node)

@@ -57,10 +57,8 @@ fn run(clauses: &[Clause], limit: u64) -> (Answer, u64) {
     }
     loop {
         solver.cb_mut().pause_at += ROUND;
-        let (result, used) = (
-            solver.solve_limited(&[]),
-            solver.num_propagations() / PROPAGATIONS + 4 * solver.num_conflicts(),
-        );
+        let result = solver.solve_limited(&[]);
+        let used = solver.num_propagations() / PROPAGATIONS + 4 * solver.num_conflicts();
         if result == lbool::TRUE {
             let model = solver.get_model().iter().zip(0..).filter(|bit| *bit.0 == lbool::TRUE);
             return (Answer::Model(model.map(|bit| bit.1).collect()), used);

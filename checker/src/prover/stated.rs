@@ -13,6 +13,8 @@ use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Shape, View};
 /// The words of one lemma, at most.
 const WORDS: usize = 400;
 
+const MISJOINED: &str = "only an int or a string can be combined with more, and only a call follows `never`";
+
 type Parsed<T> = Result<T, String>;
 
 struct Parser<'a> {
@@ -79,20 +81,10 @@ impl<'a> Parser<'a> {
         self.words.splice(call, ["()"]);
         self.at = equals + 1;
         let mut gives = match (self.eat("never"), self.sum()?) {
-            (never, Formula::Part(path)) if path.is_empty() => {
-                if never {
-                    Gives::Nothing
-                } else {
-                    Gives::Result
-                }
-            }
+            (true, Formula::Part(path)) if path.is_empty() => Gives::Nothing,
+            (false, Formula::Part(path)) if path.is_empty() => Gives::Result,
             (false, formula) if matches!(result, TypeId::INT | TypeId::STRING) => Gives::Formula(formula),
-            _ => {
-                return Err(
-                    "only an int or a string can be combined with more, and only a call follows `never`"
-                        .into(),
-                );
-            }
+            _ => return Err(MISJOINED.into()),
         };
         if !self.peek().is_empty() {
             return self.expected("`+`, `-` or `*`");
@@ -103,14 +95,8 @@ impl<'a> Parser<'a> {
         self.at = 0;
         let (function, argument) = self.application()?;
         let accumulators = vec![result; self.variables.len() - operands];
-        let lemma = |method| Lemma {
-            method,
-            function: function.clone(),
-            argument: Some(argument.clone()),
-            accumulators: accumulators.clone(),
-            gives: gives.clone(),
-        };
-        Ok(methods.into_iter().map(lemma).collect())
+        let lemma = Lemma { method: methods[0], function, argument: Some(argument), accumulators, gives };
+        Ok(methods.into_iter().map(|method| Lemma { method, ..lemma.clone() }).collect())
     }
 
     /// Finds `f(X, …)` or `X.m(Y, …)` after `from`. Returns its words, and the methods that it may enter.

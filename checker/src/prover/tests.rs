@@ -32,6 +32,12 @@ fn proves(subject: Subject, certificate: &Certificate) -> bool {
     check(subject, certificate).is_complete()
 }
 
+/// What the kernel says of one proof.
+fn answer_to(subject: Subject, certificate: &Certificate, number: usize) -> String {
+    let refusal = check(subject, certificate).assumes(number).err();
+    refusal.map_or("proved".into(), |Refusal { rule, premise }| format!("{rule}: {premise}"))
+}
+
 fn exit(level: usize) -> Option<Exit> {
     Some(Exit { at: NodeId(0), level })
 }
@@ -89,12 +95,8 @@ fn a_missing_proof_takes_down_those_that_assume_it() {
     let mut bad = certificate(subject);
 
     bad.proofs.truncate(source.decls.methods.len() + 1);
-    let checked = check(subject, &bad);
-    assert!(
-        (0..bad.proofs.len())
-            .any(|at| checked.assumes(at) == Err(Refusal { rule: "Fold", premise: "a lemma with a proof" }))
-    );
-    assert!(!checked.is_proved(source.decls.methods.len()));
+    assert!((0..bad.proofs.len()).any(|at| answer_to(subject, &bad, at) == "Fold: a lemma with a proof"));
+    assert!(!check(subject, &bad).is_proved(source.decls.methods.len()));
 }
 
 #[test]
@@ -158,6 +160,7 @@ fn each_rule_demands_its_premises() {
     // The body, the right function, the wrong one, and the proof of the right one.
     let (on_x, both) = ("case i of K_I (v, g) -> g v (x,)", "(g@A t (x,))");
     let (call, printing) = (&[Hold, Match, Done][..], r#"(\_. h@A t (x,)) (#print(#string "!"))"#);
+    let (twice, asserting) = (r"(\r. g@A t (r,)) (g@A t (x,))", "case x of K_Any (K_A z,) -> x");
     let cases: [(&str, &str, &str, &[Rule], &str); 9] = [
         ("x", "x", "y", &[Done], "Done: related values"),
         ("x", "x", r#"(\_. x) (#print(#string "!"))"#, &[Done], "Done: two values or two panics"),
@@ -166,47 +169,27 @@ fn each_rule_demands_its_premises() {
         ("this.g(x)", both, "h@A t (x,)", call, "Match: the same method"),
         ("this.g(x)", both, "g@B (K_B ()) (x,)", call, "Match: the same receiver"),
         ("this.h(x)", "h@A t (x,)", printing, call, "Hold: TL at an application"),
-        (
-            "this.g(this.g(x))",
-            "(\\r. g@A t (r,)) (g@A t (x,))",
-            both,
-            &[Hold, Match, Hold, Match, Done],
-            "Hold: TL at an application",
-        ),
-        (
-            "x.(A)",
-            "case x of K_Any (K_A z,) -> x",
-            "x",
-            &[Split(fg), Done, Done],
-            "Done: two values or two panics",
-        ),
+        ("this.g(this.g(x))", twice, both, &[Hold, Match, Hold, Match, Done], "Hold: TL at an application"),
+        ("x.(A)", asserting, "x", &[Split(fg), Done, Done], "Done: two values or two panics"),
     ];
     let answer = |body: &str, function: &str, rules: &[Rule]| {
         let text = format!(
             "{decls}\nfunc (this A) f(i I, x Any, y Any) Any {{ return {body} }}; func main() {{ _ = A{{}} }}"
         );
         let source = fg::Program::parse(&text).unwrap();
-        let target = tl::Program::parse(
-            &format!(r"let {others} f@A = \t. \(i, x, y). {function}; in K_A ()"),
-            &source.decls,
-        )
-        .unwrap();
+        let text = format!(r"let {others} f@A = \t. \(i, x, y). {function}; in K_A ()");
+        let target = tl::Program::parse(&text, &source.decls).unwrap();
         let subject = Subject::foreign(&source, &target);
         let mut certificate = certificate(subject);
         let number = (0..).find(|&at| source.decls.method_name(MethodId::at(at)) == "f@A").unwrap();
         certificate.proofs[number] = Some(rules.to_vec());
-        check(subject, &certificate)
-            .assumes(number)
-            .map_or_else(|refusal| format!("{}: {}", refusal.rule, refusal.premise), |_| "proved".into())
+        answer_to(subject, &certificate, number)
     };
     for (body, right, wrong, rules, refusal) in cases {
-        assert_eq!(
-            [right, wrong].map(|function| answer(body, function, rules)),
-            ["proved", refusal],
-            "{body} against {wrong}"
-        );
+        assert_eq!(answer(body, right, rules), "proved", "{body} against {right}");
+        assert_eq!(answer(body, wrong, rules), refusal, "{body} against {wrong}");
     }
-    let (asserting, itself) = ("case x of K_Any (K_A z,) -> x", "f@A t (i, x, y)");
+    let itself = "f@A t (i, x, y)";
     let refusals: [(&str, &str, &[Rule], &str); 12] = [
         ("this.g(this.g(x))", both, &[Hold, Match, Recall(0), Done], "Recall: the same call"),
         ("this.g(x)", "x", &[Recall(0)], "Recall: an earlier call"),
@@ -232,24 +215,16 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
     let source = "func f(n int) int { if n > 0 { return g(n) }; return n }; func g(n int) int { return f(n / n) }; func main() { _ = 0 }";
     let source = fg::Program::parse(source).unwrap();
     let answer = |function: &str, rules: &[Rule]| {
-        let target = tl::Program::parse(
-            &format!(r"let f@func' = \F. \(N,). {function}; g@func' = \F. \X. F; in ()"),
-            &source.decls,
-        )
-        .unwrap();
+        let text = format!(r"let f@func' = \F. \(N,). {function}; g@func' = \F. \X. F; in ()");
+        let target = tl::Program::parse(&text, &source.decls).unwrap();
         let subject = Subject::foreign(&source, &target);
         let certificate = Certificate { proofs: vec![Some(rules.to_vec())], ..certificate(subject) };
-        check(subject, &certificate)
-            .assumes(0)
-            .map_or_else(|refusal| format!("{}: {}", refusal.rule, refusal.premise), |_| "proved".into())
+        answer_to(subject, &certificate, 0)
     };
-    let (fg, itself) = (Split(Side::Fg), "f@func' F (N,)");
+    let (fg, itself, other) = (Split(Side::Fg), "f@func' F (N,)", "g@func' F (N,)");
+    let a_lap_ahead = [Hold, Expand(None), fg.clone(), Unfold(Side::Fg), fg.clone(), Absurd, Pair];
     let refusals: [(&str, &[Rule], &str); 10] = [
-        (
-            "g@func' F (N,)",
-            &[fg.clone(), Hold, Match, Endless],
-            "Endless: an earlier call that never returns",
-        ),
+        (other, &[fg.clone(), Hold, Match, Endless], "Endless: an earlier call that never returns"),
         ("N", &[fg.clone(), Absurd], "Absurd: a refutation of the conditions"),
         ("N", &[fg.clone(), Skip], "Skip: a call that always returns"),
         ("N", &[fg.clone(), Pair], "Pair: a stand-in"),
@@ -258,11 +233,7 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
         (itself, &[Hold, Expand(Some(0))], "Expand: a lemma"),
         (itself, &[Hold, Expand(None), fg.clone(), Pair], "Pair: a lead that pays for the stand-in's steps"),
         (itself, &[Hold, Expand(None), Cut(None)], "Cut: no stand-in"),
-        (
-            itself,
-            &[Hold, Expand(None), fg.clone(), Unfold(Side::Fg), fg.clone(), Absurd, Pair],
-            "Pair: the same call",
-        ),
+        (itself, &a_lap_ahead, "Pair: the same call"),
     ];
     for (function, rules, refusal) in refusals {
         assert_eq!(answer(function, rules), refusal, "{rules:?}");
@@ -285,10 +256,7 @@ fn a_solver_that_lies_proves_nothing() {
     for lie in [vec![], vec![vec![]], vec![vec![-1]], vec![vec![2], vec![-2]]] {
         let proofs = vec![Some(vec![Rule::Solve(Box::new(Rule::Done))])];
         let certificate = Certificate { proofs, solver: Some(Rc::new(Liar(lie))), ..Certificate::default() };
-        assert_eq!(
-            check(Subject::foreign(&source, &target), &certificate).assumes(0),
-            Err(Refusal { rule: "Done", premise: "related values" })
-        );
+        assert_eq!(answer_to(Subject::foreign(&source, &target), &certificate, 0), "Done: related values");
     }
 }
 
@@ -305,8 +273,10 @@ func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }"#;
     assert!(check(Subject::foreign(&source, &target), &shared).is_proved(1));
     let show = source.code.nodes.iter_mut().find(|node| matches!(node.op, fg::Op::Prim(_))).unwrap();
     show.op = fg::Op::Prim(featherstep_machines::prim::Prim::Print);
-    let refusal = Refusal { rule: "Recall", premise: "a call that prints nothing" };
-    assert_eq!(check(Subject::foreign(&source, &target), &shared).assumes(1), Err(refusal));
+    assert_eq!(
+        answer_to(Subject::foreign(&source, &target), &shared, 1),
+        "Recall: a call that prints nothing"
+    );
 }
 
 #[test]

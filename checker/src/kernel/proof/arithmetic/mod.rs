@@ -198,8 +198,8 @@ impl Arithmetic {
     ) -> Option<Vec<Bit>> {
         let Some((&last, others)) = factors.split_last() else { return Some(circuit::constant(1, 64)) };
         if !question.products.contains_key(factors) {
-            let (others, last) =
-                (self.encode_product(terms, question, others)?, self.encode(terms, question, last)?);
+            let others = self.encode_product(terms, question, others)?;
+            let last = self.encode(terms, question, last)?;
             (last.len() == 64 && question.circuit.clauses.len() <= CLAUSES).then_some(())?;
             question.products.insert(factors.into(), question.circuit.multiply(&last, &others));
         }
