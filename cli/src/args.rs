@@ -216,6 +216,11 @@ impl Limits {
             ..self.resources.over(defaults, jobs)
         }
     }
+
+    /// For one program, with no witness listed.
+    pub fn options(&self) -> Options {
+        Options { settings: self.over(Settings::default(), 1), listed: 0, ..Options::default() }
+    }
 }
 
 /// What to prove, and how hard to try.

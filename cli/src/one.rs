@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use featherstep_checker::kernel::replay::Semantics;
-use featherstep_checker::{Additions, Checker, Findings, Options, Proof, Verdict};
+use featherstep_checker::{Additions, Checker, Findings, Proof, Verdict};
 use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::{Entry, Record};
 use featherstep_corpus::{Target, at_path, staging};
@@ -18,7 +18,7 @@ use featherstep_reports::{Certifier, CoqFolder, Formats, RunPlots, counted, dot,
 
 use crate::args::{self, Machine, Written};
 use crate::show;
-use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, print, print_json};
+use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, open, print, print_json};
 use crate::waiting::showing_progress;
 
 /// The reductions in the JSON of `run --steps`, at most.
@@ -176,8 +176,7 @@ pub(crate) fn close(folder: Option<CoqFolder>) -> Result<(), Error> {
 }
 
 pub fn prove(args: &args::Prove) -> Exit {
-    let options =
-        Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
+    let options = args.limits.options();
     let (input, source, target) = pair(&args.pair, &options.settings)?;
     let (coq, folder) = args.certifying.open()?;
     let checker = Checker::new(options).mode(args.proving.over(Default::default()));
@@ -229,14 +228,10 @@ pub fn trace(args: &args::Trace) -> Exit {
     let ends_in =
         |ending| args.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(ending));
     if ends_in("zst") {
-        return Err(at_path(
-            &args.out,
-            "zstd is not supported; end the name in .gz, or pipe `-o -` into zstd",
-        )
-        .into());
+        let why = "zstd is not supported; end the name in .gz, or pipe `-o -` into zstd";
+        return Err(at_path(&args.out, why).into());
     }
-    let options =
-        Options { settings: args.limits.over(Settings::default(), 1), listed: 0, ..Options::default() };
+    let options = args.limits.options();
     let (_, source, target) = pair(&args.pair, &options.settings)?;
     let subject = target.subject(&source);
     if is_standard(&args.out) {
@@ -257,16 +252,8 @@ pub fn trace(args: &args::Trace) -> Exit {
 }
 
 pub fn verify(args: &args::Verify) -> Exit {
-    let (input, most) =
-        (Input::named(&args.trace), args.memory.unwrap_or_else(|| crate::memory::share(1 << 31, 1)));
-    let checker = Checker::new(args.question.options(Settings::default()))
-        .mode(args.question.mode())
-        .verify_within(most);
-    let report = showing_progress(checker, |checker| match is_standard(&args.trace) {
-        true => checker.verify(std::io::stdin().lock()),
-        false => {
-            std::fs::File::open(&args.trace).map_err(text::unreadable).and_then(|file| checker.verify(file))
-        }
-    });
-    announce(&report.map_err(|error| input.reject(error))?, &args.question, args.json)
+    let most = args.memory.unwrap_or_else(|| crate::memory::share(1 << 31, 1));
+    let checker = Checker::new(args.question.options(Settings::default())).mode(args.question.mode());
+    let report = showing_progress(checker.verify_within(most), |checker| checker.verify(open(&args.trace)?));
+    announce(&report.map_err(|error| Input::named(&args.trace).reject(error))?, &args.question, args.json)
 }

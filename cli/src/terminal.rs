@@ -1,6 +1,6 @@
 //! Standard input, output and error.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
 use featherstep_checker::Verdict;
@@ -52,6 +52,14 @@ pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// A file, or standard input.
+pub fn open(path: &Path) -> Result<Box<dyn Read>, Error> {
+    match is_standard(path) {
+        true => Ok(Box::new(std::io::stdin().lock())),
+        false => Ok(Box::new(std::fs::File::open(path).map_err(text::unreadable)?)),
+    }
+}
+
 impl Input {
     /// An input with no text to quote.
     pub fn named(path: &Path) -> Input {
@@ -64,12 +72,7 @@ impl Input {
     pub fn read(path: &Path, limit: usize) -> Result<Input, Rejection> {
         let input = Input::named(path);
         featherstep_corpus::staging::protect(path);
-        let text = match is_standard(path) {
-            true => text::read_up_to(std::io::stdin(), limit),
-            false => std::fs::File::open(path)
-                .map_err(text::unreadable)
-                .and_then(|file| text::read_up_to(file, limit)),
-        };
+        let text = open(path).and_then(|file| text::read_up_to(file, limit));
         Ok(Input { text: text.map_err(|error| input.reject(error))?, ..input })
     }
 

@@ -1,6 +1,6 @@
 //! The run or the check of one program.
 
-use featherstep_checker::{Findings, LemmaResult, MachineReport, Report, Status};
+use featherstep_checker::{Findings, Gap, LemmaResult, MachineReport, Report, Status};
 use featherstep_machines::Outcome;
 use featherstep_machines::text::{cut, printable};
 use featherstep_reports::{
@@ -49,6 +49,7 @@ fn witnesses(report: &Report, limit: usize) -> String {
         let remarks: String = remarks.into_iter().flatten().map(|remark| format!("  [{remark}]")).collect();
         let (rule, place) = ("  ".repeat(depth.min(16)) + &w.rule, format!("{}:{}", w.line, w.column));
         let slack = w.slack.map(|slack| slack.to_string()).unwrap_or_default();
+        let expression = printable(&cut(&w.source, 40)) + &remarks;
         rows.push(row![
             rule,
             place,
@@ -58,30 +59,41 @@ fn witnesses(report: &Report, limit: usize) -> String {
             w.residual,
             w.tl_steps,
             slack,
-            printable(&cut(&w.source, 40)) + &remarks
+            expression
         ]);
     }
+    let mut text = format!("\n{}\n", counted(report.witnesses, "witness"));
+    text.extend((rows.len() > 1).then(|| columns(&rows, &[3, 4, 5, 6, 7])));
     let rest = report.witnesses.saturating_sub(rows.len() as u64 - 1);
-    let more = if rest > 0 {
-        format!("  and {} more; --witnesses N lists more\n", grouped(rest))
-    } else {
-        String::new()
+    text.extend((rest > 0).then(|| format!("  and {} more; --witnesses N lists more\n", grouped(rest))));
+    text
+}
+
+/// The first place where the replayed proof falls short.
+fn gap(report: &Report) -> String {
+    let Some(Gap { line, column, explanation }) = &report.first_gap else { return String::new() };
+    let (gaps, rules) = (counted(report.proof_gaps, "proof gap"), report.rules.name());
+    let options = textwrap::Options::new(96).initial_indent("  ").subsequent_indent("  ");
+    let explanation = textwrap::fill(&printable(explanation), options);
+    format!("\n{gaps} under --rules {rules}, the first at {line}:{column}\n{explanation}\n")
+}
+
+fn lemmas(report: &Report) -> String {
+    let line = |l: &LemmaResult| {
+        let failure = printable(l.failure.as_deref().unwrap_or_default());
+        row![l.id.id(), l.id.statement(), l.status.name(), grouped(l.instances), failure]
     };
-    format!(
-        "\n{}\n{}{more}",
-        counted(report.witnesses, "witness"),
-        if rows.len() > 1 { columns(&rows, &[3, 4, 5, 6, 7]) } else { String::new() }
-    )
+    let rows: Vec<_> = report.lemmas.iter().map(line).collect();
+    format!("\nlemmas, with their instances\n{}", columns(&rows, &[3]))
 }
 
 pub fn check(report: &Findings, limit: usize) -> String {
     let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
     let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
     rows.extend(featherstep_reports::generics(report, &report.added).map(|text| row!["generic", text]));
-    rows.extend(
-        [("FG", &report.fg), ("TL", &report.tl)]
-            .map(|(side, run)| row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]),
-    );
+    for (side, run) in [("FG", &report.fg), ("TL", &report.tl)] {
+        rows.push(row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]);
+    }
     rows.extend((!report.output.is_empty()).then(|| row!["output", printable(&cut(&report.output, 200))]));
     let indices = [
         ("k", Some(report.k.0)),
@@ -89,70 +101,26 @@ pub fn check(report: &Findings, limit: usize) -> String {
         ("refuted_from", report.refuted_from.map(|k| k.0)),
         ("aplas_from", report.aplas_from.map(|k| k.0)),
     ];
-    rows.push(row![
-        "indices",
-        indices
-            .into_iter()
-            .filter_map(|(name, index)| Some(format!("{name} = {}", index?)))
-            .collect::<Vec<_>>()
-            .join(", ")
-    ]);
-    rows.extend(
-        report.bound.map(|bound| row!["bound", format!("TL steps ≤ {} · FG steps + {}", bound.a, bound.b)]),
-    );
-    rows.push(row![
-        "relation",
-        if report.added.is_as_written() {
-            "as written; the proof is of the repaired one"
-        } else {
-            "repaired"
-        }
-    ]);
-    rows.extend(report.added.proof.iter().map(|proof| row!["proof", obligations(proof)]));
-    rows.extend(
-        report.added.proof.iter().filter_map(certification).map(|said| row!["Coq", printable(&said)]),
-    );
+    let known = indices.into_iter().filter_map(|(name, index)| Some(format!("{name} = {}", index?)));
+    rows.push(row!["indices", known.collect::<Vec<_>>().join(", ")]);
+    rows.extend(report.bound.map(|it| row!["bound", format!("TL steps ≤ {} · FG steps + {}", it.a, it.b)]));
+    let as_written = "as written; the proof is of the repaired one";
+    rows.push(row!["relation", if report.added.is_as_written() { as_written } else { "repaired" }]);
+    let proof = report.added.proof.as_ref();
+    rows.extend(proof.map(|proof| row!["proof", obligations(proof)]));
+    rows.extend(proof.and_then(certification).map(|said| row!["Coq", printable(&said)]));
     rows.push(row!["methods", coverage(report)]);
-    rows.extend(
-        Some(lowered_budgets(report)).filter(|flags| !flags.is_empty()).map(|flags| row!["budgets", flags]),
-    );
-    let gap = report.first_gap.as_ref().map(|gap| {
-        let heading = format!(
-            "{} under --rules {}, the first at {}:{}",
-            counted(report.proof_gaps, "proof gap"),
-            report.rules.name(),
-            gap.line,
-            gap.column
-        );
-        format!(
-            "\n{heading}\n{}\n",
-            textwrap::fill(
-                &printable(&gap.explanation),
-                textwrap::Options::new(96).initial_indent("  ").subsequent_indent("  ")
-            )
-        )
-    });
-    let lemma = |l: &LemmaResult| {
-        row![
-            l.id.id(),
-            l.id.statement(),
-            l.status.name(),
-            grouped(l.instances),
-            printable(l.failure.as_deref().unwrap_or_default())
-        ]
-    };
+    let lowered = lowered_budgets(report);
+    rows.extend((!lowered.is_empty()).then(|| row!["budgets", lowered]));
     [
         format!("{}: {}\n", report.verdict.name(), headline(report, &report.added)),
         columns(&rows, &[]),
-        super::proof::details(report.added.proof.as_ref(), report.counterexample.as_ref()),
+        super::proof::details(proof, report.counterexample.as_ref()),
         certificate("FG ", &report.fg),
         certificate("TL ", &report.tl),
-        gap.unwrap_or_default(),
+        gap(report),
         witnesses(report, limit),
-        format!(
-            "\nlemmas, with their instances\n{}",
-            columns(&report.lemmas.iter().map(lemma).collect::<Vec<_>>(), &[3])
-        ),
+        lemmas(report),
     ]
     .concat()
 }

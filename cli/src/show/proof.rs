@@ -5,7 +5,7 @@ use featherstep_machines::text::printable;
 use featherstep_reports::{certification, counted, covered, grouped, obligations};
 
 use super::columns;
-use super::counterexample::{counterexample, wrapped};
+use super::counterexample::{counterexample, labelled};
 
 /// The obligations that are listed, and those that are explained, at most.
 const LISTED: usize = 40;
@@ -29,8 +29,7 @@ fn explanation(obligation: &Obligation) -> String {
     } else {
         rows.extend(obligation.reason.iter().map(|reason| row!["why", reason]));
     }
-    rows.retain(|row| !row[1].is_empty());
-    format!("\nopen: {}\n{}", printable(&obligation.name), columns(&wrapped(rows), &[]))
+    format!("\nopen: {}\n{}", printable(&obligation.name), labelled(&rows))
 }
 
 /// Each open obligation, with its case and the two terms that would not meet.
