@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::Campaign;
 use crate::at_path;
 use crate::results::line;
-use crate::staging::{Owned, in_the_way};
+use crate::staging::{Owned, in_the_way, names_in};
 
 /// The version also fixes which program has which number.
 const VERSION: u32 = 1;
@@ -90,20 +90,8 @@ enum Entry<Block> {
 
 /// The logs in a folder, in the order of their names.
 pub fn logs_in(folder: &Path) -> Vec<PathBuf> {
-    let is_log = |path: &PathBuf| {
-        path.file_name()
-            .and_then(|name| name.to_str())
-            .is_some_and(|name| name.starts_with("shard-") && name.ends_with(".jsonl"))
-    };
-    let mut paths: Vec<_> = std::fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(is_log)
-        .collect();
-    paths.sort();
-    paths
+    let is_log = |name: &String| name.starts_with("shard-") && name.ends_with(".jsonl");
+    names_in(folder, &[]).into_iter().filter(is_log).map(|name| folder.join(name)).collect()
 }
 
 /// Whether a search has written to this folder.
@@ -115,11 +103,8 @@ pub fn holds_logs(folder: &Path) -> bool {
 pub(crate) fn format_in(folder: &Path) -> Option<String> {
     logs_in(folder).into_iter().find_map(|path| {
         let mut lines = JsonLines::new(File::open(path).ok()?, LINE_BYTES);
-        lines
-            .advance()
-            .ok()
-            .and_then(|_| lines.parse::<Header<serde::de::IgnoredAny>>().ok())
-            .map(|header| header.format)
+        lines.advance().ok()?;
+        Some(lines.parse::<Header<serde::de::IgnoredAny>>().ok()?.format)
     })
 }
 

@@ -2,8 +2,8 @@
 
 mod owned;
 
-pub(crate) use owned::in_the_way;
 pub use owned::{Owned, moved_aside, refuse_other_reports};
+pub(crate) use owned::{in_the_way, names_in};
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -110,9 +110,14 @@ impl Staging {
         &self.path
     }
 
+    /// Where the entry that will be `name` in the destination waits.
+    fn staged(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.path.join("new").join(name)
+    }
+
     /// Creates the file that will be `name` in the destination.
     pub fn create(&self, name: impl AsRef<Path>) -> Result<std::fs::File, Error> {
-        let (name, path) = (name.as_ref(), self.path.join("new").join(&name));
+        let (name, path) = (name.as_ref(), self.staged(&name));
         // Not `create_dir_all`, which would bring back a folder that an interruption removed.
         for folder in [&self.path.join("new"), path.parent().unwrap_or(&path)] {
             let _ = std::fs::create_dir(folder);
@@ -130,10 +135,8 @@ impl Staging {
         self.write(name, contents)?;
         #[cfg(unix)]
         if name.ends_with(".sh") {
-            let _ = std::fs::set_permissions(
-                self.path.join("new").join(name),
-                std::os::unix::fs::PermissionsExt::from_mode(0o755),
-            );
+            let mode = std::os::unix::fs::PermissionsExt::from_mode(0o755);
+            let _ = std::fs::set_permissions(self.staged(name), mode);
         }
         Ok(())
     }
@@ -146,25 +149,25 @@ impl Staging {
     /// Moves everything into place, and takes the `stale` folders away.
     pub fn commit(self, stale: &[&str]) -> Result<(), Error> {
         let _uninterrupted = leftovers();
-        let entries = std::fs::read_dir(self.path.join("new")).into_iter().flatten().flatten();
-        let mut entries: Vec<_> = entries.map(|entry| (entry.file_name(), entry.path())).collect();
-        entries.sort();
-        if let Some((name, _)) =
-            entries.iter().find(|(name, new)| new.is_file() && self.destination.join(name).is_dir())
-        {
-            return Err(self.failed(name, "a folder has this name"));
+        let entries = std::fs::read_dir(self.staged("")).into_iter().flatten().flatten();
+        let mut names: Vec<PathBuf> = entries.map(|entry| entry.file_name().into()).collect();
+        names.sort_unstable();
+        for name in &names {
+            if self.staged(name).is_file() && self.destination.join(name).is_dir() {
+                return Err(self.failed(name, "a folder has this name"));
+            }
+            self.spare_input(name)?;
         }
-        entries.iter().try_for_each(|(name, _)| self.spare_input(Path::new(name)))?;
         for name in stale.iter().filter(|name| self.destination.join(name).exists()) {
             std::fs::rename(self.destination.join(name), self.path.join(name))
                 .map_err(|cause| self.failed(name, cause))?;
         }
-        entries.iter().try_for_each(|(name, _)| self.install(Path::new(name)))
+        names.iter().try_for_each(|name| self.install(name))
     }
 
     /// Fails if this entry would change an input.
     fn spare_input(&self, name: &Path) -> Result<(), Error> {
-        let (new, place) = (self.path.join("new").join(name), self.destination.join(name));
+        let (new, place) = (self.staged(name), self.destination.join(name));
         match is_input(&place) && std::fs::read(new).ok() != std::fs::read(&place).ok() {
             true => Err(at_path(&place, "this is an input, so it is not overwritten")),
             false => Ok(()),
@@ -173,7 +176,7 @@ impl Staging {
 
     /// Renames one entry into place. A file keeps the mode of the one that it replaces.
     fn install(&self, name: &Path) -> Result<(), Error> {
-        let (new, place) = (self.path.join("new").join(name), self.destination.join(name));
+        let (new, place) = (self.staged(name), self.destination.join(name));
         if let Some(old) = place.metadata().ok().filter(|old| old.is_file()) {
             // Some file systems have no modes.
             let _ = std::fs::set_permissions(&new, old.permissions());

@@ -4,7 +4,7 @@
 //! such a file, unchanged, is ever replaced or deleted. One that a release with no list may have written
 //! is moved aside.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -60,13 +60,13 @@ fn digest(path: &Path) -> Option<String> {
 }
 
 /// The names in `folder` and in its `subfolders`, in order.
-fn names_in<'a>(folder: &Path, subfolders: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+pub(crate) fn names_in(folder: &Path, subfolders: &[&str]) -> Vec<String> {
     let mut names = Vec::new();
-    for prefix in subfolders.into_iter().map(|name| format!("{name}/")).chain([String::new()]) {
+    for prefix in subfolders.iter().map(|name| format!("{name}/")).chain([String::new()]) {
         let entries = folder.join(&prefix).read_dir().into_iter().flatten().flatten();
         names.extend(entries.filter_map(|entry| Some(format!("{prefix}{}", entry.file_name().to_str()?))));
     }
-    names.sort();
+    names.sort_unstable();
     names
 }
 
@@ -124,6 +124,7 @@ impl Owned {
         owned.refuse_clashes(subfolders, &writes).map(|()| owned)
     }
 
+    /// Apart from `new`, as `replace` is from `commit`, so that it is compiled once.
     fn refuse_clashes(&self, subfolders: &[&str], writes: &dyn Fn(&str) -> bool) -> Result<(), Error> {
         let (folder, _lock) = (&self.destination, self.lock());
         let list = listed(folder)?.unwrap_or_default();
@@ -131,7 +132,7 @@ impl Owned {
             true => !folder.join(name).is_dir(),
             false => writes(name) && self.claim(&list, name, None) == Claim::Users,
         };
-        match names_in(folder, subfolders.iter().copied()).into_iter().find(clashes) {
+        match names_in(folder, subfolders).into_iter().find(clashes) {
             Some(name) => Err(in_the_way(&folder.join(name))),
             None => Ok(()),
         }
@@ -190,14 +191,12 @@ impl Owned {
 
     /// A subfolder may be on another file system, where no rename reaches. So its files go there first.
     fn staged_within(&self, subfolder: &str) -> Result<Staging, Error> {
-        let (inner, from) =
-            (Staging::new(&self.destination.join(subfolder))?, self.path.join("new").join(subfolder));
+        let (inner, from) = (Staging::new(&self.destination.join(subfolder))?, self.staged(subfolder));
         if std::fs::rename(&from, inner.path.join("new")).is_err() {
-            for name in names_in(&from, []) {
-                let mut file =
-                    std::fs::File::open(from.join(&name)).map_err(|cause| inner.failed(&name, cause))?;
-                std::io::copy(&mut file, &mut inner.create(&name)?)
-                    .map_err(|cause| inner.failed(&name, cause))?;
+            for name in names_in(&from, &[]) {
+                let failed = |cause| inner.failed(&name, cause);
+                let mut file = std::fs::File::open(from.join(&name)).map_err(failed)?;
+                std::io::copy(&mut file, &mut inner.create(&name)?).map_err(failed)?;
             }
         }
         Ok(inner)
@@ -209,34 +208,38 @@ impl Owned {
     }
 
     fn replace(self, subfolders: &[&str], outdated: &dyn Fn(&str) -> bool) -> Result<(), Error> {
-        let (folder, staged) = (&self.destination, self.path.join("new"));
-        let names = names_in(&staged, subfolders.iter().copied())
-            .into_iter()
-            .filter(|name| !subfolders.contains(&&name[..]));
-        let new: BTreeMap<_, _> =
-            names.map(|name| (name.clone(), digest(&staged.join(name)).unwrap_or_default())).collect();
+        let folder = &self.destination;
+        let mut new = BTreeMap::new();
+        for name in names_in(&self.staged(""), subfolders).iter().filter(|it| !subfolders.contains(&&it[..]))
+        {
+            new.insert(name.clone(), digest(&self.staged(name)).unwrap_or_default());
+        }
         let _lock = self.lock();
         let mut list = listed(folder)?.unwrap_or_default();
-        let mut old = names_in(folder, subfolders.iter().copied());
-        old.retain(|name| new.contains_key(name) || (outdated(name) && !is_input(&folder.join(name))));
         new.keys().try_for_each(|name| self.spare_input(Path::new(name)))?;
-        let old: Vec<_> =
-            old.iter().map(|name| (&name[..], self.claim(&list, name, new.get(name)))).collect();
-        if let Some((name, _)) =
-            old.iter().find(|&&(name, claim)| claim == Claim::Users && new.contains_key(name))
-        {
-            return Err(in_the_way(&folder.join(name)));
-        } else if new.is_empty() && old.iter().all(|file| file.1 == Claim::Users) {
+        // The files that will be replaced or removed, and those of them that are first copied aside.
+        let (names, mut old, mut unproved) = (names_in(folder, subfolders), Vec::new(), Vec::new());
+        for name in &names {
+            let is_replaced = new.contains_key(name);
+            if is_replaced || (outdated(name) && !is_input(&folder.join(name))) {
+                match self.claim(&list, name, new.get(name)) {
+                    Claim::Users if is_replaced => return Err(in_the_way(&folder.join(name))),
+                    Claim::Users => continue,
+                    Claim::Unproved => unproved.push(&name[..]),
+                    Claim::Ours => {}
+                }
+                old.push(name);
+            }
+        }
+        if new.is_empty() && old.is_empty() {
             return Ok(());
         }
-        let used = subfolders.iter().filter(|name| staged.join(name).exists());
-        let inner = used
-            .map(|&name| Ok((name, self.staged_within(name)?)))
-            .collect::<Result<HashMap<_, _>, Error>>()?;
+        let mut inner = BTreeMap::new();
+        for &name in subfolders.iter().filter(|name| self.staged(name).exists()) {
+            inner.insert(name, self.staged_within(name)?);
+        }
         let _uninterrupted = leftovers();
-        self.keep_copies(
-            &old.iter().filter(|file| file.1 == Claim::Unproved).map(|file| file.0).collect::<Vec<_>>(),
-        )?;
+        self.keep_copies(&unproved)?;
         // Both generations are listed first, so that even a kill leaves nothing that we would not own.
         list.extend(new.clone());
         self.write_list(&list)?;
@@ -246,9 +249,7 @@ impl Owned {
                 None => self.install(Path::new(name))?,
             }
         }
-        for &(name, _) in
-            old.iter().filter(|&&(name, claim)| claim != Claim::Users && !new.contains_key(name))
-        {
+        for name in old.into_iter().filter(|&name| !new.contains_key(name)) {
             let _ = std::fs::remove_file(folder.join(name));
         }
         list.retain(|(name, digest)| {
