@@ -54,20 +54,18 @@ pub(crate) fn run(
     // In a group of its own, whatever it starts can be stopped with it.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut process, 0);
-    let (mut child, group) = {
-        let mut all = leftovers();
-        let child = process.spawn()?;
-        all.push(Leftover::ProcessGroup(child.id()));
-        let group = Leftover::ProcessGroup(child.id());
-        (child, group)
-    };
+    let mut all = leftovers();
+    let mut child = process.spawn()?;
+    let group = Leftover::ProcessGroup(child.id());
+    all.push(group.clone());
+    drop(all);
     // A command need not read its input.
     if let Some(mut stdin) = child.stdin.take().filter(|_| !input.is_empty()) {
         let input = input.to_owned();
         std::thread::spawn(move || stdin.write_all(input.as_bytes()));
     }
-    let (stdout, stderr, exited, flooded) =
-        (child.stdout.take(), child.stderr.take(), AtomicBool::new(false), AtomicBool::new(false));
+    let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
+    let (exited, flooded) = (AtomicBool::new(false), AtomicBool::new(false));
     std::thread::scope(|scope| {
         let output = scope.spawn(|| {
             let mut output = Vec::new();
@@ -103,9 +101,9 @@ fn wait(child: &mut Child, mut left: Duration, flooded: &AtomicBool) -> std::io:
 fn both_ends(mut pipe: impl Read, limit: usize, flooded: &AtomicBool) -> String {
     let (mut kept, mut dropped) = (Vec::new(), 0);
     while dropped <= limit && pipe.by_ref().take(1 << 16).read_to_end(&mut kept).is_ok_and(|read| read > 0) {
-        dropped += kept
-            .drain(KEPT.min(kept.len())..kept.len().saturating_sub(KEPT).max(KEPT.min(kept.len())))
-            .count();
+        if kept.len() > 2 * KEPT {
+            dropped += kept.drain(KEPT..kept.len() - KEPT).count();
+        }
     }
     flooded.fetch_or(dropped > limit, SeqCst);
     if dropped > 0 {

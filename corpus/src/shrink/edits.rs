@@ -40,6 +40,11 @@ fn brace_of(words: &Words, declaration: &Range<usize>) -> Option<usize> {
     declaration.clone().find(|&at| words.at(at) == "{" && words.after(at) == declaration.end)
 }
 
+/// The declarations that start with this keyword.
+fn declared(words: &Words, keyword: &str) -> impl DoubleEndedIterator<Item = Range<usize>> {
+    words.declarations().into_iter().filter(move |declaration| words.at(declaration.start) == keyword)
+}
+
 fn receiver_of<'a>(words: &Words<'a>, declaration: &Range<usize>) -> Option<&'a str> {
     (words.at(declaration.start + 1) == "(").then(|| words.at(declaration.start + 3))
 }
@@ -112,25 +117,16 @@ fn unused(words: &Words, place: usize) -> Option<Vec<Edit>> {
 /// Drops every method of a name, or every method of a type, or a type with its methods.
 fn names(words: &Words, place: usize) -> Option<Vec<Edit>> {
     let declarations = words.declarations();
-    let members = declarations.iter().filter(|declaration| words.at(declaration.start) == "type");
-    let members: Vec<_> = members
-        .filter_map(|declaration| brace_of(words, declaration))
-        .flat_map(|brace| words.items(brace))
-        .collect();
-    let names = declarations
-        .iter()
-        .map(|declaration| name_of(words, declaration))
-        .chain(members.iter().map(|member| member.start));
+    let braces = declared(words, "type").filter_map(|declaration| brace_of(words, &declaration));
+    let members: Vec<_> = braces.flat_map(|brace| words.items(brace)).collect();
+    let names = declarations.iter().map(|declaration| name_of(words, declaration));
+    let names = names.chain(members.iter().map(|member| member.start));
     let name = names.rev().map(|at| words.at(at)).unique().nth(place)?;
-    let methods =
-        || declarations.iter().filter(|declaration| receiver_of(words, declaration) == Some(name)).cloned();
-    let declared =
-        || declarations.iter().filter(|declaration| words.at(name_of(words, declaration)) == name).cloned();
-    let members = members
-        .iter()
-        .filter(|member| words.at(member.start) == name)
-        .map(|member| without_item(words, member.clone()));
-    Some(vec![without(declared().chain(members).chain(methods())), without(methods())])
+    let methods = declarations.iter().filter(|it| receiver_of(words, it) == Some(name)).cloned();
+    let named = declarations.iter().filter(|it| words.at(name_of(words, it)) == name).cloned();
+    let members = members.into_iter().filter(|member| words.at(member.start) == name);
+    let members = members.map(|member| without_item(words, member));
+    Some(vec![without(named.chain(members).chain(methods.clone())), without(methods)])
 }
 
 /// Drops a declaration. A type gives way to another.
@@ -142,27 +138,21 @@ fn declarations(words: &Words, place: usize) -> Option<Vec<Edit>> {
     let dropped = without(methods.chain([declaration]).cloned());
     let mut edits = vec![dropped.clone()];
     let uses = || (0..words.all.len()).filter(|&at| words.at(at) == name);
-    let others = declarations
-        .iter()
-        .filter(|other| [other, declaration].iter().all(|both| words.at(both.start) == "type"));
-    for other in others
-        .map(|other| words.at(other.start + 1))
-        .chain(["any"])
-        .filter(|&other| other != name)
-        .take(STAND_INS)
-    {
+    let types = declared(words, "type").filter(|_| words.at(declaration.start) == "type");
+    let others = types.map(|other| words.at(other.start + 1)).chain(["any"]);
+    for other in others.filter(|&other| other != name).take(STAND_INS) {
         // With its arguments, or with its literals' fields too, or only its name and perhaps with its methods.
         let literal = |at| {
-            Some(words.after_name(at)).map(|end| {
-                if words.at(end) == "{" && words.at(words.after(end)) != "\n" {
-                    (at..words.after(end), format!("{other} {{ }}"))
-                } else {
-                    (at..end, other.into())
-                }
-            })
+            let end = words.after_name(at);
+            let has_fields = words.at(end) == "{" && words.at(words.after(end)) != "\n";
+            if has_fields {
+                (at..words.after(end), format!("{other} {{ }}"))
+            } else {
+                (at..end, other.into())
+            }
         };
         let renamed = || uses().map(|at| (at..at + 1, other.to_owned()));
-        edits.push(dropped.iter().cloned().chain(uses().filter_map(literal)).collect());
+        edits.push(dropped.iter().cloned().chain(uses().map(literal)).collect());
         edits.push(dropped.iter().cloned().chain(renamed()).collect());
         edits.push(without([declaration.clone()]).into_iter().chain(renamed()).collect());
     }

@@ -147,50 +147,8 @@ impl Sketch {
     }
 
     pub fn type_of(&self, e: &Expr, variables: &[Ty]) -> Option<Ty> {
-        self.result(
-            e.op,
-            &e.args.iter().map(|arg| self.type_of(arg, variables)).collect::<Option<Vec<_>>>()?,
-            variables,
-        )
-    }
-
-    /// The method bodies, then main.
-    fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
-        self.methods.iter_mut().map(|method| &mut method.body).chain([&mut self.main])
-    }
-
-    /// Changes every mention of a type. A struct that is built or is a receiver stays a struct.
-    fn map_types(&mut self, map: impl Fn(Ty) -> Ty) {
-        let of_struct = |s: usize| if let Ty::Struct(mapped) = map(Ty::Struct(s)) { mapped } else { s };
-        let in_signatures = self
-            .signatures
-            .iter_mut()
-            .flat_map(|signature| signature.params.iter_mut().chain([&mut signature.result]));
-        self.structs.iter_mut().flatten().chain(in_signatures).for_each(|ty| *ty = map(*ty));
-        self.methods.iter_mut().for_each(|method| method.receiver = of_struct(method.receiver));
-        for body in self.bodies_mut() {
-            body.rewrite(&mut |e| match &mut e.op {
-                Op::New(s) => *s = of_struct(*s),
-                Op::Assert(ty) => *ty = map(*ty),
-                _ => {}
-            });
-        }
-    }
-
-    /// Changes every mention of a method name.
-    fn map_names(&mut self, map: impl Fn(usize) -> usize) {
-        self.interfaces
-            .iter_mut()
-            .flatten()
-            .chain(self.methods.iter_mut().map(|method| &mut method.name))
-            .for_each(|name| *name = map(*name));
-        for body in self.bodies_mut() {
-            body.rewrite(&mut |e| {
-                if let Op::Call(name) = &mut e.op {
-                    *name = map(*name);
-                }
-            });
-        }
+        let args: Option<Vec<_>> = e.args.iter().map(|arg| self.type_of(arg, variables)).collect();
+        self.result(e.op, &args?, variables)
     }
 
     /// The same program with its structs, interfaces and method names numbered anew: the one
@@ -201,6 +159,16 @@ impl Sketch {
             items.iter().zip(to).for_each(|(item, &at)| moved[at].clone_from(item));
             moved
         }
+        let ty = |ty: &mut Ty| match ty {
+            Ty::Struct(s) => *s = structs[*s],
+            Ty::Interface(i) => *i = interfaces[*i],
+        };
+        let mut expr = |e: &mut Expr| match &mut e.op {
+            Op::New(s) => *s = structs[*s],
+            Op::Assert(to) => ty(to),
+            Op::Call(name) => *name = names[*name],
+            Op::Var(_) | Op::Field(_) => {}
+        };
         let mut renamed = Sketch {
             structs: moved(&self.structs, structs),
             interfaces: moved(&self.interfaces, interfaces),
@@ -209,11 +177,16 @@ impl Sketch {
             main: self.main.clone(),
             ..*self
         };
-        renamed.map_types(|ty| match ty {
-            Ty::Struct(s) => Ty::Struct(structs[s]),
-            Ty::Interface(i) => Ty::Interface(interfaces[i]),
-        });
-        renamed.map_names(|name| names[name]);
+        renamed.structs.iter_mut().flatten().for_each(ty);
+        renamed.interfaces.iter_mut().flatten().for_each(|name| *name = names[*name]);
+        for Signature { params, result } in &mut renamed.signatures {
+            params.iter_mut().chain([result]).for_each(ty);
+        }
+        for method in &mut renamed.methods {
+            (method.receiver, method.name) = (structs[method.receiver], names[method.name]);
+            method.body.rewrite(&mut expr);
+        }
+        renamed.main.rewrite(&mut expr);
         renamed.methods.sort();
         renamed
     }
