@@ -91,17 +91,13 @@ pub(crate) fn functions(source: &fg::Program) -> Option<String> {
 }
 
 impl Casts<'_> {
-    fn applied(&self, head: TypeId, arguments: Vec<String>) -> String {
-        format!(
-            "{} {}",
-            self.decls.constructor_name(self.open[head].descriptor.unwrap_or(head)),
-            tuple(arguments)
-        )
+    fn descriptor(&self, head: TypeId) -> String {
+        self.decls.constructor_name(self.open[head].descriptor.unwrap_or(head))
     }
 
     /// A head's representation, with variables for its arguments.
     fn pattern(&self, head: TypeId, letter: &str) -> String {
-        self.applied(head, numbered(letter, self.decls.type_parameters(head)))
+        format!("{} {}", self.descriptor(head), tuple(numbered(letter, self.decls.type_parameters(head))))
     }
 
     /// A type whose first variables are `given`. The others are a method's own.
@@ -110,10 +106,10 @@ impl Casts<'_> {
             &Form::Variable(at) => {
                 given.get(at).cloned().unwrap_or_else(|| format!("K_own'{}", at - given.len()))
             }
-            Form::Named(head, arguments) => self.applied(
-                *head,
-                arguments.iter().map(|&ty| deeper(|| self.representation(ty, given))).collect(),
-            ),
+            Form::Named(head, arguments) => {
+                let arguments = arguments.iter().map(|&ty| deeper(|| self.representation(ty, given)));
+                format!("{} {}", self.descriptor(*head), tuple(arguments))
+            }
         }
     }
 
@@ -130,7 +126,7 @@ impl Casts<'_> {
             true => format!("{} (type@' Y, A) Y", self.coerce_to(head)),
             false => r"(\_. Y) (same@' (type@' Y, R))".into(),
         };
-        format!("{} A -> {result}", self.decls.constructor_name(self.open[head].descriptor.unwrap_or(head)))
+        format!("{} A -> {result}", self.descriptor(head))
     }
 
     /// `type@' Y` is the type of a bare value.

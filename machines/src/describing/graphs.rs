@@ -16,6 +16,9 @@ pub struct Vertex {
 }
 
 pub type Graph = DiGraph<Vertex, ()>;
+fn vertex(name: String, is_abstract: bool) -> Vertex {
+    Vertex { name, is_abstract, is_recursive: false }
+}
 
 impl Program {
     /// An edge from each type to each other interface that it implements.
@@ -24,11 +27,7 @@ impl Program {
         let node = |ty: TypeId| NodeIndex::new(ty.index());
         let mut graph = Graph::new();
         for ty in decls.type_ids() {
-            graph.add_node(Vertex {
-                name: decls.name(ty).into(),
-                is_abstract: decls.is_interface(ty),
-                is_recursive: false,
-            });
+            graph.add_node(vertex(decls.name(ty).into(), decls.is_interface(ty)));
         }
         // The relation at a type refers to the relation at these types.
         let mut mentions = graph.clone();
@@ -56,7 +55,6 @@ impl Program {
     pub fn call_graph(&self) -> Graph {
         let decls = &self.decls;
         let mut graph = Graph::new();
-        let vertex = |name, is_abstract| Vertex { name, is_abstract, is_recursive: false };
         let methods: Vec<_> =
             decls.method_ids().map(|m| graph.add_node(vertex(decls.method_name(m), false))).collect();
         let main = graph.add_node(vertex("main".into(), false));

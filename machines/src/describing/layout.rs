@@ -29,12 +29,21 @@ struct Layout<'s> {
 
 /// The line is full.
 struct Overflow;
+type Laid = Result<(), Overflow>;
+
+/// A gap in this mode is a space.
+const ONE_LINE: Mode = Mode::Flat(usize::MAX);
 
 /// How to print: on one line that must not reach past a byte, or broken at an indentation.
 #[derive(Clone, Copy)]
 enum Mode {
     Flat(usize),
     Broken(usize),
+}
+impl Mode {
+    fn indented(self) -> Mode {
+        if let Mode::Broken(indent) = self { Mode::Broken(indent + 2) } else { self }
+    }
 }
 
 impl Syntax {
@@ -48,7 +57,7 @@ impl Syntax {
 }
 
 impl Layout<'_> {
-    fn program(&mut self) -> Result<(), Overflow> {
+    fn program(&mut self) -> Laid {
         for (lemma, _) in self.syntax.lemmas() {
             self.put(&format!("-- lemma: {lemma}"));
             self.gap(Mode::Broken(0));
@@ -83,7 +92,7 @@ impl Layout<'_> {
     }
 
     /// Prints on the rest of the line if that fits, and broken otherwise.
-    fn expr(&mut self, id: ExprId, mode: Mode) -> Result<(), Overflow> {
+    fn expr(&mut self, id: ExprId, mode: Mode) -> Laid {
         let start = self.out.text.len();
         deeper(|| match mode {
             Mode::Flat(end) if start > end => Err(Overflow),
@@ -91,7 +100,7 @@ impl Layout<'_> {
                 self.form(id, mode)?;
                 if self.out.text.len() > end { Err(Overflow) } else { Ok(()) }
             }
-            Mode::Broken(indent) if indent > MAX_INDENT => self.form(id, Mode::Flat(usize::MAX)),
+            Mode::Broken(indent) if indent > MAX_INDENT => self.form(id, ONE_LINE),
             Mode::Broken(_) => self.expr(id, Mode::Flat(self.line_start + WIDTH)).or_else(|Overflow| {
                 self.out.text.truncate(start);
                 self.form(id, mode)
@@ -101,16 +110,15 @@ impl Layout<'_> {
         Ok(())
     }
 
-    fn enclosed(&mut self, id: ExprId, parentheses: bool, mode: Mode) -> Result<(), Overflow> {
+    fn enclosed(&mut self, id: ExprId, parentheses: bool, mode: Mode) -> Laid {
         self.put(if parentheses { "(" } else { "" });
         self.expr(id, mode)?;
         self.put(if parentheses { ")" } else { "" });
         Ok(())
     }
 
-    fn form(&mut self, id: ExprId, mode: Mode) -> Result<(), Overflow> {
-        let syntax = self.syntax;
-        let inner = if let Mode::Broken(indent) = mode { Mode::Broken(indent + 2) } else { mode };
+    fn form(&mut self, id: ExprId, mode: Mode) -> Laid {
+        let (syntax, inner) = (self.syntax, mode.indented());
         let open_ended = |id: ExprId| matches!(syntax[id], Expr::Lambda(..) | Expr::Case(..));
         match &syntax[id] {
             Expr::Var(name) | Expr::Method(name) | Expr::Constructor(name) => self.put(&syntax.names[*name]),
@@ -119,11 +127,7 @@ impl Layout<'_> {
             &Expr::App(function, argument) => {
                 self.enclosed(function, open_ended(function), mode)?;
                 let is_tuple = matches!(syntax[argument], Expr::Tuple(_));
-                if is_tuple {
-                    self.put(" ")
-                } else {
-                    self.gap(inner)
-                }
+                self.gap(if is_tuple { ONE_LINE } else { inner });
                 let parentheses = open_ended(argument) || matches!(syntax[argument], Expr::App(..));
                 self.enclosed(argument, parentheses, if is_tuple { mode } else { inner })?;
             }
@@ -132,11 +136,7 @@ impl Layout<'_> {
                 self.pattern(pattern, true);
                 self.put(".");
                 let curried = matches!(syntax[body], Expr::Lambda(..));
-                if curried {
-                    self.put(" ")
-                } else {
-                    self.gap(inner)
-                }
+                self.gap(if curried { ONE_LINE } else { inner });
                 self.expr(body, if curried { mode } else { inner })?;
             }
             Expr::Case(scrutinee, clauses) => {
@@ -161,24 +161,15 @@ impl Layout<'_> {
         Ok(())
     }
 
-    fn clause(
-        &mut self,
-        (pattern, body): (PatternId, ExprId),
-        mode: Mode,
-        own_line: bool,
-    ) -> Result<(), Overflow> {
-        let inner = if let Mode::Broken(indent) = mode { Mode::Broken(indent + 2) } else { mode };
+    fn clause(&mut self, (pattern, body): (PatternId, ExprId), mode: Mode, own_line: bool) -> Laid {
         self.pattern(pattern, false);
         self.put(" ->");
-        if own_line && !matches!(self.syntax[body], Expr::Var(_)) {
-            self.gap(inner)
-        } else {
-            self.put(" ")
-        }
-        self.expr(body, inner)
+        let is_variable = matches!(self.syntax[body], Expr::Var(_));
+        self.gap(if own_line && !is_variable { mode.indented() } else { ONE_LINE });
+        self.expr(body, mode.indented())
     }
 
-    fn exprs(&mut self, brackets: (&str, &str), items: &[ExprId], mode: Mode) -> Result<(), Overflow> {
+    fn exprs(&mut self, brackets: (&str, &str), items: &[ExprId], mode: Mode) -> Laid {
         self.list(brackets, items, mode, |layout, &item| layout.expr(item, mode))
     }
 
@@ -187,8 +178,8 @@ impl Layout<'_> {
         (open, close): (&str, &str),
         items: &[T],
         mode: Mode,
-        mut each: impl FnMut(&mut Self, &T) -> Result<(), Overflow>,
-    ) -> Result<(), Overflow> {
+        mut each: impl FnMut(&mut Self, &T) -> Laid,
+    ) -> Laid {
         self.put(open);
         for (at, item) in items.iter().enumerate() {
             self.put(if at == 0 { "" } else { "," });
@@ -217,7 +208,7 @@ impl Layout<'_> {
             }
             Pattern::Tuple(parts) => {
                 let brackets = ("(", if parts.len() == 1 { ",)" } else { ")" });
-                let _ = self.list(brackets, parts, Mode::Flat(usize::MAX), |layout, &part| {
+                let _ = self.list(brackets, parts, ONE_LINE, |layout, &part| {
                     layout.pattern(part, false);
                     Ok(())
                 });

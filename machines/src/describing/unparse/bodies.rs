@@ -83,6 +83,9 @@ impl<'a> Unparser<'a, '_> {
             _ => self.expression(e),
         }
     }
+    fn infix(&mut self, operator: &str, both: &[Expr<'a>]) -> &mut Self {
+        self.operand(&both[0]).put(&format!(" {operator} ")).operand(&both[1])
+    }
 
     fn arguments(&mut self, arguments: &[Expr<'a>]) -> &mut Self {
         self.list(arguments, |out, argument| out.expression(argument)).put(")")
@@ -129,11 +132,9 @@ impl<'a> Unparser<'a, '_> {
                 }
                 (Op::Assert { converts }, _) => self.assertion(e, converts),
                 (Op::Prim(prim), [only]) => self.put(prim.spelling()).operand(only),
-                (Op::Prim(prim), both) => {
-                    self.operand(&both[0]).put(&format!(" {} ", prim.spelling())).operand(&both[1])
-                }
-                (Op::And, both) => self.operand(&both[0]).put(" && ").operand(&both[1]),
-                (Op::Or, both) => self.operand(&both[0]).put(" || ").operand(&both[1]),
+                (Op::Prim(prim), both) => self.infix(prim.spelling(), both),
+                (Op::And, both) => self.infix("&&", both),
+                (Op::Or, both) => self.infix("||", both),
             };
         });
         self

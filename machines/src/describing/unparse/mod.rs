@@ -164,12 +164,12 @@ impl<'a, 't> Unparser<'a, 't> {
         items: &[T],
         each: impl for<'s> Fn(&'s mut Self, &T) -> &'s mut Self,
     ) -> &mut Self {
-        let (open, close) = if self.spelling == Some(Spelling::Fgg) { ("(", ")") } else { ("[", "]") };
-        match self.is_fgg() {
-            true => self.put(open).put(keyword).list(items, |out, item| each(out, item)).put(close),
-            false if items.is_empty() => self,
-            false => self.put(open).list(items, |out, item| each(out, item)).put(close),
+        if items.is_empty() && !self.is_fgg() {
+            return self;
         }
+        let (open, close) = if self.spelling == Some(Spelling::Fgg) { ("(", ")") } else { ("[", "]") };
+        let keyword = if self.is_fgg() { keyword } else { "" };
+        self.put(open).put(keyword).list(items, each).put(close)
     }
 
     /// A type variable must not hide a type, which may now be written where it was inferred.

@@ -37,7 +37,8 @@ impl Instances {
         for ty in program.decls.type_ids() {
             let closed = match origins.types.get(&ty) {
                 Some(&origin) => table.closed(origin)?,
-                None => table.add(table.hidden(&program.decls, ty)?, Vec::new()),
+                // A type that desugaring has made has one name in both programs.
+                None => table.add(open.decls.declared(program.decls.name(ty))?, Vec::new()),
             };
             table.closed[closed].2 = Some(ty);
             of_head[table.closed[closed].0.index()].push(ty);
@@ -102,10 +103,5 @@ impl Table<'_, '_> {
         let arguments = arguments.iter().map(|&ty| deeper(|| self.closed(ty))).collect::<Option<_>>()?;
         let number = self.add(head, arguments);
         Some(*self.numbers.entry(ty).or_insert(number))
-    }
-
-    /// A type that desugaring has made has one name in both programs.
-    fn hidden(&self, decls: &Decls, ty: TypeId) -> Option<TypeId> {
-        self.open.declared(decls.name(ty))
     }
 }
