@@ -95,20 +95,17 @@ impl<'a> Reader<'a> {
     }
 
     pub fn record(&mut self) -> Result<Option<Record>, Error> {
-        let programs = self.header.programs;
-        match (self.lines.advance()?, self.read < programs) {
+        let (programs, read) = (self.header.programs, self.read);
+        match (self.lines.advance()?, read < programs) {
             (true, true) => {
                 self.read += 1;
                 self.lines.parse().map(Some)
             }
             (false, false) => Ok(None),
-            (true, false) => {
-                Err(Error::on_line(self.lines.line, format!("the header announces only {programs} programs")))
+            (true, false) => Err(self.lines.error(format!("the header announces only {programs} programs"))),
+            (false, true) => {
+                Err(self.lines.error(format!("the file ends after {read} of {programs} programs")))
             }
-            (false, true) => Err(Error::on_line(
-                self.lines.line,
-                format!("the file ends after {} of {programs} programs", self.read),
-            )),
         }
     }
 }

@@ -159,10 +159,9 @@ impl<C: Campaign> Reader<C> {
                 let Entry::Block(found) = self.lines.parse()? else { return Ok(None) };
                 Ok(Some(Block { number, found }))
             }
-            Ok(Entry::Block(Numbered { number })) => Err(Error::on_line(
-                self.lines.line,
-                format!("block {number} stands where {} is due", self.next_block),
-            )),
+            Ok(Entry::Block(Numbered { number })) => {
+                Err(self.lines.error(format!("block {number} stands where {} is due", self.next_block)))
+            }
             Ok(Entry::Done {}) => {
                 self.done = true;
                 Ok(None)

@@ -171,8 +171,7 @@ impl Program {
                 return Err(error);
             }
             // The former inference types the whole program or none of it. Its error counts if it got further.
-            typing::program(&arena, &file, Dialect::FormerInference)
-                .map_err(|other| if other.start() > error.start() { other } else { error })
+            typing::program(&arena, &file, Dialect::FormerInference).map_err(|other| error.or_later(other))
         });
         consume(&mut typed?)
     }

@@ -67,6 +67,11 @@ impl Error {
         self.span.map(|span| span.start)
     }
 
+    /// Of two errors, the one that is further into the text.
+    pub(crate) fn or_later(self, other: Error) -> Error {
+        if other.start() > self.start() { other } else { self }
+    }
+
     /// Fills in the line and column.
     pub fn within(self, text: &str) -> Self {
         self.on(&Lines::new(text))

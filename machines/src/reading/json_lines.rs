@@ -122,6 +122,11 @@ impl<'a> JsonLines<'a> {
         }
     }
 
+    /// An error about the current line.
+    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+        Error::on_line(self.line, message)
+    }
+
     /// The current line, with its line end.
     pub fn bytes(&self) -> &[u8] {
         &self.buffer

@@ -72,8 +72,7 @@ pub fn file<'a>(
         let tokens: Vec<_> = tokens.iter().map(generics::in_fgg).collect();
         parse(&tokens, spelling).or_else(|error| {
             let written = tokens.iter().filter(|token| token.text != ";" || !token.span.range().is_empty());
-            parse(&written.copied().collect::<Vec<_>>(), spelling)
-                .map_err(|other| if other.start() > error.start() { other } else { error })
+            parse(&written.copied().collect::<Vec<_>>(), spelling).map_err(|other| error.or_later(other))
         })
     };
     match generics::spelling(tokens) {
