@@ -32,6 +32,10 @@ pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redra
 pub use row::{Comparison, Row, Run};
 
 use featherstep_checker::{Additions, Proof, ProofStatus, Report, Scope, Verdict};
+use featherstep_machines::Outcome;
+
+const INCONCLUSIVE: &str =
+    "a method or dictionary entry has no proof, and its probes gave no answer, or ended on one side alone";
 
 /// A count with its thousands marked: 1,234.
 pub fn grouped(count: u64) -> String {
@@ -87,7 +91,9 @@ pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
 
 /// What a report's verdict means, in a sentence.
 pub fn meaning(report: &Report) -> String {
-    use featherstep_machines::Outcome::OutOfFuel;
+    let out_of_fuel = [("FG", &report.fg), ("TL", &report.tl)]
+        .into_iter()
+        .find(|(_, run)| run.outcome == Outcome::OutOfFuel);
     match (report.verdict, report.refuted_from) {
         (Verdict::Holds, _) => "no index refutes the relation, as far as checked".into(),
         (Verdict::Vacuous, Some(from)) => {
@@ -98,13 +104,11 @@ pub fn meaning(report: &Report) -> String {
         (Verdict::Refuted, None) => {
             format!("{} fails", report.counterexample.as_ref().map_or("a lemma", |shown| shown.lemma.id()))
         }
-        _ if report.fg.outcome == OutOfFuel => {
-            format!("FG {}, with no certificate of divergence", report.fg.result())
+        _ if let Some((side, run)) = out_of_fuel => {
+            format!("{side} {}, with no certificate of divergence", run.result())
         }
-        _ if report.tl.outcome == OutOfFuel => {
-            format!("TL {}, with no certificate of divergence", report.tl.result())
-        }
-        _ => "a method or dictionary entry has no proof, and its probes gave no answer, or ended on one side alone".into(), }
+        _ => INCONCLUSIVE.into(),
+    }
 }
 
 /// As [`meaning`], and says whether this is proved or sampled, and of which relation.
