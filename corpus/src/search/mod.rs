@@ -20,7 +20,7 @@ use featherstep_machines::{Error, Steps};
 use serde::{Deserialize, Serialize};
 
 use crate::campaign;
-use crate::sketch::{Sketch, enumerate, generate};
+use crate::sketch::{enumerate, generate};
 
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
@@ -140,7 +140,7 @@ impl Search {
             Programs::Exhaustive { size } => {
                 let mut numbers = 0..;
                 enumerate(size, &mut |sketch| {
-                    search.offer(numbers.next().unwrap_or_default(), || Draft::Made(sketch.clone()))
+                    search.offer(numbers.next().unwrap_or_default(), || Draft::Made(sketch.to_string()))
                 })
             }
         })
@@ -152,7 +152,7 @@ pub(crate) enum Draft {
     Generic(u64),
     /// Steered into a hard case, as for a comparison.
     Hard(u64),
-    Made(Sketch),
+    Made(String),
 }
 
 impl Draft {
@@ -163,7 +163,7 @@ impl Draft {
             Draft::Hard(seed) => {
                 crate::generic::generate_hard(*seed, number, &Default::default()).0.to_string()
             }
-            Draft::Made(sketch) => sketch.to_string(),
+            Draft::Made(text) => text.clone(),
         }
     }
 }

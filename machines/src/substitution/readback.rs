@@ -11,6 +11,7 @@ use crate::values::prim::Literal;
 use crate::values::state::{Control, Frame, State};
 
 /// The term for `node`, with `env` put for the variables that it binds.
+#[inline(never)] // As for `Machine::run`: other crates use the checker's copy.
 pub fn expression<'a>(
     program: &impl Language,
     arena: &'a Arena,
@@ -57,6 +58,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
         self.within(value, &mut characters.saturating_mul(2))
     }
 
+    #[inline(never)]
     fn within(&mut self, value: Value, budget: &mut usize) -> &'a Term<'a> {
         if let Some(term) = self.read.get(&value) {
             return term;
@@ -84,6 +86,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
     }
 
     /// A frame's node with its evaluated operands, taken from the end of `operands`, then `focus`.
+    #[inline(never)]
     fn layer(
         &mut self,
         state: &State,

@@ -22,9 +22,8 @@ fn is_atom(term: &Term) -> bool {
 }
 
 fn enclosed(program: &Program, out: &mut Clipped, term: &Term, parentheses: bool) -> Option<()> {
-    out.around(if parentheses { &["(", ")"] } else { &["", ""] }, |out, _| {
-        deeper(|| write(program, out, term))
-    })
+    let inside = |out: &mut Clipped| deeper(|| write(program, out, term));
+    if parentheses { out.around(&["(", ")"], |out, _| inside(out)) } else { inside(out) }
 }
 
 /// `K a b` or `(a, b)`. `part` is told whether its part must be an atom.
@@ -38,7 +37,10 @@ fn data(
     let size = match Sort::of(tag) {
         Sort::Tuple(size) => {
             out.put("(")?;
-            out.list(&(0..size as usize).collect::<Vec<_>>(), |out, &at| part(out, at, false))?;
+            for at in 0..size as usize {
+                out.put(if at == 0 { "" } else { ", " })?;
+                part(out, at, false)?;
+            }
             out.put(if size == 1 { ",)" } else { ")" }).map(|()| size as usize)?
         }
         _ => out.put(&program.tag_name(tag)).map(|()| 0)?,
@@ -53,7 +55,7 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
         out.around(&[open, close], |out, _| out.list(kids, |out, kid| write(program, out, kid)))
     };
     match term.head {
-        Head::Var(binder) => out.put(&program.binder_name(binder)),
+        Head::Var(binder) => out.put(&program.binder_text(binder)),
         Head::Method(name) => out.put(&program.methods[name]),
         Head::Con(tag) => data(program, out, tag, kids.len(), |out, at, atom| {
             enclosed(program, out, kids[at], atom && !is_atom(kids[at]))
@@ -61,7 +63,11 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
         Head::App => out.around(&["", " ", ""], |out, at| {
             enclosed(program, out, kids[at], !(is_atom(kids[at]) || (at == 0 && kids[0].head == Head::App)))
         }),
-        Head::Lambda(binder) => out.around(&[&format!("\\{}. ", program.binder_name(binder)), ""], kid),
+        Head::Lambda(binder) => {
+            out.put("\\")?;
+            out.put(&program.binder_text(binder))?;
+            out.around(&[". ", ""], kid)
+        }
         Head::Case => {
             out.around(&["case ", " of "], |out, _| {
                 enclosed(program, out, kids[0], matches!(kids[0].head, Head::Case | Head::Lambda(_)))
@@ -70,7 +76,7 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
         }
         Head::Clause { tag, first, arity } => {
             data(program, out, tag, arity as usize, |out, at, _| {
-                out.put(&program.binder_name(Binder::at(first.index() + at)))
+                out.put(&program.binder_text(Binder::at(first.index() + at)))
             })?;
             out.around(&[" -> ", ""], kid)
         }

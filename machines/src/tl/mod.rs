@@ -217,9 +217,13 @@ impl Program {
     }
 
     pub fn binder_name(&self, binder: Binder) -> String {
+        self.binder_text(binder).into_owned()
+    }
+
+    pub(crate) fn binder_text(&self, binder: Binder) -> std::borrow::Cow<'_, str> {
         match self.binders[binder.index()] {
-            Ok(name) => self.syntax.names[name].to_owned(),
-            Err(level) => format!("Z'{level}"),
+            Ok(name) => self.syntax.names[name].into(),
+            Err(level) => format!("Z'{level}").into(),
         }
     }
 }
