@@ -12,6 +12,7 @@ use featherstep_machines::prim::Literal;
 use featherstep_machines::{Budget, Language, Outcome, Run, Steps, fg};
 
 use crate::kernel::proof::certificate::Rule;
+use crate::kernel::proof::in_order;
 use crate::obligations::Proofs;
 use crate::{Checker, MachineReport, Proof, Report, Scope, Subject};
 use certificate::Proved;
@@ -253,8 +254,7 @@ impl Writer<'_> {
     /// The theorem of a proved program, and the one that says that its certificate is refused.
     fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
         let hidden = self.source.decls.methods.iter().filter(|method| method.hidden);
-        let hidden: std::collections::BTreeSet<_> = hidden.map(|method| method.spec.name.index()).collect();
-        let hidden = list(hidden.into_iter().map(nat));
+        let hidden = list(in_order(hidden.map(|method| method.spec.name.index())).into_iter().map(nat));
         let entry = "(declarations source) (method (declarations source) (lets target) h k)";
         let (methods, theorem, checker) = match (has_methods, self.has_scalars()) {
             (true, false) => (format!(" /\\\n  red_rel_decls {entry}"), "certified".into(), "accepts".into()),

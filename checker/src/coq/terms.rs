@@ -12,6 +12,7 @@ use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::{Entry, Language};
 
 use crate::Subject;
+use crate::kernel::proof::in_order;
 
 /// A term that nests deeper than this gets a definition of its own, which spares Coq's parser.
 const NESTING: usize = 40;
@@ -270,11 +271,9 @@ impl<'a> Writer<'a> {
             Some(_) => (!decls[ty].hidden)
                 .then(|| format!("type {} is {}\n", self.numbers[ty.index()], decls.name(ty))),
         });
-        let names: std::collections::BTreeSet<_> =
-            decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name).collect();
-        types
-            .chain(names.into_iter().map(|name| format!("method {} is {}\n", name.0, &decls.names[name])))
-            .collect()
+        let names = in_order(decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name.index()));
+        let methods = names.into_iter().map(|at| format!("method {at} is {}\n", &decls.names[Name::at(at)]));
+        types.chain(methods).collect()
     }
 
     /// The whole file, with the definitions of the numbers that it uses.

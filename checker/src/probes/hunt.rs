@@ -137,7 +137,8 @@ impl<'a> Prober<'a> {
                 let is_settled = is_hidden || (has_proof(claim) && !mode.probe_proved);
                 is_new && !is_settled && (mode.whole_program || !self.claims[claim].failed)
             });
-            due.sort_by_key(|&claim| has_proof(claim));
+            let (proved, open): (Vec<_>, Vec<_>) = due.into_iter().partition(|&claim| has_proof(claim));
+            let due = [open, proved].concat();
             for (at, &claim) in due.iter().enumerate() {
                 // No claim takes more than a few times its share.
                 let kept = hunt.left - (hunt.left / (due.len() - at) as u64).saturating_mul(4).min(hunt.left);

@@ -25,8 +25,9 @@ pub(super) struct Types<'a> {
 impl<'a> Types<'a> {
     pub fn new(source: &'a fg::Program, universe: &mut Universe) -> Option<Self> {
         let (decls, open) = (&source.decls, source.decls.open()?);
-        let mut heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
-        heads.sort_by_key(|&ty| decls.type_parameters(ty) > 0);
+        let declared = decls.type_ids().filter(|&ty| !decls[ty].hidden);
+        let (plain, generic): (Vec<_>, Vec<_>) = declared.partition(|&ty| decls.type_parameters(ty) == 0);
+        let heads = [plain, generic].concat();
         let (rng, instances) = (fastrand::Rng::with_seed(0), vec![Vec::new(); decls.types.len()]);
         let mut types = Types { decls, open, rng, heads: heads.clone(), instances, room: 0 };
         // The arguments of a type come before it.

@@ -162,7 +162,9 @@ impl Prover<'_> {
         let never_returns = |method| self.theory.effects.never_returns(self.subject.source, method);
         let is_endless = first.uses.is_none() && self.method(number).is_some_and(never_returns);
         let mut strategies = STRATEGIES[1..].to_vec();
-        strategies.sort_by_key(|it| !(is_endless && it.loops == Loops::Never));
+        if let Some(never) = strategies.iter().position(|it| is_endless && it.loops == Loops::Never) {
+            strategies[..=never].rotate_right(1);
+        }
         for strategy in strategies.into_iter().filter(|it| is_open || it.loops != Loops::Inline) {
             if first.uses.is_some() || !(first.had_choice || is_open) || self.budget == 0 {
                 break;

@@ -41,7 +41,7 @@ impl Search<'_, '_> {
         self.kernel.terms.spend(facts.types.size() + facts.truths.size());
         let mut types: Vec<_> =
             facts.types.iter().filter_map(|(&v, types)| Some((self.path(v)?, types.to_vec()))).collect();
-        types.sort();
+        types.sort_unstable();
         let condition = |(&v, &truth): (&Value, &bool)| Some((self.formula(v, &mut { SIZE })?, truth));
         let mut conditions: Vec<_> = facts.truths.iter().filter_map(condition).collect();
         // The solver's solution comes first, and meets those about numbers.

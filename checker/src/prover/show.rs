@@ -186,7 +186,7 @@ impl<'a> Search<'a, '_> {
             .chain(self.kernel.terms.facts.truths.keys())
             .copied()
             .collect();
-        known.sort();
+        known.sort_unstable();
         let mut conditions: Vec<_> = known.iter().take(FACTS).map(|&v| self.fact(v)).collect();
         conditions.extend((known.len() > FACTS).then(|| format!("{} more", known.len() - FACTS)));
         let sides = case.map(|case| {

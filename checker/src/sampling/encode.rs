@@ -8,6 +8,7 @@ use featherstep_machines::limits::deeper;
 use featherstep_machines::tl;
 
 use super::universe::Universe;
+use crate::kernel::proof::in_order;
 
 /// With more slots than this in the coercions between interfaces, later ones are left out.
 const SLOTS: usize = 50_000;
@@ -25,10 +26,9 @@ pub(crate) fn functions(decls: &Decls, open: &Open) -> String {
     let headers = decls
         .type_ids()
         .flat_map(|ty| decls[ty].specs.iter().filter_map(move |spec| open.header(ty, spec.name)));
-    let bounds: std::collections::BTreeSet<_> =
-        headers.flat_map(|header| &header.bounds).map(|&bound| open.head(bound)).collect();
+    let bounds = in_order(headers.flat_map(|header| &header.bounds).map(|&bound| open.head(bound).index()));
     let (mut text, mut slots) = (String::from("partial@' = \\f. \\e. \\x. f e x;\n"), 0);
-    for to in bounds {
+    for to in bounds.into_iter().map(TypeId::at) {
         let (name, specs) = (decls.constructor_name(to), &decls[to].specs);
         let lambdas: String = variables(specs.len()).map(|x| format!("\\{x}. ")).collect();
         let items = tuple(["x".into()].into_iter().chain(variables(specs.len())));

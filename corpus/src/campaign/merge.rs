@@ -1,9 +1,9 @@
 //! Reading the logs of shards as one.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use featherstep_machines::Error;
+use hashbrown::HashMap;
 
 use super::log::{Reader, logs_in};
 use super::{Campaign, Shard};
@@ -22,7 +22,7 @@ pub(crate) fn merge<C: Campaign>(
     paths: &[PathBuf],
     mut add: impl FnMut(C::Found),
 ) -> Result<Merged<C>, Error> {
-    let mut logs: BTreeMap<u32, PathBuf> = BTreeMap::new();
+    let mut logs: HashMap<u32, PathBuf> = HashMap::new();
     let (mut first, mut directory) = (None::<(C, u32, PathBuf)>, None);
     // A campaign may end early, with the first block that has what it looks for.
     let mut last_block = u64::MAX;

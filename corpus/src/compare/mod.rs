@@ -113,7 +113,7 @@ impl Comparison {
 
     /// Fails if it could not run.
     pub fn check(&self) -> Result<(), Error> {
-        let mut names = BTreeSet::new();
+        let mut names = hashbrown::HashSet::new();
         match self.job.profiles.iter().find(|profile| !names.insert(&profile.name)) {
             Some(twin) => {
                 Err(Error::whole(format!("two profiles are called {}; give one a `name`", twin.name)))

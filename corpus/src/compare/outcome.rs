@@ -184,7 +184,7 @@ pub fn conclude(paths: &[PathBuf]) -> Result<Compared, Error> {
             coverage: Coverage::default(),
             findings: Vec::new(),
         };
-        let mut kinds = BTreeMap::<_, u64>::new();
+        let mut kinds = hashbrown::HashMap::<_, u64>::new();
         for (row, cell) in rows.iter().map(|row| (row, &row.cells[translator] as &Cell)) {
             score.counts[cell.result as usize] += 1;
             score.partly_seen += u64::from(cell.result == Verdict::Agrees && !cell.unseen.is_empty());

@@ -1,8 +1,8 @@
 //! The edits that may make a program smaller, the boldest first.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
+use hashbrown::HashSet;
 use itertools::Itertools;
 
 use super::words::{Words, is_name};
@@ -98,8 +98,8 @@ fn main_parts(words: &Words, place: usize) -> Option<Vec<Edit>> {
 /// Drops what main does not reach by name, and then one's half of the rest, and so on.
 fn unused(words: &Words, place: usize) -> Option<Vec<Edit>> {
     let declarations = words.declarations();
-    let mut reached = BTreeSet::from(["main", "\"fmt\""]);
-    let is_reached = |reached: &BTreeSet<_>, declaration: &Range<usize>| {
+    let mut reached = HashSet::from(["main", "\"fmt\""]);
+    let is_reached = |reached: &HashSet<_>, declaration: &Range<usize>| {
         reached.contains(words.at(name_of(words, declaration)))
             && receiver_of(words, declaration).is_none_or(|ty| reached.contains(ty))
     };

@@ -234,7 +234,7 @@ impl Owned {
         if new.is_empty() && old.is_empty() {
             return Ok(());
         }
-        let mut inner = BTreeMap::new();
+        let mut inner = hashbrown::HashMap::new();
         for &name in subfolders.iter().filter(|name| self.staged(name).exists()) {
             inner.insert(name, self.staged_within(name)?);
         }

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use hashbrown::HashSet;
+
 use crate::fg::open::{Form, Open, Template};
 use crate::fg::{self, Decls, Op, TypeId};
 use crate::reading::clipped::Clipped;
@@ -33,7 +35,7 @@ fn function(name: &str, pattern: &str, subject: &str, clauses: impl IntoIterator
 }
 
 /// The heads of the types that td-cast is used for. `None` is a variable.
-fn asserted(source: &fg::Program, open: &Open) -> BTreeSet<Option<TypeId>> {
+fn asserted(source: &fg::Program, open: &Open) -> HashSet<Option<TypeId>> {
     let head = |node| match (source.code[node].op, source.code.operands(node)) {
         // `cast@'` needs no clause for a zero value or a name.
         (Op::Assert(_), [subject, _]) if !source.decls.is_interface(source.typed(subject.node).wanted) => {
@@ -63,9 +65,9 @@ pub(crate) fn functions(source: &fg::Program) -> Option<String> {
     let mut casts = Casts { decls, open, wanted: Vec::new() };
     let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
     let structs: Vec<_> = heads.iter().copied().filter(|&ty| !decls.is_interface(ty)).collect();
-    let any_head = heads.iter().copied().filter(|_| asserted.contains(&None));
-    let targets: BTreeSet<_> = asserted.iter().flatten().copied().chain(any_head).collect();
-    let mut text = function("cast@'", "(R, Y)", "R", targets.into_iter().map(|ty| casts.cast(ty)));
+    let may_be_any = |ty: TypeId| asserted.contains(&None) && !decls[ty].hidden;
+    let targets = decls.type_ids().filter(|&ty| asserted.contains(&Some(ty)) || may_be_any(ty));
+    let mut text = function("cast@'", "(R, Y)", "R", targets.map(|ty| casts.cast(ty)));
     text += &function("type@'", "Y", "Y", structs.iter().map(|&ty| casts.type_of(ty)));
     text += &casts.same(&heads);
     if decls.declared("zero'").is_some() {

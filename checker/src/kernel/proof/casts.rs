@@ -42,11 +42,9 @@ pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Opti
                 && let Sort::Method(method) = Sort::of(tag)
                 && method.index() < source.decls.methods.len()
             {
-                stored.push(MethodId(method.0));
+                stored.push(method.index());
             }
         }
     }
-    stored.sort_unstable();
-    stored.dedup();
-    Some(stored)
+    Some(super::in_order(stored).into_iter().map(MethodId::at).collect())
 }

@@ -1,10 +1,11 @@
 //! Following a certificate through the rules, and what is proved once it has been.
 
-use featherstep_machines::fg::Scheme;
+use featherstep_machines::fg::{MethodId, Scheme};
 use featherstep_machines::state::State;
 use featherstep_machines::{Arena, tl};
 
 use super::certificate::{Certificate, Refusal, Rule};
+use super::in_order;
 use super::rules::{apply, first_case};
 use super::symbols::Kernel;
 use super::terms::Allowance;
@@ -94,9 +95,7 @@ fn follow(kernel: &mut Kernel, obligation: usize, rules: &[Rule]) -> Result<Vec<
     if rules.next().is_some() {
         return Err(refusal("a case for each rule"));
     }
-    kernel.assumed.sort_unstable();
-    kernel.assumed.dedup();
-    Ok(std::mem::take(&mut kernel.assumed))
+    Ok(in_order(std::mem::take(&mut kernel.assumed)))
 }
 
 impl Checked {
@@ -136,7 +135,7 @@ impl Checked {
         if self.proved[self.main] {
             return false;
         }
-        let mut entries = std::collections::BTreeSet::new();
+        let mut entries = hashbrown::HashSet::new();
         let mut are_named = true;
         let related = Relation::new(subject).red_rel_exp(subject.source.ty(), fg, tl, |heap, slot| {
             are_named &= heap.tag(slot.entry) == tl::method(slot.method);
@@ -149,7 +148,7 @@ impl Checked {
         if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
             return false;
         }
-        let assumed: Vec<_> = entries.into_iter().map(|method| method.index()).collect();
+        let assumed = in_order(entries.into_iter().map(MethodId::index));
         self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
         self.assumes[self.main] = Ok(assumed);
         self.by_runs = true;

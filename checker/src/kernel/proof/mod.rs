@@ -37,6 +37,14 @@ pub(crate) use checked::{Checked, check};
 /// What a rule or an obligation needs, and does not have.
 pub(crate) type Premise = &'static str;
 
+/// Each of these numbers once, from the least.
+pub(crate) fn in_order(numbers: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let mut all: Vec<_> = numbers.into_iter().collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
 fn require(holds: bool, premise: Premise) -> Result<(), Premise> {
     if holds { Ok(()) } else { Err(premise) }
 }

@@ -71,7 +71,7 @@ impl<'a> Typer<'a> {
         let (is_strict, is_former) = (self.is_strict(), mode == Mode::Former);
         let turn = |e: &Expr| (is_untyped(e, is_strict), is_former && is_strict && e.ty == Ty::ANY);
         let mut pairs: Vec<_> = signature.params.iter().zip(arguments).collect();
-        pairs.sort_by_cached_key(|(_, e)| turn(e));
+        pairs.sort_by_key(|(_, e)| turn(e));
         let (early, late) = pairs.split_at(pairs.partition_point(|(_, e)| is_former || !turn(e).0));
         for &(&param, e) in early {
             if let Some(at) = self.own(param).filter(|&at| at >= given.len() && is_strict && !turn(e).0)

@@ -224,7 +224,7 @@ impl Arithmetic {
             Some((v, if bits.len() == 1 { Literal::Bool(value == 1) } else { Literal::Int(value) }))
         };
         let mut values: Vec<_> = question.encoded.iter().filter_map(read).collect();
-        values.sort();
+        values.sort_unstable();
         values
     }
 }
