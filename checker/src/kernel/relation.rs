@@ -130,10 +130,11 @@ impl<'a> Relation<'a> {
         let (Some(v), Some(w)) = (fg_state.value(), tl_state.value()) else { return Some(Ok(())) };
         tl_state.heap.clear_notes();
         self.further.clear();
-        Some(self.values(ty, (&fg_state.heap, v), (&mut tl_state.heap, w), |heap, slot| {
+        let accepts: &mut dyn FnMut(&Heap, Slot) -> bool = &mut |heap, slot| {
             each(heap, slot);
             true
-        }))
+        };
+        Some(self.values(ty, (&fg_state.heap, v), (&mut tl_state.heap, w), accepts))
     }
 
     /// `v ≡ w` at `ty`, given that the dictionary entries which `accepts` accepts are related.

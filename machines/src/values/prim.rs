@@ -198,7 +198,7 @@ impl Prim {
         scalar: impl Fn(&Heap, Value) -> Option<Value>,
         opaque: impl Fn(Tag) -> bool,
     ) -> Result<Answer, Undefined> {
-        self.counting(heap, operands, (scalar, opaque), &mut 0)
+        self.counting(heap, operands, &scalar, &opaque, &mut 0)
     }
 
     /// The same, and adds the bytes that it goes through to `work`.
@@ -206,7 +206,8 @@ impl Prim {
         self,
         heap: &Heap,
         operands: &[Value],
-        (scalar, opaque): (impl Fn(&Heap, Value) -> Option<Value>, impl Fn(Tag) -> bool),
+        scalar: &dyn Fn(&Heap, Value) -> Option<Value>,
+        opaque: &dyn Fn(Tag) -> bool,
         work: &mut u64,
     ) -> Result<Answer, Undefined> {
         if let (true, &[a, b]) = (self.is_equality(), operands) {
@@ -256,7 +257,7 @@ fn show(verb: Verb, scalar: &Literal) -> Vec<u8> {
 }
 
 /// Go's `==`, visiting each pair of values once. `None` if it meets a hole.
-fn equal(heap: &Heap, a: Value, b: Value, opaque: impl Fn(Tag) -> bool, work: &mut u64) -> Option<bool> {
+fn equal(heap: &Heap, a: Value, b: Value, opaque: &dyn Fn(Tag) -> bool, work: &mut u64) -> Option<bool> {
     let (mut todo, mut seen) = (Vec::new(), hashbrown::HashSet::new());
     let mut next = Some((a, b));
     while let Some((a, b)) = next {

@@ -198,7 +198,7 @@ impl State {
         scalar: impl Fn(&Heap, Value) -> Option<Value>,
         opaque: impl Fn(Tag) -> bool,
     ) -> Result<Answer, Undefined> {
-        prim.counting(&self.heap, self.kont.last_operands(prim.arity()), (scalar, opaque), &mut self.work)
+        prim.counting(&self.heap, self.kont.last_operands(prim.arity()), &scalar, &opaque, &mut self.work)
     }
 
     /// The result of a run that has one.
