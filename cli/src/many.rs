@@ -17,9 +17,9 @@ use crate::{args, show};
 
 /// Starts the workers, and returns their number.
 fn workers(args: &args::Parallel) -> Result<usize, Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(args.jobs.map_or(0, usize::from));
+    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(args.jobs.map_or(0, usize::from));
     pool.build_global()
-        .map(|()| rayon::current_num_threads())
+        .map(|()| rayon_core::current_num_threads())
         .map_err(|cause| Error::whole(format!("cannot start the jobs: {cause}")))
 }
 

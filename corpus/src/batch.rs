@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use featherstep_checker::{Additions, Checker, Findings, Mode, Options, Report, Subject};
 use featherstep_machines::{Error, fg, text, tl};
-use rayon::prelude::*;
 
 use crate::detail::{Detail, Excerpt};
 use crate::expectation::Expectation;
@@ -151,10 +150,9 @@ impl Batch {
             let (entry, programs) = self.entry(&checker, number);
             prepare(number, entry, programs.as_ref().map(|(source, target)| target.subject(source)))
         };
-        let wave = 128 * rayon::current_num_threads();
+        let wave = 128 * rayon_core::current_num_threads();
         for start in (0..self.inputs.len()).step_by(wave) {
-            let numbers = (start..self.inputs.len().min(start + wave)).into_par_iter().with_max_len(1);
-            let prepared: Vec<T> = numbers.map(one).collect();
+            let prepared = crate::in_parallel(start..self.inputs.len().min(start + wave), one);
             prepared.into_iter().try_for_each(&mut consume)?;
         }
         Ok(())

@@ -6,14 +6,13 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use featherstep_checker::{Checker, Grown, Mode, ProofStatus};
-use featherstep_corpus::at_path;
 use featherstep_corpus::batch::Batch;
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
 use featherstep_corpus::staging::Owned;
+use featherstep_corpus::{at_path, in_parallel};
 use featherstep_machines::Error;
 use featherstep_machines::json_lines::Output;
-use rayon::prelude::*;
 
 use crate::files::Contents;
 use crate::row::Marks;
@@ -163,9 +162,10 @@ impl Folder {
             ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
         );
         drawn.push(("cost", plots::cost_by(&schemes)?));
-        drawn.par_iter().try_for_each(|(name, svg)| {
+        let saved = in_parallel(&drawn, |(name, svg)| {
             files::write_plot(&self.staging, self.contents.formats, &format!("plots/{name}"), svg)
-        })?;
+        });
+        saved.into_iter().collect::<Result<(), _>>()?;
         let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
         let index =
             pages::index_with(&self.header, (rows, &marks), &groups, &svgs, self.contents.compressed)?;
@@ -307,7 +307,7 @@ impl<'a> Publisher<'a> {
                     entry.base.batch = label.clone().or(entry.base.batch);
                     folder.prepare(first + offset, entry)
                 };
-                let prepared: Vec<_> = wave.into_par_iter().enumerate().map(prepare).collect();
+                let prepared = in_parallel(wave.into_iter().enumerate(), prepare);
                 prepared.into_iter().try_for_each(|prepared| folder.append(&mut streams, prepared?))?;
             }
         }
