@@ -107,13 +107,14 @@ impl Folder {
     fn prepare(&self, number: usize, record: Entry) -> Result<Prepared, Error> {
         let (stem, mut drawn) = (format!("{number:03}-{}", files::plain_name(&record.program, '-')), None);
         if let Some(detail) = &record.detail {
-            self.staging.write(format!("pages/{stem}.html"), pages::entry(&record, Some(&stem))?)?;
+            drawn = plots::along_the_run(&record)?;
+            let page = pages::entry_with(&record, Some(&stem), drawn.as_ref())?;
+            self.staging.write(format!("pages/{stem}.html"), page)?;
             for (name, graph) in ["subtypes", "calls"].into_iter().zip(detail.graphs.iter().flatten()) {
                 self.staging.write(format!("pages/{stem}.{name}.dot"), dot::graph(graph))?;
             }
             if let Some(report) = &record.report {
                 self.staging.write(format!("pages/{stem}.tex"), latex::witness_tree(report))?;
-                drawn = Some(plots::along_the_run(&record, report)?);
             }
         }
         let row = Row::of(&record, record.detail.is_some().then(|| format!("pages/{stem}.html")));

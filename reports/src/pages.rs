@@ -190,6 +190,15 @@ fn folded(obligation: &Obligation) -> Vec<(&str, bool, u32)> {
 
 /// The page of one program. In a batch, its exports lie beside it and start with `stem`.
 pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
+    entry_with(record, stem, plots::along_the_run(record)?.as_ref())
+}
+
+/// The same, given its plots along the run.
+pub(crate) fn entry_with(
+    record: &Entry,
+    stem: Option<&str>,
+    plots: Option<&[String; 2]>,
+) -> Result<String, Error> {
     let blank = Detail::default();
     let detail = record.detail.as_ref().unwrap_or(&blank);
     let common = context! {
@@ -232,7 +241,7 @@ pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
         fg_stills => in_script(&detail.fg)?, tl_stills => in_script(&detail.tl)?,
         matching => in_script(&matching)?, window => matching.len().saturating_sub(1),
         is_window => matching.len() as u64 <= report.fg.steps.0 || detail.tl.len() as u64 <= report.tl.steps.0,
-        plots => inline(&plots::along_the_run(record, report)?.each_ref().map(String::as_str)),
+        plots => plots.map(|plots| inline(&plots.each_ref().map(String::as_str))),
         cost => crate::tables::cost(record),
         ..common
     };

@@ -18,11 +18,12 @@ fn note(name: &str, report: &Report) -> String {
     format!("{}. {sample}.", label(name, 44))
 }
 
-/// Both plots of a program, which name its scheme.
-pub(crate) fn along_the_run(entry: &Entry, report: &Report) -> Result<[String; 2], Error> {
+/// Both plots of a program that ran. They name its scheme.
+pub(crate) fn along_the_run(entry: &Entry) -> Result<Option<[String; 2]>, Error> {
+    let Some(report) = &entry.report else { return Ok(None) };
     let scheme = crate::row::scheme(&entry.added).map(|scheme| format!(" ({})", scheme.name()));
     let name = entry.program.clone() + &scheme.unwrap_or_default();
-    Ok([staircase(&name, report)?, indices(&name, report)?])
+    Ok(Some([staircase(&name, report)?, indices(&name, report)?]))
 }
 
 /// TL steps against FG steps, at the end of each witness.
