@@ -3,7 +3,6 @@
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use crate::Error;
-use crate::reading::text::printable;
 
 impl Error {
     /// For a common construct that FG lacks: how FG expresses it, or that it cannot.
@@ -59,4 +58,17 @@ impl Error {
         };
         Renderer::plain().render(&[report]) + &help(self) + &self.others.iter().map(other).collect::<String>()
     }
+}
+
+/// `text` with its control characters escaped, so that it cannot steer a terminal or break XML.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
 }

@@ -1,8 +1,9 @@
 //! Programs as text, as graphs and as lists of features, what they print, and why they are refused.
 //! No verdict depends on any of it.
 
-mod errors;
+pub(crate) mod errors;
 pub(crate) mod graphs;
+pub(crate) mod gzip;
 pub(crate) mod layout;
 mod output;
 mod refusals;

@@ -1,53 +1,12 @@
 //! Reading JSON Lines: traces, batch results and search logs.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Read};
 
-use flate2::{Compression, bufread::GzDecoder, write::GzEncoder};
+use flate2::bufread::GzDecoder;
 
 use crate::Error;
+pub use crate::describing::gzip::Output;
 use crate::reading::text::{cut, peeked, unreadable, utf8};
-
-/// A file that is being written, with gzip or without.
-#[non_exhaustive]
-pub enum Output<W: Write> {
-    Plain(W),
-    Gzip(Box<GzEncoder<W>>),
-}
-
-impl<W: Write> Output<W> {
-    pub fn new(file: W, compressed: bool) -> Self {
-        if compressed {
-            Output::Gzip(Box::new(GzEncoder::new(file, Compression::default())))
-        } else {
-            Output::Plain(file)
-        }
-    }
-
-    /// Writes what is left. Without this, a failure at the end would go unnoticed.
-    pub fn finish(self) -> std::io::Result<()> {
-        match self {
-            Output::Plain(mut file) => file.flush(),
-            Output::Gzip(encoder) => encoder.finish()?.flush(),
-        }
-    }
-
-    fn inner(&mut self) -> &mut dyn Write {
-        match self {
-            Output::Plain(file) => file,
-            Output::Gzip(encoder) => encoder,
-        }
-    }
-}
-
-impl<W: Write> Write for Output<W> {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.inner().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        self.inner().flush()
-    }
-}
 
 /// The members of a gzip file, one after another. Tapes and `dd` pad the last with zeros.
 struct Members<R>(Option<GzDecoder<R>>);

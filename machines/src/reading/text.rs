@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use crate::Error;
+pub use crate::describing::errors::printable;
 use crate::reading::limits::{FILE_BYTES, TL_FILE_BYTES};
 
 /// What bytes that are not UTF-8 are read as. The lexers refuse it outside comments. U+FFFD alone
@@ -76,19 +77,6 @@ pub fn utf8<'a>(input: impl Read + 'a) -> impl Read + 'a {
         .utf8_passthru(true)
         .strip_bom(true)
         .build(whole)
-}
-
-/// `text` with its control characters escaped, so that it cannot steer a terminal or break XML.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::new();
-    for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
 }
 
 /// `text`, cut with `…` past `limit` characters.
