@@ -1,4 +1,5 @@
 mod certificates;
+mod derivations;
 mod dictionaries;
 mod foreign;
 mod forgeries;
