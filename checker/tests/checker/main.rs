@@ -5,6 +5,7 @@ mod foreign;
 mod forgeries;
 mod lemmas;
 mod optimisations;
+mod premises;
 mod proofs;
 mod readings;
 mod statements;

@@ -23,7 +23,7 @@ fn results(folder: &str) -> Vec<(String, ProofStatus, Verdict)> {
         (name, status, findings.verdict)
     };
     let results: Vec<_> = names.map(result).collect();
-    assert!(results.len() >= 15);
+    assert!(results.len() >= 6);
     results
 }
 
@@ -50,6 +50,13 @@ fn right_targets_hold_and_most_are_proved() {
     for (name, status, verdict) in results("right") {
         let expected = if open.contains(&&name[..]) { ProofStatus::Open } else { ProofStatus::Proved };
         assert_eq!((status, verdict), (expected, Verdict::Holds), "{name}");
+    }
+}
+
+#[test]
+fn the_targets_that_need_the_rarer_rules_are_proved() {
+    for (name, status, _) in results("rules") {
+        assert_eq!(status, ProofStatus::Proved, "{name}");
     }
 }
 

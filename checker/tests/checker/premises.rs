@@ -1,0 +1,301 @@
+//! For each premise of the proof kernel, a right target that is proved, and an edit that the premise alone stops.
+
+use featherstep_checker::{ProofStatus, Scope, Subject};
+use featherstep_machines::fg::{self, Scheme};
+use featherstep_machines::{tl, translate};
+
+use ProofStatus::{Open, Proved, Refuted};
+
+use crate::checker;
+
+/// The first `from` becomes `to`. An edit that is `Open` is one that no probe can show to be wrong.
+type Edit<'a> = (&'a str, &'a str, ProofStatus);
+
+fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// `own` has methods that take the place of the translation's, or are added to them.
+fn assert_edits(source: &str, own: &str, whole_program: bool, edits: &[Edit]) {
+    let source = fg::Program::parse_for(source, Some(Scheme::Dictionaries)).unwrap();
+    let mut text = on_one_line(&translate(&source).unwrap().target.syntax.print().text);
+    for definition in own.split_inclusive(';').map(on_one_line) {
+        let start = format!(" {} = ", definition.split(' ').next().unwrap());
+        match text.find(&start) {
+            Some(at) => text.replace_range(at + 1..=at + text[at..].find(';').unwrap(), &definition),
+            None => text.insert_str("let".len(), &format!(" {definition}")),
+        }
+    }
+    let status = |text: &str| {
+        let target = tl::Program::parse(text, &source.decls).unwrap_or_else(|why| panic!("{why}: {text}"));
+        let checker = checker(|mode| (mode.whole_program, mode.proof_budget) = (whole_program, 400_000));
+        checker.prove(Subject::foreign(&source, &target)).unwrap().proof.status
+    };
+    assert_eq!(status(&text), Proved, "{text}");
+    let unexpected = |&(from, to, wanted): &Edit| {
+        assert!(text.contains(from), "{from} is not in {text}");
+        let found = status(&text.replacen(from, to, 1));
+        (found != wanted).then(|| format!("{to} is {found:?}"))
+    };
+    assert_eq!(edits.iter().filter_map(unexpected).collect::<Vec<_>>(), [""; 0]);
+}
+
+const CORE: &str = "
+    type Any interface {}
+    type I interface { id() Any }
+    type Two interface { one() Any; two() Any }
+    type A struct {}
+    type B struct {}
+    type C struct {}
+    type P struct { x Any }
+    func (a A) id() Any { return a }
+    func (b B) id() Any { return b }
+    func (c C) id(x Any) Any { return x }
+    func (p P) one() Any { return p.x }
+    func (p P) two() Any { return p }\n";
+
+#[test]
+fn a_value_is_related_only_in_the_form_of_its_type() {
+    let source = format!("{CORE} func (a A) same(x Any) Any {{ return x }}; func main() {{ _ = A{{}} }}");
+    let edits =
+        [(r"(\X. K_Any (X,)) X_a", "X_a", Refuted), (r"\(X_x,). X_x", r"\(X_x,). K_Any (X_x,)", Refuted)];
+    assert_edits(&source, "", false, &edits);
+}
+
+/// `first` and `second` use one lambda for their entries, so the lemma that is guessed for one is tried for the other.
+fn assert_entries(body: &str, captured: &str, edits: &[Edit]) {
+    let source = format!(
+        "{CORE} func (a A) first(i I) I {{ return a }}; func (a A) second(i I) I {{ return a }}
+         func main() {{ _ = A{{}} }}"
+    );
+    let own = format!(
+        r"entry@' = \Z. \R. \(). (\_. K_Any (R,)) ({body}); other@' = \Z. \R. \(). R;
+          first@A = \A. \(I,). K_I (A, entry@' ({captured}));
+          second@A = \B. \(I,). K_I (B, entry@' ({captured}));"
+    );
+    assert_edits(&source, &own, false, edits);
+}
+
+#[test]
+fn a_lemma_about_an_entry_holds_only_for_what_fits_its_shape() {
+    let second = "(B, entry@' (I))";
+    assert_entries(
+        "case Z of K_I (V, M) -> case V of [K_A U -> (), K_B U -> ()]",
+        "I",
+        &[
+            (second, "(B, other@' (I))", Refuted),
+            (second, "(B, entry@' (()))", Refuted),
+            // C has a method of that name, with another signature.
+            (second, "(B, entry@' (K_I (K_C (), id@C)))", Refuted),
+        ],
+    );
+    assert_entries(
+        "case Z of K_Left U -> U",
+        "K_Left ()",
+        &[("(B, entry@' (K_Left", "(B, entry@' (K_Right", Refuted)],
+    );
+}
+
+#[test]
+fn an_entry_that_a_closure_keeps_must_be_related_to_its_method() {
+    let source = format!(
+        "{CORE} type Three interface {{ three() Any }}; func (p P) three() Any {{ return p.one() }}
+         func (p P) first(t Two) Three {{ return t.(P) }}; func (p P) second(t Two) Three {{ return t.(P) }}
+         func main() {{ _ = A{{}} }}"
+    );
+    let own = r"through@' = \M. \R. \(). M R ();
+        first@P = \_. \(K_Two (V, M, N),). K_Three (V, through@' M);
+        second@P = \_. \(K_Two (W, M, N),). K_Three (W, through@' M);";
+    assert_edits(&source, own, false, &[("(W, through@' M", "(W, through@' N", Refuted)]);
+}
+
+const WALK: &str = "
+    type Step interface { next(x N) N; stay(x N) N }
+    type N interface {}
+    type Z struct {}
+    type S struct { n N }
+    type Add struct { n N }
+    type List interface { walk(s Step, t Step, n int, x N) N }
+    type End struct {}
+    type Cons struct { tail List }
+    func (a Add) next(x N) N { return S{a.n} }
+    func (a Add) stay(x N) N { return x }
+    func (_ Z) next(x N) N { return S{x} }
+    func (_ Z) stay(x N) N { return x }
+    func (l End) walk(s Step, t Step, n int, x N) N { return x }
+    func (l Cons) walk(s Step, t Step, n int, x N) N {
+        if n == 0 { return x }
+        return l.tail.walk(t, s, n - 1, s.next(x))
+    }
+    func (_ Z) start(l Cons, s Step, t Step, n int, x N) N { return l.walk(s, t, n, x) }
+    func main() { _ = Z{} }";
+
+#[test]
+fn a_worker_must_be_given_each_piece_of_the_call_again() {
+    let worker = |start: &str, pattern: &str, again: &str| {
+        format!(
+            r"start@Z = \_. \(L, K_Step (V, M, O), K_Step (W, Q, R), #int I, X). walk@Loop (L, {start}, I, X);
+              walk@Loop = \(L, {pattern}, I, X). case L of [
+                K_End U -> X,
+                K_Cons (K_List (T, U),) ->
+                  #if(#eq(#int I, #int 0), X, case #sub(#int I, #int 1) of #int J -> walk@Loop (T, {again}))];"
+        )
+    };
+    let apart = worker("V, M, W, Q", "V, M, W, Q", "W, Q, V, M, J, M V (X,)");
+    let edits = [
+        ("(T, W, Q, V, M, J,", "(T, W, Q, V, M, I,", Refuted),
+        ("(T, W, Q, V, M,", "(T, W, Q, W, M,", Refuted),
+        ("(T, W, Q, V, M,", "(T, W, Q, V, Q,", Refuted),
+    ];
+    assert_edits(WALK, &apart, false, &edits);
+    let held = worker("M V, Q W", "G, H", "H, G, J, G (X,)");
+    assert_edits(WALK, &held, false, &[("(T, H, G,", "(T, G, H,", Refuted)]);
+}
+
+#[test]
+fn a_function_that_a_worker_holds_is_of_the_same_method() {
+    let source = WALK.replace("walk(t, s,", "walk(s, t,");
+    let own = r"start@Z = \_. \(L, K_Step (V, M, O), T, I, X). walk@Loop (L, M V, O V, T, I, X);
+        walk@Loop = \(L, G, H, S, I, X). case L of [
+            K_End U -> X,
+            K_Cons (K_List (T, U),) -> #if(#eq(I, #int 0), X, walk@Loop (T, G, H, S, #sub(I, #int 1), G (X,)))];";
+    assert_edits(&source, own, false, &[("(T, G, H,", "(T, H, G,", Refuted)]);
+}
+
+#[test]
+fn a_result_goes_to_the_exit_of_its_own_cut() {
+    let source = "func f(x bool, y bool, z bool) int { return pick(x && !(y && z)) }
+        func pick(b bool) int { if b { return 1 }; return 2 }; func main() { _ = 0 }";
+    let own = r"f@func' = \F. \(X, Y, Z).
+        (\Outer. #if(X, (\Inner. #if(Y, Inner Z, Inner Y)) (\B. Outer (#not(B))), Outer X)) (\B. pick@func' F (B,));";
+    assert_edits(source, own, false, &[("Inner Z", "Z", Refuted), ("Inner Z", "Outer Z", Refuted)]);
+}
+
+#[test]
+fn main_does_not_rest_on_a_method_that_has_no_proof() {
+    let source =
+        "type Any interface {}; type I[T Any] interface { id(x T) T }; type A struct {}; type B struct {}
+        type H struct { x Any }; func (a A) id(x Any) Any { return x }; func main() { _ = MAIN }";
+    for main in ["A{}.id(A{})", "H{A{}}.x.(I[Any]).id(A{})"] {
+        let source =
+            fg::Program::parse_for(&source.replace("MAIN", main), Some(Scheme::Dictionaries)).unwrap();
+        let text = on_one_line(&translate(&source).unwrap().target.syntax.print().text);
+        let wrong = text.replacen(r"\(X_x,). X_x", r"\(X_x,). K_Any (K_A (),)", 1);
+        let target = tl::Program::parse(&wrong, &source.decls).unwrap();
+        let report = checker(|mode| mode.whole_program = true).prove(Subject::foreign(&source, &target));
+        assert_eq!(report.unwrap().proof.scope(), Some(Scope::Main), "{main}");
+    }
+}
+
+const GENERIC: &str = "
+    type Any interface {}
+    type Show interface { show() Any }
+    type Two interface { one() Any; two() Any }
+    type Taker interface { take[U Any](u U) Any }
+    type A struct {}
+    type B struct {}
+    type Box[T Any] struct { x T }
+    type Taking struct {}
+    func (a A) show() Any { return a }
+    func (b Box[T]) one() Any { return b.x }
+    func (b Box[T]) two() Any { return b }
+    func (_ Taking) take[U Any](u U) Any { return Box[U]{u}.one() }
+    func (_ Taking) hold[U Any](u U) Any { return Box[U]{u} }
+    func (a A) pass[V Show](t Taker, v V) Any { return t.take[V](v) }
+    func (a A) wrap[V Any](b Box[V]) Two { return b }
+    func (a A) call[V Any, W Any](b Box[V], c Box[V]) Any { return b.one() }
+    func (a A) cast[V Any, W Any](x Any, y Any) V { return x.(V) }
+    func (a A) text(s string) Any { return s }
+    func (a A) boxed(x A) Any { return x }
+    func main() { _ = A{} }";
+
+#[test]
+fn evidence_has_one_related_item_for_each_place() {
+    let weakened = r"\X. (\X. case X of K_Show (X, X1) -> K_Any (X,)) (C1 X)";
+    let edits = [
+        ("(C1 X), R1)", "(C1 X), R1, R1)", Refuted),
+        (weakened, "C1", Refuted),
+        ("(C1 X), R1)", "(C1 X), ())", Open),
+    ];
+    assert_edits(GENERIC, "", false, &edits);
+}
+
+#[test]
+fn a_generic_entry_is_its_own_method_with_its_own_evidence() {
+    let edits = [
+        (
+            "(X, one@Box (C1, R1), two@Box (C1, R1))) X_b",
+            "(X, two@Box (C1, R1), two@Box (C1, R1))) X_b",
+            Refuted,
+        ),
+        ("(X, one@Box (C1, R1), two@Box (C1, R1))) X_b", "(X, one@Box, two@Box (C1, R1))) X_b", Refuted),
+        ("one@Box (C1, R1) X_b ()", "two@Box (C1, R1) X_b ()", Refuted),
+        ("one@Box (C1, R1) X_b ()", "one@Box (C1, R1) X_c ()", Refuted),
+        ("one@Box (C1, R1) X_b ()", "one@Box (C2, R1) X_b ()", Refuted),
+    ];
+    assert_edits(GENERIC, "", false, &edits);
+}
+
+#[test]
+fn the_entry_of_one_instance_does_not_serve_another() {
+    let source = "type Any interface {}; type One interface { one() Any }; type Box[T Any] struct { x T }; type A struct {}
+        func (b Box[T]) one() Any { return b.x }
+        func (a A) first(x One, y One) One { return x }; func main() { _ = A{} }";
+    let own = r"first@A = \_. \(K_One (X, M), K_One (Y, N)). case X of K_Box U -> case Y of K_Box V -> K_One (X, M);";
+    assert_edits(source, own, false, &[("K_One (X, M);", "K_One (X, N);", Refuted)]);
+}
+
+#[test]
+fn a_value_keeps_its_constructor_under_dictionaries() {
+    let edits = [
+        (r"(\X. K_Any (X,)) X_s", "case X_s of #string S -> K_Any (#int S,)", Refuted),
+        (r"(\X. K_Any (X,)) X_x;", "case X_x of K_A U -> K_Any (K_B U,);", Refuted),
+    ];
+    assert_edits(GENERIC, "", false, &edits);
+}
+
+#[test]
+fn a_cast_is_of_the_asserted_value_to_the_asserted_type() {
+    let cast = "cast@' (R1, Y)) X_x";
+    let edits = [(cast, "cast@' (R2, Y)) X_x", Refuted), (cast, "cast@' (R1, Y)) X_y", Refuted)];
+    assert_edits(GENERIC, "", false, &edits);
+}
+
+#[test]
+fn a_cast_that_the_source_lacks_needs_a_clause_and_a_value_of_its_type() {
+    let source = "type Any interface {}; type A struct {}; type B struct {}; type Box[T Any] struct {}
+        func (a A) ask(x Any) Box[A] { return x.(Box[A]) }; func (a A) keep(b Box[A], c Box[B]) A { return a }
+        func main() { _ = A{} }";
+    let own = r"keep@A = \A. \(B, C). (\_. A) (cast@' (K_type'Box (K_type'A (),), B));";
+    let edits = [
+        ("(),), B))", "(),), C))", Refuted),
+        ("(K_type'Box (K_type'A (),), B))", "(K_type'A (), A))", Refuted),
+    ];
+    assert_edits(source, own, false, &edits);
+}
+
+#[test]
+fn a_value_that_only_the_target_makes_has_types_that_meet_their_bounds() {
+    let source = "type Any interface {}; type Show interface { show() Any }; type A struct {}; type B struct {}
+        type Shown[T Show] struct {}; func (a A) show() Any { return a }; func (s Shown[T]) show() Any { return s }
+        func (a A) ask(x Any) Any { return x.(Shown[A]) }; func (a A) give() Show { return a }; func main() { _ = A{} }";
+    let own =
+        r"give@A = \A. \(). (\_. K_Show (A, show@A)) (#eq(K_Any (K_Shown (K_type'A (),),), K_Any (A,)));";
+    let made = "K_Shown (K_type'A (),),), K_Any";
+    let edits = [(made, "K_Shown (K_type'B (),),), K_Any", Open), (made, "K_Shown (K_A (),),), K_Any", Open)];
+    assert_edits(source, own, false, &edits);
+}
+
+#[test]
+fn values_without_representations_are_not_compared() {
+    let source = "type Any interface {}; type A struct {}; type Box[T Any] struct {}
+        func (a A) first(x Any, y Any) Any { return x }; func main() { _ = A{} }";
+    assert_edits(source, "", false, &[("X_y). X_x", "X_y). #if(#eq(X_x, X_y), X_y, X_x)", Open)]);
+}
+
+#[test]
+fn a_run_proves_no_main_whose_entry_lacks_its_evidence() {
+    let source = "type Any interface {}; type One interface { one() Any }; type A struct {}; type Box[T Any] struct { x T }
+        type H struct { o One }; func (b Box[T]) one() Any { return b.x }; func main() { _ = H{Box[A]{A{}}} }";
+    assert_edits(source, "", true, &[(r"one@Box (\X. K_Any (X,),)", "one@Box", Refuted)]);
+}
