@@ -2,14 +2,15 @@
 
 use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::{self, MethodId, TypeId};
-
+use featherstep_machines::names::Name;
 use featherstep_machines::trace::{Live, Side};
 use featherstep_machines::{tl, translate};
 
 use super::*;
 use crate::Checker;
 use crate::kernel::proof::Checked;
-use crate::kernel::proof::certificate::{Exit, Lemma, Refusal, Rule, Shape};
+use crate::kernel::proof::certificate::{Exit, Gives, Lemma, Refusal, Rule, Shape, View};
+use Rule::*;
 
 fn check(subject: Subject, certificate: &Certificate) -> Checked {
     crate::kernel::proof::check(subject, certificate, false, usize::MAX)
@@ -43,25 +44,14 @@ fn exit(level: usize) -> Option<Exit> {
 }
 
 fn every_rule(source: &fg::Program) -> Vec<Rule> {
-    let mut rules =
-        vec![Rule::Done, Rule::Hold, Rule::Match, Rule::Cut(None), Rule::Cut(exit(0)), Rule::Cut(exit(99))];
-    rules.extend([
-        Rule::Absurd,
-        Rule::Endless,
-        Rule::Pair,
-        Rule::Resume,
-        Rule::Skip,
-        Rule::Expand(None),
-        Rule::Solve(Box::new(Rule::Done)),
-    ]);
-    rules.extend(
-        (0..2).flat_map(|number| [Rule::Recall(number), Rule::Fold(source.decls.methods.len() + 1 + number)]),
-    );
+    let mut rules = vec![Done, Hold, Match, Cut(None), Cut(exit(0)), Cut(exit(99))];
+    rules.extend([Absurd, Endless, Pair, Resume, Skip, Expand(None), Solve(Box::new(Done))]);
+    rules.extend((0..2).flat_map(|number| [Recall(number), Fold(source.decls.methods.len() + 1 + number)]));
     for side in [Side::Fg, Side::Tl] {
-        rules.extend([Rule::Split(side), Rule::Unfold(side), Rule::Divide(side, Vec::new())]);
-        rules.extend(source.decls.type_ids().map(|ty| Rule::Divide(side, vec![ty])));
+        rules.extend([Split(side), Unfold(side), Divide(side, Vec::new())]);
+        rules.extend(source.decls.type_ids().map(|ty| Divide(side, vec![ty])));
     }
-    rules.extend(source.decls.type_ids().chain([TypeId(999)]).map(|ty| Rule::Merge(ty, None)));
+    rules.extend(source.decls.type_ids().chain([TypeId(999)]).map(|ty| Merge(ty, None)));
     rules
 }
 
@@ -79,7 +69,7 @@ fn a_proof_with_a_rule_dropped_or_added_at_its_end_is_refused() {
             good.proofs.iter().enumerate().filter_map(|(at, rules)| Some((at, rules.as_ref()?)))
         {
             let dropped = (0..rules.len()).map(|at| [&rules[..at], &rules[at + 1..]].concat());
-            for tampered in dropped.chain([[&rules[..], &[Rule::Done]].concat()]) {
+            for tampered in dropped.chain([[&rules[..], &[Done]].concat()]) {
                 let mut bad = good.clone();
                 bad.proofs[number] = Some(tampered);
                 assert!(check(subject, &bad).assumes(number).is_err(), "{name}: {bad:?}");
@@ -133,7 +123,7 @@ fn no_tampering_proves_a_wrong_target() {
         let missing: Vec<_> = (0..found.proofs.len()).filter(|&at| found.proofs[at].is_none()).collect();
         for _ in 0..400 {
             for &number in &missing {
-                let mut proof = borrowed.proofs.get(number).cloned().flatten().unwrap_or(vec![Rule::Done]);
+                let mut proof = borrowed.proofs.get(number).cloned().flatten().unwrap_or(vec![Done]);
                 for _ in 0..random.usize(0..4) {
                     let (at, rule) = (random.usize(0..=proof.len()), random.choice(&rules).cloned());
                     proof.splice(
@@ -151,7 +141,6 @@ fn no_tampering_proves_a_wrong_target() {
 /// Each target is wrong, and each proof would go through if one premise of one rule were dropped.
 #[test]
 fn each_rule_demands_its_premises() {
-    use Rule::*;
     let (fg, tl) = (Side::Fg, Side::Tl);
     let decls = "type Any interface {}; type I interface { g(a Any) Any }; type A struct {}; type B struct {}
         func (this A) g(a Any) Any { return a }; func (this B) g(a Any) Any { return this }
@@ -201,7 +190,7 @@ fn each_rule_demands_its_premises() {
         ("i.g(x)", on_x, &[Unfold(tl)], "Unfold: a known function"),
         ("this.g(x)", both, &[Fold(0)], "Fold: a lemma"),
         ("x.(A)", "x", &[Cut(None)], "Cut: both sides waiting on a question"),
-        ("x.(A)", asserting, &[Cut(exit(99))], "Cut: an exit in scope"),
+        ("x.(A)", asserting, &[Cut(exit(0))], "Cut: an exit in scope"),
         ("x.(A)", asserting, &[Merge(TypeId::INT, None)], "Merge: a type that the value has"),
     ];
     for (body, function, rules, refusal) in refusals {
@@ -211,7 +200,6 @@ fn each_rule_demands_its_premises() {
 
 #[test]
 fn the_rules_for_loops_and_numbers_demand_their_premises() {
-    use Rule::*;
     let source = "func f(n int) int { if n > 0 { return g(n) }; return n }; func g(n int) int { return f(n / n) }; func main() { _ = 0 }";
     let source = fg::Program::parse(source).unwrap();
     let answer = |function: &str, rules: &[Rule]| {
@@ -240,6 +228,55 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
     }
 }
 
+/// Each proof of `f` stops at a premise that the search never breaks.
+#[test]
+fn rules_refuse_what_only_a_forged_certificate_would_ask() {
+    let plain = "type I interface { g(x I) I }; type A struct {}; type B struct {}
+        func (a A) f(x I) I { return a.g(x) }; func (a A) g(x I) I { return x }; func (b B) g(x I) I { return x }";
+    let generic = format!("{plain}; type Box[T I] struct {{}}; func (b Box[T]) h() A {{ return A{{}} }}");
+    let answer = |source: &str, function: &str, lemma: &Lemma, rules: &[Rule]| {
+        let source = format!("{source}; func main() {{ _ = A{{}} }}");
+        let source = fg::Program::parse_for(&source, Some(fg::Scheme::Dictionaries)).unwrap();
+        let text =
+            format!(r"let f@A = \a. {function}; g@A = \a. \(x,). x; h@Box = \e. e; w@' = \y. y; in ()");
+        let target = tl::Program::parse(&text, &source.decls).unwrap();
+        let proofs = vec![Some(rules.to_vec()); source.decls.methods.len() + 2];
+        let certificate =
+            Certificate { proofs, lemmas: vec![lemma.clone().into()], ..Certificate::default() };
+        [0, source.decls.methods.len() + 1]
+            .map(|it| answer_to(Subject::foreign(&source, &target), &certificate, it))
+    };
+    let entry = Lemma::entry(MethodId(1), Shape::Method(Name(1)));
+    let worker = Lemma { argument: Some(Shape::Part(vec![0], View::Inner)), ..entry.clone() };
+    let lost = Lemma { method: MethodId(99), ..worker.clone() };
+    let (call, twice) = (r"\(x,). g@A a (x,)", Solve(Box::new(Solve(Box::new(Done)))));
+    let refusals: [(&str, &str, &Lemma, &[Rule], &str); 10] = [
+        (plain, "f@A a", &entry, &[Hold], "Hold: a function that has taken its receiver"),
+        (plain, call, &entry, &[twice], "Done: another rule"),
+        (plain, call, &entry, &[Hold, Expand(None), Print], "Print: no stand-in"),
+        (plain, call, &entry, &[Hold, Expand(None), Merge(TypeId(3), None)], "Merge: no stand-in"),
+        (plain, r"\(x,). g@A a (x, x)", &entry, &[Hold, Expand(None)], "Expand: related arguments"),
+        (plain, call, &lost, &[Fold(4)], "Fold: a lemma about a method of the program"),
+        (plain, r"\(x,). w@' a", &worker, &[Fold(4)], "Fold: the lemma's function"),
+        (plain, r"\_. g@A (K_B ())", &worker, &[Expand(Some(4))], "Expand: values of the variables' types"),
+        (&generic, call, &entry, &[Hold, Expand(None)], "Expand: no type arguments"),
+        (&generic, r"\(x,). h@Box a", &entry, &[Hold], "Hold: an entry or an m@T"),
+    ];
+    for (source, function, lemma, rules, refusal) in refusals {
+        assert_eq!(answer(source, function, lemma, rules)[0], refusal, "{function}");
+    }
+    let lemmas = [
+        (
+            Lemma { gives: Gives::Nothing, ..entry.clone() },
+            "a proof: an entry that gives the method's result",
+        ),
+        (Lemma { function: Shape::Any, ..entry }, "a proof: a function"),
+    ];
+    for (lemma, refusal) in lemmas {
+        assert_eq!(answer(plain, call, &lemma, &[])[1], refusal);
+    }
+}
+
 #[test]
 fn a_solver_that_lies_proves_nothing() {
     use crate::kernel::proof::arithmetic::{Answer, Solver};
@@ -254,7 +291,7 @@ fn a_solver_that_lies_proves_nothing() {
         fg::Program::parse("func f(n int) bool { return n + 1 > n }; func main() { _ = 0 }").unwrap();
     let target = tl::Program::parse(r"let f@func' = \F. \X. #bool #true; in #int 0", &source.decls).unwrap();
     for lie in [vec![], vec![vec![]], vec![vec![-1]], vec![vec![2], vec![-2]]] {
-        let proofs = vec![Some(vec![Rule::Solve(Box::new(Rule::Done))])];
+        let proofs = vec![Some(vec![Solve(Box::new(Done))])];
         let certificate = Certificate { proofs, solver: Some(Rc::new(Liar(lie))), ..Certificate::default() };
         assert_eq!(answer_to(Subject::foreign(&source, &target), &certificate, 0), "Done: related values");
     }
@@ -262,21 +299,21 @@ fn a_solver_that_lies_proves_nothing() {
 
 /// The front end has no way to write this, so the test puts the print there itself.
 #[test]
-fn a_call_that_prints_is_not_recalled() {
+fn a_call_that_prints_is_neither_recalled_nor_paired() {
     let text = r#"type P struct { a, b string }; func f(s string) string { return fmt.Sprint(s) }
-func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }"#;
+func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }
+        func h(s string) string { return f(s) }; func k(s string) string { return h(s) }"#;
     let mut source = fg::Program::parse(text).unwrap();
-    let once =
-        r"let f@func' = \_. \(s,). #show_v(s); g@func' = \h. \(s,). (\r. K_P (r, r)) (f@func' h (s,)); in ()";
+    let once = r"let f@func' = \_. \(s,). #show_v(s); g@func' = \h. \(s,). (\r. K_P (r, r)) (f@func' h (s,));
+        h@func' = \h. \s. f@func' h s; k@func' = \h. \s. h@func' h s; in ()";
     let target = tl::Program::parse(once, &source.decls).unwrap();
-    let shared = certificate(Subject::foreign(&source, &target));
-    assert!(check(Subject::foreign(&source, &target), &shared).is_proved(1));
+    let mut found = certificate(Subject::foreign(&source, &target));
+    found.proofs[3] = Some(vec![Hold, Expand(None), Unfold(Side::Fg), Pair, Resume, Done]);
+    let answers = |source: &_| [1, 3].map(|it| answer_to(Subject::foreign(source, &target), &found, it));
+    assert_eq!(answers(&source), ["proved"; 2]);
     let show = source.code.nodes.iter_mut().find(|node| matches!(node.op, fg::Op::Prim(_))).unwrap();
     show.op = fg::Op::Prim(featherstep_machines::prim::Prim::Print);
-    assert_eq!(
-        answer_to(Subject::foreign(&source, &target), &shared, 1),
-        "Recall: a call that prints nothing"
-    );
+    assert_eq!(answers(&source), ["Recall: a call that prints nothing", "Pair: a call that prints nothing"]);
 }
 
 #[test]
