@@ -1,4 +1,5 @@
 mod certificates;
+mod concrete;
 mod derivations;
 mod dictionaries;
 mod foreign;
