@@ -301,6 +301,24 @@ fn a_stated_lemma_is_an_obligation_and_never_an_assumption() {
 }
 
 #[test]
+fn a_stated_lemma_may_have_a_receiver_constructors_literals_and_several_arguments() {
+    let source = "type W struct { base int }; func main() { _ = 0 }
+        func (w W) digits(n int) int { if n <= 0 { return 0 }; return w.base*w.digits(n-1) + n }";
+    let status = |pattern: &str| {
+        let target = format!(
+            r#"-- lemma: go@Loop R ({pattern}, A, S) = S - (-A) * (R.digits(N))
+            let digits@W = \R. \(N,). go@Loop R (K_Count "left" #true digits@W N, #int 1, #int 0);
+              go@Loop = \R. \(K_Count T B F N, A, S). #if(#le(N, #int 0), S, case R of K_W (Base,) ->
+                go@Loop R (K_Count T B F (#sub(N, #int 1)), #mul(A, Base), #add(S, #mul(A, N))));
+            in #int 0"#
+        );
+        proved(&Checker::default(), source, &target).proof.status
+    };
+    assert_eq!(status(r#"K_Count "left" #true digits@W (N)"#), Proved);
+    assert_eq!(status(r#"K_Count "right" #true digits@W N"#), Open);
+}
+
+#[test]
 fn a_lemma_that_cannot_be_read_is_an_error_with_its_line() {
     for (lemma, why) in [
         ("digits@Loop (N, W, S)", "needs a `=`"),
@@ -312,6 +330,11 @@ fn a_lemma_that_cannot_be_read_is_an_error_with_its_line() {
         ("digits@Loop N = digits(N) + digits(N)", "found `(`"),
         ("digits@Loop N W = digits(N)", "plain variables"),
         ("digits@Loop N =", "needs a call"),
+        ("digits@Loop N = digits(N", "needs a `)`"),
+        ("digits@Loop N = (digits(N) + 1", "expected `)`"),
+        ("digits@Loop N = digits(N) + ?", "a variable, a number or a string"),
+        ("digits@Loop N = never digits(N) + 1", "only a call follows `never`"),
+        (&format!("digits@Loop N = digits(N){}", " + 0".repeat(200)), "at most 400 words"),
     ] {
         let error = horner(&format!("-- lemma: {lemma}")).unwrap_err().message;
         assert!(error.contains("line 1 of the target") && error.contains(why), "{lemma}: {error}");
