@@ -211,7 +211,7 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
     };
     let (fg, itself, other) = (Split(Side::Fg), "f@func' F (N,)", "g@func' F (N,)");
     let a_lap_ahead = [Hold, Expand(None), fg.clone(), Unfold(Side::Fg), fg.clone(), Absurd, Pair];
-    let refusals: [(&str, &[Rule], &str); 10] = [
+    let refusals: [(&str, &[Rule], &str); 11] = [
         (other, &[fg.clone(), Hold, Match, Endless], "Endless: an earlier call that never returns"),
         ("N", &[fg.clone(), Absurd], "Absurd: a refutation of the conditions"),
         ("N", &[fg.clone(), Skip], "Skip: a call that always returns"),
@@ -221,6 +221,7 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
         (itself, &[Hold, Expand(Some(0))], "Expand: a lemma"),
         (itself, &[Hold, Expand(None), fg.clone(), Pair], "Pair: a lead that pays for the stand-in's steps"),
         (itself, &[Hold, Expand(None), Cut(None)], "Cut: no stand-in"),
+        (itself, &[Hold, Expand(None), Unfold(Side::Tl)], "Unfold: TL at an application"),
         (itself, &a_lap_ahead, "Pair: the same call"),
     ];
     for (function, rules, refusal) in refusals {
@@ -231,12 +232,12 @@ fn the_rules_for_loops_and_numbers_demand_their_premises() {
 /// Each proof of `f` stops at a premise that the search never breaks.
 #[test]
 fn rules_refuse_what_only_a_forged_certificate_would_ask() {
-    let plain = "type I interface { g(x I) I }; type A struct {}; type B struct {}
+    let plain = "type I interface { g(x I) I }; type A struct {}; type B struct {}; func main() { _ = A{} }
         func (a A) f(x I) I { return a.g(x) }; func (a A) g(x I) I { return x }; func (b B) g(x I) I { return x }";
-    let generic = format!("{plain}; type Box[T I] struct {{}}; func (b Box[T]) h() A {{ return A{{}} }}");
+    let generic = format!("{plain}; type Box[T any] struct {{}}; func (b Box[T I]) h() A {{ return A{{}} }}");
+    let parse = |text: &str| fg::Program::parse_for(text, Some(fg::Scheme::Dictionaries)).unwrap();
     let answer = |source: &str, function: &str, lemma: &Lemma, rules: &[Rule]| {
-        let source = format!("{source}; func main() {{ _ = A{{}} }}");
-        let source = fg::Program::parse_for(&source, Some(fg::Scheme::Dictionaries)).unwrap();
+        let source = parse(source);
         let text =
             format!(r"let f@A = \a. {function}; g@A = \a. \(x,). x; h@Box = \e. e; w@' = \y. y; in ()");
         let target = tl::Program::parse(&text, &source.decls).unwrap();
@@ -265,15 +266,17 @@ fn rules_refuse_what_only_a_forged_certificate_would_ask() {
     for (source, function, lemma, rules, refusal) in refusals {
         assert_eq!(answer(source, function, lemma, rules)[0], refusal, "{function}");
     }
+    let of_h = |shape| Lemma { method: MethodId(3), argument: Some(shape), ..worker.clone() };
+    let entry_for = |name| Shape::Part(vec![0], View::Entry(parse(&generic).decls.names.find(name).unwrap()));
     let lemmas = [
-        (
-            Lemma { gives: Gives::Nothing, ..entry.clone() },
-            "a proof: an entry that gives the method's result",
-        ),
-        (Lemma { function: Shape::Any, ..entry }, "a proof: a function"),
+        (Lemma { gives: Gives::Nothing, ..entry.clone() }, "an entry that gives the method's result"),
+        (Lemma { function: Shape::Any, ..entry }, "a function"),
+        (of_h(entry_for("g")), "shapes that have values"),
+        (of_h(entry_for("h")), "shapes that have values"),
+        (of_h(Shape::Bounded(vec![0], 0)), "shapes that have values"),
     ];
-    for (lemma, refusal) in lemmas {
-        assert_eq!(answer(plain, call, &lemma, &[])[1], refusal);
+    for (lemma, premise) in lemmas {
+        assert_eq!(answer(&generic, call, &lemma, &[])[1], format!("a proof: {premise}"));
     }
 }
 

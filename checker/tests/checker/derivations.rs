@@ -145,6 +145,14 @@ fn a_call_goes_through_a_dictionary_only_if_that_has_its_method() {
     assert!(!right.clone().dispatch(at, "A", source.decls[source.ty()].specs.len(), 1).passes());
 }
 
+#[test]
+fn a_derivation_has_no_judgement_to_spare() {
+    let [source, _] = &sources();
+    let mut forged = Forgery::of(source);
+    forged.derivation.judgements.push(forged.derivation.judgements[0].clone());
+    assert!(!forged.passes());
+}
+
 /// Terms that differ from `term` in their operator, or by one item or clause.
 fn near(tl: &mut tl::Syntax, term: ExprId) -> Vec<Expr> {
     match tl[term].clone() {

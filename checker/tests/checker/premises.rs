@@ -57,8 +57,11 @@ const CORE: &str = "
 #[test]
 fn a_value_is_related_only_in_the_form_of_its_type() {
     let source = format!("{CORE} func (a A) same(x Any) Any {{ return x }}; func main() {{ _ = A{{}} }}");
-    let edits =
-        [(r"(\X. K_Any (X,)) X_a", "X_a", Refuted), (r"\(X_x,). X_x", r"\(X_x,). K_Any (X_x,)", Refuted)];
+    let edits = [
+        (r"(\X. K_Any (X,)) X_a", "X_a", Refuted),
+        (r"\(X_x,). X_x", r"\(X_x,). K_Any (X_x,)", Refuted),
+        (r"(\X. K_Any (X,)) X_a", "K_Any (K_Untupled X_a)", Refuted),
+    ];
     assert_edits(&source, "", false, &edits);
 }
 
@@ -92,7 +95,10 @@ fn a_lemma_about_an_entry_holds_only_for_what_fits_its_shape() {
     assert_entries(
         "case Z of K_Left U -> U",
         "K_Left ()",
-        &[("(B, entry@' (K_Left", "(B, entry@' (K_Right", Refuted)],
+        &[
+            ("(B, entry@' (K_Left", "(B, entry@' (K_Right", Refuted),
+            ("(B, entry@' (K_Left", "(B, entry@' (K_Left ()", Refuted),
+        ],
     );
 }
 
@@ -168,7 +174,16 @@ fn a_result_goes_to_the_exit_of_its_own_cut() {
         func pick(b bool) int { if b { return 1 }; return 2 }; func main() { _ = 0 }";
     let own = r"f@func' = \F. \(X, Y, Z).
         (\Outer. #if(X, (\Inner. #if(Y, Inner Z, Inner Y)) (\B. Outer (#not(B))), Outer X)) (\B. pick@func' F (B,));";
-    assert_edits(source, own, false, &[("Inner Z", "Z", Refuted), ("Inner Z", "Outer Z", Refuted)]);
+    assert_edits(
+        source,
+        own,
+        false,
+        &[
+            ("Inner Z", "Z", Refuted),
+            ("Inner Z", "Outer Z", Refuted),
+            ("Inner Z", r"(\_. Inner Y) (Inner Z)", Refuted),
+        ],
+    );
 }
 
 #[test]
@@ -207,6 +222,7 @@ const GENERIC: &str = "
     func (a A) cast[V Any, W Any](x Any, y Any) V { return x.(V) }
     func (a A) text(s string) Any { return s }
     func (a A) boxed(x A) Any { return x }
+    func (a A) literal() Any { return B{} }
     func main() { _ = A{} }";
 
 #[test]
@@ -250,6 +266,7 @@ fn a_value_keeps_its_constructor_under_dictionaries() {
     let edits = [
         (r"(\X. K_Any (X,)) X_s", "case X_s of #string S -> K_Any (#int S,)", Refuted),
         (r"(\X. K_Any (X,)) X_x;", "case X_x of K_A U -> K_Any (K_B U,);", Refuted),
+        (r"(\X. K_Any (X,)) (K_B ())", "K_Any (K_Box (K_A (), K_type'A ()),)", Refuted),
     ];
     assert_edits(GENERIC, "", false, &edits);
 }
@@ -298,4 +315,108 @@ fn a_run_proves_no_main_whose_entry_lacks_its_evidence() {
     let source = "type Any interface {}; type One interface { one() Any }; type A struct {}; type Box[T Any] struct { x T }
         type H struct { o One }; func (b Box[T]) one() Any { return b.x }; func main() { _ = H{Box[A]{A{}}} }";
     assert_edits(source, "", true, &[(r"one@Box (\X. K_Any (X,),)", "one@Box", Refuted)]);
+}
+
+#[test]
+fn two_operations_or_two_methods_are_not_one_for_having_the_same_operands() {
+    let source = "func f(a int, b int) int { return a / b }; func main() { _ = 0 }";
+    assert_edits(source, "", false, &[("#div(", "#rem(", Refuted)]);
+    let source = format!(
+        "{CORE} type Both struct {{ x, y Any }}; func (a A) both(t Two) Both {{ return Both{{t.one(), t.two()}} }}
+         func main() {{ _ = A{{}} }}"
+    );
+    let own = r"both@A = \_. \(K_Two (V, M, N),). (\R. K_Both (R, N V ())) (M V ());";
+    assert_edits(&source, own, false, &[("(R, N V ())", "(R, R)", Refuted)]);
+}
+
+#[test]
+fn a_call_may_be_left_out_only_if_it_always_returns() {
+    let source = "type N interface { size(p P) A }; type A struct {}; type S struct { n N }; type P struct { n N }
+        type Pair struct { x, y A }; func (a A) size(p P) A { return a }; func (s S) size(p P) A { return BODY }
+        func (p P) ask() A { return p.n.(A) }; func (a A) drop(p P) A { return Pair{p.n.size(p), a}.y }
+        func main() { _ = A{} }";
+    for (body, wanted) in [("s.n.size(p)", Proved), ("p.ask()", Refuted), ("p.n.size(p)", Refuted)] {
+        let edit = (r"drop@A = \X_a. \(X_p,).", r"drop@A = \X_a. \_. X_a; unused@' = \X_a. \(X_p,).", wanted);
+        assert_edits(&source.replace("BODY", body), "", false, &[edit]);
+    }
+}
+
+#[test]
+fn a_call_on_an_interface_may_return() {
+    let source = format!(
+        "{CORE} func (a A) inner(i I) Any {{ return i.id() }}; func (a A) outer(i I) Any {{ return a.inner(i) }}
+         func main() {{ _ = A{{}} }}"
+    );
+    let call = "inner@A X_a (X_i,)";
+    assert_edits(&source, "", false, &[(call, &format!(r"(\_. K_Any (K_C (),)) ({call})"), Refuted)]);
+}
+
+#[test]
+fn a_function_prints_nothing_on_its_receiver() {
+    // There are no arguments, so only the receiver can be tried.
+    let source = "type A struct {}; type Never interface { no() A }; func (a A) f(n Never) A { return a }
+        func main() { _ = 0 }";
+    let edit = (r"\(X_n,). X_a", r#"(\_. \(X_n,). X_a) (#print(#string "!"))"#, Refuted);
+    assert_edits(source, "", false, &[edit]);
+}
+
+#[test]
+fn the_functions_on_representations_must_be_the_schemes_to_the_letter() {
+    let source = "type Any interface {}; type A struct {}; type B struct {}
+        func (a A) cast[V Any](x Any) V { return x.(V) }; func (a A) zero[V Any]() V { var v V; return v }
+        func main() { _ = A{}.zero[int]() }";
+    let edits = [
+        ("K_B _ -> K_type'B ()", "K_B _ -> K_type'A ()", Refuted),
+        ("K_B _ -> K_type'B ()", "K_Other _ -> K_type'B ()", Refuted),
+        ("K_B _ -> K_type'B ()", "K_B -> K_type'B ()", Refuted),
+        (", K_B _ -> K_type'B ()", "", Refuted),
+        ("-> #int 0", "-> #int 1", Refuted),
+        ("cast@' (R1, Y)) X_x", "zero@' R1) X_x", Refuted),
+        ("zero@' R1", "case () of []", Refuted),
+    ];
+    assert_edits(source, "", false, &edits);
+}
+
+#[test]
+fn an_assertion_is_decided_by_whole_signatures_and_for_each_type() {
+    let source =
+        "type Any interface {}; type Get[T Any] interface { get() T }; type A struct {}; type B struct {}
+        type Pick[T Any] interface { pick[U Any, V Any](u U, v V) U }; type H struct { x Any }
+        func (a A) get() A { return a }; func (a A) pick[U Any, V Any](u U, v V) V { return v }
+        func (b B) some(x Any) Any { return x.(Get[A]) }; func (b B) none(a A) Any { return H{a}.x.(Pick[A]) }
+        func (b B) bounded[V Get[A]](v V) Any { return v.(Get[B]) }; func main() { _ = A{} }";
+    let edits = [
+        ("some@B =", r"some@B = \_. \_. case () of []; unused@' =", Refuted),
+        ("none@B =", r"none@B = \_. \(A,). K_Any (A,); unused@' =", Refuted),
+        (
+            "bounded@B =",
+            r"bounded@B = \_. \(V, C, R). case C V of K_Get (X, M) -> K_Any (X,); unused@' =",
+            Refuted,
+        ),
+    ];
+    assert_edits(source, "", false, &edits);
+}
+
+#[test]
+fn a_method_with_no_receivers_must_still_take_its_evidence() {
+    let source =
+        "type Any interface {}; type Never interface { no() Never }; type Box[T Any] struct { n Never }
+        func (b Box[T]) get() Never { return b.n }; func main() { _ = 0 }";
+    assert_edits(source, "", false, &[(r"get@Box = \(C1,).", r"get@Box = \(C1, C2).", Open)]);
+}
+
+#[test]
+fn evidence_in_a_closure_counts_only_if_it_is_all_that_the_method_was_given() {
+    let own = r"one@Box = \E. case case E of [(C, R) -> E, K_Wrapped T -> T] of (C, R) ->
+        \(K_Box (X, Y)). \(). case E of (D, S) -> D X;";
+    let edit = (
+        "(X, one@Box (C1, R1), two@Box (C1, R1))) X_b",
+        "(X, one@Box (K_Wrapped (C1, R1)), two@Box (C1, R1))) X_b",
+        Refuted,
+    );
+    let source = GENERIC
+        .replace("Box[U]{u}.one()", "u")
+        .replace("b.one()", "b")
+        .replace("V { return x.(V) }", "Any { return x.(Box[V]) }");
+    assert_edits(&source, own, false, &[edit]);
 }
