@@ -65,21 +65,6 @@ impl Proofs {
             .collect()
     }
 
-    /// The obligations that rest on one of `causes`, each with such a cause.
-    fn resting_on(&self, causes: impl Iterator<Item = usize>) -> Vec<Option<usize>> {
-        let mut cause_of = vec![None; self.notes.len()];
-        let mut todo: Vec<_> = causes.map(|cause| (cause, cause)).collect();
-        let mut users = vec![Vec::new(); if todo.is_empty() { 0 } else { cause_of.len() }];
-        for user in 0..users.len() {
-            self.checked.assumes(user).into_iter().flatten().for_each(|&used| users[used].push(user));
-        }
-        while let Some((number, cause)) = todo.pop() {
-            cause_of[number].get_or_insert(cause);
-            todo.extend(std::mem::take(&mut users[number]).into_iter().map(|user| (user, cause)));
-        }
-        cause_of
-    }
-
     /// `refutation` says why main or a method is refuted, if it is. `is_refuted` is about the whole.
     pub fn summary(
         &self,
@@ -91,7 +76,7 @@ impl Proofs {
         let why_refuted =
             |number: usize| (number <= self.main).then(|| refutation(self.method(number))).flatten();
         let refuted: Vec<_> = shown.iter().copied().filter(|&number| why_refuted(number).is_some()).collect();
-        let undermined = self.resting_on(refuted.iter().copied());
+        let undermined = self.checked.resting_on(&refuted);
         let obligation = |number: usize| {
             let (notes, assumes) = (&self.notes[number], self.checked.assumes(number));
             let case = notes.failures.first().filter(|_| assumes.is_err()).cloned();

@@ -57,9 +57,11 @@ pub(crate) fn check(
         assumes
             .push(proof(number).ok_or(refusal("rules")).and_then(|rules| follow(&mut kernel, number, rules)));
     }
+    // Proofs may assume each other in a circle, since each use is at a smaller index.
+    let refused = (0..assumes.len()).filter(|&number| assumes[number].is_err());
     let declared = (0..main).filter(|&method| !whole_program && !decls.methods[method].hidden);
     Checked {
-        proved: closed_under_assumptions(&assumes),
+        proved: resting_on(&assumes, refused).iter().map(Option::is_none).collect(),
         assumes,
         required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
         main,
@@ -67,18 +69,22 @@ pub(crate) fn check(
     }
 }
 
-/// Proofs may assume each other in a circle, since each use is at a smaller index.
-fn closed_under_assumptions(assumes: &[Result<Vec<usize>, Refusal>]) -> Vec<bool> {
-    let (mut proved, mut users) = (vec![true; assumes.len()], vec![Vec::new(); assumes.len()]);
+/// For each obligation, one of the `causes` that it is or that it rests on.
+fn resting_on(
+    assumes: &[Result<Vec<usize>, Refusal>],
+    causes: impl Iterator<Item = usize>,
+) -> Vec<Option<usize>> {
+    let mut users = vec![Vec::new(); assumes.len()];
     for (user, used) in assumes.iter().enumerate() {
         used.iter().flatten().for_each(|&used| users[used].push(user));
     }
-    let mut failed: Vec<_> = (0..assumes.len()).filter(|&number| assumes[number].is_err()).collect();
-    while let Some(number) = failed.pop() {
-        proved[number] = false;
-        failed.append(&mut users[number]);
+    let mut cause_of = vec![None; assumes.len()];
+    let mut todo: Vec<_> = causes.map(|cause| (cause, cause)).collect();
+    while let Some((number, cause)) = todo.pop() {
+        cause_of[number].get_or_insert(cause);
+        todo.extend(users[number].drain(..).map(|user| (user, cause)));
     }
-    proved
+    cause_of
 }
 
 /// Checks one proof, and returns what it assumes.
@@ -127,6 +133,10 @@ impl Checked {
 
     pub fn assumes(&self, obligation: usize) -> Result<&[usize], Refusal> {
         self.assumes[obligation].as_deref().map_err(|&refusal| refusal)
+    }
+
+    pub fn resting_on(&self, causes: &[usize]) -> Vec<Option<usize>> {
+        resting_on(&self.assumes, causes.iter().copied())
     }
 
     /// Main is closed, so its two replayed runs are a proof, if they end alike and every entry in the
