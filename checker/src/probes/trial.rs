@@ -1,5 +1,6 @@
 //! One probe: a method's body against a function, on concrete arguments, through the kernel.
 
+use featherstep_machines::code::NodeId;
 use featherstep_machines::fg::MethodId;
 use featherstep_machines::heap::Value;
 use featherstep_machines::pool::Snapshot;
@@ -108,8 +109,11 @@ impl Prober<'_> {
         let spare = if trial.is_scheduled { self.settings.probe_fuel } else { trial.fuel };
         let mut budget = self.budget(self.bound.generous().at(self.fg.state.steps + spare), trial.size);
         budget.memory = budget.memory.max(self.fg.state.memory);
-        let entry = Entry { node: self.subject.target.probe, env };
-        self.tl.start(&Request { entry: &entry, budget, forecast: true }, self.samples())?;
+        self.replay_tl(Entry { node: self.subject.target.probe, env }, budget, self.samples())
+    }
+
+    fn replay_tl(&mut self, entry: Entry, budget: Budget, samples: usize) -> Result<Ending, Error> {
+        self.tl.start(&Request { entry: &entry, budget, forecast: true }, samples)?;
         self.tl.finish()
     }
 
@@ -185,21 +189,8 @@ impl Prober<'_> {
     }
 
     /// Runs TL alone from `node`, for as many steps as the trial gives FG.
-    fn ends_within(
-        &mut self,
-        node: featherstep_machines::code::NodeId,
-        env: Snapshot,
-        trial: Trial,
-    ) -> Result<Ending, Error> {
-        self.tl.start(
-            &Request {
-                entry: &Entry { node, env },
-                budget: self.budget(trial.fuel, trial.size),
-                forecast: true,
-            },
-            0,
-        )?;
-        self.tl.finish()
+    fn ends_within(&mut self, node: NodeId, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
+        self.replay_tl(Entry { node, env }, self.budget(trial.fuel, trial.size), 0)
     }
 
     /// The two runs just replayed are unrelated from index `j` on.
