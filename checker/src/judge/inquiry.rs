@@ -7,7 +7,7 @@ use super::brief::Brief;
 use crate::kernel::ending::Ending;
 use crate::probes::calls::Calls;
 use crate::probes::helpers::Helpers;
-use crate::probes::{Claim, Comparison, Prober, contradiction, visible_from};
+use crate::probes::{Claim, Comparison, Prober, contradiction};
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma, MachineReport, Mode, Proof};
 
@@ -124,7 +124,7 @@ impl<'a> Brief<'a> {
         if let Some(Err(mismatch)) = data {
             let results = runs.reports.each_ref().map(MachineReport::result);
             let shown = Counterexample::of(Lemma::Program, decls, "main", mismatch, results);
-            return Some((visible_from(fg.outcome, fg.steps), Some(shown)));
+            return Some((Index::binding(fg.outcome, fg.steps), Some(shown)));
         }
         let (from, claim) = prober.first_to_fail(entries.iter().map(|entry| entry.0))?;
         let path = entries.iter().find(|entry| entry.0 == claim).map(|entry| entry.1.text(decls, "main"));

@@ -1,7 +1,7 @@
 //! Step indices, and the arithmetic that the proof of Lemma 1 does with them.
 
-use featherstep_machines::Steps;
 use featherstep_machines::derivation::Rule;
+use featherstep_machines::{Outcome, Steps};
 use serde::{Deserialize, Serialize};
 
 featherstep_machines::count!(
@@ -13,6 +13,11 @@ impl Index {
     /// The least index that says anything about a run of `steps`.
     pub fn above(steps: Steps) -> Index {
         Index(steps.0) + Index(1)
+    }
+
+    /// The least index at which red-rel-exp speaks of a run. One that diverges does so after 0 steps already.
+    pub(crate) fn binding(outcome: Outcome, steps: Steps) -> Index {
+        Index::above(if outcome == Outcome::Diverge { Steps(0) } else { steps })
     }
 
     /// k − k'.

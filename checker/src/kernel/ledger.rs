@@ -385,8 +385,7 @@ impl Ledger {
     }
 }
 
-/// Whether the clause of red-rel-exp for `outcome` says anything at `k`. A diverging expression
-/// diverges after 0 steps already.
+/// Whether the clause of red-rel-exp for `outcome` says anything at `k`.
 pub fn binds(k: Index, k_prime: Steps, outcome: Outcome) -> bool {
-    k >= Index::above(if outcome == Outcome::Diverge { Steps(0) } else { k_prime })
+    k >= Index::binding(outcome, k_prime)
 }

@@ -19,7 +19,7 @@ use featherstep_machines::fg::{self, MethodId, TypeId};
 use featherstep_machines::heap::{Heap, Value};
 use featherstep_machines::tape::{Settings, Tape};
 use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::{Error, Outcome, Steps};
+use featherstep_machines::{Error, Steps};
 use hashbrown::HashMap;
 
 use crate::Mode;
@@ -118,11 +118,6 @@ pub(crate) fn contradiction(obligation: &str) -> Error {
     Error::whole(format!(
         "internal error: {obligation} is both proved and refuted, which is a bug in featherstep"
     ))
-}
-
-/// The least index at which unrelated runs refute red-rel-exp.
-pub(crate) fn visible_from(fg: Outcome, steps: Steps) -> Index {
-    Index::above(if fg == Outcome::Diverge { Steps(0) } else { steps })
 }
 
 impl<'a> Prober<'a> {

@@ -9,7 +9,7 @@ use featherstep_machines::tl::{self, Sort};
 use featherstep_machines::{Budget, Entry, Error, Outcome, Steps};
 
 use super::blame::{Cause, Dictionaries, Lead};
-use super::{Claim, Comparison, Prober, visible_from};
+use super::{Claim, Comparison, Prober};
 use crate::kernel::ending::Ending;
 use crate::kernel::relation::{Mismatch, Path};
 use crate::sampling::sample::Sample;
@@ -162,7 +162,7 @@ impl Prober<'_> {
                 });
             }
             Some(Err(mismatch)) if has_room || !self.claims[claim].failed => {
-                Some(self.failure(claim, visible_from(endings[0].outcome, steps), mismatch, &endings))
+                Some(self.failure(claim, Index::binding(endings[0].outcome, steps), mismatch, &endings))
             }
             Some(Ok(())) if !entries.is_empty() && has_room => {
                 Some(Cause::Entries(steps, self.leads.list(entries.into())))
