@@ -271,13 +271,14 @@ fn rules_refuse_what_only_a_forged_certificate_would_ask() {
     let lemmas = [
         (Lemma { gives: Gives::Nothing, ..entry.clone() }, "an entry that gives the method's result"),
         (Lemma { function: Shape::Any, ..entry }, "a function"),
-        (of_h(entry_for("g")), "shapes that have values"),
         (of_h(entry_for("h")), "shapes that have values"),
         (of_h(Shape::Bounded(vec![0], 0)), "shapes that have values"),
     ];
     for (lemma, premise) in lemmas {
         assert_eq!(answer(&generic, call, &lemma, &[])[1], format!("a proof: {premise}"));
     }
+    let lacking = Lemma { argument: Some(entry_for("A")), ..worker };
+    assert_eq!(answer(plain, call, &lacking, &[])[1], "a proof: shapes that have values");
 }
 
 #[test]
