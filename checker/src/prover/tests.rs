@@ -179,7 +179,7 @@ fn each_rule_demands_its_premises() {
         assert_eq!(answer(body, wrong, rules), refusal, "{body} against {wrong}");
     }
     let itself = "f@A t (i, x, y)";
-    let refusals: [(&str, &str, &[Rule], &str); 12] = [
+    let refusals: [(&str, &str, &[Rule], &str); 13] = [
         ("this.g(this.g(x))", both, &[Hold, Match, Recall(0), Done], "Recall: the same call"),
         ("this.g(x)", "x", &[Recall(0)], "Recall: an earlier call"),
         ("x.(A)", "x", &[Divide(fg, vec![TypeId(999)]), Done], "Divide: a type on each side"),
@@ -191,6 +191,7 @@ fn each_rule_demands_its_premises() {
         ("this.g(x)", both, &[Fold(0)], "Fold: a lemma"),
         ("x.(A)", "x", &[Cut(None)], "Cut: both sides waiting on a question"),
         ("x.(A)", asserting, &[Cut(exit(0))], "Cut: an exit in scope"),
+        ("x.(A)", asserting, &[Cut(exit(99))], "Cut: an exit in scope"),
         ("x.(A)", asserting, &[Merge(TypeId::INT, None)], "Merge: a type that the value has"),
     ];
     for (body, function, rules, refusal) in refusals {
@@ -312,6 +313,7 @@ func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }
         h@func' = \h. \s. f@func' h s; k@func' = \h. \s. h@func' h s; in ()";
     let target = tl::Program::parse(once, &source.decls).unwrap();
     let mut found = certificate(Subject::foreign(&source, &target));
+    assert!(check(Subject::foreign(&source, &target), &found).is_proved(1));
     found.proofs[3] = Some(vec![Hold, Expand(None), Unfold(Side::Fg), Pair, Resume, Done]);
     let answers = |source: &_| [1, 3].map(|it| answer_to(Subject::foreign(source, &target), &found, it));
     assert_eq!(answers(&source), ["proved"; 2]);

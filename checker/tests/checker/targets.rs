@@ -5,7 +5,7 @@ use featherstep_machines::{fg, tl};
 
 use crate::{checked, checker, file, proved};
 
-fn results(folder: &str) -> Vec<(String, ProofStatus, Verdict)> {
+fn results(folder: &str, least: usize) -> Vec<(String, ProofStatus, Verdict)> {
     let folder = format!("checker/tests/targets/{folder}");
     let entries = std::fs::read_dir(format!("{}/../{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let names = entries
@@ -23,13 +23,13 @@ fn results(folder: &str) -> Vec<(String, ProofStatus, Verdict)> {
         (name, status, findings.verdict)
     };
     let results: Vec<_> = names.map(result).collect();
-    assert!(results.len() >= 6);
+    assert!(results.len() >= least);
     results
 }
 
 #[test]
 fn wrong_targets_are_refuted_unless_a_loop_has_no_certificate() {
-    for (name, status, verdict) in results("wrong") {
+    for (name, status, verdict) in results("wrong", 15) {
         let expected = match name.ends_with("-loops") || name == "worker-counts-laps" {
             true => (ProofStatus::Open, Verdict::Undecided),
             false => (ProofStatus::Refuted, Verdict::Refuted),
@@ -47,7 +47,7 @@ fn the_default_budget_reaches_a_number_of_laps_that_the_target_names() {
 #[test]
 fn right_targets_hold_and_most_are_proved() {
     let open = ["accumulator-loop"];
-    for (name, status, verdict) in results("right") {
+    for (name, status, verdict) in results("right", 15) {
         let expected = if open.contains(&&name[..]) { ProofStatus::Open } else { ProofStatus::Proved };
         assert_eq!((status, verdict), (expected, Verdict::Holds), "{name}");
     }
@@ -55,7 +55,7 @@ fn right_targets_hold_and_most_are_proved() {
 
 #[test]
 fn the_targets_that_need_the_rarer_rules_are_proved() {
-    for (name, status, _) in results("rules") {
+    for (name, status, _) in results("rules", 6) {
         assert_eq!(status, ProofStatus::Proved, "{name}");
     }
 }
