@@ -57,10 +57,10 @@ pub(crate) fn check(
         assumes
             .push(proof(number).ok_or(refusal("rules")).and_then(|rules| follow(&mut kernel, number, rules)));
     }
-    // Proofs may assume each other in a circle, since each use is at a smaller index.
     let refused = (0..assumes.len()).filter(|&number| assumes[number].is_err());
     let declared = (0..main).filter(|&method| !whole_program && !decls.methods[method].hidden);
     Checked {
+        // Proofs may assume each other in a circle, since each use is at a smaller index.
         proved: resting_on(&assumes, refused).iter().map(Option::is_none).collect(),
         assumes,
         required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
@@ -136,6 +136,9 @@ impl Checked {
     }
 
     pub fn resting_on(&self, causes: &[usize]) -> Vec<Option<usize>> {
+        if causes.is_empty() {
+            return vec![None; self.assumes.len()];
+        }
         resting_on(&self.assumes, causes.iter().copied())
     }
 
