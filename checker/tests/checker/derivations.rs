@@ -3,10 +3,11 @@
 use featherstep_checker::Subject;
 use featherstep_checker::kernel::derivation::check;
 use featherstep_machines::derivation::{Derivation, Judgement, JudgementId, Rule};
-use featherstep_machines::fg::{self, Scheme};
 use featherstep_machines::prim::{Literal, Prim};
 use featherstep_machines::tl::syntax::{Expr, ExprId, Pattern};
-use featherstep_machines::{tl, translate};
+use featherstep_machines::{fg, tl, translate};
+
+use crate::open;
 
 const PLAIN: &str = "
     type Any interface {}
@@ -37,10 +38,7 @@ struct Forgery<'a> {
 }
 
 fn sources() -> [fg::Program; 2] {
-    ["", GENERIC].map(|more| {
-        let text = format!("{PLAIN}{more}func main() {{ _ = A{{}} }}");
-        fg::Program::parse_for(&text, Some(Scheme::Dictionaries)).unwrap()
-    })
+    ["", GENERIC].map(|more| open(&format!("{PLAIN}{more}func main() {{ _ = A{{}} }}")))
 }
 
 impl<'a> Forgery<'a> {

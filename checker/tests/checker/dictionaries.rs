@@ -4,20 +4,11 @@ use featherstep_machines::fg::{self, Scheme};
 use featherstep_machines::tl::syntax::Expr;
 use featherstep_machines::{Outcome, Steps, tl, translate};
 
-use crate::{file, refuted};
-
-fn open(text: &str) -> fg::Program {
-    fg::Program::parse_for(text, Some(Scheme::Dictionaries))
-        .unwrap_or_else(|error| panic!("{}", error.render("test", text)))
-}
+use crate::{file, open, printed, refuted};
 
 fn own(text: &str) -> Findings {
     let source = open(text);
     Checker::default().check(Subject::translated(&source, &translate(&source).unwrap())).unwrap()
-}
-
-fn printed(source: &fg::Program) -> String {
-    translate(source).unwrap().target.syntax.print().text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The translation, with the first `from` replaced. The status is that with no scheduled probe.

@@ -29,6 +29,19 @@ fn parse(text: &str) -> fg::Program {
     fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", error.render("test", text)))
 }
 
+fn open(text: &str) -> fg::Program {
+    fg::Program::parse_for(text, Some(fg::Scheme::Dictionaries))
+        .unwrap_or_else(|error| panic!("{}", error.render("test", text)))
+}
+
+fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn printed(source: &fg::Program) -> String {
+    on_one_line(&translate(source).unwrap().target.syntax.print().text)
+}
+
 fn with(settings: Settings) -> Options {
     Options { settings, ..Options::default() }
 }
@@ -68,8 +81,7 @@ fn proved(checker: &Checker, text: &str, target: &str) -> ProofReport {
 
 /// The paper's translation on one line, with each `from`, which must be there, replaced.
 fn edited(text: &str, edits: &[(&str, &str)]) -> String {
-    let printed = translate(&parse(text)).unwrap().target.syntax.print().text;
-    edits.iter().fold(printed.split_whitespace().collect::<Vec<_>>().join(" "), |target, (from, to)| {
+    edits.iter().fold(printed(&parse(text)), |target, (from, to)| {
         assert!(target.contains(from), "{from} is not in {target}");
         target.replace(from, to)
     })

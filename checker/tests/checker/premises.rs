@@ -1,24 +1,19 @@
-//! For each premise of the proof kernel, a right target that is proved, and an edit that the premise alone stops.
+//! Premises of the proof kernel, each with a right target that is proved and an edit that it stops.
 
 use featherstep_checker::{ProofStatus, Scope, Subject};
-use featherstep_machines::fg::{self, Scheme};
-use featherstep_machines::{tl, translate};
+use featherstep_machines::tl;
 
 use ProofStatus::{Open, Proved, Refuted};
 
-use crate::checker;
+use crate::{checker, on_one_line, open, printed};
 
 /// The first `from` becomes `to`. An edit that is `Open` is one that no probe can show to be wrong.
 type Edit<'a> = (&'a str, &'a str, ProofStatus);
 
-fn on_one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 /// `own` has methods that take the place of the translation's, or are added to them.
 fn assert_edits(source: &str, own: &str, whole_program: bool, edits: &[Edit]) {
-    let source = fg::Program::parse_for(source, Some(Scheme::Dictionaries)).unwrap();
-    let mut text = on_one_line(&translate(&source).unwrap().target.syntax.print().text);
+    let source = open(source);
+    let mut text = printed(&source);
     for definition in own.split_inclusive(';').map(on_one_line) {
         let start = format!(" {} = ", definition.split(' ').next().unwrap());
         match text.find(&start) {
@@ -192,9 +187,8 @@ fn main_does_not_rest_on_a_method_that_has_no_proof() {
         "type Any interface {}; type I[T Any] interface { id(x T) T }; type A struct {}; type B struct {}
         type H struct { x Any }; func (a A) id(x Any) Any { return x }; func main() { _ = MAIN }";
     for main in ["A{}.id(A{})", "H{A{}}.x.(I[Any]).id(A{})"] {
-        let source =
-            fg::Program::parse_for(&source.replace("MAIN", main), Some(Scheme::Dictionaries)).unwrap();
-        let text = on_one_line(&translate(&source).unwrap().target.syntax.print().text);
+        let source = open(&source.replace("MAIN", main));
+        let text = printed(&source);
         let wrong = text.replacen(r"\(X_x,). X_x", r"\(X_x,). K_Any (K_A (),)", 1);
         let target = tl::Program::parse(&wrong, &source.decls).unwrap();
         let report = checker(|mode| mode.whole_program = true).prove(Subject::foreign(&source, &target));

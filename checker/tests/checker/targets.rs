@@ -1,9 +1,9 @@
 //! The targets in `tests/targets`, each right or wrong in a way that sampling does not show.
 
 use featherstep_checker::{Findings, ProofStatus, Scope, Subject, Verdict};
-use featherstep_machines::{fg, tl};
+use featherstep_machines::tl;
 
-use crate::{checked, checker, file, proved};
+use crate::{checked, checker, file, open, proved};
 
 fn results(folder: &str, least: usize) -> Vec<(String, ProofStatus, Verdict)> {
     let folder = format!("checker/tests/targets/{folder}");
@@ -70,7 +70,7 @@ fn generic_with(folder: &str, probes: u32, methods: &str) -> Vec<(String, Findin
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let result = |path: std::path::PathBuf| {
         let read = |kind| std::fs::read_to_string(path.with_extension(kind)).unwrap();
-        let source = fg::Program::parse_for(&read("fgg"), Some(fg::Scheme::Dictionaries)).unwrap();
+        let source = open(&read("fgg"));
         let text = read("tl").replacen("let", &format!("let {methods}"), 1);
         assert!(text.contains(methods));
         let target = tl::Program::parse(&text, &source.decls).unwrap();
