@@ -116,7 +116,7 @@ pub fn translate(args: &args::Translate) -> Exit {
         let lacking = [Feature::GenericMethods, Feature::ReceiverBounds, Feature::PolymorphicRecursion];
         if spelling == Spelling::Go && !fg::features(&text)?.is_disjoint(&lacking.into()) {
             note(
-                "Go refuses this program: it has no generic methods, stricter receivers or polymorphic recursion",
+                "Go 1.26 refuses this program: it has no generic methods, stricter receivers or polymorphic recursion",
             );
         }
         return print(&text).map(|_| 0);

@@ -6,7 +6,7 @@ use std::time::Duration;
 use featherstep_machines::{Budget, Error, Language, Outcome, Steps, fg, run, text, tl};
 
 use super::profile::pattern;
-use super::subject::{Given, Subject, quoted, result};
+use super::subject::{Given, Subject, endless, quoted, result};
 use super::{Profile, Verdict, kinds};
 use crate::process::{self, End, Limits, Ran};
 use crate::shrink::words;
@@ -18,6 +18,7 @@ const TARGET_BYTES: usize = 64 << 20;
 const SURPLUS_BYTES: usize = 16 << 20;
 /// A target that featherstep runs gets this many steps for each step of its source, and as many more.
 const FUEL: (u64, u64) = (1000, 1_000_000);
+const NEVER_ENDS: &str = "the target never ends";
 
 /// What one text came to.
 #[derive(Default)]
@@ -46,6 +47,8 @@ pub(super) struct Judge<'a> {
 enum Ending {
     Value(Vec<u8>),
     Panic(String),
+    /// It is certified to diverge.
+    Never,
     Failed(Verdict, String),
 }
 
@@ -98,10 +101,19 @@ impl Judge<'_> {
             Ending::Value(_) if attempt.steps.is_some() => attempt.said.clone(),
             Ending::Value(_) => "a normal end, with no output".into(),
             Ending::Panic(_) => format!("a panic{said}"),
+            Ending::Never => NEVER_ENDS.into(),
             Ending::Failed(_, kind) if said.is_empty() => kind.clone(),
             Ending::Failed(_, kind) => format!("{}{said}", kind.split(": ").next().unwrap_or_default()),
         };
         attempt.failure = match (ending, &given.panic) {
+            (Ending::Never | Ending::Failed(Verdict::Undecided, _), _) if given.diverges => Some(endless()),
+            (Ending::Value(_), _) if given.diverges => {
+                Some((Verdict::Differs, "a value in place of divergence".into()))
+            }
+            (Ending::Panic(_), _) if given.diverges => {
+                Some((Verdict::Differs, "a panic in place of divergence".into()))
+            }
+            (Ending::Never, _) => Some((Verdict::Differs, NEVER_ENDS.into())),
             (Ending::Failed(verdict, kind), _) => Some((verdict, kind)),
             (Ending::Panic(_), Some(_)) => None,
             (Ending::Panic(said), None) => {
@@ -289,7 +301,7 @@ impl Judge<'_> {
             Outcome::OutOfFuel => {
                 Ending::Failed(Verdict::Undecided, "the target runs out of fuel or memory".into())
             }
-            Outcome::Diverge => Ending::Failed(Verdict::Differs, "the target never ends".into()),
+            Outcome::Diverge => Ending::Never,
             _ => Ending::Failed(Verdict::Differs, "the target is stuck".into()),
         })
     }

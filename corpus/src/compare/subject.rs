@@ -16,6 +16,8 @@ pub(super) struct Given {
     pub output: Vec<u8>,
     /// Why it panics, if it does.
     pub panic: Option<String>,
+    /// Whether it is certified never to end.
+    pub diverges: bool,
     /// How it ends, in a sentence.
     pub expected: String,
 }
@@ -30,6 +32,11 @@ pub(super) struct Subject {
 
 /// Why a program is not given to a translator.
 pub(super) type Passed = (Verdict, String);
+
+/// What a source that never ends comes to, unless its target is at fault.
+pub(super) fn endless() -> Passed {
+    (Verdict::Skipped, "it does not end".into())
+}
 
 fn ran(text: &str, budget: Budget) -> Result<(fg::Program, Run), Error> {
     let program = fg::Program::parse(text)?;
@@ -102,12 +109,21 @@ impl Given {
             true => source.output(&run.state).into_bytes(),
             false => run.state.output.clone(),
         };
+        let diverges = run.outcome == Outcome::Diverge;
         let expected = match &panic {
+            None if diverges => "no end: the source is certified to diverge".into(),
             Some(cause) => format!("a panic{}: {cause}", stop(source, run).unwrap_or_default()),
             None if !output.is_empty() => format!("a normal end, with the output {}", quoted(&output)),
             None => result(source, run),
         };
-        Ok(Given { text: fg::respell(&source.text, spelling)?, steps: run.steps.0, output, panic, expected })
+        Ok(Given {
+            text: fg::respell(&source.text, spelling)?,
+            steps: run.steps.0,
+            output,
+            panic,
+            diverges,
+            expected,
+        })
     }
 }
 
@@ -129,7 +145,9 @@ impl Subject {
         let (source, run) = ran(&fg::respell(text, working)?, budget)?;
         match run.outcome {
             Outcome::Value | Outcome::Panic => {}
-            Outcome::Diverge => return Ok(Err((Verdict::Skipped, "it does not end".into()))),
+            // A command would only run into its time-out.
+            Outcome::Diverge if profile.keys.run.is_some() => return Ok(Err(endless())),
+            Outcome::Diverge => {}
             _ => return Ok(Err((Verdict::Undecided, "the source runs out of fuel or memory".into()))),
         }
         let mut subject =

@@ -166,6 +166,10 @@ impl Campaign for Job {
                     let (target_size, target_steps) = (plain.target.as_deref().map(size), plain.steps);
                     let attempt = observed.unwrap_or(plain);
                     let (result, kind) = attempt.failure.clone().unwrap_or_default();
+                    if result == Verdict::Skipped {
+                        trial.row.cells.push(Cell { result, kind, ..Cell::default() });
+                        continue;
+                    }
                     let unseen = subject.unseen.iter().join(", ");
                     trial.row.steps = subject.plain.steps;
                     trial.failures.extend(result.is_fault().then_some((translator, (subject, attempt))));

@@ -166,3 +166,19 @@ fn the_observer_sees_each_planted_fault_that_changes_a_result() {
         assert!(seen >= least, "{seen}");
     }
 }
+
+#[test]
+fn a_target_that_ends_differs_from_a_source_that_never_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = folder.path().join("loop.fg");
+    std::fs::write(
+        &program,
+        "type A struct{}; func (a A) m() A { return a.m() }; func main() { _ = A{}.m() }",
+    )
+    .unwrap();
+    for (fault, result) in [("", Verdict::Skipped), ("fault = 'lost-divergence'", Verdict::Differs)] {
+        let profiles = profile(folder.path(), &format!("spelling = 'go'\nscheme = 'monomorphise'\n{fault}"));
+        let compared = compared(Comparison::of_files(profiles, std::slice::from_ref(&program)).unwrap());
+        assert_eq!(compared.rows[0].cells[0].result, result);
+    }
+}
