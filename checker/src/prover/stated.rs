@@ -15,6 +15,9 @@ const WORDS: usize = 400;
 
 const MISJOINED: &str = "only an int or a string can be combined with more, and only a call follows `never`";
 
+/// What stands for the receiver of a function.
+const NO_RECEIVER: &str = "receiver'";
+
 type Parsed<T> = Result<T, String>;
 
 struct Parser<'a> {
@@ -23,14 +26,30 @@ struct Parser<'a> {
     at: usize,
     /// The call's receiver and arguments, and then the accumulators.
     variables: Vec<&'a str>,
+    /// The names on the left side that are among those, and the others.
+    bound: Vec<&'a str>,
+    unused: Vec<&'a str>,
 }
 
 pub(super) fn lemmas(subject: Subject) -> Result<Vec<Lemma>, Error> {
-    let parse = |(text, line): &(String, u64)| {
-        let mut parser = Parser { subject, words: words(text), at: 0, variables: Vec::new() };
-        parser.lemmas().map_err(|why| Error::whole(format!("the lemma on line {line} of the target: {why}")))
-    };
-    Ok(subject.target.syntax.lemmas().iter().map(parse).collect::<Result<Vec<_>, _>>()?.concat())
+    let mut lemmas = Vec::new();
+    for (text, line) in subject.target.syntax.lemmas() {
+        let mut parser = Parser {
+            subject,
+            words: words(text),
+            at: 0,
+            variables: Vec::new(),
+            bound: Vec::new(),
+            unused: Vec::new(),
+        };
+        match parser.lemmas() {
+            Ok(read) => lemmas.extend(read),
+            // The release that wrote the trace took it for a comment.
+            Err(_) if subject.source.is_from_old_trace() => {}
+            Err(why) => return Err(Error::whole(format!("the lemma on line {line} of the target: {why}"))),
+        }
+    }
+    Ok(lemmas)
 }
 
 fn words(mut text: &str) -> Vec<&str> {
@@ -88,15 +107,75 @@ impl<'a> Parser<'a> {
         };
         if !self.peek().is_empty() {
             return self.expected("`+`, `-` or `*`");
-        } else if let Gives::Formula(formula) = &mut gives {
+        }
+        if let Gives::Formula(formula) = &mut gives {
             number_result(formula, self.variables.len());
         }
         self.words.truncate(equals);
         self.at = 0;
         let (function, argument) = self.application()?;
+        if !self.subject.source.is_from_old_trace() {
+            self.check_names(operands)?;
+            self.check_evidence(methods[0])?;
+        }
         let accumulators = vec![result; self.variables.len() - operands];
         let lemma = Lemma { method: methods[0], function, argument: Some(argument), accumulators, gives };
         Ok(methods.into_iter().map(|method| Lemma { method, ..lemma.clone() }).collect())
+    }
+
+    /// The left side must bind the right side's names. A worker may do without an operand of the call, but then a
+    /// name that only the left side has is taken for its misspelling.
+    fn check_names(&self, operands: usize) -> Parsed<()> {
+        for (at, name) in self.variables.iter().enumerate() {
+            if self.bound.contains(name) || *name == NO_RECEIVER {
+                continue;
+            }
+            if at >= operands {
+                return Err(format!("`{name}` is not bound by its left side"));
+            }
+            if let Some(other) = self.unused.first() {
+                return Err(format!(
+                    "`{name}` is not bound by its left side, and `{other}` is not used; write `_` for a part that does not matter"
+                ));
+            }
+        }
+        match self.unused.iter().find(|name| name.contains('@') || name.starts_with("K_")) {
+            Some(name) => Err(format!("the target has no `{name}`")),
+            None => Ok(()),
+        }
+    }
+
+    /// The evidence and the representations on the left side must be for type variables of the method.
+    fn check_evidence(&self, method: MethodId) -> Parsed<()> {
+        let (outer, own) = self.subject.source.decls.type_parameters_of(method);
+        for word in self.words.iter().filter(|word| !self.variables.contains(word)) {
+            let position = self.position(word, 'C').or(self.position(word, 'R'));
+            if position.is_some_and(|at| at >= outer + own) {
+                return Err(format!("`{word}` is for a type variable that the method does not have"));
+            }
+        }
+        Ok(())
+    }
+
+    /// As in the scheme's own text, `Cp` and `Rp` are for the type variable at position p.
+    fn position(&self, word: &str, letter: char) -> Option<usize> {
+        self.subject.source.decls.open()?;
+        word.strip_prefix(letter)?.parse::<usize>().ok()?.checked_sub(1)
+    }
+
+    /// A name on the left side.
+    fn variable(&mut self, word: &'a str) -> Shape {
+        if let Some(at) = self.variables.iter().position(|&known| known == word) {
+            self.bound.push(word);
+            Shape::Part(vec![at], if at == 0 { View::Inner } else { View::Whole })
+        } else if let Some(at) = self.position(word, 'C') {
+            Shape::Evidence(at)
+        } else if let Some(at) = self.position(word, 'R') {
+            Shape::Representation(at)
+        } else {
+            self.unused.push(word);
+            Shape::Any
+        }
     }
 
     /// Finds `f(X, …)` or `X.m(Y, …)` after `from`. Returns its words, and the methods that it may enter.
@@ -109,7 +188,7 @@ impl<'a> Parser<'a> {
         let has_receiver = name > from + 2 && words[name - 1] == ".";
         let arguments = words[name + 2..end].iter().copied().filter(|&word| word != ",");
         self.variables =
-            [if has_receiver { words[name - 2] } else { "receiver'" }].into_iter().chain(arguments).collect();
+            [if has_receiver { words[name - 2] } else { NO_RECEIVER }].into_iter().chain(arguments).collect();
         let is_fit = |&method: &MethodId| {
             has_receiver != (Some(decls[method].receiver) == decls.functions)
                 && decls[method].spec.signature.params.len() + 1 == self.variables.len()
@@ -165,7 +244,9 @@ impl<'a> Parser<'a> {
             ("()", _) => Formula::Part(Vec::new()),
             (_, Some(literal)) => Formula::Literal(literal),
             _ if is_name(word) => {
-                self.variables.extend((!self.variables.contains(&word)).then_some(word));
+                if !self.variables.contains(&word) {
+                    self.variables.push(word);
+                }
                 Formula::Part(self.variables.iter().position(|&known| known == word).into_iter().collect())
             }
             _ => return self.expected("a variable, a number or a string"),
@@ -228,21 +309,13 @@ impl<'a> Parser<'a> {
             });
         }
         let word = self.peek();
-        // As in the scheme's own text, `Cp` and `Rp` are for the type variable at position p.
-        let has_types = self.subject.source.decls.open().is_some();
-        let position =
-            |letter| word.strip_prefix(letter).filter(|_| has_types)?.parse::<usize>().ok()?.checked_sub(1);
         let shape = match (literal(word), self.subject.target.tag_named(word).map(|tag| (tag, Sort::of(tag))))
         {
             (Some(literal), _) => Shape::Literal(literal),
             (_, Some((tag, Sort::Constructor(_)))) => Shape::Data(tag, Vec::new()),
             (_, Some((_, Sort::Method(name)))) => Shape::Method(name),
-            _ if word == "_" || is_name(word) => match self.variables.iter().position(|&known| known == word)
-            {
-                Some(at) => Shape::Part(vec![at], if at == 0 { View::Inner } else { View::Whole }),
-                None if let Some(at) = position('C') => Shape::Evidence(at),
-                None => position('R').map_or(Shape::Any, Shape::Representation),
-            },
+            _ if word == "_" => Shape::Any,
+            _ if is_name(word) => self.variable(word),
             _ => return self.expected("a pattern"),
         };
         self.at += 1;

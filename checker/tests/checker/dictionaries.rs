@@ -373,3 +373,44 @@ fn an_assertion_to_a_variable_does_not_rest_on_the_formatters() {
     let checker = crate::checker(|mode| mode.probe_proved = true);
     assert_eq!(checker.prove(Subject::foreign(&source, &target)).unwrap().proof.status, ProofStatus::Proved);
 }
+
+#[test]
+fn a_method_that_returns_a_variable_formats_its_struct_where_that_is_string() {
+    let declared = "type Cell[T any] struct{ v T }; func (c Cell[T]) String() T { return c.v }
+        type Two[T any, U comparable] struct{ T1 T; U1 U }
+        func (t Two[T, U]) Error() T { return t.T1 }; func (t Two[T, U]) String() U { return t.U1 }
+        func (t Two[T, U]) GoString() U { return t.U1 }
+        type Own struct{}; func (o Own) String[T any]() string { return \"no\" }
+        func show[T any](x T) string { return fmt.Sprint(x) }";
+    for (operands, printed) in [
+        (r#"Cell[string]{"a"}, Cell[int]{1}, Cell[any]{"a"}, Own{}"#, "a {1} {a} {}"),
+        (r#"Two[string, string]{"e", "s"}, Two[int, string]{1, "s"}"#, "e s"),
+        (
+            r#"show(Two[Cell[string], int]{Cell[string]{"a"}, 1}), Cell[Cell[string]]{Cell[string]{"a"}}"#,
+            "{a 1} {{a}}",
+        ),
+        (
+            r#"fmt.Sprintf("%#v %#v", Two[int, string]{1, "g"}, Two[int, int]{1, 2})"#,
+            "g main.Two[int,int]{T1:1, U1:2}",
+        ),
+    ] {
+        let text = format!("{declared}\nfunc main() {{ fmt.Println({operands}) }}");
+        for source in [open(&text), crate::parse(&text)] {
+            let translation = translate(&source).unwrap();
+            let subject = Subject::translated(&source, &translation);
+            let report = featherstep_checker::check(subject, &Options::default()).unwrap();
+            assert_eq!((report.verdict, report.output.trim_end()), (Verdict::Holds, printed));
+            let proof = crate::checker(|_| ()).prove(subject).unwrap().proof;
+            assert_eq!(proof.status, ProofStatus::Proved);
+        }
+    }
+}
+
+#[test]
+fn an_old_trace_that_misprints_is_refused_and_one_that_does_not_still_holds() {
+    let verified = |name: &str| {
+        verify(file(&format!("checker/tests/fixtures/{name}.jsonl")).as_bytes(), &Options::default())
+    };
+    assert!(verified("v2-misprinted").unwrap_err().message.contains("records a wrong run"));
+    assert_eq!(verified("v2-printed-rightly").unwrap().verdict, Verdict::Holds);
+}

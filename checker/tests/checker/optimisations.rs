@@ -301,6 +301,23 @@ fn a_stated_lemma_is_an_obligation_and_never_an_assumption() {
 }
 
 #[test]
+fn a_lemma_is_read_however_its_comment_is_written() {
+    let lemma = "digits@Loop (N, W, S) = W * digits(N) + S";
+    for start in ["--lemma:", "-- Lemma: ", "--- LEMMA : ", "-- lemma ", "-- Lemma 1: "] {
+        for end in ["", " -- weight", "--1", " -- \"a"] {
+            assert_eq!(horner(&format!("{start}{lemma}{end}")).unwrap().status, Proved, "{start}{end}");
+        }
+    }
+    for prose in ["-- Lemma 2: it holds if x = y".into(), format!("-- -- lemma: {lemma}")] {
+        assert_eq!(horner(&prose).unwrap().status, Open);
+    }
+    let text = r#"let f@A = \X. #string "-- lemma: no"; -- lemma: f@A "--" = f() -- why
+        in ()"#;
+    let target = tl::Program::parse(text, &parse("func main() {}").decls).unwrap();
+    assert_eq!(target.syntax.lemmas(), [(r#"f@A "--" = f()"#.to_owned(), 1)]);
+}
+
+#[test]
 fn a_stated_lemma_may_have_a_receiver_constructors_literals_and_several_arguments() {
     let source = "type W struct { base int }; func main() { _ = 0 }
         func (w W) digits(n int) int { if n <= 0 { return 0 }; return w.base*w.digits(n-1) + n }";
@@ -330,6 +347,10 @@ fn a_lemma_that_cannot_be_read_is_an_error_with_its_line() {
         ("digits@Loop N = digits(N) + digits(N)", "found `(`"),
         ("digits@Loop N W = digits(N)", "plain variables"),
         ("digits@Loop N =", "needs a call"),
+        ("digits@Loop (N, W, S) = W * digits(N) + Sum", "`Sum` is not bound"),
+        ("digits@Loop (N, W, S) = W * digits(M) + S", "`M` is not bound"),
+        ("digits@Loop (N, K_Nope, S) = digits(N) + S", "no `K_Nope`"),
+        ("digits@Loop (N, no@Loop, S) = digits(N) + S", "no `no@Loop`"),
         ("digits@Loop N = digits(N", "needs a `)`"),
         ("digits@Loop N = (digits(N) + 1", "expected `)`"),
         ("digits@Loop N = digits(N) + ?", "a variable, a number or a string"),

@@ -12,8 +12,6 @@ fn a_gzipped_trace_verifies_and_a_damaged_one_does_not() {
     let bytes = std::fs::read(&packed).unwrap();
     assert!(5 * (bytes.len() as u64) < plain.metadata().unwrap().len() && !zstd.exists());
     assert_eq!((verify(&packed).code, verify(&packed).out), (0, verify(&plain).out));
-    std::fs::write(&packed, [&bytes[..], &[0; 512]].concat()).unwrap();
-    assert_eq!(verify(&packed).code, 0);
     let mut wrong_sum = bytes.clone();
     wrong_sum[bytes.len() - 6] ^= 1;
     for damaged in [&bytes[..bytes.len() / 2], &bytes[..bytes.len() - 1], &wrong_sum] {

@@ -74,6 +74,28 @@ pub struct Typed {
     pub span: Span,
 }
 
+/// How a text was read.
+#[derive(Clone, Copy)]
+struct Reading {
+    dialect: Dialect,
+    /// Whether it is the source of a trace up to version 3.
+    is_old_trace: bool,
+}
+
+impl Reading {
+    fn of(dialect: Dialect) -> Self {
+        Reading { dialect, is_old_trace: false }
+    }
+}
+
+/// In the source of an old trace: a method such as `String() T`, which its formatters never call.
+#[derive(Clone, Copy)]
+pub(crate) struct Misprint {
+    pub method: MethodId,
+    /// Whether main alone formats more than scalars.
+    pub is_only_in_main: bool,
+}
+
 /// A well-typed program.
 pub struct Program {
     pub text: String,
@@ -85,7 +107,8 @@ pub struct Program {
     pub extended: bool,
     /// Whether main ends by printing its value with `%#v`.
     pub echoes: bool,
-    dialect: Dialect,
+    reading: Reading,
+    pub(crate) misprint: Option<Misprint>,
     generic: Option<Generic>,
     typed: Vec<Typed>,
     binders: Vec<Name>,
@@ -102,7 +125,7 @@ impl Program {
 
     /// As [`Program::parse`], for this scheme if there is one.
     pub fn parse_for(text: &str, scheme: Option<Scheme>) -> Result<Program, Error> {
-        Self::parse_with(text, Dialect::Go, scheme)
+        Self::parse_with(text, Reading::of(Dialect::Go), scheme)
     }
 
     /// As [`Program::parse`], for the source in a trace of this version.
@@ -111,31 +134,50 @@ impl Program {
     }
 
     pub(crate) fn parse_as_of(text: &str, version: u32, scheme: Scheme) -> Result<Program, Error> {
-        let dialect = match version {
-            1 => Dialect::FirstTraces,
-            2 => Dialect::FormerInference,
-            _ => Dialect::Go,
-        };
-        unicode::knowing_recent(version < 3, || Self::parse_with(text, dialect, Some(scheme)))
+        let parse = |dialect| Self::parse_with(text, Reading { dialect, is_old_trace: true }, Some(scheme));
+        match version {
+            1 => unicode::knowing_recent(true, || parse(Dialect::FirstTraces)),
+            2 => unicode::knowing_recent(true, || parse(Dialect::FormerInference)),
+            // Version 3 has the former inference for a program that today's leaves ill typed.
+            3 => parse(Dialect::Go).or_else(|error| parse(Dialect::FormerInference).map_err(|_| error)),
+            _ => Self::parse_for(text, Some(scheme)),
+        }
+    }
+
+    /// Whether it is the source of a trace up to version 3.
+    pub fn is_from_old_trace(&self) -> bool {
+        self.reading.is_old_trace
+    }
+
+    /// The source of an old trace, with its own types but printing as Go does.
+    pub(crate) fn printing_as_go(&self) -> Result<Program, Error> {
+        Self::parse_with(&self.text, Reading::of(self.reading.dialect), self.scheme())
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
     /// For studying Lemma 3.
     pub fn parse_with_any_assertion(text: &str) -> Result<Program, Error> {
-        Self::parse_with(text, Dialect::AnyAssertion, Some(Scheme::Monomorphise))
+        Self::parse_with(text, Reading::of(Dialect::AnyAssertion), Some(Scheme::Monomorphise))
     }
 
-    fn parse_with(text: &str, dialect: Dialect, scheme: Option<Scheme>) -> Result<Program, Error> {
+    fn parse_with(text: &str, reading: Reading, scheme: Option<Scheme>) -> Result<Program, Error> {
         let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
         let front_end = |horizon| {
-            Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, scheme))
+            Self::typed_tree(&tokens, horizon, reading.dialect, |typer| {
+                Self::desugared(text, typer, reading, scheme)
+            })
         };
         let explained = |error: Error| error.explained(text, &tokens, |at| front_end(Some(at)).err());
         let program = front_end(None).map_err(explained)?;
-        Ok(Program { dialect, ..program })
+        Ok(Program { reading, ..program })
     }
 
-    fn desugared(text: &str, typer: &mut typing::Typer, scheme: Option<Scheme>) -> Result<Program, Error> {
+    fn desugared(
+        text: &str,
+        typer: &mut typing::Typer,
+        reading: Reading,
+        scheme: Option<Scheme>,
+    ) -> Result<Program, Error> {
         let monomorphised = |typer: &mut typing::Typer| {
             monomorphise::with_plan(typer, INSTANCES, |typer, plan| desugar::program(text, typer, plan))
         };
@@ -149,7 +191,7 @@ impl Program {
                 result => return result,
             }
         }
-        let open = desugar::open(text, typer)?;
+        let open = desugar::open(text, typer, reading)?;
         // Only its instances show that no zero value is nil.
         if open.decls.declared("zero'").is_some() {
             monomorphised(typer)?;
@@ -166,14 +208,7 @@ impl Program {
     ) -> Result<T, Error> {
         let arena = bumpalo::Bump::with_capacity(256 * tokens.len().min(1 << 12));
         let file = parser::file(&arena, tokens, horizon, dialect != Dialect::FirstTraces)?;
-        let typed = typing::program(&arena, &file, dialect).or_else(|error| {
-            if dialect != Dialect::Go || file.spelling == ast::Spelling::Plain {
-                return Err(error);
-            }
-            // The former inference types the whole program or none of it. Its error counts if it got further.
-            typing::program(&arena, &file, Dialect::FormerInference).map_err(|other| error.or_later(other))
-        });
-        consume(&mut typed?)
+        consume(&mut typing::program(&arena, &file, dialect)?)
     }
 
     /// What monomorphisation made of it, if it has type parameters.
@@ -190,9 +225,10 @@ impl Program {
     pub fn instances(&self) -> Option<&open::Instances> {
         self.decls.open()?;
         let find = || {
-            let found = Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, self.dialect, |typer| {
-                Ok(open::Instances::of(typer, self))
-            });
+            let found =
+                Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, self.reading.dialect, |typer| {
+                    Ok(open::Instances::of(typer, self))
+                });
             found.ok()?.map(Box::new)
         };
         self.instances.get_or_init(find).as_deref()
@@ -250,18 +286,4 @@ impl Program {
     pub fn ty(&self) -> TypeId {
         self.typed(self.main).ty
     }
-}
-
-/// Whether the text is in one of the spellings of FGG.
-pub(crate) fn has_type_parameters(text: &str) -> bool {
-    let (arena, tokens) = (bumpalo::Bump::new(), lexer::tokens(text).unwrap_or_default());
-    !tokens.is_empty()
-        && parser::file(&arena, &tokens, None, true).is_ok_and(|file| file.spelling != ast::Spelling::Plain)
-}
-
-/// Whether a trace of version 2 would give some call other type arguments.
-pub(crate) fn infers_anew(text: &str) -> bool {
-    let tokens = lexer::tokens(text);
-    tokens.and_then(|tokens| Program::typed_tree(&tokens, None, Dialect::Go, |typer| Ok(typer.infers_anew)))
-        == Ok(true)
 }

@@ -2,48 +2,24 @@
 
 use std::io::{BufRead, BufReader, Read};
 
-use flate2::bufread::GzDecoder;
+use flate2::bufread::MultiGzDecoder;
 
 use crate::Error;
 pub use crate::describing::gzip::Output;
-use crate::reading::text::{cut, peeked, unreadable, utf8};
+use crate::reading::text::{cut, unreadable, unsupported_form, utf8};
 
-/// The members of a gzip file, one after another. Tapes and `dd` pad the last with zeros.
-struct Members<R>(Option<GzDecoder<R>>);
-
-impl<R: BufRead> Read for Members<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let read = member.read(buffer)?;
-            if read > 0 || buffer.is_empty() {
-                return Ok(read);
-            }
-            let rest = member.get_mut();
-            while rest.fill_buf()?.first() == Some(&0) {
-                rest.consume(1);
-            }
-            let goes_on = !rest.fill_buf()?.is_empty();
-            self.0 = self.0.take().filter(|_| goes_on).map(|member| GzDecoder::new(member.into_inner()));
-        }
-        Ok(0)
-    }
+/// The text of a file, which its first byte may show to be gzipped.
+fn decoded<'a>(input: impl Read + 'a) -> Box<dyn BufRead + 'a> {
+    let mut input = BufReader::with_capacity(1 << 16, input);
+    // A failure here shows again on the next read.
+    let unpacked: Box<dyn Read + 'a> = match input.fill_buf() {
+        Ok([0x1f, ..]) => Box::new(MultiGzDecoder::new(input)),
+        _ => Box::new(input),
+    };
+    Box::new(BufReader::with_capacity(1 << 16, utf8(unpacked)))
 }
 
-/// The contents of a file, which its first bytes may show to be compressed.
-fn unpacked<'a>(input: Box<dyn Read + 'a>) -> Box<dyn Read + 'a> {
-    let (start, whole) = peeked(input);
-    if start == [0x1f, 0x8b] {
-        Box::new(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, whole)))))
-    } else {
-        Box::new(whole)
-    }
-}
-
-fn decoded<'a>(input: Box<dyn Read + 'a>) -> Box<dyn BufRead + 'a> {
-    Box::new(BufReader::with_capacity(1 << 16, utf8(unpacked(input))))
-}
-
-/// The lines of a JSON Lines file, however it was saved or gzipped. Blank lines are passed over.
+/// The lines of a JSON Lines file, which may be gzipped. Blank lines are passed over.
 pub struct JsonLines<'a> {
     input: Box<dyn BufRead + 'a>,
     buffer: Vec<u8>,
@@ -55,7 +31,7 @@ pub struct JsonLines<'a> {
 impl<'a> JsonLines<'a> {
     /// No line may reach `limit` bytes.
     pub fn new(input: impl Read + 'a, limit: usize) -> Self {
-        JsonLines { input: decoded(Box::new(input)), buffer: Vec::new(), limit, line: 0 }
+        JsonLines { input: decoded(input), buffer: Vec::new(), limit, line: 0 }
     }
 
     /// Moves to the next line, unless the file has ended.
@@ -113,6 +89,9 @@ impl<'a> JsonLines<'a> {
         let has_line = self.advance()?;
         if self.buffer.starts_with(&[0x28, 0xb5, 0x2f, 0xfd]) {
             return Err(Error::whole("the file is compressed with zstd; unpack it, or use gzip"));
+        }
+        if let Some(cause) = unsupported_form(&self.buffer) {
+            return Err(Error::whole(cause));
         }
         let stamp: Option<Stamp> = has_line.then(|| self.parse()).transpose()?;
         match stamp.filter(|stamp| stamp.format.as_deref() == Some(format)).and_then(|stamp| stamp.version) {

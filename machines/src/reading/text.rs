@@ -34,12 +34,24 @@ fn decode(bytes: Vec<u8>) -> Result<String, Error> {
     }
     drop(decoded);
     text.truncate(text.trim_end_matches('\u{1a}').len());
-    // To Go a lone CR is no line end. It is one only in a file that has no other kind.
-    Ok(match (text.contains('\r'), text.contains('\n')) {
-        (false, _) => text,
-        (true, true) => text.replace("\r\r\n", "\n").replace("\r\n", "\n"),
-        (true, false) => text.replace('\r', "\n"),
-    })
+    if let Some(cause) = unsupported_form(text.as_bytes()) {
+        return Err(Error::whole(cause));
+    }
+    if text.contains('\r') {
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
+    }
+    Ok(text)
+}
+
+/// Why decoded text cannot be read, if that is for the way in which it was saved.
+pub(crate) fn unsupported_form(text: &[u8]) -> Option<&'static str> {
+    if text.iter().take(8).any(|&byte| byte == 0) {
+        Some("the file has NUL bytes, as UTF-16 without a byte-order mark does; save it as UTF-8")
+    } else if !text.contains(&b'\n') && text.trim_ascii_end().contains(&b'\r') {
+        Some("the file's lines end in a lone CR; save it with LF or CRLF")
+    } else {
+        None
+    }
 }
 
 /// Reads the source file at `path`.
@@ -56,27 +68,9 @@ pub fn unreadable(cause: std::io::Error) -> Error {
     Error::whole(format!("cannot read the file: {cause}"))
 }
 
-/// The first two bytes of the input, and the whole of it.
-pub(crate) fn peeked(mut input: impl Read) -> (Vec<u8>, impl Read) {
-    let mut start = Vec::new();
-    // A failure here shows again on the next read.
-    let _ = input.by_ref().take(2).read_to_end(&mut start);
-    (start.clone(), std::io::Cursor::new(start).chain(input))
-}
-
-/// The input as UTF-8 without a byte-order mark, whether it is in UTF-8 or UTF-16.
-pub fn utf8<'a>(input: impl Read + 'a) -> impl Read + 'a {
-    let (start, whole) = peeked(input);
-    let unmarked_utf16 = match start[..] {
-        [1..=127, 0] => Some(encoding_rs::UTF_16LE),
-        [0, 1..=127] => Some(encoding_rs::UTF_16BE),
-        _ => None,
-    };
-    encoding_rs_io::DecodeReaderBytesBuilder::new()
-        .encoding(unmarked_utf16)
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(whole)
+/// The input without its byte-order mark, and as UTF-8 if that mark is UTF-16's.
+pub(crate) fn utf8(input: impl Read) -> impl Read {
+    encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
 }
 
 /// `text`, cut with `…` past `limit` characters.

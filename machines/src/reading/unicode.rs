@@ -10,7 +10,7 @@ thread_local! {
 }
 
 /// Whether it was assigned after Unicode 15, which Go has.
-pub(crate) fn is_recent(c: char) -> bool {
+fn is_recent(c: char) -> bool {
     !c.is_ascii()
         && get_general_category(c) == InGo::Unassigned
         && c.general_category() != GeneralCategory::Unassigned

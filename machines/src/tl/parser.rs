@@ -3,6 +3,7 @@
 use super::lexer::{Class, Token, token};
 use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use crate::reading::limits::{TL_NESTING, TL_TERMS, deeper, within};
+use crate::reading::quote::quoted_length;
 use crate::values::names::Name;
 use crate::values::prim::{Literal, Prim};
 use crate::{Error, Span};
@@ -24,15 +25,43 @@ enum Parenthesised<T> {
 
 pub fn program(text: &str) -> Parsed<Syntax> {
     let mut syntax = program_onto(Syntax::default(), text)?;
-    // No string goes on past its line, so these are comments.
-    let lemma = |(line, number): (&str, u64)| {
-        Some((
-            line.trim_start().strip_prefix("--")?.trim_start().strip_prefix("lemma:")?.trim().to_owned(),
-            number,
-        ))
-    };
-    syntax.lemmas = text.lines().zip(1..).filter_map(lemma).collect();
+    for (line, number) in text.lines().zip(1..) {
+        if let Some(lemma) = split_comment(line).1.and_then(stated_lemma) {
+            syntax.lemmas.push((split_comment(lemma).0.trim().to_owned(), number));
+        }
+    }
     Ok(syntax)
+}
+
+/// What comes before a line's comment, and what follows its dashes. No string goes on past its line.
+fn split_comment(line: &str) -> (&str, Option<&str>) {
+    let mut at = 0;
+    while let Some(next) = line[at..].find(['-', '"']) {
+        at += next;
+        let rest = &line[at..];
+        if rest.starts_with("--") {
+            return (&line[..at], Some(rest.trim_start_matches('-')));
+        }
+        at += if rest.starts_with('"') { quoted_length(rest).unwrap_or(rest.len()) } else { 1 };
+    }
+    (line, None)
+}
+
+/// The lemma in a comment, if it states one: after `lemma:` in any case, or after `lemma` and perhaps a label if
+/// an equation about a method follows. `Lemma 2 fails here` is prose.
+fn stated_lemma(comment: &str) -> Option<&str> {
+    let (word, rest) = comment.trim_start().split_at_checked("lemma".len())?;
+    if !word.eq_ignore_ascii_case("lemma") {
+        return None;
+    }
+    if let Some(lemma) = rest.trim_start().strip_prefix(':') {
+        return Some(lemma);
+    }
+    let is_equation = |text: &&str| {
+        text.contains('=') && text.split_whitespace().next().is_some_and(|first| first.contains('@'))
+    };
+    let after_label = rest.split_once(':').map(|(_, lemma)| lemma);
+    [Some(rest), after_label].into_iter().flatten().find(is_equation)
 }
 
 /// Adds the methods of `text` to `syntax`, and replaces its main.

@@ -93,7 +93,7 @@ impl Syntax {
         (0..self.exprs.len()).map(ExprId::at)
     }
 
-    /// What follows `-- lemma:` at the start of a line, with the number of that line.
+    /// What follows each `-- lemma:`, with the number of its line.
     pub fn lemmas(&self) -> &[(String, u64)] {
         &self.lemmas
     }

@@ -10,10 +10,9 @@ use crate::values::code::NodeId;
 use crate::{Entry, Error, Steps, fg};
 
 pub const FORMAT: &str = "featherstep-trace";
-/// The newest version. A version also fixes how the source is read, how nodes are numbered and which
-/// probes are run. Version 2 is for programs with type parameters, and version 3 for
-/// those that need the inference or the Unicode of today's Go. A trace has the lowest version that will do.
-pub const VERSION: u32 = 3;
+/// The version that is written. A version also fixes how the source is read, how nodes are numbered and
+/// which probes are run.
+pub const VERSION: u32 = 4;
 
 /// The first line.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,16 +32,7 @@ pub struct Header {
 
 impl Header {
     pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
-        let is_generic = fg::has_type_parameters(&source);
-        let may_spell_recent = |text: &str| {
-            text.chars().any(unicode::is_recent)
-                || ["\\u", "\\U", "\\x", "\\3"].iter().any(|it| text.contains(it))
-        };
-        let is_new = may_spell_recent(&source)
-            || may_spell_recent(&target)
-            || (is_generic && fg::infers_anew(&source));
-        let version = if is_new { 3 } else { 1 + u32::from(is_generic) };
-        Header { format: FORMAT.into(), version, source, target, derivation, settings, scheme: None }
+        Header { format: FORMAT.into(), version: VERSION, source, target, derivation, settings, scheme: None }
     }
 
     pub fn version(&self) -> u32 {
@@ -51,7 +41,10 @@ impl Header {
 
     /// The source program, read as this version reads it.
     pub fn program(&self) -> Result<fg::Program, Error> {
-        fg::Program::parse_as_of(&self.source, self.version, self.scheme.unwrap_or(fg::Scheme::Monomorphise))
+        let scheme = self.scheme.unwrap_or(fg::Scheme::Monomorphise);
+        let source = fg::Program::parse_as_of(&self.source, self.version, scheme)?;
+        super::misprint::check(&source, self.settings)?;
+        Ok(source)
     }
 
     /// Does `work` with this version's Unicode.

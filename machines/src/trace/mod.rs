@@ -3,6 +3,7 @@
 mod ahead;
 mod format;
 mod live;
+mod misprint;
 mod read;
 mod spelling;
 mod write;

@@ -108,19 +108,47 @@ fn many_branches_are_refused_before_they_fill_memory() {
 }
 
 #[test]
-fn inference_is_that_of_todays_go_or_else_the_former_for_the_whole_program() {
+fn inference_is_that_of_todays_go_but_in_an_old_trace() {
     let declared = "type Tag[U any] interface {}; type Box[U any] struct { u U }
         func with[U any](t Tag[U], u U) Box[U] { return Box[U]{u} }
-        func only[U any](t Tag[U]) int { return 1 }
-        func deep[U any](b Box[Tag[U]], u U) Box[U] { return Box[U]{u} }";
-    let printed = |more: &str, call: &str| {
-        output(&format!(
-            "{declared}\nfunc main() {{ var t Tag[any] = 1; {more}; fmt.Printf(\"%#v\", {call}) }}"
-        ))
+        func only[U any](t Tag[U]) int { return 1 }";
+    let printed = |call: &str| {
+        output(&format!("{declared}\nfunc main() {{ var t Tag[any] = 1; fmt.Printf(\"%#v\", {call}) }}"))
     };
-    assert_eq!(printed("", "with(t, 5)"), "main.Box[int]{u:5}");
-    assert_eq!(printed("_ = only(t)", "with(t, 5)"), "main.Box[interface {}]{u:5}");
-    assert_eq!(printed("", "deep(Box[Tag[any]]{t}, 5)"), "main.Box[interface {}]{u:5}");
+    assert_eq!(printed("with(t, 5)"), "main.Box[int]{u:5}");
+    let former = format!("{declared}\nfunc main() {{ var t Tag[any] = 1; _ = only(t) }}");
+    assert!(fg::Program::parse(&former).err().unwrap().message.contains("do not determine U"));
+    assert_eq!(
+        [2, 3, 4].map(|version| fg::Program::parse_from_trace(&former, version).is_ok()),
+        [true, true, false]
+    );
+}
+
+#[test]
+fn a_methods_type_arguments_are_inferred_as_a_functions_are() {
+    let declared = "type Pair[T any, U any] struct { t T; u U }; type Box[T any] struct { t T }
+        type Pairer[T any] interface { with[U any](u U) Pair[T, U] }
+        func (b Box[T]) with[U any](u U) Pair[T, U] { return Pair[T, U]{b.t, u} }
+        func (b Box[T]) both[U any, V any](v V, w V) Box[V] { return Box[V]{w} }
+        func via[V any, P Pairer[V]](p P, v V) Pair[V, Box[V]] { return p.with(Box[V]{v}) }";
+    let program = |call: &str| {
+        format!(
+            "{declared}\nfunc main() {{ var p Pairer[int] = Box[int]{{1}}; fmt.Printf(\"%#v\", {call}) }}"
+        )
+    };
+    for (call, printed) in [
+        ("p.with(true)", "main.Pair[int,bool]{t:1, u:true}"),
+        ("via(p, 2)", "main.Pair[int,main.Box[int]]{t:1, u:main.Box[int]{t:2}}"),
+        ("Box[int]{1}.both[bool](2, 3)", "main.Box[int]{t:3}"),
+    ] {
+        assert_eq!(output(&program(call)), printed);
+    }
+    for (call, why) in [
+        ("Box[int]{1}.both(2, 3)", "do not determine U"),
+        ("Box[int]{1}.both[int](p, Box[int]{1})", "inferred for V"),
+    ] {
+        assert!(fg::Program::parse(&program(call)).err().unwrap().message.contains(why), "{call}");
+    }
 }
 
 #[test]

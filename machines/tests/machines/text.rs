@@ -1,21 +1,36 @@
+use featherstep_machines::json_lines::JsonLines;
 use featherstep_machines::{fg, text};
 
 const CLEAN: &str = "// für später\ntype Größe struct {}\nfunc main() { _ = Größe{} }\n";
 
+fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(order).collect()
+}
+
+#[test]
+fn unmarked_utf16_and_lone_crs_are_refused_by_name() {
+    for clean in [CLEAN, "{\"format\":\"f\",\"version\":1}\n{}\n"] {
+        for (bytes, cause) in [
+            (utf16(clean, u16::to_le_bytes), "UTF-16 without a byte-order mark"),
+            (utf16(clean, u16::to_be_bytes), "UTF-16 without a byte-order mark"),
+            (clean.replace('\n', "\r").into_bytes(), "lone CR"),
+        ] {
+            assert!(text::read(&bytes[..]).unwrap_err().message.contains(cause));
+            let header = JsonLines::new(&bytes[..], 1000).header::<serde_json::Value>("f", 1);
+            assert!(header.unwrap_err().message.contains(cause));
+        }
+    }
+}
+
 #[test]
 fn every_way_of_saving_gives_the_clean_text() {
-    let utf16 =
-        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
     let (marked, windows) = (format!("\u{feff}{CLEAN}"), CLEAN.replace('\n', "\r\n"));
     for bytes in [
         marked.clone().into_bytes(),
         windows.clone().into_bytes(),
-        CLEAN.replace('\n', "\r").into_bytes(),
         format!("{windows}\u{1a}").into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(&windows, u16::to_le_bytes),
-        utf16(CLEAN, u16::to_be_bytes),
     ] {
         assert_eq!(text::read(&bytes[..]).unwrap(), CLEAN);
     }

@@ -4,8 +4,9 @@
 //! interface with that method. So formatting needs no rule of its own, and goes through
 //! dictionaries like any other call.
 
+use super::statements::Body;
 use super::{Checked, Desugarer};
-use crate::fg::open::Template;
+use crate::fg::open::{Form, Template};
 use crate::fg::typing::tree::Expr;
 use crate::fg::typing::tree::{Format, Piece};
 use crate::fg::{Op, Shape, Signature, Spec, TypeId};
@@ -25,6 +26,34 @@ pub(super) enum Mode {
     Space,
 }
 
+/// The receiver of a hidden method that formats a struct.
+#[derive(Clone, Copy)]
+struct Printed {
+    ty: TypeId,
+    /// In an open program: its type in full.
+    whole: Template,
+    verb: Verb,
+    methods: bool,
+    span: Span,
+}
+
+/// Which instances of a struct have a method that `fmt` calls.
+enum When {
+    Never,
+    Always,
+    /// Those in which this variable, the method's result, is `string`.
+    String(Template),
+}
+
+/// The methods by which a type may format itself under `verb`, in the order in which Go tries them.
+fn own_formatters(verb: Verb) -> &'static [&'static str] {
+    match verb {
+        Verb::V | Verb::S => &["Error", "String"],
+        Verb::GoSyntax => &["GoString"],
+        Verb::D | Verb::T => &[],
+    }
+}
+
 impl<'a> Desugarer<'a, '_> {
     /// The paper's other form of main, whose value is printed after the run: `fmt.Printf("%#v", e)`.
     pub(super) fn is_echo(&self, format: &Format) -> bool {
@@ -39,6 +68,8 @@ impl<'a> Desugarer<'a, '_> {
         for operand in operands {
             let value = self.expression(operand)?;
             self.temporary(self.ty(value));
+            self.formats_beyond_main |=
+                matches!(self.body, Body::Func(_)) && !self.ty(value).tag().is_scalar();
             values.push(value);
         }
         let mut parts = Vec::new();
@@ -148,7 +179,8 @@ impl<'a> Desugarer<'a, '_> {
                 out.bind_types(variables, out.decls.type_parameters(ty));
                 match (&out.decls[ty].shape, mode) {
                     (Shape::Struct(_), Mode::Text { verb, methods }) => {
-                        out.format_struct((ty, this), verb, methods, span)
+                        let own = if methods { own_formatters(verb) } else { &[] };
+                        out.format_struct(Printed { ty, whole: this, verb, methods, span }, own)
                     }
                     _ => out.variable(0, span).and_then(|this| out.format(this, mode)),
                 }
@@ -157,18 +189,24 @@ impl<'a> Desugarer<'a, '_> {
         Ok(())
     }
 
-    /// The method by which a type formats itself under `verb`.
-    fn own_formatter(&self, ty: TypeId, verb: Verb) -> Option<Name> {
-        let candidates: &[&str] = match verb {
-            Verb::V | Verb::S => &["Error", "String"],
-            Verb::GoSyntax => &["GoString"],
-            Verb::D | Verb::T => &[],
+    /// When an instance of `ty` has the method `name() string`.
+    fn returns_text(&self, ty: TypeId, name: Name) -> When {
+        let Some(spec) = self.decls.spec(ty, name).filter(|spec| spec.signature.params.is_empty()) else {
+            return When::Never;
         };
-        let mut specs =
-            candidates.iter().filter_map(|name| self.decls.spec(ty, self.decls.names.find(name)?));
-        specs
-            .find(|spec| spec.signature.params.is_empty() && spec.signature.result == TypeId::STRING)
-            .map(|spec| spec.name)
+        let is_text = spec.signature.result == TypeId::STRING;
+        let Some(open) = self.decls.open() else { return if is_text { When::Always } else { When::Never } };
+        // A method with type parameters of its own implements none of Go's interfaces.
+        let Some(header) = open.header(ty, name).filter(|header| header.bounds.len() == header.outer) else {
+            return When::Never;
+        };
+        match open[header.result] {
+            Form::Variable(at) if self.decls.subtype(TypeId::STRING, open.head(header.bounds[at])) => {
+                When::String(header.result)
+            }
+            _ if is_text => When::Always,
+            _ => When::Never,
+        }
     }
 
     /// Whether every instance of a head has this method.
@@ -178,25 +216,43 @@ impl<'a> Desugarer<'a, '_> {
             .is_none_or(|open| open.header(ty, name).is_none_or(|header| header.bounds == open[ty].bounds))
     }
 
-    fn format_struct(
-        &mut self,
-        (ty, whole): (TypeId, Template),
-        verb: Verb,
-        methods: bool,
-        span: Span,
-    ) -> Checked<NodeId> {
-        let own = self.own_formatter(ty, verb).filter(|_| methods);
-        if own.is_some_and(|name| !self.is_uniform(ty, name)) {
+    /// The text of the receiver: that of the first of the `own` methods that it has, or else its fields.
+    fn format_struct(&mut self, this: Printed, own: &[&str]) -> Checked<NodeId> {
+        let Printed { ty, whole, span, .. } = this;
+        let Some((first, others)) = own.split_first() else { return self.format_fields(this) };
+        let Some(name) = self.decls.names.find(first) else { return self.format_struct(this, others) };
+        let result = match self.returns_text(ty, name) {
+            When::Never => return self.format_struct(this, others),
+            When::String(_) if self.reading.is_old_trace => {
+                self.passed_over = self.decls.method_lookup(name, ty);
+                return self.format_struct(this, others);
+            }
+            When::String(variable) => Some(variable),
+            When::Always => None,
+        };
+        if !self.is_uniform(ty, name) {
             let message = format!(
-                "how {} is printed here depends on its type arguments, which needs --scheme monomorphise",
+                "how {} is printed here depends on the bounds of its {first} method's receiver, which needs --scheme monomorphise",
                 self.decls.name(ty)
             );
             return Err(Error::new("unsupported", span, message));
-        } else if let Some(name) = own {
-            let this = self.variable(0, span)?;
-            self.annotate(this, whole);
-            return self.add(Op::Call(name), (&[this], &[]), TypeId::STRING, span);
         }
+        let receiver = self.variable(0, span)?;
+        self.annotate(receiver, whole);
+        let Some(variable) = result else {
+            return self.add(Op::Call(name), (&[receiver], &[]), TypeId::STRING, span);
+        };
+        // if the name of T is "string" { this.String().(string) } else { … }
+        let erased = self.erased(variable);
+        let call = self.add(Op::Call(name), (&[receiver], &[]), erased, span)?;
+        let own_text = self.assertion(call, TypeId::STRING, None, span)?;
+        let names = [self.name_of_type(variable, span)?, self.literal(Literal::Str("string".into()), span)?];
+        let is_string = self.prim(Prim::Eq, &names, TypeId::BOOL, span)?;
+        let otherwise = self.format_struct(this, others)?;
+        self.add(Op::If, (&[is_string], &[own_text, otherwise]), TypeId::STRING, span)
+    }
+
+    fn format_fields(&mut self, Printed { ty, whole, verb, methods, span }: Printed) -> Checked<NodeId> {
         let go_syntax = verb == Verb::GoSyntax;
         let mut name = Clipped::new(SHOWN_CHARS.max(5 + self.decls.name(ty).len()));
         let is_generic = self.decls.type_parameters(ty) > 0;

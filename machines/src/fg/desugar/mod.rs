@@ -14,8 +14,8 @@ use super::dispatch::Dispatch;
 use super::monomorphise::Plan;
 use super::open::Template;
 use super::typing::types::{Substitution, Ty};
-use super::typing::{Checked, Typer};
-use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
+use super::typing::{Checked, Dialect, Typer};
+use super::{Decls, MethodId, Misprint, Op, Program, Reading, Shape, TypeId, Typed};
 use crate::reading::limits::{FG_NODES, within};
 use crate::values::code::{Binder, Code, NodeId};
 use crate::values::moves::Moves;
@@ -41,6 +41,11 @@ struct Desugarer<'a, 't> {
     formatters: Vec<(MethodId, format::Mode)>,
     /// For each interface and mode, the hidden interface that formats its values.
     formatted: HashMap<(TypeId, format::Mode), TypeId>,
+    reading: Reading,
+    /// A method such as `String() T` that the formatters of an old trace pass over.
+    passed_over: Option<MethodId>,
+    /// Whether a method or function formats more than scalars.
+    formats_beyond_main: bool,
     /// The parameters of all hidden `rest` functions.
     passed: usize,
     extended: bool,
@@ -66,9 +71,9 @@ pub(crate) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) ->
 }
 
 /// The program with its type variables.
-pub(super) fn open(text: &str, typer: &mut Typer) -> Checked<Program> {
+pub(super) fn open(text: &str, typer: &mut Typer, reading: Reading) -> Checked<Program> {
     let plan = Plan::as_declared(typer);
-    let mut out = Desugarer::new(typer, &plan);
+    let mut out = Desugarer { reading, ..Desugarer::new(typer, &plan) };
     out.decls.keep_open();
     Ok(out.write(text)?.0)
 }
@@ -84,30 +89,31 @@ pub(super) fn instances<'a>(
 
 impl<'a, 't> Desugarer<'a, 't> {
     fn new(typer: &'t mut Typer<'a>, plan: &'t Plan<'a>) -> Self {
-        let (by, ids, code, typed, binders, scope, formatters, formatted, templates, dynamic, selectors) =
-            Default::default();
         let mut decls = Decls::default();
         decls.go_names = super::go_names::GoNames::of(typer, plan);
         Desugarer {
             typer,
             plan,
-            by,
-            ids,
+            by: Substitution::default(),
+            ids: HashMap::new(),
             decls,
-            code,
-            typed,
-            binders,
-            scope,
+            code: Code::default(),
+            typed: Vec::new(),
+            binders: Vec::new(),
+            scope: Scope::default(),
             body: Body::Main,
-            formatters,
-            formatted,
+            formatters: Vec::new(),
+            formatted: HashMap::new(),
+            reading: Reading::of(Dialect::Go),
+            passed_over: None,
+            formats_beyond_main: false,
             passed: 0,
             extended: false,
             echoes: false,
-            templates,
-            dynamic,
+            templates: HashMap::new(),
+            dynamic: HashMap::new(),
             marks: true,
-            selectors,
+            selectors: HashMap::new(),
         }
     }
 
@@ -115,6 +121,8 @@ impl<'a, 't> Desugarer<'a, 't> {
         let main = self.declarations()?;
         self.define_formatters()?;
         self.finish_open();
+        let misprint =
+            self.passed_over.map(|method| Misprint { method, is_only_in_main: !self.formats_beyond_main });
         let Desugarer { mut decls, code, typed, binders, extended, echoes, ids, selectors, .. } = self;
         decls.finish(extended);
         let moves = Moves::new(&code);
@@ -131,7 +139,8 @@ impl<'a, 't> Desugarer<'a, 't> {
             main,
             extended,
             echoes,
-            dialect: super::typing::Dialect::Go,
+            reading: self.reading,
+            misprint,
             generic,
             typed,
             binders,

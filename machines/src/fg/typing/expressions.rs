@@ -1,7 +1,8 @@
 //! The typing rules for expressions.
 
+use super::inference::Callee;
 use super::tree::{Expr, Op};
-use super::types::{OWN, Signature, Substitution, Ty};
+use super::types::{OWN, Substitution, Ty};
 use super::{Checked, Dialect, Kind, Member, Typer, fail};
 use crate::Span;
 use crate::fg::ast::{self, Element, Ex, Ident, Spelling};
@@ -156,7 +157,8 @@ impl<'a> Typer<'a> {
             let (owner, why) = (self.name(receiver.ty), self.for_its_bounds(receiver.ty, name.text));
             return fail("t-call", name.span, format!("{owner} has no method {}{why}", name.text));
         };
-        self.call(Some(receiver), (name, signature), arguments, span)
+        let formals = self.declared_method(receiver.ty, name.text).map_or(&[][..], |it| it.spec.formals);
+        self.call(Some(receiver), Callee { name, formals, signature }, arguments, span)
     }
 
     fn function_call(
@@ -170,7 +172,9 @@ impl<'a> Typer<'a> {
                 fail("t-call", name.span, format!("{} is a variable here, not a function", name.text))
             }
             Some(&func) if !self.scope.variables.contains_key(name.text) => {
-                self.call(None, (name, self.funcs[func].1.signature), arguments, span)
+                let method = self.funcs[func].1;
+                let callee = Callee { name, formals: method.spec.formals, signature: method.signature };
+                self.call(None, callee, arguments, span)
             }
             _ if self.is_type(name.text) => Err(unsupported(name.span, "conversions")),
             _ if name.text == "main" => Err(unsupported(name.span, "calls of main")),
@@ -178,19 +182,20 @@ impl<'a> Typer<'a> {
         }
     }
 
-    /// t-call. A function's last type arguments may be left out.
+    /// t-call. The last type arguments may be left out.
     fn call(
         &mut self,
         receiver: Option<Expr<'a>>,
-        (name, signature): (&'a Ident<'a>, Signature<'a>),
+        callee: Callee<'a>,
         arguments: &[Written<'a>],
         span: Span,
     ) -> Checked<Expr<'a>> {
+        let Callee { name, signature, .. } = callee;
         let wrong_count = |wanted, noun, given| {
             fail("t-call", name.span, format!("{} takes {}, not {given}", name.text, count(wanted, noun)))
         };
         let (given, wanted) = (name.args.len(), signature.bounds.len());
-        if given > wanted || (given < wanted && receiver.is_some()) {
+        if given > wanted {
             return wrong_count(wanted, "type argument", given);
         } else if arguments.len() != signature.params.len() {
             return wrong_count(signature.params.len(), "argument", arguments.len());
@@ -202,7 +207,7 @@ impl<'a> Typer<'a> {
             operands.push(self.expression(argument)?);
         }
         let typed = &mut operands[usize::from(receiver.is_some())..];
-        let args = &*self.arena.alloc_slice_copy(&self.infer(name, signature, given, typed)?);
+        let args = &*self.arena.alloc_slice_copy(&self.infer(callee, given, typed)?);
         let signature = self.types.substitute_in(signature, Substitution { first: OWN, args });
         if let Some(at) = (0..wanted).find(|&at| !self.subtype(args[at], signature.bounds[at])) {
             let span = name.args.get(at).unwrap_or(name).span;

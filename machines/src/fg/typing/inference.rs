@@ -1,12 +1,22 @@
-//! A function's type arguments from its arguments, by the rules of the Go specification.
+//! A function's or a method's type arguments from its arguments, by the rules of the Go specification.
 //! The call is checked afterwards.
 
 use super::tree::{Expr, Op};
 use super::types::{Form, OWN, Signature, Ty};
 use super::{Checked, Dialect, Kind, Typer, fail};
-use crate::fg::ast::Ident;
+use crate::fg::ast::{Formal, Ident};
 use crate::reading::limits::deeper;
 use crate::values::prim::Prim;
+
+/// The function or method that a call names.
+#[derive(Clone, Copy)]
+pub(super) struct Callee<'a> {
+    /// As the call writes it, with any type arguments.
+    pub name: &'a Ident<'a>,
+    /// Its own type parameters.
+    pub formals: &'a [Formal<'a>],
+    pub signature: Signature<'a>,
+}
 
 /// Whether Go gives it no type of its own: a constant, or with `comparisons`, one of those too.
 fn is_untyped(e: &Expr, comparisons: bool) -> bool {
@@ -32,39 +42,33 @@ enum Mode {
 impl<'a> Typer<'a> {
     pub(super) fn infer(
         &mut self,
-        name: &Ident<'a>,
-        signature: Signature<'a>,
+        callee: Callee<'a>,
         given: Vec<Ty>,
         arguments: &[Expr],
     ) -> Checked<Vec<Ty>> {
-        if given.len() == signature.bounds.len() {
+        if given.len() == callee.signature.bounds.len() {
             return Ok(given);
         }
-        let [former, current] =
-            [Mode::Former, Mode::Loose].map(|mode| self.solve(name, signature, (&given, arguments), mode));
-        self.infers_anew |= former != current;
-        let is_former = matches!(self.dialect, Dialect::FirstTraces | Dialect::FormerInference);
-        let found = if is_former { former } else { current }?;
+        let mode = match self.dialect {
+            Dialect::FirstTraces | Dialect::FormerInference => Mode::Former,
+            Dialect::Go | Dialect::AnyAssertion => Mode::Loose,
+        };
+        let found = self.solve(callee, &given, arguments, mode)?;
         if let Some(at) = found.iter().position(Option::is_none) {
-            let (callee, formal) = (name.text, self.formal(name, at));
-            let message =
-                format!("the arguments of {callee} do not determine {formal}; write it in brackets");
-            return fail("t-call", name.span, message);
+            let (name, formal) = (callee.name.text, callee.formals[at].name.text);
+            let message = format!("the arguments of {name} do not determine {formal}; write it in brackets");
+            return fail("t-call", callee.name.span, message);
         }
         Ok(found.into_iter().flatten().collect())
-    }
-
-    fn formal(&self, function: &Ident, at: usize) -> &'a str {
-        self.funcs[self.functions[function.text]].1.spec.formals[at].name.text
     }
 
     /// Typed arguments come first, then the bounds, and last the untyped arguments. Formerly `any` came after
     /// the other types, and the bounds last. Most mismatches are left to the check of the call.
     fn solve(
         &mut self,
-        name: &Ident<'a>,
-        signature: Signature<'a>,
-        (given, arguments): (&[Ty], &[Expr]),
+        Callee { formals, signature, .. }: Callee<'a>,
+        given: &[Ty],
+        arguments: &[Expr],
         mode: Mode,
     ) -> Checked<Vec<Option<Ty>>> {
         let mut found: Vec<_> = (0..signature.bounds.len()).map(|at| given.get(at).copied()).collect();
@@ -77,7 +81,7 @@ impl<'a> Typer<'a> {
             if let Some(at) = self.own(param).filter(|&at| at >= given.len() && is_strict && !turn(e).0)
                 && let Some(earlier) = found[at].filter(|&ty| !self.is_alike(ty, e.ty))
             {
-                let ([earlier, other], formal) = (self.told_apart(earlier, e.ty), self.formal(name, at));
+                let ([earlier, other], formal) = (self.told_apart(earlier, e.ty), formals[at].name.text);
                 let message = format!("{other} does not match {earlier}, which is inferred for {formal}");
                 return fail("t-call", e.span, message);
             }
@@ -96,7 +100,7 @@ impl<'a> Typer<'a> {
         Ok(found)
     }
 
-    /// Which of the function's type parameters it is.
+    /// Which of the callee's type parameters it is.
     fn own(&self, ty: Ty) -> Option<usize> {
         let Form::Variable(variable) = self.types.form(ty) else { return None };
         variable.checked_sub(OWN)

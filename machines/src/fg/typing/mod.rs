@@ -91,8 +91,6 @@ pub(crate) struct Typer<'a> {
     unchecked: Option<Vec<(Ty, Span, bool)>>,
     scope: Scope<'a>,
     dialect: Dialect,
-    /// Whether the former inference would have typed some call otherwise.
-    pub infers_anew: bool,
 }
 
 pub(crate) fn fail<T>(rule: &str, span: Span, message: impl std::fmt::Display) -> Checked<T> {
@@ -131,7 +129,6 @@ fn declared<'a>(arena: &'a Bump, file: &'a File<'a>, dialect: Dialect) -> Checke
         unchecked: Some(Vec::new()),
         scope: Scope::default(),
         dialect,
-        infers_anew: false,
     };
     typer.declare().map(|()| typer)
 }
