@@ -29,22 +29,35 @@ fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
         && xs.iter().zip(ys).all(|(x, y)| deeper(|| is_same([ours, theirs], x.node, y.node)))
 }
 
-/// If the target has every one of those functions: the methods that they can put into a dictionary.
-pub(super) fn stored_methods(source: &fg::Program, target: &tl::Program) -> Option<Vec<MethodId>> {
-    let scheme = casts::alone(source).ok()?;
-    let mut stored = Vec::new();
-    // The declared methods come first, and are stubs.
-    for (name, lambda) in scheme.bindings().skip(source.decls.methods.len()) {
-        let theirs = target.definition_named(&scheme.tag_name(Sort::Method(name).tag()))?;
-        is_same([&scheme, target], lambda, theirs).then_some(())?;
-        for node in scheme.code.within(lambda) {
-            if let Op::Construct(tag) = scheme.code[node].op
-                && let Sort::Method(method) = Sort::of(tag)
-                && method.index() < source.decls.methods.len()
-            {
-                stored.push(method.index());
+/// The scheme's functions on representations, as a target has them.
+pub(crate) struct Casts {
+    /// The bindings that were compared. Any other is the target's own, whatever its name.
+    pub compared: Vec<String>,
+    /// The methods that they can put into a dictionary.
+    pub stored: Vec<MethodId>,
+}
+
+impl Casts {
+    /// `None` unless the target has every one of those that the scheme writes for this source.
+    pub(super) fn of(source: &fg::Program, target: &tl::Program) -> Option<Casts> {
+        let scheme = casts::alone(source).ok()?;
+        let (mut compared, mut stored) = (Vec::new(), Vec::new());
+        // The declared methods come first, and are stubs.
+        for (name, lambda) in scheme.bindings().skip(source.decls.methods.len()) {
+            let name = scheme.tag_name(Sort::Method(name).tag());
+            if !is_same([&scheme, target], lambda, target.definition_named(&name)?) {
+                return None;
+            }
+            compared.push(name);
+            for node in scheme.code.within(lambda) {
+                if let Op::Construct(tag) = scheme.code[node].op
+                    && let Sort::Method(method) = Sort::of(tag)
+                    && method.index() < source.decls.methods.len()
+                {
+                    stored.push(method.index());
+                }
             }
         }
+        Some(Casts { compared, stored: super::in_order(stored).into_iter().map(MethodId::at).collect() })
     }
-    Some(super::in_order(stored).into_iter().map(MethodId::at).collect())
 }

@@ -10,7 +10,7 @@ use super::symbols::{Argument, Kernel, Symbol};
 use super::terms::{Type, Value};
 use crate::kernel::relation::receiver_lambda;
 
-/// How many functions a coercion may enter on its way to a value.
+/// How many functions a coercion may enter on its way to a value, beyond one for each node of the target.
 const ENTERED: usize = 512;
 
 impl<'a> Kernel<'a> {
@@ -55,7 +55,7 @@ impl<'a> Kernel<'a> {
         let ty = Type { erased: bound, term: Some(self.terms.resolved(t)) };
         let v = self.terms.unknown(ty);
         let mut run = Run::new(self.terms.arena, &[Task::Call], &[function, self.image(v, ty)]);
-        for _ in 0..ENTERED {
+        for _ in 0..ENTERED + self.target.code.nodes.len() {
             if self.enter(&mut run).is_err() {
                 break;
             }

@@ -94,7 +94,10 @@ impl<'a> Kernel<'a> {
         for (at, &item) in (items.len()..).zip(representations) {
             let like = like.map(|like| self.terms.field(like, own, at));
             let t = self.inner(item, like, decoded)?;
-            types.push(self.terms.is_type(t).then_some(t)?);
+            if !(self.terms.is_type(t) && self.terms.is_programs_own(t)) {
+                return None;
+            }
+            types.push(t);
         }
         if representations.is_empty()
             && let Some(whose) = like.or(ty.term)
@@ -126,6 +129,9 @@ impl<'a> Kernel<'a> {
             return None;
         }
         let v = self.inner(inner, like, decoded)?;
+        if !self.terms.is_programs_own(v) {
+            return None;
+        }
         // Every slot is looked at, so that the search hears of all that lack a lemma.
         let mut are_related = true;
         for (spec, &entry) in specs.iter().zip(entries) {

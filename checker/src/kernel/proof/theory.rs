@@ -7,6 +7,7 @@ use featherstep_machines::fg::{Decls, MethodId, TypeId};
 use hashbrown::{HashMap, HashSet};
 
 use super::arithmetic::Solver;
+use super::casts::Casts;
 use super::certificate::Lemma;
 use super::effects::Effects;
 use super::terms::Inhabitants;
@@ -22,22 +23,21 @@ pub(crate) struct Theory {
     pub withdrawn: HashSet<usize>,
     pub solver: Option<Rc<dyn Solver>>,
     pub effects: Effects,
-    /// What the scheme's own `cast@'` can store, if the target has it.
-    pub(super) stored: OnceCell<Option<Rc<[MethodId]>>>,
+    /// The scheme's own functions on representations, if the target has them.
+    pub(super) casts: OnceCell<Option<Rc<Casts>>>,
 }
 
 impl Theory {
     pub fn new(decls: &Decls, solver: Option<Rc<dyn Solver>>) -> Self {
-        let (lemmas, entry_lemmas, withdrawn, effects, stored) = Default::default();
         Theory {
             inhabitants: inhabitants(decls).into(),
             main: decls.methods.len(),
-            lemmas,
-            entry_lemmas,
-            withdrawn,
+            lemmas: Vec::new(),
+            entry_lemmas: HashMap::new(),
+            withdrawn: HashSet::new(),
             solver,
-            effects,
-            stored,
+            effects: Effects::default(),
+            casts: OnceCell::new(),
         }
     }
 

@@ -35,6 +35,14 @@ impl Terms<'_> {
         self.types(v).first().is_some_and(|&own| self.described(own) != own)
     }
 
+    /// The world is closed: whether a split has a case for the head of this value or type. TL can build
+    /// others, such as `#int 1` in a core program, and those are related to nothing.
+    pub fn is_programs_own(&self, v: Value) -> bool {
+        // A value with several possible heads has just those of a split.
+        let [own] = self.types(v)[..] else { return !matches!(self[self.resolved(v)], Term::Struct(..)) };
+        !self.decls[self.described(own)].hidden
+    }
+
     pub fn resolved(&self, mut t: Value) -> Value {
         while let Some(&other) = self.facts.aliases.get(&t) {
             t = other;

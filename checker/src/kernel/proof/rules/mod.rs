@@ -315,6 +315,7 @@ fn cast<'a>(kernel: &mut Kernel<'a>, mut case: Case<'a>) -> Remaining<'a> {
         return Ok(vec![case]);
     }
     let v = subject.and_then(|subject| kernel.decode_inner(subject)).ok_or("a related value")?;
+    require(kernel.terms.is_programs_own(v), "a value of one of the program's types")?;
     let t =
         kernel.decode_inner(representation).filter(|&t| kernel.terms.is_type(t)).ok_or("a representation")?;
     require(!kernel.terms.is_type(v) && kernel.terms.passes(v, t) == Ok(true), "a value of that type")?;

@@ -7,7 +7,7 @@ use featherstep_machines::fg::{MethodId, TypeId};
 use featherstep_machines::tape::Side;
 
 use super::case::{Call, Case, Promise};
-use crate::kernel::proof::casts::stored_methods;
+use crate::kernel::proof::casts::Casts;
 use crate::kernel::proof::certificate::{Exit, Gives, Lemma};
 use crate::kernel::proof::evaluate::{FgRun, Run, Stop, Task};
 use crate::kernel::proof::symbols::{Kernel, Symbol, Variables};
@@ -101,8 +101,9 @@ pub(super) fn are_related_arguments<'a>(kernel: &mut Kernel<'a>, call: Call, tup
 /// The premises of the lemma about the scheme's own `helper`, for the type `t`. It assumes what they store.
 pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Result<(), Premise> {
     let (source, target) = (kernel.source, kernel.target);
-    let stored = kernel.theory.stored.get_or_init(|| stored_methods(source, target).map(Rc::from)).clone();
-    let stored = stored.ok_or("the scheme's own functions")?;
+    let casts = kernel.theory.casts.get_or_init(|| Casts::of(source, target).map(Rc::new)).clone();
+    let casts = casts.ok_or("the scheme's own functions")?;
+    require(casts.compared.iter().any(|name| name == helper), "the scheme's own functions")?;
     // Each takes a representation apart, and `cast@'` first a pair.
     let mut case =
         target.code.branches(target.definition_named(helper).ok_or("the scheme's own functions")?)[0].node;
@@ -117,7 +118,7 @@ pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Res
     }
     // Only a hidden interface has hidden methods, and no variable stands for one.
     let is_hidden = head.is_some_and(|head| source.decls[head].hidden);
-    let mut storable = stored.iter().filter(|&&method| is_hidden || !source.decls[method].hidden);
+    let mut storable = casts.stored.iter().filter(|&&method| is_hidden || !source.decls[method].hidden);
     require(storable.all(|method| kernel.assume(method.index())), "methods with proofs")
 }
 
