@@ -236,7 +236,12 @@ impl<'a> Search<'a, '_> {
         if !is_helper(function) {
             goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         }
-        let limit = if is_helper(function) { ENTRIES.1 } else { ENTRIES.0 };
+        let limit = match self.lambda_of(function) {
+            _ if !is_helper(function) => ENTRIES.0,
+            // It only waits for more, so no loop goes round it alone. A long body may give it evidence often.
+            Some(lambda) if is_curried(self.kernel.target, lambda) => u32::MAX,
+            _ => ENTRIES.1,
+        };
         match (function, self.lambda_of(function)) {
             (Symbol::Entry(of, _), _) if self.kernel.terms.type_of(of).is_none() => {
                 self.split(Rule::Split(Side::Tl), goal, of)

@@ -16,7 +16,8 @@ mod tests;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use featherstep_machines::fg::MethodId;
+use featherstep_machines::code::NodeId;
+use featherstep_machines::fg::{self, MethodId};
 use featherstep_machines::names::Name;
 use featherstep_machines::tape::Side;
 use featherstep_machines::{Arena, Error};
@@ -125,19 +126,27 @@ impl Prover<'_> {
         self.theory.lemma(number).map(|lemma| lemma.method).or(named)
     }
 
-    /// Work in proportion to its text comes free to each obligation, so that one that is hard
-    /// cannot starve the rest.
+    /// Work in proportion to its text comes free to each obligation, so the budget grows with the
+    /// program, and one that is hard cannot starve the rest.
     fn free_work(&self, number: usize) -> u64 {
         let (source, target) = (self.subject.source, self.subject.target);
         let (body, function) = match self.method(number) {
             Some(method) => (source.decls[method].body, target.definition(Name(method.0))),
             None => (source.main, Some(target.main)),
         };
-        let nodes =
-            source.code.within(body).count() + function.map_or(0, |it| target.code.within(it).count());
+        let mut size = source.code.within(body).count();
+        for node in function.into_iter().flat_map(|function| target.code.within(function)) {
+            // A pattern names every field of its struct.
+            size += 1 + target.clauses(node).iter().map(|clause| clause.arity as usize / 16).sum::<usize>();
+        }
+        // An assertion goes through all the types that its subject may have.
+        let is_assertion = |&node: &NodeId| matches!(source.code[node].op, fg::Op::Assert(_));
+        let types = source.code.within(body).filter(is_assertion).count() * source.decls.types.len();
         // Evidence and casts are evaluated in full, and take more than their text.
-        let dear = if self.subject.source.decls.open().is_some() { 20 } else { 1 };
-        (dear * (1000 + 40 * nodes as u64)).min(self.mode.proof_budget)
+        let dear = if source.decls.open().is_some() { 20 } else { 1 };
+        let work = dear * (1000 + 40 * size as u64) + types as u64;
+        let is_lowered = self.mode.proof_budget < Mode::default().proof_budget;
+        if is_lowered { work.min(self.mode.proof_budget) } else { work }
     }
 
     fn attempt(&mut self, number: usize, strategy: Strategy, free: u64) -> Attempt {

@@ -242,3 +242,31 @@ fn a_refusal_of_runs_that_compare_structs_is_no_bug() {
     assert!(doubt("#eq((), K_A (#int 2,))").is_some());
     assert!(doubt("#eq(K_A (#int 1,), K_A (#int 2,))").is_none());
 }
+
+/// The work of each is far from linear in its source text.
+#[test]
+fn the_default_budget_grows_with_our_own_translations() {
+    let each = |count: usize, text: &dyn Fn(usize) -> String| (0..count).map(text).collect::<String>();
+    let assertions = each(6000, &|at| {
+        format!("type S{at} struct {{}}; func (s S{at}) f(x Any) S{at} {{ return x.(S{at}) }}\n")
+    });
+    let calls = each(250, &|at| format!("if n == {at} {{ return b.get() }}; _ = b.get()\n"));
+    let bound = each(600, &|at| format!("m{at}() T\n"));
+    let methods = each(600, &|at| format!("func (b Box[T]) m{at}() T {{ return b.it }}\n"));
+    let generic = "type Box[T any] struct { it T }; func (b Box[T]) get() T { return b.it }";
+    for declarations in [
+        format!("type Any interface {{}}\n{assertions}"),
+        format!("{generic}; func f[T any](b Box[T], n int) T {{ {calls} return b.it }}"),
+        format!(
+            "{generic}; type I[T any] interface {{ {bound} }}\n{methods}
+             func h[T any, U I[T]](u U, n int) T {{ if n == 0 {{ return u.m1() }}; return h[T, U](u, n - 1) }}
+             func k[T any](b Box[T], n int) T {{ return h[T, Box[T]](b, n) }}"
+        ),
+    ] {
+        let source = crate::open(&format!("{declarations}\ntype A struct {{}}; func main() {{ _ = A{{}} }}"));
+        let translation = featherstep_machines::translate(&source).unwrap();
+        let subject = featherstep_checker::Subject::translated(&source, &translation);
+        let proof = checker(|_| {}).prove(subject).unwrap().proof;
+        assert_eq!(proof.status, ProofStatus::Proved, "{declarations:.200}");
+    }
+}
