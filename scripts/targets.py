@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Judges other people's targets: pairs NAME.fg and NAME.tl, in the folders right and wrong.
 
-It fails if a wrong one is proved or holds, if a right one does not hold, or if too few are proved.
+It fails if a wrong one is proved or holds, if a right one is refuted, or if too few are proved.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ def main() -> int:
         report = featherstep("check", source, "--target", source.with_suffix(".tl"), *question(source))
         verdict, status = report["verdict"], report.get("proof", {}).get("status")
         if source.parent.name == "right":
-            is_as_expected = verdict == "holds"
+            is_as_expected = verdict == ("holds" if status == "proved" else "undecided")
             unproved += [] if status == "proved" else [source.stem]
         else:
             is_as_expected = verdict in ("refuted", "undecided") and status != "proved"

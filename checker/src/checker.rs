@@ -26,8 +26,8 @@ pub struct Mode {
     pub as_written: bool,
     /// Asks for Theorem 1 alone, and not for Lemma 2.
     pub whole_program: bool,
-    /// The symbolic moves that the search for proofs may make, and half of the steps that the search
-    /// for counterexamples may take.
+    /// The symbolic moves that the search for proofs may make beyond those that grow with the program, and
+    /// half of the steps that the search for counterexamples may take. Below the default it bounds both.
     pub proof_budget: u64,
     /// Searches for counterexamples to what is proved as well. One would be an internal error.
     pub probe_proved: bool,
@@ -121,8 +121,7 @@ impl Checker {
         })
     }
 
-    /// Proves the repaired relation without running the program. Only what stays open is run, in
-    /// search of a counterexample.
+    /// Proves the repaired relation. Main is run within a small fuel, and what stays open is probed.
     pub fn prove(&self, subject: Subject) -> Result<ProofReport, Error> {
         let checker = Checker { mode: Mode { as_written: false, ..self.mode }, ..self.clone() };
         checker.brief(Subject { derivation: None, ..subject })?.prove()

@@ -229,7 +229,7 @@ pub struct Proving {
     /// Ask for Theorem 1 alone, so that a target may drop or reshape methods that main's result does not hold
     #[arg(long)]
     whole_program: bool,
-    /// Symbolic moves to search for proofs; what is left is open [default: 4000000; in search, 100000]
+    /// Symbolic moves to search for proofs; what is left is open [default: 4000000, and more as the program grows; in search, 100000]
     #[arg(long, value_name = "N")]
     proof_budget: Option<u64>,
     /// Search for counterexamples to what is proved as well; one would be a bug in featherstep

@@ -190,7 +190,7 @@ pub fn prove(args: &args::Prove) -> Exit {
         &mut report.proof,
     )?;
     close(folder)?;
-    if args.json { print_json(&report) } else { print(&show::prove(&report)) }
+    if args.json { print_json(&report) } else { print(&show::prove(&report, source.scheme())) }
         .map(|_| unless_uncertified(report.proof.status.exit_code(), &report.proof))
 }
 

@@ -8,7 +8,7 @@ use featherstep_checker::{Additions, Checker, Findings, Mode, Options, Report, S
 use featherstep_machines::{Error, fg, text, tl};
 
 use crate::detail::{Detail, Excerpt};
-use crate::expectation::Expectation;
+use crate::expectation::{Expectation, passes};
 use crate::results::{Entry, Header, Record};
 use crate::{Fault, Target, at_path, bundled};
 
@@ -165,8 +165,8 @@ impl Batch {
         let stated = Expectation::all_in(shown);
         let expectations = stated.clone().unwrap_or_default();
         let is_expected = |report: Option<&Report>| match &expectations[..] {
-            [] => report.is_some_and(|report| report.verdict.exit_code() == 0),
-            all => all.iter().all(|(_, expectation)| expectation.is_met(report)),
+            [] => report.is_some_and(|report| passes(report, checker.mode.as_written)),
+            all => all.iter().all(|(_, expectation)| expectation.is_met(report, checker.mode.as_written)),
         };
         let checked = catch_unwind(AssertUnwindSafe(|| {
             stated.and(text.as_ref().map_err(Error::clone))?;

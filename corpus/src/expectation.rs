@@ -14,6 +14,11 @@ pub enum Expectation {
     Output(String),
 }
 
+/// What is expected of a program that states nothing.
+pub(crate) fn passes(report: &Report, as_written: bool) -> bool {
+    report.verdict.exit_code() == 0 || (as_written && report.runs_agree())
+}
+
 impl Expectation {
     /// Every expectation in `text`, with its words.
     pub fn all_in(text: &str) -> Result<Vec<(&str, Expectation)>, Error> {
@@ -55,15 +60,17 @@ impl Expectation {
         }
     }
 
-    /// `report` is absent if the program was rejected.
-    pub fn is_met(&self, report: Option<&Report>) -> bool {
+    /// `report` is absent if the program was rejected. Nothing holds `as_written`, so there it is enough
+    /// that the runs agree and nothing is refuted.
+    pub fn is_met(&self, report: Option<&Report>, as_written: bool) -> bool {
         let Some(report) = report else { return *self == Expectation::Verdict(Verdict::Rejected) };
         let compact = |value: &str| {
             if value.contains('"') { value.trim().to_owned() } else { value.split_whitespace().collect() }
         };
         match self {
+            Expectation::Verdict(Verdict::Holds) if as_written => report.runs_agree(),
             Expectation::Verdict(verdict) => report.verdict == *verdict,
-            _ if report.verdict.exit_code() != 0 => false,
+            _ if !passes(report, as_written) => false,
             Expectation::Outcome(outcome) => report.fg.outcome == *outcome,
             Expectation::Value(value) => report.fg.value.as_deref().map(compact) == Some(compact(value)),
             Expectation::Output(output) => report.output == *output,

@@ -29,13 +29,12 @@ pub use compared::ComparedFolder;
 pub use coq::{Certifier, CoqFolder};
 pub use files::RunPlots;
 pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};
-pub use row::{Comparison, Row, Run};
+pub use row::{Comparison, Pair, Row, Run};
 
 use featherstep_checker::{Additions, Proof, ProofStatus, Report, Scope, Verdict};
 use featherstep_machines::Outcome;
-
-const INCONCLUSIVE: &str =
-    "a method or dictionary entry has no proof, and its probes gave no answer, or ended on one side alone";
+use featherstep_machines::fg::Scheme;
+use featherstep_machines::text::{cut, printable};
 
 /// A count with its thousands marked: 1,234.
 pub fn grouped(count: u64) -> String {
@@ -89,13 +88,43 @@ pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
         .join(", ")
 }
 
+/// What an undecided check lacks, and what has passed.
+fn undecided(report: &Report, added: &Additions) -> String {
+    let passed = match (report.coverage.probes, report.coverage.calls_checked) {
+        (0, 0) => "main's runs agree".into(),
+        (probes, calls) => {
+            let (probes, calls) = (counted(probes, "probe"), counted(calls, "call"));
+            format!("main's runs agree, and {probes} and {calls} show no fault")
+        }
+    };
+    if added.is_as_written() {
+        return format!(
+            "the relation as written is not refuted, and only the repaired one has proofs; {passed}"
+        );
+    }
+    let obligations = added.proof.iter().flat_map(|proof| &proof.obligations);
+    let open: Vec<_> = obligations.filter(|it| it.status == ProofStatus::Open).collect();
+    match open[..] {
+        [] => format!("not every lemma is decided; {passed}"),
+        [only] => format!("{} has no proof; {passed}", printable(&cut(&only.name, 80))),
+        [first, ref rest @ ..] => {
+            let others = counted(rest.len() as u64, "other obligation");
+            format!("{} and {others} have no proof; {passed}", printable(&cut(&first.name, 80)))
+        }
+    }
+}
+
 /// What a report's verdict means, in a sentence.
-pub fn meaning(report: &Report) -> String {
+pub fn meaning(report: &Report, added: &Additions) -> String {
     let out_of_fuel = [("FG", &report.fg), ("TL", &report.tl)]
         .into_iter()
         .find(|(_, run)| run.outcome == Outcome::OutOfFuel);
+    let proof = added.proof.as_ref().filter(|proof| proof.status == ProofStatus::Proved);
     match (report.verdict, report.refuted_from) {
-        (Verdict::Holds, _) => "no index refutes the relation, as far as checked".into(),
+        (Verdict::Holds, _) => match proof {
+            Some(proof) if !added.is_as_written() => format!("proved; {}", covered(proof, added.scheme)),
+            _ => "stored by an earlier release, which only sampled the relation; that is no proof".into(),
+        },
         (Verdict::Vacuous, Some(from)) => {
             format!("k = {} is too small to show it, but the relation fails from k = {from}", report.k)
         }
@@ -107,30 +136,22 @@ pub fn meaning(report: &Report) -> String {
         _ if let Some((side, run)) = out_of_fuel => {
             format!("{side} {}, with no certificate of divergence", run.result())
         }
-        _ => INCONCLUSIVE.into(),
+        _ => undecided(report, added),
     }
 }
 
-/// As [`meaning`], and says whether this is proved or sampled, and of which relation.
+/// As [`meaning`], and where that does not say so, which relation it is and whether it is proved.
 pub fn headline(report: &Report, added: &Additions) -> String {
-    let whole_program = added.proof.as_ref().is_some_and(|proof| proof.whole_program);
-    let scope = if whole_program { "Theorem 1" } else { "the repaired relation" };
-    match (report.verdict, added.proof_status()) {
-        (Verdict::Holds, _) if added.is_as_written() => {
-            "sampled; no index refutes the relation as written, as far as checked".into()
-        }
-        (_, _) if added.is_as_written() => format!("{}, as written", meaning(report)),
-        (Verdict::Holds, Some(ProofStatus::Proved)) => {
-            format!("proved; {}", added.proof.as_ref().map(covered).unwrap_or_default())
-        }
-        (Verdict::Holds, Some(_)) => format!("sampled; no index refutes {scope}, as far as checked"),
-        (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Proved)) => {
-            format!("{}; proved: {}", meaning(report), added.proof.as_ref().map(covered).unwrap_or_default())
-        }
-        (Verdict::Undecided | Verdict::Vacuous, Some(ProofStatus::Open)) => {
-            format!("{}; the translation is only sampled", meaning(report))
-        }
-        _ => meaning(report),
+    let meaning = meaning(report, added);
+    match &added.proof {
+        _ if report.runs_agree() => meaning,
+        _ if added.is_as_written() => format!("{meaning}, as written"),
+        Some(proof) if report.verdict != Verdict::Refuted => match proof.status {
+            ProofStatus::Proved => format!("{meaning}; proved: {}", covered(proof, added.scheme)),
+            ProofStatus::Open => format!("{meaning}; the translation is not proved"),
+            _ => meaning,
+        },
+        _ => meaning,
     }
 }
 
@@ -177,8 +198,11 @@ pub fn certification(proof: &Proof) -> Option<String> {
 }
 
 /// What a proof covers, in a sentence.
-pub fn covered(proof: &Proof) -> String {
+pub fn covered(proof: &Proof, scheme: Option<Scheme>) -> String {
     match proof.scope() {
+        Some(Scope::All) if scheme == Some(Scheme::Dictionaries) => {
+            format!("{} and type arguments that are made of the program's own types", proved(false))
+        }
         Some(Scope::All) => proved(false).into(),
         Some(Scope::Instances) => {
             "the repaired relation holds at every index, for main and the instances that this program has; \

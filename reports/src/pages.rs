@@ -104,7 +104,8 @@ pub(crate) fn index_with<'a>(
     };
     let listed: Vec<_> = rows.iter().enumerate().map(row).collect();
     let shown = groups.iter().take(GROUPS);
-    let statistics: Vec<_> = shown.map(|it| (it.by, &it.name, it.counts(), it.figures(2))).collect();
+    let statistics: Vec<_> =
+        shown.map(|it| (it.by, &it.name, it.counts(), it.figures(2), it.unproved)).collect();
     let (schemes, named) = (Schemes::of(rows, marks), verdicts.iter().map(|(name, _)| *name));
     let choices = [
         ("verdict", named.chain(["unexpected"]).collect::<Vec<_>>()),
@@ -227,7 +228,7 @@ pub(crate) fn entry_with(
             status => proof.status,
             scope => proof.scope(),
             certification => crate::certification(proof),
-            covered => (proof.status == ProofStatus::Proved).then(|| crate::covered(proof)),
+            covered => (proof.status == ProofStatus::Proved).then(|| crate::covered(proof, record.added.scheme)),
             summary => crate::obligations(proof),
             more => proof.obligations.len().saturating_sub(OBLIGATIONS),
             obligations => listed(proof).map(|obligation| (obligation, folded(obligation))).collect::<Vec<_>>(),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use featherstep_checker::{Additions, Proof, ProofStatus, Status, Verdict};
-use featherstep_corpus::results::Record;
+use featherstep_corpus::results::Entry;
 use featherstep_machines::Outcome;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::fg::Scheme;
@@ -17,6 +17,9 @@ pub struct Run {
     pub tl_steps: u64,
     /// Whether both machines came to a value or a panic.
     pub ended: bool,
+    /// Whether the two runs end alike and nothing is refuted, and whether the target is proved.
+    pub agrees: bool,
+    pub is_proved: bool,
     pub ratio: Option<f64>,
     pub k: u64,
     pub witnesses: u64,
@@ -67,13 +70,15 @@ impl Marks {
 }
 
 impl Row {
-    pub fn of(record: &Record, page: Option<String>) -> Row {
+    pub fn of(record: &Entry, page: Option<String>) -> Row {
         let run = record.report.as_ref().map(|report| Run {
             outcome: report.fg.outcome,
             extended: report.language != "core",
             fg_steps: report.fg.steps.0,
             tl_steps: report.tl.steps.0,
             ended: report.fg.outcome.ended() && report.tl.outcome.ended(),
+            agrees: report.runs_agree(),
+            is_proved: record.added.proof_status() == Some(ProofStatus::Proved),
             ratio: report.ratio(),
             k: report.k.0,
             witnesses: report.witnesses,
@@ -89,7 +94,7 @@ impl Row {
                     .unwrap_or_default()
                     + &error.message
             }
-            (_, Some(report)) if report.verdict != Verdict::Holds => crate::meaning(report),
+            (_, Some(report)) if report.verdict != Verdict::Holds => crate::meaning(report, &record.added),
             _ if !record.as_expected => format!("expected {}", record.expected.join(" and ")),
             _ => String::new(),
         };
@@ -112,12 +117,22 @@ impl Row {
     }
 }
 
+/// A program in two batches, with its TL steps in each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pair<'a> {
+    pub program: &'a str,
+    pub base: u64,
+    pub other: u64,
+    /// Whether both targets are.
+    pub is_proved: bool,
+}
+
 /// One batch against the first, on the programs that are in both.
 pub struct Comparison<'a> {
     pub base: &'a str,
     pub other: &'a str,
-    /// The programs, with their TL steps in each. Only those that hold, end and take a step in both.
-    pub pairs: Vec<(&'a str, u64, u64)>,
+    /// The programs whose runs agree, end and take a step in both.
+    pub pairs: Vec<Pair<'a>>,
     /// The programs of `other` that are not among them.
     pub left_out: usize,
 }
@@ -132,29 +147,30 @@ impl<'a> Comparison<'a> {
         base.iter().for_each(|row| {
             _ = by_file.entry(row.file()).and_modify(|only| *only = None).or_insert(Some(row))
         });
-        let steps = |row: &Row| {
-            row.run
-                .as_ref()
-                .filter(|run| row.verdict == Verdict::Holds && run.ended && run.tl_steps > 0)
-                .map(|run| run.tl_steps)
-        };
+        let counted =
+            |row: &'a Row| row.run.as_ref().filter(|run| run.agrees && run.ended && run.tl_steps > 0);
         let name = |batch: &'a [Row]| batch[0].batch.as_deref().unwrap_or_default();
         let compare = |other: &'a [Row]| {
             let twin =
                 |row: &Row| by_name.get(&row.program[..]).copied().or_else(|| *by_file.get(row.file())?);
-            let pairs: Vec<_> = other
-                .iter()
-                .filter_map(|row| Some((&row.program[..], steps(twin(row)?)?, steps(row)?)))
-                .collect();
+            let pair = |row: &'a Row| {
+                let (base, other) = (counted(twin(row)?)?, counted(row)?);
+                let is_proved = base.is_proved && other.is_proved;
+                Some(Pair { program: &row.program, base: base.tl_steps, other: other.tl_steps, is_proved })
+            };
+            let pairs: Vec<_> = other.iter().filter_map(pair).collect();
             Comparison { base: name(base), other: name(other), left_out: other.len() - pairs.len(), pairs }
         };
         batches.map(compare).collect()
     }
 
+    /// How many of the pairs have a target that is not proved.
+    pub fn unproved(&self) -> usize {
+        self.pairs.iter().filter(|pair| !pair.is_proved).count()
+    }
+
     /// The geometric mean of the other's steps over the base's.
     pub fn mean(&self) -> Option<f64> {
-        crate::statistics::geometric_mean(
-            self.pairs.iter().map(|&(_, base, other)| other as f64 / base as f64),
-        )
+        crate::statistics::geometric_mean(self.pairs.iter().map(|pair| pair.other as f64 / pair.base as f64))
     }
 }

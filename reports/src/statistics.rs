@@ -34,6 +34,8 @@ pub struct Group {
     pub unfinished: usize,
     pub rejected: usize,
     pub spread: Option<Spread>,
+    /// Those with a ratio whose target is not proved.
+    pub unproved: usize,
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
@@ -108,6 +110,7 @@ impl Group {
             unfinished,
             rejected,
             spread: Spread::of(&points),
+            unproved: runs.iter().filter(|run| run.ratio.is_some() && !run.is_proved).count(),
         }
     }
 

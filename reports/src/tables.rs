@@ -9,7 +9,7 @@ use featherstep_machines::fg::Scheme;
 use featherstep_machines::text::cut;
 
 use crate::statistics::{Group, Spread};
-use crate::{Comparison, Row};
+use crate::{Comparison, Pair, Row};
 
 /// The tables with rows for each program: their files and columns.
 pub const PER_PROGRAM: [(&str, &str); 4] = [
@@ -125,19 +125,20 @@ pub(crate) fn cost(record: &Entry) -> Vec<(&'static str, u64, Steps)> {
 pub fn statistics(groups: &[Group]) -> Vec<u8> {
     let rows = groups.iter().map(|group| {
         let counts = group.counts().map(|count| count.to_string());
-        [&cells![group.by, group.name][..], &counts, &group.figures(4)].concat()
+        [&cells![group.by, group.name][..], &counts, &group.figures(4), &cells![group.unproved]].concat()
     });
     let spread = Spread::COLUMNS.join(",");
-    table(&format!("by,group,programs,with_ratio,zero_step,unfinished,rejected,{spread}"), rows)
+    table(&format!("by,group,programs,with_ratio,zero_step,unfinished,rejected,{spread},unproved"), rows)
 }
 
 pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
     let rows = comparisons.iter().flat_map(|c| {
-        c.pairs.iter().map(|&(program, base, other)| {
-            cells![program, c.base, c.other, base, other, format!("{:.4}", other as f64 / base as f64)]
+        c.pairs.iter().map(|&Pair { program, base, other, is_proved }| {
+            let ratio = format!("{:.4}", other as f64 / base as f64);
+            cells![program, c.base, c.other, base, other, ratio, is_proved]
         })
     });
-    table("program,base,other,base_tl_steps,other_tl_steps,ratio", rows)
+    table("program,base,other,base_tl_steps,other_tl_steps,ratio,proved", rows)
 }
 
 /// A row for each program and translator.

@@ -13,10 +13,11 @@ use crate::{Counterexample, Index, Lemma, LemmaResult, Rules, Status};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
-    /// No index refutes the relation, as far as checked.
+    /// Main's runs agree, and the relation is proved.
     Holds,
     /// The index that was asked for is too small to show anything.
     Vacuous,
+    /// An obligation has no proof, or a run has used up its fuel or memory.
     Undecided,
     Rejected,
     Refuted,
@@ -199,6 +200,12 @@ pub struct Report {
 impl Report {
     pub fn lemma(&self, lemma: Lemma) -> Option<&LemmaResult> {
         self.lemmas.iter().find(|result| result.id == lemma)
+    }
+
+    /// Whether main's runs end alike and nothing is refuted, with or without a proof.
+    pub fn runs_agree(&self) -> bool {
+        let is_cut = [self.fg.outcome, self.tl.outcome].contains(&Outcome::OutOfFuel);
+        self.verdict == Verdict::Holds || (self.verdict == Verdict::Undecided && !is_cut)
     }
 
     /// TL steps per FG step, if FG took a step and both runs ended.

@@ -7,7 +7,7 @@ use super::brief::Brief;
 use crate::kernel::ending::Ending;
 use crate::probes::calls::Calls;
 use crate::probes::helpers::Helpers;
-use crate::probes::{Claim, Comparison, Prober, contradiction};
+use crate::probes::{Comparison, Prober, contradiction};
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma, MachineReport, Mode, Proof};
 
@@ -141,15 +141,5 @@ impl<'a> Brief<'a> {
             prober.first_to_fail(0..decls.methods.len()).filter(|_| !self.mode.whole_program)?;
         let name = decls.method_name(featherstep_machines::fg::MethodId::at(claim));
         Some((from, name.clone(), prober.counterexample(Lemma::Method, claim, name)))
-    }
-
-    /// Whether a claim has no proof, and its probes were inconclusive.
-    pub(super) fn is_undecided(&self, prober: &Prober, claim: usize) -> bool {
-        let Claim { method, depth, .. } = prober.claim(claim);
-        let has_proof = match claim == method.index() {
-            true => self.proofs.has_proof(Some(method)) || self.subject.source.decls[method].hidden,
-            false => self.proofs.is_complete() || (depth == 0 && self.proofs.has_proof(None)),
-        };
-        !has_proof && prober.claim(claim).is_inconclusive()
     }
 }

@@ -31,16 +31,11 @@ impl Judge<'_> {
             (self.refuted_from, self.counterexample) = (Some(from), shown);
             return;
         }
-        let held = match brief.mode.whole_program {
-            true => prober.reached_from(main),
-            false => main.entries.iter().map(|entry| entry.0).collect(),
-        };
-        let is_undecided = main.data.is_none()
-            || (main.lost > 0 && !brief.proofs.has_proof(None))
-            || held.into_iter().any(|claim| brief.is_undecided(prober, claim));
-        match is_undecided {
-            true => self.lemmas.mark(Lemma::Program, Status::Undecided),
-            false => self.lemmas.held(Lemma::Program, 1),
+        // Proofs are of the repaired relation.
+        if main.data.is_some() && brief.proofs.is_main_proved() && !brief.mode.as_written {
+            self.lemmas.held(Lemma::Program, 1);
+        } else {
+            self.lemmas.mark(Lemma::Program, Status::Undecided);
         }
     }
 
@@ -56,13 +51,11 @@ impl Judge<'_> {
             return self.lemmas.mark(Lemma::Method, Status::NotApplicable);
         }
         self.lemmas.held(Lemma::Method, prober.coverage.calls_checked + prober.coverage.probes);
-        if brief.proofs.is_complete()
-            && brief.subject.source.decls.methods.iter().any(|method| !method.hidden)
-        {
-            self.lemmas.mark(Lemma::Method, Status::Holds);
-        }
-        if prober.claims().any(|claim| brief.is_undecided(prober, claim)) {
-            self.lemmas.mark(Lemma::Method, Status::Undecided);
+        let decls = &brief.subject.source.decls;
+        let declared: Vec<_> = decls.method_ids().filter(|&method| !decls[method].hidden).collect();
+        if !declared.is_empty() {
+            let is_proved = !brief.mode.as_written && declared.iter().all(|&it| brief.proofs.is_proved(it));
+            self.lemmas.mark(Lemma::Method, if is_proved { Status::Holds } else { Status::Undecided });
         }
         if let Some((from, name, shown)) = brief.against_methods(prober) {
             self.lemmas

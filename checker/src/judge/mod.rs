@@ -120,8 +120,14 @@ impl Judge<'_> {
             .map(|(derivation, call)| self.describer.short_call(derivation, call));
         let rows = self.rows(k, k_prime(&fg), vacuous, [&fg, &tl]).into_iter().enumerate();
         let both_values = (fg.outcome, tl.outcome) == (Outcome::Value, Outcome::Value);
+        let verdict = match self.lemmas.verdict() {
+            _ if vacuous => Verdict::Vacuous,
+            // A stated lemma is an obligation that no row speaks of.
+            Verdict::Holds if !self.brief.proofs.is_complete() => Verdict::Undecided,
+            verdict => verdict,
+        };
         Report {
-            verdict: if vacuous { Verdict::Vacuous } else { self.lemmas.verdict() },
+            verdict,
             language: if source.extended { "extended" } else { "core" }.into(),
             ty: source.type_name(source.main, source.ty()).into(),
             k,

@@ -1,20 +1,17 @@
-//! `prove`: the proofs, and for what they leave open, a search for a counterexample.
+//! `prove`: the proofs, main's runs, and for what they leave open, a search for a counterexample.
 
 use featherstep_machines::{Error, Steps};
 
 use super::brief::Brief;
-use crate::probes::{Prober, calls};
+use crate::probes::{Prober, calls, contradiction};
 use crate::{ProofReport, ProofStatus};
 
-/// The FG steps for which a main that has a proof is run, to see the dictionaries in its result.
+/// The FG steps for which a main that has a proof is run. That shows the dictionaries in its result, and
+/// would show a bug in the proof's kernel.
 const GLANCE: Steps = Steps(100_000);
 
 impl Brief<'_> {
     pub fn prove(mut self) -> Result<ProofReport, Error> {
-        if self.is_settled() {
-            let proof = self.proofs.summary(self.subject, false, |_| None);
-            return Ok(ProofReport { proof, refuted_from: None, counterexample: None });
-        }
         if self.proofs.has_proof(None) {
             self.options.settings.fuel = self.options.settings.fuel.min(GLANCE);
         }
@@ -25,6 +22,14 @@ impl Brief<'_> {
             Prober::new(self.subject, self.options.settings, self.bound, [&mut *fg_tape, &mut *tl_tape]);
 
         self.start_main(&mut prober)?;
+        if self.is_settled() {
+            let endings = [prober.fg.finish()?, prober.tl.finish()?];
+            if let Some(Err(_)) = prober.compare(source.ty(), &endings, 0).data {
+                return Err(contradiction("main"));
+            }
+            let proof = self.proofs.summary(self.subject, false, |_| None);
+            return Ok(ProofReport { proof, refuted_from: None, counterexample: None });
+        }
         let mut calls =
             calls::collect(&mut prober.fg, &mut prober.universe.fg, self.options.settings.calls as usize);
         for method in source.decls.method_ids().filter(|&method| self.proofs.has_proof(Some(method))) {

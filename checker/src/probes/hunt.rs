@@ -234,8 +234,6 @@ impl<'a> Prober<'a> {
             hunt.pay(self);
         }
         self.coverage.probes += u64::from(answer == Answer::Both);
-        self.claims[claim].doubted |=
-            answer == Answer::OneSided || (answer == Answer::Neither && is_at_own_number);
         Ok(answer)
     }
 }

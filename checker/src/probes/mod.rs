@@ -58,28 +58,11 @@ pub(crate) struct Claim {
     tried: bool,
     answered: bool,
     failed: bool,
-    /// Whether a probe ended on one side alone, or its finding could not be kept.
-    doubted: bool,
 }
 
 impl Claim {
     fn new(method: MethodId, entry: Value, depth: u32) -> Self {
-        Claim {
-            method,
-            entry,
-            depth,
-            holder: None,
-            tried: false,
-            answered: false,
-            failed: false,
-            doubted: false,
-        }
-    }
-
-    /// Whether its probes gave no answer on both sides, or ended on one side alone, or failed with
-    /// arguments that may be at fault.
-    pub fn is_inconclusive(self) -> bool {
-        self.doubted || self.failed || (!self.answered && (self.depth == 0 || self.tried))
+        Claim { method, entry, depth, holder: None, tried: false, answered: false, failed: false }
     }
 }
 
@@ -89,8 +72,6 @@ pub(crate) struct Comparison {
     pub data: Option<Result<(), Mismatch>>,
     /// The claim for each distinct dictionary entry in the result, and where it first is.
     pub entries: Vec<(usize, Path)>,
-    /// The entries that were too large or too many to become claims.
-    pub lost: u64,
 }
 
 pub(crate) struct Prober<'a> {
@@ -211,13 +192,13 @@ impl<'a> Prober<'a> {
         if self.sample.is_none() && self.helpers.is_none() {
             self.sample = Sample::of(ty, endings[0].outcome, &mut self.fg, &mut self.tl);
         }
-        Comparison { data, entries, lost }
+        Comparison { data, entries }
     }
 
     /// The same at the least index that says anything, where every function is related to every method.
     fn compare_data(&mut self, ty: TypeId, [fg, tl]: &[Ending; 2]) -> Comparison {
         let data = self.relation.red_rel_exp(ty, (fg, &self.fg.state), (tl, &mut self.tl.state), |_, _| {});
-        Comparison { data, entries: Vec::new(), lost: 0 }
+        Comparison { data, entries: Vec::new() }
     }
 
     /// The two runs just replayed, for a reader.
@@ -268,12 +249,8 @@ impl<'a> Prober<'a> {
                 }
             }
             self.coverage.uninhabited += u64::from(!callable);
-            self.claims[at].answered |= !callable || decls[method].hidden;
-            self.claims[at].tried |= self.claims[at].answered;
-            self.coverage.unprobed += u64::from(!self.claims[at].tried);
-            // There may be no type arguments that meet its bounds. A checked derivation then stands in for a probe.
-            let is_derived = self.is_open() && self.subject.derivation.is_some() && self.settings.probes > 0;
-            self.claims[at].answered |= is_derived && !self.claims[at].tried;
+            let is_due = callable && !decls[method].hidden;
+            self.coverage.unprobed += u64::from(is_due && !self.claims[at].tried);
             has_failed |= at >= methods && self.claims[at].failed;
             at += 1;
         }
@@ -300,7 +277,6 @@ impl<'a> Prober<'a> {
             values,
             Trial { fuel, size, dictionaries: Dictionaries::Named, is_scheduled: true },
         )?;
-        self.claims[claim].doubted |= answer == Answer::OneSided;
         Ok(answer == Answer::Both)
     }
 
@@ -360,10 +336,6 @@ impl<'a> Prober<'a> {
         }
         self.failures = failures;
         Ok(())
-    }
-
-    pub fn claim(&self, number: usize) -> Claim {
-        self.claims[number]
     }
 
     /// The claims for the entries in main's result, in the results of their probes, and so on.

@@ -119,7 +119,6 @@ impl Prober<'_> {
 
     pub(super) fn probe(&mut self, claim: usize, values: &[Value], trial: Trial) -> Result<Answer, Error> {
         let Claim { method, depth, .. } = self.claims[claim];
-        let decls = &self.subject.source.decls;
         let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
             return Ok(Answer::Neither);
         };
@@ -167,12 +166,7 @@ impl Prober<'_> {
             Some(Ok(())) if !entries.is_empty() && has_room => {
                 Some(Cause::Entries(steps, self.leads.list(entries.into())))
             }
-            // A failing `m@T` refutes Lemma 2 with or without this lead. Any other entry would be lost.
-            Some(Ok(())) => {
-                self.claims[claim].doubted |= entries.iter().any(|&(entry, _)| entry >= decls.methods.len());
-                None
-            }
-            Some(Err(_)) => None,
+            Some(_) => None,
         };
         if let Some(cause) = cause {
             self.leads.push(Lead {

@@ -323,6 +323,15 @@ func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }
 }
 
 #[test]
+fn a_run_of_main_against_a_proof_is_an_error() {
+    let source = fg::Program::parse("type A struct {}; type B struct {}; func main() { _ = A{} }").unwrap();
+    let target = tl::Program::parse("K_B ()", &source.decls).unwrap();
+    let mut brief = Checker::default().brief(Subject::foreign(&source, &target)).unwrap();
+    brief.proofs.checked.believe_everything();
+    assert!(brief.prove().unwrap_err().to_string().starts_with("internal error"));
+}
+
+#[test]
 fn a_proof_and_a_refutation_of_one_obligation_are_an_error() {
     for name in ["wrong/int-threshold", "wrong/slow-entry-swapped"] {
         let (source, target) = pair(name);

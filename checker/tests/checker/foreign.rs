@@ -108,7 +108,7 @@ fn probes_follow_dictionaries_in_results_to_their_depth() {
     );
     assert_eq!(verdict(&against(text, &target, &Options::default())), (Verdict::Refuted, Some(1 + 2 + 6)));
     let at = |probe_depth| sampled(text, &target, &with(Settings { probe_depth, ..Settings::default() }));
-    assert_eq!((verdict(&at(5)), at(5).coverage.unprobed), ((Verdict::Holds, None), 1));
+    assert_eq!((verdict(&at(5)), at(5).coverage.unprobed), ((Verdict::Undecided, None), 1));
     assert_eq!(
         (verdict(&at(6)), at(6).counterexample.unwrap().probes.len()),
         ((Verdict::Refuted, Some(1 + 2 + 6)), 7)
@@ -150,7 +150,7 @@ fn calls_in_the_trace_are_checked_even_if_their_results_are_dropped() {
     let sampled = sampled(text, &target, &with(Settings { calls: 0, ..Settings::default() }));
     assert_eq!(
         (sampled.verdict, sampled.coverage.calls_in_trace, sampled.coverage.calls_checked),
-        (Verdict::Holds, 1, 0)
+        (Verdict::Undecided, 1, 0)
     );
 }
 

@@ -23,5 +23,5 @@ fn a_method_that_acts_on_its_receiver_alone_fails_only_the_repaired_relation() {
     let lemma_2 = |as_written| {
         status(&checked(&checker(|mode| mode.as_written = as_written), &text, &target), Lemma::Method)
     };
-    assert_eq!([false, true].map(lemma_2), [Status::Refuted, Status::Holds]);
+    assert_eq!([false, true].map(lemma_2), [Status::Refuted, Status::Undecided]);
 }

@@ -45,18 +45,28 @@ fn the_default_budget_reaches_a_number_of_laps_that_the_target_names() {
 }
 
 #[test]
-fn right_targets_hold_and_most_are_proved() {
+fn right_targets_hold_just_if_they_are_proved() {
     let open = ["accumulator-loop"];
     for (name, status, verdict) in results("right", 15) {
-        let expected = if open.contains(&&name[..]) { ProofStatus::Open } else { ProofStatus::Proved };
-        assert_eq!((status, verdict), (expected, Verdict::Holds), "{name}");
+        let expected = match open.contains(&&name[..]) {
+            true => (ProofStatus::Open, Verdict::Undecided),
+            false => (ProofStatus::Proved, Verdict::Holds),
+        };
+        assert_eq!((status, verdict), expected, "{name}");
     }
 }
 
 #[test]
 fn the_targets_that_need_the_rarer_rules_are_proved() {
-    for (name, status, _) in results("rules", 6) {
-        assert_eq!(status, ProofStatus::Proved, "{name}");
+    for (name, status, verdict) in results("rules", 7) {
+        assert_eq!((status, verdict), (ProofStatus::Proved, Verdict::Holds), "{name}");
+    }
+}
+
+#[test]
+fn a_wrong_target_that_no_probe_catches_does_not_hold() {
+    for (name, status, verdict) in results("unproved", 3) {
+        assert!(status != ProofStatus::Proved && verdict != Verdict::Holds, "{name}");
     }
 }
 

@@ -9,6 +9,10 @@ use featherstep_reports::{Comparison, Published, counted, grouped, tallied};
 
 use super::columns;
 
+fn unproved(count: usize) -> String {
+    if count == 0 { String::new() } else { format!(", {} of them unproved", grouped(count as u64)) }
+}
+
 pub fn batch(written: &Published, out: &Path) -> String {
     const LISTED: usize = 20;
     let rows = &written.rows;
@@ -48,11 +52,12 @@ pub fn batch(written: &Published, out: &Path) -> String {
         let Some(spread) = all.spread else { continue };
         let by = if whole.is_some() { String::new() } else { format!(" by {}", all.name) };
         text += &format!(
-            "TL steps per FG step{by}: {:.2} to {:.2}, median {:.2}, over {} ({} with zero steps and {} unfinished left out)\n",
+            "TL steps per FG step{by}: {:.2} to {:.2}, median {:.2}, over {}{} ({} with zero steps and {} unfinished left out)\n",
             spread.minimum,
             spread.maximum,
             spread.median,
             counted(all.with_ratio as u64, "program"),
+            unproved(all.unproved),
             all.zero_step,
             all.unfinished
         );
@@ -61,7 +66,7 @@ pub fn batch(written: &Published, out: &Path) -> String {
         let (other, base, programs) = (
             printable(comparison.other),
             printable(comparison.base),
-            counted(comparison.pairs.len() as u64, "program"),
+            counted(comparison.pairs.len() as u64, "program") + &unproved(comparison.unproved()),
         );
         text += &comparison
             .mean()

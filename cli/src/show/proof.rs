@@ -1,6 +1,7 @@
 //! The obligations of a proof.
 
 use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
+use featherstep_machines::fg::Scheme;
 use featherstep_machines::text::printable;
 use featherstep_reports::{certification, counted, covered, grouped, obligations};
 
@@ -53,9 +54,12 @@ pub(super) fn details(proof: Option<&Proof>, shown: Option<&Counterexample>) -> 
         + &advice.unwrap_or_default()
 }
 
-pub(crate) fn prove(ProofReport { proof, refuted_from, counterexample: shown, .. }: &ProofReport) -> String {
+pub(crate) fn prove(
+    ProofReport { proof, refuted_from, counterexample: shown, .. }: &ProofReport,
+    scheme: Option<Scheme>,
+) -> String {
     let meaning = match (proof.status, refuted_from) {
-        (ProofStatus::Proved, _) => covered(proof),
+        (ProofStatus::Proved, _) => covered(proof, scheme),
         (ProofStatus::Refuted, Some(from)) => format!("the repaired relation fails from k = {from}"),
         (ProofStatus::Refuted, None) => "lemma-2 fails".into(),
         _ => "there is no proof, and no counterexample was found".into(),

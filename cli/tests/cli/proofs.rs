@@ -5,11 +5,11 @@ fn pair(name: &str) -> String {
 }
 
 #[test]
-fn prove_exits_by_the_proof_and_check_says_whether_it_sampled() {
+fn prove_exits_by_the_proof_and_check_holds_only_with_one() {
     for (name, code, status, headline) in [
         ("right/inlined", 0, "proved", "holds: proved;"),
         ("wrong/int-threshold", 1, "refuted", "refuted:"),
-        ("right/accumulator-loop", 3, "open", "holds: sampled;"),
+        ("right/accumulator-loop", 3, "open", "undecided: add@Succ has no proof; main's runs agree, and "),
     ] {
         for command in ["prove", "check"] {
             let json = featherstep(&format!("{command} {} --json", pair(name))).json();
@@ -19,7 +19,8 @@ fn prove_exits_by_the_proof_and_check_says_whether_it_sampled() {
             );
         }
         assert_eq!(featherstep(&format!("prove {}", pair(name))).code, code);
-        assert!(featherstep(&format!("check {}", pair(name))).out.starts_with(headline), "{name}");
+        let checked = featherstep(&format!("check {}", pair(name)));
+        assert!(checked.out.starts_with(headline) && checked.code == code, "{name}");
     }
     assert_eq!(fed(&["prove", "-"], "func main() { _ = x }").code, 2);
 }
@@ -98,4 +99,28 @@ fn a_coq_that_is_missing_or_fails_or_hangs_certifies_nothing() {
             "{found} {said}"
         );
     }
+}
+
+#[test]
+fn nothing_holds_as_written_and_a_batch_expects_that() {
+    let checked = featherstep("check corpus/programs/rules/field.fg --as-written");
+    assert!(
+        checked.code == 3 && checked.out.starts_with("undecided: the relation as written is not refuted")
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let batch = |path| featherstep(&format!("batch {path} --as-written --out {}", text(folder.path())));
+    let done = batch("corpus/programs/rules/field.fg corpus/programs/panics/wrong-struct.fg");
+    assert!(done.code == 0 && done.out.starts_with("2 programs: 2 undecided; 0 unexpected"), "{}", done.out);
+    assert_eq!(batch("examples/low-index.fg").code, 1);
+}
+
+#[test]
+fn runs_that_agree_are_compared_and_marked_as_unproved() {
+    let folder = tempfile::tempdir().unwrap();
+    let (dir, right) = (text(folder.path()), "checker/tests/targets/right");
+    let batch = format!("batch {right}/accumulator-loop.fg --proof-budget 100000");
+    assert_eq!(featherstep(&format!("{batch} --out {dir}/paper")).code, 0);
+    assert_eq!(featherstep(&format!("{batch} --targets {right} --out {dir}/mine")).code, 3);
+    let both = featherstep(&format!("report {dir}/paper {dir}/mine --out {dir}/both")).out;
+    assert!(both.contains("(geometric mean over 1 program, 1 of them unproved)"), "{both}");
 }

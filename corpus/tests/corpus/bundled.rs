@@ -104,8 +104,9 @@ fn an_expectation_can_fail() {
     )
     .unwrap();
     let report = checked(&source, &Target::paper(&source).unwrap(), &quick());
-    let met =
-        |words: &str| Expectation::all_in(&format!("// expect: {words}")).unwrap()[0].1.is_met(Some(&report));
+    let met = |words: &str| {
+        Expectation::all_in(&format!("// expect: {words}")).unwrap()[0].1.is_met(Some(&report), false)
+    };
     assert!(
         ["holds", "value", "value P{A{},A{}}", "output \"main.P{a:main.A{}, b:main.A{}}\""]
             .into_iter()

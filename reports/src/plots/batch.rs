@@ -11,7 +11,7 @@ use super::canvas::*;
 use super::spots::{Spot, fitted};
 use crate::schemes::{DICTIONARIES, Part, Schemes};
 use crate::statistics::Group;
-use crate::{Comparison, Row, Run, counted, grouped};
+use crate::{Comparison, Pair, Row, Run, counted, grouped};
 
 /// The marks of the scheme that does not lead.
 const OTHER_POINTS: [Mark; 5] =
@@ -26,6 +26,11 @@ fn census(drawn: usize, others: &[(usize, &str)]) -> String {
     let others = crate::tallied(others.iter().copied());
     let rest = if others.is_empty() { others } else { format!(" Not drawn: {others}.") };
     format!("{}.{rest}", counted(drawn as u64, "program"))
+}
+
+/// How many of the programs that are drawn have a target that is not proved.
+fn unproved(count: usize) -> String {
+    if count == 0 { String::new() } else { format!(" Drawn but unproved: {}.", grouped(count as u64)) }
 }
 
 /// The programs of the scheme that a plot leaves out.
@@ -104,7 +109,8 @@ pub(crate) fn ratios_by(schemes: &Schemes) -> Result<String, Error> {
     legend.extend(lines.iter().map(|&(name, at, mark)| (format!("{name} {at:.2}"), mark)));
     let no_ratio = [(all.zero_step, "with zero steps"), (all.unfinished, "unfinished")];
     let note =
-        census(all.with_ratio, &[no_ratio, [(all.rejected, "rejected"), (others.0, &others.1)]].concat());
+        census(all.with_ratio, &[no_ratio, [(all.rejected, "rejected"), (others.0, &others.1)]].concat())
+            + &unproved(all.unproved);
     draw(&format!("Target steps per source step, by {scheme}"), &note, &legend, 440, &|canvas| {
         let tallest = largest(bins.iter().map(|&count| count as f64));
         let mut chart = canvas
@@ -206,7 +212,7 @@ pub(crate) fn linked_comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]
     let points = |c: &Comparison<'a>| {
         c.pairs
             .iter()
-            .map(|&(name, base, other)| {
+            .map(|&Pair { program: name, base, other, .. }| {
                 let link = pages.get(&(Some(c.other), name)).and_then(|&page| page.clone());
                 Spot { at: (base as f64, other as f64 / base as f64), name, link }
             })
@@ -225,7 +231,8 @@ pub(crate) fn linked_comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]
     legend.push((base.clone(), Mark::Dashes(INK, 6)));
     let left_out = comparisons.iter().map(|c| c.left_out).sum();
     let drawn = comparisons.iter().map(|c| c.pairs.len()).sum();
-    let note = census(drawn, &[(left_out, "that do not hold, end and take a step in both")]);
+    let note = census(drawn, &[(left_out, "with no two runs that agree, end and take a step")])
+        + &unproved(comparisons.iter().map(Comparison::unproved).sum());
     draw("Target steps, compared", &note, &legend, 440, &|canvas| {
         let all = || comparisons.iter().flat_map(points);
         let (least, most) =

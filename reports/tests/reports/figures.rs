@@ -3,7 +3,7 @@ use featherstep_corpus::results::Header;
 use featherstep_machines::Outcome;
 use featherstep_machines::derivation::Rule;
 use featherstep_reports::statistics::{Spread, groups};
-use featherstep_reports::{Comparison, Row, Run, latex, pages, plots};
+use featherstep_reports::{Comparison, Pair, Row, Run, latex, pages, plots};
 
 fn row(program: &str, outcome: Outcome, fg_steps: u64, tl_steps: u64) -> Row {
     let (ended, cost) = (outcome.ended(), vec![(Rule::TdCallStruct, tl_steps)]);
@@ -14,6 +14,8 @@ fn row(program: &str, outcome: Outcome, fg_steps: u64, tl_steps: u64) -> Row {
         fg_steps,
         tl_steps,
         ended,
+        agrees: true,
+        is_proved: true,
         ratio,
         k: fg_steps + 1,
         witnesses: 1,
@@ -84,19 +86,24 @@ fn a_comparison_pairs_only_programs_that_hold_in_both() {
     let of = |batch: &str, program, steps, verdict| Row {
         batch: Some(batch.into()),
         verdict,
+        run: row(program, Outcome::Value, 1, steps).run.map(|run| Run {
+            agrees: verdict != Verdict::Refuted,
+            is_proved: verdict == Verdict::Holds,
+            ..run
+        }),
         ..row(program, Outcome::Value, 1, steps)
     };
     let rows = [
         of("old", "x/a", 8, Verdict::Holds),
         of("old", "x/b", 8, Verdict::Holds),
-        of("new", "y/a", 4, Verdict::Holds),
+        of("new", "y/a", 4, Verdict::Undecided),
         of("new", "x/b", 1, Verdict::Refuted),
         of("new", "x/c", 1, Verdict::Holds),
     ];
     let [comparison] = &Comparison::all(&rows)[..] else { panic!() };
     assert_eq!(
         (&comparison.pairs[..], comparison.left_out, comparison.mean()),
-        (&[("y/a", 8, 4)][..], 2, Some(0.5))
+        (&[Pair { program: "y/a", base: 8, other: 4, is_proved: false }][..], 2, Some(0.5))
     );
 }
 
