@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
@@ -294,6 +294,13 @@ pub struct Pair {
     pub translation: Translation,
 }
 
+impl Pair {
+    /// The files that are read.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [self.file.as_path()].into_iter().chain(self.target.as_deref())
+    }
+}
+
 #[derive(Args)]
 pub struct Parallel {
     /// Programs to check at once [default: the number of cores]
@@ -370,8 +377,14 @@ pub struct Certifying {
 
 impl Certifying {
     /// Coq, if it is wanted, and then the folder. Either may refuse before any work is done.
-    pub fn open(&self) -> Result<(Option<Coq>, Option<CoqFolder>), Error> {
-        let coq = self.certify.then(|| Coq::find(self.coq_timeout)).transpose()?;
+    pub fn open<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<(Option<Coq>, Option<CoqFolder>), Error> {
+        if let Some(folder) = &self.coq {
+            featherstep_corpus::staging::spare_inputs(&folder.join("programs"), inputs)?;
+        }
+        let coq = if self.certify { Some(Coq::find(self.coq_timeout)?) } else { None };
         Ok((coq, self.coq.as_deref().map(CoqFolder::open).transpose()?))
     }
 }

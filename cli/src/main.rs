@@ -50,12 +50,7 @@ fn main() -> ExitCode {
             | Command::Search(args::Search { campaign: args::Campaign { json: true, .. }, .. })
             | Command::Compare(args::Compare { campaign: args::Campaign { json: true, .. }, .. })
     );
-    let exit = dispatch(&command);
-    for folder in featherstep_corpus::staging::moved_aside() {
-        let folder = terminal::lines(&folder.display().to_string());
-        terminal::note(&format!("moved earlier files, which may have been edited, to {folder}"));
-    }
-    ExitCode::from(exit.unwrap_or_else(|rejection| {
+    ExitCode::from(dispatch(&command).unwrap_or_else(|rejection| {
         rejection.report(json);
         Verdict::Rejected.exit_code()
     }))

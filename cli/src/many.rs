@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use featherstep_checker::Verdict;
 use featherstep_corpus::batch::{Batch, Input, Targets, inputs};
-use featherstep_corpus::compare::{self, Compared, Comparison, Profile};
+use featherstep_corpus::compare::{self, Comparison, Profile};
 use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard, Translator};
 use featherstep_corpus::{at_path, sketch};
 use featherstep_machines::Error;
@@ -17,9 +17,9 @@ use crate::{args, show};
 
 /// Starts the workers, and returns their number.
 fn workers(args: &args::Parallel) -> Result<usize, Error> {
-    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(args.jobs.map_or(0, usize::from));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(args.jobs.map_or(0, usize::from));
     pool.build_global()
-        .map(|()| rayon_core::current_num_threads())
+        .map(|()| rayon::current_num_threads())
         .map_err(|cause| Error::whole(format!("cannot start the jobs: {cause}")))
 }
 
@@ -35,9 +35,8 @@ pub fn batch(args: &args::Batch) -> Exit {
     // A browser needs pages as they are, so a thousand would outweigh all that is compressed.
     let pages = args.pages.unwrap_or(if args.compress { 20 } else { 1000 });
     let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages };
-    batch.inputs.iter().for_each(Input::protect);
     let bar = progress(Some(batch.inputs.len() as u64));
-    let (coq, folder) = args.certifying.open()?;
+    let (coq, folder) = args.certifying.open(batch.inputs.iter().filter_map(Input::path))?;
     let publisher = Publisher::new(&args.out, Formats { png: args.png })
         .coq(folder.as_ref())
         .certify(coq.as_ref())
@@ -54,8 +53,11 @@ pub fn report(args: &args::Report) -> Exit {
     let only = Some(&args.folders[0]).filter(|folder| args.folders.len() == 1 && folder.is_dir());
     let out = args.out.as_ref().or(only).cloned().unwrap_or_else(|| "featherstep-merged".into());
     if args.folders.iter().any(|folder| compare::holds_logs(folder)) {
-        return publish(&compare::conclude(&args.folders)?, &out, (true, Formats { png: args.png }), false);
-    } else if args.folders.iter().any(|folder| search::holds_logs(folder)) {
+        let compared = compare::conclude(&args.folders)?;
+        ComparedFolder::open(&out)?.write(&compared, true, Formats { png: args.png })?;
+        return print(&show::compared(&compared, &out, true)).map(|_| compared.exit_code());
+    }
+    if args.folders.iter().any(|folder| search::holds_logs(folder)) {
         return conclude(&search::conclude(&args.folders)?, &out, Shard::WHOLE, false);
     }
     let publisher = Publisher::new(&out, Formats { png: args.png }).compress(args.compress);
@@ -134,7 +136,6 @@ pub fn compare(args: &args::Compare) -> Exit {
         }
         false => Comparison::of_files(profiles, &args.paths)?,
     };
-    inputs(&args.paths)?.iter().for_each(Input::protect);
     let comparison = comparison.within(args.resources.over(Settings::default(), 0), args.timeout);
     let (shard, out) = place(&args.campaign, "featherstep-compare", &comparison.digest());
     comparison.check()?;
@@ -144,11 +145,13 @@ pub fn compare(args: &args::Compare) -> Exit {
     drop(bar);
     let mut compared = compare::conclude(&[shard.path(&out)])?;
     compared.missing.clear();
-    publish(&compared, &out, (shard == Shard::WHOLE, Formats { png: false }), args.campaign.json)
-}
-
-fn publish(compared: &Compared, out: &Path, (whole, formats): (bool, Formats), json: bool) -> Exit {
-    let summary = ComparedFolder::open(out)?.write(compared, whole, formats)?;
-    if json { print_json(&summary) } else { print(&show::compared(compared, out, whole)) }?;
+    let (mut folder, is_whole) = (ComparedFolder::open(&out)?, shard == Shard::WHOLE);
+    folder.spare(inputs(&args.paths)?.iter().filter_map(Input::path));
+    let summary = folder.write(&compared, is_whole, Formats { png: false })?;
+    if args.campaign.json {
+        print_json(&summary)
+    } else {
+        print(&show::compared(&compared, &out, is_whole))
+    }?;
     Ok(compared.exit_code())
 }

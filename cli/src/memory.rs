@@ -1,64 +1,37 @@
 //! How much memory this process may count on.
 
-/// The number that follows `key` on its line of `text`.
-fn number(text: &str, key: &str) -> Option<u64> {
-    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
-}
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
-/// The least of the limits on this process, in bytes, from the files that `read` gives.
-fn limit(read: impl Fn(&str) -> String) -> Option<u64> {
-    let (limits, groups) = (read("/proc/self/limits"), read("/proc/self/cgroup"));
-    let mut bounds = vec![number(&read("/proc/meminfo"), "MemTotal:").map(|kib| kib << 10)];
-    // Growing a vector reserves more than it uses.
-    bounds.extend(
-        ["Max address space", "Max data size"].map(|key| number(&limits, key).map(|bytes| bytes / 2)),
-    );
-    for line in groups.lines() {
-        let (mount, files, own): (_, &[&str], _) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", own] => ("", &["memory.max", "memory.high"], own),
-            [_, names, own] if names.split(',').any(|name| name == "memory") => {
-                ("/memory", &["memory.limit_in_bytes"], own)
-            }
-            _ => continue,
-        };
-        // Every group above binds too, and in a container the root is the process's own.
-        let ends = own.match_indices('/').map(|(at, _)| at).chain([own.len()]);
-        let paths = ends.flat_map(|end| {
-            files.iter().map(move |file| format!("/sys/fs/cgroup{mount}{}/{file}", &own[..end]))
-        });
-        bounds.extend(paths.map(|path| number(&read(&path), "")));
+/// The least of the limits on this process, in bytes.
+fn limit() -> u64 {
+    let mut limits = Vec::new();
+    if let (Ok(mut system), Ok(pid)) = (System::new(), sysinfo::get_current_pid()) {
+        system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+        limits.push(system.total_memory());
+        let nothing = ProcessRefreshKind::nothing().without_tasks();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
+        limits
+            .extend(system.process(pid).and_then(|own| own.cgroup_limits()).map(|group| group.total_memory));
     }
-    bounds.into_iter().flatten().min()
+    #[cfg(unix)]
+    for resource in [rustix::process::Resource::As, rustix::process::Resource::Data] {
+        // Growing a vector reserves more than it uses.
+        limits.extend(rustix::process::getrlimit(resource).current.map(|bytes| bytes / 2));
+    }
+    // A system that does not say gives 0.
+    limits.into_iter().filter(|&bytes| bytes > 0).min().unwrap_or(u64::MAX)
 }
 
 /// `wanted` MiB for each of `jobs`, halved until they fit the machine, the container and the
-/// process's limits. Only Linux is asked, and not at all for 0 jobs.
+/// process's limits. For 0 jobs it is all that is wanted.
 pub fn share(wanted: u32, jobs: usize) -> u32 {
-    let room = limit(|path| std::fs::read_to_string(path).unwrap_or_default())
-        .and_then(|bytes| ((bytes >> 20) * 3 / 4).checked_div(jobs as u64))
-        .unwrap_or(u64::MAX);
-    std::iter::successors(Some(wanted), |mib| Some(mib / 2))
-        .find(|&mib| u64::from(mib) <= room || mib <= 16)
-        .unwrap_or(wanted)
-}
-
-#[test]
-fn every_kind_of_limit_is_found() {
-    let groups = ("/proc/self/cgroup", "5:cpu:/x\n4:memory:/jobs/7\n0::/user/shell\n");
-    for (file, bytes) in [
-        (("/sys/fs/cgroup/memory/jobs/7/memory.limit_in_bytes", "1000\n"), Some(1000)),
-        (("/sys/fs/cgroup/memory/jobs/memory.limit_in_bytes", "1000\n"), Some(1000)),
-        (("/sys/fs/cgroup/memory/memory.limit_in_bytes", "1000\n"), Some(1000)),
-        (("/sys/fs/cgroup/user/memory.max", "1000\n"), Some(1000)),
-        (("/sys/fs/cgroup/user/shell/memory.high", "1000\n"), Some(1000)),
-        (("/sys/fs/cgroup/user/shell/memory.max", "max\n"), None),
-        (("/sys/fs/cgroup/memory/x/memory.limit_in_bytes", "1000\n"), None),
-        (("/proc/self/limits", "Max data size   1000   unlimited  bytes\n"), Some(500)),
-        (("/proc/self/limits", "Max address space   1000   unlimited  bytes\n"), Some(500)),
-    ] {
-        let read = |path: &str| {
-            [groups, file].iter().find(|known| known.0 == path).map_or("", |known| known.1).into()
-        };
-        assert_eq!(limit(read), bytes, "{file:?}");
+    if jobs == 0 {
+        return wanted;
     }
+    let room = (limit() >> 20) * 3 / 4 / jobs as u64;
+    let mut mib = wanted;
+    while u64::from(mib) > room && mib > 16 {
+        mib /= 2;
+    }
+    mib
 }

@@ -144,9 +144,13 @@ fn announce(report: &Findings, question: &args::Question, json: bool) -> Exit {
 pub fn check(args: &args::Check) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), 1));
     let (input, source, target) = pair(&args.pair, &options.settings)?;
+    let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
+    for path in [html, latex, dot_subtypes, dot_calls].into_iter().flatten() {
+        staging::spare_inputs(path, args.pair.files())?;
+    }
     let formats = Formats { png: args.exports.png };
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
-    let (coq, folder) = args.certifying.open()?;
+    let (coq, folder) = args.certifying.open(args.pair.files())?;
     let checker = Checker::new(options).mode(args.question.mode()).threads(true);
     let subject = target.subject(&source);
     let mut report = showing_progress(checker.clone(), |checker| checker.check(subject))?;
@@ -178,7 +182,7 @@ pub(crate) fn close(folder: Option<CoqFolder>) -> Result<(), Error> {
 pub fn prove(args: &args::Prove) -> Exit {
     let options = args.limits.options();
     let (input, source, target) = pair(&args.pair, &options.settings)?;
-    let (coq, folder) = args.certifying.open()?;
+    let (coq, folder) = args.certifying.open(args.pair.files())?;
     let checker = Checker::new(options).mode(args.proving.over(Default::default()));
     let subject = target.subject(&source);
     let mut report = showing_progress(checker.clone(), |checker| checker.prove(subject))?;
@@ -237,6 +241,7 @@ pub fn trace(args: &args::Trace) -> Exit {
     if is_standard(&args.out) {
         return Ok(featherstep_checker::trace(subject, &options, Piped).map(|_| 0)?);
     }
+    staging::spare_inputs(&args.out, args.pair.files())?;
     let report = staging::replace(&args.out, |file| {
         let mut output = Output::new(file, ends_in("gz"));
         let report = showing_progress(Checker::new(options), |checker| checker.trace(subject, &mut output))?;

@@ -71,7 +71,6 @@ impl Input {
 
     pub fn read(path: &Path, limit: usize) -> Result<Input, Rejection> {
         let input = Input::named(path);
-        featherstep_corpus::staging::protect(path);
         let text = open(path).and_then(|file| text::read_up_to(file, limit));
         Ok(Input { text: text.map_err(|error| input.reject(error))?, ..input })
     }

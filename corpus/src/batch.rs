@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use featherstep_checker::{Additions, Checker, Findings, Mode, Options, Report, Subject};
 use featherstep_machines::{Error, fg, text, tl};
+use rayon::prelude::*;
 
 use crate::detail::{Detail, Excerpt};
 use crate::expectation::{Expectation, passes};
@@ -26,10 +27,11 @@ pub struct Input {
 }
 
 impl Input {
-    /// Keeps its file from being removed or replaced; see [`crate::staging::protect`].
-    pub fn protect(&self) {
-        if let Origin::File(path, _) = &self.origin {
-            crate::staging::protect(path);
+    /// Its file, unless it is bundled.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::File(path, _) => Some(path),
+            Origin::Bundled(_) | Origin::Unreadable(_) => None,
         }
     }
 
@@ -150,10 +152,13 @@ impl Batch {
             let (entry, programs) = self.entry(&checker, number);
             prepare(number, entry, programs.as_ref().map(|(source, target)| target.subject(source)))
         };
-        let wave = 128 * rayon_core::current_num_threads();
+        let wave = 128 * rayon::current_num_threads();
         for start in (0..self.inputs.len()).step_by(wave) {
-            let prepared = crate::in_parallel(start..self.inputs.len().min(start + wave), one);
-            prepared.into_iter().try_for_each(&mut consume)?;
+            // Programs differ too much in their cost to be handed out in runs.
+            let numbers = (start..self.inputs.len().min(start + wave)).into_par_iter().with_max_len(1);
+            for prepared in numbers.map(one).collect::<Vec<_>>() {
+                consume(prepared)?;
+            }
         }
         Ok(())
     }
@@ -219,7 +224,6 @@ impl Batch {
             .with_extension("tl");
         let flat = folder.join(below.file_name().unwrap_or_default());
         let path = Some(folder.join(&below)).filter(|nested| nested.exists()).unwrap_or(flat);
-        crate::staging::protect(&path);
         let target = text::read_target_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
         target.map(Target::Foreign).map_err(|error| {
             let place = error

@@ -23,6 +23,7 @@ pub mod detail;
 pub mod expectation;
 mod faults;
 mod generic;
+pub mod interruption;
 mod process;
 pub mod results;
 pub mod search;
@@ -34,20 +35,6 @@ pub use faults::{FAULTS, Fault};
 
 use featherstep_checker::Subject;
 use featherstep_machines::{Error, Translation, fg, tl, translate};
-
-/// The result of `work` on each item, in their order. It runs on rayon's threads.
-pub fn in_parallel<I: Send, T: Send>(
-    items: impl IntoIterator<Item = I>,
-    work: impl Fn(I) -> T + Sync,
-) -> Vec<T> {
-    let mut places: Vec<_> = items.into_iter().map(|item| (Some(item), None)).collect();
-    rayon_core::scope_fifo(|scope| {
-        for (item, result) in &mut places {
-            scope.spawn_fifo(|_| *result = item.take().map(&work));
-        }
-    });
-    places.into_iter().filter_map(|(_, result)| result).collect()
-}
 
 static PROGRAMS: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/programs");
 

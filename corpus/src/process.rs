@@ -1,17 +1,21 @@
 //! Running someone else's command: with no shell, within a time, and leaving nothing behind.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::process::{ExitStatus, Stdio};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use wait_timeout::ChildExt;
+use process_wrap::std::{ChildWrapper, CommandWrap};
 
-use crate::staging::{Leftover, Staging, leftovers};
+use crate::interruption::unfinished;
+use crate::staging::Staging;
 
 /// Time is counted in slices, and one that lasts much longer was spent stopped, as after Ctrl-Z.
 const SLICE: Duration = Duration::from_millis(50);
+/// How long a process that has left the command's tree may keep its outputs open.
+const GRACE: Duration = Duration::from_secs(2);
 /// The bytes kept of the start of standard error, and of its end.
 const KEPT: usize = 4000;
 
@@ -36,118 +40,147 @@ pub(crate) struct Limits {
     pub output: usize,
 }
 
-/// An error means that it could not be started.
-pub(crate) fn run(
-    words: &[String],
-    folder: Option<&Path>,
-    input: &str,
-    limits: Limits,
-) -> std::io::Result<Ran> {
-    let (program, arguments) =
-        words.split_first().ok_or_else(|| std::io::Error::other("the command is empty"))?;
-    let mut process = Command::new(program);
-    process.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    folder.map(|folder| process.current_dir(folder));
-    // A command that is cut off cannot remove its temporary files.
-    let temporary = Staging::new(&std::env::temp_dir()).map_err(std::io::Error::other)?;
-    process.envs(["TMPDIR", "TMP", "TEMP", "GOTMPDIR"].map(|key| (key, temporary.scratch())));
-    // In a group of its own, whatever it starts can be stopped with it.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut process, 0);
-    let mut all = leftovers();
-    let mut child = process.spawn()?;
-    let group = Leftover::ProcessGroup(child.id());
-    all.push(group.clone());
-    drop(all);
-    // A command need not read its input.
-    if let Some(mut stdin) = child.stdin.take().filter(|_| !input.is_empty()) {
-        let input = input.to_owned();
-        std::thread::spawn(move || stdin.write_all(input.as_bytes()));
+/// A command, with all that it has started.
+#[derive(Clone)]
+pub(crate) struct Tree(Arc<Mutex<Box<dyn ChildWrapper>>>);
+
+impl Tree {
+    fn spawn(mut command: CommandWrap) -> io::Result<Tree> {
+        #[cfg(unix)]
+        command.wrap(process_wrap::std::ProcessGroup::leader());
+        #[cfg(windows)]
+        command.wrap(process_wrap::std::JobObject);
+        let mut all = unfinished();
+        let tree = Tree(Arc::new(Mutex::new(command.spawn()?)));
+        all.commands.push(tree.clone());
+        Ok(tree)
     }
-    let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
-    let (exited, flooded) = (AtomicBool::new(false), AtomicBool::new(false));
-    std::thread::scope(|scope| {
-        let output = scope.spawn(|| {
-            let mut output = Vec::new();
-            stdout
-                .map(|pipe| Pipe::new(pipe, &exited).take(limits.output as u64 + 1).read_to_end(&mut output));
-            flooded.fetch_or(output.len() > limits.output, SeqCst);
-            output
-        });
-        let complaint =
-            scope.spawn(|| stderr.map(|pipe| both_ends(Pipe::new(pipe, &exited), limits.output, &flooded)));
-        let end = wait(&mut child, limits.time, &flooded);
-        group.release();
-        let _ = child.kill().and_then(|()| child.wait());
-        exited.store(true, SeqCst);
-        let (output, complaint) =
-            (output.join().unwrap_or_default(), complaint.join().ok().flatten().unwrap_or_default());
-        Ok(Ran { end: if flooded.load(SeqCst) { End::Flooded } else { end? }, output, complaint })
-    })
+
+    fn root(&self) -> MutexGuard<'_, Box<dyn ChildWrapper>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn kill(&self) {
+        // This fails only if nothing is left of it.
+        let _ = self.root().start_kill();
+    }
+
+    fn finish(self) {
+        self.kill();
+        unfinished().commands.retain(|other| !Arc::ptr_eq(&other.0, &self.0));
+        let _ = self.root().inner_mut().kill();
+    }
 }
 
-fn wait(child: &mut Child, mut left: Duration, flooded: &AtomicBool) -> std::io::Result<End> {
-    while !left.is_zero() && !flooded.load(SeqCst) {
-        let start = Instant::now();
-        if let Some(status) = child.wait_timeout(left.min(SLICE))? {
+/// An error means that it could not be started.
+pub(crate) fn run(words: &[String], folder: Option<&Path>, input: &str, limits: Limits) -> io::Result<Ran> {
+    let (program, arguments) = words.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
+    // A command that is cut off cannot remove its temporary files.
+    let temporary = Staging::temporary().map_err(io::Error::other)?;
+    let tree = Tree::spawn(CommandWrap::with_new(program, |command| {
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.envs(["TMPDIR", "TMP", "TEMP", "GOTMPDIR"].map(|key| (key, temporary.scratch())));
+        if let Some(folder) = folder {
+            command.current_dir(folder);
+        }
+    }))?;
+    let mut printed = Printed::connect(&mut **tree.root(), input, limits.output);
+    let end = wait(&tree, &mut printed, limits.time);
+    tree.finish();
+    let mut left = GRACE;
+    while printed.is_open && !printed.is_flooded() && !left.is_zero() {
+        printed.listen(&mut left);
+    }
+    let end = if printed.is_flooded() { End::Flooded } else { end? };
+    let [output, complaint] = printed.bytes;
+    Ok(Ran { end, output, complaint: both_ends(complaint) })
+}
+
+fn wait(tree: &Tree, printed: &mut Printed, mut left: Duration) -> io::Result<End> {
+    loop {
+        if let Some(status) = tree.root().inner_mut().try_wait()? {
             return Ok(End::Exited(status));
         }
-        left = left.saturating_sub(start.elapsed().min(2 * SLICE));
+        if printed.is_flooded() {
+            return Ok(End::Flooded);
+        }
+        if left.is_zero() {
+            return Ok(End::TimedOut);
+        }
+        printed.listen(&mut left);
     }
-    Ok(child.try_wait()?.map_or(End::TimedOut, End::Exited))
 }
 
-/// A panic's message comes first, and a traceback's cause last.
-fn both_ends(mut pipe: impl Read, limit: usize, flooded: &AtomicBool) -> String {
-    let (mut kept, mut dropped) = (Vec::new(), 0);
-    while dropped <= limit && pipe.by_ref().take(1 << 16).read_to_end(&mut kept).is_ok_and(|read| read > 0) {
-        if kept.len() > 2 * KEPT {
-            dropped += kept.drain(KEPT..kept.len() - KEPT).count();
+/// A command's standard output and standard error, so far.
+struct Printed {
+    bytes: [Vec<u8>; 2],
+    limit: usize,
+    pieces: Receiver<(usize, Vec<u8>)>,
+    is_open: bool,
+    /// A command that has closed both is usually about to exit, so the first pauses are short.
+    pause: Duration,
+}
+
+impl Printed {
+    fn connect(child: &mut dyn ChildWrapper, input: &str, limit: usize) -> Printed {
+        if let Some(mut stdin) = child.stdin().take()
+            && !input.is_empty()
+        {
+            // A command need not read its input.
+            let input = input.to_owned();
+            std::thread::spawn(move || stdin.write_all(input.as_bytes()));
+        }
+        let (sender, pieces) = sync_channel(16);
+        if let (Some(stdout), Some(stderr)) = (child.stdout().take(), child.stderr().take()) {
+            forward(0, stdout, sender.clone());
+            forward(1, stderr, sender);
+        }
+        Printed {
+            bytes: [Vec::new(), Vec::new()],
+            limit,
+            pieces,
+            is_open: true,
+            pause: Duration::from_micros(20),
         }
     }
-    flooded.fetch_or(dropped > limit, SeqCst);
-    if dropped > 0 {
-        kept.splice(KEPT..KEPT, "\n…\n".bytes());
+
+    fn is_flooded(&self) -> bool {
+        self.bytes.iter().any(|bytes| bytes.len() > self.limit)
     }
-    String::from_utf8_lossy(&kept).trim().into()
-}
 
-/// One of a command's outputs. It ends with the command, even if a child keeps it open.
-struct Pipe<'a, P> {
-    pipe: P,
-    exited: &'a AtomicBool,
-    /// What may still be read after the exit: more than a pipe holds.
-    left: usize,
-}
-
-impl<'a, P> Pipe<'a, P> {
-    fn new(pipe: P, exited: &'a AtomicBool) -> Self {
-        Pipe { pipe, exited, left: 4 << 20 }
+    /// Waits for at most a slice, and takes that from the time that is `left`.
+    fn listen(&mut self, left: &mut Duration) {
+        let start = Instant::now();
+        if self.is_open {
+            match self.pieces.recv_timeout(SLICE.min(*left)) {
+                Ok((stream, piece)) => self.bytes[stream].extend(piece),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => self.is_open = false,
+            }
+        } else {
+            std::thread::sleep(self.pause);
+            self.pause = SLICE.min(2 * self.pause);
+        }
+        *left = left.saturating_sub(start.elapsed().min(2 * SLICE));
     }
 }
 
-#[cfg(unix)]
-impl<P: Read + std::os::fd::AsFd> Read for Pipe<'_, P> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        use rustix::event::{PollFd, PollFlags, Timespec, poll};
-        while self.left > 0 {
-            let exited = self.exited.load(SeqCst);
-            let wait = Timespec { tv_sec: 0, tv_nsec: if exited { 0 } else { 20_000_000 } };
-            if poll(&mut [PollFd::new(&self.pipe, PollFlags::IN)], Some(&wait))? > 0 {
-                let read = self.pipe.read(buffer)?;
-                self.left = self.left.saturating_sub(if exited { read } else { 0 });
-                return Ok(read);
-            } else if exited {
+/// Passes on what comes through a pipe, until it is closed or nobody listens.
+fn forward(stream: usize, mut pipe: impl Read + Send + 'static, sender: SyncSender<(usize, Vec<u8>)>) {
+    std::thread::spawn(move || {
+        let mut buffer = [0; 1 << 16];
+        while let Ok(read @ 1..) = pipe.read(&mut buffer) {
+            if sender.send((stream, buffer[..read].to_vec())).is_err() {
                 break;
             }
         }
-        Ok(0)
-    }
+    });
 }
 
-#[cfg(not(unix))]
-impl<P: Read> Read for Pipe<'_, P> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        if self.left == 0 { Ok(0) } else { self.pipe.read(buffer) }
+/// A panic's message comes first, and a traceback's cause last.
+fn both_ends(mut bytes: Vec<u8>) -> String {
+    if bytes.len() > 2 * KEPT {
+        bytes.splice(KEPT..bytes.len() - KEPT, "\n…\n".bytes());
     }
+    String::from_utf8_lossy(&bytes).trim().into()
 }

@@ -35,9 +35,14 @@ impl<'a> ComparedFolder<'a> {
     pub fn open(folder: &'a Path) -> Result<Self, Error> {
         refuse_other_reports(folder, "compare")?;
         Ok(ComparedFolder {
-            staging: Owned::new(folder, &SUBFOLDERS, |name| FILES.contains(&name), |_, _| false)?,
+            staging: Owned::open(folder, &SUBFOLDERS, |name| FILES.contains(&name))?,
             folder,
         })
+    }
+
+    /// Keeps these programs, even if they are the findings of an earlier comparison here.
+    pub fn spare<'p>(&mut self, inputs: impl IntoIterator<Item = &'p Path>) {
+        self.staging.spare(inputs);
     }
 
     /// Writes the findings, and for a `whole` comparison, all the rest. Returns what `--json` prints.

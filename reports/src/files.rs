@@ -1,5 +1,6 @@
 //! Which files of a folder belong to a report.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use featherstep_corpus::at_path;
@@ -14,6 +15,8 @@ const PLOTS: [&str; 6] = ["steps", "ratio", "staircase", "indices", "cost", "com
 
 /// The files that a report may have with `.gz` after their names.
 const LONG: [&str; 4] = [results::FILE, "witnesses.csv", "lemmas.csv", "cost.csv"];
+/// Its other files, outside the subfolders.
+const SHORT: [&str; 5] = ["index.html", "summary.csv", "summary.tex", "statistics.csv", "comparison.csv"];
 
 /// Which of its optional files a report has.
 #[derive(Clone, Copy)]
@@ -31,7 +34,10 @@ impl Contents {
     }
 
     fn has(self, name: &str) -> bool {
-        is_written(plain(name), self.formats, self.compares) && self.stored(plain(name)) == name
+        is_of_a_report(plain(name))
+            && (self.formats.png || !name.ends_with(".png"))
+            && (self.compares || !name.contains("comparison."))
+            && self.stored(plain(name)) == name
     }
 }
 
@@ -51,79 +57,42 @@ pub(crate) fn plain_name(program: &str, filler: char) -> String {
     file.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { filler }).collect()
 }
 
-/// What the file with this name in a report has near its start, if a report can have such a file.
-fn signature(name: &str) -> Option<&'static str> {
-    let (stem, extension) = name.rsplit_once('.')?;
-    let numbered = stem.strip_prefix("pages/").and_then(|page| page.split_once('-'));
-    let is_page = numbered
-        .is_some_and(|(number, _)| number.len() >= 3 && number.bytes().all(|digit| digit.is_ascii_digit()));
-    let is_plot = stem.strip_prefix("plots/").is_some_and(|plot| PLOTS.contains(&plot));
-    Some(match (stem, extension) {
-        ("results", "jsonl") => "\"format\":\"featherstep-results\"",
-        ("summary", "csv") => "program,verdict,outcome,fg_steps,",
-        ("witnesses", "csv") => "program,id,parent,rule,",
-        ("lemmas", "csv") => "program,lemma,status,",
-        ("cost", "csv") => "program,rule,witnesses,",
-        ("statistics", "csv") => "by,group,programs,",
-        ("comparison", "csv") => "program,base,other,",
-        (_, "html") if is_page || stem == "index" => "<link rel=\"icon\" href=\"data:,\">\n<title>",
-        (_, "tex") if is_page || stem == "summary" => "\\def\\featherstepend",
-        (_, "dot") if is_page => "digraph {\n    0 [ label = ",
-        (_, "svg") if is_plot => {
-            "\" xmlns=\"http://www.w3.org/2000/svg\">\n<rect x=\"0\" y=\"0\" width=\"800\""
-        }
-        // Our pictures have no chunk between their header and their data.
-        (_, "png") if is_plot => "IDAT",
-        _ => return None,
-    })
-}
-
-/// Whether the first release, which kept no list of its files, could have written this.
-fn is_as_released(name: &str, start: &str) -> bool {
-    signature(name)
-        .and_then(|signature| start.find(signature))
-        .is_some_and(|at| !name.ends_with("png") || at < 64)
-}
-
-/// Whether a report with these options may have a file of this name.
-fn is_written(name: &str, formats: Formats, compares: bool) -> bool {
-    signature(name).is_some()
-        && (formats.png || !name.ends_with(".png"))
-        && (compares || !name.contains("comparison."))
+/// Whether some report has a file of this name.
+fn is_of_a_report(name: &str) -> bool {
+    let Some((stem, extension)) = name.rsplit_once('.') else { return false };
+    if let Some(page) = stem.strip_prefix("pages/") {
+        let is_number =
+            |number: &str| number.len() >= 3 && number.bytes().all(|digit| digit.is_ascii_digit());
+        page.split_once('-').is_some_and(|(number, _)| is_number(number))
+            && ["html", "tex", "dot"].contains(&extension)
+    } else if let Some(plot) = stem.strip_prefix("plots/") {
+        PLOTS.contains(&plot) && ["svg", "png"].contains(&extension)
+    } else {
+        LONG.contains(&name) || SHORT.contains(&name)
+    }
 }
 
 /// Opens the folder of a report, unless that would cost the user a file.
 pub(crate) fn open_report(folder: &Path, contents: Contents) -> Result<Owned, Error> {
     refuse_other_reports(folder, "batch")?;
-    let reader = || Reader::new(std::fs::File::open(results_in(folder)).ok()?).ok();
-    // Another run may be committing. It stages in a hidden folder, writes its list, and only then adds
-    // files, so the files are looked for before the list.
+    // Another run may be committing. It writes its list before it adds files, so the files are looked for first.
     let has_files = |name: &&str| {
         let mut entries = folder.join(name).read_dir().into_iter().flatten().flatten();
         entries.any(|entry| !entry.file_name().to_string_lossy().starts_with(".featherstep-"))
     };
-    let in_use = SUBFOLDERS.into_iter().find(has_files);
-    let (has_results, has_list) = (reader().is_some(), Owned::has_list(folder));
-    if let Some(name) = in_use.filter(|_| !has_results && !has_list) {
+    if let Some(name) = SUBFOLDERS.into_iter().find(has_files)
+        && !Owned::has_list(folder)
+        && !File::open(results_in(folder)).is_ok_and(|file| Reader::new(file).is_ok())
+    {
         let why = "a report would write into this folder, which is not from one; choose another --out";
         return Err(at_path(&folder.join(name), why));
     }
-    // Any later release names the relation, and would have left a list.
-    let is_first_release = !has_list
-        && reader().is_some_and(|mut reader| {
-            let mut entries = std::iter::from_fn(|| reader.entry().ok()?);
-            entries.find(|entry| entry.report.is_some()).is_none_or(|entry| entry.added.relation.is_none())
-        });
     // A redrawn report is often the same as a copy, which shows only when it is written.
-    let writes = |name: &str| contents.has(name) && !contents.redraws;
-    Owned::new(folder, &SUBFOLDERS, writes, move |name, start| {
-        (is_first_release && is_as_released(name, start))
-            || (contents.redraws && has_results && contents.stored(results::FILE) == name)
-    })
+    Owned::open(folder, &SUBFOLDERS, |name| contents.has(name) && !contents.redraws)
 }
 
 pub(crate) fn commit_report(staging: Owned) -> Result<(), Error> {
-    staging.commit(&SUBFOLDERS, |name| signature(plain(name)).is_some())
+    staging.commit(&SUBFOLDERS, |name| is_of_a_report(plain(name)))
 }
 
 /// A folder for the two plots along one run.
@@ -134,21 +103,10 @@ pub struct RunPlots {
 }
 
 impl RunPlots {
-    /// Refuses at once if one of the user's files is in the way.
+    /// Refuses at once a folder that cannot be written.
     pub fn open(folder: &Path, formats: Formats) -> Result<Self, Error> {
-        // A file that starts as a plot may be the very one that is drawn, which shows only then.
-        let is_other = |name: &str| {
-            let start = std::fs::read(folder.join(name)).unwrap_or_default();
-            !is_as_released(
-                &format!("plots/{name}"),
-                &String::from_utf8_lossy(&start[..start.len().min(1024)]),
-            )
-        };
-        let is_plot = |name: &str| name.starts_with("staircase.") || name.starts_with("indices.");
-        let writes = |name: &str| {
-            is_plot(name) && is_written(&format!("plots/{name}"), formats, false) && is_other(name)
-        };
-        Ok(RunPlots { staging: Owned::new(folder, &[], writes, |_, _| false)?, formats })
+        // A plot with no list may be the very one that is drawn, which shows only then.
+        Ok(RunPlots { staging: Owned::open(folder, &[], |_| false)?, formats })
     }
 
     pub fn write(self, name: &str, report: &featherstep_checker::Report) -> Result<(), Error> {

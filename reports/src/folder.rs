@@ -6,13 +6,14 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use featherstep_checker::{Checker, Grown, Mode, ProofStatus};
-use featherstep_corpus::batch::Batch;
+use featherstep_corpus::at_path;
+use featherstep_corpus::batch::{Batch, Input};
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
 use featherstep_corpus::staging::Owned;
-use featherstep_corpus::{at_path, in_parallel};
 use featherstep_machines::Error;
 use featherstep_machines::json_lines::Output;
+use rayon::prelude::*;
 
 use crate::files::Contents;
 use crate::row::Marks;
@@ -67,6 +68,8 @@ struct Folder {
     staging: Owned,
     header: Header,
     contents: Contents,
+    /// Whether it is redrawn from the results that it has, under the name that it stores them by.
+    keeps_results: bool,
 }
 
 /// The files that grow with each program.
@@ -81,9 +84,8 @@ struct Streams {
 impl Folder {
     fn create(path: &Path, header: Header, contents: Contents) -> Result<(Folder, Streams), Error> {
         let staging = files::open_report(path, contents)?;
-        let starts = [(results::FILE, results::line(&header).into_bytes())]
-            .into_iter()
-            .chain(tables::PER_PROGRAM.map(|(name, columns)| (name, tables::header(columns))));
+        let starts =
+            [(results::FILE, results::line(&header).into_bytes())].into_iter().chain(tables::per_program());
         let mut files = Vec::new();
         for (name, start) in starts {
             let stored = contents.stored(name);
@@ -93,7 +95,7 @@ impl Folder {
             files.push((stored, file));
         }
         Ok((
-            Folder { staging, header, contents },
+            Folder { staging, header, contents, keeps_results: false },
             Streams {
                 files,
                 written: Written { rows: Vec::new(), cut: 0 },
@@ -146,7 +148,7 @@ impl Folder {
         Ok(())
     }
 
-    fn finish(self, Streams { files, written, marks, longest }: Streams) -> Result<Published, Error> {
+    fn finish(mut self, Streams { files, written, marks, longest }: Streams) -> Result<Published, Error> {
         for (name, file) in files {
             let output = file.into_inner().map_err(|cause| self.staging.failed(&name, cause))?;
             output.finish().map_err(|cause| self.staging.failed(&name, cause))?;
@@ -163,10 +165,10 @@ impl Folder {
             ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
         );
         drawn.push(("cost", plots::cost_by(&schemes)?));
-        let saved = in_parallel(&drawn, |(name, svg)| {
+        let saved = drawn.par_iter().map(|(name, svg)| {
             files::write_plot(&self.staging, self.contents.formats, &format!("plots/{name}"), svg)
         });
-        saved.into_iter().collect::<Result<(), _>>()?;
+        saved.collect::<Result<(), _>>()?;
         let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
         let index =
             pages::index_with(&self.header, (rows, &marks), &groups, &svgs, self.contents.compressed)?;
@@ -183,6 +185,9 @@ impl Folder {
         };
         for marks in marks.iter().filter(|marks| marks.proof != Some(ProofStatus::Refuted)) {
             marks.uncertified.iter().for_each(|why| *added.uncertified.entry(why.clone()).or_default() += 1);
+        }
+        if self.keeps_results {
+            self.staging.give_way(&self.contents.stored(results::FILE))?;
         }
         files::commit_report(self.staging).map(|()| Grown::new(written, added))
     }
@@ -237,7 +242,8 @@ impl<'a> Publisher<'a> {
     pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Published, Error> {
         let contents =
             Contents { formats: self.formats, compares: false, compressed: self.compressed, redraws: false };
-        let (folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
+        let (mut folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
+        folder.staging.spare(batch.inputs.iter().filter_map(Input::path));
         let checker = Checker::new(batch.options).mode(mode);
         batch.check(
             mode,
@@ -292,7 +298,9 @@ impl<'a> Publisher<'a> {
         let compressed =
             self.compressed || readers[0].0.extension().is_some_and(|extension| extension == "gz");
         let contents = Contents { formats, compares: batches.len() > 1, compressed, redraws: true };
-        let (folder, mut streams) = Folder::create(out, header, contents)?;
+        let (mut folder, mut streams) = Folder::create(out, header, contents)?;
+        let own = out.join(contents.stored(results::FILE)).canonicalize().ok();
+        folder.keeps_results = readers[0].0.canonicalize().ok() == own;
         for (at, (path, reader)) in readers.iter_mut().enumerate() {
             let label = (batches.len() > 1).then(|| label(batches, at));
             let mut records =
@@ -308,8 +316,9 @@ impl<'a> Publisher<'a> {
                     entry.base.batch = label.clone().or(entry.base.batch);
                     folder.prepare(first + offset, entry)
                 };
-                let prepared = in_parallel(wave.into_iter().enumerate(), prepare);
-                prepared.into_iter().try_for_each(|prepared| folder.append(&mut streams, prepared?))?;
+                for prepared in wave.into_par_iter().enumerate().map(prepare).collect::<Vec<_>>() {
+                    folder.append(&mut streams, prepared?)?;
+                }
             }
         }
         folder.finish(streams)

@@ -35,12 +35,11 @@ use featherstep_checker::{Additions, Proof, ProofStatus, Report, Scope, Verdict}
 use featherstep_machines::Outcome;
 use featherstep_machines::fg::Scheme;
 use featherstep_machines::text::{cut, printable};
+use num_format::{Locale, ToFormattedString};
 
 /// A count with its thousands marked: 1,234.
 pub fn grouped(count: u64) -> String {
-    let digits = count.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
+    count.to_formatted_string(&Locale::en)
 }
 
 /// A count and its noun: 1 program, 2 programs.

@@ -27,9 +27,6 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
     templates.add_filter("grouped", grouped);
     templates.add_filter("cut", |text: &str, limit: usize| cut(text, limit));
     templates.add_filter("counted", crate::counted);
-    templates.add_filter("length", |items: &Value| items.try_iter().map(Iterator::count));
-    templates.add_filter("join", |items: Vec<String>, between: &str| items.join(between));
-    templates.add_filter("replace", |text: &str, from: &str, to: &str| text.replace(from, to));
     let assets = [
         ("style", include_str!("../templates/style.css")),
         ("table_script", include_str!("../templates/table.js")),
@@ -37,9 +34,9 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
         ("index_script", include_str!("../templates/index.js")),
         ("program_script", include_str!("../templates/program.js")),
     ];
-    assets
-        .into_iter()
-        .for_each(|(name, text)| templates.add_global(name, Value::from_safe_string(text.into())));
+    for (name, text) in assets {
+        templates.add_global(name, Value::from_safe_string(text.into()));
+    }
     templates.set_loader(|name| {
         Ok(Some(String::from(match name {
             "base.html" => include_str!("../templates/base.html"),

@@ -77,17 +77,6 @@ impl Spread {
             exponent,
         })
     }
-
-    pub const COLUMNS: [&str; 8] = [
-        "minimum",
-        "lower_quartile",
-        "median",
-        "upper_quartile",
-        "maximum",
-        "geometric_mean",
-        "slope",
-        "exponent",
-    ];
 }
 
 impl Group {
@@ -118,7 +107,7 @@ impl Group {
         [self.programs, self.with_ratio, self.zero_step, self.unfinished, self.rejected]
     }
 
-    /// The figures of [`Spread::COLUMNS`], empty where there is none.
+    /// The figures of its [`Spread`] in their order, empty where there is none.
     pub fn figures(&self, decimals: usize) -> [String; 8] {
         let figures = self.spread.map_or([None; 8], |s| {
             let [a, b, c, d, e, slope] =

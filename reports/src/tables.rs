@@ -1,112 +1,254 @@
-//! The CSV tables. A record's rows are made apart, so that a batch can stream them.
+//! The CSV tables. Each is a struct whose fields are its columns. A record's rows are made apart, so that a
+//! batch can stream them.
 
 use featherstep_checker::{Additions, Proof, Report, Scope};
-use featherstep_corpus::compare::{Compared, Finding};
+use featherstep_corpus::compare::Compared;
 use featherstep_corpus::results::Entry;
 use featherstep_machines::Steps;
 use featherstep_machines::derivation::Rule;
 use featherstep_machines::fg::Scheme;
 use featherstep_machines::text::cut;
+use serde::{Serialize, Serializer};
 
-use crate::statistics::{Group, Spread};
+use crate::statistics::Group;
 use crate::{Comparison, Pair, Row};
 
-/// The tables with rows for each program: their files and columns.
-pub const PER_PROGRAM: [(&str, &str); 4] = [
-    (
-        "summary.csv",
-        "program,verdict,outcome,fg_steps,tl_steps,ratio,k,k_prime,language,type,tl_outcome,refuted_from,aplas_from,\
-         fg_transitions,tl_transitions,witnesses,witnesses_written,witnesses_cut,proof_gaps,calls_checked,probes,\
-         probes_out_of_fuel,bound_a,bound_b,value,output,expected,as_expected,note,batch,proof,relation,instances,growth,scheme,representation_steps,\
-         proof_scope,certified",
-    ),
-    (
-        "witnesses.csv",
-        "program,id,parent,rule,line,column,type,k,k_prime,residual,tl_steps,outcome,status,slack,batch",
-    ),
-    ("lemmas.csv", "program,lemma,status,instances,failure,batch"),
-    ("cost.csv", "program,rule,witnesses,tl_steps,batch"),
-];
+/// Someone's text, in a cell that a spreadsheet will not take for a formula.
+#[derive(Clone, Copy, Default)]
+struct Text<'a>(&'a str);
 
-/// A cell that a spreadsheet will not take for a formula.
-fn cell(text: String) -> String {
-    let formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let is_number = || text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
-    if formula && !is_number() { format!("'{text}") } else { text }
+impl<'a> Text<'a> {
+    fn or_empty(text: &'a Option<String>) -> Self {
+        Text(text.as_deref().unwrap_or_default())
+    }
 }
 
-fn csv(rows: &mut dyn Iterator<Item = Vec<String>>) -> Vec<u8> {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    // Writing to memory cannot fail.
-    rows.for_each(|row| _ = writer.write_record(row.into_iter().map(cell)));
-    writer.into_inner().unwrap_or_default()
+impl Serialize for Text<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Text(text) = *self;
+        let is_formula =
+            text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+        let is_number = text.starts_with('-') && text.parse::<f64>().is_ok_and(f64::is_finite);
+        if is_formula && !is_number {
+            serializer.serialize_str(&format!("'{text}"))
+        } else {
+            serializer.serialize_str(text)
+        }
+    }
 }
 
-pub fn header(columns: &str) -> Vec<u8> {
-    format!("{columns}\n").into_bytes()
+/// A figure, to four decimals.
+#[derive(Clone, Copy, Default)]
+struct Figure(f64);
+
+impl Serialize for Figure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&format!("{:.4}", self.0))
+    }
 }
 
-fn table(columns: &str, mut rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
-    [header(columns), csv(&mut rows)].concat()
+fn csv<T: Serialize>(rows: impl IntoIterator<Item = T>, has_header: bool) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().has_headers(has_header).from_writer(Vec::new());
+    for row in rows {
+        writer.serialize(row).expect("a row is a flat struct");
+    }
+    writer.into_inner().expect("writing to memory cannot fail")
 }
 
-fn optional(value: Option<impl ToString>) -> String {
-    value.map(|value| value.to_string()).unwrap_or_default()
+/// The line that names a table's columns. The csv crate writes it only with a first row.
+fn header<T: Serialize + Default>() -> Vec<u8> {
+    let with_row = csv([T::default()], true);
+    with_row.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default().to_vec()
 }
 
-macro_rules! cells {
-    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+fn table<T: Serialize + Default>(rows: impl IntoIterator<Item = T>) -> Vec<u8> {
+    [header::<T>(), csv(rows, false)].concat()
 }
 
-/// How many cells [`measures`] gives.
-const MEASURES: usize = 24;
-
-#[rustfmt::skip]
-fn measures(r: &Report) -> Vec<String> {
-    let written = r.witness_tree.len() as u64;
-    cells![
-        r.fg.outcome.name(), r.fg.steps, r.tl.steps, optional(r.ratio().map(|ratio| format!("{ratio:.4}"))), r.k, optional(r.k_prime),
-        r.language, r.ty, r.tl.outcome.name(), optional(r.refuted_from), optional(r.aplas_from),
-        r.fg.transitions, r.tl.transitions, r.witnesses, written, written < r.witnesses, r.proof_gaps,
-        r.coverage.calls_checked, r.coverage.probes, r.coverage.probes_out_of_fuel,
-        optional(r.bound.map(|bound| bound.a)), optional(r.bound.map(|bound| bound.b)), optional(r.fg.value.as_ref()), cut(&r.output, 10_000),
+/// The tables with rows for each program: their files and first lines.
+pub fn per_program() -> [(&'static str, Vec<u8>); 4] {
+    [
+        ("summary.csv", header::<SummaryRow>()),
+        ("witnesses.csv", header::<WitnessRow>()),
+        ("lemmas.csv", header::<LemmaRow>()),
+        ("cost.csv", header::<CostRow>()),
     ]
 }
 
-/// A record's rows of each table of [`PER_PROGRAM`].
-pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
-    let framed = |mut cells: Vec<String>| {
-        cells.insert(0, record.program.clone());
-        cells.push(optional(record.batch.as_ref()));
-        cells
-    };
-    let measured = record.report.as_ref().map_or(vec![String::new(); MEASURES], measures);
-    let closing = cells![record.expected.join("; "), record.as_expected, row.note];
-    let released = framed([cells![row.verdict.name()], measured, closing].concat());
+#[derive(Default, Serialize)]
+struct SummaryRow<'a> {
+    program: Text<'a>,
+    verdict: &'a str,
+    outcome: &'a str,
+    fg_steps: Option<u64>,
+    tl_steps: Option<u64>,
+    ratio: Option<Figure>,
+    k: Option<u64>,
+    k_prime: Option<u64>,
+    language: Text<'a>,
+    r#type: Text<'a>,
+    tl_outcome: &'a str,
+    refuted_from: Option<u64>,
+    aplas_from: Option<u64>,
+    fg_transitions: Option<u64>,
+    tl_transitions: Option<u64>,
+    witnesses: Option<u64>,
+    witnesses_written: Option<u64>,
+    witnesses_cut: Option<bool>,
+    proof_gaps: Option<u64>,
+    calls_checked: Option<u64>,
+    probes: Option<u64>,
+    probes_out_of_fuel: Option<u64>,
+    bound_a: Option<u64>,
+    bound_b: Option<u64>,
+    value: Text<'a>,
+    output: Text<'a>,
+    expected: Text<'a>,
+    as_expected: bool,
+    note: Text<'a>,
+    batch: Text<'a>,
+    proof: Option<&'a str>,
+    relation: Text<'a>,
+    instances: Option<u64>,
+    growth: Option<Figure>,
+    scheme: Option<&'a str>,
+    representation_steps: Option<u64>,
+    proof_scope: Option<&'a str>,
+    certified: Option<bool>,
+}
+
+#[derive(Default, Serialize)]
+struct WitnessRow<'a> {
+    program: Text<'a>,
+    id: u64,
+    parent: Option<u64>,
+    rule: Text<'a>,
+    line: u32,
+    column: u32,
+    r#type: Text<'a>,
+    k: u64,
+    k_prime: u64,
+    residual: u64,
+    tl_steps: u64,
+    outcome: &'a str,
+    status: &'a str,
+    slack: Option<i64>,
+    batch: Text<'a>,
+}
+
+#[derive(Default, Serialize)]
+struct LemmaRow<'a> {
+    program: Text<'a>,
+    lemma: &'a str,
+    status: &'a str,
+    instances: u64,
+    failure: Text<'a>,
+    batch: Text<'a>,
+}
+
+#[derive(Default, Serialize)]
+struct CostRow<'a> {
+    program: Text<'a>,
+    rule: &'a str,
+    witnesses: u64,
+    tl_steps: u64,
+    batch: Text<'a>,
+}
+
+/// The columns that a rejected program lacks, but for its output.
+fn measures(report: &Report) -> SummaryRow<'_> {
+    let written = report.witness_tree.len() as u64;
+    SummaryRow {
+        outcome: report.fg.outcome.name(),
+        fg_steps: Some(report.fg.steps.0),
+        tl_steps: Some(report.tl.steps.0),
+        ratio: report.ratio().map(Figure),
+        k: Some(report.k.0),
+        k_prime: report.k_prime.map(|steps| steps.0),
+        language: Text(&report.language),
+        r#type: Text(&report.ty),
+        tl_outcome: report.tl.outcome.name(),
+        refuted_from: report.refuted_from.map(|index| index.0),
+        aplas_from: report.aplas_from.map(|index| index.0),
+        fg_transitions: Some(report.fg.transitions.0),
+        tl_transitions: Some(report.tl.transitions.0),
+        witnesses: Some(report.witnesses),
+        witnesses_written: Some(written),
+        witnesses_cut: Some(written < report.witnesses),
+        proof_gaps: Some(report.proof_gaps),
+        calls_checked: Some(report.coverage.calls_checked),
+        probes: Some(report.coverage.probes),
+        probes_out_of_fuel: Some(report.coverage.probes_out_of_fuel),
+        bound_a: report.bound.map(|bound| bound.a),
+        bound_b: report.bound.map(|bound| bound.b),
+        value: Text::or_empty(&report.fg.value),
+        ..SummaryRow::default()
+    }
+}
+
+fn summary(record: &Entry, row: &Row) -> Vec<u8> {
     let Additions { proof, relation, generic, dictionaries, .. } = &record.added;
-    let is_aligned = record.report.as_ref().is_some_and(|report| !report.foreign);
-    let added = cells![
-        optional(proof.as_ref().map(|proof| proof.status.name())),
-        optional(relation.as_ref()),
-        optional(generic.map(|it| it.instances).or(dictionaries.as_ref().and_then(|it| it.instances))),
-        optional(generic.map(|generic| format!("{:.4}", generic.growth()))),
-        optional(crate::row::scheme(&record.added).map(Scheme::name)),
-        optional(dictionaries.as_ref().filter(|_| is_aligned).map(|found| found.representation_steps())),
-        optional(proof.as_ref().and_then(Proof::scope).map(Scope::name)),
-        optional(proof.as_ref().and_then(Proof::certified)),
-    ];
-    let summary = csv(&mut std::iter::once([released, added].concat()));
+    let output = record.report.as_ref().map(|report| cut(&report.output, 10_000));
+    let expected = record.expected.join("; ");
+    let representation_steps = match (&record.report, dictionaries) {
+        (Some(report), Some(found)) if !report.foreign => Some(found.representation_steps().0),
+        _ => None,
+    };
+    let summary = SummaryRow {
+        program: Text(&record.program),
+        verdict: row.verdict.name(),
+        output: Text::or_empty(&output),
+        expected: Text(&expected),
+        as_expected: record.as_expected,
+        note: Text(&row.note),
+        batch: Text::or_empty(&record.batch),
+        proof: proof.as_ref().map(|proof| proof.status.name()),
+        relation: Text::or_empty(relation),
+        instances: generic.map(|it| it.instances).or(dictionaries.as_ref().and_then(|it| it.instances)),
+        growth: generic.map(|generic| Figure(generic.growth())),
+        scheme: crate::row::scheme(&record.added).map(Scheme::name),
+        representation_steps,
+        proof_scope: proof.as_ref().and_then(Proof::scope).map(Scope::name),
+        certified: proof.as_ref().and_then(Proof::certified),
+        ..record.report.as_ref().map(measures).unwrap_or_default()
+    };
+    csv([summary], false)
+}
+
+/// A record's rows of each table of [`per_program`].
+pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
+    let summary = summary(record, row);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
-    let mut witnesses = report.witness_tree.iter().map(|w| {
-        let mut cells = cells![w.id, optional(w.parent), w.rule, w.line, w.column, w.ty, w.k, w.k_prime];
-        cells.extend(cells![w.residual, w.tl_steps, w.outcome.name(), w.status.name(), optional(w.slack)]);
-        framed(cells)
+    let (program, batch) = (Text(&record.program), Text::or_empty(&record.batch));
+    let witnesses = report.witness_tree.iter().map(|witness| WitnessRow {
+        program,
+        id: witness.id,
+        parent: witness.parent,
+        rule: Text(&witness.rule),
+        line: witness.line,
+        column: witness.column,
+        r#type: Text(&witness.ty),
+        k: witness.k.0,
+        k_prime: witness.k_prime.0,
+        residual: witness.residual.0,
+        tl_steps: witness.tl_steps.0,
+        outcome: witness.outcome.name(),
+        status: witness.status.name(),
+        slack: witness.slack,
+        batch,
     });
-    let lemmas = report.lemmas.iter();
-    let lemmas =
-        lemmas.map(|l| cells![l.id.id(), l.status.name(), l.instances, optional(l.failure.as_ref())]);
-    let cost = cost(record).into_iter().map(|(rule, witnesses, steps)| cells![rule, witnesses, steps]);
-    [summary, csv(&mut witnesses), csv(&mut lemmas.map(framed)), csv(&mut cost.map(framed))]
+    let lemmas = report.lemmas.iter().map(|lemma| LemmaRow {
+        program,
+        lemma: lemma.id.id(),
+        status: lemma.status.name(),
+        instances: lemma.instances,
+        failure: Text::or_empty(&lemma.failure),
+        batch,
+    });
+    let cost = cost(record).into_iter();
+    let cost =
+        cost.map(|(rule, witnesses, steps)| CostRow { program, rule, witnesses, tl_steps: steps.0, batch });
+    [summary, csv(witnesses, false), csv(lemmas, false), csv(cost, false)]
 }
 
 /// Each rule with its witnesses and TL steps. A rule for generics takes its own out of the rule that it refines.
@@ -122,49 +264,123 @@ pub(crate) fn cost(record: &Entry) -> Vec<(&'static str, u64, Steps)> {
     own.chain(refined).filter(|row| row.1 > 0).collect()
 }
 
+#[derive(Default, Serialize)]
+struct StatisticsRow<'a> {
+    by: &'a str,
+    group: Text<'a>,
+    programs: usize,
+    with_ratio: usize,
+    zero_step: usize,
+    unfinished: usize,
+    rejected: usize,
+    minimum: Option<Figure>,
+    lower_quartile: Option<Figure>,
+    median: Option<Figure>,
+    upper_quartile: Option<Figure>,
+    maximum: Option<Figure>,
+    geometric_mean: Option<Figure>,
+    slope: Option<Figure>,
+    exponent: Option<Figure>,
+    unproved: usize,
+}
+
 pub fn statistics(groups: &[Group]) -> Vec<u8> {
-    let rows = groups.iter().map(|group| {
-        let counts = group.counts().map(|count| count.to_string());
-        [&cells![group.by, group.name][..], &counts, &group.figures(4), &cells![group.unproved]].concat()
-    });
-    let spread = Spread::COLUMNS.join(",");
-    table(&format!("by,group,programs,with_ratio,zero_step,unfinished,rejected,{spread},unproved"), rows)
+    table(groups.iter().map(|group| StatisticsRow {
+        by: group.by,
+        group: Text(&group.name),
+        programs: group.programs,
+        with_ratio: group.with_ratio,
+        zero_step: group.zero_step,
+        unfinished: group.unfinished,
+        rejected: group.rejected,
+        minimum: group.spread.map(|spread| Figure(spread.minimum)),
+        lower_quartile: group.spread.map(|spread| Figure(spread.lower_quartile)),
+        median: group.spread.map(|spread| Figure(spread.median)),
+        upper_quartile: group.spread.map(|spread| Figure(spread.upper_quartile)),
+        maximum: group.spread.map(|spread| Figure(spread.maximum)),
+        geometric_mean: group.spread.and_then(|spread| spread.geometric_mean).map(Figure),
+        slope: group.spread.map(|spread| Figure(spread.slope)),
+        exponent: group.spread.and_then(|spread| spread.exponent).map(Figure),
+        unproved: group.unproved,
+    }))
+}
+
+#[derive(Default, Serialize)]
+struct ComparisonRow<'a> {
+    program: Text<'a>,
+    base: Text<'a>,
+    other: Text<'a>,
+    base_tl_steps: u64,
+    other_tl_steps: u64,
+    ratio: Figure,
+    proved: bool,
 }
 
 pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
-    let rows = comparisons.iter().flat_map(|c| {
-        c.pairs.iter().map(|&Pair { program, base, other, is_proved }| {
-            let ratio = format!("{:.4}", other as f64 / base as f64);
-            cells![program, c.base, c.other, base, other, ratio, is_proved]
+    table(comparisons.iter().flat_map(|comparison| {
+        comparison.pairs.iter().map(|&Pair { program, base, other, is_proved }| ComparisonRow {
+            program: Text(program),
+            base: Text(comparison.base),
+            other: Text(comparison.other),
+            base_tl_steps: base,
+            other_tl_steps: other,
+            ratio: Figure(other as f64 / base as f64),
+            proved: is_proved,
         })
-    });
-    table("program,base,other,base_tl_steps,other_tl_steps,ratio,proved", rows)
+    }))
+}
+
+#[derive(Default, Serialize)]
+struct ProgramRow<'a> {
+    program: Text<'a>,
+    translator: Text<'a>,
+    result: &'a str,
+    kind: Text<'a>,
+    unseen: Text<'a>,
+    case: Text<'a>,
+    source_size: Option<u64>,
+    target_size: Option<u64>,
+    source_steps: Option<u64>,
+    target_steps: Option<u64>,
 }
 
 /// A row for each program and translator.
 pub fn compared(compared: &Compared) -> Vec<u8> {
-    let rows = compared.rows.iter().flat_map(|row| {
-        compared.scores.iter().zip(&row.cells).map(move |(score, cell)| {
-            let kind = row.error.as_ref().unwrap_or(&cell.kind);
-            let mut cells = cells![row.program, score.profile.name, cell.result.name(), kind, cell.unseen];
-            cells.push(optional(row.case.as_ref()));
-            let steps = cell.source_size.map(|_| row.steps);
-            cells.extend([cell.source_size, cell.target_size, steps, cell.target_steps].map(optional));
-            cells
+    table(compared.rows.iter().flat_map(|row| {
+        compared.scores.iter().zip(&row.cells).map(move |(score, cell)| ProgramRow {
+            program: Text(&row.program),
+            translator: Text(&score.profile.name),
+            result: cell.result.name(),
+            kind: Text(row.error.as_ref().unwrap_or(&cell.kind)),
+            unseen: Text(&cell.unseen),
+            case: Text::or_empty(&row.case),
+            source_size: cell.source_size,
+            target_size: cell.target_size,
+            source_steps: cell.source_size.and(Some(row.steps)),
+            target_steps: cell.target_steps,
         })
-    });
-    let columns =
-        "program,translator,result,kind,unseen,case,source_size,target_size,source_steps,target_steps";
-    table(columns, rows)
+    }))
+}
+
+#[derive(Default, Serialize)]
+struct FindingRow<'a> {
+    translator: Text<'a>,
+    result: &'a str,
+    kind: Text<'a>,
+    programs: u64,
+    lines: usize,
+    file: String,
 }
 
 pub fn findings(compared: &Compared) -> Vec<u8> {
-    let rows = compared.scores.iter().flat_map(|score| {
-        score.findings.iter().map(|finding| {
-            let file = format!("findings/{}", compared.files(finding)[0].0);
-            let Finding { result, kind, programs, lines, .. } = finding;
-            cells![score.profile.name, result.name(), kind, programs, lines, file]
+    table(compared.scores.iter().flat_map(|score| {
+        score.findings.iter().map(|finding| FindingRow {
+            translator: Text(&score.profile.name),
+            result: finding.result.name(),
+            kind: Text(&finding.kind),
+            programs: finding.programs,
+            lines: finding.lines,
+            file: format!("findings/{}", compared.files(finding)[0].0),
         })
-    });
-    table("translator,result,kind,programs,lines,file", rows)
+    }))
 }

@@ -79,8 +79,9 @@ impl TryFrom<String> for Lemma {
 }
 
 /// The status of a lemma or of a witness.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Status {
     Holds,
     Refuted,
@@ -93,7 +94,7 @@ pub enum Status {
 
 impl Status {
     pub fn name(self) -> &'static str {
-        ["holds", "refuted", "undecided", "not-exercised", "not-applicable", "vacuous"][self as usize]
+        self.into()
     }
 }
 

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Counterexample, Index};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[strum(serialize_all = "kebab-case")]
 pub enum ProofStatus {
     /// The kernel has checked a proof for every index and all related arguments.
     Proved,
@@ -18,7 +19,7 @@ pub enum ProofStatus {
 
 impl ProofStatus {
     pub fn name(self) -> &'static str {
-        ["proved", "open", "refuted"][self as usize]
+        self.into()
     }
 
     pub fn exit_code(self) -> u8 {
@@ -27,9 +28,10 @@ impl ProofStatus {
 }
 
 /// What a proof covers. Each holds at every index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[strum(serialize_all = "kebab-case")]
 pub enum Scope {
     /// Main and every declared method, on all related arguments, and at all type arguments.
     All,
@@ -43,7 +45,7 @@ pub enum Scope {
 
 impl Scope {
     pub fn name(self) -> &'static str {
-        ["all", "instances", "main", "run"][self as usize]
+        self.into()
     }
 }
 

@@ -10,8 +10,11 @@ use serde::{Deserialize, Serialize};
 use crate::{Counterexample, Index, Lemma, LemmaResult, Rules, Status};
 
 /// From best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::IntoStaticStr,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Verdict {
     /// Main's runs agree, and the relation is proved.
     Holds,
@@ -28,7 +31,7 @@ impl Verdict {
         [Verdict::Holds, Verdict::Vacuous, Verdict::Undecided, Verdict::Rejected, Verdict::Refuted];
 
     pub fn name(self) -> &'static str {
-        ["holds", "vacuous", "undecided", "rejected", "refuted"][self as usize]
+        self.into()
     }
 
     pub fn exit_code(self) -> u8 {

@@ -34,8 +34,9 @@ impl Index {
 }
 
 /// The choice of < and ≤ in red-rel-method and red-rel-iface: the paper's Section 2.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Rules {
     /// method-<, iface-≤.
     #[default]
@@ -50,7 +51,7 @@ impl Rules {
     pub const ALL: [Rules; 3] = [Rules::Paper, Rules::Strict, Rules::MethodLe];
 
     pub fn name(self) -> &'static str {
-        ["paper", "strict", "method-le"][self as usize]
+        self.into()
     }
 
     /// The indices lost by unfolding red-rel-method and red-rel-iface.

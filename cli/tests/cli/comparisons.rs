@@ -225,3 +225,31 @@ fn a_program_has_one_size_in_every_spelling() {
     // Here the target is the source as the translator got it.
     assert!(go[0] == fgg[0] && go[1] != fgg[1], "{go:?} {fgg:?}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn exit_codes_are_seen_though_the_parent_ignores_sigchld() {
+    let folder = tempfile::tempdir().unwrap();
+    let (profile, out) = (folder.path().join("mine.toml"), folder.path().join("out"));
+    std::fs::write(&profile, "spelling = 'go'\ntranslate = 'cat {source}'").unwrap();
+    let mut compare = std::process::Command::new("env");
+    compare.args(["--ignore-signal=CHLD", SELF, "compare", "--count", "3"]);
+    let done = compare.args(["--with", text(&profile), "--out", text(&out)]).output().unwrap();
+    assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_time_out_ends_the_children_of_a_command() {
+    let folder = tempfile::tempdir().unwrap();
+    let noted = folder.path().join("noted");
+    let profile =
+        format!("spelling = 'go'\nrun = '''sh -c 'sleep 600 & echo $! >{}; wait' '''", text(&noted));
+    assert_eq!(compare(folder.path(), &profile, &["--count", "1", "--timeout", "1"]).code, 3);
+    let state = format!("/proc/{}/stat", std::fs::read_to_string(noted).unwrap().trim());
+    let has_ended = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        std::fs::read_to_string(&state).ok().is_none_or(|state| state.contains(") Z"))
+    };
+    assert!((0..3000).any(has_ended));
+}

@@ -86,32 +86,73 @@ fn an_edited_copy_with_no_list_is_never_lost() {
         run_in(out, first);
         std::fs::remove_file(out.join(".featherstep")).unwrap();
         let edited = edit(&out.join(name));
-        let done = featherstep(&second.replace("DIR", text(out)));
-        let kept =
-            ["featherstep-kept-1", "featherstep-kept-2"].into_iter().filter(|place| done.err.contains(place));
-        let mut places = kept.chain([""]);
-        assert!(
-            places
-                .any(|place| std::fs::read_to_string(out.join(place).join(name))
-                    .is_ok_and(|now| now == edited)),
-            "{name}"
-        );
+        run_in(out, second);
+        assert_eq!(std::fs::read_to_string(out.join(name)).unwrap(), edited, "{name}");
     }
 }
 
 #[test]
-fn an_unedited_copy_is_redrawn_and_so_is_a_folder_of_the_first_release() {
+fn a_folder_with_no_list_is_redrawn_in_place_only_if_that_changes_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    let out = folder.path();
-    run_in(out, &format!("batch {FIELD} --out DIR"));
-    std::fs::remove_file(out.join(".featherstep")).unwrap();
-    assert_eq!((run_in(out, "report DIR"), out.join("featherstep-kept-1").exists()), (0, false));
+    let (out, old) = (folder.path(), folder.path().join("old"));
+    run_in(out, &format!("batch {FIELD} --out DIR/old"));
+    std::fs::remove_file(old.join(".featherstep")).unwrap();
+    assert_eq!(run_in(out, "report DIR/old"), 0);
 
-    std::fs::remove_file(out.join(".featherstep")).unwrap();
-    std::fs::copy("../reports/tests/fixtures/v1/results.jsonl", out.join("results.jsonl")).unwrap();
-    let edited = edit(&out.join("summary.tex"));
-    assert_eq!(run_in(out, "report DIR"), 0);
-    assert_eq!(std::fs::read_to_string(out.join("featherstep-kept-1/summary.tex")).unwrap(), edited);
+    std::fs::remove_file(old.join(".featherstep")).unwrap();
+    std::fs::copy("../reports/tests/fixtures/v1/results.jsonl", old.join("results.jsonl")).unwrap();
+    let edited = edit(&old.join("summary.tex"));
+    for line in ["report DIR/old", "batch --out DIR/old"] {
+        let done = featherstep(&line.replace("DIR", text(out)));
+        assert!(done.code == 2 && done.err.contains("old --out NEW"), "{}", done.err);
+    }
+    assert_eq!(run_in(out, "report DIR/old --out DIR/new"), 0);
+    assert_eq!(std::fs::read_to_string(old.join("summary.tex")).unwrap(), edited);
+}
+
+#[test]
+fn a_shard_does_not_replace_a_part_of_another_search() {
+    let folder = tempfile::tempdir().unwrap();
+    let search =
+        |seed| run_in(folder.path(), &format!("search --seed {seed} --count 4 --shard 1/2 --out DIR"));
+    assert_eq!([search(1), search(2), search(1)], [0, 2, 0]);
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(format!("../{FIELD}"), folder.path().join("a.fg")).unwrap();
+    assert_eq!(run_in(folder.path(), "check DIR/a.fg --coq DIR/coq"), 0);
+    let exported = "coq/programs/P000_a_fg.source.txt";
+    for (line, input) in [
+        ("check DIR/a.fg --html DIR/./a.fg".into(), "a.fg"),
+        ("trace DIR/a.fg -o DIR/a.fg".into(), "a.fg"),
+        (format!("prove DIR/{exported} --coq DIR/coq"), exported),
+    ] {
+        let before = std::fs::read(folder.path().join(input)).unwrap();
+        assert_eq!(run_in(folder.path(), &line), 2, "{line}");
+        assert_eq!(std::fs::read(folder.path().join(input)).unwrap(), before);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_next_run_removes_a_killed_batchs_hidden_folder_and_not_a_live_ones() {
+    let folder = tempfile::tempdir().unwrap();
+    let (pipe, out) = (folder.path().join("waits.fg"), folder.path().join("out"));
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut waiting = command(&["batch", text(&pipe), "--out", text(&out)]).spawn().unwrap();
+    // Opening the pipe returns once the batch is under way and reading from it.
+    let _writer = std::fs::File::options().write(true).open(&pipe).unwrap();
+    let hidden_after_a_batch = || {
+        assert_eq!(run_in(&out, &format!("batch {FIELD} --out DIR")), 0);
+        let names = out.read_dir().unwrap().map(|entry| entry.unwrap().file_name());
+        names.filter(|name| name.to_string_lossy().starts_with(".featherstep-")).count()
+    };
+    assert_eq!(hidden_after_a_batch(), 1);
+    waiting.kill().unwrap();
+    waiting.wait().unwrap();
+    assert_eq!(hidden_after_a_batch(), 0);
 }
 
 #[cfg(target_os = "linux")]

@@ -123,3 +123,14 @@ fn a_program_too_large_for_the_memory_is_refused_by_name() {
     let done = fed(&["prove", "-", "--memory", "64"], &program);
     assert!(done.code == 2 && done.err.contains("raise --memory"), "{}", done.err);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_default_memory_fits_the_limits_of_the_process() {
+    for flag in ["-v", "-d"] {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &format!("ulimit {flag} 1000000; exec \"$0\" check ../examples/clamp.fg")]);
+        let done = shell.arg(env!("CARGO_BIN_EXE_featherstep")).output().unwrap();
+        assert!(String::from_utf8(done.stdout).unwrap().contains("--memory 256 "), "{flag}");
+    }
+}

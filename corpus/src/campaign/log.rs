@@ -19,6 +19,9 @@ use crate::staging::{Owned, in_the_way, names_in};
 /// The version also fixes which program has which number.
 const VERSION: u32 = 1;
 
+/// How the name of the file starts that a running shard has locked.
+pub(crate) const LOCK_PREFIX: &str = ".lock-";
+
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
@@ -75,7 +78,7 @@ pub struct Block<Found> {
     pub found: Found,
 }
 
-/// A block is read as this and then as what it found, since a flattened field is slow to read and to compile.
+/// A block is read as this and then as what it found, since a flattened field is slow to read.
 #[derive(Deserialize)]
 struct Numbered {
     number: u64,
@@ -187,8 +190,6 @@ pub struct Log {
     /// Where it is written, and where it belongs once it is finished.
     path: PathBuf,
     place: PathBuf,
-    /// Whether the finished log in that place is a part of another search, whose other parts may stay.
-    breaks_another: bool,
     /// Whether the file has nothing that is worth keeping.
     is_empty: bool,
     /// Held while the shard runs.
@@ -200,18 +201,18 @@ fn read_through<C: Campaign>(path: &Path) -> Result<Option<Reader<C>>, Error> {
     if path.is_symlink() {
         return Err(in_the_way(path));
     }
-    let mut reader = path.exists().then(|| Reader::open(path)).transpose()?.flatten();
+    let mut reader = if path.exists() { Reader::open(path)? } else { None };
     if let Some(reader) = &mut reader {
         while reader.block()?.is_some() {}
     }
     Ok(reader)
 }
 
-/// A log's folder. A finished log that no list names is from an earlier release, or is a copy.
-fn folder_of(place: &Path, is_checked: bool) -> Result<(Owned, String), Error> {
+/// A log's folder and name. A log that `is_finished` must be as featherstep wrote it.
+fn folder_of(place: &Path, is_finished: bool) -> Result<(Owned, String), Error> {
     let name = place.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let (own, folder) = (name.clone(), place.parent().unwrap_or(place));
-    Ok((Owned::new(folder, &[], |other| is_checked && other == name, move |other, _| other == own)?, name))
+    let folder = Owned::open(place.parent().unwrap_or(place), &[], |other| is_finished && other == name)?;
+    Ok((folder, name))
 }
 
 impl Log {
@@ -226,34 +227,45 @@ impl Log {
         let place = shard.path(folder);
         let failed = |cause: std::io::Error| at_path(&place, cause);
         std::fs::create_dir_all(folder).map_err(|cause| at_path(folder, cause))?;
-        let hidden = |kind: &str| folder.join(format!(".{kind}-{}-of-{}", shard.index, shard.count));
-        let lock = File::options().append(true).create(true).open(hidden("lock")).map_err(failed)?;
+        let hidden = |prefix: &str| folder.join(format!("{prefix}{}-of-{}", shard.index, shard.count));
+        // Windows does not lock a file that is open only for appending.
+        let lock = File::options().write(true).create(true).truncate(false).open(hidden(LOCK_PREFIX));
+        let lock = lock.map_err(failed)?;
         if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(at_path(&place, "this shard is running already"));
         }
         let finished = read_through::<C>(&place)?.filter(|reader| reader.done);
-        let path = if finished.is_some() { hidden("next") } else { place.clone() };
+        let path = if finished.is_some() { hidden(".next-") } else { place.clone() };
         let earlier = read_through::<C>(&path)?;
         let is_resumed = earlier.as_ref().is_some_and(|reader| reader.job == *job);
         if keep && !is_resumed && finished.as_ref().is_some_and(|reader| reader.job == *job) {
             return Ok(None);
-        } else if !is_resumed && earlier.is_some_and(|reader| reader.next_block >= u64::from(shard.count)) {
+        }
+        if !is_resumed && earlier.is_some_and(|reader| reader.next_block >= u64::from(shard.count)) {
             return Err(at_path(
                 &path,
                 "this log is of another search, which is unfinished; choose another --out, or delete it",
             ));
         }
+        if shard.count > 1 && finished.as_ref().is_some_and(|reader| reader.job != *job) {
+            return Err(at_path(
+                &place,
+                "this log is a part of another search, which replacing it would break; choose another --out, or delete its logs",
+            ));
+        }
         drop(folder_of(&place, finished.is_some())?);
         let mut resumed = Resumed::default();
-        let directory = super::current_directory().filter(|_| job.runs_commands());
+        let directory = if job.runs_commands() { super::current_directory() } else { None };
         // The log is written anew, without a torn last line.
         crate::staging::replace(&path, |file| {
             let mut file = std::io::BufWriter::new(file);
             let header =
                 Header { format: C::FORMAT.into(), version: VERSION, job: job.clone(), shard, directory };
             file.write_all(line(&header).as_bytes()).map_err(failed)?;
-            let mut reader = is_resumed.then(|| Reader::<C>::open(&path)).transpose()?.flatten();
-            while let Some(block) = reader.as_mut().map(Reader::block).transpose()?.flatten() {
+            let mut reader = if is_resumed { Reader::<C>::open(&path)? } else { None };
+            while let Some(reader) = &mut reader
+                && let Some(block) = reader.block()?
+            {
                 resumed.next_block = block.number + 1;
                 resumed.programs += job.recall(&block.found, &mut resumed.memory);
                 file.write_all(line(&Entry::Block(block)).as_bytes()).map_err(failed)?;
@@ -262,31 +274,28 @@ impl Log {
         })?;
 
         let file = File::options().append(true).open(&path).map_err(failed)?;
-        let breaks_another = shard.count > 1 && finished.is_some_and(|reader| reader.job != *job);
-        Ok(Some((
-            Log { file, path, place, breaks_another, is_empty: resumed.next_block == 0, _lock: lock },
-            resumed,
-        )))
-    }
-
-    fn write(&mut self, entry: &Entry<impl Serialize>) -> Result<(), Error> {
-        let _uninterrupted = crate::staging::leftovers();
-        self.is_empty = false;
-        self.file.write_all(line(entry).as_bytes()).map_err(|cause| at_path(&self.path, cause))
+        Ok(Some((Log { file, path, place, is_empty: resumed.next_block == 0, _lock: lock }, resumed)))
     }
 
     pub fn append(&mut self, block: Block<impl Serialize>) -> Result<(), Error> {
-        self.write(&Entry::Block(block))
+        // Nothing is logged of a command that an interruption has ended.
+        let _uninterrupted = crate::interruption::unfinished();
+        self.is_empty = false;
+        let entry = line(&Entry::Block(block));
+        self.file.write_all(entry.as_bytes()).map_err(|cause| at_path(&self.path, cause))
     }
 
+    /// Only the copy that is put in place says that it is done, so a finished log is always a listed one.
     pub fn finish(mut self) -> Result<(), Error> {
-        self.write(&Entry::<()>::Done {})?;
         let (staging, name) = folder_of(&self.place, false)?;
-        let copied = File::open(&self.path)
-            .map(|mut log| staging.create(&name).map(|mut copy| std::io::copy(&mut log, &mut copy)));
-        copied.map_err(|cause| at_path(&self.path, cause))??.map_err(|cause| staging.failed(&name, cause))?;
-        if self.breaks_another {
-            staging.keep_copies(&[&name])?;
+        let mut log = File::open(&self.path).map_err(|cause| at_path(&self.path, cause))?;
+        let mut copy = staging.create(&name)?;
+        std::io::copy(&mut log, &mut copy).map_err(|cause| staging.failed(&name, cause))?;
+        copy.write_all(line(&Entry::<()>::Done {}).as_bytes())
+            .map_err(|cause| staging.failed(&name, cause))?;
+        drop((log, copy));
+        if self.path == self.place {
+            staging.adopt(&name)?;
         }
         staging.commit(&[], |_| false)?;
         self.is_empty = self.path != self.place;

@@ -9,7 +9,7 @@ mod merge;
 mod pipeline;
 mod running;
 
-pub(crate) use log::format_in;
+pub(crate) use log::{LOCK_PREFIX, format_in};
 pub use log::{Shard, holds_logs};
 pub(crate) use merge::merge;
 pub(crate) use running::run;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
-use rayon_core::{ScopeFifo, Yield};
+use rayon::{ScopeFifo, Yield};
 
 /// So many tasks for each thread may be under way, so that one slow task leaves no thread idle.
 const AHEAD: usize = 16;
@@ -27,11 +27,11 @@ impl<'a, 'scope, T: Send + 'scope> Pipeline<'a, 'scope, T> {
     /// The oldest task's result, if it is there. While there are too many tasks, or if `waits`, this
     /// thread works on them until it is.
     pub fn pop(&mut self, waits: bool) -> Option<T> {
-        let waits = waits || self.under_way.len() >= AHEAD * rayon_core::current_num_threads();
+        let waits = waits || self.under_way.len() >= AHEAD * rayon::current_num_threads();
         let result = loop {
             match self.under_way.front()?.try_recv() {
                 Err(TryRecvError::Empty) if !waits => return None,
-                Err(TryRecvError::Empty) if rayon_core::yield_now() == Some(Yield::Executed) => {}
+                Err(TryRecvError::Empty) if rayon::yield_now() == Some(Yield::Executed) => {}
                 Err(TryRecvError::Empty) => break self.under_way.front()?.recv().ok(),
                 result => break result.ok(),
             }

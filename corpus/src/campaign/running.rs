@@ -22,7 +22,7 @@ pub(crate) fn run<C: Campaign>(
     feed: impl FnOnce(&mut Running<C>) -> ControlFlow<()> + Send,
 ) -> Result<(), Error> {
     let stopped = AtomicBool::new(false);
-    rayon_core::scope_fifo(|scope| {
+    rayon::scope_fifo(|scope| {
         let Some((log, resumed)) = Log::open(folder, job, shard, keep)? else { return Ok(()) };
         progress(resumed.programs);
         stopped.store(job.is_over(&resumed.memory), Relaxed);

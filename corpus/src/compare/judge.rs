@@ -85,7 +85,7 @@ impl Judge<'_> {
     pub fn attempt(&self, given: &Given, runs: bool) -> Result<Attempt, Error> {
         let (mut attempt, keys) = (Attempt::default(), &self.profile.keys);
         let has_commands = keys.translate.is_some() || keys.run.is_some();
-        let scratch = has_commands.then(|| Staging::new(&std::env::temp_dir())).transpose()?;
+        let scratch = if has_commands { Some(Staging::temporary()?) } else { None };
         let folder = scratch.as_ref().map(Staging::scratch);
         let ending = match (self.translate(given, folder, &mut attempt)?, &keys.run, folder) {
             (Err(failure), ..) => Ending::Failed(failure.0, failure.1),

@@ -12,9 +12,24 @@ use crate::campaign::{self, Campaign, Shard};
 use crate::generic::{KINDS, OPERATIONS, WAYS, is_possible};
 
 /// The result of one program with one translator.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
+#[strum(serialize_all = "snake_case")]
 pub enum Verdict {
     #[default]
     Agrees,
@@ -26,11 +41,10 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub const ALL: &[Verdict] =
-        &[Self::Agrees, Self::Differs, Self::BadTarget, Self::Refused, Self::Skipped, Self::Undecided];
+    pub const ALL: &[Verdict] = <Self as strum::VariantArray>::VARIANTS;
 
     pub fn name(self) -> &'static str {
-        ["agrees", "differs", "bad_target", "refused", "skipped", "undecided"][self as usize]
+        self.into()
     }
 
     /// Whether it counts against the translator.

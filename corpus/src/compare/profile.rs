@@ -45,14 +45,6 @@ pub(super) fn pattern(text: &str) -> Result<Regex, regex_lite::Error> {
     RegexBuilder::new(text).multi_line(true).build()
 }
 
-fn is_program(path: &Path) -> bool {
-    #[cfg(unix)]
-    let may_run = |about: std::fs::Metadata| std::os::unix::fs::MetadataExt::mode(&about) & 0o111 != 0;
-    #[cfg(not(unix))]
-    let may_run = |_| true;
-    path.is_file() && path.metadata().is_ok_and(may_run)
-}
-
 impl Profile {
     /// A bundled profile by its name, or the one in a file.
     pub fn load(name: &str) -> Result<Profile, Error> {
@@ -137,25 +129,19 @@ impl Profile {
 
     /// Fails if one of its commands cannot be started.
     pub(super) fn find_programs(&self) -> Result<(), Error> {
-        let commands = self.keys.translate.iter().chain(&self.keys.run);
-        let folders: Vec<_> = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
-        let is_found = |program: &String| match program.contains('/') {
-            true => is_program(Path::new(program)),
-            false => folders
-                .iter()
-                .any(|folder| is_program(&folder.join(format!("{program}{}", std::env::consts::EXE_SUFFIX)))),
-        };
-        let mut programs =
-            commands.filter_map(|command| shell_words::split(command).ok()?.into_iter().next());
-        programs.find(|program| !program.contains("{target}") && !is_found(program)).map_or(
-            Ok(()),
-            |program| {
-                Err(Error::whole(format!(
-                    "{}: the program `{program}` is not found, or may not be run",
-                    self.origin
-                )))
-            },
-        )
+        for command in self.keys.translate.iter().chain(&self.keys.run) {
+            let words = shell_words::split(command).unwrap_or_default();
+            if let Some(program) = words.first()
+                && !program.contains("{target}")
+                && which::which(program).is_err()
+            {
+                let origin = &self.origin;
+                return Err(Error::whole(format!(
+                    "{origin}: the program `{program}` is not found, or may not be run"
+                )));
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn extension(&self) -> &'static str {

@@ -1,5 +1,6 @@
 use featherstep_checker::MachineReport;
 use featherstep_machines::{Budget, Language, Outcome, Stepping, Steps, fg, run, translate};
+use rayon::prelude::*;
 
 use super::stepper::{End, step};
 use super::{Expr, Op, Program, Spelling, Ty, generate};
@@ -73,7 +74,7 @@ fn ends(text: &str, scheme: fg::Scheme) -> (MachineReport, Vec<u8>, Outcome) {
 }
 
 fn assert_the_schemes_agree(count: u64) {
-    crate::in_parallel(0..count, |number| {
+    (0..count).into_par_iter().for_each(|number| {
         let text = generate(3, number).to_string();
         let [closed, open] = [fg::Scheme::Monomorphise, fg::Scheme::Dictionaries].map(|scheme| {
             let (report, output, tl) = ends(&text, scheme);

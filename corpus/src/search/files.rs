@@ -7,7 +7,7 @@ use featherstep_machines::trace::Settings;
 
 use super::{Conclusion, Failure, Finding, Shard, Summary, Translator};
 use crate::campaign;
-use crate::staging::Owned;
+use crate::staging::{Owned, refuse_other_reports};
 
 const RESULT: &str = "search.json";
 const SCRIPT: &str = "#!/bin/sh\ncd \"$(dirname \"$0\")\" || exit 2\n";
@@ -18,20 +18,11 @@ fn counterexample(name: &str) -> Option<u64> {
     number.parse().ok().filter(|_| ["fg", "tl", "sh"].contains(&extension))
 }
 
-/// Opens a search's folder, unless one of the user's files is in the way.
-pub(super) fn open(folder: &Path) -> Result<Owned, Error> {
-    crate::staging::refuse_other_reports(folder, "search")?;
-    // The first release left logs, and no list.
-    let (place, may_be_first) = (folder.to_owned(), super::holds_logs(folder));
-    let unlisted = move |name: &str, start: &str| {
-        may_be_first
-            && match counterexample(name) {
-                Some(_) => std::fs::read_to_string(place.join(name).with_extension("sh"))
-                    .is_ok_and(|script| script.starts_with(SCRIPT)),
-                None => name == RESULT && start.starts_with("{\n  \"job\": {\n    \"programs\""),
-            }
-    };
-    Owned::new(folder, &[], |name| name == RESULT || counterexample(name).is_some(), unlisted)
+/// Refuses a folder in which one of the user's files is in a search's way.
+pub(super) fn check_folder(folder: &Path) -> Result<(), Error> {
+    refuse_other_reports(folder, "search")?;
+    Owned::open(folder, &[], |name| name == RESULT || counterexample(name).is_some())?;
+    Ok(())
 }
 
 impl Summary {
@@ -99,7 +90,9 @@ impl Conclusion {
     }
 
     fn write(&self, folder: &Path, whole: bool, replaces: impl Fn(u64) -> bool) -> Result<(), Error> {
-        let staging = open(folder)?;
+        refuse_other_reports(folder, "search")?;
+        // A file with no list may be the very one that is written, which shows only then.
+        let staging = Owned::open(folder, &[], |_| false)?;
         for finding in &self.summary.findings {
             let stem = finding.stem();
             staging.write(format!("{stem}.fg"), &finding.source)?;

@@ -127,7 +127,7 @@ impl Search {
 
     /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
     pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
-        drop(files::open(folder)?);
+        files::check_folder(folder)?;
         let draft = |seed, number: u64| match (self.job.added.generics, self.job.added.mode.scheme) {
             (false, _) => Draft::Seed(seed),
             (true, Some(Scheme::Dictionaries)) if number % 2 == 1 => Draft::Hard(seed),

@@ -44,5 +44,5 @@ pub(crate) fn write(
         }
         progress();
     }
-    staging.commit(&[])
+    staging.commit()
 }

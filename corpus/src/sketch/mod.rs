@@ -1,16 +1,14 @@
-//! Core FG programs with numbers for names: the form in which they are generated, enumerated and
-//! shrunk. They reach the checker as text, like any other program.
+//! Core FG programs with numbers for names: the form in which they are generated and enumerated.
+//! They reach the checker as text, like any other program.
 
 mod enumerate;
 pub(crate) mod files;
 mod generate;
 mod print;
-mod shrink;
 
 pub use enumerate::{MOST_OF_A_KIND, enumerate};
 pub use files::{write_generated, write_generic};
 pub use generate::generate;
-pub use shrink::shrink;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Ty {

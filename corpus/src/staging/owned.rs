@@ -1,61 +1,47 @@
 //! Writing into a folder that may hold the user's files too.
 //!
 //! A hidden list names each file that featherstep wrote there, with a digest of its contents. Only
-//! such a file, unchanged, is ever replaced or deleted. One that a release with no list may have written
-//! is moved aside.
+//! such a file, unchanged, is ever replaced or deleted.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use featherstep_machines::Error;
 
-use super::{Staging, is_input, leftovers};
+use super::Staging;
+use super::single::overwrites_input;
 use crate::at_path;
+use crate::interruption::unfinished;
 
 /// The list's name. Each line is a digest and a path.
 const LIST: &str = ".featherstep";
 const HEADING: &str = "# featherstep wrote these files, and replaces them only while they are unchanged.";
 
-/// The folders into which this process has moved files aside.
-static ASIDE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-/// The folders that hold the files moved aside since this was last asked.
-pub fn moved_aside() -> Vec<PathBuf> {
-    std::mem::take(&mut ASIDE.lock().unwrap_or_else(PoisonError::into_inner))
-}
-
-/// Whose a file is.
-#[derive(Clone, Copy, PartialEq)]
-enum Claim {
-    /// Listed and unchanged, or the same as the one that takes its place.
-    Ours,
-    /// Perhaps ours, but nothing shows that it is unchanged.
-    Unproved,
-    Users,
-}
-
+/// Names, each with a digest.
 type List = BTreeSet<(String, String)>;
 
-/// Tells the files that may be moved aside, by their names and how they start.
-type Unlisted = Box<dyn Fn(&str, &str) -> bool + Send + Sync>;
-
-/// A [`Staging`] that replaces only featherstep's own files. Names have at most one `/`.
-#[non_exhaustive]
+/// A [`Staging`] that replaces only featherstep's own files. The parts of a name are joined by `/`.
 pub struct Owned {
     staging: Staging,
-    unlisted: Unlisted,
+    inputs: BTreeSet<PathBuf>,
 }
 
+/// `None` for anything but a plain file that can be read.
 fn digest(path: &Path) -> Option<String> {
-    let mut file = std::fs::File::open(path).ok()?;
+    if !path.symlink_metadata().ok()?.is_file() {
+        return None;
+    }
+    let mut file = File::open(path).ok()?;
     let (mut sum, mut length, mut buffer) = (crc32fast::Hasher::new(), 0, [0; 1 << 14]);
     loop {
-        match file.read(&mut buffer).ok()? {
-            0 => return Some(format!("{:08x}-{length}", sum.finalize())),
-            read => (length, ()) = (length + read as u64, sum.update(&buffer[..read])),
+        let read = file.read(&mut buffer).ok()?;
+        if read == 0 {
+            return Some(format!("{:08x}-{length}", sum.finalize()));
         }
+        sum.update(&buffer[..read]);
+        length += read as u64;
     }
 }
 
@@ -93,49 +79,60 @@ pub(crate) fn in_the_way(path: &Path) -> Error {
     )
 }
 
+fn holds_results(folder: &Path) -> bool {
+    File::open(folder.join(crate::results::FILE)).is_ok_and(|file| crate::results::Reader::new(file).is_ok())
+}
+
 /// Refuses a folder that holds a report of another command than `own`.
 pub fn refuse_other_reports(folder: &Path, own: &str) -> Result<(), Error> {
     let list = listed(folder)?.unwrap_or_default();
     let has = |file: &str| list.iter().any(|row| row.0 == file) && folder.join(file).exists();
-    // The first release kept no list.
-    let results = std::fs::File::open(folder.join(crate::results::FILE));
-    let has_results = results.is_ok_and(|file| crate::results::Reader::new(file).is_ok());
     let compares = crate::compare::holds_logs(folder);
     let kinds = [
-        ("batch", has_results || has("results.jsonl.gz")),
+        ("batch", holds_results(folder) || has("results.jsonl.gz")),
         ("compare", has("compare.json") || compares),
         ("search", has("search.json") || (crate::search::holds_logs(folder) && !compares)),
     ];
-    // Earlier releases mixed them, and such a folder can still be redrawn.
-    let other = kinds.iter().find(|&&(_, is_here)| is_here && !kinds.contains(&(own, true)));
-    let Some((other, _)) = other else { return Ok(()) };
+    // A folder that has several kinds can still be redrawn.
+    if kinds.contains(&(own, true)) {
+        return Ok(());
+    }
+    let Some((other, _)) = kinds.iter().find(|(_, is_here)| *is_here) else { return Ok(()) };
     Err(at_path(folder, format!("this holds a report of `{other}`, not of `{own}`; choose another --out")))
 }
 
 impl Owned {
     /// Refuses at once if one of the user's files has a name that the command `writes`.
+    pub fn open(folder: &Path, subfolders: &[&str], writes: impl Fn(&str) -> bool) -> Result<Owned, Error> {
+        let owned = Owned { staging: Staging::new(folder)?, inputs: BTreeSet::new() };
+        let _lock = owned.lock();
+        let list = listed(folder)?.unwrap_or_default();
+        for name in names_in(folder, subfolders) {
+            let clashes = if subfolders.contains(&&name[..]) {
+                !folder.join(&name).is_dir()
+            } else {
+                writes(&name) && !owned.is_ours(&list, &name, None)
+            };
+            if clashes {
+                return Err(owned.refusal(&name));
+            }
+        }
+        Ok(owned)
+    }
+
+    /// As [`Owned::open`].
     pub fn new(
         folder: &Path,
         subfolders: &[&str],
         writes: impl Fn(&str) -> bool,
-        unlisted: impl Fn(&str, &str) -> bool + Send + Sync + 'static,
+        _: fn(&str, &str) -> bool,
     ) -> Result<Owned, Error> {
-        let owned = Owned { staging: Staging::new(folder)?, unlisted: Box::new(unlisted) };
-        owned.refuse_clashes(subfolders, &writes).map(|()| owned)
+        Owned::open(folder, subfolders, writes)
     }
 
-    /// Apart from `new`, as `replace` is from `commit`, so that it is compiled once.
-    fn refuse_clashes(&self, subfolders: &[&str], writes: &dyn Fn(&str) -> bool) -> Result<(), Error> {
-        let (folder, _lock) = (&self.destination, self.lock());
-        let list = listed(folder)?.unwrap_or_default();
-        let clashes = |name: &String| match subfolders.contains(&&name[..]) {
-            true => !folder.join(name).is_dir(),
-            false => writes(name) && self.claim(&list, name, None) == Claim::Users,
-        };
-        match names_in(folder, subfolders).into_iter().find(clashes) {
-            Some(name) => Err(in_the_way(&folder.join(name))),
-            None => Ok(()),
-        }
+    /// These files are neither removed nor given other contents, even if they are featherstep's own.
+    pub fn spare<'a>(&mut self, inputs: impl IntoIterator<Item = &'a Path>) {
+        self.inputs.extend(inputs.into_iter().filter_map(|input| input.canonicalize().ok()));
     }
 
     /// Whether featherstep has written into `folder` with a list.
@@ -144,116 +141,104 @@ impl Owned {
     }
 
     /// Keeps other processes from committing here, where the system can lock a folder.
-    fn lock(&self) -> Option<std::fs::File> {
-        std::fs::File::open(&self.destination).ok().filter(|folder| folder.lock().is_ok())
+    fn lock(&self) -> Option<File> {
+        let folder = File::open(&self.destination).ok()?;
+        folder.lock().ok()?;
+        Some(folder)
     }
 
-    /// `new` is the digest of the file that is to take its place.
-    fn claim(&self, list: &List, name: &str, new: Option<&String>) -> Claim {
-        let path = self.destination.join(name);
-        let Some(now) =
-            path.symlink_metadata().is_ok_and(|kind| kind.is_file()).then(|| digest(&path)).flatten()
-        else {
-            return Claim::Users;
-        };
-        if Some(&now) == new || list.contains(&(name.into(), now)) {
-            return Claim::Ours;
+    /// Whether the file is listed and unchanged, or has the digest of the `new` one that is to take its place.
+    fn is_ours(&self, list: &List, name: &str, new: Option<&String>) -> bool {
+        let Some(now) = digest(&self.destination.join(name)) else { return false };
+        Some(&now) == new || list.contains(&(name.into(), now))
+    }
+
+    fn is_input(&self, name: &str) -> bool {
+        !self.inputs.is_empty()
+            && self.destination.join(name).canonicalize().is_ok_and(|path| self.inputs.contains(&path))
+    }
+
+    /// Why the file of this name is not replaced.
+    fn refusal(&self, name: &str) -> Error {
+        let folder = &self.destination;
+        if Owned::has_list(folder) || !(holds_results(folder) || crate::search::holds_logs(folder)) {
+            return in_the_way(&folder.join(name));
         }
-        let is_edited = list.range((name.into(), String::new())..).next().is_some_and(|row| row.0 == name);
-        let mut start = Vec::new();
-        let _ = std::fs::File::open(&path).and_then(|file| file.take(1024).read_to_end(&mut start));
-        if !is_edited && (self.unlisted)(name, &String::from_utf8_lossy(&start)) {
-            Claim::Unproved
-        } else {
-            Claim::Users
-        }
+        let why = format!(
+            "this would be replaced, and the folder has no list to show that featherstep wrote it; choose another \
+             --out, as in `featherstep report {} --out NEW`",
+            shell_words::quote(&folder.to_string_lossy())
+        );
+        at_path(&folder.join(name), why)
     }
 
     fn write_list(&self, list: &List) -> Result<(), Error> {
         let rows: String = list.iter().map(|(name, digest)| format!("{digest} {name}\n")).collect();
         self.write(LIST, format!("{HEADING}\n{rows}"))?;
-        self.install(Path::new(LIST))
+        self.install(Path::new(LIST)).map_err(|cause| self.failed(LIST, cause))
     }
 
-    /// Copies files into a new folder beside them.
-    pub(crate) fn keep_copies(&self, names: &[&str]) -> Result<(), Error> {
-        let mut folders = (1..).map(|number| self.destination.join(format!("featherstep-kept-{number}")));
-        let aside = folders.find(|folder| folder.symlink_metadata().is_err()).unwrap_or_default();
-        for name in names {
-            let place = aside.join(name);
-            let copied = std::fs::create_dir_all(place.parent().unwrap_or(&aside))
-                .and_then(|()| std::fs::copy(self.destination.join(name), &place));
-            copied.map_err(|cause| at_path(&place, format!("cannot write: {cause}")))?;
+    /// Lists a file that the caller has written in its place.
+    pub(crate) fn adopt(&self, name: &str) -> Result<(), Error> {
+        let now = digest(&self.destination.join(name));
+        let _lock = self.lock();
+        let mut list = listed(&self.destination)?.unwrap_or_default();
+        list.extend(now.map(|now| (name.into(), now)));
+        self.write_list(&list)
+    }
+
+    /// If the user's own file has this name, it stays, and the new one is dropped.
+    pub fn give_way(&mut self, name: &str) -> Result<(), Error> {
+        let (new, place) = (self.new.join(name), self.destination.join(name));
+        let list = listed(&self.destination)?.unwrap_or_default();
+        if place.exists() && !self.is_ours(&list, name, digest(&new).as_ref()) {
+            std::fs::remove_file(new).map_err(|cause| self.failed(name, cause))?;
         }
-        ASIDE.lock().unwrap_or_else(PoisonError::into_inner).extend((!names.is_empty()).then_some(aside));
         Ok(())
-    }
-
-    /// A subfolder may be on another file system, where no rename reaches. So its files go there first.
-    fn staged_within(&self, subfolder: &str) -> Result<Staging, Error> {
-        let (inner, from) = (Staging::new(&self.destination.join(subfolder))?, self.staged(subfolder));
-        if std::fs::rename(&from, inner.path.join("new")).is_err() {
-            for name in names_in(&from, &[]) {
-                let failed = |cause| inner.failed(&name, cause);
-                let mut file = std::fs::File::open(from.join(&name)).map_err(failed)?;
-                std::io::copy(&mut file, &mut inner.create(&name)?).map_err(failed)?;
-            }
-        }
-        Ok(inner)
     }
 
     /// Moves everything into place, and takes away our earlier files that are `outdated`.
     pub fn commit(self, subfolders: &[&str], outdated: impl Fn(&str) -> bool) -> Result<(), Error> {
-        self.replace(subfolders, &outdated)
-    }
-
-    fn replace(self, subfolders: &[&str], outdated: &dyn Fn(&str) -> bool) -> Result<(), Error> {
         let folder = &self.destination;
         let mut new = BTreeMap::new();
-        for name in names_in(&self.staged(""), subfolders).iter().filter(|it| !subfolders.contains(&&it[..]))
-        {
-            new.insert(name.clone(), digest(&self.staged(name)).unwrap_or_default());
+        for path in self.staged()? {
+            let name = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+            new.insert(name, digest(&self.new.join(path)).unwrap_or_default());
         }
         let _lock = self.lock();
         let mut list = listed(folder)?.unwrap_or_default();
-        new.keys().try_for_each(|name| self.spare_input(Path::new(name)))?;
-        // The files that will be replaced or removed, and those of them that are first copied aside.
-        let (names, mut old, mut unproved) = (names_in(folder, subfolders), Vec::new(), Vec::new());
-        for name in &names {
-            let is_replaced = new.contains_key(name);
-            if is_replaced || (outdated(name) && !is_input(&folder.join(name))) {
-                match self.claim(&list, name, new.get(name)) {
-                    Claim::Users if is_replaced => return Err(in_the_way(&folder.join(name))),
-                    Claim::Users => continue,
-                    Claim::Unproved => unproved.push(&name[..]),
-                    Claim::Ours => {}
-                }
-                old.push(name);
+        for (name, new_digest) in &new {
+            let place = folder.join(name);
+            if self.is_input(name) && digest(&place).as_ref() != Some(new_digest) {
+                return Err(overwrites_input(&place));
+            }
+            if place.symlink_metadata().is_ok() && !self.is_ours(&list, name, Some(new_digest)) {
+                return Err(self.refusal(name));
             }
         }
+        let mut old = names_in(folder, subfolders);
+        old.retain(|name| {
+            !new.contains_key(name)
+                && outdated(name)
+                && !self.is_input(name)
+                && self.is_ours(&list, name, None)
+        });
         if new.is_empty() && old.is_empty() {
             return Ok(());
         }
-        let mut inner = hashbrown::HashMap::new();
-        for &name in subfolders.iter().filter(|name| self.staged(name).exists()) {
-            inner.insert(name, self.staged_within(name)?);
-        }
-        let _uninterrupted = leftovers();
-        self.keep_copies(&unproved)?;
+        let _uninterrupted = unfinished();
         // Both generations are listed first, so that even a kill leaves nothing that we would not own.
         list.extend(new.clone());
         self.write_list(&list)?;
         for name in new.keys() {
-            match name.split_once('/') {
-                Some((subfolder, file)) => inner[subfolder].install(Path::new(file))?,
-                None => self.install(Path::new(name))?,
-            }
+            self.install(Path::new(name)).map_err(|cause| self.failed(name, cause))?;
         }
-        for name in old.into_iter().filter(|&name| !new.contains_key(name)) {
+        for name in old {
             let _ = std::fs::remove_file(folder.join(name));
         }
-        list.retain(|(name, digest)| {
-            new.get(name).map_or_else(|| folder.join(name).exists(), |now| now == digest)
+        list.retain(|(name, digest)| match new.get(name) {
+            Some(now) => now == digest,
+            None => folder.join(name).exists(),
         });
         self.write_list(&list)
     }

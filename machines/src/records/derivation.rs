@@ -12,8 +12,11 @@ id!(
 );
 
 /// A td-rule. td-sub and td-assert go by the rule of their coercion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::IntoStaticStr,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Rule {
     TdVar,
     TdStruct,
@@ -51,21 +54,7 @@ impl Rule {
     pub const CORE: usize = 9;
 
     pub fn name(self) -> &'static str {
-        match self {
-            Rule::TdVar => "td-var",
-            Rule::TdStruct => "td-struct",
-            Rule::TdAccess => "td-access",
-            Rule::TdCallStruct => "td-call-struct",
-            Rule::TdCallIface => "td-call-iface",
-            Rule::TdDestrIfaceStruct => "td-destr-iface-struct",
-            Rule::TdDestrIfaceIface => "td-destr-iface-iface",
-            Rule::TdConsStructIface => "td-cons-struct-iface",
-            Rule::TdConsIfaceIface => "td-cons-iface-iface",
-            Rule::TdLiteral => "td-literal",
-            Rule::TdPrim => "td-prim",
-            Rule::TdLet => "td-let",
-            Rule::TdIf => "td-if",
-        }
+        self.into()
     }
 
     /// The name of the rule for expressions.
@@ -121,9 +110,12 @@ impl Rule {
 }
 
 /// A rule for generics. A judgement has the [`Rule`] that this one refines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr, strum::VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[strum(serialize_all = "kebab-case")]
 pub enum GenericRule {
     TdCallGeneric,
     TdConsGenericIface,
@@ -132,11 +124,10 @@ pub enum GenericRule {
 }
 
 impl GenericRule {
-    pub const ALL: &[GenericRule] =
-        &[Self::TdCallGeneric, Self::TdConsGenericIface, Self::TdConsVarIface, Self::TdCast];
+    pub const ALL: &[GenericRule] = <Self as strum::VariantArray>::VARIANTS;
 
     pub fn name(self) -> &'static str {
-        ["td-call-generic", "td-cons-generic-iface", "td-cons-var-iface", "td-cast"][self as usize]
+        self.into()
     }
 
     pub fn refines(self) -> Rule {

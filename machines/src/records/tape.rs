@@ -8,8 +8,11 @@ use crate::values::state::{Halt, State};
 use crate::{Entry, Error, Steps};
 
 /// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::IntoStaticStr,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Outcome {
     Value,
     Panic,
@@ -36,7 +39,7 @@ impl Outcome {
     }
 
     pub fn name(self) -> &'static str {
-        ["value", "panic", "diverge", "out-of-fuel", "stuck"][self as usize]
+        self.into()
     }
 
     /// Whether the run came to an end that the relation speaks of.

@@ -23,9 +23,10 @@ use crate::values::heap::{Heap, Value};
 use crate::values::names::Name;
 
 /// How a program with type parameters is translated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[strum(serialize_all = "kebab-case")]
 pub enum Scheme {
     Monomorphise,
     Dictionaries,
@@ -33,7 +34,7 @@ pub enum Scheme {
 
 impl Scheme {
     pub fn name(self) -> &'static str {
-        ["monomorphise", "dictionaries"][self as usize]
+        self.into()
     }
 }
 
