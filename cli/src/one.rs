@@ -80,7 +80,9 @@ fn run_machine(
     if args.steps {
         let (mut stepping, mut rule) =
             (Stepping::new(program, Budget { fuel: report.steps, ..budget }), Some("start"));
-        while let Some(name) = rule.filter(|_| reductions.len() <= JSON_STEPS) {
+        while let Some(name) = rule
+            && reductions.len() <= JSON_STEPS
+        {
             let term = stepping.show(SHOWN_CHARS);
             if args.json {
                 reductions.push(serde_json::json!({ "rule": name, "term": term }));
@@ -164,7 +166,9 @@ pub fn check(args: &args::Check) -> Exit {
         )?;
     }
     close(folder)?;
-    plots.map(|plots| plots.write(&input.name, &report)).transpose()?;
+    if let Some(plots) = plots {
+        plots.write(&input.name, &report)?;
+    }
     export(&args.exports, input.name, &source, &target, &report)?;
     let code = announce(&report, &args.question, args.json)?;
     Ok(report.added.proof.as_ref().map_or(code, |proof| unless_uncertified(code, proof)))
@@ -176,7 +180,10 @@ fn unless_uncertified(code: u8, proof: &Proof) -> u8 {
 
 /// Puts a folder for Coq in place, and says what it leaves out.
 pub(crate) fn close(folder: Option<CoqFolder>) -> Result<(), Error> {
-    folder.map_or(Ok(()), |folder| folder.finish().map(|left_out| note(&show::coq(&left_out))))
+    if let Some(folder) = folder {
+        note(&show::coq(&folder.finish()?));
+    }
+    Ok(())
 }
 
 pub fn prove(args: &args::Prove) -> Exit {
@@ -206,7 +213,8 @@ fn export(
     report: &Findings,
 ) -> Result<(), Error> {
     let write = |path: &Option<std::path::PathBuf>, contents: &dyn Fn() -> Result<String, Error>| {
-        path.iter().try_for_each(|path| staging::write(path, contents()?))
+        let Some(path) = path else { return Ok(()) };
+        staging::write(path, contents()?)
     };
     write(&exports.latex, &|| Ok(latex::witness_tree(report)))?;
     write(&exports.dot_subtypes, &|| Ok(dot::graph(&source.subtype_graph().into())))?;

@@ -57,7 +57,9 @@ pub fn inputs(paths: &[PathBuf]) -> Result<Vec<Input>, Error> {
     for root in paths {
         if !root.is_dir() {
             let origin = Origin::File(root.clone(), root.file_name().unwrap_or_default().into());
-            inputs.extend(seen.insert(root.clone()).then(|| Input { name: name(root), origin }));
+            if seen.insert(root.clone()) {
+                inputs.push(Input { name: name(root), origin });
+            }
             continue;
         }
         let visible = |entry: &walkdir::DirEntry| {
@@ -179,17 +181,19 @@ impl Batch {
             crate::within_memory(&source, &self.options.settings)?;
             let target = self.target(input, &source)?;
             let Findings { base: mut report, mut added, .. } = checker.check(target.subject(&source))?;
-            let detail = (number < self.pages || !is_expected(Some(&report)))
-                .then(|| Detail::new(&source, &target, &report));
-            if detail.is_none() {
+            let mut detail = None;
+            if number < self.pages || !is_expected(Some(&report)) {
+                detail = Some(Detail::new(&source, &target, &report));
+            } else {
                 // Only a page shows these.
                 report.timeline.clear();
-                added
-                    .proof
-                    .iter_mut()
-                    .flat_map(|proof| &mut proof.obligations)
-                    .for_each(|obligation| obligation.tree.clear());
-                report.witness_tree.iter_mut().for_each(|w| (w.source, w.values) = Default::default());
+                for obligation in added.proof.iter_mut().flat_map(|proof| &mut proof.obligations) {
+                    obligation.tree.clear();
+                }
+                for witness in &mut report.witness_tree {
+                    witness.source.clear();
+                    witness.values = None;
+                }
             }
             Ok((report, added, detail, (source, target)))
         }));

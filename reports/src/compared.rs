@@ -61,9 +61,10 @@ impl<'a> ComparedFolder<'a> {
             for (name, svg) in
                 [("size", plots::sizes(compared)?), ("steps", plots::compared_steps(compared)?)]
             {
-                svg.iter()
-                    .try_for_each(|svg| write_plot(&staging, formats, &format!("plots/{name}"), svg))?;
-                drawn.extend(svg);
+                if let Some(svg) = svg {
+                    write_plot(&staging, formats, &format!("plots/{name}"), &svg)?;
+                    drawn.push(svg);
+                }
             }
             staging.write("programs.csv", tables::compared(compared))?;
             staging.write("findings.csv", tables::findings(compared))?;
@@ -93,7 +94,9 @@ fn summary(compared: &Compared, folder: &Path) -> Value {
     let translators = compared.scores.iter().map(|score| {
         let findings: Vec<_> = score.findings.iter().map(finding).collect();
         let mut object = json!({ "name": score.profile.name, "partly_seen": score.partly_seen, "findings": findings, "coverage": score.coverage });
-        Verdict::ALL.iter().zip(&score.counts).for_each(|(verdict, &count)| object[verdict.name()] = count.into());
+        for (verdict, &count) in Verdict::ALL.iter().zip(&score.counts) {
+            object[verdict.name()] = count.into();
+        }
         object
     });
     let rejected = compared

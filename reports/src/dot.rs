@@ -7,7 +7,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 /// Interfaces and their methods are rounded. Recursive ones are filled, with a double border.
 pub fn graph(stored: &StoredGraph) -> String {
     let mut graph = DiGraph::<&str, &str>::new();
-    stored.vertices.iter().for_each(|vertex| _ = graph.add_node(&vertex.name));
+    for vertex in &stored.vertices {
+        graph.add_node(&vertex.name);
+    }
     for &(from, to) in
         stored.edges.iter().filter(|(from, to)| (*from.max(to) as usize) < stored.vertices.len())
     {

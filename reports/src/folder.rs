@@ -184,7 +184,9 @@ impl Folder {
             schemes: schemes.totals(),
         };
         for marks in marks.iter().filter(|marks| marks.proof != Some(ProofStatus::Refuted)) {
-            marks.uncertified.iter().for_each(|why| *added.uncertified.entry(why.clone()).or_default() += 1);
+            if let Some(why) = &marks.uncertified {
+                *added.uncertified.entry(why.clone()).or_default() += 1;
+            }
         }
         if self.keeps_results {
             self.staging.give_way(&self.contents.stored(results::FILE))?;
@@ -258,7 +260,9 @@ impl<'a> Publisher<'a> {
                         proof,
                     )?;
                 }
-                folder.prepare(number, entry).inspect(|_| progress())
+                let prepared = folder.prepare(number, entry);
+                progress();
+                prepared
             },
             |prepared| folder.append(&mut streams, prepared?),
         )?;

@@ -42,12 +42,11 @@ fn inference(witness: &Witness, all: &[Witness], levels: usize, indent: usize) -
     let children: Vec<_> =
         all.iter().filter(|child| child.parent == Some(witness.id) && child.id > witness.id).collect();
     let pad = " ".repeat(indent);
-    let premises = match children
-        .iter()
-        .filter(|_| levels > 0)
-        .map(|child| inference(child, all, levels - 1, indent + 2))
-        .collect::<Vec<_>>()
-    {
+    let mut drawn = Vec::new();
+    if levels > 0 {
+        drawn.extend(children.iter().map(|child| inference(child, all, levels - 1, indent + 2)));
+    }
+    let premises = match drawn {
         _ if children.is_empty() => " ".into(),
         drawn if drawn.is_empty() => r"\vdots".into(),
         drawn => format!("\n{}\n{pad}", drawn.join(" \\\\\n")),

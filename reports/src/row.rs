@@ -144,9 +144,9 @@ impl<'a> Comparison<'a> {
         let base = batches.next().unwrap_or_default();
         let by_name: HashMap<_, _> = base.iter().map(|row| (&row.program[..], row)).collect();
         let mut by_file = HashMap::new();
-        base.iter().for_each(|row| {
-            _ = by_file.entry(row.file()).and_modify(|only| *only = None).or_insert(Some(row))
-        });
+        for row in base {
+            by_file.entry(row.file()).and_modify(|only| *only = None).or_insert(Some(row));
+        }
         let counted =
             |row: &'a Row| row.run.as_ref().filter(|run| run.agrees && run.ended && run.tl_steps > 0);
         let name = |batch: &'a [Row]| batch[0].batch.as_deref().unwrap_or_default();

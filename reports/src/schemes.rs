@@ -49,7 +49,7 @@ impl<'a> Schemes<'a> {
     /// A group for each scheme, unless all is the paper's.
     pub fn totals(&self) -> Vec<Group> {
         let total = |part: &Part| Group::of("scheme", part.scheme, part.rows.iter().copied());
-        self.parts().filter(|_| !self.is_plain()).map(total).collect()
+        if self.is_plain() { Vec::new() } else { self.parts().map(total).collect() }
     }
 
     /// The leading scheme's groups, and after the first of them, the totals.

@@ -133,9 +133,11 @@ pub(crate) fn grouped(rows: &[&Row]) -> Vec<Group> {
     let mut groups = vec![Group::of("all", "all", rows.iter().copied())];
     for (by, key) in keys {
         let mut members: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
-        rows.iter().for_each(|&row| {
-            key(row).into_iter().for_each(|name| members.entry(name).or_default().push(row))
-        });
+        for &row in rows {
+            if let Some(name) = key(row) {
+                members.entry(name).or_default().push(row);
+            }
+        }
         groups.extend(members.into_iter().map(|(name, rows)| Group::of(by, name, rows)));
     }
     groups

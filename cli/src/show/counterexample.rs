@@ -24,7 +24,9 @@ pub(super) fn counterexample(shown: &Counterexample) -> String {
         rows.push(row!["probe", format!("{} against {}", probe.method, probe.entry)]);
         let arguments = probe.arguments.join(", ");
         rows.push(row!["", format!("receiver {}, arguments ({arguments})", probe.receiver)]);
-        rows.extend((probe.path != "result").then(|| row!["at", probe.path]));
+        if probe.path != "result" {
+            rows.push(row!["at", probe.path]);
+        }
     }
     rows.extend([row!["FG", cut(&shown.fg, 1000)], row!["TL", cut(&shown.tl, 1000)]]);
     rows.push(row!["why", shown.reason]);

@@ -43,11 +43,14 @@ pub use search::search;
 
 /// Names the shards that are missing, and those that are unfinished.
 fn incomplete(missing: &[Shard], unfinished: &[Shard]) -> String {
-    let line = |(shards, state): (&[Shard], &str)| {
+    let mut text = String::new();
+    for (shards, state) in [(missing, "missing"), (unfinished, "unfinished")] {
         let names: Vec<_> = shards.iter().map(|shard| format!("{}/{}", shard.index, shard.count)).collect();
-        (!names.is_empty()).then(|| format!("\nincomplete: {state} shards {}\n", names.join(", ")))
-    };
-    [(missing, "missing"), (unfinished, "unfinished")].into_iter().filter_map(line).collect()
+        if !names.is_empty() {
+            text += &format!("\nincomplete: {state} shards {}\n", names.join(", "));
+        }
+    }
+    text
 }
 
 pub fn faults() -> String {

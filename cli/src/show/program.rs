@@ -42,11 +42,13 @@ pub fn run(report: &MachineReport, output: &str) -> String {
 fn witnesses(report: &Report, limit: usize) -> String {
     let mut rows = vec![row!["rule", "at", "type", "k", "k'", "k-k'", "TL", "slack", "expression"]];
     for (w, depth) in report.witness_tree.iter().zip(report.depths()).take(limit) {
-        let remarks = [
-            (w.outcome != Outcome::Value).then(|| w.outcome.name()),
-            (w.status != Status::Holds).then(|| w.status.name()),
-        ];
-        let remarks: String = remarks.into_iter().flatten().map(|remark| format!("  [{remark}]")).collect();
+        let mut remarks = String::new();
+        if w.outcome != Outcome::Value {
+            remarks += &format!("  [{}]", w.outcome.name());
+        }
+        if w.status != Status::Holds {
+            remarks += &format!("  [{}]", w.status.name());
+        }
         let (rule, place) = ("  ".repeat(depth.min(16)) + &w.rule, format!("{}:{}", w.line, w.column));
         let slack = w.slack.map(|slack| slack.to_string()).unwrap_or_default();
         let expression = printable(&cut(&w.source, 40)) + &remarks;
@@ -63,9 +65,13 @@ fn witnesses(report: &Report, limit: usize) -> String {
         ]);
     }
     let mut text = format!("\n{}\n", counted(report.witnesses, "witness"));
-    text.extend((rows.len() > 1).then(|| columns(&rows, &[3, 4, 5, 6, 7])));
+    if rows.len() > 1 {
+        text += &columns(&rows, &[3, 4, 5, 6, 7]);
+    }
     let rest = report.witnesses.saturating_sub(rows.len() as u64 - 1);
-    text.extend((rest > 0).then(|| format!("  and {} more; --witnesses N lists more\n", grouped(rest))));
+    if rest > 0 {
+        text += &format!("  and {} more; --witnesses N lists more\n", grouped(rest));
+    }
     text
 }
 
@@ -94,7 +100,9 @@ pub fn check(report: &Findings, limit: usize) -> String {
     for (side, run) in [("FG", &report.fg), ("TL", &report.tl)] {
         rows.push(row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]);
     }
-    rows.extend((!report.output.is_empty()).then(|| row!["output", printable(&cut(&report.output, 200))]));
+    if !report.output.is_empty() {
+        rows.push(row!["output", printable(&cut(&report.output, 200))]);
+    }
     let indices = [
         ("k", Some(report.k.0)),
         ("k'", report.k_prime.map(|k| k.0)),
@@ -111,7 +119,9 @@ pub fn check(report: &Findings, limit: usize) -> String {
     rows.extend(proof.and_then(certification).map(|said| row!["Coq", printable(&said)]));
     rows.push(row!["methods", coverage(report)]);
     let lowered = lowered_budgets(report);
-    rows.extend((!lowered.is_empty()).then(|| row!["budgets", lowered]));
+    if !lowered.is_empty() {
+        rows.push(row!["budgets", lowered]);
+    }
     [
         format!("{}: {}\n", report.verdict.name(), headline(report, &report.added)),
         columns(&rows, &[]),

@@ -40,9 +40,12 @@ fn open_obligations(proof: &Proof) -> String {
     let count = open.len();
     open.dedup_by_key(|obligation| obligation.reason.clone());
     open.truncate(EXPLAINED);
-    let more = (count > open.len())
-        .then(|| format!("\nand {} more open; --json has them all\n", grouped((count - open.len()) as u64)));
-    open.into_iter().map(explanation).chain(more).collect()
+    let more = count - open.len();
+    let mut text: String = open.into_iter().map(explanation).collect();
+    if more > 0 {
+        text += &format!("\nand {} more open; --json has them all\n", grouped(more as u64));
+    }
+    text
 }
 
 /// The counterexample, or else the open obligations.
@@ -77,10 +80,9 @@ pub(crate) fn prove(
         row![printable(&obligation.name), obligation.status.name(), counted(obligation.cases, "case"), given]
     };
     let mut rows: Vec<_> = listed.iter().take(LISTED).map(line).collect();
-    rows.extend(
-        (listed.len() > LISTED)
-            .then(|| row![format!("and {} more", grouped((listed.len() - LISTED) as u64))]),
-    );
+    if listed.len() > LISTED {
+        rows.push(row![format!("and {} more", grouped((listed.len() - LISTED) as u64))]);
+    }
     let details = details(Some(proof), shown.as_ref());
     let coq = certification(proof).map(|said| printable(&said) + "\n").unwrap_or_default();
     format!(

@@ -63,7 +63,9 @@ pub(crate) fn merge<C: Campaign>(
         while let Some(block) = reader.block()?.filter(|block| block.number <= last_block) {
             add(block.found);
         }
-        merged.unfinished.extend((!reader.done && reader.next_block <= last_block).then_some(shard));
+        if !reader.done && reader.next_block <= last_block {
+            merged.unfinished.push(shard);
+        }
     }
     Ok(merged)
 }

@@ -26,24 +26,25 @@ pub(crate) fn run<C: Campaign>(
         let Some((log, resumed)) = Log::open(folder, job, shard, keep)? else { return Ok(()) };
         progress(resumed.programs);
         stopped.store(job.is_over(&resumed.memory), Relaxed);
-        let (block, waiting, offered, error) = Default::default();
-        let (tasks, due, memory) = (Pipeline::new(scope), (shard, resumed.next_block), resumed.memory);
+
         let mut running = Running {
             job,
             log,
-            due,
-            block,
-            memory,
-            waiting,
-            offered,
-            tasks,
+            due: (shard, resumed.next_block),
+            block: None,
+            memory: resumed.memory,
+            waiting: Vec::new(),
+            offered: 0,
+            tasks: Pipeline::new(scope),
             progress,
             stopped: &stopped,
-            error,
+            error: None,
         };
         let _ = feed(&mut running);
         running.advance(true);
-        running.error.take().map_or(Ok(()), Err)?;
+        if let Some(error) = running.error.take() {
+            return Err(error);
+        }
         running.end_block()?;
         running.log.finish()
     })
@@ -51,13 +52,18 @@ pub(crate) fn run<C: Campaign>(
 
 fn try_all<C: Campaign>(job: &C, programs: Vec<(u64, C::Draft)>, stopped: &AtomicBool) -> Tried<C> {
     let (block, mut trials) = (|at: usize| programs[at].0 / job.block_size(), Vec::new());
-    for (at, (number, draft)) in programs.iter().enumerate().take_while(|_| !stopped.load(Relaxed)) {
+    for (at, (number, draft)) in programs.iter().enumerate() {
+        if stopped.load(Relaxed) {
+            break;
+        }
         let trial = job.attempt(*number, draft);
         let is_absorbed = match (trials.last_mut(), &trial) {
             (Some((first, Ok(sum))), Ok(next)) => block(*first) == block(at) && C::absorb(sum, next),
             _ => false,
         };
-        trials.extend((!is_absorbed).then_some((at, trial)));
+        if !is_absorbed {
+            trials.push((at, trial));
+        }
     }
     (programs, trials)
 }
@@ -109,7 +115,10 @@ impl<C: Campaign> Running<'_, '_, C> {
         while !stopped.load(Relaxed)
             && let Some(tried) = self.tasks.pop(all)
         {
-            self.error = self.record(tried).inspect_err(|_| stopped.store(true, Relaxed)).err();
+            if let Err(error) = self.record(tried) {
+                self.error = Some(error);
+                stopped.store(true, Relaxed);
+            }
         }
     }
 
@@ -131,6 +140,9 @@ impl<C: Campaign> Running<'_, '_, C> {
     }
 
     fn end_block(&mut self) -> Result<(), Error> {
-        self.block.take().map_or(Ok(()), |block| self.log.append(block))
+        match self.block.take() {
+            Some(block) => self.log.append(block),
+            None => Ok(()),
+        }
     }
 }

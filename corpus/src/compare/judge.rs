@@ -176,9 +176,8 @@ impl Judge<'_> {
             Ok(Err((Verdict::Refused, with_gist("the translator fails", said, given))))
         });
         let write = |name: String, text: &[u8]| {
-            folder.iter().try_for_each(|folder| {
-                std::fs::write(folder.join(&name), text).map_err(|cause| at_path(folder, cause))
-            })
+            let Some(folder) = folder else { return Ok(()) };
+            std::fs::write(folder.join(name), text).map_err(|cause| at_path(folder, cause))
         };
         write(self.profile.source_name(), given.text.as_bytes())?;
         let target = match (&keys.translate, folder) {
@@ -202,7 +201,7 @@ impl Judge<'_> {
                     _ if place.metadata().is_ok_and(|about| about.len() > TARGET_BYTES as u64) => {
                         return refused("it writes too much");
                     }
-                    _ => match place.is_file().then(|| std::fs::read(place).ok()).flatten() {
+                    _ => match written_at(&place) {
                         Some(written) if !is_source(&written) || ran.output.is_empty() => written,
                         _ if ran.output.is_empty() => {
                             return refused(&format!("{}\nit gives no target", ran.complaint));
@@ -305,6 +304,11 @@ impl Judge<'_> {
             _ => Ending::Failed(Verdict::Differs, "the target is stuck".into()),
         })
     }
+}
+
+/// To read a pipe could take for ever.
+fn written_at(place: &Path) -> Option<Vec<u8>> {
+    if place.is_file() { std::fs::read(place).ok() } else { None }
 }
 
 fn with_gist(what: &str, said: &str, given: &Given) -> String {

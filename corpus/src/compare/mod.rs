@@ -131,7 +131,9 @@ impl Comparison {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<(), Error> {
         self.check()?;
-        (0..self.job.profiles.len()).try_for_each(|translator| self.job.try_out(translator))?;
+        for translator in 0..self.job.profiles.len() {
+            self.job.try_out(translator)?;
+        }
         campaign::run(&self.job, (shard, folder, keep), progress, |running| {
             (0..self.job.count)
                 .try_for_each(|number| running.offer(number, || self.files.get(number as usize).cloned()))

@@ -93,9 +93,20 @@ pub(super) fn observed(
         )
     };
     let structs = of_kind("struct").map(receiver).collect();
-    let (seen, parts, visits, methods, specs, unseen) = Default::default();
-    let mut observer =
-        Observer { source, heap, means, o, structs, seen, parts, visits, methods, specs, unseen };
+
+    let mut observer = Observer {
+        source,
+        heap,
+        means,
+        o,
+        structs,
+        seen: HashMap::new(),
+        parts: 0,
+        visits: 0,
+        methods: String::new(),
+        specs: String::new(),
+        unseen: BTreeSet::new(),
+    };
     let call = observer.see(value, source.ty(), &words.text(result.clone()));
     let Observer { o, methods, specs, unseen, .. } = observer;
     let main = if call.is_empty() {
@@ -208,7 +219,9 @@ impl Observer<'_> {
                 );
             }
             self.specs += &format!("{spec} {observer}; ");
-            self.unseen.extend(name.contains('[').then_some("type arguments"));
+            if name.contains('[') {
+                self.unseen.insert("type arguments");
+            }
         }
     }
 }

@@ -112,7 +112,10 @@ pub struct Finding {
 impl Finding {
     /// Its kind, without the part of a message that tells it from other kinds, if it has the whole message.
     pub fn heading(&self) -> &str {
-        self.kind.split(": ").next().filter(|_| !self.came.is_empty()).unwrap_or(&self.kind)
+        match self.kind.split_once(": ") {
+            Some((heading, _)) if !self.came.is_empty() => heading,
+            _ => &self.kind,
+        }
     }
 }
 
@@ -123,7 +126,9 @@ pub struct Coverage(BTreeMap<String, u64>);
 
 impl Coverage {
     pub(super) fn add(&mut self, case: Option<&str>) {
-        case.into_iter().for_each(|case| *self.0.entry(case.into()).or_default() += 1);
+        if let Some(case) = case {
+            *self.0.entry(case.into()).or_default() += 1;
+        }
     }
 
     /// A heading, and a row for each operation and kind of type. It is empty if no program has a case.
@@ -136,7 +141,7 @@ impl Coverage {
             };
             [operation.into(), kind.into()].into_iter().chain(WAYS.map(count)).collect()
         });
-        [heading].into_iter().chain(rows).filter(|_| !self.0.is_empty()).collect()
+        if self.0.is_empty() { Vec::new() } else { [heading].into_iter().chain(rows).collect() }
     }
 }
 
@@ -189,7 +194,9 @@ pub fn conclude(paths: &[PathBuf]) -> Result<Compared, Error> {
     }
     rows.sort_by_key(|row| row.number);
     findings.sort_by_key(|finding| finding.number);
-    rows.iter().for_each(|row| coverage.add(row.case.as_deref()));
+    for row in &rows {
+        coverage.add(row.case.as_deref());
+    }
     let score = |(translator, profile)| {
         let mut score = Score {
             profile,
@@ -202,7 +209,9 @@ pub fn conclude(paths: &[PathBuf]) -> Result<Compared, Error> {
         for (row, cell) in rows.iter().map(|row| (row, &row.cells[translator] as &Cell)) {
             score.counts[cell.result as usize] += 1;
             score.partly_seen += u64::from(cell.result == Verdict::Agrees && !cell.unseen.is_empty());
-            score.coverage.add(row.case.as_deref().filter(|_| cell.result < Verdict::Skipped));
+            if cell.result < Verdict::Skipped {
+                score.coverage.add(row.case.as_deref());
+            }
             *kinds.entry((cell.result, &cell.kind)).or_default() += 1;
         }
         for finding in findings.iter().filter(|finding| finding.translator == translator) {

@@ -77,7 +77,8 @@ impl Profile {
             .clone()
             .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
         let mut profile = Profile { name, origin: origin.to_string_lossy().into(), keys };
-        profile.settle(origin.parent().filter(|_| origin.is_absolute())).map_err(|why| at_path(path, why))?;
+        let folder = if origin.is_absolute() { origin.parent() } else { None };
+        profile.settle(folder).map_err(|why| at_path(path, why))?;
         Ok(profile)
     }
 
@@ -95,9 +96,9 @@ impl Profile {
             );
         }
         for (key, text) in [("panic", panic), ("bad_target", bad_target)] {
-            text.iter()
-                .try_for_each(|text| pattern(text).map(drop))
-                .map_err(|cause| format!("`{key}`: {cause}"))?;
+            if let Some(text) = text {
+                pattern(text).map_err(|cause| format!("`{key}`: {cause}"))?;
+            }
         }
         let place = Regex::new(r"(^|[^$])(\{[a-z]+\})").expect("the pattern is fixed");
         for (key, command) in [("translate", translate), ("run", run)] {
@@ -116,7 +117,10 @@ impl Profile {
                 let folders = folder.into_iter().flat_map(|folder| [folder, Path::new(".")]);
                 let file = folders.map(|folder| folder.join(&word)).find(|file| file.is_file());
                 let is_path = word.contains('/') || (at > 0 && word.contains('.'));
-                if let Some(file) = file.filter(|_| is_path).and_then(|file| std::path::absolute(file).ok()) {
+                if is_path
+                    && let Some(file) = file
+                    && let Ok(file) = std::path::absolute(file)
+                {
                     *word = file.to_string_lossy().into();
                 }
             }

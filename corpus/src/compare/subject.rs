@@ -103,8 +103,10 @@ fn stop(source: &fg::Program, run: &Run) -> Option<String> {
 
 impl Given {
     fn new(source: &fg::Program, run: &Run, spelling: Spelling) -> Result<Given, Error> {
-        let panic = (run.outcome == Outcome::Panic)
-            .then(|| cause(source, run).unwrap_or_else(|| "an assertion fails".into()));
+        let panic = match run.outcome {
+            Outcome::Panic => Some(cause(source, run).unwrap_or_else(|| "an assertion fails".into())),
+            _ => None,
+        };
         let output = match source.echoes {
             true => source.output(&run.state).into_bytes(),
             false => run.state.output.clone(),

@@ -84,10 +84,9 @@ impl Job {
                     )
                     .ok(),
             };
-            attempt
-                .filter(|attempt| attempt.failure == failure)
-                .map(|attempt| smallest = (subject, attempt))
-                .is_some()
+            let Some(attempt) = attempt.filter(|attempt| attempt.failure == failure) else { return false };
+            smallest = (subject, attempt);
+            true
         };
         if shrinks {
             shrink(text, fails);
@@ -104,7 +103,7 @@ impl Job {
             expected: subject.plain.expected,
             came: attempt.came,
             source: subject.plain.text,
-            observed: subject.observed.filter(|_| is_observed).map(|given| given.text),
+            observed: if is_observed { subject.observed.map(|given| given.text) } else { None },
             target: attempt.target.map(|target| text::cut(&target, 1 << 20)),
             printed: attempt.printed,
         }
@@ -148,17 +147,17 @@ impl Campaign for Job {
         let mut trial = Trial { row, text: text.clone().unwrap_or_default(), failures: Vec::new() };
         let source_size = fg::respell(&trial.text, fg::Spelling::Go).ok().map(|text| size(&text));
         for (translator, profile) in self.profiles.iter().enumerate() {
-            let subject = text
-                .clone()
-                .and_then(|text| Subject::new(&text, profile, self.budget()))
-                .unwrap_or_else(|error| {
+            let subject = match text.clone().and_then(|text| Subject::new(&text, profile, self.budget())) {
+                Ok(subject) => subject,
+                Err(error) => {
                     // The place is one in the file only if the file itself is refused.
                     let error =
                         text.clone().and_then(|text| fg::Program::parse(&text)).err().unwrap_or(error);
                     let place = error.line.map(|line| format!("line {line}: ")).unwrap_or_default();
                     trial.row.error = Some(format!("{place}{error}"));
                     Err((Verdict::Skipped, "featherstep rejects it".into()))
-                });
+                }
+            };
             let cell = match subject {
                 Err((result, kind)) => Cell { result, kind, ..Cell::default() },
                 Ok(subject) => {
@@ -172,7 +171,9 @@ impl Campaign for Job {
                     }
                     let unseen = subject.unseen.iter().join(", ");
                     trial.row.steps = subject.plain.steps;
-                    trial.failures.extend(result.is_fault().then_some((translator, (subject, attempt))));
+                    if result.is_fault() {
+                        trial.failures.push((translator, (subject, attempt)));
+                    }
                     Cell { result, kind, unseen, source_size, target_size, target_steps }
                 }
             };

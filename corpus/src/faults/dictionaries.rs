@@ -58,7 +58,7 @@ pub(super) fn below(tl: &Syntax, root: ExprId) -> Vec<ExprId> {
 fn given_to(tl: &Syntax, term: ExprId, name: &str) -> Option<(ExprId, Vec<ExprId>)> {
     let Expr::App(function, tuple) = tl[term] else { return None };
     let (Expr::Method(method), Expr::Tuple(items)) = (&tl[function], &tl[tuple]) else { return None };
-    tl.names[*method].starts_with(name).then(|| (tuple, items.clone()))
+    if tl.names[*method].starts_with(name) { Some((tuple, items.clone())) } else { None }
 }
 
 /// Whether `term` is a variable for evidence: `C` for a coercion, `R` for a representation.
@@ -109,14 +109,14 @@ fn empty_evidence(tl: &mut Syntax, term: ExprId) -> Option<()> {
 
 fn missing_evidence(tl: &mut Syntax, term: ExprId) -> Option<()> {
     let Expr::App(function, value) = tl[term] else { return None };
-    is_variable(tl, function, 'C').then(|| set(tl, term, value))?
+    if is_variable(tl, function, 'C') { set(tl, term, value) } else { None }
 }
 
 fn unweakened_evidence(tl: &mut Syntax, term: ExprId) -> Option<()> {
     let Expr::App(_, bounded) = tl[body(tl, term)?] else { return None };
     let Expr::App(given, value) = tl[bounded] else { return None };
     let is_it = is_variable(tl, given, 'C') && matches!(tl[value], Expr::Var(name) if &tl.names[name] == "X");
-    is_it.then(|| set(tl, term, given))?
+    if is_it { set(tl, term, given) } else { None }
 }
 
 fn unconverted_argument(tl: &mut Syntax, term: ExprId) -> Option<()> {
@@ -148,7 +148,10 @@ fn endless_evidence(source: &fg::Program, method: MethodId, tl: &mut Syntax) -> 
 }
 
 fn first_representation(tl: &mut Syntax, term: ExprId) -> Option<()> {
-    let first = is_variable(tl, term, 'R').then(|| tl.var("R1"))?;
+    if !is_variable(tl, term, 'R') {
+        return None;
+    }
+    let first = tl.var("R1");
     set(tl, term, first)
 }
 

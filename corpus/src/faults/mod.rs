@@ -109,14 +109,22 @@ impl Fault {
                 }
             }
             Rewrite::Method(rewrite) => {
-                source.decls.method_ids().for_each(|method| _ = rewrite(source, method, &mut tl))
+                for method in source.decls.method_ids() {
+                    rewrite(source, method, &mut tl);
+                }
             }
             Rewrite::Program(rewrite) => rewrite(&mut tl),
             Rewrite::Terms(_, within, rewrite) => {
                 let functions = tl.methods.iter().filter(|method| tl.names[method.0].starts_with(within));
-                let roots = functions.map(|method| method.1).chain(within.is_empty().then_some(tl.main));
-                let terms: Vec<_> = roots.flat_map(|root| dictionaries::below(&tl, root)).collect();
-                terms.into_iter().for_each(|term| _ = rewrite(&mut tl, term));
+                let mut roots: Vec<_> = functions.map(|method| method.1).collect();
+                if within.is_empty() {
+                    roots.push(tl.main);
+                }
+                let terms: Vec<_> =
+                    roots.into_iter().flat_map(|root| dictionaries::below(&tl, root)).collect();
+                for term in terms {
+                    rewrite(&mut tl, term);
+                }
             }
         }
         tl::Program::link(tl, &source.decls)
@@ -268,15 +276,17 @@ fn missing_clause(site: &mut Site) -> Option<()> {
 
 fn stale_dictionary(site: &mut Site) -> Option<()> {
     let Expr::Case(_, clauses) = site.tl[site.unpacked()?].clone() else { return None };
-    clauses.into_iter().try_for_each(|(_, rebuilt)| {
+    for (_, rebuilt) in clauses {
         let Expr::Lambda(_, value) = site.tl[site.app(rebuilt)?.0] else { return None };
         let entries = site.old_entries(site.premise().ty);
-        site.items(value).map(|items| drop(items.splice(1.., entries)))
-    })
+        site.items(value)?.splice(1.., entries);
+    }
+    Some(())
 }
 
 fn swapped_dictionary(site: &mut Site) -> Option<()> {
-    site.items(site.coercion()?).map(|items| items[1..].reverse())
+    site.items(site.coercion()?)?[1..].reverse();
+    Some(())
 }
 
 fn short_dictionary(site: &mut Site) -> Option<()> {
@@ -328,8 +338,10 @@ fn lost_divergence(source: &fg::Program, id: MethodId, tl: &mut Syntax) -> Optio
     let (method, code) = (&source.decls[id], &source.code);
     let on_receiver =
         matches!(code[code.operands(method.body).first()?.node].op, Op::Var(variable) if variable.level == 0);
-    let body =
-        method_parts(tl, id).filter(|_| on_receiver && code[method.body].op == Op::Call(method.spec.name))?.1;
+    if !on_receiver || code[method.body].op != Op::Call(method.spec.name) {
+        return None;
+    }
+    let body = method_parts(tl, id)?.1;
     tl[body] = Expr::Case(tl.tuple(Vec::new()), Vec::new());
     Some(())
 }

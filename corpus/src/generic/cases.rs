@@ -152,7 +152,7 @@ impl Generator {
             _ if !self.bounds.is_empty() && self.rng.random_bool(0.6) => self.assert_to((X, T), ty.clone()),
             _ => self.literal(&Ty::Any, 2).map(|subject| self.assert_to(subject, ty.clone()))?,
         };
-        let used = (!panics && self.rng.random_bool(0.8)).then(|| self.some_call(made.clone())).flatten();
+        let used = if !panics && self.rng.random_bool(0.8) { self.some_call(made.clone()) } else { None };
         Some((used.unwrap_or(made).0, ty))
     }
 
@@ -248,7 +248,9 @@ impl Generator {
         };
         let is_kind =
             !kind.starts_with("variable") || self.program.is_struct(&last) == kind.ends_with("struct");
-        (meets(&first, &outer) && meets(&passed, &inner) && is_kind).then_some(())?;
+        if !(meets(&first, &outer) && meets(&passed, &inner) && is_kind) {
+            return None;
+        }
         let passed_x = self.below(&passed, 2)?;
         self.enter((way != "written").then_some(&inner));
         let (body, asserted) =
@@ -269,8 +271,10 @@ impl Generator {
                 self.carry((&outer, outer_is_own, call), first, x, y)
             }
         };
-        (end(&self.program, reached.clone())? == if panics { End::Panic } else { End::Value })
-            .then_some(())?;
+        let wanted = if panics { End::Panic } else { End::Value };
+        if end(&self.program, reached.clone())? != wanted {
+            return None;
+        }
         let rest = self.program.main.clone();
         Some(match self.rng.random_bool(0.5) && end(&self.program, rest.clone()) == Some(End::Value) {
             true => Expr(Op::New(Ty::Named(PAIR, vec![Ty::Any, Ty::Any])), vec![rest, reached]),

@@ -81,7 +81,9 @@ impl Generator {
             Generator { rng, program, closed: vec![UNIT], knobs, bounds: Vec::new(), pool: Vec::new() };
         generator.types();
         generator.methods();
-        knobs.wider_interface.into_iter().for_each(|embeds| generator.widen(embeds));
+        if let Some(embeds) = knobs.wider_interface {
+            generator.widen(embeds);
+        }
         generator.bodies();
         generator
     }
@@ -156,8 +158,10 @@ impl Generator {
         for _ in 0..names {
             let is_generic = self.knobs.generic_methods.is_some_and(|chance| self.rng.random_bool(chance));
             let variables = 1 + usize::from(is_generic);
-            let bound =
-                is_generic.then(|| if self.rng.random_bool(0.3) { self.interface(2) } else { Ty::Any });
+            let mut bound = None;
+            if is_generic {
+                bound = Some(if self.rng.random_bool(0.3) { self.interface(2) } else { Ty::Any });
+            }
             let params: Vec<_> =
                 (0..self.rng.random_range(0..=2)).map(|_| self.some_type(variables)).collect();
             let other = self.some_type(0);
@@ -166,9 +170,12 @@ impl Generator {
         }
         for decl in (0..self.program.decls.len()).filter(|&decl| decl != PAIR) {
             let Decl { arity, bound, fields, .. } = self.program.decls[decl].clone();
-            let mut own: Vec<_> = (0..names)
-                .filter(|_| self.rng.random_bool(if fields.is_some() { 0.8 } else { 0.4 }))
-                .collect();
+            let mut own = Vec::new();
+            for name in 0..names {
+                if self.rng.random_bool(if fields.is_some() { 0.8 } else { 0.4 }) {
+                    own.push(name);
+                }
+            }
             own.shuffle(&mut self.rng);
             for name in own {
                 let element = if self.rng.random_bool(0.9) {
@@ -202,7 +209,7 @@ impl Generator {
                 for (f, ty) in fields.iter().enumerate() {
                     let field = (Expr(Op::Field(f), vec![Expr(Op::Var(0), Vec::new())]), ty.clone());
                     let recursion =
-                        self.rng.random_bool(0.4).then(|| self.call(field.clone(), name)).flatten();
+                        if self.rng.random_bool(0.4) { self.call(field.clone(), name) } else { None };
                     self.pool.extend([field].into_iter().chain(recursion));
                 }
                 let last = self.work(name, 2);
@@ -229,7 +236,10 @@ impl Generator {
                 1 => self.pick(&self.pool.clone()),
                 _ => self.literal(&Ty::Any, 2),
             };
-            let Some(subject) = subject.filter(|_| self.pool.len() < wanted) else { continue };
+            let Some(subject) = subject else { continue };
+            if self.pool.len() >= wanted {
+                continue;
+            }
             let made = match self.rng.random_range(0..6) {
                 _ if self.rng.random_bool(self.knobs.risk) => self.assertion(subject, true),
                 0 if self.knobs.assertions => self.assertion(subject, false),
@@ -244,14 +254,16 @@ impl Generator {
     pub(super) fn call(&mut self, (receiver, ty): Typed, name: usize) -> Option<Typed> {
         let own = self.argument(self.bounds.len());
         let Signature { bound, params, result } = self.program.method(&ty, name, &own, &self.bounds)?;
-        bound.iter().all(|bound| self.program.subtype(&own, bound, &self.bounds)).then_some(())?;
+        if !bound.iter().all(|bound| self.program.subtype(&own, bound, &self.bounds)) {
+            return None;
+        }
         let operands = [Some(receiver)].into_iter().chain(params.iter().map(|param| self.below(param, 2)));
         Some((Expr(Op::Call(name, bound.map(|_| own)), operands.collect::<Option<_>>()?), result))
     }
 
     pub(super) fn upcast(&mut self, (e, ty): Typed) -> Option<Typed> {
         let to = self.interface(self.bounds.len());
-        self.program.subtype(&ty, &to, &self.bounds).then(|| after(unit(), e, to))
+        if self.program.subtype(&ty, &to, &self.bounds) { Some(after(unit(), e, to)) } else { None }
     }
 
     fn assertion(&mut self, (e, ty): Typed, may_fail: bool) -> Option<Typed> {
@@ -295,7 +307,9 @@ impl Generator {
             let ty = Ty::Named(decl, args.clone());
             let is_formed =
                 args.first().is_none_or(|arg| self.program.subtype(arg, &bound.with(&args), &self.bounds));
-            (is_formed && self.program.subtype(&ty, wanted, &self.bounds)).then_some(())?;
+            if !is_formed || !self.program.subtype(&ty, wanted, &self.bounds) {
+                return None;
+            }
             let values = fields
                 .iter()
                 .map(|field| self.below(&field.with(&args), depth - 1))

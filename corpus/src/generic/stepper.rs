@@ -46,5 +46,13 @@ pub(super) fn step(program: &Program, e: &mut Expr) -> Result<Op, End> {
 
 /// How a closed expression ends, if it does so soon and stays small.
 pub(super) fn end(program: &Program, mut e: Expr) -> Option<End> {
-    (0..200).map_while(|_| (e.size() < 2000).then(|| step(program, &mut e))).find_map(Result::err)
+    for _ in 0..200 {
+        if e.size() >= 2000 {
+            break;
+        }
+        if let Err(end) = step(program, &mut e) {
+            return Some(end);
+        }
+    }
+    None
 }

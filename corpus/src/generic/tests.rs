@@ -103,7 +103,9 @@ fn a_program_with_other_bodies_is_told_apart() {
         let text = program.to_string();
         let bodies =
             program.decls.iter_mut().flat_map(|decl| &mut decl.methods).flat_map(|method| &mut method.body);
-        bodies.for_each(|body| *body = Expr(Op::Assert(Ty::Any, false), vec![body.clone()]));
+        for body in bodies {
+            *body = Expr(Op::Assert(Ty::Any, false), vec![body.clone()]);
+        }
         compare(program, &text, fg::Scheme::Dictionaries).is_err()
     };
     assert!((0..20).filter(|&number| differs(number)).count() > 10);

@@ -15,7 +15,7 @@ const SCRIPT: &str = "#!/bin/sh\ncd \"$(dirname \"$0\")\" || exit 2\n";
 /// The program's number, if this is the name of one of a counterexample's files.
 fn counterexample(name: &str) -> Option<u64> {
     let (number, extension) = name.strip_prefix("counterexample-")?.split_once('.')?;
-    number.parse().ok().filter(|_| ["fg", "tl", "sh"].contains(&extension))
+    if ["fg", "tl", "sh"].contains(&extension) { number.parse().ok() } else { None }
 }
 
 /// Refuses a folder in which one of the user's files is in a search's way.
@@ -41,8 +41,10 @@ impl Conclusion {
     /// The translator's words, if it is the translator that failed.
     fn failed_translator(&self, finding: &Finding) -> Option<String> {
         let Translator::Command { command, .. } = &self.summary.job.translator else { return None };
-        (finding.failure != Failure::Refuted)
-            .then(|| shell_words::join(shell_words::split(command).unwrap_or_default()))
+        if finding.failure == Failure::Refuted {
+            return None;
+        }
+        Some(shell_words::join(shell_words::split(command).unwrap_or_default()))
     }
 
     /// The command that shows a finding again, given its files' path without the extension.
@@ -96,7 +98,9 @@ impl Conclusion {
         for finding in &self.summary.findings {
             let stem = finding.stem();
             staging.write(format!("{stem}.fg"), &finding.source)?;
-            finding.target.iter().try_for_each(|target| staging.write(format!("{stem}.tl"), target))?;
+            if let Some(target) = &finding.target {
+                staging.write(format!("{stem}.tl"), target)?;
+            }
             staging.write_script(&format!("{stem}.sh"), &self.script(finding))?;
         }
         if whole {

@@ -54,7 +54,9 @@ impl TallyAdditions {
 }
 
 fn add_all<K: Ord + Copy>(to: &mut BTreeMap<K, u64>, from: &BTreeMap<K, u64>) {
-    from.iter().for_each(|(&key, count)| *to.entry(key).or_default() += count);
+    for (&key, count) in from {
+        *to.entry(key).or_default() += count;
+    }
 }
 
 impl Tally {

@@ -88,7 +88,11 @@ impl Campaign for Job {
     }
 
     fn absorb((sum, earlier): &mut Trial, (tally, failure): &Trial) -> bool {
-        (earlier.is_none() && failure.is_none()).then(|| add(sum, tally)).is_some()
+        if earlier.is_some() || failure.is_some() {
+            return false;
+        }
+        add(sum, tally);
+        true
     }
 
     fn record(
@@ -99,7 +103,9 @@ impl Campaign for Job {
         saved: &mut usize,
     ) -> Result<(), Error> {
         add(&mut found.tally, &tally);
-        if let Some(failure) = failure.filter(|_| *saved < SAVED) {
+        if let Some(failure) = failure
+            && *saved < SAVED
+        {
             found.findings.push(finding(self, number, draft, failure)?);
             *saved += 1;
         }
@@ -185,7 +191,10 @@ fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
     };
     let tally =
         Grown::new(Tally::of(&source, Some(&report)), TallyAdditions::of(report.added.proof_status()));
-    Ok((tally, (report.verdict == Verdict::Refuted).then_some((Failure::Refuted, String::new(), None))))
+    if report.verdict == Verdict::Refuted {
+        return Ok((tally, Some((Failure::Refuted, String::new(), None))));
+    }
+    Ok((tally, None))
 }
 
 /// Shrinks a program while it fails in the same way. A time-out is too slow to try again.
@@ -218,7 +227,11 @@ fn finding(
         let mut thorough = job.clone();
         thorough.base.settings.probes = job.settings.probes.saturating_mul(16);
         crate::shrink::shrink(&text.clone(), |candidate| {
-            fails(job, candidate).then(|| text = candidate.into()).is_some() || fails(&thorough, candidate)
+            if fails(job, candidate) {
+                text = candidate.into();
+                return true;
+            }
+            fails(&thorough, candidate)
         });
     }
     let source = fg::Program::parse_for(&text, job.added.mode.scheme)?;

@@ -62,7 +62,9 @@ fn terms_in(words: &Words, range: Range<usize>) -> Vec<Range<usize>> {
             let (next, second) = (words.at(end), words.at(end + 1));
             let is_whole = next != "("
                 && (next != "{" || words.after(end) > range.end || words.at(words.after(end)) == "\n");
-            chain.extend(is_whole.then_some(start..end));
+            if is_whole {
+                chain.push(start..end);
+            }
             end = match next {
                 "(" | "{" if !is_whole => words.after(end),
                 "." if second == "(" => words.after(end + 1),
@@ -87,7 +89,10 @@ fn units(words: &Words) -> Vec<String> {
 
 /// Main becomes trivial, or one of its parts, or a part of a method that has no variables.
 fn main_parts(words: &Words, place: usize) -> Option<Vec<Edit>> {
-    let brace = brace_of(words, words.declarations().last().filter(|_| place == 0)?)?;
+    if place > 0 {
+        return None;
+    }
+    let brace = brace_of(words, words.declarations().last()?)?;
     let body = brace + 1..words.after(brace) - 1;
     let mut parts = terms_in(words, 0..words.all.len());
     parts.retain(|part| part.len() < body.len() && part.len() > 5);
@@ -111,7 +116,7 @@ fn unused(words: &Words, place: usize) -> Option<Vec<Edit>> {
     let unused: Vec<_> =
         declarations.iter().filter(|declaration| !is_reached(&reached, declaration)).cloned().collect();
     let runs = [1, 2, 4].into_iter().flat_map(|parts| unused.rchunks(unused.len().div_ceil(parts).max(1)));
-    (place == 0).then(|| runs.map(|run| without(run.to_vec())).collect())
+    if place == 0 { Some(runs.map(|run| without(run.to_vec())).collect()) } else { None }
 }
 
 /// Drops every method of a name, or every method of a type, or a type with its methods.
@@ -138,8 +143,9 @@ fn declarations(words: &Words, place: usize) -> Option<Vec<Edit>> {
     let dropped = without(methods.chain([declaration]).cloned());
     let mut edits = vec![dropped.clone()];
     let uses = || (0..words.all.len()).filter(|&at| words.at(at) == name);
-    let types = declared(words, "type").filter(|_| words.at(declaration.start) == "type");
-    let others = types.map(|other| words.at(other.start + 1)).chain(["any"]);
+    let types =
+        if words.at(declaration.start) == "type" { declared(words, "type").collect() } else { Vec::new() };
+    let others = types.into_iter().map(|other| words.at(other.start + 1)).chain(["any"]);
     for other in others.filter(|&other| other != name).take(STAND_INS) {
         // With its arguments, or with its literals' fields too, or only its name and perhaps with its methods.
         let literal = |at| {

@@ -35,13 +35,18 @@ pub(crate) fn shrink(text: &str, mut fails: impl FnMut(&str) -> bool) -> String 
             while typed < WORDS && tried.len() < TESTS {
                 let (words, least) = (Words::new(&best), size(&best));
                 let Some(candidates) = pass(&words, place) else { break };
-                let smaller = candidates.into_iter().find_map(|edits| {
+                let mut smaller = None;
+                for edits in candidates {
                     typed += words.all.len();
-                    let candidate =
-                        (typed < WORDS).then(|| respell(&words.edited(edits), Spelling::Go).ok())??;
-                    (size(&candidate) < least && tried.insert(candidate.clone()) && fails(&candidate))
-                        .then_some(candidate)
-                });
+                    if typed >= WORDS {
+                        break;
+                    }
+                    let Ok(candidate) = respell(&words.edited(edits), Spelling::Go) else { continue };
+                    if size(&candidate) < least && tried.insert(candidate.clone()) && fails(&candidate) {
+                        smaller = Some(candidate);
+                        break;
+                    }
+                }
                 match smaller {
                     Some(smaller) => best = smaller,
                     None => place += 1,

@@ -35,7 +35,11 @@ impl<'a> Words<'a> {
         for (at, &word) in all.iter().enumerate() {
             match word {
                 "(" | "[" | "{" => open.push(at),
-                ")" | "]" | "}" => open.pop().into_iter().for_each(|start| ends[start] = at + 1),
+                ")" | "]" | "}" => {
+                    if let Some(start) = open.pop() {
+                        ends[start] = at + 1;
+                    }
+                }
                 _ => {}
             }
         }
@@ -65,7 +69,9 @@ impl<'a> Words<'a> {
         let (mut parts, mut start, mut at) = (Vec::new(), range.start, range.start);
         while at <= range.end {
             if at == range.end || [",", ";", "\n"].contains(&self.at(at)) {
-                parts.extend((start < at).then_some(start..at));
+                if start < at {
+                    parts.push(start..at);
+                }
                 start = at + 1;
             }
             at = self.after(at);

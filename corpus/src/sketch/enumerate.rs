@@ -79,7 +79,10 @@ impl Enumeration<'_> {
             return if all_used { self.fields(0, left) } else { Flow::Continue(()) };
         }
         self.interface(i + 1, left)?;
-        for name in names.filter(|_| left > 0) {
+        if left == 0 {
+            return Flow::Continue(());
+        }
+        for name in names {
             if !self.sketch.interfaces[i].contains(&name) {
                 self.sketch.interfaces[i].push(name);
                 self.interface(i, left - 1)?;
@@ -94,7 +97,10 @@ impl Enumeration<'_> {
             return self.typed(left);
         }
         self.fields(s + 1, left)?;
-        for ty in self.sketch.types().filter(|_| left > 0) {
+        if left == 0 {
+            return Flow::Continue(());
+        }
+        for ty in self.sketch.types() {
             if !self.contains(ty, s) {
                 self.sketch.structs[s].push(ty);
                 self.fields(s, left - 1)?;

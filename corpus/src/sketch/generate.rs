@@ -109,12 +109,14 @@ impl Generator {
 
     /// An inhabited type, more often an interface.
     fn some_type(&mut self) -> Option<Ty> {
-        let interfaces = self.rng.random_bool(0.4).then(|| {
-            self.inhabited.iter().copied().filter(|ty| matches!(ty, Ty::Interface(_))).collect::<Vec<_>>()
-        });
-        interfaces
-            .and_then(|interfaces| self.pick(interfaces))
-            .or_else(|| self.inhabited.choose(&mut self.rng).copied())
+        if self.rng.random_bool(0.4) {
+            let interfaces: Vec<_> =
+                self.inhabited.iter().copied().filter(|ty| matches!(ty, Ty::Interface(_))).collect();
+            if let Some(interface) = self.pick(interfaces) {
+                return Some(interface);
+            }
+        }
+        self.inhabited.choose(&mut self.rng).copied()
     }
 
     fn bodies(&mut self) {
@@ -195,7 +197,10 @@ impl Generator {
     /// Now and then, in a method: operands that loop and panic by turns.
     fn effects(&mut self, types: &[Ty]) -> Option<Vec<Expr>> {
         let in_method = self.name < self.sketch.signatures.len();
-        let holder = self.holder.filter(|_| in_method && types.len() > 1 && self.rng.random_bool(0.5))?;
+        let holder = self.holder?;
+        if !in_method || types.len() < 2 || !self.rng.random_bool(0.5) {
+            return None;
+        }
         let loops = [true, false].into_iter().cycle().skip(self.rng.random_range(0..2));
         Some(types.iter().zip(loops).map(|(&ty, loops)| self.effect(ty, holder, loops)).collect())
     }
@@ -241,7 +246,9 @@ impl Generator {
         let (s, f) = self.some_field(|_, field| field == ty)?;
         let mut fields = self.effects(&self.sketch.structs[s].clone());
         // Only the fields that are not selected keep their effects.
-        fields.iter_mut().for_each(|fields| fields[f] = self.below(ty, 0));
+        if let Some(fields) = &mut fields {
+            fields[f] = self.below(ty, 0);
+        }
         let subject = fields
             .map(|fields| Expr::new(Op::New(s), fields))
             .or_else(|| self.exactly(Ty::Struct(s), depth - 1))?;
@@ -284,8 +291,10 @@ impl Generator {
 
     /// The current method again, on the same receiver.
     fn self_call(&mut self, ty: Ty, depth: usize) -> Option<Expr> {
-        (self.sketch.signatures.get(self.name)?.result == ty)
-            .then(|| self.call_on(Expr::default(), self.name, depth))
+        if self.sketch.signatures.get(self.name)?.result != ty {
+            return None;
+        }
+        Some(self.call_on(Expr::default(), self.name, depth))
     }
 
     /// `S{…, e, …}.f.(ty)`, where `e` has a subtype of `inner`.

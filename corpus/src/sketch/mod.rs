@@ -80,7 +80,9 @@ impl Expr {
 
     /// Changes every node, children first.
     pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
-        self.args.iter_mut().for_each(|arg| arg.rewrite(change));
+        for arg in &mut self.args {
+            arg.rewrite(change);
+        }
         change(self);
     }
 }
@@ -154,7 +156,9 @@ impl Sketch {
     pub fn renamed(&self, [structs, interfaces, names]: &[Vec<usize>; 3]) -> Sketch {
         fn moved<T: Clone>(items: &[T], to: &[usize]) -> Vec<T> {
             let mut moved = items.to_vec();
-            items.iter().zip(to).for_each(|(item, &at)| moved[at].clone_from(item));
+            for (item, &at) in items.iter().zip(to) {
+                moved[at].clone_from(item);
+            }
             moved
         }
         let ty = |ty: &mut Ty| match ty {
@@ -175,10 +179,16 @@ impl Sketch {
             main: self.main.clone(),
             ..*self
         };
-        renamed.structs.iter_mut().flatten().for_each(ty);
-        renamed.interfaces.iter_mut().flatten().for_each(|name| *name = names[*name]);
+        for field in renamed.structs.iter_mut().flatten() {
+            ty(field);
+        }
+        for name in renamed.interfaces.iter_mut().flatten() {
+            *name = names[*name];
+        }
         for Signature { params, result } in &mut renamed.signatures {
-            params.iter_mut().chain([result]).for_each(ty);
+            for part in params.iter_mut().chain([result]) {
+                ty(part);
+            }
         }
         for method in &mut renamed.methods {
             (method.receiver, method.name) = (structs[method.receiver], names[method.name]);

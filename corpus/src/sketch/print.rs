@@ -22,8 +22,8 @@ impl Display for Shown<'_> {
     fn fmt(&self, f: &mut Formatter) -> Result {
         let Shown(sketch, Expr { op, args }) = *self;
         let mut args = args.iter().map(|arg| Shown(sketch, arg));
-        if let Some(subject) =
-            matches!(op, Op::Field(_) | Op::Call(_) | Op::Assert(_)).then(|| args.next()).flatten()
+        if matches!(op, Op::Field(_) | Op::Call(_) | Op::Assert(_))
+            && let Some(subject) = args.next()
         {
             write!(f, "{subject}.")?;
         }

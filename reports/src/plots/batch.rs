@@ -81,7 +81,9 @@ pub(crate) fn steps_by(schemes: &Schemes) -> Result<String, Error> {
     draw("Source steps against target steps", &note, &legend, 440, &|canvas| {
         let (x, y) = fitted(series.iter().flat_map(|series| &series.1));
         let chart = canvas.axes(("FG steps", x), ("TL steps", y))?;
-        slopes.into_iter().try_for_each(|(factor, mark)| canvas.slope(&chart, mark, factor))?;
+        for (factor, mark) in slopes {
+            canvas.slope(&chart, mark, factor)?;
+        }
         canvas.programs(&chart, &series, |(fg, tl)| tl / fg)
     })
 }
@@ -98,7 +100,9 @@ pub(crate) fn ratios_by(schemes: &Schemes) -> Result<String, Error> {
     let most = largest(ratios.iter().copied()).max(6.0);
     let width = round_step(most / 60.0);
     let mut bins = vec![0u64; (most / width) as usize + 2];
-    ratios.iter().for_each(|ratio| bins[(ratio / width + 1e-9) as usize] += 1);
+    for ratio in &ratios {
+        bins[(ratio / width + 1e-9) as usize] += 1;
+    }
     let lines = [
         ("median", all.spread.map(|s| s.median), Mark::Line(VERMILION)),
         ("geometric mean", all.spread.and_then(|s| s.geometric_mean), Mark::Dashes(INK, 6)),
@@ -135,7 +139,9 @@ const FREE: usize = 2;
 
 fn by_cause(run: &Run) -> [u64; 9] {
     let mut steps = [0; 9];
-    run.cost.iter().for_each(|&(rule, count)| steps[(rule as usize).saturating_sub(FREE).min(7)] += count);
+    for &(rule, count) in &run.cost {
+        steps[(rule as usize).saturating_sub(FREE).min(7)] += count;
+    }
     steps[8] = run.tl_steps.saturating_sub(steps.iter().sum());
     steps
 }
@@ -162,7 +168,9 @@ pub(crate) fn cost_by(schemes: &Schemes) -> Result<String, Error> {
         (bars.len(), std::array::from_fn(|cause| bars.iter().map(|bar| bar.1[cause]).sum()));
     bars.sort_by_key(|bar| std::cmp::Reverse(bar.1.iter().sum::<u64>()));
     bars.truncate(BARS);
-    bars.splice(..0, (drawn > 1).then(|| ("all together".into(), total, None)));
+    if drawn > 1 {
+        bars.insert(0, ("all together".into(), total, None));
+    }
     let name = |&rule: &Rule| {
         let refining = GenericRule::ALL.iter().find(|it| it.refines() == rule && *scheme == DICTIONARIES);
         refining.map_or(rule.name().into(), |it| format!("{} and {}", rule.name(), it.name()))

@@ -37,11 +37,10 @@ pub fn text(size: u32, colour: RGBColor, align: HPos) -> TextStyle<'static> {
 /// A name that fits `width` characters. Its end is kept.
 pub fn label(name: &str, width: usize) -> String {
     let shown: Vec<char> = printable(name).chars().collect();
-    let cut = shown.len() > width;
-    cut.then_some('…')
-        .into_iter()
-        .chain(shown[if cut { shown.len() + 1 - width } else { 0 }..].iter().copied())
-        .collect()
+    if shown.len() <= width {
+        return shown.iter().collect();
+    }
+    ['…'].iter().chain(&shown[shown.len() + 1 - width..]).collect()
 }
 
 /// How a series looks.
@@ -275,6 +274,9 @@ impl<'b> Canvas<'b> {
     pub fn slope(&self, chart: &Chart, mark: Mark, factor: f64) -> Drawn {
         let (x, y) = (chart.x_range(), chart.y_range());
         let (start, end) = (x.start.max(y.start / factor), x.end.min(y.end / factor));
-        self.line(chart, mark, [start, end].into_iter().filter(|_| start < end).map(|x| (x, factor * x)))
+        if start < end {
+            self.line(chart, mark, [start, end].map(|x| (x, factor * x)))?;
+        }
+        Ok(())
     }
 }

@@ -38,7 +38,10 @@ fn scatter<'a>(
         canvas.programs(&chart, &series, |(x, y)| y / x)
     };
     let note = "Programs as they are without the observer.";
-    (!series.is_empty()).then(|| draw(title, note, &legend, 440, &body)).transpose()
+    if series.is_empty() {
+        return Ok(None);
+    }
+    draw(title, note, &legend, 440, &body).map(Some)
 }
 
 pub(crate) fn sizes(compared: &Compared) -> Result<Option<String>, Error> {
@@ -49,7 +52,11 @@ pub(crate) fn sizes(compared: &Compared) -> Result<Option<String>, Error> {
 
 pub(crate) fn compared_steps(compared: &Compared) -> Result<Option<String>, Error> {
     let names = ["Source steps against target steps", "source steps", "target steps"];
-    scatter(compared, names, |row, cell| {
-        Some((row.steps, cell.target_steps.filter(|_| cell.kind.is_empty())?))
-    })
+    scatter(
+        compared,
+        names,
+        |row, cell| {
+            if cell.kind.is_empty() { Some((row.steps, cell.target_steps?)) } else { None }
+        },
+    )
 }

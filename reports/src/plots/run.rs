@@ -39,7 +39,9 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
     corners.extend([(0.0, 0.0), end]);
     corners.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let mut legend = vec![("the end".into(), Mark::Dot(BLUE))];
-    legend.extend((!report.foreign).then(|| ("the run".into(), Mark::Line(BLUE))));
+    if !report.foreign {
+        legend.push(("the run".into(), Mark::Line(BLUE)));
+    }
     let named = |a, b| (format!("the bound, {a} × FG + {b}"), Mark::Dashes(VERMILION, 6));
     legend.extend(report.bound.map(|bound| named(bound.a, bound.b)));
     draw("Target steps along the run", &note(name, report), &legend, 400, &|canvas| {
@@ -47,11 +49,9 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
         let chart = canvas.axes(("FG steps", Axis::linear(end.0)), ("TL steps", Axis::linear(top)))?;
         if let Some((a, b)) = report.bound.map(|bound| (bound.a as f64, bound.b as f64)) {
             let last = end.0.min((top - b) / a.max(1.0));
-            canvas.line(
-                &chart,
-                Mark::Dashes(VERMILION, 6),
-                [0.0, last].into_iter().filter(|_| last > 0.0).map(|x| (x, a * x + b)),
-            )?;
+            if last > 0.0 {
+                canvas.line(&chart, Mark::Dashes(VERMILION, 6), [0.0, last].map(|x| (x, a * x + b)))?;
+            }
         }
         if !report.foreign {
             canvas.line(
