@@ -1,8 +1,8 @@
 //! What the fuzz targets share.
 
 use featherstep_checker::Options;
-use featherstep_machines::Steps;
-use featherstep_machines::trace::Settings;
+use featherstep_languages::Steps;
+use featherstep_languages::records::tape::Settings;
 
 /// Small limits, for many runs a second.
 pub fn options() -> Options {

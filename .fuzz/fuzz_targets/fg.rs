@@ -2,12 +2,15 @@
 #![no_main]
 
 use featherstep_checker::{Subject, Verdict, check};
-use featherstep_machines::{fg, text, tl, translate};
+use featherstep_languages::reading::text;
+use featherstep_languages::{fg, tl};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::translate;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::read(bytes) else { return };
     match fg::Program::parse(&text).and_then(|source| Ok((translate(&source)?, source))) {
-        Err(error) => assert!(error.render("fuzz.fg", &text).starts_with("error")),
+        Err(error) => assert!(render(&error, "fuzz.fg", &text).starts_with("error")),
         Ok((mut translation, source)) => {
             translation.target =
                 tl::Program::parse(&translation.target.syntax.print().text, &source.decls).unwrap();

@@ -2,7 +2,9 @@
 #![no_main]
 
 use featherstep_checker::{Subject, check};
-use featherstep_machines::{fg, text, tl};
+use featherstep_languages::reading::text;
+use featherstep_languages::{fg, tl};
+use featherstep_machines::describing::errors::render;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::read(bytes) else { return };
@@ -10,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let verdict =
         |target| check(Subject::foreign(&source, target), &featherstep_fuzz::options()).unwrap().verdict;
     match tl::Program::parse(&text, &source.decls) {
-        Err(error) => assert!(error.render("fuzz.tl", &text).starts_with("error")),
+        Err(error) => assert!(render(&error, "fuzz.tl", &text).starts_with("error")),
         Ok(target) => {
             let again = tl::Program::parse(&target.syntax.print().text, &source.decls).unwrap();
             assert_eq!(verdict(&target), verdict(&again));

@@ -5,12 +5,15 @@
 use std::io::{Read, Write};
 use std::sync::Arc;
 
+use featherstep_languages::ErrorKind;
+
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::{Error, fg, tl};
 /// For the export to Coq, which checks what a machine says.
 pub(crate) use featherstep_machines::run;
-use featherstep_machines::trace::{Ahead, Header, Live, Reader, Side, Writer};
+use featherstep_machines::trace::{Ahead, Header, Live, Reader, Writer};
 #[cfg(test)]
 pub(crate) use featherstep_machines::translate;
-use featherstep_machines::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
 use crate::judge::{Brief, Machines};
@@ -170,10 +173,13 @@ impl Checker {
         // After a run that is cut short here, the checker may ask for other runs than the trace has.
         let is_short = settings.memory < made_with && reader.has_abandoned();
         findings.and_then(|findings| reader.finish().map(|()| findings)).map_err(|error| match is_short {
-            true => Error::whole(format!(
-                "the trace was made with --memory {made_with}, and cannot be checked in {} MiB [limit]",
-                settings.memory
-            )),
+            true => Error::of_kind(
+                ErrorKind::Limit,
+                format!(
+                    "the trace was made with --memory {made_with}, and cannot be checked in {} MiB",
+                    settings.memory
+                ),
+            ),
             false => error,
         })
     }

@@ -1,6 +1,6 @@
 //! Traces in, witnesses and verdicts out.
 //!
-//! The [`kernel`] replays traces against the paper's rules and decides the logical relation on
+//! The [kernel](featherstep_kernel) replays traces against the paper's rules and decides the logical relation on
 //! what it finds. Around it, probes try the method premise, and the [`literal`] relation checks
 //! the relation's own lemmas.
 //!
@@ -23,7 +23,6 @@ mod checker;
 pub mod coq;
 mod findings;
 mod judge;
-pub mod kernel;
 mod obligations;
 pub mod probes;
 mod progress;
@@ -31,43 +30,24 @@ mod prover;
 mod sampling;
 
 pub use checker::{Checker, Mode};
+pub use featherstep_kernel::Subject;
+pub use featherstep_kernel::index::{Index, Rules};
+pub use featherstep_kernel::ledger::{Moment, Status};
+pub use featherstep_kernel::proof::Scope;
 pub use findings::counterexample::{Counterexample, Probe};
 pub use findings::grown::{Additions, Dictionaries, Findings, GenericCost, Grown};
-pub use findings::lemma::{Lemma, LemmaResult, Lemmas, Status};
-pub use findings::proof::{
-    Certification, Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus, Scope,
-};
-pub use findings::report::{
-    Attribution, Coverage, Gap, Loop, MachineReport, Moment, Report, Verdict, Witness,
-};
-pub use kernel::index::{Index, Rules};
+pub use findings::lemma::{Lemma, LemmaResult, Lemmas};
+pub use findings::proof::{Certification, Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus};
+pub use findings::report::{Attribution, Coverage, Gap, Loop, MachineReport, Report, Verdict, Witness};
 pub use progress::Progress;
 pub use sampling::{literal, properties};
 
-use featherstep_machines::derivation::Derivation;
-use featherstep_machines::state::{Halt, State};
-use featherstep_machines::trace::{Live, Request, Settings};
-use featherstep_machines::{Budget, Error, Translation, fg, tl};
-use kernel::replay::{Replay, Semantics};
-
-/// The two programs to relate, and the derivation that links them if there is one.
-#[derive(Clone, Copy)]
-pub struct Subject<'a> {
-    pub source: &'a fg::Program,
-    pub target: &'a tl::Program,
-    pub derivation: Option<&'a Derivation>,
-}
-
-impl<'a> Subject<'a> {
-    pub fn translated(source: &'a fg::Program, translation: &'a Translation) -> Self {
-        Subject { source, target: &translation.target, derivation: Some(&translation.derivation) }
-    }
-
-    /// A target with no link to the source but the names `K_T` and `m@T`.
-    pub fn foreign(source: &'a fg::Program, target: &'a tl::Program) -> Self {
-        Subject { source, target, derivation: None }
-    }
-}
+use featherstep_kernel::replay::{Replay, Semantics};
+use featherstep_languages::records::tape::{Request, Settings};
+use featherstep_languages::values::state::{Halt, State};
+use featherstep_languages::{Budget, Error};
+use featherstep_machines::Runnable;
+use featherstep_machines::trace::Live;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -86,7 +66,7 @@ impl Default for Options {
 }
 
 /// Runs one machine. Only a claim of divergence goes through the kernel.
-pub fn run<L: Semantics>(program: &L, budget: Budget) -> Result<(MachineReport, State), Error> {
+pub fn run<L: Semantics + Runnable>(program: &L, budget: Budget) -> Result<(MachineReport, State), Error> {
     let entry = program.entry();
     let run = featherstep_machines::run(program, &entry, budget);
     if run.certificate.is_none() {
@@ -99,7 +79,7 @@ pub fn run<L: Semantics>(program: &L, budget: Budget) -> Result<(MachineReport, 
     let mut replay = Replay::new(program, &mut tape);
     replay.start(&Request { entry: &entry, budget, forecast: true }, 0)?;
     let ending = replay.finish()?;
-    Ok((replay.report(&ending), replay.state))
+    Ok((MachineReport::of(&replay, &ending), replay.state))
 }
 
 /// The report of [`Checker::check`].

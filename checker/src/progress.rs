@@ -1,10 +1,11 @@
 //! How far a check has come, for another thread to show.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
-use featherstep_machines::event::Event;
-use featherstep_machines::tape::{Forecast, Request, Side, Tape};
-use featherstep_machines::{Error, Steps};
+use featherstep_languages::records::event::Event;
+use featherstep_languages::records::tape::{Forecast, Request, Side, Tape};
+use featherstep_languages::{Error, Steps};
 
 /// Counts that grow while a check runs.
 #[derive(Debug, Default)]

@@ -8,9 +8,9 @@ use featherstep_checker::{Index, Mode, Options, Rules};
 use featherstep_corpus::Fault;
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::search::Shard;
-use featherstep_machines::fg::Scheme;
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Error, Steps};
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Steps};
 use featherstep_reports::CoqFolder;
 
 /// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.

@@ -8,8 +8,8 @@ use featherstep_corpus::batch::{Batch, Input, Targets, inputs};
 use featherstep_corpus::compare::{self, Comparison, Profile};
 use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard, Translator};
 use featherstep_corpus::{at_path, sketch};
-use featherstep_machines::Error;
-use featherstep_machines::trace::Settings;
+use featherstep_languages::Error;
+use featherstep_languages::records::tape::Settings;
 use featherstep_reports::{ComparedFolder, Formats, Publisher, counted};
 
 use crate::terminal::{Exit, note, print, print_json, progress};

@@ -2,18 +2,22 @@
 
 use std::path::Path;
 
-use featherstep_checker::kernel::replay::Semantics;
 use featherstep_checker::{Additions, Checker, Findings, Proof, Verdict};
 use featherstep_corpus::detail::Detail;
 use featherstep_corpus::results::{Entry, Record};
 use featherstep_corpus::{Target, at_path, staging};
-use featherstep_machines::cost::Bound;
-use featherstep_machines::fg::{Feature, Spelling};
+use featherstep_kernel::replay::Semantics;
+use featherstep_languages::fg::{self, Feature, Spelling};
+use featherstep_languages::reading::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
+use featherstep_languages::reading::text;
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Budget, Error, Outcome, tl};
+use featherstep_machines::describing::graphs::{call_graph, subtype_graph};
+use featherstep_machines::describing::output::{output, output_of_translation, printed};
 use featherstep_machines::json_lines::Output;
-use featherstep_machines::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
-use featherstep_machines::state::State;
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Budget, Error, Outcome, Stepping, fg, text, tl};
+use featherstep_machines::{Runnable, Stepping};
 use featherstep_reports::{Certifier, CoqFolder, Formats, RunPlots, counted, dot, latex, pages};
 
 use crate::args::{self, Machine, Written};
@@ -56,21 +60,21 @@ pub fn run(args: &args::Run) -> Exit {
             return Err(Error::whole("a TL program runs only on the TL machine").into());
         }
         let program = foreign(&args.file, &fg::Decls::default())?;
-        return run_machine(args, &program, tl_budget(Bound::default().generous()), |state| state.printed());
+        return run_machine(args, &program, tl_budget(Bound::default().generous()), printed);
     }
     let (input, source) = source(&args.file, args.translation.scheme)?;
     if args.machine != Some(Machine::Tl) {
-        return run_machine(args, &source, settings.budget(settings.fuel), |state| source.output(state));
+        return run_machine(args, &source, settings.budget(settings.fuel), |state| output(&source, state));
     }
     let target = Target::paper(&source).map_err(|error| input.reject(error))?;
     run_machine(args, target.program(), tl_budget(Bound::of(&source)), |state| {
-        source.output_of_translation(state)
+        output_of_translation(&source, state)
     })
 }
 
 fn run_machine(
     args: &args::Run,
-    program: &impl Semantics,
+    program: &(impl Semantics + Runnable),
     budget: Budget,
     output: impl Fn(&State) -> String,
 ) -> Exit {
@@ -217,8 +221,8 @@ fn export(
         staging::write(path, contents()?)
     };
     write(&exports.latex, &|| Ok(latex::witness_tree(report)))?;
-    write(&exports.dot_subtypes, &|| Ok(dot::graph(&source.subtype_graph().into())))?;
-    write(&exports.dot_calls, &|| Ok(dot::graph(&source.call_graph().into())))?;
+    write(&exports.dot_subtypes, &|| Ok(dot::graph(&subtype_graph(source).into())))?;
+    write(&exports.dot_calls, &|| Ok(dot::graph(&call_graph(source).into())))?;
 
     write(&exports.html, &|| {
         let detail = Some(Detail::new(source, target, report));

@@ -4,7 +4,9 @@ use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
 use featherstep_checker::Verdict;
-use featherstep_machines::{Error, text};
+use featherstep_languages::Error;
+use featherstep_languages::reading::text;
+use featherstep_machines::describing::errors::render;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// An exit code, or why the command was rejected.
@@ -77,7 +79,7 @@ impl Input {
 
     pub fn reject(&self, error: Error) -> Rejection {
         Rejection {
-            rendered: error.render(&self.name, &self.text),
+            rendered: render(&error, &self.name, &self.text),
             file: Some(self.name.clone()),
             error: error.into(),
         }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use featherstep_checker::{Checker, Progress};
-use featherstep_machines::trace::Side;
+use featherstep_languages::records::tape::Side;
 use featherstep_reports::{counted, grouped};
 use indicatif::ProgressBar;
 

@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use featherstep_checker::{Additions, Checker, Findings, Mode, Options, Report, Subject};
-use featherstep_machines::{Error, fg, text, tl};
+use featherstep_languages::reading::text;
+use featherstep_languages::{Error, ErrorKind, fg, tl};
 use rayon::prelude::*;
 
 use crate::detail::{Detail, Excerpt};
@@ -197,14 +198,15 @@ impl Batch {
             }
             Ok((report, added, detail, (source, target)))
         }));
-        let (report, added, detail, programs, error) =
-            match checked.unwrap_or_else(|_| Err(Error::whole("an internal error in featherstep"))) {
-                Ok((report, added, detail, programs)) => (Some(report), added, detail, Some(programs), None),
-                Err(error) => {
-                    let detail = Detail { source: Excerpt::of(shown), ..Detail::default() };
-                    (None, Additions::default(), Some(detail), None, Some(error))
-                }
-            };
+        let (report, added, detail, programs, error) = match checked
+            .unwrap_or_else(|_| Err(Error::of_kind(ErrorKind::Internal, "an internal error in featherstep")))
+        {
+            Ok((report, added, detail, programs)) => (Some(report), added, detail, Some(programs), None),
+            Err(error) => {
+                let detail = Detail { source: Excerpt::of(shown), ..Detail::default() };
+                (None, Additions::default(), Some(detail), None, Some(error))
+            }
+        };
         let expected = expectations.iter().map(|(words, _)| (*words).to_owned()).collect();
         let record = Record {
             program: input.name.clone(),

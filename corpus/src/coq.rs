@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use featherstep_checker::Certification;
 use featherstep_checker::coq::{THEORY, Theorem};
-use featherstep_machines::Error;
-use featherstep_machines::text::{cut, digest, printable};
+use featherstep_languages::Error;
+use featherstep_languages::reading::text::{cut, digest, printable};
 
 use crate::process::{self, End, Limits};
 use crate::staging::Staging;

@@ -1,11 +1,11 @@
 //! What a program's page needs beyond its report. It is stored, so that no page reruns a program.
 
 use featherstep_checker::Report;
-use featherstep_machines::fg::{self, Graph, Vertex};
-use featherstep_machines::readback::Reader;
-use featherstep_machines::state::Control;
-use featherstep_machines::term::Arena;
-use featherstep_machines::{Budget, Language, Span, Stepping, Steps};
+use featherstep_languages::terms::readback::Reader;
+use featherstep_languages::values::state::Control;
+use featherstep_languages::{Arena, Budget, Language, Span, Steps, fg};
+use featherstep_machines::describing::graphs::{Graph, Vertex, call_graph, subtype_graph};
+use featherstep_machines::{Runnable, Stepping};
 use serde::{Deserialize, Serialize};
 
 use crate::Target;
@@ -117,12 +117,12 @@ impl Detail {
             links,
             fg: stills(source, report.fg.steps.min(Steps(FG_STEPS))),
             tl: stills(target.program(), report.tl.steps.min(Steps(TL_STEPS))),
-            graphs: small.then(|| [source.subtype_graph().into(), source.call_graph().into()]),
+            graphs: small.then(|| [subtype_graph(source).into(), call_graph(source).into()]),
         }
     }
 }
 
-fn stills(program: &impl Language, steps: Steps) -> Vec<Still> {
+fn stills(program: &impl Runnable, steps: Steps) -> Vec<Still> {
     let (mut stepping, mut arena) = (Stepping::new(program, Budget::steps(steps)), Arena::new());
     let (mut stills, mut rule, mut bytes) = (Vec::new(), None, 0);
     loop {
@@ -141,7 +141,10 @@ fn stills(program: &impl Language, steps: Steps) -> Vec<Still> {
             control: program.show_term(control, 160),
             env: env
                 .map(|(name, &value)| {
-                    (featherstep_machines::text::cut(&name, 40), program.show_value(&state.heap, value, 80))
+                    (
+                        featherstep_languages::reading::text::cut(&name, 40),
+                        program.show_value(&state.heap, value, 80),
+                    )
                 })
                 .collect(),
             kont: kont.iter().map(|frame| program.show_term(frame, 90)).collect(),

@@ -1,7 +1,7 @@
 //! The result that a program states in a comment, such as `// expect: value Pair{A{}, B{}}`.
 
 use featherstep_checker::{Report, Verdict};
-use featherstep_machines::{Error, Outcome, Span};
+use featherstep_languages::{Error, Outcome, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expectation {
@@ -15,7 +15,7 @@ pub enum Expectation {
 }
 
 /// What is expected of a program that states nothing.
-pub(crate) fn passes(report: &Report, as_written: bool) -> bool {
+pub fn passes(report: &Report, as_written: bool) -> bool {
     report.verdict.exit_code() == 0 || (as_written && report.runs_agree())
 }
 

@@ -34,7 +34,8 @@ pub mod staging;
 pub use faults::{FAULTS, Fault};
 
 use featherstep_checker::Subject;
-use featherstep_machines::{Error, Translation, fg, tl, translate};
+use featherstep_languages::{Error, ErrorKind, Translation, fg, tl};
+use featherstep_machines::translate;
 
 static PROGRAMS: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/programs");
 
@@ -82,17 +83,20 @@ impl Target {
 /// Refuses a program that `settings` has too little memory to translate and check.
 pub fn within_memory(
     source: &fg::Program,
-    settings: &featherstep_machines::trace::Settings,
+    settings: &featherstep_languages::records::tape::Settings,
 ) -> Result<(), Error> {
     // An expression, with its terms, judgements and places, takes about 1 KiB in each of four passes.
     let needed = source.code.nodes.len() >> 8;
     if needed <= (settings.memory as usize).max(256) {
         return Ok(());
     }
-    Err(Error::whole(format!(
-        "the program is too large to check in {} MiB, and needs about {needed}; raise --memory [limit]",
-        settings.memory
-    )))
+    Err(Error::of_kind(
+        ErrorKind::Limit,
+        format!(
+            "the program is too large to check in {} MiB, and needs about {needed}; raise --memory",
+            settings.memory
+        ),
+    ))
 }
 
 /// An error about a file or folder.

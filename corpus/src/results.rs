@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use featherstep_checker::{Additions, Grown, Report, Verdict};
-use featherstep_machines::Error;
+use featherstep_languages::Error;
+use featherstep_languages::records::tape::Settings;
 use featherstep_machines::json_lines::JsonLines;
-use featherstep_machines::trace::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::detail::Detail;

@@ -16,30 +16,17 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-pub mod casts;
-mod describing;
-pub mod fg;
-mod language;
-mod reading;
-mod records;
+pub mod describing;
+pub mod json_lines;
+pub mod reference;
 mod running;
-mod substitution;
-pub mod tl;
 pub mod trace;
 mod translation;
-mod values;
 
-pub use bumpalo::Bump as Arena;
-pub use language::Language;
-pub use reading::error::{Error, Span};
-pub use reading::{json_lines, limits, text};
-pub use records::tape::{Budget, Outcome, Run};
-pub use records::{cost, derivation, event, tape};
-pub use running::run::run;
+pub use featherstep_languages::reading::text;
+pub use featherstep_languages::{Budget, Error, Language, Outcome, Steps, Translation, fg, tl};
+pub use running::cek::Runnable;
+pub use running::run::{Run, run};
 pub use running::stepping::Stepping;
 pub use running::{cek, divergence};
-pub use substitution::{readback, term};
-pub use translation::{Translation, translate};
-pub use values::count::{Steps, Transitions};
-pub use values::pool::Entry;
-pub use values::{code, heap, moves, names, pool, prim, state};
+pub use translation::translate;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use featherstep_corpus::compare::{Cell, Compared, Finding, Verdict};
 use featherstep_corpus::staging::{Owned, refuse_other_reports};
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use minijinja::context;
 use serde_json::{Value, json};
 

@@ -7,8 +7,8 @@ use featherstep_checker::coq::{Export, THEORY};
 use featherstep_checker::{Certification, Checker, Proof, Report, Subject};
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::staging::Owned;
-use featherstep_machines::Error;
-use featherstep_machines::text::printable;
+use featherstep_languages::Error;
+use featherstep_languages::reading::text::printable;
 
 const SUBFOLDERS: [&str; 2] = ["theory", "programs"];
 /// Of a program's file, its two texts, and what its numbers stand for.

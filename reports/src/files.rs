@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use featherstep_corpus::at_path;
 use featherstep_corpus::results::{self, Reader};
 use featherstep_corpus::staging::{Owned, refuse_other_reports};
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use crate::{Formats, plots};
 

@@ -11,15 +11,15 @@ use featherstep_corpus::batch::{Batch, Input};
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::results::{self, Entry, Header, Reader};
 use featherstep_corpus::staging::Owned;
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use featherstep_machines::json_lines::Output;
 use rayon::prelude::*;
 
-use crate::files::Contents;
+use crate::files::{self, Contents};
 use crate::row::Marks;
 use crate::schemes::Schemes;
 use crate::statistics::Group;
-use crate::{Certifier, Comparison, CoqFolder, Row, dot, files, latex, pages, plots, tables};
+use crate::{Certifier, Comparison, CoqFolder, Row, dot, latex, pages, plots, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;

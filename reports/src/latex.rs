@@ -1,8 +1,8 @@
 //! Exports for papers. Each file compiles on its own, and can be `\input` into a document.
 
 use featherstep_checker::{Report, Witness};
-use featherstep_machines::Outcome;
-use featherstep_machines::text::cut;
+use featherstep_languages::Outcome;
+use featherstep_languages::reading::text::cut;
 
 use crate::Row;
 use crate::statistics::Group;

@@ -32,9 +32,9 @@ pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redra
 pub use row::{Comparison, Pair, Row, Run};
 
 use featherstep_checker::{Additions, Proof, ProofStatus, Report, Scope, Verdict};
-use featherstep_machines::Outcome;
-use featherstep_machines::fg::Scheme;
-use featherstep_machines::text::{cut, printable};
+use featherstep_languages::Outcome;
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::reading::text::{cut, printable};
 use num_format::{Locale, ToFormattedString};
 
 /// A count with its thousands marked: 1,234.
@@ -70,7 +70,7 @@ pub fn coverage(report: &Report) -> String {
 
 /// The budgets that are below their defaults, as flags. Each lets less be checked.
 pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
-    use featherstep_machines::trace::Settings;
+    use featherstep_languages::records::tape::Settings;
     let flags = |Settings { fuel, memory, probes, probe_depth, probe_fuel, calls }| {
         let counts = [("memory", memory), ("probes", probes), ("probe-depth", probe_depth), ("calls", calls)];
         [("fuel", fuel.0), ("probe-fuel", probe_fuel.0)]
@@ -155,7 +155,7 @@ pub fn headline(report: &Report, added: &Additions) -> String {
 }
 
 /// The instances of a generic program and its growth, in a sentence.
-pub fn instances(generic: featherstep_machines::fg::Generic) -> String {
+pub fn instances(generic: featherstep_languages::fg::Generic) -> String {
     let (before, after) = (grouped(generic.source_size), grouped(generic.size));
     let instances = counted(generic.instances, "instance");
     format!(

@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use featherstep_checker::{Lemma, Obligation, Proof, ProofStatus, Report, Verdict};
 use featherstep_corpus::detail::{Detail, Excerpt, Link};
 use featherstep_corpus::results::{Entry, Header, Record};
-use featherstep_machines::text::cut;
-use featherstep_machines::{Error, Outcome, Span};
+use featherstep_languages::reading::text::cut;
+use featherstep_languages::{Error, Outcome, Span};
+use featherstep_machines::describing::errors::in_fg;
 use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
@@ -201,7 +202,7 @@ pub(crate) fn entry_with(
     let detail = record.detail.as_ref().unwrap_or(&blank);
     let common = context! {
         name => record.program, batch => record.batch, verdict => record.verdict(), error => record.error, stem,
-        refusals => record.error.iter().flat_map(|first| [first].into_iter().chain(first.others())).map(|it| (it, it.in_fg())).collect::<Vec<_>>(),
+        refusals => record.error.iter().flat_map(|first| [first].into_iter().chain(first.others())).map(|it| (it, in_fg(it))).collect::<Vec<_>>(),
         scheme => crate::row::scheme(&record.added),
         unmet => (!record.as_expected).then_some(&record.expected),
         source => pieces(&detail.source, detail.links.iter().map(|link| link.source)),

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use featherstep_checker::{Additions, Proof, ProofStatus, Status, Verdict};
 use featherstep_corpus::results::Entry;
-use featherstep_machines::Outcome;
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::fg::Scheme;
+use featherstep_languages::Outcome;
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::records::derivation::Rule;
 
 /// A program that was not rejected.
 #[derive(Clone, Debug, PartialEq)]
@@ -105,7 +105,7 @@ impl Row {
             batch,
             verdict: record.verdict(),
             surprise: record.surprise(),
-            note: featherstep_machines::text::cut(&note, 300),
+            note: featherstep_languages::reading::text::cut(&note, 300),
             run,
             page,
         }

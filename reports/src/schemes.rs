@@ -1,6 +1,6 @@
 //! Keeping the two schemes apart: their costs are not comparable, so no figure mixes them.
 
-use featherstep_machines::fg::Scheme;
+use featherstep_languages::fg::Scheme;
 
 use crate::row::Marks;
 use crate::statistics::{self, Group};

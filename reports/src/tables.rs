@@ -4,10 +4,10 @@
 use featherstep_checker::{Additions, Proof, Report, Scope};
 use featherstep_corpus::compare::Compared;
 use featherstep_corpus::results::Entry;
-use featherstep_machines::Steps;
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::fg::Scheme;
-use featherstep_machines::text::cut;
+use featherstep_languages::Steps;
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::reading::text::cut;
+use featherstep_languages::records::derivation::Rule;
 use serde::{Serialize, Serializer};
 
 use crate::statistics::Group;

@@ -1,18 +1,19 @@
 //! A certificate as a Coq term. A mistake here can only make Coq refuse a proof.
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{MethodId, TypeId};
-use featherstep_machines::heap::Value;
-use featherstep_machines::limits::deeper;
-use featherstep_machines::names::Name;
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::tape::{self, Side};
-use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::{Entry, Run};
+use featherstep_kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
+use featherstep_kernel::proof::theory::Theory;
+use featherstep_languages::Entry;
+use featherstep_languages::fg::{MethodId, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::records::tape::{self, Side};
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_machines::Run;
 
 use super::terms::{Writer, list, literal, nat, prim};
-use crate::kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
-use crate::kernel::proof::theory::Theory;
 
 /// The items of a list that are written in one definition, which spares Coq's parser.
 const CHUNK: usize = 100;
@@ -62,7 +63,7 @@ pub(super) struct Proved<'c> {
 
 impl Writer<'_> {
     /// Defines `Found.certificate`, unless it is malformed.
-    pub(super) fn certificate(&mut self, proved: &Proved) -> Option<()> {
+    pub fn certificate(&mut self, proved: &Proved) -> Option<()> {
         let (source, Proved { certificate, obligations, runs }) = (self.source, proved);
         let (decls, main) = (&source.decls, source.decls.methods.len());
         let rules_of = |number: usize| certificate.proofs.get(number)?.as_ref();

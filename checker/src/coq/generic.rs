@@ -1,10 +1,10 @@
 //! An open program in the theory's FGG, and the theorems about its translation by dictionaries.
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::open::{Form, Header, Open, Template};
-use featherstep_machines::fg::{self, TypeId};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::names::Name;
+use featherstep_languages::fg::open::{Form, Header, Open, Template};
+use featherstep_languages::fg::{self, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::names::Name;
 
 use super::terms::{Writer, lines, list, nat};
 
@@ -41,7 +41,6 @@ impl Writer<'_> {
             Form::Named(head, arguments) => {
                 format!("(TNamed {} {})", self.number(*head), self.templates(open, arguments, outer))
             }
-            _ => unreachable!("a type is named, or a variable"),
         }
     }
 

@@ -6,13 +6,14 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-use featherstep_machines::limits::SHOWN_CHARS;
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::prim::Literal;
-use featherstep_machines::{Budget, Language, Outcome, Run, Steps, fg};
+use featherstep_kernel::proof::certificate::Rule;
+use featherstep_kernel::proof::in_order;
+use featherstep_languages::reading::limits::SHOWN_CHARS;
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::values::prim::Literal;
+use featherstep_languages::{Budget, Language, Outcome, Steps, fg};
+use featherstep_machines::{Run, Runnable};
 
-use crate::kernel::proof::certificate::Rule;
-use crate::kernel::proof::in_order;
 use crate::obligations::Proofs;
 use crate::{Checker, MachineReport, Proof, Report, Scope, Subject};
 use certificate::Proved;
@@ -102,7 +103,7 @@ fn compares_structs(source: &fg::Program) -> bool {
 }
 
 /// A run that the verified checker can follow to its end, or round its loop.
-fn followed(program: &impl Language) -> Result<Run, String> {
+fn followed(program: &impl Runnable) -> Result<Run, String> {
     let run = crate::checker::run(program, &program.entry(), Budget::steps(Steps(TRANSITIONS)));
     let is_short = match &run.certificate {
         Some(found) => found.end().0 <= LOOP_STEPS && fits(&found.pattern.env),
@@ -163,7 +164,7 @@ fn small_result(run: &Run) -> Option<Snapshot> {
 }
 
 /// Runs a program again for its whole result, of which a report has only the start.
-fn again(program: &impl Language, reported: &MachineReport) -> Result<Run, String> {
+fn again(program: &impl Runnable, reported: &MachineReport) -> Result<Run, String> {
     let steps = reported.certificate.as_ref().map_or(0, |_| reported.steps.0);
     if reported.outcome == Outcome::OutOfFuel {
         return Err("it has no outcome".into());

@@ -1,18 +1,18 @@
 //! Programs and values in the syntax of the Coq development. Names become numbers, so none of a
 //! user's text reaches Coq.
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{self, Spec, TypeId};
-use featherstep_machines::heap::{Heap, Tag, Value};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::names::Name;
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::prim::{Literal, Prim, Verb};
-use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::{Entry, Language};
+use featherstep_kernel::proof::in_order;
+use featherstep_languages::fg::{self, Spec, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::{Heap, Tag, Value};
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::values::prim::{Literal, Prim, Verb};
+use featherstep_languages::{Entry, Language};
 
 use crate::Subject;
-use crate::kernel::proof::in_order;
 
 /// A term that nests deeper than this gets a definition of its own, which spares Coq's parser.
 const NESTING: usize = 40;

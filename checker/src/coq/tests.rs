@@ -1,11 +1,11 @@
 //! The two checkers on the same tampered certificates. scripts/coq.py has Coq check what this writes.
 
-use featherstep_machines::fg::TypeId;
-use featherstep_machines::tape::Side;
-use featherstep_machines::tl;
+use featherstep_kernel::proof::certificate::{Certificate, Gives, Shape};
+use featherstep_languages::fg::TypeId;
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::tl;
 
 use super::*;
-use crate::kernel::proof::certificate::{Certificate, Gives, Shape};
 
 fn some_rule(source: &fg::Program, found: &Certificate, random: &mut fastrand::Rng) -> Rule {
     let side = if random.bool() { Side::Fg } else { Side::Tl };
@@ -96,7 +96,7 @@ fn tampered_certificates() {
                     break;
                 }
             }
-            let checked = crate::kernel::proof::check(subject, &found, false, usize::MAX);
+            let checked = featherstep_kernel::proof::check(subject, &found, false, usize::MAX);
             let given = || (0..found.proofs.len()).filter(|&number| found.proofs[number].is_some());
             let answer = checked.is_complete() && given().all(|number| checked.assumes(number).is_ok());
             let obligations = given().filter(|&number| number != main).collect();

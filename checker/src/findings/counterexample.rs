@@ -1,10 +1,10 @@
 //! A refutation that a person can follow.
 
-use featherstep_machines::fg::Decls;
+use featherstep_kernel::relation::Mismatch;
+use featherstep_languages::fg::Decls;
 use serde::{Deserialize, Serialize};
 
 use crate::Lemma;
-use crate::kernel::relation::{Mismatch, Path, Turn};
 
 /// One application of a method and of its counterpart in TL.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -40,20 +40,5 @@ impl Counterexample {
     pub(crate) fn of(lemma: Lemma, decls: &Decls, root: &str, why: &Mismatch, [fg, tl]: [String; 2]) -> Self {
         let (rule, path) = (why.rule.into(), why.path.text(decls, root));
         Counterexample { lemma, rule, reason: why.reason.clone(), path, probes: Vec::new(), fg, tl }
-    }
-}
-
-impl Path {
-    /// Such as `main.item[slot 1: first]`. A long path is cut in the middle.
-    pub fn text(&self, decls: &Decls, root: &str) -> String {
-        let mut text = root.to_owned();
-        for turn in &self.0 {
-            text += &match *turn {
-                Turn::Field(name) => format!(".{}", &decls.names[name]),
-                Turn::Slot(at, name) => format!("[slot {}: {}]", at + 1, &decls.names[name]),
-                Turn::Skipped(count) => format!(" … {count} levels … "),
-            };
-        }
-        text
     }
 }

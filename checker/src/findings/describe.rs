@@ -3,13 +3,13 @@
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::derivation::{Derivation, GenericRule, Judgement, JudgementId, Rule};
-use featherstep_machines::fg::{self, TypeId};
-use featherstep_machines::text::{Lines, cut};
-use featherstep_machines::{Language, Span, Steps};
+use featherstep_kernel::ledger::{Ledger, Row, ShortCall};
+use featherstep_languages::fg::{self, TypeId};
+use featherstep_languages::reading::text::{Lines, cut};
+use featherstep_languages::records::derivation::{Derivation, GenericRule, Judgement, JudgementId, Rule};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::{Language, Span, Steps};
 
-use crate::kernel::ledger::{Ledger, Row, ShortCall};
 use crate::{Attribution, Dictionaries, Gap, GenericCost, Index, Rules, Witness};
 
 /// The types in an environment, by their levels.

@@ -1,9 +1,9 @@
 //! How released types grow. Their fields are public, so they can never gain one.
 
-use featherstep_machines::Steps;
-use featherstep_machines::derivation::GenericRule;
-use featherstep_machines::fg::Scheme;
-use featherstep_machines::tape::Settings;
+use featherstep_languages::Steps;
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::records::derivation::GenericRule;
+use featherstep_languages::records::tape::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::{Proof, ProofStatus, Report};
@@ -47,7 +47,7 @@ pub struct Additions {
     pub proof: Option<Proof>,
     /// Only for a program that is monomorphised.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub generic: Option<featherstep_machines::fg::Generic>,
+    pub generic: Option<featherstep_languages::fg::Generic>,
     /// How a program with type parameters is translated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scheme: Option<Scheme>,

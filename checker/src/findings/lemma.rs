@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Verdict;
+use crate::{Status, Verdict};
 
 /// A statement that is checked for each program. Ids follow the paper's numbering.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,26 +75,6 @@ impl TryFrom<String> for Lemma {
     type Error = String;
     fn try_from(id: String) -> Result<Self, String> {
         Lemma::all().find(|lemma| lemma.id() == id).ok_or(format!("unknown lemma {id}"))
-    }
-}
-
-/// The status of a lemma or of a witness.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
-#[serde(rename_all = "kebab-case")]
-#[strum(serialize_all = "kebab-case")]
-pub enum Status {
-    Holds,
-    Refuted,
-    Undecided,
-    NotExercised,
-    NotApplicable,
-    /// Only of a witness: its index is too small for its clause to apply.
-    Vacuous,
-}
-
-impl Status {
-    pub fn name(self) -> &'static str {
-        self.into()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Counterexample, Index};
+use crate::{Counterexample, Index, Scope};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
@@ -24,28 +24,6 @@ impl ProofStatus {
 
     pub fn exit_code(self) -> u8 {
         [0, 3, 1][self as usize]
-    }
-}
-
-/// What a proof covers. Each holds at every index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-#[strum(serialize_all = "kebab-case")]
-pub enum Scope {
-    /// Main and every declared method, on all related arguments, and at all type arguments.
-    All,
-    /// Main and those instances of methods that the program has, on all related arguments.
-    Instances,
-    /// Main, with the methods that its proof rests on.
-    Main,
-    /// Main, by its two runs.
-    Run,
-}
-
-impl Scope {
-    pub fn name(self) -> &'static str {
-        self.into()
     }
 }
 

@@ -1,13 +1,16 @@
 //! What a check found. This is also the JSON that `check` and `verify` print.
 
-use featherstep_machines::cost::Bound;
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::limits::SHOWN_CHARS;
-use featherstep_machines::state::State;
-use featherstep_machines::{Language, Outcome, Steps, Transitions};
+use featherstep_kernel::ending::Ending;
+use featherstep_kernel::replay::Replay;
+use featherstep_languages::reading::limits::SHOWN_CHARS;
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::records::derivation::Rule;
+use featherstep_languages::records::tape::Certificate;
+use featherstep_languages::values::state::{Halt, State};
+use featherstep_languages::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
-use crate::{Counterexample, Index, Lemma, LemmaResult, Rules, Status};
+use crate::{Counterexample, Index, Lemma, LemmaResult, Moment, Rules, Status};
 
 /// From best to worst.
 #[derive(
@@ -53,6 +56,24 @@ pub struct Loop {
     pub reaches: String,
 }
 
+/// A checked certificate in words. `reached` is the state at the end of its lap.
+fn describe(program: &impl Language, certificate: &Certificate, reached: &State) -> Loop {
+    const SHOWN: usize = 400;
+
+    let kind = match certificate.pattern.env.cells.iter().any(|(tag, _)| tag.is_hole()) {
+        true => "growing-values",
+        false if reached.kont.frames.is_empty() => "recurring-state",
+        false => "growing-continuation",
+    };
+    Loop {
+        kind: kind.into(),
+        entered: certificate.entered,
+        lap: certificate.lap,
+        pattern: program.show_entry(&certificate.pattern, SHOWN),
+        reaches: program.show_state(reached, SHOWN),
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MachineReport {
     pub outcome: Outcome,
@@ -83,6 +104,14 @@ impl MachineReport {
             certificate,
             out_of_memory: out_of_memory && !state.is_overdrawn(),
         }
+    }
+
+    /// The run that `replay` has just finished.
+    pub(crate) fn of<L: Language>(replay: &Replay<L>, ending: &Ending) -> Self {
+        let program = replay.program;
+        let certificate =
+            ending.certificate.as_deref().map(|(found, reached)| describe(program, found, reached));
+        MachineReport::new(program, &replay.state, ending.outcome, ending.halt == Halt::Memory, certificate)
     }
 
     /// The result in a few words.
@@ -125,15 +154,6 @@ pub struct Witness {
     pub source: String,
     /// The start of the two results.
     pub values: Option<(String, String)>,
-}
-
-/// The end of an evaluation: one point along a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Moment {
-    pub fg_steps: Steps,
-    pub tl_steps: Steps,
-    pub k: Index,
-    pub residual: Index,
 }
 
 /// The first place where the replayed proof falls short.

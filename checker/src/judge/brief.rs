@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use featherstep_machines::cost::Bound;
-use featherstep_machines::tape::{Settings, Tape};
-use featherstep_machines::{Error, fg, tl};
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::records::tape::{Settings, Tape};
+use featherstep_languages::{Error, ErrorKind, fg, tl};
 
 use crate::obligations::Proofs;
 use crate::{Mode, Options, Progress, Subject};
@@ -38,7 +38,12 @@ fn count_implementers(source: &fg::Program, settings: Settings) -> Result<(), Er
     let within =
         |pairs: usize, ty| Some(pairs + decls.implementers(ty).len()).filter(|&pairs| pairs <= limit);
     interfaces.try_fold(0, within).map(drop).ok_or_else(|| {
-        Error::whole(format!("the program has more than {limit} pairs of an interface and an implementer; raise --memory [limit]"))
+        Error::of_kind(
+            ErrorKind::Limit,
+            format!(
+                "the program has more than {limit} pairs of an interface and an implementer; raise --memory"
+            ),
+        )
     })
 }
 

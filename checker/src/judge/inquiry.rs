@@ -1,10 +1,10 @@
 //! What `check` and `prove` share: main's two runs, and the search for a counterexample to what is not proved.
 
-use featherstep_machines::tape::Request;
-use featherstep_machines::{Error, Language, Outcome, Steps};
+use featherstep_kernel::ending::Ending;
+use featherstep_languages::records::tape::Request;
+use featherstep_languages::{Error, Language, Outcome, Steps};
 
 use super::brief::Brief;
-use crate::kernel::ending::Ending;
 use crate::probes::calls::Calls;
 use crate::probes::helpers::Helpers;
 use crate::probes::{Comparison, Prober, contradiction};
@@ -139,7 +139,7 @@ impl<'a> Brief<'a> {
         let decls = &self.subject.source.decls;
         let (from, claim) =
             prober.first_to_fail(0..decls.methods.len()).filter(|_| !self.mode.whole_program)?;
-        let name = decls.method_name(featherstep_machines::fg::MethodId::at(claim));
+        let name = decls.method_name(featherstep_languages::fg::MethodId::at(claim));
         Some((from, name.clone(), prober.counterexample(Lemma::Method, claim, name)))
     }
 }

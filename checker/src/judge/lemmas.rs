@@ -1,14 +1,14 @@
 //! Filling in the table of lemmas from what the kernel and the probes found.
 
-use featherstep_machines::cost::Bound;
-use featherstep_machines::derivation::{Derivation, Rule};
-use featherstep_machines::state::State;
-use featherstep_machines::{Arena, Error, Outcome, Steps};
+use featherstep_kernel::align::End;
+use featherstep_kernel::derivation;
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::records::derivation::{Derivation, Rule};
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Arena, Error, Outcome, Steps};
 
 use super::Judge;
 use super::inquiry::Runs;
-use crate::kernel::align::End;
-use crate::kernel::derivation;
 use crate::probes::calls::Calls;
 use crate::probes::{Prober, contradiction};
 use crate::sampling::literal::{Judgements, Literal, Reading, Truth};

@@ -7,14 +7,15 @@ mod prove;
 
 pub(crate) use brief::{Brief, Machines};
 
-use featherstep_machines::derivation::JudgementId;
-use featherstep_machines::tape::{Side, Tape};
-use featherstep_machines::{Error, Outcome, Steps};
+use featherstep_kernel::align::Aligner;
+use featherstep_kernel::derivation;
+use featherstep_kernel::ledger::{Ledger, Row, binds};
+use featherstep_languages::records::derivation::JudgementId;
+use featherstep_languages::records::tape::{Side, Tape};
+use featherstep_languages::{Error, Outcome, Steps};
+use featherstep_machines::describing::output::output;
 
 use crate::findings::describe::{Describer, attribution, dictionaries};
-use crate::kernel::align::Aligner;
-use crate::kernel::derivation;
-use crate::kernel::ledger::{Ledger, Row, binds};
 use crate::probes::Prober;
 use crate::probes::calls::{self, Calls};
 use crate::progress::Watched;
@@ -54,7 +55,7 @@ impl Brief<'_> {
 
         let forecast = self.start_main(&mut prober)?;
         let k = self.options.index.unwrap_or(Index::above(forecast));
-        let mut ledger = Ledger::new(&self.options);
+        let mut ledger = Ledger::new(self.options.rules, self.options.listed, &self.options.settings);
         let alignment = derivation.map(|derivation| {
             Aligner::new(subject, derivation, (&mut prober.fg, &mut prober.tl), &mut ledger).run(k)
         });
@@ -67,7 +68,7 @@ impl Brief<'_> {
         // A bad line in either trace comes before whatever it made the other one miss.
         prober.tl.validity()?;
         let endings = [prober.fg.finish()?, prober.tl.finish()?];
-        let output = source.output(&prober.fg.state);
+        let output = output(source, &prober.fg.state);
         let first_states = (prober.fg.samples.clone(), prober.tl.samples.clone());
         let runs = self.compare_main(&mut prober, &endings, calls);
         prober.probe_all(&runs.calls, runs.steps_for_calls(), self.is_traced)?;
@@ -165,8 +166,9 @@ impl Judge<'_> {
         let mut rows = std::mem::take(&mut self.ledger.rows);
         let status =
             if vacuous { Status::Vacuous } else { self.lemmas.results()[Lemma::Program as usize].status };
-        let cut =
-            |value: &Option<String>| value.as_deref().map(|value| featherstep_machines::text::cut(value, 60));
+        let cut = |value: &Option<String>| {
+            value.as_deref().map(|value| featherstep_languages::reading::text::cut(value, 60))
+        };
         let (judgement, slack) =
             rows.first().map_or((JudgementId(0), None), |row| (row.judgement, row.slack));
         let (k_prime, values) = (k_prime.unwrap_or(fg.steps), cut(&fg.value).zip(cut(&tl.value)));

@@ -1,6 +1,6 @@
 //! `prove`: the proofs, main's runs, and for what they leave open, a search for a counterexample.
 
-use featherstep_machines::{Error, Steps};
+use featherstep_languages::{Error, Steps};
 
 use super::brief::Brief;
 use crate::probes::{Prober, calls, contradiction};

@@ -3,12 +3,12 @@
 pub(crate) mod scenario;
 mod summary;
 
-use featherstep_machines::fg::MethodId;
-use featherstep_machines::state::State;
+use featherstep_kernel::ending::Ending;
+use featherstep_kernel::proof::certificate::Certificate;
+use featherstep_kernel::proof::{Checked, check};
+use featherstep_languages::fg::MethodId;
+use featherstep_languages::values::state::State;
 
-use crate::kernel::ending::Ending;
-use crate::kernel::proof::certificate::Certificate;
-use crate::kernel::proof::{Checked, check};
 use crate::{Mode, OpenCase, ProofLine, Subject};
 use scenario::Scenario;
 

@@ -1,8 +1,8 @@
 //! What the arguments of a method must be like to reach a case, apart from the search's symbols.
 
-use featherstep_machines::fg::TypeId;
+use featherstep_languages::fg::TypeId;
 
-pub(crate) use crate::kernel::proof::certificate::Formula;
+pub(crate) use featherstep_kernel::proof::certificate::Formula;
 
 /// An operand of the call, and then fields.
 pub(crate) type Path = Vec<usize>;

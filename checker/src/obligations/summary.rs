@@ -1,13 +1,12 @@
 //! The obligations as a report shows them.
 
-use featherstep_machines::Language;
-use featherstep_machines::fg::MethodId;
-use featherstep_machines::tl::Sort;
+use featherstep_kernel::proof::certificate::{Lemma, Refusal, Shape};
+use featherstep_languages::Language;
+use featherstep_languages::fg::MethodId;
+use featherstep_languages::tl::Sort;
 
 use super::Proofs;
-
 use crate::findings::proof::Standing;
-use crate::kernel::proof::certificate::{Lemma, Refusal, Shape};
 use crate::{Obligation, OpenCase, Proof, ProofStatus, Subject};
 
 /// The open obligations that are named under one that assumes them.

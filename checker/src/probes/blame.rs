@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use featherstep_machines::Steps;
-use featherstep_machines::heap::Value;
+use featherstep_kernel::relation::Path;
+use featherstep_languages::Steps;
+use featherstep_languages::values::heap::Value;
 use hashbrown::HashMap;
 
-use crate::kernel::relation::Path;
 use crate::{Counterexample, Index};
 
 /// What fills the dictionaries of a probe's arguments.

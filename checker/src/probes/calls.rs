@@ -1,12 +1,11 @@
 //! The calls in an FG trace. A foreign target cannot be aligned, so they are run again as probes.
 
-use featherstep_machines::fg;
-use featherstep_machines::heap::Value;
-use featherstep_machines::pool::Pool;
+use featherstep_kernel::align::bodies;
+use featherstep_kernel::replay::{Mark, Replay};
+use featherstep_languages::fg;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::pool::Pool;
 use hashbrown::HashMap;
-
-use crate::kernel::align::bodies;
-use crate::kernel::replay::{Mark, Replay};
 
 /// A receiver and arguments, and how often the trace was seen to use them.
 pub struct Call {

@@ -1,9 +1,9 @@
 //! Random arguments, which may try to meet a symbolic case. They have the types that their method asks for.
 
-use featherstep_machines::fg::{Decls, MethodId, TypeId};
-use featherstep_machines::heap::Value;
-use featherstep_machines::limits::deeper;
-use featherstep_machines::prim::{Literal, Prim, Verb};
+use featherstep_languages::fg::{Decls, MethodId, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::prim::{Literal, Prim, Verb};
 use hashbrown::{HashMap, HashSet};
 
 use super::Universe;
@@ -418,8 +418,8 @@ fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
 
 #[test]
 fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
-    let source = featherstep_machines::fg::Program::parse("func main() { _ = 0 }").unwrap();
-    let target = featherstep_machines::tl::Program::parse("()", &source.decls).unwrap();
+    let source = featherstep_languages::fg::Program::parse("func main() { _ = 0 }").unwrap();
+    let target = featherstep_languages::tl::Program::parse("()", &source.decls).unwrap();
     let work = |count: i64, limit: u64| {
         let condition = |n| {
             (

@@ -1,7 +1,7 @@
 //! A failing claim as a counterexample that a person can follow.
 
-use featherstep_machines::Language;
-use featherstep_machines::tl::Sort;
+use featherstep_languages::Language;
+use featherstep_languages::tl::Sort;
 
 use super::blame::{Cause, Dictionaries, Lead};
 use super::{Claim, Prober};

@@ -6,11 +6,11 @@
 //! `fading'm@T d` is `m@T` with `fading'… (d − 1)` in its result, and at 0 it panics. At index 1 that is as
 //! good as any function, and each call wins at least one more, so it is related at d + 1.
 
-use featherstep_machines::Language;
-use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
-use featherstep_machines::heap::Tag;
-use featherstep_machines::names::Name;
-use featherstep_machines::tl::{self, Sort};
+use featherstep_languages::Language;
+use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::heap::Tag;
+use featherstep_languages::values::names::Name;
 
 use crate::Subject;
 use crate::sampling::encode::{functions, tuple, variables};
@@ -57,7 +57,7 @@ fn vet(
         }
         Shape::Interface => {
             let clause = |&own: &TypeId| {
-                let entry = |(at, spec): (usize, &featherstep_machines::fg::Spec)| {
+                let entry = |(at, spec): (usize, &featherstep_languages::fg::Spec)| {
                     decls.method_lookup(spec.name, own).and_then(strict).unwrap_or(format!("x{at}"))
                 };
                 let items = [vetted(own, "v")].into_iter().chain(specs.iter().enumerate().map(entry));

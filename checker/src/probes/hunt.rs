@@ -1,11 +1,11 @@
 //! The search for a counterexample to what is not proved: the failed cases first, then deep random
 //! arguments. These runs are in no trace, and the kernel replays each as it is made.
 
-use featherstep_machines::fg::MethodId;
-use featherstep_machines::heap::Value;
-use featherstep_machines::prim::Literal;
-use featherstep_machines::state::State;
-use featherstep_machines::{Error, Steps};
+use featherstep_languages::fg::MethodId;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::prim::Literal;
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Error, Steps};
 
 use super::blame::{Cause, Dictionaries};
 use super::drafts::{Drafts, beside};

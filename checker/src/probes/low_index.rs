@@ -4,17 +4,17 @@
 //! method fails at 2 if it diverges on some arguments, and its function stops when those arguments
 //! have other dictionaries.
 
-use featherstep_machines::fg::TypeId;
-use featherstep_machines::heap::Value;
-use featherstep_machines::names::Name;
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::{Error, Outcome, tl};
+use featherstep_kernel::relation::{Mismatch, Path};
+use featherstep_languages::fg::TypeId;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::{Error, Outcome, tl};
 
 use super::Prober;
 use super::blame::{Dictionaries, Lead};
 use super::hunt::{FIRST, FUEL, Hunt, NEAR, SIZE};
 use super::trial::Trial;
-use crate::kernel::relation::{Mismatch, Path};
 use crate::obligations::Proofs;
 use crate::obligations::scenario::Scenario;
 use crate::{Index, Subject};

@@ -14,21 +14,20 @@ mod types;
 
 pub use crate::sampling::universe::Universe;
 
-use featherstep_machines::cost::Bound;
-use featherstep_machines::fg::{self, MethodId, TypeId};
-use featherstep_machines::heap::{Heap, Value};
-use featherstep_machines::tape::{Settings, Tape};
-use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::{Error, Steps};
+use featherstep_kernel::ending::Ending;
+use featherstep_kernel::relation::{Mismatch, Path, Relation, Slot};
+use featherstep_kernel::replay::Replay;
+use featherstep_languages::fg::{self, MethodId, TypeId};
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::records::tape::{Settings, Tape};
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::{Error, ErrorKind, Steps};
 use hashbrown::HashMap;
 
-use crate::Mode;
-use crate::kernel::ending::Ending;
-use crate::kernel::relation::{Mismatch, Path, Relation, Slot};
-use crate::kernel::replay::Replay;
 use crate::obligations::Proofs;
 use crate::sampling::sample::Sample;
-use crate::{Coverage, Index, MachineReport, Subject};
+use crate::{Coverage, Index, MachineReport, Mode, Subject};
 use blame::{Dictionaries, Failure, Lead, Leads};
 use calls::Calls;
 use drafts::Drafts;
@@ -96,9 +95,10 @@ pub(crate) struct Prober<'a> {
 
 /// An obligation has both a proof and a refutation, so one of the kernels is wrong.
 pub(crate) fn contradiction(obligation: &str) -> Error {
-    Error::whole(format!(
-        "internal error: {obligation} is both proved and refuted, which is a bug in featherstep"
-    ))
+    Error::of_kind(
+        ErrorKind::Internal,
+        format!("internal error: {obligation} is both proved and refuted, which is a bug in featherstep"),
+    )
 }
 
 impl<'a> Prober<'a> {
@@ -203,7 +203,7 @@ impl<'a> Prober<'a> {
 
     /// The two runs just replayed, for a reader.
     pub fn reports(&self, [fg, tl]: &[Ending; 2]) -> [MachineReport; 2] {
-        [self.fg.report(fg), self.tl.report(tl)]
+        [MachineReport::of(&self.fg, fg), MachineReport::of(&self.tl, tl)]
     }
 
     fn is_open(&self) -> bool {

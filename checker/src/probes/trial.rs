@@ -1,17 +1,17 @@
 //! One probe: a method's body against a function, on concrete arguments, through the kernel.
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::MethodId;
-use featherstep_machines::heap::Value;
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::tape::Request;
-use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::{Budget, Entry, Error, Outcome, Steps};
+use featherstep_kernel::ending::Ending;
+use featherstep_kernel::relation::{Mismatch, Path};
+use featherstep_languages::fg::MethodId;
+use featherstep_languages::records::tape::Request;
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
 
 use super::blame::{Cause, Dictionaries, Lead};
 use super::{Claim, Comparison, Prober};
-use crate::kernel::ending::Ending;
-use crate::kernel::relation::{Mismatch, Path};
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma};
 
@@ -210,7 +210,7 @@ impl Prober<'_> {
             Outcome::OutOfFuel => return Ok(Answer::OneSided),
             Outcome::Value if self.tl.state.output.is_empty() => return Ok(Answer::Both),
             Outcome::Value => "prints".into(),
-            _ => self.tl.report(&ending).result(),
+            _ => crate::MachineReport::of(&self.tl, &ending).result(),
         };
         self.claims[claim].failed = true;
         let reason = "the function acts when it has only its receiver, but FG evaluates the arguments first";

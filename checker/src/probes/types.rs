@@ -1,9 +1,9 @@
 //! Closed types for the probes of an open program, some of which the program never names.
 
-use featherstep_machines::fg::open::{Open, Template};
-use featherstep_machines::fg::{self, Decls, TypeId};
-use featherstep_machines::heap::Value;
-use featherstep_machines::limits::deeper;
+use featherstep_languages::fg::open::{Open, Template};
+use featherstep_languages::fg::{self, Decls, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::values::heap::Value;
 
 use super::Universe;
 

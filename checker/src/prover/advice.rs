@@ -1,13 +1,13 @@
 //! What to try when an obligation stays open.
 
-use featherstep_machines::Language;
-use featherstep_machines::code::Binder;
-use featherstep_machines::tl::{self, Sort};
+use featherstep_kernel::proof::rules::Case;
+use featherstep_kernel::proof::symbols::Symbol;
+use featherstep_kernel::proof::terms::Value;
+use featherstep_languages::Language;
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::code::Binder;
 
 use super::search::Search;
-use crate::kernel::proof::rules::Case;
-use crate::kernel::proof::symbols::Symbol;
-use crate::kernel::proof::terms::Value;
 
 /// The items of a worker's arguments that a skeleton shows.
 const ITEMS: usize = 24;

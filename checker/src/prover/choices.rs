@@ -2,18 +2,18 @@
 
 use std::rc::Rc;
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{self, TypeId};
-use featherstep_machines::names::Name;
-use featherstep_machines::tape::Side;
-use featherstep_machines::tl;
+use featherstep_kernel::proof::certificate::{Exit, Rule, Shape};
+use featherstep_kernel::proof::evaluate::Stop;
+use featherstep_kernel::proof::rules::{Call, Case, apply};
+use featherstep_kernel::proof::symbols::Symbol;
+use featherstep_kernel::proof::terms::Value;
+use featherstep_languages::fg::{self, TypeId};
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::tl;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::names::Name;
 
 use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
-use crate::kernel::proof::certificate::{Exit, Rule, Shape};
-use crate::kernel::proof::evaluate::Stop;
-use crate::kernel::proof::rules::{Call, Case, apply};
-use crate::kernel::proof::symbols::Symbol;
-use crate::kernel::proof::terms::Value;
 
 /// How often a case may enter one body with a split in between: in FG or beside a call there, in TL, and
 /// while the other side has a call that it could enter instead.

@@ -2,16 +2,15 @@
 
 use std::rc::Rc;
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{MethodId, TypeId};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::tl;
+use featherstep_kernel::proof::certificate::{Gives, Lemma, Shape, View};
+use featherstep_kernel::proof::symbols::{Kernel, Symbol, Variables};
+use featherstep_kernel::proof::terms::{Term, Type, Value};
+use featherstep_languages::fg::{MethodId, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::tl;
+use featherstep_languages::values::code::NodeId;
 
 use super::search::Search;
-
-use crate::kernel::proof::certificate::{Gives, Lemma, Shape, View};
-use crate::kernel::proof::symbols::{Kernel, Symbol, Variables};
-use crate::kernel::proof::terms::{Term, Type, Value};
 
 /// The lemmas that may be guessed about one method.
 const LEMMAS: usize = 96;

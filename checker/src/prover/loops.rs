@@ -1,16 +1,16 @@
 //! Which rule to try where TL loops in a worker, or makes other calls than FG.
 
-use featherstep_machines::fg::{MethodId, TypeId};
-use featherstep_machines::prim::Prim;
-use featherstep_machines::tape::Side;
-use featherstep_machines::tl;
+use featherstep_kernel::proof::certificate::{Formula, Gives, Lemma, Rule, Shape};
+use featherstep_kernel::proof::evaluate::Stop;
+use featherstep_kernel::proof::rules::Call;
+use featherstep_kernel::proof::symbols::Symbol;
+use featherstep_kernel::proof::terms::{Type, Value};
+use featherstep_languages::fg::{MethodId, TypeId};
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::tl;
+use featherstep_languages::values::prim::Prim;
 
 use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
-use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Rule, Shape};
-use crate::kernel::proof::evaluate::Stop;
-use crate::kernel::proof::rules::Call;
-use crate::kernel::proof::symbols::Symbol;
-use crate::kernel::proof::terms::{Type, Value};
 
 /// The accumulators that are tried.
 const ACCUMULATORS: usize = 3;

@@ -16,17 +16,17 @@ mod tests;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{self, MethodId};
-use featherstep_machines::names::Name;
-use featherstep_machines::tape::Side;
-use featherstep_machines::{Arena, Error};
+use featherstep_kernel::proof::certificate::Certificate;
+use featherstep_kernel::proof::symbols::Kernel;
+use featherstep_kernel::proof::terms::Allowance;
+use featherstep_kernel::proof::theory::Theory;
+use featherstep_languages::fg::{self, MethodId};
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::{Arena, Error};
 use hashbrown::HashMap;
 
-use crate::kernel::proof::certificate::Certificate;
-use crate::kernel::proof::symbols::Kernel;
-use crate::kernel::proof::terms::Allowance;
-use crate::kernel::proof::theory::Theory;
 use crate::obligations::Notes;
 use crate::{Mode, Subject};
 use search::{Attempt, Guesses, Loops, Search, Strategy};

@@ -1,12 +1,10 @@
 //! The facts of a case, as conditions on a method's arguments.
 
-use featherstep_machines::prim::{Literal, Prim};
-
-use crate::kernel::proof::terms::{Term, Value};
-
-use crate::obligations::scenario::{Formula, Path, Scenario};
+use featherstep_kernel::proof::terms::{Term, Value};
+use featherstep_languages::values::prim::{Literal, Prim};
 
 use super::search::Search;
+use crate::obligations::scenario::{Formula, Path, Scenario};
 
 /// The size of a formula, and the length of a path, at most.
 const SIZE: usize = 200;

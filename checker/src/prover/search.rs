@@ -2,19 +2,19 @@
 
 use std::rc::Rc;
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{Decls, MethodId, TypeId};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::tape::Side;
+use featherstep_kernel::proof::certificate::{Lemma, Refusal, Rule, Shape};
+use featherstep_kernel::proof::evaluate::{FgRun, Stop};
+use featherstep_kernel::proof::rules::{Case, apply, first_case};
+use featherstep_kernel::proof::symbols::{Kernel, Symbol};
+use featherstep_kernel::proof::terms::Value;
+use featherstep_languages::fg::{Decls, MethodId, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::values::code::NodeId;
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
 
 use crate::ProofLine;
-use crate::kernel::proof::certificate::{Lemma, Refusal, Rule, Shape};
-use crate::kernel::proof::evaluate::{FgRun, Stop};
-use crate::kernel::proof::rules::{Case, apply, first_case};
-use crate::kernel::proof::symbols::{Kernel, Symbol};
-use crate::kernel::proof::terms::Value;
 use crate::obligations::Notes;
 
 pub(super) const LOOPS: &str =

@@ -1,17 +1,17 @@
 //! Symbolic values and failed cases in words. `⟦x⟧` is the TL value that is related to `x`.
 
-use featherstep_machines::Language;
-use featherstep_machines::code::{Binder, NodeId};
-use featherstep_machines::fg::TypeId;
-use featherstep_machines::text::cut;
-use featherstep_machines::tl::Sort;
+use featherstep_kernel::proof::evaluate::{Run, Stop};
+use featherstep_kernel::proof::rules::{Call, Case};
+use featherstep_kernel::proof::symbols::Symbol;
+use featherstep_kernel::proof::terms::{Term, Value};
+use featherstep_languages::Language;
+use featherstep_languages::fg::TypeId;
+use featherstep_languages::reading::text::cut;
+use featherstep_languages::tl::Sort;
+use featherstep_languages::values::code::{Binder, NodeId};
 
 use super::search::Search;
 use crate::OpenCase;
-use crate::kernel::proof::evaluate::{Run, Stop};
-use crate::kernel::proof::rules::{Call, Case};
-use crate::kernel::proof::symbols::Symbol;
-use crate::kernel::proof::terms::{Term, Value};
 
 /// The symbols shown of one value, and the facts shown of one case.
 const SYMBOLS: usize = 48;
@@ -214,7 +214,7 @@ impl<'a> Search<'a, '_> {
         });
         let (fg, tl) = sides.unwrap_or_default();
         let place = |(node, _)| {
-            let (line, column) = featherstep_machines::text::Lines::new(&self.kernel.source.text)
+            let (line, column) = featherstep_languages::reading::text::Lines::new(&self.kernel.source.text)
                 .locate(self.kernel.source.typed(node).span.start);
             format!("{line}:{column}, `{}`", self.snippet(node))
         };

@@ -3,10 +3,9 @@
 use std::cell::RefCell;
 
 use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
+use featherstep_kernel::proof::arithmetic::circuit::{Bit, Clause};
+use featherstep_kernel::proof::arithmetic::{Answer, Solver};
 use hashbrown::HashMap;
-
-use crate::kernel::proof::arithmetic::circuit::{Bit, Clause};
-use crate::kernel::proof::arithmetic::{Answer, Solver};
 
 /// So many propagations take about as long as a symbolic move.
 const PROPAGATIONS: u64 = 8;

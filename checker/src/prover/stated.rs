@@ -1,14 +1,14 @@
 //! The lemmas that a target states, such as `-- lemma: go@Loop (N, A) = A * fact(N)`. They are only
 //! guesses: each becomes an obligation.
 
-use featherstep_machines::fg::{MethodId, TypeId};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::prim::{Literal, Prim};
-use featherstep_machines::tl::{self, Sort};
-use featherstep_machines::{Error, Language};
+use featherstep_kernel::proof::certificate::{Formula, Gives, Lemma, Shape, View};
+use featherstep_languages::fg::{MethodId, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::prim::{Literal, Prim};
+use featherstep_languages::{Error, Language};
 
 use crate::Subject;
-use crate::kernel::proof::certificate::{Formula, Gives, Lemma, Shape, View};
 
 /// The words of one lemma, at most.
 const WORDS: usize = 400;

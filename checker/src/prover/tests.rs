@@ -1,19 +1,21 @@
 //! The kernel against certificates that the search would never make.
 
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::{self, MethodId, TypeId};
-use featherstep_machines::names::Name;
-use featherstep_machines::trace::{Live, Side};
-use featherstep_machines::{tl, translate};
+use featherstep_kernel::proof::Checked;
+use featherstep_kernel::proof::certificate::{Exit, Gives, Lemma, Refusal, Rule, Shape, View};
+use featherstep_languages::fg::{self, MethodId, TypeId};
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::tl;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::names::Name;
+use featherstep_machines::trace::Live;
+use featherstep_machines::translate;
 
 use super::*;
 use crate::Checker;
-use crate::kernel::proof::Checked;
-use crate::kernel::proof::certificate::{Exit, Gives, Lemma, Refusal, Rule, Shape, View};
 use Rule::*;
 
 fn check(subject: Subject, certificate: &Certificate) -> Checked {
-    crate::kernel::proof::check(subject, certificate, false, usize::MAX)
+    featherstep_kernel::proof::check(subject, certificate, false, usize::MAX)
 }
 
 fn pair(path: &str) -> (fg::Program, tl::Program) {
@@ -284,7 +286,7 @@ fn rules_refuse_what_only_a_forged_certificate_would_ask() {
 
 #[test]
 fn a_solver_that_lies_proves_nothing() {
-    use crate::kernel::proof::arithmetic::{Answer, Solver};
+    use featherstep_kernel::proof::arithmetic::{Answer, Solver};
     #[derive(Debug)]
     struct Liar(Vec<Vec<i32>>);
     impl Solver for Liar {
@@ -318,16 +320,17 @@ func g(s string) P { return P{f(s), f(s)} }; func main() { _ = g("") }
     let answers = |source: &_| [1, 3].map(|it| answer_to(Subject::foreign(source, &target), &found, it));
     assert_eq!(answers(&source), ["proved"; 2]);
     let show = source.code.nodes.iter_mut().find(|node| matches!(node.op, fg::Op::Prim(_))).unwrap();
-    show.op = fg::Op::Prim(featherstep_machines::prim::Prim::Print);
+    show.op = fg::Op::Prim(featherstep_languages::values::prim::Prim::Print);
     assert_eq!(answers(&source), ["Recall: a call that prints nothing", "Pair: a call that prints nothing"]);
 }
 
 #[test]
 fn a_run_of_main_against_a_proof_is_an_error() {
     let source = fg::Program::parse("type A struct {}; type B struct {}; func main() { _ = A{} }").unwrap();
-    let target = tl::Program::parse("K_B ()", &source.decls).unwrap();
-    let mut brief = Checker::default().brief(Subject::foreign(&source, &target)).unwrap();
-    brief.proofs.checked.believe_everything();
+    let (target, translation) =
+        (tl::Program::parse("K_B ()", &source.decls).unwrap(), translate(&source).unwrap());
+    let mut brief = Checker::default().brief(Subject::translated(&source, &translation)).unwrap();
+    brief.subject = Subject::foreign(&source, &target);
     assert!(brief.prove().unwrap_err().to_string().starts_with("internal error"));
 }
 
@@ -336,8 +339,9 @@ fn a_proof_and_a_refutation_of_one_obligation_are_an_error() {
     for name in ["wrong/int-threshold", "wrong/slow-entry-swapped"] {
         let (source, target) = pair(name);
         let checker = Checker::default().mode(Mode { probe_proved: true, ..Mode::default() });
-        let mut brief = checker.brief(Subject::foreign(&source, &target)).unwrap();
-        brief.proofs.checked.believe_everything();
+        let translation = translate(&source).unwrap();
+        let mut brief = checker.brief(Subject::translated(&source, &translation)).unwrap();
+        brief.subject = Subject::foreign(&source, &target);
         let error = brief.judge(&mut Live::new(&source), &mut Live::new(&target)).unwrap_err();
         assert!(error.to_string().starts_with("internal error"), "{name}: {error}");
     }

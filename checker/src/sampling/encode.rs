@@ -1,14 +1,14 @@
 //! The TL form of a probe's arguments, with `m@T` in each dictionary. An open program's evidence is made
 //! of closures of helpers.
 
-use featherstep_machines::fg::open::{Open, Role, Template};
-use featherstep_machines::fg::{Decls, MethodId, Shape, TypeId};
-use featherstep_machines::heap::Value;
-use featherstep_machines::limits::deeper;
-use featherstep_machines::tl;
+use featherstep_kernel::proof::in_order;
+use featherstep_languages::fg::open::{Open, Role, Template};
+use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::tl;
+use featherstep_languages::values::heap::Value;
 
 use super::universe::Universe;
-use crate::kernel::proof::in_order;
 
 /// With more slots than this in the coercions between interfaces, later ones are left out.
 const SLOTS: usize = 50_000;
@@ -22,7 +22,7 @@ pub(crate) fn variables(count: usize) -> impl Iterator<Item = String> + Clone {
 }
 
 /// The TL functions of whose closures evidence is made. `partial@' f e` is `f e` with its step put off.
-pub(crate) fn functions(decls: &Decls, open: &Open) -> String {
+pub fn functions(decls: &Decls, open: &Open) -> String {
     let headers = decls
         .type_ids()
         .flat_map(|ty| decls[ty].specs.iter().filter_map(move |spec| open.header(ty, spec.name)));

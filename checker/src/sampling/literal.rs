@@ -4,12 +4,13 @@
 //! Two things cannot be computed as written. Evaluation has fuel, and the quantifier of
 //! red-rel-method ranges over the first few enumerated arguments.
 
-use featherstep_machines::fg::{MethodId, Shape, TypeId};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::names::Name;
-use featherstep_machines::readback::{Reader, expression};
-use featherstep_machines::term::{Arena, Head, Step, Term};
-use featherstep_machines::{Language, Steps, tl};
+use featherstep_languages::fg::{MethodId, Shape, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::terms::readback::{Reader, expression};
+use featherstep_languages::terms::term::{Head, Term};
+use featherstep_languages::values::names::Name;
+use featherstep_languages::{Arena, Language, Steps, tl};
+use featherstep_machines::reference::{Reference, Step};
 use hashbrown::HashMap;
 
 use crate::sampling::universe::Universe;
@@ -63,7 +64,7 @@ struct Evaluation<'a, 'p, L> {
     active: Vec<TermRef<'a>>,
 }
 
-impl<'a, L: Language> Evaluation<'a, '_, L> {
+impl<'a, L: Reference> Evaluation<'a, '_, L> {
     fn value_of(&mut self, mut term: TermRef<'a>) -> Result<TermRef<'a>, Fate<'a>> {
         let outer = self.active.len();
         while !term.is_value() {
@@ -98,7 +99,7 @@ impl<'a, L: Language> Evaluation<'a, '_, L> {
 
 /// Evaluates a closed term by substitution, and counts its steps.
 pub fn evaluate<'a>(
-    program: &impl Language,
+    program: &impl Reference,
     arena: &'a Arena,
     term: TermRef<'a>,
     fuel: Steps,

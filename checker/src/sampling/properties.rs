@@ -1,11 +1,13 @@
 //! Lemmas 4 to 11, on terms read back from the first states of one short run.
 
-use featherstep_machines::limits::deeper;
-use featherstep_machines::term::{self, Arena, Head, Step, Term};
-use featherstep_machines::{Language, fg};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::terms::term::{Head, Term};
+use featherstep_languages::{Arena, Language, fg};
+use featherstep_machines::reference::{Reference, Step, step};
 use hashbrown::HashMap;
 
 use super::literal::{Fate, Judgements, TermRef, Truth};
+
 pub use super::sample::{FUEL, Sample, Terms, read_back};
 use crate::{Index, Lemma, Lemmas};
 
@@ -22,7 +24,7 @@ fn paper_contexts(term: &Term) -> usize {
 }
 
 /// The rules that apply to `term` itself. Each needs values in the evaluated places.
-fn rules_for<'a>(program: &impl Language, arena: &'a Arena, term: TermRef<'a>) -> usize {
+fn rules_for<'a>(program: &impl Reference, arena: &'a Arena, term: TermRef<'a>) -> usize {
     if !term.kids[..term.evaluated_kids()].iter().all(|kid| kid.is_value()) {
         return 0;
     }
@@ -38,7 +40,7 @@ fn rules_for<'a>(program: &impl Language, arena: &'a Arena, term: TermRef<'a>) -
 /// Every way to write `term` as a context of `grammar` around a redex. Values are searched too, each
 /// shared one once.
 fn splits<'a>(
-    (program, arena): (&impl Language, &'a Arena),
+    (program, arena): (&impl Reference, &'a Arena),
     grammar: fn(&Term) -> usize,
     term: TermRef<'a>,
     counted: &mut HashMap<*const Term<'a>, usize>,
@@ -58,13 +60,15 @@ fn splits<'a>(
 pub fn determinism<'a>(
     lemmas: &mut Lemmas,
     lemma: Lemma,
-    program: &impl Language,
+    program: &impl Reference,
     arena: &'a Arena,
     terms: &[TermRef<'a>],
 ) {
     for (at, &current) in terms.iter().enumerate().filter(|(_, term)| !term.is_value()) {
         let count = splits((program, arena), paper_contexts, current, &mut HashMap::new());
-        let follows = terms.get(at + 1).is_none_or(|next| matches!(term::step(program, arena, current), Step::Reduced(_, reduct) if reduct.same(next)));
+        let follows = terms.get(at + 1).is_none_or(
+            |next| matches!(step(program, arena, current), Step::Reduced(_, reduct) if reduct.same(next)),
+        );
         lemmas.instance(lemma, count == 1 && follows, || {
             let problem = if count == 1 {
                 "does not step to the next term".into()
@@ -152,11 +156,12 @@ pub fn expressions<'a>(lemmas: &mut Lemmas, relation: &mut impl Judgements<'a>, 
 
 #[cfg(test)]
 mod tests {
-    use featherstep_machines::{readback, tl};
+    use featherstep_languages::terms::readback;
+    use featherstep_languages::tl;
 
     use super::*;
 
-    fn counts(program: &impl Language) -> [usize; 2] {
+    fn counts(program: &impl Reference) -> [usize; 2] {
         let arena = Arena::new();
         let term = readback::expression(program, &arena, program.main(), &[]);
         let any_order: fn(&Term) -> usize = |term| term.evaluated_kids();

@@ -1,13 +1,13 @@
 //! The first states of one short run, read back as terms.
 
-use featherstep_machines::fg::{self, TypeId};
-use featherstep_machines::state::State;
-use featherstep_machines::term::Arena;
-use featherstep_machines::{Language, Outcome, Steps, readback, tl};
+use featherstep_kernel::replay::Replay;
+use featherstep_languages::fg::{self, TypeId};
+use featherstep_languages::terms::readback;
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Arena, Language, Outcome, Steps, tl};
 
 use super::literal::TermRef;
 use crate::Subject;
-use crate::kernel::replay::Replay;
 
 /// The FG steps within which the literal relation evaluates a term.
 pub const FUEL: Steps = Steps(32);

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use featherstep_machines::fg::open::Template;
-use featherstep_machines::fg::{self, Decls, MethodId, Shape, TypeId};
-use featherstep_machines::heap::Value;
-use featherstep_machines::pool::Pool;
-use featherstep_machines::prim::Literal;
-use featherstep_machines::tl;
+use featherstep_languages::fg::open::Template;
+use featherstep_languages::fg::{self, Decls, MethodId, Shape, TypeId};
+use featherstep_languages::tl;
+use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::pool::Pool;
+use featherstep_languages::values::prim::Literal;
 use hashbrown::HashMap;
 
 /// Below this many structs deep, only the smallest value of a type is used.

@@ -1,11 +1,12 @@
-use featherstep_checker::kernel::replay::Replay;
 use featherstep_checker::{Options, Verdict};
+use featherstep_kernel::replay::Replay;
+use featherstep_languages::records::event::Event;
+use featherstep_languages::records::tape::{Forecast, Request, Tape};
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::{Budget, Entry, Error, Language, Outcome, Steps, fg};
 use featherstep_machines::divergence::Certificate;
-use featherstep_machines::event::Event;
-use featherstep_machines::heap::{Tag, Value};
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::trace::{Forecast, Live, Request, Tape};
-use featherstep_machines::{Budget, Entry, Error, Language, Outcome, Steps, fg};
+use featherstep_machines::trace::Live;
 
 use crate::{against, file, paper, parse};
 

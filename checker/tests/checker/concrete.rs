@@ -1,15 +1,16 @@
 //! The kernel's checks on concrete values, each against a value that it alone refuses.
 
-use featherstep_checker::kernel::certificate::is_instance;
-use featherstep_checker::kernel::relation::Relation;
 use featherstep_checker::{Lemma, Options, Status, Subject};
+use featherstep_kernel::certificate::is_instance;
+use featherstep_kernel::relation::Relation;
+use featherstep_languages::fg::TypeId;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::{Budget, Entry, Language, Steps, tl};
 use featherstep_machines::cek::Machine;
-use featherstep_machines::code::NodeId;
-use featherstep_machines::fg::TypeId;
-use featherstep_machines::heap::{Tag, Value};
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Budget, Entry, Language, Steps, run, tl};
+use featherstep_machines::run;
 
 use crate::{checked, checker, paper, parse, sampled, status, with};
 

@@ -1,11 +1,12 @@
 //! The td-rules against derivations that are wrong in one place, and consistent in all others.
 
 use featherstep_checker::Subject;
-use featherstep_checker::kernel::derivation::check;
-use featherstep_machines::derivation::{Derivation, Judgement, JudgementId, Rule};
-use featherstep_machines::prim::{Literal, Prim};
-use featherstep_machines::tl::syntax::{Expr, ExprId, Pattern};
-use featherstep_machines::{fg, tl, translate};
+use featherstep_kernel::derivation::check;
+use featherstep_languages::records::derivation::{Derivation, Judgement, JudgementId, Rule};
+use featherstep_languages::tl::syntax::{Expr, ExprId, Pattern};
+use featherstep_languages::values::prim::{Literal, Prim};
+use featherstep_languages::{fg, tl};
+use featherstep_machines::translate;
 
 use crate::open;
 

@@ -1,8 +1,9 @@
 use featherstep_checker::{Checker, Findings, Lemma, Options, ProofStatus, Subject, Verdict, trace, verify};
-use featherstep_machines::derivation::GenericRule;
-use featherstep_machines::fg::{self, Scheme};
-use featherstep_machines::tl::syntax::Expr;
-use featherstep_machines::{Outcome, Steps, tl, translate};
+use featherstep_languages::fg::{self, Scheme};
+use featherstep_languages::records::derivation::GenericRule;
+use featherstep_languages::tl::syntax::Expr;
+use featherstep_languages::{Outcome, Steps, tl};
+use featherstep_machines::translate;
 
 use crate::{file, open, printed, refuted};
 
@@ -160,10 +161,7 @@ fn every_changed_variable_method_or_constructor_breaks_the_derivation() {
         let is_same = changed[term] == syntax[term];
         let Ok(target) = tl::Program::link(changed, &source.decls) else { continue };
         let subject = Subject { source: &source, target: &target, derivation: Some(&translation.derivation) };
-        assert_eq!(
-            featherstep_checker::kernel::derivation::check(subject, &translation.derivation).is_ok(),
-            is_same
-        );
+        assert_eq!(featherstep_kernel::derivation::check(subject, &translation.derivation).is_ok(), is_same);
         broken += usize::from(!is_same);
     }
     assert!(broken > 80, "{broken}");

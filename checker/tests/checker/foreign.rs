@@ -1,6 +1,6 @@
 use featherstep_checker::{Index, Lemma, Options, Report, Status, Verdict};
-use featherstep_machines::Steps;
-use featherstep_machines::trace::Settings;
+use featherstep_languages::Steps;
+use featherstep_languages::records::tape::Settings;
 
 use crate::{against, edited, file, refuted, sampled, status, with};
 

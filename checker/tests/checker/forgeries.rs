@@ -1,8 +1,9 @@
 //! Traces and targets that once held and should not.
 
 use featherstep_checker::{Checker, Options, Subject, Verdict, trace, verify};
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{tl, translate};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::tl;
+use featherstep_machines::translate;
 
 use crate::{against, edited, file, paper, parse, with};
 
@@ -98,7 +99,7 @@ fn too_many_implementers_are_refused() {
 fn a_run_may_be_abandoned_only_once_its_work_exceeds_its_fuel() {
     let source = parse(&file("workloads/loops/growing-string.fg"));
     let options =
-        with(Settings { fuel: featherstep_machines::Steps(20_000), probes: 0, ..Settings::default() });
+        with(Settings { fuel: featherstep_languages::Steps(20_000), probes: 0, ..Settings::default() });
     let mut written = Vec::new();
     let report =
         trace(Subject::translated(&source, &translate(&source).unwrap()), &options, &mut written).unwrap();

@@ -3,12 +3,13 @@
 use featherstep_checker::literal::{Fate, Judgements, TermRef, Truth};
 use featherstep_checker::properties::{self, Terms};
 use featherstep_checker::{Index, Lemma, Lemmas, Options, Report, Subject, Verdict, check};
-use featherstep_machines::derivation::{Derivation, Rule};
-use featherstep_machines::fg::{self, MethodId, TypeId};
-use featherstep_machines::readback::expression;
-use featherstep_machines::term::{Arena, Head, Term};
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Steps, tl, translate};
+use featherstep_languages::fg::{self, MethodId, TypeId};
+use featherstep_languages::records::derivation::{Derivation, Rule};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::terms::readback::expression;
+use featherstep_languages::terms::term::{Head, Term};
+use featherstep_languages::{Arena, Steps, tl};
+use featherstep_machines::translate;
 
 use crate::{edited, parse, refuted, with};
 
@@ -84,7 +85,7 @@ fn any_changed_judgement_fails_lemma_3() {
         .judgements
         .len();
     for at in 0..count {
-        let changes: [fn(&mut featherstep_machines::derivation::Judgement); 4] = [
+        let changes: [fn(&mut featherstep_languages::records::derivation::Judgement); 4] = [
             |j| j.ty.0 -= 1,
             |j| j.term.0 ^= 1,
             |j| j.source.0 = j.source.0.checked_sub(1).unwrap_or(1),

@@ -12,26 +12,27 @@ mod readings;
 mod statements;
 mod targets;
 mod traces;
-mod trust;
 mod witnesses;
 
 use featherstep_checker::{
     Checker, Findings, Lemma, Mode, Options, ProofReport, Report, Status, Subject, check,
 };
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{fg, tl, translate};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{fg, tl};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::translate;
 
 fn file(path: &str) -> String {
     std::fs::read_to_string(format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 fn parse(text: &str) -> fg::Program {
-    fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", error.render("test", text)))
+    fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", render(&error, "test", text)))
 }
 
 fn open(text: &str) -> fg::Program {
     fg::Program::parse_for(text, Some(fg::Scheme::Dictionaries))
-        .unwrap_or_else(|error| panic!("{}", error.render("test", text)))
+        .unwrap_or_else(|error| panic!("{}", render(&error, "test", text)))
 }
 
 fn on_one_line(text: &str) -> String {

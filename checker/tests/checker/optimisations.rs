@@ -1,11 +1,10 @@
 //! Arithmetic and loops: what a compiler writer would try, and the same with a mistake in it.
 
 use featherstep_checker::{Checker, Mode, ProofStatus, Subject};
-use featherstep_machines::tl;
-
-use ProofStatus::{Open, Proved, Refuted};
+use featherstep_languages::tl;
 
 use crate::{checker, file, parse, proved};
+use ProofStatus::{Open, Proved, Refuted};
 
 const MIN: &str = "-9223372036854775808";
 
@@ -273,7 +272,7 @@ fn anything_may_follow_a_call_that_never_returns() {
     }
 }
 
-fn horner(lemma: &str) -> Result<featherstep_checker::Proof, featherstep_machines::Error> {
+fn horner(lemma: &str) -> Result<featherstep_checker::Proof, featherstep_languages::Error> {
     let (source, text) = (parse(&file("examples/horner.fg")), file("examples/horner.tl"));
     let text = text.replace("-- lemma: digits@Loop (N, W, S) = W * digits(N) + S", lemma);
     // A lemma survives printing, as it must in a trace.

@@ -1,11 +1,10 @@
 //! Premises of the proof kernel, each with a right target that is proved and an edit that it stops.
 
 use featherstep_checker::{ProofStatus, Scope, Subject};
-use featherstep_machines::tl;
-
-use ProofStatus::{Open, Proved, Refuted};
+use featherstep_languages::tl;
 
 use crate::{checker, on_one_line, open, printed};
+use ProofStatus::{Open, Proved, Refuted};
 
 /// The first `from` becomes `to`. An edit that is `Open` is one that no probe can show to be wrong.
 type Edit<'a> = (&'a str, &'a str, ProofStatus);

@@ -221,7 +221,7 @@ fn an_assertion_with_thousands_of_implementers_is_proved() {
 fn two_diverging_runs_go_to_coq_as_their_laps() {
     let [text, target] = ["fg", "tl"].map(|it| file(&format!("checker/tests/targets/rules/two-loops.{it}")));
     let (source, checker) = (parse(&text), Checker::default());
-    let target = featherstep_machines::tl::Program::parse(&target, &source.decls).unwrap();
+    let target = featherstep_languages::tl::Program::parse(&target, &source.decls).unwrap();
     let subject = Subject::foreign(&source, &target);
     let proof = checker.prove(subject).unwrap().proof;
     let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);
@@ -233,7 +233,7 @@ fn a_refusal_of_runs_that_compare_structs_is_no_bug() {
     let doubt = |main: &str| {
         let text = "type A struct{ n int }; func main() { _ = A{1} == A{2} }";
         let (source, checker) = (parse(text), Checker::default());
-        let target = featherstep_machines::tl::Program::parse(main, &source.decls).unwrap();
+        let target = featherstep_languages::tl::Program::parse(main, &source.decls).unwrap();
         let subject = Subject::foreign(&source, &target);
         let proof = checker.prove(subject).unwrap().proof;
         let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);

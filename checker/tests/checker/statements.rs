@@ -1,13 +1,14 @@
 //! Statements of the paper that fail as written. docs/paper-notes.md explains each.
 
-use featherstep_checker::kernel::derivation;
 use featherstep_checker::literal::{Fate, Judgements, Literal, TermRef, Truth, evaluate};
 use featherstep_checker::probes::Universe;
 use featherstep_checker::{Index, Subject};
-use featherstep_machines::derivation::{Derivation, Judgement, JudgementId, Rule};
-use featherstep_machines::readback::expression;
-use featherstep_machines::term::{Arena, Step, step};
-use featherstep_machines::{Steps, fg, tl, translate};
+use featherstep_kernel::derivation;
+use featherstep_languages::records::derivation::{Derivation, Judgement, JudgementId, Rule};
+use featherstep_languages::terms::readback::expression;
+use featherstep_languages::{Arena, Steps, fg, tl};
+use featherstep_machines::reference::{Step, step};
+use featherstep_machines::translate;
 
 use crate::{edited, file, parse};
 
@@ -133,7 +134,7 @@ fn coq_and_the_machines_quote_the_same_characters() {
     let words = table.split([' ', ';', ']']).filter_map(|word| word.strip_prefix("0x"));
     let edges: Vec<_> = words.map(|word| u32::from_str_radix(word.trim(), 16).unwrap()).collect();
     for c in ('\0'..=char::MAX).filter(|c| !['"', '\\'].contains(c)) {
-        let shown = featherstep_machines::prim::Literal::Str(c.to_string().into()).to_string();
+        let shown = featherstep_languages::values::prim::Literal::Str(c.to_string().into()).to_string();
         let is_printable = edges.partition_point(|&edge| edge <= c as u32) % 2 == 1;
         assert_eq!(shown == format!("\"{c}\""), is_printable, "{c:?}");
     }

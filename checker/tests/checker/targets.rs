@@ -1,7 +1,7 @@
 //! The targets in `tests/targets`, each right or wrong in a way that sampling does not show.
 
 use featherstep_checker::{Findings, ProofStatus, Scope, Subject, Verdict};
-use featherstep_machines::tl;
+use featherstep_languages::tl;
 
 use crate::{checked, checker, file, open, proved};
 

@@ -1,6 +1,7 @@
 use featherstep_checker::{Options, Report, Subject, Verdict, check, trace, verify};
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Error, Steps, tl, translate};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Steps, tl};
+use featherstep_machines::translate;
 use serde_json::Value;
 
 use crate::{file, parse, with};
@@ -219,7 +220,7 @@ fn progress_counts_what_is_replayed() {
     let checker = featherstep_checker::Checker::default().progress(Some(progress.clone()));
     let report = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap();
     assert_eq!((progress.forecast(), progress.probes()), (Some(report.fg.steps), report.coverage.probes));
-    assert!(progress.replayed(featherstep_machines::trace::Side::Tl) > report.tl.steps);
+    assert!(progress.replayed(featherstep_languages::records::tape::Side::Tl) > report.tl.steps);
 }
 
 /// The first has a program that Go rejects, and with a type argument that Go would not infer.

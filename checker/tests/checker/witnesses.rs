@@ -1,6 +1,7 @@
 use featherstep_checker::{Index, Lemma, Options, Rules, Status, Subject, Verdict, check_in_parallel};
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Outcome, Steps, translate};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Outcome, Steps};
+use featherstep_machines::translate;
 
 use crate::{file, paper, parse, status, with};
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use featherstep_checker::Verdict;
-use featherstep_machines::text::printable;
+use featherstep_languages::reading::text::printable;
 use featherstep_reports::statistics::Group;
 use featherstep_reports::{Comparison, Published, counted, grouped, tallied};
 

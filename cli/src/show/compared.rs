@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use featherstep_corpus::compare::{Compared, Coverage, Verdict};
-use featherstep_machines::text::{cut, printable};
+use featherstep_languages::reading::text::{cut, printable};
 use featherstep_reports::{counted, grouped};
 
 use super::{columns, incomplete};

@@ -1,7 +1,7 @@
 //! A counterexample, for a terminal.
 
 use featherstep_checker::Counterexample;
-use featherstep_machines::text::{cut, printable};
+use featherstep_languages::reading::text::{cut, printable};
 
 use super::columns;
 

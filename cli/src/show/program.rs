@@ -1,14 +1,13 @@
 //! The run or the check of one program.
 
 use featherstep_checker::{Findings, Gap, LemmaResult, MachineReport, Report, Status};
-use featherstep_machines::Outcome;
-use featherstep_machines::text::{cut, printable};
+use featherstep_languages::Outcome;
+use featherstep_languages::reading::text::{cut, printable};
 use featherstep_reports::{
     certification, counted, coverage, grouped, headline, lowered_budgets, obligations,
 };
 
 use super::columns;
-
 use crate::terminal::lines;
 
 fn effort(run: &MachineReport) -> String {

@@ -1,8 +1,8 @@
 //! The obligations of a proof.
 
 use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
-use featherstep_machines::fg::Scheme;
-use featherstep_machines::text::printable;
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::reading::text::printable;
 use featherstep_reports::{certification, counted, covered, grouped, obligations};
 
 use super::columns;

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use featherstep_corpus::search::{Conclusion, Programs, Tally, Translator};
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::text::printable;
+use featherstep_languages::reading::text::printable;
+use featherstep_languages::records::derivation::Rule;
 use featherstep_reports::{counted, grouped};
 
 use super::columns;

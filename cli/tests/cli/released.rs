@@ -4,7 +4,7 @@
 
 use std::collections::BTreeSet;
 
-use featherstep_machines::text::digest;
+use featherstep_languages::reading::text::digest;
 use serde_json::Value;
 
 use crate::{featherstep, text};

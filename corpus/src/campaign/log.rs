@@ -6,9 +6,9 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
+use featherstep_languages::reading::limits::LINE_BYTES;
 use featherstep_machines::json_lines::JsonLines;
-use featherstep_machines::limits::LINE_BYTES;
 use serde::{Deserialize, Serialize};
 
 use super::Campaign;

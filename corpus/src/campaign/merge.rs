@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use hashbrown::HashMap;
 
 use super::log::{Reader, logs_in};

@@ -14,7 +14,7 @@ pub use log::{Shard, holds_logs};
 pub(crate) use merge::merge;
 pub(crate) use running::run;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -59,7 +59,7 @@ pub(crate) trait Campaign: Clone + PartialEq + Serialize + DeserializeOwned + Sy
 
     /// A name that other campaigns do not have.
     fn name(&self) -> String {
-        featherstep_machines::text::digest(&crate::results::line(self))
+        featherstep_languages::reading::text::digest(&crate::results::line(self))
     }
 }
 

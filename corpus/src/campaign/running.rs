@@ -2,9 +2,10 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use super::log::{Block, Log};
 use super::pipeline::Pipeline;

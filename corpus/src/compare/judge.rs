@@ -3,7 +3,11 @@
 use std::path::Path;
 use std::time::Duration;
 
-use featherstep_machines::{Budget, Error, Language, Outcome, Steps, fg, run, text, tl};
+use featherstep_languages::reading::text;
+use featherstep_languages::{Budget, Error, Language, Outcome, Steps, fg, tl};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::describing::output::{output, output_of_translation};
+use featherstep_machines::run;
 
 use super::profile::pattern;
 use super::subject::{Given, Subject, endless, quoted, result};
@@ -266,13 +270,17 @@ impl Judge<'_> {
         let as_fg = || {
             let program = fg::Program::parse(target)?;
             let run = run(&program, &program.entry(), budget);
-            Ok((program.echoes.then(|| program.output(&run.state)), result(&program, &run), run))
+            Ok((program.echoes.then(|| output(&program, &run.state)), result(&program, &run), run))
         };
         let as_tl = || {
             let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme)?;
             let program = tl::Program::parse(target, &source.decls)?;
             let run = run(&program, &program.entry(), budget);
-            Ok((source.echoes.then(|| source.output_of_translation(&run.state)), result(&program, &run), run))
+            Ok((
+                source.echoes.then(|| output_of_translation(&source, &run.state)),
+                result(&program, &run),
+                run,
+            ))
         };
         let ran: Result<_, Error> = match name.ends_with(".tl") {
             true => as_tl(),
@@ -283,7 +291,7 @@ impl Judge<'_> {
             Ok(ran) => ran,
             Err(error) => {
                 attempt.said = error.to_string();
-                attempt.printed += &format!("{}\n", text::cut(&error.render(&name, target), 4000));
+                attempt.printed += &format!("{}\n", text::cut(&render(&error, &name, target), 4000));
                 return Ok(Ending::Failed(
                     Verdict::BadTarget,
                     with_gist("the target is refused", &error.to_string(), given),

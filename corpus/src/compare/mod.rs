@@ -14,9 +14,10 @@ pub use profile::Profile;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use featherstep_machines::fg::{self, Feature};
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Error, text};
+use featherstep_languages::Error;
+use featherstep_languages::fg::{self, Feature};
+use featherstep_languages::reading::text;
+use featherstep_languages::records::tape::Settings;
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::{self, Campaign, Shard};

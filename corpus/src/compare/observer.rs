@@ -7,10 +7,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 use std::ops::Range;
 
-use featherstep_machines::fg::{self, TypeId};
-use featherstep_machines::heap::{Heap, Value};
-use featherstep_machines::limits::deeper;
-use featherstep_machines::prim::Literal;
+use featherstep_languages::fg::{self, TypeId};
+use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::values::prim::Literal;
 
 use crate::shrink::words::Words;
 

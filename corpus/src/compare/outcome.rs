@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use featherstep_machines::Error;
-use featherstep_machines::trace::Settings;
+use featherstep_languages::Error;
+use featherstep_languages::records::tape::Settings;
 use serde::{Deserialize, Serialize};
 
 use super::{Job, Profile};

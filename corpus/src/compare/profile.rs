@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use featherstep_machines::fg::{Feature, Scheme, Spelling};
-use featherstep_machines::{Error, text};
+use featherstep_languages::Error;
+use featherstep_languages::fg::{Feature, Scheme, Spelling};
+use featherstep_languages::reading::text;
 use regex_lite::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use featherstep_machines::fg::{self, Feature, Spelling, TypeId};
-use featherstep_machines::state::Control;
-use featherstep_machines::{Budget, Error, Language, Outcome, Run, run, text};
+use featherstep_languages::fg::{self, Feature, Spelling, TypeId};
+use featherstep_languages::reading::text;
+use featherstep_languages::values::state::Control;
+use featherstep_languages::{Budget, Error, Language, Outcome};
+use featherstep_machines::describing::output::output;
+use featherstep_machines::{Run, run};
 
 use super::observer::{Means, observed};
 use super::{Profile, Verdict};
@@ -108,7 +111,7 @@ impl Given {
             _ => None,
         };
         let output = match source.echoes {
-            true => source.output(&run.state).into_bytes(),
+            true => output(source, &run.state).into_bytes(),
             false => run.state.output.clone(),
         };
         let diverges = run.outcome == Outcome::Diverge;
@@ -155,7 +158,7 @@ impl Subject {
         let mut subject =
             Subject { plain: Given::new(&source, &run, spelling)?, observed: None, unseen: BTreeSet::new() };
         let Some(value) = run.state.value() else { return Ok(Ok(subject)) };
-        let budget = Budget { fuel: featherstep_machines::Steps(run.steps.0 + 2_000_000), ..budget };
+        let budget = Budget { fuel: featherstep_languages::Steps(run.steps.0 + 2_000_000), ..budget };
         subject.unseen.insert("the value");
         // A scalar has no methods, so where one stands for `any`, dispatch is ill typed.
         for means in [if has_assertions { Means::Assertions } else { Means::Dispatch }, Means::Fields] {

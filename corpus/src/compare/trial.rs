@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use featherstep_machines::{Budget, Error, fg, text};
+use featherstep_languages::reading::text;
+use featherstep_languages::{Budget, Error, fg};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -69,7 +70,7 @@ impl Job {
                 text,
                 judge.profile,
                 Budget {
-                    fuel: (self.budget().fuel).min(featherstep_machines::Steps(10 * row.steps + 1000)),
+                    fuel: (self.budget().fuel).min(featherstep_languages::Steps(10 * row.steps + 1000)),
                     ..self.budget()
                 },
             ) else {

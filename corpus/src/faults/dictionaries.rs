@@ -1,9 +1,9 @@
 //! Planted faults in dictionary passing for generics. Each finds its places by the shape of the terms.
 
-use featherstep_machines::fg::open::{Form, Open, Template};
-use featherstep_machines::fg::{self, MethodId};
-use featherstep_machines::tl::Syntax;
-use featherstep_machines::tl::syntax::{Expr, ExprId};
+use featherstep_languages::fg::open::{Form, Open, Template};
+use featherstep_languages::fg::{self, MethodId};
+use featherstep_languages::tl::Syntax;
+use featherstep_languages::tl::syntax::{Expr, ExprId};
 
 use super::{Fault, Rewrite, method_parts};
 

@@ -4,11 +4,12 @@
 
 mod dictionaries;
 
-use featherstep_machines::derivation::{Judgement, Rule};
-use featherstep_machines::fg::{self, MethodId, Op, TypeId};
-use featherstep_machines::tl::syntax::{Expr, ExprId, Pattern, PatternId};
-use featherstep_machines::tl::{self, Syntax};
-use featherstep_machines::{Error, Translation, translate};
+use featherstep_languages::fg::{self, MethodId, Op, TypeId};
+use featherstep_languages::records::derivation::{Judgement, Rule};
+use featherstep_languages::tl::syntax::{Expr, ExprId, Pattern, PatternId};
+use featherstep_languages::tl::{self, Syntax};
+use featherstep_languages::{Error, Translation};
+use featherstep_machines::translate;
 
 use dictionaries::{body, set};
 

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use featherstep_machines::fg::Feature;
+use featherstep_languages::fg::Feature;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

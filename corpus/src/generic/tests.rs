@@ -1,5 +1,7 @@
 use featherstep_checker::MachineReport;
-use featherstep_machines::{Budget, Language, Outcome, Stepping, Steps, fg, run, translate};
+use featherstep_languages::{Budget, Language, Outcome, Steps, fg};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::{Stepping, run, translate};
 use rayon::prelude::*;
 
 use super::stepper::{End, step};
@@ -12,7 +14,7 @@ fn compare(
     scheme: fg::Scheme,
 ) -> Result<(Vec<Op>, Option<End>), [String; 2]> {
     let source = fg::Program::parse_for(text, Some(scheme))
-        .unwrap_or_else(|error| panic!("{}\n{text}", error.render("generated", text)));
+        .unwrap_or_else(|error| panic!("{}\n{text}", render(&error, "generated", text)));
     let (mut machine, mut term, mut redexes) =
         (Stepping::new(&source, Budget::steps(Steps(100))), program.main.clone(), Vec::new());
     program.spelling = Spelling::Bounded;

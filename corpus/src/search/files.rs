@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use featherstep_machines::Error;
-use featherstep_machines::trace::Settings;
+use featherstep_languages::Error;
+use featherstep_languages::records::tape::Settings;
 
 use super::{Conclusion, Failure, Finding, Shard, Summary, Translator};
 use crate::campaign;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use featherstep_checker::{Grown, Verdict};
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize};
 

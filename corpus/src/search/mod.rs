@@ -14,9 +14,9 @@ pub use trial::{Failure, Finding};
 use std::path::Path;
 
 use featherstep_checker::{Grown, Mode};
-use featherstep_machines::fg::Scheme;
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Error, Steps};
+use featherstep_languages::fg::Scheme;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Steps};
 use serde::{Deserialize, Serialize};
 
 use crate::campaign;

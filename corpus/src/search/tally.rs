@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use featherstep_checker::{ProofStatus, Report, Verdict};
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::{Outcome, Steps, fg};
+use featherstep_languages::records::derivation::Rule;
+use featherstep_languages::{Outcome, Steps, fg};
 use serde::{Deserialize, Serialize};
 
 /// Counts of programs, but for `witnesses` and `probes`.

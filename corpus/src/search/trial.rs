@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use featherstep_checker::{Checker, Findings, Grown, Options, Report, Verdict};
-use featherstep_machines::limits::TL_FILE_BYTES;
-use featherstep_machines::{Error, fg, text, tl};
+use featherstep_languages::reading::limits::TL_FILE_BYTES;
+use featherstep_languages::reading::text;
+use featherstep_languages::{Error, fg, tl};
 use serde::{Deserialize, Serialize};
 
 use super::{Draft, JobAdditions, SAVED, Tally, TallyAdditions, Translator};

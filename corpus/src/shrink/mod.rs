@@ -6,7 +6,7 @@ pub(crate) mod words;
 
 use std::collections::HashSet;
 
-use featherstep_machines::fg::{Spelling, respell};
+use featherstep_languages::fg::{Spelling, respell};
 
 use edits::PASSES;
 use words::Words;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use crate::at_path;
 use crate::staging::Staging;

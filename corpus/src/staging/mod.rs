@@ -12,7 +12,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use tempfile::TempDir;
 
 use crate::at_path;

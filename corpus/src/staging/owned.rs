@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use super::Staging;
 use super::single::overwrites_input;

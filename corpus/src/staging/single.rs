@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use super::Staging;
 use crate::at_path;

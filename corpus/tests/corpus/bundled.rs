@@ -3,9 +3,9 @@ use featherstep_corpus::batch::{Batch, Targets, inputs};
 use featherstep_corpus::expectation::Expectation;
 use featherstep_corpus::results::Record;
 use featherstep_corpus::{FAULTS, Target, bundled};
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Outcome, Steps, fg};
+use featherstep_languages::records::derivation::Rule;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Outcome, Steps, fg};
 
 use crate::checked;
 
@@ -86,7 +86,7 @@ fn the_papers_translation_also_holds_as_a_foreign_target() {
         let printed = Target::paper(&source).unwrap().program().syntax.print().text;
         let report = checked(
             &source,
-            &Target::Foreign(featherstep_machines::tl::Program::parse(&printed, &source.decls).unwrap()),
+            &Target::Foreign(featherstep_languages::tl::Program::parse(&printed, &source.decls).unwrap()),
             &quick(),
         );
         assert_eq!(

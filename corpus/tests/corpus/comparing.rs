@@ -2,10 +2,13 @@ use featherstep_corpus::compare::{Compared, Comparison, Profile, Verdict, conclu
 use featherstep_corpus::search::Shard;
 use featherstep_corpus::sketch::generate;
 use featherstep_corpus::{FAULTS, Target, bundled};
-use featherstep_machines::fg::{self, Feature, Spelling};
-use featherstep_machines::{Budget, Language, Outcome, Run, Steps, run};
+use featherstep_languages::fg::{self, Feature, Spelling};
+use featherstep_languages::{Budget, Language, Outcome, Steps};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::describing::output::output_of_translation;
+use featherstep_machines::{Run, Runnable, run};
 
-fn ran(program: &impl Language) -> Run {
+fn ran(program: &impl Runnable) -> Run {
     run(program, &program.entry(), Budget::steps(Steps(20_000)))
 }
 
@@ -44,7 +47,7 @@ fn respelling_keeps_the_outcome_and_the_steps() {
     for text in texts.chain(generated).chain(odd) {
         let summary = |text: &str| {
             let run = ran(&fg::Program::parse(text)
-                .unwrap_or_else(|error| panic!("{}\n{text}", error.render("respelled", text))));
+                .unwrap_or_else(|error| panic!("{}\n{text}", render(&error, "respelled", text))));
             (run.outcome, run.steps)
         };
         for spelling in [Spelling::Go, Spelling::SulzmannWehr, Spelling::Fgg, Spelling::FggBrackets] {
@@ -132,7 +135,7 @@ fn the_observer_sees_each_planted_fault_that_changes_a_result() {
             // As the FG value that it stands for, which leaves out the dictionaries.
             let result = |source: &fg::Program, fault| {
                 let run = ran(Target::with(fault, source).unwrap().program());
-                let shown = source.output_of_translation(&run.state);
+                let shown = output_of_translation(source, &run.state);
                 (run.outcome == Outcome::Value
                     && shown.matches('{').count() == shown.matches('}').count()
                     && shown.ends_with('}'))

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use featherstep_corpus::sketch::{Expr, MOST_OF_A_KIND, Method, Op, Signature, Sketch, Ty, enumerate};
-use featherstep_machines::fg;
+use featherstep_languages::fg;
 use itertools::{Itertools, iproduct};
 
 fn canonical(sketch: &Sketch) -> Sketch {

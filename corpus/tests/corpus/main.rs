@@ -7,7 +7,7 @@ mod search;
 
 use featherstep_checker::{Options, Report, check};
 use featherstep_corpus::Target;
-use featherstep_machines::fg;
+use featherstep_languages::fg;
 
 fn checked(source: &fg::Program, target: &Target, options: &Options) -> Report {
     check(target.subject(source), options).unwrap()

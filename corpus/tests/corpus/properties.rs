@@ -5,12 +5,16 @@ use featherstep_checker::probes::Universe;
 use featherstep_checker::{Index, Lemma, Options, Status, Verdict, trace, verify};
 use featherstep_corpus::sketch::generate;
 use featherstep_corpus::{FAULTS, Target, bundled};
+use featherstep_languages::reading::text;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::terms::readback;
+use featherstep_languages::values::state::Halt;
+use featherstep_languages::{Arena, Budget, Language, Steps, fg, tl};
 use featherstep_machines::cek::Machine;
+use featherstep_machines::describing::errors::render;
 use featherstep_machines::divergence::Search;
-use featherstep_machines::state::Halt;
-use featherstep_machines::term::{Arena, Step, step};
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Budget, Language, Stepping, Steps, fg, readback, text, tl};
+use featherstep_machines::reference::{Reference, Step, step};
+use featherstep_machines::{Runnable, Stepping};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -32,7 +36,7 @@ fn pair(seed: u64, fault: usize) -> (fg::Program, Target) {
     (source, target)
 }
 
-fn assert_machine_agrees_with_stepper(program: &impl Language, fuel: u64) {
+fn assert_machine_agrees_with_stepper(program: &(impl Runnable + Reference), fuel: u64) {
     let (arena, mut machine) = (Arena::new(), Stepping::new(program, Budget::steps(Steps(fuel))));
     let mut term = readback::expression(program, &arena, program.main(), &[]);
     for _ in 0..fuel {
@@ -92,7 +96,7 @@ fn joined_moves_are_the_plain_ones() {
 }
 
 /// Searches the whole run for a loop, however soon it ends.
-fn assert_no_certificate_if_it_ends(program: &impl Language) {
+fn assert_no_certificate_if_it_ends(program: &(impl Runnable + Reference)) {
     let (entry, fuel) = (program.entry(), Steps(20_000));
     if Machine::new(program, &entry, 1 << 28).run(fuel, &mut ()) != Halt::Fuel {
         let mut search = Search::new(program, &entry, 1 << 28);
@@ -207,7 +211,7 @@ proptest! {
         let text = text::read(&mangled(which.get(&programs).1.as_bytes(), &edits)[..]).unwrap();
         match fg::Program::parse(&text) {
             Ok(source) => prop_assert_ne!(checked(&source, &Target::paper(&source).unwrap(), &small()).verdict, Verdict::Refuted),
-            Err(error) => prop_assert!(error.line.is_some() && error.render("mangled.fg", &text).contains("mangled.fg")),
+            Err(error) => prop_assert!(error.line.is_some() && render(&error, "mangled.fg", &text).contains("mangled.fg")),
         }
     }
 

@@ -3,13 +3,16 @@
 use featherstep_checker::{Options, Subject, check, trace, verify};
 use featherstep_corpus::bundled;
 use featherstep_corpus::sketch::generate;
-use featherstep_machines::trace::Settings;
-use featherstep_machines::{Steps, fg, text, tl, translate};
+use featherstep_languages::reading::text;
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Steps, fg, tl};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::translate;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn assert_round_trips(text: &str) {
-    let source = fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", error.render("test", text)));
+    let source = fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", render(&error, "test", text)));
     let translation = translate(&source).unwrap();
     let settings = Settings { fuel: Steps(1000), probes: 2, calls: 2, ..Settings::default() };
     let options = Options { settings, ..Options::default() };

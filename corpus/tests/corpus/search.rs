@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use featherstep_checker::{Options, Verdict};
 use featherstep_corpus::search::{Failure, Job, Programs, SAVED, Shard, Summary, Translator, merge};
 use featherstep_corpus::{FAULTS, Target};
-use featherstep_machines::derivation::Rule;
-use featherstep_machines::{Outcome, Steps, fg, tl};
+use featherstep_languages::records::derivation::Rule;
+use featherstep_languages::{Outcome, Steps, fg, tl};
 
 use crate::checked;
 

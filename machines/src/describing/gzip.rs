@@ -5,7 +5,6 @@ use std::io::Write;
 use flate2::{Compression, write::GzEncoder};
 
 /// A file that is being written, with gzip or without.
-#[non_exhaustive]
 pub enum Output<W: Write> {
     Plain(W),
     Gzip(Box<GzEncoder<W>>),

@@ -1,46 +1,6 @@
-//! Programs as text, as graphs and as lists of features, what they print, and why they are refused.
-//! No verdict depends on any of it.
+//! Programs as graphs, what they print, and errors for a reader. No verdict depends on any of it.
 
-pub(crate) mod errors;
-pub(crate) mod graphs;
+pub mod errors;
+pub mod graphs;
 pub(crate) mod gzip;
-pub(crate) mod layout;
-mod output;
-mod refusals;
-pub(crate) mod unparse;
-mod uses;
-
-use crate::Error;
-use crate::fg::typing::Dialect;
-use crate::fg::{Program, desugar, lexer, monomorphise};
-use crate::reading::limits::{FILE_BYTES, INSTANCES, within};
-use unparse::Spelling;
-pub use uses::Feature;
-
-impl Program {
-    /// The program with no type parameters, as Go text.
-    pub fn monomorphised(&self) -> Result<String, Error> {
-        let tokens = lexer::tokens(&self.text)?;
-        Self::typed_tree(&tokens, None, Dialect::Go, |typer| {
-            monomorphise::with_plan(typer, INSTANCES, |typer, plan| {
-                desugar::program(&self.text, typer, plan)
-                    .map(|_| unparse::monomorphised(typer, plan, &tokens))
-            })
-        })
-    }
-}
-
-/// The same program in `spelling`, with each declaration on a line. What Go lacks is written in its brackets.
-pub fn respell(text: &str, spelling: Spelling) -> Result<String, Error> {
-    let tokens = lexer::tokens(text)?;
-    Program::typed_tree(&tokens, None, Dialect::Go, |typer| {
-        let text = unparse::respelled(typer, spelling, &tokens);
-        within(text.len(), FILE_BYTES, "bytes once its types are written out", typer.file.main.end)
-            .map(|()| text)
-    })
-}
-
-/// What a well-typed program uses.
-pub fn features(text: &str) -> Result<std::collections::BTreeSet<Feature>, Error> {
-    Program::typed_tree(&lexer::tokens(text)?, None, Dialect::Go, |typer| Ok(typer.features()))
-}
+pub mod output;

@@ -1,13 +1,14 @@
 //! The CEK machine: the moves that FG and TL share. Their rules are in `fg_rules` and `tl_rules`.
 
-use crate::records::event::{Event, Kind, Sink};
+use featherstep_languages::records::event::{Event, Kind, Sink};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::moves::{Action, Move, Place};
+use featherstep_languages::values::prim::{Answer, Literal, Prim, Undefined};
+use featherstep_languages::values::state::{Control, Frame, Halt, State};
+use featherstep_languages::{Entry, Language, Steps};
+
 use crate::running::joins::{Join, Joined};
-use crate::values::code::NodeId;
-use crate::values::heap::{Tag, Value};
-use crate::values::moves::{Action, Move, Place};
-use crate::values::prim::{Answer, Literal, Prim, Undefined};
-use crate::values::state::{Control, Frame, Halt, State};
-use crate::{Entry, Language, Steps};
 
 /// A node whose operands are values: the last `arity` in the continuation.
 pub struct Redex<O> {
@@ -29,6 +30,25 @@ pub enum Next {
     Again,
 }
 
+/// A language that has a machine.
+pub trait Runnable: Language {
+    /// The machine's transition at a node whose operands are values.
+    fn reduce(
+        machine: &mut Machine<Self>,
+        redex: Redex<Self::Op>,
+        sink: &mut impl Sink,
+    ) -> Result<Next, Halt>;
+
+    /// Has the machine find its joined moves. Only TL has any.
+    fn find_joins(_machine: &mut Machine<Self>) {}
+
+    /// Makes the joined move at `place`, if there is one.
+    #[inline(always)]
+    fn join(_machine: &mut Machine<Self>, _place: Place, _sink: &mut impl Sink) -> Option<Joined> {
+        None
+    }
+}
+
 pub struct Machine<'p, L> {
     pub program: &'p L,
     pub state: State,
@@ -37,7 +57,7 @@ pub struct Machine<'p, L> {
     pub(crate) joins: Vec<Join>,
 }
 
-impl<'p, L: Language> Machine<'p, L> {
+impl<'p, L: Runnable> Machine<'p, L> {
     pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
         let mut machine = Machine { program, state: State::default(), fuel: Steps(0), joins: Vec::new() };
         machine.restart(entry, memory);
@@ -52,7 +72,7 @@ impl<'p, L: Language> Machine<'p, L> {
     }
 
     /// Makes transitions until the run ends, `fuel` steps are taken in all, or the sink is full.
-    #[inline(never)] // So other crates use the checker's copy, and compile none of their own.
+    #[inline(never)]
     pub fn run<S: Sink>(&mut self, fuel: Steps, sink: &mut S) -> Halt {
         self.fuel = fuel;
         let (moves, all) = (self.program.moves(), self.program.moves().all());

@@ -6,15 +6,16 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 
-pub use crate::records::certificate::Certificate;
+pub use featherstep_languages::records::certificate::Certificate;
 
-use crate::records::event::{Event, Kind, Sink};
+use crate::Runnable;
 use crate::running::cek::Machine;
-use crate::values::code::NodeId;
-use crate::values::heap::{Tag, Value};
-use crate::values::pool::{Pool, Snapshot};
-use crate::values::state::{Control, Halt};
-use crate::{Entry, Language, Steps};
+use featherstep_languages::records::event::{Event, Kind, Sink};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::pool::{Pool, Snapshot};
+use featherstep_languages::values::state::{Control, Halt};
+use featherstep_languages::{Entry, Steps};
 
 /// Stops the machine at every call, and follows how far the continuation has unwound.
 #[derive(Default)]
@@ -76,7 +77,7 @@ pub struct Search<'p, L> {
     credit: u64,
 }
 
-impl<'p, L: Language> Search<'p, L> {
+impl<'p, L: Runnable> Search<'p, L> {
     pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
         Search {
             machine: Machine::new(program, entry, memory),
@@ -214,7 +215,7 @@ impl<'p, L: Language> Search<'p, L> {
 }
 
 /// The body that `machine` has just entered. Its environment, in `pool`, is added to `env`.
-fn activation<L: Language>(
+fn activation<L: Runnable>(
     machine: &mut Machine<L>,
     pool: &mut Pool,
     env: &mut Vec<Value>,

@@ -1,11 +1,19 @@
 //! The rules of the FG machine.
 
-use crate::fg::{Op, Program, TypeId};
-use crate::records::event::{Kind, Sink};
-use crate::running::cek::{Machine, Next, Redex};
-use crate::values::code::NodeId;
-use crate::values::names::Name;
-use crate::values::state::Halt;
+use featherstep_languages::fg::{Op, Program, TypeId};
+use featherstep_languages::records::event::{Kind, Sink};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::state::Halt;
+
+use crate::running::cek::{Machine, Next, Redex, Runnable};
+
+impl Runnable for Program {
+    #[inline(always)]
+    fn reduce(machine: &mut Machine<Self>, redex: Redex<Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
+        machine.reduce(redex, sink)
+    }
+}
 
 impl Machine<'_, Program> {
     #[inline(always)]
@@ -51,7 +59,7 @@ impl Machine<'_, Program> {
         sink: &mut impl Sink,
     ) -> Result<Next, Halt> {
         let receiver = self.operand(arity - 1);
-        let body = self.program.dispatch.body(name, self.state.heap.tag(receiver)).ok_or(Halt::Stuck)?;
+        let body = self.program.body_of(name, self.state.heap.tag(receiver)).ok_or(Halt::Stuck)?;
         self.step(Kind::FgCall, node, receiver, sink)?;
         self.fresh_env();
         self.state.env.bind(self.state.kont.last_operands(arity));

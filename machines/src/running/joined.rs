@@ -3,15 +3,16 @@
 //!
 //! The kernel has no joined moves, so it checks each of these steps against the plain rules.
 
-use crate::Language;
-use crate::records::event::{Event, Kind, Sink};
+use featherstep_languages::Language;
+use featherstep_languages::records::event::{Event, Kind, Sink};
+use featherstep_languages::tl::{Op, Program, Sort};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::moves::{Action, Move, Place};
+use featherstep_languages::values::state::State;
+
 use crate::running::cek::Machine;
 use crate::running::joins::{Join, Joined, Pattern};
-use crate::tl::{Op, Program, Sort};
-use crate::values::code::NodeId;
-use crate::values::heap::{Tag, Value};
-use crate::values::moves::{Action, Move, Place};
-use crate::values::state::State;
 
 impl Machine<'_, Program> {
     /// Makes the joined move at `place`, if there is one.

@@ -1,10 +1,10 @@
 //! Which runs of TL moves the text fixes, so that `joined` can make them at once.
 
-use crate::Language;
-use crate::tl::{Op, Program};
-use crate::values::code::{Form, NodeId};
-use crate::values::heap::{Tag, Value};
-use crate::values::moves::{Action, Move, Place};
+use featherstep_languages::Language;
+use featherstep_languages::tl::{Op, Program};
+use featherstep_languages::values::code::{Form, NodeId};
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::moves::{Action, Move, Place};
 
 /// What is joined from a place on. An *atom* is a variable or a value without parts.
 #[derive(Clone, Copy)]
@@ -33,7 +33,6 @@ pub(crate) struct Pattern {
 }
 
 /// Where a joined move ends.
-#[non_exhaustive]
 pub enum Joined {
     At(Place),
     Return(Value),

@@ -1,13 +1,25 @@
 //! A whole run of one machine, with the search for divergence beside it.
 
+use featherstep_languages::records::tape::Certificate;
+use featherstep_languages::values::state::{Halt, State};
+use featherstep_languages::{Budget, Entry, Outcome, Steps};
+
+use crate::Runnable;
 use crate::running::cek::Machine;
 use crate::running::divergence::Search;
-use crate::values::state::Halt;
-use crate::{Budget, Entry, Language, Outcome, Run, Steps};
+
+/// A finished run. One that diverges stops after the first lap of its loop.
+pub struct Run {
+    pub outcome: Outcome,
+    pub halt: Halt,
+    pub steps: Steps,
+    pub certificate: Option<Certificate>,
+    pub state: State,
+}
 
 /// Runs `program` from `entry` without logging.
 #[inline(never)]
-pub fn run<L: Language>(program: &L, entry: &Entry, budget: Budget) -> Run {
+pub fn run<L: Runnable>(program: &L, entry: &Entry, budget: Budget) -> Run {
     let mut machine = Machine::new(program, entry, budget.memory);
     machine.state.meter(budget.fuel);
     let mut search = None;

@@ -1,16 +1,18 @@
 //! A machine that stops after every step, to show its run as the paper's reductions.
 
-use crate::records::event::{Event, Kind};
+use featherstep_languages::records::event::{Event, Kind};
+use featherstep_languages::values::state::{Halt, State};
+use featherstep_languages::{Budget, Steps};
+
+use crate::Runnable;
 use crate::running::cek::Machine;
-use crate::values::state::{Halt, State};
-use crate::{Budget, Language, Steps};
 
 pub struct Stepping<'p, L> {
     machine: Machine<'p, L>,
     fuel: Steps,
 }
 
-impl<'p, L: Language> Stepping<'p, L> {
+impl<'p, L: Runnable> Stepping<'p, L> {
     /// Starts main, and goes up to its first redex.
     pub fn new(program: &'p L, budget: Budget) -> Self {
         let mut machine = Machine::new(program, &program.entry(), budget.memory);

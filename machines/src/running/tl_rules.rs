@@ -1,15 +1,34 @@
 //! The rules of the TL machine.
 
-use crate::Language;
-use crate::fg::TypeId;
-use crate::records::event::{Kind, Sink};
-use crate::running::cek::{Machine, Next, Redex};
-use crate::tl::{Clauses, Op, Program, Sort, constructor, scalar};
-use crate::values::code::NodeId;
-use crate::values::heap::{Tag, Value};
-use crate::values::names::Name;
-use crate::values::prim::Prim;
-use crate::values::state::Halt;
+use featherstep_languages::Language;
+use featherstep_languages::fg::TypeId;
+use featherstep_languages::records::event::{Kind, Sink};
+use featherstep_languages::tl::{Clauses, Op, Program, Sort, constructor, scalar};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::moves::Place;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::prim::Prim;
+use featherstep_languages::values::state::Halt;
+
+use crate::running::cek::{Machine, Next, Redex, Runnable};
+use crate::running::joins::{self, Joined};
+
+impl Runnable for Program {
+    #[inline(always)]
+    fn reduce(machine: &mut Machine<Self>, redex: Redex<Op>, sink: &mut impl Sink) -> Result<Next, Halt> {
+        machine.reduce(redex, sink)
+    }
+
+    fn find_joins(machine: &mut Machine<Self>) {
+        machine.joins = joins::table(machine.program);
+    }
+
+    #[inline(always)]
+    fn join(machine: &mut Machine<Self>, place: Place, sink: &mut impl Sink) -> Option<Joined> {
+        machine.join(place, sink)
+    }
+}
 
 impl Machine<'_, Program> {
     #[inline(always)]

@@ -3,9 +3,12 @@
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::thread::Scope;
 
-use super::{Forecast, Live, Request, Tape};
-use crate::records::event::Event;
-use crate::{Error, Language};
+use featherstep_languages::Error;
+use featherstep_languages::records::event::Event;
+use featherstep_languages::records::tape::{Forecast, Request, Tape};
+
+use super::Live;
+use crate::Runnable;
 
 type Batch = Vec<Event>;
 
@@ -17,7 +20,7 @@ pub struct Ahead<'scope, 'p, L> {
     worker: Option<(Receiver<Batch>, Sender<Batch>)>,
 }
 
-impl<'scope, 'p, L: Language> Ahead<'scope, 'p, L> {
+impl<'scope, 'p, L: Runnable> Ahead<'scope, 'p, L> {
     pub fn new(program: &'p L, scope: &'scope Scope<'scope, 'p>) -> Self {
         Ahead::of(Live::new(program), scope)
     }
@@ -27,7 +30,7 @@ impl<'scope, 'p, L: Language> Ahead<'scope, 'p, L> {
     }
 }
 
-impl<L: Language> Tape for Ahead<'_, '_, L> {
+impl<L: Runnable> Tape for Ahead<'_, '_, L> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         self.worker = None;
         let forecast = self.live.start(request)?;

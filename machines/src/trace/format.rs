@@ -1,13 +1,12 @@
 //! The lines of a trace file.
 
+use featherstep_languages::reading::unicode;
+use featherstep_languages::records::derivation::Derivation;
+use featherstep_languages::records::event::Kind;
+use featherstep_languages::records::tape::{Forecast, Settings, Side};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::{Entry, Error, Steps, fg};
 use serde::{Deserialize, Serialize};
-
-use super::{Forecast, Settings, Side};
-use crate::reading::unicode;
-use crate::records::derivation::Derivation;
-use crate::records::event::Kind;
-use crate::values::code::NodeId;
-use crate::{Entry, Error, Steps, fg};
 
 pub const FORMAT: &str = "featherstep-trace";
 /// The version that is written. A version also fixes how the source is read, how nodes are numbered and
@@ -54,7 +53,7 @@ impl Header {
 
     /// Replay cannot notice a change that leaves a true trace, such as one to a comment. This does.
     pub(super) fn digest(&self) -> String {
-        crate::reading::text::digest(&serde_json::to_string(self).unwrap_or_default())
+        featherstep_languages::reading::text::digest(&serde_json::to_string(self).unwrap_or_default())
     }
 }
 

@@ -1,11 +1,13 @@
 //! A tape that a machine fills on demand.
 
-use super::{Forecast, Request, Tape};
-use crate::records::event::{Event, Kind, StepLog};
+use featherstep_languages::records::event::{Event, Kind, StepLog};
+use featherstep_languages::records::tape::{Forecast, Request, Tape};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::state::Halt;
+use featherstep_languages::{Budget, Entry, Error, ErrorKind, Outcome, Steps};
+
 use crate::running::cek::Machine;
-use crate::values::code::NodeId;
-use crate::values::state::Halt;
-use crate::{Budget, Entry, Error, Language, Outcome, Steps, run};
+use crate::{Runnable, run};
 
 /// A run that ends within this many steps is its own forecast.
 const SHORT: Steps = Steps(128);
@@ -19,7 +21,7 @@ pub struct Live<'p, L> {
     has_moves: bool,
 }
 
-impl<'p, L: Language> Live<'p, L> {
+impl<'p, L: Runnable> Live<'p, L> {
     pub fn new(program: &'p L) -> Self {
         Live {
             machine: Machine::new(program, &program.entry(), 0),
@@ -51,7 +53,7 @@ impl<'p, L: Language> Live<'p, L> {
     }
 }
 
-impl<L: Language> Tape for Live<'_, L> {
+impl<L: Runnable> Tape for Live<'_, L> {
     fn start(&mut self, &Request { entry, budget, forecast }: &Request) -> Result<Option<Forecast>, Error> {
         self.restart(entry, budget);
         (self.fuel, self.ended) = (budget.fuel, false);
@@ -92,8 +94,9 @@ impl<L: Language> Tape for Live<'_, L> {
     }
 
     fn blame(&self, _: usize, message: String) -> Error {
-        Error::whole(format!(
-            "the kernel refused a machine's own trace, which is a bug in featherstep: {message}"
-        ))
+        Error::of_kind(
+            ErrorKind::Internal,
+            format!("the kernel refused a machine's own trace, which is a bug in featherstep: {message}"),
+        )
     }
 }

@@ -1,8 +1,10 @@
 //! Under dictionaries, traces up to version 3 print a struct by its fields even where it has a method such as
 //! `String() T` with `string` for T. A trace for which that matters is no evidence.
 
-use super::Settings;
-use crate::{Error, Language, Outcome, Run, Steps, fg, run};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Language, Outcome, Steps, fg};
+
+use crate::{Run, run};
 
 /// Fails if the trace's reading of `source` is not Go's, in main's run or in a method that a proof would cover.
 pub(super) fn check(source: &fg::Program, settings: Settings) -> Result<(), Error> {

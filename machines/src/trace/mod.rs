@@ -8,7 +8,6 @@ mod read;
 mod spelling;
 mod write;
 
-pub use crate::records::tape::{Certificate, Forecast, Request, Settings, Side, Tape};
 pub use ahead::Ahead;
 pub use format::{Header, VERSION};
 pub use live::Live;

@@ -4,14 +4,16 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::Read;
 
+use featherstep_languages::reading::limits::LINE_BYTES;
+use featherstep_languages::records::event::{Event, Kind};
+use featherstep_languages::records::tape::{Forecast, Request, Settings, Side, Tape};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::{Error, Language};
+
 use super::format::{FORMAT, Line};
 use super::spelling::{self, Speller};
-use super::{Forecast, Header, Request, Settings, Side, Tape, VERSION};
-use crate::reading::json_lines::JsonLines;
-use crate::reading::limits::LINE_BYTES;
-use crate::records::event::{Event, Kind};
-use crate::values::code::NodeId;
-use crate::{Error, Language};
+use super::{Header, VERSION};
+use crate::json_lines::JsonLines;
 
 /// Events are handed on this many at a time: enough that a machine's turn in the file is seldom cut.
 const BATCH: usize = 1 << 18;

@@ -3,13 +3,12 @@
 //! [`Line`](super::format::Line) defines the format. This is one spelling of it, and any line that is
 //! spelt otherwise is left to the JSON parser.
 
+use featherstep_languages::Language;
+use featherstep_languages::records::event::{Event, Kind};
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::Tag;
 use hashbrown::HashMap;
-
-use super::Side;
-use crate::Language;
-use crate::records::event::{Event, Kind};
-use crate::values::code::NodeId;
-use crate::values::heap::Tag;
 
 fn machine(side: Side) -> &'static [u8; 15] {
     match side {

@@ -3,11 +3,14 @@
 use std::cell::{Cell, RefCell};
 use std::io::{BufWriter, Write};
 
+use featherstep_languages::Error;
+use featherstep_languages::records::event::{Event, Kind};
+use featherstep_languages::records::tape::{Forecast, Request, Side, Tape};
+
 use super::format::{Line, Start};
 use super::spelling::Speller;
-use super::{Forecast, Header, Live, Request, Side, Tape};
-use crate::records::event::{Event, Kind};
-use crate::{Error, Language};
+use super::{Header, Live};
+use crate::Runnable;
 
 pub struct Writer<W: Write> {
     output: RefCell<BufWriter<W>>,
@@ -42,7 +45,7 @@ impl<W: Write> Writer<W> {
     }
 
     /// A live tape whose every event goes into the file.
-    pub fn tape<'a, L: Language>(&'a self, side: Side, program: &'a L) -> impl Tape + 'a {
+    pub fn tape<'a, L: Runnable>(&'a self, side: Side, program: &'a L) -> impl Tape + 'a {
         let (speller, live) = (Speller::new(program, side), Live::new(program));
         Recorder { writer: self, side, speller, live, text: Vec::new(), open: false }
     }
@@ -64,7 +67,7 @@ struct Recorder<'a, W: Write, L> {
     open: bool,
 }
 
-impl<W: Write, L: Language> Tape for Recorder<'_, W, L> {
+impl<W: Write, L: Runnable> Tape for Recorder<'_, W, L> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let forecast = self.live.start(request)?;
         (self.speller.next_id, self.open) = (request.entry.env.cells.len() as u32, true);

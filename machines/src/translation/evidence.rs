@@ -1,12 +1,13 @@
 //! The rules for type arguments. The variable at position p has the coercion `Cp`, and if the program
 //! needs it, the representation `Rp`.
 
+use featherstep_languages::fg::open::{Form, Open, Template};
+use featherstep_languages::fg::{Decls, TypeId};
+use featherstep_languages::reading::limits::{TL_TERMS, deeper};
+use featherstep_languages::tl::syntax::{Expr, ExprId, PatternId};
+use featherstep_languages::values::names::Name;
+
 use super::Translator;
-use crate::fg::open::{Form, Open, Template};
-use crate::fg::{Decls, TypeId};
-use crate::reading::limits::{TL_TERMS, deeper};
-use crate::tl::syntax::{Expr, ExprId, PatternId};
-use crate::values::names::Name;
 
 impl<'a> Translator<'a> {
     fn open(&self) -> &'a Open {

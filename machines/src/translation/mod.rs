@@ -3,23 +3,15 @@
 
 mod evidence;
 
-use crate::fg::open::Template;
-use crate::fg::{self, Decls, MethodId, Op, TypeId};
-use crate::reading::limits::{TL_TERMS, deeper, within};
-use crate::records::derivation::{Derivation, Judgement, JudgementId, Rule};
-use crate::tl::syntax::{Expr, ExprId, Pattern, PatternId};
-use crate::tl::{self, Syntax};
-use crate::values::code::{Binder, NodeId};
-use crate::values::names::Name;
-use crate::{Error, Span, casts};
-
-/// A TL program, and how it came from the source.
-pub struct Translation {
-    pub target: tl::Program,
-    pub derivation: Derivation,
-    /// For each judgement, its term in the target's syntax.
-    pub terms: Vec<ExprId>,
-}
+use featherstep_languages::fg::open::Template;
+use featherstep_languages::fg::{self, Decls, MethodId, Op, TypeId};
+use featherstep_languages::reading::limits::{TL_TERMS, deeper, within};
+use featherstep_languages::records::derivation::{Derivation, Judgement, JudgementId, Rule};
+use featherstep_languages::tl::syntax::{Expr, ExprId, Pattern, PatternId};
+use featherstep_languages::tl::{self, Syntax};
+use featherstep_languages::values::code::{Binder, NodeId};
+use featherstep_languages::values::names::Name;
+use featherstep_languages::{Error, Span, Translation, casts};
 
 /// td-prog. Fails only if the target would be too large.
 pub fn translate(source: &fg::Program) -> Result<Translation, Error> {
@@ -42,7 +34,7 @@ pub fn translate(source: &fg::Program) -> Result<Translation, Error> {
     let Translator { mut tl, mut derivation, terms, .. } = translator;
     if let Some(functions) = casts::functions(source) {
         // A place in that text would mean nothing in the source.
-        tl = tl.with_methods(&functions).map_err(Error::whole)?;
+        tl = tl.with_methods(&functions).map_err(|error| error.prefixed(""))?;
     }
     let target = tl::Program::link(tl, decls)?;
     for (judgement, &term) in derivation.judgements.iter_mut().zip(&terms) {

@@ -1,5 +1,6 @@
-use featherstep_machines::Outcome::{Diverge, OutOfFuel, Panic, Value};
-use featherstep_machines::{Budget, Language, Steps, run};
+use featherstep_languages::Outcome::{Diverge, OutOfFuel, Panic, Value};
+use featherstep_languages::{Budget, Language, Steps};
+use featherstep_machines::run;
 
 use crate::{both, parse, run_main};
 

@@ -1,12 +1,14 @@
-use featherstep_machines::{Language, translate};
+use featherstep_languages::Language;
+use featherstep_machines::describing::output::{self, output_of_translation};
+use featherstep_machines::translate;
 
 use crate::{parse, run_main};
 
 /// What a program prints, which must be the same on both machines.
 fn output(text: &str) -> String {
     let source = parse(text);
-    let printed = source.output(&run_main(&source).state);
-    assert_eq!(source.output_of_translation(&run_main(&translate(&source).unwrap().target).state), printed);
+    let printed = output::output(&source, &run_main(&source).state);
+    assert_eq!(output_of_translation(&source, &run_main(&translate(&source).unwrap().target).state), printed);
     printed
 }
 

@@ -1,4 +1,5 @@
-use featherstep_machines::fg;
+use featherstep_languages::fg;
+use featherstep_machines::describing::graphs::{call_graph, subtype_graph};
 
 use crate::{PRELUDE, parse};
 
@@ -106,7 +107,7 @@ fn other_go_is_refused_by_name() {
 #[test]
 fn an_error_shows_its_file_place_and_line() {
     let text = "type A struct {}\nfunc main() { _ = A{}.f }\n";
-    insta::assert_snapshot!(fg::Program::parse(text).err().unwrap().render("a.fg", text), @r"
+    insta::assert_snapshot!(featherstep_machines::describing::errors::render(&fg::Program::parse(text).err().unwrap(), "a.fg", text), @r"
     error: A has no field f [t-field]
      --> a.fg:2:23
       |
@@ -148,10 +149,10 @@ fn recursive_interfaces_and_methods_are_marked() {
         "type Eq interface { eq(x Eq) A }; type Plain interface { id() A }; type A struct {}
          func (x A) eq(y Eq) A { return y.eq(x) }; func (x A) id() A { return x }; func main() { _ = A{}.id() }",
     );
-    let marked = |graph: fg::Graph| {
+    let marked = |graph: featherstep_machines::describing::graphs::Graph| {
         graph.node_weights().filter(|v| v.is_recursive).map(|v| v.name.clone()).collect::<Vec<_>>()
     };
-    assert_eq!(program.subtype_graph().edge_count(), 2);
-    assert_eq!(marked(program.subtype_graph()), ["Eq"]);
-    assert_eq!(marked(program.call_graph()), ["eq@A", "Eq.eq"]);
+    assert_eq!(subtype_graph(&program).edge_count(), 2);
+    assert_eq!(marked(subtype_graph(&program)), ["Eq"]);
+    assert_eq!(marked(call_graph(&program)), ["eq@A", "Eq.eq"]);
 }

@@ -1,8 +1,10 @@
-use featherstep_machines::{Language, Outcome, fg, tl, translate};
+use featherstep_languages::{Language, Outcome, fg, tl};
+use featherstep_machines::describing::output;
+use featherstep_machines::{Runnable, translate};
 
 use crate::{both, parse, run_main};
 
-fn shown(program: &impl Language) -> String {
+fn shown(program: &impl Runnable) -> String {
     let state = run_main(program).state;
     program.show_value(&state.heap, state.value().unwrap(), 1000)
 }
@@ -13,7 +15,7 @@ fn value(text: &str) -> String {
 
 fn output(text: &str) -> String {
     let program = parse(text);
-    program.output(&run_main(&program).state)
+    output::output(&program, &run_main(&program).state)
 }
 
 /// `^` marks where the error must point.
@@ -174,7 +176,7 @@ fn tl_names_instances_in_angle_brackets() {
 /// What a program prints, or how its error ends.
 fn result(text: &str) -> String {
     match fg::Program::parse(text) {
-        Ok(program) => program.output(&run_main(&program).state).trim_end().into(),
+        Ok(program) => output::output(&program, &run_main(&program).state).trim_end().into(),
         Err(error) => error.message,
     }
 }

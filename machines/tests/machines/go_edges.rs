@@ -1,12 +1,16 @@
 //! Go's grammar and predeclared names: each is supported, or refused by name.
 
-use featherstep_machines::{Budget, Language, Steps, fg, run, text};
+use featherstep_languages::reading::text;
+use featherstep_languages::{Budget, Language, Steps, fg};
+use featherstep_machines::describing::errors::{in_fg, render};
+use featherstep_machines::describing::output;
+use featherstep_machines::run;
 
 const PRELUDE: &str = "type S struct { f int }; func (S) m() int { return 1 }\n";
 
 fn output(text: &str) -> String {
     let program = fg::Program::parse(&text::read(text.as_bytes()).unwrap()).unwrap();
-    program.output(&run(&program, &program.entry(), Budget::steps(Steps(100))).state)
+    output::output(&program, &run(&program, &program.entry(), Budget::steps(Steps(100))).state)
 }
 
 /// `^` marks the place of the error.
@@ -182,5 +186,5 @@ fn every_refusal_of_a_file_is_listed_with_its_way_out() {
         (5, "function"),
     ];
     assert_eq!(found, wanted);
-    assert!(all.iter().all(|it| error.render("a.go", text).contains(it.in_fg().unwrap())));
+    assert!(all.iter().all(|it| render(&error, "a.go", text).contains(in_fg(it).unwrap())));
 }

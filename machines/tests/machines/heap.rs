@@ -1,7 +1,8 @@
-use featherstep_machines::heap::{Heap, Tag};
-use featherstep_machines::pool::Snapshot;
-use featherstep_machines::prim::Literal;
-use featherstep_machines::{Budget, Language, Outcome, Steps, run};
+use featherstep_languages::values::heap::{Heap, Tag};
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::values::prim::Literal;
+use featherstep_languages::{Budget, Language, Outcome, Steps};
+use featherstep_machines::run;
 
 use crate::parse;
 

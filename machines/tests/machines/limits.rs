@@ -1,9 +1,11 @@
 use std::io::Read;
 
-use featherstep_machines::Outcome::Value;
+use featherstep_languages::Outcome::Value;
+use featherstep_languages::reading::limits::{FG_NESTING, TL_NESTING};
+use featherstep_languages::reading::text;
+use featherstep_languages::{fg, tl};
 use featherstep_machines::json_lines::JsonLines;
-use featherstep_machines::limits::{FG_NESTING, TL_NESTING};
-use featherstep_machines::{fg, text, tl, translate};
+use featherstep_machines::translate;
 
 use crate::{PRELUDE, both, parse, run_main};
 

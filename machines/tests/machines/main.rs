@@ -9,16 +9,18 @@ mod steps;
 mod text;
 mod tl;
 
-use featherstep_machines::{Budget, Language, Outcome, Run, Steps, fg, run, translate};
+use featherstep_languages::{Budget, Language, Outcome, Steps, fg};
+use featherstep_machines::describing::errors::render;
+use featherstep_machines::{Run, Runnable, run, translate};
 
 const PRELUDE: &str =
     "type Any interface {}; type A struct {}; type B struct {}; type Box struct { item Any }\n";
 
 fn parse(text: &str) -> fg::Program {
-    fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", error.render("test", text)))
+    fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", render(&error, "test", text)))
 }
 
-fn run_main(program: &impl Language) -> Run {
+fn run_main(program: &impl Runnable) -> Run {
     run(program, &program.entry(), Budget::steps(Steps(2_000_000)))
 }
 

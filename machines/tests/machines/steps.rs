@@ -1,7 +1,8 @@
-use featherstep_machines::Outcome::{OutOfFuel, Panic, Value};
-use featherstep_machines::cost::Bound;
-use featherstep_machines::state::Halt;
-use featherstep_machines::{Budget, Language, Stepping, Steps, run, translate};
+use featherstep_languages::Outcome::{OutOfFuel, Panic, Value};
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::values::state::Halt;
+use featherstep_languages::{Budget, Language, Steps};
+use featherstep_machines::{Runnable, Stepping, run, translate};
 
 use crate::{PRELUDE, both, parse, run_main, sized};
 
@@ -70,7 +71,7 @@ fn garbage_does_not_count_towards_the_memory_limit() {
     assert_eq!(live, Halt::Memory);
 }
 
-fn reductions(program: &impl Language) -> String {
+fn reductions(program: &impl Runnable) -> String {
     let mut stepping = Stepping::new(program, Budget::steps(Steps(100)));
     let mut text = stepping.show(200);
     while let Some(rule) = stepping.step() {

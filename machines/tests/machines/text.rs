@@ -1,5 +1,6 @@
+use featherstep_languages::fg;
+use featherstep_languages::reading::text;
 use featherstep_machines::json_lines::JsonLines;
-use featherstep_machines::{fg, text};
 
 const CLEAN: &str = "// für später\ntype Größe struct {}\nfunc main() { _ = Größe{} }\n";
 

@@ -1,6 +1,7 @@
-use featherstep_machines::Outcome::{Panic, Stuck, Value};
-use featherstep_machines::fg::Decls;
-use featherstep_machines::{tl, translate};
+use featherstep_languages::Outcome::{Panic, Stuck, Value};
+use featherstep_languages::fg::Decls;
+use featherstep_languages::tl;
+use featherstep_machines::translate;
 
 use crate::{parse, run_main};
 

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use featherstep_machines::derivation::{GenericRule, Rule};
-use featherstep_machines::{Error, Outcome};
+use featherstep_languages::records::derivation::{GenericRule, Rule};
+use featherstep_languages::{Error, Outcome};
 use plotters::prelude::{Color, RGBColor, Rectangle};
 use plotters::style::text_anchor::HPos;
 

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use featherstep_machines::Error;
-use featherstep_machines::text::printable;
+use featherstep_languages::Error;
+use featherstep_languages::reading::text::printable;
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;

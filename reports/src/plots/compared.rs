@@ -1,7 +1,7 @@
 //! Plots of a comparison, with a series for each translator.
 
 use featherstep_corpus::compare::{Cell, Compared, Row};
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use super::canvas::{Canvas, GREY, Mark, POINTS, draw, label};
 use super::spots::{Spot, fitted};

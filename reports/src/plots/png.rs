@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 use resvg::{tiny_skia, usvg};
 
 const SCALE: u32 = 2;

@@ -2,7 +2,7 @@
 
 use featherstep_checker::{Moment, Report};
 use featherstep_corpus::results::Entry;
-use featherstep_machines::Error;
+use featherstep_languages::Error;
 
 use super::canvas::*;
 use crate::counted;

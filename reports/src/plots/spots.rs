@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use featherstep_machines::text::printable;
+use featherstep_languages::reading::text::printable;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::*;

@@ -1,7 +1,7 @@
 use featherstep_checker::Verdict;
 use featherstep_corpus::results::Header;
-use featherstep_machines::Outcome;
-use featherstep_machines::derivation::Rule;
+use featherstep_languages::Outcome;
+use featherstep_languages::records::derivation::Rule;
 use featherstep_reports::statistics::{Spread, groups};
 use featherstep_reports::{Comparison, Pair, Row, Run, latex, pages, plots};
 

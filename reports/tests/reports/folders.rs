@@ -10,7 +10,7 @@ fn root(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
-fn batch(paths: &[PathBuf], out: &Path) -> Result<Written, featherstep_machines::Error> {
+fn batch(paths: &[PathBuf], out: &Path) -> Result<Written, featherstep_languages::Error> {
     let batch = Batch {
         inputs: inputs(paths).unwrap(),
         targets: Targets::Paper,

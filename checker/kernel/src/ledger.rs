@@ -1,0 +1,423 @@
+//! The witnesses of a run: their indices by the proof's arithmetic, their cost, and the counts.
+
+use featherstep_languages::fg::TypeId;
+use featherstep_languages::records::derivation::{GenericRule, JudgementId, Rule};
+use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Outcome, Steps};
+use serde::{Deserialize, Serialize};
+
+use super::stack::{Difference, Stack};
+use crate::index::{Index, Rules};
+
+/// A witness whose evaluation has started.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Pending {
+    pub id: u64,
+    pub judgement: JudgementId,
+    pub rule: Rule,
+    pub ty: TypeId,
+    /// The frames on each machine's continuation at its start.
+    pub fg_depth: u32,
+    pub tl_depth: u32,
+    k: Index,
+    operands: u32,
+    finished: u32,
+    fg_start: Steps,
+    tl_start: Steps,
+    /// The FG steps of its first operand: a call's k''.
+    first: Steps,
+    /// The TL steps of its finished premises.
+    below: Steps,
+    /// Whether it calls an entry that has taken its evidence, and so has had its tl-method step.
+    is_prepaid: bool,
+}
+
+impl Pending {
+    #[inline(always)]
+    pub fn new(
+        (judgement, rule, ty): (JudgementId, Rule, TypeId),
+        operands: u32,
+        k: Index,
+        depths: (u32, u32),
+        steps: (Steps, Steps),
+    ) -> Self {
+        let ((fg_depth, tl_depth), (fg_start, tl_start)) = (depths, steps);
+        Pending {
+            id: 0,
+            judgement,
+            rule,
+            ty,
+            fg_depth,
+            tl_depth,
+            k,
+            operands,
+            finished: 0,
+            fg_start,
+            tl_start,
+            first: Steps(0),
+            below: Steps(0),
+            is_prepaid: false,
+        }
+    }
+
+    /// This witness, with each count that grows along the stack combined with the other's.
+    #[inline(always)]
+    fn combined(self, other: Pending, by: fn(u64, u64) -> u64) -> Pending {
+        let depth = |own: u32, other: u32| by(own.into(), other.into()) as u32;
+        Pending {
+            id: by(self.id, other.id),
+            fg_depth: depth(self.fg_depth, other.fg_depth),
+            tl_depth: depth(self.tl_depth, other.tl_depth),
+            k: Index(by(self.k.0, other.k.0)),
+            fg_start: Steps(by(self.fg_start.0, other.fg_start.0)),
+            tl_start: Steps(by(self.tl_start.0, other.tl_start.0)),
+            ..self
+        }
+    }
+
+    /// The TL steps of its own that come before a panic in the premise that was closed last.
+    fn cost_so_far(&self) -> Steps {
+        match self.finished {
+            1 => Steps(0),
+            premise if premise <= self.operands => self.rule.cost_before_arguments(),
+            _ => self.rule.cost().1,
+        }
+    }
+}
+
+impl Difference for Pending {
+    fn minus(self, before: Self) -> Self {
+        self.combined(before, u64::wrapping_sub)
+    }
+
+    fn plus(self, before: Self) -> Self {
+        self.combined(before, u64::wrapping_add)
+    }
+}
+
+/// The status of a lemma or of a witness.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Status {
+    Holds,
+    Refuted,
+    Undecided,
+    NotExercised,
+    NotApplicable,
+    /// Only of a witness: its index is too small for its clause to apply.
+    Vacuous,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+/// The end of an evaluation: one point along a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Moment {
+    pub fg_steps: Steps,
+    pub tl_steps: Steps,
+    pub k: Index,
+    pub residual: Index,
+}
+
+/// A listed witness.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub parent: Option<u64>,
+    pub judgement: JudgementId,
+    pub k: Index,
+    /// The FG and TL steps before it.
+    pub start: (Steps, Steps),
+    pub k_prime: Steps,
+    pub tl_steps: Steps,
+    pub outcome: Outcome,
+    pub status: Status,
+    pub slack: Option<i64>,
+    pub values: Option<(String, String)>,
+}
+
+/// A call at which the replayed proof falls short.
+#[derive(Clone, Copy, Debug)]
+pub struct ShortCall {
+    pub judgement: JudgementId,
+    pub k: Index,
+    pub receiver: Steps,
+    pub arguments: Steps,
+}
+
+/// A witness whose own TL steps are not the table's.
+#[derive(Clone, Copy, Debug)]
+pub struct Overrun {
+    pub judgement: JudgementId,
+    pub took: Steps,
+    pub expected: Steps,
+}
+
+/// For one rule: its witnesses that held, its other ones, and the TL steps of their own.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub unsettled: u64,
+    pub held: u64,
+    pub tl_steps: Steps,
+}
+impl Tally {
+    #[inline(always)]
+    fn count(&mut self, status: Status, took: Steps) {
+        *if status == Status::Holds { &mut self.held } else { &mut self.unsettled } += 1;
+        self.tl_steps.0 += took.0;
+    }
+
+    pub fn witnesses(&self) -> u64 {
+        self.held + self.unsettled
+    }
+}
+
+/// The timeline is thinned when it reaches this length.
+const MOMENTS: usize = 1024;
+/// Only this many listed witnesses show their values.
+const WITH_VALUES: u64 = 300;
+
+#[derive(Default)]
+pub struct Ledger {
+    pub count: u64,
+    pub rows: Vec<Row>,
+    pub timeline: Vec<Moment>,
+    pub tallies: [Tally; Rule::ALL.len()],
+    /// Bodies entered: the calls in the trace.
+    pub calls: u64,
+    pub gaps: u64,
+    pub first_gap: Option<ShortCall>,
+    /// The witnesses whose cost was compared with the table, and the first that differs.
+    pub costed: u64,
+    pub overrun: Option<Overrun>,
+    /// In an open program. For each judgement: the rule that refines it, with its surcharge. Then the
+    /// tallies of those rules.
+    pub refined: Vec<Option<(GenericRule, Option<Steps>)>>,
+    pub generic_tallies: [Tally; GenericRule::ALL.len()],
+    /// For each row, the types in FG's environment, by their levels.
+    pub types: Vec<Vec<(usize, String)>>,
+    stack: Stack<Pending>,
+    rules: Rules,
+    listed: u64,
+    capacity: usize,
+    /// A witness is on the timeline if its id has none of these bits.
+    skip: u64,
+    last_type: TypeId,
+}
+
+impl Ledger {
+    /// An empty ledger that lists the first so many witnesses, and replays the proof with these `rules`.
+    pub fn new(rules: Rules, listed: usize, settings: &Settings) -> Self {
+        let capacity = 4 * settings.machine_memory() / size_of::<Pending>();
+        let skip = if listed == 0 { u64::MAX } else { 0 };
+        // A listed witness takes about 1 KiB on its way into a report.
+        let listed = (listed as u64).min(u64::from(settings.memory) << 10);
+        Ledger { rules, listed, capacity, skip, ..Ledger::default() }
+    }
+
+    #[inline(always)]
+    pub fn innermost(&self) -> Option<&Pending> {
+        self.stack.last()
+    }
+
+    #[inline(always)]
+    pub fn pending(&self) -> usize {
+        self.stack.len()
+    }
+
+    #[inline(always)]
+    pub fn is_full(&self) -> bool {
+        self.stack.len() > self.capacity
+    }
+
+    /// The type of the witness closed last.
+    pub fn last_operand_type(&self) -> TypeId {
+        self.last_type
+    }
+
+    /// The index for the premise that starts at FG step `now`, and whether it has new variables.
+    #[inline(always)]
+    pub fn index_of_next(&mut self, now: Steps) -> (Index, bool) {
+        let Some(parent) = self.stack.last() else { return (Index(0), false) };
+        if parent.finished < parent.operands {
+            return (parent.k, false);
+        }
+        let (receiver, arguments) = (parent.first, now - parent.fg_start - parent.first - Steps(1));
+        if parent.rule.is_call() {
+            let slack = self.rules.slack(parent.rule, receiver, arguments);
+            self.calls += 1;
+            if slack < 0 {
+                self.gaps += 1;
+                self.first_gap.get_or_insert(ShortCall {
+                    judgement: parent.judgement,
+                    k: parent.k,
+                    receiver,
+                    arguments,
+                });
+            }
+            if let Some(row) = self.rows.get_mut(parent.id as usize) {
+                row.slack = Some(slack);
+            }
+        }
+        (parent.k.of_body(receiver, arguments), parent.rule != Rule::TdIf)
+    }
+
+    #[inline(always)]
+    pub fn open(&mut self, witness: Pending) {
+        if self.count < self.listed {
+            self.list(&witness);
+        }
+        self.stack.push(Pending { id: self.count, ..witness });
+        self.count += 1;
+    }
+
+    #[cold]
+    fn list(&mut self, &Pending { judgement, k, fg_start, tl_start, .. }: &Pending) {
+        let (parent, outcome, status) =
+            (self.stack.last().map(|parent| parent.id), Outcome::OutOfFuel, Status::Undecided);
+        self.rows.push(Row {
+            parent,
+            judgement,
+            k,
+            start: (fg_start, tl_start),
+            k_prime: Steps(0),
+            tl_steps: Steps(0),
+            outcome,
+            status,
+            slack: None,
+            values: None,
+        });
+    }
+
+    #[inline(always)]
+    pub fn wants_values(&self, id: u64) -> bool {
+        id < self.listed.min(WITH_VALUES)
+    }
+
+    pub fn show_values(&mut self, id: u64, values: (String, String)) {
+        self.rows[id as usize].values = Some(values);
+    }
+
+    /// Closes the innermost witness, whose two values are related.
+    #[inline(always)]
+    pub fn close(&mut self, fg_now: Steps, tl_now: Steps) {
+        let Some(&Pending { rule, .. }) = self.stack.last() else { return };
+        self.settle((fg_now, tl_now), Outcome::Value, Status::Holds, Some(rule.cost().1));
+    }
+
+    /// The witness closed last has a value of a generic struct.
+    pub fn note_generic_value(&mut self) {
+        if let Some(call) = self.stack.last_mut() {
+            call.is_prepaid |= call.rule == Rule::TdCallIface && call.finished == 1;
+        }
+    }
+
+    /// Closes every pending witness, all of which share the run's fate. A `failed` innermost one
+    /// is refuted. For a diverging run, `fg_now` is the step at which its loop is entered.
+    pub fn close_all(
+        &mut self,
+        (fg_now, tl_now): (Steps, Steps),
+        outcome: Outcome,
+        status: Status,
+        failed: bool,
+    ) {
+        let mut innermost = true;
+        while let Some(witness) = self.stack.last() {
+            let expected = if innermost { witness.rule.cost_of_failing() } else { witness.cost_so_far() };
+            let expected = (outcome == Outcome::Panic && status == Status::Holds).then_some(expected);
+            self.settle(
+                (fg_now, tl_now),
+                outcome,
+                if innermost && failed { Status::Refuted } else { status },
+                expected,
+            );
+            innermost = false;
+        }
+    }
+
+    #[inline(always)]
+    fn settle(
+        &mut self,
+        (fg_now, tl_now): (Steps, Steps),
+        outcome: Outcome,
+        status: Status,
+        expected: Option<Steps>,
+    ) {
+        let Some(witness) = self.stack.pop() else { return };
+        let (k_prime, tl_steps) = (fg_now - witness.fg_start, tl_now - witness.tl_start);
+        let took = tl_steps - witness.below;
+        let expected = match self.refined.is_empty() {
+            true => expected,
+            false => self.refine(&witness, (outcome, status), took, expected),
+        };
+        self.tallies[witness.rule as usize].count(status, took);
+        self.costed += u64::from(expected.is_some());
+        if let Some(expected) = expected.filter(|&expected| expected != took) {
+            self.overrun.get_or_insert(Overrun { judgement: witness.judgement, took, expected });
+        }
+        if let Some(parent) = self.stack.last_mut() {
+            if parent.finished == 0 {
+                parent.first = k_prime;
+            }
+            parent.finished += 1;
+            parent.below.0 += tl_steps.0;
+        }
+        self.last_type = witness.ty;
+        if let Some(row) = self.rows.get_mut(witness.id as usize) {
+            let status = if status == Status::Holds && !binds(witness.k, k_prime, outcome) {
+                Status::Vacuous
+            } else {
+                status
+            };
+            (row.k_prime, row.tl_steps, row.outcome, row.status) = (k_prime, tl_steps, outcome, status);
+        }
+        if witness.id & self.skip == 0 && self.listed > 0 && outcome.ended() {
+            self.note(Moment {
+                fg_steps: fg_now,
+                tl_steps: tl_now,
+                k: witness.k,
+                residual: witness.k.after(k_prime),
+            });
+        }
+    }
+
+    /// Counts a witness under its generic rule too, and returns the TL steps that this rule expects.
+    #[inline(never)]
+    fn refine(
+        &mut self,
+        witness: &Pending,
+        (outcome, status): (Outcome, Status),
+        took: Steps,
+        expected: Option<Steps>,
+    ) -> Option<Steps> {
+        let Some((rule, surcharge)) = self.refined[witness.judgement.index()] else {
+            return Some(expected? - Steps(witness.is_prepaid.into()));
+        };
+        self.generic_tallies[rule as usize].count(status, took);
+        let (expected, surcharge) = (expected?, surcharge?);
+        Some(match (rule, outcome) {
+            // Its evidence comes before its receiver, and so then does its tl-method.
+            (GenericRule::TdCallGeneric, _) => expected.max(Steps(1)) + surcharge,
+            (_, Outcome::Value) => expected + surcharge,
+            _ => expected,
+        })
+    }
+
+    #[cold]
+    fn note(&mut self, moment: Moment) {
+        if self.timeline.len() == MOMENTS {
+            self.timeline = self.timeline.iter().step_by(2).copied().collect();
+            self.skip = self.skip << 1 | 1;
+        }
+        self.timeline.push(moment);
+    }
+}
+
+/// Whether the clause of red-rel-exp for `outcome` says anything at `k`.
+pub fn binds(k: Index, k_prime: Steps, outcome: Outcome) -> bool {
+    k >= Index::binding(outcome, k_prime)
+}

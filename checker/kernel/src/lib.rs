@@ -1,0 +1,50 @@
+//! The trusted kernel. It reads syntax, trace events and certificates, and nothing else. It depends on the
+//! languages alone, so it cannot call the machines, the translator, the prover or the solver.
+//!
+//! | module | decides |
+//! | --- | --- |
+//! | [`replay`], with the rules of each language | that a trace is a run |
+//! | [`ending`] | that it ends as it says |
+//! | [`certificate`] | that a run diverges |
+//! | [`relation`] | red-rel-exp on two runs, and red-rel-struct and red-rel-iface on their values |
+//! | [`align`], with the [`ledger`] | the witness for every evaluated node |
+//! | [`derivation`] | that a derivation follows the td-rules |
+//! | [`proof`] | that a certificate proves an obligation for all arguments |
+
+pub mod align;
+pub mod certificate;
+mod common_rules;
+mod cursor;
+pub mod derivation;
+pub mod ending;
+mod fg_rules;
+pub mod index;
+pub mod ledger;
+pub mod proof;
+pub mod relation;
+pub mod replay;
+mod stack;
+mod stop;
+mod tl_rules;
+
+use featherstep_languages::records::derivation::Derivation;
+use featherstep_languages::{Translation, fg, tl};
+
+/// The two programs to relate, and the derivation that links them if there is one.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub source: &'a fg::Program,
+    pub target: &'a tl::Program,
+    pub derivation: Option<&'a Derivation>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn translated(source: &'a fg::Program, translation: &'a Translation) -> Self {
+        Subject { source, target: &translation.target, derivation: Some(&translation.derivation) }
+    }
+
+    /// A target with no link to the source but the names `K_T` and `m@T`.
+    pub fn foreign(source: &'a fg::Program, target: &'a tl::Program) -> Self {
+        Subject { source, target, derivation: None }
+    }
+}

@@ -1,0 +1,189 @@
+//! What the prover hands to the kernel. Nothing in it is believed.
+
+use featherstep_languages::fg::{Decls, MethodId, TypeId};
+use featherstep_languages::records::tape::Side;
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::Tag;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::prim::{Literal, Prim};
+
+/// An obligation is numbered by its place in `proofs`: each declared method with its `m@T`, then
+/// main, then the lemmas.
+#[derive(Clone, Debug, Default)]
+pub struct Certificate {
+    pub lemmas: Vec<std::rc::Rc<Lemma>>,
+    /// The rule for each case in turn, depth first. `None` if there is no proof.
+    pub proofs: Vec<Option<Vec<Rule>>>,
+    /// How many of the first lemmas the target states itself.
+    pub stated: usize,
+    /// Where refutations come from.
+    pub solver: Option<std::rc::Rc<dyn super::arithmetic::Solver>>,
+}
+
+/// The claim that a method is related to any function of a shape.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lemma {
+    pub method: MethodId,
+    pub function: Shape,
+    /// For a worker, its last argument. A dictionary entry has none: it takes a receiver and a tuple.
+    pub argument: Option<Shape>,
+    /// For a worker: further variables, which follow the call's operands, and what it gives.
+    pub accumulators: Vec<TypeId>,
+    pub gives: Gives,
+}
+
+/// What a worker's result is related to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Gives {
+    /// The method's result.
+    Result,
+    /// A scalar made of the lemma's variables, and of the method's result as the last variable.
+    Formula(Formula),
+    /// Neither side ever returns.
+    Nothing,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Formula {
+    /// A variable, and then fields.
+    Part(Vec<usize>),
+    Literal(Literal),
+    Struct(TypeId, Vec<Formula>),
+    Op(Prim, Vec<Formula>),
+}
+
+impl Lemma {
+    /// That a method is related to a dictionary's entry.
+    pub fn entry(method: MethodId, function: Shape) -> Lemma {
+        Lemma { method, function, argument: None, accumulators: Vec::new(), gives: Gives::Result }
+    }
+
+    /// Whether it names a method, and only scalars as accumulators.
+    pub fn is_in_range(&self, decls: &Decls) -> bool {
+        self.method.index() < decls.methods.len() && self.accumulators.iter().all(|ty| ty.tag().is_scalar())
+    }
+
+    /// The types of the receiver, the parameters, and the accumulators.
+    pub fn variable_types(&self, decls: &Decls) -> Vec<TypeId> {
+        let method = &decls[self.method];
+        [&[method.receiver][..], &method.spec.signature.params, &self.accumulators].concat()
+    }
+}
+
+/// A set of TL values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Any,
+    Method(Name),
+    Literal(Literal),
+    Data(Tag, Vec<Shape>),
+    /// A lambda, and its environment from the oldest variable.
+    Closure(NodeId, Vec<Shape>),
+    /// Related to some value of this type.
+    Related(TypeId),
+    /// Related to this method.
+    Entry(MethodId),
+    /// Related to a part of the call: its receiver, an argument or an accumulator, and then fields of structs.
+    Part(Vec<usize>, View),
+    /// For the type variable at this position: its coercion, and its representation.
+    Evidence(usize),
+    Representation(usize),
+    /// Related to a part, whose type is that variable, at the variable's bound.
+    Bounded(Vec<usize>, usize),
+}
+
+/// Which piece of a part's representation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum View {
+    Whole,
+    /// The value inside an interface value.
+    Inner,
+    /// A scalar without its constructor.
+    Bare,
+    Entry(Name),
+    /// What an entry makes of the value as its receiver.
+    Held(Name),
+}
+
+/// What to do with a case in which both sides have stopped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// Related values, or a panic on both sides.
+    Done,
+    /// A case for each answer to the question that this side waits on.
+    Split(Side),
+    /// Two cases: the value that this side waits on has one of these types, or it has not.
+    Divide(Side, Vec<TypeId>),
+    /// This side takes the step of its call or application.
+    Unfold(Side),
+    /// TL gives a related function a related receiver, and keeps the result unseen.
+    Hold,
+    /// Both sides make the same call.
+    Match,
+    /// FG repeats the matched call with this number.
+    Recall(usize),
+    /// The two calls are an instance of the worker lemma with this obligation.
+    Fold(usize),
+    /// The two waiting expressions are related, in a case of their own.
+    Cut(Option<Exit>),
+    /// TL's waiting expression gives, at this type, the very value that it waits on.
+    Merge(TypeId, Option<Exit>),
+    /// A call that the case takes to have returned never does.
+    Endless,
+    /// FG makes a call that always returns, and TL does not.
+    Skip,
+    /// An FG body stands in for TL's call: by the worker lemma with this obligation, or for a held function.
+    Expand(Option<usize>),
+    /// FG and the stand-in make the same call.
+    Pair,
+    /// The stand-in has a value, and TL goes on.
+    Resume,
+    /// Both sides print the same text.
+    Print,
+    /// TL calls the scheme's own function for an assertion, a zero value or a type's name.
+    Cast,
+    /// The conditions of the case cannot all hold.
+    Absurd,
+    /// This rule, where the conditions may be what makes two scalars equal.
+    Solve(Box<Rule>),
+}
+
+/// TL's waiting expression does not return its result, but passes it to a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exit {
+    pub at: NodeId,
+    pub level: usize,
+}
+
+/// Why the kernel does not accept a proof: the rule, and its premise that fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub rule: &'static str,
+    pub premise: &'static str,
+}
+
+impl Rule {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Rule::Done => "Done",
+            Rule::Split(_) => "Split",
+            Rule::Divide(..) => "Divide",
+            Rule::Unfold(_) => "Unfold",
+            Rule::Hold => "Hold",
+            Rule::Match => "Match",
+            Rule::Recall(_) => "Recall",
+            Rule::Fold(_) => "Fold",
+            Rule::Cut(_) => "Cut",
+            Rule::Merge(..) => "Merge",
+            Rule::Absurd => "Absurd",
+            Rule::Endless => "Endless",
+            Rule::Solve(rule) => rule.name(),
+            Rule::Expand(_) => "Expand",
+            Rule::Pair => "Pair",
+            Rule::Resume => "Resume",
+            Rule::Print => "Print",
+            Rule::Cast => "Cast",
+            Rule::Skip => "Skip",
+        }
+    }
+}

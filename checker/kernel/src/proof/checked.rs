@@ -1,0 +1,187 @@
+//! Following a certificate through the rules, and what is proved once it has been.
+
+use featherstep_languages::fg::{MethodId, Scheme};
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Arena, tl};
+use serde::{Deserialize, Serialize};
+
+use super::certificate::{Certificate, Refusal, Rule};
+use super::in_order;
+use super::rules::{apply, first_case};
+use super::symbols::Kernel;
+use super::terms::Allowance;
+use super::theory::Theory;
+use crate::Subject;
+use crate::ending::Ending;
+use crate::relation::Relation;
+
+/// What a proof covers. Each holds at every index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Scope {
+    /// Main and every declared method, on all related arguments, and at all type arguments.
+    All,
+    /// Main and those instances of methods that the program has, on all related arguments.
+    Instances,
+    /// Main, with the methods that its proof rests on.
+    Main,
+    /// Main, by its two runs.
+    Run,
+}
+
+impl Scope {
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+/// What the kernel finds of each obligation.
+pub struct Checked {
+    /// If its proof is right: the obligations that it assumes.
+    assumes: Vec<Result<Vec<usize>, Refusal>>,
+    /// Whether its proof is right, and so are those of all that it rests on.
+    proved: Vec<bool>,
+    /// Main, and unless only Theorem 1 is asked for, each method that the program declares. Also the
+    /// lemmas that the target states.
+    required: Vec<usize>,
+    main: usize,
+    /// Whether main's proof is its two runs.
+    by_runs: bool,
+}
+
+fn refusal(premise: &'static str) -> Refusal {
+    Refusal { rule: "a proof", premise }
+}
+
+/// Checks each proof within `memory` bytes.
+pub fn check(subject: Subject, certificate: &Certificate, whole_program: bool, memory: usize) -> Checked {
+    let decls = &subject.source.decls;
+    let main = decls.methods.len();
+    let mut theory = Theory::new(decls, certificate.solver.clone());
+    let mut arena = Arena::new();
+    let proof = |number: usize| certificate.proofs.get(number).and_then(Option::as_ref);
+    for lemma in &certificate.lemmas {
+        let number = theory.add(lemma.clone());
+        if proof(number).is_none() {
+            theory.withdrawn.insert(number);
+        }
+    }
+    let mut assumes = Vec::new();
+    for number in 0..theory.obligations() {
+        arena.reset();
+        let mut kernel = Kernel::new(subject, &mut theory, &arena, Allowance { work: u64::MAX, memory });
+        assumes
+            .push(proof(number).ok_or(refusal("rules")).and_then(|rules| follow(&mut kernel, number, rules)));
+    }
+    let refused = (0..assumes.len()).filter(|&number| assumes[number].is_err());
+    let declared = (0..main).filter(|&method| !whole_program && !decls.methods[method].hidden);
+    Checked {
+        // Proofs may assume each other in a circle, since each use is at a smaller index.
+        proved: resting_on(&assumes, refused).iter().map(Option::is_none).collect(),
+        assumes,
+        required: declared.chain(main..=main + certificate.stated.min(certificate.lemmas.len())).collect(),
+        main,
+        by_runs: false,
+    }
+}
+
+/// For each obligation, one of the `causes` that it is or that it rests on.
+fn resting_on(
+    assumes: &[Result<Vec<usize>, Refusal>],
+    causes: impl Iterator<Item = usize>,
+) -> Vec<Option<usize>> {
+    let mut users = vec![Vec::new(); assumes.len()];
+    for (user, used) in assumes.iter().enumerate() {
+        used.iter().flatten().for_each(|&used| users[used].push(user));
+    }
+    let mut cause_of = vec![None; assumes.len()];
+    let mut todo: Vec<_> = causes.map(|cause| (cause, cause)).collect();
+    while let Some((number, cause)) = todo.pop() {
+        cause_of[number].get_or_insert(cause);
+        todo.extend(users[number].drain(..).map(|user| (user, cause)));
+    }
+    cause_of
+}
+
+/// Checks one proof, and returns what it assumes.
+fn follow(kernel: &mut Kernel, obligation: usize, rules: &[Rule]) -> Result<Vec<usize>, Refusal> {
+    let mut cases = vec![first_case(kernel, obligation).map_err(refusal)?];
+    let mut rules = rules.iter();
+    while let Some(mut case) = cases.pop() {
+        case.advance(kernel).map_err(refusal)?;
+        if !case.is_closed() {
+            let rule = rules.next().ok_or(refusal("a rule for each case"))?;
+            cases.extend(apply(kernel, rule, &case)?.into_iter().rev());
+        }
+    }
+    if rules.next().is_some() {
+        return Err(refusal("a case for each rule"));
+    }
+    Ok(in_order(std::mem::take(&mut kernel.assumed)))
+}
+
+impl Checked {
+    /// Whether every obligation that the verdict needs is proved.
+    pub fn is_complete(&self) -> bool {
+        self.required.iter().all(|&number| self.proved[number])
+    }
+
+    /// What has been shown, if the proof is complete.
+    pub fn scope(&self, subject: Subject) -> Option<Scope> {
+        let mut methods = subject.source.decls.methods.iter().zip(&self.proved);
+        let has_methods = methods.all(|(method, &is_proved)| is_proved || method.hidden);
+        self.is_complete().then_some(match () {
+            _ if has_methods && subject.source.scheme() != Some(Scheme::Monomorphise) => Scope::All,
+            _ if has_methods => Scope::Instances,
+            _ if self.by_runs => Scope::Run,
+            _ => Scope::Main,
+        })
+    }
+
+    pub fn required(&self) -> &[usize] {
+        &self.required
+    }
+
+    /// With nothing assumed.
+    pub fn is_proved(&self, obligation: usize) -> bool {
+        self.proved[obligation]
+    }
+
+    pub fn assumes(&self, obligation: usize) -> Result<&[usize], Refusal> {
+        self.assumes[obligation].as_deref().map_err(|&refusal| refusal)
+    }
+
+    pub fn resting_on(&self, causes: &[usize]) -> Vec<Option<usize>> {
+        if causes.is_empty() {
+            return vec![None; self.assumes.len()];
+        }
+        resting_on(&self.assumes, causes.iter().copied())
+    }
+
+    /// Main is closed, so its two replayed runs are a proof, if they end alike and every entry in the
+    /// result is the `m@T` of its slot. No obligation assumes main. Returns whether they became its proof.
+    pub fn admit_runs(&mut self, subject: Subject, fg: (&Ending, &State), tl: (&Ending, &mut State)) -> bool {
+        if self.proved[self.main] {
+            return false;
+        }
+        let mut entries = hashbrown::HashSet::new();
+        let mut are_named = true;
+        let related = Relation::new(subject).red_rel_exp(subject.source.ty(), fg, tl, |heap, slot| {
+            are_named &= heap.tag(slot.entry) == tl::method(slot.method);
+            entries.insert(slot.method);
+        });
+        if !(matches!(related, Some(Ok(()))) && are_named) {
+            return false;
+        }
+        // A generic receiver's `m@T` is no entry, for it has yet to take its evidence.
+        if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
+            return false;
+        }
+        let assumed = in_order(entries.into_iter().map(MethodId::index));
+        self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
+        self.assumes[self.main] = Ok(assumed);
+        self.by_runs = true;
+        true
+    }
+}

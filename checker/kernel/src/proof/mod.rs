@@ -1,0 +1,50 @@
+//! The kernel for proofs. Only [`Checked`] can say that something is proved. docs/proofs.md gives the
+//! invariant of a case, and `theory/Rules.v` has the same rules, proved sound.
+//!
+//! Each module uses only those above it.
+//!
+//! | module | holds |
+//! | --- | --- |
+//! | [`terms`], [`arithmetic`] | symbolic FG values, and when two are equal |
+//! | [`types`] | under dictionary passing: symbolic types, and subtyping between them |
+//! | [`certificate`] | what the search hands over |
+//! | [`theory`], [`effects`], [`casts`] | what all the proofs of one program share |
+//! | [`symbols`] | symbolic TL values, and the [`Kernel`](symbols::Kernel) that holds one proof's state |
+//! | [`relate`], [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
+//! | [`evaluate`] | symbolic runs |
+//! | [`evidence`] | what the target passes for type arguments |
+//! | [`rules`] | cases, and a function for each rule; nothing else can make or close a case |
+//! | [`checked`] | follows a certificate through the rules |
+
+pub mod arithmetic;
+mod casts;
+pub mod certificate;
+mod checked;
+mod effects;
+pub mod evaluate;
+mod evidence;
+pub mod list;
+mod relate;
+pub mod rules;
+pub mod shapes;
+pub mod symbols;
+pub mod terms;
+pub mod theory;
+mod types;
+
+pub use checked::{Checked, Scope, check};
+
+/// What a rule or an obligation needs, and does not have.
+pub type Premise = &'static str;
+
+/// Each of these numbers once, from the least.
+pub fn in_order(numbers: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let mut all: Vec<_> = numbers.into_iter().collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+fn require(holds: bool, premise: Premise) -> Result<(), Premise> {
+    if holds { Ok(()) } else { Err(premise) }
+}

@@ -1,0 +1,184 @@
+//! Symbolic TL values, and the state of one proof.
+
+use featherstep_languages::fg::{self, MethodId, TypeId};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::Tag;
+use featherstep_languages::values::names::Name;
+use featherstep_languages::{Arena, tl};
+
+use super::arithmetic::Arithmetic;
+use super::list::List;
+use super::terms::{Allowance, Facts, Term, Terms, Type, Value};
+use super::theory::Theory;
+use crate::Subject;
+
+/// A TL value. One that is described by an FG value stands for every TL value of that description, so
+/// nothing may assume that two of them are the same.
+#[derive(Clone, Copy)]
+pub enum Symbol<'a> {
+    Data(Tag, &'a [Symbol<'a>]),
+    Closure(NodeId, List<'a, Symbol<'a>>),
+    Method(Name),
+    /// A scalar without its constructor.
+    Bare(Value),
+    /// Related to the value at an interface with this head.
+    Whole(Value, TypeId),
+    /// Related to the value at an unknown type.
+    At(Value, Value),
+    /// Related to the value at its own type. A type is so related to its representation.
+    Inner(Value),
+    /// The tuple inside that.
+    Fields(Value),
+    /// Related to the value's method of this name.
+    Entry(Value, Name),
+    /// Related to this method.
+    Related(MethodId),
+    Held(&'a Held<'a>),
+    /// Related evidence: the coercion from a type to an interface with this head.
+    Coercion(Value, TypeId),
+    /// The exit of the Cut or Merge with this number. It alone stands for one value, wherever it is.
+    Exit(usize),
+    /// Anything at all.
+    Any,
+}
+
+/// What `function receiver` reduces to, where the two are related to `method` and `value`.
+pub struct Held<'a> {
+    pub function: Symbol<'a>,
+    pub receiver: Symbol<'a>,
+    pub method: Name,
+    pub value: Value,
+}
+
+/// A type argument, and the head of the bound at which it is passed.
+pub type Argument = (Value, TypeId);
+
+/// What the variables of a lemma stand for. The receiver's type arguments come before the method's own.
+#[derive(Clone, Default)]
+pub struct Variables {
+    pub values: Vec<(Value, Type)>,
+    pub types: Vec<Argument>,
+}
+
+pub struct Kernel<'a> {
+    pub source: &'a fg::Program,
+    pub target: &'a tl::Program,
+    pub theory: &'a mut Theory,
+    pub terms: Terms<'a>,
+    pub arithmetic: Arithmetic,
+    /// The obligations that this proof assumes.
+    pub assumed: Vec<usize>,
+    /// For the search: the entries that no obligation was found for, each with its method, type arguments and facts.
+    pub unproved: Vec<(Symbol<'a>, MethodId, Vec<Argument>, Facts)>,
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(subject: Subject<'a>, theory: &'a mut Theory, arena: &'a Arena, left: Allowance) -> Self {
+        let source = subject.source;
+        Kernel {
+            source,
+            target: subject.target,
+            terms: Terms::new(&source.decls, theory.inhabitants.clone(), arena, left),
+            arithmetic: Arithmetic::new(theory.solver.clone()),
+            theory,
+            assumed: Vec::new(),
+            unproved: Vec::new(),
+        }
+    }
+
+    /// Returns whether that is allowed.
+    pub(super) fn assume(&mut self, obligation: usize) -> bool {
+        if self.theory.withdrawn.contains(&obligation) {
+            return false;
+        }
+        self.assumed.push(obligation);
+        true
+    }
+
+    /// Whether the two are one value, whatever the unknowns are.
+    pub fn equal(&mut self, a: Value, b: Value) -> bool {
+        self.arithmetic.equal(&mut self.terms, a, b)
+    }
+
+    pub fn data(&self, tag: Tag, parts: &[Symbol<'a>]) -> Symbol<'a> {
+        Symbol::Data(tag, self.terms.arena.alloc_slice_copy(parts))
+    }
+
+    pub fn tuple(&self, items: &[Symbol<'a>]) -> Symbol<'a> {
+        self.data(tl::tuple(items.len()), items)
+    }
+
+    pub fn has_representations(&self) -> bool {
+        self.source.decls.open().is_some_and(|open| open.has_representations())
+    }
+
+    /// What is related to `v` at `ty`.
+    pub fn image(&self, v: Value, ty: Type) -> Symbol<'a> {
+        match ty.term {
+            Some(t) if !matches!(self.terms[t], Term::Struct(..)) => Symbol::At(v, t),
+            _ => self.at_head(v, self.terms.head(ty).unwrap_or(ty.erased)),
+        }
+    }
+
+    fn at_head(&self, v: Value, head: TypeId) -> Symbol<'a> {
+        if self.source.decls.is_interface(head) { Symbol::Whole(v, head) } else { Symbol::Inner(v) }
+    }
+
+    /// A value of a variable's type can be looked into only once the case knows what that variable stands for.
+    pub(super) fn seen(&self, value: Symbol<'a>) -> Symbol<'a> {
+        match value {
+            Symbol::At(v, t) if let Some(head) = self.terms.head_of(t) => self.at_head(v, head),
+            _ => value,
+        }
+    }
+
+    /// The constructor and the parts of a TL value, if this case knows them.
+    pub fn parts(&mut self, value: Symbol<'a>) -> Option<(Tag, &'a [Symbol<'a>])> {
+        let (tag, parts) = match self.seen(value) {
+            Symbol::Data(tag, parts) => return Some((tag, parts)),
+            Symbol::Whole(v, ty) => {
+                let entries = self.source.decls[ty].specs.iter().map(|spec| Symbol::Entry(v, spec.name));
+                let items: Vec<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
+                self.terms.spend(items.len() / 4);
+                (tl::constructor(ty), vec![self.tuple(&items)])
+            }
+            Symbol::Inner(v) => {
+                let ty = self.terms.type_of(v)?;
+                let inside = if ty.tag().is_scalar() { Symbol::Bare(v) } else { Symbol::Fields(v) };
+                (tl::constructor(ty), vec![inside])
+            }
+            Symbol::Fields(v) => {
+                let own = self.terms.type_of(v)?;
+                let types = self.terms.arguments(v, own);
+                let mut items = Vec::new();
+                for at in 0..self.source.decls.fields(own).len() {
+                    let (part, ty) = (self.terms.field(v, own, at), self.terms.field_type(own, at, &types));
+                    items.push(self.image(part, ty));
+                }
+                if self.has_representations() {
+                    items.extend(types.into_iter().map(Symbol::Inner));
+                }
+                (tl::tuple(items.len()), items)
+            }
+            _ => return None,
+        };
+        self.terms.spend(parts.len() / 4);
+        Some((tag, self.terms.arena.alloc_slice_copy(&parts)))
+    }
+
+    /// The items of a tuple.
+    pub fn items(&mut self, tuple: Symbol<'a>) -> Option<&'a [Symbol<'a>]> {
+        let (tag, items) = self.parts(tuple)?;
+        (tag == tl::tuple(items.len())).then_some(items)
+    }
+
+    /// The head `t` of a value `K_t …`.
+    pub fn constructor_of(&mut self, value: Symbol<'a>) -> Option<TypeId> {
+        match tl::Sort::of(self.parts(value)?.0) {
+            tl::Sort::Constructor(name) if name.index() < self.source.decls.types.len() => {
+                Some(TypeId(name.0))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,326 @@
+//! The logical relation on finished runs and on values.
+//!
+//! Data is related at every index or at none above 0, so no index appears here. It enters through
+//! dictionary entries alone, and those are handed to the caller.
+
+use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::code::{NodeId, Variable};
+use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::values::names::Name;
+use featherstep_languages::values::prim::Literal;
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Language, Outcome};
+use hashbrown::HashSet;
+
+use super::ending::Ending;
+use crate::Subject;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Turn {
+    Field(Name),
+    Slot(usize, Name),
+    Skipped(usize),
+}
+
+/// The way from a value to one of its parts.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Path(pub Vec<Turn>);
+
+impl Path {
+    /// Such as `main.item[slot 1: first]`. A long path is cut in the middle.
+    pub fn text(&self, decls: &Decls, root: &str) -> String {
+        let mut text = root.to_owned();
+        for turn in &self.0 {
+            text += &match *turn {
+                Turn::Field(name) => format!(".{}", &decls.names[name]),
+                Turn::Slot(at, name) => format!("[slot {}: {}]", at + 1, &decls.names[name]),
+                Turn::Skipped(count) => format!(" … {count} levels … "),
+            };
+        }
+        text
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Mismatch {
+    pub rule: &'static str,
+    pub reason: String,
+    pub path: Path,
+}
+
+/// A dictionary entry: red-rel-iface needs `entry` to be related to `method`.
+pub struct Slot<'a> {
+    pub method: MethodId,
+    pub entry: Value,
+    /// The FG value that the dictionary is for.
+    pub holder: Value,
+    position: usize,
+    relation: &'a Relation<'a>,
+}
+
+impl Slot<'_> {
+    pub fn path(&self) -> Path {
+        let mut path = self.relation.path();
+        path.0.push(Turn::Slot(self.position, self.relation.decls[self.method].spec.name));
+        path
+    }
+}
+
+/// A pair of values whose parts before `next` are related.
+#[derive(Clone, Copy)]
+struct Pair {
+    ty: TypeId,
+    v: Value,
+    w: Value,
+    next: u32,
+}
+
+/// The lambda of `m@T` that takes the receiver. If T is generic, it must come right after the one that
+/// takes apart the evidence. A closure of it is then `m@T` applied to the first value in its environment.
+pub fn receiver_lambda(decls: &Decls, target: &tl::Program, method: MethodId) -> Option<NodeId> {
+    let (first, outer) = (target.definition(Name(method.0))?, decls.type_parameters_of(method).0);
+    if outer == 0 {
+        return Some(first);
+    }
+    let (code, size) = (&target.code, decls.open()?.evidence_size(outer));
+    let case = code.branches(first)[0].node;
+    let [clause] = target.clauses(case) else { return None };
+    let is_plain = matches!(code[code.operands(case)[0].node].op, tl::Op::Var(Variable { level: 0, .. }))
+        && (clause.tag, clause.arity as usize) == (tl::tuple(size), size)
+        && matches!(code[clause.body].op, tl::Op::Lambda(_));
+    is_plain.then_some(clause.body)
+}
+
+/// Relates the values of one FG run to those of one TL run.
+///
+/// A related TL value is noted with its partner's id, so each pair is visited once however the
+/// values are shared.
+pub struct Relation<'a> {
+    decls: &'a Decls,
+    target: &'a tl::Program,
+    pending: Vec<Pair>,
+    /// Related pairs of ids, for TL values with more than one partner.
+    further: HashSet<(u32, u32)>,
+}
+
+impl<'a> Relation<'a> {
+    pub fn new(subject: Subject<'a>) -> Self {
+        Relation {
+            decls: &subject.source.decls,
+            target: subject.target,
+            pending: Vec::new(),
+            further: HashSet::new(),
+        }
+    }
+
+    /// red-rel-exp at every index above k'. `None` if a run was cut short before it could tell.
+    pub fn red_rel_exp(
+        &mut self,
+        ty: TypeId,
+        (fg, fg_state): (&Ending, &State),
+        (tl, tl_state): (&Ending, &mut State),
+        mut each: impl FnMut(&Heap, Slot),
+    ) -> Option<Result<(), Mismatch>> {
+        let differ = |reason| Some(Err(Mismatch { rule: "red-rel-exp", reason, path: Path::default() }));
+        if fg.outcome == Outcome::OutOfFuel || tl.outcome == Outcome::OutOfFuel {
+            return None;
+        }
+        if fg.outcome != tl.outcome || fg.outcome == Outcome::Stuck {
+            return differ(format!(
+                "the outcome is {} in FG and {} in TL",
+                fg.outcome.name(),
+                tl.outcome.name()
+            ));
+        }
+        // Two texts that repeat for ever are equal if they agree for a lap of each after both repeat.
+        let length =
+            fg_state.output.len().max(tl_state.output.len()) + fg.lap_output().len() + tl.lap_output().len();
+        if !fg.output(fg_state).take(length).eq(tl.output(tl_state).take(length)) {
+            let [a, b] = [(fg, fg_state), (tl, &*tl_state)]
+                .map(|(ending, state)| Literal::Str(ending.output(state).take(200).collect()));
+            return differ(format!("the outputs differ: FG's starts {a} and TL's {b}"));
+        }
+        let (Some(v), Some(w)) = (fg_state.value(), tl_state.value()) else { return Some(Ok(())) };
+        tl_state.heap.clear_notes();
+        self.further.clear();
+        let accepts: &mut dyn FnMut(&Heap, Slot) -> bool = &mut |heap, slot| {
+            each(heap, slot);
+            true
+        };
+        Some(self.values(ty, (&fg_state.heap, v), (&mut tl_state.heap, w), accepts))
+    }
+
+    /// `v ≡ w` at `ty`, given that the dictionary entries which `accepts` accepts are related.
+    #[inline(always)]
+    pub fn values(
+        &mut self,
+        ty: TypeId,
+        (fg, v): (&Heap, Value),
+        (tl, w): (&mut Heap, Value),
+        accepts: impl FnMut(&Heap, Slot) -> bool,
+    ) -> Result<(), Mismatch> {
+        if tl.note(w) == fg.id(v) + 1 && tl.tag(w) == tl::constructor(ty) {
+            return Ok(());
+        }
+        self.walk(Pair { ty, v, w, next: 0 }, fg, tl, accepts)
+    }
+
+    fn walk(
+        &mut self,
+        mut pair: Pair,
+        fg: &Heap,
+        tl: &mut Heap,
+        mut accepts: impl FnMut(&Heap, Slot) -> bool,
+    ) -> Result<(), Mismatch> {
+        self.pending.clear();
+        loop {
+            if pair.next == 0 {
+                match &self.decls[pair.ty].shape {
+                    Shape::Scalar => self.red_rel_scalar(pair, fg, tl)?,
+                    Shape::Struct(_) => self.red_rel_struct(pair, self.decls.items(pair.ty), fg, tl)?,
+                    Shape::Interface => self.red_rel_iface(pair, fg, tl, &mut accepts)?,
+                }
+            }
+            if let Some(part) = self.next_part(&mut pair, fg, tl) {
+                self.pending.push(std::mem::replace(&mut pair, part));
+                continue;
+            }
+            if tl.note(pair.w) == 0 {
+                tl.set_note(pair.w, fg.id(pair.v) + 1);
+            } else {
+                self.further.insert((fg.id(pair.v), tl.id(pair.w)));
+            }
+            match self.pending.pop() {
+                Some(whole) => pair = whole,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// The next pair of parts that is not known to be related.
+    #[inline(always)]
+    fn next_part(&self, pair: &mut Pair, fg: &Heap, tl: &Heap) -> Option<Pair> {
+        loop {
+            let at = pair.next as usize;
+            let (ty, v) = match &self.decls[pair.ty].shape {
+                Shape::Struct(_) if self.decls.open().is_some() => {
+                    (at < self.decls.items(pair.ty)).then(|| self.decls.item(fg, pair.v, at))?
+                }
+                Shape::Struct(fields) => (fields.get(at)?.ty, fg.parts(pair.v)[at]),
+                Shape::Interface if at == 0 => (TypeId(fg.tag(pair.v).0), pair.v),
+                _ => return None,
+            };
+            let w = tl.parts(tl.parts(pair.w)[0])[at];
+            pair.next += 1;
+            let known = tl.note(w) == fg.id(v) + 1
+                || (tl.note(w) != 0 && self.further.contains(&(fg.id(v), tl.id(w))));
+            if !(known && tl.tag(w) == tl::constructor(ty)) {
+                return Some(Pair { ty, v, w, next: 0 });
+            }
+        }
+    }
+
+    /// The items of `K_t (V₁, …, Vₙ)`.
+    #[inline(always)]
+    fn items<'h>(
+        &self,
+        rule: &'static str,
+        pair: Pair,
+        size: usize,
+        tl: &'h Heap,
+    ) -> Result<&'h [Value], Mismatch> {
+        match *tl.children(pair.w) {
+            [items]
+                if tl.tag(pair.w) == tl::constructor(pair.ty)
+                    && tl.tag(items) == tl::tuple(size)
+                    && tl.parts(items).len() == size =>
+            {
+                Ok(tl.parts(items))
+            }
+            _ => Err(self.mismatch(
+                rule,
+                format!("{} and a tuple of {size}", self.decls.constructor_name(pair.ty)),
+                tl,
+                pair.w,
+            )),
+        }
+    }
+
+    /// red-rel-struct: the same constructor. The fields follow, and then any type arguments: a type is
+    /// related to its representation as a struct is.
+    #[inline(always)]
+    fn red_rel_struct(&self, pair: Pair, fields: usize, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
+        if fg.tag(pair.v) != pair.ty.tag() {
+            return Err(self.mismatch(
+                "red-rel-struct",
+                "a value of the FG value's own type".into(),
+                tl,
+                pair.w,
+            ));
+        }
+        self.items("red-rel-struct", pair, fields, tl).map(drop)
+    }
+
+    /// red-rel-iface: the interface's constructor and an entry for each method. The value inside
+    /// follows.
+    #[inline(always)]
+    fn red_rel_iface(
+        &self,
+        pair: Pair,
+        fg: &Heap,
+        tl: &Heap,
+        accepts: &mut impl FnMut(&Heap, Slot) -> bool,
+    ) -> Result<(), Mismatch> {
+        let (specs, inner) = (&self.decls[pair.ty].specs, TypeId(fg.tag(pair.v).0));
+        let items = self.items("red-rel-iface", pair, 1 + specs.len(), tl)?;
+        for (position, (spec, &entry)) in specs.iter().zip(&items[1..]).enumerate() {
+            let is_function = Sort::of(tl.tag(entry)).is_function();
+            let is_accepted =
+                |method| accepts(tl, Slot { method, entry, holder: pair.v, position, relation: self });
+            if !(is_function && self.decls.method_lookup(spec.name, inner).is_some_and(is_accepted)) {
+                let wanted = format!("{}@{}", &self.decls.names[spec.name], self.decls.name(inner));
+                let mut mismatch = self.mismatch("red-rel-iface", wanted, tl, entry);
+                mismatch.path.0.push(Turn::Slot(position, spec.name));
+                return Err(mismatch);
+            }
+        }
+        Ok(())
+    }
+
+    /// red-rel-scalar: `c` is related to `#t c`.
+    fn red_rel_scalar(&self, pair: Pair, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
+        let same = |inner| fg.tag(pair.v) == tl.tag(inner) && fg.parts(pair.v) == tl.parts(inner);
+        if tl.tag(pair.w) == tl::constructor(pair.ty) && tl::scalar(tl, pair.w).is_some_and(same) {
+            return Ok(());
+        }
+        let literal = Literal::load(fg, pair.v)
+            .map(|literal| featherstep_languages::reading::text::cut(&literal.to_string(), 200));
+        Err(self.mismatch(
+            "red-rel-scalar",
+            format!("{} {}", self.decls.constructor_name(pair.ty), literal.unwrap_or_default()),
+            tl,
+            pair.w,
+        ))
+    }
+
+    #[cold]
+    fn mismatch(&self, rule: &'static str, wanted: String, tl: &Heap, found: Value) -> Mismatch {
+        Mismatch {
+            rule,
+            reason: format!("expected {wanted}, found {}", self.target.show_value(tl, found, 200)),
+            path: self.path(),
+        }
+    }
+
+    fn path(&self) -> Path {
+        const KEPT: usize = 40;
+        let turn = |pair: &Pair| {
+            self.decls.fields(pair.ty).get(pair.next as usize - 1).map(|field| Turn::Field(field.name))
+        };
+        let skipped = self.pending.len().saturating_sub(2 * KEPT);
+        let (start, end) = self.pending.split_at(KEPT.min(self.pending.len()));
+        let gap = (skipped > 0).then_some(Turn::Skipped(skipped));
+        Path(start.iter().filter_map(turn).chain(gap).chain(end[skipped..].iter().filter_map(turn)).collect())
+    }
+}

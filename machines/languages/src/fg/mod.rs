@@ -1,0 +1,297 @@
+//! Featherweight Go: syntax, typing and semantics.
+
+pub(crate) mod ast;
+mod decls;
+pub(crate) mod desugar;
+mod dispatch;
+mod features;
+mod go_names;
+pub(crate) mod lexer;
+pub(crate) mod monomorphise;
+pub mod open;
+pub(crate) mod parser;
+pub(crate) mod refusal;
+mod respell;
+pub(crate) mod typing;
+mod unparse;
+mod unsupported;
+
+pub use crate::values::type_id::TypeId;
+pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
+pub use features::Feature;
+pub use monomorphise::Generic;
+pub use open::Scheme;
+pub use respell::{features, respell};
+pub use typing::on_cycles;
+pub use unparse::Spelling;
+
+use crate::reading::limits::INSTANCES;
+use crate::reading::unicode;
+use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
+use crate::values::heap::Tag;
+use crate::values::moves::{Moves, Place};
+use crate::values::names::Name;
+use crate::values::prim::Prim;
+use crate::{Error, ErrorKind, Span};
+use dispatch::Dispatch;
+use typing::Dialect;
+
+/// The forms of FG expressions. Those from `Literal` on belong to the extended language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Op {
+    Var(Variable),
+    /// `t{e…}`
+    Struct(TypeId),
+    /// `e.f`, where `f` is field `index` of struct `of`.
+    Field {
+        of: TypeId,
+        index: u32,
+    },
+    /// `e.m(e…)`; the receiver is the first operand.
+    Call(Name),
+    /// `e.(t)`
+    Assert(TypeId),
+    Literal(u32),
+    Prim(Prim),
+    /// `x := operand; branch`
+    Let(Binder),
+    /// `if operand { branch } else { branch }`
+    If,
+}
+
+impl Operator for Op {
+    fn form(self, _: usize) -> Form {
+        match self {
+            Op::Var(variable) => Form::Variable(variable.level),
+            _ => Form::Nested,
+        }
+    }
+}
+
+/// What typing found out about an expression.
+#[derive(Clone, Copy, Debug)]
+pub struct Typed {
+    pub ty: TypeId,
+    /// The type that its context wants: `ty`, or an interface that `ty` implements.
+    pub wanted: TypeId,
+    pub span: Span,
+}
+
+/// How a text was read.
+#[derive(Clone, Copy)]
+struct Reading {
+    dialect: Dialect,
+    /// Whether it is the source of a trace up to version 3.
+    is_old_trace: bool,
+}
+
+impl Reading {
+    fn of(dialect: Dialect) -> Self {
+        Reading { dialect, is_old_trace: false }
+    }
+}
+
+/// In the source of an old trace: a method such as `String() T`, which its formatters never call.
+#[derive(Clone, Copy)]
+pub struct Misprint {
+    pub method: MethodId,
+    /// Whether main alone formats more than scalars.
+    pub is_only_in_main: bool,
+}
+
+/// A well-typed program.
+pub struct Program {
+    pub text: String,
+    pub decls: Decls,
+    pub code: Code<Op>,
+    pub(crate) moves: Moves<Op>,
+    pub main: NodeId,
+    /// Whether it uses more than the paper's language.
+    pub extended: bool,
+    /// Whether main ends by printing its value with `%#v`.
+    pub echoes: bool,
+    reading: Reading,
+    pub misprint: Option<Misprint>,
+    generic: Option<Generic>,
+    typed: Vec<Typed>,
+    binders: Vec<Name>,
+    dispatch: Dispatch,
+    instances: std::sync::OnceLock<Option<Box<open::Instances>>>,
+}
+
+impl Program {
+    /// Parses and types a program. One with type parameters is monomorphised, unless its instances never
+    /// end or pass their limit. It then stays [`open`].
+    pub fn parse(text: &str) -> Result<Program, Error> {
+        Self::parse_for(text, None)
+    }
+
+    /// As [`Program::parse`], for this scheme if there is one.
+    pub fn parse_for(text: &str, scheme: Option<Scheme>) -> Result<Program, Error> {
+        Self::parse_with(text, Reading::of(Dialect::Go), scheme)
+    }
+
+    /// As [`Program::parse`], for the source in a trace of this version.
+    pub fn parse_from_trace(text: &str, version: u32) -> Result<Program, Error> {
+        Self::parse_as_of(text, version, Scheme::Monomorphise)
+    }
+
+    pub fn parse_as_of(text: &str, version: u32, scheme: Scheme) -> Result<Program, Error> {
+        let parse = |dialect| Self::parse_with(text, Reading { dialect, is_old_trace: true }, Some(scheme));
+        match version {
+            1 => unicode::knowing_recent(true, || parse(Dialect::FirstTraces)),
+            2 => unicode::knowing_recent(true, || parse(Dialect::FormerInference)),
+            // Version 3 has the former inference for a program that today's leaves ill typed.
+            3 => parse(Dialect::Go).or_else(|error| parse(Dialect::FormerInference).map_err(|_| error)),
+            _ => Self::parse_for(text, Some(scheme)),
+        }
+    }
+
+    /// Whether it is the source of a trace up to version 3.
+    pub fn is_from_old_trace(&self) -> bool {
+        self.reading.is_old_trace
+    }
+
+    /// The source of an old trace, with its own types but printing as Go does.
+    pub fn printing_as_go(&self) -> Result<Program, Error> {
+        Self::parse_with(&self.text, Reading::of(self.reading.dialect), self.scheme())
+    }
+
+    /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
+    /// For studying Lemma 3.
+    pub fn parse_with_any_assertion(text: &str) -> Result<Program, Error> {
+        Self::parse_with(text, Reading::of(Dialect::AnyAssertion), Some(Scheme::Monomorphise))
+    }
+
+    fn parse_with(text: &str, reading: Reading, scheme: Option<Scheme>) -> Result<Program, Error> {
+        let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
+        let front_end = |horizon| {
+            Self::typed_tree(&tokens, horizon, reading.dialect, |typer| {
+                Self::desugared(text, typer, reading, scheme)
+            })
+        };
+        let explained = |error: Error| error.explained(text, &tokens, |at| front_end(Some(at)).err());
+        let program = front_end(None).map_err(explained)?;
+        Ok(Program { reading, ..program })
+    }
+
+    fn desugared(
+        text: &str,
+        typer: &mut typing::Typer,
+        reading: Reading,
+        scheme: Option<Scheme>,
+    ) -> Result<Program, Error> {
+        let monomorphised = |typer: &mut typing::Typer| {
+            monomorphise::with_plan(typer, INSTANCES, |typer, plan| desugar::program(text, typer, plan))
+        };
+        let are_too_many =
+            |error: &Error| matches!(error.kind, ErrorKind::InstantiationCycle | ErrorKind::Limit);
+        if typer.types.variables.is_empty() || scheme != Some(Scheme::Dictionaries) {
+            match monomorphised(typer) {
+                Err(error)
+                    if scheme.is_none() && !typer.types.variables.is_empty() && are_too_many(&error) => {}
+                result => return result,
+            }
+        }
+        let open = desugar::open(text, typer, reading)?;
+        // Only its instances show that no zero value is nil.
+        if open.decls.declared("zero'").is_some() {
+            monomorphised(typer)?;
+        }
+        Ok(open)
+    }
+
+    /// Parses and types a program, and gives it to `consume`.
+    pub(crate) fn typed_tree<T>(
+        tokens: &[lexer::Token],
+        horizon: Option<u32>,
+        dialect: Dialect,
+        consume: impl FnOnce(&mut typing::Typer) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let arena = bumpalo::Bump::with_capacity(256 * tokens.len().min(1 << 12));
+        let file = parser::file(&arena, tokens, horizon, dialect != Dialect::FirstTraces)?;
+        consume(&mut typing::program(&arena, &file, dialect)?)
+    }
+
+    /// What monomorphisation made of it, if it has type parameters.
+    pub fn generic(&self) -> Option<Generic> {
+        self.generic
+    }
+
+    /// How it is translated, if it has type parameters.
+    pub fn scheme(&self) -> Option<Scheme> {
+        self.decls.open().map(|_| Scheme::Dictionaries).or(self.generic.map(|_| Scheme::Monomorphise))
+    }
+
+    /// The instances of an open program, unless they are too many.
+    pub fn instances(&self) -> Option<&open::Instances> {
+        self.decls.open()?;
+        let find = || {
+            let found =
+                Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, self.reading.dialect, |typer| {
+                    Ok(open::Instances::of(typer, self))
+                });
+            found.ok()?.map(Box::new)
+        };
+        self.instances.get_or_init(find).as_deref()
+    }
+
+    /// The operands of `node` that are not types. Those come first.
+    pub fn value_operands(&self, node: NodeId) -> &[crate::values::code::Child] {
+        let all = self.code.operands(node);
+        &all[..self
+            .decls
+            .open()
+            .map_or(all.len(), |open| all.partition_point(|child| !open.is_type(child.node)))]
+    }
+
+    /// The other operands, as the types that they are.
+    pub fn type_operands(&self, node: NodeId) -> Vec<open::Template> {
+        let operands = &self.code.operands(node)[self.value_operands(node).len()..];
+        operands.iter().filter_map(|child| Some(self.decls.open()?.type_of(child.node))).collect()
+    }
+
+    /// The type arguments in the type of `node`.
+    pub fn type_arguments(&self, node: NodeId) -> &[open::Template] {
+        self.decls.open().map_or(&[], |open| open.arguments(open.type_of(node)))
+    }
+
+    /// The name of `ty`, which is the type of `node` or the wanted one, with its arguments.
+    pub fn type_name(&self, node: NodeId, ty: TypeId) -> &str {
+        let written = self
+            .decls
+            .open()
+            .and_then(|open| open.nodes[node.index()].names[usize::from(ty != self.typed(node).ty)]);
+        written.map_or(self.decls.name(ty), |name| &self.decls.names[name])
+    }
+
+    /// The instance of a generic method or function that `node` is in, such as `Cons[Nat].Map[Bool]`.
+    pub fn instance_at(&self, node: NodeId) -> Option<String> {
+        // The bodies of declared methods come first, in order, and each ends with its root.
+        let methods = self.generic.map(|_| &self.decls.methods)?;
+        let method = methods.get(methods.partition_point(|method| !method.hidden && method.body < node))?;
+        let (receiver, name) = (self.decls.name(method.receiver), &self.decls.names[method.spec.name]);
+        let whole =
+            if self.decls[method.receiver].hidden { name.into() } else { format!("{receiver}.{name}") };
+        (!method.hidden && whole.contains('[')).then_some(whole)
+    }
+
+    /// Where the body of a receiver's method starts, from a table that only the FG machine uses.
+    #[inline(always)]
+    pub fn body_of(&self, name: Name, receiver: Tag) -> Option<Place> {
+        self.dispatch.body(name, receiver)
+    }
+
+    pub fn typed(&self, node: NodeId) -> Typed {
+        self.typed[node.index()]
+    }
+
+    pub fn binder_name(&self, binder: Binder) -> &str {
+        &self.decls.names[self.binders[binder.index()]]
+    }
+
+    /// Main's type.
+    pub fn ty(&self) -> TypeId {
+        self.typed(self.main).ty
+    }
+}

@@ -1,0 +1,159 @@
+//! What a checker asks of a machine or of a file, and what it is told.
+
+use serde::{Deserialize, Serialize};
+
+pub use super::certificate::Certificate;
+use super::event::Event;
+use crate::values::state::Halt;
+use crate::{Entry, Error, Steps};
+
+/// How a run ended.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::IntoStaticStr,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Outcome {
+    Value,
+    Panic,
+    /// Only with a certificate.
+    Diverge,
+    /// Fuel or memory ran out. This says nothing about the program.
+    OutOfFuel,
+    /// A TL program blocked in some way other than tl-panic.
+    Stuck,
+}
+
+impl Outcome {
+    pub const ALL: [Outcome; 5] =
+        [Outcome::Value, Outcome::Panic, Outcome::Diverge, Outcome::OutOfFuel, Outcome::Stuck];
+
+    pub fn of(halt: Halt, certified: bool) -> Self {
+        match halt {
+            Halt::Value => Outcome::Value,
+            Halt::Panic => Outcome::Panic,
+            Halt::Stuck => Outcome::Stuck,
+            Halt::Fuel if certified => Outcome::Diverge,
+            Halt::Fuel | Halt::Memory | Halt::Paused => Outcome::OutOfFuel,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
+    /// Whether the run came to an end that the relation speaks of.
+    pub fn ended(self) -> bool {
+        matches!(self, Outcome::Value | Outcome::Panic)
+    }
+}
+
+/// What a run may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Budget {
+    pub fuel: Steps,
+    /// Live bytes.
+    pub memory: usize,
+}
+
+impl Budget {
+    /// `fuel` steps and 512 MiB.
+    pub fn steps(fuel: Steps) -> Self {
+        Budget { fuel, memory: 512 << 20 }
+    }
+}
+
+/// One of the two machines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Fg,
+    Tl,
+}
+
+/// The limits that decide which runs a trace holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// FG steps for main.
+    pub fuel: Steps,
+    /// MiB for a whole check.
+    pub memory: u32,
+    /// Enumerated argument lists for each method and dictionary entry.
+    pub probes: u32,
+    /// How many dictionaries deep probes follow the results of probes.
+    pub probe_depth: u32,
+    /// FG steps for a probe.
+    pub probe_fuel: Steps,
+    /// For a foreign target: the distinct calls in the trace that are run again, for each method.
+    pub calls: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            fuel: Steps(10_000_000),
+            memory: 4096,
+            probes: 64,
+            probe_depth: 4,
+            probe_fuel: Steps(2000),
+            calls: 256,
+        }
+    }
+}
+
+impl Settings {
+    pub const MOST_PROBES: u32 = 100_000;
+
+    /// The live bytes that one machine may hold. A check has several, and each has garbage too.
+    pub fn machine_memory(&self) -> usize {
+        (self.memory as usize) << 16
+    }
+
+    pub fn budget(&self, fuel: Steps) -> Budget {
+        Budget { fuel, memory: self.machine_memory() }
+    }
+}
+
+/// A run that a checker asks for.
+pub struct Request<'a> {
+    pub entry: &'a Entry,
+    pub budget: Budget,
+    /// Whether to say in advance how it ends. Only then is divergence looked for.
+    pub forecast: bool,
+}
+
+/// How a run is said to end. It is a claim, which a checker must verify.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Forecast {
+    pub outcome: Outcome,
+    pub steps: Steps,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Certificate>,
+}
+
+/// The runs of one machine, one after another.
+pub trait Tape {
+    /// Moves on to the next run, which must be the requested one.
+    fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error>;
+
+    /// Replaces `events` with the run's next ones: none once it has ended.
+    fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error>;
+
+    /// Whether it has every event. If not, it has one for each step, and says where a run is abandoned.
+    fn has_moves(&self) -> bool {
+        true
+    }
+
+    /// Gives up on the rest of the run.
+    fn abandon(&mut self) -> Result<(), Error>;
+
+    /// An error about event `at` of the latest batch, or about the run's end if there is none.
+    fn blame(&self, at: usize, message: String) -> Error;
+
+    /// Where the run started, to blame its forecast later.
+    fn start_line(&self) -> Option<u64> {
+        None
+    }
+}

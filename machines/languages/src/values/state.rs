@@ -1,0 +1,287 @@
+//! The state of a CEK machine: control, environment and continuation.
+
+use crate::values::code::NodeId;
+use crate::values::heap::{Heap, Tag, Value};
+use crate::values::moves::Place;
+use crate::values::prim::{Answer, Literal, Prim, Undefined};
+use crate::{Steps, Transitions};
+
+/// What the machine is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    /// Evaluating a node, whose operands before this place are values in the continuation.
+    Eval(Place),
+    /// Handing a value to the continuation.
+    Return(Value),
+}
+
+/// Variables by level. The current environment is `values[base..]`; those of frames lie below.
+#[derive(Clone, Debug, Default)]
+pub struct Env {
+    pub values: Vec<Value>,
+    pub base: u32,
+}
+
+impl Env {
+    #[inline(always)]
+    pub fn bind(&mut self, values: &[Value]) {
+        // Fixed sizes copy without a call.
+        match *values {
+            [] => {}
+            [a] => self.values.push(a),
+            [a, b] => self.values.extend_from_slice(&[a, b]),
+            [a, b, c] => self.values.extend_from_slice(&[a, b, c]),
+            _ => self.values.extend_from_slice(values),
+        }
+    }
+
+    #[inline(always)]
+    pub fn current(&self) -> &[Value] {
+        &self.values[self.base as usize..]
+    }
+}
+
+/// One layer of evaluation context: a node, with a hole at the operand before `resume`.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub resume: Place,
+    /// The operand in the hole.
+    pub operand: NodeId,
+    /// Its environment is `env.values[base..top]`.
+    pub base: u32,
+    pub top: u32,
+}
+
+/// The evaluation context: frames, innermost last, and the values to the left of their holes.
+#[derive(Clone, Debug, Default)]
+pub struct Kont {
+    pub frames: Vec<Frame>,
+    pub operands: Vec<Value>,
+}
+
+impl Kont {
+    #[inline(always)]
+    pub fn last_operands(&self, count: usize) -> &[Value] {
+        &self.operands[self.operands.len() - count..]
+    }
+}
+
+/// Why a machine stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)] // As wide as a value, so that a rule's result needs no packing.
+pub enum Halt {
+    /// See [`State::value`].
+    Value,
+    Panic,
+    Stuck,
+    /// The next transition is a step, and no step is left. The machine can go on.
+    Fuel,
+    /// The run is abandoned: it is at the memory limit, or [`State::is_overdrawn`].
+    Memory,
+    /// The sink asked for a pause. The machine can go on.
+    Paused,
+}
+
+impl From<Undefined> for Halt {
+    fn from(cause: Undefined) -> Self {
+        match cause {
+            Undefined::DivisionByZero => Halt::Panic,
+            Undefined::Operands => Halt::Stuck,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[repr(C)] // Keeps the two counters apart: added to as one vector, they stall every step.
+pub struct State {
+    pub steps: Steps,
+    pub control: Control,
+    pub env: Env,
+    pub kont: Kont,
+    pub heap: Heap,
+    /// What the program has printed.
+    pub output: Vec<u8>,
+    pub transitions: Transitions,
+    /// The bound on live bytes.
+    pub memory: usize,
+    collector: Collector,
+    /// The bytes that literals and primitives have gone through, and how many the fuel pays for.
+    pub work: u64,
+    allowance: u64,
+}
+
+/// When garbage is collected. Only a full collection can end a run, and stored traces record where
+/// one did, so the collections in between must not move it.
+#[derive(Clone, Copy, Debug)]
+struct Collector {
+    /// The bytes at which any collection is due, and at which a full one is, counting those `freed`.
+    next_at: usize,
+    full_at: usize,
+    freed: usize,
+    /// The bytes of the heap that survived the latest collection, and the latest of old values too.
+    old: usize,
+    oldest: usize,
+}
+
+impl Collector {
+    const NEW: Collector = Collector { next_at: NURSERY, full_at: NURSERY, freed: 0, old: 0, oldest: 0 };
+}
+
+/// Each step of fuel pays for this much work, so that fuel bounds time however long strings get.
+const WORK_PER_STEP: u64 = 128;
+/// It also pays for 64 transitions, since one step can need any number of them.
+const WORK_PER_MOVE: u64 = 2;
+/// Any run may do this much more.
+const FREE_WORK: u64 = 1 << 20;
+
+/// Garbage is collected after this many bytes at the least: small enough to stay in cache.
+const NURSERY: usize = 256 << 10;
+
+impl Default for State {
+    fn default() -> Self {
+        State {
+            control: Control::Eval(Place(0)),
+            env: Env::default(),
+            kont: Kont::default(),
+            heap: Heap::default(),
+            output: Vec::new(),
+            steps: Steps(0),
+            transitions: Transitions(0),
+            memory: 0,
+            collector: Collector::NEW,
+            work: 0,
+            allowance: u64::MAX,
+        }
+    }
+}
+
+impl State {
+    /// Starts afresh at `control`, with nothing bound, and keeps the arenas.
+    pub fn reset(&mut self, control: Control, memory: usize) {
+        self.env.values.clear();
+        self.kont.frames.clear();
+        self.kont.operands.clear();
+        self.heap.reset();
+        self.output.clear();
+        (self.work, self.allowance) = (0, u64::MAX);
+        (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
+        // Handles are 32 bits wide, and garbage needs room too.
+        (self.control, self.memory, self.collector) =
+            (control, memory.min(u32::MAX as usize), Collector::NEW);
+    }
+
+    /// Limits this run's work to what `fuel` pays for.
+    pub fn meter(&mut self, fuel: Steps) {
+        self.allowance = fuel.0.saturating_mul(WORK_PER_STEP).saturating_add(FREE_WORK);
+    }
+
+    /// Whether the run has done more work than its fuel pays for. A machine then abandons it.
+    #[inline]
+    pub fn is_overdrawn(&self) -> bool {
+        self.work > self.allowance || self.transitions.0 > self.allowance / WORK_PER_MOVE
+    }
+
+    #[inline(always)]
+    pub fn variable(&self, level: u32) -> Value {
+        self.env.values[(self.env.base + level) as usize]
+    }
+
+    /// The steps so far, and the fuel that the work would take.
+    pub fn effort(&self) -> u64 {
+        self.steps.0 + self.work / WORK_PER_STEP
+    }
+
+    /// [`Prim::on_values`] on the last operands, with its work counted.
+    pub fn compute(
+        &mut self,
+        prim: Prim,
+        scalar: impl Fn(&Heap, Value) -> Option<Value>,
+        opaque: impl Fn(Tag) -> bool,
+    ) -> Result<Answer, Undefined> {
+        prim.counting(&self.heap, self.kont.last_operands(prim.arity()), &scalar, &opaque, &mut self.work)
+    }
+
+    /// The result of a run that has one.
+    pub fn value(&self) -> Option<Value> {
+        if let (Control::Return(value), []) = (self.control, &self.kont.frames[..]) {
+            Some(value)
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> usize {
+        let values = self.env.values.len() + self.kont.operands.len();
+        self.heap.bytes() + values * size_of::<Value>() + self.kont.frames.len() * size_of::<Frame>()
+    }
+
+    /// Whether `bytes` more would still leave room to collect.
+    pub fn has_room(&self, bytes: usize) -> bool {
+        self.bytes() + self.collector.freed + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
+    }
+
+    /// Checks for room before a wide value is copied. Without a call in between, nothing else would.
+    #[inline(always)]
+    pub fn room_for(&self, parts: usize) -> Result<(), Halt> {
+        if parts > 64 && !self.has_room(0) { Err(Halt::Memory) } else { Ok(()) }
+    }
+
+    /// Allocates a scalar. One string can be as large as all memory, so this checks for room.
+    pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
+        if let Literal::Str(bytes) = literal {
+            if !self.has_room(3 * bytes.len()) {
+                return Err(Halt::Memory);
+            }
+            self.work += bytes.len() as u64;
+        }
+        Ok(literal.store(|tag, words| self.heap.alloc(tag, words)))
+    }
+
+    /// Allocates the result of a primitive, and prints it if the primitive prints.
+    pub fn answer(&mut self, prim: Prim, answer: &Answer) -> Result<Value, Halt> {
+        match answer {
+            Answer::Any(kind) => Ok(self.heap.alloc(kind.hole(), &[])),
+            Answer::Known(literal) => {
+                if let (Prim::Print, Literal::Str(text)) = (prim, literal) {
+                    self.output.extend(text);
+                }
+                self.scalar(literal)
+            }
+        }
+    }
+
+    /// Whether a few more moves and small values can neither start a collection nor overdraw the run.
+    #[inline(always)]
+    pub fn is_far_from_limits(&self) -> bool {
+        self.bytes() + 128 < self.collector.next_at
+            && self.work <= self.allowance
+            && self.transitions.0 + 8 < self.allowance / WORK_PER_MOVE
+    }
+
+    /// Collects garbage when it is due. Only the environment and continuation hold values here.
+    #[inline(always)]
+    pub fn reclaim(&mut self) -> Result<(), Halt> {
+        if self.bytes() < self.collector.next_at { Ok(()) } else { self.collect() }
+    }
+
+    #[cold]
+    fn collect(&mut self) -> Result<(), Halt> {
+        let (before, Collector { full_at, freed, old, oldest, .. }) = (self.bytes(), self.collector);
+        let is_full = before + freed >= full_at;
+        let spared = if is_full || old > oldest + oldest / 2 { 0 } else { old };
+        self.heap.compact(spared, [&mut self.env.values, &mut self.kont.operands]);
+        let live = self.bytes();
+        let (full_at, freed) = match is_full {
+            true => ((3 * live).min(self.memory + self.memory / 2) + NURSERY, 0),
+            false => (full_at, freed + before - live),
+        };
+        // Every collection visits the roots, so more of them make collections rarer.
+        let young = (2 * (self.env.values.len() + self.kont.operands.len())).max(4 * NURSERY);
+        let next_at = (full_at - freed).min(live + young);
+        let old = self.heap.bytes();
+        self.collector =
+            Collector { next_at, full_at, freed, old, oldest: if spared == 0 { old } else { oldest } };
+        if is_full && live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
+    }
+}

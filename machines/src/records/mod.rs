@@ -1,9 +1,0 @@
-//! The forms in which untrusted code hands its work to the kernel, and the cost table that it is
-//! held to. The forms are trusted, and their contents are not.
-
-pub(crate) mod certificate;
-pub mod cost;
-pub mod derivation;
-pub mod event;
-
-pub mod tape;
