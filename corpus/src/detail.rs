@@ -3,7 +3,7 @@
 use featherstep_checker::Report;
 use featherstep_languages::terms::readback::Reader;
 use featherstep_languages::values::state::Control;
-use featherstep_languages::{Arena, Budget, Language, Span, Steps, fg};
+use featherstep_languages::{Arena, Budget, Span, Steps, fg};
 use featherstep_machines::describing::graphs::{Graph, Vertex, call_graph, subtype_graph};
 use featherstep_machines::{Runnable, Stepping};
 use serde::{Deserialize, Serialize};

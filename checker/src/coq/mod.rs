@@ -11,7 +11,7 @@ use featherstep_kernel::proof::in_order;
 use featherstep_languages::reading::limits::SHOWN_CHARS;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::values::prim::Literal;
-use featherstep_languages::{Budget, Language, Outcome, Steps, fg};
+use featherstep_languages::{Budget, Outcome, Steps, fg};
 use featherstep_machines::{Run, Runnable};
 
 use crate::obligations::Proofs;

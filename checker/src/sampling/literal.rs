@@ -9,7 +9,7 @@ use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::terms::readback::{Reader, expression};
 use featherstep_languages::terms::term::{Head, Term};
 use featherstep_languages::values::names::Name;
-use featherstep_languages::{Arena, Language, Steps, tl};
+use featherstep_languages::{Arena, Steps, tl};
 use featherstep_machines::reference::{Reference, Step};
 use hashbrown::HashMap;
 

@@ -2,7 +2,7 @@
 
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::terms::term::{Head, Term};
-use featherstep_languages::{Arena, Language, fg};
+use featherstep_languages::{Arena, fg};
 use featherstep_machines::reference::{Reference, Step, step};
 use hashbrown::HashMap;
 

@@ -3,7 +3,7 @@ use featherstep_corpus::search::Shard;
 use featherstep_corpus::sketch::generate;
 use featherstep_corpus::{FAULTS, Target, bundled};
 use featherstep_languages::fg::{self, Feature, Spelling};
-use featherstep_languages::{Budget, Language, Outcome, Steps};
+use featherstep_languages::{Budget, Outcome, Steps};
 use featherstep_machines::describing::errors::render;
 use featherstep_machines::describing::output::output_of_translation;
 use featherstep_machines::{Run, Runnable, run};

@@ -9,7 +9,7 @@ mod steps;
 mod text;
 mod tl;
 
-use featherstep_languages::{Budget, Language, Outcome, Steps, fg};
+use featherstep_languages::{Budget, Outcome, Steps, fg};
 use featherstep_machines::describing::errors::render;
 use featherstep_machines::{Run, Runnable, run, translate};
 
