@@ -23,9 +23,18 @@ from schemes import SCHEMES, doubling
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
 MODES = ["run --machine fg", "run --machine tl", "check"]
-PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "disk"]
+PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "disk", "coq"]
 # The exit codes of a command in which a program may use up its fuel.
 MAY_RUN_OUT = (0, 3)
+LIST = """package main
+type List[A any] interface { len() int; push(a A) List[A] }
+type Nil[A any] struct{}
+type Cons[A any] struct { h A; t List[A] }
+func (n Nil[A]) len() int { return 0 }
+func (c Cons[A]) len() int { return 1 + c.t.len() }
+func (n Nil[A]) push(a A) List[A] { return Cons[A]{a, n} }
+func (c Cons[A]) push(a A) List[A] { return Cons[A]{a, c} }
+func two[A any](a A) List[A] { return Nil[A]{}.push(a).push(a) }"""
 
 
 @dataclass(frozen=True)
@@ -202,6 +211,45 @@ def disk(folder: Path, _rounds: int) -> None:
     print(f"| `batch --compress` of 100,000 generated programs, on disk | {figures} |")
 
 
+def list_at(types: int) -> str:
+    """A generic list, used at so many types."""
+    uses = [f"type T{at} struct{{}}\nfunc u{at}() int {{ return two(T{at}{{}}).len() }}" for at in range(types)]
+    return "\n".join([LIST, *uses, f"func main() {{ _ = {' + '.join(f'u{at}()' for at in range(types))} }}"])
+
+
+def visitor_of(nodes: int) -> str:
+    """So many kinds of node, and a visitor with a method for each."""
+    lines = ["package main", "type Node interface { accept(v Visitor) int }", "type Count struct{}"]
+    lines.append(f"type Visitor interface {{ {'; '.join(f'v{at}(n N{at}) int' for at in range(nodes))} }}")
+    for at in range(nodes):
+        lines.append(f"type N{at} struct {{ k int }}")
+        lines.append(f"func (n N{at}) accept(v Visitor) int {{ return v.v{at}(n) }}")
+        lines.append(f"func (c Count) v{at}(n N{at}) int {{ return n.k + {at} }}")
+    return "\n".join([*lines, "func main() { _ = N0{1}.accept(Count{}) }"])
+
+
+def coq(folder: Path, rounds: int) -> None:
+    """CPU time of --certify, Coq's included. A proof that is not certified ends the benchmark."""
+    batch: Command = [binary(), "batch", "--certify", "--out", folder / "certified"]
+    first = once(["env", f"XDG_CACHE_HOME={folder / 'cache'}", *batch])
+    print(f"| the first `batch --certify`, which compiles the theory | {first.seconds:.0f} s of wall time |")
+    commands = {"corpus": batch}
+    for count in ["100", "300"]:
+        once([binary(), "generate", "--seed", "1", "--count", count, "--out", folder / f"small{count}"])
+        commands[count] = [*batch, folder / f"small{count}"]
+    sizes = {"a generic list at {} types": (list_at, 50), "a visitor of {} kinds of node": (visitor_of, 100)}
+    for name, (program, size) in sizes.items():
+        for count in [str(size), str(10 * size)]:
+            (source := folder / f"{program.__name__}{count}.go").write_text(program(int(count)), encoding="utf-8")
+            commands[name.format(count)] = [binary(), "prove", source, "--certify"]
+    cached = {name: ["env", f"XDG_CACHE_HOME={folder / 'cache'}", *command] for name, command in commands.items()}
+    seconds = {name: cost.cpu_seconds for name, cost in medians(cached, rounds).items()}
+    print(f"| `batch --certify` of the corpus | {seconds.pop('corpus'):.1f} s of CPU |")
+    print(f"| each further generated program | {(seconds.pop('300') - seconds.pop('100')) / 200:.2f} s of CPU |")
+    for name, time_taken in seconds.items():
+        print(f"| `prove --certify`, {name} | {time_taken:.1f} s of CPU |")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=5)
@@ -214,7 +262,7 @@ def main() -> int:
         if "go" in args.only:
             against_go(Path(name), args.rounds)
         print("\n| measure | result |\n| --- | ---: |")
-        for part, measure in zip(PARTS[1:], [scaling, generics, throughput, slow_paths, disk], strict=True):
+        for part, measure in zip(PARTS[1:], [scaling, generics, throughput, slow_paths, disk, coq], strict=True):
             if part in args.only:
                 measure(Path(name), args.rounds)
         if args.against:

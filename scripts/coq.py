@@ -54,14 +54,18 @@ STRONGER_AUTO = (
     "| match goal with H : _ |- _ => apply H; (assumption || reflexivity) end] end : core. "
 )
 BRITTLE = "Definition f (n : nat) := n. Goal forall P, (forall n, P (f n)) -> P 0. intros P H; auto. apply (H 0). Qed."
+# In an export: the certificate, the name for the checker's answer, and the definition of a name for a number.
+CERTIFICATE = re.compile(r"^Module Found.*?^End Found\.", re.MULTILINE | re.DOTALL)
+ANSWER = re.compile(r"\nDefinition answer .*\nStrategy .*\n")
+NUMBER = re.compile(r"^(Definition (?:n\d+|[TMFHC]_\S*) ).*\n", re.MULTILINE)
 EDITED = "dictionaries/in-result.fg"
 # What to change, and the pattern and replacement that do it.
 EDITS = [
-    ("the FG steps", r"(FGEvaluate\.ends_in .* )(\d+) ", r"\g<1>1\2 "),
-    ("the TL steps", r"(TLEvaluate\.ends_in target )(\d+) ", r"\g<1>1\2 "),
-    ("the FG value", r"(:= Struct )(\d+)", r"\g<1>1\2"),
-    ("a dictionary in the TL value", r"(:= \(Meth \w+ )(\d+)", r"\g<1>1\2"),
-    ("a dictionary in the target", r"(; \(Meth \w+ )(\d+)", r"\g<1>1\2"),
+    ("the FG steps", r"(SourceRun\.ends_in .* )(\d+) ", r"\g<1>1\2 "),
+    ("the TL steps", r"(TargetRun\.ends_in target )(\d+) ", r"\g<1>1\2 "),
+    ("the FG value", r"(:= Struct )\w+", r"\g<1>99"),
+    ("a dictionary in the TL value", r"(:= \(Meth \w+ )\w+", r"\g<1>99"),
+    ("a dictionary in the target", r"(; \(Meth \w+ )\w+", r"\g<1>99"),
 ]
 
 
@@ -75,10 +79,11 @@ def export_and_make(folder: Path, *arguments: str | Path) -> str | None:
     report = folder.with_suffix(".report")
     subprocess.run([binary(), "batch", *arguments, "--out", report, "--coq", folder], capture_output=True, check=False)
     # Each export writes the same theory again, which need not be compiled again.
-    for file in folder.glob("theory/*.v"):
+    for file in folder.glob("theory/**/*.v"):
         os.utime(file, (1, 1))
-    make = f"coq_makefile -f _CoqProject -o Makefile && make -j{os.cpu_count()}"
-    made = subprocess.run(["sh", "-c", make], cwd=folder, capture_output=True, encoding="utf-8", check=False)
+    made = subprocess.run(
+        ["make", f"-j{os.cpu_count()}"], cwd=folder, capture_output=True, encoding="utf-8", check=False
+    )
     return f"Coq refuses an export: {made.stderr[-2000:]}" if made.returncode else None
 
 
@@ -92,19 +97,51 @@ def axioms_of(folder: Path, theorem: str, preamble: str = "") -> set[str]:
 
 
 def theory_failures(folder: Path) -> list[str | None]:
-    files = sorted((folder / "theory").glob("*.v"))
+    files = sorted(folder.glob("theory/**/*.v"))
     results = [
         f"{file.name} has {found[0]}" if (found := FORBIDDEN.search(file.read_text())) else None for file in files
     ]
     plain, _, generic = (folder / "theory/Statements.v").read_text().partition("Module Generics.")
     theorems = re.findall(r"^Theorem (\w+)", plain, re.MULTILINE)
     theorems += [f"Generics.{name}" for name in re.findall(r"^Theorem (\w+)", generic, re.MULTILINE)]
-    theorems += ["FGEvaluate.run_sound", "FGEvaluate.loop_sound", "TLEvaluate.run_sound", "Typing.type_program_sound"]
+    theorems += ["FGEvaluate.run_sound", "FGEvaluate.loop_sound", "TLEvaluate.run_sound"]
+    theorems += ["TypeChecker.type_program_sound"]
     together = f"Definition all := ({', '.join(f'@{name}' for name in [*theorems, 'GenericRuns.run_sound'])})."
-    others = axioms_of(folder, "all", f"From Featherstep Require GenericRuns.\n{together}") - AXIOMS
+    others = axioms_of(folder, "all", f"From Featherstep.Computing Require GenericRuns.\n{together}") - AXIOMS
     results.append(f"some theorem assumes {others}" if others else None)
-    is_noticed = axioms_of(folder, "wrong", "Theorem wrong : False. Admitted.") == {"wrong"}
+    # This is how --certify asks about the theorems that share a file.
+    shared = "Module P. Theorem wrong : False. Admitted. End P. Definition all := let proof := P.wrong in tt."
+    is_noticed = axioms_of(folder, "all", shared) == {"P.wrong"}
     return [*results, None if is_noticed else "an admitted theorem goes unnoticed"]
+
+
+def spec_failures(folder: Path) -> list[str | None]:
+    """By coqdep, Spec/ needs nothing else. Each kind of exported statement can be made with Spec/ alone."""
+    files = sorted(file.relative_to(folder) for file in folder.glob("theory/Spec/*.v"))
+    needs = subprocess.check_output(["coqdep", "-Q", "theory", "Featherstep", *files], cwd=folder, encoding="utf-8")
+    needed = {Path(path).parent.name for path in re.findall(r"theory/\S+\.vo\b", needs)}
+    results = [None if needed == {"Spec"} else f"Spec/ needs {needed}"]
+    alone = folder.with_suffix(".spec")
+    shutil.copytree(folder / "theory/Spec", alone / "theory/Spec")
+    kinds = {}
+    for file in sorted(folder.glob("programs/*.v")):
+        text = file.read_text()
+        kinds[tuple(re.findall(r"^Theorem \w+ : \S+|red_rel_decl\w+", text, re.MULTILINE))] = text
+    for text in kinds.values():
+        bare = re.sub(r"From Featherstep\.Exports .*", "", ANSWER.sub("", CERTIFICATE.sub("", text)))
+        results.append(coqc(alone, "Stated.v", re.sub(r"Proof\. .* Qed\.", "Abort.", bare)).stderr or None)
+    return results
+
+
+def printing_failures(folder: Path) -> list[str | None]:
+    """`make theorems` prints each theorem of an export, with its assumptions."""
+    if failure := export_and_make(folder, ROOT / "corpus/programs" / EDITED):
+        return [failure]
+    printed = subprocess.check_output(["make", "theorems"], cwd=folder, encoding="utf-8")
+    names = re.findall(r"^P000_\w+\.(\w+)$", printed, re.MULTILINE)
+    is_whole = names == ["typed", "translated", "source_run", "target_run", "main_witness", "proved"]
+    lists = len(re.findall(r"^(Axioms:|Closed under the global context)", printed, re.MULTILINE))
+    return [None if is_whole and lists == len(names) else f"make theorems prints {printed}"]
 
 
 def automation_failures(folder: Path) -> list[str | None]:
@@ -116,7 +153,7 @@ def automation_failures(folder: Path) -> list[str | None]:
         return f"with a stronger auto: {checked.stderr}" if checked and checked.returncode else None
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(failure, sorted(folder.glob("theory/*.v"))))
+        results = list(pool.map(failure, sorted(folder.glob("theory/**/*.v"))))
     plain, stronger = (coqc(folder, "Brittle.v", start + BRITTLE).returncode for start in ["", STRONGER_AUTO])
     return [*results, None if stronger and not plain else "a proof that needs a weak auto goes unnoticed"]
 
@@ -159,9 +196,9 @@ def exported(*arguments: str | Path) -> str:
 def refusal_failure(folder: Path, name: str, right: str, wrong: str) -> str | None:
     """Puts the proof of one export after the programs of another, without the theorems about their runs."""
     programs = wrong.partition("\nTheorem ")[0].partition("Module Found")[0]
-    certificate = re.findall(r"^Module Found.*?^End Found\.", right, re.MULTILINE | re.DOTALL)[0]
-    proof = right[right.index("\nTheorem proved ") :]
-    numbers = [line for line in re.findall(r"^Definition n\d+ .*\n", right, re.MULTILINE) if line not in programs]
+    certificate = CERTIFICATE.findall(right)[0]
+    proof = "".join(ANSWER.findall(right)) + right[right.index("\nTheorem proved ") :]
+    numbers = [found[0] for found in NUMBER.finditer(right) if found[1] not in programs]
     refusal = coqc(folder, "Edited.v", f"{programs}\n{''.join(numbers)}{certificate}{proof}").stderr
     return None if REFUSALS.search(" ".join(refusal.split())) else f"{name}: {refusal}"
 
@@ -195,7 +232,7 @@ def constant_failures(folder: Path, pairs: list[Path]) -> list[str | None]:
 
 def primitive_failures(folder: Path) -> list[str | None]:
     """Coq must print what the machines print, for each operation at its edges."""
-    edges = [int(edge, 16) for edge in re.findall(r"0x\w+", (folder / "theory/Printable.v").read_text())]
+    edges = [int(edge, 16) for edge in re.findall(r"0x\w+", (folder / "theory/Spec/Printable.v").read_text())]
     points = [*range(128), *(point for edge in edges for point in (edge - 1, edge) if not 0xD800 <= point <= 0xDFFF)]
     quoted = ["".join(f"\\U{point:08x}" for point in points[at : at + 300]) for at in range(0, len(points), 300)]
     orders = "a == b, a != b, a < b, a <= b, a > b, a >= b"
@@ -248,7 +285,7 @@ def dictionary_failures(folder: Path, folders: list[Path], count: str) -> list[s
     subprocess.run([binary(), "generate", "--generics", "--count", count, "--out", generated], check=True)
     results = [export_and_make(folder, ROOT / "corpus/programs/generics", generated, *folders, *scheme)]
     files = sorted(folder.glob("programs/*.v"))
-    theorems = [file for file in files if "apply translation_related" in file.read_text()]
+    theorems = [file for file in files if "translation_related" in file.read_text()]
     outside = (folder / "left-out.txt").read_text(encoding="utf-8")
     print(f"dictionaries: {len(theorems)} theorems, {outside.count('core programs only')} programs not core")
     results.append("a core program has no proof" if "there is no proof" in outside else None)
@@ -288,8 +325,8 @@ def main() -> int:
         if failure := export_and_make(folder, ROOT / "corpus/programs", generated):
             return conclude(1, [failure])
         print((folder / "left-out.txt").read_text(encoding="utf-8"), end="")
-        results = theory_failures(folder) + automation_failures(folder)
-        results += coverage_failures(folder) + edit_failures(folder)
+        results = theory_failures(folder) + spec_failures(folder) + automation_failures(folder)
+        results += coverage_failures(folder) + edit_failures(folder) + printing_failures(folder)
         results.append(export_and_make(folder, FOREIGN, "--targets", FOREIGN))
         results += wrong_target_failures(folder) + tampering_failures(folder) + primitive_failures(folder)
         pairs = [

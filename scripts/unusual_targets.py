@@ -106,7 +106,9 @@ class Writer:
 
     def look(self, subject: str, prefix: str, names: list[str]) -> str:
         """Panics unless the subject has one of the program's own heads."""
-        scalars = ["#int", "#string", "#bool"] if prefix == "K_" else [f"K_type''{it}" for it in ("int", "string", "bool")]
+        scalars = (
+            ["#int", "#string", "#bool"] if prefix == "K_" else [f"K_type''{it}" for it in ("int", "string", "bool")]
+        )
         heads = [prefix + name for name in names] + (scalars if self.is_extended else [])
         return f"case {subject} of [{', '.join(f'{head} _ -> ()' for head in heads)}]"
 

@@ -3,10 +3,15 @@
     [h] ranges over the two halves of the repaired relation. The only axiom is excluded middle. *)
 
 From Coq Require Import List Arith Lia.
-From Featherstep Require Import Reduction FG TL Typing Coercions Expressions Programs Translate.
-From Featherstep Require Import Values Repaired Closure Equivalence Cost Outcomes Outputs Counterexamples.
-From Featherstep Require AsWritten FGFacts TLFacts Conditions Checker Certified Certificates.
-From Featherstep Require FGG FGGTyping Dictionaries Casts GenericRelation CastFacts GenericPrograms GenericExamples.
+From Featherstep.Spec Require Import Reduction FG TL Typing Coercions Expressions Programs Translate Values Repaired Cost.
+From Featherstep.Spec Require Import Behaviour.
+From Featherstep.Facts Require Import ReductionFacts TypingFacts ValueFacts.
+From Featherstep.Translation Require Import TranslateFacts Closure Equivalence CostFacts Outcomes Outputs Counterexamples.
+From Featherstep.Spec Require AsWritten FGG FGGTyping Dictionaries Casts GenericRelation.
+From Featherstep.Facts Require FGFacts TLFacts.
+From Featherstep.Checker Require Conditions Checker.
+From Featherstep.Soundness Require Certified Certificates.
+From Featherstep.Generics Require CastFacts GenericPrograms GenericExamples.
 Import ListNotations.
 
 (** * The relation as written *)
@@ -183,22 +188,22 @@ Proof. eexists; exact Certificates.PrintsForEver.unrelated. Qed.
 
 Theorem certified_main P t Q C : Checker.accepts_main P t Q C = true ->
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
-Proof. apply Certified.accepted_main. Qed.
+Proof. apply Certified.certified_main. Qed.
 
 Theorem certified P t Q C : Checker.accepts P t Q C = true ->
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
               red_rel_decls (declarations P) (method (declarations P) (lets Q) h k).
-Proof. apply Certified.accepted_core. Qed.
+Proof. apply Certified.certified. Qed.
 
 (** With scalars, the checker also lists conditions about them, each of which Coq must then prove. *)
 Theorem certified_main_if P t Q C cs : Checker.main_conditions P t Q C = Some cs -> Forall Conditions.valid cs ->
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
-Proof. apply Certified.accepted. Qed.
+Proof. apply Certified.certified_main_if. Qed.
 
 Theorem certified_if hidden P t Q C cs : Checker.conditions hidden P t Q C = Some cs -> Forall Conditions.valid cs ->
   forall h k, related (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
               red_rel_declared (declarations P) (method (declarations P) (lets Q) h k) hidden.
-Proof. apply Certified.accepted_methods. Qed.
+Proof. apply Certified.certified_if. Qed.
 
 (** [2 * n] is [n + n], and is not [n + 1]. *)
 Theorem some_condition_is_valid_and_some_is_not : exists P t C Q Q' c c',

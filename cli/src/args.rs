@@ -370,7 +370,7 @@ pub struct Certifying {
     /// Have Coq check each proof; exit code 0 becomes 3 if one is not certified
     #[arg(long)]
     certify: bool,
-    /// Seconds that Coq may take for one file
+    /// Seconds that Coq may take for one proof
     #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = value_parser!(u32).range(1..), requires = "certify")]
     coq_timeout: u32,
 }
@@ -384,7 +384,11 @@ impl Certifying {
         if let Some(folder) = &self.coq {
             featherstep_corpus::staging::spare_inputs(&folder.join("programs"), inputs)?;
         }
-        let coq = if self.certify { Some(Coq::find(self.coq_timeout)?) } else { None };
+        let coq = if self.certify {
+            Some(Coq::find(self.coq_timeout)?.showing(crate::terminal::compiling()))
+        } else {
+            None
+        };
         Ok((coq, self.coq.as_deref().map(CoqFolder::open).transpose()?))
     }
 }

@@ -159,15 +159,9 @@ pub fn check(args: &args::Check) -> Exit {
     let (coq, folder) = args.certifying.open(args.pair.files())?;
     let checker = Checker::new(options).mode(args.question.mode()).threads(true);
     let subject = target.subject(&source);
-    let mut report = showing_progress(checker.clone(), |checker| checker.check(subject))?;
+    let mut report = showing_progress(checker, |checker| checker.check(subject))?;
     if let Findings { base, added: Additions { proof: Some(proof), .. }, .. } = &mut report {
-        Certifier::new(folder.as_ref(), coq.as_ref()).add(
-            (0, &input.name),
-            &checker,
-            subject,
-            Some(base),
-            proof,
-        )?;
+        Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, Some(base), proof)?;
     }
     close(folder)?;
     if let Some(plots) = plots {
@@ -196,14 +190,8 @@ pub fn prove(args: &args::Prove) -> Exit {
     let (coq, folder) = args.certifying.open(args.pair.files())?;
     let checker = Checker::new(options).mode(args.proving.over(Default::default()));
     let subject = target.subject(&source);
-    let mut report = showing_progress(checker.clone(), |checker| checker.prove(subject))?;
-    Certifier::new(folder.as_ref(), coq.as_ref()).add(
-        (0, &input.name),
-        &checker,
-        subject,
-        None,
-        &mut report.proof,
-    )?;
+    let mut report = showing_progress(checker, |checker| checker.prove(subject))?;
+    Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, None, &mut report.proof)?;
     close(folder)?;
     if args.json { print_json(&report) } else { print(&show::prove(&report, source.scheme())) }
         .map(|_| unless_uncertified(report.proof.status.exit_code(), &report.proof))

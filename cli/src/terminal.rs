@@ -131,3 +131,20 @@ pub fn progress(total: Option<u64>) -> ProgressBar {
     bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
+
+/// Says that Coq's theory is being compiled, and on a terminal how many of its files are done.
+pub fn compiling() -> impl Fn(usize, usize) + Send + Sync {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files, {elapsed}");
+    let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    move |done, total| {
+        if done == 0 {
+            note(&format!("coq: compiling {total} files of the theory, which are then cached"));
+            bar.reset();
+            bar.set_length(total as u64);
+        }
+        bar.set_position(done as u64);
+        if done == total {
+            bar.finish_and_clear();
+        }
+    }
+}

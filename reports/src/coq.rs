@@ -1,122 +1,228 @@
-//! A folder for Coq: the theory, a file for each program, and the project that builds them.
+//! What a report does with Coq: a folder for a referee, certifying proofs, and saying what is certified.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
-use featherstep_checker::coq::{Export, THEORY};
-use featherstep_checker::{Certification, Checker, Proof, Report, Subject};
+use featherstep_checker::coq::{Export, Theorem, theory};
+use featherstep_checker::{Certification, Proof, ProofStatus, Report, Subject};
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::staging::Owned;
 use featherstep_languages::Error;
+use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::printable;
 
-const SUBFOLDERS: [&str; 2] = ["theory", "programs"];
-/// Of a program's file, its two texts, and what its numbers stand for.
-const ENDINGS: [&str; 4] = [".v", ".source.txt", ".target.txt", ".names"];
+use crate::row::Marks;
+use crate::{Row, counted, grouped};
+
+/// Of a program's file, its texts, and what its identifiers stand for.
+const ENDINGS: [&str; 5] = [".v", ".source.txt", ".generic.txt", ".target.txt", ".names"];
 const PROJECT: &str = "_CoqProject";
 const LEFT_OUT: &str = "left-out.txt";
+const README: &str = "README.md";
+/// GNU make prefers this to the `Makefile` that a user may have had Coq generate.
+const MAKEFILE: &str = "GNUmakefile";
+const THEOREMS: &str = "Theorems.v";
+const NO_THEOREM: &str = "# No theorem\n\nfeatherstep wrote this folder, but has no theorem about its programs. \
+                          `left-out.txt` says why.\n";
 
-/// Programs may be added from several threads.
-#[non_exhaustive]
+/// The theory, a file for each program, and the project that builds them. Programs may be added from
+/// several threads.
 pub struct CoqFolder {
     staging: Owned,
-    programs: Mutex<Vec<Added>>,
+    /// By their numbers.
+    programs: Mutex<BTreeMap<usize, Added>>,
 }
 
-/// A program's number, its file, and what is left out of it.
-type Added = (usize, Option<String>, Vec<String>);
+struct Added {
+    /// The name of its file, if it has one.
+    module: Option<String>,
+    theorems: Vec<&'static str>,
+    left_out: Vec<String>,
+}
+
+/// What a [`CoqFolder`] has come to hold.
+#[non_exhaustive]
+pub struct Exported {
+    /// Whether there is anything for Coq to check.
+    pub has_theorems: bool,
+    /// A line for each thing that has no theorem.
+    pub left_out: Vec<String>,
+}
+
+fn subfolders() -> Vec<String> {
+    let inner = theory::FILES.iter().filter_map(|file| file.path.rsplit_once('/'));
+    let inner: BTreeSet<_> = inner.map(|(folder, _)| format!("theory/{folder}")).collect();
+    ["programs".into(), "theory".into()].into_iter().chain(inner).collect()
+}
 
 fn is_written(name: &str) -> bool {
     let is_program = name.strip_prefix("programs/P").is_some_and(|rest| {
         rest.starts_with(|c: char| c.is_ascii_digit()) && ENDINGS.iter().any(|ending| rest.ends_with(ending))
     });
+    let mut files = theory::FILES.iter().chain(&theory::GUIDES);
     is_program
-        || [PROJECT, LEFT_OUT].contains(&name)
-        || THEORY.iter().any(|(file, _)| name.strip_prefix("theory/") == Some(file))
+        || [PROJECT, LEFT_OUT, README, MAKEFILE, THEOREMS].contains(&name)
+        || files.any(|file| name.strip_prefix("theory/") == Some(file.path))
 }
 
 impl CoqFolder {
     /// Refuses at once if one of the user's files is in the way.
     pub fn open(folder: &Path) -> Result<Self, Error> {
-        Ok(CoqFolder {
-            staging: Owned::new(folder, &SUBFOLDERS, is_written, |_, _| false)?,
-            programs: Mutex::default(),
-        })
-    }
-
-    pub fn add(&self, number: usize, name: &str, subject: Subject, report: &Report) -> Result<(), Error> {
-        self.write(number, name, subject, &Export::of(subject, report))
+        let subfolders = subfolders();
+        let subfolders: Vec<_> = subfolders.iter().map(String::as_str).collect();
+        Ok(CoqFolder { staging: Owned::open(folder, &subfolders, is_written)?, programs: Mutex::default() })
     }
 
     fn write(&self, number: usize, name: &str, subject: Subject, export: &Export) -> Result<(), Error> {
-        let stem = format!("programs/P{number:03}_{}", crate::files::plain_name(name, '_'));
+        let mut module = None;
         if let Some(text) = &export.text {
-            let texts = [text, &subject.source.text, &subject.target.syntax.print().text, &export.legend];
-            for (ending, text) in ENDINGS.iter().zip(texts) {
-                self.staging.write(format!("{stem}{ending}"), text)?;
+            let stem = module.insert(format!("P{number:03}_{}", crate::files::plain_name(name, '_')));
+            let write =
+                |ending: &str, text: &str| self.staging.write(format!("programs/{stem}{ending}"), text);
+            write(".v", text)?;
+            if subject.source.scheme() == Some(Scheme::Monomorphise) {
+                write(".source.txt", &subject.source.monomorphised()?)?;
+                write(".generic.txt", &subject.source.text)?;
+            } else {
+                write(".source.txt", &subject.source.text)?;
             }
+            write(".target.txt", &subject.target.syntax.print().text)?;
+            write(".names", &export.legend)?;
         }
-        let proof = export.theorem.iter().filter_map(|theorem| theorem.as_ref().err());
-        let proof = proof.filter(|_| export.text.is_some() || export.left_out.is_empty());
-        let left_out = export.left_out.iter().cloned().chain(proof.map(|why| format!("the proof: {why}")));
-        let left_out = left_out.map(|what| format!("{}: left out is {what}", printable(name))).collect();
-        let file = export.text.as_ref().map(|_| stem + ".v");
-        self.programs.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push((number, file, left_out));
+        let mut left_out = export.left_out.clone();
+        // Where the whole program is left out, that has been said.
+        if let Err(why) = &export.theorem
+            && (export.text.is_some() || left_out.is_empty())
+        {
+            left_out.push(format!("the proof: {why}"));
+        }
+        let left_out =
+            left_out.iter().map(|what| format!("{}: left out is {what}", printable(name))).collect();
+        let added = Added { module, theorems: export.theorems.clone(), left_out };
+        self.programs.lock().unwrap_or_else(PoisonError::into_inner).insert(number, added);
         Ok(())
     }
 
-    /// Puts the folder in place, and returns a line for each thing that is left out.
-    pub fn finish(self) -> Result<Vec<String>, Error> {
-        let mut programs = self.programs.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
-        programs.sort();
-        let mut project = String::from("-Q theory Featherstep\n");
-        if programs.iter().any(|(_, file, _)| file.is_some()) {
-            project += "-Q programs Checked\n";
+    /// Puts the folder in place.
+    pub fn finish(self) -> Result<Exported, Error> {
+        for file in theory::GUIDES.iter().chain(theory::FILES) {
+            self.staging.write(format!("theory/{}", file.path), file.text)?;
         }
-        for (name, text) in THEORY {
-            self.staging.write(format!("theory/{name}"), text)?;
-            project += &format!("theory/{name}\n");
+        let mut files: String = theory::FILES.iter().map(|file| format!("theory/{}\n", file.path)).collect();
+        let (mut folders, mut printing, mut left_out) =
+            ("-Q theory Featherstep\n", String::new(), Vec::new());
+        for added in self.programs.into_inner().unwrap_or_else(PoisonError::into_inner).into_values() {
+            left_out.extend(added.left_out);
+            let Some(module) = added.module else { continue };
+            folders = "-Q theory Featherstep\n-Q programs Checked\n";
+            files += &format!("programs/{module}.v\n");
+            if !added.theorems.is_empty() {
+                printing += &format!("\nFrom Checked Require {module}.\n");
+            }
+            for theorem in added.theorems {
+                printing += &format!("Check {module}.{theorem}.\nPrint Assumptions {module}.{theorem}.\n");
+            }
         }
-        project.extend(programs.iter().filter_map(|(_, file, _)| Some(format!("{}\n", file.as_ref()?))));
-        self.staging.write(PROJECT, project)?;
-        let left_out: Vec<_> = programs.into_iter().flat_map(|(.., left_out)| left_out).collect();
+        self.staging.write(PROJECT, format!("{folders}{files}"))?;
         self.staging.write(LEFT_OUT, left_out.iter().map(|line| format!("{line}\n")).collect::<String>())?;
-        self.staging.commit(&SUBFOLDERS, is_written).map(|()| left_out)
+        let has_theorems = !printing.is_empty();
+        if has_theorems {
+            self.staging.write(README, include_str!("../templates/coq/README.md"))?;
+            self.staging.write(MAKEFILE, include_str!("../templates/coq/GNUmakefile"))?;
+            let start = "From Coq Require Import List BinInt BinNat.\nImport ListNotations.\n";
+            self.staging.write(THEOREMS, format!("{start}{printing}"))?;
+        } else {
+            self.staging.write(README, NO_THEOREM)?;
+        }
+        let subfolders = subfolders();
+        let subfolders: Vec<_> = subfolders.iter().map(String::as_str).collect();
+        // Whatever an earlier export wrote of the theory goes, in whichever folder it had it.
+        self.staging.commit(&subfolders, |name| is_written(name) || name.starts_with("theory/"))?;
+        Ok(Exported { has_theorems, left_out })
     }
 }
 
 /// What to do with each proof: write it into a folder, have Coq check it, both or neither.
 #[derive(Clone, Copy, Default)]
-#[non_exhaustive]
 pub struct Certifier<'a> {
     pub(crate) folder: Option<&'a CoqFolder>,
     pub(crate) coq: Option<&'a Coq>,
 }
 
 impl<'a> Certifier<'a> {
+    /// Writes into the `folder` if there is one, and asks `coq` if there is one.
     pub fn new(folder: Option<&'a CoqFolder>, coq: Option<&'a Coq>) -> Self {
         Certifier { folder, coq }
     }
 
-    /// `checker` has made `proof`, and any report, of `subject`. Coq's answer is recorded in the proof.
+    /// Deals with one program. `proof` and any `report` are of `subject`. Coq's answer is recorded in the proof.
     pub fn add(
         self,
-        (number, name): (usize, &str),
-        checker: &Checker,
+        name: &str,
         subject: Subject,
         report: Option<&Report>,
         proof: &mut Proof,
     ) -> Result<(), Error> {
-        if self.folder.is_none() && self.coq.is_none() {
-            return Ok(());
-        }
-        let export = Export::with_proof(checker, subject, report.filter(|_| self.folder.is_some()), proof);
-        if let Some(folder) = self.folder {
-            folder.write(number, name, subject, &export)?;
-        }
-        if let Some((coq, theorem)) = self.coq.zip(export.theorem) {
-            proof.record(theorem.map_or_else(Certification::Unknown, |theorem| coq.certify(&theorem)));
+        if let Some(theorem) = self.export(0, name, subject, report, proof)? {
+            self.certify([(&theorem, proof)]);
         }
         Ok(())
     }
+
+    /// Writes a program's files, and returns the theorem that Coq is still to be asked about.
+    pub(crate) fn export(
+        self,
+        number: usize,
+        name: &str,
+        subject: Subject,
+        report: Option<&Report>,
+        proof: &mut Proof,
+    ) -> Result<Option<Theorem>, Error> {
+        let export = match (self.folder, self.coq) {
+            (None, None) => return Ok(None),
+            (None, Some(_)) => Export::of(subject, None, proof),
+            (Some(folder), _) => {
+                let export = Export::of(subject, report, proof);
+                folder.write(number, name, subject, &export)?;
+                export
+            }
+        };
+        match (self.coq, export.theorem) {
+            (Some(_), Ok(theorem)) => return Ok(Some(theorem)),
+            (Some(_), Err(why)) => proof.record(Certification::Unknown(why)),
+            (None, _) => {}
+        }
+        Ok(None)
+    }
+
+    /// Asks Coq about all the theorems at once, and records each answer in the proof beside it.
+    pub(crate) fn certify<'p>(self, asked: impl IntoIterator<Item = (&'p Theorem, &'p mut Proof)>) {
+        let Some(coq) = self.coq else { return };
+        let (theorems, proofs): (Vec<_>, Vec<_>) = asked.into_iter().unzip();
+        for (proof, answer) in proofs.into_iter().zip(coq.certify(&theorems)) {
+            proof.record(answer);
+        }
+    }
+}
+
+/// How many of a batch's proofs are certified, and by which Coq. `None` if Coq was not asked.
+pub(crate) fn certified_in(marks: &[Marks]) -> Option<String> {
+    let proved = marks.iter().filter(|it| it.proof == Some(ProofStatus::Proved));
+    let certified = proved.clone().filter(|it| it.is_certified).count() as u64;
+    if certified == 0 && marks.iter().all(|it| it.uncertified.is_none()) {
+        return None;
+    }
+    let names: BTreeSet<_> = proved.clone().filter_map(|it| it.certified_by.as_deref()).collect();
+    let by = if names.is_empty() { "Coq".into() } else { Vec::from_iter(names).join(" and ") };
+    Some(format!("Certified by {by}: {} of {}.", grouped(certified), counted(proved.count() as u64, "proof")))
+}
+
+/// The first programs whose proofs Coq was asked about and has not certified, each with the reason.
+pub(crate) fn uncertified_in<'a>(rows: &'a [Row], marks: &'a [Marks]) -> Vec<(&'a str, &'a str)> {
+    let proved = rows.iter().zip(marks).filter(|(_, marks)| marks.proof == Some(ProofStatus::Proved));
+    proved
+        .filter_map(|(row, marks)| Some((&row.program[..], marks.uncertified.as_deref()?)))
+        .take(20)
+        .collect()
 }

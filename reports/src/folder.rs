@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::{Checker, Grown, Mode, ProofStatus};
+use featherstep_checker::coq::Theorem;
+use featherstep_checker::{Grown, Mode, ProofStatus};
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::{Batch, Input};
 use featherstep_corpus::coq::Coq;
@@ -23,6 +24,9 @@ use crate::{Certifier, Comparison, CoqFolder, Row, dot, latex, pages, plots, tab
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
+
+/// With Coq, so many programs for each thread wait to be asked about together.
+const WAITING: usize = 128;
 
 /// What to write beyond the usual.
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,6 +66,19 @@ struct Prepared {
     is_cut: bool,
     /// Its plots along the run.
     plots: Option<[String; 2]>,
+}
+
+/// A program that has been checked.
+enum Checked {
+    Ready(Box<Prepared>),
+    /// Its files are written once Coq has been asked about it and its neighbours.
+    Waiting(Box<Waiting>),
+}
+
+struct Waiting {
+    number: usize,
+    entry: Entry,
+    theorem: Option<Theorem>,
 }
 
 struct Folder {
@@ -174,7 +191,7 @@ impl Folder {
             pages::index_with(&self.header, (rows, &marks), &groups, &svgs, self.contents.compressed)?;
         self.staging.write("index.html", index)?;
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
-        self.staging.write("summary.tex", latex::captioned(&groups, rows, schemes.caption()))?;
+        self.staging.write("summary.tex", latex::captioned(&groups, rows, schemes.caption(), &marks))?;
         let count = |status| marks.iter().filter(|marks| marks.proof == Some(status)).count();
         let mut added = WrittenAdditions {
             proved: count(ProofStatus::Proved),
@@ -246,27 +263,55 @@ impl<'a> Publisher<'a> {
             Contents { formats: self.formats, compares: false, compressed: self.compressed, redraws: false };
         let (mut folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
         folder.staging.spare(batch.inputs.iter().filter_map(Input::path));
-        let checker = Checker::new(batch.options).mode(mode);
+        let mut waiting = Vec::new();
         batch.check(
             mode,
             |number, mut entry, subject| {
                 let Entry { base, added, .. } = &mut entry;
+                let mut theorem = None;
                 if let (Some(subject), Some(proof)) = (subject, &mut added.proof) {
-                    self.certifier.add(
-                        (number, &base.program),
-                        &checker,
-                        subject,
-                        base.report.as_ref(),
-                        proof,
-                    )?;
+                    theorem =
+                        self.certifier.export(number, &base.program, subject, base.report.as_ref(), proof)?;
                 }
-                let prepared = folder.prepare(number, entry);
+                if self.certifier.coq.is_some() {
+                    return Ok(Checked::Waiting(Waiting { number, entry, theorem }.into()));
+                }
+                let prepared = folder.prepare(number, entry)?;
                 progress();
-                prepared
+                Ok(Checked::Ready(prepared.into()))
             },
-            |prepared| folder.append(&mut streams, prepared?),
+            |checked: Result<Checked, Error>| {
+                match checked? {
+                    Checked::Ready(prepared) => return folder.append(&mut streams, *prepared),
+                    Checked::Waiting(program) => waiting.push(*program),
+                }
+                if waiting.len() < WAITING * rayon::current_num_threads() {
+                    return Ok(());
+                }
+                self.certify_and_append(std::mem::take(&mut waiting), &folder, &mut streams, progress)
+            },
         )?;
+        self.certify_and_append(waiting, &folder, &mut streams, progress)?;
         folder.finish(streams)
+    }
+
+    fn certify_and_append(
+        &self,
+        mut waiting: Vec<Waiting>,
+        folder: &Folder,
+        streams: &mut Streams,
+        progress: &dyn Fn(),
+    ) -> Result<(), Error> {
+        self.certifier.certify(
+            waiting.iter_mut().filter_map(|it| it.theorem.as_ref().zip(it.entry.added.proof.as_mut())),
+        );
+        for prepared in
+            waiting.into_par_iter().map(|it| folder.prepare(it.number, it.entry)).collect::<Vec<_>>()
+        {
+            folder.append(streams, prepared?)?;
+            progress();
+        }
+        Ok(())
     }
 
     /// Writes the report of stored batches again, without running a program. Several are compared

@@ -5,6 +5,7 @@ use featherstep_languages::Outcome;
 use featherstep_languages::reading::text::cut;
 
 use crate::Row;
+use crate::row::Marks;
 use crate::statistics::Group;
 
 /// The witnesses drawn, at most: more do not fit a page.
@@ -96,11 +97,11 @@ fn table(columns: &str, head: &str, rows: impl ExactSizeIterator<Item = Vec<Stri
 
 /// The statistics and the programs of a batch, with booktabs.
 pub fn summary(groups: &[Group], rows: &[Row]) -> String {
-    captioned(groups, rows, None)
+    captioned(groups, rows, None, &[])
 }
 
 /// The caption says what the groups cover.
-pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>) -> String {
+pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>, marks: &[Marks]) -> String {
     let statistics = groups.iter().map(|group| {
         let name = if group.by == "all" {
             "all".into()
@@ -109,7 +110,9 @@ pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>)
         };
         [&[name][..], &group.counts().map(|count| count.to_string()), &group.figures(2)].concat()
     });
-    let programs = rows.iter().map(|row| {
+    let certified = crate::coq::certified_in(marks);
+    let programs = rows.iter().enumerate().map(|(at, row)| {
+        let dagger = if marks.get(at).is_some_and(|it| it.is_certified) { "$\\dagger$" } else { "" };
         let run = row.run.as_ref().map(|run| {
             let ratio = run.ratio.map(|ratio| format!("{ratio:.2}")).unwrap_or_default();
             [
@@ -121,7 +124,10 @@ pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>)
             ]
         });
         [
-            &[format!("\\texttt{{{}}}", escape(&cut(&row.program, 60))), row.verdict.name().into()][..],
+            &[
+                format!("\\texttt{{{}}}", escape(&cut(&row.program, 60))),
+                format!("{}{dagger}", row.verdict.name()),
+            ][..],
             &run.unwrap_or_default(),
         ]
         .concat()
@@ -132,7 +138,8 @@ pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>)
     let tables = [
         table("lrrrrrrrrrrrrr", head, statistics)
             + &caption.map(|text| escape(&text) + "\n").unwrap_or_default(),
-        table("lllrrrr", "program & verdict & outcome & FG steps & TL steps & ratio & $k$", programs),
+        table("lllrrrr", "program & verdict & outcome & FG steps & TL steps & ratio & $k$", programs)
+            + &certified.map(|text| escape(&text) + " They are marked $\\dagger$.\n").unwrap_or_default(),
     ];
     document("booktabs,longtable", &format!("{chunk}\n{{\\small\n{}}}\n", tables.join("\n")))
 }

@@ -26,7 +26,7 @@ pub mod statistics;
 mod tables;
 
 pub use compared::ComparedFolder;
-pub use coq::{Certifier, CoqFolder};
+pub use coq::{Certifier, CoqFolder, Exported};
 pub use files::RunPlots;
 pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};
 pub use row::{Comparison, Pair, Row, Run};

@@ -112,6 +112,7 @@ pub(crate) fn index_with<'a>(
     let context = context! {
         header, verdicts, statistics, gz, choices,
         heading => schemes.heading(&header.translation), caption => schemes.caption(),
+        certified => crate::coq::certified_in(marks), uncertified => crate::coq::uncertified_in(rows, marks),
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),

@@ -46,6 +46,7 @@ pub struct Row {
 #[derive(Clone, Debug)]
 pub(crate) struct Marks {
     pub is_certified: bool,
+    pub certified_by: Option<String>,
     pub uncertified: Option<String>,
     pub proof: Option<ProofStatus>,
     pub as_written: bool,
@@ -61,6 +62,7 @@ impl Marks {
     pub fn of(added: &Additions) -> Self {
         Marks {
             is_certified: added.proof.as_ref().and_then(Proof::certified) == Some(true),
+            certified_by: added.proof.as_ref().and_then(Proof::certified_by).map(String::from),
             uncertified: added.proof.as_ref().and_then(Proof::uncertified).map(String::from),
             proof: added.proof_status(),
             as_written: added.is_as_written(),

@@ -14,9 +14,7 @@ use featherstep_languages::values::pool::Snapshot;
 use featherstep_machines::Run;
 
 use super::terms::{Writer, list, literal, nat, prim};
-
-/// The items of a list that are written in one definition, which spares Coq's parser.
-const CHUNK: usize = 100;
+use featherstep_kernel::proof::in_order;
 
 /// Coq makes its fuel in unary.
 const MOST_FUEL: u64 = 1 << 24;
@@ -52,23 +50,43 @@ fn shape_of(pattern: &Snapshot, cell: Value) -> Shape {
     }
 }
 
-/// The obligations of a certificate that go to Coq.
+/// What a proof keeps of its certificate, for Coq.
+#[derive(Debug)]
+pub(crate) struct Kept {
+    pub(super) lemmas: Vec<Lemma>,
+    /// By obligation, as in the certificate. `None` for one that the kernel has not accepted.
+    pub(super) proofs: Vec<Option<Vec<Rule>>>,
+}
+
+impl Kept {
+    pub(crate) fn new(certificate: &Certificate, is_proved: impl Fn(usize) -> bool) -> Kept {
+        let rules = |(number, rules): (usize, &Option<Vec<Rule>>)| {
+            if is_proved(number) { rules.clone() } else { None }
+        };
+        Kept {
+            lemmas: certificate.lemmas.iter().map(|lemma| Lemma::clone(lemma)).collect(),
+            proofs: certificate.proofs.iter().enumerate().map(rules).collect(),
+        }
+    }
+}
+
+/// A proof as it goes to Coq.
 pub(super) struct Proved<'c> {
-    pub certificate: &'c Certificate,
-    /// In order, and without main.
-    pub obligations: Vec<usize>,
+    pub(super) certificate: &'c Kept,
     /// Main's two runs, if they are its proof.
-    pub runs: Option<[Run; 2]>,
+    pub(super) runs: Option<[Run; 2]>,
 }
 
 impl Writer<'_> {
     /// Defines `Found.certificate`, unless it is malformed.
-    pub fn certificate(&mut self, proved: &Proved) -> Option<()> {
-        let (source, Proved { certificate, obligations, runs }) = (self.source, proved);
+    pub(super) fn certificate(&mut self, proved: &Proved) -> Option<()> {
+        let (source, Proved { certificate, runs }) = (self.source, proved);
         let (decls, main) = (&source.decls, source.decls.methods.len());
         let rules_of = |number: usize| certificate.proofs.get(number)?.as_ref();
+        let is_lemma = |&number: &usize| number != main && rules_of(number).is_some();
+        let obligations = &(0..certificate.proofs.len()).filter(is_lemma).collect::<Vec<_>>();
         let proofs = || obligations.iter().chain([&main]).filter_map(|&number| rules_of(number));
-        self.text += "\nModule Found.\nImport Certificate.\n";
+        self.text += "\n(* How the proof goes. The theorem does not depend on what this says. *)\nModule Found.\nImport Certificate.\n";
 
         let mut lemmas = Vec::new();
         for &number in obligations {
@@ -78,9 +96,9 @@ impl Writer<'_> {
                     self.lemma(&Lemma::entry(MethodId::at(number), Shape::Method(Name(number as u32))))?
                 }
             };
-            lemmas.push(format!("\n  ({claim}, {})", self.rules(rules_of(number)?, obligations)?));
+            lemmas.push(format!("with_rules ({claim}) {}", self.rules(rules_of(number)?, obligations)?));
         }
-        let lemmas = self.long_list(lemmas);
+        let lemmas = self.lines("lemma * list rule", lemmas);
         let main_proof = match runs {
             Some([Run { certificate: Some(fg), .. }, Run { certificate: Some(tl), .. }]) => {
                 self.laps(fg, tl)?
@@ -94,12 +112,11 @@ impl Writer<'_> {
         let empty =
             list(structs.filter(|ty| theory.inhabitants[ty.index()].is_empty()).map(|ty| self.number(ty)));
         if proofs().any(|rules| rules.contains(&Rule::Skip)) {
-            decls
-                .methods
-                .iter()
-                .for_each(|method| _ = theory.effects.always_returns(source, method.spec.name));
+            for method in &decls.methods {
+                theory.effects.always_returns(source, method.spec.name);
+            }
         }
-        let returning = list(theory.effects.returned.iter().rev().map(|name| nat(name.index())));
+        let returning = list(theory.effects.returned.iter().rev().map(|&name| self.method_name(name)));
         let needs_endless = proofs().any(|rules| rules.contains(&Rule::Endless));
         let endless = decls
             .method_ids()
@@ -107,9 +124,11 @@ impl Writer<'_> {
         let endless =
             list(endless.map(|method| self.method(Name(method.0))).map(|(m, s)| format!("({m}, {s})")));
 
-        let names = decls.methods.iter().map(|method| method.spec.name);
-        let printing =
-            list(names.filter(|&name| theory.effects.may_print(source, name)).map(|name| nat(name.index())));
+        let names =
+            in_order(decls.methods.iter().map(|method| method.spec.name.index())).into_iter().map(Name::at);
+        let printing = list(
+            names.filter(|&name| theory.effects.may_print(source, name)).map(|name| self.method_name(name)),
+        );
 
         // Between two rules, each side goes at most once through each body that it has entered.
         let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;
@@ -118,7 +137,7 @@ impl Writer<'_> {
         let moves = runs.iter().flatten().map(|run| run.state.transitions.0 + run.state.output.len() as u64);
         let fuel = 8 * (nodes * (2 + unfolded.max().unwrap_or(0) as u64) + moves.sum::<u64>());
         self.text += &format!(
-            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing} {lemmas}\n  ({main_proof}).\nEnd Found.\n",
+            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing}\n  {lemmas}\n  ({main_proof}).\nEnd Found.\n",
             fuel.min(MOST_FUEL)
         );
         Some(())
@@ -137,16 +156,10 @@ impl Writer<'_> {
         Some(format!("ByLoops (Laps {} {} {} {call} {env} {body})", fg.entered, fg.lap.0 - 1, nat(holes)))
     }
 
-    fn long_list(&mut self, items: Vec<String>) -> String {
-        if items.len() <= CHUNK {
-            return list(items);
-        }
-        let chunks = items.chunks(CHUNK).map(|chunk| self.define(list(chunk.to_vec()))).collect();
-        format!("(concat {})", self.long_list(chunks))
-    }
-
     fn lemma(&mut self, lemma: &Lemma) -> Option<String> {
-        lemma.is_in_range(&self.source.decls).then_some(())?;
+        if !lemma.is_in_range(&self.source.decls) {
+            return None;
+        }
         let (m, s) = self.method(Name(lemma.method.0));
         let argument = match &lemma.argument {
             Some(shape) => Some(self.shape(shape)?),
@@ -179,15 +192,17 @@ impl Writer<'_> {
             Shape::Closure(lambda, ref shapes) => {
                 let by_level = all(shapes)?;
                 let (levels, body) = self.closure(lambda)?;
-                (levels.len() == by_level.len()).then_some(())?;
+                if levels.len() != by_level.len() {
+                    return None;
+                }
                 format!("(SClosure {} {body})", list(levels.into_iter().map(|level| by_level[level].clone())))
             }
             Shape::Part(ref path, view) => {
                 let view = match view {
                     View::Whole => "AsWhole".into(),
                     View::Inner => "AsInner".into(),
-                    View::Entry(name) => format!("(AsEntry {})", nat(name.index())),
-                    View::Held(name) => format!("(AsHeld {})", nat(name.index())),
+                    View::Entry(name) => format!("(AsEntry {})", self.method_name(name)),
+                    View::Held(name) => format!("(AsHeld {})", self.method_name(name)),
                     View::Bare => "AsBare".into(),
                 };
                 format!("(SPart {} {view})", part(path)?)
@@ -199,13 +214,13 @@ impl Writer<'_> {
 
     fn rules(&mut self, rules: &[Rule], obligations: &[usize]) -> Option<String> {
         let rules = rules.iter().map(|rule| self.rule(rule, obligations)).collect::<Option<_>>()?;
-        Some(self.long_list(rules))
+        Some(self.long_list("rule", rules, "; "))
     }
 
     fn rule(&self, rule: &Rule, obligations: &[usize]) -> Option<String> {
         let decls = &self.source.decls;
         let side = |side| if side == Side::Fg { "Fg" } else { "Tl" };
-        let lemma = |number| nat(obligations.binary_search(&number).unwrap_or(obligations.len()));
+        let lemma = |number| format!("{}%N", obligations.binary_search(&number).unwrap_or(obligations.len()));
         let exit = |exit: Option<Exit>| match exit {
             Some(Exit { at, level }) => self.index_of(at, level).map(|index| option(Some(nat(index)))),
             None => Some(option(None)),

@@ -6,7 +6,7 @@ use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::names::Name;
 
-use super::terms::{Writer, lines, list, nat};
+use super::terms::{Writer, list, nat};
 
 /// Whether a program is core FGG, but for `any` and the names of the scalar types.
 pub(super) fn is_core(source: &fg::Program, open: &Open) -> bool {
@@ -53,7 +53,7 @@ impl Writer<'_> {
             [&header.bounds[header.outer..], &header.params].map(|it| self.templates(open, it, header.outer));
         format!(
             "(Spec {} {own} {params} {})",
-            nat(name.index()),
+            self.method_name(name),
             self.template(open, header.result, header.outer)
         )
     }
@@ -66,11 +66,14 @@ impl Writer<'_> {
             .specs
             .iter()
             .filter_map(|spec| Some(self.header(open, spec.name, open.header(ty, spec.name)?)));
-        match () {
-            _ if ty.tag().is_scalar() => "Scalar".into(),
-            _ if decls.is_interface(ty) => format!("Interface {bounds} {}", list(specs)),
-            _ => format!("Struct {bounds} {fields}"),
-        }
+        let declaration = if ty.tag().is_scalar() {
+            "Scalar".into()
+        } else if decls.is_interface(ty) {
+            format!("Interface {bounds} {}", list(specs))
+        } else {
+            format!("Struct {bounds} {fields}")
+        };
+        format!("(* {} *) {declaration}", self.number(ty))
     }
 
     fn fgg(&mut self, open: &Open, node: NodeId, depth: usize) -> String {
@@ -80,8 +83,8 @@ impl Writer<'_> {
         let op = match source.code[node].op {
             fg::Op::Var(variable) => return format!("(FGG.Var {})", nat(variable.level as usize)),
             fg::Op::Struct(ty) => format!("OStruct {} {types}", self.number(ty)),
-            fg::Op::Field { index, .. } => format!("OField {}", nat(index as usize)),
-            fg::Op::Call(name) => format!("OCall {} {types}", nat(name.index())),
+            fg::Op::Field { of, index } => format!("OField {}", self.field(of, index as usize)),
+            fg::Op::Call(name) => format!("OCall {} {types}", self.method_name(name)),
             _ => format!("OAssert {}", self.template(open, open.type_of(node), usize::MAX)),
         };
         let operands = list(values.iter().map(|it| deeper(|| self.fgg(open, it.node, depth + 1))));
@@ -92,18 +95,22 @@ impl Writer<'_> {
     pub(super) fn generic_source(&mut self, open: &Open) -> String {
         let (source, decls) = (self.source, &self.source.decls);
         let types =
-            lines(decls.type_ids().filter(|&ty| !decls[ty].hidden).map(|ty| self.declaration(open, ty)));
-        let methods = lines(decls.methods.iter().map(|method| {
+            decls.type_ids().filter(|&ty| !decls[ty].hidden).map(|ty| self.declaration(open, ty)).collect();
+        let mut methods = Vec::new();
+        for method in &decls.methods {
             let (header, body) = (open.header_of(method), self.fgg(open, method.body, 0));
             let bounds = self.templates(open, &header.bounds[..header.outer], usize::MAX);
-            format!(
-                "Method {} {bounds} {} {body}",
-                self.number(method.receiver),
-                self.header(open, method.spec.name, header)
-            )
-        }));
-        let main = self.fgg(open, source.main, 0);
-        self.text += &format!("Definition source := FGG.Program (Decls{types}{methods})\n  {main}.\n\n");
+            let header = self.header(open, method.spec.name, header);
+            let term = format!("Method {} {bounds} {header} {body}", self.number(method.receiver));
+            methods.push(self.define_method(method, &term));
+        }
+        let (types, methods, main) = (
+            self.lines("declaration", types),
+            self.lines("FGG.method", methods),
+            self.fgg(open, source.main, 0),
+        );
+        self.text +=
+            &format!("Definition source := FGG.Program (Decls\n  {types}\n  {methods})\n  {main}.\n\n");
         self.template(open, open.type_of(source.main), 0)
     }
 
@@ -129,7 +136,7 @@ impl Writer<'_> {
             format!(
                 "\nTheorem proved : forall h k,\n  red_rel_decls {relation} /\\\n  \
                  related {relation} {ty} (FGG.main source) (TL.main target).\n\
-                 Proof. apply translation_related; [split | apply by_choices]; by_computation. Qed.\n"
+                 Proof. apply GenericBridge.translation_related; [split | apply GenericBridge.by_choices]; Computation.by_computation. Qed.\n"
             ),
             format!(
                 "\nTheorem refused : target <> translate (GenericRuns.choices_in (declarations source) {r} target) source.\n\

@@ -1,7 +1,7 @@
-//! Programs and values in the syntax of the Coq development. Names become numbers, so none of a
-//! user's text reaches Coq.
+//! Programs and values in the syntax of the Coq development.
 
-use featherstep_kernel::proof::in_order;
+use std::cell::RefCell;
+
 use featherstep_languages::fg::{self, Spec, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl::{self, Sort};
@@ -12,26 +12,32 @@ use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::values::prim::{Literal, Prim, Verb};
 use featherstep_languages::{Entry, Language};
 
+use super::names::{Kind, Names};
 use crate::Subject;
 
 /// A term that nests deeper than this gets a definition of its own, which spares Coq's parser.
 const NESTING: usize = 40;
+/// So do the pieces of a list with more items than this.
+const CHUNK: usize = 100;
 
 pub(super) struct Writer<'a> {
-    pub source: &'a fg::Program,
-    pub target: &'a tl::Program,
+    pub(super) source: &'a fg::Program,
+    pub(super) target: &'a tl::Program,
     /// Each type's number among the structs, or among the interfaces. An open program numbers them together.
     numbers: Vec<usize>,
     /// The first type that Coq has. A core program with a core target has no scalars.
-    pub first: usize,
+    pub(super) first: usize,
     definitions: usize,
+    names: RefCell<Names>,
     /// For each lambda and each of the `exits`, the levels of its variables from the highest index to the lowest.
     scopes: hashbrown::HashMap<NodeId, Vec<u32>>,
-    pub exits: hashbrown::HashSet<NodeId>,
-    pub text: String,
+    pub(super) exits: hashbrown::HashSet<NodeId>,
+    pub(super) text: String,
+    /// The names of the theorems in the text.
+    pub(super) theorems: Vec<&'static str>,
 }
 
-/// A numeral is as large as its number, so those from here on are names for shared terms.
+/// A numeral of `nat` is as large as its number, so those from here on are names for shared terms.
 const SMALL: usize = 8;
 
 pub(super) fn nat(number: usize) -> String {
@@ -67,12 +73,8 @@ pub(super) fn prim(prim: Prim) -> String {
     }
 }
 
-pub(super) fn lines(items: impl IntoIterator<Item = String>) -> String {
-    format!("\n  [{}]", items.into_iter().collect::<Vec<_>>().join(";\n   "))
-}
-
 impl<'a> Writer<'a> {
-    pub fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
+    pub(super) fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
         let first = if source.extended || !is_core(target) { 0 } else { 3 };
         let mut counts = [0, 0];
         let is_open = source.decls.open().is_some();
@@ -82,45 +84,94 @@ impl<'a> Writer<'a> {
             std::mem::replace(count, *count + usize::from(is_counted))
         };
 
-        Writer {
+        let writer = Writer {
             source,
             target,
             numbers: source.decls.type_ids().map(number).collect(),
             first,
             definitions: 0,
+            names: RefCell::default(),
             scopes: Default::default(),
             exits: Default::default(),
             text: String::new(),
+            theorems: Vec::new(),
+        };
+        // The types come first in the file, in the order of their declarations.
+        for ty in source.decls.type_ids().skip(first).filter(|&ty| !is_open || !source.decls[ty].hidden) {
+            writer.number(ty);
         }
+        writer
     }
 
-    pub fn define(&mut self, term: String) -> String {
+    pub(super) fn define(&mut self, term: String) -> String {
         self.definitions += 1;
         self.text += &format!("Definition d{} := {term}.\n", self.definitions);
         format!("d{}", self.definitions)
     }
 
-    pub fn nested(&mut self, term: String, depth: usize) -> String {
+    pub(super) fn nested(&mut self, term: String, depth: usize) -> String {
         if depth % NESTING == NESTING - 1 { self.define(term) } else { term }
     }
 
     /// Among the structs, or among the interfaces.
-    pub fn number(&self, ty: TypeId) -> String {
-        nat(self.numbers[ty.index()])
+    pub(super) fn number(&self, ty: TypeId) -> String {
+        let number = format!("{}%N", self.numbers[ty.index()]);
+        self.names.borrow_mut().of(Kind::Type, [ty.index(), 0], self.source.decls.name(ty), &number)
     }
 
-    pub fn ty(&self, ty: TypeId) -> String {
+    pub(super) fn method_name(&self, name: Name) -> String {
+        let (at, text) = (name.index(), &self.source.decls.names[name]);
+        self.names.borrow_mut().of(Kind::Method, [at, 0], text, &format!("{at}%N"))
+    }
+
+    pub(super) fn field(&self, of: TypeId, index: usize) -> String {
+        let name = self.source.decls.fields(of)[index].name;
+        let text = &self.source.decls.names[name];
+        self.names.borrow_mut().of(Kind::Field, [name.index(), index], text, &nat(index))
+    }
+
+    /// Defines a method of the source, or a function of the target, under its name.
+    pub(super) fn define_as(&mut self, kind: Kind, name: &str, term: &str) -> String {
+        let identifier = self.names.borrow_mut().fresh(kind, name);
+        self.text += &format!("Definition {identifier} :=\n  {term}.\n");
+        identifier
+    }
+
+    pub(super) fn define_method(&mut self, method: &fg::Method, term: &str) -> String {
+        let decls = &self.source.decls;
+        let name = format!("{}@{}", &decls.names[method.spec.name], decls.name(method.receiver));
+        self.define_as(Kind::Source, &name, term)
+    }
+
+    /// A list with an item on each line.
+    pub(super) fn lines(&mut self, of: &str, items: Vec<String>) -> String {
+        self.long_list(of, items, ";\n   ")
+    }
+
+    /// Its items are `of` this Coq type.
+    pub(super) fn long_list(&mut self, of: &str, items: Vec<String>, separator: &str) -> String {
+        if items.len() <= CHUNK {
+            return format!("[{}]", items.join(separator));
+        }
+        let chunks = items
+            .chunks(CHUNK)
+            .map(|chunk| self.define(format!("[{}] : list ({of})", chunk.join(separator))))
+            .collect();
+        format!("(concat {})", self.long_list(&format!("list ({of})"), chunks, "; "))
+    }
+
+    pub(super) fn ty(&self, ty: TypeId) -> String {
         format!(
             "({} {})",
             if self.source.decls.is_interface(ty) { "TIface" } else { "TStruct" },
-            self.numbers[ty.index()]
+            self.number(ty)
         )
     }
 
     fn spec(&self, Spec { name, signature }: &Spec) -> String {
         format!(
             "(Spec {} {} {})",
-            nat(name.index()),
+            self.method_name(*name),
             list(signature.params.iter().map(|&ty| self.ty(ty))),
             self.ty(signature.result)
         )
@@ -143,8 +194,8 @@ impl<'a> Writer<'a> {
                 return format!("(FG.Var {})", nat(index));
             }
             fg::Op::Struct(ty) => format!("OStruct {}", self.number(ty)),
-            fg::Op::Field { index, .. } => format!("OField {}", nat(index as usize)),
-            fg::Op::Call(name) => format!("OCall {}", nat(name.index())),
+            fg::Op::Field { of, index } => format!("OField {}", self.field(of, index as usize)),
+            fg::Op::Call(name) => format!("OCall {}", self.method_name(name)),
             fg::Op::Assert(_) if first.ty == first.wanted => format!("OAssert {ty}"),
             fg::Op::Assert(_) => format!("OConvert {} {ty}", self.number(first.wanted)),
             fg::Op::Literal(at) => format!("OLiteral {}", literal(&source.code.literals[at as usize])),
@@ -155,27 +206,31 @@ impl<'a> Writer<'a> {
         self.nested(format!("(Node ({op}) {operands})"), depth)
     }
 
-    /// The two numbers of `m@T`. A target's own helper has a receiver that is no struct.
-    pub fn method(&self, name: Name) -> (String, String) {
+    /// The method's name and the receiver of `m@T`. A target's own helper has a receiver that is no struct.
+    pub(super) fn method(&self, name: Name) -> (String, String) {
         let decls = &self.source.decls;
-        let helper = || match decls.open() {
+        if let Some(method) = decls.methods.get(name.index()) {
+            return (self.method_name(method.spec.name), self.number(method.receiver));
+        }
+        let text = self.target.tag_name(Sort::Method(name).tag());
+        let (number, receiver) = match decls.open() {
             None => (name.index(), self.numbers.len()),
             Some(_) => {
                 let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
                 let coercions = heads.iter().map(|&ty| format!("coerce'{}@'", decls.name(ty)));
                 let mut known = ["cast@'", "type@'", "same@'"].map(String::from).into_iter().chain(coercions);
-                let (text, count) = (self.target.tag_name(Sort::Method(name).tag()), heads.len());
-                known.position(|it| it == text).map_or((name.index(), count + 1), |number| (number, count))
+                match known.position(|it| it == text) {
+                    Some(number) => (number, heads.len()),
+                    None => (name.index(), heads.len() + 1),
+                }
             }
         };
-        let (m, s) = decls
-            .methods
-            .get(name.index())
-            .map_or_else(helper, |method| (method.spec.name.index(), self.numbers[method.receiver.index()]));
-        (nat(m), nat(s))
+        let helper =
+            self.names.borrow_mut().of(Kind::Helper, [name.index(), 0], &text, &format!("{number}%N"));
+        (helper, receiver.to_string())
     }
 
-    pub fn constructor(&self, tag: Tag) -> String {
+    pub(super) fn constructor(&self, tag: Tag) -> String {
         match Sort::of(tag) {
             Sort::Tuple(size) => format!("(Tuple {})", nat(size as usize)),
             Sort::Constructor(name) if let Some(open) = self.source.decls.open() => {
@@ -188,20 +243,35 @@ impl<'a> Writer<'a> {
                     }
                     (Some(ty), _) if !self.source.decls[ty].hidden => format!("(K {})", self.number(ty)),
                     (_, Some(at)) => format!("(own_variable {at})"),
-                    _ => format!("(Named (FG.TIface {}))", nat(name.index())),
+                    _ => format!(
+                        "(Named (FG.TIface {}))",
+                        self.own_constructor(tag, format!("{}%N", name.index()))
+                    ),
                 }
             }
             Sort::Constructor(name) if (self.first..self.numbers.len()).contains(&name.index()) => {
                 format!("(Named {})", self.ty(TypeId(name.0)))
             }
-            Sort::Constructor(name) => format!("(Other {})", nat(name.index())),
+            Sort::Constructor(name) => format!("(Other {})", self.own_constructor(tag, nat(name.index()))),
             _ => unreachable!("only data has a constructor"),
         }
+    }
+
+    fn own_constructor(&self, tag: Tag, number: String) -> String {
+        let name = self.target.tag_name(tag);
+        self.names.borrow_mut().of(
+            Kind::Constructor,
+            [tag.index(), 0],
+            name.trim_start_matches("K_"),
+            &number,
+        )
     }
 
     fn data(&self, tag: Tag, parts: Vec<String>) -> String {
         match Sort::of(tag) {
             Sort::Method(name) => format!("(Meth {} {})", self.method(name).0, self.method(name).1),
+            Sort::Tuple(size) if size as usize == parts.len() => format!("(tuple {})", list(parts)),
+            _ if let [part] = &parts[..] => format!("(App (Con {}) {part})", self.constructor(tag)),
             _ => format!("(apps (Con {}) {})", self.constructor(tag), list(parts)),
         }
     }
@@ -237,7 +307,7 @@ impl<'a> Writer<'a> {
                 let bodies: Vec<_> =
                     clauses.iter().zip(1..).map(|(clause, at)| child(at, clause.arity)).collect();
                 let clause = |(clause, body): (&tl::Clause, String)| {
-                    format!("({}, {}, {body})", self.constructor(clause.tag), nat(clause.arity as usize))
+                    format!("arm {} {} {body}", self.constructor(clause.tag), nat(clause.arity as usize))
                 };
                 format!("(Case {subject} {})", list(clauses.iter().zip(bodies).map(clause)))
             }
@@ -251,83 +321,85 @@ impl<'a> Writer<'a> {
     }
 
     /// The de Bruijn index of a level at one of the `exits`.
-    pub fn index_of(&self, node: NodeId, level: usize) -> Option<usize> {
+    pub(super) fn index_of(&self, node: NodeId, level: usize) -> Option<usize> {
         self.scopes.get(&node)?.iter().rev().position(|&other| other as usize == level)
     }
 
     /// For a lambda: the level of each variable around it, by index, and its body.
-    pub fn closure(&mut self, lambda: NodeId) -> Option<(Vec<usize>, String)> {
+    pub(super) fn closure(&mut self, lambda: NodeId) -> Option<(Vec<usize>, String)> {
         let mut scope = self.scopes.get(&lambda)?.clone();
         let levels = scope.iter().rev().map(|&level| level as usize).collect();
         scope.push(scope.len() as u32);
         Some((levels, self.tl(self.target.code.branches(lambda).first()?.node, &mut scope, 0)))
     }
 
-    /// What the numbers stand for.
-    pub fn legend(&self) -> String {
-        let decls = &self.source.decls;
-        let types = decls.type_ids().skip(self.first).filter_map(|ty| match decls.open() {
-            None => Some(format!("{} is {}\n", self.ty(ty), decls.name(ty))),
-            Some(_) => (!decls[ty].hidden)
-                .then(|| format!("type {} is {}\n", self.numbers[ty.index()], decls.name(ty))),
-        });
-        let names = in_order(decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name.index()));
-        let methods = names.into_iter().map(|at| format!("method {at} is {}\n", &decls.names[Name::at(at)]));
-        types.chain(methods).collect()
+    /// The name that each identifier stands for.
+    pub(super) fn legend(&self) -> String {
+        self.names.borrow().legend.clone()
     }
 
-    /// The whole file, with the definitions of the numbers that it uses.
-    pub fn finish(&self) -> String {
-        let words = self.text.split(|c: char| !c.is_ascii_alphanumeric());
+    /// All that has been written, after the definitions of the numbers that it uses.
+    pub(super) fn finish(&self) -> String {
+        let text = format!("{}\n{}", self.names.borrow().definitions, self.text);
+        let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"_'".contains(c));
         let largest = words.filter_map(|word| word.strip_prefix('n')?.parse().ok()).max().unwrap_or(0);
-        let numbers: String = (SMALL..=largest)
-            .map(|number| format!("Definition n{number} := S {}.\n", nat(number - 1)))
-            .collect();
-        let bridge = if self.source.decls.open().is_some() { "GenericBridge" } else { "Bridge" };
-        format!("From Featherstep Require Import {bridge}.\n\n{numbers}{}", self.text)
+        let numbers =
+            (SMALL..=largest).map(|number| format!("Definition n{number} := S {}.\n", nat(number - 1)));
+        numbers.chain([text]).collect()
     }
 
     /// Defines `source`, and returns main's type.
     fn closed_source(&mut self) -> String {
         let (source, decls) = (self.source, &self.source.decls);
-        let first = self.first;
-        let types =
-            |interfaces| decls.type_ids().skip(first).filter(move |&ty| decls.is_interface(ty) == interfaces);
-        let structs =
-            lines(types(false).map(|ty| list(decls.fields(ty).iter().map(|field| self.ty(field.ty)))));
-        let interfaces =
-            lines(types(true).map(|ty| list(decls[ty].specs.iter().map(|spec| self.spec(spec)))));
-        let methods = lines(decls.methods.iter().map(|method| {
+        let (mut structs, mut interfaces, mut hidden) = (Vec::new(), Vec::new(), Vec::new());
+        for ty in decls.type_ids().skip(self.first) {
+            let name = self.number(ty);
+            if decls.is_interface(ty) {
+                let specs = decls[ty].specs.iter().map(|spec| self.spec(spec)).collect();
+                interfaces.push(format!("(* {name} *) {}", self.long_list("spec", specs, "; ")));
+                continue;
+            }
+            structs.push(format!(
+                "(* {name} *) {}",
+                list(decls.fields(ty).iter().map(|field| self.ty(field.ty)))
+            ));
+            if decls[ty].hidden {
+                hidden.push(name);
+            }
+        }
+        let mut methods = Vec::new();
+        for method in &decls.methods {
             let body = self.fg(method.body, [1 + method.spec.signature.params.len(), 0], 0);
-            format!(
-                "Method {} {} {body}",
-                nat(self.numbers[method.receiver.index()]),
-                self.spec(&method.spec)
-            )
-        }));
+            let term = format!("Method {} {} {body}", self.number(method.receiver), self.spec(&method.spec));
+            methods.push(self.define_method(method, &term));
+        }
         let main = self.fg(source.main, [0, 0], 0);
-        let hidden = list(types(false).filter(|&ty| decls[ty].hidden).map(|ty| self.number(ty)));
-        let decls = match first {
-            0 => format!("Declarations{structs}{interfaces}{methods}\n  true {hidden}"),
-            _ => format!("Decls{structs}{interfaces}{methods}"),
+        let lists = [("list type", structs), ("list spec", interfaces), ("FG.method", methods)]
+            .map(|(of, items)| self.lines(of, items))
+            .join("\n  ");
+        let decls = match self.first {
+            0 => format!("Declarations\n  {lists}\n  true {}", list(hidden)),
+            _ => format!("Decls\n  {lists}"),
         };
         self.text += &format!("Definition source := FG.Program ({decls})\n  {main}.\n\n");
         self.ty(source.ty())
     }
 
     /// Defines `source` and `target`, and returns main's type.
-    pub fn programs(&mut self) -> String {
+    pub(super) fn programs(&mut self) -> String {
         let (source, target) = (self.source, self.target);
         let ty = match source.decls.open() {
             Some(open) => self.generic_source(open),
             None => self.closed_source(),
         };
-        let lets = lines(target.bindings().map(|(name, lambda)| {
-            let (m, s) = self.method(name);
-            format!("({m}, {s}, {})", self.tl(lambda, &mut Vec::new(), 0))
-        }));
-        let main = self.tl(target.main, &mut Vec::new(), 0);
-        self.text += &format!("Definition target := TL.Program{lets}\n  {main}.\n");
+        let mut lets = Vec::new();
+        for (name, lambda) in target.bindings() {
+            let ((m, s), term) = (self.method(name), self.tl(lambda, &mut Vec::new(), 0));
+            let function = self.define_as(Kind::Target, &target.tag_name(Sort::Method(name).tag()), &term);
+            lets.push(format!("binding {m} {s} {function}"));
+        }
+        let (lets, main) = (self.lines("N * N * TL.exp", lets), self.tl(target.main, &mut Vec::new(), 0));
+        self.text += &format!("Definition target := TL.Program\n  {lets}\n  {main}.\n");
         ty
     }
 
@@ -352,14 +424,14 @@ impl<'a> Writer<'a> {
         names.swap_remove(value.roots[0].index())
     }
 
-    pub fn fg_value(&mut self, value: &Snapshot) -> String {
+    pub(super) fn fg_value(&mut self, value: &Snapshot) -> String {
         self.value(value, "Literal", |writer, tag, parts| match writer.source.decls.open() {
             Some(open) => writer.generic_cell(open, TypeId::at(tag.index()), parts),
-            None => format!("Struct {} {}", nat(writer.numbers[tag.index()]), list(parts)),
+            None => format!("Struct {} {}", writer.number(TypeId::at(tag.index())), list(parts)),
         })
     }
 
-    pub fn tl_value(&mut self, value: &Snapshot) -> String {
+    pub(super) fn tl_value(&mut self, value: &Snapshot) -> String {
         self.value(value, "Lit", |writer, tag, parts| match Sort::of(tag) {
             Sort::Closure(lambda) => {
                 let mut scope = writer.scopes[&lambda].clone();
@@ -371,12 +443,12 @@ impl<'a> Writer<'a> {
     }
 
     /// The call that a certificate's pattern stands for, and the number of its holes.
-    pub fn looping_call(&mut self, pattern: &Entry) -> Option<(String, usize)> {
+    pub(super) fn looping_call(&mut self, pattern: &Entry) -> Option<(String, usize)> {
         let method = self.source.decls.methods.iter().find(|method| method.body == pattern.node)?;
         let mut holes = 0;
         let operands =
             list(pattern.env.roots.iter().map(|&root| self.pattern(&pattern.env, root, &mut holes, 0)));
-        Some((format!("(Node (OCall {}) {operands})", method.spec.name.0), holes))
+        Some((format!("(Node (OCall {}) {operands})", self.method_name(method.spec.name)), holes))
     }
 
     fn pattern(&mut self, cells: &Snapshot, cell: Value, holes: &mut usize, depth: usize) -> String {
@@ -386,6 +458,6 @@ impl<'a> Writer<'a> {
             return format!("(FG.Var {})", *holes - 1);
         }
         let parts = list(parts.iter().map(|&part| deeper(|| self.pattern(cells, part, holes, depth + 1))));
-        self.nested(format!("(Struct {} {parts})", nat(self.numbers[tag.index()])), depth)
+        self.nested(format!("(Struct {} {parts})", self.number(TypeId::at(tag.index()))), depth)
     }
 }

@@ -2,7 +2,6 @@
 
 use featherstep_kernel::proof::certificate::{Certificate, Gives, Shape};
 use featherstep_languages::fg::TypeId;
-use featherstep_languages::records::tape::Side;
 use featherstep_languages::tl;
 
 use super::*;
@@ -82,7 +81,8 @@ fn tampered_certificates() {
         if uncovered(subject).is_some() || !proofs.is_complete() || main == 0 {
             continue;
         }
-        let mut file = Proved::of(subject, &proofs).unwrap().writer(subject);
+        let mut file =
+            Proved::of(subject, &Kept::new(&proofs.certificate, |_| true)).unwrap().writer(subject);
         if file.has_scalars() {
             continue;
         }
@@ -99,18 +99,17 @@ fn tampered_certificates() {
             let checked = featherstep_kernel::proof::check(subject, &found, false, usize::MAX);
             let given = || (0..found.proofs.len()).filter(|&number| found.proofs[number].is_some());
             let answer = checked.is_complete() && given().all(|number| checked.assumes(number).is_ok());
-            let obligations = given().filter(|&number| number != main).collect();
             file.text += &format!("Module Round{round}.\n");
-            file.certificate(&Proved { certificate: &found, obligations, runs: None }).unwrap();
+            file.certificate(&Proved { certificate: &Kept::new(&found, |_| true), runs: None }).unwrap();
             file.theorem(
                 "agrees",
                 &format!("Checker.accepts source {ty} target Found.certificate = {answer}"),
-                "by_computation",
+                "Computation.by_computation",
             );
             file.text += &format!("End Round{round}.\n");
             answers[usize::from(answer)] += usize::from(round > 0);
         }
-        std::fs::write(format!("{folder}/Tampered{at}.v"), file.finish()).unwrap();
+        std::fs::write(format!("{folder}/Tampered{at}.v"), file.preamble(false) + &file.finish()).unwrap();
     }
     println!("tampered certificates: {} refused, {} still valid", answers[0], answers[1]);
     assert!(answers[0] + answers[1] >= 1000 && answers[1] >= 50);

@@ -34,6 +34,9 @@ pub(crate) struct Standing {
     #[serde(deserialize_with = "Option::deserialize")]
     pub scope: Option<Scope>,
     pub certified: Option<bool>,
+    /// Which Coq has certified it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified_by: Option<String>,
     /// If Coq was asked: why it has not certified the proof.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uncertified: Option<String>,
@@ -43,8 +46,8 @@ pub(crate) struct Standing {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Certification {
-    /// Coq has accepted the theorem, and listed no assumption but the theory's.
-    Certified,
+    /// The Coq of this name and version has accepted the theorem, and listed no assumption but the theory's.
+    Certified(String),
     /// The verified checker refuses a proof that the Rust kernel accepts, which is a bug in featherstep.
     Refused(String),
     /// There is no answer, for this reason.
@@ -109,7 +112,22 @@ pub struct Proof {
     /// What to try, if it is refuted only for a method that may have been reshaped or dropped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub advice: Option<String>,
+    /// For Coq, if it is proved. It is not stored.
+    #[serde(skip)]
+    pub(crate) certificate: Certificate,
 }
+
+/// A proof's certificate, if it has one. Proofs that say the same are equal without it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Certificate(pub(crate) Option<std::sync::Arc<crate::coq::Kept>>);
+
+impl PartialEq for Certificate {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Certificate {}
 
 impl Proof {
     /// `None` unless it is proved, or if it was stored by a release that recorded no scope.
@@ -122,6 +140,11 @@ impl Proof {
         self.standing.as_ref()?.certified
     }
 
+    /// The Coq that has certified it, such as `Coq 8.16.1`, if that was recorded.
+    pub fn certified_by(&self) -> Option<&str> {
+        self.standing.as_ref()?.certified_by.as_deref()
+    }
+
     /// Why it is not certified, if Coq was asked.
     pub fn uncertified(&self) -> Option<&str> {
         self.standing.as_ref()?.uncertified.as_deref()
@@ -131,13 +154,17 @@ impl Proof {
     pub fn record(&mut self, certification: Certification) {
         let standing = self.standing.get_or_insert_default();
         match certification {
-            Certification::Certified => standing.certified = Some(true),
+            Certification::Certified(by) => {
+                standing.certified = Some(true);
+                standing.certified_by = Some(by);
+            }
             Certification::Unknown(why) => standing.uncertified = Some(why),
             Certification::Refused(why) => {
                 for obligation in self.obligations.iter_mut().filter(|it| it.status == ProofStatus::Proved) {
                     (obligation.status, obligation.reason) = (ProofStatus::Open, Some(why.clone()));
                 }
-                *standing = Standing { scope: None, certified: Some(false), uncertified: Some(why) };
+                *standing =
+                    Standing { certified: Some(false), uncertified: Some(why), ..Standing::default() };
                 self.status = ProofStatus::Open;
             }
         }

@@ -6,7 +6,8 @@ use featherstep_languages::fg::MethodId;
 use featherstep_languages::tl::Sort;
 
 use super::Proofs;
-use crate::findings::proof::Standing;
+use crate::coq::Kept;
+use crate::findings::proof::{Certificate, Standing};
 use crate::{Obligation, OpenCase, Proof, ProofStatus, Subject};
 
 /// The open obligations that are named under one that assumes them.
@@ -119,13 +120,14 @@ impl Proofs {
             && !refuted.is_empty()
             && refuted.iter().all(|&number| number != self.main && fails_everywhere(number));
         let advice = is_reshaped.then(|| "main is not refuted; if the target drops or reshapes methods on purpose, ask for Theorem 1 alone with --whole-program".into());
+        let scope = if is_refuted { None } else { self.checked.scope(subject) };
+        let kept =
+            scope.map(|_| Kept::new(&self.certificate, |number| self.checked.is_proved(number)).into());
         Proof {
+            certificate: Certificate(kept),
             advice,
             status,
-            standing: Some(Standing {
-                scope: self.checked.scope(subject).filter(|_| !is_refuted),
-                ..Standing::default()
-            }),
+            standing: Some(Standing { scope, ..Standing::default() }),
             whole_program: self.whole_program,
             obligations: shown.into_iter().map(obligation).collect(),
         }

@@ -298,9 +298,9 @@ fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
         let own = Subject::translated(&source, &translation);
         let subject = if is_own { own } else { Subject::foreign(&source, &translation.target) };
         let proof = checker.prove(subject).unwrap().proof;
-        featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof).theorem.unwrap()
+        featherstep_checker::coq::Export::of(subject, None, &proof).theorem
     };
-    assert!(theorem(LAYERS, true).unwrap().accepting.contains("apply translation_related"));
+    assert!(theorem(LAYERS, true).unwrap().accepting.contains("translation_related"));
     assert!(theorem(LAYERS, false).unwrap_err().contains("own translation only"));
     for body in ["1", "any(x).(I)"] {
         let text = format!(

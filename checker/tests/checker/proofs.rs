@@ -224,8 +224,8 @@ fn two_diverging_runs_go_to_coq_as_their_laps() {
     let target = featherstep_languages::tl::Program::parse(&target, &source.decls).unwrap();
     let subject = Subject::foreign(&source, &target);
     let proof = checker.prove(subject).unwrap().proof;
-    let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);
-    assert!(export.theorem.unwrap().unwrap().accepting.contains("ByLoops (Laps "));
+    let export = featherstep_checker::coq::Export::of(subject, None, &proof);
+    assert!(export.theorem.unwrap().definitions.contains("ByLoops (Laps "));
 }
 
 #[test]
@@ -236,8 +236,8 @@ fn a_refusal_of_runs_that_compare_structs_is_no_bug() {
         let target = featherstep_languages::tl::Program::parse(main, &source.decls).unwrap();
         let subject = Subject::foreign(&source, &target);
         let proof = checker.prove(subject).unwrap().proof;
-        let export = featherstep_checker::coq::Export::with_proof(&checker, subject, None, &proof);
-        export.theorem.unwrap().unwrap().doubt
+        let export = featherstep_checker::coq::Export::of(subject, None, &proof);
+        export.theorem.unwrap().doubt
     };
     assert!(doubt("#eq((), K_A (#int 2,))").is_some());
     assert!(doubt("#eq(K_A (#int 1,), K_A (#int 2,))").is_none());

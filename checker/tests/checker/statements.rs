@@ -115,22 +115,48 @@ fn the_panic_clause_must_let_the_target_reduce() {
     assert!(matches!(evaluate(&target, &arena, main, Steps(100)), (Fate::Panic, Steps(6))));
 }
 
+fn exported(text: &str) -> featherstep_checker::coq::Export {
+    let source = crate::parse(text);
+    let translation = featherstep_machines::translate(&source).unwrap();
+    let subject = featherstep_checker::Subject::translated(&source, &translation);
+    let findings = featherstep_checker::Checker::default().check(subject).unwrap();
+    featherstep_checker::coq::Export::of(subject, Some(&findings), findings.added.proof.as_ref().unwrap())
+}
+
 #[test]
-fn an_export_past_coqs_limits_is_left_out_with_its_reason() {
-    let left_out = |count: usize| {
-        let methods: String = (0..count).map(|at| format!("func (a A) m{at}() A {{ return a }}\n")).collect();
-        let source = crate::parse(&format!("type A struct {{}}\n{methods}func main() {{ _ = A{{}} }}"));
-        let translation = featherstep_machines::translate(&source).unwrap();
-        let subject = featherstep_checker::Subject::translated(&source, &translation);
-        let findings = featherstep_checker::Checker::default().check(subject).unwrap();
-        featherstep_checker::coq::Export::of(subject, &findings).left_out.join("")
+fn an_export_past_coqs_limits_is_left_out_with_the_limit_that_it_is_past() {
+    let with_types = |count: usize| {
+        let types: String = (0..count).map(|at| format!("type A{at} struct {{}}\n")).collect();
+        exported(&format!("{types}func main() {{ _ = A0{{}} }}"))
     };
-    assert_eq!([800, 851].map(left_out), ["", "the whole program: it is too large for Coq"]);
+    assert!(with_types(5900).left_out.is_empty());
+    let large = with_types(6001);
+    assert!(large.left_out[0].starts_with("the translation: it is past the limit for Coq of 6000 types"));
+    assert_eq!(large.theorems, ["source_run", "target_run", "proved"]);
+    let long = exported(&format!("func main() {{ _ = \"{}\" }}", "a".repeat(5001)));
+    assert_eq!(long.left_out, ["the whole program: it is past the limit for Coq of 5000 bytes of a string"]);
+    assert!(long.text.is_none() && long.theorems.is_empty());
+}
+
+#[test]
+fn an_exported_term_has_identifiers_made_from_the_names() {
+    let export = exported(
+        "type Bé struct{ n999999999 Bè }; type Bè struct{}
+        func (b Bé) get() Bè { return b.n999999999 }; func main() { _ = Bé{Bè{}}.get() }",
+    );
+    let text = export.text.unwrap();
+    assert!(text.is_ascii() && export.legend.contains("T_B'2 is Bè"));
+    assert!(
+        text.contains("Method T_B (Spec M_get [] (TStruct T_B'2)) (Node (OField F_n999999999) [(FG.Var 0)])")
+    );
+    let imports = text.lines().filter(|line| line.contains("Featherstep") && line.contains("Import"));
+    assert!(imports.map(|line| line.split(' ').nth(1)).eq([Some("Featherstep.Spec")]));
 }
 
 #[test]
 fn coq_and_the_machines_quote_the_same_characters() {
-    let table = featherstep_checker::coq::THEORY.iter().find(|file| file.0 == "Printable.v").unwrap().1;
+    let table =
+        featherstep_checker::coq::theory::FILES.iter().find(|it| it.module() == "Printable").unwrap().text;
     let words = table.split([' ', ';', ']']).filter_map(|word| word.strip_prefix("0x"));
     let edges: Vec<_> = words.map(|word| u32::from_str_radix(word.trim(), 16).unwrap()).collect();
     for c in ('\0'..=char::MAX).filter(|c| !['"', '\\'].contains(c)) {

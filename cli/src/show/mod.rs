@@ -61,11 +61,16 @@ pub fn faults() -> String {
 }
 
 /// What an export to Coq leaves out, and how to check the rest.
-pub(crate) fn coq(left_out: &[String]) -> String {
+pub(crate) fn coq(exported: &featherstep_reports::Exported) -> String {
+    let left_out = &exported.left_out;
     const LISTED: usize = 20;
     let mut text: String = left_out.iter().take(LISTED).map(|line| format!("coq: {line}\n")).collect();
     if left_out.len() > LISTED {
         text += &format!("coq: and {} more in left-out.txt\n", left_out.len() - LISTED);
     }
-    text + "coq: to check, run in that folder: coq_makefile -f _CoqProject -o Makefile && make"
+    if exported.has_theorems {
+        text + "coq: to check, run in that folder: make theorems"
+    } else {
+        text + "coq: the folder has no theorem to check"
+    }
 }

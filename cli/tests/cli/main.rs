@@ -2,6 +2,8 @@
 
 mod comparisons;
 mod compressed;
+#[cfg(unix)]
+mod coq;
 mod files;
 mod many;
 mod one;

@@ -64,43 +64,6 @@ fn a_batch_has_a_column_for_the_proof_and_exports_its_core_programs() {
     assert!(std::fs::read_to_string(coq.path().join(program)).unwrap().contains("Theorem translated"));
 }
 
-/// Certifies a program where `coqc` is this shell script, or is missing.
-#[cfg(unix)]
-fn certified_by(script: Option<&str>) -> (i32, String) {
-    use std::os::unix::fs::PermissionsExt;
-    let folder = tempfile::tempdir().unwrap();
-    if let Some(script) = script {
-        let (coqc, text) =
-            (folder.path().join("coqc"), "#!/bin/sh\nPATH=/usr/bin:/bin\n[ $1 = --version ] && exit\n");
-        std::fs::write(&coqc, format!("{text}{script}\n")).unwrap();
-        std::fs::set_permissions(&coqc, std::fs::Permissions::from_mode(0o755)).unwrap();
-    }
-    let words = ["prove", "checker/tests/targets/right/anf.fg", "--certify", "--coq-timeout", "1", "--json"];
-    let done =
-        crate::command(&words).env("PATH", folder.path()).env("XDG_CACHE_HOME", folder.path()).output();
-    let done = done.unwrap();
-    (done.status.code().unwrap(), String::from_utf8([done.stdout, done.stderr].concat()).unwrap())
-}
-
-#[test]
-#[cfg(unix)]
-fn a_coq_that_is_missing_or_fails_or_hangs_certifies_nothing() {
-    let compiles = "for last; do :; done; touch ${last}o";
-    for (script, code, says) in [
-        (None, 2, "neither coqc nor rocq"),
-        (Some("echo Error: no memory >&2; exit 1"), 3, "no memory"),
-        (Some("sleep 100"), 3, "no answer in 1 s"),
-        (Some("true"), 3, "no compiled theory"),
-        (Some(compiles), 3, "other assumptions"),
-    ] {
-        let (found, said) = certified_by(script);
-        assert!(
-            found == code && said.contains(says) && !said.contains("\"certified\":true"),
-            "{found} {said}"
-        );
-    }
-}
-
 #[test]
 fn nothing_holds_as_written_and_a_batch_expects_that() {
     let checked = featherstep("check corpus/programs/rules/field.fg --as-written");

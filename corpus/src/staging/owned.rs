@@ -120,16 +120,6 @@ impl Owned {
         Ok(owned)
     }
 
-    /// As [`Owned::open`].
-    pub fn new(
-        folder: &Path,
-        subfolders: &[&str],
-        writes: impl Fn(&str) -> bool,
-        _: fn(&str, &str) -> bool,
-    ) -> Result<Owned, Error> {
-        Owned::open(folder, subfolders, writes)
-    }
-
     /// These files are neither removed nor given other contents, even if they are featherstep's own.
     pub fn spare<'a>(&mut self, inputs: impl IntoIterator<Item = &'a Path>) {
         self.inputs.extend(inputs.into_iter().filter_map(|input| input.canonicalize().ok()));

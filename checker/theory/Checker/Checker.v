@@ -1,0 +1,115 @@
+(** The certificate checker: it follows each proof through the rules, and gathers the conditions on scalars. *)
+
+From Coq Require Import List Arith Bool NArith.
+From Featherstep.Spec Require Import FG Typing TL.
+From Featherstep.Computing Require Import Effects Tables TypeChecker.
+From Featherstep.Checker Require Import Certificate Symbolic Rules Conditions Comparisons Loops.
+Import ListNotations.
+Local Open Scope lazy_bool_scope.
+
+Section Checker.
+Variable T : theory.
+Notation D := (source T).
+Notation X := (tabled T).
+
+(** The cases and the conditions that a rule leaves. Solve is any rule that needs scalars to be equal. *)
+Definition solve r c :=
+  match r, apply_rule T r c with
+  | Absurd, _ => Some ([], [no_instance T (known c)])
+  | _, Some cs => Some (cs, [])
+  | _, None =>
+      let pairs := unequal T c r in
+      conditions <- each_some (equality T (known c)) pairs ;;
+      cs <- apply_rule T r (fold_right (fun '(a, b) c => knowing c (Same a b)) c pairs) ;;
+      Some (cs, conditions)
+  end.
+
+Fixpoint follow rules cases :=
+  match rules, cases with
+  | [], [] => Some []
+  | r :: rules, c :: cases =>
+      '(next, these) <- solve r c ;; others <- follow rules (flat_map (advance T) next ++ cases) ;; Some (these ++ others)
+  | _, _ => None
+  end.
+
+(** The case that a lemma starts from. Both sides have taken a step into it. *)
+Definition first_cases L :=
+  M <- Table.lookup X (of_name L) (of_receiver L) ;;
+  need match of_function L with SMethod _ _ | SClosure _ _ => true | _ => false end ;;
+  let t := result (signature M) in
+  let vs := fresh 0 (variables M) in
+  let first n goal side := Open n [] [] goal 0 (Eval (body M) vs, []) side in
+  if is_nil (inhabitants T (TStruct (receiver M))) then Some [] else
+  match of_argument L with
+  | None =>
+      need match of_result L, accumulators L with Result, [] => true | _, _ => false end ;;
+      let v := Unknown 0 (TStruct (receiver M)) in
+      '(G, n) <- instance T [] [] (of_function L) 1 ;;
+      run <- enter T G (Inner v) [] ;;
+      Some [first n (Returns t) (Starting run M v)]
+  | Some p =>
+      let ts := variables M ++ accumulators L in
+      let all := vs ++ fresh (length (variables M)) (accumulators L) in
+      '(G, n) <- instance T all ts (of_function L) (length ts) ;;
+      '(A, n) <- instance T all ts p n ;;
+      run <- enter T G A [] ;;
+      Some (unless_empty T ts (first n (Promised t (of_result L) all) (Running run)))
+  end.
+
+Definition proves cases rules := cases <- cases ;; follow rules (flat_map (advance T) cases).
+
+Definition proves_main e t E proof :=
+  match proof with
+  | ByRules rules => proves (Some [Open 0 [] [] (Returns t) 0 (Eval e [], []) (Running (Evaluate E [], []))]) rules
+  | ByLoops L => need source_loops T L e ;; need target_loops T L E ;; Some []
+  end.
+
+End Checker.
+
+Definition inhabits_table (D : decls) (inhabitants : type -> list N) : quick2 (fun t s => member s (inhabitants t)).
+Proof.
+  refine (let sets := remembered (fun i => ask _ (set_of (inhabitants (TIface i)))) (names_of (interfaces D)) in
+    Quick2 (fun t s => match t with TIface i => sets i s | TStruct _ => member s (inhabitants t) end) _).
+  abstract (intros [r|i] s; unfold sets; rewrite ?remembered_eq; now untable).
+Defined.
+
+Definition claims_table claims : quick2 (fun m s => filter (fun L => of_name L == m) (filter (fun L => of_receiver L == s) claims)).
+Proof.
+  refine (let all := grouped of_receiver (grouped of_name (fun Ls => Ls)) claims in Quick2 (fun m s => all s m) _).
+  abstract (intros; unfold all; now rewrite !grouped_eq).
+Defined.
+
+Definition theory_of P Q C :=
+  let D := declarations P in
+  let X := tables_of D in
+  let inhabitants := structs_of D X (empty_structs C) in
+  let claims := map fst (lemmas C) in
+  Theory D (lets Q) inhabitants (N.to_nat (fuel C)) claims (returning C) (endless_methods C) (printing C)
+    X (definitions (lets Q)) (inhabits_table D inhabitants) (places claims) (claims_table claims).
+
+Definition main_conditions_in T P t Q C :=
+  let D := source T in
+  u <- type_with D (tabled T) (FG.main P) ;;
+  need same_type t u ;;
+  need forallb (is_scoped 0) (TL.main Q :: map snd (lets Q)) ;;
+  need are_empty D (tabled T) (inhabitants T) (empty_structs C) ;;
+  need always_return D (returning C) ;;
+  need never_return D (endless_methods C) ;;
+  need others_are_quiet D (printing C) ;;
+  of_lemmas <- each_some (fun '(L, rules) => proves T (first_cases T L) rules) (lemmas C) ;;
+  of_main <- proves_main T (FG.main P) t (TL.main Q) (main_proof C) ;;
+  Some (concat of_lemmas ++ of_main).
+
+(** The conditions under which [C] proves that the main of [P], which has type [t], is related to that of [Q]. *)
+Definition main_conditions P t Q C := main_conditions_in (theory_of P Q C) P t Q C.
+
+(** The same, if it also has a lemma for each method and its own name, but for the names that are [left_out]. *)
+Definition conditions left_out P t Q C :=
+  let T := theory_of P Q C in
+  let has_lemma M :=
+    let m := name (signature M) in member m left_out ||| stands_for T [] m (receiver M) (Name m (receiver M)) in
+  need forallb has_lemma (methods (declarations P)) ;; main_conditions_in T P t Q C.
+
+(** With no condition, as in core FG. *)
+Definition accepts_main P t Q C := match main_conditions P t Q C with Some [] => true | _ => false end.
+Definition accepts P t Q C := match conditions [] P t Q C with Some [] => true | _ => false end.

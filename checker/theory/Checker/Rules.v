@@ -1,0 +1,456 @@
+(** The checker's cases, and a function for each rule. It is the Rust kernel again.
+    Invariant.v says what a case means, and Soundness.v has a lemma for each rule. *)
+
+From Coq Require Import List Arith Bool NArith.
+From Featherstep.Spec Require Import FG Typing TL.
+From Featherstep.Computing Require Import Effects Tables.
+From Featherstep.Checker Require Import Certificate Symbolic.
+Import ListNotations.
+Local Open Scope lazy_bool_scope.
+
+(** How TL must end if FG returns: with a value that is related at [t], by passing such a value to an
+    exit, or as a lemma says whose variables are [vs]. *)
+Inductive goal := Returns (t : type) | Passes (t : type) (exit : nat) | Promised (t : type) (g : gives) (vs : list term).
+
+Inductive tl_side :=
+| Running (run : tl_run)
+(** An entry for [M] has its receiver [v], and must reach a value before there are arguments. *)
+| Starting (run : tl_run) (M : method) (v : term)
+(** A held function is made again. Then it gets the argument [A], in the context [K]. *)
+| Receiving (run : tl_run) (A : symbol) (K : list tl_frame)
+(** An FG body, which has taken [spent] steps, stands in for the call in the context [K]. *)
+| StandIn (run : fg_run) (spent : nat) (t : type) (g : gives) (vs : list term) (K : list tl_frame).
+
+(** [lead] is the FG steps that are taken and not yet spent. [calls] have returned, the newest first. *)
+Record case := Open {
+  unknowns : nat; known : facts; calls : list (N * list term * term);
+  wanted : goal; lead : nat; fg : fg_run; tl : tl_side }.
+
+Definition with_tl c side := Open (unknowns c) (known c) (calls c) (wanted c) (lead c) (fg c) side.
+Definition with_fg c run steps := Open (unknowns c) (known c) (calls c) (wanted c) (steps + lead c) run (tl c).
+Definition knowing c fact := Open (unknowns c) (fact :: known c) (calls c) (wanted c) (lead c) (fg c) (tl c).
+
+Definition tl_run_of c :=
+  match tl c with Running run | Starting run _ _ | Receiving run _ _ => Some run | _ => None end.
+
+Definition with_run c run :=
+  with_tl c match tl c with
+  | Starting _ M v => Starting run M v
+  | Receiving _ A K => Receiving run A K
+  | _ => Running run
+  end.
+
+Definition has_receiver c := match tl c with Running _ | StandIn _ _ _ _ _ _ => true | _ => false end.
+
+Definition at_call (run : fg_run) :=
+  match run with (Apply (OCall m) (v :: vs) _, K) => Some (m, v, vs, K) | _ => None end.
+
+Definition tl_call c :=
+  match tl c with Running (Give A, Function G :: K) => Some (G, A, K) | _ => None end.
+
+Fixpoint fresh n ts := match ts with [] => [] | t :: ts => Unknown n t :: fresh (S n) ts end.
+
+Fixpoint replaced {A} (l : list A) i a :=
+  match l, i with [], _ => [] | _ :: l, 0 => a :: l | b :: l, S i => b :: replaced l i a end.
+
+Section Rules.
+Variable T : theory.
+Notation D := (source T).
+Notation X := (tabled T).
+
+(** A case with an unknown of an empty type has no instance. *)
+Definition unless_empty ts (c : case) := if existsb (fun t => is_nil (inhabitants T t)) ts then [] else [c].
+
+(** * Premises and conclusions that rules share *)
+
+Definition asked verdict := match verdict with Asks q => Some q | _ => None end.
+
+Definition fg_asks F (run : fg_run) :=
+  match fst run with
+  | Apply (OAssert _ | OConvert _ _) [v] _ => need negb (fg_panics T F run) ;; Some (WhichType v)
+  | Apply (OIf _ _ _ _) [v] _ => Some (Whether (fst (positive v)))
+  | Apply (OPrim p _) vs _ => asked (primitive_on T F p vs)
+  | _ => None
+  end.
+
+Definition unknown_type F V := match V with Inner v => if struct_of T F v then None else Some (WhichType v) | _ => None end.
+
+Definition tl_asks F (run : tl_run) :=
+  match run with
+  | (Give V, Clauses _ _ :: _) => need negb (tl_panics T F run) ;; unknown_type F V
+  | (Give V, Branches _ _ _ :: _) =>
+      match decode T F (TStruct 2) V with Some v => Some (Whether (fst (positive v))) | None => unknown_type F V end
+  | (Give V, Operands p :: _) =>
+      match asked (tl_primitive T F p V) with None => Vs <- items T F V ;; first_some (unknown_type F) Vs | q => q end
+  | _ => None
+  end.
+
+(** What a side must know to go on. A call asks for the type of its receiver. *)
+Definition question_of c s :=
+  match s, tl c, tl_run_of c with
+  | Fg, _, _ =>
+      need has_receiver c ;;
+      match at_call (fg c) with Some (_, v, _, _) => Some (WhichType v) | None => fg_asks (known c) (fg c) end
+  | Tl, StandIn run _ _ _ _ _, _ => fg_asks (known c) run
+  | Tl, _, Some (Give _, Function (Entry v _) :: _) => Some (WhichType v)
+  | Tl, _, Some run => tl_asks (known c) run
+  | Tl, _, None => None
+  end.
+
+Definition is_quiet_name m := negb (member m (printers T)).
+
+(** The signature of method [m] of [v], which must be the same whichever struct [v] is. *)
+Definition signature_of F v m :=
+  match match declared_type T v with TIface _ as t => Table.spec_of X t m | TStruct _ => None end with
+  | Some R => Some R
+  | None =>
+      R <- Table.spec_of X (TStruct (hd 0%N (types T F v))) m ;;
+      need forallb (fun s => if spec_eq_dec (Table.spec_of X (TStruct s) m) (Some R) then true else false) (types T F v) ;;
+      Some R
+  end.
+
+(** The same, for a call that is well typed. *)
+Definition typed_call F m v vs := R <- signature_of F v m ;; need all2 (is_of_type T F) vs (params R) ;; Some R.
+
+Definition same_call F m vs n ws := (m == n) &&& all2 (equal T F) vs ws.
+
+Definition next_unknown c t := Unknown (unknowns c) t.
+
+(** FG goes on in [K] with the next unknown, of type [t], which [made] has returned, and TL as [side]. *)
+Definition going_on c made t K side :=
+  let r := next_unknown c t in
+  unless_empty [t]
+    (Open (S (unknowns c)) (known c) (map (fun call => (call, r)) made ++ calls c) (wanted c) (lead c)
+       (Return r, K) side).
+
+Definition is_instance F L vs ts G A :=
+  match of_argument L with
+  | Some p =>
+      all2 (is_of_type T F) vs ts &&&
+      fits T (decode T) (stands_for T) F vs ts (of_function L) G &&&
+      fits T (decode T) (stands_for T) F vs ts p A
+  | None => false
+  end.
+
+(** The lemma's variables from number [first] on, as far as TL's application shows them. *)
+Definition operands_in F L first ts G A :=
+  p <- of_argument L ;;
+  all_some (fun x t =>
+    match find_operand T (decode T) F x t (of_function L) G, find_operand T (decode T) F x t p A, t with
+    | Some v, _, _ | _, Some v, _ => Some v
+    | _, _, TStruct s => match Table.declaration X s with Some [] => Some (Built s []) | _ => None end
+    | _, _, _ => None
+    end) (seq first (length ts)) ts.
+
+(** The accumulators with which TL's application is an instance of the lemma, for a call on [vs]. *)
+Definition instance_of F L M vs G A :=
+  us <- operands_in F L (length vs) (accumulators L) G A ;;
+  need length vs =? length (variables M) ;;
+  need is_instance F L (vs ++ us) (variables M ++ accumulators L) G A ;;
+  Some us.
+
+(** The same frame, with the symbol [U] for its variable [i], and what that variable was. *)
+Definition with_exit frame i U :=
+  match frame with
+  | Clauses clauses env => V <- nth_error env i ;; Some (Clauses clauses (replaced env i U), V)
+  | Branches A B env => V <- nth_error env i ;; Some (Branches A B (replaced env i U), V)
+  | _ => None
+  end.
+
+(** The inner case of a Cut or a Merge, and how TL goes on in the outer one once that has a result. *)
+Definition joined c run t exit :=
+  let inner n goal V frame := Open n (known c) (calls c) goal 0 run (Running (Give V, [frame])) in
+  match tl c, exit with
+  | Running (Give V, frame :: K), None => Some (inner (unknowns c) (Returns t) V frame, K)
+  | Running (Give V, frame :: K), Some i =>
+      let x := unknowns c in
+      '(frame, U) <- with_exit frame i (Exit x) ;;
+      Some (inner (S x) (Passes t x) V frame, Function U :: K)
+  | _, _ => None
+  end.
+
+(** TL goes on in [K] with what is promised of the result [v]. *)
+Definition as_promised F t g vs v K := '(u, t) <- promise T F t g vs v ;; Some (Running (Give (image u t), K)).
+
+(** * The rules *)
+
+Definition done c : option (list case) :=
+  let F := known c in
+  match fg c, tl c, wanted c with
+  | (Return v, []), Running (Give V, []), Returns t => need is_related T F t v V ;; Some []
+  | (Return v, []), Running (Give V, []), Promised t g vs =>
+      '(v, t) <- promise T F t g vs v ;; need is_related T F t v V ;; Some []
+  | (Return v, []), Running (Give V, [Function (Exit x)]), Passes t y =>
+      need x =? y ;; need is_related T F t v V ;; Some []
+  | _, _, _ => None
+  end.
+
+(** Done, with a panic on both sides. *)
+Definition done_panics c : option (list case) :=
+  need fg_panics T (known c) (fg c) ;;
+  match tl c with
+  | Running run => need tl_panics T (known c) run ;; Some []
+  | StandIn run spent _ _ _ _ => need spent <=? lead c ;; need fg_panics T (known c) run ;; Some []
+  | _ => None
+  end.
+
+Definition split c s :=
+  q <- question_of c s ;;
+  match q with
+  | WhichType v => Some (map (fun own => knowing c (Among v [own])) (types T (known c) v))
+  | Whether v => need is_scalar D 2 &&& is_struct T (known c) v 2 ;; Some [knowing c (Truth v true); knowing c (Truth v false)]
+  end.
+
+Definition divide c s chosen :=
+  v <- match question_of c s with Some (WhichType v) => Some v | _ => None end ;;
+  let these := filter (fun own => member own chosen) (types T (known c) v) in
+  let others := filter (fun own => negb (member own chosen)) (types T (known c) v) in
+  need negb (is_nil these || is_nil others) ;;
+  Some [knowing c (Among v these); knowing c (Among v others)].
+
+Definition unfold_fg c :=
+  need has_receiver c ;;
+  '(m, v, vs, K) <- at_call (fg c) ;;
+  s <- struct_of T (known c) v ;;
+  M <- Table.lookup X m s ;;
+  Some [with_fg c (Eval (body M) (v :: vs), K) 1].
+
+Definition unfold_tl c :=
+  match tl_call c, tl_run_of c with
+  | Some (Held G V _ _, A, K), _ => run <- enter T G V [] ;; Some [with_tl c (Receiving run A K)]
+  | _, Some (Give A, Function G :: K) => run <- enter T G A K ;; Some [with_run c run]
+  | _, _ => None
+  end.
+
+(** The method that [G] is related to, and the value that the receiver [V] is related to. *)
+Definition held F G V :=
+  let at_struct m s := v <- decode T F (TStruct s) V ;; Some (m, v) in
+  match G with
+  | Entry v m =>
+      if match V with Inner w => same_term v w | _ => false end then Some (m, v) else
+      s <- struct_of T F v ;; at_struct m s
+  | Related m s | Name m s => need stands_for T F m s G ;; at_struct m s
+  | _ => None
+  end.
+
+Definition hold c :=
+  '(G, V, K) <- tl_call c ;;
+  '(m, v) <- held (known c) G V ;;
+  Some [with_tl c (Running (Give (Held G V m v), K))].
+
+Definition match_calls c :=
+  let F := known c in
+  '(m, v, vs, K) <- at_call (fg c) ;;
+  match tl_call c with
+  | Some (Held _ _ n w, A, L) =>
+      need m == n ;;
+      need equal T F w v ;;
+      R <- signature_of F v m ;;
+      Vs <- items T F A ;;
+      ws <- all_some (decode T F) (params R) Vs ;;
+      need all2 (equal T F) vs ws ;;
+      Some (going_on c [(m, v :: vs)] (result R) K (Running (Give (image (next_unknown c (result R)) (result R)), L)))
+  | _ => None
+  end.
+
+Definition recall c number :=
+  need has_receiver c ;;
+  '(m, v, vs, K) <- at_call (fg c) ;;
+  '(n, ws, r) <- nth_error (rev (calls c)) number ;;
+  need same_call (known c) m (v :: vs) n ws ;;
+  need is_quiet_name m ;;
+  Some [with_fg c (Return r, K) 0].
+
+Definition fold c number :=
+  '(m, v, vs, K) <- at_call (fg c) ;;
+  '(G, A, K') <- tl_call c ;;
+  L <- claim_at T number ;;
+  need of_name L == m ;;
+  M <- Table.lookup X m (of_receiver L) ;;
+  us <- instance_of (known c) L M (v :: vs) G A ;;
+  let t := result (signature M) in
+  if match of_result L with Nothing => true | _ => is_nil (inhabitants T t) end then Some [] else
+  side <- as_promised (known c) t (of_result L) ((v :: vs) ++ us) (next_unknown c t) K' ;;
+  Some (going_on c [(m, v :: vs)] t K side).
+
+Definition cut c exit :=
+  match fg c, tl c with
+  | (Apply o vs env, K), Running run =>
+      let t := type_of D [] (Node o []) in
+      _ <- fg_asks (known c) (fg c) ;;
+      _ <- tl_asks (known c) run ;;
+      '(inner, L) <- joined c (Apply o vs env, []) t exit ;;
+      Some (inner :: going_on c [] t K (Running (Give (image (next_unknown c t) t), L)))
+  | _, _ => None
+  end.
+
+Definition merge c t exit :=
+  match tl c with
+  | Running run =>
+      v <- match tl_asks (known c) run with Some (WhichType v) => Some v | _ => None end ;;
+      need Table.declared X t &&& is_of_type T (known c) v t ;;
+      '(inner, L) <- joined c (Return v, []) t exit ;;
+      Some [inner; with_tl c (Running (Give (image v t), L))]
+  | _ => None
+  end.
+
+Definition never_returns F (call : N * list term * term) :=
+  match call with
+  | (m, v :: vs, _) =>
+      is_quiet_name m &&&
+      match struct_of T F v, typed_call F m v vs with Some s, Some _ => listed (loops T) m s | _, _ => false end
+  | _ => false
+  end.
+
+Definition endless c : option (list case) :=
+  need has_receiver c ;; need existsb (never_returns (known c)) (calls c) ;; Some [].
+
+Definition skip c :=
+  need has_receiver c ;;
+  '(m, v, vs, K) <- at_call (fg c) ;;
+  need member m (returns T) ;;
+  R <- typed_call (known c) m v vs ;;
+  Some (going_on c [] (result R) K (tl c)).
+
+(** The FG call that TL's application is related to, with the lemma's accumulators and what it gives. *)
+Definition expanded F number G A :=
+  match number, G with
+  | Some number, _ =>
+      L <- claim_at T number ;;
+      M <- Table.lookup X (of_name L) (of_receiver L) ;;
+      vs <- operands_in F L 0 (variables M) G A ;;
+      us <- instance_of F L M vs G A ;;
+      Some (M, vs, us, of_result L)
+  | None, Held _ _ m v =>
+      s <- struct_of T F v ;;
+      M <- Table.lookup X m s ;;
+      Vs <- items T F A ;;
+      vs <- all_some (decode T F) (params (signature M)) Vs ;;
+      Some (M, v :: vs, [], Result)
+  | None, _ => None
+  end.
+
+Definition expand c number :=
+  '(G, A, K) <- tl_call c ;;
+  '(M, vs, us, g) <- expanded (known c) number G A ;;
+  Some [with_tl c (StandIn (Eval (body M) vs, []) 1 (result (signature M)) g (vs ++ us) K)].
+
+Definition pair_calls c :=
+  match tl c with
+  | StandIn run spent t g us L =>
+      need spent <=? lead c ;;
+      '(m, v, vs, K) <- at_call (fg c) ;;
+      '(n, w, ws, K') <- at_call run ;;
+      need same_call (known c) m (v :: vs) n (w :: ws) ;;
+      need is_quiet_name m ;;
+      R <- typed_call (known c) m v vs ;;
+      Some (going_on c [(m, v :: vs)] (result R) K (StandIn (Return (next_unknown c (result R)), K') spent t g us L))
+  | _ => None
+  end.
+
+Definition resume c :=
+  match tl c with
+  | StandIn (Return v, []) spent t g vs K =>
+      need spent <=? lead c ;;
+      side <- as_promised (known c) t g vs v K ;;
+      Some [Open (unknowns c) (known c) (calls c) (wanted c) (lead c - spent) (fg c) side]
+  | _ => None
+  end.
+
+(** The two sides are at a print of [v] and of [u]. *)
+Definition at_prints c :=
+  match fg c, tl c with
+  | (Apply (OPrim (PPrint i) t) [v] _, K), Running (Give V, Operands (PPrint j) :: L) =>
+      match tl_operands T (known c) (PPrint j) V with Some [u] => Some (i, t, v, K, (j, V, u, L)) | _ => None end
+  | _, _ => None
+  end.
+
+Definition print c :=
+  '(i, _, v, K, (j, _, u, L)) <- at_prints c ;;
+  need i =? j ;;
+  need equal T (known c) v u ;;
+  Some [with_tl (with_fg c (Return v, K) 1) (Running (Give (Inner v), L))].
+
+(** * Between two rules *)
+
+Definition or_else {A} (a : option A) (b : unit -> option A) := match a with None => b tt | _ => a end.
+
+Definition move_fg c :=
+  need has_receiver c ;; '(run, steps) <- fg_move T (known c) (fg c) ;; Some [with_fg c run steps].
+
+Definition move_tl c :=
+  match tl c, tl_run_of c with
+  | StandIn run spent t g vs K, _ =>
+      '(run, steps) <- fg_move T (known c) run ;; Some [with_tl c (StandIn run (steps + spent) t g vs K)]
+  | _, Some run => run <- tl_move T (known c) run ;; Some [with_run c run]
+  | _, None => None
+  end.
+
+(** A function has reached a value on its receiver, and is applied to its arguments. *)
+Definition give_arguments c :=
+  match tl c with
+  | Receiving (Give G, []) A K => unfold_tl (with_tl c (Running (Give A, Function G :: K)))
+  | Starting (Give G, []) M v =>
+      let ts := params (signature M) in
+      let vs := fresh (unknowns c) ts in
+      let run := (Give (tuple_of (zip_with image vs ts)), [Function G]) in
+      match unless_empty ts (Open (length ts + unknowns c) (known c) (calls c) (Returns (result (signature M))) 0
+                               (Eval (body M) (v :: vs), []) (Running run)) with
+      | [c] => unfold_tl c
+      | _ => Some []
+      end
+  | _ => None
+  end.
+
+Definition move c := or_else (move_tl c) (fun _ => or_else (give_arguments c) (fun _ => move_fg c)).
+
+(** Takes [next] for as long as it applies. *)
+Fixpoint repeatedly (next : case -> option (list case)) n c :=
+  match n with
+  | 0 => [c]
+  | S n => match next c with Some [c] => repeatedly next n c | Some cs => cs | None => [c] end
+  end.
+
+Definition advance := repeatedly move (depth T).
+
+Definition finish c := or_else (done c) (fun _ => done_panics c).
+
+(** Both sides write the same byte of a known text. *)
+Definition write_byte c :=
+  '(i, t, v, K, (j, V, u, L)) <- at_prints c ;;
+  let next v i := match literal_of (known c) v with Some (LString s) => nth_error s i | _ => None end in
+  a <- next v i ;;
+  b <- next u j ;;
+  need (a =? b)%N ;;
+  Some [with_tl (with_fg c (Apply (OPrim (PPrint (S i)) t) [v] [], K) 0) (Running (Give V, Operands (PPrint (S j)) :: L))].
+
+(** Main's two runs as its proof: every call is unfolded, and then Done applies. *)
+Definition run c :=
+  let next c := or_else (move c) (fun _ => or_else (unfold_fg c) (fun _ => or_else (unfold_tl c) (fun _ => write_byte c))) in
+  match repeatedly next (depth T) c with [c] => finish c | _ => None end.
+
+(** Absurd is not here, for it leaves no case but a condition. *)
+Definition apply_rule r c :=
+  match r with
+  | Done => finish c
+  | Split s => split c s
+  | Divide s chosen => divide c s chosen
+  | Unfold Fg => unfold_fg c
+  | Unfold Tl => unfold_tl c
+  | Hold => hold c
+  | Match => match_calls c
+  | Recall number => recall c number
+  | Fold number => fold c number
+  | Cut exit => cut c exit
+  | Merge t exit => merge c t exit
+  | Endless => endless c
+  | Skip => skip c
+  | Expand number => expand c number
+  | Pair => pair_calls c
+  | Resume => resume c
+  | Print => print c
+  | Absurd => None
+  | Run => run c
+  end.
+
+End Rules.

@@ -1,0 +1,497 @@
+(** The checker's symbolic values, the relation on them, and symbolic evaluation. *)
+
+From Coq Require Import List Arith Bool NArith.
+From Featherstep.Spec Require Export Options.
+From Featherstep.Spec Require Import FG Typing TL.
+From Featherstep.Computing Require Import Effects Tables.
+From Featherstep.Checker Require Import Certificate.
+Import ListNotations.
+Local Open Scope lazy_bool_scope.
+
+(** An FG value. [Part v s f] is field [f] of [v], which is known to be the struct [s]. *)
+Inductive term :=
+| Unknown (x : nat) (t : type) | Part (v : term) (s : N) (f : nat) | Built (s : N) (vs : list term)
+| Scalar (c : literal) | Computed (p : prim) (vs : list term) (s : N).
+
+(** A TL value. [Whole], [Inner], [Fields], [Entry] and [Related] stand for any that is related to a
+    value at an interface, to it at its own type, to its fields, to its method, and to a declared
+    method. [Held f r m v] is what [f r] reduces to, where those are related to method [m] of [v]. *)
+Inductive symbol :=
+| Data (c : con) (parts : list symbol) | Closure (env : list symbol) (B : TL.exp) | Name (m s : N)
+| Whole (v : term) (i : N) | Inner (v : term) | Fields (v : term) | Entry (v : term) (m : N)
+| Related (m s : N) | Held (f r : symbol) (m : N) (v : term) | Exit (x : nat) | Any
+| Bare (v : term).
+
+(** The structs that a value may be, the truth of a condition, and two scalars that Coq is to prove equal. *)
+Inductive fact := Among (v : term) (ss : list N) | Truth (v : term) (b : bool) | Same (a b : term).
+Definition facts := list fact.
+
+Inductive question := WhichType (v : term) | Whether (v : term).
+
+(** What a primitive does. *)
+Inductive verdict := Yields (v : term) | Panics | Asks (q : question) | Unclear.
+
+Definition same_type t u := if type_eq_dec t u then true else false.
+Definition same_con c d := if con_eq_dec c d then true else false.
+
+Definition prim_eq_dec (p q : prim) : {p = q} + {p <> q}.
+Proof. repeat decide equality. Defined.
+Definition same_prim p q := if prim_eq_dec p q then true else false.
+
+Fixpoint same_term a b :=
+  match a, b with
+  | Unknown x t, Unknown y u => (x =? y) &&& same_type t u
+  | Part v s f, Part w r g => (f =? g) &&& (s == r) &&& same_term v w
+  | Built s vs, Built r ws => (s == r) &&& all2 same_term vs ws
+  | Scalar c, Scalar d => same_literal c d
+  | Computed p vs s, Computed q ws r => same_prim p q &&& (s == r) &&& all2 same_term vs ws
+  | _, _ => false
+  end.
+
+Fixpoint same_exp A B :=
+  match A, B with
+  | Var i, Var j => i =? j
+  | Meth m s, Meth n r => (m == n) && (s == r)
+  | Con c, Con d => same_con c d
+  | App F A, App G B => same_exp F G &&& same_exp A B
+  | Lam A, Lam B => same_exp A B
+  | Case A cs, Case B ds =>
+      same_exp A B &&& all2 (fun '(c, n, A) '(d, m, B) => same_con c d &&& (n =? m) &&& same_exp A B) cs ds
+  | Lit c, Lit d => same_literal c d
+  | Op p, Op q => same_prim p q
+  | Branch A B, Branch F G => same_exp A F &&& same_exp B G
+  | _, _ => false
+  end.
+
+Definition spelling c := match c with LInt n => decimal n | LString s => quote s | LBool b => truth b end.
+
+Definition rank v :=
+  match v with
+  | Unknown _ _ => 1 | Part _ _ _ => 2 | Built _ _ => 3 | Scalar _ => 4
+  | Computed p _ _ => match p with PAdd => 5 | PSub => 6 | PMul => 7 | PDiv => 8 | PRem => 9 | PEq => 10 | PLt => 11 | _ => 12 end
+  end%N.
+
+(** Terms have an order. Nothing depends on which. *)
+Fixpoint term_order a b :=
+  let all := fix all vs ws :=
+    match vs, ws with
+    | [], [] => Eq
+    | [], _ => Lt
+    | _, [] => Gt
+    | v :: vs, w :: ws => match term_order v w with Eq => all vs ws | other => other end
+    end in
+  match (rank a ?= rank b)%N, a, b with
+  | Eq, Unknown x _, Unknown y _ => x ?= y
+  | Eq, Part v _ f, Part w _ g => match f ?= g with Eq => term_order v w | other => other end
+  | Eq, Built s vs, Built r ws => match (s ?= r)%N with Eq => all vs ws | other => other end
+  | Eq, Scalar c, Scalar d => order (spelling c) (spelling d)
+  | Eq, Computed _ vs _, Computed _ ws _ => all vs ws
+  | other, _, _ => other
+  end.
+
+Definition is_after a b := match term_order a b with Gt => true | _ => false end.
+Definition ordered a b := if is_after a b then [b; a] else [a; b].
+
+(** What the proofs of one program share. *)
+Record theory := Theory {
+  source : decls; target : bindings; inhabitants : type -> list N; depth : nat;
+  claims : list lemma; returns : list N; loops : list (N * N); printers : list N;
+  (** The same again, as tables. *)
+  tabled : tables source;
+  defined : quick2 (definition target);
+  inhabits : quick2 (fun t s => member s (inhabitants t));
+  claim_at : quick (fun number : N => nth_error claims number);
+  claims_about : quick2 (fun m s => filter (fun L => of_name L == m) (filter (fun L => of_receiver L == s) claims)) }.
+
+Section Symbolic.
+Variable T : theory.
+Notation D := (source T).
+Notation X := (tabled T).
+
+(** * FG values *)
+
+Definition declared_type v :=
+  match v with
+  | Unknown _ t => t
+  | Part _ s f => nth f (Table.fields X s) (TStruct s)
+  | Built s _ | Computed _ _ s => TStruct s
+  | Scalar c => TStruct (kind c)
+  end.
+
+Definition types (F : facts) v :=
+  match first_some (fun fact => match fact with Among u ss => need same_term v u ;; Some ss | _ => None end) F with
+  | Some ss => ss
+  | None => inhabitants T (declared_type v)
+  end.
+
+Definition struct_of F v := match types F v with [s] => Some s | _ => None end.
+Definition is_struct F v s := match struct_of F v with Some r => r == s | None => false end.
+Definition is_of_type F v t := same_type (declared_type v) t ||| every (inhabits T t) (types F v).
+
+Definition field v s f := match v with Built _ vs => nth f vs v | _ => Part v s f end.
+Definition fields_of v s := map (field v s) (seq 0 (length (Table.fields X s))).
+
+Definition is_stated_equal (F : facts) a b :=
+  existsb (fun fact =>
+    match fact with
+    | Truth (Computed PEq [x; y] _) true | Same x y => same_term a x &&& same_term b y ||| same_term a y &&& same_term b x
+    | _ => false
+    end) F.
+
+Fixpoint equal_within n F a b :=
+  same_term a b ||| is_stated_equal F a b |||
+  match n, struct_of F a with
+  | S n, Some s => negb (is_scalar D s) &&& is_struct F b s &&& all2 (equal_within n F) (fields_of a s) (fields_of b s)
+  | _, _ => false
+  end.
+Definition equal := equal_within (depth T).
+
+(** * Scalars
+
+    A condition has one spelling, so that a case knows it again. *)
+
+Definition scalar_kind F v := s <- struct_of F v ;; need is_scalar D s ;; Some s.
+
+(** A condition without its negation, and whether it had none. *)
+Definition positive v := match v with Computed PNot [u] _ => (u, false) | _ => (v, true) end.
+
+Definition literal_of (F : facts) v :=
+  match v with
+  | Scalar c => Some c
+  | _ =>
+      let (u, sign) := positive v in
+      b <- first_some (fun fact => match fact with Truth x b => need same_term u x ;; Some b | _ => None end) F ;;
+      Some (LBool (Bool.eqb b sign))
+  end.
+
+Definition negation F v :=
+  match literal_of F v, positive v with
+  | Some (LBool b), _ => Scalar (LBool (negb b))
+  | _, (u, false) => u
+  | _, _ => Computed PNot [v] 2
+  end.
+
+Definition equation a b := if same_term a b then Scalar (LBool true) else Computed PEq (ordered a b) 2.
+
+Definition respelled F p vs s :=
+  match p, vs, s with
+  | PNot, [a], _ => negation F a
+  | PEq, [a; b], _ => equation a b
+  | PNe, [a; b], _ => negation F (equation a b)
+  | PGt, [a; b], _ => Computed PLt [b; a] s
+  | PGe, [a; b], _ => negation F (Computed PLt [a; b] s)
+  | PLe, [a; b], _ => negation F (Computed PLt [b; a] s)
+  | (PAdd | PMul), [a; b], 0%N => Computed p (ordered a b) s
+  | _, _, _ => Computed p vs s
+  end.
+
+(** The kind of the result, if the operands are right for the primitive. *)
+Definition kind_of F p vs :=
+  need length vs =? operands p ;;
+  if is_equality p then need is_scalar D 2 ;; Some 2%N else
+  s <- scalar_kind F (hd (Scalar (LBool true)) vs) ;;
+  need forallb (fun v => is_struct F v s) vs ;;
+  result_kind p s.
+
+Definition decide F v (next : bool -> verdict) :=
+  match literal_of F v with Some (LBool b) => next b | _ => Asks (Whether (fst (positive v))) end.
+
+Definition is_zero F v :=
+  match literal_of F v with Some c => Scalar (LBool (same_literal c (LInt Z0))) | None => equation v (Scalar (LInt Z0)) end.
+
+Definition primitive_on F p vs :=
+  match kind_of F p vs, each_some (literal_of F) vs with
+  | None, _ => Unclear
+  | Some _, Some cs =>
+      match FG.primitive p (map (fun c => Literal c) cs) with Gives c => Yields (Scalar c) | Fails => Panics | _ => Unclear end
+  | Some s, None =>
+      match p, vs with
+      | PPrint _, _ => Unclear
+      | (PDiv | PRem), [_; b] => decide F (is_zero F b) (fun zero => if zero then Panics else Yields (Computed p vs s))
+      | _, _ => Yields (respelled F p vs s)
+      end
+  end.
+
+Fixpoint at_path F v fs :=
+  match fs with
+  | [] => Some v
+  | f :: fs => s <- struct_of F v ;; ts <- Table.declaration X s ;; _ <- nth_error ts f ;; at_path F (field v s f) fs
+  end.
+
+Fixpoint formula_term F vs f :=
+  match f with
+  | FPart x fs => v <- nth_error vs x ;; v <- at_path F v fs ;; _ <- scalar_kind F v ;; Some v
+  | FLiteral c => need is_allowed D c ;; Some (Scalar c)
+  | FOp p fs => us <- each_some (formula_term F vs) fs ;; match primitive_on F p us with Yields v => Some v | _ => None end
+  end.
+
+(** The value, with its type, that a worker's result is related to if the method's is [v]. *)
+Definition promise F t g vs v :=
+  match g with
+  | Result => Some (v, t)
+  | Formula f => need is_of_type F v t ;; u <- formula_term F (vs ++ [v]) f ;; s <- struct_of F u ;; Some (u, TStruct s)
+  | Nothing => None
+  end.
+
+(** * TL values *)
+
+Definition image v t := match t with TStruct _ => Inner v | TIface i => Whole v i end.
+Definition tuple_of Vs := Data (Tuple (length Vs)) Vs.
+
+Definition parts F V :=
+  match V with
+  | Data c Vs => Some (c, Vs)
+  | Whole v i =>
+      Some (Named (TIface i), [tuple_of (Inner v :: map (fun R => Entry v (name R)) (Table.dictionary X i))])
+  | Inner v => s <- struct_of F v ;; Some (Named (TStruct s), [if is_scalar D s then Bare v else Fields v])
+  | Fields v =>
+      s <- struct_of F v ;;
+      let Vs := zip_with image (fields_of v s) (Table.fields X s) in Some (Tuple (length Vs), Vs)
+  | _ => None
+  end.
+
+Definition items F V := '(c, Vs) <- parts F V ;; need same_con c (Tuple (length Vs)) ;; Some Vs.
+
+Fixpoint part v t fs :=
+  match fs, t with
+  | [], _ => Some (v, t)
+  | f :: fs, TStruct s => us <- Table.declaration X s ;; u <- nth_error us f ;; part (field v s f) u fs
+  | _, _ => None
+  end.
+
+Definition operand vs ts x fs := v <- nth_error vs x ;; t <- nth_error ts x ;; part v t fs.
+
+(** * The relation, read from right to left *)
+
+Section Step.
+(** The FG value that a TL value is related to, and whether a function is related to a method. *)
+Variable decode : facts -> type -> symbol -> option term.
+Variable stands_for : facts -> N -> N -> symbol -> bool.
+
+Definition is_equal F v decoded := match decoded with Some w => equal F v w | None => false end.
+
+Definition decode_inner F V :=
+  match V with
+  | Inner v => Some v
+  | Data (Named (TStruct s)) _ => decode F (TStruct s) V
+  | _ => None
+  end.
+
+Definition is_entry F v m Y :=
+  match Y with Entry w n => (m == n) &&& same_term v w | _ => false end |||
+  forallb (fun s => stands_for (Among v [s] :: F) m s Y) (types F v).
+
+Definition decode_struct F s tuple :=
+  match match tuple with Fields v | Bare v => need is_struct F v s ;; Some v | _ => None end with
+  | Some v => Some v
+  | None =>
+      ts <- Table.declaration X s ;;
+      Vs <- items F tuple ;;
+      vs <- all_some (decode F) ts Vs ;;
+      Some (Built s vs)
+  end.
+
+Definition decode_iface F i tuple :=
+  match items F tuple with
+  | Some (V :: Ys) =>
+      v <- decode_inner F V ;;
+      need is_of_type F v (TIface i) ;;
+      need all2 (fun R => is_entry F v (name R)) (Table.dictionary X i) Ys ;;
+      Some v
+  | _ => None
+  end.
+
+Definition decode_step F t V :=
+  match V, t with
+  | Whole v j, TIface i => need i == j ;; Some v
+  | Inner v, TStruct s => need is_struct F v s ;; Some v
+  | Data c [tuple], TStruct s => need same_con c (Named t) ;; decode_struct F s tuple
+  | Data c [tuple], TIface i => need same_con c (Named t) ;; decode_iface F i tuple
+  | _, _ => None
+  end.
+
+Definition is_view F w v t V :=
+  match w, V with
+  | AsWhole, _ => is_equal F v (decode F t V)
+  | AsInner, _ => is_equal F v (decode_inner F V)
+  | AsBare, Bare u => equal F v u
+  | AsEntry m, _ => is_entry F v m V
+  | AsHeld m, Held _ _ n u => (m == n) &&& equal F v u
+  | _, _ => false
+  end.
+
+(** Whether [V] is of a shape, for a call whose operands are [vs], of the types [ts]. *)
+Fixpoint fits F vs ts p V :=
+  match p with
+  | SAny => true
+  | SMethod m s => match V with Name n r => (m == n) && (s == r) | _ => false end
+  | SLiteral c => match V with Bare v => match literal_of F v with Some d => same_literal c d | None => false end | _ => false end
+  | SData c ps =>
+      match parts F V with Some (d, Vs) => same_con c d &&& all2 (fits F vs ts) ps Vs | None => false end
+  | SClosure ps B =>
+      match V with Closure env C => same_exp B C &&& all2 (fits F vs ts) ps env | _ => false end
+  | SRelated t => if decode F t V then true else false
+  | SEntry m s => stands_for F m s V
+  | SPart x fs w => match operand vs ts x fs with Some (v, t) => is_view F w v t V | None => false end
+  end.
+
+Definition stands_step F m s Y :=
+  match Y with
+  | Entry v n => (m == n) &&& is_struct F v s
+  | Related n r => (m == n) && (s == r)
+  | _ =>
+      existsb (fun L => if of_argument L then false else fits F [] [] (of_function L) Y) (claims_about T m s)
+  end.
+
+(** A guess at operand [x] of a lemma's call, from where the shape names it. [fits] checks it. *)
+Fixpoint find_operand F x t p V :=
+  let first := fix first ps Vs :=
+    match ps, Vs with
+    | p :: ps, V :: Vs => match find_operand F x t p V with None => first ps Vs | found => found end
+    | _, _ => None
+    end in
+  match p with
+  | SPart y [] AsWhole => need x =? y ;; decode F t V
+  | SPart y [] AsInner => need x =? y ;; decode_inner F V
+  | SPart y [] AsBare => match V with Bare v => need x =? y ;; Some v | _ => None end
+  | SData _ ps => '(_, Vs) <- parts F V ;; first ps Vs
+  | SClosure ps _ => match V with Closure env _ => first ps env | _ => None end
+  | _ => None
+  end.
+
+End Step.
+
+Fixpoint decode_within n F t V :=
+  match n with 0 => None | S n => decode_step (decode_within n) (stands_within n) F t V end
+with stands_within n F m s Y :=
+  match n with 0 => false | S n => stands_step (decode_within n) (stands_within n) F m s Y end.
+
+Definition decode := decode_within (depth T).
+Definition stands_for := stands_within (depth T).
+Definition is_related F t v V := is_equal F v (decode F t V).
+
+Definition viewed w v t :=
+  match w with
+  | AsWhole => Some (image v t)
+  | AsInner => Some (Inner v)
+  | AsBare => Some (Bare v)
+  | AsEntry m => _ <- Table.spec_of X t m ;; Some (Entry v m)
+  | AsHeld m => _ <- Table.spec_of X t m ;; Some (Held (Entry v m) (Inner v) m v)
+  end.
+
+Definition in_order {A B} (f : A -> nat -> option (B * nat)) :=
+  fix all l n :=
+    match l with
+    | [] => Some ([], n)
+    | a :: l => '(b, n) <- f a n ;; '(bs, n) <- all l n ;; Some (b :: bs, n)
+    end.
+
+(** A value that stands for all of a shape. Its unknowns are numbered from [n]. *)
+Fixpoint instance vs ts p n :=
+  match p with
+  | SAny => Some (Any, n)
+  | SMethod m s => Some (Name m s, n)
+  | SLiteral c => need is_allowed D c ;; Some (Bare (Scalar c), n)
+  | SData c ps => '(Vs, n) <- in_order (instance vs ts) ps n ;; Some (Data c Vs, n)
+  | SClosure ps B => '(env, n) <- in_order (instance vs ts) ps n ;; Some (Closure env B, n)
+  | SRelated t => Some (image (Unknown n t) t, S n)
+  | SEntry m s => Some (Related m s, n)
+  | SPart x fs w => '(v, t) <- operand vs ts x fs ;; V <- viewed w v t ;; Some (V, n)
+  end.
+
+(** * Evaluation, which stops at a call, a question, a value or a panic *)
+
+Inductive fg_control := Eval (e : FG.exp) (env : list term) | Apply (o : op) (vs env : list term) | Return (v : term).
+Inductive fg_frame := Frame (o : op) (before : list term) (after : list FG.exp) (env : list term).
+Definition fg_run : Type := fg_control * list fg_frame.
+
+Definition next_operand o vs es env K : fg_run :=
+  match es with [] => (Apply o vs env, K) | e :: es => (Eval e env, Frame o vs es env :: K) end.
+
+(** The next state, and the steps to it. *)
+Definition fg_move F (run : fg_run) : option (fg_run * nat) :=
+  match run with
+  | (Eval (FG.Var x) env, K) => v <- nth_error env x ;; Some (Return v, K, 0)
+  | (Eval (Node o es) env, K) => Some (next_operand o [] es env K, 0)
+  | (Return v, Frame o vs es env :: K) => Some (next_operand o (vs ++ [v]) es env K, 0)
+  | (Apply (OStruct s) vs _, K) =>
+      ts <- Table.declaration X s ;; need all2 (is_of_type F) vs ts ;; Some (Return (Built s vs), K, 0)
+  | (Apply (OField f) [v] _, K) =>
+      s <- struct_of F v ;; ts <- Table.declaration X s ;; _ <- nth_error ts f ;; Some (Return (field v s f), K, 1)
+  | (Apply (OAssert t | OConvert _ t) [v] _, K) => need is_of_type F v t ;; Some (Return v, K, 1)
+  | (Apply (OLiteral c) [] _, K) => need is_allowed D c ;; Some (Return (Scalar c), K, 0)
+  | (Apply (OPrim p _) vs _, K) => match primitive_on F p vs with Yields v => Some (Return v, K, 1) | _ => None end
+  | (Apply (OLet _ _ _ rest) [v] env, K) => Some (Eval rest (v :: env), K, 1)
+  | (Apply (OIf _ _ a b) [v] env, K) =>
+      match literal_of F v with Some (LBool truth) => Some (Eval (if truth then a else b) env, K, 1) | _ => None end
+  | _ => None
+  end.
+
+Definition fg_panics F (run : fg_run) :=
+  match fst run with
+  | Apply (OAssert t | OConvert _ t) [v] _ => every (fun s => negb (inhabits T t s)) (types F v)
+  | Apply (OPrim p _) vs _ => match primitive_on F p vs with Panics => true | _ => false end
+  | _ => false
+  end.
+
+Inductive tl_control := Evaluate (E : TL.exp) (env : list symbol) | Give (V : symbol).
+Inductive tl_frame :=
+| Argument (A : TL.exp) (env : list symbol) | Function (G : symbol) | Body (B : TL.exp) (env : list symbol)
+| Clauses (clauses : list (con * nat * TL.exp)) (env : list symbol)
+| Operands (p : prim) | Branches (A B : TL.exp) (env : list symbol).
+Definition tl_run : Type := tl_control * list tl_frame.
+
+(** The FG values that a primitive's operands are related to, all at one type. *)
+Definition tl_operands F p tuple :=
+  Vs <- items F tuple ;;
+  match parts F (hd Any Vs) with
+  | Some (Named t, _) => _ <- result_type D p t ;; all_some (decode F) (repeat t (operands p)) Vs
+  | _ => None
+  end.
+
+Definition tl_primitive F p tuple := match tl_operands F p tuple with Some vs => primitive_on F p vs | None => Unclear end.
+
+Definition tl_move F (run : tl_run) : option tl_run :=
+  match run with
+  | (Evaluate (Var i) env, K) => V <- nth_error env i ;; Some (Give V, K)
+  | (Evaluate (Meth m s) _, K) => Some (Give (Name m s), K)
+  | (Evaluate (Con c) _, K) => Some (Give (Data c []), K)
+  | (Evaluate (Lam B) env, K) => Some (Give (Closure env B), K)
+  | (Evaluate (App (Lam B) A) env, K) => Some (Evaluate A env, Body B env :: K)
+  | (Evaluate (App (Op p) A) env, K) => Some (Evaluate A env, Operands p :: K)
+  | (Evaluate (App (Branch A B) E) env, K) => Some (Evaluate E env, Branches A B env :: K)
+  | (Evaluate (App G A) env, K) => Some (Evaluate G env, Argument A env :: K)
+  | (Evaluate (Case E clauses) env, K) => Some (Evaluate E env, Clauses clauses env :: K)
+  | (Give V, Argument A env :: K) => Some (Evaluate A env, Function V :: K)
+  | (Give V, Function G :: K) => '(c, Vs) <- parts F G ;; Some (Give (Data c (Vs ++ [V])), K)
+  | (Give V, Body B env :: K) => Some (Evaluate B (V :: env), K)
+  | (Give V, Clauses clauses env :: K) =>
+      '(c, Vs) <- parts F V ;; B <- clause c (length Vs) clauses ;; Some (Evaluate B (Vs ++ env), K)
+  | (Evaluate (Lit c) _, K) => need is_allowed D c ;; Some (Give (Bare (Scalar c)), K)
+  | (Give V, Operands p :: K) => match tl_primitive F p V with Yields v => Some (Give (Inner v), K) | _ => None end
+  | (Give V, Branches A B env :: K) =>
+      v <- decode F (TStruct 2) V ;;
+      match literal_of F v with Some (LBool truth) => Some (Evaluate (if truth then A else B) env, K) | _ => None end
+  | _ => None
+  end.
+
+Definition tl_panics F (run : tl_run) :=
+  let lacks c n clauses := if clause c n clauses then false else true in
+  match run with
+  | (Give V, Operands p :: _) => match tl_primitive F p V with Panics => true | _ => false end
+  | (Give (Inner v), Clauses clauses _ :: _) =>
+      every (fun s => lacks (Named (TStruct s)) 1 clauses) (types F v)
+  | (Give V, Clauses clauses _ :: _) =>
+      match parts F V with Some (c, Vs) => lacks c (length Vs) clauses | None => false end
+  | _ => false
+  end.
+
+(** tl-lambda, or tl-method and tl-lambda. *)
+Definition enter G A K : option tl_run :=
+  match G with
+  | Closure env B => Some (Evaluate B (A :: env), K)
+  | Name m s => match defined T m s with Some (Lam B) => Some (Evaluate B [A], K) | _ => None end
+  | _ => None
+  end.
+
+End Symbolic.

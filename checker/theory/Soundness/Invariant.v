@@ -1,0 +1,264 @@
+(** What the checker's symbolic values and cases mean. This is the invariant of a case in the manual.
+    No theorem's statement depends on it. *)
+
+From Coq Require Import List Arith.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
+From Featherstep.Facts Require Import ReductionFacts TypingFacts TLFacts ValueFacts.
+From Featherstep.Translation Require Import Quiet.
+From Featherstep.Checker Require Import Certificate Symbolic Rules.
+Import ListNotations.
+
+Section Typed.
+Variable D : decls.
+
+Inductive has_type : FG.exp -> type -> Prop :=
+| struct_has_type s ts ws t : declaration D s = Some ts -> Forall2 has_type ws ts ->
+    subtype D (TStruct s) t -> has_type (Struct s ws) t
+| scalar_has_type c t : is_allowed D c = true -> subtype D (TStruct (kind c)) t -> has_type (Literal c) t.
+
+(** [call] reduces to a value of type [t]. *)
+Definition returns_at call t := exists n r, steps (FG.step D) n call r /\ has_type r t.
+
+(** Whether every well-typed call of method [m] of struct [s] has the property [P]. *)
+Definition each_call m s (P : FG.exp -> type -> Prop) :=
+  forall M ws, lookup D m s = Some M -> Forall2 has_type ws (variables M) ->
+  P (Node (OCall m) ws) (result (signature M)).
+
+End Typed.
+
+(** What the checker has found in the text of the two programs. *)
+Record sound_theory T := {
+  inhabitants_complete : forall w t, has_type (source T) w t -> In (own w) (inhabitants T t);
+  inhabitants_sound : forall s t, In s (inhabitants T t) -> subtype (source T) (TStruct s) t;
+  methods_typed : Forall (t_func (source T)) (methods (source T));
+  target_closed : forall m s F, definition (target T) m s = Some F -> closed F;
+  returns_sound : forall m s, In m (returns T) -> each_call (source T) m s (returns_at (source T));
+  loops_sound : forall m s, Effects.listed (loops T) m s = true ->
+    each_call (source T) m s (fun call _ => forall n w, steps (FG.step (source T)) n call w -> ~ FG.value w);
+  printers_sound : Effects.others_are_quiet (source T) (printers T) = true }.
+
+Section Invariant.
+Variables (T : theory) (h : half).
+Notation D := (source T).
+Notation Phi := (target T).
+Notation method := (method D Phi h).
+Notation related := (related D Phi h).
+Notation values k := (values D (method k)).
+Notation all_related k := (all_related D (method k)).
+
+(** * Observations
+
+    A case is proved in a context that it does not know, so it is shown for every [G] that has these
+    properties of the relation. *)
+
+Record observation (G : nat -> FG.exp -> TL.exp -> Prop) := {
+  at_smaller : forall k j e E, G k e E -> j <= k -> G j e E;
+  at_earlier : forall k n N e e' E E', steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
+    G (k - count h n N) e' E' -> G k e E;
+  at_panics : forall k e E, FG.panic D e -> TL.panic E -> G k e E;
+  at_writes : forall k b e e' E E', FG.writes b e e' -> TL.writes b E E' -> G (k - 1) e' E' -> G k e E;
+  if_it_ends : forall k e E, (ends_below D Phi h k e E -> G k e E) -> G k e E }.
+
+(** * Symbolic values *)
+
+(** An FG value for each unknown, and a TL value for each exit. *)
+Definition world := list (FG.exp * TL.exp).
+
+Definition extends (W W' : world) := forall x p, nth_error W x = Some p -> nth_error W' x = Some p.
+
+Inductive means (W : world) : term -> FG.exp -> Prop :=
+| means_unknown x t w X : nth_error W x = Some (w, X) -> has_type D w t -> means W (Unknown x t) w
+| means_part v s f ws w : means W v (Struct s ws) -> nth_error ws f = Some w -> means W (Part v s f) w
+| means_built s vs ws : Forall2 (means W) vs ws -> has_type D (Struct s ws) (TStruct s) ->
+    means W (Built s vs) (Struct s ws)
+| means_scalar c : is_allowed D c = true -> means W (Scalar c) (Literal c)
+| means_computed p vs ws c : Forall2 (means W) vs ws -> FG.primitive p ws = Gives c -> is_allowed D c = true ->
+    means W (Computed p vs (kind c)) (Literal c).
+
+Definition entry k m s Y := function Y /\ exists M, lookup D m s = Some M /\ method k M Y.
+
+(** [F] is what the entry [Y] makes of the receiver [V]. Its step has paid for the call's. *)
+Definition is_held k m w Y V F :=
+  entry k m (own w) Y /\ values k (TStruct (own w)) w V /\
+  (exists N, steps (TL.step Phi) N (App Y V) F) /\ closed_value F /\
+  forall M j ws Vs, lookup D m (own w) = Some M -> j <= k -> all_related j (params (signature M)) ws Vs ->
+    related j (result (signature M)) (Call w m ws) (App F (tuple Vs)).
+
+Inductive denotes W k : symbol -> TL.exp -> Prop :=
+| denotes_data c ps Vs : Forall2 (denotes W k) ps Vs -> denotes W k (Data c ps) (apps (Con c) Vs)
+| denotes_closure env B Vs : Forall2 (denotes W k) env Vs -> denotes W k (Closure env B) (subst 0 Vs (Lam B))
+| denotes_name m s : denotes W k (Name m s) (Meth m s)
+| denotes_whole v i w V : means W v w -> values k (TIface i) w V -> denotes W k (Whole v i) V
+| denotes_inner v w V : means W v w -> values k (TStruct (own w)) w V -> denotes W k (Inner v) V
+| denotes_fields v s ws Vs : means W v (Struct s ws) -> all_related k (fields D s) ws Vs ->
+    denotes W k (Fields v) (tuple Vs)
+| denotes_entry v m w Y : means W v w -> entry k m (own w) Y -> denotes W k (Entry v m) Y
+| denotes_related m s Y : entry k m s Y -> denotes W k (Related m s) Y
+| denotes_held f r m v Y V w F : denotes W k f Y -> denotes W k r V -> means W v w -> is_held k m w Y V F ->
+    denotes W k (Held f r m v) F
+| denotes_exit x w X : nth_error W x = Some (w, X) -> closed_value X -> denotes W k (Exit x) X
+| denotes_any V : closed_value V -> denotes W k Any V
+| denotes_bare v c : means W v (Literal c) -> denotes W k (Bare v) (Lit c).
+
+(** * Symbolic runs *)
+
+Inductive fg_context W : list fg_frame -> (FG.exp -> FG.exp) -> Prop :=
+| fg_hole : fg_context W [] (fun e => e)
+| fg_operand o vs es env K ws us C : Forall2 (means W) vs ws -> Forall2 (means W) env us -> fg_context W K C ->
+    fg_context W (Frame o vs es env :: K) (fun e => C (Node (close us o) (ws ++ e :: map (FG.subst us) es))).
+
+Inductive fg_means W : fg_run -> FG.exp -> Prop :=
+| fg_eval e env us K C : Forall2 (means W) env us -> fg_context W K C -> fg_means W (Eval e env, K) (C (FG.subst us e))
+| fg_apply o vs env ws us K C : Forall2 (means W) vs ws -> Forall2 (means W) env us -> fg_context W K C ->
+    fg_means W (Apply o vs env, K) (C (Node (close us o) ws))
+| fg_return v w K C : means W v w -> fg_context W K C -> fg_means W (Return v, K) (C w).
+
+Inductive tl_context W k : list tl_frame -> (TL.exp -> TL.exp) -> Prop :=
+| tl_hole : tl_context W k [] (fun E => E)
+| tl_argument A env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+    tl_context W k (Argument A env :: K) (fun E => R (App E (subst 0 Us A)))
+| tl_function G F K R : denotes W k G F -> tl_context W k K R ->
+    tl_context W k (Function G :: K) (fun E => R (App F E))
+| tl_body B env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+    tl_context W k (Body B env :: K) (fun E => R (App (subst 0 Us (Lam B)) E))
+| tl_clauses clauses env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+    tl_context W k (Clauses clauses env :: K) (fun E => R (Case E (subst_clauses Us clauses)))
+| tl_operands_of p K R : tl_context W k K R -> tl_context W k (Operands p :: K) (fun E => R (App (Op p) E))
+| tl_branches A B env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+    tl_context W k (Branches A B env :: K) (fun E => R (App (subst 0 Us (Branch A B)) E)).
+
+Inductive tl_means W k : tl_run -> TL.exp -> Prop :=
+| tl_evaluate E env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+    tl_means W k (Evaluate E env, K) (R (subst 0 Us E))
+| tl_give V U K R : denotes W k V U -> tl_context W k K R -> tl_means W k (Give V, K) (R U).
+
+(** * Lemmas *)
+
+Fixpoint value_part w t fs :=
+  match fs, w, t with
+  | [], _, _ => Some (w, t)
+  | f :: fs, Node _ ws, TStruct s => u <- nth_error (fields D s) f ;; w <- nth_error ws f ;; value_part w u fs
+  | _, _, _ => None
+  end.
+
+Definition in_view k view w t V :=
+  match view with
+  | AsWhole => values k t w V
+  | AsInner => values k (TStruct (own w)) w V
+  | AsBare => exists c, w = Literal c /\ V = Lit c
+  | AsEntry m => entry k m (own w) V
+  | AsHeld m => exists Y U, is_held k m w Y U V
+  end.
+
+(** The TL values of a shape, for a call whose operands are [ws], of the types [ts]. *)
+Inductive shaped k ws ts : shape -> TL.exp -> Prop :=
+| shaped_any V : closed_value V -> shaped k ws ts SAny V
+| shaped_method m s : shaped k ws ts (SMethod m s) (Meth m s)
+| shaped_literal c : shaped k ws ts (SLiteral c) (Lit c)
+| shaped_data c ps Vs : Forall2 (shaped k ws ts) ps Vs -> shaped k ws ts (SData c ps) (apps (Con c) Vs)
+| shaped_closure ps B Vs : Forall2 (shaped k ws ts) ps Vs -> shaped k ws ts (SClosure ps B) (subst 0 Vs (Lam B))
+| shaped_related t w V : values k t w V -> shaped k ws ts (SRelated t) V
+| shaped_entry m s Y : entry k m s Y -> shaped k ws ts (SEntry m s) Y
+| shaped_part x fs view w t w' t' V : nth_error ws x = Some w -> nth_error ts x = Some t ->
+    value_part w t fs = Some (w', t') -> in_view k view w' t' V -> shaped k ws ts (SPart x fs view) V.
+
+Fixpoint value_at w fs :=
+  match fs, w with [], _ => Some w | f :: fs, Node _ ws => w <- nth_error ws f ;; value_at w fs | _, _ => None end.
+
+Fixpoint formula_value ws f :=
+  match f with
+  | FPart x fs => w <- nth_error ws x ;; value_at w fs
+  | FLiteral c => Some (Literal c)
+  | FOp p fs => us <- each_some (formula_value ws) fs ;; match FG.primitive p us with Gives c => Some (Literal c) | _ => None end
+  end.
+
+(** What a lemma, whose variables are [ws], says of the two results. *)
+Definition promised t g ws k w V :=
+  match g with
+  | Result => values k t w V
+  | Formula f => has_type D w t /\ exists c, formula_value (ws ++ [w]) f = Some (Literal c) /\ V = scalar c
+  | Nothing => False
+  end.
+
+(** [e] and [E] go together until they panic, or have results as [A] says. *)
+Definition go_together (A : nat -> FG.exp -> TL.exp -> Prop) k e E :=
+  forall G, observation G -> (forall j w V, j <= k -> A j w V -> G j w V) -> G k e E.
+
+(** The same, up to their first print. Unlike that, it stays true as [e] takes steps. *)
+Definition stands_in (A : nat -> FG.exp -> TL.exp -> Prop) k :=
+  red_rel_exp D Phi h (fun k' r R => A (k - k') r R \/ exists b e, FG.writes b r e) k.
+
+(** [G] holds once the two sides have ended as the goal says. *)
+Definition continues (W : world) k goal (G : nat -> FG.exp -> TL.exp -> Prop) :=
+  match goal with
+  | Returns t => forall j w V, j <= k -> values j t w V -> G j w V
+  | Passes t x =>
+      exists u X, nth_error W x = Some (u, X) /\ forall j w V, j <= k -> values j t w V -> G j w (App X V)
+  | Promised t g vs => exists ws, Forall2 (means W) vs ws /\ forall j w V, j <= k -> promised t g ws j w V -> G j w V
+  end.
+
+(** With unknowns that are related at [k], [e] and [E] are related at [k] less the lead. *)
+Definition owes W k goal lead e E :=
+  forall G, observation G -> continues W k goal G -> G (k - count h lead 0) e E.
+
+Definition lemma_holds k L :=
+  match of_argument L with
+  | None => forall Y, shaped k [] [] (of_function L) Y -> entry k (of_name L) (of_receiver L) Y
+  | Some p =>
+      forall M ws us F A, lookup D (of_name L) (of_receiver L) = Some M ->
+      Forall2 (has_type D) ws (variables M) -> Forall2 (has_type D) us (accumulators L) ->
+      shaped k (ws ++ us) (variables M ++ accumulators L) (of_function L) F ->
+      shaped k (ws ++ us) (variables M ++ accumulators L) p A ->
+      go_together (promised (result (signature M)) (of_result L) (ws ++ us)) k (Node (OCall (of_name L)) ws) (App F A)
+  end.
+
+Definition lemmas_hold k := forall j L, j <= k -> In L (claims T) -> lemma_holds j L.
+
+(** * Cases *)
+
+Definition true_fact W fact :=
+  match fact with
+  | Among v ss => exists w, means W v w /\ In (own w) ss
+  | Truth v b => means W v (Literal (LBool b))
+  | Same a b => forall W' w u, extends W W' -> means W' a w -> means W' b u -> w = u
+  end.
+Definition true_facts W := Forall (true_fact W).
+
+(** [call] returns [w], unless it prints. *)
+Definition reaches call w := silent D call -> exists n, steps (FG.step D) n call w.
+
+Definition true_calls W (calls : list (N * list term * term)) :=
+  Forall (fun '(m, vs, r) =>
+    exists ws w, Forall2 (means W) vs ws /\ means W r w /\ reaches (Node (OCall m) ws) w) calls.
+
+Definition claim W k c :=
+  let owes := owes W k (wanted c) (lead c) in
+  match tl c with
+  | Running run => forall e E, fg_means W (fg c) e -> tl_means W k run E -> owes e E
+  | Starting run M v =>
+      forall w E, means W v w -> tl_means W k run E ->
+      exists N F, steps (TL.step Phi) N E F /\ TL.value F /\
+      forall ws Vs, all_related k (params (signature M)) ws Vs ->
+        related k (result (signature M)) (FG.subst (w :: ws) (body M)) (App F (tuple Vs))
+  | Receiving run A K =>
+      forall e E U R N F, fg_means W (fg c) e -> tl_means W k run E -> denotes W k A U -> tl_context W k K R ->
+      steps (TL.step Phi) N E F -> TL.value F -> owes e (R (App F U))
+  | StandIn run spent t g vs K =>
+      forall e e' ws R E, fg_means W (fg c) e -> fg_means W run e' -> Forall2 (means W) vs ws -> tl_context W k K R ->
+      stands_in (promised t g ws) (k - count h spent 0) e' E -> owes e (R E)
+  end.
+
+(** A world and an index of which a case's knowledge is true. *)
+Record situation W k c := {
+  all_unknowns : length W = unknowns c;
+  all_facts : true_facts W (known c);
+  all_calls : true_calls W (calls c);
+  all_lemmas : lemmas_hold k }.
+
+Definition holds c := forall W k, situation W k c -> claim W k c.
+
+(** The cases that a rule leaves are enough for the one that it was given. *)
+Definition sound (rule : case -> option (list case)) :=
+  forall c cs, rule c = Some cs -> Forall holds cs -> holds c.
+
+End Invariant.

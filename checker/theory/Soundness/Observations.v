@@ -1,0 +1,239 @@
+(** Observations: the relation is one, and they are closed under contexts and leads. Also what the
+    checker needs of related functions and of stand-ins. *)
+
+From Coq Require Import List Arith Lia.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
+From Featherstep.Computing Require Import Tables.
+From Featherstep.Translation Require Import Closure Equivalence Quiet.
+From Featherstep.Checker Require Import Certificate Symbolic Rules.
+From Featherstep.Soundness Require Import Invariant Safety.
+Import ListNotations.
+
+Lemma closed_parts F A : closed (App F A) -> closed F /\ closed A.
+Proof. intros H; split; intros d Vs Hd; now injection (H d Vs Hd). Qed.
+
+Lemma closed_spine V : closed V -> forall c Vs, spine V = Some (c, Vs) -> Forall closed Vs.
+Proof.
+  induction V; simpl; intros H ? ? ?; succeeds; auto. apply closed_parts in H as []; apply Forall_app; eauto.
+Qed.
+
+Section Observations.
+Variables (T : theory) (h : half).
+Hypothesis checked : sound_theory T.
+Notation D := (source T).
+Notation Phi := (target T).
+Notation method := (method D Phi h).
+Notation related := (related D Phi h).
+Notation values k := (values D (method k)).
+Notation observation := (observation T h).
+Notation ends_below := (ends_below D Phi h).
+Notation fg_steps := (steps (FG.step D)).
+Notation tl_steps := (steps (TL.step Phi)).
+
+Lemma step_closed E F : TL.step Phi E F -> closed E -> closed F.
+Proof.
+  induction 1; intros HE; try (apply closed_parts in HE as []; eauto using closed_subst, closed_app, target_closed); try easy.
+  - eapply closed_subst, (closed_spine V); eauto. intros d Us Hd; now injection (HE d Us Hd).
+  - intros d Us Hd; injection (HE d Us Hd) as _ same; simpl; rewrite same, IHstep; auto.
+    intros i Ws Hi; now injection (HE i Ws Hi).
+  - intros d Us Hd; injection (H1 d Us Hd); now destruct truth.
+Qed.
+
+Lemma steps_closed N E F : tl_steps N E F -> closed E -> closed F.
+Proof. induction 1; eauto using step_closed. Qed.
+
+(** If the side that counts ends in a context, so does what is inside. *)
+Lemma ends_within_contexts K R j k e E : FGFacts.context D K -> TLFacts.context Phi R ->
+  ends_below j (K e) (R E) -> j <= k -> ends_below k e E.
+Proof.
+  intros [HK _] [HR _] H ?; eapply ends_below_larger; [|eassumption].
+  exact (HalfFacts.inside_ends _ Phi h (FGFacts.deterministic D) K R _ _ _ HK HR H).
+Qed.
+
+(** The same where FG's side is another term, which has ended. *)
+Lemma ends_beside R j k e r E : TLFacts.context Phi R -> normal (FG.step D) r ->
+  ends_below j e (R E) -> j <= k -> ends_below k r E.
+Proof.
+  intros HR Hr H ?; apply (ends_within_contexts _ _ j _ _ _ (FGFacts.identity_context D) HR); auto.
+  destruct h; auto. destruct H as (n & ? & ? & _); exists 0, r; split; auto using ends_now; lia.
+Qed.
+
+Lemma related_observation t : observation (fun k => related k t).
+Proof.
+  split; eauto using related_monotone, related_before, related_panics, related_writes. intros k e E H ends; now apply H.
+Qed.
+
+Lemma observation_within G K R d : observation G -> FGFacts.context D K -> TLFacts.context Phi R ->
+  observation (fun k e E => G (k - d) (K e) (R E)).
+Proof.
+  intros HG HK HR; pose proof HK as (? & ? & fg_writes); pose proof HR as (? & panics & tl_writes); split; intros.
+  - eapply at_smaller; eauto; lia.
+  - eapply at_earlier; eauto using steps_lift. eapply at_smaller; eauto; lia.
+  - eapply at_panics; eauto; now apply panics.
+  - eapply at_writes; [eauto | apply fg_writes; eassumption | apply tl_writes; eassumption | eapply at_smaller; eauto; lia].
+  - eapply if_it_ends; eauto; intros ends; apply H2. eapply ends_within_contexts; eauto; lia.
+Qed.
+
+(** For Merge, whose inner case has on FG's side a value [w] that is not in the outer one's run. *)
+Lemma observation_beside G w e R d : observation G -> FG.value w -> TLFacts.context Phi R ->
+  observation (fun k r E => r = w -> G (k - d) e (R E)).
+Proof.
+  intros HG Hw HR; pose proof (FGFacts.value_normal D _ Hw) as Hn; split.
+  - intros; eapply at_smaller; eauto; lia.
+  - intros k n N r r' E E' Hr HE H ->; destruct Hr as [|? ? ? ? step]; [|now destruct (Hn _ step)].
+    eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HE; apply HR |].
+    eapply at_smaller; eauto; lia.
+  - intros k r E panics _ ->; now destruct (FGFacts.panic_not_value _ _ panics).
+  - intros k b r r' E E' Hr _ _ ->; now destruct (FGFacts.writes_not_value _ _ _ Hr).
+  - intros k r E H ->; eapply if_it_ends; eauto; intros ends; apply H; auto. eapply ends_beside; eauto; lia.
+Qed.
+
+Lemma at_zero G e E : observation G -> G 0 e E.
+Proof. intros HG; eapply if_it_ends; eauto; intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
+
+(** Related terms panic together, diverge together, or return together. *)
+Lemma observe t k : forall e E, related k t e E -> go_together T h (promised T h t Result []) k e E.
+Proof.
+  induction k as [[|k] IH] using lt_wf_ind; intros e E H G HG rest; [now apply at_zero|].
+  eapply if_it_ends; eauto; intros (n & r & N & V & [] & [] & alike)%H. eapply at_earlier; eauto.
+  destruct alike as [[|(b & e' & E' & ? & ? & later)]%results_cases|[]]; [eapply rest; eauto; lia | | eapply at_panics; eauto].
+  eapply at_writes; eauto. apply IH; auto; [lia|]. intros; apply rest; auto; lia.
+Qed.
+
+Lemma together_related t k e E : go_together T h (promised T h t Result []) k e E -> related k t e E.
+Proof. intros H; apply (H (fun k => related k t)); [apply related_observation | intros; now apply related_values]. Qed.
+
+(** An observation may remember where FG's side has come from. *)
+Lemma observation_reached G call : observation G -> observation (fun k e E => reaches T call e -> G k e E).
+Proof.
+  intros HG; split.
+  - intros; eapply at_smaller; eauto.
+  - intros k n N e e' E E' ? ? rest Hcall; eapply at_earlier; eauto. apply rest; intros [? ?]%Hcall; eauto using steps_trans.
+  - intros; eapply at_panics; eauto.
+  - intros k b e e' E E' Hw ? rest Hcall; eapply at_writes; eauto. apply rest; intros quiet.
+    destruct (Hcall quiet) as [n Hn]; destruct (quiet _ _ _ _ Hn Hw).
+  - intros; eapply if_it_ends; eauto.
+Qed.
+
+Lemma call_is_silent m ws : is_quiet_name T m = true -> Forall FG.value ws -> silent D (Node (OCall m) ws).
+Proof. intros Hm ?; apply (quiet_is_silent _ _ (printers_sound _ checked)), andb_true_intro; auto using values_quiet. Qed.
+
+(** * Stand-ins *)
+
+Section StandIn.
+Variables (t : type) (g : gives) (ws : list FG.exp).
+Notation promised := (promised T h t g ws).
+Notation stands_in := (stands_in T h promised).
+
+Lemma promised_monotone k j w V : promised k w V -> j <= k -> promised j w V.
+Proof. destruct g; simpl; eauto using values_monotone. Qed.
+
+Lemma promised_values k w V : promised k w V -> has_type D w t /\ TL.value V.
+Proof.
+  destruct g; [|intros (? & c & _ & ->); split; [assumption | apply closed_value_scalar] | easy].
+  split; [eapply related_are_typed | eapply target_value]; eassumption.
+Qed.
+
+Let stopped k r R := promised k r R \/ exists b e, FG.writes b r e.
+
+Lemma stopped_monotone k j r R : stopped k r R -> j <= k -> stopped j r R.
+Proof. intros [] ?; [left | right]; eauto using promised_monotone. Qed.
+
+Lemma stands_monotone k j e E : stands_in k e E -> j <= k -> stands_in j e E.
+Proof. exact (HalfFacts.monotone _ (FG.panic D) Phi h stopped stopped_monotone k j e E). Qed.
+
+Lemma stands_observation : observation stands_in.
+Proof.
+  split; [exact stands_monotone | | | | intros k e E H ends; now apply H].
+  - exact (HalfFacts.before _ (FG.panic D) Phi h stopped (FGFacts.deterministic D) stopped_monotone).
+  - intros k e E ? ? _; exists 0, e, 0, E; auto 6 using ends_now, FGFacts.panic_normal, TLFacts.panic_normal.
+  - intros k b e e' E E' ? ? _ _; exists 0, e, 0, E; repeat split; eauto using steps_zero, FGFacts.writes_normal, TLFacts.writes_normal.
+Qed.
+
+Lemma together_stands k e E : go_together T h promised k e E -> stands_in k e E.
+Proof.
+  intros H; apply (H _ stands_observation); intros j w V _ HV _; destruct (promised_values _ _ _ HV).
+  exists 0, w, 0, V; repeat split; eauto using steps_zero, FGFacts.value_normal, TLFacts.value_normal, typed_is_value.
+  do 2 left; eapply promised_monotone; eauto; lia.
+Qed.
+
+Lemma stands_later k n e e' E : stands_in k e E -> fg_steps n e e' -> stands_in (k - count h n 0) e' E.
+Proof.
+  intros H He Hends; destruct H as (m & r & N & R & Hr & ? & alike).
+  - destruct h; simpl in *; [|now rewrite Nat.sub_0_r in Hends].
+    destruct Hends as (m & r & ? & ?); exists (n + m), r; split; [lia | eauto using ends_before].
+  - destruct (ends_after _ (FGFacts.deterministic D) _ _ _ _ _ He Hr).
+    exists (m - n), r, N, R; do 2 (split; auto). destruct alike as [[]|]; auto.
+    do 2 left; eapply promised_monotone; eauto. destruct h; simpl; lia.
+Qed.
+
+(** The stand-in [r] has ended within the lead, so TL's call ends alike. *)
+Lemma stand_in_ends G R i j e r E : observation G -> TLFacts.context Phi R ->
+  stands_in i r E -> FG.value r \/ FG.panic D r -> j <= i ->
+  (forall d V, promised (i - d) r V \/ FG.panic D r /\ TL.panic V -> G (j - d) e (R V)) -> G j e (R E).
+Proof.
+  intros HG HR H ended ? rest; eapply if_it_ends; eauto; intros Hends.
+  assert (Hr : normal (FG.step D) r) by (destruct ended; auto using FGFacts.value_normal, FGFacts.panic_normal).
+  destruct H as (n & s & N & V & Hs & [HV _] & alike); [eapply ends_beside; eauto|].
+  destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ (ends_now _ _ Hr) Hs) as [<- <-].
+  eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HV; apply HR|].
+  destruct alike as [[|(? & ? & Hw)]|]; auto.
+  destruct ended; [now apply FGFacts.writes_not_value in Hw | now apply (FGFacts.writes_not_panic D) in Hw].
+Qed.
+
+Lemma stand_in_panics G R i j e r E : observation G -> TLFacts.context Phi R ->
+  stands_in i r E -> j <= i -> FG.panic D e -> FG.panic D r -> G j e (R E).
+Proof.
+  intros HG HR H ? ? Hr; eapply stand_in_ends; eauto.
+  intros d V [[?%typed_is_value _]%promised_values|[]]; [now destruct (FGFacts.panic_not_value _ _ Hr)|].
+  eapply at_panics; eauto; now apply HR.
+Qed.
+
+(** A call that FG and the stand-in both make ends, if the side that counts does. *)
+Lemma paired_call_ends K K' R i j call E : FGFacts.context D K -> FGFacts.context D K' -> TLFacts.context Phi R ->
+  stands_in i (K' call) E -> j <= i -> ends_below j (K call) (R E) -> exists n r, ends (FG.step D) n call r.
+Proof.
+  intros HK HK' HR H ? Hends; apply (ends_within_contexts _ _ _ i _ _ HK HR) in Hends; auto.
+  unfold Invariant.stands_in, red_rel_exp in H; destruct h; [destruct Hends as (? & ? & _ & ?); eauto|].
+  destruct (H Hends) as (n & r & _ & _ & Hr & _).
+  apply ends_inside in Hr as (? & ? & _ & ?); [eauto | apply FGFacts.deterministic | apply HK'].
+Qed.
+
+End StandIn.
+
+(** * Entries *)
+
+Lemma entry_monotone k j m s Y : entry T h k m s Y -> j <= k -> entry T h j m s Y.
+Proof. intros (? & M & ? & ?) ?; split; eauto using method_monotone. Qed.
+
+Lemma held_monotone k j m w Y V F : is_held T h k m w Y V F -> j <= k -> is_held T h j m w Y V F.
+Proof.
+  intros (? & ? & ? & ? & calls) ?; do 4 (split; eauto using entry_monotone, values_monotone).
+  intros; apply calls; auto; lia.
+Qed.
+
+(** The method is known only below the index. One half pays for that with the step on the receiver, and
+    the other with fg-call. *)
+Lemma entry_is_held k m w Y V : entry T h (S k) m (own w) Y -> values (S k) (TStruct (own w)) w V ->
+  exists N F, tl_steps N (App Y V) F /\ is_held T h (S k - count h 0 N) m w Y V F.
+Proof.
+  intros HY HV; pose proof HY as ([[_ closedY] is_function] & M & HM & Hmethod).
+  destruct (lookup_some _ _ _ _ HM) as (_ & same & _); rewrite red_rel_method, same in Hmethod.
+  destruct (Hmethod k (le_n _) w V) as (N & F & HF & value & _); [eauto using values_monotone|].
+  assert (N <> 0) by (intros ->; inversion HF; subst; inversion value; now destruct Y).
+  exists N, F; split; auto. split; [eapply entry_monotone; eauto; lia|].
+  split; [eapply values_monotone; eauto; lia|]. split; eauto. split.
+  { split; auto. eapply steps_closed, closed_app; eauto. eapply target_closed_value, HV. }
+  intros M' j ws Vs HM' Hj Hws; replace M' with M in * by congruence.
+  destruct j as [|j]; [apply related_zero|].
+  eapply related_before; [eapply steps_one, Operations.fg_call_step; [exact HM | |exact Hws] | apply steps_zero|].
+  { eapply values_monotone; eauto; lia. }
+  destruct (Hmethod (S j - count h 1 0)) with (v := w) (V := V) as (N' & F' & HF' & ? & Hbody);
+    [destruct h; unfold count in *; lia | eapply values_monotone; eauto; lia|].
+  destruct (ends_unique _ (TLFacts.deterministic Phi) N N' (App Y V) F F') as [_ <-];
+    try (split; auto using TLFacts.value_normal).
+  apply Hbody; eapply all_monotone; eauto; lia.
+Qed.
+
+End Observations.

@@ -1,0 +1,208 @@
+(** Symbolic evaluation takes steps of every instance. *)
+
+From Coq Require Import List Arith Bool Lia.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
+From Featherstep.Computing Require Import Effects Tables.
+From Featherstep.Translation Require Import Primitives.
+From Featherstep.Checker Require Import Symbolic.
+From Featherstep.Soundness Require Import Invariant Safety SymbolicValues SymbolicScalars.
+Import ListNotations.
+
+Section Runs.
+Variables (T : theory) (h : half).
+Hypothesis checked : sound_theory T.
+Notation D := (source T).
+Notation Phi := (target T).
+Notation means := (means T).
+Notation denotes := (denotes T h).
+Notation fg_context := (fg_context T).
+Notation fg_means := (fg_means T).
+Notation tl_context := (tl_context T h).
+Notation tl_means := (tl_means T h).
+
+(** * FG *)
+
+Lemma fg_context_later W W' K C : extends W W' -> fg_context W K C -> fg_context W' K C.
+Proof. induction 2; constructor; eauto using all_mean_later. Qed.
+
+Lemma fg_means_later W W' run e : extends W W' -> fg_means W run e -> fg_means W' run e.
+Proof. intros ? []; constructor; eauto using all_mean_later, means_later, fg_context_later. Qed.
+
+Lemma is_fg_context W K C : fg_context W K C -> FGFacts.context D C.
+Proof.
+  induction 1; [apply FGFacts.identity_context|].
+  apply (FGFacts.context_compose D C); auto. eapply node_context, all_mean_values; eauto.
+Qed.
+
+Lemma fg_step_in W K C e e' : fg_context W K C -> FG.step D e e' -> steps (FG.step D) 1 (C e) (C e').
+Proof. intros []%is_fg_context ?; auto using steps_one. Qed.
+
+Lemma next_operand_sound W o vs ws es env us K C :
+  Forall2 (means W) vs ws -> Forall2 (means W) env us -> fg_context W K C ->
+  fg_means W (next_operand o vs es env K) (C (Node (close us o) (ws ++ map (FG.subst us) es))).
+Proof.
+  intros; destruct es as [|e es]; [rewrite app_nil_r; now constructor|].
+  apply (fg_eval T W e env us _ (fun e => C (Node _ (ws ++ e :: _)))); auto; now constructor.
+Qed.
+
+Lemma fg_move_sound W F run run' n e : true_facts T W F -> fg_means W run e -> fg_move T F run = Some (run', n) ->
+  exists e', steps (FG.step D) n e e' /\ fg_means W run' e'.
+Proof.
+  intros facts [[x | o es] env us K C Henv HC | o vs env ws us K C Hvs Henv HC | v w K C Hw HC] H; simpl in H.
+  - succeeds; destruct (pairs_left _ _ _ _ _ Henv Heqo) as (w & Hw & ?).
+    simpl; rewrite (nth_error_nth _ _ _ Hw); eauto using steps_zero, fg_return.
+  - succeeds; eexists; split; [apply steps_zero | now apply (next_operand_sound _ _ [] [])].
+  - assert (assertion : forall v t, vs = [v] -> asserted (close us o) = Some t -> is_of_type T F v t = true ->
+      exists e', steps (FG.step D) 1 (C (Node (close us o) ws)) e' /\ fg_means W (Return v, K) e').
+    { intros v t -> ? passes; inversion Hvs as [|? w ? ? Hw none]; invert none. exists (C w); split; [|now constructor].
+      apply (is_of_type_sound _ checked _ _ facts _ _ _ Hw), type_own in passes as [_ ?].
+      eauto using fg_step_in, fg_redex, fg_assert_any, means_value. }
+    destruct o as [s | f | | t | c | p t | i t | t u ? rest | u ? a b]; succeeds; try (eapply assertion; eauto; reflexivity); clear assertion.
+    + eexists; split; [apply steps_zero|]. do 2 (constructor; auto).
+      econstructor; eauto using are_of_types, sub_refl.
+    + inversion Hvs as [|? w ? ? Hw none]; invert none.
+      destruct (means_field _ checked _ _ facts _ _ _ _ _ _ Hw Heqo Heqo0 Heqo1) as (fs & u & -> & ?).
+      exists (C u); split; [|constructor; eauto using field_sound]. apply means_value in Hw; invert Hw.
+      eauto using fg_step_in, fg_redex, fg_field.
+    + invert Hvs; eauto using steps_zero, fg_return, means_scalar.
+    + pose proof (primitive_sound _ _ _ checked facts p _ _ Hvs) as yields; rewrite Heqv in yields; destruct yields as (c & ? & ?).
+      exists (C (Literal c)); simpl; eauto 7 using fg_step_in, fg_redex, fg_prim, all_mean_values, fg_return.
+    + inversion Hvs as [|? w ? ? Hw none]; invert none. exists (C (FG.subst (w :: us) rest)); split; [|constructor; auto].
+      simpl; eauto using fg_step_in, fg_redex, fg_let, means_value.
+    + inversion Hvs as [|? w ? ? Hw none]; invert none. rewrite (literal_sound _ _ _ facts _ _ _ Hw Heqo).
+      eexists; split; [eapply fg_step_in, fg_redex, fg_if; eassumption | now constructor].
+  - destruct HC as [|o vs es env K ws us C]; succeeds. eexists; split; [apply steps_zero|].
+    change (ws ++ w :: ?rest) with (ws ++ [w] ++ rest); rewrite app_assoc; auto using next_operand_sound, Forall2_app.
+Qed.
+
+Lemma fg_panics_sound W F run e : true_facts T W F -> fg_means W run e -> fg_panics T F run = true -> FG.panic D e.
+Proof.
+  unfold fg_panics; intros facts [|o vs env ws us K C Hvs _ (_ & HC & _)%is_fg_context|] fails; try easy; apply HC.
+  assert (assertion : forall v t, vs = [v] -> asserted (close us o) = Some t ->
+    forallb (fun s => negb (inhabits T t s)) (types T F v) = true -> FG.panic D (Node (close us o) ws)).
+  { intros v t -> ? none_passes; inversion Hvs as [|? w ? ? Hw none]; invert none.
+    apply (each_type _ checked _ _ facts _ _ _ Hw) in none_passes. eapply fg_panic_any; eauto using means_value. intros Hsub.
+    destruct (type_own _ _ _ (means_typed _ _ _ _ Hw)) as [Hin%(fun H => type_weaken _ _ _ _ H Hsub) _].
+    apply (inhabitants_complete _ checked), member_in in Hin. cbv beta in none_passes; untable; now rewrite Hin in none_passes. }
+  simpl in fails; succeeds; try (eapply assertion; eauto; reflexivity).
+  pose proof (primitive_sound _ _ _ checked facts p _ _ Hvs) as panics; rewrite Heqv in panics.
+  apply fg_panic_prim; eauto using all_mean_values.
+Qed.
+
+(** * TL *)
+
+Lemma tl_context_later W W' k j K R : extends W W' -> j <= k -> tl_context W k K R -> tl_context W' j K R.
+Proof. induction 3; constructor; eauto using all_denote_later, denotes_later. Qed.
+
+Lemma tl_means_later W W' k j run E : extends W W' -> j <= k -> tl_means W k run E -> tl_means W' j run E.
+Proof. intros ? ? []; constructor; eauto using all_denote_later, denotes_later, tl_context_later. Qed.
+
+Lemma is_tl_context W k K R : tl_context W k K R -> TLFacts.context Phi R.
+Proof.
+  induction 1; [apply TLFacts.identity_context|..]; apply (TLFacts.context_compose Phi R);
+    eauto using function_context, case_context, argument_context, denotes_value.
+  all: apply argument_context; constructor.
+Qed.
+
+Lemma tl_steps_in W k K R N E E' : tl_context W k K R -> steps (TL.step Phi) N E E' -> steps (TL.step Phi) N (R E) (R E').
+Proof. intros []%is_tl_context; now apply steps_lift. Qed.
+
+Lemma closed_env W k env Us : Forall2 (denotes W k) env Us -> Forall closed Us.
+Proof. eauto using all_closed, all_denote_closed. Qed.
+
+Lemma tl_evaluation_sound W k F E env Us K R run : Forall2 (denotes W k) env Us -> tl_context W k K R ->
+  tl_move T F (Evaluate E env, K) = Some run -> tl_means W k run (R (subst 0 Us E)).
+Proof.
+  intros Henv HR H; destruct E as [i | m s | c | G A | B | E clauses | c | |]; simpl in H; try easy.
+  - succeeds; destruct (pairs_left _ _ _ _ _ Henv Heqo) as (U & HU & ?).
+    rewrite subst_var, (nth_error_nth _ _ _ HU); now constructor.
+  - succeeds; repeat constructor; auto.
+  - succeeds; constructor; auto. now apply (denotes_data _ _ _ _ c [] []).
+  - assert (tl_means W k (Evaluate G env, Argument A env :: K) (R (subst 0 Us (App G A))))
+      by (apply (tl_evaluate T h W k G env Us _ (fun E => R (App E _))); auto using tl_argument).
+    destruct G; succeeds; auto.
+    + apply (tl_evaluate T h W k A env Us _ (fun E => R (App (subst 0 Us (Lam G)) E))); auto using tl_body.
+    + apply (tl_evaluate T h W k A env Us _ (fun E => R (App (Op p) E))); auto using tl_operands_of.
+    + apply (tl_evaluate T h W k A env Us _ (fun E => R (App (subst 0 Us (Branch G1 G2)) E))); auto using tl_branches.
+  - succeeds; auto using tl_give, denotes_closure.
+  - succeeds; apply (tl_evaluate T h W k E env Us _ (fun E => R (Case E (subst_clauses Us clauses)))); auto using tl_clauses.
+  - succeeds; simpl; auto using tl_give, denotes_bare, means_scalar.
+Qed.
+
+Lemma scalar_sound W k v c : means W v (Literal c) -> denotes W k (Inner v) (scalar c).
+Proof. intros H; apply (denotes_inner _ _ _ _ _ _ _ H), red_rel_scalar, (means_allowed _ _ _ _ H). Qed.
+
+Section Primitives.
+Variables (W : world) (k : nat) (F : facts).
+Hypotheses (facts : true_facts T W F) (lemmas : lemmas_hold T h k).
+
+Lemma tl_operands_sound p V U vs : denotes W k V U -> tl_operands T F p V = Some vs ->
+  exists ws, Forall2 (means W) vs ws /\ TL.primitive p U = FG.primitive p ws /\ FG.primitive p ws <> Undefined.
+Proof.
+  unfold tl_operands; intros HV H; succeeds. destruct (items_sound _ _ checked _ _ _ _ _ _ facts HV Heqo) as (Us & -> & ?).
+  eapply all_decoded in H as (ws & ? & Hws); eauto using decode_sound.
+  destruct (same_primitive _ _ _ _ _ _ _ Heqo1 Hws); exists ws; repeat split; auto. now destruct (FG.primitive p ws).
+Qed.
+
+Lemma tl_primitive_sound p V U : denotes W k V U -> tl_primitive T F p V <> Unclear ->
+  exists ws, TL.primitive p U = FG.primitive p ws /\ true_verdict T W p ws (tl_primitive T F p V).
+Proof.
+  unfold tl_primitive; intros HV; destruct tl_operands eqn:H; [|easy].
+  destruct (tl_operands_sound _ _ _ _ HV H) as (ws & ? & ? & _); eauto using primitive_sound.
+Qed.
+
+End Primitives.
+
+Lemma tl_move_sound W k F run run' E : true_facts T W F -> lemmas_hold T h k -> tl_means W k run E -> tl_move T F run = Some run' ->
+  exists N E', steps (TL.step Phi) N E E' /\ tl_means W k run' E'.
+Proof.
+  intros facts lemmas [|V U ? ? HV [|A env Us K R Henv HR|G X K R HG HR|B env Us K R Henv HR|clauses env Us K R Henv HR|p K R HR|A B env Us K R Henv HR]] move;
+    [eauto using steps_zero, tl_evaluation_sound|..]; simpl in move; succeeds.
+  - do 2 eexists; split; [apply steps_zero|].
+    apply (tl_evaluate T h W k A env Us _ (fun E => R (App U E))); auto using tl_function.
+  - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HG Heqo) as (Us & -> & ?). do 2 eexists; split; [apply steps_zero|].
+    rewrite <- apps_snoc; auto using tl_give, denotes_data, Forall2_app.
+  - exists 1, (R (subst 0 (U :: Us) B)); split; [|constructor; auto].
+    eapply tl_steps_in, steps_one, lambda_in; eauto using closed_env, denotes_value.
+  - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs). rewrite (pairs_length _ _ _ HPs) in Heqo0.
+    exists 1, (R (subst 0 (Ps ++ Us) e)); split; [|constructor; auto using Forall2_app].
+    eapply tl_steps_in, steps_one, case_in; eauto using closed_env, all_values, all_denote_closed.
+  - destruct (tl_primitive_sound _ _ _ facts lemmas p _ _ HV) as (ws & same & yields); rewrite Heqv in *; [easy|].
+    destruct yields as (c & Hc & ?); rewrite Hc in same. exists 1, (R (scalar c)); split; [|constructor; auto using scalar_sound].
+    eapply tl_steps_in, steps_one, tl_prim; eauto using denotes_value.
+  - destruct (decode_sound _ _ checked _ _ lemmas _ _ _ _ _ facts HV Heqo) as (w & Hw & HU).
+    rewrite (literal_sound _ _ _ facts _ _ _ Hw Heqo0) in HU; invert HU.
+    exists 1, (R (subst 0 Us (if b then A else B))); split; [|now constructor].
+    eapply tl_steps_in, steps_one; eauto. destruct b; [apply (tl_if _ _ true) | apply (tl_if _ _ false)]; now try apply closed_value_scalar.
+Qed.
+
+Lemma tl_panics_sound W k F run E : true_facts T W F -> lemmas_hold T h k -> tl_means W k run E -> tl_panics T F run = true -> TL.panic E.
+Proof.
+  intros facts lemmas [|V U ? ? HV [| | | |clauses env Us K R _ (_ & HR & _)%is_tl_context|p K R (_ & HR & _)%is_tl_context|]] panics;
+    try easy; try (now destruct V); cycle 1.
+  { assert (Hp : tl_primitive T F p V = Panics) by (destruct V; cbn [tl_panics] in panics; now destruct tl_primitive).
+    destruct (tl_primitive_sound _ _ _ facts lemmas p _ _ HV) as (ws & same & fails); rewrite Hp in *; [easy|].
+    apply HR, inside_hole, tl_panic_prim; [eauto using denotes_value | now rewrite same]. }
+  apply HR; assert (by_parts : match parts T F V with
+    Some (c, Vs) => if clause c (length Vs) clauses then false else true | None => false end = true ->
+    TL.panic (Case U (subst_clauses Us clauses))).
+  { intros ?; succeeds. destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs).
+    apply panic_in; [eauto using all_values, all_denote_closed | now rewrite <- (pairs_length _ _ _ HPs)]. }
+  destruct V; try now apply by_parts. clear by_parts; inversion HV as [| | | |? w ? Hw HU| | | | | | |]; subst.
+  apply (each_type _ checked _ _ facts _ _ _ Hw) in panics; cbv beta in panics.
+  destruct (clause _ 1 clauses) eqn:lacks; [easy|].
+  destruct (values_data _ _ _ _ _ HU) as (_ & _ & X & [] & ->). apply (panic_in Us _ [X]); auto.
+Qed.
+
+Lemma enter_sound W k G X A U K R run : denotes W k G X -> denotes W k A U -> tl_context W k K R ->
+  enter T G A K = Some run -> exists N E, steps (TL.step Phi) (S N) (R (App X U)) E /\ tl_means W k run E.
+Proof.
+  unfold enter; intros HG HA HR H; pose proof (denotes_value _ _ _ _ _ _ HA); succeeds; invert HG.
+  - exists 0, (R (subst 0 (U :: Vs) B)); split; [|constructor; auto].
+    eapply tl_steps_in, steps_one, lambda_in; eauto using closed_env.
+  - eexists 1, (R (subst 0 [U] _)); split; [|constructor; auto]. eapply tl_steps_in; eauto.
+    eapply steps_more; [eapply tl_method; eauto | now apply steps_one, tl_lambda].
+Qed.
+
+End Runs.

@@ -1,0 +1,201 @@
+(** Lemmas 6 to 11 for the repaired relation, and how it passes through evaluation contexts. *)
+
+From Coq Require Import List Arith Lia.
+From Featherstep.Spec Require Import Reduction FG TL Expressions Values Repaired.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TLFacts ValueFacts.
+From Featherstep.Facts Require HalfFacts.
+Import ListNotations.
+
+Lemma red_rel_method D Phi h k M Y :
+  method D Phi h k M Y <->
+  forall j, j < k -> forall v V, values D (method D Phi h j) (TStruct (receiver M)) v V ->
+  exists N F, steps (TL.step Phi) N (App Y V) F /\ TL.value F /\
+  forall vs Vs, all_related D (method D Phi h j) (params (signature M)) vs Vs ->
+    related D Phi h j (result (signature M)) (FG.subst (v :: vs) (body M)) (App F (tuple Vs)).
+Proof.
+  induction k; simpl; [split; auto; lia|]. rewrite IHk; split.
+  - intros [smaller this] j ?; destruct (Nat.eq_dec j k) as [->|]; [exact this | apply smaller; lia].
+  - intros H; split; [intros j ?|]; apply H; lia.
+Qed.
+
+Section Closure.
+Variables (D : decls) (Phi : bindings) (h : half).
+Notation method := (method D Phi h).
+Notation related := (related D Phi h).
+Notation values k := (values D (method k)).
+Notation all_related k := (all_related D (method k)).
+
+(** Lemma 7. *)
+Lemma method_monotone k j M Y : method k M Y -> j <= k -> method j M Y.
+Proof. intros H Hle; induction Hle; [assumption | destruct H; auto]. Qed.
+
+(** Lemma 8. *)
+Lemma decls_monotone k j : red_rel_decls D (method k) -> j <= k -> red_rel_decls D (method j).
+Proof. intros H ? m s M ?; eauto using method_monotone. Qed.
+
+(** Lemma 6, for values. *)
+Lemma values_monotone k j t v V : values k t v V -> j <= k -> values j t v V.
+Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.
+
+Lemma all_monotone k j ts vs Vs : all_related k ts vs Vs -> j <= k -> all_related j ts vs Vs.
+Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.
+
+Lemma vb_monotone k j G vs Vs :
+  red_rel_vb D (method k) G vs Vs -> j <= k -> red_rel_vb D (method j) G vs Vs.
+Proof. intros [] ?; split; eauto using values_monotone. Qed.
+
+Lemma red_rel_exp_weaken (after after' : nat -> FG.exp -> TL.exp -> Prop) k e E :
+  (forall i r R, after i r R -> after' i r R) -> red_rel_exp D Phi h after k e E -> red_rel_exp D Phi h after' k e E.
+Proof. intros weaker H (n & r & N & R & ? & ? & [?%weaker|?])%H; exists n, r, N, R; auto. Qed.
+
+Lemma or_writes_same k : forall after after' r R, (forall i, after i = after' i) ->
+  or_writes D Phi h after k r R -> or_writes D Phi h after' k r R.
+Proof.
+  induction k as [[|k] IH] using lt_wf_ind; intros after after' r R same; simpl; rewrite same; [easy|].
+  intros [|(b & e & E & ? & ? & rest)]; [now left | right]. exists b, e, E; do 2 (split; auto).
+  revert rest; apply red_rel_exp_weaken; intros i ? ?; apply IH; [lia | auto].
+Qed.
+
+Lemma related_zero t e E : related 0 t e E.
+Proof. intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
+
+Lemma results_cases k t r R : results D Phi h k t r R <->
+  values k t r R \/ exists b e E, FG.writes b r e /\ TL.writes b R E /\ related (k - 1) t e E.
+Proof.
+  unfold results; destruct k as [|k]; cbn [or_writes]; rewrite ?Nat.sub_succ, Nat.sub_0_r.
+  { split; intros [|(b & e & E & ? & ? & _)]; eauto 8 using related_zero. }
+  rewrite Nat.sub_0_r; split; (intros [|(b & e & E & ? & ? & rest)]; [now left | right]); exists b, e, E; do 2 (split; auto).
+  all: revert rest; apply red_rel_exp_weaken; intros i ? ?; apply or_writes_same; intros j; do 2 f_equal; lia.
+Qed.
+
+Lemma results_values k t v V : values k t v V -> results D Phi h k t v V.
+Proof. rewrite results_cases; auto. Qed.
+
+Lemma ends_below_larger j k e E : ends_below D Phi h j e E -> j <= k -> ends_below D Phi h k e E.
+Proof. destruct h; intros (n & r & ? & ?) ?; exists n, r; split; auto; lia. Qed.
+
+Lemma results_monotone k : forall j t r R, results D Phi h k t r R -> j <= k -> results D Phi h j t r R.
+Proof.
+  induction k as [k IH] using lt_wf_ind; intros j t r R H ?; destruct (Nat.eq_dec j k) as [->|]; [assumption|].
+  rewrite results_cases in *; destruct H as [|(b & e & E & ? & ? & rest)]; [eauto using values_monotone | right].
+  exists b, e, E; do 2 (split; auto). intros Hends.
+  destruct rest as (m & s & M & S & ? & ? & alike); [eapply ends_below_larger; eauto; lia|].
+  exists m, s, M, S; do 2 (split; auto). destruct alike as [alike|]; auto. left; eapply IH; [|exact alike|]; lia.
+Qed.
+
+(** Lemma 6, for expressions. *)
+Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
+Proof.
+  apply (HalfFacts.monotone (FG.step D) (FG.panic D) Phi h (fun k => results D Phi h k t)); eauto using results_monotone.
+Qed.
+
+Lemma related_values k t v V : values k t v V -> related k t v V.
+Proof.
+  intros H _; exists 0, v, 0, V; split; [|split].
+  - eauto using ends_now, FGFacts.value_normal, source_value.
+  - eauto using ends_now, TLFacts.value_normal, target_value.
+  - left; eapply results_values, values_monotone; eauto; lia.
+Qed.
+
+Lemma related_writes k t b e e' E E' : FG.writes b e e' -> TL.writes b E E' -> related (k - 1) t e' E' -> related k t e E.
+Proof.
+  intros ? ? ? _; exists 0, e, 0, E; repeat split; eauto using steps_zero, FGFacts.writes_normal, TLFacts.writes_normal.
+  left; apply (results_monotone k); [apply results_cases; eauto 7 | lia].
+Qed.
+
+Lemma related_panics k t e E : FG.panic D e -> TL.panic E -> related k t e E.
+Proof.
+  intros ? ? _; exists 0, e, 0, E; auto 6 using ends_now, FGFacts.panic_normal, TLFacts.panic_normal.
+Qed.
+
+(** Lemmas 9 and 10 at once: steps before a related pair win as much index as they count. *)
+Lemma related_before k t n N e e' E E' :
+  steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
+  related (k - count h n N) t e' E' -> related k t e E.
+Proof.
+  apply (HalfFacts.before (FG.step D) (FG.panic D) Phi h (fun k => results D Phi h k t) (FGFacts.deterministic D)).
+  eauto using results_monotone.
+Qed.
+
+Lemma related_steps k t n N e e' E E' :
+  steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' -> related k t e' E' -> related k t e E.
+Proof. intros; eapply related_before; eauto. eapply related_monotone; eauto; lia. Qed.
+
+(** Lemma 11, with the premise at every index. *)
+Lemma same_value t e E E' V N N' k :
+  (forall k, related k t e E) -> ends (TL.step Phi) N E V -> ends (TL.step Phi) N' E' V ->
+  related k t e E'.
+Proof.
+  intros H HV HV' Hends; destruct (H (S (k + N))) as (n & r & M & R & ? & HR & alike).
+  - destruct h; [destruct Hends as (n & r & ? & ?); exists n, r | exists N, V]; split; auto; lia.
+  - destruct (ends_unique _ (TLFacts.deterministic Phi) _ _ _ _ _ HV HR) as [<- <-].
+    exists n, r, N', V; do 2 (split; auto). destruct alike; auto.
+    left; eapply results_monotone; eauto. destruct h; unfold count; lia.
+Qed.
+
+(** To relate two contexts around related terms, relate them around related values. *)
+Lemma related_bind K R k t u e E :
+  FGFacts.context D K -> TLFacts.context Phi R -> related k t e E ->
+  (forall j v V, j <= k -> values j t v V -> related j u (K v) (R V)) ->
+  related k u (K e) (R E).
+Proof.
+  intros (HK & HKp & HKw) (HR & HRp & HRw); revert e E; induction k as [[|k] IH] using lt_wf_ind; [auto using related_zero|].
+  intros e E H rest Hends; destruct H as (n & r & N & V & [? _] & [? _] & alike).
+  - exact (HalfFacts.inside_ends _ Phi h (FGFacts.deterministic D) K R _ _ _ HK HR Hends).
+  - refine (related_before (S k) u n N _ (K r) _ (R V) _ _ _ Hends); auto using steps_lift.
+    destruct alike as [[|(b & e' & E' & ? & ? & ?)]%results_cases|[]];
+      [apply rest; auto; lia | | apply related_panics; auto; now apply HRp].
+    eapply related_writes; [apply HKw; eassumption | apply HRw; eassumption|].
+    apply IH; [lia | assumption | intros; apply rest; auto; lia].
+Qed.
+
+Inductive all_exps k : list type -> list FG.exp -> list TL.exp -> Prop :=
+| no_exps : all_exps k [] [] []
+| more_exps t e E ts es Es : related k t e E -> all_exps k ts es Es ->
+    all_exps k (t :: ts) (e :: es) (E :: Es).
+
+Lemma exps_monotone k j ts es Es : all_exps k ts es Es -> j <= k -> all_exps j ts es Es.
+Proof. induction 1; constructor; eauto using related_monotone. Qed.
+
+Lemma related_bind_all ts : forall K R k u es Es,
+  FGFacts.list_context D K -> TLFacts.list_context Phi R -> all_exps k ts es Es ->
+  (forall j vs Vs, j <= k -> all_related j ts vs Vs -> related j u (K vs) (R Vs)) ->
+  related k u (K es) (R Es).
+Proof.
+  induction ts as [|t ts IH]; intros K R k u es Es HK HR H rest;
+    inversion H as [|? e E ? es' Es']; subst; [apply rest; constructor|].
+  apply (related_bind (fun e => K (e :: es')) (fun E => R (E :: Es')) k t);
+    [now apply (HK []) | now apply (HR []) | easy|].
+  intros j v V ? HV; apply (IH (fun es => K (v :: es)) (fun Es => R (V :: Es)));
+    eauto using FGFacts.rest_context, TLFacts.rest_context, source_value, target_value, exps_monotone.
+  intros i vs Vs ? ?; apply rest; [lia | constructor; eauto using values_monotone].
+Qed.
+
+End Closure.
+
+(** The value and panic clauses of the paper follow from the [Source] half, index for index. *)
+Lemma paper_clauses D Phi k t e E k' r :
+  related D Phi Source k t e E -> k' < k -> steps (FG.step D) k' e r ->
+  (FG.value r -> exists N V, steps (TL.step Phi) N E V /\
+     values D (method D Phi Source (k - k')) t r V) /\
+  (FG.panic D r -> exists N R, steps (TL.step Phi) N E R /\ TL.panic R).
+Proof.
+  intros H ? ?; split; intros Hr;
+    (assert (Hends : ends (FG.step D) k' e r)
+       by (split; auto using FGFacts.value_normal, FGFacts.panic_normal));
+    (destruct H as (n & s & N & R & Hs & [? _] & alike); [now exists k', r|]);
+    destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hends Hs) as [<- <-];
+    destruct alike as [[|(? & ? & ? & Hw & _)]%results_cases|[]]; eauto; exfalso;
+    solve [eapply FGFacts.panic_not_value; eauto using source_value
+          | exact (FGFacts.writes_not_value _ _ _ Hw Hr) | exact (FGFacts.writes_not_panic _ _ _ _ Hw Hr)].
+Qed.
+
+(** Lemma 11 as the paper states it, which is true of the [Source] half. *)
+Lemma same_value_source D Phi k t e E E' V N N' :
+  related D Phi Source k t e E -> ends (TL.step Phi) N E V -> ends (TL.step Phi) N' E' V ->
+  related D Phi Source k t e E'.
+Proof.
+  intros H HV HV' Hends; destruct (H Hends) as (n & r & M & R & ? & HR & ?).
+  destruct (ends_unique _ (TLFacts.deterministic Phi) _ _ _ _ _ HV HR) as [<- <-].
+  now exists n, r, N', V.
+Qed.
