@@ -46,8 +46,9 @@ pub(crate) struct Tree(Arc<Mutex<Box<dyn ChildWrapper>>>);
 
 impl Tree {
     fn spawn(mut command: CommandWrap) -> io::Result<Tree> {
+        // In a mere group, a command that got Ctrl-Z as it started would stay stopped for ever.
         #[cfg(unix)]
-        command.wrap(process_wrap::std::ProcessGroup::leader());
+        command.wrap(process_wrap::std::ProcessSession);
         #[cfg(windows)]
         command.wrap(process_wrap::std::JobObject);
         let mut all = unfinished();

@@ -62,6 +62,7 @@ fn every_result_can_be_had() {
         ("run = 'echo more'", "differs other output"),
         ("run = 'echo more'\nignore_output = true", "agrees"),
         ("run = '''sh -c 'sleep 60 & exit 0' '''", "agrees"),
+        ("run = '''sh -c 'kill -TSTP $$' '''", "agrees"),
         ("translate = 'sleep 60'", "undecided"),
     ] {
         let found = result(keys, PROGRAM);
