@@ -260,6 +260,14 @@ def primitive_failures(folder: Path) -> list[str | None]:
         return list(pool.map(failure, range(len(mains))))
 
 
+def polynomial_failures(folder: Path) -> list[str | None]:
+    """Polynomials reach their normal form in an export. If `ring` did not work there, only time would show it."""
+    goal = "Goal forall a, wrap (wrap (a * 2) + 1) = wrap (1 + wrap (a + a)). intros; Solver.normal_forms."
+    same = "lazymatch goal with |- ?a = ?a => reflexivity end. Qed."
+    text = exported(ROOT / "corpus/programs" / EDITED).partition("\nDefinition ")[0]
+    return [coqc(folder, "Polynomial.v", f"{text}\n{goal} {same}").stderr or None]
+
+
 def certification_failures(scratch: Path, folders: list[Path]) -> list[str | None]:
     """Every program that is proved must be certified. A folder with targets is one of pairs."""
     results: list[str | None] = []
@@ -333,7 +341,7 @@ def main() -> int:
             file for it in [FOREIGN / "right", ROOT / "examples", *args.folders] for file in sorted(it.glob("*.fg"))
         ]
         results += constant_failures(folder, [file for file in pairs if file.with_suffix(".tl").exists()])
-        results += dictionary_failures(folder, args.generics, count)
+        results += dictionary_failures(folder, args.generics, count) + polynomial_failures(folder)
         own = [ROOT / "corpus/programs", generated, FOREIGN / "right", FOREIGN / "rules"]
         results += certification_failures(Path(name), own + args.folders)
     return conclude(len(results), [result for result in results if result])

@@ -51,7 +51,8 @@ pub(super) fn of_programs(Subject { source, target, .. }: Subject) -> Result<(),
 }
 
 pub(super) fn of_translation(source: &featherstep_languages::fg::Program) -> Result<(), String> {
-    Limit::TRANSLATED.allows((source.decls.types.len() + source.decls.methods.len()) as u64)
+    let types = source.decls.types.iter().filter(|ty| !ty.hidden).count();
+    Limit::TRANSLATED.allows((types + source.decls.methods.len()) as u64)
 }
 
 /// Whether the values fit when they are written as trees.

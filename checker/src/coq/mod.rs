@@ -217,8 +217,9 @@ impl Writer<'_> {
             (None, true) => (REPORT_IMPORTS, "Bridge"),
             (None, false) => (PROOF_IMPORTS, "Bridge"),
         };
+        // `ring` and `lia` know of integers and booleans only where these are imported.
         format!(
-            "From Coq Require Import List BinInt.\n{imports}From Featherstep.Exports Require {bridge}.\nImport ListNotations.\n"
+            "From Coq Require Import List ZArith Lia ZifyBool.\n{imports}From Featherstep.Exports Require {bridge}.\nImport ListNotations.\n"
         )
     }
 
