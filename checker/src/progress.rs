@@ -9,7 +9,6 @@ use featherstep_languages::{Error, Steps};
 
 /// Counts that grow while a check runs.
 #[derive(Debug, Default)]
-#[non_exhaustive]
 pub struct Progress {
     /// For each side.
     replayed: [AtomicU64; 2],
@@ -42,6 +41,10 @@ pub(crate) struct Watched<'a> {
 }
 
 impl Tape for Watched<'_> {
+    fn fuel(&mut self, usual: Steps) -> Result<Steps, Error> {
+        self.tape.fuel(usual)
+    }
+
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let forecast = self.tape.start(request)?;
         if let Some(progress) = self.progress

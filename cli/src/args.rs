@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use featherstep_checker::{Index, Mode, Options, Rules};
+use featherstep_checker::{Index, Options, Rules};
 use featherstep_corpus::Fault;
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::search::Shard;
@@ -56,7 +56,7 @@ pub enum Command {
         after_help = "Examples:\n  featherstep prove prog.fg\n  featherstep prove prog.fg --target prog.tl --whole-program\n\nExit codes: 0 proved, 1 refuted, 2 rejected or bad usage, 3 open."
     )]
     Prove(Prove),
-    /// Write every transition of a check to a file
+    /// Write every transition of main's two runs to a file
     #[command(after_help = "Example:\n  featherstep trace prog.fg -o prog.jsonl")]
     Trace(Trace),
     /// Check a trace file, with the same verdict as `check`
@@ -238,11 +238,13 @@ pub struct Proving {
 }
 
 impl Proving {
-    pub fn over(&self, mut mode: Mode) -> Mode {
-        mode.whole_program = self.whole_program;
-        mode.probe_proved = self.probe_proved;
-        mode.proof_budget = self.proof_budget.unwrap_or(mode.proof_budget);
-        mode
+    pub fn over(&self, defaults: Options) -> Options {
+        Options {
+            whole_program: self.whole_program,
+            probe_proved: self.probe_proved,
+            proof_budget: self.proof_budget.unwrap_or(defaults.proof_budget),
+            ..defaults
+        }
     }
 }
 
@@ -266,18 +268,14 @@ pub struct Question {
 }
 
 impl Question {
-    pub fn mode(&self) -> Mode {
-        let mut mode = self.proving.over(Mode::default());
-        mode.as_written = self.as_written;
-        mode
-    }
-
     pub fn options(&self, settings: Settings) -> Options {
         Options {
             settings,
             index: self.index.map(Index),
             rules: self.rules,
             listed: self.witnesses.unwrap_or(Options::default().listed),
+            as_written: self.as_written,
+            ..self.proving.over(Options::default())
         }
     }
 }

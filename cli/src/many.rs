@@ -1,13 +1,13 @@
 //! The commands about many programs.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use featherstep_checker::Verdict;
-use featherstep_corpus::batch::{Batch, Input, Targets, inputs};
+use featherstep_checker::{Options, Verdict};
+use featherstep_corpus::batch::{Batch, Input, inputs};
 use featherstep_corpus::compare::{self, Comparison, Profile};
-use featherstep_corpus::search::{self, Conclusion, Job, Programs, Search, Shard, Translator};
-use featherstep_corpus::{at_path, sketch};
+use featherstep_corpus::search::{self, Job, Programs, Shard, Summary};
+use featherstep_corpus::{Command, Translator, at_path, sketch};
 use featherstep_languages::Error;
 use featherstep_languages::records::tape::Settings;
 use featherstep_reports::{ComparedFolder, Formats, Publisher, counted};
@@ -25,27 +25,26 @@ fn workers(args: &args::Parallel) -> Result<usize, Error> {
 
 pub fn batch(args: &args::Batch) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
-    let mut mode = args.question.mode();
-    mode.scheme = args.translation.scheme()?;
-    let targets = match (&args.targets, args.translation.fault) {
+    let options = Options { scheme: args.translation.scheme()?, ..options };
+    let translator = match (&args.targets, args.translation.fault) {
         (Some(folder), _) if !folder.is_dir() => return Err(at_path(folder, "this is not a folder").into()),
-        (Some(folder), _) => Targets::Folder(folder.clone()),
-        (None, fault) => fault.map_or(Targets::Paper, Targets::Fault),
+        (Some(folder), _) => Translator::Folder(folder.clone()),
+        (None, fault) => Translator::own(fault),
     };
     // A browser needs pages as they are, so a thousand would outweigh all that is compressed.
     let pages = args.pages.unwrap_or(if args.compress { 20 } else { 1000 });
-    let batch = Batch { inputs: inputs(&args.paths)?, targets, options, pages };
+    let batch = Batch { inputs: inputs(&args.paths)?, translator, options, pages };
     let bar = progress(Some(batch.inputs.len() as u64));
     let (coq, folder) = args.certifying.open(batch.inputs.iter().filter_map(Input::path))?;
     let publisher = Publisher::new(&args.out, Formats { png: args.png })
         .coq(folder.as_ref())
         .certify(coq.as_ref())
         .compress(args.compress);
-    let written = publisher.batch(&batch, mode, &|| bar.inc(1))?;
+    let written = publisher.batch(&batch, &|| bar.inc(1))?;
     drop(bar);
     crate::one::close(folder)?;
     print(&show::batch(&written, &args.out))?;
-    let uncertified = (!written.added.uncertified.is_empty()).then_some(Verdict::Undecided);
+    let uncertified = (!written.uncertified().is_empty()).then_some(Verdict::Undecided);
     Ok(written.rows.iter().filter_map(|row| row.surprise).max().or(uncertified).map_or(0, Verdict::exit_code))
 }
 
@@ -58,7 +57,7 @@ pub fn report(args: &args::Report) -> Exit {
         return print(&show::compared(&compared, &out, true)).map(|_| compared.exit_code());
     }
     if args.folders.iter().any(|folder| search::holds_logs(folder)) {
-        return conclude(&search::conclude(&args.folders)?, &out, Shard::WHOLE, false);
+        return conclude(&search::merge(&args.folders)?, &out, Shard::WHOLE, false);
     }
     let publisher = Publisher::new(&out, Formats { png: args.png }).compress(args.compress);
     print(&show::batch(&publisher.redraw(&args.folders)?, &out)).map(|_| 0)
@@ -94,37 +93,37 @@ pub fn search(args: &args::Search) -> Exit {
             Programs::Exhaustive { size: size.into() }
         });
     let translator = match (&args.translator, args.translation.fault) {
-        (Some(command), _) => {
-            Translator::Command { command: command.clone(), timeout_ms: 1000 * u64::from(args.timeout) }
-        }
-        (None, fault) => fault.map_or(Translator::Paper, |fault| Translator::Fault(fault.name.into())),
+        (Some(line), _) => Translator::Command(Command::new(line, Duration::from_secs(args.timeout.into()))),
+        (None, fault) => Translator::own(fault),
     };
-    // Shards on unlike machines must agree on the job, so its memory does not depend on this one.
-    let settings = args.limits.over(Job::default_settings(), 0);
-    let mut search = Search::new(Job { programs, translator, settings, keep_going: args.keep_going });
-    (search.resume, search.job.added.generics) = (args.campaign.resume, args.generics);
-    search.job.added.all_probes = args.limits.probes == Some(Job::default_settings().probes);
-    search.job.added.mode = args.proving.over(search.job.added.mode);
-    search.job.added.mode.scheme = args.translation.scheme()?;
-    // Only a generic program can show such a fault.
-    search.job.added.generics |= args.translation.fault.is_some_and(|fault| fault.scheme().is_some());
-    let (shard, out) = place(&args.campaign, "featherstep-search", &search.digest());
+    let defaults = Job::default_options();
+    let options = Options {
+        // Shards on unlike machines must agree on the job, so its memory does not depend on this one.
+        settings: args.limits.over(defaults.settings, 0),
+        few_probes_if_proved: args.limits.probes.is_none(),
+        scheme: args.translation.scheme()?,
+        ..args.proving.over(defaults)
+    };
+    // Only a generic program can show a fault of the dictionaries for generics.
+    let generics = args.generics || args.translation.fault.is_some_and(|fault| fault.scheme().is_some());
+    let job = Job { programs, generics, translator, options, keep_going: args.keep_going };
+    let (shard, out) = place(&args.campaign, "featherstep-search", &job.digest());
     let (start, bar) = (
         Instant::now(),
         progress(args.exhaustive.is_none().then(|| args.count.div_ceil(shard.count.into()))),
     );
-    search.run(shard, &out, &|programs| bar.inc(programs))?;
+    job.run(shard, &out, args.campaign.resume, &|programs| bar.inc(programs))?;
     drop(bar);
     note(&format!("searched for {:.2} s", start.elapsed().as_secs_f64()));
-    let mut conclusion = search::conclude(&[shard.path(&out)])?;
-    conclusion.summary.missing.clear();
-    conclude(&conclusion, &out, shard, args.campaign.json)
+    let mut summary = search::merge(&[shard.path(&out)])?;
+    summary.missing.clear();
+    conclude(&summary, &out, shard, args.campaign.json)
 }
 
-fn conclude(conclusion: &Conclusion, out: &Path, shard: Shard, json: bool) -> Exit {
-    conclusion.save(out, shard)?;
-    if json { print_json(conclusion) } else { print(&show::search(conclusion, out)) }?;
-    Ok(conclusion.summary.exit_code())
+fn conclude(summary: &Summary, out: &Path, shard: Shard, json: bool) -> Exit {
+    summary.save(out, shard)?;
+    if json { print_json(summary) } else { print(&show::search(summary, out)) }?;
+    Ok(summary.exit_code())
 }
 
 pub fn compare(args: &args::Compare) -> Exit {

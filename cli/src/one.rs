@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use featherstep_checker::{Additions, Checker, Findings, Proof, Verdict};
+use featherstep_checker::{Options, Proof, Report, Verdict};
 use featherstep_corpus::detail::Detail;
-use featherstep_corpus::results::{Entry, Record};
-use featherstep_corpus::{Target, at_path, staging};
+use featherstep_corpus::results::Record;
+use featherstep_corpus::{Target, Translator, at_path, staging};
 use featherstep_kernel::replay::Semantics;
 use featherstep_languages::fg::{self, Feature, Spelling};
 use featherstep_languages::reading::limits::{FILE_BYTES, SHOWN_CHARS, TL_FILE_BYTES};
@@ -47,7 +47,9 @@ fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, T
     featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
         Some(path) => Target::Foreign(foreign(path, &source.decls)?),
-        None => Target::with(args.translation.fault, &source).map_err(|error| input.reject(error))?,
+        None => Translator::own(args.translation.fault)
+            .target(&source, &args.file)
+            .map_err(|error| input.reject(error))?,
     };
     Ok((input, source, target))
 }
@@ -138,11 +140,13 @@ pub fn translate(args: &args::Translate) -> Exit {
     if args.to == Some(Written::Fg) {
         return print(&source.monomorphised()?).map(|_| 0);
     }
-    let target = Target::with(args.translation.fault, &source).map_err(|error| input.reject(error))?;
+    let target = Translator::own(args.translation.fault)
+        .target(&source, &args.file)
+        .map_err(|error| input.reject(error))?;
     print(&target.program().syntax.print().text).map(|_| 0)
 }
 
-fn announce(report: &Findings, question: &args::Question, json: bool) -> Exit {
+fn announce(report: &Report, question: &args::Question, json: bool) -> Exit {
     if json { print_json(report) } else { print(&show::check(report, question.witnesses.unwrap_or(40))) }
         .map(|_| report.verdict.exit_code())
 }
@@ -157,11 +161,11 @@ pub fn check(args: &args::Check) -> Exit {
     let formats = Formats { png: args.exports.png };
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let (coq, folder) = args.certifying.open(args.pair.files())?;
-    let checker = Checker::new(options).mode(args.question.mode()).threads(true);
-    let subject = target.subject(&source);
-    let mut report = showing_progress(checker, |checker| checker.check(subject))?;
-    if let Findings { base, added: Additions { proof: Some(proof), .. }, .. } = &mut report {
-        Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, Some(base), proof)?;
+    let (subject, options) = (target.subject(&source), Options { threads: true, ..options });
+    let mut report = showing_progress(&options, |options| featherstep_checker::check(subject, options))?;
+    if let Some(mut proof) = report.proof.take() {
+        Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, Some(&report), &mut proof)?;
+        report.proof = Some(proof);
     }
     close(folder)?;
     if let Some(plots) = plots {
@@ -169,7 +173,7 @@ pub fn check(args: &args::Check) -> Exit {
     }
     export(&args.exports, input.name, &source, &target, &report)?;
     let code = announce(&report, &args.question, args.json)?;
-    Ok(report.added.proof.as_ref().map_or(code, |proof| unless_uncertified(code, proof)))
+    Ok(report.proof.as_ref().map_or(code, |proof| unless_uncertified(code, proof)))
 }
 
 fn unless_uncertified(code: u8, proof: &Proof) -> u8 {
@@ -188,9 +192,8 @@ pub fn prove(args: &args::Prove) -> Exit {
     let options = args.limits.options();
     let (input, source, target) = pair(&args.pair, &options.settings)?;
     let (coq, folder) = args.certifying.open(args.pair.files())?;
-    let checker = Checker::new(options).mode(args.proving.over(Default::default()));
-    let subject = target.subject(&source);
-    let mut report = showing_progress(checker, |checker| checker.prove(subject))?;
+    let (subject, options) = (target.subject(&source), args.proving.over(options));
+    let mut report = showing_progress(&options, |options| featherstep_checker::prove(subject, options))?;
     Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, None, &mut report.proof)?;
     close(folder)?;
     if args.json { print_json(&report) } else { print(&show::prove(&report, source.scheme())) }
@@ -202,7 +205,7 @@ fn export(
     name: String,
     source: &fg::Program,
     target: &Target,
-    report: &Findings,
+    report: &Report,
 ) -> Result<(), Error> {
     let write = |path: &Option<std::path::PathBuf>, contents: &dyn Fn() -> Result<String, Error>| {
         let Some(path) = path else { return Ok(()) };
@@ -220,10 +223,10 @@ fn export(
             expected: Vec::new(),
             as_expected: true,
             error: None,
-            report: Some(report.base.clone()),
+            report: Some(report.clone()),
             detail,
         };
-        pages::entry(&Entry::new(record, report.added.clone()), None)
+        pages::program(&record, None)
     })
 }
 
@@ -242,23 +245,25 @@ pub fn trace(args: &args::Trace) -> Exit {
         return Ok(featherstep_checker::trace(subject, &options, Piped).map(|_| 0)?);
     }
     staging::spare_inputs(&args.out, args.pair.files())?;
-    let report = staging::replace(&args.out, |file| {
+    let [fg, tl] = staging::replace(&args.out, |file| {
         let mut output = Output::new(file, ends_in("gz"));
-        let report = showing_progress(Checker::new(options), |checker| checker.trace(subject, &mut output))?;
-        output.finish().map(|()| report).map_err(|cause| at_path(&args.out, format!("cannot write: {cause}")))
+        let runs =
+            showing_progress(&options, |options| featherstep_checker::trace(subject, options, &mut output))?;
+        output.finish().map(|()| runs).map_err(|cause| at_path(&args.out, format!("cannot write: {cause}")))
     })?;
     note(&format!(
-        "wrote {}: {}, {}, and the probes",
+        "wrote {}: {} and {}",
         text::printable(&args.out.display().to_string()),
-        counted(report.fg.steps.0, "FG step"),
-        counted(report.tl.steps.0, "TL step")
+        counted(fg.steps.0, "FG step"),
+        counted(tl.steps.0, "TL step")
     ));
     Ok(0)
 }
 
 pub fn verify(args: &args::Verify) -> Exit {
-    let most = args.memory.unwrap_or_else(|| crate::memory::share(1 << 31, 1));
-    let checker = Checker::new(args.question.options(Settings::default())).mode(args.question.mode());
-    let report = showing_progress(checker.verify_within(most), |checker| checker.verify(open(&args.trace)?));
+    let memory = args.memory.unwrap_or_else(|| crate::memory::share(1 << 31, 1));
+    let options = args.question.options(Settings { memory, ..Settings::default() });
+    let report =
+        showing_progress(&options, |options| featherstep_checker::verify(open(&args.trace)?, options));
     announce(&report.map_err(|error| Input::named(&args.trace).reject(error))?, &args.question, args.json)
 }

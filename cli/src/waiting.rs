@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use featherstep_checker::{Checker, Progress};
+use featherstep_checker::{Options, Progress};
 use featherstep_languages::records::tape::Side;
 use featherstep_reports::{counted, grouped};
 use indicatif::ProgressBar;
@@ -24,13 +24,13 @@ fn line(progress: &Progress) -> String {
 }
 
 /// Does `work`, and says how far it is if standard error is a terminal.
-pub(crate) fn showing_progress<T>(checker: Checker, work: impl FnOnce(Checker) -> T) -> T {
+pub(crate) fn showing_progress<T>(options: &Options, work: impl FnOnce(&Options) -> T) -> T {
     if !std::io::stderr().is_terminal() {
-        return work(checker);
+        return work(options);
     }
     let (progress, start, (running, ended)) =
         (Arc::new(Progress::default()), Instant::now(), channel::<()>());
-    let checker = checker.progress(Some(progress.clone()));
+    let options = &Options { progress: Some(progress.clone()), ..options.clone() };
     let show = move || {
         let (spinner, mut pause) = (ProgressBar::new_spinner(), QUIET);
         while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
@@ -43,6 +43,6 @@ pub(crate) fn showing_progress<T>(checker: Checker, work: impl FnOnce(Checker) -
     std::thread::scope(|scope| {
         // With no thread to spare, the check goes on unseen.
         let (_shown, _running) = (std::thread::Builder::new().spawn_scoped(scope, show), running);
-        work(checker)
+        work(options)
     })
 }

@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::{Additions, Checker, Findings, Mode, Options, Report, Subject};
+use featherstep_checker::{Options, Report, Subject, check};
 use featherstep_languages::reading::text;
-use featherstep_languages::{Error, ErrorKind, fg, tl};
+use featherstep_languages::{Error, ErrorKind, fg};
 use rayon::prelude::*;
 
 use crate::detail::{Detail, Excerpt};
 use crate::expectation::{Expectation, passes};
-use crate::results::{Entry, Header, Record};
-use crate::{Fault, Target, at_path, bundled};
+use crate::results::{Header, Record};
+use crate::{Target, Translator, at_path, bundled};
 
 enum Origin {
     Bundled(&'static str),
@@ -33,6 +33,14 @@ impl Input {
         match &self.origin {
             Origin::File(path, _) => Some(path),
             Origin::Bundled(_) | Origin::Unreadable(_) => None,
+        }
+    }
+
+    /// Its path below the folder that it was found in.
+    fn below(&self) -> &Path {
+        match &self.origin {
+            Origin::File(_, below) => below,
+            Origin::Bundled(_) | Origin::Unreadable(_) => Path::new(&self.name),
         }
     }
 
@@ -105,55 +113,34 @@ fn is_source(path: &Path) -> bool {
         .is_some_and(|extension| ["fg", "fgg", "go"].iter().any(|ours| extension.eq_ignore_ascii_case(ours)))
 }
 
-/// Where each program's target comes from.
-pub enum Targets {
-    Paper,
-    Fault(&'static Fault),
-    /// `NAME.tl` in this folder, for the program `NAME.fg`.
-    Folder(PathBuf),
-}
-
+/// Programs, and what they are checked against.
 pub struct Batch {
+    /// The programs.
     pub inputs: Vec<Input>,
-    pub targets: Targets,
+    /// What makes their targets.
+    pub translator: Translator,
+    /// How each is checked.
     pub options: Options,
     /// The first this many programs get a page, and so does any with an unexpected result.
     pub pages: usize,
 }
 
 impl Batch {
+    /// The first line of its stored results.
     pub fn header(&self) -> Header {
-        let translation = match &self.targets {
-            Targets::Paper => "the paper's translation".into(),
-            Targets::Fault(fault) => format!("the fault {}", fault.name),
-            Targets::Folder(folder) => {
-                format!("the targets in {}", folder.file_name().unwrap_or(folder.as_os_str()).display())
-            }
-        };
-        Header::new(translation, self.options.settings, self.inputs.len())
-    }
-
-    /// As [`Batch::check`], in the default mode and for the records alone.
-    pub fn run<T: Send>(
-        &self,
-        prepare: impl Fn(usize, Record) -> T + Sync,
-        consume: impl FnMut(T) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        self.check(Mode::default(), |number, entry, _| prepare(number, entry.base), consume)
+        Header::new(self.translator.description(), self.options.settings, self.inputs.len())
     }
 
     /// Checks every program. `prepare` runs in parallel, and sees the programs unless they were
     /// rejected. `consume` runs in the order of the inputs.
     pub fn check<T: Send>(
         &self,
-        mode: Mode,
-        prepare: impl Fn(usize, Entry, Option<Subject>) -> T + Sync,
+        prepare: impl Fn(usize, Record, Option<Subject>) -> T + Sync,
         mut consume: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let checker = Checker::new(self.options).mode(mode);
         let one = |number| {
-            let (entry, programs) = self.entry(&checker, number);
-            prepare(number, entry, programs.as_ref().map(|(source, target)| target.subject(source)))
+            let (record, programs) = self.record(number);
+            prepare(number, record, programs.as_ref().map(|(source, target)| target.subject(source)))
         };
         let wave = 128 * rayon::current_num_threads();
         for start in (0..self.inputs.len()).step_by(wave) {
@@ -166,29 +153,29 @@ impl Batch {
         Ok(())
     }
 
-    fn entry(&self, checker: &Checker, number: usize) -> (Entry, Option<(fg::Program, Target)>) {
+    fn record(&self, number: usize) -> (Record, Option<(fg::Program, Target)>) {
         let input = &self.inputs[number];
         let text = input.text();
         let shown = text.as_deref().unwrap_or_default();
         let stated = Expectation::all_in(shown);
         let expectations = stated.clone().unwrap_or_default();
         let is_expected = |report: Option<&Report>| match &expectations[..] {
-            [] => report.is_some_and(|report| passes(report, checker.mode.as_written)),
-            all => all.iter().all(|(_, expectation)| expectation.is_met(report, checker.mode.as_written)),
+            [] => report.is_some_and(|report| passes(report, self.options.as_written)),
+            all => all.iter().all(|(_, expectation)| expectation.is_met(report, self.options.as_written)),
         };
         let checked = catch_unwind(AssertUnwindSafe(|| {
             stated.and(text.as_ref().map_err(Error::clone))?;
-            let source = fg::Program::parse_for(shown, checker.mode.scheme)?;
+            let source = fg::Program::parse_for(shown, self.options.scheme)?;
             crate::within_memory(&source, &self.options.settings)?;
-            let target = self.target(input, &source)?;
-            let Findings { base: mut report, mut added, .. } = checker.check(target.subject(&source))?;
+            let target = self.translator.target(&source, input.below())?;
+            let mut report = check(target.subject(&source), &self.options)?;
             let mut detail = None;
             if number < self.pages || !is_expected(Some(&report)) {
                 detail = Some(Detail::new(&source, &target, &report));
             } else {
                 // Only a page shows these.
                 report.timeline.clear();
-                for obligation in added.proof.iter_mut().flat_map(|proof| &mut proof.obligations) {
+                for obligation in report.proof.iter_mut().flat_map(|proof| &mut proof.obligations) {
                     obligation.tree.clear();
                 }
                 for witness in &mut report.witness_tree {
@@ -196,15 +183,15 @@ impl Batch {
                     witness.values = None;
                 }
             }
-            Ok((report, added, detail, (source, target)))
+            Ok((report, detail, (source, target)))
         }));
-        let (report, added, detail, programs, error) = match checked
+        let (report, detail, programs, error) = match checked
             .unwrap_or_else(|_| Err(Error::of_kind(ErrorKind::Internal, "an internal error in featherstep")))
         {
-            Ok((report, added, detail, programs)) => (Some(report), added, detail, Some(programs), None),
+            Ok((report, detail, programs)) => (Some(report), detail, Some(programs), None),
             Err(error) => {
                 let detail = Detail { source: Excerpt::of(shown), ..Detail::default() };
-                (None, Additions::default(), Some(detail), None, Some(error))
+                (None, Some(detail), None, Some(error))
             }
         };
         let expected = expectations.iter().map(|(words, _)| (*words).to_owned()).collect();
@@ -217,27 +204,6 @@ impl Batch {
             report,
             detail,
         };
-        (Entry::new(record, added), programs)
-    }
-
-    fn target(&self, input: &Input, source: &fg::Program) -> Result<Target, Error> {
-        let folder = match &self.targets {
-            Targets::Paper => return Target::paper(source),
-            Targets::Fault(fault) => return Target::with(Some(fault), source),
-            Targets::Folder(folder) => folder,
-        };
-        let below = if let Origin::File(_, below) = &input.origin { below } else { Path::new(&input.name) }
-            .with_extension("tl");
-        let flat = folder.join(below.file_name().unwrap_or_default());
-        let path = Some(folder.join(&below)).filter(|nested| nested.exists()).unwrap_or(flat);
-        let target = text::read_target_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
-        target.map(Target::Foreign).map_err(|error| {
-            let place = error
-                .line
-                .zip(error.column)
-                .map(|(line, column)| format!(":{line}:{column}"))
-                .unwrap_or_default();
-            Error::whole(format!("the target {}{place}: {error}", path.display()))
-        })
+        (record, programs)
     }
 }

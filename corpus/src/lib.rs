@@ -30,12 +30,12 @@ pub mod search;
 mod shrink;
 pub mod sketch;
 pub mod staging;
+mod translator;
 
 pub use faults::{FAULTS, Fault};
+pub use translator::{Command, Failure, Target, Translator};
 
-use featherstep_checker::Subject;
-use featherstep_languages::{Error, ErrorKind, Translation, fg, tl};
-use featherstep_machines::translate;
+use featherstep_languages::{Error, ErrorKind, fg};
 
 static PROGRAMS: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/programs");
 
@@ -47,37 +47,6 @@ pub fn bundled() -> impl Iterator<Item = (String, &'static str)> {
         .collect();
     programs.sort();
     programs.into_iter()
-}
-
-/// What a source program is checked against.
-pub enum Target {
-    Paper(Translation),
-    Foreign(tl::Program),
-}
-
-impl Target {
-    pub fn paper(source: &fg::Program) -> Result<Target, Error> {
-        translate(source).map(Target::Paper)
-    }
-
-    /// The paper's translation, with `fault` planted if there is one.
-    pub fn with(fault: Option<&Fault>, source: &fg::Program) -> Result<Target, Error> {
-        fault.map_or_else(|| Target::paper(source), |fault| fault.plant(source).map(Target::Foreign))
-    }
-
-    pub fn program(&self) -> &tl::Program {
-        match self {
-            Target::Paper(translation) => &translation.target,
-            Target::Foreign(program) => program,
-        }
-    }
-
-    pub fn subject<'a>(&'a self, source: &'a fg::Program) -> Subject<'a> {
-        match self {
-            Target::Paper(translation) => Subject::translated(source, translation),
-            Target::Foreign(program) => Subject::foreign(source, program),
-        }
-    }
 }
 
 /// Refuses a program that `settings` has too little memory to translate and check.

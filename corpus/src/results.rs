@@ -2,8 +2,9 @@
 
 use std::io::Read;
 
-use featherstep_checker::{Additions, Grown, Report, Verdict};
+use featherstep_checker::{Dictionaries, Proof, Relation, Report, Verdict};
 use featherstep_languages::Error;
+use featherstep_languages::fg::{Generic, Scheme};
 use featherstep_languages::records::tape::Settings;
 use featherstep_machines::json_lines::JsonLines;
 use serde::{Deserialize, Serialize};
@@ -33,11 +34,10 @@ impl Header {
 }
 
 /// One program's result. It has a report or an error.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record {
     pub program: String,
     /// Which batch it is from, in a report on several.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub batch: Option<String>,
     /// What its comments say to expect.
     pub expected: Vec<String>,
@@ -49,10 +49,68 @@ pub struct Record {
     pub detail: Option<Detail>,
 }
 
-/// A line of the file: a record, and the rest of its check's findings.
-pub type Entry = Grown<Record, Additions>;
+/// A line of the file. It has these parts of a report beside it, and the first release wrote none of them.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    program: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    batch: Option<String>,
+    expected: Vec<String>,
+    as_expected: bool,
+    error: Option<Error>,
+    report: Option<Report>,
+    detail: Option<Detail>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    budgets: Option<Settings>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    relation: Option<Relation>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    proof: Option<Proof>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    generic: Option<Generic>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    scheme: Option<Scheme>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    dictionaries: Option<Dictionaries>,
+}
+
+impl From<Record> for Stored {
+    fn from(Record { program, batch, expected, as_expected, error, mut report, detail }: Record) -> Self {
+        Stored {
+            budgets: report.as_mut().and_then(|report| report.budgets.take()),
+            relation: report.as_mut().and_then(|report| report.relation.take()),
+            proof: report.as_mut().and_then(|report| report.proof.take()),
+            generic: report.as_mut().and_then(|report| report.generic.take()),
+            scheme: report.as_mut().and_then(|report| report.scheme.take()),
+            dictionaries: report.as_mut().and_then(|report| report.dictionaries.take()),
+            program,
+            batch,
+            expected,
+            as_expected,
+            error,
+            report,
+            detail,
+        }
+    }
+}
+
+impl From<Stored> for Record {
+    fn from(stored: Stored) -> Self {
+        let Stored { program, batch, expected, as_expected, error, report, detail, .. } = stored;
+        let Stored { budgets, relation, proof, generic, scheme, dictionaries, .. } = stored;
+        let report =
+            report.map(|report| Report { budgets, relation, proof, generic, scheme, dictionaries, ..report });
+        Record { program, batch, expected, as_expected, error, report, detail }
+    }
+}
 
 impl Record {
+    /// Its line of the file.
+    pub fn into_line(self) -> String {
+        line(&Stored::from(self))
+    }
+
+    /// Its report's verdict, or else `rejected`.
     pub fn verdict(&self) -> Verdict {
         self.report.as_ref().map_or(Verdict::Rejected, |report| report.verdict)
     }
@@ -89,17 +147,13 @@ impl<'a> Reader<'a> {
         Ok(Reader { header: lines.header(FORMAT, VERSION)?, lines, read: 0 })
     }
 
-    /// The next record, with its additions.
-    pub fn entry(&mut self) -> Result<Option<Entry>, Error> {
-        self.record()?.map(|record| Ok(Entry::new(record, self.lines.parse()?))).transpose()
-    }
-
+    /// The next record, if there is one.
     pub fn record(&mut self) -> Result<Option<Record>, Error> {
         let (programs, read) = (self.header.programs, self.read);
         match (self.lines.advance()?, read < programs) {
             (true, true) => {
                 self.read += 1;
-                self.lines.parse().map(Some)
+                self.lines.parse::<Stored>().map(|stored| Some(stored.into()))
             }
             (false, false) => Ok(None),
             (true, false) => Err(self.lines.error(format!("the header announces only {programs} programs"))),

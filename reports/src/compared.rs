@@ -24,7 +24,6 @@ const FILES: [&str; 8] = [
 ];
 
 /// The folder of a comparison's report.
-#[non_exhaustive]
 pub struct ComparedFolder<'a> {
     staging: Owned,
     folder: &'a Path,

@@ -5,14 +5,13 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use featherstep_checker::coq::{Export, Theorem, theory};
-use featherstep_checker::{Certification, Proof, ProofStatus, Report, Subject};
+use featherstep_checker::{Certification, Proof, Report, Subject};
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::staging::Owned;
 use featherstep_languages::Error;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::printable;
 
-use crate::row::Marks;
 use crate::{Row, counted, grouped};
 
 /// Of a program's file, its texts, and what its identifiers stand for.
@@ -207,10 +206,11 @@ impl<'a> Certifier<'a> {
 }
 
 /// How many of a batch's proofs are certified, and by which Coq. `None` if Coq was not asked.
-pub(crate) fn certified_in(marks: &[Marks]) -> Option<String> {
-    let proved = marks.iter().filter(|it| it.proof == Some(ProofStatus::Proved));
+pub(crate) fn certified_in(rows: &[Row]) -> Option<String> {
+    let mut runs = rows.iter().filter_map(|row| row.run.as_ref());
+    let proved = runs.clone().filter(|run| run.is_proved());
     let certified = proved.clone().filter(|it| it.is_certified).count() as u64;
-    if certified == 0 && marks.iter().all(|it| it.uncertified.is_none()) {
+    if certified == 0 && runs.all(|it| it.uncertified.is_none()) {
         return None;
     }
     let names: BTreeSet<_> = proved.clone().filter_map(|it| it.certified_by.as_deref()).collect();
@@ -219,10 +219,10 @@ pub(crate) fn certified_in(marks: &[Marks]) -> Option<String> {
 }
 
 /// The first programs whose proofs Coq was asked about and has not certified, each with the reason.
-pub(crate) fn uncertified_in<'a>(rows: &'a [Row], marks: &'a [Marks]) -> Vec<(&'a str, &'a str)> {
-    let proved = rows.iter().zip(marks).filter(|(_, marks)| marks.proof == Some(ProofStatus::Proved));
-    proved
-        .filter_map(|(row, marks)| Some((&row.program[..], marks.uncertified.as_deref()?)))
-        .take(20)
-        .collect()
+pub(crate) fn uncertified_in(rows: &[Row]) -> Vec<(&str, &str)> {
+    let reasons = rows.iter().filter_map(|row| {
+        let proved = row.run.as_ref().filter(|run| run.is_proved())?;
+        Some((&row.program[..], proved.uncertified.as_deref()?))
+    });
+    reasons.take(20).collect()
 }

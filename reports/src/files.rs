@@ -96,7 +96,6 @@ pub(crate) fn commit_report(staging: Owned) -> Result<(), Error> {
 }
 
 /// A folder for the two plots along one run.
-#[non_exhaustive]
 pub struct RunPlots {
     staging: Owned,
     formats: Formats,

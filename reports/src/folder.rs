@@ -5,22 +5,21 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use featherstep_checker::ProofStatus;
 use featherstep_checker::coq::Theorem;
-use featherstep_checker::{Grown, Mode, ProofStatus};
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::{Batch, Input};
 use featherstep_corpus::coq::Coq;
-use featherstep_corpus::results::{self, Entry, Header, Reader};
+use featherstep_corpus::results::{self, Header, Reader, Record};
 use featherstep_corpus::staging::Owned;
 use featherstep_languages::Error;
 use featherstep_machines::json_lines::Output;
 use rayon::prelude::*;
 
 use crate::files::{self, Contents};
-use crate::row::Marks;
 use crate::schemes::Schemes;
 use crate::statistics::Group;
-use crate::{Certifier, Comparison, CoqFolder, Row, dot, latex, pages, plots, tables};
+use crate::{Certifier, Comparison, CoqFolder, Row, Run, dot, latex, pages, plots, tables};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
@@ -35,32 +34,40 @@ pub struct Formats {
 }
 
 /// What a report holds.
+#[derive(Default)]
 pub struct Written {
+    /// One for each program.
     pub rows: Vec<Row>,
     /// The programs that have more witnesses than witnesses.csv lists.
     pub cut: usize,
 }
 
-/// What later releases count.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct WrittenAdditions {
-    pub proved: usize,
-    pub open: usize,
-    pub certified: usize,
-    /// Why Coq, if it was asked, has not certified a program that is proved or open, and how often.
-    pub uncertified: BTreeMap<String, usize>,
-    /// The ratios of each scheme, if some program goes by dictionaries.
-    pub schemes: Vec<Group>,
-}
+impl Written {
+    /// The programs that were not rejected.
+    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+        self.rows.iter().filter_map(|row| row.run.as_ref())
+    }
 
-/// All that is known of a report that has been written.
-pub type Published = Grown<Written, WrittenAdditions>;
+    /// Why Coq, if it was asked, has not certified a program that is proved or open, and how often.
+    pub fn uncertified(&self) -> BTreeMap<&str, usize> {
+        let mut reasons = BTreeMap::new();
+        for run in self.runs().filter(|run| run.proof != Some(ProofStatus::Refuted)) {
+            if let Some(why) = &run.uncertified {
+                *reasons.entry(&why[..]).or_default() += 1;
+            }
+        }
+        reasons
+    }
+
+    /// The ratios of each scheme, if some program goes by dictionaries.
+    pub fn schemes(&self) -> Vec<Group> {
+        Schemes::of(&self.rows).totals()
+    }
+}
 
 /// Everything about one program that can be made apart from the others.
 struct Prepared {
     row: Row,
-    marks: Marks,
     /// Its part of results.jsonl, then of each CSV table.
     parts: Vec<Vec<u8>>,
     is_cut: bool,
@@ -77,7 +84,7 @@ enum Checked {
 
 struct Waiting {
     number: usize,
-    entry: Entry,
+    record: Record,
     theorem: Option<Theorem>,
 }
 
@@ -93,7 +100,6 @@ struct Folder {
 struct Streams {
     files: Vec<(String, BufWriter<Output<File>>)>,
     written: Written,
-    marks: Vec<Marks>,
     /// The plots along the longest legible run so far, and its FG steps.
     longest: Option<(u64, [String; 2])>,
 }
@@ -113,21 +119,16 @@ impl Folder {
         }
         Ok((
             Folder { staging, header, contents, keeps_results: false },
-            Streams {
-                files,
-                written: Written { rows: Vec::new(), cut: 0 },
-                marks: Vec::new(),
-                longest: None,
-            },
+            Streams { files, written: Written::default(), longest: None },
         ))
     }
 
     /// Writes a program's own files.
-    fn prepare(&self, number: usize, record: Entry) -> Result<Prepared, Error> {
+    fn prepare(&self, number: usize, record: Record) -> Result<Prepared, Error> {
         let (stem, mut drawn) = (format!("{number:03}-{}", files::plain_name(&record.program, '-')), None);
         if let Some(detail) = &record.detail {
             drawn = plots::along_the_run(&record)?;
-            let page = pages::entry_with(&record, Some(&stem), drawn.as_ref())?;
+            let page = pages::program_with(&record, Some(&stem), drawn.as_ref())?;
             self.staging.write(format!("pages/{stem}.html"), page)?;
             for (name, graph) in ["subtypes", "calls"].into_iter().zip(detail.graphs.iter().flatten()) {
                 self.staging.write(format!("pages/{stem}.{name}.dot"), dot::graph(graph))?;
@@ -137,13 +138,13 @@ impl Folder {
             }
         }
         let row = Row::of(&record, record.detail.is_some().then(|| format!("pages/{stem}.html")));
-        let parts =
-            [results::line(&record).into_bytes()].into_iter().chain(tables::rows(&record, &row)).collect();
+        let rows = tables::rows(&record, &row);
         let is_cut = record
             .report
             .as_ref()
             .is_some_and(|report| (report.witness_tree.len() as u64) < report.witnesses);
-        Ok(Prepared { row, marks: Marks::of(&record.added), parts, is_cut, plots: drawn })
+        let parts = [record.into_line().into_bytes()].into_iter().chain(rows).collect();
+        Ok(Prepared { row, parts, is_cut, plots: drawn })
     }
 
     fn append(&self, streams: &mut Streams, prepared: Prepared) -> Result<(), Error> {
@@ -161,80 +162,49 @@ impl Folder {
         }
         streams.written.cut += usize::from(prepared.is_cut);
         streams.written.rows.push(prepared.row);
-        streams.marks.push(prepared.marks);
         Ok(())
     }
 
-    fn finish(mut self, Streams { files, written, marks, longest }: Streams) -> Result<Published, Error> {
+    fn finish(mut self, Streams { files, written, longest }: Streams) -> Result<Written, Error> {
         for (name, file) in files {
             let output = file.into_inner().map_err(|cause| self.staging.failed(&name, cause))?;
             output.finish().map_err(|cause| self.staging.failed(&name, cause))?;
         }
-        let (rows, schemes) = (&written.rows, Schemes::of(&written.rows, &marks));
+        let (rows, schemes) = (&written.rows, Schemes::of(&written.rows));
         let groups = schemes.groups();
-        let mut drawn = vec![("steps", plots::steps_by(&schemes)?), ("ratio", plots::ratios_by(&schemes)?)];
+        let mut drawn = vec![("steps", plots::steps(&schemes)?), ("ratio", plots::ratios(&schemes)?)];
         let comparisons = Comparison::all(rows);
         if !comparisons.is_empty() {
             self.staging.write("comparison.csv", tables::comparisons(&comparisons))?;
-            drawn.insert(0, ("comparison", plots::linked_comparison(&comparisons, rows)?));
+            drawn.insert(0, ("comparison", plots::comparison(&comparisons, rows)?));
         }
         drawn.extend(
             ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
         );
-        drawn.push(("cost", plots::cost_by(&schemes)?));
+        drawn.push(("cost", plots::cost(&schemes)?));
         let saved = drawn.par_iter().map(|(name, svg)| {
             files::write_plot(&self.staging, self.contents.formats, &format!("plots/{name}"), svg)
         });
         saved.collect::<Result<(), _>>()?;
         let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
-        let index =
-            pages::index_with(&self.header, (rows, &marks), &groups, &svgs, self.contents.compressed)?;
+        let index = pages::index(&self.header, rows, &groups, &svgs, self.contents.compressed)?;
         self.staging.write("index.html", index)?;
         self.staging.write("statistics.csv", tables::statistics(&groups))?;
-        self.staging.write("summary.tex", latex::captioned(&groups, rows, schemes.caption(), &marks))?;
-        let count = |status| marks.iter().filter(|marks| marks.proof == Some(status)).count();
-        let mut added = WrittenAdditions {
-            proved: count(ProofStatus::Proved),
-            open: count(ProofStatus::Open),
-            certified: marks.iter().filter(|marks| marks.is_certified).count(),
-            uncertified: BTreeMap::new(),
-            schemes: schemes.totals(),
-        };
-        for marks in marks.iter().filter(|marks| marks.proof != Some(ProofStatus::Refuted)) {
-            if let Some(why) = &marks.uncertified {
-                *added.uncertified.entry(why.clone()).or_default() += 1;
-            }
-        }
+        self.staging.write("summary.tex", latex::summary(&groups, rows, schemes.caption()))?;
         if self.keeps_results {
             self.staging.give_way(&self.contents.stored(results::FILE))?;
         }
-        files::commit_report(self.staging).map(|()| Grown::new(written, added))
+        files::commit_report(self.staging).map(|()| written)
     }
 }
 
 /// Where and how a report is written.
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct Publisher<'a> {
     out: PathBuf,
     formats: Formats,
     certifier: Certifier<'a>,
     compressed: bool,
-}
-
-/// [`Publisher::batch`] in the default mode.
-pub fn write_batch(
-    batch: &Batch,
-    out: &Path,
-    formats: Formats,
-    progress: &(dyn Fn() + Sync),
-) -> Result<Written, Error> {
-    Publisher::new(out, formats).batch(batch, Mode::default(), progress).map(|published| published.base)
-}
-
-/// As [`Publisher::redraw`].
-pub fn redraw(batches: &[PathBuf], out: &Path, formats: Formats) -> Result<Written, Error> {
-    Publisher::new(out, formats).redraw(batches).map(|published| published.base)
 }
 
 impl<'a> Publisher<'a> {
@@ -258,25 +228,26 @@ impl<'a> Publisher<'a> {
     }
 
     /// Runs a batch and writes its report. `progress` is called for each program.
-    pub fn batch(&self, batch: &Batch, mode: Mode, progress: &(dyn Fn() + Sync)) -> Result<Published, Error> {
+    pub fn batch(&self, batch: &Batch, progress: &(dyn Fn() + Sync)) -> Result<Written, Error> {
         let contents =
             Contents { formats: self.formats, compares: false, compressed: self.compressed, redraws: false };
         let (mut folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
         folder.staging.spare(batch.inputs.iter().filter_map(Input::path));
         let mut waiting = Vec::new();
         batch.check(
-            mode,
-            |number, mut entry, subject| {
-                let Entry { base, added, .. } = &mut entry;
+            |number, mut record, subject| {
                 let mut theorem = None;
-                if let (Some(subject), Some(proof)) = (subject, &mut added.proof) {
+                if let (Some(subject), Some(report)) = (subject, &mut record.report)
+                    && let Some(mut proof) = report.proof.take()
+                {
                     theorem =
-                        self.certifier.export(number, &base.program, subject, base.report.as_ref(), proof)?;
+                        self.certifier.export(number, &record.program, subject, Some(report), &mut proof)?;
+                    report.proof = Some(proof);
                 }
                 if self.certifier.coq.is_some() {
-                    return Ok(Checked::Waiting(Waiting { number, entry, theorem }.into()));
+                    return Ok(Checked::Waiting(Waiting { number, record, theorem }.into()));
                 }
-                let prepared = folder.prepare(number, entry)?;
+                let prepared = folder.prepare(number, record)?;
                 progress();
                 Ok(Checked::Ready(prepared.into()))
             },
@@ -303,10 +274,12 @@ impl<'a> Publisher<'a> {
         progress: &dyn Fn(),
     ) -> Result<(), Error> {
         self.certifier.certify(
-            waiting.iter_mut().filter_map(|it| it.theorem.as_ref().zip(it.entry.added.proof.as_mut())),
+            waiting
+                .iter_mut()
+                .filter_map(|it| it.theorem.as_ref().zip(it.record.report.as_mut()?.proof.as_mut())),
         );
         for prepared in
-            waiting.into_par_iter().map(|it| folder.prepare(it.number, it.entry)).collect::<Vec<_>>()
+            waiting.into_par_iter().map(|it| folder.prepare(it.number, it.record)).collect::<Vec<_>>()
         {
             folder.append(streams, prepared?)?;
             progress();
@@ -316,7 +289,7 @@ impl<'a> Publisher<'a> {
 
     /// Writes the report of stored batches again, without running a program. Several are compared
     /// with the first.
-    pub fn redraw(&self, batches: &[PathBuf]) -> Result<Published, Error> {
+    pub fn redraw(&self, batches: &[PathBuf]) -> Result<Written, Error> {
         let (out, formats) = (&self.out, self.formats);
         let open = |batch: &PathBuf| {
             let path = if batch.is_file() { batch.clone() } else { files::results_in(batch) };
@@ -353,7 +326,7 @@ impl<'a> Publisher<'a> {
         for (at, (path, reader)) in readers.iter_mut().enumerate() {
             let label = (batches.len() > 1).then(|| label(batches, at));
             let mut records =
-                std::iter::from_fn(|| reader.entry().map_err(|error| at_path(path, error)).transpose())
+                std::iter::from_fn(|| reader.record().map_err(|error| at_path(path, error)).transpose())
                     .fuse();
             loop {
                 let wave = records.by_ref().take(128).collect::<Result<Vec<_>, _>>()?;
@@ -361,9 +334,9 @@ impl<'a> Publisher<'a> {
                     break;
                 }
                 let first = streams.written.rows.len();
-                let prepare = |(offset, mut entry): (usize, Entry)| {
-                    entry.base.batch = label.clone().or(entry.base.batch);
-                    folder.prepare(first + offset, entry)
+                let prepare = |(offset, mut record): (usize, Record)| {
+                    record.batch = label.clone().or(record.batch);
+                    folder.prepare(first + offset, record)
                 };
                 for prepared in wave.into_par_iter().enumerate().map(prepare).collect::<Vec<_>>() {
                     folder.append(&mut streams, prepared?)?;

@@ -5,7 +5,6 @@ use featherstep_languages::Outcome;
 use featherstep_languages::reading::text::cut;
 
 use crate::Row;
-use crate::row::Marks;
 use crate::statistics::Group;
 
 /// The witnesses drawn, at most: more do not fit a page.
@@ -96,12 +95,8 @@ fn table(columns: &str, head: &str, rows: impl ExactSizeIterator<Item = Vec<Stri
 }
 
 /// The statistics and the programs of a batch, with booktabs.
-pub fn summary(groups: &[Group], rows: &[Row]) -> String {
-    captioned(groups, rows, None, &[])
-}
-
 /// The caption says what the groups cover.
-pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>, marks: &[Marks]) -> String {
+pub(crate) fn summary(groups: &[Group], rows: &[Row], caption: Option<String>) -> String {
     let statistics = groups.iter().map(|group| {
         let name = if group.by == "all" {
             "all".into()
@@ -110,9 +105,9 @@ pub(crate) fn captioned(groups: &[Group], rows: &[Row], caption: Option<String>,
         };
         [&[name][..], &group.counts().map(|count| count.to_string()), &group.figures(2)].concat()
     });
-    let certified = crate::coq::certified_in(marks);
-    let programs = rows.iter().enumerate().map(|(at, row)| {
-        let dagger = if marks.get(at).is_some_and(|it| it.is_certified) { "$\\dagger$" } else { "" };
+    let certified = crate::coq::certified_in(rows);
+    let programs = rows.iter().map(|row| {
+        let dagger = if row.run.as_ref().is_some_and(|it| it.is_certified) { "$\\dagger$" } else { "" };
         let run = row.run.as_ref().map(|run| {
             let ratio = run.ratio.map(|ratio| format!("{ratio:.2}")).unwrap_or_default();
             [

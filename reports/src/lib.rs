@@ -24,14 +24,16 @@ mod row;
 mod schemes;
 pub mod statistics;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 pub use compared::ComparedFolder;
 pub use coq::{Certifier, CoqFolder, Exported};
 pub use files::RunPlots;
-pub use folder::{Formats, Published, Publisher, Written, WrittenAdditions, redraw, write_batch};
+pub use folder::{Formats, Publisher, Written};
 pub use row::{Comparison, Pair, Row, Run};
 
-use featherstep_checker::{Additions, Proof, ProofStatus, Report, Scope, Verdict};
+use featherstep_checker::{Proof, ProofStatus, Report, Scope, Verdict};
 use featherstep_languages::Outcome;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::{cut, printable};
@@ -69,7 +71,7 @@ pub fn coverage(report: &Report) -> String {
 }
 
 /// The budgets that are below their defaults, as flags. Each lets less be checked.
-pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
+pub fn lowered_budgets(report: &Report) -> String {
     use featherstep_languages::records::tape::Settings;
     let flags = |Settings { fuel, memory, probes, probe_depth, probe_fuel, calls }| {
         let counts = [("memory", memory), ("probes", probes), ("probe-depth", probe_depth), ("calls", calls)];
@@ -77,9 +79,9 @@ pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
             .into_iter()
             .chain(counts.map(|(flag, count)| (flag, count.into())))
     };
-    let used = flags(findings.added.budgets.unwrap_or_default()).zip(flags(Settings::default()));
+    let used = flags(report.budgets.unwrap_or_default()).zip(flags(Settings::default()));
     // A proof stands in for the calls.
-    let is_proved = findings.added.proof_status() == Some(ProofStatus::Proved);
+    let is_proved = report.proof_status() == Some(ProofStatus::Proved);
     let lowered = used.filter(|&((flag, used), (_, usual))| used < usual && !(flag == "calls" && is_proved));
     lowered
         .map(|((flag, used), (_, usual))| format!("--{flag} {used} (default {usual})"))
@@ -88,7 +90,7 @@ pub fn lowered_budgets(findings: &featherstep_checker::Findings) -> String {
 }
 
 /// What an undecided check lacks, and what has passed.
-fn undecided(report: &Report, added: &Additions) -> String {
+fn undecided(report: &Report) -> String {
     let passed = match (report.coverage.probes, report.coverage.calls_checked) {
         (0, 0) => "main's runs agree".into(),
         (probes, calls) => {
@@ -96,12 +98,12 @@ fn undecided(report: &Report, added: &Additions) -> String {
             format!("main's runs agree, and {probes} and {calls} show no fault")
         }
     };
-    if added.is_as_written() {
+    if report.is_as_written() {
         return format!(
             "the relation as written is not refuted, and only the repaired one has proofs; {passed}"
         );
     }
-    let obligations = added.proof.iter().flat_map(|proof| &proof.obligations);
+    let obligations = report.proof.iter().flat_map(|proof| &proof.obligations);
     let open: Vec<_> = obligations.filter(|it| it.status == ProofStatus::Open).collect();
     match open[..] {
         [] => format!("not every lemma is decided; {passed}"),
@@ -114,14 +116,14 @@ fn undecided(report: &Report, added: &Additions) -> String {
 }
 
 /// What a report's verdict means, in a sentence.
-pub fn meaning(report: &Report, added: &Additions) -> String {
+pub fn meaning(report: &Report) -> String {
     let out_of_fuel = [("FG", &report.fg), ("TL", &report.tl)]
         .into_iter()
         .find(|(_, run)| run.outcome == Outcome::OutOfFuel);
-    let proof = added.proof.as_ref().filter(|proof| proof.status == ProofStatus::Proved);
+    let proof = report.proof.as_ref().filter(|proof| proof.status == ProofStatus::Proved);
     match (report.verdict, report.refuted_from) {
         (Verdict::Holds, _) => match proof {
-            Some(proof) if !added.is_as_written() => format!("proved; {}", covered(proof, added.scheme)),
+            Some(proof) if !report.is_as_written() => format!("proved; {}", covered(proof, report.scheme)),
             _ => "stored by an earlier release, which only sampled the relation; that is no proof".into(),
         },
         (Verdict::Vacuous, Some(from)) => {
@@ -135,18 +137,18 @@ pub fn meaning(report: &Report, added: &Additions) -> String {
         _ if let Some((side, run)) = out_of_fuel => {
             format!("{side} {}, with no certificate of divergence", run.result())
         }
-        _ => undecided(report, added),
+        _ => undecided(report),
     }
 }
 
 /// As [`meaning`], and where that does not say so, which relation it is and whether it is proved.
-pub fn headline(report: &Report, added: &Additions) -> String {
-    let meaning = meaning(report, added);
-    match &added.proof {
+pub fn headline(report: &Report) -> String {
+    let meaning = meaning(report);
+    match &report.proof {
         _ if report.runs_agree() => meaning,
-        _ if added.is_as_written() => format!("{meaning}, as written"),
+        _ if report.is_as_written() => format!("{meaning}, as written"),
         Some(proof) if report.verdict != Verdict::Refuted => match proof.status {
-            ProofStatus::Proved => format!("{meaning}; proved: {}", covered(proof, added.scheme)),
+            ProofStatus::Proved => format!("{meaning}; proved: {}", covered(proof, report.scheme)),
             ProofStatus::Open => format!("{meaning}; the translation is not proved"),
             _ => meaning,
         },
@@ -165,8 +167,8 @@ pub fn instances(generic: featherstep_languages::fg::Generic) -> String {
 }
 
 /// How a generic program is translated, in a sentence.
-pub fn generics(report: &Report, added: &Additions) -> Option<String> {
-    let Some(found) = &added.dictionaries else { return added.generic.map(instances) };
+pub fn generics(report: &Report) -> Option<String> {
+    let Some(found) = &report.dictionaries else { return report.generic.map(instances) };
     let types = match (found.representations, report.foreign) {
         (false, _) => "no representations of types".into(),
         (true, true) => "representations of types".into(),

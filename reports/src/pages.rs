@@ -4,14 +4,13 @@ use std::sync::LazyLock;
 
 use featherstep_checker::{Lemma, Obligation, Proof, ProofStatus, Report, Verdict};
 use featherstep_corpus::detail::{Detail, Excerpt, Link};
-use featherstep_corpus::results::{Entry, Header, Record};
+use featherstep_corpus::results::{Header, Record};
 use featherstep_languages::reading::text::cut;
 use featherstep_languages::{Error, Outcome, Span};
 use featherstep_machines::describing::errors::in_fg;
 use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
-use crate::row::Marks;
 use crate::schemes::Schemes;
 use crate::statistics::Group;
 use crate::{Row, grouped, plots};
@@ -70,15 +69,10 @@ pub(crate) fn inline(svgs: &[&str]) -> Vec<Value> {
     svgs.iter().map(|&svg| Value::from_safe_string(svg.replace("<a href=\"../", "<a href=\""))).collect()
 }
 
-/// The page of a batch, with nothing but its rows.
-pub fn index(header: &Header, rows: &[Row], groups: &[Group], plots: &[&str]) -> Result<String, Error> {
-    index_with(header, (rows, &[]), groups, plots, false)
-}
-
-/// The page of a batch. Each row may have marks.
-pub(crate) fn index_with<'a>(
+/// The page of a batch.
+pub(crate) fn index<'a>(
     header: &Header,
-    (rows, marks): (&'a [Row], &[Marks]),
+    rows: &'a [Row],
     groups: &[Group],
     plots: &[&str],
     compressed: bool,
@@ -87,24 +81,25 @@ pub(crate) fn index_with<'a>(
     let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
     let mut verdicts = Verdict::ALL.map(|verdict| (verdict.name(), count(verdict))).to_vec();
     verdicts.retain(|&(_, count)| count > 0);
-    let with_proof = |status| (status, marks.iter().filter(|marks| marks.proof == Some(status)).count());
+    let runs = || rows.iter().filter_map(|row| row.run.as_ref());
+    let with_proof = |status| (status, runs().filter(|run| run.proof == Some(status)).count());
     let proofs = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted].map(with_proof);
-    let row = |(at, row): (usize, &'a Row)| {
+    let row = |row: &'a Row| {
         let run = row.run.as_ref().map(|run| {
             let lemmas: String = run.lemmas.iter().map(|&status| char::from(b'0' + status as u8)).collect();
             // Rounded by the formatter, so that ties go as in every other table.
             let ratio = run.ratio.and_then(|ratio| format!("{ratio:.2}").parse::<f64>().ok());
             (run.outcome, run.extended, run.fg_steps, run.tl_steps, ratio, run.k, run.witnesses, lemmas)
         });
-        let (proof, scheme) = marks.get(at).map_or((None, None), |marks| (marks.proof, marks.scheme));
+        let (proof, scheme) = row.run.as_ref().map_or((None, None), |run| (run.proof, run.scheme));
         let Row { program, batch, page, verdict, surprise, note, .. } = row;
         (program, batch, page, verdict, surprise.is_some(), note, run, proof, scheme)
     };
-    let listed: Vec<_> = rows.iter().enumerate().map(row).collect();
+    let listed: Vec<_> = rows.iter().map(row).collect();
     let shown = groups.iter().take(GROUPS);
     let statistics: Vec<_> =
         shown.map(|it| (it.by, &it.name, it.counts(), it.figures(2), it.unproved)).collect();
-    let (schemes, named) = (Schemes::of(rows, marks), verdicts.iter().map(|(name, _)| *name));
+    let (schemes, named) = (Schemes::of(rows), verdicts.iter().map(|(name, _)| *name));
     let choices = [
         ("verdict", named.chain(["unexpected"]).collect::<Vec<_>>()),
         ("proof", proofs.iter().filter(|(_, count)| *count > 0).map(|(status, _)| status.name()).collect()),
@@ -112,12 +107,12 @@ pub(crate) fn index_with<'a>(
     let context = context! {
         header, verdicts, statistics, gz, choices,
         heading => schemes.heading(&header.translation), caption => schemes.caption(),
-        certified => crate::coq::certified_in(marks), uncertified => crate::coq::uncertified_in(rows, marks),
+        certified => crate::coq::certified_in(rows), uncertified => crate::coq::uncertified_in(rows),
         more_groups => groups.len().saturating_sub(GROUPS),
         unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
         batches => rows.iter().any(|row| row.batch.is_some()),
         has_proofs => proofs.iter().any(|&(_, count)| count > 0),
-        proofs, as_written => marks.iter().any(|marks| marks.as_written),
+        proofs, as_written => runs().any(|run| run.as_written),
         rows => in_script(&listed)?,
         lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
         plots => inline(plots),
@@ -157,11 +152,6 @@ fn matching_steps(report: &Report, detail: &Detail) -> Vec<u64> {
     steps.take_while(|&tl| tl < detail.tl.len() as u64).collect()
 }
 
-/// As [`entry`], for a record with no additions.
-pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
-    entry(&Entry::new(record.clone(), Default::default()), stem)
-}
-
 /// The obligations on a page: those that are not proved come first.
 fn listed(proof: &Proof) -> impl Iterator<Item = &Obligation> {
     let with = |proved| {
@@ -189,13 +179,13 @@ fn folded(obligation: &Obligation) -> Vec<(&str, bool, u32)> {
 }
 
 /// The page of one program. In a batch, its exports lie beside it and start with `stem`.
-pub fn entry(record: &Entry, stem: Option<&str>) -> Result<String, Error> {
-    entry_with(record, stem, plots::along_the_run(record)?.as_ref())
+pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
+    program_with(record, stem, plots::along_the_run(record)?.as_ref())
 }
 
 /// The same, given its plots along the run.
-pub(crate) fn entry_with(
-    record: &Entry,
+pub(crate) fn program_with(
+    record: &Record,
     stem: Option<&str>,
     plots: Option<&[String; 2]>,
 ) -> Result<String, Error> {
@@ -204,7 +194,7 @@ pub(crate) fn entry_with(
     let common = context! {
         name => record.program, batch => record.batch, verdict => record.verdict(), error => record.error, stem,
         refusals => record.error.iter().flat_map(|first| [first].into_iter().chain(first.others())).map(|it| (it, in_fg(it))).collect::<Vec<_>>(),
-        scheme => crate::row::scheme(&record.added),
+        scheme => record.report.as_ref().and_then(crate::row::scheme),
         unmet => (!record.as_expected).then_some(&record.expected),
         source => pieces(&detail.source, detail.links.iter().map(|link| link.source)),
         target => pieces(&detail.target, detail.links.iter().map(|link| link.target)),
@@ -220,14 +210,14 @@ pub(crate) fn entry_with(
     let matching = matching_steps(report, detail);
     let context = context! {
         report, links => in_script(&links)?,
-        meaning => crate::headline(report, &record.added),
-        relation => record.added.relation,
-        generic => crate::generics(report, &record.added),
-        proof => record.added.proof.as_ref().map(|proof| context! {
+        meaning => crate::headline(report),
+        relation => report.relation,
+        generic => crate::generics(report),
+        proof => report.proof.as_ref().map(|proof| context! {
             status => proof.status,
             scope => proof.scope(),
             certification => crate::certification(proof),
-            covered => (proof.status == ProofStatus::Proved).then(|| crate::covered(proof, record.added.scheme)),
+            covered => (proof.status == ProofStatus::Proved).then(|| crate::covered(proof, report.scheme)),
             summary => crate::obligations(proof),
             more => proof.obligations.len().saturating_sub(OBLIGATIONS),
             obligations => listed(proof).map(|obligation| (obligation, folded(obligation))).collect::<Vec<_>>(),
@@ -242,7 +232,7 @@ pub(crate) fn entry_with(
         matching => in_script(&matching)?, window => matching.len().saturating_sub(1),
         is_window => matching.len() as u64 <= report.fg.steps.0 || detail.tl.len() as u64 <= report.tl.steps.0,
         plots => plots.map(|plots| inline(&plots.each_ref().map(String::as_str))),
-        cost => crate::tables::cost(record),
+        cost => crate::tables::cost(report),
         ..common
     };
     render("program.html", context)

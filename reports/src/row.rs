@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use featherstep_checker::{Additions, Proof, ProofStatus, Status, Verdict};
-use featherstep_corpus::results::Entry;
+use featherstep_checker::{Proof, ProofStatus, Report, Status, Verdict};
+use featherstep_corpus::results::Record;
 use featherstep_languages::Outcome;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::derivation::Rule;
@@ -17,9 +17,20 @@ pub struct Run {
     pub tl_steps: u64,
     /// Whether both machines came to a value or a panic.
     pub ended: bool,
-    /// Whether the two runs end alike and nothing is refuted, and whether the target is proved.
+    /// Whether the two runs end alike and nothing is refuted.
     pub agrees: bool,
-    pub is_proved: bool,
+    /// Whether the target is proved. The first release stored no proofs.
+    pub proof: Option<ProofStatus>,
+    /// Whether Coq has checked the proof.
+    pub is_certified: bool,
+    /// Which Coq that was.
+    pub certified_by: Option<String>,
+    /// Why it has not, if it was asked.
+    pub uncertified: Option<String>,
+    /// Whether the verdict speaks of the paper's figure.
+    pub as_written: bool,
+    /// Only if the program has type parameters.
+    pub scheme: Option<Scheme>,
     pub ratio: Option<f64>,
     pub k: u64,
     pub witnesses: u64,
@@ -42,37 +53,20 @@ pub struct Row {
     pub page: Option<String>,
 }
 
-/// What is kept of a program's additions.
-#[derive(Clone, Debug)]
-pub(crate) struct Marks {
-    pub is_certified: bool,
-    pub certified_by: Option<String>,
-    pub uncertified: Option<String>,
-    pub proof: Option<ProofStatus>,
-    pub as_written: bool,
-    /// If it has type parameters.
-    pub scheme: Option<Scheme>,
+/// How a program with type parameters was translated. The second release stored only its instances.
+pub(crate) fn scheme(report: &Report) -> Option<Scheme> {
+    report.scheme.or(report.generic.map(|_| Scheme::Monomorphise))
 }
 
-pub(crate) fn scheme(added: &Additions) -> Option<Scheme> {
-    added.scheme.or(added.generic.map(|_| Scheme::Monomorphise))
-}
-
-impl Marks {
-    pub fn of(added: &Additions) -> Self {
-        Marks {
-            is_certified: added.proof.as_ref().and_then(Proof::certified) == Some(true),
-            certified_by: added.proof.as_ref().and_then(Proof::certified_by).map(String::from),
-            uncertified: added.proof.as_ref().and_then(Proof::uncertified).map(String::from),
-            proof: added.proof_status(),
-            as_written: added.is_as_written(),
-            scheme: scheme(added),
-        }
+impl Run {
+    /// Whether the target has a proof.
+    pub fn is_proved(&self) -> bool {
+        self.proof == Some(ProofStatus::Proved)
     }
 }
 
 impl Row {
-    pub fn of(record: &Entry, page: Option<String>) -> Row {
+    pub fn of(record: &Record, page: Option<String>) -> Row {
         let run = record.report.as_ref().map(|report| Run {
             outcome: report.fg.outcome,
             extended: report.language != "core",
@@ -80,7 +74,12 @@ impl Row {
             tl_steps: report.tl.steps.0,
             ended: report.fg.outcome.ended() && report.tl.outcome.ended(),
             agrees: report.runs_agree(),
-            is_proved: record.added.proof_status() == Some(ProofStatus::Proved),
+            proof: report.proof_status(),
+            is_certified: report.proof.as_ref().and_then(Proof::certified) == Some(true),
+            certified_by: report.proof.as_ref().and_then(Proof::certified_by).map(String::from),
+            uncertified: report.proof.as_ref().and_then(Proof::uncertified).map(String::from),
+            as_written: report.is_as_written(),
+            scheme: scheme(report),
             ratio: report.ratio(),
             k: report.k.0,
             witnesses: report.witnesses,
@@ -96,7 +95,7 @@ impl Row {
                     .unwrap_or_default()
                     + &error.message
             }
-            (_, Some(report)) if report.verdict != Verdict::Holds => crate::meaning(report, &record.added),
+            (_, Some(report)) if report.verdict != Verdict::Holds => crate::meaning(report),
             _ if !record.as_expected => format!("expected {}", record.expected.join(" and ")),
             _ => String::new(),
         };
@@ -157,7 +156,7 @@ impl<'a> Comparison<'a> {
                 |row: &Row| by_name.get(&row.program[..]).copied().or_else(|| *by_file.get(row.file())?);
             let pair = |row: &'a Row| {
                 let (base, other) = (counted(twin(row)?)?, counted(row)?);
-                let is_proved = base.is_proved && other.is_proved;
+                let is_proved = base.is_proved() && other.is_proved();
                 Some(Pair { program: &row.program, base: base.tl_steps, other: other.tl_steps, is_proved })
             };
             let pairs: Vec<_> = other.iter().filter_map(pair).collect();

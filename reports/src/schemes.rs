@@ -2,7 +2,6 @@
 
 use featherstep_languages::fg::Scheme;
 
-use crate::row::Marks;
 use crate::statistics::{self, Group};
 use crate::{Row, counted, grouped};
 
@@ -22,10 +21,9 @@ pub(crate) struct Schemes<'a> {
 }
 
 impl<'a> Schemes<'a> {
-    /// A row with no marks goes by the paper's scheme.
-    pub fn of(rows: &'a [Row], marks: &[Marks]) -> Self {
+    pub fn of(rows: &'a [Row]) -> Self {
         let by_dictionaries =
-            |at: usize| marks.get(at).is_some_and(|it| it.scheme == Some(Scheme::Dictionaries));
+            |at: usize| rows[at].run.as_ref().is_some_and(|run| run.scheme == Some(Scheme::Dictionaries));
         let count = (0..rows.len()).filter(|&at| by_dictionaries(at)).count();
         let dictionaries_lead = 2 * count > rows.iter().filter(|row| row.run.is_some()).count();
         let part = |leads: bool| {
@@ -54,7 +52,7 @@ impl<'a> Schemes<'a> {
 
     /// The leading scheme's groups, and after the first of them, the totals.
     pub fn groups(&self) -> Vec<Group> {
-        let mut groups = statistics::grouped(&self.leading.rows);
+        let mut groups = statistics::groups(&self.leading.rows);
         groups.splice(1..1, self.totals());
         groups
     }

@@ -99,7 +99,7 @@ impl Group {
             unfinished,
             rejected,
             spread: Spread::of(&points),
-            unproved: runs.iter().filter(|run| run.ratio.is_some() && !run.is_proved).count(),
+            unproved: runs.iter().filter(|run| run.ratio.is_some() && !run.is_proved()).count(),
         }
     }
 
@@ -119,11 +119,7 @@ impl Group {
 }
 
 /// All programs, then by outcome, by batch and by folder.
-pub fn groups(rows: &[Row]) -> Vec<Group> {
-    grouped(&rows.iter().collect::<Vec<_>>())
-}
-
-pub(crate) fn grouped(rows: &[&Row]) -> Vec<Group> {
+pub(crate) fn groups(rows: &[&Row]) -> Vec<Group> {
     type Key = fn(&Row) -> Option<&str>;
     let keys: [(_, Key); 3] = [
         ("outcome", |row| row.run.as_ref().map(|run| run.outcome.name())),

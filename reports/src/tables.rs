@@ -1,9 +1,9 @@
 //! The CSV tables. Each is a struct whose fields are its columns. A record's rows are made apart, so that a
 //! batch can stream them.
 
-use featherstep_checker::{Additions, Proof, Report, Scope};
+use featherstep_checker::{Proof, Relation, Report, Scope};
 use featherstep_corpus::compare::Compared;
-use featherstep_corpus::results::Entry;
+use featherstep_corpus::results::Record;
 use featherstep_languages::Steps;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::cut;
@@ -108,7 +108,7 @@ struct SummaryRow<'a> {
     note: Text<'a>,
     batch: Text<'a>,
     proof: Option<&'a str>,
-    relation: Text<'a>,
+    relation: Option<Relation>,
     instances: Option<u64>,
     growth: Option<Figure>,
     scheme: Option<&'a str>,
@@ -158,6 +158,7 @@ struct CostRow<'a> {
 /// The columns that a rejected program lacks, but for its output.
 fn measures(report: &Report) -> SummaryRow<'_> {
     let written = report.witness_tree.len() as u64;
+    let (proof, dictionaries) = (report.proof.as_ref(), report.dictionaries.as_ref());
     SummaryRow {
         outcome: report.fg.outcome.name(),
         fg_steps: Some(report.fg.steps.0),
@@ -182,18 +183,24 @@ fn measures(report: &Report) -> SummaryRow<'_> {
         bound_a: report.bound.map(|bound| bound.a),
         bound_b: report.bound.map(|bound| bound.b),
         value: Text::or_empty(&report.fg.value),
+        proof: proof.map(|proof| proof.status.name()),
+        relation: report.relation,
+        instances: report.generic.map(|it| it.instances).or(dictionaries.and_then(|it| it.instances)),
+        growth: report.generic.map(|generic| Figure(generic.growth())),
+        scheme: crate::row::scheme(report).map(Scheme::name),
+        representation_steps: match dictionaries {
+            Some(found) if !report.foreign => Some(found.representation_steps().0),
+            _ => None,
+        },
+        proof_scope: proof.and_then(Proof::scope).map(Scope::name),
+        certified: proof.and_then(Proof::certified),
         ..SummaryRow::default()
     }
 }
 
-fn summary(record: &Entry, row: &Row) -> Vec<u8> {
-    let Additions { proof, relation, generic, dictionaries, .. } = &record.added;
+fn summary(record: &Record, row: &Row) -> Vec<u8> {
     let output = record.report.as_ref().map(|report| cut(&report.output, 10_000));
     let expected = record.expected.join("; ");
-    let representation_steps = match (&record.report, dictionaries) {
-        (Some(report), Some(found)) if !report.foreign => Some(found.representation_steps().0),
-        _ => None,
-    };
     let summary = SummaryRow {
         program: Text(&record.program),
         verdict: row.verdict.name(),
@@ -202,21 +209,13 @@ fn summary(record: &Entry, row: &Row) -> Vec<u8> {
         as_expected: record.as_expected,
         note: Text(&row.note),
         batch: Text::or_empty(&record.batch),
-        proof: proof.as_ref().map(|proof| proof.status.name()),
-        relation: Text::or_empty(relation),
-        instances: generic.map(|it| it.instances).or(dictionaries.as_ref().and_then(|it| it.instances)),
-        growth: generic.map(|generic| Figure(generic.growth())),
-        scheme: crate::row::scheme(&record.added).map(Scheme::name),
-        representation_steps,
-        proof_scope: proof.as_ref().and_then(Proof::scope).map(Scope::name),
-        certified: proof.as_ref().and_then(Proof::certified),
         ..record.report.as_ref().map(measures).unwrap_or_default()
     };
     csv([summary], false)
 }
 
 /// A record's rows of each table of [`per_program`].
-pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
+pub fn rows(record: &Record, row: &Row) -> [Vec<u8>; 4] {
     let summary = summary(record, row);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
     let (program, batch) = (Text(&record.program), Text::or_empty(&record.batch));
@@ -245,16 +244,16 @@ pub fn rows(record: &Entry, row: &Row) -> [Vec<u8>; 4] {
         failure: Text::or_empty(&lemma.failure),
         batch,
     });
-    let cost = cost(record).into_iter();
+    let cost = cost(report).into_iter();
     let cost =
         cost.map(|(rule, witnesses, steps)| CostRow { program, rule, witnesses, tl_steps: steps.0, batch });
     [summary, csv(witnesses, false), csv(lemmas, false), csv(cost, false)]
 }
 
 /// Each rule with its witnesses and TL steps. A rule for generics takes its own out of the rule that it refines.
-pub(crate) fn cost(record: &Entry) -> Vec<(&'static str, u64, Steps)> {
-    let refined = record.added.dictionaries.as_ref().map_or(&[][..], |found| &found.cost);
-    let own = record.report.iter().flat_map(|report| &report.cost).map(|c| {
+pub(crate) fn cost(report: &Report) -> Vec<(&'static str, u64, Steps)> {
+    let refined = report.dictionaries.as_ref().map_or(&[][..], |found| &found.cost);
+    let own = report.cost.iter().map(|c| {
         let taken = refined.iter().filter(|row| row.rule.refines() == c.rule);
         taken.fold((Rule::name(c.rule), c.witnesses, c.tl_steps), |(rule, witnesses, steps), row| {
             (rule, witnesses.saturating_sub(row.witnesses), steps - row.tl_steps)

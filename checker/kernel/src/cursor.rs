@@ -4,6 +4,7 @@ use featherstep_languages::Error;
 use featherstep_languages::records::event::{Event, Kind};
 use featherstep_languages::records::tape::{Forecast, Request, Tape};
 use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::values::state::Halt;
 
 use super::stop::Stop;
 
@@ -56,10 +57,8 @@ impl<'a> Cursor<'a> {
     fn event_in_next_batch(&mut self, due: Event) -> Result<(), Stop> {
         let error = match self.peek() {
             Ok(Some(found)) if found == due => return Ok(()),
-            // The kernel meets the memory limit at the same point as a machine, before it reads this.
-            Ok(Some(found)) if found.kind() == Kind::Abandon => {
-                self.tape.blame(self.at, "the trace says that memory ran out here, and it did not".into())
-            }
+            // A run that is given up shows nothing, so the kernel need not ask why.
+            Ok(Some(found)) if found.kind() == Kind::Abandon => return Err(Halt::Memory.into()),
             Ok(found) => {
                 let found = found.map_or("nothing".into(), |found| format!("{found:?}"));
                 self.tape.blame(self.at, format!("the rules require {due:?}, but the trace has {found}"))
@@ -88,10 +87,12 @@ impl<'a> Cursor<'a> {
     #[cold]
     #[inline(never)]
     fn wrong_definition(&mut self, id: u32) -> Stop {
-        self.error = Some(
-            self.tape
-                .blame(self.at.saturating_sub(1), format!("value {id} is not defined as the rules require")),
-        );
+        let message = format!("value {id} is not defined as the rules require");
+        let error = self.tape.blame(self.at.saturating_sub(1), message);
+        if self.is_abandoned() {
+            return Halt::Memory.into();
+        }
+        self.error = Some(error);
         Stop::Invalid
     }
 

@@ -1,7 +1,7 @@
 //! The end of a replayed run: the trace must stop there, and keep what its forecast said.
 
 use featherstep_languages::records::tape::{Certificate, Request};
-use featherstep_languages::values::state::{Halt, State};
+use featherstep_languages::values::state::{Control, Halt, State};
 use featherstep_languages::{Budget, Error, Outcome};
 
 use super::replay::{Replay, Semantics, Stop};
@@ -75,11 +75,17 @@ impl<L: Semantics> Replay<'_, L> {
         while self.stopped.is_none() {
             let _ = self.advance(|_| false, 0);
         }
-        match self.stopped {
-            Some(Stop::Halt(Halt::Memory)) => self.cursor.tape.abandon().map(|()| Halt::Memory),
-            Some(Stop::Halt(halt)) => self.cursor.end().map(|()| halt),
-            _ => Err(self.cursor.error.take().unwrap_or_else(|| Error::whole("the trace is invalid"))),
+        let Some(Stop::Halt(halt)) = self.stopped else {
+            return Err(self.cursor.error.take().unwrap_or_else(|| Error::whole("the trace is invalid")));
+        };
+        if halt != Halt::Memory && !self.cursor.is_abandoned() {
+            self.cursor.end()?;
+            return Ok(halt);
         }
+        // Wherever it was given up, it has no value.
+        self.state.control = Control::Eval(self.program.moves().start(self.program.main()));
+        self.cursor.tape.abandon()?;
+        Ok(Halt::Memory)
     }
 
     /// Fails if the trace has turned out invalid so far.

@@ -60,18 +60,17 @@ pub struct Replay<'a, L> {
 
 impl<'a, L: Semantics> Replay<'a, L> {
     pub fn new(program: &'a L, tape: &'a mut dyn Tape) -> Self {
-        let (state, samples, forecast, due, fuel, horizon, wanted_samples, stopped) = Default::default();
         Replay {
             program,
-            state,
-            samples,
-            forecast,
-            due,
+            state: State::default(),
+            samples: Vec::new(),
+            forecast: None,
+            due: None,
             cursor: Cursor::new(tape),
-            fuel,
-            horizon,
-            wanted_samples,
-            stopped,
+            fuel: Steps(0),
+            horizon: Steps(0),
+            wanted_samples: 0,
+            stopped: None,
         }
     }
 
@@ -187,9 +186,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
             return Err(Halt::Value.into());
         };
         self.expect(Kind::Pop, frame.operand, Some(value))?;
-        self.state.env.values.truncate(frame.top as usize);
-        self.state.env.base = frame.base;
-        self.state.kont.operands.push(value);
+        self.state.resume(frame, value)?;
         Ok(frame.resume)
     }
 

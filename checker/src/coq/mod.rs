@@ -84,7 +84,8 @@ fn compares_structs(source: &fg::Program) -> bool {
 
 /// A run that the verified checker can follow to its end, or round its loop.
 fn followed(program: &impl Runnable) -> Result<Run, String> {
-    let run = crate::checker::run(program, &program.entry(), Budget::steps(Steps(Limit::TRANSITIONS.most)));
+    let run =
+        featherstep_machines::run(program, &program.entry(), Budget::steps(Steps(Limit::TRANSITIONS.most)));
     let within = || {
         Limit::OUTPUT.allows(run.state.output.len() as u64)?;
         if let Some(found) = &run.certificate {
@@ -139,7 +140,7 @@ fn again(program: &impl Runnable, reported: &MachineReport) -> Result<Run, Strin
     if reported.certificate.is_some() {
         Limit::LOOP_STEPS.allows(reported.steps.0)?;
     }
-    let run = crate::checker::run(program, &program.entry(), Budget::steps(Steps(10_000_000)));
+    let run = featherstep_machines::run(program, &program.entry(), Budget::steps(Steps(10_000_000)));
     let (heap, value) = (&run.state.heap, run.state.value());
     if run.outcome != reported.outcome
         || (run.outcome.ended() && run.steps != reported.steps)

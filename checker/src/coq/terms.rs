@@ -66,7 +66,7 @@ pub(super) fn literal(literal: &Literal) -> String {
 
 pub(super) fn prim(prim: Prim) -> String {
     match prim {
-        Prim::Show(Verb::GoSyntax) => "(PShow VerbGo)".into(),
+        Prim::Show(Verb::GoSyntax | Verb::OldGoSyntax) => "(PShow VerbGo)".into(),
         Prim::Show(verb) => format!("(PShow Verb{verb:?})"),
         Prim::Print => "(PPrint 0)".into(),
         _ => format!("P{prim:?}"),

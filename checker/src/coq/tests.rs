@@ -74,10 +74,10 @@ fn tampered_certificates() {
         let Ok(source) = fg::Program::parse(&std::fs::read_to_string(path).unwrap()) else { continue };
         let target = match std::fs::read_to_string(path.with_extension("tl")) {
             Ok(text) => tl::Program::parse(&text, &source.decls).unwrap(),
-            Err(_) => crate::checker::translate(&source).unwrap().target,
+            Err(_) => featherstep_machines::translate(&source).unwrap().target,
         };
         let (subject, main) = (Subject::foreign(&source, &target), source.decls.methods.len());
-        let proofs = crate::Checker::default().proofs(subject).unwrap();
+        let proofs = crate::obligations::Proofs::find(subject, &crate::Options::default()).unwrap();
         if uncovered(subject).is_some() || !proofs.is_complete() || main == 0 {
             continue;
         }

@@ -2,7 +2,7 @@
 
 pub(crate) mod counterexample;
 pub(crate) mod describe;
-pub(crate) mod grown;
+pub(crate) mod dictionaries;
 pub(crate) mod lemma;
 pub(crate) mod proof;
 pub(crate) mod report;

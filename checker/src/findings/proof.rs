@@ -6,7 +6,6 @@ use crate::{Counterexample, Index, Scope};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 #[strum(serialize_all = "kebab-case")]
 pub enum ProofStatus {
     /// The kernel has checked a proof for every index and all related arguments.
@@ -44,7 +43,6 @@ pub(crate) struct Standing {
 
 /// What came of asking Coq to check a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Certification {
     /// The Coq of this name and version has accepted the theorem, and listed no assumption but the theory's.
     Certified(String),
@@ -56,7 +54,6 @@ pub enum Certification {
 
 /// A case in which the two sides would not meet.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct OpenCase {
     pub conditions: Vec<String>,
     pub fg: String,
@@ -72,7 +69,6 @@ pub struct OpenCase {
 
 /// A line of a proof's tree. The deeper lines that follow it belong to it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct ProofLine {
     pub depth: u32,
     pub text: String,
@@ -80,7 +76,6 @@ pub struct ProofLine {
 
 /// Main, or a method with a TL function.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Obligation {
     pub name: String,
     pub status: ProofStatus,
@@ -99,7 +94,6 @@ pub struct Obligation {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Proof {
     /// `proved` only if every obligation is.
     pub status: ProofStatus,
@@ -171,9 +165,8 @@ impl Proof {
     }
 }
 
-/// What [`Checker::prove`](crate::Checker::prove) finds.
+/// What [`prove`](crate::prove) finds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct ProofReport {
     pub proof: Proof,
     pub refuted_from: Option<Index>,

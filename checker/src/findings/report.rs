@@ -2,15 +2,18 @@
 
 use featherstep_kernel::ending::Ending;
 use featherstep_kernel::replay::Replay;
+use featherstep_languages::fg::{Generic, Scheme};
 use featherstep_languages::reading::limits::SHOWN_CHARS;
 use featherstep_languages::records::cost::Bound;
 use featherstep_languages::records::derivation::Rule;
-use featherstep_languages::records::tape::Certificate;
+use featherstep_languages::records::tape::{Certificate, Settings};
 use featherstep_languages::values::state::{Halt, State};
 use featherstep_languages::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
-use crate::{Counterexample, Index, Lemma, LemmaResult, Moment, Rules, Status};
+use crate::{
+    Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, Proof, ProofStatus, Rules, Status,
+};
 
 /// From best to worst.
 #[derive(
@@ -85,6 +88,9 @@ pub struct MachineReport {
     /// Whether `out-of-fuel` means that memory ran out.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub out_of_memory: bool,
+    /// Whether it means that the run's work used up the fuel before its steps did.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub out_of_work: bool,
 }
 
 impl MachineReport {
@@ -92,7 +98,7 @@ impl MachineReport {
         program: &impl Language,
         state: &State,
         outcome: Outcome,
-        out_of_memory: bool,
+        is_abandoned: bool,
         certificate: Option<Loop>,
     ) -> Self {
         let value = state.value().map(|value| program.show_value(&state.heap, value, SHOWN_CHARS));
@@ -102,7 +108,8 @@ impl MachineReport {
             transitions: state.transitions,
             value,
             certificate,
-            out_of_memory: out_of_memory && !state.is_overdrawn(),
+            out_of_memory: is_abandoned && !state.is_overdrawn(),
+            out_of_work: is_abandoned && state.is_overdrawn(),
         }
     }
 
@@ -121,7 +128,11 @@ impl MachineReport {
             (_, Outcome::Panic) => "panics".into(),
             (_, Outcome::Diverge) => "diverges".into(),
             (_, Outcome::Stuck) => "is stuck".into(),
-            _ => format!("runs out of {}", if self.out_of_memory { "memory" } else { "fuel" }),
+            _ if self.out_of_memory => "runs out of memory".into(),
+            _ if self.out_of_work => {
+                "runs out of fuel, spent on long strings or large values and not on steps".into()
+            }
+            _ => "runs out of fuel".into(),
         }
     }
 }
@@ -187,6 +198,18 @@ pub struct Attribution {
     pub tl_steps: Steps,
 }
 
+/// Which reading of the paper's figure decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Relation {
+    /// The one that has proofs.
+    Repaired,
+    /// The figure itself.
+    AsWritten,
+}
+
+/// All that a check finds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Report {
     pub verdict: Verdict,
@@ -218,9 +241,38 @@ pub struct Report {
     pub witness_tree: Vec<Witness>,
     /// Evenly spaced over all witnesses. Empty if none are listed.
     pub timeline: Vec<Moment>,
+    /// The budgets of the check. For `verify` they are the trace's. Only a report that the first release has
+    /// stored lacks this and the next two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub budgets: Option<Settings>,
+    /// The relation that the verdict speaks of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relation: Option<Relation>,
+    /// Always of the repaired relation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub proof: Option<Proof>,
+    /// Only for a program that is monomorphised.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub generic: Option<Generic>,
+    /// How a program with type parameters is translated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scheme: Option<Scheme>,
+    /// Only for a program that goes by dictionaries.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dictionaries: Option<Dictionaries>,
 }
 
 impl Report {
+    /// Whether the target is proved, open or refuted.
+    pub fn proof_status(&self) -> Option<ProofStatus> {
+        self.proof.as_ref().map(|proof| proof.status)
+    }
+
+    /// Whether the verdict speaks of the paper's figure.
+    pub fn is_as_written(&self) -> bool {
+        self.relation == Some(Relation::AsWritten)
+    }
+
     pub fn lemma(&self, lemma: Lemma) -> Option<&LemmaResult> {
         self.lemmas.iter().find(|result| result.id == lemma)
     }

@@ -3,13 +3,13 @@
 pub(crate) mod scenario;
 mod summary;
 
-use featherstep_kernel::ending::Ending;
 use featherstep_kernel::proof::certificate::Certificate;
 use featherstep_kernel::proof::{Checked, check};
+use featherstep_languages::Error;
 use featherstep_languages::fg::MethodId;
-use featherstep_languages::values::state::State;
 
-use crate::{Mode, OpenCase, ProofLine, Subject};
+use crate::main_runs::MainRuns;
+use crate::{OpenCase, Options, ProofLine, Subject};
 use scenario::Scenario;
 
 /// What the search says of one obligation. No status depends on it.
@@ -31,29 +31,31 @@ pub(crate) struct Proofs {
 }
 
 impl Proofs {
-    /// Has the kernel check what the search has found.
-    pub fn new(
-        subject: Subject,
-        (certificate, notes): (Certificate, Vec<Notes>),
-        mode: Mode,
-        memory: usize,
-    ) -> Self {
-        let (main, whole_program) = (subject.source.decls.methods.len(), mode.whole_program);
-        Proofs {
-            checked: check(subject, &certificate, whole_program, memory),
+    /// Searches for proofs, and has the kernel check them. The same subject gets the same proofs.
+    pub fn find(subject: Subject, options: &Options) -> Result<Self, Error> {
+        let memory = 8 * options.settings.machine_memory();
+        let (certificate, notes) = crate::prover::search(subject, options, memory)?;
+        Ok(Proofs {
+            checked: check(subject, &certificate, options.whole_program, memory),
             certificate,
             notes,
-            main,
-            whole_program,
-        }
+            main: subject.source.decls.methods.len(),
+            whole_program: options.whole_program,
+        })
     }
 
     /// Offers main's replayed runs as its proof.
-    pub fn offer_runs(&mut self, subject: Subject, fg: (&Ending, &State), tl: (&Ending, &mut State)) {
+    pub fn offer_runs(&mut self, subject: Subject, main: &mut MainRuns) {
+        let (fg, tl) = main.sides();
         if self.checked.admit_runs(subject, fg, tl) {
             let lines = vec![ProofLine { depth: 0, text: "both runs are replayed, and end alike".into() }];
             self.notes[self.main] = Notes { cases: 1, lines, ..Notes::default() };
         }
+    }
+
+    /// Whether no search for a counterexample is wanted.
+    pub fn is_settled(&self, options: &Options) -> bool {
+        self.is_complete() && !options.probe_proved
     }
 
     pub fn is_complete(&self) -> bool {

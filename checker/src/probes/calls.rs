@@ -18,13 +18,15 @@ pub struct Calls {
     pub total: u64,
     /// For each method, its first distinct calls and then ever sparser later ones.
     pub by_method: Vec<Vec<Call>>,
+    /// The arguments of the probes in an old trace.
+    pub stored: HashMap<fg::MethodId, Vec<Vec<Value>>>,
 }
 
 /// Replays an FG run, and keeps about `limit` distinct calls of each method in `pool`.
 pub fn collect(replay: &mut Replay<fg::Program>, pool: &mut Pool, limit: usize) -> Calls {
     let body_of = bodies(replay.program);
     let methods = replay.program.decls.methods.len();
-    let mut calls = Calls { total: 0, by_method: (0..methods).map(|_| Vec::new()).collect() };
+    let mut calls = Calls { by_method: (0..methods).map(|_| Vec::new()).collect(), ..Calls::default() };
     let (mut seen, mut positions) = (vec![0u64; methods], HashMap::new());
     while let Ok(Mark::Entered(body) | Mark::LookedUp(body, _)) =
         replay.advance(|node| body_of[node.index()].is_some(), 0)

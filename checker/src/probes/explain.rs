@@ -17,7 +17,7 @@ impl Prober<'_> {
     pub fn counterexample(&self, lemma: Lemma, mut claim: usize, path: String) -> Option<Counterexample> {
         let (Subject { source, target, .. }, mut probes) = (self.subject, Vec::new());
         loop {
-            let (Claim { method, entry, .. }, failure) = (self.claims[claim], self.failures[claim]?);
+            let (Claim { method, entry, .. }, failure) = (self.claims.all[claim], self.failures[claim]?);
             let lead = &self.leads.all[failure.lead];
             // The receiver shows its own type arguments.
             let shown = lead.values.len().saturating_sub(source.decls.type_parameters_of(method).0).max(1);
@@ -55,7 +55,7 @@ impl Prober<'_> {
 
     fn reason(&self, lead: &Lead, Probe { method, entry, .. }: &Probe, shown: &Counterexample) -> String {
         let (target, heap) = (self.subject.target, self.universe.tl.heap());
-        let is_missing = matches!(Sort::of(heap.tag(self.claims[lead.claim].entry)), Sort::Method(name) if !target.defines(name));
+        let is_missing = matches!(Sort::of(heap.tag(self.claims.all[lead.claim].entry)), Sort::Method(name) if !target.defines(name));
         let why = if is_missing { "the target does not define this method" } else { &shown.reason };
         let [receiver, arguments] = lead.encoded.map(|value| target.show_value(heap, value, 300));
         match lead.dictionaries {

@@ -1,5 +1,5 @@
 //! The search for a counterexample to what is not proved: the failed cases first, then deep random
-//! arguments. These runs are in no trace, and the kernel replays each as it is made.
+//! arguments. The kernel replays each run as it is made.
 
 use featherstep_languages::fg::MethodId;
 use featherstep_languages::values::heap::Value;
@@ -11,7 +11,7 @@ use super::blame::{Cause, Dictionaries};
 use super::drafts::{Drafts, beside};
 use super::trial::{Answer, Trial};
 use super::{Claim, Comparison, Prober};
-use crate::Mode;
+use crate::Options;
 use crate::obligations::Proofs;
 use crate::obligations::scenario::Scenario;
 
@@ -111,7 +111,7 @@ impl<'a> Hunt<'a> {
         scenario: &Scenario,
         size: usize,
     ) -> Option<Vec<Value>> {
-        let Claim { method, holder, .. } = prober.claims[claim];
+        let Claim { method, holder, .. } = prober.claims.all[claim];
         (self.drafts.work, self.drafts.limit) = (OVERHEAD / 8, self.left);
         let values = self.drafts.call(&mut prober.universe, (method, holder), scenario, size);
         self.left = self.left.saturating_sub(self.drafts.work);
@@ -120,22 +120,27 @@ impl<'a> Hunt<'a> {
 }
 
 impl<'a> Prober<'a> {
-    pub fn hunt(&mut self, proofs: &Proofs, main: &Comparison, mode: Mode) -> Result<(), Error> {
+    pub fn hunt(&mut self, proofs: &Proofs, main: &Comparison, options: &Options) -> Result<(), Error> {
         let is_refuted = matches!(main.data, Some(Err(_)))
-            || (!mode.whole_program && self.claims.iter().any(|claim| claim.failed));
-        let mut hunt = Hunt::new(self, if is_refuted { mode.proof_budget / 32 } else { mode.proof_budget });
+            || (!options.whole_program && self.claims.all.iter().any(|claim| claim.failed));
+        let mut hunt =
+            Hunt::new(self, if is_refuted { options.proof_budget / 32 } else { options.proof_budget });
         let (scenarios, mut hunted) = (proofs.scenarios(), Vec::new());
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         // Each round takes up the entries that the one before has found in results.
         for _ in 0..DEPTH {
-            hunted.resize(self.claims.len(), false);
-            let mut due = if mode.whole_program { self.reached_from(main) } else { self.claims().collect() };
+            hunted.resize(self.claims.all.len(), false);
+            let mut due = if options.whole_program {
+                self.reached_from(main)
+            } else {
+                (0..self.claims.all.len()).collect()
+            };
             let has_proof = |claim: usize| claim < methods && proofs.has_proof(Some(MethodId::at(claim)));
             due.retain(|&claim| {
                 let is_new = !std::mem::replace(&mut hunted[claim], true);
                 let is_hidden = claim < methods && decls.methods[claim].hidden;
-                let is_settled = is_hidden || (has_proof(claim) && !mode.probe_proved);
-                is_new && !is_settled && (mode.whole_program || !self.claims[claim].failed)
+                let is_settled = is_hidden || (has_proof(claim) && !options.probe_proved);
+                is_new && !is_settled && (options.whole_program || !self.claims.all[claim].failed)
             });
             let (proved, open): (Vec<_>, Vec<_>) = due.into_iter().partition(|&claim| has_proof(claim));
             let due = [open, proved].concat();
@@ -143,7 +148,12 @@ impl<'a> Prober<'a> {
                 // No claim takes more than a few times its share.
                 let kept = hunt.left - (hunt.left / (due.len() - at) as u64).saturating_mul(4).min(hunt.left);
                 hunt.left -= kept;
-                self.hunt_claim(&mut hunt, claim, &scenarios[self.claims[claim].method.index()], mode)?;
+                self.hunt_claim(
+                    &mut hunt,
+                    claim,
+                    &scenarios[self.claims.all[claim].method.index()],
+                    options,
+                )?;
                 hunt.left += kept;
             }
             if due.is_empty() || hunt.left == 0 {
@@ -164,9 +174,9 @@ impl<'a> Prober<'a> {
         hunt: &mut Hunt<'a>,
         claim: usize,
         scenarios: &[&Scenario],
-        mode: Mode,
+        options: &Options,
     ) -> Result<(), Error> {
-        let (Claim { method, holder, .. }, anything) = (self.claims[claim], Scenario::default());
+        let (Claim { method, holder, .. }, anything) = (self.claims.all[claim], Scenario::default());
         let (mut tried, mut leads) = (hashbrown::HashSet::new(), self.leads.all.len());
         hunt.repeats = REPEATS;
         // What a function does with its receiver alone can be seen even if no arguments are found.
@@ -180,7 +190,7 @@ impl<'a> Prober<'a> {
             let has_failed =
                 self.leads.all[leads..].iter().any(|lead| matches!(lead.cause, Cause::Results(..)));
             leads = self.leads.all.len();
-            if !self.has_room(hunt) || (has_failed && !mode.whole_program) {
+            if !self.has_room(hunt) || (has_failed && !options.whole_program) {
                 break;
             }
             hunt.drafts.favourite = favourite.map(|at| hunt.drafts.scalars[at].clone());
@@ -192,7 +202,7 @@ impl<'a> Prober<'a> {
                 self.try_dictionaries(hunt, claim, &values)?;
             }
             // A method with no parameters has been tried on this list already, so the key differs.
-            if !mode.as_written && tried.insert(vec![values[0], Value(u32::MAX)]) {
+            if !options.as_written && tried.insert(vec![values[0], Value(u32::MAX)]) {
                 self.insist(hunt, claim, |prober, trial| prober.probe_receiver(claim, values[0], trial))?;
             }
         }
@@ -227,7 +237,7 @@ impl<'a> Prober<'a> {
         let mut answer = probe(self, FIRST)?;
         hunt.pay(self);
         let is_at_own_number = hunt.is_at_own_number();
-        let is_silent = answer == Answer::Neither && (is_at_own_number || !self.claims[claim].answered);
+        let is_silent = answer == Answer::Neither && (is_at_own_number || !self.claims.all[claim].answered);
         if (answer == Answer::OneSided || is_silent) && (hunt.repeats > 0 || is_at_own_number) {
             hunt.repeats = hunt.repeats.saturating_sub(1);
             answer = probe(self, Trial { fuel: hunt.long_fuel, ..FIRST })?;

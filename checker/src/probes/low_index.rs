@@ -29,17 +29,18 @@ impl Prober<'_> {
         let (mut hunt, scenarios) = (Hunt::new(self, budget), proofs.scenarios());
         // A body that was proved without a call cannot diverge.
         let may_diverge = |&claim: &usize| {
-            let method = self.claims[claim].method;
+            let method = self.claims.all[claim].method;
             !decls[method].hidden
                 && self.universe.is_callable(method)
                 && !(proofs.has_proof(Some(method)) && scenarios[method.index()].is_empty())
         };
-        let due: Vec<_> = self.claims().filter(may_diverge).collect();
+        let due: Vec<_> = (0..self.claims.all.len()).filter(may_diverge).collect();
         let mut left = hunt.left;
         for (at, &claim) in due.iter().enumerate() {
             let share = (left / (due.len() - at) as u64).saturating_mul(4).min(left);
             hunt.left = share;
-            for values in self.candidates(&mut hunt, claim, &scenarios[self.claims[claim].method.index()]) {
+            for values in self.candidates(&mut hunt, claim, &scenarios[self.claims.all[claim].method.index()])
+            {
                 if !self.has_room(&hunt) || self.try_arguments(&mut hunt, claim, &values, give_up)? {
                     break;
                 }
@@ -51,7 +52,7 @@ impl Prober<'_> {
 
     /// Enumerated arguments, then for each call in the body, arguments that reach it with each receiver.
     fn candidates(&mut self, hunt: &mut Hunt, claim: usize, scenarios: &[&Scenario]) -> Vec<Vec<Value>> {
-        let method = self.claims[claim].method;
+        let method = self.claims.all[claim].method;
         let types: Vec<_> = self.universe.types(method).collect();
         let mut plans = vec![Scenario::default()];
         for &scenario in scenarios {
@@ -132,7 +133,8 @@ impl Prober<'_> {
         for wrong in [give_up].into_iter().chain(names) {
             let dictionaries = Dictionaries::Wrong(wrong);
             let encoded @ [receiver, arguments] = self.encode(claim, values, dictionaries);
-            let env = Snapshot::of(self.universe.tl.heap(), &[self.claims[claim].entry, receiver, arguments]);
+            let env =
+                Snapshot::of(self.universe.tl.heap(), &[self.claims.all[claim].entry, receiver, arguments]);
             let endings = [fg.clone(), self.run_tl(env, trial)?];
             hunt.pay(self);
             let outcome = endings[1].outcome;
@@ -141,7 +143,7 @@ impl Prober<'_> {
             {
                 let mismatch = Mismatch { rule: "red-rel-exp", reason: String::new(), path: Path::default() };
                 let cause = self.failure(claim, Index(1), &mismatch, &endings);
-                let entry = self.claims[claim].entry;
+                let entry = self.claims.all[claim].entry;
                 best = Some(Lead { claim, values: values.to_vec(), encoded, entry, dictionaries, cause });
             }
             // If TL goes on although every entry panics, it has not used one.

@@ -1,96 +1,146 @@
 //! The method premise. red-rel-method ranges over all arguments, so it can only be sampled.
 //!
-//! This module chooses the probes. Each one reaches the kernel as two further traces.
+//! This module chooses the probes. The kernel replays both runs of each.
 
 mod blame;
 pub(crate) mod calls;
+mod claims;
 mod drafts;
 mod explain;
-pub(crate) mod helpers;
+mod helpers;
 mod hunt;
 mod low_index;
+mod refutations;
 mod trial;
 mod types;
 
-pub use crate::sampling::universe::Universe;
-
 use featherstep_kernel::ending::Ending;
-use featherstep_kernel::relation::{Mismatch, Path, Relation, Slot};
 use featherstep_kernel::replay::Replay;
 use featherstep_languages::fg::{self, MethodId, TypeId};
 use featherstep_languages::records::cost::Bound;
-use featherstep_languages::records::tape::{Settings, Tape};
+use featherstep_languages::records::tape::{Settings, Side};
 use featherstep_languages::tl::{self, Sort};
-use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::values::heap::Value;
 use featherstep_languages::{Error, ErrorKind, Steps};
-use hashbrown::HashMap;
+use featherstep_machines::trace::Live;
 
+use crate::main_runs::MainRuns;
 use crate::obligations::Proofs;
+use crate::progress::Watched;
 use crate::sampling::sample::Sample;
-use crate::{Coverage, Index, MachineReport, Mode, Subject};
+use crate::{Counterexample, Coverage, Index, MachineReport, Options, Proof, Subject, Universe};
 use blame::{Dictionaries, Failure, Lead, Leads};
 use calls::Calls;
+use claims::{Claim, Claims, Comparison};
 use drafts::Drafts;
 use helpers::Helpers;
+use refutations::Refutation;
 use trial::{Answer, Trial};
 
 /// The words of the values in an enumerated probe, at most.
 const SIZE: usize = 2048;
-/// The distinct dictionary entries other than `m@T` that are probed, at most.
-const STRANGERS: usize = 4096;
-/// Outside a trace: those that are probed in any case, and the steps for all the others.
+/// Of the entries other than `m@T`: those that are probed in any case, and the steps for all the others.
 const FIRST_STRANGERS: usize = 16;
 const STRANGER_STEPS: Steps = Steps(20_000_000);
 /// In an open program each of those is for one instance: how many are probed, and with how many arguments.
 const OPEN_STRANGERS: (usize, usize) = (256, 2);
 
-/// The claim that the TL function `entry` is related to an FG method.
-#[derive(Clone, Copy)]
-pub(crate) struct Claim {
-    pub method: MethodId,
-    entry: Value,
-    /// How many probes' results lie between main and this entry.
-    pub depth: u32,
-    /// A value in main's result whose dictionary holds the entry.
-    holder: Option<Value>,
-    /// Whether a probe was started, whether one gave an answer on both sides, and whether one failed.
-    tried: bool,
-    answered: bool,
-    failed: bool,
-}
-
-impl Claim {
-    fn new(method: MethodId, entry: Value, depth: u32) -> Self {
-        Claim { method, entry, depth, holder: None, tried: false, answered: false, failed: false }
-    }
-}
-
-/// What red-rel-exp says of two runs.
-pub(crate) struct Comparison {
-    /// `None` if a run was cut short.
-    pub data: Option<Result<(), Mismatch>>,
-    /// The claim for each distinct dictionary entry in the result, and where it first is.
-    pub entries: Vec<(usize, Path)>,
-}
-
-pub(crate) struct Prober<'a> {
+struct Prober<'a> {
     subject: Subject<'a>,
-    pub settings: Settings,
+    settings: Settings,
     bound: Bound,
-    pub fg: Replay<'a, fg::Program>,
-    pub tl: Replay<'a, tl::Program>,
-    pub universe: Universe<'a>,
-    pub coverage: Coverage,
+    fg: Replay<'a, fg::Program>,
+    tl: Replay<'a, tl::Program>,
+    universe: Universe<'a>,
+    coverage: Coverage,
     /// A short run, for the lemmas about the relation itself.
-    pub sample: Option<Sample>,
-    relation: Relation<'a>,
-    /// First `m@T` for each declared method, in their order.
-    claims: Vec<Claim>,
-    /// In an open program, each is for the one instance that has these type arguments.
-    strangers: HashMap<(MethodId, Value, Vec<Value>), usize>,
+    sample: Option<Sample>,
+    claims: Claims<'a>,
     helpers: Option<&'a Helpers>,
     leads: Leads,
     failures: Vec<Option<Failure>>,
+}
+
+/// All that the probes have found.
+pub(crate) struct Probed<'a> {
+    /// Where each obligation stands.
+    pub proof: Proof,
+    /// Whether both of main's runs went on long enough to be compared.
+    pub is_main_compared: bool,
+    pub against_main: Option<Refutation>,
+    /// Of the declared method that is unrelated from the least index.
+    pub against_methods: Option<Refutation>,
+    pub coverage: Coverage,
+    pub sample: Option<Sample>,
+    pub universe: Universe<'a>,
+}
+
+impl Probed<'_> {
+    /// That to Theorem 1, or else that to Lemma 2.
+    pub fn counterexample(&self) -> Option<Counterexample> {
+        self.against_main.iter().chain(&self.against_methods).find_map(|found| found.shown.clone())
+    }
+}
+
+/// Compares main's results, probes every method and entry, and searches for a counterexample to what is
+/// not proved.
+pub(crate) fn probe<'a>(
+    subject: Subject<'a>,
+    options: &Options,
+    proofs: &Proofs,
+    main: &mut MainRuns,
+    universe: Universe<'a>,
+) -> Result<Probed<'a>, Error> {
+    let (source, is_settled) = (subject.source, proofs.is_settled(options));
+    // Helpers come with a second copy of the target.
+    let has_room = subject.target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
+    let mut helpers = None;
+    if options.as_written || source.decls.open().is_some() || (!is_settled && has_room) {
+        helpers = Helpers::new(subject, |method| !options.whole_program || proofs.is_proved(method));
+    }
+    let target = helpers.as_ref().map_or(subject.target, |helpers| &helpers.target);
+    let (mut fg, mut tl, progress) =
+        (Live::of_steps(source), Live::of_steps(target), options.progress.as_deref());
+    let mut fg = Watched { tape: &mut fg, side: Side::Fg, progress };
+    let mut tl = Watched { tape: &mut tl, side: Side::Tl, progress };
+    let mut universe = universe.with_helpers(&source.decls, Some(target));
+    let mut prober = Prober {
+        subject: Subject { target, ..subject },
+        settings: options.settings,
+        bound: main.bound,
+        fg: Replay::new(source, &mut fg),
+        tl: Replay::new(target, &mut tl),
+        claims: Claims::new(Subject { target, ..subject }, helpers.as_ref(), &mut universe),
+        universe,
+        coverage: Coverage::default(),
+        sample: main.sample.take(),
+        helpers: helpers.as_ref(),
+        leads: Leads::default(),
+        failures: Vec::new(),
+    };
+
+    let keeps_holders = options.settings.calls > 0;
+    let results = prober.claims.compare(&mut prober.universe, source.ty(), main.sides(), 0, keeps_holders);
+    main.states = Default::default();
+    prober.probe_all(&main.calls, Steps(8 * main.reports[0].steps.0 + 1_000_000))?;
+    if !is_settled {
+        prober.hunt(proofs, &results, options)?;
+    }
+    prober.blame(proofs, &results, options.whole_program, false)?;
+    let proof = prober.proof(subject, options, proofs, &results)?;
+    if options.as_written {
+        prober.try_low_indices(proofs, options.proof_budget)?;
+        prober.blame(proofs, &results, options.whole_program, true)?;
+    }
+    Ok(Probed {
+        proof,
+        is_main_compared: results.data.is_some(),
+        against_main: prober.against_main(&main.reports, &results),
+        against_methods: if options.whole_program { None } else { prober.against_methods() },
+        coverage: Coverage { unprobed: prober.coverage.unprobed + prober.claims.lost, ..prober.coverage },
+        sample: prober.sample,
+        universe: prober.universe.with_helpers(&source.decls, None),
+    })
 }
 
 /// An obligation has both a proof and a refutation, so one of the kernels is wrong.
@@ -101,103 +151,11 @@ pub(crate) fn contradiction(obligation: &str) -> Error {
     )
 }
 
-impl<'a> Prober<'a> {
-    pub fn new(
-        subject: Subject<'a>,
-        settings: Settings,
-        bound: Bound,
-        [fg, tl]: [&'a mut dyn Tape; 2],
-    ) -> Self {
-        let mut universe = Universe::new(subject.source);
-        let claim = |method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0);
-        let claims = subject.source.decls.method_ids().map(claim).collect();
-        let (coverage, sample, strangers, leads, failures) = Default::default();
-        Prober {
-            subject,
-            settings,
-            bound,
-            fg: Replay::new(subject.source, fg),
-            tl: Replay::new(subject.target, tl),
-            universe,
-            coverage,
-            sample,
-            relation: Relation::new(subject),
-            claims,
-            strangers,
-            helpers: None,
-            leads,
-            failures,
-        }
-    }
-
-    /// Goes on with other tapes, and with the target that has the `helpers`.
-    pub fn onto<'b>(self, helpers: Option<&'b Helpers>, [fg, tl]: [&'b mut dyn Tape; 2]) -> Prober<'b>
-    where
-        'a: 'b,
-    {
-        let target = helpers.map_or(self.subject.target, |helpers| &helpers.target);
-        let subject = Subject { target, ..self.subject };
-        let (fg, tl) = (Replay::new(subject.source, fg), Replay::new(target, tl));
-        let mut universe: Universe<'b> = self.universe;
-        universe.helpers = Some(tl.program);
-        Prober { subject, fg, tl, universe, relation: Relation::new(subject), helpers, ..self }
-    }
-
-    /// Relates the two runs just replayed, and makes claims of the entries in their result.
-    pub fn compare(&mut self, ty: TypeId, endings: &[Ending; 2], depth: u32) -> Comparison {
-        let Prober { claims, strangers, universe, helpers, .. } = self;
-        let (mut entries, mut lost, mut seen) = (Vec::new(), 0, hashbrown::HashSet::new());
-        let (fg_heap, from_trace) = (&self.fg.state.heap, depth == 0 && self.settings.calls > 0);
-        let decls = &self.subject.source.decls;
-        let each = |tl_heap: &Heap, slot: Slot| {
-            let mut stranger = || {
-                let entry =
-                    (strangers.len() < STRANGERS).then(|| universe.tl.copy(tl_heap, slot.entry, SIZE))??;
-                let holder = if decls.open().is_some() {
-                    Some(universe.fg.copy(fg_heap, slot.holder, SIZE)?)
-                } else {
-                    None
-                };
-                let fields = decls.fields(decls[slot.method].receiver).len();
-                let types = holder
-                    .map_or(Vec::new(), |holder| universe.fg.heap().children(holder)[fields..].to_vec());
-                Some(*strangers.entry((slot.method, entry, types)).or_insert_with(|| {
-                    claims.push(Claim { holder, ..Claim::new(slot.method, entry, depth) });
-                    claims.len() - 1
-                }))
-            };
-            let tag = tl_heap.tag(slot.entry);
-            let is_named = tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0;
-            let is_strict =
-                helpers.and_then(|it| it.of(slot.method)).is_some_and(|helper| helper.strict == tag);
-            let claim = if is_named || is_strict { Some(slot.method.index()) } else { stranger() };
-            match claim {
-                None => lost += 1,
-                Some(claim) if seen.insert(claim) => {
-                    entries.push((claim, slot.path()));
-                    if from_trace && decls.open().is_none() {
-                        claims[claim].holder = universe.fg.copy(fg_heap, slot.holder, SIZE);
-                    }
-                }
-                Some(_) => {}
-            }
-        };
-        let data = self.relation.red_rel_exp(
-            ty,
-            (&endings[0], &self.fg.state),
-            (&endings[1], &mut self.tl.state),
-            each,
-        );
-        self.coverage.unprobed += lost;
-        if self.sample.is_none() && self.helpers.is_none() {
-            self.sample = Sample::of(ty, endings[0].outcome, &mut self.fg, &mut self.tl);
-        }
-        Comparison { data, entries }
-    }
-
-    /// The same at the least index that says anything, where every function is related to every method.
+impl Prober<'_> {
+    /// Relates the two runs just replayed at the least index that says anything, where every function is related to every method.
     fn compare_data(&mut self, ty: TypeId, [fg, tl]: &[Ending; 2]) -> Comparison {
-        let data = self.relation.red_rel_exp(ty, (fg, &self.fg.state), (tl, &mut self.tl.state), |_, _| {});
+        let data =
+            self.claims.relation.red_rel_exp(ty, (fg, &self.fg.state), (tl, &mut self.tl.state), |_, _| {});
         Comparison { data, entries: Vec::new() }
     }
 
@@ -216,18 +174,19 @@ impl<'a> Prober<'a> {
     }
 
     /// The scheduled probes: every claim, those that turn up in the probes' results too. `calls` share `steps`.
-    /// Unless they go into a trace, the later entries of a large result are left out after a counterexample, or
-    /// once the entries have had their steps. An open program's need the helpers, and so are in no trace.
-    pub fn probe_all(&mut self, calls: &Calls, mut steps: Steps, is_traced: bool) -> Result<(), Error> {
-        if self.is_open() != self.helpers.is_some() {
+    /// The later entries of a large result are left out after a counterexample, or once the entries have had
+    /// their steps.
+    fn probe_all(&mut self, calls: &Calls, mut steps: Steps) -> Result<(), Error> {
+        // Evidence is made of helpers.
+        if self.is_open() && self.helpers.is_none() {
             return Ok(());
         }
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         let mut drafts = self.is_open().then(|| Drafts::new(self.subject, &mut self.universe));
         let (mut at, mut has_failed, mut spent) = (0, false, Steps(0));
-        while let Some(&Claim { method, entry, depth, .. }) = self.claims.get(at) {
+        while let Some(&Claim { method, entry, depth, .. }) = self.claims.all.get(at) {
             let callable = self.is_callable(method);
-            let is_late = at >= methods + FIRST_STRANGERS && !is_traced;
+            let is_late = at >= methods + FIRST_STRANGERS;
             let is_beyond = spent > STRANGER_STEPS || (self.is_open() && at >= methods + OPEN_STRANGERS.0);
             let is_left_out = is_late && (has_failed || is_beyond);
             if !decls[method].hidden && callable && depth <= self.settings.probe_depth && !is_left_out {
@@ -241,7 +200,7 @@ impl<'a> Prober<'a> {
                     steps = steps - self.fg.state.steps - Steps(self.tl.state.heap.allocated() / 16);
                     self.coverage.calls_checked += if answered && at < methods { call.times } else { 0 };
                 }
-                for list in self.arguments(at, drafts.as_mut()) {
+                for list in self.arguments(at, calls, drafts.as_mut()) {
                     self.coverage.probes +=
                         u64::from(self.scheduled(at, &list, self.settings.probe_fuel, SIZE)?);
                     spent =
@@ -250,16 +209,16 @@ impl<'a> Prober<'a> {
             }
             self.coverage.uninhabited += u64::from(!callable);
             let is_due = callable && !decls[method].hidden;
-            self.coverage.unprobed += u64::from(is_due && !self.claims[at].tried);
-            has_failed |= at >= methods && self.claims[at].failed;
+            self.coverage.unprobed += u64::from(is_due && !self.claims.all[at].tried);
+            has_failed |= at >= methods && self.claims.all[at].failed;
             at += 1;
         }
         Ok(())
     }
 
     /// The argument lists of a claim's scheduled probes. They are enumerated, unless there are `drafts`.
-    fn arguments(&mut self, claim: usize, drafts: Option<&mut Drafts>) -> Vec<Vec<Value>> {
-        let (Claim { method, holder, .. }, count) = (self.claims[claim], self.settings.probes as usize);
+    fn arguments(&mut self, claim: usize, calls: &Calls, drafts: Option<&mut Drafts>) -> Vec<Vec<Value>> {
+        let (Claim { method, holder, .. }, count) = (self.claims.all[claim], self.settings.probes as usize);
         if let Some(drafts) = drafts {
             let count = if claim == method.index() { count } else { count.min(OPEN_STRANGERS.1) };
             return drafts.calls(&mut self.universe, (method, holder), count);
@@ -267,10 +226,14 @@ impl<'a> Prober<'a> {
         let mut lists = self.universe.arguments(method, count);
         let held = holder.zip(lists.first()).map(|(receiver, list)| [&[receiver], &list[1..]].concat());
         lists.extend(held.filter(|list| !lists.contains(list)));
+        if let Some(stored) = calls.stored.get(&method) {
+            let mut seen: hashbrown::HashSet<_> = lists.iter().cloned().collect();
+            lists.extend(stored.iter().filter(|&list| seen.insert(list.clone())).cloned());
+        }
         lists
     }
 
-    /// A probe that a trace must hold. Returns whether it gave an answer.
+    /// A scheduled probe. Returns whether it gave an answer.
     fn scheduled(&mut self, claim: usize, values: &[Value], fuel: Steps, size: usize) -> Result<bool, Error> {
         let answer = self.probe(
             claim,
@@ -300,10 +263,18 @@ impl<'a> Prober<'a> {
     /// A failing probe shows that its claim is false or that a method in its arguments is wrong. Where
     /// Lemma 2 is asked for, either refutes it. Otherwise each of those methods must be proved, or
     /// be in main's result itself.
-    pub fn blame(&mut self, proofs: &Proofs, main: &Comparison, mode: Mode) -> Result<(), Error> {
-        let Mode { whole_program, as_written, .. } = mode;
-        let held: hashbrown::HashSet<_> =
-            main.entries.iter().map(|entry| entry.0).filter(|_| whole_program).collect();
+    fn blame(
+        &mut self,
+        proofs: &Proofs,
+        main: &Comparison,
+        whole_program: bool,
+        as_written: bool,
+    ) -> Result<(), Error> {
+        let held: hashbrown::HashSet<_> = if whole_program {
+            main.entries.iter().map(|entry| entry.0).collect()
+        } else {
+            Default::default()
+        };
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         let is_proved = |lead: &Lead| lead.claim < methods && proofs.is_proved(MethodId::at(lead.claim));
         let is_sound = |lead: &Lead| {
@@ -313,7 +284,7 @@ impl<'a> Prober<'a> {
         };
         let solve = |counts: &dyn Fn(&Lead) -> bool| {
             // The claim about `m@T` has the number of its method.
-            self.leads.solve(self.claims.len(), |lead, j, failures| {
+            self.leads.solve(self.claims.all.len(), |lead, j, failures| {
                 let is_related = |method: MethodId| failures[method.index()].is_none_or(|it| j < it.from);
                 match lead.dictionaries {
                     Dictionaries::Wrong(_) => true,
@@ -326,7 +297,9 @@ impl<'a> Prober<'a> {
         let certain = solve(&is_sound);
         let is_contradicted =
             |&method: &MethodId| proofs.is_proved(method) && certain[method.index()].is_some();
-        if let Some(method) = decls.method_ids().find(is_contradicted).filter(|_| !as_written) {
+        if let Some(method) = decls.method_ids().find(is_contradicted)
+            && !as_written
+        {
             return Err(contradiction(&decls.method_name(method)));
         }
         let spares = |lead: &Lead| is_proved(lead) && !(as_written && is_sound(lead));
@@ -340,7 +313,8 @@ impl<'a> Prober<'a> {
 
     /// The claims for the entries in main's result, in the results of their probes, and so on.
     pub fn reached_from(&self, main: &Comparison) -> Vec<usize> {
-        let (mut lists, mut seen) = (vec![Vec::new(); self.claims.len()], vec![false; self.claims.len()]);
+        let (mut lists, mut seen) =
+            (vec![Vec::new(); self.claims.all.len()], vec![false; self.claims.all.len()]);
         for lead in &self.leads.all {
             if let blame::Cause::Entries(_, list) = lead.cause
                 && lists[lead.claim].last() != Some(&list)
@@ -359,9 +333,5 @@ impl<'a> Prober<'a> {
             }
         }
         reached
-    }
-
-    pub fn claims(&self) -> std::ops::Range<usize> {
-        0..self.claims.len()
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct Trial {
     pub fuel: Steps,
     pub size: usize,
     pub dictionaries: Dictionaries,
-    /// Whether it belongs in a trace, which has no TL run where FG gave no answer.
+    /// Whether every check makes it. It then has no TL run where FG gave no answer, and may be the sample.
     pub is_scheduled: bool,
 }
 
@@ -45,8 +45,8 @@ impl Prober<'_> {
         }
     }
 
-    fn samples(&self) -> usize {
-        if self.sample.is_none() && self.helpers.is_none() { Sample::STATES } else { 0 }
+    fn samples(&self, trial: Trial) -> usize {
+        if self.sample.is_none() && trial.is_scheduled && !self.is_open() { Sample::STATES } else { 0 }
     }
 
     /// Whether the values have an entry that these `dictionaries` replace.
@@ -61,7 +61,7 @@ impl Prober<'_> {
         values: &[Value],
         dictionaries: Dictionaries,
     ) -> [Value; 2] {
-        let named = self.universe.encode_call(self.claims[claim].method, values);
+        let named = self.universe.encode_call(self.claims.all[claim].method, values);
         if dictionaries == Dictionaries::Named {
             return named;
         }
@@ -86,20 +86,15 @@ impl Prober<'_> {
 
     /// The function that a claim is about. A generic receiver's `m@T` first takes its evidence.
     fn function(&mut self, claim: usize, receiver: Value) -> Value {
-        let Claim { method, entry, .. } = self.claims[claim];
+        let Claim { method, entry, .. } = self.claims.all[claim];
         if claim == method.index() { self.universe.entry(method, receiver) } else { entry }
     }
 
-    pub(super) fn run_fg(
-        &mut self,
-        claim: usize,
-        env: Snapshot,
-        Trial { fuel, size, .. }: Trial,
-    ) -> Result<Ending, Error> {
-        let entry = Entry { node: self.subject.source.decls[self.claims[claim].method].body, env };
+    pub(super) fn run_fg(&mut self, claim: usize, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
+        let entry = Entry { node: self.subject.source.decls[self.claims.all[claim].method].body, env };
         self.fg.start(
-            &Request { entry: &entry, budget: self.budget(fuel, size), forecast: true },
-            self.samples(),
+            &Request { entry: &entry, budget: self.budget(trial.fuel, trial.size), forecast: true },
+            self.samples(trial),
         )?;
         self.fg.finish()
     }
@@ -109,7 +104,7 @@ impl Prober<'_> {
         let spare = if trial.is_scheduled { self.settings.probe_fuel } else { trial.fuel };
         let mut budget = self.budget(self.bound.generous().at(self.fg.state.steps + spare), trial.size);
         budget.memory = budget.memory.max(self.fg.state.memory);
-        self.replay_tl(Entry { node: self.subject.target.probe, env }, budget, self.samples())
+        self.replay_tl(Entry { node: self.subject.target.probe, env }, budget, self.samples(trial))
     }
 
     fn replay_tl(&mut self, entry: Entry, budget: Budget, samples: usize) -> Result<Ending, Error> {
@@ -118,7 +113,7 @@ impl Prober<'_> {
     }
 
     pub(super) fn probe(&mut self, claim: usize, values: &[Value], trial: Trial) -> Result<Answer, Error> {
-        let Claim { method, depth, .. } = self.claims[claim];
+        let Claim { method, depth, .. } = self.claims.all[claim];
         let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
             return Ok(Answer::Neither);
         };
@@ -133,7 +128,7 @@ impl Prober<'_> {
         else {
             return Ok(Answer::Neither);
         };
-        self.claims[claim].tried = true;
+        self.claims.all[claim].tried = true;
         let fg = self.run_fg(claim, fg_env, trial)?;
         if fg.outcome == Outcome::OutOfFuel {
             self.coverage.probes_out_of_fuel += 1;
@@ -148,8 +143,14 @@ impl Prober<'_> {
         let (steps, endings) = (self.fg.state.steps, [fg, self.run_tl(tl_env, trial)?]);
         let Comparison { data, entries, .. } = match trial.dictionaries {
             Dictionaries::Fading(_) => self.compare_data(result, &endings),
-            _ => self.compare(result, &endings, depth + 1),
+            _ => {
+                let sides = ((&endings[0], &self.fg.state), (&endings[1], &mut self.tl.state));
+                self.claims.compare(&mut self.universe, result, sides, depth + 1, false)
+            }
         };
+        if self.samples(trial) > 0 {
+            self.sample = Sample::of(result, endings[0].outcome, &mut self.fg, &mut self.tl);
+        }
         let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
         let cause = match &data {
             None => {
@@ -160,7 +161,7 @@ impl Prober<'_> {
                     Answer::OneSided
                 });
             }
-            Some(Err(mismatch)) if has_room || !self.claims[claim].failed => {
+            Some(Err(mismatch)) if has_room || !self.claims.all[claim].failed => {
                 Some(self.failure(claim, Index::binding(endings[0].outcome, steps), mismatch, &endings))
             }
             Some(Ok(())) if !entries.is_empty() && has_room => {
@@ -178,7 +179,7 @@ impl Prober<'_> {
                 cause,
             });
         }
-        self.claims[claim].answered = true;
+        self.claims.all[claim].answered = true;
         Ok(Answer::Both)
     }
 
@@ -189,7 +190,7 @@ impl Prober<'_> {
 
     /// The two runs just replayed are unrelated from index `j` on.
     pub(super) fn failure(&mut self, claim: usize, j: Index, why: &Mismatch, endings: &[Ending; 2]) -> Cause {
-        self.claims[claim].failed = true;
+        self.claims.all[claim].failed = true;
         let (decls, results) = (&self.subject.source.decls, self.reports(endings).map(|run| run.result()));
         Cause::Results(j, Box::new(Counterexample::of(Lemma::Method, decls, "result", why, results)))
     }
@@ -197,7 +198,7 @@ impl Prober<'_> {
     /// The repaired red-rel-method: on a related receiver, a function reaches a value with no effect.
     pub(super) fn probe_receiver(&mut self, claim: usize, v: Value, trial: Trial) -> Result<Answer, Error> {
         let (decls, entry) = (&self.subject.source.decls, self.function(claim, v));
-        let encoded = self.universe.encode(decls[self.claims[claim].method].receiver, v);
+        let encoded = self.universe.encode(decls[self.claims.all[claim].method].receiver, v);
         if self.universe.is_lacking {
             return Ok(Answer::Neither);
         }
@@ -212,7 +213,7 @@ impl Prober<'_> {
             Outcome::Value => "prints".into(),
             _ => crate::MachineReport::of(&self.tl, &ending).result(),
         };
-        self.claims[claim].failed = true;
+        self.claims.all[claim].failed = true;
         let reason = "the function acts when it has only its receiver, but FG evaluates the arguments first";
         let why = Mismatch { rule: "red-rel-method", reason: reason.into(), path: Path::default() };
         let results = ["waits for its arguments".into(), tl];

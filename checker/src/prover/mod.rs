@@ -28,8 +28,9 @@ use featherstep_languages::{Arena, Error};
 use hashbrown::HashMap;
 
 use crate::obligations::Notes;
-use crate::{Mode, Subject};
+use crate::{Options, Subject};
 use search::{Attempt, Guesses, Loops, Search, Strategy};
+pub(crate) use stated::lemmas as stated_lemmas;
 
 /// Tried in turn. The first suits a translation that keeps the calls of its source.
 const STRATEGIES: [Strategy; 12] = [
@@ -51,8 +52,7 @@ const EXPLAINED: usize = 300;
 
 struct Prover<'a> {
     subject: Subject<'a>,
-    mode: Mode,
-    explains: bool,
+    options: &'a Options,
     memory: usize,
     arena: Arena,
     theory: Theory,
@@ -67,11 +67,10 @@ struct Prover<'a> {
 /// Fails only if a stated lemma cannot be read.
 pub(crate) fn search(
     subject: Subject,
-    mode: Mode,
+    options: &Options,
     memory: usize,
-    explains: bool,
 ) -> Result<(Certificate, Vec<Notes>), Error> {
-    let solver = Rc::new(solver::Batsat { limit: mode.proof_budget / 16, answers: Default::default() });
+    let solver = Rc::new(solver::Batsat { limit: options.proof_budget / 16, answers: Default::default() });
     let (mut theory, lemmas) = (Theory::new(&subject.source.decls, Some(solver)), stated::lemmas(subject)?);
     let guesses = Guesses { stated: lemmas.len(), ..Guesses::default() };
     lemmas.into_iter().for_each(|lemma| _ = theory.add(Rc::new(lemma)));
@@ -81,14 +80,13 @@ pub(crate) fn search(
         (vec![true; due.len()], Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
     let mut prover = Prover {
         subject,
-        mode,
-        explains,
+        options,
         memory,
         arena: Arena::new(),
         theory,
         guesses,
         failed: HashMap::new(),
-        budget: mode.proof_budget,
+        budget: options.proof_budget,
     };
     while let Some((number, is_new)) =
         due.pop_front().map(|new| (new, true)).or_else(|| Some((again.pop_front()?, false)))
@@ -116,7 +114,7 @@ impl Prover<'_> {
     /// Whether those that assumed it must find another proof if it has none. The verdict needs the rest anyway.
     fn is_optional(&self, number: usize) -> bool {
         match self.subject.source.decls.methods.get(number) {
-            Some(method) => method.hidden || self.mode.whole_program,
+            Some(method) => method.hidden || self.options.whole_program,
             None => number != self.theory.main,
         }
     }
@@ -145,19 +143,20 @@ impl Prover<'_> {
         // Evidence and casts are evaluated in full, and take more than their text.
         let dear = if source.decls.open().is_some() { 20 } else { 1 };
         let work = dear * (1000 + 40 * size as u64) + types as u64;
-        let is_lowered = self.mode.proof_budget < Mode::default().proof_budget;
-        if is_lowered { work.min(self.mode.proof_budget) } else { work }
+        let is_lowered = self.options.proof_budget < Options::PROOF_BUDGET;
+        if is_lowered { work.min(self.options.proof_budget) } else { work }
     }
 
     fn attempt(&mut self, number: usize, strategy: Strategy, free: u64) -> Attempt {
         self.arena.reset();
         let (method, main) = (self.method(number), self.theory.main);
-        let explains = self.explains && (number < EXPLAINED || (main..main + EXPLAINED).contains(&number));
-        let work = free + (self.mode.proof_budget / 16).min(self.budget);
+        let explains =
+            self.options.listed > 0 && (number < EXPLAINED || (main..main + EXPLAINED).contains(&number));
+        let work = free + (self.options.proof_budget / 16).min(self.budget);
         let kernel =
             Kernel::new(self.subject, &mut self.theory, &self.arena, Allowance { work, memory: self.memory });
         let mut search = Search::new(kernel, &mut self.guesses, strategy, method);
-        (search.explains, search.notes_calls) = (explains, self.mode.as_written);
+        (search.explains, search.notes_calls) = (explains, self.options.as_written);
         search.prove(number);
         self.budget -= (work - search.kernel.terms.left.work).saturating_sub(free);
         search.attempt

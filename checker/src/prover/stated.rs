@@ -6,7 +6,7 @@ use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::prim::{Literal, Prim};
-use featherstep_languages::{Error, Language};
+use featherstep_languages::{Error, Language, old_traces};
 
 use crate::Subject;
 
@@ -31,7 +31,7 @@ struct Parser<'a> {
     unused: Vec<&'a str>,
 }
 
-pub(super) fn lemmas(subject: Subject) -> Result<Vec<Lemma>, Error> {
+pub(crate) fn lemmas(subject: Subject) -> Result<Vec<Lemma>, Error> {
     let mut lemmas = Vec::new();
     for (text, line) in subject.target.syntax.lemmas() {
         let mut parser = Parser {
@@ -45,7 +45,7 @@ pub(super) fn lemmas(subject: Subject) -> Result<Vec<Lemma>, Error> {
         match parser.lemmas() {
             Ok(read) => lemmas.extend(read),
             // The release that wrote the trace took it for a comment.
-            Err(_) if subject.source.is_from_old_trace() => {}
+            Err(_) if old_traces::is_old(subject.source) => {}
             Err(why) => return Err(Error::whole(format!("the lemma on line {line} of the target: {why}"))),
         }
     }
@@ -114,7 +114,7 @@ impl<'a> Parser<'a> {
         self.words.truncate(equals);
         self.at = 0;
         let (function, argument) = self.application()?;
-        if !self.subject.source.is_from_old_trace() {
+        if !old_traces::is_old(self.subject.source) {
             self.check_names(operands)?;
             self.check_evidence(methods[0])?;
         }

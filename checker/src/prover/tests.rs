@@ -11,7 +11,8 @@ use featherstep_machines::trace::Live;
 use featherstep_machines::translate;
 
 use super::*;
-use crate::Checker;
+use crate::obligations::Proofs;
+use crate::pipeline::{judge, test_proofs};
 use Rule::*;
 
 fn check(subject: Subject, certificate: &Certificate) -> Checked {
@@ -27,8 +28,7 @@ fn pair(path: &str) -> (fg::Program, tl::Program) {
 }
 
 fn certificate(subject: Subject) -> Certificate {
-    let mode = Mode { proof_budget: 50_000, ..Mode::default() };
-    search(subject, mode, usize::MAX, false).unwrap().0
+    search(subject, &Options { proof_budget: 50_000, ..Options::default() }, usize::MAX).unwrap().0
 }
 
 fn proves(subject: Subject, certificate: &Certificate) -> bool {
@@ -329,20 +329,21 @@ fn a_run_of_main_against_a_proof_is_an_error() {
     let source = fg::Program::parse("type A struct {}; type B struct {}; func main() { _ = A{} }").unwrap();
     let (target, translation) =
         (tl::Program::parse("K_B ()", &source.decls).unwrap(), translate(&source).unwrap());
-    let mut brief = Checker::default().brief(Subject::translated(&source, &translation)).unwrap();
-    brief.subject = Subject::foreign(&source, &target);
-    assert!(brief.prove().unwrap_err().to_string().starts_with("internal error"));
+    let proofs = Proofs::find(Subject::translated(&source, &translation), &Options::default()).unwrap();
+    let error = test_proofs(Subject::foreign(&source, &target), Options::default(), proofs).unwrap_err();
+    assert!(error.to_string().starts_with("internal error"));
 }
 
 #[test]
 fn a_proof_and_a_refutation_of_one_obligation_are_an_error() {
     for name in ["wrong/int-threshold", "wrong/slow-entry-swapped"] {
         let (source, target) = pair(name);
-        let checker = Checker::default().mode(Mode { probe_proved: true, ..Mode::default() });
+        let options = Options { probe_proved: true, ..Options::default() };
         let translation = translate(&source).unwrap();
-        let mut brief = checker.brief(Subject::translated(&source, &translation)).unwrap();
-        brief.subject = Subject::foreign(&source, &target);
-        let error = brief.judge(&mut Live::new(&source), &mut Live::new(&target)).unwrap_err();
+        let proofs = Proofs::find(Subject::translated(&source, &translation), &options).unwrap();
+        let (subject, mut fg, mut tl) =
+            (Subject::foreign(&source, &target), Live::new(&source), Live::new(&target));
+        let error = judge(subject, &options, proofs, [&mut fg, &mut tl], None).unwrap_err();
         assert!(error.to_string().starts_with("internal error"), "{name}: {error}");
     }
 }

@@ -110,7 +110,6 @@ pub fn evaluate<'a>(
 
 /// Which relation is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Reading {
     /// The figure, whose quantifier also gets dictionaries that are related only at a low index.
     AsWritten,

@@ -1,4 +1,4 @@
-//! Argument values for probes, enumerated. A trace fixes their order.
+//! Argument values for probes, enumerated.
 
 use std::rc::Rc;
 
@@ -77,20 +77,26 @@ impl<'a> Universe<'a> {
                 }
             }
         }
-        let (decls, (fg, tl, values, encoded)) = (&source.decls, Default::default());
+        let decls = &source.decls;
         let mut universe = Universe {
             decls,
-            fg,
-            tl,
+            fg: Pool::default(),
+            tl: Pool::default(),
             smallest: vec![None; decls.types.len()],
-            values,
-            encoded,
+            values: HashMap::new(),
+            encoded: HashMap::new(),
             scalars,
             helpers: None,
             is_lacking: false,
         };
         universe.inhabit();
         universe
+    }
+
+    /// The same values, with another target to take helpers from, or none.
+    pub(crate) fn with_helpers<'b>(self, decls: &'b Decls, helpers: Option<&'b tl::Program>) -> Universe<'b> {
+        let Universe { is_lacking, fg, tl, smallest, values, encoded, scalars, .. } = self;
+        Universe { decls, helpers, is_lacking, fg, tl, smallest, values, encoded, scalars }
     }
 
     /// Finds the inhabited types: a struct once its fields are, an interface once an implementer is.

@@ -12,7 +12,7 @@ use featherstep_languages::{Budget, Entry, Language, Steps, tl};
 use featherstep_machines::cek::Machine;
 use featherstep_machines::run;
 
-use crate::{checked, checker, paper, parse, sampled, status, with};
+use crate::{against, options, paper, parse, sampled, status, with};
 
 #[test]
 fn a_state_is_an_instance_of_a_pattern_only_if_every_cell_matches() {
@@ -85,8 +85,8 @@ fn an_entry_of_mains_result_that_was_not_seen_to_be_right_leaves_theorem_1_undec
             r"let f@A = \_. \_. K_B (); g@B = \_. \_. K_B ();
               slow@' = \N. #if(#eq(N, #int 0), K_B (), slow@' (#sub(N, #int 1))); in K_H (K_I (K_A (), {entry}),)"
         );
-        let findings = checked(&checker(|mode| mode.whole_program = true), source, &target);
-        assert_eq!(status(&findings, Lemma::Program), Status::Undecided, "{entry:.40}");
+        let report = against(source, &target, &options(|it| it.whole_program = true));
+        assert_eq!(status(&report, Lemma::Program), Status::Undecided, "{entry:.40}");
     }
 }
 

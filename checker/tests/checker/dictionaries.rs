@@ -1,4 +1,6 @@
-use featherstep_checker::{Checker, Findings, Lemma, Options, ProofStatus, Subject, Verdict, trace, verify};
+use featherstep_checker::{
+    Lemma, Options, ProofStatus, Report, Subject, Verdict, check, prove, trace, verify,
+};
 use featherstep_languages::fg::{self, Scheme};
 use featherstep_languages::records::derivation::GenericRule;
 use featherstep_languages::tl::syntax::Expr;
@@ -7,20 +9,20 @@ use featherstep_machines::translate;
 
 use crate::{file, open, printed, refuted};
 
-fn own(text: &str) -> Findings {
+fn own(text: &str) -> Report {
     let source = open(text);
-    Checker::default().check(Subject::translated(&source, &translate(&source).unwrap())).unwrap()
+    check(Subject::translated(&source, &translate(&source).unwrap()), &Options::default()).unwrap()
 }
 
 /// The translation, with the first `from` replaced. The status is that with no scheduled probe.
-fn edited(text: &str, from: &str, to: &str) -> (Findings, ProofStatus) {
+fn edited(text: &str, from: &str, to: &str) -> (Report, ProofStatus) {
     let source = open(text);
     assert!(printed(&source).contains(from), "{from} is not in {}", printed(&source));
     let target = tl::Program::parse(&printed(&source).replacen(from, to, 1), &source.decls).unwrap();
-    let mut unprobed = Checker::default();
-    (unprobed.options.settings.probes, unprobed.options.settings.calls) = (0, 0);
+    let mut unprobed = Options::default();
+    (unprobed.settings.probes, unprobed.settings.calls) = (0, 0);
     let subject = Subject::foreign(&source, &target);
-    (Checker::default().check(subject).unwrap(), unprobed.prove(subject).unwrap().proof.status)
+    (check(subject, &Options::default()).unwrap(), prove(subject, &unprobed).unwrap().proof.status)
 }
 
 const LAYERS: &str = "
@@ -54,12 +56,12 @@ fn a_program_with_no_type_parameters_gets_the_papers_translation() {
 fn a_program_is_proved_however_many_instances_it_has() {
     let layers = own(LAYERS);
     assert_eq!(
-        (layers.verdict, layers.added.proof_status(), layers.bound),
+        (layers.verdict, layers.proof_status(), layers.bound),
         (Verdict::Holds, Some(ProofStatus::Proved), None)
     );
     let endless = own(&file("corpus/programs/generics/layered-evidence.fgg"));
-    assert_eq!((endless.verdict, endless.added.proof_status()), (Verdict::Holds, Some(ProofStatus::Proved)));
-    let found = endless.added.dictionaries.unwrap();
+    assert_eq!((endless.verdict, endless.proof_status()), (Verdict::Holds, Some(ProofStatus::Proved)));
+    let found = endless.dictionaries.unwrap();
     assert_eq!(
         (found.instances, found.representations, found.representation_steps()),
         (None, true, Steps(45))
@@ -72,7 +74,7 @@ fn representations_appear_only_where_something_looks_at_them() {
         let text = format!(
             "type A struct{{}}; type P[T any] struct{{}}; func id[T any](x T) any {{ return x }}; func main() {{ _ = {main} }}"
         );
-        assert_eq!(own(&text).added.proof_status(), Some(ProofStatus::Proved), "{main}");
+        assert_eq!(own(&text).proof_status(), Some(ProofStatus::Proved), "{main}");
         printed(&open(&text)).contains("K_type'")
     };
     assert!(!has("id(P[A]{})") && !has("id(P[A]{}).(A)"));
@@ -105,7 +107,7 @@ fn a_target_that_is_right_only_at_the_programs_instances_is_refuted_at_another()
         "type A struct{}; type B struct{}; func id[T any](x T) T { return x }; func main() { _ = id(A{}) }";
     let (report, unprobed) = edited(text, "X_x;", "case X_x of K_A Y -> K_A Y;");
     assert_eq!(
-        (report.verdict, report.added.proof_status(), unprobed),
+        (report.verdict, report.proof_status(), unprobed),
         (Verdict::Refuted, Some(ProofStatus::Refuted), ProofStatus::Refuted)
     );
 }
@@ -173,9 +175,11 @@ fn a_wrong_cast_fails_its_witness() {
     let derivation = translate(&source).unwrap().derivation;
     let wrong = printed(&source).replace("same@' (A2, B2)", "same@' (A2, A2)");
     let target = tl::Program::parse(&wrong, &source.decls).unwrap();
-    let report = Checker::default()
-        .check(Subject { source: &source, target: &target, derivation: Some(&derivation) })
-        .unwrap();
+    let report = check(
+        Subject { source: &source, target: &target, derivation: Some(&derivation) },
+        &Options::default(),
+    )
+    .unwrap();
     assert!(refuted(&report.lemmas).contains(&Lemma::Destructors.id()), "{:?}", report.lemmas);
 }
 
@@ -183,9 +187,8 @@ fn a_wrong_cast_fails_its_witness() {
 fn the_new_rules_cost_what_the_table_says() {
     let report = own(&LAYERS.replace("_ = A{} }", "_ = A{}.ask(Box[A]{A{}}.show()).(Hide).hide().(B) }"));
     assert_eq!(report.verdict, Verdict::Holds);
-    let steps = |report: &Findings, rule| {
+    let steps = |report: &Report, rule| {
         report
-            .added
             .dictionaries
             .as_ref()
             .unwrap()
@@ -226,9 +229,9 @@ fn a_cast_on_a_type_with_too_many_leaves_is_undecided() {
          func nest[T any](n int) any { if n == 0 { return any(Two[T, T]{}).(Two[T, T]) }; return nest[Two[T, T]](n - 1) }
          func main() { _ = nest[int](60) }",
     );
-    let mut checker = Checker::default();
-    checker.options.settings.fuel = Steps(1000);
-    let report = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap();
+    let mut options = Options::default();
+    options.settings.fuel = Steps(1000);
+    let report = check(Subject::translated(&source, &translate(&source).unwrap()), &options).unwrap();
     assert_eq!(
         (report.verdict, report.fg.outcome, report.tl.outcome),
         (Verdict::Undecided, Outcome::Value, Outcome::OutOfFuel)
@@ -273,8 +276,9 @@ fn a_zero_value_follows_its_type_and_is_never_nil() {
 fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
     let source = open(&file("corpus/programs/generics/table.fg"));
     let (translation, mut written) = (translate(&source).unwrap(), Vec::new());
-    let report =
-        trace(Subject::translated(&source, &translation), &Options::default(), &mut written).unwrap();
+    let subject = Subject::translated(&source, &translation);
+    trace(subject, &Options::default(), &mut written).unwrap();
+    let report = check(subject, &Options::default()).unwrap();
     assert_eq!(verify(&written[..], &Options::default()), Ok(report));
 
     let stored = file("checker/tests/fixtures/v2-dictionaries.jsonl");
@@ -293,11 +297,11 @@ fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
 #[test]
 fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
     let theorem = |text: &str, is_own: bool| {
-        let (source, checker) = (open(text), crate::checker(|_| {}));
+        let (source, options) = (open(text), Options::default());
         let translation = translate(&source).unwrap();
         let own = Subject::translated(&source, &translation);
         let subject = if is_own { own } else { Subject::foreign(&source, &translation.target) };
-        let proof = checker.prove(subject).unwrap().proof;
+        let proof = prove(subject, &options).unwrap().proof;
         featherstep_checker::coq::Export::of(subject, None, &proof).theorem
     };
     assert!(theorem(LAYERS, true).unwrap().accepting.contains("translation_related"));
@@ -317,8 +321,7 @@ fn the_papers_figure_leaves_these_programs_out() {
     let translation = translate(&source).unwrap();
     let subject = Subject::translated(&source, &translation);
     assert!(
-        crate::checker(|mode| mode.as_written = true)
-            .check(subject)
+        check(subject, &crate::options(|it| it.as_written = true))
             .unwrap_err()
             .message
             .contains("--as-written")
@@ -345,8 +348,8 @@ fn a_proved_method_is_not_blamed_for_a_wrong_one_in_the_arguments_of_its_entries
     let source = open(&file("corpus/programs/generics/map-both.fgg"));
     let wrong = printed(&source).replace("K_Fork (X1, X2) -> X2", "K_Fork (X1, X2) -> X1");
     let target = tl::Program::parse(&wrong, &source.decls).unwrap();
-    let checker = crate::checker(|mode| mode.probe_proved = true);
-    let proof = checker.prove(Subject::foreign(&source, &target)).unwrap().proof;
+    let options = crate::options(|it| it.probe_proved = true);
+    let proof = prove(Subject::foreign(&source, &target), &options).unwrap().proof;
     let refuted = proof.obligations.iter().filter(|it| it.status == ProofStatus::Refuted);
     assert_eq!(proof.status, ProofStatus::Refuted);
     assert!(refuted.map(|it| &it.name).all(|name| name == "each@Fork" || name == "main"));
@@ -368,8 +371,11 @@ fn an_assertion_to_a_variable_does_not_rest_on_the_formatters() {
     let target = printed(&source).replace("#string \"}\"", "#string \"]\"");
     assert_ne!(target, printed(&source));
     let target = tl::Program::parse(&target, &source.decls).unwrap();
-    let checker = crate::checker(|mode| mode.probe_proved = true);
-    assert_eq!(checker.prove(Subject::foreign(&source, &target)).unwrap().proof.status, ProofStatus::Proved);
+    let options = crate::options(|it| it.probe_proved = true);
+    assert_eq!(
+        prove(Subject::foreign(&source, &target), &options).unwrap().proof.status,
+        ProofStatus::Proved
+    );
 }
 
 #[test]
@@ -398,7 +404,7 @@ fn a_method_that_returns_a_variable_formats_its_struct_where_that_is_string() {
             let subject = Subject::translated(&source, &translation);
             let report = featherstep_checker::check(subject, &Options::default()).unwrap();
             assert_eq!((report.verdict, report.output.trim_end()), (Verdict::Holds, printed));
-            let proof = crate::checker(|_| ()).prove(subject).unwrap().proof;
+            let proof = prove(subject, &Options::default()).unwrap().proof;
             assert_eq!(proof.status, ProofStatus::Proved);
         }
     }

@@ -1,6 +1,6 @@
 //! Traces and targets that once held and should not.
 
-use featherstep_checker::{Checker, Options, Subject, Verdict, trace, verify};
+use featherstep_checker::{Options, Subject, Verdict, check, trace, verify};
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::tl;
 use featherstep_machines::translate;
@@ -12,17 +12,14 @@ fn wrong(name: &str) -> [String; 2] {
 }
 
 #[test]
-fn a_false_word_that_memory_ran_out_is_rejected() {
-    let error = verify(file("checker/tests/fixtures/abandoned-probes.jsonl").as_bytes(), &Options::default())
-        .unwrap_err();
-    assert!(
-        error.line == Some(29) && error.message.contains("memory ran out here, and it did not"),
-        "{error}"
-    );
+fn probes_that_an_old_trace_abandons_hide_nothing() {
+    let report =
+        verify(file("checker/tests/fixtures/abandoned-probes.jsonl").as_bytes(), &Options::default());
+    assert_eq!(report.unwrap().verdict, Verdict::Refuted);
 }
 
 #[test]
-fn a_true_one_is_undecided() {
+fn a_run_that_is_out_of_memory_is_undecided() {
     for text in [
         "func f(s string) string { if s == \"\" { return s }; return f(s + s) }; func main() { _ = f(\"a\") }",
         "func f(n int) int { if n == 0 { return 1 }; return n * f(n - 1) }; func main() { _ = f(-1) }",
@@ -33,7 +30,8 @@ fn a_true_one_is_undecided() {
             [Subject::translated(&source, &translation), Subject::foreign(&source, &translation.target)]
         {
             let mut written = Vec::new();
-            let report = trace(subject, &options, &mut written).unwrap();
+            trace(subject, &options, &mut written).unwrap();
+            let report = check(subject, &options).unwrap();
             assert!(report.verdict == Verdict::Undecided && report.fg.out_of_memory);
             assert_eq!(verify(&written[..], &options), Ok(report));
         }
@@ -46,8 +44,8 @@ fn a_header_with_no_budget_for_probes_does_not_hold_and_is_shown() {
     let target = tl::Program::parse(&file("examples/swapped-dictionary.tl"), &source.decls).unwrap();
     let (starved, mut written) = (Settings { probes: 0, calls: 0, ..Settings::default() }, Vec::new());
     trace(Subject::foreign(&source, &target), &with(starved), &mut written).unwrap();
-    let findings = Checker::default().verify(&written[..]).unwrap();
-    assert!(findings.verdict != Verdict::Holds && findings.added.budgets == Some(starved));
+    let report = verify(&written[..], &Options::default()).unwrap();
+    assert!(report.verdict != Verdict::Holds && report.budgets == Some(starved));
 }
 
 #[test]
@@ -90,20 +88,22 @@ fn too_many_implementers_are_refused() {
             .chain(["func main() { _ = S0{} }".into()])
             .collect::<String>(),
     );
-    let checker = Checker::new(with(Settings { memory: 16, ..Settings::default() }));
-    let error = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap_err();
-    assert!(error.message.ends_with("[limit]"));
+    let options = with(Settings { memory: 16, ..Settings::default() });
+    let error = check(Subject::translated(&source, &translate(&source).unwrap()), &options).unwrap_err();
+    assert!(error.kind == featherstep_languages::ErrorKind::Limit);
 }
 
 #[test]
-fn a_run_may_be_abandoned_only_once_its_work_exceeds_its_fuel() {
+fn an_abandoned_run_is_undecided() {
     let source = parse(&file("workloads/loops/growing-string.fg"));
     let options =
         with(Settings { fuel: featherstep_languages::Steps(20_000), probes: 0, ..Settings::default() });
     let mut written = Vec::new();
-    let report =
-        trace(Subject::translated(&source, &translate(&source).unwrap()), &options, &mut written).unwrap();
-    assert!(report.verdict == Verdict::Undecided && !report.fg.out_of_memory && report.fg.steps.0 < 20_000);
+    let translation = translate(&source).unwrap();
+    let subject = Subject::translated(&source, &translation);
+    trace(subject, &options, &mut written).unwrap();
+    let report = check(subject, &options).unwrap();
+    assert!(report.verdict == Verdict::Undecided && report.fg.out_of_work && report.fg.steps.0 < 20_000);
     assert_eq!(verify(&written[..], &options), Ok(report));
     // The same word, in place of the definition of an early string.
     let text = String::from_utf8(written).unwrap();

@@ -14,9 +14,7 @@ mod targets;
 mod traces;
 mod witnesses;
 
-use featherstep_checker::{
-    Checker, Findings, Lemma, Mode, Options, ProofReport, Report, Status, Subject, check,
-};
+use featherstep_checker::{Lemma, Options, ProofReport, Report, Status, Subject, check, prove};
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{fg, tl};
 use featherstep_machines::describing::errors::render;
@@ -57,27 +55,20 @@ fn against(text: &str, target: &str, options: &Options) -> Report {
     check(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap()), options).unwrap()
 }
 
-fn checker(change: impl FnOnce(&mut Mode)) -> Checker {
-    let mut mode = Mode::default();
-    change(&mut mode);
-    Checker::default().mode(mode)
+fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
 }
 
 /// As `against`, with no search for proofs or counterexamples.
 fn sampled(text: &str, target: &str, options: &Options) -> Report {
-    let mut checker = checker(|mode| mode.proof_budget = 0);
-    checker.options = *options;
-    checked(&checker, text, target).base
+    against(text, target, &Options { proof_budget: 0, ..options.clone() })
 }
 
-fn checked(checker: &Checker, text: &str, target: &str) -> Findings {
+fn proved(options: &Options, text: &str, target: &str) -> ProofReport {
     let source = parse(text);
-    checker.check(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap())).unwrap()
-}
-
-fn proved(checker: &Checker, text: &str, target: &str) -> ProofReport {
-    let source = parse(text);
-    checker.prove(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap())).unwrap()
+    prove(Subject::foreign(&source, &tl::Program::parse(target, &source.decls).unwrap()), options).unwrap()
 }
 
 /// The paper's translation on one line, with each `from`, which must be there, replaced.

@@ -1,9 +1,9 @@
 //! Arithmetic and loops: what a compiler writer would try, and the same with a mistake in it.
 
-use featherstep_checker::{Checker, Mode, ProofStatus, Subject};
+use featherstep_checker::{Options, ProofStatus, Subject, check, prove};
 use featherstep_languages::tl;
 
-use crate::{checker, file, parse, proved};
+use crate::{file, options, parse, proved};
 use ProofStatus::{Open, Proved, Refuted};
 
 const MIN: &str = "-9223372036854775808";
@@ -18,8 +18,8 @@ fn scalars(body: &str) -> String {
     body.replace('(', "( ").split_whitespace().map(word).collect::<Vec<_>>().join(" ")
 }
 
-fn surviving() -> Checker {
-    checker(|mode: &mut Mode| (mode.probe_proved, mode.proof_budget) = (true, 4_000_000))
+fn surviving() -> Options {
+    options(|it| (it.probe_proved, it.proof_budget) = (true, 4_000_000))
 }
 
 fn assert_all(cases: impl IntoIterator<Item = (String, String, ProofStatus)>) {
@@ -277,8 +277,7 @@ fn horner(lemma: &str) -> Result<featherstep_checker::Proof, featherstep_languag
     let text = text.replace("-- lemma: digits@Loop (N, W, S) = W * digits(N) + S", lemma);
     // A lemma survives printing, as it must in a trace.
     let text = tl::Program::parse(&text, &source.decls).unwrap().syntax.print().text;
-    surviving()
-        .prove(Subject::foreign(&source, &tl::Program::parse(&text, &source.decls).unwrap()))
+    prove(Subject::foreign(&source, &tl::Program::parse(&text, &source.decls).unwrap()), &surviving())
         .map(|report| report.proof)
 }
 
@@ -328,7 +327,7 @@ fn a_stated_lemma_may_have_a_receiver_constructors_literals_and_several_argument
                 go@Loop R (K_Count T B F (#sub(N, #int 1)), #mul(A, Base), #add(S, #mul(A, N))));
             in #int 0"#
         );
-        proved(&Checker::default(), source, &target).proof.status
+        proved(&Options::default(), source, &target).proof.status
     };
     assert_eq!(status(r#"K_Count "left" #true digits@W (N)"#), Proved);
     assert_eq!(status(r#"K_Count "right" #true digits@W N"#), Open);
@@ -378,7 +377,7 @@ fn an_open_loop_shows_where_the_sides_part_and_a_skeleton() {
 #[test]
 fn only_a_method_that_is_wrong_everywhere_suggests_the_whole_program() {
     let advice = |name: &str| {
-        proved(&Checker::default(), &file(&format!("{name}.fg")), &file(&format!("{name}.tl"))).proof.advice
+        proved(&Options::default(), &file(&format!("{name}.fg")), &file(&format!("{name}.tl"))).proof.advice
     };
     assert!(
         ["arguments-unboxed", "dead-method-removed"]
@@ -394,7 +393,7 @@ fn a_question_that_is_too_hard_for_the_budget_is_open() {
         "func f(a int, b int) int { return a / b * b + a % b }; func main() { _ = 0 }",
         r"let f@func' = \_. \(A, B). (\_. A) (#div(A, B)); in #int 0",
     );
-    let proof = proved(&checker(|mode| mode.proof_budget = 400_000), source, target).proof;
+    let proof = proved(&options(|it| it.proof_budget = 400_000), source, target).proof;
     assert_eq!(proof.status, Open);
     assert!(proof.obligations[1].reason.as_ref().unwrap().ends_with("raise --proof-budget"), "{proof:?}");
 }
@@ -412,10 +411,7 @@ fn a_wrong_entry_in_a_large_result_ends_the_probes() {
             K_List (K_Cons (of@Nil L (#sub(N, #int 1),),), \\X. \\(). N));
         in of@Nil (K_Nil ()) (#int 300,)";
     let target = tl::Program::parse(text, &source.decls).unwrap();
-    let (checker, subject) = (featherstep_checker::Checker::default(), Subject::foreign(&source, &target));
-    let (checked, traced) =
-        (checker.check(subject).unwrap(), checker.trace(subject, std::io::sink()).unwrap());
-    assert!(checked.verdict == traced.verdict && checked.verdict.name() == "refuted");
-    let (few, all) = (checked.coverage, traced.coverage);
-    assert!(few.unprobed > all.unprobed + 250 && few.probes < all.probes, "{few:?} {all:?}");
+    let (options, subject) = (Options::default(), Subject::foreign(&source, &target));
+    let report = check(subject, &options).unwrap();
+    assert!(report.verdict.name() == "refuted" && report.coverage.unprobed > 250, "{:?}", report.coverage);
 }

@@ -1,9 +1,9 @@
 //! Premises of the proof kernel, each with a right target that is proved and an edit that it stops.
 
-use featherstep_checker::{ProofStatus, Scope, Subject};
+use featherstep_checker::{ProofStatus, Scope, Subject, prove};
 use featherstep_languages::tl;
 
-use crate::{checker, on_one_line, open, printed};
+use crate::{on_one_line, open, options, printed};
 use ProofStatus::{Open, Proved, Refuted};
 
 /// The first `from` becomes `to`. An edit that is `Open` is one that no probe can show to be wrong.
@@ -22,8 +22,8 @@ fn assert_edits(source: &str, own: &str, whole_program: bool, edits: &[Edit]) {
     }
     let status = |text: &str| {
         let target = tl::Program::parse(text, &source.decls).unwrap_or_else(|why| panic!("{why}: {text}"));
-        let checker = checker(|mode| (mode.whole_program, mode.proof_budget) = (whole_program, 400_000));
-        checker.prove(Subject::foreign(&source, &target)).unwrap().proof.status
+        let options = options(|it| (it.whole_program, it.proof_budget) = (whole_program, 400_000));
+        prove(Subject::foreign(&source, &target), &options).unwrap().proof.status
     };
     assert_eq!(status(&text), Proved, "{text}");
     let unexpected = |&(from, to, wanted): &Edit| {
@@ -190,7 +190,7 @@ fn main_does_not_rest_on_a_method_that_has_no_proof() {
         let text = printed(&source);
         let wrong = text.replacen(r"\(X_x,). X_x", r"\(X_x,). K_Any (K_A (),)", 1);
         let target = tl::Program::parse(&wrong, &source.decls).unwrap();
-        let report = checker(|mode| mode.whole_program = true).prove(Subject::foreign(&source, &target));
+        let report = prove(Subject::foreign(&source, &target), &options(|it| it.whole_program = true));
         assert_eq!(report.unwrap().proof.scope(), Some(Scope::Main), "{main}");
     }
 }

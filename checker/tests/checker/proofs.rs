@@ -1,6 +1,6 @@
-use featherstep_checker::{Checker, Proof, ProofStatus, Subject, Verdict};
+use featherstep_checker::{Options, Proof, ProofStatus, Subject, Verdict, check, prove};
 
-use crate::{checked, checker, edited, file, parse, proved};
+use crate::{against, edited, file, options, parse, proved};
 
 const NAT: &str = "type Any interface {}; type Nat interface { add(n Nat) Nat }
     type Zero struct {}; type Succ struct { pred Nat }; type A struct {}
@@ -8,7 +8,7 @@ const NAT: &str = "type Any interface {}; type Nat interface { add(n Nat) Nat }
     func (this Succ) add(n Nat) Nat { return Succ{this.pred.add(n)} }\n";
 
 fn proof(text: &str, edits: &[(&str, &str)]) -> Proof {
-    proved(&checker(|mode| mode.proof_budget = 200_000), text, &edited(text, edits)).proof
+    proved(&options(|it| it.proof_budget = 200_000), text, &edited(text, edits)).proof
 }
 
 /// A program with one more method, `f@A`, whose translation is replaced by `function`.
@@ -110,13 +110,10 @@ fn proving_does_not_run_main() {
     let text =
         "func f(n int) int { if n < 1 { return 1 }; return f(n - 1) + f(n - 1) }; func main() { _ = f(90) }";
     assert_eq!(proof(text, &[]).status, ProofStatus::Proved);
-    let mut short = Checker::default();
-    short.options.settings.fuel.0 = 100;
-    let findings = checked(&short, text, &edited(text, &[]));
-    assert_eq!(
-        (findings.verdict, findings.added.proof_status()),
-        (Verdict::Undecided, Some(ProofStatus::Proved))
-    );
+    let mut short = Options::default();
+    short.settings.fuel.0 = 100;
+    let report = against(text, &edited(text, &[]), &short);
+    assert_eq!((report.verdict, report.proof_status()), (Verdict::Undecided, Some(ProofStatus::Proved)));
 }
 
 #[test]
@@ -152,7 +149,7 @@ fn a_body_in_continuation_passing_style_is_proved() {
 #[test]
 fn with_no_budget_everything_is_open_and_says_why() {
     let text = file("examples/swapped-dictionary.fg");
-    let found = proved(&checker(|mode| mode.proof_budget = 0), &text, &edited(&text, &[])).proof;
+    let found = proved(&options(|it| it.proof_budget = 0), &text, &edited(&text, &[])).proof;
     assert_eq!(found.status, ProofStatus::Open);
     assert!(
         found.obligations[1..].iter().all(|obligation| obligation
@@ -170,9 +167,9 @@ fn mains_runs_prove_it_only_if_they_end_and_hold_nothing_but_proved_entries() {
             "{NAT}type Two struct {{ a Nat; b Nat }}; func f(n int) A {{ if n < 1 {{ return A{{}} }}; return f(n - 1) }}
             func first(a A, b Nat) A {{ return a }}; func main() {{ _ = {main} }}"
         );
-        let mut checker = checker(|mode| mode.proof_budget = 20_000);
-        checker.options.settings.fuel.0 = 50_000;
-        proved(&checker, &text, &edited(&text, &[edit])).proof.status
+        let mut options = options(|it| it.proof_budget = 20_000);
+        options.settings.fuel.0 = 50_000;
+        proved(&options, &text, &edited(&text, &[edit])).proof.status
     };
     assert_eq!(status("f(9000)", ("#int 9000", "#int 9001")), ProofStatus::Proved);
     assert_eq!(status("f(90000)", ("#int 90000", "#int 190000")), ProofStatus::Open);
@@ -182,7 +179,7 @@ fn mains_runs_prove_it_only_if_they_end_and_hold_nothing_but_proved_entries() {
 
 #[test]
 fn the_whole_program_spares_only_methods_that_main_does_not_hold() {
-    let whole = checker(|mode| mode.whole_program = true);
+    let whole = options(|it| it.whole_program = true);
     let status = |main: &str| {
         let text = format!("{NAT}type Box struct {{ n Nat }}; func main() {{ _ = {main} }}");
         proved(&whole, &text, &edited(&text, &[("add@Zero =", r"add@Zero = \_. \_. (); old@A =")]))
@@ -199,7 +196,7 @@ fn the_methods_of_a_large_proved_program_share_their_probes() {
             (0..count).map(|at| format!("func f{at}(a int, b int, c int) int {{ return a }}\n")).collect();
         let source = parse(&format!("{methods}func main() {{ _ = 0 }}"));
         let translation = featherstep_machines::translate(&source).unwrap();
-        Checker::default().check(Subject::translated(&source, &translation)).unwrap().coverage.probes
+        check(Subject::translated(&source, &translation), &Options::default()).unwrap().coverage.probes
     };
     assert_eq!([4, 32, 128].map(probes), [4 * 64, 32 * 64, 32 * 64]);
 }
@@ -213,17 +210,17 @@ fn an_assertion_with_thousands_of_implementers_is_proved() {
         "type I interface {{ m() int }}\n{structs}func f(x any) int {{ return x.(I).m() }}; func main() {{ _ = 0 }}"
     ));
     let translation = featherstep_machines::translate(&source).unwrap();
-    let report = Checker::default().prove(Subject::translated(&source, &translation)).unwrap();
+    let report = prove(Subject::translated(&source, &translation), &Options::default()).unwrap();
     assert_eq!(report.proof.status, ProofStatus::Proved);
 }
 
 #[test]
 fn two_diverging_runs_go_to_coq_as_their_laps() {
     let [text, target] = ["fg", "tl"].map(|it| file(&format!("checker/tests/targets/rules/two-loops.{it}")));
-    let (source, checker) = (parse(&text), Checker::default());
+    let (source, options) = (parse(&text), Options::default());
     let target = featherstep_languages::tl::Program::parse(&target, &source.decls).unwrap();
     let subject = Subject::foreign(&source, &target);
-    let proof = checker.prove(subject).unwrap().proof;
+    let proof = prove(subject, &options).unwrap().proof;
     let export = featherstep_checker::coq::Export::of(subject, None, &proof);
     assert!(export.theorem.unwrap().definitions.contains("ByLoops (Laps "));
 }
@@ -232,10 +229,10 @@ fn two_diverging_runs_go_to_coq_as_their_laps() {
 fn a_refusal_of_runs_that_compare_structs_is_no_bug() {
     let doubt = |main: &str| {
         let text = "type A struct{ n int }; func main() { _ = A{1} == A{2} }";
-        let (source, checker) = (parse(text), Checker::default());
+        let (source, options) = (parse(text), Options::default());
         let target = featherstep_languages::tl::Program::parse(main, &source.decls).unwrap();
         let subject = Subject::foreign(&source, &target);
-        let proof = checker.prove(subject).unwrap().proof;
+        let proof = prove(subject, &options).unwrap().proof;
         let export = featherstep_checker::coq::Export::of(subject, None, &proof);
         export.theorem.unwrap().doubt
     };
@@ -266,7 +263,7 @@ fn the_default_budget_grows_with_our_own_translations() {
         let source = crate::open(&format!("{declarations}\ntype A struct {{}}; func main() {{ _ = A{{}} }}"));
         let translation = featherstep_machines::translate(&source).unwrap();
         let subject = featherstep_checker::Subject::translated(&source, &translation);
-        let proof = checker(|_| {}).prove(subject).unwrap().proof;
+        let proof = prove(subject, &Options::default()).unwrap().proof;
         assert_eq!(proof.status, ProofStatus::Proved, "{declarations:.200}");
     }
 }

@@ -1,8 +1,7 @@
 //! Statements of the paper that fail as written. docs/paper-notes.md explains each.
 
 use featherstep_checker::literal::{Fate, Judgements, Literal, TermRef, Truth, evaluate};
-use featherstep_checker::probes::Universe;
-use featherstep_checker::{Index, Subject};
+use featherstep_checker::{Index, Options, Subject, Universe, check};
 use featherstep_kernel::derivation;
 use featherstep_languages::records::derivation::{Derivation, Judgement, JudgementId, Rule};
 use featherstep_languages::terms::readback::expression;
@@ -119,8 +118,8 @@ fn exported(text: &str) -> featherstep_checker::coq::Export {
     let source = crate::parse(text);
     let translation = featherstep_machines::translate(&source).unwrap();
     let subject = featherstep_checker::Subject::translated(&source, &translation);
-    let findings = featherstep_checker::Checker::default().check(subject).unwrap();
-    featherstep_checker::coq::Export::of(subject, Some(&findings), findings.added.proof.as_ref().unwrap())
+    let report = check(subject, &Options::default()).unwrap();
+    featherstep_checker::coq::Export::of(subject, Some(&report), report.proof.as_ref().unwrap())
 }
 
 #[test]

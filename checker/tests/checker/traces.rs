@@ -193,7 +193,8 @@ fn the_json_parser_reads_each_line_as_the_quick_reader_does() {
     {
         let (source, options) = (parse(&file(program)), with(Settings { probes: 2, ..Default::default() }));
         let (translation, mut written) = (translate(&source).unwrap(), Vec::new());
-        let report = trace(Subject::translated(&source, &translation), &options, &mut written).unwrap();
+        trace(Subject::translated(&source, &translation), &options, &mut written).unwrap();
+        let report = check(Subject::translated(&source, &translation), &options).unwrap();
         let text = String::from_utf8(written).unwrap();
         let verify = |text: String| featherstep_checker::verify(text.as_bytes(), &options);
         assert_eq!(verify(text.replace("{\"line\":", "{ \"line\":")), Ok(report));
@@ -217,8 +218,8 @@ fn the_json_parser_reads_each_line_as_the_quick_reader_does() {
 fn progress_counts_what_is_replayed() {
     let source = parse(&file("corpus/programs/rules/interface-call.fg"));
     let progress = std::sync::Arc::new(featherstep_checker::Progress::default());
-    let checker = featherstep_checker::Checker::default().progress(Some(progress.clone()));
-    let report = checker.check(Subject::translated(&source, &translate(&source).unwrap())).unwrap();
+    let options = Options { progress: Some(progress.clone()), ..Options::default() };
+    let report = check(Subject::translated(&source, &translate(&source).unwrap()), &options).unwrap();
     assert_eq!((progress.forecast(), progress.probes()), (Some(report.fg.steps), report.coverage.probes));
     assert!(progress.replayed(featherstep_languages::records::tape::Side::Tl) > report.tl.steps);
 }

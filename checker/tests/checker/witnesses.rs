@@ -1,4 +1,4 @@
-use featherstep_checker::{Index, Lemma, Options, Rules, Status, Subject, Verdict, check_in_parallel};
+use featherstep_checker::{Index, Lemma, Options, Rules, Status, Subject, Verdict, check};
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Outcome, Steps};
 use featherstep_machines::translate;
@@ -132,9 +132,9 @@ fn shared_values_are_related_without_being_walked() {
 fn threads_do_not_change_the_report() {
     for text in [workload("casts", 12), file("corpus/programs/divergence/after-work.fg")] {
         let source = parse(&text);
-        let report = check_in_parallel(
+        let report = check(
             Subject::translated(&source, &translate(&source).unwrap()),
-            &Options::default(),
+            &Options { threads: true, ..Options::default() },
         );
         assert_eq!(report.unwrap(), paper(&text, &Options::default()));
     }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use featherstep_checker::Verdict;
+use featherstep_checker::{ProofStatus, Verdict};
 use featherstep_languages::reading::text::printable;
 use featherstep_reports::statistics::Group;
-use featherstep_reports::{Comparison, Published, counted, grouped, tallied};
+use featherstep_reports::{Comparison, Written, counted, grouped, tallied};
 
 use super::columns;
 
@@ -13,7 +13,7 @@ fn unproved(count: usize) -> String {
     if count == 0 { String::new() } else { format!(", {} of them unproved", grouped(count as u64)) }
 }
 
-pub fn batch(written: &Published, out: &Path) -> String {
+pub fn batch(written: &Written, out: &Path) -> String {
     const LISTED: usize = 20;
     let rows = &written.rows;
     let unexpected: Vec<_> = rows.iter().filter(|row| row.surprise.is_some()).collect();
@@ -34,21 +34,22 @@ pub fn batch(written: &Published, out: &Path) -> String {
     if unexpected.len() > LISTED {
         text += &format!("  and {} more in summary.csv\n", unexpected.len() - LISTED);
     }
-    if written.added.proved + written.added.open > 0 {
-        text += &format!(
-            "{} proved, {} open\n",
-            grouped(written.added.proved as u64),
-            grouped(written.added.open as u64)
-        );
+    let with = |status| written.runs().filter(|run| run.proof == Some(status)).count() as u64;
+    let (proved, open) = (with(ProofStatus::Proved), with(ProofStatus::Open));
+    if proved + open > 0 {
+        text += &format!("{} proved, {} open\n", grouped(proved), grouped(open));
     }
-    if written.added.certified > 0 || !written.added.uncertified.is_empty() {
-        text += &format!("{} certified by Coq\n", grouped(written.added.certified as u64));
-        for (why, &count) in written.added.uncertified.iter().take(LISTED) {
+    let (certified, uncertified) =
+        (written.runs().filter(|run| run.is_certified).count(), written.uncertified());
+    if certified > 0 || !uncertified.is_empty() {
+        text += &format!("{} certified by Coq\n", grouped(certified as u64));
+        for (why, &count) in uncertified.iter().take(LISTED) {
             text += &format!("  {} not certified: {}\n", grouped(count as u64), printable(why));
         }
     }
-    let whole = written.added.schemes.is_empty().then(|| Group::of("all", "all", rows));
-    for all in whole.iter().chain(&written.added.schemes) {
+    let schemes = written.schemes();
+    let whole = schemes.is_empty().then(|| Group::of("all", "all", rows));
+    for all in whole.iter().chain(&schemes) {
         let Some(spread) = all.spread else { continue };
         let by = if whole.is_some() { String::new() } else { format!(" by {}", all.name) };
         text += &format!(

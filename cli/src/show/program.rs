@@ -1,6 +1,6 @@
 //! The run or the check of one program.
 
-use featherstep_checker::{Findings, Gap, LemmaResult, MachineReport, Report, Status};
+use featherstep_checker::{Gap, LemmaResult, MachineReport, Report, Status};
 use featherstep_languages::Outcome;
 use featherstep_languages::reading::text::{cut, printable};
 use featherstep_reports::{
@@ -28,6 +28,7 @@ pub fn run(report: &MachineReport, output: &str) -> String {
     let result = match &report.value {
         Some(value) => format!(": {value}"),
         None if report.out_of_memory => ": the memory limit was reached".into(),
+        None if report.out_of_work => ": work on long strings or large values has used up the fuel".into(),
         None => String::new(),
     };
     format!(
@@ -92,10 +93,10 @@ fn lemmas(report: &Report) -> String {
     format!("\nlemmas, with their instances\n{}", columns(&rows, &[3]))
 }
 
-pub fn check(report: &Findings, limit: usize) -> String {
+pub fn check(report: &Report, limit: usize) -> String {
     let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
     let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
-    rows.extend(featherstep_reports::generics(report, &report.added).map(|text| row!["generic", text]));
+    rows.extend(featherstep_reports::generics(report).map(|text| row!["generic", text]));
     for (side, run) in [("FG", &report.fg), ("TL", &report.tl)] {
         rows.push(row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]);
     }
@@ -112,8 +113,8 @@ pub fn check(report: &Findings, limit: usize) -> String {
     rows.push(row!["indices", known.collect::<Vec<_>>().join(", ")]);
     rows.extend(report.bound.map(|it| row!["bound", format!("TL steps ≤ {} · FG steps + {}", it.a, it.b)]));
     let as_written = "as written; the proof is of the repaired one";
-    rows.push(row!["relation", if report.added.is_as_written() { as_written } else { "repaired" }]);
-    let proof = report.added.proof.as_ref();
+    rows.push(row!["relation", if report.is_as_written() { as_written } else { "repaired" }]);
+    let proof = report.proof.as_ref();
     rows.extend(proof.map(|proof| row!["proof", obligations(proof)]));
     rows.extend(proof.and_then(certification).map(|said| row!["Coq", printable(&said)]));
     rows.push(row!["methods", coverage(report)]);
@@ -122,7 +123,7 @@ pub fn check(report: &Findings, limit: usize) -> String {
         rows.push(row!["budgets", lowered]);
     }
     [
-        format!("{}: {}\n", report.verdict.name(), headline(report, &report.added)),
+        format!("{}: {}\n", report.verdict.name(), headline(report)),
         columns(&rows, &[]),
         super::proof::details(proof, report.counterexample.as_ref()),
         certificate("FG ", &report.fg),

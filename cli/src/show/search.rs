@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use featherstep_corpus::search::{Conclusion, Programs, Tally, Translator};
+use featherstep_corpus::search::{Programs, Summary, Tally};
 use featherstep_languages::reading::text::printable;
 use featherstep_languages::records::derivation::Rule;
 use featherstep_reports::{counted, grouped};
@@ -44,18 +44,13 @@ fn distribution(tally: &Tally) -> String {
     format!("\n{}\n{}", columns(&kinds, &[1, 2]), columns(&rules, &[1, 2]))
 }
 
-pub fn search(conclusion: &Conclusion, out: &Path) -> String {
-    let summary = &conclusion.summary;
+pub fn search(summary: &Summary, out: &Path) -> String {
     let tally = &summary.tally;
     let programs = match summary.job.programs {
         Programs::Generated { seed, .. } => format!("from seed {seed}"),
         Programs::Exhaustive { size } => format!("of size at most {size}"),
     };
-    let translator = match &summary.job.translator {
-        Translator::Paper => "the paper's translation".into(),
-        Translator::Fault(name) => format!("the fault {}", printable(name)),
-        Translator::Command { command, .. } => format!("`{}`", printable(command)),
-    };
+    let translator = printable(&summary.job.translator.description());
     let untranslated = if tally.untranslated > 0 {
         format!(", {} not translated", grouped(tally.untranslated))
     } else {
@@ -65,12 +60,8 @@ pub fn search(conclusion: &Conclusion, out: &Path) -> String {
     let mut text = format!("{} {programs} against {translator}\n", counted(tally.programs, "program"));
     text += &format!("  {holds} hold, {refuted} refuted, {undecided} undecided{untranslated}\n");
     // Logs of the first release have no proofs.
-    if conclusion.tally.proved + conclusion.tally.open > 0 {
-        text += &format!(
-            "  {} proved, {} open\n",
-            grouped(conclusion.tally.proved),
-            grouped(conclusion.tally.open)
-        );
+    if tally.proved + tally.open > 0 {
+        text += &format!("  {} proved, {} open\n", grouped(tally.proved), grouped(tally.open));
     }
     text += &format!(
         "  {}, {}\n{}",
@@ -90,7 +81,7 @@ pub fn search(conclusion: &Conclusion, out: &Path) -> String {
         text += &textwrap::indent(&lines(&finding.source), "  ");
         let shown = finding.report.as_ref().and_then(|report| report.counterexample.as_ref());
         text += &shown.map_or_else(|| format!("\n{}\n", lines(&finding.reason)), counterexample);
-        text += &format!("\nto see it again: {}\n", conclusion.command(finding, &stem));
+        text += &format!("\nto see it again: {}\n", summary.command(finding, &stem));
     }
     text + &super::incomplete(&summary.missing, &summary.unfinished)
 }

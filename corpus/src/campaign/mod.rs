@@ -11,7 +11,7 @@ mod running;
 
 pub(crate) use log::{LOCK_PREFIX, format_in};
 pub use log::{Shard, holds_logs};
-pub(crate) use merge::merge;
+pub(crate) use merge::{Merged, merge};
 pub(crate) use running::run;
 
 use featherstep_languages::Error;

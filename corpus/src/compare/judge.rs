@@ -12,10 +12,11 @@ use featherstep_machines::run;
 use super::profile::pattern;
 use super::subject::{Given, Subject, endless, quoted, result};
 use super::{Profile, Verdict, kinds};
-use crate::process::{self, End, Limits, Ran};
+use crate::process::{End, Ran};
 use crate::shrink::words;
 use crate::staging::Staging;
-use crate::{Fault, Target, at_path};
+use crate::translator::Answer;
+use crate::{Command, Translator, at_path};
 
 /// The bytes of a target, at most, and those that a run may print beyond what it should.
 const TARGET_BYTES: usize = 64 << 20;
@@ -132,27 +133,13 @@ impl Judge<'_> {
         Ok(attempt)
     }
 
-    /// Runs one of the profile's commands, and notes what it printed.
-    fn command(
-        &self,
-        command: &str,
-        folder: &Path,
-        (input, output): (&str, usize),
-        attempt: &mut Attempt,
-    ) -> Result<Ran, Error> {
-        let whole = |name: String| folder.join(name).to_string_lossy().into_owned();
-        let (source, target) = (whole(self.profile.source_name()), whole(self.profile.target_name()));
-        let fill = |word: &String| {
-            word.replace("./{", "{").replace("{source}", &source).replace("{target}", &target)
-        };
-        let words = shell_words::split(command).unwrap_or_default();
-        let mut ran = process::run(
-            &words.iter().map(fill).collect::<Vec<_>>(),
-            Some(folder),
-            input,
-            Limits { time: self.time, output },
-        )
-        .map_err(|cause| Error::whole(format!("{}: cannot run `{command}`: {cause}", self.profile.origin)))?;
+    fn cannot_run(&self, command: &Command, cause: std::io::Error) -> Error {
+        Error::whole(format!("{}: cannot run `{}`: {cause}", self.profile.origin, command.line))
+    }
+
+    /// Notes what one of the profile's commands has printed, with no word of its folder.
+    fn note(&self, command: &Command, folder: &Path, ran: &mut Ran, attempt: &mut Attempt) {
+        let words = shell_words::split(&command.line).unwrap_or_default();
         let local = |said: &str| said.replace(&format!("{}/", folder.display()), "");
         ran.complaint = local(&ran.complaint);
         attempt.said = kinds::telling_line(&ran.complaint).into();
@@ -166,7 +153,6 @@ impl Judge<'_> {
         let parts =
             [&format!("$ {}", words.join(" "))[..], output.trim_end(), &ran.complaint, &format!("[{end}]")];
         attempt.printed.extend(parts.iter().filter(|part| !part.is_empty()).map(|part| format!("{part}\n")));
-        Ok(ran)
     }
 
     /// Leaves the target in the attempt, and in the folder if there is one.
@@ -176,54 +162,41 @@ impl Judge<'_> {
         folder: Option<&Path>,
         attempt: &mut Attempt,
     ) -> Result<Result<(), (Verdict, String)>, Error> {
-        let (keys, refused) = (&self.profile.keys, |said: &str| {
-            Ok(Err((Verdict::Refused, with_gist("the translator fails", said, given))))
-        });
+        let refused =
+            |said: &str| Ok(Err((Verdict::Refused, with_gist("the translator fails", said, given))));
         let write = |name: String, text: &[u8]| {
             let Some(folder) = folder else { return Ok(()) };
             std::fs::write(folder.join(name), text).map_err(|cause| at_path(folder, cause))
         };
-        write(self.profile.source_name(), given.text.as_bytes())?;
-        let target = match (&keys.translate, folder) {
-            (Some(command), Some(folder)) => {
-                let input = if command.contains("{source}") { "" } else { &given.text };
-                let ran = self.command(command, folder, (input, TARGET_BYTES), attempt)?;
-                let place = folder.join(self.profile.target_name());
-                let is_source = |written: &Vec<u8>| {
-                    self.profile.target_name() == self.profile.source_name()
-                        && *written == given.text.as_bytes()
-                };
-                match ran.end {
-                    End::TimedOut => {
+        let target = match (self.profile.translator(self.time), folder) {
+            (Some(Translator::Command(command)), Some(folder)) => {
+                let asked = command.ask(&given.text, Some(folder), TARGET_BYTES);
+                let (answer, mut ran) = asked.map_err(|cause| self.cannot_run(&command, cause))?;
+                self.note(&command, folder, &mut ran, attempt);
+                match answer {
+                    Answer::Target(target) => target,
+                    Answer::TimedOut => {
                         return Ok(Err((Verdict::Undecided, "the translator runs out of time".into())));
                     }
-                    End::Exited(status) if !status.success() && ran.complaint.is_empty() => {
+                    Answer::Failed(_) if ran.complaint.is_empty() => {
                         return refused(&String::from_utf8_lossy(&ran.output));
                     }
-                    End::Exited(status) if !status.success() => return refused(&ran.complaint),
-                    End::Flooded => return refused("it writes too much"),
-                    _ if place.metadata().is_ok_and(|about| about.len() > TARGET_BYTES as u64) => {
-                        return refused("it writes too much");
-                    }
-                    _ => match written_at(&place) {
-                        Some(written) if !is_source(&written) || ran.output.is_empty() => written,
-                        _ if ran.output.is_empty() => {
-                            return refused(&format!("{}\nit gives no target", ran.complaint));
-                        }
-                        _ => ran.output,
-                    },
+                    Answer::Failed(_) => return refused(&ran.complaint),
+                    Answer::Flooded => return refused("it writes too much"),
+                    Answer::Nothing => return refused(&format!("{}\nit gives no target", ran.complaint)),
                 }
             }
-            _ if keys.scheme.is_some() => {
-                let fault = keys.fault.as_deref().and_then(Fault::named);
-                match fg::Program::parse_for(&given.text, keys.scheme)
-                    .and_then(|source| Target::with(fault, &source))
-                {
+            (Some(own), _) => {
+                let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme);
+                match source.and_then(|source| own.target(&source, Path::new(""))) {
                     Ok(target) => target.program().syntax.print().text.into_bytes(),
                     Err(error) => return refused(&error.to_string()),
                 }
             }
-            _ => given.text.clone().into_bytes(),
+            (None, _) => {
+                write(self.profile.source_name(), given.text.as_bytes())?;
+                given.text.clone().into_bytes()
+            }
         };
         write(self.profile.target_name(), &target)?;
         attempt.target = Some(String::from_utf8_lossy(&target).into());
@@ -237,7 +210,10 @@ impl Judge<'_> {
         folder: &Path,
         attempt: &mut Attempt,
     ) -> Result<Ending, Error> {
-        let ran = self.command(command, folder, ("", given.output.len() + SURPLUS_BYTES), attempt)?;
+        let command = self.profile.command(command, self.time);
+        let ran = command.run(Some(folder), "", given.output.len() + SURPLUS_BYTES);
+        let mut ran = ran.map_err(|cause| self.cannot_run(&command, cause))?;
+        self.note(&command, folder, &mut ran, attempt);
         let says = |text: &str| pattern(text).is_ok_and(|pattern| pattern.is_match(&ran.complaint));
         // Compilers start a line with the place of an error, and stack traces indent theirs.
         let usual = format!(
@@ -312,11 +288,6 @@ impl Judge<'_> {
             _ => Ending::Failed(Verdict::Differs, "the target is stuck".into()),
         })
     }
-}
-
-/// To read a pipe could take for ever.
-fn written_at(place: &Path) -> Option<Vec<u8>> {
-    if place.is_file() { std::fs::read(place).ok() } else { None }
 }
 
 fn with_gist(what: &str, said: &str, given: &Given) -> String {

@@ -47,7 +47,6 @@ pub(crate) struct Job {
 }
 
 /// A comparison, ready to run any shard.
-#[non_exhaustive]
 pub struct Comparison {
     job: Job,
     /// Each file's name and text.

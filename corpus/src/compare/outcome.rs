@@ -28,7 +28,6 @@ use crate::generic::{KINDS, OPERATIONS, WAYS, is_possible};
     strum::VariantArray,
 )]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 #[strum(serialize_all = "snake_case")]
 pub enum Verdict {
     #[default]
@@ -55,7 +54,6 @@ impl Verdict {
 
 /// One program with one translator. Sizes are in tokens, and they and the steps leave out the observer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Cell {
     pub result: Verdict,
     /// The kind of failure, or why there is no answer.
@@ -69,7 +67,6 @@ pub struct Cell {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Row {
     pub number: u64,
     pub program: String,
@@ -84,7 +81,6 @@ pub struct Row {
 
 /// The first program of one kind of failure, shrunk.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Finding {
     /// Its place among the profiles.
     pub translator: usize,
@@ -121,7 +117,6 @@ impl Finding {
 
 /// How many programs there are of each hard case.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
 pub struct Coverage(BTreeMap<String, u64>);
 
 impl Coverage {
@@ -147,7 +142,6 @@ impl Coverage {
 
 /// How one translator fared.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Score {
     pub profile: Profile,
     /// By the order of [`Verdict::ALL`].
@@ -161,7 +155,6 @@ pub struct Score {
 
 /// The result of a comparison. With no shard missing or unfinished, it does not depend on the sharding.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Compared {
     pub scores: Vec<Score>,
     pub rows: Vec<Row>,

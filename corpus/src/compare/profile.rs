@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use featherstep_languages::Error;
 use featherstep_languages::fg::{Feature, Scheme, Spelling};
@@ -9,7 +10,7 @@ use featherstep_languages::reading::text;
 use regex_lite::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
-use crate::{Fault, at_path};
+use crate::{Command, Fault, Translator, at_path};
 
 static BUNDLED: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/profiles");
 
@@ -34,7 +35,6 @@ pub(super) struct Keys {
 
 /// A translator, and what it claims to support.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Profile {
     pub name: String,
     /// What `--with` takes to find it again.
@@ -147,6 +147,23 @@ impl Profile {
             }
         }
         Ok(())
+    }
+
+    /// What makes its targets, each within `time`. With none, the source is its own target.
+    pub fn translator(&self, time: Duration) -> Option<Translator> {
+        match &self.keys {
+            Keys { translate: Some(line), .. } => Some(Translator::Command(self.command(line, time))),
+            Keys { scheme: Some(_), fault, .. } => {
+                Some(Translator::own(fault.as_deref().and_then(Fault::named)))
+            }
+            _ => None,
+        }
+    }
+
+    /// One of its command lines.
+    pub(super) fn command(&self, line: &str, time: Duration) -> Command {
+        let files = Some([self.source_name(), self.target_name()]);
+        Command { line: line.into(), time, spelling: Some(self.keys.spelling), files }
     }
 
     pub(super) fn extension(&self) -> &'static str {

@@ -5,9 +5,9 @@ use std::path::Path;
 use featherstep_languages::Error;
 use featherstep_languages::records::tape::Settings;
 
-use super::{Conclusion, Failure, Finding, Shard, Summary, Translator};
-use crate::campaign;
+use super::{Finding, Shard, Summary};
 use crate::staging::{Owned, refuse_other_reports};
+use crate::{Failure, Translator, campaign};
 
 const RESULT: &str = "search.json";
 const SCRIPT: &str = "#!/bin/sh\ncd \"$(dirname \"$0\")\" || exit 2\n";
@@ -26,46 +26,34 @@ pub(super) fn check_folder(folder: &Path) -> Result<(), Error> {
 }
 
 impl Summary {
-    /// As [`Conclusion::command`].
-    pub fn command(&self, finding: &Finding, stem: &str) -> String {
-        Conclusion::of(self.clone()).command(finding, stem)
-    }
-
-    /// Writes each finding's files, and for a `whole` search, `search.json`.
-    pub fn save(&self, folder: &Path, whole: bool) -> Result<(), Error> {
-        Conclusion::of(self.clone()).write(folder, whole, |_| whole)
-    }
-}
-
-impl Conclusion {
     /// The translator's words, if it is the translator that failed.
     fn failed_translator(&self, finding: &Finding) -> Option<String> {
-        let Translator::Command { command, .. } = &self.summary.job.translator else { return None };
+        let Translator::Command(command) = &self.job.translator else { return None };
         if finding.failure == Failure::Refuted {
             return None;
         }
-        Some(shell_words::join(shell_words::split(command).unwrap_or_default()))
+        Some(shell_words::join(shell_words::split(&command.line).unwrap_or_default()))
     }
 
     /// The command that shows a finding again, given its files' path without the extension.
     pub fn command(&self, finding: &Finding, stem: &str) -> String {
-        let (job, source) = (&self.summary.job, format!("{stem}.fg"));
+        let (job, source) = (&self.job, format!("{stem}.fg"));
         if let Some(translator) = self.failed_translator(finding) {
             return format!("{translator} < {}", shell_words::quote(&source));
         }
         let mut words = vec![source];
-        if job.translator != Translator::Paper {
+        if !matches!(job.translator, Translator::Paper) {
             words.extend(["--target".into(), format!("{stem}.tl")]);
         }
-        let Settings { fuel, probes, probe_depth, probe_fuel, calls, .. } = job.settings;
+        let Settings { fuel, probes, probe_depth, probe_fuel, calls, .. } = job.options.settings;
         let mut flags = format!("--fuel {fuel} --probes {probes} --probe-fuel {probe_fuel}");
         if (probe_depth, calls) != (Settings::default().probe_depth, Settings::default().calls) {
             flags += &format!(" --probe-depth {probe_depth} --calls {calls}");
         }
-        if self.job.mode.whole_program {
+        if job.options.whole_program {
             flags += " --whole-program";
         }
-        flags += &format!(" --proof-budget {}", self.job.mode.proof_budget);
+        flags += &format!(" --proof-budget {}", job.options.proof_budget);
         format!("featherstep check {} {flags}", shell_words::join(words))
     }
 
@@ -87,15 +75,11 @@ impl Conclusion {
 
     /// Writes the findings of `shard` in place of its earlier ones, and for the whole, `search.json`.
     pub fn save(&self, folder: &Path, shard: Shard) -> Result<(), Error> {
-        let size = self.summary.job.block_size();
-        self.write(folder, shard == Shard::WHOLE, |number| shard.takes(number / size))
-    }
-
-    fn write(&self, folder: &Path, whole: bool, replaces: impl Fn(u64) -> bool) -> Result<(), Error> {
+        let replaces = |number| shard.takes(number / self.job.block_size());
         refuse_other_reports(folder, "search")?;
         // A file with no list may be the very one that is written, which shows only then.
         let staging = Owned::open(folder, &[], |_| false)?;
-        for finding in &self.summary.findings {
+        for finding in &self.findings {
             let stem = finding.stem();
             staging.write(format!("{stem}.fg"), &finding.source)?;
             if let Some(target) = &finding.target {
@@ -103,10 +87,10 @@ impl Conclusion {
             }
             staging.write_script(&format!("{stem}.sh"), &self.script(finding))?;
         }
-        if whole {
+        if shard == Shard::WHOLE {
             staging.write(RESULT, serde_json::to_string_pretty(self).unwrap_or_default() + "\n")?;
         }
-        staging.commit(&[], |name| name == RESULT || counterexample(name).is_some_and(&replaces))
+        staging.commit(&[], |name| name == RESULT || counterexample(name).is_some_and(replaces))
     }
 }
 

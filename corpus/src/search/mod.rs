@@ -2,25 +2,26 @@
 
 mod files;
 mod merge;
+mod stored;
 mod tally;
-
 mod trial;
 
 pub use crate::campaign::{Shard, holds_logs};
-pub use merge::{Conclusion, Summary, conclude, merge};
-pub use tally::{Tally, TallyAdditions};
-pub use trial::{Failure, Finding};
+pub use merge::{Summary, merge};
+pub use tally::Tally;
+pub use trial::Finding;
 
 use std::path::Path;
 
-use featherstep_checker::{Grown, Mode};
+use featherstep_checker::Options;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Error, Steps};
 use serde::{Deserialize, Serialize};
 
-use crate::campaign;
 use crate::sketch::{enumerate, generate};
+use crate::{Translator, campaign};
+use stored::StoredJob;
 
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
@@ -32,32 +33,43 @@ pub enum Programs {
     Exhaustive { size: usize },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Translator {
-    Paper,
-    Fault(String),
-    /// A command that reads FG and writes TL.
-    Command {
-        command: String,
-        timeout_ms: u64,
-    },
-}
-
 /// Everything that decides a search's result.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "StoredJob", try_from = "StoredJob")]
 pub struct Job {
+    /// What is tried.
     pub programs: Programs,
+    /// Whether the generated programs are generic.
+    pub generics: bool,
+    /// What is tested.
     pub translator: Translator,
-    pub settings: Settings,
+    /// How each program is checked. A search keeps to main's own index and the paper's rules, and lists no
+    /// witnesses.
+    pub options: Options,
     /// Whether to go on after the first failure.
     pub keep_going: bool,
 }
 
 impl Job {
-    /// Generated programs are small, so they get little fuel and few probes.
-    pub fn default_settings() -> Settings {
-        Settings { fuel: Steps(2000), probes: 4, probe_fuel: Steps(200), ..Settings::default() }
+    /// A search that ends at the first failure.
+    pub fn new(programs: Programs, translator: Translator) -> Self {
+        Job { programs, generics: false, translator, options: Job::default_options(), keep_going: false }
+    }
+
+    /// Generated programs are small, so they get little fuel, few probes and a small budget for proofs.
+    pub fn default_options() -> Options {
+        Options {
+            settings: Settings {
+                fuel: Steps(2000),
+                probes: 4,
+                probe_fuel: Steps(200),
+                ..Settings::default()
+            },
+            listed: 0,
+            proof_budget: 100_000,
+            few_probes_if_proved: true,
+            ..Options::default()
+        }
     }
 
     fn block_size(&self) -> u64 {
@@ -69,71 +81,27 @@ impl Job {
 
     /// A name that other jobs do not have.
     pub fn digest(&self) -> String {
-        Search::new(self.clone()).digest()
+        campaign::Campaign::name(self)
     }
 
-    /// As [`Search::run`], with no additions.
-    pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
-        Search::new(self.clone()).run(shard, folder, progress)
-    }
-}
-
-/// What else decides a search's result. Defaults are left out of logs, so a job keeps its name.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct JobAdditions {
-    #[serde(skip_serializing_if = "is_usual")]
-    pub mode: Mode,
-    /// Whether the generated programs are generic.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub generics: bool,
-    /// Whether proved methods get all their probes, even if the number is the default.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub all_probes: bool,
-}
-
-/// Generated programs are small, so their proofs get a small budget.
-impl Default for JobAdditions {
-    fn default() -> Self {
-        let mut mode = Mode::default();
-        mode.proof_budget = 100_000;
-        JobAdditions { mode, generics: false, all_probes: false }
-    }
-}
-
-fn is_usual(mode: &Mode) -> bool {
-    *mode == JobAdditions::default().mode
-}
-
-/// A search, ready to run any shard.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Search {
-    pub job: Grown<Job, JobAdditions>,
-    /// Whether a shard that has finished this job is kept as it is.
-    pub resume: bool,
-}
-
-impl Search {
-    pub fn new(job: Job) -> Self {
-        Search { job: Grown::new(job, JobAdditions::default()), resume: false }
-    }
-
-    /// A name that searches with another job do not have.
-    pub fn digest(&self) -> String {
-        campaign::Campaign::name(&self.job)
-    }
-
-    /// Runs one shard, from where its log in `folder` ends. `progress` gets the programs checked.
-    pub fn run(&self, shard: Shard, folder: &Path, progress: &(dyn Fn(u64) + Sync)) -> Result<(), Error> {
+    /// Runs one shard, from where its log in `folder` ends. With `keep`, one that has finished stays as it is.
+    /// `progress` gets the programs checked.
+    pub fn run(
+        &self,
+        shard: Shard,
+        folder: &Path,
+        keep: bool,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<(), Error> {
         files::check_folder(folder)?;
-        let draft = |seed, number: u64| match (self.job.added.generics, self.job.added.mode.scheme) {
+        let draft = |seed, number: u64| match (self.generics, self.options.scheme) {
             (false, _) => Draft::Seed(seed),
             (true, Some(Scheme::Dictionaries)) if number % 2 == 1 => Draft::Hard(seed),
             (true, _) => Draft::Generic(seed),
         };
-        campaign::run(&self.job, (shard, folder, self.resume), progress, |search| match self.job.programs {
+        // What a log does not record must not decide its result.
+        let job = Job { options: StoredJob::from(self.clone()).options(), ..self.clone() };
+        campaign::run(&job, (shard, folder, keep), progress, |search| match self.programs {
             Programs::Generated { seed, count } => {
                 (0..count).try_for_each(|number| search.offer(number, || draft(seed, number)))
             }

@@ -28,29 +28,12 @@ pub struct Tally {
     pub narrowing: u64,
     pub witnesses: u64,
     pub probes: u64,
-}
-
-/// What later releases count. A log may lack any of it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct TallyAdditions {
+    /// Whose target is proved. The first release's logs count neither this nor the next.
+    #[serde(default)]
     pub proved: u64,
+    /// Whose target has neither a proof nor a counterexample.
+    #[serde(default)]
     pub open: u64,
-}
-
-impl TallyAdditions {
-    pub(super) fn of(status: Option<ProofStatus>) -> Self {
-        TallyAdditions {
-            proved: (status == Some(ProofStatus::Proved)).into(),
-            open: (status == Some(ProofStatus::Open)).into(),
-        }
-    }
-
-    pub(super) fn add(&mut self, other: &TallyAdditions) {
-        self.proved += other.proved;
-        self.open += other.open;
-    }
 }
 
 fn add_all<K: Ord + Copy>(to: &mut BTreeMap<K, u64>, from: &BTreeMap<K, u64>) {
@@ -78,6 +61,8 @@ impl Tally {
                 Verdict::Refuted => &mut tally.refuted,
                 _ => &mut tally.undecided,
             } = 1;
+            tally.proved = (report.proof_status() == Some(ProofStatus::Proved)).into();
+            tally.open = (report.proof_status() == Some(ProofStatus::Open)).into();
             tally.outcomes.insert(report.fg.outcome, 1);
             tally.ten_steps_or_more = (report.fg.steps >= Steps(10)).into();
             tally.evaluating.extend(report.cost.iter().map(|row| (row.rule, 1)));
@@ -97,6 +82,8 @@ impl Tally {
         self.narrowing += other.narrowing;
         self.witnesses += other.witnesses;
         self.probes += other.probes;
+        self.proved += other.proved;
+        self.open += other.open;
         add_all(&mut self.outcomes, &other.outcomes);
         add_all(&mut self.using, &other.using);
         add_all(&mut self.evaluating, &other.evaluating);

@@ -1,37 +1,15 @@
 //! One program of a search: translated, checked, and shrunk if it fails.
 
-use std::time::Duration;
+use std::path::Path;
 
-use featherstep_checker::{Checker, Findings, Grown, Options, Report, Verdict};
-use featherstep_languages::reading::limits::TL_FILE_BYTES;
-use featherstep_languages::reading::text;
-use featherstep_languages::{Error, fg, tl};
+use featherstep_checker::{Report, Verdict, check};
+use featherstep_languages::{Error, fg};
 use serde::{Deserialize, Serialize};
 
-use super::{Draft, JobAdditions, SAVED, Tally, TallyAdditions, Translator};
+use super::{Draft, Job, SAVED, Tally};
 use crate::campaign::Campaign;
-use crate::process::{self, End};
-use crate::{Fault, Target};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Failure {
-    Refuted,
-    Crash,
-    Timeout,
-    Unreadable,
-}
-
-impl Failure {
-    pub fn description(self) -> &'static str {
-        [
-            "refuted",
-            "the translator crashed",
-            "the translator timed out",
-            "the translator wrote unreadable TL",
-        ][self as usize]
-    }
-}
+use crate::translator::Failed;
+use crate::{Failure, Target, Translator};
 
 /// A failing program, shrunk.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,18 +27,11 @@ pub struct Finding {
     pub report: Option<Report>,
 }
 
-type Job = Grown<super::Job, JobAdditions>;
-
 /// A block of a search's log.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Found {
-    pub tally: Grown<Tally, TallyAdditions>,
+    pub tally: Tally,
     pub findings: Vec<Finding>,
-}
-
-fn add(sum: &mut Grown<Tally, TallyAdditions>, tally: &Grown<Tally, TallyAdditions>) {
-    sum.base.add(tally);
-    sum.added.add(&tally.added);
 }
 
 impl Campaign for Job {
@@ -72,7 +43,7 @@ impl Campaign for Job {
     type Memory = usize;
 
     fn block_size(&self) -> u64 {
-        self.base.block_size()
+        Job::block_size(self)
     }
 
     /// Enumerated programs are the quickest.
@@ -81,7 +52,7 @@ impl Campaign for Job {
     }
 
     fn runs_commands(&self) -> bool {
-        matches!(self.translator, Translator::Command { .. })
+        matches!(self.translator, Translator::Command(_))
     }
 
     fn attempt(&self, number: u64, draft: &Draft) -> Result<Trial, Error> {
@@ -92,7 +63,7 @@ impl Campaign for Job {
         if earlier.is_some() || failure.is_some() {
             return false;
         }
-        add(sum, tally);
+        sum.add(tally);
         true
     }
 
@@ -103,7 +74,7 @@ impl Campaign for Job {
         found: &mut Found,
         saved: &mut usize,
     ) -> Result<(), Error> {
-        add(&mut found.tally, &tally);
+        found.tally.add(&tally);
         if let Some(failure) = failure
             && *saved < SAVED
         {
@@ -123,77 +94,28 @@ impl Campaign for Job {
     }
 }
 
-/// How a program failed, why, and what the translator wrote.
-type Failed = (Failure, String, Option<String>);
-
 /// An error ends the search.
 fn translated(job: &Job, source: &fg::Program) -> Result<Result<Target, Failed>, Error> {
-    let unknown = |name| Error::whole(format!("there is no fault {name}"));
-    match &job.translator {
-        Translator::Paper => Target::paper(source).map(Ok),
-        Translator::Fault(name) => {
-            Target::with(Some(Fault::named(name).ok_or_else(|| unknown(name))?), source).map(Ok)
-        }
-        Translator::Command { command, timeout_ms } => by_command(command, *timeout_ms, source),
+    if let Translator::Folder(_) = job.translator {
+        return Err(Error::whole("a search makes up its programs, so a folder has no targets for them"));
     }
-}
-
-/// FG goes to its standard input, and TL comes from its standard output.
-fn by_command(command: &str, timeout_ms: u64, source: &fg::Program) -> Result<Result<Target, Failed>, Error> {
-    let unusable = |cause: &dyn std::fmt::Display| {
-        Error::whole(format!("cannot run the translator `{command}`: {cause}"))
-    };
-    let words = shell_words::split(command).map_err(|cause| unusable(&cause))?;
-    let limits = process::Limits { time: Duration::from_millis(timeout_ms), output: TL_FILE_BYTES };
-    let ran = process::run(&words, None, &source.text, limits).map_err(|cause| unusable(&cause))?;
-    let (failure, why) = match ran.end {
-        End::TimedOut => (Failure::Timeout, format!("no answer within {timeout_ms} ms")),
-        End::Flooded => (Failure::Unreadable, format!("it wrote more than {} MiB", TL_FILE_BYTES >> 20)),
-        End::Exited(status) if !status.success() => (Failure::Crash, status.to_string()),
-        End::Exited(_) => match text::read_up_to(&ran.output[..], TL_FILE_BYTES)
-            .and_then(|text| tl::Program::parse(&text, &source.decls))
-        {
-            Ok(program) => return Ok(Ok(Target::Foreign(program))),
-            Err(error) => {
-                let (line, column) = (error.line.unwrap_or(1), error.column.unwrap_or(1));
-                (Failure::Unreadable, format!("line {line}, column {column}: {error}"))
-            }
-        },
-    };
-    let written = text::cut(&String::from_utf8_lossy(&ran.output[..ran.output.len().min(1 << 19)]), 100_000);
-    let said = if ran.complaint.is_empty() && failure == Failure::Crash {
-        text::cut(written.trim(), 4000)
-    } else {
-        ran.complaint
-    };
-    let reason = if said.is_empty() { why } else { format!("{why}: {said}") };
-    Ok(Err((failure, reason, Some(written).filter(|text| !text.is_empty()))))
-}
-
-fn checked(job: &Job, source: &fg::Program, target: &Target) -> Result<Findings, Error> {
-    Checker::new(Options { settings: job.settings, listed: 0, ..Options::default() })
-        .mode(job.added.mode)
-        .few_probes_if_proved(
-            !job.added.all_probes && job.settings.probes == super::Job::default_settings().probes,
-        )
-        .check(target.subject(source))
+    job.translator.attempt(source, Path::new(""))
 }
 
 /// What one program counts for, and how it failed if it did.
-type Trial = (Grown<Tally, TallyAdditions>, Option<Failed>);
+type Trial = (Tally, Option<Failed>);
 
 /// Checks one program. An error ends the search.
 fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
-    let source = fg::Program::parse_for(text, job.added.mode.scheme)
+    let source = fg::Program::parse_for(text, job.options.scheme)
         .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
     let report = match translated(job, &source)? {
-        Ok(target) => checked(job, &source, &target)?,
-        Err(failed) => return Ok((Grown::new(Tally::of(&source, None), Default::default()), Some(failed))),
+        Ok(target) => check(target.subject(&source), &job.options)?,
+        Err(failed) => return Ok((Tally::of(&source, None), Some(failed))),
     };
-    let tally =
-        Grown::new(Tally::of(&source, Some(&report)), TallyAdditions::of(report.added.proof_status()));
+    let tally = Tally::of(&source, Some(&report));
     if report.verdict == Verdict::Refuted {
-        return Ok((tally, Some((Failure::Refuted, String::new(), None))));
+        return Ok((tally, Some(Failed { failure: Failure::Refuted, reason: String::new(), written: None })));
     }
     Ok((tally, None))
 }
@@ -203,7 +125,7 @@ fn finding(
     job: &Job,
     number: u64,
     draft: &Draft,
-    (failure, reason, written): Failed,
+    Failed { failure, reason, written }: Failed,
 ) -> Result<Finding, Error> {
     let original = draft.text(number);
     let found = |source: String, reason, target, report| Finding {
@@ -220,13 +142,14 @@ fn finding(
         return Ok(found(original.clone(), reason, written, None));
     }
     let fails = |job: &Job, candidate: &str| {
-        attempt(job, candidate).is_ok_and(|(_, again)| again.is_some_and(|again| again.0 == failure))
+        attempt(job, candidate).is_ok_and(|(_, again)| again.is_some_and(|again| again.failure == failure))
     };
     let mut text = crate::shrink::shrink(&original, |candidate| fails(job, candidate));
     // Any edit changes the types that a few probes choose. With many, shrinking gets past those that they miss.
-    if job.added.mode.scheme == Some(fg::Scheme::Dictionaries) {
+    if job.options.scheme == Some(fg::Scheme::Dictionaries) {
         let mut thorough = job.clone();
-        thorough.base.settings.probes = job.settings.probes.saturating_mul(16);
+        thorough.options.settings.probes = job.options.settings.probes.saturating_mul(16);
+        thorough.options.few_probes_if_proved = false;
         crate::shrink::shrink(&text.clone(), |candidate| {
             if fails(job, candidate) {
                 text = candidate.into();
@@ -235,12 +158,13 @@ fn finding(
             fails(&thorough, candidate)
         });
     }
-    let source = fg::Program::parse_for(&text, job.added.mode.scheme)?;
+    let source = fg::Program::parse_for(&text, job.options.scheme)?;
     let target = match translated(job, &source)? {
         Ok(target) => target,
-        Err((_, reason, written)) => return Ok(found(text, reason, written, None)),
+        Err(Failed { reason, written, .. }) => return Ok(found(text, reason, written, None)),
     };
-    let report = Some(checked(job, &source, &target)?.base).filter(|it| it.verdict == Verdict::Refuted);
+    let report =
+        Some(check(target.subject(&source), &job.options)?).filter(|it| it.verdict == Verdict::Refuted);
     let shown = report.as_ref().and_then(|report| report.counterexample.as_ref());
     let reason = shown.map_or("it did not fail when translated again", |shown| &shown.reason).into();
     Ok(found(text, reason, Some(target.program().syntax.print().text), report))

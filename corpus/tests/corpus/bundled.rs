@@ -1,8 +1,8 @@
 use featherstep_checker::{Lemma, Options, Status, Verdict};
-use featherstep_corpus::batch::{Batch, Targets, inputs};
+use featherstep_corpus::batch::{Batch, inputs};
 use featherstep_corpus::expectation::Expectation;
 use featherstep_corpus::results::Record;
-use featherstep_corpus::{FAULTS, Target, bundled};
+use featherstep_corpus::{FAULTS, Target, Translator, bundled};
 use featherstep_languages::records::derivation::Rule;
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Outcome, Steps, fg};
@@ -14,7 +14,7 @@ fn the_corpus_holds_as_it_says_and_covers_every_rule_and_lemma() {
     let mut records: Vec<Record> = Vec::new();
     let batch = Batch {
         inputs: inputs(&[]).unwrap(),
-        targets: Targets::Paper,
+        translator: Translator::Paper,
         options: Options::default(),
         pages: 0,
     };
@@ -22,7 +22,7 @@ fn the_corpus_holds_as_it_says_and_covers_every_rule_and_lemma() {
         records.push(record);
         Ok(())
     };
-    batch.run(|_, record| record, keep).unwrap();
+    batch.check(|_, record, _| record, keep).unwrap();
     assert!(records.iter().map(|record| record.program.clone()).eq(bundled().map(|(name, _)| name)));
     for record in &records {
         assert!(
@@ -70,7 +70,9 @@ fn the_corpus_refutes_every_fault() {
     let sources: Vec<_> = bundled().map(|(_, text)| fg::Program::parse(text).unwrap()).collect();
     for fault in &FAULTS {
         let refutes = |source: &fg::Program| {
-            checked(source, &Target::with(Some(fault), source).unwrap(), &quick()).verdict == Verdict::Refuted
+            checked(source, &Translator::own(Some(fault)).target(source, "".as_ref()).unwrap(), &quick())
+                .verdict
+                == Verdict::Refuted
         };
         assert!(sources.iter().rev().any(refutes), "{}", fault.name);
     }

@@ -1,7 +1,7 @@
 use featherstep_corpus::compare::{Compared, Comparison, Profile, Verdict, conclude};
 use featherstep_corpus::search::Shard;
 use featherstep_corpus::sketch::generate;
-use featherstep_corpus::{FAULTS, Target, bundled};
+use featherstep_corpus::{FAULTS, Translator, bundled};
 use featherstep_languages::fg::{self, Feature, Spelling};
 use featherstep_languages::{Budget, Outcome, Steps};
 use featherstep_machines::describing::errors::render;
@@ -134,7 +134,7 @@ fn the_observer_sees_each_planted_fault_that_changes_a_result() {
         {
             // As the FG value that it stands for, which leaves out the dictionaries.
             let result = |source: &fg::Program, fault| {
-                let run = ran(Target::with(fault, source).unwrap().program());
+                let run = ran(Translator::own(fault).target(source, "".as_ref()).unwrap().program());
                 let shown = output_of_translation(source, &run.state);
                 (run.outcome == Outcome::Value
                     && shown.matches('{').count() == shown.matches('}').count()

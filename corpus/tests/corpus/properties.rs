@@ -1,10 +1,9 @@
 //! Seeded property tests over generated programs.
 
 use featherstep_checker::literal::{Judgements, Literal, Truth};
-use featherstep_checker::probes::Universe;
-use featherstep_checker::{Index, Lemma, Options, Status, Verdict, trace, verify};
+use featherstep_checker::{Index, Lemma, Options, Status, Universe, Verdict, check, trace, verify};
 use featherstep_corpus::sketch::generate;
-use featherstep_corpus::{FAULTS, Target, bundled};
+use featherstep_corpus::{FAULTS, Target, Translator, bundled};
 use featherstep_languages::reading::text;
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::terms::readback;
@@ -32,7 +31,7 @@ fn config(cases: u32) -> ProptestConfig {
 /// A generated program, and its translation with the fault of this number, if there is one.
 fn pair(seed: u64, fault: usize) -> (fg::Program, Target) {
     let source = fg::Program::parse(&generate(seed, 0).to_string()).unwrap();
-    let target = Target::with(FAULTS.get(fault), &source).unwrap();
+    let target = Translator::own(FAULTS.get(fault)).target(&source, "".as_ref()).unwrap();
     (source, target)
 }
 
@@ -144,9 +143,8 @@ fn the_literal_relation_agrees_with_the_trace_checker_at_every_small_index() {
         let (source, target) = pair(seed, seed as usize % (FAULTS.len() + 4));
         // Both try the same arguments, and neither those of the calls in the trace.
         let settings = Settings { probes: 3, calls: 0, probe_depth: 50, ..small().settings };
-        let mut checker = featherstep_checker::Checker::new(Options { settings, ..Options::default() });
-        checker.mode.proof_budget = 0;
-        let report = checker.check(target.subject(&source)).unwrap();
+        let options = Options { settings, proof_budget: 0, ..Options::default() };
+        let report = check(target.subject(&source), &options).unwrap();
         let arena = Arena::new();
         let mut literal = Literal::new(target.subject(&source), &arena, Universe::new(&source), Steps(50), 3);
         let (e, main) = (
@@ -232,7 +230,9 @@ proptest! {
     fn a_mangled_trace_is_rejected_at_a_line_or_says_the_same(edits in prop::collection::vec(any::<(prop::sample::Index, prop::sample::Index, u8)>(), 1..3)) {
         let source = fg::Program::parse(bundled().find(|(name, _)| name.ends_with("self-application.fg")).unwrap().1).unwrap();
         let mut written = Vec::new();
-        let report = trace(Target::paper(&source).unwrap().subject(&source), &small(), &mut written).unwrap();
+        let target = Target::paper(&source).unwrap();
+        trace(target.subject(&source), &small(), &mut written).unwrap();
+        let report = check(target.subject(&source), &small()).unwrap();
         match verify(&mangled(&written, &edits)[..], &small()) {
             Ok(again) => prop_assert_eq!(again, report),
             Err(error) => prop_assert!(error.line.is_some()),

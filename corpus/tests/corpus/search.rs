@@ -1,29 +1,25 @@
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use featherstep_checker::{Options, Verdict};
-use featherstep_corpus::search::{Failure, Job, Programs, SAVED, Shard, Summary, Translator, merge};
-use featherstep_corpus::{FAULTS, Target};
+use featherstep_corpus::search::{Job, Programs, SAVED, Shard, Summary, merge};
+use featherstep_corpus::{Command, FAULTS, Failure, Fault, Target, Translator};
 use featherstep_languages::records::derivation::Rule;
 use featherstep_languages::{Outcome, Steps, fg, tl};
 
 use crate::checked;
 
 fn job(count: u64, translator: Translator) -> Job {
-    Job {
-        programs: Programs::Generated { seed: 7, count },
-        translator,
-        settings: Job::default_settings(),
-        keep_going: false,
-    }
+    Job::new(Programs::Generated { seed: 7, count }, translator)
 }
 
 fn fault(name: &str) -> Translator {
-    Translator::Fault(name.into())
+    Translator::Fault(Fault::named(name).unwrap())
 }
 
 fn run(job: &Job, shards: &[u32], count: u32, folder: &Path) -> Summary {
-    shards.iter().for_each(|&index| job.run(Shard { index, count }, folder, &|_| ()).unwrap());
+    shards.iter().for_each(|&index| job.run(Shard { index, count }, folder, false, &|_| ()).unwrap());
     merge(&[folder.to_owned()]).unwrap()
 }
 
@@ -62,7 +58,7 @@ fn every_fault_falls_and_shrinks_to_a_few_lines_that_still_refute_it() {
 #[test]
 fn undecided_programs_are_counted_and_do_not_fail_a_search() {
     let mut starved = job(30, Translator::Paper);
-    starved.settings.fuel = Steps(5);
+    starved.options.settings.fuel = Steps(5);
     let summary = whole(&starved);
     assert!(summary.tally.undecided > 10 && summary.exit_code() == 0);
 }
@@ -93,9 +89,15 @@ fn a_killed_shard_resumes_where_it_was() {
     assert_eq!((&cut.unfinished[..], cut.exit_code()), (&[Shard::WHOLE][..], 3));
 
     let other = Job { keep_going: true, ..job.clone() };
-    assert!(other.run(Shard::WHOLE, folder.path(), &|_| ()).unwrap_err().message.contains("another search"));
+    assert!(
+        other
+            .run(Shard::WHOLE, folder.path(), false, &|_| ())
+            .unwrap_err()
+            .message
+            .contains("another search")
+    );
     let fresh = AtomicU64::new(0);
-    job.run(Shard::WHOLE, folder.path(), &|programs| {
+    job.run(Shard::WHOLE, folder.path(), false, &|programs| {
         _ = fresh.fetch_add(u64::from(programs == 1), Ordering::Relaxed)
     })
     .unwrap();
@@ -105,7 +107,7 @@ fn a_killed_shard_resumes_where_it_was() {
         (expected, written)
     );
 
-    other.run(Shard { index: 1, count: 2 }, folder.path(), &|_| ()).unwrap();
+    other.run(Shard { index: 1, count: 2 }, folder.path(), false, &|_| ()).unwrap();
     assert!(merge(&[folder.path().to_owned()]).unwrap_err().message.contains("another search"));
 }
 
@@ -114,17 +116,21 @@ fn a_shard_does_not_run_twice_at_once() {
     let (job, folder) = (job(1, Translator::Paper), tempfile::tempdir().unwrap());
     let again = |_| {
         assert!(
-            job.run(Shard::WHOLE, folder.path(), &|_| ()).unwrap_err().message.contains("running already")
+            job.run(Shard::WHOLE, folder.path(), false, &|_| ())
+                .unwrap_err()
+                .message
+                .contains("running already")
         )
     };
-    job.run(Shard::WHOLE, folder.path(), &again).unwrap();
+    job.run(Shard::WHOLE, folder.path(), false, &again).unwrap();
 }
 
 #[cfg(unix)]
 #[test]
 fn a_translator_that_fails_is_reported_as_that() {
-    let with =
-        |command: &str, timeout_ms| job(1, Translator::Command { command: command.into(), timeout_ms });
+    let with = |command: &str, timeout_ms| {
+        job(1, Translator::Command(Command::new(command, Duration::from_millis(timeout_ms))))
+    };
     for (command, timeout_ms, failure, reason) in [
         ("sh -c 'echo broken >&2; exit 7'", 60_000, Failure::Crash, "7: broken"),
         ("sh -c 'sleep 600; true'", 50, Failure::Timeout, "no answer"),
@@ -139,8 +145,12 @@ fn a_translator_that_fails_is_reported_as_that() {
             finding.reason
         );
     }
-    let missing =
-        with("./no-such-translator", 1000).run(Shard::WHOLE, tempfile::tempdir().unwrap().path(), &|_| ());
+    let missing = with("./no-such-translator", 1000).run(
+        Shard::WHOLE,
+        tempfile::tempdir().unwrap().path(),
+        false,
+        &|_| (),
+    );
     assert!(missing.unwrap_err().message.contains("cannot run the translator"));
 }
 
@@ -149,13 +159,22 @@ fn logs_of_version_1_open_whole() {
     for name in ["v1-refuted", "v1-sharded", "v1-with-proofs"] {
         let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name);
         let stored = std::fs::read_to_string(folder.join("search.json")).unwrap();
-        let whole = featherstep_corpus::search::conclude(&[folder]).unwrap();
-        let merged = if name.ends_with("proofs") {
-            serde_json::to_value(whole)
-        } else {
-            serde_json::to_value(whole.summary)
+        let mut merged = serde_json::to_value(merge(&[folder]).unwrap()).unwrap();
+        if !name.ends_with("proofs") {
+            let tally = merged["tally"].as_object_mut().unwrap();
+            assert_eq!([tally.remove("proved"), tally.remove("open")], [Some(0.into()), Some(0.into())]);
         }
-        .unwrap();
         assert_eq!(merged, serde_json::from_str::<serde_json::Value>(&stored).unwrap());
     }
+}
+
+#[test]
+fn a_function_is_searched_as_any_translator() {
+    let right = Translator::function("right", |source| Ok(featherstep_machines::translate(source)?.target));
+    assert_eq!(whole(&job(20, right)).tally.proved, 20);
+    let wrong = Translator::function("wrong", |source| Fault::named("first-slot").unwrap().plant(source));
+    assert_eq!(whole(&job(200, wrong)).findings[0].failure, Failure::Refuted);
+    let failing = Translator::function("failing", |_| Err(featherstep_languages::Error::whole("not yet")));
+    let finding = &whole(&job(1, failing)).findings[0];
+    assert_eq!((finding.failure, &finding.reason[..]), (Failure::Crash, "not yet"));
 }

@@ -5,6 +5,7 @@
 pub mod casts;
 pub mod fg;
 mod language;
+pub mod old_traces;
 pub mod reading;
 pub mod records;
 pub mod terms;

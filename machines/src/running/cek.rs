@@ -90,8 +90,10 @@ impl<'p, L: Runnable> Machine<'p, L> {
             {
                 place = match joined {
                     Joined::At(next) => next,
-                    Joined::Return(value) if let Some(resume) = self.pop(value, sink) => resume,
-                    Joined::Return(_) => return Halt::Value,
+                    Joined::Return(value) => match self.pop(value, sink) {
+                        Ok(resume) => resume,
+                        Err(halt) => return halt,
+                    },
                 };
                 continue;
             }
@@ -114,8 +116,8 @@ impl<'p, L: Runnable> Machine<'p, L> {
                 Action::Apply(op, arity) => {
                     match L::reduce(self, Redex { node, op, arity: arity as usize }, sink) {
                         Ok(Next::Return(value)) => match self.pop(value, sink) {
-                            Some(resume) => resume,
-                            None => return Halt::Value,
+                            Ok(resume) => resume,
+                            Err(halt) => return halt,
                         },
                         Ok(Next::FirstBranch) => place.next(),
                         Ok(Next::Branch(branch)) => moves.start(branch),
@@ -160,16 +162,14 @@ impl<'p, L: Runnable> Machine<'p, L> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, value: Value, sink: &mut impl Sink) -> Option<Place> {
+    fn pop(&mut self, value: Value, sink: &mut impl Sink) -> Result<Place, Halt> {
         let Some(frame) = self.state.kont.frames.pop() else {
             self.state.control = Control::Return(value);
-            return None;
+            return Err(Halt::Value);
         };
-        self.state.env.values.truncate(frame.top as usize);
-        self.state.env.base = frame.base;
-        self.state.kont.operands.push(value);
         self.transition(Kind::Pop, frame.operand, Some(value), sink);
-        Some(frame.resume)
+        self.state.resume(frame, value)?;
+        Ok(frame.resume)
     }
 
     /// Counts and logs a step on `subject`. A rule calls this before it changes anything.

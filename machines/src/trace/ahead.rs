@@ -14,19 +14,16 @@ type Batch = Vec<Event>;
 
 pub struct Ahead<'scope, 'p, L> {
     live: Live<'p, L>,
-    /// Until the first run starts. Later runs are probes, which are too short to hand over.
+    /// Until the first run starts. A later one is a lap, which is too short to hand over.
     scope: Option<&'scope Scope<'scope, 'p>>,
     /// Full batches come in, and read ones go back.
     worker: Option<(Receiver<Batch>, Sender<Batch>)>,
 }
 
 impl<'scope, 'p, L: Runnable> Ahead<'scope, 'p, L> {
+    /// A tape of the steps of `program`, whose thread belongs to `scope`.
     pub fn new(program: &'p L, scope: &'scope Scope<'scope, 'p>) -> Self {
-        Ahead::of(Live::new(program), scope)
-    }
-
-    pub fn of(live: Live<'p, L>, scope: &'scope Scope<'scope, 'p>) -> Self {
-        Ahead { live, scope: Some(scope), worker: None }
+        Ahead { live: Live::of_steps(program), scope: Some(scope), worker: None }
     }
 }
 
@@ -34,10 +31,11 @@ impl<L: Runnable> Tape for Ahead<'_, '_, L> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         self.worker = None;
         let forecast = self.live.start(request)?;
-        if let Some(scope) = self.scope.take().filter(|_| !self.live.ended) {
+        if let Some(scope) = self.scope.take()
+            && !self.live.ended
+        {
             let ((full, from_worker), (to_worker, spent)) = (sync_channel(8), channel());
-            let idle =
-                if self.live.has_moves() { Live::new } else { Live::of_steps }(self.live.machine.program);
+            let idle = Live::of_steps(self.live.machine.program);
             let mut live = std::mem::replace(&mut self.live, idle);
             let work = move || loop {
                 let mut batch: Batch = spent.try_recv().unwrap_or_default();

@@ -1,16 +1,16 @@
 //! The lines of a trace file.
 
-use featherstep_languages::reading::unicode;
+use featherstep_languages::old_traces;
+use featherstep_languages::reading::text::digest;
 use featherstep_languages::records::derivation::Derivation;
 use featherstep_languages::records::event::Kind;
 use featherstep_languages::records::tape::{Forecast, Settings, Side};
 use featherstep_languages::values::code::NodeId;
-use featherstep_languages::{Entry, Error, Steps, fg};
+use featherstep_languages::{Entry, Steps, fg};
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT: &str = "featherstep-trace";
-/// The version that is written. A version also fixes how the source is read, how nodes are numbered and
-/// which probes are run.
+/// The version that is written. It fixes how the source is read, and how nodes are numbered.
 pub const VERSION: u32 = 4;
 
 /// The first line.
@@ -38,22 +38,26 @@ impl Header {
         self.version
     }
 
-    /// The source program, read as this version reads it.
-    pub fn program(&self) -> Result<fg::Program, Error> {
-        let scheme = self.scheme.unwrap_or(fg::Scheme::Monomorphise);
-        let source = fg::Program::parse_as_of(&self.source, self.version, scheme)?;
-        super::misprint::check(&source, self.settings)?;
-        Ok(source)
+    pub(super) fn digest(&self) -> Digest {
+        let of_header = digest(&serde_json::to_string(self).unwrap_or_default());
+        Digest { of_header, covers_fuel: self.version > old_traces::LAST_VERSION, tl_fuel: None }
     }
+}
 
-    /// Does `work` with this version's Unicode.
-    pub fn replaying<T>(&self, work: impl FnOnce() -> T) -> T {
-        unicode::knowing_recent(self.version < 3, work)
-    }
+/// Replay cannot notice a change that leaves a true trace, such as one to a comment or to TL's fuel. This does.
+pub(super) struct Digest {
+    of_header: String,
+    covers_fuel: bool,
+    /// That of TL's first run.
+    pub tl_fuel: Option<Steps>,
+}
 
-    /// Replay cannot notice a change that leaves a true trace, such as one to a comment. This does.
-    pub(super) fn digest(&self) -> String {
-        featherstep_languages::reading::text::digest(&serde_json::to_string(self).unwrap_or_default())
+impl Digest {
+    pub(super) fn text(&self) -> String {
+        match self.tl_fuel {
+            Some(fuel) if self.covers_fuel => digest(&format!("{} {fuel}", self.of_header)),
+            _ => self.of_header.clone(),
+        }
     }
 }
 

@@ -3,7 +3,6 @@
 mod ahead;
 mod format;
 mod live;
-mod misprint;
 mod read;
 mod spelling;
 mod write;
@@ -11,5 +10,5 @@ mod write;
 pub use ahead::Ahead;
 pub use format::{Header, VERSION};
 pub use live::Live;
-pub use read::Reader;
+pub use read::{NextRun, Reader};
 pub use write::Writer;

@@ -8,9 +8,9 @@ use featherstep_languages::reading::limits::LINE_BYTES;
 use featherstep_languages::records::event::{Event, Kind};
 use featherstep_languages::records::tape::{Forecast, Request, Settings, Side, Tape};
 use featherstep_languages::values::code::NodeId;
-use featherstep_languages::{Error, Language};
+use featherstep_languages::{Entry, Error, Language, Steps};
 
-use super::format::{FORMAT, Line};
+use super::format::{Digest, FORMAT, Line};
 use super::spelling::{self, Speller};
 use super::{Header, VERSION};
 use crate::json_lines::JsonLines;
@@ -18,8 +18,21 @@ use crate::json_lines::JsonLines;
 /// Events are handed on this many at a time: enough that a machine's turn in the file is seldom cut.
 const BATCH: usize = 1 << 18;
 /// One machine's lines may run this far ahead of the other's.
-const LEAD: usize = 1 << 22;
+const AHEAD: usize = 1 << 22;
 
+/// A run that follows those that have been read.
+pub struct NextRun {
+    /// The line that starts it.
+    pub line: u64,
+    /// Its machine.
+    pub side: Side,
+    /// Where it starts. Nothing has checked this.
+    pub entry: Entry,
+    /// The steps that it was given.
+    pub fuel: Steps,
+}
+
+/// A trace file, which gives a tape for each machine.
 pub struct Reader<'a>(RefCell<Lines<'a>>);
 
 struct Lines<'a> {
@@ -30,18 +43,15 @@ struct Lines<'a> {
     is_held: bool,
     /// For each machine, lines read but not yet asked for, with their place in the file.
     waiting: [VecDeque<(u64, Line)>; 2],
-    digest: String,
+    digest: Digest,
+    /// The line that starts TL's first run, if it has another fuel than is usual today.
+    unusual_fuel: Option<u64>,
     /// A line that could not be read. Neither machine gets past it.
     fault: Option<Error>,
     has_abandoned: bool,
 }
 
 impl<'a> Reader<'a> {
-    /// Whether the checker has given up on a run, for want of memory.
-    pub fn has_abandoned(&self) -> bool {
-        self.0.borrow().has_abandoned
-    }
-
     pub fn new(input: impl Read + 'a) -> Result<(Self, Header), Error> {
         let mut input = JsonLines::new(input, LINE_BYTES);
         let header: Header = input.header(FORMAT, VERSION)?;
@@ -55,6 +65,7 @@ impl<'a> Reader<'a> {
                 is_held: false,
                 waiting: Default::default(),
                 digest: header.digest(),
+                unusual_fuel: None,
                 fault: None,
                 has_abandoned: false,
             })),
@@ -75,23 +86,41 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The run that comes next, once every run that was started has ended. It stays unread.
+    pub fn next_run(&self) -> Result<Option<NextRun>, Error> {
+        let mut lines = self.0.borrow_mut();
+        loop {
+            let (place, line) = lines.peek()?;
+            let (Some(side), Some(start)) = (line.machine, &line.start) else { return Ok(None) };
+            let is_lap = start.forecast.is_none();
+            let run = NextRun { line: place, side, entry: start.entry.clone(), fuel: start.fuel };
+            if !(is_lap && lines.has_abandoned) {
+                return Ok(Some(run));
+            }
+            // It is the lap of a run that was given up here, for want of memory.
+            while lines.next(side, true)?.is_some_and(|(_, line)| line.end.is_none()) {}
+        }
+    }
+
     /// Checks that only the last line is left.
-    pub fn finish(self) -> Result<(), Error> {
-        let mut lines = self.0.into_inner();
-        lines.fault.take().map_or(Ok(()), Err)?;
-        let unread = lines.waiting.iter_mut().filter_map(VecDeque::pop_front).min_by_key(|(place, _)| *place);
-        let (place, mut last) = unread.map_or_else(|| lines.read(), Ok)?;
-        match last.header_digest.take().filter(|_| last == Line::default()) {
-            Some(digest) if digest == lines.digest => {}
-            Some(_) => {
-                return Err(Error::on_line(
-                    1,
-                    format!("the header does not match its digest on line {place}"),
-                ));
+    pub fn finish(&self) -> Result<(), Error> {
+        self.next_run()?;
+        let mut lines = self.0.borrow_mut();
+        let (place, last) = lines.peek()?;
+        let digest = match &last.header_digest {
+            Some(digest) if *last == (Line { header_digest: Some(digest.clone()), ..Line::default() }) => {
+                digest.clone()
             }
-            None => {
-                return Err(Error::on_line(place, "every run has ended, so this should be the last line"));
-            }
+            _ => return Err(Error::on_line(place, "every run has ended, so this should be the last line")),
+        };
+        if digest != lines.digest.text() {
+            return Err(match lines.unusual_fuel {
+                Some(start) => Error::on_line(
+                    start,
+                    format!("this fuel, or the header, does not match the digest on line {place}"),
+                ),
+                None => Error::on_line(1, format!("the header does not match its digest on line {place}")),
+            });
         }
         if lines.input.advance()? {
             Err(Error::on_line(lines.input.line, "the trace goes on after its last line"))
@@ -127,6 +156,19 @@ impl Lines<'_> {
         Ok((place, Line { line: 0, ..line }))
     }
 
+    /// The first line that no tape has taken, with its place in the file.
+    fn peek(&mut self) -> Result<(u64, &Line), Error> {
+        if let Some(fault) = &self.fault {
+            return Err(fault.clone());
+        }
+        if self.waiting.iter().all(VecDeque::is_empty) {
+            let (place, line) = self.read()?;
+            self.waiting[line.machine.unwrap_or(Side::Fg) as usize].push_back((place, line));
+        }
+        let first = self.waiting.iter().filter_map(VecDeque::front).min_by_key(|(place, _)| *place);
+        first.map(|(place, line)| (*place, line)).ok_or_else(|| Error::whole("the trace ends too early"))
+    }
+
     /// This machine's next line. Unless it is `needed`, only if the other's does not come first.
     fn next(&mut self, side: Side, needed: bool) -> Result<Option<(u64, Line)>, Error> {
         if let Some(waiting) = self.waiting[side as usize].pop_front() {
@@ -146,10 +188,10 @@ impl Lines<'_> {
                 return Ok(Some((place, line)));
             }
             self.waiting[machine as usize].push_back((place, line));
-            if self.waiting[machine as usize].len() > LEAD {
+            if self.waiting[machine as usize].len() > AHEAD {
                 return Err(Error::on_line(
                     place,
-                    format!("one machine is more than {LEAD} lines ahead of the other"),
+                    format!("one machine is more than {AHEAD} lines ahead of the other"),
                 ));
             }
             if !needed {
@@ -236,6 +278,18 @@ impl<L: Language> Stored<'_, '_, L> {
 }
 
 impl<L: Language> Tape for Stored<'_, '_, L> {
+    fn fuel(&mut self, usual: Steps) -> Result<Steps, Error> {
+        let lines = &mut *self.reader.0.borrow_mut();
+        let (place, line) = lines.next(self.side, true)?.unwrap_or_default();
+        let fuel = line.start.as_ref().map_or(usual, |start| start.fuel);
+        lines.waiting[self.side as usize].push_front((place, line));
+        lines.digest.tl_fuel = Some(fuel);
+        if fuel != usual {
+            lines.unusual_fuel = Some(place);
+        }
+        Ok(fuel)
+    }
+
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let (place, mut line) = self.reader.0.borrow_mut().next(self.side, true)?.unwrap_or_default();
         (self.start, self.end, self.speller.next_id) = (place, None, request.entry.env.cells.len() as u32);

@@ -6,8 +6,9 @@ use std::io::{BufWriter, Write};
 use featherstep_languages::Error;
 use featherstep_languages::records::event::{Event, Kind};
 use featherstep_languages::records::tape::{Forecast, Request, Side, Tape};
+use featherstep_languages::values::code::NodeId;
 
-use super::format::{Line, Start};
+use super::format::{Digest, Line, Start};
 use super::spelling::Speller;
 use super::{Header, Live};
 use crate::Runnable;
@@ -15,7 +16,7 @@ use crate::Runnable;
 pub struct Writer<W: Write> {
     output: RefCell<BufWriter<W>>,
     lines: Cell<u64>,
-    digest: String,
+    digest: RefCell<Digest>,
 }
 
 fn unwritable(cause: impl std::fmt::Display) -> Error {
@@ -27,7 +28,7 @@ impl<W: Write> Writer<W> {
         let writer = Writer {
             output: RefCell::new(BufWriter::with_capacity(1 << 16, output)),
             lines: Cell::new(1),
-            digest: header.digest(),
+            digest: RefCell::new(header.digest()),
         };
         writer.json(header)?;
         Ok(writer)
@@ -52,7 +53,7 @@ impl<W: Write> Writer<W> {
 
     /// Writes the last line.
     pub fn finish(self) -> Result<(), Error> {
-        self.line(Line { header_digest: Some(self.digest.clone()), ..Line::default() })?;
+        self.line(Line { header_digest: Some(self.digest.borrow().text()), ..Line::default() })?;
         self.output.into_inner().flush().map_err(unwritable)
     }
 }
@@ -67,10 +68,23 @@ struct Recorder<'a, W: Write, L> {
     open: bool,
 }
 
+impl<W: Write, L> Recorder<'_, W, L> {
+    /// Writes the end of the run, once.
+    fn close(&mut self) -> Result<(), Error> {
+        if std::mem::take(&mut self.open) {
+            self.writer.line(Line { end: Some(true), ..Line::of(self.side) })?;
+        }
+        Ok(())
+    }
+}
+
 impl<W: Write, L: Runnable> Tape for Recorder<'_, W, L> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let forecast = self.live.start(request)?;
         (self.speller.next_id, self.open) = (request.entry.env.cells.len() as u32, true);
+        if self.side == Side::Tl {
+            self.writer.digest.borrow_mut().tl_fuel.get_or_insert(request.budget.fuel);
+        }
         let start =
             Start { entry: request.entry.clone(), fuel: request.budget.fuel, forecast: forecast.clone() };
         self.writer.line(Line { start: Some(Box::new(start)), ..Line::of(self.side) })?;
@@ -91,13 +105,14 @@ impl<W: Write, L: Runnable> Tape for Recorder<'_, W, L> {
         output.write_all(&self.text).map_err(unwritable)?;
         self.text.clear();
         drop(output);
-        if events.is_empty() { self.abandon() } else { Ok(()) }
+        if events.is_empty() { self.close() } else { Ok(()) }
     }
 
     fn abandon(&mut self) -> Result<(), Error> {
-        if std::mem::take(&mut self.open) {
-            self.writer.line(Line { end: Some(true), ..Line::of(self.side) })?;
+        if !self.live.ended {
+            self.writer.line(Line::transition(self.side, Kind::Abandon, NodeId(0), 0))?;
         }
+        self.close()?;
         self.live.abandon()
     }
 

@@ -1,7 +1,7 @@
 //! Go's grammar and predeclared names: each is supported, or refused by name.
 
 use featherstep_languages::reading::text;
-use featherstep_languages::{Budget, Language, Steps, fg};
+use featherstep_languages::{Budget, Language, Steps, fg, old_traces};
 use featherstep_machines::describing::errors::{in_fg, render};
 use featherstep_machines::describing::output;
 use featherstep_machines::run;
@@ -44,7 +44,7 @@ fn invalid_go_that_would_change_meaning_is_rejected() {
     for declaration in ["type fmt struct {}", "func fmt() int { return 1 }"] {
         let text = format!("import \"fmt\"; {declaration}; func main() {{ fmt.Println(1) }}");
         assert!(fg::Program::parse(&text).err().unwrap().message.ends_with("[t-prog]"));
-        assert!(fg::Program::parse_from_trace(&text, 1).is_ok());
+        assert!(old_traces::source(&text, 1, fg::Scheme::Monomorphise).is_ok());
     }
 }
 
@@ -123,8 +123,8 @@ fn inference_is_that_of_todays_go_but_in_an_old_trace() {
     let former = format!("{declared}\nfunc main() {{ var t Tag[any] = 1; _ = only(t) }}");
     assert!(fg::Program::parse(&former).err().unwrap().message.contains("do not determine U"));
     assert_eq!(
-        [2, 3, 4].map(|version| fg::Program::parse_from_trace(&former, version).is_ok()),
-        [true, true, false]
+        [2, 3].map(|version| old_traces::source(&former, version, fg::Scheme::Monomorphise).is_ok()),
+        [true, true]
     );
 }
 
@@ -162,7 +162,9 @@ fn names_and_quoting_follow_gos_unicode() {
         "\"\u{1f6dc}\\U0001fae9\""
     );
     let named = "type \u{1c89} struct {}; func main() {}";
-    assert!(fg::Program::parse(named).is_err() && fg::Program::parse_from_trace(named, 1).is_ok());
+    assert!(
+        fg::Program::parse(named).is_err() && old_traces::source(named, 1, fg::Scheme::Monomorphise).is_ok()
+    );
 }
 
 #[test]

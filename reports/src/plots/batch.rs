@@ -39,11 +39,7 @@ fn others(schemes: &Schemes) -> (usize, String) {
 }
 
 /// FG steps against TL steps.
-pub fn steps(rows: &[Row]) -> Result<String, Error> {
-    steps_by(&Schemes::of(rows, &[]))
-}
-
-pub(crate) fn steps_by(schemes: &Schemes) -> Result<String, Error> {
+pub(crate) fn steps(schemes: &Schemes) -> Result<String, Error> {
     let rows = || schemes.parts().flat_map(|part| &part.rows);
     let runs: Vec<&Run> = rows().filter_map(|row| row.run.as_ref()).collect();
     let (mut series, mut legend) = (Vec::new(), Vec::new());
@@ -89,11 +85,7 @@ pub(crate) fn steps_by(schemes: &Schemes) -> Result<String, Error> {
 }
 
 /// The distribution of TL steps per FG step.
-pub fn ratios(rows: &[Row]) -> Result<String, Error> {
-    ratios_by(&Schemes::of(rows, &[]))
-}
-
-pub(crate) fn ratios_by(schemes: &Schemes) -> Result<String, Error> {
+pub(crate) fn ratios(schemes: &Schemes) -> Result<String, Error> {
     let (Part { scheme, rows }, others) = (&schemes.leading, others(schemes));
     let all = Group::of("all", "all", rows.iter().copied());
     let ratios: Vec<_> = rows.iter().filter_map(|row| row.run.as_ref()?.ratio).collect();
@@ -147,11 +139,7 @@ fn by_cause(run: &Run) -> [u64; 9] {
 }
 
 /// TL steps by td-rule, for the whole batch and its longest programs.
-pub fn cost(rows: &[Row]) -> Result<String, Error> {
-    cost_by(&Schemes::of(rows, &[]))
-}
-
-pub(crate) fn cost_by(schemes: &Schemes) -> Result<String, Error> {
+pub(crate) fn cost(schemes: &Schemes) -> Result<String, Error> {
     const BARS: usize = 60;
     let (Part { scheme, rows }, others) = (&schemes.leading, others(schemes));
     let mut bars: Vec<_> = rows
@@ -209,12 +197,8 @@ fn draw_bars(canvas: &Canvas, bars: &[(String, [u64; 9], Option<&Row>)]) -> Draw
 }
 
 /// The TL steps of other batches, relative to the first one's.
-pub fn comparison(comparisons: &[Comparison]) -> Result<String, Error> {
-    linked_comparison(comparisons, &[])
-}
-
 /// Each mark leads to the page that its program has among the `rows`.
-pub(crate) fn linked_comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]) -> Result<String, Error> {
+pub(crate) fn comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]) -> Result<String, Error> {
     let pages: HashMap<_, _> =
         rows.iter().map(|row| ((row.batch.as_deref(), &row.program[..]), &row.page)).collect();
     let points = |c: &Comparison<'a>| {

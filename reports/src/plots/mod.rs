@@ -7,8 +7,7 @@ mod png;
 mod run;
 mod spots;
 
-pub use batch::{comparison, cost, ratios, steps};
-pub(crate) use batch::{cost_by, linked_comparison, ratios_by, steps_by};
+pub(crate) use batch::{comparison, cost, ratios, steps};
 pub(crate) use compared::{compared_steps, sizes};
 pub use png::png;
 pub(crate) use run::along_the_run;

@@ -1,7 +1,7 @@
 //! Plots along one program's run.
 
 use featherstep_checker::{Moment, Report};
-use featherstep_corpus::results::Entry;
+use featherstep_corpus::results::Record;
 use featherstep_languages::Error;
 
 use super::canvas::*;
@@ -19,10 +19,10 @@ fn note(name: &str, report: &Report) -> String {
 }
 
 /// Both plots of a program that ran. They name its scheme.
-pub(crate) fn along_the_run(entry: &Entry) -> Result<Option<[String; 2]>, Error> {
-    let Some(report) = &entry.report else { return Ok(None) };
-    let scheme = crate::row::scheme(&entry.added).map(|scheme| format!(" ({})", scheme.name()));
-    let name = entry.program.clone() + &scheme.unwrap_or_default();
+pub(crate) fn along_the_run(record: &Record) -> Result<Option<[String; 2]>, Error> {
+    let Some(report) = &record.report else { return Ok(None) };
+    let scheme = crate::row::scheme(report).map(|scheme| format!(" ({})", scheme.name()));
+    let name = record.program.clone() + &scheme.unwrap_or_default();
     Ok(Some([staircase(&name, report)?, indices(&name, report)?]))
 }
 

@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use featherstep_checker::{Options, Verdict};
-use featherstep_corpus::batch::{Batch, Targets, inputs};
-use featherstep_reports::{Formats, Written, plots, redraw, write_batch};
+use featherstep_corpus::Translator;
+use featherstep_corpus::batch::{Batch, inputs};
+use featherstep_reports::{Formats, Publisher, Written, plots};
 
 use crate::files;
 
@@ -13,11 +14,15 @@ fn root(path: &str) -> PathBuf {
 fn batch(paths: &[PathBuf], out: &Path) -> Result<Written, featherstep_languages::Error> {
     let batch = Batch {
         inputs: inputs(paths).unwrap(),
-        targets: Targets::Paper,
+        translator: Translator::Paper,
         options: Options::default(),
         pages: 100,
     };
-    write_batch(&batch, out, Formats::default(), &|| ())
+    Publisher::new(out, Formats::default()).batch(&batch, &|| ())
+}
+
+fn redraw(batches: &[PathBuf], out: &Path) -> Result<Written, featherstep_languages::Error> {
+    Publisher::new(out, Formats::default()).redraw(batches)
 }
 
 #[test]
@@ -26,8 +31,8 @@ fn the_same_input_gives_the_same_bytes_and_so_does_a_redraw() {
     let programs = ["corpus/programs/divergence", "corpus/programs/extended", "examples"].map(root);
     batch(&programs, first.path()).unwrap();
     batch(&programs, second.path()).unwrap();
-    redraw(&[first.path().to_owned()], redrawn.path(), Formats::default()).unwrap();
-    redraw(&[second.path().to_owned()], second.path(), Formats::default()).unwrap();
+    redraw(&[first.path().to_owned()], redrawn.path()).unwrap();
+    redraw(&[second.path().to_owned()], second.path()).unwrap();
     assert!(files(first.path()) == files(second.path()) && files(first.path()) == files(redrawn.path()));
 }
 
@@ -102,11 +107,7 @@ fn a_failure_leaves_the_earlier_report_and_other_files_alone() {
     )
     .unwrap();
     assert!(
-        redraw(&[broken.path().to_owned()], out.path(), Formats::default())
-            .err()
-            .unwrap()
-            .message
-            .contains("ends after 2 of")
+        redraw(&[broken.path().to_owned()], out.path()).err().unwrap().message.contains("ends after 2 of")
     );
     assert!(files(out.path()) == before && before.contains_key("mine.txt"));
 }
@@ -114,7 +115,7 @@ fn a_failure_leaves_the_earlier_report_and_other_files_alone() {
 #[test]
 fn results_of_version_1_still_open_whole() {
     let (stored, out) = (root("reports/tests/fixtures/v1"), tempfile::tempdir().unwrap());
-    let written = redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap();
+    let written = redraw(std::slice::from_ref(&stored), out.path()).unwrap();
     let verdicts: Vec<_> = written.rows.iter().map(|row| row.verdict).collect();
     assert_eq!(
         verdicts,
@@ -126,14 +127,14 @@ fn results_of_version_1_still_open_whole() {
 #[test]
 fn results_with_proofs_and_instances_still_open_whole() {
     let (stored, out) = (root("reports/tests/fixtures/v1-with-proofs"), tempfile::tempdir().unwrap());
-    assert_eq!(redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap().rows.len(), 3);
+    assert_eq!(redraw(std::slice::from_ref(&stored), out.path()).unwrap().rows.len(), 3);
     assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
 }
 
 #[test]
 fn results_with_both_schemes_still_open_whole() {
     let (stored, out) = (root("reports/tests/fixtures/v1-with-schemes"), tempfile::tempdir().unwrap());
-    assert_eq!(redraw(std::slice::from_ref(&stored), out.path(), Formats::default()).unwrap().rows.len(), 2);
+    assert_eq!(redraw(std::slice::from_ref(&stored), out.path()).unwrap().rows.len(), 2);
     assert!(files(out.path())["results.jsonl"] == files(&stored)["results.jsonl"]);
 }
 

@@ -1,4 +1,3 @@
-mod figures;
 mod folders;
 
 use std::collections::BTreeMap;

@@ -1,10 +1,10 @@
 //! Go's tokens, with semicolons inserted by Go's rule.
 
-use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode_general_category::{GeneralCategory, get_general_category};
 
+use crate::fg::typing::Dialect;
 use crate::reading::limits::{FG_TOKENS, within};
 use crate::reading::text::stray;
-use crate::reading::unicode::is_unknown;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,9 +40,20 @@ const LONG_SYMBOLS: [&str; 25] = [
 ];
 
 pub fn is_letter(c: char) -> bool {
-    c == '_'
-        || c.is_ascii_alphabetic()
-        || (!c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Letter && !is_unknown(c))
+    use GeneralCategory::{LowercaseLetter, ModifierLetter, OtherLetter, TitlecaseLetter, UppercaseLetter};
+    if c.is_ascii() {
+        return c.is_ascii_alphabetic() || c == '_';
+    }
+    // A newer Unicode may have made it a letter. `tokens` refuses it unless the dialect has that Unicode.
+    is_unassigned(c)
+        || matches!(
+            get_general_category(c),
+            UppercaseLetter | LowercaseLetter | TitlecaseLetter | ModifierLetter | OtherLetter
+        )
+}
+
+fn is_unassigned(c: char) -> bool {
+    !c.is_ascii() && get_general_category(c) == GeneralCategory::Unassigned
 }
 
 #[inline]
@@ -50,7 +61,7 @@ pub fn continues_name(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_alphanumeric() || c == '_';
     }
-    is_letter(c) || (c.general_category() == GeneralCategory::DecimalNumber && !is_unknown(c))
+    is_letter(c) || get_general_category(c) == GeneralCategory::DecimalNumber
 }
 
 fn ends_statement(token: &Token) -> bool {
@@ -61,7 +72,7 @@ fn ends_statement(token: &Token) -> bool {
         )
 }
 
-pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Error> {
+pub fn tokens(text: &str, dialect: Dialect) -> Result<Vec<Token<'_>>, Error> {
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 3);
     let mut at = 0;
     loop {
@@ -74,6 +85,13 @@ pub fn tokens(text: &str) -> Result<Vec<Token<'_>>, Error> {
             None => (Some(Class::End), 0),
         };
         let (piece, span) = (&rest[..length], Span::new(at, at + length));
+        if class == Some(Class::Name)
+            && !dialect.has_newer_unicode()
+            && let Some((offset, c)) = piece.char_indices().find(|&(_, c)| is_unassigned(c))
+        {
+            let place = Span::new(at + offset, at + offset + c.len_utf8());
+            return Err(Error::new("syntax", place, crate::reading::text::stray(c)));
+        }
         let line_ends = class == Some(Class::End) || (class.is_none() && piece.contains('\n'));
         if line_ends && tokens.last().is_some_and(ends_statement) {
             tokens.push(Token { class: Class::Symbol, text: ";", span: Span::new(at, at) });

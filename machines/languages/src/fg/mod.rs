@@ -25,8 +25,8 @@ pub use respell::{features, respell};
 pub use typing::on_cycles;
 pub use unparse::Spelling;
 
+use crate::old_traces::Misprint;
 use crate::reading::limits::INSTANCES;
-use crate::reading::unicode;
 use crate::values::code::{Binder, Code, Form, NodeId, Operator, Variable};
 use crate::values::heap::Tag;
 use crate::values::moves::{Moves, Place};
@@ -77,28 +77,6 @@ pub struct Typed {
     pub span: Span,
 }
 
-/// How a text was read.
-#[derive(Clone, Copy)]
-struct Reading {
-    dialect: Dialect,
-    /// Whether it is the source of a trace up to version 3.
-    is_old_trace: bool,
-}
-
-impl Reading {
-    fn of(dialect: Dialect) -> Self {
-        Reading { dialect, is_old_trace: false }
-    }
-}
-
-/// In the source of an old trace: a method such as `String() T`, which its formatters never call.
-#[derive(Clone, Copy)]
-pub struct Misprint {
-    pub method: MethodId,
-    /// Whether main alone formats more than scalars.
-    pub is_only_in_main: bool,
-}
-
 /// A well-typed program.
 pub struct Program {
     pub text: String,
@@ -110,8 +88,8 @@ pub struct Program {
     pub extended: bool,
     /// Whether main ends by printing its value with `%#v`.
     pub echoes: bool,
-    reading: Reading,
-    pub misprint: Option<Misprint>,
+    pub(crate) dialect: Dialect,
+    pub(crate) misprint: Option<Misprint>,
     generic: Option<Generic>,
     typed: Vec<Typed>,
     binders: Vec<Name>,
@@ -128,57 +106,29 @@ impl Program {
 
     /// As [`Program::parse`], for this scheme if there is one.
     pub fn parse_for(text: &str, scheme: Option<Scheme>) -> Result<Program, Error> {
-        Self::parse_with(text, Reading::of(Dialect::Go), scheme)
-    }
-
-    /// As [`Program::parse`], for the source in a trace of this version.
-    pub fn parse_from_trace(text: &str, version: u32) -> Result<Program, Error> {
-        Self::parse_as_of(text, version, Scheme::Monomorphise)
-    }
-
-    pub fn parse_as_of(text: &str, version: u32, scheme: Scheme) -> Result<Program, Error> {
-        let parse = |dialect| Self::parse_with(text, Reading { dialect, is_old_trace: true }, Some(scheme));
-        match version {
-            1 => unicode::knowing_recent(true, || parse(Dialect::FirstTraces)),
-            2 => unicode::knowing_recent(true, || parse(Dialect::FormerInference)),
-            // Version 3 has the former inference for a program that today's leaves ill typed.
-            3 => parse(Dialect::Go).or_else(|error| parse(Dialect::FormerInference).map_err(|_| error)),
-            _ => Self::parse_for(text, Some(scheme)),
-        }
-    }
-
-    /// Whether it is the source of a trace up to version 3.
-    pub fn is_from_old_trace(&self) -> bool {
-        self.reading.is_old_trace
-    }
-
-    /// The source of an old trace, with its own types but printing as Go does.
-    pub fn printing_as_go(&self) -> Result<Program, Error> {
-        Self::parse_with(&self.text, Reading::of(self.reading.dialect), self.scheme())
+        Self::parse_in(text, Dialect::Go, scheme)
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.
     /// For studying Lemma 3.
     pub fn parse_with_any_assertion(text: &str) -> Result<Program, Error> {
-        Self::parse_with(text, Reading::of(Dialect::AnyAssertion), Some(Scheme::Monomorphise))
+        Self::parse_in(text, Dialect::AnyAssertion, Some(Scheme::Monomorphise))
     }
 
-    fn parse_with(text: &str, reading: Reading, scheme: Option<Scheme>) -> Result<Program, Error> {
-        let tokens = lexer::tokens(text).map_err(|error| error.within(text))?;
+    pub(crate) fn parse_in(text: &str, dialect: Dialect, scheme: Option<Scheme>) -> Result<Program, Error> {
+        let tokens = lexer::tokens(text, dialect).map_err(|error| error.within(text))?;
         let front_end = |horizon| {
-            Self::typed_tree(&tokens, horizon, reading.dialect, |typer| {
-                Self::desugared(text, typer, reading, scheme)
-            })
+            Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, dialect, scheme))
         };
         let explained = |error: Error| error.explained(text, &tokens, |at| front_end(Some(at)).err());
         let program = front_end(None).map_err(explained)?;
-        Ok(Program { reading, ..program })
+        Ok(Program { dialect, ..program })
     }
 
     fn desugared(
         text: &str,
         typer: &mut typing::Typer,
-        reading: Reading,
+        dialect: Dialect,
         scheme: Option<Scheme>,
     ) -> Result<Program, Error> {
         let monomorphised = |typer: &mut typing::Typer| {
@@ -193,7 +143,7 @@ impl Program {
                 result => return result,
             }
         }
-        let open = desugar::open(text, typer, reading)?;
+        let open = desugar::open(text, typer, dialect)?;
         // Only its instances show that no zero value is nil.
         if open.decls.declared("zero'").is_some() {
             monomorphised(typer)?;
@@ -209,7 +159,7 @@ impl Program {
         consume: impl FnOnce(&mut typing::Typer) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let arena = bumpalo::Bump::with_capacity(256 * tokens.len().min(1 << 12));
-        let file = parser::file(&arena, tokens, horizon, dialect != Dialect::FirstTraces)?;
+        let file = parser::file(&arena, tokens, horizon, dialect.is_strict())?;
         consume(&mut typing::program(&arena, &file, dialect)?)
     }
 
@@ -227,10 +177,12 @@ impl Program {
     pub fn instances(&self) -> Option<&open::Instances> {
         self.decls.open()?;
         let find = || {
-            let found =
-                Self::typed_tree(&lexer::tokens(&self.text).ok()?, None, self.reading.dialect, |typer| {
-                    Ok(open::Instances::of(typer, self))
-                });
+            let found = Self::typed_tree(
+                &lexer::tokens(&self.text, self.dialect).ok()?,
+                None,
+                self.dialect,
+                |typer| Ok(open::Instances::of(typer, self)),
+            );
             found.ok()?.map(Box::new)
         };
         self.instances.get_or_init(find).as_deref()

@@ -8,7 +8,7 @@ use crate::reading::limits::{FILE_BYTES, INSTANCES, within};
 impl Program {
     /// The program with no type parameters, as Go text.
     pub fn monomorphised(&self) -> Result<String, Error> {
-        let tokens = lexer::tokens(&self.text)?;
+        let tokens = lexer::tokens(&self.text, Dialect::Go)?;
         Self::typed_tree(&tokens, None, Dialect::Go, |typer| {
             monomorphise::with_plan(typer, INSTANCES, |typer, plan| {
                 desugar::program(&self.text, typer, plan)
@@ -20,7 +20,7 @@ impl Program {
 
 /// The same program in `spelling`, with each declaration on a line. What Go lacks is written in its brackets.
 pub fn respell(text: &str, spelling: Spelling) -> Result<String, Error> {
-    let tokens = lexer::tokens(text)?;
+    let tokens = lexer::tokens(text, Dialect::Go)?;
     Program::typed_tree(&tokens, None, Dialect::Go, |typer| {
         let text = unparse::respelled(typer, spelling, &tokens);
         within(text.len(), FILE_BYTES, "bytes once its types are written out", typer.file.main.end)
@@ -30,5 +30,5 @@ pub fn respell(text: &str, spelling: Spelling) -> Result<String, Error> {
 
 /// What a well-typed program uses.
 pub fn features(text: &str) -> Result<std::collections::BTreeSet<Feature>, Error> {
-    Program::typed_tree(&lexer::tokens(text)?, None, Dialect::Go, |typer| Ok(typer.features()))
+    Program::typed_tree(&lexer::tokens(text, Dialect::Go)?, None, Dialect::Go, |typer| Ok(typer.features()))
 }

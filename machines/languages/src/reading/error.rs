@@ -27,7 +27,6 @@ impl Span {
 
 /// What went wrong, for a program to act on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ErrorKind {
     /// The input does not parse or type, cannot be read, or is not what was asked for.
     Invalid,

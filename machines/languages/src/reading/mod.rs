@@ -5,4 +5,3 @@ pub(crate) mod error;
 pub mod limits;
 pub(crate) mod quote;
 pub mod text;
-pub mod unicode;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode_general_category::{GeneralCategory, get_general_category};
 
 const ESCAPES: [(char, u8); 9] = [
     ('a', 7),
@@ -18,17 +18,30 @@ const ESCAPES: [(char, u8); 9] = [
 
 /// Go's `strconv.Quote`.
 pub fn quote(bytes: &[u8], out: &mut impl Write) -> std::fmt::Result {
-    let printable = |c: char| {
-        use GeneralCategoryGroup::{Other, Separator};
-        matches!(c, ' '..='~')
-            || !(matches!(c.general_category_group(), Separator | Other) || super::unicode::is_unknown(c))
+    use GeneralCategory::{
+        Control, Format, LineSeparator, ParagraphSeparator, PrivateUse, SpaceSeparator, Unassigned,
     };
+    let is_printable = |c| {
+        !matches!(
+            get_general_category(c),
+            SpaceSeparator | LineSeparator | ParagraphSeparator | Control | Format | PrivateUse | Unassigned
+        )
+    };
+    quote_printing(bytes, is_printable, out)
+}
+
+/// The same, given which characters beyond ASCII need no escape.
+pub(crate) fn quote_printing(
+    bytes: &[u8],
+    is_printable: fn(char) -> bool,
+    out: &mut impl Write,
+) -> std::fmt::Result {
     out.write_char('"')?;
     for chunk in bytes.utf8_chunks() {
         for c in chunk.valid().chars() {
             match ESCAPES.iter().find(|&&(_, meaning)| meaning as char == c) {
                 Some((letter, _)) => write!(out, "\\{letter}")?,
-                None if printable(c) => out.write_char(c)?,
+                None if matches!(c, ' '..='~') || is_printable(c) => out.write_char(c)?,
                 None if c.is_ascii() => write!(out, "\\x{:02x}", c as u32)?,
                 None if c <= '\u{ffff}' => write!(out, "\\u{:04x}", c as u32)?,
                 None => write!(out, "\\U{:08x}", c as u32)?,

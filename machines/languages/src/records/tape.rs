@@ -71,7 +71,7 @@ pub enum Side {
     Tl,
 }
 
-/// The limits that decide which runs a trace holds.
+/// The budgets of a check. A trace's header has those that it was made with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
@@ -135,6 +135,11 @@ pub struct Forecast {
 
 /// The runs of one machine, one after another.
 pub trait Tape {
+    /// The steps that TL's main, which is the next run, is given. A file says so itself, and a machine takes the `usual` ones.
+    fn fuel(&mut self, usual: Steps) -> Result<Steps, Error> {
+        Ok(usual)
+    }
+
     /// Moves on to the next run, which must be the requested one.
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error>;
 

@@ -208,6 +208,18 @@ impl Program {
         names.filter_map(|name| Some((name, self.definition(name)?)))
     }
 
+    /// Whether the tag is that of one of its constructors, methods or lambdas.
+    pub fn has_tag(&self, tag: Tag) -> bool {
+        match Sort::of(tag) {
+            Sort::Constructor(name) => name.index() < self.constructors.count(),
+            Sort::Method(name) => name.index() < self.methods.count(),
+            Sort::Closure(node) => {
+                self.code.nodes.get(node.index()).is_some_and(|it| matches!(it.op, Op::Lambda(_)))
+            }
+            Sort::Tuple(_) | Sort::Opaque => false,
+        }
+    }
+
     /// Whether `method` is a name of this program, and bound.
     pub fn defines(&self, method: Name) -> bool {
         self.definitions.get(method.index()).is_some_and(Option::is_some)

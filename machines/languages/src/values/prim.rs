@@ -76,6 +76,8 @@ impl std::fmt::Display for Literal {
 pub enum Verb {
     V,
     GoSyntax,
+    /// `%#v` in a trace before version 3.
+    OldGoSyntax,
     D,
     S,
     T,
@@ -103,7 +105,7 @@ pub enum Prim {
 }
 
 /// Each operation with its name in TL and its spelling in FG.
-const PRIMS: [(Prim, &str, &str); 19] = [
+const PRIMS: [(Prim, &str, &str); 20] = [
     (Prim::Add, "add", "+"),
     (Prim::Sub, "sub", "-"),
     (Prim::Mul, "mul", "*"),
@@ -119,6 +121,7 @@ const PRIMS: [(Prim, &str, &str); 19] = [
     (Prim::Ge, "ge", ">="),
     (Prim::Show(Verb::V), "show_v", "%v"),
     (Prim::Show(Verb::GoSyntax), "show_go", "%#v"),
+    (Prim::Show(Verb::OldGoSyntax), "show_go", "%#v"),
     (Prim::Show(Verb::D), "show_d", "%d"),
     (Prim::Show(Verb::S), "show_s", "%s"),
     (Prim::Show(Verb::T), "show_t", "%t"),
@@ -219,7 +222,7 @@ impl Prim {
             let value = scalar(heap, operand).ok_or(Undefined::Operands)?;
             // Quoting looks at each character, where the rest copy or compare in bulk.
             *work += size_of_val(heap.parts(value)) as u64
-                * if self == Prim::Show(Verb::GoSyntax) { 8 } else { 1 };
+                * if matches!(self, Prim::Show(Verb::GoSyntax | Verb::OldGoSyntax)) { 8 } else { 1 };
             *literal = match Literal::load(heap, value) {
                 Some(known) => known,
                 None => {
@@ -250,7 +253,8 @@ fn show(verb: Verb, scalar: &Literal) -> Vec<u8> {
         Literal::Str(bytes) => (bytes.clone(), "string", Verb::S),
     };
     match verb {
-        Verb::GoSyntax => scalar.to_string().into_bytes(),
+        Verb::OldGoSyntax if own == Verb::S => crate::old_traces::unicode::quoted(&plain),
+        Verb::GoSyntax | Verb::OldGoSyntax => scalar.to_string().into_bytes(),
         _ if verb == Verb::V || verb == own => plain,
         _ => [format!("%!{}({kind}=", &Prim::Show(verb).spelling()[1..]).as_bytes(), &plain, b")"].concat(),
     }

@@ -110,21 +110,22 @@ pub struct State {
     allowance: u64,
 }
 
-/// When garbage is collected. Only a full collection can end a run, and stored traces record where
-/// one did, so the collections in between must not move it.
+/// When garbage is collected.
 #[derive(Clone, Copy, Debug)]
 struct Collector {
-    /// The bytes at which any collection is due, and at which a full one is, counting those `freed`.
+    /// The bytes at which any collection is due, and at which a full one is.
     next_at: usize,
     full_at: usize,
-    freed: usize,
-    /// The bytes of the heap that survived the latest collection, and the latest of old values too.
+    /// The bytes of the heap at which one is due, if nothing else grows.
+    heap_at: usize,
+    /// The bytes of the heap that survived the latest collection, and the latest full one.
     old: usize,
     oldest: usize,
 }
 
 impl Collector {
-    const NEW: Collector = Collector { next_at: NURSERY, full_at: NURSERY, freed: 0, old: 0, oldest: 0 };
+    const NEW: Collector =
+        Collector { next_at: NURSERY, full_at: NURSERY, heap_at: NURSERY, old: 0, oldest: 0 };
 }
 
 /// Each step of fuel pays for this much work, so that fuel bounds time however long strings get.
@@ -217,8 +218,8 @@ impl State {
     }
 
     /// Whether `bytes` more would still leave room to collect.
-    pub fn has_room(&self, bytes: usize) -> bool {
-        self.bytes() + self.collector.freed + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
+    fn has_room(&self, bytes: usize) -> bool {
+        self.bytes() + self.output.len() + bytes <= 2 * self.memory.max(NURSERY)
     }
 
     /// Checks for room before a wide value is copied. Without a call in between, nothing else would.
@@ -227,9 +228,10 @@ impl State {
         if parts > 64 && !self.has_room(0) { Err(Halt::Memory) } else { Ok(()) }
     }
 
-    /// Allocates a scalar. One string can be as large as all memory, so this checks for room.
+    /// Allocates a scalar. One string can be as large as all memory, so this may collect, and checks for room.
     pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
         if let Literal::Str(bytes) = literal {
+            self.reclaim()?;
             if !self.has_room(3 * bytes.len()) {
                 return Err(Halt::Memory);
             }
@@ -265,23 +267,31 @@ impl State {
         if self.bytes() < self.collector.next_at { Ok(()) } else { self.collect() }
     }
 
+    /// Hands `value` to a frame that has just been popped. This may collect too, since a recursion can make
+    /// all its garbage as it returns, when it enters no body.
+    #[inline(always)]
+    pub fn resume(&mut self, frame: Frame, value: Value) -> Result<(), Halt> {
+        let leaves_body = self.env.base != frame.base;
+        self.env.values.truncate(frame.top as usize);
+        self.env.base = frame.base;
+        self.kont.operands.push(value);
+        if self.heap.bytes() >= self.collector.heap_at && leaves_body { self.collect() } else { Ok(()) }
+    }
+
     #[cold]
     fn collect(&mut self) -> Result<(), Halt> {
-        let (before, Collector { full_at, freed, old, oldest, .. }) = (self.bytes(), self.collector);
-        let is_full = before + freed >= full_at;
-        let spared = if is_full || old > oldest + oldest / 2 { 0 } else { old };
-        self.heap.compact(spared, [&mut self.env.values, &mut self.kont.operands]);
-        let live = self.bytes();
-        let (full_at, freed) = match is_full {
-            true => ((3 * live).min(self.memory + self.memory / 2) + NURSERY, 0),
-            false => (full_at, freed + before - live),
-        };
+        let Collector { mut full_at, old, mut oldest, .. } = self.collector;
+        let is_full = self.bytes() >= full_at || old > oldest + oldest / 2;
+        self.heap.compact(if is_full { 0 } else { old }, [&mut self.env.values, &mut self.kont.operands]);
+        let (live, old) = (self.bytes(), self.heap.bytes());
+        if is_full {
+            full_at = (3 * live).min(self.memory + self.memory / 2).max(live) + NURSERY;
+            oldest = old;
+        }
         // Every collection visits the roots, so more of them make collections rarer.
         let young = (2 * (self.env.values.len() + self.kont.operands.len())).max(4 * NURSERY);
-        let next_at = (full_at - freed).min(live + young);
-        let old = self.heap.bytes();
-        self.collector =
-            Collector { next_at, full_at, freed, old, oldest: if spared == 0 { old } else { oldest } };
+        let next_at = full_at.min(live + young);
+        self.collector = Collector { next_at, full_at, heap_at: old + young, old, oldest };
         if is_full && live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
     }
 }

@@ -48,7 +48,7 @@ enum When {
 fn own_formatters(verb: Verb) -> &'static [&'static str] {
     match verb {
         Verb::V | Verb::S => &["Error", "String"],
-        Verb::GoSyntax => &["GoString"],
+        Verb::GoSyntax | Verb::OldGoSyntax => &["GoString"],
         Verb::D | Verb::T => &[],
     }
 }
@@ -222,7 +222,7 @@ impl<'a> Desugarer<'a, '_> {
         let Some(name) = self.decls.names.find(first) else { return self.format_struct(this, others) };
         let result = match self.returns_text(ty, name) {
             When::Never => return self.format_struct(this, others),
-            When::String(_) if self.reading.is_old_trace => {
+            When::String(_) if self.dialect.misprints() => {
                 self.passed_over = self.decls.method_lookup(name, ty);
                 return self.format_struct(this, others);
             }

@@ -15,7 +15,8 @@ use super::monomorphise::Plan;
 use super::open::Template;
 use super::typing::types::{Substitution, Ty};
 use super::typing::{Checked, Dialect, Typer};
-use super::{Decls, MethodId, Misprint, Op, Program, Reading, Shape, TypeId, Typed};
+use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
+use crate::old_traces::Misprint;
 use crate::reading::limits::{FG_NODES, within};
 use crate::values::code::{Binder, Code, NodeId};
 use crate::values::moves::Moves;
@@ -41,7 +42,7 @@ struct Desugarer<'a, 't> {
     formatters: Vec<(MethodId, format::Mode)>,
     /// For each interface and mode, the hidden interface that formats its values.
     formatted: HashMap<(TypeId, format::Mode), TypeId>,
-    reading: Reading,
+    dialect: Dialect,
     /// A method such as `String() T` that the formatters of an old trace pass over.
     passed_over: Option<MethodId>,
     /// Whether a method or function formats more than scalars.
@@ -71,9 +72,9 @@ pub(crate) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) ->
 }
 
 /// The program with its type variables.
-pub(super) fn open(text: &str, typer: &mut Typer, reading: Reading) -> Checked<Program> {
+pub(super) fn open(text: &str, typer: &mut Typer, dialect: Dialect) -> Checked<Program> {
     let plan = Plan::as_declared(typer);
-    let mut out = Desugarer { reading, ..Desugarer::new(typer, &plan) };
+    let mut out = Desugarer { dialect, ..Desugarer::new(typer, &plan) };
     out.decls.keep_open();
     Ok(out.write(text)?.0)
 }
@@ -104,7 +105,7 @@ impl<'a, 't> Desugarer<'a, 't> {
             body: Body::Main,
             formatters: Vec::new(),
             formatted: HashMap::new(),
-            reading: Reading::of(Dialect::Go),
+            dialect: Dialect::Go,
             passed_over: None,
             formats_beyond_main: false,
             passed: 0,
@@ -139,7 +140,7 @@ impl<'a, 't> Desugarer<'a, 't> {
             main,
             extended,
             echoes,
-            reading: self.reading,
+            dialect: self.dialect,
             misprint,
             generic,
             typed,

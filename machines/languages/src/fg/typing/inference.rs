@@ -3,8 +3,9 @@
 
 use super::tree::{Expr, Op};
 use super::types::{Form, OWN, Signature, Ty};
-use super::{Checked, Dialect, Kind, Typer, fail};
+use super::{Checked, Kind, Typer, fail};
 use crate::fg::ast::{Formal, Ident};
+use crate::old_traces;
 use crate::reading::limits::deeper;
 use crate::values::prim::Prim;
 
@@ -19,7 +20,7 @@ pub(super) struct Callee<'a> {
 }
 
 /// Whether Go gives it no type of its own: a constant, or with `comparisons`, one of those too.
-fn is_untyped(e: &Expr, comparisons: bool) -> bool {
+pub(crate) fn is_untyped(e: &Expr, comparisons: bool) -> bool {
     match e.op {
         Op::Int(_) | Op::Str(_) | Op::Bool(_) => true,
         Op::Prim(prim) if comparisons && e.ty == Ty::BOOL && prim != Prim::Not => true,
@@ -32,12 +33,13 @@ fn is_untyped(e: &Expr, comparisons: bool) -> bool {
 
 /// The specification's matching modes. Only a loose match looks at an interface's methods.
 #[derive(Clone, Copy, PartialEq)]
-enum Mode {
+pub(crate) enum Matching {
     Loose,
     Exact,
-    /// Like Go 1.19, it matches an interface by its type arguments, and only then by its methods.
-    Former,
 }
+
+/// A parameter's type, and its argument.
+pub(crate) type Argument<'e> = (Ty, &'e Expr<'e>);
 
 impl<'a> Typer<'a> {
     pub(super) fn infer(
@@ -49,11 +51,7 @@ impl<'a> Typer<'a> {
         if given.len() == callee.signature.bounds.len() {
             return Ok(given);
         }
-        let mode = match self.dialect {
-            Dialect::FirstTraces | Dialect::FormerInference => Mode::Former,
-            Dialect::Go | Dialect::AnyAssertion => Mode::Loose,
-        };
-        let found = self.solve(callee, &given, arguments, mode)?;
+        let found = self.solve(callee, &given, arguments)?;
         if let Some(at) = found.iter().position(Option::is_none) {
             let (name, formal) = (callee.name.text, callee.formals[at].name.text);
             let message = format!("the arguments of {name} do not determine {formal}; write it in brackets");
@@ -62,42 +60,59 @@ impl<'a> Typer<'a> {
         Ok(found.into_iter().flatten().collect())
     }
 
-    /// Typed arguments come first, then the bounds, and last the untyped arguments. Formerly `any` came after
-    /// the other types, and the bounds last. Most mismatches are left to the check of the call.
+    /// Typed arguments come first, then the bounds, and last the untyped arguments. Most mismatches are left
+    /// to the check of the call.
     fn solve(
         &mut self,
         Callee { formals, signature, .. }: Callee<'a>,
         given: &[Ty],
         arguments: &[Expr],
-        mode: Mode,
     ) -> Checked<Vec<Option<Ty>>> {
         let mut found: Vec<_> = (0..signature.bounds.len()).map(|at| given.get(at).copied()).collect();
-        let (is_strict, is_former) = (self.is_strict(), mode == Mode::Former);
-        let turn = |e: &Expr| (is_untyped(e, is_strict), is_former && is_strict && e.ty == Ty::ANY);
-        let mut pairs: Vec<_> = signature.params.iter().zip(arguments).collect();
-        pairs.sort_by_key(|(_, e)| turn(e));
-        let (early, late) = pairs.split_at(pairs.partition_point(|(_, e)| is_former || !turn(e).0));
-        for &(&param, e) in early {
-            if let Some(at) = self.own(param).filter(|&at| at >= given.len() && is_strict && !turn(e).0)
-                && let Some(earlier) = found[at].filter(|&ty| !self.is_alike(ty, e.ty))
+        let pairs = signature.params.iter().copied().zip(arguments);
+        let (early, late) = match self.dialect.has_old_inference() {
+            true => (old_traces::inference::in_turn(pairs.collect(), self.is_strict()), Vec::new()),
+            false => pairs.partition(|(_, e)| !is_untyped(e, true)),
+        };
+        for (param, e) in early {
+            if let Some(at) = self.own(param)
+                && at >= given.len()
+                && self.is_strict()
+                && !is_untyped(e, true)
+                && let Some(earlier) = found[at]
+                && !self.is_alike(earlier, e.ty)
             {
                 let ([earlier, other], formal) = (self.told_apart(earlier, e.ty), formals[at].name.text);
                 let message = format!("{other} does not match {earlier}, which is inferred for {formal}");
                 return fail("t-call", e.span, message);
             }
-            self.unify(param, e.ty, mode, &mut found);
+            self.unify_loosely(param, e.ty, &mut found);
         }
         // Each round may find, in the bound of one argument, another.
         for _ in 0..found.iter().filter(|found| found.is_none()).count() {
             for (at, &bound) in signature.bounds.iter().enumerate() {
-                found[at].inspect(|&ty| self.unify(bound, ty, mode, &mut found));
+                if let Some(ty) = found[at] {
+                    self.unify_loosely(bound, ty, &mut found);
+                }
             }
         }
-        for &(&param, e) in late {
-            self.own(param).inspect(|&at| _ = found[at].get_or_insert(e.ty));
+        for (param, e) in late {
+            if let Some(at) = self.own(param) {
+                found[at].get_or_insert(e.ty);
+            }
         }
-        given.iter().enumerate().for_each(|(at, &ty)| found[at] = Some(ty));
+        for (at, &ty) in given.iter().enumerate() {
+            found[at] = Some(ty);
+        }
         Ok(found)
+    }
+
+    fn unify_loosely(&mut self, pattern: Ty, ty: Ty, found: &mut [Option<Ty>]) {
+        if self.dialect.has_old_inference() {
+            old_traces::inference::unify(self, pattern, ty, found);
+        } else {
+            self.unify(pattern, ty, Matching::Loose, found);
+        }
     }
 
     /// Which of the callee's type parameters it is.
@@ -111,16 +126,16 @@ impl<'a> Typer<'a> {
         t == u || ([t, u].contains(&Ty::ANY) && self.subtype(t, u) && self.subtype(u, t))
     }
 
-    fn unify(&mut self, pattern: Ty, ty: Ty, mode: Mode, found: &mut [Option<Ty>]) {
-        if mode == Mode::Former {
-            self.unify(pattern, ty, Mode::Exact, found);
-            self.unify_by_methods(pattern, ty, found);
-        } else if let Some(at) = self.own(pattern) {
+    pub(crate) fn unify(&mut self, pattern: Ty, ty: Ty, mode: Matching, found: &mut [Option<Ty>]) {
+        if let Some(at) = self.own(pattern) {
             // A declared name takes the place of `any`.
-            let is_renamed = mode == Mode::Loose && found[at] == Some(Ty::ANY) && self.is_alike(Ty::ANY, ty);
-            found[at] = found[at].filter(|_| !is_renamed).or(Some(ty));
+            let is_renamed =
+                mode == Matching::Loose && found[at] == Some(Ty::ANY) && self.is_alike(Ty::ANY, ty);
+            if is_renamed || found[at].is_none() {
+                found[at] = Some(ty);
+            }
         } else if self.types.open_size(pattern) == 0 {
-        } else if mode == Mode::Loose && self.kind(pattern) == Some(Kind::Interface) {
+        } else if mode == Matching::Loose && self.kind(pattern) == Some(Kind::Interface) {
             self.unify_by_methods(pattern, ty, found);
         } else if let (Form::Named(a, patterns), Form::Named(b, args)) =
             (self.types.form(pattern), self.types.form(ty))
@@ -133,7 +148,7 @@ impl<'a> Typer<'a> {
     }
 
     /// Matches the signatures of the interface's methods with those of the type's, exactly.
-    fn unify_by_methods(&mut self, interface: Ty, ty: Ty, found: &mut [Option<Ty>]) {
+    pub(crate) fn unify_by_methods(&mut self, interface: Ty, ty: Ty, found: &mut [Option<Ty>]) {
         if self.kind(interface) != Some(Kind::Interface) || self.types.open_size(interface) == 0 {
             return;
         }
@@ -142,7 +157,7 @@ impl<'a> Typer<'a> {
             let Some(has) = has else { continue };
             for (&pattern, &ty) in wanted.params.iter().zip(has.params).chain([(&wanted.result, &has.result)])
             {
-                self.unify(pattern, ty, Mode::Exact, found);
+                self.unify(pattern, ty, Matching::Exact, found);
             }
         }
     }

@@ -3,7 +3,7 @@
 mod declarations;
 mod expressions;
 mod format;
-mod inference;
+pub(crate) mod inference;
 mod operators;
 mod statements;
 mod subtyping;
@@ -30,10 +30,8 @@ pub(crate) enum Dialect {
     Go,
     /// Also the assertions that only the translation rules admit.
     AnyAssertion,
-    /// Go, with type arguments inferred as in traces of version 2.
-    FormerInference,
-    /// What traces of version 1 may hold: more than Go admits, and with their own inference.
-    FirstTraces,
+    /// The source of a trace up to version 3.
+    Old(crate::old_traces::Old),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -142,7 +140,7 @@ impl Typer<'_> {
 
     /// Whether to reject all that Go rejects.
     fn is_strict(&self) -> bool {
-        self.dialect != Dialect::FirstTraces
+        self.dialect.is_strict()
     }
 
     /// An error that traces of version 1 have only in bodies with no instance.

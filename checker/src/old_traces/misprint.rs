@@ -2,13 +2,12 @@
 //! `String() T` with `string` for T. A trace for which that matters is no evidence.
 
 use featherstep_languages::records::tape::Settings;
-use featherstep_languages::{Error, Language, Outcome, Steps, fg};
-
-use crate::{Run, run};
+use featherstep_languages::{Error, Language, Outcome, Steps, fg, old_traces};
+use featherstep_machines::{Run, run};
 
 /// Fails if the trace's reading of `source` is not Go's, in main's run or in a method that a proof would cover.
 pub(super) fn check(source: &fg::Program, settings: Settings) -> Result<(), Error> {
-    let Some(misprint) = source.misprint else { return Ok(()) };
+    let Some((misprint, right)) = old_traces::misprint(source)? else { return Ok(()) };
     let method = &source.decls[misprint.method];
     let wrong = |what: &str| {
         let message = format!(
@@ -19,7 +18,6 @@ pub(super) fn check(source: &fg::Program, settings: Settings) -> Result<(), Erro
         );
         Err(Error::new("misprint", method.span, message).within(&source.text))
     };
-    let right = source.printing_as_go()?;
     let recorded = run(source, &source.entry(), settings.budget(settings.fuel));
     // Asking whether a type is `string` takes steps.
     let fuel = Steps(recorded.steps.0.saturating_mul(8).saturating_add(10_000));

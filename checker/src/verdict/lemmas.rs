@@ -8,11 +8,11 @@ use featherstep_languages::values::state::State;
 use featherstep_languages::{Arena, Error, Outcome, Steps};
 
 use super::Judge;
-use super::inquiry::Runs;
 use crate::probes::calls::Calls;
-use crate::probes::{Prober, contradiction};
+use crate::probes::{Probed, contradiction};
 use crate::sampling::literal::{Judgements, Literal, Reading, Truth};
-use crate::{Counterexample, Index, Lemma, MachineReport, Status, Subject, properties};
+use crate::sampling::sample::Sample;
+use crate::{Counterexample, Index, Lemma, MachineReport, Status, Subject, Universe, properties};
 
 /// The lemmas that a witness of this rule is an instance of.
 fn lemmas_of(rule: Rule) -> &'static [Lemma] {
@@ -24,48 +24,42 @@ fn lemmas_of(rule: Rule) -> &'static [Lemma] {
 }
 
 impl Judge<'_> {
-    pub(super) fn theorem_1(&mut self, prober: &Prober, runs: &Runs) {
-        let (brief, main) = (self.brief, &runs.comparison);
-        if let Some((from, shown)) = brief.against_main(prober, runs) {
-            self.lemmas.refuted(Lemma::Program, format!("main is unrelated from k = {from}"));
-            (self.refuted_from, self.counterexample) = (Some(from), shown);
-            return;
-        }
-        // Proofs are of the repaired relation.
-        if main.data.is_some() && brief.proofs.is_main_proved() && !brief.mode.as_written {
+    pub(super) fn theorem_1(&mut self, probed: &Probed) {
+        if let Some(refutation) = &probed.against_main {
+            self.lemmas.refuted(Lemma::Program, format!("main is unrelated from k = {}", refutation.from));
+        } else if probed.is_main_compared && self.proofs.is_main_proved() && !self.options.as_written {
             self.lemmas.held(Lemma::Program, 1);
         } else {
             self.lemmas.mark(Lemma::Program, Status::Undecided);
         }
     }
 
-    pub(super) fn lemma_2(&mut self, prober: &mut Prober, calls: &Calls) {
-        let brief = self.brief;
-        let unsettled: u64 = [Rule::TdCallStruct, Rule::TdCallIface]
-            .iter()
-            .map(|&rule| self.ledger.tallies[rule as usize].unsettled)
-            .sum();
-        prober.coverage.calls_in_trace = calls.total + self.ledger.calls;
-        prober.coverage.calls_checked += self.ledger.calls.saturating_sub(unsettled);
-        if brief.mode.whole_program {
+    pub(super) fn lemma_2(&mut self, probed: &mut Probed, calls: &Calls) {
+        let tallies = [Rule::TdCallStruct, Rule::TdCallIface].map(|rule| self.ledger.tallies[rule as usize]);
+        let coverage = &mut probed.coverage;
+        coverage.calls_in_trace = calls.total + self.ledger.calls;
+        coverage.calls_checked +=
+            self.ledger.calls.saturating_sub(tallies[0].unsettled + tallies[1].unsettled);
+        if self.options.whole_program {
             return self.lemmas.mark(Lemma::Method, Status::NotApplicable);
         }
-        self.lemmas.held(Lemma::Method, prober.coverage.calls_checked + prober.coverage.probes);
-        let decls = &brief.subject.source.decls;
+        self.lemmas.held(Lemma::Method, coverage.calls_checked + coverage.probes);
+        let decls = &self.subject.source.decls;
         let declared: Vec<_> = decls.method_ids().filter(|&method| !decls[method].hidden).collect();
         if !declared.is_empty() {
-            let is_proved = !brief.mode.as_written && declared.iter().all(|&it| brief.proofs.is_proved(it));
+            // Proofs are of the repaired relation.
+            let is_proved = !self.options.as_written && declared.iter().all(|&it| self.proofs.is_proved(it));
             self.lemmas.mark(Lemma::Method, if is_proved { Status::Holds } else { Status::Undecided });
         }
-        if let Some((from, name, shown)) = brief.against_methods(prober) {
-            self.lemmas
-                .refuted(Lemma::Method, format!("{name} is unrelated to its declaration from k = {from}"));
-            self.counterexample = self.counterexample.take().or(shown);
+        if let Some(refutation) = &probed.against_methods {
+            let why =
+                format!("{} is unrelated to its declaration from k = {}", refutation.name, refutation.from);
+            self.lemmas.refuted(Lemma::Method, why);
         }
     }
 
     pub(super) fn lemma_3(&mut self, derivation: &Derivation) {
-        match derivation::check(self.brief.subject, derivation) {
+        match derivation::check(self.subject, derivation) {
             Ok(judgements) => self.lemmas.held(Lemma::Typing, judgements),
             Err(broken) => self.lemmas.refuted(
                 Lemma::Typing,
@@ -82,7 +76,7 @@ impl Judge<'_> {
         k_prime: Option<Steps>,
         [fg, tl]: [&MachineReport; 2],
     ) {
-        let decls = &self.brief.subject.source.decls;
+        let decls = &self.subject.source.decls;
         let innermost = self.ledger.innermost().map(|witness| witness.judgement);
         let together = matches!(end, End::Together(_))
             || (matches!(end, End::Cut) && (fg.outcome, tl.outcome) == (Outcome::Diverge, Outcome::Diverge));
@@ -114,8 +108,8 @@ impl Judge<'_> {
             self.lemmas.refuted(Lemma::Cost, why);
         }
         if fg.outcome.ended() && tl.outcome.ended() && decls.open().is_none() {
-            let Bound { a, b } = self.brief.bound;
-            self.lemmas.instance(Lemma::Cost, tl.steps <= self.brief.bound.at(fg.steps), || {
+            let Bound { a, b } = self.bound;
+            self.lemmas.instance(Lemma::Cost, tl.steps <= self.bound.at(fg.steps), || {
                 format!("{} TL steps exceed {a} · {} + {b}", tl.steps, fg.steps)
             });
         }
@@ -124,11 +118,12 @@ impl Judge<'_> {
     /// Lemmas 4 to 11. The literal relation also gets its say on what the kernel accepted.
     pub(super) fn properties(
         &mut self,
-        prober: Prober,
-        (fg_states, tl_states): (Vec<State>, Vec<State>),
+        universe: Universe,
+        sample: Option<Sample>,
+        [fg_states, tl_states]: [Vec<State>; 2],
     ) -> Result<(), Error> {
         let (Subject { source, target, .. }, arena, lemmas) =
-            (self.brief.subject, Arena::with_capacity(1 << 16), &mut self.lemmas);
+            (self.subject, Arena::with_capacity(1 << 16), &mut self.lemmas);
         properties::determinism(
             lemmas,
             Lemma::FgDeterminism,
@@ -143,7 +138,7 @@ impl Judge<'_> {
             &arena,
             &properties::read_back(target, &arena, &tl_states),
         );
-        if self.brief.subject.derivation.is_none() {
+        if self.subject.derivation.is_none() {
             Lemma::all()
                 .filter(|lemma| lemma.needs_derivation())
                 .for_each(|lemma| lemmas.mark(lemma, Status::NotApplicable));
@@ -152,20 +147,18 @@ impl Judge<'_> {
         if source.decls.open().is_some() {
             return Ok(());
         }
-        let arguments = properties::ARGUMENTS.min(self.brief.options.settings.probes as usize);
-        let reading = if self.brief.mode.as_written { Reading::AsWritten } else { Reading::Repaired };
+        let arguments = properties::ARGUMENTS.min(self.options.settings.probes as usize);
+        let reading = if self.options.as_written { Reading::AsWritten } else { Reading::Repaired };
         let mut relation =
-            Literal::new(self.brief.subject, &arena, prober.universe, properties::FUEL, arguments)
-                .reading(reading);
+            Literal::new(self.subject, &arena, universe, properties::FUEL, arguments).reading(reading);
         properties::declarations(lemmas, &mut relation, &source.decls);
-        let terms = prober.sample.map(|sample| sample.terms(self.brief.subject, &arena));
+        let terms = sample.map(|sample| sample.terms(self.subject, &arena));
         let related = terms
             .as_ref()
             .map_or(Truth::Unknown, |terms| properties::expressions(lemmas, &mut relation, terms));
         let accepted = lemmas.results().iter().all(|lemma| lemma.status != Status::Refuted);
-        if accepted && !self.brief.mode.whole_program && related.min(relation.decls(Index(3))) == Truth::False
-        {
-            if self.brief.proofs.is_complete() && !self.brief.mode.as_written {
+        if accepted && !self.options.whole_program && related.min(relation.decls(Index(3))) == Truth::False {
+            if self.proofs.is_complete() && !self.options.as_written {
                 return Err(contradiction("a method"));
             }
             lemmas.refuted(
@@ -179,15 +172,14 @@ impl Judge<'_> {
     /// A refuted lemma that has no pair of results to show.
     pub(super) fn other_failure(&self) -> Option<Counterexample> {
         let refuted = self.lemmas.results().iter().find(|lemma| lemma.status == Status::Refuted)?;
-        let (path, probes, fg, tl) = Default::default();
         Some(Counterexample {
             lemma: refuted.id,
             rule: refuted.id.statement().into(),
             reason: refuted.failure.clone()?,
-            path,
-            probes,
-            fg,
-            tl,
+            path: String::new(),
+            probes: Vec::new(),
+            fg: String::new(),
+            tl: String::new(),
         })
     }
 }

@@ -1,9 +1,13 @@
-use featherstep_checker::Verdict;
+//! Figures from made-up rows.
+
+use featherstep_checker::{ProofStatus, Verdict};
 use featherstep_corpus::results::Header;
 use featherstep_languages::Outcome;
 use featherstep_languages::records::derivation::Rule;
-use featherstep_reports::statistics::{Spread, groups};
-use featherstep_reports::{Comparison, Pair, Row, Run, latex, pages, plots};
+
+use crate::schemes::Schemes;
+use crate::statistics::Spread;
+use crate::{Comparison, Pair, Row, Run, latex, pages, plots};
 
 fn row(program: &str, outcome: Outcome, fg_steps: u64, tl_steps: u64) -> Row {
     let (ended, cost) = (outcome.ended(), vec![(Rule::TdCallStruct, tl_steps)]);
@@ -15,7 +19,12 @@ fn row(program: &str, outcome: Outcome, fg_steps: u64, tl_steps: u64) -> Row {
         tl_steps,
         ended,
         agrees: true,
-        is_proved: true,
+        proof: Some(ProofStatus::Proved),
+        is_certified: false,
+        certified_by: None,
+        uncertified: None,
+        as_written: false,
+        scheme: None,
         ratio,
         k: fg_steps + 1,
         witnesses: 1,
@@ -65,7 +74,8 @@ fn runs_without_a_ratio_are_counted_apart() {
         row("b/3", Outcome::Diverge, 2, 7),
         rejected,
     ];
-    let counts: Vec<_> = groups(&rows).iter().map(|group| (group.name.clone(), group.counts())).collect();
+    let counts: Vec<_> =
+        Schemes::of(&rows).groups().iter().map(|group| (group.name.clone(), group.counts())).collect();
     let expected = [
         ("all", [4, 1, 1, 1, 1]),
         ("diverge", [1, 0, 0, 1, 0]),
@@ -75,7 +85,7 @@ fn runs_without_a_ratio_are_counted_apart() {
     ];
     assert_eq!(counts, expected.map(|(name, counts)| (name.to_owned(), counts)));
     assert!(
-        plots::ratios(&rows)
+        plots::ratios(&Schemes::of(&rows))
             .unwrap()
             .contains("1 program. Not drawn: 1 with zero steps, 1 unfinished, 1 rejected.")
     );
@@ -88,7 +98,7 @@ fn a_comparison_pairs_only_programs_that_hold_in_both() {
         verdict,
         run: row(program, Outcome::Value, 1, steps).run.map(|run| Run {
             agrees: verdict != Verdict::Refuted,
-            is_proved: verdict == Verdict::Holds,
+            proof: Some(if verdict == Verdict::Holds { ProofStatus::Proved } else { ProofStatus::Open }),
             ..run
         }),
         ..row(program, Outcome::Value, 1, steps)
@@ -116,7 +126,13 @@ fn plots_stay_small_with_any_number_of_programs() {
                 row(&format!("p/{at}"), Outcome::ALL[at as usize % 3], steps(at), steps(at) * (2 + at % 7))
             })
             .collect();
-        for svg in [plots::steps(&rows), plots::ratios(&rows), plots::cost(&rows)].map(Result::unwrap) {
+        for svg in [
+            plots::steps(&Schemes::of(&rows)),
+            plots::ratios(&Schemes::of(&rows)),
+            plots::cost(&Schemes::of(&rows)),
+        ]
+        .map(Result::unwrap)
+        {
             assert!(svg.len() < 1 << 20 && !svg.contains("NaN"));
             assert!(plots::png(&svg).unwrap().starts_with(b"\x89PNG"));
         }
@@ -129,7 +145,7 @@ fn crowded_outcomes_do_not_hide_each_other() {
         (0..900 * copies).map(move |n| row("p/a", outcome, 1 << (n % 30), 1 << (n / 30 % 30)))
     };
     let rows: Vec<_> = at(Outcome::Value, 3).chain(at(Outcome::Diverge, 1)).collect();
-    let svg = plots::steps(&rows).unwrap();
+    let svg = plots::steps(&Schemes::of(&rows)).unwrap();
     // One mark of each colour is the legend's.
     let [values, diverging] = ["#0072B2", "#009E73"].map(|colour| svg.matches(colour).count() - 1);
     assert_eq!(values + diverging, 900);
@@ -140,7 +156,7 @@ fn crowded_outcomes_do_not_hide_each_other() {
 fn a_tied_ratio_rounds_alike_in_html_and_latex() {
     let rows = [row("p/a", Outcome::Value, 8, 37)];
     let header = Header::new(String::new(), Default::default(), 1);
-    for text in [pages::index(&header, &rows, &[], &[]).unwrap(), latex::summary(&[], &rows)] {
+    for text in [pages::index(&header, &rows, &[], &[], false).unwrap(), latex::summary(&[], &rows, None)] {
         assert!(text.contains("4.62") && !text.contains("4.63"));
     }
 }

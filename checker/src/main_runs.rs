@@ -1,0 +1,114 @@
+//! Main's two runs: replayed by the kernel, and aligned along the derivation if there is one.
+
+use featherstep_kernel::align::{Aligner, End};
+use featherstep_kernel::derivation;
+use featherstep_kernel::ending::Ending;
+use featherstep_kernel::ledger::Ledger;
+use featherstep_kernel::relation::Relation;
+use featherstep_kernel::replay::Replay;
+use featherstep_languages::records::cost::Bound;
+use featherstep_languages::records::tape::{Request, Side, Tape};
+use featherstep_languages::values::state::State;
+use featherstep_languages::{Error, Language, Outcome, Steps};
+use featherstep_machines::describing::output::output;
+
+use crate::probes::calls::{self, Calls};
+use crate::progress::Watched;
+use crate::sampling::sample::Sample;
+use crate::{Index, MachineReport, Options, Subject, Universe};
+
+/// What the kernel has found of main. Each pair has FG first.
+pub(crate) struct MainRuns {
+    pub endings: [Ending; 2],
+    /// Where the runs ended. They are dropped once the results have been compared.
+    pub states: [State; 2],
+    pub reports: [MachineReport; 2],
+    pub output: String,
+    pub k: Index,
+    pub bound: Bound,
+    /// With a derivation: the witnesses, and why and at which steps their alignment ended.
+    pub ledger: Ledger,
+    pub alignment: Option<(End, Steps, Steps)>,
+    /// Without one: the calls, to be run again.
+    pub calls: Calls,
+    /// For the lemmas about the languages and about the relation.
+    pub first_states: [Vec<State>; 2],
+    pub sample: Option<Sample>,
+}
+
+impl MainRuns {
+    /// The values of the calls go into the `universe`.
+    pub(crate) fn replay(
+        subject: Subject,
+        options: &Options,
+        [fg_tape, tl_tape]: &mut [&mut dyn Tape; 2],
+        universe: &mut Universe,
+    ) -> Result<MainRuns, Error> {
+        let Subject { source, target, derivation } = subject;
+        if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
+            return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
+        }
+        let (settings, bound, progress) = (options.settings, Bound::of(source), options.progress.as_deref());
+        let mut fg_tape = Watched { tape: &mut **fg_tape, side: Side::Fg, progress };
+        let mut tl_tape = Watched { tape: &mut **tl_tape, side: Side::Tl, progress };
+
+        let mut fg = Replay::new(source, &mut fg_tape);
+        let request =
+            Request { entry: &source.entry(), budget: settings.budget(settings.fuel), forecast: true };
+        // The kernel rejects the trace if this forecast turns out false.
+        let forecast = fg.start(&request, Sample::STATES)?.cloned();
+        let forecast = forecast.ok_or_else(|| Error::whole("the run has no forecast"))?;
+        let k_prime = forecast.certificate.as_ref().map_or(forecast.steps, |found| found.entered);
+        let k = options.index.unwrap_or(Index::above(k_prime));
+
+        // More than the bound allows, so that a run which breaks the bound is seen to.
+        let fuel = tl_tape.fuel(match forecast.outcome {
+            Outcome::OutOfFuel => bound.at(forecast.steps),
+            _ => bound.generous().at(settings.fuel),
+        })?;
+        let may_loop = forecast.outcome == Outcome::Diverge
+            || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);
+        let mut tl = Replay::new(target, &mut tl_tape);
+        tl.start(
+            &Request { entry: &target.entry(), budget: settings.budget(fuel), forecast: may_loop },
+            Sample::STATES,
+        )?;
+
+        let mut ledger = Ledger::new(options.rules, options.listed, &settings);
+        let (alignment, calls) = match derivation {
+            Some(derivation) => (
+                Some(Aligner::new(subject, derivation, (&mut fg, &mut tl), &mut ledger).run(k)),
+                Calls::default(),
+            ),
+            None => (None, calls::collect(&mut fg, &mut universe.fg, settings.calls as usize)),
+        };
+        // A bad line in either trace comes before whatever it made the other one miss.
+        tl.validity()?;
+        let endings = [fg.finish()?, tl.finish()?];
+        Ok(MainRuns {
+            reports: [MachineReport::of(&fg, &endings[0]), MachineReport::of(&tl, &endings[1])],
+            output: output(source, &fg.state),
+            first_states: [fg.samples.clone(), tl.samples.clone()],
+            sample: Sample::of(source.ty(), endings[0].outcome, &mut fg, &mut tl),
+            states: [fg.state, tl.state],
+            endings,
+            k,
+            bound,
+            ledger,
+            alignment,
+            calls,
+        })
+    }
+
+    /// Each run's ending with its state, as the relation takes them.
+    pub(crate) fn sides(&mut self) -> ((&Ending, &State), (&Ending, &mut State)) {
+        let [fg, tl] = &mut self.states;
+        ((&self.endings[0], fg), (&self.endings[1], tl))
+    }
+
+    /// Whether the results are unrelated whatever their dictionaries hold.
+    pub(crate) fn results_differ(&mut self, subject: Subject) -> bool {
+        let (fg, tl) = self.sides();
+        matches!(Relation::new(subject).red_rel_exp(subject.source.ty(), fg, tl, |_, _| {}), Some(Err(_)))
+    }
+}

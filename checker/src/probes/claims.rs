@@ -1,0 +1,122 @@
+//! What probes try: that a TL function is related to a method. Each entry in a result is a further one.
+
+use featherstep_kernel::ending::Ending;
+use featherstep_kernel::relation::{Mismatch, Path, Relation, Slot};
+use featherstep_languages::fg::{Decls, MethodId, TypeId};
+use featherstep_languages::tl;
+use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::values::state::State;
+use hashbrown::{HashMap, HashSet};
+
+use super::SIZE;
+use super::helpers::Helpers;
+use crate::{Subject, Universe};
+
+/// The distinct dictionary entries other than `m@T` that are probed, at most.
+const OTHER_ENTRIES: usize = 4096;
+
+/// The claim that the TL function `entry` is related to an FG method.
+#[derive(Clone, Copy)]
+pub(crate) struct Claim {
+    pub method: MethodId,
+    pub entry: Value,
+    /// How many probes' results lie between main and this entry.
+    pub depth: u32,
+    /// A value in main's result whose dictionary holds the entry.
+    pub holder: Option<Value>,
+    /// Whether a probe was started, whether one gave an answer on both sides, and whether one failed.
+    pub tried: bool,
+    pub answered: bool,
+    pub failed: bool,
+}
+
+impl Claim {
+    fn new(method: MethodId, entry: Value, depth: u32) -> Self {
+        Claim { method, entry, depth, holder: None, tried: false, answered: false, failed: false }
+    }
+}
+
+/// What red-rel-exp says of two runs.
+pub(crate) struct Comparison {
+    /// `None` if a run was cut short.
+    pub data: Option<Result<(), Mismatch>>,
+    /// The claim for each distinct dictionary entry in the result, and where it first is.
+    pub entries: Vec<(usize, Path)>,
+}
+
+/// First `m@T` for each declared method, in their order, and then the other entries that have been met.
+pub(crate) struct Claims<'a> {
+    pub all: Vec<Claim>,
+    /// The entries that were too large or too many to be kept.
+    pub lost: u64,
+    pub relation: Relation<'a>,
+    decls: &'a Decls,
+    helpers: Option<&'a Helpers>,
+    /// In an open program, each is for the one instance that has these type arguments.
+    others: HashMap<(MethodId, Value, Vec<Value>), usize>,
+}
+
+impl<'a> Claims<'a> {
+    pub fn new(subject: Subject<'a>, helpers: Option<&'a Helpers>, universe: &mut Universe) -> Self {
+        let decls = &subject.source.decls;
+        let all = decls
+            .method_ids()
+            .map(|method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0));
+        Claims {
+            all: all.collect(),
+            lost: 0,
+            relation: Relation::new(subject),
+            decls,
+            helpers,
+            others: HashMap::new(),
+        }
+    }
+
+    /// Relates two runs, and adds the entries in their result, which lies `depth` probes from main. If it
+    /// `keeps_holders`, the values that hold them are kept as receivers to try.
+    pub fn compare(
+        &mut self,
+        universe: &mut Universe,
+        ty: TypeId,
+        (fg, tl): ((&Ending, &State), (&Ending, &mut State)),
+        depth: u32,
+        keeps_holders: bool,
+    ) -> Comparison {
+        let Claims { all, lost, relation, decls, helpers, others } = self;
+        let (fg_heap, mut entries, mut seen) = (&fg.1.heap, Vec::new(), HashSet::new());
+        let each = |tl_heap: &Heap, slot: Slot| {
+            let mut other_entry = || {
+                if others.len() >= OTHER_ENTRIES {
+                    return None;
+                }
+                let entry = universe.tl.copy(tl_heap, slot.entry, SIZE)?;
+                let holder = match decls.open() {
+                    Some(_) => Some(universe.fg.copy(fg_heap, slot.holder, SIZE)?),
+                    None => None,
+                };
+                let types = holder.map_or(Vec::new(), |holder| universe.instance_of(holder).1);
+                Some(*others.entry((slot.method, entry, types)).or_insert_with(|| {
+                    all.push(Claim { holder, ..Claim::new(slot.method, entry, depth) });
+                    all.len() - 1
+                }))
+            };
+            let tag = tl_heap.tag(slot.entry);
+            let is_named = tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0;
+            let is_strict =
+                helpers.and_then(|it| it.of(slot.method)).is_some_and(|helper| helper.strict == tag);
+            let claim = if is_named || is_strict { Some(slot.method.index()) } else { other_entry() };
+            let Some(claim) = claim else {
+                *lost += 1;
+                return;
+            };
+            if seen.insert(claim) {
+                entries.push((claim, slot.path()));
+                if keeps_holders && decls.open().is_none() {
+                    all[claim].holder = universe.fg.copy(fg_heap, slot.holder, SIZE);
+                }
+            }
+        };
+        let data = relation.red_rel_exp(ty, fg, tl, each);
+        Comparison { data, entries }
+    }
+}
