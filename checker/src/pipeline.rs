@@ -188,14 +188,14 @@ fn programs(header: &Header) -> Result<(fg::Program, tl::Program), Error> {
 
 fn refuse_unsuitable(subject: Subject, options: &Options) -> Result<(), Error> {
     let decls = &subject.source.decls;
-    if options.as_written && decls.open().is_some() {
+    if options.as_written && decls.fgg().is_some() {
         return Err(Error::whole(
             "the paper's figure says nothing of type arguments, so --as-written needs --scheme monomorphise",
         ));
     }
     // Probes list the implementers of every interface, which a short program can make a long list.
     let (limit, mut pairs) = (options.settings.machine_memory().max(1 << 20) / 4, 0);
-    for interface in decls.type_ids().filter(|&ty| decls.is_interface(ty) && decls[ty].twin == ty) {
+    for interface in decls.type_ids().filter(|&ty| decls.is_interface(ty) && decls[ty].representative == ty) {
         pairs += decls.implementers(interface).len();
         if pairs > limit {
             let message = format!(

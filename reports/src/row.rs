@@ -152,10 +152,10 @@ impl<'a> Comparison<'a> {
             |row: &'a Row| row.run.as_ref().filter(|run| run.agrees && run.ended && run.tl_steps > 0);
         let name = |batch: &'a [Row]| batch[0].batch.as_deref().unwrap_or_default();
         let compare = |other: &'a [Row]| {
-            let twin =
+            let partner =
                 |row: &Row| by_name.get(&row.program[..]).copied().or_else(|| *by_file.get(row.file())?);
             let pair = |row: &'a Row| {
-                let (base, other) = (counted(twin(row)?)?, counted(row)?);
+                let (base, other) = (counted(partner(row)?)?, counted(row)?);
                 let is_proved = base.is_proved() && other.is_proved();
                 Some(Pair { program: &row.program, base: base.tl_steps, other: other.tl_steps, is_proved })
             };

@@ -5,7 +5,7 @@
 //! replayed until the term has a value. The steps in between belong to the enclosing node, which
 //! is how tl-method and the receiver's tl-lambda can come before the arguments.
 
-use featherstep_languages::fg::open::Role;
+use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::fg::{self, MethodId, TypeId};
 use featherstep_languages::reading::text::cut;
 use featherstep_languages::records::derivation::{Derivation, GenericRule, JudgementId, Rule};
@@ -86,8 +86,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             (outermost[j.source.index()], linked[j.term.index()]) = (Some(judgement), true);
             let operands =
                 if j.rule.is_sub() { 1 } else { subject.source.value_operands(j.source).len() as u32 };
-            let level =
-                decls.open().filter(|_| !j.rule.is_sub()).and_then(|open| open.level_of_type(j.source));
+            let level = decls.fgg().filter(|_| !j.rule.is_sub()).and_then(|fgg| fgg.level_of_type(j.source));
             links.push(Link {
                 judgement,
                 rule: j.rule,
@@ -98,7 +97,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                 level,
             });
         }
-        if decls.open().is_some() {
+        if decls.fgg().is_some() {
             let refined = |j: &featherstep_languages::records::derivation::Judgement| {
                 GenericRule::of(subject.source, j.rule, j.source)
                     .map(|rule| (rule, rule.surcharge(decls[j.ty].specs.len())))
@@ -179,7 +178,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     fn start(&mut self, node: NodeId, value: Option<Value>) -> Result<(), End> {
         // A type takes no step, and has no witness of its own.
         if self.outermost[node.index()].is_none()
-            && self.subject.source.decls.open().is_some_and(|open| open.is_type(node))
+            && self.subject.source.decls.fgg().is_some_and(|fgg| fgg.is_type(node))
         {
             return Ok(());
         }
@@ -232,8 +231,8 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[cold]
     fn list_types(&mut self) {
         let (decls, state) = (&self.subject.source.decls, &self.fg.state);
-        let Some(open) = decls.open() else { return };
-        let is_type = |&(_, &v): &_| matches!(open[TypeId(state.heap.tag(v).0)].role, Role::DescriptorOf(_));
+        let Some(fgg) = decls.fgg() else { return };
+        let is_type = |&(_, &v): &_| matches!(fgg[TypeId(state.heap.tag(v).0)].role, Role::DescriptorOf(_));
         let named = |(level, &v)| (level, cut(&decls.type_name(&state.heap, v), 200));
         self.ledger
             .types
@@ -244,33 +243,32 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[inline(never)]
     fn head_at(&self, level: usize) -> TypeId {
         let descriptor = TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level]).0);
-        self.subject.source.decls.open().map_or(descriptor, |open| open.described(descriptor))
+        self.subject.source.decls.fgg().map_or(descriptor, |fgg| fgg.described(descriptor))
     }
 
-    /// red-rel-vb on the way into a method of an open program. A coercion is a function, and is put to
+    /// red-rel-vb on the way into a method of an FGG program. A coercion is a function, and is put to
     /// the test wherever it is used.
     #[inline(never)]
-    fn red_rel_vb_open(&mut self, id: MethodId) -> Result<(), End> {
+    fn red_rel_vb_fgg(&mut self, id: MethodId) -> Result<(), End> {
         let decls = &self.subject.source.decls;
-        let (Some(open), method, (outer, own)) = (decls.open(), &decls[id], decls.type_parameters_of(id))
+        let (Some(fgg), method, (outer, own)) = (decls.fgg(), &decls[id], decls.type_parameters_of(id))
         else {
             return Ok(());
         };
         let params = &method.spec.signature.params;
         // TL binds the tuple of the receiver's evidence and its items, and then goes on as ever.
-        let receiver = if outer == 0 { 0 } else { 1 + open.evidence_size(outer) };
+        let receiver = if outer == 0 { 0 } else { 1 + fgg.evidence_size(outer) };
         let evidence = receiver + 2 + params.len();
-        if self.tl.state.env.current().len() != evidence + open.evidence_size(own) {
+        if self.tl.state.env.current().len() != evidence + fgg.evidence_size(own) {
             return Err(self.astray());
         }
         let level_of_type = |at: usize| 1 + params.len() + if at < outer { own + at } else { at - outer };
         self.variable(method.receiver, 0, receiver)?;
         for (at, &ty) in params.iter().enumerate() {
-            let ty =
-                if let Role::Variable(at) = open[ty].role { self.head_at(level_of_type(at)) } else { ty };
+            let ty = if let Role::Variable(at) = fgg[ty].role { self.head_at(level_of_type(at)) } else { ty };
             self.variable(ty, at + 1, receiver + 2 + at)?;
         }
-        for at in (0..outer + own).filter(|_| open.has_representations()) {
+        for at in (0..outer + own).filter(|_| fgg.has_representations()) {
             let descriptor = TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level_of_type(at)]).0);
             self.variable(
                 descriptor,
@@ -299,8 +297,8 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                 self.variable(bound, fg_size - 1, tl_size - 1)
             };
         };
-        if decls.open().is_some() {
-            return self.red_rel_vb_open(id);
+        if decls.fgg().is_some() {
+            return self.red_rel_vb_fgg(id);
         }
         // TL binds the receiver, the tuple of arguments, and then each argument.
         if tl_size != fg_size + 1 {

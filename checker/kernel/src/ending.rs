@@ -1,6 +1,6 @@
 //! The end of a replayed run: the trace must stop there, and keep what its forecast said.
 
-use featherstep_languages::records::tape::{Certificate, Request};
+use featherstep_languages::records::tape::{Divergence, Request};
 use featherstep_languages::values::state::{Control, Halt, State};
 use featherstep_languages::{Budget, Error, Outcome};
 
@@ -12,7 +12,7 @@ pub struct Ending {
     pub outcome: Outcome,
     pub halt: Halt,
     /// A checked certificate, and the state at the end of its lap.
-    pub certificate: Option<Box<(Certificate, State)>>,
+    pub certificate: Option<Box<(Divergence, State)>>,
 }
 
 impl Ending {
@@ -34,31 +34,31 @@ impl<L: Semantics> Replay<'_, L> {
         let (halt, forecast, line) = (self.drain()?, self.forecast.take(), self.cursor.tape.start_line());
         let blame =
             |message: &str| line.map_or_else(|| Error::whole(message), |line| Error::on_line(line, message));
-        let claim = match &forecast {
+        let divergence = match &forecast {
             Some(forecast) if halt != Halt::Memory => forecast.certificate.as_ref(),
             _ => None,
         };
-        let outcome = Outcome::of(halt, claim.is_some());
+        let outcome = Outcome::of(halt, divergence.is_some());
         if halt != Halt::Memory
             && forecast.as_ref().is_some_and(|said| (said.outcome, said.steps) != (outcome, self.state.steps))
         {
             return Err(blame("the run does not end as this line says"));
         }
-        let Some(claim) = claim else { return Ok(Ending { outcome, halt, certificate: None }) };
-        if self.due.is_some() || halt != Halt::Fuel || self.state.steps != claim.end() {
+        let Some(divergence) = divergence else { return Ok(Ending { outcome, halt, certificate: None }) };
+        if self.due.is_some() || halt != Halt::Fuel || self.state.steps != divergence.end() {
             return Err(blame("the run does not enter the loop that its certificate names"));
         }
         // The pattern matched a real environment, so it is well formed and safe to run.
-        let budget = Budget { fuel: claim.lap, memory: self.state.memory };
+        let budget = Budget { fuel: divergence.lap, memory: self.state.memory };
         let mut lap = Replay::new(self.program, &mut *self.cursor.tape);
-        lap.start(&Request { entry: &claim.pattern, budget, forecast: false }, 0)?;
-        lap.due = Some((claim.lap, claim.pattern.clone()));
+        lap.start(&Request { entry: &divergence.pattern, budget, forecast: false }, 0)?;
+        lap.due = Some((divergence.lap, divergence.pattern.clone()));
         match (lap.drain()?, lap.due.is_none(), lap.samples.pop()) {
             (Halt::Memory, ..) => {
                 Ok(Ending { outcome: Outcome::OutOfFuel, halt: Halt::Memory, certificate: None })
             }
             (_, true, Some(reached)) => {
-                Ok(Ending { outcome, halt, certificate: Some(Box::new((claim.clone(), reached))) })
+                Ok(Ending { outcome, halt, certificate: Some(Box::new((divergence.clone(), reached))) })
             }
             _ => Err(blame("the certificate's pattern does not lead to an instance of itself")),
         }

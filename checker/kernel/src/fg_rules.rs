@@ -59,7 +59,7 @@ impl Replay<'_, Program> {
         self.open_env();
         self.state.env.bind(self.state.kont.last_operands(arity));
         self.consume_operands(arity);
-        if decls.open().is_some() {
+        if decls.fgg().is_some() {
             self.state.bind_type_arguments(decls, receiver);
         }
         self.enter(decls[method].body)

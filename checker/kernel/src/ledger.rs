@@ -194,7 +194,7 @@ pub struct Ledger {
     /// The witnesses whose cost was compared with the table, and the first that differs.
     pub costed: u64,
     pub overrun: Option<Overrun>,
-    /// In an open program. For each judgement: the rule that refines it, with its surcharge. Then the
+    /// In an FGG program. For each judgement: the rule that refines it, with its surcharge. Then the
     /// tallies of those rules.
     pub refined: Vec<Option<(GenericRule, Option<Steps>)>>,
     pub generic_tallies: [Tally; GenericRule::ALL.len()],

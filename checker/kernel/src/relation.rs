@@ -83,7 +83,7 @@ pub fn receiver_lambda(decls: &Decls, target: &tl::Program, method: MethodId) ->
     if outer == 0 {
         return Some(first);
     }
-    let (code, size) = (&target.code, decls.open()?.evidence_size(outer));
+    let (code, size) = (&target.code, decls.fgg()?.evidence_size(outer));
     let case = code.branches(first)[0].node;
     let [clause] = target.clauses(case) else { return None };
     let is_plain = matches!(code[code.operands(case)[0].node].op, tl::Op::Var(Variable { level: 0, .. }))
@@ -204,7 +204,7 @@ impl<'a> Relation<'a> {
         loop {
             let at = pair.next as usize;
             let (ty, v) = match &self.decls[pair.ty].shape {
-                Shape::Struct(_) if self.decls.open().is_some() => {
+                Shape::Struct(_) if self.decls.fgg().is_some() => {
                     (at < self.decls.items(pair.ty)).then(|| self.decls.item(fg, pair.v, at))?
                 }
                 Shape::Struct(fields) => (fields.get(at)?.ty, fg.parts(pair.v)[at]),

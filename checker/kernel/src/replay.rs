@@ -82,8 +82,9 @@ impl<'a, L: Semantics> Replay<'a, L> {
         state.meter(request.budget.fuel);
         state.env.values.extend(entry.env.load(|tag, parts| state.heap.alloc(tag, parts)));
         let certificate = self.forecast.as_ref().and_then(|forecast| forecast.certificate.as_ref());
-        self.due = certificate.map(|claim| (claim.entered + Steps(1), claim.pattern.clone()));
-        self.fuel = certificate.map_or(request.budget.fuel, |claim| claim.end().min(request.budget.fuel));
+        self.due = certificate.map(|divergence| (divergence.entered + Steps(1), divergence.pattern.clone()));
+        self.fuel =
+            certificate.map_or(request.budget.fuel, |divergence| divergence.end().min(request.budget.fuel));
         self.samples.clear();
         (self.horizon, self.wanted_samples, self.stopped) = (Steps(0), samples, None);
         Ok(self.forecast.as_ref())

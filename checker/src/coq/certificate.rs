@@ -143,7 +143,7 @@ impl Writer<'_> {
         Some(())
     }
 
-    fn laps(&mut self, fg: &tape::Certificate, tl: &tape::Certificate) -> Option<String> {
+    fn laps(&mut self, fg: &tape::Divergence, tl: &tape::Divergence) -> Option<String> {
         let (call, holes) = self.looping_call(&fg.pattern)?;
         let (Entry { node, env }, code) = (&tl.pattern, &self.target.code);
         let has_body = |&lambda: &NodeId| code.branches(lambda).first().is_some_and(|it| it.node == *node);

@@ -69,7 +69,7 @@ pub struct Theorem {
 
 /// Why the theory has no terms for these programs, if it has none.
 fn uncovered(subject: Subject) -> Option<String> {
-    if subject.source.decls.open().is_some_and(|open| !generic::is_core(subject.source, open)) {
+    if subject.source.decls.fgg().is_some_and(|fgg| !generic::is_core(subject.source, fgg)) {
         return Some("under dictionaries the theory covers core programs only".into());
     }
     limits::of_programs(subject).err()
@@ -155,7 +155,7 @@ fn again(program: &impl Runnable, reported: &MachineReport) -> Result<Run, Strin
 /// What goes to Coq of a proof, and whether its theorem is about the methods too.
 fn proved<'c>(subject: Subject, proof: &'c Proof) -> Result<(Proved<'c>, bool), String> {
     let scope = proof.scope().ok_or(NO_PROOF)?;
-    if subject.source.decls.open().is_some() {
+    if subject.source.decls.fgg().is_some() {
         if subject.derivation.is_none() {
             return Err("under dictionaries the theory covers the scheme's own translation only".into());
         }
@@ -208,12 +208,12 @@ impl Export {
 
 impl Writer<'_> {
     fn has_scalars(&self) -> bool {
-        self.first == 0 && self.source.decls.open().is_none()
+        self.first == 0 && self.source.decls.fgg().is_none()
     }
 
     /// Only `Spec/` is imported, so every name of a statement is from there. Proofs qualify theirs.
     fn preamble(&self, has_report: bool) -> String {
-        let (imports, bridge) = match (self.source.decls.open(), has_report) {
+        let (imports, bridge) = match (self.source.decls.fgg(), has_report) {
             (Some(_), _) => (GENERIC_IMPORTS, "GenericBridge"),
             (None, true) => (REPORT_IMPORTS, "Bridge"),
             (None, false) => (PROOF_IMPORTS, "Bridge"),
@@ -227,8 +227,8 @@ impl Writer<'_> {
     /// Adds the certificate, and returns the theorem that it proves.
     fn proof(&mut self, ty: &str, proved: &Proved, has_methods: bool) -> Result<Theorem, String> {
         let before = self.text.len();
-        let [accepting, refusing] = match self.source.decls.open() {
-            Some(open) => Writer::generic_theorems(open, ty),
+        let [accepting, refusing] = match self.source.decls.fgg() {
+            Some(fgg) => Writer::generic_theorems(fgg, ty),
             None if self.certificate(proved).is_some() => self.theorems(ty, has_methods),
             None => {
                 self.text.truncate(before);
@@ -282,7 +282,7 @@ impl Writer<'_> {
 
     /// Adds a theorem for each thing that `report` says, and returns what is left out.
     fn report(&mut self, ty: &str, report: &Report) -> Vec<String> {
-        let (source, target, open) = (self.source, self.target, self.source.decls.open());
+        let (source, target, fgg) = (self.source, self.target, self.source.decls.fgg());
         let mut left_out = Vec::new();
         if !report.foreign
             && let Err(why) = limits::of_translation(source)
@@ -290,8 +290,8 @@ impl Writer<'_> {
             left_out.push(format!("the translation: {why}"));
         }
         let is_translated = !report.foreign && left_out.is_empty();
-        if is_translated && let Some(open) = open {
-            let translated = format!("is_translation source {} target", open.has_representations());
+        if is_translated && let Some(fgg) = fgg {
+            let translated = format!("is_translation source {} target", fgg.has_representations());
             self.theorem("typed", &format!("well_typed source {ty}"), "split; Computation.by_computation");
             self.theorem(
                 "translated",
@@ -326,7 +326,7 @@ impl Writer<'_> {
         if let Ok(run) = &fg
             && report.fg.outcome.ended()
             && is_translated
-            && open.is_none()
+            && fgg.is_none()
         {
             let (statement, by) = match self.has_scalars() {
                 true => (
@@ -356,7 +356,7 @@ impl Writer<'_> {
             self.source_loop(reported, &run)?;
             return Ok(run);
         }
-        if self.source.decls.open().is_some() {
+        if self.source.decls.fgg().is_some() {
             Limit::GENERIC_STEPS.allows(run.steps.0)?;
         }
         left_out.extend(self.ending(Side::Fg, &run));
@@ -377,7 +377,7 @@ impl Writer<'_> {
             false => ("ends_in", String::new(), "run_sound"),
         };
         let fuel = 4 * run.state.transitions.0 + 9;
-        let (name, module, program, theorem) = match (side, self.source.decls.open()) {
+        let (name, module, program, theorem) = match (side, self.source.decls.fgg()) {
             (Side::Fg, Some(_)) => (
                 "source_run",
                 "GenericRun",
@@ -405,7 +405,7 @@ impl Writer<'_> {
     }
 
     fn source_loop(&mut self, reported: &MachineReport, run: &Run) -> Result<(), String> {
-        let is_core = !self.has_scalars() && self.source.decls.open().is_none();
+        let is_core = !self.has_scalars() && self.source.decls.fgg().is_none();
         let (true, Some(found), Some(certificate)) = (is_core, &reported.certificate, &run.certificate)
         else {
             return Err("the theory follows the loops of core FG only".into());

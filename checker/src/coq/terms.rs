@@ -23,7 +23,7 @@ const CHUNK: usize = 100;
 pub(super) struct Writer<'a> {
     pub(super) source: &'a fg::Program,
     pub(super) target: &'a tl::Program,
-    /// Each type's number among the structs, or among the interfaces. An open program numbers them together.
+    /// Each type's number among the structs, or among the interfaces. An FGG program numbers them together.
     numbers: Vec<usize>,
     /// The first type that Coq has. A core program with a core target has no scalars.
     pub(super) first: usize,
@@ -77,10 +77,10 @@ impl<'a> Writer<'a> {
     pub(super) fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
         let first = if source.extended || !is_core(target) { 0 } else { 3 };
         let mut counts = [0, 0];
-        let is_open = source.decls.open().is_some();
+        let is_fgg = source.decls.fgg().is_some();
         let number = |ty: TypeId| {
-            let count = &mut counts[usize::from(!is_open && source.decls.is_interface(ty))];
-            let is_counted = if is_open { !source.decls[ty].hidden } else { ty.index() >= first };
+            let count = &mut counts[usize::from(!is_fgg && source.decls.is_interface(ty))];
+            let is_counted = if is_fgg { !source.decls[ty].hidden } else { ty.index() >= first };
             std::mem::replace(count, *count + usize::from(is_counted))
         };
 
@@ -97,7 +97,7 @@ impl<'a> Writer<'a> {
             theorems: Vec::new(),
         };
         // The types come first in the file, in the order of their declarations.
-        for ty in source.decls.type_ids().skip(first).filter(|&ty| !is_open || !source.decls[ty].hidden) {
+        for ty in source.decls.type_ids().skip(first).filter(|&ty| !is_fgg || !source.decls[ty].hidden) {
             writer.number(ty);
         }
         writer
@@ -213,7 +213,7 @@ impl<'a> Writer<'a> {
             return (self.method_name(method.spec.name), self.number(method.receiver));
         }
         let text = self.target.tag_name(Sort::Method(name).tag());
-        let (number, receiver) = match decls.open() {
+        let (number, receiver) = match decls.fgg() {
             None => (name.index(), self.numbers.len()),
             Some(_) => {
                 let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
@@ -233,13 +233,13 @@ impl<'a> Writer<'a> {
     pub(super) fn constructor(&self, tag: Tag) -> String {
         match Sort::of(tag) {
             Sort::Tuple(size) => format!("(Tuple {})", nat(size as usize)),
-            Sort::Constructor(name) if let Some(open) = self.source.decls.open() => {
+            Sort::Constructor(name) if let Some(fgg) = self.source.decls.fgg() => {
                 let ty = Some(TypeId(name.0)).filter(|ty| ty.index() < self.numbers.len());
                 let own =
                     self.target.tag_name(tag).strip_prefix("K_own'").and_then(|at| at.parse::<u8>().ok());
                 match (ty, own) {
-                    (Some(ty), _) if open.described(ty) != ty => {
-                        format!("(descriptor {})", self.number(open.described(ty)))
+                    (Some(ty), _) if fgg.described(ty) != ty => {
+                        format!("(descriptor {})", self.number(fgg.described(ty)))
                     }
                     (Some(ty), _) if !self.source.decls[ty].hidden => format!("(K {})", self.number(ty)),
                     (_, Some(at)) => format!("(own_variable {at})"),
@@ -388,8 +388,8 @@ impl<'a> Writer<'a> {
     /// Defines `source` and `target`, and returns main's type.
     pub(super) fn programs(&mut self) -> String {
         let (source, target) = (self.source, self.target);
-        let ty = match source.decls.open() {
-            Some(open) => self.generic_source(open),
+        let ty = match source.decls.fgg() {
+            Some(fgg) => self.generic_source(fgg),
             None => self.closed_source(),
         };
         let mut lets = Vec::new();
@@ -425,8 +425,8 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn fg_value(&mut self, value: &Snapshot) -> String {
-        self.value(value, "Literal", |writer, tag, parts| match writer.source.decls.open() {
-            Some(open) => writer.generic_cell(open, TypeId::at(tag.index()), parts),
+        self.value(value, "Literal", |writer, tag, parts| match writer.source.decls.fgg() {
+            Some(fgg) => writer.generic_cell(fgg, TypeId::at(tag.index()), parts),
             None => format!("Struct {} {}", writer.number(TypeId::at(tag.index())), list(parts)),
         })
     }

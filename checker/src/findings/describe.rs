@@ -123,7 +123,7 @@ impl<'a> Describer<'a> {
     /// The type of `node`, with the types of the run for its variables.
     fn type_in_run(&self, node: NodeId, ty: TypeId, types: Option<&Types>) -> String {
         let written = self.source.type_name(node, ty);
-        let Some((open, types)) = self.source.decls.open().zip(types.filter(|it| !it.is_empty())) else {
+        let Some((fgg, types)) = self.source.decls.fgg().zip(types.filter(|it| !it.is_empty())) else {
             return written.into();
         };
         let mut scopes = self.scopes.borrow_mut();
@@ -131,7 +131,7 @@ impl<'a> Describer<'a> {
         let in_run = |piece: &str| {
             let word = piece.trim_end_matches(['[', ']', ',', ' ']);
             let is_meant = |level: usize| match word.starts_with("T'") && word == written {
-                true if let Some(own) = open.level_of_type(node) => own as usize == level,
+                true if let Some(own) = fgg.level_of_type(node) => own as usize == level,
                 _ => names.get(level).is_some_and(|name| name == word),
             };
             let found = types.iter().find(|(level, _)| is_meant(*level));
@@ -188,7 +188,7 @@ pub fn attribution(ledger: &Ledger) -> Vec<Attribution> {
 }
 
 pub fn dictionaries(source: &fg::Program, ledger: &Ledger) -> Option<Dictionaries> {
-    let representations = source.decls.open()?.has_representations();
+    let representations = source.decls.fgg()?.has_representations();
     let generic = source.instances().and_then(|instances| instances.program.generic());
     let used = GenericRule::ALL.iter().zip(ledger.generic_tallies).filter(|(_, it)| it.witnesses() > 0);
     let cost = used.map(|(&rule, it)| GenericCost { rule, witnesses: it.witnesses(), tl_steps: it.tl_steps });

@@ -6,7 +6,7 @@ use featherstep_languages::fg::{Generic, Scheme};
 use featherstep_languages::reading::limits::SHOWN_CHARS;
 use featherstep_languages::records::cost::Bound;
 use featherstep_languages::records::derivation::Rule;
-use featherstep_languages::records::tape::{Certificate, Settings};
+use featherstep_languages::records::tape::{Divergence, Settings};
 use featherstep_languages::values::state::{Halt, State};
 use featherstep_languages::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
@@ -60,7 +60,7 @@ pub struct Loop {
 }
 
 /// A checked certificate in words. `reached` is the state at the end of its lap.
-fn describe(program: &impl Language, certificate: &Certificate, reached: &State) -> Loop {
+fn describe(program: &impl Language, certificate: &Divergence, reached: &State) -> Loop {
     const SHOWN: usize = 400;
 
     let kind = match certificate.pattern.env.cells.iter().any(|(tag, _)| tag.is_hole()) {

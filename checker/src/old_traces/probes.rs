@@ -23,7 +23,7 @@ pub(crate) fn probes(
     universe: &mut Universe,
 ) -> Result<HashMap<MethodId, Vec<Vec<Value>>>, Error> {
     let mut arguments = HashMap::<_, Vec<_>>::new();
-    if !super::is_old(header) || source.decls.open().is_some() {
+    if !super::is_old(header) || source.decls.fgg().is_some() {
         return Ok(arguments);
     }
     let (mut fg, mut tl) = (Replay::new(source, &mut **fg_tape), Replay::new(target, &mut **tl_tape));

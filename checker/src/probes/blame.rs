@@ -25,13 +25,13 @@ pub(crate) enum Dictionaries {
     Wrong(Value),
 }
 
-/// The claims for the entries in one result, each with where it first is.
+/// The conjectures for the entries in one result, each with where it first is.
 pub(crate) type Entries = Rc<[(usize, Path)]>;
 
 /// A probe whose result is wrong, or is right provided that the dictionary entries in it are.
-pub(crate) struct Lead {
-    /// The claim that was probed.
-    pub claim: usize,
+pub(crate) struct Observation {
+    /// The conjecture that was probed.
+    pub conjecture: usize,
     /// The receiver and arguments.
     pub values: Vec<Value>,
     /// The same in TL.
@@ -49,25 +49,25 @@ pub(crate) enum Cause {
     Entries(Steps, usize),
 }
 
-/// How a claim is known to fail.
+/// How a conjecture is known to fail.
 #[derive(Clone, Copy)]
 pub(crate) struct Failure {
     pub from: Index,
-    pub lead: usize,
-    /// Which of the lead's entries is at fault.
+    pub observation: usize,
+    /// Which of the observation's entries is at fault.
     pub entry: usize,
 }
 
-/// The leads of a check, within a bound on their bytes. Many results hold the same entries.
+/// The observations of a check, within a bound on their bytes. Many results hold the same entries.
 #[derive(Default)]
-pub(crate) struct Leads {
-    pub all: Vec<Lead>,
+pub(crate) struct Observations {
+    pub all: Vec<Observation>,
     pub lists: Vec<Entries>,
     numbers: HashMap<Entries, usize>,
     bytes: usize,
 }
 
-impl Leads {
+impl Observations {
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -80,42 +80,44 @@ impl Leads {
         })
     }
 
-    pub fn push(&mut self, lead: Lead) {
-        self.bytes += 2 * size_of::<Lead>() + size_of_val(&lead.values[..]);
-        if let Cause::Results(_, shown) = &lead.cause {
+    pub fn push(&mut self, observation: Observation) {
+        self.bytes += 2 * size_of::<Observation>() + size_of_val(&observation.values[..]);
+        if let Cause::Results(_, shown) = &observation.cause {
             self.bytes += size_of::<Counterexample>() + shown.fg.len() + shown.tl.len() + shown.reason.len();
         }
-        self.all.push(lead);
+        self.all.push(observation);
     }
 
-    /// For each claim, the least index at which it is known to fail.
+    /// For each conjecture, the least index at which it is known to fail.
     ///
     /// A probe that fails at j refutes red-rel-method at j + 1, but only if its arguments are
-    /// related at j. That depends on smaller indices alone, so claims are settled in the order of
+    /// related at j. That depends on smaller indices alone, so conjectures are settled in the order of
     /// their indices, and `counts` is asked with those settled so far.
     pub fn solve(
         &self,
-        claims: usize,
-        counts: impl Fn(&Lead, Index, &[Option<Failure>]) -> bool,
+        conjectures: usize,
+        counts: impl Fn(&Observation, Index, &[Option<Failure>]) -> bool,
     ) -> Vec<Option<Failure>> {
-        let mut failures = vec![None; claims];
+        let mut failures = vec![None; conjectures];
         let (mut candidates, mut waiting) = (BinaryHeap::new(), vec![Vec::new(); self.lists.len()]);
-        for (at, lead) in self.all.iter().enumerate() {
-            match lead.cause {
+        for (at, observation) in self.all.iter().enumerate() {
+            match observation.cause {
                 Cause::Results(j, _) => candidates.push(Reverse((j, at, 0))),
                 Cause::Entries(steps, list) => waiting[list].push((steps, at)),
             }
         }
-        let mut places = vec![Vec::new(); if candidates.is_empty() { 0 } else { claims }];
+        let mut places = vec![Vec::new(); if candidates.is_empty() { 0 } else { conjectures }];
         for (number, list) in self.lists.iter().enumerate().filter(|_| !candidates.is_empty()) {
-            list.iter().enumerate().for_each(|(entry, &(claim, _))| places[claim].push((number, entry)));
+            list.iter()
+                .enumerate()
+                .for_each(|(entry, &(conjecture, _))| places[conjecture].push((number, entry)));
         }
         while let Some(Reverse((j, at, entry))) = candidates.pop() {
-            let lead = &self.all[at];
-            if failures[lead.claim].is_none() && counts(lead, j, &failures) {
+            let observation = &self.all[at];
+            if failures[observation.conjecture].is_none() && counts(observation, j, &failures) {
                 let from = j + Index(1);
-                failures[lead.claim] = Some(Failure { from, lead: at, entry });
-                for &(list, entry) in &places[lead.claim] {
+                failures[observation.conjecture] = Some(Failure { from, observation: at, entry });
+                for &(list, entry) in &places[observation.conjecture] {
                     let led = std::mem::take(&mut waiting[list]).into_iter();
                     candidates.extend(led.map(|(steps, at)| Reverse((Index(steps.0) + from, at, entry))));
                 }

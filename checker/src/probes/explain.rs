@@ -1,27 +1,34 @@
-//! A failing claim as a counterexample that a person can follow.
+//! A failing conjecture as a counterexample that a person can follow.
 
 use featherstep_languages::Language;
 use featherstep_languages::tl::Sort;
 
-use super::blame::{Cause, Dictionaries, Lead};
-use super::{Claim, Prober};
+use super::blame::{Cause, Dictionaries, Observation};
+use super::{Conjecture, Prober};
 use crate::{Counterexample, Index, Lemma, Probe, Subject};
 
 impl Prober<'_> {
-    /// Of `claims`, the one that fails from the least index, with that index.
-    pub fn first_to_fail(&self, claims: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
-        claims.filter_map(|claim| Some((self.failures[claim]?.from, claim))).min()
+    /// Of `conjectures`, the one that fails from the least index, with that index.
+    pub fn first_to_fail(&self, conjectures: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
+        conjectures.filter_map(|conjecture| Some((self.failures[conjecture]?.from, conjecture))).min()
     }
 
-    /// The probes that refute `claim`, which was found at `path`.
-    pub fn counterexample(&self, lemma: Lemma, mut claim: usize, path: String) -> Option<Counterexample> {
+    /// The probes that refute `conjecture`, which was found at `path`.
+    pub fn counterexample(
+        &self,
+        lemma: Lemma,
+        mut conjecture: usize,
+        path: String,
+    ) -> Option<Counterexample> {
         let (Subject { source, target, .. }, mut probes) = (self.subject, Vec::new());
         loop {
-            let (Claim { method, entry, .. }, failure) = (self.claims.all[claim], self.failures[claim]?);
-            let lead = &self.leads.all[failure.lead];
+            let (Conjecture { method, entry, .. }, failure) =
+                (self.conjectures.all[conjecture], self.failures[conjecture]?);
+            let observation = &self.observations.all[failure.observation];
             // The receiver shows its own type arguments.
-            let shown = lead.values.len().saturating_sub(source.decls.type_parameters_of(method).0).max(1);
-            let mut values = lead.values[..shown]
+            let shown =
+                observation.values.len().saturating_sub(source.decls.type_parameters_of(method).0).max(1);
+            let mut values = observation.values[..shown]
                 .iter()
                 .map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
             let probe = Probe {
@@ -31,14 +38,14 @@ impl Prober<'_> {
                 arguments: values.collect(),
                 path: String::new(),
             };
-            match &lead.cause {
+            match &observation.cause {
                 Cause::Entries(_, list) => {
-                    let (next, path) = &self.leads.lists[*list][failure.entry];
+                    let (next, path) = &self.observations.lists[*list][failure.entry];
                     probes.push(Probe { path: path.text(&source.decls, "result"), ..probe });
-                    claim = *next;
+                    conjecture = *next;
                 }
                 Cause::Results(_, shown) => {
-                    let reason = self.reason(lead, &probe, shown);
+                    let reason = self.reason(observation, &probe, shown);
                     probes.push(Probe { path: shown.path.clone(), ..probe });
                     return Some(Counterexample {
                         lemma,
@@ -53,12 +60,17 @@ impl Prober<'_> {
         }
     }
 
-    fn reason(&self, lead: &Lead, Probe { method, entry, .. }: &Probe, shown: &Counterexample) -> String {
+    fn reason(
+        &self,
+        observation: &Observation,
+        Probe { method, entry, .. }: &Probe,
+        shown: &Counterexample,
+    ) -> String {
         let (target, heap) = (self.subject.target, self.universe.tl.heap());
-        let is_missing = matches!(Sort::of(heap.tag(self.claims.all[lead.claim].entry)), Sort::Method(name) if !target.defines(name));
+        let is_missing = matches!(Sort::of(heap.tag(self.conjectures.all[observation.conjecture].entry)), Sort::Method(name) if !target.defines(name));
         let why = if is_missing { "the target does not define this method" } else { &shown.reason };
-        let [receiver, arguments] = lead.encoded.map(|value| target.show_value(heap, value, 300));
-        match lead.dictionaries {
+        let [receiver, arguments] = observation.encoded.map(|value| target.show_value(heap, value, 300));
+        match observation.dictionaries {
             Dictionaries::Named if shown.rule == "red-rel-method" => why.into(),
             Dictionaries::Named => format!("a probe's results fail {}: {why}", shown.rule),
             Dictionaries::Strict => format!(

@@ -87,7 +87,7 @@ impl Helpers {
     ) -> Option<Helpers> {
         let decls = &source.decls;
         let interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty));
-        let fits = decls.open().is_none()
+        let fits = decls.fgg().is_none()
             && interfaces.map(|ty| decls.implementers(ty).len() * (1 + decls[ty].specs.len())).sum::<usize>()
                 <= SLOTS;
         let has_strict = |method: MethodId| {
@@ -101,7 +101,7 @@ impl Helpers {
             let walk = vet(decls, ty, faded, &|method| Some(fading(method)? + " d"));
             text += &format!("fade{}@' = \\d. {walk};\n", ty.index());
         }
-        text.extend(decls.open().map(|open| functions(decls, open)));
+        text.extend(decls.fgg().map(|fgg| functions(decls, fgg)));
         for (method, strict) in decls.method_ids().filter_map(|method| Some((method, name(method)?))) {
             let (receiver, signature) = (vetted(decls[method].receiver, "r"), &decls[method].spec.signature);
             let xs = variables(signature.params.len());

@@ -12,8 +12,8 @@ use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Error, Outcome, tl};
 
 use super::Prober;
-use super::blame::{Dictionaries, Lead};
-use super::hunt::{FIRST, FUEL, Hunt, NEAR, SIZE};
+use super::blame::{Dictionaries, Observation};
+use super::search::{FIRST, FUEL, NEAR, SIZE, Search};
 use super::trial::Trial;
 use crate::obligations::Proofs;
 use crate::obligations::scenario::Scenario;
@@ -26,33 +26,41 @@ impl Prober<'_> {
     pub fn try_low_indices(&mut self, proofs: &Proofs, budget: u64) -> Result<(), Error> {
         let Some(give_up) = self.helpers.and_then(|helpers| helpers.give_up()) else { return Ok(()) };
         let (decls, give_up) = (&self.subject.source.decls, self.universe.tl.intern(give_up, &[]));
-        let (mut hunt, scenarios) = (Hunt::new(self, budget), proofs.scenarios());
+        let (mut search, scenarios) = (Search::new(self, budget), proofs.scenarios());
         // A body that was proved without a call cannot diverge.
-        let may_diverge = |&claim: &usize| {
-            let method = self.claims.all[claim].method;
+        let may_diverge = |&conjecture: &usize| {
+            let method = self.conjectures.all[conjecture].method;
             !decls[method].hidden
                 && self.universe.is_callable(method)
                 && !(proofs.has_proof(Some(method)) && scenarios[method.index()].is_empty())
         };
-        let due: Vec<_> = (0..self.claims.all.len()).filter(may_diverge).collect();
-        let mut left = hunt.left;
-        for (at, &claim) in due.iter().enumerate() {
+        let due: Vec<_> = (0..self.conjectures.all.len()).filter(may_diverge).collect();
+        let mut left = search.left;
+        for (at, &conjecture) in due.iter().enumerate() {
             let share = (left / (due.len() - at) as u64).saturating_mul(4).min(left);
-            hunt.left = share;
-            for values in self.candidates(&mut hunt, claim, &scenarios[self.claims.all[claim].method.index()])
-            {
-                if !self.has_room(&hunt) || self.try_arguments(&mut hunt, claim, &values, give_up)? {
+            search.left = share;
+            for values in self.candidates(
+                &mut search,
+                conjecture,
+                &scenarios[self.conjectures.all[conjecture].method.index()],
+            ) {
+                if !self.has_room(&search) || self.try_arguments(&mut search, conjecture, &values, give_up)? {
                     break;
                 }
             }
-            left -= share - hunt.left;
+            left -= share - search.left;
         }
         Ok(())
     }
 
     /// Enumerated arguments, then for each call in the body, arguments that reach it with each receiver.
-    fn candidates(&mut self, hunt: &mut Hunt, claim: usize, scenarios: &[&Scenario]) -> Vec<Vec<Value>> {
-        let method = self.claims.all[claim].method;
+    fn candidates(
+        &mut self,
+        search: &mut Search,
+        conjecture: usize,
+        scenarios: &[&Scenario],
+    ) -> Vec<Vec<Value>> {
+        let method = self.conjectures.all[conjecture].method;
         let types: Vec<_> = self.universe.types(method).collect();
         let mut plans = vec![Scenario::default()];
         for &scenario in scenarios {
@@ -60,8 +68,8 @@ impl Prober<'_> {
             let Some(path) = &scenario.receiver else { continue };
             let Some(receivers) = self.types_at(&types, scenario, path) else { continue };
             let price = 1 + (scenario.types.len() + scenario.conditions.len()) as u64;
-            for own in receivers.into_iter().take(4096.min(hunt.left / 4 / price) as usize) {
-                hunt.left -= price;
+            for own in receivers.into_iter().take(4096.min(search.left / 4 / price) as usize) {
+                search.left -= price;
                 let others = scenario.types.iter().filter(|known| known.0 != *path).cloned();
                 plans.push(Scenario {
                     types: others.chain([(path.clone(), vec![own])]).collect(),
@@ -76,12 +84,12 @@ impl Prober<'_> {
             .chain([12, 16])
             .flat_map(|size| plans.iter().map(move |plan| (plan, size)));
         // Half of what is left is for running them.
-        let kept = hunt.left / 2;
-        hunt.left -= kept;
+        let kept = search.left / 2;
+        search.left -= kept;
         for (plan, size) in sizes.take((kept / 50) as usize) {
-            all.extend((hunt.left > 0).then(|| hunt.draft(self, claim, plan, size)).flatten());
+            all.extend((search.left > 0).then(|| search.draw(self, conjecture, plan, size)).flatten());
         }
-        hunt.left += kept;
+        search.left += kept;
         all.extend(self.universe.arguments(method, 256));
         let mut seen = hashbrown::HashSet::new();
         all.retain(|values| seen.insert(values.clone()));
@@ -104,21 +112,21 @@ impl Prober<'_> {
         })
     }
 
-    /// Returns whether these arguments refute the claim.
+    /// Returns whether these arguments refute the conjecture.
     fn try_arguments(
         &mut self,
-        hunt: &mut Hunt,
-        claim: usize,
+        search: &mut Search,
+        conjecture: usize,
         values: &[Value],
         give_up: Value,
     ) -> Result<bool, Error> {
         let trial = Trial { fuel: FUEL.max(self.settings.probe_fuel), ..FIRST };
-        if !self.differs(claim, values, Dictionaries::Wrong(give_up)) {
+        if !self.differs(conjecture, values, Dictionaries::Wrong(give_up)) {
             return Ok(false);
         }
         let Some(env) = Snapshot::within(self.universe.fg.heap(), values, SIZE) else { return Ok(false) };
-        let fg = self.run_fg(claim, env, trial)?;
-        hunt.left = hunt.left.saturating_sub(50 + self.fg.state.steps.0);
+        let fg = self.run_fg(conjecture, env, trial)?;
+        search.left = search.left.saturating_sub(50 + self.fg.state.steps.0);
         if fg.outcome != Outcome::Diverge {
             return Ok(false);
         }
@@ -132,25 +140,34 @@ impl Prober<'_> {
         let mut best = None;
         for wrong in [give_up].into_iter().chain(names) {
             let dictionaries = Dictionaries::Wrong(wrong);
-            let encoded @ [receiver, arguments] = self.encode(claim, values, dictionaries);
-            let env =
-                Snapshot::of(self.universe.tl.heap(), &[self.claims.all[claim].entry, receiver, arguments]);
+            let encoded @ [receiver, arguments] = self.encode(conjecture, values, dictionaries);
+            let env = Snapshot::of(
+                self.universe.tl.heap(),
+                &[self.conjectures.all[conjecture].entry, receiver, arguments],
+            );
             let endings = [fg.clone(), self.run_tl(env, trial)?];
-            hunt.pay(self);
+            search.pay(self);
             let outcome = endings[1].outcome;
             if outcome == Outcome::Value
                 || (wrong == give_up && matches!(outcome, Outcome::Panic | Outcome::Stuck))
             {
                 let mismatch = Mismatch { rule: "red-rel-exp", reason: String::new(), path: Path::default() };
-                let cause = self.failure(claim, Index(1), &mismatch, &endings);
-                let entry = self.claims.all[claim].entry;
-                best = Some(Lead { claim, values: values.to_vec(), encoded, entry, dictionaries, cause });
+                let cause = self.failure(conjecture, Index(1), &mismatch, &endings);
+                let entry = self.conjectures.all[conjecture].entry;
+                best = Some(Observation {
+                    conjecture,
+                    values: values.to_vec(),
+                    encoded,
+                    entry,
+                    dictionaries,
+                    cause,
+                });
             }
             // If TL goes on although every entry panics, it has not used one.
             if best.is_none() || outcome == Outcome::Value {
                 break;
             }
         }
-        Ok(best.map(|lead| self.leads.push(lead)).is_some())
+        Ok(best.map(|observation| self.observations.push(observation)).is_some())
     }
 }

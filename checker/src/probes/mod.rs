@@ -4,13 +4,13 @@
 
 mod blame;
 pub(crate) mod calls;
-mod claims;
-mod drafts;
+mod conjectures;
 mod explain;
 mod helpers;
-mod hunt;
 mod low_index;
+mod random;
 mod refutations;
+mod search;
 mod trial;
 mod types;
 
@@ -29,21 +29,21 @@ use crate::obligations::Proofs;
 use crate::progress::Watched;
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Coverage, Index, MachineReport, Options, Proof, Subject, Universe};
-use blame::{Dictionaries, Failure, Lead, Leads};
+use blame::{Dictionaries, Failure, Observation, Observations};
 use calls::Calls;
-use claims::{Claim, Claims, Comparison};
-use drafts::Drafts;
+use conjectures::{Comparison, Conjecture, Conjectures};
 use helpers::Helpers;
+use random::RandomArguments;
 use refutations::Refutation;
 use trial::{Answer, Trial};
 
 /// The words of the values in an enumerated probe, at most.
 const SIZE: usize = 2048;
 /// Of the entries other than `m@T`: those that are probed in any case, and the steps for all the others.
-const FIRST_STRANGERS: usize = 16;
-const STRANGER_STEPS: Steps = Steps(20_000_000);
-/// In an open program each of those is for one instance: how many are probed, and with how many arguments.
-const OPEN_STRANGERS: (usize, usize) = (256, 2);
+const FIRST_OTHER_ENTRIES: usize = 16;
+const OTHER_ENTRY_STEPS: Steps = Steps(20_000_000);
+/// In an FGG program each of those is for one instance: how many are probed, and with how many arguments.
+const FGG_OTHER_ENTRIES: (usize, usize) = (256, 2);
 
 struct Prober<'a> {
     subject: Subject<'a>,
@@ -55,9 +55,9 @@ struct Prober<'a> {
     coverage: Coverage,
     /// A short run, for the lemmas about the relation itself.
     sample: Option<Sample>,
-    claims: Claims<'a>,
+    conjectures: Conjectures<'a>,
     helpers: Option<&'a Helpers>,
-    leads: Leads,
+    observations: Observations,
     failures: Vec<Option<Failure>>,
 }
 
@@ -95,7 +95,7 @@ pub(crate) fn probe<'a>(
     // Helpers come with a second copy of the target.
     let has_room = subject.target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
     let mut helpers = None;
-    if options.as_written || source.decls.open().is_some() || (!is_settled && has_room) {
+    if options.as_written || source.decls.fgg().is_some() || (!is_settled && has_room) {
         helpers = Helpers::new(subject, |method| !options.whole_program || proofs.is_proved(method));
     }
     let target = helpers.as_ref().map_or(subject.target, |helpers| &helpers.target);
@@ -110,21 +110,22 @@ pub(crate) fn probe<'a>(
         bound: main.bound,
         fg: Replay::new(source, &mut fg),
         tl: Replay::new(target, &mut tl),
-        claims: Claims::new(Subject { target, ..subject }, helpers.as_ref(), &mut universe),
+        conjectures: Conjectures::new(Subject { target, ..subject }, helpers.as_ref(), &mut universe),
         universe,
         coverage: Coverage::default(),
         sample: main.sample.take(),
         helpers: helpers.as_ref(),
-        leads: Leads::default(),
+        observations: Observations::default(),
         failures: Vec::new(),
     };
 
     let keeps_holders = options.settings.calls > 0;
-    let results = prober.claims.compare(&mut prober.universe, source.ty(), main.sides(), 0, keeps_holders);
+    let results =
+        prober.conjectures.compare(&mut prober.universe, source.ty(), main.sides(), 0, keeps_holders);
     main.states = Default::default();
     prober.probe_all(&main.calls, Steps(8 * main.reports[0].steps.0 + 1_000_000))?;
     if !is_settled {
-        prober.hunt(proofs, &results, options)?;
+        prober.search(proofs, &results, options)?;
     }
     prober.blame(proofs, &results, options.whole_program, false)?;
     let proof = prober.proof(subject, options, proofs, &results)?;
@@ -137,7 +138,10 @@ pub(crate) fn probe<'a>(
         is_main_compared: results.data.is_some(),
         against_main: prober.against_main(&main.reports, &results),
         against_methods: if options.whole_program { None } else { prober.against_methods() },
-        coverage: Coverage { unprobed: prober.coverage.unprobed + prober.claims.lost, ..prober.coverage },
+        coverage: Coverage {
+            unprobed: prober.coverage.unprobed + prober.conjectures.lost,
+            ..prober.coverage
+        },
         sample: prober.sample,
         universe: prober.universe.with_helpers(&source.decls, None),
     })
@@ -154,8 +158,12 @@ pub(crate) fn contradiction(obligation: &str) -> Error {
 impl Prober<'_> {
     /// Relates the two runs just replayed at the least index that says anything, where every function is related to every method.
     fn compare_data(&mut self, ty: TypeId, [fg, tl]: &[Ending; 2]) -> Comparison {
-        let data =
-            self.claims.relation.red_rel_exp(ty, (fg, &self.fg.state), (tl, &mut self.tl.state), |_, _| {});
+        let data = self.conjectures.relation.red_rel_exp(
+            ty,
+            (fg, &self.fg.state),
+            (tl, &mut self.tl.state),
+            |_, _| {},
+        );
         Comparison { data, entries: Vec::new() }
     }
 
@@ -164,34 +172,35 @@ impl Prober<'_> {
         [MachineReport::of(&self.fg, fg), MachineReport::of(&self.tl, tl)]
     }
 
-    fn is_open(&self) -> bool {
-        self.subject.source.decls.open().is_some()
+    fn is_fgg(&self) -> bool {
+        self.subject.source.decls.fgg().is_some()
     }
 
     /// False if some operand's type is known to have no values.
     fn is_callable(&self, method: MethodId) -> bool {
-        self.is_open() || self.universe.is_callable(method)
+        self.is_fgg() || self.universe.is_callable(method)
     }
 
-    /// The scheduled probes: every claim, those that turn up in the probes' results too. `calls` share `steps`.
+    /// The scheduled probes: every conjecture, those that turn up in the probes' results too. `calls` share `steps`.
     /// The later entries of a large result are left out after a counterexample, or once the entries have had
     /// their steps.
     fn probe_all(&mut self, calls: &Calls, mut steps: Steps) -> Result<(), Error> {
         // Evidence is made of helpers.
-        if self.is_open() && self.helpers.is_none() {
+        if self.is_fgg() && self.helpers.is_none() {
             return Ok(());
         }
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
-        let mut drafts = self.is_open().then(|| Drafts::new(self.subject, &mut self.universe));
+        let mut random = self.is_fgg().then(|| RandomArguments::new(self.subject, &mut self.universe));
         let (mut at, mut has_failed, mut spent) = (0, false, Steps(0));
-        while let Some(&Claim { method, entry, depth, .. }) = self.claims.all.get(at) {
+        while let Some(&Conjecture { method, entry, depth, .. }) = self.conjectures.all.get(at) {
             let callable = self.is_callable(method);
-            let is_late = at >= methods + FIRST_STRANGERS;
-            let is_beyond = spent > STRANGER_STEPS || (self.is_open() && at >= methods + OPEN_STRANGERS.0);
+            let is_late = at >= methods + FIRST_OTHER_ENTRIES;
+            let is_beyond =
+                spent > OTHER_ENTRY_STEPS || (self.is_fgg() && at >= methods + FGG_OTHER_ENTRIES.0);
             let is_left_out = is_late && (has_failed || is_beyond);
             if !decls[method].hidden && callable && depth <= self.settings.probe_depth && !is_left_out {
                 let is_method = matches!(Sort::of(self.universe.tl.heap().tag(entry)), Sort::Method(_));
-                let named = at < methods || (is_method && !self.is_open());
+                let named = at < methods || (is_method && !self.is_fgg());
                 for call in calls.by_method.get(method.index()).filter(|_| named).into_iter().flatten() {
                     let share = Steps(steps.0 / 4);
                     let (fuel, size) =
@@ -200,7 +209,7 @@ impl Prober<'_> {
                     steps = steps - self.fg.state.steps - Steps(self.tl.state.heap.allocated() / 16);
                     self.coverage.calls_checked += if answered && at < methods { call.times } else { 0 };
                 }
-                for list in self.arguments(at, calls, drafts.as_mut()) {
+                for list in self.arguments(at, calls, random.as_mut()) {
                     self.coverage.probes +=
                         u64::from(self.scheduled(at, &list, self.settings.probe_fuel, SIZE)?);
                     spent =
@@ -209,19 +218,25 @@ impl Prober<'_> {
             }
             self.coverage.uninhabited += u64::from(!callable);
             let is_due = callable && !decls[method].hidden;
-            self.coverage.unprobed += u64::from(is_due && !self.claims.all[at].tried);
-            has_failed |= at >= methods && self.claims.all[at].failed;
+            self.coverage.unprobed += u64::from(is_due && !self.conjectures.all[at].tried);
+            has_failed |= at >= methods && self.conjectures.all[at].failed;
             at += 1;
         }
         Ok(())
     }
 
-    /// The argument lists of a claim's scheduled probes. They are enumerated, unless there are `drafts`.
-    fn arguments(&mut self, claim: usize, calls: &Calls, drafts: Option<&mut Drafts>) -> Vec<Vec<Value>> {
-        let (Claim { method, holder, .. }, count) = (self.claims.all[claim], self.settings.probes as usize);
-        if let Some(drafts) = drafts {
-            let count = if claim == method.index() { count } else { count.min(OPEN_STRANGERS.1) };
-            return drafts.calls(&mut self.universe, (method, holder), count);
+    /// The argument lists of a conjecture's scheduled probes. They are enumerated, unless they are `random`.
+    fn arguments(
+        &mut self,
+        conjecture: usize,
+        calls: &Calls,
+        random: Option<&mut RandomArguments>,
+    ) -> Vec<Vec<Value>> {
+        let (Conjecture { method, holder, .. }, count) =
+            (self.conjectures.all[conjecture], self.settings.probes as usize);
+        if let Some(random) = random {
+            let count = if conjecture == method.index() { count } else { count.min(FGG_OTHER_ENTRIES.1) };
+            return random.calls(&mut self.universe, (method, holder), count);
         }
         let mut lists = self.universe.arguments(method, count);
         let held = holder.zip(lists.first()).map(|(receiver, list)| [&[receiver], &list[1..]].concat());
@@ -234,9 +249,15 @@ impl Prober<'_> {
     }
 
     /// A scheduled probe. Returns whether it gave an answer.
-    fn scheduled(&mut self, claim: usize, values: &[Value], fuel: Steps, size: usize) -> Result<bool, Error> {
+    fn scheduled(
+        &mut self,
+        conjecture: usize,
+        values: &[Value],
+        fuel: Steps,
+        size: usize,
+    ) -> Result<bool, Error> {
         let answer = self.probe(
-            claim,
+            conjecture,
             values,
             Trial { fuel, size, dictionaries: Dictionaries::Named, is_scheduled: true },
         )?;
@@ -244,11 +265,13 @@ impl Prober<'_> {
     }
 
     /// The methods in the dictionaries that a probe was given.
-    fn given(&self, lead: &Lead) -> impl Iterator<Item = MethodId> {
+    fn given(&self, observation: &Observation) -> impl Iterator<Item = MethodId> {
         let heap = self.universe.tl.heap();
-        let evidence =
-            heap.children(lead.entry).last().filter(|_| lead.claim < self.subject.source.decls.methods.len());
-        let roots: Vec<_> = lead.encoded.iter().chain(evidence).copied().collect();
+        let evidence = heap
+            .children(observation.entry)
+            .last()
+            .filter(|_| observation.conjecture < self.subject.source.decls.methods.len());
+        let roots: Vec<_> = observation.encoded.iter().chain(evidence).copied().collect();
         let values = heap.reachable(&roots, usize::MAX).into_iter().flatten();
         values.filter_map(move |value| match Sort::of(heap.tag(value)) {
             Sort::Method(name) if name.index() < self.subject.source.decls.methods.len() => {
@@ -258,9 +281,9 @@ impl Prober<'_> {
         })
     }
 
-    /// Finds the least index at which each claim fails.
+    /// Finds the least index at which each conjecture fails.
     ///
-    /// A failing probe shows that its claim is false or that a method in its arguments is wrong. Where
+    /// A failing probe shows that its conjecture is false or that a method in its arguments is wrong. Where
     /// Lemma 2 is asked for, either refutes it. Otherwise each of those methods must be proved, or
     /// be in main's result itself.
     fn blame(
@@ -276,20 +299,22 @@ impl Prober<'_> {
             Default::default()
         };
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
-        let is_proved = |lead: &Lead| lead.claim < methods && proofs.is_proved(MethodId::at(lead.claim));
-        let is_sound = |lead: &Lead| {
-            self.given(lead).all(|method| {
-                proofs.is_proved(method) || (held.contains(&method.index()) && !is_proved(lead))
+        let is_proved = |observation: &Observation| {
+            observation.conjecture < methods && proofs.is_proved(MethodId::at(observation.conjecture))
+        };
+        let is_sound = |observation: &Observation| {
+            self.given(observation).all(|method| {
+                proofs.is_proved(method) || (held.contains(&method.index()) && !is_proved(observation))
             })
         };
-        let solve = |counts: &dyn Fn(&Lead) -> bool| {
-            // The claim about `m@T` has the number of its method.
-            self.leads.solve(self.claims.all.len(), |lead, j, failures| {
+        let solve = |counts: &dyn Fn(&Observation) -> bool| {
+            // The conjecture about `m@T` has the number of its method.
+            self.observations.solve(self.conjectures.all.len(), |observation, j, failures| {
                 let is_related = |method: MethodId| failures[method.index()].is_none_or(|it| j < it.from);
-                match lead.dictionaries {
+                match observation.dictionaries {
                     Dictionaries::Wrong(_) => true,
                     Dictionaries::Fading(depth) if j > Index(depth + 1) => false,
-                    _ => counts(lead) && self.given(lead).all(is_related),
+                    _ => counts(observation) && self.given(observation).all(is_related),
                 }
             })
         };
@@ -302,8 +327,9 @@ impl Prober<'_> {
         {
             return Err(contradiction(&decls.method_name(method)));
         }
-        let spares = |lead: &Lead| is_proved(lead) && !(as_written && is_sound(lead));
-        let mut failures = if whole_program { certain } else { solve(&|lead| !spares(lead)) };
+        let spares =
+            |observation: &Observation| is_proved(observation) && !(as_written && is_sound(observation));
+        let mut failures = if whole_program { certain } else { solve(&|observation| !spares(observation)) };
         if failures[..methods].iter().all(Option::is_none) && !proofs.is_complete() && !whole_program {
             failures = solve(&|_| true);
         }
@@ -311,24 +337,26 @@ impl Prober<'_> {
         Ok(())
     }
 
-    /// The claims for the entries in main's result, in the results of their probes, and so on.
+    /// The conjectures for the entries in main's result, in the results of their probes, and so on.
     pub fn reached_from(&self, main: &Comparison) -> Vec<usize> {
         let (mut lists, mut seen) =
-            (vec![Vec::new(); self.claims.all.len()], vec![false; self.claims.all.len()]);
-        for lead in &self.leads.all {
-            if let blame::Cause::Entries(_, list) = lead.cause
-                && lists[lead.claim].last() != Some(&list)
+            (vec![Vec::new(); self.conjectures.all.len()], vec![false; self.conjectures.all.len()]);
+        for observation in &self.observations.all {
+            if let blame::Cause::Entries(_, list) = observation.cause
+                && lists[observation.conjecture].last() != Some(&list)
             {
-                lists[lead.claim].push(list);
+                lists[observation.conjecture].push(list);
             }
         }
         let mut reached = Vec::new();
         let mut todo: Vec<_> = main.entries.iter().map(|entry| entry.0).collect();
-        while let Some(claim) = todo.pop() {
-            if !std::mem::replace(&mut seen[claim], true) {
-                reached.push(claim);
+        while let Some(conjecture) = todo.pop() {
+            if !std::mem::replace(&mut seen[conjecture], true) {
+                reached.push(conjecture);
                 todo.extend(
-                    lists[claim].iter().flat_map(|&list| self.leads.lists[list].iter().map(|entry| entry.0)),
+                    lists[conjecture]
+                        .iter()
+                        .flat_map(|&list| self.observations.lists[list].iter().map(|entry| entry.0)),
                 );
             }
         }

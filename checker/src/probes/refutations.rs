@@ -53,17 +53,17 @@ impl Prober<'_> {
             let shown = Some(Counterexample::of(Lemma::Program, decls, &name, mismatch, results));
             return Some(Refutation { name, from: Index::binding(fg.outcome, fg.steps), shown });
         }
-        let (from, claim) = self.first_to_fail(main.entries.iter().map(|entry| entry.0))?;
-        let (_, path) = main.entries.iter().find(|entry| entry.0 == claim)?;
-        let shown = self.counterexample(Lemma::Program, claim, path.text(decls, &name));
+        let (from, conjecture) = self.first_to_fail(main.entries.iter().map(|entry| entry.0))?;
+        let (_, path) = main.entries.iter().find(|entry| entry.0 == conjecture)?;
+        let shown = self.counterexample(Lemma::Program, conjecture, path.text(decls, &name));
         Some(Refutation { name, from: Index(fg.steps.0) + from, shown })
     }
 
     /// The declared method that is unrelated from the least index.
     pub(super) fn against_methods(&self) -> Option<Refutation> {
         let decls = &self.subject.source.decls;
-        let (from, claim) = self.first_to_fail(0..decls.methods.len())?;
-        let name = decls.method_name(MethodId::at(claim));
-        Some(Refutation { shown: self.counterexample(Lemma::Method, claim, name.clone()), name, from })
+        let (from, conjecture) = self.first_to_fail(0..decls.methods.len())?;
+        let name = decls.method_name(MethodId::at(conjecture));
+        Some(Refutation { shown: self.counterexample(Lemma::Method, conjecture, name.clone()), name, from })
     }
 }

@@ -10,8 +10,8 @@ use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
 
-use super::blame::{Cause, Dictionaries, Lead};
-use super::{Claim, Comparison, Prober};
+use super::blame::{Cause, Dictionaries, Observation};
+use super::{Comparison, Conjecture, Prober};
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma};
 
@@ -46,22 +46,27 @@ impl Prober<'_> {
     }
 
     fn samples(&self, trial: Trial) -> usize {
-        if self.sample.is_none() && trial.is_scheduled && !self.is_open() { Sample::STATES } else { 0 }
+        if self.sample.is_none() && trial.is_scheduled && !self.is_fgg() { Sample::STATES } else { 0 }
     }
 
     /// Whether the values have an entry that these `dictionaries` replace.
-    pub(super) fn differs(&mut self, claim: usize, values: &[Value], dictionaries: Dictionaries) -> bool {
-        self.encode(claim, values, dictionaries) != self.encode(claim, values, Dictionaries::Named)
+    pub(super) fn differs(
+        &mut self,
+        conjecture: usize,
+        values: &[Value],
+        dictionaries: Dictionaries,
+    ) -> bool {
+        self.encode(conjecture, values, dictionaries) != self.encode(conjecture, values, Dictionaries::Named)
     }
 
     /// The TL receiver and tuple of arguments.
     pub(super) fn encode(
         &mut self,
-        claim: usize,
+        conjecture: usize,
         values: &[Value],
         dictionaries: Dictionaries,
     ) -> [Value; 2] {
-        let named = self.universe.encode_call(self.claims.all[claim].method, values);
+        let named = self.universe.encode_call(self.conjectures.all[conjecture].method, values);
         if dictionaries == Dictionaries::Named {
             return named;
         }
@@ -84,14 +89,15 @@ impl Prober<'_> {
         [filled[0], filled[1]]
     }
 
-    /// The function that a claim is about. A generic receiver's `m@T` first takes its evidence.
-    fn function(&mut self, claim: usize, receiver: Value) -> Value {
-        let Claim { method, entry, .. } = self.claims.all[claim];
-        if claim == method.index() { self.universe.entry(method, receiver) } else { entry }
+    /// The function that a conjecture is about. A generic receiver's `m@T` first takes its evidence.
+    fn function(&mut self, conjecture: usize, receiver: Value) -> Value {
+        let Conjecture { method, entry, .. } = self.conjectures.all[conjecture];
+        if conjecture == method.index() { self.universe.entry(method, receiver) } else { entry }
     }
 
-    pub(super) fn run_fg(&mut self, claim: usize, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
-        let entry = Entry { node: self.subject.source.decls[self.claims.all[claim].method].body, env };
+    pub(super) fn run_fg(&mut self, conjecture: usize, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
+        let entry =
+            Entry { node: self.subject.source.decls[self.conjectures.all[conjecture].method].body, env };
         self.fg.start(
             &Request { entry: &entry, budget: self.budget(trial.fuel, trial.size), forecast: true },
             self.samples(trial),
@@ -112,14 +118,19 @@ impl Prober<'_> {
         self.tl.finish()
     }
 
-    pub(super) fn probe(&mut self, claim: usize, values: &[Value], trial: Trial) -> Result<Answer, Error> {
-        let Claim { method, depth, .. } = self.claims.all[claim];
+    pub(super) fn probe(
+        &mut self,
+        conjecture: usize,
+        values: &[Value],
+        trial: Trial,
+    ) -> Result<Answer, Error> {
+        let Conjecture { method, depth, .. } = self.conjectures.all[conjecture];
         let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
             return Ok(Answer::Neither);
         };
         let result = self.universe.result_type(method, values);
-        let entry = self.function(claim, values[0]);
-        let encoded @ [receiver, arguments] = self.encode(claim, values, trial.dictionaries);
+        let entry = self.function(conjecture, values[0]);
+        let encoded @ [receiver, arguments] = self.encode(conjecture, values, trial.dictionaries);
         if self.universe.is_lacking {
             return Ok(Answer::Neither);
         }
@@ -128,8 +139,8 @@ impl Prober<'_> {
         else {
             return Ok(Answer::Neither);
         };
-        self.claims.all[claim].tried = true;
-        let fg = self.run_fg(claim, fg_env, trial)?;
+        self.conjectures.all[conjecture].tried = true;
+        let fg = self.run_fg(conjecture, fg_env, trial)?;
         if fg.outcome == Outcome::OutOfFuel {
             self.coverage.probes_out_of_fuel += 1;
             let is_one_sided = !trial.is_scheduled
@@ -145,13 +156,13 @@ impl Prober<'_> {
             Dictionaries::Fading(_) => self.compare_data(result, &endings),
             _ => {
                 let sides = ((&endings[0], &self.fg.state), (&endings[1], &mut self.tl.state));
-                self.claims.compare(&mut self.universe, result, sides, depth + 1, false)
+                self.conjectures.compare(&mut self.universe, result, sides, depth + 1, false)
             }
         };
         if self.samples(trial) > 0 {
             self.sample = Sample::of(result, endings[0].outcome, &mut self.fg, &mut self.tl);
         }
-        let has_room = self.leads.bytes() < 2 * self.settings.machine_memory();
+        let has_room = self.observations.bytes() < 2 * self.settings.machine_memory();
         let cause = match &data {
             None => {
                 self.coverage.probes_out_of_fuel += 1;
@@ -161,17 +172,17 @@ impl Prober<'_> {
                     Answer::OneSided
                 });
             }
-            Some(Err(mismatch)) if has_room || !self.claims.all[claim].failed => {
-                Some(self.failure(claim, Index::binding(endings[0].outcome, steps), mismatch, &endings))
+            Some(Err(mismatch)) if has_room || !self.conjectures.all[conjecture].failed => {
+                Some(self.failure(conjecture, Index::binding(endings[0].outcome, steps), mismatch, &endings))
             }
             Some(Ok(())) if !entries.is_empty() && has_room => {
-                Some(Cause::Entries(steps, self.leads.list(entries.into())))
+                Some(Cause::Entries(steps, self.observations.list(entries.into())))
             }
             Some(_) => None,
         };
         if let Some(cause) = cause {
-            self.leads.push(Lead {
-                claim,
+            self.observations.push(Observation {
+                conjecture,
                 values: values.to_vec(),
                 encoded,
                 entry,
@@ -179,7 +190,7 @@ impl Prober<'_> {
                 cause,
             });
         }
-        self.claims.all[claim].answered = true;
+        self.conjectures.all[conjecture].answered = true;
         Ok(Answer::Both)
     }
 
@@ -189,16 +200,27 @@ impl Prober<'_> {
     }
 
     /// The two runs just replayed are unrelated from index `j` on.
-    pub(super) fn failure(&mut self, claim: usize, j: Index, why: &Mismatch, endings: &[Ending; 2]) -> Cause {
-        self.claims.all[claim].failed = true;
+    pub(super) fn failure(
+        &mut self,
+        conjecture: usize,
+        j: Index,
+        why: &Mismatch,
+        endings: &[Ending; 2],
+    ) -> Cause {
+        self.conjectures.all[conjecture].failed = true;
         let (decls, results) = (&self.subject.source.decls, self.reports(endings).map(|run| run.result()));
         Cause::Results(j, Box::new(Counterexample::of(Lemma::Method, decls, "result", why, results)))
     }
 
     /// The repaired red-rel-method: on a related receiver, a function reaches a value with no effect.
-    pub(super) fn probe_receiver(&mut self, claim: usize, v: Value, trial: Trial) -> Result<Answer, Error> {
-        let (decls, entry) = (&self.subject.source.decls, self.function(claim, v));
-        let encoded = self.universe.encode(decls[self.claims.all[claim].method].receiver, v);
+    pub(super) fn probe_receiver(
+        &mut self,
+        conjecture: usize,
+        v: Value,
+        trial: Trial,
+    ) -> Result<Answer, Error> {
+        let (decls, entry) = (&self.subject.source.decls, self.function(conjecture, v));
+        let encoded = self.universe.encode(decls[self.conjectures.all[conjecture].method].receiver, v);
         if self.universe.is_lacking {
             return Ok(Answer::Neither);
         }
@@ -213,13 +235,20 @@ impl Prober<'_> {
             Outcome::Value => "prints".into(),
             _ => crate::MachineReport::of(&self.tl, &ending).result(),
         };
-        self.claims.all[claim].failed = true;
+        self.conjectures.all[conjecture].failed = true;
         let reason = "the function acts when it has only its receiver, but FG evaluates the arguments first";
         let why = Mismatch { rule: "red-rel-method", reason: reason.into(), path: Path::default() };
         let results = ["waits for its arguments".into(), tl];
         let shown = Counterexample::of(Lemma::Method, decls, "result", &why, results);
         let (cause, dictionaries) = (Cause::Results(Index(0), Box::new(shown)), Dictionaries::Named);
-        self.leads.push(Lead { claim, values: vec![v], encoded: [encoded; 2], entry, dictionaries, cause });
+        self.observations.push(Observation {
+            conjecture,
+            values: vec![v],
+            encoded: [encoded; 2],
+            entry,
+            dictionaries,
+            cause,
+        });
         Ok(Answer::Both)
     }
 }

@@ -1,6 +1,6 @@
-//! Closed types for the probes of an open program, some of which the program never names.
+//! Closed types for the probes of an FGG program, some of which the program never names.
 
-use featherstep_languages::fg::open::{Open, Template};
+use featherstep_languages::fg::fgg::{Fgg, Template};
 use featherstep_languages::fg::{self, Decls, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::heap::Value;
@@ -14,7 +14,7 @@ pub(super) const ROOM: usize = 400;
 /// A closed type is its descriptor in the universe's pool.
 pub(super) struct Types<'a> {
     decls: &'a Decls,
-    open: &'a Open,
+    fgg: &'a Fgg,
     rng: fastrand::Rng,
     heads: Vec<TypeId>,
     /// For each head, the instances that are known.
@@ -24,12 +24,12 @@ pub(super) struct Types<'a> {
 
 impl<'a> Types<'a> {
     pub fn new(source: &'a fg::Program, universe: &mut Universe) -> Option<Self> {
-        let (decls, open) = (&source.decls, source.decls.open()?);
+        let (decls, fgg) = (&source.decls, source.decls.fgg()?);
         let declared = decls.type_ids().filter(|&ty| !decls[ty].hidden);
         let (plain, generic): (Vec<_>, Vec<_>) = declared.partition(|&ty| decls.type_parameters(ty) == 0);
         let heads = [plain, generic].concat();
         let (rng, instances) = (fastrand::Rng::with_seed(0), vec![Vec::new(); decls.types.len()]);
-        let mut types = Types { decls, open, rng, heads: heads.clone(), instances, room: 0 };
+        let mut types = Types { decls, fgg, rng, heads: heads.clone(), instances, room: 0 };
         // The arguments of a type come before it.
         let mut named = Vec::new();
         for (head, arguments, _) in source.instances().iter().flat_map(|instances| &instances.closed) {
@@ -48,8 +48,8 @@ impl<'a> Types<'a> {
     /// Half of the time, the arguments of a known instance of one of these types. Such ones tend to have values.
     pub fn known_arguments(&mut self, universe: &Universe, types: &[Template]) -> Vec<Value> {
         let generic =
-            self.rng.choice(types).filter(|&&ty| !self.open.arguments(ty).is_empty() && self.rng.bool());
-        let known = generic.and_then(|&ty| self.rng.choice(&self.instances[self.open.head(ty).index()]));
+            self.rng.choice(types).filter(|&&ty| !self.fgg.arguments(ty).is_empty() && self.rng.bool());
+        let known = generic.and_then(|&ty| self.rng.choice(&self.instances[self.fgg.head(ty).index()]));
         known.map_or(Vec::new(), |&ty| universe.instance_of(ty).1)
     }
 
@@ -80,7 +80,7 @@ impl<'a> Types<'a> {
         for _ in 0..TRIES * (1 + bounds.len()) {
             self.room = self.room.checked_sub(1)?;
             let is_unmet = |&at: &usize| {
-                let bound = self.open.instance_in(&mut universe.fg, bounds[at], &types);
+                let bound = self.fgg.instance_in(&mut universe.fg, bounds[at], &types);
                 !self.decls.is_subtype_in(&universe.fg, types[at], bound)
             };
             let Some(unmet) = (0..bounds.len()).find(is_unmet) else { return Some(types) };
@@ -92,7 +92,7 @@ impl<'a> Types<'a> {
     }
 
     fn instance(&mut self, universe: &mut Universe, head: TypeId, near: &[Value]) -> Option<Value> {
-        let arguments = self.arguments(universe, &self.open[head].bounds, &[], near)?;
+        let arguments = self.arguments(universe, &self.fgg[head].bounds, &[], near)?;
         Some(universe.descriptor(&(head, arguments)))
     }
 

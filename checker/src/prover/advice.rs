@@ -17,12 +17,12 @@ const LOST: &str = "?";
 impl<'a> Search<'a, '_> {
     /// For a case in which FG is at a call, and TL at a worker: a lemma, with all that the two have in common.
     pub(super) fn skeleton(&mut self, case: &Case<'a>) -> Option<String> {
-        let (call, [function, last]) = (case.fg_call(&self.kernel).ok()?, case.tl_call(&self.kernel).ok()?);
+        let (call, [function, last]) = (case.fg_call(&self.context).ok()?, case.tl_call(&self.context).ok()?);
         let (name, mut arguments) = self.worker(function)?;
         arguments.push(last);
-        let method = call.callee(&self.kernel).or(self.decls.declarations(call.name).next())?;
+        let method = call.callee(&self.context).or(self.decls.declarations(call.name).next())?;
         let variable = |at: usize| match self
-            .kernel
+            .context
             .source
             .binder_name(Binder::at(self.decls[method].binder.index() + at))
         {
@@ -61,7 +61,7 @@ impl<'a> Search<'a, '_> {
 
     /// The name of a function of the target, and the arguments that it has had.
     fn worker(&self, function: Symbol<'a>) -> Option<(String, Vec<Symbol<'a>>)> {
-        let (target, mut arguments) = (self.kernel.target, Vec::new());
+        let (target, mut arguments) = (self.context.target, Vec::new());
         let name = match function {
             Symbol::Method(name) => name,
             Symbol::Closure(lambda, env) => {
@@ -81,28 +81,28 @@ impl<'a> Search<'a, '_> {
     fn pattern(&mut self, value: Symbol<'a>, known: &mut Vec<(Value, String)>, room: &mut usize) -> String {
         *room = room.saturating_sub(1);
         let value = if let Symbol::At(v, _) = value { Symbol::Inner(v) } else { value };
-        let related = self.kernel.constructor_of(value).and_then(|ty| self.read(ty, value));
+        let related = self.context.constructor_of(value).and_then(|ty| self.read(ty, value));
         let related = if let Symbol::Inner(v) = value { Some(v) } else { related };
-        if let Some(at) = related.and_then(|v| known.iter().position(|pair| self.kernel.equal(pair.0, v))) {
+        if let Some(at) = related.and_then(|v| known.iter().position(|pair| self.context.equal(pair.0, v))) {
             let is_boxed_receiver = at == 0 && matches!(value, Symbol::Whole(..));
             if !is_boxed_receiver {
                 return known[at].1.clone();
             }
         } else if let Some(v) = related {
-            let is_scalar = self.kernel.terms.type_of(v).is_some_and(|ty| ty.tag().is_scalar());
+            let is_scalar = self.context.terms.type_of(v).is_some_and(|ty| ty.tag().is_scalar());
             known.extend(is_scalar.then(|| {
                 (v, format!("A{}", 1 + known.iter().filter(|pair| pair.1.starts_with('A')).count()))
             }));
             return known.last().filter(|_| is_scalar).map_or(LOST.into(), |pair| pair.1.clone());
         }
-        let Some((tag, items)) = self.kernel.parts(value).filter(|(_, items)| items.len() < *room) else {
+        let Some((tag, items)) = self.context.parts(value).filter(|(_, items)| items.len() < *room) else {
             return "_".into();
         };
         let items: Vec<_> = items.iter().map(|&item| self.pattern(item, known, room)).collect();
         match (Sort::of(tag), &items[..]) {
             (Sort::Tuple(_), [only]) => format!("({only},)"),
             (Sort::Tuple(_), _) => format!("({})", items.join(", ")),
-            _ => format!("({})", [vec![self.kernel.target.tag_name(tag)], items].concat().join(" ")),
+            _ => format!("({})", [vec![self.context.target.tag_name(tag)], items].concat().join(" ")),
         }
     }
 }

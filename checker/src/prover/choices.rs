@@ -35,8 +35,8 @@ fn is_curried(target: &tl::Program, lambda: NodeId) -> bool {
 
 impl<'a> Search<'a, '_> {
     pub(super) fn choose_rule(&mut self, goal: &mut Goal<'a>) -> Choice {
-        let (fg, tl, result) = (goal.case.fg().stop, goal.case.tl().stop, goal.case.tl_result(&self.kernel));
-        let function = goal.case.tl_call(&self.kernel).ok().filter(|_| result.is_none()).map(|call| call[0]);
+        let (fg, tl, result) = (goal.case.fg().stop, goal.case.tl().stop, goal.case.tl_result(&self.context));
+        let function = goal.case.tl_call(&self.context).ok().filter(|_| result.is_none()).map(|call| call[0]);
         if goal.case.tl().awaits_arguments() {
             return match tl {
                 Stop::Call if self.may_enter_tl(goal, ENTRIES.0) => self.unfold_tl(goal),
@@ -66,7 +66,7 @@ impl<'a> Search<'a, '_> {
             }
             // Cast forgets the value, so the last strategy unfolds the function instead.
             (.., Some(Symbol::Method(_)))
-                if self.kernel.has_representations()
+                if self.context.has_representations()
                     && (self.strategy.joins || self.strategy.loops != Loops::Inline)
                     && let Ok(mut remaining) = self.try_rule(Rule::Cast, goal) =>
             {
@@ -93,14 +93,14 @@ impl<'a> Search<'a, '_> {
                     .case
                     .fg()
                     .waiting()
-                    .map(|(node, _)| self.kernel.source.typed(node).ty)
+                    .map(|(node, _)| self.context.source.typed(node).ty)
                     .unwrap_or_default();
                 let passing = self
-                    .kernel
+                    .context
                     .terms
                     .types(v)
                     .iter()
-                    .filter(|&&own| self.kernel.terms.is_inhabitant(own, to));
+                    .filter(|&&own| self.context.terms.is_inhabitant(own, to));
                 self.divide(Side::Fg, passing.copied().collect(), goal, v)
             }
             (_, Stop::WhichType(v), _) => self.divide(Side::Tl, self.clause_types(&goal.case, v), goal, v),
@@ -116,7 +116,7 @@ impl<'a> Search<'a, '_> {
 
     /// Divide, or Split if the `chosen` types are all or none of those that `v` may have.
     fn divide(&mut self, side: Side, chosen: Vec<TypeId>, goal: &Goal<'a>, v: Value) -> Choice {
-        let is_partial = (1..self.kernel.terms.types(v).len()).contains(&chosen.len());
+        let is_partial = (1..self.context.terms.types(v).len()).contains(&chosen.len());
         self.split(if is_partial { Rule::Divide(side, chosen) } else { Rule::Split(side) }, goal, v)
     }
 
@@ -130,10 +130,10 @@ impl<'a> Search<'a, '_> {
     }
 
     fn both_call(&mut self, goal: &mut Goal<'a>, function: Symbol<'a>) -> Choice {
-        let call = goal.case.fg_call(&self.kernel)?;
+        let call = goal.case.fg_call(&self.context)?;
         // With evidence, TL enters helpers on its way to the same call.
-        let is_behind = self.decls.open().is_some() && is_helper(function);
-        let method = call.callee(&self.kernel);
+        let is_behind = self.decls.fgg().is_some() && is_helper(function);
+        let method = call.callee(&self.context);
         let entered = method.map(|method| goal.times_entered(Side::Fg, self.decls[method].body));
         if self.strategy.loops == Loops::Inline && entered == Some(None) {
             return self.unfold_fg(goal);
@@ -146,10 +146,10 @@ impl<'a> Search<'a, '_> {
         }
         // A worker that takes its operand apart is a lap ahead once it has been entered.
         let is_at_once = (self.strategy.loops, self.strategy.first) == (Loops::Accumulate, Side::Tl)
-            && matches!(function, Symbol::Method(name) if name.index() >= self.kernel.theory.main);
+            && matches!(function, Symbol::Method(name) if name.index() >= self.context.theory.main);
         let is_worker = self.lambda_of(function).filter(|_| is_helper(function)).is_some_and(|lambda| {
             (is_at_once || goal.times_entered(Side::Tl, lambda).is_some())
-                && !is_curried(self.kernel.target, lambda)
+                && !is_curried(self.context.target, lambda)
         });
         if is_helper(function) && !is_worker {
             return self.unfold_tl(goal);
@@ -201,10 +201,10 @@ impl<'a> Search<'a, '_> {
     }
 
     fn recall(&mut self, goal: &mut Goal<'a>) -> bool {
-        let (Ok(call), calls) = (goal.case.fg_call(&self.kernel), goal.case.calls()) else { return false };
-        self.kernel.terms.spend(calls.len() / 8);
+        let (Ok(call), calls) = (goal.case.fg_call(&self.context), goal.case.calls()) else { return false };
+        self.context.terms.spend(calls.len() / 8);
         let Some(back) =
-            calls.newest_first().position(|(earlier, _)| call.is_same(&mut self.kernel, earlier))
+            calls.newest_first().position(|(earlier, _)| call.is_same(&mut self.context, earlier))
         else {
             return false;
         };
@@ -218,8 +218,8 @@ impl<'a> Search<'a, '_> {
     pub(super) fn unfold_fg(&mut self, goal: &mut Goal<'a>) -> Choice {
         self.attempt.had_choice = true;
         goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
-        let call = goal.case.fg_call(&self.kernel)?;
-        let Some(method) = call.callee(&self.kernel) else {
+        let call = goal.case.fg_call(&self.context)?;
+        let Some(method) = call.callee(&self.context) else {
             return self.split(Rule::Split(Side::Fg), goal, call.operands[0]);
         };
         let body = self.decls[method].body;
@@ -232,18 +232,18 @@ impl<'a> Search<'a, '_> {
     }
 
     fn unfold_tl(&mut self, goal: &mut Goal<'a>) -> Choice {
-        let [function, _] = goal.case.tl_call(&self.kernel)?;
+        let [function, _] = goal.case.tl_call(&self.context)?;
         if !is_helper(function) {
             goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         }
         let limit = match self.lambda_of(function) {
             _ if !is_helper(function) => ENTRIES.0,
             // It only waits for more, so no loop goes round it alone. A long body may give it evidence often.
-            Some(lambda) if is_curried(self.kernel.target, lambda) => u32::MAX,
+            Some(lambda) if is_curried(self.context.target, lambda) => u32::MAX,
             _ => ENTRIES.1,
         };
         match (function, self.lambda_of(function)) {
-            (Symbol::Entry(of, _), _) if self.kernel.terms.type_of(of).is_none() => {
+            (Symbol::Entry(of, _), _) if self.context.terms.type_of(of).is_none() => {
                 self.split(Rule::Split(Side::Tl), goal, of)
             }
             (Symbol::Entry(..) | Symbol::Related(_), _) => {
@@ -265,7 +265,7 @@ impl<'a> Search<'a, '_> {
     fn lambda_of(&self, function: Symbol) -> Option<NodeId> {
         match function {
             Symbol::Closure(lambda, _) => Some(lambda),
-            Symbol::Method(name) => self.kernel.target.definition(name),
+            Symbol::Method(name) => self.context.target.definition(name),
             Symbol::Held(held) => self.lambda_of(held.function),
             _ => None,
         }
@@ -273,22 +273,22 @@ impl<'a> Search<'a, '_> {
 
     /// The lambda that TL has entered in an obligation's first case.
     pub(super) fn start(&self, obligation: usize) -> Option<NodeId> {
-        match self.kernel.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
+        match self.context.theory.lemma(obligation).as_ref().map(|lemma| &lemma.function) {
             Some(&Shape::Closure(lambda, _)) => Some(lambda),
-            Some(&Shape::Method(name)) => self.kernel.target.definition(name),
-            _ => self.kernel.target.definition(Name(self.method?.0)),
+            Some(&Shape::Method(name)) => self.context.target.definition(name),
+            _ => self.context.target.definition(Name(self.method?.0)),
         }
     }
 
     fn may_enter_tl(&self, goal: &Goal<'a>, limit: u32) -> bool {
-        let lambda = goal.case.tl_call(&self.kernel).ok().and_then(|call| self.lambda_of(call[0]));
+        let lambda = goal.case.tl_call(&self.context).ok().and_then(|call| self.lambda_of(call[0]));
         lambda.is_some_and(|lambda| goal.times_entered(Side::Tl, lambda) <= Some(limit))
     }
 
     /// The types of `v` for which TL's waiting `case` has a clause.
     fn clause_types(&self, case: &Case, v: Value) -> Vec<TypeId> {
         let mut covered: Vec<_> =
-            case.tl().waiting().iter().flat_map(|&(node, _)| self.kernel.covered(v, node)).collect();
+            case.tl().waiting().iter().flat_map(|&(node, _)| self.context.covered(v, node)).collect();
         covered.sort_unstable();
         covered
     }
@@ -309,7 +309,7 @@ impl<'a> Search<'a, '_> {
             return false;
         };
         let exits =
-            if self.kernel.source.code[node].op == fg::Op::If { self.exits(&goal.case) } else { Vec::new() };
+            if self.context.source.code[node].op == fg::Op::If { self.exits(&goal.case) } else { Vec::new() };
         let is_cut = exits
             .into_iter()
             .any(|exit| self.join(Rule::Cut(exit), goal, |search| format!("cut: {}", search.snippet(node))));
@@ -321,10 +321,10 @@ impl<'a> Search<'a, '_> {
 
     /// Joins the clauses of a `case` that only builds a dictionary for `v`.
     fn merge(&mut self, goal: &mut Goal<'a>, v: Value) -> bool {
-        self.clause_types(&goal.case, v).len() == self.kernel.terms.types(v).len()
+        self.clause_types(&goal.case, v).len() == self.context.terms.types(v).len()
             && self.exits(&goal.case).into_iter().any(|exit| {
                 let ty = self.first_clause_type(&goal.case, v, exit);
-                self.kernel.terms.facts = goal.case.facts().clone();
+                self.context.terms.facts = goal.case.facts().clone();
                 ty.is_some_and(|ty| {
                     self.join(Rule::Merge(ty, exit), goal, |search| {
                         format!(
@@ -339,18 +339,18 @@ impl<'a> Search<'a, '_> {
 
     /// The interface at which the first clause delivers `v`, if it does.
     fn first_clause_type(&mut self, outer: &Case<'a>, v: Value, exit: Option<Exit>) -> Option<TypeId> {
-        let first = self.kernel.terms.types(v)[0];
+        let first = self.context.terms.types(v)[0];
         let mut case = outer.clone();
         for rule in [Rule::Divide(Side::Tl, vec![first]), Rule::Merge(first, exit)] {
-            case = apply(&mut self.kernel, &rule, &case).ok()?.swap_remove(0);
+            case = apply(&mut self.context, &rule, &case).ok()?.swap_remove(0);
         }
         for _ in 0..8 {
-            case.advance(&mut self.kernel).ok()?;
-            if let Some(result) = case.tl_result(&self.kernel) {
-                let ty = self.kernel.constructor_of(result).filter(|&ty| self.decls.is_interface(ty))?;
-                return self.read(ty, result).is_some_and(|read| self.kernel.equal(read, v)).then_some(ty);
+            case.advance(&mut self.context).ok()?;
+            if let Some(result) = case.tl_result(&self.context) {
+                let ty = self.context.constructor_of(result).filter(|&ty| self.decls.is_interface(ty))?;
+                return self.read(ty, result).is_some_and(|read| self.context.equal(read, v)).then_some(ty);
             }
-            case = apply(&mut self.kernel, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;
+            case = apply(&mut self.context, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;
         }
         None
     }

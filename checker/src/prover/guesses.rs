@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use featherstep_kernel::proof::certificate::{Gives, Lemma, Shape, View};
-use featherstep_kernel::proof::symbols::{Kernel, Symbol, Variables};
+use featherstep_kernel::proof::symbols::{Context, Symbol, Variables};
 use featherstep_kernel::proof::terms::{Term, Type, Value};
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
@@ -25,20 +25,20 @@ impl<'a> Search<'a, '_> {
     /// The lemma's obligation and whether it is new, unless it is known to have no proof.
     pub(super) fn propose(&mut self, lemma: Lemma) -> Option<(usize, bool)> {
         if let Some(&number) = self.guesses.numbers.get(&lemma) {
-            return (!self.kernel.theory.withdrawn.contains(&number)).then_some((number, false));
+            return (!self.context.theory.withdrawn.contains(&number)).then_some((number, false));
         }
         let count = self.guesses.counts.entry(lemma.method).or_default();
         *count = Some(*count + 1).filter(|&count| count <= LEMMAS)?;
         let lemma = Rc::new(lemma);
-        let number = self.kernel.theory.add(lemma.clone());
+        let number = self.context.theory.add(lemma.clone());
         Some((*self.guesses.numbers.entry(lemma).or_insert(number), true))
     }
 
     /// Guesses a lemma for each entry that the kernel could not relate. Returns whether any is new.
     pub(super) fn guess_entries(&mut self) -> bool {
-        let (outer, mut has_guessed) = (self.kernel.terms.facts.clone(), false);
-        for (entry, method, types, facts) in std::mem::take(&mut self.kernel.unproved) {
-            (self.kernel.terms.facts, self.bad_entry) = (facts, Some((entry, method)));
+        let (outer, mut has_guessed) = (self.context.terms.facts.clone(), false);
+        for (entry, method, types, facts) in std::mem::take(&mut self.context.unproved) {
+            (self.context.terms.facts, self.bad_entry) = (facts, Some((entry, method)));
             if matches!(entry, Symbol::Closure(..))
                 || matches!(entry, Symbol::Method(name) if name.0 != method.0)
             {
@@ -50,21 +50,21 @@ impl<'a> Search<'a, '_> {
                 has_guessed |= guess.is_some_and(|(_, is_new)| is_new);
             }
         }
-        self.kernel.terms.facts = outer;
-        has_guessed && self.kernel.terms.spend(0)
+        self.context.terms.facts = outer;
+        has_guessed && self.context.terms.spend(0)
     }
 
     /// The FG value that `value` is related to, given lemmas for its entries. Nothing is assumed yet.
     pub(super) fn read(&mut self, ty: TypeId, value: Symbol<'a>) -> Option<Value> {
-        self.given_lemmas(|kernel| kernel.decode(Type::of(ty), value))
+        self.given_lemmas(|context| context.decode(Type::of(ty), value))
     }
 
-    fn given_lemmas<T>(&mut self, ask: impl Fn(&mut Kernel<'a>) -> Option<T>) -> Option<T> {
-        let assumed = self.kernel.assumed.len();
+    fn given_lemmas<T>(&mut self, ask: impl Fn(&mut Context<'a>) -> Option<T>) -> Option<T> {
+        let assumed = self.context.assumed.len();
         loop {
-            self.kernel.unproved.clear();
-            let answer = ask(&mut self.kernel);
-            self.kernel.assumed.truncate(assumed);
+            self.context.unproved.clear();
+            let answer = ask(&mut self.context);
+            self.context.assumed.truncate(assumed);
             if answer.is_some() || !self.guess_entries() {
                 return answer;
             }
@@ -81,7 +81,7 @@ impl<'a> Search<'a, '_> {
             shapes.extend(types.clone().map(|at| Shape::Bounded(path.clone(), at)));
         }
         shapes.into_iter().find(|shape| {
-            self.given_lemmas(|kernel| kernel.fits(shape, value, variables).then_some(())).is_some()
+            self.given_lemmas(|context| context.fits(shape, value, variables).then_some(())).is_some()
         })
     }
 
@@ -97,11 +97,11 @@ impl<'a> Search<'a, '_> {
     ) -> Lemma {
         let (erased, declared) = (self.operand_types(method), &self.decls[method]);
         let (operands, own) = operands.split_at(erased.len());
-        let types = [&self.kernel.terms.arguments(operands[0], declared.receiver), own].concat();
-        let whole = self.kernel.variable_types(&Lemma::entry(method, Shape::Any), &types).map(|it| it.0);
+        let types = [&self.context.terms.arguments(operands[0], declared.receiver), own].concat();
+        let whole = self.context.variable_types(&Lemma::entry(method, Shape::Any), &types).map(|it| it.0);
         let variables = Variables {
             values: operands.iter().copied().zip(whole.unwrap_or_default()).collect(),
-            types: self.kernel.at_bounds((declared.receiver, declared.spec.name), 0, &types),
+            types: self.context.at_bounds((declared.receiver, declared.spec.name), 0, &types),
         };
         let mut parts: Vec<Part> =
             variables.values.iter().enumerate().map(|(at, &(v, ty))| (vec![at], v, ty)).collect();
@@ -109,7 +109,7 @@ impl<'a> Search<'a, '_> {
             let Some((path, of, ty)) = parts.get(next).cloned() else { break };
             for at in 0..self.decls.fields(ty.erased).len().min(PARTS) {
                 parts.extend(
-                    self.kernel
+                    self.context
                         .part(&[(of, ty)], &[0, at])
                         .map(|(v, ty)| ([&path[..], &[at]].concat(), v, ty)),
                 );
@@ -129,8 +129,8 @@ impl<'a> Search<'a, '_> {
         if let Some(shape) = self.generic_shape(value, parts, variables) {
             return shape;
         }
-        let keeps = self.kernel.terms.spend(1 + parts.len()) && depth > 0;
-        let related = self.kernel.constructor_of(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
+        let keeps = self.context.terms.spend(1 + parts.len()) && depth > 0;
+        let related = self.context.constructor_of(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
         for &(ref path, part, Type { erased: ty, .. }) in parts {
             let view = match (value, related) {
                 (Symbol::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {
@@ -142,10 +142,10 @@ impl<'a> Search<'a, '_> {
                     View::Held(held.method)
                 }
                 (Symbol::Inner(of), _) if of == part => View::Inner,
-                (Symbol::Bare(bare), _) if ty.tag().is_scalar() && self.kernel.equal(bare, part) => {
+                (Symbol::Bare(bare), _) if ty.tag().is_scalar() && self.context.equal(bare, part) => {
                     View::Bare
                 }
-                (_, Some((at, v))) if at == ty && self.kernel.equal(v, part) => View::Whole,
+                (_, Some((at, v))) if at == ty && self.context.equal(v, part) => View::Whole,
                 _ => continue,
             };
             return Shape::Part(path.clone(), view);
@@ -156,12 +156,12 @@ impl<'a> Search<'a, '_> {
             variables.push(ty);
             return Shape::Part(vec![variables.len() - 1], View::Whole);
         }
-        let is_known = |v| matches!(value, Symbol::Data(..)) || self.kernel.terms.literal(v).is_some();
+        let is_known = |v| matches!(value, Symbol::Data(..)) || self.context.terms.literal(v).is_some();
         let related = related.filter(|&(_, v)| !(exact && keeps && is_known(v))).map(|pair| pair.0);
         match (value, related) {
             (Symbol::Method(name), _) => Shape::Method(name),
             (Symbol::Entry(..) | Symbol::Related(_), _) => {
-                self.kernel.method_of_entry(value).map_or(Shape::Any, Shape::Entry)
+                self.context.method_of_entry(value).map_or(Shape::Any, Shape::Entry)
             }
             (Symbol::Closure(lambda, env), _) if keeps => {
                 let used = self.free_levels(lambda, env.len()).into_iter().enumerate();
@@ -172,12 +172,12 @@ impl<'a> Search<'a, '_> {
                 });
                 Shape::Closure(lambda, captured.collect())
             }
-            (Symbol::Bare(bare), _) => self.kernel.terms.literal(bare).map_or(Shape::Any, Shape::Literal),
+            (Symbol::Bare(bare), _) => self.context.terms.literal(bare).map_or(Shape::Any, Shape::Literal),
             (_, Some(ty)) if parts.is_empty() || !keeps => Shape::Related(ty),
             // A worker's argument may be built from parts of the call, such as its receiver boxed again.
             _ => {
                 match self
-                    .kernel
+                    .context
                     .parts(value)
                     .filter(|_| keeps && (related.is_none() || self.mentions(value, parts)))
                 {
@@ -198,7 +198,7 @@ impl<'a> Search<'a, '_> {
             match todo.pop() {
                 Some(Symbol::Bare(v)) if parts.iter().any(|part| part.1 == v) => return true,
                 Some(Symbol::Bare(v)) => {
-                    if let Term::Struct(_, fields) = self.kernel.terms[v] {
+                    if let Term::Struct(_, fields) = self.context.terms[v] {
                         todo.extend(fields.iter().map(|&field| Symbol::Bare(field)));
                     }
                 }
@@ -214,9 +214,9 @@ impl<'a> Search<'a, '_> {
 
     /// For each of the `size` levels around a lambda, whether its body uses it.
     fn free_levels(&mut self, lambda: NodeId, size: usize) -> Vec<bool> {
-        let (code, mut used) = (&self.kernel.target.code, vec![false; size]);
-        self.kernel.terms.spend(size / 8);
-        for node in code.within(lambda).take_while(|_| self.kernel.terms.spend(1)) {
+        let (code, mut used) = (&self.context.target.code, vec![false; size]);
+        self.context.terms.spend(size / 8);
+        for node in code.within(lambda).take_while(|_| self.context.terms.spend(1)) {
             if let tl::Op::Var(variable) = code[node].op
                 && let Some(level) = used.get_mut(variable.level as usize)
             {

@@ -46,22 +46,22 @@ fn combinations(ty: TypeId, first: usize, count: usize) -> Vec<Gives> {
 impl<'a> Search<'a, '_> {
     /// The lemma that is being proved, and those that the target states.
     pub(super) fn known_lemmas(&self) -> Vec<usize> {
-        let first = self.kernel.theory.main + 1;
+        let first = self.context.theory.main + 1;
         let known = (self.obligation >= first + self.guesses.stated)
             .then_some(self.obligation)
             .into_iter()
             .chain(first..first + self.guesses.stated);
         known
-            .filter(|&number| self.kernel.theory.lemma(number).is_some_and(|lemma| lemma.argument.is_some()))
+            .filter(|&number| self.context.theory.lemma(number).is_some_and(|lemma| lemma.argument.is_some()))
             .collect()
     }
 
     /// TL is at a worker that it has been in before. `None` if it had better go on.
     pub(super) fn at_worker(&mut self, goal: &mut Goal<'a>, call: Call<'a>) -> Option<Choice> {
-        let application = goal.case.tl_call(&self.kernel).ok()?;
-        let (method, operands) = match (self.strategy.loops, call.callee(&self.kernel)) {
+        let application = goal.case.tl_call(&self.context).ok()?;
+        let (method, operands) = match (self.strategy.loops, call.callee(&self.context)) {
             (Loops::Unfold | Loops::Skip | Loops::Inline, _) => return None,
-            (Loops::Expand, _) if self.decls.open().is_some() => return None,
+            (Loops::Expand, _) if self.decls.fgg().is_some() => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))
             }
@@ -79,7 +79,7 @@ impl<'a> Search<'a, '_> {
         if matches!(self.strategy.loops, Loops::Fold | Loops::Never) {
             let gives = if self.strategy.loops == Loops::Never { Gives::Nothing } else { Gives::Result };
             // A continuation grows for ever and is never called, and a tuple may only be taken apart.
-            let items = self.kernel.items(application[1]).map_or(0, <[_]>::len);
+            let items = self.context.items(application[1]).map_or(0, <[_]>::len);
             let careless = [Shape::Any, Shape::Data(tl::tuple(items), vec![Shape::Any; items])]
                 .map(|argument| Lemma { argument: Some(argument), ..guesses[0].clone() });
             let (number, _) = (careless.into_iter().filter(|_| gives == Gives::Nothing))
@@ -133,7 +133,7 @@ impl<'a> Search<'a, '_> {
             operands.push(
                 given
                     .iter()
-                    .position(|&v| self.kernel.terms.has_type(v, Type::of(ty)))
+                    .position(|&v| self.context.terms.has_type(v, Type::of(ty)))
                     .map_or(own, |at| given.remove(at)),
             );
         }
@@ -161,7 +161,7 @@ impl<'a> Search<'a, '_> {
 
     /// Where the calls differ, tries to finish with a stand-in for TL's, or without FG's.
     pub(super) fn closes_otherwise(&mut self, goal: &Goal<'a>) -> bool {
-        let Ok(call) = goal.case.fg_call(&self.kernel) else { return false };
+        let Ok(call) = goal.case.fg_call(&self.context) else { return false };
         let lemmas = self.known_lemmas().into_iter().map(Some);
         match self.strategy.loops {
             Loops::Expand => lemmas.chain([None]).any(|lemma| {

@@ -17,7 +17,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use featherstep_kernel::proof::certificate::Certificate;
-use featherstep_kernel::proof::symbols::Kernel;
+use featherstep_kernel::proof::symbols::Context;
 use featherstep_kernel::proof::terms::Allowance;
 use featherstep_kernel::proof::theory::Theory;
 use featherstep_languages::fg::{self, MethodId};
@@ -141,7 +141,7 @@ impl Prover<'_> {
         let is_assertion = |&node: &NodeId| matches!(source.code[node].op, fg::Op::Assert(_));
         let types = source.code.within(body).filter(is_assertion).count() * source.decls.types.len();
         // Evidence and casts are evaluated in full, and take more than their text.
-        let dear = if source.decls.open().is_some() { 20 } else { 1 };
+        let dear = if source.decls.fgg().is_some() { 20 } else { 1 };
         let work = dear * (1000 + 40 * size as u64) + types as u64;
         let is_lowered = self.options.proof_budget < Options::PROOF_BUDGET;
         if is_lowered { work.min(self.options.proof_budget) } else { work }
@@ -153,12 +153,16 @@ impl Prover<'_> {
         let explains =
             self.options.listed > 0 && (number < EXPLAINED || (main..main + EXPLAINED).contains(&number));
         let work = free + (self.options.proof_budget / 16).min(self.budget);
-        let kernel =
-            Kernel::new(self.subject, &mut self.theory, &self.arena, Allowance { work, memory: self.memory });
-        let mut search = Search::new(kernel, &mut self.guesses, strategy, method);
+        let context = Context::new(
+            self.subject,
+            &mut self.theory,
+            &self.arena,
+            Allowance { work, memory: self.memory },
+        );
+        let mut search = Search::new(context, &mut self.guesses, strategy, method);
         (search.explains, search.notes_calls) = (explains, self.options.as_written);
         search.prove(number);
-        self.budget -= (work - search.kernel.terms.left.work).saturating_sub(free);
+        self.budget -= (work - search.context.terms.left.work).saturating_sub(free);
         search.attempt
     }
 
@@ -166,15 +170,15 @@ impl Prover<'_> {
         let free = if is_first_time { self.free_work(number) } else { 0 };
         let mut first =
             self.failed.remove(&number).unwrap_or_else(|| self.attempt(number, STRATEGIES[0], free));
-        let is_open = self.subject.source.decls.open().is_some();
+        let is_fgg = self.subject.source.decls.fgg().is_some();
         let never_returns = |method| self.theory.effects.never_returns(self.subject.source, method);
         let is_endless = first.uses.is_none() && self.method(number).is_some_and(never_returns);
         let mut strategies = STRATEGIES[1..].to_vec();
         if let Some(never) = strategies.iter().position(|it| is_endless && it.loops == Loops::Never) {
             strategies[..=never].rotate_right(1);
         }
-        for strategy in strategies.into_iter().filter(|it| is_open || it.loops != Loops::Inline) {
-            if first.uses.is_some() || !(first.had_choice || is_open) || self.budget == 0 {
+        for strategy in strategies.into_iter().filter(|it| is_fgg || it.loops != Loops::Inline) {
+            if first.uses.is_some() || !(first.had_choice || is_fgg) || self.budget == 0 {
                 break;
             }
             let attempt = self.attempt(number, strategy, 0);

@@ -13,18 +13,18 @@ const LENGTH: usize = 2000;
 impl Search<'_, '_> {
     fn path(&mut self, mut v: Value) -> Option<Path> {
         let mut backwards = Vec::new();
-        while let Term::Field(of, _, at) = self.kernel.terms[v] {
+        while let Term::Field(of, _, at) = self.context.terms[v] {
             backwards.push((backwards.len() < LENGTH).then_some(at)?);
             v = of;
         }
-        self.kernel.terms.spend(backwards.len() / 8);
-        let Term::Unknown(_, at) = self.kernel.terms[v] else { return None };
+        self.context.terms.spend(backwards.len() / 8);
+        let Term::Unknown(_, at) = self.context.terms[v] else { return None };
         (at < self.operands).then(|| [at].into_iter().chain(backwards.into_iter().rev()).collect())
     }
 
     fn formula(&mut self, v: Value, room: &mut usize) -> Option<Formula> {
         *room = room.checked_sub(1)?;
-        let term = self.kernel.terms[v].clone();
+        let term = self.context.terms[v].clone();
         let mut all = |values: &[Value]| values.iter().map(|&v| self.formula(v, room)).collect::<Option<_>>();
         Some(match term {
             Term::Literal(literal) => Formula::Literal(literal),
@@ -35,15 +35,15 @@ impl Search<'_, '_> {
     }
 
     pub(super) fn scenario(&mut self, receiver: Option<Value>) -> Scenario {
-        let facts = self.kernel.terms.facts.clone();
-        self.kernel.terms.spend(facts.types.size() + facts.truths.size());
+        let facts = self.context.terms.facts.clone();
+        self.context.terms.spend(facts.types.size() + facts.truths.size());
         let mut types: Vec<_> =
             facts.types.iter().filter_map(|(&v, types)| Some((self.path(v)?, types.to_vec()))).collect();
         types.sort_unstable();
         let condition = |(&v, &truth): (&Value, &bool)| Some((self.formula(v, &mut { SIZE })?, truth));
         let mut conditions: Vec<_> = facts.truths.iter().filter_map(condition).collect();
         // The solver's solution comes first, and meets those about numbers.
-        let model = std::mem::take(&mut self.kernel.arithmetic.hints.model);
+        let model = std::mem::take(&mut self.context.arithmetic.hints.model);
         let is = |(v, literal): &(Value, Literal)| {
             Some((
                 Formula::Op(Prim::Eq, vec![Formula::Part(self.path(*v)?), Formula::Literal(literal.clone())]),

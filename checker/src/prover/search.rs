@@ -5,7 +5,7 @@ use std::rc::Rc;
 use featherstep_kernel::proof::certificate::{Lemma, Refusal, Rule, Shape};
 use featherstep_kernel::proof::evaluate::{FgRun, Stop};
 use featherstep_kernel::proof::rules::{Case, apply, first_case};
-use featherstep_kernel::proof::symbols::{Kernel, Symbol};
+use featherstep_kernel::proof::symbols::{Context, Symbol};
 use featherstep_kernel::proof::terms::Value;
 use featherstep_languages::fg::{Decls, MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
@@ -96,7 +96,7 @@ pub(super) struct Attempt {
 }
 
 pub(super) struct Search<'a, 'g> {
-    pub kernel: Kernel<'a>,
+    pub context: Context<'a>,
     pub decls: &'a Decls,
     pub guesses: &'g mut Guesses,
     pub strategy: Strategy,
@@ -139,16 +139,17 @@ impl Goal<'_> {
 
 impl<'a, 'g> Search<'a, 'g> {
     pub fn new(
-        kernel: Kernel<'a>,
+        context: Context<'a>,
         guesses: &'g mut Guesses,
         strategy: Strategy,
         method: Option<MethodId>,
     ) -> Self {
-        let operands = method.map_or(0, |method| 1 + kernel.source.decls[method].spec.signature.params.len());
+        let operands =
+            method.map_or(0, |method| 1 + context.source.decls[method].spec.signature.params.len());
         let (explains, notes_calls, attempt, bad_entry, tentative, depth) = Default::default();
         Search {
-            decls: &kernel.source.decls,
-            kernel,
+            decls: &context.source.decls,
+            context,
             guesses,
             strategy,
             obligation: 0,
@@ -166,7 +167,7 @@ impl<'a, 'g> Search<'a, 'g> {
 
     pub fn prove(&mut self, obligation: usize) {
         self.obligation = obligation;
-        let is_proved = match first_case(&mut self.kernel, obligation) {
+        let is_proved = match first_case(&mut self.context, obligation) {
             Ok(case) => {
                 let mut goal = Goal {
                     case,
@@ -178,10 +179,10 @@ impl<'a, 'g> Search<'a, 'g> {
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
             }
-            Err(_) if obligation < self.kernel.theory.main => self.fail(None, UNDEFINED),
+            Err(_) if obligation < self.context.theory.main => self.fail(None, UNDEFINED),
             Err(_) => self.fail(None, "this is no function"),
         };
-        self.attempt.uses = is_proved.then(|| std::mem::take(&mut self.kernel.assumed));
+        self.attempt.uses = is_proved.then(|| std::mem::take(&mut self.context.assumed));
     }
 
     /// The types of a method's receiver and parameters.
@@ -208,24 +209,24 @@ impl<'a, 'g> Search<'a, 'g> {
     fn fail(&mut self, goal: Option<&Goal<'a>>, why: &str) -> bool {
         if self.tentative == 0 {
             let scenario = self.scenario(None);
-            let (is_spent, is_full) = (self.kernel.terms.left.work == 0, !self.kernel.terms.has_memory());
+            let (is_spent, is_full) = (self.context.terms.left.work == 0, !self.context.terms.has_memory());
             // Many laps later, nothing is left to see of where the trouble began.
             let parted = goal.and_then(|goal| goal.parted.as_deref()).filter(|_| why == LOOPS || is_spent);
             let (why, advice) = match () {
                 _ if is_full => ("the proof needs more memory", "raise --memory"),
                 _ if parted.is_some() || why == LOOPS => (LOOPS, NO_LEMMA),
                 _ if is_spent => ("the proof budget ran out", "raise --proof-budget"),
-                _ if self.kernel.arithmetic.hints.is_too_hard => {
+                _ if self.context.arithmetic.hints.is_too_hard => {
                     ("the solver gave no answer within its budget", "raise --proof-budget")
                 }
                 _ if why == UNDEFINED => (why, "define it, or ask for Theorem 1 alone with --whole-program"),
                 _ => (why, NO_BUDGET),
             };
-            let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.kernel.terms.left);
-            case.inspect(|case| self.kernel.terms.facts = case.facts().clone());
-            self.kernel.terms.left.work = SKELETON;
+            let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.context.terms.left);
+            case.inspect(|case| self.context.terms.facts = case.facts().clone());
+            self.context.terms.left.work = SKELETON;
             let advice = parted.and_then(|case| self.skeleton(case)).or(Some(advice.into()));
-            self.kernel.terms.left = left;
+            self.context.terms.left = left;
             let failure = self.open_case(case, why, advice);
             self.close(|_| format!("open: {}", failure.why));
             self.attempt.notes.failures.push(failure);
@@ -236,12 +237,12 @@ impl<'a, 'g> Search<'a, 'g> {
 
     fn solve(&mut self, mut goal: Goal<'a>) -> bool {
         loop {
-            (self.bad_entry, self.kernel.arithmetic.hints.is_too_hard) = (None, false);
-            self.kernel.arithmetic.hints.model.clear();
-            let choice = match goal.case.advance(&mut self.kernel) {
+            (self.bad_entry, self.context.arithmetic.hints.is_too_hard) = (None, false);
+            self.context.arithmetic.hints.model.clear();
+            let choice = match goal.case.advance(&mut self.context) {
                 Err(_) => Err(WITH_EFFECT),
                 Ok(()) if goal.case.is_closed() => return self.close(|_| "no value has this type".into()),
-                Ok(()) if !self.kernel.terms.spend(1) => Err(""),
+                Ok(()) if !self.context.terms.spend(1) => Err(""),
                 Ok(()) if std::mem::take(&mut goal.is_doubtful) && self.is_absurd(&goal) => return true,
                 // `#eq` may have met an entry that needs a lemma.
                 Ok(()) if matches!(goal.case.tl().stop, Stop::Stuck) && self.guess_entries() => continue,
@@ -256,13 +257,13 @@ impl<'a, 'g> Search<'a, 'g> {
                 // A solution is an instance, and then a lead for the probes.
                 Err(why)
                     if why != WITH_EFFECT
-                        && self.kernel.arithmetic.hints.model.is_empty()
+                        && self.context.arithmetic.hints.model.is_empty()
                         && self.is_absurd(&goal) =>
                 {
                     return true;
                 }
                 Err(why) => {
-                    self.kernel.terms.facts = goal.case.facts().clone();
+                    self.context.terms.facts = goal.case.facts().clone();
                     return self.fail(Some(&goal), why);
                 }
             }
@@ -271,7 +272,7 @@ impl<'a, 'g> Search<'a, 'g> {
 
     fn is_absurd(&mut self, goal: &Goal<'a>) -> bool {
         !goal.case.facts().truths.is_empty()
-            && self.kernel.terms.spend(0)
+            && self.context.terms.spend(0)
             && self.try_rule(Rule::Absurd, goal).is_ok()
             && self.close(|_| "these conditions cannot hold".into())
     }
@@ -280,10 +281,10 @@ impl<'a, 'g> Search<'a, 'g> {
     /// with the solver.
     pub fn try_rule(&mut self, mut rule: Rule, goal: &Goal<'a>) -> Result<Vec<Case<'a>>, Refusal> {
         loop {
-            self.kernel.unproved.clear();
-            self.kernel.arithmetic.hints.wants_solver = false;
-            let remaining = apply(&mut self.kernel, &rule, &goal.case);
-            let may_solve = self.kernel.arithmetic.hints.wants_solver
+            self.context.unproved.clear();
+            self.context.arithmetic.hints.wants_solver = false;
+            let remaining = apply(&mut self.context, &rule, &goal.case);
+            let may_solve = self.context.arithmetic.hints.wants_solver
                 && matches!(rule, Rule::Done | Rule::Match | Rule::Fold(_) | Rule::Pair | Rule::Print);
             match remaining {
                 Ok(_) => self.attempt.rules.push(rule),
@@ -311,12 +312,12 @@ impl<'a, 'g> Search<'a, 'g> {
         let is_doubtful = waits(goal.case.fg()) != goal.case.stand_in().map_or(tl_waits, waits);
         let mut proved = true;
         for case in self.try_rule(rule, goal).map_err(|refusal| refusal.premise)? {
-            self.kernel.terms.facts = case.facts().clone();
+            self.context.terms.facts = case.facts().clone();
             self.note(|search| format!("if {}", search.fact(subject)));
             proved &= self.below(Goal { case, splits: goal.splits + 1, is_doubtful, ..goal.clone() });
             if !proved
                 && (self.tentative > 0
-                    || !self.kernel.terms.spend(0)
+                    || !self.context.terms.spend(0)
                     || self.attempt.notes.failures.len() >= FAILURES)
             {
                 break;
@@ -349,27 +350,29 @@ impl<'a, 'g> Search<'a, 'g> {
         heading: impl FnOnce(&mut Self) -> String,
     ) -> Option<Vec<Case<'a>>> {
         let Notes { cases, ref lines, .. } = self.attempt.notes;
-        let before = (self.attempt.rules.len(), lines.len(), self.kernel.assumed.len());
+        let before = (self.attempt.rules.len(), lines.len(), self.context.assumed.len());
         let mut remaining = self.try_rule(rule, goal).ok()?.into_iter();
         self.note(heading);
         self.tentative += 1;
         let proved = remaining.next().is_none_or(|case| self.below(Goal { case, ..goal.clone() }));
         self.tentative -= 1;
-        self.kernel.terms.facts = goal.case.facts().clone();
+        self.context.terms.facts = goal.case.facts().clone();
         if !proved {
             self.attempt.rules.truncate(before.0);
             self.attempt.notes.lines.truncate(before.1);
-            self.kernel.assumed.truncate(before.2);
+            self.context.assumed.truncate(before.2);
             self.attempt.notes.cases = cases;
         }
         proved.then(|| remaining.collect())
     }
 
     fn below(&mut self, goal: Goal<'a>) -> bool {
-        let frame = FRAME.min(self.kernel.terms.left.memory);
-        (self.depth, self.kernel.terms.left.memory) = (self.depth + 1, self.kernel.terms.left.memory - frame);
+        let frame = FRAME.min(self.context.terms.left.memory);
+        (self.depth, self.context.terms.left.memory) =
+            (self.depth + 1, self.context.terms.left.memory - frame);
         let proved = deeper(|| self.solve(goal));
-        (self.depth, self.kernel.terms.left.memory) = (self.depth - 1, self.kernel.terms.left.memory + frame);
+        (self.depth, self.context.terms.left.memory) =
+            (self.depth - 1, self.context.terms.left.memory + frame);
         proved
     }
 }

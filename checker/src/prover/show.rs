@@ -39,32 +39,32 @@ impl<'a> Search<'a, '_> {
     /// The name of a type, or of the one that a descriptor describes.
     fn name(&self, ty: TypeId) -> String {
         let decls = self.decls;
-        cut(decls.name(decls.open().map_or(ty, |open| open.described(ty))), 60)
+        cut(decls.name(decls.fgg().map_or(ty, |fgg| fgg.described(ty))), 60)
     }
 
     /// Type variables are the unknowns after the operands. A body binds its own before its receiver's.
     fn type_variable(&self, number: usize) -> String {
         let (decls, method) = (self.decls, self.method.unwrap_or_default());
         let accumulators =
-            self.kernel.theory.lemma(self.obligation).map_or(0, |lemma| lemma.accumulators.len());
+            self.context.theory.lemma(self.obligation).map_or(0, |lemma| lemma.accumulators.len());
         let (outer, own) = decls.type_parameters_of(method);
         let place = (number - self.operands - accumulators + own) % (outer + own);
         cut(
-            self.kernel.source.binder_name(Binder::at(decls[method].binder.index() + self.operands + place)),
+            self.context.source.binder_name(Binder::at(decls[method].binder.index() + self.operands + place)),
             40,
         )
     }
 
     fn write_term(&self, v: Value, room: &mut usize) -> String {
         let decls = self.decls;
-        match self.kernel.terms[v] {
+        match self.context.terms[v] {
             Term::Unknown(_, at) if at < self.operands => {
                 let binder = self.method.map(|method| Binder::at(decls[method].binder.index() + at));
                 let name =
-                    binder.map(|binder| self.kernel.source.binder_name(binder)).filter(|&name| name != "_");
+                    binder.map(|binder| self.context.source.binder_name(binder)).filter(|&name| name != "_");
                 name.map_or_else(|| format!("${at}"), |name| cut(name, 40))
             }
-            Term::Unknown(ty, number) if ty == self.kernel.terms.of_types() => self.type_variable(number),
+            Term::Unknown(ty, number) if ty == self.context.terms.of_types() => self.type_variable(number),
             Term::Unknown(_, number) => format!("r{}", number + 1 - self.operands),
             Term::Field(of, ty, at) => {
                 let (of, fields) = (self.write(Symbol::Bare(of), room), decls.fields(ty));
@@ -77,7 +77,7 @@ impl<'a> Search<'a, '_> {
                 let (fields, types) = parts.split_at(decls.fields(ty).len());
                 let types = self.write_all(plain(types), ", ", room);
                 let name = self.name(ty) + &if types.is_empty() { types } else { format!("[{types}]") };
-                if self.kernel.terms.is_type(v) {
+                if self.context.terms.is_type(v) {
                     name
                 } else {
                     format!("{name}{{{}}}", self.write_all(plain(fields), ", ", room))
@@ -101,15 +101,15 @@ impl<'a> Search<'a, '_> {
             Symbol::Data(tag, parts) => match (Sort::of(tag), parts) {
                 (Sort::Tuple(_), &[only]) => format!("({},)", self.write(only, room)),
                 (Sort::Tuple(_), _) => format!("({})", self.write_all(parts.iter().copied(), ", ", room)),
-                (_, []) => self.kernel.target.tag_name(tag),
+                (_, []) => self.context.target.tag_name(tag),
                 _ => format!(
                     "{} {}",
-                    self.kernel.target.tag_name(tag),
+                    self.context.target.tag_name(tag),
                     self.write_all(parts.iter().copied(), " ", room)
                 ),
             },
             Symbol::Closure(..) => "(\\…)".into(),
-            Symbol::Method(name) => self.kernel.target.tag_name(Sort::Method(name).tag()),
+            Symbol::Method(name) => self.context.target.tag_name(Sort::Method(name).tag()),
             Symbol::Whole(of, ty) => {
                 format!("⟦{}: {}⟧", self.write_term(of, room), self.name(ty))
             }
@@ -129,7 +129,7 @@ impl<'a> Search<'a, '_> {
 
     pub fn show_call(&self, Call { name, operands, .. }: Call) -> String {
         let is_function =
-            self.decls.functions.is_some() && self.kernel.terms.type_of(operands[0]) == self.decls.functions;
+            self.decls.functions.is_some() && self.context.terms.type_of(operands[0]) == self.decls.functions;
         let receiver = if is_function { String::new() } else { self.show(Symbol::Bare(operands[0])) + "." };
         format!(
             "{receiver}{}({})",
@@ -139,13 +139,13 @@ impl<'a> Search<'a, '_> {
     }
 
     pub fn snippet(&self, node: NodeId) -> String {
-        crate::findings::describe::snippet(self.kernel.source, self.kernel.source.typed(node).span)
+        crate::findings::describe::snippet(self.context.source, self.context.source.typed(node).span)
     }
 
     /// What this case knows of `v`.
     pub fn fact(&self, v: Value) -> String {
         let (name, shown) = (|&ty: &TypeId| self.name(ty), self.show(Symbol::Bare(v)));
-        match (self.kernel.terms.facts.truths.get(&v), &self.kernel.terms.types(v)[..]) {
+        match (self.context.terms.facts.truths.get(&v), &self.context.terms.types(v)[..]) {
             (Some(truth), _) => format!("{shown} is {truth}"),
             (_, types @ [_, _, _, _, _, ..]) => {
                 format!("{shown} is {} or one of {} more", name(&types[0]), types.len() - 1)
@@ -173,17 +173,17 @@ impl<'a> Search<'a, '_> {
 
     fn explains_failure(&self) -> bool {
         self.attempt.notes.failures.is_empty()
-            && self.obligation < super::EXPLAINED + self.kernel.theory.main.min(super::EXPLAINED)
+            && self.obligation < super::EXPLAINED + self.context.theory.main.min(super::EXPLAINED)
     }
 
     pub fn open_case(&self, case: Option<&Case<'a>>, why: &str, advice: Option<String>) -> OpenCase {
         let mut known: Vec<_> = self
-            .kernel
+            .context
             .terms
             .facts
             .types
             .keys()
-            .chain(self.kernel.terms.facts.truths.keys())
+            .chain(self.context.terms.facts.truths.keys())
             .copied()
             .collect();
         known.sort_unstable();
@@ -192,13 +192,13 @@ impl<'a> Search<'a, '_> {
         let sides = case.map(|case| {
             let at = case.fg().waiting().map(|(node, _)| format!("is at {}", self.snippet(node)));
             let application =
-                case.tl_call(&self.kernel).ok().map(|both| self.write_all(both, " ", &mut { SYMBOLS }));
+                case.tl_call(&self.context).ok().map(|both| self.write_all(both, " ", &mut { SYMBOLS }));
             let stops = case.tl().stack.last().map(|last| format!("stops at {}", self.show(last)));
             (
                 self.side(
                     case.fg(),
                     Symbol::Bare,
-                    case.fg_call(&self.kernel).ok().map(|call| self.show_call(call)),
+                    case.fg_call(&self.context).ok().map(|call| self.show_call(call)),
                     at,
                 ),
                 match case.stand_in() {
@@ -214,8 +214,8 @@ impl<'a> Search<'a, '_> {
         });
         let (fg, tl) = sides.unwrap_or_default();
         let place = |(node, _)| {
-            let (line, column) = featherstep_languages::reading::text::Lines::new(&self.kernel.source.text)
-                .locate(self.kernel.source.typed(node).span.start);
+            let (line, column) = featherstep_languages::reading::text::Lines::new(&self.context.source.text)
+                .locate(self.context.source.typed(node).span.start);
             format!("{line}:{column}, `{}`", self.snippet(node))
         };
         // Finding the line takes a pass over the text, so only the case that is shown gets one.

@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
 
     /// As in the scheme's own text, `Cp` and `Rp` are for the type variable at position p.
     fn position(&self, word: &str, letter: char) -> Option<usize> {
-        self.subject.source.decls.open()?;
+        self.subject.source.decls.fgg()?;
         word.strip_prefix(letter)?.parse::<usize>().ok()?.checked_sub(1)
     }
 

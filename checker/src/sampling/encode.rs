@@ -1,8 +1,8 @@
-//! The TL form of a probe's arguments, with `m@T` in each dictionary. An open program's evidence is made
+//! The TL form of a probe's arguments, with `m@T` in each dictionary. An FGG program's evidence is made
 //! of closures of helpers.
 
 use featherstep_kernel::proof::in_order;
-use featherstep_languages::fg::open::{Open, Role, Template};
+use featherstep_languages::fg::fgg::{Fgg, Role, Template};
 use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl;
@@ -22,11 +22,11 @@ pub(crate) fn variables(count: usize) -> impl Iterator<Item = String> + Clone {
 }
 
 /// The TL functions of whose closures evidence is made. `partial@' f e` is `f e` with its step put off.
-pub fn functions(decls: &Decls, open: &Open) -> String {
+pub fn functions(decls: &Decls, fgg: &Fgg) -> String {
     let headers = decls
         .type_ids()
-        .flat_map(|ty| decls[ty].specs.iter().filter_map(move |spec| open.header(ty, spec.name)));
-    let bounds = in_order(headers.flat_map(|header| &header.bounds).map(|&bound| open.head(bound).index()));
+        .flat_map(|ty| decls[ty].specs.iter().filter_map(move |spec| fgg.header(ty, spec.name)));
+    let bounds = in_order(headers.flat_map(|header| &header.bounds).map(|&bound| fgg.head(bound).index()));
     let (mut text, mut slots) = (String::from("partial@' = \\f. \\e. \\x. f e x;\n"), 0);
     for to in bounds.into_iter().map(TypeId::at) {
         let (name, specs) = (decls.constructor_name(to), &decls[to].specs);
@@ -77,14 +77,14 @@ impl Universe<'_> {
         encoded
     }
 
-    /// The TL receiver and the TL tuple of arguments. In an open program `values` end in type arguments.
+    /// The TL receiver and the TL tuple of arguments. In an FGG program `values` end in type arguments.
     pub fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
         let types = self.type_arguments(method, values);
         let mut encoded = Vec::new();
         for (ty, &value) in self.types(method).zip(values) {
             encoded.push(self.encode(self.head(ty, &types), value));
         }
-        if let Some(header) = self.decls.open().map(|open| open.header_of(&self.decls[method])) {
+        if let Some(header) = self.decls.fgg().map(|fgg| fgg.header_of(&self.decls[method])) {
             encoded.extend(self.evidence(&types[header.outer..], &header.bounds[header.outer..]));
         }
         [encoded[0], self.tuple(&encoded[1..])]
@@ -98,8 +98,8 @@ impl Universe<'_> {
     /// `m@T`, with the evidence for the type arguments of a value or a type.
     pub(crate) fn entry(&mut self, method: MethodId, of: Value) -> Value {
         let function = self.tl.intern(tl::method(method), &[]);
-        let Some(open) = self.decls.open() else { return function };
-        let evidence = self.evidence(&self.instance_of(of).1, &open.header_of(&self.decls[method]).bounds);
+        let Some(fgg) = self.decls.fgg() else { return function };
+        let evidence = self.evidence(&self.instance_of(of).1, &fgg.header_of(&self.decls[method]).bounds);
         if evidence.is_empty() {
             return function;
         }
@@ -120,7 +120,7 @@ impl Universe<'_> {
 
     /// The head of a declared type, given the type arguments.
     fn head(&self, ty: TypeId, arguments: &[Value]) -> TypeId {
-        match self.decls.open().map(|open| open[ty].role) {
+        match self.decls.fgg().map(|fgg| fgg[ty].role) {
             Some(Role::Variable(at)) => self.instance_of(arguments[at]).0,
             _ => ty,
         }
@@ -134,12 +134,12 @@ impl Universe<'_> {
     }
 
     fn evidence(&mut self, types: &[Value], bounds: &[Template]) -> Vec<Value> {
-        let Some(open) = self.decls.open() else { return Vec::new() };
+        let Some(fgg) = self.decls.fgg() else { return Vec::new() };
         let mut items = Vec::new();
         for (&ty, &bound) in types.iter().zip(bounds) {
-            items.push(deeper(|| self.coercion(ty, open.head(bound))));
+            items.push(deeper(|| self.coercion(ty, fgg.head(bound))));
         }
-        if open.has_representations() {
+        if fgg.has_representations() {
             items.extend(types.iter().map(|&ty| self.encode(TypeId(self.fg.heap().tag(ty).0), ty)));
         }
         items

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use featherstep_languages::fg::open::Template;
+use featherstep_languages::fg::fgg::Template;
 use featherstep_languages::fg::{self, Decls, MethodId, Shape, TypeId};
 use featherstep_languages::tl;
 use featherstep_languages::values::heap::Value;
@@ -15,7 +15,7 @@ const DEPTH: usize = 4;
 /// The values kept for a struct type, and for an interface.
 const WIDTH: (usize, usize) = (16, 64);
 
-/// A type: its head, and in an open program its arguments.
+/// A type: its head, and in an FGG program its arguments.
 pub(crate) type Instance = (TypeId, Vec<Value>);
 
 pub struct Universe<'a> {
@@ -106,8 +106,8 @@ impl<'a> Universe<'a> {
         for ty in decls.type_ids() {
             missing.push(if decls.is_interface(ty) { 1 } else { decls.fields(ty).len() });
             let sources = match decls[ty].shape {
-                Shape::Interface if decls[ty].twin == ty => decls.implementers(ty),
-                Shape::Interface => std::slice::from_ref(&decls[ty].twin),
+                Shape::Interface if decls[ty].representative == ty => decls.implementers(ty),
+                Shape::Interface => std::slice::from_ref(&decls[ty].representative),
                 _ => &[],
             };
             let fields = decls.fields(ty).iter().map(|field| &field.ty);
@@ -188,23 +188,23 @@ impl<'a> Universe<'a> {
         combinations(&lists, count)
     }
 
-    /// A type of an open program, as a value.
+    /// A type of an FGG program, as a value.
     pub(crate) fn descriptor(&mut self, (head, arguments): &Instance) -> Value {
-        let descriptor = self.decls.open().and_then(|open| open[*head].descriptor);
+        let descriptor = self.decls.fgg().and_then(|fgg| fgg[*head].descriptor);
         self.fg.intern(descriptor.unwrap_or(*head).tag(), arguments)
     }
 
-    /// The `templates` of an open program, with `arguments` for their variables.
+    /// The `templates` of an FGG program, with `arguments` for their variables.
     pub(crate) fn instances(&mut self, templates: &[Template], arguments: &[Value]) -> Vec<Instance> {
-        let Some(open) = self.decls.open() else { return Vec::new() };
+        let Some(fgg) = self.decls.fgg() else { return Vec::new() };
         let types: Vec<_> =
-            templates.iter().map(|&ty| open.instance_in(&mut self.fg, ty, arguments)).collect();
+            templates.iter().map(|&ty| fgg.instance_in(&mut self.fg, ty, arguments)).collect();
         types.into_iter().map(|ty| self.instance_of(ty)).collect()
     }
 
     pub(crate) fn field_types(&mut self, (head, arguments): &Instance) -> Vec<Instance> {
-        match self.decls.open() {
-            Some(open) => self.instances(&open[*head].fields, arguments),
+        match self.decls.fgg() {
+            Some(fgg) => self.instances(&fgg[*head].fields, arguments),
             None => self.decls.fields(*head).iter().map(|field| (field.ty, Vec::new())).collect(),
         }
     }
@@ -212,7 +212,7 @@ impl<'a> Universe<'a> {
     /// The type of a value, or the type that a descriptor is.
     pub(crate) fn instance_of(&self, value: Value) -> Instance {
         let (heap, own) = (self.fg.heap(), TypeId(self.fg.heap().tag(value).0));
-        let head = self.decls.open().map_or(own, |open| open.described(own));
+        let head = self.decls.fgg().map_or(own, |fgg| fgg.described(own));
         (head, heap.children(value)[self.decls.fields(own).len()..].to_vec())
     }
 }

@@ -107,7 +107,7 @@ impl Judge<'_> {
             let why = format!("{place} takes {} TL steps, not {}", overrun.took, overrun.expected);
             self.lemmas.refuted(Lemma::Cost, why);
         }
-        if fg.outcome.ended() && tl.outcome.ended() && decls.open().is_none() {
+        if fg.outcome.ended() && tl.outcome.ended() && decls.fgg().is_none() {
             let Bound { a, b } = self.bound;
             self.lemmas.instance(Lemma::Cost, tl.steps <= self.bound.at(fg.steps), || {
                 format!("{} TL steps exceed {a} · {} + {b}", tl.steps, fg.steps)
@@ -144,7 +144,7 @@ impl Judge<'_> {
                 .for_each(|lemma| lemmas.mark(lemma, Status::NotApplicable));
         }
         // The literal relation is the paper's, and has no type arguments.
-        if source.decls.open().is_some() {
+        if source.decls.fgg().is_some() {
             return Ok(());
         }
         let arguments = properties::ARGUMENTS.min(self.options.settings.probes as usize);

@@ -5,7 +5,7 @@ use featherstep_languages::records::tape::{Forecast, Request, Tape};
 use featherstep_languages::values::heap::{Tag, Value};
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Budget, Entry, Error, Language, Outcome, Steps, fg};
-use featherstep_machines::divergence::Certificate;
+use featherstep_machines::divergence::Divergence;
 use featherstep_machines::trace::Live;
 
 use crate::{against, file, paper, parse};
@@ -29,12 +29,12 @@ fn a_target_may_diverge_in_its_own_way() {
 }
 
 /// True runs, cut where a made-up certificate says.
-struct Forger<'p>(Live<'p, fg::Program>, Option<Certificate>);
+struct Forger<'p>(Live<'p, fg::Program>, Option<Divergence>);
 
 impl Tape for Forger<'_> {
     fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         let certificate = self.1.take();
-        let fuel = certificate.as_ref().map_or(request.budget.fuel, Certificate::end);
+        let fuel = certificate.as_ref().map_or(request.budget.fuel, Divergence::end);
         self.0.start(&Request { entry: request.entry, budget: Budget::steps(fuel), forecast: false })?;
         Ok(certificate.map(|certificate| Forecast {
             outcome: Outcome::Diverge,
@@ -66,7 +66,7 @@ fn the_kernel_refuses_a_forged_certificate() {
         };
         let env =
             Snapshot { cells: cells.iter().map(cell).collect(), roots: vec![Value::at(cells.len() - 1)] };
-        let certificate = Certificate {
+        let certificate = Divergence {
             entered: Steps(entered),
             pattern: Entry { node: program.decls.methods[0].body, env },
             lap: Steps(lap),

@@ -8,7 +8,7 @@ use featherstep_languages::values::prim::{Literal, Prim};
 use featherstep_languages::{fg, tl};
 use featherstep_machines::translate;
 
-use crate::open;
+use crate::fgg;
 
 const PLAIN: &str = "
     type Any interface {}

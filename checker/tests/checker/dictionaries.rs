@@ -7,16 +7,16 @@ use featherstep_languages::tl::syntax::Expr;
 use featherstep_languages::{Outcome, Steps, tl};
 use featherstep_machines::translate;
 
-use crate::{file, open, printed, refuted};
+use crate::{as_fgg, file, printed, refuted};
 
 fn own(text: &str) -> Report {
-    let source = open(text);
+    let source = as_fgg(text);
     check(Subject::translated(&source, &translate(&source).unwrap()), &Options::default()).unwrap()
 }
 
 /// The translation, with the first `from` replaced. The status is that with no scheduled probe.
 fn edited(text: &str, from: &str, to: &str) -> (Report, ProofStatus) {
-    let source = open(text);
+    let source = as_fgg(text);
     assert!(printed(&source).contains(from), "{from} is not in {}", printed(&source));
     let target = tl::Program::parse(&printed(&source).replacen(from, to, 1), &source.decls).unwrap();
     let mut unprobed = Options::default();
@@ -49,7 +49,7 @@ const LAYERS: &str = "
 #[test]
 fn a_program_with_no_type_parameters_gets_the_papers_translation() {
     let text = file("examples/overview.go");
-    assert_eq!((printed(&open(&text)), open(&text).scheme()), (printed(&crate::parse(&text)), None));
+    assert_eq!((printed(&as_fgg(&text)), as_fgg(&text).scheme()), (printed(&crate::parse(&text)), None));
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn representations_appear_only_where_something_looks_at_them() {
             "type A struct{{}}; type P[T any] struct{{}}; func id[T any](x T) any {{ return x }}; func main() {{ _ = {main} }}"
         );
         assert_eq!(own(&text).proof_status(), Some(ProofStatus::Proved), "{main}");
-        printed(&open(&text)).contains("K_type'")
+        printed(&as_fgg(&text)).contains("K_type'")
     };
     assert!(!has("id(P[A]{})") && !has("id(P[A]{}).(A)"));
     assert!(has("id(P[A]{}).(P[int])") && has("id(P[A]{}) == id(P[int]{})"));
@@ -141,7 +141,7 @@ fn a_wrong_entry_in_mains_result_refutes_the_theorem() {
 
 #[test]
 fn every_changed_variable_method_or_constructor_breaks_the_derivation() {
-    let source = open(LAYERS);
+    let source = as_fgg(LAYERS);
     let translation = translate(&source).unwrap();
     let syntax = &translation.target.syntax;
     // The functions on representations come last, and are no part of it.
@@ -171,7 +171,7 @@ fn every_changed_variable_method_or_constructor_breaks_the_derivation() {
 
 #[test]
 fn a_wrong_cast_fails_its_witness() {
-    let source = open(&LAYERS.replace("_ = A{} }", "_ = A{}.narrow(A{}.both()) }"));
+    let source = as_fgg(&LAYERS.replace("_ = A{} }", "_ = A{}.narrow(A{}.both()) }"));
     let derivation = translate(&source).unwrap().derivation;
     let wrong = printed(&source).replace("same@' (A2, B2)", "same@' (A2, A2)");
     let target = tl::Program::parse(&wrong, &source.decls).unwrap();
@@ -224,7 +224,7 @@ fn types_may_be_very_deep_or_very_wide() {
 
 #[test]
 fn a_cast_on_a_type_with_too_many_leaves_is_undecided() {
-    let source = open(
+    let source = as_fgg(
         "type Two[T any, U any] struct{}
          func nest[T any](n int) any { if n == 0 { return any(Two[T, T]{}).(Two[T, T]) }; return nest[Two[T, T]](n - 1) }
          func main() { _ = nest[int](60) }",
@@ -274,7 +274,7 @@ fn a_zero_value_follows_its_type_and_is_never_nil() {
 
 #[test]
 fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
-    let source = open(&file("corpus/programs/generics/table.fg"));
+    let source = as_fgg(&file("corpus/programs/generics/table.fg"));
     let (translation, mut written) = (translate(&source).unwrap(), Vec::new());
     let subject = Subject::translated(&source, &translation);
     trace(subject, &Options::default(), &mut written).unwrap();
@@ -297,7 +297,7 @@ fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
 #[test]
 fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
     let theorem = |text: &str, is_own: bool| {
-        let (source, options) = (open(text), Options::default());
+        let (source, options) = (as_fgg(text), Options::default());
         let translation = translate(&source).unwrap();
         let own = Subject::translated(&source, &translation);
         let subject = if is_own { own } else { Subject::foreign(&source, &translation.target) };
@@ -317,7 +317,7 @@ fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
 
 #[test]
 fn the_papers_figure_leaves_these_programs_out() {
-    let source = open(LAYERS);
+    let source = as_fgg(LAYERS);
     let translation = translate(&source).unwrap();
     let subject = Subject::translated(&source, &translation);
     assert!(
@@ -345,7 +345,7 @@ fn a_trace_is_replayed_with_the_inference_and_the_unicode_of_its_version() {
 
 #[test]
 fn a_proved_method_is_not_blamed_for_a_wrong_one_in_the_arguments_of_its_entries() {
-    let source = open(&file("corpus/programs/generics/map-both.fgg"));
+    let source = as_fgg(&file("corpus/programs/generics/map-both.fgg"));
     let wrong = printed(&source).replace("K_Fork (X1, X2) -> X2", "K_Fork (X1, X2) -> X1");
     let target = tl::Program::parse(&wrong, &source.decls).unwrap();
     let options = crate::options(|it| it.probe_proved = true);
@@ -367,7 +367,7 @@ fn a_method_that_never_returns_needs_no_related_arguments() {
 fn an_assertion_to_a_variable_does_not_rest_on_the_formatters() {
     let text = "type Box[T any] struct{ x T }; func as[T any](x any) T { return x.(T) }
         func main() { if (false) { fmt.Println(Box[int]{1}) } }";
-    let source = open(text);
+    let source = as_fgg(text);
     let target = printed(&source).replace("#string \"}\"", "#string \"]\"");
     assert_ne!(target, printed(&source));
     let target = tl::Program::parse(&target, &source.decls).unwrap();
@@ -399,7 +399,7 @@ fn a_method_that_returns_a_variable_formats_its_struct_where_that_is_string() {
         ),
     ] {
         let text = format!("{declared}\nfunc main() {{ fmt.Println({operands}) }}");
-        for source in [open(&text), crate::parse(&text)] {
+        for source in [as_fgg(&text), crate::parse(&text)] {
             let translation = translate(&source).unwrap();
             let subject = Subject::translated(&source, &translation);
             let report = featherstep_checker::check(subject, &Options::default()).unwrap();

@@ -28,7 +28,7 @@ fn parse(text: &str) -> fg::Program {
     fg::Program::parse(text).unwrap_or_else(|error| panic!("{}", render(&error, "test", text)))
 }
 
-fn open(text: &str) -> fg::Program {
+fn as_fgg(text: &str) -> fg::Program {
     fg::Program::parse_for(text, Some(fg::Scheme::Dictionaries))
         .unwrap_or_else(|error| panic!("{}", render(&error, "test", text)))
 }

@@ -3,7 +3,7 @@
 use featherstep_checker::{ProofStatus, Scope, Subject, prove};
 use featherstep_languages::tl;
 
-use crate::{on_one_line, open, options, printed};
+use crate::{as_fgg, on_one_line, options, printed};
 use ProofStatus::{Open, Proved, Refuted};
 
 /// The first `from` becomes `to`. An edit that is `Open` is one that no probe can show to be wrong.
@@ -11,7 +11,7 @@ type Edit<'a> = (&'a str, &'a str, ProofStatus);
 
 /// `own` has methods that take the place of the translation's, or are added to them.
 fn assert_edits(source: &str, own: &str, whole_program: bool, edits: &[Edit]) {
-    let source = open(source);
+    let source = as_fgg(source);
     let mut text = printed(&source);
     for definition in own.split_inclusive(';').map(on_one_line) {
         let start = format!(" {} = ", definition.split(' ').next().unwrap());
@@ -186,7 +186,7 @@ fn main_does_not_rest_on_a_method_that_has_no_proof() {
         "type Any interface {}; type I[T Any] interface { id(x T) T }; type A struct {}; type B struct {}
         type H struct { x Any }; func (a A) id(x Any) Any { return x }; func main() { _ = MAIN }";
     for main in ["A{}.id(A{})", "H{A{}}.x.(I[Any]).id(A{})"] {
-        let source = open(&source.replace("MAIN", main));
+        let source = as_fgg(&source.replace("MAIN", main));
         let text = printed(&source);
         let wrong = text.replacen(r"\(X_x,). X_x", r"\(X_x,). K_Any (K_A (),)", 1);
         let target = tl::Program::parse(&wrong, &source.decls).unwrap();

@@ -3,7 +3,7 @@
 use featherstep_checker::{Options, ProofStatus, Report, Scope, Subject, Verdict, check};
 use featherstep_languages::tl;
 
-use crate::{against, file, open, options, proved};
+use crate::{against, as_fgg, file, options, proved};
 
 fn results(folder: &str, least: usize) -> Vec<(String, ProofStatus, Verdict)> {
     let folder = format!("checker/tests/targets/{folder}");
@@ -80,7 +80,7 @@ fn generic_with(folder: &str, probes: u32, methods: &str) -> Vec<(String, Report
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let result = |path: std::path::PathBuf| {
         let read = |kind| std::fs::read_to_string(path.with_extension(kind)).unwrap();
-        let source = open(&read("fgg"));
+        let source = as_fgg(&read("fgg"));
         let text = read("tl").replacen("let", &format!("let {methods}"), 1);
         assert!(text.contains(methods));
         let target = tl::Program::parse(&text, &source.decls).unwrap();

@@ -44,11 +44,11 @@ pub(crate) fn merge<C: Campaign>(
                 last_block = last_block.min(block.number);
             }
         }
-        if let Some(twin) = logs
+        if let Some(earlier) = logs
             .insert(reader.shard.index, path.clone())
-            .filter(|twin| twin.canonicalize().ok() != path.canonicalize().ok())
+            .filter(|earlier| earlier.canonicalize().ok() != path.canonicalize().ok())
         {
-            return Err(at_path(&path, format!("this shard is also in {}", twin.display())));
+            return Err(at_path(&path, format!("this shard is also in {}", earlier.display())));
         }
     }
     let (job, count, _) = first.ok_or_else(|| Error::whole("no shard has started"))?;

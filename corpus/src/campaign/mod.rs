@@ -23,7 +23,7 @@ pub(crate) trait Campaign: Clone + PartialEq + Serialize + DeserializeOwned + Sy
     /// What its logs are called in their first line.
     const FORMAT: &str;
     /// What it takes to make a program.
-    type Draft: Send;
+    type Recipe: Send;
     /// How one program fared.
     type Trial: Send;
     /// What a block of the log holds.
@@ -33,11 +33,11 @@ pub(crate) trait Campaign: Clone + PartialEq + Serialize + DeserializeOwned + Sy
 
     fn block_size(&self) -> u64;
     /// How many programs like this one a task may take.
-    fn task_size(draft: &Self::Draft) -> usize;
+    fn task_size(recipe: &Self::Recipe) -> usize;
     /// Whether it runs commands, whose meaning may depend on the directory.
     fn runs_commands(&self) -> bool;
     /// Runs on any thread. An error ends the campaign.
-    fn attempt(&self, number: u64, draft: &Self::Draft) -> Result<Self::Trial, Error>;
+    fn attempt(&self, number: u64, recipe: &Self::Recipe) -> Result<Self::Trial, Error>;
     /// Counts `next` as a part of `sum`, if there is nothing else to record of either.
     fn absorb(_sum: &mut Self::Trial, _next: &Self::Trial) -> bool {
         false
@@ -45,7 +45,7 @@ pub(crate) trait Campaign: Clone + PartialEq + Serialize + DeserializeOwned + Sy
     /// Runs in the order of the programs.
     fn record(
         &self,
-        program: (u64, &Self::Draft),
+        program: (u64, &Self::Recipe),
         trial: Self::Trial,
         found: &mut Self::Found,
         memory: &mut Self::Memory,

@@ -12,7 +12,7 @@ use super::pipeline::Pipeline;
 use super::{Campaign, Shard};
 
 /// Programs by number, and their trials by position. A trial may count for some that follow it.
-type Tried<C> = (Vec<(u64, <C as Campaign>::Draft)>, Vec<(usize, Result<<C as Campaign>::Trial, Error>)>);
+type Tried<C> = (Vec<(u64, <C as Campaign>::Recipe)>, Vec<(usize, Result<<C as Campaign>::Trial, Error>)>);
 
 /// Runs one shard, from where its log in `folder` ends. `feed` offers it the programs, and `progress`
 /// gets those tried. With `keep`, a shard that has finished stays as it is.
@@ -51,13 +51,13 @@ pub(crate) fn run<C: Campaign>(
     })
 }
 
-fn try_all<C: Campaign>(job: &C, programs: Vec<(u64, C::Draft)>, stopped: &AtomicBool) -> Tried<C> {
+fn try_all<C: Campaign>(job: &C, programs: Vec<(u64, C::Recipe)>, stopped: &AtomicBool) -> Tried<C> {
     let (block, mut trials) = (|at: usize| programs[at].0 / job.block_size(), Vec::new());
-    for (at, (number, draft)) in programs.iter().enumerate() {
+    for (at, (number, recipe)) in programs.iter().enumerate() {
         if stopped.load(Relaxed) {
             break;
         }
-        let trial = job.attempt(*number, draft);
+        let trial = job.attempt(*number, recipe);
         let is_absorbed = match (trials.last_mut(), &trial) {
             (Some((first, Ok(sum))), Ok(next)) => block(*first) == block(at) && C::absorb(sum, next),
             _ => false,
@@ -79,7 +79,7 @@ pub(crate) struct Running<'a, 'scope, C: Campaign> {
     block: Option<Block<C::Found>>,
     memory: C::Memory,
     /// The programs of the next task, and how many have been offered in all.
-    waiting: Vec<(u64, C::Draft)>,
+    waiting: Vec<(u64, C::Recipe)>,
     offered: usize,
     tasks: Pipeline<'a, 'scope, Tried<C>>,
     progress: &'scope (dyn Fn(u64) + Sync),
@@ -88,14 +88,14 @@ pub(crate) struct Running<'a, 'scope, C: Campaign> {
 }
 
 impl<C: Campaign> Running<'_, '_, C> {
-    /// The draft is made only if the program is this shard's.
-    pub fn offer(&mut self, number: u64, draft: impl FnOnce() -> C::Draft) -> ControlFlow<()> {
+    /// The recipe is made only if the program is this shard's.
+    pub fn offer(&mut self, number: u64, recipe: impl FnOnce() -> C::Recipe) -> ControlFlow<()> {
         let block = number / self.job.block_size();
         if block >= self.due.1 && self.due.0.takes(block) {
             // Tasks start small, since a fault falls early.
-            let draft = draft();
-            let size = (self.offered / 64).min(C::task_size(&draft));
-            self.waiting.push((number, draft));
+            let recipe = recipe();
+            let size = (self.offered / 64).min(C::task_size(&recipe));
+            self.waiting.push((number, recipe));
             self.offered += 1;
             if self.waiting.len() >= size {
                 self.advance(false);
@@ -125,13 +125,13 @@ impl<C: Campaign> Running<'_, '_, C> {
 
     fn record(&mut self, (programs, trials): Tried<C>) -> Result<(), Error> {
         for (at, trial) in trials {
-            let ((number, draft), trial) = (&programs[at], trial?);
+            let ((number, recipe), trial) = (&programs[at], trial?);
             let place = number / self.job.block_size();
             if self.block.as_ref().is_some_and(|block| block.number != place) {
                 self.end_block()?;
             }
             let block = self.block.get_or_insert_with(|| Block { number: place, found: Default::default() });
-            self.job.record((*number, draft), trial, &mut block.found, &mut self.memory)?;
+            self.job.record((*number, recipe), trial, &mut block.found, &mut self.memory)?;
             if self.job.is_over(&self.memory) {
                 self.stopped.store(true, Relaxed);
                 break;

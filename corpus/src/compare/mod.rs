@@ -115,8 +115,8 @@ impl Comparison {
     pub fn check(&self) -> Result<(), Error> {
         let mut names = hashbrown::HashSet::new();
         match self.job.profiles.iter().find(|profile| !names.insert(&profile.name)) {
-            Some(twin) => {
-                Err(Error::whole(format!("two profiles are called {}; give one a `name`", twin.name)))
+            Some(earlier) => {
+                Err(Error::whole(format!("two profiles are called {}; give one a `name`", earlier.name)))
             }
             None => self.job.profiles.iter().try_for_each(Profile::find_programs),
         }

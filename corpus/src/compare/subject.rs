@@ -54,10 +54,10 @@ fn cause(source: &fg::Program, run: &Run) -> Option<String> {
     let fg::Op::Assert(to) = source.code[node].op else {
         return Some("a division by zero".into());
     };
-    // In an open program the type may be an operand.
+    // In an FGG program the type may be an operand.
     let (decls, heap, operands) = (&source.decls, &run.state.heap, run.state.kont.last_operands(arity));
-    let (to, to_name) = match (operands.get(1), decls.open()) {
-        (Some(&ty), Some(open)) => (open.described(TypeId(heap.tag(ty).0)), decls.type_name(heap, ty)),
+    let (to, to_name) = match (operands.get(1), decls.fgg()) {
+        (Some(&ty), Some(fgg)) => (fgg.described(TypeId(heap.tag(ty).0)), decls.type_name(heap, ty)),
         _ => (to, source.type_name(node, to).into()),
     };
     let from_name = decls.type_name(heap, *operands.first()?);

@@ -122,7 +122,7 @@ type Failure = (Subject, Attempt);
 impl Campaign for Job {
     const FORMAT: &str = "featherstep-compare";
     /// A file's name and text, or nothing for a generated program.
-    type Draft = Option<(String, Result<String, Error>)>;
+    type Recipe = Option<(String, Result<String, Error>)>;
     type Trial = Trial;
     type Found = Found;
     /// The translator, result and kind of each finding.
@@ -132,7 +132,7 @@ impl Campaign for Job {
         (self.count / 256).clamp(1, 64)
     }
 
-    fn task_size(_: &Self::Draft) -> usize {
+    fn task_size(_: &Self::Recipe) -> usize {
         2
     }
 
@@ -140,8 +140,8 @@ impl Campaign for Job {
         false
     }
 
-    fn attempt(&self, number: u64, draft: &Self::Draft) -> Result<Trial, Error> {
-        let file = draft.clone().map(|(name, text)| (name, text, None));
+    fn attempt(&self, number: u64, recipe: &Self::Recipe) -> Result<Trial, Error> {
+        let file = recipe.clone().map(|(name, text)| (name, text, None));
         let (program, text, case): Program =
             file.or_else(|| self.generated(number)).ok_or_else(|| Error::whole("a program is missing"))?;
         let row = Row { number, program, case, steps: 0, error: None, cells: Vec::new() };
@@ -185,7 +185,7 @@ impl Campaign for Job {
 
     fn record(
         &self,
-        _: (u64, &Self::Draft),
+        _: (u64, &Self::Recipe),
         trial: Trial,
         found: &mut Found,
         kinds: &mut Self::Memory,

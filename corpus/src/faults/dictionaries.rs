@@ -1,6 +1,6 @@
 //! Planted faults in dictionary passing for generics. Each finds its places by the shape of the terms.
 
-use featherstep_languages::fg::open::{Form, Open, Template};
+use featherstep_languages::fg::fgg::{Fgg, Form, Template};
 use featherstep_languages::fg::{self, MethodId};
 use featherstep_languages::tl::Syntax;
 use featherstep_languages::tl::syntax::{Expr, ExprId};
@@ -129,14 +129,14 @@ fn unconverted_argument(tl: &mut Syntax, term: ExprId) -> Option<()> {
     Some(())
 }
 
-fn mentions(open: &Open, ty: Template, position: usize) -> bool {
-    open[ty] == Form::Variable(position) || open.arguments(ty).iter().any(|&ty| mentions(open, ty, position))
+fn mentions(fgg: &Fgg, ty: Template, position: usize) -> bool {
+    fgg[ty] == Form::Variable(position) || fgg.arguments(ty).iter().any(|&ty| mentions(fgg, ty, position))
 }
 
 fn endless_evidence(source: &fg::Program, method: MethodId, tl: &mut Syntax) -> Option<()> {
-    let open = source.decls.open()?;
-    let bounds = &open.header_of(&source.decls[method]).bounds;
-    (0..bounds.len()).find(|&at| mentions(open, bounds[at], at))?;
+    let fgg = source.decls.fgg()?;
+    let bounds = &fgg.header_of(&source.decls[method]).bounds;
+    (0..bounds.len()).find(|&at| mentions(fgg, bounds[at], at))?;
     let [function, argument] = [(); 2].map(|()| {
         let [function, argument] = [(); 2].map(|()| tl.var("X"));
         let again = tl.app(function, argument);

@@ -94,28 +94,28 @@ impl Job {
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<(), Error> {
         files::check_folder(folder)?;
-        let draft = |seed, number: u64| match (self.generics, self.options.scheme) {
-            (false, _) => Draft::Seed(seed),
-            (true, Some(Scheme::Dictionaries)) if number % 2 == 1 => Draft::Hard(seed),
-            (true, _) => Draft::Generic(seed),
+        let recipe = |seed, number: u64| match (self.generics, self.options.scheme) {
+            (false, _) => Recipe::Seed(seed),
+            (true, Some(Scheme::Dictionaries)) if number % 2 == 1 => Recipe::Hard(seed),
+            (true, _) => Recipe::Generic(seed),
         };
         // What a log does not record must not decide its result.
         let job = Job { options: StoredJob::from(self.clone()).options(), ..self.clone() };
         campaign::run(&job, (shard, folder, keep), progress, |search| match self.programs {
             Programs::Generated { seed, count } => {
-                (0..count).try_for_each(|number| search.offer(number, || draft(seed, number)))
+                (0..count).try_for_each(|number| search.offer(number, || recipe(seed, number)))
             }
             Programs::Exhaustive { size } => {
                 let mut numbers = 0..;
                 enumerate(size, &mut |sketch| {
-                    search.offer(numbers.next().unwrap_or_default(), || Draft::Made(sketch.to_string()))
+                    search.offer(numbers.next().unwrap_or_default(), || Recipe::Made(sketch.to_string()))
                 })
             }
         })
     }
 }
 
-pub(crate) enum Draft {
+pub(crate) enum Recipe {
     Seed(u64),
     Generic(u64),
     /// Steered into a hard case, as for a comparison.
@@ -123,15 +123,15 @@ pub(crate) enum Draft {
     Made(String),
 }
 
-impl Draft {
+impl Recipe {
     fn text(&self, number: u64) -> String {
         match self {
-            Draft::Seed(seed) => generate(*seed, number).to_string(),
-            Draft::Generic(seed) => crate::generic::generate(*seed, number).to_string(),
-            Draft::Hard(seed) => {
+            Recipe::Seed(seed) => generate(*seed, number).to_string(),
+            Recipe::Generic(seed) => crate::generic::generate(*seed, number).to_string(),
+            Recipe::Hard(seed) => {
                 crate::generic::generate_hard(*seed, number, &Default::default()).0.to_string()
             }
-            Draft::Made(text) => text.clone(),
+            Recipe::Made(text) => text.clone(),
         }
     }
 }

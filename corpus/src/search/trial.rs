@@ -6,7 +6,7 @@ use featherstep_checker::{Report, Verdict, check};
 use featherstep_languages::{Error, fg};
 use serde::{Deserialize, Serialize};
 
-use super::{Draft, Job, SAVED, Tally};
+use super::{Job, Recipe, SAVED, Tally};
 use crate::campaign::Campaign;
 use crate::translator::Failed;
 use crate::{Failure, Target, Translator};
@@ -36,7 +36,7 @@ pub(crate) struct Found {
 
 impl Campaign for Job {
     const FORMAT: &str = "featherstep-search";
-    type Draft = Draft;
+    type Recipe = Recipe;
     type Trial = Trial;
     type Found = Found;
     /// The findings saved so far.
@@ -47,16 +47,16 @@ impl Campaign for Job {
     }
 
     /// Enumerated programs are the quickest.
-    fn task_size(draft: &Draft) -> usize {
-        if let Draft::Made(_) = draft { 64 } else { 8 }
+    fn task_size(recipe: &Recipe) -> usize {
+        if let Recipe::Made(_) = recipe { 64 } else { 8 }
     }
 
     fn runs_commands(&self) -> bool {
         matches!(self.translator, Translator::Command(_))
     }
 
-    fn attempt(&self, number: u64, draft: &Draft) -> Result<Trial, Error> {
-        attempt(self, &draft.text(number))
+    fn attempt(&self, number: u64, recipe: &Recipe) -> Result<Trial, Error> {
+        attempt(self, &recipe.text(number))
     }
 
     fn absorb((sum, earlier): &mut Trial, (tally, failure): &Trial) -> bool {
@@ -69,7 +69,7 @@ impl Campaign for Job {
 
     fn record(
         &self,
-        (number, draft): (u64, &Draft),
+        (number, recipe): (u64, &Recipe),
         (tally, failure): Trial,
         found: &mut Found,
         saved: &mut usize,
@@ -78,7 +78,7 @@ impl Campaign for Job {
         if let Some(failure) = failure
             && *saved < SAVED
         {
-            found.findings.push(finding(self, number, draft, failure)?);
+            found.findings.push(finding(self, number, recipe, failure)?);
             *saved += 1;
         }
         Ok(())
@@ -124,10 +124,10 @@ fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
 fn finding(
     job: &Job,
     number: u64,
-    draft: &Draft,
+    recipe: &Recipe,
     Failed { failure, reason, written }: Failed,
 ) -> Result<Finding, Error> {
-    let original = draft.text(number);
+    let original = recipe.text(number);
     let found = |source: String, reason, target, report| Finding {
         number,
         failure,

@@ -1,7 +1,7 @@
 //! FG's reduction rules on terms, by substitution.
 
 use featherstep_languages::Arena;
-use featherstep_languages::fg::open::Store;
+use featherstep_languages::fg::fgg::Store;
 use featherstep_languages::fg::{Program, TypeId};
 use featherstep_languages::records::event::Kind;
 use featherstep_languages::terms::readback::expression;

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 
-pub use featherstep_languages::records::certificate::Certificate;
+pub use featherstep_languages::records::divergence::Divergence;
 
 use crate::Runnable;
 use crate::running::cek::Machine;
@@ -91,7 +91,7 @@ impl<'p, L: Runnable> Search<'p, L> {
     }
 
     /// Searches on until `fuel` steps are taken in all.
-    pub fn advance(&mut self, fuel: Steps) -> Option<Certificate> {
+    pub fn advance(&mut self, fuel: Steps) -> Option<Divergence> {
         while self.bytes() < self.machine.state.memory
             && self.machine.run(fuel, &mut self.watch) == Halt::Paused
         {
@@ -107,7 +107,7 @@ impl<'p, L: Runnable> Search<'p, L> {
     }
 
     /// Looks for a loop among the pending calls. An exact one comes first.
-    fn attempt(&mut self) -> Option<Certificate> {
+    fn attempt(&mut self) -> Option<Divergence> {
         self.recurrence().or_else(|| self.growth())
     }
 
@@ -133,13 +133,13 @@ impl<'p, L: Runnable> Search<'p, L> {
         (self.pending[at].body, &self.envs[self.pending[at].env as usize..end])
     }
 
-    fn certificate(&self, first: usize, last: usize, env: Snapshot) -> Certificate {
+    fn certificate(&self, first: usize, last: usize, env: Snapshot) -> Divergence {
         let (Pending { body, step, .. }, end) = (self.pending[first], self.pending[last].step);
-        Certificate { entered: step - Steps(1), pattern: Entry { node: body, env }, lap: end - step }
+        Divergence { entered: step - Steps(1), pattern: Entry { node: body, env }, lap: end - step }
     }
 
     /// Looks for the first pending call that repeats an earlier one.
-    fn recurrence(&self) -> Option<Certificate> {
+    fn recurrence(&self) -> Option<Divergence> {
         // Sorting by a hash is several times quicker than a table of millions.
         let hasher = DefaultHashBuilder::default();
         let key = |at| hasher.hash_one(self.call(at)) << 32 | at as u64;
@@ -157,7 +157,7 @@ impl<'p, L: Runnable> Search<'p, L> {
     }
 
     /// Looks for a loop whose values grow, in the middle of the pending calls, then for its first lap.
-    fn growth(&mut self) -> Option<Certificate> {
+    fn growth(&mut self) -> Option<Divergence> {
         self.credit = self.machine.state.effort().saturating_add(FREE_EFFORT);
         let middle = self.pending.len().checked_sub(1)? / 2;
         let same_body = |&distance: &usize| self.pending[middle + distance].body == self.pending[middle].body;
@@ -177,7 +177,7 @@ impl<'p, L: Runnable> Search<'p, L> {
     }
 
     /// Tries the pending calls at `first` and `last` as the two ends of a lap, while the credit lasts.
-    fn lap(&mut self, first: usize, last: usize) -> Option<Certificate> {
+    fn lap(&mut self, first: usize, last: usize) -> Option<Divergence> {
         let (body, lap) = (self.pending[first].body, self.pending[last].step - self.pending[first].step);
         if body != self.pending[last].body || self.credit == 0 {
             return None;

@@ -64,7 +64,7 @@ impl Machine<'_, Program> {
         self.fresh_env();
         self.state.env.bind(self.state.kont.last_operands(arity));
         self.drop_operands(arity);
-        if self.program.decls.open().is_some() {
+        if self.program.decls.fgg().is_some() {
             self.state.bind_type_arguments(&self.program.decls, receiver);
         }
         Ok(Next::Body(body))

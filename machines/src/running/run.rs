@@ -1,6 +1,6 @@
 //! A whole run of one machine, with the search for divergence beside it.
 
-use featherstep_languages::records::tape::Certificate;
+use featherstep_languages::records::tape::Divergence;
 use featherstep_languages::values::state::{Halt, State};
 use featherstep_languages::{Budget, Entry, Outcome, Steps};
 
@@ -13,7 +13,7 @@ pub struct Run {
     pub outcome: Outcome,
     pub halt: Halt,
     pub steps: Steps,
-    pub certificate: Option<Certificate>,
+    pub certificate: Option<Divergence>,
     pub state: State,
 }
 

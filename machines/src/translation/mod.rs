@@ -1,9 +1,9 @@
 //! The paper's dictionary-passing translation, term for term. Not trusted: the kernel checks its
-//! derivation. For an open program, [`evidence`] and [`casts`] add the rules for types.
+//! derivation. For an FGG program, [`evidence`] and [`casts`] add the rules for types.
 
 mod evidence;
 
-use featherstep_languages::fg::open::Template;
+use featherstep_languages::fg::fgg::Template;
 use featherstep_languages::fg::{self, Decls, MethodId, Op, TypeId};
 use featherstep_languages::reading::limits::{TL_TERMS, deeper, within};
 use featherstep_languages::records::derivation::{Derivation, Judgement, JudgementId, Rule};
@@ -72,7 +72,7 @@ impl Translator<'_> {
     fn td_method(&mut self, method: MethodId) -> Result<ExprId, Error> {
         let fg::Method { binder, body, ref spec, .. } = self.decls[method];
         let (decls, (outer, own)) = (self.decls, self.decls.type_parameters_of(method));
-        self.bounds = decls.open().map_or(&[], |open| &open.header_of(&decls[method]).bounds);
+        self.bounds = decls.fgg().map_or(&[], |fgg| &fgg.header_of(&decls[method]).bounds);
         let body = self.exp(body)?;
         self.derivation.methods.push(body);
         let params = (1..=spec.signature.params.len())
@@ -134,7 +134,7 @@ impl Translator<'_> {
         Ok(match Rule::around(source, node) {
             None => own,
             Some(rule) => {
-                let coercion = self.decls.open().map(|open| self.coercion(open.type_of(node), wanted));
+                let coercion = self.decls.fgg().map(|fgg| self.coercion(fgg.type_of(node), wanted));
                 let term = match coercion {
                     Some(coercion) => self.tl.app(coercion, term),
                     None => self.td_sub(ty, wanted, term),

@@ -1,8 +1,8 @@
-//! The td-rules for type arguments, as docs/dictionaries.md states them. A program that is not open
+//! The td-rules for type arguments, as docs/dictionaries.md states them. A program that is monomorphised
 //! has no type argument, so there they ask for nothing.
 
 use featherstep_languages::Language;
-use featherstep_languages::fg::open::{Form, Open, Template};
+use featherstep_languages::fg::fgg::{Fgg, Form, Template};
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl::{self, Op};
@@ -37,15 +37,15 @@ impl<'a> Premises<'a> {
     /// Adds so many variables of `method` to Δ, with their evidence from TL level `first` on.
     /// Returns how many levels that takes.
     fn bind(&mut self, method: MethodId, count: usize, first: usize) -> usize {
-        let Some(open) = self.decls.open() else { return 0 };
-        let bounds = &open.header_of(&self.decls[method]).bounds[self.delta.len()..][..count];
+        let Some(fgg) = self.decls.fgg() else { return 0 };
+        let bounds = &fgg.header_of(&self.decls[method]).bounds[self.delta.len()..][..count];
         let given = |(&bound, level)| Given {
-            bound: open.head(bound),
+            bound: fgg.head(bound),
             coercion: level,
             representation: level + count,
         };
         self.delta.extend(bounds.iter().zip(first..).map(given));
-        open.evidence_size(count)
+        fgg.evidence_size(count)
     }
 
     /// `λ(C̄, R̄). function`, if the receiver is generic. Returns the function, and the levels bound.
@@ -61,8 +61,8 @@ impl<'a> Premises<'a> {
 
     pub(super) fn own_bounds(&self, ty: TypeId, method: Name) -> &'a [Template] {
         self.decls
-            .open()
-            .and_then(|open| open.header(ty, method))
+            .fgg()
+            .and_then(|fgg| fgg.header(ty, method))
             .map_or(&[], |header| &header.bounds[header.outer..])
     }
 
@@ -84,21 +84,21 @@ impl<'a> Premises<'a> {
         terms: &[NodeId],
         n: usize,
     ) -> Option<()> {
-        let Some(open) = self.decls.open() else { return require(terms.is_empty()) };
+        let Some(fgg) = self.decls.fgg() else { return require(terms.is_empty()) };
         let (coercions, representations) = terms.split_at_checked(bounds.len())?;
         for ((&ty, &bound), &term) in types.iter().zip(bounds).zip(coercions) {
-            deeper(|| self.coercion(ty, open.head(bound), Function::Term(term), n))?;
+            deeper(|| self.coercion(ty, fgg.head(bound), Function::Term(term), n))?;
         }
-        require(representations.len() == if open.has_representations() { types.len() } else { 0 })?;
-        types.iter().zip(representations).try_for_each(|(&ty, &term)| deeper(|| self.td_type(open, ty, term)))
+        require(representations.len() == if fgg.has_representations() { types.len() } else { 0 })?;
+        types.iter().zip(representations).try_for_each(|(&ty, &term)| deeper(|| self.td_type(fgg, ty, term)))
     }
 
     /// `R`, or `K_type't (R̄)`.
-    fn td_type(&self, open: &Open, ty: Template, term: NodeId) -> Option<()> {
-        if let Form::Variable(at) = open[ty] {
+    fn td_type(&self, fgg: &Fgg, ty: Template, term: NodeId) -> Option<()> {
+        if let Form::Variable(at) = fgg[ty] {
             return self.var(term, self.delta[at].representation);
         }
-        let (descriptor, arguments) = (open[open.head(ty)].descriptor?, open.arguments(ty));
+        let (descriptor, arguments) = (fgg[fgg.head(ty)].descriptor?, fgg.arguments(ty));
         let items = self.tuple(self.inside(term, descriptor)?, arguments.len())?;
         self.td_evidence(arguments, &[], &items, 0)
     }
@@ -112,23 +112,23 @@ impl<'a> Premises<'a> {
         n: usize,
     ) -> Option<()> {
         let outer = self.decls.type_parameters_of(method).0;
-        let (Some(open), 1..) = (self.decls.open(), outer) else {
+        let (Some(fgg), 1..) = (self.decls.fgg(), outer) else {
             return self.construct(term, tl::method(method), 0).map(drop);
         };
         let (tuple, Function::Term(function)) = self.applied(term)? else { return None };
         self.construct(function, tl::method(method), 0).and(require(arguments.len() == outer))?;
-        let evidence = self.tuple(tuple, open.evidence_size(outer))?;
-        self.td_evidence(arguments, &open.header_of(&self.decls[method]).bounds[..outer], &evidence, n)
+        let evidence = self.tuple(tuple, fgg.evidence_size(outer))?;
+        self.td_evidence(arguments, &fgg.header_of(&self.decls[method]).bounds[..outer], &evidence, n)
     }
 
     /// `τ <: u ⇝ function`. For a variable it is td-cons-var-iface: `C`, or `λX. E (C X)`.
     pub(super) fn coercion(&self, ty: Template, u: TypeId, function: Function, n: usize) -> Option<()> {
-        let open = self.decls.open()?;
+        let fgg = self.decls.fgg()?;
         let body = match function {
             Function::Term(term) => self.lambda(term),
             Function::Body(body) => Some(body),
         };
-        match (&open[ty], function) {
+        match (&fgg[ty], function) {
             (&Form::Variable(at), Function::Term(term)) if self.delta[at].bound == u => {
                 self.var(term, self.delta[at].coercion)
             }
@@ -138,22 +138,22 @@ impl<'a> Premises<'a> {
                 self.var(given, self.delta[at].coercion).and(self.var(value, n))?;
                 self.cons((self.delta[at].bound, &[]), u, weakening, n + 1)
             }
-            _ => self.cons((open.head(ty), open.arguments(ty)), u, body?, n),
+            _ => self.cons((fgg.head(ty), fgg.arguments(ty)), u, body?, n),
         }
     }
 
     /// `case X of K_t (Y, X̄) → cast@' (R, Y)`, `zero@' R` or `name@' R`, with X at level `n`. What those functions
     /// do is no part of the derivation: each use has a witness.
     pub(super) fn td_cast(&self, t: TypeId, to: Template, body: NodeId, n: usize) -> Option<()> {
-        let open = self.decls.open()?;
+        let fgg = self.decls.fgg()?;
         let argument_of = |term| {
             let (argument, Function::Term(function)) = self.applied(term)? else { return None };
-            self.construct(function, self.target.tag_named(open[t].role.helper())?, 0).map(|_| argument)
+            self.construct(function, self.target.tag_named(fgg[t].role.helper())?, 0).map(|_| argument)
         };
         if !self.decls.is_interface(t) {
-            return self.td_type(open, to, argument_of(body)?);
+            return self.td_type(fgg, to, argument_of(body)?);
         }
         let pair = self.tuple(argument_of(self.unpack_var(body, t, n)?)?, 2)?;
-        self.td_type(open, to, pair[0]).and(self.var(pair[1], n + 2))
+        self.td_type(fgg, to, pair[0]).and(self.var(pair[1], n + 2))
     }
 }

@@ -5,7 +5,7 @@
 
 mod evidence;
 
-use featherstep_languages::fg::open::Template;
+use featherstep_languages::fg::fgg::Template;
 use featherstep_languages::fg::{self, Decls, Shape, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::records::derivation::{Derivation, Judgement, JudgementId, Rule};
@@ -96,10 +96,10 @@ impl Premises<'_> {
         require(self.exp(root, method.body, body, n + 2 + size)? == method.spec.signature.result)
     }
 
-    /// A declared type, as it is at `node`. In an open program it may have variables, and typing has put
+    /// A declared type, as it is at `node`. In an FGG program it may have variables, and typing has put
     /// the type arguments for them.
     fn instantiated(&self, declared: TypeId, node: NodeId, which: fn(fg::Typed) -> TypeId) -> TypeId {
-        if self.decls.open().is_some() { which(self.source.typed(node)) } else { declared }
+        if self.decls.fgg().is_some() { which(self.source.typed(node)) } else { declared }
     }
 
     /// Checks that judgement `id` translates `source` to `term`, and returns its type.
@@ -146,8 +146,8 @@ impl Premises<'_> {
             let (subject, coercion) = self.applied(j.term)?;
             let t = self.exp(j.premises[0], j.source, subject, n)?;
             require(decls.is_interface(t) == (j.rule == Rule::TdConsIfaceIface))?;
-            return match decls.open() {
-                Some(open) => self.coercion(open.type_of(j.source), j.ty, coercion, n),
+            return match decls.fgg() {
+                Some(fgg) => self.coercion(fgg.type_of(j.source), j.ty, coercion, n),
                 None => self.cons((t, &[]), j.ty, coercion.body()?, n),
             }
             .map(|()| j.ty);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::certificate::{Certificate, Refusal, Rule};
 use super::in_order;
 use super::rules::{apply, first_case};
-use super::symbols::Kernel;
+use super::symbols::Context;
 use super::terms::Allowance;
 use super::theory::Theory;
 use crate::Subject;
@@ -70,9 +70,10 @@ pub fn check(subject: Subject, certificate: &Certificate, whole_program: bool, m
     let mut assumes = Vec::new();
     for number in 0..theory.obligations() {
         arena.reset();
-        let mut kernel = Kernel::new(subject, &mut theory, &arena, Allowance { work: u64::MAX, memory });
-        assumes
-            .push(proof(number).ok_or(refusal("rules")).and_then(|rules| follow(&mut kernel, number, rules)));
+        let mut context = Context::new(subject, &mut theory, &arena, Allowance { work: u64::MAX, memory });
+        assumes.push(
+            proof(number).ok_or(refusal("rules")).and_then(|rules| follow(&mut context, number, rules)),
+        );
     }
     let refused = (0..assumes.len()).filter(|&number| assumes[number].is_err());
     let declared = (0..main).filter(|&method| !whole_program && !decls.methods[method].hidden);
@@ -105,20 +106,20 @@ fn resting_on(
 }
 
 /// Checks one proof, and returns what it assumes.
-fn follow(kernel: &mut Kernel, obligation: usize, rules: &[Rule]) -> Result<Vec<usize>, Refusal> {
-    let mut cases = vec![first_case(kernel, obligation).map_err(refusal)?];
+fn follow(context: &mut Context, obligation: usize, rules: &[Rule]) -> Result<Vec<usize>, Refusal> {
+    let mut cases = vec![first_case(context, obligation).map_err(refusal)?];
     let mut rules = rules.iter();
     while let Some(mut case) = cases.pop() {
-        case.advance(kernel).map_err(refusal)?;
+        case.advance(context).map_err(refusal)?;
         if !case.is_closed() {
             let rule = rules.next().ok_or(refusal("a rule for each case"))?;
-            cases.extend(apply(kernel, rule, &case)?.into_iter().rev());
+            cases.extend(apply(context, rule, &case)?.into_iter().rev());
         }
     }
     if rules.next().is_some() {
         return Err(refusal("a case for each rule"));
     }
-    Ok(in_order(std::mem::take(&mut kernel.assumed)))
+    Ok(in_order(std::mem::take(&mut context.assumed)))
 }
 
 impl Checked {

@@ -2,7 +2,7 @@
 //! itself, so it always stops.
 
 use featherstep_languages::Arena;
-use featherstep_languages::fg::open::Role;
+use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::fg::{self, TypeId};
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::code::{Code, NodeId, Operator};
@@ -11,7 +11,7 @@ use featherstep_languages::values::prim::{Literal, Prim};
 
 use super::Premise;
 use super::list::List;
-use super::symbols::{Kernel, Symbol};
+use super::symbols::{Context, Symbol};
 use super::terms::{Term, Type, Value};
 
 #[derive(Clone, Copy)]
@@ -134,7 +134,7 @@ impl<'a> TlRun<'a> {
     }
 }
 
-impl<'a> Kernel<'a> {
+impl<'a> Context<'a> {
     pub(super) fn evaluate_fg(&mut self, run: &mut FgRun<'a>) {
         let is_step = |op| !matches!(op, fg::Op::Var(_) | fg::Op::Struct(_) | fg::Op::Literal(_));
         run.stop = self.up_to_stop(&self.source.code, run, is_step, Self::fg_move);
@@ -210,7 +210,7 @@ impl<'a> Kernel<'a> {
         else {
             return None;
         };
-        Some(self.source.decls.open()?[self.source.typed(subject.node).wanted].role.helper())
+        Some(self.source.decls.fgg()?[self.source.typed(subject.node).wanted].role.helper())
     }
 
     fn fg_assert(&mut self, v: Value, to: TypeId) -> Result<Value, Stop<Value>> {
@@ -278,7 +278,7 @@ impl<'a> Kernel<'a> {
     /// FG's only by their entries. Those are functions, which `#eq` takes for equal, so it answers as `==` does.
     fn tl_operands(&mut self, prim: Prim, operands: &[Symbol<'a>]) -> Result<Vec<Value>, Stop<Symbol<'a>>> {
         let shows_types = self.has_representations()
-            || self.source.decls.open().is_none()
+            || self.source.decls.fgg().is_none()
             || !self.source.decls.has_generic_struct();
         let compares_any = prim.is_equality() && shows_types;
         let ty = match operands[0] {

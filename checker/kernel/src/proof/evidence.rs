@@ -6,19 +6,19 @@ use featherstep_languages::values::names::Name;
 
 use super::evaluate::{Run, Stop, Task};
 use super::list::List;
-use super::symbols::{Argument, Kernel, Symbol};
+use super::symbols::{Argument, Context, Symbol};
 use super::terms::{Type, Value};
 use crate::relation::receiver_lambda;
 
 /// How many functions a coercion may enter on its way to a value, beyond one for each node of the target.
 const ENTERED: usize = 512;
 
-impl<'a> Kernel<'a> {
+impl<'a> Context<'a> {
     /// `types`, for the variables of the method `name` of `head` from the one at `first` on.
     pub fn at_bounds(&self, (head, name): (TypeId, Name), first: usize, types: &[Value]) -> Vec<Argument> {
-        let Some(open) = self.source.decls.open() else { return Vec::new() };
-        let bounds = open.header(head, name).into_iter().flat_map(|header| &header.bounds).skip(first);
-        types.iter().copied().zip(bounds.map(|&bound| open.head(bound))).collect()
+        let Some(fgg) = self.source.decls.fgg() else { return Vec::new() };
+        let bounds = fgg.header(head, name).into_iter().flat_map(|header| &header.bounds).skip(first);
+        types.iter().copied().zip(bounds.map(|&bound| fgg.head(bound))).collect()
     }
 
     /// The type arguments of `v`, at the receiver bounds of its `method`.
@@ -96,7 +96,7 @@ impl<'a> Kernel<'a> {
         receiver: Value,
         function: Symbol<'a>,
     ) -> bool {
-        let (Symbol::Closure(lambda, env), Some(_)) = (function, self.source.decls.open()) else {
+        let (Symbol::Closure(lambda, env), Some(_)) = (function, self.source.decls.fgg()) else {
             return false;
         };
         let before = receiver_lambda(&self.source.decls, self.target, method);

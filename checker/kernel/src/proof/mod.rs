@@ -9,7 +9,7 @@
 //! | [`types`] | under dictionary passing: symbolic types, and subtyping between them |
 //! | [`certificate`] | what the search hands over |
 //! | [`theory`], [`effects`], [`casts`] | what all the proofs of one program share |
-//! | [`symbols`] | symbolic TL values, and the [`Kernel`](symbols::Kernel) that holds one proof's state |
+//! | [`symbols`] | symbolic TL values, and the [`Context`](symbols::Context) that holds one proof's state |
 //! | [`relate`], [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
 //! | [`evaluate`] | symbolic runs |
 //! | [`evidence`] | what the target passes for type arguments |

@@ -7,13 +7,13 @@ use featherstep_languages::tl;
 use featherstep_languages::values::names::Name;
 use hashbrown::HashMap;
 
-use super::symbols::{Argument, Kernel, Symbol, Variables};
+use super::symbols::{Argument, Context, Symbol, Variables};
 use super::terms::{Term, Type, Value};
 
 /// The data decoded so far, by address. Values are DAGs.
 type Decoded<'a> = HashMap<(*const Symbol<'a>, Type, Option<Value>), Value>;
 
-impl<'a> Kernel<'a> {
+impl<'a> Context<'a> {
     /// The FG value that `value` is related to at `ty`.
     pub fn decode(&mut self, ty: Type, value: Symbol<'a>) -> Option<Value> {
         self.decode_shared(ty, value, None, &mut Decoded::new())
@@ -27,13 +27,13 @@ impl<'a> Kernel<'a> {
     /// `v` must have the type `ty`. Under dictionary passing, what TL does not show of its type arguments is
     /// read off `v`, and its types are not checked again.
     pub(super) fn is_related(&mut self, ty: Type, v: Value, value: Symbol<'a>) -> bool {
-        let like = self.source.decls.open().map(|_| v);
+        let like = self.source.decls.fgg().map(|_| v);
         self.decode_shared(ty, value, like, &mut Decoded::new()).is_some_and(|decoded| self.equal(v, decoded))
     }
 
     /// The same at its own type.
     pub(super) fn is_related_inside(&mut self, v: Value, value: Symbol<'a>) -> bool {
-        let like = self.source.decls.open().map(|_| v);
+        let like = self.source.decls.fgg().map(|_| v);
         self.inner(value, like, &mut Decoded::new()).is_some_and(|decoded| self.equal(v, decoded))
     }
 

@@ -1,16 +1,16 @@
 //! The sets of TL values that a lemma speaks of, and the formulas that it may give.
 
-use featherstep_languages::fg::open::Open;
+use featherstep_languages::fg::fgg::Fgg;
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::prim::Prim;
 
 use super::certificate::{Formula, Lemma, Shape, View};
 use super::list::List;
-use super::symbols::{Held, Kernel, Symbol, Variables};
+use super::symbols::{Context, Held, Symbol, Variables};
 use super::terms::{Type, Value};
 
-impl<'a> Kernel<'a> {
+impl<'a> Context<'a> {
     /// The types of a lemma's variables and of its method's result, with `types` for its type variables.
     pub fn variable_types(&mut self, lemma: &Lemma, types: &[Value]) -> Option<(Vec<Type>, Type)> {
         let (decls, method) = (&self.source.decls, &self.source.decls[lemma.method]);
@@ -36,7 +36,7 @@ impl<'a> Kernel<'a> {
         let decls = &self.source.decls;
         (ty.index() < decls.types.len()).then_some(())?;
         let ty = self.terms.named(ty, &[]);
-        (ty.term.is_some() || decls.open().is_none()).then_some(ty)
+        (ty.term.is_some() || decls.fgg().is_none()).then_some(ty)
     }
 
     /// Whether this is a method whose receiver has no type arguments.
@@ -145,11 +145,11 @@ impl<'a> Kernel<'a> {
     fn view(&self, view: View, (v, ty): (Value, Type)) -> Option<Symbol<'a>> {
         // An instance of a generic struct may lack a method whose receiver has stricter bounds.
         let (decls, head) = (&self.source.decls, ty.erased);
-        let is_uniform = |open: &Open, name| {
-            open.header(head, name).is_some_and(|it| it.bounds.starts_with(&open[head].bounds))
+        let is_uniform = |fgg: &Fgg, name| {
+            fgg.header(head, name).is_some_and(|it| it.bounds.starts_with(&fgg[head].bounds))
         };
         let has =
-            |name| decls.spec(head, name).is_some() && decls.open().is_none_or(|open| is_uniform(open, name));
+            |name| decls.spec(head, name).is_some() && decls.fgg().is_none_or(|fgg| is_uniform(fgg, name));
         match view {
             View::Whole => Some(self.image(v, ty)),
             View::Inner => Some(Symbol::Inner(v)),

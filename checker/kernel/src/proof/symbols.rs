@@ -60,7 +60,7 @@ pub struct Variables {
     pub types: Vec<Argument>,
 }
 
-pub struct Kernel<'a> {
+pub struct Context<'a> {
     pub source: &'a fg::Program,
     pub target: &'a tl::Program,
     pub theory: &'a mut Theory,
@@ -72,10 +72,10 @@ pub struct Kernel<'a> {
     pub unproved: Vec<(Symbol<'a>, MethodId, Vec<Argument>, Facts)>,
 }
 
-impl<'a> Kernel<'a> {
+impl<'a> Context<'a> {
     pub fn new(subject: Subject<'a>, theory: &'a mut Theory, arena: &'a Arena, left: Allowance) -> Self {
         let source = subject.source;
-        Kernel {
+        Context {
             source,
             target: subject.target,
             terms: Terms::new(&source.decls, theory.inhabitants.clone(), arena, left),
@@ -109,7 +109,7 @@ impl<'a> Kernel<'a> {
     }
 
     pub fn has_representations(&self) -> bool {
-        self.source.decls.open().is_some_and(|open| open.has_representations())
+        self.source.decls.fgg().is_some_and(|fgg| fgg.has_representations())
     }
 
     /// What is related to `v` at `ty`.

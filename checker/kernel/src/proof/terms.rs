@@ -127,7 +127,7 @@ impl<'a> Terms<'a> {
     pub fn field(&mut self, v: Value, of: TypeId, index: usize) -> Value {
         match self[self.resolved(v)] {
             Term::Struct(_, parts) => parts[index],
-            _ if self.decls.open().is_some() => self.generic_field(self.resolved(v), of, index),
+            _ if self.decls.fgg().is_some() => self.generic_field(self.resolved(v), of, index),
             _ => self.term(Term::Field(v, of, index)),
         }
     }

@@ -61,7 +61,7 @@ impl Theory {
 }
 
 /// The least solution of: a scalar has values, a struct has if all its fields have, and an interface
-/// has if one of its implementers has. Interfaces with the same methods share their twin's answer.
+/// has if one of its implementers has. Interfaces with the same methods share their representative's answer.
 fn have_values(decls: &Decls) -> Vec<bool> {
     // For each type: how many more of its premises must be found, and the types that wait for it.
     let mut missing = vec![0; decls.types.len()];
@@ -69,10 +69,13 @@ fn have_values(decls: &Decls) -> Vec<bool> {
     for ty in decls.type_ids() {
         if !decls.is_interface(ty) {
             missing[ty.index()] = decls.fields(ty).len();
-            decls.fields(ty).iter().for_each(|field| waiting[decls[field.ty].twin.index()].push(ty));
+            decls
+                .fields(ty)
+                .iter()
+                .for_each(|field| waiting[decls[field.ty].representative.index()].push(ty));
         } else {
             missing[ty.index()] = 1;
-            if decls[ty].twin == ty {
+            if decls[ty].representative == ty {
                 decls.implementers(ty).iter().for_each(|inner| waiting[inner.index()].push(ty));
             }
         }
@@ -88,25 +91,25 @@ fn have_values(decls: &Decls) -> Vec<bool> {
             }
         }
     }
-    decls.type_ids().map(|ty| missing[decls[ty].twin.index()] == 0).collect()
+    decls.type_ids().map(|ty| missing[decls[ty].representative.index()] == 0).collect()
 }
 
 fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
     let has_values = have_values(decls);
     let mut all = Vec::<Rc<[TypeId]>>::new();
     for ty in decls.type_ids() {
-        let twin = decls[ty].twin;
+        let representative = decls[ty].representative;
         let is_inhabited = |inner: &TypeId| has_values[inner.index()];
-        all.push(match twin == ty {
+        all.push(match representative == ty {
             true if decls.is_interface(ty) => {
                 decls.implementers(ty).iter().copied().filter(is_inhabited).collect()
             }
             true => Some(ty).filter(is_inhabited).as_slice().into(),
-            false => all[twin.index()].clone(),
+            false => all[representative.index()].clone(),
         });
     }
     let declared = decls.type_ids().filter(|&ty| !decls[ty].hidden);
-    let mut descriptors: Vec<_> = declared.filter_map(|ty| decls.open()?[ty].descriptor).collect();
+    let mut descriptors: Vec<_> = declared.filter_map(|ty| decls.fgg()?[ty].descriptor).collect();
     descriptors.sort_unstable();
     all.push(descriptors.into());
     all

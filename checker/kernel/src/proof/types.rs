@@ -2,7 +2,7 @@
 //! meets its bounds. This is FGG's subtyping on such types, to decide it and to suppose it.
 
 use featherstep_languages::fg::TypeId;
-use featherstep_languages::fg::open::{Form, Template};
+use featherstep_languages::fg::fgg::{Form, Template};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::names::Name;
 use featherstep_languages::values::prim::Literal;
@@ -27,7 +27,7 @@ impl Terms<'_> {
 
     /// The head that a descriptor describes. Anything else is itself.
     fn described(&self, own: TypeId) -> TypeId {
-        self.decls.open().map_or(own, |open| open.described(own))
+        self.decls.fgg().map_or(own, |fgg| fgg.described(own))
     }
 
     /// Whether `v` is a type, and no value.
@@ -104,7 +104,7 @@ impl Terms<'_> {
 
     /// A head with its arguments.
     pub fn named(&mut self, head: TypeId, arguments: &[Value]) -> Type {
-        let descriptor = self.decls.open().and_then(|open| open[head].descriptor);
+        let descriptor = self.decls.fgg().and_then(|fgg| fgg[head].descriptor);
         if arguments.len() != self.decls.type_parameters(head) {
             return Type { erased: head, term: None };
         }
@@ -114,7 +114,7 @@ impl Terms<'_> {
 
     /// A variable beyond `types` is a method's own, within its signature, and becomes its number.
     fn instance(&mut self, template: Template, types: &[Value]) -> Option<Value> {
-        match self.decls.open()?[template] {
+        match self.decls.fgg()?[template] {
             Form::Variable(at) if at >= types.len() => {
                 Some(self.scalar(&Literal::Int((at - types.len()) as i64)))
             }
@@ -131,14 +131,14 @@ impl Terms<'_> {
     }
 
     pub fn field_type(&mut self, of: TypeId, index: usize, types: &[Value]) -> Type {
-        let term = self.decls.open().and_then(|open| self.instance(open[of].fields[index], types));
+        let term = self.decls.fgg().and_then(|fgg| self.instance(fgg[of].fields[index], types));
         Type { erased: self.decls.fields(of)[index].ty, term }
     }
 
     /// The parameters' types and the result's, for the method `name` of `head`, with `types` for its variables.
     pub fn signature(&mut self, head: TypeId, name: Name, types: &[Value]) -> Option<(Vec<Type>, Type)> {
         let erased = &self.decls.spec(head, name)?.signature;
-        let header = self.decls.open().and_then(|open| open.header(head, name));
+        let header = self.decls.fgg().and_then(|fgg| fgg.header(head, name));
         let mut whole = |erased, template: Option<Template>| Type {
             erased,
             term: template.and_then(|template| self.instance(template, types)),
@@ -184,7 +184,7 @@ impl Terms<'_> {
         for spec in &decls[interface].specs {
             let own = self.type_of(t).ok_or(t)?;
             let (head, ts) = (self.described(own), self.arguments(t, own));
-            let [found, wanted] = [head, interface].map(|ty| decls.open()?.header(ty, spec.name));
+            let [found, wanted] = [head, interface].map(|ty| decls.fgg()?.header(ty, spec.name));
             let Some((found, pairs)) = found.zip(wanted).and_then(|(a, b)| Some((a, a.paired(b)?))) else {
                 return Ok(None);
             };
@@ -244,7 +244,7 @@ impl Terms<'_> {
 
     /// Whether these are type arguments that the declaration of a struct, or of a descriptor's head, allows.
     pub fn are_allowed(&mut self, own: TypeId, types: &[Value]) -> bool {
-        let Some(bounds) = self.decls.open().map(|open| &open[open.described(own)].bounds) else {
+        let Some(bounds) = self.decls.fgg().map(|fgg| &fgg[fgg.described(own)].bounds) else {
             return true;
         };
         let goals = self.within_bounds(types, bounds);
@@ -301,10 +301,10 @@ impl Terms<'_> {
     /// A split has shown that the value or type `v` is the struct `own`, so that struct has all the types
     /// that `v` has. Returns false if it cannot.
     pub fn learn(&mut self, v: Value, own: TypeId) -> bool {
-        let Some(open) = self.decls.open() else { return true };
-        let (head, arguments) = (open.described(own), self.arguments(v, own));
+        let Some(fgg) = self.decls.fgg() else { return true };
+        let (head, arguments) = (fgg.described(own), self.arguments(v, own));
         let wider = if head == own { self.supertypes(v) } else { self.bounds(v) };
-        let mut goals = self.within_bounds(&arguments, &open[head].bounds);
+        let mut goals = self.within_bounds(&arguments, &fgg[head].bounds);
         if let Some(t) = self.named(head, &arguments).term {
             goals.extend(wider.into_iter().map(|u| Goal::Subtype(t, u)));
         }

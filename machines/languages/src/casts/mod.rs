@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use hashbrown::HashSet;
 
-use crate::fg::open::{Form, Open, Template};
+use crate::fg::fgg::{Fgg, Form, Template};
 use crate::fg::{self, Decls, Op, TypeId};
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::{TL_TERMS, deeper};
@@ -14,7 +14,7 @@ use crate::{Error, tl};
 
 struct Casts<'a> {
     decls: &'a Decls,
-    open: &'a Open,
+    fgg: &'a Fgg,
     /// The interfaces that need a `coerce'I@'`, in the order in which they were met.
     wanted: Vec<TypeId>,
 }
@@ -35,13 +35,13 @@ fn function(name: &str, pattern: &str, subject: &str, clauses: impl IntoIterator
 }
 
 /// The heads of the types that td-cast is used for. `None` is a variable.
-fn asserted(source: &fg::Program, open: &Open) -> HashSet<Option<TypeId>> {
+fn asserted(source: &fg::Program, fgg: &Fgg) -> HashSet<Option<TypeId>> {
     let head = |node| match (source.code[node].op, source.code.operands(node)) {
         // `cast@'` needs no clause for a zero value or a name.
         (Op::Assert(_), [subject, _]) if !source.decls.is_interface(source.typed(subject.node).wanted) => {
             Some(Some(TypeId::STRING))
         }
-        (Op::Assert(_), [_, to]) => match open[open.type_of(to.node)] {
+        (Op::Assert(_), [_, to]) => match fgg[fgg.type_of(to.node)] {
             Form::Named(head, _) => Some(Some(head)),
             _ => Some(None),
         },
@@ -60,9 +60,9 @@ pub fn alone(source: &fg::Program) -> Result<tl::Program, Error> {
 
 /// The functions that a program needs, as `let … in ()`.
 pub fn functions(source: &fg::Program) -> Option<String> {
-    let (decls, open) = (&source.decls, source.decls.open()?);
-    let asserted = Some(asserted(source, open)).filter(|heads| !heads.is_empty())?;
-    let mut casts = Casts { decls, open, wanted: Vec::new() };
+    let (decls, fgg) = (&source.decls, source.decls.fgg()?);
+    let asserted = Some(asserted(source, fgg)).filter(|heads| !heads.is_empty())?;
+    let mut casts = Casts { decls, fgg, wanted: Vec::new() };
     let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
     let structs: Vec<_> = heads.iter().copied().filter(|&ty| !decls.is_interface(ty)).collect();
     let may_be_any = |ty: TypeId| asserted.contains(&None) && !decls[ty].hidden;
@@ -94,7 +94,7 @@ pub fn functions(source: &fg::Program) -> Option<String> {
 
 impl Casts<'_> {
     fn descriptor(&self, head: TypeId) -> String {
-        self.decls.constructor_name(self.open[head].descriptor.unwrap_or(head))
+        self.decls.constructor_name(self.fgg[head].descriptor.unwrap_or(head))
     }
 
     /// A head's representation, with variables for its arguments.
@@ -104,7 +104,7 @@ impl Casts<'_> {
 
     /// A type whose first variables are `given`. The others are a method's own.
     fn representation(&self, ty: Template, given: &[String]) -> String {
-        match &self.open[ty] {
+        match &self.fgg[ty] {
             &Form::Variable(at) => {
                 given.get(at).cloned().unwrap_or_else(|| format!("K_own'{}", at - given.len()))
             }
@@ -153,7 +153,7 @@ impl Casts<'_> {
             )
         });
         let headers = heads.iter().flat_map(|&ty| {
-            self.decls[ty].specs.iter().filter_map(move |spec| self.open.header(ty, spec.name))
+            self.decls[ty].specs.iter().filter_map(move |spec| self.fgg.header(ty, spec.name))
         });
         let own = 0..headers.map(|header| header.bounds.len() - header.outer).max().unwrap_or(0);
         function(
@@ -167,7 +167,7 @@ impl Casts<'_> {
     /// `zero@' R` is the zero value of a type.
     fn zero(&self, head: TypeId) -> String {
         let given = numbered("R", self.decls.type_parameters(head));
-        let fields = self.open[head]
+        let fields = self.fgg[head]
             .fields
             .iter()
             .map(|&field| format!("zero@' ({})", self.representation(field, &given)));
@@ -192,13 +192,13 @@ impl Casts<'_> {
 
     /// `coerce'I@' (R, Ā)` checks that R implements I[Ā], and is the coercion. This is its clause for `head`.
     fn coerce(&mut self, head: TypeId, interface: TypeId) -> Option<String> {
-        let (decls, open) = (self.decls, self.open);
+        let (decls, fgg) = (self.decls, self.fgg);
         let [given, wanted] =
             [("R", head), ("A", interface)].map(|(letter, ty)| numbered(letter, decls.type_parameters(ty)));
         let (mut checks, mut coercions, mut entries) = (BTreeSet::new(), Vec::new(), vec!["X".to_owned()]);
         for spec in &decls[interface].specs {
-            let header = open.header(head, spec.name)?;
-            for (a, b) in header.paired(open.header(interface, spec.name)?)? {
+            let header = fgg.header(head, spec.name)?;
+            for (a, b) in header.paired(fgg.header(interface, spec.name)?)? {
                 let (a, b) = (self.representation(a, &given), self.representation(b, &wanted));
                 checks.extend((a != b).then(|| format!("same@' ({a}, {b})")));
             }
@@ -209,9 +209,8 @@ impl Casts<'_> {
             // Methods with the same receiver bound share its check and its coercion.
             let mut evidence = Vec::new();
             for (argument, &bound) in given.iter().zip(&header.bounds) {
-                let arguments =
-                    tuple(open.arguments(bound).iter().map(|&ty| self.representation(ty, &given)));
-                let coercion = format!("{} ({argument}, {arguments})", self.coerce_to(open.head(bound)));
+                let arguments = tuple(fgg.arguments(bound).iter().map(|&ty| self.representation(ty, &given)));
+                let coercion = format!("{} ({argument}, {arguments})", self.coerce_to(fgg.head(bound)));
                 let at = coercions.iter().position(|known| *known == coercion).unwrap_or(coercions.len());
                 coercions.extend((at == coercions.len()).then_some(coercion));
                 evidence.push(format!("C{}", at + 1));

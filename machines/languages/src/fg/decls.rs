@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use hashbrown::HashMap;
 
-use super::open::{About, Open};
+use super::fgg::{About, Fgg};
 use crate::Span;
 use crate::values::code::{Binder, NodeId};
 use crate::values::count::id;
@@ -52,7 +52,7 @@ pub struct Type {
     /// Made by desugaring, not by the program.
     pub hidden: bool,
     /// For an interface: the first one with the same methods, and so the same implementers.
-    pub twin: TypeId,
+    pub representative: TypeId,
     implementers: OnceLock<Vec<TypeId>>,
 }
 
@@ -76,7 +76,7 @@ pub struct Decls {
     /// The hidden struct whose methods are the program's functions.
     pub functions: Option<TypeId>,
     pub(super) go_names: super::go_names::GoNames,
-    pub(super) open: Option<Box<Open>>,
+    pub(super) fgg: Option<Box<Fgg>>,
     by_name: HashMap<Name, TypeId>,
     spec_position: HashMap<(TypeId, Name), u32>,
     field_position: HashMap<(TypeId, Name), u32>,
@@ -100,7 +100,7 @@ impl Default for Decls {
             methods: Vec::new(),
             functions: None,
             go_names: Default::default(),
-            open: None,
+            fgg: None,
             by_name: HashMap::with_capacity(14),
             having: HashMap::new(),
             spec_position: HashMap::new(),
@@ -124,27 +124,27 @@ impl Decls {
             shape,
             specs: Vec::new(),
             hidden,
-            twin: ty,
+            representative: ty,
             implementers: OnceLock::new(),
         });
         self.by_name.insert(name, ty);
-        self.open.iter_mut().for_each(|open| open.types.push(About::default()));
+        self.fgg.iter_mut().for_each(|fgg| fgg.types.push(About::default()));
         ty
     }
 
-    /// Makes these the declarations of an open program.
+    /// Makes these the declarations of an FGG program.
     pub(super) fn keep_open(&mut self) {
-        self.open.insert(Box::default()).types.resize(self.types.len(), About::default());
+        self.fgg.insert(Box::default()).types.resize(self.types.len(), About::default());
     }
 
-    /// What an open program knows beyond the heads of its types.
+    /// What an FGG program knows beyond the heads of its types.
     #[inline]
-    pub fn open(&self) -> Option<&Open> {
-        self.open.as_deref()
+    pub fn fgg(&self) -> Option<&Fgg> {
+        self.fgg.as_deref()
     }
 
     pub(super) fn about(&mut self, ty: TypeId) -> Option<&mut About> {
-        self.open.as_mut().map(|open| &mut open.types[ty.index()])
+        self.fgg.as_mut().map(|fgg| &mut fgg.types[ty.index()])
     }
 
     pub fn has_generic_struct(&self) -> bool {
@@ -247,12 +247,12 @@ impl Decls {
     /// The first method of interface `u` that `t` lacks. Where either is the head of a generic type,
     /// only names count.
     pub fn missing(&self, t: TypeId, u: TypeId) -> Option<&Spec> {
-        let Some(open) = self.open() else {
+        let Some(fgg) = self.fgg() else {
             return self[u].specs.iter().find(|&wanted| self.spec(t, wanted.name) != Some(wanted));
         };
         let is_exact = self.type_parameters(t) + self.type_parameters(u) == 0;
         self[u].specs.iter().find(|spec| {
-            open.header(t, spec.name).is_none_or(|found| is_exact && Some(found) != open.header(u, spec.name))
+            fgg.header(t, spec.name).is_none_or(|found| is_exact && Some(found) != fgg.header(u, spec.name))
         })
     }
 
@@ -264,14 +264,14 @@ impl Decls {
     /// The structs and scalars that implement an interface, in the order of their declarations.
     /// Only for finished declarations: the answer is remembered.
     pub fn implementers(&self, interface: TypeId) -> &[TypeId] {
-        self[self[interface].twin].implementers.get_or_init(|| self.find_implementers(interface))
+        self[self[interface].representative].implementers.get_or_init(|| self.find_implementers(interface))
     }
 
     pub(super) fn find_implementers(&self, interface: TypeId) -> Vec<TypeId> {
         let having =
             self[interface].specs.iter().map(|spec| self.having.get(spec).map_or(&[][..], |all| all));
         let mut candidates: Vec<_> = match having.min_by_key(|having| having.len()) {
-            Some(_) if self.open.is_some() => {
+            Some(_) if self.fgg.is_some() => {
                 self.declarations(self[interface].specs[0].name).map(|method| self[method].receiver).collect()
             }
             Some(rarest) => rarest.to_vec(),
@@ -284,7 +284,7 @@ impl Decls {
     /// Gives an interface other implementers than those that have its methods.
     pub(super) fn set_implementers(&mut self, interface: TypeId, mut implementers: Vec<TypeId>) {
         implementers.sort_unstable();
-        self.types[interface.index()].twin = interface;
+        self.types[interface.index()].representative = interface;
         self.types[interface.index()].implementers = implementers.into();
     }
 
@@ -295,11 +295,11 @@ impl Decls {
             match ty.shape {
                 Shape::Scalar => ty.hidden = !extended,
                 Shape::Struct(_) => {}
-                Shape::Interface if self.open.is_some() && !ty.specs.is_empty() => {}
+                Shape::Interface if self.fgg.is_some() && !ty.specs.is_empty() => {}
                 Shape::Interface => {
                     let mut specs = ty.specs.clone();
                     specs.sort_by_key(|spec| spec.name);
-                    ty.twin = *first_with.entry(specs).or_insert(ty.twin);
+                    ty.representative = *first_with.entry(specs).or_insert(ty.representative);
                 }
             }
         }

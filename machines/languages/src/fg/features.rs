@@ -172,7 +172,9 @@ impl<'a> Survey<'a, '_> {
             while let Some(part) = todo.pop() {
                 let from = match self.typer.types.form(part) {
                     Form::Named(_, args) => {
-                        todo.extend(args.iter().filter(|&&arg| self.typer.types.open_size(arg) > 0));
+                        todo.extend(
+                            args.iter().filter(|&&arg| self.typer.types.size_with_variables(arg) > 0),
+                        );
                         continue;
                     }
                     Form::Variable(at) if at >= OWN => Parameter::OfMethod(method, at - OWN),

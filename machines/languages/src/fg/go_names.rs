@@ -27,7 +27,7 @@ impl GoNames {
         };
         let instances = plan.types.iter().filter(|_| plan.generic.is_some());
         names.by_name = instances.map(|of| (typer.name(of.ty).into(), place(of.ty, &mut todo))).collect();
-        // An open program's heads. Those that it declares need no entry.
+        // An FGG program's heads. Those that it declares need no entry.
         if plan.generic.is_none() && !typer.types.variables.is_empty() {
             let names_of = [
                 (Ty::INT, "#int"),
@@ -69,7 +69,7 @@ impl GoNames {
 }
 
 impl Decls {
-    /// Go's name for the type of a struct value, or for a type of an open program. `view` gives the
+    /// Go's name for the type of a struct value, or for a type of an FGG program. `view` gives the
     /// type and the parts of each type argument.
     pub fn go_type<V>(
         &self,
@@ -77,8 +77,8 @@ impl Decls {
         (ty, parts): (TypeId, Vec<V>),
         view: &dyn Fn(V) -> Option<(TypeId, Vec<V>)>,
     ) -> Option<()> {
-        let Some(open) = self.open() else { return self.go_names.write(out, self.name(ty)) };
-        self.go_names.write(out, &self.unique_name(open.described(ty)))?;
+        let Some(fgg) = self.fgg() else { return self.go_names.write(out, self.name(ty)) };
+        self.go_names.write(out, &self.unique_name(fgg.described(ty)))?;
         let mut end = "";
         for argument in parts.into_iter().skip(self.fields(ty).len()) {
             out.put(if end.is_empty() { "[" } else { "," })?;

@@ -5,10 +5,10 @@ mod decls;
 pub(crate) mod desugar;
 mod dispatch;
 mod features;
+pub mod fgg;
 mod go_names;
 pub(crate) mod lexer;
 pub(crate) mod monomorphise;
-pub mod open;
 pub(crate) mod parser;
 pub(crate) mod refusal;
 mod respell;
@@ -19,8 +19,8 @@ mod unsupported;
 pub use crate::values::type_id::TypeId;
 pub use decls::{Decls, Field, Method, MethodId, Shape, Signature, Spec, Type};
 pub use features::Feature;
+pub use fgg::Scheme;
 pub use monomorphise::Generic;
-pub use open::Scheme;
 pub use respell::{features, respell};
 pub use typing::on_cycles;
 pub use unparse::Spelling;
@@ -94,12 +94,12 @@ pub struct Program {
     typed: Vec<Typed>,
     binders: Vec<Name>,
     dispatch: Dispatch,
-    instances: std::sync::OnceLock<Option<Box<open::Instances>>>,
+    instances: std::sync::OnceLock<Option<Box<fgg::Instances>>>,
 }
 
 impl Program {
     /// Parses and types a program. One with type parameters is monomorphised, unless its instances never
-    /// end or pass their limit. It then stays [`open`].
+    /// end or pass their limit. It then stays [`fgg`].
     pub fn parse(text: &str) -> Result<Program, Error> {
         Self::parse_for(text, None)
     }
@@ -117,8 +117,8 @@ impl Program {
 
     pub(crate) fn parse_in(text: &str, dialect: Dialect, scheme: Option<Scheme>) -> Result<Program, Error> {
         let tokens = lexer::tokens(text, dialect).map_err(|error| error.within(text))?;
-        let front_end = |horizon| {
-            Self::typed_tree(&tokens, horizon, dialect, |typer| Self::desugared(text, typer, dialect, scheme))
+        let front_end = |cutoff| {
+            Self::typed_tree(&tokens, cutoff, dialect, |typer| Self::desugared(text, typer, dialect, scheme))
         };
         let explained = |error: Error| error.explained(text, &tokens, |at| front_end(Some(at)).err());
         let program = front_end(None).map_err(explained)?;
@@ -143,23 +143,23 @@ impl Program {
                 result => return result,
             }
         }
-        let open = desugar::open(text, typer, dialect)?;
+        let fgg = desugar::fgg(text, typer, dialect)?;
         // Only its instances show that no zero value is nil.
-        if open.decls.declared("zero'").is_some() {
+        if fgg.decls.declared("zero'").is_some() {
             monomorphised(typer)?;
         }
-        Ok(open)
+        Ok(fgg)
     }
 
     /// Parses and types a program, and gives it to `consume`.
     pub(crate) fn typed_tree<T>(
         tokens: &[lexer::Token],
-        horizon: Option<u32>,
+        cutoff: Option<u32>,
         dialect: Dialect,
         consume: impl FnOnce(&mut typing::Typer) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let arena = bumpalo::Bump::with_capacity(256 * tokens.len().min(1 << 12));
-        let file = parser::file(&arena, tokens, horizon, dialect.is_strict())?;
+        let file = parser::file(&arena, tokens, cutoff, dialect.is_strict())?;
         consume(&mut typing::program(&arena, &file, dialect)?)
     }
 
@@ -170,18 +170,18 @@ impl Program {
 
     /// How it is translated, if it has type parameters.
     pub fn scheme(&self) -> Option<Scheme> {
-        self.decls.open().map(|_| Scheme::Dictionaries).or(self.generic.map(|_| Scheme::Monomorphise))
+        self.decls.fgg().map(|_| Scheme::Dictionaries).or(self.generic.map(|_| Scheme::Monomorphise))
     }
 
-    /// The instances of an open program, unless they are too many.
-    pub fn instances(&self) -> Option<&open::Instances> {
-        self.decls.open()?;
+    /// The instances of an FGG program, unless they are too many.
+    pub fn instances(&self) -> Option<&fgg::Instances> {
+        self.decls.fgg()?;
         let find = || {
             let found = Self::typed_tree(
                 &lexer::tokens(&self.text, self.dialect).ok()?,
                 None,
                 self.dialect,
-                |typer| Ok(open::Instances::of(typer, self)),
+                |typer| Ok(fgg::Instances::of(typer, self)),
             );
             found.ok()?.map(Box::new)
         };
@@ -193,27 +193,27 @@ impl Program {
         let all = self.code.operands(node);
         &all[..self
             .decls
-            .open()
-            .map_or(all.len(), |open| all.partition_point(|child| !open.is_type(child.node)))]
+            .fgg()
+            .map_or(all.len(), |fgg| all.partition_point(|child| !fgg.is_type(child.node)))]
     }
 
     /// The other operands, as the types that they are.
-    pub fn type_operands(&self, node: NodeId) -> Vec<open::Template> {
+    pub fn type_operands(&self, node: NodeId) -> Vec<fgg::Template> {
         let operands = &self.code.operands(node)[self.value_operands(node).len()..];
-        operands.iter().filter_map(|child| Some(self.decls.open()?.type_of(child.node))).collect()
+        operands.iter().filter_map(|child| Some(self.decls.fgg()?.type_of(child.node))).collect()
     }
 
     /// The type arguments in the type of `node`.
-    pub fn type_arguments(&self, node: NodeId) -> &[open::Template] {
-        self.decls.open().map_or(&[], |open| open.arguments(open.type_of(node)))
+    pub fn type_arguments(&self, node: NodeId) -> &[fgg::Template] {
+        self.decls.fgg().map_or(&[], |fgg| fgg.arguments(fgg.type_of(node)))
     }
 
     /// The name of `ty`, which is the type of `node` or the wanted one, with its arguments.
     pub fn type_name(&self, node: NodeId, ty: TypeId) -> &str {
         let written = self
             .decls
-            .open()
-            .and_then(|open| open.nodes[node.index()].names[usize::from(ty != self.typed(node).ty)]);
+            .fgg()
+            .and_then(|fgg| fgg.nodes[node.index()].names[usize::from(ty != self.typed(node).ty)]);
         written.map_or(self.decls.name(ty), |name| &self.decls.names[name])
     }
 

@@ -62,7 +62,7 @@ impl Bound {
     /// a call to return, and the start of a call whose argument panics. The call that entered
     /// their body pays for them in advance, and `b` pays for main's.
     ///
-    /// An open program has no such constants. What this gives for one is only a budget for TL.
+    /// An FGG program has no such constants. What this gives for one is only a budget for TL.
     pub fn of(program: &fg::Program) -> Bound {
         let code = &program.code;
         let (mut coercions, mut started) = (Vec::<u64>::new(), Vec::<u64>::new());
@@ -102,7 +102,7 @@ impl Bound {
             .iter()
             .filter_map(|m| Some(dearest_call.get(&m.spec.name)? + advance(m.body)));
         let (a, b) = (calls.fold(a, u64::max), advance(program.main) + failing);
-        if program.decls.open().is_some() {
+        if program.decls.fgg().is_some() {
             Bound { a: 4 * a.max(8), b: 4 * b + 10_000 }
         } else {
             Bound { a, b }

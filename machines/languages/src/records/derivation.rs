@@ -136,12 +136,12 @@ impl GenericRule {
 
     /// The one that refines `rule` at `node`, if any does.
     pub fn of(program: &fg::Program, rule: Rule, node: NodeId) -> Option<GenericRule> {
-        let (open, operands) = (program.decls.open()?, program.code.operands(node));
-        let is_generic = |node| !open.arguments(open.type_of(node)).is_empty();
+        let (fgg, operands) = (program.decls.fgg()?, program.code.operands(node));
+        let is_generic = |node| !fgg.arguments(fgg.type_of(node)).is_empty();
         match rule {
             Rule::TdCallStruct if is_generic(operands.first()?.node) => Some(Self::TdCallGeneric),
             Rule::TdConsStructIface if is_generic(node) => Some(Self::TdConsGenericIface),
-            Rule::TdConsIfaceIface if open.level_of_type(node).is_some() => Some(Self::TdConsVarIface),
+            Rule::TdConsIfaceIface if fgg.level_of_type(node).is_some() => Some(Self::TdConsVarIface),
             Rule::TdDestrIfaceIface if operands.len() == 2 => Some(Self::TdCast),
             _ => None,
         }

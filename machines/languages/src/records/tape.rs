@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-pub use super::certificate::Certificate;
+pub use super::divergence::Divergence;
 use super::event::Event;
 use crate::values::state::Halt;
 use crate::{Entry, Error, Steps};
@@ -123,14 +123,14 @@ pub struct Request<'a> {
     pub forecast: bool,
 }
 
-/// How a run is said to end. It is a claim, which a checker must verify.
+/// How a run is said to end. A checker must verify it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Forecast {
     pub outcome: Outcome,
     pub steps: Steps,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub certificate: Option<Certificate>,
+    pub certificate: Option<Divergence>,
 }
 
 /// The runs of one machine, one after another.

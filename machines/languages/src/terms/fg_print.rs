@@ -12,11 +12,11 @@ pub fn term(program: &Program, term: &Term, limit: usize) -> String {
     out.finish()
 }
 
-/// Whether it is a type operand of an open program.
+/// Whether it is a type operand of an FGG program.
 fn is_type(program: &Program, term: &Term) -> bool {
-    program.decls.open().is_some_and(|open| match term.head {
-        Head::Struct(ty) => open.described(ty) != ty,
-        Head::Var(binder) => open.binds_type(binder),
+    program.decls.fgg().is_some_and(|fgg| match term.head {
+        Head::Struct(ty) => fgg.described(ty) != ty,
+        Head::Var(binder) => fgg.binds_type(binder),
         _ => false,
     })
 }
@@ -35,16 +35,16 @@ fn write(program: &Program, out: &mut Clipped, term: &Term) -> Option<()> {
             .and_then(|()| out.list(types, |out, kid| write(program, out, kid)))
             .and_then(|()| out.put("]")),
     };
-    let list = |out: &mut Clipped, from: usize, open: &str, close: &str| {
+    let list = |out: &mut Clipped, from: usize, start: &str, close: &str| {
         types(out)?;
-        out.put(open)?;
+        out.put(start)?;
         out.list(&term.kids[from.min(values)..values], |out, kid| write(program, out, kid))?;
         out.put(close)
     };
     match term.head {
         Head::Var(binder) => out.put(program.binder_name(binder)),
         Head::Struct(ty) if is_type(program, term) => {
-            out.put(decls.name(decls.open()?.described(ty))).and_then(|()| types(out))
+            out.put(decls.name(decls.fgg()?.described(ty))).and_then(|()| types(out))
         }
         Head::Assert(_) if term.kids.len() == 2 => out.around(&["", ".(", ")"], kid),
         Head::Struct(ty) => out.put(decls.name(ty)).and_then(|()| list(out, 0, "{", "}")),

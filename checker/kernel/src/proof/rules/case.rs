@@ -13,7 +13,7 @@ use featherstep_languages::values::names::Name;
 use crate::proof::certificate::Gives;
 use crate::proof::evaluate::{FgRun, Stop, TlRun};
 use crate::proof::list::List;
-use crate::proof::symbols::{Argument, Kernel, Symbol};
+use crate::proof::symbols::{Argument, Context, Symbol};
 use crate::proof::terms::{Facts, Type, Value};
 use crate::proof::{Premise, require};
 
@@ -63,19 +63,19 @@ pub struct Case<'a> {
 
 impl<'a> Call<'a> {
     /// The call at which an FG run has stopped.
-    pub(super) fn at(kernel: &Kernel<'a>, run: &FgRun<'a>) -> Option<Self> {
+    pub(super) fn at(context: &Context<'a>, run: &FgRun<'a>) -> Option<Self> {
         let (Stop::Call, Some((node, _))) = (run.stop, run.waiting()) else { return None };
-        let source = kernel.source;
+        let source = context.source;
         let fg::Op::Call(name) = source.code[node].op else { return None };
         let receiver = source.typed(source.code.operands(node)[0].node).wanted;
         let signature = &source.decls.spec(receiver, name)?.signature;
-        let operands = run.operands(kernel.terms.arena, source.code[node].arity());
+        let operands = run.operands(context.terms.arena, source.code[node].arity());
         Some(Call { name, operands, receiver, signature })
     }
 
     /// The method that it enters, if the receiver's type is known.
-    pub fn callee(self, kernel: &Kernel) -> Option<MethodId> {
-        kernel.source.decls.method_lookup(self.name, kernel.terms.type_of(self.operands[0])?)
+    pub fn callee(self, context: &Context) -> Option<MethodId> {
+        context.source.decls.method_lookup(self.name, context.terms.type_of(self.operands[0])?)
     }
 
     /// The operands that are no types.
@@ -84,20 +84,20 @@ impl<'a> Call<'a> {
     }
 
     /// The types of its parameters and of its result, and its own type arguments.
-    pub(super) fn types(self, kernel: &mut Kernel) -> Result<(Vec<Type>, Type, Vec<Argument>), Premise> {
-        let (head, outer) = match kernel.source.decls.type_parameters(self.receiver) {
+    pub(super) fn types(self, context: &mut Context) -> Result<(Vec<Type>, Type, Vec<Argument>), Premise> {
+        let (head, outer) = match context.source.decls.type_parameters(self.receiver) {
             0 => (self.receiver, Vec::new()),
-            _ => kernel.terms.owner(self.operands[0], self.name).ok_or("a receiver with that method")?,
+            _ => context.terms.owner(self.operands[0], self.name).ok_or("a receiver with that method")?,
         };
         let own = &self.operands[self.values().len()..];
-        let signature = kernel.terms.signature(head, self.name, &[&outer, own].concat());
+        let signature = context.terms.signature(head, self.name, &[&outer, own].concat());
         let (params, result) = signature.ok_or("a receiver with that method")?;
-        Ok((params, result, kernel.at_bounds((head, self.name), outer.len(), own)))
+        Ok((params, result, context.at_bounds((head, self.name), outer.len(), own)))
     }
 
-    pub fn is_same(self, kernel: &mut Kernel, other: Call) -> bool {
+    pub fn is_same(self, context: &mut Context, other: Call) -> bool {
         (self.name, self.operands.len()) == (other.name, other.operands.len())
-            && self.operands.iter().zip(other.operands).all(|(&x, &y)| kernel.equal(x, y))
+            && self.operands.iter().zip(other.operands).all(|(&x, &y)| context.equal(x, y))
     }
 }
 
@@ -118,27 +118,27 @@ impl<'a> Case<'a> {
     }
 
     /// A new unknown of this case.
-    pub(super) fn unknown(&mut self, kernel: &mut Kernel, ty: Type) -> Value {
-        let v = kernel.terms.unknown(ty);
-        self.is_absurd |= kernel.terms.types(v).is_empty();
+    pub(super) fn unknown(&mut self, context: &mut Context, ty: Type) -> Value {
+        let v = context.terms.unknown(ty);
+        self.is_absurd |= context.terms.types(v).is_empty();
         v
     }
 
     /// Evaluates both sides until they stop. The facts of this case become the current ones.
-    pub fn advance(&mut self, kernel: &mut Kernel<'a>) -> Result<(), Premise> {
-        kernel.terms.facts = self.facts.clone();
+    pub fn advance(&mut self, context: &mut Context<'a>) -> Result<(), Premise> {
+        context.terms.facts = self.facts.clone();
         while !self.is_closed() {
             match &mut self.stand_in {
-                Some(stand_in) => kernel.evaluate_fg(&mut stand_in.run),
-                None => kernel.evaluate_tl(&mut self.tl),
+                Some(stand_in) => context.evaluate_fg(&mut stand_in.run),
+                None => context.evaluate_tl(&mut self.tl),
             }
             let Stop::Arguments = self.tl.stop else {
-                kernel.evaluate_fg(&mut self.fg);
+                context.evaluate_fg(&mut self.fg);
                 break;
             };
-            self.tl.give_arguments(kernel.terms.arena)?;
+            self.tl.give_arguments(context.terms.arena)?;
             if !self.is_closed() {
-                kernel.enter(&mut self.tl)?;
+                context.enter(&mut self.tl)?;
             }
         }
         Ok(())
@@ -174,21 +174,21 @@ impl<'a> Case<'a> {
         if side == Side::Fg { Some(&self.fg) } else { self.stand_in() }
     }
 
-    pub fn fg_call(&self, kernel: &Kernel<'a>) -> Result<Call<'a>, Premise> {
-        Call::at(kernel, &self.fg).ok_or("FG at a call")
+    pub fn fg_call(&self, context: &Context<'a>) -> Result<Call<'a>, Premise> {
+        Call::at(context, &self.fg).ok_or("FG at a call")
     }
 
     /// The function and the argument at which TL has stopped.
-    pub fn tl_call(&self, kernel: &Kernel<'a>) -> Result<[Symbol<'a>; 2], Premise> {
+    pub fn tl_call(&self, context: &Context<'a>) -> Result<[Symbol<'a>; 2], Premise> {
         require(matches!(self.tl.stop, Stop::Call) && self.stand_in.is_none(), "TL at an application")?;
-        self.tl.operands(kernel.terms.arena, 2).try_into().or(Err("TL at an application"))
+        self.tl.operands(context.terms.arena, 2).try_into().or(Err("TL at an application"))
     }
 
     /// What TL returns, or if the case has an exit, what it passes to that as the last thing it does.
-    pub fn tl_result(&self, kernel: &Kernel<'a>) -> Option<Symbol<'a>> {
+    pub fn tl_result(&self, context: &Context<'a>) -> Option<Symbol<'a>> {
         match self.tl.stop {
             Stop::Value(result) if !self.has_exit => Some(result),
-            Stop::Call if self.has_exit && self.tl.tasks.len() == 1 => match self.tl_call(kernel) {
+            Stop::Call if self.has_exit && self.tl.tasks.len() == 1 => match self.tl_call(context) {
                 Ok([Symbol::Exit(cut), result]) if cut == self.cuts => Some(result),
                 _ => None,
             },

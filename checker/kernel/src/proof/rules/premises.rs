@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use featherstep_languages::fg::open::Role;
+use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::records::tape::Side;
 
@@ -10,7 +10,7 @@ use super::case::{Call, Case, Promise};
 use crate::proof::casts::Casts;
 use crate::proof::certificate::{Exit, Gives, Lemma};
 use crate::proof::evaluate::{FgRun, Run, Stop, Task};
-use crate::proof::symbols::{Kernel, Symbol, Variables};
+use crate::proof::symbols::{Context, Symbol, Variables};
 use crate::proof::terms::{Type, Value};
 use crate::proof::{Premise, require};
 
@@ -28,8 +28,8 @@ pub(super) fn asks<V>(stop: Stop<V>) -> Option<Question> {
 }
 
 /// What a side must know to go on. A call asks for the type of its receiver.
-pub(super) fn question<'a>(kernel: &Kernel<'a>, case: &Case<'a>, side: Side) -> Result<Question, Premise> {
-    let asked = match (side, case.fg_call(kernel), case.tl_call(kernel)) {
+pub(super) fn question<'a>(context: &Context<'a>, case: &Case<'a>, side: Side) -> Result<Question, Premise> {
+    let asked = match (side, case.fg_call(context), case.tl_call(context)) {
         (Side::Fg, Ok(call), _) => Some(Question::WhichType(call.operands[0])),
         (Side::Tl, _, Ok([Symbol::Entry(v, _), _])) => Some(Question::WhichType(v)),
         _ => case.fg_run(side).map_or(asks(case.tl.stop), |run| asks(run.stop)),
@@ -38,24 +38,29 @@ pub(super) fn question<'a>(kernel: &Kernel<'a>, case: &Case<'a>, side: Side) -> 
 }
 
 /// `case`, knowing also the truth of a condition.
-pub(super) fn supposing<'a>(kernel: &mut Kernel, case: &Case<'a>, condition: Value, truth: bool) -> Case<'a> {
+pub(super) fn supposing<'a>(
+    context: &mut Context,
+    case: &Case<'a>,
+    condition: Value,
+    truth: bool,
+) -> Case<'a> {
     let mut case = case.clone();
     case.facts.truths.insert_mut(condition, truth);
-    kernel.terms.spend_on_fact(1);
+    context.terms.spend_on_fact(1);
     case
 }
 
 /// `case`, knowing also that `v` has one of these types.
-pub(super) fn narrowing<'a>(kernel: &mut Kernel, case: &Case<'a>, v: Value, types: &[TypeId]) -> Case<'a> {
+pub(super) fn narrowing<'a>(context: &mut Context, case: &Case<'a>, v: Value, types: &[TypeId]) -> Case<'a> {
     let mut case = case.clone();
-    let v = kernel.terms.resolved(v);
-    let before = std::mem::replace(&mut kernel.terms.facts, case.facts);
-    kernel.terms.facts.types.insert_mut(v, types.into());
+    let v = context.terms.resolved(v);
+    let before = std::mem::replace(&mut context.terms.facts, case.facts);
+    context.terms.facts.types.insert_mut(v, types.into());
     if let [own] = *types {
-        case.is_absurd |= !kernel.terms.learn(v, own);
+        case.is_absurd |= !context.terms.learn(v, own);
     }
-    case.facts = std::mem::replace(&mut kernel.terms.facts, before);
-    kernel.terms.spend_on_fact(types.len());
+    case.facts = std::mem::replace(&mut context.terms.facts, before);
+    context.terms.spend_on_fact(types.len());
     case
 }
 
@@ -73,35 +78,35 @@ pub(super) fn both_panic(case: &Case) -> bool {
     matches!(case.fg.stop, Stop::Panic) && other_panics
 }
 
-pub(super) fn is_quiet(kernel: &Kernel, call: Call) -> bool {
-    !kernel.theory.effects.may_print(kernel.source, call.name)
+pub(super) fn is_quiet(context: &Context, call: Call) -> bool {
+    !context.theory.effects.may_print(context.source, call.name)
 }
 
 /// The method that a function is related to: as given, or by its obligation, which is then assumed.
-pub(super) fn related_method(kernel: &mut Kernel, function: Symbol) -> Result<MethodId, Premise> {
+pub(super) fn related_method(context: &mut Context, function: Symbol) -> Result<MethodId, Premise> {
     match function {
         Symbol::Related(method) => Ok(method),
-        Symbol::Method(name) if name.index() < kernel.theory.main => {
-            require(kernel.source.decls.type_parameters_of(MethodId(name.0)).0 == 0, "an entry or an m@T")?;
-            require(kernel.assume(name.index()), "a method with a proof")?;
+        Symbol::Method(name) if name.index() < context.theory.main => {
+            require(context.source.decls.type_parameters_of(MethodId(name.0)).0 == 0, "an entry or an m@T")?;
+            require(context.assume(name.index()), "a method with a proof")?;
             Ok(MethodId(name.0))
         }
         _ => Err("an entry or an m@T"),
     }
 }
 
-pub(super) fn are_related_arguments<'a>(kernel: &mut Kernel<'a>, call: Call, tuple: Symbol<'a>) -> bool {
-    let Ok((types, _, own)) = call.types(kernel) else { return false };
-    let Some(items) = kernel.items(tuple) else { return false };
+pub(super) fn are_related_arguments<'a>(context: &mut Context<'a>, call: Call, tuple: Symbol<'a>) -> bool {
+    let Ok((types, _, own)) = call.types(context) else { return false };
+    let Some(items) = context.items(tuple) else { return false };
     let Some((arguments, evidence)) = items.split_at_checked(types.len()) else { return false };
-    kernel.is_evidence(&own, evidence)
-        && (0..types.len()).all(|at| kernel.is_related(types[at], call.operands[1 + at], arguments[at]))
+    context.is_evidence(&own, evidence)
+        && (0..types.len()).all(|at| context.is_related(types[at], call.operands[1 + at], arguments[at]))
 }
 
 /// The premises of the lemma about the scheme's own `helper`, for the type `t`. It assumes what they store.
-pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Result<(), Premise> {
-    let (source, target) = (kernel.source, kernel.target);
-    let casts = kernel.theory.casts.get_or_init(|| Casts::of(source, target).map(Rc::new)).clone();
+pub(super) fn is_the_schemes(context: &mut Context, helper: &str, t: Value) -> Result<(), Premise> {
+    let (source, target) = (context.source, context.target);
+    let casts = context.theory.casts.get_or_init(|| Casts::of(source, target).map(Rc::new)).clone();
     let casts = casts.ok_or("the scheme's own functions")?;
     require(casts.compared.iter().any(|name| name == helper), "the scheme's own functions")?;
     // Each takes a representation apart, and `cast@'` first a pair.
@@ -110,34 +115,34 @@ pub(super) fn is_the_schemes(kernel: &mut Kernel, helper: &str, t: Value) -> Res
     if helper == Role::Head.helper() {
         case = target.clauses(case).first().ok_or("the scheme's own functions")?.body;
     }
-    let is_covered = kernel.covered(t, case).count() == kernel.terms.types(t).len();
+    let is_covered = context.covered(t, case).count() == context.terms.types(t).len();
     require(is_covered || helper == Role::Zero.helper(), "a clause for the type")?;
-    let head = kernel.terms.head_of(t);
+    let head = context.terms.head_of(t);
     if helper != Role::Head.helper() || head.is_some_and(|head| !source.decls.is_interface(head)) {
         return Ok(());
     }
     // Only a hidden interface has hidden methods, and no variable stands for one.
     let is_hidden = head.is_some_and(|head| source.decls[head].hidden);
     let mut storable = casts.stored.iter().filter(|&&method| is_hidden || !source.decls[method].hidden);
-    require(storable.all(|method| kernel.assume(method.index())), "methods with proofs")
+    require(storable.all(|method| context.assume(method.index())), "methods with proofs")
 }
 
 /// Two related calls both panic, both diverge, or both return. Only the last goes on, with this result in FG.
 pub(super) fn fg_returns<'a>(
-    kernel: &mut Kernel<'a>,
+    context: &mut Context<'a>,
     case: &mut Case<'a>,
     call: Call<'a>,
 ) -> Result<(Value, Type), Premise> {
-    let ty = call.types(kernel)?.1;
-    let result = case.unknown(kernel, ty);
-    case.calls.push(kernel.terms.arena, (call, result));
-    case.fg.give(kernel.terms.arena, call.operands.len(), result);
+    let ty = call.types(context)?.1;
+    let result = case.unknown(context, ty);
+    case.calls.push(context.terms.arena, (call, result));
+    case.fg.give(context.terms.arena, call.operands.len(), result);
     Ok((result, ty))
 }
 
 /// The FG value, with its type, that TL's result is related to if FG's is `result`.
 pub(super) fn promised(
-    kernel: &mut Kernel,
+    context: &mut Context,
     promise: Option<&Promise>,
     result: Value,
     ty: Type,
@@ -147,68 +152,68 @@ pub(super) fn promised(
         Some(Promise { gives: Gives::Nothing, .. }) => Err("a call that may return"),
         Some(Promise { gives: Gives::Formula(formula), operands }) => {
             let variables = [&operands[..], &[(result, ty)]].concat();
-            let v = kernel.formula_value(formula, &variables).ok_or("a formula that has a value")?;
-            Ok((v, Type::of(kernel.terms.type_of(v).ok_or("a formula that has a value")?)))
+            let v = context.formula_value(formula, &variables).ok_or("a formula that has a value")?;
+            Ok((v, Type::of(context.terms.type_of(v).ok_or("a formula that has a value")?)))
         }
     }
 }
 
-pub(super) fn assumed_lemma(kernel: &mut Kernel, obligation: usize) -> Result<Rc<Lemma>, Premise> {
-    let lemma = kernel.theory.lemma(obligation).ok_or("a lemma")?;
-    require(lemma.is_in_range(&kernel.source.decls), "a lemma about a method of the program")?;
-    require(kernel.assume(obligation), "a lemma with a proof")?;
+pub(super) fn assumed_lemma(context: &mut Context, obligation: usize) -> Result<Rc<Lemma>, Premise> {
+    let lemma = context.theory.lemma(obligation).ok_or("a lemma")?;
+    require(lemma.is_in_range(&context.source.decls), "a lemma about a method of the program")?;
+    require(context.assume(obligation), "a lemma with a proof")?;
     Ok(lemma)
 }
 
 /// Makes TL's application an instance of a lemma about a worker, for a call whose operands are `given`, if any are.
 pub(super) fn instance_of<'a>(
-    kernel: &mut Kernel<'a>,
+    context: &mut Context<'a>,
     case: &Case<'a>,
     lemma: &Lemma,
     given: &[Value],
 ) -> Result<Promise, Premise> {
-    let [function, argument] = case.tl_call(kernel)?;
+    let [function, argument] = case.tl_call(context)?;
     let wanted = lemma.argument.as_ref().ok_or("a lemma about a worker")?;
-    let method = &kernel.source.decls[lemma.method];
+    let method = &context.source.decls[lemma.method];
     let (given, own) = given.split_at(given.len().min(1 + method.spec.signature.params.len()));
     let outer =
-        given.first().map_or(Vec::new(), |&receiver| kernel.terms.arguments(receiver, method.receiver));
+        given.first().map_or(Vec::new(), |&receiver| context.terms.arguments(receiver, method.receiver));
     let types = [&outer, own].concat();
     let (declared, _) =
-        kernel.variable_types(lemma, &types).ok_or("a value for each variable of the lemma")?;
+        context.variable_types(lemma, &types).ok_or("a value for each variable of the lemma")?;
     let mut values = Vec::new();
     for (at, ty) in declared.into_iter().enumerate() {
         let v = (given.get(at).copied())
-            .or_else(|| kernel.find(at, ty, &lemma.function, function))
-            .or_else(|| kernel.find(at, ty, wanted, argument))
-            .or_else(|| kernel.terms.only_value(ty.erased))
+            .or_else(|| context.find(at, ty, &lemma.function, function))
+            .or_else(|| context.find(at, ty, wanted, argument))
+            .or_else(|| context.terms.only_value(ty.erased))
             .ok_or("a value for each variable of the lemma")?;
-        require(at < given.len() || kernel.terms.has_type(v, ty), "values of the variables' types")?;
+        require(at < given.len() || context.terms.has_type(v, ty), "values of the variables' types")?;
         values.push((v, ty));
     }
     let variables =
-        Variables { values, types: kernel.at_bounds((method.receiver, method.spec.name), 0, &types) };
-    require(kernel.fits(&lemma.function, function, &variables), "the lemma's function")?;
-    require(kernel.fits(wanted, argument, &variables), "the lemma's argument")?;
+        Variables { values, types: context.at_bounds((method.receiver, method.spec.name), 0, &types) };
+    require(context.fits(&lemma.function, function, &variables), "the lemma's function")?;
+    require(context.fits(wanted, argument, &variables), "the lemma's argument")?;
     Ok(Promise { gives: lemma.gives.clone(), operands: variables.values.into() })
 }
 
 /// The FG call that TL's application of a held function is related to.
 pub(super) fn held_call<'a>(
-    kernel: &mut Kernel<'a>,
+    context: &mut Context<'a>,
     case: &Case<'a>,
 ) -> Result<(MethodId, Promise), Premise> {
-    let decls = &kernel.source.decls;
-    let [Symbol::Held(held), tuple] = case.tl_call(kernel)? else { return Err("a held function") };
-    let own = kernel.terms.type_of(held.value).ok_or("a receiver of known type")?;
+    let decls = &context.source.decls;
+    let [Symbol::Held(held), tuple] = case.tl_call(context)? else { return Err("a held function") };
+    let own = context.terms.type_of(held.value).ok_or("a receiver of known type")?;
     let method = decls.method_lookup(held.method, own).ok_or("a receiver of known type")?;
     let types = &decls[method].spec.signature.params;
-    let items = kernel.items(tuple).ok_or("related arguments")?;
+    let items = context.items(tuple).ok_or("related arguments")?;
     require(items.len() == types.len(), "related arguments")?;
     let mut operands = vec![(held.value, Type::of(own))];
     for (&item, &erased) in items.iter().zip(types.iter()) {
         let ty = Type::of(erased);
-        operands.push((kernel.decode(ty, item).ok_or("related arguments")?, ty));
+        operands.push((context.decode(ty, item).ok_or("related arguments")?, ty));
     }
     Ok((method, Promise { gives: Gives::Result, operands: operands.into() }))
 }
@@ -216,15 +221,15 @@ pub(super) fn held_call<'a>(
 /// The two cases of a Cut or a Merge. The inner one relates `fg` to TL's waiting expression, without its
 /// context. In the outer one that expression has given ⟦`result`⟧, or has passed it to the exit.
 pub(super) fn joined<'a>(
-    kernel: &Kernel<'a>,
+    context: &Context<'a>,
     mut outer: Case<'a>,
     fg: FgRun<'a>,
     (result, ty): (Value, Type),
     exit: Option<Exit>,
 ) -> Result<Vec<Case<'a>>, Premise> {
-    let arena = kernel.terms.arena;
+    let arena = context.terms.arena;
     let (node, mut env) = outer.tl.waiting().ok_or("TL in an expression")?;
-    let operands = outer.tl.operands(arena, kernel.target.code[node].arity());
+    let operands = outer.tl.operands(arena, context.target.code[node].arity());
     outer.tl.finish_task(operands.len());
     if let Some(Exit { at, level }) = exit {
         require(at == node, "an exit in scope")?;
@@ -232,7 +237,7 @@ pub(super) fn joined<'a>(
         outer.tl.tasks.push(arena, Task::Call);
         env = env.replaced(arena, level, Symbol::Exit(outer.cuts + 1));
     }
-    outer.tl.stack.push(arena, kernel.image(result, ty));
+    outer.tl.stack.push(arena, context.image(result, ty));
 
     let mut inner = Case::new(ty, fg, Run::new(arena, &[Task::Apply(node, env)], operands));
     inner.facts = outer.facts.clone();

@@ -17,7 +17,7 @@ impl<'a> Desugarer<'a, '_> {
         for instance in &plan.types {
             let is_struct = self.typer.kind(instance.ty) == Some(Kind::Struct);
             let shape = if is_struct { Shape::Struct(Vec::new()) } else { Shape::Interface };
-            let name = match self.is_open() {
+            let name = match self.is_fgg() {
                 true => self.typer.decls[self.typer.parts(instance.ty).0].name.text,
                 false => self.typer.name(instance.ty),
             };

@@ -44,7 +44,7 @@ impl<'a> Desugarer<'a, '_> {
             tree::Op::Zero { is_literal } => {
                 let instance = self.typer.types.substitute(e.ty, self.by);
                 if is_literal
-                    && self.typer.types.open_size(instance) == 0
+                    && self.typer.types.size_with_variables(instance) == 0
                     && !self.typer.contains_scalar(instance)
                 {
                     return self.typer.wrong_field_count(instance, 0, span);
@@ -98,12 +98,12 @@ impl<'a> Desugarer<'a, '_> {
             for (node, operand) in nodes.iter_mut().zip(e.operands) {
                 if matches!(operand.op, tree::Op::Int(_)) == constants {
                     *node =
-                        if self.is_open() { self.expression(operand)? } else { self.at_own_type(operand)? };
+                        if self.is_fgg() { self.expression(operand)? } else { self.at_own_type(operand)? };
                 }
             }
         }
         // An instance of an interface may have fewer methods, so the common type is found among the instances.
-        if let ([a, b], false) = (&nodes[..], self.is_open()) {
+        if let ([a, b], false) = (&nodes[..], self.is_fgg()) {
             let (a, b) = (*a, *b);
             let (narrow, wide) = if self.decls.subtype(self.ty(a), self.ty(b)) { (a, b) } else { (b, a) };
             self.coerce(narrow, self.ty(wide))?;

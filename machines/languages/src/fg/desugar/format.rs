@@ -6,7 +6,7 @@
 
 use super::statements::Body;
 use super::{Checked, Desugarer};
-use crate::fg::open::{Form, Template};
+use crate::fg::fgg::{Form, Template};
 use crate::fg::typing::tree::{Expr, Format, Piece};
 use crate::fg::{Op, Shape, Signature, Spec, TypeId};
 use crate::reading::clipped::Clipped;
@@ -29,7 +29,7 @@ pub(super) enum Mode {
 #[derive(Clone, Copy)]
 struct Printed {
     ty: TypeId,
-    /// In an open program: its type in full.
+    /// In an FGG program: its type in full.
     whole: Template,
     verb: Verb,
     methods: bool,
@@ -194,13 +194,13 @@ impl<'a> Desugarer<'a, '_> {
             return When::Never;
         };
         let is_text = spec.signature.result == TypeId::STRING;
-        let Some(open) = self.decls.open() else { return if is_text { When::Always } else { When::Never } };
+        let Some(fgg) = self.decls.fgg() else { return if is_text { When::Always } else { When::Never } };
         // A method with type parameters of its own implements none of Go's interfaces.
-        let Some(header) = open.header(ty, name).filter(|header| header.bounds.len() == header.outer) else {
+        let Some(header) = fgg.header(ty, name).filter(|header| header.bounds.len() == header.outer) else {
             return When::Never;
         };
-        match open[header.result] {
-            Form::Variable(at) if self.decls.subtype(TypeId::STRING, open.head(header.bounds[at])) => {
+        match fgg[header.result] {
+            Form::Variable(at) if self.decls.subtype(TypeId::STRING, fgg.head(header.bounds[at])) => {
                 When::String(header.result)
             }
             _ if is_text => When::Always,
@@ -211,8 +211,8 @@ impl<'a> Desugarer<'a, '_> {
     /// Whether every instance of a head has this method.
     fn is_uniform(&self, ty: TypeId, name: Name) -> bool {
         self.decls
-            .open()
-            .is_none_or(|open| open.header(ty, name).is_none_or(|header| header.bounds == open[ty].bounds))
+            .fgg()
+            .is_none_or(|fgg| fgg.header(ty, name).is_none_or(|header| header.bounds == fgg[ty].bounds))
     }
 
     /// The text of the receiver: that of the first of the `own` methods that it has, or else its fields.

@@ -3,16 +3,16 @@
 
 mod declarations;
 mod expressions;
+mod fgg;
 mod format;
-mod open;
 mod scope;
 mod statements;
 
 use hashbrown::HashMap;
 
 use super::dispatch::Dispatch;
+use super::fgg::Template;
 use super::monomorphise::Plan;
-use super::open::Template;
 use super::typing::types::{Substitution, Ty};
 use super::typing::{Checked, Dialect, Typer};
 use super::{Decls, MethodId, Op, Program, Shape, TypeId, Typed};
@@ -51,7 +51,7 @@ struct Desugarer<'a, 't> {
     passed: usize,
     extended: bool,
     echoes: bool,
-    /// In an open program: each type by the first variable of its declaration, and whether an assertion
+    /// In an FGG program: each type by the first variable of its declaration, and whether an assertion
     /// to a head needs its type as an operand.
     templates: HashMap<(Ty, usize), Template>,
     dynamic: HashMap<TypeId, bool>,
@@ -72,7 +72,7 @@ pub(crate) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) ->
 }
 
 /// The program with its type variables.
-pub(super) fn open(text: &str, typer: &mut Typer, dialect: Dialect) -> Checked<Program> {
+pub(super) fn fgg(text: &str, typer: &mut Typer, dialect: Dialect) -> Checked<Program> {
     let plan = Plan::as_declared(typer);
     let mut out = Desugarer { dialect, ..Desugarer::new(typer, &plan) };
     out.decls.keep_open();
@@ -121,7 +121,7 @@ impl<'a, 't> Desugarer<'a, 't> {
     fn write(mut self, text: &str) -> Checked<(Program, Origins<'a>)> {
         let main = self.declarations()?;
         self.define_formatters()?;
-        self.finish_open();
+        self.finish_fgg();
         let misprint =
             self.passed_over.map(|method| Misprint { method, is_only_in_main: !self.formats_beyond_main });
         let Desugarer { mut decls, code, typed, binders, extended, echoes, ids, selectors, .. } = self;
@@ -205,7 +205,7 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The number of a type of the current instance. `any` gets its own when it is first met.
     fn id(&mut self, ty: Ty) -> TypeId {
-        if self.is_open() {
+        if self.is_fgg() {
             self.extended |= ty == Ty::ANY;
             let ty = self.template(ty);
             return self.erased(ty);
@@ -224,7 +224,7 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The name of an instance of a method or function.
     fn selector(&mut self, name: &'a str, args: &'a [Ty]) -> Name {
-        let args = if self.is_open() { &[] } else { self.typer.types.substitute_all(args, self.by) };
+        let args = if self.is_fgg() { &[] } else { self.typer.types.substitute_all(args, self.by) };
         let selector = self.decls.names.intern(self.typer.applied(name, args));
         self.selectors.extend((!self.marks).then_some((selector, (name, args))));
         selector

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{Checked, Desugarer};
 use crate::Span;
-use crate::fg::open::Template;
+use crate::fg::fgg::Template;
 use crate::fg::{Op, TypeId};
 use crate::values::code::{Binder, NodeId, Variable};
 use crate::values::names::Name;
@@ -13,7 +13,7 @@ use crate::values::names::Name;
 pub struct Local {
     pub name: Name,
     pub ty: TypeId,
-    /// In an open program: its type in full, if the program names it.
+    /// In an FGG program: its type in full, if the program names it.
     pub whole: Template,
     binder: Binder,
     /// The level of the variable that this one hides.
@@ -25,8 +25,8 @@ pub struct Scope {
     /// By level.
     pub locals: Vec<Local>,
     levels: HashMap<Name, usize>,
-    /// In an open program: the type variables by position, and their levels.
-    pub(super) types: Vec<super::open::TypeVariable>,
+    /// In an FGG program: the type variables by position, and their levels.
+    pub(super) types: Vec<super::fgg::TypeVariable>,
     pub type_levels: Vec<usize>,
     /// The result type in full, except in main.
     pub result: Option<Template>,

@@ -64,7 +64,7 @@ impl<'a> Desugarer<'a, '_> {
                 return out.coerce(value, out.ty(value));
             }
             out.bind(name, out.typed[value.index()].wanted);
-            if out.is_open() {
+            if out.is_fgg() {
                 let level = out.scope.locals.len() - 1;
                 out.scope.locals[level].whole = out.template(e.wanted);
             }
@@ -176,9 +176,9 @@ impl<'a> Desugarer<'a, '_> {
         let locals: Vec<_> = levels.into_iter().map(|level| self.scope.locals[level]).collect();
         let signature =
             Signature { params: locals.iter().map(|local| local.ty).collect(), result: self.result() };
-        // An open program names it by its place, so that its instances can find it.
+        // An FGG program names it by its place, so that its instances can find it.
         let by_place = &*self.typer.arena.alloc_str(&format!("rest'{}", span.start));
-        let name = self.decls.names.intern(&if self.is_open() {
+        let name = self.decls.names.intern(&if self.is_fgg() {
             by_place.into()
         } else {
             format!("rest'{}", self.decls.methods.len())

@@ -46,7 +46,7 @@ impl<'a> Parser<'a, '_> {
             }
             Ok(())
         })?;
-        let main = main.or(self.horizon.map(|_| Block { statements: &[], end }));
+        let main = main.or(self.cutoff.map(|_| Block { statements: &[], end }));
         let main = main.ok_or_else(|| Error::new("t-prog", end, "the program has no `func main()`"))?;
         let (types, formals) = types.into_iter().unzip();
         Ok(File {

@@ -24,7 +24,7 @@ struct Parser<'a, 't> {
     nesting: usize,
     /// Whether the function being read calls its result `_`.
     blank_result: bool,
-    horizon: Option<Horizon>,
+    cutoff: Option<Cutoff>,
     skipped: Vec<Error>,
     /// As far as is known so far.
     spelling: Spelling,
@@ -37,7 +37,7 @@ struct Parser<'a, 't> {
 /// Where an error is known to be. What holds it or follows it is skipped, so that typing can look
 /// for an earlier one.
 #[derive(Clone, Copy)]
-struct Horizon {
+struct Cutoff {
     at: u32,
     passed: bool,
 }
@@ -45,11 +45,11 @@ struct Horizon {
 pub fn file<'a>(
     arena: &'a Bump,
     tokens: &[Token<'a>],
-    horizon: Option<u32>,
+    cutoff: Option<u32>,
     is_strict: bool,
 ) -> Parsed<File<'a>> {
     let parse = |tokens: &[Token<'a>], spelling| {
-        let horizon = horizon.map(|at| Horizon { at, passed: false });
+        let cutoff = cutoff.map(|at| Cutoff { at, passed: false });
         let (at, nesting, blank_result, skipped, closings, declared) = Default::default();
         Parser {
             arena,
@@ -57,7 +57,7 @@ pub fn file<'a>(
             at,
             nesting,
             blank_result,
-            horizon,
+            cutoff,
             skipped,
             spelling,
             closings,
@@ -211,11 +211,11 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// A statement or declaration. With a horizon, `None` for one that fails or is the smallest to
-    /// hold the horizon.
+    /// A statement or declaration. With a cutoff, `None` for one that fails or is the smallest to
+    /// hold the cutoff.
     fn unless_skipped<T>(&mut self, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
         let (start, parsed) = (self.at, item(self));
-        let Some(horizon) = self.horizon else { return parsed.map(Some) };
+        let Some(cutoff) = self.cutoff else { return parsed.map(Some) };
         if let Err(error) = &parsed {
             self.skipped.push(error.clone());
             self.at = start;
@@ -231,8 +231,8 @@ impl<'a> Parser<'a, '_> {
             }
         }
         let holds =
-            !horizon.passed && (self.tokens[start].span.start..=self.peek().span.start).contains(&horizon.at);
-        self.horizon = Some(Horizon { passed: horizon.passed || holds, ..horizon });
+            !cutoff.passed && (self.tokens[start].span.start..=self.peek().span.start).contains(&cutoff.at);
+        self.cutoff = Some(Cutoff { passed: cutoff.passed || holds, ..cutoff });
         Ok(parsed.ok().filter(|_| !holds))
     }
 

@@ -18,7 +18,7 @@ impl<'a> Parser<'a, '_> {
                 true => parser.group(|parser| parser.var().map(|var| statements.push(var))),
                 false => parser.nested(Self::statement).map(|statement| statements.push(statement)),
             })?;
-            if kept.is_none() || parser.horizon.is_some_and(|horizon| span.start > horizon.at) {
+            if kept.is_none() || parser.cutoff.is_some_and(|cutoff| span.start > cutoff.at) {
                 statements.splice(before.., [parser.finish(span, Stmt::Skipped)]);
             }
             Ok(())

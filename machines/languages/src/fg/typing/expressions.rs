@@ -117,8 +117,8 @@ impl<'a> Typer<'a> {
         let (fields, is_keyed) = (self.fields(ty), elements.iter().any(|element| element.key.is_some()));
         if !is_keyed && elements.len() != fields.len() {
             // FG refuses `T{}` for a struct with fields, so only a type with a scalar has Go's zero value.
-            let may_get_one =
-                self.file.spelling == Spelling::Go && (self.types.open_size(ty) > 0 || !self.is_strict());
+            let may_get_one = self.file.spelling == Spelling::Go
+                && (self.types.size_with_variables(ty) > 0 || !self.is_strict());
             return match elements.is_empty() && (may_get_one || self.contains_scalar(ty)) {
                 true => Ok(self.node(Op::Zero { is_literal: true }, &[], ty, span)),
                 false => self.wrong_field_count(ty, elements.len(), span),

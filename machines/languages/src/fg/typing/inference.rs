@@ -134,7 +134,7 @@ impl<'a> Typer<'a> {
             if is_renamed || found[at].is_none() {
                 found[at] = Some(ty);
             }
-        } else if self.types.open_size(pattern) == 0 {
+        } else if self.types.size_with_variables(pattern) == 0 {
         } else if mode == Matching::Loose && self.kind(pattern) == Some(Kind::Interface) {
             self.unify_by_methods(pattern, ty, found);
         } else if let (Form::Named(a, patterns), Form::Named(b, args)) =
@@ -149,7 +149,7 @@ impl<'a> Typer<'a> {
 
     /// Matches the signatures of the interface's methods with those of the type's, exactly.
     pub(crate) fn unify_by_methods(&mut self, interface: Ty, ty: Ty, found: &mut [Option<Ty>]) {
-        if self.kind(interface) != Some(Kind::Interface) || self.types.open_size(interface) == 0 {
+        if self.kind(interface) != Some(Kind::Interface) || self.types.size_with_variables(interface) == 0 {
             return;
         }
         for (name, wanted) in self.methods(interface) {

@@ -71,7 +71,7 @@ impl<'a> Typer<'a> {
     }
 
     pub(super) fn limit_types<'t>(&self, types: impl IntoIterator<Item = &'t Ty>, span: Span) -> Checked<()> {
-        let largest = types.into_iter().map(|&ty| self.types.open_size(ty)).max().unwrap_or(0);
+        let largest = types.into_iter().map(|&ty| self.types.size_with_variables(ty)).max().unwrap_or(0);
         within(largest as usize, TYPE_NODES, "nodes around the variables of one type", span)
     }
 

@@ -108,7 +108,7 @@ impl<'a> Typer<'a> {
     }
 
     pub(crate) fn is_comparable(&self, ty: Ty) -> bool {
-        self.types.open_size(ty) == 0
+        self.types.size_with_variables(ty) == 0
             || self.held(ty).into_iter().all(|held| self.kind(held).is_some() || self.is_constraint(held))
     }
 

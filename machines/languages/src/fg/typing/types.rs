@@ -62,7 +62,7 @@ impl Variables {
 struct Entry<'a> {
     form: Form<'a>,
     /// The nodes in it that a substitution would visit.
-    open_size: u32,
+    size_with_variables: u32,
     name: Option<&'a str>,
 }
 
@@ -85,15 +85,16 @@ impl<'a> Types<'a> {
     }
 
     pub fn make(&mut self, form: Form<'a>) -> Ty {
-        let open_size = match form {
+        let size_with_variables = match form {
             Form::Variable(_) => 1,
             Form::Named(_, args) => {
-                let inside = args.iter().map(|&arg| self.open_size(arg)).fold(0, u32::saturating_add);
+                let inside =
+                    args.iter().map(|&arg| self.size_with_variables(arg)).fold(0, u32::saturating_add);
                 inside.saturating_add(inside.min(1))
             }
         };
         *self.numbers.entry(form).or_insert_with(|| {
-            self.entries.push(Entry { form, open_size, name: None });
+            self.entries.push(Entry { form, size_with_variables, name: None });
             Ty(self.entries.len() as u32 - 1)
         })
     }
@@ -103,8 +104,8 @@ impl<'a> Types<'a> {
     }
 
     /// 0 for a type with no variables.
-    pub fn open_size(&self, ty: Ty) -> u32 {
-        self.entries[ty.0 as usize].open_size
+    pub fn size_with_variables(&self, ty: Ty) -> u32 {
+        self.entries[ty.0 as usize].size_with_variables
     }
 
     /// The paper's bounds(τ).
@@ -118,7 +119,7 @@ impl<'a> Types<'a> {
 
     pub fn substitute(&mut self, ty: Ty, by: Substitution) -> Ty {
         match self.form(ty) {
-            _ if self.open_size(ty) == 0 => ty,
+            _ if self.size_with_variables(ty) == 0 => ty,
             Form::Variable(at) => by.args.get(at.wrapping_sub(by.first)).copied().unwrap_or(ty),
             Form::Named(decl, args) => {
                 let args = deeper(|| self.substitute_all(args, by));
@@ -128,7 +129,7 @@ impl<'a> Types<'a> {
     }
 
     pub fn substitute_all(&mut self, types: &'a [Ty], by: Substitution) -> &'a [Ty] {
-        if types.iter().all(|&ty| self.open_size(ty) == 0) {
+        if types.iter().all(|&ty| self.size_with_variables(ty) == 0) {
             return types;
         }
         self.arena.alloc_slice_fill_iter(types.iter().map(|&ty| self.substitute(ty, by)))

@@ -1,7 +1,7 @@
-//! An *open* program keeps its type variables, and runs as FGG. docs/dictionaries.md has its rules.
+//! An FGG program keeps its type variables, and runs as FGG. docs/dictionaries.md has its rules.
 //!
 //! It has the nodes and the [`Decls`] of any other, with one type for each declaration: the *head* of
-//! its instances. What that leaves out is in [`Open`].
+//! its instances. What that leaves out is in [`Fgg`].
 //!
 //! A type is a value: a hidden struct, its head's *descriptor*, whose parts are its arguments. Type
 //! arguments are operands that come last, and take no step. A struct value keeps them after its fields.
@@ -104,7 +104,7 @@ pub(super) struct Annotation {
 }
 
 #[derive(Default)]
-pub struct Open {
+pub struct Fgg {
     forms: Vec<Form>,
     numbers: HashMap<Form, Template>,
     pub(super) types: Vec<About>,
@@ -115,7 +115,7 @@ pub struct Open {
     pub(super) has_representations: bool,
 }
 
-impl Open {
+impl Fgg {
     pub(super) fn template(&mut self, form: Form) -> Template {
         *self.numbers.entry(form).or_insert_with_key(|form| {
             self.forms.push(form.clone());
@@ -183,23 +183,23 @@ impl Decls {
     /// The type parameters of a head.
     #[inline]
     pub fn type_parameters(&self, ty: TypeId) -> usize {
-        self.open().map_or(0, |open| open[ty].bounds.len())
+        self.fgg().map_or(0, |fgg| fgg[ty].bounds.len())
     }
 
     /// The items of a struct's tuple in TL: its fields, and any representations of its type arguments.
     #[inline]
     pub fn items(&self, ty: TypeId) -> usize {
-        let represented = self.open().filter(|open| open.has_representations);
-        self.fields(ty).len() + represented.map_or(0, |open| open[open.described(ty)].bounds.len())
+        let represented = self.fgg().filter(|fgg| fgg.has_representations);
+        self.fields(ty).len() + represented.map_or(0, |fgg| fgg[fgg.described(ty)].bounds.len())
     }
 
     /// One of those items in a struct value, and the head of its type there.
     #[inline]
     pub fn item(&self, heap: &Heap, value: Value, at: usize) -> (TypeId, Value) {
         let (parts, fields) = (heap.parts(value), self.fields(TypeId(heap.tag(value).0)));
-        let head = match (fields.get(at), self.open()) {
-            (Some(field), Some(open)) if let Role::Variable(position) = open[field.ty].role => {
-                open.described(TypeId(heap.tag(parts[fields.len() + position]).0))
+        let head = match (fields.get(at), self.fgg()) {
+            (Some(field), Some(fgg)) if let Role::Variable(position) = fgg[field.ty].role => {
+                fgg.described(TypeId(heap.tag(parts[fields.len() + position]).0))
             }
             (Some(field), _) => field.ty,
             (None, _) => TypeId(heap.tag(parts[at]).0),
@@ -211,7 +211,7 @@ impl Decls {
     pub fn type_name(&self, heap: &Heap, value: Value) -> String {
         fn write(decls: &Decls, out: &mut Clipped, heap: &Heap, value: Value) -> Option<()> {
             let own = TypeId(heap.tag(value).0);
-            out.put(decls.name(decls.open().map_or(own, |open| open.described(own))))?;
+            out.put(decls.name(decls.fgg().map_or(own, |fgg| fgg.described(own))))?;
             if let arguments @ [_, ..] = &heap.children(value)[decls.fields(own).len()..] {
                 out.put("[")?;
                 out.list(arguments, |out, &argument| write(decls, out, heap, argument))?;
@@ -228,12 +228,12 @@ impl Decls {
 
     /// The type parameters of a method: its receiver's, and its own.
     pub fn type_parameters_of(&self, method: MethodId) -> (usize, usize) {
-        let header = self.open().map(|open| open.header_of(&self[method]));
+        let header = self.fgg().map(|fgg| fgg.header_of(&self[method]));
         header.map_or((0, 0), |header| (header.outer, header.bounds.len() - header.outer))
     }
 }
 
-impl std::ops::Index<Template> for Open {
+impl std::ops::Index<Template> for Fgg {
     type Output = Form;
 
     fn index(&self, ty: Template) -> &Form {
@@ -241,7 +241,7 @@ impl std::ops::Index<Template> for Open {
     }
 }
 
-impl std::ops::Index<TypeId> for Open {
+impl std::ops::Index<TypeId> for Fgg {
     type Output = About;
 
     #[inline]

@@ -1,10 +1,10 @@
-//! What desugaring adds for an open program: type operands, and the table of types with variables.
+//! What desugaring adds for an FGG program: type operands, and the table of types with variables.
 //! For any other program these functions add nothing.
 
 use super::scope::Local;
 use super::{Checked, Desugarer};
 use crate::Span;
-use crate::fg::open::{Annotation, Form, Header, Role, Template};
+use crate::fg::fgg::{Annotation, Form, Header, Role, Template};
 use crate::fg::typing::types::{self, OWN, Ty, Variables};
 use crate::fg::{MethodId, Op, Shape, TypeId};
 use crate::reading::limits::deeper;
@@ -19,12 +19,12 @@ pub(super) struct TypeVariable {
 }
 
 impl<'a> Desugarer<'a, '_> {
-    pub(super) fn is_open(&self) -> bool {
-        self.decls.open.is_some()
+    pub(super) fn is_fgg(&self) -> bool {
+        self.decls.fgg.is_some()
     }
 
     fn intern(&mut self, form: Form) -> Template {
-        self.decls.open.as_mut().map(|open| open.template(form)).unwrap_or_default()
+        self.decls.fgg.as_mut().map(|fgg| fgg.template(form)).unwrap_or_default()
     }
 
     /// The hidden type with this name and role.
@@ -45,7 +45,7 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The head of a type, or what stands for a variable.
     pub(super) fn erased(&mut self, ty: Template) -> TypeId {
-        match self.decls.open().map(|open| &open[ty]) {
+        match self.decls.fgg().map(|fgg| &fgg[ty]) {
             Some(&Form::Named(head, _)) => head,
             Some(&Form::Variable(at)) => {
                 self.hidden(&format!("T'{at}"), Shape::Interface, Role::Variable(at))
@@ -82,7 +82,7 @@ impl<'a> Desugarer<'a, '_> {
 
     /// Notes the parameters and the fields of a declared type.
     pub(super) fn describe(&mut self, head: TypeId, ty: Ty) {
-        if self.is_open() {
+        if self.is_fgg() {
             let variables = self.typer.decls[self.typer.parts(ty).0].variables;
             self.by.first = variables.first;
             let bounds = self.bounds(variables);
@@ -100,7 +100,7 @@ impl<'a> Desugarer<'a, '_> {
         outer: Variables,
         signature: types::Signature<'a>,
     ) -> types::Signature<'a> {
-        if !self.is_open() {
+        if !self.is_fgg() {
             return signature;
         }
         let own = self
@@ -114,13 +114,13 @@ impl<'a> Desugarer<'a, '_> {
         let params = signature.params.iter().map(|&ty| self.template(ty)).collect();
         let header = Header { outer: outer.count, bounds, params, result: self.template(signature.result) };
         let name = self.decls.names.intern(name);
-        self.decls.open.iter_mut().for_each(|open| _ = open.headers.insert((owner, name), header.clone()));
+        self.decls.fgg.iter_mut().for_each(|fgg| _ = fgg.headers.insert((owner, name), header.clone()));
         signature
     }
 
     /// Notes the types of a declared method's receiver and parameters, which are in scope, and of its result.
     pub(super) fn note_operands(&mut self, method: MethodId) {
-        let Some(header) = self.decls.open().map(|open| open.header_of(&self.decls[method]).clone()) else {
+        let Some(header) = self.decls.fgg().map(|fgg| fgg.header_of(&self.decls[method]).clone()) else {
             return;
         };
         let arguments = (0..header.outer).map(|at| self.intern(Form::Variable(at))).collect();
@@ -137,16 +137,16 @@ impl<'a> Desugarer<'a, '_> {
         let params = rest.unwrap_or_default().iter().map(|local| local.whole).collect();
         let text = self.intern(Form::Named(TypeId::STRING, Vec::new()));
         let result = rest.and(self.scope.result).unwrap_or(text);
-        if let Some(open) = &mut self.decls.open {
-            let (outer, mut bounds) = (open[owner].bounds.len(), open[owner].bounds.clone());
+        if let Some(fgg) = &mut self.decls.fgg {
+            let (outer, mut bounds) = (fgg[owner].bounds.len(), fgg[owner].bounds.clone());
             bounds.extend(own.iter().map(|variable| variable.bound));
-            open.headers.insert((owner, name), Header { outer, bounds, params, result });
+            fgg.headers.insert((owner, name), Header { outer, bounds, params, result });
         }
     }
 
     /// The variables of a declared method or function.
     pub(super) fn variables_of(&mut self, func: usize) -> Vec<TypeVariable> {
-        let all = if self.is_open() { self.typer.head(func).0 } else { Variables::default() };
+        let all = if self.is_fgg() { self.typer.head(func).0 } else { Variables::default() };
         let names = (all.first..)
             .map(|at| self.decls.names.intern(self.typer.types.variables[at].0))
             .take(all.count)
@@ -169,40 +169,40 @@ impl<'a> Desugarer<'a, '_> {
             self.scope.type_levels[at] = self.scope.locals.len();
             let binder = self.bind("_", TypeId::INT);
             self.binders[binder.index()] = variables[at].name;
-            self.decls.open.iter_mut().for_each(|open| open.binders.push(binder.0));
+            self.decls.fgg.iter_mut().for_each(|fgg| fgg.binders.push(binder.0));
         }
         self.scope.types = variables;
     }
 
     /// Notes a new node, whose type has no arguments unless [`Self::annotate`] says so.
     pub(super) fn note(&mut self, ty: TypeId) {
-        let Some(open) = &mut self.decls.open else { return };
-        let (form, level) = match open[ty].role {
+        let Some(fgg) = &mut self.decls.fgg else { return };
+        let (form, level) = match fgg[ty].role {
             Role::Variable(at) => {
                 (Form::Variable(at), self.scope.type_levels.get(at).map(|&level| level as u32))
             }
             _ => (Form::Named(ty, Vec::new()), None),
         };
-        let ty = open.template(form);
-        open.nodes.push(Annotation { ty, level, is_type: false, names: [None; 2] });
+        let ty = fgg.template(form);
+        fgg.nodes.push(Annotation { ty, level, is_type: false, names: [None; 2] });
     }
 
     pub(super) fn annotate(&mut self, node: NodeId, ty: Template) -> NodeId {
-        self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].ty = ty);
+        self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].ty = ty);
         node
     }
 
     pub(super) fn template_of(&self, node: NodeId) -> Template {
-        self.decls.open().map(|open| open.type_of(node)).unwrap_or_default()
+        self.decls.fgg().map(|fgg| fgg.type_of(node)).unwrap_or_default()
     }
 
     /// Notes the type of `node` and the wanted one.
     pub(super) fn annotate_as(&mut self, node: NodeId, types: [Ty; 2]) {
-        if self.is_open() {
+        if self.is_fgg() {
             let (ty, names) =
                 (self.template(types[0]), types.map(|ty| Some(self.decls.names.intern(self.typer.name(ty)))));
             self.annotate(node, ty);
-            self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].names = names);
+            self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].names = names);
         }
     }
 
@@ -210,15 +210,15 @@ impl<'a> Desugarer<'a, '_> {
     pub(super) fn name_after(&mut self, node: NodeId, body: NodeId) -> NodeId {
         let at = usize::from(self.typed[body.index()].wanted != self.ty(body));
         self.decls
-            .open
+            .fgg
             .iter_mut()
-            .for_each(|open| open.nodes[node.index()].names = [open.nodes[body.index()].names[at]; 2]);
+            .for_each(|fgg| fgg.nodes[node.index()].names = [fgg.nodes[body.index()].names[at]; 2]);
         node
     }
 
     /// The operand that is the type `ty`.
     fn type_operand(&mut self, ty: Template, span: Span) -> Checked<NodeId> {
-        let node = match self.decls.open().map(|open| open[ty].clone()) {
+        let node = match self.decls.fgg().map(|fgg| fgg[ty].clone()) {
             Some(Form::Named(head, arguments)) => {
                 let arguments = arguments.iter().map(|&ty| deeper(|| self.type_operand(ty, span)));
                 let (arguments, descriptor) =
@@ -226,9 +226,9 @@ impl<'a> Desugarer<'a, '_> {
                 self.add(Op::Struct(descriptor), (&arguments, &[]), descriptor, span)?
             }
             Some(Form::Variable(at)) => self.variable(self.scope.type_levels[at], span)?,
-            None => unreachable!("only an open program has templates"),
+            None => unreachable!("only an FGG program has templates"),
         };
-        self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].is_type = true);
+        self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].is_type = true);
         Ok(self.annotate(node, ty))
     }
 
@@ -239,7 +239,7 @@ impl<'a> Desugarer<'a, '_> {
         arguments: &[Ty],
         span: Span,
     ) -> Checked<Vec<NodeId>> {
-        for &ty in if self.is_open() { arguments } else { &[] } {
+        for &ty in if self.is_fgg() { arguments } else { &[] } {
             let ty = self.template(ty);
             operands.push(self.type_operand(ty, span)?);
         }
@@ -258,21 +258,21 @@ impl<'a> Desugarer<'a, '_> {
     /// A value of a variable's type is used through its bound.
     pub(super) fn at_bound(&mut self, node: NodeId) -> Checked<NodeId> {
         let wanted = self.typed[node.index()].wanted;
-        let Some(&mut crate::fg::open::About { role: Role::Variable(at), .. }) = self.decls.about(wanted)
+        let Some(&mut crate::fg::fgg::About { role: Role::Variable(at), .. }) = self.decls.about(wanted)
         else {
             return Ok(node);
         };
         let bound = self.erased(self.scope.types[at].bound);
-        self.decls.open.iter_mut().for_each(|open| open.nodes[node.index()].names[1] = None);
+        self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].names[1] = None);
         self.coerce(node, bound)
     }
 
     /// Whether some type argument may decide an assertion to `to`, or be needed for its dictionary.
     fn needs_types(&mut self, to: TypeId) -> bool {
         let decls = &self.decls;
-        let Some(open) = decls.open() else { return false };
+        let Some(fgg) = decls.fgg() else { return false };
         let is_generic = |ty| decls.type_parameters(ty) > 0;
-        *self.dynamic.entry(to).or_insert_with(|| match open[to].role {
+        *self.dynamic.entry(to).or_insert_with(|| match fgg[to].role {
             Role::Variable(_) => true,
             _ if is_generic(to) => true,
             _ if !decls.is_interface(to) || decls[to].specs.is_empty() => false,
@@ -317,17 +317,17 @@ impl<'a> Desugarer<'a, '_> {
     }
 
     /// Gives every head a descriptor, and decides whether TL needs to know types.
-    pub(super) fn finish_open(&mut self) {
+    pub(super) fn finish_fgg(&mut self) {
         // An instance may convert a value to `any` where its declaration need not.
         let any = self.typer.name(Ty::ANY);
-        if self.is_open() {
+        if self.is_fgg() {
             self.hidden(any, Shape::Interface, Role::Head);
         }
-        let Some(open) = self.decls.open() else { return };
+        let Some(fgg) = self.decls.fgg() else { return };
         let heads: Vec<_> = self
             .decls
             .type_ids()
-            .filter(|&ty| open[ty].role == Role::Head && Some(ty) != self.decls.functions)
+            .filter(|&ty| fgg[ty].role == Role::Head && Some(ty) != self.decls.functions)
             .collect();
         let (code, has_instances) = (&self.code, self.decls.has_generic_struct());
         let looks_at_types = |node: NodeId| match code[node].op {
@@ -339,6 +339,6 @@ impl<'a> Desugarer<'a, '_> {
         };
         let is_needed = (self.echoes && has_instances) || code.ids().any(looks_at_types);
         heads.into_iter().for_each(|head| _ = self.descriptor(head));
-        self.decls.open.iter_mut().for_each(|open| open.has_representations = is_needed);
+        self.decls.fgg.iter_mut().for_each(|fgg| fgg.has_representations = is_needed);
     }
 }

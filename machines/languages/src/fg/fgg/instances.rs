@@ -1,4 +1,4 @@
-//! The instances of an open program, if it has few. Probes start from their types.
+//! The instances of an FGG program, if it has few. Probes start from their types.
 
 use hashbrown::HashMap;
 
@@ -9,35 +9,35 @@ use crate::fg::{Decls, MethodId, Program, TypeId, desugar};
 use crate::reading::limits::{PROVED_INSTANCES, deeper};
 use crate::values::names::Name;
 
-/// The monomorphised program, with the open program's names for its parts. A closed type is a number.
+/// The monomorphised program, with the FGG program's names for its parts. A closed type is a number.
 pub struct Instances {
     pub program: Program,
-    /// For each closed type: its head in the open program, its arguments, and its own type in `program`,
+    /// For each closed type: its head in the FGG program, its arguments, and its own type in `program`,
     /// unless no value there has it.
     pub closed: Vec<(TypeId, Vec<usize>, Option<TypeId>)>,
     /// For each type of `program`, its closed type.
     pub of_type: Vec<usize>,
-    /// For each type of the open program, its instances.
+    /// For each type of the FGG program, its instances.
     pub of_head: Vec<Vec<TypeId>>,
-    /// For each method name of `program`: that of the open program, and the method's own type arguments.
+    /// For each method name of `program`: that of the FGG program, and the method's own type arguments.
     pub selectors: HashMap<Name, (Name, Vec<usize>)>,
-    /// The instances of a method, by its receiver's instance and its name in the open program.
+    /// The instances of a method, by its receiver's instance and its name in the FGG program.
     pub methods: HashMap<(TypeId, Name), Vec<MethodId>>,
 }
 
 impl Instances {
     /// `None` if they are too many.
-    pub(in crate::fg) fn of(typer: &mut Typer, open: &Program) -> Option<Instances> {
+    pub(in crate::fg) fn of(typer: &mut Typer, fgg: &Program) -> Option<Instances> {
         let written =
-            with_plan(typer, PROVED_INSTANCES, |typer, plan| desugar::instances(&open.text, typer, plan));
+            with_plan(typer, PROVED_INSTANCES, |typer, plan| desugar::instances(&fgg.text, typer, plan));
         let (mut program, origins) = written.ok()?;
-        let mut table = Table { typer, open: &open.decls, closed: Vec::new(), numbers: HashMap::new() };
-        let (mut of_type, mut of_head) = (Vec::new(), vec![Vec::new(); open.decls.types.len()]);
+        let mut table = Table { typer, fgg: &fgg.decls, closed: Vec::new(), numbers: HashMap::new() };
+        let (mut of_type, mut of_head) = (Vec::new(), vec![Vec::new(); fgg.decls.types.len()]);
         for ty in program.decls.type_ids() {
             let closed = match origins.types.get(&ty) {
                 Some(&origin) => table.closed(origin)?,
                 // A type that desugaring has made has one name in both programs.
-                None => table.add(open.decls.declared(program.decls.name(ty))?, Vec::new()),
+                None => table.add(fgg.decls.declared(program.decls.name(ty))?, Vec::new()),
             };
             table.closed[closed].2 = Some(ty);
             of_head[table.closed[closed].0.index()].push(ty);
@@ -48,7 +48,7 @@ impl Instances {
             let (base, arguments) =
                 origins.selectors.get(&name).map_or((&program.decls.names[name], &[][..]), |&it| it);
             let arguments = arguments.iter().map(|&ty| table.closed(ty)).collect::<Option<_>>()?;
-            selectors.insert(name, (open.decls.names.find(base)?, arguments));
+            selectors.insert(name, (fgg.decls.names.find(base)?, arguments));
         }
         let mut methods = HashMap::<_, Vec<_>>::new();
         for (id, method) in program.decls.method_ids().zip(&program.decls.methods) {
@@ -56,7 +56,7 @@ impl Instances {
         }
         // An instance has only the methods that are called, so it is FGG's subtyping that says what implements what.
         for u in program.decls.type_ids().filter(|&u| program.decls.is_interface(u)).collect::<Vec<_>>() {
-            let heads = open.decls.implementers(table.closed[of_type[u.index()]].0);
+            let heads = fgg.decls.implementers(table.closed[of_type[u.index()]].0);
             let implements = |&t: &TypeId| match (origins.types.get(&t), origins.types.get(&u)) {
                 (Some(&t), Some(&u)) => table.typer.subtype(t, u),
                 _ => program.decls.subtype(t, u),
@@ -81,7 +81,7 @@ impl Instances {
 
 struct Table<'a, 't> {
     typer: &'t mut Typer<'a>,
-    open: &'t Decls,
+    fgg: &'t Decls,
     closed: Vec<(TypeId, Vec<usize>, Option<TypeId>)>,
     numbers: HashMap<Ty, usize>,
 }
@@ -98,7 +98,7 @@ impl Table<'_, '_> {
         }
         let (decl, arguments) = self.typer.parts(ty);
         let head =
-            if ty < Ty::ANY { TypeId(ty.0) } else { self.open.declared(self.typer.decls[decl].name.text)? };
+            if ty < Ty::ANY { TypeId(ty.0) } else { self.fgg.declared(self.typer.decls[decl].name.text)? };
         let arguments = arguments.iter().map(|&ty| deeper(|| self.closed(ty))).collect::<Option<_>>()?;
         let number = self.add(head, arguments);
         Some(*self.numbers.entry(ty).or_insert(number))

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Form, Open, Role, Template};
+use super::{Fgg, Form, Role, Template};
 use crate::fg::{Decls, TypeId};
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::{OUTPUT_CHARS, deeper};
@@ -52,7 +52,7 @@ type Named<V> = (TypeId, Vec<Closed<V>>);
 /// are shared. One that fails is a panic, and one that meets a hole is stuck.
 struct Question<'a, S: Store> {
     decls: &'a Decls,
-    open: &'a Open,
+    fgg: &'a Fgg,
     store: &'a S,
     made: Vec<Named<S::Value>>,
     places: HashMap<Named<S::Value>, usize>,
@@ -71,14 +71,14 @@ impl<S: Store> Question<'_, S> {
             Closed::Held(value) => {
                 let (own, parts) = self.store.view(value).ok_or(Halt::Stuck)?;
                 let arguments = parts.into_iter().skip(self.decls.fields(own).len());
-                Ok((self.open.described(own), arguments.map(Closed::Held).collect()))
+                Ok((self.fgg.described(own), arguments.map(Closed::Held).collect()))
             }
         }
     }
 
     /// The variables beyond `arguments` are a method's own.
     fn instance(&mut self, ty: Template, arguments: &[Closed<S::Value>]) -> Closed<S::Value> {
-        match self.open[ty] {
+        match self.fgg[ty] {
             Form::Variable(at) => {
                 arguments.get(at).copied().unwrap_or_else(|| Closed::Own(at - arguments.len()))
             }
@@ -110,7 +110,7 @@ impl<S: Store> Question<'_, S> {
         }
         for spec in &self.decls[interface].specs {
             let (head, ts) = self.form(t)?;
-            let [found, wanted] = [head, interface].map(|ty| self.open.header(ty, spec.name));
+            let [found, wanted] = [head, interface].map(|ty| self.fgg.header(ty, spec.name));
             let (found, wanted) = found.zip(wanted).ok_or(Halt::Panic)?;
             for (&argument, &bound) in ts.iter().zip(&found.bounds).filter(|_| !self.decls.is_interface(head))
             {
@@ -127,7 +127,7 @@ impl<S: Store> Question<'_, S> {
 
     fn has_zero(&mut self, ty: Closed<S::Value>) -> Result<(), Halt> {
         let (head, arguments) = self.form(ty)?;
-        for &field in &self.open[head].fields {
+        for &field in &self.fgg[head].fields {
             let field = self.instance(field, &arguments);
             self.todo.push(Goal::HasZero(field));
         }
@@ -147,15 +147,9 @@ impl super::Header {
 
 impl Decls {
     fn decide<S: Store>(&self, store: &S, first: Goal<S::Value>, work: &mut u64) -> Result<(), Halt> {
-        let (open, mut seen) = (self.open().ok_or(Halt::Stuck)?, HashSet::new());
-        let mut question = Question {
-            decls: self,
-            open,
-            store,
-            made: Vec::new(),
-            places: HashMap::new(),
-            todo: vec![first],
-        };
+        let (fgg, mut seen) = (self.fgg().ok_or(Halt::Stuck)?, HashSet::new());
+        let mut question =
+            Question { decls: self, fgg, store, made: Vec::new(), places: HashMap::new(), todo: vec![first] };
         while let Some(goal) = question.todo.pop() {
             *work += GOAL;
             match goal {
@@ -169,7 +163,7 @@ impl Decls {
     }
 
     fn role_of<S: Store>(&self, store: &S, subject: S::Value) -> Role {
-        store.view(subject).zip(self.open()).map_or(Role::Head, |((ty, _), open)| open[ty].role)
+        store.view(subject).zip(self.fgg()).map_or(Role::Head, |((ty, _), fgg)| fgg[ty].role)
     }
 
     /// A name that is too long to print is like any string that is too long for the memory.
@@ -200,7 +194,7 @@ impl Decls {
     /// The value of an assertion that passes.
     pub fn asserted<S: Store>(&self, store: &mut S, [subject, to]: [S::Value; 2]) -> S::Value {
         match self.role_of(store, subject) {
-            Role::Zero => self.open().and_then(|open| open.zero(store, to)).unwrap_or(subject),
+            Role::Zero => self.fgg().and_then(|fgg| fgg.zero(store, to)).unwrap_or(subject),
             Role::Name => store.scalar(&Literal::Str(self.name_of(store, to).unwrap_or_default().into())),
             _ => subject,
         }
@@ -213,7 +207,7 @@ impl Decls {
     }
 }
 
-impl Open {
+impl Fgg {
     fn instance<S: Store>(&self, store: &mut S, ty: Template, arguments: &[S::Value]) -> S::Value {
         match self[ty] {
             Form::Variable(at) => arguments[at],
@@ -295,7 +289,7 @@ impl State {
         (decls.asserted(&mut Values::Grown(&mut self.heap, &mut added), [operands[0], operands[1]]), added)
     }
 
-    /// fg-call in an open program: after its arguments, a body gets its receiver's type arguments.
+    /// fg-call in an FGG program: after its arguments, a body gets its receiver's type arguments.
     #[inline(never)]
     pub fn bind_type_arguments(&mut self, decls: &Decls, receiver: Value) {
         let fields = decls.fields(TypeId(self.heap.tag(receiver).0)).len();

@@ -20,10 +20,10 @@ const MISSES: usize = 6;
 const SUBTYPING: u64 = 16;
 
 /// A seeded source of arguments.
-pub(super) struct Drafts<'a> {
+pub(super) struct RandomArguments<'a> {
     decls: &'a Decls,
     rng: fastrand::Rng,
-    /// For an open program.
+    /// For an FGG program.
     types: Option<Types<'a>>,
     /// At and beside every literal of either program, and at the ends of the range.
     pub scalars: Vec<Literal>,
@@ -31,15 +31,15 @@ pub(super) struct Drafts<'a> {
     pub favourite: Option<Literal>,
     /// Whether to use nothing else there, and its text for every string.
     pub insists: bool,
-    /// The structs that a draft may still choose freely. After that, values are the smallest.
+    /// The structs that a draw may still choose freely. After that, values are the smallest.
     room: usize,
-    /// The work done since it was last paid for, and how much one draft may do.
+    /// The work done since it was last paid for, and how much one draw may do.
     pub work: u64,
     pub limit: u64,
 }
 
-/// What one draft has settled.
-struct Draft<'s> {
+/// What one draw has settled.
+struct Draw<'s> {
     types: HashMap<&'s [usize], &'s [TypeId]>,
     /// The paths that lead to one that the scenario speaks of.
     above: HashSet<&'s [usize]>,
@@ -102,7 +102,7 @@ fn undo(prim: Prim, is_left: bool, other: &Literal, wanted: &Literal) -> Option<
     })
 }
 
-impl<'a> Drafts<'a> {
+impl<'a> RandomArguments<'a> {
     pub fn new(Subject { source, target, .. }: Subject<'a>, universe: &mut Universe) -> Self {
         let ends =
             [0, i64::MAX, i64::MIN, 1 << 62, -(1 << 62), 1 << 32, 1 << 31, -(1 << 31), 3].map(Literal::Int);
@@ -119,7 +119,7 @@ impl<'a> Drafts<'a> {
         for literal in written.chain(&ends).chain(&usual).filter(|_| source.extended) {
             scalars.extend(beside(literal).into_iter().filter(|scalar| seen.insert(scalar.clone())));
         }
-        Drafts {
+        RandomArguments {
             decls: &source.decls,
             rng: fastrand::Rng::with_seed(0),
             types: Types::new(source, universe),
@@ -158,10 +158,10 @@ impl<'a> Drafts<'a> {
         size: usize,
     ) -> Option<Vec<Value>> {
         let receiver = self.decls[method].receiver;
-        let Some(header) = self.decls.open().map(|open| open.header_of(&self.decls[method])) else {
+        let Some(header) = self.decls.fgg().map(|fgg| fgg.header_of(&self.decls[method])) else {
             let count = if universe.is_callable(method) { usize::MAX } else { 1 };
             let types: Vec<_> = universe.types(method).take(count).map(|ty| (ty, Vec::new())).collect();
-            return self.draft(universe, &types, scenario, size);
+            return self.draw(universe, &types, scenario, size);
         };
         let given = holder.map(|holder| universe.instance_of(holder).1).unwrap_or_default();
         let room = ROOM + 4 * (header.params.len() + header.bounds.len() + self.decls.fields(receiver).len());
@@ -173,14 +173,14 @@ impl<'a> Drafts<'a> {
             let (outer, own) = arguments.split_at(header.outer);
             let types =
                 [vec![(receiver, outer.to_vec())], universe.instances(&header.params, &arguments)].concat();
-            Some([&self.draft(universe, &types, scenario, size)?, own, outer].concat())
+            Some([&self.draw(universe, &types, scenario, size)?, own, outer].concat())
         });
         self.work += SUBTYPING * (room - self.types.as_ref()?.room) as u64;
         call
     }
 
     /// Values of `types` that try to meet the scenario, with about `size` structs beyond those it needs.
-    fn draft(
+    fn draw(
         &mut self,
         universe: &mut Universe,
         types: &[Instance],
@@ -189,19 +189,19 @@ impl<'a> Drafts<'a> {
     ) -> Option<Vec<Value>> {
         let mut named: Vec<_> = scenario.types.iter().map(|(path, _)| &path[..]).collect();
         scenario.conditions.iter().for_each(|(condition, _)| parts_of(condition, &mut named));
-        let mut draft = Draft {
+        let mut draw = Draw {
             types: scenario.types.iter().map(|(path, types)| (&path[..], &types[..])).collect(),
             above: HashSet::new(),
             fixed: HashMap::new(),
         };
         self.work += named.iter().map(|path| 1 + path.len() as u64).sum::<u64>();
         for path in named {
-            (1..path.len()).rev().find(|&length| !draft.above.insert(&path[..length]));
+            (1..path.len()).rev().find(|&length| !draw.above.insert(&path[..length]));
         }
         for round in 0.. {
             let build = |(at, ty): (usize, &Instance)| {
                 self.room = size;
-                self.build(universe, &mut draft, ty, &mut vec![at])
+                self.build(universe, &mut draw, ty, &mut vec![at])
             };
             let values = types.iter().enumerate().map(build).collect::<Option<Vec<_>>>()?;
             (self.work < self.limit).then_some(())?;
@@ -217,11 +217,11 @@ impl<'a> Drafts<'a> {
                 return Some(values);
             };
             let wanted = intern(universe, &Literal::Bool(*truth));
-            if self.steer(universe, &mut draft, (condition, wanted), &values).is_none() {
+            if self.steer(universe, &mut draw, (condition, wanted), &values).is_none() {
                 // Starts again on what the condition speaks of.
                 let mut paths = Vec::new();
                 parts_of(condition, &mut paths);
-                paths.into_iter().for_each(|path| _ = draft.fixed.remove(path));
+                paths.into_iter().for_each(|path| _ = draw.fixed.remove(path));
             }
         }
         None
@@ -230,25 +230,25 @@ impl<'a> Drafts<'a> {
     fn build(
         &mut self,
         universe: &mut Universe,
-        draft: &mut Draft,
+        draw: &mut Draw,
         ty: &Instance,
         path: &mut Path,
     ) -> Option<Value> {
         self.spend(1 + path.len() / 4)?;
-        // In an open program, what is around a value may have other type arguments in each round.
-        if let Some(&value) = draft.fixed.get(path).filter(|&&value| self.has_type(universe, value, ty)) {
+        // In an FGG program, what is around a value may have other type arguments in each round.
+        if let Some(&value) = draw.fixed.get(path).filter(|&&value| self.has_type(universe, value, ty)) {
             return Some(value);
         }
-        let own = self.implementer(universe, ty, draft.types.get(&path[..]).copied())?;
-        if !draft.above.contains(&path[..]) {
+        let own = self.implementer(universe, ty, draw.types.get(&path[..]).copied())?;
+        if !draw.above.contains(&path[..]) {
             let value = self.any(universe, &own)?;
-            draft.fixed.insert(path.clone(), value);
+            draw.fixed.insert(path.clone(), value);
             return Some(value);
         }
         let mut parts = Vec::new();
         for (at, field) in universe.field_types(&own).iter().enumerate() {
             path.push(at);
-            parts.push(deeper(|| self.build(universe, draft, field, path))?);
+            parts.push(deeper(|| self.build(universe, draw, field, path))?);
             path.pop();
         }
         Some(universe.fg.intern(own.0.tag(), &[parts, own.1].concat()))
@@ -304,7 +304,7 @@ impl<'a> Drafts<'a> {
         if own.0.tag().is_scalar() {
             return self.scalar(own.0).map(|scalar| intern(universe, &scalar)).or(universe.smallest(own.0));
         }
-        // An open program's types have no table of smallest values, so its drafts may give up.
+        // An FGG program's types have no table of smallest values, so a draw may give up.
         let (fields, is_closed) = (universe.field_types(&own), self.types.is_none());
         if let Some(types) = &mut self.types {
             types.room = types.room.checked_sub(1)?;
@@ -371,7 +371,7 @@ impl<'a> Drafts<'a> {
     fn steer(
         &mut self,
         universe: &mut Universe,
-        draft: &mut Draft,
+        draw: &mut Draw,
         (formula, wanted): (&Formula, Value),
         values: &[Value],
     ) -> Option<()> {
@@ -383,7 +383,7 @@ impl<'a> Drafts<'a> {
                 let now = self.evaluate(universe, formula, values)?;
                 let [now, tag] = [now, wanted].map(|value| universe.fg.heap().tag(value));
                 (now == tag && (tag.is_scalar() || self.types.is_none()))
-                    .then(|| _ = draft.fixed.insert(path.clone(), wanted))
+                    .then(|| _ = draw.fixed.insert(path.clone(), wanted))
             }
             Formula::Struct(ty, inner) => {
                 let parts = Some(universe.fg.heap().parts(wanted).to_vec())
@@ -392,7 +392,7 @@ impl<'a> Drafts<'a> {
                     .iter()
                     .zip(parts)
                     .filter(|(inner, _)| is_free(inner))
-                    .try_for_each(|goal| self.steer(universe, draft, goal, values))
+                    .try_for_each(|goal| self.steer(universe, draw, goal, values))
             }
             Formula::Op(prim, inner) => {
                 let at = self
@@ -406,7 +406,7 @@ impl<'a> Drafts<'a> {
                     (None, Literal::Bool(true)) => other,
                     (other, wanted) => intern(universe, &undo(*prim, at == 0, &other?, &wanted)?),
                 };
-                self.steer(universe, draft, (&inner[at], wanted), values)
+                self.steer(universe, draw, (&inner[at], wanted), values)
             }
         }
     }
@@ -417,7 +417,7 @@ fn intern(universe: &mut Universe, scalar: &Literal) -> Value {
 }
 
 #[test]
-fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
+fn a_draw_pays_for_its_conditions_and_stops_at_its_limit() {
     let source = featherstep_languages::fg::Program::parse("func main() { _ = 0 }").unwrap();
     let target = featherstep_languages::tl::Program::parse("()", &source.decls).unwrap();
     let work = |count: i64, limit: u64| {
@@ -429,9 +429,12 @@ fn a_draft_pays_for_its_conditions_and_stops_at_its_limit() {
         };
         let scenario = Scenario { conditions: (1..=count).map(condition).collect(), ..Scenario::default() };
         let mut universe = Universe::new(&source);
-        let mut drafts = Drafts { limit, ..Drafts::new(Subject::foreign(&source, &target), &mut universe) };
-        drafts.draft(&mut universe, &[(TypeId::INT, Vec::new())], &scenario, 0);
-        drafts.work
+        let mut random = RandomArguments {
+            limit,
+            ..RandomArguments::new(Subject::foreign(&source, &target), &mut universe)
+        };
+        random.draw(&mut universe, &[(TypeId::INT, Vec::new())], &scenario, 0);
+        random.work
     };
     assert!(work(500, u64::MAX) > 10 * work(5, u64::MAX));
     assert!(work(500, 0) < work(500, u64::MAX));

@@ -1,13 +1,13 @@
-//! A certificate of divergence.
+//! Evidence that a run never ends.
 
 use serde::{Deserialize, Serialize};
 
 use crate::{Entry, Steps};
 
-/// The claim that a run never ends.
+/// A loop that a run is said to enter.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Certificate {
+pub struct Divergence {
     /// The steps before the looping call. The next step enters an instance of `pattern`.
     pub entered: Steps,
     /// A body and its environment, with holes for the parts that a lap never looks at.
@@ -16,7 +16,7 @@ pub struct Certificate {
     pub lap: Steps,
 }
 
-impl Certificate {
+impl Divergence {
     /// The step at which the first lap ends.
     pub fn end(&self) -> Steps {
         self.entered + Steps(1) + self.lap

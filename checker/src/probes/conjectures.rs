@@ -15,9 +15,9 @@ use crate::{Subject, Universe};
 /// The distinct dictionary entries other than `m@T` that are probed, at most.
 const OTHER_ENTRIES: usize = 4096;
 
-/// The claim that the TL function `entry` is related to an FG method.
+/// The conjecture that the TL function `entry` is related to an FG method.
 #[derive(Clone, Copy)]
-pub(crate) struct Claim {
+pub(crate) struct Conjecture {
     pub method: MethodId,
     pub entry: Value,
     /// How many probes' results lie between main and this entry.
@@ -30,9 +30,9 @@ pub(crate) struct Claim {
     pub failed: bool,
 }
 
-impl Claim {
+impl Conjecture {
     fn new(method: MethodId, entry: Value, depth: u32) -> Self {
-        Claim { method, entry, depth, holder: None, tried: false, answered: false, failed: false }
+        Conjecture { method, entry, depth, holder: None, tried: false, answered: false, failed: false }
     }
 }
 
@@ -40,29 +40,29 @@ impl Claim {
 pub(crate) struct Comparison {
     /// `None` if a run was cut short.
     pub data: Option<Result<(), Mismatch>>,
-    /// The claim for each distinct dictionary entry in the result, and where it first is.
+    /// The conjecture for each distinct dictionary entry in the result, and where it first is.
     pub entries: Vec<(usize, Path)>,
 }
 
 /// First `m@T` for each declared method, in their order, and then the other entries that have been met.
-pub(crate) struct Claims<'a> {
-    pub all: Vec<Claim>,
+pub(crate) struct Conjectures<'a> {
+    pub all: Vec<Conjecture>,
     /// The entries that were too large or too many to be kept.
     pub lost: u64,
     pub relation: Relation<'a>,
     decls: &'a Decls,
     helpers: Option<&'a Helpers>,
-    /// In an open program, each is for the one instance that has these type arguments.
+    /// In an FGG program, each is for the one instance that has these type arguments.
     others: HashMap<(MethodId, Value, Vec<Value>), usize>,
 }
 
-impl<'a> Claims<'a> {
+impl<'a> Conjectures<'a> {
     pub fn new(subject: Subject<'a>, helpers: Option<&'a Helpers>, universe: &mut Universe) -> Self {
         let decls = &subject.source.decls;
         let all = decls
             .method_ids()
-            .map(|method| Claim::new(method, universe.tl.intern(tl::method(method), &[]), 0));
-        Claims {
+            .map(|method| Conjecture::new(method, universe.tl.intern(tl::method(method), &[]), 0));
+        Conjectures {
             all: all.collect(),
             lost: 0,
             relation: Relation::new(subject),
@@ -82,7 +82,7 @@ impl<'a> Claims<'a> {
         depth: u32,
         keeps_holders: bool,
     ) -> Comparison {
-        let Claims { all, lost, relation, decls, helpers, others } = self;
+        let Conjectures { all, lost, relation, decls, helpers, others } = self;
         let (fg_heap, mut entries, mut seen) = (&fg.1.heap, Vec::new(), HashSet::new());
         let each = |tl_heap: &Heap, slot: Slot| {
             let mut other_entry = || {
@@ -90,13 +90,13 @@ impl<'a> Claims<'a> {
                     return None;
                 }
                 let entry = universe.tl.copy(tl_heap, slot.entry, SIZE)?;
-                let holder = match decls.open() {
+                let holder = match decls.fgg() {
                     Some(_) => Some(universe.fg.copy(fg_heap, slot.holder, SIZE)?),
                     None => None,
                 };
                 let types = holder.map_or(Vec::new(), |holder| universe.instance_of(holder).1);
                 Some(*others.entry((slot.method, entry, types)).or_insert_with(|| {
-                    all.push(Claim { holder, ..Claim::new(slot.method, entry, depth) });
+                    all.push(Conjecture { holder, ..Conjecture::new(slot.method, entry, depth) });
                     all.len() - 1
                 }))
             };
@@ -104,15 +104,15 @@ impl<'a> Claims<'a> {
             let is_named = tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0;
             let is_strict =
                 helpers.and_then(|it| it.of(slot.method)).is_some_and(|helper| helper.strict == tag);
-            let claim = if is_named || is_strict { Some(slot.method.index()) } else { other_entry() };
-            let Some(claim) = claim else {
+            let conjecture = if is_named || is_strict { Some(slot.method.index()) } else { other_entry() };
+            let Some(conjecture) = conjecture else {
                 *lost += 1;
                 return;
             };
-            if seen.insert(claim) {
-                entries.push((claim, slot.path()));
-                if keeps_holders && decls.open().is_none() {
-                    all[claim].holder = universe.fg.copy(fg_heap, slot.holder, SIZE);
+            if seen.insert(conjecture) {
+                entries.push((conjecture, slot.path()));
+                if keeps_holders && decls.fgg().is_none() {
+                    all[conjecture].holder = universe.fg.copy(fg_heap, slot.holder, SIZE);
                 }
             }
         };
