@@ -8,7 +8,7 @@ use featherstep_languages::values::prim::{Literal, Prim};
 use featherstep_languages::{fg, tl};
 use featherstep_machines::translate;
 
-use crate::fgg;
+use crate::as_fgg;
 
 const PLAIN: &str = "
     type Any interface {}
@@ -39,7 +39,7 @@ struct Forgery<'a> {
 }
 
 fn sources() -> [fg::Program; 2] {
-    ["", GENERIC].map(|more| open(&format!("{PLAIN}{more}func main() {{ _ = A{{}} }}")))
+    ["", GENERIC].map(|more| as_fgg(&format!("{PLAIN}{more}func main() {{ _ = A{{}} }}")))
 }
 
 impl<'a> Forgery<'a> {

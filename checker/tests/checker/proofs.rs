@@ -260,7 +260,8 @@ fn the_default_budget_grows_with_our_own_translations() {
              func k[T any](b Box[T], n int) T {{ return h[T, Box[T]](b, n) }}"
         ),
     ] {
-        let source = crate::open(&format!("{declarations}\ntype A struct {{}}; func main() {{ _ = A{{}} }}"));
+        let source =
+            crate::as_fgg(&format!("{declarations}\ntype A struct {{}}; func main() {{ _ = A{{}} }}"));
         let translation = featherstep_machines::translate(&source).unwrap();
         let subject = featherstep_checker::Subject::translated(&source, &translation);
         let proof = prove(subject, &Options::default()).unwrap().proof;

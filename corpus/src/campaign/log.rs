@@ -218,7 +218,7 @@ fn folder_of(place: &Path, is_finished: bool) -> Result<(Owned, String), Error> 
 impl Log {
     /// Resumes an unfinished log of this job. A finished one may be from another build of the
     /// translator, so it starts afresh unless told to `keep` it. Then there is nothing to write.
-    pub fn fgg<C: Campaign>(
+    pub fn open<C: Campaign>(
         folder: &Path,
         job: &C,
         shard: Shard,
@@ -288,7 +288,7 @@ impl Log {
     /// Only the copy that is put in place says that it is done, so a finished log is always a listed one.
     pub fn finish(mut self) -> Result<(), Error> {
         let (staging, name) = folder_of(&self.place, false)?;
-        let mut log = File::fgg(&self.path).map_err(|cause| at_path(&self.path, cause))?;
+        let mut log = File::open(&self.path).map_err(|cause| at_path(&self.path, cause))?;
         let mut copy = staging.create(&name)?;
         std::io::copy(&mut log, &mut copy).map_err(|cause| staging.failed(&name, cause))?;
         copy.write_all(line(&Entry::<()>::Done {}).as_bytes())

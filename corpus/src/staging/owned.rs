@@ -132,7 +132,7 @@ impl Owned {
 
     /// Keeps other processes from committing here, where the system can lock a folder.
     fn lock(&self) -> Option<File> {
-        let folder = File::fgg(&self.destination).ok()?;
+        let folder = File::open(&self.destination).ok()?;
         folder.lock().ok()?;
         Some(folder)
     }
