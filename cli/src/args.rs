@@ -375,7 +375,7 @@ pub struct Certifying {
 
 impl Certifying {
     /// Coq, if it is wanted, and then the folder. Either may refuse before any work is done.
-    pub fn fgg<'a>(
+    pub fn open<'a>(
         &self,
         inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<(Option<Coq>, Option<CoqFolder>), Error> {
@@ -387,7 +387,7 @@ impl Certifying {
         } else {
             None
         };
-        Ok((coq, self.coq.as_deref().map(CoqFolder::fgg).transpose()?))
+        Ok((coq, self.coq.as_deref().map(CoqFolder::open).transpose()?))
     }
 }
 

@@ -22,7 +22,7 @@ use featherstep_reports::{Certifier, CoqFolder, Formats, RunPlots, counted, dot,
 
 use crate::args::{self, Machine, Written};
 use crate::show;
-use crate::terminal::{Exit, Input, Piped, Rejection, fgg, is_standard, note, print, print_json};
+use crate::terminal::{Exit, Input, Piped, Rejection, is_standard, note, open, print, print_json};
 use crate::waiting::showing_progress;
 
 /// The reductions in the JSON of `run --steps`, at most.

@@ -291,14 +291,14 @@ impl<'a> Publisher<'a> {
     /// with the first.
     pub fn redraw(&self, batches: &[PathBuf]) -> Result<Written, Error> {
         let (out, formats) = (&self.out, self.formats);
-        let fgg = |batch: &PathBuf| {
+        let open = |batch: &PathBuf| {
             let path = if batch.is_file() { batch.clone() } else { files::results_in(batch) };
             let file = File::open(&path).map_err(|cause| {
                 at_path(batch, format!("this is not the folder of a batch or a search: {cause}"))
             })?;
             Reader::new(file).map_err(|error| at_path(&path, error)).map(|reader| (path, reader))
         };
-        let mut readers = batches.iter().map(fgg).collect::<Result<Vec<_>, _>>()?;
+        let mut readers = batches.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         let mut header =
             readers.first().ok_or_else(|| Error::whole("there is no batch to report on"))?.1.header.clone();
         if batches.len() > 1 {
