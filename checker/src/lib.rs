@@ -19,6 +19,8 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+#![warn(missing_docs, unreachable_pub)]
+
 pub mod coq;
 mod findings;
 mod main_runs;

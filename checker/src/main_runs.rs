@@ -48,7 +48,9 @@ impl MainRuns {
         if derivation.is_some_and(|derivation| !derivation::is_in_range(subject, derivation)) {
             return Err(Error::on_line(1, "the derivation names nodes that the programs do not have"));
         }
-        let (settings, bound, progress) = (options.settings, Bound::of(source), options.progress.as_deref());
+        let settings = options.settings;
+        let bound = Bound::of(source);
+        let progress = options.progress.as_deref();
         let mut fg_tape = Watched { tape: &mut **fg_tape, side: Side::Fg, progress };
         let mut tl_tape = Watched { tape: &mut **tl_tape, side: Side::Tl, progress };
 

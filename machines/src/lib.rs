@@ -16,6 +16,8 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+#![warn(missing_docs, unreachable_pub)]
+
 pub mod describing;
 pub mod json_lines;
 pub mod reference;

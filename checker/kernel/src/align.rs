@@ -45,6 +45,7 @@ pub enum End {
     Failed(Box<(Mismatch, [String; 2])>),
 }
 
+/// Walks the two replays of main side by side, along the derivation.
 pub struct Aligner<'a, 'r, 'l> {
     subject: Subject<'a>,
     fg: &'r mut Replay<'a, fg::Program>,
@@ -65,7 +66,9 @@ pub struct Aligner<'a, 'r, 'l> {
 /// For each FG node, the method whose body it is.
 pub fn bodies(source: &fg::Program) -> Vec<Option<MethodId>> {
     let mut body_of = vec![None; source.code.nodes.len()];
-    source.decls.method_ids().for_each(|method| body_of[source.decls[method].body.index()] = Some(method));
+    for method in source.decls.method_ids() {
+        body_of[source.decls[method].body.index()] = Some(method);
+    }
     body_of
 }
 
@@ -86,7 +89,10 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             (outermost[j.source.index()], linked[j.term.index()]) = (Some(judgement), true);
             let operands =
                 if j.rule.is_sub() { 1 } else { subject.source.value_operands(j.source).len() as u32 };
-            let level = decls.fgg().filter(|_| !j.rule.is_sub()).and_then(|fgg| fgg.level_of_type(j.source));
+            let level = match decls.fgg() {
+                Some(fgg) if !j.rule.is_sub() => fgg.level_of_type(j.source),
+                _ => None,
+            };
             links.push(Link {
                 judgement,
                 rule: j.rule,
@@ -268,13 +274,16 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             let ty = if let Role::Variable(at) = fgg[ty].role { self.head_at(level_of_type(at)) } else { ty };
             self.variable(ty, at + 1, receiver + 2 + at)?;
         }
-        for at in (0..outer + own).filter(|_| fgg.has_representations()) {
-            let descriptor = TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level_of_type(at)]).0);
-            self.variable(
-                descriptor,
-                level_of_type(at),
-                if at < outer { 1 + outer + at } else { evidence + own + at - outer },
-            )?;
+        if fgg.has_representations() {
+            for at in 0..outer + own {
+                let descriptor =
+                    TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level_of_type(at)]).0);
+                self.variable(
+                    descriptor,
+                    level_of_type(at),
+                    if at < outer { 1 + outer + at } else { evidence + own + at - outer },
+                )?;
+            }
         }
         Ok(())
     }

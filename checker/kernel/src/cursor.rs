@@ -8,7 +8,7 @@ use featherstep_languages::values::state::Halt;
 
 use super::stop::Stop;
 
-pub struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     pub tape: &'a mut dyn Tape,
     /// Why the latest [`Stop::Invalid`] was given.
     pub error: Option<Error>,
@@ -19,11 +19,11 @@ pub struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(tape: &'a mut dyn Tape) -> Self {
+    pub(crate) fn new(tape: &'a mut dyn Tape) -> Self {
         Cursor { has_moves: tape.has_moves(), tape, error: None, events: Vec::new(), at: 0 }
     }
 
-    pub fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
+    pub(crate) fn start(&mut self, request: &Request) -> Result<Option<Forecast>, Error> {
         self.events.clear();
         self.at = 0;
         self.tape.start(request)
@@ -44,7 +44,7 @@ impl<'a> Cursor<'a> {
 
     /// The next event must be `due`.
     #[inline(always)]
-    pub fn event(&mut self, due: Event) -> Result<(), Stop> {
+    pub(crate) fn event(&mut self, due: Event) -> Result<(), Stop> {
         if self.events.get(self.at) != Some(&due) {
             self.event_in_next_batch(due)?;
         }
@@ -71,7 +71,7 @@ impl<'a> Cursor<'a> {
 
     /// The transition just read must go on to define `value`. A batch never ends between the two.
     #[inline(always)]
-    pub fn definition(&mut self, heap: &Heap, value: Value) -> Result<(), Stop> {
+    pub(crate) fn definition(&mut self, heap: &Heap, value: Value) -> Result<(), Stop> {
         let (mut at, mut agrees) = (self.at, true);
         Event::definition(heap, value, |due| {
             agrees &= self.events.get(at) == Some(&due);
@@ -97,7 +97,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The run must have no further event.
-    pub fn end(&mut self) -> Result<(), Error> {
+    pub(crate) fn end(&mut self) -> Result<(), Error> {
         let extra = self.peek()?;
         extra.map_or(Ok(()), |extra| {
             Err(self.tape.blame(self.at, format!("the run is over, but the trace has {extra:?}")))

@@ -9,7 +9,9 @@ use super::replay::{Replay, Semantics, Stop};
 /// How a replayed run ended.
 #[derive(Clone, Debug)]
 pub struct Ending {
+    /// How the run ends.
     pub outcome: Outcome,
+    /// Why the replay stopped.
     pub halt: Halt,
     /// A checked certificate, and the state at the end of its lap.
     pub certificate: Option<Box<(Divergence, State)>>,
@@ -22,7 +24,7 @@ impl Ending {
     }
 
     /// No rule prints a hole, so every lap prints the same.
-    pub fn lap_output(&self) -> &[u8] {
+    pub(crate) fn lap_output(&self) -> &[u8] {
         self.certificate.as_ref().map_or(&[], |checked| &checked.1.output)
     }
 }
@@ -31,7 +33,9 @@ impl<L: Semantics> Replay<'_, L> {
     /// Replays the rest of the run, and checks that the trace ends there and as forecast.
     #[inline(never)]
     pub fn finish(&mut self) -> Result<Ending, Error> {
-        let (halt, forecast, line) = (self.drain()?, self.forecast.take(), self.cursor.tape.start_line());
+        let halt = self.drain()?;
+        let forecast = self.forecast.take();
+        let line = self.cursor.tape.start_line();
         let blame =
             |message: &str| line.map_or_else(|| Error::whole(message), |line| Error::on_line(line, message));
         let divergence = match &forecast {

@@ -28,7 +28,7 @@ impl Index {
 
     /// The index of a body, with k'' steps in the receiver and Σ in the arguments.
     #[inline]
-    pub fn of_body(self, receiver: Steps, arguments: Steps) -> Index {
+    pub(crate) fn of_body(self, receiver: Steps, arguments: Steps) -> Index {
         self.after(receiver).min(self.after(arguments)) - Index(1)
     }
 }
@@ -48,8 +48,10 @@ pub enum Rules {
 }
 
 impl Rules {
+    /// Every choice, the paper's first.
     pub const ALL: [Rules; 3] = [Rules::Paper, Rules::Strict, Rules::MethodLe];
 
+    /// Its word on the command line.
     pub fn name(self) -> &'static str {
         self.into()
     }

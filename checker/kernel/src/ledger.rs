@@ -12,13 +12,17 @@ use crate::index::{Index, Rules};
 /// A witness whose evaluation has started.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Pending {
+    /// Its number, in the order in which evaluations start.
     pub id: u64,
+    /// Its node of the derivation.
     pub judgement: JudgementId,
+    /// That judgement's rule.
     pub rule: Rule,
+    /// The type at which its results are related.
     pub ty: TypeId,
     /// The frames on each machine's continuation at its start.
-    pub fg_depth: u32,
-    pub tl_depth: u32,
+    pub(crate) fg_depth: u32,
+    pub(crate) tl_depth: u32,
     k: Index,
     operands: u32,
     finished: u32,
@@ -33,6 +37,7 @@ pub struct Pending {
 }
 
 impl Pending {
+    /// A witness whose evaluation starts now.
     #[inline(always)]
     pub fn new(
         (judgement, rule, ty): (JudgementId, Rule, TypeId),
@@ -100,16 +105,22 @@ impl Difference for Pending {
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Status {
+    /// It is true wherever it was checked.
     Holds,
+    /// It is false somewhere.
     Refuted,
+    /// There is no answer.
     Undecided,
+    /// The program has no instance of it.
     NotExercised,
+    /// It says nothing of such a target.
     NotApplicable,
     /// Only of a witness: its index is too small for its clause to apply.
     Vacuous,
 }
 
 impl Status {
+    /// Its word in reports.
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -118,50 +129,73 @@ impl Status {
 /// The end of an evaluation: one point along a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Moment {
+    /// The FG steps so far.
     pub fg_steps: Steps,
+    /// The TL steps so far.
     pub tl_steps: Steps,
+    /// The index of the witness that ends here.
     pub k: Index,
+    /// Its k − k′.
     pub residual: Index,
 }
 
 /// A listed witness.
 #[derive(Clone, Debug)]
 pub struct Row {
+    /// The witness that it is part of.
     pub parent: Option<u64>,
+    /// Its node of the derivation.
     pub judgement: JudgementId,
+    /// Its index.
     pub k: Index,
     /// The FG and TL steps before it.
     pub start: (Steps, Steps),
+    /// Its FG steps.
     pub k_prime: Steps,
+    /// Its TL steps.
     pub tl_steps: Steps,
+    /// How its evaluation ends.
     pub outcome: Outcome,
+    /// Whether its results are related.
     pub status: Status,
+    /// For a call, the index that the replayed proof has to spare.
     pub slack: Option<i64>,
+    /// The start of its two results.
     pub values: Option<(String, String)>,
 }
 
 /// A call at which the replayed proof falls short.
 #[derive(Clone, Copy, Debug)]
 pub struct ShortCall {
+    /// The call.
     pub judgement: JudgementId,
+    /// Its index.
     pub k: Index,
+    /// The FG steps of its receiver.
     pub receiver: Steps,
+    /// The FG steps of its arguments.
     pub arguments: Steps,
 }
 
 /// A witness whose own TL steps are not the table's.
 #[derive(Clone, Copy, Debug)]
 pub struct Overrun {
+    /// The witness's node of the derivation.
     pub judgement: JudgementId,
+    /// Its TL steps in the run.
     pub took: Steps,
+    /// Its TL steps by the table.
     pub expected: Steps,
 }
 
 /// For one rule: its witnesses that held, its other ones, and the TL steps of their own.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
+    /// The witnesses that are not known to hold.
     pub unsettled: u64,
+    /// The witnesses that hold.
     pub held: u64,
+    /// Their own TL steps.
     pub tl_steps: Steps,
 }
 impl Tally {
@@ -171,6 +205,7 @@ impl Tally {
         self.tl_steps.0 += took.0;
     }
 
+    /// All that are counted.
     pub fn witnesses(&self) -> u64 {
         self.held + self.unsettled
     }
@@ -181,22 +216,31 @@ const MOMENTS: usize = 1024;
 /// Only this many listed witnesses show their values.
 const WITH_VALUES: u64 = 300;
 
+/// The witnesses of a run: those pending, their indices, and their cost.
 #[derive(Default)]
 pub struct Ledger {
+    /// The witnesses so far.
     pub count: u64,
+    /// Those that are listed.
     pub rows: Vec<Row>,
+    /// Points along the run.
     pub timeline: Vec<Moment>,
+    /// One for each td-rule.
     pub tallies: [Tally; Rule::ALL.len()],
     /// Bodies entered: the calls in the trace.
     pub calls: u64,
+    /// The calls at which the replayed proof falls short.
     pub gaps: u64,
+    /// The first of them.
     pub first_gap: Option<ShortCall>,
     /// The witnesses whose cost was compared with the table, and the first that differs.
     pub costed: u64,
+    /// The first witness whose cost is not the table's.
     pub overrun: Option<Overrun>,
     /// In an FGG program. For each judgement: the rule that refines it, with its surcharge. Then the
     /// tallies of those rules.
     pub refined: Vec<Option<(GenericRule, Option<Steps>)>>,
+    /// One for each rule for generics.
     pub generic_tallies: [Tally; GenericRule::ALL.len()],
     /// For each row, the types in FG's environment, by their levels.
     pub types: Vec<Vec<(usize, String)>>,
@@ -219,29 +263,32 @@ impl Ledger {
         Ledger { rules, listed, capacity, skip, ..Ledger::default() }
     }
 
+    /// The newest pending witness.
     #[inline(always)]
     pub fn innermost(&self) -> Option<&Pending> {
         self.stack.last()
     }
 
+    /// How many witnesses are pending.
     #[inline(always)]
     pub fn pending(&self) -> usize {
         self.stack.len()
     }
 
+    /// Whether it has no room for more.
     #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.stack.len() > self.capacity
     }
 
     /// The type of the witness closed last.
-    pub fn last_operand_type(&self) -> TypeId {
+    pub(crate) fn last_operand_type(&self) -> TypeId {
         self.last_type
     }
 
     /// The index for the premise that starts at FG step `now`, and whether it has new variables.
     #[inline(always)]
-    pub fn index_of_next(&mut self, now: Steps) -> (Index, bool) {
+    pub(crate) fn index_of_next(&mut self, now: Steps) -> (Index, bool) {
         let Some(parent) = self.stack.last() else { return (Index(0), false) };
         if parent.finished < parent.operands {
             return (parent.k, false);
@@ -266,6 +313,7 @@ impl Ledger {
         (parent.k.of_body(receiver, arguments), parent.rule != Rule::TdIf)
     }
 
+    /// Starts a witness.
     #[inline(always)]
     pub fn open(&mut self, witness: Pending) {
         if self.count < self.listed {
@@ -277,8 +325,9 @@ impl Ledger {
 
     #[cold]
     fn list(&mut self, &Pending { judgement, k, fg_start, tl_start, .. }: &Pending) {
-        let (parent, outcome, status) =
-            (self.stack.last().map(|parent| parent.id), Outcome::OutOfFuel, Status::Undecided);
+        let parent = self.stack.last().map(|parent| parent.id);
+        let outcome = Outcome::OutOfFuel;
+        let status = Status::Undecided;
         self.rows.push(Row {
             parent,
             judgement,
@@ -294,11 +343,11 @@ impl Ledger {
     }
 
     #[inline(always)]
-    pub fn wants_values(&self, id: u64) -> bool {
+    pub(crate) fn wants_values(&self, id: u64) -> bool {
         id < self.listed.min(WITH_VALUES)
     }
 
-    pub fn show_values(&mut self, id: u64, values: (String, String)) {
+    pub(crate) fn show_values(&mut self, id: u64, values: (String, String)) {
         self.rows[id as usize].values = Some(values);
     }
 
@@ -310,7 +359,7 @@ impl Ledger {
     }
 
     /// The witness closed last has a value of a generic struct.
-    pub fn note_generic_value(&mut self) {
+    pub(crate) fn note_generic_value(&mut self) {
         if let Some(call) = self.stack.last_mut() {
             call.is_prepaid |= call.rule == Rule::TdCallIface && call.finished == 1;
         }

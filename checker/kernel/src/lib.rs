@@ -5,17 +5,19 @@
 //! | --- | --- |
 //! | [`replay`], with the rules of each language | that a trace is a run |
 //! | [`ending`] | that it ends as it says |
-//! | [`certificate`] | that a run diverges |
+//! | [`divergence`] | that a run diverges |
 //! | [`relation`] | red-rel-exp on two runs, and red-rel-struct and red-rel-iface on their values |
 //! | [`align`], with the [`ledger`] | the witness for every evaluated node |
 //! | [`derivation`] | that a derivation follows the td-rules |
 //! | [`proof`] | that a certificate proves an obligation for all arguments |
 
+#![warn(missing_docs, unreachable_pub)]
+
 pub mod align;
-pub mod certificate;
 mod common_rules;
 mod cursor;
 pub mod derivation;
+pub mod divergence;
 pub mod ending;
 mod fg_rules;
 pub mod index;
@@ -33,12 +35,16 @@ use featherstep_languages::{Translation, fg, tl};
 /// The two programs to relate, and the derivation that links them if there is one.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
+    /// The FG program.
     pub source: &'a fg::Program,
+    /// The TL program.
     pub target: &'a tl::Program,
+    /// Absent for a foreign target.
     pub derivation: Option<&'a Derivation>,
 }
 
 impl<'a> Subject<'a> {
+    /// A program with our own translation of it.
     pub fn translated(source: &'a fg::Program, translation: &'a Translation) -> Self {
         Subject { source, target: &translation.target, derivation: Some(&translation.derivation) }
     }

@@ -16,10 +16,14 @@ use hashbrown::HashSet;
 use super::ending::Ending;
 use crate::Subject;
 
+/// One step from a value to a part of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Turn {
+    /// Into a field.
     Field(Name),
+    /// To the entry at this position, for this method.
     Slot(usize, Name),
+    /// So many steps, which are not shown.
     Skipped(usize),
 }
 
@@ -42,16 +46,22 @@ impl Path {
     }
 }
 
+/// Why two values are not related.
 #[derive(Clone, Debug)]
 pub struct Mismatch {
+    /// The rule that fails.
     pub rule: &'static str,
+    /// How it fails.
     pub reason: String,
+    /// Where in the values.
     pub path: Path,
 }
 
 /// A dictionary entry: red-rel-iface needs `entry` to be related to `method`.
 pub struct Slot<'a> {
+    /// The method that it must be related to.
     pub method: MethodId,
+    /// The TL function.
     pub entry: Value,
     /// The FG value that the dictionary is for.
     pub holder: Value,
@@ -60,6 +70,7 @@ pub struct Slot<'a> {
 }
 
 impl Slot<'_> {
+    /// Where it is in the value.
     pub fn path(&self) -> Path {
         let mut path = self.relation.path();
         path.0.push(Turn::Slot(self.position, self.relation.decls[self.method].spec.name));
@@ -78,7 +89,7 @@ struct Pair {
 
 /// The lambda of `m@T` that takes the receiver. If T is generic, it must come right after the one that
 /// takes apart the evidence. A closure of it is then `m@T` applied to the first value in its environment.
-pub fn receiver_lambda(decls: &Decls, target: &tl::Program, method: MethodId) -> Option<NodeId> {
+pub(crate) fn receiver_lambda(decls: &Decls, target: &tl::Program, method: MethodId) -> Option<NodeId> {
     let (first, outer) = (target.definition(Name(method.0))?, decls.type_parameters_of(method).0);
     if outer == 0 {
         return Some(first);
@@ -105,6 +116,7 @@ pub struct Relation<'a> {
 }
 
 impl<'a> Relation<'a> {
+    /// The relation between the values of these two programs.
     pub fn new(subject: Subject<'a>) -> Self {
         Relation {
             decls: &subject.source.decls,

@@ -10,17 +10,19 @@ use featherstep_languages::values::moves::{Action, Move, Place};
 use featherstep_languages::values::state::{Control, Frame, Halt, State};
 use featherstep_languages::{Entry, Error, Language, Steps};
 
-use super::certificate;
 use super::cursor::Cursor;
+use super::divergence;
 
 pub use super::stop::Stop;
 
 /// What a rule leaves to do.
 #[repr(align(32))] // Too wide to be packed into a register, so each rule jumps straight to its arm.
 pub enum Reduct {
+    /// A value.
     Value(Value),
     /// A branch or a body.
     Expression(NodeId),
+    /// The node's first branch.
     FirstBranch,
     /// The same node, with other operands.
     Again,
@@ -37,13 +39,17 @@ pub trait Semantics: Language {
 pub enum Mark {
     /// The evaluation of a node other than a variable starts.
     Entered(NodeId),
+    /// The value of this variable.
     LookedUp(NodeId, Value),
     /// A value is about to return to the continuation.
     Produced(Value),
 }
 
+/// One side's run, worked out by the rules and compared with its tape.
 pub struct Replay<'a, L> {
+    /// The program that runs.
     pub program: &'a L,
+    /// Where the run has come to.
     pub state: State,
     /// The state before each of the first `wanted_samples` steps.
     pub samples: Vec<State>,
@@ -59,6 +65,7 @@ pub struct Replay<'a, L> {
 }
 
 impl<'a, L: Semantics> Replay<'a, L> {
+    /// A replay that has yet to start.
     pub fn new(program: &'a L, tape: &'a mut dyn Tape) -> Self {
         Replay {
             program,
@@ -167,7 +174,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
     }
 
     /// Stops the run for want of memory outside the state.
-    pub fn exhaust(&mut self) {
+    pub(crate) fn exhaust(&mut self) {
         self.stopped.get_or_insert(Stop::Halt(Halt::Memory));
     }
 
@@ -262,7 +269,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
 
     #[cold]
     fn at_loop(&mut self, body: NodeId) {
-        if self.due.take_if(|(_, pattern)| certificate::is_instance(pattern, body, &self.state)).is_some()
+        if self.due.take_if(|(_, pattern)| divergence::is_instance(pattern, body, &self.state)).is_some()
             && self.forecast.is_none()
         {
             self.state.control = Control::Eval(self.program.moves().start(body));

@@ -32,22 +32,22 @@ impl<T> Default for Stack<T> {
 
 impl<T: Difference> Stack<T> {
     #[inline(always)]
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.packed.len() * CHUNK + self.newest.len()
     }
 
     #[inline(always)]
-    pub fn last(&self) -> Option<&T> {
+    pub(crate) fn last(&self) -> Option<&T> {
         self.newest.last()
     }
 
     #[inline(always)]
-    pub fn last_mut(&mut self) -> Option<&mut T> {
+    pub(crate) fn last_mut(&mut self) -> Option<&mut T> {
         self.newest.last_mut()
     }
 
     #[inline(always)]
-    pub fn push(&mut self, item: T) {
+    pub(crate) fn push(&mut self, item: T) {
         if self.newest.len() == 2 * CHUNK {
             self.pack();
         }
@@ -55,7 +55,7 @@ impl<T: Difference> Stack<T> {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<T> {
+    pub(crate) fn pop(&mut self) -> Option<T> {
         if self.newest.len() == 1 {
             self.unpack();
         }
@@ -64,7 +64,8 @@ impl<T: Difference> Stack<T> {
 
     #[cold]
     fn pack(&mut self) {
-        let (mut distinct, mut numbers) = (Vec::new(), HashMap::new());
+        let mut distinct = Vec::new();
+        let mut numbers = HashMap::new();
         let number = |pair: &[T]| {
             *numbers.entry(pair[1].minus(pair[0])).or_insert_with_key(|&difference| {
                 distinct.push(difference);
@@ -104,7 +105,9 @@ mod tests {
 
     #[test]
     fn packing_changes_nothing() {
-        let (mut stack, mut plain, mut random) = (Stack::default(), Vec::new(), fastrand::Rng::with_seed(1));
+        let mut stack = Stack::default();
+        let mut plain = Vec::new();
+        let mut random = fastrand::Rng::with_seed(1);
         for (pushes, pops) in [(5 * CHUNK, 3 * CHUNK + 7), (2 * CHUNK, CHUNK), (1, 4 * CHUNK)] {
             for item in (0..pushes).map(|at| random.u64(..) >> (at / 1000 % 64)) {
                 stack.push(item);

@@ -1,5 +1,7 @@
 //! A certificate as a Coq term. A mistake here can only make Coq refuse a proof.
 
+use std::collections::BTreeSet;
+
 use featherstep_kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
 use featherstep_kernel::proof::theory::Theory;
 use featherstep_languages::Entry;
@@ -14,7 +16,6 @@ use featherstep_languages::values::pool::Snapshot;
 use featherstep_machines::Run;
 
 use super::terms::{Writer, list, literal, nat, prim};
-use featherstep_kernel::proof::in_order;
 
 /// Coq makes its fuel in unary.
 const MOST_FUEL: u64 = 1 << 24;
@@ -124,8 +125,9 @@ impl Writer<'_> {
         let endless =
             list(endless.map(|method| self.method(Name(method.0))).map(|(m, s)| format!("({m}, {s})")));
 
-        let names =
-            in_order(decls.methods.iter().map(|method| method.spec.name.index())).into_iter().map(Name::at);
+        let names = BTreeSet::from_iter(decls.methods.iter().map(|method| method.spec.name.index()))
+            .into_iter()
+            .map(Name::at);
         let printing = list(
             names.filter(|&name| theory.effects.may_print(source, name)).map(|name| self.method_name(name)),
         );

@@ -9,8 +9,9 @@ mod terms;
 mod tests;
 pub mod theory;
 
+use std::collections::BTreeSet;
+
 use featherstep_kernel::proof::certificate::Rule;
-use featherstep_kernel::proof::in_order;
 use featherstep_languages::reading::limits::SHOWN_CHARS;
 use featherstep_languages::records::tape::Side;
 use featherstep_languages::values::names::Name;
@@ -248,7 +249,7 @@ impl Writer<'_> {
     /// The theorem of a proved program, and the one that says that its certificate is refused.
     fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
         let hidden = self.source.decls.methods.iter().filter(|method| method.hidden);
-        let hidden = in_order(hidden.map(|method| method.spec.name.index()));
+        let hidden = BTreeSet::from_iter(hidden.map(|method| method.spec.name.index()));
         let hidden = list(hidden.into_iter().map(|name| self.method_name(Name::at(name))));
         let entry = "(declarations source) (method (declarations source) (lets target) h k)";
         let (methods, theorem, checker) = match (has_methods, self.has_scalars()) {

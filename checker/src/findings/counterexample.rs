@@ -13,18 +13,22 @@ pub struct Probe {
     pub method: String,
     /// The TL function that stands for it.
     pub entry: String,
+    /// The FG receiver.
     pub receiver: String,
+    /// The FG arguments.
     pub arguments: Vec<String>,
     /// Where in its result the fault, or the next probe's dictionary slot, is.
     pub path: String,
 }
 
+/// Why a pair is refuted.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counterexample {
     /// The statement that it refutes.
     pub lemma: Lemma,
     /// The rule of the relation that fails.
     pub rule: String,
+    /// What goes wrong, in a sentence.
     pub reason: String,
     /// The failing field or dictionary slot.
     pub path: String,
@@ -32,6 +36,7 @@ pub struct Counterexample {
     pub probes: Vec<Probe>,
     /// The two results that differ: the last probe's, or without probes, the programs'.
     pub fg: String,
+    /// What TL has there.
     pub tl: String,
 }
 

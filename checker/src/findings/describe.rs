@@ -15,7 +15,7 @@ use crate::{Attribution, Dictionaries, Gap, GenericCost, Index, Rules, Witness};
 /// The types in an environment, by their levels.
 type Types = Vec<(usize, String)>;
 
-pub struct Describer<'a> {
+pub(crate) struct Describer<'a> {
     source: &'a fg::Program,
     lines: OnceCell<Lines<'a>>,
     /// The variables at each node that has been asked about.
@@ -23,13 +23,13 @@ pub struct Describer<'a> {
 }
 
 /// The start of the text at `span`, on one line.
-pub fn snippet(source: &fg::Program, span: Span) -> String {
+pub(crate) fn snippet(source: &fg::Program, span: Span) -> String {
     let start: String = source.text[span.range()].chars().take(240).collect();
     cut(&start.split_whitespace().collect::<Vec<_>>().join(" "), 60)
 }
 
 impl<'a> Describer<'a> {
-    pub fn new(source: &'a fg::Program) -> Self {
+    pub(crate) fn new(source: &'a fg::Program) -> Self {
         Describer { source, lines: OnceCell::new(), scopes: RefCell::default() }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Describer<'a> {
     }
 
     /// Such as ``td-access of `this.pred` at 4:38``.
-    pub fn judgement(&self, derivation: &Derivation, judgement: JudgementId) -> String {
+    pub(crate) fn judgement(&self, derivation: &Derivation, judgement: JudgementId) -> String {
         let span = self.span(derivation, judgement);
         let (line, column) = self.locate(span);
         let (rule, node) = (derivation[judgement].rule, derivation[judgement].source);
@@ -64,7 +64,13 @@ impl<'a> Describer<'a> {
     }
 
     /// A row of the ledger. Without a derivation, it is main's.
-    pub fn witness(&self, derivation: Option<&Derivation>, id: usize, row: Row, types: &[Types]) -> Witness {
+    pub(crate) fn witness(
+        &self,
+        derivation: Option<&Derivation>,
+        id: usize,
+        row: Row,
+        types: &[Types],
+    ) -> Witness {
         let judgement = derivation.map(|derivation| &derivation[row.judgement]);
         let (node, ty): (_, TypeId) =
             judgement.map_or((self.source.main, self.source.ty()), |j| (j.source, j.ty));
@@ -110,7 +116,7 @@ impl<'a> Describer<'a> {
                 &self.instance(node),
             ]
             .concat(),
-            values: values.filter(|_| !is_hidden),
+            values: if is_hidden { None } else { values },
         }
     }
 
@@ -140,7 +146,7 @@ impl<'a> Describer<'a> {
         written.split_inclusive(['[', ']', ',', ' ']).map(in_run).collect()
     }
 
-    pub fn short_call(&self, derivation: &Derivation, call: ShortCall) -> Gap {
+    pub(crate) fn short_call(&self, derivation: &Derivation, call: ShortCall) -> Gap {
         let span = self.span(derivation, call.judgement);
         let (line, column) = self.locate(span);
         // The arithmetic is the same at any larger k, and easier to follow away from 0.
@@ -161,7 +167,7 @@ impl<'a> Describer<'a> {
     }
 
     /// Under method-≤, the induction of Lemma 2 falls short once for each declared method.
-    pub fn short_inductions(&self, rules: Rules) -> (u64, Option<Gap>) {
+    pub(crate) fn short_inductions(&self, rules: Rules) -> (u64, Option<Gap>) {
         let decls = &self.source.decls;
         let short: Vec<_> = decls
             .method_ids()
@@ -182,12 +188,12 @@ impl<'a> Describer<'a> {
 }
 
 /// The rules that the run used.
-pub fn attribution(ledger: &Ledger) -> Vec<Attribution> {
+pub(crate) fn attribution(ledger: &Ledger) -> Vec<Attribution> {
     let used = Rule::ALL.into_iter().zip(ledger.tallies).filter(|(_, it)| it.witnesses() > 0);
     used.map(|(rule, it)| Attribution { rule, witnesses: it.witnesses(), tl_steps: it.tl_steps }).collect()
 }
 
-pub fn dictionaries(source: &fg::Program, ledger: &Ledger) -> Option<Dictionaries> {
+pub(crate) fn dictionaries(source: &fg::Program, ledger: &Ledger) -> Option<Dictionaries> {
     let representations = source.decls.fgg()?.has_representations();
     let generic = source.instances().and_then(|instances| instances.program.generic());
     let used = GenericRule::ALL.iter().zip(ledger.generic_tallies).filter(|(_, it)| it.witnesses() > 0);

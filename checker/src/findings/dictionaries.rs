@@ -15,10 +15,14 @@ pub struct Dictionaries {
     pub cost: Vec<GenericCost>,
 }
 
+/// The evaluations of one rule for generics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct GenericCost {
+    /// The rule.
     pub rule: GenericRule,
+    /// How many there are.
     pub witnesses: u64,
+    /// Their own TL steps.
     pub tl_steps: Steps,
 }
 

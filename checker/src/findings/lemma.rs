@@ -8,20 +8,35 @@ use crate::{Status, Verdict};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "&'static str", try_from = "String")]
 pub enum Lemma {
+    /// Theorem 1.
     Program,
+    /// Lemma 1.
     Expression,
+    /// Lemma 2.
     Method,
+    /// Lemma 3.
     Typing,
+    /// Lemma 4.
     FgDeterminism,
+    /// Lemma 5.
     TlDeterminism,
+    /// Lemma 6.
     Monotonicity,
+    /// Lemma 7.
     MethodMonotonicity,
+    /// Lemma 8.
     DeclsMonotonicity,
+    /// Lemma 9.
     SourceStep,
+    /// Lemma 10.
     TargetSteps,
+    /// Lemma 11.
     SameValue,
+    /// Lemma 12.
     Constructors,
+    /// Lemma 13.
     Destructors,
+    /// The cost table and its bound, which are not the paper's.
     Cost,
 }
 
@@ -44,14 +59,17 @@ const TABLE: [(Lemma, &str, &str); 15] = [
 ];
 
 impl Lemma {
+    /// All of them, in the paper's order.
     pub fn all() -> impl Iterator<Item = Lemma> {
         TABLE.iter().map(|row| row.0)
     }
 
+    /// Its key in reports, such as `lemma-1`.
     pub fn id(self) -> &'static str {
         TABLE[self as usize].1
     }
 
+    /// What it says, in a few words.
     pub fn statement(self) -> &'static str {
         TABLE[self as usize].2
     }
@@ -78,10 +96,14 @@ impl TryFrom<String> for Lemma {
     }
 }
 
+/// How a lemma has fared on one program.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LemmaResult {
+    /// The lemma.
     pub id: Lemma,
+    /// Whether it holds.
     pub status: Status,
+    /// How many instances were checked.
     pub instances: u64,
     /// Why the first failing instance fails.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -102,6 +124,7 @@ impl Default for Lemmas {
 }
 
 impl Lemmas {
+    /// Counts instances that hold.
     pub fn held(&mut self, lemma: Lemma, instances: u64) {
         let row = &mut self.0[lemma as usize];
         row.instances += instances;
@@ -110,6 +133,7 @@ impl Lemmas {
         }
     }
 
+    /// Records an instance that fails.
     pub fn refuted(&mut self, lemma: Lemma, why: impl Into<String>) {
         let row = &mut self.0[lemma as usize];
         (row.status, row.instances) = (Status::Refuted, row.instances + 1);
@@ -138,6 +162,7 @@ impl Lemmas {
         }
     }
 
+    /// One for each lemma.
     pub fn results(&self) -> &[LemmaResult] {
         &self.0
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Counterexample, Index, Scope};
 
+/// What is known of an obligation, or of a whole target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
@@ -17,10 +18,12 @@ pub enum ProofStatus {
 }
 
 impl ProofStatus {
+    /// Its word in reports.
     pub fn name(self) -> &'static str {
         self.into()
     }
 
+    /// The exit code of `prove`.
     pub fn exit_code(self) -> u8 {
         [0, 3, 1][self as usize]
     }
@@ -55,9 +58,13 @@ pub enum Certification {
 /// A case in which the two sides would not meet.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OpenCase {
+    /// What the case assumes.
     pub conditions: Vec<String>,
+    /// Where FG has stopped.
     pub fg: String,
+    /// Where TL has stopped.
     pub tl: String,
+    /// Why no rule applies.
     pub why: String,
     /// Where in the source FG is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -70,19 +77,25 @@ pub struct OpenCase {
 /// A line of a proof's tree. The deeper lines that follow it belong to it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ProofLine {
+    /// How deep it is in the tree.
     pub depth: u32,
+    /// The rule, and what it is applied to.
     pub text: String,
 }
 
 /// Main, or a method with a TL function.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Obligation {
+    /// `main`, a method such as `m@T`, or a lemma.
     pub name: String,
+    /// Whether it is proved.
     pub status: ProofStatus,
+    /// The cases that were looked at.
     pub cases: u64,
     /// Why it is open or refuted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// The first case that has no proof.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub case: Option<OpenCase>,
     /// Open obligations that its proof rests on. It is proved only given those.
@@ -93,6 +106,7 @@ pub struct Obligation {
     pub tree: Vec<ProofLine>,
 }
 
+/// The proof of a target, or what is missing from it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Proof {
     /// `proved` only if every obligation is.
@@ -102,6 +116,7 @@ pub struct Proof {
     /// Whether only Theorem 1 was asked for.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub whole_program: bool,
+    /// The methods, main and the lemmas.
     pub obligations: Vec<Obligation>,
     /// What to try, if it is refuted only for a method that may have been reshaped or dropped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -168,7 +183,10 @@ impl Proof {
 /// What [`prove`](crate::prove) finds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ProofReport {
+    /// The obligations, and how they have fared.
     pub proof: Proof,
+    /// An index from which main is known to be unrelated.
     pub refuted_from: Option<Index>,
+    /// Only if the target is refuted.
     pub counterexample: Option<Counterexample>,
 }

@@ -28,18 +28,23 @@ pub enum Verdict {
     Vacuous,
     /// An obligation has no proof, or a run has used up its fuel or memory.
     Undecided,
+    /// The input is no program, or no trace.
     Rejected,
+    /// The relation, or a lemma, fails.
     Refuted,
 }
 
 impl Verdict {
+    /// All of them, from best to worst.
     pub const ALL: [Verdict; 5] =
         [Verdict::Holds, Verdict::Vacuous, Verdict::Undecided, Verdict::Rejected, Verdict::Refuted];
 
+    /// Its word in reports.
     pub fn name(self) -> &'static str {
         self.into()
     }
 
+    /// The exit code of `check`.
     pub fn exit_code(self) -> u8 {
         [0, 0, 3, 2, 1][self as usize]
     }
@@ -52,6 +57,7 @@ pub struct Loop {
     pub kind: String,
     /// The steps before the looping call.
     pub entered: Steps,
+    /// The steps of one lap.
     pub lap: Steps,
     /// The body that recurs, with `_` for the parts that a lap never looks at.
     pub pattern: String,
@@ -77,12 +83,18 @@ fn describe(program: &impl Language, certificate: &Divergence, reached: &State) 
     }
 }
 
+/// How one machine's run has ended.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MachineReport {
+    /// A value, a panic, divergence, or none of these.
     pub outcome: Outcome,
+    /// Reductions, as the paper counts them.
     pub steps: Steps,
+    /// Moves of the machine, steps included.
     pub transitions: Transitions,
+    /// The start of the result.
     pub value: Option<String>,
+    /// Only for a divergence.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Loop>,
     /// Whether `out-of-fuel` means that memory ran out.
@@ -94,6 +106,7 @@ pub struct MachineReport {
 }
 
 impl MachineReport {
+    /// The report of a run that has come to `state`.
     pub fn new(
         program: &impl Language,
         state: &State,
@@ -142,20 +155,32 @@ impl MachineReport {
 pub struct Witness {
     /// Witnesses are numbered as their evaluations start.
     pub id: u64,
+    /// The witness that it is part of.
     pub parent: Option<u64>,
+    /// Its td-rule.
     pub rule: String,
+    /// The line of its expression, from 1.
     pub line: u32,
+    /// The column, from 1.
     pub column: u32,
+    /// The type at which its results are related.
     #[serde(rename = "type")]
     pub ty: String,
+    /// Its index.
     pub k: Index,
+    /// Its FG steps.
     pub k_prime: Steps,
+    /// k − k′, the index at which its results are related.
     pub residual: Index,
+    /// Its TL steps, those of its parts included.
     pub tl_steps: Steps,
     /// The steps of each machine before this evaluation.
     pub fg_start: Steps,
+    /// The same for TL.
     pub tl_start: Steps,
+    /// How its evaluation ends.
     pub outcome: Outcome,
+    /// Whether its results are related.
     pub status: Status,
     /// For a call whose body was entered.
     pub slack: Option<i64>,
@@ -170,15 +195,20 @@ pub struct Witness {
 /// The first place where the replayed proof falls short.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Gap {
+    /// The line of the call, from 1.
     pub line: u32,
+    /// The column, from 1.
     pub column: u32,
+    /// The index that is needed, and the one that there is.
     pub explanation: String,
 }
 
 /// What stands behind the method premise, which no run can cover.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Coverage {
+    /// The calls that main makes.
     pub calls_in_trace: u64,
+    /// Those at which the premise was checked.
     pub calls_checked: u64,
     /// Probes that gave an answer.
     pub probes: u64,
@@ -193,8 +223,11 @@ pub struct Coverage {
 /// The evaluations of one td-rule, and the TL steps that the trace shows for them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Attribution {
+    /// The rule.
     pub rule: Rule,
+    /// How many there are.
     pub witnesses: u64,
+    /// Their own TL steps.
     pub tl_steps: Steps,
 }
 
@@ -212,30 +245,46 @@ pub enum Relation {
 /// All that a check finds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Report {
+    /// The answer.
     pub verdict: Verdict,
     /// `core` or `extended`. The paper's theorem covers only the first.
     pub language: String,
+    /// Main's type.
     #[serde(rename = "type")]
     pub ty: String,
+    /// Main's index.
     pub k: Index,
     /// Absent if FG ran out of fuel.
     pub k_prime: Option<Steps>,
+    /// An index from which main is known to be unrelated.
     pub refuted_from: Option<Index>,
+    /// The same for the earlier relation of the APLAS paper.
     pub aplas_from: Option<Index>,
+    /// The source's run.
     pub fg: MachineReport,
+    /// The target's run.
     pub tl: MachineReport,
+    /// What the source has printed.
     pub output: String,
     /// Whether the target came without a derivation.
     pub foreign: bool,
+    /// How many were checked.
     pub witnesses: u64,
+    /// The choice of < and ≤ with which the proof was replayed.
     pub rules: Rules,
+    /// The calls at which that proof falls short.
     pub proof_gaps: u64,
+    /// The first of them.
     pub first_gap: Option<Gap>,
+    /// One for each lemma.
     pub lemmas: Vec<LemmaResult>,
+    /// What was tried of the methods.
     pub coverage: Coverage,
+    /// Only if something is refuted.
     pub counterexample: Option<Counterexample>,
     /// Absent for a foreign target.
     pub bound: Option<Bound>,
+    /// TL steps by td-rule. Empty for a foreign target.
     pub cost: Vec<Attribution>,
     /// The first witnesses, parents before children.
     pub witness_tree: Vec<Witness>,
@@ -273,6 +322,7 @@ impl Report {
         self.relation == Some(Relation::AsWritten)
     }
 
+    /// How this lemma has fared.
     pub fn lemma(&self, lemma: Lemma) -> Option<&LemmaResult> {
         self.lemmas.iter().find(|result| result.id == lemma)
     }

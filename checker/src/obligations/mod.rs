@@ -32,7 +32,7 @@ pub(crate) struct Proofs {
 
 impl Proofs {
     /// Searches for proofs, and has the kernel check them. The same subject gets the same proofs.
-    pub fn find(subject: Subject, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn find(subject: Subject, options: &Options) -> Result<Self, Error> {
         let memory = 8 * options.settings.machine_memory();
         let (certificate, notes) = crate::prover::search(subject, options, memory)?;
         Ok(Proofs {
@@ -45,7 +45,7 @@ impl Proofs {
     }
 
     /// Offers main's replayed runs as its proof.
-    pub fn offer_runs(&mut self, subject: Subject, main: &mut MainRuns) {
+    pub(crate) fn offer_runs(&mut self, subject: Subject, main: &mut MainRuns) {
         let (fg, tl) = main.sides();
         if self.checked.admit_runs(subject, fg, tl) {
             let lines = vec![ProofLine { depth: 0, text: "both runs are replayed, and end alike".into() }];
@@ -54,25 +54,25 @@ impl Proofs {
     }
 
     /// Whether no search for a counterexample is wanted.
-    pub fn is_settled(&self, options: &Options) -> bool {
+    pub(crate) fn is_settled(&self, options: &Options) -> bool {
         self.is_complete() && !options.probe_proved
     }
 
-    pub fn is_complete(&self) -> bool {
+    pub(crate) fn is_complete(&self) -> bool {
         self.checked.is_complete()
     }
 
     /// Whether `m@T` is related to its method, with nothing assumed.
-    pub fn is_proved(&self, method: MethodId) -> bool {
+    pub(crate) fn is_proved(&self, method: MethodId) -> bool {
         self.checked.is_proved(method.index())
     }
 
-    pub fn is_main_proved(&self) -> bool {
+    pub(crate) fn is_main_proved(&self) -> bool {
         self.checked.is_proved(self.main)
     }
 
     /// Whether the method, or else main, has a proof of its own, given the others.
-    pub fn has_proof(&self, method: Option<MethodId>) -> bool {
+    pub(crate) fn has_proof(&self, method: Option<MethodId>) -> bool {
         self.checked.assumes(method.map_or(self.main, MethodId::index)).is_ok()
     }
 
@@ -85,7 +85,7 @@ impl Proofs {
     }
 
     /// For each method, the arguments that lead to its failed cases, whichever function it was tried with.
-    pub fn scenarios(&self) -> Vec<Vec<&Scenario>> {
+    pub(crate) fn scenarios(&self) -> Vec<Vec<&Scenario>> {
         let mut all = vec![Vec::new(); self.main];
         for (number, notes) in self.notes.iter().enumerate() {
             let Some(own) = self.method(number).map(|method| &mut all[method.index()]) else { continue };

@@ -53,7 +53,9 @@ impl Proofs {
     /// Main, what the verdict requires, and what their proofs use.
     fn shown(&self) -> Vec<usize> {
         let (mut is_shown, mut todo) = (vec![false; self.notes.len()], self.checked.required().to_vec());
-        todo.iter().for_each(|&number| is_shown[number] = true);
+        for &number in todo.iter() {
+            is_shown[number] = true;
+        }
         while let Some(number) = todo.pop() {
             let used = self.checked.assumes(number).into_iter().flatten().copied();
             todo.extend(used.filter(|&used| !std::mem::replace(&mut is_shown[used], true)));
@@ -66,7 +68,7 @@ impl Proofs {
     }
 
     /// `refutation` says why main or a method is refuted, if it is. `is_refuted` is about the whole.
-    pub fn summary(
+    pub(crate) fn summary(
         &self,
         subject: Subject,
         is_refuted: bool,
@@ -79,7 +81,7 @@ impl Proofs {
         let undermined = self.checked.resting_on(&refuted);
         let obligation = |number: usize| {
             let (notes, assumes) = (&self.notes[number], self.checked.assumes(number));
-            let case = notes.failures.first().filter(|_| assumes.is_err()).cloned();
+            let case = if assumes.is_err() { notes.failures.first().cloned() } else { None };
             let (status, reason) = match (why_refuted(number), undermined[number], assumes) {
                 (Some(why), ..) => (ProofStatus::Refuted, Some(why)),
                 (_, _, Err(Refusal { rule, premise })) => {

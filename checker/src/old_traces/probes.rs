@@ -27,7 +27,8 @@ pub(crate) fn probes(
         return Ok(arguments);
     }
     let (mut fg, mut tl) = (Replay::new(source, &mut **fg_tape), Replay::new(target, &mut **tl_tape));
-    let (body_of, mut captured) = (bodies(source), HashMap::new());
+    let body_of = bodies(source);
+    let mut captured = HashMap::new();
     while let Some(run) = reader.next_run()? {
         let (Entry { node, env }, no_probe) =
             (&run.entry, || Error::on_line(run.line, "this is not the start of a probe"));

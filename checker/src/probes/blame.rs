@@ -68,11 +68,11 @@ pub(crate) struct Observations {
 }
 
 impl Observations {
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.bytes
     }
 
-    pub fn list(&mut self, entries: Entries) -> usize {
+    pub(super) fn list(&mut self, entries: Entries) -> usize {
         *self.numbers.entry(entries).or_insert_with_key(|entries| {
             self.bytes += entries.iter().map(|(_, path)| 80 + size_of_val(&path.0[..])).sum::<usize>();
             self.lists.push(entries.clone());
@@ -80,7 +80,7 @@ impl Observations {
         })
     }
 
-    pub fn push(&mut self, observation: Observation) {
+    pub(super) fn push(&mut self, observation: Observation) {
         self.bytes += 2 * size_of::<Observation>() + size_of_val(&observation.values[..]);
         if let Cause::Results(_, shown) = &observation.cause {
             self.bytes += size_of::<Counterexample>() + shown.fg.len() + shown.tl.len() + shown.reason.len();
@@ -93,13 +93,14 @@ impl Observations {
     /// A probe that fails at j refutes red-rel-method at j + 1, but only if its arguments are
     /// related at j. That depends on smaller indices alone, so conjectures are settled in the order of
     /// their indices, and `counts` is asked with those settled so far.
-    pub fn solve(
+    pub(super) fn solve(
         &self,
         conjectures: usize,
         counts: impl Fn(&Observation, Index, &[Option<Failure>]) -> bool,
     ) -> Vec<Option<Failure>> {
         let mut failures = vec![None; conjectures];
-        let (mut candidates, mut waiting) = (BinaryHeap::new(), vec![Vec::new(); self.lists.len()]);
+        let mut candidates = BinaryHeap::new();
+        let mut waiting = vec![Vec::new(); self.lists.len()];
         for (at, observation) in self.all.iter().enumerate() {
             match observation.cause {
                 Cause::Results(j, _) => candidates.push(Reverse((j, at, 0))),
@@ -107,10 +108,12 @@ impl Observations {
             }
         }
         let mut places = vec![Vec::new(); if candidates.is_empty() { 0 } else { conjectures }];
-        for (number, list) in self.lists.iter().enumerate().filter(|_| !candidates.is_empty()) {
-            list.iter()
-                .enumerate()
-                .for_each(|(entry, &(conjecture, _))| places[conjecture].push((number, entry)));
+        if !candidates.is_empty() {
+            for (number, list) in self.lists.iter().enumerate() {
+                for (entry, &(conjecture, _)) in list.iter().enumerate() {
+                    places[conjecture].push((number, entry));
+                }
+            }
         }
         while let Some(Reverse((j, at, entry))) = candidates.pop() {
             let observation = &self.all[at];

@@ -8,13 +8,13 @@ use featherstep_languages::values::pool::Pool;
 use hashbrown::HashMap;
 
 /// A receiver and arguments, and how often the trace was seen to use them.
-pub struct Call {
+pub(crate) struct Call {
     pub values: Vec<Value>,
     pub times: u64,
 }
 
 #[derive(Default)]
-pub struct Calls {
+pub(crate) struct Calls {
     pub total: u64,
     /// For each method, its first distinct calls and then ever sparser later ones.
     pub by_method: Vec<Vec<Call>>,
@@ -23,15 +23,17 @@ pub struct Calls {
 }
 
 /// Replays an FG run, and keeps about `limit` distinct calls of each method in `pool`.
-pub fn collect(replay: &mut Replay<fg::Program>, pool: &mut Pool, limit: usize) -> Calls {
+pub(crate) fn collect(replay: &mut Replay<fg::Program>, pool: &mut Pool, limit: usize) -> Calls {
     let body_of = bodies(replay.program);
     let methods = replay.program.decls.methods.len();
     let mut calls = Calls { by_method: (0..methods).map(|_| Vec::new()).collect(), ..Calls::default() };
-    let (mut seen, mut positions) = (vec![0u64; methods], HashMap::new());
+    let mut seen = vec![0u64; methods];
+    let mut positions = HashMap::new();
     while let Ok(Mark::Entered(body) | Mark::LookedUp(body, _)) =
         replay.advance(|node| body_of[node.index()].is_some(), 0)
     {
-        let (method, state) = (body_of[body.index()].unwrap_or_default(), &mut replay.state);
+        let method = body_of[body.index()].unwrap_or_default();
+        let state = &mut replay.state;
         let kept = &mut calls.by_method[method.index()];
         calls.total += 1;
         seen[method.index()] += 1;

@@ -57,7 +57,7 @@ pub(crate) struct Conjectures<'a> {
 }
 
 impl<'a> Conjectures<'a> {
-    pub fn new(subject: Subject<'a>, helpers: Option<&'a Helpers>, universe: &mut Universe) -> Self {
+    pub(super) fn new(subject: Subject<'a>, helpers: Option<&'a Helpers>, universe: &mut Universe) -> Self {
         let decls = &subject.source.decls;
         let all = decls
             .method_ids()
@@ -74,7 +74,7 @@ impl<'a> Conjectures<'a> {
 
     /// Relates two runs, and adds the entries in their result, which lies `depth` probes from main. If it
     /// `keeps_holders`, the values that hold them are kept as receivers to try.
-    pub fn compare(
+    pub(super) fn compare(
         &mut self,
         universe: &mut Universe,
         ty: TypeId,
@@ -83,7 +83,9 @@ impl<'a> Conjectures<'a> {
         keeps_holders: bool,
     ) -> Comparison {
         let Conjectures { all, lost, relation, decls, helpers, others } = self;
-        let (fg_heap, mut entries, mut seen) = (&fg.1.heap, Vec::new(), HashSet::new());
+        let fg_heap = &fg.1.heap;
+        let mut entries = Vec::new();
+        let mut seen = HashSet::new();
         let each = |tl_heap: &Heap, slot: Slot| {
             let mut other_entry = || {
                 if others.len() >= OTHER_ENTRIES {

@@ -9,12 +9,12 @@ use crate::{Counterexample, Index, Lemma, Probe, Subject};
 
 impl Prober<'_> {
     /// Of `conjectures`, the one that fails from the least index, with that index.
-    pub fn first_to_fail(&self, conjectures: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
+    pub(crate) fn first_to_fail(&self, conjectures: impl Iterator<Item = usize>) -> Option<(Index, usize)> {
         conjectures.filter_map(|conjecture| Some((self.failures[conjecture]?.from, conjecture))).min()
     }
 
     /// The probes that refute `conjecture`, which was found at `path`.
-    pub fn counterexample(
+    pub(super) fn counterexample(
         &self,
         lemma: Lemma,
         mut conjecture: usize,

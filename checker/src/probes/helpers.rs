@@ -81,7 +81,7 @@ fn vet(
 
 impl Helpers {
     /// Only the methods that are `trusted` get a strict function.
-    pub fn new(
+    pub(super) fn new(
         Subject { source, target, .. }: Subject,
         trusted: impl Fn(MethodId) -> bool,
     ) -> Option<Helpers> {
@@ -96,10 +96,12 @@ impl Helpers {
         let name = |method| has_strict(method).then(|| format!("strict'{}", decls.method_name(method)));
         let mut text = format!("let {GIVE_UP} = \\X. \\Y. case () of [];\n");
         let fading = |method| has_strict(method).then(|| format!("fading'{}", decls.method_name(method)));
-        for ty in decls.type_ids().filter(|_| fits) {
-            text += &format!("vet{}@' = {};\n", ty.index(), vet(decls, ty, vetted, &name));
-            let walk = vet(decls, ty, faded, &|method| Some(fading(method)? + " d"));
-            text += &format!("fade{}@' = \\d. {walk};\n", ty.index());
+        if fits {
+            for ty in decls.type_ids() {
+                text += &format!("vet{}@' = {};\n", ty.index(), vet(decls, ty, vetted, &name));
+                let walk = vet(decls, ty, faded, &|method| Some(fading(method)? + " d"));
+                text += &format!("fade{}@' = \\d. {walk};\n", ty.index());
+            }
         }
         text.extend(decls.fgg().map(|fgg| functions(decls, fgg)));
         for (method, strict) in decls.method_ids().filter_map(|method| Some((method, name(method)?))) {
@@ -127,16 +129,16 @@ impl Helpers {
         Some(Helpers { target, helpers, behind })
     }
 
-    pub fn of(&self, method: MethodId) -> Option<Helper> {
+    pub(super) fn of(&self, method: MethodId) -> Option<Helper> {
         self.helpers[method.index()]
     }
 
-    pub fn method_behind(&self, strict: Tag) -> Option<MethodId> {
+    pub(crate) fn method_behind(&self, strict: Tag) -> Option<MethodId> {
         self.behind.get(&strict).copied()
     }
 
     /// A closed lambda that takes a receiver and arguments, and panics.
-    pub fn give_up(&self) -> Option<Tag> {
+    pub(super) fn give_up(&self) -> Option<Tag> {
         Some(Sort::Closure(self.target.definition_named(GIVE_UP)?).tag())
     }
 }

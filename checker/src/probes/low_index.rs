@@ -23,7 +23,7 @@ use crate::{Index, Subject};
 const NAMES: usize = 8;
 
 impl Prober<'_> {
-    pub fn try_low_indices(&mut self, proofs: &Proofs, budget: u64) -> Result<(), Error> {
+    pub(crate) fn try_low_indices(&mut self, proofs: &Proofs, budget: u64) -> Result<(), Error> {
         let Some(give_up) = self.helpers.and_then(|helpers| helpers.give_up()) else { return Ok(()) };
         let (decls, give_up) = (&self.subject.source.decls, self.universe.tl.intern(give_up, &[]));
         let (mut search, scenarios) = (Search::new(self, budget), proofs.scenarios());

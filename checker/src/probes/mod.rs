@@ -77,7 +77,7 @@ pub(crate) struct Probed<'a> {
 
 impl Probed<'_> {
     /// That to Theorem 1, or else that to Lemma 2.
-    pub fn counterexample(&self) -> Option<Counterexample> {
+    pub(crate) fn counterexample(&self) -> Option<Counterexample> {
         self.against_main.iter().chain(&self.against_methods).find_map(|found| found.shown.clone())
     }
 }
@@ -99,8 +99,9 @@ pub(crate) fn probe<'a>(
         helpers = Helpers::new(subject, |method| !options.whole_program || proofs.is_proved(method));
     }
     let target = helpers.as_ref().map_or(subject.target, |helpers| &helpers.target);
-    let (mut fg, mut tl, progress) =
-        (Live::of_steps(source), Live::of_steps(target), options.progress.as_deref());
+    let mut fg = Live::of_steps(source);
+    let mut tl = Live::of_steps(target);
+    let progress = options.progress.as_deref();
     let mut fg = Watched { tape: &mut fg, side: Side::Fg, progress };
     let mut tl = Watched { tape: &mut tl, side: Side::Tl, progress };
     let mut universe = universe.with_helpers(&source.decls, Some(target));
@@ -168,7 +169,7 @@ impl Prober<'_> {
     }
 
     /// The two runs just replayed, for a reader.
-    pub fn reports(&self, [fg, tl]: &[Ending; 2]) -> [MachineReport; 2] {
+    pub(crate) fn reports(&self, [fg, tl]: &[Ending; 2]) -> [MachineReport; 2] {
         [MachineReport::of(&self.fg, fg), MachineReport::of(&self.tl, tl)]
     }
 
@@ -191,7 +192,9 @@ impl Prober<'_> {
         }
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         let mut random = self.is_fgg().then(|| RandomArguments::new(self.subject, &mut self.universe));
-        let (mut at, mut has_failed, mut spent) = (0, false, Steps(0));
+        let mut at = 0;
+        let mut has_failed = false;
+        let mut spent = Steps(0);
         while let Some(&Conjecture { method, entry, depth, .. }) = self.conjectures.all.get(at) {
             let callable = self.is_callable(method);
             let is_late = at >= methods + FIRST_OTHER_ENTRIES;
@@ -338,9 +341,9 @@ impl Prober<'_> {
     }
 
     /// The conjectures for the entries in main's result, in the results of their probes, and so on.
-    pub fn reached_from(&self, main: &Comparison) -> Vec<usize> {
-        let (mut lists, mut seen) =
-            (vec![Vec::new(); self.conjectures.all.len()], vec![false; self.conjectures.all.len()]);
+    pub(crate) fn reached_from(&self, main: &Comparison) -> Vec<usize> {
+        let mut lists = vec![Vec::new(); self.conjectures.all.len()];
+        let mut seen = vec![false; self.conjectures.all.len()];
         for observation in &self.observations.all {
             if let blame::Cause::Entries(_, list) = observation.cause
                 && lists[observation.conjecture].last() != Some(&list)

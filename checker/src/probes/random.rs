@@ -103,7 +103,7 @@ fn undo(prim: Prim, is_left: bool, other: &Literal, wanted: &Literal) -> Option<
 }
 
 impl<'a> RandomArguments<'a> {
-    pub fn new(Subject { source, target, .. }: Subject<'a>, universe: &mut Universe) -> Self {
+    pub(super) fn new(Subject { source, target, .. }: Subject<'a>, universe: &mut Universe) -> Self {
         let ends =
             [0, i64::MAX, i64::MIN, 1 << 62, -(1 << 62), 1 << 32, 1 << 31, -(1 << 31), 3].map(Literal::Int);
         let usual = [
@@ -115,9 +115,12 @@ impl<'a> RandomArguments<'a> {
         let written = [&target.code.literals, &source.code.literals]
             .into_iter()
             .flat_map(|literals| literals.iter().take(LITERALS));
-        let (mut scalars, mut seen) = (Vec::new(), HashSet::new());
-        for literal in written.chain(&ends).chain(&usual).filter(|_| source.extended) {
-            scalars.extend(beside(literal).into_iter().filter(|scalar| seen.insert(scalar.clone())));
+        let mut scalars = Vec::new();
+        let mut seen = HashSet::new();
+        if source.extended {
+            for literal in written.chain(&ends).chain(&usual) {
+                scalars.extend(beside(literal).into_iter().filter(|scalar| seen.insert(scalar.clone())));
+            }
         }
         RandomArguments {
             decls: &source.decls,
@@ -133,13 +136,15 @@ impl<'a> RandomArguments<'a> {
     }
 
     /// Up to `count` distinct calls, with no scenario.
-    pub fn calls(
+    pub(super) fn calls(
         &mut self,
         universe: &mut Universe,
         of: (MethodId, Option<Value>),
         count: usize,
     ) -> Vec<Vec<Value>> {
-        let (mut calls, mut seen, mut tries) = (Vec::new(), HashSet::new(), 0);
+        let mut calls = Vec::new();
+        let mut seen = HashSet::new();
+        let mut tries = 0;
         while calls.len() < count && tries < calls.len() + MISSES {
             let call = self.call(universe, of, &Scenario::default(), tries % 8);
             calls.extend(call.filter(|call| seen.insert(call.clone())));
@@ -150,7 +155,7 @@ impl<'a> RandomArguments<'a> {
 
     /// The environment of a call, or the receiver alone if some parameter's type is known to have no values. In an
     /// open program the receiver has the type of the `holder`, if there is one.
-    pub fn call(
+    pub(super) fn call(
         &mut self,
         universe: &mut Universe,
         (method, holder): (MethodId, Option<Value>),
@@ -188,7 +193,9 @@ impl<'a> RandomArguments<'a> {
         size: usize,
     ) -> Option<Vec<Value>> {
         let mut named: Vec<_> = scenario.types.iter().map(|(path, _)| &path[..]).collect();
-        scenario.conditions.iter().for_each(|(condition, _)| parts_of(condition, &mut named));
+        for (condition, _) in scenario.conditions.iter() {
+            parts_of(condition, &mut named);
+        }
         let mut draw = Draw {
             types: scenario.types.iter().map(|(path, types)| (&path[..], &types[..])).collect(),
             above: HashSet::new(),
@@ -221,7 +228,9 @@ impl<'a> RandomArguments<'a> {
                 // Starts again on what the condition speaks of.
                 let mut paths = Vec::new();
                 parts_of(condition, &mut paths);
-                paths.into_iter().for_each(|path| _ = draw.fixed.remove(path));
+                for path in paths {
+                    draw.fixed.remove(path);
+                }
             }
         }
         None

@@ -47,7 +47,9 @@ impl Prober<'_> {
 
     /// If main's results are unrelated at some index.
     pub(super) fn against_main(&self, runs: &[MachineReport; 2], main: &Comparison) -> Option<Refutation> {
-        let (decls, fg, name) = (&self.subject.source.decls, &runs[0], String::from("main"));
+        let decls = &self.subject.source.decls;
+        let fg = &runs[0];
+        let name = String::from("main");
         if let Some(Err(mismatch)) = &main.data {
             let results = runs.each_ref().map(MachineReport::result);
             let shown = Some(Counterexample::of(Lemma::Program, decls, &name, mismatch, results));

@@ -73,7 +73,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(prober: &mut Prober<'a>, budget: u64) -> Self {
+    pub(super) fn new(prober: &mut Prober<'a>, budget: u64) -> Self {
         let crate::Subject { source, target, .. } = prober.subject;
         let of_source: hashbrown::HashSet<_> = source.code.literals.iter().collect();
         let own = target.code.literals.iter().filter(|literal| !of_source.contains(literal)).flat_map(beside);
@@ -97,14 +97,14 @@ impl<'a> Search<'a> {
     }
 
     /// For the latest probe: its steps, and the values that it was given and has made.
-    pub fn pay(&mut self, prober: &Prober) {
+    pub(crate) fn pay(&mut self, prober: &Prober) {
         let cost =
             |state: &State| state.steps.0.max(state.transitions.0 / 8) + state.heap.bytes() as u64 / 128;
         self.left = self.left.saturating_sub(OVERHEAD + cost(&prober.fg.state) + cost(&prober.tl.state));
     }
 
     /// A draw of arguments, paid for.
-    pub fn draw(
+    pub(super) fn draw(
         &mut self,
         prober: &mut Prober,
         conjecture: usize,
@@ -120,12 +120,18 @@ impl<'a> Search<'a> {
 }
 
 impl<'a> Prober<'a> {
-    pub fn search(&mut self, proofs: &Proofs, main: &Comparison, options: &Options) -> Result<(), Error> {
+    pub(super) fn search(
+        &mut self,
+        proofs: &Proofs,
+        main: &Comparison,
+        options: &Options,
+    ) -> Result<(), Error> {
         let is_refuted = matches!(main.data, Some(Err(_)))
             || (!options.whole_program && self.conjectures.all.iter().any(|conjecture| conjecture.failed));
         let mut search =
             Search::new(self, if is_refuted { options.proof_budget / 32 } else { options.proof_budget });
-        let (scenarios, mut searched) = (proofs.scenarios(), Vec::new());
+        let scenarios = proofs.scenarios();
+        let mut searched = Vec::new();
         let (decls, methods) = (&self.subject.source.decls, self.subject.source.decls.methods.len());
         // Each round takes up the entries that the one before has found in results.
         for _ in 0..DEPTH {
@@ -181,7 +187,8 @@ impl<'a> Prober<'a> {
     ) -> Result<(), Error> {
         let (Conjecture { method, holder, .. }, anything) =
             (self.conjectures.all[conjecture], Scenario::default());
-        let (mut tried, mut observations) = (hashbrown::HashSet::new(), self.observations.all.len());
+        let mut tried = hashbrown::HashSet::new();
+        let mut observations = self.observations.all.len();
         search.repeats = REPEATS;
         // What a function does with its receiver alone can be seen even if no arguments are found.
         if let Some(holder) = holder.filter(|_| self.is_fgg()) {

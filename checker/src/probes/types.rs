@@ -23,12 +23,13 @@ pub(super) struct Types<'a> {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(source: &'a fg::Program, universe: &mut Universe) -> Option<Self> {
+    pub(super) fn new(source: &'a fg::Program, universe: &mut Universe) -> Option<Self> {
         let (decls, fgg) = (&source.decls, source.decls.fgg()?);
         let declared = decls.type_ids().filter(|&ty| !decls[ty].hidden);
         let (plain, generic): (Vec<_>, Vec<_>) = declared.partition(|&ty| decls.type_parameters(ty) == 0);
         let heads = [plain, generic].concat();
-        let (rng, instances) = (fastrand::Rng::with_seed(0), vec![Vec::new(); decls.types.len()]);
+        let rng = fastrand::Rng::with_seed(0);
+        let instances = vec![Vec::new(); decls.types.len()];
         let mut types = Types { decls, fgg, rng, heads: heads.clone(), instances, room: 0 };
         // The arguments of a type come before it.
         let mut named = Vec::new();
@@ -46,7 +47,7 @@ impl<'a> Types<'a> {
     }
 
     /// Half of the time, the arguments of a known instance of one of these types. Such ones tend to have values.
-    pub fn known_arguments(&mut self, universe: &Universe, types: &[Template]) -> Vec<Value> {
+    pub(crate) fn known_arguments(&mut self, universe: &Universe, types: &[Template]) -> Vec<Value> {
         let generic =
             self.rng.choice(types).filter(|&&ty| !self.fgg.arguments(ty).is_empty() && self.rng.bool());
         let known = generic.and_then(|&ty| self.rng.choice(&self.instances[self.fgg.head(ty).index()]));
@@ -64,7 +65,7 @@ impl<'a> Types<'a> {
     }
 
     /// Type arguments for `bounds` that start with `given`.
-    pub fn arguments(
+    pub(super) fn arguments(
         &mut self,
         universe: &mut Universe,
         bounds: &[Template],
@@ -97,7 +98,12 @@ impl<'a> Types<'a> {
     }
 
     /// An instance of `head` that implements `interface`.
-    pub fn implementing(&mut self, universe: &mut Universe, head: TypeId, interface: Value) -> Option<Value> {
+    pub(crate) fn implementing(
+        &mut self,
+        universe: &mut Universe,
+        head: TypeId,
+        interface: Value,
+    ) -> Option<Value> {
         self.room = self.room.checked_sub(1)?;
         // Under other type arguments, a scenario's path to a type argument may lead to a field.
         if self.decls[head].hidden {

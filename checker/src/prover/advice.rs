@@ -61,7 +61,8 @@ impl<'a> Search<'a, '_> {
 
     /// The name of a function of the target, and the arguments that it has had.
     fn worker(&self, function: Symbol<'a>) -> Option<(String, Vec<Symbol<'a>>)> {
-        let (target, mut arguments) = (self.context.target, Vec::new());
+        let target = self.context.target;
+        let mut arguments = Vec::new();
         let name = match function {
             Symbol::Method(name) => name,
             Symbol::Closure(lambda, env) => {

@@ -35,7 +35,9 @@ fn is_curried(target: &tl::Program, lambda: NodeId) -> bool {
 
 impl<'a> Search<'a, '_> {
     pub(super) fn choose_rule(&mut self, goal: &mut Goal<'a>) -> Choice {
-        let (fg, tl, result) = (goal.case.fg().stop, goal.case.tl().stop, goal.case.tl_result(&self.context));
+        let fg = goal.case.fg().stop;
+        let tl = goal.case.tl().stop;
+        let result = goal.case.tl_result(&self.context);
         let function = goal.case.tl_call(&self.context).ok().filter(|_| result.is_none()).map(|call| call[0]);
         if goal.case.tl().awaits_arguments() {
             return match tl {

@@ -76,9 +76,11 @@ impl<'a> Search<'a, '_> {
         let types = 0..variables.types.len();
         let mut shapes: Vec<_> =
             types.clone().flat_map(|at| [Shape::Evidence(at), Shape::Representation(at)]).collect();
-        for (path, ..) in parts.iter().filter(|_| !types.is_empty() && !matches!(value, Symbol::Inner(_))) {
-            shapes.push(Shape::Part(path.clone(), View::Whole));
-            shapes.extend(types.clone().map(|at| Shape::Bounded(path.clone(), at)));
+        if !types.is_empty() && !matches!(value, Symbol::Inner(_)) {
+            for (path, ..) in parts.iter() {
+                shapes.push(Shape::Part(path.clone(), View::Whole));
+                shapes.extend(types.clone().map(|at| Shape::Bounded(path.clone(), at)));
+            }
         }
         shapes.into_iter().find(|shape| {
             self.given_lemmas(|context| context.fits(shape, value, variables).then_some(())).is_some()

@@ -73,11 +73,16 @@ pub(crate) fn search(
     let solver = Rc::new(solver::Batsat { limit: options.proof_budget / 16, answers: Default::default() });
     let (mut theory, lemmas) = (Theory::new(&subject.source.decls, Some(solver)), stated::lemmas(subject)?);
     let guesses = Guesses { stated: lemmas.len(), ..Guesses::default() };
-    lemmas.into_iter().for_each(|lemma| _ = theory.add(Rc::new(lemma)));
+    for lemma in lemmas {
+        theory.add(Rc::new(lemma));
+    }
     // A guess is taken up only once a proof has used it.
-    let (mut due, mut again) = ((0..theory.obligations()).collect::<VecDeque<_>>(), VecDeque::new());
-    let (mut is_taken_up, mut notes, mut proofs, mut users) =
-        (vec![true; due.len()], Vec::new(), Vec::new(), Vec::<Vec<usize>>::new());
+    let mut due = (0..theory.obligations()).collect::<VecDeque<_>>();
+    let mut again = VecDeque::new();
+    let mut is_taken_up = vec![true; due.len()];
+    let mut notes = Vec::new();
+    let mut proofs = Vec::new();
+    let mut users = Vec::<Vec<usize>>::new();
     let mut prover = Prover {
         subject,
         options,

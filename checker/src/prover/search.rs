@@ -125,20 +125,20 @@ pub(super) enum Progress {
 }
 
 impl Goal<'_> {
-    pub fn times_entered(&self, side: Side, body: NodeId) -> Option<u32> {
+    pub(crate) fn times_entered(&self, side: Side, body: NodeId) -> Option<u32> {
         self.entered
             .get(&(side == Side::Fg, body))
             .map(|&(splits, times)| times + u32::from(splits != self.splits))
     }
 
-    pub fn enter(&mut self, side: Side, body: NodeId) {
+    pub(super) fn enter(&mut self, side: Side, body: NodeId) {
         let times = self.times_entered(side, body).unwrap_or(0);
         self.entered.insert_mut((side == Side::Fg, body), (self.splits, times));
     }
 }
 
 impl<'a, 'g> Search<'a, 'g> {
-    pub fn new(
+    pub(super) fn new(
         context: Context<'a>,
         guesses: &'g mut Guesses,
         strategy: Strategy,
@@ -165,7 +165,7 @@ impl<'a, 'g> Search<'a, 'g> {
         }
     }
 
-    pub fn prove(&mut self, obligation: usize) {
+    pub(super) fn prove(&mut self, obligation: usize) {
         self.obligation = obligation;
         let is_proved = match first_case(&mut self.context, obligation) {
             Ok(case) => {
@@ -186,11 +186,11 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     /// The types of a method's receiver and parameters.
-    pub fn operand_types(&self, method: MethodId) -> Vec<TypeId> {
+    pub(crate) fn operand_types(&self, method: MethodId) -> Vec<TypeId> {
         Lemma::entry(method, Shape::Any).variable_types(self.decls)
     }
 
-    pub fn note(&mut self, text: impl FnOnce(&mut Self) -> String) {
+    pub(super) fn note(&mut self, text: impl FnOnce(&mut Self) -> String) {
         let count = self.attempt.notes.lines.len();
         if self.explains && count <= LINES {
             let line =
@@ -200,7 +200,7 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     /// Notes that a case is closed.
-    pub fn close(&mut self, text: impl FnOnce(&mut Self) -> String) -> bool {
+    pub(super) fn close(&mut self, text: impl FnOnce(&mut Self) -> String) -> bool {
         self.attempt.notes.cases += 1;
         self.note(text);
         true
@@ -279,7 +279,7 @@ impl<'a, 'g> Search<'a, 'g> {
 
     /// Applies a rule and adds it to the proof. If need be it tries again, with lemmas for entries, and then
     /// with the solver.
-    pub fn try_rule(&mut self, mut rule: Rule, goal: &Goal<'a>) -> Result<Vec<Case<'a>>, Refusal> {
+    pub(crate) fn try_rule(&mut self, mut rule: Rule, goal: &Goal<'a>) -> Result<Vec<Case<'a>>, Refusal> {
         loop {
             self.context.unproved.clear();
             self.context.arithmetic.hints.wants_solver = false;
@@ -300,13 +300,13 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     /// A rule that leaves one case. Returns whether the kernel accepts it.
-    pub fn step(&mut self, rule: Rule, goal: &mut Goal<'a>) -> bool {
+    pub(super) fn step(&mut self, rule: Rule, goal: &mut Goal<'a>) -> bool {
         let next = self.try_rule(rule, goal).ok().and_then(|mut remaining| remaining.pop());
         next.map(|next| goal.case = next).is_some()
     }
 
     /// A rule that leaves a case for each answer about `subject`.
-    pub fn split(&mut self, rule: Rule, goal: &Goal<'a>, subject: Value) -> Choice {
+    pub(super) fn split(&mut self, rule: Rule, goal: &Goal<'a>, subject: Value) -> Choice {
         let waits = |run: &FgRun| matches!(run.stop, Stop::Whether(v) if v == subject);
         let tl_waits = matches!(goal.case.tl().stop, Stop::Whether(v) if v == subject);
         let is_doubtful = waits(goal.case.fg()) != goal.case.stand_in().map_or(tl_waits, waits);
@@ -327,7 +327,7 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     /// Cut or Merge, if its inner case can be proved.
-    pub fn join(
+    pub(super) fn join(
         &mut self,
         rule: Rule,
         goal: &mut Goal<'a>,
@@ -338,7 +338,12 @@ impl<'a, 'g> Search<'a, 'g> {
     }
 
     /// A rule that leaves one case, if that can be proved.
-    pub fn closes(&mut self, rule: Rule, goal: &Goal<'a>, heading: impl FnOnce(&mut Self) -> String) -> bool {
+    pub(super) fn closes(
+        &mut self,
+        rule: Rule,
+        goal: &Goal<'a>,
+        heading: impl FnOnce(&mut Self) -> String,
+    ) -> bool {
         self.tentatively(rule, goal, heading).is_some()
     }
 

@@ -22,7 +22,7 @@ fn plain<'a>(values: &[Value]) -> impl Iterator<Item = Symbol<'a>> {
 }
 
 impl<'a> Search<'a, '_> {
-    pub fn show(&self, value: Symbol<'a>) -> String {
+    pub(super) fn show(&self, value: Symbol<'a>) -> String {
         self.write(value, &mut { SYMBOLS })
     }
 
@@ -44,7 +44,8 @@ impl<'a> Search<'a, '_> {
 
     /// Type variables are the unknowns after the operands. A body binds its own before its receiver's.
     fn type_variable(&self, number: usize) -> String {
-        let (decls, method) = (self.decls, self.method.unwrap_or_default());
+        let decls = self.decls;
+        let method = self.method.unwrap_or_default();
         let accumulators =
             self.context.theory.lemma(self.obligation).map_or(0, |lemma| lemma.accumulators.len());
         let (outer, own) = decls.type_parameters_of(method);
@@ -127,7 +128,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    pub fn show_call(&self, Call { name, operands, .. }: Call) -> String {
+    pub(crate) fn show_call(&self, Call { name, operands, .. }: Call) -> String {
         let is_function =
             self.decls.functions.is_some() && self.context.terms.type_of(operands[0]) == self.decls.functions;
         let receiver = if is_function { String::new() } else { self.show(Symbol::Bare(operands[0])) + "." };
@@ -138,12 +139,12 @@ impl<'a> Search<'a, '_> {
         )
     }
 
-    pub fn snippet(&self, node: NodeId) -> String {
+    pub(crate) fn snippet(&self, node: NodeId) -> String {
         crate::findings::describe::snippet(self.context.source, self.context.source.typed(node).span)
     }
 
     /// What this case knows of `v`.
-    pub fn fact(&self, v: Value) -> String {
+    pub(super) fn fact(&self, v: Value) -> String {
         let (name, shown) = (|&ty: &TypeId| self.name(ty), self.show(Symbol::Bare(v)));
         match (self.context.terms.facts.truths.get(&v), &self.context.terms.types(v)[..]) {
             (Some(truth), _) => format!("{shown} is {truth}"),
@@ -176,7 +177,7 @@ impl<'a> Search<'a, '_> {
             && self.obligation < super::EXPLAINED + self.context.theory.main.min(super::EXPLAINED)
     }
 
-    pub fn open_case(&self, case: Option<&Case<'a>>, why: &str, advice: Option<String>) -> OpenCase {
+    pub(crate) fn open_case(&self, case: Option<&Case<'a>>, why: &str, advice: Option<String>) -> OpenCase {
         let mut known: Vec<_> = self
             .context
             .terms

@@ -297,7 +297,8 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self) -> Parsed<Shape> {
         if self.eat("(") {
-            let (mut items, mut has_comma) = (Vec::new(), false);
+            let mut items = Vec::new();
+            let mut has_comma = false;
             while !self.eat(")") {
                 items.push(self.pattern()?);
                 has_comma |= self.eat(",");

@@ -1,7 +1,8 @@
 //! The TL form of a probe's arguments, with `m@T` in each dictionary. An FGG program's evidence is made
 //! of closures of helpers.
 
-use featherstep_kernel::proof::in_order;
+use std::collections::BTreeSet;
+
 use featherstep_languages::fg::fgg::{Fgg, Role, Template};
 use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
 use featherstep_languages::reading::limits::deeper;
@@ -22,11 +23,12 @@ pub(crate) fn variables(count: usize) -> impl Iterator<Item = String> + Clone {
 }
 
 /// The TL functions of whose closures evidence is made. `partial@' f e` is `f e` with its step put off.
-pub fn functions(decls: &Decls, fgg: &Fgg) -> String {
+pub(crate) fn functions(decls: &Decls, fgg: &Fgg) -> String {
     let headers = decls
         .type_ids()
         .flat_map(|ty| decls[ty].specs.iter().filter_map(move |spec| fgg.header(ty, spec.name)));
-    let bounds = in_order(headers.flat_map(|header| &header.bounds).map(|&bound| fgg.head(bound).index()));
+    let bounds =
+        BTreeSet::from_iter(headers.flat_map(|header| &header.bounds).map(|&bound| fgg.head(bound).index()));
     let (mut text, mut slots) = (String::from("partial@' = \\f. \\e. \\x. f e x;\n"), 0);
     for to in bounds.into_iter().map(TypeId::at) {
         let (name, specs) = (decls.constructor_name(to), &decls[to].specs);
@@ -78,7 +80,7 @@ impl Universe<'_> {
     }
 
     /// The TL receiver and the TL tuple of arguments. In an FGG program `values` end in type arguments.
-    pub fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
+    pub(crate) fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
         let types = self.type_arguments(method, values);
         let mut encoded = Vec::new();
         for (ty, &value) in self.types(method).zip(values) {

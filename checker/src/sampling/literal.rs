@@ -16,14 +16,17 @@ use hashbrown::HashMap;
 use crate::sampling::universe::Universe;
 use crate::{Index, Subject};
 
+/// A term in an arena.
 pub type TermRef<'a> = &'a Term<'a>;
 
 /// A three-valued answer, in the order in which conjunction takes the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Truth {
+    /// It fails.
     False,
     /// Fuel ran out.
     Unknown,
+    /// It holds on all that was tried.
     True,
 }
 
@@ -47,11 +50,15 @@ fn for_all<T>(items: impl IntoIterator<Item = T>, mut holds: impl FnMut(T) -> Tr
 /// How a term's evaluation ends.
 #[derive(Clone, Copy, Debug)]
 pub enum Fate<'a> {
+    /// It reaches this value.
     Value(TermRef<'a>),
+    /// It panics.
     Panic,
     /// A redex came up again during its own evaluation.
     Diverge,
+    /// It is stuck.
     Stuck,
+    /// It does not end within the fuel.
     Unknown,
 }
 
@@ -170,6 +177,7 @@ pub struct Literal<'a, 'u> {
 }
 
 impl<'a, 'u> Literal<'a, 'u> {
+    /// The relation between the terms of these two programs.
     pub fn new(
         subject: Subject<'u>,
         arena: &'a Arena,
@@ -220,7 +228,8 @@ impl<'a, 'u> Literal<'a, 'u> {
 
     /// `term` with a function that panics for every method in it.
     fn with_wrong_entries(&self, term: TermRef<'a>) -> TermRef<'a> {
-        let (arena, x) = (self.arena, Head::Lambda(Default::default()));
+        let arena = self.arena;
+        let x = Head::Lambda(Default::default());
         if let Head::Method(_) = term.head {
             let panic = Term::new(arena, Head::Case, &[Term::new(arena, Head::Con(tl::tuple(0)), &[])]);
             return Term::new(arena, x, &[Term::new(arena, x, &[panic])]);
@@ -306,7 +315,11 @@ impl<'a, 'u> Literal<'a, 'u> {
             let encoded = self.universe.encode_call(method, values);
             let values = Reader::new(source, arena, self.universe.fg.heap()).values(values);
             let mut encoded = Reader::new(target, arena, self.universe.tl.heap()).values(&encoded);
-            encoded.iter_mut().filter(|_| is_wrong).for_each(|term| *term = self.with_wrong_entries(term));
+            if is_wrong {
+                for term in encoded.iter_mut() {
+                    *term = self.with_wrong_entries(term);
+                }
+            }
             let targets = [&encoded[..1], encoded[1].kids].concat();
             Instance {
                 related: self

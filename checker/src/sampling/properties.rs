@@ -12,7 +12,7 @@ pub use super::sample::{FUEL, Sample, Terms, read_back};
 use crate::{Index, Lemma, Lemmas};
 
 /// The argument lists on which it tries a method.
-pub const ARGUMENTS: usize = 2;
+pub(crate) const ARGUMENTS: usize = 2;
 /// The largest index, counted from k', at which it is asked.
 const BEYOND: u64 = 3;
 
@@ -92,7 +92,9 @@ fn implies(lemmas: &mut Lemmas, lemma: Lemma, k: Index, premise: Truth, conclusi
 fn monotone(lemmas: &mut Lemmas, lemma: Lemma, indices: &[Index], holds_at: impl FnMut(&Index) -> Truth) {
     let truths: Vec<_> = indices.iter().map(holds_at).collect();
     for (at, &k) in indices.iter().enumerate() {
-        truths[..at].iter().for_each(|&smaller| implies(lemmas, lemma, k, truths[at], smaller));
+        for &smaller in truths[..at].iter() {
+            implies(lemmas, lemma, k, truths[at], smaller);
+        }
     }
 }
 
@@ -101,9 +103,9 @@ pub fn declarations<'a>(lemmas: &mut Lemmas, relation: &mut impl Judgements<'a>,
     let indices: Vec<_> = (0..=BEYOND).map(Index).collect();
     let mut methods = decls.method_ids().filter(|&method| !decls[method].hidden).peekable();
     if methods.peek().is_some() {
-        methods.for_each(|method| {
+        for method in methods {
             monotone(lemmas, Lemma::MethodMonotonicity, &indices, |&k| relation.method(k, method, None))
-        });
+        }
         monotone(lemmas, Lemma::DeclsMonotonicity, &indices, |&k| relation.decls(k));
     }
 }

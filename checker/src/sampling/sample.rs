@@ -21,7 +21,7 @@ pub struct Sample {
 
 impl Sample {
     /// The states kept of each run.
-    pub const STATES: usize = 2;
+    pub(crate) const STATES: usize = 2;
 
     /// The runs just replayed, if FG took a step and the literal relation can follow it.
     pub(crate) fn of(
@@ -34,6 +34,7 @@ impl Sample {
         fits.then(|| Sample { ty, fg: fg.take_samples(), tl: tl.take_samples() })
     }
 
+    /// The sampled states as terms.
     pub fn terms<'a>(&self, subject: Subject, arena: &'a Arena) -> Terms<'a> {
         Terms {
             ty: self.ty,
@@ -43,13 +44,17 @@ impl Sample {
     }
 }
 
+/// Each state as the term that it stands for.
 pub fn read_back<'a>(program: &impl Language, arena: &'a Arena, states: &[State]) -> Vec<TermRef<'a>> {
     states.iter().map(|state| readback::term(program, arena, state)).collect()
 }
 
 /// Two sequences of terms. In each, every term steps to the next.
 pub struct Terms<'a> {
+    /// Their type.
     pub ty: TypeId,
+    /// The FG terms, each a step from the one before.
     pub fg: Vec<TermRef<'a>>,
+    /// The TL terms, likewise.
     pub tl: Vec<TermRef<'a>>,
 }

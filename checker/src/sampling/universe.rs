@@ -18,12 +18,15 @@ const WIDTH: (usize, usize) = (16, 64);
 /// A type: its head, and in an FGG program its arguments.
 pub(crate) type Instance = (TypeId, Vec<Value>);
 
+/// The FG values that probes use, and their TL forms.
 pub struct Universe<'a> {
     pub(super) decls: &'a Decls,
     /// The target with the helpers that evidence is made of, and whether one was missing.
     pub(crate) helpers: Option<&'a tl::Program>,
     pub(crate) is_lacking: bool,
+    /// The FG values.
     pub fg: Pool,
+    /// The TL values.
     pub tl: Pool,
     /// The smallest value of each inhabited type.
     smallest: Vec<Option<Value>>,
@@ -59,6 +62,7 @@ fn combinations(lists: &[Rc<[Value]>], count: usize) -> Vec<Vec<Value>> {
 }
 
 impl<'a> Universe<'a> {
+    /// The values of this program's types.
     pub fn new(source: &'a fg::Program) -> Self {
         let mut scalars = Vec::new();
         if source.extended {
@@ -102,7 +106,8 @@ impl<'a> Universe<'a> {
     /// Finds the inhabited types: a struct once its fields are, an interface once an implementer is.
     fn inhabit(&mut self) {
         let decls = self.decls;
-        let (mut users, mut missing) = (vec![Vec::new(); decls.types.len()], Vec::new());
+        let mut users = vec![Vec::new(); decls.types.len()];
+        let mut missing = Vec::new();
         for ty in decls.type_ids() {
             missing.push(if decls.is_interface(ty) { 1 } else { decls.fields(ty).len() });
             let sources = match decls[ty].shape {
@@ -111,7 +116,9 @@ impl<'a> Universe<'a> {
                 _ => &[],
             };
             let fields = decls.fields(ty).iter().map(|field| &field.ty);
-            sources.iter().chain(fields).for_each(|source| users[source.index()].push(ty));
+            for source in sources.iter().chain(fields) {
+                users[source.index()].push(ty);
+            }
         }
         let mut ready: std::collections::VecDeque<_> =
             decls.type_ids().filter(|&ty| !decls.is_interface(ty) && missing[ty.index()] == 0).collect();
@@ -178,7 +185,7 @@ impl<'a> Universe<'a> {
         self.smallest[ty.index()]
     }
 
-    pub fn is_callable(&self, method: MethodId) -> bool {
+    pub(crate) fn is_callable(&self, method: MethodId) -> bool {
         self.types(method).all(|ty| self.smallest[ty.index()].is_some())
     }
 

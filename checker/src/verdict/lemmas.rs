@@ -139,9 +139,9 @@ impl Judge<'_> {
             &properties::read_back(target, &arena, &tl_states),
         );
         if self.subject.derivation.is_none() {
-            Lemma::all()
-                .filter(|lemma| lemma.needs_derivation())
-                .for_each(|lemma| lemmas.mark(lemma, Status::NotApplicable));
+            for lemma in Lemma::all().filter(|lemma| lemma.needs_derivation()) {
+                lemmas.mark(lemma, Status::NotApplicable);
+            }
         }
         // The literal relation is the paper's, and has no type arguments.
         if source.decls.fgg().is_some() {

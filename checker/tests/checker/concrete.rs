@@ -1,7 +1,7 @@
 //! The kernel's checks on concrete values, each against a value that it alone refuses.
 
 use featherstep_checker::{Lemma, Options, Status, Subject};
-use featherstep_kernel::certificate::is_instance;
+use featherstep_kernel::divergence::is_instance;
 use featherstep_kernel::relation::Relation;
 use featherstep_languages::fg::TypeId;
 use featherstep_languages::records::tape::Settings;

@@ -55,6 +55,7 @@ fn facts() -> BTreeSet<String> {
         format!("run {LOOP} --steps --json"),
         "run corpus/programs/algorithms/gcd.fg --fuel 2".into(),
         format!("trace {SWAPPED} -o DIR/trace"),
+        format!("trace {LOOP} -o DIR/lap"),
         "verify DIR/trace --json".into(),
         "batch corpus/programs/rules --out DIR/a".into(),
         "batch corpus/programs/rules --fault first-slot --out DIR/b".into(),
@@ -95,6 +96,7 @@ fn facts() -> BTreeSet<String> {
     for (name, file) in [
         ("results", "a/results.jsonl"),
         ("trace", "trace"),
+        ("trace", "lap"),
         ("log", "s/shard-1-of-1.jsonl"),
         ("compared", "x/shard-1-of-1.jsonl"),
     ] {

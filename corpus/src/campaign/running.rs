@@ -52,7 +52,8 @@ pub(crate) fn run<C: Campaign>(
 }
 
 fn try_all<C: Campaign>(job: &C, programs: Vec<(u64, C::Recipe)>, stopped: &AtomicBool) -> Tried<C> {
-    let (block, mut trials) = (|at: usize| programs[at].0 / job.block_size(), Vec::new());
+    let block = |at: usize| programs[at].0 / job.block_size();
+    let mut trials = Vec::new();
     for (at, (number, recipe)) in programs.iter().enumerate() {
         if stopped.load(Relaxed) {
             break;
@@ -106,8 +107,10 @@ impl<C: Campaign> Running<'_, '_, C> {
 
     /// Starts a task for the waiting programs, and records the tasks that are done, or `all`.
     fn advance(&mut self, all: bool) {
-        let (job, progress, stopped, waiting) =
-            (self.job, self.progress, self.stopped, std::mem::take(&mut self.waiting));
+        let job = self.job;
+        let progress = self.progress;
+        let stopped = self.stopped;
+        let waiting = std::mem::take(&mut self.waiting);
         self.tasks.push(move || {
             let tried = try_all(job, waiting, stopped);
             progress(tried.0.len() as u64);

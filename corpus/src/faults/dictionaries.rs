@@ -36,7 +36,8 @@ pub(super) static FAULTS: [Fault; 12] = [
 
 /// The terms in `root`, each before those around it.
 pub(super) fn below(tl: &Syntax, root: ExprId) -> Vec<ExprId> {
-    let (mut found, mut todo) = (Vec::new(), vec![root]);
+    let mut found = Vec::new();
+    let mut todo = vec![root];
     while let Some(term) = todo.pop() {
         found.push(term);
         match &tl[term] {

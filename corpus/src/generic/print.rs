@@ -51,8 +51,8 @@ impl Program {
             Op::New(ty) => format!("{}{{{}}}", self.ty(ty), operands.join(", ")),
             Op::Field(field) => format!("{}.f{field}", operands.join("")),
             Op::Call(name, own) => {
-                let (receiver, own) =
-                    (operands.next().unwrap_or_default(), self.list("", own.iter().map(|own| self.ty(own))));
+                let receiver = operands.next().unwrap_or_default();
+                let own = self.list("", own.iter().map(|own| self.ty(own)));
                 format!("{receiver}.m{name}{own}({})", operands.join(", "))
             }
             Op::Assert(ty, true) if self.spelling == Spelling::Go => {

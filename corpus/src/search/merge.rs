@@ -29,7 +29,8 @@ pub struct Summary {
 
 /// Merges the logs at `paths`, which are logs or folders of logs.
 pub fn merge(paths: &[PathBuf]) -> Result<Summary, Error> {
-    let (mut tally, mut findings) = (Tally::default(), Vec::new());
+    let mut tally = Tally::default();
+    let mut findings = Vec::new();
     let Merged { job, directory, missing, unfinished } = campaign::merge::<Job>(paths, |found| {
         tally.add(&found.tally);
         findings.extend(found.findings);

@@ -57,7 +57,8 @@ fn terms_in(words: &Words, range: Range<usize>) -> Vec<Range<usize>> {
         if !(is_name(first) || first.starts_with(|c: char| c == '"' || c.is_ascii_digit())) {
             continue;
         }
-        let (mut end, mut chain) = (words.after_name(start), Vec::new());
+        let mut end = words.after_name(start);
+        let mut chain = Vec::new();
         while end <= range.end {
             let (next, second) = (words.at(end), words.at(end + 1));
             let is_whole = next != "("

@@ -26,7 +26,8 @@ pub(crate) fn shrink(text: &str, mut fails: impl FnMut(&str) -> bool) -> String 
     let Some(mut best) = respell(text, Spelling::Go).ok().filter(|best| fails(best)) else {
         return text.into();
     };
-    let (mut tried, mut typed) = (HashSet::new(), 0);
+    let mut tried = HashSet::new();
+    let mut typed = 0;
     loop {
         let before = size(&best);
         for pass in PASSES {

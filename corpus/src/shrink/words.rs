@@ -66,7 +66,9 @@ impl<'a> Words<'a> {
 
     /// The parts of a range between commas, semicolons and line breaks.
     pub fn parts(&self, range: Range<usize>) -> Vec<Range<usize>> {
-        let (mut parts, mut start, mut at) = (Vec::new(), range.start, range.start);
+        let mut parts = Vec::new();
+        let mut start = range.start;
+        let mut at = range.start;
         while at <= range.end {
             if at == range.end || [",", ";", "\n"].contains(&self.at(at)) {
                 if start < at {
@@ -91,7 +93,8 @@ impl<'a> Words<'a> {
     /// The text with each range replaced. One that overlaps an earlier one is passed over.
     pub fn edited(&self, mut edits: Vec<(Range<usize>, String)>) -> String {
         edits.sort_by_key(|(range, _)| (range.start, std::cmp::Reverse(range.end)));
-        let (mut words, mut at) = (Vec::new(), 0);
+        let mut words = Vec::new();
+        let mut at = 0;
         for (range, instead) in &edits {
             if range.start >= at {
                 words.extend(self.all[at..range.start].iter().copied().chain([&instead[..]]));

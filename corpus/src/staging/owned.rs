@@ -34,7 +34,9 @@ fn digest(path: &Path) -> Option<String> {
         return None;
     }
     let mut file = File::open(path).ok()?;
-    let (mut sum, mut length, mut buffer) = (crc32fast::Hasher::new(), 0, [0; 1 << 14]);
+    let mut sum = crc32fast::Hasher::new();
+    let mut length = 0;
+    let mut buffer = [0; 1 << 14];
     loop {
         let read = file.read(&mut buffer).ok()?;
         if read == 0 {

@@ -14,14 +14,19 @@ use crate::values::state::State;
 
 /// A program of FG or of TL.
 pub trait Language: Sized + Sync {
+    /// Its operators.
     type Op: Operator;
 
+    /// All its expressions.
     fn code(&self) -> &Code<Self::Op>;
 
+    /// What a machine does at each place.
     fn moves(&self) -> &Moves<Self::Op>;
 
+    /// Main's expression.
     fn main(&self) -> NodeId;
 
+    /// Where a run of main starts.
     fn entry(&self) -> Entry {
         Entry { node: self.main(), env: Snapshot::default() }
     }

@@ -4,8 +4,10 @@ use featherstep_languages::fg::{Op, Program, TypeId, on_cycles};
 use hashbrown::HashMap;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+/// A type or a method.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Vertex {
+    /// Its name.
     pub name: String,
     /// An interface, or a method of one.
     pub is_abstract: bool,
@@ -13,6 +15,7 @@ pub struct Vertex {
     pub is_recursive: bool,
 }
 
+/// A subtype graph or a call graph.
 pub type Graph = DiGraph<Vertex, ()>;
 fn vertex(name: String, is_abstract: bool) -> Vertex {
     Vertex { name, is_abstract, is_recursive: false }
@@ -30,7 +33,7 @@ pub fn subtype_graph(source: &Program) -> Graph {
     let mut mentions = graph.clone();
     let interfaces: Vec<_> = decls.type_ids().filter(|&ty| decls.is_interface(ty)).collect();
     for ty in decls.type_ids() {
-        let specs = decls[ty].specs.iter().filter(|_| decls.is_interface(ty));
+        let specs = if decls.is_interface(ty) { decls[ty].specs.iter() } else { [].iter() };
         let in_specs =
             specs.flat_map(|spec| spec.signature.params.iter().copied().chain([spec.signature.result]));
         for other in in_specs.chain(decls.fields(ty).iter().map(|field| field.ty)) {

@@ -6,11 +6,14 @@ use flate2::{Compression, write::GzEncoder};
 
 /// A file that is being written, with gzip or without.
 pub enum Output<W: Write> {
+    /// As it is.
     Plain(W),
+    /// Compressed.
     Gzip(Box<GzEncoder<W>>),
 }
 
 impl<W: Write> Output<W> {
+    /// Writes to `file`, with gzip if it is `compressed`.
     pub fn new(file: W, compressed: bool) -> Self {
         if compressed {
             Output::Gzip(Box::new(GzEncoder::new(file, Compression::default())))

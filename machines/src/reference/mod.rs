@@ -13,9 +13,13 @@ use featherstep_languages::{Arena, Language, fg, tl};
 /// The result of trying one step.
 #[derive(Clone, Copy, Debug)]
 pub enum Step<'a> {
+    /// This rule gives this term.
     Reduced(Kind, &'a Term<'a>),
+    /// The term is a value.
     Value,
+    /// It panics.
     Panic,
+    /// No rule applies.
     Stuck,
 }
 

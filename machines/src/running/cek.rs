@@ -12,17 +12,22 @@ use crate::running::joins::{Join, Joined};
 
 /// A node whose operands are values: the last `arity` in the continuation.
 pub struct Redex<O> {
+    /// The expression.
     pub node: NodeId,
+    /// Its operator.
     pub op: O,
+    /// The number of its operands.
     pub arity: usize,
 }
 
 /// Where a rule sends the machine.
 #[repr(align(32))] // Too wide to be packed into a register, so each rule jumps straight to its arm.
 pub enum Next {
+    /// With this value.
     Return(Value),
     /// Into a branch, in the current environment.
     Branch(NodeId),
+    /// With the node's first branch.
     FirstBranch,
     /// Into the body of a method or closure, in its own environment.
     Body(Place),
@@ -49,8 +54,11 @@ pub trait Runnable: Language {
     }
 }
 
+/// A CEK machine for either language.
 pub struct Machine<'p, L> {
+    /// The program that it runs.
     pub program: &'p L,
+    /// Where it has come to.
     pub state: State,
     pub(crate) fuel: Steps,
     /// By place. It is empty until a run is long.
@@ -58,6 +66,7 @@ pub struct Machine<'p, L> {
 }
 
 impl<'p, L: Runnable> Machine<'p, L> {
+    /// A machine at `entry`, which may use so many bytes.
     pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
         let mut machine = Machine { program, state: State::default(), fuel: Steps(0), joins: Vec::new() };
         machine.restart(entry, memory);

@@ -78,6 +78,7 @@ pub struct Search<'p, L> {
 }
 
 impl<'p, L: Runnable> Search<'p, L> {
+    /// A search for loops in the run from `entry`.
     pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
         Search {
             machine: Machine::new(program, entry, memory),
@@ -201,7 +202,8 @@ impl<'p, L: Runnable> Search<'p, L> {
             let words = memo.len() + env.cells.iter().map(size).sum::<usize>();
             let entry = Entry { node: body, env };
             let mut machine = Machine::new(self.machine.program, &entry, self.machine.state.memory);
-            let (mut watch, mut is_running) = (Watch::default(), true);
+            let mut watch = Watch::default();
+            let mut is_running = true;
             while is_running && machine.state.steps < lap {
                 is_running = machine.run(lap, &mut watch) == Halt::Paused;
             }
@@ -238,12 +240,12 @@ fn generalise(
     }
     let heap = pool.heap();
     let (tag, kind) = (heap.tag(a), heap.tag(a).scalar_kind());
-    let general = match kind.filter(|_| kind == heap.tag(b).scalar_kind()) {
-        Some(kind) => pool.intern(kind.hole(), &[]),
-        None if depth == 0 || tag != heap.tag(b) || heap.parts(a).len() != heap.parts(b).len() => {
+    let general = match kind {
+        Some(kind) if heap.tag(b).scalar_kind() == Some(kind) => pool.intern(kind.hole(), &[]),
+        _ if depth == 0 || tag != heap.tag(b) || heap.parts(a).len() != heap.parts(b).len() => {
             pool.intern(Tag::HOLE, &[])
         }
-        None => {
+        _ => {
             let pairs: Vec<_> = heap.parts(a).iter().copied().zip(heap.parts(b).iter().copied()).collect();
             let parts: Vec<_> =
                 pairs.into_iter().map(|pair| generalise(pool, pair, depth - 1, memo)).collect();

@@ -77,7 +77,9 @@ impl Machine<'_, Program> {
         self.step(Kind::FgAssert, node, self.operand(1), sink)?;
         let (result, made) = self.state.finish_assertion(&self.program.decls, work);
         self.afford()?;
-        made.into_iter().for_each(|value| _ = self.defined(value, sink));
+        for value in made {
+            self.defined(value, sink);
+        }
         Ok(Next::Return(result))
     }
 

@@ -66,7 +66,7 @@ fn join(program: &Program, moves: &[Move<Op>]) -> Option<Join> {
         let outer = pattern(at).filter(|outer| outer.shape.1 == 1)?;
         let is_inner =
             matches!(action(at + 1)?, Action::Lookup(_)) && variable(at + 1)? == first_binder(outer);
-        Some([outer, pattern(at + 2).filter(|_| is_inner)?])
+        if is_inner { Some([outer, pattern(at + 2)?]) } else { None }
     };
     let has_atoms = |node: NodeId| code.operands(node).iter().all(|operand| operand.form != Form::Nested);
     let node = moves[0].node;

@@ -10,10 +10,15 @@ use crate::running::divergence::Search;
 
 /// A finished run. One that diverges stops after the first lap of its loop.
 pub struct Run {
+    /// How it has ended.
     pub outcome: Outcome,
+    /// Why the machine stopped.
     pub halt: Halt,
+    /// Its reductions.
     pub steps: Steps,
+    /// Only for a divergence. The kernel has yet to check it.
     pub certificate: Option<Divergence>,
+    /// The last state.
     pub state: State,
 }
 

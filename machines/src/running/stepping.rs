@@ -7,6 +7,7 @@ use featherstep_languages::{Budget, Steps};
 use crate::Runnable;
 use crate::running::cek::Machine;
 
+/// A run that is taken one step at a time.
 pub struct Stepping<'p, L> {
     machine: Machine<'p, L>,
     fuel: Steps,
@@ -28,6 +29,7 @@ impl<'p, L: Runnable> Stepping<'p, L> {
         events.iter().map(|event| event.kind()).find(|kind| kind.is_step())
     }
 
+    /// The state at the next redex.
     pub fn state(&self) -> &State {
         &self.machine.state
     }

@@ -12,6 +12,7 @@ use crate::Runnable;
 
 type Batch = Vec<Event>;
 
+/// A tape whose machine runs ahead, on a thread of its own.
 pub struct Ahead<'scope, 'p, L> {
     live: Live<'p, L>,
     /// Until the first run starts. A later one is a lap, which is too short to hand over.

@@ -9,7 +9,7 @@ use featherstep_languages::values::code::NodeId;
 use featherstep_languages::{Entry, Steps, fg};
 use serde::{Deserialize, Serialize};
 
-pub const FORMAT: &str = "featherstep-trace";
+pub(super) const FORMAT: &str = "featherstep-trace";
 /// The version that is written. It fixes how the source is read, and how nodes are numbered.
 pub const VERSION: u32 = 4;
 
@@ -19,10 +19,13 @@ pub const VERSION: u32 = 4;
 pub struct Header {
     format: String,
     version: u32,
+    /// The FG program's text.
     pub source: String,
+    /// The TL program's text.
     pub target: String,
     /// Absent for a foreign target.
     pub derivation: Option<Derivation>,
+    /// The budgets.
     pub settings: Settings,
     /// Absent for a program that is monomorphised, or has no type parameters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -30,10 +33,12 @@ pub struct Header {
 }
 
 impl Header {
+    /// The header of a trace of today's version.
     pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
         Header { format: FORMAT.into(), version: VERSION, source, target, derivation, settings, scheme: None }
     }
 
+    /// The version of its format.
     pub fn version(&self) -> u32 {
         self.version
     }
@@ -49,7 +54,7 @@ pub(super) struct Digest {
     of_header: String,
     covers_fuel: bool,
     /// That of TL's first run.
-    pub tl_fuel: Option<Steps>,
+    pub(crate) tl_fuel: Option<Steps>,
 }
 
 impl Digest {
@@ -63,7 +68,7 @@ impl Digest {
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Start {
+pub(super) struct Start {
     pub entry: Entry,
     pub fuel: Steps,
     pub forecast: Option<Forecast>,
@@ -71,7 +76,7 @@ pub struct Start {
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Definition {
+pub(super) struct Definition {
     pub id: u32,
     pub tag: String,
     pub parts: Vec<u32>,
@@ -81,7 +86,7 @@ pub struct Definition {
 /// last line apart.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Line {
+pub(super) struct Line {
     pub line: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub machine: Option<Side>,
@@ -104,15 +109,15 @@ pub struct Line {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub header_digest: Option<String>,
+    pub(crate) header_digest: Option<String>,
 }
 
 impl Line {
-    pub fn of(side: Side) -> Self {
+    pub(super) fn of(side: Side) -> Self {
         Line { machine: Some(side), ..Line::default() }
     }
 
-    pub fn transition(side: Side, kind: Kind, node: NodeId, value: u32) -> Self {
+    pub(super) fn transition(side: Side, kind: Kind, node: NodeId, value: u32) -> Self {
         let (rule, other) = if kind.is_step() { (Some(kind), None) } else { (None, Some(kind)) };
         let value = (kind != Kind::Push).then_some(value);
         Line { step: Some(kind.is_step()), rule, other, node: Some(node), value, ..Line::of(side) }

@@ -12,6 +12,7 @@ use crate::{Runnable, run};
 /// A run that ends within this many steps is its own forecast.
 const SHORT: Steps = Steps(128);
 
+/// A tape that is a running machine.
 pub struct Live<'p, L> {
     pub(super) machine: Machine<'p, L>,
     fuel: Steps,
@@ -22,6 +23,7 @@ pub struct Live<'p, L> {
 }
 
 impl<'p, L: Runnable> Live<'p, L> {
+    /// A tape with every transition.
     pub fn new(program: &'p L) -> Self {
         Live {
             machine: Machine::new(program, &program.entry(), 0),

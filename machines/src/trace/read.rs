@@ -52,6 +52,7 @@ struct Lines<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// Reads the header.
     pub fn new(input: impl Read + 'a) -> Result<(Self, Header), Error> {
         let mut input = JsonLines::new(input, LINE_BYTES);
         let header: Header = input.header(FORMAT, VERSION)?;
@@ -73,6 +74,7 @@ impl<'a> Reader<'a> {
         ))
     }
 
+    /// One side's runs.
     pub fn tape<'r, L: Language>(&'r self, side: Side, program: &'r L) -> impl Tape + use<'r, 'a, L> {
         Stored {
             reader: self,
@@ -294,8 +296,10 @@ impl<L: Language> Tape for Stored<'_, '_, L> {
         let (place, mut line) = self.reader.0.borrow_mut().next(self.side, true)?.unwrap_or_default();
         (self.start, self.end, self.speller.next_id) = (place, None, request.entry.env.cells.len() as u32);
         self.places.clear();
-        let start = line.start.take().filter(|_| line == Line::of(self.side));
-        let start = start.ok_or_else(|| Error::on_line(place, "expected the start of a run"))?;
+        let start = match line.start.take() {
+            Some(start) if line == Line::of(self.side) => start,
+            _ => return Err(Error::on_line(place, "expected the start of a run")),
+        };
         if (&start.entry, start.fuel, start.forecast.is_some())
             != (request.entry, request.budget.fuel, request.forecast)
         {
@@ -310,7 +314,10 @@ impl<L: Language> Tape for Stored<'_, '_, L> {
         // A bad line is reported only once the lines before it have been replayed.
         self.fault = self.fault.take().or_else(|| self.fill(events).err());
         events.truncate(self.places.len());
-        self.fault.clone().filter(|_| events.is_empty()).map_or(Ok(()), Err)
+        match &self.fault {
+            Some(fault) if events.is_empty() => Err(fault.clone()),
+            _ => Ok(()),
+        }
     }
 
     fn abandon(&mut self) -> Result<(), Error> {

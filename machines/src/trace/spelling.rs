@@ -32,7 +32,7 @@ pub(super) struct Speller<'p, L> {
     program: &'p L,
     side: Side,
     /// The id of the next value to be defined.
-    pub next_id: u32,
+    pub(crate) next_id: u32,
     /// Tags and their names as JSON strings, as far as they have been met.
     names: HashMap<Tag, Vec<u8>>,
     tags: HashMap<Vec<u8>, Tag>,
@@ -45,13 +45,13 @@ pub(super) enum Read {
 }
 
 impl<'p, L: Language> Speller<'p, L> {
-    pub fn new(program: &'p L, side: Side) -> Self {
+    pub(super) fn new(program: &'p L, side: Side) -> Self {
         Speller { program, side, next_id: 0, names: HashMap::new(), tags: HashMap::new() }
     }
 
     /// Appends line `number`: a transition's event, and those that define its values.
     #[inline]
-    pub fn write(&mut self, number: u64, transition: Event, defines: &[Event], out: &mut Vec<u8>) {
+    pub(super) fn write(&mut self, number: u64, transition: Event, defines: &[Event], out: &mut Vec<u8>) {
         let kind = transition.kind();
         numbered(LINE, number, out);
         out.extend_from_slice(machine(self.side));
@@ -87,7 +87,7 @@ impl<'p, L: Language> Speller<'p, L> {
 
     /// Appends the events of `line`, if it is line `number` as [`Speller::write`] spells it.
     #[inline]
-    pub fn read(&mut self, number: u64, line: &[u8], events: &mut Vec<Event>) -> Option<Read> {
+    pub(super) fn read(&mut self, number: u64, line: &[u8], events: &mut Vec<Event>) -> Option<Read> {
         let (mut rest, before) = (Rest(line), (events.len(), self.next_id));
         rest.number(LINE).filter(|&found| found == number)?;
         if !rest.skips(machine(self.side)) {

@@ -13,6 +13,7 @@ use super::spelling::Speller;
 use super::{Header, Live};
 use crate::Runnable;
 
+/// Writes a trace file.
 pub struct Writer<W: Write> {
     output: RefCell<BufWriter<W>>,
     lines: Cell<u64>,
@@ -24,6 +25,7 @@ fn unwritable(cause: impl std::fmt::Display) -> Error {
 }
 
 impl<W: Write> Writer<W> {
+    /// Writes the header.
     pub fn new(output: W, header: &Header) -> Result<Self, Error> {
         let writer = Writer {
             output: RefCell::new(BufWriter::with_capacity(1 << 16, output)),

@@ -43,7 +43,10 @@ impl<'a> Translator<'a> {
     /// None unless the program needs them.
     pub(super) fn representations(&mut self, types: &[Template]) -> Vec<ExprId> {
         let are_needed = self.decls.fgg().is_some_and(Fgg::has_representations);
-        types.iter().filter(|_| are_needed).map(|&ty| deeper(|| self.representation(ty))).collect()
+        if !are_needed {
+            return Vec::new();
+        }
+        types.iter().map(|&ty| deeper(|| self.representation(ty))).collect()
     }
 
     /// td-type: `Rp`, or `K_type't (R̄)`.

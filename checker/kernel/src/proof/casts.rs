@@ -1,6 +1,8 @@
 //! Whether a target has the scheme's own functions on representations, of which docs/dictionaries.md
 //! gives a lemma. [`casts`] writes their text.
 
+use std::collections::BTreeSet;
+
 use featherstep_languages::fg::{self, MethodId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl::{self, Op, Sort};
@@ -30,7 +32,7 @@ fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
 }
 
 /// The scheme's functions on representations, as a target has them.
-pub struct Casts {
+pub(super) struct Casts {
     /// The bindings that were compared. Any other is the target's own, whatever its name.
     pub compared: Vec<String>,
     /// The methods that they can put into a dictionary.
@@ -41,7 +43,8 @@ impl Casts {
     /// `None` unless the target has every one of those that the scheme writes for this source.
     pub(super) fn of(source: &fg::Program, target: &tl::Program) -> Option<Casts> {
         let scheme = casts::alone(source).ok()?;
-        let (mut compared, mut stored) = (Vec::new(), Vec::new());
+        let mut compared = Vec::new();
+        let mut stored = Vec::new();
         // The declared methods come first, and are stubs.
         for (name, lambda) in scheme.bindings().skip(source.decls.methods.len()) {
             let name = scheme.tag_name(Sort::Method(name).tag());
@@ -58,6 +61,6 @@ impl Casts {
                 }
             }
         }
-        Some(Casts { compared, stored: super::in_order(stored).into_iter().map(MethodId::at).collect() })
+        Some(Casts { compared, stored: BTreeSet::from_iter(stored).into_iter().map(MethodId::at).collect() })
     }
 }

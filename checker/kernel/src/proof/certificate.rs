@@ -11,6 +11,7 @@ use featherstep_languages::values::prim::{Literal, Prim};
 /// main, then the lemmas.
 #[derive(Clone, Debug, Default)]
 pub struct Certificate {
+    /// What is proved beside the methods and main.
     pub lemmas: Vec<std::rc::Rc<Lemma>>,
     /// The rule for each case in turn, depth first. `None` if there is no proof.
     pub proofs: Vec<Option<Vec<Rule>>>,
@@ -23,12 +24,15 @@ pub struct Certificate {
 /// The claim that a method is related to any function of a shape.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Lemma {
+    /// The FG side.
     pub method: MethodId,
+    /// The TL side.
     pub function: Shape,
     /// For a worker, its last argument. A dictionary entry has none: it takes a receiver and a tuple.
     pub argument: Option<Shape>,
     /// For a worker: further variables, which follow the call's operands, and what it gives.
     pub accumulators: Vec<TypeId>,
+    /// What the function's result is related to.
     pub gives: Gives,
 }
 
@@ -43,12 +47,16 @@ pub enum Gives {
     Nothing,
 }
 
+/// An FG value, made of a lemma's variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Formula {
     /// A variable, and then fields.
     Part(Vec<usize>),
+    /// A constant.
     Literal(Literal),
+    /// A struct literal.
     Struct(TypeId, Vec<Formula>),
+    /// A primitive on its operands.
     Op(Prim, Vec<Formula>),
 }
 
@@ -73,9 +81,13 @@ impl Lemma {
 /// A set of TL values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
+    /// Every value.
     Any,
+    /// This `m@T`.
     Method(Name),
+    /// This scalar.
     Literal(Literal),
+    /// A tuple or a constructor, with its parts.
     Data(Tag, Vec<Shape>),
     /// A lambda, and its environment from the oldest variable.
     Closure(NodeId, Vec<Shape>),
@@ -87,6 +99,7 @@ pub enum Shape {
     Part(Vec<usize>, View),
     /// For the type variable at this position: its coercion, and its representation.
     Evidence(usize),
+    /// The representation of the type variable at this position.
     Representation(usize),
     /// Related to a part, whose type is that variable, at the variable's bound.
     Bounded(Vec<usize>, usize),
@@ -95,11 +108,13 @@ pub enum Shape {
 /// Which piece of a part's representation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum View {
+    /// All of it.
     Whole,
     /// The value inside an interface value.
     Inner,
     /// A scalar without its constructor.
     Bare,
+    /// The entry for this method in its dictionary.
     Entry(Name),
     /// What an entry makes of the value as its receiver.
     Held(Name),
@@ -151,18 +166,23 @@ pub enum Rule {
 /// TL's waiting expression does not return its result, but passes it to a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exit {
+    /// The expression.
     pub at: NodeId,
+    /// The variable's level.
     pub level: usize,
 }
 
 /// Why the kernel does not accept a proof: the rule, and its premise that fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Refusal {
+    /// The rule's name.
     pub rule: &'static str,
+    /// What it lacks.
     pub premise: &'static str,
 }
 
 impl Rule {
+    /// Its name in the manual.
     pub fn name(&self) -> &'static str {
         match self {
             Rule::Done => "Done",

@@ -1,12 +1,13 @@
 //! Following a certificate through the rules, and what is proved once it has been.
 
+use std::collections::BTreeSet;
+
 use featherstep_languages::fg::{MethodId, Scheme};
 use featherstep_languages::values::state::State;
 use featherstep_languages::{Arena, tl};
 use serde::{Deserialize, Serialize};
 
 use super::certificate::{Certificate, Refusal, Rule};
-use super::in_order;
 use super::rules::{apply, first_case};
 use super::symbols::Context;
 use super::terms::Allowance;
@@ -31,6 +32,7 @@ pub enum Scope {
 }
 
 impl Scope {
+    /// Its word in reports.
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -39,7 +41,7 @@ impl Scope {
 /// What the kernel finds of each obligation.
 pub struct Checked {
     /// If its proof is right: the obligations that it assumes.
-    assumes: Vec<Result<Vec<usize>, Refusal>>,
+    assumes: Vec<Result<BTreeSet<usize>, Refusal>>,
     /// Whether its proof is right, and so are those of all that it rests on.
     proved: Vec<bool>,
     /// Main, and unless only Theorem 1 is asked for, each method that the program declares. Also the
@@ -89,12 +91,14 @@ pub fn check(subject: Subject, certificate: &Certificate, whole_program: bool, m
 
 /// For each obligation, one of the `causes` that it is or that it rests on.
 fn resting_on(
-    assumes: &[Result<Vec<usize>, Refusal>],
+    assumes: &[Result<BTreeSet<usize>, Refusal>],
     causes: impl Iterator<Item = usize>,
 ) -> Vec<Option<usize>> {
     let mut users = vec![Vec::new(); assumes.len()];
     for (user, used) in assumes.iter().enumerate() {
-        used.iter().flatten().for_each(|&used| users[used].push(user));
+        for &used in used.iter().flatten() {
+            users[used].push(user);
+        }
     }
     let mut cause_of = vec![None; assumes.len()];
     let mut todo: Vec<_> = causes.map(|cause| (cause, cause)).collect();
@@ -106,7 +110,7 @@ fn resting_on(
 }
 
 /// Checks one proof, and returns what it assumes.
-fn follow(context: &mut Context, obligation: usize, rules: &[Rule]) -> Result<Vec<usize>, Refusal> {
+fn follow(context: &mut Context, obligation: usize, rules: &[Rule]) -> Result<BTreeSet<usize>, Refusal> {
     let mut cases = vec![first_case(context, obligation).map_err(refusal)?];
     let mut rules = rules.iter();
     while let Some(mut case) = cases.pop() {
@@ -119,7 +123,7 @@ fn follow(context: &mut Context, obligation: usize, rules: &[Rule]) -> Result<Ve
     if rules.next().is_some() {
         return Err(refusal("a case for each rule"));
     }
-    Ok(in_order(std::mem::take(&mut context.assumed)))
+    Ok(BTreeSet::from_iter(context.assumed.drain(..)))
 }
 
 impl Checked {
@@ -140,6 +144,7 @@ impl Checked {
         })
     }
 
+    /// The obligations that the verdict needs.
     pub fn required(&self) -> &[usize] {
         &self.required
     }
@@ -149,10 +154,12 @@ impl Checked {
         self.proved[obligation]
     }
 
-    pub fn assumes(&self, obligation: usize) -> Result<&[usize], Refusal> {
-        self.assumes[obligation].as_deref().map_err(|&refusal| refusal)
+    /// The obligations that this one's proof uses, or why it has no proof.
+    pub fn assumes(&self, obligation: usize) -> Result<&BTreeSet<usize>, Refusal> {
+        self.assumes[obligation].as_ref().map_err(|&refusal| refusal)
     }
 
+    /// For each obligation, one of `causes` that its proof rests on, if there is one.
     pub fn resting_on(&self, causes: &[usize]) -> Vec<Option<usize>> {
         if causes.is_empty() {
             return vec![None; self.assumes.len()];
@@ -179,7 +186,7 @@ impl Checked {
         if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
             return false;
         }
-        let assumed = in_order(entries.into_iter().map(MethodId::index));
+        let assumed = BTreeSet::from_iter(entries.into_iter().map(MethodId::index));
         self.proved[self.main] = assumed.iter().all(|&obligation| self.proved[obligation]);
         self.assumes[self.main] = Ok(assumed);
         self.by_runs = true;

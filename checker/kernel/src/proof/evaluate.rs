@@ -14,6 +14,7 @@ use super::list::List;
 use super::symbols::{Context, Symbol};
 use super::terms::{Term, Type, Value};
 
+/// What a symbolic run has yet to do.
 #[derive(Clone, Copy)]
 pub enum Task<'a, V> {
     /// The environment has the variables by level.
@@ -26,10 +27,12 @@ pub enum Task<'a, V> {
     Arguments(&'a V),
 }
 
+/// One side of a case, as it is evaluated.
 #[derive(Clone, Copy)]
 pub struct Run<'a, V> {
     /// The next one is last.
     pub tasks: List<'a, Task<'a, V>>,
+    /// The values of finished operands.
     pub stack: List<'a, V>,
     /// Where the latest evaluation ended.
     pub stop: Stop<V>,
@@ -39,19 +42,29 @@ pub struct Run<'a, V> {
     awaiting: u32,
 }
 
+/// The FG side.
 pub type FgRun<'a> = Run<'a, Value>;
+/// The TL side.
 pub type TlRun<'a> = Run<'a, Symbol<'a>>;
 
+/// Why a side cannot go on by itself.
 #[derive(Clone, Copy)]
 pub enum Stop<V> {
+    /// It has a value.
     Value(V),
+    /// It panics.
     Panic,
     /// Or this case does not know enough to go on, and no question would help. Or the allowance is spent.
     Stuck,
+    /// It makes a call.
     Call,
+    /// It waits for a method's arguments.
     Arguments,
+    /// It asks for this value's type.
     WhichType(Value),
+    /// It asks whether this is true.
     Whether(Value),
+    /// It prints this.
     Print(Value),
 }
 

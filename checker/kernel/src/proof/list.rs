@@ -10,6 +10,7 @@ struct Cell<'a, T> {
     jump: List<'a, T>,
 }
 
+/// A stack that shares its older items with its copies.
 #[derive(Clone, Copy)]
 pub struct List<'a, T>(Option<&'a Cell<'a, T>>);
 
@@ -20,14 +21,17 @@ impl<T> Default for List<'_, T> {
 }
 
 impl<'a, T: Copy> List<'a, T> {
+    /// Whether it has no item.
     pub fn is_empty(self) -> bool {
         self.len() == 0
     }
 
+    /// The number of its items.
     pub fn len(self) -> usize {
         self.0.map_or(0, |cell| cell.length)
     }
 
+    /// Adds an item.
     pub fn push(&mut self, arena: &'a Arena, item: T) {
         let hop = |list: Self| list.0.map_or(list, |cell| cell.jump);
         let (once, twice) = (hop(*self), hop(hop(*self)));
@@ -35,11 +39,15 @@ impl<'a, T: Copy> List<'a, T> {
         self.0 = Some(arena.alloc(Cell { item, length: self.len() + 1, older: *self, jump }));
     }
 
+    /// The list with these items added.
     pub fn with(mut self, arena: &'a Arena, items: impl IntoIterator<Item = T>) -> Self {
-        items.into_iter().for_each(|item| self.push(arena, item));
+        for item in items {
+            self.push(arena, item);
+        }
         self
     }
 
+    /// The newest item.
     pub fn last(self) -> Option<T> {
         self.0.map(|cell| cell.item)
     }
@@ -52,7 +60,7 @@ impl<'a, T: Copy> List<'a, T> {
         self
     }
 
-    pub fn drop_last(&mut self, count: usize) {
+    pub(crate) fn drop_last(&mut self, count: usize) {
         *self = self.start(self.len() - count);
     }
 
@@ -61,10 +69,12 @@ impl<'a, T: Copy> List<'a, T> {
         if at < self.len() { self.start(at + 1).last() } else { None }
     }
 
+    /// Its items, from the newest.
     pub fn newest_first(self) -> impl Iterator<Item = T> {
         std::iter::successors(self.0, |cell| cell.older.0).map(|cell| cell.item)
     }
 
+    /// Its items, from the oldest.
     pub fn oldest_first(self) -> Vec<T> {
         let mut items: Vec<_> = self.newest_first().collect();
         items.reverse();

@@ -37,14 +37,6 @@ pub use checked::{Checked, Scope, check};
 /// What a rule or an obligation needs, and does not have.
 pub type Premise = &'static str;
 
-/// Each of these numbers once, from the least.
-pub fn in_order(numbers: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    let mut all: Vec<_> = numbers.into_iter().collect();
-    all.sort_unstable();
-    all.dedup();
-    all
-}
-
 fn require(holds: bool, premise: Premise) -> Result<(), Premise> {
     if holds { Ok(()) } else { Err(premise) }
 }

@@ -20,7 +20,7 @@ impl<'a> Context<'a> {
     }
 
     /// The FG value that `value` is related to at that value's own type.
-    pub fn decode_inner(&mut self, value: Symbol<'a>) -> Option<Value> {
+    pub(crate) fn decode_inner(&mut self, value: Symbol<'a>) -> Option<Value> {
         self.inner(value, None, &mut Decoded::new())
     }
 

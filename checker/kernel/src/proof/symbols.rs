@@ -16,8 +16,11 @@ use crate::Subject;
 /// nothing may assume that two of them are the same.
 #[derive(Clone, Copy)]
 pub enum Symbol<'a> {
+    /// A tuple or a constructor, with its parts.
     Data(Tag, &'a [Symbol<'a>]),
+    /// A lambda with its environment.
     Closure(NodeId, List<'a, Symbol<'a>>),
+    /// An `m@T`.
     Method(Name),
     /// A scalar without its constructor.
     Bare(Value),
@@ -33,6 +36,7 @@ pub enum Symbol<'a> {
     Entry(Value, Name),
     /// Related to this method.
     Related(MethodId),
+    /// A related function that has taken its receiver.
     Held(&'a Held<'a>),
     /// Related evidence: the coercion from a type to an interface with this head.
     Coercion(Value, TypeId),
@@ -44,9 +48,13 @@ pub enum Symbol<'a> {
 
 /// What `function receiver` reduces to, where the two are related to `method` and `value`.
 pub struct Held<'a> {
+    /// The TL function.
     pub function: Symbol<'a>,
+    /// What it was given.
     pub receiver: Symbol<'a>,
+    /// The method that it is related to.
     pub method: Name,
+    /// The FG receiver.
     pub value: Value,
 }
 
@@ -56,15 +64,23 @@ pub type Argument = (Value, TypeId);
 /// What the variables of a lemma stand for. The receiver's type arguments come before the method's own.
 #[derive(Clone, Default)]
 pub struct Variables {
+    /// The value variables, with their types.
     pub values: Vec<(Value, Type)>,
+    /// The type variables.
     pub types: Vec<Argument>,
 }
 
+/// The state of one proof.
 pub struct Context<'a> {
+    /// The FG program.
     pub source: &'a fg::Program,
+    /// The TL program.
     pub target: &'a tl::Program,
+    /// What all obligations share.
     pub theory: &'a mut Theory,
+    /// The symbolic FG values.
     pub terms: Terms<'a>,
+    /// What decides questions on scalars.
     pub arithmetic: Arithmetic,
     /// The obligations that this proof assumes.
     pub assumed: Vec<usize>,
@@ -73,6 +89,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    /// A fresh state, which may use what is `left`.
     pub fn new(subject: Subject<'a>, theory: &'a mut Theory, arena: &'a Arena, left: Allowance) -> Self {
         let source = subject.source;
         Context {
@@ -100,20 +117,23 @@ impl<'a> Context<'a> {
         self.arithmetic.equal(&mut self.terms, a, b)
     }
 
+    /// A tuple or a constructor of these parts.
     pub fn data(&self, tag: Tag, parts: &[Symbol<'a>]) -> Symbol<'a> {
         Symbol::Data(tag, self.terms.arena.alloc_slice_copy(parts))
     }
 
+    /// A tuple of these items.
     pub fn tuple(&self, items: &[Symbol<'a>]) -> Symbol<'a> {
         self.data(tl::tuple(items.len()), items)
     }
 
+    /// Whether the target carries representations of types.
     pub fn has_representations(&self) -> bool {
         self.source.decls.fgg().is_some_and(|fgg| fgg.has_representations())
     }
 
     /// What is related to `v` at `ty`.
-    pub fn image(&self, v: Value, ty: Type) -> Symbol<'a> {
+    pub(crate) fn image(&self, v: Value, ty: Type) -> Symbol<'a> {
         match ty.term {
             Some(t) if !matches!(self.terms[t], Term::Struct(..)) => Symbol::At(v, t),
             _ => self.at_head(v, self.terms.head(ty).unwrap_or(ty.erased)),

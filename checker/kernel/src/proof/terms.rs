@@ -15,11 +15,14 @@ pub type Value = usize;
 /// variable, and the term is the type in full: a value of a descriptor, or an unknown.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Type {
+    /// The type without its arguments.
     pub erased: TypeId,
+    /// The type in full, in an FGG program.
     pub term: Option<Value>,
 }
 
 impl Type {
+    /// A type that has no arguments.
     pub fn of(erased: TypeId) -> Type {
         Type { erased, term: None }
     }
@@ -28,29 +31,38 @@ impl Type {
 /// For each type, the structs and scalars that its values can have, in order. Last, what a type can be.
 pub type Inhabitants = Rc<[Rc<[TypeId]>]>;
 
+/// A symbolic FG value.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Term<'a> {
     /// With how many came before it.
     Unknown(TypeId, usize),
     /// A field of an unknown that is known to be this struct. Its type arguments follow its fields.
     Field(Value, TypeId, usize),
+    /// A struct with its fields.
     Struct(TypeId, &'a [Value]),
+    /// A known scalar.
     Literal(Literal),
+    /// A primitive on its operands, with the type of its result.
     Op(Prim, &'a [Value], TypeId),
 }
 
+/// What a case knows of its unknowns.
 #[derive(Clone, Default)]
 pub struct Facts {
+    /// The types that a value may still have.
     pub types: RedBlackTreeMap<Value, Rc<[TypeId]>>,
+    /// The conditions that are known.
     pub truths: RedBlackTreeMap<Value, bool>,
     /// The type that an unknown type has turned out to be, and the interfaces that one implements.
     pub aliases: RedBlackTreeMap<Value, Value>,
+    /// The interfaces that a type is known to implement.
     pub bounds: RedBlackTreeMap<Value, Vec<Value>>,
 }
 
 /// What is left for one proof. Once either is used up, the kernel accepts nothing more.
 #[derive(Clone, Copy)]
 pub struct Allowance {
+    /// Symbolic moves.
     pub work: u64,
     /// In bytes, those of the arena among them.
     pub memory: usize,
@@ -59,9 +71,13 @@ pub struct Allowance {
 /// Longer strings are not folded.
 const FOLDED_BYTES: usize = 4096;
 
+/// The symbolic FG values of one proof. Equal terms have equal handles.
 pub struct Terms<'a> {
+    /// The source's declarations.
     pub decls: &'a Decls,
+    /// Where their parts are kept.
     pub arena: &'a Arena,
+    /// What the proof may still use.
     pub left: Allowance,
     /// Those of the current case. Each rule starts by taking them from its own.
     pub facts: Facts,
@@ -82,6 +98,7 @@ impl<'a> std::ops::Index<Value> for Terms<'a> {
 }
 
 impl<'a> Terms<'a> {
+    /// An empty table.
     pub fn new(decls: &'a Decls, inhabitants: Inhabitants, arena: &'a Arena, left: Allowance) -> Self {
         let (facts, table, places, unknowns, declared) = Default::default();
         Terms { decls, arena, left, facts, inhabitants, table, places, unknowns, declared }
@@ -93,17 +110,19 @@ impl<'a> Terms<'a> {
         self.left.work > 0 && self.has_memory()
     }
 
+    /// Whether the proof is within its memory.
     pub fn has_memory(&self) -> bool {
         self.arena.allocated_bytes() + 4 * size_of_val(&self.table[..]) < self.left.memory
     }
 
     /// A case with a new fact about so many types takes memory outside the arena.
-    pub fn spend_on_fact(&mut self, types: usize) {
+    pub(crate) fn spend_on_fact(&mut self, types: usize) {
         let depth = (self.facts.types.size() + self.facts.truths.size() + 1).ilog2() as usize;
         self.left.memory = self.left.memory.saturating_sub(64 * depth + 4 * types);
         self.spend(1 + types / 8);
     }
 
+    /// The handle of a term.
     pub fn term(&mut self, term: Term<'a>) -> Value {
         *self.places.entry(term).or_insert_with_key(|term| {
             self.table.push(term.clone());
@@ -111,11 +130,13 @@ impl<'a> Terms<'a> {
         })
     }
 
+    /// The handle of a known scalar.
     pub fn scalar(&mut self, literal: &Literal) -> Value {
         self.spend(if let Literal::Str(bytes) = literal { bytes.len() / 16 } else { 0 });
         self.term(Term::Literal(literal.clone()))
     }
 
+    /// A new unknown of this type.
     pub fn unknown(&mut self, ty: Type) -> Value {
         self.declared.extend(ty.term.map(|term| (self.table.len(), term)));
         self.table.push(Term::Unknown(ty.erased, self.unknowns));
@@ -133,7 +154,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The value of a struct with no fields.
-    pub fn only_value(&mut self, ty: TypeId) -> Option<Value> {
+    pub(crate) fn only_value(&mut self, ty: TypeId) -> Option<Value> {
         let is_unit = matches!(&self.decls[ty].shape, fg::Shape::Struct(fields) if fields.is_empty());
         (is_unit && self.decls.type_parameters(ty) == 0).then(|| self.term(Term::Struct(ty, &[])))
     }
@@ -155,6 +176,7 @@ impl<'a> Terms<'a> {
         self.facts.types.get(&v).unwrap_or_else(|| &self.inhabitants[declared().index()])
     }
 
+    /// The value's own type, if that is known.
     pub fn type_of(&self, v: Value) -> Option<TypeId> {
         if let [only] = self.types(v)[..]
             && !self.needs_split(v)
@@ -184,6 +206,7 @@ impl<'a> Terms<'a> {
         if let Term::Op(Prim::Not, &[inner], _) = self[v] { (inner, false) } else { (v, true) }
     }
 
+    /// The scalar, if it is known.
     pub fn literal(&self, v: Value) -> Option<Literal> {
         let (inner, sign) = self.positive(v);
         match &self[v] {
@@ -193,7 +216,7 @@ impl<'a> Terms<'a> {
     }
 
     /// Whether a condition of the case says so.
-    pub fn is_stated_equal(&self, a: Value, b: Value) -> bool {
+    pub(crate) fn is_stated_equal(&self, a: Value, b: Value) -> bool {
         let equation = Term::Op(Prim::Eq, self.arena.alloc([a.min(b), a.max(b)]), TypeId::BOOL);
         self.places.get(&equation).and_then(|condition| self.facts.truths.get(condition)) == Some(&true)
     }

@@ -14,20 +14,26 @@ use super::terms::Inhabitants;
 
 /// Obligations are numbered as in a certificate.
 pub struct Theory {
+    /// Which types have values.
     pub inhabitants: Inhabitants,
+    /// Main's number among the obligations.
     pub main: usize,
+    /// The obligations that follow main.
     pub lemmas: Vec<Rc<Lemma>>,
     /// The obligations of each method's lemmas about entries.
-    pub entry_lemmas: HashMap<MethodId, Vec<usize>>,
+    pub(crate) entry_lemmas: HashMap<MethodId, Vec<usize>>,
     /// The obligations that no proof may assume.
     pub withdrawn: HashSet<usize>,
+    /// Where refutations come from.
     pub solver: Option<Rc<dyn Solver>>,
+    /// What each method may do.
     pub effects: Effects,
     /// The scheme's own functions on representations, if the target has them.
     pub(super) casts: OnceCell<Option<Rc<Casts>>>,
 }
 
 impl Theory {
+    /// The theory with no lemmas.
     pub fn new(decls: &Decls, solver: Option<Rc<dyn Solver>>) -> Self {
         Theory {
             inhabitants: inhabitants(decls).into(),
@@ -41,6 +47,7 @@ impl Theory {
         }
     }
 
+    /// How many there are.
     pub fn obligations(&self) -> usize {
         self.main + 1 + self.lemmas.len()
     }
@@ -55,6 +62,7 @@ impl Theory {
         number
     }
 
+    /// The lemma with this number, if it is one.
     pub fn lemma(&self, obligation: usize) -> Option<Rc<Lemma>> {
         self.lemmas.get(obligation.checked_sub(self.main + 1)?).cloned()
     }
@@ -69,14 +77,15 @@ fn have_values(decls: &Decls) -> Vec<bool> {
     for ty in decls.type_ids() {
         if !decls.is_interface(ty) {
             missing[ty.index()] = decls.fields(ty).len();
-            decls
-                .fields(ty)
-                .iter()
-                .for_each(|field| waiting[decls[field.ty].representative.index()].push(ty));
+            for field in decls.fields(ty).iter() {
+                waiting[decls[field.ty].representative.index()].push(ty);
+            }
         } else {
             missing[ty.index()] = 1;
             if decls[ty].representative == ty {
-                decls.implementers(ty).iter().for_each(|inner| waiting[inner.index()].push(ty));
+                for inner in decls.implementers(ty).iter() {
+                    waiting[inner.index()].push(ty);
+                }
             }
         }
     }

@@ -37,12 +37,13 @@ impl Terms<'_> {
 
     /// The world is closed: whether a split has a case for the head of this value or type. TL can build
     /// others, such as `#int 1` in a core program, and those are related to nothing.
-    pub fn is_programs_own(&self, v: Value) -> bool {
+    pub(crate) fn is_programs_own(&self, v: Value) -> bool {
         // A value with several possible heads has just those of a split.
         let [own] = self.types(v)[..] else { return !matches!(self[self.resolved(v)], Term::Struct(..)) };
         !self.decls[self.described(own)].hidden
     }
 
+    /// The type, with what is known of its outermost variable put in.
     pub fn resolved(&self, mut t: Value) -> Value {
         while let Some(&other) = self.facts.aliases.get(&t) {
             t = other;
@@ -130,6 +131,7 @@ impl Terms<'_> {
         }
     }
 
+    /// The type of a field of a struct with these type arguments.
     pub fn field_type(&mut self, of: TypeId, index: usize, types: &[Value]) -> Type {
         let term = self.decls.fgg().and_then(|fgg| self.instance(fgg[of].fields[index], types));
         Type { erased: self.decls.fields(of)[index].ty, term }
@@ -199,7 +201,8 @@ impl Terms<'_> {
     }
 
     fn decide(&mut self, mut goals: Vec<Goal>) -> Answer<bool> {
-        let (mut seen, mut answer) = (HashSet::new(), Ok(true));
+        let mut seen = HashSet::new();
+        let mut answer = Ok(true);
         while let Some(goal) = goals.pop() {
             let (Goal::Same(t, u) | Goal::Subtype(t, u)) = goal;
             self.spend(1).then_some(()).ok_or(t)?;
@@ -243,7 +246,7 @@ impl Terms<'_> {
     }
 
     /// Whether these are type arguments that the declaration of a struct, or of a descriptor's head, allows.
-    pub fn are_allowed(&mut self, own: TypeId, types: &[Value]) -> bool {
+    pub(crate) fn are_allowed(&mut self, own: TypeId, types: &[Value]) -> bool {
         let Some(bounds) = self.decls.fgg().map(|fgg| &fgg[fgg.described(own)].bounds) else {
             return true;
         };
@@ -252,7 +255,8 @@ impl Terms<'_> {
     }
 
     fn occurs(&mut self, unknown: Value, t: Value) -> bool {
-        let (mut todo, mut seen) = (vec![t], HashSet::new());
+        let mut todo = vec![t];
+        let mut seen = HashSet::new();
         while let Some(t) = todo.pop().map(|t| self.resolved(t)) {
             if seen.insert(t)
                 && let Some(own) = self.type_of(t)
@@ -300,7 +304,7 @@ impl Terms<'_> {
 
     /// A split has shown that the value or type `v` is the struct `own`, so that struct has all the types
     /// that `v` has. Returns false if it cannot.
-    pub fn learn(&mut self, v: Value, own: TypeId) -> bool {
+    pub(crate) fn learn(&mut self, v: Value, own: TypeId) -> bool {
         let Some(fgg) = self.decls.fgg() else { return true };
         let (head, arguments) = (fgg.described(own), self.arguments(v, own));
         let wider = if head == own { self.supertypes(v) } else { self.bounds(v) };

@@ -78,7 +78,10 @@ pub fn functions(source: &fg::Program) -> Option<String> {
     }
     // The parser refuses a text of this size.
     for at in 0.. {
-        let Some(&interface) = casts.wanted.get(at).filter(|_| text.len() < 32 * TL_TERMS) else { break };
+        let Some(&interface) = casts.wanted.get(at) else { break };
+        if text.len() >= 32 * TL_TERMS {
+            break;
+        }
         let pattern = format!("(R, {})", tuple(numbered("A", decls.type_parameters(interface))));
         let interfaces = heads.iter().filter(|&&ty| decls.is_interface(ty) && decls.subtype(ty, interface));
         let clauses: Vec<_> = decls
@@ -195,7 +198,9 @@ impl Casts<'_> {
         let (decls, fgg) = (self.decls, self.fgg);
         let [given, wanted] =
             [("R", head), ("A", interface)].map(|(letter, ty)| numbered(letter, decls.type_parameters(ty)));
-        let (mut checks, mut coercions, mut entries) = (BTreeSet::new(), Vec::new(), vec!["X".to_owned()]);
+        let mut checks = BTreeSet::new();
+        let mut coercions = Vec::new();
+        let mut entries = vec!["X".to_owned()];
         for spec in &decls[interface].specs {
             let header = fgg.header(head, spec.name)?;
             for (a, b) in header.paired(fgg.header(interface, spec.name)?)? {

@@ -3,7 +3,7 @@
 use crate::Span;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Ident<'a> {
+pub(crate) struct Ident<'a> {
     pub text: &'a str,
     pub span: Span,
     /// The type arguments after a type, or after the name in a call.
@@ -12,29 +12,29 @@ pub struct Ident<'a> {
 
 /// A type parameter.
 #[derive(Clone, Copy, Debug)]
-pub struct Formal<'a> {
+pub(crate) struct Formal<'a> {
     pub name: Ident<'a>,
     pub bound: Option<Ident<'a>>,
 }
 
 impl<'a> Ident<'a> {
-    pub fn plain(text: &'a str, span: Span) -> Self {
+    pub(crate) fn plain(text: &'a str, span: Span) -> Self {
         Ident { text, span, args: &[] }
     }
 }
 
 /// What `interface{}` is called where a type is expected.
-pub const EMPTY_INTERFACE: &str = "interface{}";
+pub(crate) const EMPTY_INTERFACE: &str = "interface{}";
 
 /// A field or parameter with its type. An unnamed parameter is called `_`.
 #[derive(Clone, Copy, Debug)]
-pub struct Typed<'a> {
+pub(crate) struct Typed<'a> {
     pub name: Ident<'a>,
     pub ty: Ident<'a>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Spec<'a> {
+pub(crate) struct Spec<'a> {
     pub name: Ident<'a>,
     pub formals: &'a [Formal<'a>],
     pub params: &'a [Typed<'a>],
@@ -42,29 +42,29 @@ pub struct Spec<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Member<'a> {
+pub(crate) enum Member<'a> {
     Method(Spec<'a>),
     Embedded(Ident<'a>),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum TypeLiteral<'a> {
+pub(crate) enum TypeLiteral<'a> {
     Struct(&'a [Typed<'a>]),
     Interface(&'a [Member<'a>]),
 }
 
 /// A method, or a function if it has no receiver.
 #[derive(Clone, Copy, Debug)]
-pub struct Func<'a> {
+pub(crate) struct Func<'a> {
     pub receiver: Option<Typed<'a>>,
-    pub receiver_formals: &'a [Formal<'a>],
+    pub(crate) receiver_formals: &'a [Formal<'a>],
     pub spec: Spec<'a>,
     pub body: Block<'a>,
 }
 
 /// How a program writes type parameters and arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Spelling {
+pub(crate) enum Spelling {
     /// It has none.
     Plain,
     /// `Box[T any]`
@@ -76,13 +76,13 @@ pub enum Spelling {
 }
 
 #[derive(Debug)]
-pub struct File<'a> {
+pub(crate) struct File<'a> {
     pub types: Vec<(Ident<'a>, TypeLiteral<'a>)>,
     /// For each of the types.
     pub formals: Vec<&'a [Formal<'a>]>,
-    pub funcs: Vec<Func<'a>>,
+    pub(crate) funcs: Vec<Func<'a>>,
     pub main: Block<'a>,
-    pub imports_fmt: bool,
+    pub(crate) imports_fmt: bool,
     /// Why statements and declarations were left out, if that was allowed.
     pub skipped: Vec<crate::Error>,
     pub spelling: Spelling,
@@ -90,22 +90,22 @@ pub struct File<'a> {
 
 /// `E` is an expression as written, or a typed one.
 #[derive(Clone, Copy, Debug)]
-pub struct Block<'a, E = &'a Expr<'a>> {
+pub(crate) struct Block<'a, E = &'a Expr<'a>> {
     pub statements: &'a [Statement<'a, E>],
     /// The closing brace.
     pub end: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Statement<'a, E = &'a Expr<'a>> {
+pub(crate) struct Statement<'a, E = &'a Expr<'a>> {
     pub kind: Stmt<'a, E>,
     pub span: Span,
     /// Whether every path through it returns.
-    pub terminates: bool,
+    pub(crate) terminates: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Stmt<'a, E = &'a Expr<'a>> {
+pub(crate) enum Stmt<'a, E = &'a Expr<'a>> {
     /// `var x T = e`, `x := e` or `_ = e`. A type or a value is present, and after typing a value is.
     Var {
         name: Ident<'a>,
@@ -126,20 +126,20 @@ pub enum Stmt<'a, E = &'a Expr<'a>> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Expr<'a> {
+pub(crate) struct Expr<'a> {
     pub kind: Ex<'a>,
     pub span: Span,
     pub depth: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Element<'a> {
+pub(crate) struct Element<'a> {
     pub key: Option<Ident<'a>>,
     pub value: &'a Expr<'a>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Ex<'a> {
+pub(crate) enum Ex<'a> {
     Name(Ident<'a>),
     Int(i128),
     Str(&'a [u8]),
@@ -153,7 +153,7 @@ pub enum Ex<'a> {
 }
 
 impl<E> Block<'_, E> {
-    pub fn terminates(&self) -> bool {
+    pub(crate) fn terminates(&self) -> bool {
         self.statements.last().is_some_and(|last| last.terminates)
     }
 }

@@ -16,36 +16,50 @@ id!(
     MethodId
 );
 
+/// A field of a struct.
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
+    /// Its name.
     pub name: Name,
+    /// Its declared type.
     pub ty: TypeId,
 }
 
 /// Parameter and result types. Names do not count.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {
+    /// The types of the parameters.
     pub params: std::sync::Arc<[TypeId]>,
+    /// The type of the result.
     pub result: TypeId,
 }
 
 /// The paper's method specification `m M`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Spec {
+    /// The method's name.
     pub name: Name,
+    /// Its parameters and result.
     pub signature: Signature,
 }
 
+/// What kind of type it is.
 #[derive(Debug)]
 pub enum Shape {
+    /// `int`, `string` or `bool`.
     Scalar,
+    /// A struct with these fields.
     Struct(Vec<Field>),
+    /// An interface.
     Interface,
 }
 
+/// A declared or built-in type.
 #[derive(Debug)]
 pub struct Type {
+    /// Its name.
     pub name: Name,
+    /// Its kind, with any fields.
     pub shape: Shape,
     /// The paper's methods(D, t). For an interface: flattened, in dictionary order.
     pub specs: Vec<Spec>,
@@ -56,13 +70,18 @@ pub struct Type {
     implementers: OnceLock<Vec<TypeId>>,
 }
 
+/// A method's declaration.
 #[derive(Debug)]
 pub struct Method {
+    /// The struct that it belongs to.
     pub receiver: TypeId,
+    /// Its name and signature.
     pub spec: Spec,
     /// The receiver's binder. The parameters' follow it.
     pub binder: Binder,
+    /// Its expression.
     pub body: NodeId,
+    /// Where it is in the text.
     pub span: Span,
     /// Made by desugaring, not by the program.
     pub hidden: bool,
@@ -70,8 +89,11 @@ pub struct Method {
 
 /// The paper's D.
 pub struct Decls {
+    /// All names of types, fields and methods.
     pub names: Names,
+    /// The types, by [`TypeId`].
     pub types: Vec<Type>,
+    /// The methods, by [`MethodId`].
     pub methods: Vec<Method>,
     /// The hidden struct whose methods are the program's functions.
     pub functions: Option<TypeId>,
@@ -128,7 +150,9 @@ impl Decls {
             implementers: OnceLock::new(),
         });
         self.by_name.insert(name, ty);
-        self.fgg.iter_mut().for_each(|fgg| fgg.types.push(About::default()));
+        if let Some(fgg) = &mut self.fgg {
+            fgg.types.push(About::default());
+        }
         ty
     }
 
@@ -147,6 +171,7 @@ impl Decls {
         self.fgg.as_mut().map(|fgg| &mut fgg.types[ty.index()])
     }
 
+    /// Whether some struct has type parameters.
     pub fn has_generic_struct(&self) -> bool {
         self.type_ids().any(|ty| !self.is_interface(ty) && self.type_parameters(ty) > 0)
     }
@@ -175,24 +200,28 @@ impl Decls {
         id
     }
 
+    /// The type with this name.
     pub fn declared(&self, name: &str) -> Option<TypeId> {
         self.by_name.get(&self.names.find(name)?).copied()
     }
 
+    /// Every type.
     pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {
         (0..self.types.len()).map(TypeId::at)
     }
 
+    /// Every method.
     pub fn method_ids(&self) -> impl Iterator<Item = MethodId> + use<> {
         (0..self.methods.len()).map(MethodId::at)
     }
 
+    /// A type's name.
     pub fn name(&self, ty: TypeId) -> &str {
         &self.names[self[ty].name]
     }
 
     /// A name that no other type has: a program may declare an `int` of its own.
-    pub fn unique_name(&self, ty: TypeId) -> String {
+    pub(crate) fn unique_name(&self, ty: TypeId) -> String {
         [if ty.tag().is_scalar() { "#" } else { "" }, self.name(ty)].concat()
     }
 
@@ -206,6 +235,7 @@ impl Decls {
         in_tl([&self.names[self[method].spec.name], "@", &self.unique_name(self[method].receiver)].concat())
     }
 
+    /// Whether the type is an interface.
     #[inline]
     pub fn is_interface(&self, ty: TypeId) -> bool {
         matches!(self[ty].shape, Shape::Interface)
@@ -220,6 +250,7 @@ impl Decls {
         }
     }
 
+    /// Which of a struct's fields has this name.
     pub fn field_position(&self, ty: TypeId, name: Name) -> Option<usize> {
         self.field_position.get(&(ty, name)).map(|&at| at as usize)
     }
@@ -229,6 +260,7 @@ impl Decls {
         self.spec_position.get(&(ty, name)).map(|&at| at as usize)
     }
 
+    /// The method of this name that the type has.
     pub fn spec(&self, ty: TypeId, name: Name) -> Option<&Spec> {
         self.spec_position(ty, name).map(|at| &self[ty].specs[at])
     }

@@ -13,16 +13,19 @@ use crate::fg::typing::tree::{Block, Expr, Op};
 use crate::fg::typing::types::{Form, OWN, Signature, Ty, Variables};
 use crate::reading::limits::deeper;
 
+/// A part of the language that a translator may lack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Feature {
     /// Any type parameter.
     Generics,
+    /// Type assertions.
     Assertions,
     /// A method with type parameters of its own.
     GenericMethods,
     /// A receiver whose bounds are stricter than its struct's.
     ReceiverBounds,
+    /// Interfaces that embed others.
     Embedding,
     /// A type parameter that is instantiated with an ever larger type, even if no run does so.
     PolymorphicRecursion,
@@ -70,7 +73,9 @@ impl<'a> Typer<'a> {
         let mut survey = Survey { typer: self, found, place, seen, flows };
         let bounded: Vec<_> =
             (0..survey.typer.decls.len()).flat_map(|decl| survey.declaration(decl)).collect();
-        (0..survey.typer.funcs.len()).for_each(|func| survey.func(func));
+        for func in 0..survey.typer.funcs.len() {
+            survey.func(func);
+        }
         survey.enter(Default::default());
         let main = survey.typer.bodies[survey.typer.funcs.len()].block;
         match core_result(main) {
@@ -127,7 +132,9 @@ impl<'a> Survey<'a, '_> {
         let (fields, embedded) =
             (self.typer.decls[decl].fields.clone(), self.typer.decls[decl].embedded.clone());
         self.note(Feature::Embedding, !embedded.is_empty());
-        fields.into_iter().map(|field| field.1).chain(embedded).for_each(|ty| self.ty(ty));
+        for ty in fields.into_iter().map(|field| field.1).chain(embedded) {
+            self.ty(ty);
+        }
         for method in
             self.typer.decls[decl].methods.clone().into_iter().filter(|method| method.func.is_none())
         {
@@ -150,11 +157,15 @@ impl<'a> Survey<'a, '_> {
     }
 
     fn bounds(&mut self, Variables { first, count }: Variables) {
-        (first..first + count).for_each(|at| self.ty(self.typer.types.variables[at].1));
+        for at in first..first + count {
+            self.ty(self.typer.types.variables[at].1);
+        }
     }
 
     fn signature(&mut self, Signature { bounds, params, result }: Signature) {
-        bounds.iter().chain(params).chain([&result]).for_each(|&ty| self.ty(ty));
+        for &ty in bounds.iter().chain(params).chain([&result]) {
+            self.ty(ty);
+        }
     }
 
     fn ty(&mut self, ty: Ty) {
@@ -200,7 +211,9 @@ impl<'a> Survey<'a, '_> {
                 }
                 Stmt::If { condition, then, otherwise } => {
                     self.expression(&condition);
-                    [then].into_iter().chain(otherwise).for_each(|block| self.block(block, false));
+                    for block in [then].into_iter().chain(otherwise) {
+                        self.block(block, false);
+                    }
                 }
                 Stmt::Block(block) => self.block(block, false),
                 Stmt::Var { .. } | Stmt::Return(None) | Stmt::Skipped => {}
@@ -209,8 +222,12 @@ impl<'a> Survey<'a, '_> {
     }
 
     fn expression(&mut self, e: &Expr<'a>) {
-        e.operands.iter().for_each(|operand| deeper(|| self.expression(operand)));
-        [e.ty, e.wanted].into_iter().for_each(|ty| self.ty(ty));
+        for operand in e.operands.iter() {
+            deeper(|| self.expression(operand));
+        }
+        for ty in [e.ty, e.wanted] {
+            self.ty(ty);
+        }
         let is_core = match e.op {
             Op::Var(_) | Op::Struct(None) | Op::Field(_) => true,
             Op::Method(name, args) | Op::Function(name, args) => {

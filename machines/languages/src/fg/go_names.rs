@@ -18,15 +18,19 @@ pub(crate) struct GoNames {
 
 impl GoNames {
     pub(super) fn of(typer: &mut Typer, plan: &Plan) -> GoNames {
-        let (mut names, mut places, mut todo) = (GoNames::default(), HashMap::new(), Vec::new());
+        let mut names = GoNames::default();
+        let mut places = HashMap::new();
+        let mut todo = Vec::new();
         let mut place = |ty, todo: &mut Vec<Ty>| {
             *places.entry(ty).or_insert_with(|| {
                 todo.push(ty);
                 todo.len() - 1
             })
         };
-        let instances = plan.types.iter().filter(|_| plan.generic.is_some());
-        names.by_name = instances.map(|of| (typer.name(of.ty).into(), place(of.ty, &mut todo))).collect();
+        if plan.generic.is_some() {
+            names.by_name =
+                plan.types.iter().map(|of| (typer.name(of.ty).into(), place(of.ty, &mut todo))).collect();
+        }
         // An FGG program's heads. Those that it declares need no entry.
         if plan.generic.is_none() && !typer.types.variables.is_empty() {
             let names_of = [
@@ -50,7 +54,7 @@ impl GoNames {
         names
     }
 
-    pub fn write(&self, out: &mut Clipped, name: &str) -> Option<()> {
+    pub(super) fn write(&self, out: &mut Clipped, name: &str) -> Option<()> {
         match self.by_name.get(name) {
             Some(&at) => self.write_type(out, at),
             None => out.put("main.").and_then(|()| out.put(name)),

@@ -8,7 +8,7 @@ use crate::reading::text::stray;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
+pub(crate) enum Class {
     Name,
     Number,
     String,
@@ -20,7 +20,7 @@ pub enum Class {
 
 /// A token of FG, or with another kind of class, of TL.
 #[derive(Clone, Copy, Debug)]
-pub struct Token<'a, C = Class> {
+pub(crate) struct Token<'a, C = Class> {
     pub class: C,
     pub text: &'a str,
     pub span: Span,
@@ -39,7 +39,7 @@ const LONG_SYMBOLS: [&str; 25] = [
     "%=", "&=", "|=", "^=", "<<", ">>", "&^", "<-",
 ];
 
-pub fn is_letter(c: char) -> bool {
+pub(crate) fn is_letter(c: char) -> bool {
     use GeneralCategory::{LowercaseLetter, ModifierLetter, OtherLetter, TitlecaseLetter, UppercaseLetter};
     if c.is_ascii() {
         return c.is_ascii_alphabetic() || c == '_';
@@ -57,7 +57,7 @@ fn is_unassigned(c: char) -> bool {
 }
 
 #[inline]
-pub fn continues_name(c: char) -> bool {
+pub(crate) fn continues_name(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_alphanumeric() || c == '_';
     }
@@ -72,7 +72,7 @@ fn ends_statement(token: &Token) -> bool {
         )
 }
 
-pub fn tokens(text: &str, dialect: Dialect) -> Result<Vec<Token<'_>>, Error> {
+pub(crate) fn tokens(text: &str, dialect: Dialect) -> Result<Vec<Token<'_>>, Error> {
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 3);
     let mut at = 0;
     loop {

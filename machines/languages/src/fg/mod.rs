@@ -39,19 +39,24 @@ use typing::Dialect;
 /// The forms of FG expressions. Those from `Literal` on belong to the extended language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
+    /// A variable.
     Var(Variable),
     /// `t{e…}`
     Struct(TypeId),
     /// `e.f`, where `f` is field `index` of struct `of`.
     Field {
+        /// The struct.
         of: TypeId,
+        /// The field's position.
         index: u32,
     },
     /// `e.m(e…)`; the receiver is the first operand.
     Call(Name),
     /// `e.(t)`
     Assert(TypeId),
+    /// The scalar with this number in the code.
     Literal(u32),
+    /// A primitive.
     Prim(Prim),
     /// `x := operand; branch`
     Let(Binder),
@@ -71,18 +76,24 @@ impl Operator for Op {
 /// What typing found out about an expression.
 #[derive(Clone, Copy, Debug)]
 pub struct Typed {
+    /// Its own type.
     pub ty: TypeId,
     /// The type that its context wants: `ty`, or an interface that `ty` implements.
     pub wanted: TypeId,
+    /// Where it is in the text.
     pub span: Span,
 }
 
 /// A well-typed program.
 pub struct Program {
+    /// The text that it was read from.
     pub text: String,
+    /// Its types and methods.
     pub decls: Decls,
+    /// All its expressions.
     pub code: Code<Op>,
     pub(crate) moves: Moves<Op>,
+    /// Main's expression.
     pub main: NodeId,
     /// Whether it uses more than the paper's language.
     pub extended: bool,
@@ -234,10 +245,12 @@ impl Program {
         self.dispatch.body(name, receiver)
     }
 
+    /// A node's type and place.
     pub fn typed(&self, node: NodeId) -> Typed {
         self.typed[node.index()]
     }
 
+    /// A variable's name.
     pub fn binder_name(&self, binder: Binder) -> &str {
         &self.decls.names[self.binders[binder.index()]]
     }

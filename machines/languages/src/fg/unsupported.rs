@@ -85,7 +85,8 @@ fn by_tokens(three: &[Token]) -> Option<Error> {
 /// parse, and from each body that is left. Each construct is named once on a line.
 fn with_the_others(mut first: Error, text: &str, tokens: &[Token]) -> Error {
     let Some(start) = position(&first) else { return first };
-    let (arena, mut all) = (bumpalo::Bump::new(), all_predeclared(tokens));
+    let arena = bumpalo::Bump::new();
+    let mut all = all_predeclared(tokens);
     all.extend(tokens.windows(3).filter_map(by_tokens));
     if let Ok(file) = parser::file(&arena, tokens, Some(u32::MAX), true) {
         all.extend(typing::faults_of_bodies(&arena, &file).into_iter().chain(file.skipped.clone()));

@@ -2,6 +2,7 @@
 
 use crate::reading::limits::deeper;
 
+/// A text that takes no more than so many characters.
 pub struct Clipped {
     text: String,
     /// One more than the characters still allowed.
@@ -9,10 +10,12 @@ pub struct Clipped {
 }
 
 impl Clipped {
+    /// An empty text.
     pub fn new(limit: usize) -> Self {
         Clipped { text: String::with_capacity(limit.min(128)), room: limit.saturating_add(1) }
     }
 
+    /// Adds a piece. `None` once the text is full.
     pub fn put(&mut self, piece: &str) -> Option<()> {
         if piece.len() < self.room && piece.is_ascii() {
             self.room -= piece.len();
@@ -51,6 +54,7 @@ impl Clipped {
         &bytes[..bytes.len().min(self.room.saturating_mul(4))]
     }
 
+    /// The text, with a mark if it is cut.
     pub fn finish(self) -> String {
         self.text
     }

@@ -13,13 +13,13 @@ pub const FG_NESTING: usize = 100_000;
 /// The nesting of TL text, with room for the translation of the deepest FG program.
 pub const TL_NESTING: usize = 10 * FG_NESTING;
 /// The tokens of an FG program.
-pub const FG_TOKENS: usize = 4_000_000;
+pub(crate) const FG_TOKENS: usize = 4_000_000;
 /// The expressions of an FG program after desugaring, and the methods of all its interfaces.
-pub const FG_NODES: usize = 1_000_000;
+pub(crate) const FG_NODES: usize = 1_000_000;
 /// The instances of generic types, methods and functions.
 pub(crate) const INSTANCES: usize = 100_000;
 /// Those of a program that goes by dictionaries, for them to be listed.
-pub const PROVED_INSTANCES: usize = 2000;
+pub(crate) const PROVED_INSTANCES: usize = 2000;
 /// The part of one type that has type variables in it.
 pub(crate) const TYPE_NODES: usize = 1000;
 /// The terms and patterns of a TL program.
@@ -35,6 +35,7 @@ pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, level)
 }
 
+/// Refuses a `count` of `what` that is past its limit.
 pub fn within(count: usize, limit: usize, what: &str, span: Span) -> Result<(), Error> {
     if count <= limit {
         return Ok(());

@@ -17,7 +17,7 @@ const ESCAPES: [(char, u8); 9] = [
 ];
 
 /// Go's `strconv.Quote`.
-pub fn quote(bytes: &[u8], out: &mut impl Write) -> std::fmt::Result {
+pub(crate) fn quote(bytes: &[u8], out: &mut impl Write) -> std::fmt::Result {
     use GeneralCategory::{
         Control, Format, LineSeparator, ParagraphSeparator, PrivateUse, SpaceSeparator, Unassigned,
     };
@@ -53,7 +53,7 @@ pub(crate) fn quote_printing(
 }
 
 /// The length of the literal that `text` starts with, quotes included.
-pub fn quoted_length(text: &str) -> Result<usize, String> {
+pub(crate) fn quoted_length(text: &str) -> Result<usize, String> {
     let raw = text.starts_with('`');
     let mut escaped = false;
     for (at, c) in text.char_indices().skip(1) {
@@ -68,13 +68,15 @@ pub fn quoted_length(text: &str) -> Result<usize, String> {
 }
 
 /// The bytes that a whole literal stands for.
-pub fn unquote(literal: &str) -> Result<Vec<u8>, String> {
+pub(crate) fn unquote(literal: &str) -> Result<Vec<u8>, String> {
     if literal.contains(super::text::UNDECODED) {
         return Err(crate::reading::text::stray('\u{fffd}'));
     }
     let mut rest = &literal[1..literal.len() - 1];
     let mut bytes = Vec::new();
-    while let Some((plain, escape)) = rest.split_once('\\').filter(|_| literal.starts_with('"')) {
+    while literal.starts_with('"')
+        && let Some((plain, escape)) = rest.split_once('\\')
+    {
         bytes.extend(plain.bytes());
         let length = unescape(escape, &mut bytes)
             .ok_or_else(|| format!("bad escape `\\{}`", crate::reading::text::cut(escape, 9)))?;

@@ -28,7 +28,8 @@ pub fn read_up_to(input: impl Read, limit: usize) -> Result<String, Error> {
 }
 
 fn decode(bytes: Vec<u8>) -> Result<String, Error> {
-    let (mut decoded, mut text) = (Vec::new(), String::new());
+    let mut decoded = Vec::new();
+    let mut text = String::new();
     utf8(std::io::Cursor::new(bytes)).read_to_end(&mut decoded).map_err(unreadable)?;
     for chunk in decoded.utf8_chunks() {
         text.push_str(chunk.valid());
@@ -66,6 +67,7 @@ pub fn read_target_file(path: &std::path::Path) -> Result<String, Error> {
     read_up_to(std::fs::File::open(path).map_err(unreadable)?, TL_FILE_BYTES)
 }
 
+/// The error for a file that cannot be read.
 pub fn unreadable(cause: std::io::Error) -> Error {
     Error::whole(format!("cannot read the file: {cause}"))
 }
@@ -114,6 +116,7 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
+    /// The lines of `text`.
     pub fn new(text: &'a str) -> Self {
         let after_newlines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         Lines { text, starts: std::iter::once(0).chain(after_newlines).collect() }

@@ -51,7 +51,9 @@ impl GenericRule {
 /// Constants with TL steps ≤ a · FG steps + b, for every run of a program's translation that ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bound {
+    /// TL steps for each FG step.
     pub a: u64,
+    /// Further TL steps.
     pub b: u64,
 }
 
@@ -65,8 +67,11 @@ impl Bound {
     /// An FGG program has no such constants. What this gives for one is only a budget for TL.
     pub fn of(program: &fg::Program) -> Bound {
         let code = &program.code;
-        let (mut coercions, mut started) = (Vec::<u64>::new(), Vec::<u64>::new());
-        let (mut a, mut failing, mut dearest_call) = (0, 0, hashbrown::HashMap::new());
+        let mut coercions = Vec::<u64>::new();
+        let mut started = Vec::<u64>::new();
+        let mut a = 0;
+        let mut failing = 0;
+        let mut dearest_call = hashbrown::HashMap::new();
         for node in code.ids() {
             let rule = Rule::of(program, node);
             let own = Rule::around(program, node).map_or(0, |sub| sub.cost().1.0);
@@ -109,6 +114,7 @@ impl Bound {
         }
     }
 
+    /// The most TL steps for so many FG steps.
     pub fn at(self, fg_steps: Steps) -> Steps {
         Steps(self.a.saturating_mul(fg_steps.0).saturating_add(self.b))
     }

@@ -18,18 +18,31 @@ id!(
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Rule {
+    /// A variable.
     TdVar,
+    /// A struct literal.
     TdStruct,
+    /// A field access.
     TdAccess,
+    /// A call on a struct.
     TdCallStruct,
+    /// A call on an interface.
     TdCallIface,
+    /// An assertion to a struct.
     TdDestrIfaceStruct,
+    /// An assertion to an interface.
     TdDestrIfaceIface,
+    /// A struct used as an interface.
     TdConsStructIface,
+    /// One interface used as another.
     TdConsIfaceIface,
+    /// A scalar literal.
     TdLiteral,
+    /// A primitive.
     TdPrim,
+    /// A local variable.
     TdLet,
+    /// A conditional.
     TdIf,
 }
 
@@ -53,6 +66,7 @@ impl Rule {
     /// How many of [`Rule::ALL`] are the paper's.
     pub const CORE: usize = 9;
 
+    /// Its name in the paper.
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -66,15 +80,18 @@ impl Rule {
         }
     }
 
+    /// Whether it is a case of td-sub.
     #[inline]
     pub fn is_sub(self) -> bool {
         matches!(self, Rule::TdConsStructIface | Rule::TdConsIfaceIface)
     }
 
+    /// Whether it is a case of td-assert.
     pub fn is_assert(self) -> bool {
         matches!(self, Rule::TdDestrIfaceStruct | Rule::TdDestrIfaceIface)
     }
 
+    /// Whether it translates a call.
     #[inline]
     pub fn is_call(self) -> bool {
         matches!(self, Rule::TdCallStruct | Rule::TdCallIface)
@@ -116,19 +133,26 @@ impl Rule {
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum GenericRule {
+    /// A call that passes evidence.
     TdCallGeneric,
+    /// A generic struct used as an interface.
     TdConsGenericIface,
+    /// A value of a type variable used as an interface.
     TdConsVarIface,
+    /// An assertion that looks at representations of types.
     TdCast,
 }
 
 impl GenericRule {
+    /// All of them.
     pub const ALL: &[GenericRule] = <Self as strum::VariantArray>::VARIANTS;
 
+    /// Its name in the manual.
     pub fn name(self) -> &'static str {
         self.into()
     }
 
+    /// The paper's rule that it is a case of.
     pub fn refines(self) -> Rule {
         [Rule::TdCallStruct, Rule::TdConsStructIface, Rule::TdConsIfaceIface, Rule::TdDestrIfaceIface]
             [self as usize]
@@ -152,10 +176,14 @@ impl GenericRule {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Judgement {
+    /// Its td-rule.
     pub rule: Rule,
+    /// The FG expression.
     pub source: NodeId,
+    /// The type that it concludes.
     #[serde(rename = "type")]
     pub ty: TypeId,
+    /// The TL term.
     pub term: NodeId,
     /// The judgements about subexpressions, in their order. They come earlier in the derivation.
     pub premises: Vec<JudgementId>,
@@ -165,9 +193,11 @@ pub struct Judgement {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Derivation {
+    /// Its nodes, by [`JudgementId`].
     pub judgements: Vec<Judgement>,
     /// The judgement for each method's body.
     pub methods: Vec<JudgementId>,
+    /// The judgement for main.
     pub main: JudgementId,
 }
 
@@ -181,7 +211,9 @@ impl std::ops::Index<JudgementId> for Derivation {
 
 /// A TL program, and how it came from the source.
 pub struct Translation {
+    /// The TL program.
     pub target: crate::tl::Program,
+    /// How each of its terms comes from the source.
     pub derivation: Derivation,
     /// For each judgement, its term in the target's syntax.
     pub terms: Vec<crate::tl::syntax::ExprId>,

@@ -17,16 +17,27 @@ pub enum Kind {
     Pop,
     /// A value is built from its operands.
     Build,
+    /// A field access.
     FgField,
+    /// A call.
     FgCall,
+    /// An assertion.
     FgAssert,
+    /// A local variable is bound.
     FgLet,
+    /// A conditional in FG.
     FgIf,
+    /// A primitive in FG.
     FgPrim,
+    /// A lambda is applied.
     TlLambda,
+    /// A clause is chosen.
     TlCase,
+    /// An `m@T` is unfolded.
     TlMethod,
+    /// A conditional in TL.
     TlIf,
+    /// A primitive in TL.
     TlPrim,
     /// Not a transition: a new value has this tag.
     Define,
@@ -70,6 +81,7 @@ impl Kind {
         Kind::NAMES[..Kind::Define as usize].iter().find(|row| row.1.as_bytes() == name).map(|row| row.0)
     }
 
+    /// Its name in a trace.
     #[inline]
     pub fn name(self) -> &'static str {
         Kind::NAMES[self as usize].1
@@ -84,20 +96,24 @@ impl Event {
     /// Nodes are numbered below this.
     pub const NODES: u32 = 1 << 27;
 
+    /// A transition at `node`, about the value with this id.
     #[inline(always)]
     pub fn new(kind: Kind, node: NodeId, value: u32) -> Self {
         Event((value as u64) << 32 | (node.0 << 5 | kind as u32) as u64)
     }
 
+    /// The rule or move.
     #[inline]
     pub fn kind(self) -> Kind {
         Kind::NAMES[self.0 as usize & 31].0
     }
 
+    /// Where it happens.
     pub fn node(self) -> NodeId {
         NodeId(self.0 as u32 >> 5)
     }
 
+    /// The id of the value that it is about.
     pub fn value(self) -> u32 {
         (self.0 >> 32) as u32
     }
@@ -108,9 +124,13 @@ impl Event {
         let (tag, parts) = (heap.tag(value), heap.parts(value));
         each(Event::new(Kind::Define, NodeId(0), tag.0));
         if tag.is_scalar() {
-            parts.iter().take(8).for_each(|word| each(Event::new(Kind::Part, NodeId(0), word.0)));
+            for word in parts.iter().take(8) {
+                each(Event::new(Kind::Part, NodeId(0), word.0));
+            }
         } else {
-            parts.iter().for_each(|&part| each(Event::new(Kind::Part, NodeId(0), heap.id(part))));
+            for &part in parts.iter() {
+                each(Event::new(Kind::Part, NodeId(0), heap.id(part)));
+            }
         }
     }
 }
@@ -132,6 +152,7 @@ pub trait Sink {
     /// Whether it is given at least the steps.
     const LISTENS_TO_STEPS: bool = Self::LISTENS;
 
+    /// Takes the next event.
     fn log(&mut self, event: Event);
 
     /// Whether the machine should pause. It asks on entering the body of a call.

@@ -14,7 +14,9 @@ use crate::{Entry, Error, Steps};
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Outcome {
+    /// It reaches a value.
     Value,
+    /// It panics.
     Panic,
     /// Only with a certificate.
     Diverge,
@@ -25,9 +27,11 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    /// All of them.
     pub const ALL: [Outcome; 5] =
         [Outcome::Value, Outcome::Panic, Outcome::Diverge, Outcome::OutOfFuel, Outcome::Stuck];
 
+    /// The outcome of a run that has halted so, and that may be `certified` to diverge.
     pub fn of(halt: Halt, certified: bool) -> Self {
         match halt {
             Halt::Value => Outcome::Value,
@@ -38,6 +42,7 @@ impl Outcome {
         }
     }
 
+    /// Its word in reports.
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -51,6 +56,7 @@ impl Outcome {
 /// What a run may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Budget {
+    /// The most steps.
     pub fuel: Steps,
     /// Live bytes.
     pub memory: usize,
@@ -67,7 +73,9 @@ impl Budget {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
+    /// The source.
     Fg,
+    /// The target.
     Tl,
 }
 
@@ -103,6 +111,7 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The limit on `probes`.
     pub const MOST_PROBES: u32 = 100_000;
 
     /// The live bytes that one machine may hold. A check has several, and each has garbage too.
@@ -110,6 +119,7 @@ impl Settings {
         (self.memory as usize) << 16
     }
 
+    /// This fuel, with one machine's share of the memory.
     pub fn budget(&self, fuel: Steps) -> Budget {
         Budget { fuel, memory: self.machine_memory() }
     }
@@ -117,7 +127,9 @@ impl Settings {
 
 /// A run that a checker asks for.
 pub struct Request<'a> {
+    /// Where the run starts.
     pub entry: &'a Entry,
+    /// What it may use.
     pub budget: Budget,
     /// Whether to say in advance how it ends. Only then is divergence looked for.
     pub forecast: bool,
@@ -127,8 +139,11 @@ pub struct Request<'a> {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Forecast {
+    /// How it ends.
     pub outcome: Outcome,
+    /// After how many steps.
     pub steps: Steps,
+    /// Only for a divergence.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Divergence>,
 }

@@ -6,7 +6,7 @@ use crate::reading::limits::deeper;
 use crate::terms::term::{Head, Term};
 use crate::values::prim::Prim;
 
-pub fn term(program: &Program, term: &Term, limit: usize) -> String {
+pub(crate) fn term(program: &Program, term: &Term, limit: usize) -> String {
     let mut out = Clipped::new(limit);
     write(program, &mut out, term);
     out.finish()

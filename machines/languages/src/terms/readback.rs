@@ -43,10 +43,12 @@ pub struct Reader<'a, 'h, L> {
 }
 
 impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
+    /// A reader of the values in `heap`.
     pub fn new(program: &'h L, arena: &'a Arena, heap: &'h Heap) -> Self {
         Reader { program, arena, heap, read: HashMap::new(), string_bytes: usize::MAX }
     }
 
+    /// A value as a term.
     pub fn value(&mut self, value: Value) -> &'a Term<'a> {
         self.within(value, &mut { usize::MAX })
     }
@@ -79,6 +81,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
         term
     }
 
+    /// Each value as a term.
     pub fn values(&mut self, values: &[Value]) -> Vec<&'a Term<'a>> {
         values.iter().map(|&value| self.value(value)).collect()
     }

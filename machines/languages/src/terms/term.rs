@@ -14,15 +14,21 @@ use crate::values::type_id::TypeId;
 /// The outermost form of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Head<'a> {
+    /// A variable.
     Var(Binder),
+    /// An integer.
     Int(i64),
+    /// A string.
     Str(&'a [u8]),
+    /// A truth value.
     Bool(bool),
     /// Any value, in a certificate or where a long value is cut.
     Hole,
     /// The hole of an evaluation context.
     Focus,
+    /// A primitive.
     Prim(Prim),
+    /// A conditional.
     If,
     /// FG: `t{…}`.
     Struct(TypeId),
@@ -46,15 +52,21 @@ pub enum Head<'a> {
     Case,
     /// TL: `K X̄ → E`, binding `arity` binders from `first` on.
     Clause {
+        /// The constructor or tuple that it matches.
         tag: Tag,
+        /// Its first variable.
         first: Binder,
+        /// How many it binds.
         arity: u32,
     },
 }
 
+/// A term of either language, as the paper writes it.
 #[derive(Debug)]
 pub struct Term<'a> {
+    /// What kind of term it is.
     pub head: Head<'a>,
+    /// Its subterms.
     pub kids: &'a [&'a Term<'a>],
     is_value: bool,
     /// No variable that is free in it has an earlier binder, so substitution for those passes it by.
@@ -65,6 +77,7 @@ pub struct Term<'a> {
 const CLOSED: Binder = Binder(u32::MAX);
 
 impl<'a> Term<'a> {
+    /// A term in `arena`.
     #[inline]
     pub fn new(arena: &'a Arena, head: Head<'a>, kids: &[&'a Term<'a>]) -> &'a Term<'a> {
         // Most terms have one kid or none, and these sizes copy without a call.
@@ -95,6 +108,7 @@ impl<'a> Term<'a> {
         arena.alloc(Term { head, kids, is_value, earliest })
     }
 
+    /// A scalar as a term.
     pub fn scalar(arena: &'a Arena, literal: &Literal) -> &'a Term<'a> {
         let head = match literal {
             Literal::Int(n) => Head::Int(*n),
@@ -104,6 +118,7 @@ impl<'a> Term<'a> {
         Term::new(arena, head, &[])
     }
 
+    /// The scalar that it is, if it is one.
     pub fn literal(&self) -> Option<Literal> {
         match self.head {
             Head::Int(n) => Some(Literal::Int(n)),
@@ -113,6 +128,7 @@ impl<'a> Term<'a> {
         }
     }
 
+    /// Whether it is a value.
     pub fn is_value(&self) -> bool {
         self.is_value
     }
@@ -131,6 +147,7 @@ impl<'a> Term<'a> {
         }
     }
 
+    /// The same term with one subterm replaced.
     pub fn with_kid(&self, arena: &'a Arena, at: usize, kid: &'a Term<'a>) -> &'a Term<'a> {
         let mut kids = self.kids.to_vec();
         kids[at] = kid;
@@ -161,7 +178,9 @@ impl<'a> Term<'a> {
     pub fn same_but(&self, other: &Term<'a>, opaque: impl Fn(Head) -> bool) -> bool {
         // So many pairs are compared before any is remembered, since most comparisons are short.
         const UNREMEMBERED: usize = 32;
-        let (mut todo, mut seen, mut compared) = (Vec::new(), None, 0);
+        let mut todo = Vec::new();
+        let mut seen = None;
+        let mut compared = 0;
         let mut first = Some((self, other));
         while let Some((a, b)) = first.take().or_else(|| todo.pop()) {
             if std::ptr::eq(a, b) || (opaque(a.head) && opaque(b.head)) {

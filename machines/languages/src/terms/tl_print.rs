@@ -8,7 +8,7 @@ use crate::tl::{Program, Sort};
 use crate::values::code::Binder;
 use crate::values::heap::Tag;
 
-pub fn term(program: &Program, term: &Term, limit: usize) -> String {
+pub(crate) fn term(program: &Program, term: &Term, limit: usize) -> String {
     let mut out = Clipped::new(limit);
     write(program, &mut out, term);
     out.finish()

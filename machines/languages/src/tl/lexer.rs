@@ -5,7 +5,7 @@ use crate::reading::text::stray;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
+pub(super) enum Class {
     Variable,
     Method,
     Constructor,
@@ -18,7 +18,7 @@ pub enum Class {
     End,
 }
 
-pub type Token<'a> = crate::fg::lexer::Token<'a, Class>;
+pub(super) type Token<'a> = crate::fg::lexer::Token<'a, Class>;
 
 /// The length of the name that `text` starts with. It may start with `#`, and end with an instance's
 /// arguments between `<` and `>`.
@@ -37,7 +37,7 @@ fn name_length(text: &str) -> usize {
 }
 
 /// The first token at or after byte `at`.
-pub fn token(text: &str, mut at: usize) -> Result<Token<'_>, Error> {
+pub(crate) fn token(text: &str, mut at: usize) -> Result<Token<'_>, Error> {
     let mut rest = &text[at..];
     loop {
         rest = rest.trim_start_matches([' ', '\t', '\r', '\n']);

@@ -33,10 +33,15 @@ struct Matching {
 }
 
 /// The methods after the first `early` are numbered last, after main.
-pub fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Program> {
-    let (mut constructors, mut methods) = (Names::default(), Names::default());
-    decls.type_ids().for_each(|ty| _ = constructors.intern(&decls.constructor_name(ty)));
-    decls.method_ids().for_each(|method| _ = methods.intern(&decls.method_name(method)));
+pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Program> {
+    let mut constructors = Names::default();
+    let mut methods = Names::default();
+    for ty in decls.type_ids() {
+        constructors.intern(&decls.constructor_name(ty));
+    }
+    for method in decls.method_ids() {
+        methods.intern(&decls.method_name(method));
+    }
     let defined: Vec<_> =
         syntax.methods.iter().map(|&(name, _)| methods.intern(&syntax.names[name])).collect();
     let mut program = Program {
@@ -154,7 +159,8 @@ impl Lowering<'_> {
     }
 
     fn application(&mut self, id: ExprId) -> Lowered<NodeId> {
-        let (mut head, mut spine) = (id, Vec::new());
+        let mut head = id;
+        let mut spine = Vec::new();
         while let Expr::App(function, argument) = self.syntax[head] {
             spine.push((head, argument));
             head = function;
@@ -191,7 +197,9 @@ impl Lowering<'_> {
     }
 
     fn case(&mut self, scrutinee: ExprId, written: &[(PatternId, ExprId)]) -> Lowered<NodeId> {
-        let (scrutinee, mut seen, mut clauses) = (self.expr(scrutinee)?, HashSet::new(), Vec::new());
+        let scrutinee = self.expr(scrutinee)?;
+        let mut seen = HashSet::new();
+        let mut clauses = Vec::new();
         for &(pattern, body) in written {
             let clause =
                 self.clause(pattern, &mut Matching { nested: Vec::new(), level: self.scope.len(), body })?;

@@ -22,8 +22,11 @@ use crate::values::prim::Prim;
 pub enum Sort {
     /// A bare literal, or a hole.
     Opaque,
+    /// Data with this constructor.
     Constructor(Name),
+    /// A tuple of this size.
     Tuple(u32),
+    /// An `m@T`.
     Method(Name),
     /// The value of this lambda. Its parts are its environment.
     Closure(NodeId),
@@ -32,6 +35,7 @@ pub enum Sort {
 impl Sort {
     pub(crate) const SHIFT: u32 = 28;
 
+    /// Its tag in a heap.
     #[inline(always)]
     pub fn tag(self) -> Tag {
         let (sort, payload) = match self {
@@ -44,6 +48,7 @@ impl Sort {
         Tag(sort << Sort::SHIFT | payload)
     }
 
+    /// What a tag in a heap means.
     #[inline(always)]
     pub fn of(tag: Tag) -> Sort {
         let payload = tag.0 & ((1 << Sort::SHIFT) - 1);
@@ -56,11 +61,13 @@ impl Sort {
         }
     }
 
+    /// Whether it is a tuple or has a constructor.
     #[inline(always)]
     pub fn is_data(self) -> bool {
         matches!(self, Sort::Constructor(_) | Sort::Tuple(_))
     }
 
+    /// Whether it is a closure or an `m@T`.
     pub fn is_function(self) -> bool {
         matches!(self, Sort::Method(_) | Sort::Closure(_))
     }
@@ -95,18 +102,23 @@ pub fn scalar(heap: &Heap, value: Value) -> Option<Value> {
 /// The forms of TL expressions, with nested patterns expanded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
+    /// A variable.
     Var(Variable),
     /// A constructor with its arguments, a tuple, or the name of a method.
     Construct(Tag),
     /// `λX. branch`
     Lambda(Binder),
+    /// An application.
     App,
     /// `(λX. branch) operand`, which needs no closure.
     Beta(Binder),
     /// With a clause for each branch.
     Case(Clauses),
+    /// The scalar with this number in the code.
     Literal(u32),
+    /// A primitive.
     Prim(Prim),
+    /// A conditional.
     If,
 }
 
@@ -130,17 +142,24 @@ pub struct Clauses {
 /// `K X̄ → body`
 #[derive(Clone, Copy, Debug)]
 pub struct Clause {
+    /// The constructor or tuple that it matches.
     pub tag: Tag,
+    /// How many variables it binds.
     pub arity: u32,
+    /// The first of them.
     pub first: Binder,
+    /// Its expression.
     pub body: NodeId,
 }
 
 /// A closed TL program, linked to the names of an FG program.
 pub struct Program {
+    /// The program as it is written.
     pub syntax: Syntax,
+    /// Its expressions, with patterns expanded.
     pub code: Code<Op>,
     pub(crate) moves: Moves<Op>,
+    /// Main's expression.
     pub main: NodeId,
     /// `Y V W`, for the three values of its environment: where a probe starts.
     pub probe: NodeId,
@@ -225,10 +244,12 @@ impl Program {
         self.definitions.get(method.index()).is_some_and(Option::is_some)
     }
 
+    /// The node that a written expression has become.
     pub fn node_of(&self, expr: syntax::ExprId) -> Option<NodeId> {
         self.lowered[expr.index()]
     }
 
+    /// A variable's name.
     pub fn binder_name(&self, binder: Binder) -> String {
         self.binder_text(binder).into_owned()
     }

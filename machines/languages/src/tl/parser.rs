@@ -23,7 +23,7 @@ enum Parenthesised<T> {
     Tuple(Vec<T>),
 }
 
-pub fn program(text: &str) -> Parsed<Syntax> {
+pub(super) fn program(text: &str) -> Parsed<Syntax> {
     let mut syntax = program_onto(Syntax::default(), text)?;
     for (line, number) in text.lines().zip(1..) {
         if let Some(lemma) = split_comment(line).1.and_then(stated_lemma) {
@@ -65,7 +65,7 @@ fn stated_lemma(comment: &str) -> Option<&str> {
 }
 
 /// Adds the methods of `text` to `syntax`, and replaces its main.
-pub fn program_onto(syntax: Syntax, text: &str) -> Parsed<Syntax> {
+pub(crate) fn program_onto(syntax: Syntax, text: &str) -> Parsed<Syntax> {
     let mut parser = Parser { text, token: token(text, 0)?, syntax, nesting: 0 };
     if parser.eat("let")? {
         while !parser.eat("in")? {
@@ -127,7 +127,8 @@ impl<'a> Parser<'a> {
 
     /// Items up to `close`, and whether a comma came among them.
     fn commas<T>(&mut self, close: &str, item: fn(&mut Self) -> Parsed<T>) -> Parsed<(Vec<T>, bool)> {
-        let (mut items, mut comma) = (Vec::new(), false);
+        let mut items = Vec::new();
+        let mut comma = false;
         while !self.eat(close)? {
             items.push(item(self)?);
             if self.eat(",")? {
@@ -242,7 +243,9 @@ impl<'a> Parser<'a> {
         if self.token.class != Class::Constructor {
             return self.atomic_pattern();
         }
-        let (span, name, mut parts) = (self.token.span, self.name()?, Vec::new());
+        let span = self.token.span;
+        let name = self.name()?;
+        let mut parts = Vec::new();
         while self.at_atom() {
             parts.push(self.atomic_pattern()?);
         }

@@ -11,11 +11,13 @@ const MAX_INDENT: usize = 48;
 
 /// Text that parses back to the program.
 pub struct Printed {
+    /// The program.
     pub text: String,
     spans: Vec<Span>,
 }
 
 impl Printed {
+    /// Where an expression is in the text.
     pub fn span(&self, expr: ExprId) -> Span {
         self.spans[expr.index()]
     }
@@ -47,6 +49,7 @@ impl Mode {
 }
 
 impl Syntax {
+    /// The program as text, which reads back as itself.
     pub fn print(&self) -> Printed {
         let out = Printed { text: String::new(), spans: vec![Span::default(); self.expr_ids().count()] };
         let mut layout = Layout { syntax: self, out, line_start: 0 };

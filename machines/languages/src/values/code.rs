@@ -22,6 +22,7 @@ id!(
 pub struct Variable {
     /// Its place in the environment, from the oldest binding.
     pub level: u32,
+    /// Where it is bound.
     pub binder: Binder,
 }
 
@@ -38,25 +39,34 @@ pub enum Form {
 
 /// The operators of a language.
 pub trait Operator: Copy {
+    /// How a machine treats this operator, given so many operands.
     fn form(self, operands: usize) -> Form;
 }
 
+/// An operand or a branch.
 #[derive(Clone, Copy, Debug)]
 pub struct Child {
+    /// Its expression.
     pub node: NodeId,
+    /// How a machine treats it.
     pub form: Form,
 }
 
 /// An operator, and where its children are in [`Code::children`].
 #[derive(Clone, Copy, Debug)]
 pub struct Node<O> {
+    /// Its operator.
     pub op: O,
+    /// Where its operands start among the children.
     pub operands: u32,
+    /// Where its branches start.
     pub branches: u32,
+    /// Where they end.
     pub end: u32,
 }
 
 impl<O> Node<O> {
+    /// The number of its operands.
     #[inline]
     pub fn arity(&self) -> usize {
         (self.branches - self.operands) as usize
@@ -66,8 +76,11 @@ impl<O> Node<O> {
 /// All the expressions of a program. Children come before their parents.
 #[derive(Clone, Debug)]
 pub struct Code<O> {
+    /// The expressions, children first.
     pub nodes: Vec<Node<O>>,
+    /// Their operands and branches.
     pub children: Vec<Child>,
+    /// The scalars that they name.
     pub literals: Vec<Literal>,
 }
 
@@ -82,6 +95,7 @@ impl<O: Operator> Code<O> {
         Code { nodes: Vec::with_capacity(nodes), children: Vec::with_capacity(nodes), literals: Vec::new() }
     }
 
+    /// Adds an expression.
     pub fn add(&mut self, op: O, operands: &[NodeId], branches: &[NodeId]) -> NodeId {
         let first = self.children.len() as u32;
         for &node in operands.iter().chain(branches) {
@@ -93,16 +107,19 @@ impl<O: Operator> Code<O> {
         NodeId::at(self.nodes.len() - 1)
     }
 
+    /// Adds a scalar, and returns its number.
     pub fn literal(&mut self, literal: Literal) -> u32 {
         self.literals.push(literal);
         self.literals.len() as u32 - 1
     }
 
+    /// What is evaluated before the operator, left to right.
     #[inline]
     pub fn operands(&self, node: NodeId) -> &[Child] {
         &self.children[self[node].operands as usize..self[node].branches as usize]
     }
 
+    /// What the operator may go on with.
     #[inline]
     pub fn branches(&self, node: NodeId) -> &[Child] {
         &self.children[self[node].branches as usize..self[node].end as usize]
@@ -121,6 +138,7 @@ impl<O: Operator> Code<O> {
         })
     }
 
+    /// Every expression.
     pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<O> {
         (0..self.nodes.len()).map(NodeId::at)
     }

@@ -49,11 +49,13 @@ macro_rules! id {
         pub struct $name(pub u32);
 
         impl $name {
+            /// The id with this number.
             #[inline]
             pub fn at(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            /// Its number.
             #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize

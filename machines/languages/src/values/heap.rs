@@ -12,8 +12,11 @@ id!(
 );
 
 impl Tag {
+    /// An integer.
     pub const INT: Tag = Tag(0);
+    /// A string.
     pub const STRING: Tag = Tag(1);
+    /// A truth value.
     pub const BOOL: Tag = Tag(2);
     /// In a divergence certificate: any value.
     pub const HOLE: Tag = Tag(u32::MAX - 1);
@@ -29,6 +32,7 @@ impl Tag {
         Tag(Tag::HOLE.0 - 3 + self.0)
     }
 
+    /// Whether it stands for any value, in the pattern of a loop.
     #[inline]
     pub fn is_hole(self) -> bool {
         self.0 >= Tag::HOLE.0 - 3
@@ -70,6 +74,7 @@ pub struct Heap {
 }
 
 impl Heap {
+    /// A new value.
     #[inline(always)]
     pub fn alloc(&mut self, tag: Tag, parts: &[Value]) -> Value {
         let value = Value::at(self.words.len());
@@ -89,6 +94,7 @@ impl Heap {
         value
     }
 
+    /// A value's type or constructor.
     #[inline(always)]
     pub fn tag(&self, value: Value) -> Tag {
         Tag(self.words[value.index()].0)
@@ -126,11 +132,13 @@ impl Heap {
         self.words[value.index() + NOTE].0
     }
 
+    /// Writes a number beside a value.
     #[inline(always)]
     pub fn set_note(&mut self, value: Value, note: u32) {
         self.words[value.index() + NOTE] = Value(note);
     }
 
+    /// Forgets all notes.
     pub fn clear_notes(&mut self) {
         let mut at = 0;
         while at < self.words.len() {
@@ -145,6 +153,7 @@ impl Heap {
         self.allocated
     }
 
+    /// The room that its values take.
     #[inline(always)]
     pub fn bytes(&self) -> usize {
         self.words.len() * size_of::<Value>()
@@ -161,7 +170,9 @@ impl Heap {
         let roots: Vec<_> = roots.collect();
         let mut moved: Vec<_> = roots.iter().map(|root| **root).collect();
         self.compact(0, [&mut moved]);
-        roots.into_iter().zip(moved).for_each(|(root, moved)| *root = moved);
+        for (root, moved) in roots.into_iter().zip(moved) {
+            *root = moved;
+        }
     }
 
     /// As [`Heap::collect`], in place, and leaves the first `old` bytes alone. Parts always come
@@ -182,7 +193,9 @@ impl Heap {
             .flat_map(|values| values.chunks_mut(256))
             .filter(|values| has_young(values))
             .collect();
-        roots.iter().for_each(|values| mark(&mut live, values));
+        for values in roots.iter() {
+            mark(&mut live, values);
+        }
         for block in (0..live.len()).rev() {
             let mut unseen = u64::MAX;
             while let Some(bit) = (live[block] & unseen).checked_ilog2() {
@@ -216,7 +229,9 @@ impl Heap {
                 (starts, end) = (starts & (starts - 1), end + size);
             }
         }
-        roots.iter_mut().for_each(|values| update(&live, &firsts, values));
+        for values in roots.iter_mut() {
+            update(&live, &firsts, values);
+        }
         self.words.truncate(end);
     }
 
@@ -224,8 +239,9 @@ impl Heap {
     pub fn reachable(&self, roots: &[Value], limit: usize) -> Option<Vec<Value>> {
         // Room for a typical probe's values.
         const USUAL: usize = 56;
-        let (mut order, mut seen, mut size) =
-            (Vec::with_capacity(USUAL), hashbrown::HashSet::with_capacity(USUAL), 0);
+        let mut order = Vec::with_capacity(USUAL);
+        let mut seen = hashbrown::HashSet::with_capacity(USUAL);
+        let mut size = 0;
         let mut todo = Vec::with_capacity(USUAL);
         todo.extend(roots.iter().rev().map(|&root| (root, false)));
         while let Some((value, parts_done)) = todo.pop() {

@@ -13,12 +13,14 @@ crate::values::count::id!(
 );
 
 impl Place {
+    /// The place after one more operand.
     #[inline(always)]
     pub fn next(self) -> Place {
         Place(self.0 + 1)
     }
 }
 
+/// What a machine does at a place.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)] // A tag of its own is quicker to dispatch on than one packed into the operator.
 pub enum Action<O> {
@@ -35,10 +37,13 @@ pub enum Action<O> {
 /// What happens at a place, and to which node.
 #[derive(Clone, Copy, Debug)]
 pub struct Move<O> {
+    /// What is done.
     pub action: Action<O>,
+    /// The expression that the place is in.
     pub node: NodeId,
 }
 
+/// The places of a program, each with its move.
 #[derive(Clone, Debug)]
 pub struct Moves<O> {
     moves: Vec<Move<O>>,
@@ -55,13 +60,18 @@ impl<O> Default for Moves<O> {
 }
 
 impl<O: Operator> Moves<O> {
+    /// The places of this code.
     pub fn new(code: &Code<O>) -> Self {
         let mut is_root = vec![true; code.nodes.len()];
-        code.children.iter().for_each(|child| is_root[child.node.index()] = false);
+        for child in code.children.iter() {
+            is_root[child.node.index()] = false;
+        }
         let most = code.nodes.len() + code.children.len();
         let places = vec![Default::default(); code.nodes.len()];
         let mut moves = Moves { moves: Vec::with_capacity(most), owners: Vec::with_capacity(most), places };
-        code.ids().filter(|node| is_root[node.index()]).for_each(|root| moves.lay_out(code, root));
+        for root in code.ids().filter(|node| is_root[node.index()]) {
+            moves.lay_out(code, root);
+        }
         moves
     }
 
@@ -85,11 +95,12 @@ impl<O: Operator> Moves<O> {
         self.places[node.index()] = (start, Place::at(self.moves.len()));
         self.owners.push((node, arity));
         self.moves.push(Move { action: Action::Apply(code[node].op, arity), node });
-        code.branches(node)
-            .iter()
-            .for_each(|branch| crate::reading::limits::deeper(|| self.lay_out(code, branch.node)));
+        for branch in code.branches(node).iter() {
+            crate::reading::limits::deeper(|| self.lay_out(code, branch.node));
+        }
     }
 
+    /// The moves, by place.
     #[inline(always)]
     pub fn all(&self) -> &[Move<O>] {
         &self.moves

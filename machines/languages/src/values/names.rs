@@ -36,6 +36,7 @@ fn slice<'a>(text: &'a str, ends: &[u32], name: Name) -> &'a str {
 }
 
 impl Names {
+    /// The name with this text, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> Name {
         self.find(text).unwrap_or_else(|| {
             let name = Name::at(self.ends.len());
@@ -47,10 +48,12 @@ impl Names {
         })
     }
 
+    /// The name with this text, if there is one.
     pub fn find(&self, text: &str) -> Option<Name> {
         self.table.find(self.hasher.hash_one(text), |&name| &self[name] == text).copied()
     }
 
+    /// How many there are.
     pub fn count(&self) -> usize {
         self.ends.len()
     }

@@ -17,10 +17,12 @@ pub struct Pool {
 }
 
 impl Pool {
+    /// Where its values are.
     pub fn heap(&self) -> &Heap {
         &self.heap
     }
 
+    /// The one value with this tag and these parts.
     pub fn intern(&mut self, tag: Tag, parts: &[Value]) -> Value {
         let Pool { heap, table, hasher } = self;
         let (hash, wide) =
@@ -41,7 +43,8 @@ impl Pool {
         if from.note(root) == 0 && from.children(root).is_empty() {
             from.set_note(root, self.intern(from.tag(root), from.parts(root)).0 + 1);
         } else if from.note(root) == 0 {
-            let (mut todo, mut parts) = (vec![(root, false)], Vec::new());
+            let mut todo = vec![(root, false)];
+            let mut parts = Vec::new();
             while let Some((value, parts_done)) = todo.pop() {
                 if parts_done {
                     let scalar = from.tag(value).is_scalar();
@@ -68,11 +71,14 @@ impl Pool {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Snapshot {
+    /// The values, parts first.
     pub cells: Vec<(Tag, Vec<Value>)>,
+    /// The ones that it was taken of.
     pub roots: Vec<Value>,
 }
 
 impl Snapshot {
+    /// All that `roots` reach in `heap`.
     pub fn of(heap: &Heap, roots: &[Value]) -> Self {
         Self::within(heap, roots, usize::MAX).unwrap_or_default()
     }
@@ -117,7 +123,8 @@ impl Snapshot {
 
     /// Builds each cell with `alloc`, and returns the roots.
     pub fn load(&self, mut alloc: impl FnMut(Tag, &[Value]) -> Value) -> Vec<Value> {
-        let (mut built, mut parts) = (Vec::with_capacity(self.cells.len()), Vec::new());
+        let mut built = Vec::with_capacity(self.cells.len());
+        let mut parts = Vec::new();
         for (tag, positions) in &self.cells {
             parts.clear();
             parts.extend(
@@ -140,6 +147,8 @@ impl Snapshot {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Entry {
+    /// The expression.
     pub node: super::code::NodeId,
+    /// The values of its variables.
     pub env: Snapshot,
 }

@@ -5,12 +5,16 @@ use crate::values::heap::{Heap, Tag, Value};
 /// An `int`, `string` or `bool`. Strings are bytes, as in Go.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Literal {
+    /// A 64-bit integer.
     Int(i64),
+    /// A string of bytes.
     Str(Vec<u8>),
+    /// A truth value.
     Bool(bool),
 }
 
 impl Literal {
+    /// Its tag in a heap.
     pub fn tag(&self) -> Tag {
         match self {
             Literal::Int(_) => Tag::INT,
@@ -43,7 +47,7 @@ impl Literal {
 
     /// The same, with only the first `bytes` of a string.
     #[inline]
-    pub fn load_start(heap: &Heap, value: Value, bytes: usize) -> Option<Literal> {
+    pub(crate) fn load_start(heap: &Heap, value: Value, bytes: usize) -> Option<Literal> {
         match (heap.tag(value), heap.parts(value)) {
             (Tag::INT, [low, high]) => Some(Literal::Int((high.0 as i64) << 32 | low.0 as i64)),
             (Tag::BOOL, [b]) => Some(Literal::Bool(b.0 != 0)),
@@ -74,31 +78,50 @@ impl std::fmt::Display for Literal {
 /// A formatting verb of `fmt`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Verb {
+    /// `%v`.
     V,
+    /// `%#v`.
     GoSyntax,
     /// `%#v` in a trace before version 3.
     OldGoSyntax,
+    /// `%d`.
     D,
+    /// `%s`.
     S,
+    /// `%t`.
     T,
 }
 
 /// A primitive operation. Each is one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Prim {
+    /// `+`, on integers or strings.
     Add,
+    /// `-`.
     Sub,
+    /// `*`.
     Mul,
+    /// `/`.
     Div,
+    /// `%`.
     Rem,
+    /// Unary `-`.
     Neg,
+    /// `!`.
     Not,
+    /// `==`.
     Eq,
+    /// `!=`.
     Ne,
+    /// `<`.
     Lt,
+    /// `<=`.
     Le,
+    /// `>`.
     Gt,
+    /// `>=`.
     Ge,
+    /// A scalar as text, as this verb has it.
     Show(Verb),
     /// Appends its string to the output and returns it.
     Print,
@@ -131,6 +154,7 @@ const PRIMS: [(Prim, &str, &str); 20] = [
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Undefined {
+    /// It panics.
     DivisionByZero,
     /// The operands are of the wrong kind, or the outcome depends on a hole.
     Operands,
@@ -138,12 +162,14 @@ pub enum Undefined {
 
 /// The result of an operation on values.
 pub enum Answer {
+    /// A scalar.
     Known(Literal),
     /// Some scalar of this kind: an operand was a hole.
     Any(Tag),
 }
 
 impl Prim {
+    /// The primitive with this name in TL.
     pub fn named(name: &str) -> Option<Prim> {
         PRIMS.iter().find(|row| row.1 == name).map(|row| row.0)
     }
@@ -152,22 +178,27 @@ impl Prim {
         PRIMS.iter().find(|row| row.2 == spelling && row.0.arity() == 2).map(|row| row.0)
     }
 
+    /// Its name in TL.
     pub fn name(self) -> &'static str {
         PRIMS.iter().find(|row| row.0 == self).map_or("", |row| row.1)
     }
 
+    /// How Go writes it.
     pub fn spelling(self) -> &'static str {
         PRIMS.iter().find(|row| row.0 == self).map_or("", |row| row.2)
     }
 
+    /// The number of its operands.
     pub fn arity(self) -> usize {
         if matches!(self, Prim::Neg | Prim::Not | Prim::Show(_) | Prim::Print) { 1 } else { 2 }
     }
 
+    /// Whether it is `==` or `!=`.
     pub fn is_equality(self) -> bool {
         matches!(self, Prim::Eq | Prim::Ne)
     }
 
+    /// Its result on these scalars.
     pub fn on_scalars(self, operands: &[Literal]) -> Result<Literal, Undefined> {
         use Literal::{Bool, Int, Str};
         Ok(match (self, operands) {
@@ -194,17 +225,7 @@ impl Prim {
 
     /// The operation on values. `scalar` finds the scalar that a value stands for, and equality
     /// does not look into values whose tag is `opaque`.
-    pub fn on_values(
-        self,
-        heap: &Heap,
-        operands: &[Value],
-        scalar: impl Fn(&Heap, Value) -> Option<Value>,
-        opaque: impl Fn(Tag) -> bool,
-    ) -> Result<Answer, Undefined> {
-        self.counting(heap, operands, &scalar, &opaque, &mut 0)
-    }
-
-    /// The same, and adds the bytes that it goes through to `work`.
+    /// The bytes that it goes through are added to `work`.
     pub(crate) fn counting(
         self,
         heap: &Heap,
@@ -262,7 +283,8 @@ fn show(verb: Verb, scalar: &Literal) -> Vec<u8> {
 
 /// Go's `==`, visiting each pair of values once. `None` if it meets a hole.
 fn equal(heap: &Heap, a: Value, b: Value, opaque: &dyn Fn(Tag) -> bool, work: &mut u64) -> Option<bool> {
-    let (mut todo, mut seen) = (Vec::new(), hashbrown::HashSet::new());
+    let mut todo = Vec::new();
+    let mut seen = hashbrown::HashSet::new();
     let mut next = Some((a, b));
     while let Some((a, b)) = next {
         let ((tag, parts), (other_tag, others)) =

@@ -18,11 +18,14 @@ pub enum Control {
 /// Variables by level. The current environment is `values[base..]`; those of frames lie below.
 #[derive(Clone, Debug, Default)]
 pub struct Env {
+    /// The variables of all bodies under way.
     pub values: Vec<Value>,
+    /// Where those of the current body start.
     pub base: u32,
 }
 
 impl Env {
+    /// Adds variables to the current body.
     #[inline(always)]
     pub fn bind(&mut self, values: &[Value]) {
         // Fixed sizes copy without a call.
@@ -35,6 +38,7 @@ impl Env {
         }
     }
 
+    /// The current body's variables, by level.
     #[inline(always)]
     pub fn current(&self) -> &[Value] {
         &self.values[self.base as usize..]
@@ -44,22 +48,27 @@ impl Env {
 /// One layer of evaluation context: a node, with a hole at the operand before `resume`.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
+    /// Where to go on with the value.
     pub resume: Place,
     /// The operand in the hole.
     pub operand: NodeId,
     /// Its environment is `env.values[base..top]`.
     pub base: u32,
+    /// Where its environment ends.
     pub top: u32,
 }
 
 /// The evaluation context: frames, innermost last, and the values to the left of their holes.
 #[derive(Clone, Debug, Default)]
 pub struct Kont {
+    /// From the outermost.
     pub frames: Vec<Frame>,
+    /// The values to the left of their holes.
     pub operands: Vec<Value>,
 }
 
 impl Kont {
+    /// The newest operands.
     #[inline(always)]
     pub fn last_operands(&self, count: usize) -> &[Value] {
         &self.operands[self.operands.len() - count..]
@@ -72,7 +81,9 @@ impl Kont {
 pub enum Halt {
     /// See [`State::value`].
     Value,
+    /// The run panics.
     Panic,
+    /// No rule applies.
     Stuck,
     /// The next transition is a step, and no step is left. The machine can go on.
     Fuel,
@@ -91,16 +102,23 @@ impl From<Undefined> for Halt {
     }
 }
 
+/// A CEK machine's state.
 #[derive(Clone, Debug)]
 #[repr(C)] // Keeps the two counters apart: added to as one vector, they stall every step.
 pub struct State {
+    /// The reductions so far.
     pub steps: Steps,
+    /// What is being evaluated or returned.
     pub control: Control,
+    /// The variables.
     pub env: Env,
+    /// The continuation.
     pub kont: Kont,
+    /// The values.
     pub heap: Heap,
     /// What the program has printed.
     pub output: Vec<u8>,
+    /// The moves so far, steps included.
     pub transitions: Transitions,
     /// The bound on live bytes.
     pub memory: usize,
@@ -182,6 +200,7 @@ impl State {
         self.work > self.allowance || self.transitions.0 > self.allowance / WORK_PER_MOVE
     }
 
+    /// The value of a variable of the current body.
     #[inline(always)]
     pub fn variable(&self, level: u32) -> Value {
         self.env.values[(self.env.base + level) as usize]
@@ -211,6 +230,7 @@ impl State {
         }
     }
 
+    /// The room that it takes.
     #[inline(always)]
     pub fn bytes(&self) -> usize {
         let values = self.env.values.len() + self.kont.operands.len();

@@ -9,10 +9,14 @@ id!(
 );
 
 impl TypeId {
+    /// `int`.
     pub const INT: TypeId = TypeId(Tag::INT.0);
+    /// `string`.
     pub const STRING: TypeId = TypeId(Tag::STRING.0);
+    /// `bool`.
     pub const BOOL: TypeId = TypeId(Tag::BOOL.0);
 
+    /// The tag of its values.
     #[inline]
     pub fn tag(self) -> Tag {
         Tag(self.0)

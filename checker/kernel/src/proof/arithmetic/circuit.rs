@@ -34,16 +34,16 @@ fn inverted(word: &[Bit]) -> Vec<Bit> {
 }
 
 impl Circuit {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Circuit { clauses: vec![vec![TRUE]], last: TRUE, gates: HashMap::new() }
     }
 
-    pub fn inputs(&mut self, width: usize) -> Vec<Bit> {
+    pub(super) fn inputs(&mut self, width: usize) -> Vec<Bit> {
         self.last += width as Bit;
         (self.last + 1 - width as Bit..=self.last).collect()
     }
 
-    pub fn assert(&mut self, bit: Bit) {
+    pub(super) fn assert(&mut self, bit: Bit) {
         self.clauses.push(vec![bit]);
     }
 
@@ -100,7 +100,9 @@ impl Circuit {
     fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit) -> (Vec<Bit>, Bit) {
         let bit = |(&a, &b): (&Bit, &Bit)| {
             let one = self.xor(a, b);
-            let (sum, made, passed) = (self.xor(one, carry), self.and(a, b), self.and(one, carry));
+            let sum = self.xor(one, carry);
+            let made = self.and(a, b);
+            let passed = self.and(one, carry);
             carry = self.or(made, passed);
             sum
         };
@@ -117,7 +119,7 @@ impl Circuit {
         self.choose(condition, &negated, a)
     }
 
-    pub fn multiply(&mut self, a: &[Bit], b: &[Bit]) -> Vec<Bit> {
+    pub(crate) fn multiply(&mut self, a: &[Bit], b: &[Bit]) -> Vec<Bit> {
         (0..b.len()).fold(constant(0, a.len()), |sum, shift| {
             let shifted: Vec<_> = (0..a.len())
                 .map(|at| if at < shift { FALSE } else { self.and(a[at - shift], b[shift]) })
@@ -127,7 +129,7 @@ impl Circuit {
     }
 
     /// `sum + times · a`. A small negative number has many ones, so its negation is taken away.
-    pub fn add_multiple(&mut self, sum: &[Bit], times: i64, a: &[Bit]) -> Vec<Bit> {
+    pub(crate) fn add_multiple(&mut self, sum: &[Bit], times: i64, a: &[Bit]) -> Vec<Bit> {
         let multiple = self.multiply(a, &constant(times.wrapping_abs(), a.len()));
         if times < 0 { self.subtract(sum, &multiple).0 } else { self.add(sum, &multiple, FALSE).0 }
     }
@@ -152,7 +154,7 @@ impl Circuit {
         [self.negated_if(is_negative, &quotient), self.negated_if(signs[0], &remainder)]
     }
 
-    pub fn equal(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
+    pub(super) fn equal(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
         a.iter().zip(b).fold(TRUE, |so_far, (&a, &b)| {
             let differ = self.xor(a, b);
             self.and(so_far, -differ)
@@ -166,7 +168,7 @@ impl Circuit {
     }
 
     /// The kernel writes every other comparison with these.
-    pub fn apply(&mut self, prim: Prim, operands: &[Vec<Bit>]) -> Option<Vec<Bit>> {
+    pub(super) fn apply(&mut self, prim: Prim, operands: &[Vec<Bit>]) -> Option<Vec<Bit>> {
         let (a, b) = (operands.first()?, operands.last()?);
         Some(match prim {
             Prim::Add => self.add_multiple(a, 1, b),
@@ -193,10 +195,9 @@ mod tests {
     fn value(circuit: &Circuit, inputs: &[(Vec<Bit>, i64)], word: &[Bit]) -> i64 {
         let mut truths = vec![None; circuit.last as usize + 1];
         for (bits, n) in inputs {
-            bits.iter()
-                .zip(0..)
-                .filter(|bit| bit.0.abs() != TRUE)
-                .for_each(|(&bit, at)| truths[bit as usize] = Some(n >> at & 1 == 1));
+            for (&bit, at) in bits.iter().zip(0..).filter(|bit| bit.0.abs() != TRUE) {
+                truths[bit as usize] = Some(n >> at & 1 == 1);
+            }
         }
         let truth = |truths: &[Option<bool>], bit: Bit| {
             truths[bit.unsigned_abs() as usize].map(|truth| truth == (bit > 0))
@@ -234,9 +235,9 @@ mod tests {
     fn agree_on(width: usize, numbers: &[i64]) {
         for prim in [Prim::Add, Prim::Sub, Prim::Mul, Prim::Div, Prim::Rem, Prim::Neg, Prim::Eq, Prim::Lt] {
             for (&a, &b) in numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a, b))) {
-                [[false, false], [false, true], [true, false]]
-                    .into_iter()
-                    .for_each(|known| agrees(width, prim, [a, b], known));
+                for known in [[false, false], [false, true], [true, false]] {
+                    agrees(width, prim, [a, b], known);
+                }
             }
         }
     }

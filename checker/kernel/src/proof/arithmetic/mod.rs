@@ -26,15 +26,18 @@ use normal::{Normal, Normals, Number};
 /// The clauses that one question may have.
 const CLAUSES: usize = 1 << 20;
 
+/// What a solver says of some clauses.
 #[derive(Clone)]
 pub enum Answer {
     /// Clauses that follow in turn by unit propagation.
     Refutation(Rc<[Clause]>),
     /// The bits that are true in a solution, in order.
     Model(Rc<[Bit]>),
+    /// It gave up.
     Unknown,
 }
 
+/// A SAT solver. Nothing that it says is believed.
 pub trait Solver: std::fmt::Debug {
     /// Takes what it uses from `work`.
     fn solve(&self, clauses: &[Clause], work: &mut u64) -> Answer;
@@ -53,17 +56,21 @@ type Equal = HashSet<(Value, Value)>;
 /// What the search may learn from a rule that is refused. No premise depends on it.
 #[derive(Default)]
 pub struct Hints {
+    /// A question was left to the solver, which was not to be asked.
     pub wants_solver: bool,
+    /// A question took more than the budget.
     pub is_too_hard: bool,
     /// The solver's latest solution.
     pub model: Vec<(Value, Literal)>,
 }
 
+/// Decides equalities and conditions on scalars.
 pub struct Arithmetic {
     normals: Normals,
     solver: Option<Rc<dyn Solver>>,
     /// Whether the solver may show that two scalars are equal.
     pub(super) solves: bool,
+    /// What the last questions have shown, for the search.
     pub hints: Hints,
 }
 

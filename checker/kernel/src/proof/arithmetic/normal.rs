@@ -24,7 +24,7 @@ pub(super) type Number = usize;
 type Polynomial = BTreeMap<Vec<Number>, i64>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Normal {
+pub(super) enum Normal {
     Atom(Value),
     /// A string or a boolean.
     Literal(Literal),
@@ -35,7 +35,7 @@ pub enum Normal {
 }
 
 #[derive(Default)]
-pub struct Normals {
+pub(super) struct Normals {
     forms: Vec<Normal>,
     numbers: HashMap<Normal, Number>,
     of_value: HashMap<Value, Number>,

@@ -64,9 +64,9 @@ impl Known {
             [] => Err(Conflict),
             [bit] => self.suppose(bit).and_then(|()| self.propagate()),
             [first, second, ..] => {
-                [first, second]
-                    .into_iter()
-                    .for_each(|bit| self.watchers[place(bit)].push(self.clauses.len()));
+                for bit in [first, second] {
+                    self.watchers[place(bit)].push(self.clauses.len());
+                }
                 self.clauses.push(open);
                 Ok(())
             }
@@ -77,7 +77,9 @@ impl Known {
         let certain = self.trail.len();
         let follows =
             clause.iter().try_for_each(|&bit| self.suppose(-bit)).and_then(|()| self.propagate()).is_err();
-        self.trail.drain(certain..).for_each(|bit| self.is_true[place(bit)] = false);
+        for bit in self.trail.drain(certain..) {
+            self.is_true[place(bit)] = false;
+        }
         self.propagated = certain;
         follows
     }

@@ -20,10 +20,13 @@ use crate::proof::{Premise, require};
 /// A call in FG. The receiver is the first operand, and type arguments are the last.
 #[derive(Clone, Copy)]
 pub struct Call<'a> {
+    /// The method's name.
     pub name: Name,
+    /// The receiver and the arguments.
     pub operands: &'a [Value],
     /// The receiver's static type, and the method's signature there.
     pub receiver: TypeId,
+    /// The types of its parameters and result.
     pub signature: &'a Signature,
 }
 
@@ -39,9 +42,10 @@ pub(super) struct Promise {
 pub(super) struct StandIn<'a> {
     pub run: FgRun<'a>,
     pub ty: Type,
-    pub promise: Promise,
+    pub(crate) promise: Promise,
 }
 
+/// Two expressions that are to be related, and what is known of their unknowns.
 #[derive(Clone)]
 pub struct Case<'a> {
     pub(super) ty: Type,
@@ -95,6 +99,7 @@ impl<'a> Call<'a> {
         Ok((params, result, context.at_bounds((head, self.name), outer.len(), own)))
     }
 
+    /// Whether both call one method on the same operands.
     pub fn is_same(self, context: &mut Context, other: Call) -> bool {
         (self.name, self.operands.len()) == (other.name, other.operands.len())
             && self.operands.iter().zip(other.operands).all(|(&x, &y)| context.equal(x, y))
@@ -149,22 +154,27 @@ impl<'a> Case<'a> {
         self.is_absurd && !self.tl.awaits_arguments()
     }
 
+    /// The FG side.
     pub fn fg(&self) -> &FgRun<'a> {
         &self.fg
     }
 
+    /// The TL side.
     pub fn tl(&self) -> &TlRun<'a> {
         &self.tl
     }
 
+    /// The FG body that stands in for TL's call, if one does.
     pub fn stand_in(&self) -> Option<&FgRun<'a>> {
         self.stand_in.as_ref().map(|stand_in| &stand_in.run)
     }
 
+    /// What is known of the unknowns.
     pub fn facts(&self) -> &Facts {
         &self.facts
     }
 
+    /// The calls that have been matched, with their results.
     pub fn calls(&self) -> List<'a, (Call<'a>, Value)> {
         self.calls
     }
@@ -174,6 +184,7 @@ impl<'a> Case<'a> {
         if side == Side::Fg { Some(&self.fg) } else { self.stand_in() }
     }
 
+    /// The call that FG has stopped at.
     pub fn fg_call(&self, context: &Context<'a>) -> Result<Call<'a>, Premise> {
         Call::at(context, &self.fg).ok_or("FG at a call")
     }

@@ -10,6 +10,7 @@ use crate::proof::symbols::{Context, Variables};
 use crate::proof::terms::Type;
 use crate::proof::{Premise, require};
 
+/// The case that an obligation's proof starts from.
 pub fn first_case<'a>(context: &mut Context<'a>, obligation: usize) -> Result<Case<'a>, Premise> {
     let (source, arena) = (context.source, context.terms.arena);
     if let Some(lemma) = context.theory.lemma(obligation) {

@@ -29,7 +29,8 @@ impl<'a> Desugarer<'a, '_> {
             name: out.decls.names.intern(name),
             signature: Signature { params: [].into(), result: marker.unwrap_or_default() },
         };
-        let (mut specs, mut markers) = (0, Vec::new());
+        let mut specs = 0;
+        let mut markers = Vec::new();
         for instance in &plan.types {
             let (ty, decl) = (self.ids[&instance.ty], self.typer.parts(instance.ty).0);
             self.describe(ty, instance.ty);
@@ -44,12 +45,14 @@ impl<'a> Desugarer<'a, '_> {
                 let spec = self.spec(name, args, signature);
                 self.decls.add_spec(ty, spec);
             }
-            for &name in instance.markers.iter().filter(|_| marker.is_some()) {
-                let spec = marked(self, name);
-                if self.decls.is_interface(ty) {
-                    self.decls.add_spec(ty, spec)
-                } else {
-                    markers.push((ty, spec, span))
+            if marker.is_some() {
+                for &name in instance.markers.iter() {
+                    let spec = marked(self, name);
+                    if self.decls.is_interface(ty) {
+                        self.decls.add_spec(ty, spec)
+                    } else {
+                        markers.push((ty, spec, span))
+                    }
                 }
             }
             specs += self.decls[ty].specs.len();

@@ -115,7 +115,8 @@ impl<'a> Desugarer<'a, '_> {
     /// Elements are evaluated as written, so those out of order go through variables.
     fn keyed(&mut self, e: &Expr<'a>, keys: &[usize]) -> Checked<NodeId> {
         let (ty, in_order) = (self.id(e.ty), keys.is_sorted());
-        let (mut given, mut bound) = (vec![None; self.decls.fields(ty).len()], Vec::new());
+        let mut given = vec![None; self.decls.fields(ty).len()];
+        let mut bound = Vec::new();
         for (element, &at) in e.operands.iter().zip(keys) {
             let mut value = self.expression(element)?;
             if !in_order {

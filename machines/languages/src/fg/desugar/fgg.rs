@@ -31,7 +31,9 @@ impl<'a> Desugarer<'a, '_> {
     fn hidden(&mut self, name: &str, shape: Shape, role: Role) -> TypeId {
         self.decls.declared(name).unwrap_or_else(|| {
             let ty = self.decls.add_type(name, shape, true);
-            self.decls.about(ty).into_iter().for_each(|about| about.role = role);
+            if let Some(about) = self.decls.about(ty) {
+                about.role = role;
+            }
             ty
         })
     }
@@ -39,7 +41,9 @@ impl<'a> Desugarer<'a, '_> {
     fn descriptor(&mut self, head: TypeId) -> TypeId {
         let name = format!("type'{}", self.decls.unique_name(head).replace('#', "'"));
         let descriptor = self.hidden(&name, Shape::Struct(Vec::new()), Role::DescriptorOf(head));
-        self.decls.about(head).into_iter().for_each(|about| about.descriptor = Some(descriptor));
+        if let Some(about) = self.decls.about(head) {
+            about.descriptor = Some(descriptor);
+        }
         descriptor
     }
 
@@ -114,7 +118,9 @@ impl<'a> Desugarer<'a, '_> {
         let params = signature.params.iter().map(|&ty| self.template(ty)).collect();
         let header = Header { outer: outer.count, bounds, params, result: self.template(signature.result) };
         let name = self.decls.names.intern(name);
-        self.decls.fgg.iter_mut().for_each(|fgg| _ = fgg.headers.insert((owner, name), header.clone()));
+        if let Some(fgg) = &mut self.decls.fgg {
+            fgg.headers.insert((owner, name), header.clone());
+        }
         signature
     }
 
@@ -169,7 +175,9 @@ impl<'a> Desugarer<'a, '_> {
             self.scope.type_levels[at] = self.scope.locals.len();
             let binder = self.bind("_", TypeId::INT);
             self.binders[binder.index()] = variables[at].name;
-            self.decls.fgg.iter_mut().for_each(|fgg| fgg.binders.push(binder.0));
+            if let Some(fgg) = &mut self.decls.fgg {
+                fgg.binders.push(binder.0);
+            }
         }
         self.scope.types = variables;
     }
@@ -188,7 +196,9 @@ impl<'a> Desugarer<'a, '_> {
     }
 
     pub(super) fn annotate(&mut self, node: NodeId, ty: Template) -> NodeId {
-        self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].ty = ty);
+        if let Some(fgg) = &mut self.decls.fgg {
+            fgg.nodes[node.index()].ty = ty;
+        }
         node
     }
 
@@ -202,17 +212,18 @@ impl<'a> Desugarer<'a, '_> {
             let (ty, names) =
                 (self.template(types[0]), types.map(|ty| Some(self.decls.names.intern(self.typer.name(ty)))));
             self.annotate(node, ty);
-            self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].names = names);
+            if let Some(fgg) = &mut self.decls.fgg {
+                fgg.nodes[node.index()].names = names;
+            }
         }
     }
 
     /// `node` has the type that is wanted of `body`.
     pub(super) fn name_after(&mut self, node: NodeId, body: NodeId) -> NodeId {
         let at = usize::from(self.typed[body.index()].wanted != self.ty(body));
-        self.decls
-            .fgg
-            .iter_mut()
-            .for_each(|fgg| fgg.nodes[node.index()].names = [fgg.nodes[body.index()].names[at]; 2]);
+        if let Some(fgg) = &mut self.decls.fgg {
+            fgg.nodes[node.index()].names = [fgg.nodes[body.index()].names[at]; 2];
+        }
         node
     }
 
@@ -228,7 +239,9 @@ impl<'a> Desugarer<'a, '_> {
             Some(Form::Variable(at)) => self.variable(self.scope.type_levels[at], span)?,
             None => unreachable!("only an FGG program has templates"),
         };
-        self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].is_type = true);
+        if let Some(fgg) = &mut self.decls.fgg {
+            fgg.nodes[node.index()].is_type = true;
+        }
         Ok(self.annotate(node, ty))
     }
 
@@ -263,7 +276,9 @@ impl<'a> Desugarer<'a, '_> {
             return Ok(node);
         };
         let bound = self.erased(self.scope.types[at].bound);
-        self.decls.fgg.iter_mut().for_each(|fgg| fgg.nodes[node.index()].names[1] = None);
+        if let Some(fgg) = &mut self.decls.fgg {
+            fgg.nodes[node.index()].names[1] = None;
+        }
         self.coerce(node, bound)
     }
 
@@ -303,7 +318,8 @@ impl<'a> Desugarer<'a, '_> {
 
     /// The zero value of a type variable.
     pub(super) fn zero_of_variable(&mut self, ty: Ty, span: Span) -> Checked<NodeId> {
-        let (zero, to) = (self.hidden("zero'", Shape::Struct(Vec::new()), Role::Zero), self.id(ty));
+        let zero = self.hidden("zero'", Shape::Struct(Vec::new()), Role::Zero);
+        let to = self.id(ty);
         let subject = self.add(Op::Struct(zero), (&[], &[]), zero, span)?;
         self.assertion(subject, to, Some(ty), span)
     }
@@ -338,7 +354,11 @@ impl<'a> Desugarer<'a, '_> {
             _ => false,
         };
         let is_needed = (self.echoes && has_instances) || code.ids().any(looks_at_types);
-        heads.into_iter().for_each(|head| _ = self.descriptor(head));
-        self.decls.fgg.iter_mut().for_each(|fgg| fgg.has_representations = is_needed);
+        for head in heads {
+            self.descriptor(head);
+        }
+        if let Some(fgg) = &mut self.decls.fgg {
+            fgg.has_representations = is_needed;
+        }
     }
 }

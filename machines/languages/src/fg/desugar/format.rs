@@ -63,7 +63,8 @@ impl<'a> Desugarer<'a, '_> {
 
     pub(super) fn fmt_call(&mut self, format: &Format, operands: &[Expr<'a>], span: Span) -> Checked<NodeId> {
         // Go evaluates every operand before it formats one.
-        let (first, mut values) = (self.scope.locals.len(), Vec::new());
+        let first = self.scope.locals.len();
+        let mut values = Vec::new();
         for operand in operands {
             let value = self.expression(operand)?;
             self.temporary(self.ty(value));

@@ -64,7 +64,7 @@ struct Desugarer<'a, 't> {
 /// What the types and the method names of a monomorphised program are instances of.
 pub(super) struct Origins<'a> {
     pub types: HashMap<TypeId, Ty>,
-    pub selectors: HashMap<Name, (&'a str, &'a [Ty])>,
+    pub(crate) selectors: HashMap<Name, (&'a str, &'a [Ty])>,
 }
 
 pub(crate) fn program<'a>(text: &str, typer: &mut Typer<'a>, plan: &Plan<'a>) -> Checked<Program> {
@@ -127,10 +127,15 @@ impl<'a, 't> Desugarer<'a, 't> {
         let Desugarer { mut decls, code, typed, binders, extended, echoes, ids, selectors, .. } = self;
         decls.finish(extended);
         let moves = Moves::new(&code);
-        let (dispatch, generic, instances) =
-            (Dispatch::new(&decls, &moves), self.plan.generic, Default::default());
+        let dispatch = Dispatch::new(&decls, &moves);
+        let generic = self.plan.generic;
+        let instances = Default::default();
         let scalars = [Ty::INT, Ty::STRING, Ty::BOOL].map(|ty| (ty, TypeId(ty.0)));
-        let types = ids.into_iter().chain(scalars).filter(|_| !self.marks).map(|(ty, id)| (id, ty)).collect();
+        let types = if self.marks {
+            Default::default()
+        } else {
+            ids.into_iter().chain(scalars).map(|(ty, id)| (id, ty)).collect()
+        };
         let text = text.to_owned();
         let program = Program {
             text,

@@ -10,7 +10,7 @@ use crate::values::code::{Binder, NodeId, Variable};
 use crate::values::names::Name;
 
 #[derive(Clone, Copy)]
-pub struct Local {
+pub(super) struct Local {
     pub name: Name,
     pub ty: TypeId,
     /// In an FGG program: its type in full, if the program names it.
@@ -21,20 +21,20 @@ pub struct Local {
 }
 
 #[derive(Default)]
-pub struct Scope {
+pub(super) struct Scope {
     /// By level.
-    pub locals: Vec<Local>,
+    pub(crate) locals: Vec<Local>,
     levels: HashMap<Name, usize>,
     /// In an FGG program: the type variables by position, and their levels.
     pub(super) types: Vec<super::fgg::TypeVariable>,
-    pub type_levels: Vec<usize>,
+    pub(crate) type_levels: Vec<usize>,
     /// The result type in full, except in main.
     pub result: Option<Template>,
 }
 
 impl Scope {
     /// Forgets the variables from `level` on.
-    pub fn truncate(&mut self, level: usize) {
+    pub(super) fn truncate(&mut self, level: usize) {
         for local in self.locals.drain(level..).rev() {
             match local.shadows {
                 Some(outer) => self.levels.insert(local.name, outer),
@@ -61,8 +61,12 @@ impl Desugarer<'_, '_> {
         let (level, text) = (self.scope.locals.len(), &self.decls.names[name]);
         let shadows = self.scope.levels.insert(name, level);
         // Desugared code can still use a hidden variable, so the one that hides it is renamed.
-        let renamed = shadows.filter(|_| text != "_").map(|_| format!("{text}'{level}"));
-        self.binders.push(renamed.map_or(name, |text| self.decls.names.intern(&text)));
+        let is_renamed = shadows.is_some() && text != "_";
+        self.binders.push(if is_renamed {
+            self.decls.names.intern(&format!("{text}'{level}"))
+        } else {
+            name
+        });
         self.scope.locals.push(Local { name, ty, whole: Template::default(), binder, shadows });
         binder
     }
@@ -75,7 +79,7 @@ impl Desugarer<'_, '_> {
         level
     }
 
-    pub fn variable(&mut self, level: usize, span: Span) -> Checked<NodeId> {
+    pub(super) fn variable(&mut self, level: usize, span: Span) -> Checked<NodeId> {
         let Local { ty, binder, .. } = self.scope.locals[level];
         self.add(Op::Var(Variable { level: level as u32, binder }), (&[], &[]), ty, span)
     }

@@ -100,9 +100,9 @@ impl<'a> Desugarer<'a, '_> {
                 let end = self.join(rest, end, first.span)?;
                 self.block(block, end)
             }
-            Stmt::If { condition, then, otherwise } => match guards(first).filter(|_| !rest.is_empty()) {
-                Some(guards) => self.guarded(&guards, rest, end),
-                None => {
+            Stmt::If { condition, then, otherwise } => match guards(first) {
+                Some(guards) if !rest.is_empty() => self.guarded(&guards, rest, end),
+                _ => {
                     let end = self.join(rest, end, first.span)?;
                     let (condition, then) = (self.expression(&condition)?, self.block(then, end)?);
                     let otherwise = match otherwise {
@@ -184,7 +184,9 @@ impl<'a> Desugarer<'a, '_> {
             format!("rest'{}", self.decls.methods.len())
         });
         self.selectors.extend((!self.marks).then_some((name, (by_place, self.by.args))));
-        let (holder, variables, result) = (self.functions(), self.scope.types.clone(), self.scope.result);
+        let holder = self.functions();
+        let variables = self.scope.types.clone();
+        let result = self.scope.result;
         self.hidden_header(holder, name, Some(&locals));
         let function = self.decls.add_method(holder, Spec { name, signature }, span, true);
         self.define(function, |out| {

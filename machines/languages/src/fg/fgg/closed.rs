@@ -18,13 +18,16 @@ const GOAL: u64 = 64;
 
 /// Where values are: in a heap, or in terms.
 pub trait Store {
+    /// How the store refers to a value.
     type Value: Copy + Eq + Hash;
 
     /// A value's type and its parts; `None` for a hole.
     fn view(&self, value: Self::Value) -> Option<(TypeId, Vec<Self::Value>)>;
 
+    /// A value of this type with these parts.
     fn make(&mut self, ty: TypeId, parts: &[Self::Value]) -> Self::Value;
 
+    /// A scalar.
     fn scalar(&mut self, literal: &Literal) -> Self::Value;
 }
 
@@ -112,10 +115,11 @@ impl<S: Store> Question<'_, S> {
             let (head, ts) = self.form(t)?;
             let [found, wanted] = [head, interface].map(|ty| self.fgg.header(ty, spec.name));
             let (found, wanted) = found.zip(wanted).ok_or(Halt::Panic)?;
-            for (&argument, &bound) in ts.iter().zip(&found.bounds).filter(|_| !self.decls.is_interface(head))
-            {
-                let bound = self.instance(bound, &ts);
-                self.todo.push(Goal::Subtype(argument, bound));
+            if !self.decls.is_interface(head) {
+                for (&argument, &bound) in ts.iter().zip(&found.bounds) {
+                    let bound = self.instance(bound, &ts);
+                    self.todo.push(Goal::Subtype(argument, bound));
+                }
             }
             for (a, b) in found.paired(wanted).ok_or(Halt::Panic)? {
                 let goal = Goal::Same(self.instance(a, &ts), self.instance(b, &us));
@@ -147,7 +151,8 @@ impl super::Header {
 
 impl Decls {
     fn decide<S: Store>(&self, store: &S, first: Goal<S::Value>, work: &mut u64) -> Result<(), Halt> {
-        let (fgg, mut seen) = (self.fgg().ok_or(Halt::Stuck)?, HashSet::new());
+        let fgg = self.fgg().ok_or(Halt::Stuck)?;
+        let mut seen = HashSet::new();
         let mut question =
             Question { decls: self, fgg, store, made: Vec::new(), places: HashMap::new(), todo: vec![first] };
         while let Some(goal) = question.todo.pop() {
@@ -284,7 +289,8 @@ impl State {
 
     /// Takes those two operands, and returns the result, with the values that were made for it.
     pub fn finish_assertion(&mut self, decls: &Decls, work: u64) -> (Value, Vec<Value>) {
-        let (operands, mut added) = (self.kont.operands.split_off(self.kont.operands.len() - 2), Vec::new());
+        let operands = self.kont.operands.split_off(self.kont.operands.len() - 2);
+        let mut added = Vec::new();
         self.work += work;
         (decls.asserted(&mut Values::Grown(&mut self.heap, &mut added), [operands[0], operands[1]]), added)
     }

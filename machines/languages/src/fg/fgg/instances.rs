@@ -11,16 +11,13 @@ use crate::values::names::Name;
 
 /// The monomorphised program, with the FGG program's names for its parts. A closed type is a number.
 pub struct Instances {
+    /// The monomorphised program.
     pub program: Program,
     /// For each closed type: its head in the FGG program, its arguments, and its own type in `program`,
     /// unless no value there has it.
     pub closed: Vec<(TypeId, Vec<usize>, Option<TypeId>)>,
     /// For each type of `program`, its closed type.
     pub of_type: Vec<usize>,
-    /// For each type of the FGG program, its instances.
-    pub of_head: Vec<Vec<TypeId>>,
-    /// For each method name of `program`: that of the FGG program, and the method's own type arguments.
-    pub selectors: HashMap<Name, (Name, Vec<usize>)>,
     /// The instances of a method, by its receiver's instance and its name in the FGG program.
     pub methods: HashMap<(TypeId, Name), Vec<MethodId>>,
 }
@@ -32,7 +29,8 @@ impl Instances {
             with_plan(typer, PROVED_INSTANCES, |typer, plan| desugar::instances(&fgg.text, typer, plan));
         let (mut program, origins) = written.ok()?;
         let mut table = Table { typer, fgg: &fgg.decls, closed: Vec::new(), numbers: HashMap::new() };
-        let (mut of_type, mut of_head) = (Vec::new(), vec![Vec::new(); fgg.decls.types.len()]);
+        let mut of_type = Vec::new();
+        let mut of_head = vec![Vec::new(); fgg.decls.types.len()];
         for ty in program.decls.type_ids() {
             let closed = match origins.types.get(&ty) {
                 Some(&origin) => table.closed(origin)?,
@@ -47,12 +45,14 @@ impl Instances {
         for name in program.decls.types.iter().flat_map(|ty| &ty.specs).map(|spec| spec.name) {
             let (base, arguments) =
                 origins.selectors.get(&name).map_or((&program.decls.names[name], &[][..]), |&it| it);
-            let arguments = arguments.iter().map(|&ty| table.closed(ty)).collect::<Option<_>>()?;
-            selectors.insert(name, (fgg.decls.names.find(base)?, arguments));
+            for &ty in arguments {
+                table.closed(ty)?;
+            }
+            selectors.insert(name, fgg.decls.names.find(base)?);
         }
         let mut methods = HashMap::<_, Vec<_>>::new();
         for (id, method) in program.decls.method_ids().zip(&program.decls.methods) {
-            methods.entry((method.receiver, selectors[&method.spec.name].0)).or_default().push(id);
+            methods.entry((method.receiver, selectors[&method.spec.name])).or_default().push(id);
         }
         // An instance has only the methods that are called, so it is FGG's subtyping that says what implements what.
         for u in program.decls.type_ids().filter(|&u| program.decls.is_interface(u)).collect::<Vec<_>>() {
@@ -65,7 +65,7 @@ impl Instances {
                 heads.iter().flat_map(|head| &of_head[head.index()]).copied().filter(implements).collect();
             program.decls.set_implementers(u, found);
         }
-        Some(Instances { program, closed: table.closed, of_type, of_head, selectors, methods })
+        Some(Instances { program, closed: table.closed, of_type, methods })
     }
 
     /// The head of a type of `program`.

@@ -27,11 +27,14 @@ use crate::values::names::Name;
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Scheme {
+    /// A copy of the code for each instance.
     Monomorphise,
+    /// One copy, which takes evidence for its type arguments.
     Dictionaries,
 }
 
 impl Scheme {
+    /// Its word on the command line.
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -42,8 +45,10 @@ id!(
     Template
 );
 
+/// A type that may have variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {
+    /// A declared type with its arguments.
     Named(TypeId, Vec<Template>),
     /// By position: first those of the receiver or the declared type, then a method's own.
     Variable(usize),
@@ -56,20 +61,25 @@ pub struct Header {
     pub outer: usize,
     /// For each variable.
     pub bounds: Vec<Template>,
+    /// The types of the parameters.
     pub params: Vec<Template>,
+    /// The type of the result.
     pub result: Template,
 }
 
 /// What a type of the [`Decls`] is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
+    /// A declared type, without its arguments.
     #[default]
     Head,
+    /// The type of the values that describe this one.
     DescriptorOf(TypeId),
     /// It stands for the variable at this position.
     Variable(usize),
     /// To assert these structs to a type gives that type's zero value, and its name in Go.
     Zero,
+    /// The type of a helper that gives a type's name.
     Name,
 }
 
@@ -84,12 +94,16 @@ impl Role {
     }
 }
 
+/// What FGG knows of a type beyond FG.
 #[derive(Clone, Debug, Default)]
 pub struct About {
+    /// What it stands for.
     pub role: Role,
     /// For a head: its descriptor, a bound for each of its parameters, and the types of its fields.
     pub descriptor: Option<TypeId>,
+    /// The bounds of its type parameters.
     pub bounds: Vec<Template>,
+    /// The types of its fields.
     pub fields: Vec<Template>,
 }
 
@@ -103,6 +117,7 @@ pub(super) struct Annotation {
     pub names: [Option<Name>; 2],
 }
 
+/// The table that an FGG program has beside its FG declarations.
 #[derive(Default)]
 pub struct Fgg {
     forms: Vec<Form>,
@@ -136,10 +151,12 @@ impl Fgg {
         if let Form::Named(_, arguments) = &self[ty] { arguments } else { &[] }
     }
 
+    /// The generic signature of a type's method.
     pub fn header(&self, ty: TypeId, name: Name) -> Option<&Header> {
         self.headers.get(&(ty, name))
     }
 
+    /// The generic signature of a declaration.
     pub fn header_of(&self, method: &Method) -> &Header {
         &self.headers[&(method.receiver, method.spec.name)]
     }
@@ -160,6 +177,7 @@ impl Fgg {
         self.nodes[node.index()].level
     }
 
+    /// Whether this operand is a type.
     pub fn is_type(&self, node: NodeId) -> bool {
         self.nodes[node.index()].is_type
     }

@@ -24,10 +24,12 @@ pub struct Generic {
     pub instances: u64,
     /// The expressions as written, and after monomorphisation.
     pub source_size: u64,
+    /// The expressions of the monomorphised program.
     pub size: u64,
 }
 
 impl Generic {
+    /// How many times larger it has become.
     pub fn growth(self) -> f64 {
         self.size as f64 / self.source_size.max(1) as f64
     }
@@ -38,14 +40,14 @@ pub(crate) struct Instance<'a> {
     pub ty: Ty,
     /// An interface's methods.
     pub specs: Vec<(Selector<'a>, Signature<'a>)>,
-    pub markers: Vec<&'a str>,
+    pub(crate) markers: Vec<&'a str>,
 }
 
 /// The declarations of the FG program, in order.
 pub(crate) struct Plan<'a> {
     pub types: Vec<Instance<'a>>,
     /// Methods and functions by number, each with its receiver's type arguments and then its own.
-    pub funcs: Vec<(usize, &'a [Ty])>,
+    pub(crate) funcs: Vec<(usize, &'a [Ty])>,
     /// `None` if there is no type parameter.
     pub generic: Option<Generic>,
 }
@@ -70,7 +72,7 @@ pub(crate) fn with_plan<'a, T>(
 
 impl<'a> Plan<'a> {
     /// Each declaration once.
-    pub fn as_declared(typer: &mut Typer<'a>) -> Self {
+    pub(crate) fn as_declared(typer: &mut Typer<'a>) -> Self {
         let declared = |decl: usize| {
             let args = typer.types.of_variables(typer.decls[decl].variables);
             let methods = typer.decls[decl].methods.iter().filter(|method| method.func.is_none());
@@ -81,7 +83,7 @@ impl<'a> Plan<'a> {
         Plan { types, funcs: (0..typer.funcs.len()).map(|func| (func, &[][..])).collect(), generic: None }
     }
 
-    pub fn has_markers(&self) -> bool {
+    pub(crate) fn has_markers(&self) -> bool {
         self.types.iter().any(|instance| !instance.markers.is_empty())
     }
 }
@@ -150,8 +152,11 @@ impl<'a> Needs<'a, '_> {
         let is_interface = self.typer.kind(ty) == Some(Kind::Interface);
         let (decl, selectors) = (self.typer.parts(ty).0, self.types[&ty].selectors.clone());
         let with_signature = |selector| Some((selector, self.signature(ty, selector)?));
-        let mut specs: Vec<_> =
-            selectors.into_iter().filter(|_| is_interface).filter_map(with_signature).collect();
+        let mut specs: Vec<_> = if is_interface {
+            selectors.into_iter().filter_map(with_signature).collect()
+        } else {
+            Vec::new()
+        };
         specs.sort_by_cached_key(|&((name, args), _)| {
             (self.typer.members[&(decl, name)], self.typer.applied(name, args))
         });

@@ -42,17 +42,17 @@ struct Cause<'a> {
 #[derive(Default)]
 pub(super) struct Known<'a> {
     /// For an interface: its methods, and the types that are put into it.
-    pub selectors: Vec<Selector<'a>>,
+    pub(crate) selectors: Vec<Selector<'a>>,
     sources: Vec<Ty>,
 }
 
 pub(super) struct Needs<'a, 't> {
-    pub typer: &'t mut Typer<'a>,
+    pub(crate) typer: &'t mut Typer<'a>,
     is_eager: bool,
     /// The instance that is being walked.
     pub by: Substitution<'a>,
     pub types: HashMap<Ty, Known<'a>>,
-    pub funcs: Vec<(usize, &'a [Ty])>,
+    pub(crate) funcs: Vec<(usize, &'a [Ty])>,
     /// The interfaces that an assertion names.
     pub asserted: Vec<Ty>,
     /// The expressions walked, and the instances that have type arguments.
@@ -152,33 +152,32 @@ impl<'a, 't> Needs<'a, 't> {
             Need::Flow(from, to) => {
                 let instance = self.types.entry(to).or_default();
                 instance.sources.push(from);
-                instance
-                    .selectors
-                    .clone()
-                    .into_iter()
-                    .for_each(|selector| self.need(Need::Call(Some(from), selector), None));
+                for selector in instance.selectors.clone() {
+                    self.need(Need::Call(Some(from), selector), None);
+                }
             }
             Need::Assertion(to) => {
                 self.asserted.push(to);
                 if let Some(&first) = self.typer.methods(to).first() {
                     let [structs, interfaces] = self.by_method.entry(first).or_default();
                     interfaces.push(to);
-                    structs.clone().into_iter().for_each(|ty| self.may_pass(ty, to));
+                    for ty in structs.clone() {
+                        self.may_pass(ty, to);
+                    }
                 }
             }
             Need::Call(Some(ty), selector) if self.typer.kind(ty) == Some(Kind::Interface) => {
                 let instance = self.types.entry(ty).or_default();
                 instance.selectors.push(selector);
-                instance
-                    .sources
-                    .clone()
-                    .into_iter()
-                    .for_each(|source| self.need(Need::Call(Some(source), selector), None));
+                for source in instance.sources.clone() {
+                    self.need(Need::Call(Some(source), selector), None);
+                }
                 let signature = self.signature(ty, selector);
-                signature
-                    .iter()
-                    .flat_map(|signature| signature.params.iter().chain([&signature.result]))
-                    .for_each(|&ty| self.need_type(ty, None));
+                for &ty in
+                    signature.iter().flat_map(|signature| signature.params.iter().chain([&signature.result]))
+                {
+                    self.need_type(ty, None);
+                }
             }
             Need::Call(on, (name, own)) => {
                 let func = on.map_or(self.typer.functions.get(name).copied(), |ty| {
@@ -200,7 +199,9 @@ impl<'a, 't> Needs<'a, 't> {
     fn add_type(&mut self, ty: Ty) {
         self.types.entry(ty).or_default();
         self.count += u64::from(!self.typer.parts(ty).1.is_empty());
-        self.typer.fields(ty).into_iter().for_each(|field| self.need_type(field, None));
+        for field in self.typer.fields(ty) {
+            self.need_type(field, None);
+        }
         let is_struct = self.typer.kind(ty) == Some(Kind::Struct);
         for method @ (name, signature) in self.typer.methods(ty) {
             if signature.bounds.is_empty() && (self.is_eager || (is_struct && FORMATTERS.contains(&name))) {
@@ -209,7 +210,9 @@ impl<'a, 't> Needs<'a, 't> {
             if is_struct {
                 let [structs, interfaces] = self.by_method.entry(method).or_default();
                 structs.push(ty);
-                interfaces.clone().into_iter().for_each(|to| self.may_pass(ty, to));
+                for to in interfaces.clone() {
+                    self.may_pass(ty, to);
+                }
             }
         }
     }

@@ -67,7 +67,9 @@ impl<'a> Needs<'a, '_> {
                 Stmt::Call(call) => self.expression(&call),
                 Stmt::If { condition, then, otherwise } => {
                     self.expression(&condition);
-                    [then].into_iter().chain(otherwise).for_each(|block| self.block(block));
+                    for block in [then].into_iter().chain(otherwise) {
+                        self.block(block);
+                    }
                 }
                 Stmt::Block(block) => self.block(block),
                 Stmt::Var { .. } | Stmt::Return(None) | Stmt::Skipped => {}
@@ -84,7 +86,9 @@ impl<'a> Needs<'a, '_> {
             Op::Struct(_) | Op::Zero { .. } => self.written(e.ty, e.span),
             Op::Method(name, args) | Op::Function(name, args) => {
                 let (receiver, arguments) = e.operands.split_at(matches!(e.op, Op::Method(..)).into());
-                arguments.iter().for_each(|argument| self.coerce(argument));
+                for argument in arguments.iter() {
+                    self.coerce(argument);
+                }
                 let on = receiver.first().map(|receiver| self.ground(receiver.ty));
                 let args = self.typer.types.substitute_all(args, self.by);
                 self.need_call(on, *name, args);

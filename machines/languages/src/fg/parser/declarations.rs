@@ -9,7 +9,9 @@ use crate::fg::lexer::Class;
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn file(&mut self) -> Parsed<File<'a>> {
-        let (mut types, mut funcs, mut main) = (Vec::new(), Vec::new(), None);
+        let mut types = Vec::new();
+        let mut funcs = Vec::new();
+        let mut main = None;
         if self.eat("package") {
             let name = self.name("a package name")?;
             if name.text != "main" {

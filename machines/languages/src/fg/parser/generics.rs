@@ -29,7 +29,8 @@ pub(super) fn has_empty_arguments(tokens: &[Token]) -> bool {
 
 /// For each opening bracket, where it closes.
 fn closings(tokens: &[Token]) -> Vec<u32> {
-    let (mut closings, mut open) = (vec![tokens.len() as u32; tokens.len()], Vec::new());
+    let mut closings = vec![tokens.len() as u32; tokens.len()];
+    let mut open = Vec::new();
     for (at, token) in tokens.iter().enumerate() {
         match token.text {
             "(" | "[" | "{" => open.push(at),
@@ -95,8 +96,10 @@ impl<'a> Parser<'a, '_> {
             parser.refuse("|", "type sets").map(|()| Formal { name, bound })
         })?;
         let formals = self.arena.alloc_slice_copy(written);
-        for at in (1..formals.len()).rev().filter(|_| !has_keyword && !is_receiver) {
-            formals[at - 1].bound = formals[at - 1].bound.or(formals[at].bound);
+        if !has_keyword && !is_receiver {
+            for at in (1..formals.len()).rev() {
+                formals[at - 1].bound = formals[at - 1].bound.or(formals[at].bound);
+            }
         }
         Ok(formals)
     }
@@ -108,7 +111,8 @@ impl<'a> Parser<'a, '_> {
 
     /// `interface { … }` where a type is expected.
     pub(super) fn interface_literal(&mut self, is_bound: bool) -> Parsed<Ident<'a>> {
-        let (start, mut embedded) = (self.next().span, Vec::new());
+        let start = self.next().span;
+        let mut embedded = Vec::new();
         for member in self.nested(Self::members)? {
             match *member {
                 Member::Embedded(name) if name.text == EMPTY_INTERFACE => {}

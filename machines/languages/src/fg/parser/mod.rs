@@ -42,7 +42,7 @@ struct Cutoff {
     passed: bool,
 }
 
-pub fn file<'a>(
+pub(crate) fn file<'a>(
     arena: &'a Bump,
     tokens: &[Token<'a>],
     cutoff: Option<u32>,
@@ -233,7 +233,7 @@ impl<'a> Parser<'a, '_> {
         let holds =
             !cutoff.passed && (self.tokens[start].span.start..=self.peek().span.start).contains(&cutoff.at);
         self.cutoff = Some(Cutoff { passed: cutoff.passed || holds, ..cutoff });
-        Ok(parsed.ok().filter(|_| !holds))
+        Ok(if holds { None } else { parsed.ok() })
     }
 
     /// One item, or a group of them in parentheses.

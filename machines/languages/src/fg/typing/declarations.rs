@@ -29,6 +29,7 @@ fn distinct<'a>(names: impl Iterator<Item = Ident<'a>>, rule: &str, what: &str) 
     repeated.map_or(Ok(()), |name| fail(rule, name.span, format!("{what}{} is declared twice", name.text)))
 }
 
+/// The vertices that lie on a cycle.
 pub fn on_cycles<N>(graph: &DiGraph<N, ()>) -> Vec<NodeIndex> {
     let cyclic = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
     kosaraju_scc(graph).into_iter().filter(cyclic).flatten().collect()
@@ -37,7 +38,8 @@ pub fn on_cycles<N>(graph: &DiGraph<N, ()>) -> Vec<NodeIndex> {
 impl<'a> Typer<'a> {
     pub(super) fn declare(&mut self) -> Checked<()> {
         self.name_types()?;
-        let (file, mut embeddings) = (self.file, Vec::new());
+        let file = self.file;
+        let mut embeddings = Vec::new();
         for (decl, (&(name, literal), formals)) in
             (FIRST_DECLARED..).zip(file.types.iter().zip(&file.formals))
         {
@@ -77,13 +79,15 @@ impl<'a> Typer<'a> {
         let functions = file.funcs.iter().enumerate().filter(|(_, func)| func.receiver.is_none());
         let names = file.types.iter().map(|ty| ty.0).chain(functions.clone().map(|(_, func)| func.spec.name));
         distinct([Ident::plain("main", file.main.end)].into_iter().chain(names.clone()), "t-prog", "")?;
-        for name in names.filter(|_| self.is_strict()) {
-            let owner = match name.text {
-                "init" => "functions with no parameters or result",
-                "fmt" if file.imports_fmt => "the imported package",
-                _ => continue,
-            };
-            return fail("t-prog", name.span, format!("the name {} is for {owner}", name.text));
+        if self.is_strict() {
+            for name in names {
+                let owner = match name.text {
+                    "init" => "functions with no parameters or result",
+                    "fmt" if file.imports_fmt => "the imported package",
+                    _ => continue,
+                };
+                return fail("t-prog", name.span, format!("the name {} is for {owner}", name.text));
+            }
         }
         self.functions = functions.map(|(at, func)| (func.spec.name.text, at)).collect();
         self.by_name = file.types.iter().map(|ty| ty.0.text).zip(FIRST_DECLARED..).collect();
@@ -204,7 +208,9 @@ impl<'a> Typer<'a> {
             return Ok((0..self.decls.len()).rev().collect()); // As the sort below would have it.
         }
         let mut graph = DiGraph::<(), ()>::with_capacity(self.decls.len(), pairs.len());
-        self.decls.iter().for_each(|_| _ = graph.add_node(()));
+        for _ in self.decls.iter() {
+            graph.add_node(());
+        }
         graph.extend_with_edges(pairs.into_iter().map(|(a, b)| (a as u32, b as u32)));
         let Ok(order) = toposort(&graph, None) else {
             let first = on_cycles(&graph).into_iter().min().unwrap_or_default();
@@ -218,7 +224,8 @@ impl<'a> Typer<'a> {
     /// FG1, through type arguments too. A struct is looked at again when one that it names is found
     /// to hold more.
     fn containment(&mut self) -> Checked<()> {
-        let (mut users, mut pairs) = (vec![Vec::new(); self.decls.len()], HashSet::new());
+        let mut users = vec![Vec::new(); self.decls.len()];
+        let mut pairs = HashSet::new();
         let mut todo: Vec<_> =
             (0..self.decls.len()).filter(|&decl| self.decls[decl].kind == Kind::Struct).collect();
         while let Some(decl) = todo.pop() {

@@ -124,7 +124,9 @@ impl<'a> Typer<'a> {
                 false => self.wrong_field_count(ty, elements.len(), span),
             };
         }
-        let (mut values, mut keys, mut given) = (Vec::new(), Vec::new(), hashbrown::HashSet::new());
+        let mut values = Vec::new();
+        let mut keys = Vec::new();
+        let mut given = hashbrown::HashSet::new();
         for (mut at, &Element { key, value }) in elements.iter().enumerate() {
             if let Some(key) = key {
                 at = self.field(ty, key, "t-literal")?.0;

@@ -14,7 +14,9 @@ fn parse_format<'a>(arena: &'a Bump, format: &Expr) -> Checked<Vec<Piece<'a>>> {
     let Ex::Str(mut rest) = format.kind else {
         return Err(unsupported(format.span, "formats that are not string literals"));
     };
-    let (mut pieces, mut text, mut operands) = (Vec::new(), Vec::new(), 0);
+    let mut pieces = Vec::new();
+    let mut text = Vec::new();
+    let mut operands = 0;
     loop {
         let (verb, after) = match rest {
             [] => break,

@@ -80,7 +80,7 @@ pub(crate) struct Typer<'a> {
     pub decls: Vec<Decl<'a>>,
     pub members: HashMap<(usize, &'a str), Member>,
     /// For each of the file's methods and functions: its receiver's declaration, and its signature.
-    pub funcs: Vec<(Option<usize>, Method<'a>)>,
+    pub(crate) funcs: Vec<(Option<usize>, Method<'a>)>,
     pub functions: HashMap<&'a str, usize>,
     /// Those of `funcs`, and then main's.
     pub bodies: Vec<Body<'a>>,

@@ -25,7 +25,7 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    pub fn local(&self, name: &str) -> Option<Ty> {
+    pub(super) fn local(&self, name: &str) -> Option<Ty> {
         Some(self.locals.get(name)?.0)
     }
 

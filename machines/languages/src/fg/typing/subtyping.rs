@@ -84,7 +84,8 @@ impl<'a> Typer<'a> {
 
     /// Whether a value of `ty` has a scalar in it, and not behind an interface.
     pub(crate) fn contains_scalar(&self, ty: Ty) -> bool {
-        let (mut todo, mut seen) = (vec![ty], HashSet::new());
+        let mut todo = vec![ty];
+        let mut seen = HashSet::new();
         while let Some(ty) = todo.pop() {
             let held = self.held(ty).into_iter().map(|held| self.parts(held).0);
             for decl in held.filter(|&decl| seen.insert(decl)) {
@@ -96,7 +97,9 @@ impl<'a> Typer<'a> {
 
     /// `ty`, and the arguments that it holds, and theirs.
     pub(crate) fn held(&self, ty: Ty) -> Vec<Ty> {
-        let (mut found, mut todo, mut seen) = (Vec::new(), vec![ty], HashSet::new());
+        let mut found = Vec::new();
+        let mut todo = vec![ty];
+        let mut seen = HashSet::new();
         while let Some(ty) = todo.pop() {
             found.push(ty);
             if let Form::Named(decl, args) = self.types.form(ty) {

@@ -14,11 +14,11 @@ pub(crate) struct Ty(pub u32);
 
 /// The predeclared types come first, both as declarations and as types.
 impl Ty {
-    pub const INT: Ty = Ty(0);
-    pub const STRING: Ty = Ty(1);
-    pub const BOOL: Ty = Ty(2);
-    pub const ANY: Ty = Ty(3);
-    pub const COMPARABLE: Ty = Ty(4);
+    pub(crate) const INT: Ty = Ty(0);
+    pub(crate) const STRING: Ty = Ty(1);
+    pub(crate) const BOOL: Ty = Ty(2);
+    pub(crate) const ANY: Ty = Ty(3);
+    pub(crate) const COMPARABLE: Ty = Ty(4);
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -54,7 +54,7 @@ pub(crate) struct Substitution<'a> {
 }
 
 impl Variables {
-    pub fn to(self, args: &[Ty]) -> Substitution<'_> {
+    pub(crate) fn to(self, args: &[Ty]) -> Substitution<'_> {
         Substitution { first: self.first, args }
     }
 }
@@ -75,7 +75,7 @@ pub(crate) struct Types<'a> {
 }
 
 impl<'a> Types<'a> {
-    pub fn new(arena: &'a Bump) -> Self {
+    pub(crate) fn new(arena: &'a Bump) -> Self {
         Types {
             arena,
             entries: Vec::with_capacity(32),
@@ -84,7 +84,7 @@ impl<'a> Types<'a> {
         }
     }
 
-    pub fn make(&mut self, form: Form<'a>) -> Ty {
+    pub(crate) fn make(&mut self, form: Form<'a>) -> Ty {
         let size_with_variables = match form {
             Form::Variable(_) => 1,
             Form::Named(_, args) => {
@@ -99,25 +99,25 @@ impl<'a> Types<'a> {
         })
     }
 
-    pub fn form(&self, ty: Ty) -> Form<'a> {
+    pub(crate) fn form(&self, ty: Ty) -> Form<'a> {
         self.entries[ty.0 as usize].form
     }
 
     /// 0 for a type with no variables.
-    pub fn size_with_variables(&self, ty: Ty) -> u32 {
+    pub(crate) fn size_with_variables(&self, ty: Ty) -> u32 {
         self.entries[ty.0 as usize].size_with_variables
     }
 
     /// The paper's bounds(τ).
-    pub fn bound(&self, ty: Ty) -> Ty {
+    pub(crate) fn bound(&self, ty: Ty) -> Ty {
         if let Form::Variable(variable) = self.form(ty) { self.variables[variable].1 } else { ty }
     }
 
-    pub fn of_variables(&mut self, Variables { first, count }: Variables) -> &'a [Ty] {
+    pub(crate) fn of_variables(&mut self, Variables { first, count }: Variables) -> &'a [Ty] {
         self.arena.alloc_slice_fill_iter((first..first + count).map(|at| self.make(Form::Variable(at))))
     }
 
-    pub fn substitute(&mut self, ty: Ty, by: Substitution) -> Ty {
+    pub(crate) fn substitute(&mut self, ty: Ty, by: Substitution) -> Ty {
         match self.form(ty) {
             _ if self.size_with_variables(ty) == 0 => ty,
             Form::Variable(at) => by.args.get(at.wrapping_sub(by.first)).copied().unwrap_or(ty),
@@ -128,14 +128,14 @@ impl<'a> Types<'a> {
         }
     }
 
-    pub fn substitute_all(&mut self, types: &'a [Ty], by: Substitution) -> &'a [Ty] {
+    pub(crate) fn substitute_all(&mut self, types: &'a [Ty], by: Substitution) -> &'a [Ty] {
         if types.iter().all(|&ty| self.size_with_variables(ty) == 0) {
             return types;
         }
         self.arena.alloc_slice_fill_iter(types.iter().map(|&ty| self.substitute(ty, by)))
     }
 
-    pub fn substitute_in(&mut self, signature: Signature<'a>, by: Substitution) -> Signature<'a> {
+    pub(crate) fn substitute_in(&mut self, signature: Signature<'a>, by: Substitution) -> Signature<'a> {
         Signature {
             bounds: self.substitute_all(signature.bounds, by),
             params: self.substitute_all(signature.params, by),

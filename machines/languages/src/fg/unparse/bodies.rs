@@ -96,11 +96,9 @@ impl<'a> Unparser<'a, '_> {
         deeper(|| {
             match (e.op, e.operands) {
                 (Op::Var(name), _) => {
-                    self.locals
-                        .iter_mut()
-                        .rfind(|local| local.0 == name)
-                        .into_iter()
-                        .for_each(|local| local.2 = true);
+                    if let Some(local) = self.locals.iter_mut().rfind(|local| local.0 == name) {
+                        local.2 = true;
+                    }
                     self.variable(name)
                 }
                 (Op::Int(number), _) => self.put(&number.to_string()),

@@ -14,8 +14,12 @@ pub(crate) fn respelled<'a>(typer: &mut Typer<'a>, spelling: Spelling, tokens: &
     out.any.0 = any;
     out.taken.insert(any.into());
     let end = if out.is_fgg() { ";\n" } else { "\n" };
-    (0..file.types.len()).for_each(|at| _ = out.type_declaration(FIRST_DECLARED + at).put(end));
-    (0..file.funcs.len()).for_each(|number| _ = out.func(number).put(end));
+    for at in 0..file.types.len() {
+        out.type_declaration(FIRST_DECLARED + at).put(end);
+    }
+    for number in 0..file.funcs.len() {
+        out.func(number).put(end);
+    }
     let main = out.typer.bodies[file.funcs.len()].block;
     out.put("func main() ").block(main).put("\n");
     let declarations = std::mem::take(&mut out.text);

@@ -213,8 +213,8 @@ impl<'a, 't> Unparser<'a, 't> {
         items: impl IntoIterator<Item = T>,
         each: impl Fn(&mut Self, T) -> &mut Self,
     ) -> &mut Self {
-        let (line, mut end) =
-            (|indent: usize| format!("\n{}", "\t".repeat(indent.min(INDENTS))), String::new());
+        let line = |indent: usize| format!("\n{}", "\t".repeat(indent.min(INDENTS)));
+        let mut end = String::new();
         self.put("{").indent += 1;
         for item in items {
             let start = line(self.indent);
