@@ -80,8 +80,10 @@ def medians(commands: Mapping[str, Command], rounds: int, codes: Sequence[int] =
 
 def sized(name: str, size: int, folder: Path) -> Path:
     path = folder / f"{name}{size}.go"
-    text = (ROOT / "workloads" / f"{name}.fg").read_text(encoding="utf-8")
-    path.write_text(text.replace("SIZE", "Succ{" * size + "Zero{}" + "}" * size), encoding="utf-8")
+    text = (ROOT / "corpus/families" / f"{name}.fg.j2").read_text(encoding="utf-8")
+    # Go needs the program as it is written, and no command prints that.
+    numeral = "Succ{" * size + "Zero{}" + "}" * size
+    path.write_text(text.replace("{{ unary(n) }}", numeral).replace("{{ n }}", str(size)), encoding="utf-8")
     return path
 
 
@@ -117,7 +119,8 @@ def generics(folder: Path, rounds: int) -> None:
     (many := folder / "doubling.go").write_text(doubling(1000), encoding="utf-8")
     (cost,) = medians({"check": [binary(), "check", many]}, rounds).values()
     print(f"| `check` of 1,000 functions with 2¹⁰⁰⁰ instances | {cost.seconds:.2f} s, {cost.megabytes:.0f} MB |")
-    checks: dict[str, Command] = {name: ["check", ROOT / "workloads/generic.fg", "--scheme", name] for name in SCHEMES}
+    lists = sized("lists", 20_000, folder)
+    checks: dict[str, Command] = {name: ["check", lists, "--scheme", name] for name in SCHEMES}
     costs = medians({name: [binary(), *check] for name, check in checks.items()}, rounds)
     closed, passing = (costs[name].seconds / featherstep(*check)["tl"]["steps"] for name, check in checks.items())
     print(f"| `check` of `generic` per TL step, dictionaries against monomorphised | {passing / closed:.2f} times |")

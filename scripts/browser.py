@@ -134,7 +134,7 @@ def shows_the_counterexample_first(page: Page) -> None:
 def every_page_fits_a_phone(page: Page) -> None:
     page.set_viewport_size({"width": 400, "height": 800})
     links = page.locator("#programs a").evaluate_all("links => links.map(link => link.href)")
-    for link in [page.url, urljoin(page.url, "../compared/index.html"), *links]:
+    for link in [page.url, *(urljoin(page.url, f"../{name}/index.html") for name in ("compared", "several")), *links]:
         page.goto(link)
         assert page.evaluate("document.documentElement.scrollWidth") <= 400, link
         sizes = "all => all.slice(0, 200).map(it => it.getBoundingClientRect())"
@@ -147,7 +147,7 @@ def names_the_schemes(page: Page) -> None:
     expect(page.locator("h1")).to_contain_text("4 by dictionaries")
     expect(page.locator("#programs tr", has_text="perfect-tree")).to_contain_text("dictionaries")
     expect(page.locator("#statistics tr", has_text="scheme dictionaries").locator("td").nth(1)).to_have_text("4")
-    expect(page.locator(".plots")).to_contain_text("4 by dictionaries")
+    expect(page.locator("#programs-plots")).to_contain_text("per source step: paper by dictionaries")
 
 
 def shows_the_rules_and_types_of_generics(page: Page) -> None:
@@ -189,6 +189,32 @@ def keeps_its_state_in_the_address(page: Page) -> None:
         assert rows.all_inner_texts() == before
 
 
+def switches_the_measure(page: Page) -> None:
+    page.goto(urljoin(page.url, "../several/index.html"))
+    expect(page.locator("#growth-plots figure:visible")).to_contain_text(["wide: steps against n"])
+    page.select_option("#measure", "words")
+    for again in (None, page.reload):
+        if again:
+            again()
+        expect(page.locator("#growth-plots figure:visible")).to_contain_text(["wide: words against n"])
+        expect(page.locator("#programs td:nth-child(6)")).to_have_text(["13", "14", "22"])
+        expect(page.locator("#statistics-words")).to_be_visible()
+        expect(page.locator("#statistics")).to_be_hidden()
+
+
+def compares_translators(page: Page) -> None:
+    page.goto(urljoin(page.url, "../several/index.html"))
+    page.select_option("#measure", "size")
+    for column, order in [("in-place: size ratio", "1 2 10"), ("program", "1 2 10"), ("program", "10 2 1")]:
+        page.get_by_role("button", name=column).click()
+        expect(page.locator("#programs td:nth-child(3)")).to_have_text(order.split())
+    open_program(page, "wide.fg[n=2]")
+    with page.expect_navigation():
+        page.locator("#twins").get_by_role("link", name="in-place").click()
+    expect(page.locator("h1")).to_contain_text("wide.fg[n=2] in-place")
+    expect(page.locator("#cost")).to_contain_text("use@A")
+
+
 def explains_a_finding(page: Page) -> None:
     page.goto(urljoin(page.url, "../compared/index.html"))
     page.select_option("#result", "differs")
@@ -223,6 +249,8 @@ SCENARIOS: list[Callable[[Page], None]] = [
     a_mark_opens_its_program,
     a_witness_leads_to_its_source_and_step,
     keeps_its_state_in_the_address,
+    switches_the_measure,
+    compares_translators,
     explains_a_finding,
     lists_every_refusal,
 ]
@@ -241,7 +269,9 @@ def write_report(folder: Path) -> Path:
         (pairs / f"horner{suffix}").write_text(text, encoding="utf-8")
         (pairs / f"unstated{suffix}").write_text(text.replace("lemma:", ""), encoding="utf-8")
     out, example = folder / "report", "examples/swapped-dictionary"
+    translators = ["--with", "paper", "--with", "examples/experiment/translator.toml"]
     for words in (
+        ["batch", "corpus/families/wide.fg.j2", "--n", "1,2,10", *translators, "--out", str(folder / "several")],
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
         ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
         ["batch", str(pairs), "--targets", str(pairs), "--out", str(folder / "mixed")],

@@ -9,12 +9,12 @@ trap 'rm -rf "$work"' EXIT
 cargo build --release --quiet --bins --examples --manifest-path "$root/Cargo.toml"
 release=${CARGO_TARGET_DIR:-$root/target}/release
 
-mkdir -p "$work/targets" "$out"
+mkdir -p "$work/inlined" "$out"
 for program in "$root"/corpus/programs/*/*.fg*; do
     name=$(basename "${program%.*}")
-    "$release/examples/inline_coercions" <"$program" >"$work/targets/$name.tl"
+    "$release/examples/inline_coercions" <"$program" >"$work/inlined/$name.tl"
 done
 "$release/featherstep" batch --memory 1024 --out "$work/paper"
-"$release/featherstep" batch --memory 1024 --out "$work/inlined" --targets "$work/targets"
-"$release/featherstep" report "$work/paper" "$work/inlined" --out "$work/both"
-cp "$work"/paper/{summary,statistics}.csv "$work"/paper/plots/*.svg "$work/both/plots/comparison.svg" "$out"
+"$release/featherstep" batch --memory 1024 --out "$work/both" --with paper --with "$work/inlined"
+cp "$work"/paper/{summary,statistics,growth}.csv "$work/both/plots/comparison.svg" "$out"
+cp "$work"/paper/plots/{steps,ratio,cost,staircase,indices,growth-coercions-words}.svg "$out"

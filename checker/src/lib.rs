@@ -46,7 +46,7 @@ pub use findings::report::{
     Attribution, Coverage, Gap, Loop, MachineReport, Relation, Report, Verdict, Witness,
 };
 pub use options::Options;
-pub use pipeline::{check, prove, run, trace, verify};
+pub use pipeline::{check, measure, prove, run, trace, verify};
 pub use progress::Progress;
 pub use sampling::universe::Universe;
 pub use sampling::{literal, properties};

@@ -54,7 +54,7 @@ impl MainRuns {
         let mut fg_tape = Watched { tape: &mut **fg_tape, side: Side::Fg, progress };
         let mut tl_tape = Watched { tape: &mut **tl_tape, side: Side::Tl, progress };
 
-        let mut fg = Replay::new(source, &mut fg_tape);
+        let mut fg = Replay::counting_words(source, &mut fg_tape);
         let request =
             Request { entry: &source.entry(), budget: settings.budget(settings.fuel), forecast: true };
         // The kernel rejects the trace if this forecast turns out false.
@@ -70,7 +70,7 @@ impl MainRuns {
         })?;
         let may_loop = forecast.outcome == Outcome::Diverge
             || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);
-        let mut tl = Replay::new(target, &mut tl_tape);
+        let mut tl = Replay::counting_words(target, &mut tl_tape);
         tl.start(
             &Request { entry: &target.entry(), budget: settings.budget(fuel), forecast: may_loop },
             Sample::STATES,

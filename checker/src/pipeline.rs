@@ -160,9 +160,17 @@ pub fn run<L: Semantics + Runnable>(program: &L, budget: Budget) -> Result<(Mach
         let report = MachineReport::new(program, &run.state, run.outcome, run.halt == Halt::Memory, None);
         return Ok((report, run.state));
     }
-    let mut tape = Live::new(program);
-    let mut replay = Replay::new(program, &mut tape);
-    replay.start(&Request { entry: &entry, budget, forecast: true }, 0)?;
+    measure(program, budget)
+}
+
+/// Runs one machine, and has the kernel replay it and count its words.
+pub fn measure<L: Semantics + Runnable>(
+    program: &L,
+    budget: Budget,
+) -> Result<(MachineReport, State), Error> {
+    let mut tape = Live::of_steps(program);
+    let mut replay = Replay::counting_words(program, &mut tape);
+    replay.start(&Request { entry: &program.entry(), budget, forecast: true }, 0)?;
     let ending = replay.finish()?;
     Ok((MachineReport::of(&replay, &ending), replay.state))
 }

@@ -7,11 +7,12 @@ use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use featherstep_checker::{Index, Options, Rules};
 use featherstep_corpus::Fault;
 use featherstep_corpus::coq::Coq;
+use featherstep_corpus::families::Sizes;
 use featherstep_corpus::search::Shard;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Error, Steps};
-use featherstep_reports::CoqFolder;
+use featherstep_reports::{CoqFolder, Formats};
 
 /// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.
 #[derive(Parser)]
@@ -66,7 +67,7 @@ pub enum Command {
     Verify(Verify),
     /// Check many programs, and write tables, plots and pages
     #[command(
-        after_help = "Examples:\n  featherstep batch\n  featherstep batch programs/ --targets optimised/ --out mine"
+        after_help = "Examples:\n  featherstep batch\n  featherstep batch programs/ --targets optimised/ --out mine\n  featherstep batch add.fg.j2 --n 1..8 --with paper --with mine.toml --pdf"
     )]
     Batch(Batch),
     /// Redraw stored batches, compare them, or merge the shards of a search or comparison
@@ -105,6 +106,8 @@ pub enum Written {
     Tl,
     /// The monomorphised program, as Go
     Fg,
+    /// The typed program, with its method sets and coercions
+    Json,
     /// The same program, as `Box[T any]`
     Go,
     /// The same program, as `Box[T Any]`
@@ -285,6 +288,9 @@ impl Question {
 pub struct Pair {
     /// An FG program, or - for standard input
     pub file: PathBuf,
+    /// For a template: the size to render [default: the first that it lists]
+    #[arg(long, value_name = "N")]
+    pub n: Option<u64>,
     /// Check against this TL program instead of the paper's translation
     #[arg(long, value_name = "FILE.tl", conflicts_with = "fault")]
     pub target: Option<PathBuf>,
@@ -310,6 +316,9 @@ pub struct Parallel {
 pub struct Run {
     /// An FG program, a TL program ending in .tl, or - for standard input
     pub file: PathBuf,
+    /// For a template: the size to render [default: the first that it lists]
+    #[arg(long, value_name = "N")]
+    pub n: Option<u64>,
     /// With tl, an FG program is translated first [default: the file's language]
     #[arg(long)]
     pub machine: Option<Machine>,
@@ -329,11 +338,49 @@ pub struct Run {
 pub struct Translate {
     /// An FG program, or - for standard input
     pub file: PathBuf,
+    /// For a template: the size to render [default: the first that it lists]
+    #[arg(long, value_name = "N")]
+    pub n: Option<u64>,
     #[command(flatten)]
     pub translation: Translation,
     /// What to write [default: tl]
     #[arg(long, value_name = "LANGUAGE", conflicts_with = "fault")]
     pub to: Option<Written>,
+}
+
+/// A length with a unit of TeX's, in the points of PDF.
+fn figure_width(text: &str) -> Result<f32, String> {
+    let (number, unit) = text.trim().split_at(text.trim().trim_end_matches(char::is_alphabetic).len());
+    let in_an_inch = match unit {
+        "pt" | "" => Some(72.27),
+        "bp" => Some(72.0),
+        "mm" => Some(25.4),
+        "cm" => Some(2.54),
+        "in" => Some(1.0),
+        _ => None,
+    };
+    let inches = number.trim().parse::<f32>().ok().zip(in_an_inch).map(|(number, units)| number / units);
+    let why = "expected a width from 40mm to 500mm, in pt, bp, mm, cm or in";
+    inches.filter(|inches| (1.57..=19.7).contains(inches)).map(|inches| 72.0 * inches).ok_or(why.into())
+}
+
+#[derive(Args)]
+pub(crate) struct Pictures {
+    /// Write the plots as PNG too
+    #[arg(long)]
+    png: bool,
+    /// Write the plots as PDF figures for a paper too, with no titles
+    #[arg(long)]
+    pdf: bool,
+    /// The width of those figures, in pt, bp, mm, cm or in
+    #[arg(long, value_name = "LENGTH", default_value = "80mm", value_parser = figure_width, requires = "pdf")]
+    figure_width: f32,
+}
+
+impl Pictures {
+    pub(crate) fn formats(&self) -> Formats {
+        Formats { png: self.png, pdf: self.pdf.then_some(self.figure_width) }
+    }
 }
 
 #[derive(Args)]
@@ -354,9 +401,8 @@ pub struct Exports {
     /// Write staircase.svg and indices.svg into this folder
     #[arg(long, value_name = "DIR")]
     pub plots: Option<PathBuf>,
-    /// Write the plots as PNG too
-    #[arg(long, requires = "plots")]
-    pub png: bool,
+    #[command(flatten)]
+    pub pictures: Pictures,
 }
 
 #[derive(Args)]
@@ -450,12 +496,21 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct Batch {
-    /// Programs, and folders of .fg, .fgg and .go files [default: the bundled corpus]
+    /// Programs, templates, and folders of them [default: the bundled corpus]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    /// Render each template at these sizes, such as 1,2,4,8 or 1..8 [default: those that it lists]
+    #[arg(long, value_name = "SIZES")]
+    pub n: Option<Sizes>,
     /// Where the report goes
     #[arg(long, short, value_name = "DIR", default_value = "featherstep-report")]
     pub out: PathBuf,
+    /// A profile whose target is TL, or a folder of targets; of several, the first is the baseline
+    #[arg(long, value_name = "NAME|FILE.toml|DIR", conflicts_with_all = ["targets", "fault"])]
+    pub with: Vec<String>,
+    /// Seconds that a translator may take for one program
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = value_parser!(u32).range(1..), requires = "with")]
+    pub timeout: u32,
     /// Check NAME.fg against NAME.tl in this folder
     #[arg(long, value_name = "DIR", conflicts_with = "fault")]
     pub targets: Option<PathBuf>,
@@ -467,9 +522,8 @@ pub struct Batch {
     /// Write the results and the long tables with gzip
     #[arg(long)]
     pub compress: bool,
-    /// Write the plots as PNG too
-    #[arg(long)]
-    pub png: bool,
+    #[command(flatten)]
+    pub pictures: Pictures,
     #[command(flatten)]
     pub question: Question,
     #[command(flatten)]
@@ -488,9 +542,8 @@ pub struct Report {
     /// Where the report goes [default: DIR itself; for several, featherstep-merged]
     #[arg(long, short, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// Write the plots as PNG too
-    #[arg(long)]
-    pub png: bool,
+    #[command(flatten)]
+    pub pictures: Pictures,
     /// Write the results and the long tables with gzip [default: as the first batch has them]
     #[arg(long)]
     pub compress: bool,
@@ -571,9 +624,12 @@ pub struct Compare {
     /// A translator's profile: go, fgg, fgg2go, fgg2go-erasure, gotrans, paper, dictionaries, or a file
     #[arg(long, value_name = "NAME|FILE.toml", required = true)]
     pub with: Vec<String>,
-    /// Programs, and folders of .fg, .fgg and .go files [default: the bundled corpus]
+    /// Programs, templates, and folders of them [default: the bundled corpus]
     #[arg(value_name = "PATH", conflicts_with_all = ["seed", "count", "generics"])]
     pub paths: Vec<PathBuf>,
+    /// Render each template at these sizes, such as 1,2,4,8 or 1..8 [default: those that it lists]
+    #[arg(long, value_name = "SIZES", conflicts_with_all = ["seed", "count", "generics"])]
+    pub n: Option<Sizes>,
     /// Generate programs from this seed [default: 0]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,

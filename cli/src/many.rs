@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use featherstep_checker::{Options, Verdict};
-use featherstep_corpus::batch::{Batch, Input, inputs};
+use featherstep_corpus::batch::{Batch, Input, inputs_at};
 use featherstep_corpus::compare::{self, Comparison, Profile};
 use featherstep_corpus::search::{self, Job, Programs, Shard, Summary};
-use featherstep_corpus::{Command, Translator, at_path, sketch};
+use featherstep_corpus::{Command, Entrant, Translator, at_path, sketch};
 use featherstep_languages::Error;
+use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::tape::Settings;
 use featherstep_reports::{ComparedFolder, Formats, Publisher, counted};
 
@@ -26,17 +27,22 @@ fn workers(args: &args::Parallel) -> Result<usize, Error> {
 pub fn batch(args: &args::Batch) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
     let options = Options { scheme: args.translation.scheme()?, ..options };
-    let translator = match (&args.targets, args.translation.fault) {
+    let load = |with: &String| Entrant::load(with, Duration::from_secs(args.timeout.into()));
+    let translators = match (&args.targets, args.translation.fault) {
+        _ if !args.with.is_empty() => args.with.iter().map(load).collect::<Result<_, _>>()?,
         (Some(folder), _) if !folder.is_dir() => return Err(at_path(folder, "this is not a folder").into()),
-        (Some(folder), _) => Translator::Folder(folder.clone()),
-        (None, fault) => Translator::own(fault),
+        (Some(folder), _) => vec![Translator::Folder(folder.clone()).into()],
+        (None, None) if options.scheme == Some(Scheme::Dictionaries) => {
+            vec![Entrant { name: Scheme::Dictionaries.name().into(), ..Translator::Paper.into() }]
+        }
+        (None, fault) => vec![Translator::own(fault).into()],
     };
     // A browser needs pages as they are, so a thousand would outweigh all that is compressed.
     let pages = args.pages.unwrap_or(if args.compress { 20 } else { 1000 });
-    let batch = Batch { inputs: inputs(&args.paths)?, translator, options, pages };
-    let bar = progress(Some(batch.inputs.len() as u64));
+    let batch = Batch { inputs: inputs_at(&args.paths, args.n.as_ref())?, translators, options, pages };
+    let bar = progress(Some(batch.count() as u64));
     let (coq, folder) = args.certifying.open(batch.inputs.iter().filter_map(Input::path))?;
-    let publisher = Publisher::new(&args.out, Formats { png: args.png })
+    let publisher = Publisher::new(&args.out, args.pictures.formats())
         .coq(folder.as_ref())
         .certify(coq.as_ref())
         .compress(args.compress);
@@ -53,13 +59,13 @@ pub fn report(args: &args::Report) -> Exit {
     let out = args.out.as_ref().or(only).cloned().unwrap_or_else(|| "featherstep-merged".into());
     if args.folders.iter().any(|folder| compare::holds_logs(folder)) {
         let compared = compare::conclude(&args.folders)?;
-        ComparedFolder::open(&out)?.write(&compared, true, Formats { png: args.png })?;
+        ComparedFolder::open(&out)?.write(&compared, true, args.pictures.formats())?;
         return print(&show::compared(&compared, &out, true)).map(|_| compared.exit_code());
     }
     if args.folders.iter().any(|folder| search::holds_logs(folder)) {
         return conclude(&search::merge(&args.folders)?, &out, Shard::WHOLE, false);
     }
-    let publisher = Publisher::new(&out, Formats { png: args.png }).compress(args.compress);
+    let publisher = Publisher::new(&out, args.pictures.formats()).compress(args.compress);
     print(&show::batch(&publisher.redraw(&args.folders)?, &out)).map(|_| 0)
 }
 
@@ -129,11 +135,12 @@ fn conclude(summary: &Summary, out: &Path, shard: Shard, json: bool) -> Exit {
 pub fn compare(args: &args::Compare) -> Exit {
     workers(&args.campaign.parallel)?;
     let profiles = args.with.iter().map(|name| Profile::load(name)).collect::<Result<_, _>>()?;
+    let inputs = inputs_at(&args.paths, args.n.as_ref())?;
     let comparison = match args.seed.is_some() || args.count.is_some() || args.generics {
         true => {
             Comparison::generated(profiles, args.seed.unwrap_or(0), args.count.unwrap_or(100), args.generics)
         }
-        false => Comparison::of_files(profiles, &args.paths)?,
+        false => Comparison::of_inputs(profiles, &inputs),
     };
     let comparison = comparison.within(args.resources.over(Settings::default(), 0), args.timeout);
     let (shard, out) = place(&args.campaign, "featherstep-compare", &comparison.digest());
@@ -145,8 +152,8 @@ pub fn compare(args: &args::Compare) -> Exit {
     let mut compared = compare::conclude(&[shard.path(&out)])?;
     compared.missing.clear();
     let (mut folder, is_whole) = (ComparedFolder::open(&out)?, shard == Shard::WHOLE);
-    folder.spare(inputs(&args.paths)?.iter().filter_map(Input::path));
-    let summary = folder.write(&compared, is_whole, Formats { png: false })?;
+    folder.spare(inputs.iter().filter_map(Input::path));
+    let summary = folder.write(&compared, is_whole, Formats::default())?;
     if args.campaign.json {
         print_json(&summary)
     } else {

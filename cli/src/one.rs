@@ -4,6 +4,7 @@ use std::path::Path;
 
 use featherstep_checker::{Options, Proof, Report, Verdict};
 use featherstep_corpus::detail::Detail;
+use featherstep_corpus::families::{self, Sizes};
 use featherstep_corpus::results::Record;
 use featherstep_corpus::{Target, Translator, at_path, staging};
 use featherstep_kernel::replay::Semantics;
@@ -16,9 +17,10 @@ use featherstep_languages::values::state::State;
 use featherstep_languages::{Budget, Error, Outcome, tl};
 use featherstep_machines::describing::graphs::{call_graph, subtype_graph};
 use featherstep_machines::describing::output::{output, output_of_translation, printed};
+use featherstep_machines::describing::typed::typed_json;
 use featherstep_machines::json_lines::Output;
 use featherstep_machines::{Runnable, Stepping};
-use featherstep_reports::{Certifier, CoqFolder, Formats, RunPlots, counted, dot, latex, pages};
+use featherstep_reports::{Certifier, CoqFolder, RunPlots, counted, dot, latex, pages};
 
 use crate::args::{self, Machine, Written};
 use crate::show;
@@ -28,8 +30,28 @@ use crate::waiting::showing_progress;
 /// The reductions in the JSON of `run --steps`, at most.
 const JSON_STEPS: usize = 10_000;
 
-fn source(path: &Path, scheme: Option<fg::Scheme>) -> Result<(Input, fg::Program), Rejection> {
+/// The text of a program, or of a template at one size.
+fn read(path: &Path, n: Option<u64>) -> Result<Input, Rejection> {
     let input = Input::read(path, FILE_BYTES)?;
+    // Standard input has no name to tell by.
+    if !(families::is_template(&input.name) || (is_standard(path) && n.is_some())) {
+        return match n {
+            Some(_) => Err(input.reject(Error::whole("--n is for a template, such as add.fg.j2"))),
+            None => Ok(input),
+        };
+    }
+    let first = || Sizes::listed_in(&input.text).map(|sizes| sizes.all()[0]);
+    let n = n.map_or_else(first, Ok).map_err(|error| input.reject(error))?;
+    let text = families::render(&input.text, n).map_err(|error| input.reject(error))?;
+    Ok(Input { name: families::program_name(&input.name, n), text })
+}
+
+fn source(
+    path: &Path,
+    n: Option<u64>,
+    scheme: Option<fg::Scheme>,
+) -> Result<(Input, fg::Program), Rejection> {
+    let input = read(path, n)?;
     let program = fg::Program::parse_for(&input.text, scheme).map_err(|error| input.reject(error))?;
     Ok((input, program))
 }
@@ -43,7 +65,7 @@ fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, T
     if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
         return Err(Error::whole("the source and the target cannot both come from standard input").into());
     }
-    let (input, source) = source(&args.file, args.translation.scheme()?)?;
+    let (input, source) = source(&args.file, args.n, args.translation.scheme()?)?;
     featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
         Some(path) => Target::Foreign(foreign(path, &source.decls)?),
@@ -64,7 +86,7 @@ pub fn run(args: &args::Run) -> Exit {
         let program = foreign(&args.file, &fg::Decls::default())?;
         return run_machine(args, &program, tl_budget(Bound::default().generous()), printed);
     }
-    let (input, source) = source(&args.file, args.translation.scheme)?;
+    let (input, source) = source(&args.file, args.n, args.translation.scheme)?;
     if args.machine != Some(Machine::Tl) {
         return run_machine(args, &source, settings.budget(settings.fuel), |state| output(&source, state));
     }
@@ -118,7 +140,7 @@ pub fn translate(args: &args::Translate) -> Exit {
         _ => None,
     };
     if let Some(spelling) = spelling {
-        let input = Input::read(&args.file, FILE_BYTES)?;
+        let input = read(&args.file, args.n)?;
         let text =
             fg::respell(&input.text, spelling).map_err(|error| input.reject(error.within(&input.text)))?;
         let lacking = [Feature::GenericMethods, Feature::ReceiverBounds, Feature::PolymorphicRecursion];
@@ -133,10 +155,13 @@ pub fn translate(args: &args::Translate) -> Exit {
         (Some(Written::Fg), Some(fg::Scheme::Dictionaries)) => {
             return Err(Error::whole("FG has no closures, so --to fg needs --scheme monomorphise").into());
         }
-        (Some(Written::Fg), _) => Some(fg::Scheme::Monomorphise),
+        (Some(Written::Fg), _) | (Some(Written::Json), None) => Some(fg::Scheme::Monomorphise),
         (_, scheme) => scheme,
     };
-    let (input, source) = source(&args.file, scheme)?;
+    let (input, source) = source(&args.file, args.n, scheme)?;
+    if args.to == Some(Written::Json) {
+        return print(&typed_json(&source).map_err(|error| input.reject(error))?).map(|_| 0);
+    }
     if args.to == Some(Written::Fg) {
         return print(&source.monomorphised()?).map(|_| 0);
     }
@@ -158,7 +183,10 @@ pub fn check(args: &args::Check) -> Exit {
     for path in [html, latex, dot_subtypes, dot_calls].into_iter().flatten() {
         staging::spare_inputs(path, args.pair.files())?;
     }
-    let formats = Formats { png: args.exports.png };
+    let formats = args.exports.pictures.formats();
+    if (formats.png || formats.pdf.is_some()) && args.exports.plots.is_none() {
+        return Err(Error::whole("--png and --pdf need --plots DIR").into());
+    }
     let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let (coq, folder) = args.certifying.open(args.pair.files())?;
     let (subject, options) = (target.subject(&source), Options { threads: true, ..options });
@@ -211,7 +239,7 @@ fn export(
         let Some(path) = path else { return Ok(()) };
         staging::write(path, contents()?)
     };
-    write(&exports.latex, &|| Ok(latex::witness_tree(report)))?;
+    write(&exports.latex, &|| Ok(latex::witness_tree(report, &Detail::new(source, target, report))))?;
     write(&exports.dot_subtypes, &|| Ok(dot::graph(&subtype_graph(source).into())))?;
     write(&exports.dot_calls, &|| Ok(dot::graph(&call_graph(source).into())))?;
 
@@ -219,12 +247,10 @@ fn export(
         let detail = Some(Detail::new(source, target, report));
         let record = Record {
             program: name.clone(),
-            batch: None,
-            expected: Vec::new(),
             as_expected: true,
-            error: None,
             report: Some(report.clone()),
             detail,
+            ..Record::default()
         };
         pages::program(&record, None)
     })

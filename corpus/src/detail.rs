@@ -1,6 +1,6 @@
 //! What a program's page needs beyond its report. It is stored, so that no page reruns a program.
 
-use featherstep_checker::Report;
+use featherstep_checker::{Report, Witness};
 use featherstep_languages::terms::readback::Reader;
 use featherstep_languages::values::state::Control;
 use featherstep_languages::{Arena, Budget, Span, Steps, fg};
@@ -19,6 +19,18 @@ const STEPPER_BYTES: usize = 300_000;
 const ROWS: usize = 8;
 /// Graphs are kept for programs of up to this many types and methods.
 const GRAPH_VERTICES: usize = 500;
+
+/// The witnesses of a tree in print, and the characters of each one's term, at most.
+const TOP: usize = 16;
+const TERM_CHARS: usize = 240;
+
+/// The top of the witness tree: as many whole levels as a page can hold.
+pub fn top(report: &Report) -> Vec<&Witness> {
+    let depths = report.depths();
+    let within = |levels: usize| depths.iter().filter(|&&depth| depth <= levels).count();
+    let levels = (1..TOP).take_while(|&levels| within(levels) <= TOP).last().unwrap_or(0);
+    report.witness_tree.iter().zip(&depths).filter(|(_, depth)| **depth <= levels).map(|it| it.0).collect()
+}
 
 /// The start of a text.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,6 +104,9 @@ pub struct Detail {
     pub tl: Vec<Still>,
     /// The subtype graph and the call graph.
     pub graphs: Option<[StoredGraph; 2]>,
+    /// The start of the TL term of each witness at the [`top`]. Earlier releases stored none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub terms: Vec<String>,
 }
 
 impl Detail {
@@ -110,11 +125,20 @@ impl Detail {
                     .take(LINKS),
             );
         }
+        let term = |witness: &Witness| {
+            let term = match (target, witness.judgement) {
+                (Target::Paper(translation), Some(judgement)) => translation.terms[judgement as usize],
+                _ => target.program().syntax.main,
+            };
+            let words = printed.text[printed.span(term).range()].split_whitespace().take(TERM_CHARS);
+            featherstep_languages::reading::text::cut(&words.collect::<Vec<_>>().join(" "), TERM_CHARS)
+        };
         let small = source.decls.types.len() + source.decls.methods.len() <= GRAPH_VERTICES;
         Detail {
             source: Excerpt::of(&source.text),
             target: Excerpt::of(&printed.text),
             links,
+            terms: top(report).into_iter().map(term).collect(),
             fg: stills(source, report.fg.steps.min(Steps(FG_STEPS))),
             tl: stills(target.program(), report.tl.steps.min(Steps(TL_STEPS))),
             graphs: small.then(|| [subtype_graph(source).into(), call_graph(source).into()]),

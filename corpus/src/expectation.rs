@@ -1,7 +1,7 @@
 //! The result that a program states in a comment, such as `// expect: value Pair{A{}, B{}}`.
 
 use featherstep_checker::{Report, Verdict};
-use featherstep_languages::{Error, Outcome, Span};
+use featherstep_languages::{Error, Outcome};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expectation {
@@ -22,25 +22,12 @@ pub fn passes(report: &Report, as_written: bool) -> bool {
 impl Expectation {
     /// Every expectation in `text`, with its words.
     pub fn all_in(text: &str) -> Result<Vec<(&str, Expectation)>, Error> {
-        let mut found = Vec::new();
-        let mut start = 0;
-        for line in text.split_inclusive('\n') {
-            if let Some(words) = line
-                .trim()
-                .strip_prefix("//")
-                .and_then(|comment| comment.trim_start().strip_prefix("expect:"))
-            {
-                let unknown = || {
-                    let message =
-                        "after `expect:` comes a verdict, an outcome, `value V` or `output \"text\"`";
-                    Error::new("expect", Span::new(start, start + line.trim_end().len()), message)
-                        .within(text)
-                };
-                found.push((words.trim(), Expectation::parse(words.trim()).ok_or_else(unknown)?));
-            }
-            start += line.len();
-        }
-        Ok(found)
+        let stated = |(span, words)| {
+            let message = "after `expect:` comes a verdict, an outcome, `value V` or `output \"text\"`";
+            let unknown = || Error::new("expect", span, message).within(text);
+            Ok((words, Expectation::parse(words).ok_or_else(unknown)?))
+        };
+        crate::families::comments(text, "expect:").map(stated).collect()
     }
 
     fn parse(words: &str) -> Option<Expectation> {

@@ -21,19 +21,22 @@ pub mod compare;
 pub mod coq;
 pub mod detail;
 pub mod expectation;
+pub mod families;
 mod faults;
 mod generic;
+mod inputs;
 pub mod interruption;
 mod process;
 pub mod results;
 pub mod search;
 mod shrink;
+mod sizes;
 pub mod sketch;
 pub mod staging;
 mod translator;
 
 pub use faults::{FAULTS, Fault};
-pub use translator::{Command, Failure, Target, Translator};
+pub use translator::{Command, Entrant, Failure, Target, Translator};
 
 use featherstep_languages::{Error, ErrorKind, fg};
 

@@ -6,6 +6,7 @@ use featherstep_checker::{Dictionaries, Proof, Relation, Report, Verdict};
 use featherstep_languages::Error;
 use featherstep_languages::fg::{Generic, Scheme};
 use featherstep_languages::records::tape::Settings;
+use featherstep_machines::describing::functions::FunctionCost;
 use featherstep_machines::json_lines::JsonLines;
 use serde::{Deserialize, Serialize};
 
@@ -25,16 +26,30 @@ pub struct Header {
     pub settings: Settings,
     /// The number of records that follow.
     pub programs: usize,
+    /// The names of the translators, the baseline first. Earlier releases stored none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub translators: Vec<String>,
+    /// The version of featherstep that ran the programs. Earlier releases did not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub featherstep: Option<String>,
 }
 
 impl Header {
     pub fn new(translation: String, settings: Settings, programs: usize) -> Self {
-        Header { format: FORMAT.into(), version: VERSION, translation, settings, programs }
+        Header {
+            format: FORMAT.into(),
+            version: VERSION,
+            translation,
+            settings,
+            programs,
+            translators: Vec::new(),
+            featherstep: Some(env!("CARGO_PKG_VERSION").into()),
+        }
     }
 }
 
-/// One program's result. It has a report or an error.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// One program's result. It has a report or an error, unless it was skipped.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Record {
     pub program: String,
     /// Which batch it is from, in a report on several.
@@ -47,6 +62,41 @@ pub struct Record {
     pub report: Option<Report>,
     /// What its page shows. Absent if it has no page.
     pub detail: Option<Detail>,
+    /// Its place in an experiment.
+    pub facts: Facts,
+}
+
+/// What a batch knows of a program beyond its report. Earlier releases stored none of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Facts {
+    /// The name of what made its target.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub translator: Option<String>,
+    /// Its family, if that is not its folder.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
+    /// Its size in the family.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub n: Option<u64>,
+    /// The tokens of the source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_size: Option<u64>,
+    /// The tokens of the target.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target_size: Option<u64>,
+    /// Where a foreign target spends its steps.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub functions: Vec<FunctionCost>,
+    /// Why the translator was not asked for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skipped: Option<String>,
+}
+
+impl Facts {
+    fn is_empty(&self) -> bool {
+        *self == Facts::default()
+    }
 }
 
 /// A line of the file. It has these parts of a report beside it, and the first release wrote none of them.
@@ -72,10 +122,14 @@ struct Stored {
     scheme: Option<Scheme>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     dictionaries: Option<Dictionaries>,
+    #[serde(default, skip_serializing_if = "Facts::is_empty")]
+    facts: Facts,
 }
 
 impl From<Record> for Stored {
-    fn from(Record { program, batch, expected, as_expected, error, mut report, detail }: Record) -> Self {
+    fn from(
+        Record { program, batch, expected, as_expected, error, mut report, detail, facts }: Record,
+    ) -> Self {
         Stored {
             budgets: report.as_mut().and_then(|report| report.budgets.take()),
             relation: report.as_mut().and_then(|report| report.relation.take()),
@@ -90,17 +144,18 @@ impl From<Record> for Stored {
             error,
             report,
             detail,
+            facts,
         }
     }
 }
 
 impl From<Stored> for Record {
     fn from(stored: Stored) -> Self {
-        let Stored { program, batch, expected, as_expected, error, report, detail, .. } = stored;
+        let Stored { program, batch, expected, as_expected, error, report, detail, facts, .. } = stored;
         let Stored { budgets, relation, proof, generic, scheme, dictionaries, .. } = stored;
         let report =
             report.map(|report| Report { budgets, relation, proof, generic, scheme, dictionaries, ..report });
-        Record { program, batch, expected, as_expected, error, report, detail }
+        Record { program, batch, expected, as_expected, error, report, detail, facts }
     }
 }
 
@@ -108,6 +163,11 @@ impl Record {
     /// Its line of the file.
     pub fn into_line(self) -> String {
         line(&Stored::from(self))
+    }
+
+    /// The inverse of [`Record::into_line`].
+    pub fn from_line(line: &[u8]) -> Result<Record, Error> {
+        serde_json::from_slice::<Stored>(line).map(Record::from).map_err(Error::whole)
     }
 
     /// Its report's verdict, or else `rejected`.
@@ -120,11 +180,6 @@ impl Record {
     pub fn surprise(&self) -> Option<Verdict> {
         let verdict = if self.verdict().exit_code() == 0 { Verdict::Refuted } else { self.verdict() };
         (!self.as_expected).then_some(verdict)
-    }
-
-    /// The program's name up to its last slash.
-    pub fn folder(&self) -> &str {
-        self.program.rsplit_once('/').map_or(".", |(folder, _)| folder)
     }
 }
 

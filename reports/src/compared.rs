@@ -8,8 +8,10 @@ use featherstep_languages::Error;
 use minijinja::context;
 use serde_json::{Value, json};
 
+use crate::figures::Plan;
 use crate::files::write_plot;
-use crate::{Formats, pages, plots, tables};
+use crate::plots::Scatter;
+use crate::{Comparison, Formats, Row, Run, index, latex, pages, row, tables};
 
 const SUBFOLDERS: [&str; 2] = ["findings", "plots"];
 const FILES: [&str; 8] = [
@@ -57,23 +59,60 @@ impl<'a> ComparedFolder<'a> {
         }
         if whole {
             let (summary, mut drawn) = (summary(compared, Path::new("")), Vec::new());
-            for (name, svg) in
-                [("size", plots::sizes(compared)?), ("steps", plots::compared_steps(compared)?)]
-            {
-                if let Some(svg) = svg {
-                    write_plot(&staging, formats, &format!("plots/{name}"), &svg)?;
-                    drawn.push(svg);
-                }
+            for scatter in Scatter::ALL.iter().filter(|scatter| scatter.has_points(compared)) {
+                let stem = format!("plots/{}", scatter.stem);
+                drawn.push(write_plot(&staging, formats, &stem, &|sheet| scatter.draw(sheet, compared))?);
             }
+            let rows = compared_rows(compared);
+            let (comparisons, mut plan) = (Comparison::all(&rows), Plan::default());
+            if !comparisons.is_empty() {
+                staging.write("comparison.csv", tables::comparisons(&comparisons))?;
+                staging.write("means.csv", tables::means(&comparisons))?;
+                staging.write("comparison.tex", latex::comparisons(&comparisons))?;
+                plan.comparisons(&comparisons, rows.len() - compared.rows.len());
+            }
+            drawn.extend(plan.write(&staging, formats)?.into_iter().map(|figure| figure.svg));
             staging.write("programs.csv", tables::compared(compared))?;
             staging.write("findings.csv", tables::findings(compared))?;
             staging.write("compare.json", format!("{summary:#}\n"))?;
-            staging.write("index.html", page(compared, &summary, &drawn)?)?;
+            staging.write("index.html", page(compared, &summary, &comparisons, &drawn)?)?;
         }
-        staging
-            .commit(&SUBFOLDERS, |name| whole && (FILES.contains(&name) || name.starts_with("findings/")))?;
+        let is_ours = |name: &str| {
+            let is_further =
+                ["findings/", "plots/", "comparison.", "means."].iter().any(|it| name.starts_with(it));
+            FILES.contains(&name) || is_further
+        };
+        staging.commit(&SUBFOLDERS, |name| whole && is_ours(name))?;
         Ok(summary(compared, folder))
     }
+}
+
+/// The results of each translator whose targets featherstep has run, as a [`Comparison`] takes them.
+pub fn compared_rows(compared: &Compared) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for (at, score) in compared.scores.iter().enumerate() {
+        if compared.rows.iter().all(|program| program.cells[at].target_steps.is_none()) {
+            continue;
+        }
+        for program in &compared.rows {
+            let cell = &program.cells[at];
+            let costs = [cell.target_steps, cell.target_transitions, cell.target_words, cell.target_size];
+            rows.push(Row {
+                program: program.program.clone(),
+                family: program.family.as_deref().unwrap_or(row::folder(&program.program)).into(),
+                n: program.n,
+                translator: score.profile.name.clone(),
+                batch: None,
+                // A comparison proves nothing.
+                verdict: featherstep_checker::Verdict::Undecided,
+                surprise: None,
+                note: String::new(),
+                run: (cell.result == Verdict::Agrees).then(|| Run::of_target(costs)),
+                page: None,
+            });
+        }
+    }
+    rows
 }
 
 /// Files are named by their paths below `folder`.
@@ -108,7 +147,12 @@ fn summary(compared: &Compared, folder: &Path) -> Value {
     })
 }
 
-fn page(compared: &Compared, summary: &Value, plots: &[String]) -> Result<String, Error> {
+fn page(
+    compared: &Compared,
+    summary: &Value,
+    comparisons: &[Comparison],
+    plots: &[String],
+) -> Result<String, Error> {
     let mut rows = Vec::new();
     for (row, (at, score)) in
         compared.rows.iter().flat_map(|row| compared.scores.iter().enumerate().map(move |it| (row, it)))
@@ -132,7 +176,7 @@ fn page(compared: &Compared, summary: &Value, plots: &[String]) -> Result<String
     let findings: Vec<_> = compared.scores.iter().map(|score| &score.findings).collect();
     let plots = pages::inline(&plots.iter().map(String::as_str).collect::<Vec<_>>());
     let context = context! {
-        summary, choices, findings, plots, verdicts => Verdict::ALL,
+        summary, choices, findings, plots, verdicts => Verdict::ALL, comparisons => index::comparisons(comparisons),
         rows => pages::in_script(&rows)?, coverage => compared.coverage.table(),
     };
     pages::render("compared.html", context)

@@ -8,15 +8,29 @@ use featherstep_corpus::results::{self, Reader};
 use featherstep_corpus::staging::{Owned, refuse_other_reports};
 use featherstep_languages::Error;
 
-use crate::{Formats, plots};
+use crate::Formats;
+use crate::plots::{self, Sheet};
 
 pub(crate) const SUBFOLDERS: [&str; 2] = ["pages", "plots"];
+/// The plots that every report has, but for `comparison`. Further ones have one of these names, or of
+/// [`MORE_PLOTS`], up to a `-`.
 const PLOTS: [&str; 6] = ["steps", "ratio", "staircase", "indices", "cost", "comparison"];
+const MORE_PLOTS: [&str; 4] = ["transitions", "words", "size", "growth"];
 
 /// The files that a report may have with `.gz` after their names.
 const LONG: [&str; 4] = [results::FILE, "witnesses.csv", "lemmas.csv", "cost.csv"];
 /// Its other files, outside the subfolders.
 const SHORT: [&str; 5] = ["index.html", "summary.csv", "summary.tex", "statistics.csv", "comparison.csv"];
+/// Those that depend on its results.
+const MORE: [&str; 7] = [
+    "statistics-transitions.csv",
+    "statistics-words.csv",
+    "statistics-size.csv",
+    "growth.csv",
+    "growth.tex",
+    "means.csv",
+    "comparison.tex",
+];
 
 /// Which of its optional files a report has.
 #[derive(Clone, Copy)]
@@ -29,7 +43,7 @@ pub(crate) struct Contents {
 
 impl Contents {
     /// The name under which the file `name` is stored.
-    pub fn stored(self, name: &str) -> String {
+    pub(crate) fn stored(self, name: &str) -> String {
         if self.compressed && LONG.contains(&name) { format!("{name}.gz") } else { name.into() }
     }
 
@@ -92,7 +106,11 @@ pub(crate) fn open_report(folder: &Path, contents: Contents) -> Result<Owned, Er
 }
 
 pub(crate) fn commit_report(staging: Owned) -> Result<(), Error> {
-    staging.commit(&SUBFOLDERS, |name| is_of_a_report(plain(name)))
+    let is_plot = |name: &str| {
+        let kind = name.strip_prefix("plots/").and_then(|file| file.split(['-', '.']).next());
+        kind.is_some_and(|kind| PLOTS.contains(&kind) || MORE_PLOTS.contains(&kind))
+    };
+    staging.commit(&SUBFOLDERS, |name| is_of_a_report(plain(name)) || MORE.contains(&name) || is_plot(name))
 }
 
 /// A folder for the two plots along one run.
@@ -108,17 +126,30 @@ impl RunPlots {
         Ok(RunPlots { staging: Owned::open(folder, &[], |_| false)?, formats })
     }
 
+    /// Draws both, and puts them in place.
     pub fn write(self, name: &str, report: &featherstep_checker::Report) -> Result<(), Error> {
-        for (stem, svg) in
-            [("staircase", plots::staircase(name, report)?), ("indices", plots::indices(name, report)?)]
-        {
-            write_plot(&self.staging, self.formats, stem, &svg)?;
-        }
+        write_plot(&self.staging, self.formats, "staircase", &|sheet| {
+            plots::staircase_on(sheet, name, report)
+        })?;
+        write_plot(&self.staging, self.formats, "indices", &|sheet| plots::indices_on(sheet, name, report))?;
         self.staging.commit(&[], |_| false)
     }
 }
 
-pub(crate) fn write_plot(staging: &Owned, formats: Formats, stem: &str, svg: &str) -> Result<(), Error> {
-    staging.write(format!("{stem}.svg"), svg)?;
-    if formats.png { staging.write(format!("{stem}.png"), plots::png(svg)?) } else { Ok(()) }
+/// Writes a plot in each format, and returns its SVG.
+pub(crate) fn write_plot(
+    staging: &Owned,
+    formats: Formats,
+    stem: &str,
+    draw: &dyn Fn(Sheet) -> Result<String, Error>,
+) -> Result<String, Error> {
+    let svg = draw(Sheet::SCREEN)?;
+    staging.write(format!("{stem}.svg"), &svg)?;
+    if formats.png {
+        staging.write(format!("{stem}.png"), plots::png(&svg)?)?;
+    }
+    if let Some(width) = formats.pdf {
+        staging.write(format!("{stem}.pdf"), plots::pdf(&draw(Sheet::for_print(width))?, width)?)?;
+    }
+    Ok(svg)
 }

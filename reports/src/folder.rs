@@ -16,10 +16,14 @@ use featherstep_languages::Error;
 use featherstep_machines::json_lines::Output;
 use rayon::prelude::*;
 
+use crate::figures::Plan;
 use crate::files::{self, Contents};
-use crate::schemes::Schemes;
-use crate::statistics::Group;
-use crate::{Certifier, Comparison, CoqFolder, Row, Run, dot, latex, pages, plots, tables};
+use crate::index::Index;
+use crate::parts::{Part, by_translator};
+use crate::{
+    Certifier, Comparison, CoqFolder, Measure, Row, Run, comparison, counted, dot, growth, latex, pages, row,
+    statistics, tables,
+};
 
 /// The index shows plots along the longest run of at most this many steps.
 const LEGIBLE: u64 = 100;
@@ -30,16 +34,21 @@ const WAITING: usize = 128;
 /// What to write beyond the usual.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Formats {
+    /// Each plot as PNG.
     pub png: bool,
+    /// Each plot as a figure for print, so many points of 1/72 inch wide.
+    pub pdf: Option<f32>,
 }
 
 /// What a report holds.
 #[derive(Default)]
 pub struct Written {
-    /// One for each program.
+    /// One for each program and translator, unless it was skipped.
     pub rows: Vec<Row>,
     /// The programs that have more witnesses than witnesses.csv lists.
     pub cut: usize,
+    /// How many programs each translator was not asked for, and why.
+    pub skipped: BTreeMap<(String, String), u64>,
 }
 
 impl Written {
@@ -59,20 +68,23 @@ impl Written {
         reasons
     }
 
-    /// The ratios of each scheme, if some program goes by dictionaries.
-    pub fn schemes(&self) -> Vec<Group> {
-        Schemes::of(&self.rows).totals()
+    /// The programs that were skipped, in a sentence for each translator and reason.
+    pub fn skips(&self) -> Vec<String> {
+        let sentence = |((translator, why), &count): (&(String, String), _)| {
+            format!("{translator} skips {}: {why}", counted(count, "program"))
+        };
+        self.skipped.iter().map(sentence).collect()
     }
 }
 
 /// Everything about one program that can be made apart from the others.
 struct Prepared {
     row: Row,
+    /// Why it has no place in the tables.
+    skipped: Option<String>,
     /// Its part of results.jsonl, then of each CSV table.
     parts: Vec<Vec<u8>>,
     is_cut: bool,
-    /// Its plots along the run.
-    plots: Option<[String; 2]>,
 }
 
 /// A program that has been checked.
@@ -100,8 +112,8 @@ struct Folder {
 struct Streams {
     files: Vec<(String, BufWriter<Output<File>>)>,
     written: Written,
-    /// The plots along the longest legible run so far, and its FG steps.
-    longest: Option<(u64, [String; 2])>,
+    /// The FG steps and the stored line of the longest legible run so far.
+    longest: Option<(u64, Vec<u8>)>,
 }
 
 impl Folder {
@@ -125,44 +137,96 @@ impl Folder {
 
     /// Writes a program's own files.
     fn prepare(&self, number: usize, record: Record) -> Result<Prepared, Error> {
-        let (stem, mut drawn) = (format!("{number:03}-{}", files::plain_name(&record.program, '-')), None);
+        let stem = format!("{number:03}-{}", files::plain_name(&record.program, '-'));
         if let Some(detail) = &record.detail {
-            drawn = plots::along_the_run(&record)?;
-            let page = pages::program_with(&record, Some(&stem), drawn.as_ref())?;
-            self.staging.write(format!("pages/{stem}.html"), page)?;
+            self.staging.write(format!("pages/{stem}.html"), pages::program(&record, Some(&stem))?)?;
             for (name, graph) in ["subtypes", "calls"].into_iter().zip(detail.graphs.iter().flatten()) {
                 self.staging.write(format!("pages/{stem}.{name}.dot"), dot::graph(graph))?;
             }
             if let Some(report) = &record.report {
-                self.staging.write(format!("pages/{stem}.tex"), latex::witness_tree(report))?;
+                self.staging.write(format!("pages/{stem}.tex"), latex::witness_tree(report, detail))?;
             }
         }
-        let row = Row::of(&record, record.detail.is_some().then(|| format!("pages/{stem}.html")));
-        let rows = tables::rows(&record, &row);
+        let row =
+            Row::of(&record, &self.header, record.detail.is_some().then(|| format!("pages/{stem}.html")));
+        let skipped = record.facts.skipped.clone();
+        let rows = if skipped.is_some() { Default::default() } else { tables::rows(&record, &row) };
         let is_cut = record
             .report
             .as_ref()
             .is_some_and(|report| (report.witness_tree.len() as u64) < report.witnesses);
         let parts = [record.into_line().into_bytes()].into_iter().chain(rows).collect();
-        Ok(Prepared { row, parts, is_cut, plots: drawn })
+        Ok(Prepared { row, skipped, parts, is_cut })
     }
 
-    fn append(&self, streams: &mut Streams, prepared: Prepared) -> Result<(), Error> {
+    fn append(&self, streams: &mut Streams, mut prepared: Prepared) -> Result<(), Error> {
         for ((name, file), part) in streams.files.iter_mut().zip(&prepared.parts) {
             file.write_all(part).map_err(|cause| self.staging.failed(name, cause))?;
         }
-        let candidate = prepared
-            .row
-            .run
-            .as_ref()
-            .map(|run| if run.ended && run.fg_steps <= LEGIBLE { run.fg_steps } else { 0 })
-            .zip(prepared.plots);
-        if candidate.as_ref().map(|(steps, _)| steps) > streams.longest.as_ref().map(|(steps, _)| steps) {
-            streams.longest = candidate;
+        if let Some(why) = prepared.skipped {
+            *streams.written.skipped.entry((prepared.row.translator, why)).or_default() += 1;
+            return Ok(());
+        }
+        if let (Some(run), Some(_)) = (&prepared.row.run, &prepared.row.page) {
+            let steps =
+                run.source[Measure::Steps as usize].filter(|&it| run.ended && it <= LEGIBLE).unwrap_or(0);
+            if streams.longest.as_ref().is_none_or(|(longest, _)| steps > *longest) {
+                streams.longest = Some((steps, prepared.parts.swap_remove(0)));
+            }
         }
         streams.written.cut += usize::from(prepared.is_cut);
         streams.written.rows.push(prepared.row);
         Ok(())
+    }
+
+    /// Links each program's pages under its translators to each other.
+    fn link_pages(&self, rows: &[Row]) -> Result<(), Error> {
+        comparison::programs(rows).par_iter().filter(|twins| twins.len() > 1).try_for_each(|twins| {
+            for (row, page) in twins.iter().filter_map(|row| Some((row, row.page.as_ref()?))) {
+                self.staging.amend(page, |text| pages::with_links(&text, row, twins))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Writes the files that speak of all the programs.
+    fn summarise(&self, written: &Written, longest: Option<&Record>) -> Result<(), Error> {
+        let (rows, staging) = (&written.rows, &self.staging);
+        let (parts, comparisons) = (Part::all(rows), Comparison::all(rows));
+        let families = growth::families(&parts);
+        let others = by_translator(rows).skip(1).map(<[Row]>::len).sum();
+        let mut plan = Plan::default();
+        plan.comparisons(&comparisons, others);
+        plan.programs(&parts);
+        plan.growth(&families);
+        if let Some(record) = longest {
+            plan.along_the_run(record);
+        }
+        let figures = plan.write(staging, self.contents.formats)?;
+        if others > 0 || self.contents.compares {
+            staging.write("comparison.csv", tables::comparisons(&comparisons))?;
+            staging.write("means.csv", tables::means(&comparisons))?;
+            staging.write("comparison.tex", latex::comparisons(&comparisons))?;
+        }
+        if !families.is_empty() {
+            staging.write("growth.csv", tables::growth(&families))?;
+            staging.write("growth.tex", latex::growth(&families))?;
+        }
+        for measure in Measure::ALL {
+            let table = tables::statistics(&statistics::groups(&parts, measure));
+            staging.write(format!("{}.csv", measure.file("statistics")), table)?;
+        }
+        staging.write("summary.tex", latex::summary(&parts, rows))?;
+        let index = Index {
+            header: &self.header,
+            written,
+            parts: &parts,
+            families: &families,
+            comparisons: &comparisons,
+            figures: &figures,
+            compressed: self.contents.compressed,
+        };
+        staging.write("index.html", index.page()?)
     }
 
     fn finish(mut self, Streams { files, written, longest }: Streams) -> Result<Written, Error> {
@@ -170,27 +234,8 @@ impl Folder {
             let output = file.into_inner().map_err(|cause| self.staging.failed(&name, cause))?;
             output.finish().map_err(|cause| self.staging.failed(&name, cause))?;
         }
-        let (rows, schemes) = (&written.rows, Schemes::of(&written.rows));
-        let groups = schemes.groups();
-        let mut drawn = vec![("steps", plots::steps(&schemes)?), ("ratio", plots::ratios(&schemes)?)];
-        let comparisons = Comparison::all(rows);
-        if !comparisons.is_empty() {
-            self.staging.write("comparison.csv", tables::comparisons(&comparisons))?;
-            drawn.insert(0, ("comparison", plots::comparison(&comparisons, rows)?));
-        }
-        drawn.extend(
-            ["staircase", "indices"].into_iter().zip(longest.into_iter().flat_map(|(_, plots)| plots)),
-        );
-        drawn.push(("cost", plots::cost(&schemes)?));
-        let saved = drawn.par_iter().map(|(name, svg)| {
-            files::write_plot(&self.staging, self.contents.formats, &format!("plots/{name}"), svg)
-        });
-        saved.collect::<Result<(), _>>()?;
-        let svgs: Vec<_> = drawn.iter().map(|(_, svg)| &svg[..]).collect();
-        let index = pages::index(&self.header, rows, &groups, &svgs, self.contents.compressed)?;
-        self.staging.write("index.html", index)?;
-        self.staging.write("statistics.csv", tables::statistics(&groups))?;
-        self.staging.write("summary.tex", latex::summary(&groups, rows, schemes.caption()))?;
+        self.link_pages(&written.rows)?;
+        self.summarise(&written, longest.map(|(_, line)| Record::from_line(&line)).transpose()?.as_ref())?;
         if self.keeps_results {
             self.staging.give_way(&self.contents.stored(results::FILE))?;
         }
@@ -208,6 +253,7 @@ pub struct Publisher<'a> {
 }
 
 impl<'a> Publisher<'a> {
+    /// One that writes to the folder `out`.
     pub fn new(out: &Path, formats: Formats) -> Self {
         Publisher { out: out.to_owned(), formats, certifier: Certifier::default(), compressed: false }
     }
@@ -229,8 +275,12 @@ impl<'a> Publisher<'a> {
 
     /// Runs a batch and writes its report. `progress` is called for each program.
     pub fn batch(&self, batch: &Batch, progress: &(dyn Fn() + Sync)) -> Result<Written, Error> {
-        let contents =
-            Contents { formats: self.formats, compares: false, compressed: self.compressed, redraws: false };
+        let contents = Contents {
+            formats: self.formats,
+            compares: batch.translators.len() > 1,
+            compressed: self.compressed,
+            redraws: false,
+        };
         let (mut folder, mut streams) = Folder::create(&self.out, batch.header(), contents)?;
         folder.staging.spare(batch.inputs.iter().filter_map(Input::path));
         let mut waiting = Vec::new();
@@ -314,16 +364,27 @@ impl<'a> Publisher<'a> {
                 .map(|(_, reader)| &reader.header.translation[..])
                 .collect::<Vec<_>>()
                 .join(", and ");
+            header.translators.clear();
+            if readers.iter().any(|(_, reader)| reader.header.featherstep != header.featherstep) {
+                header.featherstep = None;
+            }
             header.programs =
                 readers.iter().fold(0, |sum: usize, (_, reader)| sum.saturating_add(reader.header.programs));
         }
         let compressed =
             self.compressed || readers[0].0.extension().is_some_and(|extension| extension == "gz");
-        let contents = Contents { formats, compares: batches.len() > 1, compressed, redraws: true };
+        let contents = Contents {
+            formats,
+            compares: batches.len() > 1 || header.translators.len() > 1,
+            compressed,
+            redraws: true,
+        };
         let (mut folder, mut streams) = Folder::create(out, header, contents)?;
         let own = out.join(contents.stored(results::FILE)).canonicalize().ok();
         folder.keeps_results = readers[0].0.canonicalize().ok() == own;
+        let mut first = 0;
         for (at, (path, reader)) in readers.iter_mut().enumerate() {
+            let own = reader.header.clone();
             let label = (batches.len() > 1).then(|| label(batches, at));
             let mut records =
                 std::iter::from_fn(|| reader.record().map_err(|error| at_path(path, error)).transpose())
@@ -333,13 +394,21 @@ impl<'a> Publisher<'a> {
                 if wave.is_empty() {
                     break;
                 }
-                let first = streams.written.rows.len();
                 let prepare = |(offset, mut record): (usize, Record)| {
-                    record.batch = label.clone().or(record.batch);
+                    if let Some(label) = &label {
+                        let is_alone = own.translators.len() <= 1 && record.batch.is_none();
+                        let name = if is_alone {
+                            label.clone()
+                        } else {
+                            format!("{label}/{}", row::translator(&record, &own))
+                        };
+                        (record.batch, record.facts.translator) = (Some(label.clone()), Some(name));
+                    }
                     folder.prepare(first + offset, record)
                 };
                 for prepared in wave.into_par_iter().enumerate().map(prepare).collect::<Vec<_>>() {
                     folder.append(&mut streams, prepared?)?;
+                    first += 1;
                 }
             }
         }

@@ -2,36 +2,49 @@
 //! bytes.
 //!
 //! ```
-//! use featherstep_checker::{Options, Subject, check};
-//! use featherstep_machines::{fg, translate};
+//! use featherstep_checker::{Options, check};
+//! use featherstep_corpus::{Target, detail::Detail};
+//! use featherstep_machines::fg;
 //!
 //! let source = fg::Program::parse("type A struct {}; type B struct { a A }; func main() { _ = B{A{}}.a }")?;
-//! let report = check(Subject::translated(&source, &translate(&source)?), &Options::default())?;
-//! assert!(featherstep_reports::latex::witness_tree(&report).contains("td-access"));
+//! let target = Target::paper(&source)?;
+//! let report = check(target.subject(&source), &Options::default())?;
+//! let detail = Detail::new(&source, &target, &report);
+//! assert!(featherstep_reports::latex::witness_tree(&report, &detail).contains("td-access"));
 //! assert!(featherstep_reports::plots::staircase("b.fg", &report)?.starts_with("<svg"));
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
+#![warn(missing_docs, unreachable_pub)]
+
 mod compared;
+mod comparison;
 mod coq;
 pub mod dot;
+mod figures;
 mod files;
 mod folder;
+mod growth;
+mod index;
 pub mod latex;
+mod measure;
 pub mod pages;
+pub mod parts;
 pub mod plots;
 mod row;
-mod schemes;
 pub mod statistics;
 mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use compared::ComparedFolder;
+pub use compared::{ComparedFolder, compared_rows};
+pub use comparison::{Comparison, Means, Pair};
 pub use coq::{Certifier, CoqFolder, Exported};
 pub use files::RunPlots;
 pub use folder::{Formats, Publisher, Written};
-pub use row::{Comparison, Pair, Row, Run};
+pub use growth::Growth;
+pub use measure::Measure;
+pub use row::{Row, Run};
 
 use featherstep_checker::{Proof, ProofStatus, Report, Scope, Verdict};
 use featherstep_languages::Outcome;

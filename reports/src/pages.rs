@@ -2,22 +2,19 @@
 
 use std::sync::LazyLock;
 
-use featherstep_checker::{Lemma, Obligation, Proof, ProofStatus, Report, Verdict};
+use featherstep_checker::{Obligation, Proof, ProofStatus, Report};
 use featherstep_corpus::detail::{Detail, Excerpt, Link};
-use featherstep_corpus::results::{Header, Record};
+use featherstep_corpus::results::Record;
 use featherstep_languages::reading::text::cut;
 use featherstep_languages::{Error, Outcome, Span};
 use featherstep_machines::describing::errors::in_fg;
 use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
-use crate::schemes::Schemes;
-use crate::statistics::Group;
 use crate::{Row, grouped, plots};
 
-/// The witnesses on a page, and the rows of its statistics, at most.
+/// The witnesses on a page, and its obligations, at most.
 const WITNESSES: usize = 1000;
-const GROUPS: usize = 40;
 const OBLIGATIONS: usize = 300;
 
 static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
@@ -41,6 +38,8 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
         Ok(Some(String::from(match name {
             "base.html" => include_str!("../templates/base.html"),
             "table.html" => include_str!("../templates/table.html"),
+            "comparisons.html" => include_str!("../templates/comparisons.html"),
+            "twins.html" => include_str!("../templates/twins.html"),
             "index.html" => include_str!("../templates/index.html"),
             "compared.html" => include_str!("../templates/compared.html"),
             "program.html" => include_str!("../templates/program.html"),
@@ -69,55 +68,19 @@ pub(crate) fn inline(svgs: &[&str]) -> Vec<Value> {
     svgs.iter().map(|&svg| Value::from_safe_string(svg.replace("<a href=\"../", "<a href=\""))).collect()
 }
 
-/// The page of a batch.
-pub(crate) fn index<'a>(
-    header: &Header,
-    rows: &'a [Row],
-    groups: &[Group],
-    plots: &[&str],
-    compressed: bool,
-) -> Result<String, Error> {
-    let gz = if compressed { ".gz" } else { "" };
-    let count = |verdict| rows.iter().filter(|row| row.verdict == verdict).count();
-    let mut verdicts = Verdict::ALL.map(|verdict| (verdict.name(), count(verdict))).to_vec();
-    verdicts.retain(|&(_, count)| count > 0);
-    let runs = || rows.iter().filter_map(|row| row.run.as_ref());
-    let with_proof = |status| (status, runs().filter(|run| run.proof == Some(status)).count());
-    let proofs = [ProofStatus::Proved, ProofStatus::Open, ProofStatus::Refuted].map(with_proof);
-    let row = |row: &'a Row| {
-        let run = row.run.as_ref().map(|run| {
-            let lemmas: String = run.lemmas.iter().map(|&status| char::from(b'0' + status as u8)).collect();
-            // Rounded by the formatter, so that ties go as in every other table.
-            let ratio = run.ratio.and_then(|ratio| format!("{ratio:.2}").parse::<f64>().ok());
-            (run.outcome, run.extended, run.fg_steps, run.tl_steps, ratio, run.k, run.witnesses, lemmas)
-        });
-        let (proof, scheme) = row.run.as_ref().map_or((None, None), |run| (run.proof, run.scheme));
-        let Row { program, batch, page, verdict, surprise, note, .. } = row;
-        (program, batch, page, verdict, surprise.is_some(), note, run, proof, scheme)
+/// Where a program's page links to its pages under the other translators, once those are known.
+const OTHERS: &str = "<!-- other translators -->";
+
+/// The page of `own`, with links to those of its `twins`.
+pub(crate) fn with_links(page: &str, own: &Row, twins: &[&Row]) -> Result<String, Error> {
+    let link = |row: &Row| {
+        let file = row.page.as_deref().and_then(|page| page.strip_prefix("pages/"));
+        let steps = row.run.as_ref().map(|run| run.tl_steps());
+        context! { name => row.translator, is_own => std::ptr::eq(row, own), verdict => row.verdict, file, steps }
     };
-    let listed: Vec<_> = rows.iter().map(row).collect();
-    let shown = groups.iter().take(GROUPS);
-    let statistics: Vec<_> =
-        shown.map(|it| (it.by, &it.name, it.counts(), it.figures(2), it.unproved)).collect();
-    let (schemes, named) = (Schemes::of(rows), verdicts.iter().map(|(name, _)| *name));
-    let choices = [
-        ("verdict", named.chain(["unexpected"]).collect::<Vec<_>>()),
-        ("proof", proofs.iter().filter(|(_, count)| *count > 0).map(|(status, _)| status.name()).collect()),
-    ];
-    let context = context! {
-        header, verdicts, statistics, gz, choices,
-        heading => schemes.heading(&header.translation), caption => schemes.caption(),
-        certified => crate::coq::certified_in(rows), uncertified => crate::coq::uncertified_in(rows),
-        more_groups => groups.len().saturating_sub(GROUPS),
-        unexpected => rows.iter().filter(|row| row.surprise.is_some()).count(),
-        batches => rows.iter().any(|row| row.batch.is_some()),
-        has_proofs => proofs.iter().any(|&(_, count)| count > 0),
-        proofs, as_written => runs().any(|run| run.as_written),
-        rows => in_script(&listed)?,
-        lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
-        plots => inline(plots),
-    };
-    render("index.html", context)
+    let links =
+        render("twins.html", context! { twins => twins.iter().map(|row| link(row)).collect::<Vec<_>>() })?;
+    Ok(page.replacen(OTHERS, &links, 1))
 }
 
 /// A text cut at every end of a span: each piece with its first byte.
@@ -180,19 +143,11 @@ fn folded(obligation: &Obligation) -> Vec<(&str, bool, u32)> {
 
 /// The page of one program. In a batch, its exports lie beside it and start with `stem`.
 pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
-    program_with(record, stem, plots::along_the_run(record)?.as_ref())
-}
-
-/// The same, given its plots along the run.
-pub(crate) fn program_with(
-    record: &Record,
-    stem: Option<&str>,
-    plots: Option<&[String; 2]>,
-) -> Result<String, Error> {
+    let plots = plots::along_the_run(record)?;
     let blank = Detail::default();
     let detail = record.detail.as_ref().unwrap_or(&blank);
     let common = context! {
-        name => record.program, batch => record.batch, verdict => record.verdict(), error => record.error, stem,
+        name => record.program, facts => record.facts, verdict => record.verdict(), error => record.error, stem,
         refusals => record.error.iter().flat_map(|first| [first].into_iter().chain(first.others())).map(|it| (it, in_fg(it))).collect::<Vec<_>>(),
         scheme => record.report.as_ref().and_then(crate::row::scheme),
         unmet => (!record.as_expected).then_some(&record.expected),

@@ -1,20 +1,28 @@
 //! The little that is kept of each program while a batch streams by.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashSet};
 
-use featherstep_checker::{Proof, ProofStatus, Report, Status, Verdict};
-use featherstep_corpus::results::Record;
+use featherstep_checker::{MachineReport, Proof, ProofStatus, Report, Status, Verdict};
+use featherstep_corpus::results::{Header, Record};
 use featherstep_languages::Outcome;
 use featherstep_languages::fg::Scheme;
-use featherstep_languages::records::derivation::Rule;
+use featherstep_languages::records::derivation::{GenericRule, Rule};
+use featherstep_languages::records::event::Kind;
+use featherstep_machines::describing::functions;
+
+use crate::Measure;
 
 /// A program that was not rejected.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
+    /// How the source's run ends.
     pub outcome: Outcome,
+    /// Whether it uses more than the paper's language.
     pub extended: bool,
-    pub fg_steps: u64,
-    pub tl_steps: u64,
+    /// The source's cost, by [`Measure`].
+    pub source: [Option<u64>; 4],
+    /// The target's.
+    pub target: [Option<u64>; 4],
     /// Whether both machines came to a value or a panic.
     pub ended: bool,
     /// Whether the two runs end alike and nothing is refuted.
@@ -31,23 +39,36 @@ pub struct Run {
     pub as_written: bool,
     /// Only if the program has type parameters.
     pub scheme: Option<Scheme>,
-    pub ratio: Option<f64>,
+    /// Main's index.
     pub k: u64,
+    /// How many the run has.
     pub witnesses: u64,
-    pub cost: Vec<(Rule, u64)>,
+    /// The TL steps of each rule that has some: a td-rule, or for a foreign target one of TL.
+    pub cost: Vec<(&'static str, u64)>,
+    /// The status of each lemma, in their order.
     pub lemmas: Vec<Status>,
 }
 
+/// One program under one translator.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Row {
+    /// Its path, or its name in the bundled corpus.
     pub program: String,
-    pub folder: String,
+    /// Its family, or else its folder.
+    pub family: String,
+    /// Its size in the family.
+    pub n: Option<u64>,
+    /// The name of what made its target.
+    pub translator: String,
+    /// Which batch it is from, in a report on several.
     pub batch: Option<String>,
+    /// What the check came to.
     pub verdict: Verdict,
     /// The verdict that counts towards the exit code, if the result was unexpected.
     pub surprise: Option<Verdict>,
     /// Why it was rejected, or what was unexpected.
     pub note: String,
+    /// Absent if it was rejected.
     pub run: Option<Run>,
     /// Its page, relative to the index.
     pub page: Option<String>,
@@ -58,7 +79,55 @@ pub(crate) fn scheme(report: &Report) -> Option<Scheme> {
     report.scheme.or(report.generic.map(|_| Scheme::Monomorphise))
 }
 
+/// The name of what made a record's target. Results of earlier releases have only a description.
+pub(crate) fn translator(record: &Record, header: &Header) -> String {
+    match record.facts.translator.as_ref().or(record.batch.as_ref()) {
+        Some(name) => name.clone(),
+        None if header.translation == "the paper's translation" => "paper".into(),
+        None => header.translation.clone(),
+    }
+}
+
+/// A program's name up to its last slash.
+pub(crate) fn folder(program: &str) -> &str {
+    program.rsplit_once('/').map(|(folder, _)| folder).filter(|folder| !folder.is_empty()).unwrap_or(".")
+}
+
+fn cost_by_rule(record: &Record, report: &Report) -> Vec<(&'static str, u64)> {
+    let of_rule =
+        |rule| record.facts.functions.iter().filter(|it| it.rule == rule).map(|it| it.tl_steps.0).sum();
+    let td_rules = crate::tables::cost(report).into_iter().map(|(rule, _, steps)| (rule, steps.0));
+    td_rules.chain(functions::RULES.map(|rule| (rule.name(), of_rule(rule)))).filter(|it| it.1 > 0).collect()
+}
+
 impl Run {
+    /// A run that has ended and agrees, of which only the target's costs are known.
+    pub(crate) fn of_target(target: [Option<u64>; 4]) -> Run {
+        Run {
+            outcome: Outcome::Value,
+            extended: false,
+            source: [None; 4],
+            target,
+            ended: true,
+            agrees: true,
+            proof: None,
+            is_certified: false,
+            certified_by: None,
+            uncertified: None,
+            as_written: false,
+            scheme: None,
+            k: 0,
+            witnesses: 0,
+            cost: Vec::new(),
+            lemmas: Vec::new(),
+        }
+    }
+
+    /// The target's steps.
+    pub fn tl_steps(&self) -> u64 {
+        self.target[Measure::Steps as usize].unwrap_or(0)
+    }
+
     /// Whether the target has a proof.
     pub fn is_proved(&self) -> bool {
         self.proof == Some(ProofStatus::Proved)
@@ -66,12 +135,14 @@ impl Run {
 }
 
 impl Row {
-    pub fn of(record: &Record, page: Option<String>) -> Row {
+    /// The row of a record from the results with this `header`.
+    pub fn of(record: &Record, header: &Header, page: Option<String>) -> Row {
+        let costs = |run: &MachineReport, size| [Some(run.steps.0), Some(run.transitions.0), run.words, size];
         let run = record.report.as_ref().map(|report| Run {
             outcome: report.fg.outcome,
             extended: report.language != "core",
-            fg_steps: report.fg.steps.0,
-            tl_steps: report.tl.steps.0,
+            source: costs(&report.fg, record.facts.source_size),
+            target: costs(&report.tl, record.facts.target_size),
             ended: report.fg.outcome.ended() && report.tl.outcome.ended(),
             agrees: report.runs_agree(),
             proof: report.proof_status(),
@@ -80,10 +151,9 @@ impl Row {
             uncertified: report.proof.as_ref().and_then(Proof::uncertified).map(String::from),
             as_written: report.is_as_written(),
             scheme: scheme(report),
-            ratio: report.ratio(),
             k: report.k.0,
             witnesses: report.witnesses,
-            cost: report.cost.iter().map(|row| (row.rule, row.tl_steps.0)).collect(),
+            cost: cost_by_rule(record, report),
             lemmas: report.lemmas.iter().map(|lemma| lemma.status).collect(),
         });
         let note = match (&record.error, &record.report) {
@@ -99,11 +169,12 @@ impl Row {
             _ if !record.as_expected => format!("expected {}", record.expected.join(" and ")),
             _ => String::new(),
         };
-        let (program, folder, batch) = (record.program.clone(), record.folder().into(), record.batch.clone());
         Row {
-            program,
-            folder,
-            batch,
+            program: record.program.clone(),
+            family: record.facts.family.as_deref().unwrap_or(folder(&record.program)).into(),
+            n: record.facts.n,
+            translator: translator(record, header),
+            batch: record.batch.clone(),
             verdict: record.verdict(),
             surprise: record.surprise(),
             note: featherstep_languages::reading::text::cut(&note, 300),
@@ -112,66 +183,62 @@ impl Row {
         }
     }
 
+    /// The source's cost and the target's, if the target is not refuted and both runs have ended. A size
+    /// needs no end.
+    pub fn costs(&self, measure: Measure) -> Option<[u64; 2]> {
+        let run = self.run.as_ref().filter(|run| run.ended || measure == Measure::Size)?;
+        if self.verdict == Verdict::Refuted {
+            return None;
+        }
+        Some([run.source[measure as usize]?, run.target[measure as usize]?])
+    }
+
+    /// The second of those over the first, unless that is 0.
+    pub fn ratio(&self, measure: Measure) -> Option<f64> {
+        self.costs(measure)
+            .filter(|&[source, _]| source > 0)
+            .map(|[source, target]| target as f64 / source as f64)
+    }
+
+    pub(crate) fn goes_by_dictionaries(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.scheme == Some(Scheme::Dictionaries))
+    }
+
     /// The program's name without its folder.
     pub fn file(&self) -> &str {
         self.program.rsplit('/').next().unwrap_or_default()
     }
 }
 
-/// A program in two batches, with its TL steps in each.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pair<'a> {
-    pub program: &'a str,
-    pub base: u64,
-    pub other: u64,
-    /// Whether both targets are.
-    pub is_proved: bool,
+/// The items by the families of their rows, in the order of their names. Numbers in names sort as numbers.
+pub(crate) fn by_family<'a, T>(
+    items: impl Iterator<Item = T>,
+    row: impl Fn(&T) -> &'a Row,
+) -> Vec<(&'a str, Vec<T>)> {
+    by_key(items, |item| Some(&row(item).family))
 }
 
-/// One batch against the first, on the programs that are in both.
-pub struct Comparison<'a> {
-    pub base: &'a str,
-    pub other: &'a str,
-    /// The programs whose runs agree, end and take a step in both.
-    pub pairs: Vec<Pair<'a>>,
-    /// The programs of `other` that are not among them.
-    pub left_out: usize,
-}
-
-impl<'a> Comparison<'a> {
-    /// Programs are matched by name, or failing that, by a file name that only one has.
-    pub fn all(rows: &'a [Row]) -> Vec<Comparison<'a>> {
-        let mut batches = rows.chunk_by(|a, b| a.batch == b.batch);
-        let base = batches.next().unwrap_or_default();
-        let by_name: HashMap<_, _> = base.iter().map(|row| (&row.program[..], row)).collect();
-        let mut by_file = HashMap::new();
-        for row in base {
-            by_file.entry(row.file()).and_modify(|only| *only = None).or_insert(Some(row));
+/// The same, by any key that they may have.
+pub(crate) fn by_key<'a, T>(
+    items: impl Iterator<Item = T>,
+    key: impl Fn(&T) -> Option<&'a str>,
+) -> Vec<(&'a str, Vec<T>)> {
+    let mut members = BTreeMap::<_, Vec<_>>::new();
+    for item in items {
+        if let Some(key) = key(&item) {
+            members.entry(key).or_default().push(item);
         }
-        let counted =
-            |row: &'a Row| row.run.as_ref().filter(|run| run.agrees && run.ended && run.tl_steps > 0);
-        let name = |batch: &'a [Row]| batch[0].batch.as_deref().unwrap_or_default();
-        let compare = |other: &'a [Row]| {
-            let partner =
-                |row: &Row| by_name.get(&row.program[..]).copied().or_else(|| *by_file.get(row.file())?);
-            let pair = |row: &'a Row| {
-                let (base, other) = (counted(partner(row)?)?, counted(row)?);
-                let is_proved = base.is_proved() && other.is_proved();
-                Some(Pair { program: &row.program, base: base.tl_steps, other: other.tl_steps, is_proved })
-            };
-            let pairs: Vec<_> = other.iter().filter_map(pair).collect();
-            Comparison { base: name(base), other: name(other), left_out: other.len() - pairs.len(), pairs }
-        };
-        batches.map(compare).collect()
     }
+    let mut members = Vec::from_iter(members);
+    members.sort_by(|a, b| alphanumeric_sort::compare_str(a.0, b.0));
+    members
+}
 
-    /// How many of the pairs have a target that is not proved.
-    pub fn unproved(&self) -> usize {
-        self.pairs.iter().filter(|pair| !pair.is_proved).count()
-    }
-
-    /// The geometric mean of the other's steps over the base's.
-    pub fn mean(&self) -> Option<f64> {
-        crate::statistics::geometric_mean(self.pairs.iter().map(|pair| pair.other as f64 / pair.base as f64))
-    }
+/// The rules that cost these programs a step, in the order of the manual.
+pub(crate) fn rules_of(rows: &[&Row]) -> Vec<&'static str> {
+    let costs = rows.iter().filter_map(|row| row.run.as_ref()).flat_map(|run| &run.cost);
+    let used: HashSet<_> = costs.map(|cost| cost.0).collect();
+    let td_rules =
+        Rule::ALL.map(Rule::name).into_iter().chain(GenericRule::ALL.iter().map(|rule| rule.name()));
+    td_rules.chain(functions::RULES.map(Kind::name)).filter(|rule| used.contains(rule)).collect()
 }

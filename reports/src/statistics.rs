@@ -1,18 +1,24 @@
-//! The ratio of TL steps to FG steps, over groups of programs.
+//! The ratio of the target's cost to the source's, over groups of programs.
 
-use std::collections::BTreeMap;
-
+use featherstep_checker::Verdict;
 use serde::Serialize;
 
-use crate::{Row, Run};
+use crate::parts::Part;
+use crate::row::{by_key, folder};
+use crate::{Measure, Row};
 
 /// The ratios of a group. Quartiles interpolate between neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Spread {
+    /// The least.
     pub minimum: f64,
+    /// A quarter are below it.
     pub lower_quartile: f64,
+    /// Half are below it.
     pub median: f64,
+    /// Three quarters are below it.
     pub upper_quartile: f64,
+    /// The greatest.
     pub maximum: f64,
     /// Absent if a ratio is 0.
     pub geometric_mean: Option<f64>,
@@ -22,17 +28,30 @@ pub struct Spread {
     pub exponent: Option<f64>,
 }
 
-/// Each program of the group is in exactly one of the four counts.
+/// Programs of one translator and scheme. Each is in exactly one of the five counts after `programs`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Group {
-    /// `all`, `scheme`, `outcome`, `folder` or `batch`.
+pub struct Group<'a> {
+    /// For a whole [`Part`]: `all`, `scheme`, `translator` or `batch`. Otherwise `outcome`, `family` or `folder`.
     pub by: &'static str,
-    pub name: String,
+    /// What its programs share.
+    pub name: &'a str,
+    /// That of its part.
+    pub translator: &'a str,
+    /// That of its part.
+    pub scheme: &'static str,
+    /// All of them.
     pub programs: usize,
+    /// Those that the spread is of.
     pub with_ratio: usize,
+    /// Those whose source costs nothing.
     pub zero_step: usize,
+    /// Those with a run that has not ended.
     pub unfinished: usize,
+    /// Those with no run.
     pub rejected: usize,
+    /// Those with a wrong target, whose cost means nothing.
+    pub refuted: usize,
+    /// Absent if none has a ratio.
     pub spread: Option<Spread>,
     /// Those with a ratio whose target is not proved.
     pub unproved: usize,
@@ -43,6 +62,7 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     Some(sum / count).filter(|mean| mean.is_finite())
 }
 
+/// `None` if there is no value, or if one is 0.
 pub fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     mean(values.map(f64::ln)).map(f64::exp)
 }
@@ -79,32 +99,51 @@ impl Spread {
     }
 }
 
-impl Group {
-    pub fn of<'a>(by: &'static str, name: &str, rows: impl IntoIterator<Item = &'a Row>) -> Group {
-        let rows: Vec<_> = rows.into_iter().collect();
-        let runs: Vec<&Run> = rows.iter().filter_map(|row| row.run.as_ref()).collect();
-        let points: Vec<_> = runs
-            .iter()
-            .filter(|run| run.ratio.is_some())
-            .map(|run| (run.fg_steps as f64, run.tl_steps as f64))
-            .collect();
-        let unfinished = runs.iter().filter(|run| !run.ended).count();
-        let (programs, with_ratio, rejected) = (rows.len(), points.len(), rows.len() - runs.len());
+impl<'a> Group<'a> {
+    pub(crate) fn of(
+        (by, name): (&'static str, &'a str),
+        part: &Part<'a>,
+        rows: &[&Row],
+        measure: Measure,
+    ) -> Self {
+        let count = |is_counted: &dyn Fn(&Row) -> bool| rows.iter().filter(|row| is_counted(row)).count();
+        let costs: Vec<_> = rows.iter().filter_map(|row| row.costs(measure)).collect();
+        let points: Vec<_> =
+            costs.iter().filter(|it| it[0] > 0).map(|&[fg, tl]| (fg as f64, tl as f64)).collect();
+        let (rejected, refuted) =
+            (count(&|row| row.run.is_none()), count(&|row| row.verdict == Verdict::Refuted));
         Group {
             by,
-            name: name.into(),
-            programs,
-            with_ratio,
-            zero_step: runs.len() - with_ratio - unfinished,
-            unfinished,
+            name,
+            translator: part.translator,
+            scheme: part.scheme,
+            programs: rows.len(),
+            with_ratio: points.len(),
+            zero_step: costs.len() - points.len(),
+            unfinished: rows.len() - costs.len() - rejected - refuted,
             rejected,
+            refuted,
             spread: Spread::of(&points),
-            unproved: runs.iter().filter(|run| run.ratio.is_some() && !run.is_proved()).count(),
+            unproved: count(&|row| {
+                row.ratio(measure).is_some() && row.run.as_ref().is_some_and(|it| !it.is_proved())
+            }),
         }
     }
 
-    pub fn counts(&self) -> [usize; 5] {
-        [self.programs, self.with_ratio, self.zero_step, self.unfinished, self.rejected]
+    /// The group of a whole part. It is `all` only if there is no other among the `parts`.
+    pub fn whole(part: &Part<'a>, parts: &[Part], measure: Measure) -> Self {
+        let key = match part.rows[0].batch {
+            _ if parts.len() == 1 => ("all", "all"),
+            _ if parts.iter().all(|other| other.translator == part.translator) => ("scheme", part.scheme),
+            Some(_) => ("batch", part.translator),
+            None => ("translator", part.translator),
+        };
+        Group::of(key, part, &part.rows, measure)
+    }
+
+    /// Its counts in their order.
+    pub fn counts(&self) -> [usize; 6] {
+        [self.programs, self.with_ratio, self.zero_step, self.unfinished, self.rejected, self.refuted]
     }
 
     /// The figures of its [`Spread`] in their order, empty where there is none.
@@ -118,23 +157,22 @@ impl Group {
     }
 }
 
-/// All programs, then by outcome, by batch and by folder.
-pub(crate) fn groups(rows: &[&Row]) -> Vec<Group> {
+/// For each part that has the measure: all its programs, then those by outcome, by family and by folder.
+pub(crate) fn groups<'a>(parts: &[Part<'a>], measure: Measure) -> Vec<Group<'a>> {
     type Key = fn(&Row) -> Option<&str>;
     let keys: [(_, Key); 3] = [
         ("outcome", |row| row.run.as_ref().map(|run| run.outcome.name())),
-        ("batch", |row| row.batch.as_deref()),
-        ("folder", |row| Some(&row.folder)),
+        ("family", |row| Some(&row.family)),
+        ("folder", |row| Some(folder(&row.program))),
     ];
-    let mut groups = vec![Group::of("all", "all", rows.iter().copied())];
-    for (by, key) in keys {
-        let mut members: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
-        for &row in rows {
-            if let Some(name) = key(row) {
-                members.entry(name).or_default().push(row);
-            }
+    let mut groups = Vec::new();
+    for part in parts.iter().filter(|part| part.has(measure)) {
+        groups.push(Group::whole(part, parts, measure));
+        for (by, key) in keys {
+            let members = by_key(part.rows.iter().copied(), |&row| key(row));
+            groups
+                .extend(members.into_iter().map(|(name, rows)| Group::of((by, name), part, &rows, measure)));
         }
-        groups.extend(members.into_iter().map(|(name, rows)| Group::of(by, name, rows)));
     }
     groups
 }

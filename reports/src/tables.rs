@@ -10,8 +10,9 @@ use featherstep_languages::reading::text::cut;
 use featherstep_languages::records::derivation::Rule;
 use serde::{Serialize, Serializer};
 
+use crate::growth::{Growth, Sized};
 use crate::statistics::Group;
-use crate::{Comparison, Pair, Row};
+use crate::{Comparison, Measure, Row};
 
 /// Someone's text, in a cell that a spreadsheet will not take for a formula.
 #[derive(Clone, Copy, Default)]
@@ -66,7 +67,7 @@ fn table<T: Serialize + Default>(rows: impl IntoIterator<Item = T>) -> Vec<u8> {
 }
 
 /// The tables with rows for each program: their files and first lines.
-pub fn per_program() -> [(&'static str, Vec<u8>); 4] {
+pub(crate) fn per_program() -> [(&'static str, Vec<u8>); 4] {
     [
         ("summary.csv", header::<SummaryRow>()),
         ("witnesses.csv", header::<WitnessRow>()),
@@ -115,6 +116,13 @@ struct SummaryRow<'a> {
     representation_steps: Option<u64>,
     proof_scope: Option<&'a str>,
     certified: Option<bool>,
+    family: Text<'a>,
+    n: Option<u64>,
+    translator: Text<'a>,
+    fg_words: Option<u64>,
+    tl_words: Option<u64>,
+    source_size: Option<u64>,
+    target_size: Option<u64>,
 }
 
 #[derive(Default, Serialize)]
@@ -134,6 +142,10 @@ struct WitnessRow<'a> {
     status: &'a str,
     slack: Option<i64>,
     batch: Text<'a>,
+    translator: Text<'a>,
+    cost_rule: Text<'a>,
+    own_tl_steps: Option<u64>,
+    expression: Text<'a>,
 }
 
 #[derive(Default, Serialize)]
@@ -144,15 +156,18 @@ struct LemmaRow<'a> {
     instances: u64,
     failure: Text<'a>,
     batch: Text<'a>,
+    translator: Text<'a>,
 }
 
 #[derive(Default, Serialize)]
 struct CostRow<'a> {
     program: Text<'a>,
     rule: &'a str,
-    witnesses: u64,
+    witnesses: Option<u64>,
     tl_steps: u64,
     batch: Text<'a>,
+    translator: Text<'a>,
+    function: Text<'a>,
 }
 
 /// The columns that a rejected program lacks, but for its output.
@@ -173,6 +188,8 @@ fn measures(report: &Report) -> SummaryRow<'_> {
         aplas_from: report.aplas_from.map(|index| index.0),
         fg_transitions: Some(report.fg.transitions.0),
         tl_transitions: Some(report.tl.transitions.0),
+        fg_words: report.fg.words,
+        tl_words: report.tl.words,
         witnesses: Some(report.witnesses),
         witnesses_written: Some(written),
         witnesses_cut: Some(written < report.witnesses),
@@ -209,33 +226,62 @@ fn summary(record: &Record, row: &Row) -> Vec<u8> {
         as_expected: record.as_expected,
         note: Text(&row.note),
         batch: Text::or_empty(&record.batch),
+        family: Text(&row.family),
+        n: row.n,
+        translator: Text(&row.translator),
+        source_size: record.facts.source_size,
+        target_size: record.facts.target_size,
         ..record.report.as_ref().map(measures).unwrap_or_default()
     };
     csv([summary], false)
 }
 
+/// The TL steps of each listed witness without those of its premises. Where the list is cut, the last one and
+/// those above it may have premises that are not listed, and have none.
+fn own_steps(report: &Report) -> Vec<Option<u64>> {
+    let tree = &report.witness_tree;
+    let mut own: Vec<_> = tree.iter().map(|witness| Some(witness.tl_steps.0)).collect();
+    for witness in tree {
+        if let Some(Some(parent)) = witness.parent.and_then(|parent| own.get_mut(parent as usize)) {
+            *parent = parent.saturating_sub(witness.tl_steps.0);
+        }
+    }
+    let mut open = tree.len().checked_sub(1).filter(|_| (tree.len() as u64) < report.witnesses);
+    while let Some(at) = open {
+        own[at] = None;
+        open = tree[at].parent.map(|parent| parent as usize).filter(|&parent| parent < at);
+    }
+    own
+}
+
 /// A record's rows of each table of [`per_program`].
-pub fn rows(record: &Record, row: &Row) -> [Vec<u8>; 4] {
+pub(crate) fn rows(record: &Record, row: &Row) -> [Vec<u8>; 4] {
     let summary = summary(record, row);
     let Some(report) = &record.report else { return [summary, Vec::new(), Vec::new(), Vec::new()] };
     let (program, batch) = (Text(&record.program), Text::or_empty(&record.batch));
-    let witnesses = report.witness_tree.iter().map(|witness| WitnessRow {
-        program,
-        id: witness.id,
-        parent: witness.parent,
-        rule: Text(&witness.rule),
-        line: witness.line,
-        column: witness.column,
-        r#type: Text(&witness.ty),
-        k: witness.k.0,
-        k_prime: witness.k_prime.0,
-        residual: witness.residual.0,
-        tl_steps: witness.tl_steps.0,
-        outcome: witness.outcome.name(),
-        status: witness.status.name(),
-        slack: witness.slack,
-        batch,
-    });
+    let translator = Text(&row.translator);
+    let witnesses =
+        report.witness_tree.iter().zip(own_steps(report)).map(|(witness, own_tl_steps)| WitnessRow {
+            program,
+            id: witness.id,
+            parent: witness.parent,
+            rule: Text(&witness.rule),
+            line: witness.line,
+            column: witness.column,
+            r#type: Text(&witness.ty),
+            k: witness.k.0,
+            k_prime: witness.k_prime.0,
+            residual: witness.residual.0,
+            tl_steps: witness.tl_steps.0,
+            outcome: witness.outcome.name(),
+            status: witness.status.name(),
+            slack: witness.slack,
+            batch,
+            translator,
+            cost_rule: Text::or_empty(&witness.cost_rule),
+            own_tl_steps,
+            expression: Text(&witness.source),
+        });
     let lemmas = report.lemmas.iter().map(|lemma| LemmaRow {
         program,
         lemma: lemma.id.id(),
@@ -243,10 +289,21 @@ pub fn rows(record: &Record, row: &Row) -> [Vec<u8>; 4] {
         instances: lemma.instances,
         failure: Text::or_empty(&lemma.failure),
         batch,
+        translator,
     });
-    let cost = cost(report).into_iter();
-    let cost =
-        cost.map(|(rule, witnesses, steps)| CostRow { program, rule, witnesses, tl_steps: steps.0, batch });
+    let td_rules =
+        cost(report).into_iter().map(|(rule, witnesses, steps)| (rule, Some(witnesses), steps, ""));
+    let tl_rules =
+        record.facts.functions.iter().map(|it| (it.rule.name(), None, it.tl_steps, &it.function[..]));
+    let cost = td_rules.chain(tl_rules).map(|(rule, witnesses, Steps(tl_steps), function)| CostRow {
+        program,
+        rule,
+        witnesses,
+        tl_steps,
+        batch,
+        translator,
+        function: Text(function),
+    });
     [summary, csv(witnesses, false), csv(lemmas, false), csv(cost, false)]
 }
 
@@ -281,12 +338,15 @@ struct StatisticsRow<'a> {
     slope: Option<Figure>,
     exponent: Option<Figure>,
     unproved: usize,
+    refuted: usize,
+    translator: Text<'a>,
+    scheme: &'a str,
 }
 
-pub fn statistics(groups: &[Group]) -> Vec<u8> {
+pub(crate) fn statistics(groups: &[Group]) -> Vec<u8> {
     table(groups.iter().map(|group| StatisticsRow {
         by: group.by,
-        group: Text(&group.name),
+        group: Text(group.name),
         programs: group.programs,
         with_ratio: group.with_ratio,
         zero_step: group.zero_step,
@@ -301,6 +361,9 @@ pub fn statistics(groups: &[Group]) -> Vec<u8> {
         slope: group.spread.map(|spread| Figure(spread.slope)),
         exponent: group.spread.and_then(|spread| spread.exponent).map(Figure),
         unproved: group.unproved,
+        refuted: group.refuted,
+        translator: Text(group.translator),
+        scheme: group.scheme,
     }))
 }
 
@@ -311,22 +374,102 @@ struct ComparisonRow<'a> {
     other: Text<'a>,
     base_tl_steps: u64,
     other_tl_steps: u64,
-    ratio: Figure,
+    ratio: Option<Figure>,
     proved: bool,
+    transitions_ratio: Option<Figure>,
+    words_ratio: Option<Figure>,
+    size_ratio: Option<Figure>,
+    family: Text<'a>,
+    n: Option<u64>,
+    base_scheme: &'a str,
+    other_scheme: &'a str,
 }
 
-pub fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
+pub(crate) fn comparisons(comparisons: &[Comparison]) -> Vec<u8> {
     table(comparisons.iter().flat_map(|comparison| {
-        comparison.pairs.iter().map(|&Pair { program, base, other, is_proved }| ComparisonRow {
-            program: Text(program),
-            base: Text(comparison.base),
-            other: Text(comparison.other),
-            base_tl_steps: base,
-            other_tl_steps: other,
-            ratio: Figure(other as f64 / base as f64),
-            proved: is_proved,
+        comparison.pairs.iter().map(|&pair| {
+            let (base_tl_steps, other_tl_steps) = pair.costs(Measure::Steps).unwrap_or_default();
+            let [ratio, transitions_ratio, words_ratio, size_ratio] =
+                Measure::ALL.map(|measure| pair.ratio(measure).map(Figure));
+            ComparisonRow {
+                program: Text(&pair.other.program),
+                base: Text(&pair.base.translator),
+                other: Text(&pair.other.translator),
+                base_tl_steps,
+                other_tl_steps,
+                ratio,
+                proved: pair.is_proved(),
+                transitions_ratio,
+                words_ratio,
+                size_ratio,
+                family: Text(&pair.base.family),
+                n: pair.base.n,
+                base_scheme: comparison.schemes[0],
+                other_scheme: comparison.schemes[1],
+            }
         })
     }))
+}
+
+#[derive(Default, Serialize)]
+struct MeansRow<'a> {
+    base: Text<'a>,
+    other: Text<'a>,
+    base_scheme: &'a str,
+    other_scheme: &'a str,
+    family: Text<'a>,
+    measure: &'a str,
+    programs: usize,
+    geometric_mean: Option<Figure>,
+}
+
+pub(crate) fn means(comparisons: &[Comparison]) -> Vec<u8> {
+    let mut rows = Vec::new();
+    for comparison in comparisons {
+        for means in comparison.means() {
+            rows.extend(Measure::ALL.map(|measure| MeansRow {
+                base: Text(&comparison.pairs[0].base.translator),
+                other: Text(&comparison.pairs[0].other.translator),
+                base_scheme: comparison.schemes[0],
+                other_scheme: comparison.schemes[1],
+                family: Text(means.family.unwrap_or_default()),
+                measure: measure.name(),
+                programs: means.counts[measure as usize],
+                geometric_mean: means.ratios[measure as usize].map(Figure),
+            }));
+        }
+    }
+    table(rows)
+}
+
+#[derive(Default, Serialize)]
+struct GrowthRow<'a> {
+    family: Text<'a>,
+    translator: Text<'a>,
+    scheme: &'a str,
+    measure: &'a str,
+    programs: usize,
+    source_growth: &'a str,
+    target_growth: &'a str,
+}
+
+pub(crate) fn growth(families: &[(&str, Vec<Sized>)]) -> Vec<u8> {
+    let mut rows = Vec::new();
+    for (family, sized) in families.iter().flat_map(|(family, all)| all.iter().map(move |it| (family, it))) {
+        rows.extend(Measure::ALL.map(|measure| {
+            let [source, target] = sized.series(measure);
+            GrowthRow {
+                family: Text(family),
+                translator: Text(sized.part.translator),
+                scheme: sized.part.scheme,
+                measure: measure.name(),
+                programs: target.points.len(),
+                source_growth: Growth::name(source.growth),
+                target_growth: Growth::name(target.growth),
+            }
+        }));
+    }
+    table(rows)
 }
 
 #[derive(Default, Serialize)]
@@ -341,10 +484,14 @@ struct ProgramRow<'a> {
     target_size: Option<u64>,
     source_steps: Option<u64>,
     target_steps: Option<u64>,
+    target_transitions: Option<u64>,
+    target_words: Option<u64>,
+    family: Text<'a>,
+    n: Option<u64>,
 }
 
 /// A row for each program and translator.
-pub fn compared(compared: &Compared) -> Vec<u8> {
+pub(crate) fn compared(compared: &Compared) -> Vec<u8> {
     table(compared.rows.iter().flat_map(|row| {
         compared.scores.iter().zip(&row.cells).map(move |(score, cell)| ProgramRow {
             program: Text(&row.program),
@@ -357,6 +504,10 @@ pub fn compared(compared: &Compared) -> Vec<u8> {
             target_size: cell.target_size,
             source_steps: cell.source_size.and(Some(row.steps)),
             target_steps: cell.target_steps,
+            target_transitions: cell.target_transitions,
+            target_words: cell.target_words,
+            family: Text(row.family.as_deref().unwrap_or(crate::row::folder(&row.program))),
+            n: row.n,
         })
     }))
 }
@@ -371,7 +522,7 @@ struct FindingRow<'a> {
     file: String,
 }
 
-pub fn findings(compared: &Compared) -> Vec<u8> {
+pub(crate) fn findings(compared: &Compared) -> Vec<u8> {
     table(compared.scores.iter().flat_map(|score| {
         score.findings.iter().map(|finding| FindingRow {
             translator: Text(&score.profile.name),

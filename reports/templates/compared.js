@@ -8,5 +8,5 @@
     cells: { program, translator, result, "source tokens": source, "target tokens": target, "target steps": steps, note },
     links: { program: finding },
   }));
-  programTable.show(rows, ["program", "translator", "result", ...NUMBERS, "note"], NUMBERS);
+  programTable.show(rows, () => ["program", "translator", "result", ...NUMBERS, "note"]);
 })();

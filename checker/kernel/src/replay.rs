@@ -53,6 +53,9 @@ pub struct Replay<'a, L> {
     pub state: State,
     /// The state before each of the first `wanted_samples` steps.
     pub samples: Vec<State>,
+    /// The words built so far, if [`Replay::counting_words`] made it.
+    pub words: u64,
+    words_of_nodes: Vec<u32>,
     pub(super) forecast: Option<Forecast>,
     /// The step that must enter an instance of the pattern, until it has.
     pub(super) due: Option<(Steps, Entry)>,
@@ -71,6 +74,8 @@ impl<'a, L: Semantics> Replay<'a, L> {
             program,
             state: State::default(),
             samples: Vec::new(),
+            words: 0,
+            words_of_nodes: Vec::new(),
             forecast: None,
             due: None,
             cursor: Cursor::new(tape),
@@ -79,6 +84,11 @@ impl<'a, L: Semantics> Replay<'a, L> {
             wanted_samples: 0,
             stopped: None,
         }
+    }
+
+    /// As [`Replay::new`], and it counts words. No verdict depends on them.
+    pub fn counting_words(program: &'a L, tape: &'a mut dyn Tape) -> Self {
+        Replay { words_of_nodes: program.words(), ..Replay::new(program, tape) }
     }
 
     /// Starts on the tape's next run, and keeps its first `samples` states.
@@ -93,6 +103,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
         self.fuel =
             certificate.map_or(request.budget.fuel, |divergence| divergence.end().min(request.budget.fuel));
         self.samples.clear();
+        self.words = 0;
         (self.horizon, self.wanted_samples, self.stopped) = (Steps(0), samples, None);
         Ok(self.forecast.as_ref())
     }
@@ -287,6 +298,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
     #[inline(always)]
     pub(super) fn built(&mut self, node: NodeId, value: Value) -> Result<Value, Stop> {
         self.expect(Kind::Build, node, Some(value))?;
+        self.words += self.words_of_nodes.get(node.index()).map_or(0, |&words| u64::from(words));
         self.defined(value)
     }
 

@@ -7,6 +7,7 @@ use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::prim::Prim;
 use featherstep_languages::values::state::Halt;
+use featherstep_languages::values::words;
 
 use super::replay::{Reduct, Replay, Semantics, Stop};
 
@@ -70,6 +71,7 @@ impl Replay<'_, Program> {
         let parts = [self.state.heap.parts(data), &[argument]].concat();
         self.consume_operands(2);
         self.state.kont.operands.extend(&parts);
+        self.words += u64::from(words::of_data(self.state.heap.tag(data), parts.len()));
         self.build(node, self.state.heap.tag(data), parts.len())
     }
 

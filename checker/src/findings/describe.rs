@@ -97,6 +97,9 @@ impl<'a> Describer<'a> {
             id: id as u64,
             parent,
             rule: judgement.map_or("td-prog", rule).into(),
+            cost_rule: judgement.map(|j| {
+                GenericRule::of(self.source, j.rule, j.source).map_or(j.rule.name(), GenericRule::name).into()
+            }),
             line,
             column,
             ty: if is_hidden { "(generated)".into() } else { self.type_in_run(node, ty, types.get(id)) },

@@ -92,6 +92,9 @@ pub struct MachineReport {
     pub steps: Steps,
     /// Moves of the machine, steps included.
     pub transitions: Transitions,
+    /// What the run has built. Only the kernel counts it, and earlier releases did not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub words: Option<u64>,
     /// The start of the result.
     pub value: Option<String>,
     /// Only for a divergence.
@@ -119,6 +122,7 @@ impl MachineReport {
             outcome,
             steps: state.steps,
             transitions: state.transitions,
+            words: None,
             value,
             certificate,
             out_of_memory: is_abandoned && !state.is_overdrawn(),
@@ -131,7 +135,9 @@ impl MachineReport {
         let program = replay.program;
         let certificate =
             ending.certificate.as_deref().map(|(found, reached)| describe(program, found, reached));
-        MachineReport::new(program, &replay.state, ending.outcome, ending.halt == Halt::Memory, certificate)
+        let is_abandoned = ending.halt == Halt::Memory;
+        let report = MachineReport::new(program, &replay.state, ending.outcome, is_abandoned, certificate);
+        MachineReport { words: Some(replay.words), ..report }
     }
 
     /// The result in a few words.
@@ -159,6 +165,9 @@ pub struct Witness {
     pub parent: Option<u64>,
     /// Its td-rule.
     pub rule: String,
+    /// The rule that its own steps are counted under. A foreign target has none, nor have earlier releases.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cost_rule: Option<String>,
     /// The line of its expression, from 1.
     pub line: u32,
     /// The column, from 1.

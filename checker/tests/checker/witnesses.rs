@@ -101,8 +101,8 @@ fn a_panic_or_a_loop_is_the_fate_of_every_pending_witness() {
 }
 
 fn workload(name: &str, n: usize) -> String {
-    file(&format!("workloads/{name}.fg"))
-        .replace("SIZE", &format!("{}Zero{{}}{}", "Succ{".repeat(n), "}".repeat(n)))
+    file(&format!("corpus/families/{name}.fg.j2"))
+        .replace("{{ unary(n) }}", &format!("{}Zero{{}}{}", "Succ{".repeat(n), "}".repeat(n)))
 }
 
 #[test]

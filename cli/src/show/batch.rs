@@ -4,8 +4,9 @@ use std::path::Path;
 
 use featherstep_checker::{ProofStatus, Verdict};
 use featherstep_languages::reading::text::printable;
+use featherstep_reports::parts::{Part, by_translator};
 use featherstep_reports::statistics::Group;
-use featherstep_reports::{Comparison, Written, counted, grouped, tallied};
+use featherstep_reports::{Comparison, Measure, Row, Written, counted, grouped, tallied};
 
 use super::columns;
 
@@ -13,9 +14,10 @@ fn unproved(count: usize) -> String {
     if count == 0 { String::new() } else { format!(", {} of them unproved", grouped(count as u64)) }
 }
 
-pub fn batch(written: &Written, out: &Path) -> String {
-    const LISTED: usize = 20;
-    let rows = &written.rows;
+const LISTED: usize = 20;
+
+/// The verdicts and proofs of one translator.
+fn verdicts(rows: &[Row]) -> String {
     let unexpected: Vec<_> = rows.iter().filter(|row| row.surprise.is_some()).collect();
     let listed: Vec<_> = unexpected
         .iter()
@@ -34,11 +36,46 @@ pub fn batch(written: &Written, out: &Path) -> String {
     if unexpected.len() > LISTED {
         text += &format!("  and {} more in summary.csv\n", unexpected.len() - LISTED);
     }
-    let with = |status| written.runs().filter(|run| run.proof == Some(status)).count() as u64;
+    let runs = || rows.iter().filter_map(|row| row.run.as_ref());
+    let with = |status| runs().filter(|run| run.proof == Some(status)).count() as u64;
     let (proved, open) = (with(ProofStatus::Proved), with(ProofStatus::Open));
     if proved + open > 0 {
         text += &format!("{} proved, {} open\n", grouped(proved), grouped(open));
     }
+    text
+}
+
+/// Each translator's geometric means against the baseline.
+pub(super) fn comparisons(rows: &[Row]) -> String {
+    let mut text = String::new();
+    for comparison in Comparison::all(rows) {
+        let (means, other, base) =
+            (comparison.overall(), printable(&comparison.other), printable(&comparison.base));
+        let Some(steps) = means.ratios[Measure::Steps as usize] else { continue };
+        let programs =
+            counted(means.counts[Measure::Steps as usize] as u64, "program") + &unproved(means.unproved);
+        text += &format!(
+            "{other} takes {steps:.3} times the TL steps of {base} (geometric mean over {programs})\n"
+        );
+        let others = Measure::ALL.into_iter().zip(means.ratios).skip(1);
+        let others: Vec<_> =
+            others.filter_map(|(it, mean)| Some(format!("{} {:.3}", it.name(), mean?))).collect();
+        if !others.is_empty() {
+            text += &format!("  {}\n", others.join(", "));
+        }
+    }
+    text
+}
+
+pub(crate) fn batch(written: &Written, out: &Path) -> String {
+    let (rows, mut text) = (&written.rows, String::new());
+    for own in by_translator(rows) {
+        if own.len() < rows.len() {
+            text += &format!("{}: ", printable(&own[0].translator));
+        }
+        text += &verdicts(own);
+    }
+    text.extend(written.skips().iter().map(|sentence| printable(sentence) + "\n"));
     let (certified, uncertified) =
         (written.runs().filter(|run| run.is_certified).count(), written.uncertified());
     if certified > 0 || !uncertified.is_empty() {
@@ -47,13 +84,14 @@ pub fn batch(written: &Written, out: &Path) -> String {
             text += &format!("  {} not certified: {}\n", grouped(count as u64), printable(why));
         }
     }
-    let schemes = written.schemes();
-    let whole = schemes.is_empty().then(|| Group::of("all", "all", rows));
-    for all in whole.iter().chain(&schemes) {
+    let parts = Part::all(rows);
+    for part in &parts {
+        let all = Group::whole(part, &parts, Measure::Steps);
         let Some(spread) = all.spread else { continue };
-        let by = if whole.is_some() { String::new() } else { format!(" by {}", all.name) };
+        let by = if parts.len() == 1 { String::new() } else { format!(", {}", printable(&part.name)) };
+        let refuted = if all.refuted == 0 { String::new() } else { format!("{} refuted, ", all.refuted) };
         text += &format!(
-            "TL steps per FG step{by}: {:.2} to {:.2}, median {:.2}, over {}{} ({} with zero steps and {} unfinished left out)\n",
+            "TL steps per FG step{by}: {:.2} to {:.2}, median {:.2}, over {}{} ({refuted}{} with zero steps and {} unfinished left out)\n",
             spread.minimum,
             spread.maximum,
             spread.median,
@@ -63,21 +101,7 @@ pub fn batch(written: &Written, out: &Path) -> String {
             all.unfinished
         );
     }
-    for comparison in Comparison::all(rows) {
-        let (other, base, programs) = (
-            printable(comparison.other),
-            printable(comparison.base),
-            counted(comparison.pairs.len() as u64, "program") + &unproved(comparison.unproved()),
-        );
-        text += &comparison
-            .mean()
-            .map(|mean| {
-                format!(
-                    "{other} takes {mean:.3} times the TL steps of {base} (geometric mean over {programs})\n"
-                )
-            })
-            .unwrap_or_default();
-    }
+    text += &comparisons(rows);
     if written.cut > 0 {
         text += &format!(
             "witnesses.csv is cut for {}; batch --witnesses all lists every witness\n",

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use featherstep_corpus::compare::{Compared, Coverage, Verdict};
 use featherstep_languages::reading::text::{cut, printable};
-use featherstep_reports::{counted, grouped};
+use featherstep_reports::{compared_rows, counted, grouped};
 
 use super::{columns, incomplete};
 use crate::terminal::lines;
@@ -72,6 +72,7 @@ pub(crate) fn compared(compared: &Compared, out: &Path, whole: bool) -> String {
     );
     text += &(columns(&table, &[1, 2, 3, 4, 5, 6])
         + &notes
+        + &super::batch::comparisons(&compared_rows(compared))
         + &incomplete(&compared.missing, &compared.unfinished));
     if whole {
         text + &format!("report: {}\n", lines(&out.join("index.html").display().to_string()))

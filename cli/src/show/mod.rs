@@ -35,7 +35,7 @@ mod program;
 mod proof;
 mod search;
 
-pub use batch::batch;
+pub(crate) use batch::batch;
 pub(crate) use compared::{compared, coverage};
 pub use program::{check, run};
 pub(crate) use proof::prove;

@@ -4,6 +4,7 @@ mod comparisons;
 mod compressed;
 #[cfg(unix)]
 mod coq;
+mod experiments;
 mod files;
 mod many;
 mod one;

@@ -3,20 +3,21 @@
 use std::path::Path;
 use std::time::Duration;
 
+use featherstep_checker::{MachineReport, measure};
 use featherstep_languages::reading::text;
 use featherstep_languages::{Budget, Error, Language, Outcome, Steps, fg, tl};
 use featherstep_machines::describing::errors::render;
 use featherstep_machines::describing::output::{output, output_of_translation};
+use featherstep_machines::describing::typed::typed_json;
 use featherstep_machines::run;
 
 use super::profile::pattern;
 use super::subject::{Given, Subject, endless, quoted, result};
 use super::{Profile, Verdict, kinds};
 use crate::process::{End, Ran};
-use crate::shrink::words;
 use crate::staging::Staging;
 use crate::translator::Answer;
-use crate::{Command, Translator, at_path};
+use crate::{Command, Translator, at_path, sizes};
 
 /// The bytes of a target, at most, and those that a run may print beyond what it should.
 const TARGET_BYTES: usize = 64 << 20;
@@ -33,6 +34,9 @@ pub(super) struct Attempt {
     pub target: Option<String>,
     /// Only if featherstep ran it.
     pub steps: Option<u64>,
+    /// The kernel's count of that run, if it was asked for.
+    pub measured: Option<MachineReport>,
+    is_tl: bool,
     /// The commands, and what they printed.
     pub printed: String,
     pub is_observed: bool,
@@ -46,6 +50,8 @@ pub(super) struct Judge<'a> {
     pub profile: &'a Profile,
     pub time: Duration,
     pub memory: usize,
+    /// Whether a run here is counted in every measure.
+    pub measures: bool,
 }
 
 /// How a target's run ended.
@@ -57,16 +63,22 @@ enum Ending {
     Failed(Verdict, String),
 }
 
-/// The tokens of a text, in any language.
-pub(super) fn size(text: &str) -> u64 {
-    words::split(text).into_iter().filter(|&word| word != "\n").count() as u64
+impl Attempt {
+    /// The tokens of its target.
+    pub(super) fn size(&self) -> Option<u64> {
+        self.target.as_deref().map(if self.is_tl { sizes::of_tl } else { sizes::of_text })
+    }
 }
 
 impl Judge<'_> {
     /// The failure, if there is one, and the attempt without the observer, which has the size and the steps.
     /// A failure is put down to the observer only if the program does not fail without it.
     pub fn judge(&self, subject: &Subject) -> Result<(Option<Attempt>, Attempt), Error> {
-        let observed = subject.observed.as_ref().map(|given| self.attempt(given, true)).transpose()?;
+        let observed = subject
+            .observed
+            .as_ref()
+            .map(|given| Judge { measures: false, ..*self }.attempt(given, true))
+            .transpose()?;
         let is_in_doubt = observed.as_ref().is_none_or(|observed| observed.failure.is_some());
         let plain = self.attempt(&subject.plain, is_in_doubt || self.profile.keys.run.is_none())?;
         let observed = observed.filter(|observed| observed.failure.is_some() && plain.failure.is_none()).map(
@@ -170,7 +182,14 @@ impl Judge<'_> {
         };
         let target = match (self.profile.translator(self.time), folder) {
             (Some(Translator::Command(command)), Some(folder)) => {
-                let asked = command.ask(&given.text, Some(folder), TARGET_BYTES);
+                let mut source = given.text.clone();
+                if command.wants_json {
+                    match fg::Program::parse(&source).and_then(|source| typed_json(&source)) {
+                        Ok(json) => source = json,
+                        Err(error) => return Ok(Err((Verdict::Skipped, error.to_string()))),
+                    }
+                }
+                let asked = command.ask(&source, Some(folder), TARGET_BYTES);
                 let (answer, mut ran) = asked.map_err(|cause| self.cannot_run(&command, cause))?;
                 self.note(&command, folder, &mut ran, attempt);
                 match answer {
@@ -246,7 +265,9 @@ impl Judge<'_> {
         let as_fg = || {
             let program = fg::Program::parse(target)?;
             let run = run(&program, &program.entry(), budget);
-            Ok((program.echoes.then(|| output(&program, &run.state)), result(&program, &run), run))
+            let measured = self.measures.then(|| measure(&program, budget)).transpose()?;
+            let echo = program.echoes.then(|| output(&program, &run.state));
+            Ok((echo, result(&program, &run), run, measured, false))
         };
         let as_tl = || {
             let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme)?;
@@ -256,6 +277,8 @@ impl Judge<'_> {
                 source.echoes.then(|| output_of_translation(&source, &run.state)),
                 result(&program, &run),
                 run,
+                self.measures.then(|| measure(&program, budget)).transpose()?,
+                true,
             ))
         };
         let ran: Result<_, Error> = match name.ends_with(".tl") {
@@ -263,7 +286,7 @@ impl Judge<'_> {
             false if self.profile.keys.target.is_some() => as_fg(),
             false => as_fg().or_else(|error| as_tl().map_err(|_| error)),
         };
-        let (echo, value, run) = match ran {
+        let (echo, value, run, measured, is_tl) = match ran {
             Ok(ran) => ran,
             Err(error) => {
                 attempt.said = error.to_string();
@@ -275,6 +298,8 @@ impl Judge<'_> {
             }
         };
         attempt.steps = Some(run.steps.0);
+        attempt.measured = measured.map(|(report, _)| report);
+        attempt.is_tl = is_tl;
         attempt.said = if run.outcome == Outcome::Value { value } else { String::new() };
         attempt.printed +=
             &format!("featherstep runs {name}: {} after {} steps\n", run.outcome.name(), run.steps);

@@ -86,14 +86,18 @@ impl Comparison {
 
     /// Of the programs that [`batch::inputs`] finds.
     pub fn of_files(profiles: Vec<Profile>, paths: &[PathBuf]) -> Result<Self, Error> {
-        let files: Vec<_> =
-            batch::inputs(paths)?.into_iter().map(|input| (input.name.clone(), input.text())).collect();
+        Ok(Comparison::of_inputs(profiles, &batch::inputs(paths)?))
+    }
+
+    /// Of these programs.
+    pub fn of_inputs(profiles: Vec<Profile>, inputs: &[batch::Input]) -> Self {
+        let files: Vec<_> = inputs.iter().map(|input| (input.name.clone(), input.text())).collect();
         let digests: String = files
             .iter()
             .map(|(name, text)| text::digest(&format!("{name}\n{}", text.as_deref().unwrap_or_default())))
             .collect();
         let job = Comparison::generated(profiles, 0, files.len() as u64, false).job;
-        Ok(Comparison { job: Job { programs: Programs::Files(text::digest(&digests)), ..job }, files })
+        Comparison { job: Job { programs: Programs::Files(text::digest(&digests)), ..job }, files }
     }
 
     /// The source's fuel, the memory of a run here, and the time of each command.
@@ -152,7 +156,7 @@ impl Comparison {
                 .filter(|text| fg::features(text).is_ok_and(|all| all.is_disjoint(&profile.keys.without)))?;
             let text = match Subject::new(&text, profile, self.job.budget()).ok()? {
                 Ok(subject) => subject.observed.unwrap_or(subject.plain).text,
-                Err(_) => fg::respell(&text, profile.keys.spelling).ok()?,
+                Err(_) => fg::respell(&text, profile.keys.spelling()).ok()?,
             };
             count += 1;
             coverage.add(case.as_deref());

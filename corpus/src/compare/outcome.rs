@@ -64,12 +64,24 @@ pub struct Cell {
     pub target_size: Option<u64>,
     /// Only if featherstep ran the target.
     pub target_steps: Option<u64>,
+    /// Likewise. Logs of earlier releases have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target_transitions: Option<u64>,
+    /// Likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target_words: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Row {
     pub number: u64,
     pub program: String,
+    /// Its family, if that is not its folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
+    /// Its size in the family.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub n: Option<u64>,
     /// The hard case of a generated generic program: `operation/kind/way`.
     pub case: Option<String>,
     pub steps: u64,

@@ -10,15 +10,26 @@ use featherstep_languages::reading::text;
 use regex_lite::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
-use crate::{Command, Fault, Translator, at_path};
+use crate::{Command, Entrant, Fault, Translator, at_path};
 
 static BUNDLED: include_dir::Dir = include_dir::include_dir!("$CARGO_MANIFEST_DIR/profiles");
+
+/// What a translator reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Form {
+    Go,
+    SulzmannWehr,
+    Fgg,
+    FggBrackets,
+    Json,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Keys {
     pub name: Option<String>,
-    pub spelling: Spelling,
+    spelling: Form,
     #[serde(default)]
     pub without: BTreeSet<Feature>,
     pub translate: Option<String>,
@@ -31,6 +42,18 @@ pub(super) struct Keys {
     /// One of featherstep's own translations, and a fault to plant in it.
     pub scheme: Option<Scheme>,
     pub fault: Option<String>,
+}
+
+impl Keys {
+    /// The spelling of its programs, or of those that its JSON is made from.
+    pub(super) fn spelling(&self) -> Spelling {
+        match self.spelling {
+            Form::Go | Form::Json => Spelling::Go,
+            Form::SulzmannWehr => Spelling::SulzmannWehr,
+            Form::Fgg => Spelling::Fgg,
+            Form::FggBrackets => Spelling::FggBrackets,
+        }
+    }
 }
 
 /// A translator, and what it claims to support.
@@ -47,6 +70,28 @@ pub(super) fn pattern(text: &str) -> Result<Regex, regex_lite::Error> {
 }
 
 impl Profile {
+    pub(crate) fn is_bundled(name: &str) -> bool {
+        BUNDLED.contains(format!("{name}.toml"))
+    }
+
+    /// It as a translator of a batch, which needs targets in TL.
+    pub fn entrant(&self, time: Duration) -> Result<Entrant, Error> {
+        let Keys { run, target, scheme, without, .. } = &self.keys;
+        let writes_tl = run.is_none() && target.as_ref().is_none_or(|name| name.ends_with(".tl"));
+        let Some(translator) = self.translator(time).filter(|_| writes_tl) else {
+            let why = "a batch checks targets in TL, and this profile gives none; `compare` takes any";
+            return Err(at_path(Path::new(&self.origin), why));
+        };
+        self.find_programs()?;
+        let mut entrant =
+            Entrant { name: self.name.clone(), translator, scheme: *scheme, without: without.clone() };
+        // As in any batch, what cannot be monomorphised goes by dictionaries, and is reported apart.
+        if self.origin == "paper" {
+            (entrant.scheme, entrant.without) = (None, BTreeSet::new());
+        }
+        Ok(entrant)
+    }
+
     /// A bundled profile by its name, or the one in a file.
     pub fn load(name: &str) -> Result<Profile, Error> {
         let path = Path::new(name);
@@ -86,6 +131,13 @@ impl Profile {
     /// Checks the keys. Commands run in folders of their own, so the files that they name get whole paths.
     fn settle(&mut self, folder: Option<&Path>) -> Result<(), String> {
         let own = [self.source_name(), self.target_name()];
+        if self.keys.spelling == Form::Json {
+            if self.keys.translate.is_none() {
+                return Err("the spelling `json` needs a command to `translate` it".into());
+            }
+            // The program is monomorphised first.
+            self.keys.without.insert(Feature::PolymorphicRecursion);
+        }
         let Keys { translate, run, panic, bad_target, scheme, fault, .. } = &mut self.keys;
         if Path::new(&own[1]).file_name().is_none_or(|name| *name != *own[1]) {
             return Err("`target` is a file name, with no folder".into());
@@ -163,15 +215,17 @@ impl Profile {
     /// One of its command lines.
     pub(super) fn command(&self, line: &str, time: Duration) -> Command {
         let files = Some([self.source_name(), self.target_name()]);
-        Command { line: line.into(), time, spelling: Some(self.keys.spelling), files }
+        let wants_json = self.keys.spelling == Form::Json;
+        let spelling = (!wants_json).then(|| self.keys.spelling());
+        Command { line: line.into(), time, spelling, wants_json, files }
     }
 
     pub(super) fn extension(&self) -> &'static str {
-        if self.keys.spelling == Spelling::Go { "go" } else { "fgg" }
+        if self.keys.spelling() == Spelling::Go { "go" } else { "fgg" }
     }
 
     pub(super) fn source_name(&self) -> String {
-        format!("main.{}", self.extension())
+        format!("main.{}", if self.keys.spelling == Form::Json { "json" } else { self.extension() })
     }
 
     pub(super) fn target_name(&self) -> String {

@@ -135,7 +135,7 @@ impl Given {
 impl Subject {
     /// An error means that the program is not well typed.
     pub fn new(text: &str, profile: &Profile, budget: Budget) -> Result<Result<Subject, Passed>, Error> {
-        let (spelling, without) = (profile.keys.spelling, &profile.keys.without);
+        let (spelling, without) = (profile.keys.spelling(), &profile.keys.without);
         let features = fg::features(text)?;
         if let Some(feature) = features.intersection(without).next() {
             return Ok(Err((

@@ -8,11 +8,12 @@ use featherstep_languages::{Budget, Error, fg};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::judge::{Attempt, Judge, size};
+use super::judge::{Attempt, Judge};
 use super::subject::Subject;
 use super::{Cell, Finding, Job, Program, Row, Verdict};
 use crate::campaign::Campaign;
 use crate::shrink::shrink;
+use crate::{families, sizes};
 
 /// The kinds of one translator that are shrunk. If there are more, its messages are all unlike.
 const SHRUNK: usize = 40;
@@ -35,6 +36,7 @@ impl Job {
             profile: &self.profiles[translator],
             time: Duration::from_secs(self.seconds.into()),
             memory: self.budget().memory,
+            measures: false,
         }
     }
 
@@ -144,9 +146,10 @@ impl Campaign for Job {
         let file = recipe.clone().map(|(name, text)| (name, text, None));
         let (program, text, case): Program =
             file.or_else(|| self.generated(number)).ok_or_else(|| Error::whole("a program is missing"))?;
-        let row = Row { number, program, case, steps: 0, error: None, cells: Vec::new() };
+        let (family, n) = families::place(&program, text.as_deref().unwrap_or_default());
+        let row = Row { number, program, family, n, case, steps: 0, error: None, cells: Vec::new() };
         let mut trial = Trial { row, text: text.clone().unwrap_or_default(), failures: Vec::new() };
-        let source_size = fg::respell(&trial.text, fg::Spelling::Go).ok().map(|text| size(&text));
+        let source_size = sizes::of_source(&trial.text);
         for (translator, profile) in self.profiles.iter().enumerate() {
             let subject = match text.clone().and_then(|text| Subject::new(&text, profile, self.budget())) {
                 Ok(subject) => subject,
@@ -162,8 +165,11 @@ impl Campaign for Job {
             let cell = match subject {
                 Err((result, kind)) => Cell { result, kind, ..Cell::default() },
                 Ok(subject) => {
-                    let (observed, plain) = self.judge(translator).judge(&subject)?;
-                    let (target_size, target_steps) = (plain.target.as_deref().map(size), plain.steps);
+                    let (observed, plain) =
+                        Judge { measures: true, ..self.judge(translator) }.judge(&subject)?;
+                    let (target_size, target_steps) = (plain.size(), plain.steps);
+                    let target_transitions = plain.measured.as_ref().map(|run| run.transitions.0);
+                    let target_words = plain.measured.as_ref().and_then(|run| run.words);
                     let attempt = observed.unwrap_or(plain);
                     let (result, kind) = attempt.failure.clone().unwrap_or_default();
                     if result == Verdict::Skipped {
@@ -175,7 +181,16 @@ impl Campaign for Job {
                     if result.is_fault() {
                         trial.failures.push((translator, (subject, attempt)));
                     }
-                    Cell { result, kind, unseen, source_size, target_size, target_steps }
+                    Cell {
+                        result,
+                        kind,
+                        unseen,
+                        source_size,
+                        target_size,
+                        target_steps,
+                        target_transitions,
+                        target_words,
+                    }
                 }
             };
             trial.row.cells.push(cell);

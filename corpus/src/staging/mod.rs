@@ -103,6 +103,16 @@ impl Staging {
         self.create(&name)?.write_all(contents.as_ref()).map_err(|cause| self.failed(name, cause))
     }
 
+    /// Changes a text that has been written as `name`.
+    pub fn amend(
+        &self,
+        name: &str,
+        change: impl FnOnce(String) -> Result<String, Error>,
+    ) -> Result<(), Error> {
+        let text = std::fs::read_to_string(self.new.join(name)).map_err(|cause| self.failed(name, cause))?;
+        self.write(name, change(text)?)
+    }
+
     /// As [`Staging::write`]. A name that ends in `.sh` may be run.
     pub fn write_script(&self, name: &str, contents: &str) -> Result<(), Error> {
         self.write(name, contents)?;

@@ -9,6 +9,7 @@ use featherstep_languages::fg::{self, Spelling};
 use featherstep_languages::reading::limits::TL_FILE_BYTES;
 use featherstep_languages::reading::text;
 use featherstep_languages::{Error, tl};
+use featherstep_machines::describing::typed::typed_json;
 
 use super::{Failed, Failure};
 use crate::process::{self, End, Limits, Ran};
@@ -21,6 +22,8 @@ pub struct Command {
     pub(crate) time: Duration,
     /// How it wants its source. With none, it gets the text as it is.
     pub(crate) spelling: Option<Spelling>,
+    /// Whether it gets the typed program as JSON instead.
+    pub(crate) wants_json: bool,
     /// The names of its source and its target, if it runs in a folder of its own that holds them.
     pub(crate) files: Option<[String; 2]>,
 }
@@ -37,7 +40,7 @@ pub(crate) enum Answer {
 impl Command {
     /// One that reads FG on its standard input, and writes TL to its standard output within `time`.
     pub fn new(line: &str, time: Duration) -> Self {
-        Command { line: line.into(), time, spelling: None, files: None }
+        Command { line: line.into(), time, spelling: None, wants_json: false, files: None }
     }
 
     /// Runs it in `folder`, with the paths of its files for `{source}` and `{target}`.
@@ -81,9 +84,13 @@ impl Command {
         Ok((answer, ran))
     }
 
-    /// Its target in TL. An error means that it cannot be run at all.
-    pub(super) fn translate(&self, source: &fg::Program) -> Result<Result<tl::Program, Failed>, Error> {
+    /// Its target in TL, with the text. An error means that it cannot be run at all.
+    pub(super) fn translate(
+        &self,
+        source: &fg::Program,
+    ) -> Result<Result<(tl::Program, String), Failed>, Error> {
         let text = match self.spelling {
+            _ if self.wants_json => typed_json(source)?,
             Some(spelling) => fg::respell(&source.text, spelling)?,
             None => source.text.clone(),
         };
@@ -100,8 +107,8 @@ impl Command {
             Answer::Failed(status) => (Failure::Crash, status.to_string()),
             Answer::Target(bytes) => {
                 let text = text::read_up_to(&bytes[..], TL_FILE_BYTES);
-                match text.and_then(|text| tl::Program::parse(&text, &source.decls)) {
-                    Ok(program) => return Ok(Ok(program)),
+                match text.and_then(|text| Ok((tl::Program::parse(&text, &source.decls)?, text))) {
+                    Ok(read) => return Ok(Ok(read)),
                     Err(error) => {
                         let (line, column) = (error.line.unwrap_or(1), error.column.unwrap_or(1));
                         (Failure::Unreadable, format!("line {line}, column {column}: {error}"))

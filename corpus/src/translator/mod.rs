@@ -1,6 +1,7 @@
 //! Where targets come from.
 
 mod command;
+mod entrant;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::Fault;
 pub(crate) use command::Answer;
 pub use command::Command;
+pub use entrant::Entrant;
 
 /// What a source program is checked against.
 pub enum Target {
@@ -132,37 +134,52 @@ impl Translator {
 
     /// The target for `source`. Only a folder looks at the program's `name`, which is its path below its own.
     pub fn target(&self, source: &fg::Program, name: &Path) -> Result<Target, Error> {
-        self.attempt(source, name)?.map_err(|Failed { failure, reason, .. }| match failure {
+        self.written(source, name).map(|(target, _)| target)
+    }
+
+    /// The same, with the text that it was read from, if it was.
+    pub(crate) fn written(&self, source: &fg::Program, name: &Path) -> Result<Written, Error> {
+        self.ask(source, name)?.map_err(|Failed { failure, reason, .. }| match failure {
             _ if matches!(self, Translator::Folder(_)) => Error::whole(reason),
             failure => Error::whole(format!("{}: {reason}", failure.description())),
         })
     }
 
-    /// The same, but it tells a failure on this program from an error that any program would meet.
+    /// As [`Translator::target`], but it tells a failure on this program from an error that any would meet.
     pub(crate) fn attempt(&self, source: &fg::Program, name: &Path) -> Result<Result<Target, Failed>, Error> {
-        let foreign = match self {
-            Translator::Paper => return Target::paper(source).map(Ok),
-            Translator::Fault(fault) => Ok(fault.plant(source)?),
-            Translator::Folder(folder) => stored(folder, name, source),
-            Translator::Command(command) => command.translate(source)?,
-            Translator::Function(_, function) => function(source).map_err(|error| Failed {
-                failure: Failure::Crash,
-                reason: error.to_string(),
-                written: None,
-            }),
-        };
-        Ok(foreign.map(Target::Foreign))
+        Ok(self.ask(source, name)?.map(|(target, _)| target))
+    }
+
+    fn ask(&self, source: &fg::Program, name: &Path) -> Result<Result<Written, Failed>, Error> {
+        let read = |(program, text)| (Target::Foreign(program), Some(text));
+        Ok(match self {
+            Translator::Paper => Ok((Target::paper(source)?, None)),
+            Translator::Fault(fault) => Ok((Target::Foreign(fault.plant(source)?), None)),
+            Translator::Folder(folder) => stored(folder, name, source).map(read),
+            Translator::Command(command) => command.translate(source)?.map(read),
+            Translator::Function(_, function) => match function(source) {
+                Ok(program) => Ok((Target::Foreign(program), None)),
+                Err(error) => {
+                    Err(Failed { failure: Failure::Crash, reason: error.to_string(), written: None })
+                }
+            },
+        })
     }
 }
 
+type Written = (Target, Option<String>);
+
 /// A folder of targets may mirror the folders of its programs, or be flat.
-fn stored(folder: &Path, name: &Path, source: &fg::Program) -> Result<tl::Program, Failed> {
+pub(crate) fn path_in(folder: &Path, name: &Path) -> PathBuf {
     let below = name.with_extension("tl");
-    let mut path = folder.join(&below);
-    if !path.exists() {
-        path = folder.join(below.file_name().unwrap_or_default());
-    }
-    let target = text::read_target_file(&path).and_then(|text| tl::Program::parse(&text, &source.decls));
+    let path = folder.join(&below);
+    if path.exists() { path } else { folder.join(below.file_name().unwrap_or_default()) }
+}
+
+fn stored(folder: &Path, name: &Path, source: &fg::Program) -> Result<(tl::Program, String), Failed> {
+    let path = path_in(folder, name);
+    let target =
+        text::read_target_file(&path).and_then(|text| Ok((tl::Program::parse(&text, &source.decls)?, text)));
     target.map_err(|error| {
         let place = match (error.line, error.column) {
             (Some(line), Some(column)) => format!(":{line}:{column}"),

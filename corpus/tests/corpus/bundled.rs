@@ -14,7 +14,7 @@ fn the_corpus_holds_as_it_says_and_covers_every_rule_and_lemma() {
     let mut records: Vec<Record> = Vec::new();
     let batch = Batch {
         inputs: inputs(&[]).unwrap(),
-        translator: Translator::Paper,
+        translators: vec![Translator::Paper.into()],
         options: Options::default(),
         pages: 0,
     };
@@ -23,6 +23,7 @@ fn the_corpus_holds_as_it_says_and_covers_every_rule_and_lemma() {
         Ok(())
     };
     batch.check(|_, record, _| record, keep).unwrap();
+    records.retain(|record| record.facts.n.is_none());
     assert!(records.iter().map(|record| record.program.clone()).eq(bundled().map(|(name, _)| name)));
     for record in &records {
         assert!(

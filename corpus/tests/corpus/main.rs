@@ -1,6 +1,7 @@
 mod bundled;
 mod comparing;
 mod enumeration;
+mod families;
 mod properties;
 mod round_trips;
 mod search;

@@ -11,6 +11,7 @@ use crate::values::heap::{Heap, Tag, Value};
 use crate::values::moves::Moves;
 use crate::values::pool::{Entry, Snapshot};
 use crate::values::state::State;
+use crate::values::words;
 
 /// A program of FG or of TL.
 pub trait Language: Sized + Sync {
@@ -25,6 +26,9 @@ pub trait Language: Sized + Sync {
 
     /// Main's expression.
     fn main(&self) -> NodeId;
+
+    /// The [`words`] that each node builds. They are worked out anew on each call.
+    fn words(&self) -> Vec<u32>;
 
     /// Where a run of main starts.
     fn entry(&self) -> Entry {
@@ -88,6 +92,10 @@ pub trait Language: Sized + Sync {
 impl Language for fg::Program {
     type Op = fg::Op;
 
+    fn words(&self) -> Vec<u32> {
+        words::of_fg(self)
+    }
+
     #[inline(always)]
     fn code(&self) -> &Code<fg::Op> {
         &self.code
@@ -147,6 +155,10 @@ impl Language for fg::Program {
 
 impl Language for tl::Program {
     type Op = tl::Op;
+
+    fn words(&self) -> Vec<u32> {
+        words::of_tl(self)
+    }
 
     #[inline(always)]
     fn code(&self) -> &Code<tl::Op> {

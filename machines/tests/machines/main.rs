@@ -33,7 +33,10 @@ fn both(text: &str) -> (Outcome, u64, u64) {
 }
 
 fn sized(workload: &str, n: usize) -> String {
-    let text = std::fs::read_to_string(format!("{}/../workloads/{workload}.fg", env!("CARGO_MANIFEST_DIR")))
-        .unwrap();
-    text.replace("SIZE", &format!("{}Zero{{}}{}", "Succ{".repeat(n), "}".repeat(n)))
+    let text = std::fs::read_to_string(format!(
+        "{}/../corpus/families/{workload}.fg.j2",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .unwrap();
+    text.replace("{{ unary(n) }}", &format!("{}Zero{{}}{}", "Succ{".repeat(n), "}".repeat(n)))
 }

@@ -1,21 +1,20 @@
 //! Plots of many programs.
 
-use std::collections::HashMap;
-
-use featherstep_languages::records::derivation::{GenericRule, Rule};
-use featherstep_languages::{Error, Outcome};
+use featherstep_checker::Verdict;
+use featherstep_languages::Error;
+use featherstep_languages::records::derivation::Rule;
 use plotters::prelude::{Color, RGBColor, Rectangle};
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::*;
 use super::spots::{Spot, fitted};
-use crate::schemes::{DICTIONARIES, Part, Schemes};
+use crate::parts::Part;
+use crate::row::{by_family, rules_of};
 use crate::statistics::Group;
-use crate::{Comparison, Pair, Row, Run, counted, grouped};
+use crate::{Comparison, Measure, Pair, Row, counted, grouped};
 
-/// The marks of the scheme that does not lead.
-const OTHER_POINTS: [Mark; 5] =
-    [Mark::Square(ORANGE), Mark::Triangle(INK), Mark::Dot(PURPLE), Mark::Cross(SKY), Mark::Cross(ORANGE)];
+/// The families that have a mark of their own in one scheme, at most.
+const FAMILIES: usize = 19;
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(1.0, f64::max)
@@ -33,50 +32,50 @@ fn unproved(count: usize) -> String {
     if count == 0 { String::new() } else { format!(" Drawn but unproved: {}.", grouped(count as u64)) }
 }
 
-/// The programs of the scheme that a plot leaves out.
-fn others(schemes: &Schemes) -> (usize, String) {
-    (schemes.other.rows.len(), format!("by {}", schemes.other.scheme))
+/// The census of a group of which so many are `drawn`. The others that have a ratio have a 0 in them.
+fn census_of(all: &Group, drawn: usize, measure: Measure) -> String {
+    let zero = (all.zero_step + all.with_ratio - drawn, &format!("with zero {}s", measure.unit())[..]);
+    census(
+        drawn,
+        &[zero, (all.unfinished, "unfinished"), (all.refuted, "refuted"), (all.rejected, "rejected")],
+    )
 }
 
-/// FG steps against TL steps.
-pub(crate) fn steps(schemes: &Schemes) -> Result<String, Error> {
-    let rows = || schemes.parts().flat_map(|part| &part.rows);
-    let runs: Vec<&Run> = rows().filter_map(|row| row.run.as_ref()).collect();
+/// The source's cost against the target's, by family, for the parts of one translator.
+pub(crate) fn costs(sheet: Sheet, parts: &[Part], measure: Measure) -> Result<String, Error> {
     let (mut series, mut legend) = (Vec::new(), Vec::new());
-    for (part, marks) in schemes.parts().zip([POINTS, OTHER_POINTS]) {
-        for (outcome, mark) in Outcome::ALL.into_iter().zip(marks) {
-            let spots = part.rows.iter().filter_map(|row| {
-                let run = row
-                    .run
-                    .as_ref()
-                    .filter(|run| run.outcome == outcome && run.fg_steps.min(run.tl_steps) > 0)?;
-                Some(Spot {
-                    at: (run.fg_steps as f64, run.tl_steps as f64),
-                    name: &row.program,
-                    link: row.page.clone(),
-                })
+    for part in parts {
+        // A family that is not drawn keeps its mark too, so that each has one mark in every measure.
+        let mut families = by_family(part.rows.iter().copied(), |row| row);
+        if families.len() > FAMILIES + 1 {
+            let others = families.drain(FAMILIES..).flat_map(|(_, rows)| rows).collect();
+            families.push(("other families", others));
+        }
+        for (family, rows) in families {
+            let spots = rows.iter().filter_map(|row| {
+                let at = row.costs(measure).filter(|it| !it.contains(&0))?.map(|cost| cost as f64).into();
+                Some(Spot { at, name: &row.program, link: row.page.clone() })
             });
+            let scheme =
+                if parts.len() > 1 && part.scheme == "dictionaries" { " by dictionaries" } else { "" };
+            let mark = Mark::of_series(series.len());
             let spots: Vec<_> = spots.collect();
             if !spots.is_empty() {
-                legend.push((
-                    format!("{}, by {} ({})", outcome.name(), part.scheme, grouped(spots.len() as u64)),
-                    mark,
-                ));
-                series.push((mark, spots));
+                legend.push((format!("{}{scheme}", label(family, 22)), mark));
             }
+            series.push((mark, spots));
         }
     }
     let slopes = [(1.0, Mark::Dashes(GREY, 2)), (4.0, Mark::Dashes(GREY, 6)), (10.0, Mark::Hairline(GREY))];
     legend.extend(slopes.map(|(factor, mark)| (format!("{factor} × FG"), mark)));
-    let drawn: usize = series.iter().map(|series| series.1.len()).sum();
-    let mut note =
-        census(drawn, &[(runs.len() - drawn, "with zero steps"), (rows().count() - runs.len(), "rejected")]);
-    if runs.iter().any(|run| !run.ended) {
-        note += " Unfinished runs stand where they were cut.";
-    }
-    draw("Source steps against target steps", &note, &legend, 440, &|canvas| {
+    let rows: Vec<_> = parts.iter().flat_map(|part| part.rows.iter().copied()).collect();
+    let drawn = series.iter().map(|series| series.1.len()).sum();
+    let note = census_of(&Group::of(("", ""), &parts[0], &rows, measure), drawn, measure);
+    let unit = measure.unit();
+    let title = format!("Source {unit}s against target {unit}s: {}", label(parts[0].translator, 24));
+    draw(sheet, &title, &note, &legend, 440, &|canvas| {
         let (x, y) = fitted(series.iter().flat_map(|series| &series.1));
-        let chart = canvas.axes(("FG steps", x), ("TL steps", y))?;
+        let chart = canvas.axes((&format!("FG {unit}s"), x), (&format!("TL {unit}s"), y))?;
         for (factor, mark) in slopes {
             canvas.slope(&chart, mark, factor)?;
         }
@@ -84,16 +83,17 @@ pub(crate) fn steps(schemes: &Schemes) -> Result<String, Error> {
     })
 }
 
-/// The distribution of TL steps per FG step.
-pub(crate) fn ratios(schemes: &Schemes) -> Result<String, Error> {
-    let (Part { scheme, rows }, others) = (&schemes.leading, others(schemes));
-    let all = Group::of("all", "all", rows.iter().copied());
-    let ratios: Vec<_> = rows.iter().filter_map(|row| row.run.as_ref()?.ratio).collect();
-    let most = largest(ratios.iter().copied()).max(6.0);
+/// The distribution of the target's cost over the source's.
+pub(crate) fn ratios(sheet: Sheet, part: &Part, measure: Measure) -> Result<String, Error> {
+    let all = Group::of(("", ""), part, &part.rows, measure);
+    let ratios: Vec<_> = part.rows.iter().filter_map(|row| row.ratio(measure)).collect();
+    // A few outliers would squeeze the rest into one bin, so they share the last.
+    let greatest = largest(ratios.iter().copied());
+    let most = greatest.min(all.spread.map_or(0.0, |it| 5.0 * it.upper_quartile)).max(6.0);
     let width = round_step(most / 60.0);
     let mut bins = vec![0u64; (most / width) as usize + 2];
     for ratio in &ratios {
-        bins[(ratio / width + 1e-9) as usize] += 1;
+        bins[(ratio.min(most) / width + 1e-9) as usize] += 1;
     }
     let lines = [
         ("median", all.spread.map(|s| s.median), Mark::Line(VERMILION)),
@@ -102,15 +102,16 @@ pub(crate) fn ratios(schemes: &Schemes) -> Result<String, Error> {
     let lines: Vec<_> = lines.into_iter().filter_map(|(name, at, mark)| Some((name, at?, mark))).collect();
     let mut legend =
         vec![(format!("programs, in bins of {}", (width * 1000.0).round() / 1000.0), Mark::Square(SKY))];
+    if greatest > most {
+        legend[0].0 += &format!("; the last goes up to {greatest:.0}");
+    }
     legend.extend(lines.iter().map(|&(name, at, mark)| (format!("{name} {at:.2}"), mark)));
-    let no_ratio = [(all.zero_step, "with zero steps"), (all.unfinished, "unfinished")];
-    let note =
-        census(all.with_ratio, &[no_ratio, [(all.rejected, "rejected"), (others.0, &others.1)]].concat())
-            + &unproved(all.unproved);
-    draw(&format!("Target steps per source step, by {scheme}"), &note, &legend, 440, &|canvas| {
+    let (note, unit) = (census_of(&all, all.with_ratio, measure) + &unproved(all.unproved), measure.unit());
+    let title = format!("Target {unit}s per source {unit}: {}", label(&part.name, 30));
+    draw(sheet, &title, &note, &legend, 440, &|canvas| {
         let tallest = largest(bins.iter().map(|&count| count as f64));
-        let mut chart = canvas
-            .axes(("TL steps / FG steps", Axis::linear(most + width)), ("programs", Axis::linear(tallest)))?;
+        let x = (&format!("TL {unit}s / FG {unit}s")[..], Axis::linear(most + width));
+        let mut chart = canvas.axes(x, ("programs", Axis::linear(tallest)))?;
         let bar = |(at, &count): (usize, &u64)| {
             Rectangle::new(
                 [(at as f64 * width, 0.0), ((at as f64 + 0.92) * width, count as f64)],
@@ -124,126 +125,145 @@ pub(crate) fn ratios(schemes: &Schemes) -> Result<String, Error> {
     })
 }
 
-/// The rules that cost steps, then the extended language's together, then steps of no known rule.
-const CAUSES: [RGBColor; 9] = [SKY, BLUE, GREEN, YELLOW, PURPLE, ORANGE, VERMILION, GREY, PALE];
-/// td-var and td-struct cost nothing.
-const FREE: usize = 2;
+/// One for each of the paper's rules that cost steps, for the extended rules, for those for generics, and for
+/// steps of no known rule.
+const CAUSES: [RGBColor; 13] = [
+    SKY,
+    BLUE,
+    GREEN,
+    YELLOW,
+    PURPLE,
+    ORANGE,
+    VERMILION,
+    GREY,
+    INK,
+    RGBColor(51, 34, 136),
+    RGBColor(153, 153, 51),
+    RGBColor(136, 34, 85),
+    PALE,
+];
 
-fn by_cause(run: &Run) -> [u64; 9] {
-    let mut steps = [0; 9];
-    for &(rule, count) in &run.cost {
-        steps[(rule as usize).saturating_sub(FREE).min(7)] += count;
-    }
-    steps[8] = run.tl_steps.saturating_sub(steps.iter().sum());
-    steps
+/// The extended language's rules are drawn as one.
+fn cause(rule: &'static str) -> &'static str {
+    if Rule::ALL[Rule::CORE..].iter().any(|it| it.name() == rule) { "extended rules" } else { rule }
 }
 
-/// TL steps by td-rule, for the whole batch and its longest programs.
-pub(crate) fn cost(schemes: &Schemes) -> Result<String, Error> {
-    const BARS: usize = 60;
-    let (Part { scheme, rows }, others) = (&schemes.leading, others(schemes));
-    let mut bars: Vec<_> = rows
-        .iter()
-        .filter_map(|row| {
-            Some((
-                label(row.file(), 28),
-                by_cause(row.run.as_ref().filter(|run| run.tl_steps > 0)?),
-                Some(*row),
-            ))
-        })
-        .collect();
-    let (drawn, total): (_, [u64; 9]) =
-        (bars.len(), std::array::from_fn(|cause| bars.iter().map(|bar| bar.1[cause]).sum()));
-    bars.sort_by_key(|bar| std::cmp::Reverse(bar.1.iter().sum::<u64>()));
-    bars.truncate(BARS);
-    if drawn > 1 {
-        bars.insert(0, ("all together".into(), total, None));
-    }
-    let name = |&rule: &Rule| {
-        let refining = GenericRule::ALL.iter().find(|it| it.refines() == rule && *scheme == DICTIONARIES);
-        refining.map_or(rule.name().into(), |it| format!("{} and {}", rule.name(), it.name()))
+/// A name, its steps by cause, and perhaps a program.
+type Bar<'a> = (&'a str, Vec<u64>, Option<&'a Row>);
+
+/// TL steps by rule, for a whole part and for its longest programs.
+pub(crate) fn cost(sheet: Sheet, part: &Part) -> Result<String, Error> {
+    let most = if sheet.is_for_print() { 12 } else { 60 };
+    let is_drawn = |row: &&Row| {
+        row.verdict != Verdict::Refuted && row.run.as_ref().is_some_and(|run| run.tl_steps() > 0)
     };
-    let others_names = ["extended rules", "not attributed"].map(String::from);
-    let names = Rule::ALL[FREE..Rule::CORE].iter().map(name).chain(others_names);
-    let causes = names.zip(CAUSES.map(Mark::Square)).zip(total);
-    let legend: Vec<_> = causes.filter(|(_, steps)| *steps > 0).map(|(cause, _)| cause).collect();
-    let shorter = (drawn.saturating_sub(BARS), "shorter ones");
-    let note =
-        census(drawn.min(BARS), &[shorter, (rows.len() - drawn, "without a TL step"), (others.0, &others.1)]);
-    let title = format!("Target steps for each td-rule, by {scheme}");
-    draw(&title, &note, &legend, 62 + 17 * bars.len().max(2) as u32, &|canvas| draw_bars(canvas, &bars))
+    let rows: Vec<_> = part.rows.iter().copied().filter(is_drawn).collect();
+    let mut causes: Vec<_> = rules_of(&rows).into_iter().map(cause).collect();
+    causes.dedup();
+    let mut bars: Vec<Bar> = Vec::new();
+    for (row, run) in rows.iter().filter_map(|&row| Some((row, row.run.as_ref()?))) {
+        let of = |name| run.cost.iter().filter(|it| cause(it.0) == name).map(|it| it.1).sum();
+        let mut steps: Vec<u64> = causes.iter().copied().map(of).collect();
+        steps.push(run.tl_steps().saturating_sub(steps.iter().sum()));
+        bars.push((row.file(), steps, Some(row)));
+    }
+    let total: Vec<u64> = (0..=causes.len()).map(|at| bars.iter().map(|bar| bar.1[at]).sum()).collect();
+    let mut colours: Vec<_> = CAUSES.into_iter().cycle().take(causes.len()).collect();
+    colours.push(PALE);
+    causes.push("not attributed");
+    let legend = causes.iter().zip(&colours).zip(&total).filter(|(_, steps)| **steps > 0);
+    let legend: Vec<_> = legend.map(|((&name, &colour), _)| (name.into(), Mark::Square(colour))).collect();
+    bars.sort_by_key(|bar| std::cmp::Reverse(bar.1.iter().sum::<u64>()));
+    bars.truncate(most);
+    if rows.len() > 1 {
+        bars.insert(0, ("all together", total, None));
+    }
+    let others = (part.rows.len() - rows.len(), "refuted, rejected or without a TL step");
+    let note = census(rows.len().min(most), &[(rows.len().saturating_sub(most), "shorter ones"), others]);
+    let title = format!("Target steps for each rule: {}", label(&part.name, 30));
+    let height = 62 + 17 * bars.len().max(2) as u32;
+    draw_exactly(sheet, &title, &note, &legend, height, &|canvas| draw_bars(canvas, &bars, &colours))
 }
 
-/// Each bar has a name, its steps by cause, and perhaps a program.
-fn draw_bars(canvas: &Canvas, bars: &[(String, [u64; 9], Option<&Row>)]) -> Drawn {
-    let count = bars.len().max(2) as f64;
-    let shares = ("share of TL steps, % (their number at the right)", Axis::between(0.0, 100.0, 20.0));
+fn draw_bars(canvas: &Canvas, bars: &[Bar], colours: &[RGBColor]) -> Drawn {
+    let (count, width) = (bars.len().max(2) as f64, canvas.sheet.width as i32);
+    let (margins, name, step) = match width < 600 {
+        true => ((width / 3, 52), "share of TL steps, %", 50.0),
+        false => ((190, 100), "share of TL steps, % (their number at the right)", 20.0),
+    };
     let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
-    let mut chart = canvas.axes_within((190, 100), shares, ("", no_ticks))?;
+    let mut chart = canvas.axes_within(margins, (name, Axis::between(0.0, 100.0, step)), ("", no_ticks))?;
     for (at, (name, steps, row)) in bars.iter().enumerate() {
         let (y, sum) = (count - 0.25 - at as f64, steps.iter().sum::<u64>());
         let edge = |causes: usize| 100.0 * steps[..causes].iter().sum::<u64>() as f64 / sum as f64;
         let corners = |cause: usize| [(edge(cause), y - 0.4), (edge(cause + 1), y + 0.4)];
-        let part = |cause: usize| Rectangle::new(corners(cause), CAUSES[cause].filled());
-        chart.draw_series((0..CAUSES.len()).filter(|&cause| steps[cause] > 0).map(part))?;
+        let part = |cause: usize| Rectangle::new(corners(cause), colours[cause].filled());
+        chart.draw_series((0..colours.len()).filter(|&cause| steps[cause] > 0).map(part))?;
         let (left, middle) = chart.backend_coord(&(0.0, y));
         if let Some(row) = row {
-            canvas.link((0, middle - 8), (WIDTH as i32, 16), &row.program, row.page.as_deref());
+            canvas.link((0, middle - 8), (width, 16), &row.program, row.page.as_deref());
         }
-        canvas.area.draw_text(name, &text(14, INK, HPos::Right), (left - 8, middle))?;
-        canvas.area.draw_text(&grouped(sum), &text(14, GREY, HPos::Right), (WIDTH as i32 - 12, middle))?;
+        let name = label(name, (margins.0 / CHARACTER - 1) as usize);
+        let sum = if width < 600 { tick(&(sum as f64)) } else { grouped(sum) };
+        canvas.area.draw_text(&name, &text(14, INK, HPos::Right), (left - 8, middle))?;
+        canvas.area.draw_text(&sum, &text(14, GREY, HPos::Right), (width - 6, middle))?;
     }
     Ok(())
 }
 
-/// The TL steps of other batches, relative to the first one's.
-/// Each mark leads to the page that its program has among the `rows`.
-pub(crate) fn comparison<'a>(comparisons: &[Comparison<'a>], rows: &[Row]) -> Result<String, Error> {
-    let pages: HashMap<_, _> =
-        rows.iter().map(|row| ((row.batch.as_deref(), &row.program[..]), &row.page)).collect();
-    let points = |c: &Comparison<'a>| {
-        c.pairs
-            .iter()
-            .map(|&Pair { program: name, base, other, .. }| {
-                let link = pages.get(&(Some(c.other), name)).and_then(|&page| page.clone());
-                Spot { at: (base as f64, other as f64 / base as f64), name, link }
-            })
-            .collect::<Vec<_>>()
-    };
-    let series: Vec<_> = comparisons.iter().zip(POINTS.into_iter().cycle()).collect();
-    let base = label(comparisons.first().map_or("", |c| c.base), 30);
-    let name = |c: &Comparison| {
-        format!(
-            "{}{}",
-            label(c.other, 30),
-            c.mean().map(|mean| format!(": geometric mean {mean:.3}")).unwrap_or_default()
-        )
-    };
-    let mut legend: Vec<_> = series.iter().map(|&(c, mark)| (name(c), mark)).collect();
+/// The costs of other translators, relative to the baseline's. They have so many results in all as `others`.
+pub(crate) fn comparison(
+    sheet: Sheet,
+    comparisons: &[Comparison],
+    others: usize,
+    measure: Measure,
+) -> Result<String, Error> {
+    let (mut series, mut legend, mut without_proof) = (Vec::new(), Vec::new(), 0);
+    let has_one_base = comparisons.iter().all(|it| it.base == comparisons[0].base);
+    for comparison in comparisons {
+        let mut spots = Vec::new();
+        for &pair @ Pair { other, .. } in &comparison.pairs {
+            if let (Some((base, _)), Some(ratio)) = (pair.costs(measure), pair.ratio(measure)) {
+                spots.push(Spot { at: (base as f64, ratio), name: &other.program, link: other.page.clone() });
+                without_proof += usize::from(!pair.is_proved());
+            }
+        }
+        let mut name = label(&comparison.other, 30);
+        if !has_one_base && comparison.schemes[0] != comparison.schemes[1] {
+            name += &format!(" against {}", label(&comparison.base, 30));
+        }
+        if let Some(mean) = comparison.overall().ratios[measure as usize] {
+            name += &format!(": mean {mean:.3}");
+        }
+        let mark = Mark::of_series(series.len());
+        legend.push((name, mark));
+        series.push((mark, spots));
+    }
+    let base = label(comparisons.first().map_or("", |it| &it.pairs[0].base.translator), 20);
     legend.push((base.clone(), Mark::Dashes(INK, 6)));
-    let left_out = comparisons.iter().map(|c| c.left_out).sum();
-    let drawn = comparisons.iter().map(|c| c.pairs.len()).sum();
-    let note = census(drawn, &[(left_out, "with no two runs that agree, end and take a step")])
-        + &unproved(comparisons.iter().map(Comparison::unproved).sum());
-    draw("Target steps, compared", &note, &legend, 440, &|canvas| {
-        let all = || comparisons.iter().flat_map(points);
+    let spots = || series.iter().flat_map(|series| &series.1);
+    let (drawn, unit) = (spots().count(), measure.unit());
+    let mut note = format!("{}; means are geometric.", counted(drawn as u64, "pair"));
+    if others > drawn {
+        note += &format!(" Not drawn: {} with no partner or no ratio.", grouped((others - drawn) as u64));
+    }
+    note += &unproved(without_proof);
+    draw(sheet, &format!("Target {unit}s, compared"), &note, &legend, 440, &|canvas| {
         let (least, most) =
-            all().fold((1f64, 1f64), |(least, most), it| (least.min(it.at.1), most.max(it.at.1)));
+            spots().fold((1f64, 1f64), |(least, most), it| (least.min(it.at.1), most.max(it.at.1)));
         let margin = (0.1 * (most - least)).max(0.05);
-        let axes = (
-            (&format!("TL steps in {base}")[..], Axis::logarithmic(all().map(|spot| spot.at.0))),
+        let chart = canvas.axes(
+            (&format!("target {unit}s under {base}"), Axis::logarithmic(spots().map(|spot| spot.at.0))),
             (
-                &format!("TL steps, relative to {base}")[..],
+                &format!("ratio to {base}"),
                 Axis::between((least - margin).max(0.0), most + margin, round_step(2.0 * margin)),
             ),
-        );
-        let chart = canvas.axes(axes.0, axes.1)?;
+        )?;
         canvas.line(
             &chart,
             Mark::Dashes(INK, 6),
             [chart.x_range().start, chart.x_range().end].map(|x| (x, 1.0)),
         )?;
-        let spots: Vec<_> = series.iter().map(|&(c, mark)| (mark, points(c))).collect();
-        canvas.programs(&chart, &spots, |(_, ratio)| ratio.ln().abs())
+        canvas.programs(&chart, &series, |(_, ratio)| ratio.ln().abs())
     })
 }

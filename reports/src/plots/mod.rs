@@ -3,12 +3,16 @@
 mod batch;
 mod canvas;
 mod compared;
-mod png;
+mod convert;
+mod growth;
 mod run;
 mod spots;
 
-pub(crate) use batch::{comparison, cost, ratios, steps};
-pub(crate) use compared::{compared_steps, sizes};
-pub use png::png;
-pub(crate) use run::along_the_run;
+pub(crate) use batch::{comparison, cost, costs, ratios};
+pub(crate) use canvas::Sheet;
+pub(crate) use compared::Scatter;
+pub(crate) use convert::pdf;
+pub use convert::png;
+pub(crate) use growth::growth;
+pub(crate) use run::{along_the_run, indices_on, run_name, staircase_on};
 pub use run::{indices, staircase};

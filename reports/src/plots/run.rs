@@ -18,16 +18,24 @@ fn note(name: &str, report: &Report) -> String {
     format!("{}. {sample}.", label(name, 44))
 }
 
-/// Both plots of a program that ran. They name its scheme.
+/// A program's name, with its scheme.
+pub(crate) fn run_name(record: &Record) -> String {
+    let scheme = record.report.as_ref().and_then(crate::row::scheme);
+    record.program.clone() + &scheme.map(|scheme| format!(" ({})", scheme.name())).unwrap_or_default()
+}
+
+/// Both plots of a program that ran.
 pub(crate) fn along_the_run(record: &Record) -> Result<Option<[String; 2]>, Error> {
-    let Some(report) = &record.report else { return Ok(None) };
-    let scheme = crate::row::scheme(report).map(|scheme| format!(" ({})", scheme.name()));
-    let name = record.program.clone() + &scheme.unwrap_or_default();
+    let (Some(report), name) = (&record.report, run_name(record)) else { return Ok(None) };
     Ok(Some([staircase(&name, report)?, indices(&name, report)?]))
 }
 
 /// TL steps against FG steps, at the end of each witness.
 pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
+    staircase_on(Sheet::SCREEN, name, report)
+}
+
+pub(crate) fn staircase_on(sheet: Sheet, name: &str, report: &Report) -> Result<String, Error> {
     let end = (report.fg.steps.0 as f64, report.tl.steps.0 as f64);
     let mut corners: Vec<_> =
         report.timeline.iter().map(|moment| (moment.fg_steps.0 as f64, moment.tl_steps.0 as f64)).collect();
@@ -44,7 +52,7 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
     }
     let named = |a, b| (format!("the bound, {a} × FG + {b}"), Mark::Dashes(VERMILION, 6));
     legend.extend(report.bound.map(|bound| named(bound.a, bound.b)));
-    draw("Target steps along the run", &note(name, report), &legend, 400, &|canvas| {
+    draw(sheet, "Target steps along the run", &note(name, report), &legend, 400, &|canvas| {
         let top = end.1.max(1.0) * 1.15;
         let chart = canvas.axes(("FG steps", Axis::linear(end.0)), ("TL steps", Axis::linear(top)))?;
         if let Some((a, b)) = report.bound.map(|bound| (bound.a as f64, bound.b as f64)) {
@@ -66,6 +74,10 @@ pub fn staircase(name: &str, report: &Report) -> Result<String, Error> {
 
 /// k and k − k' of each witness, at the step where it ends.
 pub fn indices(name: &str, report: &Report) -> Result<String, Error> {
+    indices_on(Sheet::SCREEN, name, report)
+}
+
+pub(crate) fn indices_on(sheet: Sheet, name: &str, report: &Report) -> Result<String, Error> {
     let main = report.witness_tree.first().map(|main| Moment {
         fg_steps: report.fg.steps,
         tl_steps: main.tl_steps,
@@ -77,7 +89,7 @@ pub fn indices(name: &str, report: &Report) -> Result<String, Error> {
     let marks = [Mark::Dot(BLUE), Mark::Cross(ORANGE), Mark::Dashes(INK, 6)];
     let names = ["k", "k − k′, for its values", "main's k less the steps so far"].map(String::from);
     let legend: Vec<_> = names.into_iter().zip(marks).collect();
-    draw("Step indices along the run", &note(name, report), &legend, 400, &|canvas| {
+    draw(sheet, "Step indices along the run", &note(name, report), &legend, 400, &|canvas| {
         let x = ("FG step at which a witness ends", Axis::linear(report.fg.steps.0 as f64));
         let chart = canvas.axes(x, ("index", Axis::linear(report.k.0 as f64)))?;
         canvas.line(&chart, marks[2], [left(0), left(report.fg.steps.0.min(report.k.0))])?;

@@ -13,14 +13,14 @@ const LABELS: usize = 4;
 const LINKS: usize = 3000;
 
 /// A program's place in a plot. Its link is relative to the report's index.
-pub struct Spot<'a> {
+pub(crate) struct Spot<'a> {
     pub at: (f64, f64),
     pub name: &'a str,
     pub link: Option<String>,
 }
 
 /// Logarithmic axes that fit the spots.
-pub fn fitted<'a>(spots: impl Iterator<Item = &'a Spot<'a>> + Clone) -> (Axis, Axis) {
+pub(crate) fn fitted<'a>(spots: impl Iterator<Item = &'a Spot<'a>> + Clone) -> (Axis, Axis) {
     (Axis::logarithmic(spots.clone().map(|spot| spot.at.0)), Axis::logarithmic(spots.map(|spot| spot.at.1)))
 }
 
@@ -30,11 +30,20 @@ fn escape(text: &str) -> String {
 
 impl Canvas<'_> {
     /// Lays a name and a link over a part of the plot, given by its corner and its size.
-    pub fn link(&self, (x, y): (i32, i32), (width, height): (i32, i32), name: &str, link: Option<&str>) {
+    pub(crate) fn link(
+        &self,
+        (x, y): (i32, i32),
+        (width, height): (i32, i32),
+        name: &str,
+        link: Option<&str>,
+    ) {
         let area = format!(
             r#"<rect class="mark" x="{x}" y="{y}" width="{width}" height="{height}" fill-opacity="0"><title>{}</title></rect>"#,
             escape(name)
         );
+        if self.sheet.is_for_print() {
+            return;
+        }
         let _ = match link {
             Some(link) => writeln!(self.links.borrow_mut(), "<a href=\"../{}\">{area}</a>", escape(link)),
             None => writeln!(self.links.borrow_mut(), "{area}"),
@@ -42,7 +51,7 @@ impl Canvas<'_> {
     }
 
     /// Draws the series, links their marks, and labels those of the greatest `oddity` and the rightmost.
-    pub fn programs(
+    pub(crate) fn programs(
         &self,
         chart: &Chart,
         series: &[(Mark, Vec<Spot>)],
@@ -52,6 +61,10 @@ impl Canvas<'_> {
             chart,
             series.iter().map(|(mark, spots)| (*mark, spots.iter().map(|spot| spot.at).collect())),
         )?;
+        // In a column, the labels would hide the marks.
+        if self.sheet.is_for_print() {
+            return Ok(());
+        }
         let mut spots: Vec<_> = series.iter().flat_map(|series| &series.1).collect();
         spots.sort_by(|a, b| oddity(b.at).total_cmp(&oddity(a.at)));
         let mut cells = BTreeMap::<_, Vec<_>>::new();

@@ -14,7 +14,7 @@ fn root(path: &str) -> PathBuf {
 fn batch(paths: &[PathBuf], out: &Path) -> Result<Written, featherstep_languages::Error> {
     let batch = Batch {
         inputs: inputs(paths).unwrap(),
-        translator: Translator::Paper,
+        translators: vec![Translator::Paper.into()],
         options: Options::default(),
         pages: 100,
     };
@@ -154,7 +154,7 @@ fn a_page_its_latex_and_its_rows_name_the_same_rules_for_generics() {
         assert!(read(name).contains("td-call-generic"), "{name}");
     }
     for row in read("cost.csv").lines().skip(1) {
-        let [_, rule, witnesses, steps, _] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let [_, rule, witnesses, steps, ..] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
         let number = "</td><td class=\"number\">";
         assert!(page.contains(&format!("<td>{rule}{number}{witnesses}{number}{steps}<")), "{row}");
     }

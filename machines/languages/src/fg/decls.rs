@@ -221,7 +221,7 @@ impl Decls {
     }
 
     /// A name that no other type has: a program may declare an `int` of its own.
-    pub(crate) fn unique_name(&self, ty: TypeId) -> String {
+    pub fn unique_name(&self, ty: TypeId) -> String {
         [if ty.tag().is_scalar() { "#" } else { "" }, self.name(ty)].concat()
     }
 

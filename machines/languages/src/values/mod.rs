@@ -11,3 +11,4 @@ pub mod pool;
 pub mod prim;
 pub mod state;
 pub(crate) mod type_id;
+pub mod words;
