@@ -21,6 +21,7 @@
 
 #![warn(missing_docs, unreachable_pub)]
 
+mod causes;
 pub mod coq;
 mod findings;
 mod main_runs;
@@ -38,6 +39,7 @@ pub use featherstep_kernel::Subject;
 pub use featherstep_kernel::index::{Index, Rules};
 pub use featherstep_kernel::ledger::{Moment, Status};
 pub use featherstep_kernel::proof::Scope;
+pub use findings::cause::{Cause, Place};
 pub use findings::counterexample::{Counterexample, Probe};
 pub use findings::dictionaries::{Dictionaries, GenericCost};
 pub use findings::lemma::{Lemma, LemmaResult, Lemmas};

@@ -77,7 +77,7 @@ pub fn trace(subject: Subject, options: &Options, output: impl Write) -> Result<
     crate::prover::stated_lemmas(subject)?;
     let Subject { source, target, derivation } = subject;
     let mut header =
-        Header::new(source.text.clone(), target.syntax.print().text, derivation.cloned(), options.settings);
+        Header::new(source.text.clone(), target.listing().text, derivation.cloned(), options.settings);
     header.scheme = source.scheme().filter(|&scheme| scheme != fg::Scheme::Monomorphise);
     let writer = Writer::new(output, &header)?;
     let main = MainRuns::replay(
@@ -135,7 +135,7 @@ pub(crate) fn test_proofs(
     }
     if is_settled {
         let proof = proofs.summary(subject, false, |_| None);
-        return Ok(ProofReport { proof, refuted_from: None, counterexample: None });
+        return Ok(ProofReport { proof, refuted_from: None, counterexample: None, causes: Vec::new() });
     }
     for method in subject.source.decls.method_ids().filter(|&method| proofs.has_proof(Some(method))) {
         main.calls.by_method[method.index()].clear();
@@ -149,7 +149,7 @@ pub(crate) fn test_proofs(
     let counterexample =
         if probed.proof.status == ProofStatus::Refuted { probed.counterexample() } else { None };
     let refuted_from = probed.against_main.map(|refutation| refutation.from);
-    Ok(ProofReport { proof: probed.proof, refuted_from, counterexample })
+    Ok(ProofReport { proof: probed.proof, refuted_from, counterexample, causes: probed.causes })
 }
 
 /// Runs one machine. The kernel replays the run only if it is said to diverge.

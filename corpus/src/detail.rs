@@ -111,7 +111,7 @@ pub struct Detail {
 
 impl Detail {
     pub fn new(source: &fg::Program, target: &Target, report: &Report) -> Self {
-        let printed = target.program().syntax.print();
+        let printed = target.program().listing();
         let mut links = Vec::new();
         if let Target::Paper(translation) = target {
             let all = translation.derivation.judgements.iter().zip(&translation.terms).zip(0..);

@@ -1,5 +1,6 @@
 //! What a check found, as data and in words.
 
+pub(crate) mod cause;
 pub(crate) mod counterexample;
 pub(crate) mod describe;
 pub(crate) mod dictionaries;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Counterexample, Index, Scope};
+use crate::{Cause, Counterexample, Index, Scope};
 
 /// What is known of an obligation, or of a whole target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
@@ -101,6 +101,9 @@ pub struct Obligation {
     /// Open obligations that its proof rests on. It is proved only given those.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub assumes: Vec<String>,
+    /// The cause that it rests on, if it is refuted only through another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub through: Option<String>,
     /// The start of its proof, if the report lists witnesses.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tree: Vec<ProofLine>,
@@ -189,4 +192,7 @@ pub struct ProofReport {
     pub refuted_from: Option<Index>,
     /// Only if the target is refuted.
     pub counterexample: Option<Counterexample>,
+    /// Where a refuted target is wrong, likeliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub causes: Vec<Cause>,
 }

@@ -12,7 +12,7 @@ use featherstep_languages::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, Proof, ProofStatus, Rules, Status,
+    Cause, Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, Proof, ProofStatus, Rules, Status,
 };
 
 /// From best to worst.
@@ -291,6 +291,9 @@ pub struct Report {
     pub coverage: Coverage,
     /// Only if something is refuted.
     pub counterexample: Option<Counterexample>,
+    /// Where a refuted target is wrong, likeliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub causes: Vec<Cause>,
     /// Absent for a foreign target.
     pub bound: Option<Bound>,
     /// TL steps by td-rule. Empty for a foreign target.

@@ -4,6 +4,7 @@ use featherstep_kernel::proof::certificate::{Lemma, Refusal, Shape};
 use featherstep_languages::Language;
 use featherstep_languages::fg::MethodId;
 use featherstep_languages::tl::Sort;
+use hashbrown::HashMap;
 
 use super::Proofs;
 use crate::coq::Kept;
@@ -48,6 +49,26 @@ impl Proofs {
                 )
             }
         }
+    }
+
+    /// The first case of main's or a method's proof that fails, in words.
+    pub(crate) fn failure(&self, method: Option<MethodId>) -> Option<String> {
+        let case = self.notes[method.map_or(self.main, MethodId::index)].failures.first()?;
+        Some(in_one_line(&OpenCase { advice: None, ..case.clone() }))
+    }
+
+    /// For each obligation whose proof rests on one of the `causes`, that one. Both are given by name.
+    pub(crate) fn through(&self, subject: Subject, causes: &[Option<MethodId>]) -> HashMap<String, String> {
+        let causes: Vec<_> = causes.iter().map(|cause| cause.map_or(self.main, MethodId::index)).collect();
+        let mut through = HashMap::new();
+        for (number, cause) in self.checked.resting_on(&causes).into_iter().enumerate() {
+            if let Some(cause) = cause
+                && !causes.contains(&number)
+            {
+                through.insert(self.name(subject, number), self.name(subject, cause));
+            }
+        }
+        through
     }
 
     /// Main, what the verdict requires, and what their proofs use.
@@ -107,6 +128,7 @@ impl Proofs {
                 reason,
                 case,
                 assumes,
+                through: None,
                 tree: notes.lines.clone(),
             }
         };

@@ -28,7 +28,9 @@ use crate::main_runs::MainRuns;
 use crate::obligations::Proofs;
 use crate::progress::Watched;
 use crate::sampling::sample::Sample;
-use crate::{Counterexample, Coverage, Index, MachineReport, Options, Proof, Subject, Universe};
+use crate::{
+    Cause, Counterexample, Coverage, Index, MachineReport, Options, Proof, ProofStatus, Subject, Universe,
+};
 use blame::{Dictionaries, Failure, Observation, Observations};
 use calls::Calls;
 use conjectures::{Comparison, Conjecture, Conjectures};
@@ -65,6 +67,7 @@ struct Prober<'a> {
 pub(crate) struct Probed<'a> {
     /// Where each obligation stands.
     pub proof: Proof,
+    pub causes: Vec<Cause>,
     /// Whether both of main's runs went on long enough to be compared.
     pub is_main_compared: bool,
     pub against_main: Option<Refutation>,
@@ -129,13 +132,21 @@ pub(crate) fn probe<'a>(
         prober.search(proofs, &results, options)?;
     }
     prober.blame(proofs, &results, options.whole_program, false)?;
-    let proof = prober.proof(subject, options, proofs, &results)?;
+    let mut proof = prober.proof(subject, options, proofs, &results)?;
+    let mut causes = Vec::new();
+    if proof.status == ProofStatus::Refuted {
+        causes = crate::causes::find(subject, proofs, &mut proof, |method| match method {
+            Some(method) => prober.against(method)?.shown,
+            None => prober.against_main(&main.reports, &results)?.shown,
+        });
+    }
     if options.as_written {
         prober.try_low_indices(proofs, options.proof_budget)?;
         prober.blame(proofs, &results, options.whole_program, true)?;
     }
     Ok(Probed {
         proof,
+        causes,
         is_main_compared: results.data.is_some(),
         against_main: prober.against_main(&main.reports, &results),
         against_methods: if options.whole_program { None } else { prober.against_methods() },

@@ -63,9 +63,14 @@ impl Prober<'_> {
 
     /// The declared method that is unrelated from the least index.
     pub(super) fn against_methods(&self) -> Option<Refutation> {
-        let decls = &self.subject.source.decls;
-        let (from, conjecture) = self.first_to_fail(0..decls.methods.len())?;
-        let name = decls.method_name(MethodId::at(conjecture));
+        let (_, conjecture) = self.first_to_fail(0..self.subject.source.decls.methods.len())?;
+        self.against(MethodId::at(conjecture))
+    }
+
+    /// If this method is unrelated to its `m@T` at some index.
+    pub(super) fn against(&self, method: MethodId) -> Option<Refutation> {
+        let (from, conjecture) = self.first_to_fail([method.index()].into_iter())?;
+        let name = self.subject.source.decls.method_name(method);
         Some(Refutation { shown: self.counterexample(Lemma::Method, conjecture, name.clone()), name, from })
     }
 }

@@ -8,7 +8,7 @@ use featherstep_languages::values::state::State;
 use featherstep_languages::{Error, Steps};
 
 use super::blame::{Cause, Dictionaries};
-use super::random::{RandomArguments, beside};
+use super::random::{Family, RandomArguments, beside};
 use super::trial::{Answer, Trial};
 use super::{Comparison, Conjecture, Prober};
 use crate::Options;
@@ -21,7 +21,7 @@ pub(super) const SIZE: usize = 1 << 15;
 const OVERHEAD: u64 = 200;
 /// How many dictionaries deep the results of probes are followed.
 const DEPTH: u32 = 64;
-/// The sizes of the random for each scenario, and of those for none.
+/// The sizes of the draws for each scenario, and of those for none.
 pub(super) const NEAR: [usize; 6] = [0, 1, 2, 3, 5, 9];
 const RANDOM: usize = 48;
 /// How often the plans are followed for a failed proof in an FGG program, where each draw has other type arguments.
@@ -35,6 +35,14 @@ const LAPS: u64 = 16;
 pub(super) const FIRST: Trial =
     Trial { fuel: FUEL, size: SIZE, dictionaries: Dictionaries::Named, is_scheduled: false };
 
+/// The draws of each family, and the literals that may be the separator of a key.
+const OF_A_FAMILY: usize = 32;
+const SEPARATORS: usize = 6;
+/// The links of long values. Those of the last one are within a first probe's fuel.
+const LINKS: [usize; 5] = [12, 40, 70, 140, 300];
+/// The most links that a target's own number may ask for.
+const OWN_LINKS: usize = 3000;
+
 /// How one list of arguments is drawn. The favourite is a scalar, by its number.
 #[derive(Clone, Copy)]
 struct Plan<'s> {
@@ -42,11 +50,12 @@ struct Plan<'s> {
     size: usize,
     favourite: Option<usize>,
     insists: bool,
+    family: Option<Family>,
 }
 
 /// Arguments near each failed case, then random ones, then ones made of each scalar.
 fn plans<'s>(scenarios: &[&'s Scenario], anything: &'s Scenario, scalars: usize) -> Vec<Plan<'s>> {
-    let plan = |scenario, size| Plan { scenario, size, favourite: None, insists: false };
+    let plan = |scenario, size| Plan { scenario, size, favourite: None, insists: false, family: None };
     let mut plans: Vec<_> =
         NEAR.iter().flat_map(|&size| scenarios.iter().map(move |&scenario| plan(scenario, size))).collect();
     for at in 0..RANDOM {
@@ -56,7 +65,7 @@ fn plans<'s>(scenarios: &[&'s Scenario], anything: &'s Scenario, scalars: usize)
         // A failed case may fix the very argument that a literal should be tried for.
         let failed = scenarios.get(at % scenarios.len().max(1)).map_or(anything, |it| it);
         for (scenario, insists) in [(anything, true), (failed, true), (failed, false), (anything, false)] {
-            plans.push(Plan { scenario, size: 2, favourite: Some(at), insists });
+            plans.push(Plan { scenario, size: 2, favourite: Some(at), insists, family: None });
         }
     }
     plans
@@ -88,6 +97,41 @@ impl<'a> Search<'a> {
             long_fuel: Steps(budget / 16).max(FUEL),
             repeats: 0,
         }
+    }
+
+    /// The plans for the mistakes that are natural, and that random arguments miss.
+    fn families<'s>(&self, anything: &'s Scenario, is_fgg: bool) -> Vec<Plan<'s>> {
+        let plan = |family, size| Plan {
+            scenario: anything,
+            size,
+            favourite: None,
+            insists: false,
+            family: Some(family),
+        };
+        let mut plans: Vec<_> =
+            (0..OF_A_FAMILY).map(|leaf| plan(Family::NearlyEqual(leaf), 1 + leaf % 4)).collect();
+        plans.extend(LINKS.map(|links| plan(Family::Long(links), 1)));
+        let mut separators = 0;
+        for (at, scalar) in self.random.scalars.iter().enumerate() {
+            match *scalar {
+                Literal::Str(ref text) if !text.is_empty() && separators < SEPARATORS => {
+                    separators += 1;
+                    plans.extend([plan(Family::Keys(at), 1); OF_A_FAMILY]);
+                }
+                Literal::Int(n) if self.own_numbers.contains(&n) && (0..OWN_LINKS as i64).contains(&n) => {
+                    plans.push(Plan {
+                        favourite: Some(at),
+                        insists: true,
+                        ..plan(Family::Long(n as usize), 1)
+                    });
+                }
+                _ => {}
+            }
+        }
+        if is_fgg {
+            plans.extend([plan(Family::NearTypes, 2); 8 * OF_A_FAMILY]);
+        }
+        plans
     }
 
     /// A target may count laps up to a number of its own. Short probes say nothing of that.
@@ -202,7 +246,10 @@ impl<'a> Prober<'a> {
             1
         };
         let plans = plans(scenarios, &anything, search.random.scalars.len());
-        for Plan { scenario, size, favourite, insists } in plans.repeat(passes) {
+        let families = search.families(&anything, self.is_fgg());
+        for Plan { scenario, size, favourite, insists, family } in
+            [plans.clone(), families, plans.repeat(passes - 1)].concat()
+        {
             let has_failed = self.observations.all[observations..]
                 .iter()
                 .any(|observation| matches!(observation.cause, Cause::Results(..)));
@@ -212,6 +259,7 @@ impl<'a> Prober<'a> {
             }
             search.random.favourite = favourite.map(|at| search.random.scalars[at].clone());
             search.random.insists = insists;
+            search.random.family = family;
             let Some(values) = search.draw(self, conjecture, scenario, size) else {
                 continue;
             };

@@ -20,6 +20,8 @@ pub(super) struct Types<'a> {
     /// For each head, the instances that are known.
     instances: Vec<Vec<Value>>,
     pub room: usize,
+    /// Type arguments that the types of values are to be like, if there are any.
+    pub passed: Vec<Value>,
 }
 
 impl<'a> Types<'a> {
@@ -30,7 +32,8 @@ impl<'a> Types<'a> {
         let heads = [plain, generic].concat();
         let rng = fastrand::Rng::with_seed(0);
         let instances = vec![Vec::new(); decls.types.len()];
-        let mut types = Types { decls, fgg, rng, heads: heads.clone(), instances, room: 0 };
+        let mut types =
+            Types { decls, fgg, rng, heads: heads.clone(), instances, room: 0, passed: Vec::new() };
         // The arguments of a type come before it.
         let mut named = Vec::new();
         for (head, arguments, _) in source.instances().iter().flat_map(|instances| &instances.closed) {
@@ -97,6 +100,25 @@ impl<'a> Types<'a> {
         Some(universe.descriptor(&(head, arguments)))
     }
 
+    /// The same type but for one innermost argument.
+    fn varied(&mut self, universe: &mut Universe, ty: Value) -> Option<Value> {
+        let (head, mut arguments) = universe.instance_of(ty);
+        let Some(at) = self.rng.choice(0..arguments.len()) else { return self.pick(universe, &[]) };
+        arguments[at] = deeper(|| self.varied(universe, arguments[at]))?;
+        let arguments = self.arguments(universe, &self.fgg[head].bounds, &arguments, &[])?;
+        Some(universe.descriptor(&(head, arguments)))
+    }
+
+    /// An instance of `head` that is nearly one of the passed types, or is made of such a one.
+    fn near_passed(&mut self, universe: &mut Universe, head: TypeId) -> Option<Value> {
+        let passed = *self.rng.choice(&self.passed)?;
+        let varied = self.varied(universe, passed)?;
+        if universe.instance_of(varied).0 == head && self.rng.bool() {
+            return Some(varied);
+        }
+        self.instance(universe, head, &[varied])
+    }
+
     /// An instance of `head` that implements `interface`.
     pub(crate) fn implementing(
         &mut self,
@@ -110,6 +132,7 @@ impl<'a> Types<'a> {
             return None;
         }
         let known = self.rng.choice(&self.instances[head.index()]).copied().filter(|_| self.rng.bool());
+        let known = if self.passed.is_empty() { known } else { self.near_passed(universe, head) };
         let own = known.or_else(|| self.instance(universe, head, &universe.instance_of(interface).1))?;
         self.decls.is_subtype_in(&universe.fg, own, interface).then_some(own)
     }

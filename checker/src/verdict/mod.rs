@@ -99,6 +99,7 @@ pub(crate) fn report(
         lemmas: lemmas.results().to_vec(),
         coverage: probed.coverage,
         counterexample,
+        causes: probed.causes,
         bound: if derivation.is_some() && source.decls.fgg().is_none() { Some(bound) } else { None },
         cost: attribution(&ledger),
         witness_tree: rows.map(|(id, row)| describer.witness(derivation, id, row, &ledger.types)).collect(),

@@ -1,3 +1,4 @@
+mod causes;
 mod certificates;
 mod concrete;
 mod derivations;

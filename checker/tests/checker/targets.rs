@@ -65,9 +65,15 @@ fn the_targets_that_need_the_rarer_rules_are_proved() {
 
 #[test]
 fn a_wrong_target_that_no_probe_catches_does_not_hold() {
-    for (name, status, verdict) in results("unproved", 3) {
-        assert!(status != ProofStatus::Proved && verdict != Verdict::Holds, "{name}");
-    }
+    let read = |kind| crate::file(&format!("checker/tests/targets/wrong/length-in-6-bits.{kind}"));
+    let report = crate::sampled(&read("fg"), &read("tl"), &Options::default());
+    assert_eq!((report.verdict, report.proof_status()), (Verdict::Undecided, Some(ProofStatus::Open)));
+}
+
+#[test]
+fn type_arguments_that_differ_only_deep_inside_are_tried() {
+    let (_, report) = generic("wrong", 64).into_iter().find(|it| it.0 == "shallow-type-comparison").unwrap();
+    assert_eq!(report.verdict, Verdict::Refuted);
 }
 
 fn generic(folder: &str, probes: u32) -> Vec<(String, Report)> {

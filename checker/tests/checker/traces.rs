@@ -187,6 +187,16 @@ fn traces_of_version_1_still_verify() {
 }
 
 #[test]
+fn traces_of_version_4_still_verify() {
+    for (name, verdict) in [("diverging", Verdict::Holds), ("foreign", Verdict::Refuted)] {
+        assert_eq!(
+            verified(file(&format!("checker/tests/fixtures/v4-{name}.jsonl"))).unwrap().verdict,
+            verdict
+        );
+    }
+}
+
+#[test]
 fn the_json_parser_reads_each_line_as_the_quick_reader_does() {
     for program in
         ["examples/overview.go", "corpus/programs/generics/table.fg", "corpus/programs/rules/unicode.fg"]

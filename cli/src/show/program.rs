@@ -125,6 +125,7 @@ pub fn check(report: &Report, limit: usize) -> String {
     [
         format!("{}: {}\n", report.verdict.name(), headline(report)),
         columns(&rows, &[]),
+        super::counterexample::causes(&report.causes, report.counterexample.as_ref()),
         super::proof::details(proof, report.counterexample.as_ref()),
         certificate("FG ", &report.fg),
         certificate("TL ", &report.tl),

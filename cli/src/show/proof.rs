@@ -6,7 +6,7 @@ use featherstep_languages::reading::text::printable;
 use featherstep_reports::{certification, counted, covered, grouped, obligations};
 
 use super::columns;
-use super::counterexample::{counterexample, labelled};
+use super::counterexample::{causes, counterexample, labelled};
 
 /// The obligations that are listed, and those that are explained, at most.
 const LISTED: usize = 40;
@@ -58,7 +58,7 @@ pub(super) fn details(proof: Option<&Proof>, shown: Option<&Counterexample>) -> 
 }
 
 pub(crate) fn prove(
-    ProofReport { proof, refuted_from, counterexample: shown, .. }: &ProofReport,
+    ProofReport { proof, refuted_from, counterexample: shown, causes: found }: &ProofReport,
     scheme: Option<Scheme>,
 ) -> String {
     let meaning = match (proof.status, refuted_from) {
@@ -72,7 +72,9 @@ pub(crate) fn prove(
         proof.obligations.len() > LISTED && obligation.status == ProofStatus::Proved
     });
     let line = |obligation: &&Obligation| {
-        let given = if obligation.assumes.is_empty() {
+        let given = if let Some(cause) = &obligation.through {
+            format!("through {}", printable(cause))
+        } else if obligation.assumes.is_empty() {
             String::new()
         } else {
             format!("given {}", obligation.assumes.join(", "))
@@ -86,8 +88,9 @@ pub(crate) fn prove(
     let details = details(Some(proof), shown.as_ref());
     let coq = certification(proof).map(|said| printable(&said) + "\n").unwrap_or_default();
     format!(
-        "{}: {meaning}\n{coq}\n{}\n{}{details}",
+        "{}: {meaning}\n{coq}{}\n{}\n{}{details}",
         proof.status.name(),
+        causes(found, shown.as_ref()),
         obligations(proof),
         columns(&rows, &[])
     )

@@ -8,7 +8,7 @@ use featherstep_languages::records::derivation::Rule;
 use featherstep_reports::{counted, grouped};
 
 use super::columns;
-use super::counterexample::counterexample;
+use super::counterexample::{causes, counterexample};
 use crate::terminal::lines;
 
 fn distribution(tally: &Tally) -> String {
@@ -80,6 +80,7 @@ pub fn search(summary: &Summary, out: &Path) -> String {
         );
         text += &textwrap::indent(&lines(&finding.source), "  ");
         let shown = finding.report.as_ref().and_then(|report| report.counterexample.as_ref());
+        text += &causes(finding.report.as_ref().map_or(&[], |report| &report.causes), shown);
         text += &shown.map_or_else(|| format!("\n{}\n", lines(&finding.reason)), counterexample);
         text += &format!("\nto see it again: {}\n", summary.command(finding, &stem));
     }

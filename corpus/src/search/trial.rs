@@ -167,5 +167,5 @@ fn finding(
         Some(check(target.subject(&source), &job.options)?).filter(|it| it.verdict == Verdict::Refuted);
     let shown = report.as_ref().and_then(|report| report.counterexample.as_ref());
     let reason = shown.map_or("it did not fail when translated again", |shown| &shown.reason).into();
-    Ok(found(text, reason, Some(target.program().syntax.print().text), report))
+    Ok(found(text, reason, Some(target.program().listing().text), report))
 }

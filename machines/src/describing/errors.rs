@@ -37,6 +37,14 @@ pub fn in_fg(error: &Error) -> Option<&'static str> {
     advice.into_iter().find(|(constructs, _)| error.message.starts_with(constructs)).map(|row| row.1)
 }
 
+/// A part of a line, drawn as the place of an error is. The line is in three pieces, the second of them marked.
+pub fn marked_line(title: &str, number: u32, pieces: [&str; 3]) -> String {
+    let [before, marked, after] = pieces.map(|piece| printable(&piece.replace('\t', "    ")));
+    let mark = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
+    let line = Snippet::source([before, marked, after].concat()).line_start(number as usize).annotation(mark);
+    Renderer::plain().render(&[Level::NOTE.no_name().primary_title(title).element(line)])
+}
+
 /// The error for a terminal, with the line of `text` that it points at.
 pub fn render(error: &Error, file: &str, text: &str) -> String {
     let (file, message) = (printable(file), printable(&error.message));

@@ -1,5 +1,5 @@
 //! The kernel for proofs. Only [`Checked`] can say that something is proved. docs/proofs.md gives the
-//! invariant of a case, and `theory/Rules.v` has the same rules, proved sound.
+//! invariant of a case, and `theory/Checker/Rules.v` has the same rules, proved sound.
 //!
 //! Each module uses only those above it.
 //!

@@ -46,6 +46,7 @@ pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Pr
         syntax.methods.iter().map(|&(name, _)| methods.intern(&syntax.names[name])).collect();
     let mut program = Program {
         syntax: Syntax::default(),
+        text: None,
         code: Code::with_room(syntax.expr_ids().count()),
         moves: Moves::default(),
         main: NodeId(0),

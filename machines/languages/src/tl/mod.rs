@@ -156,6 +156,8 @@ pub struct Clause {
 pub struct Program {
     /// The program as it is written.
     pub syntax: Syntax,
+    /// The text that it was parsed from, if it was.
+    text: Option<String>,
     /// Its expressions, with patterns expanded.
     pub code: Code<Op>,
     pub(crate) moves: Moves<Op>,
@@ -177,9 +179,9 @@ pub struct Program {
 impl Program {
     /// Parses a program as a target for the FG program with these declarations.
     pub fn parse(text: &str, decls: &Decls) -> Result<Program, Error> {
-        parser::program(text)
-            .and_then(|syntax| Program::link(syntax, decls))
-            .map_err(|error| error.within(text))
+        let linked = parser::program(text).and_then(|syntax| Program::link(syntax, decls));
+        let program = linked.map_err(|error| error.within(text))?;
+        Ok(Program { text: Some(text.into()), ..program })
     }
 
     /// Resolves names and expands patterns.

@@ -23,6 +23,17 @@ impl Printed {
     }
 }
 
+impl super::Program {
+    /// The text that it was parsed from, with its comments. A program that has none is printed.
+    pub fn listing(&self) -> Printed {
+        let Some(text) = &self.text else { return self.syntax.print() };
+        Printed {
+            text: text.clone(),
+            spans: self.syntax.expr_ids().map(|expr| self.syntax.span(expr)).collect(),
+        }
+    }
+}
+
 struct Layout<'s> {
     syntax: &'s Syntax,
     out: Printed,

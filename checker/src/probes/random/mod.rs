@@ -1,5 +1,7 @@
 //! Random arguments, which may try to meet a symbolic case. They have the types that their method asks for.
 
+mod families;
+
 use featherstep_languages::fg::{Decls, MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::heap::Value;
@@ -11,6 +13,7 @@ use super::types::{ROOM, TRIES, Types};
 use crate::Subject;
 use crate::obligations::scenario::{Formula, Path, Scenario};
 use crate::sampling::universe::Instance;
+pub(super) use families::Family;
 
 /// The literals of each program that are used, at most.
 const LITERALS: usize = 2000;
@@ -31,6 +34,8 @@ pub(super) struct RandomArguments<'a> {
     pub favourite: Option<Literal>,
     /// Whether to use nothing else there, and its text for every string.
     pub insists: bool,
+    /// What the arguments are like, if they are not just random.
+    pub family: Option<Family>,
     /// The structs that a draw may still choose freely. After that, values are the smallest.
     room: usize,
     /// The work done since it was last paid for, and how much one draw may do.
@@ -129,6 +134,7 @@ impl<'a> RandomArguments<'a> {
             scalars,
             favourite: None,
             insists: false,
+            family: None,
             room: 0,
             work: 0,
             limit: u64::MAX,
@@ -154,7 +160,7 @@ impl<'a> RandomArguments<'a> {
     }
 
     /// The environment of a call, or the receiver alone if some parameter's type is known to have no values. In an
-    /// open program the receiver has the type of the `holder`, if there is one.
+    /// FGG program the receiver has the type of the `holder`, if there is one.
     pub(super) fn call(
         &mut self,
         universe: &mut Universe,
@@ -166,7 +172,7 @@ impl<'a> RandomArguments<'a> {
         let Some(header) = self.decls.fgg().map(|fgg| fgg.header_of(&self.decls[method])) else {
             let count = if universe.is_callable(method) { usize::MAX } else { 1 };
             let types: Vec<_> = universe.types(method).take(count).map(|ty| (ty, Vec::new())).collect();
-            return self.draw(universe, &types, scenario, size);
+            return self.arguments(universe, &types, scenario, size);
         };
         let given = holder.map(|holder| universe.instance_of(holder).1).unwrap_or_default();
         let room = ROOM + 4 * (header.params.len() + header.bounds.len() + self.decls.fields(receiver).len());
@@ -175,10 +181,12 @@ impl<'a> RandomArguments<'a> {
             let chooser = self.types.as_mut()?;
             let near = chooser.known_arguments(universe, &header.params);
             let arguments = chooser.arguments(universe, &header.bounds, &given, &near)?;
+            chooser.passed =
+                if self.family == Some(Family::NearTypes) { arguments.clone() } else { Vec::new() };
             let (outer, own) = arguments.split_at(header.outer);
             let types =
                 [vec![(receiver, outer.to_vec())], universe.instances(&header.params, &arguments)].concat();
-            Some([&self.draw(universe, &types, scenario, size)?, own, outer].concat())
+            Some([&self.arguments(universe, &types, scenario, size)?, own, outer].concat())
         });
         self.work += SUBTYPING * (room - self.types.as_ref()?.room) as u64;
         call
@@ -333,6 +341,11 @@ impl<'a> RandomArguments<'a> {
     }
 
     fn scalar(&mut self, ty: TypeId) -> Option<Literal> {
+        if let Some(Family::Keys(piece)) = self.family
+            && let Some(scalar) = self.part_of_a_key(ty, piece)
+        {
+            return Some(scalar);
+        }
         let fits = |scalar: &Literal| scalar.tag() == ty.tag();
         if let Some(scalar) = self.favourite.clone().filter(|_| self.insists) {
             let text = Prim::Show(Verb::V).on_scalars(std::slice::from_ref(&scalar)).ok()?;

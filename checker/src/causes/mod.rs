@@ -1,0 +1,190 @@
+//! Which obligations of a refuted target are wrong by themselves, and where.
+//!
+//! A proof assumes the other obligations, so one that has a proof is no cause. Nor is a function that is our
+//! own translation, unless no other is left to blame.
+
+mod difference;
+
+use featherstep_languages::fg::MethodId;
+use featherstep_languages::reading::text::cut;
+use featherstep_languages::tl::syntax::{Expr, ExprId};
+use featherstep_languages::tl::{Printed, Syntax};
+use featherstep_languages::{Span, Translation};
+use hashbrown::HashMap;
+
+use crate::obligations::Proofs;
+use crate::{Cause, Counterexample, Place, Proof, ProofStatus, Subject};
+use difference::{Difference, FEW, differences};
+
+/// The causes that are named, at most.
+const NAMED: usize = 10;
+
+/// An obligation with no proof of its own. Main has no method.
+struct Suspect {
+    method: Option<MethodId>,
+    counterexample: Option<Counterexample>,
+    /// Its term in the target.
+    function: Option<ExprId>,
+    differences: Vec<Difference>,
+}
+
+impl Suspect {
+    fn is_changed(&self) -> bool {
+        self.function.is_none() || !self.differences.is_empty()
+    }
+}
+
+/// The two targets: the one that is refuted, and our own.
+struct Targets<'a> {
+    subject: Subject<'a>,
+    listing: Printed,
+    own: Translation,
+    own_listing: Printed,
+}
+
+fn functions(syntax: &Syntax) -> HashMap<&str, ExprId> {
+    let methods = syntax.methods.iter().map(|&(name, function)| (&syntax.names[name], function));
+    methods.chain([("main", syntax.main)]).collect()
+}
+
+/// The causes, likeliest first. Each other refuted obligation in `proof` gets the one that it fails through.
+/// `refutation` has the input on which main or a method fails.
+pub(crate) fn find(
+    subject: Subject,
+    proofs: &Proofs,
+    proof: &mut Proof,
+    refutation: impl Fn(Option<MethodId>) -> Option<Counterexample>,
+) -> Vec<Cause> {
+    let Ok(own) = featherstep_machines::translate(subject.source) else { return Vec::new() };
+    let targets =
+        Targets { subject, listing: subject.target.listing(), own_listing: own.target.syntax.print(), own };
+    let mut suspects = targets.suspects(proofs, refutation);
+    if suspects.iter().any(Suspect::is_changed) {
+        suspects.retain(Suspect::is_changed);
+    }
+    // Main fails whenever anything that it calls does, and an open method may well be right.
+    suspects.sort_by_key(|it| (it.counterexample.is_none(), it.method.is_none()));
+    if suspects.first().is_some_and(|it| it.method.is_some() && it.counterexample.is_some()) {
+        suspects.retain(|it| it.counterexample.is_some());
+    }
+    let methods: Vec<_> = suspects.iter().map(|it| it.method).collect();
+    let through = proofs.through(subject, &methods);
+    for obligation in proof.obligations.iter_mut().filter(|it| it.status == ProofStatus::Refuted) {
+        obligation.through = through.get(&obligation.name).cloned();
+    }
+    suspects.into_iter().take(NAMED).map(|suspect| targets.cause(proofs, suspect)).collect()
+}
+
+impl Targets<'_> {
+    fn name(&self, method: Option<MethodId>) -> String {
+        method.map_or("main".into(), |method| self.subject.source.decls.method_name(method))
+    }
+
+    fn suspects(
+        &self,
+        proofs: &Proofs,
+        refutation: impl Fn(Option<MethodId>) -> Option<Counterexample>,
+    ) -> Vec<Suspect> {
+        let (syntax, own) = (&self.subject.target.syntax, &self.own.target.syntax);
+        let (theirs, ours) = (functions(syntax), functions(own));
+        let mut suspects = Vec::new();
+        for method in self.subject.source.decls.method_ids().map(Some).chain([None]) {
+            if proofs.has_proof(method) {
+                continue;
+            }
+            let name = self.name(method);
+            let function = theirs.get(&name[..]).copied();
+            let differences = match (function, ours.get(&name[..])) {
+                (Some(function), Some(&ours)) => differences((syntax, function), (own, ours)),
+                _ => Vec::new(),
+            };
+            suspects.push(Suspect { method, counterexample: refutation(method), function, differences });
+        }
+        suspects
+    }
+
+    /// The first difference in a function that is no method's, such as one on representations of types.
+    fn in_helpers(&self) -> Option<Difference> {
+        let (syntax, own) = (&self.subject.target.syntax, &self.own.target.syntax);
+        let theirs = functions(syntax);
+        own.methods[self.subject.source.decls.methods.len()..].iter().find_map(|&(name, ours)| {
+            differences((syntax, *theirs.get(&own.names[name])?), (own, ours)).into_iter().next()
+        })
+    }
+
+    fn cause(&self, proofs: &Proofs, suspect: Suspect) -> Cause {
+        let source = self.subject.source;
+        let Suspect { method, counterexample, function, differences } = suspect;
+        let difference = match differences.len() {
+            0 if function.is_some() => self.in_helpers(),
+            1..=FEW => differences.into_iter().min_by_key(|it| self.wrong_entry(it).is_none()),
+            _ => None,
+        };
+        let whole = method.map_or(source.typed(source.main).span, |method| source.decls[method].span);
+        let in_source = difference.as_ref().and_then(|it| self.in_source(it)).unwrap_or(whole);
+        let in_target = difference.as_ref().map(|it| it.theirs).or(function);
+        let of_terms =
+            difference.as_ref().and_then(|it| self.wrong_entry(it).or_else(|| self.both_terms(it)));
+        let why = of_terms.or_else(|| proofs.failure(method)).unwrap_or_else(|| "it has no proof".into());
+        Cause {
+            obligation: self.name(method),
+            why: cut(&why, 600),
+            source: Place::of(&source.text, in_source),
+            target: in_target.map(|term| Place::of(&self.listing.text, self.listing.span(term))),
+            counterexample,
+        }
+    }
+
+    /// The innermost expression whose translation holds the difference.
+    fn in_source(&self, difference: &Difference) -> Option<Span> {
+        let judged: HashMap<_, _> = self.own.terms.iter().zip(&self.own.derivation.judgements).collect();
+        let judgement = difference.ours.iter().rev().find_map(|term| judged.get(term))?;
+        Some(self.subject.source.typed(judgement.source).span)
+    }
+
+    fn texts(&self, difference: &Difference) -> [String; 2] {
+        let ours = difference.ours[difference.ours.len() - 1];
+        [(&self.listing, difference.theirs), (&self.own_listing, ours)].map(|(listing, term)| {
+            let words = listing.text[listing.span(term).range()].split_whitespace().take(100);
+            cut(&words.collect::<Vec<_>>().join(" "), 100)
+        })
+    }
+
+    /// Only if one word or one count differs. Of a term that is rewritten, ours says nothing.
+    fn both_terms(&self, difference: &Difference) -> Option<String> {
+        let is_word = |term: &Expr| {
+            matches!(term, Expr::Var(_) | Expr::Method(_) | Expr::Constructor(_) | Expr::Literal(_))
+        };
+        let ours = &self.own.target.syntax[*difference.ours.last()?];
+        let [theirs, ours] = match (&self.subject.target.syntax[difference.theirs], ours) {
+            (a, b) if is_word(a) && is_word(b) => self.texts(difference).map(|text| format!("`{text}`")),
+            (Expr::Prim(a, _), Expr::Prim(b, _)) => [a, b].map(|prim| format!("`#{}`", prim.name())),
+            (Expr::Tuple(a), Expr::Tuple(b)) => [a, b].map(|items| format!("a tuple of {}", items.len())),
+            _ => return None,
+        };
+        Some(format!("it has {theirs} where the paper's translation has {ours}"))
+    }
+
+    /// If the difference is in `K_I (X, …, here, …)`.
+    fn wrong_entry(&self, difference: &Difference) -> Option<String> {
+        let (own, decls) = (&self.own.target.syntax, &self.subject.source.decls);
+        let &[.., value, tuple, entry] = &difference.ours[..] else { return None };
+        let (&Expr::App(constructor, _), Expr::Tuple(items)) = (&own[value], &own[tuple]) else {
+            return None;
+        };
+        let Expr::Constructor(name) = own[constructor] else { return None };
+        let is_named = |&ty: &_| decls.is_interface(ty) && decls.constructor_name(ty) == own.names[name];
+        let interface = decls.type_ids().find(is_named)?;
+        let slot = items.iter().position(|&item| item == entry)?;
+        let spec = decls[interface].specs.get(slot.checked_sub(1)?)?;
+        if !matches!(self.subject.target.syntax[difference.theirs], Expr::Method(_) | Expr::Var(_)) {
+            return None;
+        }
+        let [theirs, ours] = self.texts(difference);
+        Some(format!(
+            "slot {slot} of a dictionary for {}, which is for {}, holds `{theirs}` and should hold `{ours}`",
+            decls.name(interface),
+            &decls.names[spec.name],
+        ))
+    }
+}
