@@ -12,7 +12,8 @@ use featherstep_languages::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Cause, Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, Proof, ProofStatus, Rules, Status,
+    Cause, Certification, Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, Proof,
+    ProofStatus, Rules, Status,
 };
 
 /// From best to worst.
@@ -327,6 +328,23 @@ impl Report {
     /// Whether the target is proved, open or refuted.
     pub fn proof_status(&self) -> Option<ProofStatus> {
         self.proof.as_ref().map(|proof| proof.status)
+    }
+
+    /// Takes in what Coq has said of the proof. Nothing holds by a proof that it refuses.
+    pub fn record(&mut self, certification: Certification) {
+        if let Certification::Refused(_) = certification {
+            let rests_on_proof = |it: &&mut LemmaResult| matches!(it.id, Lemma::Program | Lemma::Method);
+            for lemma in self.lemmas.iter_mut().filter(rests_on_proof).filter(|it| it.status == Status::Holds)
+            {
+                lemma.status = Status::Undecided;
+            }
+            if self.verdict == Verdict::Holds {
+                self.verdict = Verdict::Undecided;
+            }
+        }
+        if let Some(proof) = &mut self.proof {
+            proof.record(certification);
+        }
     }
 
     /// Whether the verdict speaks of the paper's figure.

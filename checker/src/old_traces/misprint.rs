@@ -18,7 +18,8 @@ pub(super) fn check(source: &fg::Program, settings: Settings) -> Result<(), Erro
         );
         Err(Error::new("misprint", method.span, message).within(&source.text))
     };
-    let recorded = run(source, &source.entry(), settings.budget(settings.fuel));
+    // The proof of main goes beyond the fuel of the trace.
+    let recorded = run(source, &source.entry(), settings.budget(settings.fuel.max(Settings::default().fuel)));
     // Asking whether a type is `string` takes steps.
     let fuel = Steps(recorded.steps.0.saturating_mul(8).saturating_add(10_000));
     let due = run(&right, &right.entry(), settings.budget(fuel));
@@ -26,7 +27,7 @@ pub(super) fn check(source: &fg::Program, settings: Settings) -> Result<(), Erro
     if !is_cut && ending(source, &recorded) != ending(&right, &due) {
         return wrong("a wrong run");
     }
-    if !misprint.is_only_in_main {
+    if is_cut || !misprint.is_only_in_main {
         return wrong("a translation that may make a wrong run");
     }
     Ok(())

@@ -129,7 +129,7 @@ impl<'a> Search<'a> {
             }
         }
         if is_fgg {
-            plans.extend([plan(Family::NearTypes, 2); 8 * OF_A_FAMILY]);
+            plans.extend([plan(Family::NearTypes, 2); 4 * OF_A_FAMILY]);
         }
         plans
     }

@@ -116,7 +116,11 @@ impl<'a> Types<'a> {
         if universe.instance_of(varied).0 == head && self.rng.bool() {
             return Some(varied);
         }
-        self.instance(universe, head, &[varied])
+        let bounds = &self.fgg[head].bounds;
+        let mut arguments = self.arguments(universe, bounds, &[], &[passed])?;
+        *self.rng.choice(&mut arguments)? = varied;
+        let arguments = self.arguments(universe, bounds, &arguments, &[])?;
+        Some(universe.descriptor(&(head, arguments)))
     }
 
     /// An instance of `head` that implements `interface`.

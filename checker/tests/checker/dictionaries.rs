@@ -415,6 +415,8 @@ fn an_old_trace_that_misprints_is_refused_and_one_that_does_not_still_holds() {
     let verified = |name: &str| {
         verify(file(&format!("checker/tests/fixtures/{name}.jsonl")).as_bytes(), &Options::default())
     };
-    assert!(verified("v2-misprinted").unwrap_err().message.contains("records a wrong run"));
+    for name in ["v2-misprinted", "v2-misprinted-and-cut"] {
+        assert!(verified(name).unwrap_err().message.contains("records a wrong run"), "{name}");
+    }
     assert_eq!(verified("v2-printed-rightly").unwrap().verdict, Verdict::Holds);
 }

@@ -268,3 +268,15 @@ fn the_default_budget_grows_with_our_own_translations() {
         assert_eq!(proof.status, ProofStatus::Proved, "{declarations:.200}");
     }
 }
+
+#[test]
+fn nothing_holds_by_a_proof_that_coq_refuses() {
+    let mut report = crate::paper("type A struct {}; func main() { _ = A{} }", &Options::default());
+    assert_eq!(report.verdict, Verdict::Holds);
+    report.record(featherstep_checker::Certification::Refused("refused".into()));
+    assert_eq!((report.verdict, report.proof_status()), (Verdict::Undecided, Some(ProofStatus::Open)));
+    assert_eq!(
+        crate::status(&report, featherstep_checker::Lemma::Program),
+        featherstep_checker::Status::Undecided
+    );
+}

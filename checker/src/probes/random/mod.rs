@@ -181,8 +181,11 @@ impl<'a> RandomArguments<'a> {
             let chooser = self.types.as_mut()?;
             let near = chooser.known_arguments(universe, &header.params);
             let arguments = chooser.arguments(universe, &header.bounds, &given, &near)?;
-            chooser.passed =
-                if self.family == Some(Family::NearTypes) { arguments.clone() } else { Vec::new() };
+            chooser.passed.clear();
+            if self.family == Some(Family::NearTypes) {
+                chooser.passed.extend(arguments.iter().filter(|&&ty| !universe.instance_of(ty).1.is_empty()));
+                chooser.passed.first()?;
+            }
             let (outer, own) = arguments.split_at(header.outer);
             let types =
                 [vec![(receiver, outer.to_vec())], universe.instances(&header.params, &arguments)].concat();
