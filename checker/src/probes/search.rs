@@ -231,8 +231,6 @@ impl<'a> Prober<'a> {
     ) -> Result<(), Error> {
         let (Conjecture { method, holder, .. }, anything) =
             (self.conjectures.all[conjecture], Scenario::default());
-        let mut tried = hashbrown::HashSet::new();
-        let mut observations = self.observations.all.len();
         search.repeats = REPEATS;
         // What a function does with its receiver alone can be seen even if no arguments are found.
         if let Some(holder) = holder.filter(|_| self.is_fgg()) {
@@ -247,16 +245,32 @@ impl<'a> Prober<'a> {
         };
         let plans = plans(scenarios, &anything, search.random.scalars.len());
         let families = search.families(&anything, self.is_fgg());
-        for Plan { scenario, size, favourite, insists, family } in
-            [plans.clone(), families, plans.repeat(passes - 1)].concat()
-        {
-            let has_failed = self.observations.all[observations..]
-                .iter()
-                .any(|observation| matches!(observation.cause, Cause::Results(..)));
-            observations = self.observations.all.len();
-            if !self.has_room(search) || (has_failed && !options.whole_program) {
+        // Draws for a deep case can take all that there is, so the families have a share of their own.
+        let kept = search.left / 4;
+        search.left -= kept;
+        let has_failed = self.follow(search, conjecture, &plans.repeat(passes), options)?;
+        search.left += kept;
+        if !has_failed {
+            self.follow(search, conjecture, &families, options)?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether a probe has failed, so that no more are needed.
+    fn follow(
+        &mut self,
+        search: &mut Search,
+        conjecture: usize,
+        plans: &[Plan],
+        options: &Options,
+    ) -> Result<bool, Error> {
+        let method = self.conjectures.all[conjecture].method;
+        let mut tried = hashbrown::HashSet::new();
+        for &Plan { scenario, size, favourite, insists, family } in plans {
+            if !self.has_room(search) {
                 break;
             }
+            let earlier = self.observations.all.len();
             search.random.favourite = favourite.map(|at| search.random.scalars[at].clone());
             search.random.insists = insists;
             search.random.family = family;
@@ -272,8 +286,13 @@ impl<'a> Prober<'a> {
                     prober.probe_receiver(conjecture, values[0], trial)
                 })?;
             }
+            let has_failed =
+                self.observations.all[earlier..].iter().any(|it| matches!(it.cause, Cause::Results(..)));
+            if has_failed && !options.whole_program {
+                return Ok(true);
+            }
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Probes with `m@T` in the arguments, and then with the other functions that are related to it.
