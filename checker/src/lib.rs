@@ -19,8 +19,6 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-#![warn(missing_docs, unreachable_pub)]
-
 mod causes;
 pub mod coq;
 mod findings;

@@ -30,13 +30,13 @@ Examples:
 
 Exit codes: 0 holds or vacuous, 1 refuted, 2 rejected or bad usage, 3 undecided."
 )]
-pub struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
     pub command: Command,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Run a program on one machine
     #[command(
         after_help = "Examples:\n  featherstep run prog.fg --steps\n  featherstep run prog.fg --machine tl --json\n  featherstep run prog.tl"
@@ -96,13 +96,13 @@ pub enum Command {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Machine {
+pub(crate) enum Machine {
     Fg,
     Tl,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Written {
+pub(crate) enum Written {
     Tl,
     /// The monomorphised program, as Go
     Fg,
@@ -139,14 +139,14 @@ fn scheme() -> impl TypedValueParser<Value = Scheme> {
 }
 
 #[derive(Args)]
-pub struct Generics {
+pub(crate) struct Generics {
     /// How to translate type parameters [default: monomorphise, unless the instances never end or are too many]
     #[arg(long, value_parser = scheme())]
     pub scheme: Option<Scheme>,
 }
 
 #[derive(Args)]
-pub struct Translation {
+pub(crate) struct Translation {
     /// Plant a mistake in the translation; `featherstep faults` lists them
     #[arg(long, value_name = "NAME", value_parser = fault(), hide_possible_values = true)]
     pub fault: Option<&'static Fault>,
@@ -156,7 +156,7 @@ pub struct Translation {
 
 impl Translation {
     /// The one that is asked for, or that the fault needs.
-    pub fn scheme(&self) -> Result<Option<Scheme>, Error> {
+    pub(crate) fn scheme(&self) -> Result<Option<Scheme>, Error> {
         match (self.generics.scheme, self.fault.and_then(Fault::scheme)) {
             (Some(asked), Some(needed)) if asked != needed => {
                 Err(Error::whole(format!("this fault needs --scheme {}", needed.name())))
@@ -173,7 +173,7 @@ fn cap(text: &str) -> Result<usize, String> {
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
-pub struct Resources {
+pub(crate) struct Resources {
     /// FG steps; TL gets enough for the paper's translation [default: 10000000; in search, 2000]
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
@@ -184,7 +184,7 @@ pub struct Resources {
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
-pub struct Limits {
+pub(crate) struct Limits {
     #[command(flatten)]
     resources: Resources,
     /// Enumerated argument lists for each method and dictionary entry [default: 64; in search, 4]
@@ -203,14 +203,14 @@ pub struct Limits {
 
 impl Resources {
     /// `defaults` with the flags applied, for `jobs` programs at once.
-    pub fn over(&self, defaults: Settings, jobs: usize) -> Settings {
+    pub(crate) fn over(&self, defaults: Settings, jobs: usize) -> Settings {
         let memory = self.memory.unwrap_or_else(|| crate::memory::share(defaults.memory, jobs));
         Settings { fuel: self.fuel.map_or(defaults.fuel, Steps), memory, ..defaults }
     }
 }
 
 impl Limits {
-    pub fn over(&self, defaults: Settings, jobs: usize) -> Settings {
+    pub(crate) fn over(&self, defaults: Settings, jobs: usize) -> Settings {
         Settings {
             probes: self.probes.unwrap_or(defaults.probes),
             probe_depth: self.probe_depth.unwrap_or(defaults.probe_depth),
@@ -221,14 +221,14 @@ impl Limits {
     }
 
     /// For one program, with no witness listed.
-    pub fn options(&self) -> Options {
+    pub(crate) fn options(&self) -> Options {
         Options { settings: self.over(Settings::default(), 1), listed: 0, ..Options::default() }
     }
 }
 
 /// What to prove, and how hard to try.
 #[derive(Args)]
-pub struct Proving {
+pub(crate) struct Proving {
     /// Ask for Theorem 1 alone, so that a target may drop or reshape methods that main's result does not hold
     #[arg(long)]
     whole_program: bool,
@@ -241,7 +241,7 @@ pub struct Proving {
 }
 
 impl Proving {
-    pub fn over(&self, defaults: Options) -> Options {
+    pub(crate) fn over(&self, defaults: Options) -> Options {
         Options {
             whole_program: self.whole_program,
             probe_proved: self.probe_proved,
@@ -253,7 +253,7 @@ impl Proving {
 
 /// What to ask of the relation.
 #[derive(Args)]
-pub struct Question {
+pub(crate) struct Question {
     /// Main's index [default: one more than its FG steps]
     #[arg(long, value_name = "K")]
     index: Option<u64>,
@@ -271,7 +271,7 @@ pub struct Question {
 }
 
 impl Question {
-    pub fn options(&self, settings: Settings) -> Options {
+    pub(crate) fn options(&self, settings: Settings) -> Options {
         Options {
             settings,
             index: self.index.map(Index),
@@ -285,7 +285,7 @@ impl Question {
 
 /// A program and what it is checked against.
 #[derive(Args)]
-pub struct Pair {
+pub(crate) struct Pair {
     /// An FG program, or - for standard input
     pub file: PathBuf,
     /// For a template: the size to render [default: the first that it lists]
@@ -300,20 +300,20 @@ pub struct Pair {
 
 impl Pair {
     /// The files that are read.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         [self.file.as_path()].into_iter().chain(self.target.as_deref())
     }
 }
 
 #[derive(Args)]
-pub struct Parallel {
+pub(crate) struct Parallel {
     /// Programs to check at once [default: the number of cores]
     #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
 }
 
 #[derive(Args)]
-pub struct Run {
+pub(crate) struct Run {
     /// An FG program, a TL program ending in .tl, or - for standard input
     pub file: PathBuf,
     /// For a template: the size to render [default: the first that it lists]
@@ -335,7 +335,7 @@ pub struct Run {
 }
 
 #[derive(Args)]
-pub struct Translate {
+pub(crate) struct Translate {
     /// An FG program, or - for standard input
     pub file: PathBuf,
     /// For a template: the size to render [default: the first that it lists]
@@ -385,7 +385,7 @@ impl Pictures {
 
 #[derive(Args)]
 #[command(next_help_heading = "Exports")]
-pub struct Exports {
+pub(crate) struct Exports {
     /// Write the program's page
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
@@ -407,7 +407,7 @@ pub struct Exports {
 
 #[derive(Args)]
 #[command(next_help_heading = "Coq")]
-pub struct Certifying {
+pub(crate) struct Certifying {
     /// Write the Coq theory, and a file with each program's proof and report, into this folder
     #[arg(long, value_name = "DIR")]
     pub coq: Option<PathBuf>,
@@ -421,7 +421,7 @@ pub struct Certifying {
 
 impl Certifying {
     /// Coq, if it is wanted, and then the folder. Either may refuse before any work is done.
-    pub fn open<'a>(
+    pub(crate) fn open<'a>(
         &self,
         inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<(Option<Coq>, Option<CoqFolder>), Error> {
@@ -438,7 +438,7 @@ impl Certifying {
 }
 
 #[derive(Args)]
-pub struct Check {
+pub(crate) struct Check {
     #[command(flatten)]
     pub pair: Pair,
     #[command(flatten)]
@@ -455,7 +455,7 @@ pub struct Check {
 }
 
 #[derive(Args)]
-pub struct Prove {
+pub(crate) struct Prove {
     #[command(flatten)]
     pub pair: Pair,
     /// Print one JSON object
@@ -470,7 +470,7 @@ pub struct Prove {
 }
 
 #[derive(Args)]
-pub struct Trace {
+pub(crate) struct Trace {
     #[command(flatten)]
     pub pair: Pair,
     /// The trace file, compressed if its name ends in .gz, or - for standard output
@@ -481,7 +481,7 @@ pub struct Trace {
 }
 
 #[derive(Args)]
-pub struct Verify {
+pub(crate) struct Verify {
     /// A trace file, plain or gzipped, or - for standard input
     pub trace: PathBuf,
     /// MiB to use at most; a run that needs more is undecided [default: the trace's, or what is free]
@@ -495,7 +495,7 @@ pub struct Verify {
 }
 
 #[derive(Args)]
-pub struct Batch {
+pub(crate) struct Batch {
     /// Programs, templates, and folders of them [default: the bundled corpus]
     #[arg(value_name = "PATH")]
     pub paths: Vec<PathBuf>,
@@ -535,7 +535,7 @@ pub struct Batch {
 }
 
 #[derive(Args)]
-pub struct Report {
+pub(crate) struct Report {
     /// Folders that `batch`, `search` or `compare` wrote
     #[arg(value_name = "DIR", required = true)]
     pub folders: Vec<PathBuf>,
@@ -550,7 +550,7 @@ pub struct Report {
 }
 
 #[derive(Args)]
-pub struct Generate {
+pub(crate) struct Generate {
     /// The same seed gives the same programs, here and in `search`
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
@@ -569,7 +569,7 @@ pub struct Generate {
 }
 
 #[derive(Args)]
-pub struct Search {
+pub(crate) struct Search {
     /// The same seed gives the same programs
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
@@ -602,7 +602,7 @@ pub struct Search {
 }
 
 #[derive(Args)]
-pub struct Campaign {
+pub(crate) struct Campaign {
     /// Keep a shard that has finished; an unfinished one always resumes
     #[arg(long)]
     pub resume: bool,
@@ -620,7 +620,7 @@ pub struct Campaign {
 }
 
 #[derive(Args)]
-pub struct Compare {
+pub(crate) struct Compare {
     /// A translator's profile: go, fgg, fgg2go, fgg2go-erasure, gotrans, paper, dictionaries, or a file
     #[arg(long, value_name = "NAME|FILE.toml", required = true)]
     pub with: Vec<String>,

@@ -24,7 +24,7 @@ fn workers(args: &args::Parallel) -> Result<usize, Error> {
         .map_err(|cause| Error::whole(format!("cannot start the jobs: {cause}")))
 }
 
-pub fn batch(args: &args::Batch) -> Exit {
+pub(crate) fn batch(args: &args::Batch) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
     let options = Options { scheme: args.translation.scheme()?, ..options };
     let load = |with: &String| Entrant::load(with, Duration::from_secs(args.timeout.into()));
@@ -54,7 +54,7 @@ pub fn batch(args: &args::Batch) -> Exit {
     Ok(written.rows.iter().filter_map(|row| row.surprise).max().or(uncertified).map_or(0, Verdict::exit_code))
 }
 
-pub fn report(args: &args::Report) -> Exit {
+pub(crate) fn report(args: &args::Report) -> Exit {
     let only = Some(&args.folders[0]).filter(|folder| args.folders.len() == 1 && folder.is_dir());
     let out = args.out.as_ref().or(only).cloned().unwrap_or_else(|| "featherstep-merged".into());
     if args.folders.iter().any(|folder| compare::holds_logs(folder)) {
@@ -69,7 +69,7 @@ pub fn report(args: &args::Report) -> Exit {
     print(&show::batch(&publisher.redraw(&args.folders)?, &out)).map(|_| 0)
 }
 
-pub fn generate(args: &args::Generate) -> Exit {
+pub(crate) fn generate(args: &args::Generate) -> Exit {
     let bar = progress(Some(args.count));
     let write = if args.generics { sketch::write_generic } else { sketch::write_generated };
     let (count, coverage) = match &args.translator {
@@ -92,7 +92,7 @@ fn place(args: &args::Campaign, usual: &str, digest: &str) -> (Shard, PathBuf) {
     )
 }
 
-pub fn search(args: &args::Search) -> Exit {
+pub(crate) fn search(args: &args::Search) -> Exit {
     workers(&args.campaign.parallel)?;
     let programs =
         args.exhaustive.map_or(Programs::Generated { seed: args.seed, count: args.count }, |size| {
@@ -132,7 +132,7 @@ fn conclude(summary: &Summary, out: &Path, shard: Shard, json: bool) -> Exit {
     Ok(summary.exit_code())
 }
 
-pub fn compare(args: &args::Compare) -> Exit {
+pub(crate) fn compare(args: &args::Compare) -> Exit {
     workers(&args.campaign.parallel)?;
     let profiles = args.with.iter().map(|name| Profile::load(name)).collect::<Result<_, _>>()?;
     let inputs = inputs_at(&args.paths, args.n.as_ref())?;

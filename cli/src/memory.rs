@@ -24,7 +24,7 @@ fn limit() -> u64 {
 
 /// `wanted` MiB for each of `jobs`, halved until they fit the machine, the container and the
 /// process's limits. For 0 jobs it is all that is wanted.
-pub fn share(wanted: u32, jobs: usize) -> u32 {
+pub(crate) fn share(wanted: u32, jobs: usize) -> u32 {
     if jobs == 0 {
         return wanted;
     }

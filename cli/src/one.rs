@@ -76,7 +76,7 @@ fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, T
     Ok((input, source, target))
 }
 
-pub fn run(args: &args::Run) -> Exit {
+pub(crate) fn run(args: &args::Run) -> Exit {
     let settings = args.resources.over(Settings::default(), 1);
     let tl_budget = |bound: Bound| settings.budget(bound.at(settings.fuel));
     if args.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tl")) {
@@ -131,7 +131,7 @@ fn run_machine(
     print_json(&object).map(|_| code)
 }
 
-pub fn translate(args: &args::Translate) -> Exit {
+pub(crate) fn translate(args: &args::Translate) -> Exit {
     let spelling = match args.to {
         Some(Written::Go) => Some(Spelling::Go),
         Some(Written::SulzmannWehr) => Some(Spelling::SulzmannWehr),
@@ -176,7 +176,7 @@ fn announce(report: &Report, question: &args::Question, json: bool) -> Exit {
         .map(|_| report.verdict.exit_code())
 }
 
-pub fn check(args: &args::Check) -> Exit {
+pub(crate) fn check(args: &args::Check) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), 1));
     let (input, source, target) = pair(&args.pair, &options.settings)?;
     let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
@@ -191,9 +191,11 @@ pub fn check(args: &args::Check) -> Exit {
     let (coq, folder) = args.certifying.open(args.pair.files())?;
     let (subject, options) = (target.subject(&source), Options { threads: true, ..options });
     let mut report = showing_progress(&options, |options| featherstep_checker::check(subject, options))?;
-    if let Some(mut proof) = report.proof.take() {
-        Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, Some(&report), &mut proof)?;
-        report.proof = Some(proof);
+    let certifier = Certifier::new(folder.as_ref(), coq.as_ref());
+    if let Some(proof) = &report.proof
+        && let Some(answer) = certifier.add(&input.name, subject, Some(&report), proof)?
+    {
+        report.record(answer);
     }
     close(folder)?;
     if let Some(plots) = plots {
@@ -216,13 +218,16 @@ pub(crate) fn close(folder: Option<CoqFolder>) -> Result<(), Error> {
     Ok(())
 }
 
-pub fn prove(args: &args::Prove) -> Exit {
+pub(crate) fn prove(args: &args::Prove) -> Exit {
     let options = args.limits.options();
     let (input, source, target) = pair(&args.pair, &options.settings)?;
     let (coq, folder) = args.certifying.open(args.pair.files())?;
     let (subject, options) = (target.subject(&source), args.proving.over(options));
     let mut report = showing_progress(&options, |options| featherstep_checker::prove(subject, options))?;
-    Certifier::new(folder.as_ref(), coq.as_ref()).add(&input.name, subject, None, &mut report.proof)?;
+    let certifier = Certifier::new(folder.as_ref(), coq.as_ref());
+    if let Some(answer) = certifier.add(&input.name, subject, None, &report.proof)? {
+        report.proof.record(answer);
+    }
     close(folder)?;
     if args.json { print_json(&report) } else { print(&show::prove(&report, source.scheme())) }
         .map(|_| unless_uncertified(report.proof.status.exit_code(), &report.proof))
@@ -257,7 +262,7 @@ fn export(
 }
 
 /// Succeeds whenever the trace is written: the verdict is `verify`'s to give.
-pub fn trace(args: &args::Trace) -> Exit {
+pub(crate) fn trace(args: &args::Trace) -> Exit {
     let ends_in =
         |ending| args.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(ending));
     if ends_in("zst") {
@@ -286,7 +291,7 @@ pub fn trace(args: &args::Trace) -> Exit {
     Ok(0)
 }
 
-pub fn verify(args: &args::Verify) -> Exit {
+pub(crate) fn verify(args: &args::Verify) -> Exit {
     let memory = args.memory.unwrap_or_else(|| crate::memory::share(1 << 31, 1));
     let options = args.question.options(Settings { memory, ..Settings::default() });
     let report =

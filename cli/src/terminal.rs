@@ -10,10 +10,10 @@ use featherstep_machines::describing::errors::render;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// An exit code, or why the command was rejected.
-pub type Exit = Result<u8, Rejection>;
+pub(crate) type Exit = Result<u8, Rejection>;
 
 /// An error, and how it reads on a terminal.
-pub struct Rejection {
+pub(crate) struct Rejection {
     error: Box<Error>,
     file: Option<String>,
     rendered: String,
@@ -26,7 +26,7 @@ impl From<Error> for Rejection {
 }
 
 impl Rejection {
-    pub fn report(&self, json: bool) {
+    pub(crate) fn report(&self, json: bool) {
         if json {
             let Error { message, line, column, .. } = &*self.error;
             let error = serde_json::json!({ "message": message, "line": line, "column": column, "file": self.file, "others": self.error.others() });
@@ -37,7 +37,7 @@ impl Rejection {
 }
 
 /// Several lines of someone's text, made safe for a terminal.
-pub fn lines(text: &str) -> String {
+pub(crate) fn lines(text: &str) -> String {
     text.split('\n')
         .map(|line| line.split('\t').map(text::printable).collect::<Vec<_>>().join("\t"))
         .collect::<Vec<_>>()
@@ -45,17 +45,17 @@ pub fn lines(text: &str) -> String {
 }
 
 /// A file that a command reads.
-pub struct Input {
+pub(crate) struct Input {
     pub name: String,
     pub text: String,
 }
 
-pub fn is_standard(path: &Path) -> bool {
+pub(crate) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 /// A file, or standard input.
-pub fn open(path: &Path) -> Result<Box<dyn Read>, Error> {
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>, Error> {
     match is_standard(path) {
         true => Ok(Box::new(std::io::stdin().lock())),
         false => Ok(Box::new(std::fs::File::open(path).map_err(text::unreadable)?)),
@@ -64,20 +64,20 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>, Error> {
 
 impl Input {
     /// An input with no text to quote.
-    pub fn named(path: &Path) -> Input {
+    pub(crate) fn named(path: &Path) -> Input {
         Input {
             name: if is_standard(path) { "<stdin>".into() } else { path.display().to_string() },
             text: String::new(),
         }
     }
 
-    pub fn read(path: &Path, limit: usize) -> Result<Input, Rejection> {
+    pub(crate) fn read(path: &Path, limit: usize) -> Result<Input, Rejection> {
         let input = Input::named(path);
         let text = open(path).and_then(|file| text::read_up_to(file, limit));
         Ok(Input { text: text.map_err(|error| input.reject(error))?, ..input })
     }
 
-    pub fn reject(&self, error: Error) -> Rejection {
+    pub(crate) fn reject(&self, error: Error) -> Rejection {
         Rejection {
             rendered: render(&error, &self.name, &self.text),
             file: Some(self.name.clone()),
@@ -87,7 +87,7 @@ impl Input {
 }
 
 /// Writes a result. Returns whether anyone is still reading: a closed pipe is no error.
-pub fn print(text: &str) -> Result<bool, Rejection> {
+pub(crate) fn print(text: &str) -> Result<bool, Rejection> {
     let mut out = std::io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Ok(()) => Ok(true),
@@ -96,12 +96,12 @@ pub fn print(text: &str) -> Result<bool, Rejection> {
     }
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> Result<bool, Rejection> {
+pub(crate) fn print_json(value: &impl serde::Serialize) -> Result<bool, Rejection> {
     print(&featherstep_corpus::results::line(value))
 }
 
 /// Standard output as a stream, which ends the process quietly once nobody reads it.
-pub struct Piped;
+pub(crate) struct Piped;
 
 impl Write for Piped {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
@@ -118,12 +118,12 @@ impl Write for Piped {
 }
 
 /// Writes a diagnostic.
-pub fn note(text: &str) {
+pub(crate) fn note(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
 /// A bar on standard error, drawn only on a terminal.
-pub fn progress(total: Option<u64>) -> ProgressBar {
+pub(crate) fn progress(total: Option<u64>) -> ProgressBar {
     let (bar, template) = match total {
         Some(total) => (ProgressBar::new(total), "{bar:40} {human_pos}/{human_len} programs, {eta} left"),
         None => (ProgressBar::no_length(), "{spinner} {human_pos} programs, {elapsed}"),
@@ -133,7 +133,7 @@ pub fn progress(total: Option<u64>) -> ProgressBar {
 }
 
 /// Says that Coq's theory is being compiled, and on a terminal how many of its files are done.
-pub fn compiling() -> impl Fn(usize, usize) + Send + Sync {
+pub(crate) fn compiling() -> impl Fn(usize, usize) + Send + Sync {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files, {elapsed}");
     let bar = ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     move |done, total| {

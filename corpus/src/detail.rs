@@ -35,11 +35,14 @@ pub fn top(report: &Report) -> Vec<&Witness> {
 /// The start of a text.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Excerpt {
+    /// As much as a page shows.
     pub text: String,
+    /// Whether there is more.
     pub is_cut: bool,
 }
 
 impl Excerpt {
+    /// The start of `text`.
     pub fn of(text: &str) -> Self {
         let end = (0..=TEXT_BYTES.min(text.len())).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
         Excerpt { text: text[..end].into(), is_cut: end < text.len() }
@@ -49,8 +52,11 @@ impl Excerpt {
 /// A judgement's place in both texts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Link {
+    /// Its number in the derivation.
     pub judgement: u32,
+    /// Its expression.
     pub source: Span,
+    /// Its term.
     pub target: Span,
 }
 
@@ -59,12 +65,15 @@ pub struct Link {
 pub struct Still {
     /// The step that led here.
     pub rule: Option<String>,
+    /// The whole state as a term.
     pub term: String,
+    /// The redex.
     pub control: String,
     /// The newest variables.
     pub env: Vec<(String, String)>,
     /// The innermost frames, out of `frames`.
     pub kont: Vec<String>,
+    /// How many frames the continuation has.
     pub frames: usize,
 }
 
@@ -77,9 +86,12 @@ impl Still {
     }
 }
 
+/// A graph as results hold it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StoredGraph {
+    /// Its types or methods.
     pub vertices: Vec<Vertex>,
+    /// Pairs of positions among the vertices.
     pub edges: Vec<(u32, u32)>,
 }
 
@@ -94,13 +106,18 @@ impl From<Graph> for StoredGraph {
     }
 }
 
+/// The texts, first steps and graphs of a program's page.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Detail {
+    /// The source's text.
     pub source: Excerpt,
+    /// The target's own text, or else as it is printed.
     pub target: Excerpt,
+    /// Which part of one is which of the other.
     pub links: Vec<Link>,
     /// The first states of each run.
     pub fg: Vec<Still>,
+    /// The same for TL.
     pub tl: Vec<Still>,
     /// The subtype graph and the call graph.
     pub graphs: Option<[StoredGraph; 2]>,
@@ -110,6 +127,7 @@ pub struct Detail {
 }
 
 impl Detail {
+    /// Takes the first steps of both programs again.
     pub fn new(source: &fg::Program, target: &Target, report: &Report) -> Self {
         let printed = target.program().listing();
         let mut links = Vec::new();

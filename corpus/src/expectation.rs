@@ -3,8 +3,10 @@
 use featherstep_checker::{Report, Verdict};
 use featherstep_languages::{Error, Outcome};
 
+/// What a program says of its own result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expectation {
+    /// This verdict.
     Verdict(Verdict),
     /// `holds`, with this outcome.
     Outcome(Outcome),

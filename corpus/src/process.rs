@@ -61,7 +61,7 @@ impl Tree {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn kill(&self) {
+    pub(crate) fn kill(&self) {
         // This fails only if nothing is left of it.
         let _ = self.root().start_kill();
     }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use featherstep_checker::{Dictionaries, Proof, Relation, Report, Verdict};
+use featherstep_checker::{Certification, Dictionaries, Proof, Relation, Report, Verdict};
 use featherstep_languages::Error;
 use featherstep_languages::fg::{Generic, Scheme};
 use featherstep_languages::records::tape::Settings;
@@ -15,14 +15,17 @@ use crate::detail::Detail;
 /// The file's name in a batch's folder.
 pub const FILE: &str = "results.jsonl";
 const FORMAT: &str = "featherstep-results";
+/// The version of the format that is written.
 pub const VERSION: u32 = 1;
 
+/// The first line of stored results.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Header {
     format: String,
     version: u32,
     /// What the programs were checked against, in a few words.
     pub translation: String,
+    /// The budgets of each check.
     pub settings: Settings,
     /// The number of records that follow.
     pub programs: usize,
@@ -35,6 +38,7 @@ pub struct Header {
 }
 
 impl Header {
+    /// The header for so many programs.
     pub fn new(translation: String, settings: Settings, programs: usize) -> Self {
         Header {
             format: FORMAT.into(),
@@ -51,6 +55,7 @@ impl Header {
 /// One program's result. It has a report or an error, unless it was skipped.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Record {
+    /// Its name.
     pub program: String,
     /// Which batch it is from, in a report on several.
     pub batch: Option<String>,
@@ -58,7 +63,9 @@ pub struct Record {
     pub expected: Vec<String>,
     /// Whether they were met. Without any, whether the verdict's exit code is 0.
     pub as_expected: bool,
+    /// Why it was rejected.
     pub error: Option<Error>,
+    /// What its check has found.
     pub report: Option<Report>,
     /// What its page shows. Absent if it has no page.
     pub detail: Option<Detail>,
@@ -170,6 +177,15 @@ impl Record {
         serde_json::from_slice::<Stored>(line).map(Record::from).map_err(Error::whole)
     }
 
+    /// Takes in what Coq has said of its proof. A verdict that falls with the proof is unexpected.
+    pub fn record(&mut self, certification: Certification) {
+        let before = self.verdict();
+        if let Some(report) = &mut self.report {
+            report.record(certification);
+        }
+        self.as_expected &= self.verdict() == before;
+    }
+
     /// Its report's verdict, or else `rejected`.
     pub fn verdict(&self) -> Verdict {
         self.report.as_ref().map_or(Verdict::Rejected, |report| report.verdict)
@@ -190,12 +206,14 @@ pub fn line(value: &impl Serialize) -> String {
 
 /// The records of a stored batch, one at a time.
 pub struct Reader<'a> {
+    /// The file's first line.
     pub header: Header,
     lines: JsonLines<'a>,
     read: usize,
 }
 
 impl<'a> Reader<'a> {
+    /// Reads the header.
     pub fn new(input: impl Read + 'a) -> Result<Self, Error> {
         // A record is as long as its list of witnesses, and whatever was written must open.
         let mut lines = JsonLines::new(input, usize::MAX);

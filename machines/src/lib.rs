@@ -16,8 +16,6 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-#![warn(missing_docs, unreachable_pub)]
-
 pub mod describing;
 pub mod json_lines;
 pub mod reference;

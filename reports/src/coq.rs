@@ -155,29 +155,27 @@ impl<'a> Certifier<'a> {
         Certifier { folder, coq }
     }
 
-    /// Deals with one program. `proof` and any `report` are of `subject`. Coq's answer is recorded in the proof.
+    /// Deals with one program. `proof` and any `report` are of `subject`. Returns Coq's answer, if it is asked.
     pub fn add(
         self,
         name: &str,
         subject: Subject,
         report: Option<&Report>,
-        proof: &mut Proof,
-    ) -> Result<(), Error> {
-        if let Some(theorem) = self.export(0, name, subject, report, proof)? {
-            self.certify([(&theorem, proof)]);
-        }
-        Ok(())
+        proof: &Proof,
+    ) -> Result<Option<Certification>, Error> {
+        let question = self.export(0, name, subject, report, proof)?;
+        Ok(self.certify(&Vec::from_iter(&question)).pop())
     }
 
-    /// Writes a program's files, and returns the theorem that Coq is still to be asked about.
+    /// Writes a program's files. If Coq is to be asked, returns the question.
     pub(crate) fn export(
         self,
         number: usize,
         name: &str,
         subject: Subject,
         report: Option<&Report>,
-        proof: &mut Proof,
-    ) -> Result<Option<Theorem>, Error> {
+        proof: &Proof,
+    ) -> Result<Option<Question>, Error> {
         let export = match (self.folder, self.coq) {
             (None, None) => return Ok(None),
             (None, Some(_)) => Export::of(subject, None, proof),
@@ -187,23 +185,24 @@ impl<'a> Certifier<'a> {
                 export
             }
         };
-        match (self.coq, export.theorem) {
-            (Some(_), Ok(theorem)) => return Ok(Some(theorem)),
-            (Some(_), Err(why)) => proof.record(Certification::Unknown(why)),
-            (None, _) => {}
-        }
-        Ok(None)
+        Ok(self.coq.and(Some(export.theorem)))
     }
 
-    /// Asks Coq about all the theorems at once, and records each answer in the proof beside it.
-    pub(crate) fn certify<'p>(self, asked: impl IntoIterator<Item = (&'p Theorem, &'p mut Proof)>) {
-        let Some(coq) = self.coq else { return };
-        let (theorems, proofs): (Vec<_>, Vec<_>) = asked.into_iter().unzip();
-        for (proof, answer) in proofs.into_iter().zip(coq.certify(&theorems)) {
-            proof.record(answer);
-        }
+    /// Asks Coq all the questions at once, and returns an answer for each.
+    pub(crate) fn certify(self, questions: &[&Question]) -> Vec<Certification> {
+        let Some(coq) = self.coq else { return Vec::new() };
+        let theorems: Vec<_> = questions.iter().copied().flatten().collect();
+        let mut answers = coq.certify(&theorems).into_iter();
+        let answer = |question: &&Question| match question {
+            Ok(_) => answers.next(),
+            Err(why) => Some(Certification::Unknown(why.clone())),
+        };
+        questions.iter().map_while(answer).collect()
     }
 }
+
+/// A proof's theorem, or why it has none.
+pub(crate) type Question = Result<Theorem, String>;
 
 /// How many of a batch's proofs are certified, and by which Coq. `None` if Coq was not asked.
 pub(crate) fn certified_in(rows: &[Row]) -> Option<String> {

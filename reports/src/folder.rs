@@ -5,8 +5,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use featherstep_checker::ProofStatus;
-use featherstep_checker::coq::Theorem;
+use featherstep_checker::{ProofStatus, Report};
 use featherstep_corpus::at_path;
 use featherstep_corpus::batch::{Batch, Input};
 use featherstep_corpus::coq::Coq;
@@ -16,6 +15,7 @@ use featherstep_languages::Error;
 use featherstep_machines::json_lines::Output;
 use rayon::prelude::*;
 
+use crate::coq::Question;
 use crate::figures::Plan;
 use crate::files::{self, Contents};
 use crate::index::Index;
@@ -97,7 +97,7 @@ enum Checked {
 struct Waiting {
     number: usize,
     record: Record,
-    theorem: Option<Theorem>,
+    question: Option<Question>,
 }
 
 struct Folder {
@@ -285,17 +285,16 @@ impl<'a> Publisher<'a> {
         folder.staging.spare(batch.inputs.iter().filter_map(Input::path));
         let mut waiting = Vec::new();
         batch.check(
-            |number, mut record, subject| {
-                let mut theorem = None;
-                if let (Some(subject), Some(report)) = (subject, &mut record.report)
-                    && let Some(mut proof) = report.proof.take()
+            |number, record, subject| {
+                let mut question = None;
+                if let (Some(subject), Some(report @ Report { proof: Some(proof), .. })) =
+                    (subject, &record.report)
                 {
-                    theorem =
-                        self.certifier.export(number, &record.program, subject, Some(report), &mut proof)?;
-                    report.proof = Some(proof);
+                    question =
+                        self.certifier.export(number, &record.program, subject, Some(report), proof)?;
                 }
                 if self.certifier.coq.is_some() {
-                    return Ok(Checked::Waiting(Waiting { number, record, theorem }.into()));
+                    return Ok(Checked::Waiting(Waiting { number, record, question }.into()));
                 }
                 let prepared = folder.prepare(number, record)?;
                 progress();
@@ -323,11 +322,10 @@ impl<'a> Publisher<'a> {
         streams: &mut Streams,
         progress: &dyn Fn(),
     ) -> Result<(), Error> {
-        self.certifier.certify(
-            waiting
-                .iter_mut()
-                .filter_map(|it| it.theorem.as_ref().zip(it.record.report.as_mut()?.proof.as_mut())),
-        );
+        let answers = self.certifier.certify(&Vec::from_iter(waiting.iter().flat_map(|it| &it.question)));
+        for (program, answer) in waiting.iter_mut().filter(|it| it.question.is_some()).zip(answers) {
+            program.record.record(answer);
+        }
         for prepared in
             waiting.into_par_iter().map(|it| folder.prepare(it.number, it.record)).collect::<Vec<_>>()
         {

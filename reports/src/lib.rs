@@ -15,8 +15,6 @@
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```
 
-#![warn(missing_docs, unreachable_pub)]
-
 mod compared;
 mod comparison;
 mod coq;

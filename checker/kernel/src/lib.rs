@@ -11,8 +11,6 @@
 //! | [`derivation`] | that a derivation follows the td-rules |
 //! | [`proof`] | that a certificate proves an obligation for all arguments |
 
-#![warn(missing_docs, unreachable_pub)]
-
 pub mod align;
 mod common_rules;
 mod cursor;

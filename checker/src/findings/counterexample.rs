@@ -17,6 +17,9 @@ pub struct Probe {
     pub receiver: String,
     /// The FG arguments.
     pub arguments: Vec<String>,
+    /// The method's own type arguments.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub type_arguments: Vec<String>,
     /// Where in its result the fault, or the next probe's dictionary slot, is.
     pub path: String,
 }

@@ -28,14 +28,15 @@ impl Prober<'_> {
             // The receiver shows its own type arguments.
             let shown =
                 observation.values.len().saturating_sub(source.decls.type_parameters_of(method).0).max(1);
-            let mut values = observation.values[..shown]
-                .iter()
-                .map(|&value| source.show_value(self.universe.fg.heap(), value, 1000));
+            let show = |&value: &_| source.show_value(self.universe.fg.heap(), value, 1000);
+            let operands = shown.min(1 + source.decls[method].spec.signature.params.len());
+            let mut values = observation.values[..operands].iter().map(show);
             let probe = Probe {
                 method: source.decls.method_name(method),
                 entry: target.show_value(self.universe.tl.heap(), entry, 200),
                 receiver: values.next()?,
                 arguments: values.collect(),
+                type_arguments: observation.values[operands..shown].iter().map(show).collect(),
                 path: String::new(),
             };
             match &observation.cause {

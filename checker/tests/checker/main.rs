@@ -1,3 +1,5 @@
+//! The checker, through its public names.
+
 mod causes;
 mod certificates;
 mod concrete;

@@ -25,6 +25,9 @@ fn rows(shown: &Counterexample) -> String {
         rows.push(row!["probe", format!("{} against {}", probe.method, probe.entry)]);
         let arguments = probe.arguments.join(", ");
         rows.push(row!["", format!("receiver {}, arguments ({arguments})", probe.receiver)]);
+        if !probe.type_arguments.is_empty() {
+            rows.push(row!["", format!("type arguments [{}]", probe.type_arguments.join(", "))]);
+        }
         if probe.path != "result" {
             rows.push(row!["at", probe.path]);
         }

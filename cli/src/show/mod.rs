@@ -37,9 +37,9 @@ mod search;
 
 pub(crate) use batch::batch;
 pub(crate) use compared::{compared, coverage};
-pub use program::{check, run};
+pub(crate) use program::{check, run};
 pub(crate) use proof::prove;
-pub use search::search;
+pub(crate) use search::search;
 
 /// Names the shards that are missing, and those that are unfinished.
 fn incomplete(missing: &[Shard], unfinished: &[Shard]) -> String {
@@ -53,7 +53,7 @@ fn incomplete(missing: &[Shard], unfinished: &[Shard]) -> String {
     text
 }
 
-pub fn faults() -> String {
+pub(crate) fn faults() -> String {
     columns(
         &Fault::all().map(|fault| row![fault.name, fault.rule(), fault.description]).collect::<Vec<_>>(),
         &[],

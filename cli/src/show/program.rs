@@ -23,7 +23,7 @@ fn certificate(side: &str, run: &MachineReport) -> String {
     format!("\n{side}certificate of divergence: {}\n{}", found.kind, columns(&rows, &[]))
 }
 
-pub fn run(report: &MachineReport, output: &str) -> String {
+pub(crate) fn run(report: &MachineReport, output: &str) -> String {
     let printed = lines(output) + if output.is_empty() || output.ends_with('\n') { "" } else { "\n" };
     let result = match &report.value {
         Some(value) => format!(": {value}"),
@@ -93,7 +93,7 @@ fn lemmas(report: &Report) -> String {
     format!("\nlemmas, with their instances\n{}", columns(&rows, &[3]))
 }
 
-pub fn check(report: &Report, limit: usize) -> String {
+pub(crate) fn check(report: &Report, limit: usize) -> String {
     let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
     let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
     rows.extend(featherstep_reports::generics(report).map(|text| row!["generic", text]));

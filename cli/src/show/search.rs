@@ -44,7 +44,7 @@ fn distribution(tally: &Tally) -> String {
     format!("\n{}\n{}", columns(&kinds, &[1, 2]), columns(&rules, &[1, 2]))
 }
 
-pub fn search(summary: &Summary, out: &Path) -> String {
+pub(crate) fn search(summary: &Summary, out: &Path) -> String {
     let tally = &summary.tally;
     let programs = match summary.job.programs {
         Programs::Generated { seed, .. } => format!("from seed {seed}"),

@@ -25,11 +25,14 @@ pub(crate) const LOCK_PREFIX: &str = ".lock-";
 /// Part `index` of `count`, from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
+    /// Which part it is, from 1.
     pub index: u32,
+    /// How many parts there are.
     pub count: u32,
 }
 
 impl Shard {
+    /// The only part of a campaign that is not split.
     pub const WHOLE: Shard = Shard { index: 1, count: 1 };
 
     pub(crate) fn takes(self, block: u64) -> bool {
@@ -72,7 +75,7 @@ struct Header<C> {
 }
 
 #[derive(Serialize)]
-pub struct Block<Found> {
+pub(super) struct Block<Found> {
     pub number: u64,
     #[serde(flatten)]
     pub found: Found,
@@ -92,7 +95,7 @@ enum Entry<Block> {
 }
 
 /// The logs in a folder, in the order of their names.
-pub fn logs_in(folder: &Path) -> Vec<PathBuf> {
+pub(super) fn logs_in(folder: &Path) -> Vec<PathBuf> {
     let is_log = |name: &String| name.starts_with("shard-") && name.ends_with(".jsonl");
     names_in(folder, &[]).into_iter().filter(is_log).map(|name| folder.join(name)).collect()
 }
@@ -112,7 +115,7 @@ pub(crate) fn format_in(folder: &Path) -> Option<String> {
 }
 
 /// Reads a log. A last line that a kill cut short is passed over.
-pub struct Reader<C> {
+pub(super) struct Reader<C> {
     pub job: C,
     pub directory: Option<String>,
     pub shard: Shard,
@@ -126,7 +129,7 @@ pub struct Reader<C> {
 
 impl<C: Campaign> Reader<C> {
     /// `None` if the log is empty.
-    pub fn open(path: &Path) -> Result<Option<Self>, Error> {
+    pub(super) fn open(path: &Path) -> Result<Option<Self>, Error> {
         let file = File::open(path).map_err(|cause| at_path(path, cause))?;
         if file.metadata().is_ok_and(|metadata| metadata.len() == 0) {
             return Ok(None);
@@ -148,7 +151,7 @@ impl<C: Campaign> Reader<C> {
         }))
     }
 
-    pub fn block(&mut self) -> Result<Option<Block<C::Found>>, Error> {
+    pub(super) fn block(&mut self) -> Result<Option<Block<C::Found>>, Error> {
         self.entry().map_err(|error| at_path(&self.path, error))
     }
 
@@ -177,7 +180,7 @@ impl<C: Campaign> Reader<C> {
 
 /// What an unfinished log already holds.
 #[derive(Default)]
-pub struct Resumed<Memory> {
+pub(super) struct Resumed<Memory> {
     pub next_block: u64,
     pub programs: u64,
     pub memory: Memory,
@@ -185,7 +188,7 @@ pub struct Resumed<Memory> {
 
 type Opened<C> = (Log, Resumed<<C as Campaign>::Memory>);
 
-pub struct Log {
+pub(super) struct Log {
     file: File,
     /// Where it is written, and where it belongs once it is finished.
     path: PathBuf,
@@ -218,7 +221,7 @@ fn folder_of(place: &Path, is_finished: bool) -> Result<(Owned, String), Error> 
 impl Log {
     /// Resumes an unfinished log of this job. A finished one may be from another build of the
     /// translator, so it starts afresh unless told to `keep` it. Then there is nothing to write.
-    pub fn open<C: Campaign>(
+    pub(super) fn open<C: Campaign>(
         folder: &Path,
         job: &C,
         shard: Shard,
@@ -277,7 +280,7 @@ impl Log {
         Ok(Some((Log { file, path, place, is_empty: resumed.next_block == 0, _lock: lock }, resumed)))
     }
 
-    pub fn append(&mut self, block: Block<impl Serialize>) -> Result<(), Error> {
+    pub(super) fn append(&mut self, block: Block<impl Serialize>) -> Result<(), Error> {
         // Nothing is logged of a command that an interruption has ended.
         let _uninterrupted = crate::interruption::unfinished();
         self.is_empty = false;
@@ -286,7 +289,7 @@ impl Log {
     }
 
     /// Only the copy that is put in place says that it is done, so a finished log is always a listed one.
-    pub fn finish(mut self) -> Result<(), Error> {
+    pub(super) fn finish(mut self) -> Result<(), Error> {
         let (staging, name) = folder_of(&self.place, false)?;
         let mut log = File::open(&self.path).map_err(|cause| at_path(&self.path, cause))?;
         let mut copy = staging.create(&name)?;

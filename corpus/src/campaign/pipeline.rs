@@ -14,11 +14,11 @@ pub(super) struct Pipeline<'a, 'scope, T> {
 }
 
 impl<'a, 'scope, T: Send + 'scope> Pipeline<'a, 'scope, T> {
-    pub fn new(scope: &'a ScopeFifo<'scope>) -> Self {
+    pub(super) fn new(scope: &'a ScopeFifo<'scope>) -> Self {
         Pipeline { scope, under_way: VecDeque::new() }
     }
 
-    pub fn push(&mut self, task: impl FnOnce() -> T + Send + 'scope) {
+    pub(super) fn push(&mut self, task: impl FnOnce() -> T + Send + 'scope) {
         let (done, result) = channel();
         self.under_way.push_back(result);
         self.scope.spawn_fifo(move |_| _ = done.send(task()));
@@ -26,7 +26,7 @@ impl<'a, 'scope, T: Send + 'scope> Pipeline<'a, 'scope, T> {
 
     /// The oldest task's result, if it is there. While there are too many tasks, or if `waits`, this
     /// thread works on them until it is.
-    pub fn pop(&mut self, waits: bool) -> Option<T> {
+    pub(super) fn pop(&mut self, waits: bool) -> Option<T> {
         let waits = waits || self.under_way.len() >= AHEAD * rayon::current_num_threads();
         let result = loop {
             match self.under_way.front()?.try_recv() {

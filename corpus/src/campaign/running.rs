@@ -90,7 +90,7 @@ pub(crate) struct Running<'a, 'scope, C: Campaign> {
 
 impl<C: Campaign> Running<'_, '_, C> {
     /// The recipe is made only if the program is this shard's.
-    pub fn offer(&mut self, number: u64, recipe: impl FnOnce() -> C::Recipe) -> ControlFlow<()> {
+    pub(crate) fn offer(&mut self, number: u64, recipe: impl FnOnce() -> C::Recipe) -> ControlFlow<()> {
         let block = number / self.job.block_size();
         if block >= self.due.1 && self.due.0.takes(block) {
             // Tasks start small, since a fault falls early.

@@ -73,7 +73,7 @@ impl Attempt {
 impl Judge<'_> {
     /// The failure, if there is one, and the attempt without the observer, which has the size and the steps.
     /// A failure is put down to the observer only if the program does not fail without it.
-    pub fn judge(&self, subject: &Subject) -> Result<(Option<Attempt>, Attempt), Error> {
+    pub(super) fn judge(&self, subject: &Subject) -> Result<(Option<Attempt>, Attempt), Error> {
         let observed = subject
             .observed
             .as_ref()
@@ -99,7 +99,7 @@ impl Judge<'_> {
     }
 
     /// Translates, and if it `runs`, compares. An error is featherstep's own, or the profile's.
-    pub fn attempt(&self, given: &Given, runs: bool) -> Result<Attempt, Error> {
+    pub(super) fn attempt(&self, given: &Given, runs: bool) -> Result<Attempt, Error> {
         let (mut attempt, keys) = (Attempt::default(), &self.profile.keys);
         let has_commands = keys.translate.is_some() || keys.run.is_some();
         let scratch = if has_commands { Some(Staging::temporary()?) } else { None };

@@ -106,6 +106,7 @@ impl Comparison {
         self
     }
 
+    /// How many programs it has.
     pub fn count(&self) -> u64 {
         self.job.count
     }

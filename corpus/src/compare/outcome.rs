@@ -30,18 +30,26 @@ use crate::generic::{KINDS, OPERATIONS, WAYS, is_possible};
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Verdict {
+    /// The target ends as the source does.
     #[default]
     Agrees,
+    /// It ends in another way.
     Differs,
+    /// The target is refused where it is run.
     BadTarget,
+    /// The translator fails.
     Refused,
+    /// The program is not given to the translator.
     Skipped,
+    /// Fuel or time ran out.
     Undecided,
 }
 
 impl Verdict {
+    /// All of them.
     pub const ALL: &[Verdict] = <Self as strum::VariantArray>::VARIANTS;
 
+    /// Its word in reports.
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -55,12 +63,15 @@ impl Verdict {
 /// One program with one translator. Sizes are in tokens, and they and the steps leave out the observer.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cell {
+    /// How the translator has fared.
     pub result: Verdict,
     /// The kind of failure, or why there is no answer.
     pub kind: String,
     /// What the observer could not see of the value.
     pub unseen: String,
+    /// The source's tokens.
     pub source_size: Option<u64>,
+    /// The target's tokens.
     pub target_size: Option<u64>,
     /// Only if featherstep ran the target.
     pub target_steps: Option<u64>,
@@ -72,9 +83,12 @@ pub struct Cell {
     pub target_words: Option<u64>,
 }
 
+/// One program under every translator.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Row {
+    /// Its number in the comparison.
     pub number: u64,
+    /// Its name.
     pub program: String,
     /// Its family, if that is not its folder.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -84,6 +98,7 @@ pub struct Row {
     pub n: Option<u64>,
     /// The hard case of a generated generic program: `operation/kind/way`.
     pub case: Option<String>,
+    /// The source's steps.
     pub steps: u64,
     /// Why featherstep rejects it.
     pub error: Option<String>,
@@ -96,23 +111,31 @@ pub struct Row {
 pub struct Finding {
     /// Its place among the profiles.
     pub translator: usize,
+    /// How it fails.
     pub result: Verdict,
+    /// What the programs that fail so have in common.
     pub kind: String,
     /// The number and the name of the program that it was shrunk from.
     pub number: u64,
+    /// The name of the program that was shrunk.
     pub program: String,
     /// How many fail in this way.
     #[serde(skip_deserializing)]
     pub programs: u64,
+    /// The lines that are left of it.
     pub lines: usize,
+    /// The shrunk program.
     pub source: String,
     /// The source with its observer, if it fails only with that.
     pub observed: Option<String>,
+    /// Its target, if there is one.
     pub target: Option<String>,
+    /// The commands, and what they printed.
     pub printed: String,
     /// What the source does, and what came of the target. Logs of earlier releases have neither.
     #[serde(default)]
     pub expected: String,
+    /// What came of it, in a sentence.
     #[serde(default)]
     pub came: String,
 }
@@ -155,6 +178,7 @@ impl Coverage {
 /// How one translator fared.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Score {
+    /// The translator.
     pub profile: Profile,
     /// By the order of [`Verdict::ALL`].
     pub counts: Vec<u64>,
@@ -162,17 +186,22 @@ pub struct Score {
     pub partly_seen: u64,
     /// The hard cases that it gave an answer for.
     pub coverage: Coverage,
+    /// One for each kind of failure.
     pub findings: Vec<Finding>,
 }
 
 /// The result of a comparison. With no shard missing or unfinished, it does not depend on the sharding.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Compared {
+    /// One for each translator.
     pub scores: Vec<Score>,
+    /// One for each program.
     pub rows: Vec<Row>,
     /// The hard cases of all the programs.
     pub coverage: Coverage,
+    /// The shards that have no log.
     pub missing: Vec<Shard>,
+    /// The shards whose log ends early.
     pub unfinished: Vec<Shard>,
     /// The flags for limits other than the usual.
     flags: String,

@@ -59,6 +59,7 @@ impl Keys {
 /// A translator, and what it claims to support.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Profile {
+    /// What reports call it.
     pub name: String,
     /// What `--with` takes to find it again.
     pub origin: String,

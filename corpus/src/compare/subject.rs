@@ -134,7 +134,11 @@ impl Given {
 
 impl Subject {
     /// An error means that the program is not well typed.
-    pub fn new(text: &str, profile: &Profile, budget: Budget) -> Result<Result<Subject, Passed>, Error> {
+    pub(super) fn new(
+        text: &str,
+        profile: &Profile,
+        budget: Budget,
+    ) -> Result<Result<Subject, Passed>, Error> {
         let (spelling, without) = (profile.keys.spelling(), &profile.keys.without);
         let features = fg::features(text)?;
         if let Some(feature) = features.intersection(without).next() {

@@ -25,8 +25,11 @@ enum Rewrite {
     Terms(&'static str, &'static str, fn(&mut Syntax, ExprId) -> Option<()>),
 }
 
+/// A mistake that can be planted in our own translation.
 pub struct Fault {
+    /// Its word on the command line.
     pub name: &'static str,
+    /// What it gets wrong.
     pub description: &'static str,
     rewrite: Rewrite,
 }
@@ -40,6 +43,7 @@ const fn each(
     Fault { name, description, rewrite: Rewrite::Each(rule, rewrite) }
 }
 
+/// The faults in the paper's rules.
 #[rustfmt::skip]
 pub static FAULTS: [Fault; 24] = [
     each("wrong-variable", Rule::TdVar, wrong_variable, "a parameter of the receiver's type is read as the receiver"),
@@ -69,6 +73,7 @@ pub static FAULTS: [Fault; 24] = [
 ];
 
 impl Fault {
+    /// The fault with this name.
     pub fn named(name: &str) -> Option<&'static Fault> {
         Fault::all().find(|fault| fault.name == name)
     }

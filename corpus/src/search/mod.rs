@@ -26,11 +26,22 @@ use stored::StoredJob;
 /// How many failing programs are shrunk and saved.
 pub const SAVED: usize = 10;
 
+/// The programs of a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Programs {
-    Generated { seed: u64, count: u64 },
-    Exhaustive { size: usize },
+    /// Random ones.
+    Generated {
+        /// The same seed gives the same programs.
+        seed: u64,
+        /// How many.
+        count: u64,
+    },
+    /// All up to a size.
+    Exhaustive {
+        /// The largest size.
+        size: usize,
+    },
 }
 
 /// Everything that decides a search's result.

@@ -10,14 +10,19 @@ use serde::{Deserialize, Serialize};
 /// Counts of programs, but for `witnesses` and `probes`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tally {
+    /// All that were tried.
     pub programs: u64,
+    /// Whose verdict is `holds`.
     pub holds: u64,
+    /// Whose verdict is `refuted`.
     pub refuted: u64,
+    /// Whose verdict is `undecided`.
     pub undecided: u64,
     /// The translator crashed, timed out or wrote no TL.
     pub untranslated: u64,
     /// By FG outcome. Core FG panics only by a failing assertion.
     pub outcomes: BTreeMap<Outcome, u64>,
+    /// Whose main takes ten FG steps or more.
     pub ten_steps_or_more: u64,
     /// Whose derivation uses a rule.
     pub using: BTreeMap<Rule, u64>,
@@ -25,8 +30,11 @@ pub struct Tally {
     pub evaluating: BTreeMap<Rule, u64>,
     /// With a td-sub between interfaces that moves an entry, and with one that drops an entry.
     pub permuting: u64,
+    /// See `permuting`.
     pub narrowing: u64,
+    /// The witnesses of all programs.
     pub witnesses: u64,
+    /// The probes that gave an answer.
     pub probes: u64,
     /// Whose target is proved. The first release's logs count neither this nor the next.
     #[serde(default)]
@@ -71,6 +79,7 @@ impl Tally {
         tally
     }
 
+    /// Adds another tally to it.
     pub fn add(&mut self, other: &Tally) {
         self.programs += other.programs;
         self.holds += other.holds;

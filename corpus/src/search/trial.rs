@@ -16,10 +16,15 @@ use crate::{Failure, Target, Translator};
 pub struct Finding {
     /// The program's number in the search, from 0.
     pub number: u64,
+    /// How the translator fails.
     pub failure: Failure,
+    /// Why, in a sentence.
     pub reason: String,
+    /// Its lines before it was shrunk.
     pub original_lines: usize,
+    /// Its lines now.
     pub lines: usize,
+    /// Its text.
     pub source: String,
     /// Absent if the translator wrote nothing.
     pub target: Option<String>,

@@ -29,7 +29,7 @@ pub(crate) struct Words<'a> {
 }
 
 impl<'a> Words<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub(crate) fn new(text: &'a str) -> Self {
         let all = split(text);
         let (mut ends, mut open): (Vec<_>, _) = ((1..=all.len()).collect(), Vec::new());
         for (at, &word) in all.iter().enumerate() {
@@ -46,26 +46,26 @@ impl<'a> Words<'a> {
         Words { all, ends }
     }
 
-    pub fn at(&self, place: usize) -> &'a str {
+    pub(crate) fn at(&self, place: usize) -> &'a str {
         self.all.get(place).copied().unwrap_or_default()
     }
 
     /// The place after a word, or after the brackets that it opens.
-    pub fn after(&self, place: usize) -> usize {
+    pub(crate) fn after(&self, place: usize) -> usize {
         self.ends.get(place).copied().unwrap_or(place + 1)
     }
 
     /// The place after a name and its type arguments or parameters.
-    pub fn after_name(&self, place: usize) -> usize {
+    pub(crate) fn after_name(&self, place: usize) -> usize {
         if self.at(place + 1) == "[" { self.after(place + 1) } else { place + 1 }
     }
 
-    pub fn text(&self, range: Range<usize>) -> String {
+    pub(crate) fn text(&self, range: Range<usize>) -> String {
         self.all[range].join(" ")
     }
 
     /// The parts of a range between commas, semicolons and line breaks.
-    pub fn parts(&self, range: Range<usize>) -> Vec<Range<usize>> {
+    pub(crate) fn parts(&self, range: Range<usize>) -> Vec<Range<usize>> {
         let mut parts = Vec::new();
         let mut start = range.start;
         let mut at = range.start;
@@ -82,16 +82,16 @@ impl<'a> Words<'a> {
     }
 
     /// The items in the brackets that open at `place`.
-    pub fn items(&self, place: usize) -> Vec<Range<usize>> {
+    pub(crate) fn items(&self, place: usize) -> Vec<Range<usize>> {
         self.parts(place + 1..self.after(place).max(place + 2) - 1)
     }
 
-    pub fn declarations(&self) -> Vec<Range<usize>> {
+    pub(crate) fn declarations(&self) -> Vec<Range<usize>> {
         self.parts(0..self.all.len())
     }
 
     /// The text with each range replaced. One that overlaps an earlier one is passed over.
-    pub fn edited(&self, mut edits: Vec<(Range<usize>, String)>) -> String {
+    pub(crate) fn edited(&self, mut edits: Vec<(Range<usize>, String)>) -> String {
         edits.sort_by_key(|(range, _)| (range.start, std::cmp::Reverse(range.end)));
         let mut words = Vec::new();
         let mut at = 0;

@@ -10,42 +10,60 @@ pub use enumerate::{MOST_OF_A_KIND, enumerate};
 pub use files::{write_generated, write_generic};
 pub use generate::generate;
 
+/// A type, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Ty {
+    /// A struct.
     Struct(usize),
+    /// An interface.
     Interface(usize),
 }
 
+/// What an expression does with its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Op {
     /// The receiver is 0, and the parameters follow.
     Var(usize),
+    /// A literal of this struct.
     New(usize),
+    /// The field at this position.
     Field(usize),
     /// The receiver is the first argument.
     Call(usize),
+    /// An assertion to this type.
     Assert(Ty),
 }
 
+/// An expression.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Expr {
+    /// Its operator.
     pub op: Op,
+    /// Its operands.
     pub args: Vec<Expr>,
 }
 
+/// The types that a method's name goes with.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Signature {
+    /// Those of its parameters.
     pub params: Vec<Ty>,
+    /// That of its result.
     pub result: Ty,
 }
 
+/// A method's declaration.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Method {
+    /// Its struct.
     pub receiver: usize,
+    /// The number of its name.
     pub name: usize,
+    /// Its expression.
     pub body: Expr,
 }
 
+/// A core program, with numbers for names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Sketch {
     /// The field types of each struct.
@@ -56,6 +74,7 @@ pub struct Sketch {
     pub signatures: Vec<Signature>,
     /// In the order of receivers, then names.
     pub methods: Vec<Method>,
+    /// Main's expression.
     pub main: Expr,
     /// Whether an interface that starts like an earlier one is printed as embedding it.
     pub embeds: bool,
@@ -70,10 +89,12 @@ impl Default for Expr {
 }
 
 impl Expr {
+    /// An operator on its operands.
     pub fn new(op: Op, args: Vec<Expr>) -> Self {
         Expr { op, args }
     }
 
+    /// Its size, as an exhaustive search counts it.
     pub fn size(&self) -> usize {
         1 + self.args.iter().map(Expr::size).sum::<usize>()
     }
@@ -102,10 +123,12 @@ impl Sketch {
             + self.main.size()
     }
 
+    /// All its types.
     pub fn types(&self) -> impl Iterator<Item = Ty> + Clone + use<> {
         (0..self.structs.len()).map(Ty::Struct).chain((0..self.interfaces.len()).map(Ty::Interface))
     }
 
+    /// Whether a type has the method with this name.
     pub fn has(&self, ty: Ty, name: usize) -> bool {
         match ty {
             Ty::Struct(s) => self.methods.iter().any(|method| (method.receiver, method.name) == (s, name)),
@@ -113,6 +136,7 @@ impl Sketch {
         }
     }
 
+    /// Whether t <: u.
     pub fn subtype(&self, t: Ty, u: Ty) -> bool {
         t == u || matches!(u, Ty::Interface(i) if self.interfaces[i].iter().all(|&name| self.has(t, name)))
     }
@@ -146,6 +170,7 @@ impl Sketch {
         }
     }
 
+    /// An expression's type, if it has one.
     pub fn type_of(&self, e: &Expr, variables: &[Ty]) -> Option<Ty> {
         let args: Option<Vec<_>> = e.args.iter().map(|arg| self.type_of(arg, variables)).collect();
         self.result(e.op, &args?, variables)

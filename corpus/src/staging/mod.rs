@@ -50,6 +50,7 @@ fn sweep(folder: &Path) {
 }
 
 impl Staging {
+    /// A hidden folder for files that are to go into `destination`.
     pub fn new(destination: &Path) -> Result<Staging, Error> {
         sweep(destination);
         Staging::within(destination)
@@ -99,6 +100,7 @@ impl Staging {
         File::create(self.new.join(name)).map_err(|cause| self.failed(name, cause))
     }
 
+    /// Writes a file in it.
     pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), Error> {
         self.create(&name)?.write_all(contents.as_ref()).map_err(|cause| self.failed(name, cause))
     }

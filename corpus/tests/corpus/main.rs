@@ -1,3 +1,5 @@
+//! The corpus, batches, searches and comparisons.
+
 mod bundled;
 mod comparing;
 mod enumeration;

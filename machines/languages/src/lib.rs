@@ -2,8 +2,6 @@
 //!
 //! All of it is trusted, for it says what the two programs are. It runs nothing and translates nothing.
 
-#![warn(missing_docs, unreachable_pub)]
-
 pub mod casts;
 pub mod fg;
 mod language;

@@ -1,3 +1,5 @@
+//! The languages, the translation and the machines, through their public names.
+
 mod divergence;
 mod extended;
 mod front_end;

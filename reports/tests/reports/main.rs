@@ -1,3 +1,5 @@
+//! Whole report folders.
+
 mod folders;
 
 use std::collections::BTreeMap;
