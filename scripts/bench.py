@@ -23,7 +23,7 @@ from schemes import SCHEMES, doubling
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
 MODES = ["run --machine fg", "run --machine tl", "check"]
-PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "disk", "coq"]
+PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "disk", "translators", "coq"]
 # The exit codes of a command in which a program may use up its fuel.
 MAY_RUN_OUT = (0, 3)
 LIST = """package main
@@ -214,6 +214,21 @@ def disk(folder: Path, _rounds: int) -> None:
     print(f"| `batch --compress` of 100,000 generated programs, on disk | {figures} |")
 
 
+def translators(folder: Path, _rounds: int) -> None:
+    """A batch under three translators, of which one is a command. Each size has the same number of pages."""
+    build = ["cargo", "build", "--quiet", "--release", "--example", "inline_coercions"]
+    subprocess.run(build, cwd=ROOT, check=True)
+    command = ROOT / "target/release/examples/inline_coercions"
+    (profile := folder / "inlined.toml").write_text(f'spelling = "go"\ntranslate = "\'{command}\'"', encoding="utf-8")
+    flags: Command = ["--with", "paper", "--with", "dictionaries", "--with", profile, "--pages", "100", "--jobs", "1"]
+    for count in (100, 1000, 10_000):
+        once([binary(), "generate", "--seed", "5", "--count", str(count), "--out", folder / f"three{count}"])
+        batch: Command = [binary(), "batch", folder / f"three{count}", *flags, "--out", folder / "three"]
+        cost = once(batch, codes=MAY_RUN_OUT)
+        figures = f"{cost.cpu_seconds:.1f} s of CPU, {cost.megabytes:.0f} MB"
+        print(f"| `batch` of {count:,} generated programs under three translators | {figures} |")
+
+
 def list_at(types: int) -> str:
     """A generic list, used at so many types."""
     uses = [f"type T{at} struct{{}}\nfunc u{at}() int {{ return two(T{at}{{}}).len() }}" for at in range(types)]
@@ -265,7 +280,7 @@ def main() -> int:
         if "go" in args.only:
             against_go(Path(name), args.rounds)
         print("\n| measure | result |\n| --- | ---: |")
-        for part, measure in zip(PARTS[1:], [scaling, generics, throughput, slow_paths, disk, coq], strict=True):
+        for part, measure in zip(PARTS[1:], [scaling, generics, throughput, slow_paths, disk, translators, coq], strict=True):
             if part in args.only:
                 measure(Path(name), args.rounds)
         if args.against:

@@ -12,7 +12,7 @@ use crate::detail::{Detail, Excerpt};
 use crate::expectation::{Expectation, passes};
 pub use crate::inputs::{Input, inputs, inputs_at};
 use crate::results::{Facts, Header, Record};
-use crate::{Entrant, Target, Translator, families, sizes};
+use crate::{Entrant, Target, Translator, families, shares, sizes};
 
 /// Programs, and what they are checked against.
 pub struct Batch {
@@ -100,8 +100,9 @@ impl Batch {
             record.facts.source_size = sizes::of_source(&shown);
             let written = written.unwrap_or_else(|| target.program().syntax.print().text);
             record.facts.target_size = Some(sizes::of_tl(&written));
+            let budget = self.options.settings.budget(report.tl.steps);
+            record.facts.shares = shares::of(&source, &target, budget);
             if report.foreign {
-                let budget = self.options.settings.budget(report.tl.steps);
                 record.facts.functions = cost_by_function(target.program(), budget);
             }
             if position < self.pages || !is_expected(Some(&report)) {

@@ -29,6 +29,7 @@ pub mod interruption;
 mod process;
 pub mod results;
 pub mod search;
+pub mod shares;
 mod shrink;
 mod sizes;
 pub mod sketch;

@@ -1,5 +1,6 @@
 //! Stored batch results: JSON Lines, with a header, a record for each program, and their count.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 
 use featherstep_checker::{Certification, Dictionaries, Proof, Relation, Report, Verdict};
@@ -95,6 +96,9 @@ pub struct Facts {
     /// Where a foreign target spends its steps.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub functions: Vec<FunctionCost>,
+    /// The target's transitions and words, by their [`shares`](crate::shares).
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub shares: BTreeMap<String, [u64; 2]>,
     /// Why the translator was not asked for it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub skipped: Option<String>,

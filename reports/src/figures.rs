@@ -85,11 +85,11 @@ impl<'a> Plan<'a> {
             for (at, part) in parts.iter().enumerate().filter(|(_, part)| part.has(measure)) {
                 let stem = named(measure.file("ratio"), at, &part.name);
                 self.add(stem, place, move |sheet| plots::ratios(sheet, part, measure));
+                if measure != Measure::Size {
+                    let stem = named(measure.file("cost"), at, &part.name);
+                    self.add(stem, place, move |sheet| plots::cost(sheet, part, measure));
+                }
             }
-        }
-        for (at, part) in parts.iter().enumerate() {
-            let stem = named("cost".into(), at, &part.name);
-            self.add(stem, (Section::Programs, None), move |sheet| plots::cost(sheet, part));
         }
     }
 

@@ -47,15 +47,15 @@ fn listed<'a>(row: &'a Row, base: Option<&Row>) -> impl serde::Serialize + use<'
     (&row.translator, &row.page, row.verdict, row.surprise.is_some(), &row.note, run)
 }
 
-/// The share of each rule in the TL steps of each family.
-fn rules_by_families(part: &Part) -> Option<Value> {
-    let rows: Vec<_> = part.rows.iter().copied().filter(|row| row.costs(Measure::Steps).is_some()).collect();
-    let (rules, families) = (rules_of(&rows), by_family(rows.iter().copied(), |row| row));
+/// The share of each rule in what the targets cost, for each family.
+fn rules_by_families(part: &Part, measure: Measure) -> Option<Value> {
+    let rows: Vec<_> = part.rows.iter().copied().filter(|row| row.costs(measure).is_some()).collect();
+    let (rules, families) = (rules_of(&rows, measure), by_family(rows.iter().copied(), |row| row));
     let shares = |(family, rows): &(&str, Vec<&Row>)| {
         let runs = || rows.iter().filter_map(|row| row.run.as_ref());
-        let all: u64 = runs().map(|run| run.tl_steps()).sum();
+        let all: u64 = runs().filter_map(|run| run.target[measure as usize]).sum();
         let share = |&rule: &&str| {
-            let own: u64 = runs().flat_map(|run| &run.cost).filter(|it| it.0 == rule).map(|it| it.1).sum();
+            let own: u64 = runs().map(|run| run.cost_of(measure, |it| it == rule)).sum();
             (own > 0).then(|| (format!("{:.1}", 100.0 * own as f64 / all as f64), own))
         };
         context! { family, all, shares => rules.iter().map(share).collect::<Vec<_>>() }
@@ -128,11 +128,10 @@ impl Index<'_> {
             skipped => written.skips(),
             certified => crate::coq::certified_in(rows), uncertified => crate::coq::uncertified_in(rows),
             has_proofs => !proofs.is_empty(), as_written => written.runs().any(|run| run.as_written),
-            measures => measures.iter().map(|&it| self.statistics(it)).collect::<Vec<_>>(),
+            measures => measures.iter().map(|&it| self.tables(it)).collect::<Vec<_>>(),
             has_parts => parts.len() > 1,
             comparisons => comparisons(self.comparisons),
             growth => self.growth(), more_families => self.families.len().saturating_sub(figures::FAMILIES),
-            rules => parts.iter().filter_map(rules_by_families).collect::<Vec<_>>(),
             figures => figures.collect::<Vec<_>>(),
             data => in_script(&(&translators, &table))?,
             lemmas => Lemma::all().map(|lemma| (lemma.id(), lemma.statement())).collect::<Vec<_>>(),
@@ -140,7 +139,7 @@ impl Index<'_> {
         render("index.html", context)
     }
 
-    fn statistics(&self, measure: Measure) -> Value {
+    fn tables(&self, measure: Measure) -> Value {
         let mut all = groups(self.parts, measure);
         // A folder is a family, unless its programs say otherwise.
         all.retain(|group| group.by != "folder");
@@ -151,6 +150,7 @@ impl Index<'_> {
             .collect();
         context! {
             name => measure, unit => measure.unit(), file => measure.file("statistics"),
+            rules => Vec::from_iter(self.parts.iter().filter_map(|part| rules_by_families(part, measure))),
             more => all.len() - shown.len(), groups => shown,
         }
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use featherstep_checker::{MachineReport, Proof, ProofStatus, Report, Status, Verdict};
 use featherstep_corpus::results::{Header, Record};
+use featherstep_corpus::shares;
 use featherstep_languages::Outcome;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::derivation::{GenericRule, Rule};
@@ -43,8 +44,8 @@ pub struct Run {
     pub k: u64,
     /// How many the run has.
     pub witnesses: u64,
-    /// The TL steps of each rule that has some: a td-rule, or for a foreign target one of TL.
-    pub cost: Vec<(&'static str, u64)>,
+    /// What each rule costs, by [`Measure`]. It is a td-rule, or for a foreign target a rule or a form of TL.
+    pub cost: Vec<(&'static str, [u64; 4])>,
     /// The status of each lemma, in their order.
     pub lemmas: Vec<Status>,
 }
@@ -93,11 +94,25 @@ pub(crate) fn folder(program: &str) -> &str {
     program.rsplit_once('/').map(|(folder, _)| folder).filter(|folder| !folder.is_empty()).unwrap_or(".")
 }
 
-fn cost_by_rule(record: &Record, report: &Report) -> Vec<(&'static str, u64)> {
-    let of_rule =
-        |rule| record.facts.functions.iter().filter(|it| it.rule == rule).map(|it| it.tl_steps.0).sum();
-    let td_rules = crate::tables::cost(report).into_iter().map(|(rule, _, steps)| (rule, steps.0));
-    td_rules.chain(functions::RULES.map(|rule| (rule.name(), of_rule(rule)))).filter(|it| it.1 > 0).collect()
+/// All that a cost is put down to, in the order of the manual.
+pub(crate) fn all_rules() -> impl Iterator<Item = &'static str> {
+    let generic = GenericRule::ALL.iter().map(|rule| rule.name());
+    let own = Rule::ALL.map(Rule::name).into_iter().chain(generic).chain([shares::ENTRIES]);
+    own.chain(functions::RULES.map(Kind::name)).chain(shares::FORMS)
+}
+
+fn cost_by_rule(record: &Record, report: &Report) -> Vec<(&'static str, [u64; 4])> {
+    let td_rules = crate::tables::cost(report);
+    let cost = |rule| {
+        let own = td_rules.iter().filter(|it| it.0 == rule).map(|it| it.2.0);
+        let foreign =
+            record.facts.functions.iter().filter(|it| it.rule.name() == rule).map(|it| it.tl_steps.0);
+        let [transitions, words] = record.facts.shares.get(rule).copied().unwrap_or_default();
+        (rule, [own.chain(foreign).sum(), transitions, words, 0])
+    };
+    let mut costs: Vec<_> = all_rules().map(cost).filter(|it| it.1 != [0; 4]).collect();
+    costs.shrink_to_fit();
+    costs
 }
 
 impl Run {
@@ -121,6 +136,11 @@ impl Run {
             cost: Vec::new(),
             lemmas: Vec::new(),
         }
+    }
+
+    /// What the target spends on the rules that `is_meant` picks.
+    pub(crate) fn cost_of(&self, measure: Measure, is_meant: impl Fn(&'static str) -> bool) -> u64 {
+        self.cost.iter().filter(|it| is_meant(it.0)).map(|it| it.1[measure as usize]).sum()
     }
 
     /// The target's steps.
@@ -234,11 +254,9 @@ pub(crate) fn by_key<'a, T>(
     members
 }
 
-/// The rules that cost these programs a step, in the order of the manual.
-pub(crate) fn rules_of(rows: &[&Row]) -> Vec<&'static str> {
+/// The rules that cost these programs anything.
+pub(crate) fn rules_of(rows: &[&Row], measure: Measure) -> Vec<&'static str> {
     let costs = rows.iter().filter_map(|row| row.run.as_ref()).flat_map(|run| &run.cost);
-    let used: HashSet<_> = costs.map(|cost| cost.0).collect();
-    let td_rules =
-        Rule::ALL.map(Rule::name).into_iter().chain(GenericRule::ALL.iter().map(|rule| rule.name()));
-    td_rules.chain(functions::RULES.map(Kind::name)).filter(|rule| used.contains(rule)).collect()
+    let used: HashSet<_> = costs.filter(|cost| cost.1[measure as usize] > 0).map(|cost| cost.0).collect();
+    all_rules().filter(|rule| used.contains(rule)).collect()
 }

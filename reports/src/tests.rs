@@ -17,7 +17,7 @@ fn row(program: &str, outcome: Outcome, fg_steps: u64, tl_steps: u64) -> Row {
         source: [Some(fg_steps); 4],
         ended: outcome.ended(),
         proof: Some(ProofStatus::Proved),
-        cost: vec![("td-call-struct", tl_steps)],
+        cost: vec![("td-call-struct", [tl_steps; 4])],
         ..Run::of_target([Some(tl_steps); 4])
     };
     Row {
@@ -179,7 +179,7 @@ fn plots_stay_small_with_any_number_of_programs() {
         for svg in [
             plots::costs(Sheet::SCREEN, &parts, Measure::Steps),
             plots::ratios(Sheet::SCREEN, &parts[0], Measure::Steps),
-            plots::cost(Sheet::SCREEN, &parts[0]),
+            plots::cost(Sheet::SCREEN, &parts[0], Measure::Steps),
         ]
         .map(Result::unwrap)
         {

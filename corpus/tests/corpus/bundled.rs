@@ -2,7 +2,7 @@ use featherstep_checker::{Lemma, Options, Status, Verdict};
 use featherstep_corpus::batch::{Batch, inputs};
 use featherstep_corpus::expectation::Expectation;
 use featherstep_corpus::results::Record;
-use featherstep_corpus::{FAULTS, Target, Translator, bundled};
+use featherstep_corpus::{FAULTS, Target, Translator, bundled, shares};
 use featherstep_languages::records::derivation::Rule;
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Outcome, Steps, fg};
@@ -23,6 +23,14 @@ fn the_corpus_holds_as_it_says_and_covers_every_rule_and_lemma() {
         Ok(())
     };
     batch.check(|_, record, _| record, keep).unwrap();
+    for (record, tl) in records.iter().map(|record| (record, &record.report.as_ref().unwrap().tl)) {
+        let sum = |at: usize| record.facts.shares.values().map(|share| share[at]).sum::<u64>();
+        assert_eq!((sum(0), Some(sum(1))), (tl.transitions.0, tl.words), "{}", record.program);
+        assert!(record.as_expected, "{}", record.program);
+    }
+    let wide = records.iter().find(|record| record.program == "families/wide.fg[n=8]").unwrap();
+    let words = ["td-cons-struct-iface", "td-struct", "td-call-struct", shares::ENTRIES];
+    assert_eq!(words.map(|rule| wide.facts.shares[rule][1]), [12, 4, 2, 2]);
     records.retain(|record| record.facts.n.is_none());
     assert!(records.iter().map(|record| record.program.clone()).eq(bundled().map(|(name, _)| name)));
     for record in &records {

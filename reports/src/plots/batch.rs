@@ -9,7 +9,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::*;
 use super::spots::{Spot, fitted};
 use crate::parts::Part;
-use crate::row::{by_family, rules_of};
+use crate::row::{all_rules, by_family, rules_of};
 use crate::statistics::Group;
 use crate::{Comparison, Measure, Pair, Row, counted, grouped};
 
@@ -125,9 +125,10 @@ pub(crate) fn ratios(sheet: Sheet, part: &Part, measure: Measure) -> Result<Stri
     })
 }
 
-/// One for each of the paper's rules that cost steps, for the extended rules, for those for generics, and for
-/// steps of no known rule.
-const CAUSES: [RGBColor; 13] = [
+/// A colour for each of the paper's rules, for the extended ones, for those for generics, and for entries.
+const CAUSES: [RGBColor; 15] = [
+    RGBColor(68, 170, 153),
+    RGBColor(221, 204, 119),
     SKY,
     BLUE,
     GREEN,
@@ -137,38 +138,45 @@ const CAUSES: [RGBColor; 13] = [
     VERMILION,
     GREY,
     INK,
-    RGBColor(51, 34, 136),
     RGBColor(153, 153, 51),
     RGBColor(136, 34, 85),
-    PALE,
+    RGBColor(102, 51, 0),
+    RGBColor(51, 34, 136),
 ];
+
+/// A cause has one colour in every plot. Those of a foreign target start again.
+fn colour(name: &str) -> RGBColor {
+    let mut all: Vec<_> = all_rules().map(cause).collect();
+    all.dedup();
+    let at = all.iter().position(|&it| it == name).unwrap_or(0);
+    CAUSES[if at < CAUSES.len() { at } else { 2 + (at - CAUSES.len()) % 7 }]
+}
 
 /// The extended language's rules are drawn as one.
 fn cause(rule: &'static str) -> &'static str {
     if Rule::ALL[Rule::CORE..].iter().any(|it| it.name() == rule) { "extended rules" } else { rule }
 }
 
-/// A name, its steps by cause, and perhaps a program.
+/// A name, its cost by cause, and perhaps a program.
 type Bar<'a> = (&'a str, Vec<u64>, Option<&'a Row>);
 
-/// TL steps by rule, for a whole part and for its longest programs.
-pub(crate) fn cost(sheet: Sheet, part: &Part) -> Result<String, Error> {
-    let most = if sheet.is_for_print() { 12 } else { 60 };
-    let is_drawn = |row: &&Row| {
-        row.verdict != Verdict::Refuted && row.run.as_ref().is_some_and(|run| run.tl_steps() > 0)
-    };
+/// The target's cost by rule, for a whole part and for its longest programs.
+pub(crate) fn cost(sheet: Sheet, part: &Part, measure: Measure) -> Result<String, Error> {
+    let (most, unit) = (if sheet.is_for_print() { 12 } else { 60 }, measure.unit());
+    let whole = |row: &Row| row.run.as_ref().and_then(|run| run.target[measure as usize]).unwrap_or(0);
+    let is_drawn = |row: &&Row| row.verdict != Verdict::Refuted && whole(row) > 0;
     let rows: Vec<_> = part.rows.iter().copied().filter(is_drawn).collect();
-    let mut causes: Vec<_> = rules_of(&rows).into_iter().map(cause).collect();
+    let mut causes: Vec<_> = rules_of(&rows, measure).into_iter().map(cause).collect();
     causes.dedup();
     let mut bars: Vec<Bar> = Vec::new();
     for (row, run) in rows.iter().filter_map(|&row| Some((row, row.run.as_ref()?))) {
-        let of = |name| run.cost.iter().filter(|it| cause(it.0) == name).map(|it| it.1).sum();
-        let mut steps: Vec<u64> = causes.iter().copied().map(of).collect();
-        steps.push(run.tl_steps().saturating_sub(steps.iter().sum()));
-        bars.push((row.file(), steps, Some(row)));
+        let mut costs: Vec<_> =
+            causes.iter().map(|&name| run.cost_of(measure, |it| cause(it) == name)).collect();
+        costs.push(whole(row).saturating_sub(costs.iter().sum()));
+        bars.push((row.file(), costs, Some(row)));
     }
     let total: Vec<u64> = (0..=causes.len()).map(|at| bars.iter().map(|bar| bar.1[at]).sum()).collect();
-    let mut colours: Vec<_> = CAUSES.into_iter().cycle().take(causes.len()).collect();
+    let mut colours: Vec<_> = causes.iter().map(|name| colour(name)).collect();
     colours.push(PALE);
     causes.push("not attributed");
     let legend = causes.iter().zip(&colours).zip(&total).filter(|(_, steps)| **steps > 0);
@@ -178,21 +186,21 @@ pub(crate) fn cost(sheet: Sheet, part: &Part) -> Result<String, Error> {
     if rows.len() > 1 {
         bars.insert(0, ("all together", total, None));
     }
-    let others = (part.rows.len() - rows.len(), "refuted, rejected or without a TL step");
+    let others = (part.rows.len() - rows.len(), &format!("refuted, rejected or with zero {unit}s")[..]);
     let note = census(rows.len().min(most), &[(rows.len().saturating_sub(most), "shorter ones"), others]);
-    let title = format!("Target steps for each rule: {}", label(&part.name, 30));
+    let title = format!("Target {unit}s for each rule: {}", label(&part.name, 30));
     let height = 62 + 17 * bars.len().max(2) as u32;
-    draw_exactly(sheet, &title, &note, &legend, height, &|canvas| draw_bars(canvas, &bars, &colours))
+    draw_exactly(sheet, &title, &note, &legend, height, &|canvas| draw_bars(canvas, &bars, &colours, unit))
 }
 
-fn draw_bars(canvas: &Canvas, bars: &[Bar], colours: &[RGBColor]) -> Drawn {
+fn draw_bars(canvas: &Canvas, bars: &[Bar], colours: &[RGBColor], unit: &str) -> Drawn {
     let (count, width) = (bars.len().max(2) as f64, canvas.sheet.width as i32);
     let (margins, name, step) = match width < 600 {
-        true => ((width / 3, 52), "share of TL steps, %", 50.0),
-        false => ((190, 100), "share of TL steps, % (their number at the right)", 20.0),
+        true => ((width / 3, 52), format!("share of TL {unit}s, %"), 50.0),
+        false => ((190, 100), format!("share of TL {unit}s, % (their number at the right)"), 20.0),
     };
     let no_ticks = Axis::between(0.25, count + 0.25, 2.0 * count + 2.0);
-    let mut chart = canvas.axes_within(margins, (name, Axis::between(0.0, 100.0, step)), ("", no_ticks))?;
+    let mut chart = canvas.axes_within(margins, (&name, Axis::between(0.0, 100.0, step)), ("", no_ticks))?;
     for (at, (name, steps, row)) in bars.iter().enumerate() {
         let (y, sum) = (count - 0.25 - at as f64, steps.iter().sum::<u64>());
         let edge = |causes: usize| 100.0 * steps[..causes].iter().sum::<u64>() as f64 / sum as f64;
