@@ -86,14 +86,18 @@ impl Batch {
             return (record, None);
         }
         let stated = Expectation::all_in(&shown);
-        let expectations = stated.clone().unwrap_or_default();
-        let is_expected = |report: Option<&Report>| match &expectations[..] {
+        let (words, mut expectations): (Vec<_>, Vec<_>) =
+            stated.clone().unwrap_or_default().into_iter().unzip();
+        let is_met = |expectations: &[Expectation], report: Option<&Report>| match expectations {
             [] => report.is_some_and(|report| passes(report, self.options.as_written)),
-            all => all.iter().all(|(_, expectation)| expectation.is_met(report, self.options.as_written)),
+            all => all.iter().all(|expectation| expectation.is_met(report, self.options.as_written)),
         };
         let checked = catch_unwind(AssertUnwindSafe(|| {
             text.and(stated)?;
             let source = entrant.source(&shown, self.options.scheme)?;
+            if source.text != shown {
+                expectations = expectations.iter().map(Expectation::without_names).collect();
+            }
             crate::within_memory(&source, &self.options.settings)?;
             let (target, written) = entrant.translator.written(&source, &input.below())?;
             let mut report = check(target.subject(&source), &self.options)?;
@@ -105,7 +109,7 @@ impl Batch {
             if report.foreign {
                 record.facts.functions = cost_by_function(target.program(), budget);
             }
-            if position < self.pages || !is_expected(Some(&report)) {
+            if position < self.pages || !is_met(&expectations, Some(&report)) {
                 record.detail = Some(Detail::new(&source, &target, &report));
             } else {
                 drop_what_only_a_page_shows(&mut report);
@@ -119,8 +123,8 @@ impl Batch {
             record.detail = Some(Detail { source: Excerpt::of(&shown), ..Detail::default() });
             record.error = Some(error.clone());
         }
-        record.expected = expectations.iter().map(|(words, _)| (*words).to_owned()).collect();
-        record.as_expected = is_expected(record.report.as_ref());
+        record.expected = words.into_iter().map(String::from).collect();
+        record.as_expected = is_met(&expectations, record.report.as_ref());
         (record, checked.ok())
     }
 }

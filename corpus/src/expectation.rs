@@ -32,6 +32,15 @@ impl Expectation {
         crate::families::comments(text, "expect:").map(stated).collect()
     }
 
+    /// What is left of it for the same program with other names for its types.
+    pub(crate) fn without_names(&self) -> Expectation {
+        match self {
+            Expectation::Value(_) => Expectation::Outcome(Outcome::Value),
+            Expectation::Output(_) => Expectation::Verdict(Verdict::Holds),
+            other => other.clone(),
+        }
+    }
+
     fn parse(words: &str) -> Option<Expectation> {
         match words.split_once(char::is_whitespace) {
             Some(("value", value)) => Some(Expectation::Value(value.into())),

@@ -38,7 +38,7 @@ impl<'a> Part<'a> {
             let name = match (scheme == Some(Scheme::Dictionaries), translator == Scheme::Dictionaries.name())
             {
                 (true, false) if has_both => format!("{translator} by dictionaries"),
-                (false, true) if has_both => format!("{translator}, no generics"),
+                (false, _) if has_both && scheme.is_none() => format!("{translator}, no generics"),
                 _ => translator.into(),
             };
             Part { translator, scheme: scheme.map_or("none", Scheme::name), name, rows }

@@ -129,3 +129,15 @@ fn compare_has_the_ratios_of_a_batch() {
         assert!(!["", "1.0000"].contains(&&batch[0][name][..]), "{name}");
     }
 }
+
+#[test]
+fn a_spelling_that_renames_types_is_checked_under_its_names() {
+    let folder = tempfile::tempdir().unwrap();
+    let (profile, out) = (folder.path().join("own.toml"), folder.path().join("out"));
+    let line = format!("'{}' translate {{source}}", env!("CARGO_BIN_EXE_featherstep"));
+    std::fs::write(&profile, format!("spelling = \"sulzmann-wehr\"\ntranslate = {line:?}")).unwrap();
+    let programs =
+        ["own-int.fg", "scalars-in-interfaces.fg"].map(|it| format!("corpus/programs/extended/{it}"));
+    let done = fed(&["batch", &programs[0], &programs[1], "--with", text(&profile), "--out", text(&out)], "");
+    assert!(done.out.starts_with("2 programs: 2 holds; 0 unexpected"), "{}", done.out);
+}
