@@ -44,7 +44,7 @@ pub use growth::Growth;
 pub use measure::Measure;
 pub use row::{Row, Run};
 
-use featherstep_checker::{Proof, ProofStatus, Report, Scope, Verdict};
+use featherstep_checker::{Counterexample, Index, Proof, ProofStatus, Report, Scope, Verdict};
 use featherstep_languages::Outcome;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::{cut, printable};
@@ -126,22 +126,34 @@ fn undecided(report: &Report) -> String {
     }
 }
 
+/// From which index main is unrelated. That is exact if its own results differ. Probes give only the least that they found.
+pub fn fails_from(from: Index, counterexample: Option<&Counterexample>) -> String {
+    match counterexample {
+        Some(shown) if shown.probes.is_empty() => format!("fails from k = {from}"),
+        _ => format!("fails from k = {from} (at most)"),
+    }
+}
+
 /// What a report's verdict means, in a sentence.
 pub fn meaning(report: &Report) -> String {
     let out_of_fuel = [("FG", &report.fg), ("TL", &report.tl)]
         .into_iter()
         .find(|(_, run)| run.outcome == Outcome::OutOfFuel);
     let proof = report.proof.as_ref().filter(|proof| proof.status == ProofStatus::Proved);
+    let fails = |from| fails_from(from, report.counterexample.as_ref());
     match (report.verdict, report.refuted_from) {
         (Verdict::Holds, _) => match proof {
             Some(proof) if !report.is_as_written() => format!("proved; {}", covered(proof, report.scheme)),
             _ => "stored by an earlier release, which only sampled the relation; that is no proof".into(),
         },
+        (Verdict::Vacuous, Some(from)) if report.k_prime.is_some_and(|steps| report.k.0 > steps.0) => {
+            format!("at k = {} no fault is within reach, but the relation {}", report.k, fails(from))
+        }
         (Verdict::Vacuous, Some(from)) => {
-            format!("k = {} is too small to show it, but the relation fails from k = {from}", report.k)
+            format!("k = {} is too small to show it, but the relation {}", report.k, fails(from))
         }
         (Verdict::Vacuous, None) => format!("k = {} is too small to say anything", report.k),
-        (Verdict::Refuted, Some(from)) => format!("the relation fails from k = {from}"),
+        (Verdict::Refuted, Some(from)) => format!("the relation {}", fails(from)),
         (Verdict::Refuted, None) => {
             format!("{} fails", report.counterexample.as_ref().map_or("a lemma", |shown| shown.lemma.id()))
         }

@@ -21,8 +21,8 @@ pub(super) const LOOPS: &str =
     "the two sides make different calls from here on, and no lemma was found that relates them";
 const UNDEFINED: &str = "the target does not define this method";
 const NO_LEMMA: &str = "a stated lemma relates only a named worker whose other arguments are scalars, and no \
-                        budget helps here; raise --probes to test it further";
-const NO_BUDGET: &str = "no budget makes this provable; raise --probes to look further for a counterexample";
+                        budget helps here";
+const NO_BUDGET: &str = "no budget makes this provable";
 const WITH_EFFECT: &str = "on its receiver, the function does not give a function with no effect";
 
 /// An attempt goes on to other cases until so many have failed.

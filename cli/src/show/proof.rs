@@ -3,7 +3,7 @@
 use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::printable;
-use featherstep_reports::{certification, counted, covered, grouped, obligations};
+use featherstep_reports::{certification, counted, covered, fails_from, grouped, obligations};
 
 use super::columns;
 use super::counterexample::{causes, counterexample, labelled};
@@ -63,7 +63,9 @@ pub(crate) fn prove(
 ) -> String {
     let meaning = match (proof.status, refuted_from) {
         (ProofStatus::Proved, _) => covered(proof, scheme),
-        (ProofStatus::Refuted, Some(from)) => format!("the repaired relation fails from k = {from}"),
+        (ProofStatus::Refuted, Some(from)) => {
+            format!("the repaired relation {}", fails_from(*from, shown.as_ref()))
+        }
         (ProofStatus::Refuted, None) => "lemma-2 fails".into(),
         _ => "there is no proof, and no counterexample was found".into(),
     };
