@@ -211,7 +211,7 @@ impl State {
         self.steps.0 + self.work / WORK_PER_STEP
     }
 
-    /// [`Prim::on_values`] on the last operands, with its work counted.
+    /// The primitive on the last operands, with its work counted.
     pub fn compute(
         &mut self,
         prim: Prim,
