@@ -244,7 +244,9 @@ fn export(
         let Some(path) = path else { return Ok(()) };
         staging::write(path, contents()?)
     };
-    write(&exports.latex, &|| Ok(latex::witness_tree(report, &Detail::new(source, target, report))))?;
+    write(&exports.latex, &|| {
+        Ok(latex::witness_tree_with_terms(report, &Detail::new(source, target, report)))
+    })?;
     write(&exports.dot_subtypes, &|| Ok(dot::graph(&subtype_graph(source).into())))?;
     write(&exports.dot_calls, &|| Ok(dot::graph(&call_graph(source).into())))?;
 

@@ -144,7 +144,8 @@ impl Folder {
                 self.staging.write(format!("pages/{stem}.{name}.dot"), dot::graph(graph))?;
             }
             if let Some(report) = &record.report {
-                self.staging.write(format!("pages/{stem}.tex"), latex::witness_tree(report, detail))?;
+                self.staging
+                    .write(format!("pages/{stem}.tex"), latex::witness_tree_with_terms(report, detail))?;
             }
         }
         let row =

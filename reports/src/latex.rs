@@ -90,7 +90,12 @@ fn inference(witness: &Witness, shown: &[&Witness], report: &Report) -> String {
 }
 
 /// The top of the witness tree, with mathpartir: an inference for each witness, and then its two terms.
-pub fn witness_tree(report: &Report, detail: &Detail) -> String {
+pub fn witness_tree(report: &Report) -> String {
+    witness_tree_with_terms(report, &Detail::default())
+}
+
+/// The same with the TL term of each witness, which a report does not hold.
+pub fn witness_tree_with_terms(report: &Report, detail: &Detail) -> String {
     let shown = top(report);
     let mut body =
         format!("% {} of {} witnesses; verdict: {}.\n", shown.len(), report.witnesses, report.verdict.name());

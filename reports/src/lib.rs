@@ -2,15 +2,12 @@
 //! bytes.
 //!
 //! ```
-//! use featherstep_checker::{Options, check};
-//! use featherstep_corpus::{Target, detail::Detail};
-//! use featherstep_machines::fg;
+//! use featherstep_checker::{Options, Subject, check};
+//! use featherstep_machines::{fg, translate};
 //!
 //! let source = fg::Program::parse("type A struct {}; type B struct { a A }; func main() { _ = B{A{}}.a }")?;
-//! let target = Target::paper(&source)?;
-//! let report = check(target.subject(&source), &Options::default())?;
-//! let detail = Detail::new(&source, &target, &report);
-//! assert!(featherstep_reports::latex::witness_tree(&report, &detail).contains("td-access"));
+//! let report = check(Subject::translated(&source, &translate(&source)?), &Options::default())?;
+//! assert!(featherstep_reports::latex::witness_tree(&report).contains("td-access"));
 //! assert!(featherstep_reports::plots::staircase("b.fg", &report)?.starts_with("<svg"));
 //! # Ok::<(), featherstep_machines::Error>(())
 //! ```

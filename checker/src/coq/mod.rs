@@ -38,7 +38,6 @@ const RUNS_THAT_COMPARE: &str =
 
 /// One program for Coq.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Export {
     /// A Coq file. Absent if the theory has no terms for the programs.
     pub text: Option<String>,
@@ -54,7 +53,6 @@ pub struct Export {
 
 /// The two programs and a proof of theirs, in pieces, so that several can share a file.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Theorem {
     /// The lines that load the theory. They are the same for all programs of one language.
     pub preamble: String,
