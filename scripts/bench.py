@@ -280,7 +280,9 @@ def main() -> int:
         if "go" in args.only:
             against_go(Path(name), args.rounds)
         print("\n| measure | result |\n| --- | ---: |")
-        for part, measure in zip(PARTS[1:], [scaling, generics, throughput, slow_paths, disk, translators, coq], strict=True):
+        for part, measure in zip(
+            PARTS[1:], [scaling, generics, throughput, slow_paths, disk, translators, coq], strict=True
+        ):
             if part in args.only:
                 measure(Path(name), args.rounds)
         if args.against:
