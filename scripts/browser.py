@@ -10,7 +10,10 @@ import argparse
 import csv
 import functools
 import io
+import itertools
+import math
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -23,9 +26,10 @@ from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
 from common import ROOT, binary, conclude
-from playwright.sync_api import Page, expect, sync_playwright
+from playwright.sync_api import Locator, Page, expect, sync_playwright
 
 HOSTILE = "=<img src=x onerror=alert(1)>.fg"
+BOXES = "all => all.map(it => it.getBoundingClientRect())"
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -82,7 +86,7 @@ def folds_a_proof(page: Page) -> None:
 
 def highlights(page: Page) -> None:
     open_program(page, "rules/unicode.fg")
-    page.locator("#source span", has_text="π").last.hover()
+    page.locator("#source [data-at]", has_text="π").last.hover()
     expect(page.locator("#target .lit")).to_have_text(["X_π"])
 
 
@@ -125,9 +129,10 @@ def shows_the_certificate(page: Page) -> None:
     expect(page.locator("#certificate")).to_contain_text("Zero{}.count(Succ{_})")
 
 
-def shows_the_counterexample_first(page: Page) -> None:
+def shows_the_cause_and_counterexample_first(page: Page) -> None:
     page.goto(page.url.replace("index.html", "refuted.html"))
-    expect(page.locator("h2").first).to_have_text("Counterexample to theorem-1")
+    expect(page.locator("h2").first).to_contain_text("Cause")
+    expect(page.locator("h2").nth(1)).to_have_text("Counterexample to theorem-1")
     expect(page.locator("#counterexample pre")).to_have_text(["A{}", "K_Any (K_B (),)"])
 
 
@@ -139,8 +144,15 @@ def every_page_fits_a_phone(page: Page) -> None:
         assert page.evaluate("document.documentElement.scrollWidth") <= 400, link
         sizes = "all => all.slice(0, 200).map(it => it.getBoundingClientRect())"
         assert all(box["x"] < 300 for box in page.locator(".witness .place").evaluate_all(sizes)), link
-        texts = page.locator("svg text").evaluate_all(sizes)
-        assert all(box["height"] >= 9 for box in texts if box["width"]), link
+        assert all(box["right"] <= 400 for box in page.locator(".plots svg").evaluate_all(sizes)), link
+
+
+def a_small_plot_is_enlarged(page: Page) -> None:
+    page.set_viewport_size({"width": 400, "height": 800})
+    figure = page.locator("figure:visible").first
+    figure.get_by_role("button", name="Enlarge").click()
+    texts = figure.locator("text").evaluate_all(BOXES)
+    assert texts and all(box["height"] >= 9 for box in texts if box["width"])
 
 
 def names_the_schemes(page: Page) -> None:
@@ -161,10 +173,171 @@ def shows_the_rules_and_types_of_generics(page: Page) -> None:
     expect(page.locator("#proof")).to_contain_text("Scope all")
 
 
-def a_mark_opens_its_program(page: Page) -> None:
-    with page.expect_navigation():
-        page.locator("figure").first.locator("a", has_text="perfect-tree").click()
-    expect(page.locator("h1")).to_contain_text("perfect-tree")
+def click_at(page: Page, mark: Locator, beside: int = 0) -> None:
+    mark.evaluate("it => it.scrollIntoView({block: 'center'})")
+    box = mark.bounding_box()
+    assert box
+    page.mouse.click(box["x"] + box["width"] / 2 + beside, box["y"] + box["height"] / 2)
+
+
+def every_label_and_its_mark_open_their_program(page: Page) -> None:
+    figure = page.locator("#programs-plots figure:visible").first
+    names = figure.locator(".label").all_text_contents()
+    assert len(names) >= 4
+    for name in names:
+        click_at(page, figure.locator(".label", has_text=name))
+        expect(page.locator("h1")).to_contain_text(name)
+        page.go_back()
+        with page.expect_navigation():
+            mark = figure.locator(".spot", has_text=name)
+            boxes, own = figure.locator(".spot").evaluate_all(BOXES), mark.evaluate_all(BOXES)[0]
+            unit = own["width"] / 8
+            near = [box for box in boxes if math.dist((box["x"], box["y"]), (own["x"], own["y"])) < 4.05 * unit]
+            click_at(page, mark)
+            if len(near) > 1:
+                page.locator("#choice").get_by_role("link", name=name).click()
+        expect(page.locator("h1")).to_contain_text(name)
+        page.go_back()
+
+
+def labels_cover_no_mark(page: Page) -> None:
+    for measure in ("steps", "transitions", "words", "size"):
+        page.select_option("#measure", measure)
+        figure = page.locator("#programs-plots figure:visible").first
+        labels, marks = (figure.locator(kind).evaluate_all(BOXES) for kind in (".label", ".spot"))
+        assert labels and marks
+        for a, b in itertools.product(labels, marks):
+            assert (
+                a["right"] <= b["left"] or b["right"] <= a["left"] or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
+            )
+
+
+def a_click_goes_to_the_nearest_mark(page: Page) -> None:
+    marks = page.locator("#programs-plots figure:visible").first.locator(".spot")
+    places = [(box["x"], box["y"]) for box in marks.evaluate_all(BOXES)]
+    shared = max(places, key=places.count)
+    names = marks.all_text_contents()
+    click_at(page, marks.nth(places.index(shared)))
+    offered = set(page.locator("#choice a").all_inner_texts())
+    assert len(offered) > 1 and offered >= {name for name, place in zip(names, places, strict=True) if place == shared}
+    page.keyboard.press("Escape")
+    expect(page.locator("#choice")).to_be_hidden()
+    rightmost = places.index(max(places))
+    click_at(page, marks.nth(rightmost), beside=12)
+    expect(page.locator("h1")).to_contain_text(names[rightmost])
+
+
+def keeps_the_place_in_the_table(page: Page) -> None:
+    open_program(page, "rules/unicode.fg")
+    page.go_back()
+    expect(page.locator("#programs").get_by_role("link", name="rules/unicode.fg")).to_be_in_viewport()
+
+
+def the_tree_works_by_keyboard(page: Page) -> None:
+    open_program(page, "rules/spare-index.fg")
+    rows = page.locator(".witness:visible")
+    total = rows.count()
+    page.focus("#beside")
+    for key, focused, shown in [
+        ("Tab", 0, total),
+        ("ArrowDown", 1, total),
+        ("ArrowLeft", 1, total - 4),
+        ("ArrowRight", 1, total),
+        ("ArrowRight", 2, total),
+        ("ArrowUp", 1, total),
+        ("End", total - 1, total),
+    ]:
+        page.keyboard.press(key)
+        expect(rows.nth(focused)).to_be_focused()
+        expect(rows).to_have_count(shown)
+    expect(page.locator("#beside .lit").first).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(page.locator("#stepper")).to_be_focused()
+    page.keyboard.press("Escape")
+    expect(rows.last).to_be_focused()
+
+
+def open_wrong(page: Page, name: str) -> None:
+    page.goto(urljoin(page.url, "../wrong/index.html"))
+    open_program(page, name)
+
+
+def marked_line(page: Page, listing: str) -> int:
+    """The line of the mark in a listing, which has scrolled to it."""
+    page.locator(listing).scroll_into_view_if_needed()
+    expect(page.locator(f"{listing} mark").first).to_be_in_viewport()
+    lines = page.locator(f"{listing} .line")
+    assert "counter(line)" in lines.first.evaluate("it => getComputedStyle(it, '::before').content")
+    return int(lines.evaluate_all("all => all.findIndex(it => it.querySelector('mark')) + 1"))
+
+
+def lights_the_cause(page: Page) -> None:
+    open_wrong(page, "late.fg")
+    expect(page.locator("#cause h2")).to_have_text("Cause: run@A")
+    expect(page.locator("#target")).to_contain_text("-- a comment")
+    assert (marked_line(page, "#source"), marked_line(page, "#target")) == (4, 82)
+    expect(page.locator("#cause h3")).to_contain_text(["source, at 4:", "target, at 82:"])
+    expect(page.locator("#expected")).to_have_text("Expected: value A{}")
+    expect(page.locator("figure")).to_have_count(0)
+
+
+def shows_the_steps_before_a_late_panic(page: Page) -> None:
+    open_wrong(page, "late.fg")
+    total = int(page.locator("tr", has_text="transitions").nth(1).inner_text().split()[1].replace(",", ""))
+    assert total > 1000
+    page.get_by_role("button", name="Before the panic").click()
+    expect(page.locator("#tl-machine .rule")).to_contain_text(f"step {total},")
+    expect(page.locator("#tl-machine .control")).to_contain_text("K_B")
+    expect(page.locator("#fg-machine .term")).to_have_text("A{}")
+    page.click("#tl-back")
+    expect(page.locator("#tl-machine .rule")).to_contain_text(f"step {total - 1},")
+    page.click("#first")
+    expect(page.locator("#stepper .rule")).to_have_text(["at the start", "at the start"])
+
+
+def shows_a_target_that_does_not_parse(page: Page) -> None:
+    open_wrong(page, "unreadable.fg")
+    expect(page.locator("body")).to_contain_text("unreadable.tl:2:5")
+    assert marked_line(page, "#target") == 2
+    expect(page.locator("#target mark")).to_have_text(")")
+
+
+def cuts_large_values(page: Page) -> None:
+    open_wrong(page, "large.fg")
+    boxes = page.locator(".alert pre").all_inner_texts()
+    assert 300 < max(map(len, boxes)) < 500
+    expect(page.locator("#claim summary:has(.refuted)")).to_contain_text(["K_B ()"])
+
+
+def unfolds_a_recursive_interface(page: Page) -> None:
+    open_wrong(page, "stream.fg")
+    page.fill("#index", "3")
+    claim = page.locator("#claim > details")
+    for premise, text in [
+        ("field s", "⟦Stream⟧ at 3"),
+        ("slot 1", "next@S ∈ ⟦next⟧ at 3"),
+        ("result", "at ≤ 2 Stream again, down from 3"),
+        ("slot 1", "at ≤ 2"),
+        ("result", "at ≤ 1 Stream again, down from 2"),
+        ("slot 1", "at ≤ 1"),
+    ]:
+        claim = claim.locator("> details").filter(has=page.locator(f"xpath=summary[starts-with(., '{premise}')]"))
+        expect(claim.locator("> summary")).to_contain_text(text)
+        if claim.get_attribute("open") is None:
+            claim.locator("> summary").click()
+    expect(claim).to_contain_text("ends here")
+    expect(claim.locator("details")).to_have_count(0)
+
+
+def shows_the_way_down_to_a_failure(page: Page) -> None:
+    open_wrong(page, "stream.fg")
+    # next@S takes no step, so each dictionary costs one index, and the results need one more.
+    expect(page.locator("#way td:nth-child(3)")).to_have_text(["3", "3", "2", "≤ 2", "≤ 1", "1"])
+    expect(page.locator("#way td:nth-child(4)").last).to_have_text("0")
+    expect(page.locator("#claim summary:has(.refuted)")).to_contain_text(["slot 1: next"])
+    page.fill("#index", "2")
+    expect(page.locator("#claim .refuted")).to_have_count(0)
+    expect(page.locator("#claim .vacuous")).to_contain_text("out of reach")
 
 
 def a_witness_leads_to_its_source_and_step(page: Page) -> None:
@@ -187,6 +360,11 @@ def keeps_its_state_in_the_address(page: Page) -> None:
     for again in (page.go_back, page.reload):
         again()
         assert rows.all_inner_texts() == before
+    open_program(page, "hanoi.fg")
+    with page.expect_navigation():
+        page.get_by_role("link", name="All programs").click()
+    expect(rows).to_have_count(len(before))
+    assert rows.all_inner_texts() == before
 
 
 def switches_the_measure(page: Page) -> None:
@@ -221,8 +399,11 @@ def explains_a_finding(page: Page) -> None:
     page.locator("#programs a").first.click()
     for part in (".expected", ".observed", ".program", ".target"):
         expect(page.locator(f".finding:target {part}")).not_to_be_empty()
+    command = shlex.split(page.locator(".finding:target code").inner_text())
+    assert command[2] == "--with" and command[3].startswith("findings/")
+    assert "reversed-fields" in build_opener(ProxyHandler({})).open(urljoin(page.url, command[3])).read().decode()
     with page.expect_navigation():
-        page.locator("figure a").last.click()
+        page.locator("figure .label").last.click()
     expect(page.locator("#programs tbody tr")).to_have_count(1)
 
 
@@ -242,11 +423,22 @@ SCENARIOS: list[Callable[[Page], None]] = [
     steps,
     shows_a_window_of_a_long_run,
     shows_the_certificate,
-    shows_the_counterexample_first,
+    shows_the_cause_and_counterexample_first,
     every_page_fits_a_phone,
     names_the_schemes,
     shows_the_rules_and_types_of_generics,
-    a_mark_opens_its_program,
+    a_small_plot_is_enlarged,
+    every_label_and_its_mark_open_their_program,
+    labels_cover_no_mark,
+    a_click_goes_to_the_nearest_mark,
+    keeps_the_place_in_the_table,
+    the_tree_works_by_keyboard,
+    lights_the_cause,
+    shows_the_steps_before_a_late_panic,
+    shows_a_target_that_does_not_parse,
+    cuts_large_values,
+    unfolds_a_recursive_interface,
+    shows_the_way_down_to_a_failure,
     a_witness_leads_to_its_source_and_step,
     keeps_its_state_in_the_address,
     switches_the_measure,
@@ -256,7 +448,48 @@ SCENARIOS: list[Callable[[Page], None]] = [
 ]
 
 
+AB = "type A struct {}\ntype B struct {}\n"
+# Sources, each with a target that is wrong.
+WRONG = {
+    "late": (
+        f"// expect: value A{{}}\n{AB}func (this A) run() A {{ return this }}\n"
+        + "func (this A) ten() A { return this"
+        + ".id()" * 10
+        + " }\nfunc (this A) id() A { return this }\n"
+        + "func main() { _ = A{}"
+        + ".ten()" * 40
+        + ".run() }",
+        "-- a comment\n" * 80
+        + "let id@A = \\x. \\(). x;\n"
+        + "run@A = \\x. \\u. case x of K_B y -> x;\n"
+        + "ten@A = \\x. \\u. "
+        + "id@A (" * 10
+        + "x"
+        + ") ()" * 10
+        + ";\nin run@A ("
+        + "ten@A (" * 40
+        + "K_A ()"
+        + ") ()" * 41,
+    ),
+    "unreadable": (AB + "func main() { _ = A{} }", "-- a comment\nK_A )"),
+    "large": (
+        AB + 'type P struct { s string; a A }\nfunc main() { _ = P{"' + "x" * 9000 + '", A{}} }',
+        'K_P (#string "' + "x" * 9000 + '", K_B ())',
+    ),
+    "stream": (
+        "type Stream interface { next() Stream }\ntype S struct {}\ntype Box struct { s Stream }\n"
+        "func (this S) next() Stream { return this }\nfunc main() { _ = Box{S{}} }",
+        "let next@S = \\x. \\u. K_Stream (x, \\y. \\v. y);\nin K_Box (K_Stream (K_S (), next@S),)",
+    ),
+}
+
+
 def write_report(folder: Path) -> Path:
+    wrong = folder / "wrong-pairs"
+    wrong.mkdir()
+    for name, (source, target) in WRONG.items():
+        (wrong / f"{name}.fg").write_text(source, encoding="utf-8")
+        (wrong / f"{name}.tl").write_text(target, encoding="utf-8")
     (folder / HOSTILE).write_text("</pre><script>alert(1)</script>", encoding="utf-8")
     (folder / "refused.go").write_text("type N int\nfunc main() { for {} }", encoding="utf-8")
     (folder / "wrong.toml").write_text(
@@ -275,6 +508,7 @@ def write_report(folder: Path) -> Path:
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
         ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
         ["batch", str(pairs), "--targets", str(pairs), "--out", str(folder / "mixed")],
+        ["batch", str(wrong), "--targets", str(wrong), "--out", str(folder / "wrong")],
         ["batch", str(folder / "refused.go"), "--out", str(folder / "refused")],
         ["compare", "--with", str(folder / "wrong.toml"), "--count", "40", "--out", str(folder / "compared")],
     ):

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use featherstep_checker::{Options, Report, Subject, check};
-use featherstep_languages::{Error, ErrorKind, fg};
+use featherstep_languages::{Error, ErrorKind, fg, tl};
 use featherstep_machines::describing::functions::cost_by_function;
 use rayon::prelude::*;
 
@@ -12,6 +12,7 @@ use crate::detail::{Detail, Excerpt};
 use crate::expectation::{Expectation, passes};
 pub use crate::inputs::{Input, inputs, inputs_at};
 use crate::results::{Facts, Header, Record};
+use crate::translator::Failure;
 use crate::{Entrant, Target, Translator, families, shares, sizes};
 
 /// Programs, and what they are checked against.
@@ -92,6 +93,7 @@ impl Batch {
             [] => report.is_some_and(|report| passes(report, self.options.as_written)),
             all => all.iter().all(|expectation| expectation.is_met(report, self.options.as_written)),
         };
+        let mut rejected = Detail::default();
         let checked = catch_unwind(AssertUnwindSafe(|| {
             text.and(stated)?;
             let source = entrant.source(&shown, self.options.scheme)?;
@@ -99,7 +101,14 @@ impl Batch {
                 expectations = expectations.iter().map(Expectation::without_names).collect();
             }
             crate::within_memory(&source, &self.options.settings)?;
-            let (target, written) = entrant.translator.written(&source, &input.below())?;
+            let (target, written) = entrant.translator.ask(&source, &input.below())?.map_err(|failed| {
+                if let (Failure::Unreadable, Some(written)) = (failed.failure, &failed.written) {
+                    let error = tl::Program::parse(written, &source.decls).err();
+                    rejected.unreadable_at = error.and_then(|error| error.line.zip(error.column));
+                    rejected.target = Excerpt::of(written);
+                }
+                entrant.translator.error(&failed)
+            })?;
             let mut report = check(target.subject(&source), &self.options)?;
             record.facts.source_size = sizes::of_source(&shown);
             let written = written.unwrap_or_else(|| target.program().syntax.print().text);
@@ -120,7 +129,7 @@ impl Batch {
         let internal = |_| Err(Error::of_kind(ErrorKind::Internal, "an internal error in featherstep"));
         let checked = checked.unwrap_or_else(internal);
         if let Err(error) = &checked {
-            record.detail = Some(Detail { source: Excerpt::of(&shown), ..Detail::default() });
+            record.detail = Some(Detail { source: Excerpt::of(&shown), ..rejected });
             record.error = Some(error.clone());
         }
         record.expected = words.into_iter().map(String::from).collect();

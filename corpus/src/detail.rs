@@ -2,19 +2,23 @@
 
 use featherstep_checker::{Report, Witness};
 use featherstep_languages::terms::readback::Reader;
-use featherstep_languages::values::state::Control;
-use featherstep_languages::{Arena, Budget, Span, Steps, fg};
+use featherstep_languages::values::state::{Control, State};
+use featherstep_languages::{Arena, Budget, Outcome, Span, Steps, fg, tl};
 use featherstep_machines::describing::graphs::{Graph, Vertex, call_graph, subtype_graph};
 use featherstep_machines::{Runnable, Stepping};
 use serde::{Deserialize, Serialize};
 
 use crate::Target;
+use crate::unfolding::unfold;
+pub use crate::unfolding::{Claim, Premise};
 
 // These bounds keep a page under about 2 MB.
 const TEXT_BYTES: usize = 60_000;
 const LINKS: usize = 3000;
 const FG_STEPS: u64 = 60;
 const TL_STEPS: u64 = 400;
+const LAST_FG_STEPS: u64 = 15;
+const LAST_TL_STEPS: u64 = 60;
 const STEPPER_BYTES: usize = 300_000;
 const ROWS: usize = 8;
 /// Graphs are kept for programs of up to this many types and methods.
@@ -124,10 +128,19 @@ pub struct Detail {
     /// The start of the TL term of each witness at the [`top`]. Earlier releases stored none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub terms: Vec<String>,
+    /// The last states of the FG run and of the TL run, if one panics or is stuck, and the first states do not get there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last: Option<[Vec<Still>; 2]>,
+    /// The relation on main's results, if both are values. The first claim is theirs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub claims: Vec<Claim>,
+    /// The line and column at which the target cannot be read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unreadable_at: Option<(u64, u64)>,
 }
 
 impl Detail {
-    /// Takes the first steps of both programs again.
+    /// Runs both programs again, as far as a page needs.
     pub fn new(source: &fg::Program, target: &Target, report: &Report) -> Self {
         let printed = target.program().listing();
         let mut links = Vec::new();
@@ -152,54 +165,105 @@ impl Detail {
             featherstep_languages::reading::text::cut(&words.collect::<Vec<_>>().join(" "), TERM_CHARS)
         };
         let small = source.decls.types.len() + source.decls.methods.len() <= GRAPH_VERTICES;
+        let fg = first_stills(source, report.fg.steps.min(Steps(FG_STEPS)));
+        let tl = first_stills(target.program(), report.tl.steps.min(Steps(TL_STEPS)));
+        let is_whole = fg.len() as u64 > report.fg.steps.0 && tl.len() as u64 > report.tl.steps.0;
+        let fails =
+            [&report.fg, &report.tl].iter().any(|run| matches!(run.outcome, Outcome::Panic | Outcome::Stuck));
+        let last = (fails && !is_whole).then(|| {
+            [
+                last_stills(source, budget(report, report.fg.steps), LAST_FG_STEPS),
+                last_stills(target.program(), budget(report, report.tl.steps), LAST_TL_STEPS),
+            ]
+        });
         Detail {
             source: Excerpt::of(&source.text),
             target: Excerpt::of(&printed.text),
             links,
             terms: top(report).into_iter().map(term).collect(),
-            fg: stills(source, report.fg.steps.min(Steps(FG_STEPS))),
-            tl: stills(target.program(), report.tl.steps.min(Steps(TL_STEPS))),
+            fg,
+            tl,
+            last,
+            claims: claims(source, target.program(), report).unwrap_or_default(),
+            unreadable_at: None,
             graphs: small.then(|| [subtype_graph(source).into(), call_graph(source).into()]),
         }
     }
 }
 
-fn stills(program: &impl Runnable, steps: Steps) -> Vec<Still> {
-    let (mut stepping, mut arena) = (Stepping::new(program, Budget::steps(steps)), Arena::new());
+/// So many steps, in the memory that the check had.
+fn budget(report: &Report, steps: Steps) -> Budget {
+    report.budgets.unwrap_or_default().budget(steps)
+}
+
+/// Dictionary passing has further rules, which are not unfolded.
+fn claims(source: &fg::Program, target: &tl::Program, report: &Report) -> Option<Vec<Claim>> {
+    if [report.fg.outcome, report.tl.outcome] != [Outcome::Value; 2] || source.decls.fgg().is_some() {
+        return None;
+    }
+    let mut fg = Stepping::new(source, budget(report, report.fg.steps));
+    let mut tl = Stepping::new(target, budget(report, report.tl.steps));
+    fg.skip_to(report.fg.steps);
+    tl.skip_to(report.tl.steps);
+    let (fg, tl) = (fg.state(), tl.state());
+    let way = report.counterexample.as_ref().map(|it| &it.path[..]);
+    Some(unfold(source.ty(), (source, &fg.heap, fg.value()?), (target, &tl.heap, tl.value()?), way))
+}
+
+fn first_stills(program: &impl Runnable, steps: Steps) -> Vec<Still> {
+    stills(program, Stepping::new(program, Budget::steps(steps)), STEPPER_BYTES)
+}
+
+/// Up to `most` steps before the end of the `budget`, and fewer if the states are large.
+fn last_stills(program: &impl Runnable, budget: Budget, most: u64) -> Vec<Still> {
+    let before_end = |steps| Steps(budget.fuel.0.saturating_sub(steps));
+    let mut stepping = Stepping::new(program, budget);
+    stepping.skip_to(before_end(most));
+    let (_, bytes) = still(program, stepping.state(), None);
+    stepping.skip_to(before_end(((STEPPER_BYTES / bytes) as u64).clamp(4, most)));
+    stills(program, stepping, usize::MAX)
+}
+
+fn stills<L: Runnable>(program: &L, mut stepping: Stepping<L>, limit: usize) -> Vec<Still> {
     let (mut stills, mut rule, mut bytes) = (Vec::new(), None, 0);
     loop {
-        let state = stepping.state();
-        let mut reader = Reader::new(program, &arena, &state.heap);
-        let (control, kont) = reader.focus_and_frames(state, ROWS);
-        let names = if let Control::Eval(place) = state.control {
-            program.scope(program.moves().owner(place).0)
-        } else {
-            Vec::new()
-        };
-        let env = names.into_iter().zip(state.env.current()).rev().take(ROWS).rev();
-        let still = Still {
-            rule,
-            term: program.show_term(reader.term(state), 500),
-            control: program.show_term(control, 160),
-            env: env
-                .map(|(name, &value)| {
-                    (
-                        featherstep_languages::reading::text::cut(&name, 40),
-                        program.show_value(&state.heap, value, 80),
-                    )
-                })
-                .collect(),
-            kont: kont.iter().map(|frame| program.show_term(frame, 90)).collect(),
-            frames: state.kont.frames.len(),
-        };
-        // Large terms are slow to read back, so they shorten the window too.
-        bytes += still.bytes() + arena.allocated_bytes() / 512;
+        let (still, size) = still(program, stepping.state(), rule);
         stills.push(still);
-        drop(reader);
-        arena.reset();
+        bytes += size;
         rule = stepping.step().map(|kind| kind.name().to_owned());
-        if rule.is_none() || bytes > STEPPER_BYTES {
+        if rule.is_none() || bytes > limit {
             return stills;
         }
     }
+}
+
+/// A state, and the bytes that it counts for.
+fn still(program: &impl Runnable, state: &State, rule: Option<String>) -> (Still, usize) {
+    let arena = Arena::new();
+    let mut reader = Reader::new(program, &arena, &state.heap);
+    let (control, kont) = reader.focus_and_frames(state, ROWS);
+    let names = if let Control::Eval(place) = state.control {
+        program.scope(program.moves().owner(place).0)
+    } else {
+        Vec::new()
+    };
+    let env = names.into_iter().zip(state.env.current()).rev().take(ROWS).rev();
+    let still = Still {
+        rule,
+        term: program.show_term(reader.term(state), 500),
+        control: program.show_term(control, 160),
+        env: env
+            .map(|(name, &value)| {
+                (
+                    featherstep_languages::reading::text::cut(&name, 40),
+                    program.show_value(&state.heap, value, 80),
+                )
+            })
+            .collect(),
+        kont: kont.iter().map(|frame| program.show_term(frame, 90)).collect(),
+        frames: state.kont.frames.len(),
+    };
+    // Large terms are slow to read back, so they shorten the window too.
+    let bytes = still.bytes() + arena.allocated_bytes() / 512;
+    (still, bytes)
 }

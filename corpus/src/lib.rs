@@ -35,6 +35,7 @@ mod sizes;
 pub mod sketch;
 pub mod staging;
 mod translator;
+mod unfolding;
 
 pub use faults::{FAULTS, Fault};
 pub use translator::{Command, Entrant, Failure, Target, Translator};

@@ -95,6 +95,9 @@ impl<'a> Plan<'a> {
 
     pub(crate) fn along_the_run(&mut self, record: &'a Record) {
         let (Some(report), place) = (&record.report, (Section::Programs, None)) else { return };
+        if report.foreign {
+            return;
+        }
         let name = || plots::run_name(record);
         self.add("staircase".into(), place, move |sheet| plots::staircase_on(sheet, &name(), report));
         self.add("indices".into(), place, move |sheet| plots::indices_on(sheet, &name(), report));

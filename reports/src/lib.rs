@@ -22,6 +22,7 @@ mod folder;
 mod growth;
 mod index;
 pub mod latex;
+mod listing;
 mod measure;
 pub mod pages;
 pub mod parts;

@@ -2,16 +2,16 @@
 
 use std::sync::LazyLock;
 
-use featherstep_checker::{Obligation, Proof, ProofStatus, Report};
-use featherstep_corpus::detail::{Detail, Excerpt, Link};
+use featherstep_checker::{Lemma, Obligation, Proof, ProofStatus, Report};
+use featherstep_corpus::detail::{Detail, Link};
 use featherstep_corpus::results::Record;
 use featherstep_languages::reading::text::cut;
-use featherstep_languages::{Error, Outcome, Span};
+use featherstep_languages::{Error, Outcome};
 use featherstep_machines::describing::errors::in_fg;
 use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
-use crate::{Row, grouped, plots};
+use crate::{Row, grouped, listing, plots};
 
 /// The witnesses on a page, and its obligations, at most.
 const WITNESSES: usize = 1000;
@@ -29,6 +29,8 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
         ("table_script", include_str!("../templates/table.js")),
         ("compared_script", include_str!("../templates/compared.js")),
         ("index_script", include_str!("../templates/index.js")),
+        ("plots_script", include_str!("../templates/plots.js")),
+        ("unfolding_script", include_str!("../templates/unfolding.js")),
         ("program_script", include_str!("../templates/program.js")),
     ];
     for (name, text) in assets {
@@ -42,6 +44,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
             "twins.html" => include_str!("../templates/twins.html"),
             "index.html" => include_str!("../templates/index.html"),
             "compared.html" => include_str!("../templates/compared.html"),
+            "unfolding.html" => include_str!("../templates/unfolding.html"),
             "program.html" => include_str!("../templates/program.html"),
             _ => return Ok(None),
         })))
@@ -83,17 +86,21 @@ pub(crate) fn with_links(page: &str, own: &Row, twins: &[&Row]) -> Result<String
     Ok(page.replacen(OTHERS, &links, 1))
 }
 
-/// A text cut at every end of a span: each piece with its first byte.
-fn pieces(excerpt: &Excerpt, spans: impl Iterator<Item = Span>) -> Vec<(usize, &str)> {
-    let text = &excerpt.text;
-    let mut cuts: Vec<_> = spans
-        .flat_map(|span| [span.start as usize, span.end as usize])
-        .chain([0, text.len()])
-        .filter(|&at| text.is_char_boundary(at))
-        .collect();
-    cuts.sort_unstable();
-    cuts.dedup();
-    cuts.windows(2).map(|pair| (pair[0], &text[pair[0]..pair[1]])).collect()
+/// The unfolding of main's results, and the way down to a failure in them.
+fn unfolded(report: &Report, detail: &Detail) -> Result<Value, Error> {
+    let steps = report.fg.steps.0;
+    let failure =
+        report.counterexample.as_ref().filter(|it| it.lemma == Lemma::Program).zip(report.refuted_from);
+    let (path, from) = failure.map(|(shown, from)| (&shown.path, from.0)).unzip();
+    let data = in_script(
+        &serde_json::json!({ "claims": detail.claims, "steps": steps, "way": path, "from": from }),
+    )?;
+    // The check's own index, k′ + 1, would leave nothing for a method.
+    let k = from.unwrap_or(report.k.0.max(steps + 5));
+    Ok(context! {
+        way => from.filter(|&from| from > 0).map(|from| context! { from, left => from.saturating_sub(steps) }),
+        unfolding => (!detail.claims.is_empty()).then(|| context! { k, data }),
+    })
 }
 
 /// For each FG state of the stepper, the TL state that goes with it.
@@ -143,19 +150,32 @@ fn folded(obligation: &Obligation) -> Vec<(&str, bool, u32)> {
 
 /// The page of one program. In a batch, its exports lie beside it and start with `stem`.
 pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
-    let plots = plots::along_the_run(record)?;
     let blank = Detail::default();
     let detail = record.detail.as_ref().unwrap_or(&blank);
+    let (source, target) = (&detail.source.text, &detail.target.text);
+    let [in_source, in_target] = match record.report.as_ref().and_then(|report| report.causes.first()) {
+        Some(cause) => [
+            listing::marked(source, &cause.source),
+            cause.target.as_ref().and_then(|place| listing::marked(target, place)),
+        ],
+        None => [
+            (source, record.error.as_ref().and_then(|error| error.line.zip(error.column))),
+            (target, detail.unreadable_at),
+        ]
+        .map(|(text, place)| place.and_then(|(line, column)| listing::located(text, line, column, 1))),
+    };
     let common = context! {
         name => record.program, facts => record.facts, verdict => record.verdict(), error => record.error, stem,
         refusals => record.error.iter().flat_map(|first| [first].into_iter().chain(first.others())).map(|it| (it, in_fg(it))).collect::<Vec<_>>(),
         scheme => record.report.as_ref().and_then(crate::row::scheme),
         unmet => (!record.as_expected).then_some(&record.expected),
-        source => pieces(&detail.source, detail.links.iter().map(|link| link.source)),
-        target => pieces(&detail.target, detail.links.iter().map(|link| link.target)),
+        source => listing::lines(source, detail.links.iter().map(|link| link.source), in_source),
+        target => listing::lines(target, detail.links.iter().map(|link| link.target), in_target),
         text_is_cut => detail.source.is_cut || detail.target.is_cut,
     };
     let Some(report) = &record.report else { return render("program.html", common) };
+    // Of a foreign target's run, only the end is known.
+    let plots = if report.foreign { None } else { plots::along_the_run(record)? };
     let depths = report.depths();
     let has_children = |at: usize| at + 1 < WITNESSES && depths.get(at + 1) > Some(&depths[at]);
     let shown = report.witness_tree.iter().take(WITNESSES);
@@ -184,11 +204,13 @@ pub fn program(record: &Record, stem: Option<&str>) -> Result<String, Error> {
         tree => tree.collect::<Vec<_>>(),
         has_graphs => detail.graphs.is_some(),
         fg_stills => in_script(&detail.fg)?, tl_stills => in_script(&detail.tl)?,
+        last => in_script(&detail.last.as_ref().map(|[fg, tl]| [(report.fg.steps, fg), (report.tl.steps, tl)]))?,
+        has_last => detail.last.is_some(),
         matching => in_script(&matching)?, window => matching.len().saturating_sub(1),
         is_window => matching.len() as u64 <= report.fg.steps.0 || detail.tl.len() as u64 <= report.tl.steps.0,
         plots => plots.map(|plots| inline(&plots.each_ref().map(String::as_str))),
         cost => crate::tables::cost(report),
-        ..common
+        ..minijinja::value::merge_maps([common, unfolded(report, detail)?])
     };
     render("program.html", context)
 }

@@ -6,10 +6,20 @@
 
   const all = (/** @type {string} */ selector) => /** @type {HTMLInputElement[]} */ ([...document.querySelectorAll(selector)]);
   const find = (/** @type {string} */ selector) => all(selector)[0];
-  /** @type {{links: Link[], stepper: {fg: Still[], tl: Still[], matching: number[]}}} */
+
+  // The table's view came along in the address, and goes back in it.
+  for (const link of all("#all, #twins a")) link.setAttribute("href", link.getAttribute("href") + location.search + (link.id && location.search ? "#table" : ""));
+  for (const pane of all(".listing")) {
+    const fault = pane.querySelector("mark");
+    if (fault) pane.scrollTop = fault.getBoundingClientRect().top - pane.getBoundingClientRect().top - pane.clientHeight / 3;
+  }
+  // A rejected program has only its listings.
+  if (!find("#data")) return;
+
+  /** @type {{links: Link[], stepper: {fg: Still[], tl: Still[], matching: number[], last: ?[steps: number, Still[]][]}}} */
   const { links, stepper } = JSON.parse(find("#data").innerHTML);
 
-  const panes = ["#source", "#target", "#beside"].map((id) => ({ pane: find(id), pieces: all(`${id} span`), start: id === "#target" ? 3 : 1 }));
+  const panes = ["#source", "#target", "#beside"].map((id) => ({ pane: find(id), pieces: all(`${id} [data-at]`), start: id === "#target" ? 3 : 1 }));
 
   /** @type {(link: Link | undefined, from?: HTMLElement) => void} */
   const light = (link, from) => {
@@ -35,32 +45,74 @@
     for (const witness of witnesses) {
       const depth = Number(witness.dataset.depth);
       witness.hidden = depth > foldedAt;
-      if (!witness.hidden) foldedAt = witness.querySelector("[aria-expanded=false]") ? depth : Infinity;
+      if (!witness.hidden) foldedAt = witness.ariaExpanded === "false" ? depth : Infinity;
     }
   };
-  /** @type {(buttons: HTMLElement[], open: boolean) => void} */
-  const fold = (buttons, open) => {
-    for (const button of buttons) button.ariaExpanded = String(open);
+  /** @type {(rows: HTMLElement[], open: boolean) => void} */
+  const fold = (rows, open) => {
+    for (const row of rows) row.ariaExpanded = String(open);
     refold();
+    if (current?.hidden) choose(witnesses[0]);
   };
-  const folds = all("button.fold");
-  for (const button of folds) button.addEventListener("click", () => fold([button], button.ariaExpanded === "false"));
+  // Tab stops at one witness only.
+  let current = witnesses[0];
+  const choose = (/** @type {HTMLInputElement} */ witness) => {
+    current.tabIndex = -1;
+    current = witness;
+    current.tabIndex = 0;
+  };
+  const folds = all(".witness[aria-expanded]");
+  for (const row of folds) row.querySelector(".fold")?.addEventListener("click", () => fold([row], row.ariaExpanded === "false"));
   find("#fold-all").addEventListener("click", () => fold(folds, false));
   find("#unfold-all").addEventListener("click", () => fold(folds, true));
   for (const witness of witnesses) {
-    witness.addEventListener("mouseenter", () => light(links.find((link) => String(link[0]) === witness.dataset.judgement)));
+    const lightIt = () => light(links.find((link) => String(link[0]) === witness.dataset.judgement));
+    witness.addEventListener("mouseenter", lightIt);
+    witness.addEventListener("focusin", () => {
+      choose(witness);
+      lightIt();
+    });
   }
+  find("#tree").addEventListener("keydown", (event) => {
+    const shown = witnesses.filter((witness) => !witness.hidden);
+    const at = shown.indexOf(current);
+    const parent = shown.slice(0, at).findLast((witness) => Number(witness.dataset.depth) < Number(current.dataset.depth));
+    /** @type {Record<string, () => void>} */
+    const keys = {
+      ArrowDown: () => shown[at + 1]?.focus(),
+      ArrowUp: () => shown[at - 1]?.focus(),
+      ArrowLeft: () => (current.ariaExpanded === "true" ? fold([current], false) : parent?.focus()),
+      ArrowRight: () => (current.ariaExpanded === "false" ? fold([current], true) : current.ariaExpanded && shown[at + 1].focus()),
+      Home: () => shown[0].focus(),
+      End: () => shown.at(-1)?.focus(),
+      Enter: () => visit(current),
+    };
+    if (event.altKey || event.ctrlKey || event.metaKey || !keys[event.key]) return;
+    event.preventDefault();
+    keys[event.key]();
+  });
 
-  const { matching } = stepper;
-  const [lastFg, lastTl] = [matching.length - 1, stepper.tl.length - 1];
-  let [fg, tl] = [0, 0];
+  const { matching, last } = stepper;
+  const first = { fg: stepper.fg.slice(0, matching.length), tl: stepper.tl };
+  // The stepper is in the window on the first steps, or in that on the last ones.
+  let [stills, isLast] = [first, false];
+  let [fg, tl, lastFg, lastTl] = [0, 0, 0, 0];
+  const look = (/** @type {boolean} */ atLast) => {
+    [stills, isLast] = last && atLast ? [{ fg: last[0][1], tl: last[1][1] }, true] : [first, false];
+    [lastFg, lastTl] = [stills.fg.length - 1, stills.tl.length - 1];
+    find("#slider").max = String(lastTl);
+    find("#apart").hidden = !isLast;
+    find("#window")?.toggleAttribute("hidden", isLast);
+    find("#ending")?.setAttribute("aria-pressed", String(isLast));
+  };
 
-  /** @type {(side: "fg" | "tl", step: number) => void} */
-  const show = (side, step) => {
-    const { rule, term, control, env, kont, frames } = stepper[side][step];
+  /** @type {(side: "fg" | "tl", at: number) => void} */
+  const show = (side, at) => {
+    const { rule, term, control, env, kont, frames } = stills[side][at];
+    const step = last && isLast ? last[Number(side === "tl")][0] + at + 1 - stills[side].length : at;
     const more = frames > kont.length ? [`… ${frames - kont.length} more`] : [];
     const texts = {
-      rule: rule ? `step ${step}, by ${rule}` : "at the start",
+      rule: rule ? `step ${step}, by ${rule}` : step ? `step ${step}` : "at the start",
       term,
       control,
       env: env.map(([name, value]) => `${name} ↦ ${value}`).join("\n") || "empty",
@@ -76,43 +128,56 @@
   };
   const toTl = (/** @type {number} */ step) => {
     tl = Math.max(0, Math.min(step, lastTl));
-    fg = matching.findLastIndex((reached) => reached <= tl);
+    if (!isLast) fg = matching.findLastIndex((reached) => reached <= tl);
     update();
   };
   const toFg = (/** @type {number} */ step) => {
     fg = Math.max(0, Math.min(step, lastFg));
     // After FG's last step, TL may still have coercions to finish.
-    tl = step > lastFg ? lastTl : matching[fg];
+    if (!isLast) tl = step > lastFg ? lastTl : matching[fg];
     update();
   };
   const moves = {
-    first: () => toFg(0),
-    back: () => toFg(tl > matching[fg] ? fg : fg - 1),
+    first: () => {
+      look(false);
+      toFg(0);
+    },
+    back: () => toFg(!isLast && tl > matching[fg] ? fg : fg - 1),
     next: () => toFg(fg + 1),
     "tl-back": () => toTl(tl - 1),
     "tl-next": () => toTl(tl + 1),
-    last: () => toTl(lastTl),
+    last: () => {
+      fg = lastFg;
+      toTl(lastTl);
+    },
+    ending: () => {
+      look(!isLast);
+      (isLast ? moves.last : moves.first)();
+    },
   };
-  for (const [id, move] of Object.entries(moves)) find(`#${id}`).addEventListener("click", move);
-  find("#slider").max = String(lastTl);
+  for (const [id, move] of Object.entries(moves)) find(`#${id}`)?.addEventListener("click", move);
   find("#slider").addEventListener("input", () => toTl(Number(find("#slider").value)));
   find("#stepper").addEventListener("keydown", (event) => {
+    if (event.key === "Escape") current?.focus();
     if (event.altKey || event.ctrlKey || event.metaKey || !["ArrowLeft", "ArrowRight"].includes(event.key)) return;
     event.preventDefault();
     const [back, next] = event.shiftKey ? [moves["tl-back"], moves["tl-next"]] : [moves.back, moves.next];
     (event.key === "ArrowLeft" ? back : next)();
   });
+  const visit = (/** @type {HTMLElement} */ witness) => {
+    look(false);
+    const start = [Number(witness.dataset.fg), Number(witness.dataset.tl)];
+    const isHeld = start[0] <= lastFg && start[1] <= lastTl;
+    [fg, tl] = isHeld ? start : [lastFg, matching[lastFg]];
+    update();
+    find("#beyond").hidden = isHeld;
+    find("#stepper").scrollIntoView();
+    find("#stepper").focus();
+  };
   for (const witness of witnesses) {
     witness.addEventListener("click", ({ target }) => {
-      if (/** @type {HTMLElement} */ (target).matches(".fold") || String(getSelection())) return;
-      const start = [Number(witness.dataset.fg), Number(witness.dataset.tl)];
-      const isHeld = start[0] <= lastFg && start[1] <= lastTl;
-      [fg, tl] = isHeld ? start : [lastFg, matching[lastFg]];
-      update();
-      find("#beyond").hidden = isHeld;
-      find("#stepper").scrollIntoView();
-      find("#stepper").focus();
+      if (!(/** @type {HTMLElement} */ (target).matches(".fold") || String(getSelection()))) visit(witness);
     });
   }
-  toFg(0);
+  moves.first();
 })();

@@ -36,6 +36,7 @@ const programTable = (() => {
     const texts = new Map(rows.map((row) => [row, Object.values(row.cells).filter((value) => typeof value === "string").join(" ").toLowerCase()]));
     /** @type {Map<string, HTMLElement>} */
     const headings = new Map();
+    const pane = find(".scroll:has(> #programs)");
     let [limit, state] = [PAGE, new URLSearchParams()];
 
     /** @type {(column: string) => HTMLElement} */
@@ -72,6 +73,10 @@ const programTable = (() => {
       find("#count").textContent = `${shown.length} shown of ${matching.length} that match`;
       find("#more").hidden = shown.length === matching.length;
       drawn?.(shown);
+      // A program's page links back to this view.
+      for (const link of document.querySelectorAll('a[href^="pages/"]')) {
+        link.setAttribute("href", link.getAttribute("href")?.split("?")[0] + location.search);
+      }
     };
     /** @type {(changes: Record<string, string>) => void} */
     const change = (changes) => {
@@ -88,9 +93,14 @@ const programTable = (() => {
         control.value = state.get(control.id) ?? "";
         if (control.id === "measure") control.value ||= "steps";
       }
+      limit = history.state?.limit ?? limit;
       draw();
+      if (history.state) pane.scrollTo(history.state.place);
     };
 
+    // Back comes to the rows from which a link was followed.
+    const remember = () => history.replaceState({ limit, place: { top: pane.scrollTop, left: pane.scrollLeft } }, "");
+    addEventListener("click", remember);
     for (const control of controls) control.addEventListener("input", () => change({ [control.id]: control.value }));
     find("#more").addEventListener("click", () => {
       limit += 5 * PAGE;

@@ -278,8 +278,20 @@ impl Compared {
 
     /// The command that shows a finding again, given the path of its source.
     pub fn command(&self, finding: &Finding, source: &str) -> String {
-        let with = shell_words::quote(&self.scores[finding.translator].profile.origin);
-        format!("featherstep compare --with {with}{} -- {}", self.flags, shell_words::quote(source))
+        self.command_with(&self.scores[finding.translator].profile.origin, source)
+    }
+
+    /// The same, with the copy of the profile that lies beside `source`.
+    pub fn command_in_report(&self, finding: &Finding, source: &str) -> String {
+        match self.scores[finding.translator].profile.copy() {
+            Some(_) => self.command_with(&Path::new(source).with_extension("toml").to_string_lossy(), source),
+            None => self.command(finding, source),
+        }
+    }
+
+    fn command_with(&self, profile: &str, source: &str) -> String {
+        let [with, source] = [profile, source].map(shell_words::quote);
+        format!("featherstep compare --with {with}{} -- {source}", self.flags)
     }
 
     /// The names of a finding's files, with their contents. The source comes first.
@@ -290,17 +302,18 @@ impl Compared {
         let (stem, extension) =
             (format!("{}-{name}-{}", finding.translator + 1, finding.number), profile.extension());
         let source = format!("{stem}.{extension}");
-        let script = format!(
-            "#!/bin/sh\nexec {}\n",
-            self.command(finding, "SOURCE")
-                .replace("-- SOURCE", &format!("-- \"$(dirname \"$0\")/{source}\""))
-        );
+        let beside = |name: &str| format!("\"$(dirname \"$0\")/{name}\"");
+        let command = self.command_in_report(finding, "SOURCE");
+        let command = command.replace("SOURCE.toml", &beside(&format!("{stem}.toml")));
+        let script =
+            format!("#!/bin/sh\nexec {}\n", command.replace("-- SOURCE", &format!("-- {}", beside(&source))));
         let files = [
             (source, Some(finding.source.clone())),
             (format!("{stem}.observed.{extension}"), finding.observed.clone()),
             (format!("{stem}.{}", profile.target_name().replace("main.", "target.")), finding.target.clone()),
             (format!("{stem}.txt"), Some(finding.printed.clone())),
             (format!("{stem}.sh"), Some(script)),
+            (format!("{stem}.toml"), profile.copy()),
         ];
         files.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
     }

@@ -75,6 +75,13 @@ impl Profile {
         BUNDLED.contains(format!("{name}.toml"))
     }
 
+    /// The text of a file that stands for it anywhere on this machine. A bundled one needs none.
+    pub(super) fn copy(&self) -> Option<String> {
+        let keys = Keys { name: Some(self.name.clone()), ..self.keys.clone() };
+        (!Profile::is_bundled(&self.origin))
+            .then(|| toml::to_string(&keys).expect("the keys are those of a TOML file"))
+    }
+
     /// It as a translator of a batch, which needs targets in TL.
     pub fn entrant(&self, time: Duration) -> Result<Entrant, Error> {
         let Keys { run, target, scheme, without, .. } = &self.keys;

@@ -134,15 +134,15 @@ impl Translator {
 
     /// The target for `source`. Only a folder looks at the program's `name`, which is its path below its own.
     pub fn target(&self, source: &fg::Program, name: &Path) -> Result<Target, Error> {
-        self.written(source, name).map(|(target, _)| target)
+        self.attempt(source, name)?.map_err(|failed| self.error(&failed))
     }
 
-    /// The same, with the text that it was read from, if it was.
-    pub(crate) fn written(&self, source: &fg::Program, name: &Path) -> Result<Written, Error> {
-        self.ask(source, name)?.map_err(|Failed { failure, reason, .. }| match failure {
-            _ if matches!(self, Translator::Folder(_)) => Error::whole(reason),
-            failure => Error::whole(format!("{}: {reason}", failure.description())),
-        })
+    /// Its failure, as the rejection of a program.
+    pub(crate) fn error(&self, Failed { failure, reason, .. }: &Failed) -> Error {
+        match self {
+            Translator::Folder(_) => Error::whole(reason),
+            _ => Error::whole(format!("{}: {reason}", failure.description())),
+        }
     }
 
     /// As [`Translator::target`], but it tells a failure on this program from an error that any would meet.
@@ -150,7 +150,8 @@ impl Translator {
         Ok(self.ask(source, name)?.map(|(target, _)| target))
     }
 
-    fn ask(&self, source: &fg::Program, name: &Path) -> Result<Result<Written, Failed>, Error> {
+    /// The same, with the text that the target was read from, if it was.
+    pub(crate) fn ask(&self, source: &fg::Program, name: &Path) -> Result<Result<Written, Failed>, Error> {
         let read = |(program, text)| (Target::Foreign(program), Some(text));
         Ok(match self {
             Translator::Paper => Ok((Target::paper(source)?, None)),
@@ -178,14 +179,17 @@ pub(crate) fn path_in(folder: &Path, name: &Path) -> PathBuf {
 
 fn stored(folder: &Path, name: &Path, source: &fg::Program) -> Result<(tl::Program, String), Failed> {
     let path = path_in(folder, name);
-    let target =
-        text::read_target_file(&path).and_then(|text| Ok((tl::Program::parse(&text, &source.decls)?, text)));
-    target.map_err(|error| {
+    let failed = |error: Error, written| {
         let place = match (error.line, error.column) {
             (Some(line), Some(column)) => format!(":{line}:{column}"),
             _ => String::new(),
         };
         let reason = format!("the target {}{place}: {error}", path.display());
-        Failed { failure: Failure::Unreadable, reason, written: None }
-    })
+        Failed { failure: Failure::Unreadable, reason, written }
+    };
+    let text = text::read_target_file(&path).map_err(|error| failed(error, None))?;
+    match tl::Program::parse(&text, &source.decls) {
+        Ok(program) => Ok((program, text)),
+        Err(error) => Err(failed(error, Some(text))),
+    }
 }

@@ -29,6 +29,11 @@ impl<'p, L: Runnable> Stepping<'p, L> {
         events.iter().map(|event| event.kind()).find(|kind| kind.is_step())
     }
 
+    /// Goes on to the redex after so many steps in all.
+    pub fn skip_to(&mut self, steps: Steps) {
+        while self.machine.run(steps.min(self.fuel), &mut ()) == Halt::Paused {}
+    }
+
     /// The state at the next redex.
     pub fn state(&self) -> &State {
         &self.machine.state

@@ -209,7 +209,7 @@ fn draw_bars(canvas: &Canvas, bars: &[Bar], colours: &[RGBColor], unit: &str) ->
         chart.draw_series((0..colours.len()).filter(|&cause| steps[cause] > 0).map(part))?;
         let (left, middle) = chart.backend_coord(&(0.0, y));
         if let Some(row) = row {
-            canvas.link((0, middle - 8), (width, 16), &row.program, row.page.as_deref());
+            canvas.link("bar", (0, middle - 8), (width, 16), &row.program, row.page.as_deref());
         }
         let name = label(name, (margins.0 / CHARACTER - 1) as usize);
         let sum = if width < 600 { tick(&(sum as f64)) } else { grouped(sum) };

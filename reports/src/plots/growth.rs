@@ -63,10 +63,8 @@ pub(crate) fn growth(sheet: Sheet, family: &str, sized: &[Sized], measure: Measu
                 mark.point(&canvas.area, pixel(point), 4 - i32::from(sheet.is_for_print()) + 2 * covered)?;
             }
             for (at, (_, cost, row)) in points().zip(&own.points).take(200) {
-                let (x, y) = chart.backend_coord(&at);
-                canvas.link(
-                    (x - 5, y - 5),
-                    (10, 10),
+                canvas.spot(
+                    chart.backend_coord(&at),
                     &format!("{}: {cost}", row.program),
                     row.page.as_deref(),
                 );

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use featherstep_languages::reading::text::printable;
+use plotters::element::PathElement;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::*;
@@ -11,6 +12,9 @@ use super::canvas::*;
 /// The labels at the greatest ratios, and the links of a plot, at most.
 const LABELS: usize = 4;
 const LINKS: usize = 3000;
+
+/// The left, top, right and bottom of a box, in pixels.
+type Edges = [i32; 4];
 
 /// A program's place in a plot. Its link is relative to the report's index.
 pub(crate) struct Spot<'a> {
@@ -29,16 +33,17 @@ fn escape(text: &str) -> String {
 }
 
 impl Canvas<'_> {
-    /// Lays a name and a link over a part of the plot, given by its corner and its size.
+    /// Lays a name and a link over a part of the plot, given by its corner and its size. A page finds it by its `class`.
     pub(crate) fn link(
         &self,
+        class: &str,
         (x, y): (i32, i32),
         (width, height): (i32, i32),
         name: &str,
         link: Option<&str>,
     ) {
         let area = format!(
-            r#"<rect class="mark" x="{x}" y="{y}" width="{width}" height="{height}" fill-opacity="0"><title>{}</title></rect>"#,
+            r#"<rect class="mark {class}" x="{x}" y="{y}" width="{width}" height="{height}" fill-opacity="0"><title>{}</title></rect>"#,
             escape(name)
         );
         if self.sheet.is_for_print() {
@@ -48,6 +53,11 @@ impl Canvas<'_> {
             Some(link) => writeln!(self.links.borrow_mut(), "<a href=\"../{}\">{area}</a>", escape(link)),
             None => writeln!(self.links.borrow_mut(), "{area}"),
         };
+    }
+
+    /// Lays a name and a link over a mark.
+    pub(crate) fn spot(&self, (x, y): (i32, i32), name: &str, link: Option<&str>) {
+        self.link("spot", (x - 4, y - 4), (8, 8), name, link);
     }
 
     /// Draws the series, links their marks, and labels those of the greatest `oddity` and the rightmost.
@@ -73,30 +83,65 @@ impl Canvas<'_> {
             let size = if spots.len() > LINKS { 10 } else { 1 };
             cells.entry((x / size, y / size)).or_default().push(spot);
         }
+        let each = if spots.len() > LINKS { (LINKS / cells.len()).max(1) } else { LINKS };
         for here in cells.values() {
-            let (x, y) = chart.backend_coord(&here[0].at);
-            let names: Vec<_> = here.iter().take(8).map(|spot| label(spot.name, 80)).collect();
-            let more = if here.len() > 8 { format!(" and {} more", here.len() - 8) } else { String::new() };
-            self.link((x - 5, y - 5), (10, 10), &(names.join(", ") + &more), here[0].link.as_deref());
-        }
-        let (rightmost, mut taken) = (spots.iter().max_by(|a, b| a.at.0.total_cmp(&b.at.0)), Vec::new());
-        let mut named = BTreeSet::new();
-        for spot in spots.iter().take(LABELS).chain(rightmost).filter(|spot| named.insert(spot.name)) {
-            let ((x, y), name) =
-                (chart.backend_coord(&spot.at), label(spot.name.rsplit('/').next().unwrap_or_default(), 28));
-            let width = CHARACTER * name.chars().count() as i32;
-            // Above the mark and to its left, the plot is empty. At the edge, the label moves in.
-            let left = (x - width - 6).max(84);
-            let is_free = |y: &i32| {
-                taken.iter().all(|&(start, end, row): &(i32, i32, i32)| {
-                    (row - y).abs() > 12 || end < left || left + width < start
-                })
-            };
-            if let Some(y) = [y - 10, y - 23].into_iter().find(is_free) {
-                self.area.draw_text(&name, &text(14, INK, HPos::Right), (left + width, y))?;
-                taken.push((left, left + width, y));
+            for (at, spot) in here.iter().enumerate().take(each) {
+                let mut name = label(spot.name, 80);
+                if at + 1 == each && here.len() > each {
+                    name += &format!(" and {} more", here.len() - each);
+                }
+                self.spot(chart.backend_coord(&spot.at), &name, spot.link.as_deref());
             }
         }
+        let around = |spot: &&Spot| {
+            let (x, y) = chart.backend_coord(&spot.at);
+            [x - 7, y - 7, x + 7, y + 7]
+        };
+        let mut taken: Vec<_> = spots.iter().map(around).collect();
+        let (rightmost, mut named) = (spots.iter().max_by(|a, b| a.at.0.total_cmp(&b.at.0)), BTreeSet::new());
+        let outliers = spots.iter().take(LABELS).chain(rightmost).filter(|spot| named.insert(spot.name));
+        for spot in outliers {
+            self.label(chart, spot, &mut taken)?;
+        }
+        Ok(())
+    }
+
+    /// Names a spot at the nearest place that is not `taken`, if there is one, with a line to its mark.
+    fn label(&self, chart: &Chart, spot: &Spot, taken: &mut Vec<Edges>) -> Drawn {
+        let ((x, y), (across, down)) =
+            (chart.backend_coord(&spot.at), chart.plotting_area().get_pixel_range());
+        let name = label(spot.name.rsplit('/').next().unwrap_or_default(), 28);
+        let width = CHARACTER * name.chars().count() as i32 + 4;
+        // Marks run along the diagonal, so a line upwards crosses the fewest.
+        let ends = [-1, 1].into_iter().flat_map(|dy| {
+            (1..12).flat_map(move |far| [-1, 1].map(|dx| (x + dx * 12, y + dy * (4 + 14 * far))))
+        });
+        let mut places = ends.map(|end| {
+            let left = (if end.0 < x { end.0 - width } else { end.0 }).max(across.start + 2);
+            [left, end.1 - 7, left + width, end.1 + 7]
+        });
+        let is_free = |[left, top, right, bottom]: Edges| {
+            (across.start <= left && right <= across.end && down.start <= top && bottom <= down.end)
+                && taken.iter().all(|it| right <= it[0] || bottom <= it[1] || it[2] <= left || it[3] <= top)
+        };
+        let Some(edges @ [left, top, right, bottom]) = places.find(|&edges| is_free(edges)) else {
+            return Ok(());
+        };
+        let end = if (left..=right).contains(&x) {
+            (x, y.clamp(top, bottom))
+        } else {
+            (x.clamp(left, right), top + 7)
+        };
+        taken.push(edges);
+        self.area.draw(&PathElement::new([(x, y), end], GREY))?;
+        let (align, start) =
+            if x > left + width / 2 { (HPos::Right, right - 2) } else { (HPos::Left, left + 2) };
+        self.area.draw_text(
+            &name,
+            &text(14, if spot.link.is_some() { BLUE } else { INK }, align),
+            (start, top + 7),
+        )?;
+        self.link("label", (left, top), (width, 14), &label(spot.name, 80), spot.link.as_deref());
         Ok(())
     }
 }
