@@ -6,15 +6,15 @@
 //! | module | holds |
 //! | --- | --- |
 //! | [`terms`], [`arithmetic`] | symbolic FG values, and when two are equal |
-//! | [`types`] | under dictionary passing: symbolic types, and subtyping between them |
+//! | `types` | under dictionary passing: symbolic types, and subtyping between them |
 //! | [`certificate`] | what the search hands over |
-//! | [`theory`], [`effects`], [`casts`] | what all the proofs of one program share |
+//! | [`theory`], `effects`, `casts` | what all the proofs of one program share |
 //! | [`symbols`] | symbolic TL values, and the [`Context`](symbols::Context) that holds one proof's state |
-//! | [`relate`], [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
+//! | `relate`, [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
 //! | [`evaluate`] | symbolic runs |
-//! | [`evidence`] | what the target passes for type arguments |
+//! | `evidence` | what the target passes for type arguments |
 //! | [`rules`] | cases, and a function for each rule; nothing else can make or close a case |
-//! | [`checked`] | follows a certificate through the rules |
+//! | `checked` | follows a certificate through the rules |
 
 pub mod arithmetic;
 mod casts;

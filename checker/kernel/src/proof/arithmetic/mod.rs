@@ -2,7 +2,7 @@
 //!
 //! | module | holds |
 //! | --- | --- |
-//! | [`normal`] | normal forms, for the identities of a ring and for joined strings |
+//! | `normal` | normal forms, for the identities of a ring and for joined strings |
 //! | [`circuit`] | each operation as clauses about bits |
 //! | [`refutation`] | the check that clauses have no solution |
 //!
