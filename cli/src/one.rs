@@ -1,5 +1,6 @@
 //! The commands about one program.
 
+use std::cell::LazyCell;
 use std::path::Path;
 
 use featherstep_checker::{Options, Proof, Report, Verdict};
@@ -244,14 +245,14 @@ fn export(
         let Some(path) = path else { return Ok(()) };
         staging::write(path, contents()?)
     };
-    write(&exports.latex, &|| {
-        Ok(latex::witness_tree_with_terms(report, &Detail::new(source, target, report)))
-    })?;
+    // It runs both programs again, so it is made once, and only if it is wanted.
+    let detail = LazyCell::new(|| Detail::new(source, target, report));
+    write(&exports.latex, &|| Ok(latex::witness_tree_with_terms(report, &detail)))?;
     write(&exports.dot_subtypes, &|| Ok(dot::graph(&subtype_graph(source).into())))?;
     write(&exports.dot_calls, &|| Ok(dot::graph(&call_graph(source).into())))?;
 
     write(&exports.html, &|| {
-        let detail = Some(Detail::new(source, target, report));
+        let detail = Some(Detail::clone(&detail));
         let record = Record {
             program: name.clone(),
             as_expected: true,
