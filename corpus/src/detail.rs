@@ -1,6 +1,7 @@
 //! What a program's page needs beyond its report. It is stored, so that no page reruns a program.
 
 use featherstep_checker::{Report, Witness};
+use featherstep_languages::reading::text::{cut, on_one_line};
 use featherstep_languages::terms::readback::Reader;
 use featherstep_languages::values::state::{Control, State};
 use featherstep_languages::{Arena, Budget, Outcome, Span, Steps, fg, tl};
@@ -161,8 +162,7 @@ impl Detail {
                 (Target::Paper(translation), Some(judgement)) => translation.terms[judgement as usize],
                 _ => target.program().syntax.main,
             };
-            let words = printed.text[printed.span(term).range()].split_whitespace().take(TERM_CHARS);
-            featherstep_languages::reading::text::cut(&words.collect::<Vec<_>>().join(" "), TERM_CHARS)
+            on_one_line(&printed.text[printed.span(term).range()], TERM_CHARS)
         };
         let small = source.decls.types.len() + source.decls.methods.len() <= GRAPH_VERTICES;
         let fg = first_stills(source, report.fg.steps.min(Steps(FG_STEPS)));
@@ -252,14 +252,7 @@ fn still(program: &impl Runnable, state: &State, rule: Option<String>) -> (Still
         rule,
         term: program.show_term(reader.term(state), 500),
         control: program.show_term(control, 160),
-        env: env
-            .map(|(name, &value)| {
-                (
-                    featherstep_languages::reading::text::cut(&name, 40),
-                    program.show_value(&state.heap, value, 80),
-                )
-            })
-            .collect(),
+        env: env.map(|(name, &value)| (cut(&name, 40), program.show_value(&state.heap, value, 80))).collect(),
         kont: kont.iter().map(|frame| program.show_term(frame, 90)).collect(),
         frames: state.kont.frames.len(),
     };

@@ -3,7 +3,7 @@
 use featherstep_checker::{Report, Witness};
 use featherstep_corpus::detail::{Detail, top};
 use featherstep_languages::Outcome;
-use featherstep_languages::reading::text::cut;
+use featherstep_languages::reading::text::{cut, on_one_line};
 
 use crate::growth::{Growth, Sized};
 use crate::parts::Part;
@@ -103,8 +103,7 @@ pub fn witness_tree_with_terms(report: &Report, detail: &Detail) -> String {
         // Results of earlier releases have the term only within the target's text.
         let linked = || {
             let link = detail.links.iter().find(|link| Some(link.judgement) == witness.judgement)?;
-            let words: Vec<_> = detail.target.text.get(link.target.range())?.split_whitespace().collect();
-            Some(cut(&words.join(" "), 240))
+            Some(on_one_line(detail.target.text.get(link.target.range())?, 240))
         };
         let term = detail.terms.get(at).cloned().or_else(linked);
         let term = term.map_or("its target".into(), |term| format!("\\texttt{{{}}}", wrapping(&term)));

@@ -6,7 +6,7 @@
 mod difference;
 
 use featherstep_languages::fg::MethodId;
-use featherstep_languages::reading::text::cut;
+use featherstep_languages::reading::text::{cut, on_one_line};
 use featherstep_languages::tl::syntax::{Expr, ExprId};
 use featherstep_languages::tl::{Printed, Syntax};
 use featherstep_languages::{Span, Translation};
@@ -144,10 +144,8 @@ impl Targets<'_> {
 
     fn texts(&self, difference: &Difference) -> [String; 2] {
         let ours = difference.ours[difference.ours.len() - 1];
-        [(&self.listing, difference.theirs), (&self.own_listing, ours)].map(|(listing, term)| {
-            let words = listing.text[listing.span(term).range()].split_whitespace().take(100);
-            cut(&words.collect::<Vec<_>>().join(" "), 100)
-        })
+        [(&self.listing, difference.theirs), (&self.own_listing, ours)]
+            .map(|(listing, term)| on_one_line(&listing.text[listing.span(term).range()], 100))
     }
 
     /// Only if one word or one count differs. Of a term that is rewritten, ours says nothing.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use featherstep_kernel::ledger::{Ledger, Row, ShortCall};
 use featherstep_languages::fg::{self, TypeId};
-use featherstep_languages::reading::text::{Lines, cut};
+use featherstep_languages::reading::text::{Lines, cut, on_one_line};
 use featherstep_languages::records::derivation::{Derivation, GenericRule, Judgement, JudgementId, Rule};
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::{Language, Span, Steps};
@@ -25,7 +25,7 @@ pub(crate) struct Describer<'a> {
 /// The start of the text at `span`, on one line.
 pub(crate) fn snippet(source: &fg::Program, span: Span) -> String {
     let start: String = source.text[span.range()].chars().take(240).collect();
-    cut(&start.split_whitespace().collect::<Vec<_>>().join(" "), 60)
+    on_one_line(&start, 60)
 }
 
 impl<'a> Describer<'a> {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use featherstep_languages::Error;
-use featherstep_languages::reading::text::{cut, printable};
+use featherstep_languages::reading::text::{on_one_line, printable};
 
 use crate::process::{self, End, Limits};
 
@@ -36,13 +36,9 @@ impl Failure {
     }
 }
 
-pub(super) fn in_one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 /// Coq's words, fit for a message.
 pub(super) fn quoted(text: &str) -> String {
-    printable(&cut(&in_one_line(text), 300))
+    printable(&on_one_line(text, 300))
 }
 
 impl Command {

@@ -13,11 +13,12 @@ use std::time::Duration;
 use featherstep_checker::Certification;
 use featherstep_checker::coq::Theorem;
 use featherstep_languages::Error;
+use featherstep_languages::reading::text::on_one_line;
 use rayon::prelude::*;
 
 use crate::staging::Staging;
 use cache::{Cache, Theory};
-use command::{Command, Failure, in_one_line, quoted};
+use command::{Command, Failure, quoted};
 
 /// The theory's one axiom, as `Print Assumptions` ends its name.
 const AXIOM: &str = "classic : forall P : Prop, P \\/ ~ P";
@@ -57,7 +58,7 @@ fn file_of(theorems: &[&Theorem]) -> String {
 
 /// How many theorems Coq has got past, and what it has printed since.
 fn marks_in(printed: &str) -> (usize, String) {
-    let printed = in_one_line(printed);
+    let printed = on_one_line(printed, usize::MAX);
     let (mut count, mut rest) = (0, &printed[..]);
     while let Some(after) = rest.strip_prefix(MARK) {
         count += 1;

@@ -85,6 +85,12 @@ pub fn cut(text: &str, limit: usize) -> String {
     }
 }
 
+/// The words of `text` with one space between them, cut as by [`cut`].
+pub fn on_one_line(text: &str, limit: usize) -> String {
+    let words: Vec<_> = text.split_whitespace().take(limit.saturating_add(1)).collect();
+    cut(&words.join(" "), limit)
+}
+
 /// `text` with its control characters escaped, so that it cannot steer a terminal or break XML.
 pub fn printable(text: &str) -> String {
     let mut shown = String::new();
