@@ -31,6 +31,7 @@ from playwright.sync_api import Locator, Page, expect, sync_playwright
 HOSTILE = "=<img src=x onerror=alert(1)>.fg"
 BOXES = "all => all.map(it => it.getBoundingClientRect())"
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+MEASURES = ("steps", "transitions", "words", "size")
 
 
 def open_program(page: Page, name: str) -> None:
@@ -181,9 +182,16 @@ def click_at(page: Page, mark: Locator, beside: int = 0) -> None:
 
 
 def every_label_and_its_mark_open_their_program(page: Page) -> None:
-    figure = page.locator("#programs-plots figure:visible").first
+    clicked = 0
+    for measure in MEASURES:
+        page.select_option("#measure", measure)
+        for figure in page.locator("figure:visible").all():
+            clicked += click_every_label_and_its_mark(page, figure)
+    assert clicked >= 4 * len(MEASURES)
+
+
+def click_every_label_and_its_mark(page: Page, figure: Locator) -> int:
     names = figure.locator(".label").all_text_contents()
-    assert len(names) >= 4
     for name in names:
         click_at(page, figure.locator(".label", has_text=name))
         expect(page.locator("h1")).to_contain_text(name)
@@ -198,10 +206,11 @@ def every_label_and_its_mark_open_their_program(page: Page) -> None:
                 page.locator("#choice").get_by_role("link", name=name).click()
         expect(page.locator("h1")).to_contain_text(name)
         page.go_back()
+    return len(names)
 
 
 def labels_cover_no_mark(page: Page) -> None:
-    for measure in ("steps", "transitions", "words", "size"):
+    for measure in MEASURES:
         page.select_option("#measure", measure)
         figure = page.locator("#programs-plots figure:visible").first
         labels, marks = (figure.locator(kind).evaluate_all(BOXES) for kind in (".label", ".spot"))
@@ -300,6 +309,9 @@ def shows_a_target_that_does_not_parse(page: Page) -> None:
     expect(page.locator("body")).to_contain_text("unreadable.tl:2:5")
     assert marked_line(page, "#target") == 2
     expect(page.locator("#target mark")).to_have_text(")")
+    page.goto(urljoin(page.url, "../../report/unreadable.html"))
+    expect(page.locator("body")).to_contain_text("unreadable.tl:2:5")
+    assert marked_line(page, "#target") == 2
 
 
 def cuts_large_values(page: Page) -> None:
@@ -502,11 +514,13 @@ def write_report(folder: Path) -> Path:
         (pairs / f"horner{suffix}").write_text(text, encoding="utf-8")
         (pairs / f"unstated{suffix}").write_text(text.replace("lemma:", ""), encoding="utf-8")
     out, example = folder / "report", "examples/swapped-dictionary"
+    unreadable = wrong / "unreadable"
     translators = ["--with", "paper", "--with", "examples/experiment/translator.toml"]
     for words in (
         ["batch", "corpus/families/wide.fg.j2", "--n", "1,2,10", *translators, "--out", str(folder / "several")],
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
         ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
+        ["check", f"{unreadable}.fg", "--target", f"{unreadable}.tl", "--html", str(out / "unreadable.html")],
         ["batch", str(pairs), "--targets", str(pairs), "--out", str(folder / "mixed")],
         ["batch", str(wrong), "--targets", str(wrong), "--out", str(folder / "wrong")],
         ["batch", str(folder / "refused.go"), "--out", str(folder / "refused")],

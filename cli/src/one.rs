@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::path::Path;
 
 use featherstep_checker::{Options, Proof, Report, Verdict};
-use featherstep_corpus::detail::Detail;
+use featherstep_corpus::detail::{Detail, Excerpt};
 use featherstep_corpus::families::{self, Sizes};
 use featherstep_corpus::results::Record;
 use featherstep_corpus::{Target, Translator, at_path, staging};
@@ -63,18 +63,53 @@ fn foreign(path: &Path, decls: &fg::Decls) -> Result<tl::Program, Rejection> {
 }
 
 fn pair(args: &args::Pair, settings: &Settings) -> Result<(Input, fg::Program, Target), Rejection> {
+    pair_or_page(args, settings, None)
+}
+
+/// A target that does not parse is shown with its error on the page `html`.
+fn pair_or_page(
+    args: &args::Pair,
+    settings: &Settings,
+    html: Option<&Path>,
+) -> Result<(Input, fg::Program, Target), Rejection> {
     if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
         return Err(Error::whole("the source and the target cannot both come from standard input").into());
     }
     let (input, source) = source(&args.file, args.n, args.translation.scheme()?)?;
     featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
-        Some(path) => Target::Foreign(foreign(path, &source.decls)?),
+        Some(path) => {
+            let written = Input::read(path, TL_FILE_BYTES)?;
+            let parsed = tl::Program::parse(&written.text, &source.decls);
+            if let (Err(error), Some(html)) = (&parsed, html) {
+                staging::write(html, unreadable(&input, &written, error)?)?;
+            }
+            Target::Foreign(parsed.map_err(|error| written.reject(error))?)
+        }
         None => Translator::own(args.translation.fault)
             .target(&source, &args.file)
             .map_err(|error| input.reject(error))?,
     };
     Ok((input, source, target))
+}
+
+fn unreadable(source: &Input, target: &Input, error: &Error) -> Result<String, Error> {
+    let unreadable_at = error.line.zip(error.column);
+    let place = unreadable_at.map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
+    let detail = Detail {
+        source: Excerpt::of(&source.text),
+        target: Excerpt::of(&target.text),
+        unreadable_at,
+        ..Detail::default()
+    };
+    let record = Record {
+        program: source.name.clone(),
+        as_expected: true,
+        error: Some(Error::whole(format!("{}{place}: {}", target.name, error.message))),
+        detail: Some(detail),
+        ..Record::default()
+    };
+    pages::program(&record, None)
 }
 
 pub(crate) fn run(args: &args::Run) -> Exit {
@@ -179,16 +214,22 @@ fn announce(report: &Report, question: &args::Question, json: bool) -> Exit {
 
 pub(crate) fn check(args: &args::Check) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), 1));
-    let (input, source, target) = pair(&args.pair, &options.settings)?;
     let args::Exports { html, latex, dot_subtypes, dot_calls, .. } = &args.exports;
     for path in [html, latex, dot_subtypes, dot_calls].into_iter().flatten() {
         staging::spare_inputs(path, args.pair.files())?;
     }
+    let (input, source, target) = pair_or_page(&args.pair, &options.settings, html.as_deref())?;
     let formats = args.exports.pictures.formats();
     if (formats.png || formats.pdf.is_some()) && args.exports.plots.is_none() {
         return Err(Error::whole("--png and --pdf need --plots DIR").into());
     }
-    let plots = args.exports.plots.as_deref().map(|folder| RunPlots::open(folder, formats)).transpose()?;
+    let mut plots = args.exports.plots.as_deref();
+    if plots.take_if(|_| matches!(target, Target::Foreign(_))).is_some() {
+        note(
+            "no plots are drawn: they follow the witnesses along a run, and a foreign target has only main's",
+        );
+    }
+    let plots = plots.map(|folder| RunPlots::open(folder, formats)).transpose()?;
     let (coq, folder) = args.certifying.open(args.pair.files())?;
     let (subject, options) = (target.subject(&source), Options { threads: true, ..options });
     let mut report = showing_progress(&options, |options| featherstep_checker::check(subject, options))?;

@@ -123,11 +123,9 @@ fn summary(compared: &Compared, folder: &Path) -> Value {
             .into_iter()
             .map(|file| folder.join("findings").join(file.0).display().to_string())
             .collect();
-        let command =
-            if folder.as_os_str().is_empty() { Compared::command_in_report } else { Compared::command };
         json!({
             "result": finding.result, "kind": finding.kind, "file": files[0], "programs": finding.programs, "lines": finding.lines,
-            "shrunk_from": finding.program, "files": files, "command": command(compared, finding, &files[0]),
+            "shrunk_from": finding.program, "files": files, "command": compared.command(finding, &files[0]),
             "heading": finding.heading(), "expected": finding.expected, "observed": finding.came,
         })
     };

@@ -8,10 +8,14 @@ mod difference;
 use featherstep_languages::fg::MethodId;
 use featherstep_languages::reading::text::{cut, on_one_line};
 use featherstep_languages::tl::syntax::{Expr, ExprId};
-use featherstep_languages::tl::{Printed, Syntax};
-use featherstep_languages::{Span, Translation};
+use featherstep_languages::tl::{self, Printed, Sort, Syntax};
+use featherstep_languages::values::code::NodeId;
+use featherstep_languages::{Budget, Entry, Language, Span, Translation};
+use featherstep_machines::Runnable;
+use featherstep_machines::describing::origin::origin;
 use hashbrown::HashMap;
 
+use crate::findings::target_text::TargetText;
 use crate::obligations::Proofs;
 use crate::{Cause, Counterexample, Place, Proof, ProofStatus, Subject};
 use difference::{Difference, FEW, differences};
@@ -19,16 +23,57 @@ use difference::{Difference, FEW, differences};
 /// The causes that are named, at most.
 const NAMED: usize = 10;
 
+/// An input on which an obligation fails.
+pub(crate) struct FailingInput<'a> {
+    pub shown: Counterexample,
+    /// With the helpers that the input holds.
+    pub target: &'a tl::Program,
+    /// The two runs whose results differ.
+    pub fg: Option<Rerun>,
+    pub tl: Rerun,
+}
+
+impl FailingInput<'_> {
+    /// What TL does at the place that its run leads to.
+    fn at_origin(&self) -> String {
+        match &self.shown.tl[..] {
+            end @ ("panics" | "is stuck" | "diverges") => {
+                format!("on the failing input, TL {end} here, and FG does not")
+            }
+            _ => "on the failing input, TL's result comes from here, and is not related to FG's".into(),
+        }
+    }
+}
+
+/// What it takes to make a run again.
+pub(crate) struct Rerun {
+    pub entry: Entry,
+    pub budget: Budget,
+    /// The id of the part of its result that differs.
+    pub value: Option<u32>,
+}
+
+impl Rerun {
+    /// The node within `roots` at which the run panics, or makes the value that differs.
+    fn origin<L: Runnable>(&self, program: &L, roots: impl Iterator<Item = NodeId>) -> Option<NodeId> {
+        let mut is_watched = vec![false; program.code().nodes.len()];
+        for node in roots.flat_map(|root| program.code().within(root)) {
+            is_watched[node.index()] = true;
+        }
+        origin(program, (&self.entry, self.budget), &is_watched, self.value)
+    }
+}
+
 /// An obligation with no proof of its own. Main has no method.
-struct Suspect {
+struct Suspect<'a> {
     method: Option<MethodId>,
-    counterexample: Option<Counterexample>,
+    counterexample: Option<FailingInput<'a>>,
     /// Its term in the target.
     function: Option<ExprId>,
     differences: Vec<Difference>,
 }
 
-impl Suspect {
+impl Suspect<'_> {
     fn is_changed(&self) -> bool {
         self.function.is_none() || !self.differences.is_empty()
     }
@@ -37,7 +82,7 @@ impl Suspect {
 /// The two targets: the one that is refuted, and our own.
 struct Targets<'a> {
     subject: Subject<'a>,
-    listing: Printed,
+    text: TargetText<'a>,
     own: Translation,
     own_listing: Printed,
 }
@@ -49,15 +94,19 @@ fn functions(syntax: &Syntax) -> HashMap<&str, ExprId> {
 
 /// The causes, likeliest first. Each other refuted obligation in `proof` gets the one that it fails through.
 /// `refutation` has the input on which main or a method fails.
-pub(crate) fn find(
+pub(crate) fn find<'a>(
     subject: Subject,
     proofs: &Proofs,
     proof: &mut Proof,
-    refutation: impl Fn(Option<MethodId>) -> Option<Counterexample>,
+    refutation: impl Fn(Option<MethodId>) -> Option<FailingInput<'a>>,
 ) -> Vec<Cause> {
     let Ok(own) = featherstep_machines::translate(subject.source) else { return Vec::new() };
-    let targets =
-        Targets { subject, listing: subject.target.listing(), own_listing: own.target.syntax.print(), own };
+    let targets = Targets {
+        subject,
+        text: TargetText::new(subject.target),
+        own_listing: own.target.syntax.print(),
+        own,
+    };
     let mut suspects = targets.suspects(proofs, refutation);
     if suspects.iter().any(Suspect::is_changed) {
         suspects.retain(Suspect::is_changed);
@@ -80,11 +129,11 @@ impl Targets<'_> {
         method.map_or("main".into(), |method| self.subject.source.decls.method_name(method))
     }
 
-    fn suspects(
+    fn suspects<'a>(
         &self,
         proofs: &Proofs,
-        refutation: impl Fn(Option<MethodId>) -> Option<Counterexample>,
-    ) -> Vec<Suspect> {
+        refutation: impl Fn(Option<MethodId>) -> Option<FailingInput<'a>>,
+    ) -> Vec<Suspect<'a>> {
         let (syntax, own) = (&self.subject.target.syntax, &self.own.target.syntax);
         let (theirs, ours) = (functions(syntax), functions(own));
         let mut suspects = Vec::new();
@@ -113,26 +162,67 @@ impl Targets<'_> {
     }
 
     fn cause(&self, proofs: &Proofs, suspect: Suspect) -> Cause {
-        let source = self.subject.source;
+        let (source, listing) = (self.subject.source, self.text.listing());
         let Suspect { method, counterexample, function, differences } = suspect;
+        let seen = counterexample.as_ref().and_then(|input| self.seen_in_target(function?, input));
+        let holds_seen = |it: &Difference| {
+            seen.is_some_and(|seen| listing.span(it.theirs).range().contains(&(seen.start as usize)))
+        };
         let difference = match differences.len() {
             0 if function.is_some() => self.in_helpers(),
-            1..=FEW => differences.into_iter().min_by_key(|it| self.wrong_entry(it).is_none()),
+            1..=FEW => {
+                differences.into_iter().min_by_key(|it| (self.wrong_entry(it).is_none(), !holds_seen(it)))
+            }
             _ => None,
         };
-        let whole = method.map_or(source.typed(source.main).span, |method| source.decls[method].span);
-        let in_source = difference.as_ref().and_then(|it| self.in_source(it)).unwrap_or(whole);
-        let in_target = difference.as_ref().map(|it| it.theirs).or(function);
         let of_terms =
             difference.as_ref().and_then(|it| self.wrong_entry(it).or_else(|| self.both_terms(it)));
-        let why = of_terms.or_else(|| proofs.failure(method)).unwrap_or_else(|| "it has no proof".into());
+        // Of a term that is rewritten, the failing run says more than our translation does.
+        let is_in_worker = seen
+            .zip(function)
+            .is_some_and(|(seen, function)| !listing.span(function).range().contains(&(seen.start as usize)));
+        let difference = difference.filter(|it| of_terms.is_some() || !(holds_seen(it) || is_in_worker));
+        let in_source = match &difference {
+            Some(difference) => self.in_source(difference),
+            None => counterexample.as_ref().and_then(|input| self.seen_in_source(method, input)),
+        };
+        let whole = method.map_or(source.typed(source.main).span, |method| source.decls[method].span);
+        let of_run = counterexample
+            .as_ref()
+            .filter(|_| difference.is_none() && seen.is_some())
+            .map(FailingInput::at_origin);
+        let in_target = difference.map(|it| listing.span(it.theirs)).or(seen);
+        let in_target = in_target.or(function.map(|function| listing.span(function)));
+        let why = of_terms
+            .or(of_run)
+            .or_else(|| proofs.failure(method))
+            .unwrap_or_else(|| "it has no proof".into());
         Cause {
             obligation: self.name(method),
             why: cut(&why, 600),
-            source: Place::of(&source.text, in_source),
-            target: in_target.map(|term| Place::of(&self.listing.text, self.listing.span(term))),
-            counterexample,
+            source: Place::of(&source.text, in_source.unwrap_or(whole)),
+            target: in_target.map(|span| Place::of(&listing.text, span)),
+            counterexample: counterexample.map(|input| input.shown),
         }
+    }
+
+    /// Where TL's failing run panics, or makes the value that differs: in `function`, or in a worker.
+    fn seen_in_target(&self, function: ExprId, input: &FailingInput) -> Option<Span> {
+        let Subject { source, target, .. } = self.subject;
+        let is_ours =
+            |name| self.own.target.definition_named(&target.tag_name(Sort::Method(name).tag())).is_some();
+        let workers = target
+            .bindings()
+            .filter(|&(name, _)| name.index() >= source.decls.methods.len() && !is_ours(name));
+        let roots = workers.map(|(_, lambda)| lambda).chain(target.node_of(function));
+        self.text.span(input.tl.origin(input.target, roots)?)
+    }
+
+    /// The same in FG's run.
+    fn seen_in_source(&self, method: Option<MethodId>, input: &FailingInput) -> Option<Span> {
+        let source = self.subject.source;
+        let body = method.map_or(source.main, |method| source.decls[method].body);
+        Some(source.typed(input.fg.as_ref()?.origin(source, [body].into_iter())?).span)
     }
 
     /// The innermost expression whose translation holds the difference.
@@ -144,7 +234,7 @@ impl Targets<'_> {
 
     fn texts(&self, difference: &Difference) -> [String; 2] {
         let ours = difference.ours[difference.ours.len() - 1];
-        [(&self.listing, difference.theirs), (&self.own_listing, ours)]
+        [(self.text.listing(), difference.theirs), (&self.own_listing, ours)]
             .map(|(listing, term)| on_one_line(&listing.text[listing.span(term).range()], 100))
     }
 

@@ -7,3 +7,4 @@ pub(crate) mod dictionaries;
 pub(crate) mod lemma;
 pub(crate) mod proof;
 pub(crate) mod report;
+pub(crate) mod target_text;

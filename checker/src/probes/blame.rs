@@ -40,11 +40,21 @@ pub(crate) struct Observation {
     pub entry: Value,
     pub dictionaries: Dictionaries,
     pub cause: Cause,
+    /// How often its values have been made smaller.
+    pub shrunk: u32,
+}
+
+/// Two runs whose results are unrelated.
+pub(crate) struct Unrelated {
+    pub shown: Counterexample,
+    pub steps: [Steps; 2],
+    /// The ids of the two values that differ, if the runs have values.
+    pub differing: Option<[u32; 2]>,
 }
 
 pub(crate) enum Cause {
     /// The results are unrelated from this index on.
-    Results(Index, Box<Counterexample>),
+    Results(Index, Box<Unrelated>),
     /// After these FG steps, the result holds the list of entries with this number.
     Entries(Steps, usize),
 }
@@ -82,8 +92,9 @@ impl Observations {
 
     pub(super) fn push(&mut self, observation: Observation) {
         self.bytes += 2 * size_of::<Observation>() + size_of_val(&observation.values[..]);
-        if let Cause::Results(_, shown) = &observation.cause {
-            self.bytes += size_of::<Counterexample>() + shown.fg.len() + shown.tl.len() + shown.reason.len();
+        if let Cause::Results(_, results) = &observation.cause {
+            let shown = &results.shown;
+            self.bytes += size_of::<Unrelated>() + shown.fg.len() + shown.tl.len() + shown.reason.len();
         }
         self.all.push(observation);
     }
@@ -92,7 +103,7 @@ impl Observations {
     ///
     /// A probe that fails at j refutes red-rel-method at j + 1, but only if its arguments are
     /// related at j. That depends on smaller indices alone, so conjectures are settled in the order of
-    /// their indices, and `counts` is asked with those settled so far.
+    /// their indices, and `counts` is asked with those settled so far. At one index, the probe that has been shrunk most comes first.
     pub(super) fn solve(
         &self,
         conjectures: usize,
@@ -100,10 +111,11 @@ impl Observations {
     ) -> Vec<Option<Failure>> {
         let mut failures = vec![None; conjectures];
         let mut candidates = BinaryHeap::new();
+        let candidate = |j: Index, at: usize, entry| Reverse((j, Reverse(self.all[at].shrunk), at, entry));
         let mut waiting = vec![Vec::new(); self.lists.len()];
         for (at, observation) in self.all.iter().enumerate() {
             match observation.cause {
-                Cause::Results(j, _) => candidates.push(Reverse((j, at, 0))),
+                Cause::Results(j, _) => candidates.push(candidate(j, at, 0)),
                 Cause::Entries(steps, list) => waiting[list].push((steps, at)),
             }
         }
@@ -115,14 +127,14 @@ impl Observations {
                 }
             }
         }
-        while let Some(Reverse((j, at, entry))) = candidates.pop() {
+        while let Some(Reverse((j, _, at, entry))) = candidates.pop() {
             let observation = &self.all[at];
             if failures[observation.conjecture].is_none() && counts(observation, j, &failures) {
                 let from = j + Index(1);
                 failures[observation.conjecture] = Some(Failure { from, observation: at, entry });
                 for &(list, entry) in &places[observation.conjecture] {
                     let led = std::mem::take(&mut waiting[list]).into_iter();
-                    candidates.extend(led.map(|(steps, at)| Reverse((Index(steps.0) + from, at, entry))));
+                    candidates.extend(led.map(|(steps, at)| candidate(Index(steps.0) + from, at, entry)));
                 }
             }
         }

@@ -45,7 +45,8 @@ impl Prober<'_> {
                     probes.push(Probe { path: path.text(&source.decls, "result"), ..probe });
                     conjecture = *next;
                 }
-                Cause::Results(_, shown) => {
+                Cause::Results(_, results) => {
+                    let shown = &results.shown;
                     let reason = self.reason(observation, &probe, shown);
                     probes.push(Probe { path: shown.path.clone(), ..probe });
                     return Some(Counterexample {
@@ -54,7 +55,7 @@ impl Prober<'_> {
                         reason,
                         path,
                         probes,
-                        ..*shown.clone()
+                        ..shown.clone()
                     });
                 }
             }

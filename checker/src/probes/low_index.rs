@@ -155,6 +155,7 @@ impl Prober<'_> {
                 let cause = self.failure(conjecture, Index(1), &mismatch, &endings);
                 let entry = self.conjectures.all[conjecture].entry;
                 best = Some(Observation {
+                    shrunk: 0,
                     conjecture,
                     values: values.to_vec(),
                     encoded,

@@ -11,6 +11,7 @@ mod low_index;
 mod random;
 mod refutations;
 mod search;
+mod shrink;
 mod trial;
 mod types;
 
@@ -132,12 +133,15 @@ pub(crate) fn probe<'a>(
         prober.search(proofs, &results, options)?;
     }
     prober.blame(proofs, &results, options.whole_program, false)?;
+    if prober.failures.iter().any(Option::is_some) {
+        prober.shrink(prober.shown(proofs, &results).into_iter())?;
+        prober.blame(proofs, &results, options.whole_program, false)?;
+    }
     let mut proof = prober.proof(subject, options, proofs, &results)?;
     let mut causes = Vec::new();
     if proof.status == ProofStatus::Refuted {
-        causes = crate::causes::find(subject, proofs, &mut proof, |method| match method {
-            Some(method) => prober.against(method)?.shown,
-            None => prober.against_main(&main.reports, &results)?.shown,
+        causes = crate::causes::find(subject, proofs, &mut proof, |method| {
+            prober.failing_input(method, &main.reports, &results)
         });
     }
     if options.as_written {

@@ -1,9 +1,12 @@
 //! What the failing probes, and main's results, say of each obligation.
 
-use featherstep_languages::Error;
 use featherstep_languages::fg::MethodId;
+use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::{Entry, Error, Language};
 
+use super::blame::Cause;
 use super::{Comparison, Prober, contradiction};
+use crate::causes::{FailingInput, Rerun};
 use crate::obligations::Proofs;
 use crate::{Counterexample, Index, Lemma, MachineReport, Options, Proof, Subject};
 
@@ -14,7 +17,7 @@ pub(crate) struct Refutation {
     pub shown: Option<Counterexample>,
 }
 
-impl Prober<'_> {
+impl<'a> Prober<'a> {
     /// Where each obligation stands. `subject` has the target without its helpers.
     pub(super) fn proof(
         &self,
@@ -59,6 +62,59 @@ impl Prober<'_> {
         let (_, path) = main.entries.iter().find(|entry| entry.0 == conjecture)?;
         let shown = self.counterexample(Lemma::Program, conjecture, path.text(decls, &name));
         Some(Refutation { name, from: Index(fg.steps.0) + from, shown })
+    }
+
+    /// The conjectures whose probes a refutation may show: those of the methods with no proof, which have the
+    /// causes among them, and those that refute Theorem 1 and Lemma 2.
+    pub(super) fn shown(&self, proofs: &Proofs, main: &Comparison) -> Vec<usize> {
+        let methods = 0..self.subject.source.decls.methods.len();
+        let first = [
+            self.first_to_fail(main.entries.iter().map(|entry| entry.0)),
+            self.first_to_fail(methods.clone()),
+        ];
+        let unproved = methods.filter(|&method| !proofs.has_proof(Some(MethodId::at(method))));
+        unproved.chain(first.into_iter().flatten().map(|(_, conjecture)| conjecture)).collect()
+    }
+
+    /// The input on which main or a method fails, with the two runs that differ in the end.
+    pub(super) fn failing_input(
+        &self,
+        method: Option<MethodId>,
+        runs: &[MachineReport; 2],
+        main: &Comparison,
+    ) -> Option<FailingInput<'a>> {
+        let Subject { source, target, .. } = self.subject;
+        let rerun = |entry, steps, value| Rerun { entry, budget: self.settings.budget(steps), value };
+        let (shown, mut conjecture) = match method {
+            Some(method) => (self.against(method)?.shown?, method.index()),
+            None if matches!(main.data, Some(Err(_))) => {
+                let fg = Some(rerun(source.entry(), runs[0].steps, None));
+                let tl = rerun(target.entry(), runs[1].steps, None);
+                return Some(FailingInput { shown: self.against_main(runs, main)?.shown?, target, fg, tl });
+            }
+            None => (
+                self.against_main(runs, main)?.shown?,
+                self.first_to_fail(main.entries.iter().map(|entry| entry.0))?.1,
+            ),
+        };
+        while let Some(next) = self.leads_to(self.failures[conjecture]?) {
+            conjecture = next;
+        }
+        let observation = &self.observations.all[self.failures[conjecture]?.observation];
+        let Cause::Results(j, results) = &observation.cause else { return None };
+        let value = |side: usize| results.differing.map(|ids| ids[side]);
+        let body = source.decls[self.conjectures.all[conjecture].method].body;
+        let fg = Entry { node: body, env: Snapshot::of(self.universe.fg.heap(), &observation.values) };
+        let [receiver, arguments] = observation.encoded;
+        let env = Snapshot::of(self.universe.tl.heap(), &[observation.entry, receiver, arguments]);
+        // At index 0 the function has failed on its receiver, before FG starts.
+        let fg = (*j > Index(0)).then(|| rerun(fg, results.steps[0], value(0)));
+        Some(FailingInput {
+            shown,
+            target,
+            fg,
+            tl: rerun(Entry { node: target.probe, env }, results.steps[1], value(1)),
+        })
     }
 
     /// The declared method that is unrelated from the least index.

@@ -140,11 +140,9 @@ impl<'a> Search<'a> {
             && matches!(self.random.favourite, Some(Literal::Int(n)) if self.own_numbers.contains(&n))
     }
 
-    /// For the latest probe: its steps, and the values that it was given and has made.
+    /// For the latest probe.
     pub(crate) fn pay(&mut self, prober: &Prober) {
-        let cost =
-            |state: &State| state.steps.0.max(state.transitions.0 / 8) + state.heap.bytes() as u64 / 128;
-        self.left = self.left.saturating_sub(OVERHEAD + cost(&prober.fg.state) + cost(&prober.tl.state));
+        self.left = self.left.saturating_sub(prober.cost());
     }
 
     /// A draw of arguments, paid for.
@@ -164,6 +162,13 @@ impl<'a> Search<'a> {
 }
 
 impl<'a> Prober<'a> {
+    /// Of the latest probe: its steps, and the values that it was given and has made.
+    pub(super) fn cost(&self) -> u64 {
+        let cost =
+            |state: &State| state.steps.0.max(state.transitions.0 / 8) + state.heap.bytes() as u64 / 128;
+        OVERHEAD + cost(&self.fg.state) + cost(&self.tl.state)
+    }
+
     pub(super) fn search(
         &mut self,
         proofs: &Proofs,

@@ -10,7 +10,7 @@ use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
 
-use super::blame::{Cause, Dictionaries, Observation};
+use super::blame::{Cause, Dictionaries, Observation, Unrelated};
 use super::{Comparison, Conjecture, Prober};
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma};
@@ -188,6 +188,7 @@ impl Prober<'_> {
                 entry,
                 dictionaries: trial.dictionaries,
                 cause,
+                shrunk: 0,
             });
         }
         self.conjectures.all[conjecture].answered = true;
@@ -209,7 +210,9 @@ impl Prober<'_> {
     ) -> Cause {
         self.conjectures.all[conjecture].failed = true;
         let (decls, results) = (&self.subject.source.decls, self.reports(endings).map(|run| run.result()));
-        Cause::Results(j, Box::new(Counterexample::of(Lemma::Method, decls, "result", why, results)))
+        let shown = Counterexample::of(Lemma::Method, decls, "result", why, results);
+        let steps = [self.fg.state.steps, self.tl.state.steps];
+        Cause::Results(j, Box::new(Unrelated { shown, steps, differing: None }))
     }
 
     /// The repaired red-rel-method: on a related receiver, a function reaches a value with no effect.
@@ -240,7 +243,8 @@ impl Prober<'_> {
         let why = Mismatch { rule: "red-rel-method", reason: reason.into(), path: Path::default() };
         let results = ["waits for its arguments".into(), tl];
         let shown = Counterexample::of(Lemma::Method, decls, "result", &why, results);
-        let (cause, dictionaries) = (Cause::Results(Index(0), Box::new(shown)), Dictionaries::Named);
+        let results = Unrelated { shown, steps: [Steps(0), self.tl.state.steps], differing: None };
+        let (cause, dictionaries) = (Cause::Results(Index(0), Box::new(results)), Dictionaries::Named);
         self.observations.push(Observation {
             conjecture,
             values: vec![v],
@@ -248,6 +252,7 @@ impl Prober<'_> {
             entry,
             dictionaries,
             cause,
+            shrunk: 0,
         });
         Ok(Answer::Both)
     }

@@ -7,14 +7,61 @@ use featherstep_languages::Language;
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::code::Binder;
 
-use super::search::Search;
+use super::search::{Goal, LOOPS, Search, UNDEFINED};
+
+const NO_LEMMA: &str = "a stated lemma relates only a named worker whose other arguments are scalars, and no \
+                        budget helps here";
+const MORE_BUDGET: &str = "raise --proof-budget";
+const TOO_MANY_CASES: &str = "the cases multiply, so no budget is likely to help; keep the source's conditions \
+                              in their order, or split the function in both programs";
+const TOO_HARD: &str = "an identity with a quotient, or with a product of unknowns, is beyond the solver, so no \
+                        budget is likely to help";
+
+/// With less of a proof done than this, a hundred times the budget would not finish it.
+const PROMISING: f64 = 0.01;
 
 /// The items of a worker's arguments that a skeleton shows.
 const ITEMS: usize = 24;
 /// In a pattern, a value of the source that no variable can stand for.
 const LOST: &str = "?";
 
+/// What to say of a failed case.
+pub(super) struct Advice<'c, 'a> {
+    pub why: &'static str,
+    pub advice: &'static str,
+    /// Many laps later, nothing is left to see of where the trouble began. So this case is shown instead.
+    pub parted: Option<&'c Case<'a>>,
+}
+
 impl<'a> Search<'a, '_> {
+    /// A larger budget is advised only where the search was getting somewhere.
+    pub(super) fn advise<'c>(&self, goal: Option<&'c Goal<'a>>, why: &'static str) -> Advice<'c, 'a> {
+        let (terms, hints) = (&self.context.terms, &self.context.arithmetic.hints);
+        let (is_spent, is_looping) = (terms.left.work == 0, goal.is_some_and(Goal::is_looping));
+        let (why, advice) = match () {
+            _ if why == LOOPS || (is_looping && !terms.has_memory()) || (is_looping && is_spent) => {
+                let parted = goal.and_then(|goal| goal.parted.as_deref().or(goal.lapped.as_deref()));
+                return Advice { why: LOOPS, advice: NO_LEMMA, parted };
+            }
+            _ if !terms.has_memory() => ("the proof needs more memory", "raise --memory"),
+            _ if hints.is_too_hard => (
+                "the solver gave no answer within its budget",
+                if hints.is_linear { MORE_BUDGET } else { TOO_HARD },
+            ),
+            _ if is_spent => (
+                "the proof budget ran out",
+                if self.progress >= PROMISING || self.is_budget_lowered {
+                    MORE_BUDGET
+                } else {
+                    TOO_MANY_CASES
+                },
+            ),
+            _ if why == UNDEFINED => (why, "define it, or ask for Theorem 1 alone with --whole-program"),
+            _ => (why, "no budget makes this provable"),
+        };
+        Advice { why, advice, parted: None }
+    }
+
     /// For a case in which FG is at a call, and TL at a worker: a lemma, with all that the two have in common.
     pub(super) fn skeleton(&mut self, case: &Case<'a>) -> Option<String> {
         let (call, [function, last]) = (case.fg_call(&self.context).ok()?, case.tl_call(&self.context).ok()?);

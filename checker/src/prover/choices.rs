@@ -192,7 +192,7 @@ impl<'a> Search<'a, '_> {
             self.close(|search| format!("neither {} nor its worker returns", search.show_call(call)));
             return Some(Progress::Closed(true));
         };
-        (goal.case, goal.parted) = (case, None);
+        (goal.case, goal.parted, goal.lapped) = (case, None, None);
         let result = goal.case.fg().stack.last().map_or(Symbol::Any, Symbol::Bare);
         self.note(|search| format!("{verb} {} = {}", search.show(result), search.show_call(call)));
         if self.notes_calls {
@@ -237,6 +237,9 @@ impl<'a> Search<'a, '_> {
         let [function, _] = goal.case.tl_call(&self.context)?;
         if !is_helper(function) {
             goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
+        }
+        if self.lambda_of(function).is_some_and(|lambda| goal.times_entered(Side::Tl, lambda) > Some(0)) {
+            goal.lapped.get_or_insert_with(|| Rc::new(goal.case.clone()));
         }
         let limit = match self.lambda_of(function) {
             _ if !is_helper(function) => ENTRIES.0,

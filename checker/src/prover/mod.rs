@@ -27,6 +27,7 @@ use featherstep_languages::values::names::Name;
 use featherstep_languages::{Arena, Error};
 use hashbrown::HashMap;
 
+use crate::findings::target_text::TargetText;
 use crate::obligations::Notes;
 use crate::{Options, Subject};
 use search::{Attempt, Guesses, Loops, Search, Strategy};
@@ -53,6 +54,7 @@ const EXPLAINED: usize = 300;
 struct Prover<'a> {
     subject: Subject<'a>,
     options: &'a Options,
+    text: TargetText<'a>,
     memory: usize,
     arena: Arena,
     theory: Theory,
@@ -86,6 +88,7 @@ pub(crate) fn search(
     let mut prover = Prover {
         subject,
         options,
+        text: TargetText::new(subject.target),
         memory,
         arena: Arena::new(),
         theory,
@@ -164,8 +167,9 @@ impl Prover<'_> {
             &self.arena,
             Allowance { work, memory: self.memory },
         );
-        let mut search = Search::new(context, &mut self.guesses, strategy, method);
+        let mut search = Search::new(context, &self.text, &mut self.guesses, strategy, method);
         (search.explains, search.notes_calls) = (explains, self.options.as_written);
+        search.is_budget_lowered = self.options.proof_budget < Options::PROOF_BUDGET;
         search.prove(number);
         self.budget -= (work - search.context.terms.left.work).saturating_sub(free);
         search.attempt

@@ -14,19 +14,20 @@ use featherstep_languages::values::code::NodeId;
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
 
+use super::advice::Advice;
 use crate::ProofLine;
+use crate::findings::target_text::TargetText;
 use crate::obligations::Notes;
 
 pub(super) const LOOPS: &str =
     "the two sides make different calls from here on, and no lemma was found that relates them";
-const UNDEFINED: &str = "the target does not define this method";
-const NO_LEMMA: &str = "a stated lemma relates only a named worker whose other arguments are scalars, and no \
-                        budget helps here";
-const NO_BUDGET: &str = "no budget makes this provable";
+pub(super) const UNDEFINED: &str = "the target does not define this method";
 const WITH_EFFECT: &str = "on its receiver, the function does not give a function with no effect";
 
 /// An attempt goes on to other cases until so many have failed.
 const FAILURES: usize = 4;
+/// A body that is entered more often than this, with splits in between, is a loop that is being unrolled.
+const LAPS: u32 = 3;
 /// The work for the skeleton of a lemma, which is free.
 const SKELETON: u64 = 2000;
 
@@ -83,6 +84,10 @@ pub(super) struct Goal<'a> {
     is_doubtful: bool,
     /// The case in which the two sides first made different calls.
     pub parted: Option<Rc<Case<'a>>>,
+    /// The case in which TL first came back to a function.
+    pub lapped: Option<Rc<Case<'a>>>,
+    /// Its part of the whole proof, if the cases of each rule are alike.
+    share: f64,
 }
 
 #[derive(Default)]
@@ -98,6 +103,7 @@ pub(super) struct Attempt {
 pub(super) struct Search<'a, 'g> {
     pub context: Context<'a>,
     pub decls: &'a Decls,
+    pub text: &'g TargetText<'g>,
     pub guesses: &'g mut Guesses,
     pub strategy: Strategy,
     pub obligation: usize,
@@ -108,6 +114,9 @@ pub(super) struct Search<'a, 'g> {
     pub operands: usize,
     pub explains: bool,
     pub notes_calls: bool,
+    pub is_budget_lowered: bool,
+    /// The shares of the cases that are proved.
+    pub progress: f64,
     pub attempt: Attempt,
     /// The latest entry that could not be related, and its method.
     pub bad_entry: Option<(Symbol<'a>, MethodId)>,
@@ -131,6 +140,10 @@ impl Goal<'_> {
             .map(|&(splits, times)| times + u32::from(splits != self.splits))
     }
 
+    pub(super) fn is_looping(&self) -> bool {
+        self.entered.values().any(|&(_, times)| times > LAPS)
+    }
+
     pub(super) fn enter(&mut self, side: Side, body: NodeId) {
         let times = self.times_entered(side, body).unwrap_or(0);
         self.entered.insert_mut((side == Side::Fg, body), (self.splits, times));
@@ -140,6 +153,7 @@ impl Goal<'_> {
 impl<'a, 'g> Search<'a, 'g> {
     pub(super) fn new(
         context: Context<'a>,
+        text: &'g TargetText<'g>,
         guesses: &'g mut Guesses,
         strategy: Strategy,
         method: Option<MethodId>,
@@ -150,6 +164,9 @@ impl<'a, 'g> Search<'a, 'g> {
         Search {
             decls: &context.source.decls,
             context,
+            text,
+            is_budget_lowered: false,
+            progress: 0.0,
             guesses,
             strategy,
             obligation: 0,
@@ -175,6 +192,8 @@ impl<'a, 'g> Search<'a, 'g> {
                     entered: RedBlackTreeMap::new(),
                     is_doubtful: false,
                     parted: None,
+                    lapped: None,
+                    share: 1.0,
                 };
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
                 self.solve(goal)
@@ -206,22 +225,10 @@ impl<'a, 'g> Search<'a, 'g> {
         true
     }
 
-    fn fail(&mut self, goal: Option<&Goal<'a>>, why: &str) -> bool {
+    fn fail(&mut self, goal: Option<&Goal<'a>>, why: &'static str) -> bool {
         if self.tentative == 0 {
             let scenario = self.scenario(None);
-            let (is_spent, is_full) = (self.context.terms.left.work == 0, !self.context.terms.has_memory());
-            // Many laps later, nothing is left to see of where the trouble began.
-            let parted = goal.and_then(|goal| goal.parted.as_deref()).filter(|_| why == LOOPS || is_spent);
-            let (why, advice) = match () {
-                _ if is_full => ("the proof needs more memory", "raise --memory"),
-                _ if parted.is_some() || why == LOOPS => (LOOPS, NO_LEMMA),
-                _ if is_spent => ("the proof budget ran out", "raise --proof-budget"),
-                _ if self.context.arithmetic.hints.is_too_hard => {
-                    ("the solver gave no answer within its budget", "raise --proof-budget")
-                }
-                _ if why == UNDEFINED => (why, "define it, or ask for Theorem 1 alone with --whole-program"),
-                _ => (why, NO_BUDGET),
-            };
+            let Advice { why, advice, parted } = self.advise(goal, why);
             let (case, left) = (parted.or(goal.map(|goal| &goal.case)), self.context.terms.left);
             case.inspect(|case| self.context.terms.facts = case.facts().clone());
             self.context.terms.left.work = SKELETON;
@@ -311,10 +318,12 @@ impl<'a, 'g> Search<'a, 'g> {
         let tl_waits = matches!(goal.case.tl().stop, Stop::Whether(v) if v == subject);
         let is_doubtful = waits(goal.case.fg()) != goal.case.stand_in().map_or(tl_waits, waits);
         let mut proved = true;
-        for case in self.try_rule(rule, goal).map_err(|refusal| refusal.premise)? {
+        let cases = self.try_rule(rule, goal).map_err(|refusal| refusal.premise)?;
+        let share = goal.share / cases.len() as f64;
+        for case in cases {
             self.context.terms.facts = case.facts().clone();
             self.note(|search| format!("if {}", search.fact(subject)));
-            proved &= self.below(Goal { case, splits: goal.splits + 1, is_doubtful, ..goal.clone() });
+            proved &= self.below(Goal { case, splits: goal.splits + 1, is_doubtful, share, ..goal.clone() });
             if !proved
                 && (self.tentative > 0
                     || !self.context.terms.spend(0)
@@ -334,7 +343,8 @@ impl<'a, 'g> Search<'a, 'g> {
         heading: impl FnOnce(&mut Self) -> String,
     ) -> bool {
         let rest = self.tentatively(rule, goal, heading).and_then(|mut rest| rest.pop());
-        rest.map(|rest| (goal.case, self.attempt.had_choice) = (rest, true)).is_some()
+        rest.map(|rest| (goal.case, goal.share, self.attempt.had_choice) = (rest, goal.share / 2.0, true))
+            .is_some()
     }
 
     /// A rule that leaves one case, if that can be proved.
@@ -359,7 +369,8 @@ impl<'a, 'g> Search<'a, 'g> {
         let mut remaining = self.try_rule(rule, goal).ok()?.into_iter();
         self.note(heading);
         self.tentative += 1;
-        let proved = remaining.next().is_none_or(|case| self.below(Goal { case, ..goal.clone() }));
+        let share = goal.share / remaining.len() as f64;
+        let proved = remaining.next().is_none_or(|case| self.below(Goal { case, share, ..goal.clone() }));
         self.tentative -= 1;
         self.context.terms.facts = goal.case.facts().clone();
         if !proved {
@@ -375,7 +386,11 @@ impl<'a, 'g> Search<'a, 'g> {
         let frame = FRAME.min(self.context.terms.left.memory);
         (self.depth, self.context.terms.left.memory) =
             (self.depth + 1, self.context.terms.left.memory - frame);
+        let progress = self.progress + goal.share;
         let proved = deeper(|| self.solve(goal));
+        if proved {
+            self.progress = progress;
+        }
         (self.depth, self.context.terms.left.memory) =
             (self.depth - 1, self.context.terms.left.memory + frame);
         proved

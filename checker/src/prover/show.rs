@@ -16,6 +16,8 @@ use crate::OpenCase;
 /// The symbols shown of one value, and the facts shown of one case.
 const SYMBOLS: usize = 48;
 const FACTS: usize = 16;
+/// The fields or type arguments that are shown on the way to a part.
+const WAY: usize = 4;
 
 fn plain<'a>(values: &[Value]) -> impl Iterator<Item = Symbol<'a>> {
     values.iter().map(|&v| Symbol::Bare(v))
@@ -56,6 +58,31 @@ impl<'a> Search<'a, '_> {
         )
     }
 
+    /// A part of an unknown. A long way to it is left out in the middle.
+    fn write_part(&self, mut v: Value, room: &mut usize) -> String {
+        let (mut fields, mut arguments) = (Vec::new(), Vec::new());
+        while let Term::Field(of, ty, at) = self.context.terms[v] {
+            match self.decls.fields(ty).get(at) {
+                Some(field) => fields.push(&self.decls.names[field.name]),
+                None => arguments.push(at + 1 - self.decls.fields(ty).len()),
+            }
+            v = of;
+        }
+        fields.reverse();
+        let mut text = self.write(Symbol::Bare(v), room);
+        if let [first, ref skipped @ .., last] = fields[..]
+            && fields.len() > WAY
+        {
+            text += &format!(".{first}.({} more).{last}", skipped.len());
+        } else {
+            text.extend(fields.iter().flat_map(|&field| [".", field]));
+        }
+        if arguments.len() > WAY / 2 {
+            return format!("(a type {} levels inside {text})", arguments.len());
+        }
+        arguments.iter().rev().fold(text, |of, at| format!("(type argument {at} of {of})"))
+    }
+
     fn write_term(&self, v: Value, room: &mut usize) -> String {
         let decls = self.decls;
         match self.context.terms[v] {
@@ -67,13 +94,7 @@ impl<'a> Search<'a, '_> {
             }
             Term::Unknown(ty, number) if ty == self.context.terms.of_types() => self.type_variable(number),
             Term::Unknown(_, number) => format!("r{}", number + 1 - self.operands),
-            Term::Field(of, ty, at) => {
-                let (of, fields) = (self.write(Symbol::Bare(of), room), decls.fields(ty));
-                match fields.get(at) {
-                    Some(field) => format!("{of}.{}", &decls.names[field.name]),
-                    None => format!("(type argument {} of {of})", at + 1 - fields.len()),
-                }
-            }
+            Term::Field(..) => self.write_part(v, room),
             Term::Struct(ty, parts) => {
                 let (fields, types) = parts.split_at(decls.fields(ty).len());
                 let types = self.write_all(plain(types), ", ", room);
@@ -109,7 +130,7 @@ impl<'a> Search<'a, '_> {
                     self.write_all(parts.iter().copied(), " ", room)
                 ),
             },
-            Symbol::Closure(..) => "(\\…)".into(),
+            Symbol::Closure(lambda, _) => format!("({})", self.text.snippet(lambda)),
             Symbol::Method(name) => self.context.target.tag_name(Sort::Method(name).tag()),
             Symbol::Whole(of, ty) => {
                 format!("⟦{}: {}⟧", self.write_term(of, room), self.name(ty))
@@ -123,7 +144,7 @@ impl<'a> Search<'a, '_> {
             Symbol::Coercion(t, bound) => format!("⟦{} <: {}⟧", self.write_term(t, room), self.name(bound)),
             Symbol::Held(held) => self.write_all([held.function, held.receiver], " ", room),
             Symbol::Related(method) => format!("⟦{}⟧", self.decls.method_name(method)),
-            Symbol::Exit(_) => "(\\…)".into(),
+            Symbol::Exit(_) => "(the rest of the body)".into(),
             Symbol::Any => "_".into(),
         }
     }

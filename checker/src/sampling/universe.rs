@@ -216,6 +216,15 @@ impl<'a> Universe<'a> {
         }
     }
 
+    /// Whether `value` has this type.
+    pub(crate) fn admits(&mut self, ty: &Instance, value: Value) -> bool {
+        if self.decls.fgg().is_none() {
+            return self.decls.subtype(TypeId(self.fg.heap().tag(value).0), ty.0);
+        }
+        let ty = self.descriptor(ty);
+        self.decls.is_subtype_in(&self.fg, value, ty)
+    }
+
     /// The type of a value, or the type that a descriptor is.
     pub(crate) fn instance_of(&self, value: Value) -> Instance {
         let (heap, own) = (self.fg.heap(), TypeId(self.fg.heap().tag(value).0));

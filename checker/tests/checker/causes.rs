@@ -1,4 +1,4 @@
-use featherstep_checker::{Options, ProofStatus, Report};
+use featherstep_checker::{Cause, Options, ProofStatus, Report};
 
 use crate::{against, edited, file};
 
@@ -58,4 +58,51 @@ fn a_function_that_is_written_by_hand_is_found_without_our_translation_of_it() {
 #[test]
 fn a_right_target_has_no_cause() {
     assert_eq!(against(SOURCE, &edited(SOURCE, &[]), &Options::default()).causes, []);
+}
+
+const AREAS: &str = "type Shape interface { area() int }
+type Square struct { side int }
+func (s Square) area() int { return s.side * s.side }
+type Dot struct {}
+func (Dot) area() int { return 0 }
+func twice(s Shape, n int) int { if n > 70 { return 2 * s.area() }; return n }
+func main() { _ = twice(Square{2}, 1) }";
+
+/// The cause of a target whose `twice` is written by hand, and does this for a large n.
+fn cause_of_twice(large: &str) -> Cause {
+    let target = format!(
+        r"let area@Square = \(K_Square (A,)). \_. #mul(A, A); area@Dot = \_. \_. #int 0;
+twice@func' = \_. \P. case P of (K_Shape (V, _), N) ->
+  #if(#le(N, #int 70), N,
+{large});
+in #int 1"
+    );
+    against(AREAS, &target, &Options::default()).causes.swap_remove(0)
+}
+
+#[test]
+fn in_a_function_that_is_written_by_hand_the_place_is_that_of_the_panic_or_of_the_wrong_value() {
+    let cause = cause_of_twice("#mul(#int 2, case V of K_Square (A,) -> #mul(A, A))");
+    let place = cause.target.unwrap();
+    assert_eq!(
+        (place.line, place.column, &place.marked[..]),
+        (4, 14, "case V of K_Square (A,) -> #mul(A, A)")
+    );
+    assert_eq!(cause.why, "on the failing input, TL panics here, and FG does not");
+
+    let cause = cause_of_twice("case V of [K_Dot _ -> #int 0,\nK_Square (A,) -> #mul(A, A)]");
+    let place = cause.target.unwrap();
+    assert_eq!((place.line, &place.marked[..], &cause.source.marked[..]), (5, "#mul(A, A)", "2 * s.area()"));
+}
+
+#[test]
+fn the_failing_input_is_shrunk() {
+    let cause = cause_of_twice("case V of [K_Dot _ -> #int 0, K_Square (A,) -> #mul(A, A)]");
+    assert_eq!(cause.counterexample.unwrap().probes[0].arguments, ["Square{1}", "71"]);
+
+    // Both copies shrink together.
+    let [source, target] =
+        ["fg", "tl"].map(|it| file(&format!("checker/tests/targets/wrong/last-field-forgotten.{it}")));
+    let shown = against(&source, &target, &Options::default()).counterexample.unwrap();
+    assert!(shown.probes[0].arguments.iter().all(|it| it.starts_with("R{0, 0, 0, 0, ")), "{shown:?}");
 }

@@ -393,9 +393,39 @@ fn a_question_that_is_too_hard_for_the_budget_is_open() {
         "func f(a int, b int) int { return a / b * b + a % b }; func main() { _ = 0 }",
         r"let f@func' = \_. \(A, B). (\_. A) (#div(A, B)); in #int 0",
     );
-    let proof = proved(&options(|it| it.proof_budget = 400_000), source, target).proof;
+    assert!(advice(source, target, 400_000).contains("beyond the solver"));
+}
+
+/// What an open target's first method is told to try.
+fn advice(source: &str, target: &str, budget: u64) -> String {
+    let proof = proved(&options(|it| it.proof_budget = budget), source, target).proof;
     assert_eq!(proof.status, Open);
-    assert!(proof.obligations[1].reason.as_ref().unwrap().ends_with("raise --proof-budget"), "{proof:?}");
+    proof.obligations[1].case.clone().unwrap().advice.unwrap()
+}
+
+#[test]
+fn a_larger_budget_is_advised_only_where_it_would_help() {
+    // The target tests its flags in the opposite order, so each choice of them is a case.
+    let flags = |count: usize| {
+        let names = || (0..count).map(|at| format!("B{at}"));
+        let source = format!(
+            "func one(b bool) int {{ if b {{ return 1 }}; return 0 }}; func f({} bool) int {{ return {} }}
+            func main() {{ _ = 0 }}",
+            names().collect::<Vec<_>>().join(", "),
+            names().map(|name| format!("one({name})")).collect::<Vec<_>>().join(" + ")
+        );
+        let sum = names()
+            .fold("#int 0".to_owned(), |sum, name| format!("#add(#if({name}, #int 1, #int 0), {sum})"));
+        let target = format!(
+            r"let f@func' = \_. \({},). {sum}; one@func' = \_. \(B,). #if(B, #int 1, #int 0); in #int 0",
+            names().collect::<Vec<_>>().join(", ")
+        );
+        let proof = proved(&Options::default(), &source, &target).proof;
+        proof.obligations.into_iter().find_map(|it| it.case?.advice)
+    };
+    assert_eq!(flags(4), None);
+    assert_eq!(flags(13).unwrap(), "raise --proof-budget");
+    assert!(flags(40).unwrap().starts_with("the cases multiply"));
 }
 
 #[test]

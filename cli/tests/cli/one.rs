@@ -134,3 +134,19 @@ fn the_default_memory_fits_the_limits_of_the_process() {
         assert!(String::from_utf8(done.stdout).unwrap().contains("--memory 256 "), "{flag}");
     }
 }
+
+#[test]
+fn a_target_that_does_not_parse_has_a_page_and_a_foreign_one_has_no_plots() {
+    let folder = tempfile::tempdir().unwrap();
+    let (page, plots) = (folder.path().join("page.html"), folder.path().join("plots"));
+    let check = ["check", "examples/source-step.fg", "--target"];
+    let done = fed(&[&check[..], &["-", "--html", text(&page)]].concat(), "-- <mine>\nK_A )");
+    let shown = std::fs::read_to_string(page).unwrap();
+    assert!(
+        done.code == 2 && shown.contains(":2:5: expected") && shown.contains("-- &lt;mine&gt;"),
+        "{shown}"
+    );
+
+    let done = fed(&[&check[..], &["examples/source-step.tl", "--plots", text(&plots)]].concat(), "");
+    assert!(done.code == 1 && done.err.contains("no plots are drawn") && !plots.exists());
+}

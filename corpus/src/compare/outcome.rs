@@ -276,21 +276,14 @@ impl Compared {
         reasons.iter().position(|&holds| holds).map_or(0, |at| at as u8 + 1)
     }
 
-    /// The command that shows a finding again, given the path of its source.
+    /// The command that shows a finding again, given the path of its source. A user's profile has a copy beside that.
     pub fn command(&self, finding: &Finding, source: &str) -> String {
-        self.command_with(&self.scores[finding.translator].profile.origin, source)
-    }
-
-    /// The same, with the copy of the profile that lies beside `source`.
-    pub fn command_in_report(&self, finding: &Finding, source: &str) -> String {
-        match self.scores[finding.translator].profile.copy() {
-            Some(_) => self.command_with(&Path::new(source).with_extension("toml").to_string_lossy(), source),
-            None => self.command(finding, source),
-        }
-    }
-
-    fn command_with(&self, profile: &str, source: &str) -> String {
-        let [with, source] = [profile, source].map(shell_words::quote);
+        let profile = &self.scores[finding.translator].profile;
+        let with = match profile.copy() {
+            Some(_) => Path::new(source).with_extension("toml").to_string_lossy().into_owned(),
+            None => profile.origin.clone(),
+        };
+        let [with, source] = [&with, source].map(shell_words::quote);
         format!("featherstep compare --with {with}{} -- {source}", self.flags)
     }
 
@@ -303,7 +296,7 @@ impl Compared {
             (format!("{}-{name}-{}", finding.translator + 1, finding.number), profile.extension());
         let source = format!("{stem}.{extension}");
         let beside = |name: &str| format!("\"$(dirname \"$0\")/{name}\"");
-        let command = self.command_in_report(finding, "SOURCE");
+        let command = self.command(finding, "SOURCE");
         let command = command.replace("SOURCE.toml", &beside(&format!("{stem}.toml")));
         let script =
             format!("#!/bin/sh\nexec {}\n", command.replace("-- SOURCE", &format!("-- {}", beside(&source))));

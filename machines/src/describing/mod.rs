@@ -4,5 +4,6 @@ pub mod errors;
 pub mod functions;
 pub mod graphs;
 pub(crate) mod gzip;
+pub mod origin;
 pub mod output;
 pub mod typed;

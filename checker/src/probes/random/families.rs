@@ -62,13 +62,6 @@ impl RandomArguments<'_> {
         }
     }
 
-    fn admits(&self, universe: &mut Universe, ty: &Instance, value: Value) -> bool {
-        match self.types {
-            Some(_) => self.has_type(universe, value, ty),
-            None => self.decls.subtype(TypeId(universe.fg.heap().tag(value).0), ty.0),
-        }
-    }
-
     /// `None` if no argument can be a copy of another.
     fn make_nearly_equal(
         &mut self,
@@ -81,7 +74,7 @@ impl RandomArguments<'_> {
         for (from, &value) in values.iter().enumerate().take(DEPTH) {
             let has_fields = !self.decls.fields(TypeId(universe.fg.heap().tag(value).0)).is_empty();
             for (to, ty) in types.iter().enumerate().take(DEPTH) {
-                if has_fields && from != to && self.admits(universe, ty, value) {
+                if has_fields && from != to && universe.admits(ty, value) {
                     pairs.push((from, to));
                 }
             }
@@ -158,8 +151,7 @@ impl RandomArguments<'_> {
         let own = self.implementer(universe, ty, None)?;
         let fields = universe.field_types(&own);
         self.spend(fields.len())?;
-        let fitting: Vec<_> =
-            (0..fields.len()).filter(|&at| self.admits(universe, &fields[at], inner)).collect();
+        let fitting: Vec<_> = (0..fields.len()).filter(|&at| universe.admits(&fields[at], inner)).collect();
         let (place, part) = match self.rng.choice(fitting) {
             Some(at) => (at, inner),
             None if structs > 1 => {

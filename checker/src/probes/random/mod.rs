@@ -256,7 +256,9 @@ impl<'a> RandomArguments<'a> {
     ) -> Option<Value> {
         self.spend(1 + path.len() / 4)?;
         // In an FGG program, what is around a value may have other type arguments in each round.
-        if let Some(&value) = draw.fixed.get(path).filter(|&&value| self.has_type(universe, value, ty)) {
+        if let Some(&value) =
+            draw.fixed.get(path).filter(|&&value| self.types.is_none() || universe.admits(ty, value))
+        {
             return Some(value);
         }
         let own = self.implementer(universe, ty, draw.types.get(&path[..]).copied())?;
@@ -272,11 +274,6 @@ impl<'a> RandomArguments<'a> {
             path.pop();
         }
         Some(universe.fg.intern(own.0.tag(), &[parts, own.1].concat()))
-    }
-
-    fn has_type(&self, universe: &mut Universe, value: Value, ty: &Instance) -> bool {
-        let ty = self.types.is_some().then(|| universe.descriptor(ty));
-        ty.is_none_or(|ty| self.decls.is_subtype_in(&universe.fg, value, ty))
     }
 
     fn spend(&mut self, work: usize) -> Option<()> {

@@ -13,6 +13,8 @@ type Parsed<T> = Result<T, Error>;
 struct Parser<'a> {
     text: &'a str,
     token: Token<'a>,
+    /// The place of the token before.
+    last: Span,
     syntax: Syntax,
     nesting: usize,
 }
@@ -66,7 +68,7 @@ fn stated_lemma(comment: &str) -> Option<&str> {
 
 /// Adds the methods of `text` to `syntax`, and replaces its main.
 pub(crate) fn program_onto(syntax: Syntax, text: &str) -> Parsed<Syntax> {
-    let mut parser = Parser { text, token: token(text, 0)?, syntax, nesting: 0 };
+    let mut parser = Parser { text, token: token(text, 0)?, last: Span::default(), syntax, nesting: 0 };
     if parser.eat("let")? {
         while !parser.eat("in")? {
             if parser.token.class != Class::Method {
@@ -93,6 +95,7 @@ impl<'a> Parser<'a> {
     fn next(&mut self) -> Parsed<Token<'a>> {
         within(self.syntax.size(), TL_TERMS, "TL terms", self.token.span)?;
         let next = token(self.text, self.token.span.end as usize)?;
+        self.last = self.token.span;
         Ok(std::mem::replace(&mut self.token, next))
     }
 
@@ -173,7 +176,7 @@ impl<'a> Parser<'a> {
             } else {
                 return parser.application(span);
             };
-            Ok(parser.syntax.expr_at(expr, span))
+            Ok(parser.syntax.expr_at(expr, span.to(parser.last)))
         })
     }
 
@@ -183,7 +186,7 @@ impl<'a> Parser<'a> {
             depth += 1;
             within(depth, TL_NESTING, "levels of nesting", self.token.span)?;
             let argument = self.atom()?;
-            function = self.syntax.expr_at(Expr::App(function, argument), span);
+            function = self.syntax.expr_at(Expr::App(function, argument), span.to(self.last));
         }
         Ok(function)
     }
@@ -208,7 +211,7 @@ impl<'a> Parser<'a> {
             },
             _ => return Err(self.unexpected("an expression")),
         };
-        Ok(self.syntax.expr_at(expr, span))
+        Ok(self.syntax.expr_at(expr, span.to(self.last)))
     }
 
     fn primitive(&mut self) -> Parsed<Expr> {

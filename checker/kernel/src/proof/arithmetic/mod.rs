@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 use featherstep_languages::fg::TypeId;
 use featherstep_languages::reading::limits::deeper;
-use featherstep_languages::values::prim::Literal;
+use featherstep_languages::values::prim::{Literal, Prim};
 use hashbrown::{HashMap, HashSet};
 
 use super::terms::{Term, Terms, Value};
@@ -60,6 +60,8 @@ pub struct Hints {
     pub wants_solver: bool,
     /// A question took more than the budget.
     pub is_too_hard: bool,
+    /// That question had no quotient, and no product of unknowns.
+    pub is_linear: bool,
     /// The solver's latest solution.
     pub model: Vec<(Value, Literal)>,
 }
@@ -142,7 +144,13 @@ impl Arithmetic {
                 return terms.spend(learnt.len()) && refutation::refutes(clauses, &learnt);
             }
             Answer::Model(model) => self.hints.model = self.read_model(&question, &model),
-            Answer::Unknown => self.hints.is_too_hard = true,
+            Answer::Unknown => {
+                let divides =
+                    |&number: &Number| matches!(self.normals[number], Normal::Op(Prim::Div | Prim::Rem, ..));
+                let multiplies = question.products.keys().any(|factors| factors.len() > 1);
+                self.hints.is_linear = !(multiplies || question.encoded.keys().any(divides));
+                self.hints.is_too_hard = true;
+            }
         }
         false
     }
