@@ -59,8 +59,16 @@ pub fn within_memory(
     source: &fg::Program,
     settings: &featherstep_languages::records::tape::Settings,
 ) -> Result<(), Error> {
-    // An expression, with its terms, judgements and places, takes about 1 KiB in each of four passes.
-    let needed = source.code.nodes.len() >> 8;
+    // Measured, with an expression's terms, judgements, places and proof. An assertion to an interface has a
+    // clause for each implementer.
+    let bytes = |op| match op {
+        fg::Op::Var(_) => 400,
+        fg::Op::Assert(to) if source.decls.is_interface(to) => {
+            2000 + 4000 * source.decls.implementers(to).len()
+        }
+        _ => 2000,
+    };
+    let needed = source.code.nodes.iter().map(|node| bytes(node.op)).sum::<usize>() >> 20;
     if needed <= (settings.memory as usize).max(256) {
         return Ok(());
     }

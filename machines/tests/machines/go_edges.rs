@@ -107,7 +107,10 @@ fn the_first_lacking_construct_is_the_one_reported() {
 fn many_branches_are_refused_before_they_fill_memory() {
     let statements: String =
         (0..3000).map(|i| format!("x{i} := {i}; if x{i} > 3 {{ fmt.Print(x{i}) }}\n")).collect();
-    let error = fg::Program::parse(&format!("func main() {{ {statements} }}")).err().unwrap();
+    let short_lived = fg::Program::parse(&format!("func main() {{ {statements} }}")).unwrap();
+    assert!(short_lived.code.nodes.len() < 3000 * 20);
+    let uses: String = (0..3000).map(|i| format!("fmt.Print(x{i})\n")).collect();
+    let error = fg::Program::parse(&format!("func main() {{ {statements} {uses} }}")).err().unwrap();
     assert!(error.message.contains("variables passed") && error.message.ends_with("[limit]"));
 }
 

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | 1 | typing that admits more than Go does, and all below |
 //! | 2 | Go 1.19's inference, a newer Unicode than Go's, and all below |
-//! | 3 | that inference where today's fails, and formatters that pass over a method such as `String() T` |
+//! | 3 | that inference where today's fails, formatters that pass over a method such as `String() T`, and `rest'` functions of all variables |
 
 pub(crate) mod inference;
 pub(crate) mod unicode;
@@ -49,6 +49,10 @@ impl Dialect {
     /// Whether a character that Go's Unicode lacks may be a letter.
     pub(crate) fn has_newer_unicode(self) -> bool {
         matches!(self, Dialect::Old(Old { version: ..3, .. }))
+    }
+
+    pub(crate) fn passes_all_variables(self) -> bool {
+        matches!(self, Dialect::Old(_))
     }
 
     pub(crate) fn misprints(self) -> bool {

@@ -1,6 +1,6 @@
 //! A type or a method for each one in the plan.
 
-use super::statements::{Body, End};
+use super::statements::Body;
 use super::{Checked, Desugarer};
 use crate::Span;
 use crate::fg::monomorphise::MARKER;
@@ -111,7 +111,7 @@ impl<'a> Desugarer<'a, '_> {
             out.note_operands(method);
             let variables = out.variables_of(number);
             out.bind_types(variables, out.decls.type_parameters(receiver));
-            out.statements(block.statements, End::Open(block.end))
+            out.whole_body(block)
         })
     }
 

@@ -49,6 +49,8 @@ struct Desugarer<'a, 't> {
     formats_beyond_main: bool,
     /// The parameters of all hidden `rest` functions.
     passed: usize,
+    /// In a body with many variables: for each that is used, the place of the last statement that does.
+    last_uses: Option<HashMap<&'a str, u32>>,
     extended: bool,
     echoes: bool,
     /// In an FGG program: each type by the first variable of its declaration, and whether an assertion
@@ -109,6 +111,7 @@ impl<'a, 't> Desugarer<'a, 't> {
             passed_over: None,
             formats_beyond_main: false,
             passed: 0,
+            last_uses: None,
             extended: false,
             echoes: false,
             templates: HashMap::new(),

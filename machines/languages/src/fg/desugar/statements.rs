@@ -1,5 +1,7 @@
 //! Statements, desugared to `let`, `if` and calls.
 
+use hashbrown::HashMap;
+
 use super::{Checked, Desugarer};
 use crate::Span;
 use crate::fg::ast::Stmt;
@@ -8,6 +10,9 @@ use crate::fg::{MethodId, Op, Signature, Spec, TypeId};
 use crate::reading::limits::{FG_NODES, deeper, within};
 use crate::values::code::NodeId;
 use crate::values::prim::Literal;
+
+/// In a body with more local variables than this, a join point takes only those that are used later.
+const FEW_VARIABLES: usize = 32;
 
 /// The kind of body being desugared.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,11 +27,11 @@ pub(super) enum Body {
 
 /// What happens after the last of some statements.
 #[derive(Clone, Copy)]
-pub(super) enum End {
+enum End {
     /// The body ends, at this brace.
     Open(Span),
-    /// The statements that follow are this function of the variables then in scope.
-    Join(MethodId),
+    /// The statements that follow, from this place on, are this function of the variables then in scope.
+    Join(MethodId, u32),
 }
 
 /// The branches of `if … else if …` if they all return and there is no final `else`.
@@ -43,18 +48,67 @@ fn guards<'a>(mut statement: &'a Statement<'a>) -> Option<Vec<(Expr<'a>, Block<'
     }
 }
 
+/// The variables of a body: how many it declares, and where each name is last used.
+#[derive(Default)]
+struct Uses<'a> {
+    declared: usize,
+    last: HashMap<&'a str, u32>,
+    /// The start of the latest statement so far.
+    place: u32,
+}
+
+impl<'a> Uses<'a> {
+    fn in_block(&mut self, block: Block<'a>) {
+        for statement in block.statements {
+            self.place = self.place.max(statement.span.start);
+            match statement.kind {
+                Stmt::Var { value, .. } => {
+                    self.declared += 1;
+                    self.in_expressions(value.as_slice());
+                }
+                Stmt::Call(e) | Stmt::Return(Some(e)) => self.in_expressions(&[e]),
+                Stmt::If { condition, then, otherwise } => {
+                    self.in_expressions(&[condition]);
+                    for block in [then].into_iter().chain(otherwise) {
+                        deeper(|| self.in_block(block));
+                    }
+                }
+                Stmt::Block(block) => deeper(|| self.in_block(block)),
+                Stmt::Return(None) | Stmt::Skipped => {}
+            }
+        }
+    }
+
+    fn in_expressions(&mut self, expressions: &[Expr<'a>]) {
+        for e in expressions {
+            if let tree::Op::Var(name) = e.op {
+                self.last.insert(name, self.place);
+            }
+            deeper(|| self.in_expressions(e.operands));
+        }
+    }
+}
+
 impl<'a> Desugarer<'a, '_> {
     pub(super) fn main(&mut self, main: Block<'a>) -> Checked<NodeId> {
         let straight = main.statements.iter().all(|s| matches!(s.kind, Stmt::Var { .. } | Stmt::Call(_)));
         self.body = if straight { Body::Main } else { Body::BranchingMain };
-        self.statements(main.statements, End::Open(main.end))
+        self.whole_body(main)
+    }
+
+    pub(super) fn whole_body(&mut self, body: Block<'a>) -> Checked<NodeId> {
+        let mut uses = Uses::default();
+        uses.in_block(body);
+        let has_many = uses.declared > FEW_VARIABLES && !self.typer.dialect.passes_all_variables();
+        self.last_uses = has_many.then_some(uses.last);
+        self.statements(body.statements, End::Open(body.end))
     }
 
     fn result(&self) -> TypeId {
         if let Body::Func(result) = self.body { result } else { TypeId::STRING }
     }
 
-    pub(super) fn statements(&mut self, statements: &'a [Statement<'a>], end: End) -> Checked<NodeId> {
+    fn statements(&mut self, statements: &'a [Statement<'a>], end: End) -> Checked<NodeId> {
         let Some((first, rest)) = statements.split_first() else { return self.end(end) };
         let is_result = self.body == Body::Main && rest.is_empty();
         let bound = |out: &mut Self, name, e: Expr<'a>| {
@@ -139,9 +193,9 @@ impl<'a> Desugarer<'a, '_> {
     fn end(&mut self, end: End) -> Checked<NodeId> {
         match end {
             End::Open(brace) => self.literal(Literal::Str(Vec::new()), brace),
-            End::Join(function) => {
+            End::Join(function, from) => {
                 let span = self.decls[function].span;
-                let levels = self.passed_levels();
+                let levels = self.passed_levels(from);
                 let count = self.decls[function].spec.signature.params.len();
                 let arguments = levels.into_iter().take(count).map(|level| self.variable(level, span));
                 let arguments = arguments.collect::<Checked<Vec<_>>>()?;
@@ -151,19 +205,18 @@ impl<'a> Desugarer<'a, '_> {
         }
     }
 
-    /// The variables that a join point takes: all that have a name.
-    fn passed_levels(&self) -> Vec<usize> {
-        (0..self.scope.locals.len())
-            .filter(|&level| &self.decls.names[self.scope.locals[level].name] != "_")
-            .collect()
+    /// The variables that the join point at `from` takes. An earlier one takes at least these.
+    fn passed_levels(&self, from: u32) -> Vec<usize> {
+        let is_used =
+            |name| self.last_uses.as_ref().is_none_or(|last| last.get(name).is_some_and(|&at| at >= from));
+        let names = self.scope.locals.iter().map(|local| &self.decls.names[local.name]);
+        names.enumerate().filter(|&(_, name)| name != "_" && is_used(name)).map(|(level, _)| level).collect()
     }
 
     /// Makes `rest` a hidden function, so that several paths can reach it without copies.
     fn join(&mut self, rest: &'a [Statement<'a>], end: End, span: Span) -> Checked<End> {
-        if rest.is_empty() {
-            return Ok(end);
-        }
-        let levels = self.passed_levels();
+        let Some(from) = rest.first().map(|next| next.span.start) else { return Ok(end) };
+        let levels = self.passed_levels(from);
         // Each of these becomes an expression wherever the function is called, which is counted only later.
         self.passed += levels.len();
         within(
@@ -199,6 +252,6 @@ impl<'a> Desugarer<'a, '_> {
             out.scope.result = result;
             out.statements(rest, end)
         })?;
-        Ok(End::Join(function))
+        Ok(End::Join(function, from))
     }
 }

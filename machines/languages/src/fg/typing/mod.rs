@@ -89,7 +89,7 @@ pub(crate) struct Typer<'a> {
     /// The types met before every method was declared, each with whether it is a bound.
     unchecked: Option<Vec<(Ty, Span, bool)>>,
     scope: Scope<'a>,
-    dialect: Dialect,
+    pub dialect: Dialect,
 }
 
 pub(crate) fn fail<T>(rule: &str, span: Span, message: impl std::fmt::Display) -> Checked<T> {
