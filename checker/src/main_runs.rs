@@ -17,6 +17,9 @@ use crate::progress::Watched;
 use crate::sampling::sample::Sample;
 use crate::{Index, MachineReport, Options, Subject, Universe};
 
+/// The bytes that TL may keep alive beside an FG run that will have no outcome, so that its own cannot matter.
+const WITHOUT_OUTCOME: usize = 16 << 20;
+
 /// What the kernel has found of main. Each pair has FG first.
 pub(crate) struct MainRuns {
     pub endings: [Ending; 2],
@@ -70,11 +73,12 @@ impl MainRuns {
         })?;
         let may_loop = forecast.outcome == Outcome::Diverge
             || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);
+        let mut budget = settings.budget(fuel);
+        if forecast.outcome == Outcome::OutOfFuel && !tl_tape.has_moves() {
+            budget.memory = budget.memory.min(WITHOUT_OUTCOME);
+        }
         let mut tl = Replay::counting_words(target, &mut tl_tape);
-        tl.start(
-            &Request { entry: &target.entry(), budget: settings.budget(fuel), forecast: may_loop },
-            Sample::STATES,
-        )?;
+        tl.start(&Request { entry: &target.entry(), budget, forecast: may_loop }, Sample::STATES)?;
 
         let mut ledger = Ledger::new(options.rules, options.listed, &settings);
         let (alignment, calls) = match derivation {

@@ -18,7 +18,7 @@ pub struct Run {
     pub steps: Steps,
     /// Only for a divergence. The kernel has yet to check it.
     pub certificate: Option<Divergence>,
-    /// The last state.
+    /// The last state. One that is out of fuel has no values left.
     pub state: State,
 }
 
@@ -38,6 +38,11 @@ pub fn run<L: Runnable>(program: &L, entry: &Entry, budget: Budget) -> Run {
         // Searching is slow, so it trails far behind a run that may yet end.
         let last = halt == Halt::Memory || horizon == budget.fuel;
         let trailing = Steps((horizon.0 / 512).max(4096)).min(horizon);
+        if last {
+            // A run with no outcome has nothing to show but its counts and its output. The search needs the room.
+            let State { env, kont, heap, .. } = &mut machine.state;
+            (*env, *kont, *heap) = Default::default();
+        }
         let search = search.get_or_insert_with(|| Search::new(program, entry, budget.memory));
         if let Some(certificate) = search.advance(if last { machine.state.steps } else { trailing }) {
             machine.restart(entry, budget.memory);
