@@ -173,7 +173,7 @@ impl Writer<'_> {
             Gives::Formula(given) => format!("(Formula {})", formula(given)?),
             plain => format!("{plain:?}"),
         };
-        Some(format!("Claim {m} {s} {function} {} {accumulators} {gives}", option(argument)))
+        Some(format!("Claim {m} {s} {function} {} {accumulators} {gives} []", option(argument)))
     }
 
     fn shape(&mut self, shape: &Shape) -> Option<String> {

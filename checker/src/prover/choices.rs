@@ -89,6 +89,10 @@ impl<'a> Search<'a, '_> {
             (.., Some(function)) if is_helper(function) => self.unfold_tl(goal),
             (_, Stop::WhichType(v), _) if self.merge(goal, v) => Ok(Progress::GoOn),
             (Stop::Whether(_), Stop::Whether(_), _) if self.cut(goal) => Ok(Progress::GoOn),
+            // The sides take turns, so that a case with no instance is seen before it is split further.
+            (Stop::Whether(_), Stop::Whether(v), _) if goal.is_fg_ahead => {
+                self.split(Rule::Split(Side::Tl), goal, v)
+            }
             (Stop::Whether(v), ..) => self.split(Rule::Split(Side::Fg), goal, v),
             (Stop::WhichType(v), ..) => {
                 let to = goal

@@ -82,6 +82,8 @@ pub(super) struct Goal<'a> {
     entered: RedBlackTreeMap<(bool, NodeId), (u32, u32)>,
     /// Whether its latest condition came from one side alone, so that it may have no instance.
     is_doubtful: bool,
+    /// Whether that side was FG.
+    pub is_fg_ahead: bool,
     /// The case in which the two sides first made different calls.
     pub parted: Option<Rc<Case<'a>>>,
     /// The case in which TL first came back to a function.
@@ -191,6 +193,7 @@ impl<'a, 'g> Search<'a, 'g> {
                     splits: 0,
                     entered: RedBlackTreeMap::new(),
                     is_doubtful: false,
+                    is_fg_ahead: false,
                     parted: None,
                     lapped: None,
                     share: 1.0,
@@ -317,13 +320,21 @@ impl<'a, 'g> Search<'a, 'g> {
         let waits = |run: &FgRun| matches!(run.stop, Stop::Whether(v) if v == subject);
         let tl_waits = matches!(goal.case.tl().stop, Stop::Whether(v) if v == subject);
         let is_doubtful = waits(goal.case.fg()) != goal.case.stand_in().map_or(tl_waits, waits);
+        let is_fg_ahead = is_doubtful && rule == Rule::Split(Side::Fg);
         let mut proved = true;
         let cases = self.try_rule(rule, goal).map_err(|refusal| refusal.premise)?;
         let share = goal.share / cases.len() as f64;
         for case in cases {
             self.context.terms.facts = case.facts().clone();
             self.note(|search| format!("if {}", search.fact(subject)));
-            proved &= self.below(Goal { case, splits: goal.splits + 1, is_doubtful, share, ..goal.clone() });
+            proved &= self.below(Goal {
+                case,
+                splits: goal.splits + 1,
+                is_doubtful,
+                is_fg_ahead,
+                share,
+                ..goal.clone()
+            });
             if !proved
                 && (self.tentative > 0
                     || !self.context.terms.spend(0)

@@ -93,6 +93,39 @@ fn comparisons_are_of_words_that_wrap() {
 }
 
 #[test]
+fn a_long_ladder_of_comparisons_with_constants_is_decided() {
+    let ladder = |wrong: i64, wanted| {
+        let source: String = (0..100).map(|at| format!("if x < {} {{ return {at} }}; ", 3 * at)).collect();
+        let rung = |rest, at| format!("#if(#le(X, {}), {at}, {rest})", 3 * at - i64::from(at != wrong));
+        let target = (0..100).rev().fold("-1".to_owned(), rung);
+        (
+            format!("func f(x int) int {{ {source}return -1 }}"),
+            format!(r"f@func' = \_. \(X,). {target};"),
+            wanted,
+        )
+    };
+    assert_all([ladder(-1, Proved), ladder(77, Refuted)]);
+}
+
+#[test]
+fn a_comparison_of_structs_is_that_of_their_fields() {
+    let source = "type P struct { x int; s string }; type R struct { p P; on bool }; func eq(a R, b R) bool { return a == b }";
+    let comparing = |last: &str, wanted| {
+        let target = format!(
+            r"eq@func' = \_. \(K_R (K_P (X, S), A), K_R (K_P (Y, T), B)).
+                #if(#eq(S, T), #if(#eq(A, B), {last}, #bool #false), #bool #false);"
+        );
+        (source.to_owned(), target, wanted)
+    };
+    assert_all([
+        comparing("#eq(#sub(X, Y), 0)", Proved),
+        comparing("#bool #true", Refuted),
+        // Only the solver finds two numbers that are so far apart.
+        comparing("#eq(#mul(X, 1024), #mul(Y, 1024))", Refuted),
+    ]);
+}
+
+#[test]
 fn division_keeps_its_panic_and_its_overflow() {
     expressions(
         "int",

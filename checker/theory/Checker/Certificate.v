@@ -19,11 +19,15 @@ Inductive formula := FPart (x : nat) (fs : list nat) | FLiteral (c : literal) | 
 (** What a worker's result is related to. With [Nothing], neither side returns. *)
 Inductive gives := Result | Formula (f : formula) | Nothing.
 
+(** The values that a lemma's operand may have. *)
+Inductive pattern := AnyValue | ThisLiteral (c : literal) | ThisStruct (s : N) (fields : list pattern).
+
 (** That method [of_name] of struct [of_receiver] is related to every function of a shape. A worker
-    has an argument. Its accumulators are further variables, after the operands. *)
+    has an argument. Its accumulators are further variables, after the operands. It may be only for
+    operands that match [of_operands], as far as that list goes. *)
 Record lemma := Claim {
   of_name : N; of_receiver : N; of_function : shape; of_argument : option shape;
-  accumulators : list type; of_result : gives }.
+  accumulators : list type; of_result : gives; of_operands : list pattern }.
 
 Inductive side := Fg | Tl.
 

@@ -37,8 +37,7 @@ Definition first_cases L :=
   M <- Table.lookup X (of_name L) (of_receiver L) ;;
   need match of_function L with SMethod _ _ | SClosure _ _ => true | _ => false end ;;
   let t := result (signature M) in
-  let vs := fresh 0 (variables M) in
-  let first n goal side := Open n [] [] goal 0 (Eval (body M) vs, []) side in
+  let first vs n goal side := Open n [] [] goal 0 (Eval (body M) vs, []) side in
   if is_nil (inhabitants T (TStruct (receiver M))) then Some [] else
   match of_argument L with
   | None =>
@@ -46,14 +45,15 @@ Definition first_cases L :=
       let v := Unknown 0 (TStruct (receiver M)) in
       '(G, n) <- instance T [] [] (of_function L) 1 ;;
       run <- enter T G (Inner v) [] ;;
-      Some [first n (Returns t) (Starting run M v)]
+      Some [first (fresh 0 (variables M)) n (Returns t) (Starting run M v)]
   | Some p =>
-      let ts := variables M ++ accumulators L in
-      let all := vs ++ fresh (length (variables M)) (accumulators L) in
+      let vs := zip_with (specialised T) (patterns L M) (fresh 0 (operand_types L M)) in
+      let ts := operand_types L M ++ accumulators L in
+      let all := vs ++ fresh (length (operand_types L M)) (accumulators L) in
       '(G, n) <- instance T all ts (of_function L) (length ts) ;;
       '(A, n) <- instance T all ts p n ;;
       run <- enter T G A [] ;;
-      Some (unless_empty T ts (first n (Promised t (of_result L) all) (Running run)))
+      Some (unless_empty T ts (first vs n (Promised t (of_result L) all) (Running run)))
   end.
 
 Definition proves cases rules := cases <- cases ;; follow rules (flat_map (advance T) cases).

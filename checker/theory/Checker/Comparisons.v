@@ -44,7 +44,7 @@ Definition in_lemma number given :=
   L <- claim_at T number ;;
   M <- Table.lookup X (of_name L) (of_receiver L) ;;
   p <- of_argument L ;;
-  let ts := variables M ++ accumulators L in
+  let ts := operand_types L M ++ accumulators L in
   us <- operands_in T F L (length given) (skipn (length given) ts) G A ;;
   Some (in_shape (given ++ us) ts (of_function L) G ++ in_shape (given ++ us) ts p A).
 

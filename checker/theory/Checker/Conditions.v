@@ -7,11 +7,13 @@ From Featherstep.Checker Require Import Certificate Symbolic.
 Import ListNotations.
 
 (** Nothing is known of an atom but its kind. *)
-Inductive arithmetic := Atom (k : N) (v : term) | Constant (c : literal) | Operation (p : prim) (xs : list arithmetic).
+Inductive arithmetic :=
+| Atom (k : N) (v : term) | Constant (c : literal) | Operation (p : prim) (xs : list arithmetic) | All (xs : list arithmetic).
 
 Record condition := Condition { truths : list (arithmetic * bool); equated : option (arithmetic * arithmetic) }.
 
 Definition any_int := wrap.
+Definition as_bool c := match c with LBool b => b | _ => false end.
 
 Section Value.
 Variables (ints : term -> Z) (strings : term -> text) (bools : term -> bool).
@@ -23,6 +25,7 @@ Fixpoint value_of x :=
   | Atom _ v => LBool (bools v)
   | Constant c => c
   | Operation p xs => match calculate p (map value_of xs) with Some c => c | None => LBool false end
+  | All xs => LBool (forallb as_bool (map value_of xs))
   end.
 
 Definition is_met c :=
@@ -36,13 +39,28 @@ Definition valid c := forall ints strings bools, is_met ints strings bools c.
 Section Conditions.
 Variables (T : theory) (F : facts).
 
-Fixpoint arithmetic_of v :=
-  k <- scalar_kind T F v ;;
-  Some match v with
-  | Scalar c => Constant c
-  | Computed p vs _ => match each_some arithmetic_of vs with Some xs => Operation p xs | None => Atom k v end
-  | _ => Atom k v
+(** Two values of one struct are equal if their fields are. *)
+Definition field_equations p vs :=
+  match p, vs with
+  | PEq, [a; b] =>
+      s <- struct_of T F a ;;
+      need is_struct T F b s && negb (is_scalar (source T) s) ;;
+      Some (Typing.zip_with equation (fields_of T a s) (fields_of T b s))
+  | _, _ => None
   end.
+
+Fixpoint arithmetic_within n v :=
+  k <- scalar_kind T F v ;;
+  Some match v, n with
+  | Scalar c, _ => Constant c
+  | Computed p vs _, S n =>
+      match each_some (arithmetic_within n) vs with
+      | Some xs => Operation p xs
+      | None => match equations <- field_equations p vs ;; each_some (arithmetic_within n) equations with Some xs => All xs | None => Atom k v end
+      end
+  | _, _ => Atom k v
+  end.
+Definition arithmetic_of := arithmetic_within (depth T).
 
 Definition known_truths :=
   flat_map (fun fact =>

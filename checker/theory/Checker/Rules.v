@@ -123,6 +123,31 @@ Definition going_on c made t K side :=
     (Open (S (unknowns c)) (known c) (map (fun call => (call, r)) made ++ calls c) (wanted c) (lead c)
        (Return r, K) side).
 
+Fixpoint is_match F p v :=
+  match p with
+  | AnyValue => true
+  | ThisLiteral c => match literal_of F v with Some d => same_literal c d | None => false end
+  | ThisStruct s ps => is_struct T F v s &&& negb (is_scalar D s) &&& all2 (is_match F) ps (fields_of T v s)
+  end.
+
+(** [v], which matches [p], with what that says of it. *)
+Fixpoint specialised p v :=
+  match p with
+  | AnyValue => v
+  | ThisLiteral c => Scalar c
+  | ThisStruct s ps => Built s (zip_with specialised ps (fields_of T v s))
+  end.
+
+Fixpoint narrowed ps ts :=
+  match ps, ts with
+  | p :: ps, t :: ts => match p with ThisStruct s _ => TStruct s | _ => t end :: narrowed ps ts
+  | _, _ => ts
+  end.
+
+(** The types of a lemma's operands, and a pattern for each. *)
+Definition operand_types L M := narrowed (of_operands L) (variables M).
+Definition patterns L M := map (fun x => nth x (of_operands L) AnyValue) (seq 0 (length (variables M))).
+
 Definition is_instance F L vs ts G A :=
   match of_argument L with
   | Some p =>
@@ -146,7 +171,8 @@ Definition operands_in F L first ts G A :=
 Definition instance_of F L M vs G A :=
   us <- operands_in F L (length vs) (accumulators L) G A ;;
   need length vs =? length (variables M) ;;
-  need is_instance F L (vs ++ us) (variables M ++ accumulators L) G A ;;
+  need all2 (is_of_type T F) vs (variables M) &&& all2 (is_match F) (patterns L M) vs ;;
+  need is_instance F L (vs ++ us) (operand_types L M ++ accumulators L) G A ;;
   Some us.
 
 (** The same frame, with the symbol [U] for its variable [i], and what that variable was. *)
@@ -318,7 +344,7 @@ Definition expanded F number G A :=
   | Some number, _ =>
       L <- claim_at T number ;;
       M <- Table.lookup X (of_name L) (of_receiver L) ;;
-      vs <- operands_in F L 0 (variables M) G A ;;
+      vs <- operands_in F L 0 (operand_types L M) G A ;;
       us <- instance_of F L M vs G A ;;
       Some (M, vs, us, of_result L)
   | None, Held _ _ m v =>

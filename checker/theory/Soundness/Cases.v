@@ -228,6 +228,40 @@ Proof.
   eexists; constructor; [constructor | econstructor; eauto using sub_refl].
 Qed.
 
+Lemma pattern_induction (P : pattern -> Prop) :
+  P AnyValue -> (forall c, P (ThisLiteral c)) -> (forall s ps, Forall P ps -> P (ThisStruct s ps)) -> forall p, P p.
+Proof. intros H1 H2 H3; fix IH 1; intros [| |s ps]; [apply H1 | apply H2 | apply H3]. induction ps; constructor; [apply IH | assumption]. Qed.
+
+Lemma all_match_sound W F ps : true_facts T W F ->
+  forall vs ws, Forall2 (means W) vs ws -> all2 (is_match T F) ps vs = true -> Forall2 matches ps ws.
+Proof.
+  intros facts; set (P p := forall v w, means W v w -> is_match T F p v = true -> matches p w).
+  assert (all : forall ps, Forall P ps -> forall vs ws, Forall2 (means W) vs ws -> all2 (is_match T F) ps vs = true -> Forall2 matches ps ws).
+  { induction 1 as [|p ? Hp]; intros vs ws [] same; try easy. apply andb_prop in same as []; eauto. }
+  apply all, Forall_forall; intros p _; induction p as [|c|s qs IH] using pattern_induction; intros v w Hw H; cbn [is_match] in H.
+  - constructor.
+  - destruct literal_of eqn:known; [|easy]. rewrite (literal_sound _ _ _ facts _ _ _ Hw known), (literals_eq _ _ H); constructor.
+  - unfold is_struct in H; destruct (struct_of T F v) as [r|] eqn:Hv; [|easy].
+    destruct (N.eqb_spec r s) as [->|]; [|easy]. destruct (is_scalar D s) eqn:Hs; [easy|].
+    destruct (means_struct _ checked _ _ facts _ _ _ Hw Hv Hs) as [us ->]; constructor; eauto using fields_sound.
+Qed.
+
+Lemma all_specialised_sound W ps : forall vs ws, Forall2 (means W) vs ws -> Forall2 matches ps ws ->
+  Forall2 (means W) (zip_with (specialised T) ps vs) ws.
+Proof.
+  set (P p := forall v w, means W v w -> matches p w -> means W (specialised T p v) w).
+  assert (all : forall ps, Forall P ps -> forall vs ws, Forall2 (means W) vs ws -> Forall2 matches ps ws ->
+    Forall2 (means W) (zip_with (specialised T) ps vs) ws).
+  { induction 1 as [|p ? Hp]; intros vs ws [] same; inversion same; subst; constructor; auto. }
+  apply all, Forall_forall; intros p _; induction p as [|c|s qs IH] using pattern_induction; intros v w Hw H; inversion H; subst.
+  - assumption.
+  - constructor; eauto using means_allowed.
+  - constructor; [eauto using fields_sound | apply (type_own _ _ _ (means_typed _ _ _ _ Hw))].
+Qed.
+
+Lemma narrowed_length ps : forall ts, length (narrowed ps ts) = length ts.
+Proof. induction ps; intros []; simpl; auto. Qed.
+
 (** What a lemma about a worker says of an instance. *)
 Lemma instance_together W k F L M vs ws us G X A U : true_facts T W F -> lemmas_hold T h k -> In L (claims T) ->
   lookup D (of_name L) (of_receiver L) = Some M -> Forall2 (means W) vs ws -> denotes W k G X -> denotes W k A U ->
@@ -238,9 +272,11 @@ Proof.
   intros facts lemmas Hin%(lemmas k) HM Hvs HG HA H; auto. unfold instance_of in H; destruct operands_in eqn:found; [|easy].
   destruct (operands_mean _ _ _ _ _ _ _ _ _ facts lemmas HG HA _ _ found) as [xs Hxs]; clear found.
   destruct (Nat.eqb_spec (length vs) (length (variables M))) as [size|]; [|easy].
-  unfold is_instance, lemma_holds in *; destruct of_argument; [|easy]. remember (variables M) as ts; succeeds.
-  pose proof (Forall2_app Hvs Hxs) as all; assert (typed : Forall2 has_type (ws ++ xs) (variables M ++ accumulators L)) by eauto using are_of_types.
-  destruct (pairs_apart _ _ _ _ _ typed); [now rewrite <- (pairs_length _ _ _ Hvs)|].
+  destruct (all2 (is_of_type T F) vs (variables M)) eqn:declared; [eapply are_of_types in declared; eauto | easy].
+  destruct (all2 (is_match T F) _ vs) eqn:matching; [eapply all_match_sound in matching; eauto | easy].
+  unfold is_instance, lemma_holds in *; destruct of_argument; [|easy]. remember (operand_types L M) as ts eqn:Hts; succeeds.
+  pose proof (Forall2_app Hvs Hxs) as all; assert (typed : Forall2 has_type (ws ++ xs) (operand_types L M ++ accumulators L)) by eauto using are_of_types.
+  destruct (pairs_apart _ _ _ _ _ typed); [unfold operand_types; now rewrite narrowed_length, <- (pairs_length _ _ _ Hvs)|].
   exists (ws ++ xs); repeat split; auto. apply Hin; auto; eapply fits_sound; eauto using decode_sound, stands_for_sound.
 Qed.
 

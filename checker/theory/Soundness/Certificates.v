@@ -18,7 +18,7 @@ Definition with_main E := Program [(0%N, 0%N, Lam (Lam (Var 1)))] E.
 
 Lemma inlined_is_accepted :
   let Q := with_main (tagged A []) in
-  let C := Certificate 100 [] [] [] [] [(Claim 0 0 (SMethod 0 0) None [] Result, [Done])] (ByRules [Unfold Fg; Done]) in
+  let C := Certificate 100 [] [] [] [] [(Claim 0 0 (SMethod 0 0) None [] Result [], [Done])] (ByRules [Unfold Fg; Done]) in
   Q <> translate P /\ accepts P A Q C = true.
 Proof. split; [discriminate | reflexivity]. Qed.
 
@@ -60,7 +60,7 @@ Module Doubling.
   Definition D := extended_with [[]] [Method 3 (Spec 0 [int] int) (Node (OPrim PMul int) [Literal (LInt 2); FG.Var 1])].
   Definition P := FG.Program D (Literal (LInt 0)).
   Definition adding E := Program [(0%N, 3%N, Lam (Lam (Case (Var 0) [(Tuple 1, 1, Prim PAdd [Var 0; E])])))] (scalar (LInt 0)).
-  Definition C := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 0 3) None [] Result, [Done])] (ByRules [Done]).
+  Definition C := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 0 3) None [] Result [], [Done])] (ByRules [Done]).
 
   Lemma accepted : exists c, conditions [] P int (adding (Var 0)) C = Some [c] /\ valid c.
   Proof. eexists; split; [vm_compute; reflexivity | condition]. Qed.
@@ -68,6 +68,19 @@ Module Doubling.
   Lemma refused : exists c, conditions [] P int (adding (scalar (LInt 1))) C = Some [c] /\ ~ valid c.
   Proof. eexists; split; [vm_compute; reflexivity|]. intros H; discriminate (H (fun _ => 0%Z) (fun _ => []) (fun _ => true)). Qed.
 End Doubling.
+
+(** [func (a A) same(n int) int { return n }], against a worker that gives 1. That is right for the operand 1 alone. *)
+Module Specialised.
+  Definition D := extended_with [[]] [Method 3 (Spec 0 [int] int) (FG.Var 1)].
+  Definition P n := FG.Program D (Call (Struct 3 []) 0 [Literal (LInt n)]).
+  Definition Q := Program [(1%N, 4%N, Lam (scalar (LInt 1)))] (App (Meth 1 4) (tuple [])).
+  Definition C ps := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 1 4) (Some SAny) [] Result ps, [Done])] (ByRules [Fold 0; Done]).
+  Definition only_one := [ThisStruct 3 []; ThisLiteral (LInt 1)].
+
+  Lemma only_there :
+    accepts_main (P 1) int Q (C only_one) = true /\ accepts_main (P 2) int Q (C only_one) = false /\ accepts_main (P 1) int Q (C []) = false.
+  Proof. now vm_compute. Qed.
+End Specialised.
 
 (** The source prints "a" and loops. The target prints "a" on every lap. *)
 Module PrintsForEver.

@@ -46,11 +46,12 @@ Proof.
   destruct (lookup D _ _) as [M|] eqn:HM; [|easy].
   destruct (match of_function L with SMethod _ _ => _ | _ => _ end) eqn:is_function; [|easy].
   destruct (of_argument L) as [p|].
-  - intros ? ws us F A [= <-] typed more HF HA G HG ends; destruct k as [|k]; [now apply (at_zero T h)|].
+  - intros ? ws us F A [= <-] typed more matching narrow HF HA G HG ends; destruct k as [|k]; [now apply (at_zero T h)|].
     assert (exists w, has_type D w (TStruct (receiver M))) as [w Hw] by (inversion typed; eauto).
     rewrite (has_values _ _ Hw) in first. clear is_function; succeeds.
-    pose proof (Forall2_app typed more) as all_typed; eapply unless_empty_holds in proved; eauto.
-    destruct (fresh_means T _ _ typed []) as (W & _ & size & Hws); rewrite Nat.add_0_r in size.
+    pose proof (Forall2_app narrow more) as all_typed; eapply unless_empty_holds in proved; eauto.
+    destruct (fresh_means T _ _ narrow []) as (W & _ & size & Hws); rewrite Nat.add_0_r in size.
+    eapply all_specialised_sound in Hws; [|exact matching].
     destruct (fresh_means T _ _ more W) as (W0 & later & longer & Hus); rewrite size in *.
     apply (all_mean_later _ _ _ _ _ later) in Hws; pose proof (Forall2_app Hws Hus) as Hall.
     rewrite length_app, Nat.add_comm, <- longer in Heqo.

@@ -44,17 +44,42 @@ Proof.
   destruct c; simpl; unfold ints, strings, bools; rewrite (means_meaning _ _ H); f_equal. now apply Z.eqb_eq.
 Qed.
 
-Lemma arithmetic_sound v : forall w x, means T W v w -> arithmetic_of T F v = Some x -> w = Literal (value_of x).
+Lemma field_equations_sound p vs s c equations : means T W (Computed p vs s) (Literal c) -> field_equations T F p vs = Some equations ->
+  exists bs, Forall2 (means T W) equations (literals (map LBool bs)) /\ c = LBool (forallb (fun b => b) bs).
 Proof.
-  induction v as [| | | |p vs s IH] using term_induction; intros w y Hw; cbn [arithmetic_of].
-  all: destruct scalar_kind eqn:Hk; [intros [= <-] | easy].
-  all: destruct (means_scalar_kind _ checked _ _ facts _ _ _ Hw Hk) as (d & -> & <-); rewrite ?atom_sound; auto.
-  { now inversion Hw. }
-  destruct each_some as [xs|] eqn:Hxs; [apply each_some_pairs in Hxs | now rewrite atom_sound].
-  inversion Hw as [| | | |? ? ws ? Hws Hc]; subst. replace ws with (literals (map value_of xs)) in Hc.
-  - cbn [Conditions.value_of]; now rewrite (primitive_calculates _ _ _ Hc).
-  - clear - IH Hxs Hws; revert ws Hws; induction Hxs; intros ? Hws; invert Hws; invert IH; simpl; f_equal; auto using eq_sym.
+  intros H found; destruct p; try easy; destruct vs as [|a [|b []]]; try easy; cbn [field_equations] in found; unfold is_struct in found.
+  destruct (struct_of T F a) as [r|] eqn:Ha; [|easy]. destruct (struct_of T F b) as [r'|] eqn:Hb; [|easy].
+  destruct (N.eqb_spec r' r) as [->|]; [|easy]. destruct (is_scalar _ r) eqn:Hr; [easy | injection found as <-].
+  inversion H as [| | | |? ? ? ? Hws Hc allowed]; inversion Hws as [|? x ? ? Hx rest]; inversion rest as [|? y ? ? Hy none]; invert none; subst.
+  destruct (means_struct _ checked _ _ facts _ _ _ Hx Ha Hr) as [ws ->], (means_struct _ checked _ _ facts _ _ _ Hy Hb Hr) as [us ->].
+  injection Hc as <-; rewrite N.eqb_refl; cbn [andb]. apply fields_sound in Hx, Hy.
+  assert (size : length (fields_of T a r) = length (fields_of T b r)) by (unfold fields_of; now rewrite !length_map).
+  change (is_allowed (source T) (LBool true) = true) in allowed; clear - Hx Hy size allowed.
+  revert us Hy size; generalize (fields_of T b r); induction Hx as [|? w ? ? ? _ IH]; intros ? ? [|? u ? us ? Hus] [=]; [exists []; split; constructor|].
+  edestruct IH as (bs & ? & [= same]); eauto.
+  exists (same_value w u :: bs); simpl; rewrite same; auto using equation_sound.
 Qed.
+
+Lemma arithmetic_within_sound n : forall v w x, means T W v w -> arithmetic_within T F n v = Some x -> w = Literal (value_of x).
+Proof.
+  induction n as [|n IH]; intros v w y Hw; cbn [arithmetic_within].
+  all: destruct scalar_kind eqn:Hk; [intros [= <-] | easy].
+  all: destruct (means_scalar_kind _ checked _ _ facts _ _ _ Hw Hk) as (d & -> & <-), v as [| | | |p vs s]; rewrite ?atom_sound; auto.
+  1, 2: now inversion Hw.
+  assert (all : forall vs ws xs, Forall2 (means T W) vs ws -> each_some (arithmetic_within T F n) vs = Some xs -> ws = literals (map value_of xs)).
+  { intros us ws xs Hws Hxs%each_some_pairs; revert ws Hws; induction Hxs; intros ? Hws; invert Hws; simpl; f_equal; eauto. }
+  destruct (each_some _ vs) as [xs|] eqn:Hxs.
+  - inversion Hw as [| | | |? ? ws ? Hws Hc]; subst; rewrite (all _ _ _ Hws Hxs) in Hc.
+    cbn [Conditions.value_of]; now rewrite (primitive_calculates _ _ _ Hc).
+  - destruct field_equations as [equations|] eqn:found; [|now rewrite atom_sound].
+    destruct (each_some _ equations) as [xs|] eqn:Hys; [|now rewrite atom_sound].
+    destruct (field_equations_sound _ _ _ _ _ Hw found) as (bs & Hbs & ->); pose proof (all _ _ _ Hbs Hys) as same.
+    cbn [Conditions.value_of]; do 3 f_equal. revert same; generalize (map value_of xs); clear.
+    induction bs; intros [|] [=]; subst; simpl; f_equal; auto.
+Qed.
+
+Lemma arithmetic_sound v w x : means T W v w -> arithmetic_of T F v = Some x -> w = Literal (value_of x).
+Proof. apply arithmetic_within_sound. Qed.
 
 Lemma truths_sound (goal : Prop) :
   fold_right (fun '(x, b) (rest : Prop) => value_of x = LBool b -> rest) goal (known_truths T F) -> goal.

@@ -201,14 +201,20 @@ Definition continues (W : world) k goal (G : nat -> FG.exp -> TL.exp -> Prop) :=
 Definition owes W k goal lead e E :=
   forall G, observation G -> continues W k goal G -> G (k - count h lead 0) e E.
 
+Inductive matches : pattern -> FG.exp -> Prop :=
+| matches_any w : matches AnyValue w
+| matches_literal c : matches (ThisLiteral c) (Literal c)
+| matches_struct s ps ws : Forall2 matches ps ws -> matches (ThisStruct s ps) (Struct s ws).
+
 Definition lemma_holds k L :=
   match of_argument L with
   | None => forall Y, shaped k [] [] (of_function L) Y -> entry k (of_name L) (of_receiver L) Y
   | Some p =>
       forall M ws us F A, lookup D (of_name L) (of_receiver L) = Some M ->
       Forall2 (has_type D) ws (variables M) -> Forall2 (has_type D) us (accumulators L) ->
-      shaped k (ws ++ us) (variables M ++ accumulators L) (of_function L) F ->
-      shaped k (ws ++ us) (variables M ++ accumulators L) p A ->
+      Forall2 matches (patterns L M) ws -> Forall2 (has_type D) ws (operand_types L M) ->
+      shaped k (ws ++ us) (operand_types L M ++ accumulators L) (of_function L) F ->
+      shaped k (ws ++ us) (operand_types L M ++ accumulators L) p A ->
       go_together (promised (result (signature M)) (of_result L) (ws ++ us)) k (Node (OCall (of_name L)) ws) (App F A)
   end.
 

@@ -109,16 +109,14 @@ with same_parts :=
   | |- ?f _ _ = ?f _ _ => apply f_equal2; same
   end.
 
-Definition as_bool c := match c with LBool b => b | _ => false end.
-
 (** With the polynomials in normal form, and failing that as they are. *)
 Ltac condition :=
   intros ints strings bools;
-  cbv [is_met truths equated fold_right value_of calculate below same_literal option_map map];
+  cbv [is_met truths equated fold_right value_of calculate below same_literal option_map map forallb as_bool];
   repeat match goal with |- context [any_int ?n] => pose proof (any_int_range n); generalize dependent (any_int n); intros ? ? end;
   (normal_forms + idtac);
   repeat first [rewrite <- app_assoc | rewrite app_nil_r | progress cbn [app]];
-  repeat (let H := fresh in intros H; apply (f_equal as_bool) in H; cbv [as_bool] in H; try apply same_text_eq in H);
+  repeat (let H := fresh in intros H; apply (f_equal as_bool) in H; cbv [as_bool] in H; rewrite ?H; try (pose proof H; apply same_text_eq in H));
   lazymatch goal with |- False => first [linear | congruence] | _ => same end.
 
 Ltac conditions_hold := repeat (apply Forall_cons; [solve [condition]|]); apply Forall_nil.

@@ -64,7 +64,7 @@ impl Circuit {
         })
     }
 
-    fn and(&mut self, a: Bit, b: Bit) -> Bit {
+    pub(super) fn and(&mut self, a: Bit, b: Bit) -> Bit {
         match (a, b) {
             (TRUE, other) | (other, TRUE) => other,
             _ if a == FALSE || b == FALSE || a == -b => FALSE,
@@ -161,10 +161,14 @@ impl Circuit {
         })
     }
 
-    /// With their signs inverted, words compare as they do without signs.
+    /// With their signs inverted, words compare as they do without signs: by the highest bit in which they differ.
     fn less(&mut self, a: &[Bit], b: &[Bit]) -> Bit {
         let [a, b] = [a, b].map(|word| [&word[..word.len() - 1], &[-word[word.len() - 1]]].concat());
-        -self.subtract(&a, &b).1
+        a.into_iter().zip(b).fold(FALSE, |is_less, (a, b)| {
+            let (makes, keeps) = (self.and(-a, b), self.or(-a, b));
+            let kept = self.and(keeps, is_less);
+            self.or(makes, kept)
+        })
     }
 
     /// The kernel writes every other comparison with these.

@@ -3,6 +3,7 @@
 //! | module | holds |
 //! | --- | --- |
 //! | `normal` | normal forms, for the identities of a ring and for joined strings |
+//! | `ranges` | what comparisons with constants leave of an integer |
 //! | [`circuit`] | each operation as clauses about bits |
 //! | [`refutation`] | the check that clauses have no solution |
 //!
@@ -10,6 +11,7 @@
 
 pub mod circuit;
 mod normal;
+mod ranges;
 pub mod refutation;
 
 use std::rc::Rc;
@@ -22,6 +24,7 @@ use hashbrown::{HashMap, HashSet};
 use super::terms::{Term, Terms, Value};
 use circuit::{Bit, Circuit, Clause, TRUE};
 use normal::{Normal, Normals, Number};
+use ranges::Ranges;
 
 /// The clauses that one question may have.
 const CLAUSES: usize = 1 << 20;
@@ -137,7 +140,22 @@ impl Arithmetic {
     /// scalars of `unequal` differ.
     pub(super) fn is_refuted(&mut self, terms: &mut Terms, unequal: Option<[Value; 2]>) -> bool {
         let Some(solver) = self.solver.clone() else { return false };
-        let Some(question) = self.question(terms, unequal) else { return false };
+        let truths = terms.facts.truths.clone();
+        let conditions: Vec<_> =
+            truths.iter().map(|(&v, &truth)| (self.normals.normal(terms, v), truth)).collect();
+        let unequal = unequal.map(|pair| pair.map(|v| self.normals.normal(terms, v)));
+        if !terms.spend(conditions.len() / 8) {
+            return false;
+        }
+        let ranges = Ranges::of(&self.normals, conditions);
+        if ranges.is_empty() || unequal.is_some_and(|pair| self.are_same_by_ranges(terms, &ranges, pair)) {
+            return true;
+        }
+        if let Some(solution) = ranges.solution(&self.normals).filter(|_| unequal.is_none()) {
+            self.hints.model = solution.into_iter().map(|(v, n)| (v, Literal::Int(n))).collect();
+            return false;
+        }
+        let Some(question) = self.question(terms, &ranges, unequal) else { return false };
         let clauses = &question.circuit.clauses;
         match solver.solve(clauses, &mut terms.left.work) {
             Answer::Refutation(learnt) => {
@@ -155,16 +173,26 @@ impl Arithmetic {
         false
     }
 
-    fn question(&mut self, terms: &mut Terms, unequal: Option<[Value; 2]>) -> Option<Question> {
+    /// Whether they are two booleans, and the ranges rule out both ways for them to differ.
+    fn are_same_by_ranges(&self, terms: &Terms, ranges: &Ranges, [a, b]: [Number; 2]) -> bool {
+        let differ = |truth: bool| ranges.tightest().into_iter().chain([(a, truth), (b, !truth)]);
+        [a, b].iter().all(|&it| self.normals.type_of(terms, it) == Some(TypeId::BOOL))
+            && [true, false].into_iter().all(|truth| Ranges::of(&self.normals, differ(truth)).is_empty())
+    }
+
+    fn question(
+        &mut self,
+        terms: &mut Terms,
+        ranges: &Ranges,
+        unequal: Option<[Number; 2]>,
+    ) -> Option<Question> {
         let mut question =
             Question { circuit: Circuit::new(), encoded: HashMap::new(), products: HashMap::new() };
-        for (&condition, &truth) in terms.facts.truths.clone().iter() {
-            let condition = self.normals.normal(terms, condition);
+        for (condition, truth) in ranges.tightest() {
             let bit = self.encode(terms, &mut question, condition)?[0];
             question.circuit.assert(if truth { bit } else { -bit });
         }
-        if let Some(pair) = unequal {
-            let [a, b] = pair.map(|v| self.normals.normal(terms, v));
+        if let Some([a, b]) = unequal {
             let (a, b) = (self.encode(terms, &mut question, a)?, self.encode(terms, &mut question, b)?);
             let same = (a.len() == b.len()).then(|| question.circuit.equal(&a, &b))?;
             question.circuit.assert(-same);
@@ -197,12 +225,37 @@ impl Arithmetic {
                     .collect::<Option<Vec<_>>>()?;
                 question.circuit.apply(prim, &operands)
             }
-            // Nothing is known of an unknown, nor of a comparison of strings or structs.
+            Normal::Op(Prim::Eq, operands, _)
+                if let Some(equations) = self.field_equations(terms, &operands) =>
+            {
+                let both = |so_far, equation| {
+                    let bit = self.encode(terms, question, equation)?[0];
+                    Some(question.circuit.and(so_far, bit))
+                };
+                Some(vec![equations.into_iter().try_fold(TRUE, both)?])
+            }
+            // Nothing is known of an unknown, nor of a comparison of strings or of unknown structs.
             _ => Some(question.circuit.inputs(width)),
         })?;
         let count = question.circuit.clauses.len();
         (terms.spend(1 + (count - before).min(1 << 15) / 8) && count <= CLAUSES).then_some(())?;
         Some(question.encoded.entry(number).or_insert(bits).clone())
+    }
+
+    /// Two values of one known struct are equal just if their fields and their type arguments are.
+    fn field_equations(&mut self, terms: &mut Terms, operands: &[Number]) -> Option<Vec<Number>> {
+        let (&Normal::Atom(a), &Normal::Atom(b)) = (&self.normals[operands[0]], &self.normals[operands[1]])
+        else {
+            return None;
+        };
+        let ty = terms.type_of(a).filter(|&ty| !ty.tag().is_scalar() && terms.type_of(b) == Some(ty))?;
+        let parts = 0..terms.decls.fields(ty).len() + terms.arguments(a, ty).len();
+        let equation = |at| {
+            let pair = [a, b].map(|v| terms.field(v, ty, at)).map(|part| terms.resolved(part));
+            let equation = terms.op(Prim::Eq, &pair)?;
+            Some(self.normals.normal(terms, equation))
+        };
+        parts.map(equation).collect()
     }
 
     fn encode_product(

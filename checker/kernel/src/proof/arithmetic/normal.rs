@@ -158,6 +158,12 @@ impl Normals {
         *self.of_value.entry(v).or_insert(number)
     }
 
+    /// The integer, if it is a known one.
+    pub(super) fn constant(&self, number: Number) -> Option<i64> {
+        let Normal::Polynomial(terms) = &self[number] else { return None };
+        terms.keys().all(Vec::is_empty).then(|| terms.values().sum())
+    }
+
     pub(super) fn type_of(&self, terms: &Terms, number: Number) -> Option<TypeId> {
         match self[number] {
             Normal::Atom(v) => terms.type_of(v),
