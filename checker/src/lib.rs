@@ -40,6 +40,7 @@ pub use featherstep_kernel::proof::Scope;
 pub use findings::cause::{Cause, Place};
 pub use findings::counterexample::{Counterexample, Probe};
 pub use findings::dictionaries::{Dictionaries, GenericCost};
+pub use findings::layout::OtherLayout;
 pub use findings::lemma::{Lemma, LemmaResult, Lemmas};
 pub use findings::proof::{Certification, Obligation, OpenCase, Proof, ProofLine, ProofReport, ProofStatus};
 pub use findings::report::{

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Layout};
 
 use crate::{Index, Progress, Rules};
 
@@ -31,6 +32,8 @@ pub struct Options {
     pub few_probes_if_proved: bool,
     /// How a batch or a search reads its programs. A check takes the source as it is given.
     pub scheme: Option<Scheme>,
+    /// The layout that they give them. A check takes that from the source too.
+    pub layout: Layout,
     /// Runs main's two machines on threads of their own. It pays for a long run when cores are idle.
     pub threads: bool,
     /// Is kept up to date during a check.
@@ -40,6 +43,17 @@ pub struct Options {
 impl Options {
     /// The default of [`Options::proof_budget`].
     pub const PROOF_BUDGET: u64 = 4_000_000;
+
+    /// Fails if these options ask about the paper's own figure or proof, and the layout is another.
+    pub fn admit(&self, layout: &Layout) -> Result<(), Error> {
+        let asked = match self.rules {
+            _ if layout.is_papers() => return Ok(()),
+            _ if self.as_written => "--as-written asks about the paper's figure".into(),
+            Rules::Paper => return Ok(()),
+            rules => format!("--rules {} replays the paper's proof", rules.name()),
+        };
+        Err(Error::whole(format!("{asked}, which has only the paper's layout, not {}", layout.name())))
+    }
 }
 
 impl Default for Options {
@@ -55,6 +69,7 @@ impl Default for Options {
             probe_proved: false,
             few_probes_if_proved: false,
             scheme: None,
+            layout: Layout::default(),
             threads: false,
             progress: None,
         }

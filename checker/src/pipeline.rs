@@ -9,6 +9,7 @@ use featherstep_languages::{Budget, Error, ErrorKind, Steps, fg, tl};
 use featherstep_machines::Runnable;
 use featherstep_machines::trace::{Ahead, Header, Live, Reader, Writer};
 
+use crate::causes::other_layout;
 use crate::main_runs::MainRuns;
 use crate::obligations::Proofs;
 use crate::probes::{contradiction, probe};
@@ -79,6 +80,7 @@ pub fn trace(subject: Subject, options: &Options, output: impl Write) -> Result<
     let mut header =
         Header::new(source.text.clone(), target.listing().text, derivation.cloned(), options.settings);
     header.scheme = source.scheme().filter(|&scheme| scheme != fg::Scheme::Monomorphise);
+    header.layout = source.decls.layout().clone();
     let writer = Writer::new(output, &header)?;
     let main = MainRuns::replay(
         subject,
@@ -135,7 +137,7 @@ pub(crate) fn test_proofs(
     }
     if is_settled {
         let proof = proofs.summary(subject, false, |_| None);
-        return Ok(ProofReport { proof, refuted_from: None, counterexample: None, causes: Vec::new() });
+        return Ok(ProofReport::new(subject, proof));
     }
     for method in subject.source.decls.method_ids().filter(|&method| proofs.has_proof(Some(method))) {
         main.calls.by_method[method.index()].clear();
@@ -149,7 +151,14 @@ pub(crate) fn test_proofs(
     let counterexample =
         if probed.proof.status == ProofStatus::Refuted { probed.counterexample() } else { None };
     let refuted_from = probed.against_main.map(|refutation| refutation.from);
-    Ok(ProofReport { proof: probed.proof, refuted_from, counterexample, causes: probed.causes })
+    let other_layout = other_layout(subject, &options, &proofs, &probed.proof);
+    Ok(ProofReport {
+        refuted_from,
+        counterexample,
+        causes: probed.causes,
+        other_layout,
+        ..ProofReport::new(subject, probed.proof)
+    })
 }
 
 /// Runs one machine. The kernel replays the run only if it is said to diverge.
@@ -182,6 +191,9 @@ fn programs(header: &Header) -> Result<(fg::Program, tl::Program), Error> {
     };
     let scheme = header.scheme.unwrap_or(fg::Scheme::Monomorphise);
     if old_traces::is_old(header) {
+        if !header.layout.is_default() {
+            return Err(Error::on_line(1, format!("a trace of version {} has no layout", header.version())));
+        }
         let source = old_traces::source(header, scheme).map_err(|error| in_header("source", error))?;
         let target =
             old_traces::target(&header.target, &source).map_err(|error| in_header("target", error))?;
@@ -189,6 +201,7 @@ fn programs(header: &Header) -> Result<(fg::Program, tl::Program), Error> {
     }
     let source =
         fg::Program::parse_for(&header.source, Some(scheme)).map_err(|error| in_header("source", error))?;
+    let source = source.in_layout(&header.layout).map_err(|error| Error::on_line(1, error.to_string()))?;
     let target =
         tl::Program::parse(&header.target, &source.decls).map_err(|error| in_header("target", error))?;
     Ok((source, target))
@@ -196,6 +209,7 @@ fn programs(header: &Header) -> Result<(fg::Program, tl::Program), Error> {
 
 fn refuse_unsuitable(subject: Subject, options: &Options) -> Result<(), Error> {
     let decls = &subject.source.decls;
+    options.admit(decls.layout())?;
     if options.as_written && decls.fgg().is_some() {
         return Err(Error::whole(
             "the paper's figure says nothing of type arguments, so --as-written needs --scheme monomorphise",

@@ -6,12 +6,13 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use featherstep_checker::{Index, Options, Rules};
 use featherstep_corpus::Fault;
+use featherstep_corpus::compare::load_layout;
 use featherstep_corpus::coq::Coq;
 use featherstep_corpus::families::Sizes;
 use featherstep_corpus::search::Shard;
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::records::tape::Settings;
-use featherstep_languages::{Error, Steps};
+use featherstep_languages::{Error, Layout, Steps};
 use featherstep_reports::{CoqFolder, Formats};
 
 /// Runs the proof that the dictionary-passing translation of Featherweight Go preserves meaning.
@@ -24,6 +25,7 @@ Examples:
   featherstep batch                            check the bundled corpus and write a report
   featherstep check prog.fg                    check the paper's translation of one program
   featherstep check prog.fg --target prog.tl   check your own
+  featherstep check prog.fg --layout itab      check the translation with another layout of values
   featherstep prove prog.fg --target prog.tl   prove it for all arguments
   featherstep prove prog.fg --certify          have Coq check the proof
   featherstep search --translator ./mine       look for a program that breaks your translator
@@ -143,6 +145,23 @@ pub(crate) struct Generics {
     /// How to translate type parameters [default: monomorphise, unless the instances never end or are too many]
     #[arg(long, value_parser = scheme())]
     pub scheme: Option<Scheme>,
+    /// How TL holds values and calls methods: paper, itab, uncurried, closures, tags, unboxed, or a file [default: paper]
+    #[arg(long, value_name = "NAME|FILE.toml")]
+    layout: Option<String>,
+}
+
+impl Generics {
+    /// The one that is asked for, unless it cannot go with `scheme`.
+    pub(crate) fn layout(&self, scheme: Option<Scheme>) -> Result<Layout, Error> {
+        let layout = self.layout.as_deref().map_or(Ok(Layout::default()), load_layout)?;
+        if scheme == Some(Scheme::Dictionaries) && !layout.is_papers() {
+            return Err(Error::whole(format!(
+                "dictionary passing for generics has only the paper's layout, not {}",
+                layout.name()
+            )));
+        }
+        Ok(layout)
+    }
 }
 
 #[derive(Args)]
@@ -163,6 +182,23 @@ impl Translation {
             }
             (asked, needed) => Ok(asked.or(needed)),
         }
+    }
+
+    /// The one that is asked for. It says so if the fault cannot be made in it.
+    pub(crate) fn layout(&self) -> Result<Layout, Error> {
+        let layout = self.generics.layout(self.scheme()?)?;
+        if let Some(fault) = self.fault.filter(|fault| !fault.applies_to(&layout)) {
+            crate::terminal::note(&format!(
+                "{} cannot be made in this layout, so nothing is planted",
+                fault.name
+            ));
+        }
+        Ok(layout)
+    }
+
+    /// The file that the layout is read from, if it is.
+    pub(crate) fn layout_file(&self) -> Option<&Path> {
+        self.generics.layout.as_deref().filter(|name| Layout::named(name).is_none()).map(Path::new)
     }
 }
 
@@ -301,7 +337,7 @@ pub(crate) struct Pair {
 impl Pair {
     /// The files that are read.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        [self.file.as_path()].into_iter().chain(self.target.as_deref())
+        [self.file.as_path()].into_iter().chain(self.target.as_deref()).chain(self.translation.layout_file())
     }
 }
 
@@ -505,7 +541,7 @@ pub(crate) struct Batch {
     /// Where the report goes
     #[arg(long, short, value_name = "DIR", default_value = "featherstep-report")]
     pub out: PathBuf,
-    /// A profile whose target is TL, or a folder of targets; of several, the first is the baseline
+    /// A layout, a profile whose target is TL, or a folder of targets; of several, the first is the baseline
     #[arg(long, value_name = "NAME|FILE.toml|DIR", conflicts_with_all = ["targets", "fault"])]
     pub with: Vec<String>,
     /// Seconds that a translator may take for one program
@@ -585,10 +621,13 @@ pub(crate) struct Search {
     #[command(flatten)]
     pub translation: Translation,
     /// A command that reads FG and writes TL; it is split into words, not given to a shell
-    #[arg(long, value_name = "CMD", conflicts_with = "fault")]
+    #[arg(long, value_name = "CMD", conflicts_with = "fault", group = "other")]
     pub translator: Option<String>,
+    /// A profile whose target is TL, in place of a command
+    #[arg(long, value_name = "NAME|FILE.toml", conflicts_with = "fault", group = "other")]
+    pub with: Option<String>,
     /// Seconds that the translator may take for one program
-    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = value_parser!(u32).range(1..), requires = "translator")]
+    #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = value_parser!(u32).range(1..), requires = "other")]
     pub timeout: u32,
     /// Go on after the first counterexample
     #[arg(long)]
@@ -621,7 +660,7 @@ pub(crate) struct Campaign {
 
 #[derive(Args)]
 pub(crate) struct Compare {
-    /// A translator's profile: go, fgg, fgg2go, fgg2go-erasure, gotrans, paper, dictionaries, or a file
+    /// A translator's profile: go, fgg, fgg2go, fgg2go-erasure, gotrans, paper, dictionaries, a layout, or a file
     #[arg(long, value_name = "NAME|FILE.toml", required = true)]
     pub with: Vec<String>,
     /// Programs, templates, and folders of them [default: the bundled corpus]

@@ -26,7 +26,8 @@ fn workers(args: &args::Parallel) -> Result<usize, Error> {
 
 pub(crate) fn batch(args: &args::Batch) -> Exit {
     let options = args.question.options(args.limits.over(Settings::default(), workers(&args.parallel)?));
-    let options = Options { scheme: args.translation.scheme()?, ..options };
+    let options =
+        Options { scheme: args.translation.scheme()?, layout: args.translation.layout()?, ..options };
     let load = |with: &String| Entrant::load(with, Duration::from_secs(args.timeout.into()));
     let translators = match (&args.targets, args.translation.fault) {
         _ if !args.with.is_empty() => args.with.iter().map(load).collect::<Result<_, _>>()?,
@@ -35,6 +36,7 @@ pub(crate) fn batch(args: &args::Batch) -> Exit {
         (None, None) if options.scheme == Some(Scheme::Dictionaries) => {
             vec![Entrant { name: Scheme::Dictionaries.name().into(), ..Translator::Paper.into() }]
         }
+        (None, None) => vec![Entrant { name: options.layout.name().into(), ..Translator::Paper.into() }],
         (None, fault) => vec![Translator::own(fault).into()],
     };
     // A browser needs pages as they are, so a thousand would outweigh all that is compressed.
@@ -98,9 +100,11 @@ pub(crate) fn search(args: &args::Search) -> Exit {
         args.exhaustive.map_or(Programs::Generated { seed: args.seed, count: args.count }, |size| {
             Programs::Exhaustive { size: size.into() }
         });
-    let translator = match (&args.translator, args.translation.fault) {
-        (Some(line), _) => Translator::Command(Command::new(line, Duration::from_secs(args.timeout.into()))),
-        (None, fault) => Translator::own(fault),
+    let time = Duration::from_secs(args.timeout.into());
+    let entrant = match (&args.with, &args.translator) {
+        (Some(profile), _) => Profile::load(profile)?.entrant(time)?,
+        (_, Some(line)) => Translator::Command(Command::new(line, time)).into(),
+        _ => Translator::own(args.translation.fault).into(),
     };
     let defaults = Job::default_options();
     let options = Options {
@@ -108,11 +112,13 @@ pub(crate) fn search(args: &args::Search) -> Exit {
         settings: args.limits.over(defaults.settings, 0),
         few_probes_if_proved: args.limits.probes.is_none(),
         scheme: args.translation.scheme()?,
+        layout: args.translation.layout()?,
         ..args.proving.over(defaults)
     };
     // Only a generic program can show a fault of the dictionaries for generics.
     let generics = args.generics || args.translation.fault.is_some_and(|fault| fault.scheme().is_some());
-    let job = Job { programs, generics, translator, options, keep_going: args.keep_going };
+    let (options, Entrant { translator, without, .. }) = (entrant.options(&options), entrant);
+    let job = Job { programs, generics, translator, without, options, keep_going: args.keep_going };
     let (shard, out) = place(&args.campaign, "featherstep-search", &job.digest());
     let (start, bar) = (
         Instant::now(),

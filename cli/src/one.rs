@@ -15,7 +15,7 @@ use featherstep_languages::reading::text;
 use featherstep_languages::records::cost::Bound;
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::values::state::State;
-use featherstep_languages::{Budget, Error, Outcome, tl};
+use featherstep_languages::{Budget, Error, Layout, Outcome, tl};
 use featherstep_machines::describing::graphs::{call_graph, subtype_graph};
 use featherstep_machines::describing::output::{output, output_of_translation, printed};
 use featherstep_machines::describing::typed::typed_json;
@@ -50,10 +50,11 @@ fn read(path: &Path, n: Option<u64>) -> Result<Input, Rejection> {
 fn source(
     path: &Path,
     n: Option<u64>,
-    scheme: Option<fg::Scheme>,
+    (scheme, layout): (Option<fg::Scheme>, Layout),
 ) -> Result<(Input, fg::Program), Rejection> {
     let input = read(path, n)?;
-    let program = fg::Program::parse_for(&input.text, scheme).map_err(|error| input.reject(error))?;
+    let program = fg::Program::parse_for(&input.text, scheme).and_then(|program| program.in_layout(&layout));
+    let program = program.map_err(|error| input.reject(error))?;
     Ok((input, program))
 }
 
@@ -75,7 +76,8 @@ fn pair_or_page(
     if is_standard(&args.file) && args.target.as_deref().is_some_and(is_standard) {
         return Err(Error::whole("the source and the target cannot both come from standard input").into());
     }
-    let (input, source) = source(&args.file, args.n, args.translation.scheme()?)?;
+    let (input, source) =
+        source(&args.file, args.n, (args.translation.scheme()?, args.translation.layout()?))?;
     featherstep_corpus::within_memory(&source, settings).map_err(|error| input.reject(error))?;
     let target = match &args.target {
         Some(path) => {
@@ -122,7 +124,8 @@ pub(crate) fn run(args: &args::Run) -> Exit {
         let program = foreign(&args.file, &fg::Decls::default())?;
         return run_machine(args, &program, tl_budget(Bound::default().generous()), printed);
     }
-    let (input, source) = source(&args.file, args.n, args.translation.scheme)?;
+    let scheme = args.translation.scheme;
+    let (input, source) = source(&args.file, args.n, (scheme, args.translation.layout(scheme)?))?;
     if args.machine != Some(Machine::Tl) {
         return run_machine(args, &source, settings.budget(settings.fuel), |state| output(&source, state));
     }
@@ -194,7 +197,7 @@ pub(crate) fn translate(args: &args::Translate) -> Exit {
         (Some(Written::Fg), _) | (Some(Written::Json), None) => Some(fg::Scheme::Monomorphise),
         (_, scheme) => scheme,
     };
-    let (input, source) = source(&args.file, args.n, scheme)?;
+    let (input, source) = source(&args.file, args.n, (scheme, args.translation.layout()?))?;
     if args.to == Some(Written::Json) {
         return print(&typed_json(&source).map_err(|error| input.reject(error))?).map(|_| 0);
     }

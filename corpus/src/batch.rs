@@ -12,7 +12,7 @@ use crate::detail::{Detail, Excerpt};
 use crate::expectation::{Expectation, passes};
 pub use crate::inputs::{Input, inputs, inputs_at};
 use crate::results::{Facts, Header, Record};
-use crate::translator::Failure;
+use crate::translator::{Failure, in_layout, lacks};
 use crate::{Entrant, Target, Translator, families, shares, sizes};
 
 /// Programs, and what they are checked against.
@@ -35,7 +35,9 @@ impl Batch {
 
     /// The first line of its stored results.
     pub fn header(&self) -> Header {
-        let described: Vec<_> = self.translators.iter().map(|it| it.translator.description()).collect();
+        let described =
+            |it: &Entrant| it.translator.description() + &in_layout(&it.options(&self.options).layout);
+        let described: Vec<_> = self.translators.iter().map(described).collect();
         let mut header = Header::new(described.join(", and "), self.options.settings, self.count());
         header.translators = self.translators.iter().map(|it| it.name.clone()).collect();
         header
@@ -53,6 +55,7 @@ impl Batch {
             let why = "rename a folder, or give a profile a `name`";
             return Err(Error::whole(format!("two translators are called {}; {why}", twin.name)));
         }
+        self.translators.iter().try_for_each(|it| self.options.admit(&it.options(&self.options).layout))?;
         let one = |number| {
             let (record, programs) = self.record(number);
             prepare(number, record, programs.as_ref().map(|(source, target)| target.subject(source)))
@@ -81,7 +84,7 @@ impl Batch {
             Translator::Folder(folder) if input.may_lack_target(folder) => {
                 Some("it is from a bundled template, and has no target".into())
             }
-            _ => entrant.skips(&shown),
+            _ => lacks(&entrant.without, &shown),
         };
         if record.facts.skipped.is_some() {
             return (record, None);
@@ -96,7 +99,13 @@ impl Batch {
         let mut rejected = Detail::default();
         let checked = catch_unwind(AssertUnwindSafe(|| {
             text.and(stated)?;
-            let source = entrant.source(&shown, self.options.scheme)?;
+            let source = match entrant.translator.source(&shown, &entrant.options(&self.options))? {
+                Ok(source) => source,
+                Err(why) => {
+                    record.facts.skipped = Some(why);
+                    return Ok(None);
+                }
+            };
             if source.text != shown {
                 expectations = expectations.iter().map(Expectation::without_names).collect();
             }
@@ -124,17 +133,20 @@ impl Batch {
                 drop_what_only_a_page_shows(&mut report);
             }
             record.report = Some(report);
-            Ok((source, target))
+            Ok(Some((source, target)))
         }));
         let internal = |_| Err(Error::of_kind(ErrorKind::Internal, "an internal error in featherstep"));
         let checked = checked.unwrap_or_else(internal);
+        if let Ok(None) = checked {
+            return (record, None);
+        }
         if let Err(error) = &checked {
             record.detail = Some(Detail { source: Excerpt::of(&shown), ..rejected });
             record.error = Some(error.clone());
         }
         record.expected = words.into_iter().map(String::from).collect();
         record.as_expected = is_met(&expectations, record.report.as_ref());
-        (record, checked.ok())
+        (record, checked.ok().flatten())
     }
 }
 

@@ -38,7 +38,7 @@ mod translator;
 mod unfolding;
 
 pub use faults::{FAULTS, Fault};
-pub use translator::{Command, Entrant, Failure, Target, Translator};
+pub use translator::{Command, Entrant, Failure, Target, Translator, in_layout};
 
 use featherstep_languages::{Error, ErrorKind, fg};
 

@@ -50,7 +50,7 @@ fn form(op: tl::Op) -> &'static str {
 fn writers(source: &fg::Program, translation: &Translation) -> Vec<&'static str> {
     let code = &translation.target.code;
     let mut rules = vec![ENTRIES; code.nodes.len()];
-    for (judgement, &term) in translation.derivation.judgements.iter().zip(&translation.terms) {
+    for (judgement, &term) in translation.derivation.judgements.iter().zip(&translation.terms).rev() {
         if let Some(node) = translation.target.node_of(term) {
             let refined = GenericRule::of(source, judgement.rule, judgement.source);
             rules[node.index()] = refined.map_or(judgement.rule.name(), GenericRule::name);

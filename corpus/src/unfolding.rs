@@ -102,11 +102,13 @@ fn claim(rule: &str, at: &str, sides: Option<[String; 2]>, fails: bool) -> Claim
 }
 
 impl Results<'_> {
-    /// The items of `K_ty (V₁, …, Vₙ)`.
-    fn items(&self, ty: TypeId, w: Value, size: usize) -> Option<&[Value]> {
-        let &[items] = self.tl.children(w) else { return None };
-        (self.tl.tag(w) == tl::constructor(ty) && self.tl.tag(items) == tl::tuple(size))
-            .then(|| self.tl.parts(items))
+    /// What `w` has in the holes of the form for `v` at `ty`.
+    fn items(&self, ty: TypeId, v: Value, w: Value) -> Option<Vec<Value>> {
+        let (decls, own) = (&self.source.decls, TypeId(self.fg.tag(v).0));
+        let form =
+            if decls.is_interface(ty) { decls.interface_form(ty, Some(own)) } else { decls.own_form(ty) };
+        let mut items = vec![w; form.size()];
+        form.read_value(self.tl, w, &mut items).map(|()| items)
     }
 
     fn values(&self, ty: TypeId, pair: Option<(Value, Value)>) -> (Claim, Premises) {
@@ -114,16 +116,17 @@ impl Results<'_> {
         let sides = pair.map(|(v, w)| {
             [self.source.show_value(self.fg, v, CHARS), self.target.show_value(self.tl, w, CHARS)]
         });
-        let (rule, size) = match &decls[ty].shape {
-            Shape::Struct(fields) => ("red-rel-struct", fields.len()),
-            Shape::Interface => ("red-rel-iface", 1 + decls[ty].specs.len()),
+        let rule = match &decls[ty].shape {
+            Shape::Struct(_) => "red-rel-struct",
+            Shape::Interface => "red-rel-iface",
             Shape::Scalar => {
                 let literal = |w| Literal::load(self.tl, tl::scalar(self.tl, w)?);
                 let fails = pair.is_some_and(|(v, w)| Literal::load(self.fg, v) != literal(w));
                 return (claim("red-rel-scalar", decls.name(ty), sides, fails), Vec::new());
             }
         };
-        let known = pair.and_then(|(v, w)| Some((v, self.items(ty, w, size)?)));
+        let known = pair.and_then(|(v, w)| Some((v, self.items(ty, v, w)?)));
+        let known = known.as_ref().map(|(v, items)| (*v, items));
         let claim = claim(rule, decls.name(ty), sides, pair.is_some() && known.is_none());
         if claim.fails {
             return (claim, Vec::new());
@@ -136,7 +139,7 @@ impl Results<'_> {
         }
         if decls.is_interface(ty) {
             let known = known.map(|(v, items)| (TypeId(self.fg.tag(v).0), v, items));
-            for (at, spec) in decls[ty].specs.iter().enumerate() {
+            for (at, spec) in decls.entries(ty).iter().enumerate() {
                 let name = format!("slot {}: {}", at + 1, &decls.names[spec.name]);
                 let entry = known.map(|(inner, _, items)| (inner, items[at + 1]));
                 premises.push((name.clone(), format!("[{name}]"), About::Slot(ty, at, entry)));
@@ -171,7 +174,9 @@ impl Results<'_> {
             [cut(&format!("{name}@{}", decls.name(inner)), CHARS), self.target.show_value(self.tl, w, CHARS)]
         });
         let fails = entry.is_some_and(|(_, w)| !Sort::of(self.tl.tag(w)).is_function());
-        let receiver = entry.map(|(inner, _)| ("given a receiver".into(), inner));
+        let takes_receiver = !decls.layout().entries_hold_receivers();
+        let receiver =
+            entry.and_then(|(inner, _)| takes_receiver.then(|| ("given a receiver".into(), inner)));
         let arguments =
             spec.signature.params.iter().zip(1..).map(|(&ty, at)| (format!("given argument {at}"), ty));
         let all = receiver.into_iter().chain(arguments).chain([("result".into(), spec.signature.result)]);

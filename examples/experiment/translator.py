@@ -2,6 +2,7 @@
 """An example translator: the typed program as JSON on standard input, TL on standard output.
 
 It is the paper's translation, but it builds an interface value where it stands, with no lambda round it.
+With --flat it writes the layout of flat.toml, which has no tuples.
 """
 
 import json
@@ -10,6 +11,7 @@ from typing import Any
 
 Node = dict[str, Any]
 
+is_flat = "--flat" in sys.argv
 program = json.load(sys.stdin)
 types = {declared["name"]: declared for declared in program["types"]}
 
@@ -22,8 +24,13 @@ def tuple_of(items: list[str]) -> str:
     return f"({items[0]},)" if len(items) == 1 else f"({', '.join(items)})"
 
 
+def listed(items: list[str]) -> str:
+    """What a constructor or a method is applied to."""
+    return " ".join(f"({item})" for item in items) if is_flat else tuple_of(items)
+
+
 def tagged(name: str, items: list[str]) -> str:
-    return f"{types[name]['constructor']} {tuple_of(items)}"
+    return f"{types[name]['constructor']} {listed(items)}"
 
 
 def entries(name: str) -> dict[str, str]:
@@ -43,7 +50,9 @@ def unpack(term: str, interface: str, body: str, pattern: str = "V") -> str:
 
 def assertion(term: str, interface: str, wanted: str) -> str:
     def rebuilt(name: str) -> str:
-        return f"{types[name]['constructor']} Y"
+        fields = types[name].get("fields") if is_flat else None
+        parts = ["Y"] if fields is None else [f"Y{at}" for at in range(len(fields))]
+        return " ".join([types[name]["constructor"], *parts])
 
     if types[wanted]["kind"] != "interface":
         return unpack(term, interface, rebuilt(wanted), rebuilt(wanted))
@@ -63,9 +72,9 @@ def translate(node: Node) -> str:
             fields = [f"F{at}" for at in range(len(types[subject]["fields"]))]
             return f"case {terms[0]} of {tagged(subject, fields)} -> F{node['index']}"
         case "td-call-struct":
-            return f"{entries(subject)[node['name']]} {terms[0]} {tuple_of(terms[1:])}"
+            return f"{entries(subject)[node['name']]} {terms[0]} {listed(terms[1:])}"
         case "td-call-iface":
-            return unpack(terms[0], subject, f"{entries(subject)[node['name']]} V {tuple_of(terms[1:])}")
+            return unpack(terms[0], subject, f"{entries(subject)[node['name']]} V {listed(terms[1:])}")
         case "td-cons-struct-iface":
             return pack(terms[0], subject, node["type"])
         case "td-cons-iface-iface":
@@ -86,6 +95,7 @@ def translate(node: Node) -> str:
 sys.stdout.buffer.write(b"let\n")
 for method in program["methods"]:
     receiver, *parameters = map(variable, method["variables"])
-    line = f"  {method['function']} = \\{receiver}. \\{tuple_of(parameters)}. {translate(method['body'])};\n"
+    lambdas = "".join(f"\\{pattern}. " for pattern in [receiver, *(parameters if is_flat else [tuple_of(parameters)])])
+    line = f"  {method['function']} = {lambdas}{translate(method['body'])};\n"
     sys.stdout.buffer.write(line.encode())
 sys.stdout.buffer.write(f"in {translate(program['main'])}\n".encode())

@@ -21,7 +21,7 @@ pub mod json_lines;
 pub mod reference;
 mod running;
 pub mod trace;
-mod translation;
+pub mod translation;
 
 pub use featherstep_languages::reading::text;
 pub use featherstep_languages::{Budget, Error, Language, Outcome, Steps, Translation, fg, tl};

@@ -123,6 +123,7 @@ struct SummaryRow<'a> {
     tl_words: Option<u64>,
     source_size: Option<u64>,
     target_size: Option<u64>,
+    layout: Text<'a>,
 }
 
 #[derive(Default, Serialize)]
@@ -211,6 +212,7 @@ fn measures(report: &Report) -> SummaryRow<'_> {
         },
         proof_scope: proof.and_then(Proof::scope).map(Scope::name),
         certified: proof.and_then(Proof::certified),
+        layout: Text(report.layout()),
         ..SummaryRow::default()
     }
 }

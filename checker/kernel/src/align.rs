@@ -4,20 +4,25 @@
 //! starts a node, TL is replayed up to the start of that node's term; when it finishes, TL is
 //! replayed until the term has a value. The steps in between belong to the enclosing node, which
 //! is how tl-method and the receiver's tl-lambda can come before the arguments.
+//!
+//! TL may be ahead. A struct that is its field shares that field's term, and so does an access to it, so
+//! TL starts them at once. And a term that is a variable or a constant has its value as it starts.
 
 use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::fg::{self, MethodId, TypeId};
 use featherstep_languages::reading::text::cut;
+use featherstep_languages::records::cost::Cost;
 use featherstep_languages::records::derivation::{Derivation, GenericRule, JudgementId, Rule};
 use featherstep_languages::values::code::NodeId;
-use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::state::{Control, Halt};
 use featherstep_languages::{Language, Outcome, Steps, tl};
 
 use super::ledger::{Ledger, Pending};
-use super::relation::{Mismatch, Path, Relation, receiver_lambda};
+use super::relation::{Mismatch, Path, Relation};
 use super::replay::{Mark, Replay, Stop};
 use crate::Subject;
+use crate::entries::{Entries, operand_levels};
 use crate::index::Index;
 
 /// A node of the derivation, with what alignment needs of it at hand.
@@ -31,6 +36,8 @@ struct Link {
     operands: u32,
     /// For td-sub, its premise.
     inner: JudgementId,
+    /// Whether its term is that of its premise.
+    is_unboxed: bool,
     /// If its type is a variable, where that is in FG's environment.
     level: Option<u32>,
 }
@@ -59,8 +66,14 @@ pub struct Aligner<'a, 'r, 'l> {
     linked: Vec<bool>,
     /// For each FG node, the method whose body it is.
     body_of: Vec<Option<MethodId>>,
-    /// For each method, the tag of `m@T`, or of `m@T` applied to its evidence.
-    entries: Vec<Option<Tag>>,
+    /// For each method, where TL's environment has the receiver and the arguments, and its size.
+    operand_levels: Vec<Option<(Vec<usize>, usize)>>,
+    /// The entries that the proof takes from red-rel-decls.
+    entries: Entries<'a>,
+    /// The start that TL is at, if it is also that of the next evaluation.
+    shared_start: Option<Mark>,
+    /// The term whose value TL had as it started it, if TL has not moved since.
+    early: Option<(NodeId, Value)>,
 }
 
 /// For each FG node, the method whose body it is.
@@ -100,9 +113,12 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
                 term: j.term,
                 operands,
                 inner: j.premises.first().copied().unwrap_or_default(),
+                is_unboxed: j.premises.first().is_some_and(|&premise| derivation[premise].term == j.term),
                 level,
             });
         }
+        ledger.costs =
+            derivation.judgements.iter().map(|j| Cost::of(subject.source, j.rule, j.source)).collect();
         if decls.fgg().is_some() {
             let refined = |j: &featherstep_languages::records::derivation::Judgement| {
                 GenericRule::of(subject.source, j.rule, j.source)
@@ -110,12 +126,14 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             };
             ledger.refined = derivation.judgements.iter().map(refined).collect();
         }
-        let entry = |method| match decls.type_parameters_of(method).0 {
-            0 => Some(tl::method(method)),
-            _ => receiver_lambda(decls, subject.target, method).map(|lambda| tl::Sort::Closure(lambda).tag()),
-        };
         Aligner {
-            entries: decls.method_ids().map(entry).collect(),
+            entries: Entries::new(subject),
+            shared_start: None,
+            early: None,
+            operand_levels: decls
+                .method_ids()
+                .map(|method| operand_levels(decls, subject.target, method))
+                .collect(),
             subject,
             fg,
             tl,
@@ -140,6 +158,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         if main.term != self.subject.target.main || main.rule.is_sub() {
             return Err(self.astray());
         }
+        self.shared_start = main.is_unboxed.then_some(Mark::Entered(main.term));
         loop {
             match self.fg.advance(|_| true, usize::MAX) {
                 Ok(Mark::Entered(node)) => self.start(node, None)?,
@@ -168,6 +187,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
 
     #[inline(never)]
     fn advance_tl(&mut self, floor: usize) -> Result<Mark, Stop> {
+        self.early = None;
         let linked = &self.linked[..];
         self.tl.advance(|term| linked[term.index()], floor)
     }
@@ -192,15 +212,21 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         let (k, binds) = self.ledger.index_of_next(self.fg.state.steps);
         let mut floor = self.ledger.innermost().map_or(0, |witness| witness.tl_depth as usize + 1);
         let looked_up = loop {
-            let mark = self.advance_tl(floor);
+            let mark = self.shared_start.take().map_or_else(|| self.advance_tl(floor), Ok);
             self.open(link, k);
             floor = self.tl.state.kont.frames.len() + 1;
             match (mark, value) {
                 (Ok(Mark::Entered(term)), _) if term == link.term && link.rule.is_sub() => {
                     link = self.links[link.inner.index()]
                 }
-                (Ok(Mark::Entered(term)), None) if term == link.term => break None,
-                (Ok(Mark::LookedUp(term, w)), Some(v)) if term == link.term => break Some((v, w)),
+                (Ok(mark @ Mark::Entered(term)), None) if term == link.term => {
+                    self.shared_start = link.is_unboxed.then_some(mark);
+                    break None;
+                }
+                (Ok(mark @ Mark::LookedUp(term, w)), _) if term == link.term => {
+                    (self.shared_start, self.early) = (link.is_unboxed.then_some(mark), Some((term, w)));
+                    break value.map(|v| (v, w));
+                }
                 _ => return Err(self.unexpected(mark)),
             }
         };
@@ -309,18 +335,14 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         if decls.fgg().is_some() {
             return self.red_rel_vb_fgg(id);
         }
-        // TL binds the receiver, the tuple of arguments, and then each argument.
-        if tl_size != fg_size + 1 {
-            return Err(self.astray());
+        let types = [method.receiver].into_iter().chain(method.spec.signature.params.iter().copied());
+        for (at, ty) in types.enumerate() {
+            match &self.operand_levels[id.index()] {
+                Some((levels, size)) if *size == tl_size => self.variable(ty, at, levels[at])?,
+                _ => return Err(self.astray()),
+            }
         }
-        self.variable(method.receiver, 0, 0)?;
-        method
-            .spec
-            .signature
-            .params
-            .iter()
-            .enumerate()
-            .try_for_each(|(at, &ty)| self.variable(ty, at + 1, at + 2))
+        Ok(())
     }
 
     #[inline(always)]
@@ -334,9 +356,8 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[inline(always)]
     fn relate(&mut self, ty: TypeId, v: Value, w: Value, rule: Option<&'static str>) -> Result<(), End> {
         let (fg, tl) = (&self.fg.state.heap, &mut self.tl.state.heap);
-        let related = self.relation.values(ty, (fg, v), (tl, w), |tl, slot| {
-            Some(tl.tag(slot.entry)) == self.entries[slot.method.index()]
-        });
+        let related =
+            self.relation.values(ty, (fg, v), (tl, w), |tl, slot| self.entries.is_declared(tl, &slot));
         related.map_err(|mismatch| {
             let (v, w) = self.show(v, w, 1000);
             End::Failed(Box::new((Mismatch { rule: rule.unwrap_or(mismatch.rule), ..mismatch }, [v, w])))
@@ -364,9 +385,15 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     /// Replays TL until the innermost witness's term has a value, and closes the witness.
     #[inline(always)]
     fn finish(&mut self, v: Value) -> Result<(), End> {
-        let depth = self.ledger.innermost().map_or(0, |witness| witness.tl_depth as usize);
+        let Some(&Pending { judgement, tl_depth, .. }) = self.ledger.innermost() else { return Ok(()) };
+        let depth = tl_depth as usize;
         let mark = match self.tl.state.control {
             Control::Return(w) if self.tl.state.kont.frames.len() == depth => Ok(Mark::Produced(w)),
+            _ if let Some((term, w)) = self.early
+                && term == self.links[judgement.index()].term =>
+            {
+                Ok(Mark::Produced(w))
+            }
             _ => self.advance_tl(depth + 1),
         };
         match mark {

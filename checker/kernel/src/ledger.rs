@@ -1,6 +1,7 @@
 //! The witnesses of a run: their indices by the proof's arithmetic, their cost, and the counts.
 
 use featherstep_languages::fg::TypeId;
+use featherstep_languages::records::cost::Cost;
 use featherstep_languages::records::derivation::{GenericRule, JudgementId, Rule};
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Outcome, Steps};
@@ -81,11 +82,11 @@ impl Pending {
     }
 
     /// The TL steps of its own that come before a panic in the premise that was closed last.
-    fn cost_so_far(&self) -> Steps {
-        match self.finished {
-            1 => Steps(0),
-            premise if premise <= self.operands => self.rule.cost_before_arguments(),
-            _ => self.rule.cost().1,
+    fn cost_so_far(&self, cost: Cost) -> Steps {
+        if self.finished <= self.operands {
+            cost.before(self.finished.saturating_sub(1) as usize)
+        } else {
+            cost.steps
         }
     }
 }
@@ -237,6 +238,8 @@ pub struct Ledger {
     pub costed: u64,
     /// The first witness whose cost is not the table's.
     pub overrun: Option<Overrun>,
+    /// What the table says of each judgement.
+    pub(crate) costs: Vec<Cost>,
     /// In an FGG program. For each judgement: the rule that refines it, with its surcharge. Then the
     /// tallies of those rules.
     pub refined: Vec<Option<(GenericRule, Option<Steps>)>>,
@@ -354,8 +357,13 @@ impl Ledger {
     /// Closes the innermost witness, whose two values are related.
     #[inline(always)]
     pub fn close(&mut self, fg_now: Steps, tl_now: Steps) {
-        let Some(&Pending { rule, .. }) = self.stack.last() else { return };
-        self.settle((fg_now, tl_now), Outcome::Value, Status::Holds, Some(rule.cost().1));
+        let Some(&Pending { judgement, .. }) = self.stack.last() else { return };
+        self.settle(
+            (fg_now, tl_now),
+            Outcome::Value,
+            Status::Holds,
+            Some(self.costs[judgement.index()].steps),
+        );
     }
 
     /// The witness closed last has a value of a generic struct.
@@ -376,7 +384,8 @@ impl Ledger {
     ) {
         let mut innermost = true;
         while let Some(witness) = self.stack.last() {
-            let expected = if innermost { witness.rule.cost_of_failing() } else { witness.cost_so_far() };
+            let cost = self.costs[witness.judgement.index()];
+            let expected = if innermost { cost.of_failing } else { witness.cost_so_far(cost) };
             let expected = (outcome == Outcome::Panic && status == Status::Holds).then_some(expected);
             self.settle(
                 (fg_now, tl_now),

@@ -9,6 +9,8 @@
 //! | [`relation`] | red-rel-exp on two runs, and red-rel-struct and red-rel-iface on their values |
 //! | [`align`], with the [`ledger`] | the witness for every evaluated node |
 //! | [`derivation`] | that a derivation follows the td-rules |
+//! | `matchers` | that code builds a form of the layout, or takes one apart |
+//! | [`entries`] | that an entry is `m@T`, or only calls that |
 //! | [`proof`] | that a certificate proves an obligation for all arguments |
 
 pub mod align;
@@ -17,9 +19,11 @@ mod cursor;
 pub mod derivation;
 pub mod divergence;
 pub mod ending;
+pub mod entries;
 mod fg_rules;
 pub mod index;
 pub mod ledger;
+mod matchers;
 pub mod proof;
 pub mod relation;
 pub mod replay;

@@ -4,9 +4,9 @@
 //! dictionary entries alone, and those are handed to the caller.
 
 use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_languages::layout::Form;
 use featherstep_languages::tl::{self, Sort};
-use featherstep_languages::values::code::{NodeId, Variable};
-use featherstep_languages::values::heap::{Heap, Value};
+use featherstep_languages::values::heap::{Heap, Tag, Value};
 use featherstep_languages::values::names::Name;
 use featherstep_languages::values::prim::Literal;
 use featherstep_languages::values::state::State;
@@ -65,6 +65,8 @@ pub struct Slot<'a> {
     pub entry: Value,
     /// The FG value that the dictionary is for.
     pub holder: Value,
+    /// The TL value beside the dictionary. It is related to the holder if the whole is.
+    pub inside: Value,
     position: usize,
     relation: &'a Relation<'a>,
 }
@@ -85,43 +87,46 @@ struct Pair {
     v: Value,
     w: Value,
     next: u32,
-}
-
-/// The lambda of `m@T` that takes the receiver. If T is generic, it must come right after the one that
-/// takes apart the evidence. A closure of it is then `m@T` applied to the first value in its environment.
-pub(crate) fn receiver_lambda(decls: &Decls, target: &tl::Program, method: MethodId) -> Option<NodeId> {
-    let (first, outer) = (target.definition(Name(method.0))?, decls.type_parameters_of(method).0);
-    if outer == 0 {
-        return Some(first);
-    }
-    let (code, size) = (&target.code, decls.fgg()?.evidence_size(outer));
-    let case = code.branches(first)[0].node;
-    let [clause] = target.clauses(case) else { return None };
-    let is_plain = matches!(code[code.operands(case)[0].node].op, tl::Op::Var(Variable { level: 0, .. }))
-        && (clause.tag, clause.arity as usize) == (tl::tuple(size), size)
-        && matches!(code[clause.body].op, tl::Op::Lambda(_));
-    is_plain.then_some(clause.body)
+    /// Where what is in the holes of `w` starts among the relation's items.
+    first: u32,
 }
 
 /// Relates the values of one FG run to those of one TL run.
 ///
 /// A related TL value is noted with its partner's id, so each pair is visited once however the
-/// values are shared.
+/// values are shared. One TL value may be read at several types, so a note counts only together with a tag that
+/// tells the type. Where a form has no such tag, nothing is noted, and the value inside has the note.
 pub struct Relation<'a> {
     decls: &'a Decls,
     target: &'a tl::Program,
     pending: Vec<Pair>,
+    items: Vec<Value>,
+    /// For each type, the tag of its values that are noted, or [`Tag::HOLE`].
+    noted: Vec<Tag>,
     /// Related pairs of ids, for TL values with more than one partner.
     further: HashSet<(u32, u32)>,
+}
+
+/// A tag that the TL values of `ty` start with, and those of no other type that one FG value can have.
+fn telling_tag(decls: &Decls, ty: TypeId) -> Option<Tag> {
+    if !decls.is_interface(ty) {
+        return decls.own_form(ty).root().map(|(tag, _)| tag);
+    }
+    let mut named = (0..decls.layout().pieces().names.len()).map(|number| decls.layout_constructor(number));
+    let (tag, _) = decls.interface_form(ty, None).root()?;
+    (tag == tl::constructor(ty) && named.all(|other| other != tag)).then_some(tag)
 }
 
 impl<'a> Relation<'a> {
     /// The relation between the values of these two programs.
     pub fn new(subject: Subject<'a>) -> Self {
+        let decls = &subject.source.decls;
         Relation {
-            decls: &subject.source.decls,
+            decls,
             target: subject.target,
             pending: Vec::new(),
+            items: Vec::new(),
+            noted: decls.type_ids().map(|ty| telling_tag(decls, ty).unwrap_or(Tag::HOLE)).collect(),
             further: HashSet::new(),
         }
     }
@@ -172,10 +177,10 @@ impl<'a> Relation<'a> {
         (tl, w): (&mut Heap, Value),
         accepts: impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
-        if tl.note(w) == fg.id(v) + 1 && tl.tag(w) == tl::constructor(ty) {
+        if tl.note(w) == fg.id(v) + 1 && tl.tag(w) == self.noted[ty.index()] {
             return Ok(());
         }
-        self.walk(Pair { ty, v, w, next: 0 }, fg, tl, accepts)
+        self.walk(Pair { ty, v, w, next: 0, first: 0 }, fg, tl, accepts)
     }
 
     fn walk(
@@ -186,11 +191,12 @@ impl<'a> Relation<'a> {
         mut accepts: impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
         self.pending.clear();
+        self.items.clear();
         loop {
             if pair.next == 0 {
                 match &self.decls[pair.ty].shape {
                     Shape::Scalar => self.red_rel_scalar(pair, fg, tl)?,
-                    Shape::Struct(_) => self.red_rel_struct(pair, self.decls.items(pair.ty), fg, tl)?,
+                    Shape::Struct(_) => self.red_rel_struct(pair, fg, tl)?,
                     Shape::Interface => self.red_rel_iface(pair, fg, tl, &mut accepts)?,
                 }
             }
@@ -198,10 +204,13 @@ impl<'a> Relation<'a> {
                 self.pending.push(std::mem::replace(&mut pair, part));
                 continue;
             }
-            if tl.note(pair.w) == 0 {
-                tl.set_note(pair.w, fg.id(pair.v) + 1);
-            } else {
-                self.further.insert((fg.id(pair.v), tl.id(pair.w)));
+            self.items.truncate(pair.first as usize);
+            if tl.tag(pair.w) == self.noted[pair.ty.index()] {
+                if tl.note(pair.w) == 0 {
+                    tl.set_note(pair.w, fg.id(pair.v) + 1);
+                } else {
+                    self.further.insert((fg.id(pair.v), tl.id(pair.w)));
+                }
             }
             match self.pending.pop() {
                 Some(whole) => pair = whole,
@@ -223,46 +232,29 @@ impl<'a> Relation<'a> {
                 Shape::Interface if at == 0 => (TypeId(fg.tag(pair.v).0), pair.v),
                 _ => return None,
             };
-            let w = tl.parts(tl.parts(pair.w)[0])[at];
+            let w = self.items[pair.first as usize + at];
             pair.next += 1;
             let known = tl.note(w) == fg.id(v) + 1
                 || (tl.note(w) != 0 && self.further.contains(&(fg.id(v), tl.id(w))));
-            if !(known && tl.tag(w) == tl::constructor(ty)) {
-                return Some(Pair { ty, v, w, next: 0 });
+            if !(known && tl.tag(w) == self.noted[ty.index()]) {
+                return Some(Pair { ty, v, w, next: 0, first: self.items.len() as u32 });
             }
         }
     }
 
-    /// The items of `K_t (V₁, …, Vₙ)`.
+    /// Reads the TL value as `form`, and keeps what is in the holes.
     #[inline(always)]
-    fn items<'h>(
-        &self,
-        rule: &'static str,
-        pair: Pair,
-        size: usize,
-        tl: &'h Heap,
-    ) -> Result<&'h [Value], Mismatch> {
-        match *tl.children(pair.w) {
-            [items]
-                if tl.tag(pair.w) == tl::constructor(pair.ty)
-                    && tl.tag(items) == tl::tuple(size)
-                    && tl.parts(items).len() == size =>
-            {
-                Ok(tl.parts(items))
-            }
-            _ => Err(self.mismatch(
-                rule,
-                format!("{} and a tuple of {size}", self.decls.constructor_name(pair.ty)),
-                tl,
-                pair.w,
-            )),
-        }
+    fn read(&mut self, rule: &'static str, form: Form, pair: Pair, tl: &Heap) -> Result<(), Mismatch> {
+        let first = pair.first as usize;
+        self.items.resize(first + form.size(), pair.w);
+        let read = form.read_value(tl, pair.w, &mut self.items[first..]);
+        read.ok_or_else(|| self.mismatch(rule, form.in_words(), tl, pair.w))
     }
 
-    /// red-rel-struct: the same constructor. The fields follow, and then any type arguments: a type is
+    /// red-rel-struct: the form for that struct. The fields follow, and then any type arguments: a type is
     /// related to its representation as a struct is.
     #[inline(always)]
-    fn red_rel_struct(&self, pair: Pair, fields: usize, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
+    fn red_rel_struct(&mut self, pair: Pair, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
         if fg.tag(pair.v) != pair.ty.tag() {
             return Err(self.mismatch(
                 "red-rel-struct",
@@ -271,25 +263,29 @@ impl<'a> Relation<'a> {
                 pair.w,
             ));
         }
-        self.items("red-rel-struct", pair, fields, tl).map(drop)
+        self.read("red-rel-struct", self.decls.own_form(pair.ty), pair, tl)
     }
 
-    /// red-rel-iface: the interface's constructor and an entry for each method. The value inside
-    /// follows.
+    /// red-rel-iface: the form for that interface, with an entry for each method. The value inside follows.
     #[inline(always)]
     fn red_rel_iface(
-        &self,
+        &mut self,
         pair: Pair,
         fg: &Heap,
         tl: &Heap,
         accepts: &mut impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
-        let (specs, inner) = (&self.decls[pair.ty].specs, TypeId(fg.tag(pair.v).0));
-        let items = self.items("red-rel-iface", pair, 1 + specs.len(), tl)?;
+        let (specs, inner) = (self.decls.entries(pair.ty), TypeId(fg.tag(pair.v).0));
+        self.read("red-rel-iface", self.decls.interface_form(pair.ty, Some(inner)), pair, tl)?;
+        let items = &self.items[pair.first as usize..];
         for (position, (spec, &entry)) in specs.iter().zip(&items[1..]).enumerate() {
             let is_function = Sort::of(tl.tag(entry)).is_function();
-            let is_accepted =
-                |method| accepts(tl, Slot { method, entry, holder: pair.v, position, relation: self });
+            let is_accepted = |method| {
+                accepts(
+                    tl,
+                    Slot { method, entry, holder: pair.v, inside: items[0], position, relation: self },
+                )
+            };
             if !(is_function && self.decls.method_lookup(spec.name, inner).is_some_and(is_accepted)) {
                 let wanted = format!("{}@{}", &self.decls.names[spec.name], self.decls.name(inner));
                 let mut mismatch = self.mismatch("red-rel-iface", wanted, tl, entry);

@@ -136,7 +136,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
                     let value = self.build(node, tag, 0)?;
                     self.state.kont.operands.push(value);
                     place = place.next();
-                    continue;
+                    if watched(node) { break Mark::LookedUp(node, value) } else { continue }
                 }
                 Action::Push(resume) => {
                     self.expect(Kind::Push, node, None)?;

@@ -4,24 +4,30 @@
 //! own translation, unless no other is left to blame.
 
 mod difference;
+mod layouts;
 
-use featherstep_languages::fg::MethodId;
+use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::reading::text::{cut, on_one_line};
+use featherstep_languages::records::derivation::Judgement;
 use featherstep_languages::tl::syntax::{Expr, ExprId};
 use featherstep_languages::tl::{self, Printed, Sort, Syntax};
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::{Budget, Entry, Language, Span, Translation};
 use featherstep_machines::Runnable;
 use featherstep_machines::describing::origin::origin;
+use featherstep_machines::translation::forms;
 use hashbrown::HashMap;
 
 use crate::findings::target_text::TargetText;
 use crate::obligations::Proofs;
 use crate::{Cause, Counterexample, Place, Proof, ProofStatus, Subject};
 use difference::{Difference, FEW, differences};
+pub(crate) use layouts::other_layout;
 
 /// The causes that are named, at most.
 const NAMED: usize = 10;
+/// How far above a difference the interface value is sought that it may be an entry of.
+const AROUND_AN_ENTRY: usize = 24;
 
 /// An input on which an obligation fails.
 pub(crate) struct FailingInput<'a> {
@@ -227,9 +233,12 @@ impl Targets<'_> {
 
     /// The innermost expression whose translation holds the difference.
     fn in_source(&self, difference: &Difference) -> Option<Span> {
+        Some(self.subject.source.typed(self.judgement(difference)?.source).span)
+    }
+
+    fn judgement(&self, difference: &Difference) -> Option<&Judgement> {
         let judged: HashMap<_, _> = self.own.terms.iter().zip(&self.own.derivation.judgements).collect();
-        let judgement = difference.ours.iter().rev().find_map(|term| judged.get(term))?;
-        Some(self.subject.source.typed(judgement.source).span)
+        difference.ours.iter().rev().find_map(|term| judged.get(term).copied())
     }
 
     fn texts(&self, difference: &Difference) -> [String; 2] {
@@ -253,18 +262,30 @@ impl Targets<'_> {
         Some(format!("it has {theirs} where the paper's translation has {ours}"))
     }
 
-    /// If the difference is in `K_I (X, …, here, …)`.
-    fn wrong_entry(&self, difference: &Difference) -> Option<String> {
+    /// The interface and the slot, from 1, if the difference is an entry of ours or the `m@T` that one forwards to.
+    fn slot(&self, difference: &Difference) -> Option<(TypeId, usize)> {
         let (own, decls) = (&self.own.target.syntax, &self.subject.source.decls);
-        let &[.., value, tuple, entry] = &difference.ours[..] else { return None };
-        let (&Expr::App(constructor, _), Expr::Tuple(items)) = (&own[value], &own[tuple]) else {
-            return None;
+        let last = *difference.ours.last()?;
+        let is_forwarded = decls.layout().forwards() && matches!(own[last], Expr::Method(_));
+        let interfaces: Vec<_> = match decls.layout().names_interfaces() {
+            true => decls.type_ids().collect(),
+            false => vec![self.judgement(difference)?.ty],
         };
-        let Expr::Constructor(name) = own[constructor] else { return None };
-        let is_named = |&ty: &_| decls.is_interface(ty) && decls.constructor_name(ty) == own.names[name];
-        let interface = decls.type_ids().find(is_named)?;
-        let slot = items.iter().position(|&item| item == entry)?;
-        let spec = decls[interface].specs.get(slot.checked_sub(1)?)?;
+        let around = &difference.ours[difference.ours.len().saturating_sub(AROUND_AN_ENTRY)..];
+        interfaces.into_iter().filter(|&ty| decls.is_interface(ty)).find_map(|ty| {
+            let items = around
+                .iter()
+                .rev()
+                .find_map(|&term| forms::holes(decls, own, decls.interface_form(ty, None), term))?;
+            let slot =
+                items.iter().position(|item| *item == last || (is_forwarded && around.contains(item)))?;
+            (slot > 0).then_some((ty, slot))
+        })
+    }
+
+    fn wrong_entry(&self, difference: &Difference) -> Option<String> {
+        let (decls, (interface, slot)) = (&self.subject.source.decls, self.slot(difference)?);
+        let spec = &decls[interface].specs[slot - 1];
         if !matches!(self.subject.target.syntax[difference.theirs], Expr::Method(_) | Expr::Var(_)) {
             return None;
         }

@@ -240,7 +240,7 @@ impl Writer<'_> {
             Rule::Cut(to) => format!("{name} {}", exit(to)?),
             Rule::Merge(ty, to) if is_declared(ty) => format!("{name} {} {}", self.ty(ty), exit(to)?),
             Rule::Expand(number) => format!("{name} {}", option(number.map(lemma))),
-            Rule::Merge(..) => return None,
+            Rule::Merge(..) | Rule::Select(_) => return None,
             Rule::Solve(ref rule) => self.rule(rule, obligations)?,
             _ => name.into(),
         })

@@ -71,6 +71,9 @@ fn uncovered(subject: Subject) -> Option<String> {
     if subject.source.decls.fgg().is_some_and(|fgg| !generic::is_core(subject.source, fgg)) {
         return Some("under dictionaries the theory covers core programs only".into());
     }
+    if !subject.source.decls.layout().is_papers() {
+        return Some("the theory covers the paper's layout only".into());
+    }
     limits::of_programs(subject).err()
 }
 

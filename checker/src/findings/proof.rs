@@ -1,8 +1,9 @@
 //! What the prover found. This is the `proof` in JSON.
 
+use featherstep_languages::layout::Forms;
 use serde::{Deserialize, Serialize};
 
-use crate::{Cause, Counterexample, Index, Scope};
+use crate::{Cause, Counterexample, Index, OtherLayout, Scope, Subject};
 
 /// What is known of an obligation, or of a whole target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
@@ -195,4 +196,28 @@ pub struct ProofReport {
     /// Where a refuted target is wrong, likeliest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub causes: Vec<Cause>,
+    /// The name of the layout that the target was read in.
+    pub layout: String,
+    /// Its forms, unless they are the paper's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub forms: Option<Forms>,
+    /// Only if the target is not proved, and plainly has another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub other_layout: Option<OtherLayout>,
+}
+
+impl ProofReport {
+    /// One with nothing against the target.
+    pub(crate) fn new(subject: Subject, proof: Proof) -> Self {
+        let layout = subject.source.decls.layout();
+        ProofReport {
+            proof,
+            refuted_from: None,
+            counterexample: None,
+            causes: Vec::new(),
+            layout: layout.name().into(),
+            forms: layout.own_forms(),
+            other_layout: None,
+        }
+    }
 }

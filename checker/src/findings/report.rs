@@ -3,6 +3,7 @@
 use featherstep_kernel::ending::Ending;
 use featherstep_kernel::replay::Replay;
 use featherstep_languages::fg::{Generic, Scheme};
+use featherstep_languages::layout::Forms;
 use featherstep_languages::reading::limits::SHOWN_CHARS;
 use featherstep_languages::records::cost::Bound;
 use featherstep_languages::records::derivation::Rule;
@@ -12,8 +13,8 @@ use featherstep_languages::{Language, Outcome, Steps, Transitions};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Cause, Certification, Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, Proof,
-    ProofStatus, Rules, Status,
+    Cause, Certification, Counterexample, Dictionaries, Index, Lemma, LemmaResult, Moment, OtherLayout,
+    Proof, ProofStatus, Rules, Status,
 };
 
 /// From best to worst.
@@ -322,6 +323,15 @@ pub struct Report {
     /// Only for a program that goes by dictionaries.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dictionaries: Option<Dictionaries>,
+    /// The name of the layout that the target was read in. Earlier releases had only the paper's, and stored none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub layout: Option<String>,
+    /// Its forms, unless they are the paper's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub forms: Option<Forms>,
+    /// Only if the target is not proved, and plainly has another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub other_layout: Option<OtherLayout>,
 }
 
 impl Report {
@@ -345,6 +355,11 @@ impl Report {
         if let Some(proof) = &mut self.proof {
             proof.record(certification);
         }
+    }
+
+    /// The name of its layout.
+    pub fn layout(&self) -> &str {
+        self.layout.as_deref().unwrap_or("paper")
     }
 
     /// Whether the verdict speaks of the paper's figure.

@@ -50,7 +50,7 @@ pub(crate) fn probes(
             Side::Tl => {
                 let are_values =
                     env.cells.iter().all(|(tag, parts)| is_tl_value(target, *tag, parts, &mut captured));
-                if *node != target.probe || env.roots.len() != 3 || !are_values {
+                if *node != target.probes[2] || env.roots.len() != 3 || !are_values {
                     return Err(no_probe());
                 }
                 replay(&mut tl, &run, options)?;

@@ -34,8 +34,8 @@ pub(crate) struct Observation {
     pub conjecture: usize,
     /// The receiver and arguments.
     pub values: Vec<Value>,
-    /// The same in TL.
-    pub encoded: [Value; 2],
+    /// What the function was applied to.
+    pub encoded: Vec<Value>,
     /// The function that they were passed to, with the evidence of a generic receiver.
     pub entry: Value,
     pub dictionaries: Dictionaries,

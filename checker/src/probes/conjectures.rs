@@ -1,6 +1,7 @@
 //! What probes try: that a TL function is related to a method. Each entry in a result is a further one.
 
 use featherstep_kernel::ending::Ending;
+use featherstep_kernel::entries::Entries;
 use featherstep_kernel::relation::{Mismatch, Path, Relation, Slot};
 use featherstep_languages::fg::{Decls, MethodId, TypeId};
 use featherstep_languages::tl;
@@ -52,7 +53,9 @@ pub(crate) struct Conjectures<'a> {
     pub relation: Relation<'a>,
     decls: &'a Decls,
     helpers: Option<&'a Helpers>,
-    /// In an FGG program, each is for the one instance that has these type arguments.
+    declared: Entries<'a>,
+    /// In an FGG program, each is for the one instance that has these type arguments. One that holds its
+    /// receiver is for that one.
     others: HashMap<(MethodId, Value, Vec<Value>), usize>,
 }
 
@@ -68,6 +71,7 @@ impl<'a> Conjectures<'a> {
             relation: Relation::new(subject),
             decls,
             helpers,
+            declared: Entries::new(subject),
             others: HashMap::new(),
         }
     }
@@ -82,7 +86,7 @@ impl<'a> Conjectures<'a> {
         depth: u32,
         keeps_holders: bool,
     ) -> Comparison {
-        let Conjectures { all, lost, relation, decls, helpers, others } = self;
+        let Conjectures { all, lost, relation, decls, helpers, declared, others } = self;
         let fg_heap = &fg.1.heap;
         let mut entries = Vec::new();
         let mut seen = HashSet::new();
@@ -92,21 +96,23 @@ impl<'a> Conjectures<'a> {
                     return None;
                 }
                 let entry = universe.tl.copy(tl_heap, slot.entry, SIZE)?;
-                let holder = match decls.fgg() {
-                    Some(_) => Some(universe.fg.copy(fg_heap, slot.holder, SIZE)?),
-                    None => None,
+                let holds_receiver = decls.layout().entries_hold_receivers();
+                let holder = match decls.fgg().is_some() || holds_receiver {
+                    true => Some(universe.fg.copy(fg_heap, slot.holder, SIZE)?),
+                    false => None,
                 };
-                let types = holder.map_or(Vec::new(), |holder| universe.instance_of(holder).1);
+                let types = holder.map_or(Vec::new(), |it| {
+                    if holds_receiver { vec![it] } else { universe.instance_of(it).1 }
+                });
                 Some(*others.entry((slot.method, entry, types)).or_insert_with(|| {
                     all.push(Conjecture { holder, ..Conjecture::new(slot.method, entry, depth) });
                     all.len() - 1
                 }))
             };
-            let tag = tl_heap.tag(slot.entry);
-            let is_named = tag == tl::method(slot.method) && decls.type_parameters_of(slot.method).0 == 0;
-            let is_strict =
-                helpers.and_then(|it| it.of(slot.method)).is_some_and(|helper| helper.strict == tag);
-            let conjecture = if is_named || is_strict { Some(slot.method.index()) } else { other_entry() };
+            let is_named =
+                decls.type_parameters_of(slot.method).0 == 0 && declared.is_declared(tl_heap, &slot);
+            let is_given = helpers.is_some_and(|helpers| helpers.has_given(tl_heap, &slot));
+            let conjecture = if is_named || is_given { Some(slot.method.index()) } else { other_entry() };
             let Some(conjecture) = conjecture else {
                 *lost += 1;
                 return;

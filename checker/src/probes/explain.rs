@@ -71,12 +71,14 @@ impl Prober<'_> {
         let (target, heap) = (self.subject.target, self.universe.tl.heap());
         let is_missing = matches!(Sort::of(heap.tag(self.conjectures.all[observation.conjecture].entry)), Sort::Method(name) if !target.defines(name));
         let why = if is_missing { "the target does not define this method" } else { &shown.reason };
-        let [receiver, arguments] = observation.encoded.map(|value| target.show_value(heap, value, 300));
+        let given: Vec<_> =
+            observation.encoded.iter().map(|&value| target.show_value(heap, value, 300)).collect();
+        let given = given.join(" and ");
         match observation.dictionaries {
             Dictionaries::Named if shown.rule == "red-rel-method" => why.into(),
             Dictionaries::Named => format!("a probe's results fail {}: {why}", shown.rule),
             Dictionaries::Strict => format!(
-                "a probe's results fail {}: {why}. TL was given {receiver} and {arguments}, where strict'm@T is a \
+                "a probe's results fail {}: {why}. TL was given {given}, where strict'm@T is a \
                  related function that looks at its receiver and arguments before it calls m@T",
                 shown.rule
             ),
@@ -89,7 +91,7 @@ impl Prober<'_> {
             ),
             Dictionaries::Wrong(wrong) => format!(
                 "at index 1 every function is related to every method, since red-rel-method then asks only about \
-                 index 0. So at 1 the receiver and arguments are related to {receiver} and {arguments}, whose \
+                 index 0. So at 1 the receiver and arguments are related to {given}, whose \
                  dictionaries hold {}. On them the body of {method} diverges, and {entry} does not. The divergence \
                  clause binds at index 1 already, as a diverging term reaches a diverging term in 0 steps. So the \
                  two are unrelated at 2. This says nothing against the translation: the repaired relation has no \

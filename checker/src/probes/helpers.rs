@@ -6,14 +6,16 @@
 //! `fading'm@T d` is `m@T` with `fading'… (d − 1)` in its result, and at 0 it panics. At index 1 that is as
 //! good as any function, and each call wins at least one more, so it is related at d + 1.
 
+use featherstep_kernel::relation::Slot;
 use featherstep_languages::Language;
-use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_languages::fg::{Decls, MethodId, Shape, Spec, TypeId};
+use featherstep_languages::layout::Callee;
 use featherstep_languages::tl::{self, Sort};
-use featherstep_languages::values::heap::Tag;
+use featherstep_languages::values::heap::{Heap, Tag};
 use featherstep_languages::values::names::Name;
 
 use crate::Subject;
-use crate::sampling::encode::{functions, tuple, variables};
+use crate::sampling::encode::{call, forwarder_name, forwarders, functions, tuple, variables};
 
 /// With more dictionary slots than this in all, there are no strict functions.
 const SLOTS: usize = 50_000;
@@ -24,6 +26,8 @@ pub(crate) struct Helpers {
     /// For each method.
     helpers: Vec<Option<Helper>>,
     behind: hashbrown::HashMap<Tag, MethodId>,
+    /// For each method, the closure of the helper that forwards to it, if entries do that.
+    forwarders: Vec<Option<Tag>>,
 }
 
 /// A method's strict function, and the closure of its fading one, which holds the depth.
@@ -48,50 +52,98 @@ fn vet(
     vetted: fn(TypeId, &str) -> String,
     strict: &dyn Fn(MethodId) -> Option<String>,
 ) -> String {
-    let (name, specs) = (decls.constructor_name(ty), &decls[ty].specs);
     match &decls[ty].shape {
-        Shape::Scalar => format!(r"\({name} x). (\_. {name} x) (#show_v({name} x))"),
+        Shape::Scalar => {
+            let scalar = decls.own_form(ty).text(&["x".into()], "");
+            format!(r"\{scalar}. (\_. {scalar}) (#show_v{scalar})")
+        }
         Shape::Struct(fields) => {
-            let parts = fields.iter().zip(variables(fields.len())).map(|(field, x)| vetted(field.ty, &x));
-            format!(r"\({name} {}). {name} {}", tuple(variables(fields.len())), tuple(parts))
+            let xs: Vec<_> = variables(fields.len()).collect();
+            let parts: Vec<_> =
+                fields.iter().zip(&xs).map(|(field, x)| format!("({})", vetted(field.ty, x))).collect();
+            format!(r"\{}. {}", decls.own_form(ty).text(&xs, ""), decls.own_form(ty).text(&parts, ""))
         }
         Shape::Interface => {
-            let clause = |&own: &TypeId| {
-                let entry = |(at, spec): (usize, &featherstep_languages::fg::Spec)| {
-                    decls.method_lookup(spec.name, own).and_then(strict).unwrap_or(format!("x{at}"))
-                };
-                let items = [vetted(own, "v")].into_iter().chain(specs.iter().enumerate().map(entry));
-                format!("{} _ -> {name} {}", decls.constructor_name(own), tuple(items))
-            };
-            let clauses: Vec<_> = decls.implementers(ty).iter().map(clause).collect();
+            let (layout, specs) = (decls.layout(), decls.entries(ty));
+            let items: Vec<_> = ["v".into()].into_iter().chain(variables(specs.len())).collect();
             // `#eq` takes any two functions for equal, and nothing else for equal to one.
             let are_functions = format!(
-                r"#eq({}, {})",
+                "#eq({}, {})",
                 tuple(variables(specs.len())),
                 tuple(specs.iter().map(|_| GIVE_UP.into()))
             );
-            let items = tuple(["v".into()].into_iter().chain(variables(specs.len())));
-            format!(
-                r"\({name} {items}). #if({are_functions}, case v of [{}], case {GIVE_UP} of [])",
+            let guarded = |body: String| format!("#if({are_functions}, {body}, case {GIVE_UP} of [])");
+            let clause = |&own: &TypeId| {
+                let entry =
+                    |(at, spec): (usize, &Spec)| match decls.method_lookup(spec.name, own).and_then(strict) {
+                        None => format!("x{at}"),
+                        Some(function) if !layout.forwards() => format!("({function})"),
+                        Some(function) => {
+                            let held = if layout.entries_hold_receivers() { "v" } else { "" };
+                            format!("({} ({function}) {held})", forwarder_name(spec.signature.params.len()))
+                        }
+                    };
+                let inside = format!("({})", vetted(own, "v"));
+                let rebuilt: Vec<_> =
+                    [inside].into_iter().chain(specs.iter().enumerate().map(entry)).collect();
+                let rebuilt = decls.interface_form(ty, Some(own)).text(&rebuilt, "");
+                let pattern = decls.tagged_form(ty, own).map_or_else(
+                    || {
+                        decls.constructor_name(own)
+                            + &" _".repeat(decls.own_form(own).root().map_or(0, |root| root.1))
+                    },
+                    |tagged| tagged.text(&items, ""),
+                );
+                format!("{pattern} -> {}", if layout.applies_tag() { guarded(rebuilt) } else { rebuilt })
+            };
+            let clauses: Vec<_> = decls.implementers(ty).iter().map(clause).collect();
+            let case = format!(
+                "case {} of [{}]",
+                if layout.tags_interfaces() { "t" } else { "v" },
                 clauses.join(", ")
+            );
+            format!(
+                r"\{}. {}",
+                decls.outer_form(ty).text(&items, "t"),
+                if layout.applies_tag() { case } else { guarded(case) }
             )
         }
     }
 }
 
+/// The definitions of `strict'm@T` and `fading'm@T`.
+fn stand_ins(decls: &Decls, method: MethodId) -> String {
+    let (plain, signature) = (decls.method_name(method), &decls[method].spec.signature);
+    let types = [&[decls[method].receiver][..], &signature.params].concat();
+    let operands: Vec<_> = variables(types.len()).collect();
+    let applications = decls.applications(Callee::Method, signature.params.len());
+    let result = vetted(signature.result, &call(decls, Callee::Method, &plain, &operands));
+    let strict = applications.iter().rfold(result, |rest, application| {
+        let looked_at = tuple(application.holes.clone().map(|at| vetted(types[at], &operands[at])));
+        format!(r"\{}. (\_. {rest}) {looked_at}", application.form.text(&operands, ""))
+    });
+    let lambdas: String = variables(applications.len()).map(|x| format!(r"\{x}. ")).collect();
+    let given: Vec<_> = variables(applications.len()).collect();
+    let result = faded(signature.result, &format!("{plain} {}", given.join(" ")));
+    format!("strict'{plain} = {strict};\nfading'{plain} = \\e. {lambdas}case e of (d,) -> {result};\n")
+}
+
 impl Helpers {
-    /// Only the methods that are `trusted` get a strict function.
+    /// Only the methods that are `trusted` get a strict function. With no such question, none does.
     pub(super) fn new(
         Subject { source, target, .. }: Subject,
-        trusted: impl Fn(MethodId) -> bool,
+        trusted: Option<&dyn Fn(MethodId) -> bool>,
     ) -> Option<Helpers> {
         let decls = &source.decls;
         let interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty));
         let fits = decls.fgg().is_none()
+            && trusted.is_some()
             && interfaces.map(|ty| decls.implementers(ty).len() * (1 + decls[ty].specs.len())).sum::<usize>()
                 <= SLOTS;
         let has_strict = |method: MethodId| {
-            fits && !decls[method].hidden && target.defines(Name(method.0)) && trusted(method)
+            fits && !decls[method].hidden
+                && target.defines(Name(method.0))
+                && trusted.is_some_and(|trusted| trusted(method))
         };
         let name = |method| has_strict(method).then(|| format!("strict'{}", decls.method_name(method)));
         let mut text = format!("let {GIVE_UP} = \\X. \\Y. case () of [];\n");
@@ -104,16 +156,10 @@ impl Helpers {
             }
         }
         text.extend(decls.fgg().map(|fgg| functions(decls, fgg)));
-        for (method, strict) in decls.method_ids().filter_map(|method| Some((method, name(method)?))) {
-            let (receiver, signature) = (vetted(decls[method].receiver, "r"), &decls[method].spec.signature);
-            let xs = variables(signature.params.len());
-            let looked_at = tuple(signature.params.iter().zip(xs.clone()).map(|(&ty, x)| vetted(ty, &x)));
-            let (xs, plain) = (tuple(xs), decls.method_name(method));
-            let result = vetted(signature.result, &format!("{plain} r {xs}"));
-            text += &format!("{strict} = \\r. (\\_. \\{xs}. (\\_. {result}) {looked_at}) ({receiver});\n");
-            let result = faded(signature.result, &format!("{plain} r xs"));
-            text += &format!("fading'{plain} = \\e. \\r. \\xs. case e of (d,) -> {result};\n");
-        }
+        text.extend(decls.layout().forwards().then(|| forwarders(decls)));
+        text.extend(
+            decls.method_ids().filter(|&method| has_strict(method)).map(|method| stand_ins(decls, method)),
+        );
         let target = target.with_helpers(&(text + "in ()"), decls).ok()?;
         let helper = |method| {
             let lambda = target.definition_named(&fading(method)?)?;
@@ -126,11 +172,37 @@ impl Helpers {
             behind
                 .extend(helper.iter().flat_map(|helper| [(helper.strict, method), (helper.fading, method)]));
         }
-        Some(Helpers { target, helpers, behind })
+        let forwarder = |method: &featherstep_languages::fg::Method| {
+            let inner = |lambda| target.code.branches(lambda)[0].node;
+            let lambda = inner(target.definition_named(&forwarder_name(method.spec.signature.params.len()))?);
+            Some(
+                Sort::Closure(if decls.layout().entries_hold_receivers() { inner(lambda) } else { lambda })
+                    .tag(),
+            )
+        };
+        let forwarders =
+            decls.methods.iter().map(|it| decls.layout().forwards().then(|| forwarder(it))?).collect();
+        Some(Helpers { target, helpers, behind, forwarders })
     }
 
     pub(super) fn of(&self, method: MethodId) -> Option<Helper> {
         self.helpers[method.index()]
+    }
+
+    /// Whether the slot holds what a probe may have been given for it: `m@T` or its strict function, or an entry
+    /// that forwards to one.
+    pub(super) fn has_given(&self, heap: &Heap, slot: &Slot) -> bool {
+        let function = match (self.forwarders[slot.method.index()], heap.parts(slot.entry)) {
+            (None, _) => slot.entry,
+            (Some(tag), [function, held @ ..])
+                if tag == heap.tag(slot.entry) && held.iter().all(|&it| it == slot.inside) =>
+            {
+                *function
+            }
+            _ => return false,
+        };
+        let is_forwarded = function != slot.entry && heap.tag(function) == tl::method(slot.method);
+        is_forwarded || self.of(slot.method).is_some_and(|helper| helper.strict == heap.tag(function))
     }
 
     pub(crate) fn method_behind(&self, strict: Tag) -> Option<MethodId> {

@@ -140,10 +140,10 @@ impl Prober<'_> {
         let mut best = None;
         for wrong in [give_up].into_iter().chain(names) {
             let dictionaries = Dictionaries::Wrong(wrong);
-            let encoded @ [receiver, arguments] = self.encode(conjecture, values, dictionaries);
+            let encoded = self.encode(conjecture, values, dictionaries);
             let env = Snapshot::of(
                 self.universe.tl.heap(),
-                &[self.conjectures.all[conjecture].entry, receiver, arguments],
+                &[&[self.conjectures.all[conjecture].entry], &encoded[..]].concat(),
             );
             let endings = [fg.clone(), self.run_tl(env, trial)?];
             search.pay(self);

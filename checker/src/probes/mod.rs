@@ -77,6 +77,8 @@ pub(crate) struct Probed<'a> {
     pub coverage: Coverage,
     pub sample: Option<Sample>,
     pub universe: Universe<'a>,
+    /// The target with its helpers, if the entries in the sample and the universe are closures of those.
+    pub with_forwarders: Option<tl::Program>,
 }
 
 impl Probed<'_> {
@@ -98,10 +100,14 @@ pub(crate) fn probe<'a>(
     let (source, is_settled) = (subject.source, proofs.is_settled(options));
     // Helpers come with a second copy of the target.
     let has_room = subject.target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
-    let mut helpers = None;
-    if options.as_written || source.decls.fgg().is_some() || (!is_settled && has_room) {
-        helpers = Helpers::new(subject, |method| !options.whole_program || proofs.is_proved(method));
-    }
+    let is_trusted = |method| !options.whole_program || proofs.is_proved(method);
+    let helpers = if options.as_written || source.decls.fgg().is_some() || (!is_settled && has_room) {
+        Helpers::new(subject, Some(&is_trusted))
+    } else if source.decls.layout().forwards() {
+        Helpers::new(subject, None)
+    } else {
+        None
+    };
     let target = helpers.as_ref().map_or(subject.target, |helpers| &helpers.target);
     let mut fg = Live::of_steps(source);
     let mut tl = Live::of_steps(target);
@@ -148,7 +154,8 @@ pub(crate) fn probe<'a>(
         prober.try_low_indices(proofs, options.proof_budget)?;
         prober.blame(proofs, &results, options.whole_program, true)?;
     }
-    Ok(Probed {
+    let probed = Probed {
+        with_forwarders: None,
         proof,
         causes,
         is_main_compared: results.data.is_some(),
@@ -160,7 +167,9 @@ pub(crate) fn probe<'a>(
         },
         sample: prober.sample,
         universe: prober.universe.with_helpers(&source.decls, None),
-    })
+    };
+    let with_forwarders = helpers.filter(|_| source.decls.layout().forwards()).map(|helpers| helpers.target);
+    Ok(Probed { with_forwarders, ..probed })
 }
 
 /// An obligation has both a proof and a refutation, so one of the kernels is wrong.

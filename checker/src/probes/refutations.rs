@@ -105,15 +105,19 @@ impl<'a> Prober<'a> {
         let value = |side: usize| results.differing.map(|ids| ids[side]);
         let body = source.decls[self.conjectures.all[conjecture].method].body;
         let fg = Entry { node: body, env: Snapshot::of(self.universe.fg.heap(), &observation.values) };
-        let [receiver, arguments] = observation.encoded;
-        let env = Snapshot::of(self.universe.tl.heap(), &[observation.entry, receiver, arguments]);
+        let env =
+            Snapshot::of(self.universe.tl.heap(), &[&[observation.entry], &observation.encoded[..]].concat());
         // At index 0 the function has failed on its receiver, before FG starts.
         let fg = (*j > Index(0)).then(|| rerun(fg, results.steps[0], value(0)));
         Some(FailingInput {
             shown,
             target,
             fg,
-            tl: rerun(Entry { node: target.probe, env }, results.steps[1], value(1)),
+            tl: rerun(
+                Entry { node: target.probes[observation.encoded.len()], env },
+                results.steps[1],
+                value(1),
+            ),
         })
     }
 

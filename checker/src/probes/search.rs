@@ -240,7 +240,7 @@ impl<'a> Prober<'a> {
         // What a function does with its receiver alone can be seen even if no arguments are found.
         if let Some(holder) = holder.filter(|_| self.is_fgg()) {
             self.insist(search, conjecture, |prober, trial| {
-                prober.probe_receiver(conjecture, holder, trial)
+                prober.probe_early(conjecture, &[holder], trial)
             })?;
         }
         let passes = if self.is_fgg() && conjecture == method.index() && !scenarios.is_empty() {
@@ -286,9 +286,10 @@ impl<'a> Prober<'a> {
                 self.try_dictionaries(search, conjecture, &values)?;
             }
             // A method with no parameters has been tried on this list already, so the key differs.
-            if !options.as_written && tried.insert(vec![values[0], Value(u32::MAX)]) {
+            let early = &values[..self.early_operands(conjecture).clamp(1, values.len())];
+            if !options.as_written && tried.insert([early, &[Value(u32::MAX)]].concat()) {
                 self.insist(search, conjecture, |prober, trial| {
-                    prober.probe_receiver(conjecture, values[0], trial)
+                    prober.probe_early(conjecture, early, trial)
                 })?;
             }
             let has_failed =

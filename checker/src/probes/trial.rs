@@ -3,9 +3,9 @@
 use featherstep_kernel::ending::Ending;
 use featherstep_kernel::relation::{Mismatch, Path};
 use featherstep_languages::fg::MethodId;
+use featherstep_languages::layout::Callee;
 use featherstep_languages::records::tape::Request;
 use featherstep_languages::tl::{self, Sort};
-use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
@@ -59,14 +59,28 @@ impl Prober<'_> {
         self.encode(conjecture, values, dictionaries) != self.encode(conjecture, values, Dictionaries::Named)
     }
 
-    /// The TL receiver and tuple of arguments.
+    /// The form in which a conjecture's function is called.
+    fn callee(&self, conjecture: usize) -> Callee {
+        if conjecture < self.subject.source.decls.methods.len() { Callee::Method } else { Callee::Entry }
+    }
+
+    /// The `values`, but with its own receiver for an entry that holds one.
+    fn operands(&self, conjecture: usize, values: &[Value]) -> Vec<Value> {
+        let holds_receiver = self.callee(conjecture) == Callee::Entry
+            && self.subject.source.decls.layout().entries_hold_receivers();
+        let holder = self.conjectures.all[conjecture].holder.filter(|_| holds_receiver);
+        [&[holder.unwrap_or(values[0])], &values[1..]].concat()
+    }
+
+    /// What the conjecture's function is applied to.
     pub(super) fn encode(
         &mut self,
         conjecture: usize,
         values: &[Value],
         dictionaries: Dictionaries,
-    ) -> [Value; 2] {
-        let named = self.universe.encode_call(self.conjectures.all[conjecture].method, values);
+    ) -> Vec<Value> {
+        let operands = self.universe.encode_operands(self.conjectures.all[conjecture].method, values);
+        let named = self.universe.applications(self.callee(conjecture), operands.len() - 1, &operands);
         if dictionaries == Dictionaries::Named {
             return named;
         }
@@ -74,7 +88,7 @@ impl Prober<'_> {
         let depth = if let Dictionaries::Fading(depth) = dictionaries { depth } else { 0 };
         let zero = pool.intern(tl::tuple(0), &[]);
         let depth = (0..depth).fold(zero, |less, _| pool.intern(tl::tuple(1), &[less]));
-        let filled = Snapshot::of(pool.heap(), &named).load(|tag, parts| {
+        Snapshot::of(pool.heap(), &named).load(|tag, parts| {
             let helper = match (Sort::of(tag), helpers) {
                 (Sort::Method(name), Some(helpers)) => helpers.of(MethodId(name.0)),
                 _ => None,
@@ -85,14 +99,13 @@ impl Prober<'_> {
                 (Dictionaries::Fading(_), Some(helper)) => pool.intern(helper.fading, &[depth]),
                 _ => pool.intern(tag, parts),
             }
-        });
-        [filled[0], filled[1]]
+        })
     }
 
     /// The function that a conjecture is about. A generic receiver's `m@T` first takes its evidence.
     fn function(&mut self, conjecture: usize, receiver: Value) -> Value {
         let Conjecture { method, entry, .. } = self.conjectures.all[conjecture];
-        if conjecture == method.index() { self.universe.entry(method, receiver) } else { entry }
+        if conjecture == method.index() { self.universe.function(method, receiver) } else { entry }
     }
 
     pub(super) fn run_fg(&mut self, conjecture: usize, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
@@ -105,15 +118,16 @@ impl Prober<'_> {
         self.fg.finish()
     }
 
-    /// Runs `entry receiver (arguments)`, beside an FG run that has just finished.
+    /// Applies the first value of `env` to the others, beside an FG run that has just finished.
     pub(super) fn run_tl(&mut self, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
         let spare = if trial.is_scheduled { self.settings.probe_fuel } else { trial.fuel };
         let mut budget = self.budget(self.bound.generous().at(self.fg.state.steps + spare), trial.size);
         budget.memory = budget.memory.max(self.fg.state.memory);
-        self.replay_tl(Entry { node: self.subject.target.probe, env }, budget, self.samples(trial))
+        self.replay_tl(env, budget, self.samples(trial))
     }
 
-    fn replay_tl(&mut self, entry: Entry, budget: Budget, samples: usize) -> Result<Ending, Error> {
+    fn replay_tl(&mut self, env: Snapshot, budget: Budget, samples: usize) -> Result<Ending, Error> {
+        let entry = Entry { node: self.subject.target.probes[env.roots.len() - 1], env };
         self.tl.start(&Request { entry: &entry, budget, forecast: true }, samples)?;
         self.tl.finish()
     }
@@ -125,17 +139,18 @@ impl Prober<'_> {
         trial: Trial,
     ) -> Result<Answer, Error> {
         let Conjecture { method, depth, .. } = self.conjectures.all[conjecture];
+        let values = &self.operands(conjecture, values);
         let Some(fg_env) = Snapshot::within(self.universe.fg.heap(), values, trial.size) else {
             return Ok(Answer::Neither);
         };
         let result = self.universe.result_type(method, values);
         let entry = self.function(conjecture, values[0]);
-        let encoded @ [receiver, arguments] = self.encode(conjecture, values, trial.dictionaries);
+        let encoded = self.encode(conjecture, values, trial.dictionaries);
         if self.universe.is_lacking {
             return Ok(Answer::Neither);
         }
         let Some(tl_env) =
-            Snapshot::within(self.universe.tl.heap(), &[entry, receiver, arguments], 8 * trial.size)
+            Snapshot::within(self.universe.tl.heap(), &[&[entry], &encoded[..]].concat(), 8 * trial.size)
         else {
             return Ok(Answer::Neither);
         };
@@ -143,8 +158,8 @@ impl Prober<'_> {
         let fg = self.run_fg(conjecture, fg_env, trial)?;
         if fg.outcome == Outcome::OutOfFuel {
             self.coverage.probes_out_of_fuel += 1;
-            let is_one_sided = !trial.is_scheduled
-                && self.ends_within(self.subject.target.probe, tl_env, trial)?.outcome != Outcome::OutOfFuel;
+            let is_one_sided =
+                !trial.is_scheduled && self.ends_within(tl_env, trial)?.outcome != Outcome::OutOfFuel;
             return Ok(if is_one_sided { Answer::OneSided } else { Answer::Neither });
         }
         // Fading functions are related in the half that counts FG steps, which says nothing of an endless run.
@@ -195,9 +210,9 @@ impl Prober<'_> {
         Ok(Answer::Both)
     }
 
-    /// Runs TL alone from `node`, for as many steps as the trial gives FG.
-    fn ends_within(&mut self, node: NodeId, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
-        self.replay_tl(Entry { node, env }, self.budget(trial.fuel, trial.size), 0)
+    /// Runs TL alone, for as many steps as the trial gives FG.
+    fn ends_within(&mut self, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
+        self.replay_tl(env, self.budget(trial.fuel, trial.size), 0)
     }
 
     /// The two runs just replayed are unrelated from index `j` on.
@@ -215,23 +230,40 @@ impl Prober<'_> {
         Cause::Results(j, Box::new(Unrelated { shown, steps, differing: None }))
     }
 
-    /// The repaired red-rel-method: on a related receiver, a function reaches a value with no effect.
-    pub(super) fn probe_receiver(
+    /// How many of a call's operands come before its last application.
+    pub(super) fn early_operands(&self, conjecture: usize) -> usize {
+        let (decls, method) = (&self.subject.source.decls, self.conjectures.all[conjecture].method);
+        let applications =
+            decls.applications(self.callee(conjecture), decls[method].spec.signature.params.len());
+        applications[applications.len() - 1].holes.start
+    }
+
+    /// The repaired red-rel-method: on each application but the last, a function reaches a value with no effect.
+    /// The `values` may be just the first operands.
+    pub(super) fn probe_early(
         &mut self,
         conjecture: usize,
-        v: Value,
+        values: &[Value],
         trial: Trial,
     ) -> Result<Answer, Error> {
-        let (decls, entry) = (&self.subject.source.decls, self.function(conjecture, v));
-        let encoded = self.universe.encode(decls[self.conjectures.all[conjecture].method].receiver, v);
-        if self.universe.is_lacking {
+        let (decls, method) = (&self.subject.source.decls, self.conjectures.all[conjecture].method);
+        let mut values = self.operands(conjecture, values);
+        values.truncate(self.early_operands(conjecture).max(1));
+        let entry = self.function(conjecture, values[0]);
+        let operands: Vec<_> =
+            self.universe.types(method).zip(&values).map(|(ty, &v)| self.universe.encode(ty, v)).collect();
+        let (callee, arity) = (self.callee(conjecture), decls[method].spec.signature.params.len());
+        let mut encoded = self.universe.applications(callee, arity, &operands);
+        encoded.truncate(decls.applications(callee, arity).len() - 1);
+        if self.universe.is_lacking || encoded.is_empty() {
             return Ok(Answer::Neither);
         }
-        let target = self.subject.target;
-        let Some(env) = Snapshot::within(self.universe.tl.heap(), &[entry, encoded], 8 * trial.size) else {
+        let Some(env) =
+            Snapshot::within(self.universe.tl.heap(), &[&[entry], &encoded[..]].concat(), 8 * trial.size)
+        else {
             return Ok(Answer::Neither);
         };
-        let ending = self.ends_within(target.code.operands(target.probe)[0].node, env, trial)?;
+        let ending = self.ends_within(env, trial)?;
         let tl = match ending.outcome {
             Outcome::OutOfFuel => return Ok(Answer::OneSided),
             Outcome::Value if self.tl.state.output.is_empty() => return Ok(Answer::Both),
@@ -239,7 +271,10 @@ impl Prober<'_> {
             _ => crate::MachineReport::of(&self.tl, &ending).result(),
         };
         self.conjectures.all[conjecture].failed = true;
-        let reason = "the function acts when it has only its receiver, but FG evaluates the arguments first";
+        let reason = match self.early_operands(conjecture) {
+            1 => "the function acts when it has only its receiver, but FG evaluates the arguments first",
+            _ => "the function acts before its last application, but FG evaluates all the operands first",
+        };
         let why = Mismatch { rule: "red-rel-method", reason: reason.into(), path: Path::default() };
         let results = ["waits for its arguments".into(), tl];
         let shown = Counterexample::of(Lemma::Method, decls, "result", &why, results);
@@ -247,8 +282,8 @@ impl Prober<'_> {
         let (cause, dictionaries) = (Cause::Results(Index(0), Box::new(results)), Dictionaries::Named);
         self.observations.push(Observation {
             conjecture,
-            values: vec![v],
-            encoded: [encoded; 2],
+            values,
+            encoded,
             entry,
             dictionaries,
             cause,

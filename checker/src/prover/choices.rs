@@ -8,6 +8,7 @@ use featherstep_kernel::proof::rules::{Call, Case, apply};
 use featherstep_kernel::proof::symbols::Symbol;
 use featherstep_kernel::proof::terms::Value;
 use featherstep_languages::fg::{self, TypeId};
+use featherstep_languages::layout::Callee;
 use featherstep_languages::records::tape::Side;
 use featherstep_languages::tl;
 use featherstep_languages::values::code::NodeId;
@@ -61,7 +62,7 @@ impl<'a> Search<'a, '_> {
             (Stop::Call, _, Some(function @ Symbol::Method(_))) if self.strategy.loops == Loops::Never => {
                 self.both_call(goal, function)
             }
-            (.., Some(Symbol::Entry(..) | Symbol::Related(_) | Symbol::Method(_)))
+            (.., Some(Symbol::Entry(..) | Symbol::Related(_) | Symbol::Method(_) | Symbol::Held(_)))
                 if self.step(Rule::Hold, goal) =>
             {
                 Ok(Progress::GoOn)
@@ -87,6 +88,7 @@ impl<'a> Search<'a, '_> {
                 self.split(Rule::Split(Side::Fg), goal, v)
             }
             (.., Some(function)) if is_helper(function) => self.unfold_tl(goal),
+            (_, Stop::WhichType(v), _) if self.strategy.joins && self.select(goal, v) => Ok(Progress::GoOn),
             (_, Stop::WhichType(v), _) if self.merge(goal, v) => Ok(Progress::GoOn),
             (Stop::Whether(_), Stop::Whether(_), _) if self.cut(goal) => Ok(Progress::GoOn),
             // The sides take turns, so that a case with no instance is seen before it is split further.
@@ -157,7 +159,7 @@ impl<'a> Search<'a, '_> {
             (is_at_once || goal.times_entered(Side::Tl, lambda).is_some())
                 && !is_curried(self.context.target, lambda)
         });
-        if is_helper(function) && !is_worker {
+        if is_helper(function) && !is_worker && !self.is_whole_call(function) {
             return self.unfold_tl(goal);
         }
         self.attempt.had_choice = true;
@@ -271,6 +273,15 @@ impl<'a> Search<'a, '_> {
         }
     }
 
+    /// Whether `function` is an `m@T` whose call is one application, so that it is never held.
+    fn is_whole_call(&self, function: Symbol) -> bool {
+        let Symbol::Method(name) = function else { return false };
+        let method = self.decls.methods.get(name.index());
+        method.is_some_and(|method| {
+            self.decls.applications(Callee::Method, method.spec.signature.params.len()).len() == 1
+        })
+    }
+
     fn lambda_of(&self, function: Symbol) -> Option<NodeId> {
         match function {
             Symbol::Closure(lambda, _) => Some(lambda),
@@ -328,6 +339,33 @@ impl<'a> Search<'a, '_> {
         is_cut
     }
 
+    /// Joins the clauses of a `case` that only picks a method for `v`. Its first clause says which.
+    fn select(&mut self, goal: &mut Goal<'a>, v: Value) -> bool {
+        let (target, Some((case, _))) = (self.context.target, goal.case.tl().waiting()) else { return false };
+        let Some(mut node) = target.clauses(case).first().map(|clause| clause.body) else { return false };
+        while let [only] = target.clauses(node) {
+            node = only.body;
+        }
+        if target.code[node].op == tl::Op::Construct(tl::tuple(2)) {
+            node = target.code.operands(node)[1].node;
+        }
+        let names: Vec<_> = match (target.code[node].op, self.context.terms.types(v).first()) {
+            (tl::Op::Construct(tag), _) if let tl::Sort::Method(name) = tl::Sort::of(tag) => {
+                self.decls.methods.get(name.index()).map(|method| method.spec.name).into_iter().collect()
+            }
+            (tl::Op::Var(_), Some(&own)) if self.decls.layout().applies_tag() => {
+                self.decls[own].specs.iter().map(|spec| spec.name).collect()
+            }
+            _ => Vec::new(),
+        };
+        let selected = names.into_iter().find(|&name| self.step(Rule::Select(name), goal));
+        if let Some(name) = selected {
+            self.attempt.had_choice = true;
+            self.note(|search| format!("TL picks {}", search.show(Symbol::Entry(v, name))));
+        }
+        selected.is_some()
+    }
+
     /// Joins the clauses of a `case` that only builds a dictionary for `v`.
     fn merge(&mut self, goal: &mut Goal<'a>, v: Value) -> bool {
         self.clause_types(&goal.case, v).len() == self.context.terms.types(v).len()
@@ -348,7 +386,8 @@ impl<'a> Search<'a, '_> {
 
     /// The interface at which the first clause delivers `v`, if it does.
     fn first_clause_type(&mut self, outer: &Case<'a>, v: Value, exit: Option<Exit>) -> Option<TypeId> {
-        let first = self.context.terms.types(v)[0];
+        let types = self.context.terms.types(v).clone();
+        let first = types[0];
         let mut case = outer.clone();
         for rule in [Rule::Divide(Side::Tl, vec![first]), Rule::Merge(first, exit)] {
             case = apply(&mut self.context, &rule, &case).ok()?.swap_remove(0);
@@ -356,8 +395,16 @@ impl<'a> Search<'a, '_> {
         for _ in 0..8 {
             case.advance(&mut self.context).ok()?;
             if let Some(result) = case.tl_result(&self.context) {
-                let ty = self.context.constructor_of(result).filter(|&ty| self.decls.is_interface(ty))?;
-                return self.read(ty, result).is_some_and(|read| self.context.equal(read, v)).then_some(ty);
+                let decls = self.decls;
+                let shown = self.context.constructor_of(result).filter(|&ty| decls.is_interface(ty));
+                // If the value does not show its interface, any will do that `v` has whatever its type is.
+                let others = decls
+                    .type_ids()
+                    .filter(|&ty| shown.is_none() && decls.fgg().is_none() && decls.is_interface(ty));
+                return shown.into_iter().chain(others).find(|&ty| {
+                    (shown.is_some() || types.iter().all(|&own| self.context.terms.is_inhabitant(own, ty)))
+                        && self.read(ty, result).is_some_and(|read| self.context.equal(read, v))
+                });
             }
             case = apply(&mut self.context, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;
         }

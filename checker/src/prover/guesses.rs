@@ -37,14 +37,14 @@ impl<'a> Search<'a, '_> {
     /// Guesses a lemma for each entry that the kernel could not relate. Returns whether any is new.
     pub(super) fn guess_entries(&mut self) -> bool {
         let (outer, mut has_guessed) = (self.context.terms.facts.clone(), false);
-        for (entry, method, types, facts) in std::mem::take(&mut self.context.unproved) {
+        for (entry, method, variables, facts) in std::mem::take(&mut self.context.unproved) {
             (self.context.terms.facts, self.bad_entry) = (facts, Some((entry, method)));
             if matches!(entry, Symbol::Closure(..))
-                || matches!(entry, Symbol::Method(name) if name.0 != method.0)
+                || matches!(entry, Symbol::Method(name) if name.0 != method.0 || self.decls.layout().forwards())
             {
-                let variables = Variables { values: Vec::new(), types };
+                let parts = self.parts_of(&variables);
                 let guess = [false, true].into_iter().find_map(|exact| {
-                    let function = deeper(|| self.shape(entry, (&[], &variables), exact, DEPTH));
+                    let function = deeper(|| self.shape(entry, (&parts, &variables), exact, DEPTH));
                     self.propose(Lemma::entry(method, function))
                 });
                 has_guessed |= guess.is_some_and(|(_, is_new)| is_new);
@@ -105,6 +105,17 @@ impl<'a> Search<'a, '_> {
             values: operands.iter().copied().zip(whole.unwrap_or_default()).collect(),
             types: self.context.at_bounds((declared.receiver, declared.spec.name), 0, &types),
         };
+        let parts = self.parts_of(&variables);
+        self.accumulators = accumulated.map(|ty| (ty, erased));
+        let [function, argument] =
+            application.map(|value| self.shape(value, (&parts, &variables), exact, DEPTH));
+        let accumulators =
+            self.accumulators.take().map_or(Vec::new(), |(_, types)| types[operands.len()..].to_vec());
+        Lemma { method, function, argument: Some(argument), accumulators, gives: Gives::Result }
+    }
+
+    /// The variables, and the first of their fields.
+    fn parts_of(&mut self, variables: &Variables) -> Vec<Part> {
         let mut parts: Vec<Part> =
             variables.values.iter().enumerate().map(|(at, &(v, ty))| (vec![at], v, ty)).collect();
         for next in 0..PARTS {
@@ -117,12 +128,16 @@ impl<'a> Search<'a, '_> {
                 );
             }
         }
-        self.accumulators = accumulated.map(|ty| (ty, erased));
-        let [function, argument] =
-            application.map(|value| self.shape(value, (&parts, &variables), exact, DEPTH));
-        let accumulators =
-            self.accumulators.take().map_or(Vec::new(), |(_, types)| types[operands.len()..].to_vec());
-        Lemma { method, function, argument: Some(argument), accumulators, gives: Gives::Result }
+        parts
+    }
+
+    /// A type at which `value` is related, and the FG value. If it shows none, those of the `parts` are tried.
+    fn related_type(&mut self, value: Symbol<'a>, parts: &[Part]) -> Option<(TypeId, Value)> {
+        let shown = self.context.type_shown(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
+        if shown.is_some() || !matches!(value, Symbol::Data(..)) || self.decls.fgg().is_some() {
+            return shown;
+        }
+        parts.iter().find_map(|&(_, _, ty)| Some((ty.erased, self.read(ty.erased, value)?)))
     }
 
     /// A shape that `value` fits. An `exact` one keeps the constructors of related values.
@@ -132,14 +147,16 @@ impl<'a> Search<'a, '_> {
             return shape;
         }
         let keeps = self.context.terms.spend(1 + parts.len()) && depth > 0;
-        let related = self.context.constructor_of(value).and_then(|ty| Some((ty, self.read(ty, value)?)));
+        let related = self.related_type(value, parts);
         for &(ref path, part, Type { erased: ty, .. }) in parts {
             let view = match (value, related) {
                 (Symbol::Entry(of, name), _) if of == part && self.decls.spec(ty, name).is_some() => {
                     View::Entry(name)
                 }
                 (Symbol::Held(held), _)
-                    if held.value == part && self.decls.spec(ty, held.method).is_some() =>
+                    if held.operands == [part]
+                        && held.given.len() == 1
+                        && self.decls.spec(ty, held.method).is_some() =>
                 {
                     View::Held(held.method)
                 }
@@ -148,6 +165,13 @@ impl<'a> Search<'a, '_> {
                     View::Bare
                 }
                 (_, Some((at, v))) if at == ty && self.context.equal(v, part) => View::Whole,
+                // Its form may be that of another type too.
+                (Symbol::Data(..) | Symbol::Whole(..) | Symbol::Inner(_), _)
+                    if !self.decls.layout().is_papers()
+                        && self.read(ty, value).is_some_and(|v| self.context.equal(v, part)) =>
+                {
+                    View::Whole
+                }
                 _ => continue,
             };
             return Shape::Part(path.clone(), view);
@@ -204,10 +228,8 @@ impl<'a> Search<'a, '_> {
                         todo.extend(fields.iter().map(|&field| Symbol::Bare(field)));
                     }
                 }
-                Some(Symbol::Whole(of, _) | Symbol::Inner(of) | Symbol::Fields(of)) => {
-                    todo.push(Symbol::Bare(of))
-                }
-                Some(Symbol::Data(_, items)) => todo.extend(items),
+                Some(Symbol::Whole(of, _) | Symbol::Inner(of)) => todo.push(Symbol::Bare(of)),
+                Some(Symbol::Data(_, items) | Symbol::Tagged(_, items)) => todo.extend(items),
                 _ => {}
             }
         }

@@ -72,30 +72,18 @@ pub(crate) fn search(
     options: &Options,
     memory: usize,
 ) -> Result<(Certificate, Vec<Notes>), Error> {
-    let solver = Rc::new(solver::Batsat { limit: options.proof_budget / 16, answers: Default::default() });
-    let (mut theory, lemmas) = (Theory::new(&subject.source.decls, Some(solver)), stated::lemmas(subject)?);
-    let guesses = Guesses { stated: lemmas.len(), ..Guesses::default() };
-    for lemma in lemmas {
-        theory.add(Rc::new(lemma));
+    let mut prover = Prover::new(subject, options, memory);
+    for lemma in stated::lemmas(subject)? {
+        prover.theory.add(Rc::new(lemma));
+        prover.guesses.stated += 1;
     }
     // A guess is taken up only once a proof has used it.
-    let mut due = (0..theory.obligations()).collect::<VecDeque<_>>();
+    let mut due = (0..prover.theory.obligations()).collect::<VecDeque<_>>();
     let mut again = VecDeque::new();
     let mut is_taken_up = vec![true; due.len()];
     let mut notes = Vec::new();
     let mut proofs = Vec::new();
     let mut users = Vec::<Vec<usize>>::new();
-    let mut prover = Prover {
-        subject,
-        options,
-        text: TargetText::new(subject.target),
-        memory,
-        arena: Arena::new(),
-        theory,
-        guesses,
-        failed: HashMap::new(),
-        budget: options.proof_budget,
-    };
     while let Some((number, is_new)) =
         due.pop_front().map(|new| (new, true)).or_else(|| Some((again.pop_front()?, false)))
     {
@@ -118,7 +106,30 @@ pub(crate) fn search(
     Ok((Certificate { lemmas, proofs, stated: guesses.stated, solver }, notes))
 }
 
-impl Prover<'_> {
+/// Whether the first strategy proves a method or main at once, given all else.
+pub(crate) fn is_plainly_provable(subject: Subject, options: &Options, obligation: usize) -> bool {
+    let mut prover =
+        Prover { budget: 0, ..Prover::new(subject, options, 8 * options.settings.machine_memory()) };
+    prover.attempt(obligation, STRATEGIES[0], prover.free_work(obligation)).uses.is_some()
+}
+
+impl<'a> Prover<'a> {
+    fn new(subject: Subject<'a>, options: &'a Options, memory: usize) -> Self {
+        let solver =
+            Rc::new(solver::Batsat { limit: options.proof_budget / 16, answers: Default::default() });
+        Prover {
+            subject,
+            options,
+            text: TargetText::new(subject.target),
+            memory,
+            arena: Arena::new(),
+            theory: Theory::new(&subject.source.decls, Some(solver)),
+            guesses: Guesses::default(),
+            failed: HashMap::new(),
+            budget: options.proof_budget,
+        }
+    }
+
     /// Whether those that assumed it must find another proof if it has none. The verdict needs the rest anyway.
     fn is_optional(&self, number: usize) -> bool {
         match self.subject.source.decls.methods.get(number) {

@@ -137,12 +137,17 @@ impl<'a> Search<'a, '_> {
             }
             Symbol::At(of, t) => format!("⟦{}: {}⟧", self.write_term(of, room), self.write_term(t, room)),
             Symbol::Inner(of) => format!("⟦{}⟧", self.write_term(of, room)),
-            Symbol::Fields(of) => format!("⟦fields of {}⟧", self.write_term(of, room)),
+            Symbol::Tagged(of, parts) => {
+                let tag = format!("⟦type of {}⟧", self.write_term(of, room));
+                parts.iter().fold(tag, |text, &part| format!("{text} {}", self.write(part, room)))
+            }
             Symbol::Entry(of, name) => {
                 format!("⟦{}.{}⟧", self.write_term(of, room), &self.decls.names[name])
             }
             Symbol::Coercion(t, bound) => format!("⟦{} <: {}⟧", self.write_term(t, room), self.name(bound)),
-            Symbol::Held(held) => self.write_all([held.function, held.receiver], " ", room),
+            Symbol::Held(held) => {
+                self.write_all([held.function].into_iter().chain(held.given.iter().copied()), " ", room)
+            }
             Symbol::Related(method) => format!("⟦{}⟧", self.decls.method_name(method)),
             Symbol::Exit(_) => "(the rest of the body)".into(),
             Symbol::Any => "_".into(),

@@ -1,10 +1,11 @@
-//! The TL form of a probe's arguments, with `m@T` in each dictionary. An FGG program's evidence is made
-//! of closures of helpers.
+//! The TL form of a probe's arguments, with `m@T` in each dictionary. An entry that forwards to that is a closure
+//! of a helper, and so is an FGG program's evidence.
 
 use std::collections::BTreeSet;
 
 use featherstep_languages::fg::fgg::{Fgg, Role, Template};
 use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
+use featherstep_languages::layout::Callee;
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl;
 use featherstep_languages::values::heap::Value;
@@ -20,6 +21,37 @@ pub(crate) fn tuple(items: impl IntoIterator<Item = String>) -> String {
 
 pub(crate) fn variables(count: usize) -> impl Iterator<Item = String> + Clone {
     (0..count).map(|at| format!("x{at}"))
+}
+
+/// The helper of whose closures entries are made, where they forward. It takes the function to forward to, and
+/// then the receiver if an entry holds that.
+pub(crate) fn forwarder_name(arity: usize) -> String {
+    format!("entry{arity}@'")
+}
+
+/// `function` on these operands, as text.
+pub(crate) fn call(decls: &Decls, callee: Callee, function: &str, operands: &[String]) -> String {
+    let applications = decls.applications(callee, operands.len() - 1).into_iter();
+    applications
+        .fold(function.into(), |text, application| format!("{text} {}", application.form.text(operands, "")))
+}
+
+/// Those helpers, for each number of parameters that a method has.
+pub(crate) fn forwarders(decls: &Decls) -> String {
+    let arities = BTreeSet::from_iter(decls.methods.iter().map(|method| method.spec.signature.params.len()));
+    let held = if decls.layout().entries_hold_receivers() { r"\x0. " } else { "" };
+    let forwarder = |arity| {
+        let operands: Vec<_> = variables(1 + arity).collect();
+        let patterns =
+            decls.applications(Callee::Entry, arity).into_iter().map(|it| it.form.text(&operands, ""));
+        let lambdas: String = patterns.map(|pattern| format!(r"\{pattern}. ")).collect();
+        format!(
+            "{} = \\f. {held}{lambdas}{};\n",
+            forwarder_name(arity),
+            call(decls, Callee::Method, "f", &operands)
+        )
+    };
+    arities.into_iter().map(forwarder).collect()
 }
 
 /// The TL functions of whose closures evidence is made. `partial@' f e` is `f e` with its step put off.
@@ -61,26 +93,24 @@ impl Universe<'_> {
             return known;
         }
         let (decls, own) = (self.decls, TypeId(self.fg.heap().tag(value).0));
-        let inner = deeper(|| match &decls[ty].shape {
-            Shape::Scalar => self.tl.intern(ty.tag(), self.fg.heap().parts(value)),
+        let items = deeper(|| match &decls[ty].shape {
+            Shape::Scalar => vec![self.tl.intern(ty.tag(), self.fg.heap().parts(value))],
             Shape::Struct(_) => {
                 let parts: Vec<_> =
                     (0..decls.items(own)).map(|at| decls.item(self.fg.heap(), value, at)).collect();
-                let items: Vec<_> = parts.into_iter().map(|(ty, part)| self.encode(ty, part)).collect();
-                self.tuple(&items)
+                parts.into_iter().map(|(ty, part)| self.encode(ty, part)).collect()
             }
-            Shape::Interface => {
-                let items = [vec![self.encode(own, value)], self.dictionary(value, ty)].concat();
-                self.tuple(&items)
-            }
+            Shape::Interface => [vec![self.encode(own, value)], self.dictionary(value, ty)].concat(),
         });
-        let encoded = self.tl.intern(tl::constructor(ty), &[inner]);
+        let form =
+            if decls.is_interface(ty) { decls.interface_form(ty, Some(own)) } else { decls.own_form(ty) };
+        let encoded = form.fill(&items, &mut |tag, parts| self.tl.intern(tag, &parts));
         self.encoded.insert((ty, value), encoded);
         encoded
     }
 
-    /// The TL receiver and the TL tuple of arguments. In an FGG program `values` end in type arguments.
-    pub(crate) fn encode_call(&mut self, method: MethodId, values: &[Value]) -> [Value; 2] {
+    /// The TL receiver and arguments, with any evidence. In an FGG program `values` end in type arguments.
+    pub(crate) fn encode_operands(&mut self, method: MethodId, values: &[Value]) -> Vec<Value> {
         let types = self.type_arguments(method, values);
         let mut encoded = Vec::new();
         for (ty, &value) in self.types(method).zip(values) {
@@ -89,7 +119,19 @@ impl Universe<'_> {
         if let Some(header) = self.decls.fgg().map(|fgg| fgg.header_of(&self.decls[method])) {
             encoded.extend(self.evidence(&types[header.outer..], &header.bounds[header.outer..]));
         }
-        [encoded[0], self.tuple(&encoded[1..])]
+        encoded
+    }
+
+    /// What a function is applied to in a call with so many `arguments`, as far as the `operands` go.
+    pub(crate) fn applications(
+        &mut self,
+        callee: Callee,
+        arguments: usize,
+        operands: &[Value],
+    ) -> Vec<Value> {
+        let applications = self.decls.applications(callee, arguments).into_iter();
+        let given = applications.take_while(|application| application.holes.end <= operands.len());
+        given.map(|it| it.form.fill(operands, &mut |tag, parts| self.tl.intern(tag, &parts))).collect()
     }
 
     /// The head of the type at which a call's results are related.
@@ -98,7 +140,7 @@ impl Universe<'_> {
     }
 
     /// `m@T`, with the evidence for the type arguments of a value or a type.
-    pub(crate) fn entry(&mut self, method: MethodId, of: Value) -> Value {
+    pub(crate) fn function(&mut self, method: MethodId, of: Value) -> Value {
         let function = self.tl.intern(tl::method(method), &[]);
         let Some(fgg) = self.decls.fgg() else { return function };
         let evidence = self.evidence(&self.instance_of(of).1, &fgg.header_of(&self.decls[method]).bounds);
@@ -131,8 +173,19 @@ impl Universe<'_> {
     /// The entries for a value, or for the values of a type.
     fn dictionary(&mut self, of: Value, interface: TypeId) -> Vec<Value> {
         let (decls, head) = (self.decls, self.instance_of(of).0);
-        let methods = decls[interface].specs.iter().filter_map(|spec| decls.method_lookup(spec.name, head));
+        let methods = decls.entries(interface).iter().filter_map(|spec| decls.method_lookup(spec.name, head));
         methods.map(|method| self.entry(method, of)).collect()
+    }
+
+    fn entry(&mut self, method: MethodId, of: Value) -> Value {
+        let (decls, mut captured) = (self.decls, vec![self.function(method, of)]);
+        if !decls.layout().forwards() {
+            return captured[0];
+        }
+        if decls.layout().entries_hold_receivers() {
+            captured.push(self.encode(decls[method].receiver, of));
+        }
+        self.closure(&forwarder_name(decls[method].spec.signature.params.len()), &captured)
     }
 
     fn evidence(&mut self, types: &[Value], bounds: &[Template]) -> Vec<Value> {

@@ -5,6 +5,7 @@
 //! red-rel-method ranges over the first few enumerated arguments.
 
 use featherstep_languages::fg::{MethodId, Shape, TypeId};
+use featherstep_languages::layout::Callee;
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::terms::readback::{Reader, expression};
 use featherstep_languages::terms::term::{Head, Term};
@@ -154,8 +155,9 @@ struct Instance<'a> {
 }
 
 type Address = *const ();
-/// A dictionary entry: a method by its name, or a lambda by its address.
-type Function = Result<Name, Address>;
+/// A function: a method by its name, or a lambda by its address. Then whether it is called otherwise than `m@T`,
+/// and the FG receiver if it holds one.
+type Function = (Result<Name, Address>, bool, Option<Address>);
 
 fn address(term: &Term) -> Address {
     std::ptr::from_ref(term).cast()
@@ -210,10 +212,16 @@ impl<'a, 'u> Literal<'a, 'u> {
     }
 
     /// The conclusion of red-rel-method. Once repaired, it speaks of the value `F` that the function
-    /// must reach on its receiver.
+    /// must reach before its last application. If that is its only one, it speaks of the term a step later.
     fn conclusion(&mut self, k: Index, result: TypeId, instance: &Instance<'a>) -> Truth {
         if !self.is_repaired() {
             return self.exp(k, result, instance.body, instance.applied);
+        }
+        if instance.applied.head == Head::App && instance.applied.kids[0].head != Head::App {
+            return match self.subject.target.contract(self.arena, instance.applied) {
+                Step::Reduced(_, next) => self.exp(k, result, instance.body, next),
+                _ => Truth::False,
+            };
         }
         match self.target_fate(instance.applied.kids[0]).0 {
             Fate::Value(function) if self.reading == Some(Reading::Mirror) => {
@@ -260,33 +268,63 @@ impl<'a, 'u> Literal<'a, 'u> {
     /// red-rel-struct and red-rel-iface, and red-rel-scalar of the extended language.
     fn red_rel_value(&mut self, k: Index, t: TypeId, v: TermRef<'a>, target: TermRef<'a>) -> Truth {
         let decls = &self.subject.source.decls;
-        let (&[inner], true) = (target.kids, target.head == Head::Con(tl::constructor(t))) else {
-            return Truth::False;
-        };
-        let is_tuple_of = |size: usize| inner.head == Head::Con(tl::tuple(size)) && inner.kids.len() == size;
         let u = match v.head {
             Head::Struct(u) => u,
             _ => v.literal().map_or(t, |literal| TypeId(literal.tag().0)),
         };
+        let form = if decls.is_interface(t) { decls.interface_form(t, Some(u)) } else { decls.own_form(t) };
+        let mut items = vec![target; form.size()];
+        let read = form.read(target, &mut items, &mut |term: TermRef<'a>, tag, arity| {
+            (term.head == Head::Con(tag) && term.kids.len() == arity).then(|| term.kids.iter().copied())
+        });
         match &decls[t].shape {
-            Shape::Scalar => (u == t && inner.head == v.head).into(),
-            Shape::Struct(fields) if u == t && is_tuple_of(fields.len()) => {
-                for_all(0..fields.len(), |i| self.value(k, fields[i].ty, v.kids[i], inner.kids[i]))
+            _ if read.is_none() => Truth::False,
+            Shape::Scalar => (u == t && items[0].head == v.head).into(),
+            Shape::Struct(fields) if u == t => {
+                for_all(0..fields.len(), |i| self.value(k, fields[i].ty, v.kids[i], items[i]))
             }
-            Shape::Interface if is_tuple_of(1 + decls[t].specs.len()) => {
-                let underlying = for_all(0..=k.0, |k1| self.value(Index(k1), u, v, inner.kids[0]));
-                let entries = decls[t].specs.iter().zip(&inner.kids[1..]);
-                underlying.min(for_all(entries, |(spec, &entry)| {
+            Shape::Struct(_) => Truth::False,
+            Shape::Interface => {
+                let underlying = for_all(0..=k.0, |k1| self.value(Index(k1), u, v, items[0]));
+                let holder = decls.layout().entries_hold_receivers().then_some(v);
+                underlying.min(for_all(decls.entries(t).iter().zip(&items[1..]), |(spec, &entry)| {
                     match (decls.method_lookup(spec.name, u), entry.head) {
-                        (Some(method), Head::Method(_) | Head::Lambda(_)) => {
-                            for_all(0..=k.0, |k2| self.method(Index(k2), method, Some(entry)))
-                        }
+                        (Some(method), Head::Method(_) | Head::Lambda(_)) => for_all(0..=k.0, |k2| {
+                            self.function(Index(k2), method, (Callee::Entry, entry), holder)
+                        }),
                         _ => Truth::False,
                     }
                 }))
             }
-            _ => Truth::False,
         }
+    }
+
+    /// red-rel-method for a function that is called in this way, and that may be for one receiver, its `holder`.
+    fn function(
+        &mut self,
+        k: Index,
+        method: MethodId,
+        (callee, function): (Callee, TermRef<'a>),
+        holder: Option<TermRef<'a>>,
+    ) -> Truth {
+        let name = if let Head::Method(name) = function.head { Ok(name) } else { Err(address(function)) };
+        let is_forwarded = callee == Callee::Entry && self.subject.source.decls.layout().forwards();
+        let identity = (name, is_forwarded, holder.map(address));
+        if let Some(&known) = self.methods.get(&(k, method, identity)) {
+            return known;
+        }
+        if self.arena.allocated_bytes() > ROOM {
+            return Truth::Unknown;
+        }
+        let known = self.instances.get(&(method, identity)).cloned();
+        let instances = known.unwrap_or_else(|| self.instances(method, (callee, function), holder));
+        self.instances.insert((method, identity), instances.clone());
+        let truth = if self.universe.is_lacking {
+            Truth::Unknown
+        } else {
+            self.red_rel_method(k, method, &instances)
+        };
+        *self.methods.entry((k, method, identity)).or_insert(truth)
     }
 
     /// red-rel-method.
@@ -306,33 +344,37 @@ impl<'a, 'u> Literal<'a, 'u> {
         })
     }
 
-    /// `⟨x ↦ v', x̄ ↦ v̄⟩ e` and `(Y V') (V̄)`, for the first few arguments.
-    fn instances(&mut self, method: MethodId, entry: TermRef<'a>) -> std::rc::Rc<[Instance<'a>]> {
+    /// `⟨x ↦ v', x̄ ↦ v̄⟩ e` and the call of `Y` on `V'` and `V̄`, for the first few arguments.
+    fn instances(
+        &mut self,
+        method: MethodId,
+        (callee, entry): (Callee, TermRef<'a>),
+        holder: Option<TermRef<'a>>,
+    ) -> std::rc::Rc<[Instance<'a>]> {
         let (Subject { source, target, .. }, arena) = (self.subject, self.arena);
         let lists = self.universe.arguments(method, self.bounds.1);
         let kinds = 1 + usize::from(self.reading == Some(Reading::AsWritten));
         let instance = |(values, is_wrong): (&Vec<_>, bool)| {
-            let encoded = self.universe.encode_call(method, values);
-            let values = Reader::new(source, arena, self.universe.fg.heap()).values(values);
+            let encoded = self.universe.encode_operands(method, values);
+            let mut values = Reader::new(source, arena, self.universe.fg.heap()).values(values);
             let mut encoded = Reader::new(target, arena, self.universe.tl.heap()).values(&encoded);
             if is_wrong {
                 for term in encoded.iter_mut() {
                     *term = self.with_wrong_entries(term);
                 }
             }
-            let targets = [&encoded[..1], encoded[1].kids].concat();
+            values[0] = holder.unwrap_or(values[0]);
+            let related = self.universe.types(method).zip(&values).zip(&encoded).skip(holder.iter().count());
+            let applications = source.decls.applications(callee, encoded.len() - 1).into_iter();
             Instance {
-                related: self
-                    .universe
-                    .types(method)
-                    .zip(&values)
-                    .zip(targets)
-                    .map(|((t, &v), target)| (t, v, target))
-                    .collect(),
+                related: related.map(|((t, &v), &target)| (t, v, target)).collect(),
                 body: expression(source, arena, source.decls[method].body, &values),
-                applied: encoded
-                    .iter()
-                    .fold(entry, |function, &argument| Term::new(arena, Head::App, &[function, argument])),
+                applied: applications.fold(entry, |function, application| {
+                    let argument = application
+                        .form
+                        .fill(&encoded, &mut |tag, parts| Term::new(arena, Head::Con(tag), &parts));
+                    Term::new(arena, Head::App, &[function, argument])
+                }),
             }
         };
         lists
@@ -381,19 +423,8 @@ impl<'a> Judgements<'a> for Literal<'a, '_> {
     }
 
     fn method(&mut self, k: Index, method: MethodId, entry: Option<TermRef<'a>>) -> Truth {
-        let entry = entry.unwrap_or_else(|| Term::new(self.arena, Head::Method(Name(method.0)), &[]));
-        let identity = if let Head::Method(name) = entry.head { Ok(name) } else { Err(address(entry)) };
-        if let Some(&known) = self.methods.get(&(k, method, identity)) {
-            return known;
-        }
-        if self.arena.allocated_bytes() > ROOM {
-            return Truth::Unknown;
-        }
-        let instances =
-            self.instances.get(&(method, identity)).cloned().unwrap_or_else(|| self.instances(method, entry));
-        self.instances.insert((method, identity), instances.clone());
-        let truth = self.red_rel_method(k, method, &instances);
-        *self.methods.entry((k, method, identity)).or_insert(truth)
+        let function = entry.unwrap_or_else(|| Term::new(self.arena, Head::Method(Name(method.0)), &[]));
+        self.function(k, method, (Callee::Method, function), None)
     }
 
     /// red-rel-decls.

@@ -5,7 +5,7 @@ use featherstep_kernel::derivation;
 use featherstep_languages::records::cost::Bound;
 use featherstep_languages::records::derivation::{Derivation, Rule};
 use featherstep_languages::values::state::State;
-use featherstep_languages::{Arena, Error, Outcome, Steps};
+use featherstep_languages::{Arena, Error, Outcome, Steps, tl};
 
 use super::Judge;
 use crate::probes::calls::Calls;
@@ -118,7 +118,7 @@ impl Judge<'_> {
     /// Lemmas 4 to 11. The literal relation also gets its say on what the kernel accepted.
     pub(super) fn properties(
         &mut self,
-        universe: Universe,
+        (universe, with_forwarders): (Universe, Option<&tl::Program>),
         sample: Option<Sample>,
         [fg_states, tl_states]: [Vec<State>; 2],
     ) -> Result<(), Error> {
@@ -149,10 +149,12 @@ impl Judge<'_> {
         }
         let arguments = properties::ARGUMENTS.min(self.options.settings.probes as usize);
         let reading = if self.options.as_written { Reading::AsWritten } else { Reading::Repaired };
+        let subject = Subject { target: with_forwarders.unwrap_or(target), ..self.subject };
+        let universe = universe.with_helpers(&source.decls, with_forwarders);
         let mut relation =
-            Literal::new(self.subject, &arena, universe, properties::FUEL, arguments).reading(reading);
+            Literal::new(subject, &arena, universe, properties::FUEL, arguments).reading(reading);
         properties::declarations(lemmas, &mut relation, &source.decls);
-        let terms = sample.map(|sample| sample.terms(self.subject, &arena));
+        let terms = sample.map(|sample| sample.terms(subject, &arena));
         let related = terms
             .as_ref()
             .map_or(Truth::Unknown, |terms| properties::expressions(lemmas, &mut relation, terms));

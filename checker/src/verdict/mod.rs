@@ -8,6 +8,7 @@ use featherstep_languages::records::cost::Bound;
 use featherstep_languages::records::derivation::JudgementId;
 use featherstep_languages::{Error, Outcome, Steps};
 
+use crate::causes::other_layout;
 use crate::findings::describe::{Describer, attribution, dictionaries};
 use crate::main_runs::MainRuns;
 use crate::obligations::Proofs;
@@ -61,7 +62,7 @@ pub(crate) fn report(
         judge.lemma_3(derivation);
         judge.witnesses(derivation, alignment, k_prime(&fg), [&fg, &tl]);
     }
-    judge.properties(probed.universe, probed.sample, main.first_states)?;
+    judge.properties((probed.universe, probed.with_forwarders.as_ref()), probed.sample, main.first_states)?;
 
     let refuted_from = probed.against_main.map(|refutation| refutation.from);
     let is_too_small = !binds(k, fg.steps, fg.outcome) || refuted_from.is_some_and(|from| k < from);
@@ -105,6 +106,13 @@ pub(crate) fn report(
         witness_tree: rows.map(|(id, row)| describer.witness(derivation, id, row, &ledger.types)).collect(),
         budgets: Some(options.settings),
         relation: Some(if options.as_written { Relation::AsWritten } else { Relation::Repaired }),
+        other_layout: if derivation.is_none() {
+            other_layout(subject, options, proofs, &probed.proof)
+        } else {
+            None
+        },
+        layout: Some(source.decls.layout().name().into()),
+        forms: source.decls.layout().own_forms(),
         proof: Some(probed.proof),
         generic: source.generic(),
         scheme: source.scheme(),

@@ -97,6 +97,7 @@ pub(crate) fn check(report: &Report, limit: usize) -> String {
     let scope = if report.language == "core" { "" } else { " (outside the paper's theorem)" };
     let mut rows = vec![row!["program", format!("{}{scope}, of type {}", report.language, report.ty)]];
     rows.extend(featherstep_reports::generics(report).map(|text| row!["generic", text]));
+    rows.push(row!["layout", printable(report.layout())]);
     for (side, run) in [("FG", &report.fg), ("TL", &report.tl)] {
         rows.push(row![side, format!("{}: {}", effort(run), cut(&run.result(), 200))]);
     }
@@ -124,6 +125,7 @@ pub(crate) fn check(report: &Report, limit: usize) -> String {
     }
     [
         format!("{}: {}\n", report.verdict.name(), headline(report)),
+        super::proof::other_layout(report.other_layout.as_ref()),
         columns(&rows, &[]),
         super::counterexample::causes(&report.causes, report.counterexample.as_ref()),
         super::proof::details(proof, report.counterexample.as_ref()),

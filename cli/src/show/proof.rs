@@ -1,6 +1,6 @@
 //! The obligations of a proof.
 
-use featherstep_checker::{Counterexample, Obligation, Proof, ProofReport, ProofStatus};
+use featherstep_checker::{Counterexample, Obligation, OtherLayout, Proof, ProofReport, ProofStatus};
 use featherstep_languages::fg::Scheme;
 use featherstep_languages::reading::text::printable;
 use featherstep_reports::{certification, counted, covered, fails_from, grouped, obligations};
@@ -57,8 +57,21 @@ pub(super) fn details(proof: Option<&Proof>, shown: Option<&Counterexample>) -> 
         + &advice.unwrap_or_default()
 }
 
+/// It comes before all else, since the rest may only follow from it.
+pub(super) fn other_layout(found: Option<&OtherLayout>) -> String {
+    found.map(|found| textwrap::fill(&printable(&found.why), 100) + "\n").unwrap_or_default()
+}
+
 pub(crate) fn prove(
-    ProofReport { proof, refuted_from, counterexample: shown, causes: found }: &ProofReport,
+    ProofReport {
+        proof,
+        refuted_from,
+        counterexample: shown,
+        causes: found,
+        layout,
+        forms,
+        other_layout: other,
+    }: &ProofReport,
     scheme: Option<Scheme>,
 ) -> String {
     let meaning = match (proof.status, refuted_from) {
@@ -88,9 +101,12 @@ pub(crate) fn prove(
         rows.push(row![format!("and {} more", grouped((listed.len() - LISTED) as u64))]);
     }
     let details = details(Some(proof), shown.as_ref());
+    let other = other_layout(other.as_ref());
+    let layout =
+        if forms.is_some() { format!("in the layout {}\n", printable(layout)) } else { String::new() };
     let coq = certification(proof).map(|said| printable(&said) + "\n").unwrap_or_default();
     format!(
-        "{}: {meaning}\n{coq}{}\n{}\n{}{details}",
+        "{}: {meaning}\n{other}{layout}{coq}{}\n{}\n{}{details}",
         proof.status.name(),
         causes(found, shown.as_ref()),
         obligations(proof),

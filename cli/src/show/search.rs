@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use featherstep_corpus::in_layout;
 use featherstep_corpus::search::{Programs, Summary, Tally};
 use featherstep_languages::reading::text::printable;
 use featherstep_languages::records::derivation::Rule;
@@ -9,6 +10,7 @@ use featherstep_reports::{counted, grouped};
 
 use super::columns;
 use super::counterexample::{causes, counterexample};
+use super::proof::other_layout;
 use crate::terminal::lines;
 
 fn distribution(tally: &Tally) -> String {
@@ -50,15 +52,18 @@ pub(crate) fn search(summary: &Summary, out: &Path) -> String {
         Programs::Generated { seed, .. } => format!("from seed {seed}"),
         Programs::Exhaustive { size } => format!("of size at most {size}"),
     };
-    let translator = printable(&summary.job.translator.description());
+    let translator =
+        printable(&(summary.job.translator.description() + &in_layout(&summary.job.options.layout)));
     let untranslated = if tally.untranslated > 0 {
         format!(", {} not translated", grouped(tally.untranslated))
     } else {
         String::new()
     };
+    let skipped =
+        if tally.skipped > 0 { format!(", {} skipped", grouped(tally.skipped)) } else { String::new() };
     let [holds, refuted, undecided] = [tally.holds, tally.refuted, tally.undecided].map(grouped);
     let mut text = format!("{} {programs} against {translator}\n", counted(tally.programs, "program"));
-    text += &format!("  {holds} hold, {refuted} refuted, {undecided} undecided{untranslated}\n");
+    text += &format!("  {holds} hold, {refuted} refuted, {undecided} undecided{untranslated}{skipped}\n");
     // Logs of the first release have no proofs.
     if tally.proved + tally.open > 0 {
         text += &format!("  {} proved, {} open\n", grouped(tally.proved), grouped(tally.open));
@@ -80,6 +85,7 @@ pub(crate) fn search(summary: &Summary, out: &Path) -> String {
         );
         text += &textwrap::indent(&lines(&finding.source), "  ");
         let shown = finding.report.as_ref().and_then(|report| report.counterexample.as_ref());
+        text += &other_layout(finding.report.as_ref().and_then(|report| report.other_layout.as_ref()));
         text += &causes(finding.report.as_ref().map_or(&[], |report| &report.causes), shown);
         text += &shown.map_or_else(|| format!("\n{}\n", lines(&finding.reason)), counterexample);
         text += &format!("\nto see it again: {}\n", summary.command(finding, &stem));

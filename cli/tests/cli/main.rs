@@ -6,6 +6,7 @@ mod compressed;
 mod coq;
 mod experiments;
 mod files;
+mod layouts;
 mod many;
 mod one;
 mod proofs;

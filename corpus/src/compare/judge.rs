@@ -206,7 +206,7 @@ impl Judge<'_> {
                 }
             }
             (Some(own), _) => {
-                let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme);
+                let source = self.profile.source(&given.text);
                 match source.and_then(|source| own.target(&source, Path::new(""))) {
                     Ok(target) => target.program().syntax.print().text.into_bytes(),
                     Err(error) => return refused(&error.to_string()),
@@ -270,7 +270,7 @@ impl Judge<'_> {
             Ok((echo, result(&program, &run), run, measured, false))
         };
         let as_tl = || {
-            let source = fg::Program::parse_for(&given.text, self.profile.keys.scheme)?;
+            let source = self.profile.source(&given.text)?;
             let program = tl::Program::parse(target, &source.decls)?;
             let run = run(&program, &program.entry(), budget);
             Ok((

@@ -9,7 +9,8 @@ mod subject;
 mod trial;
 
 pub use outcome::{Cell, Compared, Coverage, Finding, Row, Score, Verdict, conclude, holds_logs};
-pub use profile::Profile;
+pub(crate) use profile::layout_file;
+pub use profile::{Profile, load_layout};
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

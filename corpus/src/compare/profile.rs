@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use featherstep_languages::Error;
-use featherstep_languages::fg::{Feature, Scheme, Spelling};
+use featherstep_languages::fg::{self, Feature, Scheme, Spelling};
 use featherstep_languages::reading::text;
+use featherstep_languages::{Error, Layout, layout};
 use regex_lite::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
 
@@ -25,11 +25,11 @@ enum Form {
     Json,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Keys {
     pub name: Option<String>,
-    spelling: Form,
+    spelling: Option<Form>,
     #[serde(default)]
     pub without: BTreeSet<Feature>,
     pub translate: Option<String>,
@@ -42,18 +42,88 @@ pub(super) struct Keys {
     /// One of featherstep's own translations, and a fault to plant in it.
     pub scheme: Option<Scheme>,
     pub fault: Option<String>,
+    /// The forms of its layout.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    r#struct: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    single: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    interface: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    entry: Option<String>,
 }
 
 impl Keys {
     /// The spelling of its programs, or of those that its JSON is made from.
     pub(super) fn spelling(&self) -> Spelling {
         match self.spelling {
-            Form::Go | Form::Json => Spelling::Go,
-            Form::SulzmannWehr => Spelling::SulzmannWehr,
-            Form::Fgg => Spelling::Fgg,
-            Form::FggBrackets => Spelling::FggBrackets,
+            Some(Form::Go | Form::Json) => Spelling::Go,
+            Some(Form::SulzmannWehr) | None => Spelling::SulzmannWehr,
+            Some(Form::Fgg) => Spelling::Fgg,
+            Some(Form::FggBrackets) => Spelling::FggBrackets,
         }
     }
+
+    fn of_layout(layout: &Layout) -> Keys {
+        let layout::Keys { r#struct, single, interface, method, entry } = layout.keys().clone();
+        Keys { r#struct, single, interface, method, entry, ..Keys::default() }
+    }
+
+    fn forms(&self) -> layout::Keys {
+        let Keys { r#struct, single, interface, method, entry, .. } = self.clone();
+        layout::Keys { r#struct, single, interface, method, entry }
+    }
+
+    fn has_forms(&self) -> bool {
+        self.forms() != layout::Keys::default()
+    }
+
+    /// The keys in a file, and its name for them.
+    fn read(path: &Path, written: &str) -> Result<(Keys, String), Error> {
+        let keys: Keys = toml::from_str(written).map_err(|cause| {
+            let (line, column) =
+                text::Lines::new(written).locate(cause.span().unwrap_or_default().start as u32);
+            at_path(path, format!("line {line}, column {column}: {}", cause.message()))
+        })?;
+        let name = keys
+            .name
+            .clone()
+            .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
+        Ok((keys, name))
+    }
+
+    /// A layout that is not the bundled one of its name must not pass for that.
+    fn layout(&self, name: &str) -> Result<Layout, Error> {
+        let layout = Layout::new(name, self.forms())?;
+        if Layout::named(name).is_some_and(|bundled| bundled != layout) {
+            return Layout::new(&format!("{name}.toml"), self.forms());
+        }
+        Ok(layout)
+    }
+}
+
+/// A bundled layout by its name, or the one in a file, which may be a whole profile.
+pub fn load_layout(name: &str) -> Result<Layout, Error> {
+    let path = Path::new(name);
+    if let Some(layout) = Layout::named(name) {
+        return Ok(layout);
+    } else if !path.exists() && path.extension().is_none() {
+        let names: Vec<_> = Layout::bundled().map(|layout| layout.name().to_owned()).collect();
+        return Err(at_path(
+            path,
+            format!("there is no such layout; give a .toml file, or one of {}", names.join(", ")),
+        ));
+    }
+    let (keys, name) = Keys::read(path, &text::read_file(path).map_err(|error| at_path(path, error))?)?;
+    keys.layout(&name).map_err(|error| at_path(path, error))
+}
+
+/// The text of a file for a layout.
+pub(crate) fn layout_file(layout: &Layout) -> String {
+    let forms = toml::to_string(layout.keys()).expect("the forms are strings");
+    format!("name = {}\n{forms}", toml::Value::from(layout.name()))
 }
 
 /// A translator, and what it claims to support.
@@ -72,7 +142,7 @@ pub(super) fn pattern(text: &str) -> Result<Regex, regex_lite::Error> {
 
 impl Profile {
     pub(crate) fn is_bundled(name: &str) -> bool {
-        BUNDLED.contains(format!("{name}.toml"))
+        BUNDLED.contains(format!("{name}.toml")) || Layout::named(name).is_some()
     }
 
     /// The text of a file that stands for it anywhere on this machine. A bundled one needs none.
@@ -91,55 +161,95 @@ impl Profile {
             return Err(at_path(Path::new(&self.origin), why));
         };
         self.find_programs()?;
-        let mut entrant =
-            Entrant { name: self.name.clone(), translator, scheme: *scheme, without: without.clone() };
-        // As in any batch, what cannot be monomorphised goes by dictionaries, and is reported apart.
-        if self.origin == "paper" {
-            (entrant.scheme, entrant.without) = (None, BTreeSet::new());
+        let layout = self.keys.has_forms().then(|| self.layout()).transpose()?;
+        let mut entrant = Entrant {
+            name: self.name.clone(),
+            translator,
+            scheme: *scheme,
+            layout,
+            without: without.clone(),
+        };
+        // As in any batch, what cannot be monomorphised goes by dictionaries, and is reported apart or skipped.
+        if self.origin == "paper" || (self.is_only_a_layout() && *scheme == Some(Scheme::Monomorphise)) {
+            (entrant.scheme, entrant.layout) = (None, Some(self.layout()?));
+            entrant.without.remove(&Feature::PolymorphicRecursion);
         }
         Ok(entrant)
     }
 
-    /// A bundled profile by its name, or the one in a file.
+    /// The layout of its targets, if they are TL.
+    pub(super) fn layout(&self) -> Result<Layout, Error> {
+        if self.keys.has_forms() { self.keys.layout(&self.name) } else { Ok(Layout::default()) }
+    }
+
+    /// Whether it stands for our own translation in its layout.
+    fn is_only_a_layout(&self) -> bool {
+        self.keys.has_forms() && self.keys.translate.is_none() && self.keys.run.is_none()
+    }
+
+    /// A program as its own translation reads it, or as its target in TL is linked to it.
+    pub(super) fn source(&self, text: &str) -> Result<fg::Program, Error> {
+        fg::Program::parse_for(text, self.keys.scheme)?.in_layout(&self.layout()?)
+    }
+
+    /// A bundled profile or layout by its name, or the one in a file.
     pub fn load(name: &str) -> Result<Profile, Error> {
         let path = Path::new(name);
-        let (written, origin) = match BUNDLED
-            .get_file(format!("{name}.toml"))
-            .and_then(|file| file.contents_utf8())
-        {
-            Some(written) => (written.to_owned(), PathBuf::from(name)),
-            None if path.exists() || path.extension().is_some() => {
+        let bundled = BUNDLED.get_file(format!("{name}.toml")).and_then(|file| file.contents_utf8());
+        let ((keys, name), origin) = match (bundled, Layout::named(name)) {
+            (Some(written), _) => (Keys::read(path, written)?, PathBuf::from(name)),
+            (None, Some(layout)) => ((Keys::of_layout(&layout), name.into()), PathBuf::from(name)),
+            _ if path.exists() || path.extension().is_some() => {
                 let written = text::read_file(path).map_err(|error| at_path(path, error))?;
-                (written, std::path::absolute(path).map_err(|cause| at_path(path, cause))?)
+                (
+                    Keys::read(path, &written)?,
+                    std::path::absolute(path).map_err(|cause| at_path(path, cause))?,
+                )
             }
-            None => {
+            _ => {
+                let profiles =
+                    BUNDLED.files().filter_map(|file| Some(file.path().file_stem()?.to_str()?.to_owned()));
                 let names: Vec<_> =
-                    BUNDLED.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
+                    profiles.chain(Layout::bundled().skip(1).map(|it| it.name().to_owned())).collect();
                 return Err(at_path(
                     path,
                     format!("there is no such profile; give a .toml file, or one of {}", names.join(", ")),
                 ));
             }
         };
-        let keys: Keys = toml::from_str(&written).map_err(|cause| {
-            let (line, column) =
-                text::Lines::new(&written).locate(cause.span().unwrap_or_default().start as u32);
-            at_path(path, format!("line {line}, column {column}: {}", cause.message()))
-        })?;
-        let name = keys
-            .name
-            .clone()
-            .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
         let mut profile = Profile { name, origin: origin.to_string_lossy().into(), keys };
         let folder = if origin.is_absolute() { origin.parent() } else { None };
         profile.settle(folder).map_err(|why| at_path(path, why))?;
         Ok(profile)
     }
 
+    /// Checks the keys that bear on a layout. With no command, it is our own translation.
+    fn settle_layout(&mut self) -> Result<(), String> {
+        let layout = self.layout().map_err(|error| error.to_string())?;
+        if self.is_only_a_layout() && self.keys.scheme.is_none() {
+            self.keys.scheme = Some(Scheme::Monomorphise);
+            self.keys.without.insert(Feature::PolymorphicRecursion);
+        }
+        let Keys { spelling, run, target, scheme, .. } = &self.keys;
+        if spelling.is_none() && !self.is_only_a_layout() {
+            Err("missing field `spelling`".into())
+        } else if self.keys.has_forms()
+            && (run.is_some() || target.as_ref().is_some_and(|name| !name.ends_with(".tl")))
+        {
+            Err("a layout is for a target in TL, so it goes with no `run`, and a `target` that ends in .tl"
+                .into())
+        } else if *scheme == Some(Scheme::Dictionaries) && !layout.is_papers() {
+            Err("the scheme `dictionaries` has only the paper's layout".into())
+        } else {
+            Ok(())
+        }
+    }
+
     /// Checks the keys. Commands run in folders of their own, so the files that they name get whole paths.
     fn settle(&mut self, folder: Option<&Path>) -> Result<(), String> {
+        self.settle_layout()?;
         let own = [self.source_name(), self.target_name()];
-        if self.keys.spelling == Form::Json {
+        if self.keys.spelling == Some(Form::Json) {
             if self.keys.translate.is_none() {
                 return Err("the spelling `json` needs a command to `translate` it".into());
             }
@@ -223,7 +333,7 @@ impl Profile {
     /// One of its command lines.
     pub(super) fn command(&self, line: &str, time: Duration) -> Command {
         let files = Some([self.source_name(), self.target_name()]);
-        let wants_json = self.keys.spelling == Form::Json;
+        let wants_json = self.keys.spelling == Some(Form::Json);
         let spelling = (!wants_json).then(|| self.keys.spelling());
         Command { line: line.into(), time, spelling, wants_json, files }
     }
@@ -233,13 +343,14 @@ impl Profile {
     }
 
     pub(super) fn source_name(&self) -> String {
-        format!("main.{}", if self.keys.spelling == Form::Json { "json" } else { self.extension() })
+        format!("main.{}", if self.keys.spelling == Some(Form::Json) { "json" } else { self.extension() })
     }
 
     pub(super) fn target_name(&self) -> String {
         match &self.keys {
             Keys { target: Some(name), .. } => name.clone(),
             Keys { scheme: Some(_), .. } => "target.tl".into(),
+            keys if keys.has_forms() => "target.tl".into(),
             Keys { translate: None, .. } => self.source_name(),
             Keys { .. } => format!("target.{}", self.extension()),
         }

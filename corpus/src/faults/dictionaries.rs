@@ -5,7 +5,7 @@ use featherstep_languages::fg::{self, MethodId};
 use featherstep_languages::tl::Syntax;
 use featherstep_languages::tl::syntax::{Expr, ExprId};
 
-use super::{Fault, Rewrite, method_parts};
+use super::{Fault, Rewrite, method_body};
 
 /// Rewrites each term in the functions whose names start with `within`.
 const fn terms(
@@ -34,11 +34,14 @@ pub(super) static FAULTS: [Fault; 12] = [
     terms("variable-is-struct", "td-cast", "", variable_is_struct, "an assertion to a variable takes it for a struct"),
 ];
 
-/// The terms in `root`, each before those around it.
-pub(super) fn below(tl: &Syntax, root: ExprId) -> Vec<ExprId> {
+/// The terms in `root`, each before those around it, but for those in the terms that are `left_out`.
+pub(super) fn below(tl: &Syntax, root: ExprId, left_out: &[ExprId]) -> Vec<ExprId> {
     let mut found = Vec::new();
     let mut todo = vec![root];
     while let Some(term) = todo.pop() {
+        if left_out.contains(&term) {
+            continue;
+        }
         found.push(term);
         match &tl[term] {
             &Expr::App(function, argument) => todo.extend([function, argument]),
@@ -143,7 +146,7 @@ fn endless_evidence(source: &fg::Program, method: MethodId, tl: &mut Syntax) -> 
         let again = tl.app(function, argument);
         tl.lambda("X", again)
     });
-    let body = method_parts(tl, method)?.1;
+    let body = method_body(tl, method)?;
     tl[body] = Expr::App(function, argument);
     Some(())
 }

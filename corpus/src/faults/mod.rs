@@ -3,15 +3,19 @@
 //! A faulty program is checked as a foreign target, so only its behaviour can give it away.
 
 mod dictionaries;
+mod site;
 
-use featherstep_languages::fg::{self, MethodId, Op, TypeId};
-use featherstep_languages::records::derivation::{Judgement, Rule};
+use featherstep_languages::fg::{self, MethodId, Op};
+use featherstep_languages::layout::Callee;
+use featherstep_languages::records::derivation::Rule;
 use featherstep_languages::tl::syntax::{Expr, ExprId, Pattern, PatternId};
 use featherstep_languages::tl::{self, Syntax};
-use featherstep_languages::{Error, Translation};
+use featherstep_languages::{Error, Layout};
 use featherstep_machines::translate;
+use featherstep_machines::translation::forms::{TAGGED, Writer};
 
-use dictionaries::{body, set};
+use dictionaries::{below, body, set};
+use site::Site;
 
 /// What a fault rewrites.
 #[derive(Clone, Copy)]
@@ -51,7 +55,7 @@ pub static FAULTS: [Fault; 24] = [
     each("fields-right-to-left", Rule::TdStruct, fields_right_to_left, "fields are evaluated last to first"),
     each("first-field", Rule::TdAccess, first_field, "every access takes the first field"),
     each("unevaluated-fields", Rule::TdAccess, unevaluated_fields, "`T{a, b}.f` skips the other fields, and their panics and loops"),
-    each("swapped-arguments", Rule::TdCallStruct, reversed_fields, "arguments are passed last to first"),
+    each("swapped-arguments", Rule::TdCallStruct, swapped_arguments, "arguments are passed last to first"),
     each("arguments-right-to-left", Rule::TdCallStruct, arguments_right_to_left, "arguments are evaluated last to first"),
     each("arguments-before-receiver", Rule::TdCallStruct, arguments_before_receiver, "arguments are evaluated before the receiver"),
     each("ignored-receiver-type", Rule::TdCallStruct, ignored_receiver_type, "a call goes to the first method of that name"),
@@ -88,6 +92,21 @@ impl Fault {
         dictionaries::FAULTS.iter().any(|fault| fault.name == self.name).then_some(fg::Scheme::Dictionaries)
     }
 
+    /// Whether it can be made in this layout. If not, planting it changes nothing.
+    pub fn applies_to(&self, layout: &Layout) -> bool {
+        let is_bare = layout.pieces().interface == featherstep_languages::layout::Piece::One;
+        match self.name {
+            _ if self.scheme().is_some() => layout.is_papers(),
+            "first-slot" | "identity-permutation" => layout.has_entries(),
+            name if name.ends_with("-dictionary") => layout.has_entries(),
+            "wrapped-receiver" => !is_bare && !layout.entries_hold_receivers(),
+            "unchecked-assertion" => !layout.applies_tag(),
+            "missing-coercion" => !is_bare,
+            "missing-conversion" => layout.has_entries() || layout.names_interfaces(),
+            _ => true,
+        }
+    }
+
     /// The td-rule that it gets wrong.
     pub fn rule(&self) -> &'static str {
         match self.rewrite {
@@ -102,7 +121,9 @@ impl Fault {
     pub fn plant(&self, source: &fg::Program) -> Result<tl::Program, Error> {
         let translation = translate(source)?;
         let mut tl = translation.target.syntax.clone();
+        let forms = &Writer::new(&source.decls, &mut tl);
         match self.rewrite {
+            _ if !self.applies_to(source.decls.layout()) => {}
             Rewrite::Each(rule, rewrite) => {
                 for (judgement, &term) in translation
                     .derivation
@@ -111,7 +132,14 @@ impl Fault {
                     .zip(&translation.terms)
                     .filter(|(j, _)| j.rule == rule)
                 {
-                    rewrite(&mut Site { source, translation: &translation, judgement, term, tl: &mut tl });
+                    rewrite(&mut Site {
+                        source,
+                        translation: &translation,
+                        forms,
+                        judgement,
+                        term,
+                        tl: &mut tl,
+                    });
                 }
             }
             Rewrite::Method(rewrite) => {
@@ -126,85 +154,13 @@ impl Fault {
                 if within.is_empty() {
                     roots.push(tl.main);
                 }
-                let terms: Vec<_> =
-                    roots.into_iter().flat_map(|root| dictionaries::below(&tl, root)).collect();
+                let terms: Vec<_> = roots.into_iter().flat_map(|root| below(&tl, root, &[])).collect();
                 for term in terms {
                     rewrite(&mut tl, term);
                 }
             }
         }
         tl::Program::link(tl, &source.decls)
-    }
-}
-
-/// One use of a rule. Its premises are rewritten before it.
-struct Site<'a> {
-    source: &'a fg::Program,
-    translation: &'a Translation,
-    judgement: &'a Judgement,
-    term: ExprId,
-    tl: &'a mut Syntax,
-}
-
-impl Site<'_> {
-    fn premise(&self) -> &Judgement {
-        &self.translation.derivation[self.judgement.premises[0]]
-    }
-
-    fn app(&self, term: ExprId) -> Option<(ExprId, ExprId)> {
-        if let Expr::App(function, argument) = self.tl[term] { Some((function, argument)) } else { None }
-    }
-
-    /// The function and the receiver of a call.
-    fn call(&self, term: ExprId) -> Option<(ExprId, ExprId)> {
-        self.app(self.app(term)?.0)
-    }
-
-    /// The items of the tuple that `term` ends with.
-    fn items(&mut self, term: ExprId) -> Option<&mut Vec<ExprId>> {
-        let tuple = self.app(term)?.1;
-        if let Expr::Tuple(items) = &mut self.tl[tuple] { Some(items) } else { None }
-    }
-
-    fn clause(&self, case: ExprId) -> Option<(PatternId, ExprId)> {
-        if let Expr::Case(_, clauses) = &self.tl[case] { clauses.first().copied() } else { None }
-    }
-
-    /// The body of the coercion's lambda.
-    fn coercion(&self) -> Option<ExprId> {
-        body(self.tl, self.app(self.term)?.0)
-    }
-
-    /// What a coercion does with the interface value that it has taken apart.
-    fn unpacked(&self) -> Option<ExprId> {
-        Some(self.clause(self.coercion()?)?.1)
-    }
-
-    fn set_var(&mut self, term: ExprId, name: &str) -> Option<()> {
-        let var = self.tl.var(name);
-        set(self.tl, term, var)
-    }
-
-    /// Evaluates the subterms `early`, in this order, before the rest of the term.
-    fn hoist(&mut self, early: &[ExprId]) -> Option<()> {
-        let mut body = self.tl.expr(self.tl[self.term].clone());
-        for &subterm in early.iter().rev() {
-            let (name, value) = (format!("T{}", subterm.0), self.tl.expr(self.tl[subterm].clone()));
-            self.set_var(subterm, &name);
-            let lambda = self.tl.lambda(&name, body);
-            body = self.tl.app(lambda, value);
-        }
-        set(self.tl, self.term, body)
-    }
-
-    /// The variables for the entries of a dictionary for `ty`.
-    fn old_entries(&mut self, ty: TypeId) -> Vec<ExprId> {
-        (1..=self.source.decls[ty].specs.len()).map(|at| self.tl.var(&format!("X{at}"))).collect()
-    }
-
-    fn method(&mut self, method: MethodId) -> ExprId {
-        let name = self.tl.names.intern(&self.source.decls.method_name(method));
-        self.tl.expr(Expr::Method(name))
     }
 }
 
@@ -221,16 +177,17 @@ fn wrong_variable(site: &mut Site) -> Option<()> {
 }
 
 fn reversed_fields(site: &mut Site) -> Option<()> {
-    site.items(site.term).map(|fields| fields.reverse())
+    site.refill(site.source.decls.own_form(site.judgement.ty), site.term, |_, fields| fields.reverse())
 }
 
 fn fields_right_to_left(site: &mut Site) -> Option<()> {
-    let early: Vec<_> = site.items(site.term)?.iter().skip(1).rev().copied().collect();
+    let early: Vec<_> = site.fields()?.into_iter().skip(1).rev().collect();
     site.hoist(&early)
 }
 
 fn first_field(site: &mut Site) -> Option<()> {
-    site.set_var(site.clause(site.term)?.1, "X1")
+    let field = *site.own_variables(|_| true).first()?;
+    site.set_var(field, "X1")
 }
 
 fn unevaluated_fields(site: &mut Site) -> Option<()> {
@@ -240,39 +197,60 @@ fn unevaluated_fields(site: &mut Site) -> Option<()> {
     set(site.tl, site.term, site.translation.terms[field.index()])
 }
 
-fn arguments_right_to_left(site: &mut Site) -> Option<()> {
-    let receiver = site.call(site.term)?.1;
-    let early: Vec<_> = [receiver].into_iter().chain(site.items(site.term)?.iter().rev().copied()).collect();
-    site.hoist(&early)
+fn swapped_arguments(site: &mut Site) -> Option<()> {
+    let (function, mut operands) = site.call()?;
+    operands[1..].reverse();
+    let call = site.forms.call(site.tl, Callee::Method, function, &operands);
+    set(site.tl, site.term, call)
 }
 
+fn arguments_right_to_left(site: &mut Site) -> Option<()> {
+    let (_, mut operands) = site.call()?;
+    operands[1..].reverse();
+    site.hoist(&operands)
+}
+
+/// Arguments that are an application of their own are evaluated as one.
 fn arguments_before_receiver(site: &mut Site) -> Option<()> {
-    site.hoist(&[site.app(site.term)?.1])
+    let (_, operands) = site.call()?;
+    let last = site.source.decls.applications(Callee::Method, operands.len() - 1).pop()?;
+    if last.holes == (1..operands.len()) {
+        site.hoist(&[site.app(site.term)?.1])
+    } else {
+        site.hoist(&operands[1..])
+    }
 }
 
 fn ignored_receiver_type(site: &mut Site) -> Option<()> {
     let Op::Call(name) = site.source.code[site.judgement.source].op else { return None };
-    let first = site.method(site.source.decls.declarations(name).next()?);
-    set(site.tl, site.call(site.term)?.0, first)
+    let ((function, _), first) = (site.call()?, site.method(site.source.decls.declarations(name).next()?));
+    set(site.tl, function, first)
 }
 
 fn first_slot(site: &mut Site) -> Option<()> {
-    site.set_var(site.call(site.clause(site.term)?.1)?.0, "X1")
+    let entries =
+        site.own_variables(|name| name.strip_prefix('X').is_some_and(|rest| rest.parse::<u32>().is_ok()));
+    entries.into_iter().try_for_each(|entry| site.set_var(entry, "X1"))
 }
 
 fn wrapped_receiver(site: &mut Site) -> Option<()> {
-    let Expr::Case(subject, _) = site.tl[site.term] else { return None };
-    site.set_var(site.call(site.clause(site.term)?.1)?.1, &format!("T{}", subject.0));
+    let (subject, receiver) = (site.operands()[0], *site.own_variables(|name| name == "X").last()?);
+    site.set_var(receiver, &format!("T{}", subject.0));
     site.hoist(&[subject])
 }
 
 fn unchecked_assertion(site: &mut Site) -> Option<()> {
-    let (pattern, body) = site.clause(site.coercion()?)?;
-    let Pattern::Constructor(_, tuple) = &site.tl[pattern] else { return None };
-    let Pattern::Tuple(parts) = &site.tl[tuple[0]] else { return None };
-    let (inner, name) = (parts[0], site.tl.names.intern("Y"));
-    site.tl[inner] = Pattern::Var(name);
-    site.set_var(body, "Y")
+    let (decls, from, case) = (&site.source.decls, site.premise().ty, site.coercion()?);
+    let Expr::Case(subject, _) = site.tl[case] else { return None };
+    if decls.outer_form(from).hole().is_some() {
+        return set(site.tl, case, subject);
+    }
+    let inside = if decls.layout().tags_interfaces() { "X" } else { TAGGED };
+    let names = [inside.into()].into_iter().chain((1..=decls.entries(from).len()).map(|at| format!("X{at}")));
+    let items: Vec<_> = names.map(|name: String| site.tl.var_pattern(&name)).collect();
+    let clause = (site.forms.pattern(site.tl, decls.outer_form(from), &items), site.tl.var(inside));
+    site.tl[case] = Expr::Case(subject, vec![clause]);
+    Some(())
 }
 
 fn missing_clause(site: &mut Site) -> Option<()> {
@@ -281,31 +259,37 @@ fn missing_clause(site: &mut Site) -> Option<()> {
 }
 
 fn stale_dictionary(site: &mut Site) -> Option<()> {
-    let Expr::Case(_, clauses) = site.tl[site.unpacked()?].clone() else { return None };
-    for (_, rebuilt) in clauses {
-        let Expr::Lambda(_, value) = site.tl[site.app(rebuilt)?.0] else { return None };
-        let entries = site.old_entries(site.premise().ty);
-        site.items(value)?.splice(1.., entries);
+    for (own, rebuilt) in site.by_type(site.source.decls.implementers(site.judgement.ty))? {
+        let value = body(site.tl, site.app(rebuilt)?.0)?;
+        site.entries((own, value), |site, entries| *entries = site.old_entries(site.premise().ty))?;
     }
     Some(())
 }
 
 fn swapped_dictionary(site: &mut Site) -> Option<()> {
-    site.items(site.coercion()?)?[1..].reverse();
-    Some(())
+    site.entries((Some(site.premise().ty), site.coercion()?), |_, entries| entries.reverse())
 }
 
 fn short_dictionary(site: &mut Site) -> Option<()> {
-    site.items(site.coercion()?).filter(|items| items.len() > 1)?.pop().map(drop)
+    site.entries((Some(site.premise().ty), site.coercion()?), |_, entries| {
+        entries.truncate(entries.len().saturating_sub(1))
+    })
 }
 
 fn shared_dictionary(site: &mut Site) -> Option<()> {
-    let decls = &site.source.decls;
-    let first = *decls.implementers(site.judgement.ty).first()?;
-    let methods =
-        decls[site.judgement.ty].specs.iter().filter_map(|spec| decls.method_lookup(spec.name, first));
-    let entries: Vec<_> = methods.map(|method| site.method(method)).collect();
-    site.items(site.coercion()?).map(|items| drop(items.splice(1.., entries)))
+    let (decls, interface) = (&site.source.decls, site.judgement.ty);
+    let first = *decls.implementers(interface).first()?;
+    site.entries((Some(site.premise().ty), site.coercion()?), |site, entries| {
+        for (&entry, spec) in entries.iter().zip(&decls[interface].specs) {
+            let is_method =
+                |&term: &ExprId| decls.layout().forwards() && matches!(site.tl[term], Expr::Method(_));
+            let function = below(site.tl, entry, &[]).into_iter().find(is_method).unwrap_or(entry);
+            if let Some(method) = decls.method_lookup(spec.name, first) {
+                let method = site.method(method);
+                set(site.tl, function, method);
+            }
+        }
+    })
 }
 
 fn missing_coercion(site: &mut Site) -> Option<()> {
@@ -313,30 +297,49 @@ fn missing_coercion(site: &mut Site) -> Option<()> {
 }
 
 fn identity_permutation(site: &mut Site) -> Option<()> {
-    let entries = site.old_entries(site.judgement.ty);
-    site.items(site.unpacked()?).map(|items| drop(items.splice(1.., entries)))
+    let edit = |site: &mut Site, entries: &mut Vec<_>| *entries = site.old_entries(site.judgement.ty);
+    site.narrowed()?.into_iter().try_for_each(|value| site.entries(value, edit))
 }
 
 fn unnarrowed_dictionary(site: &mut Site) -> Option<()> {
     let (decls, from) = (&site.source.decls, site.premise().ty);
-    let old = site.old_entries(from).into_iter().zip(&decls[from].specs);
-    let extra: Vec<_> = old
-        .filter(|(_, spec)| decls.spec(site.judgement.ty, spec.name).is_none())
-        .map(|(entry, _)| entry)
-        .collect();
-    site.items(site.unpacked()?).map(|items| items.extend(extra))
+    let edit = |site: &mut Site, entries: &mut Vec<_>| {
+        let old = site.old_entries(from).into_iter().zip(&decls[from].specs);
+        entries.extend(
+            old.filter(|(_, spec)| decls.spec(site.judgement.ty, spec.name).is_none()).map(|it| it.0),
+        );
+    };
+    site.narrowed()?.into_iter().try_for_each(|value| site.entries(value, edit))
 }
 
-/// The parameters and the body of a method's lambda.
-fn method_parts(tl: &Syntax, method: MethodId) -> Option<(PatternId, ExprId)> {
+/// The pattern and the body of each of a method's lambdas.
+fn lambdas(tl: &Syntax, method: MethodId) -> impl Iterator<Item = (PatternId, ExprId)> {
     let lambda = |term| if let Expr::Lambda(pattern, body) = tl[term] { Some((pattern, body)) } else { None };
-    std::iter::successors(lambda(tl.methods[method.index()].1), |&(_, body)| lambda(body)).last()
+    std::iter::successors(lambda(tl.methods[method.index()].1), move |&(_, body)| lambda(body))
 }
 
-fn swapped_parameters(_: &fg::Program, method: MethodId, tl: &mut Syntax) -> Option<()> {
-    let parameters = method_parts(tl, method)?.0;
-    let Pattern::Tuple(parameters) = &mut tl[parameters] else { return None };
-    parameters.reverse();
+/// The body of a method's innermost lambda.
+fn method_body(tl: &Syntax, method: MethodId) -> Option<ExprId> {
+    lambdas(tl, method).last().map(|(_, body)| body)
+}
+
+fn variables(tl: &Syntax, pattern: PatternId) -> Vec<PatternId> {
+    match &tl[pattern] {
+        Pattern::Var(_) => vec![pattern],
+        Pattern::Constructor(_, parts) | Pattern::Tuple(parts) => {
+            parts.iter().flat_map(|&part| variables(tl, part)).collect()
+        }
+    }
+}
+
+fn swapped_parameters(source: &fg::Program, method: MethodId, tl: &mut Syntax) -> Option<()> {
+    let takes_evidence = source.decls.type_parameters_of(method).0 > 0;
+    let operands =
+        lambdas(tl, method).skip(takes_evidence.into()).flat_map(|(pattern, _)| variables(tl, pattern));
+    let parameters: Vec<_> = operands.skip(1).map(|parameter| (parameter, tl[parameter].clone())).collect();
+    for (&(parameter, _), (_, other)) in parameters.iter().zip(parameters.iter().rev()) {
+        tl[parameter] = other.clone();
+    }
     Some(())
 }
 
@@ -347,7 +350,7 @@ fn lost_divergence(source: &fg::Program, id: MethodId, tl: &mut Syntax) -> Optio
     if !on_receiver || code[method.body].op != Op::Call(method.spec.name) {
         return None;
     }
-    let body = method_parts(tl, id)?.1;
+    let body = method_body(tl, id)?;
     tl[body] = Expr::Case(tl.tuple(Vec::new()), Vec::new());
     Some(())
 }

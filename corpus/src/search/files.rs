@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use featherstep_languages::Error;
 use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Layout};
 
 use super::{Finding, Shard, Summary};
+use crate::compare::layout_file;
 use crate::staging::{Owned, refuse_other_reports};
 use crate::{Failure, Translator, campaign};
 
@@ -15,7 +16,7 @@ const SCRIPT: &str = "#!/bin/sh\ncd \"$(dirname \"$0\")\" || exit 2\n";
 /// The program's number, if this is the name of one of a counterexample's files.
 fn counterexample(name: &str) -> Option<u64> {
     let (number, extension) = name.strip_prefix("counterexample-")?.split_once('.')?;
-    if ["fg", "tl", "sh"].contains(&extension) { number.parse().ok() } else { None }
+    if ["fg", "tl", "sh", "toml"].contains(&extension) { number.parse().ok() } else { None }
 }
 
 /// Refuses a folder in which one of the user's files is in a search's way.
@@ -23,6 +24,10 @@ pub(super) fn check_folder(folder: &Path) -> Result<(), Error> {
     refuse_other_reports(folder, "search")?;
     Owned::open(folder, &[], |name| name == RESULT || counterexample(name).is_some())?;
     Ok(())
+}
+
+fn is_bundled(layout: &Layout) -> bool {
+    Layout::named(layout.name()).as_ref() == Some(layout)
 }
 
 impl Summary {
@@ -44,6 +49,14 @@ impl Summary {
         let mut words = vec![source];
         if !matches!(job.translator, Translator::Paper) {
             words.extend(["--target".into(), format!("{stem}.tl")]);
+        }
+        words.extend(job.options.scheme.iter().flat_map(|scheme| ["--scheme".into(), scheme.name().into()]));
+        let layout = &job.options.layout;
+        if !layout.is_papers() {
+            words.extend([
+                "--layout".into(),
+                if is_bundled(layout) { layout.name().into() } else { format!("{stem}.toml") },
+            ]);
         }
         let Settings { fuel, probes, probe_depth, probe_fuel, calls, .. } = job.options.settings;
         let mut flags = format!("--fuel {fuel} --probes {probes} --probe-fuel {probe_fuel}");
@@ -84,6 +97,10 @@ impl Summary {
             staging.write(format!("{stem}.fg"), &finding.source)?;
             if let Some(target) = &finding.target {
                 staging.write(format!("{stem}.tl"), target)?;
+            }
+            let layout = &self.job.options.layout;
+            if !layout.is_papers() && !is_bundled(layout) {
+                staging.write(format!("{stem}.toml"), layout_file(layout))?;
             }
             staging.write_script(&format!("{stem}.sh"), &self.script(finding))?;
         }

@@ -46,6 +46,9 @@ impl Summary {
         match (self.findings.is_empty(), self.missing.is_empty() && self.unfinished.is_empty()) {
             (false, _) => Verdict::Refuted.exit_code(),
             (_, false) => Verdict::Undecided.exit_code(),
+            _ if self.tally.skipped > 0 && self.tally.skipped == self.tally.programs => {
+                Verdict::Undecided.exit_code()
+            }
             _ => 0,
         }
     }

@@ -11,10 +11,11 @@ pub use merge::{Summary, merge};
 pub use tally::Tally;
 pub use trial::Finding;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use featherstep_checker::Options;
-use featherstep_languages::fg::Scheme;
+use featherstep_languages::fg::{Feature, Scheme};
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Error, Steps};
 use serde::{Deserialize, Serialize};
@@ -54,6 +55,8 @@ pub struct Job {
     pub generics: bool,
     /// What is tested.
     pub translator: Translator,
+    /// A program that uses one of these is skipped.
+    pub without: BTreeSet<Feature>,
     /// How each program is checked. A search keeps to main's own index and the paper's rules, and lists no
     /// witnesses.
     pub options: Options,
@@ -64,7 +67,14 @@ pub struct Job {
 impl Job {
     /// A search that ends at the first failure.
     pub fn new(programs: Programs, translator: Translator) -> Self {
-        Job { programs, generics: false, translator, options: Job::default_options(), keep_going: false }
+        Job {
+            programs,
+            generics: false,
+            translator,
+            without: BTreeSet::new(),
+            options: Job::default_options(),
+            keep_going: false,
+        }
     }
 
     /// Generated programs are small, so they get little fuel, few probes and a small budget for proofs.
@@ -104,6 +114,7 @@ impl Job {
         keep: bool,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<(), Error> {
+        self.options.admit(&self.options.layout)?;
         files::check_folder(folder)?;
         let recipe = |seed, number: u64| match (self.generics, self.options.scheme) {
             (false, _) => Recipe::Seed(seed),

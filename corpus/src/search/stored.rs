@@ -1,13 +1,14 @@
 //! A job as logs hold it. Its name is a digest of this, so the keys keep their order, and those that the first
 //! release lacks are left out at their defaults.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use featherstep_checker::Options;
-use featherstep_languages::Error;
-use featherstep_languages::fg::Scheme;
+use featherstep_languages::fg::{Feature, Scheme, Spelling};
 use featherstep_languages::records::tape::Settings;
+use featherstep_languages::{Error, Layout};
 use serde::{Deserialize, Serialize};
 
 use super::{Job, Programs};
@@ -26,6 +27,8 @@ pub(super) struct StoredJob {
     /// Whether proved methods get all their probes although the number is the default.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     all_probes: bool,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    without: BTreeSet<Feature>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -34,7 +37,17 @@ enum StoredTranslator {
     Paper,
     Fault(String),
     Folder(PathBuf),
-    Command { command: String, timeout_ms: u64 },
+    Command {
+        command: String,
+        timeout_ms: u64,
+        /// How a profile wants its source.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        spelling: Option<Spelling>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        json: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        files: Option<[String; 2]>,
+    },
     Function(String),
 }
 
@@ -47,11 +60,15 @@ struct Mode {
     probe_proved: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     scheme: Option<Scheme>,
+    #[serde(skip_serializing_if = "Layout::is_default")]
+    layout: Layout,
 }
 
 impl Mode {
-    fn of(&Options { as_written, whole_program, proof_budget, probe_proved, scheme, .. }: &Options) -> Self {
-        Mode { as_written, whole_program, proof_budget, probe_proved, scheme }
+    fn of(
+        &Options { as_written, whole_program, proof_budget, probe_proved, scheme, ref layout, .. }: &Options,
+    ) -> Self {
+        Mode { as_written, whole_program, proof_budget, probe_proved, scheme, layout: layout.clone() }
     }
 
     fn is_usual(&self) -> bool {
@@ -71,7 +88,7 @@ fn has_default_probes(settings: &Settings) -> bool {
 
 impl StoredJob {
     pub(super) fn options(&self) -> Options {
-        let Mode { as_written, whole_program, proof_budget, probe_proved, scheme } = self.mode;
+        let Mode { as_written, whole_program, proof_budget, probe_proved, scheme, ref layout } = self.mode;
         Options {
             settings: self.settings,
             as_written,
@@ -79,6 +96,7 @@ impl StoredJob {
             proof_budget,
             probe_proved,
             scheme,
+            layout: layout.clone(),
             few_probes_if_proved: has_default_probes(&self.settings) && !self.all_probes,
             ..Job::default_options()
         }
@@ -86,19 +104,25 @@ impl StoredJob {
 }
 
 impl From<Job> for StoredJob {
-    fn from(Job { programs, generics, translator, options, keep_going }: Job) -> Self {
+    fn from(Job { programs, generics, translator, without, options, keep_going }: Job) -> Self {
         let translator = match translator {
             Translator::Paper => StoredTranslator::Paper,
             Translator::Fault(fault) => StoredTranslator::Fault(fault.name.into()),
             Translator::Folder(folder) => StoredTranslator::Folder(folder),
-            Translator::Command(Command { line, time, .. }) => {
-                StoredTranslator::Command { command: line, timeout_ms: time.as_millis() as u64 }
+            Translator::Command(Command { line, time, spelling, wants_json, files }) => {
+                StoredTranslator::Command {
+                    command: line,
+                    timeout_ms: time.as_millis() as u64,
+                    spelling,
+                    json: wants_json,
+                    files,
+                }
             }
             Translator::Function(name, _) => StoredTranslator::Function(name),
         };
         let (settings, mode) = (options.settings, Mode::of(&options));
         let all_probes = has_default_probes(&settings) && !options.few_probes_if_proved;
-        StoredJob { programs, translator, settings, keep_going, mode, generics, all_probes }
+        StoredJob { programs, translator, settings, keep_going, mode, generics, all_probes, without }
     }
 }
 
@@ -113,15 +137,16 @@ impl TryFrom<StoredJob> for Job {
                 Translator::Fault(Fault::named(&name).ok_or(format!("there is no fault {name}"))?)
             }
             StoredTranslator::Folder(folder) => Translator::Folder(folder),
-            StoredTranslator::Command { command, timeout_ms } => {
-                Translator::Command(Command::new(&command, Duration::from_millis(timeout_ms)))
+            StoredTranslator::Command { command, timeout_ms, spelling, json, files } => {
+                let time = Duration::from_millis(timeout_ms);
+                Translator::Command(Command { line: command, time, spelling, wants_json: json, files })
             }
             StoredTranslator::Function(name) => {
                 Translator::function(&name, |_| Err(Error::whole("a log holds only the name of a function")))
             }
         };
-        let StoredJob { programs, generics, keep_going, .. } = stored;
-        Ok(Job { programs, generics, translator, options, keep_going })
+        let StoredJob { programs, generics, keep_going, without, .. } = stored;
+        Ok(Job { programs, generics, translator, without, options, keep_going })
     }
 }
 

@@ -42,6 +42,13 @@ pub struct Tally {
     /// Whose target has neither a proof nor a counterexample.
     #[serde(default)]
     pub open: u64,
+    /// That the translator, or its layout, is not meant for.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub skipped: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 fn add_all<K: Ord + Copy>(to: &mut BTreeMap<K, u64>, from: &BTreeMap<K, u64>) {
@@ -93,6 +100,7 @@ impl Tally {
         self.probes += other.probes;
         self.proved += other.proved;
         self.open += other.open;
+        self.skipped += other.skipped;
         add_all(&mut self.outcomes, &other.outcomes);
         add_all(&mut self.using, &other.using);
         add_all(&mut self.evaluating, &other.evaluating);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Job, Recipe, SAVED, Tally};
 use crate::campaign::Campaign;
-use crate::translator::Failed;
+use crate::translator::{Failed, lacks};
 use crate::{Failure, Target, Translator};
 
 /// A failing program, shrunk.
@@ -112,8 +112,11 @@ type Trial = (Tally, Option<Failed>);
 
 /// Checks one program. An error ends the search.
 fn attempt(job: &Job, text: &str) -> Result<Trial, Error> {
-    let source = fg::Program::parse_for(text, job.options.scheme)
-        .map_err(|error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}")))?;
+    let ill_typed = |error| Error::whole(format!("featherstep made an ill-typed program: {error}\n{text}"));
+    let source = job.translator.source(text, &job.options).map_err(ill_typed)?;
+    let (Ok(source), None) = (source, lacks(&job.without, text)) else {
+        return Ok((Tally { programs: 1, skipped: 1, ..Tally::default() }, None));
+    };
     let report = match translated(job, &source)? {
         Ok(target) => check(target.subject(&source), &job.options)?,
         Err(failed) => return Ok((Tally::of(&source, None), Some(failed))),
@@ -163,7 +166,8 @@ fn finding(
             fails(&thorough, candidate)
         });
     }
-    let source = fg::Program::parse_for(&text, job.options.scheme)?;
+    let source = job.translator.source(&text, &job.options)?.map_err(Error::whole)?;
+    let text = source.text.clone();
     let target = match translated(job, &source)? {
         Ok(target) => target,
         Err(Failed { reason, written, .. }) => return Ok(found(text, reason, written, None)),

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::time::Duration;
 
-use featherstep_languages::Error;
+use featherstep_checker::Options;
 use featherstep_languages::fg::{self, Feature, Scheme};
+use featherstep_languages::{Error, Layout};
 
 use super::{Command, Translator};
 use crate::compare::Profile;
@@ -19,6 +20,8 @@ pub struct Entrant {
     pub translator: Translator,
     /// Its scheme for generics, in place of the batch's.
     pub scheme: Option<Scheme>,
+    /// The layout of its targets, in place of the batch's.
+    pub layout: Option<Layout>,
     /// A program that uses one of these is skipped.
     pub without: BTreeSet<Feature>,
 }
@@ -34,7 +37,7 @@ impl From<Translator> for Entrant {
             Translator::Command(command) => command.line.clone(),
             Translator::Function(name, _) => name.clone(),
         };
-        Entrant { name, translator, scheme: None, without: BTreeSet::new() }
+        Entrant { name, translator, scheme: None, layout: None, without: BTreeSet::new() }
     }
 }
 
@@ -48,30 +51,41 @@ impl Entrant {
         Profile::load(with)?.entrant(time)
     }
 
-    /// Why it is not asked for this program, if it is not.
-    pub(crate) fn skips(&self, text: &str) -> Option<String> {
-        if self.without.is_empty() {
-            return None;
-        }
-        let features = fg::features(text).ok()?;
-        let feature = features.intersection(&self.without).next()?;
-        Some(format!("it uses {}", serde_json::json!(feature).as_str()?))
+    /// The `options` of a batch or a search, with its own scheme and layout.
+    pub fn options(&self, options: &Options) -> Options {
+        let layout = self.layout.as_ref().unwrap_or(&options.layout).clone();
+        Options { scheme: self.scheme.or(options.scheme), layout, ..options.clone() }
     }
+}
 
-    /// The program that its target is checked against. Another spelling may rename types, as `any` to `Any`,
-    /// and the target then has those names.
-    pub(crate) fn source(&self, text: &str, scheme: Option<Scheme>) -> Result<fg::Program, Error> {
-        let scheme = self.scheme.or(scheme);
-        let source = fg::Program::parse_for(text, scheme)?;
-        let Translator::Command(Command { spelling: Some(spelling), .. }) = &self.translator else {
-            return Ok(source);
-        };
-        let respelled = fg::Program::parse_for(&fg::respell(text, *spelling)?, scheme)?;
-        let names = |program: &fg::Program| {
-            let decls = &program.decls;
-            let types = decls.type_ids().map(|ty| decls.constructor_name(ty));
-            types.chain(decls.method_ids().map(|method| decls.method_name(method))).collect::<Vec<_>>()
-        };
-        Ok(if names(&source) == names(&respelled) { source } else { respelled })
+/// Why a translator is not asked for this program, if it does `without` something that the program uses.
+pub(crate) fn lacks(without: &BTreeSet<Feature>, text: &str) -> Option<String> {
+    if without.is_empty() {
+        return None;
+    }
+    let features = fg::features(text).ok()?;
+    let feature = features.intersection(without).next()?;
+    Some(format!("it uses {}", serde_json::json!(feature).as_str()?))
+}
+
+impl Translator {
+    /// The program that its target is checked against, or why the layout has none for it. Another spelling may
+    /// rename types, as `any` to `Any`, and the target then has those names.
+    pub(crate) fn source(&self, text: &str, options: &Options) -> Result<Result<fg::Program, String>, Error> {
+        let mut source = fg::Program::parse_for(text, options.scheme)?;
+        if let Translator::Command(Command { spelling: Some(spelling), .. }) = self {
+            let respelled = fg::Program::parse_for(&fg::respell(text, *spelling)?, options.scheme)?;
+            let names = |program: &fg::Program| {
+                let decls = &program.decls;
+                let types = decls.type_ids().map(|ty| decls.constructor_name(ty));
+                types.chain(decls.method_ids().map(|method| decls.method_name(method))).collect::<Vec<_>>()
+            };
+            if names(&source) != names(&respelled) {
+                source = respelled;
+            }
+        }
+        Ok(source
+            .in_layout(&options.layout)
+            .or(Err("it goes by dictionaries, which have only the paper's layout".into())))
     }
 }

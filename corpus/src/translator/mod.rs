@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use featherstep_checker::Subject;
 use featherstep_languages::reading::text;
-use featherstep_languages::{Error, Translation, fg, tl};
+use featherstep_languages::{Error, Layout, Translation, fg, tl};
 use featherstep_machines::translate;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,7 @@ use crate::Fault;
 pub(crate) use command::Answer;
 pub use command::Command;
 pub use entrant::Entrant;
+pub(crate) use entrant::lacks;
 
 /// What a source program is checked against.
 pub enum Target {
@@ -192,4 +193,9 @@ fn stored(folder: &Path, name: &Path, source: &fg::Program) -> Result<(tl::Progr
         Ok(program) => Ok((program, text)),
         Err(error) => Err(failed(error, Some(text))),
     }
+}
+
+/// What follows a translator's description, unless its layout is the paper's.
+pub fn in_layout(layout: &Layout) -> String {
+    if layout.is_papers() { String::new() } else { format!(" in the layout {}", layout.name()) }
 }

@@ -4,6 +4,7 @@ mod bundled;
 mod comparing;
 mod enumeration;
 mod families;
+mod layouts;
 mod properties;
 mod round_trips;
 mod search;

@@ -5,6 +5,7 @@
 pub mod casts;
 pub mod fg;
 mod language;
+pub mod layout;
 pub mod old_traces;
 pub mod reading;
 pub mod records;
@@ -14,6 +15,7 @@ pub mod values;
 
 pub use bumpalo::Bump as Arena;
 pub use language::Language;
+pub use layout::Layout;
 pub use reading::error::{Error, ErrorKind, Span};
 pub use records::derivation::Translation;
 pub use records::tape::{Budget, Outcome};

@@ -6,7 +6,7 @@ use featherstep_languages::records::derivation::Derivation;
 use featherstep_languages::records::event::Kind;
 use featherstep_languages::records::tape::{Forecast, Settings, Side};
 use featherstep_languages::values::code::NodeId;
-use featherstep_languages::{Entry, Steps, fg};
+use featherstep_languages::{Entry, Layout, Steps, fg};
 use serde::{Deserialize, Serialize};
 
 pub(super) const FORMAT: &str = "featherstep-trace";
@@ -30,12 +30,24 @@ pub struct Header {
     /// Absent for a program that is monomorphised, or has no type parameters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scheme: Option<fg::Scheme>,
+    /// Absent for the paper's.
+    #[serde(default, skip_serializing_if = "Layout::is_default")]
+    pub layout: Layout,
 }
 
 impl Header {
     /// The header of a trace of today's version.
     pub fn new(source: String, target: String, derivation: Option<Derivation>, settings: Settings) -> Self {
-        Header { format: FORMAT.into(), version: VERSION, source, target, derivation, settings, scheme: None }
+        Header {
+            format: FORMAT.into(),
+            version: VERSION,
+            source,
+            target,
+            derivation,
+            settings,
+            scheme: None,
+            layout: Layout::default(),
+        }
     }
 
     /// The version of its format.

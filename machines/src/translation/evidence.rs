@@ -56,7 +56,7 @@ impl<'a> Translator<'a> {
             Form::Variable(at) => self.tl.var(&format!("R{}", at + 1)),
             &Form::Named(head, ref arguments) => {
                 let arguments = self.representations(arguments);
-                self.tagged(self.fgg()[head].descriptor.unwrap_or(head), arguments)
+                self.value(self.fgg()[head].descriptor.unwrap_or(head), &arguments)
             }
         }
     }
@@ -93,10 +93,12 @@ impl<'a> Translator<'a> {
             let body = self.tl.app(helper, representation);
             self.tl.lambda("X", body)
         } else {
-            let (pattern, value) = (self.tl.var_pattern("Y"), self.tl.var("Y"));
+            let (pattern, value) = (self.outer_pattern(t, "Y"), self.tl.var("Y"));
             let arguments = self.tl.tuple(vec![representation, value]);
             let body = self.tl.app(helper, arguments);
-            self.unpacking(t, pattern, body)
+            let whole = self.tl.var("X");
+            let case = self.matching(whole, pattern, body);
+            self.tl.lambda("X", case)
         };
         self.tl.app(function, subject)
     }

@@ -18,10 +18,16 @@ fn note(name: &str, report: &Report) -> String {
     format!("{}. {sample}.", label(name, 44))
 }
 
-/// A program's name, with its scheme.
+/// A program's name, with its scheme, and with its layout unless that is the paper's.
 pub(crate) fn run_name(record: &Record) -> String {
     let scheme = record.report.as_ref().and_then(crate::row::scheme);
-    record.program.clone() + &scheme.map(|scheme| format!(" ({})", scheme.name())).unwrap_or_default()
+    let layout = record.report.as_ref().filter(|report| report.forms.is_some()).map(Report::layout);
+    let remarks: Vec<_> = scheme.map(|scheme| scheme.name()).into_iter().chain(layout).collect();
+    if remarks.is_empty() {
+        record.program.clone()
+    } else {
+        format!("{} ({})", record.program, remarks.join(", "))
+    }
 }
 
 /// Both plots of a program that ran.

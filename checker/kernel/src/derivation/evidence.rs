@@ -9,8 +9,9 @@ use featherstep_languages::tl::{self, Op};
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::names::Name;
 
-use super::{Premises, require};
-use crate::relation::receiver_lambda;
+use super::Premises;
+use crate::entries::receiver_lambda;
+use crate::matchers::require;
 
 /// A type variable: the head of its bound, and the TL levels of its evidence.
 #[derive(Clone, Copy)]
@@ -55,8 +56,8 @@ impl<'a> Premises<'a> {
         Some((receiver_lambda(self.decls, self.target, method)?, if size == 0 { 0 } else { 1 + size }))
     }
 
-    pub(super) fn own_evidence(&mut self, method: MethodId, first: usize) -> usize {
-        self.bind(method, self.decls.type_parameters_of(method).1, first)
+    pub(super) fn own_evidence(&mut self, method: MethodId, first: usize) {
+        self.bind(method, self.decls.type_parameters_of(method).1, first);
     }
 
     pub(super) fn own_bounds(&self, ty: TypeId, method: Name) -> &'a [Template] {
@@ -96,15 +97,15 @@ impl<'a> Premises<'a> {
     /// `R`, or `K_type't (R̄)`.
     fn td_type(&self, fgg: &Fgg, ty: Template, term: NodeId) -> Option<()> {
         if let Form::Variable(at) = fgg[ty] {
-            return self.var(term, self.delta[at].representation);
+            return self.code.var(term, self.delta[at].representation);
         }
         let (descriptor, arguments) = (fgg[fgg.head(ty)].descriptor?, fgg.arguments(ty));
-        let items = self.tuple(self.inside(term, descriptor)?, arguments.len())?;
+        let items = self.code.built(self.decls.own_form(descriptor), term, None)?;
         self.td_evidence(arguments, &[], &items, 0)
     }
 
     /// `X_{m,t}`, applied to the evidence for `arguments` at the method's own receiver bounds.
-    pub(super) fn entry(
+    pub(super) fn method(
         &self,
         method: MethodId,
         arguments: &[Template],
@@ -113,11 +114,11 @@ impl<'a> Premises<'a> {
     ) -> Option<()> {
         let outer = self.decls.type_parameters_of(method).0;
         let (Some(fgg), 1..) = (self.decls.fgg(), outer) else {
-            return self.construct(term, tl::method(method), 0).map(drop);
+            return self.code.construct(term, tl::method(method), 0).map(drop);
         };
         let (tuple, Function::Term(function)) = self.applied(term)? else { return None };
-        self.construct(function, tl::method(method), 0).and(require(arguments.len() == outer))?;
-        let evidence = self.tuple(tuple, fgg.evidence_size(outer))?;
+        self.code.construct(function, tl::method(method), 0).and(require(arguments.len() == outer))?;
+        let evidence = self.code.tuple(tuple, fgg.evidence_size(outer))?;
         self.td_evidence(arguments, &fgg.header_of(&self.decls[method]).bounds[..outer], &evidence, n)
     }
 
@@ -125,17 +126,17 @@ impl<'a> Premises<'a> {
     pub(super) fn coercion(&self, ty: Template, u: TypeId, function: Function, n: usize) -> Option<()> {
         let fgg = self.decls.fgg()?;
         let body = match function {
-            Function::Term(term) => self.lambda(term),
+            Function::Term(term) => self.code.lambda(term),
             Function::Body(body) => Some(body),
         };
         match (&fgg[ty], function) {
             (&Form::Variable(at), Function::Term(term)) if self.delta[at].bound == u => {
-                self.var(term, self.delta[at].coercion)
+                self.code.var(term, self.delta[at].coercion)
             }
             (&Form::Variable(at), _) => {
-                let (bounded, weakening) = self.beta(body?)?;
+                let (bounded, weakening) = self.code.beta(body?)?;
                 let (value, Function::Term(given)) = self.applied(bounded)? else { return None };
-                self.var(given, self.delta[at].coercion).and(self.var(value, n))?;
+                self.code.var(given, self.delta[at].coercion).and(self.code.var(value, n))?;
                 self.cons((self.delta[at].bound, &[]), u, weakening, n + 1)
             }
             _ => self.cons((fgg.head(ty), fgg.arguments(ty)), u, body?, n),
@@ -148,12 +149,13 @@ impl<'a> Premises<'a> {
         let fgg = self.decls.fgg()?;
         let argument_of = |term| {
             let (argument, Function::Term(function)) = self.applied(term)? else { return None };
-            self.construct(function, self.target.tag_named(fgg[t].role.helper())?, 0).map(|_| argument)
+            self.code.construct(function, self.target.tag_named(fgg[t].role.helper())?, 0).map(|_| argument)
         };
         if !self.decls.is_interface(t) {
             return self.td_type(fgg, to, argument_of(body)?);
         }
-        let pair = self.tuple(argument_of(self.unpack_var(body, t, n)?)?, 2)?;
-        self.td_type(fgg, to, pair[0]).and(self.var(pair[1], n + 2))
+        let inside = self.open(t, body, Some(n), n + 1)?;
+        let pair = self.code.tuple(argument_of(inside.scope.body)?, 2)?;
+        self.td_type(fgg, to, pair[0]).and(self.code.var(pair[1], inside.holes[0]?))
     }
 }

@@ -28,7 +28,7 @@ pub struct Lemma {
     pub method: MethodId,
     /// The TL side.
     pub function: Shape,
-    /// For a worker, its last argument. A dictionary entry has none: it takes a receiver and a tuple.
+    /// For a worker, its last argument. A dictionary entry has none: it is called in the layout's form.
     pub argument: Option<Shape>,
     /// For a worker: further variables, which follow the call's operands, and what it gives.
     pub accumulators: Vec<TypeId>,
@@ -131,8 +131,10 @@ pub enum Rule {
     Divide(Side, Vec<TypeId>),
     /// This side takes the step of its call or application.
     Unfold(Side),
-    /// TL gives a related function a related receiver, and keeps the result unseen.
+    /// TL gives a related function related operands, short of the last application, and keeps the result unseen.
     Hold,
+    /// TL's waiting `case` gives, whatever the type of the value that it waits on, that value's method of this name.
+    Select(Name),
     /// Both sides make the same call.
     Match,
     /// FG repeats the matched call with this number.
@@ -190,6 +192,7 @@ impl Rule {
             Rule::Divide(..) => "Divide",
             Rule::Unfold(_) => "Unfold",
             Rule::Hold => "Hold",
+            Rule::Select(_) => "Select",
             Rule::Match => "Match",
             Rule::Recall(_) => "Recall",
             Rule::Fold(_) => "Fold",

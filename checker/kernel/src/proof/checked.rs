@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use featherstep_languages::Arena;
 use featherstep_languages::fg::{MethodId, Scheme};
 use featherstep_languages::values::state::State;
-use featherstep_languages::{Arena, tl};
 use serde::{Deserialize, Serialize};
 
 use super::certificate::{Certificate, Refusal, Rule};
@@ -14,6 +14,7 @@ use super::terms::Allowance;
 use super::theory::Theory;
 use crate::Subject;
 use crate::ending::Ending;
+use crate::entries::Entries;
 use crate::relation::Relation;
 
 /// What a proof covers. Each holds at every index.
@@ -168,21 +169,21 @@ impl Checked {
     }
 
     /// Main is closed, so its two replayed runs are a proof, if they end alike and every entry in the
-    /// result is the `m@T` of its slot. No obligation assumes main. Returns whether they became its proof.
+    /// result is the `m@T` of its slot, or forwards to it. No obligation assumes main. Returns whether they became its proof.
     pub fn admit_runs(&mut self, subject: Subject, fg: (&Ending, &State), tl: (&Ending, &mut State)) -> bool {
         if self.proved[self.main] {
             return false;
         }
         let mut entries = hashbrown::HashSet::new();
-        let mut are_named = true;
+        let (mut declared, mut are_named) = (Entries::new(subject), true);
         let related = Relation::new(subject).red_rel_exp(subject.source.ty(), fg, tl, |heap, slot| {
-            are_named &= heap.tag(slot.entry) == tl::method(slot.method);
+            are_named &= declared.is_declared(heap, &slot);
             entries.insert(slot.method);
         });
         if !(matches!(related, Some(Ok(()))) && are_named) {
             return false;
         }
-        // A generic receiver's `m@T` is no entry, for it has yet to take its evidence.
+        // Nothing is known of the evidence that a generic receiver's `m@T` has had.
         if entries.iter().any(|&method| subject.source.decls.type_parameters_of(method).0 > 0) {
             return false;
         }

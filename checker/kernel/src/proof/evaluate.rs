@@ -92,7 +92,7 @@ impl<'a, V: Copy> Run<'a, V> {
         Run::new(arena, &[Task::Eval(node, List::default().with(arena, variables.iter().copied()))], &[])
     }
 
-    /// Whether a function has yet to reach a value on its receiver. Nothing is assumed till then.
+    /// Whether a function has yet to reach a value on all but its last application. Nothing is assumed till then.
     pub fn awaits_arguments(&self) -> bool {
         self.awaiting > 0
     }
@@ -125,7 +125,7 @@ impl<'a, V: Copy> Run<'a, V> {
 }
 
 impl<'a> TlRun<'a> {
-    /// Starts on `function receiver arguments`. Evidence may come before the receiver.
+    /// Starts on `function`, applied to each of the `operands` in turn.
     pub(super) fn call_in_turn(&mut self, arena: &'a Arena, function: Symbol<'a>, operands: &[Symbol<'a>]) {
         for &later in operands[1..].iter().rev() {
             self.tasks.push(arena, Task::Arguments(arena.alloc(later)));
@@ -135,7 +135,7 @@ impl<'a> TlRun<'a> {
         self.stack = self.stack.with(arena, [function, operands[0]]);
     }
 
-    /// The function has reached a value on its receiver, and now gets its arguments.
+    /// The function has reached a value on one application, and now gets the next.
     pub(super) fn give_arguments(&mut self, arena: &'a Arena) -> Result<(), Premise> {
         let Some(Task::Arguments(&arguments)) = self.tasks.last() else {
             return Err("arguments to give");
@@ -211,6 +211,11 @@ impl<'a> Context<'a> {
             }
             fg::Op::Assert(to) => self.fg_assert(operands[0], to)?,
             fg::Op::Literal(at) => self.terms.scalar(&self.source.code.literals[at as usize]),
+            fg::Op::Prim(prim) if prim.is_equality() => {
+                let ty = self.source.typed(self.source.code.operands(node)[0].node).wanted;
+                let values: Vec<_> = operands.iter().map(|&v| self.compared(ty, v)).collect();
+                self.prim(prim, &values)?
+            }
             fg::Op::Prim(prim) => self.prim(prim, operands)?,
             fg::Op::Let(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             fg::Op::If => return Ok(Next::Branch(usize::from(!self.decide(operands[0])?), env)),
@@ -250,10 +255,13 @@ impl<'a> Context<'a> {
             tl::Op::App if let Symbol::Coercion(ty, bound) = operands[0] => {
                 self.coerced((ty, bound), operands[1]).ok_or(Stop::Stuck)?
             }
-            tl::Op::App => {
-                let (tag, parts) = self.parts(operands[0]).ok_or(Stop::Call)?;
-                self.data(tag, &[parts, &operands[1..]].concat())
-            }
+            tl::Op::App => match self.spelled_out(operands[0]) {
+                Symbol::Data(tag, parts) => self.data(tag, &[parts, &operands[1..]].concat()),
+                Symbol::Tagged(v, parts) => {
+                    Symbol::Tagged(v, self.terms.arena.alloc_slice_copy(&[parts, &operands[1..]].concat()))
+                }
+                _ => return Err(Stop::Call),
+            },
             tl::Op::Beta(_) => return Ok(Next::Branch(0, self.bind(env, operands))),
             tl::Op::Case(_) => return self.tl_case(node, env, operands[0]),
             tl::Op::Literal(at) => Symbol::Bare(self.terms.scalar(&self.target.code.literals[at as usize])),
@@ -277,9 +285,12 @@ impl<'a> Context<'a> {
     ) -> Moved<'a, Symbol<'a>> {
         let clauses = self.target.clauses(node);
         self.terms.spend(clauses.len() / 128);
-        if let Symbol::Inner(v) = self.seen(subject)
-            && self.covered(v, node).next().is_none()
-        {
+        let tagged = match self.seen(subject) {
+            Symbol::Tagged(v, _) => Some(v),
+            Symbol::Inner(v) if self.source.decls.layout().tags_structs() => Some(v),
+            _ => None,
+        };
+        if tagged.is_some_and(|v| self.covered(v, node).next().is_none()) {
             return Err(Stop::Panic);
         }
         let (tag, parts) = self.look(subject)?;
@@ -287,30 +298,10 @@ impl<'a> Context<'a> {
         Ok(Next::Branch(at.ok_or(Stop::Panic)?, self.bind(env, parts)))
     }
 
-    /// The FG values that a primitive's operands are related to, all at one type. Such operands differ from
-    /// FG's only by their entries. Those are functions, which `#eq` takes for equal, so it answers as `==` does.
-    fn tl_operands(&mut self, prim: Prim, operands: &[Symbol<'a>]) -> Result<Vec<Value>, Stop<Symbol<'a>>> {
-        let shows_types = self.has_representations()
-            || self.source.decls.fgg().is_none()
-            || !self.source.decls.has_generic_struct();
-        let compares_any = prim.is_equality() && shows_types;
-        let ty = match operands[0] {
-            Symbol::At(_, t) if compares_any => Type { erased: self.terms.of_types(), term: Some(t) },
-            first => {
-                operands.iter().try_for_each(|&operand| self.look(operand).map(drop))?;
-                let head = self.constructor_of(first).filter(|head| compares_any || head.tag().is_scalar());
-                Type::of(head.ok_or(Stop::Stuck)?)
-            }
-        };
-        operands.iter().map(|&operand| self.decode(ty, operand).ok_or(Stop::Stuck)).collect()
-    }
-
-    /// The types of `v` for which a `case` has a clause.
+    /// The types of `v` whose constructors a `case` has a clause for.
     pub fn covered(&self, v: Value, case: NodeId) -> impl Iterator<Item = TypeId> {
-        let named = self.target.clauses(case).iter().filter_map(|clause| match Sort::of(clause.tag) {
-            Sort::Constructor(name) if clause.arity == 1 => Some(TypeId(name.0)),
-            _ => None,
-        });
+        let named =
+            self.target.clauses(case).iter().filter_map(|clause| self.source.decls.type_of_tag(clause.tag));
         let types = self.terms.types(v);
         named.filter(move |ty| types.binary_search(ty).is_ok())
     }
@@ -320,12 +311,12 @@ impl<'a> Context<'a> {
         env.with(self.terms.arena, values.iter().copied())
     }
 
-    fn look(&mut self, value: Symbol<'a>) -> Result<(Tag, &'a [Symbol<'a>]), Stop<Symbol<'a>>> {
-        self.parts(value).ok_or(if let Symbol::Inner(v) = self.seen(value) {
-            Stop::WhichType(v)
-        } else {
-            Stop::Stuck
-        })
+    pub(super) fn look(&mut self, value: Symbol<'a>) -> Result<(Tag, &'a [Symbol<'a>]), Stop<Symbol<'a>>> {
+        match self.spelled_out(value) {
+            Symbol::Data(tag, parts) => Ok((tag, parts)),
+            Symbol::Inner(v) | Symbol::Tagged(v, _) => Err(Stop::WhichType(v)),
+            _ => Err(Stop::Stuck),
+        }
     }
 
     fn decide<V>(&self, condition: Value) -> Result<bool, Stop<V>> {
@@ -363,7 +354,7 @@ impl<'a> Context<'a> {
             }
             // TL is deterministic, so a held value is the one that its function makes again.
             Symbol::Held(held) if !run.awaits_arguments() => {
-                run.call_in_turn(arena, held.function, &[held.receiver, argument]);
+                run.call_in_turn(arena, held.function, &[held.given, &[argument]].concat());
                 return self.enter(run);
             }
             _ => return Err("a known function"),

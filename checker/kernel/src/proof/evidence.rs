@@ -8,7 +8,7 @@ use super::evaluate::{Run, Stop, Task};
 use super::list::List;
 use super::symbols::{Argument, Context, Symbol};
 use super::terms::{Type, Value};
-use crate::relation::receiver_lambda;
+use crate::entries::receiver_lambda;
 
 /// How many functions a coercion may enter on its way to a value, beyond one for each node of the target.
 const ENTERED: usize = 512;

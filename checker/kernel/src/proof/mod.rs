@@ -11,7 +11,7 @@
 //! | [`theory`], `effects`, `casts` | what all the proofs of one program share |
 //! | [`symbols`] | symbolic TL values, and the [`Context`](symbols::Context) that holds one proof's state |
 //! | `relate`, [`shapes`] | the relation on those, and the sets of them that lemmas speak of |
-//! | [`evaluate`] | symbolic runs |
+//! | [`evaluate`], `operands` | symbolic runs, and what their primitives work on |
 //! | `evidence` | what the target passes for type arguments |
 //! | [`rules`] | cases, and a function for each rule; nothing else can make or close a case |
 //! | `checked` | follows a certificate through the rules |
@@ -24,6 +24,7 @@ mod effects;
 pub mod evaluate;
 mod evidence;
 pub mod list;
+mod operands;
 mod relate;
 pub mod rules;
 pub mod shapes;

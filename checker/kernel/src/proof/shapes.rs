@@ -2,7 +2,9 @@
 
 use featherstep_languages::fg::fgg::Fgg;
 use featherstep_languages::fg::{MethodId, TypeId};
+use featherstep_languages::layout::Callee;
 use featherstep_languages::tl::{self, Sort};
+use featherstep_languages::values::names::Name;
 use featherstep_languages::values::prim::Prim;
 
 use super::certificate::{Formula, Lemma, Shape, View};
@@ -53,7 +55,9 @@ impl<'a> Context<'a> {
             (Shape::Method(wanted), Symbol::Method(name)) => *wanted == name,
             (Shape::Literal(wanted), Symbol::Bare(v)) => self.terms.literal(v).as_ref() == Some(wanted),
             (&Shape::Related(ty), _) => self.plain(ty).and_then(|ty| self.decode(ty, value)).is_some(),
-            (&Shape::Entry(method), _) => self.is_plain(method) && self.stands_for(method, &[], value),
+            (&Shape::Entry(method), _) => {
+                self.is_plain(method) && self.stands_for(method, (None, &[]), value)
+            }
             (&Shape::Evidence(at), _) => {
                 variables.types.get(at).is_some_and(|&it| self.is_coercion(it, value))
             }
@@ -85,9 +89,24 @@ impl<'a> Context<'a> {
             (View::Inner, _) => self.is_related_inside(v, value),
             (View::Bare, Symbol::Bare(bare)) => self.equal(v, bare),
             (View::Entry(name), _) => self.is_entry(v, name, value),
-            (View::Held(name), Symbol::Held(held)) => held.method == name && self.equal(v, held.value),
+            (View::Held(name), Symbol::Held(held)) => {
+                let is_entry = held.callee() == Callee::Entry || !self.source.decls.layout().forwards();
+                held.method == name
+                    && is_entry
+                    && held.given.len() == 1
+                    && self.takes_receiver_alone(ty.erased, name)
+                    && self.equal(v, held.operands[0])
+            }
             (View::Bare | View::Held(_), _) => false,
         }
+    }
+
+    /// Whether an entry for this method is first applied to its receiver as it is, and then to more.
+    fn takes_receiver_alone(&self, ty: TypeId, name: Name) -> bool {
+        let decls = &self.source.decls;
+        decls.spec(ty, name).is_some_and(|spec| {
+            matches!(&decls.applications(Callee::Entry, spec.signature.params.len())[..], [first, _, ..] if first.form.hole() == Some(0))
+        })
     }
 
     /// If `value` has the lambda or the constructor of `shape`: each of its parts, with the shape for that.
@@ -128,7 +147,11 @@ impl<'a> Context<'a> {
                 let v = self.terms.unknown(ty);
                 Some(self.image(v, ty))
             }
-            Shape::Entry(method) if self.is_plain(method) => Some(Symbol::Related(method)),
+            Shape::Entry(method)
+                if self.is_plain(method) && !self.source.decls.layout().entries_hold_receivers() =>
+            {
+                Some(Symbol::Related(method))
+            }
             Shape::Evidence(at) => variables.types.get(at).map(|&(t, bound)| Symbol::Coercion(t, bound)),
             Shape::Representation(at) => variables.types.get(at).map(|&(t, _)| Symbol::Inner(t)),
             Shape::Bounded(ref path, at) => {
@@ -155,10 +178,10 @@ impl<'a> Context<'a> {
             View::Inner => Some(Symbol::Inner(v)),
             View::Bare if ty.erased.tag().is_scalar() => Some(Symbol::Bare(v)),
             View::Entry(name) if has(name) => Some(Symbol::Entry(v, name)),
-            View::Held(method) if has(method) => {
-                let held =
-                    Held { function: Symbol::Entry(v, method), receiver: Symbol::Inner(v), method, value: v };
-                Some(Symbol::Held(self.terms.arena.alloc(held)))
+            View::Held(method) if has(method) && self.takes_receiver_alone(head, method) => {
+                let (arena, function) = (self.terms.arena, Symbol::Entry(v, method));
+                let (given, operands) = (arena.alloc([Symbol::Inner(v)]), arena.alloc([v]));
+                Some(Symbol::Held(arena.alloc(Held { function, given, method, operands })))
             }
             _ => None,
         }
@@ -168,7 +191,11 @@ impl<'a> Context<'a> {
     pub(super) fn find(&mut self, at: usize, ty: Type, shape: &Shape, value: Symbol<'a>) -> Option<Value> {
         match (shape, value) {
             (Shape::Part(path, View::Whole), _) if path == &[at] => self.decode(ty, value),
-            (Shape::Part(path, View::Inner), _) if path == &[at] => self.decode_inner(value),
+            (Shape::Part(path, View::Inner), _) if path == &[at] => {
+                let decls = &self.source.decls;
+                let is_hidden = !decls.layout().tags_structs() && !decls.is_interface(ty.erased);
+                if is_hidden { self.decode(ty, value) } else { self.decode_inner(value) }
+            }
             (Shape::Part(path, View::Bare), Symbol::Bare(v)) if path == &[at] => Some(v),
             _ => self
                 .inside(shape, value)?

@@ -1,6 +1,8 @@
 //! Symbolic TL values, and the state of one proof.
 
 use featherstep_languages::fg::{self, MethodId, TypeId};
+use featherstep_languages::layout::{Callee, Form};
+use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Tag;
 use featherstep_languages::values::names::Name;
@@ -30,13 +32,13 @@ pub enum Symbol<'a> {
     At(Value, Value),
     /// Related to the value at its own type. A type is so related to its representation.
     Inner(Value),
-    /// The tuple inside that.
-    Fields(Value),
-    /// Related to the value's method of this name.
+    /// The constructor of the value's own type, applied to these.
+    Tagged(Value, &'a [Symbol<'a>]),
+    /// Related, as an entry, to the value's method of this name.
     Entry(Value, Name),
-    /// Related to this method.
+    /// Related to this method, as an entry that takes its receiver.
     Related(MethodId),
-    /// A related function that has taken its receiver.
+    /// A related function that has had some of the applications of a call.
     Held(&'a Held<'a>),
     /// Related evidence: the coercion from a type to an interface with this head.
     Coercion(Value, TypeId),
@@ -46,16 +48,24 @@ pub enum Symbol<'a> {
     Any,
 }
 
-/// What `function receiver` reduces to, where the two are related to `method` and `value`.
+/// What `function` reduces to on its first applications, where it is related to `method`, and they to `operands`.
+#[derive(Clone)]
 pub struct Held<'a> {
     /// The TL function.
     pub function: Symbol<'a>,
     /// What it was given.
-    pub receiver: Symbol<'a>,
+    pub given: &'a [Symbol<'a>],
     /// The method that it is related to.
     pub method: Name,
-    /// The FG receiver.
-    pub value: Value,
+    /// The FG receiver and arguments so far.
+    pub operands: &'a [Value],
+}
+
+impl Held<'_> {
+    /// The form in which it is called.
+    pub fn callee(&self) -> Callee {
+        if let Symbol::Method(_) = self.function { Callee::Method } else { Callee::Entry }
+    }
 }
 
 /// A type argument, and the head of the bound at which it is passed.
@@ -84,8 +94,9 @@ pub struct Context<'a> {
     pub arithmetic: Arithmetic,
     /// The obligations that this proof assumes.
     pub assumed: Vec<usize>,
-    /// For the search: the entries that no obligation was found for, each with its method, type arguments and facts.
-    pub unproved: Vec<(Symbol<'a>, MethodId, Vec<Argument>, Facts)>,
+    /// For the search: the entries that no obligation was found for, each with its method, the variables that
+    /// a lemma about it may name, and the facts.
+    pub unproved: Vec<(Symbol<'a>, MethodId, Variables, Facts)>,
 }
 
 impl<'a> Context<'a> {
@@ -145,45 +156,74 @@ impl<'a> Context<'a> {
     }
 
     /// A value of a variable's type can be looked into only once the case knows what that variable stands for.
+    /// An interface value that is no more than the value inside is that value.
     pub(super) fn seen(&self, value: Symbol<'a>) -> Symbol<'a> {
         match value {
             Symbol::At(v, t) if let Some(head) = self.terms.head_of(t) => self.at_head(v, head),
+            Symbol::Whole(v, ty) if self.source.decls.outer_form(ty).hole().is_some() => Symbol::Inner(v),
             _ => value,
         }
     }
 
+    /// The form with these items. `$tag` is that of `v`, if its type is not known.
+    pub(super) fn filled(&mut self, form: Form, items: &[Symbol<'a>], v: Value) -> Symbol<'a> {
+        self.terms.spend(items.len() / 4);
+        form.fill(items, &mut |tag, parts| {
+            let parts = self.terms.arena.alloc_slice_copy(&parts);
+            if tag == Tag::HOLE { Symbol::Tagged(v, parts) } else { Symbol::Data(tag, parts) }
+        })
+    }
+
+    /// The same TL value as data, if it is related to an FG value whose form this case knows.
+    pub fn spelled_out(&mut self, value: Symbol<'a>) -> Symbol<'a> {
+        let decls = &self.source.decls;
+        let spelled = match self.seen(value) {
+            Symbol::Whole(v, ty) => {
+                let entries = decls.entries(ty).iter().map(|spec| Symbol::Entry(v, spec.name));
+                let items: Vec<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
+                self.filled(decls.interface_form(ty, None), &items, v)
+            }
+            Symbol::Inner(v) if let Some(own) = self.terms.type_of(v) => {
+                let items = self.items_of(v, own);
+                self.filled(decls.own_form(own), &items, v)
+            }
+            Symbol::Tagged(v, parts) if let Some(own) = self.terms.type_of(v) => {
+                Symbol::Data(tl::constructor(own), parts)
+            }
+            seen => return seen,
+        };
+        // A struct may be its field, and that another struct.
+        deeper(|| self.spelled_out(spelled))
+    }
+
+    /// What is in the holes of the form for `v`, whose own type is `own`.
+    fn items_of(&mut self, v: Value, own: TypeId) -> Vec<Symbol<'a>> {
+        if own.tag().is_scalar() {
+            return vec![Symbol::Bare(v)];
+        }
+        let types = self.terms.arguments(v, own);
+        let mut items = Vec::new();
+        for at in 0..self.source.decls.fields(own).len() {
+            let (part, ty) = (self.terms.field(v, own, at), self.terms.field_type(own, at, &types));
+            items.push(self.image(part, ty));
+        }
+        if self.has_representations() {
+            items.extend(types.into_iter().map(Symbol::Inner));
+        }
+        items
+    }
+
     /// The constructor and the parts of a TL value, if this case knows them.
     pub fn parts(&mut self, value: Symbol<'a>) -> Option<(Tag, &'a [Symbol<'a>])> {
-        let (tag, parts) = match self.seen(value) {
-            Symbol::Data(tag, parts) => return Some((tag, parts)),
-            Symbol::Whole(v, ty) => {
-                let entries = self.source.decls[ty].specs.iter().map(|spec| Symbol::Entry(v, spec.name));
-                let items: Vec<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
-                self.terms.spend(items.len() / 4);
-                (tl::constructor(ty), vec![self.tuple(&items)])
-            }
-            Symbol::Inner(v) => {
-                let ty = self.terms.type_of(v)?;
-                let inside = if ty.tag().is_scalar() { Symbol::Bare(v) } else { Symbol::Fields(v) };
-                (tl::constructor(ty), vec![inside])
-            }
-            Symbol::Fields(v) => {
-                let own = self.terms.type_of(v)?;
-                let types = self.terms.arguments(v, own);
-                let mut items = Vec::new();
-                for at in 0..self.source.decls.fields(own).len() {
-                    let (part, ty) = (self.terms.field(v, own, at), self.terms.field_type(own, at, &types));
-                    items.push(self.image(part, ty));
-                }
-                if self.has_representations() {
-                    items.extend(types.into_iter().map(Symbol::Inner));
-                }
-                (tl::tuple(items.len()), items)
-            }
-            _ => return None,
-        };
-        self.terms.spend(parts.len() / 4);
-        Some((tag, self.terms.arena.alloc_slice_copy(&parts)))
+        if let Symbol::Data(tag, parts) = self.spelled_out(value) { Some((tag, parts)) } else { None }
+    }
+
+    /// What `value` has in the holes of `form`. Those that are not in this form keep the `items` that they have.
+    pub(super) fn read(&mut self, form: Form, value: Symbol<'a>, items: &mut [Symbol<'a>]) -> Option<()> {
+        form.read(value, items, &mut |value, tag, arity| {
+            let (found, parts) = self.parts(value)?;
+            ((found, parts.len()) == (tag, arity)).then(|| parts.iter().copied())
+        })
     }
 
     /// The items of a tuple.
@@ -194,11 +234,6 @@ impl<'a> Context<'a> {
 
     /// The head `t` of a value `K_t …`.
     pub fn constructor_of(&mut self, value: Symbol<'a>) -> Option<TypeId> {
-        match tl::Sort::of(self.parts(value)?.0) {
-            tl::Sort::Constructor(name) if name.index() < self.source.decls.types.len() => {
-                Some(TypeId(name.0))
-            }
-            _ => None,
-        }
+        self.source.decls.type_of_tag(self.parts(value)?.0)
     }
 }

@@ -153,6 +153,12 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// The struct whose fields these are, in their order.
+    pub(super) fn taken_apart(&self, own: TypeId, parts: &[Value]) -> Option<Value> {
+        let &Term::Field(whole, ..) = &self[*parts.first()?] else { return None };
+        parts.iter().enumerate().all(|(at, &part)| self[part] == Term::Field(whole, own, at)).then_some(whole)
+    }
+
     /// The value of a struct with no fields.
     pub(crate) fn only_value(&mut self, ty: TypeId) -> Option<Value> {
         let is_unit = matches!(&self.decls[ty].shape, fg::Shape::Struct(fields) if fields.is_empty());

@@ -30,6 +30,8 @@ pub struct Theory {
     pub effects: Effects,
     /// The scheme's own functions on representations, if the target has them.
     pub(super) casts: OnceCell<Option<Rc<Casts>>>,
+    /// The types at which the source compares values.
+    pub(super) compared: OnceCell<Rc<[TypeId]>>,
 }
 
 impl Theory {
@@ -44,6 +46,7 @@ impl Theory {
             solver,
             effects: Effects::default(),
             casts: OnceCell::new(),
+            compared: OnceCell::new(),
         }
     }
 

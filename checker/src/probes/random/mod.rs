@@ -159,7 +159,7 @@ impl<'a> RandomArguments<'a> {
         calls
     }
 
-    /// The environment of a call, or the receiver alone if some parameter's type is known to have no values. In an
+    /// The environment of a call, up to the first parameter whose type is known to have no values. In an
     /// FGG program the receiver has the type of the `holder`, if there is one.
     pub(super) fn call(
         &mut self,
@@ -170,7 +170,8 @@ impl<'a> RandomArguments<'a> {
     ) -> Option<Vec<Value>> {
         let receiver = self.decls[method].receiver;
         let Some(header) = self.decls.fgg().map(|fgg| fgg.header_of(&self.decls[method])) else {
-            let count = if universe.is_callable(method) { usize::MAX } else { 1 };
+            let count =
+                universe.types(method).take_while(|&ty| universe.smallest(ty).is_some()).count().max(1);
             let types: Vec<_> = universe.types(method).take(count).map(|ty| (ty, Vec::new())).collect();
             return self.arguments(universe, &types, scenario, size);
         };

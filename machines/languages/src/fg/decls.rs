@@ -5,11 +5,12 @@ use std::sync::OnceLock;
 use hashbrown::HashMap;
 
 use super::fgg::{About, Fgg};
-use crate::Span;
 use crate::values::code::{Binder, NodeId};
 use crate::values::count::id;
+use crate::values::heap::Tag;
 use crate::values::names::{Name, Names};
 use crate::values::type_id::TypeId;
+use crate::{Layout, Span, tl};
 
 id!(
     /// A method declaration.
@@ -44,7 +45,7 @@ pub struct Spec {
 }
 
 /// What kind of type it is.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Shape {
     /// `int`, `string` or `bool`.
     Scalar,
@@ -55,7 +56,7 @@ pub enum Shape {
 }
 
 /// A declared or built-in type.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Type {
     /// Its name.
     pub name: Name,
@@ -71,7 +72,7 @@ pub struct Type {
 }
 
 /// A method's declaration.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Method {
     /// The struct that it belongs to.
     pub receiver: TypeId,
@@ -87,7 +88,8 @@ pub struct Method {
     pub hidden: bool,
 }
 
-/// The paper's D.
+/// The paper's D, with the names and the forms that TL has for it.
+#[derive(Clone)]
 pub struct Decls {
     /// All names of types, fields and methods.
     pub names: Names,
@@ -99,6 +101,9 @@ pub struct Decls {
     pub functions: Option<TypeId>,
     pub(super) go_names: super::go_names::GoNames,
     pub(super) fgg: Option<Box<Fgg>>,
+    layout: Layout,
+    /// The numbers of the layout's own constructors. They follow those of the types, unless they are one of them.
+    layout_constructors: Vec<Name>,
     by_name: HashMap<Name, TypeId>,
     spec_position: HashMap<(TypeId, Name), u32>,
     field_position: HashMap<(TypeId, Name), u32>,
@@ -123,6 +128,8 @@ impl Default for Decls {
             functions: None,
             go_names: Default::default(),
             fgg: None,
+            layout: Layout::default(),
+            layout_constructors: Vec::new(),
             by_name: HashMap::with_capacity(14),
             having: HashMap::new(),
             spec_position: HashMap::new(),
@@ -228,6 +235,51 @@ impl Decls {
     /// The paper's K_t as TL text.
     pub fn constructor_name(&self, ty: TypeId) -> String {
         in_tl([if ty.tag().is_scalar() { "#" } else { "K_" }, self.name(ty)].concat())
+    }
+
+    /// How TL holds the values and calls the methods.
+    #[inline]
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub(super) fn set_layout(&mut self, layout: &Layout) {
+        let mut names = Names::default();
+        if !layout.pieces().names.is_empty() {
+            for ty in self.type_ids() {
+                names.intern(&self.constructor_name(ty));
+            }
+        }
+        self.layout_constructors = layout.pieces().names.iter().map(|name| names.intern(name)).collect();
+        self.layout = layout.clone();
+    }
+
+    /// The tag of the layout's own constructor with this number.
+    #[inline]
+    pub fn layout_constructor(&self, number: usize) -> Tag {
+        tl::Sort::Constructor(self.layout_constructors[number]).tag()
+    }
+
+    /// A constructor of a type or of the layout, as TL text.
+    pub fn constructor_text(&self, name: Name) -> String {
+        match self.layout_constructors.iter().position(|&own| own == name) {
+            Some(number) => self.layout.pieces().names[number].clone(),
+            None => self.constructor_name(TypeId(name.0)),
+        }
+    }
+
+    /// The type whose constructor this is.
+    pub fn type_of_tag(&self, tag: Tag) -> Option<TypeId> {
+        match tl::Sort::of(tag) {
+            tl::Sort::Constructor(name) if name.index() < self.types.len() => Some(TypeId(name.0)),
+            _ => None,
+        }
+    }
+
+    /// The methods for which a value of this interface has entries.
+    #[inline]
+    pub fn entries(&self, interface: TypeId) -> &[Spec] {
+        if self.layout.has_entries() { &self[interface].specs } else { &[] }
     }
 
     /// The paper's X_{m,T} as TL text.

@@ -6,6 +6,7 @@ use crate::values::moves::{Moves, Place};
 use crate::values::names::Name;
 
 /// For each method name, the receivers that declare it, in order, with their bodies.
+#[derive(Clone)]
 pub(crate) struct Dispatch(Vec<Box<[(Tag, Place)]>>);
 
 impl Dispatch {

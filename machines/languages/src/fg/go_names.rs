@@ -9,7 +9,7 @@ use super::{Decls, TypeId};
 use crate::reading::clipped::Clipped;
 use crate::reading::limits::deeper;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct GoNames {
     /// A name in Go, and the places of its arguments in this list.
     types: Vec<(String, Vec<usize>)>,

@@ -32,7 +32,7 @@ use crate::values::heap::Tag;
 use crate::values::moves::{Moves, Place};
 use crate::values::names::Name;
 use crate::values::prim::Prim;
-use crate::{Error, ErrorKind, Span};
+use crate::{Error, ErrorKind, Layout, Span};
 use dispatch::Dispatch;
 use typing::Dialect;
 
@@ -85,6 +85,7 @@ pub struct Typed {
 }
 
 /// A well-typed program.
+#[derive(Clone)]
 pub struct Program {
     /// The text that it was read from.
     pub text: String,
@@ -118,6 +119,18 @@ impl Program {
     /// As [`Program::parse`], for this scheme if there is one.
     pub fn parse_for(text: &str, scheme: Option<Scheme>) -> Result<Program, Error> {
         Self::parse_in(text, Dialect::Go, scheme)
+    }
+
+    /// The same program, for targets that have this layout. Dictionary passing has only the paper's.
+    pub fn in_layout(mut self, layout: &Layout) -> Result<Program, Error> {
+        if self.decls.fgg().is_some() && !layout.is_papers() {
+            return Err(Error::whole(format!(
+                "this program goes by dictionaries, and those have only the paper's layout, not {}",
+                layout.name()
+            )));
+        }
+        self.decls.set_layout(layout);
+        Ok(self)
     }
 
     /// As [`Program::parse`], but admits the assertions that only the translation rules admit.

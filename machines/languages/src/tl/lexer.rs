@@ -5,7 +5,7 @@ use crate::reading::text::stray;
 use crate::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Class {
+pub(crate) enum Class {
     Variable,
     Method,
     Constructor,
@@ -18,7 +18,7 @@ pub(super) enum Class {
     End,
 }
 
-pub(super) type Token<'a> = crate::fg::lexer::Token<'a, Class>;
+pub(crate) type Token<'a> = crate::fg::lexer::Token<'a, Class>;
 
 /// The length of the name that `text` starts with. It may start with `#`, and end with an instance's
 /// arguments between `<` and `>`.

@@ -6,6 +6,7 @@ use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use super::{Clause, Clauses, Op, Program, Sort, tuple};
 use crate::Error;
 use crate::fg::Decls;
+use crate::layout::Callee;
 use crate::reading::limits::deeper;
 use crate::values::code::{Binder, Code, NodeId, Variable};
 use crate::values::heap::Tag;
@@ -39,6 +40,9 @@ pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Pr
     for ty in decls.type_ids() {
         constructors.intern(&decls.constructor_name(ty));
     }
+    for name in &decls.layout().pieces().names {
+        constructors.intern(name);
+    }
     for method in decls.method_ids() {
         methods.intern(&decls.method_name(method));
     }
@@ -50,7 +54,7 @@ pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Pr
         code: Code::with_room(syntax.expr_ids().count()),
         moves: Moves::default(),
         main: NodeId(0),
-        probe: NodeId(0),
+        probes: Vec::new(),
         clauses: Vec::new(),
         definitions: vec![None; methods.count()],
         constructors,
@@ -75,13 +79,13 @@ pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Pr
     for (method, &(_, lambda)) in definitions.by_ref().take(early) {
         lowering.program.definitions[method.index()] = Some(lowering.expr(lambda)?);
     }
-    let (main, probe) = (lowering.expr(syntax.main)?, lowering.probe());
+    let (main, probes) = (lowering.expr(syntax.main)?, lowering.probes(decls));
     lowering.unbind(0);
     for (method, &(_, lambda)) in definitions {
         lowering.program.definitions[method.index()] = Some(lowering.expr(lambda)?);
     }
     let program = lowering.program;
-    Ok(Program { syntax, main, probe, moves: Moves::new(&program.code), ..program })
+    Ok(Program { syntax, main, probes, moves: Moves::new(&program.code), ..program })
 }
 
 impl Lowering<'_> {
@@ -89,13 +93,19 @@ impl Lowering<'_> {
         self.program.code.add(op, operands, branches)
     }
 
-    fn probe(&mut self) -> NodeId {
-        let [entry, receiver, arguments] = [(); 3].map(|()| {
+    /// A variable applied to ever more variables, as far as a call of a method may go, and to two at least.
+    fn probes(&mut self, decls: &Decls) -> Vec<NodeId> {
+        let arity = decls.methods.iter().map(|method| method.spec.signature.params.len()).max().unwrap_or(0);
+        let most = [Callee::Method, Callee::Entry].map(|callee| decls.applications(callee, arity).len());
+        let mut probes = Vec::new();
+        for _ in 0..=most[0].max(most[1]).max(2) {
             let variable = self.bind(None);
-            self.add(Op::Var(variable), &[], &[])
-        });
-        let applied = self.add(Op::App, &[entry, receiver], &[]);
-        self.add(Op::App, &[applied, arguments], &[])
+            probes.push(self.add(Op::Var(variable), &[], &[]));
+        }
+        for at in 1..probes.len() {
+            probes[at] = self.add(Op::App, &[probes[at - 1], probes[at]], &[]);
+        }
+        probes
     }
 
     fn bind(&mut self, name: Option<Name>) -> Variable {

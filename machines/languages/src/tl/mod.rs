@@ -1,6 +1,6 @@
 //! The target language: syntax and semantics.
 
-mod lexer;
+pub(crate) mod lexer;
 mod lower;
 mod parser;
 mod print;
@@ -163,8 +163,8 @@ pub struct Program {
     pub(crate) moves: Moves<Op>,
     /// Main's expression.
     pub main: NodeId,
-    /// `Y V W`, for the three values of its environment: where a probe starts.
-    pub probe: NodeId,
+    /// Where a probe of so many applications starts: the first value of its environment, applied to the others.
+    pub probes: Vec<NodeId>,
     clauses: Vec<Clause>,
     pub(crate) constructors: Names,
     pub(crate) methods: Names,

@@ -149,7 +149,7 @@ impl<'a> Case<'a> {
         Ok(())
     }
 
-    /// Whether it has no instance. A function must take its receiver even if there are no arguments to give.
+    /// Whether it has no instance. A function must take its first operands even if there are no others to give.
     pub fn is_closed(&self) -> bool {
         self.is_absurd && !self.tl.awaits_arguments()
     }

@@ -1,6 +1,7 @@
 //! The case that each obligation starts from.
 
 use featherstep_languages::fg::MethodId;
+use featherstep_languages::layout::Callee;
 use featherstep_languages::values::names::Name;
 
 use super::case::{Case, Promise};
@@ -49,16 +50,19 @@ fn lemma_case<'a>(context: &mut Context<'a>, lemma: &Lemma, declaration: bool) -
     let mut case = Case::new(result, Run::new(arena, &[], &[]), Run::new(arena, &[], &[]));
     case.facts = context.terms.facts.clone();
     case.is_absurd = values.iter().any(|&v| context.terms.types(v).is_empty());
-    // A method whose receiver has no values needs no definition, unless it must take evidence.
-    let outer = decls.type_parameters(method.receiver);
-    if context.terms.types(values[0]).is_empty() && outer == 0 {
+    // A method whose receiver has no values needs no definition, unless it must take something before that.
+    let (outer, callee) =
+        (decls.type_parameters(method.receiver), if declaration { Callee::Method } else { Callee::Entry });
+    let waits = lemma.argument.is_none()
+        && decls.applications(callee, method.spec.signature.params.len())[0].holes.end == 0;
+    if context.terms.types(values[0]).is_empty() && outer == 0 && !waits {
         return Ok(case);
     }
     let operands = &values[..values.len() - lemma.accumulators.len()];
     case.fg = Run::start(arena, method.body, &[operands, &types[outer..], &types[..outer]].concat());
     case.tl = match &lemma.argument {
         Some(argument) => worker_run(context, [&lemma.function, argument], &variables),
-        None => entry_run(context, &lemma.function, &variables, (outer, declaration)),
+        None => entry_run(context, &lemma.function, &variables, (outer, callee)),
     }
     .ok_or("shapes that have values")?;
     context.enter(&mut case.tl).or(Err("a function that the target defines"))?;
@@ -78,19 +82,26 @@ fn worker_run<'a>(
     Some(Run::new(context.terms.arena, &[Task::Call], &[function, argument]))
 }
 
-/// An entry is for all receivers and arguments, so its shape may name only the first `outer` type variables.
+/// An entry is for all arguments, so its shape may name only the first `outer` type variables, and the receiver
+/// if it takes none.
 fn entry_run<'a>(
     context: &mut Context<'a>,
     shape: &Shape,
     variables: &Variables,
-    (outer, declaration): (usize, bool),
+    (outer, callee): (usize, Callee),
 ) -> Option<TlRun<'a>> {
-    let (outer, own) = variables.types.split_at(outer);
-    let function = context.instance(shape, &Variables { values: Vec::new(), types: outer.into() })?;
-    let images: Vec<_> = variables.values.iter().map(|&(v, ty)| context.image(v, ty)).collect();
-    let mut given = vec![images[0], context.tuple(&[&images[1..], &context.evidence(own)].concat())];
-    if declaration && !outer.is_empty() {
-        given.insert(0, context.tuple(&context.evidence(outer)));
+    let (decls, (outer, own)) = (&context.source.decls, variables.types.split_at(outer));
+    let held = usize::from(callee == Callee::Entry && decls.layout().entries_hold_receivers());
+    let function = context
+        .instance(shape, &Variables { values: variables.values[..held].into(), types: outer.into() })?;
+    let images = variables.values.iter().map(|&(v, ty)| context.image(v, ty));
+    let operands: Vec<_> = images.chain(context.evidence(own)).collect();
+    let mut given = Vec::new();
+    if callee == Callee::Method && !outer.is_empty() {
+        given.push(context.tuple(&context.evidence(outer)));
+    }
+    for application in decls.applications(callee, operands.len() - 1) {
+        given.push(application.form.fill(&operands, &mut |tag, parts| context.data(tag, &parts)));
     }
     let mut run = Run::new(context.terms.arena, &[], &[]);
     run.call_in_turn(context.terms.arena, function, &given);

@@ -1,6 +1,7 @@
 //! The rules of docs/proofs.md, in its order. Each takes a case in which both sides have stopped, and
 //! returns the cases that remain to be shown, or the premise that fails.
 
+mod calls;
 mod case;
 mod first;
 mod premises;
@@ -13,11 +14,12 @@ use featherstep_languages::fg::TypeId;
 use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::records::tape::Side;
 use featherstep_languages::tl::Sort;
+use featherstep_languages::values::names::Name;
 
 use super::certificate::{Exit, Gives, Refusal, Rule};
 use super::evaluate::{Run, Stop, Task};
 use super::list::List;
-use super::symbols::{Context, Held, Symbol};
+use super::symbols::{Context, Symbol};
 use super::terms::Type;
 use super::{Premise, require};
 use case::StandIn;
@@ -48,6 +50,7 @@ fn dispatch<'a>(context: &mut Context<'a>, rule: &Rule, case: Case<'a>) -> Remai
         Rule::Divide(side, ref chosen) => divide(context, case, side, chosen),
         Rule::Unfold(side) => unfold(context, case, side),
         Rule::Hold => hold(context, case),
+        Rule::Select(name) => select(context, case, name),
         Rule::Match => match_calls(context, case),
         Rule::Recall(number) => recall(context, case, number),
         Rule::Fold(obligation) => fold(context, case, obligation),
@@ -116,39 +119,56 @@ fn unfold<'a>(context: &mut Context<'a>, mut case: Case<'a>, side: Side) -> Rema
     Ok(vec![case])
 }
 
-/// Hold: by red-rel-method, a related function reaches a value on a related receiver.
+/// Hold: by red-rel-method, a related function reaches a value on each application but the last.
 fn hold<'a>(context: &mut Context<'a>, mut case: Case<'a>) -> Remaining<'a> {
-    let [function, receiver] = case.tl_call(context)?;
-    let (method, value) = match (function, receiver) {
-        (Symbol::Entry(of, name), Symbol::Inner(v)) if of == v => (name, Some(v)),
-        (Symbol::Entry(of, name), _) => {
-            let own = context.terms.type_of(of).ok_or("a related receiver")?;
-            let types = context.terms.arguments(of, own);
-            let ty = context.terms.named(own, &types);
-            (name, context.decode(ty, receiver))
-        }
-        _ => {
-            let method = &context.source.decls[related_method(context, function)?];
-            (method.spec.name, context.decode(Type::of(method.receiver), receiver))
-        }
-    };
-    let held = Held { function, receiver, method, value: value.ok_or("a related receiver")? };
+    let held = calls::applied(context, &case, false)?;
     case.tl.give(context.terms.arena, 2, Symbol::Held(context.terms.arena.alloc(held)));
     Ok(vec![case])
 }
 
-/// Match: FG calls m, and TL applies a held m, with that receiver, to related arguments.
+/// Select: at each type of the value that it waits on, TL's `case` gives at once an entry for this method, or at
+/// each it gives the value itself and such an entry.
+fn select<'a>(context: &mut Context<'a>, mut case: Case<'a>, name: Name) -> Remaining<'a> {
+    require(
+        case.stand_in.is_none() && context.source.decls.fgg().is_none(),
+        "no stand-in and no type arguments",
+    )?;
+    let (Stop::WhichType(v), Some((node, env))) = (case.tl.stop, case.tl.waiting()) else {
+        return Err("TL waiting on a value's type");
+    };
+    let (decls, arena) = (&context.source.decls, context.terms.arena);
+    let operands = case.tl.operands(arena, context.target.code[node].arity());
+    let mut kinds = Vec::new();
+    for &own in context.terms.types(v).clone().iter() {
+        context.terms.facts = narrowing(context, &case, v, &[own]).facts;
+        let mut run = Run::new(arena, &[Task::Apply(node, env)], operands);
+        context.evaluate_tl(&mut run);
+        let Stop::Value(result) = run.stop else { return Err("a value in each clause") };
+        let (is_pair, entry) = match context.items(result) {
+            Some(&[receiver, entry]) if context.is_related_inside(v, receiver) => (true, entry),
+            _ => (false, result),
+        };
+        require(context.is_entry(v, name, entry), "an entry for the method in each clause")?;
+        kinds.push((is_pair, decls.spec(own, name)));
+    }
+    context.terms.facts = case.facts.clone();
+    require(
+        !kinds.is_empty() && kinds.iter().all(|kind| *kind == kinds[0]),
+        "one signature and one form in all clauses",
+    )?;
+    let entry = Symbol::Entry(v, name);
+    case.tl.give(
+        arena,
+        operands.len(),
+        if kinds[0].0 { context.tuple(&[Symbol::Inner(v), entry]) } else { entry },
+    );
+    Ok(vec![case])
+}
+
+/// Match: FG calls m, and TL makes the last application of a function that is related to m, on related operands.
 fn match_calls<'a>(context: &mut Context<'a>, mut case: Case<'a>) -> Remaining<'a> {
     let call = case.fg_call(context)?;
-    let [function, tuple] = case.tl_call(context)?;
-    if let Symbol::Held(held) = function {
-        require(held.method == call.name, "the same method")?;
-        require(context.equal(held.value, call.operands[0]), "the same receiver")?;
-    } else {
-        let method = call.callee(context).ok_or("a held function")?;
-        require(context.awaits_arguments_of(method, call.operands[0], function), "a held function")?;
-    }
-    require(are_related_arguments(context, call, tuple), "related arguments")?;
+    calls::is_same_call(context, &case, call)?;
     let (result, ty) = fg_returns(context, &mut case, call)?;
     case.tl.give(context.terms.arena, 2, context.image(result, ty));
     Ok(vec![case])
@@ -234,7 +254,7 @@ fn expand<'a>(context: &mut Context<'a>, mut case: Case<'a>, obligation: Option<
             let lemma = assumed_lemma(context, obligation)?;
             (lemma.method, instance_of(context, &case, &lemma, &[])?)
         }
-        None => held_call(context, &case)?,
+        None => calls::held_call(context, &case)?,
     };
     let method = &context.source.decls[method];
     let operands = promise.operands.iter().map(|&(v, _)| v).take(1 + method.spec.signature.params.len());

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use featherstep_languages::fg::TypeId;
 use featherstep_languages::fg::fgg::Role;
-use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::records::tape::Side;
 
 use super::case::{Call, Case, Promise};
@@ -80,27 +80,6 @@ pub(super) fn both_panic(case: &Case) -> bool {
 
 pub(super) fn is_quiet(context: &Context, call: Call) -> bool {
     !context.theory.effects.may_print(context.source, call.name)
-}
-
-/// The method that a function is related to: as given, or by its obligation, which is then assumed.
-pub(super) fn related_method(context: &mut Context, function: Symbol) -> Result<MethodId, Premise> {
-    match function {
-        Symbol::Related(method) => Ok(method),
-        Symbol::Method(name) if name.index() < context.theory.main => {
-            require(context.source.decls.type_parameters_of(MethodId(name.0)).0 == 0, "an entry or an m@T")?;
-            require(context.assume(name.index()), "a method with a proof")?;
-            Ok(MethodId(name.0))
-        }
-        _ => Err("an entry or an m@T"),
-    }
-}
-
-pub(super) fn are_related_arguments<'a>(context: &mut Context<'a>, call: Call, tuple: Symbol<'a>) -> bool {
-    let Ok((types, _, own)) = call.types(context) else { return false };
-    let Some(items) = context.items(tuple) else { return false };
-    let Some((arguments, evidence)) = items.split_at_checked(types.len()) else { return false };
-    context.is_evidence(&own, evidence)
-        && (0..types.len()).all(|at| context.is_related(types[at], call.operands[1 + at], arguments[at]))
 }
 
 /// The premises of the lemma about the scheme's own `helper`, for the type `t`. It assumes what they store.
@@ -196,26 +175,6 @@ pub(super) fn instance_of<'a>(
     require(context.fits(&lemma.function, function, &variables), "the lemma's function")?;
     require(context.fits(wanted, argument, &variables), "the lemma's argument")?;
     Ok(Promise { gives: lemma.gives.clone(), operands: variables.values.into() })
-}
-
-/// The FG call that TL's application of a held function is related to.
-pub(super) fn held_call<'a>(
-    context: &mut Context<'a>,
-    case: &Case<'a>,
-) -> Result<(MethodId, Promise), Premise> {
-    let decls = &context.source.decls;
-    let [Symbol::Held(held), tuple] = case.tl_call(context)? else { return Err("a held function") };
-    let own = context.terms.type_of(held.value).ok_or("a receiver of known type")?;
-    let method = decls.method_lookup(held.method, own).ok_or("a receiver of known type")?;
-    let types = &decls[method].spec.signature.params;
-    let items = context.items(tuple).ok_or("related arguments")?;
-    require(items.len() == types.len(), "related arguments")?;
-    let mut operands = vec![(held.value, Type::of(own))];
-    for (&item, &erased) in items.iter().zip(types.iter()) {
-        let ty = Type::of(erased);
-        operands.push((context.decode(ty, item).ok_or("related arguments")?, ty));
-    }
-    Ok((method, Promise { gives: Gives::Result, operands: operands.into() }))
 }
 
 /// The two cases of a Cut or a Merge. The inner one relates `fg` to TL's waiting expression, without its

@@ -10,6 +10,7 @@ use crate::reading::limits::{PROVED_INSTANCES, deeper};
 use crate::values::names::Name;
 
 /// The monomorphised program, with the FGG program's names for its parts. A closed type is a number.
+#[derive(Clone)]
 pub struct Instances {
     /// The monomorphised program.
     pub program: Program,

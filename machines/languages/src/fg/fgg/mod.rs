@@ -118,7 +118,7 @@ pub(super) struct Annotation {
 }
 
 /// The table that an FGG program has beside its FG declarations.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Fgg {
     forms: Vec<Form>,
     numbers: HashMap<Form, Template>,
