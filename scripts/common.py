@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
+LAYOUTS = ["paper", "itab", "uncurried", "closures", "tags", "unboxed"]
 
 
 @functools.cache

@@ -2,15 +2,16 @@
 """Measures the prover on one-point mutants of right targets, and prints a Markdown table.
 
 They are the paper's translations, with --targets the optimised ones in a folder, or with --dictionaries
-that scheme's translations, outside their helpers.
+that scheme's translations, outside their helpers. With --layouts they are spread over the bundled layouts.
 
-It fails unless 99% of them are proved or refuted, 95% with --targets or 97% with --dictionaries, and
-every proved one survives the random probes that an open one gets. A mutant that no longer parses is not counted.
+It fails unless 99% of them are proved or refuted, 95% with --targets, 97% with --dictionaries or 98% with --layouts,
+and every proved one survives the random probes that an open one gets. A mutant that no longer parses is not counted.
 """
 
 from __future__ import annotations
 
 import argparse
+import functools
 import json
 import os
 import random
@@ -24,7 +25,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, binary, conclude, featherstep, question
+from common import LAYOUTS, ROOT, binary, conclude, featherstep, question
 
 STRING = r'"(?:[^"\\]|\\.)*"'
 # Each kind of name is replaced by another of its kind from the same text.
@@ -48,6 +49,7 @@ Mutation = Callable[[str, random.Random], str | None]
 @dataclass(frozen=True)
 class Mutant:
     source: Path
+    layout: str
     kind: str
     text: str
 
@@ -126,7 +128,7 @@ def attempt(mutant: Mutant, folder: Path, fuel: list[str]) -> str:
         target.write(mutant.text)
         target.flush()
         command = [binary(), "prove", str(mutant.source), "--target", target.name, "--json", "--probe-proved"]
-        command += question(mutant.source) + SCHEME
+        command += [*question(mutant.source), *SCHEME, "--layout", mutant.layout]
         done = subprocess.run([*command, *fuel], capture_output=True, encoding="utf-8", check=False)
     if done.returncode in (0, 1, 3):
         return str(json.loads(done.stdout)["proof"]["status"])
@@ -134,19 +136,21 @@ def attempt(mutant: Mutant, folder: Path, fuel: list[str]) -> str:
     return "rejected" if done.returncode == 2 and "internal error" not in said else f"{said}\n{mutant.text}"
 
 
-def target_of(source: Path) -> str:
+@functools.cache
+def target_of(source: Path, layout: str) -> str:
     """The target beside it, or else the paper's translation."""
     if (beside := source.with_suffix(".tl")).exists():
         return beside.read_text(encoding="utf-8")
-    return subprocess.check_output([binary(), "translate", source, *SCHEME], encoding="utf-8")
+    return subprocess.check_output([binary(), "translate", source, *SCHEME, "--layout", layout], encoding="utf-8")
 
 
 def is_by_dictionaries(source: Path) -> bool:
     return bool(featherstep("check", source, "--fuel", "1", "--probes", "0").get("scheme") == "dictionaries")
 
 
-def measure(sources: list[Path], count: int, rng: random.Random, folder: Path) -> list[tuple[Mutant, str]]:
-    texts = {source: target_of(source) for source in sources}
+def measure(
+    sources: list[Path], layouts: list[str], count: int, rng: random.Random, folder: Path
+) -> list[tuple[Mutant, str]]:
     seen: set[Mutant] = set()
     results: list[tuple[Mutant, str]] = []
     tries = TRIES * count
@@ -156,8 +160,10 @@ def measure(sources: list[Path], count: int, rng: random.Random, folder: Path) -
             if (tries := tries - 1) < 0:
                 raise SystemExit(f"these targets have only about {len(results) + len(mutants)} mutants")
             source, kind = rng.choice(sources), rng.choice(list(MUTATIONS))
-            mutant = Mutant(source, kind, MUTATIONS[kind](texts[source], rng) or texts[source])
-            if mutant.text.split() != texts[source].split() and mutant not in seen:
+            layout = layouts[tries % len(layouts)]
+            right = target_of(source, layout)
+            mutant = Mutant(source, layout, kind, MUTATIONS[kind](right, rng) or right)
+            if mutant.text.split() != right.split() and mutant not in seen:
                 seen.add(mutant)
                 mutants.append(mutant)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -179,6 +185,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--targets", type=Path, metavar="DIR", help="a folder of pairs NAME.fg and NAME.tl")
     parser.add_argument("--dictionaries", action="store_true", help="generic programs, by that scheme")
+    parser.add_argument("--layouts", action="store_true", help="in all the bundled layouts")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write mutants to this new folder, as pairs")
     parser.add_argument("--keeping", choices=STATUSES, default="open", help="which ones")
     parser.add_argument("--margin", type=float, default=0, metavar="PERCENT", help="more that may stay open")
@@ -198,21 +205,25 @@ def main() -> int:
         }
         groups = {"optimised": sorted(args.targets.glob("*.fg"))} if args.targets else groups
         share = -(-args.count // len(groups))
-        measured = {group: measure(files, share, rng, folder) for group, files in groups.items()}
+        layouts = LAYOUTS if args.layouts else ["paper"]
+        measured = {group: measure(files, layouts, share, rng, folder) for group, files in groups.items()}
         results = [result for group in measured.values() for result in group]
         if args.keep:
             args.keep.mkdir()
             for number, mutant in enumerate(mutant for mutant, status in results if status == args.keeping):
                 (args.keep / f"{number}{mutant.source.suffix}").write_bytes(mutant.source.read_bytes())
-                (args.keep / f"{number}.tl").write_text(mutant.text, encoding="utf-8")
+                named = f"-- layout: {mutant.layout}\n" if args.layouts else ""
+                (args.keep / f"{number}.tl").write_text(named + mutant.text, encoding="utf-8")
     print("| mutants | number | proved | refuted | open | decided |\n| --- | ---: | ---: | ---: | ---: | ---: |")
     for kind in MUTATIONS:
         print(row(kind, [status for mutant, status in results if mutant.kind == kind]))
+    for layout in layouts if args.layouts else []:
+        print(row(f"in {layout}", [status for mutant, status in results if mutant.layout == layout]))
     for group, own in measured.items():
         print(row(f"**of {group} programs**", [status for _, status in own]))
     print(row("**all**", [status for _, status in results]), end="\n\n")
     failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
-    allowed = (0.05 if args.targets else 0.03 if args.dictionaries else 0.01) + args.margin / 100
+    allowed = (0.05 if args.targets else 0.03 if args.dictionaries else 0.02 if args.layouts else 0.01) + args.margin / 100
     if sum(status == "open" for _, status in results) > allowed * len(results):
         failures.append(f"more than {allowed:.1%} are open")
     return conclude(len(results), failures)
