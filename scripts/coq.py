@@ -3,7 +3,8 @@
 
 Then changes a count, a value, a dictionary and a whole target in an exported file, each of which Coq
 must refuse. Then compares Coq's primitives with the machines', certifies every proof, and puts tampered
-certificates to both checkers. Generic programs are checked under dictionaries as well.
+certificates to both checkers. Generic programs are checked under dictionaries as well, and the others in
+each layout.
 """
 
 from __future__ import annotations
@@ -58,7 +59,30 @@ BRITTLE = "Definition f (n : nat) := n. Goal forall P, (forall n, P (f n)) -> P 
 CERTIFICATE = re.compile(r"^Module Found.*?^End Found\.", re.MULTILINE | re.DOTALL)
 ANSWER = re.compile(r"\nDefinition answer .*\nStrategy .*\n")
 NUMBER = re.compile(r"^(Definition (?:n\d+|[TMFHC]_\S*) ).*\n", re.MULTILINE)
+FORMS = re.compile(r"^Definition forms .*?\.$", re.MULTILINE | re.DOTALL)
+LAYOUTS = ["itab", "uncurried", "closures", "tags", "unboxed"]
+# What no bundled layout has: an applied tag, a tag with no dictionary, constants, and an application for each argument.
+ODD_LAYOUTS = {
+    "applied": """
+        struct = "K_Struct $fields"
+        interface = "$interface ($tag $entries) $value"
+        method = "$function K_Call $receiver $arguments"
+        entry = "$function $arguments K_Call"
+    """,
+    "bare": """
+        struct = "(K_A, $fields)"
+        single = "$field"
+        interface = "($value, $tag)"
+        method = "$function ($receiver,) $arguments"
+    """,
+}
 EDITED = "dictionaries/in-result.fg"
+# Between them they have every td-rule, and every theorem of a report.
+REPORTED = [
+    "dictionaries/permuted.fg",
+    "extended/scalars-in-interfaces.fg",
+    "divergence/after-work.fg",
+]
 # What to change, and the pattern and replacement that do it.
 EDITS = [
     ("the FG steps", r"(SourceRun\.ends_in .* )(\d+) ", r"\g<1>1\2 "),
@@ -101,9 +125,13 @@ def theory_failures(folder: Path) -> list[str | None]:
     results = [
         f"{file.name} has {found[0]}" if (found := FORBIDDEN.search(file.read_text())) else None for file in files
     ]
-    plain, _, generic = (folder / "theory/Statements.v").read_text().partition("Module Generics.")
-    theorems = re.findall(r"^Theorem (\w+)", plain, re.MULTILINE)
-    theorems += [f"Generics.{name}" for name in re.findall(r"^Theorem (\w+)", generic, re.MULTILINE)]
+    theorems, module = [], ""
+    statements = (folder / "theory/Statements.v").read_text()
+    for word, name in re.findall(r"^(Module|End|Theorem) (\w+)", statements, re.MULTILINE):
+        if word == "Theorem":
+            theorems.append(module + name)
+        else:
+            module = f"{name}." if word == "Module" else ""
     theorems += ["FGEvaluate.run_sound", "FGEvaluate.loop_sound", "TLEvaluate.run_sound"]
     theorems += ["TypeChecker.type_program_sound"]
     together = f"Definition all := ({', '.join(f'@{name}' for name in [*theorems, 'GenericRuns.run_sound'])})."
@@ -122,7 +150,7 @@ def spec_failures(folder: Path) -> list[str | None]:
     needed = {Path(path).parent.name for path in re.findall(r"theory/\S+\.vo\b", needs)}
     results = [None if needed == {"Spec"} else f"Spec/ needs {needed}"]
     alone = folder.with_suffix(".spec")
-    shutil.copytree(folder / "theory/Spec", alone / "theory/Spec")
+    shutil.copytree(folder / "theory/Spec", alone / "theory/Spec", dirs_exist_ok=True)
     kinds = {}
     for file in sorted(folder.glob("programs/*.v")):
         text = file.read_text()
@@ -309,6 +337,51 @@ def dictionary_failures(folder: Path, folders: list[Path], count: str) -> list[s
     return results
 
 
+def layout_failures(folder: Path, layout: str | Path, certified: list[Path], reported: list[Path]) -> list[str | None]:
+    """In this layout every program must be proved and certified, and Coq must accept the reports of some."""
+    report, start = folder.with_suffix(".layout"), time.perf_counter()
+    command: list[str | Path] = [binary(), "batch", *certified, "--layout", layout, "--certify", "--out", report]
+    subprocess.run(command, capture_output=True, check=False)
+    rows = summary(report)
+    missed = [row["program"] for row in rows if row["certified"] != "true"]
+    results = [f"in {layout}, not certified: {missed}" if missed or not rows else None]
+    results += [export_and_make(folder, *reported, "--layout", layout), *coverage_failures(folder)]
+    seconds = time.perf_counter() - start
+    print(f"{Path(layout).stem}: {len(rows)} programs, {len(missed)} not certified, {seconds:.0f} s")
+    return results
+
+
+def wrong_layout_failures(folder: Path, layouts: list[str | Path]) -> list[str | None]:
+    """Keeps each layout's target and proof under another's forms. Spec/ must have a bundled layout's own."""
+    exports = [exported(ROOT / "corpus/programs" / EDITED, "--layout", layout) for layout in layouts]
+    results: list[str | None] = []
+    for at, (layout, right) in enumerate(zip(layouts, exports, strict=True)):
+        other = (at + 1) % len(LAYOUTS)
+        wrong = FORMS.sub(FORMS.findall(exports[other])[0], right)
+        results.append(refusal_failure(folder, f"{layout} read as {layouts[other]}", right, wrong))
+        is_refused = refusal_failure(folder, "unchanged", right, right) is None
+        results.append(f"{layout} is refused under its own forms" if is_refused else None)
+        if layout in LAYOUTS:
+            same = f"{right.partition('Module Found')[0]}Goal forms = {layout}. reflexivity. Qed."
+            results.append(coqc(folder, "Edited.v", same).stderr or None)
+    return results
+
+
+def all_layouts_failures(folder: Path, layouts: list[Path], count: int) -> list[str | None]:
+    generated, programs = folder.with_suffix(".generated"), ROOT / "corpus/programs"
+    subprocess.run([binary(), "generate", "--seed", "2", "--count", str(count), "--out", generated], check=True)
+    own: list[str | Path] = [*LAYOUTS]
+    for name, forms in ODD_LAYOUTS.items():
+        file = folder.with_name(f"{name}.toml")
+        file.write_text(forms, encoding="utf-8")
+        own.append(file)
+    reported = [programs / it for it in REPORTED]
+    results = wrong_layout_failures(folder, own)
+    for layout in [*own, *layouts]:
+        results += layout_failures(folder, layout, [programs, generated], reported)
+    return results + spec_failures(folder)
+
+
 def tampering_failures(folder: Path) -> list[str | None]:
     """Each file states, of fifty certificates, that the verified checker answers as the Rust kernel does."""
     test = ["cargo", "test", "--quiet", "--workspace", "--lib", "tampered_certificates", "--", "--ignored"]
@@ -323,6 +396,8 @@ def main() -> int:
     parser.add_argument("--generated", type=int, default=200, metavar="N")
     parser.add_argument("folders", nargs="*", type=Path, help="more programs to certify, or pairs of them")
     parser.add_argument("--generics", action="append", default=[], type=Path, help="more to check under dictionaries")
+    parser.add_argument("--in-layouts", type=int, default=10, metavar="N", help="generated programs for each layout")
+    parser.add_argument("--layout", action="append", default=[], type=Path, metavar="FILE", help="one more layout")
     args = parser.parse_args()
     count = str(args.generated)
     if not shutil.which("coqc"):
@@ -344,6 +419,7 @@ def main() -> int:
         results += dictionary_failures(folder, args.generics, count) + polynomial_failures(folder)
         own = [ROOT / "corpus/programs", generated, FOREIGN / "right", FOREIGN / "rules"]
         results += certification_failures(Path(name), own + args.folders)
+        results += all_layouts_failures(folder, args.layout, args.in_layouts)
     return conclude(len(results), [result for result in results if result])
 
 

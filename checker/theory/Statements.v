@@ -2,11 +2,14 @@
 
     [h] ranges over the two halves of the repaired relation. The only axiom is excluded middle. *)
 
-From Coq Require Import List Arith Lia.
+From Coq Require Import List Arith Bool Lia.
 From Featherstep.Spec Require Import Reduction FG TL Typing Coercions Expressions Programs Translate Values Repaired Cost.
 From Featherstep.Spec Require Import Behaviour.
-From Featherstep.Facts Require Import ReductionFacts TypingFacts ValueFacts.
-From Featherstep.Translation Require Import TranslateFacts Closure Equivalence CostFacts Outcomes Outputs Counterexamples.
+From Featherstep.Facts Require Import ReductionFacts.
+From Featherstep.Paper Require Import PaperLemmas CostFacts Counterexamples.
+From Featherstep.Spec Require Layouts LayoutRelation LayoutTranslation LayoutBehaviour.
+From Featherstep.Translation Require TranslateFacts Primitives Equivalence Outputs Outcomes LayoutExamples.
+From Featherstep.Paper Require PaperRelation PaperTranslation.
 From Featherstep.Spec Require AsWritten FGG FGGTyping Dictionaries Casts GenericRelation.
 From Featherstep.Facts Require FGFacts TLFacts.
 From Featherstep.Checker Require Conditions Checker.
@@ -85,7 +88,7 @@ Proof. apply program_equivalence. Qed.
 Theorem lemma_1 D Phi h k G e t E vs Vs :
   td D G e t E -> red_rel_vb D (method D Phi h k) G vs Vs -> red_rel_decls D (method D Phi h k) ->
   related D Phi h k t (FG.subst vs e) (TL.subst 0 Vs E).
-Proof. intros; eapply expression_equivalence; eassumption. Qed.
+Proof. apply expression_equivalence. Qed.
 
 Theorem lemma_2 D Phi h k : td_methods D Phi -> red_rel_decls D (method D Phi h k).
 Proof. intros; now apply method_equivalence. Qed.
@@ -226,6 +229,94 @@ Theorem two_loops_are_accepted_and_one_is_not : exists P t Q Q' C C',
   Checker.accepts_main P t Q C = true /\ Checker.accepts_main P t Q' C' = false /\
   diverges (TL.step (lets Q)) (TL.main Q) /\ ~ diverges (TL.step (lets Q')) (TL.main Q').
 Proof. do 6 eexists; exact Certificates.Looping.both. Qed.
+
+(** * Any valid layout
+
+    Layouts.v has the forms and the rules of validity. The names of the relation and the translation now mean those
+    of LayoutRelation.v and LayoutTranslation.v. The theorems above on the repaired relation are the case of [paper]. *)
+
+Module InLayout.
+Import Layouts LayoutRelation LayoutTranslation LayoutBehaviour.
+
+Theorem the_bundled_are_valid : forallb is_valid [paper; itab; uncurried; closures; tags; unboxed] = true.
+Proof. reflexivity. Qed.
+
+Theorem paper_is_the_relation D Phi h k :
+  (forall t e E, Repaired.related D Phi h k t e E <-> related paper D Phi h k t e E) /\
+  (forall t v V, Values.values D (Repaired.method D Phi h k) t v V <-> values paper D (entry_at paper D Phi h k) t v V) /\
+  (Values.red_rel_decls D (Repaired.method D Phi h k) <-> red_rel_decls paper D Phi h k).
+Proof. exact (conj (PaperRelation.same_related _ _ _ _) (conj (PaperRelation.same_values_at _ _ _ _) (PaperRelation.same_decls _ _ _ _))). Qed.
+
+Theorem paper_is_the_translation P t :
+  (forall Q, Programs.td_prog P t Q <-> td_prog paper P t Q) /\ (typed_program P t -> translate paper P = Translate.translate P).
+Proof. exact (conj (PaperTranslation.same_td_prog P t) (PaperTranslation.same_translate P t)). Qed.
+
+Theorem lemma_3 L P t : typed_program P t -> td_prog L P t (translate L P).
+Proof. apply TranslateFacts.typed_td_prog. Qed.
+
+(** Theorem 1 and Lemma 2, for the extended language too. *)
+Theorem theorem_1 L P t Q h k : is_valid L = true -> td_prog L P t Q ->
+  related L (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\ red_rel_decls L (declarations P) (lets Q) h k.
+Proof. intros ? H; split; [now apply Equivalence.program_equivalence | now apply Equivalence.method_equivalence, H]. Qed.
+
+(** Source and target give values that are related at every index, or both panic, or both diverge. *)
+Theorem semantic_preservation L P t : is_valid L = true -> well_typed P t ->
+  let D := declarations P in
+  let Q := translate L P in
+  (exists n r N R, steps (FG.step D) n (FG.main P) r /\ steps (TL.step (lets Q)) N (TL.main Q) R /\ final L D (lets Q) t r R) \/
+  (diverges (FG.step D) (FG.main P) /\ diverges (TL.step (lets Q)) (TL.main Q)).
+Proof. apply Outcomes.same_outcome. Qed.
+
+Theorem related_programs_behave_alike L D Phi t e E : (forall h k, related L D Phi h k t e E) -> behave_alike L D Phi t e E.
+Proof. apply Outputs.related_behave_alike. Qed.
+
+Theorem extended_semantic_preservation L P t : is_valid L = true -> typed_program P t ->
+  behave_alike L (declarations P) (lets (translate L P)) t (FG.main P) (TL.main (translate L P)).
+Proof. intros ? H%(lemma_3 L); apply related_programs_behave_alike; intros h k; now apply theorem_1. Qed.
+
+(** At one type a TL value is related to one FG value at most, whatever is asked of entries. *)
+Theorem one_source_value L D entry t v w V : is_valid L = true -> values L D entry t v V -> values L D entry t w V -> v = w.
+Proof. intros valid; now apply Primitives.one_source_value. Qed.
+
+(** That fails if a value need not show its type, or if a form lacks its hole. *)
+Theorem rule_3_is_needed : exists L D t v w V, rule_1 L && rule_2 L && rule_4 L = true /\ v <> w /\
+  forall entry, values L D entry t v V /\ values L D entry t w V.
+Proof. do 6 eexists; split; [|split; [|exact LayoutExamples.untagged_confuses]]; easy. Qed.
+
+Theorem rule_1_is_needed : exists L D t v w, rule_2 L && rule_3 L && rule_4 L = true /\ v <> w /\
+  forall entry, exists V, values L D entry t v V /\ values L D entry t w V.
+Proof. do 5 eexists; split; [|split; [|exact LayoutExamples.forgetful_confuses]]; easy. Qed.
+
+(** [tags] differs from [paper] in the form of interfaces, and [uncurried] in that of calls. *)
+Theorem another_layout_is_unrelated : exists P t, well_typed P t /\
+  ~ related tags (declarations P) (lets (translate paper P)) Target 2 t (FG.main P) (TL.main (translate paper P)) /\
+  ~ red_rel_decls paper (declarations P) (lets (translate uncurried P)) Source 1.
+Proof. do 2 eexists; exact (conj LayoutExamples.typed (conj LayoutExamples.other_interface LayoutExamples.other_method)). Qed.
+
+(** The checker refuses a layout that is not valid, so these need not ask for one. *)
+Theorem certified_main L P t Q C : Checker.accepts_main_in L P t Q C = true ->
+  forall h k, related L (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. apply Certified.certified_main_in. Qed.
+
+Theorem certified L P t Q C : Checker.accepts_in L P t Q C = true ->
+  forall h k, related L (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\ red_rel_decls L (declarations P) (lets Q) h k.
+Proof. apply Certified.certified_in. Qed.
+
+Theorem certified_main_if L P t Q C cs : Checker.main_conditions_in L P t Q C = Some cs -> Forall Conditions.valid cs ->
+  forall h k, related L (declarations P) (lets Q) h k t (FG.main P) (TL.main Q).
+Proof. apply Certified.certified_main_if_in. Qed.
+
+Theorem certified_if L hidden P t Q C cs : Checker.conditions_in L hidden P t Q C = Some cs -> Forall Conditions.valid cs ->
+  forall h k, related L (declarations P) (lets Q) h k t (FG.main P) (TL.main Q) /\
+              red_rel_declared L (declarations P) (lets Q) h k hidden.
+Proof. apply Certified.certified_if_in. Qed.
+
+Theorem each_is_accepted_and_another_is_refused : exists P t C,
+  Forall (fun L => Checker.accepts_in L P t (translate L P) C = true) [paper; itab; uncurried; closures; tags; unboxed] /\
+  forall C, Checker.accepts_main_in tags P t (translate paper P) C = false.
+Proof. do 3 eexists; exact (conj Certificates.InLayouts.accepted Certificates.InLayouts.refused). Qed.
+
+End InLayout.
 
 (** * Generics, by dictionary passing
 

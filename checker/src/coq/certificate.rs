@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use featherstep_kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
+use featherstep_kernel::proof::operands::compared_types;
 use featherstep_kernel::proof::theory::Theory;
 use featherstep_languages::Entry;
 use featherstep_languages::fg::{MethodId, TypeId};
@@ -94,7 +95,8 @@ impl Writer<'_> {
             let claim = match number.checked_sub(main + 1) {
                 Some(at) => self.lemma(&certificate.lemmas[at])?,
                 None => {
-                    self.lemma(&Lemma::entry(MethodId::at(number), Shape::Method(Name(number as u32))))?
+                    let (m, s) = self.method(Name::at(number));
+                    format!("Claim {m} {s} SDeclared None [] Result []")
                 }
             };
             lemmas.push(format!("with_rules ({claim}) {}", self.rules(rules_of(number)?, obligations)?));
@@ -132,6 +134,8 @@ impl Writer<'_> {
             names.filter(|&name| theory.effects.may_print(source, name)).map(|name| self.method_name(name)),
         );
 
+        let compared = list(compared_types(source).into_iter().map(|ty| self.ty(ty)));
+
         // Between two rules, each side goes at most once through each body that it has entered.
         let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;
         let unfolded =
@@ -139,7 +143,7 @@ impl Writer<'_> {
         let moves = runs.iter().flatten().map(|run| run.state.transitions.0 + run.state.output.len() as u64);
         let fuel = 8 * (nodes * (2 + unfolded.max().unwrap_or(0) as u64) + moves.sum::<u64>());
         self.text += &format!(
-            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing}\n  {lemmas}\n  ({main_proof}).\nEnd Found.\n",
+            "Definition certificate := Certificate {} {empty} {returning} {endless} {printing} {compared}\n  {lemmas}\n  ({main_proof}).\nEnd Found.\n",
             fuel.min(MOST_FUEL)
         );
         Some(())
@@ -240,7 +244,8 @@ impl Writer<'_> {
             Rule::Cut(to) => format!("{name} {}", exit(to)?),
             Rule::Merge(ty, to) if is_declared(ty) => format!("{name} {} {}", self.ty(ty), exit(to)?),
             Rule::Expand(number) => format!("{name} {}", option(number.map(lemma))),
-            Rule::Merge(..) | Rule::Select(_) => return None,
+            Rule::Merge(..) => return None,
+            Rule::Select(method) => format!("{name} {}", self.method_name(method)),
             Rule::Solve(ref rule) => self.rule(rule, obligations)?,
             _ => name.into(),
         })

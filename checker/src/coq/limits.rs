@@ -1,5 +1,6 @@
 //! The most that Coq is asked to read and to compute.
 
+use featherstep_languages::values::heap::Tag;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::values::prim::Literal;
 
@@ -57,13 +58,18 @@ pub(super) fn of_translation(source: &featherstep_languages::fg::Program) -> Res
 
 /// Whether the values fit when they are written as trees.
 pub(super) fn of_values(values: &Snapshot) -> Result<(), String> {
+    of_values_down_to(values, |_| false)
+}
+
+/// The same, without what is inside the cells that are leaves.
+pub(super) fn of_values_down_to(values: &Snapshot, is_leaf: impl Fn(Tag) -> bool) -> Result<(), String> {
     let (mut sizes, mut depths) = (Vec::<u64>::new(), Vec::<u64>::new());
     for (tag, parts) in &values.cells {
         let wide = parts.len() as u64;
         let (mut size, mut depth) = (1, 1);
         if tag.is_scalar() {
             depth = 4 * wide;
-        } else {
+        } else if !is_leaf(*tag) {
             for part in parts {
                 size += sizes[part.index()];
                 depth = depth.max(depths[part.index()] + wide);

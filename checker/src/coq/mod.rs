@@ -14,6 +14,8 @@ use std::collections::BTreeSet;
 use featherstep_kernel::proof::certificate::Rule;
 use featherstep_languages::reading::limits::SHOWN_CHARS;
 use featherstep_languages::records::tape::Side;
+use featherstep_languages::tl::Sort;
+use featherstep_languages::values::heap::Tag;
 use featherstep_languages::values::names::Name;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Budget, Outcome, Steps, fg};
@@ -30,6 +32,9 @@ use terms::{Writer, bytes, list};
 const PROOF_IMPORTS: &str = "From Featherstep.Spec Require Import FG TL Values Repaired.\n";
 /// The same for the theorems about its report as well.
 const REPORT_IMPORTS: &str = "From Featherstep.Spec Require Import Reduction FG TL Typing Translate Values Repaired Behaviour Endings.\n";
+/// The same two, in another layout than the paper's.
+const LAYOUT_PROOF_IMPORTS: &str = "From Featherstep.Spec Require Import FG TL Layouts LayoutRelation.\n";
+const LAYOUT_REPORT_IMPORTS: &str = "From Featherstep.Spec Require Import Reduction FG TL Typing Layouts LayoutRelation LayoutTranslation LayoutBehaviour Endings.\n";
 const GENERIC_IMPORTS: &str = "From Featherstep.Spec Require Import FGG FGGTyping TL Dictionaries GenericRelation Endings GenericEndings.\n";
 
 const NO_PROOF: &str = "there is no proof";
@@ -71,9 +76,6 @@ fn uncovered(subject: Subject) -> Option<String> {
     if subject.source.decls.fgg().is_some_and(|fgg| !generic::is_core(subject.source, fgg)) {
         return Some("under dictionaries the theory covers core programs only".into());
     }
-    if !subject.source.decls.layout().is_papers() {
-        return Some("the theory covers the paper's layout only".into());
-    }
     limits::of_programs(subject).err()
 }
 
@@ -84,8 +86,9 @@ fn compares_structs(source: &fg::Program) -> bool {
     })
 }
 
-/// A run that the verified checker can follow to its end, or round its loop.
-fn followed(program: &impl Runnable) -> Result<Run, String> {
+/// A run that the verified checker can follow to its end, or round its loop. It does not look into the `leaves`
+/// of the result.
+fn followed(program: &impl Runnable, leaves: impl Fn(Tag) -> bool) -> Result<Run, String> {
     let run =
         featherstep_machines::run(program, &program.entry(), Budget::steps(Steps(Limit::TRANSITIONS.most)));
     let within = || {
@@ -95,7 +98,7 @@ fn followed(program: &impl Runnable) -> Result<Run, String> {
             return limits::of_values(&found.pattern.env);
         }
         Limit::PROVING_TRANSITIONS.allows(run.state.transitions.0)?;
-        result_of(&run).map(drop)
+        result_of(&run, &leaves).map(drop)
     };
     within().map_err(|why| format!("main is proved by its runs, and {why}"))?;
     Ok(run)
@@ -103,9 +106,12 @@ fn followed(program: &impl Runnable) -> Result<Run, String> {
 
 impl<'c> Proved<'c> {
     fn of(subject: Subject, certificate: &'c Kept) -> Result<Self, String> {
+        // What an entry holds is the value beside it, which the checker reads once.
+        let holds_receivers = subject.source.decls.layout().entries_hold_receivers();
+        let is_entry = |tag| holds_receivers && matches!(Sort::of(tag), Sort::Closure(_));
         let runs = match certificate.proofs.get(subject.source.decls.methods.len()) {
             Some(Some(_)) => None,
-            _ => Some([followed(subject.source)?, followed(subject.target)?]),
+            _ => Some([followed(subject.source, |_| false)?, followed(subject.target, is_entry)?]),
         };
         if runs.iter().flatten().any(|run| run.certificate.is_some()) && Writer::new(subject).has_scalars() {
             return Err("main is proved by two loops, which Coq follows in core FG only".into());
@@ -125,11 +131,11 @@ impl<'c> Proved<'c> {
 }
 
 /// The run's value, if it has one.
-fn result_of(run: &Run) -> Result<Option<Snapshot>, String> {
+fn result_of(run: &Run, leaves: impl Fn(Tag) -> bool) -> Result<Option<Snapshot>, String> {
     let Some(value) = run.state.value() else { return Ok(None) };
     let cells = Snapshot::within(&run.state.heap, &[value], 4 * Limit::VALUE_NODES.most as usize);
     let cells = cells.ok_or_else(|| Limit::VALUE_NODES.refusal())?;
-    limits::of_values(&cells)?;
+    limits::of_values_down_to(&cells, leaves)?;
     Ok(Some(cells))
 }
 
@@ -213,10 +219,17 @@ impl Writer<'_> {
         self.first == 0 && self.source.decls.fgg().is_none()
     }
 
+    /// What follows a name of the theory that takes the layout: in a statement, and in the name of a lemma or a checker.
+    fn with_layout(&self) -> (&'static str, &'static str) {
+        if self.names_layout() { (" forms", "_in forms") } else { ("", "") }
+    }
+
     /// Only `Spec/` is imported, so every name of a statement is from there. Proofs qualify theirs.
     fn preamble(&self, has_report: bool) -> String {
         let (imports, bridge) = match (self.source.decls.fgg(), has_report) {
             (Some(_), _) => (GENERIC_IMPORTS, "GenericBridge"),
+            (None, true) if self.names_layout() => (LAYOUT_REPORT_IMPORTS, "Bridge"),
+            (None, false) if self.names_layout() => (LAYOUT_PROOF_IMPORTS, "Bridge"),
             (None, true) => (REPORT_IMPORTS, "Bridge"),
             (None, false) => (PROOF_IMPORTS, "Bridge"),
         };
@@ -251,21 +264,27 @@ impl Writer<'_> {
     fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
         let hidden = self.source.decls.methods.iter().filter(|method| method.hidden);
         let hidden = BTreeSet::from_iter(hidden.map(|method| method.spec.name.index()));
-        let hidden = list(hidden.into_iter().map(|name| self.method_name(Name::at(name))));
-        let entry = "(declarations source) (method (declarations source) (lets target) h k)";
-        let (methods, theorem, checker) = match (has_methods, self.has_scalars()) {
-            (true, false) => (format!(" /\\\n  red_rel_decls {entry}"), "certified".into(), "accepts".into()),
-            (false, false) => (String::new(), "certified_main".into(), "accepts_main".into()),
-            (false, true) => (String::new(), "certified_main_if".into(), "main_conditions".into()),
+        let hidden = format!(" {}", list(hidden.into_iter().map(|name| self.method_name(Name::at(name)))));
+        let (forms, in_forms) = self.with_layout();
+        let entry = if self.names_layout() {
+            "forms (declarations source) (lets target) h k"
+        } else {
+            "(declarations source) (method (declarations source) (lets target) h k)"
+        };
+        let (methods, theorem, checker, hidden) = match (has_methods, self.has_scalars()) {
+            (true, false) => (format!(" /\\\n  red_rel_decls {entry}"), "certified", "accepts", ""),
+            (false, false) => (String::new(), "certified_main", "accepts_main", ""),
+            (false, true) => (String::new(), "certified_main_if", "main_conditions", ""),
             (true, true) => (
-                format!(" /\\\n  red_rel_declared {entry} {hidden}"),
-                format!("certified_if {hidden}"),
-                format!("conditions {hidden}"),
+                format!(" /\\\n  red_rel_declared {entry}{hidden}"),
+                "certified_if",
+                "conditions",
+                &hidden[..],
             ),
         };
-        let operands = format!("source {ty} target Found.certificate");
+        let operands = format!("{in_forms}{hidden} source {ty} target Found.certificate");
         let (theorem, checker) =
-            (format!("Certified.{theorem} {operands}"), format!("Checker.{checker} {operands}"));
+            (format!("Certified.{theorem}{operands}"), format!("Checker.{checker}{operands}"));
         let (answer, by, refused) = if self.has_scalars() {
             let answer = format!("\nDefinition answer := {checker}.\nStrategy expand [answer].\n");
             (answer, format!("Bridge.by_conditions ({theorem}) answer"), "None")
@@ -275,7 +294,7 @@ impl Writer<'_> {
         [
             format!(
                 "{answer}\nTheorem proved : forall h k,\n  \
-                 related (declarations source) (lets target) h k {ty} (FG.main source) (TL.main target){methods}.\n\
+                 related{forms} (declarations source) (lets target) h k {ty} (FG.main source) (TL.main target){methods}.\n\
                  Proof. {by}. Qed.\n"
             ),
             format!("\nTheorem refused : {checker} = {refused}.\nProof. Computation.by_computation. Qed.\n"),
@@ -285,6 +304,9 @@ impl Writer<'_> {
     /// Adds a theorem for each thing that `report` says, and returns what is left out.
     fn report(&mut self, ty: &str, report: &Report) -> Vec<String> {
         let (source, target, fgg) = (self.source, self.target, self.source.decls.fgg());
+        let (forms, in_forms) = self.with_layout();
+        // A lemma for any layout asks that it is valid, which is seen by computing.
+        let in_valid = if self.names_layout() { format!("{in_forms} eq_refl") } else { String::new() };
         let mut left_out = Vec::new();
         if !report.foreign
             && let Err(why) = limits::of_translation(source)
@@ -305,13 +327,18 @@ impl Writer<'_> {
             let checker = if self.has_scalars() { "main_type" } else { "type_program" };
             let by = format!("apply TypeChecker.{checker}_sound; Computation.by_computation");
             self.theorem("typed", &format!("{typed} source {ty}"), &by);
-            self.theorem("translated", "target = translate source", "Computation.by_computation");
+            self.theorem(
+                "translated",
+                &format!("target = translate{forms} source"),
+                "Computation.by_computation",
+            );
         }
         let fg = self.source_run(&report.fg, &mut left_out);
         let tl = match (report.tl.outcome, report.fg.outcome) {
             (Outcome::Diverge, Outcome::Diverge) if fg.is_ok() && is_translated => {
-                let by = "exact (Bridge.target_diverges _ _ _ typed translated source_run)";
-                self.theorem("target_run", "diverges (TL.step (lets target)) (TL.main target)", by);
+                let by =
+                    format!("exact (Bridge.target_diverges{in_valid} _ _ _ typed translated source_run)");
+                self.theorem("target_run", "diverges (TL.step (lets target)) (TL.main target)", &by);
                 Ok(())
             }
             (Outcome::Diverge, _) => {
@@ -332,15 +359,17 @@ impl Writer<'_> {
         {
             let (statement, by) = match self.has_scalars() {
                 true => (
-                    format!("printing_witness source {ty} {} {}", run.steps, bytes(&run.state.output)),
-                    "exact (Bridge.witness_of_printing _ _ _ _ _ typed source_run)",
+                    format!("printing_witness{forms} source {ty} {} {}", run.steps, bytes(&run.state.output)),
+                    format!("exact (Bridge.witness_of_printing{in_valid} _ _ _ _ _ typed source_run)"),
                 ),
                 false => (
-                    format!("witness source {ty} (N.to_nat {}) (N.to_nat {})", report.k, run.steps),
-                    "exact (Bridge.witness_of_run _ _ _ _ _ _ typed translated source_run)",
+                    format!("witness{forms} source {ty} (N.to_nat {}) (N.to_nat {})", report.k, run.steps),
+                    format!(
+                        "exact (Bridge.witness_of_run{in_valid} _ _ _ _ _ _ typed translated source_run)"
+                    ),
                 ),
             };
-            self.theorem("main_witness", &statement, by);
+            self.theorem("main_witness", &statement, &by);
         }
         left_out.extend(fg.err().map(|why| format!("the FG run: {why}")));
         left_out.extend(tl.err().map(|why| format!("the TL run: {why}")));
@@ -367,7 +396,7 @@ impl Writer<'_> {
 
     /// Adds how a run ends, and returns what is left out. Fuel bounds only the evaluator's depth.
     fn ending(&mut self, side: Side, run: &Run) -> Option<String> {
-        let (result, left_out) = match result_of(run) {
+        let (result, left_out) = match result_of(run, |_| false) {
             Ok(result) => (result, None),
             Err(why) => {
                 (None, Some(format!("the {} result: {why}", if side == Side::Fg { "FG" } else { "TL" })))

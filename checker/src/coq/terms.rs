@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use featherstep_languages::fg::{self, Spec, TypeId};
+use featherstep_languages::layout::{Head, Piece, Pieces};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::code::NodeId;
@@ -385,13 +386,47 @@ impl<'a> Writer<'a> {
         self.ty(source.ty())
     }
 
-    /// Defines `source` and `target`, and returns main's type.
+    fn form(&self, piece: &Piece) -> String {
+        let Piece::Data(head, parts) = piece else {
+            return if *piece == Piece::One { "One" } else { "Many" }.into();
+        };
+        let head = match *head {
+            Head::Tuple => "Tupled".into(),
+            Head::Tag => "Tag".into(),
+            Head::Interface => "Interface".into(),
+            Head::Named(number) => {
+                format!("(Fixed {})", self.constructor(self.source.decls.layout_constructor(number)))
+            }
+        };
+        format!("(Form {head} {})", self.forms(parts))
+    }
+
+    fn forms(&self, pieces: &[Piece]) -> String {
+        list(pieces.iter().map(|piece| self.form(piece)))
+    }
+
+    /// Whether the statements are those for any layout, which name it. The paper's has its own.
+    pub(super) fn names_layout(&self) -> bool {
+        !self.source.decls.layout().is_papers()
+    }
+
+    fn define_layout(&mut self) {
+        let Pieces { structs, single, interface, method, entry, .. } = self.source.decls.layout().pieces();
+        let data = [structs, single, interface].map(|piece| self.form(piece)).join("\n  ");
+        let calls = [method, entry].map(|pieces| self.forms(pieces)).join("\n  ");
+        self.text += &format!("Definition forms := Layout\n  {data}\n  {calls}.\n\n");
+    }
+
+    /// Defines `source`, `target` and any layout's `forms`, and returns main's type.
     pub(super) fn programs(&mut self) -> String {
         let (source, target) = (self.source, self.target);
         let ty = match source.decls.fgg() {
             Some(fgg) => self.generic_source(fgg),
             None => self.closed_source(),
         };
+        if self.names_layout() {
+            self.define_layout();
+        }
         let mut lets = Vec::new();
         for (name, lambda) in target.bindings() {
             let ((m, s), term) = (self.method(name), self.tl(lambda, &mut Vec::new(), 0));

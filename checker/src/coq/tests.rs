@@ -2,6 +2,7 @@
 
 use featherstep_kernel::proof::certificate::{Certificate, Gives, Shape};
 use featherstep_languages::fg::TypeId;
+use featherstep_languages::layout::Layout;
 use featherstep_languages::tl;
 
 use super::*;
@@ -17,6 +18,7 @@ fn some_rule(source: &fg::Program, found: &Certificate, random: &mut fastrand::R
         Rule::Divide(side, vec![ty]),
         Rule::Unfold(side),
         Rule::Hold,
+        Rule::Select(source.decls.methods[random.usize(..source.decls.methods.len())].spec.name),
         Rule::Match,
         Rule::Recall(random.usize(..2)),
         Rule::Fold(number),
@@ -64,7 +66,12 @@ fn tamper(source: &fg::Program, found: &mut Certificate, random: &mut fastrand::
 #[ignore = "writes files for Coq into the folder that TAMPERED names"]
 fn tampered_certificates() {
     let (folder, root) = (std::env::var("TAMPERED").unwrap(), env!("CARGO_MANIFEST_DIR"));
-    let folders = ["tests/targets/right", "tests/targets/rules", "../corpus/programs/panics"];
+    let folders = [
+        "tests/targets/right",
+        "tests/targets/rules",
+        "../corpus/programs/panics",
+        "../corpus/programs/dictionaries",
+    ];
     let paths = folders.iter().flat_map(|it| std::fs::read_dir(format!("{root}/{it}")).unwrap());
     let mut paths: Vec<_> =
         paths.map(|entry| entry.unwrap().path()).filter(|it| it.extension().unwrap() == "fg").collect();
@@ -72,7 +79,11 @@ fn tampered_certificates() {
     let (mut random, mut answers) = (fastrand::Rng::with_seed(1), [0, 0]);
     for (at, path) in paths.iter().enumerate() {
         let Ok(source) = fg::Program::parse(&std::fs::read_to_string(path).unwrap()) else { continue };
-        let target = match std::fs::read_to_string(path.with_extension("tl")) {
+        // The programs that have no target of their own take the layouts in turn.
+        let written = std::fs::read_to_string(path.with_extension("tl"));
+        let layout = Layout::bundled().nth(if written.is_ok() { 0 } else { at % 6 }).unwrap();
+        let source = source.in_layout(&layout).unwrap();
+        let target = match written {
             Ok(text) => tl::Program::parse(&text, &source.decls).unwrap(),
             Err(_) => featherstep_machines::translate(&source).unwrap().target,
         };
@@ -103,7 +114,10 @@ fn tampered_certificates() {
             file.certificate(&Proved { certificate: &Kept::new(&found, |_| true), runs: None }).unwrap();
             file.theorem(
                 "agrees",
-                &format!("Checker.accepts source {ty} target Found.certificate = {answer}"),
+                &format!(
+                    "Checker.accepts{} source {ty} target Found.certificate = {answer}",
+                    file.with_layout().1
+                ),
                 "Computation.by_computation",
             );
             file.text += &format!("End Round{round}.\n");

@@ -7,11 +7,12 @@ From Featherstep.Spec Require Import FG TL.
 (** Which piece of a value's representation. *)
 Inductive view := AsWhole | AsInner | AsBare | AsEntry (m : N) | AsHeld (m : N).
 
-(** A set of TL values. [SPart x fs] is operand [x] of the lemma's call, and then the fields [fs]. *)
+(** A set of TL values. [SPart x fs] is operand [x] of the lemma's call, and then the fields [fs].
+    [SDeclared] is no such set: it marks the lemma for a method's own [m@T], which is called in the method form. *)
 Inductive shape :=
 | SAny | SMethod (m s : N) | SLiteral (c : literal) | SData (c : con) (parts : list shape)
 | SClosure (env : list shape) (B : TL.exp) | SRelated (t : type) | SEntry (m s : N)
-| SPart (x : nat) (fs : list nat) (w : view).
+| SPart (x : nat) (fs : list nat) (w : view) | SDeclared.
 
 (** A scalar made of a lemma's variables, and of the method's result as the last one. *)
 Inductive formula := FPart (x : nat) (fs : list nat) | FLiteral (c : literal) | FOp (p : prim) (fs : list formula).
@@ -36,7 +37,7 @@ Inductive rule :=
 | Done | Split (s : side) | Divide (s : side) (chosen : list N) | Unfold (s : side) | Hold | Match
 | Recall (call : nat) | Fold (lemma : N) | Cut (exit : option nat)
 | Merge (t : type) (exit : option nat) | Endless | Skip | Expand (lemma : option N) | Pair | Resume
-| Print | Absurd | Run.
+| Print | Absurd | Run | Select (m : N).
 
 (** Where main's two runs loop. FG takes [before_lap] steps to a call that fills the [holes] of [looping_call], and
     [lap] steps and one to the next. TL enters [looping_body], with its variables as a tuple of that shape. *)
@@ -58,6 +59,8 @@ Record certificate := Certificate {
   endless_methods : list (N * N);
   (** Names of methods that may print. *)
   printing : list N;
+  (** The types at which the source compares values. *)
+  compared_types : list type;
   (** Each with the rule for each of its cases in turn, depth first. *)
   lemmas : list (lemma * list rule);
   main_proof : of_main }.

@@ -1,7 +1,8 @@
 (** The certificate checker: it follows each proof through the rules, and gathers the conditions on scalars. *)
 
 From Coq Require Import List Arith Bool NArith.
-From Featherstep.Spec Require Import FG Typing TL.
+From Featherstep.Spec Require Import FG Typing TL Layouts.
+From Featherstep.Spec Require LayoutRelation.
 From Featherstep.Computing Require Import Effects Tables TypeChecker.
 From Featherstep.Checker Require Import Certificate Symbolic Rules Conditions Comparisons Loops.
 Import ListNotations.
@@ -32,21 +33,34 @@ Fixpoint follow rules cases :=
   | _, _ => None
   end.
 
+Definition is_a_function p := match p with SMethod _ _ | SClosure _ _ => true | _ => false end.
+
+(** The case of a function that is called as a method or an entry. It needs no definition if its receiver has no
+    values, unless it must take something before that. *)
+Definition first_call L M :=
+  let '(fs, ts, shape) := called T L in
+  need is_a_function shape ;;
+  match call_patterns fs (length (params (signature M))) with
+  | p :: later =>
+      let t := TStruct (receiver M) in
+      if is_nil (inhabitants T t) &&& existsb (same_type t) (ts ++ map (LayoutRelation.type_at M) (holes_in p)) then Some [] else
+      need match of_result L, accumulators L with Result, [] => true | _, _ => false end ;;
+      '(G, n) <- instance T (fresh 0 ts) ts shape (length ts) ;;
+      run <- enter T G (argument M p n) [] ;;
+      Some (having_had T (Open n [] [] (Returns t) 0 (Eval (body M) [], []) (Running run)) M p later (fresh 0 ts) run)
+  | [] => None
+  end.
+
 (** The case that a lemma starts from. Both sides have taken a step into it. *)
 Definition first_cases L :=
   M <- Table.lookup X (of_name L) (of_receiver L) ;;
-  need match of_function L with SMethod _ _ | SClosure _ _ => true | _ => false end ;;
   let t := result (signature M) in
   let first vs n goal side := Open n [] [] goal 0 (Eval (body M) vs, []) side in
-  if is_nil (inhabitants T (TStruct (receiver M))) then Some [] else
   match of_argument L with
-  | None =>
-      need match of_result L, accumulators L with Result, [] => true | _, _ => false end ;;
-      let v := Unknown 0 (TStruct (receiver M)) in
-      '(G, n) <- instance T [] [] (of_function L) 1 ;;
-      run <- enter T G (Inner v) [] ;;
-      Some [first (fresh 0 (variables M)) n (Returns t) (Starting run M v)]
+  | None => first_call L M
   | Some p =>
+      need is_a_function (of_function L) ;;
+      if is_nil (inhabitants T (TStruct (receiver M))) then Some [] else
       let vs := zip_with (specialised T) (patterns L M) (fresh 0 (operand_types L M)) in
       let ts := operand_types L M ++ accumulators L in
       let all := vs ++ fresh (length (operand_types L M)) (accumulators L) in
@@ -79,18 +93,19 @@ Proof.
   abstract (intros; unfold all; now rewrite !grouped_eq).
 Defined.
 
-Definition theory_of P Q C :=
+Definition theory_of forms P Q C :=
   let D := declarations P in
   let X := tables_of D in
   let inhabitants := structs_of D X (empty_structs C) in
   let claims := map fst (lemmas C) in
-  Theory D (lets Q) inhabitants (N.to_nat (fuel C)) claims (returning C) (endless_methods C) (printing C)
-    X (definitions (lets Q)) (inhabits_table D inhabitants) (places claims) (claims_table claims).
+  Theory forms D (lets Q) inhabitants (N.to_nat (fuel C)) claims (returning C) (endless_methods C) (printing C)
+    (compared_types C) X (definitions (lets Q)) (inhabits_table D inhabitants) (places claims) (claims_table claims).
 
-Definition main_conditions_in T P t Q C :=
+Definition conditions_of_main T P t Q C :=
   let D := source T in
   u <- type_with D (tabled T) (FG.main P) ;;
   need same_type t u ;;
+  need Layouts.is_valid (forms T) ;;
   need forallb (is_scoped 0) (TL.main Q :: map snd (lets Q)) ;;
   need are_empty D (tabled T) (inhabitants T) (empty_structs C) ;;
   need always_return D (returning C) ;;
@@ -100,16 +115,25 @@ Definition main_conditions_in T P t Q C :=
   of_main <- proves_main T (FG.main P) t (TL.main Q) (main_proof C) ;;
   Some (concat of_lemmas ++ of_main).
 
+Section Layout.
+Variable forms : layout.
+
 (** The conditions under which [C] proves that the main of [P], which has type [t], is related to that of [Q]. *)
-Definition main_conditions P t Q C := main_conditions_in (theory_of P Q C) P t Q C.
+Definition main_conditions_in P t Q C := conditions_of_main (theory_of forms P Q C) P t Q C.
 
 (** The same, if it also has a lemma for each method and its own name, but for the names that are [left_out]. *)
-Definition conditions left_out P t Q C :=
-  let T := theory_of P Q C in
-  let has_lemma M :=
-    let m := name (signature M) in member m left_out ||| stands_for T [] m (receiver M) (Name m (receiver M)) in
-  need forallb has_lemma (methods (declarations P)) ;; main_conditions_in T P t Q C.
+Definition conditions_in left_out P t Q C :=
+  let T := theory_of forms P Q C in
+  let has_lemma M := let m := name (signature M) in member m left_out ||| is_declared T m (receiver M) in
+  need forallb has_lemma (methods (declarations P)) ;; conditions_of_main T P t Q C.
 
 (** With no condition, as in core FG. *)
-Definition accepts_main P t Q C := match main_conditions P t Q C with Some [] => true | _ => false end.
-Definition accepts P t Q C := match conditions [] P t Q C with Some [] => true | _ => false end.
+Definition accepts_main_in P t Q C := match main_conditions_in P t Q C with Some [] => true | _ => false end.
+Definition accepts_in P t Q C := match conditions_in [] P t Q C with Some [] => true | _ => false end.
+
+End Layout.
+
+Definition main_conditions := main_conditions_in paper.
+Definition conditions := conditions_in paper.
+Definition accepts_main := accepts_main_in paper.
+Definition accepts := accepts_in paper.

@@ -31,8 +31,8 @@ Fixpoint in_shape vs ts p V :=
       '(v, t) <- operand T vs ts x fs ;;
       u <- match w, V with
            | AsWhole, _ => decode T F t V
-           | _, (Bare u | Held _ _ _ u) => Some u
-           | _, _ => decode_inner (decode T) F V
+           | _, (Bare u | Held _ _ (u :: _)) => Some u
+           | _, _ => decode_own T (decode T) F (match struct_of T F v with Some s => TStruct s | None => t end) V
            end ;;
       Some [(v, u)]
   | _, _ => None
@@ -54,9 +54,7 @@ Definition compared r :=
       '(v, t) <- match wanted c with Returns t | Passes t _ => Some (v, t) | Promised t g vs => promise T F t g vs v end ;;
       u <- decode T F t V ;;
       Some [(v, u)]
-  | Match, Some (m, v, vs, _), _, Running (Give A, Function (Held _ _ _ u) :: _) =>
-      R <- signature_of T F v m ;; Vs <- items T F A ;; us <- all_some (decode T F) (params R) Vs ;;
-      Some (combine (v :: vs) (u :: us))
+  | Match, Some (_, v, vs, _), _, Running (Give A, Function G :: _) => '(_, us) <- last_applied T F G A ;; Some (combine (v :: vs) us)
   | Recall number, Some (_, v, vs, _), _, _ => '(_, us, _) <- nth_error (rev (calls c)) number ;; Some (combine (v :: vs) us)
   | Fold number, Some (_, v, vs, _), _, _ => in_lemma number (v :: vs)
   | Expand (Some number), _, _, _ => in_lemma number []

@@ -2,7 +2,8 @@
     Invariant.v says what a case means, and Soundness.v has a lemma for each rule. *)
 
 From Coq Require Import List Arith Bool NArith.
-From Featherstep.Spec Require Import FG Typing TL.
+From Featherstep.Spec Require Import FG Typing TL Layouts.
+From Featherstep.Spec Require LayoutRelation.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Checker Require Import Certificate Symbolic.
 Import ListNotations.
@@ -14,10 +15,10 @@ Inductive goal := Returns (t : type) | Passes (t : type) (exit : nat) | Promised
 
 Inductive tl_side :=
 | Running (run : tl_run)
-(** An entry for [M] has its receiver [v], and must reach a value before there are arguments. *)
-| Starting (run : tl_run) (M : method) (v : term)
-(** A held function is made again. Then it gets the argument [A], in the context [K]. *)
-| Receiving (run : tl_run) (A : symbol) (K : list tl_frame)
+(** A function for [M] has the operands [vs], and must reach a value before the applications [ps] are given. *)
+| Starting (run : tl_run) (M : method) (ps : list Layouts.pattern) (vs : list term)
+(** A held function is made again, with the rest of what it was [given]. Then it gets the argument [A], in the context [K]. *)
+| Receiving (run : tl_run) (given : list symbol) (A : symbol) (K : list tl_frame)
 (** An FG body, which has taken [spent] steps, stands in for the call in the context [K]. *)
 | StandIn (run : fg_run) (spent : nat) (t : type) (g : gives) (vs : list term) (K : list tl_frame).
 
@@ -31,12 +32,12 @@ Definition with_fg c run steps := Open (unknowns c) (known c) (calls c) (wanted 
 Definition knowing c fact := Open (unknowns c) (fact :: known c) (calls c) (wanted c) (lead c) (fg c) (tl c).
 
 Definition tl_run_of c :=
-  match tl c with Running run | Starting run _ _ | Receiving run _ _ => Some run | _ => None end.
+  match tl c with Running run | Starting run _ _ _ | Receiving run _ _ _ => Some run | _ => None end.
 
 Definition with_run c run :=
   with_tl c match tl c with
-  | Starting _ M v => Starting run M v
-  | Receiving _ A K => Receiving run A K
+  | Starting _ M ps vs => Starting run M ps vs
+  | Receiving _ given A K => Receiving run given A K
   | _ => Running run
   end.
 
@@ -52,6 +53,15 @@ Fixpoint fresh n ts := match ts with [] => [] | t :: ts => Unknown n t :: fresh 
 
 Fixpoint replaced {A} (l : list A) i a :=
   match l, i with [], _ => [] | _ :: l, 0 => a :: l | b :: l, S i => b :: replaced l i a end.
+
+(** An application of a call of [M], with the unknowns from [n] on in its holes. *)
+Definition each_argument (argument : Layouts.pattern -> nat -> symbol) :=
+  fix all ps n := match ps with [] => [] | p :: ps => argument p n :: all ps (length (holes_in p) + n) end.
+Fixpoint argument M p n :=
+  match p with
+  | Hole x => let t := LayoutRelation.type_at M x in image (Unknown n t) t
+  | Made c ps => Data c (each_argument (argument M) ps n)
+  end.
 
 Section Rules.
 Variable T : theory.
@@ -69,11 +79,11 @@ Definition fg_asks F (run : fg_run) :=
   match fst run with
   | Apply (OAssert _ | OConvert _ _) [v] _ => need negb (fg_panics T F run) ;; Some (WhichType v)
   | Apply (OIf _ _ _ _) [v] _ => Some (Whether (fst (positive v)))
-  | Apply (OPrim p _) vs _ => asked (primitive_on T F p vs)
+  | Apply (OPrim p t) vs _ => asked (primitive_at T F p t vs)
   | _ => None
   end.
 
-Definition unknown_type F V := match V with Inner v => if struct_of T F v then None else Some (WhichType v) | _ => None end.
+Definition unknown_type F V := match spelled_out T F V with Inner v | Tagged v _ => Some (WhichType v) | _ => None end.
 
 Definition tl_asks F (run : tl_run) :=
   match run with
@@ -147,6 +157,13 @@ Fixpoint narrowed ps ts :=
 (** The types of a lemma's operands, and a pattern for each. *)
 Definition operand_types L M := narrowed (of_operands L) (variables M).
 Definition patterns L M := map (fun x => nth x (of_operands L) AnyValue) (seq 0 (length (variables M))).
+
+(** For a lemma with no argument: the form of its call, the types of what its shape may name, and that shape. *)
+Definition called L :=
+  match of_function L with
+  | SDeclared => (method_form (forms T), [], SMethod (of_name L) (of_receiver L))
+  | p => (entry_form (forms T), LayoutRelation.captured (forms T) (TStruct (of_receiver L)), p)
+  end.
 
 Definition is_instance F L vs ts G A :=
   match of_argument L with
@@ -243,41 +260,96 @@ Definition unfold_fg c :=
 
 Definition unfold_tl c :=
   match tl_call c, tl_run_of c with
-  | Some (Held G V _ _, A, K), _ => run <- enter T G V [] ;; Some [with_tl c (Receiving run A K)]
+  | Some (Held G (V :: given) _, A, K), _ => run <- enter T G V [] ;; Some [with_tl c (Receiving run given A K)]
   | _, Some (Give A, Function G :: K) => run <- enter T G A K ;; Some [with_run c run]
   | _, _ => None
   end.
 
-(** The method that [G] is related to, and the value that the receiver [V] is related to. *)
-Definition held F G V :=
-  let at_struct m s := v <- decode T F (TStruct s) V ;; Some (m, v) in
+(** A function that is related to a method, what it has been given, and the operands so far. *)
+Definition as_held G :=
   match G with
-  | Entry v m =>
-      if match V with Inner w => same_term v w | _ => false end then Some (m, v) else
-      s <- struct_of T F v ;; at_struct m s
-  | Related m s | Name m s => need stands_for T F m s G ;; at_struct m s
+  | Held f given vs => Some (f, given, vs)
+  | Entry v _ => Some (G, [], LayoutRelation.captured (forms T) v)
+  | Related _ _ => Some (G, [], [])
+  | Name m s => need is_declared T m s ;; Some (G, [], [])
   | _ => None
   end.
+
+(** The form in which it is called, and its method's signature. *)
+Definition callee F f :=
+  match f with
+  | Entry v m => R <- signature_of F v m ;; Some (entry_form (forms T), R)
+  | Related m s => M <- Table.lookup X m s ;; Some (entry_form (forms T), signature M)
+  | Name m s => M <- Table.lookup X m s ;; Some (method_form (forms T), signature M)
+  | _ => None
+  end.
+
+(** The FG operand that it takes [V] for, in the hole [x]. *)
+Definition operand_in F f R x V :=
+  match x, f with
+  | Item j, _ => decode T F (nth j (params R) (TStruct 0)) V
+  | _, Entry v _ =>
+      if match seen T V with Inner w => same_term v w | _ => false end then Some v else
+      s <- struct_of T F v ;; decode T F (TStruct s) V
+  | _, (Related _ s | Name _ s) => decode T F (TStruct s) V
+  | _, _ => None
+  end.
+
+(** The related function [G] once it has had the application [A], and whether that is its last. *)
+Definition applied F G A :=
+  '(f, given, vs) <- as_held G ;;
+  '(fs, R) <- callee F f ;;
+  match skipn (length given) (call_patterns fs (length (params R))) with
+  | p :: later =>
+      Vs <- read T F p A ;;
+      us <- all_some (operand_in F f R) (holes_in p) Vs ;;
+      Some (f, given ++ [A], vs ++ us, R, is_nil later)
+  | [] => None
+  end.
+
+(** The signature and the operands of the call that the last application of a related function makes. *)
+Definition last_applied F G A := '(_, _, vs, R, is_last) <- applied F G A ;; need is_last ;; Some (R, vs).
 
 Definition hold c :=
-  '(G, V, K) <- tl_call c ;;
-  '(m, v) <- held (known c) G V ;;
-  Some [with_tl c (Running (Give (Held G V m v), K))].
+  '(G, A, K) <- tl_call c ;;
+  '(f, given, vs, _, is_last) <- applied (known c) G A ;;
+  need negb is_last ;;
+  Some [with_tl c (Running (Give (Held f given vs), K))].
 
-Definition match_calls c :=
-  let F := known c in
-  '(m, v, vs, K) <- at_call (fg c) ;;
-  match tl_call c with
-  | Some (Held _ _ n w, A, L) =>
-      need m == n ;;
-      need equal T F w v ;;
-      R <- signature_of F v m ;;
-      Vs <- items T F A ;;
-      ws <- all_some (decode T F) (params R) Vs ;;
-      need all2 (equal T F) vs ws ;;
-      Some (going_on c [(m, v :: vs)] (result R) K (Running (Give (image (next_unknown c (result R)) (result R)), L)))
+(** The value that TL comes to with no rule. *)
+Fixpoint value_within n F (run : tl_run) :=
+  match n, run with
+  | _, (Give V, []) => Some V
+  | S n, _ => run <- tl_move T F run ;; value_within n F run
+  | _, _ => None
+  end.
+
+(** Whether the run gives an entry for method [m] of [v], perhaps in a pair after [v] itself. *)
+Definition selects (is_pair : bool) F v m run :=
+  let is_entry := is_entry T (stands_for T) F v m in
+  match value_within (depth T) F run with
+  | Some V =>
+      if is_pair then match items T F V with Some [U; Y] => is_inside T (decode T) F v U &&& is_entry Y | _ => false end
+      else is_entry V
+  | None => false
+  end.
+
+Definition select c m :=
+  match tl_run_of c with
+  | Some (Give V, frame :: K) =>
+      v <- match tl_asks (known c) (Give V, [frame]) with Some (WhichType v) => Some v | _ => None end ;;
+      let always is_pair := every (fun s => selects is_pair (Among v [s] :: known c) v m (Give V, [frame])) (types T (known c) v) in
+      if always true then Some [with_run c (Give (tuple_of [Inner v; Entry v m]), K)]
+      else need always false ;; Some [with_run c (Give (Entry v m), K)]
   | _ => None
   end.
+
+Definition match_calls c :=
+  '(m, v, vs, K) <- at_call (fg c) ;;
+  '(G, A, L) <- tl_call c ;;
+  '(R, ws) <- last_applied (known c) G A ;;
+  need same_call (known c) m (v :: vs) (name R) ws ;;
+  Some (going_on c [(m, v :: vs)] (result R) K (Running (Give (image (next_unknown c (result R)) (result R)), L))).
 
 Definition recall c number :=
   need has_receiver c ;;
@@ -340,20 +412,19 @@ Definition skip c :=
 
 (** The FG call that TL's application is related to, with the lemma's accumulators and what it gives. *)
 Definition expanded F number G A :=
-  match number, G with
-  | Some number, _ =>
+  match number with
+  | Some number =>
       L <- claim_at T number ;;
       M <- Table.lookup X (of_name L) (of_receiver L) ;;
       vs <- operands_in F L 0 (operand_types L M) G A ;;
       us <- instance_of F L M vs G A ;;
       Some (M, vs, us, of_result L)
-  | None, Held _ _ m v =>
+  | None =>
+      '(R, vs) <- last_applied F G A ;;
+      v <- hd_error vs ;;
       s <- struct_of T F v ;;
-      M <- Table.lookup X m s ;;
-      Vs <- items T F A ;;
-      vs <- all_some (decode T F) (params (signature M)) Vs ;;
-      Some (M, v :: vs, [], Result)
-  | None, _ => None
+      M <- Table.lookup X (name R) s ;;
+      Some (M, vs, [], Result)
   end.
 
 Definition expand c number :=
@@ -387,7 +458,7 @@ Definition resume c :=
 Definition at_prints c :=
   match fg c, tl c with
   | (Apply (OPrim (PPrint i) t) [v] _, K), Running (Give V, Operands (PPrint j) :: L) =>
-      match tl_operands T (known c) (PPrint j) V with Some [u] => Some (i, t, v, K, (j, V, u, L)) | _ => None end
+      match tl_operands T (known c) (PPrint j) V with Some (_, [u]) => Some (i, t, v, K, (j, V, u, L)) | _ => None end
   | _, _ => None
   end.
 
@@ -412,18 +483,26 @@ Definition move_tl c :=
   | _, None => None
   end.
 
-(** A function has reached a value on its receiver, and is applied to its arguments. *)
+(** The cases that are left once a function for [M], which had the operands [vs], has had new unknowns in the
+    application [p], and goes on as [run]. After the last application, FG starts on the body. *)
+Definition having_had c M p later vs run :=
+  let ts := map (LayoutRelation.type_at M) (holes_in p) in
+  let all := vs ++ fresh (unknowns c) ts in
+  let next := Open (length ts + unknowns c) (known c) (calls c) (Returns (result (signature M))) 0 (Eval (body M) all, []) in
+  match later with
+  | [] => unless_empty (map (declared_type T) all) (next (Running run))
+  | _ => [next (Starting run M later all)]
+  end.
+
+(** A function has reached a value on one application, and is given the next. *)
 Definition give_arguments c :=
   match tl c with
-  | Receiving (Give G, []) A K => unfold_tl (with_tl c (Running (Give A, Function G :: K)))
-  | Starting (Give G, []) M v =>
-      let ts := params (signature M) in
-      let vs := fresh (unknowns c) ts in
-      let run := (Give (tuple_of (zip_with image vs ts)), [Function G]) in
-      match unless_empty ts (Open (length ts + unknowns c) (known c) (calls c) (Returns (result (signature M))) 0
-                               (Eval (body M) (v :: vs), []) (Running run)) with
+  | Receiving (Give G, []) [] A K => unfold_tl (with_tl c (Running (Give A, Function G :: K)))
+  | Receiving (Give G, []) (V :: given) A K => unfold_tl (with_tl c (Receiving (Give V, [Function G]) given A K))
+  | Starting (Give G, []) M (p :: later) vs =>
+      match having_had c M p later vs (Give (argument M p (unknowns c)), [Function G]) with
       | [c] => unfold_tl c
-      | _ => Some []
+      | cs => Some cs
       end
   | _ => None
   end.
@@ -477,6 +556,7 @@ Definition apply_rule r c :=
   | Print => print c
   | Absurd => None
   | Run => run c
+  | Select m => select c m
   end.
 
 End Rules.

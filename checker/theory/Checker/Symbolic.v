@@ -2,7 +2,8 @@
 
 From Coq Require Import List Arith Bool NArith.
 From Featherstep.Spec Require Export Options.
-From Featherstep.Spec Require Import FG Typing TL.
+From Featherstep.Spec Require Import FG Typing TL Layouts Matching.
+From Featherstep.Spec Require LayoutRelation LayoutCoercions.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Checker Require Import Certificate.
 Import ListNotations.
@@ -13,14 +14,16 @@ Inductive term :=
 | Unknown (x : nat) (t : type) | Part (v : term) (s : N) (f : nat) | Built (s : N) (vs : list term)
 | Scalar (c : literal) | Computed (p : prim) (vs : list term) (s : N).
 
-(** A TL value. [Whole], [Inner], [Fields], [Entry] and [Related] stand for any that is related to a
-    value at an interface, to it at its own type, to its fields, to its method, and to a declared
-    method. [Held f r m v] is what [f r] reduces to, where those are related to method [m] of [v]. *)
+(** A TL value. [Whole], [Inner], [Entry] and [Related] stand for any that is related to a value at an
+    interface, to it at its own type, to its method, and to a declared method. [Tagged] is the constructor of
+    a value's own type, with parts. [Held f given vs] is what the related function [f] reduces to on the
+    applications [given], which are related to the operands [vs]. [Noted v V] is [V], which has been found
+    related to [v] at its own type. *)
 Inductive symbol :=
 | Data (c : con) (parts : list symbol) | Closure (env : list symbol) (B : TL.exp) | Name (m s : N)
-| Whole (v : term) (i : N) | Inner (v : term) | Fields (v : term) | Entry (v : term) (m : N)
-| Related (m s : N) | Held (f r : symbol) (m : N) (v : term) | Exit (x : nat) | Any
-| Bare (v : term).
+| Whole (v : term) (i : N) | Inner (v : term) | Tagged (v : term) (parts : list symbol) | Entry (v : term) (m : N)
+| Related (m s : N) | Held (f : symbol) (given : list symbol) (vs : list term) | Exit (x : nat) | Any
+| Bare (v : term) | Noted (v : term) (V : symbol).
 
 (** The structs that a value may be, the truth of a condition, and two scalars that Coq is to prove equal. *)
 Inductive fact := Among (v : term) (ss : list N) | Truth (v : term) (b : bool) | Same (a b : term).
@@ -94,8 +97,8 @@ Definition ordered a b := if is_after a b then [b; a] else [a; b].
 
 (** What the proofs of one program share. *)
 Record theory := Theory {
-  source : decls; target : bindings; inhabitants : type -> list N; depth : nat;
-  claims : list lemma; returns : list N; loops : list (N * N); printers : list N;
+  forms : layout; source : decls; target : bindings; inhabitants : type -> list N; depth : nat;
+  claims : list lemma; returns : list N; loops : list (N * N); printers : list N; compared_at : list type;
   (** The same again, as tables. *)
   tabled : tables source;
   defined : quick2 (definition target);
@@ -107,6 +110,7 @@ Section Symbolic.
 Variable T : theory.
 Notation D := (source T).
 Notation X := (tabled T).
+Notation captured := (LayoutRelation.captured (forms T)).
 
 (** * FG values *)
 
@@ -212,6 +216,38 @@ Definition primitive_on F p vs :=
       end
   end.
 
+(** The struct whose fields these are, or else a new one. *)
+Definition rebuilt s vs :=
+  match vs with
+  | Part v r 0 :: _ => if (r == s) &&& all2 same_term vs (fields_of v s) then v else Built s vs
+  | _ => Built s vs
+  end.
+
+Fixpoint plainest F v :=
+  match v with
+  | Built s vs => match rebuilt s vs with Built _ _ => Built s (map (plainest F) vs) | whole => whole end
+  | _ => match struct_of F v with Some s => match Table.declaration X s with Some [] => Built s [] | _ => v end | None => v end
+  end.
+
+(** TL cannot tell a struct from its field if the layout does not, nor a struct from one that is rebuilt of its
+    parts. So both sides compare what is left without those. *)
+Fixpoint comparands n F t a b :=
+  match n, single_form (forms T), t with
+  | S n, One, TStruct s =>
+      match Table.declaration X s with
+      | Some [u] => if is_struct F a s &&& is_struct F b s then comparands n F u (field a s 0) (field b s 0) else [a; b]
+      | _ => [a; b]
+      end
+  | _, _, _ => [a; b]
+  end.
+
+(** A primitive on operands of type [t]. *)
+Definition primitive_at F p t vs :=
+  match is_equality p, vs with
+  | true, [a; b] => primitive_on F p (map (plainest F) (comparands (depth T) F t a b))
+  | _, _ => primitive_on F p vs
+  end.
+
 Fixpoint at_path F v fs :=
   match fs with
   | [] => Some v
@@ -238,19 +274,64 @@ Definition promise F t g vs v :=
 Definition image v t := match t with TStruct _ => Inner v | TIface i => Whole v i end.
 Definition tuple_of Vs := Data (Tuple (length Vs)) Vs.
 
-Definition parts F V :=
+Definition data_for s i h Vs := Data (constructor_for s i h (length Vs)) Vs.
+Definition dictionary_at i := entries (forms T) (Table.dictionary X i).
+
+(** An interface value that is no more than the value inside is that value. *)
+Definition seen V := match V, interface_form (forms T) with Whole v _, One => Inner v | _, _ => V end.
+
+(** The same value by its form, if the case knows that. *)
+Definition by_form F V :=
   match V with
-  | Data c Vs => Some (c, Vs)
   | Whole v i =>
-      Some (Named (TIface i), [tuple_of (Inner v :: map (fun R => Entry v (name R)) (Table.dictionary X i))])
-  | Inner v => s <- struct_of F v ;; Some (Named (TStruct s), [if is_scalar D s then Bare v else Fields v])
-  | Fields v =>
+      let made h Vs := match h with Tag => Tagged v Vs | _ => data_for 0 i h Vs end in
+      Some (filled made (Inner v) (map (fun R => Entry v (name R)) (dictionary_at i)) (interface_form (forms T)))
+  | Inner v =>
       s <- struct_of F v ;;
-      let Vs := zip_with image (fields_of v s) (Table.fields X s) in Some (Tuple (length Vs), Vs)
+      if is_scalar D s then Some (Data (Named (TStruct s)) [Bare v]) else
+      let Vs := zip_with image (fields_of v s) (Table.fields X s) in
+      Some (filled (data_for s 0) (hd Any Vs) Vs (form_for (forms T) (length Vs)))
+  | Tagged v Vs => s <- struct_of F v ;; Some (Data (Named (TStruct s)) Vs)
+  | Noted _ V => Some V
   | _ => None
   end.
 
+(** A struct may be its field, and that another struct. *)
+Fixpoint spelled_within n F V := match n, by_form F V with S n, Some V => spelled_within n F V | _, _ => V end.
+Definition spelled_out := spelled_within (depth T).
+
+Definition parts F V := match spelled_out F V with Data c Vs => Some (c, Vs) | _ => None end.
+Definition constructor_of F V := match parts F V with Some (Named t, _) => Some t | _ => None end.
+
 Definition items F V := '(c, Vs) <- parts F V ;; need same_con c (Tuple (length Vs)) ;; Some Vs.
+
+(** A reader finds what a value has in the holes of a form, from left to right. *)
+Definition reader := symbol -> option (list symbol).
+Definition read_hole : reader := fun V => Some [V].
+Definition parts_under F c : reader := fun V => '(d, Vs) <- parts F V ;; need same_con c d ;; Some Vs.
+Definition read_data (inside : reader) (readers : list reader) : reader :=
+  fun V => Vs <- inside V ;; found <- all_some (fun (read : reader) V => read V) readers Vs ;; Some (concat found).
+
+Fixpoint read F p : reader := match p with Hole _ => read_hole | Made c ps => read_data (parts_under F c) (map (read F) ps) end.
+
+Definition read_interface F i (at_tag : list reader -> reader) (hole : reader) :=
+  let made h readers := match h with Tag => at_tag readers | _ => read_data (parts_under F (constructor_for 0 i h (length readers))) readers end in
+  filled made hole (map (fun _ => hole) (dictionary_at i)) (interface_form (forms T)).
+
+(** What an interface value has in its holes, as the value inside and the entries. *)
+Definition apart found :=
+  match gaps (interface_form (forms T)), found with
+  | _, [] => None
+  | Many :: _, _ => Some (last found Any, removelast found)
+  | _, V :: Ys => Some (V, Ys)
+  end.
+
+(** Whether an entry is first applied to its receiver as it is. *)
+Definition takes_receiver_alone := match entry_form (forms T) with One :: _ => true | _ => false end.
+
+(** Whether the lemma that [m@s] is related to its method is among the claims. *)
+Definition is_declared m s :=
+  existsb (fun L => match of_function L, of_argument L with SDeclared, None => true | _, _ => false end) (claims_about T m s).
 
 Fixpoint part v t fs :=
   match fs, t with
@@ -264,59 +345,73 @@ Definition operand vs ts x fs := v <- nth_error vs x ;; t <- nth_error ts x ;; p
 (** * The relation, read from right to left *)
 
 Section Step.
-(** The FG value that a TL value is related to, and whether a function is related to a method. *)
+(** The FG value that a TL value is related to, and whether a function is an entry for a method.
+    An entry that takes no receiver is one only at the receiver in the list. *)
 Variable decode : facts -> type -> symbol -> option term.
-Variable stands_for : facts -> N -> N -> symbol -> bool.
+Variable stands_for : facts -> N -> N -> list term -> symbol -> bool.
 
 Definition is_equal F v decoded := match decoded with Some w => equal F v w | None => false end.
 
 Definition decode_inner F V :=
-  match V with
-  | Inner v => Some v
-  | Data (Named (TStruct s)) _ => decode F (TStruct s) V
-  | _ => None
+  match seen V with
+  | Inner v | Noted v _ => Some v
+  | _ => match constructor_of F V with Some (TStruct s) => decode F (TStruct s) V | _ => None end
   end.
+
+(** Whether [V] is related to [v] at its own type, which [V] need not show. *)
+Definition is_inside F v V :=
+  is_equal F v (decode_inner F V) |||
+  negb (structs_show_tag (forms T)) &&& match struct_of F v with Some s => is_equal F v (decode F (TStruct s) V) | None => false end.
 
 Definition is_entry F v m Y :=
   match Y with Entry w n => (m == n) &&& same_term v w | _ => false end |||
-  forallb (fun s => stands_for (Among v [s] :: F) m s Y) (types F v).
+  forallb (fun s => stands_for (Among v [s] :: F) m s (captured v) Y) (types F v).
 
-Definition decode_struct F s tuple :=
-  match match tuple with Fields v | Bare v => need is_struct F v s ;; Some v | _ => None end with
-  | Some v => Some v
-  | None =>
-      ts <- Table.declaration X s ;;
-      Vs <- items F tuple ;;
-      vs <- all_some (decode F) ts Vs ;;
-      Some (Built s vs)
+Definition decode_struct F s V :=
+  match Table.declaration X s with
+  | Some ts => Vs <- read F (struct_pattern (forms T) s (length ts)) V ;; vs <- all_some (decode F) ts Vs ;; Some (rebuilt s vs)
+  | None => match parts_under F (Named (TStruct s)) V with Some [Bare v] => need is_struct F v s ;; Some v | _ => None end
   end.
 
-Definition decode_iface F i tuple :=
-  match items F tuple with
-  | Some (V :: Ys) =>
-      v <- decode_inner F V ;;
-      need is_of_type F v (TIface i) ;;
-      need all2 (fun R => is_entry F v (name R)) (Table.dictionary X i) Ys ;;
-      Some v
+(** [tag] gives the parts under the tag, and [inside] decodes the value inside. *)
+Definition decode_tagged F i tag (inside : symbol -> option term) V :=
+  found <- read_interface F i (read_data tag) read_hole V ;;
+  '(V, Ys) <- apart found ;;
+  v <- inside V ;;
+  need is_of_type F v (TIface i) ;;
+  need all2 (fun R => is_entry F v (name R)) (dictionary_at i) Ys ;;
+  Some v.
+
+Definition decode_iface F i V :=
+  if negb (has_tag (forms T)) then decode_tagged F i (fun _ => None) (decode_inner F) V else
+  found <- read_interface F i (fun _ => read_hole) (fun _ => Some []) V ;;
+  match spelled_out F (hd Any found) with
+  | Data (Named (TStruct s)) _ => decode_tagged F i (parts_under F (Named (TStruct s))) (decode F (TStruct s)) V
+  | Tagged v _ =>
+      decode_tagged F i (fun G => match spelled_out F G with Tagged w Vs => need same_term v w ;; Some Vs | _ => None end)
+        (fun V => match V with Inner w => need same_term v w ;; Some v | _ => None end) V
   | _ => None
   end.
 
 Definition decode_step F t V :=
-  match V, t with
-  | Whole v j, TIface i => need i == j ;; Some v
-  | Inner v, TStruct s => need is_struct F v s ;; Some v
-  | Data c [tuple], TStruct s => need same_con c (Named t) ;; decode_struct F s tuple
-  | Data c [tuple], TIface i => need same_con c (Named t) ;; decode_iface F i tuple
-  | _, _ => None
+  match t with
+  | TStruct s =>
+      match match seen V with Inner v | Noted v _ => need is_struct F v s ;; Some v | _ => None end with
+      | None => decode_struct F s V
+      | found => found
+      end
+  | TIface i => match match V with Whole v j => need i == j ;; Some v | _ => None end with None => decode_iface F i V | found => found end
   end.
 
 Definition is_view F w v t V :=
   match w, V with
   | AsWhole, _ => is_equal F v (decode F t V)
-  | AsInner, _ => is_equal F v (decode_inner F V)
+  | AsInner, _ => is_inside F v V
   | AsBare, Bare u => equal F v u
   | AsEntry m, _ => is_entry F v m V
-  | AsHeld m, Held _ _ n u => (m == n) &&& equal F v u
+  | AsHeld m, Held f [_] [u] =>
+      match f with Entry _ n | Related n _ => m == n | Name n _ => (m == n) &&& entry_is_method (forms T) | _ => false end
+      &&& takes_receiver_alone &&& equal F v u
   | _, _ => false
   end.
 
@@ -331,17 +426,41 @@ Fixpoint fits F vs ts p V :=
   | SClosure ps B =>
       match V with Closure env C => same_exp B C &&& all2 (fits F vs ts) ps env | _ => false end
   | SRelated t => if decode F t V then true else false
-  | SEntry m s => stands_for F m s V
+  | SEntry m s => entry_takes_receiver (forms T) &&& stands_for F m s [] V
   | SPart x fs w => match operand vs ts x fs with Some (v, t) => is_view F w v t V | None => false end
+  | SDeclared => false
   end.
 
-Definition stands_step F m s Y :=
+(** Whether [Y] is [m@s], or does nothing but call it, whichever the layout has for an entry. *)
+Definition forwards F m s vs Y :=
   match Y with
-  | Entry v n => (m == n) &&& is_struct F v s
+  | Name n r => (m == n) &&& (s == r) &&& entry_is_method (forms T)
+  | Closure env B =>
+      match Table.lookup X m s with
+      | Some M =>
+          let is_wrapper x := same_exp (Lam B) (LayoutCoercions.wrapper (forms T) m s (length (params (signature M))) x) in
+          negb (entry_is_method (forms T)) &&&
+          match vs with
+          | [] => is_wrapper 0
+          | v :: _ => existsb (fun x => is_wrapper x &&& is_inside F v (nth x env Any)) (seq 0 (length env))
+          end
+      | None => false
+      end
+  | _ => false
+  end.
+
+Definition stands_step F m s vs Y :=
+  match Y with
+  | Entry v n => (m == n) &&& is_struct F v s &&& all2 (equal F) vs (captured v)
   | Related n r => (m == n) && (s == r)
   | _ =>
-      existsb (fun L => if of_argument L then false else fits F [] [] (of_function L) Y) (claims_about T m s)
+      forwards F m s vs Y &&& is_declared m s |||
+      existsb (fun L => if of_argument L then false else fits F vs (captured (TStruct s)) (of_function L) Y) (claims_about T m s)
   end.
+
+(** The value that [V] is related to at its own type, if that is declared as [t]. *)
+Definition decode_own F t V :=
+  match t with TStruct _ => if structs_show_tag (forms T) then decode_inner F V else decode F t V | _ => decode_inner F V end.
 
 (** A guess at operand [x] of a lemma's call, from where the shape names it. [fits] checks it. *)
 Fixpoint find_operand F x t p V :=
@@ -352,7 +471,7 @@ Fixpoint find_operand F x t p V :=
     end in
   match p with
   | SPart y [] AsWhole => need x =? y ;; decode F t V
-  | SPart y [] AsInner => need x =? y ;; decode_inner F V
+  | SPart y [] AsInner => need x =? y ;; decode_own F t V
   | SPart y [] AsBare => match V with Bare v => need x =? y ;; Some v | _ => None end
   | SData _ ps => '(_, Vs) <- parts F V ;; first ps Vs
   | SClosure ps _ => match V with Closure env _ => first ps env | _ => None end
@@ -363,8 +482,8 @@ End Step.
 
 Fixpoint decode_within n F t V :=
   match n with 0 => None | S n => decode_step (decode_within n) (stands_within n) F t V end
-with stands_within n F m s Y :=
-  match n with 0 => false | S n => stands_step (decode_within n) (stands_within n) F m s Y end.
+with stands_within n F m s vs Y :=
+  match n with 0 => false | S n => stands_step (decode_within n) (stands_within n) F m s vs Y end.
 
 Definition decode := decode_within (depth T).
 Definition stands_for := stands_within (depth T).
@@ -376,7 +495,7 @@ Definition viewed w v t :=
   | AsInner => Some (Inner v)
   | AsBare => Some (Bare v)
   | AsEntry m => _ <- Table.spec_of X t m ;; Some (Entry v m)
-  | AsHeld m => _ <- Table.spec_of X t m ;; Some (Held (Entry v m) (Inner v) m v)
+  | AsHeld m => _ <- Table.spec_of X t m ;; need takes_receiver_alone ;; Some (Held (Entry v m) [Inner v] [v])
   end.
 
 Definition in_order {A B} (f : A -> nat -> option (B * nat)) :=
@@ -395,8 +514,9 @@ Fixpoint instance vs ts p n :=
   | SData c ps => '(Vs, n) <- in_order (instance vs ts) ps n ;; Some (Data c Vs, n)
   | SClosure ps B => '(env, n) <- in_order (instance vs ts) ps n ;; Some (Closure env B, n)
   | SRelated t => Some (image (Unknown n t) t, S n)
-  | SEntry m s => Some (Related m s, n)
+  | SEntry m s => need entry_takes_receiver (forms T) ;; Some (Related m s, n)
   | SPart x fs w => '(v, t) <- operand vs ts x fs ;; V <- viewed w v t ;; Some (V, n)
+  | SDeclared => None
   end.
 
 (** * Evaluation, which stops at a call, a question, a value or a panic *)
@@ -420,7 +540,7 @@ Definition fg_move F (run : fg_run) : option (fg_run * nat) :=
       s <- struct_of F v ;; ts <- Table.declaration X s ;; _ <- nth_error ts f ;; Some (Return (field v s f), K, 1)
   | (Apply (OAssert t | OConvert _ t) [v] _, K) => need is_of_type F v t ;; Some (Return v, K, 1)
   | (Apply (OLiteral c) [] _, K) => need is_allowed D c ;; Some (Return (Scalar c), K, 0)
-  | (Apply (OPrim p _) vs _, K) => match primitive_on F p vs with Yields v => Some (Return v, K, 1) | _ => None end
+  | (Apply (OPrim p t) vs _, K) => match primitive_at F p t vs with Yields v => Some (Return v, K, 1) | _ => None end
   | (Apply (OLet _ _ _ rest) [v] env, K) => Some (Eval rest (v :: env), K, 1)
   | (Apply (OIf _ _ a b) [v] env, K) =>
       match literal_of F v with Some (LBool truth) => Some (Eval (if truth then a else b) env, K, 1) | _ => None end
@@ -430,7 +550,7 @@ Definition fg_move F (run : fg_run) : option (fg_run * nat) :=
 Definition fg_panics F (run : fg_run) :=
   match fst run with
   | Apply (OAssert t | OConvert _ t) [v] _ => every (fun s => negb (inhabits T t s)) (types F v)
-  | Apply (OPrim p _) vs _ => match primitive_on F p vs with Panics => true | _ => false end
+  | Apply (OPrim p t) vs _ => match primitive_at F p t vs with Panics => true | _ => false end
   | _ => false
   end.
 
@@ -441,15 +561,40 @@ Inductive tl_frame :=
 | Operands (p : prim) | Branches (A B : TL.exp) (env : list symbol).
 Definition tl_run : Type := tl_control * list tl_frame.
 
-(** The FG values that a primitive's operands are related to, all at one type. *)
+(** The type at which a value is known to be related, or that its constructor names. *)
+Definition type_shown F V :=
+  match V with Whole _ i => Some (TIface i) | Inner v => option_map TStruct (struct_of F v) | _ => constructor_of F V end.
+
+(** A type at which a primitive's operands are all related, and the FG values. For [#eq] any type will do, and since
+    the forms need not show one, those of the source are tried too. *)
 Definition tl_operands F p tuple :=
   Vs <- items F tuple ;;
-  match parts F (hd Any Vs) with
-  | Some (Named t, _) => _ <- result_type D p t ;; all_some (decode F) (repeat t (operands p)) Vs
+  let at_type t := t <- t ;; _ <- result_type D p t ;; vs <- all_some (decode F) (repeat t (operands p)) Vs ;; Some (t, vs) in
+  if is_equality p then first_some at_type (map (type_shown F) Vs ++ map Some (compared_at T) ++ [constructor_of F (hd Any Vs)])
+  else at_type (constructor_of F (hd Any Vs)).
+
+Definition tl_primitive F p tuple := match tl_operands F p tuple with Some (t, vs) => primitive_at F p t vs | None => Unclear end.
+
+(** A guess at the struct whose methods the lambdas in some data call. *)
+Fixpoint called_in E :=
+  match E with Meth _ s => Some s | App E _ | Lam E | Case _ [(_, _, E)] => called_in E | _ => None end.
+Fixpoint is_data E := match E with Con _ => true | App E _ => is_data E | _ => false end.
+Fixpoint receiver_in E :=
+  match E with
+  | App G A => need is_data G ;; match receiver_in A with None => receiver_in G | found => found end
+  | Lam _ => called_in E
   | _ => None
   end.
 
-Definition tl_primitive F p tuple := match tl_operands F p tuple with Some vs => primitive_on F p vs | None => Unclear end.
+(** Entries that hold their receiver share it with the value beside them. Coq cannot see sharing, and would take
+    time exponential in the depth to decode it again and again. So a coercion [B] has its operand decoded once. *)
+Definition noted F B V :=
+  match V with
+  | Data _ _ =>
+      if entry_takes_receiver (forms T) then V else
+      match s <- receiver_in B ;; decode F (TStruct s) V with Some v => Noted v V | None => V end
+  | _ => V
+  end.
 
 Definition tl_move F (run : tl_run) : option tl_run :=
   match run with
@@ -463,8 +608,13 @@ Definition tl_move F (run : tl_run) : option tl_run :=
   | (Evaluate (App G A) env, K) => Some (Evaluate G env, Argument A env :: K)
   | (Evaluate (Case E clauses) env, K) => Some (Evaluate E env, Clauses clauses env :: K)
   | (Give V, Argument A env :: K) => Some (Evaluate A env, Function V :: K)
-  | (Give V, Function G :: K) => '(c, Vs) <- parts F G ;; Some (Give (Data c (Vs ++ [V])), K)
-  | (Give V, Body B env :: K) => Some (Evaluate B (V :: env), K)
+  | (Give V, Function G :: K) =>
+      match spelled_out F G with
+      | Data c Vs => Some (Give (Data c (Vs ++ [V])), K)
+      | Tagged v Vs => Some (Give (Tagged v (Vs ++ [V])), K)
+      | _ => None
+      end
+  | (Give V, Body B env :: K) => Some (Evaluate B (noted F B V :: env), K)
   | (Give V, Clauses clauses env :: K) =>
       '(c, Vs) <- parts F V ;; B <- clause c (length Vs) clauses ;; Some (Evaluate B (Vs ++ env), K)
   | (Evaluate (Lit c) _, K) => need is_allowed D c ;; Some (Give (Bare (Scalar c)), K)
@@ -475,14 +625,16 @@ Definition tl_move F (run : tl_run) : option tl_run :=
   | _ => None
   end.
 
+(** The value whose own type's constructor is the head of [V]. *)
+Definition tag_of V := match seen V with Tagged v _ => Some v | Inner v => need structs_show_tag (forms T) ;; Some v | _ => None end.
+
 Definition tl_panics F (run : tl_run) :=
-  let lacks c n clauses := if clause c n clauses then false else true in
   match run with
   | (Give V, Operands p :: _) => match tl_primitive F p V with Panics => true | _ => false end
-  | (Give (Inner v), Clauses clauses _ :: _) =>
-      every (fun s => lacks (Named (TStruct s)) 1 clauses) (types F v)
   | (Give V, Clauses clauses _ :: _) =>
-      match parts F V with Some (c, Vs) => lacks c (length Vs) clauses | None => false end
+      let lacks s := every (fun '(c, _, _) => negb (same_con (Named (TStruct s)) c)) clauses in
+      match tag_of V with Some v => every lacks (types F v) | None => false end |||
+      match parts F V with Some (c, Vs) => if clause c (length Vs) clauses then false else true | None => false end
   | _ => false
   end.
 

@@ -62,6 +62,12 @@ Proof.
     intros R HR; specialize (H R HR); now destruct spec_eq_dec.
 Qed.
 
+Lemma subtype_trans t u r : subtype D t u -> subtype D u r -> subtype D t r.
+Proof.
+  intros [|? i Hi ?] Hr; auto. inversion Hr as [|? j Hj]; subst; constructor; auto.
+  rewrite Forall_forall in *; intros R []%Hj%find_some; auto.
+Qed.
+
 Lemma declaration_nth s ts : declaration D s = Some ts -> nth_error (structs D) s = Some ts.
 Proof. unfold declaration; now destruct is_scalar. Qed.
 
@@ -199,6 +205,12 @@ Proof. now apply (node_context o []). Qed.
 
 Lemma rest_context K v : list_context K -> value v -> list_context (fun es => K (v :: es)).
 Proof. intros H ? vs es ?; apply (H (v :: vs)); auto. Qed.
+
+Lemma operands_after K vs : list_context K -> Forall value vs -> list_context (fun es => K (vs ++ es)).
+Proof. intros HK Hvs; revert K HK; induction Hvs as [|v vs ? _ IH]; intros K HK; [exact HK | now apply (IH (fun es => K (v :: es))), rest_context]. Qed.
+
+Lemma operands_before K ds : list_context K -> list_context (fun es => K (es ++ ds)).
+Proof. intros H vs es (? & ? & ?)%(H vs (es ++ ds)); unfold context, lifts in *; repeat split; intros; rewrite <- !app_assoc in *; simpl; auto. Qed.
 
 Lemma context_compose K L : context K -> context L -> context (fun e => K (L e)).
 Proof. unfold context, lifts; intros (? & ? & ?) (? & ? & ?); auto 7. Qed.

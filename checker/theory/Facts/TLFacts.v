@@ -126,6 +126,9 @@ Proof. apply Forall_impl; now intros ? []. Qed.
 Lemma closed_value_apps c Vs : Forall closed_value Vs -> closed_value (apps (Con c) Vs).
 Proof. split; auto using value_apps, closed_apps, closed_con, all_values, all_closed. Qed.
 
+Lemma closed_value_nth i Vs : Forall closed_value Vs -> closed_value (nth i Vs unbound).
+Proof. intros H; revert i; induction H; intros []; simpl; auto; repeat constructor. Qed.
+
 Lemma closed_value_tuple Vs : Forall closed_value Vs -> closed_value (tuple Vs).
 Proof. apply closed_value_apps. Qed.
 
@@ -225,14 +228,22 @@ Proof.
   intros; apply (context_compose (fun E => App E _)); auto using function_context, argument_context.
 Qed.
 
+Lemma functions_context Es : context (fun F => apps F Es).
+Proof. induction Es as [|E Es IH]; [apply identity_context | exact (context_compose _ _ IH (function_context E))]. Qed.
+
+Lemma data_context c : list_context (apps (Con c)).
+Proof.
+  intros Vs Es ?%(value_apps c)%argument_context.
+  apply (same_context _ _ (context_compose _ _ (functions_context Es) H)); intros; apply fold_left_app.
+Qed.
+
+Lemma parts_context R c Fs : list_context R -> list_context (fun Es => R (apps (Con c) Es :: Fs)).
+Proof. intros H Vs Es ?; apply (context_compose (fun E => R (E :: Fs))); [now apply (H []) | now apply data_context]. Qed.
+
 Lemma tuple_context F : value F -> list_context (fun Es => App F (tuple Es)).
 Proof.
   intros HF Vs Es HVs; apply (context_compose (App F)); [now apply argument_context|].
-  assert (around : forall c, context (fun E => apps (App (apps (Con c) Vs) E) Es)).
-  { intros c; induction Es using rev_ind; [now apply argument_context, value_apps|].
-    apply (same_context _ _ (context_compose _ _ (function_context x) IHEs)); intros; apply apps_snoc. }
-  apply (same_context _ _ (around (Tuple (length Vs + S (length Es))))).
-  intros; unfold tuple, apps; now rewrite length_app, fold_left_app.
+  apply (same_context _ _ (data_context (Tuple (length Vs + S (length Es))) Vs Es HVs)). intros; unfold tuple; now rewrite length_app.
 Qed.
 
 Lemma rest_context R V : list_context R -> value V -> list_context (fun Es => R (V :: Es)).

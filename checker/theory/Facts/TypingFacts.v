@@ -1,7 +1,7 @@
 (** Facts about FG's typing, and induction over it and over the td-rules. *)
 
 From Coq Require Import List Bool.
-From Featherstep.Spec Require Import FG Typing Expressions.
+From Featherstep.Spec Require Import FG Typing LayoutTranslation.
 From Featherstep.Facts Require Import FGFacts.
 Import ListNotations.
 

@@ -1,8 +1,8 @@
 (** Facts about the relation on values. *)
 
 From Coq Require Import List Arith Lia.
-From Featherstep.Spec Require Import FG TL Expressions Programs Values.
-From Featherstep.Facts Require Import Lists TLFacts.
+From Featherstep.Spec Require Import FG TL Values Layouts Matching LayoutRelation LayoutCoercions LayoutTranslation.
+From Featherstep.Facts Require Import Lists TLFacts PatternFacts MatchingFacts LayoutFacts.
 From Featherstep.Facts Require FGFacts.
 Import ListNotations.
 
@@ -11,23 +11,23 @@ Scheme values_min := Minimality for values Sort Prop
 Combined Scheme values_mutual from values_min, all_related_min.
 
 Section Values.
-Variables (D : decls) (entry : method -> TL.exp -> Prop).
+Variables (L : layout) (D : decls) (entry : FG.method -> FG.exp -> TL.exp -> Prop).
 Notation slot := (slot D entry).
-Notation values := (values D entry).
-Notation all_related := (all_related D entry).
-Notation red_rel_vb := (red_rel_vb D entry).
+Notation values := (values L D entry).
+Notation all_related := (all_related L D entry).
+Notation red_rel_vb := (red_rel_vb L D entry).
 
 Lemma method_is_function m s : function (Meth m s).
 Proof. repeat split; constructor. Qed.
 
-Lemma slots_closed s Rs Ys : Forall2 (slot s) Rs Ys -> Forall closed_value Ys.
+Lemma slots_closed s v Rs Ys : Forall2 (slot s v) Rs Ys -> Forall closed_value Ys.
 Proof. induction 1 as [|? ? ? ? [[] _]]; auto. Qed.
 
 Lemma related_are_values :
   (forall t v V, values t v V -> FG.value v /\ closed_value V) /\
   (forall ts vs Vs, all_related ts vs Vs -> Forall FG.value vs /\ Forall closed_value Vs).
 Proof.
-  apply values_mutual; intros; intuition eauto using FG.value, closed_value_tagged, closed_value_scalar, slots_closed.
+  apply values_mutual; intros; intuition eauto using FG.value, closed_value_struct, closed_value_interface, closed_value_scalar, slots_closed.
 Qed.
 
 Lemma source_value t v V : values t v V -> FG.value v.
@@ -45,16 +45,14 @@ Proof. now intros []%related_are_values. Qed.
 Lemma target_values ts vs Vs : all_related ts vs Vs -> Forall closed_value Vs.
 Proof. now intros []%related_are_values. Qed.
 
-Lemma values_data s v V : values (TStruct s) v V ->
-  own v = s /\ s < length (structs D) /\ exists U, closed_value U /\ V = App (Con (Named (TStruct s))) U.
+Lemma values_own s v V : values (TStruct s) v V -> own v = s /\ s < length (structs D).
 Proof.
-  inversion 1 as [? ? ? ? Hs%FGFacts.declaration_nth ?%target_values| |c [[]%FGFacts.scalar_declared _]%andb_prop]; subst.
-  - repeat split; [apply nth_error_Some; congruence | unfold tagged; eauto using closed_value_tuple].
-  - repeat split; auto. exists (Lit c); repeat split; constructor.
+  inversion 1 as [? ? ? ? Hs%FGFacts.declaration_nth| |c [[]%FGFacts.scalar_declared _]%andb_prop]; subst; auto.
+  split; [reflexivity | apply nth_error_Some; congruence].
 Qed.
 
 Lemma values_struct s ts v V : declaration D s = Some ts -> values (TStruct s) v V ->
-  exists vs Vs, v = Struct s vs /\ V = tagged (TStruct s) Vs /\ all_related ts vs Vs.
+  exists vs Vs, v = Struct s vs /\ V = struct_data L s Vs /\ all_related ts vs Vs.
 Proof.
   intros Hs; inversion 1 as [? us| |c ?%FGFacts.allowed_no_struct]; subst; [|congruence].
   replace ts with us by congruence; eauto.
@@ -73,12 +71,27 @@ Proof.
   intros H; revert f; induction H; intros [|f]; simpl; auto; try easy. intros [= <-]; eauto.
 Qed.
 
-Lemma slots_length s Rs Ys : Forall2 (slot s) Rs Ys -> length Ys = length Rs.
-Proof. induction 1; simpl; auto. Qed.
+Lemma related_app ts vs Vs us ws Ws : all_related ts vs Vs -> all_related us ws Ws -> all_related (ts ++ us) (vs ++ ws) (Vs ++ Ws).
+Proof. induction 1; simpl; auto using more_related. Qed.
 
-Lemma slots_nth s Rs Ys j R rest :
-  Forall2 (slot s) Rs Ys -> nth_error Rs j = Some R -> slot s R (nth j (Ys ++ rest) unbound).
-Proof. intros H; revert j; induction H; intros [|j]; simpl; auto; congruence. Qed.
+Lemma related_apart ts us : forall all All, all_related (ts ++ us) all All ->
+  exists vs Vs ws Ws, all = vs ++ ws /\ All = Vs ++ Ws /\ all_related ts vs Vs /\ all_related us ws Ws.
+Proof.
+  induction ts as [|t ts IH]; intros all All H; [exists [], [], all, All; auto using none_related|].
+  inversion H as [|? v V ? ? ? ? rest]; destruct (IH _ _ rest) as (xs & Xs & ws & Ws & -> & -> & ? & ?).
+  exists (v :: xs), (V :: Xs), ws, Ws; auto using more_related.
+Qed.
+
+(** Where every struct's form starts with its tag, so does every value. *)
+Lemma values_tagged s v V : is_valid L = true -> structs_show_tag L = true -> values (TStruct s) v V ->
+  exists Ps, V = apps (Con (Named (TStruct s))) Ps /\ length Ps = pieces L D s /\ Forall closed_value Ps.
+Proof.
+  unfold pieces; intros valid shown; inversion 1 as [? ts vs Vs Hs HVs| |c [Hc _]%andb_prop]; subst; [|rewrite Hc; exists [Lit c]; repeat constructor].
+  rewrite (FGFacts.declaration_fields _ _ _ Hs), <- (related_length _ _ _ HVs); unfold declaration in Hs; destruct is_scalar; [easy|].
+  pose proof (struct_spelled L valid s Vs) as spelled; destruct (struct_shows_tag L s (length Vs) shown) as [ps same]; rewrite same in *.
+  apply target_values in HVs; inversion spelled as [| |? ? ? Ps ? ? ? parts]; subst; apply Forall_app in HVs as [].
+  exists Ps; repeat split; [eapply spells_lengths | eapply spells_closed]; eassumption.
+Qed.
 
 Lemma vb_empty : red_rel_vb [] [] [].
 Proof. split; auto. now intros []. Qed.
@@ -98,31 +111,23 @@ Proof.
   split; auto. intros [|x]; [now intros ? ? [= <- <-] | apply others].
 Qed.
 
-Lemma vb_method M v V vs Vs :
-  values (TStruct (receiver M)) v V -> all_related (params (signature M)) vs Vs ->
-  red_rel_vb (method_env M) (v :: vs) (Vs ++ [tuple Vs; V]).
+Lemma vb_method M rho vs : is_valid L = true -> (forall x, closed_value (rho x)) ->
+  all_related (Typing.variables M) vs (map rho (Own :: each_item (length (params (signature M))))) ->
+  red_rel_vb (method_env L M) vs (map (written rho) (lambdas_scope (method_patterns L M)) ++ []).
 Proof.
-  intros HV HVs; split.
-  { apply all_closed, Forall_app; split; [|constructor; [|constructor]];
-      eauto using target_values, closed_value_tuple, target_closed_value. }
-  intros [|x] t i; simpl.
-  - intros [= <- <-]; unfold arity; rewrite <- (related_length _ _ _ HVs), <- Nat.add_1_r.
-    now rewrite app_nth2_plus.
-  - assert (found : forall ts x from, nth_error (numbered from ts) x = Some (t, i) ->
-      i = from + x /\ nth_error ts x = Some t).
-    { induction ts; intros [|y] from; simpl; try easy; [intros [= -> ->]; auto|].
-      intros [-> ?]%IHts; split; auto; lia. }
-    intros [-> Hx]%found; destruct (related_nth _ _ _ _ _ HVs Hx) as (w & W & Hw & HW & ?).
-    rewrite app_nth1 by (apply nth_error_Some; simpl; congruence).
-    simpl; now rewrite (nth_error_nth _ _ _ Hw), (nth_error_nth _ _ _ HW).
+  intros valid ? HVs; split; [now apply closed_scope|]. rewrite <- operand_types in HVs.
+  intros x t i; unfold method_env; rewrite nth_error_map; destruct nth_error as [y|] eqn:Hy; intros [= <- <-].
+  destruct (related_nth _ _ _ _ _ HVs (map_nth_error _ _ _ Hy)) as (w & W & Hw & HW & ?).
+  rewrite (map_nth_error _ _ _ Hy) in HW; rewrite (nth_error_nth _ _ _ Hw), place_value; [congruence|].
+  apply in_lambdas_scope; unfold method_patterns; rewrite call_holes, (operands_given _ _ _ _ (method_call L valid)). eapply nth_error_In, Hy.
 Qed.
 
 End Values.
 
-Lemma values_weaken D (entry entry' : method -> TL.exp -> Prop) :
-  (forall M Y, entry M Y -> entry' M Y) ->
-  (forall t v V, values D entry t v V -> values D entry' t v V) /\
-  (forall ts vs Vs, all_related D entry ts vs Vs -> all_related D entry' ts vs Vs).
+Lemma values_weaken L D (entry entry' : FG.method -> FG.exp -> TL.exp -> Prop) :
+  (forall M v Y, entry M v Y -> entry' M v Y) ->
+  (forall t v V, values L D entry t v V -> values L D entry' t v V) /\
+  (forall ts vs Vs, all_related L D entry ts vs Vs -> all_related L D entry' ts vs Vs).
 Proof.
   intros weaker; apply values_mutual; intros; econstructor; eauto.
   induction H1 as [|? ? ? ? (? & ? & ? & ? & ?)]; constructor; auto. split; eauto.

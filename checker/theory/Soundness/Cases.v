@@ -1,10 +1,10 @@
 (** What the rules share: moves between them, new unknowns, and calls. *)
 
 From Coq Require Import List Arith Bool Lia.
-From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
-From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts PatternFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
-From Featherstep.Translation Require Import Closure.
+From Featherstep.Translation Require Import Closure Calls.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
 From Featherstep.Soundness Require Import Invariant Safety Observations SymbolicValues SymbolicScalars SymbolicRuns.
 Import ListNotations.
@@ -14,8 +14,8 @@ Variables (T : theory) (h : half).
 Hypothesis checked : sound_theory T.
 Notation D := (source T).
 Notation Phi := (target T).
-Notation related := (related D Phi h).
-Notation values k := (values D (method D Phi h k)).
+Notation related := (related (forms T) D Phi h).
+Notation values k := (values (forms T) D (entry_at (forms T) D Phi h k)).
 Notation has_type := (has_type D).
 Notation means := (means T).
 Notation denotes := (denotes T h).
@@ -89,8 +89,8 @@ Lemma tl_steps_sound W k c run run' : tl_run_of c = Some run ->
 Proof.
   unfold tl_run_of, with_run, Invariant.claim; simpl; destruct (tl c); intros [= <-] moves H.
   - intros e E ? (N & E' & ? & ?)%moves; eapply (owes_earlier _ _ _ _ 0); eauto using steps_zero.
-  - intros w E Hw (N & E' & ? & HE')%moves; destruct (H _ _ Hw HE') as (? & F & ? & ?); eauto using steps_trans.
-  - intros e E U R M F ? (N & E' & HE & ?)%moves ? ? HF value.
+  - intros w E Hw (N & E' & ? & HE')%moves; destruct (H _ _ Hw HE') as (? & F & ? & ?); unfold comes_to_take; eauto using steps_trans.
+  - intros e E Us U R M F ? (N & E' & HE%(steps_lift _ _ _ _ _ (proj1 (functions_context Phi Us))) & ?)%moves ? ? ? HF value.
     destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE (conj HF (value_normal Phi _ value))) as (_ & ? & _); eauto.
 Qed.
 
@@ -284,6 +284,39 @@ Lemma owes_related W k t e E : owes W k (Returns t) 0 e E -> related k t e E.
 Proof.
   intros H; rewrite <- (Nat.sub_0_r k), <- count_none; apply (H (fun k => related k t)); [apply related_observation|].
   simpl; auto using related_values.
+Qed.
+
+(** * The applications of a function that is to be shown related *)
+
+Lemma fresh_app n ts us : fresh n (ts ++ us) = fresh n ts ++ fresh (length ts + n) us.
+Proof. revert n; induction ts as [|t ts IH]; intros n; simpl; [|rewrite IH, Nat.add_succ_r]; reflexivity. Qed.
+
+Lemma arguments_sound W k M ps Vs As : spells ps Vs As -> forall n ws, all_related (forms T) D (entry_at (forms T) D Phi h k) (types_in M ps) ws Vs ->
+  Forall2 (means W) (fresh n (types_in M ps)) ws -> Forall2 (denotes W k) (each_argument (argument M) ps n) As.
+Proof.
+  induction 1 as [|x V ps Vs As _ IH|c qs Us Fs ps Vs As first inside _ IH]; intros n all HVs Hws; [constructor|..].
+  - invert HVs; invert Hws; constructor; simpl; eauto using image_sound.
+  - cbn [flat_map holes_in] in *; rewrite map_app in *; apply related_apart in HVs as (us & Us' & ws & Vs' & -> & same & HUs & ?).
+    apply same_halves in same as [<- <-]; [|now rewrite (related_length _ _ _ _ _ _ HUs), length_map, (proj1 (spells_lengths _ _ _ first))].
+    rewrite fresh_app, length_map in Hws; apply pairs_apart in Hws as []; [constructor; [constructor|]; eauto|].
+    apply related_are_typed, pairs_length in HUs as ->; clear; revert n; induction (map _ _); simpl; auto.
+Qed.
+
+Lemma having_had_sound W k c M p later vs ws us Us A : situation W k c -> Forall2 (means W) vs ws ->
+  all_related (forms T) D (entry_at (forms T) D Phi h k) (map (type_at M) (holes_in p)) us Us -> spells [p] Us [A] ->
+  exists W', extends W W' /\ denotes W' k (argument M p (unknowns c)) A /\
+    forall run E, Forall holds (having_had T c M p later vs run) -> tl_means T h W' k run E ->
+    if is_nil later then related k (result (signature M)) (FG.subst (ws ++ us) (body M)) E else comes_to_take T h k M later (ws ++ us) E.
+Proof.
+  intros [size ? ? ?] Hws HUs HA; destruct (fresh_means _ _ (proj2 (related_are_typed _ _ _) _ _ _ HUs) W) as (W' & later_on & longer & Hus).
+  rewrite size in *; exists W'; split; [assumption|]. split.
+  { assert (one : Forall2 (denotes W' k) (each_argument (argument M) [p] (unknowns c)) [A]); [|now inversion one].
+    eapply arguments_sound; simpl; rewrite ?app_nil_r; eassumption. }
+  pose proof (Forall2_app (all_mean_later _ _ _ _ _ later_on Hws) Hus) as all; unfold having_had; intros run E rest HE; destruct later.
+  - apply (unless_empty_holds _ (ws ++ us)) in rest; [|clear rest; induction all; constructor; eauto using means_typed].
+    apply (owes_related W'), (rest W' k); [split; simpl; eauto using facts_later, calls_later | | assumption].
+    apply (fg_eval T W' _ _ _ [] (fun e => e)); auto using fg_hole.
+  - apply (only _ rest W' k); [split; simpl; eauto using facts_later, calls_later | assumption..].
 Qed.
 
 End Cases.

@@ -2,9 +2,11 @@
 
 From Coq Require Import List NArith ZArith.
 From Featherstep.Spec Require Import Reduction FG Typing TL Translate Values Repaired Runs.
-From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts RunFacts.
+From Featherstep.Spec Require Layouts LayoutTranslation.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts RunFacts.
 From Featherstep.Computing Require Import TypeChecker.
-From Featherstep.Translation Require Import TranslateFacts Closure Outputs.
+From Featherstep.Translation Require Closure LayoutExamples.
+From Featherstep.Paper Require Import PaperRelation PaperLemmas.
 From Featherstep.Checker Require Import Certificate Conditions Checker.
 From Featherstep.Soundness Require Import Certified Solver.
 Import ListNotations.
@@ -18,7 +20,7 @@ Definition with_main E := Program [(0%N, 0%N, Lam (Lam (Var 1)))] E.
 
 Lemma inlined_is_accepted :
   let Q := with_main (tagged A []) in
-  let C := Certificate 100 [] [] [] [] [(Claim 0 0 (SMethod 0 0) None [] Result [], [Done])] (ByRules [Unfold Fg; Done]) in
+  let C := Certificate 100 [] [] [] [] [] [(Claim 0 0 SDeclared None [] Result [], [Done])] (ByRules [Unfold Fg; Done]) in
   Q <> translate P /\ accepts P A Q C = true.
 Proof. split; [discriminate | reflexivity]. Qed.
 
@@ -27,18 +29,31 @@ Proof.
   split; [now apply type_program_sound|]. intros C; destruct accepts_main eqn:H; [exfalso | reflexivity].
   assert (stays : ends (TL.step (lets (with_main (tuple [])))) 0 (tuple []) (tuple []))
     by (apply ends_now, value_normal; constructor).
-  pose proof (certified_main _ _ _ _ H) as related.
+  pose proof (certified_main_in _ _ _ _ _ H) as related.
   destruct (related Target 1) as (n & r & N & R & _ & HR & alike); [do 2 eexists; eauto|].
   destruct (ends_unique _ (TLFacts.deterministic _) _ _ _ _ _ stays HR) as [_ <-].
-  destruct alike as [[values|(? & ? & ? & _ & writes & _)]%results_cases | [_ panics]];
-    [inversion values | inversion writes | apply (panic_not_value _ panics); constructor].
+  destruct alike as [[values|(? & ? & ? & _ & writes & _)]%Closure.results_cases | [_ panics]];
+    [apply same_values_at in values; inversion values | inversion writes | apply (panic_not_value _ panics); constructor].
 Qed.
+
+(** The checker accepts a translation in each bundled layout. Under [tags] it refuses the paper's, whatever the certificate. *)
+Module InLayouts.
+  Import Layouts LayoutExamples.
+  Definition C := Certificate 100 [] [] [] [] []
+    [(Claim 0 0 SDeclared None [] Result [], [Done]); (Claim 0 1 SDeclared None [] Result [], [Done])] (ByRules [Done]).
+
+  Lemma accepted : Forall (fun L => accepts_in L P Box (LayoutTranslation.translate L P) C = true) [paper; itab; uncurried; closures; tags; unboxed].
+  Proof. repeat constructor. Qed.
+
+  Lemma refused C : accepts_main_in tags P Box (LayoutTranslation.translate paper P) C = false.
+  Proof. destruct accepts_main_in eqn:H; [destruct other_interface; exact (certified_main_in _ _ _ _ _ H _ _) | reflexivity]. Qed.
+End InLayouts.
 
 (** [func (a A) id() A { return a.id() }], against a function that applies itself, and against one that returns. *)
 Module Looping.
   Definition P := FG.Program (Decls [[]] [] [Method 0 (Spec 0 [] A) (Call (FG.Var 0) 0 [])]) (FG.main P).
   Definition applying B := Program [] (App (Lam B) (Lam B)).
-  Definition C B := Certificate 100 [] [] [] [] [] (ByLoops (Laps 0 0 0 (FG.main P) (SData (Tuple 1) [SClosure [] B]) B)).
+  Definition C B := Certificate 100 [] [] [] [] [] [] (ByLoops (Laps 0 0 0 (FG.main P) (SData (Tuple 1) [SClosure [] B]) B)).
 
   Lemma both : let B := App (Var 0) (Var 0) in
     accepts_main P A (applying B) (C B) = true /\ accepts_main P A (applying (Var 0)) (C (Var 0)) = false /\
@@ -60,7 +75,7 @@ Module Doubling.
   Definition D := extended_with [[]] [Method 3 (Spec 0 [int] int) (Node (OPrim PMul int) [Literal (LInt 2); FG.Var 1])].
   Definition P := FG.Program D (Literal (LInt 0)).
   Definition adding E := Program [(0%N, 3%N, Lam (Lam (Case (Var 0) [(Tuple 1, 1, Prim PAdd [Var 0; E])])))] (scalar (LInt 0)).
-  Definition C := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 0 3) None [] Result [], [Done])] (ByRules [Done]).
+  Definition C := Certificate 100 [] [] [] [] [] [(Claim 0 3 SDeclared None [] Result [], [Done])] (ByRules [Done]).
 
   Lemma accepted : exists c, conditions [] P int (adding (Var 0)) C = Some [c] /\ valid c.
   Proof. eexists; split; [vm_compute; reflexivity | condition]. Qed.
@@ -74,7 +89,7 @@ Module Specialised.
   Definition D := extended_with [[]] [Method 3 (Spec 0 [int] int) (FG.Var 1)].
   Definition P n := FG.Program D (Call (Struct 3 []) 0 [Literal (LInt n)]).
   Definition Q := Program [(1%N, 4%N, Lam (scalar (LInt 1)))] (App (Meth 1 4) (tuple [])).
-  Definition C ps := Certificate 100 [] [] [] [] [(Claim 0 3 (SMethod 1 4) (Some SAny) [] Result ps, [Done])] (ByRules [Fold 0; Done]).
+  Definition C ps := Certificate 100 [] [] [] [] [] [(Claim 0 3 (SMethod 1 4) (Some SAny) [] Result ps, [Done])] (ByRules [Fold 0; Done]).
   Definition only_one := [ThisStruct 3 []; ThisLiteral (LInt 1)].
 
   Lemma only_there :

@@ -2,9 +2,9 @@
     No theorem's statement depends on it. *)
 
 From Coq Require Import List Arith.
-From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
-From Featherstep.Facts Require Import ReductionFacts TypingFacts TLFacts ValueFacts.
-From Featherstep.Translation Require Import Quiet.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
+From Featherstep.Facts Require Import ReductionFacts TypingFacts TLFacts PatternFacts MatchingFacts ValueFacts.
+From Featherstep.Translation Require Import Calls Quiet.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
 Import ListNotations.
 
@@ -28,6 +28,7 @@ End Typed.
 
 (** What the checker has found in the text of the two programs. *)
 Record sound_theory T := {
+  layout_valid : is_valid (forms T) = true;
   inhabitants_complete : forall w t, has_type (source T) w t -> In (own w) (inhabitants T t);
   inhabitants_sound : forall s t, In s (inhabitants T t) -> subtype (source T) (TStruct s) t;
   methods_typed : Forall (t_func (source T)) (methods (source T));
@@ -41,10 +42,11 @@ Section Invariant.
 Variables (T : theory) (h : half).
 Notation D := (source T).
 Notation Phi := (target T).
-Notation method := (method D Phi h).
-Notation related := (related D Phi h).
-Notation values k := (values D (method k)).
-Notation all_related k := (all_related D (method k)).
+Notation method := (method (forms T) D Phi h).
+Notation entry_at := (entry_at (forms T) D Phi h).
+Notation related := (related (forms T) D Phi h).
+Notation values k := (values (forms T) D (entry_at k)).
+Notation all_related k := (all_related (forms T) D (entry_at k)).
 
 (** * Observations
 
@@ -75,14 +77,24 @@ Inductive means (W : world) : term -> FG.exp -> Prop :=
 | means_computed p vs ws c : Forall2 (means W) vs ws -> FG.primitive p ws = Gives c -> is_allowed D c = true ->
     means W (Computed p vs (kind c)) (Literal c).
 
-Definition entry k m s Y := function Y /\ exists M, lookup D m s = Some M /\ method k M Y.
+(** [Y] is related to method [m] of struct [s], if it is called by the form [fs] and has the operands [us] already. *)
+Definition callable k fs m s us Y := function Y /\ exists M, lookup D m s = Some M /\ method k fs M us Y.
 
-(** [F] is what the entry [Y] makes of the receiver [V]. Its step has paid for the call's. *)
-Definition is_held k m w Y V F :=
-  entry k m (own w) Y /\ values k (TStruct (own w)) w V /\
-  (exists N, steps (TL.step Phi) N (App Y V) F) /\ closed_value F /\
-  forall M j ws Vs, lookup D m (own w) = Some M -> j <= k -> all_related j (params (signature M)) ws Vs ->
-    related j (result (signature M)) (Call w m ws) (App F (tuple Vs)).
+Definition entry k m w := callable k (entry_form (forms T)) m (own w) (captured (forms T) w).
+
+(** The form, the method and the first operands of a function that is related. *)
+Inductive called_by W : symbol -> list form -> FG.method -> list FG.exp -> Prop :=
+| called_entry v m w M : means W v w -> lookup D m (own w) = Some M ->
+    called_by W (Entry v m) (entry_form (forms T)) M (captured (forms T) w)
+| called_related m s M : entry_takes_receiver (forms T) = true -> lookup D m s = Some M ->
+    called_by W (Related m s) (entry_form (forms T)) M []
+| called_name m s M : lookup D m s = Some M -> called_by W (Name m s) (method_form (forms T)) M [].
+
+(** [F] is what such a function [Y] makes of the applications [As], after which it has the operands [ws]. *)
+Definition is_held k fs M us Y As ws F :=
+  function Y /\ method k fs M us Y /\ leads Phi (apps Y As) F /\ closed_value F /\
+  exists done later vs Vs, call_patterns fs (arity M) = done ++ later /\ spells done Vs As /\
+    all_related k (types_in M done) vs Vs /\ ws = us ++ vs /\ ready (forms T) D Phi h M k later ws F.
 
 Inductive denotes W k : symbol -> TL.exp -> Prop :=
 | denotes_data c ps Vs : Forall2 (denotes W k) ps Vs -> denotes W k (Data c ps) (apps (Con c) Vs)
@@ -90,15 +102,17 @@ Inductive denotes W k : symbol -> TL.exp -> Prop :=
 | denotes_name m s : denotes W k (Name m s) (Meth m s)
 | denotes_whole v i w V : means W v w -> values k (TIface i) w V -> denotes W k (Whole v i) V
 | denotes_inner v w V : means W v w -> values k (TStruct (own w)) w V -> denotes W k (Inner v) V
-| denotes_fields v s ws Vs : means W v (Struct s ws) -> all_related k (fields D s) ws Vs ->
-    denotes W k (Fields v) (tuple Vs)
-| denotes_entry v m w Y : means W v w -> entry k m (own w) Y -> denotes W k (Entry v m) Y
-| denotes_related m s Y : entry k m s Y -> denotes W k (Related m s) Y
-| denotes_held f r m v Y V w F : denotes W k f Y -> denotes W k r V -> means W v w -> is_held k m w Y V F ->
-    denotes W k (Held f r m v) F
+| denotes_tagged v ps w Vs : means W v w -> Forall2 (denotes W k) ps Vs ->
+    denotes W k (Tagged v ps) (apps (Con (Named (TStruct (own w)))) Vs)
+| denotes_entry v m w Y : means W v w -> entry k m w Y -> denotes W k (Entry v m) Y
+| denotes_related m s Y : entry_takes_receiver (forms T) = true -> callable k (entry_form (forms T)) m s [] Y ->
+    denotes W k (Related m s) Y
+| denotes_held f given vs Y As fs M us ws F : denotes W k f Y -> Forall2 (denotes W k) given As -> Forall2 (means W) vs ws ->
+    called_by W f fs M us -> is_held k fs M us Y As ws F -> denotes W k (Held f given vs) F
 | denotes_exit x w X : nth_error W x = Some (w, X) -> closed_value X -> denotes W k (Exit x) X
 | denotes_any V : closed_value V -> denotes W k Any V
-| denotes_bare v c : means W v (Literal c) -> denotes W k (Bare v) (Lit c).
+| denotes_bare v c : means W v (Literal c) -> denotes W k (Bare v) (Lit c)
+| denotes_noted v V w U : means W v w -> values k (TStruct (own w)) w U -> denotes W k V U -> denotes W k (Noted v V) U.
 
 (** * Symbolic runs *)
 
@@ -146,8 +160,9 @@ Definition in_view k view w t V :=
   | AsWhole => values k t w V
   | AsInner => values k (TStruct (own w)) w V
   | AsBare => exists c, w = Literal c /\ V = Lit c
-  | AsEntry m => entry k m (own w) V
-  | AsHeld m => exists Y U, is_held k m w Y U V
+  | AsEntry m => entry k m w V
+  | AsHeld m =>
+      exists M Y U, lookup D m (own w) = Some M /\ values k (TStruct (own w)) w U /\ is_held k (entry_form (forms T)) M [] Y [U] [w] V
   end.
 
 (** The TL values of a shape, for a call whose operands are [ws], of the types [ts]. *)
@@ -158,7 +173,7 @@ Inductive shaped k ws ts : shape -> TL.exp -> Prop :=
 | shaped_data c ps Vs : Forall2 (shaped k ws ts) ps Vs -> shaped k ws ts (SData c ps) (apps (Con c) Vs)
 | shaped_closure ps B Vs : Forall2 (shaped k ws ts) ps Vs -> shaped k ws ts (SClosure ps B) (subst 0 Vs (Lam B))
 | shaped_related t w V : values k t w V -> shaped k ws ts (SRelated t) V
-| shaped_entry m s Y : entry k m s Y -> shaped k ws ts (SEntry m s) Y
+| shaped_entry m s Y : callable k (entry_form (forms T)) m s [] Y -> shaped k ws ts (SEntry m s) Y
 | shaped_part x fs view w t w' t' V : nth_error ws x = Some w -> nth_error ts x = Some t ->
     value_part w t fs = Some (w', t') -> in_view k view w' t' V -> shaped k ws ts (SPart x fs view) V.
 
@@ -208,7 +223,9 @@ Inductive matches : pattern -> FG.exp -> Prop :=
 
 Definition lemma_holds k L :=
   match of_argument L with
-  | None => forall Y, shaped k [] [] (of_function L) Y -> entry k (of_name L) (of_receiver L) Y
+  | None =>
+      let '(fs, ts, p) := called T L in
+      forall ws Y, Forall2 (has_type D) ws ts -> shaped k ws ts p Y -> callable k fs (of_name L) (of_receiver L) ws Y
   | Some p =>
       forall M ws us F A, lookup D (of_name L) (of_receiver L) = Some M ->
       Forall2 (has_type D) ws (variables M) -> Forall2 (has_type D) us (accumulators L) ->
@@ -237,18 +254,19 @@ Definition true_calls W (calls : list (N * list term * term)) :=
   Forall (fun '(m, vs, r) =>
     exists ws w, Forall2 (means W) vs ws /\ means W r w /\ reaches (Node (OCall m) ws) w) calls.
 
+(** [E] reaches a function that has the operands [ws], and takes the applications [ps] as the relation asks. *)
+Definition comes_to_take k M ps ws E :=
+  exists N F, steps (TL.step Phi) N E F /\ TL.value F /\
+    takes (forms T) D Phi (entry_at k) M (fun vs => related k (result (signature M)) (FG.subst vs (body M))) ps ws F.
+
 Definition claim W k c :=
   let owes := owes W k (wanted c) (lead c) in
   match tl c with
   | Running run => forall e E, fg_means W (fg c) e -> tl_means W k run E -> owes e E
-  | Starting run M v =>
-      forall w E, means W v w -> tl_means W k run E ->
-      exists N F, steps (TL.step Phi) N E F /\ TL.value F /\
-      forall ws Vs, all_related k (params (signature M)) ws Vs ->
-        related k (result (signature M)) (FG.subst (w :: ws) (body M)) (App F (tuple Vs))
-  | Receiving run A K =>
-      forall e E U R N F, fg_means W (fg c) e -> tl_means W k run E -> denotes W k A U -> tl_context W k K R ->
-      steps (TL.step Phi) N E F -> TL.value F -> owes e (R (App F U))
+  | Starting run M ps vs => forall ws E, Forall2 (means W) vs ws -> tl_means W k run E -> comes_to_take k M ps ws E
+  | Receiving run given A K =>
+      forall e E Us U R N F, fg_means W (fg c) e -> tl_means W k run E -> Forall2 (denotes W k) given Us -> denotes W k A U ->
+      tl_context W k K R -> steps (TL.step Phi) N (apps E Us) F -> TL.value F -> owes e (R (App F U))
   | StandIn run spent t g vs K =>
       forall e e' ws R E, fg_means W (fg c) e -> fg_means W run e' -> Forall2 (means W) vs ws -> tl_context W k K R ->
       stands_in (promised t g ws) (k - count h spent 0) e' E -> owes e (R E)

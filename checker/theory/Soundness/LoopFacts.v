@@ -1,7 +1,7 @@
 (** What [Loops] accepts does not end. *)
 
 From Coq Require Import List Arith Bool.
-From Featherstep.Spec Require Import Reduction FG TL Repaired.
+From Featherstep.Spec Require Import Reduction FG TL Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts TLFacts Lists.
 From Featherstep.Computing Require Import Tables.
 From Featherstep.Checker Require Import Certificate Symbolic Loops.
@@ -52,21 +52,21 @@ Qed.
 Lemma target_loops_sound E : subst 0 [] E = E -> target_loops T L E = true -> diverges step E.
 Proof.
   unfold target_loops; intros closed found.
-  destruct instance as [[[c env| | | | | | | | | | |] n]|] eqn:general; try discriminate.
+  destruct instance as [[[c env| | | | | | | | | | | |] n]|] eqn:general; try discriminate.
   destruct (comes_round T L _ (Evaluate E [], [])) eqn:start; [|discriminate].
   apply (comes_round_sound [] _ _ E) in start as (N & R & B & lifted & moved & loops).
   2: { rewrite <- closed at 2; apply (tl_evaluate T h [] k _ [] [] [] (fun E => E)); constructor. }
   apply (diverges_around _ R _ _ _ lifted moved), (loop_diverges _ looping); [|assumption].
   intros ? (Us & is_shaped & ->).
   destruct (instance_sound T h k [] [] [] _ (Forall2_nil _) [] _ _ _ (Forall2_nil _) is_shaped general) as (W & _ & _ & data).
-  inversion data as [? ? Vs Henv| | | | | | | | | | |].
+  inversion data as [? ? Vs Henv| | | | | | | | | | | |].
   match goal with same : apps _ Vs = tuple Us |- _ => apply (f_equal spine) in same; unfold tuple in same;
     rewrite !spine_apps in same; injection same as _ -> end.
   refine (comes_round_sound W _ _ _ _ found). apply (tl_evaluate T h W k _ env Us [] (fun E => E)); [assumption | constructor].
 Qed.
 
 Lemma loops_related t e E : FG.subst [] e = e -> subst 0 [] E = E ->
-  source_loops T L e = true -> target_loops T L E = true -> related (source T) (target T) h k t e E.
+  source_loops T L e = true -> target_loops T L E = true -> related (forms T) (source T) (target T) h k t e E.
 Proof.
   unfold source_loops; intros fg_closed tl_closed fg_loops tl_loops%(target_loops_sound _ tl_closed) ends; exfalso.
   destruct (FGEvaluate.reaches _ _ (before_lap L)) eqn:start; [|discriminate].

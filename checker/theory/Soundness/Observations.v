@@ -2,10 +2,10 @@
     checker needs of related functions and of stand-ins. *)
 
 From Coq Require Import List Arith Lia.
-From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
-From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts PatternFacts MatchingFacts LayoutFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Tables.
-From Featherstep.Translation Require Import Closure Equivalence Quiet.
+From Featherstep.Translation Require Import Closure Calls Quiet.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
 From Featherstep.Soundness Require Import Invariant Safety.
 Import ListNotations.
@@ -23,9 +23,10 @@ Variables (T : theory) (h : half).
 Hypothesis checked : sound_theory T.
 Notation D := (source T).
 Notation Phi := (target T).
-Notation method := (method D Phi h).
-Notation related := (related D Phi h).
-Notation values k := (values D (method k)).
+Notation method := (method (forms T) D Phi h).
+Notation entry_at := (entry_at (forms T) D Phi h).
+Notation related := (related (forms T) D Phi h).
+Notation values k := (values (forms T) D (entry_at k)).
 Notation observation := (observation T h).
 Notation ends_below := (ends_below D Phi h).
 Notation fg_steps := (steps (FG.step D)).
@@ -204,36 +205,50 @@ End StandIn.
 
 (** * Entries *)
 
-Lemma entry_monotone k j m s Y : entry T h k m s Y -> j <= k -> entry T h j m s Y.
+Lemma callable_monotone k j fs m s us Y : callable T h k fs m s us Y -> j <= k -> callable T h j fs m s us Y.
 Proof. intros (? & M & ? & ?) ?; split; eauto using method_monotone. Qed.
 
-Lemma held_monotone k j m w Y V F : is_held T h k m w Y V F -> j <= k -> is_held T h j m w Y V F.
+Lemma entry_monotone k j m w Y : entry T h k m w Y -> j <= k -> entry T h j m w Y.
+Proof. apply callable_monotone. Qed.
+
+Lemma held_monotone k j fs M us Y As ws F : is_held T h k fs M us Y As ws F -> j <= k -> is_held T h j fs M us Y As ws F.
 Proof.
-  intros (? & ? & ? & ? & calls) ?; do 4 (split; eauto using entry_monotone, values_monotone).
-  intros; apply calls; auto; lia.
+  intros (? & ? & ? & ? & done & later & vs & Vs & ? & ? & ? & ? & ?) ?; do 4 (split; eauto using method_monotone).
+  exists done, later, vs, Vs; repeat split; eauto using all_monotone, ready_monotone.
 Qed.
 
-(** The method is known only below the index. One half pays for that with the step on the receiver, and
-    the other with fg-call. *)
-Lemma entry_is_held k m w Y V : entry T h (S k) m (own w) Y -> values (S k) (TStruct (own w)) w V ->
-  exists N F, tl_steps N (App Y V) F /\ is_held T h (S k - count h 0 N) m w Y V F.
+(** A function that is called by [fs] has the operands [us], and with the others they are those of [M]. *)
+Definition suits fs M us := lookup D (name (signature M)) (receiver M) = Some M /\ call_patterns fs (arity M) <> [] /\
+  forall ws, Forall2 (has_type D) ws (types_in M (call_patterns fs (arity M))) -> Forall2 (has_type D) (us ++ ws) (variables M).
+
+Lemma unapplied_is_held k fs M us Y : suits fs M us -> function Y -> method k fs M us Y -> is_held T h k fs M us Y [] us Y.
 Proof.
-  intros HY HV; pose proof HY as ([[_ closedY] is_function] & M & HM & Hmethod).
-  destruct (lookup_some _ _ _ _ HM) as (_ & same & _); rewrite red_rel_method, same in Hmethod.
-  destruct (Hmethod k (le_n _) w V) as (N & F & HF & value & _); [eauto using values_monotone|].
-  assert (N <> 0) by (intros ->; inversion HF; subst; inversion value; now destruct Y).
-  exists N, F; split; auto. split; [eapply entry_monotone; eauto; lia|].
-  split; [eapply values_monotone; eauto; lia|]. split; eauto. split.
-  { split; auto. eapply steps_closed, closed_app; eauto. eapply target_closed_value, HV. }
-  intros M' j ws Vs HM' Hj Hws; replace M' with M in * by congruence.
-  destruct j as [|j]; [apply related_zero|].
-  eapply related_before; [eapply steps_one, Operations.fg_call_step; [exact HM | |exact Hws] | apply steps_zero|].
-  { eapply values_monotone; eauto; lia. }
-  destruct (Hmethod (S j - count h 1 0)) with (v := w) (V := V) as (N' & F' & HF' & ? & Hbody);
-    [destruct h; unfold count in *; lia | eapply values_monotone; eauto; lia|].
-  destruct (ends_unique _ (TLFacts.deterministic Phi) N N' (App Y V) F F') as [_ <-];
-    try (split; auto using TLFacts.value_normal).
-  apply Hbody; eapply all_monotone; eauto; lia.
+  intros (HM & applied & typed) HY ?; do 4 (split; [assumption || apply leads_refl || apply HY|]).
+  exists [], (call_patterns fs (arity M)), [], []; rewrite app_nil_r; do 4 (split; [constructor|]).
+  destruct k; [destruct call_patterns; [easy | intros j ? ? ? ?; lia] | apply method_ready; auto with arith].
+  intros vs Vs ?%related_are_typed; eauto using call_steps.
+Qed.
+
+Lemma held_applied k fs M us Y As ws F p later vs Vs A : suits fs M us -> is_held T h k fs M us Y As ws F ->
+  skipn (length As) (call_patterns fs (arity M)) = p :: later ->
+  all_related (forms T) D (entry_at k) (map (type_at M) (holes_in p)) vs Vs -> spells [p] Vs [A] ->
+  if is_nil later then Forall2 (has_type D) (ws ++ vs) (variables M) /\
+    related k (result (signature M)) (Node (OCall (name (signature M))) (ws ++ vs)) (App F A)
+  else 0 < k -> exists N G, tl_steps N (App F A) G /\ is_held T h (k - count h 0 N) fs M us Y (As ++ [A]) (ws ++ vs) G.
+Proof.
+  intros (_ & _ & typed) (HY & Hmethod & reached & [] & done & rest & xs & Xs & all & spelled & HXs & -> & is_ready) next HVs HA.
+  rewrite all, (proj2 (spells_lengths _ _ _ spelled)), skipn_app, skipn_all, Nat.sub_diag in next; simpl in next; subst rest.
+  assert (operands : all_related (forms T) D (entry_at k) (types_in M (done ++ [p])) (xs ++ vs) (Xs ++ Vs)).
+  { rewrite flat_map_app, map_app; simpl; rewrite app_nil_r; now apply related_app. }
+  destruct later as [|q later]; simpl is_nil; cbv iota.
+  - split; [rewrite <- app_assoc; apply typed; rewrite all; eapply related_are_typed, operands|].
+    destruct k; [apply related_zero | eapply is_ready; eauto with arith].
+  - intros ?; destruct (is_ready k _ _ _ ltac:(lia) HVs HA) as (N & G & HG & ? & ?); exists N, G; split; [assumption|].
+    destruct (Forall_inv (spells_closed _ _ _ HA (target_values _ _ _ _ _ _ HVs))).
+    split; [assumption|]. split; [eapply method_monotone; eauto; lia|]. split; [|split; [split; eauto using steps_closed, closed_app|]].
+    + rewrite apps_snoc; eapply leads_trans; [apply (leads_inside Phi (fun F => App F A)); [apply function_context | eassumption] | now exists N].
+    + exists (done ++ [p]), (q :: later), (xs ++ vs), (Xs ++ Vs); rewrite <- !app_assoc in *; do 2 (split; auto using spells_app).
+      split; [eapply all_monotone; eauto; lia | auto].
 Qed.
 
 End Observations.

@@ -1,7 +1,7 @@
 (** Well-typed values, type safety, and what Effects.v finds. Safety is read off Lemma 1. *)
 
 From Coq Require Import List Arith Bool Lia Classical_Prop.
-From Featherstep.Spec Require Import Reduction TL FG Typing Expressions Programs Translate Values Repaired.
+From Featherstep.Spec Require Import Reduction TL FG Typing Values Repaired Layouts LayoutRelation LayoutTranslation.
 From Featherstep.Facts Require Import ReductionFacts TLFacts FGFacts TypingFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Translation Require Import TranslateFacts Primitives Closure Equivalence.
@@ -12,12 +12,6 @@ Section Safety.
 Variable D : decls.
 Notation has_type := (has_type D).
 Notation runs := (steps (FG.step D)).
-
-Lemma subtype_trans t u r : subtype D t u -> subtype D u r -> subtype D t r.
-Proof.
-  intros [|? i Hi ?] Hr; auto. inversion Hr as [|? j Hj]; subst; constructor; auto.
-  rewrite Forall_forall in *; intros R []%Hj%find_some; auto.
-Qed.
 
 Lemma type_weaken w t u : has_type w t -> subtype D t u -> has_type w u.
 Proof. intros [] ?; econstructor; eauto using subtype_trans. Qed.
@@ -50,16 +44,10 @@ Qed.
 Lemma typed_are_values ws ts : Forall2 has_type ws ts -> Forall FG.value ws.
 Proof. induction 1; eauto using typed_is_value. Qed.
 
-Lemma related_are_typed entry :
-  (forall t v V, values D entry t v V -> has_type v t) /\
-  (forall ts vs Vs, all_related D entry ts vs Vs -> Forall2 has_type vs ts).
-Proof.
-  apply values_mutual; auto.
-  - intros; econstructor; eauto using sub_refl.
-  - intros i s v V Ys _ ? slots ?; eapply type_weaken; eauto. constructor; [|assumption].
-    induction slots as [|? ? ? ? (_ & M & ? & ? & _)]; constructor; auto. apply has_struct; eauto.
-  - intros; constructor; auto using sub_refl.
-Qed.
+Lemma related_are_typed L entry :
+  (forall t v V, values L D entry t v V -> has_type v t) /\
+  (forall ts vs Vs, all_related L D entry ts vs Vs -> Forall2 has_type vs ts).
+Proof. apply values_mutual; eauto using type_weaken, struct_has_type, scalar_has_type, sub_refl. Qed.
 
 Lemma call_steps m s M ws : lookup D m s = Some M -> Forall2 has_type ws (variables M) ->
   FG.step D (Node (OCall m) ws) (FG.subst ws (body M)).
@@ -101,32 +89,29 @@ Qed.
 (** * Type safety *)
 
 Hypothesis typed_methods : Forall (t_func D) (methods D).
-Notation paper := (translate_methods D).
+Notation Phi := (translate_methods paper D).
+Notation entry k := (entry_at paper D Phi Source k).
 
-Lemma paper_related k : red_rel_decls D (method D paper Source k).
-Proof.
-  apply method_equivalence; intros m s M HM; eexists; split; [now apply translated_definition; eassumption|].
-  eexists; split; [|reflexivity]. pose proof (method_typed _ _ _ _ typed_methods HM) as H.
-  apply translate_follows with (G := method_env M) in H; [now inversion H | apply method_env_types].
-Qed.
+Lemma paper_related k : red_rel_decls paper D Phi Source k.
+Proof. now apply method_equivalence, methods_translated. Qed.
 
-Lemma typed_has_image k w : forall t, has_type w t -> exists V, values D (method D paper Source k) t w V.
+Lemma typed_has_image k w : forall t, has_type w t -> exists V, values paper D (entry k) t w V.
 Proof.
   induction w as [|o ws IH] using FGFacts.exp_induction; intros t H.
   { inversion H. }
-  assert (exists V, values D (method D paper Source k) (TStruct (own (Node o ws))) (Node o ws) V) as [V HV].
+  assert (exists V, values paper D (entry k) (TStruct (own (Node o ws))) (Node o ws) V) as [V HV].
   { inversion H as [s ts ? ? Hs Hws _|]; subst; [|eauto using red_rel_scalar].
-    enough (exists Vs, all_related D (method D paper Source k) ts ws Vs) as [Vs ?] by eauto using red_rel_struct.
+    enough (exists Vs, all_related paper D (entry k) ts ws Vs) as [Vs ?] by eauto using red_rel_struct.
     clear H Hs; induction Hws as [|w u ws ts Hw _ rest]; [repeat econstructor|].
     inversion IH as [|? ? first others]; destruct (first _ Hw), (rest others); eauto using more_related. }
   apply type_own in H as [_ Hsub]; revert HV Hsub; generalize (own (Node o ws)); intros s HV Hsub.
   inversion Hsub as [|? i Hi]; subst; eexists; [exact HV|].
-  apply (red_rel_iface _ _ _ s _ V (map (fun R => Meth (name R) s) (dictionary D i))); auto.
-  induction Hi as [|R ? (M & ? & ?)%has_struct]; constructor; auto.
+  apply (red_rel_iface _ _ _ _ s _ V (map (fun R => Meth (name R) s) (dictionary D i))); auto.
+  cbn; induction Hi as [|R ? (M & ? & ?)%has_struct]; constructor; auto.
   split; [apply method_is_function | exists M; repeat split; auto; now apply paper_related].
 Qed.
 
-Lemma have_images k ws ts : Forall2 has_type ws ts -> exists Vs, all_related D (method D paper Source k) ts ws Vs.
+Lemma have_images k ws ts : Forall2 has_type ws ts -> exists Vs, all_related paper D (entry k) ts ws Vs.
 Proof. induction 1 as [|? ? ? ? [V ?]%(typed_has_image k) _ [Vs ?]]; eauto using all_related. Qed.
 
 Lemma primitive_typed p t u ws : result_type D p t = Some u -> Forall2 has_type ws (repeat t (operands p)) ->
@@ -137,7 +122,7 @@ Lemma primitive_typed p t u ws : result_type D p t = Some u -> Forall2 has_type 
   | Undefined => False
   end.
 Proof.
-  intros Hu [Vs [_ H]%(same_primitive _ _ _ _ _ _ _ Hu)]%(have_images 0).
+  intros Hu [Vs [_ H]%(same_primitive paper _ _ eq_refl _ _ _ _ _ Hu)]%(have_images 0).
   destruct FG.primitive; try assumption. eapply related_are_typed, H.
 Qed.
 
@@ -146,11 +131,11 @@ Definition is_safe r t := has_type r t \/ FG.panic D r \/ exists b e, FG.writes 
 Lemma safety G e t ws n r : typed D G e t -> Forall2 has_type ws G -> ends (FG.step D) n (FG.subst ws e) r -> is_safe r t.
 Proof.
   intros He [Vs HVs]%(have_images (S n)) Hr.
-  assert (exists Gamma, map fst Gamma = G /\ red_rel_vb D (method D paper Source (S n)) Gamma ws Vs) as (Gamma & HG & ?).
+  assert (exists Gamma, map fst Gamma = G /\ red_rel_vb paper D (entry (S n)) Gamma ws Vs) as (Gamma & HG & ?).
   { clear He Hr; induction HVs as [|u ? ? ? ? ? ? _ (Gamma & <- & ?)]; [exists []; auto using vb_empty|].
     exists ((u, 0) :: shift 1 Gamma); simpl; rewrite shift_types; auto using vb_let. }
-  apply translate_follows with (G := Gamma) in He; [|assumption].
-  edestruct (proj1 (expression_equivalence D paper Source) _ _ _ _ He (S n)) as (m & s & ? & ? & Hs & _ & alike);
+  apply (translate_follows paper) with (G := Gamma) in He; [|assumption].
+  edestruct (proj1 (expression_equivalence paper D Phi Source eq_refl) _ _ _ _ He (S n)) as (m & s & ? & ? & Hs & _ & alike);
     [eassumption | apply paper_related | exists n, r; auto |].
   destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hr Hs) as [_ <-]; unfold is_safe.
   destruct alike as [[?%related_are_typed|(? & ? & _ & ? & _)]%results_cases|[]]; eauto.

@@ -1,10 +1,10 @@
 (** A lemma for each rule of Rules.v: if the cases that it leaves hold, so does the one it was given. *)
 
 From Coq Require Import List Arith NArith Bool Lia.
-From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
-From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts PatternFacts MatchingFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
-From Featherstep.Translation Require Import Closure.
+From Featherstep.Translation Require Import Closure Calls.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
 From Featherstep.Soundness Require Import Invariant Safety Observations SymbolicValues SymbolicScalars SymbolicRuns Cases.
 Import ListNotations.
@@ -14,8 +14,8 @@ Variables (T : theory) (h : half).
 Hypothesis checked : sound_theory T.
 Notation D := (source T).
 Notation Phi := (target T).
-Notation related := (related D Phi h).
-Notation values k := (values D (method D Phi h k)).
+Notation related := (related (forms T) D Phi h).
+Notation values k := (values (forms T) D (entry_at (forms T) D Phi h k)).
 Notation means := (means T).
 Notation denotes := (denotes T h).
 Notation claim := (claim T h).
@@ -55,11 +55,11 @@ Lemma fg_asks_means W F run q e : true_facts T W F -> fg_asks T F run = Some q -
 Proof.
   unfold fg_asks, asked; intros facts H He; destruct He as [|? ? ? ? ? ? ? Hvs|]; cbn [fst] in H; try easy.
   succeeds; try solve [invert Hvs; eauto using condition_means; simpl; eauto].
-  pose proof (primitive_sound _ _ _ checked facts p _ _ Hvs) as asks; now rewrite Heqv in asks.
+  pose proof (primitive_at_sound _ _ _ checked facts p t _ _ Hvs) as asks; now rewrite Heqv in asks.
 Qed.
 
-Lemma unknown_type_means W k F V U q : denotes W k V U -> unknown_type T F V = Some q -> has_meaning T W q.
-Proof. unfold unknown_type; intros HV H; succeeds; invert HV; simpl; eauto. Qed.
+Lemma unknown_type_means W k F V U q : true_facts T W F -> denotes W k V U -> unknown_type T F V = Some q -> has_meaning T W q.
+Proof. unfold unknown_type; intros facts HV%(spelled_out_sound _ _ checked _ _ _ _ _ facts) H; succeeds; invert HV; simpl; eauto. Qed.
 
 Lemma tl_asks_means W k F run q E : true_facts T W F -> lemmas_hold T h k -> tl_asks T F run = Some q ->
   tl_means T h W k run E -> has_meaning T W q.
@@ -134,62 +134,133 @@ Proof.
     edestruct (enter_sound T h W k G X A U) as (? & ? & ? & ?); eauto. }
   unfold unfold_tl in applies; destruct (tl_call c) as [[[[] A] K]|] eqn:call; succeeds; eauto; clear entering.
   left_at k. eapply at_application; eauto; intros e R X U ? ? HX ?.
-  inversion HX as [| | | | | | | |? ? ? ? Y V w ? HY HV _ (_ & _ & [N HN] & [value _] & _)| | |]; subst.
-  destruct (enter_sound _ _ _ _ _ _ _ _ _ _ _ HY HV (tl_hole _ _ _ _) Heqo) as (M & E & HE & ?).
+  inversion HX as [| | | | | | | |? ? ? Y all ? ? ? ? ? HY HAs _ _ (_ & _ & [N HN] & [value _] & _)| | | |]; subst.
+  inversion HAs as [|? V ? As HV]; subst; destruct (enter_sound _ _ _ _ _ _ _ _ _ _ _ HY HV (tl_hole _ _ _ _) Heqo) as (i & E & HE & ?).
+  apply (steps_lift _ _ _ _ _ (proj1 (functions_context Phi As))) in HE.
   destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE (conj HN (value_normal Phi _ value))) as (_ & ? & _).
   eapply rest; simpl; eauto.
 Qed.
 
-Lemma held_sound W k F G Y V U m v : true_facts T W F -> lemmas_hold T h k -> denotes W k G Y -> denotes W k V U ->
-  held T F G V = Some (m, v) -> exists w, means W v w /\ entry T h k m (own w) Y /\ values k (TStruct (own w)) w U.
+Lemma as_held_sound W k G X f given vs : lemmas_hold T h k -> denotes W k G X -> as_held T G = Some (f, given, vs) ->
+  denotes W k (Held f given vs) X.
 Proof.
-  intros facts lemmas HG HV H.
-  assert (at_struct : forall s, entry T h k m s Y -> decode T F (TStruct s) V = Some v ->
-    exists w, means W v w /\ entry T h k m (own w) Y /\ values k (TStruct (own w)) w U).
-  { intros s ? decoded; eapply decode_sound in decoded as (w & ? & ?); eauto. exists w; erewrite values_own; eauto. }
-  unfold held in H; destruct G; try easy; [|destruct (match V with Inner _ => _ | _ => _ end) eqn:own_receiver|].
-  - succeeds; eapply at_struct; eauto. eapply stands_for_sound; eauto.
-  - succeeds; apply same_term_eq in own_receiver as <-; invert HG; invert HV.
-    assert (w = w0) as <- by eauto using means_unique; eauto.
-  - clear own_receiver; succeeds; eapply at_struct; eauto. invert HG; erewrite <- (struct_of_own _ checked _ _ facts _ w n); eauto.
-  - succeeds; eapply at_struct; eauto. eapply stands_for_sound; eauto.
+  intros lemmas HG H; assert (unapplied : forall fs m s us, callable T h k fs m s us X -> Forall2 (means W) vs us ->
+    (forall M, lookup D m s = Some M -> called_by T W G fs M us) -> denotes W k (Held G [] vs) X).
+  { intros fs m s us (? & M & called & ?) ? by_lookup; apply by_lookup in called.
+    apply (denotes_held _ _ _ _ _ _ _ X [] fs M us us); eauto using unapplied_is_held, called_suits. }
+  unfold as_held in H; succeeds; try assumption; inversion HG; subst; eapply unapplied;
+    eauto using is_declared_sound, called_by, captured_means.
 Qed.
+
+Lemma callee_sound W F f fs M us fs' R : true_facts T W F -> called_by T W f fs M us -> callee T F f = Some (fs', R) -> fs' = fs /\ R = signature M.
+Proof.
+  intros facts [v m w ? Hw| |] H'; simpl in H'; succeeds; split; try congruence.
+  destruct (signature_sound _ checked _ _ _ _ _ _ facts Hw Heqo) as (? & ? & ?); congruence.
+Qed.
+
+Lemma operand_in_sound W k F f fs M us x V U v : true_facts T W F -> lemmas_hold T h k -> called_by T W f fs M us -> denotes W k V U ->
+  operand_in T F f (signature M) x V = Some v -> exists w, means W v w /\ values k (type_at M x) w U.
+Proof.
+  intros facts lemmas called HV; pose proof (fun t v => decode_sound _ _ checked _ _ lemmas _ t _ _ v facts HV) as decoded.
+  assert (of_receiver : operand_in T F f (signature M) Own V = Some v -> exists w, means W v w /\ values k (type_at M Own) w U).
+  { destruct called as [u m w M Hw (_ & same & _)%lookup_some|m s M _ (_ & <- & _)%lookup_some|m s M (_ & <- & _)%lookup_some]; try apply decoded.
+    simpl; rewrite same; apply seen_sound in HV; destruct (match seen T V with Inner _ => _ | _ => _ end) eqn:own_receiver; intros H.
+    - succeeds; apply same_term_eq in own_receiver as <-; invert HV. erewrite (means_unique _ _ _ w); eauto.
+    - destruct struct_of eqn:Hs; [|easy]. rewrite (struct_of_own _ checked _ _ facts _ _ _ Hw Hs); auto. }
+  destruct x; try exact of_receiver. apply decoded.
+Qed.
+
+Lemma applied_sound W k F G X A U f given vs R is_last : true_facts T W F -> lemmas_hold T h k -> denotes W k G X -> denotes W k A U ->
+  applied T F G A = Some (f, given, vs, R, is_last) ->
+  if is_last then exists M ws, R = signature M /\ lookup D (name R) (receiver M) = Some M /\ Forall2 (means W) vs ws /\
+    Forall2 (has_type D) ws (variables M) /\ related k (result R) (Node (OCall (name R)) ws) (App X U)
+  else 0 < k -> exists N Y, steps (TL.step Phi) N (App X U) Y /\ denotes W (k - count h 0 N) (Held f given vs) Y.
+Proof.
+  unfold applied; intros facts lemmas HG HA H; destruct as_held as [[[g before] bs]|] eqn:found; [|easy].
+  apply (as_held_sound _ _ _ _ _ _ _ lemmas HG) in found.
+  inversion found as [| | | | | | | |? ? ? Y As fs M us ws ? HY HAs Hws called held| | | |]; subst.
+  destruct callee as [[fs' R']|] eqn:HR; [destruct (callee_sound _ _ _ _ _ _ _ _ facts called HR) as [-> ->] | easy].
+  rewrite (pairs_length _ _ _ HAs) in H; destruct skipn as [|p later] eqn:next; [easy|].
+  destruct read as [Vs|] eqn:HVs; [|easy]. destruct all_some as [xs|] eqn:Hxs; [injection H as <- <- <- <- <- | easy].
+  destruct (read_sound _ _ checked _ _ _ facts _ _ _ _ HA HVs) as (Us & HUs & spelled).
+  assert (exists ys, Forall2 (means W) xs ys /\ all_related (forms T) D (entry_at (forms T) D Phi h k) (map (type_at M) (holes_in p)) ys Us) as (ys & ? & Hys).
+  { clear spelled HVs; revert xs Hxs; generalize (holes_in p).
+    induction HUs as [|V0 U0 ? ? HV _ IH]; intros [|x holes] xs H; simpl in H; succeeds; [repeat econstructor|].
+    destruct (operand_in_sound _ _ _ _ _ _ _ _ _ _ _ facts lemmas called HV Heqo) as (w & ? & ?), (IH _ _ Heqo0) as (ys & ? & ?).
+    exists (w :: ys); split; now constructor. }
+  pose proof (called_suits _ checked _ _ _ _ _ called) as suited.
+  pose proof (held_applied T h checked _ _ _ _ _ _ _ _ _ _ _ _ _ suited held next Hys spelled) as result; destruct (is_nil later).
+  - exists M, (ws ++ ys); destruct result, suited; auto 6 using Forall2_app.
+  - intros (N & Z & ? & ?)%result; exists N, Z; split; [assumption|].
+    apply (denotes_held _ _ _ _ _ _ _ Y (As ++ [U]) fs M us (ws ++ ys)); auto using Forall2_app.
+    + apply (denotes_later T h W W k); auto using extends_refl; lia.
+    + apply (all_denote_later T h W W k); auto using extends_refl, Forall2_app; lia.
+Qed.
+
+Lemma last_applied_sound W k F G X A U R vs : true_facts T W F -> lemmas_hold T h k -> denotes W k G X -> denotes W k A U ->
+  last_applied T F G A = Some (R, vs) ->
+  exists M ws, R = signature M /\ lookup D (name R) (receiver M) = Some M /\ Forall2 (means W) vs ws /\
+    Forall2 (has_type D) ws (variables M) /\ related k (result R) (Node (OCall (name R)) ws) (App X U).
+Proof. unfold last_applied; intros facts lemmas HG HA H; succeeds. exact (applied_sound _ _ _ _ _ _ _ _ _ _ _ _ facts lemmas HG HA Heqo). Qed.
 
 Lemma hold_sound : sound (hold T).
 Proof.
   unfold hold; start; succeeds. eapply at_application; eauto; intros e R Y U ? HR HY HU G HG ?.
-  destruct k as [|k]; [now apply (at_zero T h)|].
-  edestruct (held_sound W (S k)) with (3 := HY) (4 := HU) as (w & ? & is_entry & HV); eauto.
-  edestruct (entry_is_held T h checked) with (1 := is_entry) (2 := HV) as (N & F & ? & ?).
-  left_at (S k - count h 0 N).
+  destruct k as [|k]; [now apply (at_zero T h)|]. pose proof (applied_sound _ _ _ _ _ _ _ _ _ _ _ _ facts lemmas HY HU Heqo0) as next.
+  destruct b; [easy|]. destruct next as (N & F & ? & ?); [lia|]. left_at (S k - count h 0 N).
   eapply at_earlier; [eauto | apply steps_zero | eapply tl_steps_in; eauto|].
   eapply at_smaller; [eauto | apply rest; simpl wanted; eauto | simpl lead; lia].
-  - constructor; [apply (denotes_held _ _ _ _ _ _ _ _ Y U w); auto | apply (tl_context_later T h W W (S k))];
-      try apply (denotes_later T h W W (S k)); auto using extends_refl; lia.
+  - constructor; [assumption | apply (tl_context_later T h W W (S k)); auto using extends_refl; lia].
   - apply (continues_later T h W W (S k)); auto using extends_refl; lia.
 Qed.
 
-(** The FG call that a held function is related to, on these arguments. *)
-Lemma held_call_sound W k F f r m v X A U Vs ts vs : true_facts T W F -> lemmas_hold T h k ->
-  denotes W k (Held f r m v) X -> denotes W k A U -> items T F A = Some Vs -> all_some (decode T F) ts Vs = Some vs ->
-  exists w ws, means W v w /\ Forall2 (means W) vs ws /\ Forall2 (has_type D) ws ts /\
-    forall M, lookup D m (own w) = Some M -> params (signature M) = ts ->
-    related k (result (signature M)) (Call w m ws) (App X U).
+Lemma first_frame W k frame K R : tl_context T h W k (frame :: K) R ->
+  exists Q R', tl_context T h W k [frame] Q /\ tl_context T h W k K R' /\ forall E, R E = R' (Q E).
+Proof. inversion 1; subst; do 2 eexists; (split; [econstructor; eauto using tl_hole | split; [eassumption | reflexivity]]). Qed.
+
+Lemma value_within_sound W k F V n : true_facts T W F -> lemmas_hold T h k -> forall run E, tl_means T h W k run E ->
+  value_within T n F run = Some V -> exists U, leads Phi E U /\ denotes W k V U.
 Proof.
-  intros facts lemmas HX HA is_tuple decoded.
-  inversion HX as [| | | | | | | |? ? ? ? ? ? w ? _ _ ? (_ & _ & _ & _ & calls)| | |]; subst.
-  destruct (items_sound _ _ checked _ _ _ _ _ _ facts HA is_tuple) as (Us & -> & ?).
-  eapply all_decoded in decoded as (ws & ? & Hws); eauto using decode_sound.
-  exists w, ws; repeat split; auto; [eapply related_are_typed, Hws | intros M ? <-; auto].
+  intros facts lemmas; assert (ended : forall E, tl_means T h W k (Give V, []) E -> exists U, leads Phi E U /\ denotes W k V U).
+  { inversion 1 as [|? ? ? ? ? hole]; invert hole; eauto using leads_refl. }
+  induction n as [|n IH]; intros run E HE H; cbn [value_within] in H; [succeeds; auto|].
+  assert (run = (Give V, []) \/ (next <- tl_move T F run ;; value_within T n F next) = Some V) as [->|later]; [|auto|].
+  { destruct run as [[] []]; auto; left; congruence. }
+  destruct tl_move eqn:move in later; [|easy]. eapply tl_move_sound in move as (N & E' & ? & HE'); eauto.
+  destruct (IH _ _ HE' later) as (U & ? & ?); exists U; split; [eapply leads_trans; [exists N|]|]; eassumption.
+Qed.
+
+Lemma selects_sound W k F is_pair v w m run E : true_facts T W F -> lemmas_hold T h k -> means W v w -> tl_means T h W k run E ->
+  selects T is_pair F v m run = true -> exists U, leads Phi E U /\ denotes W k (if is_pair then tuple_of [Inner v; Entry v m] else Entry v m) U.
+Proof.
+  unfold selects; intros facts lemmas Hw HE H; destruct value_within as [V|] eqn:HV; [|easy].
+  destruct (value_within_sound _ _ _ _ _ facts lemmas _ _ HE HV) as (U & ? & HU); exists U; split; [assumption|].
+  destruct is_pair; succeeds; [|eauto 6 using denotes_entry, is_entry_sound, stands_for_sound].
+  destruct (items_sound _ _ checked _ _ _ _ _ _ facts HU Heqo) as (Us & -> & both); apply tuple_sound.
+  inversion both as [|? ? ? ? ? one]; inversion one as [|? ? ? ? ? none]; invert none.
+  do 2 (constructor; [econstructor; eauto using is_inside_sound, is_entry_sound, decode_sound, stands_for_sound|]); constructor.
+Qed.
+
+Lemma select_sound m : sound (fun c => select T c m).
+Proof.
+  unfold select; start; destruct (tl_run_of c) as [[[|V] [|frame K]]|] eqn:side; try easy.
+  destruct tl_asks as [[v|]|] eqn:asks; try easy.
+  assert (exists is_pair : bool, cs = [with_run c (Give (if is_pair then tuple_of [Inner v; Entry v m] else Entry v m), K)] /\
+    every (fun s => selects T is_pair (Among v [s] :: known c) v m (Give V, [frame])) (types T (known c) v) = true) as (is_pair & -> & each).
+  { succeeds; [now exists true | now exists false]. }
+  left_at k; eapply tl_steps_sound; eauto; intros whole HE; inversion HE as [|? U ? ? HU HR]; subst.
+  destruct (first_frame _ _ _ _ _ HR) as (Q & R1 & HQ & HR1 & ->); pose proof (tl_give _ _ _ _ _ _ _ _ HU HQ) as alone.
+  destruct (tl_asks_means _ _ _ _ _ _ facts lemmas asks alone) as [w Hw]; apply (each_type _ checked _ _ facts _ _ _ Hw) in each.
+  eapply selects_sound in each as (Y & [N ?] & ?); eauto; [|eapply facts_more; simpl; eauto].
+  exists N, (R1 Y); eauto using tl_steps_in, tl_give.
 Qed.
 
 Lemma match_sound : sound (match_calls T).
 Proof.
   unfold match_calls; start; succeeds. eapply at_application; eauto; intros e R X U He ? HX HU.
   edestruct fg_call_means as (C & w & ws & ? & Hw & Hws & ->); eauto.
-  edestruct (held_call_sound W k) with (3 := HX) (4 := HU) as (u & us & Hu & Hus & _ & call); eauto.
-  assert (u = w) as -> by eauto using equal_sound. assert (ws = us) as <- by eauto using all_equal.
-  edestruct (signature_sound T checked) with (2 := Hw) as (M & ? & same); eauto; subst.
+  destruct (last_applied_sound _ _ _ _ _ _ _ _ _ facts lemmas HX HU Heqo1) as (M & us & -> & _ & Hus & _ & call).
+  eapply (same_call_sound T checked W _ _ _ (w :: ws) _ _ us) in Heqb as [-> <-]; eauto.
   eapply (calls_sound T h checked Result [] []) with (4 := rest); eauto using observe; reflexivity.
 Qed.
 
@@ -226,10 +297,6 @@ Qed.
 Lemma replaced_denotes W k env Us i X V : Forall2 (denotes W k) env Us -> nth_error Us i = Some X -> denotes W k V X ->
   Forall2 (denotes W k) (replaced env i V) Us.
 Proof. intros H; revert i; induction H; intros [|i]; simpl; try easy; [intros [= <-]|]; auto. Qed.
-
-Lemma first_frame W k frame K R : tl_context T h W k (frame :: K) R ->
-  exists Q R', tl_context T h W k [frame] Q /\ tl_context T h W k K R' /\ forall E, R E = R' (Q E).
-Proof. inversion 1; subst; do 2 eexists; (split; [econstructor; eauto using tl_hole | split; [eassumption | reflexivity]]). Qed.
 
 Lemma with_exit_sound W k frame i frame' V Q e : with_exit frame i (Exit (length W)) = Some (frame', V) ->
   tl_context T h W k [frame] Q -> exists X, denotes W k V X /\ tl_context T h (W ++ [(e, X)]) k [frame'] Q.
@@ -321,9 +388,11 @@ Proof.
   - edestruct (operands_mean T h checked W k) with (3 := HG) (4 := HA) as [ws Hws]; eauto.
     edestruct (instance_together T h checked W k) with (5 := Hws) (6 := HG) (7 := HA) as (xs & ? & ? & ?); eauto using nth_error_In.
     eauto 8 using call_steps.
-  - edestruct (held_call_sound W k) with (3 := HG) (4 := HA) as (w & ws & Hw & ? & ? & call); eauto.
-    erewrite <- (struct_of_own _ checked _ _ facts _ w n) in * by eassumption. rewrite app_nil_r.
-    eexists _, (w :: ws), (w :: ws); repeat split; eauto using call_steps, typed_operands. apply (observe T h); auto.
+  - destruct (last_applied_sound _ _ _ _ _ _ _ _ _ facts lemmas HG HA Heqo) as (M' & ws & -> & HM & Hws & typed & call).
+    assert (M' = M) as ->.
+    { destruct Hws as [|? w ? ? Hw]; [easy|]; injection Heqo0 as ->; inversion typed as [|? ? ? ? same]; subst; apply own_type in same.
+      rewrite (struct_of_own _ checked _ _ facts _ _ _ Hw Heqo1) in same; congruence. }
+    rewrite app_nil_r; eexists _, ws, ws; repeat split; eauto using call_steps. now apply (observe T h).
 Qed.
 
 Lemma expand_sound number : sound (fun c => expand T c number).
@@ -379,11 +448,9 @@ Proof.
   unfold at_prints, Invariant.claim; intros [_ facts _ lemmas] H rest; succeeds; intros e E He HE.
   inversion He as [|? ? ? ? ? ? ? Hws|]; inversion Hws as [|? w ? ? ? none]; invert none.
   inversion HE as [|? U ? ? HU HR]; invert HR; subst.
-  assert (each := fun j => tl_operands_sound _ _ checked _ _ _ facts lemmas (PPrint j) _ _ _ HU Heqo).
-  destruct (each 0) as (xs & Hxs & _ & defined); inversion Hxs as [|? x ? ? Hx none]; invert none; subst.
-  destruct x as [|[| | | |[|s|]| | | |] []]; try now destruct defined. apply (rest _ _ _ _ s); auto. intros n.
-  destruct (each n) as (ys & Hys & -> & _); inversion Hys as [|? y ? ? Hy none]; invert none.
-  now rewrite (means_unique _ _ _ _ _ Hy Hx).
+  destruct (operands_are_typed _ _ _ _ _ _ Heqo) as [r Hr], (tl_operands_sound _ _ checked _ _ _ facts lemmas _ _ _ _ _ HU Heqo) as (xs & Hxs & same).
+  assert (each := fun j => same (PPrint j) r Hr eq_refl); inversion Hxs as [|? x ? ? Hx none]; invert none; subst.
+  destruct (each 0) as [_ defined], x as [|[| | | |[|s|]| | | |] []]; try now destruct defined. apply (rest _ _ _ _ s); auto. intros n; apply each.
 Qed.
 
 Lemma print_sound : sound (print T).
@@ -423,22 +490,21 @@ Proof. intros H1 H2 c cs; destruct (first c) eqn:?; simpl; [intros [= <-]|]; eau
 Lemma give_arguments_sound : sound (give_arguments T).
 Proof.
   unfold give_arguments; start; unfold Invariant.claim.
-  destruct (tl c) as [|[[|G] []] M v|[[|G] []] A K|]; try easy.
-  - intros w E Hw HE; inversion HE as [|? F ? ? HF HR]; invert HR; subst.
-    exists 0, F; repeat split; eauto using steps_zero, denotes_value. intros ws Vs HVs.
-    pose proof (proj2 (related_are_typed _ _) _ _ _ HVs) as typed.
-    destruct (fresh_means T _ _ typed W) as (W' & later & longer & Hws); rewrite size in *.
-    match type of applies with context [unless_empty T ?ts ?c] => assert (next : holds c) end.
-    { eapply unless_empty_holds; eauto. revert applies; unfold unless_empty; destruct existsb; eauto using unfold_tl_sound. }
-    apply (owes_related T h W').
-    apply (next W' k); [split; simpl; eauto using facts_later, calls_later | |].
-    + apply (fg_eval T W' _ _ (w :: ws) [] (fun e => e)); eauto using means_later, fg_hole.
-    + apply (tl_give T h W' k _ _ _ (fun E => App F E)); [eauto using tuple_sound, images_sound|].
-      apply (tl_function T h W' k _ F [] (fun E => E)); eauto using denotes_later, tl_hole.
-  - intros e E U R N F ? HE ? ? HF _; inversion HE as [|? X ? ? HX HR]; invert HR; subst.
+  destruct (tl c) as [|[[|G] []] M [|p later] vs|[[|G] []] [|V given] A K|]; try easy.
+  - intros ws E Hws HE; inversion HE as [|? F ? ? HF HR]; invert HR; subst.
+    exists 0, F; repeat split; eauto using steps_zero, denotes_value. intros us Us A HUs HA.
+    destruct (having_had_sound T h checked _ _ _ _ _ later _ _ _ _ _ here Hws HUs HA) as (W' & ? & ? & next).
+    specialize (next (Give (argument M p (unknowns c)), [Function G]) (App F A)).
+    lapply next; [intros goes_on; lapply goes_on; [now destruct later|] | destruct having_had as [|? []]; try congruence; eauto using unfold_tl_sound].
+    apply (tl_give T h W' k _ _ _ (fun E => App F E)); [assumption|].
+    apply (tl_function T h W' k _ F [] (fun E => E)); eauto using denotes_later, tl_hole.
+  - intros e E Us U R N F ? HE none ? ? HF _; invert none; inversion HE as [|? X ? ? HX HR]; invert HR; subst. simpl in HF.
     destruct HF as [|? ? ? ? step]; [|now destruct (value_normal Phi _ (denotes_value _ _ _ _ _ _ HX) _ step)].
     apply (unfold_tl_sound _ _ applies rest W k); [now apply (same_situation _ _ _ k) | auto|].
     apply (tl_give T h W k _ U _ (fun E => R (App a E))); auto using tl_function.
+  - intros e E all U R N F He HE Hgiven; inversion Hgiven as [|? Y ? Us]; inversion HE as [|? X ? ? HX HR]; invert HR; subst.
+    apply (unfold_tl_sound _ _ applies rest W k (same_situation _ _ _ k _ _ _ _ _ _ here (le_n _)) e (App X Y)); auto.
+    apply (tl_give T h W k _ _ _ (fun E => App X E)); [assumption | apply (tl_function T h W k _ X [] (fun E => E)); auto using tl_hole].
 Qed.
 
 Lemma move_sound : sound (move T).
@@ -464,11 +530,11 @@ Qed.
 
 Lemma apply_rule_sound r : sound (apply_rule T r).
 Proof.
-  destruct r as [| | |[]| | | | | | | | | | | | | |];
+  destruct r as [| | |[]| | | | | | | | | | | | | | |];
     [ apply finish_sound | apply split_sound | apply divide_sound | apply unfold_fg_sound | apply unfold_tl_sound
     | apply hold_sound | apply match_sound | apply recall_sound | apply fold_sound | apply cut_sound
     | apply merge_sound | apply endless_sound | apply skip_sound | apply expand_sound | apply pair_sound
-    | apply resume_sound | apply print_sound | easy | apply run_sound ].
+    | apply resume_sound | apply print_sound | easy | apply run_sound | apply select_sound ].
 Qed.
 
 End Soundness.

@@ -1,7 +1,7 @@
 (** Symbolic evaluation takes steps of every instance. *)
 
 From Coq Require Import List Arith Bool Lia.
-From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Translation Require Import Primitives.
@@ -66,7 +66,7 @@ Proof.
       exists (C u); split; [|constructor; eauto using field_sound]. apply means_value in Hw; invert Hw.
       eauto using fg_step_in, fg_redex, fg_field.
     + invert Hvs; eauto using steps_zero, fg_return, means_scalar.
-    + pose proof (primitive_sound _ _ _ checked facts p _ _ Hvs) as yields; rewrite Heqv in yields; destruct yields as (c & ? & ?).
+    + pose proof (primitive_at_sound _ _ _ checked facts p t _ _ Hvs) as yields; rewrite Heqv in yields; destruct yields as (c & ? & ?).
       exists (C (Literal c)); simpl; eauto 7 using fg_step_in, fg_redex, fg_prim, all_mean_values, fg_return.
     + inversion Hvs as [|? w ? ? Hw none]; invert none. exists (C (FG.subst (w :: us) rest)); split; [|constructor; auto].
       simpl; eauto using fg_step_in, fg_redex, fg_let, means_value.
@@ -86,7 +86,7 @@ Proof.
     destruct (type_own _ _ _ (means_typed _ _ _ _ Hw)) as [Hin%(fun H => type_weaken _ _ _ _ H Hsub) _].
     apply (inhabitants_complete _ checked), member_in in Hin. cbv beta in none_passes; untable; now rewrite Hin in none_passes. }
   simpl in fails; succeeds; try (eapply assertion; eauto; reflexivity).
-  pose proof (primitive_sound _ _ _ checked facts p _ _ Hvs) as panics; rewrite Heqv in panics.
+  pose proof (primitive_at_sound _ _ _ checked facts p t _ _ Hvs) as panics; rewrite Heqv in panics.
   apply fg_panic_prim; eauto using all_mean_values.
 Qed.
 
@@ -137,19 +137,36 @@ Section Primitives.
 Variables (W : world) (k : nat) (F : facts).
 Hypotheses (facts : true_facts T W F) (lemmas : lemmas_hold T h k).
 
-Lemma tl_operands_sound p V U vs : denotes W k V U -> tl_operands T F p V = Some vs ->
-  exists ws, Forall2 (means W) vs ws /\ TL.primitive p U = FG.primitive p ws /\ FG.primitive p ws <> Undefined.
+Lemma tl_operands_sound p V U t vs : denotes W k V U -> tl_operands T F p V = Some (t, vs) ->
+  exists ws, Forall2 (means W) vs ws /\ forall q u, result_type D q t = Some u -> operands q = operands p ->
+    TL.primitive q U = FG.primitive q ws /\ FG.primitive q ws <> Undefined.
 Proof.
-  unfold tl_operands; intros HV H; succeeds. destruct (items_sound _ _ checked _ _ _ _ _ _ facts HV Heqo) as (Us & -> & ?).
-  eapply all_decoded in H as (ws & ? & Hws); eauto using decode_sound.
-  destruct (same_primitive _ _ _ _ _ _ _ Heqo1 Hws); exists ws; repeat split; auto. now destruct (FG.primitive p ws).
+  unfold tl_operands; intros HV H; destruct items as [Vs|] eqn:HVs; [|easy].
+  destruct (items_sound _ _ checked _ _ _ _ _ _ facts HV HVs) as (Us & -> & ?).
+  assert (all_some (decode T F) (repeat t (operands p)) Vs = Some vs) as decoded.
+  { destruct is_equality; [apply first_some_in in H as (? & _ & H)|]; now succeeds. }
+  eapply all_decoded in decoded as (ws & ? & Hws); eauto using decode_sound. exists ws; split; [assumption|]; intros q u Hu size.
+  rewrite <- size in Hws; destruct (same_primitive _ _ _ (layout_valid _ checked) _ _ _ _ _ Hu Hws); split; auto. now destruct (FG.primitive q ws).
+Qed.
+
+Lemma operands_are_typed p V t vs : tl_operands T F p V = Some (t, vs) -> exists u, result_type D p t = Some u.
+Proof.
+  unfold tl_operands; intros H; destruct items; [|easy]. destruct is_equality; [apply first_some_in in H as (? & _ & H)|]; succeeds; eauto.
+Qed.
+
+Lemma noted_sound B V U : denotes W k V U -> denotes W k (noted T F B V) U.
+Proof.
+  unfold noted; intros HV; destruct V; try assumption. destruct entry_takes_receiver, receiver_in; try assumption.
+  destruct decode eqn:decoded; [|assumption].
+  eapply decode_at_own in decoded as (w & ? & ? & _); eauto using decode_sound, denotes_noted.
 Qed.
 
 Lemma tl_primitive_sound p V U : denotes W k V U -> tl_primitive T F p V <> Unclear ->
   exists ws, TL.primitive p U = FG.primitive p ws /\ true_verdict T W p ws (tl_primitive T F p V).
 Proof.
-  unfold tl_primitive; intros HV; destruct tl_operands eqn:H; [|easy].
-  destruct (tl_operands_sound _ _ _ _ HV H) as (ws & ? & ? & _); eauto using primitive_sound.
+  unfold tl_primitive; intros HV; destruct tl_operands as [[t vs]|] eqn:H; [|easy].
+  destruct (operands_are_typed _ _ _ _ H) as [u Hu], (tl_operands_sound _ _ _ _ _ HV H) as (ws & ? & same), (same _ _ Hu eq_refl).
+  eauto using primitive_at_sound.
 Qed.
 
 End Primitives.
@@ -161,9 +178,11 @@ Proof.
     [eauto using steps_zero, tl_evaluation_sound|..]; simpl in move; succeeds.
   - do 2 eexists; split; [apply steps_zero|].
     apply (tl_evaluate T h W k A env Us _ (fun E => R (App U E))); auto using tl_function.
-  - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HG Heqo) as (Us & -> & ?). do 2 eexists; split; [apply steps_zero|].
+  - apply (spelled_out_sound _ _ checked _ _ _ _ _ facts) in HG; rewrite Heqs in HG; invert HG. do 2 eexists; split; [apply steps_zero|].
     rewrite <- apps_snoc; auto using tl_give, denotes_data, Forall2_app.
-  - exists 1, (R (subst 0 (U :: Us) B)); split; [|constructor; auto].
+  - apply (spelled_out_sound _ _ checked _ _ _ _ _ facts) in HG; rewrite Heqs in HG; invert HG. do 2 eexists; split; [apply steps_zero|].
+    rewrite <- apps_snoc; auto using tl_give, denotes_tagged, Forall2_app.
+  - exists 1, (R (subst 0 (U :: Us) B)); split; [|constructor; auto using noted_sound].
     eapply tl_steps_in, steps_one, lambda_in; eauto using closed_env, denotes_value.
   - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs). rewrite (pairs_length _ _ _ HPs) in Heqo0.
     exists 1, (R (subst 0 (Ps ++ Us) e)); split; [|constructor; auto using Forall2_app].
@@ -177,22 +196,26 @@ Proof.
     eapply tl_steps_in, steps_one; eauto. destruct b; [apply (tl_if _ _ true) | apply (tl_if _ _ false)]; now try apply closed_value_scalar.
 Qed.
 
+Lemma tag_of_sound W k V U v : denotes W k V U -> tag_of T V = Some v ->
+  exists w Us, means W v w /\ U = apps (Con (Named (TStruct (own w)))) Us /\ Forall closed_value Us.
+Proof.
+  unfold tag_of; intros HV%seen_sound H; succeeds; inversion HV as [| | | |? w ? ? HU|? ? w Us| | | | | | |]; subst; eauto 6 using all_denote_closed.
+  destruct (values_tagged _ _ _ _ _ _ (layout_valid _ checked) Heqb HU) as (Us & ? & _ & ?); eauto.
+Qed.
+
 Lemma tl_panics_sound W k F run E : true_facts T W F -> lemmas_hold T h k -> tl_means W k run E -> tl_panics T F run = true -> TL.panic E.
 Proof.
   intros facts lemmas [|V U ? ? HV [| | | |clauses env Us K R _ (_ & HR & _)%is_tl_context|p K R (_ & HR & _)%is_tl_context|]] panics;
-    try easy; try (now destruct V); cycle 1.
-  { assert (Hp : tl_primitive T F p V = Panics) by (destruct V; cbn [tl_panics] in panics; now destruct tl_primitive).
+    try easy; cycle 1.
+  { assert (Hp : tl_primitive T F p V = Panics) by (cbn [tl_panics] in panics; now destruct tl_primitive).
     destruct (tl_primitive_sound _ _ _ facts lemmas p _ _ HV) as (ws & same & fails); rewrite Hp in *; [easy|].
     apply HR, inside_hole, tl_panic_prim; [eauto using denotes_value | now rewrite same]. }
-  apply HR; assert (by_parts : match parts T F V with
-    Some (c, Vs) => if clause c (length Vs) clauses then false else true | None => false end = true ->
-    TL.panic (Case U (subst_clauses Us clauses))).
-  { intros ?; succeeds. destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs).
-    apply panic_in; [eauto using all_values, all_denote_closed | now rewrite <- (pairs_length _ _ _ HPs)]. }
-  destruct V; try now apply by_parts. clear by_parts; inversion HV as [| | | |? w ? Hw HU| | | | | | |]; subst.
-  apply (each_type _ checked _ _ facts _ _ _ Hw) in panics; cbv beta in panics.
-  destruct (clause _ 1 clauses) eqn:lacks; [easy|].
-  destruct (values_data _ _ _ _ _ HU) as (_ & _ & X & [] & ->). apply (panic_in Us _ [X]); auto.
+  apply HR; cbn [tl_panics] in panics; destruct (match tag_of T V with Some _ => _ | None => _ end) eqn:by_tag; [|clear by_tag]; succeeds.
+  - destruct (tag_of_sound _ _ _ _ _ HV Heqo) as (w & Ps & Hw & -> & ?); apply panic_in; [now apply all_values|].
+    apply (each_type _ checked _ _ facts _ _ _ Hw) in by_tag; clear - by_tag; induction clauses as [|[[c n] B] rest IH]; [reflexivity|].
+    cbn [every clause] in *; unfold same_con in by_tag at 1; destruct con_eq_dec; [easy | auto].
+  - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs).
+    apply panic_in; [eauto using all_values, all_denote_closed | now rewrite <- (pairs_length _ _ _ HPs)].
 Qed.
 
 Lemma enter_sound W k G X A U K R run : denotes W k G X -> denotes W k A U -> tl_context W k K R ->

@@ -1,7 +1,7 @@
 (** The functions of Symbolic.v on scalars compute as the primitives do. *)
 
 From Coq Require Import List Arith ZArith Bool Lia.
-From Featherstep.Spec Require Import TL FG Typing Values Repaired.
+From Featherstep.Spec Require Import TL FG Typing Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ScalarFacts FGFacts TypingFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Tables.
 From Featherstep.Checker Require Import Certificate Symbolic.
@@ -147,6 +147,29 @@ Proof.
   all: eexists; split; [reflexivity | eapply (means_computed _ _ _ _ _ (LInt _)); eauto].
 Qed.
 
+Lemma comparands_sound p n : is_equality p = true -> forall t a b x y, means a x -> means b y ->
+  exists ws, Forall2 means (comparands T n F t a b) ws /\ primitive p ws = primitive p [x; y].
+Proof.
+  intros equality; induction n as [|n IH]; intros t a b x y Hx Hy; cbn [comparands]; [eauto|].
+  destruct single_form, t as [s|]; eauto. untable; destruct (declaration D s) as [[|u []]|] eqn:Hs; eauto.
+  destruct (if is_struct T F a s then _ else _) eqn:both; [succeeds | eauto].
+  assert (single : forall v w, means v w -> is_struct T F v s = true -> exists z, w = Struct s [z] /\ means (field v s 0) z).
+  { intros v w Hw own_type; destruct (type_own _ _ _ (means_typed _ _ _ _ Hw)) as [typed _].
+    rewrite (is_struct_own _ checked _ _ facts _ _ _ Hw own_type) in typed; destruct (type_struct _ _ _ _ Hs typed) as (? & -> & one).
+    inversion one as [|z ? ? ? _ none]; invert none; exists z; split; [|eapply field_sound]; eauto. }
+  destruct (single _ _ Hx) as (z & -> & Hz), (single _ _ Hy) as (z' & -> & Hz'); try assumption.
+  destruct (IH u _ _ _ _ Hz Hz') as (ws & ? & same); exists ws; split; [assumption|].
+  rewrite same; destruct p; try easy; cbn; now rewrite N.eqb_refl, andb_true_r.
+Qed.
+
+Lemma primitive_at_sound p t vs ws : Forall2 means vs ws -> true_verdict p ws (primitive_at T F p t vs).
+Proof.
+  intros Hws; pose proof (primitive_sound p _ _ Hws) as plain; unfold primitive_at; destruct is_equality eqn:equality; [|assumption].
+  destruct Hws as [|a x ? ? Hx [|b y ? ? Hy []]]; try assumption.
+  destruct (comparands_sound p (depth T) equality t _ _ _ _ Hx Hy) as (us & Hus & same); unfold true_verdict; rewrite <- same.
+  apply primitive_sound; clear same; induction Hus; constructor; auto using plainest_sound.
+Qed.
+
 Lemma at_path_sound fs : forall v w u, means v w -> at_path T F v fs = Some u -> exists x, value_at w fs = Some x /\ means u x.
 Proof.
   induction fs as [|f fs IH]; simpl; intros v w u Hw H; succeeds; eauto.
@@ -168,7 +191,7 @@ Proof.
 Qed.
 
 Lemma promise_sound h t g vs ws v w u r : Forall2 means vs ws -> means v w -> promise T F t g vs v = Some (u, r) ->
-  exists x, means u x /\ forall k V, values D (Repaired.method D (target T) h k) r x V <-> promised T h t g ws k w V.
+  exists x, means u x /\ forall k V, values (forms T) D (entry_at (forms T) D (target T) h k) r x V <-> promised T h t g ws k w V.
 Proof.
   unfold promise; intros Hws Hw H; succeeds; [now exists w|].
   apply (formula_sound _ (ws ++ [w])) in Heqo as (c & Hc & Hu); auto using Forall2_app.

@@ -1,10 +1,10 @@
 (** The functions of Symbolic.v on values do what Invariant.v says. *)
 
-From Coq Require Import List Arith Bool Lia.
-From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired.
-From Featherstep.Facts Require Import ReductionFacts ScalarFacts FGFacts TypingFacts TLFacts ValueFacts Lists.
+From Coq Require Import List Arith Bool Lia Classical_Prop.
+From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
+From Featherstep.Facts Require Import ReductionFacts ScalarFacts FGFacts TypingFacts TLFacts PatternFacts LayoutFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
-From Featherstep.Translation Require Import Closure.
+From Featherstep.Translation Require Import Closure Calls.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
 From Featherstep.Soundness Require Import Invariant Safety Observations.
 Import ListNotations.
@@ -20,20 +20,20 @@ Qed.
 
 Lemma symbol_induction (P : symbol -> Prop) :
   (forall V, match V with
-             | Data _ Vs | Closure Vs _ => Forall P Vs
-             | Held f r _ _ => P f /\ P r
+             | Data _ Vs | Closure Vs _ | Tagged _ Vs => Forall P Vs
+             | Held f given _ => P f /\ Forall P given
+             | Noted _ V => P V
              | _ => True
              end -> P V) -> forall V, P V.
 Proof.
-  intros H; fix IH 1; intros V; apply H; destruct V as [? Vs | Vs | | | | | | | | | |]; try exact I.
-  1, 2: induction Vs; constructor; [apply IH | assumption].
-  split; apply IH.
+  intros H; fix IH 1; intros V; apply H; destruct V as [? Vs | Vs | | | | ? Vs | | | ? Vs | | | |]; try exact I; [| | |split|]; try apply IH.
+  all: induction Vs; constructor; [apply IH | assumption].
 Qed.
 
 Lemma shape_induction (P : shape -> Prop) :
   (forall p, match p with SData _ ps | SClosure ps _ => Forall P ps | _ => True end -> P p) -> forall p, P p.
 Proof.
-  intros H; fix IH 1; intros p; apply H; destruct p as [| | | ? ps | ps | | |]; try exact I.
+  intros H; fix IH 1; intros p; apply H; destruct p as [| | | ? ps | ps | | | |]; try exact I.
   all: induction ps; constructor; [apply IH | assumption].
 Qed.
 
@@ -77,12 +77,14 @@ Section Values.
 Variables (T : theory) (h : half).
 Hypothesis checked : sound_theory T.
 Notation D := (source T).
-Notation values k := (values D (method D (target T) h k)).
-Notation all_related k := (all_related D (method D (target T) h k)).
+Notation values k := (values (forms T) D (entry_at (forms T) D (target T) h k)).
+Notation all_related k := (all_related (forms T) D (entry_at (forms T) D (target T) h k)).
 Notation has_type := (has_type D).
 Notation means := (means T).
 Notation denotes := (denotes T h).
 Notation entry := (entry T h).
+Notation callable := (callable T h).
+Notation captured := (captured (forms T)).
 Notation shaped := (shaped T h).
 Notation true_facts := (true_facts T).
 
@@ -247,6 +249,28 @@ Lemma all_equal vs ws : Forall2 (means W) vs ws ->
   forall bs us, Forall2 (means W) bs us -> all2 (equal T F) vs bs = true -> ws = us.
 Proof. induction 1; intros ? ? [] Hl; simpl in Hl; succeeds; f_equal; eauto using equal_sound. Qed.
 
+Lemma rebuilt_sound s vs ws : Forall2 (means W) vs ws -> has_type (Struct s ws) (TStruct s) -> means W (rebuilt T s vs) (Struct s ws).
+Proof.
+  intros Hws typed; pose proof (means_built _ _ _ _ _ Hws typed) as plain. destruct vs as [|[|v r [|]| | |] vs]; try exact plain.
+  unfold rebuilt; destruct (N.eqb_spec r s) as [->|]; [|exact plain]. destruct all2 eqn:same; [|exact plain].
+  apply all2_equal in same; [|apply Forall_forall; intros ? _; apply same_term_eq].
+  inversion Hws as [|? ? ? ? first]; inversion first as [|? ? ? us ? Hv| | |]; subst.
+  erewrite (means_unique _ _ (Struct s _) (Struct s us) plain); [assumption|].
+  constructor; [rewrite same; now apply fields_sound | apply (type_own _ _ _ (means_typed _ _ _ Hv))].
+Qed.
+
+Lemma plainest_sound v : forall w, means W v w -> means W (plainest T F v) w.
+Proof.
+  assert (unit : forall v w, means W v w ->
+    means W match struct_of T F v with Some s => match Table.declaration (tabled T) s with Some [] => Built s [] | _ => v end | None => v end w).
+  { intros u w Hw; destruct struct_of as [s|] eqn:Hs; [untable | assumption]. destruct (declaration D s) as [[]|] eqn:none; try assumption.
+    destruct (type_own _ _ _ (means_typed _ _ _ Hw)) as [typed _]; rewrite (struct_of_own _ _ _ Hw Hs) in typed.
+    destruct (type_struct _ _ _ _ none typed) as (? & -> & fields); invert fields; now constructor. }
+  induction v as [| |s vs IH| |] using term_induction; try apply unit. inversion 1 as [| |? ? ws Hws typed| |]; subst; cbn [plainest].
+  pose proof (rebuilt_sound _ _ _ Hws typed) as whole; destruct rebuilt; try assumption. constructor; [|assumption].
+  clear - Hws IH; induction Hws; invert IH; constructor; auto.
+Qed.
+
 End Facts.
 
 Lemma part_sound W fs : forall v w t v' t', means W v w -> has_type w t -> part T v t fs = Some (v', t') ->
@@ -269,10 +293,13 @@ Qed.
 
 (** * TL values *)
 
+Lemma called_later W W' f fs M us : extends W W' -> called_by T W f fs M us -> called_by T W' f fs M us.
+Proof. intros ? []; constructor; eauto using means_later. Qed.
+
 Lemma denotes_later W W' k j V : extends W W' -> j <= k -> forall U, denotes W k V U -> denotes W' j V U.
 Proof.
   intros ? ?; induction V as [V IH] using symbol_induction; inversion 1; subst; try match type of IH with _ /\ _ => destruct IH end;
-    econstructor; eauto using pairs_each, means_later, values_monotone, all_monotone, entry_monotone, held_monotone.
+    econstructor; eauto using pairs_each, means_later, all_mean_later, values_monotone, entry_monotone, callable_monotone, held_monotone, called_later.
 Qed.
 
 Lemma all_denote_later W W' k j Vs Us : extends W W' -> j <= k ->
@@ -281,18 +308,12 @@ Proof. eauto using pairs_impl, denotes_later. Qed.
 
 Lemma denotes_closed W k V : forall U, denotes W k V U -> closed_value U.
 Proof.
-  induction V as [V IH] using symbol_induction; intros U H; invert H.
-  - eauto using closed_value_apps, pairs_all_right.
+  induction V as [V IH] using symbol_induction; intros U H; invert H; eauto using closed_value_apps, pairs_all_right, target_closed_value.
   - split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
   - apply method_is_function.
-  - eauto using target_closed_value.
-  - eauto using target_closed_value.
-  - eauto using closed_value_tuple, target_values.
   - apply H1.
-  - apply H0.
-  - apply H3.
-  - assumption.
-  - assumption.
+  - apply H1.
+  - apply H4.
   - repeat constructor.
 Qed.
 
@@ -306,7 +327,7 @@ Lemma values_typed k t w V : values k t w V -> has_type w t.
 Proof. apply related_are_typed. Qed.
 
 Lemma values_own k s w V : values k (TStruct s) w V -> own w = s.
-Proof. now intros []%values_data. Qed.
+Proof. now intros []%ValueFacts.values_own. Qed.
 
 Lemma image_sound W k v t w V : means W v w -> values k t w V -> denotes W k (image v t) V.
 Proof. destruct t; econstructor; eauto. erewrite values_own; eauto. Qed.
@@ -318,25 +339,42 @@ Proof. induction 1; intros ? Hvs; invert Hvs; simpl; eauto using image_sound. Qe
 Lemma tuple_sound W k Vs Us : Forall2 (denotes W k) Vs Us -> denotes W k (tuple_of Vs) (tuple Us).
 Proof. intros H; unfold tuple_of, tuple; rewrite (pairs_length _ _ _ H); now constructor. Qed.
 
-Lemma parts_sound W k F V U c Vs : true_facts W F -> denotes W k V U -> parts T F V = Some (c, Vs) ->
-  exists Us, U = apps (Con c) Us /\ Forall2 (denotes W k) Vs Us.
+Lemma data_sound W k s i head Vs Us : Forall2 (denotes W k) Vs Us -> denotes W k (data_for s i head Vs) (data s i head Us).
+Proof. intros H; unfold data_for, data; rewrite (pairs_length _ _ _ H); now constructor. Qed.
+
+Lemma by_form_sound W k F V U V' : true_facts W F -> denotes W k V U -> by_form T F V = Some V' -> denotes W k V' U.
 Proof.
-  intros facts [| | |v i w ? Hw HV|v w ? Hw HV|v s ws Us Hw HUs| | | | | |] Hc; simpl in Hc; succeeds; eauto.
-  - inversion HV as [|? s ? ? Ys inner slots|]; subst; eexists [_]; split; [reflexivity|].
-    pose proof (values_own _ _ _ _ inner) as <-.
-    constructor; auto. apply tuple_sound; constructor; [econstructor; eauto|]. clear HV.
+  intros facts [| | |v i w ? Hw HV|v w ? Hw HV|v ps w Us Hw HUs| | | | | | |] found; simpl in found; succeeds; try assumption.
+  - inversion HV as [|? s ? ? Ys inner slots|]; subst; pose proof (values_own _ _ _ _ inner) as <-.
+    apply filled_related;
+      [intros [| | |c] ? ? ?; [apply (data_sound _ _ 0 i Tupled) | constructor | apply (data_sound _ _ 0 i Interface) | apply (data_sound _ _ 0 i (Fixed c))]; assumption | econstructor; eauto|].
+    clear HV; unfold dictionary_at; untable.
     induction slots as [|? ? ? ? (? & M & ? & _ & ?)]; constructor; auto. econstructor; eauto. split; eauto.
   - pose proof (struct_of_own _ _ facts _ _ _ Hw Heqo) as <-.
-    destruct (is_scalar D (own w)) eqn:Hs.
-    + destruct (values_scalar _ _ _ _ _ Hs HV) as (c & -> & -> & _); eexists [_]; split; [reflexivity | auto using denotes_bare].
-    + destruct (means_struct _ _ facts _ _ _ Hw Heqo Hs) as [ws shape]; rewrite shape in *; simpl in *.
-      destruct (typed_fields _ _ _ _ (means_typed _ _ _ Hw)) as [declared _].
-      destruct (values_struct _ _ _ _ _ _ declared HV) as (? & Us & [= <-] & -> & ?).
-      eexists [_]; split; [reflexivity | eauto using denotes_fields].
-  - pose proof (struct_of_own _ _ facts _ _ _ Hw Heqo) as <-; simpl.
-    pose proof (images_sound W _ _ _ _ HUs _ (fields_sound _ _ _ _ Hw)) as images.
-    exists Us; now rewrite (pairs_length _ _ _ images).
+    destruct (values_scalar _ _ _ _ _ _ Heqb HV) as (c & -> & -> & _); apply (denotes_data _ _ _ _ _ _ [_]); auto using denotes_bare.
+  - destruct (means_struct _ _ facts _ _ _ Hw Heqo Heqb) as [ws ->], (typed_fields _ _ _ _ (means_typed _ _ _ Hw)) as [declared _].
+    destruct (values_struct _ _ _ _ _ _ _ declared HV) as (? & Us & [= <-] & -> & HUs).
+    pose proof (images_sound W _ _ _ _ HUs _ (fields_sound _ _ _ _ Hw)) as images; rewrite (pairs_length _ _ _ images).
+    apply filled_related; auto using data_sound. destruct images; [now repeat constructor | assumption].
+  - rewrite (struct_of_own _ _ facts _ _ _ Hw Heqo); now constructor.
 Qed.
+
+Lemma spelled_out_sound W k F V U : true_facts W F -> denotes W k V U -> denotes W k (spelled_out T F V) U.
+Proof.
+  intros facts; unfold spelled_out; revert V; induction (depth T); intros V ?; simpl; [assumption|].
+  destruct by_form eqn:?; eauto using by_form_sound.
+Qed.
+
+Lemma seen_sound W k V U : denotes W k V U -> denotes W k (seen T V) U.
+Proof.
+  intros H; unfold seen; destruct V; try assumption; destruct interface_form eqn:bare; try assumption.
+  inversion H as [| | |? ? w ? Hw HV| | | | | | | | |]; inversion HV as [|? s ? ? ? inner|]; subst.
+  unfold interface_data; rewrite bare; exact (image_sound _ _ _ _ _ _ Hw inner).
+Qed.
+
+Lemma parts_sound W k F V U c Vs : true_facts W F -> denotes W k V U -> parts T F V = Some (c, Vs) ->
+  exists Us, U = apps (Con c) Us /\ Forall2 (denotes W k) Vs Us.
+Proof. unfold parts; intros facts HV%(spelled_out_sound _ _ _ _ _ facts) H; succeeds; invert HV; eauto. Qed.
 
 Lemma items_sound W k F V U Vs : true_facts W F -> denotes W k V U -> items T F V = Some Vs ->
   exists Us, U = tuple Us /\ Forall2 (denotes W k) Vs Us.
@@ -345,14 +383,83 @@ Proof.
   eapply parts_sound in Heqo as (Us & -> & HUs); eauto. exists Us; now rewrite (pairs_length _ _ _ HUs).
 Qed.
 
+(** * Readers *)
+
+Section Readers.
+Variables (W : world) (k : nat) (F : facts).
+Hypothesis facts : true_facts W F.
+
+Definition reads (r : reader) p :=
+  forall V U Vs, denotes W k V U -> r V = Some Vs -> exists Us, Forall2 (denotes W k) Vs Us /\ spells [p] Us [U].
+Definition opens (r : reader) c :=
+  forall V U Vs, denotes W k V U -> r V = Some Vs -> exists Us, U = apps (Con c) Us /\ Forall2 (denotes W k) Vs Us.
+
+Lemma parts_under_sound c : opens (parts_under T F c) c.
+Proof. unfold parts_under; intros V U Vs ? ?; succeeds. apply same_con_eq in Heqb as <-; eauto using parts_sound. Qed.
+
+Lemma read_hole_sound x : reads read_hole (Hole x).
+Proof. intros V U Vs ? [= <-]; exists [U]; auto using spells. Qed.
+
+Lemma read_data_sound inside c rs ps : opens inside c -> Forall2 reads rs ps -> reads (read_data inside rs) (Made c ps).
+Proof.
+  unfold read_data; intros Hc Hrs V U ? HV H; succeeds. destruct (Hc _ _ _ HV Heqo) as (Ps & -> & HPs).
+  enough (exists Us, Forall2 (denotes W k) (concat l0) Us /\ spells ps Us Ps) as (Us & ? & ?) by eauto using spells_one.
+  clear HV Heqo; revert l Ps l0 HPs Heqo0; induction Hrs as [|r p rs ps Hr _ IH]; intros ? ? all [|P X ? ? HP HPs] H; simpl in H; succeeds.
+  - exists []; split; constructor.
+  - destruct (Hr _ _ _ HP Heqo) as (Us & ? & first), (IH _ _ _ HPs Heqo0) as (Ws & ? & rest).
+    exists (Us ++ Ws); split; [now apply Forall2_app | exact (spells_app _ _ _ _ _ _ first rest)].
+Qed.
+
+Lemma read_sound p : reads (read T F p) p.
+Proof.
+  enough (Forall2 reads (map (read T F) [p]) [p]) as one by now inversion one.
+  induction [p] using patterns_induction; constructor; simpl; auto using read_hole_sound, read_data_sound, parts_under_sound.
+Qed.
+
+Lemma read_interface_sound i s tag : opens tag (Named (TStruct s)) -> reads (read_interface T F i (read_data tag) read_hole)
+  (filled (made s i) (Hole Own) (map Hole (each_item (length (dictionary_at T i)))) (interface_form (forms T))).
+Proof.
+  intros ?; unfold read_interface; apply filled_related; [|apply read_hole_sound|].
+  - intros head rs ps Hrs; rewrite (pairs_length _ _ _ Hrs); destruct head; apply read_data_sound; auto; apply parts_under_sound.
+  - unfold each_item; generalize 0; induction dictionary_at; constructor; auto using read_hole_sound.
+Qed.
+
+Lemma apart_sound i found Us V Ys : Forall2 (denotes W k) found Us -> apart T found = Some (V, Ys) -> length Ys = length (dictionary_at T i) ->
+  exists U Zs, denotes W k V U /\ Forall2 (denotes W k) Ys Zs /\ Us = in_gaps U Zs (gaps (interface_form (forms T))).
+Proof.
+  unfold apart, dictionary_at, entries; intros HUs; destruct (interface_gaps _ (layout_valid _ checked)) as [[-> ->]|[_ [-> | ->]]].
+  - destruct HUs as [|? U ? ? ? []]; intros [= <- <-] [=]; now exists U, [].
+  - destruct HUs as [|? U ? Zs]; intros [= <- <-] _; exists U, Zs; simpl; now rewrite app_nil_r.
+  - destruct found as [|X found _] using rev_ind; [easy|]. rewrite last_last, removelast_last; destruct (found ++ [X]) eqn:all in |- *; intros [= <- <-] _.
+    apply Forall2_app_inv_l in HUs as (Zs & ? & ? & one & ->); inversion one as [|? U ? ? ? none]; invert none; now exists U, Zs.
+Qed.
+
+End Readers.
+
 (** * The relation *)
 
 Lemma shaped_monotone k j ws ts p : j <= k -> forall V, shaped k ws ts p V -> shaped j ws ts p V.
 Proof.
   intros ?; induction p as [p IH] using shape_induction; intros V HV; invert HV;
-    econstructor; eauto using pairs_each, values_monotone, entry_monotone.
+    econstructor; eauto using pairs_each, values_monotone, callable_monotone.
   destruct view; simpl in *; eauto using values_monotone, entry_monotone.
-  destruct H3 as (? & ? & ?); eauto using held_monotone.
+  destruct H3 as (? & ? & ? & ? & ? & ?); eauto 8 using held_monotone, values_monotone.
+Qed.
+
+Lemma captured_means W v w : means W v w -> Forall2 (means W) (captured v) (captured w).
+Proof. unfold LayoutRelation.captured; destruct entry_takes_receiver; auto. Qed.
+
+Lemma captured_typed W v w : means W v w -> Forall2 has_type (captured w) (captured (TStruct (own w))).
+Proof. intros []%means_typed%type_own; unfold LayoutRelation.captured; destruct entry_takes_receiver; auto. Qed.
+
+Lemma called_suits W f fs M us : called_by T W f fs M us -> suits T fs M us.
+Proof.
+  pose proof (method_call _ (layout_valid _ checked)) as by_method; pose proof (entry_call _ (layout_valid _ checked)) as by_entry.
+  intros [v m w ? []%means_typed%type_own HM|m s ? takes HM|m s ? HM]; destruct (lookup_some _ _ _ _ HM) as (_ & same & <-).
+  all: rewrite <- same in *; split; [assumption|]; split; [eapply is_applied; eassumption|]; erewrite operand_holes by eassumption.
+  - unfold LayoutRelation.captured; destruct entry_takes_receiver; [easy | now constructor].
+  - now rewrite takes.
+  - easy.
 Qed.
 
 Section Relation.
@@ -363,11 +470,20 @@ Definition decodes (decode : facts -> type -> symbol -> option term) :=
   forall F t V U v, true_facts W F -> denotes W k V U -> decode F t V = Some v ->
   exists w, means W v w /\ values k t w U.
 
-Definition finds_entries (stands_for : facts -> N -> N -> symbol -> bool) :=
-  forall F m s Y U, true_facts W F -> denotes W k Y U -> stands_for F m s Y = true -> entry k m s U.
+Definition finds_entries (stands_for : facts -> N -> N -> list term -> symbol -> bool) :=
+  forall F m s vs ws Y U, true_facts W F -> Forall2 (means W) vs ws -> Forall2 has_type ws (captured (TStruct s)) ->
+  denotes W k Y U -> stands_for F m s vs Y = true -> callable k (entry_form (forms T)) m s ws U.
+
+Lemma claims_hold m s L : In L (claims_about T m s) -> of_name L = m /\ of_receiver L = s /\ lemma_holds T h k L.
+Proof. rewrite ask2_eq; intros [[Hin ?]%filter_In ?]%filter_In; succeeds; auto. Qed.
+
+Lemma is_declared_sound m s : is_declared T m s = true -> callable k (method_form (forms T)) m s [] (Meth m s).
+Proof.
+  intros (L & (<- & <- & holds)%claims_hold & ?)%existsb_exists; unfold lemma_holds, called in holds; succeeds. apply holds; constructor.
+Qed.
 
 Section Step.
-Variables (decode : facts -> type -> symbol -> option term) (stands_for : facts -> N -> N -> symbol -> bool).
+Variables (decode : facts -> type -> symbol -> option term) (stands_for : facts -> N -> N -> list term -> symbol -> bool).
 Hypotheses (decode_sound : decodes decode) (stands_sound : finds_entries stands_for).
 
 Lemma all_decoded F Vs Us : true_facts W F -> Forall2 (denotes W k) Vs Us ->
@@ -378,71 +494,127 @@ Proof.
   exists (w :: ws); split; now constructor.
 Qed.
 
-Lemma decode_inner_sound F V U v : true_facts W F -> denotes W k V U -> decode_inner decode F V = Some v ->
+Lemma decode_at_own F s V U v : true_facts W F -> denotes W k V U -> decode F (TStruct s) V = Some v ->
+  exists w, means W v w /\ values k (TStruct (own w)) w U /\ own w = s.
+Proof. intros facts HV (w & ? & HU)%(decode_sound _ _ _ _ _ facts HV); exists w; now rewrite (values_own _ _ _ _ HU). Qed.
+
+Lemma decode_inner_sound F V U v : true_facts W F -> denotes W k V U -> decode_inner T decode F V = Some v ->
   exists w, means W v w /\ values k (TStruct (own w)) w U.
 Proof.
-  unfold decode_inner; intros facts HV H; succeeds; [|invert HV; eauto].
-  eapply decode_sound in H as (w & ? & ?); eauto. exists w; erewrite values_own; eauto.
+  unfold decode_inner; intros facts HV H; pose proof (seen_sound _ _ _ _ HV) as plain; succeeds.
+  all: try solve [eapply decode_at_own in H as (? & ? & ? & _); eauto]; invert plain; eauto.
+Qed.
+
+Lemma is_inside_sound F v w V U : true_facts W F -> means W v w -> denotes W k V U -> is_inside T decode F v V = true ->
+  values k (TStruct (own w)) w U.
+Proof.
+  unfold is_inside; intros facts Hw HV H; destruct is_equal eqn:shown; [|clear shown]; unfold is_equal in *; succeeds.
+  - eapply decode_inner_sound in Heqo as (u & ? & ?); eauto. erewrite (equal_sound _ _ facts _ _ w u); eauto.
+  - eapply decode_at_own in Heqo0 as (u & ? & ? & _); eauto. erewrite (equal_sound _ _ facts _ _ w u); eauto.
 Qed.
 
 Lemma is_entry_sound F v w m Y U : true_facts W F -> means W v w -> denotes W k Y U ->
-  is_entry T stands_for F v m Y = true -> entry k m (own w) U.
+  is_entry T stands_for F v m Y = true -> entry k m w U.
 Proof.
   unfold is_entry; intros facts Hw HY H.
   destruct (match Y with Entry _ _ => _ | _ => _ end) eqn:given.
   - succeeds; apply same_term_eq in given as <-; invert HY. erewrite (means_unique _ _ w); eauto.
-  - apply (each_type _ _ facts _ _ _ Hw) in H; eapply stands_sound; [|eauto|exact H].
+  - apply (each_type _ _ facts _ _ _ Hw) in H; eapply stands_sound; [| | | |exact H]; eauto using captured_means, captured_typed.
     eapply facts_more; simpl; eauto.
 Qed.
 
 Lemma decode_struct_sound F s V U v : true_facts W F -> denotes W k V U -> decode_struct T decode F s V = Some v ->
-  exists w, means W v w /\ values k (TStruct s) w (App (Con (Named (TStruct s))) U).
+  exists w, means W v w /\ values k (TStruct s) w U.
 Proof.
-  unfold decode_struct; intros facts HV H.
-  destruct (match V with Fields _ => _ | _ => _ end) eqn:given; [|clear given]; succeeds.
-  - inversion HV as [| | | | |? r ws Us Hw| | | | | |]; subst.
-    pose proof (is_struct_own _ _ facts _ _ _ Hw Heqb) as <-; destruct (typed_fields _ _ _ _ (means_typed _ _ _ Hw)).
-    eexists; split; eauto. eapply red_rel_struct; eauto.
-  - inversion HV as [| | | | | | | | | | |? c Hw]; subst. pose proof (is_struct_own _ _ facts _ _ _ Hw Heqb) as <-.
+  unfold decode_struct; intros facts HV H; succeeds.
+  - destruct (read_sound _ _ _ facts _ _ _ _ HV Heqo0) as (Us & ? & spelled). eapply all_decoded in Heqo1 as (ws & ? & HUs); eauto.
+    apply (struct_from_spelling _ (layout_valid _ checked)) in spelled as ->; [|eapply related_length, HUs].
+    assert (values k (TStruct s) (Struct s ws) (struct_data (forms T) s Us)) by (econstructor; eauto).
+    eauto 6 using rebuilt_sound, values_typed.
+  - destruct (parts_under_sound _ _ _ facts _ _ _ _ HV Heqo0) as (? & -> & one); inversion one as [|? ? ? ? bare none]; invert none.
+    inversion bare as [| | | | | | | | | | |? c Hw|]; subst. pose proof (is_struct_own _ _ facts _ _ _ Hw Heqb) as <-.
     eexists; split; eauto. eapply red_rel_scalar, means_allowed, Hw.
-  - destruct (items_sound _ _ _ _ _ _ facts HV Heqo0) as (Us & -> & HUs). eapply all_decoded in Heqo1 as (ws & ? & ?); eauto.
-    assert (values k (TStruct s) (Struct s ws) (tagged (TStruct s) Us)) by (econstructor; eauto).
-    eauto 6 using means_built, values_typed.
 Qed.
 
-Lemma decode_iface_sound F i V U v : true_facts W F -> denotes W k V U ->
-  decode_iface T decode stands_for F i V = Some v ->
-  exists w, means W v w /\ values k (TIface i) w (App (Con (Named (TIface i))) U).
+(** The value is read once to find what is inside, and again for the tag of that. *)
+Lemma decode_tagged_sound F i tag inside V U v : true_facts W F -> denotes W k V U -> (exists s, opens W k tag (Named (TStruct s))) ->
+  (forall V U v, denotes W k V U -> inside V = Some v ->
+     exists w, means W v w /\ values k (TStruct (own w)) w U /\ opens W k tag (Named (TStruct (own w)))) ->
+  decode_tagged T stands_for F i tag inside V = Some v -> exists w, means W v w /\ values k (TIface i) w U.
 Proof.
-  unfold decode_iface; intros facts HV H; succeeds.
-  destruct (items_sound _ _ _ _ _ _ facts HV Heqo) as (Us & -> & HUs). inversion HUs as [|? ? Ys Zs ? HYs]; subst.
-  eapply decode_inner_sound in Heqo0 as (w & Hw & ?); eauto. exists w; split; auto.
-  eapply is_of_type_sound, type_own in Heqb as [_ Hsub]; eauto. inversion Hsub as [|? ? has_all]; subst. eapply red_rel_iface; eauto.
-  apply all2_pairs in Heqb0; clear HUs HV Heqo; revert Zs HYs.
-  induction Heqb0 as [|R Y ? ? HY]; intros ? HYs; invert HYs; invert has_all; constructor; auto.
+  unfold decode_tagged; intros facts HV [some any_tag] is_inside H; succeeds. rename s into V0, l0 into Ys.
+  apply all2_pairs in Heqb0 as slots; pose proof (eq_sym (pairs_length _ _ _ slots)) as size.
+  assert (read : forall s, opens W k tag (Named (TStruct s)) ->
+    exists U0 Zs, denotes W k V0 U0 /\ Forall2 (denotes W k) Ys Zs /\ U = interface_data (forms T) i s U0 Zs).
+  { intros s Hs; destruct (read_interface_sound _ _ _ facts _ _ _ Hs _ _ _ HV Heqo) as (Us & HUs & spelled).
+    destruct (apart_sound _ _ _ _ _ _ _ HUs Heqo0 size) as (U0 & Zs & ? & HZs & ->); exists U0, Zs; do 2 (split; [assumption|]).
+    eapply spells_unique in spelled; [|apply spells_filled; [apply interface_no_list, checked|]]; [now injection spelled|].
+    now rewrite length_items, <- (pairs_length _ _ _ HZs). }
+  destruct (read _ any_tag) as (? & _ & (w & Hw & _ & own_tag)%(fun H => is_inside _ _ _ H Heqo1) & _).
+  destruct (read _ own_tag) as (U0 & Zs & (u & Hu & ? & _)%(fun H => is_inside _ _ _ H Heqo1) & HZs & ->).
+  pose proof (means_unique _ _ _ _ Hu Hw) as ->; exists w; split; [assumption|].
+  eapply is_of_type_sound, type_own in Heqb as [_ Hsub]; eauto. constructor; try assumption.
+  inversion Hsub as [|? ? has_all%(entries_all (forms T))]; subst; unfold dictionary_at in slots; untable.
+  clear read size Heqb0 Heqo0 Heqo HV; revert Zs HZs.
+  induction slots as [|R Y ? ? HY]; intros ? HYs; invert HYs; invert has_all; constructor; auto.
   eapply is_entry_sound in HY as (? & M & HM & ?); eauto. split; auto. exists M; repeat split; auto.
   match goal with has_R : has _ _ _ |- _ => apply has_struct in has_R as (? & ? & ?) end; congruence.
 Qed.
 
+Lemma decode_iface_sound F i V U v : true_facts W F -> denotes W k V U ->
+  decode_iface T decode stands_for F i V = Some v -> exists w, means W v w /\ values k (TIface i) w U.
+Proof.
+  unfold decode_iface; intros facts HV; destruct negb; [|destruct read_interface; [|easy]; destruct spelled_out as [[[s|]| |]| | | | |u| | | | | | |]; try easy].
+  all: apply decode_tagged_sound; try assumption.
+  - now exists 0%N.
+  - intros ? ? ? HU (w & ? & ?)%(decode_inner_sound _ _ _ _ facts HU); now exists w.
+  - eauto using parts_under_sound.
+  - intros ? ? ? HU (w & ? & ? & <-)%(decode_at_own _ _ _ _ _ facts HU); eauto using parts_under_sound.
+  - destruct (classic (exists w, means W u w)) as [[w Hw]|none]; [exists (own w) | exists 0%N].
+    all: intros G X Vs HG%(spelled_out_sound _ _ _ _ _ facts) H; succeeds; apply same_term_eq in Heqb as <-; invert HG.
+    + erewrite (means_unique _ _ w); eauto.
+    + destruct none; eauto.
+  - intros V0 U0 ? HU ?; succeeds; apply same_term_eq in Heqb as <-; invert HU; exists w; do 2 (split; [assumption|]).
+    intros G X Vs HG%(spelled_out_sound _ _ _ _ _ facts) ?; succeeds; apply same_term_eq in Heqb as <-; invert HG. erewrite (means_unique _ _ w); eauto.
+Qed.
+
 Lemma decode_step_sound : decodes (decode_step T decode stands_for).
 Proof.
-  intros F t V U v facts HV H; unfold decode_step in H; succeeds; invert HV; eauto.
-  3: eexists; split; eauto; erewrite <- (is_struct_own _ _ facts _ _ s); eauto.
-  all: apply same_con_eq in Heqb as ->; match goal with one : Forall2 _ _ _ |- _ => invert one end.
-  all: match goal with none : Forall2 _ [] _ |- _ => invert none end.
-  - eapply decode_struct_sound; eauto.
-  - eapply decode_iface_sound; eauto.
+  intros F [s|i] V U v facts HV; unfold decode_step.
+  - apply seen_sound in HV as plain; destruct (match seen T V with Inner _ => _ | _ => _ end) eqn:given; [intros [= <-] | now apply decode_struct_sound].
+    succeeds; invert plain; eexists; (split; [eassumption|]); erewrite <- (is_struct_own _ _ facts _ _ s); eauto.
+  - destruct (match V with Whole _ _ => _ | _ => _ end) eqn:given; [intros [= <-] | now apply decode_iface_sound]. succeeds; invert HV; eauto.
+Qed.
+
+(** An entry that has had just its receiver. *)
+Lemma held_view_sound f V u w m U : takes_receiver_alone T = true -> denotes W k (Held f [V] [u]) U -> means W u w ->
+  match f with Entry _ n | Related n _ => m == n | Name n _ => if m == n then entry_is_method (forms T) else false | _ => false end = true ->
+  in_view T h k (AsHeld m) w (TStruct 0) U.
+Proof.
+  unfold takes_receiver_alone; intros alone HV Hw named.
+  inversion HV as [| | | | | | | |? ? ? Y As fs M us ws ? _ HAs Hws called held| | | |]; subst.
+  inversion HAs as [|? A ? ? _ none]; invert none; inversion Hws as [|? x ? ? Hx none]; invert none; subst.
+  rewrite (means_unique _ _ _ _ Hx Hw) in *; destruct (called_suits _ _ _ _ _ called) as [HM _].
+  assert (fs = entry_form (forms T) /\ us = [] /\ name (signature M) = m) as (-> & -> & <-).
+  { destruct called as [? ? ? ? _ (_ & _ & ?)%lookup_some|? ? ? _ (_ & _ & ?)%lookup_some|? ? ? (_ & _ & ?)%lookup_some]; [| |destruct (m == m0) eqn:?; [|easy]].
+    all: unfold LayoutRelation.captured, entry_takes_receiver; try apply same_forms_eq in named; destruct entry_form as [|[]]; now succeeds. }
+  pose proof held as (_ & _ & _ & _ & done & later & vs & Vs & all & spelled & HVs & same & _); simpl in same; subst vs.
+  simpl in_view; destruct entry_form as [|[]]; try easy. destruct (spells_lengths _ _ _ spelled) as [_ one], done as [|p []]; try easy; injection all as <- _.
+  invert spelled; inversion HVs as [|? ? ? ? ? ? HU]; subst; simpl in HU. rewrite (values_own _ _ _ _ HU); eauto 6.
 Qed.
 
 Lemma is_view_sound F view v w t V U : true_facts W F -> means W v w -> denotes W k V U ->
   is_view T decode stands_for F view v t V = true -> in_view T h k view w t U.
 Proof.
-  intros facts Hw HV H; destruct view; simpl in *; unfold is_equal in H; succeeds.
-  - eapply decode_sound in Heqo as (u & ? & ?); eauto. erewrite (equal_sound _ _ facts _ _ w u); eauto.
-  - eapply decode_inner_sound in Heqo as (u & ? & ?); eauto. erewrite (equal_sound _ _ facts _ _ w u); eauto.
-  - invert HV; erewrite (equal_sound _ _ facts _ _ w); eauto.
-  - eauto using is_entry_sound.
-  - invert HV; erewrite (equal_sound _ _ facts _ _ w w0); eauto.
+  intros facts Hw HV H; destruct view; cbn [is_view] in H.
+  - unfold is_equal in H; succeeds. eapply decode_sound in Heqo as (u & ? & ?); eauto. simpl; erewrite (equal_sound _ _ facts _ _ w u); eauto.
+  - eapply is_inside_sound; eassumption.
+  - succeeds; invert HV; simpl; erewrite (equal_sound _ _ facts _ _ w); eauto.
+  - eapply is_entry_sound; eassumption.
+  - destruct V as [| | | | | | | |f [|V []] [|u []]| | | |]; try easy.
+    destruct (match f with Entry _ _ => _ | _ => _ end) eqn:named; [|easy]. destruct takes_receiver_alone eqn:alone; [|easy].
+    assert (exists x, means W u x) as [x Hx] by (inversion HV as [| | | | | | | |? ? ? ? ? ? ? ? ? ? _ _ one| | | |]; inversion one; eauto).
+    rewrite (equal_sound _ _ facts _ _ _ _ Hw Hx H); exact (held_view_sound _ _ _ _ _ _ alone HV Hx named).
 Qed.
 
 Lemma fits_sound F vs ws ts p : true_facts W F -> Forall2 (means W) vs ws -> Forall2 has_type ws ts ->
@@ -453,39 +625,59 @@ Proof.
     Forall (fun p => forall V U, denotes W k V U -> fits T decode stands_for F vs ts p V = true -> shaped k ws ts p U) ps ->
     Forall2 (denotes W k) Vs Us -> all2 (fits T decode stands_for F vs ts) ps Vs = true -> Forall2 (shaped k ws ts) ps Us).
   { intros ps Vs Us IH; revert Vs Us; induction IH; intros ? ? [] Hall; simpl in Hall; succeeds; eauto. }
-  induction p as [[| | | | |t| |x fs view] IH] using shape_induction; intros V U HV H; simpl in H.
+  induction p as [[| | | | |t| |x fs view|] IH] using shape_induction; intros V U HV H; simpl in H.
   - constructor; eauto using denotes_closed.
   - succeeds; invert HV; constructor.
   - succeeds; apply literals_eq in H as <-; invert HV. injection (literal_sound _ _ facts _ _ _ H0 Heqo) as ->; constructor.
   - succeeds; apply same_con_eq in Heqb as <-. eapply parts_sound in Heqo as (Us & -> & ?); eauto using shaped_data.
   - succeeds; apply same_exp_eq in Heqb as <-. invert HV; eauto using shaped_closure.
   - destruct (decode F t V) eqn:decoded; [|easy]. eapply decode_sound in decoded as (w & _ & ?); eauto using shaped_related.
-  - constructor; eauto.
+  - succeeds; constructor; eapply stands_sound; eauto. unfold LayoutRelation.captured; now rewrite Heqb.
   - succeeds; eapply operand_sound in Heqo as (? & ? & ? & ? & ? & ? & ?); eauto using shaped_part, is_view_sound.
+  - easy.
+Qed.
+
+Lemma forwards_sound F m s vs ws Y U : true_facts W F -> Forall2 (means W) vs ws -> Forall2 has_type ws (captured (TStruct s)) ->
+  denotes W k Y U -> forwards T decode F m s vs Y = true -> is_declared T m s = true -> callable k (entry_form (forms T)) m s ws U.
+Proof.
+  intros facts Hws typed HY H (_ & M & HM & related)%is_declared_sound; pose proof (layout_valid _ checked) as valid.
+  destruct HY as [|env B Us HUs|n r| | | | | | | | | |]; try easy; cbn [forwards] in H; untable.
+  - rewrite HM in H; destruct negb; [|easy]. destruct (lookup_some _ _ _ _ HM) as (_ & <- & <-).
+    pose proof (all_closed _ (all_denote_closed _ _ _ _ HUs)) as closed; split; [repeat split; [constructor | now apply closed_subst]|].
+    exists M; split; [assumption|]. pose proof (fun w x => wrapper_related _ _ _ h M valid k w Us x related closed) as wraps.
+    unfold entry_at at 2, as_entry, LayoutRelation.captured in wraps; unfold LayoutRelation.captured in typed; destruct entry_takes_receiver.
+    + invert typed; invert Hws; rewrite (same_exp_eq _ _ H); now apply (wraps FG.unbound).
+    + inversion typed as [|w ? ? ? own_type none]; invert none; inversion Hws as [|v ? ? ? Hw]; subst; apply Safety.own_type in own_type.
+      apply existsb_exists in H as (x & [_ within]%in_seq & H); destruct same_exp eqn:same; [rewrite (same_exp_eq _ _ same) | easy].
+      destruct (pairs_left _ _ _ _ _ HUs (nth_error_nth' _ Any within)) as (X & HX & ?).
+      apply wraps; intros _; rewrite (nth_error_nth _ _ _ HX), <- own_type; eapply is_inside_sound; eassumption.
+  - succeeds; destruct (same_calls _ valid H) as [-> takes]; unfold LayoutRelation.captured in typed; rewrite takes in typed; invert typed.
+    split; eauto using method_is_function.
 Qed.
 
 Lemma stands_step_sound : finds_entries (stands_step T decode stands_for).
 Proof.
-  intros F m s Y U facts HY H.
-  assert (by_lemma : existsb (fun L => if of_argument L then false else fits T decode stands_for F [] [] (of_function L) Y)
-    (claims_about T m s) = true ->
-    entry k m s U).
-  { clear H; rewrite ask2_eq; intros (L & listed & H)%existsb_exists.
-    apply filter_In in listed as [[Hin ?]%filter_In ?]; apply (lemmas k) in Hin; auto. unfold lemma_holds in *; succeeds.
-    eapply Hin, fits_sound; eauto. }
-  destruct Y; auto; clear by_lemma; simpl in H; succeeds; invert HY; auto.
-  erewrite <- (is_struct_own _ _ facts _ _ s); eauto.
+  intros F m s vs ws Y U facts Hws typed HY H.
+  assert (by_lemma : (if if forwards T decode F m s vs Y then is_declared T m s else false then true else
+    existsb (fun L => if of_argument L then false else fits T decode stands_for F vs (captured (TStruct s)) (of_function L) Y) (claims_about T m s)) = true ->
+    callable k (entry_form (forms T)) m s ws U).
+  { clear H; destruct (if forwards _ _ _ _ _ _ _ then _ else _) eqn:calls; [succeeds; eauto using forwards_sound | clear calls].
+    intros (L & (<- & <- & holds)%claims_hold & H)%existsb_exists; unfold lemma_holds, called in holds; destruct of_argument; [easy|].
+    eapply fits_sound in H; eauto. destruct of_function; try (now apply holds); inversion H. }
+  destruct Y; auto; clear by_lemma; simpl in H; succeeds; inversion HY as [| | | | | |? ? w ? Hw|? ? ? takes| | | | |]; subst.
+  - rewrite <- (is_struct_own _ _ facts _ _ s Hw), (all_equal _ _ facts _ _ Hws _ _ (captured_means _ _ _ Hw)); assumption.
+  - unfold LayoutRelation.captured in typed; rewrite takes in typed; now invert typed.
 Qed.
 
 Lemma find_operand_sound F x t p : true_facts W F ->
   forall V U v, denotes W k V U -> find_operand T decode F x t p V = Some v -> exists w, means W v w.
 Proof.
-  intros facts; induction p as [[| | |c ps|ps B| | |] IH] using shape_induction; intros V U v HV H; simpl in H; succeeds.
+  intros facts; induction p as [[| | |c ps|ps B| | | |] IH] using shape_induction; intros V U v HV H; simpl in H; succeeds.
   1: eapply parts_sound in Heqo as (Us & _ & HUs); eauto.
-  2: inversion HV as [|? ? Us HUs| | | | | | | | | |]; subst.
+  2: inversion HV as [|? ? Us HUs| | | | | | | | | | |]; subst.
   1, 2: clear HV; revert ps IH H; induction HUs; intros ? [] found; succeeds; eauto.
   - eapply decode_sound in H as (? & ? & _); eauto.
-  - eapply decode_inner_sound in H as (? & ? & _); eauto.
+  - unfold decode_own in H; succeeds; first [eapply decode_inner_sound in H as (? & ? & _) | eapply decode_sound in H as (? & ? & _)]; eauto.
   - invert HV; eauto.
 Qed.
 
@@ -513,7 +705,11 @@ Lemma viewed_sound W k view v w t V U : means W v w -> in_view T h k view w t U 
 Proof.
   destruct view; simpl; intros Hw HU H; succeeds; eauto using image_sound, denotes_inner, denotes_entry.
   { destruct HU as (c & -> & ->); now constructor. }
-  destruct HU as (Y & V & held); pose proof held as (? & ? & _); eauto using denotes_held, denotes_inner, denotes_entry.
+  destruct HU as (M & Y & V & HM & ? & held); pose proof held as (? & ? & _); pose proof (called_entry T W _ _ _ _ Hw HM) as called.
+  assert (none : captured w = []).
+  { unfold LayoutRelation.captured, entry_takes_receiver, takes_receiver_alone in *; now destruct entry_form as [|[]]. }
+  rewrite none in called; apply (denotes_held _ _ _ _ _ _ _ Y [V] _ _ _ [w] _) with (4 := called); eauto using denotes_inner.
+  econstructor; [eassumption|]. unfold Invariant.entry; rewrite none; split; eauto.
 Qed.
 
 Lemma instance_sound k vs ws ts p : Forall2 has_type ws ts -> forall W U V n,

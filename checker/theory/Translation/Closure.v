@@ -1,80 +1,79 @@
 (** Lemmas 6 to 11 for the repaired relation, and how it passes through evaluation contexts. *)
 
 From Coq Require Import List Arith Lia.
-From Featherstep.Spec Require Import Reduction FG TL Expressions Values Repaired.
-From Featherstep.Facts Require Import ReductionFacts FGFacts TLFacts ValueFacts.
+From Featherstep.Spec Require Import Reduction FG TL Repaired Layouts LayoutRelation LayoutTranslation.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TLFacts PatternFacts ValueFacts.
 From Featherstep.Facts Require HalfFacts.
 Import ListNotations.
 
-Lemma red_rel_method D Phi h k M Y :
-  method D Phi h k M Y <->
-  forall j, j < k -> forall v V, values D (method D Phi h j) (TStruct (receiver M)) v V ->
-  exists N F, steps (TL.step Phi) N (App Y V) F /\ TL.value F /\
-  forall vs Vs, all_related D (method D Phi h j) (params (signature M)) vs Vs ->
-    related D Phi h j (result (signature M)) (FG.subst (v :: vs) (body M)) (App F (tuple Vs)).
+Section Closure.
+Variables (L : layout) (D : decls) (Phi : bindings) (h : half).
+Notation method := (method L D Phi h).
+Notation entry_at := (entry_at L D Phi h).
+Notation related := (related L D Phi h).
+Notation values k := (values L D (entry_at k)).
+Notation all_related k := (all_related L D (entry_at k)).
+
+Lemma red_rel_method k fs M us Y :
+  let ps := call_patterns fs (length (params (signature M))) in
+  method k fs M us Y <-> forall j, j < k ->
+  takes L D Phi (entry_at j) M (fun vs => once_entered Phi ps (related j (result (signature M)) (FG.subst vs (body M)))) ps us Y.
 Proof.
   induction k; simpl; [split; auto; lia|]. rewrite IHk; split.
   - intros [smaller this] j ?; destruct (Nat.eq_dec j k) as [->|]; [exact this | apply smaller; lia].
   - intros H; split; [intros j ?|]; apply H; lia.
 Qed.
 
-Section Closure.
-Variables (D : decls) (Phi : bindings) (h : half).
-Notation method := (method D Phi h).
-Notation related := (related D Phi h).
-Notation values k := (values D (method k)).
-Notation all_related k := (all_related D (method k)).
-
 (** Lemma 7. *)
-Lemma method_monotone k j M Y : method k M Y -> j <= k -> method j M Y.
+Lemma method_monotone k j fs M us Y : method k fs M us Y -> j <= k -> method j fs M us Y.
 Proof. intros H Hle; induction Hle; [assumption | destruct H; auto]. Qed.
 
 (** Lemma 8. *)
-Lemma decls_monotone k j : red_rel_decls D (method k) -> j <= k -> red_rel_decls D (method j).
+Lemma decls_monotone k j : red_rel_decls L D Phi h k -> j <= k -> red_rel_decls L D Phi h j.
 Proof. intros H ? m s M ?; eauto using method_monotone. Qed.
 
 (** Lemma 6, for values. *)
 Lemma values_monotone k j t v V : values k t v V -> j <= k -> values j t v V.
-Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.
+Proof. intros H ?; revert H; apply values_weaken; intros; eapply method_monotone; eassumption. Qed.
 
 Lemma all_monotone k j ts vs Vs : all_related k ts vs Vs -> j <= k -> all_related j ts vs Vs.
-Proof. intros H ?; revert H; apply values_weaken; eauto using method_monotone. Qed.
+Proof. intros H ?; revert H; apply values_weaken; intros; eapply method_monotone; eassumption. Qed.
 
 Lemma vb_monotone k j G vs Vs :
-  red_rel_vb D (method k) G vs Vs -> j <= k -> red_rel_vb D (method j) G vs Vs.
+  red_rel_vb L D (entry_at k) G vs Vs -> j <= k -> red_rel_vb L D (entry_at j) G vs Vs.
 Proof. intros [] ?; split; eauto using values_monotone. Qed.
 
 Lemma red_rel_exp_weaken (after after' : nat -> FG.exp -> TL.exp -> Prop) k e E :
   (forall i r R, after i r R -> after' i r R) -> red_rel_exp D Phi h after k e E -> red_rel_exp D Phi h after' k e E.
 Proof. intros weaker H (n & r & N & R & ? & ? & [?%weaker|?])%H; exists n, r, N, R; auto. Qed.
 
-Lemma or_writes_same k : forall after after' r R, (forall i, after i = after' i) ->
+Lemma or_writes_weaken k : forall (after after' : nat -> FG.exp -> TL.exp -> Prop) r R, (forall i r R, after i r R -> after' i r R) ->
   or_writes D Phi h after k r R -> or_writes D Phi h after' k r R.
 Proof.
-  induction k as [[|k] IH] using lt_wf_ind; intros after after' r R same; simpl; rewrite same; [easy|].
-  intros [|(b & e & E & ? & ? & rest)]; [now left | right]. exists b, e, E; do 2 (split; auto).
+  induction k as [k IH] using lt_wf_ind; intros after after' r R weaker; destruct k; intros [|(b & e & E & ? & ? & rest)].
+  all: try (left; now apply weaker); right; exists b, e, E; do 2 (split; auto).
   revert rest; apply red_rel_exp_weaken; intros i ? ?; apply IH; [lia | auto].
 Qed.
 
 Lemma related_zero t e E : related 0 t e E.
 Proof. intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
 
-Lemma results_cases k t r R : results D Phi h k t r R <->
+Lemma results_cases k t r R : results L D Phi h k t r R <->
   values k t r R \/ exists b e E, FG.writes b r e /\ TL.writes b R E /\ related (k - 1) t e E.
 Proof.
   unfold results; destruct k as [|k]; cbn [or_writes]; rewrite ?Nat.sub_succ, Nat.sub_0_r.
   { split; intros [|(b & e & E & ? & ? & _)]; eauto 8 using related_zero. }
   rewrite Nat.sub_0_r; split; (intros [|(b & e & E & ? & ? & rest)]; [now left | right]); exists b, e, E; do 2 (split; auto).
-  all: revert rest; apply red_rel_exp_weaken; intros i ? ?; apply or_writes_same; intros j; do 2 f_equal; lia.
+  all: revert rest; apply red_rel_exp_weaken; intros i ? ?; apply or_writes_weaken; intros j ? ? ?; eapply values_monotone; [eassumption | lia].
 Qed.
 
-Lemma results_values k t v V : values k t v V -> results D Phi h k t v V.
+Lemma results_values k t v V : values k t v V -> results L D Phi h k t v V.
 Proof. rewrite results_cases; auto. Qed.
 
 Lemma ends_below_larger j k e E : ends_below D Phi h j e E -> j <= k -> ends_below D Phi h k e E.
 Proof. destruct h; intros (n & r & ? & ?) ?; exists n, r; split; auto; lia. Qed.
 
-Lemma results_monotone k : forall j t r R, results D Phi h k t r R -> j <= k -> results D Phi h j t r R.
+Lemma results_monotone k : forall j t r R, results L D Phi h k t r R -> j <= k -> results L D Phi h j t r R.
 Proof.
   induction k as [k IH] using lt_wf_ind; intros j t r R H ?; destruct (Nat.eq_dec j k) as [->|]; [assumption|].
   rewrite results_cases in *; destruct H as [|(b & e & E & ? & ? & rest)]; [eauto using values_monotone | right].
@@ -86,7 +85,7 @@ Qed.
 (** Lemma 6, for expressions. *)
 Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
 Proof.
-  apply (HalfFacts.monotone (FG.step D) (FG.panic D) Phi h (fun k => results D Phi h k t)); eauto using results_monotone.
+  apply (HalfFacts.monotone (FG.step D) (FG.panic D) Phi h (fun k => results L D Phi h k t)); eauto using results_monotone.
 Qed.
 
 Lemma related_values k t v V : values k t v V -> related k t v V.
@@ -113,7 +112,7 @@ Lemma related_before k t n N e e' E E' :
   steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
   related (k - count h n N) t e' E' -> related k t e E.
 Proof.
-  apply (HalfFacts.before (FG.step D) (FG.panic D) Phi h (fun k => results D Phi h k t) (FGFacts.deterministic D)).
+  apply (HalfFacts.before (FG.step D) (FG.panic D) Phi h (fun k => results L D Phi h k t) (FGFacts.deterministic D)).
   eauto using results_monotone.
 Qed.
 
@@ -171,13 +170,60 @@ Proof.
   intros i vs Vs ? ?; apply rest; [lia | constructor; eauto using values_monotone].
 Qed.
 
+Lemma exps_values k ts vs Vs : all_related k ts vs Vs -> all_exps k ts vs Vs.
+Proof. induction 1; constructor; auto using related_values. Qed.
+
+Lemma exps_length k ts es Es : all_exps k ts es Es -> length Es = length ts.
+Proof. induction 1; simpl; auto. Qed.
+
+Lemma exps_apart k ts : forall us all Es Fs, all_exps k (ts ++ us) all (Es ++ Fs) -> length Es = length ts ->
+  exists es ds, all = es ++ ds /\ all_exps k ts es Es /\ all_exps k us ds Fs.
+Proof.
+  induction ts as [|t ts IH]; intros us all [|E Es] Fs H size; try easy; [exists [], all; auto using no_exps | injection size as size].
+  inversion H as [|? e ? ? ? ? ? rest]; destruct (IH _ _ _ _ rest size) as (cs & ds & -> & ? & ?). exists (e :: cs), ds; auto using more_exps.
+Qed.
+
+(** The same where the target has its expressions in the holes of patterns. *)
+Lemma related_bind_spelled (type_of : hole -> type) ps Es Fs : spells ps Es Fs -> forall K R k u es,
+  FGFacts.list_context D K -> TLFacts.list_context Phi R -> all_exps k (map type_of (all_holes ps)) es Es ->
+  (forall j vs Vs As, j <= k -> all_related j (map type_of (all_holes ps)) vs Vs -> spells ps Vs As -> related j u (K vs) (R As)) ->
+  related k u (K es) (R Fs).
+Proof.
+  induction 1 as [|x E ps Es Fs _ IH|c qs Us Gs ps Es Fs first inside _ IH]; intros K R k u all HK HR H rest.
+  - inversion H; eapply rest; constructor.
+  - inversion H as [|? e ? ? es]; subst.
+    apply (related_bind (fun e => K (e :: es)) (fun E => R (E :: Fs)) k (type_of x)); [now apply (HK []) | now apply (HR []) | easy|].
+    intros j v V ? HV; apply (IH (fun es => K (v :: es)) (fun Es => R (V :: Es)));
+      eauto using FGFacts.rest_context, TLFacts.rest_context, source_value, target_value, exps_monotone.
+    intros i vs Vs As ? ? ?; apply (rest i _ (V :: Vs)); [lia | constructor; eauto using values_monotone | now constructor].
+  - cbn [flat_map holes_in] in *; rewrite map_app in *.
+    apply exps_apart in H as (es & ds & -> & ? & ?); [|rewrite Lists.length_map; eapply spells_lengths, first].
+    apply (inside (fun es => K (es ++ ds)) (fun Gs => R (apps (Con c) Gs :: Fs))); auto using operands_before, parts_context.
+    intros j vs Vs As ? HVs ?; assert (closed_value (apps (Con c) As)) as [] by eauto using closed_value_apps, spells_closed, target_values.
+    apply (IH (fun ds => K (vs ++ ds)) (fun Fs => R (apps (Con c) As :: Fs)));
+      eauto using operands_after, TLFacts.rest_context, source_values, exps_monotone.
+    intros i ws Ws Bs ? ? ?; apply (rest i _ (Vs ++ Ws)); [lia | eauto using related_app, all_monotone | now constructor].
+Qed.
+
+Lemma related_bind_pattern (type_of : hole -> type) p Es A : spells [p] Es [A] -> forall K R k u es,
+  FGFacts.list_context D K -> TLFacts.context Phi R -> all_exps k (map type_of (holes_in p)) es Es ->
+  (forall j vs Vs V, j <= k -> all_related j (map type_of (holes_in p)) vs Vs -> spells [p] Vs [V] -> related j u (K vs) (R V)) ->
+  related k u (K es) (R A).
+Proof.
+  inversion 1 as [|x ? ? ? ? none|c qs Us ? ? ? ? inside none]; inversion none; subst; intros K R k u es HK HR Hes rest.
+  - inversion Hes as [|? e ? ? ? ? ? others]; inversion others; subst. apply (related_bind (fun e => K [e]) R k (type_of x)); auto; [now apply (HK [])|].
+    intros j v V ? ?; apply (rest j [v] [V]); repeat constructor; assumption.
+  - rewrite app_nil_r in Hes; apply (related_bind_spelled type_of _ _ _ inside K (fun Fs => R (apps (Con c) Fs))); eauto using spells_one.
+    intros ? ? ?; now apply (context_compose Phi R), data_context.
+Qed.
+
 End Closure.
 
 (** The value and panic clauses of the paper follow from the [Source] half, index for index. *)
-Lemma paper_clauses D Phi k t e E k' r :
-  related D Phi Source k t e E -> k' < k -> steps (FG.step D) k' e r ->
+Lemma paper_clauses L D Phi k t e E k' r :
+  related L D Phi Source k t e E -> k' < k -> steps (FG.step D) k' e r ->
   (FG.value r -> exists N V, steps (TL.step Phi) N E V /\
-     values D (method D Phi Source (k - k')) t r V) /\
+     values L D (entry_at L D Phi Source (k - k')) t r V) /\
   (FG.panic D r -> exists N R, steps (TL.step Phi) N E R /\ TL.panic R).
 Proof.
   intros H ? ?; split; intros Hr;
@@ -191,9 +237,9 @@ Proof.
 Qed.
 
 (** Lemma 11 as the paper states it, which is true of the [Source] half. *)
-Lemma same_value_source D Phi k t e E E' V N N' :
-  related D Phi Source k t e E -> ends (TL.step Phi) N E V -> ends (TL.step Phi) N' E' V ->
-  related D Phi Source k t e E'.
+Lemma same_value_source L D Phi k t e E E' V N N' :
+  related L D Phi Source k t e E -> ends (TL.step Phi) N E V -> ends (TL.step Phi) N' E' V ->
+  related L D Phi Source k t e E'.
 Proof.
   intros H HV HV' Hends; destruct (H Hends) as (n & r & M & R & ? & HR & ?).
   destruct (ends_unique _ (TLFacts.deterministic Phi) _ _ _ _ _ HV HR) as [<- <-].

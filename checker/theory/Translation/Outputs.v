@@ -2,20 +2,20 @@
     whether or not they end, and they end alike. *)
 
 From Coq Require Import List Arith Lia.
-From Featherstep.Spec Require Import Reduction Runs FG TL Values Repaired Behaviour.
+From Featherstep.Spec Require Import Reduction Runs FG TL Repaired Layouts LayoutRelation LayoutBehaviour.
 From Featherstep.Facts Require Import ReductionFacts RunFacts FGFacts TLFacts ValueFacts.
 From Featherstep.Translation Require Import Closure.
 Import ListNotations.
 
 Section Outputs.
-Variables (D : decls) (Phi : bindings) (t : type).
+Variables (L : layout) (D : decls) (Phi : bindings) (t : type).
 Notation fg := (FG.step D).
 Notation tl := (TL.step Phi).
 
-Definition always_related e E := forall h k, related D Phi h k t e E.
+Definition always_related e E := forall h k, related L D Phi h k t e E.
 
-Notation final := (final D Phi t).
-Notation behave_alike := (behave_alike D Phi t).
+Notation final := (final L D Phi t).
+Notation behave_alike := (behave_alike L D Phi t).
 
 Lemma both_end e E : always_related e E -> (exists n r, ends fg n e r) \/ (exists N R, ends tl N E R) ->
   exists n r N R, ends fg n e r /\ ends tl N E R.
@@ -27,7 +27,7 @@ Qed.
 Lemma at_the_ends e E n r N R : always_related e E -> ends fg n e r -> ends tl N E R ->
   final r R \/ exists b e' E', FG.writes b r e' /\ TL.writes b R E' /\ always_related e' E'.
 Proof.
-  intros H Hr HR; assert (each : forall h k, results D Phi h (S k) t r R \/ FG.panic D r /\ TL.panic R).
+  intros H Hr HR; assert (each : forall h k, results L D Phi h (S k) t r R \/ FG.panic D r /\ TL.panic R).
   { intros h k; destruct (H h (S (k + n + N))) as (m & s & M & U & Hs & HU & alike).
     { destruct h; [exists n, r | exists N, R]; split; auto; lia. }
     destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ Hr Hs) as [<- <-].
@@ -47,8 +47,8 @@ Qed.
 Lemma final_never_writes r R : final r R -> (forall b e, ~ FG.writes b r e) /\ forall b E, ~ TL.writes b R E.
 Proof.
   intros [H|[]]; [specialize (H Source 0)|]; split; intros b e Hw.
-  - exact (FGFacts.writes_not_value _ _ _ Hw (source_value _ _ _ _ _ H)).
-  - exact (TLFacts.writes_not_value _ _ _ Hw (target_value _ _ _ _ _ H)).
+  - exact (FGFacts.writes_not_value _ _ _ Hw (source_value _ _ _ _ _ _ H)).
+  - exact (TLFacts.writes_not_value _ _ _ Hw (target_value _ _ _ _ _ _ H)).
   - now apply (FGFacts.writes_not_panic D) in Hw.
   - now apply TLFacts.writes_not_panic in Hw.
 Qed.

@@ -1,29 +1,27 @@
 (** The translation function follows the td-rules. *)
 
 From Coq Require Import List Arith Bool.
-From Featherstep.Spec Require Import FG TL Typing Coercions Expressions Programs Translate.
-From Featherstep.Facts Require Import FGFacts TypingFacts.
+From Featherstep.Spec Require Import FG TL Typing Layouts LayoutRelation LayoutCoercions LayoutTranslation.
+From Featherstep.Spec Require Coercions.
+From Featherstep.Facts Require Import FGFacts TypingFacts LayoutFacts.
 Import ListNotations.
 
 Lemma position_found m Rs R :
-  find (fun R => name R == m) Rs = Some R -> nth_error Rs (position m Rs) = Some R.
+  find (fun R => name R == m) Rs = Some R -> nth_error Rs (Coercions.position m Rs) = Some R.
 Proof. induction Rs; simpl; [easy|]. destruct (_ == m); auto. Qed.
 
 Lemma shift_types n G : map fst (shift n G) = map fst G.
-Proof. unfold shift; rewrite map_map; apply map_ext; now intros []. Qed.
+Proof. unfold Expressions.shift; rewrite map_map; apply map_ext; now intros []. Qed.
 
-Lemma method_env_types M : map fst (method_env M) = variables M.
-Proof.
-  unfold method_env, variables; simpl; f_equal; generalize 0.
-  induction (params (signature M)); simpl; congruence.
-Qed.
+Lemma method_env_types L M : map fst (method_env L M) = variables M.
+Proof. unfold method_env; rewrite map_map; apply operand_types. Qed.
 
 Section Translate.
-Variable D : decls.
+Variables (L : layout) (D : decls).
 
 Lemma coerce_cases t u E : subtype D t u ->
-  (t = u /\ coerce D t u E = E) \/
-  (t <> u /\ exists E1, td_cons D t u E1 /\ coerce D t u E = App E1 E).
+  (t = u /\ coerce L D t u E = E) \/
+  (t <> u /\ exists E1, td_cons L D t u E1 /\ coerce L D t u E = App E1 E).
 Proof.
   unfold coerce; destruct type_eq_dec; auto.
   inversion 1; subst; [easy|]. destruct t; right; eauto using td_cons.
@@ -33,13 +31,13 @@ Lemma variable_found (G : env) x t :
   nth_error (map fst G) x = Some t -> nth_error G x = Some (t, snd (nth x G (TStruct 0, 0))).
 Proof. revert x; induction G as [|[]]; intros []; simpl; auto; congruence. Qed.
 
-Lemma td_first G e es t ts E Es : td_all D G (e :: es) (t :: ts) (E :: Es) -> td D G e t E /\ td_all D G es ts Es.
+Lemma td_first G e es t ts E Es : td_all L D G (e :: es) (t :: ts) (E :: Es) -> td L D G e t E /\ td_all L D G es ts Es.
 Proof. now inversion 1. Qed.
 
 Lemma translate_follows : forall Gamma,
-  (forall e t, typed D Gamma e t -> forall G, map fst G = Gamma -> td D G e t (translate_exp D G e)) /\
+  (forall e t, typed D Gamma e t -> forall G, map fst G = Gamma -> td L D G e t (translate_exp L D G e)) /\
   (forall es ts, typed_below D Gamma es ts ->
-     forall G, map fst G = Gamma -> td_all D G es ts (zip_with (translate_at D G) es ts)).
+     forall G, map fst G = Gamma -> td_all L D G es ts (zip_with (translate_at L D G) es ts)).
 Proof.
   apply typed_mutual; intros Gamma.
   - intros x t H G <-; now apply td_var, variable_found.
@@ -64,12 +62,12 @@ Proof.
   - constructor.
   - intros e t u es us He IH Hsub _ IHs G <-; apply td_more; [|now apply IHs].
     unfold translate_at; rewrite (type_of_typed _ _ _ _ He).
-    destruct (coerce_cases t u (translate_exp D G e) Hsub) as [[<- ->] | (_ & ? & ? & ->)];
+    destruct (coerce_cases t u (translate_exp L D G e) Hsub) as [[<- ->] | (_ & ? & ? & ->)];
       eauto using td_sub.
 Qed.
 
 Lemma translated_definition m s M :
-  lookup D m s = Some M -> definition (translate_methods D) m s = Some (translate_method D M).
+  lookup D m s = Some M -> definition (translate_methods L D) m s = Some (translate_method L D M).
 Proof.
   unfold lookup, definition, translate_methods; induction (methods D); simpl; [easy|].
   destruct (_ && _); auto. now intros [= ->].
@@ -78,15 +76,17 @@ Qed.
 Lemma method_typed m s M : Forall (t_func D) (methods D) -> lookup D m s = Some M -> t_func D M.
 Proof. rewrite Forall_forall; intros H []%lookup_some; auto. Qed.
 
-End Translate.
-
-Theorem typed_td_prog P t : typed_program P t -> td_prog P t (translate P).
+Lemma methods_translated : Forall (t_func D) (methods D) -> td_methods L D (translate_methods L D).
 Proof.
-  intros (_ & Hfuncs & Hmain); split; [|now apply (translate_follows _ [])].
-  intros m s M HM; eexists; split; [now apply translated_definition; eassumption|].
-  eexists; split; [|reflexivity]. pose proof (method_typed _ _ _ _ Hfuncs HM) as H.
-  apply translate_follows with (G := method_env M) in H; [now inversion H | apply method_env_types].
+  intros Hfuncs m s M HM; eexists; split; [now apply translated_definition; eassumption|].
+  eexists; split; [|reflexivity]. pose proof (method_typed _ _ _ Hfuncs HM) as H.
+  apply translate_follows with (G := method_env L M) in H; [now inversion H | apply method_env_types].
 Qed.
 
-Lemma translate_td_prog P t : well_typed P t -> td_prog P t (translate P).
-Proof. now intros [_ ?%typed_td_prog]%well_typed_core. Qed.
+End Translate.
+
+Theorem typed_td_prog L P t : typed_program P t -> td_prog L P t (translate L P).
+Proof. intros (_ & Hfuncs & Hmain); split; [now apply methods_translated | now apply (translate_follows L _ [])]. Qed.
+
+Lemma translate_td_prog L P t : well_typed P t -> td_prog L P t (translate L P).
+Proof. intros [_ ?]%well_typed_core; now apply typed_td_prog. Qed.

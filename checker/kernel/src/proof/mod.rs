@@ -24,7 +24,7 @@ mod effects;
 pub mod evaluate;
 mod evidence;
 pub mod list;
-mod operands;
+pub mod operands;
 mod relate;
 pub mod rules;
 pub mod shapes;

@@ -90,7 +90,7 @@ impl<'a> Context<'a> {
 }
 
 /// The types at which the source has `==` or `!=`, in order. Under dictionaries every value shows its type.
-fn compared_types(source: &fg::Program) -> Vec<TypeId> {
+pub fn compared_types(source: &fg::Program) -> Vec<TypeId> {
     let compares = |&node: &_| {
         source.decls.fgg().is_none()
             && matches!(source.code[node].op, fg::Op::Prim(prim) if prim.is_equality())

@@ -1,9 +1,10 @@
 (** The cost table, as a theorem about runs that end in a value. *)
 
-From Coq Require Import List Arith Lia.
+From Coq Require Import List Arith Lia Setoid.
 From Featherstep.Spec Require Import Reduction FG TL Typing Coercions Expressions Programs Translate Values Cost.
-From Featherstep.Facts Require Import Lists ReductionFacts FGFacts TLFacts TypingFacts ValueFacts.
-From Featherstep.Translation Require Import TranslateFacts Operations Equivalence.
+From Featherstep.Facts Require Import Lists ReductionFacts FGFacts TLFacts TypingFacts.
+From Featherstep.Translation Require Import TranslateFacts Equivalence Outcomes.
+From Featherstep.Paper Require Import PaperRelation PaperTranslation PaperLemmas ExactSteps.
 Import ListNotations.
 
 Section Cost.
@@ -14,6 +15,15 @@ Notation all_use := (all_use D).
 Notation Phi := (translate_methods D).
 Notation fg_runs := (steps (FG.step D)).
 Notation tl_runs := (steps (TL.step Phi)).
+
+Lemma coerce_cases t u E : subtype D t u ->
+  (t = u /\ coerce D t u E = E) \/ (t <> u /\ exists E1, td_cons D t u E1 /\ coerce D t u E = App E1 E).
+Proof. intros H; rewrite <- (same_coerce _ _ _ _ H); setoid_rewrite same_cons; now apply coerce_cases. Qed.
+
+Lemma translated_definition m s M : lookup D m s = Some M -> definition Phi m s = Some (translate_method D M).
+Proof.
+  unfold lookup, definition, translate_methods; induction (methods D); simpl; [easy|]. destruct (_ && _)%bool; auto. now intros [= ->].
+Qed.
 
 Definition finishes n e := exists m v, m < n /\ fg_runs m e v /\ FG.value v.
 
@@ -76,7 +86,7 @@ Proof.
   assert (coerced : exists W, matches D u v W /\
     tl_runs (tl_cost (rows ++ sub_rows t u)) (TL.subst 0 Vs (translate_at D G e u)) W).
   { unfold translate_at, sub_rows; rewrite HG, (type_of_typed _ _ _ _ He).
-    destruct (coerce_cases D t u (translate_exp D G e) Hsub) as [[<- ->] | (? & E1 & HE1 & ->)];
+    destruct (coerce_cases t u (translate_exp D G e) Hsub) as [[<- ->] | (? & E1 & HE1 & ->)];
       destruct type_eq_dec; try easy; [rewrite app_nil_r; eauto|].
     destruct (cons_steps D Phi _ named _ _ _ _ _ HE1 HV) as (W & HW & ?), (closed_cons _ _ _ _ HE1) as [? Hc].
     exists W; split; auto. cbn [TL.subst]; rewrite Hc by auto.
@@ -125,7 +135,7 @@ Lemma costed_call n Gamma G vs Vs s M m v V es :
       (call (Meth m s) V (map (TL.subst 0 Vs) (zip_with (translate_at D G) es (params (signature M))))) W.
 Proof.
   intros shorter IHs HG Hvb HM HV Hfin; destruct (lookup_some _ _ _ _ HM) as (_ & Hs & _).
-  destruct (method_steps D Phi by_name _ _ _ _ V (translated_definition _ _ _ _ HM))
+  destruct (method_steps D Phi by_name _ _ _ _ V (translated_definition _ _ _ HM))
     as (F & HF & ? & Hbody); [eauto using target_closed_value|].
   destruct (IHs G vs Vs (fun es => Call v m es) (fun Es => App F (tuple Es)))
     as (ws & Ws & rows2 & ? & HWs & Hfg & Htl); auto.
@@ -136,7 +146,7 @@ Proof.
   destruct (shorter _ _ _ _ Hn (method_typed _ _ _ _ methods_typed HM) (method_env M) (v :: ws)
       (Ws ++ [tuple Ws; V]) (hd FG.unbound) (hd unbound))
     as (ws' & Ws' & rows3 & ? & Hresult & Hfg' & Htl').
-  - apply method_env_types.
+  - rewrite <- same_method_env; apply method_env_types.
   - subst s; now apply vb_method.
   - intros [] ? ?; simpl; [split; auto; now intros ? ? | lia].
   - intros [] ? ?; simpl; [now intros ? ? ? | lia].
@@ -240,9 +250,22 @@ Theorem cost_table P t n v :
     steps (TL.step (lets (translate P))) (tl_cost rows) (TL.main (translate P)) V /\
     matches (declarations P) t v V.
 Proof.
-  intros HP Hrun Hv; destruct (translate_td_prog _ _ HP) as [_ [He HE]%td_closed], (proj1 (well_typed_core _ _) HP) as (core & _ & Hfuncs & Hmain).
+  intros HP Hrun Hv; destruct (translate_td_prog _ _ HP) as [_ [He HE]%same_td%td_closed], (proj1 (well_typed_core _ _) HP) as (core & _ & Hfuncs & Hmain).
   destruct (proj1 (all_typed_costed _ core Hfuncs (S n) []) _ _ Hmain [] [] []) as (w & V & rows & ? & ? & Hfg & Htl);
-    auto using vb_empty; rewrite He in *; [exists n, v; auto|]. cbn [translate TL.main] in *; rewrite HE in Htl.
+    try (split; [constructor | now intros []]); auto; rewrite He in *; [exists n, v; auto|]. cbn [translate TL.main] in *; rewrite HE in Htl.
   destruct (ends_unique _ (FGFacts.deterministic (declarations P)) n (fg_cost rows) (FG.main P) v w) as [? <-];
     try (split; eauto using FGFacts.value_normal, source_value). now exists rows, V.
+Qed.
+
+Theorem same_outcome P t : well_typed P t ->
+  let fg := FG.step (declarations P) in
+  let tl := TL.step (lets (translate P)) in
+  (exists n v N V, steps fg n (FG.main P) v /\ steps tl N (TL.main (translate P)) V /\ matches (declarations P) t v V) \/
+  (exists n r N R, steps fg n (FG.main P) r /\ steps tl N (TL.main (translate P)) R /\ FG.panic (declarations P) r /\ TL.panic R) \/
+  (diverges fg (FG.main P) /\ diverges tl (TL.main (translate P))).
+Proof.
+  intros typed; pose proof (same_outcome _ _ _ paper_is_valid typed) as outcome; unfold both_diverge in outcome.
+  rewrite (same_translate P t) in outcome by now apply well_typed_core.
+  destruct outcome as [(n & v & N & R & Hv & ? & [values|]%same_final)|]; [left | right; left; eauto 8 | auto].
+  destruct (cost_table _ _ _ _ typed Hv) as (rows & V & _ & _ & ?); [exact (source_value _ _ _ _ _ (values Repaired.Source 0)) | eauto 8].
 Qed.

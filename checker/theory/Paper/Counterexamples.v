@@ -2,9 +2,10 @@
 
 From Coq Require Import List Arith NArith Lia.
 From Featherstep.Spec Require Import Reduction FG TL Typing Expressions Programs Translate Values AsWritten Endings.
-From Featherstep.Facts Require Import ReductionFacts FGFacts TLFacts TypingFacts ValueFacts.
+From Featherstep.Facts Require Import ReductionFacts FGFacts TLFacts TypingFacts.
+From Featherstep.Facts Require ValueFacts.
 From Featherstep.Computing Require Import TypeChecker.
-From Featherstep.Translation Require Import TranslateFacts AsWrittenFacts.
+From Featherstep.Paper Require Import PaperLemmas ExactSteps AsWrittenFacts.
 From Featherstep.Computing Require FGEvaluate TLEvaluate.
 Import ListNotations.
 
@@ -64,7 +65,7 @@ Module LowIndex.
   Lemma wrong_is_related_at_1 : values D (method D Phi 1) Spinner a wrong.
   Proof.
     eapply red_rel_iface; [now apply a_related | | reflexivity]. constructor; [|constructor].
-    split; [apply method_is_function|]. eexists; do 2 (split; [reflexivity|]). apply every_function_at_1.
+    split; [apply ValueFacts.method_is_function|]. eexists; do 2 (split; [reflexivity|]). apply every_function_at_1.
   Qed.
 
   (** On that argument the body of [call] diverges, and [call@A] returns after 10 steps. *)
@@ -109,7 +110,7 @@ Module SourceStep.
   Definition Phi : bindings := [(0%N, 0%N, Lam (Lam (Case (Var 0) [(Tuple 0, 0, Var 1)])))].
 
   Lemma translated : td D [] e A E.
-  Proof. apply (translate_follows D []); auto. now apply (infer_typed D (Tables.tables_of D) e []). Qed.
+  Proof. apply translated_td. now apply (infer_typed D (Tables.tables_of D) e []). Qed.
 
   Lemma steps_to_itself : FG.step D e e.
   Proof. now eapply fg_redex, (fg_call D 0 [] 0 [] (Method 0 loop (Call this 0 []))). Qed.
@@ -135,7 +136,7 @@ Module EagerMethod.
   Definition Phi : bindings := [(0%N, 0%N, Lam (App (Meth 0 0) (Var 0)))].
 
   Lemma translated : td D [] e A E.
-  Proof. apply (translate_follows D []); auto. now apply (infer_typed D (Tables.tables_of D) e []). Qed.
+  Proof. apply translated_td. now apply (infer_typed D (Tables.tables_of D) e []). Qed.
 
   Lemma target_loops V Es : TL.value V -> diverges (TL.step Phi) (call (Meth 0 0) V Es).
   Proof.

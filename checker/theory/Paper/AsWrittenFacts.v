@@ -2,7 +2,8 @@
 
 From Coq Require Import List Arith Lia.
 From Featherstep.Spec Require Import Reduction FG TL Values AsWritten.
-From Featherstep.Facts Require Import ValueFacts.
+From Featherstep.Facts Require ValueFacts.
+From Featherstep.Paper Require Import PaperRelation.
 Import ListNotations.
 
 Section AsWritten.
@@ -26,6 +27,9 @@ Lemma method_monotone k j M Y : j <= k -> method k M Y -> method j M Y.
 Proof. induction 1; [trivial | intros []; auto]. Qed.
 
 Lemma values_monotone k j t v V : j <= k -> values D (method k) t v V -> values D (method j) t v V.
-Proof. intros ?; apply values_weaken; eauto using method_monotone. Qed.
+Proof.
+  rewrite (same_values D (method k) (fun M _ => method k M)), (same_values D (method j) (fun M _ => method j M)) by reflexivity.
+  intros ?; apply ValueFacts.values_weaken; eauto using method_monotone.
+Qed.
 
 End AsWritten.
