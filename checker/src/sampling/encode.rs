@@ -104,7 +104,7 @@ impl Universe<'_> {
         });
         let form =
             if decls.is_interface(ty) { decls.interface_form(ty, Some(own)) } else { decls.own_form(ty) };
-        let encoded = form.fill(&items, &mut |tag, parts| self.tl.intern(tag, &parts));
+        let encoded = form.fill(&items, &mut |tag, parts| self.tl.intern(tag, parts));
         self.encoded.insert((ty, value), encoded);
         encoded
     }
@@ -131,7 +131,7 @@ impl Universe<'_> {
     ) -> Vec<Value> {
         let applications = self.decls.applications(callee, arguments).into_iter();
         let given = applications.take_while(|application| application.holes.end <= operands.len());
-        given.map(|it| it.form.fill(operands, &mut |tag, parts| self.tl.intern(tag, &parts))).collect()
+        given.map(|it| it.form.fill(operands, &mut |tag, parts| self.tl.intern(tag, parts))).collect()
     }
 
     /// The head of the type at which a call's results are related.

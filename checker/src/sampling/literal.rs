@@ -155,9 +155,8 @@ struct Instance<'a> {
 }
 
 type Address = *const ();
-/// A function: a method by its name, or a lambda by its address. Then whether it is called otherwise than `m@T`,
-/// and the FG receiver if it holds one.
-type Function = (Result<Name, Address>, bool, Option<Address>);
+/// `m@T` as a method is called; or a lambda or an entry by its address, with the FG receiver if it holds one.
+type Function = Result<Name, (Address, Option<Address>)>;
 
 fn address(term: &Term) -> Address {
     std::ptr::from_ref(term).cast()
@@ -273,7 +272,7 @@ impl<'a, 'u> Literal<'a, 'u> {
             _ => v.literal().map_or(t, |literal| TypeId(literal.tag().0)),
         };
         let form = if decls.is_interface(t) { decls.interface_form(t, Some(u)) } else { decls.own_form(t) };
-        let mut items = vec![target; form.size()];
+        let mut items = form.room(target);
         let read = form.read(target, &mut items, &mut |term: TermRef<'a>, tag, arity| {
             (term.head == Head::Con(tag) && term.kids.len() == arity).then(|| term.kids.iter().copied())
         });
@@ -307,9 +306,11 @@ impl<'a, 'u> Literal<'a, 'u> {
         (callee, function): (Callee, TermRef<'a>),
         holder: Option<TermRef<'a>>,
     ) -> Truth {
-        let name = if let Head::Method(name) = function.head { Ok(name) } else { Err(address(function)) };
         let is_forwarded = callee == Callee::Entry && self.subject.source.decls.layout().forwards();
-        let identity = (name, is_forwarded, holder.map(address));
+        let identity = match function.head {
+            Head::Method(name) if !is_forwarded => Ok(name),
+            _ => Err((address(function), holder.map(address))),
+        };
         if let Some(&known) = self.methods.get(&(k, method, identity)) {
             return known;
         }
@@ -372,7 +373,7 @@ impl<'a, 'u> Literal<'a, 'u> {
                 applied: applications.fold(entry, |function, application| {
                     let argument = application
                         .form
-                        .fill(&encoded, &mut |tag, parts| Term::new(arena, Head::Con(tag), &parts));
+                        .fill(&encoded, &mut |tag, parts| Term::new(arena, Head::Con(tag), parts));
                     Term::new(arena, Head::App, &[function, argument])
                 }),
             }

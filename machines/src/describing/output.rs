@@ -38,7 +38,7 @@ fn decoded(decls: &Decls, heap: &Heap, ty: TypeId, value: Value) -> Option<(Type
         return decls.own_form(ty).read_value(heap, value, &mut items).map(|()| (ty, items));
     }
     let (form, mut own) = (decls.interface_form(ty, None), None);
-    let mut items = vec![value; form.size()];
+    let mut items = form.room(value);
     form.read(value, &mut items, &mut |value, tag, arity| {
         if tag == Tag::HOLE {
             own = Some(heap.tag(value));

@@ -58,12 +58,12 @@ impl<'a> Writer<'a> {
 
     /// The form, filled with expressions.
     pub fn expr(&self, tl: &mut Syntax, form: Form, items: &[ExprId]) -> ExprId {
-        form.fill(items, &mut |tag, parts| self.data(tl, tag, parts))
+        form.fill(items, &mut |tag, parts| self.data(tl, tag, parts.into()))
     }
 
     /// The form, filled with patterns.
     pub fn pattern(&self, tl: &mut Syntax, form: Form, items: &[PatternId]) -> PatternId {
-        form.fill(items, &mut |tag, parts| self.data_pattern(tl, tag, parts))
+        form.fill(items, &mut |tag, parts| self.data_pattern(tl, tag, parts.into()))
     }
 
     /// A call on a receiver and arguments.

@@ -103,7 +103,7 @@ impl<'a> Context<'a> {
         decoded: &mut Decoded<'a>,
     ) -> Option<Value> {
         let decls = &self.source.decls;
-        let mut items = vec![value; decls.items(own)];
+        let mut items = decls.own_form(own).room(value);
         self.read(decls.own_form(own), value, &mut items)?;
         if like.is_some_and(|like| self.terms.type_of(like) != Some(own)) {
             return None;
@@ -148,7 +148,7 @@ impl<'a> Context<'a> {
     ) -> Option<Value> {
         let decls = &self.source.decls;
         let (specs, form) = (decls.entries(head), decls.interface_form(head, None));
-        let (mut items, mut tagged) = (vec![value; form.size()], None);
+        let (mut items, mut tagged) = (form.room(value), None);
         form.read(value, &mut items, &mut |value, tag, arity| {
             let (found, parts) = match self.spelled_out(value) {
                 data @ (Symbol::Data(_, parts) | Symbol::Tagged(_, parts)) if tag == Tag::HOLE => {

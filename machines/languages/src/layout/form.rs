@@ -3,6 +3,8 @@
 //! The holes of a value or a call are numbered. A struct's are its fields, and a scalar's is its literal. An
 //! interface value's are the value inside and then the entries. A call's are the receiver and then the arguments.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Head, Piece};
 use crate::fg::{Decls, Shape, TypeId};
 use crate::tl;
@@ -21,6 +23,9 @@ pub struct Form<'a> {
     first: usize,
     end: usize,
 }
+
+/// What is in the holes of a form. Most have few.
+pub type Items<T> = SmallVec<[T; 6]>;
 
 /// What a call applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +93,7 @@ impl Decls {
     }
 
     /// The applications of a call with so many arguments. There is at least one.
-    pub fn applications(&self, callee: Callee, arguments: usize) -> Vec<Application<'_>> {
+    pub fn applications(&self, callee: Callee, arguments: usize) -> SmallVec<[Application<'_>; 2]> {
         let (pieces, end) = (self.layout().pieces(), 1 + arguments);
         let form = |piece, one| Form {
             piece,
@@ -100,9 +105,9 @@ impl Decls {
             end,
         };
         let mut next = usize::from(callee == Callee::Entry && self.layout().entries_hold_receivers());
-        let mut applications = Vec::new();
+        let mut applications = SmallVec::new();
         for piece in if callee == Callee::Method { &pieces.method } else { &pieces.entry } {
-            if *piece == Piece::List {
+            if let Piece::List = piece {
                 applications.extend(
                     (1..end).map(|at| Application { form: form(&Piece::One, at), holes: at..at + 1 }),
                 );
@@ -118,7 +123,7 @@ impl Decls {
     }
 }
 
-impl Form<'_> {
+impl<'a> Form<'a> {
     /// How many holes the whole value or call has.
     #[inline]
     pub fn size(self) -> usize {
@@ -146,13 +151,17 @@ impl Form<'_> {
     fn head(&self, head: &Head, parts: &[Piece]) -> (Tag, usize) {
         let has_list = parts.iter().any(|part| matches!(part, Piece::List));
         let arity = if has_list { parts.len() - 1 + self.end - self.first } else { parts.len() };
-        let tag = match *head {
+        (self.tag_of(head, arity), arity)
+    }
+
+    #[inline(always)]
+    fn tag_of(&self, head: &Head, arity: usize) -> Tag {
+        match *head {
             Head::Tuple => tl::tuple(arity),
             Head::Tag => self.tag,
             Head::Interface => self.interface,
             Head::Named(number) => self.decls.layout_constructor(number),
-        };
-        (tag, arity)
+        }
     }
 
     /// The `case`s that match it. A tag that is not known takes none.
@@ -176,17 +185,17 @@ impl Form<'_> {
     }
 
     /// The form with these `items` in its holes. `data` makes each tuple or constructor, the innermost first.
-    pub fn fill<T: Clone>(self, items: &[T], data: &mut impl FnMut(Tag, Vec<T>) -> T) -> T {
+    pub fn fill<T: Clone>(self, items: &[T], data: &mut impl FnMut(Tag, &[T]) -> T) -> T {
         let Piece::Data(head, pieces) = self.piece else { return items[self.one].clone() };
         let (tag, arity) = self.head(head, pieces);
-        let mut parts = Vec::with_capacity(arity);
+        let mut parts = Items::with_capacity(arity);
         for piece in pieces {
             match piece {
-                Piece::List => parts.extend_from_slice(&items[self.first..self.end]),
+                Piece::List => parts.extend(items[self.first..self.end].iter().cloned()),
                 _ => parts.push(Form { piece, ..self }.fill(items, data)),
             }
         }
-        data(tag, parts)
+        data(tag, &parts)
     }
 
     /// Matches `value` against the form, and puts what is in its holes into `items`. `parts` gives the parts of a
@@ -204,27 +213,48 @@ impl Form<'_> {
         }
     }
 
+    #[inline(always)]
     fn read_data<T: Copy, I: Iterator<Item = T>>(
         &self,
-        (head, pieces): (&Head, &[Piece]),
-        value: T,
+        (mut head, mut pieces): (&'a Head, &'a [Piece]),
+        mut value: T,
         items: &mut [T],
         parts: &mut impl FnMut(T, Tag, usize) -> Option<I>,
     ) -> Option<()> {
+        // Most forms are a constructor round a tuple, and this loop reads those with no call.
+        while let [Piece::Data(inner, its)] = pieces {
+            value = parts(value, self.tag_of(head, 1), 1)?.next()?;
+            (head, pieces) = (inner, its);
+        }
         let (tag, arity) = self.head(head, pieces);
         let mut found = parts(value, tag, arity)?;
         for piece in pieces {
             match piece {
                 Piece::One => items[self.one] = found.next()?,
-                Piece::List => {
-                    for item in &mut items[self.first..self.end] {
-                        *item = found.next()?;
-                    }
-                }
-                Piece::Data(head, pieces) => self.read_data((head, pieces), found.next()?, items, parts)?,
+                Piece::List => items[self.first..self.end]
+                    .iter_mut()
+                    .zip(&mut found)
+                    .for_each(|(item, part)| *item = part),
+                Piece::Data(head, pieces) => self.read_nested((head, pieces), found.next()?, items, parts)?,
             }
         }
         Some(())
+    }
+
+    #[inline(never)]
+    fn read_nested<T: Copy, I: Iterator<Item = T>>(
+        &self,
+        data: (&'a Head, &'a [Piece]),
+        value: T,
+        items: &mut [T],
+        parts: &mut impl FnMut(T, Tag, usize) -> Option<I>,
+    ) -> Option<()> {
+        self.read_data(data, value, items, parts)
+    }
+
+    /// Room for [`Form::read`], with `filler` in every hole.
+    pub fn room<T: Copy>(self, filler: T) -> Items<T> {
+        smallvec![filler; self.end]
     }
 
     /// [`Form::read`] on a value in a heap.

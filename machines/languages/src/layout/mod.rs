@@ -8,7 +8,7 @@ mod validity;
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
-pub use form::{Application, Callee, Form};
+pub use form::{Application, Callee, Form, Items};
 pub use piece::{Head, Piece};
 use serde::{Deserialize, Serialize};
 

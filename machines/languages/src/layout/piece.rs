@@ -45,8 +45,12 @@ impl Piece {
         }
     }
 
+    /// Whether it has a hole of this kind.
     pub(super) fn has(&self, hole: &Piece) -> bool {
-        self == hole || matches!(self, Piece::Data(_, parts) if parts.iter().any(|part| part.has(hole)))
+        match self {
+            Piece::Data(_, parts) => parts.iter().any(|part| part.has(hole)),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(hole),
+        }
     }
 
     pub(super) fn is_tagged(&self) -> bool {

@@ -101,7 +101,7 @@ fn entry_run<'a>(
         given.push(context.tuple(&context.evidence(outer)));
     }
     for application in decls.applications(callee, operands.len() - 1) {
-        given.push(application.form.fill(&operands, &mut |tag, parts| context.data(tag, &parts)));
+        given.push(application.form.fill(&operands, &mut |tag, parts| context.data(tag, parts)));
     }
     let mut run = Run::new(context.terms.arena, &[], &[]);
     run.call_in_turn(context.terms.arena, function, &given);
