@@ -24,6 +24,7 @@ mod fg_rules;
 pub mod index;
 pub mod ledger;
 mod matchers;
+mod notes;
 pub mod proof;
 pub mod relation;
 pub mod replay;

@@ -6,15 +6,15 @@
 use featherstep_languages::fg::{Decls, MethodId, Shape, TypeId};
 use featherstep_languages::layout::Form;
 use featherstep_languages::tl::{self, Sort};
-use featherstep_languages::values::heap::{Heap, Tag, Value};
+use featherstep_languages::values::heap::{Heap, Value};
 use featherstep_languages::values::names::Name;
 use featherstep_languages::values::prim::Literal;
 use featherstep_languages::values::state::State;
 use featherstep_languages::{Language, Outcome};
-use hashbrown::HashSet;
 
 use super::ending::Ending;
 use crate::Subject;
+use crate::notes::Notes;
 
 /// One step from a value to a part of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -93,28 +93,13 @@ struct Pair {
 
 /// Relates the values of one FG run to those of one TL run.
 ///
-/// A related TL value is noted with its partner's id, so each pair is visited once however the
-/// values are shared. One TL value may be read at several types, so a note counts only together with a tag that
-/// tells the type. Where a form has no such tag, nothing is noted, and the value inside has the note.
+/// Related pairs are remembered, so each is visited once however the values are shared.
 pub struct Relation<'a> {
     decls: &'a Decls,
     target: &'a tl::Program,
     pending: Vec<Pair>,
     items: Vec<Value>,
-    /// For each type, the tag of its values that are noted, or [`Tag::HOLE`].
-    noted: Vec<Tag>,
-    /// Related pairs of ids, for TL values with more than one partner.
-    further: HashSet<(u32, u32)>,
-}
-
-/// A tag that the TL values of `ty` start with, and those of no other type that one FG value can have.
-fn telling_tag(decls: &Decls, ty: TypeId) -> Option<Tag> {
-    if !decls.is_interface(ty) {
-        return decls.own_form(ty).root().map(|(tag, _)| tag);
-    }
-    let mut named = (0..decls.layout().pieces().names.len()).map(|number| decls.layout_constructor(number));
-    let (tag, _) = decls.interface_form(ty, None).root()?;
-    (tag == tl::constructor(ty) && named.all(|other| other != tag)).then_some(tag)
+    notes: Notes<'a>,
 }
 
 impl<'a> Relation<'a> {
@@ -126,8 +111,7 @@ impl<'a> Relation<'a> {
             target: subject.target,
             pending: Vec::new(),
             items: Vec::new(),
-            noted: decls.type_ids().map(|ty| telling_tag(decls, ty).unwrap_or(Tag::HOLE)).collect(),
-            further: HashSet::new(),
+            notes: Notes::new(decls),
         }
     }
 
@@ -159,8 +143,7 @@ impl<'a> Relation<'a> {
             return differ(format!("the outputs differ: FG's starts {a} and TL's {b}"));
         }
         let (Some(v), Some(w)) = (fg_state.value(), tl_state.value()) else { return Some(Ok(())) };
-        tl_state.heap.clear_notes();
-        self.further.clear();
+        self.notes.clear(&mut tl_state.heap);
         let accepts: &mut dyn FnMut(&Heap, Slot) -> bool = &mut |heap, slot| {
             each(heap, slot);
             true
@@ -177,7 +160,7 @@ impl<'a> Relation<'a> {
         (tl, w): (&mut Heap, Value),
         accepts: impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
-        if tl.note(w) == fg.id(v) + 1 && tl.tag(w) == self.noted[ty.index()] {
+        if self.notes.has_on_value(ty, fg.id(v), (tl, w)) {
             return Ok(());
         }
         self.walk(Pair { ty, v, w, next: 0, first: 0 }, fg, tl, accepts)
@@ -205,13 +188,7 @@ impl<'a> Relation<'a> {
                 continue;
             }
             self.items.truncate(pair.first as usize);
-            if tl.tag(pair.w) == self.noted[pair.ty.index()] {
-                if tl.note(pair.w) == 0 {
-                    tl.set_note(pair.w, fg.id(pair.v) + 1);
-                } else {
-                    self.further.insert((fg.id(pair.v), tl.id(pair.w)));
-                }
-            }
+            self.notes.add(pair.ty, fg.id(pair.v), (tl, pair.w));
             match self.pending.pop() {
                 Some(whole) => pair = whole,
                 None => return Ok(()),
@@ -234,9 +211,7 @@ impl<'a> Relation<'a> {
             };
             let w = self.items[pair.first as usize + at];
             pair.next += 1;
-            let known = tl.note(w) == fg.id(v) + 1
-                || (tl.note(w) != 0 && self.further.contains(&(fg.id(v), tl.id(w))));
-            if !(known && tl.tag(w) == self.noted[ty.index()]) {
+            if !self.notes.has(ty, fg.id(v), (tl, w)) {
                 return Some(Pair { ty, v, w, next: 0, first: self.items.len() as u32 });
             }
         }

@@ -270,3 +270,45 @@ fn an_invalid_layout_is_refused_with_its_rule() {
     let same = Layout::new("mine", toml::from_str("single = '(($tag) ($field,))'").unwrap()).unwrap();
     assert!(same.is_papers());
 }
+
+/// The table of docs/layouts.md.
+#[test]
+fn each_rule_costs_what_the_manual_says() {
+    let text = "
+        type Any interface {}
+        type Getter interface { get() Any }
+        type A struct {}
+        type P struct { a, b A }
+        func (p P) get() Any { return p.a }
+        func (a A) through(g Getter) Any { return g.get().(A).loosened(g).(Getter) }
+        func (a A) loosened(g Getter) Any { return g }
+        func main() { _ = A{}.through(P{A{}, A{}}) }";
+    let table = [
+        [2, 4, 6, 4, 5, 1, 3],
+        [1, 4, 6, 4, 5, 1, 3],
+        [2, 3, 5, 4, 5, 1, 3],
+        [2, 4, 8, 4, 5, 1, 3],
+        [2, 4, 6, 2, 3, 1, 1],
+        [1, 3, 4, 3, 4, 1, 2],
+    ];
+    for (layout, due) in Layout::bundled().zip(table) {
+        let report = assert_is_right("every rule", &source(text, &layout).unwrap());
+        let each: Vec<_> = report.cost[2..].iter().map(|row| row.tl_steps.0 / row.witnesses).collect();
+        assert_eq!(each, due, "{}", layout.name());
+    }
+}
+
+/// Each form here is that of the other, so what is known of `(K_P, K_A ())` as a struct must not be taken for an
+/// interface value's.
+#[test]
+fn a_value_that_is_related_at_one_type_is_not_taken_to_be_at_another() {
+    let keys = "struct = '$tag ($fields)'\nsingle = '($tag, $field)'\ninterface = '($tag, $value)'";
+    let text = "type Any interface {}; type A struct {}; type P struct { a A }; type Both struct { own P; boxed Any }
+        func (p P) both() Both { return Both{p, p} }
+        func main() { _ = P{A{}}.both() }";
+    let source = source(text, &Layout::new("alike", toml::from_str(keys).unwrap()).unwrap()).unwrap();
+    for (boxed, due) in [("(K_P, P)", Verdict::Holds), ("P", Verdict::Refuted)] {
+        let target = format!(r"let both@P = \P. \(). K_Both (P, {boxed}); in both@P (K_P, K_A ()) ()");
+        assert_eq!(checked(&source, &foreign(&target, &source), &quick()).verdict, due);
+    }
+}
