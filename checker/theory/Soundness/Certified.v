@@ -34,8 +34,9 @@ Proof.
     - split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
     - eauto using target_closed_value.
     - apply H0.
-    - destruct view; simpl in H3; eauto using target_closed_value; [destruct H3 as (? & _ & ->); repeat constructor | apply H3|].
-      destruct H3 as (? & ? & ? & _ & _ & held); apply held. }
+    - destruct view; simpl in H3; [eapply target_closed_value, H3.. | | apply H3 |].
+      + destruct H3 as (? & _ & ->); split; [apply value_lit | apply closed_lit].
+      + destruct H3 as (? & ? & ? & _ & _ & held); apply held. }
   intros is_function H; split; [eauto | now destruct H].
 Qed.
 

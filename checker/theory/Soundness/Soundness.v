@@ -450,7 +450,7 @@ Proof.
   inversion HE as [|? U ? ? HU HR]; invert HR; subst.
   destruct (operands_are_typed _ _ _ _ _ _ Heqo) as [r Hr], (tl_operands_sound _ _ checked _ _ _ facts lemmas _ _ _ _ _ HU Heqo) as (xs & Hxs & same).
   assert (each := fun j => same (PPrint j) r Hr eq_refl); inversion Hxs as [|? x ? ? Hx none]; invert none; subst.
-  destruct (each 0) as [_ defined], x as [|[| | | |[|s|]| | | |] []]; try now destruct defined. apply (rest _ _ _ _ s); auto. intros n; apply each.
+  destruct (each 0) as [_ defined], x as [|[| | | |[|s|]| | | |] []]; try now destruct defined. apply (rest _ _ _ _ s); try assumption. intros n; apply each.
 Qed.
 
 Lemma print_sound : sound (print T).

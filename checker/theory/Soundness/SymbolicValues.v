@@ -308,13 +308,14 @@ Proof. eauto using pairs_impl, denotes_later. Qed.
 
 Lemma denotes_closed W k V : forall U, denotes W k V U -> closed_value U.
 Proof.
-  induction V as [V IH] using symbol_induction; intros U H; invert H; eauto using closed_value_apps, pairs_all_right, target_closed_value.
-  - split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
-  - apply method_is_function.
+  induction V as [V IH] using symbol_induction; intros U H; invert H.
+  1, 6: eauto using closed_value_apps, pairs_all_right.
+  1: split; [constructor | eauto using closed_subst, all_closed, pairs_all_right].
+  1: apply method_is_function.
+  all: try solve [eapply target_closed_value; eassumption | assumption | split; [apply value_lit | apply closed_lit]].
   - apply H1.
   - apply H1.
   - apply H4.
-  - repeat constructor.
 Qed.
 
 Lemma denotes_value W k V U : denotes W k V U -> TL.value U.
