@@ -51,9 +51,9 @@ impl Batch {
         mut consume: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut names = HashSet::new();
-        if let Some(twin) = self.translators.iter().find(|it| !names.insert(&it.name)) {
+        if let Some(repeated) = self.translators.iter().find(|it| !names.insert(&it.name)) {
             let why = "rename a folder, or give a profile a `name`";
-            return Err(Error::whole(format!("two translators are called {}; {why}", twin.name)));
+            return Err(Error::whole(format!("two translators are called {}; {why}", repeated.name)));
         }
         self.translators.iter().try_for_each(|it| self.options.admit(&it.options(&self.options).layout))?;
         let one = |number| {

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Target;
 use crate::unfolding::unfold;
-pub use crate::unfolding::{Claim, Premise};
+pub use crate::unfolding::{Premise, RuleUse};
 
 // These bounds keep a page under about 2 MB.
 const TEXT_BYTES: usize = 60_000;
@@ -132,9 +132,9 @@ pub struct Detail {
     /// The last states of the FG run and of the TL run, if one panics or is stuck, and the first states do not get there.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub last: Option<[Vec<Still>; 2]>,
-    /// The relation on main's results, if both are values. The first claim is theirs.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub claims: Vec<Claim>,
+    /// The relation on main's results, if both are values. The first use of a rule is theirs.
+    #[serde(default, alias = "claims", skip_serializing_if = "Vec::is_empty")]
+    pub unfolding: Vec<RuleUse>,
     /// The line and column at which the target cannot be read.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unreadable_at: Option<(u64, u64)>,
@@ -184,7 +184,7 @@ impl Detail {
             fg,
             tl,
             last,
-            claims: claims(source, target.program(), report).unwrap_or_default(),
+            unfolding: unfolding(source, target.program(), report).unwrap_or_default(),
             unreadable_at: None,
             graphs: small.then(|| [subtype_graph(source).into(), call_graph(source).into()]),
         }
@@ -196,9 +196,8 @@ fn budget(report: &Report, steps: Steps) -> Budget {
     report.budgets.unwrap_or_default().budget(steps)
 }
 
-/// Dictionary passing has further rules, which are not unfolded.
-fn claims(source: &fg::Program, target: &tl::Program, report: &Report) -> Option<Vec<Claim>> {
-    if [report.fg.outcome, report.tl.outcome] != [Outcome::Value; 2] || source.decls.fgg().is_some() {
+fn unfolding(source: &fg::Program, target: &tl::Program, report: &Report) -> Option<Vec<RuleUse>> {
+    if [report.fg.outcome, report.tl.outcome] != [Outcome::Value; 2] {
         return None;
     }
     let mut fg = Stepping::new(source, budget(report, report.fg.steps));
@@ -207,7 +206,7 @@ fn claims(source: &fg::Program, target: &tl::Program, report: &Report) -> Option
     tl.skip_to(report.tl.steps);
     let (fg, tl) = (fg.state(), tl.state());
     let way = report.counterexample.as_ref().map(|it| &it.path[..]);
-    Some(unfold(source.ty(), (source, &fg.heap, fg.value()?), (target, &tl.heap, tl.value()?), way))
+    Some(unfold((source, &fg.heap, fg.value()?), (target, &tl.heap, tl.value()?), way))
 }
 
 fn first_stills(program: &impl Runnable, steps: Steps) -> Vec<Still> {

@@ -17,11 +17,13 @@ pub(crate) fn programs(rows: &[Row]) -> Vec<Vec<&Row>> {
         for row in rows {
             let moved = || {
                 let at = (*by_file.get(row.file())?)?;
-                let twin = programs[at][0];
-                (twin.batch != row.batch && !names.contains(&twin.program[..])).then_some(at)
+                let translation = programs[at][0];
+                (translation.batch != row.batch && !names.contains(&translation.program[..])).then_some(at)
             };
             let known = by_name.get(&row.program[..]).copied().or_else(moved);
-            match known.filter(|&at| programs[at].iter().all(|twin| twin.translator != row.translator)) {
+            match known
+                .filter(|&at| programs[at].iter().all(|translation| translation.translator != row.translator))
+            {
                 Some(at) => programs[at].push(row),
                 None => {
                     let at = programs.len();
@@ -122,8 +124,10 @@ impl<'a> Comparison<'a> {
     pub fn all(rows: &'a [Row]) -> Vec<Comparison<'a>> {
         let Some(baseline) = rows.first().map(|row| &row.translator) else { return Vec::new() };
         let mut pairs = Vec::new();
-        for twins in programs(rows).iter().filter(|twins| twins[0].translator == *baseline) {
-            pairs.extend(twins[1..].iter().filter_map(|other| Pair::of(twins[0], other)));
+        for translations in
+            programs(rows).iter().filter(|translations| translations[0].translator == *baseline)
+        {
+            pairs.extend(translations[1..].iter().filter_map(|other| Pair::of(translations[0], other)));
         }
         let (bases, others): (Vec<_>, Vec<_>) =
             Part::all(rows).into_iter().partition(|part| part.translator == baseline);

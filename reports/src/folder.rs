@@ -182,12 +182,14 @@ impl Folder {
 
     /// Links each program's pages under its translators to each other.
     fn link_pages(&self, rows: &[Row]) -> Result<(), Error> {
-        comparison::programs(rows).par_iter().filter(|twins| twins.len() > 1).try_for_each(|twins| {
-            for (row, page) in twins.iter().filter_map(|row| Some((row, row.page.as_ref()?))) {
-                self.staging.amend(page, |text| pages::with_links(&text, row, twins))?;
-            }
-            Ok(())
-        })
+        comparison::programs(rows).par_iter().filter(|translations| translations.len() > 1).try_for_each(
+            |translations| {
+                for (row, page) in translations.iter().filter_map(|row| Some((row, row.page.as_ref()?))) {
+                    self.staging.amend(page, |text| pages::with_links(&text, row, translations))?;
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Writes the files that speak of all the programs.

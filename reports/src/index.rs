@@ -104,10 +104,10 @@ impl Index<'_> {
         let (rows, programs) = (&written.rows, comparison::programs(&written.rows));
         let translators: Vec<_> = by_translator(rows).map(|rows| &rows[0].translator).collect();
         let mut table = Vec::new();
-        for twins in &programs {
-            let base = Some(twins[0]).filter(|first| first.translator == *translators[0]);
-            let results: Vec<_> = twins.iter().map(|row| listed(row, base)).collect();
-            table.push((&twins[0].program, &twins[0].family, twins[0].n, results));
+        for translations in &programs {
+            let base = Some(translations[0]).filter(|first| first.translator == *translators[0]);
+            let results: Vec<_> = translations.iter().map(|row| listed(row, base)).collect();
+            table.push((&translations[0].program, &translations[0].family, translations[0].n, results));
         }
         let measures: Vec<_> = Measure::ALL
             .into_iter()

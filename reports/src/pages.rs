@@ -41,7 +41,7 @@ static TEMPLATES: LazyLock<Environment> = LazyLock::new(|| {
             "base.html" => include_str!("../templates/base.html"),
             "table.html" => include_str!("../templates/table.html"),
             "comparisons.html" => include_str!("../templates/comparisons.html"),
-            "twins.html" => include_str!("../templates/twins.html"),
+            "translations.html" => include_str!("../templates/translations.html"),
             "index.html" => include_str!("../templates/index.html"),
             "compared.html" => include_str!("../templates/compared.html"),
             "unfolding.html" => include_str!("../templates/unfolding.html"),
@@ -74,15 +74,17 @@ pub(crate) fn inline(svgs: &[&str]) -> Vec<Value> {
 /// Where a program's page links to its pages under the other translators, once those are known.
 const OTHERS: &str = "<!-- other translators -->";
 
-/// The page of `own`, with links to those of its `twins`.
-pub(crate) fn with_links(page: &str, own: &Row, twins: &[&Row]) -> Result<String, Error> {
+/// The page of `own`, with links to those of its `translations`.
+pub(crate) fn with_links(page: &str, own: &Row, translations: &[&Row]) -> Result<String, Error> {
     let link = |row: &Row| {
         let file = row.page.as_deref().and_then(|page| page.strip_prefix("pages/"));
         let steps = row.run.as_ref().map(|run| run.tl_steps());
         context! { name => row.translator, is_own => std::ptr::eq(row, own), verdict => row.verdict, file, steps }
     };
-    let links =
-        render("twins.html", context! { twins => twins.iter().map(|row| link(row)).collect::<Vec<_>>() })?;
+    let links = render(
+        "translations.html",
+        context! { translations => translations.iter().map(|row| link(row)).collect::<Vec<_>>() },
+    )?;
     Ok(page.replacen(OTHERS, &links, 1))
 }
 
@@ -93,13 +95,13 @@ fn unfolded(report: &Report, detail: &Detail) -> Result<Value, Error> {
         report.counterexample.as_ref().filter(|it| it.lemma == Lemma::Program).zip(report.refuted_from);
     let (path, from) = failure.map(|(shown, from)| (&shown.path, from.0)).unzip();
     let data = in_script(
-        &serde_json::json!({ "claims": detail.claims, "steps": steps, "way": path, "from": from }),
+        &serde_json::json!({ "uses": detail.unfolding, "steps": steps, "way": path, "from": from }),
     )?;
     // The check's own index, k′ + 1, would leave nothing for a method.
     let k = from.unwrap_or(report.k.0.max(steps + 5));
     Ok(context! {
         way => from.filter(|&from| from > 0).map(|from| context! { from, left => from.saturating_sub(steps) }),
-        unfolding => (!detail.claims.is_empty()).then(|| context! { k, data }),
+        unfolding => (!detail.unfolding.is_empty()).then(|| context! { k, data }),
     })
 }
 

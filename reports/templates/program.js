@@ -8,7 +8,7 @@
   const find = (/** @type {string} */ selector) => all(selector)[0];
 
   // The table's view came along in the address, and goes back in it.
-  for (const link of all("#all, #twins a")) link.setAttribute("href", link.getAttribute("href") + location.search + (link.id && location.search ? "#table" : ""));
+  for (const link of all("#all, #translations a")) link.setAttribute("href", link.getAttribute("href") + location.search + (link.id && location.search ? "#table" : ""));
   for (const pane of all(".listing")) {
     const fault = pane.querySelector("mark");
     if (fault) pane.scrollTop = fault.getBoundingClientRect().top - pane.getBoundingClientRect().top - pane.clientHeight / 3;
