@@ -314,17 +314,17 @@ def shows_a_target_that_does_not_parse(page: Page) -> None:
     assert marked_line(page, "#target") == 2
 
 
-def cuts_large_values(page: Page) -> None:
+def shows_only_the_way_to_a_difference(page: Page) -> None:
     open_wrong(page, "large.fg")
     boxes = page.locator(".alert pre").all_inner_texts()
-    assert 300 < max(map(len, boxes)) < 500
-    expect(page.locator("#claim summary:has(.refuted)")).to_contain_text(["K_B ()"])
+    assert boxes[-2:] == ["P{_, A{}}", "K_P (_, K_B ())"], boxes
+    expect(page.locator("#unfolded summary:has(.refuted)")).to_contain_text(["K_B ()"])
 
 
 def unfolds_a_recursive_interface(page: Page) -> None:
     open_wrong(page, "stream.fg")
     page.fill("#index", "3")
-    claim = page.locator("#claim > details")
+    use = page.locator("#unfolded > details")
     for premise, text in [
         ("field s", "⟦Stream⟧ at 3"),
         ("slot 1", "next@S ∈ ⟦next⟧ at 3"),
@@ -333,12 +333,23 @@ def unfolds_a_recursive_interface(page: Page) -> None:
         ("result", "at ≤ 1 Stream again, down from 2"),
         ("slot 1", "at ≤ 1"),
     ]:
-        claim = claim.locator("> details").filter(has=page.locator(f"xpath=summary[starts-with(., '{premise}')]"))
-        expect(claim.locator("> summary")).to_contain_text(text)
-        if claim.get_attribute("open") is None:
-            claim.locator("> summary").click()
-    expect(claim).to_contain_text("ends here")
-    expect(claim.locator("details")).to_have_count(0)
+        use = use.locator("> details").filter(has=page.locator(f"xpath=summary[starts-with(., '{premise}')]"))
+        expect(use.locator("> summary")).to_contain_text(text)
+        if use.get_attribute("open") is None:
+            use.locator("> summary").click()
+    expect(use).to_contain_text("ends here")
+    expect(use.locator("details")).to_have_count(0)
+
+
+def unfolds_under_dictionaries(page: Page) -> None:
+    page.goto(urljoin(page.url, "generic.html"))
+    use = page.locator("#unfolded > details")
+    expect(use.locator("> summary")).to_contain_text("⟦Stream[A]⟧")
+    for premise, text in [("slot 1: next", "next@Same[A]"), ("result", "⟦Stream[next'1]⟧")]:
+        use = use.locator("> details").filter(has=page.locator(f"xpath=summary[starts-with(., '{premise}')]"))
+        expect(use.locator("> summary")).to_contain_text(text)
+        use.locator("> summary").click()
+    expect(page.locator("#unfolded")).to_contain_text("red-rel-evidence any related evidence ∈ ⟦next'1 <: any⟧")
 
 
 def shows_the_way_down_to_a_failure(page: Page) -> None:
@@ -346,10 +357,10 @@ def shows_the_way_down_to_a_failure(page: Page) -> None:
     # next@S takes no step, so each dictionary costs one index, and the results need one more.
     expect(page.locator("#way td:nth-child(3)")).to_have_text(["3", "3", "2", "≤ 2", "≤ 1", "1"])
     expect(page.locator("#way td:nth-child(4)").last).to_have_text("0")
-    expect(page.locator("#claim summary:has(.refuted)")).to_contain_text(["slot 1: next"])
+    expect(page.locator("#unfolded summary:has(.refuted)")).to_contain_text(["slot 1: next"])
     page.fill("#index", "2")
-    expect(page.locator("#claim .refuted")).to_have_count(0)
-    expect(page.locator("#claim .vacuous")).to_contain_text("out of reach")
+    expect(page.locator("#unfolded .refuted")).to_have_count(0)
+    expect(page.locator("#unfolded .vacuous")).to_contain_text("out of reach")
 
 
 def a_witness_leads_to_its_source_and_step(page: Page) -> None:
@@ -400,7 +411,7 @@ def compares_translators(page: Page) -> None:
         expect(page.locator("#programs td:nth-child(3)")).to_have_text(order.split())
     open_program(page, "wide.fg[n=2]")
     with page.expect_navigation():
-        page.locator("#twins").get_by_role("link", name="in-place").click()
+        page.locator("#translations").get_by_role("link", name="in-place").click()
     expect(page.locator("h1")).to_contain_text("wide.fg[n=2] in-place")
     expect(page.locator("#cost")).to_contain_text("use@A")
 
@@ -448,8 +459,9 @@ SCENARIOS: list[Callable[[Page], None]] = [
     lights_the_cause,
     shows_the_steps_before_a_late_panic,
     shows_a_target_that_does_not_parse,
-    cuts_large_values,
+    shows_only_the_way_to_a_difference,
     unfolds_a_recursive_interface,
+    unfolds_under_dictionaries,
     shows_the_way_down_to_a_failure,
     a_witness_leads_to_its_source_and_step,
     keeps_its_state_in_the_address,
@@ -461,6 +473,11 @@ SCENARIOS: list[Callable[[Page], None]] = [
 
 
 AB = "type A struct {}\ntype B struct {}\n"
+GENERIC = (
+    "type Stream[T any] interface { next[U any](u U) Stream[U] }\ntype Same[T any] struct { t T }\n"
+    "func (s Same[T]) next[U any](u U) Stream[U] { return Same[U]{u} }\n"
+    "func main() { _ = Same[B]{B{}}.next[A](A{}) }"
+)
 # Sources, each with a target that is wrong.
 WRONG = {
     "late": (
@@ -507,6 +524,7 @@ def write_report(folder: Path) -> Path:
     (folder / "wrong.toml").write_text(
         'spelling = "go"\nscheme = "monomorphise"\nfault = "reversed-fields"', encoding="utf-8"
     )
+    (generic := folder / "generic.fgg").write_text(AB + GENERIC, encoding="utf-8")
     pairs = folder / "pairs"
     pairs.mkdir()
     for suffix in (".fg", ".tl"):
@@ -521,6 +539,7 @@ def write_report(folder: Path) -> Path:
         ["batch", "corpus/programs", str(folder / HOSTILE), "--out", str(out)],
         ["check", f"{example}.fg", "--target", f"{example}.tl", "--html", str(out / "refuted.html")],
         ["check", f"{unreadable}.fg", "--target", f"{unreadable}.tl", "--html", str(out / "unreadable.html")],
+        ["check", str(generic), "--scheme", "dictionaries", "--html", str(out / "generic.html")],
         ["batch", str(pairs), "--targets", str(pairs), "--out", str(folder / "mixed")],
         ["batch", str(wrong), "--targets", str(wrong), "--out", str(folder / "wrong")],
         ["batch", str(folder / "refused.go"), "--out", str(folder / "refused")],

@@ -19,7 +19,7 @@ use featherstep_languages::values::state::{Control, Halt};
 use featherstep_languages::{Language, Outcome, Steps, tl};
 
 use super::ledger::{Ledger, Pending};
-use super::relation::{Mismatch, Path, Relation};
+use super::relation::{Mismatch, Relation};
 use super::replay::{Mark, Replay, Stop};
 use crate::Subject;
 use crate::entries::{Entries, operand_levels};
@@ -427,7 +427,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[cold]
     fn astray(&self) -> End {
         let reason = "the TL trace leaves the derivation here".into();
-        let mismatch = Mismatch { rule: "red-rel-exp", reason, path: Path::default() };
+        let mismatch = Mismatch { rule: "red-rel-exp", reason, ..Mismatch::default() };
         let places = [self.fg.state.steps, self.tl.state.steps].map(|steps| format!("is at step {steps}"));
         End::Failed(Box::new((mismatch, places)))
     }

@@ -47,7 +47,7 @@ impl Path {
 }
 
 /// Why two values are not related.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Mismatch {
     /// The rule that fails.
     pub rule: &'static str,
@@ -55,6 +55,8 @@ pub struct Mismatch {
     pub reason: String,
     /// Where in the values.
     pub path: Path,
+    /// For a reader: the last pairs of values on that way. The very last one differs.
+    pub way: Vec<[Value; 2]>,
 }
 
 /// A dictionary entry: red-rel-iface needs `entry` to be related to `method`.
@@ -87,8 +89,9 @@ struct Pair {
     v: Value,
     w: Value,
     next: u32,
-    /// Where what is in the holes of `w` starts among the relation's items.
+    /// Where what is in the holes of `w` starts among the relation's items, and once it is read, where that ends.
     first: u32,
+    end: u32,
 }
 
 /// Relates the values of one FG run to those of one TL run.
@@ -123,7 +126,7 @@ impl<'a> Relation<'a> {
         (tl, tl_state): (&Ending, &mut State),
         mut each: impl FnMut(&Heap, Slot),
     ) -> Option<Result<(), Mismatch>> {
-        let differ = |reason| Some(Err(Mismatch { rule: "red-rel-exp", reason, path: Path::default() }));
+        let differ = |reason| Some(Err(Mismatch { rule: "red-rel-exp", reason, ..Mismatch::default() }));
         if fg.outcome == Outcome::OutOfFuel || tl.outcome == Outcome::OutOfFuel {
             return None;
         }
@@ -163,7 +166,7 @@ impl<'a> Relation<'a> {
         if self.notes.has_on_value(ty, fg.id(v), (tl, w)) {
             return Ok(());
         }
-        self.walk(Pair { ty, v, w, next: 0, first: 0 }, fg, tl, accepts)
+        self.walk(Pair { ty, v, w, next: 0, first: 0, end: 0 }, fg, tl, accepts)
     }
 
     fn walk(
@@ -174,20 +177,18 @@ impl<'a> Relation<'a> {
         mut accepts: impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
         self.pending.clear();
-        self.items.clear();
         loop {
             if pair.next == 0 {
                 match &self.decls[pair.ty].shape {
                     Shape::Scalar => self.red_rel_scalar(pair, fg, tl)?,
-                    Shape::Struct(_) => self.red_rel_struct(pair, fg, tl)?,
-                    Shape::Interface => self.red_rel_iface(pair, fg, tl, &mut accepts)?,
+                    Shape::Struct(_) => self.red_rel_struct(&mut pair, fg, tl)?,
+                    Shape::Interface => self.red_rel_iface(&mut pair, fg, tl, &mut accepts)?,
                 }
             }
             if let Some(part) = self.next_part(&mut pair, fg, tl) {
                 self.pending.push(std::mem::replace(&mut pair, part));
                 continue;
             }
-            self.items.truncate(pair.first as usize);
             self.notes.add(pair.ty, fg.id(pair.v), (tl, pair.w));
             match self.pending.pop() {
                 Some(whole) => pair = whole,
@@ -199,43 +200,45 @@ impl<'a> Relation<'a> {
     /// The next pair of parts that is not known to be related.
     #[inline(always)]
     fn next_part(&self, pair: &mut Pair, fg: &Heap, tl: &Heap) -> Option<Pair> {
-        loop {
+        while pair.first + pair.next < pair.end {
             let at = pair.next as usize;
             let (ty, v) = match &self.decls[pair.ty].shape {
-                Shape::Struct(_) if self.decls.fgg().is_some() => {
-                    (at < self.decls.items(pair.ty)).then(|| self.decls.item(fg, pair.v, at))?
-                }
-                Shape::Struct(fields) => (fields.get(at)?.ty, fg.parts(pair.v)[at]),
+                Shape::Struct(_) if self.decls.fgg().is_some() => self.decls.item(fg, pair.v, at),
+                Shape::Struct(fields) => (fields[at].ty, fg.parts(pair.v)[at]),
                 Shape::Interface if at == 0 => (TypeId(fg.tag(pair.v).0), pair.v),
                 _ => return None,
             };
             let w = self.items[pair.first as usize + at];
             pair.next += 1;
             if !self.notes.has(ty, fg.id(v), (tl, w)) {
-                return Some(Pair { ty, v, w, next: 0, first: self.items.len() as u32 });
+                return Some(Pair { ty, v, w, next: 0, first: pair.end, end: pair.end });
             }
         }
+        None
     }
 
     /// Reads the TL value as `form`, and keeps what is in the holes.
     #[inline(always)]
-    fn read(&mut self, rule: &'static str, form: Form, pair: Pair, tl: &Heap) -> Result<(), Mismatch> {
-        let first = pair.first as usize;
-        self.items.resize(first + form.size(), pair.w);
-        let read = form.read_value(tl, pair.w, &mut self.items[first..]);
-        read.ok_or_else(|| self.mismatch(rule, form.in_words(), tl, pair.w))
+    fn read(&mut self, rule: &'static str, form: Form, pair: &mut Pair, tl: &Heap) -> Result<(), Mismatch> {
+        let (first, end) = (pair.first as usize, pair.first as usize + form.size());
+        if self.items.len() < end {
+            self.items.resize(end, pair.w);
+        }
+        pair.end = end as u32;
+        let read = form.read_value(tl, pair.w, &mut self.items[first..end]);
+        read.ok_or_else(|| self.mismatch(rule, form.in_words(), tl, [pair.v, pair.w]))
     }
 
     /// red-rel-struct: the form for that struct. The fields follow, and then any type arguments: a type is
     /// related to its representation as a struct is.
     #[inline(always)]
-    fn red_rel_struct(&mut self, pair: Pair, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
+    fn red_rel_struct(&mut self, pair: &mut Pair, fg: &Heap, tl: &Heap) -> Result<(), Mismatch> {
         if fg.tag(pair.v) != pair.ty.tag() {
             return Err(self.mismatch(
                 "red-rel-struct",
                 "a value of the FG value's own type".into(),
                 tl,
-                pair.w,
+                [pair.v, pair.w],
             ));
         }
         self.read("red-rel-struct", self.decls.own_form(pair.ty), pair, tl)
@@ -245,14 +248,14 @@ impl<'a> Relation<'a> {
     #[inline(always)]
     fn red_rel_iface(
         &mut self,
-        pair: Pair,
+        pair: &mut Pair,
         fg: &Heap,
         tl: &Heap,
         accepts: &mut impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
         let (specs, inner) = (self.decls.entries(pair.ty), TypeId(fg.tag(pair.v).0));
         self.read("red-rel-iface", self.decls.interface_form(pair.ty, Some(inner)), pair, tl)?;
-        let items = &self.items[pair.first as usize..];
+        let items = &self.items[pair.first as usize..pair.end as usize];
         for (position, (spec, &entry)) in specs.iter().zip(&items[1..]).enumerate() {
             let is_function = Sort::of(tl.tag(entry)).is_function();
             let is_accepted = |method| {
@@ -263,7 +266,7 @@ impl<'a> Relation<'a> {
             };
             if !(is_function && self.decls.method_lookup(spec.name, inner).is_some_and(is_accepted)) {
                 let wanted = format!("{}@{}", &self.decls.names[spec.name], self.decls.name(inner));
-                let mut mismatch = self.mismatch("red-rel-iface", wanted, tl, entry);
+                let mut mismatch = self.mismatch("red-rel-iface", wanted, tl, [pair.v, entry]);
                 mismatch.path.0.push(Turn::Slot(position, spec.name));
                 return Err(mismatch);
             }
@@ -283,16 +286,19 @@ impl<'a> Relation<'a> {
             "red-rel-scalar",
             format!("{} {}", self.decls.constructor_name(pair.ty), literal.unwrap_or_default()),
             tl,
-            pair.w,
+            [pair.v, pair.w],
         ))
     }
 
     #[cold]
-    fn mismatch(&self, rule: &'static str, wanted: String, tl: &Heap, found: Value) -> Mismatch {
+    fn mismatch(&self, rule: &'static str, wanted: String, tl: &Heap, [v, found]: [Value; 2]) -> Mismatch {
+        const KEPT: usize = 8;
+        let above = &self.pending[self.pending.len().saturating_sub(KEPT)..];
         Mismatch {
             rule,
             reason: format!("expected {wanted}, found {}", self.target.show_value(tl, found, 200)),
             path: self.path(),
+            way: above.iter().map(|pair| [pair.v, pair.w]).chain([[v, found]]).collect(),
         }
     }
 

@@ -37,7 +37,8 @@ pub struct Counterexample {
     pub path: String,
     /// The probes that lead from there to a visible difference.
     pub probes: Vec<Probe>,
-    /// The two results that differ: the last probe's, or without probes, the programs'.
+    /// The two results that differ: the last probe's, or without probes, the programs'. Of large ones, only the way to
+    /// the difference is shown, with `_` for the rest.
     pub fg: String,
     /// What TL has there.
     pub tl: String,

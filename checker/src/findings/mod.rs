@@ -4,6 +4,7 @@ pub(crate) mod cause;
 pub(crate) mod counterexample;
 pub(crate) mod describe;
 pub(crate) mod dictionaries;
+pub(crate) mod difference;
 pub(crate) mod layout;
 pub(crate) mod lemma;
 pub(crate) mod proof;

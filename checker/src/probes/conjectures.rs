@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::SIZE;
 use super::helpers::Helpers;
+use crate::findings::difference::Difference;
 use crate::{Subject, Universe};
 
 /// The distinct dictionary entries other than `m@T` that are probed, at most.
@@ -43,6 +44,8 @@ pub(crate) struct Comparison {
     pub data: Option<Result<(), Mismatch>>,
     /// The conjecture for each distinct dictionary entry in the result, and where it first is.
     pub entries: Vec<(usize, Path)>,
+    /// For main, whose results are not kept: where they differ.
+    pub difference: Option<Difference>,
 }
 
 /// First `m@T` for each declared method, in their order, and then the other entries that have been met.
@@ -125,6 +128,6 @@ impl<'a> Conjectures<'a> {
             }
         };
         let data = relation.red_rel_exp(ty, fg, tl, each);
-        Comparison { data, entries }
+        Comparison { data, entries, difference: None }
     }
 }

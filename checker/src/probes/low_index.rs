@@ -4,7 +4,7 @@
 //! method fails at 2 if it diverges on some arguments, and its function stops when those arguments
 //! have other dictionaries.
 
-use featherstep_kernel::relation::{Mismatch, Path};
+use featherstep_kernel::relation::Mismatch;
 use featherstep_languages::fg::TypeId;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::names::Name;
@@ -151,7 +151,7 @@ impl Prober<'_> {
             if outcome == Outcome::Value
                 || (wrong == give_up && matches!(outcome, Outcome::Panic | Outcome::Stuck))
             {
-                let mismatch = Mismatch { rule: "red-rel-exp", reason: String::new(), path: Path::default() };
+                let mismatch = Mismatch { rule: "red-rel-exp", ..Mismatch::default() };
                 let cause = self.failure(conjecture, Index(1), &mismatch, &endings);
                 let entry = self.conjectures.all[conjecture].entry;
                 best = Some(Observation {

@@ -25,6 +25,7 @@ use featherstep_languages::values::heap::Value;
 use featherstep_languages::{Error, ErrorKind, Steps};
 use featherstep_machines::trace::Live;
 
+use crate::findings::difference::Difference;
 use crate::main_runs::MainRuns;
 use crate::obligations::Proofs;
 use crate::progress::Watched;
@@ -131,8 +132,11 @@ pub(crate) fn probe<'a>(
     };
 
     let keeps_holders = options.settings.calls > 0;
-    let results =
+    let mut results =
         prober.conjectures.compare(&mut prober.universe, source.ty(), main.sides(), 0, keeps_holders);
+    if let Some(Err(mismatch)) = &results.data {
+        results.difference = Difference::of(subject, mismatch, main.states.each_ref());
+    }
     main.states = Default::default();
     prober.probe_all(&main.calls, Steps(8 * main.reports[0].steps.0 + 1_000_000))?;
     if !is_settled {
@@ -189,7 +193,7 @@ impl Prober<'_> {
             (tl, &mut self.tl.state),
             |_, _| {},
         );
-        Comparison { data, entries: Vec::new() }
+        Comparison { data, entries: Vec::new(), difference: None }
     }
 
     /// The two runs just replayed, for a reader.

@@ -54,7 +54,8 @@ impl<'a> Prober<'a> {
         let fg = &runs[0];
         let name = String::from("main");
         if let Some(Err(mismatch)) = &main.data {
-            let results = runs.each_ref().map(MachineReport::result);
+            let ways = main.difference.as_ref().and_then(|it| it.ways.clone());
+            let results = ways.unwrap_or(runs.each_ref().map(MachineReport::result));
             let shown = Some(Counterexample::of(Lemma::Program, decls, &name, mismatch, results));
             return Some(Refutation { name, from: Index::binding(fg.outcome, fg.steps), shown });
         }
@@ -88,8 +89,9 @@ impl<'a> Prober<'a> {
         let (shown, mut conjecture) = match method {
             Some(method) => (self.against(method)?.shown?, method.index()),
             None if matches!(main.data, Some(Err(_))) => {
-                let fg = Some(rerun(source.entry(), runs[0].steps, None));
-                let tl = rerun(target.entry(), runs[1].steps, None);
+                let value = |side: usize| main.difference.as_ref().map(|it| it.ids[side]);
+                let fg = Some(rerun(source.entry(), runs[0].steps, value(0)));
+                let tl = rerun(target.entry(), runs[1].steps, value(1));
                 return Some(FailingInput { shown: self.against_main(runs, main)?.shown?, target, fg, tl });
             }
             None => (

@@ -1,7 +1,7 @@
 //! One probe: a method's body against a function, on concrete arguments, through the kernel.
 
 use featherstep_kernel::ending::Ending;
-use featherstep_kernel::relation::{Mismatch, Path};
+use featherstep_kernel::relation::Mismatch;
 use featherstep_languages::fg::MethodId;
 use featherstep_languages::layout::Callee;
 use featherstep_languages::records::tape::Request;
@@ -12,6 +12,7 @@ use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
 
 use super::blame::{Cause, Dictionaries, Observation, Unrelated};
 use super::{Comparison, Conjecture, Prober};
+use crate::findings::difference::Difference;
 use crate::sampling::sample::Sample;
 use crate::{Counterexample, Index, Lemma};
 
@@ -225,9 +226,12 @@ impl Prober<'_> {
     ) -> Cause {
         self.conjectures.all[conjecture].failed = true;
         let (decls, results) = (&self.subject.source.decls, self.reports(endings).map(|run| run.result()));
+        let difference = Difference::of(self.subject, why, [&self.fg.state, &self.tl.state]);
+        let differing = difference.as_ref().map(|it| it.ids);
+        let results = difference.and_then(|it| it.ways).unwrap_or(results);
         let shown = Counterexample::of(Lemma::Method, decls, "result", why, results);
         let steps = [self.fg.state.steps, self.tl.state.steps];
-        Cause::Results(j, Box::new(Unrelated { shown, steps, differing: None }))
+        Cause::Results(j, Box::new(Unrelated { shown, steps, differing }))
     }
 
     /// How many of a call's operands come before its last application.
@@ -275,7 +279,7 @@ impl Prober<'_> {
             1 => "the function acts when it has only its receiver, but FG evaluates the arguments first",
             _ => "the function acts before its last application, but FG evaluates all the operands first",
         };
-        let why = Mismatch { rule: "red-rel-method", reason: reason.into(), path: Path::default() };
+        let why = Mismatch { rule: "red-rel-method", reason: reason.into(), ..Mismatch::default() };
         let results = ["waits for its arguments".into(), tl];
         let shown = Counterexample::of(Lemma::Method, decls, "result", &why, results);
         let results = Unrelated { shown, steps: [Steps(0), self.tl.state.steps], differing: None };

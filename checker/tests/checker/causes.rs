@@ -106,3 +106,17 @@ fn the_failing_input_is_shrunk() {
     let shown = against(&source, &target, &Options::default()).counterexample.unwrap();
     assert!(shown.probes[0].arguments.iter().all(|it| it.starts_with("R{0, 0, 0, 0, ")), "{shown:?}");
 }
+
+#[test]
+fn of_large_results_only_the_way_to_the_difference_is_shown() {
+    let source = format!(
+        "type In struct {{ text string; n int }}; type Out struct {{ a In; b In }}
+        func build(n int) Out {{ return Out{{In{{{long:?}, n}}, In{{{long:?}, n + 1}}}} }}
+        func main() {{ _ = build(1) }}",
+        long = "x".repeat(500)
+    );
+    let report = against(&source, &edited(&source, &[("#add", "#sub")]), &Options::default());
+    let shown = report.counterexample.unwrap();
+    assert_eq!([shown.fg, shown.tl], ["Out{_, In{_, 2}}", "K_Out (_, K_In (_, #int 0))"]);
+    assert_eq!(report.causes[0].counterexample.as_ref().unwrap().fg, "Out{_, In{_, 1}}");
+}
