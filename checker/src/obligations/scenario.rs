@@ -15,4 +15,10 @@ pub(crate) struct Scenario {
     pub conditions: Vec<(Formula, bool)>,
     /// The part that a call is about to dispatch on.
     pub receiver: Option<Path>,
+    /// For each type variable of the method, the heads that it is known to be made of.
+    pub arguments: Vec<Option<KnownType>>,
 }
+
+/// A type's head, and those of its arguments that are known.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct KnownType(pub TypeId, pub Vec<Option<KnownType>>);

@@ -200,11 +200,16 @@ impl<'a> Prober<'a> {
             });
             let (proved, open): (Vec<_>, Vec<_>) =
                 due.into_iter().partition(|&conjecture| has_proof(conjecture));
+            let unproved = open.iter().take_while(|&&conjecture| conjecture < methods).count();
             let due = [open, proved].concat();
             for (at, &conjecture) in due.iter().enumerate() {
-                // No conjecture takes more than a few times its share.
-                let kept =
-                    search.left - (search.left / (due.len() - at) as u64).saturating_mul(4).min(search.left);
+                // No conjecture takes more than a few times its share. Results may hold thousands of entries, so
+                // the methods with no proof have half of the budget to themselves.
+                let mut share = (search.left / (due.len() - at) as u64).saturating_mul(4);
+                if at < unproved {
+                    share = share.max(search.left / 2 / (unproved - at) as u64);
+                }
+                let kept = search.left.saturating_sub(share);
                 search.left -= kept;
                 self.search_one(
                     &mut search,

@@ -180,8 +180,8 @@ impl<'a> RandomArguments<'a> {
         self.types.as_mut()?.room = room;
         let call = (0..TRIES).find_map(|_| {
             let chooser = self.types.as_mut()?;
-            let near = chooser.known_arguments(universe, &header.params);
-            let arguments = chooser.arguments(universe, &header.bounds, &given, &near)?;
+            let arguments = chooser.for_call(universe, header, &given, &scenario.arguments)?;
+            chooser.of_call.clone_from(&arguments);
             chooser.passed.clear();
             if self.family == Some(Family::NearTypes) {
                 chooser.passed.extend(arguments.iter().filter(|&&ty| !universe.instance_of(ty).1.is_empty()));
