@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from schemes import SCHEMES, doubling
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
 MODES = ["run --machine fg", "run --machine tl", "check"]
-PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "disk", "translators", "coq"]
+PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "sizes", "disk", "translators", "coq"]
 # The exit codes of a command in which a program may use up its fuel.
 MAY_RUN_OUT = (0, 3)
 LIST = """package main
@@ -185,6 +185,85 @@ def slow_paths(folder: Path, rounds: int) -> None:
     print(f"| `search --exhaustive 10`, two jobs against one | {one.seconds / two.seconds:.2f} times as fast |")
 
 
+def ladder(branches: int) -> tuple[str, str]:
+    """Comparisons with constants, and a target in which each x < c has become x <= c - 1."""
+    rungs = " ".join(f"if x < {3 * at} {{ return {at} }};" for at in range(branches))
+    tests = "".join(f"#if(#le(X, #int {3 * at - 1}), #int {at}, " for at in range(branches))
+    source = f"func f(x int) int {{ {rungs} return -1 }}\nfunc main() {{ _ = 0 }}"
+    return source, f"let f@func' = \\_. \\(X,). {tests}#int -1{')' * branches}; in #int 0"
+
+
+def small_functions(count: int) -> tuple[str, str]:
+    """The same change, in so many functions of one comparison."""
+    sources = [f"func f{at}(x int) int {{ if x < {at} {{ return 0 }}; return x }}" for at in range(count)]
+    targets = [f"f{at}@func' = \\_. \\(X,). #if(#le(X, #int {at - 1}), #int 0, X);" for at in range(count)]
+    return "\n".join([*sources, "func main() { _ = 0 }"]), "\n".join(["let", *targets, "in #int 0"])
+
+
+def ifs_in_a_row(count: int) -> str:
+    """Each has a variable of its own."""
+    body = [f'x{at} := g({at}); if x{at} % 3 == 0 {{ fmt.Println("fizz", x{at}) }}' for at in range(count)]
+    return "\n".join(["func g(x int) int { return x * 2 }", "func main() {", *body, "}"])
+
+
+def sizes(folder: Path, rounds: int) -> None:
+    """Each command at three sizes, in CPU time and peak memory."""
+
+    def written(name: str, text: str) -> Path:
+        (folder / name).write_text(text, encoding="utf-8")
+        return folder / name
+
+    def pair(texts: tuple[str, str], size: int) -> Command:
+        return [written(f"pair{size}.go", texts[0]), "--target", written(f"pair{size}.tl", texts[1])]
+
+    def visitor(size: int) -> Path:
+        return written(f"visitor{size}.go", visitor_of(size))
+
+    def refuted(size: int) -> Command:
+        source, target = small_functions(size)
+        return ["check", *pair((source, target.replace("#int 6),", "#int 7),")), size)]
+
+    def traced(size: int) -> Path:
+        once([binary(), "trace", sized("casts", size, folder), "-o", trace := folder / f"casts{size}.jsonl"])
+        return trace
+
+    def generated(size: int) -> Path:
+        once([binary(), "generate", "--count", str(size), "--out", folder / f"generated{size}"])
+        return folder / f"generated{size}"
+
+    def batched(size: int) -> Path:
+        once([binary(), "batch", generated(size), "--out", folder / f"batch{size}"], codes=MAY_RUN_OUT)
+        return folder / f"batch{size}"
+
+    endless, hundreds = ROOT / "workloads/loops/factorial-of-minus-one.fg", (100, 300, 1000)
+    out: Command = ["--out", folder / "sized"]
+    works: list[tuple[str, Sequence[int], Callable[[int], Command]]] = [
+        ("`prove --target`, a ladder of n branches", (10, 30, 100), lambda n: ["prove", *pair(ladder(n), n)]),
+        ("`prove --target`, n small functions", hundreds, lambda n: ["prove", *pair(small_functions(n), n)]),
+        ("`check --target`, one of those wrong", hundreds, refuted),
+        ("`check`, n `if`s in a row", (500, 1500, 5000), lambda n: ["check", written(f"ifs{n}.go", ifs_in_a_row(n))]),
+        ("`check --fuel` n, factorial of −1", (10**5, 10**6, 10**7), lambda n: ["check", endless, "--fuel", str(n)]),
+        (
+            "`check --html`, a visitor of n kinds",
+            hundreds,
+            lambda n: ["check", visitor(n), "--html", folder / "p.html"],
+        ),
+        ("`translate`, that visitor", hundreds, lambda n: ["translate", visitor(n)]),
+        ("`run`, `casts` n", (14, 17, 20), lambda n: ["run", sized("casts", n, folder)]),
+        ("`trace`, `casts` n", (8, 10, 12), lambda n: ["trace", sized("casts", n, folder), "-o", "-"]),
+        ("`verify`, that trace", (8, 10, 12), lambda n: ["verify", traced(n)]),
+        ("`generate`, n programs", hundreds, lambda n: ["generate", "--count", str(n), "--out", folder / f"made{n}"]),
+        ("`batch`, those programs", hundreds, lambda n: ["batch", generated(n), "--out", folder / f"batch{n}"]),
+        ("`report`, that batch", hundreds, lambda n: ["report", batched(n)]),
+        ("`search`, n programs", hundreds, lambda n: ["search", "--count", str(n), "--out", folder / "searched"]),
+        ("`compare`, n programs", hundreds, lambda n: ["compare", "--with", "paper", "--count", str(n), *out]),
+    ]
+    for name, counts, task in works:
+        costs = medians({str(n): [binary(), *task(n)] for n in counts}, rounds, (0, 1, 3))
+        cells = [f"{cost.cpu_seconds:.2f} s, {cost.megabytes:.0f} MB" for cost in costs.values()]
+        print(f"| {name} | {'; '.join(f'{n:,}' for n in counts)} | {' | '.join(cells)} |")
+
+
 def against_build(other: Path, folder: Path, rounds: int) -> None:
     sources = [sized(name, size, folder) for name, size in WORKLOADS]
     tasks: dict[str, list[Command]] = {mode: [[*mode.split(), source] for source in sources] for mode in MODES}
@@ -281,7 +360,7 @@ def main() -> int:
             against_go(Path(name), args.rounds)
         print("\n| measure | result |\n| --- | ---: |")
         for part, measure in zip(
-            PARTS[1:], [scaling, generics, throughput, slow_paths, disk, translators, coq], strict=True
+            PARTS[1:], [scaling, generics, throughput, slow_paths, sizes, disk, translators, coq], strict=True
         ):
             if part in args.only:
                 measure(Path(name), args.rounds)

@@ -118,7 +118,7 @@ fn help_has_examples_and_completions_know_the_flags() {
 
 #[test]
 fn a_program_too_large_for_the_memory_is_refused_by_name() {
-    let program = format!("func main() {{ _ = 0{} }}", " + len(1)".repeat(30_000))
+    let program = format!("func main() {{ _ = 0{} }}", " + len(1)".repeat(40_000))
         + "\nfunc len(n int) int { return n }";
     let done = fed(&["prove", "-", "--memory", "64"], &program);
     assert!(done.code == 2 && done.err.contains("raise --memory"), "{}", done.err);
