@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use featherstep_kernel::proof::certificate::{Certificate, Exit, Formula, Gives, Lemma, Rule, Shape, View};
+use featherstep_kernel::proof::certificate::{
+    Certificate, Exit, Formula, Gives, Lemma, Pattern, Rule, Shape, View,
+};
 use featherstep_kernel::proof::operands::compared_types;
 use featherstep_kernel::proof::theory::Theory;
 use featherstep_languages::Entry;
@@ -177,7 +179,22 @@ impl Writer<'_> {
             Gives::Formula(given) => format!("(Formula {})", formula(given)?),
             plain => format!("{plain:?}"),
         };
-        Some(format!("Claim {m} {s} {function} {} {accumulators} {gives} []", option(argument)))
+        let operands = list(lemma.operands.iter().map(|pattern| self.operand(pattern)));
+        Some(format!("Claim {m} {s} {function} {} {accumulators} {gives} {operands}", option(argument)))
+    }
+
+    fn operand(&self, pattern: &Pattern) -> String {
+        match pattern {
+            Pattern::Any => "AnyValue".into(),
+            Pattern::Literal(scalar) => format!("(ThisLiteral {})", literal(scalar)),
+            Pattern::Struct(own, fields) => {
+                format!(
+                    "(ThisStruct {} {})",
+                    self.number(*own),
+                    list(fields.iter().map(|it| self.operand(it)))
+                )
+            }
+        }
     }
 
     fn shape(&mut self, shape: &Shape) -> Option<String> {

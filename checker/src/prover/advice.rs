@@ -6,6 +6,7 @@ use featherstep_kernel::proof::terms::Value;
 use featherstep_languages::Language;
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::code::Binder;
+use featherstep_languages::values::names::Name;
 
 use super::search::{Goal, LOOPS, Search, UNDEFINED};
 
@@ -48,6 +49,10 @@ impl<'a> Search<'a, '_> {
                 "the solver gave no answer within its budget",
                 if hints.is_linear { MORE_BUDGET } else { TOO_HARD },
             ),
+            _ if is_spent && !self.is_budget_lowered && goal.is_some_and(|goal| goal.share == 1.0) => (
+                "the proof budget ran out",
+                "not one case was done, as in a loop, so no budget is likely to help",
+            ),
             _ if is_spent => (
                 "the proof budget ran out",
                 if self.progress >= PROMISING || self.is_budget_lowered {
@@ -66,6 +71,7 @@ impl<'a> Search<'a, '_> {
     pub(super) fn skeleton(&mut self, case: &Case<'a>) -> Option<String> {
         let (call, [function, last]) = (case.fg_call(&self.context).ok()?, case.tl_call(&self.context).ok()?);
         let (name, mut arguments) = self.worker(function)?;
+        let name = self.context.target.tag_name(Sort::Method(name).tag());
         arguments.push(last);
         let method = call.callee(&self.context).or(self.decls.declarations(call.name).next())?;
         let variable = |at: usize| match self
@@ -107,7 +113,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The name of a function of the target, and the arguments that it has had.
-    fn worker(&self, function: Symbol<'a>) -> Option<(String, Vec<Symbol<'a>>)> {
+    pub(super) fn worker(&self, function: Symbol<'a>) -> Option<(Name, Vec<Symbol<'a>>)> {
         let target = self.context.target;
         let mut arguments = Vec::new();
         let name = match function {
@@ -122,7 +128,7 @@ impl<'a> Search<'a, '_> {
             }
             _ => return None,
         };
-        Some((target.tag_name(Sort::Method(name).tag()), arguments))
+        Some((name, arguments))
     }
 
     /// A scalar that is none of the `known` values joins them, as an accumulator.

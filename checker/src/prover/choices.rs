@@ -26,7 +26,7 @@ fn is_helper(function: Symbol) -> bool {
 }
 
 /// Whether a lambda only takes its argument apart, and then waits for another.
-fn is_curried(target: &tl::Program, lambda: NodeId) -> bool {
+pub(super) fn is_curried(target: &tl::Program, lambda: NodeId) -> bool {
     let mut body = target.code.branches(lambda)[0].node;
     while let [only] = target.clauses(body) {
         body = only.body;
@@ -96,6 +96,12 @@ impl<'a> Search<'a, '_> {
                 self.split(Rule::Split(Side::Tl), goal, v)
             }
             (Stop::Whether(v), ..) => self.split(Rule::Split(Side::Fg), goal, v),
+            (Stop::WhichType(_), ..)
+                if !goal.case.facts().asserted.is_empty() && self.step(Rule::Repeat, goal) =>
+            {
+                self.note(|_| "FG repeats an assertion that has passed".into());
+                Ok(Progress::GoOn)
+            }
             (Stop::WhichType(v), ..) => {
                 let to = goal
                     .case
@@ -124,7 +130,9 @@ impl<'a> Search<'a, '_> {
 
     /// Divide, or Split if the `chosen` types are all or none of those that `v` may have.
     fn divide(&mut self, side: Side, chosen: Vec<TypeId>, goal: &Goal<'a>, v: Value) -> Choice {
-        let is_partial = (1..self.context.terms.types(v).len()).contains(&chosen.len());
+        // Only a single head is held against the bounds, which may rule out all that TL has no clause for.
+        let has_bounds = side == Side::Tl && self.decls.fgg().is_some() && !self.strategy.joins;
+        let is_partial = !has_bounds && (1..self.context.terms.types(v).len()).contains(&chosen.len());
         self.split(if is_partial { Rule::Divide(side, chosen) } else { Rule::Split(side) }, goal, v)
     }
 
@@ -152,6 +160,11 @@ impl<'a> Search<'a, '_> {
         } else if !is_behind && self.recall(goal) {
             return Ok(Progress::GoOn);
         }
+        if self.strategy.loops == Loops::Specialise
+            && let Some(choice) = self.at_specialised_worker(goal, call)
+        {
+            return choice;
+        }
         // A worker that takes its operand apart is a lap ahead once it has been entered.
         let is_at_once = (self.strategy.loops, self.strategy.first) == (Loops::Accumulate, Side::Tl)
             && matches!(function, Symbol::Method(name) if name.index() >= self.context.theory.main);
@@ -163,6 +176,7 @@ impl<'a> Search<'a, '_> {
             return self.unfold_tl(goal);
         }
         self.attempt.had_choice = true;
+        self.attempt.met_own_loop = self.attempt.met_own_loop || self.is_own_loop(function);
         goal.parted.get_or_insert_with(|| Rc::new(goal.case.clone()));
         if self.closes_otherwise(goal) {
             return Ok(Progress::Closed(true));
@@ -282,7 +296,7 @@ impl<'a> Search<'a, '_> {
         })
     }
 
-    fn lambda_of(&self, function: Symbol) -> Option<NodeId> {
+    pub(super) fn lambda_of(&self, function: Symbol) -> Option<NodeId> {
         match function {
             Symbol::Closure(lambda, _) => Some(lambda),
             Symbol::Method(name) => self.context.target.definition(name),

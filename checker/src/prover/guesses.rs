@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use featherstep_kernel::proof::certificate::{Gives, Lemma, Shape, View};
+use featherstep_kernel::proof::certificate::{Lemma, Pattern, Shape, View};
 use featherstep_kernel::proof::symbols::{Context, Symbol, Variables};
 use featherstep_kernel::proof::terms::{Term, Type, Value};
 use featherstep_languages::fg::{MethodId, TypeId};
@@ -91,16 +91,17 @@ impl<'a> Search<'a, '_> {
     /// scalars of the type `accumulated` become its accumulators.
     pub(super) fn worker_lemma(
         &mut self,
-        method: MethodId,
+        (method, patterns): (MethodId, &[Pattern]),
         operands: &[Value],
         application: [Symbol<'a>; 2],
         exact: bool,
         accumulated: Option<TypeId>,
     ) -> Lemma {
-        let (erased, declared) = (self.operand_types(method), &self.decls[method]);
+        let bare = Lemma { operands: patterns.into(), ..Lemma::entry(method, Shape::Any) };
+        let (erased, declared) = (bare.variable_types(self.decls), &self.decls[method]);
         let (operands, own) = operands.split_at(erased.len());
         let types = [&self.context.terms.arguments(operands[0], declared.receiver), own].concat();
-        let whole = self.context.variable_types(&Lemma::entry(method, Shape::Any), &types).map(|it| it.0);
+        let whole = self.context.variable_types(&bare, &types).map(|it| it.0);
         let variables = Variables {
             values: operands.iter().copied().zip(whole.unwrap_or_default()).collect(),
             types: self.context.at_bounds((declared.receiver, declared.spec.name), 0, &types),
@@ -111,7 +112,7 @@ impl<'a> Search<'a, '_> {
             application.map(|value| self.shape(value, (&parts, &variables), exact, DEPTH));
         let accumulators =
             self.accumulators.take().map_or(Vec::new(), |(_, types)| types[operands.len()..].to_vec());
-        Lemma { method, function, argument: Some(argument), accumulators, gives: Gives::Result }
+        Lemma { function, argument: Some(argument), accumulators, ..bare }
     }
 
     /// The variables, and the first of their fields.

@@ -15,17 +15,22 @@ use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
 /// The accumulators that are tried.
 const ACCUMULATORS: usize = 3;
 
-/// Whether the variable `at` is in the shape.
-fn names(shape: &Shape, at: usize) -> bool {
-    match shape {
-        Shape::Part(path, _) | Shape::Bounded(path, _) => path[0] == at,
-        Shape::Data(_, inner) | Shape::Closure(_, inner) => inner.iter().any(|inner| names(inner, at)),
-        _ => false,
+/// The ways to the parts of the call that a lemma's worker holds.
+pub(super) fn held_parts(lemma: &Lemma) -> Vec<&[usize]> {
+    let (mut paths, mut todo) =
+        (Vec::new(), Vec::from_iter([&lemma.function].into_iter().chain(&lemma.argument)));
+    while let Some(shape) = todo.pop() {
+        match shape {
+            Shape::Part(path, _) | Shape::Bounded(path, _) => paths.push(&path[..]),
+            Shape::Data(_, inner) | Shape::Closure(_, inner) => todo.extend(inner),
+            _ => {}
+        }
     }
+    paths
 }
 
 /// The usual ways to join a result of this type to one of the accumulators, which start at `first`.
-fn combinations(ty: TypeId, first: usize, count: usize) -> Vec<Gives> {
+pub(super) fn combinations(ty: TypeId, first: usize, count: usize) -> Vec<Gives> {
     let part = |at| Formula::Part(vec![at]);
     let ways: &[_] = match ty {
         TypeId::INT => &[(Prim::Add, true), (Prim::Mul, true), (Prim::Sub, true)],
@@ -60,7 +65,7 @@ impl<'a> Search<'a, '_> {
     pub(super) fn at_worker(&mut self, goal: &mut Goal<'a>, call: Call<'a>) -> Option<Choice> {
         let application = goal.case.tl_call(&self.context).ok()?;
         let (method, operands) = match (self.strategy.loops, call.callee(&self.context)) {
-            (Loops::Unfold | Loops::Skip | Loops::Inline, _) => return None,
+            (Loops::Unfold | Loops::Specialise | Loops::Skip | Loops::Inline, _) => return None,
             (Loops::Expand, _) if self.decls.fgg().is_some() => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))
@@ -75,7 +80,7 @@ impl<'a> Search<'a, '_> {
             (_, Some(callee)) => (callee, call.operands.to_vec()),
         };
         let guesses =
-            [false, true].map(|exact| self.worker_lemma(method, &operands, application, exact, None));
+            [false, true].map(|exact| self.worker_lemma((method, &[]), &operands, application, exact, None));
         if matches!(self.strategy.loops, Loops::Fold | Loops::Never) {
             let gives = if self.strategy.loops == Loops::Never { Gives::Nothing } else { Gives::Result };
             // A continuation grows for ever and is never called, and a tuple may only be taken apart.
@@ -89,7 +94,7 @@ impl<'a> Search<'a, '_> {
         }
         let result = self.decls[method].spec.signature.result;
         let general = matches!(result, TypeId::INT | TypeId::STRING)
-            .then(|| self.worker_lemma(method, &operands, application, false, Some(result)));
+            .then(|| self.worker_lemma((method, &[]), &operands, application, false, Some(result)));
         let joined = general.iter().flat_map(|lemma| {
             combinations(result, 1 + self.decls[method].spec.signature.params.len(), lemma.accumulators.len())
                 .into_iter()
@@ -101,7 +106,7 @@ impl<'a> Search<'a, '_> {
             let is_held = |(at, ty): (usize, TypeId)| {
                 let is_unit =
                     !ty.tag().is_scalar() && !self.decls.is_interface(ty) && self.decls.fields(ty).is_empty();
-                is_unit || [&lemma.function].into_iter().chain(&lemma.argument).any(|shape| names(shape, at))
+                is_unit || held_parts(&lemma).iter().any(|path| path[0] == at)
             };
             if !self.operand_types(method).into_iter().enumerate().all(is_held) {
                 continue;

@@ -9,6 +9,7 @@ mod scenario;
 mod search;
 mod show;
 mod solver;
+mod specialised;
 mod stated;
 #[cfg(test)]
 mod tests;
@@ -34,8 +35,9 @@ use search::{Attempt, Guesses, Loops, Search, Strategy};
 pub(crate) use stated::lemmas as stated_lemmas;
 
 /// Tried in turn. The first suits a translation that keeps the calls of its source.
-const STRATEGIES: [Strategy; 12] = [
+const STRATEGIES: [Strategy; 13] = [
     Strategy { joins: true, loops: Loops::Unfold, first: Side::Fg },
+    Strategy { joins: false, loops: Loops::Specialise, first: Side::Fg },
     Strategy { joins: true, loops: Loops::Fold, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Accumulate, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Accumulate, first: Side::Tl },
@@ -194,6 +196,7 @@ impl<'a> Prover<'a> {
         let never_returns = |method| self.theory.effects.never_returns(self.subject.source, method);
         let is_endless = first.uses.is_none() && self.method(number).is_some_and(never_returns);
         let mut strategies = STRATEGIES[1..].to_vec();
+        strategies.retain(|it| first.met_own_loop || it.loops != Loops::Specialise);
         if let Some(never) = strategies.iter().position(|it| is_endless && it.loops == Loops::Never) {
             strategies[..=never].rotate_right(1);
         }

@@ -54,6 +54,8 @@ pub(super) enum Loops {
     Fold,
     /// That it gives the result joined to an accumulator.
     Accumulate,
+    /// Either of those two lemmas, for just the structs and literals that FG's call has and the worker has not.
+    Specialise,
     /// That it is another lap of the method being proved.
     Expand,
     /// That FG's call is not needed.
@@ -89,7 +91,7 @@ pub(super) struct Goal<'a> {
     /// The case in which TL first came back to a function.
     pub lapped: Option<Rc<Case<'a>>>,
     /// Its part of the whole proof, if the cases of each rule are alike.
-    share: f64,
+    pub share: f64,
 }
 
 #[derive(Default)]
@@ -100,6 +102,8 @@ pub(super) struct Attempt {
     pub notes: Notes,
     /// Whether another strategy could have gone another way.
     pub had_choice: bool,
+    /// Whether TL went round a loop of its own, beside a call in FG.
+    pub met_own_loop: bool,
 }
 
 pub(super) struct Search<'a, 'g> {

@@ -1,7 +1,7 @@
 //! The lemmas that a target states, such as `-- lemma: go@Loop (N, A) = A * fact(N)`. They are only
 //! guesses: each becomes an obligation.
 
-use featherstep_kernel::proof::certificate::{Formula, Gives, Lemma, Shape, View};
+use featherstep_kernel::proof::certificate::{Formula, Gives, Lemma, Pattern, Shape, View};
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::tl::{self, Sort};
@@ -15,8 +15,10 @@ const WORDS: usize = 400;
 
 const MISJOINED: &str = "only an int or a string can be combined with more, and only a call follows `never`";
 
-/// What stands for the receiver of a function.
-const NO_RECEIVER: &str = "receiver'";
+const OPERANDS: &str = "the operands of its call must be distinct variables, or literals";
+
+/// What stands for an operand that is no variable, such as the receiver of a function.
+const UNNAMED: &str = "operand'";
 
 type Parsed<T> = Result<T, String>;
 
@@ -26,6 +28,9 @@ struct Parser<'a> {
     at: usize,
     /// The call's receiver and arguments, and then the accumulators.
     variables: Vec<&'a str>,
+    /// What the call's operands must be, and the variables inside them, each with the way to it.
+    patterns: Vec<Pattern>,
+    fields: Vec<(&'a str, Vec<usize>)>,
     /// The names on the left side that are among those, and the others.
     bound: Vec<&'a str>,
     unused: Vec<&'a str>,
@@ -39,6 +44,8 @@ pub(crate) fn lemmas(subject: Subject) -> Result<Vec<Lemma>, Error> {
             words: words(text),
             at: 0,
             variables: Vec::new(),
+            patterns: Vec::new(),
+            fields: Vec::new(),
             bound: Vec::new(),
             unused: Vec::new(),
         };
@@ -119,15 +126,24 @@ impl<'a> Parser<'a> {
             self.check_evidence(methods[0])?;
         }
         let accumulators = vec![result; self.variables.len() - operands];
-        let lemma = Lemma { method: methods[0], function, argument: Some(argument), accumulators, gives };
-        Ok(methods.into_iter().map(|method| Lemma { method, ..lemma.clone() }).collect())
+        let is_for_all = self.patterns.iter().all(|it| *it == Pattern::Any);
+        let operands = if is_for_all { Vec::new() } else { self.patterns.clone() };
+        let lemma =
+            Lemma { method: methods[0], function, argument: Some(argument), accumulators, gives, operands };
+        let mut lemmas: Vec<_> =
+            methods.into_iter().map(|method| Lemma { method, ..lemma.clone() }).collect();
+        lemmas.retain(|lemma| is_for_all || lemma.is_in_range(&self.subject.source.decls));
+        if lemmas.is_empty() {
+            return Err("a literal in its call does not fit the operand's type".into());
+        }
+        Ok(lemmas)
     }
 
     /// The left side must bind the right side's names. A worker may do without an operand of the call, but then a
     /// name that only the left side has is taken for its misspelling.
     fn check_names(&self, operands: usize) -> Parsed<()> {
         for (at, name) in self.variables.iter().enumerate() {
-            if self.bound.contains(name) || *name == NO_RECEIVER {
+            if self.bound.contains(name) || *name == UNNAMED {
                 continue;
             }
             if at >= operands {
@@ -168,6 +184,8 @@ impl<'a> Parser<'a> {
         if let Some(at) = self.variables.iter().position(|&known| known == word) {
             self.bound.push(word);
             Shape::Part(vec![at], if at == 0 { View::Inner } else { View::Whole })
+        } else if let Some(path) = self.field(word) {
+            Shape::Part(path, View::Whole)
         } else if let Some(at) = self.position(word, 'C') {
             Shape::Evidence(at)
         } else if let Some(at) = self.position(word, 'R') {
@@ -186,9 +204,23 @@ impl<'a> Parser<'a> {
             .ok_or("its right side needs a call")?;
         let end = (name..words.len()).find(|&at| words[at] == ")").ok_or("its call needs a `)`")?;
         let has_receiver = name > from + 2 && words[name - 1] == ".";
-        let arguments = words[name + 2..end].iter().copied().filter(|&word| word != ",");
-        self.variables =
-            [if has_receiver { words[name - 2] } else { NO_RECEIVER }].into_iter().chain(arguments).collect();
+        // A receiver that is a literal starts before the first brace.
+        let brace = (from + 2..name).find(|&at| words[at] == "{");
+        let start = if has_receiver { brace.map_or(name - 2, |brace| brace - 1) } else { name };
+        if has_receiver {
+            self.at = start;
+            self.operand()?;
+        } else {
+            (self.variables, self.patterns) = (vec![UNNAMED], vec![Pattern::Any]);
+        }
+        self.at = name + 2;
+        while self.at < end {
+            self.operand()?;
+            if !(self.eat(",") || self.at == end) {
+                return Err(OPERANDS.into());
+            }
+        }
+        let words = &self.words;
         let is_fit = |&method: &MethodId| {
             has_receiver != (Some(decls[method].receiver) == decls.functions)
                 && decls[method].spec.signature.params.len() + 1 == self.variables.len()
@@ -200,17 +232,52 @@ impl<'a> Parser<'a> {
             .flat_map(|name| decls.declarations(name))
             .filter(is_fit)
             .collect();
-        if self
-            .variables
-            .iter()
-            .enumerate()
-            .any(|(at, &word)| !is_name(word) || self.variables[..at].contains(&word))
-        {
-            return Err("the operands of its call must be distinct variables".into());
-        } else if methods.is_empty() {
+        if methods.is_empty() {
             return Err(format!("the source has no `{}` that takes these operands", words[name]));
         }
-        Ok((name - 2 * usize::from(has_receiver)..end + 1, methods))
+        Ok((start..end + 1, methods))
+    }
+
+    fn operand(&mut self) -> Parsed<()> {
+        let (word, path) = (self.peek(), [self.variables.len()]);
+        let pattern = self.value(&path)?;
+        self.variables.push(if pattern == Pattern::Any { word } else { UNNAMED });
+        self.patterns.push(pattern);
+        Ok(())
+    }
+
+    /// A new variable, a scalar, or a struct literal of those, for the part of the call at `path`.
+    fn value(&mut self, path: &[usize]) -> Parsed<Pattern> {
+        let sign = if self.eat("-") { "-" } else { "" };
+        let word = self.peek();
+        self.at += 1;
+        if let Some(literal) = literal(&format!("{sign}{word}")).or(word.parse().ok().map(Literal::Bool)) {
+            return Ok(Pattern::Literal(literal));
+        } else if !(sign.is_empty() && is_name(word)) {
+            return Err(OPERANDS.into());
+        } else if self.eat("{") {
+            let own = self
+                .subject
+                .source
+                .decls
+                .declared(word)
+                .ok_or(format!("the source has no struct `{word}`"))?;
+            let mut fields = Vec::new();
+            while !self.eat("}") {
+                fields.push(self.value(&[path, &[fields.len()]].concat())?);
+                self.eat(",");
+            }
+            return Ok(Pattern::Struct(own, fields));
+        } else if self.variables.contains(&word) || self.field(word).is_some() {
+            return Err(OPERANDS.into());
+        }
+        self.fields.extend((path.len() > 1).then(|| (word, path.into())));
+        Ok(Pattern::Any)
+    }
+
+    /// The way to a variable inside a struct literal.
+    fn field(&self, word: &str) -> Option<Vec<usize>> {
+        self.fields.iter().find(|field| field.0 == word).map(|field| field.1.clone())
     }
 
     fn sum(&mut self) -> Parsed<Formula> {
@@ -243,6 +310,7 @@ impl<'a> Parser<'a> {
         let formula = match (word, literal(word)) {
             ("()", _) => Formula::Part(Vec::new()),
             (_, Some(literal)) => Formula::Literal(literal),
+            _ if let Some(path) = self.field(word) => Formula::Part(path),
             _ if is_name(word) => {
                 if !self.variables.contains(&word) {
                     self.variables.push(word);

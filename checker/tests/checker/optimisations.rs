@@ -213,6 +213,48 @@ const LISTS: &str =
     func (l N) count() int { return 0 }
     func (l C) count() int { return 1 + l.t.count() }";
 
+#[test]
+fn a_worker_may_be_specialised_to_a_struct_or_a_constant() {
+    let source = |step: &str| {
+        format!(
+            "type Step interface {{ cost() int }}; type Unit struct {{}}; type Scale struct {{ k int }}
+            func (Unit) cost() int {{ return 1 }}; func (s Scale) cost() int {{ return s.k }}
+            func walk(s Step, n int) int {{ if n <= 0 {{ return 0 }}; return s.cost() + walk(s, n-1) }}
+            func start(n int, k int) int {{ return 1 + walk({step}, n) }}; func main() {{ _ = 0 }}"
+        )
+    };
+    let status = |step: &str, lemma: &str, worker: &str, call: &str| {
+        let target = scalars(&format!(
+            r"let cost@Unit = \_. \_. 1; cost@Scale = \(K_Scale (K,)). \_. K;
+            walk@func' = \F. \(S, N). #if(#le(N, 0), 0,
+                #add(case S of K_Step (X, M) -> M X (), walk@func' F (S, #sub(N, 1))));
+            go@Loop = {worker}; start@func' = \_. \(N, K). #add(1, {call}); in 0"
+        ));
+        proved(&options(|it| it.proof_budget = 400_000), &source(step), &format!("{lemma}\n{target}"))
+            .proof
+            .status
+    };
+    let adding = |cost| format!(r"\N. #if(#le(N, 0), 0, #add({cost}, go@Loop (#sub(N, 1))))");
+    assert_eq!(status("Unit{}", "", &adding(1), "go@Loop N"), Proved);
+    assert_eq!(status("Scale{3}", "", &adding(3), "go@Loop N"), Proved);
+    assert_eq!(
+        status("Scale{3}", "", &adding(3), "#if(#le(N, 0), 0, #add(3, go@Loop (#sub(N, 1))))"),
+        Proved
+    );
+    assert_eq!(status("Scale{4}", "", &adding(3), "go@Loop N"), Refuted);
+    // The lemma is true, and is not about this call.
+    assert_eq!(
+        status("Scale{k}", "-- lemma: go@Loop N = walk(Scale{3}, N)", &adding(3), "go@Loop N"),
+        Refuted
+    );
+
+    let summing = r"\(N, K, A). #if(#le(N, 0), A, go@Loop (#sub(N, 1), K, #add(A, K)))";
+    assert_eq!(status("Scale{k}", "", summing, "go@Loop (N, K, 0)"), Proved);
+    let counting = r"\(N, K, A). #if(#le(N, 0), #mul(A, K), go@Loop (#sub(N, 1), K, #add(A, 1)))";
+    let lemma = "-- lemma: go@Loop (N, K, A) = A * K + walk(Scale{K}, N)";
+    assert_eq!(status("Scale{k}", lemma, counting, "go@Loop (N, K, 0)"), Proved);
+}
+
 fn with_lists(function: &str) -> String {
     let methods = r"keep@N = \L. \(K,). K_L (L, keep@N, count@N); count@N = \L. \(). 0;
         keep@C = \(K_C (H, K_L (T, P, Q))). \(K,). #if(#gt(H, K), K_L (K_C (H, P T (K,)), keep@C, count@C), P T (K,));

@@ -10,6 +10,9 @@ use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Tag;
 use featherstep_languages::{Language, casts};
 
+/// The one that checks that two representations are of one type.
+pub(super) const SAME: &str = "same@'";
+
 /// Whether two terms are the same up to the names of their variables.
 fn is_same([ours, theirs]: [&tl::Program; 2], a: NodeId, b: NodeId) -> bool {
     let same_tag = |x: Tag, y: Tag| ours.tag_name(x) == theirs.tag_name(y);

@@ -34,6 +34,37 @@ pub struct Lemma {
     pub accumulators: Vec<TypeId>,
     /// What the function's result is related to.
     pub gives: Gives,
+    /// A worker may be only for calls whose first operands match these.
+    pub operands: Vec<Pattern>,
+}
+
+/// The FG values that an operand of a lemma's call may have.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Pattern {
+    /// All of its type.
+    Any,
+    /// This scalar.
+    Literal(Literal),
+    /// This struct, which has no type parameters, with its fields.
+    Struct(TypeId, Vec<Pattern>),
+}
+
+impl Pattern {
+    /// Whether it is a pattern for values of this type.
+    pub fn is_for(&self, decls: &Decls, ty: TypeId) -> bool {
+        match *self {
+            Pattern::Any => true,
+            Pattern::Literal(ref literal) => decls.subtype(TypeId(literal.tag().0), ty),
+            Pattern::Struct(own, ref fields) => {
+                own.index() < decls.types.len()
+                    && !(own.tag().is_scalar() || decls.is_interface(own))
+                    && decls.type_parameters(own) == 0
+                    && decls.subtype(own, ty)
+                    && fields.len() == decls.fields(own).len()
+                    && fields.iter().zip(decls.fields(own)).all(|(it, field)| it.is_for(decls, field.ty))
+            }
+        }
+    }
 }
 
 /// What a worker's result is related to.
@@ -63,18 +94,35 @@ pub enum Formula {
 impl Lemma {
     /// That a method is related to a dictionary's entry.
     pub fn entry(method: MethodId, function: Shape) -> Lemma {
-        Lemma { method, function, argument: None, accumulators: Vec::new(), gives: Gives::Result }
+        Lemma {
+            method,
+            function,
+            argument: None,
+            accumulators: Vec::new(),
+            gives: Gives::Result,
+            operands: Vec::new(),
+        }
     }
 
-    /// Whether it names a method, and only scalars as accumulators.
+    /// Whether it names a method, only scalars as accumulators, and only patterns of the operands' types.
     pub fn is_in_range(&self, decls: &Decls) -> bool {
-        self.method.index() < decls.methods.len() && self.accumulators.iter().all(|ty| ty.tag().is_scalar())
+        let Some(method) = decls.methods.get(self.method.index()) else { return false };
+        let declared = [&[method.receiver][..], &method.spec.signature.params].concat();
+        self.accumulators.iter().all(|ty| ty.tag().is_scalar())
+            && self.operands.len() <= declared.len()
+            && self.operands.iter().zip(declared).all(|(pattern, ty)| pattern.is_for(decls, ty))
     }
 
-    /// The types of the receiver, the parameters, and the accumulators.
+    /// The types of the receiver, the parameters, and the accumulators. An operand that must be a struct has that type.
     pub fn variable_types(&self, decls: &Decls) -> Vec<TypeId> {
         let method = &decls[self.method];
-        [&[method.receiver][..], &method.spec.signature.params, &self.accumulators].concat()
+        let mut types = [&[method.receiver][..], &method.spec.signature.params, &self.accumulators].concat();
+        for (ty, pattern) in types.iter_mut().zip(&self.operands) {
+            if let Pattern::Struct(own, _) = *pattern {
+                *ty = own;
+            }
+        }
+        types
     }
 }
 
@@ -159,6 +207,8 @@ pub enum Rule {
     Print,
     /// TL calls the scheme's own function for an assertion, a zero value or a type's name.
     Cast,
+    /// FG repeats an assertion that a Cast has seen to pass.
+    Repeat,
     /// The conditions of the case cannot all hold.
     Absurd,
     /// This rule, where the conditions may be what makes two scalars equal.
@@ -206,6 +256,7 @@ impl Rule {
             Rule::Resume => "Resume",
             Rule::Print => "Print",
             Rule::Cast => "Cast",
+            Rule::Repeat => "Repeat",
             Rule::Skip => "Skip",
         }
     }

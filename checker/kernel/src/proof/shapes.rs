@@ -7,10 +7,10 @@ use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::names::Name;
 use featherstep_languages::values::prim::Prim;
 
-use super::certificate::{Formula, Lemma, Shape, View};
+use super::certificate::{Formula, Lemma, Pattern, Shape, View};
 use super::list::List;
 use super::symbols::{Context, Held, Symbol, Variables};
-use super::terms::{Type, Value};
+use super::terms::{Term, Type, Value};
 
 impl<'a> Context<'a> {
     /// The types of a lemma's variables and of its method's result, with `types` for its type variables.
@@ -20,7 +20,44 @@ impl<'a> Context<'a> {
             self.terms.named(method.receiver, types.get(..decls.type_parameters(method.receiver))?);
         let (params, result) = self.terms.signature(method.receiver, method.spec.name, types)?;
         let accumulators = lemma.accumulators.iter().map(|&ty| self.terms.named(ty, &[]));
-        Some(([receiver].into_iter().chain(params).chain(accumulators).collect(), result))
+        let mut types: Vec<_> = [receiver].into_iter().chain(params).chain(accumulators).collect();
+        for (ty, pattern) in types.iter_mut().zip(&lemma.operands) {
+            if let Pattern::Struct(own, _) = *pattern {
+                *ty = self.terms.named(own, &[]);
+            }
+        }
+        Some((types, result))
+    }
+
+    /// Whether this case knows that `v` matches.
+    pub(super) fn is_match(&mut self, pattern: &Pattern, v: Value) -> bool {
+        match *pattern {
+            Pattern::Any => true,
+            Pattern::Literal(ref literal) => self.terms.literal(v).as_ref() == Some(literal),
+            Pattern::Struct(own, ref fields) => {
+                self.terms.type_of(v) == Some(own)
+                    && fields.iter().enumerate().all(|(at, pattern)| {
+                        let field = self.terms.field(v, own, at);
+                        self.is_match(pattern, field)
+                    })
+            }
+        }
+    }
+
+    /// `v`, which matches `pattern`, with what that says of it.
+    pub(super) fn specialised(&mut self, pattern: &Pattern, v: Value) -> Value {
+        match *pattern {
+            Pattern::Any => v,
+            Pattern::Literal(ref literal) => self.terms.scalar(literal),
+            Pattern::Struct(own, ref patterns) => {
+                let mut fields = Vec::new();
+                for (at, pattern) in patterns.iter().enumerate() {
+                    let field = self.terms.field(v, own, at);
+                    fields.push(self.specialised(pattern, field));
+                }
+                self.terms.term(Term::Struct(own, self.terms.arena.alloc_slice_copy(&fields)))
+            }
+        }
     }
 
     /// The part of a call at `path`, and its declared type.

@@ -57,6 +57,8 @@ pub struct Facts {
     pub aliases: RedBlackTreeMap<Value, Value>,
     /// The interfaces that a type is known to implement.
     pub bounds: RedBlackTreeMap<Value, Vec<Value>>,
+    /// For a value and a type, the result of an assertion that has passed.
+    pub asserted: RedBlackTreeMap<[Value; 2], Value>,
 }
 
 /// What is left for one proof. Once either is used up, the kernel accepts nothing more.

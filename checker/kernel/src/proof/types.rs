@@ -68,7 +68,11 @@ impl Terms<'_> {
     /// Even where `v` can be one struct only, it takes a split to learn what that says of the type variables.
     pub(super) fn needs_split(&self, v: Value) -> bool {
         let is_wider = |&t| self.head_of(t).is_none_or(|head| self.decls.is_interface(head));
-        self.declared.get(&v).is_some_and(is_wider) && !self.facts.types.contains_key(&v)
+        // If its type is a variable that has turned out to be generic, its own type arguments are not yet those.
+        let is_aliased =
+            |&t| self.resolved(t) != t && matches!(self[self.resolved(t)], Term::Struct(_, [_, ..]));
+        self.declared.get(&v).is_some_and(|t| is_wider(t) || is_aliased(t))
+            && !self.facts.types.contains_key(&v)
     }
 
     fn bounds(&self, t: Value) -> Vec<Value> {
@@ -292,6 +296,27 @@ impl Terms<'_> {
             }
         }
         true
+    }
+
+    /// Whether the two types are one, whatever the unknowns are.
+    pub(super) fn is_same(&mut self, t: Value, u: Value) -> bool {
+        self.decide(vec![Goal::Same(t, u)]) == Ok(true)
+    }
+
+    /// Adds to the facts that the two types are one. Returns false if they cannot be.
+    pub(super) fn suppose_same(&mut self, t: Value, u: Value) -> bool {
+        self.suppose(vec![Goal::Same(t, u)])
+    }
+
+    /// Whether `v`, whose struct is known, has the type `to` only if `t` and `u` are one.
+    pub(super) fn passes_only_if_same(&mut self, [v, to]: [Value; 2], t: Value, u: Value) -> bool {
+        let Some(own) = self.type_of(v) else { return false };
+        let arguments = self.arguments(v, own);
+        let Some(whole) = self.named(own, &arguments).term else { return false };
+        let before = self.facts.clone();
+        let follows = !self.suppose(vec![Goal::Subtype(whole, to)]) || self.is_same(t, u);
+        self.facts = before;
+        follows
     }
 
     /// New unknown types, which meet these bounds.

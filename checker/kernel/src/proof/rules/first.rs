@@ -34,6 +34,7 @@ fn lemma_case<'a>(context: &mut Context<'a>, lemma: &Lemma, declaration: bool) -
     require(lemma.is_in_range(decls), "a method of the program")?;
     let is_plain = lemma.gives == Gives::Result && lemma.accumulators.is_empty();
     require(is_plain || lemma.argument.is_some(), "an entry that gives the method's result")?;
+    require(lemma.operands.is_empty() || lemma.argument.is_some(), "an entry for all operands")?;
     require(matches!(lemma.function, Shape::Method(_) | Shape::Closure(..)), "a function")?;
 
     let method = &decls[lemma.method];
@@ -41,7 +42,7 @@ fn lemma_case<'a>(context: &mut Context<'a>, lemma: &Lemma, declaration: bool) -
     let values: Vec<_> = lemma.variable_types(decls).into_iter().map(unknown).collect();
     let types = context.terms.variables(decls.fgg().map_or(&[], |fgg| &fgg.header_of(method).bounds));
     let (declared, result) = context.variable_types(lemma, &types).ok_or("a method of the program")?;
-    let variables = Variables {
+    let mut variables = Variables {
         values: values.iter().copied().zip(declared).collect(),
         types: context.at_bounds((method.receiver, method.spec.name), 0, &types),
     };
@@ -58,8 +59,12 @@ fn lemma_case<'a>(context: &mut Context<'a>, lemma: &Lemma, declaration: bool) -
     if context.terms.types(values[0]).is_empty() && outer == 0 && !waits {
         return Ok(case);
     }
-    let operands = &values[..values.len() - lemma.accumulators.len()];
-    case.fg = Run::start(arena, method.body, &[operands, &types[outer..], &types[..outer]].concat());
+    for ((v, _), pattern) in variables.values.iter_mut().zip(&lemma.operands) {
+        *v = context.specialised(pattern, *v);
+    }
+    let operands: Vec<_> =
+        variables.values[..values.len() - lemma.accumulators.len()].iter().map(|it| it.0).collect();
+    case.fg = Run::start(arena, method.body, &[&operands, &types[outer..], &types[..outer]].concat());
     case.tl = match &lemma.argument {
         Some(argument) => worker_run(context, [&lemma.function, argument], &variables),
         None => entry_run(context, &lemma.function, &variables, (outer, callee)),

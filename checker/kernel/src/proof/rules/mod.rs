@@ -16,6 +16,7 @@ use featherstep_languages::records::tape::Side;
 use featherstep_languages::tl::Sort;
 use featherstep_languages::values::names::Name;
 
+use super::casts::SAME;
 use super::certificate::{Exit, Gives, Refusal, Rule};
 use super::evaluate::{Run, Stop, Task};
 use super::list::List;
@@ -63,6 +64,7 @@ fn dispatch<'a>(context: &mut Context<'a>, rule: &Rule, case: Case<'a>) -> Remai
         Rule::Resume => resume(context, case),
         Rule::Print => print(context, case),
         Rule::Cast => cast(context, case),
+        Rule::Repeat => repeat(context, case),
         Rule::Absurd => absurd(context),
         Rule::Solve(ref rule) => solve(context, case, rule),
     }
@@ -307,6 +309,9 @@ fn cast<'a>(context: &mut Context<'a>, mut case: Case<'a>) -> Remaining<'a> {
         return Err("a function by its name");
     };
     let helper = context.target.tag_name(Sort::Method(name).tag());
+    if helper == SAME {
+        return cast_in_parts(context, case, argument);
+    }
     let arena = context.terms.arena;
     let (representation, subject) = match context.items(argument) {
         Some(&[representation, subject]) if helper == Role::Head.helper() => (representation, Some(subject)),
@@ -328,6 +333,10 @@ fn cast<'a>(context: &mut Context<'a>, mut case: Case<'a>) -> Remaining<'a> {
             return Ok(Vec::new());
         }
         let result = case.unknown(context, ty);
+        if subject.is_some() {
+            case.facts.asserted.insert_mut([v, t], result);
+            context.terms.spend_on_fact(1);
+        }
         case.fg.give(arena, 2, result);
         case.tl.give(arena, 2, context.image(result, ty));
         return Ok(vec![case]);
@@ -338,9 +347,37 @@ fn cast<'a>(context: &mut Context<'a>, mut case: Case<'a>) -> Remaining<'a> {
         .decode_inner(representation)
         .filter(|&t| context.terms.is_type(t))
         .ok_or("a representation")?;
+    let v = case.facts.asserted.get(&[v, t]).copied().unwrap_or(v);
     require(!context.terms.is_type(v) && context.terms.passes(v, t) == Ok(true), "a value of that type")?;
     is_the_schemes(context, &helper, t)?;
     case.tl.give(arena, 2, context.image(v, Type { erased: context.terms.of_types(), term: Some(t) }));
+    Ok(vec![case])
+}
+
+/// Cast, where TL compares two representations itself. If their types differ it panics, so FG must panic then
+/// too. Otherwise it goes on, with a value of which nothing is known.
+fn cast_in_parts<'a>(context: &mut Context<'a>, mut case: Case<'a>, argument: Symbol<'a>) -> Remaining<'a> {
+    own_functions(context, SAME)?;
+    let Some(&[a, b]) = context.items(argument) else { return Err("two representations") };
+    let (t, u) = (represented(context, a)?, represented(context, b)?);
+    let panics_if_they_differ = matches!(case.fg.stop, Stop::Panic)
+        || context.terms.is_same(t, u)
+        || assertion(context, &case)
+            .is_some_and(|asserted| context.terms.passes_only_if_same(asserted, t, u));
+    require(panics_if_they_differ, "an assertion that fails if the types differ")?;
+    if !context.terms.suppose_same(t, u) {
+        return Ok(Vec::new());
+    }
+    case.facts = context.terms.facts.clone();
+    case.tl.give(context.terms.arena, 2, Symbol::Any);
+    Ok(vec![case])
+}
+
+/// Repeat: FG makes an assertion again that has passed, and has its result again.
+fn repeat<'a>(context: &mut Context<'a>, mut case: Case<'a>) -> Remaining<'a> {
+    let asserted = assertion(context, &case).ok_or("an assertion")?;
+    let &result = case.facts.asserted.get(&asserted).ok_or("an assertion that has passed")?;
+    case.fg.give(context.terms.arena, 2, result);
     Ok(vec![case])
 }
 

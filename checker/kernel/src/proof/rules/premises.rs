@@ -82,12 +82,30 @@ pub(super) fn is_quiet(context: &Context, call: Call) -> bool {
     !context.theory.effects.may_print(context.source, call.name)
 }
 
+/// The target's functions on representations, if they are the scheme's and `helper` is one of them.
+pub(super) fn own_functions(context: &Context, helper: &str) -> Result<Rc<Casts>, Premise> {
+    let casts = context.theory.casts.get_or_init(|| Casts::of(context.source, context.target).map(Rc::new));
+    casts
+        .clone()
+        .filter(|it| it.compared.iter().any(|name| name == helper))
+        .ok_or("the scheme's own functions")
+}
+
+/// The value that FG is about to assert and the type, if that assertion is a td-cast.
+pub(super) fn assertion<'a>(context: &Context<'a>, case: &Case<'a>) -> Option<[Value; 2]> {
+    case.fg.waiting().filter(|&(node, _)| context.helper_for(node) == Some(Role::Head.helper()))?;
+    case.fg.operands(context.terms.arena, 2).try_into().ok()
+}
+
+/// The type that a TL value represents.
+pub(super) fn represented<'a>(context: &mut Context<'a>, value: Symbol<'a>) -> Result<Value, Premise> {
+    let is_own_type = |context: &Context, t| context.terms.is_type(t) && context.terms.is_programs_own(t);
+    context.decode_inner(value).filter(|&t| is_own_type(context, t)).ok_or("a representation")
+}
+
 /// The premises of the lemma about the scheme's own `helper`, for the type `t`. It assumes what they store.
 pub(super) fn is_the_schemes(context: &mut Context, helper: &str, t: Value) -> Result<(), Premise> {
-    let (source, target) = (context.source, context.target);
-    let casts = context.theory.casts.get_or_init(|| Casts::of(source, target).map(Rc::new)).clone();
-    let casts = casts.ok_or("the scheme's own functions")?;
-    require(casts.compared.iter().any(|name| name == helper), "the scheme's own functions")?;
+    let (source, target, casts) = (context.source, context.target, own_functions(context, helper)?);
     // Each takes a representation apart, and `cast@'` first a pair.
     let mut case =
         target.code.branches(target.definition_named(helper).ok_or("the scheme's own functions")?)[0].node;
@@ -168,6 +186,7 @@ pub(super) fn instance_of<'a>(
             .or_else(|| context.terms.only_value(ty.erased))
             .ok_or("a value for each variable of the lemma")?;
         require(at < given.len() || context.terms.has_type(v, ty), "values of the variables' types")?;
+        require(lemma.operands.get(at).is_none_or(|it| context.is_match(it, v)), "the lemma's operands")?;
         values.push((v, ty));
     }
     let variables =
