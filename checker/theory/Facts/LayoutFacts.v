@@ -90,7 +90,7 @@ Lemma struct_gaps {A} (a : A) l : form_for L (length l) <> Many /\ in_gaps (hd a
 Proof.
   unfold form_for; split; [apply no_list; destruct (_ =? _); simpl; auto|]. rules.
   destruct (Nat.eqb_spec (length l) 1).
-  - destruct l as [|? []]; try easy. now destruct (gaps_of_one (single_form L) [[One]; [Many]]) as [<-|[<-|[]]].
+  - destruct l as [|? []]; try easy. now destruct (gaps_of_one (single_form L) [[One]]) as [<-|[]].
   - destruct (gaps_of_one (struct_form L) [[Many]]) as [<-|[]]; [easy | apply app_nil_r].
 Qed.
 

@@ -15,7 +15,7 @@ Lemma paper_is_valid : is_valid paper = true.
 Proof. reflexivity. Qed.
 
 Lemma paper_struct s Es : struct_data paper s Es = tagged (TStruct s) Es.
-Proof. unfold struct_data, form_for; destruct (_ =? 1); simpl; now rewrite app_nil_r. Qed.
+Proof. unfold struct_data; destruct Es as [|? [|]]; simpl; now rewrite ?app_nil_r. Qed.
 
 Lemma paper_interface i s E Es : interface_data paper i s E Es = tagged (TIface i) (E :: Es).
 Proof. unfold interface_data; simpl; now rewrite app_nil_r. Qed.

@@ -83,7 +83,8 @@ Proof.
   intros ?; unfold LayoutCoercions.access; replace (struct_pattern paper s n) with (flat (TStruct s) (each_item n)).
   - unfold flat at 1; fold (flat (TStruct s) (each_item n)); rewrite flat_matching, flat_bound, length_items; f_equal.
     apply variable_at; [now apply (place_of_item _ _ 0) | rewrite length_app, length_map, length_items; lia].
-  - unfold struct_pattern, form_for, flat; destruct (n =? 1); simpl; unfold made; simpl; now rewrite app_nil_r, length_map.
+  - unfold struct_pattern, form_for, flat; destruct (Nat.eqb_spec n 1) as [->|]; [reflexivity|].
+    simpl; unfold made; simpl; now rewrite app_nil_r, length_map.
 Qed.
 
 Lemma same_depth i : LayoutCoercions.call_depth paper D i = 2 + length (dictionary D i).

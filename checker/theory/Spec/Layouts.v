@@ -10,22 +10,21 @@ Inductive head := Tupled | Tag | Interface | Fixed (c : con).
 (** [One] is [$field], [$value] or [$receiver]. [Many] is [$fields], [$entries] or [$arguments]. *)
 Inductive form := One | Many | Form (h : head) (parts : list form).
 
-(** A call form lists what [$function] is applied to. *)
+(** A key that is left out has its default here. A call form lists what [$function] is applied to. *)
 Record layout := Layout {
   struct_form : form; single_form : form; interface_form : form; method_form : list form; entry_form : list form }.
 
 (** * The bundled layouts *)
 
 Definition paper :=
-  let struct := Form Tag [Form Tupled [Many]] in
   let method := [One; Form Tupled [Many]] in
-  Layout struct struct (Form Interface [Form Tupled [One; Many]]) method method.
+  Layout (Form Tag [Form Tupled [Many]]) (Form Tag [Form Tupled [One]]) (Form Interface [Form Tupled [One; Many]]) method method.
 
 Definition with_calls method entry := Layout (struct_form paper) (single_form paper) (interface_form paper) method entry.
 
 Definition itab :=
-  let struct := Form Tupled [Many] in
-  Layout struct struct (Form Tupled [Form Tupled [Form Tag []; Many]; One]) (method_form paper) (entry_form paper).
+  Layout (Form Tupled [Many]) (Form Tupled [One]) (Form Tupled [Form Tupled [Form Tag []; Many]; One])
+    (method_form paper) (entry_form paper).
 Definition uncurried := with_calls [Form Tupled [One; Many]] [Form Tupled [One; Many]].
 Definition closures := with_calls (method_form paper) [Form Tupled [Many]].
 Definition tags := Layout (struct_form paper) (single_form paper) One (method_form paper) (entry_form paper).
@@ -63,7 +62,7 @@ Definition structs_show_tag := starts_with_tag (struct_form L) && starts_with_ta
 
 (** Each form has each of its holes once, and no other. With no [$entries], [entry] is as [method]. *)
 Definition rule_1 :=
-  has_gaps [struct_form L] [[Many]] && has_gaps [single_form L] [[One]; [Many]]
+  has_gaps [struct_form L] [[Many]] && has_gaps [single_form L] [[One]]
   && has_gaps [interface_form L] [[One]; [One; Many]; [Many; One]]
   && has_gaps (method_form L) [[One; Many]; [Many; One]] && has_gaps (entry_form L) [[Many]; [One; Many]; [Many; One]]
   && (has_entries || entry_is_method)

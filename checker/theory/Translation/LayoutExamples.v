@@ -48,7 +48,7 @@ Proof.
 Qed.
 
 (** Bare structs, and no tag in an interface value. *)
-Definition untagged := let bare := Form Tupled [Many] in Layout bare bare One (method_form paper) (method_form paper).
+Definition untagged := Layout (struct_form itab) (single_form itab) One (method_form paper) (method_form paper).
 
 Lemma untagged_confuses entry : values untagged D entry (TIface 0) a (tuple []) /\ values untagged D entry (TIface 0) (Struct 1 []) (tuple []).
 Proof.
