@@ -23,7 +23,7 @@ from schemes import SCHEMES, doubling
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
 MODES = ["run --machine fg", "run --machine tl", "check"]
-PARTS = ["go", "scaling", "generics", "throughput", "slow-paths", "sizes", "disk", "translators", "coq"]
+PARTS = ["go", "sizes", "scaling", "generics", "throughput", "slow-paths", "disk", "translators", "coq"]
 # The exit codes of a command in which a program may use up its fuel.
 MAY_RUN_OUT = (0, 3)
 LIST = """package main
@@ -258,6 +258,7 @@ def sizes(folder: Path, rounds: int) -> None:
         ("`search`, n programs", hundreds, lambda n: ["search", "--count", str(n), "--out", folder / "searched"]),
         ("`compare`, n programs", hundreds, lambda n: ["compare", "--with", "paper", "--count", str(n), *out]),
     ]
+    print("\n| work | n | smallest | middle | largest |\n| --- | --- | ---: | ---: | ---: |")
     for name, counts, task in works:
         costs = medians({str(n): [binary(), *task(n)] for n in counts}, rounds, (0, 1, 3))
         cells = [f"{cost.cpu_seconds:.2f} s, {cost.megabytes:.0f} MB" for cost in costs.values()]
@@ -358,9 +359,11 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         if "go" in args.only:
             against_go(Path(name), args.rounds)
+        if "sizes" in args.only:
+            sizes(Path(name), args.rounds)
         print("\n| measure | result |\n| --- | ---: |")
         for part, measure in zip(
-            PARTS[1:], [scaling, generics, throughput, slow_paths, sizes, disk, translators, coq], strict=True
+            PARTS[2:], [scaling, generics, throughput, slow_paths, disk, translators, coq], strict=True
         ):
             if part in args.only:
                 measure(Path(name), args.rounds)

@@ -36,7 +36,7 @@ def main() -> int:
     args = parser.parse_args()
     rng = random.Random(args.seed)
     sources = sorted(path for path in (ROOT / "corpus/programs").rglob("*") if path.is_file())
-    targets = {source: target_of(source) for source in sources}
+    targets = {source: target_of(source, "paper") for source in sources}
     refuted = functions = lines = 0
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder) / "mutant.tl"

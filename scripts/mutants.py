@@ -223,7 +223,9 @@ def main() -> int:
         print(row(f"**of {group} programs**", [status for _, status in own]))
     print(row("**all**", [status for _, status in results]), end="\n\n")
     failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
-    allowed = (0.05 if args.targets else 0.03 if args.dictionaries else 0.02 if args.layouts else 0.01) + args.margin / 100
+    allowed = (
+        0.05 if args.targets else 0.03 if args.dictionaries else 0.02 if args.layouts else 0.01
+    ) + args.margin / 100
     if sum(status == "open" for _, status in results) > allowed * len(results):
         failures.append(f"more than {allowed:.1%} are open")
     return conclude(len(results), failures)
