@@ -412,12 +412,17 @@ impl<'a> Search<'a, '_> {
                 let decls = self.decls;
                 let shown = self.context.constructor_of(result).filter(|&ty| decls.is_interface(ty));
                 // If the value does not show its interface, any will do that `v` has whatever its type is.
-                let others = decls
-                    .type_ids()
-                    .filter(|&ty| shown.is_none() && decls.fgg().is_none() && decls.is_interface(ty));
-                return shown.into_iter().chain(others).find(|&ty| {
-                    (shown.is_some() || types.iter().all(|&own| self.context.terms.is_inhabitant(own, ty)))
-                        && self.read(ty, result).is_some_and(|read| self.context.equal(read, v))
+                let others = decls.type_ids().filter(|&ty| {
+                    (shown.is_none() && decls.fgg().is_none() && decls.is_interface(ty))
+                        && types.iter().all(|&own| self.context.terms.is_inhabitant(own, ty))
+                });
+                let interfaces: Vec<_> = shown.into_iter().chain(others).collect();
+                // With guessed lemmas any table of the right length fits, so those come last.
+                return [Self::read_unaided, Self::read].into_iter().find_map(|read| {
+                    interfaces
+                        .iter()
+                        .copied()
+                        .find(|&ty| read(self, ty, result).is_some_and(|found| self.context.equal(found, v)))
                 });
             }
             case = apply(&mut self.context, &Rule::Unfold(Side::Tl), &case).ok()?.pop()?;

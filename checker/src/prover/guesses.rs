@@ -59,6 +59,14 @@ impl<'a> Search<'a, '_> {
         self.given_lemmas(|context| context.decode(Type::of(ty), value))
     }
 
+    /// The same with no lemma about entries, not even one that is guessed already.
+    pub(super) fn read_unaided(&mut self, ty: TypeId, value: Symbol<'a>) -> Option<Value> {
+        let before = self.context.assumed.len();
+        let found = self.context.decode(Type::of(ty), value);
+        let is_unaided = self.context.assumed.drain(before..).all(|number| number < self.context.theory.main);
+        found.filter(|_| is_unaided)
+    }
+
     fn given_lemmas<T>(&mut self, ask: impl Fn(&mut Context<'a>) -> Option<T>) -> Option<T> {
         let assumed = self.context.assumed.len();
         loop {

@@ -3,6 +3,7 @@
 use featherstep_kernel::proof::Checked;
 use featherstep_kernel::proof::certificate::{Exit, Gives, Lemma, Refusal, Rule, Shape, View};
 use featherstep_languages::fg::{self, MethodId, TypeId};
+use featherstep_languages::layout::Layout;
 use featherstep_languages::records::tape::Side;
 use featherstep_languages::tl;
 use featherstep_languages::values::code::NodeId;
@@ -345,5 +346,29 @@ fn a_proof_and_a_refutation_of_one_obligation_are_an_error() {
             (Subject::foreign(&source, &target), Live::new(&source), Live::new(&target));
         let error = judge(subject, &options, proofs, [&mut fg, &mut tl], None).unwrap_err();
         assert!(error.to_string().starts_with("internal error"), "{name}: {error}");
+    }
+}
+
+#[test]
+fn a_table_is_read_at_its_own_interface_and_not_at_one_with_its_methods_in_another_order() {
+    let text = "package main
+        type Any interface{}
+        type First interface{ a() Second; b() Second }
+        type Second interface{ b() Second; a() Second }
+        type A struct{}
+        type B struct{ f Second }
+        func (this A) a() Second { return this }
+        func (this A) b() Second { return this }
+        func (this B) a() Second { return this.f }
+        func (this B) b() Second { return this.get().(Second).a().b() }
+        func (this B) get() Any { return this.b() }
+        func main() { _ = A{} }";
+    for layout in Layout::bundled() {
+        let source = fg::Program::parse(text).unwrap().in_layout(&layout).unwrap();
+        let target = translate(&source).unwrap().target;
+        let subject = Subject::foreign(&source, &target);
+        let found = certificate(subject);
+        assert!(proves(subject, &found), "{}", layout.name());
+        assert_eq!(found.lemmas.len(), 0, "{}", layout.name());
     }
 }
