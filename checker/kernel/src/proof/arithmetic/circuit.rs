@@ -120,7 +120,8 @@ impl Circuit {
     }
 
     pub(crate) fn multiply(&mut self, a: &[Bit], b: &[Bit]) -> Vec<Bit> {
-        (0..b.len()).fold(constant(0, a.len()), |sum, shift| {
+        // A row of zeros makes no clause, so the budget would not count the time that it takes.
+        (0..b.len()).filter(|&shift| b[shift] != FALSE).fold(constant(0, a.len()), |sum, shift| {
             let shifted: Vec<_> = (0..a.len())
                 .map(|at| if at < shift { FALSE } else { self.and(a[at - shift], b[shift]) })
                 .collect();
