@@ -10,11 +10,13 @@ From Featherstep.Paper Require Import PaperLemmas CostFacts Counterexamples.
 From Featherstep.Spec Require Layouts LayoutRelation LayoutTranslation LayoutBehaviour.
 From Featherstep.Translation Require TranslateFacts Primitives Equivalence Outputs Outcomes LayoutExamples.
 From Featherstep.Paper Require PaperRelation PaperTranslation.
-From Featherstep.Spec Require AsWritten FGG FGGTyping Dictionaries Casts GenericRelation.
+From Featherstep.Spec Require AsWritten FGG FGGTyping FGGRules Dictionaries Casts GenericRelation GenericEndings.
 From Featherstep.Facts Require FGFacts TLFacts.
 From Featherstep.Checker Require Conditions Checker.
 From Featherstep.Soundness Require Certified Certificates.
-From Featherstep.Generics Require CastFacts GenericPrograms GenericExamples.
+From Featherstep.Generics Require CastFacts GenericPrograms GenericExamples RulesFollowed.
+From Featherstep.GenericChecker Require GenericChecker.
+From Featherstep.GenericSoundness Require SourceRuns GenericCertified GenericCertificates.
 Import ListNotations.
 
 (** * The relation as written *)
@@ -326,6 +328,10 @@ End InLayout.
 Module Generics.
 Import FGG FGGTyping Dictionaries Casts GenericRelation.
 
+(** What the typing function accepts has a derivation by the rules. *)
+Theorem typing_is_sound P t : well_typed P t -> FGGRules.program_ok P t.
+Proof. apply RulesFollowed.rules_followed. Qed.
+
 (** Lemma 2 and Theorem 1. *)
 Theorem theorem_1 P t c h k : well_typed P t -> suits c P = true ->
   let Q := translate c P in
@@ -333,7 +339,16 @@ Theorem theorem_1 P t c h k : well_typed P t -> suits c P = true ->
   related (declarations P) (represented c) (lets Q) h k t (FGG.main P) (TL.main Q).
 Proof. intros; now apply GenericPrograms.program_equivalence. Qed.
 
+Theorem related_programs_behave_alike D r Phi t e E : (forall h k, related D r Phi h k t e E) -> GenericEndings.behave_alike D r Phi t e E.
+Proof. apply GenericPrograms.related_behave_alike. Qed.
+
+Theorem extended_semantic_preservation P t c : well_typed P t -> suits c P = true ->
+  let Q := translate c P in GenericEndings.behave_alike (declarations P) (represented c) (lets Q) t (FGG.main P) (TL.main Q).
+Proof. intros; apply related_programs_behave_alike; intros; now apply theorem_1. Qed.
+
+(** For a program with no print, as every core one is. *)
 Theorem semantic_preservation P t c : well_typed P t -> suits c P = true ->
+  (forall i u, ~ In (OPrim (PPrint i) u) (all_operations P)) ->
   let D := declarations P in
   let fgg := FGG.step D in
   let tl := TL.step (lets (translate c P)) in
@@ -342,22 +357,23 @@ Theorem semantic_preservation P t c : well_typed P t -> suits c P = true ->
   (exists n v N V, steps fgg n e v /\ steps tl N E V /\ matches D (represented c) t v V) \/
   (exists n r N R, steps fgg n e r /\ steps tl N E R /\ FGG.panic D r /\ TL.panic R) \/
   (diverges fgg e /\ diverges tl E).
-Proof. apply GenericPrograms.same_outcome. Qed.
+Proof. intros typed ? none; apply GenericPrograms.same_outcome; auto. exact (SourceRuns.never_writes _ _ typed none). Qed.
 
-(** Every program has a translation, and one with no cast needs no representations. *)
+(** Every program has a translation, and one with no cast and no [==] needs no representations. *)
 Theorem some_choices_suit P t : well_typed P t -> exists c, suits c P = true.
 Proof. eauto using GenericPrograms.generous_suits. Qed.
 
-Theorem any_choices_suit P c : has_casts P = false -> suits c P = true.
-Proof. now unfold suits; intros ->. Qed.
+Theorem any_choices_suit P c : has_casts P = false -> forallb (shows_enough (declarations P)) (all_operations P) = true -> suits c P = true.
+Proof. unfold suits; intros -> ->; apply Bool.orb_true_r. Qed.
 
 (** In any target that has the scheme's functions and whose methods are related, [cast@'] does as fg-assert. *)
 Theorem cast_lemma D rank asserted coerced Phi h k j s ts u us v V :
   well_formed D = true -> has_helpers D rank asserted coerced Phi -> red_rel_decls D true Phi h k -> j <= k ->
   let values := values D true (method D true Phi h j) in
-  values (TNamed s ts) v V -> is_interface D s = false -> ground D (TNamed u us) -> In u asserted ->
+  values (TNamed s ts) v V -> is_interface D s = false -> ground D (TNamed s ts) ->
+  formed D (TNamed u us) -> In u asserted -> (is_interface D u || is_own D u)%bool = true ->
   tries Phi (App (cast D) (tuple [rep (TNamed u us); V])) (subtype D [] (TNamed s ts) (TNamed u us) = true) (values (TNamed u us) v).
-Proof. intros; eapply CastFacts.cast_tries; eassumption. Qed.
+Proof. intros; eapply CastFacts.cast_lemma; eassumption. Qed.
 
 (** Two programs that differ in one type argument are well typed, and one is unrelated to the other's translation. *)
 Theorem some_translation_is_unrelated : exists D e e' t c,
@@ -368,5 +384,25 @@ Proof.
   do 4 eexists; exists (GenericPrograms.generous (GenericExamples.asserting GenericExamples.A)).
   exact (conj (proj1 GenericExamples.typed) (conj (proj2 GenericExamples.typed) (conj eq_refl GenericExamples.wrong_is_unrelated))).
 Qed.
+
+(** If the checker accepts a certificate, and the conditions on scalars that it leaves are valid, then main and every method
+    but the [left_out] ones are related at every index, at all the program's types. *)
+Theorem certified_if r left_out P t Q C cs : GenericChecker.conditions r left_out P t Q C = Some cs -> Forall Conditions.valid cs -> forall h k,
+  related (declarations P) r (lets Q) h k t (FGG.main P) (TL.main Q) /\ red_rel_declared (declarations P) r (lets Q) h k left_out.
+Proof. apply GenericCertified.certified_if. Qed.
+
+Theorem certified_main_if r P t Q C cs : GenericChecker.main_conditions r P t Q C = Some cs -> Forall Conditions.valid cs ->
+  forall h k, related (declarations P) r (lets Q) h k t (FGG.main P) (TL.main Q).
+Proof. apply GenericCertified.certified_main_if. Qed.
+
+(** It accepts a target with an inlined call, and refuses the same certificate where a coercion is left out. *)
+Theorem some_target_is_accepted : exists P t Q Q' C,
+  GenericChecker.conditions false [] P t Q C = Some [] /\ TL.main Q' = TL.main Q /\ GenericChecker.conditions false [] P t Q' C = None.
+Proof. do 5 eexists; split; [apply GenericCertificates.inlined_is_accepted | split; [|apply GenericCertificates.uncoerced_is_refused]]; reflexivity. Qed.
+
+(** No certificate proves a wrong one. *)
+Theorem some_target_is_refused : exists P t Q, well_typed P t /\
+  forall C cs, GenericChecker.main_conditions false P t Q C = Some cs -> ~ Forall Conditions.valid cs.
+Proof. do 3 eexists; apply GenericCertificates.wrong_is_refused. Qed.
 
 End Generics.

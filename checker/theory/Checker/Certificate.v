@@ -12,7 +12,11 @@ Inductive view := AsWhole | AsInner | AsBare | AsEntry (m : N) | AsHeld (m : N).
 Inductive shape :=
 | SAny | SMethod (m s : N) | SLiteral (c : literal) | SData (c : con) (parts : list shape)
 | SClosure (env : list shape) (B : TL.exp) | SRelated (t : type) | SEntry (m s : N)
-| SPart (x : nat) (fs : list nat) (w : view) | SDeclared.
+| SPart (x : nat) (fs : list nat) (w : view) | SDeclared
+(** Under dictionaries: the coercion and the representation of type variable [p], and a part at that variable's bound. *)
+| SEvidence (p : nat) | SRepresentation (p : nat) | SBounded (x : nat) (fs : list nat) (p : nat).
+
+Definition is_a_function p := match p with SMethod _ _ | SClosure _ _ => true | _ => false end.
 
 (** A scalar made of a lemma's variables, and of the method's result as the last one. *)
 Inductive formula := FPart (x : nat) (fs : list nat) | FLiteral (c : literal) | FOp (p : prim) (fs : list formula).
@@ -37,7 +41,7 @@ Inductive rule :=
 | Done | Split (s : side) | Divide (s : side) (chosen : list N) | Unfold (s : side) | Hold | Match
 | Recall (call : nat) | Fold (lemma : N) | Cut (exit : option nat)
 | Merge (t : type) (exit : option nat) | Endless | Skip | Expand (lemma : option N) | Pair | Resume
-| Print | Absurd | Run | Select (m : N).
+| Print | Absurd | Run | Select (m : N) | Cast | Repeat.
 
 (** Where main's two runs loop. FG takes [before_lap] steps to a call that fills the [holes] of [looping_call], and
     [lap] steps and one to the next. TL enters [looping_body], with its variables as a tuple of that shape. *)

@@ -13,27 +13,9 @@ Variable T : theory.
 Notation D := (source T).
 Notation X := (tabled T).
 
-(** The cases and the conditions that a rule leaves. Solve is any rule that needs scalars to be equal. *)
-Definition solve r c :=
-  match r, apply_rule T r c with
-  | Absurd, _ => Some ([], [no_instance T (known c)])
-  | _, Some cs => Some (cs, [])
-  | _, None =>
-      let pairs := unequal T c r in
-      conditions <- each_some (equality T (known c)) pairs ;;
-      cs <- apply_rule T r (fold_right (fun '(a, b) c => knowing c (Same a b)) c pairs) ;;
-      Some (cs, conditions)
-  end.
-
-Fixpoint follow rules cases :=
-  match rules, cases with
-  | [], [] => Some []
-  | r :: rules, c :: cases =>
-      '(next, these) <- solve r c ;; others <- follow rules (flat_map (advance T) next ++ cases) ;; Some (these ++ others)
-  | _, _ => None
-  end.
-
-Definition is_a_function p := match p with SMethod _ _ | SClosure _ _ => true | _ => false end.
+Definition rules_of :=
+  Calculus (apply_rule T) (advance T) (fun c => no_instance T (known c)) (fun c => equality T (known c)) (unequal T)
+    (fold_right (fun '(a, b) c => knowing c (Same a b))).
 
 (** The case of a function that is called as a method or an entry. It needs no definition if its receiver has no
     values, unless it must take something before that. *)
@@ -70,11 +52,9 @@ Definition first_cases L :=
       Some (unless_empty T ts (first vs n (Promised t (of_result L) all) (Running run)))
   end.
 
-Definition proves cases rules := cases <- cases ;; follow rules (flat_map (advance T) cases).
-
 Definition proves_main e t E proof :=
   match proof with
-  | ByRules rules => proves (Some [Open 0 [] [] (Returns t) 0 (Eval e [], []) (Running (Evaluate E [], []))]) rules
+  | ByRules rules => proves rules_of (Some [Open 0 [] [] (Returns t) 0 (Eval e [], []) (Running (Evaluate E [], []))]) rules
   | ByLoops L => need source_loops T L e ;; need target_loops T L E ;; Some []
   end.
 
@@ -111,7 +91,7 @@ Definition conditions_of_main T P t Q C :=
   need always_return D (returning C) ;;
   need never_return D (endless_methods C) ;;
   need others_are_quiet D (printing C) ;;
-  of_lemmas <- each_some (fun '(L, rules) => proves T (first_cases T L) rules) (lemmas C) ;;
+  of_lemmas <- each_some (fun '(L, rules) => proves (rules_of T) (first_cases T L) rules) (lemmas C) ;;
   of_main <- proves_main T (FG.main P) t (TL.main Q) (main_proof C) ;;
   Some (concat of_lemmas ++ of_main).
 

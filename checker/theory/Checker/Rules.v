@@ -6,6 +6,7 @@ From Featherstep.Spec Require Import FG Typing TL Layouts.
 From Featherstep.Spec Require LayoutRelation.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Checker Require Import Certificate Symbolic.
+From Featherstep.Checker Require Export Following.
 Import ListNotations.
 Local Open Scope lazy_bool_scope.
 
@@ -50,9 +51,6 @@ Definition tl_call c :=
   match tl c with Running (Give A, Function G :: K) => Some (G, A, K) | _ => None end.
 
 Fixpoint fresh n ts := match ts with [] => [] | t :: ts => Unknown n t :: fresh (S n) ts end.
-
-Fixpoint replaced {A} (l : list A) i a :=
-  match l, i with [], _ => [] | _ :: l, 0 => a :: l | b :: l, S i => b :: replaced l i a end.
 
 (** An application of a call of [M], with the unknowns from [n] on in its holes. *)
 Definition each_argument (argument : Layouts.pattern -> nat -> symbol) :=
@@ -192,24 +190,14 @@ Definition instance_of F L M vs G A :=
   need is_instance F L (vs ++ us) (operand_types L M ++ accumulators L) G A ;;
   Some us.
 
-(** The same frame, with the symbol [U] for its variable [i], and what that variable was. *)
-Definition with_exit frame i U :=
-  match frame with
-  | Clauses clauses env => V <- nth_error env i ;; Some (Clauses clauses (replaced env i U), V)
-  | Branches A B env => V <- nth_error env i ;; Some (Branches A B (replaced env i U), V)
-  | _ => None
-  end.
-
 (** The inner case of a Cut or a Merge, and how TL goes on in the outer one once that has a result. *)
 Definition joined c run t exit :=
-  let inner n goal V frame := Open n (known c) (calls c) goal 0 run (Running (Give V, [frame])) in
-  match tl c, exit with
-  | Running (Give V, frame :: K), None => Some (inner (unknowns c) (Returns t) V frame, K)
-  | Running (Give V, frame :: K), Some i =>
-      let x := unknowns c in
-      '(frame, U) <- with_exit frame i (Exit x) ;;
-      Some (inner (S x) (Passes t x) V frame, Function U :: K)
-  | _, _ => None
+  let x := unknowns c in
+  match tl c with
+  | Running whole =>
+      '(alone, K) <- cut_out whole exit x ;;
+      Some (Open (if exit then S x else x) (known c) (calls c) (if exit then Passes t x else Returns t) 0 run (Running alone), K)
+  | _ => None
   end.
 
 (** TL goes on in [K] with what is promised of the result [v]. *)
@@ -470,8 +458,6 @@ Definition print c :=
 
 (** * Between two rules *)
 
-Definition or_else {A} (a : option A) (b : unit -> option A) := match a with None => b tt | _ => a end.
-
 Definition move_fg c :=
   need has_receiver c ;; '(run, steps) <- fg_move T (known c) (fg c) ;; Some [with_fg c run steps].
 
@@ -508,13 +494,6 @@ Definition give_arguments c :=
   end.
 
 Definition move c := or_else (move_tl c) (fun _ => or_else (give_arguments c) (fun _ => move_fg c)).
-
-(** Takes [next] for as long as it applies. *)
-Fixpoint repeatedly (next : case -> option (list case)) n c :=
-  match n with
-  | 0 => [c]
-  | S n => match next c with Some [c] => repeatedly next n c | Some cs => cs | None => [c] end
-  end.
 
 Definition advance := repeatedly move (depth T).
 
@@ -557,6 +536,7 @@ Definition apply_rule r c :=
   | Absurd => None
   | Run => run c
   | Select m => select c m
+  | Cast | Repeat => None
   end.
 
 End Rules.

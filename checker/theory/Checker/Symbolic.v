@@ -1,4 +1,4 @@
-(** The checker's symbolic values, the relation on them, and symbolic evaluation. *)
+(** FG's symbolic values, the relation on them, and symbolic evaluation. *)
 
 From Coq Require Import List Arith Bool NArith.
 From Featherstep.Spec Require Export Options.
@@ -6,94 +6,9 @@ From Featherstep.Spec Require Import FG Typing TL Layouts Matching.
 From Featherstep.Spec Require LayoutRelation LayoutCoercions.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Checker Require Import Certificate.
+From Featherstep.Checker Require Export Symbols TargetMachine.
 Import ListNotations.
 Local Open Scope lazy_bool_scope.
-
-(** An FG value. [Part v s f] is field [f] of [v], which is known to be the struct [s]. *)
-Inductive term :=
-| Unknown (x : nat) (t : type) | Part (v : term) (s : N) (f : nat) | Built (s : N) (vs : list term)
-| Scalar (c : literal) | Computed (p : prim) (vs : list term) (s : N).
-
-(** A TL value. [Whole], [Inner], [Entry] and [Related] stand for any that is related to a value at an
-    interface, to it at its own type, to its method, and to a declared method. [Tagged] is the constructor of
-    a value's own type, with parts. [Held f given vs] is what the related function [f] reduces to on the
-    applications [given], which are related to the operands [vs]. [Noted v V] is [V], which has been found
-    related to [v] at its own type. *)
-Inductive symbol :=
-| Data (c : con) (parts : list symbol) | Closure (env : list symbol) (B : TL.exp) | Name (m s : N)
-| Whole (v : term) (i : N) | Inner (v : term) | Tagged (v : term) (parts : list symbol) | Entry (v : term) (m : N)
-| Related (m s : N) | Held (f : symbol) (given : list symbol) (vs : list term) | Exit (x : nat) | Any
-| Bare (v : term) | Noted (v : term) (V : symbol).
-
-(** The structs that a value may be, the truth of a condition, and two scalars that Coq is to prove equal. *)
-Inductive fact := Among (v : term) (ss : list N) | Truth (v : term) (b : bool) | Same (a b : term).
-Definition facts := list fact.
-
-Inductive question := WhichType (v : term) | Whether (v : term).
-
-(** What a primitive does. *)
-Inductive verdict := Yields (v : term) | Panics | Asks (q : question) | Unclear.
-
-Definition same_type t u := if type_eq_dec t u then true else false.
-Definition same_con c d := if con_eq_dec c d then true else false.
-
-Definition prim_eq_dec (p q : prim) : {p = q} + {p <> q}.
-Proof. repeat decide equality. Defined.
-Definition same_prim p q := if prim_eq_dec p q then true else false.
-
-Fixpoint same_term a b :=
-  match a, b with
-  | Unknown x t, Unknown y u => (x =? y) &&& same_type t u
-  | Part v s f, Part w r g => (f =? g) &&& (s == r) &&& same_term v w
-  | Built s vs, Built r ws => (s == r) &&& all2 same_term vs ws
-  | Scalar c, Scalar d => same_literal c d
-  | Computed p vs s, Computed q ws r => same_prim p q &&& (s == r) &&& all2 same_term vs ws
-  | _, _ => false
-  end.
-
-Fixpoint same_exp A B :=
-  match A, B with
-  | Var i, Var j => i =? j
-  | Meth m s, Meth n r => (m == n) && (s == r)
-  | Con c, Con d => same_con c d
-  | App F A, App G B => same_exp F G &&& same_exp A B
-  | Lam A, Lam B => same_exp A B
-  | Case A cs, Case B ds =>
-      same_exp A B &&& all2 (fun '(c, n, A) '(d, m, B) => same_con c d &&& (n =? m) &&& same_exp A B) cs ds
-  | Lit c, Lit d => same_literal c d
-  | Op p, Op q => same_prim p q
-  | Branch A B, Branch F G => same_exp A F &&& same_exp B G
-  | _, _ => false
-  end.
-
-Definition spelling c := match c with LInt n => decimal n | LString s => quote s | LBool b => truth b end.
-
-Definition rank v :=
-  match v with
-  | Unknown _ _ => 1 | Part _ _ _ => 2 | Built _ _ => 3 | Scalar _ => 4
-  | Computed p _ _ => match p with PAdd => 5 | PSub => 6 | PMul => 7 | PDiv => 8 | PRem => 9 | PEq => 10 | PLt => 11 | _ => 12 end
-  end%N.
-
-(** Terms have an order. Nothing depends on which. *)
-Fixpoint term_order a b :=
-  let all := fix all vs ws :=
-    match vs, ws with
-    | [], [] => Eq
-    | [], _ => Lt
-    | _, [] => Gt
-    | v :: vs, w :: ws => match term_order v w with Eq => all vs ws | other => other end
-    end in
-  match (rank a ?= rank b)%N, a, b with
-  | Eq, Unknown x _, Unknown y _ => x ?= y
-  | Eq, Part v _ f, Part w _ g => match f ?= g with Eq => term_order v w | other => other end
-  | Eq, Built s vs, Built r ws => match (s ?= r)%N with Eq => all vs ws | other => other end
-  | Eq, Scalar c, Scalar d => order (spelling c) (spelling d)
-  | Eq, Computed _ vs _, Computed _ ws _ => all vs ws
-  | other, _, _ => other
-  end.
-
-Definition is_after a b := match term_order a b with Gt => true | _ => false end.
-Definition ordered a b := if is_after a b then [b; a] else [a; b].
 
 (** What the proofs of one program share. *)
 Record theory := Theory {
@@ -272,7 +187,6 @@ Definition promise F t g vs v :=
 (** * TL values *)
 
 Definition image v t := match t with TStruct _ => Inner v | TIface i => Whole v i end.
-Definition tuple_of Vs := Data (Tuple (length Vs)) Vs.
 
 Definition data_for s i h Vs := Data (constructor_for s i h (length Vs)) Vs.
 Definition dictionary_at i := entries (forms T) (Table.dictionary X i).
@@ -428,7 +342,7 @@ Fixpoint fits F vs ts p V :=
   | SRelated t => if decode F t V then true else false
   | SEntry m s => entry_takes_receiver (forms T) &&& stands_for F m s [] V
   | SPart x fs w => match operand vs ts x fs with Some (v, t) => is_view F w v t V | None => false end
-  | SDeclared => false
+  | _ => false
   end.
 
 (** Whether [Y] is [m@s], or does nothing but call it, whichever the layout has for an entry. *)
@@ -516,7 +430,7 @@ Fixpoint instance vs ts p n :=
   | SRelated t => Some (image (Unknown n t) t, S n)
   | SEntry m s => need entry_takes_receiver (forms T) ;; Some (Related m s, n)
   | SPart x fs w => '(v, t) <- operand vs ts x fs ;; V <- viewed w v t ;; Some (V, n)
-  | SDeclared => None
+  | _ => None
   end.
 
 (** * Evaluation, which stops at a call, a question, a value or a panic *)
@@ -554,13 +468,6 @@ Definition fg_panics F (run : fg_run) :=
   | _ => false
   end.
 
-Inductive tl_control := Evaluate (E : TL.exp) (env : list symbol) | Give (V : symbol).
-Inductive tl_frame :=
-| Argument (A : TL.exp) (env : list symbol) | Function (G : symbol) | Body (B : TL.exp) (env : list symbol)
-| Clauses (clauses : list (con * nat * TL.exp)) (env : list symbol)
-| Operands (p : prim) | Branches (A B : TL.exp) (env : list symbol).
-Definition tl_run : Type := tl_control * list tl_frame.
-
 (** The type at which a value is known to be related, or that its constructor names. *)
 Definition type_shown F V :=
   match V with Whole _ i => Some (TIface i) | Inner v => option_map TStruct (struct_of F v) | _ => constructor_of F V end.
@@ -596,54 +503,23 @@ Definition noted F B V :=
   | _ => V
   end.
 
-Definition tl_move F (run : tl_run) : option tl_run :=
-  match run with
-  | (Evaluate (Var i) env, K) => V <- nth_error env i ;; Some (Give V, K)
-  | (Evaluate (Meth m s) _, K) => Some (Give (Name m s), K)
-  | (Evaluate (Con c) _, K) => Some (Give (Data c []), K)
-  | (Evaluate (Lam B) env, K) => Some (Give (Closure env B), K)
-  | (Evaluate (App (Lam B) A) env, K) => Some (Evaluate A env, Body B env :: K)
-  | (Evaluate (App (Op p) A) env, K) => Some (Evaluate A env, Operands p :: K)
-  | (Evaluate (App (Branch A B) E) env, K) => Some (Evaluate E env, Branches A B env :: K)
-  | (Evaluate (App G A) env, K) => Some (Evaluate G env, Argument A env :: K)
-  | (Evaluate (Case E clauses) env, K) => Some (Evaluate E env, Clauses clauses env :: K)
-  | (Give V, Argument A env :: K) => Some (Evaluate A env, Function V :: K)
-  | (Give V, Function G :: K) =>
-      match spelled_out F G with
-      | Data c Vs => Some (Give (Data c (Vs ++ [V])), K)
-      | Tagged v Vs => Some (Give (Tagged v (Vs ++ [V])), K)
-      | _ => None
-      end
-  | (Give V, Body B env :: K) => Some (Evaluate B (noted F B V :: env), K)
-  | (Give V, Clauses clauses env :: K) =>
-      '(c, Vs) <- parts F V ;; B <- clause c (length Vs) clauses ;; Some (Evaluate B (Vs ++ env), K)
-  | (Evaluate (Lit c) _, K) => need is_allowed D c ;; Some (Give (Bare (Scalar c)), K)
-  | (Give V, Operands p :: K) => match tl_primitive F p V with Yields v => Some (Give (Inner v), K) | _ => None end
-  | (Give V, Branches A B env :: K) =>
-      v <- decode F (TStruct 2) V ;;
-      match literal_of F v with Some (LBool truth) => Some (Evaluate (if truth then A else B) env, K) | _ => None end
-  | _ => None
-  end.
+Definition sight_of F :=
+  Sight (spelled_out F) (fun G V => match G with Tagged v Vs => Some (Tagged v (Vs ++ [V])) | _ => None end) (noted F) (tl_primitive F)
+    (fun V => v <- decode F (TStruct 2) V ;; literal_of F v) (is_allowed D).
+
+Definition tl_move F := move_by (sight_of F).
 
 (** The value whose own type's constructor is the head of [V]. *)
 Definition tag_of V := match seen V with Tagged v _ => Some v | Inner v => need structs_show_tag (forms T) ;; Some v | _ => None end.
 
 Definition tl_panics F (run : tl_run) :=
   match run with
-  | (Give V, Operands p :: _) => match tl_primitive F p V with Panics => true | _ => false end
   | (Give V, Clauses clauses _ :: _) =>
       let lacks s := every (fun '(c, _, _) => negb (same_con (Named (TStruct s)) c)) clauses in
-      match tag_of V with Some v => every lacks (types F v) | None => false end |||
-      match parts F V with Some (c, Vs) => if clause c (length Vs) clauses then false else true | None => false end
+      match tag_of V with Some v => every lacks (types F v) | None => false end
   | _ => false
-  end.
+  end ||| panics_by (sight_of F) run.
 
-(** tl-lambda, or tl-method and tl-lambda. *)
-Definition enter G A K : option tl_run :=
-  match G with
-  | Closure env B => Some (Evaluate B (A :: env), K)
-  | Name m s => match defined T m s with Some (Lam B) => Some (Evaluate B [A], K) | _ => None end
-  | _ => None
-  end.
+Definition enter := enter_in (defined T).
 
 End Symbolic.

@@ -1,24 +1,34 @@
 (** What an exported generic program computes with: an evaluator, and the choices that a target has made. *)
 
 From Coq Require Import List Arith NArith Bool.
-From Featherstep.Spec Require Import Reduction FGG TL Dictionaries Casts GenericEndings.
-From Featherstep.Facts Require Import ReductionFacts.
+From Featherstep.Spec Require Import Reduction Runs FGG TL Dictionaries Casts GenericEndings.
+From Featherstep.Facts Require Import ReductionFacts RunFacts.
 Import ListNotations GenericRun.
 
-Fixpoint run D n (with_value : bool) e :=
-  match n, next D e with
-  | S n, Next e => run D n with_value e
-  | 0, IsValue => Some (if with_value then Value e else AValue)
-  | 0, Panics => Some Panic
-  | _, _ => None
+(** How a run ends that takes [n] steps and prints [output]. *)
+Fixpoint run D fuel n (output : text) (with_value : bool) e :=
+  match fuel, n, output, next D e with
+  | S fuel, S n, _, Next e => run D fuel n output with_value e
+  | S fuel, _, a :: output, Prints b e => if (a =? b)%N then run D fuel n output with_value e else None
+  | _, 0, [], IsValue => Some (if with_value then Value e else AValue)
+  | _, 0, [], Panics => Some Panic
+  | _, _, _, _ => None
   end.
 
-Theorem run_sound with_value D e n ending : run D (N.to_nat n) with_value e = Some ending -> ends_in D e n ending.
+Theorem printing_sound with_value D e (n : N) output ending :
+  run D (n + length output) n output with_value e = Some ending -> prints_in D e n output ending.
 Proof.
-  unfold ends_in; revert e; induction (N.to_nat n) as [|m IH]; intros e; simpl; destruct (next D e) eqn:He; try easy.
-  1, 2: intros [= <-]; exists e; split; [constructor | now destruct with_value].
-  intros (r & ? & ?)%IH; exists r; split; [econstructor|]; eassumption.
+  unfold prints_in; generalize (n + length output) as fuel; generalize (N.to_nat n) as m; intros m fuel; revert m output e.
+  induction fuel as [|fuel IH]; intros m output e H; simpl in H; destruct (next D e) as [|e'|b e'| |] eqn:He, m, output as [|a output]; try easy.
+  all: try (injection H as <-; exists e; split; [apply steps_zero | now destruct with_value]).
+  1, 2: apply IH in H as (r & H & ?); exists r; split; [|assumption].
+  1, 2: exact (runs_trans _ _ [] 1 _ _ e e' _ (steps_one _ _ _ He) H).
+  all: destruct (N.eqb_spec a b) as [->|]; [apply IH in H as (r & H & ?) | easy]; exists r; split; [|assumption].
+  all: eexists 0, _, e, e'; now repeat split; [apply steps_zero|..].
 Qed.
+
+Theorem run_sound with_value D e (n : N) ending : run D (n + 0) n [] with_value e = Some ending -> ends_in D e n ending.
+Proof. apply (printing_sound _ _ _ _ []). Qed.
 
 (** The theorem holds for any choices, so nothing needs to be known of these. *)
 Definition choices_in D represented Q :=

@@ -3,7 +3,8 @@
 From Featherstep.Spec Require Import FGG FGGTyping TL Dictionaries Casts GenericRelation GenericEndings.
 From Featherstep.Computing Require GenericRuns TLEvaluate.
 From Featherstep.Generics Require GenericPrograms.
-From Featherstep.Exports Require Computation.
+From Featherstep.GenericSoundness Require GenericCertified.
+From Featherstep.Exports Require Bridge Computation.
 
 Lemma by_choices P r Q : let c := GenericRuns.choices_in (declarations P) r Q in
   suits c P = true -> Q = translate c P -> is_translation P r Q.

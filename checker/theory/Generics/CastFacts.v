@@ -59,9 +59,6 @@ Lemma defined number text :
   definition Phi number (no_receiver D) = Some text.
 Proof. destruct helped as [_ all]; unfold helpers in all; rewrite Forall_map, Forall_forall in all. exact (all (number, text)). Qed.
 
-Lemma in_heads (s : N) : s < length (types D) -> In s (heads D).
-Proof. apply in_names. Qed.
-
 Lemma same_tries : forall t, part t -> forall u, part u -> tries Phi (App (same D) (tuple [rep t; rep u])) (t = u) closed_value.
 Proof.
   apply (scoped_induction D 0 (most_own D) (fun t => forall u, part u -> tries Phi (App (same D) (tuple [rep t; rep u])) (t = u) closed_value));
@@ -96,15 +93,15 @@ Proof.
         intros p ?; rewrite Forall_forall in all; apply all, in_seq; lia.
 Qed.
 
-Lemma type_reaches k s ts v V : values k (TNamed s ts) v V -> is_interface D s = false ->
+Lemma type_reaches k s ts v V : values k (TNamed s ts) v V -> is_interface D s = false -> ground D (TNamed s ts) ->
   reaches Phi (App (type_of_value D) V) (eq (rep (TNamed s ts))).
 Proof.
-  intros HV Hs; destruct (are_values _ _ _ _ _ _ HV) as [_ closedV].
-  destruct (values_bare _ _ _ _ _ _ _ HV Hs) as (_ & (? & count & _)%scoped_named & U & ? & -> & inside).
+  intros HV Hs (? & count & _)%scoped_named; destruct (are_values _ _ _ _ _ _ HV) as [_ closedV].
+  destruct (values_bare _ _ _ _ _ _ _ HV Hs) as (_ & _ & U & ? & -> & inside).
   eapply reaches_after; [apply method_steps, closedV; apply defined; right; now left|].
   eapply reaches_after; [eapply case_steps with (c := (K s)) (Us := [U]); [cbn [app]; auto 8 | reflexivity | auto|]|].
   { eapply (clause_among _ _ s); [|reflexivity | now intros ? [=]].
-    apply filter_In; rewrite Hs; auto using in_heads. }
+    now apply in_structs. }
   unfold type_clause; destruct (Nat.eqb_spec (arity D s) 0); [destruct ts; [now apply reaches_now | simpl in count; lia]|].
   destruct inside as (vs & Vs & _ & -> & fields); [auto|]. destruct (triples_length _ _ _ _ fields) as [_ size]; rewrite length_map in size.
   eapply reaches_after; [apply tuple_steps with (Us := Vs ++ map rep ts); [cbn [app]; auto | reflexivity | |]|].
@@ -113,32 +110,35 @@ Proof.
   - apply reaches_now; rewrite subst_built, subst_places, <- app_assoc; erewrite places; [reflexivity..| auto | now rewrite length_map].
 Qed.
 
-Lemma header_own g m R : header D g m = Some R -> length (own_bounds R) <= most_own D.
+Lemma header_own g m R : is_interface D g = true \/ is_own D g = true -> header D g m = Some R -> length (own_bounds R) <= most_own D.
 Proof.
-  intros H; pose proof (proj1 (list_max_le _ _) (le_n (most_own D))) as all; rewrite Forall_map, Forall_forall in all.
+  intros listed H; pose proof (proj1 (list_max_le _ _) (le_n (most_own D))) as all; rewrite Forall_map, Forall_forall in all.
   apply all, in_or_app; unfold header in H; destruct is_interface eqn:Hi.
-  - left; apply in_flat_map; exists g; split; [now apply in_heads, interface_declared | now apply find_some in H].
-  - right; destruct lookup eqn:HM; [injection H as <- | easy]. now apply in_map, (lookup_some D m g).
+  - left; apply in_flat_map; exists g; split; [now apply in_names, interface_declared | now apply find_some in H].
+  - right; destruct lookup eqn:HM; [injection H as <- | easy]. apply lookup_some in HM as (? & <- & _); apply in_map, filter_In; now destruct listed.
 Qed.
 
-Lemma header_part g ts m R a : ground D (TNamed g ts) -> header D g m = Some R -> In a (parts R) ->
+Lemma header_part g ts m R a : is_interface D g = true \/ is_own D g = true -> GenericRelation.formed D (TNamed g ts) -> header D g m = Some R -> In a (parts R) ->
   is_scoped D (length ts) (most_own D) a = true /\ part (inst ts a).
 Proof.
-  intros (_ & count & inner)%scoped_named H Ha; pose proof (header_own _ _ _ H). apply header_scoped in H; [|assumption].
+  intros listed (_ & count & inner)%formed_named H Ha; pose proof (header_own _ _ _ listed H). apply header_scoped in H; [|assumption].
   enough (is_scoped D (length ts) (most_own D) a = true) by auto using scoped_inst.
   eapply Forall_forall in H; [|exact Ha]. revert H; apply scoped_more; lia.
 Qed.
 
-Variable k : nat.
-Hypothesis related_methods : red_rel_decls D true Phi h k.
+(** The coercions that a cast may use, and the methods that those may store. *)
+Variables (k : nat) (used : list N).
+Hypotheses (are_defined : incl used coerced) (are_complete : is_complete D [] used = true).
+Hypothesis related_methods : forall i s m, In i used -> In s (clause_heads D i) -> is_interface D s = false -> In m (names D i) ->
+  red_rel_decl D true Phi h k m s.
 
-Definition is_coercible t := forall i us, In i coerced -> is_interface D i = true -> ground D (TNamed i us) ->
+Definition is_coercible t := forall i us, In i used -> is_interface D i = true -> GenericRelation.formed D (TNamed i us) ->
   tries Phi (App (coerce_to D i) (tuple [rep t; tuple (map rep us)])) (subtype D [] t (TNamed i us) = true) (is_evidence k t (TNamed i us)).
 
 Section Clause.
 Variables (s i : N) (ts us : list type) (rest : list exp).
-Hypotheses (given : ground D (TNamed s ts)) (wanted : ground D (TNamed i us)) (interface : is_interface D i = true).
-Hypotheses (listed : In i coerced) (covered : In s (clause_heads D i)) (closed_rest : Forall closed_value rest).
+Hypotheses (given : ground D (TNamed s ts)) (wanted : GenericRelation.formed D (TNamed i us)) (interface : is_interface D i = true).
+Hypotheses (listed : In i used) (covered : In s (clause_heads D i)) (closed_rest : Forall closed_value rest).
 Hypothesis arguments_coercible : Forall is_coercible ts.
 Notation env := (map rep ts ++ tuple (map rep ts) :: map rep us ++ rest).
 Notation meets := (fun it C => is_evidence k (inst ts (fst it)) (inst ts (snd it)) C).
@@ -148,11 +148,12 @@ Proof. apply closed_together, Forall_app; auto. Qed.
 
 Lemma check_tries it : In it (checks D rank i s) -> tries Phi (TL.subst 0 env (check D it)) (is_same ts us it) closed_value.
 Proof.
-  destruct (proj1 (scoped_named _ _ _ _ _) given) as (_ & count & _), (proj1 (scoped_named _ _ _ _ _) wanted) as (_ & count' & _).
+  destruct (proj1 (scoped_named _ _ _ _ _) given) as (_ & count & _), (proj1 (formed_named _ _ _ _) wanted) as (_ & count' & _).
   unfold checks; rewrite in_sorted, in_distinct, filter_In, in_flat_map; intros [(m & _ & H) _]; unfold paired in H.
   destruct it as [a b], (header D s m) as [R|] eqn:HR, (header D i m) as [Q|] eqn:HQ; try easy.
   pose proof (in_combine_l _ _ _ _ H) as Ha; apply in_combine_r, in_map_iff in H as (q & <- & Hq).
-  destruct (header_part _ _ _ _ _ given HR Ha), (header_part _ _ _ _ _ wanted HQ Hq).
+  destruct (header_part _ _ _ _ _ (or_intror (proj1 (proj1 (scoped_named _ _ _ _ _) given))) (scoped_formed _ _ _ given) HR Ha),
+    (header_part _ _ _ _ _ (or_introl interface) wanted HQ Hq).
   unfold is_same, check; cbn [fst snd]; erewrite inst_given, inst_wanted, subst_pair, subst_given by eassumption.
   erewrite (subst_representation D _ us _ (inst _)); [now apply same_tries | | easy..| eassumption].
   intros p ?; unfold variables; cbn [inst]; rewrite (nth_indep _ _ (TVar 0)), map_nth, seq_nth by (rewrite ?length_map, ?length_seq; lia).
@@ -163,15 +164,15 @@ Qed.
 Lemma goal_tries it : In it (goals D i s) -> tries Phi (TL.subst 0 env (goal D it)) (is_met D ts it) (fun C => closed_value C /\ meets it C).
 Proof.
   destruct (proj1 (scoped_named _ _ _ _ _) given) as (_ & count & inner). intros Hit.
-  assert (Hlisted : In (head (snd it)) coerced).
-  { destruct helped as [complete _]; unfold is_complete in complete; rewrite forallb_forall in complete.
+  assert (Hlisted : In (head (snd it)) used).
+  { pose proof are_complete as complete; unfold is_complete in complete; rewrite forallb_forall in complete.
     apply listed_in, complete, in_or_app; right. apply in_flat_map; exists i; split; auto.
     apply in_flat_map; exists s; split; auto. now apply (in_map (fun it => head (snd it))). }
   unfold goals in Hit; rewrite in_distinct, in_flat_map in Hit; destruct it as [a b], Hit as (m & _ & H).
   unfold bounded, bounds_for in H; destruct (is_interface D s); [easy|]. pose proof (in_combine_r _ _ _ _ H) as Hb.
   destruct lookup as [M|] eqn:HM; [|easy]. apply in_combine_l, in_map_iff in H as (p & <- & [_ Hp]%in_seq).
   destruct (method_formed D formed _ _ _ HM) as (_ & _ & _ & bounds & _); eapply Forall_forall in bounds as [bound scoped]; [|exact Hb].
-  rewrite <- count in *; pose proof (scoped_inst D ts 0 inner _ scoped). destruct b as [| |g bs]; try easy.
+  rewrite <- count in *; pose proof (scoped_formed _ _ _ (scoped_inst D ts 0 inner _ scoped)). destruct b as [| |g bs]; try easy.
   apply scoped_named in scoped as (_ & _ & scoped).
   unfold goal, is_met; cbn [fst snd head arguments inst representation is_bound] in *; rewrite subst_pair, subst_at, nth_rep, subst_tuple, bound by lia.
   replace (map (TL.subst 0 env) _) with (map rep (map (inst ts) bs)).
@@ -192,7 +193,7 @@ Qed.
 Lemma clause_tries : tries Phi (TL.subst 0 env (coerce_clause D rank i s))
   (subtype D [] (TNamed s ts) (TNamed i us) = true) (is_evidence k (TNamed s ts) (TNamed i us)).
 Proof.
-  destruct (proj1 (scoped_named _ _ _ _ _) given) as (_ & count & _), (proj1 (scoped_named _ _ _ _ _) wanted) as (_ & count' & _).
+  destruct (proj1 (scoped_named _ _ _ _ _) given) as (_ & count & _), (proj1 (formed_named _ _ _ _) wanted) as (_ & count' & _).
   pose proof (implements D rank s i ts us formed interface count count') as premises. pose proof closed_env as Henv.
   assert (has_clause D i s = true) by now apply filter_In in covered.
   unfold coerce_clause; set (n := length _ + length _); set (coercion := if is_interface D s then _ else _).
@@ -200,7 +201,7 @@ Proof.
     Forall2 meets (goals D i s) Cs -> Forall closed_value Vs -> (n <> 0 -> exists T, Vs = (Xs ++ Cs) ++ T :: env) ->
     is_evidence k (TNamed s ts) (TNamed i us) (TL.subst 0 Vs coercion)).
   { intros Xs Cs Vs below size all ? shape; unfold coercion; destruct (is_interface D s) eqn:Hs; [now apply iface_evidence|].
-    apply struct_evidence; auto. intros m V Hm _; destruct (implemented D _ _ _ _ _ Hs interface below Hm) as (M & HM & same & _).
+    apply struct_evidence; eauto. intros m V Hm _; destruct (implemented D _ _ _ _ _ Hs interface below Hm) as (M & HM & same & _).
     destruct (method_formed D formed _ _ _ HM) as (_ & _ & same_count & _); rewrite <- same in same_count.
     assert (halves : map fst (bounded D s m) = variables 0 (length ts) /\ map snd (bounded D s m) = bounds_for D s m).
     { unfold bounded, variables; rewrite Hs, count, <- same_count; generalize 0; clear.
@@ -239,8 +240,8 @@ End Clause.
 Lemma coerce_tries : forall t, ground D t -> is_coercible t.
 Proof.
   apply scoped_induction; [lia..|]; intros s ts Hs count inner IH i us listed interface wanted.
-  assert (given : ground D (TNamed s ts)) by now apply scoped_named. destruct (proj1 (scoped_named _ _ _ _ _) wanted) as (_ & count' & _).
-  eapply tries_after; [eapply function_steps; [apply defined; do 3 right; apply in_map_iff; now exists i | auto..]|]; cbn [app].
+  assert (given : ground D (TNamed s ts)) by now apply scoped_named. destruct (proj1 (formed_named _ _ _ _) wanted) as (_ & count' & _).
+  eapply tries_after; [eapply function_steps; [apply defined; do 3 right; apply in_map_iff; exists i; split; [reflexivity | auto] | auto..]|]; cbn [app].
   eapply tries_after; [apply tuple_steps with (Us := map rep us); auto 8|].
   set (rest := [rep _; _; _]); assert (Forall closed_value rest) by (unfold rest; auto 8).
   assert (subject : TL.subst 0 (map rep us ++ rest) (Var (arity D i)) = rep (TNamed s ts)).
@@ -251,16 +252,16 @@ Proof.
     eapply (clause_in _ _ _ s); [assumption | reflexivity | intros ?; apply descriptor_injective].
   - right; split.
     + intros [? _]%(implements D rank); auto. apply missing, filter_In; split; [|assumption].
-      rewrite in_app_iff, !filter_In; destruct (is_interface D s); auto using in_heads.
+      rewrite in_app_iff, (filter_In _ s (heads D)); destruct (is_interface D s) eqn:?; auto using in_heads, in_structs.
     + eapply (case_panics _ _ _ (descriptor s) [_]); [exact subject | auto|].
       apply clause_out; now intros g ? ->%descriptor_injective.
 Qed.
 
 Theorem cast_tries j s ts i us v V : j <= k -> values j (TNamed s ts) v V -> is_interface D s = false ->
-  ground D (TNamed i us) -> In i asserted ->
+  ground D (TNamed s ts) -> GenericRelation.formed D (TNamed i us) -> In i asserted -> (if is_interface D i then In i used else is_own D i = true) ->
   tries Phi (App (cast D) (tuple [rep (TNamed i us); V])) (subtype D [] (TNamed s ts) (TNamed i us) = true) (values j (TNamed i us) v).
 Proof.
-  intros ? HV Hs wanted listed; destruct (are_values _ _ _ _ _ _ HV) as [_ closedV], (values_bare _ _ _ _ _ _ _ HV Hs) as (_ & given & _).
+  intros ? HV Hs given wanted listed usable; destruct (are_values _ _ _ _ _ _ HV) as [_ closedV].
   eapply tries_after; [eapply function_steps; [apply defined; now left | auto..]|]; cbn [app].
   eapply tries_after; [eapply case_steps with (c := (descriptor i)) (Us := [tuple (map rep us)]); [cbn [app]; auto 8 | reflexivity | auto|]|].
   { eapply (clause_among _ _ i); [assumption | reflexivity | intros ?; apply descriptor_injective]. }
@@ -269,15 +270,32 @@ Proof.
   - apply (tries_bind Phi (fun F => App F V) (App (coerce_to D i) (tuple [App (type_of_value D) V; tuple (map rep us)]))
       (subtype D [] (TNamed s ts) (TNamed i us) = true) _ (is_evidence k (TNamed s ts) (TNamed i us))); auto using function_context.
     + eapply (tries_reaches Phi (fun E => App _ (tuple [E; _]))); [apply first; constructor | eapply type_reaches; eassumption|].
-      intros ? <-; apply coerce_tries; auto. destruct helped as [complete _]; unfold is_complete in complete; rewrite forallb_forall in complete.
-      apply listed_in, complete, in_or_app; left; now apply filter_In.
+      intros ? <-; now apply coerce_tries.
     + intros ? C (_ & _ & _ & _ & maps)%evidence_rule; left; auto.
   - apply (tries_impl Phi _ (TNamed s ts = TNamed i us) _ (eq V)); [| rewrite subtype_other, same_type_eq by assumption; reflexivity | now intros <- ? <-].
     apply (tries_bind Phi (App (TL.subst 0 Vs (Lam (Var 3)))) (App (same D) (tuple [App (type_of_value D) V; rep (TNamed i us)]))
       (TNamed s ts = TNamed i us) _ closed_value); [apply argument_context; constructor | | easy|].
     + eapply (tries_reaches Phi (fun E => App _ (tuple [E; _]))); [apply first; constructor | eapply type_reaches; eassumption|].
-      intros ? <-; apply same_tries; apply (scoped_more D 0 0); auto; lia.
+      intros ? <-; apply same_tries; apply (scoped_more D 0 0); auto; try lia. apply formed_named in wanted; apply scoped_named; tauto.
     + intros ? X ?; left; split; [assumption|]. eapply reaches_after; [now apply lambda_steps | now apply reaches_now].
 Qed.
 
 End Casts.
+
+Lemma complete_parts D asserted coerced : is_complete D asserted coerced = true ->
+  is_complete D [] coerced = true /\ forall i, In i asserted -> is_interface D i = true -> In i coerced.
+Proof.
+  unfold is_complete; rewrite forallb_app; intros [first ?]%andb_prop; split; [assumption|]. rewrite forallb_forall in first.
+  intros; now apply listed_in, first, filter_In.
+Qed.
+
+(** In a target all of whose methods are related. *)
+Corollary cast_lemma D rank asserted coerced Phi h k j s ts i us v V : well_formed D = true -> has_helpers D rank asserted coerced Phi ->
+  red_rel_decls D true Phi h k -> j <= k -> let values := values D true (method D true Phi h j) in
+  values (TNamed s ts) v V -> is_interface D s = false -> ground D (TNamed s ts) -> formed D (TNamed i us) -> In i asserted ->
+  is_interface D i || is_own D i = true ->
+  tries Phi (App (cast D) (tuple [rep (TNamed i us); V])) (subtype D [] (TNamed s ts) (TNamed i us) = true) (values (TNamed i us) v).
+Proof.
+  intros ? helped ? ? ?; destruct (complete_parts _ _ _ (proj1 helped)); intros.
+  eapply (cast_tries D rank asserted coerced Phi h) with (used := coerced); eauto using incl_refl. destruct (is_interface D i) eqn:?; auto.
+Qed.

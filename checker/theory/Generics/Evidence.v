@@ -92,27 +92,26 @@ Notation reaches := (reaches Phi).
 
 Definition slot k s ts m Y := Values.function Y /\ method k s ts m Y.
 
-Lemma decls_monotone k j : red_rel_decls D r Phi h k -> j <= k ->
-  forall m s M ts Cs, lookup D m s = Some M -> Forall3 (is_evidence k) ts (map (inst ts) (receiver_bounds M)) Cs ->
+Lemma decls_monotone k j m s : red_rel_decl D r Phi h k m s -> j <= k ->
+  forall M ts Cs, lookup D m s = Some M -> Forall3 (is_evidence k) ts (map (inst ts) (receiver_bounds M)) Cs ->
   reaches (applied m s ts (Cs ++ reps r ts)) (slot j s ts m).
 Proof.
-  intros H ? m s M ts Cs ? ?; eapply reaches_impl; [eapply H, evidence_monotone; eauto; lia|].
+  intros H ? M ts Cs ? ?; eapply reaches_impl; [eapply H, evidence_monotone; eauto; lia|].
   intros Y []; split; eauto using method_monotone.
 Qed.
 
 (** Up to the body of a [case] on an interface value. *)
 Lemma on_interface_steps k Vs E i us v B : Forall closed_value Vs -> is_interface D i = true ->
   values k (TNamed i us) v (TL.subst 0 Vs E) ->
-  exists s ts V Us, is_interface D s = false /\ subtype D [] (TNamed s ts) (TNamed i us) = true /\ values k (TNamed s ts) v V /\
+  exists s ts V Us, is_interface D s = false /\ ground D (TNamed s ts) /\ subtype D [] (TNamed s ts) (TNamed i us) = true /\ values k (TNamed s ts) v V /\
     Forall closed_value (V :: Us) /\ length Us = S (length (names D i)) /\
     (forall m, In m (names D i) -> slot k s ts m (TL.subst 0 (V :: Us ++ Vs) (entry D i m))) /\
     steps (step Phi) 2 (TL.subst 0 Vs (on_interface D i E B)) (TL.subst 0 (V :: Us ++ Vs) B).
 Proof.
-  intros HVs Hi; inversion 1 as [? ? ? ? ?%struct_no_interface|? ? s ts ? V Ys _ ? ? HV HYs|c Hc]; subst; [congruence| |].
-  2: unfold is_interface, declared in Hi; now rewrite (nth_error_nth _ _ _ Hc) in Hi.
+  intros HVs Hi (s & ts & V & Ys & HE & ? & ? & ? & HV & HYs)%values_interface; [|assumption].
   assert (items : Forall closed_value (V :: Ys)).
   { constructor; [eapply are_values, HV | clear - HYs; induction HYs as [|? ? ? ? [[] _]]; auto]. }
-  exists s, ts, V, (Ys ++ [tuple (V :: Ys)]); rewrite <- app_assoc; do 3 (split; auto).
+  exists s, ts, V, (Ys ++ [tuple (V :: Ys)]); rewrite <- app_assoc; do 4 (split; auto).
   split; [apply (closed_together (V :: Ys)); auto using closed_value_tuple|].
   split; [rewrite length_app, (pairs_length _ _ _ HYs); simpl; lia|]. split.
   - intros m Hm; unfold entry; rewrite subst_at; apply (position_nth (slot k s ts)); auto using N.eqb_refl.
@@ -130,9 +129,8 @@ Qed.
 Lemma same_head k i us ts v V : is_interface D i = true -> subtype D [] (TNamed i us) (TNamed i ts) = true ->
   values k (TNamed i us) v V -> values k (TNamed i ts) v V.
 Proof.
-  intros Hi ?; inversion 1 as [? ? ? ? ?%struct_no_interface| |c Hc]; subst; [congruence | |].
-  - eapply red_rel_iface; eauto. now apply (subtype_trans D _ (TNamed i us)).
-  - unfold is_interface, declared in Hi; now rewrite (nth_error_nth _ _ _ Hc) in Hi.
+  intros Hi ? (s & ss & U & Ys & -> & ? & ? & ? & ? & ?)%values_interface; [|assumption].
+  eapply red_rel_iface; eauto. now apply (subtype_trans D _ (TNamed i us)).
 Qed.
 
 (** td-cons-iface-iface. *)
@@ -142,7 +140,7 @@ Lemma iface_reaches k Vs i us u ts v W : Forall closed_value Vs -> is_interface 
 Proof.
   intros HVs Hi Hu below HW; destruct (are_values _ _ _ _ _ _ HW) as [_ ?].
   eapply reaches_after; [now apply lambda_steps|].
-  edestruct (on_interface_steps k (W :: Vs) (Var 0)) as (s & ts' & V & Us & ? & ? & ? & _ & _ & slots & run); [auto | exact Hi | exact HW|].
+  edestruct (on_interface_steps k (W :: Vs) (Var 0)) as (s & ts' & V & Us & ? & ? & ? & ? & _ & _ & slots & run); [auto | exact Hi | exact HW|].
   eapply reaches_after; [exact run|]. apply reaches_now; rewrite subst_built; cbn [map]; eapply red_rel_iface; eauto.
   - now apply (subtype_trans D _ (TNamed i us)).
   - pose proof (fun m => fewer_names _ _ _ _ m Hi Hu below) as fewer.
@@ -165,8 +163,8 @@ Proof.
 Qed.
 
 (** td-cons-generic-iface, given that each entry is [m@s] applied to related evidence. *)
-Lemma struct_evidence k Vs s ts u us (entries : N -> exp) : Forall closed_value Vs -> red_rel_decls D r Phi h k ->
-  is_interface D s = false -> is_interface D u = true -> ground D (TNamed s ts) -> subtype D [] (TNamed s ts) (TNamed u us) = true ->
+Lemma struct_evidence k Vs s ts u us (entries : N -> exp) : Forall closed_value Vs ->
+  (forall m, In m (names D u) -> red_rel_decl D r Phi h k m s) -> is_interface D s = false -> is_interface D u = true -> ground D (TNamed s ts) -> subtype D [] (TNamed s ts) (TNamed u us) = true ->
   (forall m V, In m (names D u) -> closed_value V -> exists Cs,
      TL.subst 0 (V :: Vs) (entries m) = applied m s ts (Cs ++ reps r ts) /\ Forall3 (is_evidence k) ts (map (inst ts) (bounds_for D s m)) Cs) ->
   is_evidence k (TNamed s ts) (TNamed u us) (TL.subst 0 Vs (Lam (built (K u) (Var 0 :: map entries (names D u))))).
@@ -178,7 +176,7 @@ Proof.
   - assert (all : incl (names D u) (names D u)) by apply incl_refl. revert all; generalize (names D u) at 1 3 4 as ms.
     induction ms as [|m ms IH]; [constructor | intros [Hm ?]%incl_cons_inv; constructor; auto].
     destruct (each _ _ Hm closedV) as (Cs & -> & HCs), (implemented _ _ _ _ _ Hs Hu below Hm) as (M & HM & same & _); rewrite same in HCs.
-    eapply reaches_impl; [eapply (decls_monotone k j); eassumption|]. intros Y HY; split; [apply HY | assumption].
+    eapply reaches_impl; [eapply (decls_monotone k j); eauto|]. intros Y HY; split; [apply HY | assumption].
   - apply (TLFacts.rest_context Phi (built (K u))); [apply tuple_context; constructor | apply closedV].
   - intros Ys ?; apply reaches_now; eapply red_rel_iface; eauto.
 Qed.
@@ -194,7 +192,7 @@ Record binds_types := {
   coercions_bound : at_places (coercions_at L) = Cs;
   representations_bound : r = true -> at_places (representations_at L) = map rep types;
   coercions_related : Forall3 (is_evidence k) types (map (inst types) Delta) Cs;
-  decls_related : red_rel_decls D r Phi h k }.
+  decls_related : forall j, j <= k -> red_rel_decls D r Phi h j }.
 
 Hypothesis bound : binds_types.
 Notation scoped t := (is_scoped D (length Delta) 0 t = true).
@@ -214,6 +212,9 @@ Proof. eapply evidence_closed, (coercions_related bound). Qed.
 
 Lemma inst_ground t : scoped t -> ground D (inst types t).
 Proof. rewrite <- types_length; apply scoped_inst, types_ground. Qed.
+
+Lemma inst_formed t : is_formed D (length Delta) t = true -> formed D (inst types t).
+Proof. rewrite <- types_length; apply formed_inst, types_ground. Qed.
 
 Lemma variable_evidence p b : nth_error Delta p = Some b -> is_bound D b = true /\
   exists C, nth_error (at_places (coercions_at L)) p = Some C /\ is_evidence k (nth p types no_type) (inst types b) C.
@@ -235,6 +236,13 @@ Proof.
     apply map_nth_error, nth_error_nth'; now rewrite types_length.
   - reflexivity.
   - intros s us _ _ _ IH; unfold rep; cbn [representation inst]; rewrite subst_built, !map_map; f_equal; now apply map_ext_Forall.
+Qed.
+
+Lemma subst_representation_of Us t : r = true -> is_formed D (length Delta) t = true ->
+  TL.subst 0 (Us ++ base) (representation (variable (length Us) (representations_at L)) t) = rep (inst types t).
+Proof.
+  intros Hr Ht; destruct t as [p| |s ts]; [now injection (subst_representations Us [TVar p] Hr (Forall_cons _ Ht (Forall_nil _))) | easy|].
+  apply formed_named in Ht as (_ & _ & Hts); unfold rep; cbn [representation inst]; rewrite subst_built; f_equal. now apply subst_representations.
 Qed.
 
 Lemma subst_reps Us ts : Forall (fun t => scoped t) ts ->
@@ -272,7 +280,7 @@ Proof.
       eapply reaches_bind; [apply argument_context; constructor | eauto|]. intros W ?; eapply iface_reaches; eauto.
   - assert (closed_type : ground D (inst types (TNamed s ts))) by now apply inst_ground, scoped_named.
     pose proof (subtype_inst D _ types types_meet _ _ below). cbn [coercion head]; destruct (is_interface D s) eqn:Hs; [now apply iface_evidence|].
-    apply struct_evidence; auto using decls_related. intros m V Hm ?.
+    apply struct_evidence; auto; [intros; now apply (decls_related bound)|]. intros m V Hm ?.
     destruct (proj1 (subtype_bound D Delta _ (TNamed u us) Hu) below m Hm) as [_ meets]; unfold has in meets; rewrite Hs in meets.
     destruct (subst_evidence (V :: Us) ts _ ltac:(auto) ltac:(auto) IH meets) as (Es & same & related).
     fold inst; exists Es; rewrite subst_applied, <- same, <- insts_insts; now destruct ts.

@@ -2,16 +2,22 @@
 
 From Coq Require Import List Arith Bool Lia.
 From Featherstep.Spec Require Import Reduction Options FGG FGGTyping.
-From Featherstep.Facts Require Import ReductionFacts Lists.
+From Featherstep.Facts Require Import ReductionFacts ScalarFacts Lists.
+From Featherstep.Facts Require HalfFacts.
 Import ListNotations.
 
 Lemma type_induction (P : type -> Prop) :
   (forall p, P (TVar p)) -> (forall p, P (TOwn p)) -> (forall h ts, Forall P ts -> P (TNamed h ts)) -> forall t, P t.
 Proof. intros H1 H2 H3; fix IH 1; intros [| |h ts]; [apply H1 | apply H2 | apply H3]. induction ts; constructor; [apply IH | assumption]. Qed.
 
+Definition branches o := match o with OLet _ _ _ _ rest => [rest] | OIf _ _ _ a b => [a; b] | _ => [] end.
+
 Lemma exp_induction (P : exp -> Prop) :
-  (forall x, P (Var x)) -> (forall o es, Forall P es -> P (Node o es)) -> forall e, P e.
-Proof. intros HV HN; fix IH 1; intros [x | o es]; [apply HV | apply HN]. induction es; constructor; [apply IH | assumption]. Qed.
+  (forall x, P (Var x)) -> (forall o es, Forall P es -> Forall P (branches o) -> P (Node o es)) -> forall e, P e.
+Proof.
+  intros HV HN; fix IH 1; intros [x | o es]; [apply HV | apply HN]; [induction es; constructor; [apply IH | assumption]|].
+  destruct o; repeat constructor; apply IH.
+Qed.
 
 Lemma same_type_eq t u : same_type t u = true <-> t = u.
 Proof. unfold same_type; now destruct type_eq_dec. Qed.
@@ -51,12 +57,22 @@ Notation scoped count own t := (is_scoped D count own t = true).
 Notation ground := (fun t => scoped 0 0 t).
 
 Lemma scoped_named count own h ts : scoped count own (TNamed h ts) <->
-  h < length (types D) /\ length ts = arity D h /\ Forall (fun t => scoped count own t) ts.
+  is_own D h = true /\ length ts = arity D h /\ Forall (fun t => scoped count own t) ts.
+Proof. simpl; rewrite !andb_true_iff, Nat.eqb_eq, forallb_forall, Forall_forall; tauto. Qed.
+
+Lemma own_declared (h : N) : is_own D h = true -> h < length (types D).
+Proof. now intros [?%Nat.ltb_lt _]%andb_prop. Qed.
+
+Lemma formed_named count h ts : is_formed D count (TNamed h ts) = true <->
+  h < length (types D) /\ length ts = arity D h /\ Forall (fun t => scoped count 0 t) ts.
 Proof. simpl; rewrite !andb_true_iff, Nat.ltb_lt, Nat.eqb_eq, forallb_forall, Forall_forall; tauto. Qed.
+
+Lemma scoped_formed count t : scoped count 0 t -> is_formed D count t = true.
+Proof. destruct t; try easy. intros (?%own_declared & ?)%scoped_named; now apply formed_named. Qed.
 
 Lemma scoped_induction count own (P : type -> Prop) :
   (forall p, p < count -> P (TVar p)) -> (forall p, p < own -> P (TOwn p)) ->
-  (forall (h : N) ts, h < length (types D) -> length ts = arity D h -> Forall (fun t => scoped count own t) ts -> Forall P ts -> P (TNamed h ts)) ->
+  (forall h ts, is_own D h = true -> length ts = arity D h -> Forall (fun t => scoped count own t) ts -> Forall P ts -> P (TNamed h ts)) ->
   forall t, scoped count own t -> P t.
 Proof.
   intros H1 H2 H3; induction t as [| |h ts IH] using type_induction; [now intros ?%Nat.ltb_lt%H1 | now intros ?%Nat.ltb_lt%H2|].
@@ -71,6 +87,13 @@ Proof.
   intros Hts; apply scoped_induction; simpl inst; intros; [|now apply Nat.ltb_lt|].
   - apply (scoped_more 0 0); try lia. now apply (proj1 (Forall_nth _ _) Hts).
   - apply scoped_named; now rewrite length_map, Forall_map.
+Qed.
+
+Lemma formed_inst ts t : Forall ground ts -> is_formed D (length ts) t = true -> is_formed D 0 (inst ts t) = true.
+Proof.
+  intros Hts; destruct t as [| |h us]; try (intros; now apply scoped_formed, scoped_inst).
+  intros (? & ? & all)%formed_named; apply formed_named; rewrite length_map, Forall_map; do 2 (split; auto).
+  revert all; apply Forall_impl; now apply scoped_inst.
 Qed.
 
 Lemma fill_nothing count us : forall t, scoped count 0 t -> fill us t = t.
@@ -93,6 +116,12 @@ Qed.
 
 Lemma insts_fills ts us l : Forall ground ts -> map (inst ts) (map (fill us) l) = map (fill (map (inst ts) us)) (map (inst ts) l).
 Proof. intros; rewrite !map_map; apply map_ext; intros; now apply inst_fill. Qed.
+
+Lemma formed_closed ts t : is_formed D 0 t = true -> inst ts t = t.
+Proof.
+  destruct t as [| |h us]; try easy. intros (_ & _ & all)%formed_named; simpl; f_equal.
+  apply map_same, Forall_forall; revert all; apply Forall_impl, inst_nothing.
+Qed.
 
 (** * Subtyping *)
 
@@ -198,7 +227,30 @@ Proof.
   induction H as [|v vs Hv _ IH]; simpl; [reflexivity | now rewrite Hv, <- IH].
 Qed.
 
-Definition is_context K := lifts (step D) K /\ forall e, panic D e -> panic D (K e).
+Lemma fgg_language : HalfFacts.language (step D) (panic D) (writes D).
+Proof. split; [apply deterministic | apply panic_normal | unfold writes, normal, step; congruence]. Qed.
+
+Lemma values_inside o vs : value D (Node o vs) -> Forall (value D) vs /\ contract D o vs = IsValue.
+Proof.
+  unfold value; cbn [next]; destruct in_turn eqn:all; try easy; split; [|assumption]. clear H.
+  induction vs as [|v vs IH]; [constructor|]. simpl in all; destruct (next D v) eqn:?; try easy. constructor; [assumption|].
+  apply IH; now destruct (in_turn (next D) vs).
+Qed.
+
+Lemma same_value_eq v : value D v -> forall w, same_value v w = true <-> v = w.
+Proof.
+  induction v as [|o vs IH _] using exp_induction; [easy|]; intros [Hvs H]%values_inside.
+  assert (all : forall ws, all2 same_value vs ws = true <-> vs = ws).
+  { clear H; induction IH as [|v ? Hv _ rest]; intros [|w ws]; try easy. invert Hvs; simpl; rewrite andb_true_iff, Hv, rest by assumption.
+    split; [now intros [-> ->] | now intros [=]]. }
+  assert ((exists s ts, o = OStruct s ts) \/ exists c, o = OLiteral c /\ vs = []) as [(s & ts & ->)|(c & -> & ->)].
+  { destruct o; eauto; simpl in H; repeat match type of H with match ?x with _ => _ end = _ => destruct x; try discriminate H end; eauto. }
+  all: intros [|[] ws]; try easy; cbn [same_value].
+  - rewrite andb_true_iff, same_type_eq, all; split; [intros [[=] ?] | intros [=]; split]; congruence.
+  - destruct ws; [rewrite same_literal_eq; split; congruence | easy].
+Qed.
+
+Definition is_context := HalfFacts.is_context (step D) (panic D) (writes D).
 Definition is_list_context (K : list exp -> exp) := forall vs es, Forall (value D) vs -> is_context (fun e => K (vs ++ e :: es)).
 
 Lemma node_context o : is_list_context (Node o).
@@ -206,8 +258,14 @@ Proof.
   intros vs es Hvs.
   assert (turn : forall e, next D e <> IsValue -> in_turn (next D) (vs ++ e :: es) = moved (next D e) Stuck (fun e => vs ++ e :: es)).
   { intros e He; induction Hvs as [|v vs Hv _ IH]; simpl; [|rewrite Hv, IH]; now destruct (next D e). }
-  split; [intros a b H | intros a H]; hnf; cbn [next]; rewrite turn; now rewrite H.
+  split; [intros a b H | split; [intros a H | intros x a b H]]; hnf; cbn [next]; rewrite turn; now rewrite H.
 Qed.
+
+Lemma any_context : is_context (fun e => e).
+Proof. now repeat split; repeat intro. Qed.
+
+Lemma context_compose K C : is_context K -> is_context C -> is_context (fun e => K (C e)).
+Proof. unfold is_context, HalfFacts.is_context, lifts; intros (? & ? & ?) (? & ? & ?); auto 7. Qed.
 
 Lemma first_context o es : is_context (fun e => Node o (e :: es)).
 Proof. now apply (node_context o []). Qed.
@@ -232,10 +290,31 @@ Proof. unfold is_struct, is_interface; now destruct declared. Qed.
 Lemma interface_declared i : is_interface D i = true -> i < length (types D).
 Proof. unfold is_interface, declared; destruct (le_lt_dec (length (types D)) i); [now rewrite nth_overflow | auto]. Qed.
 
+Lemma allowed_formed c : is_allowed D c = true -> is_interface D (kind c) = false /\ is_struct D (kind c) = false /\
+  arity D (kind c) = 0 /\ is_formed D 0 (TNamed (kind c) []) = true.
+Proof.
+  intros [H _]%andb_prop; rewrite formed_named; unfold is_scalar, is_interface, is_struct, arity, bounds in *.
+  destruct declared eqn:Hc; try easy; repeat split; auto. unfold declared in Hc.
+  destruct (le_lt_dec (length (types D)) (kind c)); [now rewrite nth_overflow in Hc | assumption].
+Qed.
+
 Definition is_scoped_spec count R := Forall (fun t => scoped count (length (own_bounds R)) t) (parts R).
 
 Lemma spec_scoped outer R : is_spec D outer R = true -> is_scoped_spec (length outer) R.
 Proof. intros [[H _]%andb_prop _]%andb_prop; now apply Forall_forall, forallb_forall. Qed.
+
+(** Within a method, its types are those of its signature at the two lists of arguments. *)
+Lemma opened outer R ts us : is_spec D outer R = true -> length ts = length outer -> length us = length (own_bounds R) ->
+  Forall ground ts -> Forall ground us -> forall t, In t (parts R) -> inst (ts ++ us) (inside outer R t) = fill us (inst ts t).
+Proof.
+  intros spec%spec_scoped n1 n2 ? ? t Ht; unfold inside; rewrite inst_fill by now apply Forall_app.
+  eapply Forall_forall in spec; [|exact Ht]. rewrite <- n1 in spec.
+  rewrite (inst_prefix ts us _ _ spec), <- n1, <- n2. generalize (inst_variables ts us []); rewrite app_nil_r; now intros ->.
+Qed.
+
+Lemma all_opened outer R ts us : is_spec D outer R = true -> length ts = length outer -> length us = length (own_bounds R) ->
+  Forall ground ts -> Forall ground us -> forall l, incl l (parts R) -> map (inst (ts ++ us)) (map (inside outer R) l) = map (fill us) (map (inst ts) l).
+Proof. intros; rewrite !map_map; apply map_ext_in; auto using opened. Qed.
 
 Hypothesis formed : well_formed D = true.
 
@@ -243,13 +322,19 @@ Lemma method_formed m s M : lookup D m s = Some M ->
   is_interface D s = false /\ s < length (types D) /\ length (receiver_bounds M) = arity D s /\
   Forall (fun b => is_bound D b = true /\ scoped (arity D s) 0 b) (receiver_bounds M) /\
   is_spec D (receiver_bounds M) (signature M) = true /\
-  exists t, type_of D (type_variables M) (value_variables M) (body M) = Some t /\ subtype D (type_variables M) t (result_type M) = true.
+  exists t, type_of D (type_variables M) (value_variables M) (body M) = Some t /\ is_below D (type_variables M) t (result_type M) = true.
 Proof.
   intros (HM & <- & _)%lookup_some; destruct (andb_prop _ _ formed) as [_ all]. apply (proj1 (forallb_forall _ _) all) in HM.
-  apply andb_prop in HM as [[[[?%struct_no_interface are_bounds]%andb_prop [(? & size & _)%scoped_named _]%andb_prop]%andb_prop ?]%andb_prop typed].
+  apply andb_prop in HM as [[[[?%negb_true_iff are_bounds]%andb_prop [(? & size & _)%formed_named _]%andb_prop]%andb_prop ?]%andb_prop typed].
   unfold variables in size; rewrite length_map, length_seq in size. repeat split; auto.
   - apply Forall_forall; intros b [? [? _]%andb_prop]%(proj1 (forallb_forall _ _) are_bounds)%andb_prop; now rewrite <- size.
   - destruct type_of; [eauto | easy].
+Qed.
+
+Lemma variables_are_bounded m s M : lookup D m s = Some M -> Forall (fun b => is_bound D b = true) (type_variables M).
+Proof.
+  intros (_ & _ & _ & bounds & [[_ all]%andb_prop _]%andb_prop & _)%method_formed; apply Forall_app; split; [revert bounds; apply Forall_impl; tauto|].
+  rewrite forallb_forall in all; apply Forall_map, Forall_forall; intros b Hb%all; now destruct b.
 Qed.
 
 Lemma header_scoped h m R : header D h m = Some R -> is_scoped_spec (arity D h) R.

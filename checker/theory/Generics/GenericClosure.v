@@ -52,15 +52,15 @@ Section Values.
 Variables (D : decls) (r : bool).
 
 Lemma values_induction entry (P : type -> FGG.exp -> exp -> Prop) :
-  (forall s ts vs Vs, is_struct D s = true -> ground D (TNamed s ts) -> Forall3 P (map (inst ts) (fields D s)) vs Vs ->
+  (forall s ts vs Vs, is_struct D s = true -> formed D (TNamed s ts) -> Forall3 P (map (inst ts) (fields D s)) vs Vs ->
      P (TNamed s ts) (Node (OStruct s ts) vs) (built (K s) (Vs ++ reps r ts))) ->
-  (forall i us s ts v V Ys, is_interface D i = true -> is_interface D s = false ->
+  (forall i us s ts v V Ys, is_interface D i = true -> is_interface D s = false -> ground D (TNamed s ts) ->
      subtype D [] (TNamed s ts) (TNamed i us) = true -> P (TNamed s ts) v V ->
      Forall2 (fun m Y => Values.function Y /\ entry s ts m Y) (names D i) Ys -> P (TNamed i us) v (built (K i) (V :: Ys))) ->
-  (forall c, nth_error (types D) (kind c) = Some Scalar -> P (TNamed (kind c) []) (Node (OLiteral c) []) (scalar c)) ->
+  (forall c, is_allowed D c = true -> P (TNamed (kind c) []) (Node (OLiteral c) []) (scalar c)) ->
   forall t v V, values D r entry t v V -> P t v V.
 Proof.
-  intros H1 H2 H3; fix IH 4; intros t v V [s ts vs Vs ? ? all|i us s ts w W Ys ? ? ? inner|]; [|eapply H2; eauto | now apply H3].
+  intros H1 H2 H3; fix IH 4; intros t v V [s ts vs Vs ? ? all|i us s ts w W Ys ? ? ? ? inner|]; [|eapply H2; eauto | now apply H3].
   apply H1; [assumption..|]. induction all; constructor; [now apply IH | assumption].
 Qed.
 
@@ -76,7 +76,7 @@ Proof.
   apply values_induction.
   - intros s ts vs Vs _ _ all; destruct (triples_each _ (fun _ => True) (FGG.value D) closed_value _ _ _ all) as (_ & ? & ?); auto.
     split; [unfold FGG.value; now rewrite next_values | apply built_closed, Forall_app; auto using reps_closed].
-  - intros i us s ts v V Ys _ _ _ [] slots; split; auto. apply built_closed; constructor; auto.
+  - intros i us s ts v V Ys _ _ _ _ [] slots; split; auto. apply built_closed; constructor; auto.
     induction slots as [|? ? ? ? [[] _]]; auto.
   - split; [reflexivity | apply closed_value_scalar].
 Qed.
@@ -86,18 +86,23 @@ Proof. intros H; apply (triples_each _ (fun _ => True) _ _ _ _ _ H); eauto using
 
 (** A value at a type that is no interface. *)
 Lemma values_bare entry s ts v V : values D r entry (TNamed s ts) v V -> is_interface D s = false ->
-  own v = TNamed s ts /\ ground D (TNamed s ts) /\ exists U, closed_value U /\ V = App (Con (K s)) U /\
+  own v = TNamed s ts /\ formed D (TNamed s ts) /\ exists U, closed_value U /\ V = App (Con (K s)) U /\
   (is_struct D s = true \/ arity D s <> 0 -> exists vs Vs, v = Node (OStruct s ts) vs /\ U = tuple (Vs ++ reps r ts) /\
      Forall3 (values D r entry) (map (inst ts) (fields D s)) vs Vs).
 Proof.
   inversion 1 as [? ? vs Vs ? ? all| |c Hc]; subst; [|congruence|]; intros _.
   - repeat split; auto. eexists; split; [|split; [reflexivity | eauto]].
     apply closed_value_tuple, Forall_app; split; [eapply all_are_values, all | apply reps_closed].
-  - assert (is_scalar : declared D (kind c) = Scalar) by now apply nth_error_nth.
-    assert (arity D (kind c) = 0) by (unfold arity, bounds; now rewrite is_scalar). repeat split.
-    + apply scoped_named; repeat split; auto. apply nth_error_Some; congruence.
-    + exists (Lit c); repeat split; [constructor|]. unfold is_struct; rewrite is_scalar; now intros [].
+  - destruct (allowed_formed _ _ Hc) as (_ & ? & ? & ?); repeat split; [assumption|].
+    exists (Lit c); repeat split; [constructor | intros []; congruence].
 Qed.
+
+(** A value at an interface. *)
+Lemma values_interface entry i us v W : values D r entry (TNamed i us) v W -> is_interface D i = true ->
+  exists s ts V Ys, W = built (K i) (V :: Ys) /\ is_interface D s = false /\ ground D (TNamed s ts) /\
+    subtype D [] (TNamed s ts) (TNamed i us) = true /\ values D r entry (TNamed s ts) v V /\
+    Forall2 (fun m Y => Values.function Y /\ entry s ts m Y) (names D i) Ys.
+Proof. inversion 1 as [? ? ? ? ?%struct_no_interface| |? [? _]%allowed_formed]; subst; [congruence | eauto 12 | congruence]. Qed.
 
 Variables (Phi : bindings) (h : Repaired.half).
 Notation method := (method D r Phi h).
@@ -140,42 +145,41 @@ Lemma method_rule k s ts m Y : method k s ts m Y ->
     related j (fill us (result R)) (FGG.subst (ts ++ us) (v :: vs) (body M)) (App F (tuple (Vs ++ Cs ++ reps r us)))).
 Proof. intros H j M v V Hj; destruct (method_monotone _ (S j) _ _ _ _ H Hj) as [_ H']; apply H'. Qed.
 
+Notation observation := (HalfFacts.observation (FGG.step D) (FGG.panic D) (FGG.writes D) Phi h).
+
+Lemma related_observation t : observation (fun k => related k t).
+Proof. exact (HalfFacts.related_observation _ _ _ Phi h (fun k => values k t) (values_monotone t) (fgg_language D)). Qed.
+
 Lemma related_zero t e E : related 0 t e E.
-Proof. apply (HalfFacts.at_zero _ _ Phi h (fun k => values k t)). Qed.
+Proof. exact (HalfFacts.from_zero (related_observation t)). Qed.
 
 Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
-Proof. apply (HalfFacts.monotone _ _ Phi h (fun k => values k t) (values_monotone t)). Qed.
+Proof. apply (HalfFacts.at_smaller (related_observation t)). Qed.
 
 Lemma related_before k t n N e e' E E' : steps (FGG.step D) n e e' -> steps (TL.step Phi) N E E' ->
   related (k - count h n N) t e' E' -> related k t e E.
-Proof. apply (HalfFacts.before _ _ Phi h (fun k => values k t) (FGGFacts.deterministic D) (values_monotone t)). Qed.
+Proof. apply (HalfFacts.at_earlier (related_observation t)). Qed.
 
 Lemma related_steps k t n N e e' E E' : steps (FGG.step D) n e e' -> steps (TL.step Phi) N E E' -> related k t e' E' -> related k t e E.
 Proof. intros; eapply related_before; eauto. eapply related_monotone; eauto; lia. Qed.
 
 Lemma related_values k t v V : values k t v V -> related k t v V.
 Proof.
-  intros H _; destruct (are_values _ _ _ _ H) as (? & ? & _).
-  exists 0, v, 0, V; repeat split; auto using steps_zero, FGGFacts.value_normal, TLFacts.value_normal.
-  left; eapply values_monotone; eauto; lia.
+  intros H; destruct (are_values _ _ _ _ H) as (? & ? & _).
+  apply (HalfFacts.related_values _ _ _ Phi h (fun k => values k t) (values_monotone t)); auto using FGGFacts.value_normal.
 Qed.
 
 Lemma related_reaches k t v E : reaches Phi E (values k t v) -> related k t v E.
 Proof. intros (N & V & ? & ?); eapply related_steps; eauto using steps_zero, related_values. Qed.
 
 Lemma related_panics k t e E : FGG.panic D e -> reaches Phi E TL.panic -> related k t e E.
-Proof.
-  intros ? (N & R & ? & ?) _; exists 0, e, N, R; repeat split; auto using steps_zero, FGGFacts.panic_normal, TLFacts.panic_normal.
-Qed.
+Proof. intros ? (N & R & ? & ?); eapply related_steps; eauto using steps_zero. now apply (HalfFacts.at_panics (related_observation t)). Qed.
 
 Lemma related_bind K R k t u e E : is_context D K -> TLFacts.context Phi R -> related k t e E ->
   (forall j v V, j <= k -> values j t v V -> related j u (K v) (R V)) -> related k u (K e) (R E).
 Proof.
-  intros [HK HKp] (HR & HRp & _) H rest Hends; destruct H as (n & w & N & V & [? _] & [? _] & alike).
-  - exact (HalfFacts.inside_ends _ Phi h (FGGFacts.deterministic D) K R _ _ _ HK HR Hends).
-  - refine (related_before k u n N _ (K w) _ (R V) _ _ _ Hends); auto using steps_lift.
-    destruct alike as [|[]]; [apply rest; auto; lia | apply related_panics; auto].
-    exists 0, (R V); split; [constructor | now apply HRp].
+  exact (HalfFacts.related_bind _ _ _ Phi h (fun k => values k t) (fun k => values k u) K R k e E
+    (values_monotone t) (values_monotone u) (fgg_language D)).
 Qed.
 
 Lemma related_bind_all ts : forall K R k u es Es, is_list_context D K -> TLFacts.list_context Phi R ->

@@ -3,6 +3,7 @@
 From Coq Require Import List Arith NArith Lia.
 From Featherstep.Spec Require Import Reduction FGG FGGTyping TL Dictionaries Casts GenericRelation GenericEndings.
 From Featherstep.Facts Require Import ReductionFacts.
+From Featherstep.Facts Require HalfFacts.
 From Featherstep.Generics Require Import FGGFacts GenericPrograms.
 From Featherstep.Computing Require GenericRuns.
 Import ListNotations.
@@ -13,7 +14,7 @@ Definition Any := TNamed 0 [].
 Definition A := TNamed 1 [].
 Definition Box t := TNamed 2 [t].
 Definition D := Decls [Interface [] []; Struct [] []; Struct [Any] [TVar 0]]
-  [Method 1 [] (Spec 0 [Any] [Any] (TOwn 0)) (Node (OAssert (TVar 0)) [FGG.Var 1])].
+  [Method 1 [] (Spec 0 [Any] [Any] (TOwn 0)) (Node (OAssert (TVar 0)) [FGG.Var 1])] [].
 Definition a := Node (OStruct 1 []) [].
 
 (** [A{}.as[Box[A]](Box[t]{A{}})] *)
@@ -35,6 +36,9 @@ Proof.
     as (n' & v' & N' & R' & ended' & target' & alike'); [exists 2, v; auto|].
   destruct (ends_unique _ (deterministic D) _ _ _ _ _ first ended) as [_ <-], (ends_unique _ (deterministic D) _ _ _ _ _ second ended') as [_ <-].
   destruct (ends_unique _ (TLFacts.deterministic _) _ _ _ _ _ target target') as [_ <-]. unfold FGG.value, FGG.panic in *.
-  destruct alike as [[? _]%GenericClosure.are_values|[_ fails]]; [unfold FGG.value in *; congruence|].
-  destruct alike' as [(_ & ? & _)%GenericClosure.are_values|[wrong _]]; [now apply (TLFacts.panic_not_value R) | cbn [declarations asserting] in wrong; congruence].
+  pose proof (fun Phi t => HalfFacts.results_cases (FGG.step D) (FGG.panic D) (FGG.writes D) Phi Repaired.Source _
+    (GenericClosure.values_monotone D true Phi Repaired.Source t)) as cases; unfold FGG.writes in cases.
+  destruct alike as [[[? _]%GenericClosure.are_values|(? & ? & _ & ? & _)]%cases|[_ fails]]; try (unfold FGG.value in *; congruence).
+  destruct alike' as [[(_ & ? & _)%GenericClosure.are_values|(? & ? & _ & ? & _)]%cases|[wrong _]];
+    [now apply (TLFacts.panic_not_value R) | congruence | cbn [declarations asserting] in wrong; congruence].
 Qed.

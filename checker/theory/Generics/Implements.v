@@ -38,6 +38,12 @@ Qed.
 Lemma parts_inst ts R : parts (inst_spec ts R) = map (inst ts) (parts R).
 Proof. unfold parts; now rewrite !map_app. Qed.
 
+Lemma in_heads D s : is_own D s = true -> In s (heads D).
+Proof. intros H; apply filter_In; split; [now apply in_names, own_declared | assumption]. Qed.
+
+Lemma in_structs D s : is_own D s = true -> is_interface D s = false -> In s (structs D).
+Proof. intros ? H; apply filter_In; rewrite H; auto using in_heads. Qed.
+
 Section Implements.
 Variables (D : decls) (rank : N -> N -> TL.exp -> nat) (h i : N) (ts us : list type).
 Hypotheses (formed : well_formed D = true) (interface : is_interface D i = true).

@@ -83,7 +83,7 @@ Notation in_layout k M := (LayoutRelation.method paper D Phi h k (method_form pa
 Lemma related_by_methods k t e E : (forall j M Y, j <= k -> method D Phi h j M Y <-> in_layout j M Y) ->
   related D Phi h k t e E <-> LayoutRelation.related paper D Phi h k t e E.
 Proof.
-  intros same; split; apply Closure.red_rel_exp_weaken; intros i r R; apply Closure.or_writes_weaken; intros j v V.
+  intros same; split; apply (HalfFacts.red_rel_exp_weaken (FG.step D) (FG.panic D) Phi h); intros i r R; apply (HalfFacts.or_writes_weaken (FG.step D) (FG.panic D) FG.writes Phi h); intros j v V.
   all: apply same_values; intros; apply same; lia.
 Qed.
 

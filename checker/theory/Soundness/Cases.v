@@ -1,12 +1,13 @@
 (** What the rules share: moves between them, new unknowns, and calls. *)
 
 From Coq Require Import List Arith Bool Lia.
+From Featherstep.Facts Require Import HalfFacts.
 From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts PatternFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Translation Require Import Closure Calls.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
-From Featherstep.Soundness Require Import Invariant Safety Observations SymbolicValues SymbolicScalars SymbolicRuns.
+From Featherstep.Soundness Require Import Followed Invariant Safety Observations SymbolicValues SymbolicScalars SymbolicRuns.
 Import ListNotations.
 
 Section Cases.
@@ -23,7 +24,7 @@ Notation observation := (observation T h).
 Notation situation := (situation T h).
 Notation claim := (claim T h).
 Notation holds := (holds T h).
-Notation sound := (sound T h).
+Notation sound := (is_sound holds).
 Notation owes := (owes T h).
 
 Lemma count_none : count h 0 0 = 0.
@@ -84,7 +85,7 @@ Proof.
 Qed.
 
 Lemma tl_steps_sound W k c run run' : tl_run_of c = Some run ->
-  (forall E, tl_means T h W k run E -> exists N E', steps (TL.step Phi) N E E' /\ tl_means T h W k run' E') ->
+  (forall E, tl_means (denotes W k) run E -> exists N E', steps (TL.step Phi) N E E' /\ tl_means (denotes W k) run' E') ->
   claim W k (with_run c run') -> claim W k c.
 Proof.
   unfold tl_run_of, with_run, Invariant.claim; simpl; destruct (tl c); intros [= <-] moves H.
@@ -120,13 +121,9 @@ Proof.
   unfold at_call; intros H He; succeeds; inversion He as [|? ? ? ? ? ? ? Hvs|]; invert Hvs; subst; eauto 8.
 Qed.
 
-Lemma application_means W k G A K E : tl_means T h W k (Give A, Function G :: K) E ->
-  exists R X U, tl_context T h W k K R /\ denotes W k G X /\ denotes W k A U /\ E = R (App X U).
-Proof. inversion 1 as [|? ? ? ? ? HR]; invert HR; subst; eauto 8. Qed.
-
 (** To show a case whose TL side is at an application. *)
 Lemma at_application W k c G A K : tl_call c = Some (G, A, K) ->
-  (forall e R X U, fg_means T W (fg c) e -> tl_context T h W k K R -> denotes W k G X -> denotes W k A U ->
+  (forall e R X U, fg_means T W (fg c) e -> tl_context (denotes W k) K R -> denotes W k G X -> denotes W k A U ->
      owes W k (wanted c) (lead c) e (R (App X U))) -> claim W k c.
 Proof.
   unfold tl_call, Invariant.claim; intros H rest; destruct (tl c) as [[[|] [|[]]]| | |]; succeeds.
@@ -163,7 +160,7 @@ Lemma same_call_sound W F m vs ws n bs us : true_facts T W F -> Forall2 (means W
 Proof. unfold same_call; intros; succeeds; eauto using all_equal. Qed.
 
 Definition made_calls W made w :=
-  Forall (fun '(m, vs) => exists ws, Forall2 (means W) vs ws /\ reaches T (Node (OCall m) ws) w) made.
+  Forall (fun '(m, vs) => exists ws, Forall2 (means W) vs ws /\ arrives (FG.step D) FG.writes (Node (OCall m) ws) w) made.
 
 (** The case that goes on with a result [w], in a world that has it. *)
 Lemma going_on_sound W k j c made t K side w : situation W k c -> j <= k -> has_type w t ->
@@ -181,8 +178,8 @@ Proof.
 Qed.
 
 Lemma as_promised_sound W k F t g vs ws v w V L R side : true_facts T W F -> Forall2 (means W) vs ws -> means W v w ->
-  promised T h t g ws k w V -> tl_context T h W k L R -> as_promised T F t g vs v L = Some side ->
-  exists run, side = Running run /\ tl_means T h W k run (R V).
+  promised T h t g ws k w V -> tl_context (denotes W k) L R -> as_promised T F t g vs v L = Some side ->
+  exists run, side = Running run /\ tl_means (denotes W k) run (R V).
 Proof.
   unfold as_promised; intros facts Hws Hw HV HR H; succeeds.
   destruct (promise_sound _ _ _ checked facts h _ _ _ _ _ _ _ _ Hws Hw Heqo) as (x & ? & same).
@@ -193,7 +190,7 @@ Qed.
 Lemma both_go_on g vs ws W k j c made t K L side C R w V G : situation W k c -> j <= k -> Forall2 (means W) vs ws ->
   promised T h t g ws j w V -> as_promised T (known c) t g vs (next_unknown c t) L = Some side ->
   Forall holds (going_on T c made t K side) -> made_calls W made w ->
-  fg_context T W K C -> tl_context T h W k L R -> observation G -> continues T h W k (wanted c) G ->
+  fg_context T W K C -> tl_context (denotes W k) L R -> observation G -> continues T h W k (wanted c) G ->
   G (j - count h (lead c) 0) (C w) (R V).
 Proof.
   intros here Hj Hws HV Hside rest returned ? ? ? ?; pose proof here as [_ facts _ _].
@@ -205,13 +202,13 @@ Qed.
 (** Match and Fold: calls that go together, and a case for their results. *)
 Lemma calls_sound g us xs W k c m vs ws t K L side C R E : situation W k c -> Forall2 (means W) us xs ->
   as_promised T (known c) t g us (next_unknown c t) L = Some side -> Forall holds (going_on T c [(m, vs)] t K side) ->
-  Forall2 (means W) vs ws -> fg_context T W K C -> tl_context T h W k L R ->
+  Forall2 (means W) vs ws -> fg_context T W K C -> tl_context (denotes W k) L R ->
   go_together T h (promised T h t g xs) k (Node (OCall m) ws) E ->
   owes W k (wanted c) (lead c) (C (Node (OCall m) ws)) (R E).
 Proof.
   intros here ? ? rest ? HC HR Hcall G HG ?.
-  apply (Hcall (fun k e E => reaches T (Node (OCall m) ws) e -> G (k - _) (C e) (R E))); [| |exists 0; constructor].
-  - apply (observation_reached T h (fun k e E => G (k - _) (C e) (R E))); eauto using observation_within, is_fg_context, is_tl_context.
+  apply (Hcall (fun k e E => arrives (FG.step D) FG.writes (Node (OCall m) ws) e -> G (k - _) (C e) (R E))); [| |exists 0; constructor].
+  - apply (observation_reached (fun k e E => G (k - _) (C e) (R E))); eauto using within_contexts, is_fg_context, is_tl_context.
   - intros; eapply (both_go_on g us xs); eauto. repeat constructor; eauto.
 Qed.
 
@@ -305,7 +302,7 @@ Qed.
 Lemma having_had_sound W k c M p later vs ws us Us A : situation W k c -> Forall2 (means W) vs ws ->
   all_related (forms T) D (entry_at (forms T) D Phi h k) (map (type_at M) (holes_in p)) us Us -> spells [p] Us [A] ->
   exists W', extends W W' /\ denotes W' k (argument M p (unknowns c)) A /\
-    forall run E, Forall holds (having_had T c M p later vs run) -> tl_means T h W' k run E ->
+    forall run E, Forall holds (having_had T c M p later vs run) -> tl_means (denotes W' k) run E ->
     if is_nil later then related k (result (signature M)) (FG.subst (ws ++ us) (body M)) E else comes_to_take T h k M later (ws ++ us) E.
 Proof.
   intros [size ? ? ?] Hws HUs HA; destruct (fresh_means _ _ (proj2 (related_are_typed _ _ _) _ _ _ HUs) W) as (W' & later_on & longer & Hus).

@@ -1,6 +1,7 @@
 (** All lemmas of a certificate hold at once, by induction on the index. So what the checker accepts is related. *)
 
 From Coq Require Import List Arith Bool Lia.
+From Featherstep.Facts Require Import HalfFacts.
 From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts MatchingFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables TypeChecker.
@@ -69,7 +70,7 @@ Proof.
   unfold first_cases, lemma_holds; intros first proved below; untable.
   destruct (lookup D _ _) as [M|] eqn:HM; [|easy].
   destruct (of_argument L) as [p|]; [destruct is_a_function eqn:is_function; [|easy]|].
-  - intros ? ws us F A [= <-] typed more matching narrow HF HA G HG ends; destruct k as [|k]; [now apply (at_zero T h)|].
+  - intros ? ws us F A [= <-] typed more matching narrow HF HA G HG ends; destruct k as [|k]; [exact (from_zero HG)|].
     assert (exists w, has_type D w (TStruct (receiver M))) as [w Hw] by (inversion typed; eauto).
     rewrite (has_values _ _ Hw) in first. clear is_function; succeeds.
     pose proof (Forall2_app narrow more) as all_typed; eapply unless_empty_holds in proved; eauto.
@@ -132,7 +133,7 @@ Proof.
   - rewrite <- fg_closed at 2.
     apply (fg_eval T [] _ [] [] [] (fun e => e)); constructor.
   - rewrite <- tl_closed at 2.
-    apply (tl_evaluate T h [] k _ [] [] [] (fun E => E)); constructor.
+    apply (tl_evaluate (denotes T h [] k) _ [] [] [] (fun E => E)); constructor.
 Qed.
 
 Lemma certified_if_in cs : conditions_in L left_out P t Q C = Some cs -> Forall valid cs -> forall h k,

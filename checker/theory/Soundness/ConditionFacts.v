@@ -5,7 +5,7 @@ From Featherstep.Spec Require Import FG Repaired.
 From Featherstep.Facts Require Import Lists.
 From Featherstep.Computing Require Import Tables.
 From Featherstep.Checker Require Import Certificate Symbolic Rules Conditions Checker.
-From Featherstep.Soundness Require Import Invariant SymbolicValues SymbolicScalars Soundness.
+From Featherstep.Soundness Require Import Followed Invariant SymbolicValues SymbolicScalars Soundness.
 Import ListNotations.
 
 Section Meaning.
@@ -115,21 +115,11 @@ Proof.
   eapply equality_sound; eauto. eapply facts_later, here; assumption.
 Qed.
 
-Lemma solve_sound r c next cs : solve T r c = Some (next, cs) -> Forall valid cs -> Forall holds next -> holds c.
-Proof.
-  unfold solve; intros H are_valid rest; pose proof (apply_rule_sound T h checked r) as rule_sound.
-  destruct r; succeeds; eauto using supposing_sound.
-  intros W k [_ facts _ _]; now destruct (no_instance_sound _ _ _ checked facts (Forall_inv are_valid)).
-Qed.
-
-Lemma follow_sound rules : forall cases cs, follow T rules cases = Some cs -> Forall valid cs -> Forall holds cases.
-Proof.
-  induction rules as [|r rules IH]; intros [|c cases] cs H are_valid; simpl in H; succeeds; auto.
-  apply Forall_app in are_valid as []. apply IH, Forall_app in Heqo0 as [?%advance_sound ?]; eauto using solve_sound.
-Qed.
-
-Lemma proves_sound first rules cs : proves T first rules = Some cs -> Forall valid cs ->
+Lemma proves_sound first rules cs : proves (rules_of T) first rules = Some cs -> Forall valid cs ->
   exists cases, first = Some cases /\ Forall holds cases.
-Proof. destruct first; [|easy]; intros H ?; apply follow_sound, advance_sound in H; eauto. Qed.
+Proof.
+  apply (followed holds valid (rules_of T)); [apply (apply_rule_sound T h checked) | apply repeatedly_sound, move_sound, checked | | apply supposing_sound].
+  intros c is_valid W k [_ facts _ _]; now destruct (no_instance_sound _ _ _ checked facts is_valid).
+Qed.
 
 End Proofs.

@@ -2,10 +2,12 @@
     No theorem's statement depends on it. *)
 
 From Coq Require Import List Arith.
+From Featherstep.Facts Require Import HalfFacts.
 From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts TypingFacts TLFacts PatternFacts MatchingFacts ValueFacts.
 From Featherstep.Translation Require Import Calls Quiet.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
+From Featherstep.Soundness Require Export TargetRuns.
 Import ListNotations.
 
 Section Typed.
@@ -38,6 +40,9 @@ Record sound_theory T := {
     each_call (source T) m s (fun call _ => forall n w, steps (FG.step (source T)) n call w -> ~ FG.value w);
   printers_sound : Effects.others_are_quiet (source T) (printers T) = true }.
 
+Notation observation T h := (HalfFacts.observation (FG.step (source T)) (FG.panic (source T)) FG.writes (target T) h).
+Notation go_together T h := (HalfFacts.go_together (FG.step (source T)) (FG.panic (source T)) FG.writes (target T) h).
+
 Section Invariant.
 Variables (T : theory) (h : half).
 Notation D := (source T).
@@ -47,19 +52,6 @@ Notation entry_at := (entry_at (forms T) D Phi h).
 Notation related := (related (forms T) D Phi h).
 Notation values k := (values (forms T) D (entry_at k)).
 Notation all_related k := (all_related (forms T) D (entry_at k)).
-
-(** * Observations
-
-    A case is proved in a context that it does not know, so it is shown for every [G] that has these
-    properties of the relation. *)
-
-Record observation (G : nat -> FG.exp -> TL.exp -> Prop) := {
-  at_smaller : forall k j e E, G k e E -> j <= k -> G j e E;
-  at_earlier : forall k n N e e' E E', steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
-    G (k - count h n N) e' E' -> G k e E;
-  at_panics : forall k e E, FG.panic D e -> TL.panic E -> G k e E;
-  at_writes : forall k b e e' E E', FG.writes b e e' -> TL.writes b E E' -> G (k - 1) e' E' -> G k e E;
-  if_it_ends : forall k e E, (ends_below D Phi h k e E -> G k e E) -> G k e E }.
 
 (** * Symbolic values *)
 
@@ -127,25 +119,6 @@ Inductive fg_means W : fg_run -> FG.exp -> Prop :=
     fg_means W (Apply o vs env, K) (C (Node (close us o) ws))
 | fg_return v w K C : means W v w -> fg_context W K C -> fg_means W (Return v, K) (C w).
 
-Inductive tl_context W k : list tl_frame -> (TL.exp -> TL.exp) -> Prop :=
-| tl_hole : tl_context W k [] (fun E => E)
-| tl_argument A env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-    tl_context W k (Argument A env :: K) (fun E => R (App E (subst 0 Us A)))
-| tl_function G F K R : denotes W k G F -> tl_context W k K R ->
-    tl_context W k (Function G :: K) (fun E => R (App F E))
-| tl_body B env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-    tl_context W k (Body B env :: K) (fun E => R (App (subst 0 Us (Lam B)) E))
-| tl_clauses clauses env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-    tl_context W k (Clauses clauses env :: K) (fun E => R (Case E (subst_clauses Us clauses)))
-| tl_operands_of p K R : tl_context W k K R -> tl_context W k (Operands p :: K) (fun E => R (App (Op p) E))
-| tl_branches A B env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-    tl_context W k (Branches A B env :: K) (fun E => R (App (subst 0 Us (Branch A B)) E)).
-
-Inductive tl_means W k : tl_run -> TL.exp -> Prop :=
-| tl_evaluate E env Us K R : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-    tl_means W k (Evaluate E env, K) (R (subst 0 Us E))
-| tl_give V U K R : denotes W k V U -> tl_context W k K R -> tl_means W k (Give V, K) (R U).
-
 (** * Lemmas *)
 
 Fixpoint value_part w t fs :=
@@ -195,11 +168,7 @@ Definition promised t g ws k w V :=
   | Nothing => False
   end.
 
-(** [e] and [E] go together until they panic, or have results as [A] says. *)
-Definition go_together (A : nat -> FG.exp -> TL.exp -> Prop) k e E :=
-  forall G, observation G -> (forall j w V, j <= k -> A j w V -> G j w V) -> G k e E.
-
-(** The same, up to their first print. Unlike that, it stays true as [e] takes steps. *)
+(** [e] and [E] go together up to their first print. Unlike [go_together], it stays true as [e] takes steps. *)
 Definition stands_in (A : nat -> FG.exp -> TL.exp -> Prop) k :=
   red_rel_exp D Phi h (fun k' r R => A (k - k') r R \/ exists b e, FG.writes b r e) k.
 
@@ -214,7 +183,7 @@ Definition continues (W : world) k goal (G : nat -> FG.exp -> TL.exp -> Prop) :=
 
 (** With unknowns that are related at [k], [e] and [E] are related at [k] less the lead. *)
 Definition owes W k goal lead e E :=
-  forall G, observation G -> continues W k goal G -> G (k - count h lead 0) e E.
+  forall G, observation T h G -> continues W k goal G -> G (k - count h lead 0) e E.
 
 Inductive matches : pattern -> FG.exp -> Prop :=
 | matches_any w : matches AnyValue w
@@ -232,7 +201,7 @@ Definition lemma_holds k L :=
       Forall2 matches (patterns L M) ws -> Forall2 (has_type D) ws (operand_types L M) ->
       shaped k (ws ++ us) (operand_types L M ++ accumulators L) (of_function L) F ->
       shaped k (ws ++ us) (operand_types L M ++ accumulators L) p A ->
-      go_together (promised (result (signature M)) (of_result L) (ws ++ us)) k (Node (OCall (of_name L)) ws) (App F A)
+      go_together T h (promised (result (signature M)) (of_result L) (ws ++ us)) k (Node (OCall (of_name L)) ws) (App F A)
   end.
 
 Definition lemmas_hold k := forall j L, j <= k -> In L (claims T) -> lemma_holds j L.
@@ -247,12 +216,9 @@ Definition true_fact W fact :=
   end.
 Definition true_facts W := Forall (true_fact W).
 
-(** [call] returns [w], unless it prints. *)
-Definition reaches call w := silent D call -> exists n, steps (FG.step D) n call w.
-
 Definition true_calls W (calls : list (N * list term * term)) :=
   Forall (fun '(m, vs, r) =>
-    exists ws w, Forall2 (means W) vs ws /\ means W r w /\ reaches (Node (OCall m) ws) w) calls.
+    exists ws w, Forall2 (means W) vs ws /\ means W r w /\ arrives (FG.step D) FG.writes (Node (OCall m) ws) w) calls.
 
 (** [E] reaches a function that has the operands [ws], and takes the applications [ps] as the relation asks. *)
 Definition comes_to_take k M ps ws E :=
@@ -262,13 +228,13 @@ Definition comes_to_take k M ps ws E :=
 Definition claim W k c :=
   let owes := owes W k (wanted c) (lead c) in
   match tl c with
-  | Running run => forall e E, fg_means W (fg c) e -> tl_means W k run E -> owes e E
-  | Starting run M ps vs => forall ws E, Forall2 (means W) vs ws -> tl_means W k run E -> comes_to_take k M ps ws E
+  | Running run => forall e E, fg_means W (fg c) e -> tl_means (denotes W k) run E -> owes e E
+  | Starting run M ps vs => forall ws E, Forall2 (means W) vs ws -> tl_means (denotes W k) run E -> comes_to_take k M ps ws E
   | Receiving run given A K =>
-      forall e E Us U R N F, fg_means W (fg c) e -> tl_means W k run E -> Forall2 (denotes W k) given Us -> denotes W k A U ->
-      tl_context W k K R -> steps (TL.step Phi) N (apps E Us) F -> TL.value F -> owes e (R (App F U))
+      forall e E Us U R N F, fg_means W (fg c) e -> tl_means (denotes W k) run E -> Forall2 (denotes W k) given Us -> denotes W k A U ->
+      tl_context (denotes W k) K R -> steps (TL.step Phi) N (apps E Us) F -> TL.value F -> owes e (R (App F U))
   | StandIn run spent t g vs K =>
-      forall e e' ws R E, fg_means W (fg c) e -> fg_means W run e' -> Forall2 (means W) vs ws -> tl_context W k K R ->
+      forall e e' ws R E, fg_means W (fg c) e -> fg_means W run e' -> Forall2 (means W) vs ws -> tl_context (denotes W k) K R ->
       stands_in (promised t g ws) (k - count h spent 0) e' E -> owes e (R E)
   end.
 
@@ -280,9 +246,5 @@ Record situation W k c := {
   all_lemmas : lemmas_hold k }.
 
 Definition holds c := forall W k, situation W k c -> claim W k c.
-
-(** The cases that a rule leaves are enough for the one that it was given. *)
-Definition sound (rule : case -> option (list case)) :=
-  forall c cs, rule c = Some cs -> Forall holds cs -> holds c.
 
 End Invariant.

@@ -25,7 +25,7 @@ Proof.
   rewrite <- Nat.add_succ_r; exact (steps_trans _ _ _ _ _ _ first rest).
 Qed.
 
-Lemma is_looping_sound W run E : tl_means T h W k run E -> is_looping T L run = true ->
+Lemma is_looping_sound W run E : tl_means (denotes T h W k) run E -> is_looping T L run = true ->
   exists R E', lifts step R /\ E = R E' /\ looping E'.
 Proof.
   unfold is_looping; intros [B env Us K R Henv [lifted _]%(is_tl_context T h)|] found; [cbn [fst] in found | discriminate].
@@ -36,7 +36,7 @@ Proof.
   unfold tuple_of, tuple; rewrite (pairs_length _ _ _ Henv); now constructor.
 Qed.
 
-Lemma comes_round_sound W n : forall run E, tl_means T h W k run E -> comes_round T L n run = true -> leads_to_looping E.
+Lemma comes_round_sound W n : forall run E, tl_means (denotes T h W k) run E -> comes_round T L n run = true -> leads_to_looping E.
 Proof.
   induction n as [|n IH]; intros run E means found; [discriminate|]. cbn [comes_round] in found.
   destruct (tl_move T [] run) as [next|] eqn:move.
@@ -52,17 +52,17 @@ Qed.
 Lemma target_loops_sound E : subst 0 [] E = E -> target_loops T L E = true -> diverges step E.
 Proof.
   unfold target_loops; intros closed found.
-  destruct instance as [[[c env| | | | | | | | | | | |] n]|] eqn:general; try discriminate.
+  destruct instance as [[[c env| | | | | | | | | | | | | | |] n]|] eqn:general; try discriminate.
   destruct (comes_round T L _ (Evaluate E [], [])) eqn:start; [|discriminate].
   apply (comes_round_sound [] _ _ E) in start as (N & R & B & lifted & moved & loops).
-  2: { rewrite <- closed at 2; apply (tl_evaluate T h [] k _ [] [] [] (fun E => E)); constructor. }
+  2: { rewrite <- closed at 2; apply (tl_evaluate (denotes T h [] k) _ [] [] [] (fun E => E)); constructor. }
   apply (diverges_around _ R _ _ _ lifted moved), (loop_diverges _ looping); [|assumption].
   intros ? (Us & is_shaped & ->).
   destruct (instance_sound T h k [] [] [] _ (Forall2_nil _) [] _ _ _ (Forall2_nil _) is_shaped general) as (W & _ & _ & data).
   inversion data as [? ? Vs Henv| | | | | | | | | | | |].
   match goal with same : apps _ Vs = tuple Us |- _ => apply (f_equal spine) in same; unfold tuple in same;
     rewrite !spine_apps in same; injection same as _ -> end.
-  refine (comes_round_sound W _ _ _ _ found). apply (tl_evaluate T h W k _ env Us [] (fun E => E)); [assumption | constructor].
+  refine (comes_round_sound W _ _ _ _ found). apply (tl_evaluate (denotes T h W k) _ env Us [] (fun E => E)); [assumption | constructor].
 Qed.
 
 Lemma loops_related t e E : FG.subst [] e = e -> subst 0 [] E = E ->

@@ -1,7 +1,7 @@
-(** Observations: the relation is one, and they are closed under contexts and leads. Also what the
-    checker needs of related functions and of stand-ins. *)
+(** What the checker needs of related terms, of related functions and of stand-ins. *)
 
 From Coq Require Import List Arith Lia.
+From Featherstep.Facts Require Import HalfFacts.
 From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts PatternFacts MatchingFacts LayoutFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Tables.
@@ -44,78 +44,14 @@ Qed.
 Lemma steps_closed N E F : tl_steps N E F -> closed E -> closed F.
 Proof. induction 1; eauto using step_closed. Qed.
 
-(** If the side that counts ends in a context, so does what is inside. *)
-Lemma ends_within_contexts K R j k e E : FGFacts.context D K -> TLFacts.context Phi R ->
-  ends_below j (K e) (R E) -> j <= k -> ends_below k e E.
-Proof.
-  intros [HK _] [HR _] H ?; eapply ends_below_larger; [|eassumption].
-  exact (HalfFacts.inside_ends _ Phi h (FGFacts.deterministic D) K R _ _ _ HK HR H).
-Qed.
+Lemma within_contexts G K R d : observation G -> FGFacts.context D K -> TLFacts.context Phi R -> observation (fun k e E => G (k - d) (K e) (R E)).
+Proof. apply observation_within, fg_language. Qed.
 
-(** The same where FG's side is another term, which has ended. *)
-Lemma ends_beside R j k e r E : TLFacts.context Phi R -> normal (FG.step D) r ->
-  ends_below j e (R E) -> j <= k -> ends_below k r E.
-Proof.
-  intros HR Hr H ?; apply (ends_within_contexts _ _ j _ _ _ (FGFacts.identity_context D) HR); auto.
-  destruct h; auto. destruct H as (n & ? & ? & _); exists 0, r; split; auto using ends_now; lia.
-Qed.
-
-Lemma related_observation t : observation (fun k => related k t).
-Proof.
-  split; eauto using related_monotone, related_before, related_panics, related_writes. intros k e E H ends; now apply H.
-Qed.
-
-Lemma observation_within G K R d : observation G -> FGFacts.context D K -> TLFacts.context Phi R ->
-  observation (fun k e E => G (k - d) (K e) (R E)).
-Proof.
-  intros HG HK HR; pose proof HK as (? & ? & fg_writes); pose proof HR as (? & panics & tl_writes); split; intros.
-  - eapply at_smaller; eauto; lia.
-  - eapply at_earlier; eauto using steps_lift. eapply at_smaller; eauto; lia.
-  - eapply at_panics; eauto; now apply panics.
-  - eapply at_writes; [eauto | apply fg_writes; eassumption | apply tl_writes; eassumption | eapply at_smaller; eauto; lia].
-  - eapply if_it_ends; eauto; intros ends; apply H2. eapply ends_within_contexts; eauto; lia.
-Qed.
-
-(** For Merge, whose inner case has on FG's side a value [w] that is not in the outer one's run. *)
-Lemma observation_beside G w e R d : observation G -> FG.value w -> TLFacts.context Phi R ->
-  observation (fun k r E => r = w -> G (k - d) e (R E)).
-Proof.
-  intros HG Hw HR; pose proof (FGFacts.value_normal D _ Hw) as Hn; split.
-  - intros; eapply at_smaller; eauto; lia.
-  - intros k n N r r' E E' Hr HE H ->; destruct Hr as [|? ? ? ? step]; [|now destruct (Hn _ step)].
-    eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HE; apply HR |].
-    eapply at_smaller; eauto; lia.
-  - intros k r E panics _ ->; now destruct (FGFacts.panic_not_value _ _ panics).
-  - intros k b r r' E E' Hr _ _ ->; now destruct (FGFacts.writes_not_value _ _ _ Hr).
-  - intros k r E H ->; eapply if_it_ends; eauto; intros ends; apply H; auto. eapply ends_beside; eauto; lia.
-Qed.
-
-Lemma at_zero G e E : observation G -> G 0 e E.
-Proof. intros HG; eapply if_it_ends; eauto; intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
-
-(** Related terms panic together, diverge together, or return together. *)
-Lemma observe t k : forall e E, related k t e E -> go_together T h (promised T h t Result []) k e E.
-Proof.
-  induction k as [[|k] IH] using lt_wf_ind; intros e E H G HG rest; [now apply at_zero|].
-  eapply if_it_ends; eauto; intros (n & r & N & V & [] & [] & alike)%H. eapply at_earlier; eauto.
-  destruct alike as [[|(b & e' & E' & ? & ? & later)]%results_cases|[]]; [eapply rest; eauto; lia | | eapply at_panics; eauto].
-  eapply at_writes; eauto. apply IH; auto; [lia|]. intros; apply rest; auto; lia.
-Qed.
+Lemma observe t k e E : related k t e E -> go_together T h (promised T h t Result []) k e E.
+Proof. exact (HalfFacts.observe _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone _ _ _ _ k j t) k e E). Qed.
 
 Lemma together_related t k e E : go_together T h (promised T h t Result []) k e E -> related k t e E.
 Proof. intros H; apply (H (fun k => related k t)); [apply related_observation | intros; now apply related_values]. Qed.
-
-(** An observation may remember where FG's side has come from. *)
-Lemma observation_reached G call : observation G -> observation (fun k e E => reaches T call e -> G k e E).
-Proof.
-  intros HG; split.
-  - intros; eapply at_smaller; eauto.
-  - intros k n N e e' E E' ? ? rest Hcall; eapply at_earlier; eauto. apply rest; intros [? ?]%Hcall; eauto using steps_trans.
-  - intros; eapply at_panics; eauto.
-  - intros k b e e' E E' Hw ? rest Hcall; eapply at_writes; eauto. apply rest; intros quiet.
-    destruct (Hcall quiet) as [n Hn]; destruct (quiet _ _ _ _ Hn Hw).
-  - intros; eapply if_it_ends; eauto.
-Qed.
 
 Lemma call_is_silent m ws : is_quiet_name T m = true -> Forall FG.value ws -> silent D (Node (OCall m) ws).
 Proof. intros Hm ?; apply (quiet_is_silent _ _ (printers_sound _ checked)), andb_true_intro; auto using values_quiet. Qed.
@@ -176,7 +112,7 @@ Lemma stand_in_ends G R i j e r E : observation G -> TLFacts.context Phi R ->
 Proof.
   intros HG HR H ended ? rest; eapply if_it_ends; eauto; intros Hends.
   assert (Hr : normal (FG.step D) r) by (destruct ended; auto using FGFacts.value_normal, FGFacts.panic_normal).
-  destruct H as (n & s & N & V & Hs & [HV _] & alike); [eapply ends_beside; eauto|].
+  destruct H as (n & s & N & V & Hs & [HV _] & alike); [eapply (ends_beside _ _ _ Phi h (fg_language D)); eauto|].
   destruct (ends_unique _ (FGFacts.deterministic D) _ _ _ _ _ (ends_now _ _ Hr) Hs) as [<- <-].
   eapply at_earlier; [eauto | apply steps_zero | apply (steps_lift _ R), HV; apply HR|].
   destruct alike as [[|(? & ? & Hw)]|]; auto.
@@ -195,7 +131,7 @@ Qed.
 Lemma paired_call_ends K K' R i j call E : FGFacts.context D K -> FGFacts.context D K' -> TLFacts.context Phi R ->
   stands_in i (K' call) E -> j <= i -> ends_below j (K call) (R E) -> exists n r, ends (FG.step D) n call r.
 Proof.
-  intros HK HK' HR H ? Hends; apply (ends_within_contexts _ _ _ i _ _ HK HR) in Hends; auto.
+  intros HK HK' HR H ? Hends; apply (ends_within_contexts _ _ _ Phi h (fg_language D) _ _ _ i _ _ HK HR) in Hends; auto.
   unfold Invariant.stands_in, red_rel_exp in H; destruct h; [destruct Hends as (? & ? & _ & ?); eauto|].
   destruct (H Hends) as (n & r & _ & _ & Hr & _).
   apply ends_inside in Hr as (? & ? & _ & ?); [eauto | apply FGFacts.deterministic | apply HK'].

@@ -1,12 +1,13 @@
 (** A lemma for each rule of Rules.v: if the cases that it leaves hold, so does the one it was given. *)
 
 From Coq Require Import List Arith NArith Bool Lia.
+From Featherstep.Facts Require Import HalfFacts.
 From Featherstep.Spec Require Import Reduction FG Typing TL Values Repaired Layouts LayoutRelation.
 From Featherstep.Facts Require Import ReductionFacts FGFacts TypingFacts TLFacts PatternFacts MatchingFacts ValueFacts Lists.
 From Featherstep.Computing Require Import Effects Tables.
 From Featherstep.Translation Require Import Closure Calls.
 From Featherstep.Checker Require Import Certificate Symbolic Rules.
-From Featherstep.Soundness Require Import Invariant Safety Observations SymbolicValues SymbolicScalars SymbolicRuns Cases.
+From Featherstep.Soundness Require Import Followed Invariant Safety Observations SymbolicValues SymbolicScalars SymbolicRuns Cases.
 Import ListNotations.
 
 Section Soundness.
@@ -20,7 +21,7 @@ Notation means := (means T).
 Notation denotes := (denotes T h).
 Notation claim := (claim T h).
 Notation holds := (holds T h).
-Notation sound := (sound T h).
+Notation sound := (is_sound holds).
 
 (** Starts the proof of a rule, in a situation [here]. The cases that it leaves are [rest]. *)
 Ltac start := intros c cs applies rest W k here; pose proof here as [size facts returned lemmas].
@@ -35,12 +36,12 @@ Lemma done_sound : sound (done T).
 Proof.
   unfold done; start; unfold Invariant.claim; succeeds; intros e E He HE G HG ends.
   all: inversion He as [| |? w ? ? Hw HC]; invert HC; inversion HE as [|? U ? ? HU HR]; invert HR; subst.
-  all: apply (at_smaller T h _ HG k); [|lia].
+  all: apply (at_smaller HG k); [|lia].
   - apply ends; eauto using is_related_sound.
   - destruct ends as (ws & Hws & ends), (promise_sound _ _ _ checked facts h _ _ _ _ _ _ _ _ Hws Hw Heqo) as (x & ? & same).
     apply ends, same; eauto using is_related_sound.
   - destruct ends as (u & X & ? & ends). match goal with exit : denotes _ _ (Exit _) _ |- _ => invert exit end.
-    match goal with hole : tl_context _ _ _ _ [] _ |- _ => invert hole end. replace F with X by congruence; eauto using is_related_sound.
+    match goal with hole : tl_context _ [] _ |- _ => invert hole end. replace F with X by congruence; eauto using is_related_sound.
 Qed.
 
 Lemma done_panics_sound : sound (done_panics T).
@@ -62,7 +63,7 @@ Lemma unknown_type_means W k F V U q : true_facts T W F -> denotes W k V U -> un
 Proof. unfold unknown_type; intros facts HV%(spelled_out_sound _ _ checked _ _ _ _ _ facts) H; succeeds; invert HV; simpl; eauto. Qed.
 
 Lemma tl_asks_means W k F run q E : true_facts T W F -> lemmas_hold T h k -> tl_asks T F run = Some q ->
-  tl_means T h W k run E -> has_meaning T W q.
+  tl_means (denotes W k) run E -> has_meaning T W q.
 Proof.
   unfold tl_asks, asked; intros facts lemmas H HE; destruct HE as [|V U [|[| | | |p|] K] ? HV]; try easy.
   - destruct negb; [eauto using unknown_type_means | easy].
@@ -83,7 +84,7 @@ Proof.
     { simpl in asks; intros e He; succeeds; eauto using fg_asks_means.
       edestruct fg_call_means as (_ & ? & _ & _ & ? & _); simpl; eauto. }
     simpl in asks; unfold has_receiver, Invariant.claim in *; destruct (tl c); try easy; intros e; intros; eapply rest; eauto.
-  - assert (found : forall run E, tl_means T h W k run E ->
+  - assert (found : forall run E, tl_means (denotes W k) run E ->
       match run with (Give _, Function (Entry v _) :: _) => Some (WhichType v) | _ => tl_asks T (known c) run end = Some q ->
       has_meaning T W q).
     { clear asks; intros run E HE H; succeeds; try easy; eauto using tl_asks_means.
@@ -135,7 +136,7 @@ Proof.
   unfold unfold_tl in applies; destruct (tl_call c) as [[[[] A] K]|] eqn:call; succeeds; eauto; clear entering.
   left_at k. eapply at_application; eauto; intros e R X U ? ? HX ?.
   inversion HX as [| | | | | | | |? ? ? Y all ? ? ? ? ? HY HAs _ _ (_ & _ & [N HN] & [value _] & _)| | | |]; subst.
-  inversion HAs as [|? V ? As HV]; subst; destruct (enter_sound _ _ _ _ _ _ _ _ _ _ _ HY HV (tl_hole _ _ _ _) Heqo) as (i & E & HE & ?).
+  inversion HAs as [|? V ? As HV]; subst; destruct (enter_sound _ _ _ _ _ _ _ _ _ _ _ HY HV (tl_hole _) Heqo) as (i & E & HE & ?).
   apply (steps_lift _ _ _ _ _ (proj1 (functions_context Phi As))) in HE.
   destruct (ends_after _ (TLFacts.deterministic Phi) _ _ _ _ _ HE (conj HN (value_normal Phi _ value))) as (_ & ? & _).
   eapply rest; simpl; eauto.
@@ -206,7 +207,7 @@ Proof. unfold last_applied; intros facts lemmas HG HA H; succeeds. exact (applie
 Lemma hold_sound : sound (hold T).
 Proof.
   unfold hold; start; succeeds. eapply at_application; eauto; intros e R Y U ? HR HY HU G HG ?.
-  destruct k as [|k]; [now apply (at_zero T h)|]. pose proof (applied_sound _ _ _ _ _ _ _ _ _ _ _ _ facts lemmas HY HU Heqo0) as next.
+  destruct k as [|k]; [exact (from_zero HG)|]. pose proof (applied_sound _ _ _ _ _ _ _ _ _ _ _ _ facts lemmas HY HU Heqo0) as next.
   destruct b; [easy|]. destruct next as (N & F & ? & ?); [lia|]. left_at (S k - count h 0 N).
   eapply at_earlier; [eauto | apply steps_zero | eapply tl_steps_in; eauto|].
   eapply at_smaller; [eauto | apply rest; simpl wanted; eauto | simpl lead; lia].
@@ -214,14 +215,10 @@ Proof.
   - apply (continues_later T h W W (S k)); auto using extends_refl; lia.
 Qed.
 
-Lemma first_frame W k frame K R : tl_context T h W k (frame :: K) R ->
-  exists Q R', tl_context T h W k [frame] Q /\ tl_context T h W k K R' /\ forall E, R E = R' (Q E).
-Proof. inversion 1; subst; do 2 eexists; (split; [econstructor; eauto using tl_hole | split; [eassumption | reflexivity]]). Qed.
-
-Lemma value_within_sound W k F V n : true_facts T W F -> lemmas_hold T h k -> forall run E, tl_means T h W k run E ->
+Lemma value_within_sound W k F V n : true_facts T W F -> lemmas_hold T h k -> forall run E, tl_means (denotes W k) run E ->
   value_within T n F run = Some V -> exists U, leads Phi E U /\ denotes W k V U.
 Proof.
-  intros facts lemmas; assert (ended : forall E, tl_means T h W k (Give V, []) E -> exists U, leads Phi E U /\ denotes W k V U).
+  intros facts lemmas; assert (ended : forall E, tl_means (denotes W k) (Give V, []) E -> exists U, leads Phi E U /\ denotes W k V U).
   { inversion 1 as [|? ? ? ? ? hole]; invert hole; eauto using leads_refl. }
   induction n as [|n IH]; intros run E HE H; cbn [value_within] in H; [succeeds; auto|].
   assert (run = (Give V, []) \/ (next <- tl_move T F run ;; value_within T n F next) = Some V) as [->|later]; [|auto|].
@@ -230,7 +227,7 @@ Proof.
   destruct (IH _ _ HE' later) as (U & ? & ?); exists U; split; [eapply leads_trans; [exists N|]|]; eassumption.
 Qed.
 
-Lemma selects_sound W k F is_pair v w m run E : true_facts T W F -> lemmas_hold T h k -> means W v w -> tl_means T h W k run E ->
+Lemma selects_sound W k F is_pair v w m run E : true_facts T W F -> lemmas_hold T h k -> means W v w -> tl_means (denotes W k) run E ->
   selects T is_pair F v m run = true -> exists U, leads Phi E U /\ denotes W k (if is_pair then tuple_of [Inner v; Entry v m] else Entry v m) U.
 Proof.
   unfold selects; intros facts lemmas Hw HE H; destruct value_within as [V|] eqn:HV; [|easy].
@@ -249,7 +246,7 @@ Proof.
     every (fun s => selects T is_pair (Among v [s] :: known c) v m (Give V, [frame])) (types T (known c) v) = true) as (is_pair & -> & each).
   { succeeds; [now exists true | now exists false]. }
   left_at k; eapply tl_steps_sound; eauto; intros whole HE; inversion HE as [|? U ? ? HU HR]; subst.
-  destruct (first_frame _ _ _ _ _ HR) as (Q & R1 & HQ & HR1 & ->); pose proof (tl_give _ _ _ _ _ _ _ _ HU HQ) as alone.
+  destruct (first_frame _ _ _ _ HR) as (Q & R1 & HQ & HR1 & ->); pose proof (tl_give _ _ _ _ _ HU HQ) as alone.
   destruct (tl_asks_means _ _ _ _ _ _ facts lemmas asks alone) as [w Hw]; apply (each_type _ checked _ _ facts _ _ _ Hw) in each.
   eapply selects_sound in each as (Y & [N ?] & ?); eauto; [|eapply facts_more; simpl; eauto].
   exists N, (R1 Y); eauto using tl_steps_in, tl_give.
@@ -271,7 +268,7 @@ Proof.
   assert (earlier : forall e, fg_means T W (fg c) e -> exists i e', steps (FG.step D) i e e' /\ fg_means T W (Return t0, l) e').
   { intros e He; edestruct fg_call_means as (C & w & ws & HC & ? & ? & ->); eauto.
     eapply (same_call_sound T checked W _ _ _ (w :: ws) _ _ us) in Heqb0 as [<- <-]; eauto.
-    destruct reached as [i ?]; [eauto using call_is_silent, all_mean_values|]. exists i, (C u); split; [apply steps_lift; auto; eapply is_fg_context, HC | now constructor]. }
+    destruct reached as [i ?]; [eapply call_is_silent; eauto using all_mean_values|]. exists i, (C u); split; [apply steps_lift; auto; eapply is_fg_context, HC | now constructor]. }
   left_at k; unfold has_receiver, Invariant.claim in *; simpl in rest.
   destruct (tl c); try easy; intros e; intros; destruct (earlier e) as (i & ? & ? & ?); auto; intros G ? ?.
   all: eapply at_earlier; eauto using steps_zero; eapply at_smaller; [eauto | eapply rest; eauto | lia].
@@ -288,48 +285,34 @@ Proof.
   edestruct (instance_together T h checked W k) with (vs := v :: vs) (ws := w :: ws) (6 := HX) (7 := HU) as (xs & ? & _ & call);
     eauto using nth_error_In.
   destruct (match of_result L with Nothing => _ | _ => _ end) eqn:never.
-  - intros O HO _; apply (call (fun k e E => O (k - _) (C e) (R E))); [eauto using observation_within, is_fg_context, is_tl_context|].
+  - intros O HO _; apply (call (fun k e E => O (k - _) (C e) (R E))); [eauto using within_contexts, is_fg_context, is_tl_context|].
     intros j r V _ HV; destruct (promised_values _ _ _ _ _ _ _ _ HV) as [Hr%(inhabitants_complete _ checked) _].
     now destruct (of_result L), (inhabitants T _).
   - clear never; succeeds; eapply calls_sound; eauto.
-Qed.
-
-Lemma replaced_denotes W k env Us i X V : Forall2 (denotes W k) env Us -> nth_error Us i = Some X -> denotes W k V X ->
-  Forall2 (denotes W k) (replaced env i V) Us.
-Proof. intros H; revert i; induction H; intros [|i]; simpl; try easy; [intros [= <-]|]; auto. Qed.
-
-Lemma with_exit_sound W k frame i frame' V Q e : with_exit frame i (Exit (length W)) = Some (frame', V) ->
-  tl_context T h W k [frame] Q -> exists X, denotes W k V X /\ tl_context T h (W ++ [(e, X)]) k [frame'] Q.
-Proof.
-  unfold with_exit; intros H HQ; succeeds; inversion HQ as [| | | |? ? Us ? ? Henv hole| |? ? ? Us ? ? Henv hole]; invert hole; subst.
-  all: destruct (pairs_left _ _ _ _ _ Henv Heqo) as (X & ? & HX); pose proof (extends_app W [(e, X)]); exists X; split; auto.
-  1: apply (tl_clauses T h _ k _ _ Us [] (fun E => E)); [|constructor].
-  2: apply (tl_branches T h _ k _ _ _ Us [] (fun E => E)); [|constructor].
-  all: eapply replaced_denotes; eauto using all_denote_later, denotes_exit, newest, denotes_closed.
 Qed.
 
 (** The inner case relates [e] to the expression [E] at which TL waits, for any observation that holds
     when TL goes on in the context [L] with a related result. *)
 Lemma joined_sound W k c run t exit inner L tl_run e whole : situation T h W k c ->
   joined c run t exit = Some (inner, L) -> holds inner -> tl c = Running tl_run ->
-  fg_means T W run e -> tl_means T h W k tl_run whole ->
-  exists R R' E, whole = R E /\ TLFacts.context Phi R /\ tl_context T h W k L R' /\
+  fg_means T W run e -> tl_means (denotes W k) tl_run whole ->
+  exists R R' E, whole = R E /\ TLFacts.context Phi R /\ tl_context (denotes W k) L R' /\
     forall G, observation T h (fun k e E => G k e (R E)) ->
       (forall j w V, j <= k -> values j t w V -> G j w (R' V)) -> G k e (R E).
 Proof.
-  unfold joined; intros here H proved side He HE; rewrite side in H; succeeds.
-  all: inversion HE as [|? U ? ? HU HR]; subst; destruct (first_frame _ _ _ _ _ HR) as (Q & R1 & HQ & HR1 & ->).
-  - destruct here as [size ? ? ?]; rewrite <- size in *. destruct (with_exit_sound _ _ _ _ _ _ _ e Heqo HQ) as (X & ? & ?).
-    pose proof (extends_app W [(e, X)]) as later. exists R1, (fun E => R1 (App X E)), (Q U).
+  unfold joined; intros here H proved side He HE; rewrite side in H; destruct cut_out as [[alone K]|] eqn:cut; [injection H as <- <- | easy].
+  destruct (cut_out_sound _ _ _ _ _ _ _ cut HE) as (K' & R & E & -> & HR & inside); destruct exit.
+  - destruct here as [size ? ? ?], inside as (V & X & -> & HX & inside); rewrite <- size in *.
+    pose proof (extends_app W [(e, X)]) as later. exists R, (fun E => R (App X E)), E.
     do 3 (split; eauto using is_tl_context, tl_function). intros G HG ends.
     rewrite <- (Nat.sub_0_r k), <- (count_none h). refine (proved (W ++ [(e, X)]) k _ e _ _ _ _ HG _); simpl.
     + split; simpl; eauto using facts_later, calls_later. rewrite length_app; simpl; lia.
     + eauto using fg_means_later.
-    + constructor; eauto using denotes_later.
+    + apply inside; eauto using denotes_later, denotes_exit, newest, denotes_closed.
     + eauto using newest.
-  - exists R1, R1, (Q U); do 3 (split; eauto using is_tl_context). intros G HG ends.
+  - destruct inside as [-> inside]; exists R, R, E; do 3 (split; eauto using is_tl_context). intros G HG ends.
     rewrite <- (Nat.sub_0_r k), <- (count_none h).
-    refine (proved W k (same_situation _ _ _ _ _ _ _ _ _ _ here (le_n _)) e _ He _ _ HG ends). now constructor.
+    exact (proved W k (same_situation _ _ _ _ _ _ _ _ _ _ here (le_n _)) e _ He inside _ HG ends).
 Qed.
 
 Lemma cut_sound exit : sound (fun c => cut T c exit).
@@ -337,7 +320,7 @@ Proof.
   unfold cut; start; unfold Invariant.claim; succeeds. inversion rest as [|? ? inner outer]; subst.
   intros e whole He HE G HG ?; inversion He as [|? ? ? ws us ? C Hws Henv HC|]; subst.
   edestruct (joined_sound W k c) with (6 := HE) as (R & R' & E & -> & ? & ? & by_inner); eauto using fg_apply, fg_hole.
-  apply (by_inner (fun k e E => G (k - _) (C e) E)); eauto using observation_within, is_fg_context.
+  apply (by_inner (fun k e E => G (k - _) (C e) E)); eauto using within_contexts, is_fg_context.
   intros; eapply (both_go_on T h checked Result [] []) with (6 := outer); eauto; constructor.
 Qed.
 
@@ -346,7 +329,9 @@ Proof.
   unfold merge; start; unfold Invariant.claim; succeeds. inversion rest as [|? ? inner outer]; subst; clear rest.
   intros e whole He HE G HG ?; assert (has_meaning T W (WhichType t0)) as [w Hw] by eauto using tl_asks_means.
   edestruct (joined_sound W k c) with (6 := HE) as (R & R' & E & -> & ? & ? & by_inner); eauto using fg_return, fg_hole.
-  apply (by_inner (fun k r E => r = w -> G (k - _) e E)); eauto using observation_beside, means_value.
+  apply (by_inner (fun k r E => r = w -> G (k - _) e E)); [apply (observation_beside (fg_language D)); eauto using FGFacts.value_normal, means_value | | reflexivity].
+  { intros ?%FGFacts.panic_not_value; eauto using means_value. }
+  { intros ? ? ?%FGFacts.writes_not_value; eauto using means_value. }
   intros j ? V ? ? ->; left_at j.
   apply outer; simpl; eauto using continues_later, extends_refl, tl_give, image_sound, tl_context_later.
 Qed.
@@ -358,7 +343,7 @@ Proof.
   simpl in never; succeeds; inversion Hws as [|? w ? us Hw Hus]; subst.
   edestruct (typed_call_sound T checked) with (2 := Hw) (3 := Hus) as (M & HM & _ & typed); eauto.
   erewrite (struct_of_own _ checked _ _ facts _ w) in HM by eassumption.
-  destruct reached as [i ?]; [eauto using call_is_silent, all_mean_values|].
+  destruct reached as [i ?]; [eapply call_is_silent; eauto using all_mean_values|].
   eapply (loops_sound _ checked _ _ never _ _ HM typed); eauto using means_value.
 Qed.
 
@@ -420,7 +405,7 @@ Proof.
   { destruct (call_is_silent T checked _ _ Heqb1 (typed_are_values _ _ _ typed) _ _ _ _ (proj1 Hr) loud). }
   edestruct (going_on_sound T h checked W k (k - count h i 0)) with (3 := is_value) (4 := rest) as (W' & ? & ? & next);
     [auto | lia | repeat constructor; exists (w :: ws); split; [auto | exists i; apply Hr] |].
-  apply (at_smaller T h _ HG (k - count h i 0 - count h (lead c) 0)); [|lia].
+  apply (at_smaller HG (k - count h i 0 - count h (lead c) 0)); [|lia].
   refine (next (C r) (C' r) xs R E _ _ _ _ _ G HG _); simpl; eauto using fg_return, fg_context_later, all_mean_later.
   - apply (tl_context_later T h W _ k); auto; lia.
   - eapply stands_monotone; eauto; lia.
@@ -441,7 +426,7 @@ Qed.
 
 (** To show a case whose two sides are at prints. TL's text is [s]. *)
 Lemma at_both_prints W k c i t v K j V u L : situation T h W k c -> at_prints T c = Some (i, t, v, K, (j, V, u, L)) ->
-  (forall C R w U s, fg_context T W K C -> tl_context T h W k L R -> means W v w -> denotes W k V U ->
+  (forall C R w U s, fg_context T W K C -> tl_context (denotes W k) L R -> means W v w -> denotes W k V U ->
      means W u (Literal (LString s)) -> (forall j, TL.primitive (PPrint j) U = on_scalars (PPrint j) [LString s]) ->
      owes T h W k (wanted c) (lead c) (C (Node (OPrim (PPrint i) t) [w])) (R (App (Op (PPrint j)) U))) -> claim W k c.
 Proof.
@@ -459,7 +444,7 @@ Proof.
   assert (w = Literal (LString x)) as -> by eauto using equal_sound. pose proof (denotes_value _ _ _ _ _ _ HU).
   pose proof (is_fg_context _ _ _ _ HC) as (_ & _ & fg_lift); pose proof (is_tl_context _ _ _ _ _ _ HR) as (_ & _ & tl_lift).
   match goal with |- G ?m (C (Node (OPrim (PPrint ?i) _) _)) _ => generalize (le_n m), i; generalize m at 1 3 as j end.
-  induction j as [|j IH]; intros Hj i; [now apply (at_zero T h)|].
+  induction j as [|j IH]; intros Hj i; [exact (from_zero HG)|].
   specialize (same i); simpl in same; destruct (nth_error x i) eqn:Hi.
   - eapply at_writes; [eauto | apply fg_lift, fg_write | apply tl_lift, tl_write | simpl; rewrite Nat.sub_0_r; apply (IH ltac:(lia) (S i))];
       eauto using FG.value. cbn; now rewrite Hi.
@@ -479,13 +464,10 @@ Proof.
     eauto using FG.value, denotes_value; [cbn; now rewrite Heqo0 | rewrite same; cbn; now rewrite Heqo1|].
   eapply at_smaller; [eauto | apply rest; simpl; auto | simpl; lia].
   - apply (fg_apply T W (OPrim _ _) _ [] _ []); auto.
-  - apply (tl_give T h W k _ U _ (fun E => R (App (Op _) E))); auto using tl_operands_of.
+  - apply (tl_give (denotes W k) _ U _ (fun E => R (App (Op _) E))); auto using tl_operands_of.
 Qed.
 
 (** * Between two rules *)
-
-Lemma or_else_sound first second : sound first -> sound second -> sound (fun c => or_else (first c) (fun _ => second c)).
-Proof. intros H1 H2 c cs; destruct (first c) eqn:?; simpl; [intros [= <-]|]; eauto. Qed.
 
 Lemma give_arguments_sound : sound (give_arguments T).
 Proof.
@@ -496,28 +478,19 @@ Proof.
     destruct (having_had_sound T h checked _ _ _ _ _ later _ _ _ _ _ here Hws HUs HA) as (W' & ? & ? & next).
     specialize (next (Give (argument M p (unknowns c)), [Function G]) (App F A)).
     lapply next; [intros goes_on; lapply goes_on; [now destruct later|] | destruct having_had as [|? []]; try congruence; eauto using unfold_tl_sound].
-    apply (tl_give T h W' k _ _ _ (fun E => App F E)); [assumption|].
-    apply (tl_function T h W' k _ F [] (fun E => E)); eauto using denotes_later, tl_hole.
+    apply (tl_give (denotes W' k) _ _ _ (fun E => App F E)); [assumption|].
+    apply (tl_function (denotes W' k) _ F [] (fun E => E)); eauto using denotes_later, tl_hole.
   - intros e E Us U R N F ? HE none ? ? HF _; invert none; inversion HE as [|? X ? ? HX HR]; invert HR; subst. simpl in HF.
     destruct HF as [|? ? ? ? step]; [|now destruct (value_normal Phi _ (denotes_value _ _ _ _ _ _ HX) _ step)].
     apply (unfold_tl_sound _ _ applies rest W k); [now apply (same_situation _ _ _ k) | auto|].
-    apply (tl_give T h W k _ U _ (fun E => R (App a E))); auto using tl_function.
+    apply (tl_give (denotes W k) _ U _ (fun E => R (App a E))); auto using tl_function.
   - intros e E all U R N F He HE Hgiven; inversion Hgiven as [|? Y ? Us]; inversion HE as [|? X ? ? HX HR]; invert HR; subst.
     apply (unfold_tl_sound _ _ applies rest W k (same_situation _ _ _ k _ _ _ _ _ _ here (le_n _)) e (App X Y)); auto.
-    apply (tl_give T h W k _ _ _ (fun E => App X E)); [assumption | apply (tl_function T h W k _ X [] (fun E => E)); auto using tl_hole].
+    apply (tl_give (denotes W k) _ _ _ (fun E => App X E)); [assumption | apply (tl_function (denotes W k) _ X [] (fun E => E)); auto using tl_hole].
 Qed.
 
 Lemma move_sound : sound (move T).
 Proof. repeat apply or_else_sound; auto using move_tl_sound, give_arguments_sound, move_fg_sound. Qed.
-
-Lemma repeatedly_sound next n : sound next -> forall c, Forall holds (repeatedly next n c) -> holds c.
-Proof.
-  intros H; induction n; intros c; simpl; [apply only|].
-  destruct (next c) as [[|? []]|] eqn:?; eauto using only.
-Qed.
-
-Lemma advance_sound cs : Forall holds (flat_map (advance T) cs) -> Forall holds cs.
-Proof. rewrite Forall_flat_map; apply Forall_impl, repeatedly_sound, move_sound. Qed.
 
 Lemma finish_sound : sound (finish T).
 Proof. apply or_else_sound; [apply done_sound | apply done_panics_sound]. Qed.
@@ -530,11 +503,11 @@ Qed.
 
 Lemma apply_rule_sound r : sound (apply_rule T r).
 Proof.
-  destruct r as [| | |[]| | | | | | | | | | | | | | |];
+  destruct r as [| | |[]| | | | | | | | | | | | | | | | |];
     [ apply finish_sound | apply split_sound | apply divide_sound | apply unfold_fg_sound | apply unfold_tl_sound
     | apply hold_sound | apply match_sound | apply recall_sound | apply fold_sound | apply cut_sound
     | apply merge_sound | apply endless_sound | apply skip_sound | apply expand_sound | apply pair_sound
-    | apply resume_sound | apply print_sound | easy | apply run_sound | apply select_sound ].
+    | apply resume_sound | apply print_sound | easy | apply run_sound | apply select_sound | easy | easy ].
 Qed.
 
 End Soundness.

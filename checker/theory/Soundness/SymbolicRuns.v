@@ -18,8 +18,6 @@ Notation means := (means T).
 Notation denotes := (denotes T h).
 Notation fg_context := (fg_context T).
 Notation fg_means := (fg_means T).
-Notation tl_context := (tl_context T h).
-Notation tl_means := (tl_means T h).
 
 (** * FG *)
 
@@ -92,43 +90,22 @@ Qed.
 
 (** * TL *)
 
-Lemma tl_context_later W W' k j K R : extends W W' -> j <= k -> tl_context W k K R -> tl_context W' j K R.
-Proof. induction 3; constructor; eauto using all_denote_later, denotes_later. Qed.
-
-Lemma tl_means_later W W' k j run E : extends W W' -> j <= k -> tl_means W k run E -> tl_means W' j run E.
-Proof. intros ? ? []; constructor; eauto using all_denote_later, denotes_later, tl_context_later. Qed.
-
-Lemma is_tl_context W k K R : tl_context W k K R -> TLFacts.context Phi R.
+Lemma plainly W k : plain (denotes W k).
 Proof.
-  induction 1; [apply TLFacts.identity_context|..]; apply (TLFacts.context_compose Phi R);
-    eauto using function_context, case_context, argument_context, denotes_value.
-  all: apply argument_context; constructor.
+  split; [apply denotes_closed | | |]; intros; (split; [inversion 1; eauto|]); [intros (? & -> & ?) | intros (? & -> & ?) | intros ->]; now constructor.
 Qed.
 
-Lemma tl_steps_in W k K R N E E' : tl_context W k K R -> steps (TL.step Phi) N E E' -> steps (TL.step Phi) N (R E) (R E').
+Lemma tl_context_later W W' k j K R : extends W W' -> j <= k -> tl_context (denotes W k) K R -> tl_context (denotes W' j) K R.
+Proof. intros ? ?; apply context_weaken; eauto using denotes_later. Qed.
+
+Lemma tl_means_later W W' k j run E : extends W W' -> j <= k -> tl_means (denotes W k) run E -> tl_means (denotes W' j) run E.
+Proof. intros ? ?; apply run_weaken; eauto using denotes_later. Qed.
+
+Lemma is_tl_context W k K R : tl_context (denotes W k) K R -> TLFacts.context Phi R.
+Proof. apply target_context, plainly. Qed.
+
+Lemma tl_steps_in W k K R N E E' : tl_context (denotes W k) K R -> steps (TL.step Phi) N E E' -> steps (TL.step Phi) N (R E) (R E').
 Proof. intros []%is_tl_context; now apply steps_lift. Qed.
-
-Lemma closed_env W k env Us : Forall2 (denotes W k) env Us -> Forall closed Us.
-Proof. eauto using all_closed, all_denote_closed. Qed.
-
-Lemma tl_evaluation_sound W k F E env Us K R run : Forall2 (denotes W k) env Us -> tl_context W k K R ->
-  tl_move T F (Evaluate E env, K) = Some run -> tl_means W k run (R (subst 0 Us E)).
-Proof.
-  intros Henv HR H; destruct E as [i | m s | c | G A | B | E clauses | c | |]; simpl in H; try easy.
-  - succeeds; destruct (pairs_left _ _ _ _ _ Henv Heqo) as (U & HU & ?).
-    rewrite subst_var, (nth_error_nth _ _ _ HU); now constructor.
-  - succeeds; repeat constructor; auto.
-  - succeeds; constructor; auto. now apply (denotes_data _ _ _ _ c [] []).
-  - assert (tl_means W k (Evaluate G env, Argument A env :: K) (R (subst 0 Us (App G A))))
-      by (apply (tl_evaluate T h W k G env Us _ (fun E => R (App E _))); auto using tl_argument).
-    destruct G; succeeds; auto.
-    + apply (tl_evaluate T h W k A env Us _ (fun E => R (App (subst 0 Us (Lam G)) E))); auto using tl_body.
-    + apply (tl_evaluate T h W k A env Us _ (fun E => R (App (Op p) E))); auto using tl_operands_of.
-    + apply (tl_evaluate T h W k A env Us _ (fun E => R (App (subst 0 Us (Branch G1 G2)) E))); auto using tl_branches.
-  - succeeds; auto using tl_give, denotes_closure.
-  - succeeds; apply (tl_evaluate T h W k E env Us _ (fun E => R (Case E (subst_clauses Us clauses)))); auto using tl_clauses.
-  - succeeds; simpl; auto using tl_give, denotes_bare, means_scalar.
-Qed.
 
 Lemma scalar_sound W k v c : means W v (Literal c) -> denotes W k (Inner v) (scalar c).
 Proof. intros H; apply (denotes_inner _ _ _ _ _ _ _ H), red_rel_scalar, (means_allowed _ _ _ _ H). Qed.
@@ -169,32 +146,25 @@ Proof.
   eauto using primitive_at_sound.
 Qed.
 
+Lemma sight_sound : sees (denotes W k) Phi (sight_of T F).
+Proof.
+  split; cbn [sight_of as_data at_once as_bound computed literal_seen is_constant].
+  - eauto using spelled_out_sound.
+  - intros G X V U R HG HV H; succeeds; invert HG. do 2 eexists; split; [apply steps_zero|].
+    rewrite <- apps_snoc; auto using denotes_tagged, Forall2_app.
+  - apply noted_sound.
+  - intros p V U HV; pose proof (tl_primitive_sound p _ _ HV) as known; destruct tl_primitive; try exact I.
+    all: destruct (known ltac:(easy)) as (ws & -> & verdict); try exact verdict. destruct verdict as (c & ? & ?); eauto using scalar_sound.
+  - intros V U b HV H; succeeds. destruct (decode_sound _ _ checked _ _ lemmas _ _ _ _ _ facts HV Heqo) as (w & Hw & HU).
+    rewrite (literal_sound _ _ _ facts _ _ _ Hw H) in HU; now invert HU.
+  - auto using denotes_bare, means_scalar.
+Qed.
+
 End Primitives.
 
-Lemma tl_move_sound W k F run run' E : true_facts T W F -> lemmas_hold T h k -> tl_means W k run E -> tl_move T F run = Some run' ->
-  exists N E', steps (TL.step Phi) N E E' /\ tl_means W k run' E'.
-Proof.
-  intros facts lemmas [|V U ? ? HV [|A env Us K R Henv HR|G X K R HG HR|B env Us K R Henv HR|clauses env Us K R Henv HR|p K R HR|A B env Us K R Henv HR]] move;
-    [eauto using steps_zero, tl_evaluation_sound|..]; simpl in move; succeeds.
-  - do 2 eexists; split; [apply steps_zero|].
-    apply (tl_evaluate T h W k A env Us _ (fun E => R (App U E))); auto using tl_function.
-  - apply (spelled_out_sound _ _ checked _ _ _ _ _ facts) in HG; rewrite Heqs in HG; invert HG. do 2 eexists; split; [apply steps_zero|].
-    rewrite <- apps_snoc; auto using tl_give, denotes_data, Forall2_app.
-  - apply (spelled_out_sound _ _ checked _ _ _ _ _ facts) in HG; rewrite Heqs in HG; invert HG. do 2 eexists; split; [apply steps_zero|].
-    rewrite <- apps_snoc; auto using tl_give, denotes_tagged, Forall2_app.
-  - exists 1, (R (subst 0 (U :: Us) B)); split; [|constructor; auto using noted_sound].
-    eapply tl_steps_in, steps_one, lambda_in; eauto using closed_env, denotes_value.
-  - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs). rewrite (pairs_length _ _ _ HPs) in Heqo0.
-    exists 1, (R (subst 0 (Ps ++ Us) e)); split; [|constructor; auto using Forall2_app].
-    eapply tl_steps_in, steps_one, case_in; eauto using closed_env, all_values, all_denote_closed.
-  - destruct (tl_primitive_sound _ _ _ facts lemmas p _ _ HV) as (ws & same & yields); rewrite Heqv in *; [easy|].
-    destruct yields as (c & Hc & ?); rewrite Hc in same. exists 1, (R (scalar c)); split; [|constructor; auto using scalar_sound].
-    eapply tl_steps_in, steps_one, tl_prim; eauto using denotes_value.
-  - destruct (decode_sound _ _ checked _ _ lemmas _ _ _ _ _ facts HV Heqo) as (w & Hw & HU).
-    rewrite (literal_sound _ _ _ facts _ _ _ Hw Heqo0) in HU; invert HU.
-    exists 1, (R (subst 0 Us (if b then A else B))); split; [|now constructor].
-    eapply tl_steps_in, steps_one; eauto. destruct b; [apply (tl_if _ _ true) | apply (tl_if _ _ false)]; now try apply closed_value_scalar.
-Qed.
+Lemma tl_move_sound W k F run run' E : true_facts T W F -> lemmas_hold T h k -> tl_means (denotes W k) run E -> tl_move T F run = Some run' ->
+  exists N E', steps (TL.step Phi) N E E' /\ tl_means (denotes W k) run' E'.
+Proof. intros facts lemmas; apply move_by_sound; auto using plainly, sight_sound. Qed.
 
 Lemma tag_of_sound W k V U v : denotes W k V U -> tag_of T V = Some v ->
   exists w Us, means W v w /\ U = apps (Con (Named (TStruct (own w)))) Us /\ Forall closed_value Us.
@@ -203,29 +173,18 @@ Proof.
   destruct (values_tagged _ _ _ _ _ _ (layout_valid _ checked) Heqb HU) as (Us & ? & _ & ?); eauto.
 Qed.
 
-Lemma tl_panics_sound W k F run E : true_facts T W F -> lemmas_hold T h k -> tl_means W k run E -> tl_panics T F run = true -> TL.panic E.
+Lemma tl_panics_sound W k F run E : true_facts T W F -> lemmas_hold T h k -> tl_means (denotes W k) run E -> tl_panics T F run = true -> TL.panic E.
 Proof.
-  intros facts lemmas [|V U ? ? HV [| | | |clauses env Us K R _ (_ & HR & _)%is_tl_context|p K R (_ & HR & _)%is_tl_context|]] panics;
-    try easy; cycle 1.
-  { assert (Hp : tl_primitive T F p V = Panics) by (cbn [tl_panics] in panics; now destruct tl_primitive).
-    destruct (tl_primitive_sound _ _ _ facts lemmas p _ _ HV) as (ws & same & fails); rewrite Hp in *; [easy|].
-    apply HR, inside_hole, tl_panic_prim; [eauto using denotes_value | now rewrite same]. }
-  apply HR; cbn [tl_panics] in panics; destruct (match tag_of T V with Some _ => _ | None => _ end) eqn:by_tag; [|clear by_tag]; succeeds.
-  - destruct (tag_of_sound _ _ _ _ _ HV Heqo) as (w & Ps & Hw & -> & ?); apply panic_in; [now apply all_values|].
-    apply (each_type _ checked _ _ facts _ _ _ Hw) in by_tag; clear - by_tag; induction clauses as [|[[c n] B] rest IH]; [reflexivity|].
-    cbn [every clause] in *; unfold same_con in by_tag at 1; destruct con_eq_dec; [easy | auto].
-  - destruct (parts_sound _ _ checked _ _ _ _ _ _ _ facts HV Heqo) as (Ps & -> & HPs).
-    apply panic_in; [eauto using all_values, all_denote_closed | now rewrite <- (pairs_length _ _ _ HPs)].
+  unfold tl_panics; intros facts lemmas HE; destruct (match run with (_, _) => _ end) eqn:by_tag; [intros _|].
+  2: eapply panics_by_sound; eauto using plainly, sight_sound.
+  destruct HE as [|V U ? ? HV [| | | |clauses env Us K R _ (_ & HR & _)%is_tl_context| |]]; try easy. apply HR; succeeds.
+  destruct (tag_of_sound _ _ _ _ _ HV Heqo) as (w & Ps & Hw & -> & ?); apply panic_in; [now apply all_values|].
+  apply (each_type _ checked _ _ facts _ _ _ Hw) in by_tag; clear - by_tag; induction clauses as [|[[c n] B] rest IH]; [reflexivity|].
+  cbn [every clause] in *; unfold same_con in by_tag at 1; destruct con_eq_dec; [easy | auto].
 Qed.
 
-Lemma enter_sound W k G X A U K R run : denotes W k G X -> denotes W k A U -> tl_context W k K R ->
-  enter T G A K = Some run -> exists N E, steps (TL.step Phi) (S N) (R (App X U)) E /\ tl_means W k run E.
-Proof.
-  unfold enter; intros HG HA HR H; pose proof (denotes_value _ _ _ _ _ _ HA); succeeds; invert HG.
-  - exists 0, (R (subst 0 (U :: Vs) B)); split; [|constructor; auto].
-    eapply tl_steps_in, steps_one, lambda_in; eauto using closed_env.
-  - eexists 1, (R (subst 0 [U] _)); split; [|constructor; auto]. eapply tl_steps_in; eauto.
-    eapply steps_more; [eapply tl_method; eauto | now apply steps_one, tl_lambda].
-Qed.
+Lemma enter_sound W k G X A U K R run : denotes W k G X -> denotes W k A U -> tl_context (denotes W k) K R ->
+  enter T G A K = Some run -> exists N E, steps (TL.step Phi) (S N) (R (App X U)) E /\ tl_means (denotes W k) run E.
+Proof. apply enter_in_sound; [apply plainly | apply ask2_eq]. Qed.
 
 End Runs.

@@ -26,14 +26,14 @@ Lemma symbol_induction (P : symbol -> Prop) :
              | _ => True
              end -> P V) -> forall V, P V.
 Proof.
-  intros H; fix IH 1; intros V; apply H; destruct V as [? Vs | Vs | | | | ? Vs | | | ? Vs | | | |]; try exact I; [| | |split|]; try apply IH.
+  intros H; fix IH 1; intros V; apply H; destruct V as [? Vs | Vs | | | | ? Vs | | | ? Vs | | | | | | |]; try exact I; [| | |split|]; try apply IH.
   all: induction Vs; constructor; [apply IH | assumption].
 Qed.
 
 Lemma shape_induction (P : shape -> Prop) :
   (forall p, match p with SData _ ps | SClosure ps _ => Forall P ps | _ => True end -> P p) -> forall p, P p.
 Proof.
-  intros H; fix IH 1; intros p; apply H; destruct p as [| | | ? ps | ps | | | |]; try exact I.
+  intros H; fix IH 1; intros p; apply H; destruct p as [| | | ? ps | ps | | | | | | |]; try exact I.
   all: induction ps; constructor; [apply IH | assumption].
 Qed.
 
@@ -565,7 +565,7 @@ Qed.
 Lemma decode_iface_sound F i V U v : true_facts W F -> denotes W k V U ->
   decode_iface T decode stands_for F i V = Some v -> exists w, means W v w /\ values k (TIface i) w U.
 Proof.
-  unfold decode_iface; intros facts HV; destruct negb; [|destruct read_interface; [|easy]; destruct spelled_out as [[[s|]| |]| | | | |u| | | | | | |]; try easy].
+  unfold decode_iface; intros facts HV; destruct negb; [|destruct read_interface; [|easy]; destruct spelled_out as [[[s|]| |]| | | | |u| | | | | | | | | |]; try easy].
   all: apply decode_tagged_sound; try assumption.
   - now exists 0%N.
   - intros ? ? ? HU (w & ? & ?)%(decode_inner_sound _ _ _ _ facts HU); now exists w.
@@ -612,7 +612,7 @@ Proof.
   - eapply is_inside_sound; eassumption.
   - succeeds; invert HV; simpl; erewrite (equal_sound _ _ facts _ _ w); eauto.
   - eapply is_entry_sound; eassumption.
-  - destruct V as [| | | | | | | |f [|V []] [|u []]| | | |]; try easy.
+  - destruct V as [| | | | | | | |f [|V []] [|u []]| | | | | | |]; try easy.
     destruct (match f with Entry _ _ => _ | _ => _ end) eqn:named; [|easy]. destruct takes_receiver_alone eqn:alone; [|easy].
     assert (exists x, means W u x) as [x Hx] by (inversion HV as [| | | | | | | |? ? ? ? ? ? ? ? ? ? _ _ one| | | |]; inversion one; eauto).
     rewrite (equal_sound _ _ facts _ _ _ _ Hw Hx H); exact (held_view_sound _ _ _ _ _ _ alone HV Hx named).
@@ -626,7 +626,7 @@ Proof.
     Forall (fun p => forall V U, denotes W k V U -> fits T decode stands_for F vs ts p V = true -> shaped k ws ts p U) ps ->
     Forall2 (denotes W k) Vs Us -> all2 (fits T decode stands_for F vs ts) ps Vs = true -> Forall2 (shaped k ws ts) ps Us).
   { intros ps Vs Us IH; revert Vs Us; induction IH; intros ? ? [] Hall; simpl in Hall; succeeds; eauto. }
-  induction p as [[| | | | |t| |x fs view|] IH] using shape_induction; intros V U HV H; simpl in H.
+  induction p as [[| | | | |t| |x fs view| | | |] IH] using shape_induction; intros V U HV H; simpl in H.
   - constructor; eauto using denotes_closed.
   - succeeds; invert HV; constructor.
   - succeeds; apply literals_eq in H as <-; invert HV. injection (literal_sound _ _ facts _ _ _ H0 Heqo) as ->; constructor.
@@ -635,6 +635,9 @@ Proof.
   - destruct (decode F t V) eqn:decoded; [|easy]. eapply decode_sound in decoded as (w & _ & ?); eauto using shaped_related.
   - succeeds; constructor; eapply stands_sound; eauto. unfold LayoutRelation.captured; now rewrite Heqb.
   - succeeds; eapply operand_sound in Heqo as (? & ? & ? & ? & ? & ? & ?); eauto using shaped_part, is_view_sound.
+  - easy.
+  - easy.
+  - easy.
   - easy.
 Qed.
 
@@ -673,7 +676,7 @@ Qed.
 Lemma find_operand_sound F x t p : true_facts W F ->
   forall V U v, denotes W k V U -> find_operand T decode F x t p V = Some v -> exists w, means W v w.
 Proof.
-  intros facts; induction p as [[| | |c ps|ps B| | | |] IH] using shape_induction; intros V U v HV H; simpl in H; succeeds.
+  intros facts; induction p as [[| | |c ps|ps B| | | | | | |] IH] using shape_induction; intros V U v HV H; simpl in H; succeeds.
   1: eapply parts_sound in Heqo as (Us & _ & HUs); eauto.
   2: inversion HV as [|? ? Us HUs| | | | | | | | | | |]; subst.
   1, 2: clear HV; revert ps IH H; induction HUs; intros ? [] found; succeeds; eauto.

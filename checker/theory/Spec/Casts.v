@@ -18,18 +18,32 @@ Definition distinct l := rev (nodup pair_eq_dec (rev l)).
 Fixpoint inserted {A} (key : A -> nat) a l :=
   match l with b :: rest => if key a <=? key b then a :: l else b :: inserted key a rest | [] => [a] end.
 
-(** The types of the assertions that need a cast. *)
-Fixpoint casts_in D e :=
+(** The operations in an expression. *)
+Fixpoint operations e :=
   match e with
   | FGG.Var _ => []
-  | Node o es => match o with OAssert u => filter (needs_cast D) [u] | _ => [] end ++ flat_map (casts_in D) es
+  | Node o es =>
+      o :: flat_map operations es ++
+      match o with OLet _ _ _ _ rest => operations rest | OIf _ _ _ a b => operations a ++ operations b | _ => [] end
   end.
 
-Definition casts P := flat_map (casts_in (declarations P)) (FGG.main P :: map body (methods (declarations P))).
+Definition all_operations P := flat_map operations (FGG.main P :: map body (methods (declarations P))).
 
-(** The heads that [cast@'] has a clause for. A variable may stand for any. *)
+(** The types of the assertions that need a cast. *)
+Definition casts P :=
+  flat_map (fun o => match o with OAssert u | OConvert _ u => filter (needs_cast (declarations P)) [u] | _ => [] end) (all_operations P).
+
+(** The heads that [cast@'] has a clause for. A variable may stand for any of the program's own. *)
 Definition asserted P :=
-  filter (fun h => existsb (fun u => match u with TNamed i _ => i == h | _ => true end) (casts P)) (heads (declarations P)).
+  let D := declarations P in
+  filter (fun h => existsb (fun u => match u with TNamed i _ => i == h | _ => is_own D h end) (casts P)) (names_of (types D)).
+
+(** Whether [#eq] can tell apart what [==] does in this operation, with no representations. *)
+Definition shows_enough D o :=
+  match o with
+  | OPrim p t => negb (is_equality p) || negb (existsb (is_generic D) (structs D)) || match t with TNamed s [] => is_scalar D s | _ => false end
+  | _ => true
+  end.
 
 Section Casts.
 Variables (D : decls) (rank : N -> N -> exp -> nat).
@@ -53,11 +67,12 @@ Definition type_clause s :=
   else Case (Var 0) [(Tuple (first + count), first + count, built (descriptor s) (map Var (seq first count)))].
 
 Definition type_text :=
-  Lam (Case (Var 0) (map (fun s => (K s, 1, type_clause s)) (filter (fun s => negb (is_interface D s)) (heads D)))).
+  Lam (Case (Var 0) (map (fun s => (K s, 1, type_clause s)) (structs D))).
 
 (** [same@' (A, B)] checks that two types are one. *)
 Definition most_own :=
-  list_max (map (fun R => length (own_bounds R)) (flat_map (specs D) (heads D) ++ map signature (methods D))).
+  let declared := filter (fun M => is_own D (receiver M)) (methods D) in
+  list_max (map (fun R => length (own_bounds R)) (flat_map (specs D) (names_of (types D)) ++ map signature declared)).
 
 Definition same_text :=
   let named h :=
@@ -111,7 +126,7 @@ Definition coerce_clause :=
 End Clause.
 
 Definition clause_heads i :=
-  filter (has_clause i) (filter (fun h => negb (is_interface D h)) (heads D) ++ filter (is_interface D) (heads D)).
+  filter (has_clause i) (structs D ++ filter (is_interface D) (heads D)).
 
 Definition coerce_text i :=
   let n := arity D i in
@@ -140,8 +155,10 @@ Definition translate c P :=
      if has_casts P then helpers D (rank c) (asserted P) (coerced c) else [])
     (subst 0 [] (translate_exp D (represented c) [] [] (Layout [] [] []) 0 (FGG.main P))).
 
-(** A program with a cast needs representations, and all the functions. *)
-Definition suits c P := negb (has_casts P) || represented c && is_complete (declarations P) (asserted P) (coerced c).
+(** A program with a cast needs representations, and all the functions. So may one with [==] need representations. *)
+Definition suits c P :=
+  (negb (has_casts P) || represented c && is_complete (declarations P) (asserted P) (coerced c))
+  && (represented c || forallb (shows_enough (declarations P)) (all_operations P)).
 
 (** A target that has these functions, whatever else it has. *)
 Definition has_helpers D rank asserted coerced Phi :=

@@ -56,13 +56,15 @@ Definition may_implement h i :=
   forallb (fun m =>
     if header D h m then (0 <? arity D h + arity D i) || same_spec (header D h m) (header D i m) else false) (names D i).
 
-Definition heads := names_of (types D).
-Definition implementers i := filter (fun s => negb (is_interface D s) && may_implement s i) heads.
+Definition heads := filter (is_own D) (names_of (types D)).
+Definition is_generic s := 0 <? arity D s.
+Definition structs := filter (fun s => negb (is_interface D s)) heads.
+Definition implementers i := filter (fun s => may_implement s i) structs.
 
 (** Whether some type argument may decide an assertion to [u], or be needed for its dictionary. *)
 Definition needs_cast u :=
   match u with
-  | TNamed i [] => match names D i with [] => false | _ => existsb (fun s => 0 <? arity D s) (implementers i) end
+  | TNamed i [] => match names D i with [] => false | _ => existsb is_generic (if is_hidden D i then structs else implementers i) end
   | _ => true
   end.
 
@@ -76,7 +78,7 @@ Definition destructor u :=
 
 Section Expressions.
 (** Each function below takes [d], the number of TL binders that have been passed since [L] was true. *)
-Variables (Delta Gamma : list type) (L : layout).
+Variables (Delta : list type) (L : layout).
 
 Definition variable d places x := Var (d + nth x places 0).
 Definition representations d := map (representation (variable d (representations_at L))).
@@ -109,20 +111,34 @@ Definition coerce d t u E :=
   | _, _ => E
   end.
 
-Definition own_type e := match type_of D Delta Gamma e with Some t => t | None => no_type end.
+End Expressions.
 
-Fixpoint translate_exp d e :=
-  let at_type d e u := coerce d (own_type e) u (translate_exp d e) in
+(** The layout within a let that is [d] binders below [L]. *)
+Definition within_let d L :=
+  let moved := map (Nat.add (S d)) in Layout (0 :: moved (values_at L)) (moved (coercions_at L)) (moved (representations_at L)).
+
+Definition own_type Delta Gamma e := match type_of D Delta Gamma e with Some t => t | None => no_type end.
+
+(** td-cast, or td-assert, on a subject [E] whose type has the head [i]. *)
+Definition asserting L d i u E :=
+  let casting := App cast (tuple (representations L (S (length (names D i)) + S (S d)) [u] ++ [Var 0])) in
+  App (Lam (on_interface i (Var 0) (if needs_cast u then casting else destructor (head u)))) E.
+
+Fixpoint translate_exp Delta Gamma L d e :=
+  let own_type := own_type Delta Gamma in
+  let evidence := evidence Delta L in
+  let at_type d e u := coerce Delta L d (own_type e) u (translate_exp Delta Gamma L d e) in
   let subject e := bound_of Delta (own_type e) in
   match e with
   | FGG.Var x => variable d (values_at L) x
   (* td-struct *)
   | Node (OStruct s ts) es =>
-      built (K s) (zip_with (at_type d) es (map (inst ts) (fields D s)) ++ if_represented (representations d ts))
+      built (K s) (zip_with (at_type d) es (map (inst ts) (fields D s)) ++ if_represented (representations L d ts))
   (* td-access *)
   | Node (OField f) [e] =>
       let s := head (own_type e) in
-      Case (translate_exp d e) [opening (K s) (length (fields D s) + length (if_represented (arguments (own_type e)))) (Var f)]
+      Case (translate_exp Delta Gamma L d e)
+        [opening (K s) (length (fields D s) + length (if_represented (arguments (own_type e)))) (Var f)]
   | Node (OCall m us) (e :: es) =>
       let h := head (subject e) in
       let ts := arguments (subject e) in
@@ -136,17 +152,20 @@ Fixpoint translate_exp d e :=
       then on_interface h (at_type d e (subject e)) (call (entry h m) (Var 0) (items (S (length (names D h)) + S d)))
       (* td-call-generic *)
       else call (applied m h ts (evidence d ts (map (inst ts) (bounds_for D h m)))) (at_type d e (subject e)) (items d)
-  (* td-cast, or td-assert *)
-  | Node (OAssert u) [e] =>
-      let i := head (subject e) in
-      let casting := App cast (tuple (representations (S (length (names D i)) + S (S d)) [u] ++ [Var 0])) in
-      App (Lam (on_interface i (Var 0) (if needs_cast u then casting else destructor (head u)))) (at_type d e (subject e))
+  | Node (OAssert u) [e] => asserting L d (head (subject e)) u (at_type d e (subject e))
+  (* Extended. *)
+  | Node (OConvert t u) [e] => asserting L d (head t) u (at_type d e t)
+  | Node (OLiteral c) _ => scalar c
+  | Node (OPrim p t) es => Prim p (zip_with (at_type d) es (repeat t (operands p)))
+  | Node (OLet t u _ _ rest) [e] =>
+      let L' := within_let d L in
+      let own := match type_of D Delta (t :: Gamma) rest with Some t => t | None => no_type end in
+      App (Lam (coerce Delta L' 0 own u (translate_exp Delta (t :: Gamma) L' 0 rest))) (at_type d e t)
+  | Node (OIf u _ _ a b) [e] => If (at_type d e (TNamed 2 [])) (at_type d a u) (at_type d b u)
   | _ => unbound
   end.
 
-Definition translate_at d e u := coerce d (own_type e) u (translate_exp d e).
-
-End Expressions.
+Definition translate_at Delta Gamma L d e u := coerce Delta L d (own_type Delta Gamma e) u (translate_exp Delta Gamma L d e).
 
 Definition evidence_size count := if represented then count + count else count.
 

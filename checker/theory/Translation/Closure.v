@@ -43,78 +43,46 @@ Lemma vb_monotone k j G vs Vs :
   red_rel_vb L D (entry_at k) G vs Vs -> j <= k -> red_rel_vb L D (entry_at j) G vs Vs.
 Proof. intros [] ?; split; eauto using values_monotone. Qed.
 
-Lemma red_rel_exp_weaken (after after' : nat -> FG.exp -> TL.exp -> Prop) k e E :
-  (forall i r R, after i r R -> after' i r R) -> red_rel_exp D Phi h after k e E -> red_rel_exp D Phi h after' k e E.
-Proof. intros weaker H (n & r & N & R & ? & ? & [?%weaker|?])%H; exists n, r, N, R; auto. Qed.
-
-Lemma or_writes_weaken k : forall (after after' : nat -> FG.exp -> TL.exp -> Prop) r R, (forall i r R, after i r R -> after' i r R) ->
-  or_writes D Phi h after k r R -> or_writes D Phi h after' k r R.
-Proof.
-  induction k as [k IH] using lt_wf_ind; intros after after' r R weaker; destruct k; intros [|(b & e & E & ? & ? & rest)].
-  all: try (left; now apply weaker); right; exists b, e, E; do 2 (split; auto).
-  revert rest; apply red_rel_exp_weaken; intros i ? ?; apply IH; [lia | auto].
-Qed.
-
 Lemma related_zero t e E : related 0 t e E.
 Proof. intros H; exfalso; destruct h, H as (? & ? & ? & _); lia. Qed.
 
 Lemma results_cases k t r R : results L D Phi h k t r R <->
   values k t r R \/ exists b e E, FG.writes b r e /\ TL.writes b R E /\ related (k - 1) t e E.
-Proof.
-  unfold results; destruct k as [|k]; cbn [or_writes]; rewrite ?Nat.sub_succ, Nat.sub_0_r.
-  { split; intros [|(b & e & E & ? & ? & _)]; eauto 8 using related_zero. }
-  rewrite Nat.sub_0_r; split; (intros [|(b & e & E & ? & ? & rest)]; [now left | right]); exists b, e, E; do 2 (split; auto).
-  all: revert rest; apply red_rel_exp_weaken; intros i ? ?; apply or_writes_weaken; intros j ? ? ?; eapply values_monotone; [eassumption | lia].
-Qed.
+Proof. exact (HalfFacts.results_cases _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone k j t) k r R). Qed.
 
 Lemma results_values k t v V : values k t v V -> results L D Phi h k t v V.
 Proof. rewrite results_cases; auto. Qed.
 
-Lemma ends_below_larger j k e E : ends_below D Phi h j e E -> j <= k -> ends_below D Phi h k e E.
-Proof. destruct h; intros (n & r & ? & ?) ?; exists n, r; split; auto; lia. Qed.
+Lemma results_monotone k j t r R : results L D Phi h k t r R -> j <= k -> results L D Phi h j t r R.
+Proof. exact (HalfFacts.results_monotone _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone k j t) k j r R). Qed.
 
-Lemma results_monotone k : forall j t r R, results L D Phi h k t r R -> j <= k -> results L D Phi h j t r R.
-Proof.
-  induction k as [k IH] using lt_wf_ind; intros j t r R H ?; destruct (Nat.eq_dec j k) as [->|]; [assumption|].
-  rewrite results_cases in *; destruct H as [|(b & e & E & ? & ? & rest)]; [eauto using values_monotone | right].
-  exists b, e, E; do 2 (split; auto). intros Hends.
-  destruct rest as (m & s & M & S & ? & ? & alike); [eapply ends_below_larger; eauto; lia|].
-  exists m, s, M, S; do 2 (split; auto). destruct alike as [alike|]; auto. left; eapply IH; [|exact alike|]; lia.
-Qed.
+Lemma fg_language : HalfFacts.language (FG.step D) (FG.panic D) FG.writes.
+Proof. split; [apply FGFacts.deterministic | apply FGFacts.panic_normal | apply FGFacts.writes_normal]. Qed.
+
+Lemma related_observation t : HalfFacts.observation (FG.step D) (FG.panic D) FG.writes Phi h (fun k => related k t).
+Proof. exact (HalfFacts.related_observation _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone k j t) fg_language). Qed.
 
 (** Lemma 6, for expressions. *)
 Lemma related_monotone k j t e E : related k t e E -> j <= k -> related j t e E.
-Proof.
-  apply (HalfFacts.monotone (FG.step D) (FG.panic D) Phi h (fun k => results L D Phi h k t)); eauto using results_monotone.
-Qed.
+Proof. apply (HalfFacts.at_smaller (related_observation t)). Qed.
 
 Lemma related_values k t v V : values k t v V -> related k t v V.
 Proof.
-  intros H _; exists 0, v, 0, V; split; [|split].
-  - eauto using ends_now, FGFacts.value_normal, source_value.
-  - eauto using ends_now, TLFacts.value_normal, target_value.
-  - left; eapply results_values, values_monotone; eauto; lia.
+  intros H; apply (HalfFacts.related_values _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone k j t));
+    eauto using FGFacts.value_normal, source_value, target_value.
 Qed.
 
 Lemma related_writes k t b e e' E E' : FG.writes b e e' -> TL.writes b E E' -> related (k - 1) t e' E' -> related k t e E.
-Proof.
-  intros ? ? ? _; exists 0, e, 0, E; repeat split; eauto using steps_zero, FGFacts.writes_normal, TLFacts.writes_normal.
-  left; apply (results_monotone k); [apply results_cases; eauto 7 | lia].
-Qed.
+Proof. apply (HalfFacts.at_writes (related_observation t)). Qed.
 
 Lemma related_panics k t e E : FG.panic D e -> TL.panic E -> related k t e E.
-Proof.
-  intros ? ? _; exists 0, e, 0, E; auto 6 using ends_now, FGFacts.panic_normal, TLFacts.panic_normal.
-Qed.
+Proof. apply (HalfFacts.at_panics (related_observation t)). Qed.
 
 (** Lemmas 9 and 10 at once: steps before a related pair win as much index as they count. *)
 Lemma related_before k t n N e e' E E' :
   steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' ->
   related (k - count h n N) t e' E' -> related k t e E.
-Proof.
-  apply (HalfFacts.before (FG.step D) (FG.panic D) Phi h (fun k => results L D Phi h k t) (FGFacts.deterministic D)).
-  eauto using results_monotone.
-Qed.
+Proof. apply (HalfFacts.at_earlier (related_observation t)). Qed.
 
 Lemma related_steps k t n N e e' E E' :
   steps (FG.step D) n e e' -> steps (TL.step Phi) N E E' -> related k t e' E' -> related k t e E.
@@ -138,14 +106,8 @@ Lemma related_bind K R k t u e E :
   (forall j v V, j <= k -> values j t v V -> related j u (K v) (R V)) ->
   related k u (K e) (R E).
 Proof.
-  intros (HK & HKp & HKw) (HR & HRp & HRw); revert e E; induction k as [[|k] IH] using lt_wf_ind; [auto using related_zero|].
-  intros e E H rest Hends; destruct H as (n & r & N & V & [? _] & [? _] & alike).
-  - exact (HalfFacts.inside_ends _ Phi h (FGFacts.deterministic D) K R _ _ _ HK HR Hends).
-  - refine (related_before (S k) u n N _ (K r) _ (R V) _ _ _ Hends); auto using steps_lift.
-    destruct alike as [[|(b & e' & E' & ? & ? & ?)]%results_cases|[]];
-      [apply rest; auto; lia | | apply related_panics; auto; now apply HRp].
-    eapply related_writes; [apply HKw; eassumption | apply HRw; eassumption|].
-    apply IH; [lia | assumption | intros; apply rest; auto; lia].
+  exact (HalfFacts.related_bind _ _ _ Phi h (fun k => values k t) (fun k => values k u) K R k e E
+    (fun k j => values_monotone k j t) (fun k j => values_monotone k j u) fg_language).
 Qed.
 
 Inductive all_exps k : list type -> list FG.exp -> list TL.exp -> Prop :=
