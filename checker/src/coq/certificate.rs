@@ -113,7 +113,7 @@ impl Writer<'_> {
         };
 
         let mut theory = Theory::new(decls, None);
-        let structs = decls.type_ids().filter(|&ty| !ty.tag().is_scalar() && !decls.is_interface(ty));
+        let structs = self.declared().filter(|&ty| !ty.tag().is_scalar() && !decls.is_interface(ty));
         let empty =
             list(structs.filter(|ty| theory.inhabitants[ty.index()].is_empty()).map(|ty| self.number(ty)));
         if proofs().any(|rules| rules.contains(&Rule::Skip)) {
@@ -136,7 +136,8 @@ impl Writer<'_> {
             names.filter(|&name| theory.effects.may_print(source, name)).map(|name| self.method_name(name)),
         );
 
-        let compared = list(compared_types(source).into_iter().map(|ty| self.ty(ty)));
+        let compared = if decls.fgg().is_none() { compared_types(source) } else { Vec::new() };
+        let compared = list(compared.into_iter().map(|ty| self.ty(ty)));
 
         // Between two rules, each side goes at most once through each body that it has entered.
         let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;
@@ -230,7 +231,9 @@ impl Writer<'_> {
                 };
                 format!("(SPart {} {view})", part(path)?)
             }
-            Shape::Evidence(_) | Shape::Representation(_) | Shape::Bounded(..) => return None,
+            Shape::Evidence(at) => format!("(SEvidence {})", nat(at)),
+            Shape::Representation(at) => format!("(SRepresentation {})", nat(at)),
+            Shape::Bounded(ref path, at) => format!("(SBounded {} {})", part(path)?, nat(at)),
             Shape::Literal(ref known) => format!("(SLiteral {})", literal(known)),
         })
     }
@@ -240,26 +243,33 @@ impl Writer<'_> {
         Some(self.long_list("rule", rules, "; "))
     }
 
-    fn rule(&self, rule: &Rule, obligations: &[usize]) -> Option<String> {
+    /// A struct or a scalar that a value may be, or a descriptor that a type may be. Those follow the heads.
+    fn candidate(&self, ty: TypeId) -> Option<String> {
         let decls = &self.source.decls;
+        if self.is_declared(ty) {
+            return (!decls.is_interface(ty)).then(|| self.number(ty));
+        }
+        let head = decls.fgg().filter(|_| ty.index() < decls.types.len())?.described(ty);
+        (head != ty).then(|| format!("({} + {})%N", self.declared().count(), self.number(head)))
+    }
+
+    fn rule(&self, rule: &Rule, obligations: &[usize]) -> Option<String> {
         let side = |side| if side == Side::Fg { "Fg" } else { "Tl" };
         let lemma = |number| format!("{}%N", obligations.binary_search(&number).unwrap_or(obligations.len()));
         let exit = |exit: Option<Exit>| match exit {
             Some(Exit { at, level }) => self.index_of(at, level).map(|index| option(Some(nat(index)))),
             None => Some(option(None)),
         };
-        let is_declared = |ty: TypeId| (self.first..decls.types.len()).contains(&ty.index());
         let name = rule.name();
         Some(match *rule {
             Rule::Split(which) | Rule::Unfold(which) => format!("{name} {}", side(which)),
             Rule::Divide(which, ref chosen) => {
-                let structs = chosen.iter().filter(|&&ty| is_declared(ty) && !decls.is_interface(ty));
-                format!("{name} {} {}", side(which), list(structs.map(|&ty| self.number(ty))))
+                format!("{name} {} {}", side(which), list(chosen.iter().filter_map(|&ty| self.candidate(ty))))
             }
             Rule::Recall(number) => format!("{name} {}", nat(number)),
             Rule::Fold(number) => format!("{name} {}", lemma(number)),
             Rule::Cut(to) => format!("{name} {}", exit(to)?),
-            Rule::Merge(ty, to) if is_declared(ty) => format!("{name} {} {}", self.ty(ty), exit(to)?),
+            Rule::Merge(ty, to) if self.is_declared(ty) => format!("{name} {} {}", self.ty(ty), exit(to)?),
             Rule::Expand(number) => format!("{name} {}", option(number.map(lemma))),
             Rule::Merge(..) => return None,
             Rule::Select(method) => format!("{name} {}", self.method_name(method)),

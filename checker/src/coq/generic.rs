@@ -1,35 +1,16 @@
-//! An FGG program in the theory's FGG, and the theorems about its translation by dictionaries.
+//! An FGG program in the theory's FGG.
 
-use featherstep_languages::fg::fgg::{Fgg, Form, Header, Template};
+use featherstep_languages::fg::fgg::{Fgg, Form, Header, Role, Template};
 use featherstep_languages::fg::{self, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::names::Name;
 
-use super::terms::{Writer, list, nat};
+use super::terms::{Writer, index_in_body, list, literal, nat, prim};
 
-/// Whether a program is core FGG, but for `any` and the names of the scalar types.
-pub(super) fn is_core(source: &fg::Program, fgg: &Fgg) -> bool {
-    let mut methods = source.decls.methods.iter();
-    is_core_at(source, fgg, &[], source.main)
-        && methods.all(|it| !it.hidden && is_core_at(source, fgg, &fgg.header_of(it).bounds, it.body))
-}
-
-fn is_core_at(source: &fg::Program, fgg: &Fgg, bounds: &[Template], node: NodeId) -> bool {
-    let operands = source.value_operands(node);
-    // A conversion shows as a subject that is wanted at another type than its own, or its bound.
-    let is_unconverted = |subject: NodeId| {
-        let own = fgg.type_of(subject);
-        fgg.head(if let Form::Variable(at) = fgg[own] { bounds[at] } else { own })
-            == source.typed(subject).wanted
-    };
-    let is_core = match source.code[node].op {
-        fg::Op::Var(_) => true,
-        fg::Op::Struct(ty) => !source.decls[ty].hidden,
-        fg::Op::Field { .. } | fg::Op::Call(_) | fg::Op::Assert(_) => is_unconverted(operands[0].node),
-        _ => false,
-    };
-    is_core && operands.iter().all(|it| deeper(|| is_core_at(source, fgg, bounds, it.node)))
+/// Whether a program asks for the zero value of a type variable or for the name of a type.
+pub(super) fn asks_about_types(decls: &fg::Decls, fgg: &Fgg) -> bool {
+    decls.type_ids().any(|ty| matches!(fgg[ty].role, Role::Zero | Role::Name))
 }
 
 impl Writer<'_> {
@@ -76,29 +57,88 @@ impl Writer<'_> {
         format!("(* {} *) {declaration}", self.number(ty))
     }
 
-    fn fgg(&mut self, fgg: &Fgg, node: NodeId, depth: usize) -> String {
+    /// The type of an expression. What desugaring adds has only its head noted.
+    fn own_type(&self, fgg: &Fgg, node: NodeId) -> String {
+        let (source, decls) = (self.source, &self.source.decls);
+        let ty = match source.code[node].op {
+            fg::Op::Struct(ty) => {
+                let arguments = self.templates(fgg, &source.type_operands(node), usize::MAX);
+                return format!("(TNamed {} {arguments})", self.number(ty));
+            }
+            fg::Op::Let(_) | fg::Op::If => {
+                return deeper(|| self.wanted_type(fgg, source.code.branches(node)[0].node));
+            }
+            // A hidden method has the variables of its caller, or none in its result.
+            fg::Op::Call(name)
+                if let Some(method) =
+                    decls.method_lookup(name, source.typed(source.code.operands(node)[0].node).ty)
+                    && decls[method].hidden =>
+            {
+                fgg.header_of(&decls[method]).result
+            }
+            _ => fgg.type_of(node),
+        };
+        self.template(fgg, ty, usize::MAX)
+    }
+
+    /// The type that its context wants, unless that is just a variable's bound.
+    fn wanted_type(&self, fgg: &Fgg, node: NodeId) -> String {
+        let typed = self.source.typed(node);
+        match fgg.conversion_of(node) {
+            // The last statement of main keeps its own type, whatever its variable has.
+            Some(wanted) if matches!(fgg[wanted], Form::Named(head, _) if head == typed.wanted) => {
+                self.template(fgg, wanted, usize::MAX)
+            }
+            _ => self.own_type(fgg, node),
+        }
+    }
+
+    /// A body has so many `parameters` and type `variables`, and `node` is below so many `lets`.
+    fn fgg(
+        &mut self,
+        fgg: &Fgg,
+        node: NodeId,
+        [parameters, variables, lets]: [usize; 3],
+        depth: usize,
+    ) -> String {
         let source = self.source;
         let values = source.value_operands(node);
-        let types = self.templates(fgg, &source.type_operands(node), usize::MAX);
+        let mut child =
+            |node, binds| deeper(|| self.fgg(fgg, node, [parameters, variables, lets + binds], depth + 1));
+        let binds = usize::from(matches!(source.code[node].op, fg::Op::Let(_)));
+        let operands = list(values.iter().map(|operand| child(operand.node, 0)));
+        let branches: Vec<_> =
+            source.code.branches(node).iter().map(|branch| child(branch.node, binds)).collect();
+        let types = || self.templates(fgg, &source.type_operands(node), usize::MAX);
+        let (own, wanted) = (|| self.own_type(fgg, node), || self.wanted_type(fgg, values[0].node));
         let op = match source.code[node].op {
-            fg::Op::Var(variable) => return format!("(FGG.Var {})", nat(variable.level as usize)),
-            fg::Op::Struct(ty) => format!("OStruct {} {types}", self.number(ty)),
+            fg::Op::Var(variable) => {
+                let level = variable.level as usize;
+                let level = if level < parameters { level } else { level - variables };
+                return format!("(FGG.Var {})", nat(index_in_body(level, parameters, lets)));
+            }
+            fg::Op::Struct(ty) => format!("OStruct {} {}", self.number(ty), types()),
             fg::Op::Field { of, index } => format!("OField {}", self.field(of, index as usize)),
-            fg::Op::Call(name) => format!("OCall {} {types}", self.method_name(name)),
-            _ => format!("OAssert {}", self.template(fgg, fgg.type_of(node), usize::MAX)),
+            fg::Op::Call(name) => format!("OCall {} {}", self.method_name(name), types()),
+            fg::Op::Assert(_) if fgg.conversion_of(values[0].node).is_none() => format!("OAssert {}", own()),
+            fg::Op::Assert(_) => format!("OConvert {} {}", wanted(), own()),
+            fg::Op::Literal(at) => format!("OLiteral {}", literal(&source.code.literals[at as usize])),
+            fg::Op::Prim(op) => format!("OPrim {} {}", prim(op), wanted()),
+            fg::Op::Let(_) => format!("OLet {} {} [] [] {}", wanted(), own(), branches[0]),
+            fg::Op::If => format!("OIf {} [] [] {}", own(), branches.join(" ")),
         };
-        let operands = list(values.iter().map(|it| deeper(|| self.fgg(fgg, it.node, depth + 1))));
         self.nested(format!("(Node ({op}) {operands})"), depth)
     }
 
     /// Defines `source`, and returns main's type.
     pub(super) fn generic_source(&mut self, fgg: &Fgg) -> String {
         let (source, decls) = (self.source, &self.source.decls);
-        let types =
-            decls.type_ids().filter(|&ty| !decls[ty].hidden).map(|ty| self.declaration(fgg, ty)).collect();
+        let types = self.declared().map(|ty| self.declaration(fgg, ty)).collect();
+        let hidden = list(self.declared().filter(|&ty| decls[ty].hidden).map(|ty| self.number(ty)));
         let mut methods = Vec::new();
         for method in &decls.methods {
-            let (header, body) = (fgg.header_of(method), self.fgg(fgg, method.body, 0));
+            let header = fgg.header_of(method);
+            let body = self.fgg(fgg, method.body, [1 + header.params.len(), header.bounds.len(), 0], 0);
             let bounds = self.templates(fgg, &header.bounds[..header.outer], usize::MAX);
             let header = self.header(fgg, method.spec.name, header);
             let term = format!("Method {} {bounds} {header} {body}", self.number(method.receiver));
@@ -107,11 +147,12 @@ impl Writer<'_> {
         let (types, methods, main) = (
             self.lines("declaration", types),
             self.lines("FGG.method", methods),
-            self.fgg(fgg, source.main, 0),
+            self.fgg(fgg, source.main, [0; 3], 0),
         );
-        self.text +=
-            &format!("Definition source := FGG.Program (Decls\n  {types}\n  {methods})\n  {main}.\n\n");
-        self.template(fgg, fgg.type_of(source.main), 0)
+        self.text += &format!(
+            "Definition source := FGG.Program (Decls\n  {types}\n  {methods}\n  {hidden})\n  {main}.\n\n"
+        );
+        self.own_type(fgg, source.main)
     }
 
     /// A cell of a value, which may be a type.
@@ -126,22 +167,5 @@ impl Writer<'_> {
                 list(fields.to_vec())
             ),
         }
-    }
-
-    /// The statements that the target is the verified translation, and so is related, and that it is not.
-    pub(super) fn generic_theorems(fgg: &Fgg, ty: &str) -> [String; 2] {
-        let r = fgg.has_representations();
-        let relation = format!("(declarations source) {r} (lets target) h k");
-        [
-            format!(
-                "\nTheorem proved : forall h k,\n  red_rel_decls {relation} /\\\n  \
-                 related {relation} {ty} (FGG.main source) (TL.main target).\n\
-                 Proof. apply GenericBridge.translation_related; [split | apply GenericBridge.by_choices]; Computation.by_computation. Qed.\n"
-            ),
-            format!(
-                "\nTheorem refused : target <> translate (GenericRuns.choices_in (declarations source) {r} target) source.\n\
-                 Proof. vm_compute; discriminate. Qed.\n"
-            ),
-        ]
     }
 }

@@ -38,6 +38,8 @@ const LAYOUT_REPORT_IMPORTS: &str = "From Featherstep.Spec Require Import Reduct
 const GENERIC_IMPORTS: &str = "From Featherstep.Spec Require Import FGG FGGTyping TL Dictionaries GenericRelation Endings GenericEndings.\n";
 
 const NO_PROOF: &str = "there is no proof";
+const ASKS_ABOUT_TYPES: &str =
+    "it needs the zero value of a type variable or the name of a type, which the theory does not have";
 const RUNS_THAT_COMPARE: &str =
     "main is proved by its runs, in which Coq follows `==` only on scalars and on equal values";
 
@@ -73,8 +75,9 @@ pub struct Theorem {
 
 /// Why the theory has no terms for these programs, if it has none.
 fn uncovered(subject: Subject) -> Option<String> {
-    if subject.source.decls.fgg().is_some_and(|fgg| !generic::is_core(subject.source, fgg)) {
-        return Some("under dictionaries the theory covers core programs only".into());
+    let decls = &subject.source.decls;
+    if decls.fgg().is_some_and(|fgg| generic::asks_about_types(decls, fgg)) {
+        return Some(ASKS_ABOUT_TYPES.into());
     }
     limits::of_programs(subject).err()
 }
@@ -113,7 +116,7 @@ impl<'c> Proved<'c> {
             Some(Some(_)) => None,
             _ => Some([followed(subject.source, |_| false)?, followed(subject.target, is_entry)?]),
         };
-        if runs.iter().flatten().any(|run| run.certificate.is_some()) && Writer::new(subject).has_scalars() {
+        if runs.iter().flatten().any(|run| run.certificate.is_some()) && !Writer::new(subject).is_core_fg() {
             return Err("main is proved by two loops, which Coq follows in core FG only".into());
         }
         Ok(Proved { certificate, runs })
@@ -160,17 +163,23 @@ fn again(program: &impl Runnable, reported: &MachineReport) -> Result<Run, Strin
     Ok(run)
 }
 
-/// What goes to Coq of a proof, and whether its theorem is about the methods too.
-fn proved<'c>(subject: Subject, proof: &'c Proof) -> Result<(Proved<'c>, bool), String> {
+/// What a program's theorem rests on.
+enum Grounds<'c> {
+    /// The target is the translation by dictionaries, with representations or without.
+    Translation(bool),
+    /// The verified checker accepts this proof, which may be of the methods too.
+    Certificate { proved: Box<Proved<'c>>, has_methods: bool },
+}
+
+fn grounds<'c>(subject: Subject, proof: &'c Proof) -> Result<Grounds<'c>, String> {
     let scope = proof.scope().ok_or(NO_PROOF)?;
-    if subject.source.decls.fgg().is_some() {
-        if subject.derivation.is_none() {
-            return Err("under dictionaries the theory covers the scheme's own translation only".into());
-        }
+    if let (Some(fgg), Some(_)) = (subject.source.decls.fgg(), subject.derivation) {
         limits::of_translation(subject.source)?;
+        return Ok(Grounds::Translation(fgg.has_representations()));
     }
     let certificate = proof.certificate.0.as_ref().ok_or("a stored proof has no certificate")?;
-    Ok((Proved::of(subject, certificate)?, matches!(scope, Scope::All | Scope::Instances)))
+    let proved = Box::new(Proved::of(subject, certificate)?);
+    Ok(Grounds::Certificate { proved, has_methods: matches!(scope, Scope::All | Scope::Instances) })
 }
 
 impl Export {
@@ -187,17 +196,14 @@ impl Export {
             let left_out = report.iter().map(|_| format!("the whole program: {why}")).collect();
             return without_a_file(left_out, if proof.scope().is_some() { why } else { NO_PROOF.into() });
         }
-        let proved = proved(subject, proof);
-        let mut file = match &proved {
-            Ok((proved, _)) => proved.writer(subject),
+        let grounds = grounds(subject, proof);
+        let mut file = match &grounds {
+            Ok(Grounds::Certificate { proved, .. }) => proved.writer(subject),
             Err(why) if report.is_none() => return without_a_file(Vec::new(), why.clone()),
-            Err(_) => Writer::new(subject),
+            _ => Writer::new(subject),
         };
         let ty = file.programs();
-        let theorem = match proved {
-            Ok((proved, has_methods)) => file.proof(&ty, &proved, has_methods),
-            Err(why) => Err(why),
-        };
+        let theorem = grounds.and_then(|grounds| file.proof(&ty, &grounds));
         let mut left_out = Vec::new();
         if let Some(report) = report {
             left_out = file.report(&ty, report);
@@ -215,8 +221,8 @@ impl Export {
 }
 
 impl Writer<'_> {
-    fn has_scalars(&self) -> bool {
-        self.first == 0 && self.source.decls.fgg().is_none()
+    fn is_core_fg(&self) -> bool {
+        !self.has_scalars() && self.source.decls.fgg().is_none()
     }
 
     /// What follows a name of the theory that takes the layout: in a statement, and in the name of a lemma or a checker.
@@ -239,18 +245,19 @@ impl Writer<'_> {
         )
     }
 
-    /// Adds the certificate, and returns the theorem that it proves.
-    fn proof(&mut self, ty: &str, proved: &Proved, has_methods: bool) -> Result<Theorem, String> {
+    /// Adds any certificate, and returns the theorem.
+    fn proof(&mut self, ty: &str, grounds: &Grounds) -> Result<Theorem, String> {
         let before = self.text.len();
-        let [accepting, refusing] = match self.source.decls.fgg() {
-            Some(fgg) => Writer::generic_theorems(fgg, ty),
-            None if self.certificate(proved).is_some() => self.theorems(ty, has_methods),
-            None => {
+        let ([accepting, refusing], is_doubtful) = match *grounds {
+            Grounds::Translation(r) => (Writer::translation_theorems(r, ty), false),
+            Grounds::Certificate { ref proved, has_methods } if self.certificate(proved).is_some() => {
+                (self.theorems(ty, has_methods), proved.runs.is_some() && compares_structs(self.source))
+            }
+            Grounds::Certificate { .. } => {
                 self.text.truncate(before);
                 return Err("the certificate is malformed".into());
             }
         };
-        let is_doubtful = proved.runs.is_some() && compares_structs(self.source);
         Ok(Theorem {
             preamble: self.preamble(false),
             definitions: self.finish(),
@@ -260,41 +267,63 @@ impl Writer<'_> {
         })
     }
 
+    /// The statements that the target is the verified translation, and so is related, and that it is not.
+    fn translation_theorems(r: bool, ty: &str) -> [String; 2] {
+        let relation = format!("(declarations source) {r} (lets target) h k");
+        [
+            format!(
+                "\nTheorem proved : forall h k,\n  red_rel_decls {relation} /\\\n  \
+                 related {relation} {ty} (FGG.main source) (TL.main target).\n\
+                 Proof. apply GenericBridge.translation_related; [split | apply GenericBridge.by_choices]; Computation.by_computation. Qed.\n"
+            ),
+            format!(
+                "\nTheorem refused : target <> translate (GenericRuns.choices_in (declarations source) {r} target) source.\n\
+                 Proof. vm_compute; discriminate. Qed.\n"
+            ),
+        ]
+    }
+
     /// The theorem of a proved program, and the one that says that its certificate is refused.
     fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
         let hidden = self.source.decls.methods.iter().filter(|method| method.hidden);
         let hidden = BTreeSet::from_iter(hidden.map(|method| method.spec.name.index()));
         let hidden = format!(" {}", list(hidden.into_iter().map(|name| self.method_name(Name::at(name)))));
         let (forms, in_forms) = self.with_layout();
-        let entry = if self.names_layout() {
-            "forms (declarations source) (lets target) h k"
+        let r = self.source.decls.fgg().map(|fgg| format!(" {}", fgg.has_representations()));
+        let (generic, language) = if r.is_some() { ("Generic", "FGG") } else { ("", "FG") };
+        let r = r.unwrap_or_default();
+        let relation = format!("{forms} (declarations source){r} (lets target) h k");
+        let entry = if self.names_layout() || !r.is_empty() {
+            &relation
         } else {
-            "(declarations source) (method (declarations source) (lets target) h k)"
+            " (declarations source) (method (declarations source) (lets target) h k)"
         };
-        let (methods, theorem, checker, hidden) = match (has_methods, self.has_scalars()) {
-            (true, false) => (format!(" /\\\n  red_rel_decls {entry}"), "certified", "accepts", ""),
-            (false, false) => (String::new(), "certified_main", "accepts_main", ""),
-            (false, true) => (String::new(), "certified_main_if", "main_conditions", ""),
-            (true, true) => (
-                format!(" /\\\n  red_rel_declared {entry}{hidden}"),
+        let (methods, theorem, checker, hidden) = match (has_methods, self.is_core_fg()) {
+            (true, true) => (format!(" /\\\n  red_rel_decls{entry}"), "certified", "accepts", ""),
+            (false, true) => (String::new(), "certified_main", "accepts_main", ""),
+            (false, false) => (String::new(), "certified_main_if", "main_conditions", ""),
+            (true, false) => (
+                format!(" /\\\n  red_rel_declared{entry}{hidden}"),
                 "certified_if",
                 "conditions",
                 &hidden[..],
             ),
         };
-        let operands = format!("{in_forms}{hidden} source {ty} target Found.certificate");
-        let (theorem, checker) =
-            (format!("Certified.{theorem}{operands}"), format!("Checker.{checker}{operands}"));
-        let (answer, by, refused) = if self.has_scalars() {
+        let operands = format!("{in_forms}{r}{hidden} source {ty} target Found.certificate");
+        let (theorem, checker) = (
+            format!("{generic}Certified.{theorem}{operands}"),
+            format!("{generic}Checker.{checker}{operands}"),
+        );
+        let (answer, by, refused) = if self.is_core_fg() {
+            (String::new(), format!("apply ({theorem}); Computation.by_computation"), "false")
+        } else {
             let answer = format!("\nDefinition answer := {checker}.\nStrategy expand [answer].\n");
             (answer, format!("Bridge.by_conditions ({theorem}) answer"), "None")
-        } else {
-            (String::new(), format!("apply ({theorem}); Computation.by_computation"), "false")
         };
         [
             format!(
                 "{answer}\nTheorem proved : forall h k,\n  \
-                 related{forms} (declarations source) (lets target) h k {ty} (FG.main source) (TL.main target){methods}.\n\
+                 related{relation} {ty} ({language}.main source) (TL.main target){methods}.\n\
                  Proof. {by}. Qed.\n"
             ),
             format!("\nTheorem refused : {checker} = {refused}.\nProof. Computation.by_computation. Qed.\n"),
@@ -436,8 +465,8 @@ impl Writer<'_> {
     }
 
     fn source_loop(&mut self, reported: &MachineReport, run: &Run) -> Result<(), String> {
-        let is_core = !self.has_scalars() && self.source.decls.fgg().is_none();
-        let (true, Some(found), Some(certificate)) = (is_core, &reported.certificate, &run.certificate)
+        let (true, Some(found), Some(certificate)) =
+            (self.is_core_fg(), &reported.certificate, &run.certificate)
         else {
             return Err("the theory follows the loops of core FG only".into());
         };

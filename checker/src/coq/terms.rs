@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::fg::{self, Spec, TypeId};
 use featherstep_languages::layout::{Head, Piece, Pieces};
 use featherstep_languages::reading::limits::deeper;
@@ -26,8 +27,8 @@ pub(super) struct Writer<'a> {
     pub(super) target: &'a tl::Program,
     /// Each type's number among the structs, or among the interfaces. An FGG program numbers them together.
     numbers: Vec<usize>,
-    /// The first type that Coq has. A core program with a core target has no scalars.
-    pub(super) first: usize,
+    /// The first type that Coq has in FG. A core program with a core target has no scalars.
+    first: usize,
     definitions: usize,
     names: RefCell<Names>,
     /// For each lambda and each of the `exits`, the levels of its variables from the highest index to the lowest.
@@ -43,6 +44,11 @@ const SMALL: usize = 8;
 
 pub(super) fn nat(number: usize) -> String {
     if number < SMALL { number.to_string() } else { format!("n{number}") }
+}
+
+/// The de Bruijn index of a level, in a body with so many `parameters`, below so many `lets`. The innermost let binds 0.
+pub(super) fn index_in_body(level: usize, parameters: usize, lets: usize) -> usize {
+    if level < parameters { lets + level } else { parameters + lets - 1 - level }
 }
 
 fn is_core(target: &tl::Program) -> bool {
@@ -77,18 +83,10 @@ pub(super) fn prim(prim: Prim) -> String {
 impl<'a> Writer<'a> {
     pub(super) fn new(Subject { source, target, .. }: Subject<'a>) -> Self {
         let first = if source.extended || !is_core(target) { 0 } else { 3 };
-        let mut counts = [0, 0];
-        let is_fgg = source.decls.fgg().is_some();
-        let number = |ty: TypeId| {
-            let count = &mut counts[usize::from(!is_fgg && source.decls.is_interface(ty))];
-            let is_counted = if is_fgg { !source.decls[ty].hidden } else { ty.index() >= first };
-            std::mem::replace(count, *count + usize::from(is_counted))
-        };
-
-        let writer = Writer {
+        let mut writer = Writer {
             source,
             target,
-            numbers: source.decls.type_ids().map(number).collect(),
+            numbers: vec![0; source.decls.types.len()],
             first,
             definitions: 0,
             names: RefCell::default(),
@@ -98,10 +96,24 @@ impl<'a> Writer<'a> {
             theorems: Vec::new(),
         };
         // The types come first in the file, in the order of their declarations.
-        for ty in source.decls.type_ids().skip(first).filter(|&ty| !is_fgg || !source.decls[ty].hidden) {
+        let mut counts = [0, 0];
+        for ty in writer.declared().collect::<Vec<_>>() {
+            let count =
+                &mut counts[usize::from(source.decls.fgg().is_none() && source.decls.is_interface(ty))];
+            writer.numbers[ty.index()] = std::mem::replace(count, *count + 1);
             writer.number(ty);
         }
         writer
+    }
+
+    /// Whether Coq has this type. Of an FGG program it has the heads.
+    pub(super) fn is_declared(&self, ty: TypeId) -> bool {
+        ty.index() < self.numbers.len()
+            && self.source.decls.fgg().map_or(ty.index() >= self.first, |fgg| fgg[ty].role == Role::Head)
+    }
+
+    pub(super) fn declared(&self) -> impl Iterator<Item = TypeId> {
+        self.source.decls.type_ids().filter(|&ty| self.is_declared(ty))
     }
 
     pub(super) fn define(&mut self, term: String) -> String {
@@ -161,12 +173,14 @@ impl<'a> Writer<'a> {
         format!("(concat {})", self.long_list(&format!("list ({of})"), chunks, "; "))
     }
 
+    /// A type of FG. A certificate names a head of FGG as a struct.
     pub(super) fn ty(&self, ty: TypeId) -> String {
-        format!(
-            "({} {})",
-            if self.source.decls.is_interface(ty) { "TIface" } else { "TStruct" },
-            self.number(ty)
-        )
+        let kind = match self.source.decls.fgg() {
+            Some(_) => "FG.TStruct",
+            None if self.source.decls.is_interface(ty) => "TIface",
+            None => "TStruct",
+        };
+        format!("({kind} {})", self.number(ty))
     }
 
     fn spec(&self, Spec { name, signature }: &Spec) -> String {
@@ -178,7 +192,7 @@ impl<'a> Writer<'a> {
         )
     }
 
-    /// A body has so many `parameters`, and `node` is below so many `lets`. The innermost let binds 0.
+    /// A body has so many `parameters`, and `node` is below so many `lets`.
     fn fg(&mut self, node: NodeId, [parameters, lets]: [usize; 2], depth: usize) -> String {
         let source = self.source;
         let mut child = |node, binds| deeper(|| self.fg(node, [parameters, lets + binds], depth + 1));
@@ -190,8 +204,7 @@ impl<'a> Writer<'a> {
         let ty = self.ty(source.typed(node).ty);
         let op = match source.code[node].op {
             fg::Op::Var(variable) => {
-                let level = variable.level as usize;
-                let index = if level < parameters { lets + level } else { parameters + lets - 1 - level };
+                let index = index_in_body(variable.level as usize, parameters, lets);
                 return format!("(FG.Var {})", nat(index));
             }
             fg::Op::Struct(ty) => format!("OStruct {}", self.number(ty)),
@@ -217,7 +230,7 @@ impl<'a> Writer<'a> {
         let (number, receiver) = match decls.fgg() {
             None => (name.index(), self.numbers.len()),
             Some(_) => {
-                let heads: Vec<_> = decls.type_ids().filter(|&ty| !decls[ty].hidden).collect();
+                let heads: Vec<_> = self.declared().collect();
                 let coercions = heads.iter().map(|&ty| format!("coerce'{}@'", decls.name(ty)));
                 let mut known = ["cast@'", "type@'", "same@'"].map(String::from).into_iter().chain(coercions);
                 match known.position(|it| it == text) {
@@ -242,7 +255,7 @@ impl<'a> Writer<'a> {
                     (Some(ty), _) if fgg.described(ty) != ty => {
                         format!("(descriptor {})", self.number(fgg.described(ty)))
                     }
-                    (Some(ty), _) if !self.source.decls[ty].hidden => format!("(K {})", self.number(ty)),
+                    (Some(ty), _) if self.is_declared(ty) => format!("(K {})", self.number(ty)),
                     (_, Some(at)) => format!("(own_variable {at})"),
                     _ => format!(
                         "(Named (FG.TIface {}))",
@@ -250,7 +263,7 @@ impl<'a> Writer<'a> {
                     ),
                 }
             }
-            Sort::Constructor(name) if (self.first..self.numbers.len()).contains(&name.index()) => {
+            Sort::Constructor(name) if self.is_declared(TypeId(name.0)) => {
                 format!("(Named {})", self.ty(TypeId(name.0)))
             }
             Sort::Constructor(name) => format!("(Other {})", self.own_constructor(tag, nat(name.index()))),
@@ -353,7 +366,7 @@ impl<'a> Writer<'a> {
     fn closed_source(&mut self) -> String {
         let (source, decls) = (self.source, &self.source.decls);
         let (mut structs, mut interfaces, mut hidden) = (Vec::new(), Vec::new(), Vec::new());
-        for ty in decls.type_ids().skip(self.first) {
+        for ty in self.declared().collect::<Vec<_>>() {
             let name = self.number(ty);
             if decls.is_interface(ty) {
                 let specs = decls[ty].specs.iter().map(|spec| self.spec(spec)).collect();
@@ -403,6 +416,11 @@ impl<'a> Writer<'a> {
 
     fn forms(&self, pieces: &[Piece]) -> String {
         list(pieces.iter().map(|piece| self.form(piece)))
+    }
+
+    /// Whether either program is in the extended language.
+    pub(super) fn has_scalars(&self) -> bool {
+        self.first == 0
     }
 
     /// Whether the statements are those for any layout, which name it. The paper's has its own.

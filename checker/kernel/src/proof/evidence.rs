@@ -2,6 +2,8 @@
 
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
+use featherstep_languages::tl::Op;
+use featherstep_languages::values::code::{NodeId, Variable};
 use featherstep_languages::values::names::Name;
 
 use super::evaluate::{Run, Stop, Task};
@@ -74,9 +76,13 @@ impl<'a> Context<'a> {
         Some(Symbol::Whole(self.decode(Type { erased: bound, term: Some(t) }, value)?, bound))
     }
 
-    /// Whether `env` is that of a method's `m@T`, once it has had the evidence for `outer`.
-    fn has_evidence(&mut self, outer: &[Argument], env: List<'a, Symbol<'a>>) -> bool {
-        self.is_evidence(outer, env.oldest_first().get(1..).unwrap_or_default())
+    /// Whether a closure of `lambda` in `env` has had the evidence for `outer`. Nothing is asked of the tuple that
+    /// this came in, so the lambda may use only its items.
+    fn has_evidence(&mut self, outer: &[Argument], lambda: NodeId, env: List<'a, Symbol<'a>>) -> bool {
+        let code = &self.target.code;
+        let is_the_tuple = |node: NodeId| matches!(code[node].op, Op::Var(Variable { level: 0, .. }));
+        (outer.is_empty() || !code.within(lambda).any(is_the_tuple))
+            && self.is_evidence(outer, env.oldest_first().get(1..).unwrap_or_default())
     }
 
     /// Whether `entry` is a generic receiver's `m@T`, applied to related evidence.
@@ -84,7 +90,7 @@ impl<'a> Context<'a> {
         let Symbol::Closure(lambda, env) = entry else { return false };
         !outer.is_empty()
             && Some(lambda) == receiver_lambda(&self.source.decls, self.target, method)
-            && self.has_evidence(outer, env)
+            && self.has_evidence(outer, lambda, env)
             && self.assume(method.index())
     }
 
@@ -103,7 +109,7 @@ impl<'a> Context<'a> {
         let outer = self.outer(method, receiver);
         before.is_some_and(|before| self.target.code.branches(before)[0].node == lambda)
             && env.last().is_some_and(|given| self.is_related_inside(receiver, given))
-            && self.has_evidence(&outer, env.start(env.len() - 1))
+            && self.has_evidence(&outer, lambda, env.start(env.len() - 1))
             && self.assume(method.index())
     }
 }

@@ -5,7 +5,6 @@ use featherstep_languages::fg::TypeId;
 use featherstep_languages::fg::fgg::{Form, Template};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::names::Name;
-use featherstep_languages::values::prim::Literal;
 use hashbrown::HashSet;
 
 use super::terms::{Term, Terms, Type, Value};
@@ -117,13 +116,10 @@ impl Terms<'_> {
         Type { erased: head, term }
     }
 
-    /// A variable beyond `types` is a method's own, within its signature, and becomes its number.
+    /// There is none if it has a variable beyond `types`: a method's own, within its signature.
     fn instance(&mut self, template: Template, types: &[Value]) -> Option<Value> {
         match self.decls.fgg()?[template] {
-            Form::Variable(at) if at >= types.len() => {
-                Some(self.scalar(&Literal::Int((at - types.len()) as i64)))
-            }
-            Form::Variable(at) => Some(types[at]),
+            Form::Variable(at) => types.get(at).copied(),
             Form::Named(head, ref inner) => {
                 self.spend(1 + inner.len());
                 let inner = inner
@@ -169,6 +165,34 @@ impl Terms<'_> {
         types.iter().zip(bounds).filter_map(goal).collect()
     }
 
+    /// Adds the goals that `a`, with `ts` for its receiver's variables, is `b` with `us`, unless it cannot be. No
+    /// variable stands for a type with a method's own in it.
+    fn alike(
+        &mut self,
+        (a, ts): (Template, &[Value]),
+        (b, us): (Template, &[Value]),
+        goals: &mut Vec<Goal>,
+    ) -> Option<()> {
+        let fgg = self.decls.fgg()?;
+        match (&fgg[a], &fgg[b]) {
+            (&Form::Variable(p), &Form::Variable(q)) if p >= ts.len() && q >= us.len() => {
+                (p - ts.len() == q - us.len()).then_some(())
+            }
+            (Form::Named(head, these), Form::Named(other, those)) => {
+                self.spend(1 + these.len());
+                (head == other).then_some(())?;
+                these
+                    .iter()
+                    .zip(those)
+                    .try_for_each(|(&a, &b)| deeper(|| self.alike((a, ts), (b, us), goals)))
+            }
+            _ => {
+                goals.push(Goal::Same(self.instance(a, ts)?, self.instance(b, us)?));
+                Some(())
+            }
+        }
+    }
+
     /// The goals that together are this one, or `None` if it is false. These are <:-struct and <:-iface.
     fn premises(&mut self, goal: Goal) -> Answer<Option<Vec<Goal>>> {
         let (Goal::Same(t, u) | Goal::Subtype(t, u)) = goal;
@@ -182,7 +206,7 @@ impl Terms<'_> {
         if let Goal::Same(..) = goal {
             let own = self.type_of(t).ok_or(t)?;
             let pairs = self.arguments(t, own).into_iter().zip(us).map(|(t, u)| Goal::Same(t, u));
-            return Ok((own == wanted && own != TypeId::INT).then(|| pairs.collect()));
+            return Ok((own == wanted).then(|| pairs.collect()));
         } else if !decls.is_interface(interface) {
             return Ok(Some(vec![Goal::Same(t, u)]));
         }
@@ -197,8 +221,8 @@ impl Terms<'_> {
             if !decls.is_interface(head) {
                 goals.extend(self.within_bounds(&ts, &found.bounds));
             }
-            for (a, b) in pairs {
-                goals.push(Goal::Same(self.instance(a, &ts).ok_or(t)?, self.instance(b, &us).ok_or(u)?));
+            if !pairs.into_iter().all(|(a, b)| self.alike((a, &ts), (b, &us), &mut goals).is_some()) {
+                return Ok(None);
             }
         }
         Ok(Some(goals))
@@ -249,13 +273,16 @@ impl Terms<'_> {
         }
     }
 
-    /// Whether these are type arguments that the declaration of a struct, or of a descriptor's head, allows.
-    pub(crate) fn are_allowed(&mut self, own: TypeId, types: &[Value]) -> bool {
-        let Some(bounds) = self.decls.fgg().map(|fgg| &fgg[fgg.described(own)].bounds) else {
-            return true;
-        };
-        let goals = self.within_bounds(types, bounds);
-        types.len() == bounds.len() && self.decide(goals) == Ok(true)
+    /// Whether a struct, or a descriptor's head, has so many type parameters. The relation asks nothing of their bounds.
+    pub(crate) fn are_allowed(&self, own: TypeId, types: &[Value]) -> bool {
+        types.len() == self.decls.type_parameters(self.described(own))
+    }
+
+    /// What `v` may be, in the order of the declarations.
+    pub fn cases(&self, v: Value) -> Vec<TypeId> {
+        let mut types = self.types(v).to_vec();
+        types.sort_by_key(|&own| self.described(own));
+        types
     }
 
     fn occurs(&mut self, unknown: Value, t: Value) -> bool {
@@ -333,10 +360,7 @@ impl Terms<'_> {
         let Some(fgg) = self.decls.fgg() else { return true };
         let (head, arguments) = (fgg.described(own), self.arguments(v, own));
         let wider = if head == own { self.supertypes(v) } else { self.bounds(v) };
-        let mut goals = self.within_bounds(&arguments, &fgg[head].bounds);
-        if let Some(t) = self.named(head, &arguments).term {
-            goals.extend(wider.into_iter().map(|u| Goal::Subtype(t, u)));
-        }
-        self.suppose(goals)
+        let Some(t) = self.named(head, &arguments).term else { return true };
+        self.suppose(wider.into_iter().map(|u| Goal::Subtype(t, u)).collect())
     }
 }

@@ -87,8 +87,7 @@ fn split<'a>(context: &mut Context<'a>, case: Case<'a>, side: Side) -> Remaining
     Ok(match question(context, &case, side)? {
         Question::Whether(v) => [true, false].map(|truth| supposing(context, &case, v, truth)).into(),
         Question::WhichType(v) => {
-            let types = context.terms.types(v).clone();
-            types.iter().map(|&ty| narrowing(context, &case, v, &[ty])).collect()
+            context.terms.cases(v).into_iter().map(|ty| narrowing(context, &case, v, &[ty])).collect()
         }
     })
 }
@@ -229,6 +228,7 @@ fn merge<'a>(context: &mut Context<'a>, case: Case<'a>, ty: TypeId, exit: Option
 
 /// Endless: a call that the case takes to have returned never does, so the case has no instance.
 fn endless<'a>(context: &mut Context<'a>, case: Case<'a>) -> Remaining<'a> {
+    require(context.source.decls.fgg().is_none(), "no type arguments")?;
     context.terms.spend(case.calls.len() / 8);
     let quiet = case.calls.newest_first().filter(|&(call, _)| is_quiet(context, call));
     let mut callees = quiet.filter_map(|(call, _)| call.callee(context));

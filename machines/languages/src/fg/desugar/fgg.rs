@@ -192,7 +192,7 @@ impl<'a> Desugarer<'a, '_> {
             _ => (Form::Named(ty, Vec::new()), None),
         };
         let ty = fgg.template(form);
-        fgg.nodes.push(Annotation { ty, level, is_type: false, names: [None; 2] });
+        fgg.nodes.push(Annotation { ty, wanted: None, level, is_type: false, names: [None; 2] });
     }
 
     pub(super) fn annotate(&mut self, node: NodeId, ty: Template) -> NodeId {
@@ -211,9 +211,10 @@ impl<'a> Desugarer<'a, '_> {
         if self.is_fgg() {
             let (ty, names) =
                 (self.template(types[0]), types.map(|ty| Some(self.decls.names.intern(self.typer.name(ty)))));
-            self.annotate(node, ty);
+            let wanted = (types[1] != types[0]).then(|| self.template(types[1]));
             if let Some(fgg) = &mut self.decls.fgg {
-                fgg.nodes[node.index()].names = names;
+                let noted = &mut fgg.nodes[node.index()];
+                (noted.ty, noted.wanted, noted.names) = (ty, wanted, names);
             }
         }
     }

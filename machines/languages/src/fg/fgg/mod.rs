@@ -110,6 +110,8 @@ pub struct About {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Annotation {
     pub ty: Template,
+    /// The type that the source wants of it, if that is another.
+    pub wanted: Option<Template>,
     /// If its type is a variable, where that is in the environment.
     pub level: Option<u32>,
     pub is_type: bool,
@@ -170,6 +172,11 @@ impl Fgg {
     /// The type of an expression, or the type that a type operand is.
     pub fn type_of(&self, node: NodeId) -> Template {
         self.nodes[node.index()].ty
+    }
+
+    /// The type that the source converts an expression to, if it is not the expression's own.
+    pub fn conversion_of(&self, node: NodeId) -> Option<Template> {
+        self.nodes[node.index()].wanted
     }
 
     /// Where in the environment the type of `node` is, if that is a variable.
