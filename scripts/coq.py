@@ -3,8 +3,8 @@
 
 Then changes a count, a value, a dictionary and a whole target in an exported file, each of which Coq
 must refuse. Then compares Coq's primitives with the machines', certifies every proof, and puts tampered
-certificates to both checkers. Generic programs are checked under dictionaries as well, and the others in
-each layout.
+certificates to both checkers. Generic programs are checked under dictionaries as well, with their own targets
+and with mutants, and the others in each layout.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import csv
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -22,10 +23,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from common import ROOT, binary, conclude, featherstep, question
+from mutants import MUTATIONS
 
 AXIOMS = {"Classical_Prop.classic"}
 FORBIDDEN = re.compile(r"\b(Admitted|admit|Axioms?|Parameters?|Conjecture|Unset|bypass_check|Abort)\b")
 FOREIGN = ROOT / "checker/tests/targets"
+# Why Coq has no theorem for some generic programs.
+UNCOVERED = "the zero value of a type variable or the name of a type"
 MISMATCH = "while it is expected to have type"
 UNPROVED = "A condition on scalars is not proved"
 REFUSALS = re.compile(f"{MISMATCH}|{UNPROVED}|The checker refuses the certificate")
@@ -60,6 +64,9 @@ CERTIFICATE = re.compile(r"^Module Found.*?^End Found\.", re.MULTILINE | re.DOTA
 ANSWER = re.compile(r"\nDefinition answer .*\nStrategy .*\n")
 NUMBER = re.compile(r"^(Definition (?:n\d+|[TMFHC]_\S*) ).*\n", re.MULTILINE)
 FORMS = re.compile(r"^Definition forms .*?\.$", re.MULTILINE | re.DOTALL)
+DICTIONARIES = ["--scheme", "dictionaries"]
+# Most mutants are wrong, and only the proved ones are wanted.
+BRIEFLY = ["--fuel", "2000", "--probes", "0", "--calls", "0", "--proof-budget", "100000"]
 LAYOUTS = ["itab", "uncurried", "closures", "tags", "unboxed"]
 # What no bundled layout has: an applied tag, a tag with no dictionary, constants, and an application for each argument.
 ODD_LAYOUTS = {
@@ -134,7 +141,8 @@ def theory_failures(folder: Path) -> list[str | None]:
             module = f"{name}." if word == "Module" else ""
     theorems += ["FGEvaluate.run_sound", "FGEvaluate.loop_sound", "TLEvaluate.run_sound"]
     theorems += ["TypeChecker.type_program_sound"]
-    together = f"Definition all := ({', '.join(f'@{name}' for name in [*theorems, 'GenericRuns.run_sound'])})."
+    theorems += ["GenericRuns.run_sound", "GenericRuns.printing_sound"]
+    together = f"Definition all := ({', '.join(f'@{name}' for name in theorems)})."
     others = axioms_of(folder, "all", f"From Featherstep.Computing Require GenericRuns.\n{together}") - AXIOMS
     results.append(f"some theorem assumes {others}" if others else None)
     # This is how --certify asks about the theorems that share a file.
@@ -316,15 +324,15 @@ def certification_failures(scratch: Path, folders: list[Path]) -> list[str | Non
 
 
 def dictionary_failures(folder: Path, folders: list[Path], count: str) -> list[str | None]:
-    """Coq must check each core generic program under dictionaries, and refuse its theorem for a planted fault."""
-    generated, scheme = folder.with_suffix(".generics"), ["--scheme", "dictionaries"]
+    """Coq must check each generic program under dictionaries, and refuse its theorem for a planted fault."""
+    generated, scheme = folder.with_suffix(".generics"), DICTIONARIES
     subprocess.run([binary(), "generate", "--generics", "--count", count, "--out", generated], check=True)
     results = [export_and_make(folder, ROOT / "corpus/programs/generics", generated, *folders, *scheme)]
     files = sorted(folder.glob("programs/*.v"))
     theorems = [file for file in files if "translation_related" in file.read_text()]
     outside = (folder / "left-out.txt").read_text(encoding="utf-8")
-    print(f"dictionaries: {len(theorems)} theorems, {outside.count('core programs only')} programs not core")
-    results.append("a core program has no proof" if "there is no proof" in outside else None)
+    print(f"dictionaries: {len(theorems)} theorems, {outside.count(UNCOVERED)} programs with a zero value or a name")
+    results.append("a program has no proof" if "there is no proof" in outside else None)
     results.append(None if len(theorems) >= int(count) else "generated programs lack their theorem")
     for fault, name in PLANTED.items():
         source = ROOT / "corpus/programs/generics" / name
@@ -335,6 +343,61 @@ def dictionary_failures(folder: Path, folders: list[Path], count: str) -> list[s
         refusal = coqc(folder, "Edited.v", programs + right[right.index("\nTheorem proved ") :]).stderr
         results.append(None if MISMATCH in " ".join(refusal.split()) else f"{fault} is not refused: {refusal}")
     return results
+
+
+def generic_failures(folder: Path) -> list[str | None]:
+    """Each program must be proved under dictionaries, and certified within 10 s unless Coq has no terms for it."""
+    results: list[str | None] = []
+    sources, uncovered, start = sorted(folder.glob("*.fg*")), 0, time.perf_counter()
+    for source in sources:
+        target = ["--target", str(beside)] if (beside := source.with_suffix(".tl")).exists() else []
+        flags = [*target, *question(source), *DICTIONARIES, "--certify", "--coq-timeout", "10"]
+        proof = featherstep("prove", source, *flags)["proof"]
+        is_uncovered = not target and UNCOVERED in str(proof)
+        uncovered += is_uncovered
+        results.append(None if proof["certified"] or is_uncovered else f"{source} is not certified: {proof}")
+    print(f"{folder.name}: {len(sources)} generic, {uncovered} not covered, {time.perf_counter() - start:.0f} s")
+    return results or [f"{folder} has no generic program"]
+
+
+def mutant_failures(folder: Path, count: int) -> list[str | None]:
+    """So many proved mutants of generic programs must be certified."""
+    report, start = folder.with_suffix(".report"), time.perf_counter()
+    write_proved_mutants(folder, count)
+    command: list[str | Path] = [binary(), "batch", folder, "--targets", folder, "--certify", "--out", report]
+    subprocess.run([*command, *DICTIONARIES, *BRIEFLY], capture_output=True, check=False)
+    rows = summary(report)
+    missed = [row["program"] for row in rows if row["certified"] != "true"]
+    print(f"proved mutants: {len(rows)}, {len(missed)} not certified, {time.perf_counter() - start:.0f} s")
+    return [f"of {len(rows)} mutants, not certified: {missed}" if missed or len(rows) != count else None]
+
+
+def write_proved_mutants(folder: Path, count: int) -> None:
+    """Fills a new folder with pairs: a generated generic program, and a mutant of its translation that is proved."""
+    rng, seen = random.Random(1), set()
+    folder.mkdir()
+    for seed in range(count):
+        with tempfile.TemporaryDirectory() as name:
+            programs, pairs, report = (Path(name) / it for it in ["programs", "pairs", "report"])
+            generate = ["generate", "--generics", "--seed", str(seed), "--count", "10", "--out", str(programs)]
+            subprocess.run([binary(), *generate], check=True, capture_output=True)
+            pairs.mkdir()
+            for source in sorted(programs.glob("*.fg*")):
+                right = subprocess.check_output([binary(), "translate", source, *DICTIONARIES], encoding="utf-8")
+                for at, mutate in enumerate(MUTATIONS.values()):
+                    if (text := mutate(right, rng) or right).split() != right.split() and text not in seen:
+                        seen.add(text)
+                        shutil.copy(source, pairs / f"{source.stem}-{at}.fgg")
+                        (pairs / f"{source.stem}-{at}.tl").write_text(text, encoding="utf-8")
+            command: list[str | Path] = [binary(), "batch", pairs, "--targets", pairs, "--out", report]
+            subprocess.run([*command, *DICTIONARIES, *BRIEFLY], capture_output=True, check=False)
+            for row in summary(report):
+                if row["proof"] == "proved":
+                    for file in pairs.glob(f"{Path(row['program']).stem}.*"):
+                        shutil.copy(file, folder)
+                    if (count := count - 1) == 0:
+                        return
+    raise SystemExit("too few mutants are proved")
 
 
 def layout_failures(folder: Path, layout: str | Path, certified: list[Path], reported: list[Path]) -> list[str | None]:
@@ -383,7 +446,10 @@ def all_layouts_failures(folder: Path, layouts: list[Path], count: int) -> list[
 
 
 def tampering_failures(folder: Path) -> list[str | None]:
-    """Each file states, of fifty certificates, that the verified checker answers as the Rust kernel does."""
+    """Each file states, of fifty certificates, that the verified checker answers as the Rust kernel does.
+
+    Others have a wrong target, with the rules that an unsound kernel takes for its proof.
+    """
     test = ["cargo", "test", "--quiet", "--workspace", "--lib", "tampered_certificates", "--", "--ignored"]
     subprocess.run(test, cwd=ROOT, env={**os.environ, "TAMPERED": str(folder)}, capture_output=True, check=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -398,6 +464,8 @@ def main() -> int:
     parser.add_argument("--generics", action="append", default=[], type=Path, help="more to check under dictionaries")
     parser.add_argument("--in-layouts", type=int, default=10, metavar="N", help="generated programs for each layout")
     parser.add_argument("--layout", action="append", default=[], type=Path, metavar="FILE", help="one more layout")
+    parser.add_argument("--generic-targets", action="append", default=[], type=Path, help="more pairs in FGG")
+    parser.add_argument("--mutants", type=int, default=30, metavar="N", help="proved mutants of generic programs")
     args = parser.parse_args()
     count = str(args.generated)
     if not shutil.which("coqc"):
@@ -419,6 +487,9 @@ def main() -> int:
         results += dictionary_failures(folder, args.generics, count) + polynomial_failures(folder)
         own = [ROOT / "corpus/programs", generated, FOREIGN / "right", FOREIGN / "rules"]
         results += certification_failures(Path(name), own + args.folders)
+        for generic in [ROOT / "corpus/programs/generics", FOREIGN / "generic/right", *args.generic_targets]:
+            results += generic_failures(generic)
+        results += mutant_failures(Path(name) / "mutants", args.mutants)
         results += all_layouts_failures(folder, args.layout, args.in_layouts)
     return conclude(len(results), [result for result in results if result])
 

@@ -283,11 +283,16 @@ impl Writer<'_> {
         ]
     }
 
-    /// The theorem of a proved program, and the one that says that its certificate is refused.
-    fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
+    /// The names of the methods that a target need not define.
+    fn hidden_names(&self) -> String {
         let hidden = self.source.decls.methods.iter().filter(|method| method.hidden);
         let hidden = BTreeSet::from_iter(hidden.map(|method| method.spec.name.index()));
-        let hidden = format!(" {}", list(hidden.into_iter().map(|name| self.method_name(Name::at(name)))));
+        list(hidden.into_iter().map(|name| self.method_name(Name::at(name))))
+    }
+
+    /// The theorem of a proved program, and the one that says that its certificate is refused.
+    fn theorems(&self, ty: &str, has_methods: bool) -> [String; 2] {
+        let hidden = format!(" {}", self.hidden_names());
         let (forms, in_forms) = self.with_layout();
         let r = self.source.decls.fgg().map(|fgg| format!(" {}", fgg.has_representations()));
         let (generic, language) = if r.is_some() { ("Generic", "FGG") } else { ("", "FG") };

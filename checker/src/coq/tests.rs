@@ -1,7 +1,9 @@
 //! The two checkers on the same tampered certificates. scripts/coq.py has Coq check what this writes.
 
+use std::path::{Path, PathBuf};
+
 use featherstep_kernel::proof::certificate::{Certificate, Gives, Shape};
-use featherstep_languages::fg::TypeId;
+use featherstep_languages::fg::{Scheme, TypeId};
 use featherstep_languages::layout::Layout;
 use featherstep_languages::tl;
 
@@ -11,6 +13,8 @@ fn some_rule(source: &fg::Program, found: &Certificate, random: &mut fastrand::R
     let side = if random.bool() { Side::Fg } else { Side::Tl };
     let (ty, number) =
         (TypeId::at(random.usize(3..source.decls.types.len())), random.usize(..found.proofs.len()));
+    // A certificate names a descriptor only where it divides types.
+    let head = source.decls.fgg().map_or(ty, |fgg| fgg.described(ty));
     let used: Vec<_> = found.proofs.iter().flatten().flatten().collect();
     let rules = [
         Rule::Done,
@@ -23,12 +27,14 @@ fn some_rule(source: &fg::Program, found: &Certificate, random: &mut fastrand::R
         Rule::Recall(random.usize(..2)),
         Rule::Fold(number),
         Rule::Cut(None),
-        Rule::Merge(ty, None),
+        Rule::Merge(head, None),
         Rule::Endless,
         Rule::Skip,
         Rule::Expand(random.bool().then_some(number)),
         Rule::Pair,
         Rule::Resume,
+        Rule::Cast,
+        Rule::Repeat,
     ];
     let used = random.choice(used).filter(|rule| !matches!(rule, Rule::Merge(_, Some(_))) && random.bool());
     used.unwrap_or(&rules[random.usize(..rules.len())]).clone()
@@ -62,69 +68,178 @@ fn tamper(source: &fg::Program, found: &mut Certificate, random: &mut fastrand::
     }
 }
 
+fn programs_in(folders: &[&str]) -> Vec<PathBuf> {
+    let root = env!("CARGO_MANIFEST_DIR");
+    let paths = folders.iter().flat_map(|it| std::fs::read_dir(format!("{root}/{it}")).unwrap());
+    let mut paths: Vec<_> =
+        paths.map(|entry| entry.unwrap().path()).filter(|it| it.extension().unwrap() != "tl").collect();
+    paths.sort();
+    paths
+}
+
+fn as_fgg(path: &Path) -> fg::Program {
+    fg::Program::parse_for(&std::fs::read_to_string(path).unwrap(), Some(Scheme::Dictionaries)).unwrap()
+}
+
+/// The target beside a program, or else its translation.
+fn target_of(path: &Path, source: &fg::Program) -> tl::Program {
+    match std::fs::read_to_string(path.with_extension("tl")) {
+        Ok(text) => tl::Program::parse(&text, &source.decls).unwrap(),
+        Err(_) => featherstep_machines::translate(source).unwrap().target,
+    }
+}
+
+impl Writer<'_> {
+    /// States that the verified checker answers as the kernel does, and returns that answer. A malformed
+    /// certificate has none.
+    fn agreement(&mut self, ty: &str, round: usize, found: &Certificate) -> Option<bool> {
+        let checked = featherstep_kernel::proof::check(
+            Subject::foreign(self.source, self.target),
+            found,
+            false,
+            usize::MAX,
+        );
+        let mut given = (0..found.proofs.len()).filter(|&number| found.proofs[number].is_some());
+        let answer = checked.is_complete() && given.all(|number| checked.assumes(number).is_ok());
+        let before = self.text.len();
+        self.text += &format!("Module Round{round}.\n");
+        if self.certificate(&Proved { certificate: &Kept::new(found, |_| true), runs: None }).is_none() {
+            self.text.truncate(before);
+            return None;
+        }
+        let operands = format!("source {ty} target Found.certificate");
+        if let Some(fgg) = self.source.decls.fgg() {
+            let (r, hidden) = (fgg.has_representations(), self.hidden_names());
+            let (start, end) = if answer { ("", "Qed") } else { ("Fail ", "Abort") };
+            self.text += &format!(
+                "Definition answer := GenericChecker.conditions {r} {hidden} {operands}.\nStrategy expand [answer].\n\
+                 Goal exists cs, answer = Some cs /\\ Forall Conditions.valid cs.\n\
+                 {start}Bridge.by_conditions (fun cs given valid => ex_intro _ cs (conj given valid)) answer. {end}.\n"
+            );
+        } else {
+            let statement = format!("Checker.accepts{} {operands} = {answer}", self.with_layout().1);
+            self.theorem("agrees", &statement, "Computation.by_computation");
+        }
+        self.text += &format!("End Round{round}.\n");
+        Some(answer)
+    }
+
+    fn save(&self, name: &str) {
+        let path = format!("{}/Tampered{name}.v", std::env::var("TAMPERED").unwrap());
+        std::fs::write(path, self.preamble(false) + &self.finish()).unwrap();
+    }
+}
+
+/// Writes a file with a proof and 49 changes to it, unless it needs a solver, since each checker has its own.
+/// Returns whether each change is still valid.
+fn tampered(subject: Subject, name: &str, random: &mut fastrand::Rng) -> Vec<bool> {
+    let proofs = crate::obligations::Proofs::find(subject, &crate::Options::default()).unwrap();
+    let (right, decls) = (&proofs.certificate, &subject.source.decls);
+    let solves =
+        right.proofs.iter().flatten().flatten().any(|it| matches!(it, Rule::Solve(_) | Rule::Absurd));
+    let has_rules = proofs.is_complete() && right.proofs[decls.methods.len()].is_some();
+    if uncovered(subject).is_some() || !has_rules || decls.methods.is_empty() || solves {
+        return Vec::new();
+    }
+    let mut file = Proved::of(subject, &Kept::new(right, |_| true)).unwrap().writer(subject);
+    if file.has_scalars() && decls.fgg().is_none() {
+        return Vec::new();
+    }
+    let ty = file.programs();
+    file.agreement(&ty, 0, right).unwrap();
+    let mut changed = |round| {
+        let mut found = right.clone();
+        for _ in 0..100 {
+            tamper(subject.source, &mut found, random);
+            if (&found.proofs, &found.lemmas) != (&right.proofs, &right.lemmas) {
+                return file.agreement(&ty, round, &found);
+            }
+        }
+        None
+    };
+    let answers = (1..50).filter_map(&mut changed).collect();
+    file.save(name);
+    answers
+}
+
+fn are_enough(language: &str, answers: &[bool]) {
+    let valid = answers.iter().filter(|&&answer| answer).count();
+    println!("tampered certificates in {language}: {} refused, {valid} still valid", answers.len() - valid);
+    assert!(answers.len() >= 1000 && valid >= 50);
+}
+
 #[test]
 #[ignore = "writes files for Coq into the folder that TAMPERED names"]
 fn tampered_certificates() {
-    let (folder, root) = (std::env::var("TAMPERED").unwrap(), env!("CARGO_MANIFEST_DIR"));
     let folders = [
         "tests/targets/right",
         "tests/targets/rules",
         "../corpus/programs/panics",
         "../corpus/programs/dictionaries",
     ];
-    let paths = folders.iter().flat_map(|it| std::fs::read_dir(format!("{root}/{it}")).unwrap());
-    let mut paths: Vec<_> =
-        paths.map(|entry| entry.unwrap().path()).filter(|it| it.extension().unwrap() == "fg").collect();
-    paths.sort();
-    let (mut random, mut answers) = (fastrand::Rng::with_seed(1), [0, 0]);
-    for (at, path) in paths.iter().enumerate() {
+    let (mut random, mut answers) = (fastrand::Rng::with_seed(1), Vec::new());
+    for (at, path) in programs_in(&folders).iter().enumerate() {
         let Ok(source) = fg::Program::parse(&std::fs::read_to_string(path).unwrap()) else { continue };
         // The programs that have no target of their own take the layouts in turn.
-        let written = std::fs::read_to_string(path.with_extension("tl"));
-        let layout = Layout::bundled().nth(if written.is_ok() { 0 } else { at % 6 }).unwrap();
-        let source = source.in_layout(&layout).unwrap();
-        let target = match written {
-            Ok(text) => tl::Program::parse(&text, &source.decls).unwrap(),
-            Err(_) => featherstep_machines::translate(&source).unwrap().target,
-        };
-        let (subject, main) = (Subject::foreign(&source, &target), source.decls.methods.len());
-        let proofs = crate::obligations::Proofs::find(subject, &crate::Options::default()).unwrap();
-        if uncovered(subject).is_some() || !proofs.is_complete() || main == 0 {
-            continue;
-        }
-        let mut file =
-            Proved::of(subject, &Kept::new(&proofs.certificate, |_| true)).unwrap().writer(subject);
-        if file.has_scalars() {
-            continue;
-        }
-        let ty = file.programs();
-        for round in 0..50 {
-            let mut found = proofs.certificate.clone();
-            for _ in (0..100).take_while(|_| round > 0) {
-                tamper(&source, &mut found, &mut random);
-                if (&found.proofs, &found.lemmas) != (&proofs.certificate.proofs, &proofs.certificate.lemmas)
-                {
-                    break;
-                }
-            }
-            let checked = featherstep_kernel::proof::check(subject, &found, false, usize::MAX);
-            let given = || (0..found.proofs.len()).filter(|&number| found.proofs[number].is_some());
-            let answer = checked.is_complete() && given().all(|number| checked.assumes(number).is_ok());
-            file.text += &format!("Module Round{round}.\n");
-            file.certificate(&Proved { certificate: &Kept::new(&found, |_| true), runs: None }).unwrap();
-            file.theorem(
-                "agrees",
-                &format!(
-                    "Checker.accepts{} source {ty} target Found.certificate = {answer}",
-                    file.with_layout().1
-                ),
-                "Computation.by_computation",
-            );
-            file.text += &format!("End Round{round}.\n");
-            answers[usize::from(answer)] += usize::from(round > 0);
-        }
-        std::fs::write(format!("{folder}/Tampered{at}.v"), file.preamble(false) + &file.finish()).unwrap();
+        let layout = Layout::bundled().nth(if path.with_extension("tl").exists() { 0 } else { at % 6 });
+        let source = source.in_layout(&layout.unwrap()).unwrap();
+        answers.extend(tampered(
+            Subject::foreign(&source, &target_of(path, &source)),
+            &at.to_string(),
+            &mut random,
+        ));
     }
-    println!("tampered certificates: {} refused, {} still valid", answers[0], answers[1]);
-    assert!(answers[0] + answers[1] >= 1000 && answers[1] >= 50);
+    are_enough("FG", &answers);
+}
+
+#[test]
+#[ignore = "writes files for Coq into the folder that TAMPERED names"]
+fn tampered_certificates_under_dictionaries() {
+    let (mut random, mut answers) = (fastrand::Rng::with_seed(1), Vec::new());
+    for (at, path) in
+        programs_in(&["tests/targets/generic/right", "../corpus/programs/generics"]).iter().enumerate()
+    {
+        let (source, name) = (as_fgg(path), format!("Generic{at}"));
+        answers.extend(tampered(Subject::foreign(&source, &target_of(path, &source)), &name, &mut random));
+    }
+    are_enough("FGG", &answers);
+}
+
+/// Wrong targets, with rules by which a kernel that lacks one premise proves them: for each method, and then for main.
+#[test]
+#[ignore = "writes files for Coq into the folder that TAMPERED names"]
+fn tampered_certificates_of_wrong_targets() {
+    use Rule::*;
+    let (cast, split) = (vec![Cast, Done], vec![Split(Side::Tl), Done, Done, Done]);
+    let (deep, two_calls) =
+        (vec![Split(Side::Fg), Hold, Match, Done, Done], vec![Hold, Hold, Match, Match, Done]);
+    let unsound = [
+        ("cast-of-a-hidden-scalar", vec![cast.clone(), cast.clone()], 1, "Cast"),
+        ("held-on-a-hidden-scalar", vec![split, vec![Hold, Done]], 1, "Hold"),
+        ("own-cast-by-default", vec![cast.clone(), deep, two_calls], 0, "Cast"),
+        ("own-cast-is-trusted", vec![vec![Done], cast], 1, "Cast"),
+    ];
+    for (at, (name, proofs, faulty, rule)) in unsound.into_iter().enumerate() {
+        let path =
+            PathBuf::from(format!("{}/tests/targets/generic/wrong/{name}.fgg", env!("CARGO_MANIFEST_DIR")));
+        let found = Certificate { proofs: proofs.into_iter().map(Some).collect(), ..Certificate::default() };
+        let (source, wrong) = (as_fgg(&path), std::fs::read_to_string(path.with_extension("tl")).unwrap());
+        let agreement = |text: &str, name: &str| {
+            let target = tl::Program::parse(text, &source.decls).unwrap();
+            let subject = Subject::foreign(&source, &target);
+            let checked = featherstep_kernel::proof::check(subject, &found, false, usize::MAX);
+            let refusals =
+                (0..found.proofs.len()).filter_map(|it| Some((it, checked.assumes(it).err()?.rule)));
+            let mut file = Writer::new(subject);
+            let ty = file.programs();
+            file.agreement(&ty, 0, &found).unwrap();
+            file.save(&format!("{name}{at}"));
+            refusals.collect::<Vec<_>>()
+        };
+        assert_eq!(agreement(&wrong, "Wrong"), [(faulty, rule)], "{name}");
+        // With a value of the program's own, the same rules are a proof.
+        if name.ends_with("hidden-scalar") {
+            assert_eq!(agreement(&wrong.replace("#int 1", "K_A ()"), "Mended"), [], "{name}");
+        }
+    }
 }

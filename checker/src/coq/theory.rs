@@ -100,6 +100,23 @@ mod tests {
     }
 
     #[test]
+    fn an_fg_program_needs_nothing_that_only_generics_do() {
+        let source =
+            featherstep_languages::fg::Program::parse("type A struct{}; func main() { _ = A{} }").unwrap();
+        let translation = featherstep_machines::translate(&source).unwrap();
+        let file = crate::coq::Writer::new(crate::Subject::translated(&source, &translation));
+        for has_report in [false, true] {
+            let files = needed_by(&file.preamble(has_report));
+            assert!(files.iter().any(|file| file.module() == "Certified"));
+            for File { path, .. } in files {
+                let is_generic =
+                    ["Generic", "FGG", "Dictionaries", "Casts"].iter().any(|it| path.contains(it));
+                assert!(!is_generic, "{path}");
+            }
+        }
+    }
+
+    #[test]
     fn no_name_is_reserved_by_rocq_or_deprecated_or_like_one_from_a_program() {
         for file in FILES {
             let words = words(file.text);

@@ -1,10 +1,14 @@
 use featherstep_checker::{
     Lemma, Options, ProofStatus, Report, Subject, Verdict, check, prove, trace, verify,
 };
+use featherstep_kernel::proof::certificate::{Certificate, Rule};
+use featherstep_kernel::proof::terms::{Allowance, Terms, Type};
+use featherstep_kernel::proof::theory::Theory;
 use featherstep_languages::fg::{self, Scheme};
 use featherstep_languages::records::derivation::GenericRule;
+use featherstep_languages::records::tape::Side;
 use featherstep_languages::tl::syntax::Expr;
-use featherstep_languages::{Outcome, Steps, tl};
+use featherstep_languages::{Arena, Outcome, Steps, tl};
 use featherstep_machines::translate;
 
 use crate::{as_fgg, file, printed, refuted};
@@ -295,7 +299,7 @@ fn a_trace_keeps_its_scheme_and_every_type_that_it_builds() {
 }
 
 #[test]
-fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
+fn coq_has_a_theorem_unless_a_program_needs_a_zero_value_or_a_name() {
     let theorem = |text: &str, is_own: bool| {
         let (source, options) = (as_fgg(text), Options::default());
         let translation = translate(&source).unwrap();
@@ -305,14 +309,70 @@ fn coq_has_a_theorem_for_the_schemes_own_translation_of_a_core_program() {
         featherstep_checker::coq::Export::of(subject, None, &proof).theorem
     };
     assert!(theorem(LAYERS, true).unwrap().accepting.contains("translation_related"));
-    assert!(theorem(LAYERS, false).unwrap_err().contains("own translation only"));
-    for body in ["1", "any(x).(I)"] {
-        let text = format!(
-            "type I interface{{ m() A }}; type A struct{{}}
-            func (a A) f[T I](x T) any {{ return {body} }}; func main() {{ _ = A{{}} }}"
-        );
-        assert!(theorem(&text, true).unwrap_err().contains("core programs only"), "{body}");
+    assert!(theorem(LAYERS, false).unwrap().accepting.contains("GenericCertified.certified_if"));
+    let with = |body: &str| {
+        format!(
+            "type I interface{{ m() A }}; type A struct{{}}; type W[T any] struct{{}}
+            func (a A) f[T I](x T) any {{ {body} }}; func main() {{ _ = A{{}} }}"
+        )
+    };
+    for is_own in [true, false] {
+        for (body, op) in [
+            ("return 1", "OLiteral"),
+            ("return any(x).(I)", "OConvert"),
+            ("y := x; return y", "OLet (TVar 0)"),
+        ] {
+            assert!(theorem(&with(body), is_own).unwrap().definitions.contains(op), "{body}");
+        }
+        for body in ["var z T; return z", r#"return fmt.Sprintf("%#v", W[T]{})"#] {
+            assert!(
+                theorem(&with(body), is_own).unwrap_err().contains("zero value of a type variable"),
+                "{body}"
+            );
+        }
     }
+}
+
+#[test]
+fn no_variable_stands_for_a_type_with_a_methods_own_in_it() {
+    let source = as_fgg(
+        "type A struct{}; type W[T any] struct{}; type Box[T any] struct{}
+         type Own interface{ m[U any](x U) A }; type Within interface{ m[U any](x W[U]) A }; type Plain interface{ m[U any](x A) A }
+         func (b Box[T]) m[U any](x T) A { return A{} }
+         func main() { _ = A{} }",
+    );
+    let (decls, arena) = (&source.decls, Arena::new());
+    let allowance = Allowance { work: u64::MAX, memory: usize::MAX };
+    let mut terms = Terms::new(decls, Theory::new(decls, None).inhabitants, &arena, allowance);
+    let unknown = terms.unknown(Type::of(terms.of_types()));
+    let ty = terms.named(decls.declared("Box").unwrap(), &[unknown]);
+    let v = terms.unknown(ty);
+    for (interface, answer) in [("Own", Ok(false)), ("Within", Ok(false)), ("Plain", Err(unknown))] {
+        let to = terms.named(decls.declared(interface).unwrap(), &[]).term.unwrap();
+        assert_eq!(terms.passes(v, to), answer, "{interface}");
+    }
+}
+
+/// A lemma's shape may give a closure any tuple beside the right evidence.
+#[test]
+fn a_closure_that_uses_its_evidence_tuple_is_not_taken_for_an_applied_method() {
+    let source = as_fgg(
+        "type A struct{}; type Box[T any] struct{}
+         func (b Box[T]) m() A { return A{} }; func main() { _ = Box[A]{}.m() }",
+    );
+    let main_with = |body: &str| {
+        let text = format!(
+            r"let m@Box = \E. case E of (C,) -> \X. \(). {body}; in m@Box (\X. K_any (X,),) (K_Box ()) ()"
+        );
+        let target = tl::Program::parse(&text, &source.decls).unwrap();
+        let unfolded = [vec![Rule::Unfold(Side::Tl); 2], vec![Rule::Match, Rule::Done]].concat();
+        let found = Certificate { proofs: vec![None, Some(unfolded)], ..Certificate::default() };
+        let checked =
+            featherstep_kernel::proof::check(Subject::foreign(&source, &target), &found, false, usize::MAX);
+        checked.assumes(1).map(drop).map_err(|refusal| refusal.rule)
+    };
+    assert_eq!(main_with(r"(\_. K_A ()) C"), Ok(()));
+    assert_eq!(main_with(r"(\_. K_A ()) E"), Err("Match"));
 }
 
 #[test]
