@@ -108,18 +108,18 @@ impl Writer<'_> {
             return None;
         }
         let operands = format!("source {ty} target Found.certificate");
-        if let Some(fgg) = self.source.decls.fgg() {
-            let (r, hidden) = (fgg.has_representations(), self.hidden_names());
-            let (start, end) = if answer { ("", "Qed") } else { ("Fail ", "Abort") };
-            self.text += &format!(
-                "Definition answer := GenericChecker.conditions {r} {hidden} {operands}.\nStrategy expand [answer].\n\
-                 Goal exists cs, answer = Some cs /\\ Forall Conditions.valid cs.\n\
-                 {start}Bridge.by_conditions (fun cs given valid => ex_intro _ cs (conj given valid)) answer. {end}.\n"
-            );
-        } else {
-            let statement = format!("Checker.accepts{} {operands} = {answer}", self.with_layout().1);
-            self.theorem("agrees", &statement, "Computation.by_computation");
-        }
+        let accepts = match self.source.decls.fgg() {
+            None => format!("Checker.accepts{} {operands}", self.with_layout().1),
+            Some(fgg) => format!(
+                "ltac:(lazymatch eval vm_compute in (GenericChecker.conditions {} {} {operands}) with\n\
+                 | Some ?cs => tryif assert_succeeds (assert (Forall Conditions.valid cs) by Solver.conditions_hold)\n  \
+                 then exact true else exact false\n\
+                 | None => exact false end)",
+                fgg.has_representations(),
+                self.hidden_names()
+            ),
+        };
+        self.theorem("agrees", &format!("{accepts} = {answer}"), "Computation.by_computation");
         self.text += &format!("End Round{round}.\n");
         Some(answer)
     }
