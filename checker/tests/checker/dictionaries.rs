@@ -334,6 +334,12 @@ fn coq_has_a_theorem_unless_a_program_needs_a_zero_value_or_a_name() {
 }
 
 #[test]
+fn a_main_with_variables_has_its_type_in_full() {
+    let source = as_fgg("type B[T any] struct{ x T }; func main() { x := 1; var y any = B[int]{x} }");
+    assert_eq!((source.decls.name(source.ty()), source.type_arguments(source.main).len()), ("B", 1));
+}
+
+#[test]
 fn no_variable_stands_for_a_type_with_a_methods_own_in_it() {
     let source = as_fgg(
         "type A struct{}; type W[T any] struct{}; type Box[T any] struct{}

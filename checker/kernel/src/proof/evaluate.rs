@@ -237,6 +237,9 @@ impl<'a> Context<'a> {
         match self.terms.types(v) {
             types if types.iter().all(passes) => Ok(v),
             types if types.iter().any(passes) => Err(Stop::WhichType(v)),
+            _ if self.source.decls.is_interface(to) && self.terms.has_open_arguments(v) => {
+                Err(Stop::WhichType(v))
+            }
             _ => Err(Stop::Panic),
         }
     }

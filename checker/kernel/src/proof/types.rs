@@ -251,10 +251,22 @@ impl Terms<'_> {
         deeper(|| self.decide(vec![Goal::Subtype(t, u)])) == Ok(true)
     }
 
+    /// Whether `v` may be a generic struct, or another. Its type arguments stand for nothing before a split, so no
+    /// goal about an interface may have them.
+    pub(super) fn has_open_arguments(&self, v: Value) -> bool {
+        let types = self.types(v);
+        self.decls.fgg().is_some()
+            && types.len() > 1
+            && types.iter().any(|&own| self.decls.type_parameters(own) > 0)
+    }
+
     /// The premise of fg-assert: whether `v` has the type `u`.
     pub fn passes(&mut self, v: Value, u: Value) -> Answer<bool> {
         if self.supertypes(v).into_iter().any(|t| self.is_subtype(t, u)) {
             return Ok(true);
+        }
+        if self.head_of(u).is_some_and(|head| self.decls.is_interface(head)) && self.has_open_arguments(v) {
+            return Err(v);
         }
         let mut answers = Vec::new();
         for &own in self.types(v).clone().iter() {

@@ -223,7 +223,9 @@ impl<'a> Desugarer<'a, '_> {
     pub(super) fn name_after(&mut self, node: NodeId, body: NodeId) -> NodeId {
         let at = usize::from(self.typed[body.index()].wanted != self.ty(body));
         if let Some(fgg) = &mut self.decls.fgg {
-            fgg.nodes[node.index()].names = [fgg.nodes[body.index()].names[at]; 2];
+            let Annotation { ty, wanted, names, .. } = fgg.nodes[body.index()];
+            let noted = &mut fgg.nodes[node.index()];
+            (noted.ty, noted.names) = ([ty, wanted.unwrap_or(ty)][at], [names[at]; 2]);
         }
         node
     }
