@@ -26,7 +26,9 @@ impl<'a> Context<'a> {
                     .ok_or(Stop::Stuck);
             }
             // Any type at which both are related will do. Their forms need not show one, so the source's are tried too.
-            let shown: Vec<_> = operands.iter().filter_map(|&operand| self.type_shown(operand)).collect();
+            let mut shown: Vec<_> = operands.iter().filter_map(|&operand| self.type_shown(operand)).collect();
+            // The relation says nothing of `#eq` on representations, or on other hidden structs.
+            shown.retain(|&ty| decls.fgg().is_none() || decls.is_interface(ty) || !decls[ty].hidden);
             let of_source = self.theory.compared.get_or_init(|| compared_types(self.source).into()).clone();
             let mut types = shown.into_iter().chain(of_source.iter().copied());
             if let Some(values) = types.find_map(|ty| self.comparands(Type::of(ty), operands)) {

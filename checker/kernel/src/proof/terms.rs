@@ -161,10 +161,11 @@ impl<'a> Terms<'a> {
         parts.iter().enumerate().all(|(at, &part)| self[part] == Term::Field(whole, own, at)).then_some(whole)
     }
 
-    /// The value of a struct with no fields.
+    /// The value of a struct with no fields and no type arguments.
     pub(crate) fn only_value(&mut self, ty: TypeId) -> Option<Value> {
         let is_unit = matches!(&self.decls[ty].shape, fg::Shape::Struct(fields) if fields.is_empty());
-        (is_unit && self.decls.type_parameters(ty) == 0).then(|| self.term(Term::Struct(ty, &[])))
+        (is_unit && self.decls.type_parameters(self.described(ty)) == 0)
+            .then(|| self.term(Term::Struct(ty, &[])))
     }
 
     fn declared_type(&self, v: Value) -> TypeId {

@@ -25,7 +25,7 @@ impl Terms<'_> {
     }
 
     /// The head that a descriptor describes. Anything else is itself.
-    fn described(&self, own: TypeId) -> TypeId {
+    pub(super) fn described(&self, own: TypeId) -> TypeId {
         self.decls.fgg().map_or(own, |fgg| fgg.described(own))
     }
 
