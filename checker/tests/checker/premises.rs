@@ -285,14 +285,17 @@ fn a_cast_that_the_source_lacks_needs_a_clause_and_a_value_of_its_type() {
 }
 
 #[test]
-fn a_value_that_only_the_target_makes_has_types_that_meet_their_bounds() {
+fn a_value_that_only_the_target_makes_has_types_but_is_not_taken_to_meet_their_bounds() {
     let source = "type Any interface {}; type Show interface { show() Any }; type A struct {}; type B struct {}
         type Shown[T Show] struct {}; func (a A) show() Any { return a }; func (s Shown[T]) show() Any { return s }
         func (a A) ask(x Any) Any { return x.(Shown[A]) }; func (a A) give() Show { return a }; func main() { _ = A{} }";
     let own =
-        r"give@A = \A. \(). (\_. K_Show (A, show@A)) (#eq(K_Any (K_Shown (K_type'A (),),), K_Any (A,)));";
-    let made = "K_Shown (K_type'A (),),), K_Any";
-    let edits = [(made, "K_Shown (K_type'B (),),), K_Any", Open), (made, "K_Shown (K_A (),),), K_Any", Open)];
+        r"give@A = \A. \(). (\_. K_Show (A, show@A)) (#eq(K_Any (K_Shown (K_type'B (),),), K_Any (A,)));";
+    // B is no Show. To suppose that it is would leave the case with no instance, and prove any result.
+    let edits = [
+        ("K_Show (A, show@A)) (#eq", "K_Show (A, give@A)) (#eq", Refuted),
+        ("K_Shown (K_type'B (),),), K_Any", "K_Shown (K_A (),),), K_Any", Open),
+    ];
     assert_edits(source, own, false, &edits);
 }
 
