@@ -25,7 +25,7 @@ Lemma pairs_cut {A B} (P : A -> B -> Prop) l m m' n : Forall2 P l (m ++ m') -> l
 Proof. intros H <-; revert l H; induction m as [|b m IH]; intros l H; [split; [constructor | assumption] | invert H]. simpl; edestruct IH; eauto. Qed.
 
 Lemma pairs_at {A B} (P : A -> B -> Prop) l m n : Forall2 P l m -> Forall2 P (firstn n l) (firstn n m) /\ Forall2 P (skipn n l) (skipn n m).
-Proof. intros H; revert n; induction H as [|? ? ? ? ? ? IH]; intros [|n]; simpl; auto. destruct (IH n); auto. Qed.
+Proof. intros H; revert n; induction H as [|? ? ? ? ? ? IH]; intros [|n]; simpl; auto; destruct (IH n); auto. Qed.
 
 Lemma pairs_and {A B} (P : A -> B -> Prop) (Q : B -> Prop) l m : Forall2 P l m -> Forall Q m -> Forall2 (fun a b => P a b /\ Q b) l m.
 Proof. induction 1; inversion 1; auto. Qed.

@@ -470,7 +470,7 @@ Lemma skip_sound : is_enough (skip T F P).
 Proof.
   unfold skip; start; succeeds. use at_call_sound in Heqo as (C & us & w & ws & HC & Hus & Hw & Hws & ->). use signature_sound in Heqo0 as (Q & HQ & Hbs & Hps & Ht).
   apply member_in, (returns_sound _ checked) in Heqb2. destruct (Heqb2 w Q us ws) as (i & y & ? & Hy); eauto using has_method_of_sound, meets_sound.
-  { apply Hw. } { now apply argument_codes in Hus. } { eapply have_types; eauto using pairs_impl, argument_type. }
+  all: try solve [apply Hw | now apply argument_codes in Hus | eapply have_types; eauto using pairs_impl, argument_type].
   destruct (with_value_sound T erasure _ _ _ _ y known (argument_type T W erasure _ _ Ht) Hy) as (W' & ? & ? & ?).
   eapply after_steps; [eapply fg_steps_in; eauto | apply steps_zero|]. eapply goes_on; [eapply unless_empty_holds | ..]; eauto using fg_return, fg_context_later, tl_means_later.
 Qed.

@@ -127,7 +127,7 @@ Lemma all_decoded (likes : list (option term)) ts us : Forall2 (is_argument T W)
   exists ws, Forall2 (is_value W) vs ws /\ Forall3 (values k) us ws Us.
 Proof.
   induction 1 as [|t u ? ? Ht _ IH]; intros first ? ? vs [] found; simpl in found; succeeds; [repeat econstructor|].
-  use decode_sound in Heqo as (w & ? & ?); eauto using argument_type. use IH in Heqo0 as (ws & ? & ?); eauto. exists (w :: ws); split; now constructor.
+  use decode_sound in Heqo as (w & ? & ?); eauto using argument_type. use IH in Heqo0 as (ws & ? & ?); eauto. all: exists (w :: ws); split; now constructor.
 Qed.
 
 Lemma read_struct_sound s like t Vs Us v : Forall2 (denotes W k) Vs Us -> read_struct T J F s like t Vs = Some v ->
@@ -138,7 +138,7 @@ Proof.
   assert (same : skipn (length (fields D s)) Us = reps r us).
   { unfold reps; clear H first; destruct r; [|now destruct later]. apply each_some_pairs in Hts; revert ts us Hts Hus.
     induction later; intros ? ? Hts Hus; invert Hts; invert Hus; simpl in *; f_equal; eauto.
-    edestruct type_in_sound as (u & [] & ->); eauto. f_equal; eapply one_type; eauto. now destruct H3. }
+    edestruct type_in_sound as (u & [] & ->); eauto. f_equal; eapply one_type; eauto. all: now destruct H3. }
   clear Hts; destruct each_some as [fs|] eqn:Hfs; [eapply instances_sound in Hfs; eauto | easy].
   destruct all_some as [vs|] eqn:Hvs; [use all_decoded in Hvs as (ws & ? & ?); eauto | easy].
   eapply struct_value_sound in H; eauto. eexists; split; [exact H|]; split; [reflexivity|].

@@ -70,7 +70,7 @@ Qed.
 Lemma ground_instance ts own : forall t, is_scoped D (length ts) own t = true -> ground D (inst ts t) -> is_scoped D (length ts) 0 t = true.
 Proof.
   apply (scoped_induction D _ _ (fun t => ground D (inst ts t) -> _ = true)); [intros; now apply Nat.ltb_lt | easy|].
-  intros h us ? ? _ IH (_ & _ & all)%scoped_named; apply scoped_named; rewrite Forall_map, !Forall_forall in *; repeat split; auto. intros x ?; now apply IH, all.
+  intros h us ? ? _ IH (_ & _ & all)%scoped_named; apply scoped_named; rewrite Forall_map, !Forall_forall in *; repeat split; auto. all: intros x ?; now apply IH, all.
 Qed.
 
 Lemma alike_sound ts us ts' us' own own' : Forall2 is_argument ts ts' -> Forall2 is_argument us us' ->
@@ -210,7 +210,7 @@ Lemma knows_more F it : knows T W F -> true_finding T W it -> knows T W (finding
 Proof. intros [] ?; split; simpl; auto. Qed.
 
 Lemma knows_scalar F fact : knows T W F -> Invariant.true_fact (erased T) W fact -> knows T W (knowing F fact).
-Proof. intros [] ?; split; simpl; auto. now constructor. Qed.
+Proof. intros [] ?; split; simpl; auto; now constructor. Qed.
 
 Lemma suppose_within_sound n : forall F goals, knows T W F -> Forall holds goals -> exists F', suppose_within T n F goals = Some F' /\ knows T W F'.
 Proof.

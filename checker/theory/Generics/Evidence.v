@@ -280,7 +280,7 @@ Proof.
       eapply reaches_bind; [apply argument_context; constructor | eauto|]. intros W ?; eapply iface_reaches; eauto.
   - assert (closed_type : ground D (inst types (TNamed s ts))) by now apply inst_ground, scoped_named.
     pose proof (subtype_inst D _ types types_meet _ _ below). cbn [coercion head]; destruct (is_interface D s) eqn:Hs; [now apply iface_evidence|].
-    apply struct_evidence; auto; [intros; now apply (decls_related bound)|]. intros m V Hm ?.
+    apply struct_evidence; auto; try (intros; now apply (decls_related bound)). intros m V Hm ?.
     destruct (proj1 (subtype_bound D Delta _ (TNamed u us) Hu) below m Hm) as [_ meets]; unfold has in meets; rewrite Hs in meets.
     destruct (subst_evidence (V :: Us) ts _ ltac:(auto) ltac:(auto) IH meets) as (Es & same & related).
     fold inst; exists Es; rewrite subst_applied, <- same, <- insts_insts; now destruct ts.
