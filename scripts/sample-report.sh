@@ -16,8 +16,11 @@ for program in "$root"/corpus/programs/*/*.fg*; do
 done
 "$release/featherstep" batch --memory 1024 --out "$work/paper"
 "$release/featherstep" batch --memory 1024 --out "$work/both" --with paper --with "$work/inlined"
-"$release/featherstep" batch --memory 1024 --out "$work/layouts" "$root/corpus/families" \
-    --with paper --with itab --with uncurried --with closures --with tags --with unboxed
+# The plot names each program by its path, which must not depend on where the checkout is.
+cp -r "$root/corpus/families" "$work"
+featherstep=$(realpath "$release/featherstep")
+(cd "$work" && "$featherstep" batch --memory 1024 --out layouts families \
+    --with paper --with itab --with uncurried --with closures --with tags --with unboxed)
 cp "$work/layouts/plots/comparison-words.svg" "$out/layouts.svg"
 cp "$work"/paper/{summary,statistics,growth}.csv "$work/both/plots/comparison.svg" "$out"
 cp "$work"/paper/plots/{steps,ratio,cost,staircase,indices,growth-coercions-words}.svg "$out"
