@@ -42,9 +42,6 @@ Proof. intros H; unfold struct_data; apply filled_all; auto using closed_value_d
 Lemma closed_value_interface L i s V Vs : closed_value V -> Forall closed_value Vs -> closed_value (interface_data L i s V Vs).
 Proof. unfold interface_data; apply filled_all, closed_value_data. Qed.
 
-Lemma entries_map {A B} L (f : A -> B) l : entries L (map f l) = map f (entries L l).
-Proof. unfold entries; now destruct has_entries. Qed.
-
 Lemma entries_all {A} L (P : A -> Prop) l : Forall P l -> Forall P (entries L l).
 Proof. unfold entries; destruct has_entries; auto. Qed.
 
@@ -56,9 +53,6 @@ Proof. apply holes_of_fills. Qed.
 
 Lemma operand_types M : map (type_at M) (Own :: each_item (length (params (signature M)))) = Typing.variables M.
 Proof. unfold Typing.variables; simpl; f_equal; now apply (items_of _ _ (TStruct 0)). Qed.
-
-Lemma map_in_gaps {A B} (f : A -> B) a l gs : map f (in_gaps a l gs) = in_gaps (f a) (map f l) gs.
-Proof. induction gs as [|[] gs IH]; simpl; rewrite ?map_app; congruence. Qed.
 
 (** A call by the form [fs] has some application. It takes the operands in order, but for the receiver if that is [kept]. *)
 Record call_form (kept : bool) fs := {

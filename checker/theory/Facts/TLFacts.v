@@ -58,9 +58,6 @@ Proof. intros H ? ? _; apply H; lia. Qed.
 Lemma closed_apps d F Es : closed_at d F -> Forall (closed_at d) Es -> closed_at d (apps F Es).
 Proof. intros HF H; revert F HF; induction H; simpl; auto using closed_app. Qed.
 
-Lemma closed_tagged d t Es : Forall (closed_at d) Es -> closed_at d (tagged t Es).
-Proof. intros; apply closed_app, closed_apps; auto using closed_con. Qed.
-
 Lemma closed_nth i Vs : Forall closed Vs -> closed (nth i Vs unbound).
 Proof. intros H; revert i; induction H; intros []; simpl; auto; apply closed_con. Qed.
 

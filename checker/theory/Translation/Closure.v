@@ -50,9 +50,6 @@ Lemma results_cases k t r R : results L D Phi h k t r R <->
   values k t r R \/ exists b e E, FG.writes b r e /\ TL.writes b R E /\ related (k - 1) t e E.
 Proof. exact (HalfFacts.results_cases _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone k j t) k r R). Qed.
 
-Lemma results_values k t v V : values k t v V -> results L D Phi h k t v V.
-Proof. rewrite results_cases; auto. Qed.
-
 Lemma results_monotone k j t r R : results L D Phi h k t r R -> j <= k -> results L D Phi h j t r R.
 Proof. exact (HalfFacts.results_monotone _ _ _ Phi h (fun k => values k t) (fun k j => values_monotone k j t) k j r R). Qed.
 
@@ -131,9 +128,6 @@ Proof.
     eauto using FGFacts.rest_context, TLFacts.rest_context, source_value, target_value, exps_monotone.
   intros i vs Vs ? ?; apply rest; [lia | constructor; eauto using values_monotone].
 Qed.
-
-Lemma exps_values k ts vs Vs : all_related k ts vs Vs -> all_exps k ts vs Vs.
-Proof. induction 1; constructor; auto using related_values. Qed.
 
 Lemma exps_length k ts es Es : all_exps k ts es Es -> length Es = length ts.
 Proof. induction 1; simpl; auto. Qed.
