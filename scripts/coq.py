@@ -22,7 +22,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import ROOT, binary, conclude, featherstep, question
+from common import LAYOUTS, ROOT, binary, conclude, featherstep, question
 from mutants import MUTATIONS
 
 AXIOMS = {"Classical_Prop.classic"}
@@ -67,7 +67,7 @@ FORMS = re.compile(r"^Definition forms .*?\.$", re.MULTILINE | re.DOTALL)
 DICTIONARIES = ["--scheme", "dictionaries"]
 # Most mutants are wrong, and only the proved ones are wanted.
 BRIEFLY = ["--fuel", "2000", "--probes", "0", "--calls", "0", "--proof-budget", "100000"]
-LAYOUTS = ["itab", "uncurried", "closures", "tags", "unboxed"]
+OTHER_LAYOUTS = [layout for layout in LAYOUTS if layout != "paper"]
 # What no bundled layout has: an applied tag, a tag with no dictionary, constants, and an application for each argument.
 ODD_LAYOUTS = {
     "applied": """
@@ -419,12 +419,12 @@ def wrong_layout_failures(folder: Path, layouts: list[str | Path]) -> list[str |
     exports = [exported(ROOT / "corpus/programs" / EDITED, "--layout", layout) for layout in layouts]
     results: list[str | None] = []
     for at, (layout, right) in enumerate(zip(layouts, exports, strict=True)):
-        other = (at + 1) % len(LAYOUTS)
+        other = (at + 1) % len(OTHER_LAYOUTS)
         wrong = FORMS.sub(FORMS.findall(exports[other])[0], right)
         results.append(refusal_failure(folder, f"{layout} read as {layouts[other]}", right, wrong))
         is_refused = refusal_failure(folder, "unchanged", right, right) is None
         results.append(f"{layout} is refused under its own forms" if is_refused else None)
-        if layout in LAYOUTS:
+        if layout in OTHER_LAYOUTS:
             same = f"{right.partition('Module Found')[0]}Goal forms = {layout}. reflexivity. Qed."
             results.append(coqc(folder, "Edited.v", same).stderr or None)
     return results
@@ -433,7 +433,7 @@ def wrong_layout_failures(folder: Path, layouts: list[str | Path]) -> list[str |
 def all_layouts_failures(folder: Path, layouts: list[Path], count: int) -> list[str | None]:
     generated, programs = folder.with_suffix(".generated"), ROOT / "corpus/programs"
     subprocess.run([binary(), "generate", "--seed", "2", "--count", str(count), "--out", generated], check=True)
-    own: list[str | Path] = [*LAYOUTS]
+    own: list[str | Path] = [*OTHER_LAYOUTS]
     for name, forms in ODD_LAYOUTS.items():
         file = folder.with_name(f"{name}.toml")
         file.write_text(forms, encoding="utf-8")

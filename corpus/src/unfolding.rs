@@ -162,8 +162,7 @@ impl Results<'_> {
             }
             let own = TypeId(heap.tag(descriptor).0);
             let arguments = deeper(|| self.arguments_of(descriptor));
-            let ty =
-                self.place(Spelling::Named(decls.fgg().map_or(own, |fgg| fgg.described(own)), arguments));
+            let ty = self.place(Spelling::Named(decls.described(own), arguments));
             *self.of_descriptors.entry(descriptor).or_insert(ty)
         };
         heap.children(v)[decls.fields(TypeId(heap.tag(v).0)).len()..].iter().map(&mut described).collect()
@@ -199,8 +198,7 @@ impl Results<'_> {
     /// What `w` has in the holes of the form for `v` at `ty`.
     fn items(&self, ty: TypeId, v: Value, w: Value) -> Option<Vec<Value>> {
         let (decls, own) = (&self.source.decls, TypeId(self.fg.tag(v).0));
-        let form =
-            if decls.is_interface(ty) { decls.interface_form(ty, Some(own)) } else { decls.own_form(ty) };
+        let form = decls.form_at(ty, own);
         let mut items = vec![w; form.size()];
         form.read_value(self.tl, w, &mut items).map(|()| items)
     }

@@ -275,7 +275,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[inline(never)]
     fn head_at(&self, level: usize) -> TypeId {
         let descriptor = TypeId(self.fg.state.heap.tag(self.fg.state.env.current()[level]).0);
-        self.subject.source.decls.fgg().map_or(descriptor, |fgg| fgg.described(descriptor))
+        self.subject.source.decls.described(descriptor)
     }
 
     /// red-rel-vb on the way into a method of an FGG program. A coercion is a function, and is put to

@@ -136,8 +136,7 @@ impl Writer<'_> {
             names.filter(|&name| theory.effects.may_print(source, name)).map(|name| self.method_name(name)),
         );
 
-        let compared = if decls.fgg().is_none() { compared_types(source) } else { Vec::new() };
-        let compared = list(compared.into_iter().map(|ty| self.ty(ty)));
+        let compared = list(compared_types(source).into_iter().map(|ty| self.ty(ty)));
 
         // Between two rules, each side goes at most once through each body that it has entered.
         let nodes = (source.code.nodes.len() + self.target.code.nodes.len()) as u64;

@@ -14,7 +14,7 @@ fn some_rule(source: &fg::Program, found: &Certificate, random: &mut fastrand::R
     let (ty, number) =
         (TypeId::at(random.usize(3..source.decls.types.len())), random.usize(..found.proofs.len()));
     // A certificate names a descriptor only where it divides types.
-    let head = source.decls.fgg().map_or(ty, |fgg| fgg.described(ty));
+    let head = source.decls.described(ty);
     let used: Vec<_> = found.proofs.iter().flatten().flatten().collect();
     let rules = [
         Rule::Done,

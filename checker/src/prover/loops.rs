@@ -104,9 +104,7 @@ impl<'a> Search<'a, '_> {
         for lemma in joined.chain(guesses).collect::<Vec<_>>() {
             // An operand that the worker does not hold is a sign that it is laps ahead.
             let is_held = |(at, ty): (usize, TypeId)| {
-                let is_unit =
-                    !ty.tag().is_scalar() && !self.decls.is_interface(ty) && self.decls.fields(ty).is_empty();
-                is_unit || held_parts(&lemma).iter().any(|path| path[0] == at)
+                self.decls.is_unit(ty) || held_parts(&lemma).iter().any(|path| path[0] == at)
             };
             if !self.operand_types(method).into_iter().enumerate().all(is_held) {
                 continue;

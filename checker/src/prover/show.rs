@@ -41,7 +41,7 @@ impl<'a> Search<'a, '_> {
     /// The name of a type, or of the one that a descriptor describes.
     fn name(&self, ty: TypeId) -> String {
         let decls = self.decls;
-        cut(decls.name(decls.fgg().map_or(ty, |fgg| fgg.described(ty))), 60)
+        cut(decls.name(decls.described(ty)), 60)
     }
 
     /// Type variables are the unknowns after the operands. A body binds its own before its receiver's.

@@ -88,11 +88,8 @@ impl<'a> Search<'a, '_> {
                     (pattern, _) => pattern,
                 })
                 .collect();
-            let is_unit = |ty: TypeId| {
-                !ty.tag().is_scalar() && !self.decls.is_interface(ty) && self.decls.fields(ty).is_empty()
-            };
-            let is_in_step =
-                (0..types.len()).all(|at| is_unit(types[at]) || is_covered(&patterns[at], &[at], &held));
+            let is_in_step = (0..types.len())
+                .all(|at| self.decls.is_unit(types[at]) || is_covered(&patterns[at], &[at], &held));
             if !is_in_step || patterns.iter().all(|it| *it == Pattern::Any) {
                 continue;
             }

@@ -102,8 +102,7 @@ impl Universe<'_> {
             }
             Shape::Interface => [vec![self.encode(own, value)], self.dictionary(value, ty)].concat(),
         });
-        let form =
-            if decls.is_interface(ty) { decls.interface_form(ty, Some(own)) } else { decls.own_form(ty) };
+        let form = decls.form_at(ty, own);
         let encoded = form.fill(&items, &mut |tag, parts| self.tl.intern(tag, parts));
         self.encoded.insert((ty, value), encoded);
         encoded

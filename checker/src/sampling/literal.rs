@@ -271,7 +271,7 @@ impl<'a, 'u> Literal<'a, 'u> {
             Head::Struct(u) => u,
             _ => v.literal().map_or(t, |literal| TypeId(literal.tag().0)),
         };
-        let form = if decls.is_interface(t) { decls.interface_form(t, Some(u)) } else { decls.own_form(t) };
+        let form = decls.form_at(t, u);
         let mut items = form.room(target);
         let read = form.read(target, &mut items, &mut |term: TermRef<'a>, tag, arity| {
             (term.head == Head::Con(tag) && term.kids.len() == arity).then(|| term.kids.iter().copied())

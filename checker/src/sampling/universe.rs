@@ -228,7 +228,7 @@ impl<'a> Universe<'a> {
     /// The type of a value, or the type that a descriptor is.
     pub(crate) fn instance_of(&self, value: Value) -> Instance {
         let (heap, own) = (self.fg.heap(), TypeId(self.fg.heap().tag(value).0));
-        let head = self.decls.fgg().map_or(own, |fgg| fgg.described(own));
+        let head = self.decls.described(own);
         (head, heap.children(value)[self.decls.fields(own).len()..].to_vec())
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use featherstep_languages::Arena;
-use featherstep_languages::fg::{self, Decls, TypeId};
+use featherstep_languages::fg::{Decls, TypeId};
 use featherstep_languages::values::prim::{Literal, Prim};
 use hashbrown::HashMap;
 use rpds::RedBlackTreeMap;
@@ -163,8 +163,7 @@ impl<'a> Terms<'a> {
 
     /// The value of a struct with no fields and no type arguments.
     pub(crate) fn only_value(&mut self, ty: TypeId) -> Option<Value> {
-        let is_unit = matches!(&self.decls[ty].shape, fg::Shape::Struct(fields) if fields.is_empty());
-        (is_unit && self.decls.type_parameters(self.described(ty)) == 0)
+        (self.decls.is_unit(ty) && self.decls.type_parameters(self.decls.described(ty)) == 0)
             .then(|| self.term(Term::Struct(ty, &[])))
     }
 

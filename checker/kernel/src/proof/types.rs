@@ -24,14 +24,9 @@ impl Terms<'_> {
         TypeId::at(self.decls.types.len())
     }
 
-    /// The head that a descriptor describes. Anything else is itself.
-    pub(super) fn described(&self, own: TypeId) -> TypeId {
-        self.decls.fgg().map_or(own, |fgg| fgg.described(own))
-    }
-
     /// Whether `v` is a type, and no value.
     pub fn is_type(&self, v: Value) -> bool {
-        self.types(v).first().is_some_and(|&own| self.described(own) != own)
+        self.types(v).first().is_some_and(|&own| self.decls.described(own) != own)
     }
 
     /// The world is closed: whether a split has a case for the head of this value or type. TL can build
@@ -39,7 +34,7 @@ impl Terms<'_> {
     pub(crate) fn is_programs_own(&self, v: Value) -> bool {
         // A value with several possible heads has just those of a split.
         let [own] = self.types(v)[..] else { return !matches!(self[self.resolved(v)], Term::Struct(..)) };
-        !self.decls[self.described(own)].hidden
+        !self.decls[self.decls.described(own)].hidden
     }
 
     /// The type, with what is known of its outermost variable put in.
@@ -56,7 +51,7 @@ impl Terms<'_> {
     }
 
     pub(super) fn head_of(&self, t: Value) -> Option<TypeId> {
-        self.type_of(t).map(|own| self.described(own))
+        self.type_of(t).map(|own| self.decls.described(own))
     }
 
     /// The head of the type of `v`, or else of that type's bound.
@@ -85,7 +80,8 @@ impl Terms<'_> {
 
     /// The type arguments of a value or a type that is known to be the struct `own`.
     pub fn arguments(&mut self, v: Value, own: TypeId) -> Vec<Value> {
-        let (first, count) = (self.decls.fields(own).len(), self.decls.type_parameters(self.described(own)));
+        let (first, count) =
+            (self.decls.fields(own).len(), self.decls.type_parameters(self.decls.described(own)));
         (first..first + count).map(|at| self.field(v, own, at)).collect()
     }
 
@@ -93,7 +89,7 @@ impl Terms<'_> {
         let argument = index.checked_sub(self.decls.fields(of).len());
         if let Some((at, &t)) = argument.zip(self.declared.get(&v))
             && let Term::Struct(descriptor, arguments) = self[t]
-            && self.described(descriptor) == of
+            && self.decls.described(descriptor) == of
         {
             return arguments[at];
         }
@@ -155,8 +151,8 @@ impl Terms<'_> {
         let candidates = [self.supertypes(v), vec![v]].concat();
         candidates.into_iter().find_map(|it| {
             let own = self.type_of(it)?;
-            self.decls.spec(self.described(own), name)?;
-            Some((self.described(own), self.arguments(it, own)))
+            self.decls.spec(self.decls.described(own), name)?;
+            Some((self.decls.described(own), self.arguments(it, own)))
         })
     }
 
@@ -202,7 +198,7 @@ impl Terms<'_> {
             return Ok(Some(Vec::new()));
         }
         let wanted = self.type_of(u).ok_or(u)?;
-        let (interface, us) = (self.described(wanted), self.arguments(u, wanted));
+        let (interface, us) = (self.decls.described(wanted), self.arguments(u, wanted));
         if let Goal::Same(..) = goal {
             let own = self.type_of(t).ok_or(t)?;
             let pairs = self.arguments(t, own).into_iter().zip(us).map(|(t, u)| Goal::Same(t, u));
@@ -213,7 +209,7 @@ impl Terms<'_> {
         let mut goals = Vec::new();
         for spec in &decls[interface].specs {
             let own = self.type_of(t).ok_or(t)?;
-            let (head, ts) = (self.described(own), self.arguments(t, own));
+            let (head, ts) = (self.decls.described(own), self.arguments(t, own));
             let [found, wanted] = [head, interface].map(|ty| decls.fgg()?.header(ty, spec.name));
             let Some((found, pairs)) = found.zip(wanted).and_then(|(a, b)| Some((a, a.paired(b)?))) else {
                 return Ok(None);
@@ -287,13 +283,13 @@ impl Terms<'_> {
 
     /// Whether a struct, or a descriptor's head, has so many type parameters. The relation asks nothing of their bounds.
     pub(crate) fn are_allowed(&self, own: TypeId, types: &[Value]) -> bool {
-        types.len() == self.decls.type_parameters(self.described(own))
+        types.len() == self.decls.type_parameters(self.decls.described(own))
     }
 
     /// What `v` may be, in the order of the declarations.
     pub fn cases(&self, v: Value) -> Vec<TypeId> {
         let mut types = self.types(v).to_vec();
-        types.sort_by_key(|&own| self.described(own));
+        types.sort_by_key(|&own| self.decls.described(own));
         types
     }
 

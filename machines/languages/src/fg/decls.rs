@@ -302,6 +302,11 @@ impl Decls {
         }
     }
 
+    /// Whether it is a struct with no fields.
+    pub fn is_unit(&self, ty: TypeId) -> bool {
+        matches!(&self[ty].shape, Shape::Struct(fields) if fields.is_empty())
+    }
+
     /// Which of a struct's fields has this name.
     pub fn field_position(&self, ty: TypeId, name: Name) -> Option<usize> {
         self.field_position.get(&(ty, name)).map(|&at| at as usize)

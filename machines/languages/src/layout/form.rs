@@ -73,6 +73,11 @@ impl Decls {
         }
     }
 
+    /// The form, at the type `ty`, of a value whose own type is `own`.
+    pub fn form_at(&self, ty: TypeId, own: TypeId) -> Form<'_> {
+        if self.is_interface(ty) { self.interface_form(ty, Some(own)) } else { self.own_form(ty) }
+    }
+
     /// What can be matched of an interface value of any type: [`Tag::HOLE`] stands alone for its tagged part.
     pub fn outer_form(&self, interface: TypeId) -> Form<'_> {
         Form { piece: &self.layout().pieces().outer, ..self.interface_form(interface, None) }

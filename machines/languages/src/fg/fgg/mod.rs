@@ -205,6 +205,12 @@ impl Fgg {
 }
 
 impl Decls {
+    /// The head that a descriptor stands for. Any other type stands for itself.
+    #[inline]
+    pub fn described(&self, ty: TypeId) -> TypeId {
+        self.fgg().map_or(ty, |fgg| fgg.described(ty))
+    }
+
     /// The type parameters of a head.
     #[inline]
     pub fn type_parameters(&self, ty: TypeId) -> usize {
@@ -236,7 +242,7 @@ impl Decls {
     pub fn type_name(&self, heap: &Heap, value: Value) -> String {
         fn write(decls: &Decls, out: &mut Clipped, heap: &Heap, value: Value) -> Option<()> {
             let own = TypeId(heap.tag(value).0);
-            out.put(decls.name(decls.fgg().map_or(own, |fgg| fgg.described(own))))?;
+            out.put(decls.name(decls.described(own)))?;
             if let arguments @ [_, ..] = &heap.children(value)[decls.fields(own).len()..] {
                 out.put("[")?;
                 out.list(arguments, |out, &argument| write(decls, out, heap, argument))?;
