@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use featherstep_languages::fg::{self, Feature, Scheme, Spelling};
@@ -127,14 +128,25 @@ pub(crate) fn layout_file(layout: &Layout) -> String {
 }
 
 /// A translator, and what it claims to support.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Profile {
     /// What reports call it.
     pub name: String,
     /// What `--with` takes to find it again.
     pub origin: String,
     pub(super) keys: Keys,
+    /// Made of the keys when it is first needed.
+    #[serde(skip)]
+    layout: OnceLock<Result<Layout, Error>>,
 }
+
+impl PartialEq for Profile {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.origin, &self.keys) == (&other.name, &other.origin, &other.keys)
+    }
+}
+
+impl Eq for Profile {}
 
 pub(super) fn pattern(text: &str) -> Result<Regex, regex_lite::Error> {
     RegexBuilder::new(text).multi_line(true).build()
@@ -161,7 +173,7 @@ impl Profile {
             return Err(at_path(Path::new(&self.origin), why));
         };
         self.find_programs()?;
-        let layout = self.keys.has_forms().then(|| self.layout()).transpose()?;
+        let layout = self.keys.has_forms().then(|| self.layout().cloned()).transpose()?;
         let mut entrant = Entrant {
             name: self.name.clone(),
             translator,
@@ -171,15 +183,17 @@ impl Profile {
         };
         // As in any batch, what cannot be monomorphised goes by dictionaries, and is reported apart or skipped.
         if self.origin == "paper" || (self.is_only_a_layout() && *scheme == Some(Scheme::Monomorphise)) {
-            (entrant.scheme, entrant.layout) = (None, Some(self.layout()?));
+            (entrant.scheme, entrant.layout) = (None, Some(self.layout()?.clone()));
             entrant.without.remove(&Feature::PolymorphicRecursion);
         }
         Ok(entrant)
     }
 
     /// The layout of its targets, if they are TL.
-    pub(super) fn layout(&self) -> Result<Layout, Error> {
-        if self.keys.has_forms() { self.keys.layout(&self.name) } else { Ok(Layout::default()) }
+    pub(super) fn layout(&self) -> Result<&Layout, Error> {
+        let make =
+            || if self.keys.has_forms() { self.keys.layout(&self.name) } else { Ok(Layout::default()) };
+        self.layout.get_or_init(make).as_ref().map_err(Error::clone)
     }
 
     /// Whether it stands for our own translation in its layout.
@@ -189,7 +203,7 @@ impl Profile {
 
     /// A program as its own translation reads it, or as its target in TL is linked to it.
     pub(super) fn source(&self, text: &str) -> Result<fg::Program, Error> {
-        fg::Program::parse_for(text, self.keys.scheme)?.in_layout(&self.layout()?)
+        fg::Program::parse_for(text, self.keys.scheme)?.in_layout(self.layout()?)
     }
 
     /// A bundled profile or layout by its name, or the one in a file.
@@ -217,7 +231,8 @@ impl Profile {
                 ));
             }
         };
-        let mut profile = Profile { name, origin: origin.to_string_lossy().into(), keys };
+        let mut profile =
+            Profile { name, origin: origin.to_string_lossy().into(), keys, layout: OnceLock::new() };
         let folder = if origin.is_absolute() { origin.parent() } else { None };
         profile.settle(folder).map_err(|why| at_path(path, why))?;
         Ok(profile)
@@ -225,7 +240,7 @@ impl Profile {
 
     /// Checks the keys that bear on a layout. With no command, it is our own translation.
     fn settle_layout(&mut self) -> Result<(), String> {
-        let layout = self.layout().map_err(|error| error.to_string())?;
+        let is_papers = self.layout().map_err(|error| error.to_string())?.is_papers();
         if self.is_only_a_layout() && self.keys.scheme.is_none() {
             self.keys.scheme = Some(Scheme::Monomorphise);
             self.keys.without.insert(Feature::PolymorphicRecursion);
@@ -238,7 +253,7 @@ impl Profile {
         {
             Err("a layout is for a target in TL, so it goes with no `run`, and a `target` that ends in .tl"
                 .into())
-        } else if *scheme == Some(Scheme::Dictionaries) && !layout.is_papers() {
+        } else if *scheme == Some(Scheme::Dictionaries) && !is_papers {
             Err("the scheme `dictionaries` has only the paper's layout".into())
         } else {
             Ok(())

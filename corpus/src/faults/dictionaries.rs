@@ -1,11 +1,12 @@
 //! Planted faults in dictionary passing for generics. Each finds its places by the shape of the terms.
 
+use featherstep_languages::Layout;
 use featherstep_languages::fg::fgg::{Fgg, Form, Template};
 use featherstep_languages::fg::{self, MethodId};
 use featherstep_languages::tl::Syntax;
 use featherstep_languages::tl::syntax::{Expr, ExprId};
 
-use super::{Fault, Rewrite, method_body};
+use super::{Fault, Rewrite, fault, method_body};
 
 /// Rewrites each term in the functions whose names start with `within`.
 const fn terms(
@@ -15,7 +16,7 @@ const fn terms(
     rewrite: fn(&mut Syntax, ExprId) -> Option<()>,
     description: &'static str,
 ) -> Fault {
-    Fault { name, description, rewrite: Rewrite::Terms(rule, within, rewrite) }
+    fault(name, Rewrite::Terms(rule, within, rewrite), description).only_in(Layout::is_papers)
 }
 
 #[rustfmt::skip]
@@ -25,7 +26,8 @@ pub(super) static FAULTS: [Fault; 12] = [
     terms("missing-evidence", "td-cons-var-iface", "", missing_evidence, "a variable's value is taken to be an interface value already"),
     terms("unweakened-evidence", "td-cons-var-iface", "", unweakened_evidence, "a variable's evidence is used for a weaker bound as it is"),
     terms("unconverted-argument", "td-evidence", "", unconverted_argument, "an interface as a type argument is not converted to its bound"),
-    Fault { name: "endless-evidence", rewrite: Rewrite::Method(endless_evidence), description: "evidence for a bound that names its own parameter is built for ever" },
+    fault("endless-evidence", Rewrite::Method(endless_evidence), "evidence for a bound that names its own parameter is built for ever")
+        .only_in(Layout::is_papers),
     terms("first-representation", "td-type", "", first_representation, "every variable has the representation of the first"),
     terms("ignored-type-arguments", "td-cast", "same@'", ignored_check, "types are compared by their names alone"),
     terms("first-type-argument", "td-cast", "same@'", first_type_argument, "only the first type argument is compared, as if the others were shared with it"),

@@ -6,7 +6,7 @@ mod dictionaries;
 mod site;
 
 use featherstep_languages::fg::{self, MethodId, Op};
-use featherstep_languages::layout::Callee;
+use featherstep_languages::layout::{Callee, Piece};
 use featherstep_languages::records::derivation::Rule;
 use featherstep_languages::tl::syntax::{Expr, ExprId, Pattern, PatternId};
 use featherstep_languages::tl::{self, Syntax};
@@ -36,6 +36,12 @@ pub struct Fault {
     /// What it gets wrong.
     pub description: &'static str,
     rewrite: Rewrite,
+    /// The layouts in which it can be made.
+    layouts: fn(&Layout) -> bool,
+}
+
+const fn fault(name: &'static str, rewrite: Rewrite, description: &'static str) -> Fault {
+    Fault { name, description, rewrite, layouts: |_| true }
 }
 
 const fn each(
@@ -44,7 +50,12 @@ const fn each(
     rewrite: fn(&mut Site) -> Option<()>,
     description: &'static str,
 ) -> Fault {
-    Fault { name, description, rewrite: Rewrite::Each(rule, rewrite) }
+    fault(name, Rewrite::Each(rule, rewrite), description)
+}
+
+/// Whether an interface value is more than the value inside it.
+fn wraps(layout: &Layout) -> bool {
+    layout.pieces().interface != Piece::One
 }
 
 /// The faults in the paper's rules.
@@ -59,24 +70,39 @@ pub static FAULTS: [Fault; 24] = [
     each("arguments-right-to-left", Rule::TdCallStruct, arguments_right_to_left, "arguments are evaluated last to first"),
     each("arguments-before-receiver", Rule::TdCallStruct, arguments_before_receiver, "arguments are evaluated before the receiver"),
     each("ignored-receiver-type", Rule::TdCallStruct, ignored_receiver_type, "a call goes to the first method of that name"),
-    each("first-slot", Rule::TdCallIface, first_slot, "every call takes the dictionary's first entry"),
-    each("wrapped-receiver", Rule::TdCallIface, wrapped_receiver, "the interface value is passed for the value inside it"),
-    each("unchecked-assertion", Rule::TdDestrIfaceStruct, unchecked_assertion, "an assertion to a struct never fails"),
+    each("first-slot", Rule::TdCallIface, first_slot, "every call takes the dictionary's first entry")
+        .only_in(Layout::has_entries),
+    each("wrapped-receiver", Rule::TdCallIface, wrapped_receiver, "the interface value is passed for the value inside it")
+        .only_in(|layout| wraps(layout) && !layout.entries_hold_receivers()),
+    each("unchecked-assertion", Rule::TdDestrIfaceStruct, unchecked_assertion, "an assertion to a struct never fails")
+        .only_in(|layout| !layout.applies_tag()),
     each("missing-clause", Rule::TdDestrIfaceIface, missing_clause, "the last implementer has no clause"),
-    each("stale-dictionary", Rule::TdDestrIfaceIface, stale_dictionary, "an assertion to an interface keeps the old dictionary"),
-    each("swapped-dictionary", Rule::TdConsStructIface, swapped_dictionary, "a dictionary lists its methods last to first"),
-    each("short-dictionary", Rule::TdConsStructIface, short_dictionary, "a dictionary lacks its last method"),
-    each("shared-dictionary", Rule::TdConsStructIface, shared_dictionary, "every struct gets the dictionary of the first implementer"),
-    each("missing-coercion", Rule::TdConsStructIface, missing_coercion, "a struct is used as an interface value as it is"),
-    each("identity-permutation", Rule::TdConsIfaceIface, identity_permutation, "the permutation is taken to be the identity"),
-    each("unnarrowed-dictionary", Rule::TdConsIfaceIface, unnarrowed_dictionary, "entries that the new interface lacks are kept"),
-    each("missing-conversion", Rule::TdConsIfaceIface, missing_coercion, "one interface value is used as another as it is"),
-    Fault { name: "swapped-parameters", rewrite: Rewrite::Method(swapped_parameters), description: "parameters are bound last to first" },
-    Fault { name: "lost-divergence", rewrite: Rewrite::Method(lost_divergence), description: "a method that only calls itself fails at once" },
-    Fault { name: "dropped-method", rewrite: Rewrite::Program(dropped_method), description: "methods that no term names are left out" },
+    each("stale-dictionary", Rule::TdDestrIfaceIface, stale_dictionary, "an assertion to an interface keeps the old dictionary")
+        .only_in(Layout::has_entries),
+    each("swapped-dictionary", Rule::TdConsStructIface, swapped_dictionary, "a dictionary lists its methods last to first")
+        .only_in(Layout::has_entries),
+    each("short-dictionary", Rule::TdConsStructIface, short_dictionary, "a dictionary lacks its last method")
+        .only_in(Layout::has_entries),
+    each("shared-dictionary", Rule::TdConsStructIface, shared_dictionary, "every struct gets the dictionary of the first implementer")
+        .only_in(Layout::has_entries),
+    each("missing-coercion", Rule::TdConsStructIface, missing_coercion, "a struct is used as an interface value as it is")
+        .only_in(wraps),
+    each("identity-permutation", Rule::TdConsIfaceIface, identity_permutation, "the permutation is taken to be the identity")
+        .only_in(Layout::has_entries),
+    each("unnarrowed-dictionary", Rule::TdConsIfaceIface, unnarrowed_dictionary, "entries that the new interface lacks are kept")
+        .only_in(Layout::has_entries),
+    each("missing-conversion", Rule::TdConsIfaceIface, missing_coercion, "one interface value is used as another as it is")
+        .only_in(|layout| layout.has_entries() || layout.names_interfaces()),
+    fault("swapped-parameters", Rewrite::Method(swapped_parameters), "parameters are bound last to first"),
+    fault("lost-divergence", Rewrite::Method(lost_divergence), "a method that only calls itself fails at once"),
+    fault("dropped-method", Rewrite::Program(dropped_method), "methods that no term names are left out"),
 ];
 
 impl Fault {
+    const fn only_in(self, layouts: fn(&Layout) -> bool) -> Fault {
+        Fault { layouts, ..self }
+    }
+
     /// The fault with this name.
     pub fn named(name: &str) -> Option<&'static Fault> {
         Fault::all().find(|fault| fault.name == name)
@@ -94,17 +120,7 @@ impl Fault {
 
     /// Whether it can be made in this layout. If not, planting it changes nothing.
     pub fn applies_to(&self, layout: &Layout) -> bool {
-        let is_bare = layout.pieces().interface == featherstep_languages::layout::Piece::One;
-        match self.name {
-            _ if self.scheme().is_some() => layout.is_papers(),
-            "first-slot" | "identity-permutation" => layout.has_entries(),
-            name if name.ends_with("-dictionary") => layout.has_entries(),
-            "wrapped-receiver" => !is_bare && !layout.entries_hold_receivers(),
-            "unchecked-assertion" => !layout.applies_tag(),
-            "missing-coercion" => !is_bare,
-            "missing-conversion" => layout.has_entries() || layout.names_interfaces(),
-            _ => true,
-        }
+        (self.layouts)(layout)
     }
 
     /// The td-rule that it gets wrong.
