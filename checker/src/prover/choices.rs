@@ -19,6 +19,8 @@ use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
 /// How often a case may enter one body with a split in between: in FG or beside a call there, in TL, and
 /// while the other side has a call that it could enter instead.
 const ENTRIES: (u32, u32, u32) = (6, 200, 2);
+/// The functions that TL may enter on one path under [`Loops::Run`].
+const RUN: u32 = 1000;
 
 /// Whether `function` is known code that stands for no method.
 fn is_helper(function: Symbol) -> bool {
@@ -57,6 +59,17 @@ impl<'a> Search<'a, '_> {
                 self.note(|search| format!("both print {}", search.show(Symbol::Bare(text))));
                 Ok(Progress::GoOn)
             }
+            (Stop::Call, ..) if self.strategy.loops == Loops::Run && self.has_no_receiver(goal) => {
+                let call = goal.case.fg_call(&self.context)?;
+                self.split(Rule::Split(Side::Fg), goal, call.operands[0])
+            }
+            (.., Some(function))
+                if self.strategy.loops == Loops::Run
+                    && goal.run < RUN
+                    && self.lambda_of(function).is_some() =>
+            {
+                self.run_on(goal, function)
+            }
             (_, Stop::Stuck, _) => Err("TL looks inside a value that is not seen to allow it"),
             // A method that never returns may not need related arguments, so it is a worker like any other.
             (Stop::Call, _, Some(function @ Symbol::Method(_))) if self.strategy.loops == Loops::Never => {
@@ -71,14 +84,9 @@ impl<'a> Search<'a, '_> {
             (.., Some(Symbol::Method(_)))
                 if self.context.has_representations()
                     && (self.strategy.joins || self.strategy.loops != Loops::Inline)
-                    && let Ok(mut remaining) = self.try_rule(Rule::Cast, goal) =>
+                    && let Some(progress) = self.cast(goal) =>
             {
-                self.note(|_| "TL's function on a representation does as FG does".into());
-                self.attempt.notes.cases += u64::from(remaining.is_empty());
-                Ok(remaining.pop().map_or(Progress::Closed(true), |next| {
-                    goal.case = next;
-                    Progress::GoOn
-                }))
+                Ok(progress)
             }
             (Stop::Call, _, Some(function)) => self.both_call(goal, function),
             // An unrolled worker waits for FG to catch up.
@@ -126,6 +134,39 @@ impl<'a> Search<'a, '_> {
             (Stop::Print(_), ..) | (_, Stop::Print(_), _) => Err("the outputs are not seen to be equal"),
             _ => Err("one side panics, and the other does not"),
         }
+    }
+
+    /// Cast, if the kernel accepts it.
+    fn cast(&mut self, goal: &mut Goal<'a>) -> Option<Progress> {
+        let mut remaining = self.try_rule(Rule::Cast, goal).ok()?;
+        self.note(|_| "TL's function on a representation does as FG does".into());
+        self.attempt.notes.cases += u64::from(remaining.is_empty());
+        Some(remaining.pop().map_or(Progress::Closed(true), |next| {
+            goal.case = next;
+            Progress::GoOn
+        }))
+    }
+
+    /// TL enters a known function. With joins, an assertion rather waits for FG to come to it too.
+    fn run_on(&mut self, goal: &mut Goal<'a>, function: Symbol<'a>) -> Choice {
+        let is_no_method =
+            matches!(function, Symbol::Method(name) if name.index() >= self.context.theory.main);
+        if self.strategy.joins && is_no_method && self.context.has_representations() {
+            if let Some(progress) = self.cast(goal) {
+                return Ok(progress);
+            } else if goal.case.fg_call(&self.context).is_ok_and(|call| call.callee(&self.context).is_some())
+            {
+                return self.unfold_fg(goal);
+            }
+        }
+        goal.run += 1;
+        if self.step(Rule::Unfold(Side::Tl), goal) { Ok(Progress::GoOn) } else { Err(LOOPS) }
+    }
+
+    /// Whether the bounds rule out every type that the receiver of FG's call may have.
+    fn has_no_receiver(&mut self, goal: &Goal<'a>) -> bool {
+        let cases = apply(&mut self.context, &Rule::Split(Side::Fg), &goal.case);
+        cases.is_ok_and(|cases| cases.iter().all(Case::is_closed))
     }
 
     /// Divide, or Split if the `chosen` types are all or none of those that `v` may have.

@@ -7,7 +7,6 @@ use featherstep_kernel::proof::symbols::Symbol;
 use featherstep_kernel::proof::terms::{Type, Value};
 use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::records::tape::Side;
-use featherstep_languages::tl;
 use featherstep_languages::values::prim::Prim;
 
 use super::search::{Choice, Goal, LOOPS, Loops, Progress, Search};
@@ -64,9 +63,17 @@ impl<'a> Search<'a, '_> {
     /// TL is at a worker that it has been in before. `None` if it had better go on.
     pub(super) fn at_worker(&mut self, goal: &mut Goal<'a>, call: Call<'a>) -> Option<Choice> {
         let application = goal.case.tl_call(&self.context).ok()?;
+        let is_endless = |method| self.context.theory.effects.never_returns(self.context.source, method);
+        let is_an_operand = |method| self.method.is_some_and(is_endless) && !is_endless(method);
+        let tl_method = || {
+            let (name, _) = self.worker(application[0])?;
+            (name.index() < self.context.theory.main).then_some(MethodId(name.0))
+        };
         let (method, operands) = match (self.strategy.loops, call.callee(&self.context)) {
-            (Loops::Unfold | Loops::Specialise | Loops::Skip | Loops::Inline, _) => return None,
+            (Loops::Unfold | Loops::Specialise | Loops::Skip | Loops::Inline | Loops::Run, _) => return None,
             (Loops::Expand, _) if self.decls.fgg().is_some() => return None,
+            // A side that is in a method which returns is still in an operand of the call that never does.
+            (Loops::Never, _) if tl_method().is_some_and(is_an_operand) => return None,
             (Loops::Expand, _) if self.is_function() => {
                 (self.method?, self.next_operands(self.method?, call))
             }
@@ -77,16 +84,18 @@ impl<'a> Search<'a, '_> {
                     .method_lookup(self.decls[self.method?].spec.name, self.decls[callee].receiver)?;
                 (method, self.next_operands(method, call))
             }
+            (Loops::Never, Some(callee)) if is_an_operand(callee) => return Some(self.unfold_fg(goal)),
             (_, Some(callee)) => (callee, call.operands.to_vec()),
         };
         let guesses =
             [false, true].map(|exact| self.worker_lemma((method, &[]), &operands, application, exact, None));
         if matches!(self.strategy.loops, Loops::Fold | Loops::Never) {
             let gives = if self.strategy.loops == Loops::Never { Gives::Nothing } else { Gives::Result };
-            // A continuation grows for ever and is never called, and a tuple may only be taken apart.
-            let items = self.context.items(application[1]).map_or(0, <[_]>::len);
-            let careless = [Shape::Any, Shape::Data(tl::tuple(items), vec![Shape::Any; items])]
-                .map(|argument| Lemma { argument: Some(argument), ..guesses[0].clone() });
+            // A continuation grows for ever and is never called, and an argument may only be taken apart.
+            let careless = [0, 1, 2].map(|depth| Lemma {
+                argument: Some(self.outline(application[1], depth)),
+                ..guesses[0].clone()
+            });
             let (number, _) = (careless.into_iter().filter(|_| gives == Gives::Nothing))
                 .chain(guesses)
                 .find_map(|lemma| self.propose(Lemma { gives: gives.clone(), ..lemma }))?;
@@ -121,6 +130,16 @@ impl<'a> Search<'a, '_> {
             }
         }
         Some(if is_in_step { Err(LOOPS) } else { self.unfold_fg(goal) })
+    }
+
+    /// The constructors of `value`, down to this depth.
+    fn outline(&mut self, value: Symbol<'a>, depth: usize) -> Shape {
+        match self.context.parts(value) {
+            Some((tag, parts)) if depth > 0 => {
+                Shape::Data(tag, parts.iter().map(|&part| self.outline(part, depth - 1)).collect())
+            }
+            _ => Shape::Any,
+        }
     }
 
     fn is_function(&self) -> bool {

@@ -35,7 +35,7 @@ use search::{Attempt, Guesses, Loops, Search, Strategy};
 pub(crate) use stated::lemmas as stated_lemmas;
 
 /// Tried in turn. The first suits a translation that keeps the calls of its source.
-const STRATEGIES: [Strategy; 13] = [
+const STRATEGIES: [Strategy; 15] = [
     Strategy { joins: true, loops: Loops::Unfold, first: Side::Fg },
     Strategy { joins: false, loops: Loops::Specialise, first: Side::Fg },
     Strategy { joins: true, loops: Loops::Fold, first: Side::Fg },
@@ -49,6 +49,8 @@ const STRATEGIES: [Strategy; 13] = [
     Strategy { joins: false, loops: Loops::Never, first: Side::Fg },
     Strategy { joins: true, loops: Loops::Inline, first: Side::Tl },
     Strategy { joins: false, loops: Loops::Inline, first: Side::Tl },
+    Strategy { joins: false, loops: Loops::Run, first: Side::Fg },
+    Strategy { joins: true, loops: Loops::Run, first: Side::Fg },
 ];
 /// The obligations whose proofs are kept for a reader.
 const EXPLAINED: usize = 300;

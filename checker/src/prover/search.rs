@@ -64,6 +64,8 @@ pub(super) enum Loops {
     Never,
     /// That what a known method does may matter, so it is entered although the calls match.
     Inline,
+    /// That TL gives a known function an operand that is never used, so it enters them all and FG follows.
+    Run,
 }
 
 /// The lemmas guessed so far, with their obligations, and how many each method has.
@@ -90,6 +92,8 @@ pub(super) struct Goal<'a> {
     pub parted: Option<Rc<Case<'a>>>,
     /// The case in which TL first came back to a function.
     pub lapped: Option<Rc<Case<'a>>>,
+    /// The functions that TL has entered under [`Loops::Run`].
+    pub run: u32,
     /// Its part of the whole proof, if the cases of each rule are alike.
     pub share: f64,
 }
@@ -200,6 +204,7 @@ impl<'a, 'g> Search<'a, 'g> {
                     is_fg_ahead: false,
                     parted: None,
                     lapped: None,
+                    run: 0,
                     share: 1.0,
                 };
                 self.start(obligation).inspect(|&lambda| goal.enter(Side::Tl, lambda));
