@@ -18,8 +18,8 @@ pub(crate) enum Dictionaries {
     Named,
     /// Functions that look at all they are given, and then call `m@T`.
     Strict,
-    /// Functions that are right for so many calls on one another's results, and then panic. They are
-    /// related at one more than that index, and need not be at any higher one.
+    /// Functions that are right for so many calls, within one another or on one another's results, and then loop.
+    /// They are related at one more than that index, and need not be at any higher one.
     Fading(u64),
     /// This one function in every slot. As written, that is related at index 1.
     Wrong(Value),

@@ -79,12 +79,12 @@ impl Prober<'_> {
             Dictionaries::Named => format!("a probe's results fail {}: {why}", shown.rule),
             Dictionaries::Strict => format!(
                 "a probe's results fail {}: {why}. TL was given {given}, where strict'm@T is a \
-                 related function that looks at its receiver and arguments before it calls m@T",
+                 related function that looks at its receiver and arguments, calls m@T, and looks at the result",
                 shown.rule
             ),
             Dictionaries::Fading(depth) => format!(
                 "a probe's results fail {}: {why}. TL was given dictionaries that are right for {depth} calls \
-                 on one another's results, and panic at the next. Those are related at {}, which is enough for \
+                 within one another or on one another's results, and loop at the next. Those are related at {}, which is enough for \
                  FG's {depth} steps, so the target leans on its arguments at a higher index than it may",
                 shown.rule,
                 depth + 1

@@ -3,8 +3,8 @@
 //! `strict'm@T` is related to a method whenever `m@T` is, and fails on anything that is not related
 //! to some receiver or argument. `m@T` itself may ignore those, and so hide a caller's mistake.
 //!
-//! `fading'm@T d` is `m@T` with `fading'… (d − 1)` in its result, and at 0 it panics. At index 1 that is as
-//! good as any function, and each call wins at least one more, so it is related at d + 1.
+//! `fading'm@T d` is `m@T` with `fading'… (d − 1)` in its operands and its result, and at 0 it loops. At index 1 that
+//! is as good as any function, and each call wins at least one more, so it is related at d + 1.
 
 use featherstep_kernel::relation::Slot;
 use featherstep_languages::Language;
@@ -14,12 +14,14 @@ use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::heap::{Heap, Tag};
 use featherstep_languages::values::names::Name;
 
+use super::strict_generics;
 use crate::Subject;
 use crate::sampling::encode::{call, forwarder_name, forwarders, functions, tuple, variables};
 
 /// With more dictionary slots than this in all, there are no strict functions.
 const SLOTS: usize = 50_000;
 const GIVE_UP: &str = "give_up@'";
+const LOOP: &str = "loop@'";
 
 pub(crate) struct Helpers {
     pub target: tl::Program,
@@ -30,11 +32,12 @@ pub(crate) struct Helpers {
     forwarders: Vec<Option<Tag>>,
 }
 
-/// A method's strict function, and the closure of its fading one, which holds the depth.
+/// A method's strict function, and the closure of its fading one, which holds the depth. An FGG program has no
+/// fading ones.
 #[derive(Clone, Copy)]
 pub(crate) struct Helper {
     pub strict: Tag,
-    pub fading: Tag,
+    pub fading: Option<Tag>,
 }
 
 fn vetted(ty: TypeId, value: &str) -> String {
@@ -45,6 +48,18 @@ fn faded(ty: TypeId, value: &str) -> String {
     format!("fade{}@' d ({value})", ty.index())
 }
 
+pub(super) fn vet_scalar(decls: &Decls, ty: TypeId) -> String {
+    let scalar = decls.own_form(ty).text(&["x".into()], "");
+    format!(r"\{scalar}. (\_. {scalar}) (#show_v{scalar})")
+}
+
+/// `body`, if the first `count` variables are functions. `#eq` takes any two functions for equal, and nothing else
+/// for equal to one.
+pub(super) fn are_functions(count: usize, body: &str) -> String {
+    let functions = tuple((0..count).map(|_| GIVE_UP.into()));
+    format!("#if(#eq({}, {functions}), {body}, case {GIVE_UP} of [])", tuple(variables(count)))
+}
+
 /// A function that walks a value of type `ty`, and rebuilds it with other entries. `vetted` walks a part.
 fn vet(
     decls: &Decls,
@@ -53,10 +68,7 @@ fn vet(
     strict: &dyn Fn(MethodId) -> Option<String>,
 ) -> String {
     match &decls[ty].shape {
-        Shape::Scalar => {
-            let scalar = decls.own_form(ty).text(&["x".into()], "");
-            format!(r"\{scalar}. (\_. {scalar}) (#show_v{scalar})")
-        }
+        Shape::Scalar => vet_scalar(decls, ty),
         Shape::Struct(fields) => {
             let xs: Vec<_> = variables(fields.len()).collect();
             let parts: Vec<_> =
@@ -66,13 +78,7 @@ fn vet(
         Shape::Interface => {
             let (layout, specs) = (decls.layout(), decls.entries(ty));
             let items: Vec<_> = ["v".into()].into_iter().chain(variables(specs.len())).collect();
-            // `#eq` takes any two functions for equal, and nothing else for equal to one.
-            let are_functions = format!(
-                "#eq({}, {})",
-                tuple(variables(specs.len())),
-                tuple(specs.iter().map(|_| GIVE_UP.into()))
-            );
-            let guarded = |body: String| format!("#if({are_functions}, {body}, case {GIVE_UP} of [])");
+            let guarded = |body: String| are_functions(specs.len(), &body);
             let clause = |&own: &TypeId| {
                 let entry =
                     |(at, spec): (usize, &Spec)| match decls.method_lookup(spec.name, own).and_then(strict) {
@@ -122,10 +128,12 @@ fn stand_ins(decls: &Decls, method: MethodId) -> String {
         let looked_at = tuple(application.holes.clone().map(|at| vetted(types[at], &operands[at])));
         format!(r"\{}. (\_. {rest}) {looked_at}", application.form.text(&operands, ""))
     });
-    let lambdas: String = variables(applications.len()).map(|x| format!(r"\{x}. ")).collect();
-    let given: Vec<_> = variables(applications.len()).collect();
-    let result = faded(signature.result, &format!("{plain} {}", given.join(" ")));
-    format!("strict'{plain} = {strict};\nfading'{plain} = \\e. {lambdas}case e of (d,) -> {result};\n")
+    let lambdas: String =
+        applications.iter().map(|it| format!(r"\{}. ", it.form.text(&operands, ""))).collect();
+    let given: Vec<_> = types.iter().zip(&operands).map(|(&ty, x)| format!("({})", faded(ty, x))).collect();
+    let result = faded(signature.result, &call(decls, Callee::Method, &plain, &given));
+    let fading = format!(r"\e. {lambdas}case e of [(d,) -> {result}, () -> {LOOP} ()]");
+    format!("strict'{plain} = {strict};\nfading'{plain} = {fading};\n")
 }
 
 impl Helpers {
@@ -136,8 +144,7 @@ impl Helpers {
     ) -> Option<Helpers> {
         let decls = &source.decls;
         let interfaces = decls.type_ids().filter(|&ty| decls.is_interface(ty));
-        let fits = decls.fgg().is_none()
-            && trusted.is_some()
+        let fits = trusted.is_some()
             && interfaces.map(|ty| decls.implementers(ty).len() * (1 + decls[ty].specs.len())).sum::<usize>()
                 <= SLOTS;
         let has_strict = |method: MethodId| {
@@ -148,7 +155,10 @@ impl Helpers {
         let name = |method| has_strict(method).then(|| format!("strict'{}", decls.method_name(method)));
         let mut text = format!("let {GIVE_UP} = \\X. \\Y. case () of [];\n");
         let fading = |method| has_strict(method).then(|| format!("fading'{}", decls.method_name(method)));
-        if fits {
+        if let Some(fgg) = decls.fgg().filter(|_| fits) {
+            text += &strict_generics::vets(decls, fgg);
+        } else if fits {
+            text += &format!("{LOOP} = \\x. {LOOP} x;\n");
             for ty in decls.type_ids() {
                 text += &format!("vet{}@' = {};\n", ty.index(), vet(decls, ty, vetted, &name));
                 let walk = vet(decls, ty, faded, &|method| Some(fading(method)? + " d"));
@@ -157,20 +167,23 @@ impl Helpers {
         }
         text.extend(decls.fgg().map(|fgg| functions(decls, fgg)));
         text.extend(decls.layout().forwards().then(|| forwarders(decls)));
-        text.extend(
-            decls.method_ids().filter(|&method| has_strict(method)).map(|method| stand_ins(decls, method)),
-        );
+        text.extend(decls.method_ids().filter(|&method| has_strict(method)).map(
+            |method| match decls.fgg() {
+                Some(fgg) => strict_generics::stand_in(decls, fgg, method),
+                None => stand_ins(decls, method),
+            },
+        ));
         let target = target.with_helpers(&(text + "in ()"), decls).ok()?;
         let helper = |method| {
-            let lambda = target.definition_named(&fading(method)?)?;
-            let fading = Sort::Closure(target.code.branches(lambda)[0].node).tag();
+            let lambda = target.definition_named(&fading(method)?).filter(|_| decls.fgg().is_none());
+            let fading = lambda.map(|lambda| Sort::Closure(target.code.branches(lambda)[0].node).tag());
             Some(Helper { strict: target.tag_named(&name(method)?)?, fading })
         };
         let helpers: Vec<_> = decls.method_ids().map(helper).collect();
         let mut behind = hashbrown::HashMap::new();
         for (method, helper) in decls.method_ids().zip(&helpers) {
-            behind
-                .extend(helper.iter().flat_map(|helper| [(helper.strict, method), (helper.fading, method)]));
+            let tags = helper.iter().flat_map(|helper| [Some(helper.strict), helper.fading]).flatten();
+            behind.extend(tags.map(|tag| (tag, method)));
         }
         let forwarder = |method: &featherstep_languages::fg::Method| {
             let inner = |lambda| target.code.branches(lambda)[0].node;

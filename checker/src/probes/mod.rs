@@ -12,6 +12,7 @@ mod random;
 mod refutations;
 mod search;
 mod shrink;
+mod strict_generics;
 mod trial;
 mod types;
 
@@ -102,9 +103,9 @@ pub(crate) fn probe<'a>(
     // Helpers come with a second copy of the target.
     let has_room = subject.target.code.nodes.len() <= (options.settings.memory as usize).max(256) << 10;
     let is_trusted = |method| !options.whole_program || proofs.is_proved(method);
-    let helpers = if options.as_written || source.decls.fgg().is_some() || (!is_settled && has_room) {
+    let helpers = if options.as_written || (!is_settled && has_room) {
         Helpers::new(subject, Some(&is_trusted))
-    } else if source.decls.layout().forwards() {
+    } else if source.decls.fgg().is_some() || source.decls.layout().forwards() {
         Helpers::new(subject, None)
     } else {
         None

@@ -3,12 +3,13 @@
 
 use featherstep_languages::fg::MethodId;
 use featherstep_languages::values::heap::Value;
+use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::values::prim::Literal;
 use featherstep_languages::values::state::State;
 use featherstep_languages::{Error, Steps};
 
 use super::blame::{Cause, Dictionaries};
-use super::random::{Family, RandomArguments, beside};
+use super::random::{Family, RandomArguments, Spine, beside};
 use super::trial::{Answer, Trial};
 use super::{Comparison, Conjecture, Prober};
 use crate::Options;
@@ -28,8 +29,9 @@ const RANDOM: usize = 48;
 const INSTANCES: usize = 8;
 /// How many probes of one conjecture may be repeated with far more fuel.
 const REPEATS: u32 = 2;
-/// The FG steps of a probe that is repeated with fading dictionaries, at most.
-const FADING: u64 = 64;
+/// The FG steps and the words of a probe that is repeated with fading dictionaries, or with strict ones in an FGG
+/// program, at most. Those walk their operands at every call.
+const BRIEF: (u64, usize) = (64, 192);
 /// A smaller number of laps is within a first probe's fuel.
 const LAPS: u64 = 16;
 pub(super) const FIRST: Trial =
@@ -38,6 +40,8 @@ pub(super) const FIRST: Trial =
 /// The draws of each family, and the literals that may be the separator of a key.
 const OF_A_FAMILY: usize = 32;
 const SEPARATORS: usize = 6;
+/// The asserted types that are tried as type arguments.
+const ASSERTED: usize = 8;
 /// The links of long values. Those of the last one are within a first probe's fuel.
 const LINKS: [usize; 5] = [12, 40, 70, 140, 300];
 /// The most links that a target's own number may ask for.
@@ -100,7 +104,7 @@ impl<'a> Search<'a> {
     }
 
     /// The plans for the mistakes that are natural, and that random arguments miss.
-    fn families<'s>(&self, anything: &'s Scenario, is_fgg: bool) -> Vec<Plan<'s>> {
+    fn families<'s>(&self, anything: &'s Scenario, method: MethodId, is_fgg: bool) -> Vec<Plan<'s>> {
         let plan = |family, size| Plan {
             scenario: anything,
             size,
@@ -110,7 +114,8 @@ impl<'a> Search<'a> {
         };
         let mut plans: Vec<_> =
             (0..OF_A_FAMILY).map(|leaf| plan(Family::NearlyEqual(leaf), 1 + leaf % 4)).collect();
-        plans.extend(LINKS.map(|links| plan(Family::Long(links), 1)));
+        plans.extend(LINKS.map(|links| plan(Family::Long(links, Spine::Winding), 1)));
+        plans.extend([Spine::First, Spine::Last].map(|spine| plan(Family::Long(LINKS[0], spine), 1)));
         let mut separators = 0;
         for (at, scalar) in self.random.scalars.iter().enumerate() {
             match *scalar {
@@ -122,7 +127,7 @@ impl<'a> Search<'a> {
                     plans.push(Plan {
                         favourite: Some(at),
                         insists: true,
-                        ..plan(Family::Long(n as usize), 1)
+                        ..plan(Family::Long(n as usize, Spine::Winding), 1)
                     });
                 }
                 _ => {}
@@ -130,6 +135,9 @@ impl<'a> Search<'a> {
         }
         if is_fgg {
             plans.extend([plan(Family::NearTypes, 2); 4 * OF_A_FAMILY]);
+        }
+        for ty in self.random.asserted(method).take(ASSERTED) {
+            plans.extend([plan(Family::Asserted(ty), 2); OF_A_FAMILY / 4]);
         }
         plans
     }
@@ -248,13 +256,16 @@ impl<'a> Prober<'a> {
                 prober.probe_early(conjecture, &[holder], trial)
             })?;
         }
+        if self.is_fgg() && conjecture == method.index() && !self.conjectures.all[conjecture].tried {
+            self.try_without_arguments(search, method)?;
+        }
         let passes = if self.is_fgg() && conjecture == method.index() && !scenarios.is_empty() {
             INSTANCES
         } else {
             1
         };
         let plans = plans(scenarios, &anything, search.random.scalars.len());
-        let families = search.families(&anything, self.is_fgg());
+        let families = search.families(&anything, method, self.is_fgg());
         // Draws for a deep case can take all that there is, so the families have a share of their own.
         let kept = search.left / 4;
         search.left -= kept;
@@ -262,6 +273,22 @@ impl<'a> Prober<'a> {
         search.left += kept;
         if !has_failed {
             self.follow(search, conjecture, &families, options)?;
+        }
+        Ok(())
+    }
+
+    /// A generic method for which no call is found must still take its evidence, and any receiver.
+    fn try_without_arguments(&mut self, search: &mut Search, method: MethodId) -> Result<(), Error> {
+        let conjecture = method.index();
+        for _ in 0..INSTANCES {
+            if self.conjectures.all[conjecture].failed || search.left == 0 {
+                break;
+            }
+            let Some((ty, value)) = search.random.receiver(&mut self.universe, method) else { continue };
+            self.insist(search, conjecture, |prober, trial| match value {
+                Some(value) => prober.probe_early(conjecture, &[value], trial),
+                None => prober.probe_evidence(method, ty, trial),
+            })?;
         }
         Ok(())
     }
@@ -316,10 +343,13 @@ impl<'a> Prober<'a> {
         let answer =
             self.insist(search, conjecture, |prober, trial| prober.probe(conjecture, values, trial))?;
         let steps = self.fg.state.steps.0;
+        let is_brief = answer == Answer::Both
+            && steps <= BRIEF.0
+            && Snapshot::within(self.universe.fg.heap(), values, BRIEF.1).is_some();
         let mut others = Vec::new();
-        if self.differs(conjecture, values, Dictionaries::Strict) {
+        if (is_brief || !self.is_fgg()) && self.differs(conjecture, values, Dictionaries::Strict) {
             others.push(Dictionaries::Strict);
-            others.extend((answer == Answer::Both && steps <= FADING).then_some(Dictionaries::Fading(steps)));
+            others.extend((is_brief && !self.is_fgg()).then_some(Dictionaries::Fading(steps)));
         }
         // These walk values as trees, so they may be slow through no fault of the target.
         for dictionaries in others {

@@ -11,6 +11,7 @@ use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
 
 use super::blame::{Cause, Dictionaries, Observation, Unrelated};
+use super::helpers::Helper;
 use super::{Comparison, Conjecture, Prober};
 use crate::findings::difference::Difference;
 use crate::sampling::sample::Sample;
@@ -57,7 +58,13 @@ impl Prober<'_> {
         values: &[Value],
         dictionaries: Dictionaries,
     ) -> bool {
-        self.encode(conjecture, values, dictionaries) != self.encode(conjecture, values, Dictionaries::Named)
+        let mut given = |dictionaries| {
+            (
+                self.function(conjecture, values[0], dictionaries),
+                self.encode(conjecture, values, dictionaries),
+            )
+        };
+        given(dictionaries) != given(Dictionaries::Named)
     }
 
     /// The form in which a conjecture's function is called.
@@ -82,6 +89,11 @@ impl Prober<'_> {
     ) -> Vec<Value> {
         let operands = self.universe.encode_operands(self.conjectures.all[conjecture].method, values);
         let named = self.universe.applications(self.callee(conjecture), operands.len() - 1, &operands);
+        self.with_dictionaries(named, dictionaries)
+    }
+
+    /// The `named` values, with these `dictionaries` for each `m@T`.
+    fn with_dictionaries(&mut self, named: Vec<Value>, dictionaries: Dictionaries) -> Vec<Value> {
         if dictionaries == Dictionaries::Named {
             return named;
         }
@@ -97,16 +109,27 @@ impl Prober<'_> {
             match (dictionaries, helper) {
                 (Dictionaries::Wrong(entry), _) if matches!(Sort::of(tag), Sort::Method(_)) => entry,
                 (Dictionaries::Strict, Some(helper)) => pool.intern(helper.strict, &[]),
-                (Dictionaries::Fading(_), Some(helper)) => pool.intern(helper.fading, &[depth]),
+                (Dictionaries::Fading(_), Some(Helper { fading: Some(fading), .. })) => {
+                    pool.intern(fading, &[depth])
+                }
                 _ => pool.intern(tag, parts),
             }
         })
     }
 
     /// The function that a conjecture is about. A generic receiver's `m@T` first takes its evidence.
-    fn function(&mut self, conjecture: usize, receiver: Value) -> Value {
+    fn function(&mut self, conjecture: usize, receiver: Value, dictionaries: Dictionaries) -> Value {
         let Conjecture { method, entry, .. } = self.conjectures.all[conjecture];
-        if conjecture == method.index() { self.universe.function(method, receiver) } else { entry }
+        if conjecture != method.index() {
+            return entry;
+        }
+        let function = self.universe.function(method, receiver);
+        let heap = self.universe.tl.heap();
+        let (tag, &[named, evidence]) = (heap.tag(function), heap.children(function)) else {
+            return function;
+        };
+        let evidence = self.with_dictionaries(vec![evidence], dictionaries)[0];
+        self.universe.tl.intern(tag, &[named, evidence])
     }
 
     pub(super) fn run_fg(&mut self, conjecture: usize, env: Snapshot, trial: Trial) -> Result<Ending, Error> {
@@ -145,7 +168,7 @@ impl Prober<'_> {
             return Ok(Answer::Neither);
         };
         let result = self.universe.result_type(method, values);
-        let entry = self.function(conjecture, values[0]);
+        let entry = self.function(conjecture, values[0], trial.dictionaries);
         let encoded = self.encode(conjecture, values, trial.dictionaries);
         if self.universe.is_lacking {
             return Ok(Answer::Neither);
@@ -170,6 +193,8 @@ impl Prober<'_> {
         let (steps, endings) = (self.fg.state.steps, [fg, self.run_tl(tl_env, trial)?]);
         let Comparison { data, entries, .. } = match trial.dictionaries {
             Dictionaries::Fading(_) => self.compare_data(result, &endings),
+            // Each of these entries would be a conjecture of its own, beside the one with `m@T`.
+            Dictionaries::Strict if self.is_fgg() => self.compare_data(result, &endings),
             _ => {
                 let sides = ((&endings[0], &self.fg.state), (&endings[1], &mut self.tl.state));
                 self.conjectures.compare(&mut self.universe, result, sides, depth + 1, false)
@@ -253,12 +278,43 @@ impl Prober<'_> {
         let (decls, method) = (&self.subject.source.decls, self.conjectures.all[conjecture].method);
         let mut values = self.operands(conjecture, values);
         values.truncate(self.early_operands(conjecture).max(1));
-        let entry = self.function(conjecture, values[0]);
+        let entry = self.function(conjecture, values[0], Dictionaries::Named);
         let operands: Vec<_> =
             self.universe.types(method).zip(&values).map(|(ty, &v)| self.universe.encode(ty, v)).collect();
         let (callee, arity) = (self.callee(conjecture), decls[method].spec.signature.params.len());
         let mut encoded = self.universe.applications(callee, arity, &operands);
         encoded.truncate(decls.applications(callee, arity).len() - 1);
+        let reason = match self.early_operands(conjecture) {
+            1 => "the function acts when it has only its receiver, but FG evaluates the arguments first",
+            _ => "the function acts before its last application, but FG evaluates all the operands first",
+        };
+        self.reaches_a_value(conjecture, values, (entry, encoded), reason, trial)
+    }
+
+    /// red-rel-decls: `m@T` takes the evidence for the type `receiver`, even if that has no values.
+    pub(super) fn probe_evidence(
+        &mut self,
+        method: MethodId,
+        receiver: Value,
+        trial: Trial,
+    ) -> Result<Answer, Error> {
+        let function = self.universe.function(method, receiver);
+        let &[entry, evidence] = self.universe.tl.heap().children(function) else {
+            return Ok(Answer::Neither);
+        };
+        let reason = "the function acts when it has only the evidence for its receiver's type arguments";
+        self.reaches_a_value(method.index(), vec![receiver], (entry, vec![evidence]), reason, trial)
+    }
+
+    /// Observes a failure, for this `reason`, if `entry` is seen to reach no value on `encoded`, or to print.
+    fn reaches_a_value(
+        &mut self,
+        conjecture: usize,
+        values: Vec<Value>,
+        (entry, encoded): (Value, Vec<Value>),
+        reason: &str,
+        trial: Trial,
+    ) -> Result<Answer, Error> {
         if self.universe.is_lacking || encoded.is_empty() {
             return Ok(Answer::Neither);
         }
@@ -275,10 +331,7 @@ impl Prober<'_> {
             _ => crate::MachineReport::of(&self.tl, &ending).result(),
         };
         self.conjectures.all[conjecture].failed = true;
-        let reason = match self.early_operands(conjecture) {
-            1 => "the function acts when it has only its receiver, but FG evaluates the arguments first",
-            _ => "the function acts before its last application, but FG evaluates all the operands first",
-        };
+        let decls = &self.subject.source.decls;
         let why = Mismatch { rule: "red-rel-method", reason: reason.into(), ..Mismatch::default() };
         let results = ["waits for its arguments".into(), tl];
         let shown = Counterexample::of(Lemma::Method, decls, "result", &why, results);

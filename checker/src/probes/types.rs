@@ -1,7 +1,7 @@
 //! Closed types for the probes of an FGG program, some of which the program never names.
 
 use featherstep_languages::fg::fgg::{Fgg, Form, Header, Template};
-use featherstep_languages::fg::{self, Decls, TypeId};
+use featherstep_languages::fg::{self, Decls, MethodId, TypeId};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::heap::Value;
 
@@ -25,6 +25,14 @@ pub(super) struct Types<'a> {
     pub passed: Vec<Value>,
     /// The type arguments of the call that values are drawn for.
     pub of_call: Vec<Value>,
+    /// The closed types with arguments that each method asserts.
+    pub asserted: Vec<(MethodId, Value)>,
+    /// The type to use most.
+    pub favourite: Option<Value>,
+}
+
+fn is_closed(fgg: &Fgg, ty: Template) -> bool {
+    matches!(&fgg[ty], Form::Named(_, inner) if inner.iter().all(|&it| deeper(|| is_closed(fgg, it))))
 }
 
 impl<'a> Types<'a> {
@@ -44,7 +52,20 @@ impl<'a> Types<'a> {
             room: 0,
             passed: Vec::new(),
             of_call: Vec::new(),
+            asserted: Vec::new(),
+            favourite: None,
         };
+        for method in decls.method_ids() {
+            for node in source.code.within(decls[method].body) {
+                if let fg::Op::Assert(_) = source.code[node].op
+                    && let ty = fgg.type_of(node)
+                    && !fgg.arguments(ty).is_empty()
+                    && is_closed(fgg, ty)
+                {
+                    types.asserted.push((method, fgg.instance_in(&mut universe.fg, ty, &[])));
+                }
+            }
+        }
         // The arguments of a type come before it.
         let mut named = Vec::new();
         for (head, arguments, _) in source.instances().iter().flat_map(|instances| &instances.closed) {
@@ -70,6 +91,9 @@ impl<'a> Types<'a> {
 
     /// One of those that are `near`, one that is made of them, or any.
     fn pick(&mut self, universe: &mut Universe, near: &[Value]) -> Option<Value> {
+        if self.favourite.is_some() && self.rng.bool() {
+            return self.favourite;
+        }
         let (head, way) = (*self.rng.choice(&self.heads)?, self.rng.u8(..4));
         match way {
             0 | 1 if !near.is_empty() => self.rng.choice(near).copied(),
@@ -232,6 +256,8 @@ impl<'a> Types<'a> {
         }
         let known = self.rng.choice(&self.instances[head.index()]).copied().filter(|_| self.rng.bool());
         let known = if self.passed.is_empty() { known } else { self.near_passed(universe, head) };
+        let known =
+            self.favourite.filter(|&ty| universe.instance_of(ty).0 == head && self.rng.bool()).or(known);
         // An assertion in a generic body mostly names the call's own type arguments.
         let near =
             if self.rng.u8(..3) == 0 { self.of_call.clone() } else { universe.instance_of(interface).1 };

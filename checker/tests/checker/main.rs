@@ -8,6 +8,7 @@ mod dictionaries;
 mod foreign;
 mod forgeries;
 mod lemmas;
+mod mutants;
 mod optimisations;
 mod premises;
 mod proofs;

@@ -398,7 +398,7 @@ fn a_method_with_no_receivers_must_still_take_its_evidence() {
     let source =
         "type Any interface {}; type Never interface { no() Never }; type Box[T Any] struct { n Never }
         func (b Box[T]) get() Never { return b.n }; func main() { _ = 0 }";
-    assert_edits(source, "", false, &[(r"get@Box = \(C1,).", r"get@Box = \(C1, C2).", Open)]);
+    assert_edits(source, "", false, &[(r"get@Box = \(C1,).", r"get@Box = \(C1, C2).", Refuted)]);
 }
 
 #[test]

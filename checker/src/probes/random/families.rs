@@ -1,6 +1,6 @@
 //! Arguments that show natural mistakes, and that chance would hardly draw.
 
-use featherstep_languages::fg::TypeId;
+use featherstep_languages::fg::{MethodId, TypeId};
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::prim::Literal;
 
@@ -21,11 +21,21 @@ pub(in crate::probes) enum Family {
     /// One value, and its copy with the leaf of this number changed. A comparison may forget a part.
     NearlyEqual(usize),
     /// Values with so many links. A count may wrap, and a loop may give up.
-    Long(usize),
+    Long(usize, Spine),
     /// Strings that repeat the scalar of this number, and integers that repeat a digit. Joined, they may collide.
     Keys(usize),
     /// Values whose type arguments are those of the call, but for a part deep inside.
     NearTypes,
+    /// Type arguments and values of this type, which the source asserts. Few others get past that assertion.
+    Asserted(Value),
+}
+
+/// The field in which a long value goes on, where it has a choice.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::probes) enum Spine {
+    Winding,
+    First,
+    Last,
 }
 
 impl RandomArguments<'_> {
@@ -40,7 +50,7 @@ impl RandomArguments<'_> {
         let mut values = self.draw(universe, types, scenario, size)?;
         match self.family {
             Some(Family::NearlyEqual(leaf)) => self.make_nearly_equal(universe, types, &mut values, leaf)?,
-            Some(Family::Long(links)) => {
+            Some(Family::Long(links, _)) => {
                 let short = values.clone();
                 for (value, ty) in values.iter_mut().zip(types) {
                     *value = self.lengthened(universe, ty, *value, links);
@@ -52,6 +62,14 @@ impl RandomArguments<'_> {
             _ => {}
         }
         Some(values)
+    }
+
+    /// The closed types with arguments that an FGG program asserts, with those in `method` first.
+    pub(in crate::probes) fn asserted(&self, method: MethodId) -> impl Iterator<Item = Value> {
+        let all = self.types.as_ref().map_or(&[][..], |types| &types.asserted);
+        let own = all.iter().filter(move |it| it.0 == method);
+        let mut seen = hashbrown::HashSet::new();
+        own.chain(all).map(|it| it.1).filter(move |&ty| seen.insert(ty))
     }
 
     pub(super) fn part_of_a_key(&mut self, ty: TypeId, piece: usize) -> Option<Literal> {
@@ -152,7 +170,12 @@ impl RandomArguments<'_> {
         let fields = universe.field_types(&own);
         self.spend(fields.len())?;
         let fitting: Vec<_> = (0..fields.len()).filter(|&at| universe.admits(&fields[at], inner)).collect();
-        let (place, part) = match self.rng.choice(fitting) {
+        let chosen = match self.family {
+            Some(Family::Long(_, Spine::First)) => fitting.first(),
+            Some(Family::Long(_, Spine::Last)) => fitting.last(),
+            _ => self.rng.choice(&fitting),
+        };
+        let (place, part) = match chosen.copied() {
             Some(at) => (at, inner),
             None if structs > 1 => {
                 let at = self.rng.choice(0..fields.len())?;

@@ -13,7 +13,7 @@ use super::types::{ROOM, TRIES, Types};
 use crate::Subject;
 use crate::obligations::scenario::{Formula, Path, Scenario};
 use crate::sampling::universe::Instance;
-pub(super) use families::Family;
+pub(super) use families::{Family, Spine};
 
 /// The literals of each program that are used, at most.
 const LITERALS: usize = 2000;
@@ -177,7 +177,9 @@ impl<'a> RandomArguments<'a> {
         };
         let given = holder.map(|holder| universe.instance_of(holder).1).unwrap_or_default();
         let room = ROOM + 4 * (header.params.len() + header.bounds.len() + self.decls.fields(receiver).len());
-        self.types.as_mut()?.room = room;
+        let chooser = self.types.as_mut()?;
+        chooser.room = room;
+        chooser.favourite = if let Some(Family::Asserted(ty)) = self.family { Some(ty) } else { None };
         let call = (0..TRIES).find_map(|_| {
             let chooser = self.types.as_mut()?;
             let arguments = chooser.for_call(universe, header, &given, &scenario.arguments)?;
@@ -194,6 +196,22 @@ impl<'a> RandomArguments<'a> {
         });
         self.work += SUBTYPING * (room - self.types.as_ref()?.room) as u64;
         call
+    }
+
+    /// A closed type for the receiver of a method of an FGG program, with a value of it if one is found.
+    pub(super) fn receiver(
+        &mut self,
+        universe: &mut Universe,
+        method: MethodId,
+    ) -> Option<(Value, Option<Value>)> {
+        let (header, types) = (self.decls.fgg()?.header_of(&self.decls[method]), self.types.as_mut()?);
+        types.room = ROOM;
+        let ty = (
+            self.decls[method].receiver,
+            types.arguments(universe, &header.bounds[..header.outer], &[], &[])?,
+        );
+        (self.room, self.work, self.limit) = (1, 0, u64::MAX);
+        Some((universe.descriptor(&ty), self.any(universe, &ty)))
     }
 
     /// Values of `types` that try to meet the scenario, with about `size` structs beyond those it needs.
