@@ -1,13 +1,13 @@
 //! Main's two runs: replayed by the kernel, and aligned along the derivation if there is one.
 
-use featherstep_kernel::align::{Aligner, End};
+use featherstep_kernel::align::{End, align};
 use featherstep_kernel::derivation;
 use featherstep_kernel::ending::Ending;
 use featherstep_kernel::ledger::Ledger;
 use featherstep_kernel::relation::Relation;
 use featherstep_kernel::replay::Replay;
 use featherstep_languages::records::cost::Bound;
-use featherstep_languages::records::tape::{Request, Side, Tape};
+use featherstep_languages::records::tape::{Request, Side, Tape, Unfinished};
 use featherstep_languages::values::state::State;
 use featherstep_languages::{Error, Language, Outcome, Steps};
 use featherstep_machines::describing::output::output;
@@ -74,26 +74,41 @@ impl MainRuns {
         let may_loop = forecast.outcome == Outcome::Diverge
             || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);
         let mut budget = settings.budget(fuel);
-        if forecast.outcome == Outcome::OutOfFuel && !tl_tape.has_moves() {
-            budget.memory = budget.memory.min(WITHOUT_OUTCOME);
+        let is_brief =
+            forecast.outcome == Outcome::OutOfFuel && !tl_tape.has_moves() && budget.memory > WITHOUT_OUTCOME;
+        if is_brief {
+            budget.memory = WITHOUT_OUTCOME;
         }
         let mut tl = Replay::counting_words(target, &mut tl_tape);
         tl.start(&Request { entry: &target.entry(), budget, forecast: may_loop }, Sample::STATES)?;
 
         let mut ledger = Ledger::new(options.rules, options.listed, &settings);
         let (alignment, calls) = match derivation {
-            Some(derivation) => (
-                Some(Aligner::new(subject, derivation, (&mut fg, &mut tl), &mut ledger).run(k)),
-                Calls::default(),
-            ),
+            Some(derivation) => {
+                (Some(align((subject, derivation), (&mut fg, &mut tl), &mut ledger, k)), Calls::default())
+            }
             None => (None, calls::collect(&mut fg, &mut universe.fg, settings.calls as usize)),
         };
         // A bad line in either trace comes before whatever it made the other one miss.
         tl.validity()?;
+        // Once TL has been given up, no witness is to come, and the rest of FG's run could show nothing.
+        let is_cut = matches!(alignment, Some((End::Cut, at, _)) if at < forecast.steps);
+        let skipped = if is_brief && is_cut && !ledger.is_full() { forecast.unfinished } else { None };
+        if skipped.is_some() {
+            fg.give_up();
+        }
         let endings = [fg.finish()?, tl.finish()?];
+        let mut reports = [MachineReport::of(&fg, &endings[0]), MachineReport::of(&tl, &endings[1])];
+        let mut output = output(source, &fg.state);
+        if let Some(Unfinished { transitions, output: whole, out_of_memory, out_of_work }) = skipped {
+            let (steps, rest) = (forecast.steps, reports[0].clone());
+            reports[0] =
+                MachineReport { steps, transitions, words: None, out_of_memory, out_of_work, ..rest };
+            output = whole;
+        }
         Ok(MainRuns {
-            reports: [MachineReport::of(&fg, &endings[0]), MachineReport::of(&tl, &endings[1])],
-            output: output(source, &fg.state),
+            reports,
+            output,
             first_states: [fg.samples.clone(), tl.samples.clone()],
             sample: Sample::of(source.ty(), endings[0].outcome, &mut fg, &mut tl),
             states: [fg.state, tl.state],

@@ -11,8 +11,7 @@
 use featherstep_languages::fg::fgg::Role;
 use featherstep_languages::fg::{self, MethodId, TypeId};
 use featherstep_languages::reading::text::cut;
-use featherstep_languages::records::cost::Cost;
-use featherstep_languages::records::derivation::{Derivation, GenericRule, JudgementId, Rule};
+use featherstep_languages::records::derivation::Derivation;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::state::{Control, Halt};
@@ -22,25 +21,9 @@ use super::ledger::{Ledger, Pending};
 use super::relation::{Mismatch, Relation};
 use super::replay::{Mark, Replay, Stop};
 use crate::Subject;
-use crate::entries::{Entries, operand_levels};
+use crate::entries::Entries;
 use crate::index::Index;
-
-/// A node of the derivation, with what alignment needs of it at hand.
-#[derive(Clone, Copy)]
-struct Link {
-    judgement: JudgementId,
-    rule: Rule,
-    ty: TypeId,
-    term: NodeId,
-    /// How many of its premises are operands. The next thing it evaluates is a body or branch.
-    operands: u32,
-    /// For td-sub, its premise.
-    inner: JudgementId,
-    /// Whether its term is that of its premise.
-    is_unboxed: bool,
-    /// If its type is a variable, where that is in FG's environment.
-    level: Option<u32>,
-}
+use crate::links::{Link, Links};
 
 /// Why alignment ended.
 pub enum End {
@@ -52,22 +35,37 @@ pub enum End {
     Failed(Box<(Mismatch, [String; 2])>),
 }
 
-/// Walks the two replays of main side by side, along the derivation.
-pub struct Aligner<'a, 'r, 'l> {
+/// Walks the two replays of main side by side, along a derivation that must be in range, but need not be right.
+/// Main is at index `k`. Unfinished witnesses stay in the ledger.
+pub fn align<'a>(
+    (subject, derivation): (Subject<'a>, &Derivation),
+    (fg, tl): (&mut Replay<'a, fg::Program>, &mut Replay<'a, tl::Program>),
+    ledger: &mut Ledger,
+    k: Index,
+) -> (End, Steps, Steps) {
+    ledger.price(subject.source, derivation);
+    let mut aligner = Aligner {
+        subject,
+        fg,
+        tl,
+        ledger,
+        links: &Links::new(subject, derivation),
+        relation: Relation::new(subject),
+        entries: Entries::new(subject),
+        shared_start: None,
+        early: None,
+    };
+    let Err(end) = aligner.follow(k);
+    (end, aligner.fg.state.steps, aligner.tl.state.steps)
+}
+
+struct Aligner<'a, 'r> {
     subject: Subject<'a>,
     fg: &'r mut Replay<'a, fg::Program>,
     tl: &'r mut Replay<'a, tl::Program>,
-    ledger: &'l mut Ledger,
+    ledger: &'r mut Ledger,
+    links: &'r Links,
     relation: Relation<'a>,
-    links: Vec<Link>,
-    /// For each FG node, the last judgement about it.
-    outermost: Vec<Option<JudgementId>>,
-    /// For each TL node, whether it is the term of a judgement.
-    linked: Vec<bool>,
-    /// For each FG node, the method whose body it is.
-    body_of: Vec<Option<MethodId>>,
-    /// For each method, where TL's environment has the receiver and the arguments, and its size.
-    operand_levels: Vec<Option<(Vec<usize>, usize)>>,
     /// The entries that the proof takes from red-rel-decls.
     entries: Entries<'a>,
     /// The start that TL is at, if it is also that of the next evaluation.
@@ -85,73 +83,7 @@ pub fn bodies(source: &fg::Program) -> Vec<Option<MethodId>> {
     body_of
 }
 
-impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
-    /// The derivation must be in range, but need not be right.
-    pub fn new(
-        subject: Subject<'a>,
-        derivation: &Derivation,
-        (fg, tl): (&'r mut Replay<'a, fg::Program>, &'r mut Replay<'a, tl::Program>),
-        ledger: &'l mut Ledger,
-    ) -> Self {
-        let (mut outermost, mut linked) =
-            (vec![None; subject.source.code.nodes.len()], vec![false; subject.target.code.nodes.len()]);
-        let mut links = Vec::with_capacity(derivation.judgements.len());
-        let decls = &subject.source.decls;
-        for (at, j) in derivation.judgements.iter().enumerate() {
-            let judgement = JudgementId::at(at);
-            (outermost[j.source.index()], linked[j.term.index()]) = (Some(judgement), true);
-            let operands =
-                if j.rule.is_sub() { 1 } else { subject.source.value_operands(j.source).len() as u32 };
-            let level = match decls.fgg() {
-                Some(fgg) if !j.rule.is_sub() => fgg.level_of_type(j.source),
-                _ => None,
-            };
-            links.push(Link {
-                judgement,
-                rule: j.rule,
-                ty: j.ty,
-                term: j.term,
-                operands,
-                inner: j.premises.first().copied().unwrap_or_default(),
-                is_unboxed: j.premises.first().is_some_and(|&premise| derivation[premise].term == j.term),
-                level,
-            });
-        }
-        ledger.costs =
-            derivation.judgements.iter().map(|j| Cost::of(subject.source, j.rule, j.source)).collect();
-        if decls.fgg().is_some() {
-            let refined = |j: &featherstep_languages::records::derivation::Judgement| {
-                GenericRule::of(subject.source, j.rule, j.source)
-                    .map(|rule| (rule, rule.surcharge(decls[j.ty].specs.len())))
-            };
-            ledger.refined = derivation.judgements.iter().map(refined).collect();
-        }
-        Aligner {
-            entries: Entries::new(subject),
-            shared_start: None,
-            early: None,
-            operand_levels: decls
-                .method_ids()
-                .map(|method| operand_levels(decls, subject.target, method))
-                .collect(),
-            subject,
-            fg,
-            tl,
-            ledger,
-            relation: Relation::new(subject),
-            links,
-            outermost,
-            linked,
-            body_of: bodies(subject.source),
-        }
-    }
-
-    /// Aligns the runs of main, which is at index `k`. Unfinished witnesses stay in the ledger.
-    pub fn run(mut self, k: Index) -> (End, Steps, Steps) {
-        let Err(end) = self.follow(k);
-        (end, self.fg.state.steps, self.tl.state.steps)
-    }
-
+impl<'r> Aligner<'_, 'r> {
     fn follow(&mut self, k: Index) -> Result<std::convert::Infallible, End> {
         let main = self.link(self.subject.source.main)?;
         self.open(main, k);
@@ -188,22 +120,20 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     #[inline(never)]
     fn advance_tl(&mut self, floor: usize) -> Result<Mark, Stop> {
         self.early = None;
-        let linked = &self.linked[..];
+        let linked = &self.links.linked[..];
         self.tl.advance(|term| linked[term.index()], floor)
     }
 
     #[inline(always)]
-    fn link(&mut self, node: NodeId) -> Result<Link, End> {
-        self.outermost[node.index()]
-            .map(|judgement| self.links[judgement.index()])
-            .ok_or_else(|| self.astray())
+    fn link(&self, node: NodeId) -> Result<&'r Link, End> {
+        self.links.outermost[node.index()].as_ref().ok_or_else(|| self.astray())
     }
 
     /// FG has started `node`. If that is a variable, it also has its `value`.
     #[inline(always)]
     fn start(&mut self, node: NodeId, value: Option<Value>) -> Result<(), End> {
         // A type takes no step, and has no witness of its own.
-        if self.outermost[node.index()].is_none()
+        if self.links.outermost[node.index()].is_none()
             && self.subject.source.decls.fgg().is_some_and(|fgg| fgg.is_type(node))
         {
             return Ok(());
@@ -217,7 +147,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
             floor = self.tl.state.kont.frames.len() + 1;
             match (mark, value) {
                 (Ok(Mark::Entered(term)), _) if term == link.term && link.rule.is_sub() => {
-                    link = self.links[link.inner.index()]
+                    link = &self.links.all[link.inner.index()]
                 }
                 (Ok(mark @ Mark::Entered(term)), None) if term == link.term => {
                     self.shared_start = link.is_unboxed.then_some(mark);
@@ -243,18 +173,11 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     }
 
     #[inline(always)]
-    fn open(&mut self, link: Link, k: Index) {
+    fn open(&mut self, link: &Link, k: Index) {
         let ty = link.level.map_or(link.ty, |level| self.head_at(level as usize));
         let (fg, tl) = (&self.fg.state, &self.tl.state);
         let depths = (fg.kont.frames.len() as u32, tl.kont.frames.len() as u32);
-        self.ledger.open(Pending::new(
-            (link.judgement, link.rule, ty),
-            link.operands,
-            k,
-            depths,
-            (fg.steps, tl.steps),
-        ));
-        if self.ledger.rows.len() as u64 == self.ledger.count {
+        if self.ledger.open(link, (ty, k), depths, (fg.steps, tl.steps)) {
             self.list_types();
         }
     }
@@ -317,30 +240,28 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
     /// red-rel-vb, for the variables that were bound on the way into `node`.
     #[inline(always)]
     fn red_rel_vb(&mut self, node: NodeId) -> Result<(), End> {
-        let decls = &self.subject.source.decls;
         if self.ledger.is_full() {
-            self.fg.exhaust();
-            self.tl.exhaust();
+            self.fg.give_up();
+            self.tl.give_up();
             return Err(End::Cut);
         }
         let (fg_size, tl_size) = (self.fg.state.env.current().len(), self.tl.state.env.current().len());
-        let Some((id, method)) = self.body_of[node.index()].map(|id| (id, &decls[id])) else {
-            let bound = self.ledger.last_operand_type();
+        let Some(bound) = &self.links.bound[node.index()] else {
+            let ty = self.ledger.last_operand_type();
             return if fg_size.min(tl_size) == 0 {
                 Err(self.astray())
             } else {
-                self.variable(bound, fg_size - 1, tl_size - 1)
+                self.variable(ty, fg_size - 1, tl_size - 1)
             };
         };
-        if decls.fgg().is_some() {
-            return self.red_rel_vb_fgg(id);
+        if self.subject.source.decls.fgg().is_some() {
+            return self.red_rel_vb_fgg(bound.method);
         }
-        let types = [method.receiver].into_iter().chain(method.spec.signature.params.iter().copied());
-        for (at, ty) in types.enumerate() {
-            match &self.operand_levels[id.index()] {
-                Some((levels, size)) if *size == tl_size => self.variable(ty, at, levels[at])?,
-                _ => return Err(self.astray()),
-            }
+        if bound.size != Some(tl_size) {
+            return Err(self.astray());
+        }
+        for (fg_level, &(ty, tl_level)) in bound.variables.iter().enumerate() {
+            self.variable(ty, fg_level, tl_level)?;
         }
         Ok(())
     }
@@ -390,7 +311,7 @@ impl<'a, 'r, 'l> Aligner<'a, 'r, 'l> {
         let mark = match self.tl.state.control {
             Control::Return(w) if self.tl.state.kont.frames.len() == depth => Ok(Mark::Produced(w)),
             _ if let Some((term, w)) = self.early
-                && term == self.links[judgement.index()].term =>
+                && term == self.links.all[judgement.index()].term =>
             {
                 Ok(Mark::Produced(w))
             }

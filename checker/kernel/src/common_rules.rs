@@ -3,7 +3,7 @@
 use featherstep_languages::records::event::Kind;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Value;
-use featherstep_languages::values::prim::{Answer, Literal, Prim, Undefined};
+use featherstep_languages::values::prim::{Answer, Prim, Undefined, truth};
 use featherstep_languages::values::state::Halt;
 
 use super::replay::{Reduct, Replay, Semantics, Stop};
@@ -35,18 +35,14 @@ impl<L: Semantics> Replay<'_, L> {
     /// fg-if and tl-if, on the operand's `scalar`.
     #[inline(never)]
     pub(super) fn choose(&mut self, rule: Kind, node: NodeId, scalar: Option<Value>) -> Result<Reduct, Stop> {
-        let branch = match scalar.and_then(|scalar| Literal::load(&self.state.heap, scalar)) {
-            Some(Literal::Bool(true)) => 0,
-            Some(Literal::Bool(false)) => 1,
-            _ => return Err(Halt::Stuck.into()),
-        };
+        let is_true = scalar.and_then(|scalar| truth(&self.state.heap, scalar)).ok_or(Halt::Stuck)?;
         self.step(rule, node, self.operands::<1>()[0])?;
         self.consume_operands(1);
-        Ok(Reduct::Expression(self.program.code().branches(node)[branch].node))
+        Ok(Reduct::Expression(self.program.code().branches(node)[usize::from(!is_true)].node))
     }
 
     /// fg-prim and tl-prim, up to the bare scalar.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn prim(
         &mut self,
         rule: Kind,

@@ -5,6 +5,7 @@ use featherstep_languages::records::event::Kind;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::names::Name;
+use featherstep_languages::values::prim::Prim;
 use featherstep_languages::values::state::Halt;
 
 use super::replay::{Reduct, Replay, Semantics, Stop};
@@ -22,10 +23,7 @@ impl Semantics for Program {
             Op::Literal(literal) => replay.literal(node, literal),
             Op::Let(_) => replay.bind(Kind::FgLet, node),
             Op::If => replay.choose(Kind::FgIf, node, Some(replay.operands::<1>()[0])),
-            Op::Prim(prim) => {
-                let answer = replay.state.compute(prim, |_, v| Some(v), |_| false);
-                replay.prim(Kind::FgPrim, node, prim, answer).map(Reduct::Value)
-            }
+            Op::Prim(prim) => replay.fg_prim(node, prim).map(Reduct::Value),
         }
     }
 }
@@ -63,6 +61,13 @@ impl Replay<'_, Program> {
             self.state.bind_type_arguments(decls, receiver);
         }
         self.enter(decls[method].body)
+    }
+
+    /// `a op b → c`
+    #[inline(never)]
+    fn fg_prim(&mut self, node: NodeId, prim: Prim) -> Result<Value, Stop> {
+        let answer = self.state.compute(prim, |_, v| Some(v), |_| false);
+        self.prim(Kind::FgPrim, node, prim, answer)
     }
 
     /// fg-assert, where the type is an operand.

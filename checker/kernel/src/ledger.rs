@@ -1,14 +1,15 @@
 //! The witnesses of a run: their indices by the proof's arithmetic, their cost, and the counts.
 
-use featherstep_languages::fg::TypeId;
+use featherstep_languages::fg::{self, TypeId};
 use featherstep_languages::records::cost::Cost;
-use featherstep_languages::records::derivation::{GenericRule, JudgementId, Rule};
+use featherstep_languages::records::derivation::{Derivation, GenericRule, Judgement, JudgementId, Rule};
 use featherstep_languages::records::tape::Settings;
 use featherstep_languages::{Outcome, Steps};
 use serde::{Deserialize, Serialize};
 
 use super::stack::{Difference, Stack};
 use crate::index::{Index, Rules};
+use crate::links::Link;
 
 /// A witness whose evaluation has started.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,34 +39,6 @@ pub struct Pending {
 }
 
 impl Pending {
-    /// A witness whose evaluation starts now.
-    #[inline(always)]
-    pub fn new(
-        (judgement, rule, ty): (JudgementId, Rule, TypeId),
-        operands: u32,
-        k: Index,
-        depths: (u32, u32),
-        steps: (Steps, Steps),
-    ) -> Self {
-        let ((fg_depth, tl_depth), (fg_start, tl_start)) = (depths, steps);
-        Pending {
-            id: 0,
-            judgement,
-            rule,
-            ty,
-            fg_depth,
-            tl_depth,
-            k,
-            operands,
-            finished: 0,
-            fg_start,
-            tl_start,
-            first: Steps(0),
-            below: Steps(0),
-            is_prepaid: false,
-        }
-    }
-
     /// This witness, with each count that grows along the stack combined with the other's.
     #[inline(always)]
     fn combined(self, other: Pending, by: fn(u64, u64) -> u64) -> Pending {
@@ -239,7 +212,7 @@ pub struct Ledger {
     /// The first witness whose cost is not the table's.
     pub overrun: Option<Overrun>,
     /// What the table says of each judgement.
-    pub(crate) costs: Vec<Cost>,
+    costs: Vec<Cost>,
     /// In an FGG program. For each judgement: the rule that refines it, with its surcharge. Then the
     /// tallies of those rules.
     pub refined: Vec<Option<(GenericRule, Option<Steps>)>>,
@@ -264,6 +237,18 @@ impl Ledger {
         // A listed witness takes about 1 KiB on its way into a report.
         let listed = (listed as u64).min(u64::from(settings.memory) << 10);
         Ledger { rules, listed, capacity, skip, ..Ledger::default() }
+    }
+
+    /// Looks up each judgement in the cost table.
+    pub(crate) fn price(&mut self, source: &fg::Program, derivation: &Derivation) {
+        self.costs = derivation.judgements.iter().map(|j| Cost::of(source, j.rule, j.source)).collect();
+        if source.decls.fgg().is_some() {
+            let refined = |j: &Judgement| {
+                let rule = GenericRule::of(source, j.rule, j.source)?;
+                Some((rule, rule.surcharge(source.decls[j.ty].specs.len())))
+            };
+            self.refined = derivation.judgements.iter().map(refined).collect();
+        }
     }
 
     /// The newest pending witness.
@@ -316,18 +301,42 @@ impl Ledger {
         (parent.k.of_body(receiver, arguments), parent.rule != Rule::TdIf)
     }
 
-    /// Starts a witness.
+    /// Starts a witness, and says whether it is listed.
     #[inline(always)]
-    pub fn open(&mut self, witness: Pending) {
-        if self.count < self.listed {
-            self.list(&witness);
+    pub(crate) fn open(
+        &mut self,
+        &Link { judgement, rule, operands, .. }: &Link,
+        (ty, k): (TypeId, Index),
+        (fg_depth, tl_depth): (u32, u32),
+        (fg_start, tl_start): (Steps, Steps),
+    ) -> bool {
+        let id = self.count;
+        let is_listed = id < self.listed;
+        if is_listed {
+            self.list(judgement, k, (fg_start, tl_start));
         }
-        self.stack.push(Pending { id: self.count, ..witness });
-        self.count += 1;
+        self.stack.push(Pending {
+            id,
+            judgement,
+            rule,
+            ty,
+            fg_depth,
+            tl_depth,
+            k,
+            operands,
+            finished: 0,
+            fg_start,
+            tl_start,
+            first: Steps(0),
+            below: Steps(0),
+            is_prepaid: false,
+        });
+        self.count = id + 1;
+        is_listed
     }
 
     #[cold]
-    fn list(&mut self, &Pending { judgement, k, fg_start, tl_start, .. }: &Pending) {
+    fn list(&mut self, judgement: JudgementId, k: Index, start: (Steps, Steps)) {
         let parent = self.stack.last().map(|parent| parent.id);
         let outcome = Outcome::OutOfFuel;
         let status = Status::Undecided;
@@ -335,7 +344,7 @@ impl Ledger {
             parent,
             judgement,
             k,
-            start: (fg_start, tl_start),
+            start,
             k_prime: Steps(0),
             tl_steps: Steps(0),
             outcome,
@@ -405,18 +414,22 @@ impl Ledger {
         status: Status,
         expected: Option<Steps>,
     ) {
-        let Some(witness) = self.stack.pop() else { return };
+        let Some(witness) = self.stack.last() else { return };
+        let Pending { id, judgement, rule, ty, .. } = *witness;
         let (k_prime, tl_steps) = (fg_now - witness.fg_start, tl_now - witness.tl_start);
         let took = tl_steps - witness.below;
-        let expected = match self.refined.is_empty() {
-            true => expected,
-            false => self.refine(&witness, (outcome, status), took, expected),
-        };
-        self.tallies[witness.rule as usize].count(status, took);
+        let expected =
+            if self.refined.is_empty() { expected } else { self.refine((outcome, status), took, expected) };
+        self.tallies[rule as usize].count(status, took);
         self.costed += u64::from(expected.is_some());
         if let Some(expected) = expected.filter(|&expected| expected != took) {
-            self.overrun.get_or_insert(Overrun { judgement: witness.judgement, took, expected });
+            self.overrun.get_or_insert(Overrun { judgement, took, expected });
         }
+        if id < self.listed || id & self.skip == 0 {
+            self.show_ending((fg_now, tl_now), outcome, status);
+        }
+        self.last_type = ty;
+        self.stack.pop();
         if let Some(parent) = self.stack.last_mut() {
             if parent.finished == 0 {
                 parent.first = k_prime;
@@ -424,34 +437,38 @@ impl Ledger {
             parent.finished += 1;
             parent.below.0 += tl_steps.0;
         }
-        self.last_type = witness.ty;
-        if let Some(row) = self.rows.get_mut(witness.id as usize) {
-            let status = if status == Status::Holds && !binds(witness.k, k_prime, outcome) {
-                Status::Vacuous
-            } else {
-                status
-            };
-            (row.k_prime, row.tl_steps, row.outcome, row.status) = (k_prime, tl_steps, outcome, status);
+    }
+
+    /// Puts the end of the innermost witness in its row, and on the timeline. Only reports read those.
+    #[cold]
+    #[inline(never)]
+    fn show_ending(&mut self, (fg_steps, tl_steps): (Steps, Steps), outcome: Outcome, status: Status) {
+        let Some(&Pending { id, k, fg_start, tl_start, .. }) = self.stack.last() else { return };
+        let k_prime = fg_steps - fg_start;
+        if let Some(row) = self.rows.get_mut(id as usize) {
+            let is_vacuous = status == Status::Holds && !binds(k, k_prime, outcome);
+            let status = if is_vacuous { Status::Vacuous } else { status };
+            (row.k_prime, row.tl_steps, row.outcome, row.status) =
+                (k_prime, tl_steps - tl_start, outcome, status);
         }
-        if witness.id & self.skip == 0 && self.listed > 0 && outcome.ended() {
-            self.note(Moment {
-                fg_steps: fg_now,
-                tl_steps: tl_now,
-                k: witness.k,
-                residual: witness.k.after(k_prime),
-            });
+        if id & self.skip == 0 && self.listed > 0 && outcome.ended() {
+            if self.timeline.len() == MOMENTS {
+                self.timeline = self.timeline.iter().step_by(2).copied().collect();
+                self.skip = self.skip << 1 | 1;
+            }
+            self.timeline.push(Moment { fg_steps, tl_steps, k, residual: k.after(k_prime) });
         }
     }
 
-    /// Counts a witness under its generic rule too, and returns the TL steps that this rule expects.
+    /// Counts the innermost witness under its generic rule too, and returns the TL steps that this rule expects.
     #[inline(never)]
     fn refine(
         &mut self,
-        witness: &Pending,
         (outcome, status): (Outcome, Status),
         took: Steps,
         expected: Option<Steps>,
     ) -> Option<Steps> {
+        let witness = self.stack.last()?;
         let Some((rule, surcharge)) = self.refined[witness.judgement.index()] else {
             return Some(expected? - Steps(witness.is_prepaid.into()));
         };
@@ -463,15 +480,6 @@ impl Ledger {
             (_, Outcome::Value) => expected + surcharge,
             _ => expected,
         })
-    }
-
-    #[cold]
-    fn note(&mut self, moment: Moment) {
-        if self.timeline.len() == MOMENTS {
-            self.timeline = self.timeline.iter().step_by(2).copied().collect();
-            self.skip = self.skip << 1 | 1;
-        }
-        self.timeline.push(moment);
     }
 }
 

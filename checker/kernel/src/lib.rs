@@ -23,6 +23,7 @@ pub mod entries;
 mod fg_rules;
 pub mod index;
 pub mod ledger;
+mod links;
 mod matchers;
 mod notes;
 pub mod proof;

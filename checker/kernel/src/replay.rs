@@ -124,7 +124,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
         };
         self.state.control = Control::Eval(place);
         let mark = loop {
-            let Move { ref action, node } = all[place.index()];
+            let Move { ref action, node, .. } = all[place.index()];
             let entered = match *action {
                 Action::Lookup(level) => {
                     let value = self.lookup(node, level)?;
@@ -170,7 +170,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
                 },
             };
             place = entered;
-            let (node, _) = moves.owner(place);
+            let (node, _) = all[place.index()].owner;
             if watched(node) && !self.is_variable(node) {
                 break Mark::Entered(node);
             }
@@ -184,8 +184,8 @@ impl<'a, L: Semantics> Replay<'a, L> {
         matches!(self.program.code()[node].op.form(1), Form::Variable(_))
     }
 
-    /// Stops the run for want of memory outside the state.
-    pub(crate) fn exhaust(&mut self) {
+    /// Stops the run as at the memory limit, so that it has no outcome.
+    pub fn give_up(&mut self) {
         self.stopped.get_or_insert(Stop::Halt(Halt::Memory));
     }
 
@@ -211,7 +211,7 @@ impl<'a, L: Semantics> Replay<'a, L> {
 
     #[inline(always)]
     pub(super) fn lookup(&mut self, node: NodeId, level: u32) -> Result<Value, Stop> {
-        let value = self.state.env.current()[level as usize];
+        let value = self.state.variable(level);
         self.expect(Kind::Lookup, node, Some(value)).map(|()| value)
     }
 

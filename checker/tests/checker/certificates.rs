@@ -40,6 +40,7 @@ impl Tape for Forger<'_> {
             outcome: Outcome::Diverge,
             steps: fuel,
             certificate: Some(certificate),
+            unfinished: None,
         }))
     }
     fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {

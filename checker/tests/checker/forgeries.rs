@@ -1,8 +1,8 @@
 //! Traces and targets that once held and should not.
 
-use featherstep_checker::{Options, Subject, Verdict, check, trace, verify};
+use featherstep_checker::{MachineReport, Options, Subject, Verdict, check, trace, verify};
 use featherstep_languages::records::tape::Settings;
-use featherstep_languages::tl;
+use featherstep_languages::{Steps, tl};
 use featherstep_machines::translate;
 
 use crate::{against, edited, file, paper, parse, with};
@@ -36,6 +36,22 @@ fn a_run_that_is_out_of_memory_is_undecided() {
             assert_eq!(verify(&written[..], &options), Ok(report));
         }
     }
+}
+
+#[test]
+fn an_endless_recursion_is_reported_whole_though_tl_is_given_up() {
+    let source = parse(
+        "func f(n int) int { if n == 0 { return 1 }; return n * f(n - 1) }
+        func main() { fmt.Println(f(300000)); _ = f(-1) }",
+    );
+    let (translation, options) =
+        (translate(&source).unwrap(), with(Settings { fuel: Steps(3_000_000), ..Settings::default() }));
+    let own = check(Subject::translated(&source, &translation), &options).unwrap();
+    assert!(own.verdict == Verdict::Undecided && own.tl.out_of_memory && own.fg.words.is_none());
+    // For a foreign target, the kernel replays all of FG's run.
+    let foreign = check(Subject::foreign(&source, &translation.target), &options).unwrap();
+    assert_eq!(own.fg, MachineReport { words: None, ..foreign.fg });
+    assert_eq!((own.fg.steps, &own.output[..]), (Steps(3_000_000), "0\n"));
 }
 
 #[test]

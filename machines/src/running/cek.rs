@@ -4,7 +4,7 @@ use featherstep_languages::records::event::{Event, Kind, Sink};
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::{Tag, Value};
 use featherstep_languages::values::moves::{Action, Move, Place};
-use featherstep_languages::values::prim::{Answer, Literal, Prim, Undefined};
+use featherstep_languages::values::prim::{Answer, Prim, Undefined, truth};
 use featherstep_languages::values::state::{Control, Frame, Halt, State};
 use featherstep_languages::{Entry, Language, Steps};
 
@@ -106,7 +106,7 @@ impl<'p, L: Runnable> Machine<'p, L> {
                 };
                 continue;
             }
-            let Move { ref action, node } = all[place.index()];
+            let Move { ref action, node, .. } = all[place.index()];
             place = match *action {
                 Action::Lookup(level) => {
                     let value = self.lookup(node, level, sink);
@@ -256,7 +256,7 @@ impl<'p, L: Runnable> Machine<'p, L> {
     }
 
     /// Takes the step of a primitive whose `answer` is known, and returns the new scalar.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn prim(
         &mut self,
         (rule, node, prim): (Kind, NodeId, Prim),
@@ -280,13 +280,10 @@ impl<'p, L: Runnable> Machine<'p, L> {
         condition: Option<Value>,
         sink: &mut impl Sink,
     ) -> Result<Next, Halt> {
-        let Some(Literal::Bool(truth)) = condition.and_then(|value| Literal::load(&self.state.heap, value))
-        else {
-            return Err(Halt::Stuck);
-        };
+        let is_true = condition.and_then(|value| truth(&self.state.heap, value)).ok_or(Halt::Stuck)?;
         self.step(rule, node, self.operand(0), sink)?;
         self.drop_operands(1);
-        Ok(Next::Branch(self.program.code().branches(node)[usize::from(!truth)].node))
+        Ok(Next::Branch(self.program.code().branches(node)[usize::from(!is_true)].node))
     }
 
     /// Takes a step that binds the one operand and goes on with the one branch.

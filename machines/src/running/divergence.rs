@@ -2,9 +2,7 @@
 //!
 //! All three kinds have one form: a call that, run on its own, reaches an instance of itself.
 
-use std::hash::BuildHasher;
-
-use hashbrown::{DefaultHashBuilder, HashMap};
+use hashbrown::HashMap;
 
 pub use featherstep_languages::records::divergence::Divergence;
 
@@ -12,9 +10,9 @@ use crate::Runnable;
 use crate::running::cek::Machine;
 use featherstep_languages::records::event::{Event, Kind, Sink};
 use featherstep_languages::values::code::NodeId;
-use featherstep_languages::values::heap::{Tag, Value};
+use featherstep_languages::values::heap::{Heap, Tag, Value};
 use featherstep_languages::values::pool::{Pool, Snapshot};
-use featherstep_languages::values::state::{Control, Halt};
+use featherstep_languages::values::state::{Control, Halt, State};
 use featherstep_languages::{Entry, Steps};
 
 /// Stops the machine at every call, and follows how far the continuation has unwound.
@@ -42,7 +40,7 @@ impl Sink for Watch {
     }
 }
 
-/// A call that has not returned. Its environment starts at `env` in [`Search::envs`].
+/// A call that has not returned. Its environment starts at `env` in [`State::held`].
 #[derive(Clone, Copy)]
 struct Pending {
     body: NodeId,
@@ -68,10 +66,11 @@ const COPYING: u64 = 16;
 pub struct Search<'p, L> {
     machine: Machine<'p, L>,
     watch: Watch,
+    /// The values of the few calls that are looked at closely.
     pool: Pool,
     pending: Vec<Pending>,
-    /// The environments of the pending calls, one after another, in the pool.
-    envs: Vec<Value>,
+    /// The bytes that the pending calls and all values may take. The continuation may take as many again.
+    memory: usize,
     next_attempt: Steps,
     /// The effort that is left for this attempt.
     credit: u64,
@@ -81,11 +80,11 @@ impl<'p, L: Runnable> Search<'p, L> {
     /// A search for loops in the run from `entry`.
     pub fn new(program: &'p L, entry: &Entry, memory: usize) -> Self {
         Search {
-            machine: Machine::new(program, entry, memory),
+            machine: Machine::new(program, entry, memory.saturating_mul(2)),
             watch: Watch::default(),
             pool: Pool::default(),
             pending: Vec::new(),
-            envs: Vec::new(),
+            memory,
             next_attempt: Steps(48),
             credit: 0,
         }
@@ -93,9 +92,7 @@ impl<'p, L: Runnable> Search<'p, L> {
 
     /// Searches on until `fuel` steps are taken in all.
     pub fn advance(&mut self, fuel: Steps) -> Option<Divergence> {
-        while self.bytes() < self.machine.state.memory
-            && self.machine.run(fuel, &mut self.watch) == Halt::Paused
-        {
+        while self.has_room() && self.machine.run(fuel, &mut self.watch) == Halt::Paused {
             let step = self.add_latest_call()?;
             if step >= self.next_attempt {
                 self.next_attempt = Steps(4 * step.0);
@@ -112,49 +109,73 @@ impl<'p, L: Runnable> Search<'p, L> {
         self.recurrence().or_else(|| self.growth())
     }
 
+    /// Sharing equal values is slow, so it waits until there is no room, and goes on only while it makes some.
+    fn has_room(&mut self) -> bool {
+        self.bytes() < self.memory
+            || (self.machine.state.share_values().is_ok() && self.bytes() < self.memory - self.memory / 32)
+    }
+
     fn bytes(&self) -> usize {
-        self.pool.heap().bytes() + size_of_val(&self.pending[..]) + size_of_val(&self.envs[..])
+        let State { heap, held, .. } = &self.machine.state;
+        heap.bytes() + self.pool.heap().bytes() + size_of_val(&self.pending[..]) + size_of_val(&held[..])
     }
 
     /// Adds the call that the machine has just entered, and forgets those that returned before it.
     fn add_latest_call(&mut self) -> Option<Steps> {
+        let body = body_entered(&self.machine)?;
+        let State { env, held, steps, .. } = &mut self.machine.state;
         while let Some(returned) = self.pending.pop_if(|call| call.depth > self.watch.lowest) {
-            self.envs.truncate(returned.env as usize);
+            held.truncate(returned.env as usize);
         }
         self.watch.lowest = self.watch.depth;
-        let (env, step) = (self.envs.len() as u32, self.machine.state.steps);
-        let body = activation(&mut self.machine, &mut self.pool, &mut self.envs)?;
-        self.pending.push(Pending { body, env, depth: self.watch.depth, step });
-        Some(step)
+        self.pending.push(Pending { body, env: held.len() as u32, depth: self.watch.depth, step: *steps });
+        held.extend(env.current().iter().copied());
+        Some(*steps)
     }
 
-    /// The body and the environment of the pending call at `at`.
-    fn call(&self, at: usize) -> (NodeId, &[Value]) {
-        let end = self.pending.get(at + 1).map_or(self.envs.len(), |next| next.env as usize);
-        (self.pending[at].body, &self.envs[self.pending[at].env as usize..end])
+    /// The environment of the pending call at `at`, in the machine's heap.
+    fn env(&self, at: usize) -> &[Value] {
+        let held = &self.machine.state.held;
+        &held[self.pending[at].env as usize
+            ..self.pending.get(at + 1).map_or(held.len(), |next| next.env as usize)]
     }
 
-    fn certificate(&self, first: usize, last: usize, env: Snapshot) -> Divergence {
+    /// The same environment as one value of the pool, so that equal ones are the same.
+    fn pooled(&mut self, at: usize) -> Value {
+        let env = self.env(at).to_vec();
+        pooled(&mut self.pool, &mut self.machine.state.heap, &env)
+    }
+
+    fn certificate(&self, first: usize, last: usize, pattern: Value) -> Divergence {
+        let env = Snapshot::of(self.pool.heap(), self.pool.heap().parts(pattern));
         let (Pending { body, step, .. }, end) = (self.pending[first], self.pending[last].step);
         Divergence { entered: step - Steps(1), pattern: Entry { node: body, env }, lap: end - step }
     }
 
     /// Looks for the first pending call that repeats an earlier one.
-    fn recurrence(&self) -> Option<Divergence> {
+    fn recurrence(&mut self) -> Option<Divergence> {
         // Sorting by a hash is several times quicker than a table of millions.
-        let hasher = DefaultHashBuilder::default();
-        let key = |at| hasher.hash_one(self.call(at)) << 32 | at as u64;
-        let mut keys: Vec<_> = (0..self.pending.len()).map(key).collect();
+        self.machine.state.heap.set_notes(|heap, value| match heap.tag(value) {
+            tag if tag.is_scalar() => hash(tag.0, heap.parts(value).iter().map(|word| word.0)),
+            tag => hash(tag.0, heap.parts(value).iter().map(|&part| heap.note(part))),
+        });
+        let key = |(at, call): (usize, &Pending)| {
+            let hashes = self.env(at).iter().map(|&value| self.machine.state.heap.note(value));
+            u64::from(hash(call.body.0, hashes)) << 32 | at as u64
+        };
+        let mut keys: Vec<_> = self.pending.iter().enumerate().map(key).collect();
         keys.sort_unstable();
+        self.machine.state.heap.clear_notes();
         let repeat = |alike: &[u64]| {
-            let places = || alike.iter().map(|&key| key as u32 as usize);
-            places().find_map(|last| {
-                let mut earlier = places().take_while(|&first| first < last);
-                Some((last, earlier.find(|&first| self.call(first) == self.call(last))?))
+            let mut earlier = HashMap::new();
+            alike.iter().map(|&key| key as u32 as usize).find_map(|last| {
+                Some((last, earlier.insert((self.pending[last].body, self.pooled(last)), last)?))
             })
         };
-        let (last, first) = keys.chunk_by(|a, b| a >> 32 == b >> 32).filter_map(repeat).min()?;
-        Some(self.certificate(first, last, Snapshot::of(self.pool.heap(), self.call(first).1)))
+        let alike = keys.chunk_by(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > 1);
+        let (last, first) = alike.filter_map(repeat).min()?;
+        let env = self.pooled(first);
+        Some(self.certificate(first, last, env))
     }
 
     /// Looks for a loop whose values grow, in the middle of the pending calls, then for its first lap.
@@ -183,14 +204,13 @@ impl<'p, L: Runnable> Search<'p, L> {
         if body != self.pending[last].body || self.credit == 0 {
             return None;
         }
-        let [mut pattern, mut reached] =
-            [first, last].map(|at| self.call(at).1.to_vec()).map(|env| self.pool.intern(ENV, &env));
+        let (mut pattern, mut reached) = (self.pooled(first), self.pooled(last));
         for round in 0..WIDENINGS {
             let mut memo = HashMap::new();
             let wider = generalise(&mut self.pool, (pattern, reached), DEPTH, &mut memo);
             let heap = self.pool.heap();
             if round > 0 && wider == pattern {
-                return Some(self.certificate(first, last, Snapshot::of(heap, heap.parts(pattern))));
+                return Some(self.certificate(first, last, pattern));
             }
             pattern = wider;
             // A pattern that is too large uses up the credit.
@@ -201,31 +221,36 @@ impl<'p, L: Runnable> Search<'p, L> {
                 |(tag, parts): &(Tag, Vec<Value>)| 1 + parts.len() / if tag.is_scalar() { 256 } else { 1 };
             let words = memo.len() + env.cells.iter().map(size).sum::<usize>();
             let entry = Entry { node: body, env };
-            let mut machine = Machine::new(self.machine.program, &entry, self.machine.state.memory);
+            let mut machine = Machine::new(self.machine.program, &entry, self.memory);
             let mut watch = Watch::default();
             let mut is_running = true;
             while is_running && machine.state.steps < lap {
                 is_running = machine.run(lap, &mut watch) == Halt::Paused;
             }
             self.credit = credit.saturating_sub(machine.state.effort() + COPYING * words as u64);
-            let mut env = Vec::new();
-            (is_running && activation(&mut machine, &mut self.pool, &mut env)? == body).then_some(())?;
-            reached = self.pool.intern(ENV, &env);
+            (is_running && body_entered(&machine)? == body).then_some(())?;
+            reached = pooled(&mut self.pool, &mut machine.state.heap, machine.state.env.current());
         }
         None
     }
 }
 
-/// The body that `machine` has just entered. Its environment, in `pool`, is added to `env`.
-fn activation<L: Runnable>(
-    machine: &mut Machine<L>,
-    pool: &mut Pool,
-    env: &mut Vec<Value>,
-) -> Option<NodeId> {
-    let state = &mut machine.state;
-    let Control::Eval(place) = state.control else { return None };
-    env.extend(state.env.current().iter().map(|&value| pool.adopt(&mut state.heap, value)));
+/// The body that `machine` has just entered.
+fn body_entered<L: Runnable>(machine: &Machine<L>) -> Option<NodeId> {
+    let Control::Eval(place) = machine.state.control else { return None };
     Some(machine.program.moves().owner(place).0)
+}
+
+fn pooled(pool: &mut Pool, heap: &mut Heap, env: &[Value]) -> Value {
+    let env: Vec<_> = env.iter().map(|&value| pool.adopt(heap, value)).collect();
+    pool.intern(ENV, &env)
+}
+
+/// It is one to one in each word, so the hashes along a chain such as a unary number do not soon repeat.
+#[inline]
+fn hash(first: u32, words: impl Iterator<Item = u32>) -> u32 {
+    let mix = |word: u32| word.wrapping_mul(0x9e37_79b9).rotate_left(15);
+    words.fold(mix(!first), |hash, word| mix(hash ^ word))
 }
 
 /// A pattern of which both values are instances: the most specific, down to `depth`.

@@ -3,7 +3,9 @@
 use featherstep_languages::fg::{Op, Program, TypeId};
 use featherstep_languages::records::event::{Kind, Sink};
 use featherstep_languages::values::code::NodeId;
+use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::names::Name;
+use featherstep_languages::values::prim::Prim;
 use featherstep_languages::values::state::Halt;
 
 use crate::running::cek::{Machine, Next, Redex, Runnable};
@@ -32,10 +34,7 @@ impl Machine<'_, Program> {
             Op::Literal(literal) => self.literal(node, literal, sink),
             Op::Let(_) => self.bind(Kind::FgLet, node, sink),
             Op::If => self.choose(Kind::FgIf, node, Some(self.operand(0)), sink),
-            Op::Prim(prim) => {
-                let answer = self.state.compute(prim, |_, value| Some(value), |_| false);
-                self.prim((Kind::FgPrim, node, prim), answer, sink).map(Next::Return)
-            }
+            Op::Prim(prim) => self.fg_prim(node, prim, sink).map(Next::Return),
         }
     }
 
@@ -68,6 +67,13 @@ impl Machine<'_, Program> {
             self.state.bind_type_arguments(&self.program.decls, receiver);
         }
         Ok(Next::Body(body))
+    }
+
+    /// fg-prim: `a op b → c`.
+    #[inline(never)]
+    fn fg_prim(&mut self, node: NodeId, prim: Prim, sink: &mut impl Sink) -> Result<Value, Halt> {
+        let answer = self.state.compute(prim, |_, value| Some(value), |_| false);
+        self.prim((Kind::FgPrim, node, prim), answer, sink)
     }
 
     /// fg-assert, where the type is an operand.

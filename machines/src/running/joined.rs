@@ -78,7 +78,7 @@ impl Machine<'_, Program> {
                 };
                 let Sort::Method(method) = Sort::of(tag) else { return None };
                 let outer = program.definition(method)?;
-                let Move { action: Action::Apply(Op::Lambda(_), _), node: inner } =
+                let Move { action: Action::Apply(Op::Lambda(_), _), node: inner, .. } =
                     moves[program.moves().start(outer).next().index()]
                 else {
                     return None;

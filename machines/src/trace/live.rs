@@ -1,11 +1,12 @@
 //! A tape that a machine fills on demand.
 
 use featherstep_languages::records::event::{Event, Kind, StepLog};
-use featherstep_languages::records::tape::{Forecast, Request, Tape};
+use featherstep_languages::records::tape::{Forecast, Request, Tape, Unfinished};
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::state::Halt;
 use featherstep_languages::{Budget, Entry, Error, ErrorKind, Outcome, Steps};
 
+use crate::describing::output::printed;
 use crate::running::cek::Machine;
 use crate::{Runnable, run};
 
@@ -67,12 +68,20 @@ impl<L: Runnable> Tape for Live<'_, L> {
         self.early = early;
         if outcome != Outcome::OutOfFuel {
             self.ended = true;
-            return Ok(Some(Forecast { outcome, steps: self.machine.state.steps, certificate: None }));
+            let steps = self.machine.state.steps;
+            return Ok(Some(Forecast { outcome, steps, certificate: None, unfinished: None }));
         }
-        let crate::Run { outcome, steps, certificate, .. } = run(self.machine.program, entry, budget);
+        let crate::Run { outcome, halt, steps, certificate, state } =
+            run(self.machine.program, entry, budget);
         self.restart(entry, budget);
         self.fuel = certificate.as_ref().map_or(budget.fuel, |certificate| certificate.end());
-        Ok(Some(Forecast { outcome, steps, certificate }))
+        let unfinished = (outcome == Outcome::OutOfFuel).then(|| Unfinished {
+            transitions: state.transitions,
+            output: printed(&state),
+            out_of_memory: halt == Halt::Memory && !state.is_overdrawn(),
+            out_of_work: halt == Halt::Memory && state.is_overdrawn(),
+        });
+        Ok(Some(Forecast { outcome, steps, certificate, unfinished }))
     }
 
     fn refill(&mut self, events: &mut Vec<Event>) -> Result<(), Error> {

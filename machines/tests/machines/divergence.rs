@@ -65,6 +65,16 @@ fn a_long_lap_and_a_late_loop_are_certified() {
 }
 
 #[test]
+fn equal_values_in_pending_calls_do_not_hide_a_late_loop() {
+    let text = "type W struct { a, b, c, d, e, f, g, h int }
+        func f(n int, w W) int { if n > 0 { return f(n - 1, W{1, 2, 3, 4, 5, 6, 7, 8}) }; return f(n, w) }
+        func main() { _ = f(10000, W{0, 0, 0, 0, 0, 0, 0, 0}) }";
+    // The 10,000 copies of W would take 2.4 MB.
+    let (program, budget) = (parse(text), Budget { fuel: Steps(100_000), memory: 1 << 20 });
+    assert_eq!(run(&program, &program.entry(), budget).certificate.unwrap().entered, Steps(40_000));
+}
+
+#[test]
 fn a_loop_that_holds_a_long_string_is_certified() {
     let text = "func twice(n int, s string) string { if n == 0 { return s }; return twice(n - 1, s + s) }
         func f(n int, s string) int { return f(n + 1, s) }

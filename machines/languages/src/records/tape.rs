@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 pub use super::divergence::Divergence;
 use super::event::Event;
 use crate::values::state::Halt;
-use crate::{Entry, Error, Steps};
+use crate::{Entry, Error, Steps, Transitions};
 
 /// How a run ended.
 #[derive(
@@ -146,6 +146,22 @@ pub struct Forecast {
     /// Only for a divergence.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub certificate: Option<Divergence>,
+    /// Only from a machine, for a run with no outcome. The kernel does not read it.
+    #[serde(skip)]
+    pub unfinished: Option<Unfinished>,
+}
+
+/// How far a machine has come in a run with no outcome.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unfinished {
+    /// Its moves, steps included.
+    pub transitions: Transitions,
+    /// The start of what it has printed.
+    pub output: String,
+    /// Whether it has stopped at the memory limit.
+    pub out_of_memory: bool,
+    /// Whether its work has used up the fuel before its steps did.
+    pub out_of_work: bool,
 }
 
 /// The runs of one machine, one after another.

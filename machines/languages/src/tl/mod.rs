@@ -92,6 +92,7 @@ pub fn tuple(size: usize) -> Tag {
 }
 
 /// The literal in `#int n`, `#string s` or `#bool b`.
+#[inline(always)]
 pub fn scalar(heap: &Heap, value: Value) -> Option<Value> {
     let wraps = |&inner: &Value| {
         heap.tag(inner).scalar_kind().map(|kind| constructor(TypeId(kind.0))) == Some(heap.tag(value))

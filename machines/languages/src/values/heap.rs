@@ -1,5 +1,9 @@
 //! An arena of immutable values, with a compacting collector so that memory follows live data.
 
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
 use crate::values::count::id;
 
 id!(
@@ -28,6 +32,7 @@ impl Tag {
     }
 
     /// The hole for any scalar of this kind.
+    #[inline]
     pub fn hole(self) -> Tag {
         Tag(Tag::HOLE.0 - 3 + self.0)
     }
@@ -55,6 +60,7 @@ impl Tag {
     }
 
     /// The kind of a scalar, or of a hole for scalars.
+    #[inline]
     pub fn scalar_kind(self) -> Option<Tag> {
         [Tag::INT, Tag::STRING, Tag::BOOL].into_iter().find(|kind| *kind == self || kind.hole() == self)
     }
@@ -138,13 +144,18 @@ impl Heap {
         self.words[value.index() + NOTE] = Value(note);
     }
 
-    /// Forgets all notes.
-    pub fn clear_notes(&mut self) {
+    /// Gives every value a new note, parts before wholes.
+    pub fn set_notes(&mut self, note: impl Fn(&Heap, Value) -> u32) {
         let mut at = 0;
         while at < self.words.len() {
-            self.words[at + NOTE] = Value(0);
+            self.words[at + NOTE] = Value(note(self, Value::at(at)));
             at += HEADER + self.words[at + LENGTH].index();
         }
+    }
+
+    /// Forgets all notes.
+    pub fn clear_notes(&mut self) {
+        self.set_notes(|_, _| 0);
     }
 
     /// The number of values ever allocated.
@@ -163,6 +174,28 @@ impl Heap {
     pub fn reset(&mut self) {
         self.words.clear();
         self.allocated = 0;
+    }
+
+    /// Puts the first of equal values for the others, in parts and in `roots`, so that a collection frees those.
+    /// The notes are lost.
+    pub(crate) fn share<'a>(&mut self, roots: impl Iterator<Item = &'a mut Value>) {
+        // A table that grows would visit the whole heap again.
+        let mut firsts = HashTable::with_capacity(self.words.len() / (2 * HEADER));
+        let (hasher, mut at) = (DefaultHashBuilder::default(), 0);
+        while at < self.words.len() {
+            let (value, parts) = (Value::at(at), at + HEADER);
+            for part in parts..parts + self.children(value).len() {
+                self.words[part] = Value(self.note(self.words[part]));
+            }
+            let content = |value: Value| (self.tag(value), self.parts(value));
+            let hash = |&value: &Value| hasher.hash_one(content(value));
+            let first =
+                *firsts.entry(hash(&value), |&it| content(it) == content(value), hash).or_insert(value).get();
+            self.set_note(value, first.0);
+            at = parts + self.parts(value).len();
+        }
+        roots.for_each(|root| *root = Value(self.note(*root)));
+        self.clear_notes();
     }
 
     /// Keeps what `roots` reach, and updates them.
@@ -186,13 +219,11 @@ impl Heap {
             values.iter().filter_map(|&value| place(value)).for_each(|(block, bit)| live[block] |= 1 << bit)
         };
         // Most roots of a deep run are old, and this test of many at once is quick.
-        let has_young =
-            |values: &[Value]| values.iter().fold(false, |any, value| any | (value.0 >= from as u32));
-        let mut roots: Vec<_> = roots
-            .into_iter()
-            .flat_map(|values| values.chunks_mut(256))
-            .filter(|values| has_young(values))
-            .collect();
+        let reaches = |values: &[Value], from: usize| {
+            values.iter().fold(false, |any, value| any | (value.0 >= from as u32))
+        };
+        let chunks = roots.into_iter().flat_map(|values| values.chunks_mut(256));
+        let roots: Vec<_> = chunks.filter(|values| reaches(values, from)).collect();
         for values in roots.iter() {
             mark(&mut live, values);
         }
@@ -205,6 +236,8 @@ impl Heap {
         }
         // Where the first live value of each block goes.
         let (mut firsts, mut end) = (vec![0; live.len()], from);
+        // The values before this stay where they are.
+        let mut settled = from;
         let update = |live: &[u64], firsts: &[u32], values: &mut [Value]| {
             for value in values {
                 if let Some((block, bit)) = place(*value) {
@@ -221,7 +254,9 @@ impl Heap {
                 let (tag, length) = self.shape(Value::at(at));
                 let size = HEADER + length as usize;
                 live[block] |= (u64::MAX >> 64usize.saturating_sub(size)) << bit;
-                if at != end {
+                if at == end {
+                    settled = end + size;
+                } else {
                     self.words.copy_within(at..at + size, end);
                     let parts = if tag.is_scalar() { end + size } else { end + HEADER };
                     update(&live, &firsts, &mut self.words[parts..end + size]);
@@ -229,7 +264,7 @@ impl Heap {
                 (starts, end) = (starts & (starts - 1), end + size);
             }
         }
-        for values in roots.iter_mut() {
+        for values in roots.into_iter().filter(|values| reaches(values, settled)) {
             update(&live, &firsts, values);
         }
         self.words.truncate(end);

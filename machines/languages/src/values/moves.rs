@@ -39,23 +39,23 @@ pub enum Action<O> {
 pub struct Move<O> {
     /// What is done.
     pub action: Action<O>,
-    /// The expression that the place is in.
+    /// The operand that it is done to, or the node that applies.
     pub node: NodeId,
+    /// The node that the place is in, and how many of its operands come before it.
+    pub owner: (NodeId, u32),
 }
 
 /// The places of a program, each with its move.
 #[derive(Clone, Debug)]
 pub struct Moves<O> {
     moves: Vec<Move<O>>,
-    /// For each place: its node, and how many operands come before it.
-    owners: Vec<(NodeId, u32)>,
     /// For each node: its first place, and the one where its operator applies.
     places: Vec<(Place, Place)>,
 }
 
 impl<O> Default for Moves<O> {
     fn default() -> Self {
-        Moves { moves: Vec::new(), owners: Vec::new(), places: Vec::new() }
+        Moves { moves: Vec::new(), places: Vec::new() }
     }
 }
 
@@ -68,7 +68,7 @@ impl<O: Operator> Moves<O> {
         }
         let most = code.nodes.len() + code.children.len();
         let places = vec![Default::default(); code.nodes.len()];
-        let mut moves = Moves { moves: Vec::with_capacity(most), owners: Vec::with_capacity(most), places };
+        let mut moves = Moves { moves: Vec::with_capacity(most), places };
         for root in code.ids().filter(|node| is_root[node.index()]) {
             moves.lay_out(code, root);
         }
@@ -79,13 +79,12 @@ impl<O: Operator> Moves<O> {
         let start = Place::at(self.moves.len());
         for (operand, before) in code.operands(node).iter().zip(0..) {
             let here = self.moves.len();
-            self.owners.push((node, before));
             let action = match operand.form {
                 Form::Variable(level) => Action::Lookup(level),
                 Form::Leaf(tag) => Action::Leaf(tag),
                 Form::Nested => Action::Push(Place(0)),
             };
-            self.moves.push(Move { action, node: operand.node });
+            self.moves.push(Move { action, node: operand.node, owner: (node, before) });
             if operand.form == Form::Nested {
                 crate::reading::limits::deeper(|| self.lay_out(code, operand.node));
                 self.moves[here].action = Action::Push(Place::at(self.moves.len()));
@@ -93,8 +92,7 @@ impl<O: Operator> Moves<O> {
         }
         let arity = code[node].arity() as u32;
         self.places[node.index()] = (start, Place::at(self.moves.len()));
-        self.owners.push((node, arity));
-        self.moves.push(Move { action: Action::Apply(code[node].op, arity), node });
+        self.moves.push(Move { action: Action::Apply(code[node].op, arity), node, owner: (node, arity) });
         for branch in code.branches(node).iter() {
             crate::reading::limits::deeper(|| self.lay_out(code, branch.node));
         }
@@ -120,7 +118,7 @@ impl<O: Operator> Moves<O> {
     /// The node of a place, and how many of its operands are evaluated there.
     #[inline(always)]
     pub fn owner(&self, place: Place) -> (NodeId, usize) {
-        let (node, before) = self.owners[place.index()];
+        let (node, before) = self.moves[place.index()].owner;
         (node, before as usize)
     }
 }

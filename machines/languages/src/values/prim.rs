@@ -24,18 +24,12 @@ impl Literal {
     }
 
     /// Hands this scalar's tag and raw words to `alloc`.
+    #[inline(always)]
     pub fn store<T>(&self, alloc: impl FnOnce(Tag, &[Value]) -> T) -> T {
         match self {
             Literal::Int(n) => alloc(Tag::INT, &[Value(*n as u32), Value((n >> 32) as u32)]),
             Literal::Bool(b) => alloc(Tag::BOOL, &[Value(*b as u32)]),
-            Literal::Str(bytes) => {
-                let (whole, rest) = bytes.as_chunks();
-                let last =
-                    (!rest.is_empty()).then(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
-                let packed = whole.iter().copied().chain(last).map(|word| Value(u32::from_le_bytes(word)));
-                let words: Vec<_> = [Value::at(bytes.len())].into_iter().chain(packed).collect();
-                alloc(Tag::STRING, &words)
-            }
+            Literal::Str(bytes) => alloc(Tag::STRING, &words_of(bytes)),
         }
     }
 
@@ -49,8 +43,8 @@ impl Literal {
     #[inline]
     pub(crate) fn load_start(heap: &Heap, value: Value, bytes: usize) -> Option<Literal> {
         match (heap.tag(value), heap.parts(value)) {
-            (Tag::INT, [low, high]) => Some(Literal::Int((high.0 as i64) << 32 | low.0 as i64)),
-            (Tag::BOOL, [b]) => Some(Literal::Bool(b.0 != 0)),
+            (Tag::INT, _) => integer(heap, value).map(Literal::Int),
+            (Tag::BOOL, _) => truth(heap, value).map(Literal::Bool),
             (Tag::STRING, [length, words @ ..]) => {
                 let length = length.index().min(bytes);
                 let words: Vec<_> =
@@ -62,6 +56,28 @@ impl Literal {
             _ => None,
         }
     }
+}
+
+/// The integer at `value`, if it is one.
+#[inline(always)]
+fn integer(heap: &Heap, value: Value) -> Option<i64> {
+    let (Tag::INT, [low, high]) = (heap.tag(value), heap.parts(value)) else { return None };
+    Some((high.0 as i64) << 32 | low.0 as i64)
+}
+
+/// The truth value at `value`, if it is one.
+#[inline(always)]
+pub fn truth(heap: &Heap, value: Value) -> Option<bool> {
+    let (Tag::BOOL, [word]) = (heap.tag(value), heap.parts(value)) else { return None };
+    Some(word.0 != 0)
+}
+
+/// A string in a heap: its length, and then four bytes to a word.
+fn words_of(bytes: &[u8]) -> Vec<Value> {
+    let (whole, rest) = bytes.as_chunks();
+    let last = (!rest.is_empty()).then(|| std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
+    let packed = whole.iter().copied().chain(last).map(|word| Value(u32::from_le_bytes(word)));
+    [Value::at(bytes.len())].into_iter().chain(packed).collect()
 }
 
 /// The scalar in Go's syntax, as `%#v` prints it.
@@ -189,11 +205,13 @@ impl Prim {
     }
 
     /// The number of its operands.
+    #[inline]
     pub fn arity(self) -> usize {
         if matches!(self, Prim::Neg | Prim::Not | Prim::Show(_) | Prim::Print) { 1 } else { 2 }
     }
 
     /// Whether it is `==` or `!=`.
+    #[inline]
     pub fn is_equality(self) -> bool {
         matches!(self, Prim::Eq | Prim::Ne)
     }
@@ -202,31 +220,66 @@ impl Prim {
     pub fn on_scalars(self, operands: &[Literal]) -> Result<Literal, Undefined> {
         use Literal::{Bool, Int, Str};
         Ok(match (self, operands) {
-            (Prim::Add, [Int(a), Int(b)]) => Int(a.wrapping_add(*b)),
+            (_, &[Int(a), Int(b)]) => self.on_integers(a, b)?,
             (Prim::Add, [Str(a), Str(b)]) => Str([&a[..], b].concat()),
-            (Prim::Sub, [Int(a), Int(b)]) => Int(a.wrapping_sub(*b)),
-            (Prim::Mul, [Int(a), Int(b)]) => Int(a.wrapping_mul(*b)),
-            (Prim::Div | Prim::Rem, [Int(_), Int(0)]) => return Err(Undefined::DivisionByZero),
-            (Prim::Div, [Int(a), Int(b)]) => Int(a.wrapping_div(*b)),
-            (Prim::Rem, [Int(a), Int(b)]) => Int(a.wrapping_rem(*b)),
             (Prim::Neg, [Int(a)]) => Int(a.wrapping_neg()),
             (Prim::Not, [Bool(a)]) => Bool(!a),
             (Prim::Eq, [a, b]) => Bool(a == b),
             (Prim::Ne, [a, b]) => Bool(a != b),
-            (Prim::Lt, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a < b),
-            (Prim::Le, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a <= b),
-            (Prim::Gt, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a > b),
-            (Prim::Ge, [a @ Int(_), b @ Int(_)] | [a @ Str(_), b @ Str(_)]) => Bool(a >= b),
+            (Prim::Lt, [Str(a), Str(b)]) => Bool(a < b),
+            (Prim::Le, [Str(a), Str(b)]) => Bool(a <= b),
+            (Prim::Gt, [Str(a), Str(b)]) => Bool(a > b),
+            (Prim::Ge, [Str(a), Str(b)]) => Bool(a >= b),
             (Prim::Show(verb), [a]) => Str(show(verb, a)),
             (Prim::Print, [text @ Str(_)]) => text.clone(),
             _ => return Err(Undefined::Operands),
         })
     }
 
+    #[inline(always)]
+    fn on_integers(self, a: i64, b: i64) -> Result<Literal, Undefined> {
+        use Literal::{Bool, Int};
+        Ok(match self {
+            Prim::Add => Int(a.wrapping_add(b)),
+            Prim::Sub => Int(a.wrapping_sub(b)),
+            Prim::Mul => Int(a.wrapping_mul(b)),
+            Prim::Div | Prim::Rem if b == 0 => return Err(Undefined::DivisionByZero),
+            Prim::Div => Int(a.wrapping_div(b)),
+            Prim::Rem => Int(a.wrapping_rem(b)),
+            Prim::Eq => Bool(a == b),
+            Prim::Ne => Bool(a != b),
+            Prim::Lt => Bool(a < b),
+            Prim::Le => Bool(a <= b),
+            Prim::Gt => Bool(a > b),
+            Prim::Ge => Bool(a >= b),
+            Prim::Neg | Prim::Not | Prim::Show(_) | Prim::Print => return Err(Undefined::Operands),
+        })
+    }
+
     /// The operation on values. `scalar` finds the scalar that a value stands for, and equality
     /// does not look into values whose tag is `opaque`.
     /// The bytes that it goes through are added to `work`.
+    #[inline(always)]
     pub(crate) fn counting(
+        self,
+        heap: &Heap,
+        operands: &[Value],
+        scalar: impl Fn(&Heap, Value) -> Option<Value>,
+        opaque: impl Fn(Tag) -> bool,
+        work: &mut u64,
+    ) -> Result<Answer, Undefined> {
+        if let (false, &[a, b]) = (self.is_equality(), operands)
+            && let Some(a) = scalar(heap, a).and_then(|a| integer(heap, a))
+            && let Some(b) = scalar(heap, b).and_then(|b| integer(heap, b))
+        {
+            *work += 2 * size_of::<i64>() as u64;
+            return self.on_integers(a, b).map(Answer::Known);
+        }
+        self.on_any_values(heap, operands, &scalar, &opaque, work)
+    }
+
+    #[inline(never)]
+    fn on_any_values(
         self,
         heap: &Heap,
         operands: &[Value],
@@ -284,7 +337,7 @@ fn show(verb: Verb, scalar: &Literal) -> Vec<u8> {
 /// Go's `==`, visiting each pair of values once. `None` if it meets a hole.
 fn equal(heap: &Heap, a: Value, b: Value, opaque: &dyn Fn(Tag) -> bool, work: &mut u64) -> Option<bool> {
     let mut todo = Vec::new();
-    let mut seen = hashbrown::HashSet::new();
+    let mut seen = None;
     let mut next = Some((a, b));
     while let Some((a, b)) = next {
         let ((tag, parts), (other_tag, others)) =
@@ -301,7 +354,7 @@ fn equal(heap: &Heap, a: Value, b: Value, opaque: &dyn Fn(Tag) -> bool, work: &m
                 next = Some((*a, *b));
                 continue;
             }
-            if !tag.is_scalar() && seen.insert((a, b)) {
+            if !tag.is_scalar() && seen.get_or_insert_with(hashbrown::HashSet::new).insert((a, b)) {
                 todo.extend(parts.iter().copied().zip(others.iter().copied()));
             }
         }

@@ -32,8 +32,8 @@ impl Env {
         match *values {
             [] => {}
             [a] => self.values.push(a),
-            [a, b] => self.values.extend_from_slice(&[a, b]),
-            [a, b, c] => self.values.extend_from_slice(&[a, b, c]),
+            [a, b] => self.values.extend([a, b]),
+            [a, b, c] => self.values.extend([a, b, c]),
             _ => self.values.extend_from_slice(values),
         }
     }
@@ -116,6 +116,8 @@ pub struct State {
     pub kont: Kont,
     /// The values.
     pub heap: Heap,
+    /// Values that whoever watches the run keeps alive. No rule looks at them.
+    pub held: Vec<Value>,
     /// What the program has printed.
     pub output: Vec<u8>,
     /// The moves so far, steps included.
@@ -163,6 +165,7 @@ impl Default for State {
             env: Env::default(),
             kont: Kont::default(),
             heap: Heap::default(),
+            held: Vec::new(),
             output: Vec::new(),
             steps: Steps(0),
             transitions: Transitions(0),
@@ -181,6 +184,7 @@ impl State {
         self.kont.frames.clear();
         self.kont.operands.clear();
         self.heap.reset();
+        self.held.clear();
         self.output.clear();
         (self.work, self.allowance) = (0, u64::MAX);
         (self.steps, self.transitions, self.env.base) = (Steps(0), Transitions(0), 0);
@@ -212,13 +216,14 @@ impl State {
     }
 
     /// The primitive on the last operands, with its work counted.
+    #[inline(always)]
     pub fn compute(
         &mut self,
         prim: Prim,
         scalar: impl Fn(&Heap, Value) -> Option<Value>,
         opaque: impl Fn(Tag) -> bool,
     ) -> Result<Answer, Undefined> {
-        prim.counting(&self.heap, self.kont.last_operands(prim.arity()), &scalar, &opaque, &mut self.work)
+        prim.counting(&self.heap, self.kont.last_operands(prim.arity()), scalar, opaque, &mut self.work)
     }
 
     /// The result of a run that has one.
@@ -249,6 +254,7 @@ impl State {
     }
 
     /// Allocates a scalar. One string can be as large as all memory, so this may collect, and checks for room.
+    #[inline(always)]
     pub fn scalar(&mut self, literal: &Literal) -> Result<Value, Halt> {
         if let Literal::Str(bytes) = literal {
             self.reclaim()?;
@@ -261,6 +267,7 @@ impl State {
     }
 
     /// Allocates the result of a primitive, and prints it if the primitive prints.
+    #[inline(always)]
     pub fn answer(&mut self, prim: Prim, answer: &Answer) -> Result<Value, Halt> {
         match answer {
             Answer::Any(kind) => Ok(self.heap.alloc(kind.hole(), &[])),
@@ -281,7 +288,7 @@ impl State {
             && self.transitions.0 + 8 < self.allowance / WORK_PER_MOVE
     }
 
-    /// Collects garbage when it is due. Only the environment and continuation hold values here.
+    /// Collects garbage when it is due. Nothing outside the state may hold a value here.
     #[inline(always)]
     pub fn reclaim(&mut self) -> Result<(), Halt> {
         if self.bytes() < self.collector.next_at { Ok(()) } else { self.collect() }
@@ -298,18 +305,27 @@ impl State {
         if self.heap.bytes() >= self.collector.heap_at && leaves_body { self.collect() } else { Ok(()) }
     }
 
+    /// Keeps one of each set of equal values. The ids then differ from a trace's, so no logged run may do this.
+    pub fn share_values(&mut self) -> Result<(), Halt> {
+        self.heap.share(self.env.values.iter_mut().chain(&mut self.kont.operands).chain(&mut self.held));
+        self.collector.full_at = 0;
+        self.collect()
+    }
+
     #[cold]
     fn collect(&mut self) -> Result<(), Halt> {
         let Collector { mut full_at, old, mut oldest, .. } = self.collector;
         let is_full = self.bytes() >= full_at || old > oldest + oldest / 2;
-        self.heap.compact(if is_full { 0 } else { old }, [&mut self.env.values, &mut self.kont.operands]);
+        let roots = [&mut self.env.values[..], &mut self.kont.operands, &mut self.held];
+        let count: usize = roots.iter().map(|values| values.len()).sum();
+        self.heap.compact(if is_full { 0 } else { old }, roots);
         let (live, old) = (self.bytes(), self.heap.bytes());
         if is_full {
             full_at = (3 * live).min(self.memory + self.memory / 2).max(live) + NURSERY;
             oldest = old;
         }
         // Every collection visits the roots, so more of them make collections rarer.
-        let young = (2 * (self.env.values.len() + self.kont.operands.len())).max(4 * NURSERY);
+        let young = (2 * count).max(4 * NURSERY);
         let next_at = full_at.min(live + young);
         self.collector = Collector { next_at, full_at, heap_at: old + young, old, oldest };
         if is_full && live + self.output.len() > self.memory { Err(Halt::Memory) } else { Ok(()) }
