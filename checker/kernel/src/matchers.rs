@@ -3,6 +3,7 @@
 //! Terms are compared as they run, with patterns expanded and variables resolved. Throughout, `n` is the number
 //! of variables in scope: the level of the next binder.
 
+use featherstep_languages::Few;
 use featherstep_languages::fg::Decls;
 use featherstep_languages::layout::{Callee, Form};
 use featherstep_languages::tl::{self, Op};
@@ -67,26 +68,26 @@ impl Matcher<'_> {
         matches!(self.target.code[term].op, Op::Case(_)).then(|| self.target.code.operands(term)[0].node)
     }
 
-    pub(crate) fn construct(self, term: NodeId, tag: Tag, arity: usize) -> Option<Vec<NodeId>> {
+    pub(crate) fn construct(self, term: NodeId, tag: Tag, arity: usize) -> Option<Few<NodeId>> {
         let code = &self.target.code;
         (code[term].op == Op::Construct(tag) && code[term].arity() == arity)
             .then(|| code.operands(term).iter().map(|child| child.node).collect())
     }
 
-    pub(crate) fn tuple(self, term: NodeId, size: usize) -> Option<Vec<NodeId>> {
+    pub(crate) fn tuple(self, term: NodeId, size: usize) -> Option<Few<NodeId>> {
         self.construct(term, tl::tuple(size), size)
     }
 
     /// The terms in the holes, if `term` builds `form`. A tag that is not known is the variable at `tagged`.
-    pub(crate) fn built(self, form: Form, term: NodeId, tagged: Option<usize>) -> Option<Vec<NodeId>> {
-        let mut holes = vec![term; form.size()];
+    pub(crate) fn built(self, form: Form, term: NodeId, tagged: Option<usize>) -> Option<Few<NodeId>> {
+        let mut holes = form.room(term);
         self.build(form, term, tagged, &mut holes).map(|()| holes)
     }
 
     fn build(self, form: Form, term: NodeId, tagged: Option<usize>, holes: &mut [NodeId]) -> Option<()> {
         form.read(term, holes, &mut |term, tag, arity| match tag {
-            Tag::HOLE => self.var(term, tagged?).map(|()| Vec::new().into_iter()),
-            _ => self.construct(term, tag, arity).map(Vec::into_iter),
+            Tag::HOLE => self.var(term, tagged?).map(|()| Few::new().into_iter()),
+            _ => self.construct(term, tag, arity).map(Few::into_iter),
         })
     }
 

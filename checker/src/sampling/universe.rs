@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use featherstep_languages::fg::fgg::Template;
 use featherstep_languages::fg::{self, Decls, MethodId, Shape, TypeId};
-use featherstep_languages::tl;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::pool::Pool;
 use featherstep_languages::values::prim::Literal;
+use featherstep_languages::{Few, tl};
 use hashbrown::HashMap;
 
 /// Below this many structs deep, only the smallest value of a type is used.
@@ -40,7 +40,7 @@ pub struct Universe<'a> {
 fn combinations(lists: &[Rc<[Value]>], count: usize) -> Vec<Vec<Value>> {
     let total = lists.iter().fold(1u64, |total, list| total.saturating_mul(list.len() as u64));
     let mut picked: Vec<Vec<Value>> = Vec::new();
-    let mut seen = hashbrown::HashSet::new();
+    let mut seen = hashbrown::HashSet::with_capacity(total.min(count as u64) as usize);
     for round in 0u64.. {
         if picked.len() as u64 >= total.min(count as u64) {
             break;
@@ -53,9 +53,9 @@ fn combinations(lists: &[Rc<[Value]>], count: usize) -> Vec<Vec<Value>> {
             code /= size;
             list[(choice % size) as usize]
         };
-        let combination: Vec<_> = lists.iter().enumerate().map(pick).collect();
+        let combination: Few<_> = lists.iter().enumerate().map(pick).collect();
         if seen.insert(combination.clone()) {
-            picked.push(combination);
+            picked.push(combination.to_vec());
         }
     }
     picked
@@ -106,8 +106,8 @@ impl<'a> Universe<'a> {
     /// Finds the inhabited types: a struct once its fields are, an interface once an implementer is.
     fn inhabit(&mut self) {
         let decls = self.decls;
-        let mut users = vec![Vec::new(); decls.types.len()];
-        let mut missing = Vec::new();
+        let mut users = vec![Few::new(); decls.types.len()];
+        let mut missing = Vec::with_capacity(decls.types.len());
         for ty in decls.type_ids() {
             missing.push(if decls.is_interface(ty) { 1 } else { decls.fields(ty).len() });
             let sources = match decls[ty].shape {

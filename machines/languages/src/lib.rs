@@ -21,3 +21,6 @@ pub use records::derivation::Translation;
 pub use records::tape::{Budget, Outcome};
 pub use values::count::{Steps, Transitions};
 pub use values::pool::Entry;
+
+/// A list that is mostly short, and then takes no allocation.
+pub type Few<T> = smallvec::SmallVec<[T; 6]>;

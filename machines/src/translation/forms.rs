@@ -32,13 +32,13 @@ impl<'a> Writer<'a> {
     }
 
     /// A tuple or a constructor with its parts, or the variable for a tag that is not known.
-    pub fn data(&self, tl: &mut Syntax, tag: Tag, parts: Vec<ExprId>) -> ExprId {
+    pub fn data(&self, tl: &mut Syntax, tag: Tag, parts: &[ExprId]) -> ExprId {
         match Sort::of(tag) {
-            Sort::Tuple(_) => tl.tuple(parts),
+            Sort::Tuple(_) => tl.tuple(parts.into()),
             Sort::Constructor(name) => {
                 let name = self.name(tl, name);
                 let constructor = tl.expr(Expr::Constructor(name));
-                parts.into_iter().fold(constructor, |function, part| tl.app(function, part))
+                parts.iter().fold(constructor, |function, &part| tl.app(function, part))
             }
             _ => tl.var(TAGGED),
         }
@@ -58,7 +58,7 @@ impl<'a> Writer<'a> {
 
     /// The form, filled with expressions.
     pub fn expr(&self, tl: &mut Syntax, form: Form, items: &[ExprId]) -> ExprId {
-        form.fill(items, &mut |tag, parts| self.data(tl, tag, parts.into()))
+        form.fill(items, &mut |tag, parts| self.data(tl, tag, parts))
     }
 
     /// The form, filled with patterns.

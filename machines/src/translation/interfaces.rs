@@ -191,8 +191,8 @@ impl Translator<'_> {
         if self.decls.layout().tags_interfaces() {
             return self.tl.var("X");
         }
-        let parts = self.part_names(s, name).iter().map(|name| self.tl.var(name)).collect();
-        self.forms.data(&mut self.tl, tl::constructor(s), parts)
+        let parts: Vec<_> = self.part_names(s, name).iter().map(|name| self.tl.var(name)).collect();
+        self.forms.data(&mut self.tl, tl::constructor(s), &parts)
     }
 
     /// A variable for each thing that `K_s` is applied to.

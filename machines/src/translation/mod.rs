@@ -14,7 +14,7 @@ use featherstep_languages::tl::syntax::{Expr, ExprId, Pattern, PatternId};
 use featherstep_languages::tl::{self, Syntax};
 use featherstep_languages::values::code::{Binder, NodeId};
 use featherstep_languages::values::names::Name;
-use featherstep_languages::{Error, Translation, casts};
+use featherstep_languages::{Error, Few, Translation, casts};
 use forms::Writer;
 
 /// td-prog. Fails only if the target would be too large.
@@ -99,18 +99,17 @@ impl Translator<'_> {
             if types.is_empty() { source.code.children(node) } else { source.value_operands(node) };
         let premises =
             children.iter().map(|child| deeper(|| self.exp(child.node))).collect::<Result<Vec<_>, _>>()?;
-        let terms: Vec<_> = premises.iter().map(|premise| self.terms[premise.index()]).collect();
+        let mut terms: Few<_> = premises.iter().map(|premise| self.terms[premise.index()]).collect();
         let subject = children.first().map_or(ty, |child| source.typed(child.node).wanted);
         let term = match source.code[node].op {
             Op::Var(variable) => self.tl.var(&self.name(variable.binder)),
             Op::Struct(t) => {
-                let items = [terms, self.representations(&types)].concat();
-                self.value(t, &items)
+                terms.extend(self.representations(&types));
+                self.value(t, &terms)
             }
             Op::Field { of, index } => self.td_access(terms[0], of, index as usize),
             Op::Call(m) => {
-                let terms = [terms, self.evidence((m, subject), self.decls.type_parameters(subject), &types)]
-                    .concat();
+                terms.extend(self.evidence((m, subject), self.decls.type_parameters(subject), &types));
                 match self.decls.is_interface(subject) {
                     true => self.td_call_iface(subject, m, &terms),
                     false => {
@@ -124,7 +123,7 @@ impl Translator<'_> {
                 let literal = self.tl.expr(Expr::Literal(source.code.literals[literal as usize].clone()));
                 self.value(ty, &[literal])
             }
-            Op::Prim(prim) => self.tl.expr(Expr::Prim(prim, terms)),
+            Op::Prim(prim) => self.tl.expr(Expr::Prim(prim, terms.into_vec())),
             Op::Let(binder) => {
                 let rest = self.tl.lambda(&self.name(binder), terms[1]);
                 self.tl.app(rest, terms[0])

@@ -1,7 +1,8 @@
 //! Symbolic TL values, and the state of one proof.
 
+use featherstep_languages::Few;
 use featherstep_languages::fg::{self, MethodId, TypeId};
-use featherstep_languages::layout::{Callee, Form, Items};
+use featherstep_languages::layout::{Callee, Form};
 use featherstep_languages::reading::limits::deeper;
 use featherstep_languages::values::code::NodeId;
 use featherstep_languages::values::heap::Tag;
@@ -180,7 +181,7 @@ impl<'a> Context<'a> {
         let spelled = match self.seen(value) {
             Symbol::Whole(v, ty) => {
                 let entries = decls.entries(ty).iter().map(|spec| Symbol::Entry(v, spec.name));
-                let items: Items<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
+                let items: Few<_> = [Symbol::Inner(v)].into_iter().chain(entries).collect();
                 self.filled(decls.interface_form(ty, None), &items, v)
             }
             Symbol::Inner(v) if let Some(own) = self.terms.type_of(v) => {
@@ -197,12 +198,12 @@ impl<'a> Context<'a> {
     }
 
     /// What is in the holes of the form for `v`, whose own type is `own`.
-    fn items_of(&mut self, v: Value, own: TypeId) -> Items<Symbol<'a>> {
+    fn items_of(&mut self, v: Value, own: TypeId) -> Few<Symbol<'a>> {
         if own.tag().is_scalar() {
-            return Items::from_slice(&[Symbol::Bare(v)]);
+            return Few::from_slice(&[Symbol::Bare(v)]);
         }
         let types = self.terms.arguments(v, own);
-        let mut items = Items::new();
+        let mut items = Few::new();
         for at in 0..self.source.decls.fields(own).len() {
             let (part, ty) = (self.terms.field(v, own, at), self.terms.field_type(own, at, &types));
             items.push(self.image(part, ty));

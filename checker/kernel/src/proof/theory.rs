@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use featherstep_languages::Few;
 use featherstep_languages::fg::{Decls, MethodId, TypeId};
 use hashbrown::{HashMap, HashSet};
 
@@ -76,7 +77,7 @@ impl Theory {
 fn have_values(decls: &Decls) -> Vec<bool> {
     // For each type: how many more of its premises must be found, and the types that wait for it.
     let mut missing = vec![0; decls.types.len()];
-    let mut waiting = vec![Vec::new(); decls.types.len()];
+    let mut waiting = vec![Few::new(); decls.types.len()];
     for ty in decls.type_ids() {
         if !decls.is_interface(ty) {
             missing[ty.index()] = decls.fields(ty).len();
@@ -108,7 +109,7 @@ fn have_values(decls: &Decls) -> Vec<bool> {
 
 fn inhabitants(decls: &Decls) -> Vec<Rc<[TypeId]>> {
     let has_values = have_values(decls);
-    let mut all = Vec::<Rc<[TypeId]>>::new();
+    let mut all = Vec::<Rc<[TypeId]>>::with_capacity(decls.types.len() + 1);
     for ty in decls.type_ids() {
         let representative = decls[ty].representative;
         let is_inhabited = |inner: &TypeId| has_values[inner.index()];

@@ -244,13 +244,14 @@ impl Decls {
     }
 
     pub(super) fn set_layout(&mut self, layout: &Layout) {
-        let mut names = Names::default();
+        self.layout_constructors.clear();
         if !layout.pieces().names.is_empty() {
+            let mut names = Names::default();
             for ty in self.type_ids() {
                 names.intern(&self.constructor_name(ty));
             }
+            self.layout_constructors.extend(layout.pieces().names.iter().map(|name| names.intern(name)));
         }
-        self.layout_constructors = layout.pieces().names.iter().map(|name| names.intern(name)).collect();
         self.layout = layout.clone();
     }
 

@@ -92,7 +92,8 @@ pub(crate) fn tokens(text: &str, dialect: Dialect) -> Result<Vec<Token<'_>>, Err
             let place = Span::new(at + offset, at + offset + c.len_utf8());
             return Err(Error::new("syntax", place, crate::reading::text::stray(c)));
         }
-        let line_ends = class == Some(Class::End) || (class.is_none() && piece.contains('\n'));
+        let line_ends =
+            class == Some(Class::End) || (class.is_none() && piece.bytes().any(|byte| byte == b'\n'));
         if line_ends && tokens.last().is_some_and(ends_statement) {
             tokens.push(Token { class: Class::Symbol, text: ";", span: Span::new(at, at) });
         }
@@ -127,8 +128,10 @@ fn scan(first: char, rest: &str) -> Result<(Option<Class>, usize), String> {
             token(Class::Rune, close.0 + 1)
         }
         _ if is_letter(first) => {
-            let length = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
-            token(if KEYWORDS.contains(&&rest[..length]) { Class::Symbol } else { Class::Name }, length)
+            let ascii = rest.bytes().take_while(|&byte| byte.is_ascii_alphanumeric()).count();
+            let length = rest[ascii..].find(|c| !continues_name(c)).map_or(rest.len(), |more| ascii + more);
+            let is_keyword = first.is_ascii_lowercase() && length > 1 && KEYWORDS.contains(&&rest[..length]);
+            token(if is_keyword { Class::Symbol } else { Class::Name }, length)
         }
         '(' | ')' | '{' | '}' | '[' | ']' | ',' | ';' | '~' => token(Class::Symbol, 1),
         '.' if !rest.starts_with("...") => token(Class::Symbol, 1),

@@ -6,6 +6,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Head, Piece};
+use crate::Few;
 use crate::fg::{Decls, Shape, TypeId};
 use crate::tl;
 use crate::values::heap::{Heap, Tag, Value};
@@ -23,9 +24,6 @@ pub struct Form<'a> {
     first: usize,
     end: usize,
 }
-
-/// What is in the holes of a form. Most have few.
-pub type Items<T> = SmallVec<[T; 6]>;
 
 /// What a call applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,7 +191,7 @@ impl<'a> Form<'a> {
     pub fn fill<T: Clone>(self, items: &[T], data: &mut impl FnMut(Tag, &[T]) -> T) -> T {
         let Piece::Data(head, pieces) = self.piece else { return items[self.one].clone() };
         let (tag, arity) = self.head(head, pieces);
-        let mut parts = Items::with_capacity(arity);
+        let mut parts = Few::with_capacity(arity);
         for piece in pieces {
             match piece {
                 Piece::List => parts.extend(items[self.first..self.end].iter().cloned()),
@@ -258,7 +256,7 @@ impl<'a> Form<'a> {
     }
 
     /// Room for [`Form::read`], with `filler` in every hole.
-    pub fn room<T: Copy>(self, filler: T) -> Items<T> {
+    pub fn room<T: Copy>(self, filler: T) -> Few<T> {
         smallvec![filler; self.end]
     }
 

@@ -8,7 +8,7 @@ mod validity;
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
-pub use form::{Application, Callee, Form, Items};
+pub use form::{Application, Callee, Form};
 pub use piece::{Head, Piece};
 use serde::{Deserialize, Serialize};
 
@@ -73,12 +73,13 @@ pub struct Layout {
     forms: Forms,
 }
 
+const PAPER_STRUCT: &str = "$tag ($fields)";
+const PAPER_INTERFACE: &str = "$interface ($value, $entries)";
+const PAPER_METHOD: &str = "$function $receiver ($arguments)";
+
 /// Each name with `struct`, `single`, `interface`, `method` and `entry`.
 const BUNDLED: [(&str, [&str; 5]); 6] = [
-    (
-        "paper",
-        ["$tag ($fields)", "", "$interface ($value, $entries)", "$function $receiver ($arguments)", ""],
-    ),
+    ("paper", [PAPER_STRUCT, "", PAPER_INTERFACE, PAPER_METHOD, ""]),
     ("itab", ["($fields)", "", "(($tag, $entries), $value)", "", ""]),
     ("uncurried", ["", "", "", "$function ($receiver, $arguments)", ""]),
     ("closures", ["", "", "", "", "$function ($arguments)"]),

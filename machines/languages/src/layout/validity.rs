@@ -1,7 +1,7 @@
 //! The four rules that make a layout valid, whatever the program. docs/layouts.md states them.
 
 use super::piece::{Head, Piece, Written, is_list};
-use super::{Keys, Pieces};
+use super::{Keys, PAPER_INTERFACE, PAPER_METHOD, PAPER_STRUCT, Pieces};
 
 /// A key of a layout, with its holes.
 struct Key {
@@ -111,15 +111,14 @@ impl Key {
 /// The forms of a valid layout, with the paper's for those that are not given.
 pub(super) fn pieces(keys: &Keys) -> Result<Pieces, String> {
     let mut names = Vec::new();
-    let structs = STRUCT.data(keys.r#struct.as_deref().unwrap_or("$tag ($fields)"), &mut names)?;
+    let structs = STRUCT.data(keys.r#struct.as_deref().unwrap_or(PAPER_STRUCT), &mut names)?;
     let single = match &keys.single {
         Some(text) => SINGLE.data(text, &mut names)?,
         None => structs.replaced(&Piece::List, &Piece::One),
     };
-    let interface = keys.interface.as_deref().unwrap_or("$interface ($value, $entries)");
+    let interface = keys.interface.as_deref().unwrap_or(PAPER_INTERFACE);
     let interface = INTERFACE.data(interface, &mut names)?;
-    let method =
-        METHOD.call(keys.method.as_deref().unwrap_or("$function $receiver ($arguments)"), &mut names)?;
+    let method = METHOD.call(keys.method.as_deref().unwrap_or(PAPER_METHOD), &mut names)?;
     let entry = match &keys.entry {
         Some(_) if !interface.has(&Piece::List) => {
             let why = "`interface` has no $entries, so nothing calls one; leave `entry` out, or add $entries";

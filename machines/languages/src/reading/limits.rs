@@ -36,6 +36,7 @@ pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
 }
 
 /// Refuses a `count` of `what` that is past its limit.
+#[inline]
 pub fn within(count: usize, limit: usize, what: &str, span: Span) -> Result<(), Error> {
     if count <= limit {
         return Ok(());

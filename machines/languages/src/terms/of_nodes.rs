@@ -46,18 +46,13 @@ pub(crate) fn tl_node<'a>(
             );
         }
         tl::Op::Case(_) => {
-            let clauses = program.clauses(node).iter().zip(&children[1..]).map(|(clause, &body)| {
-                Term::new(
-                    arena,
-                    Head::Clause { tag: clause.tag, first: clause.first, arity: clause.arity },
-                    &[body],
-                )
-            });
-            return Term::new(
-                arena,
-                Head::Case,
-                &[children[0]].into_iter().chain(clauses).collect::<Vec<_>>(),
-            );
+            let kids = arena.alloc_slice_copy(children);
+            for (kid, &tl::Clause { tag, first, arity, .. }) in
+                kids[1..].iter_mut().zip(program.clauses(node))
+            {
+                *kid = Term::new(arena, Head::Clause { tag, first, arity }, &[*kid]);
+            }
+            return Term::over(arena, Head::Case, kids);
         }
         tl::Op::Literal(literal) => return Term::scalar(arena, &program.code.literals[literal as usize]),
         tl::Op::Prim(prim) => Head::Prim(prim),

@@ -8,7 +8,7 @@ use crate::values::code::{Child, Form, NodeId, Operator};
 use crate::values::heap::{Heap, Value};
 use crate::values::prim::Literal;
 use crate::values::state::{Control, Frame, State};
-use crate::{Arena, Language};
+use crate::{Arena, Few, Language};
 
 /// The term for `node`, with `env` put for the variables that it binds.
 pub fn expression<'a>(
@@ -102,7 +102,7 @@ impl<'a, 'h, L: Language> Reader<'a, 'h, L> {
         }
         let (outer, own) = operands.split_at(operands.len() - (reached - usize::from(focus.is_some())));
         *operands = outer;
-        let mut children = self.values(own);
+        let mut children: Few<_> = own.iter().map(|&value| self.value(value)).collect();
         children.extend(focus);
         let rest = &code.children(node)[reached..];
         children.extend(rest.iter().map(|child| expression(self.program, self.arena, child.node, &env)));

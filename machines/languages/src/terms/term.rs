@@ -1,6 +1,7 @@
 //! The paper's terms, and substitution. They live in an arena, and are freed together.
 
 use hashbrown::HashSet;
+use smallvec::SmallVec;
 
 use crate::Arena;
 use crate::reading::clipped::Clipped;
@@ -91,7 +92,8 @@ impl<'a> Term<'a> {
     }
 
     /// As [`Term::new`], for kids that are in the arena already.
-    fn over(arena: &'a Arena, head: Head<'a>, kids: &'a [&'a Term<'a>]) -> &'a Term<'a> {
+    #[inline]
+    pub(crate) fn over(arena: &'a Arena, head: Head<'a>, kids: &'a [&'a Term<'a>]) -> &'a Term<'a> {
         // The paper writes `K V̄` for `(… (K V₁) …) Vₙ`.
         if let (Head::App, [function @ Term { head: Head::Con(_), .. }, argument]) = (head, kids) {
             return Term::new(arena, function.head, &[function.kids, &[argument]].concat());
@@ -149,9 +151,9 @@ impl<'a> Term<'a> {
 
     /// The same term with one subterm replaced.
     pub fn with_kid(&self, arena: &'a Arena, at: usize, kid: &'a Term<'a>) -> &'a Term<'a> {
-        let mut kids = self.kids.to_vec();
+        let kids = arena.alloc_slice_copy(self.kids);
         kids[at] = kid;
-        Term::new(arena, self.head, &kids)
+        Term::over(arena, self.head, kids)
     }
 
     /// Puts closed `values` for the binders from `first` on. Binders are unique, so none is captured.
@@ -178,7 +180,7 @@ impl<'a> Term<'a> {
     pub fn same_but(&self, other: &Term<'a>, opaque: impl Fn(Head) -> bool) -> bool {
         // So many pairs are compared before any is remembered, since most comparisons are short.
         const UNREMEMBERED: usize = 32;
-        let mut todo = Vec::new();
+        let mut todo = SmallVec::<[_; 16]>::new();
         let mut seen = None;
         let mut compared = 0;
         let mut first = Some((self, other));

@@ -4,7 +4,6 @@ use hashbrown::HashSet;
 
 use super::syntax::{Expr, ExprId, Pattern, PatternId, Syntax};
 use super::{Clause, Clauses, Op, Program, Sort, tuple};
-use crate::Error;
 use crate::fg::Decls;
 use crate::layout::Callee;
 use crate::reading::limits::deeper;
@@ -12,6 +11,7 @@ use crate::values::code::{Binder, Code, NodeId, Variable};
 use crate::values::heap::Tag;
 use crate::values::moves::Moves;
 use crate::values::names::{Name, Names};
+use crate::{Error, Few};
 
 type Lowered<T> = Result<T, Error>;
 
@@ -27,7 +27,7 @@ struct Lowering<'s> {
 /// A pattern being expanded.
 struct Matching {
     /// Nested patterns still to match, the next one last, each with the variable that it takes apart.
-    nested: Vec<(Variable, PatternId)>,
+    nested: Few<(Variable, PatternId)>,
     /// The level of its first variable.
     level: usize,
     body: ExprId,
@@ -59,7 +59,7 @@ pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Pr
         definitions: vec![None; methods.count()],
         constructors,
         methods,
-        binders: Vec::new(),
+        binders: Vec::with_capacity(syntax.names.count()),
         lowered: vec![None; syntax.expr_ids().count()],
     };
     for (&method, &(name, lambda)) in defined.iter().zip(&syntax.methods) {
@@ -73,8 +73,12 @@ pub(super) fn program(syntax: Syntax, decls: &Decls, early: usize) -> Lowered<Pr
             ));
         }
     }
-    let mut lowering =
-        Lowering { syntax: &syntax, program, meaning: vec![None; syntax.names.count()], scope: Vec::new() };
+    let mut lowering = Lowering {
+        syntax: &syntax,
+        program,
+        meaning: vec![None; syntax.names.count()],
+        scope: Vec::with_capacity(16),
+    };
     let mut definitions = defined.iter().zip(&syntax.methods);
     for (method, &(_, lambda)) in definitions.by_ref().take(early) {
         lowering.program.definitions[method.index()] = Some(lowering.expr(lambda)?);
@@ -126,7 +130,7 @@ impl Lowering<'_> {
         Sort::Constructor(self.program.constructors.intern(&self.syntax.names[name])).tag()
     }
 
-    fn exprs(&mut self, exprs: &[ExprId]) -> Lowered<Vec<NodeId>> {
+    fn exprs(&mut self, exprs: &[ExprId]) -> Lowered<Few<NodeId>> {
         exprs.iter().map(|&expr| self.expr(expr)).collect()
     }
 
@@ -136,9 +140,9 @@ impl Lowering<'_> {
             Error::new("scope", syntax.span(id), format!("{} is not bound", &syntax.names[name]))
         };
         let node = deeper(|| {
-            let (op, operands, branches) = match &syntax[id] {
+            let (op, operands): (_, Few<NodeId>) = match &syntax[id] {
                 &Expr::Var(name) => {
-                    (Op::Var(self.meaning[name.index()].ok_or_else(|| unbound(name))?), vec![], vec![])
+                    (Op::Var(self.meaning[name.index()].ok_or_else(|| unbound(name))?), Few::new())
                 }
                 &Expr::Method(name) => {
                     let method = self
@@ -146,24 +150,25 @@ impl Lowering<'_> {
                         .methods
                         .find(&syntax.names[name])
                         .filter(|&m| self.program.definition(m).is_some());
-                    (Op::Construct(Sort::Method(method.ok_or_else(|| unbound(name))?).tag()), vec![], vec![])
+                    (Op::Construct(Sort::Method(method.ok_or_else(|| unbound(name))?).tag()), Few::new())
                 }
                 Expr::Constructor(_) | Expr::App(..) => return self.application(id),
                 &Expr::Lambda(pattern, body) => {
                     let (binder, body) = self.lambda(pattern, body)?;
-                    (Op::Lambda(binder), vec![], vec![body])
+                    return Ok(self.add(Op::Lambda(binder), &[], &[body]));
                 }
                 Expr::Case(scrutinee, clauses) => return self.case(*scrutinee, clauses),
-                Expr::Tuple(items) => (Op::Construct(tuple(items.len())), self.exprs(items)?, vec![]),
+                Expr::Tuple(items) => (Op::Construct(tuple(items.len())), self.exprs(items)?),
                 Expr::Literal(literal) => {
-                    (Op::Literal(self.program.code.literal(literal.clone())), vec![], vec![])
+                    (Op::Literal(self.program.code.literal(literal.clone())), Few::new())
                 }
-                Expr::Prim(prim, operands) => (Op::Prim(*prim), self.exprs(operands)?, vec![]),
-                Expr::If([condition, branches @ ..]) => {
-                    (Op::If, vec![self.expr(*condition)?], self.exprs(branches)?)
+                Expr::Prim(prim, operands) => (Op::Prim(*prim), self.exprs(operands)?),
+                Expr::If(parts) => {
+                    let parts = self.exprs(parts)?;
+                    return Ok(self.add(Op::If, &parts[..1], &parts[1..]));
                 }
             };
-            Ok(self.add(op, &operands, &branches))
+            Ok(self.add(op, &operands, &[]))
         })?;
         self.program.lowered[id.index()] = Some(node);
         Ok(node)
@@ -171,7 +176,7 @@ impl Lowering<'_> {
 
     fn application(&mut self, id: ExprId) -> Lowered<NodeId> {
         let mut head = id;
-        let mut spine = Vec::new();
+        let mut spine = Few::new();
         while let Expr::App(function, argument) = self.syntax[head] {
             spine.push((head, argument));
             head = function;
@@ -182,7 +187,7 @@ impl Lowering<'_> {
                     .drain(..)
                     .rev()
                     .map(|(_, argument)| self.expr(argument))
-                    .collect::<Lowered<Vec<_>>>()?;
+                    .collect::<Lowered<Few<_>>>()?;
                 let op = Op::Construct(self.constructor(name));
                 self.add(op, &arguments, &[])
             }
@@ -203,18 +208,18 @@ impl Lowering<'_> {
     /// `λPat. E` is `λX. case X of Pat → E`.
     fn lambda(&mut self, pattern: PatternId, body: ExprId) -> Lowered<(Binder, NodeId)> {
         let (binder, level) = (Binder::at(self.program.binders.len()), self.scope.len());
-        let body = self.parts(&[pattern], &mut Matching { nested: Vec::new(), level, body })?;
+        let body = self.parts(&[pattern], &mut Matching { nested: Few::new(), level, body })?;
         Ok((binder, body))
     }
 
     fn case(&mut self, scrutinee: ExprId, written: &[(PatternId, ExprId)]) -> Lowered<NodeId> {
         let scrutinee = self.expr(scrutinee)?;
-        let mut seen = HashSet::new();
-        let mut clauses = Vec::new();
+        let mut seen = None;
+        let mut clauses = Few::new();
         for &(pattern, body) in written {
             let clause =
-                self.clause(pattern, &mut Matching { nested: Vec::new(), level: self.scope.len(), body })?;
-            if written.len() > 1 && !seen.insert(clause.tag) {
+                self.clause(pattern, &mut Matching { nested: Few::new(), level: self.scope.len(), body })?;
+            if written.len() > 1 && !seen.get_or_insert_with(HashSet::new).insert(clause.tag) {
                 return Err(Error::new(
                     "tl-case",
                     self.syntax.pattern_span(pattern),
@@ -229,7 +234,7 @@ impl Lowering<'_> {
     fn add_case(&mut self, scrutinee: NodeId, clauses: &[Clause]) -> NodeId {
         let op = Op::Case(Clauses { first: self.program.clauses.len() as u32, count: clauses.len() as u32 });
         self.program.clauses.extend(clauses);
-        self.add(op, &[scrutinee], &clauses.iter().map(|clause| clause.body).collect::<Vec<_>>())
+        self.add(op, &[scrutinee], &clauses.iter().map(|clause| clause.body).collect::<Few<_>>())
     }
 
     fn clause(&mut self, pattern: PatternId, matching: &mut Matching) -> Lowered<Clause> {

@@ -132,7 +132,8 @@ impl<O: Operator> Code<O> {
 
     /// `root` and every node in it, each before its children, and the last child first.
     pub fn within(&self, root: NodeId) -> impl Iterator<Item = NodeId> {
-        let mut todo = vec![root];
+        let mut todo = Vec::with_capacity(16);
+        todo.push(root);
         std::iter::from_fn(move || {
             todo.pop().inspect(|&node| todo.extend(self.children(node).iter().map(|child| child.node)))
         })

@@ -30,6 +30,7 @@ impl Default for Names {
     }
 }
 
+#[inline]
 fn slice<'a>(text: &'a str, ends: &[u32], name: Name) -> &'a str {
     let start = name.index().checked_sub(1).map_or(0, |before| ends[before]);
     &text[start as usize..ends[name.index()] as usize]

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use featherstep_languages::Few;
 use featherstep_languages::fg::{MethodId, TypeId};
-use featherstep_languages::layout::Items;
 
 use super::case::{Call, Case, Promise};
 use crate::proof::certificate::Gives;
@@ -71,7 +71,7 @@ fn next<'a>(
     (held, argument): (&Held<'a>, Symbol<'a>),
     arguments: usize,
     is_last: bool,
-) -> Result<(Range<usize>, Items<Symbol<'a>>), Premise> {
+) -> Result<(Range<usize>, Few<Symbol<'a>>), Premise> {
     let applications = context.source.decls.applications(held.callee(), arguments);
     context.terms.spend(applications.len() / 4);
     let (application, later) =
@@ -95,7 +95,7 @@ pub(super) fn applied<'a>(
     let held = related(context, function)?;
     let types = parameters(context, &held)?;
     let (holes, items) = next(context, (&held, argument), types.len(), is_last)?;
-    let mut operands = Items::from_slice(held.operands);
+    let mut operands = Few::from_slice(held.operands);
     for hole in holes {
         operands.push(match hole.checked_sub(1) {
             None => receiver(context, held.function, items[0]).ok_or("a related receiver")?,
