@@ -163,7 +163,7 @@ impl<'a> Relation<'a> {
         (tl, w): (&mut Heap, Value),
         accepts: impl FnMut(&Heap, Slot) -> bool,
     ) -> Result<(), Mismatch> {
-        if self.notes.has_on_value(ty, fg.id(v), (tl, w)) {
+        if self.notes.has_at_hand(ty, fg.id(v), (tl, w)) {
             return Ok(());
         }
         self.walk(Pair { ty, v, w, next: 0, first: 0, end: 0 }, fg, tl, accepts)

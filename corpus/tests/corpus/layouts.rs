@@ -312,3 +312,22 @@ fn a_value_that_is_related_at_one_type_is_not_taken_to_be_at_another() {
         assert_eq!(checked(&source, &foreign(&target, &source), &quick()).verdict, due);
     }
 }
+
+/// No proof is looked for, so the relation on the two runs decides.
+#[test]
+fn an_interface_value_does_not_pass_for_one_of_another_interface_or_struct() {
+    let types = "type I interface { i() A }; type J interface { j() A }; type A struct {}; type B struct {}
+        func (a A) i() A { return a }; func (a A) j() A { return a.j() }; func (b B) i() A { return A{} }";
+    let methods = r"let i@A = \X. \(). X; j@A = \X. \(). j@A X (); i@B = \X. \(). (); in";
+    for (pair, second) in [
+        ("type P struct { i I; j J }; func main() { a := A{}; _ = P{a, a} }", "((K_A, j@A), V)"),
+        ("type P struct { a I; b I }; func main() { _ = P{A{}, B{}} }", "((K_B, i@B), V)"),
+    ] {
+        let source = source(&format!("{types}\n{pair}"), &Layout::named("itab").unwrap()).unwrap();
+        for (second, due) in [(second, Verdict::Undecided), ("W", Verdict::Refuted)] {
+            let target =
+                foreign(&format!(r"{methods} (\V. (\W. (W, {second})) ((K_A, i@A), V)) ()"), &source);
+            assert_eq!(checked(&source, &target, &Options { proof_budget: 0, ..quick() }).verdict, due);
+        }
+    }
+}
