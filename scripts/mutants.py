@@ -4,8 +4,9 @@
 They are the paper's translations, with --targets the optimised ones in a folder, or with --dictionaries
 that scheme's translations, outside their helpers. With --layouts they are spread over the bundled layouts.
 
-It fails unless 99% of them are proved or refuted, 95% with --targets, 97% with --dictionaries or 98% with --layouts,
-and every proved one survives the random probes that an open one gets. A mutant that no longer parses is not counted.
+It fails unless 99.2% of them are proved or refuted, 95% with --targets, 98.5% with --dictionaries or 98% with
+--layouts, and every proved one survives the random probes that an open one gets. A mutant that no longer parses is
+not counted.
 """
 
 from __future__ import annotations
@@ -224,7 +225,7 @@ def main() -> int:
     print(row("**all**", [status for _, status in results]), end="\n\n")
     failures = [f"{mutant.source.name}: {status}" for mutant, status in results if status not in STATUSES]
     allowed = (
-        0.05 if args.targets else 0.03 if args.dictionaries else 0.02 if args.layouts else 0.01
+        0.05 if args.targets else 0.015 if args.dictionaries else 0.02 if args.layouts else 0.008
     ) + args.margin / 100
     if sum(status == "open" for _, status in results) > allowed * len(results):
         failures.append(f"more than {allowed:.1%} are open")
