@@ -94,10 +94,9 @@ pub fn tuple(size: usize) -> Tag {
 /// The literal in `#int n`, `#string s` or `#bool b`.
 #[inline(always)]
 pub fn scalar(heap: &Heap, value: Value) -> Option<Value> {
-    let wraps = |&inner: &Value| {
-        heap.tag(inner).scalar_kind().map(|kind| constructor(TypeId(kind.0))) == Some(heap.tag(value))
-    };
-    <[Value; 1]>::try_from(heap.children(value)).ok().map(|[inner]| inner).filter(wraps)
+    let &[inner] = heap.children(value) else { return None };
+    let kind = heap.tag(inner).scalar_kind()?;
+    (heap.tag(value) == constructor(TypeId(kind.0))).then_some(inner)
 }
 
 /// The forms of TL expressions, with nested patterns expanded.

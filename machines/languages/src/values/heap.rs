@@ -62,7 +62,10 @@ impl Tag {
     /// The kind of a scalar, or of a hole for scalars.
     #[inline]
     pub fn scalar_kind(self) -> Option<Tag> {
-        [Tag::INT, Tag::STRING, Tag::BOOL].into_iter().find(|kind| *kind == self || kind.hole() == self)
+        if self.is_scalar() {
+            return Some(self);
+        }
+        [Tag::INT, Tag::STRING, Tag::BOOL].into_iter().find(|kind| kind.hole() == self)
     }
 }
 
