@@ -17,13 +17,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, binary, featherstep
+from common import LAYOUTS, ROOT, binary, featherstep
 from schemes import SCHEMES, doubling
 
 Command = Sequence[str | Path]
 WORKLOADS = [("counter", 20), ("casts", 20), ("ackermann", 8)]
 MODES = ["run --machine fg", "run --machine tl", "check"]
-PARTS = ["go", "sizes", "scaling", "generics", "throughput", "slow-paths", "disk", "translators", "coq"]
+PARTS = ["go", "sizes", "scaling", "layouts", "generics", "throughput", "slow-paths", "disk", "translators", "coq"]
 # The exit codes of a command in which a program may use up its fuel.
 MAY_RUN_OUT = (0, 3)
 LIST = """package main
@@ -113,6 +113,21 @@ def scaling(folder: Path, rounds: int) -> None:
     traces: list[Command] = [[binary(), "trace", sized("casts", n, folder), "-o", "-"] for n in (13, 16)]
     small, large = (once([binary(), "verify", "-"], trace) for trace in traces)
     print(f"| peak memory of `verify`, `casts` 13 and 16 | {small.megabytes:.0f} and {large.megabytes:.0f} MB |")
+
+
+def layouts(folder: Path, rounds: int) -> None:
+    """The time of `check` for each transition, over that in the paper's layout, on the workload where it is most."""
+    worst = dict.fromkeys(LAYOUTS, 0.0)
+    for name, size in WORKLOADS:
+        checks: dict[str, Command] = {it: ["check", sized(name, size, folder), "--layout", it] for it in LAYOUTS}
+        costs = medians({layout: [binary(), *check] for layout, check in checks.items()}, rounds)
+        each = {}
+        for layout, check in checks.items():
+            report = featherstep(*check)
+            each[layout] = costs[layout].seconds / (report["fg"]["transitions"] + report["tl"]["transitions"])
+        worst = {layout: max(worst[layout], each[layout] / each["paper"]) for layout in LAYOUTS}
+    figures = ", ".join(f"{layout} {ratio:.1f}" for layout, ratio in worst.items() if layout != "paper")
+    print(f"| `check` per transition, against the paper's layout, at most | {figures} times |")
 
 
 def generics(folder: Path, rounds: int) -> None:
@@ -363,7 +378,7 @@ def main() -> int:
             sizes(Path(name), args.rounds)
         print("\n| measure | result |\n| --- | ---: |")
         for part, measure in zip(
-            PARTS[2:], [scaling, generics, throughput, slow_paths, disk, translators, coq], strict=True
+            PARTS[2:], [scaling, layouts, generics, throughput, slow_paths, disk, translators, coq], strict=True
         ):
             if part in args.only:
                 measure(Path(name), args.rounds)
