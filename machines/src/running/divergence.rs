@@ -66,7 +66,7 @@ const COPYING: u64 = 16;
 pub struct Search<'p, L> {
     machine: Machine<'p, L>,
     watch: Watch,
-    /// The values of the few calls that are looked at closely.
+    /// The values of the few calls that one attempt looks at closely.
     pool: Pool,
     pending: Vec<Pending>,
     /// The bytes that the pending calls and all values may take. The continuation may take as many again.
@@ -106,18 +106,20 @@ impl<'p, L: Runnable> Search<'p, L> {
 
     /// Looks for a loop among the pending calls. An exact one comes first.
     fn attempt(&mut self) -> Option<Divergence> {
-        self.recurrence().or_else(|| self.growth())
+        let certificate = self.recurrence().or_else(|| self.growth());
+        self.pool = Pool::default();
+        certificate
     }
 
-    /// Sharing equal values is slow, so it waits until there is no room, and goes on only while it makes some.
+    /// Whether what is live fits. Finding that out is slow, so it waits until there is a little too much.
     fn has_room(&mut self) -> bool {
-        self.bytes() < self.memory
-            || (self.machine.state.share_values().is_ok() && self.bytes() < self.memory - self.memory / 32)
+        self.bytes() / 33 < self.memory / 32
+            || (self.machine.state.share_values().is_ok() && self.bytes() < self.memory)
     }
 
     fn bytes(&self) -> usize {
         let State { heap, held, .. } = &self.machine.state;
-        heap.bytes() + self.pool.heap().bytes() + size_of_val(&self.pending[..]) + size_of_val(&held[..])
+        heap.bytes() + size_of_val(&self.pending[..]) + size_of_val(&held[..])
     }
 
     /// Adds the call that the machine has just entered, and forgets those that returned before it.

@@ -75,6 +75,22 @@ fn equal_values_in_pending_calls_do_not_hide_a_late_loop() {
 }
 
 #[test]
+fn a_late_loop_is_certified_as_long_as_its_pending_calls_fit() {
+    for (count, lap, fuel) in
+        [(12_805, "loop(k, P{acc, N{}})", 170_000), (24_738, "1 + loop(k, acc)", 157_000)]
+    {
+        let program = parse(&format!(
+            "type N struct {{}}; type C struct {{ h int; t any }}; type P struct {{ a, b any }}
+            func pre(n int, acc any) int {{ if n == 0 {{ return loop(0, N{{}}) }}; return pre(n - 1, C{{n, acc}}) }}
+            func loop(k int, acc any) int {{ return {lap} }}
+            func main() {{ _ = pre({count}, N{{}}) }}"
+        ));
+        let run = run(&program, &program.entry(), Budget { fuel: Steps(fuel), memory: 2 << 20 });
+        assert_eq!(run.certificate.map(|it| it.entered), Some(Steps(4 * count + 3)), "{lap}");
+    }
+}
+
+#[test]
 fn a_loop_that_holds_a_long_string_is_certified() {
     let text = "func twice(n int, s string) string { if n == 0 { return s }; return twice(n - 1, s + s) }
         func f(n int, s string) int { return f(n + 1, s) }
