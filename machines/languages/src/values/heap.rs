@@ -183,7 +183,8 @@ impl Heap {
     /// The notes are lost.
     pub(crate) fn share<'a>(&mut self, roots: impl Iterator<Item = &'a mut Value>) {
         // A table that grows would visit the whole heap again.
-        let mut firsts = HashTable::with_capacity(self.words.len() / (2 * HEADER));
+        let values = (self.words.len() / (2 * HEADER)).min(self.allocated as usize);
+        let mut firsts = HashTable::with_capacity(values);
         let (hasher, mut at) = (DefaultHashBuilder::default(), 0);
         while at < self.words.len() {
             let (value, parts) = (Value::at(at), at + HEADER);
