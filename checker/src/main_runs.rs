@@ -7,7 +7,7 @@ use featherstep_kernel::ledger::Ledger;
 use featherstep_kernel::relation::Relation;
 use featherstep_kernel::replay::Replay;
 use featherstep_languages::records::cost::Bound;
-use featherstep_languages::records::tape::{Request, Side, Tape, Unfinished};
+use featherstep_languages::records::tape::{Request, Settings, Side, Tape, Unfinished};
 use featherstep_languages::values::state::State;
 use featherstep_languages::{Error, Language, Outcome, Steps};
 use featherstep_machines::describing::output::output;
@@ -17,8 +17,8 @@ use crate::progress::Watched;
 use crate::sampling::sample::Sample;
 use crate::{Index, MachineReport, Options, Subject, Universe};
 
-/// The bytes that TL may keep alive beside an FG run that will have no outcome, so that its own cannot matter.
-const WITHOUT_OUTCOME: usize = 16 << 20;
+/// The `memory` of TL and the witnesses beside an FG run that will have no outcome, so that TL's cannot matter.
+const WITHOUT_OUTCOME: u32 = 256;
 
 /// What the kernel has found of main. Each pair has FG first.
 pub(crate) struct MainRuns {
@@ -73,12 +73,11 @@ impl MainRuns {
         })?;
         let may_loop = forecast.outcome == Outcome::Diverge
             || (derivation.is_none() && forecast.outcome != Outcome::OutOfFuel);
-        let mut budget = settings.budget(fuel);
-        let is_brief =
-            forecast.outcome == Outcome::OutOfFuel && !tl_tape.has_moves() && budget.memory > WITHOUT_OUTCOME;
-        if is_brief {
-            budget.memory = WITHOUT_OUTCOME;
-        }
+        let is_brief = forecast.outcome == Outcome::OutOfFuel
+            && !tl_tape.has_moves()
+            && settings.memory > WITHOUT_OUTCOME;
+        let settings = if is_brief { Settings { memory: WITHOUT_OUTCOME, ..settings } } else { settings };
+        let budget = settings.budget(fuel);
         let mut tl = Replay::counting_words(target, &mut tl_tape);
         tl.start(&Request { entry: &target.entry(), budget, forecast: may_loop }, Sample::STATES)?;
 
@@ -92,13 +91,16 @@ impl MainRuns {
         // A bad line in either trace comes before whatever it made the other one miss.
         tl.validity()?;
         // Once TL has been given up, no witness is to come, and the rest of FG's run could show nothing.
-        let is_cut = matches!(alignment, Some((End::Cut, at, _)) if at < forecast.steps);
-        let skipped = if is_brief && is_cut && !ledger.is_full() { forecast.unfinished } else { None };
+        let is_cut = matches!(alignment, Some((End::Cut, at, _)) if at < forecast.steps || ledger.is_full());
+        let skipped = if is_brief && is_cut { forecast.unfinished } else { None };
         if skipped.is_some() {
             fg.give_up();
         }
         let endings = [fg.finish()?, tl.finish()?];
         let mut reports = [MachineReport::of(&fg, &endings[0]), MachineReport::of(&tl, &endings[1])];
+        if is_brief {
+            reports[1].given_up = std::mem::take(&mut reports[1].out_of_memory);
+        }
         let mut output = output(source, &fg.state);
         if let Some(Unfinished { transitions, output: whole, out_of_memory, out_of_work }) = skipped {
             let (steps, rest) = (forecast.steps, reports[0].clone());

@@ -108,6 +108,9 @@ pub struct MachineReport {
     /// Whether it means that the run's work used up the fuel before its steps did.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub out_of_work: bool,
+    /// Only for TL: whether it means that the run was given up, since FG's has no outcome to compare it with.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub given_up: bool,
 }
 
 impl MachineReport {
@@ -129,6 +132,7 @@ impl MachineReport {
             certificate,
             out_of_memory: is_abandoned && !state.is_overdrawn(),
             out_of_work: is_abandoned && state.is_overdrawn(),
+            given_up: false,
         }
     }
 
@@ -149,6 +153,7 @@ impl MachineReport {
             (_, Outcome::Panic) => "panics".into(),
             (_, Outcome::Diverge) => "diverges".into(),
             (_, Outcome::Stuck) => "is stuck".into(),
+            _ if self.given_up => "is not followed further".into(),
             _ if self.out_of_memory => "runs out of memory".into(),
             _ if self.out_of_work => {
                 "runs out of fuel, spent on long strings or large values and not on steps".into()

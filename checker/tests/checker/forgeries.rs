@@ -40,18 +40,24 @@ fn a_run_that_is_out_of_memory_is_undecided() {
 
 #[test]
 fn an_endless_recursion_is_reported_whole_though_tl_is_given_up() {
-    let source = parse(
-        "func f(n int) int { if n == 0 { return 1 }; return n * f(n - 1) }
-        func main() { fmt.Println(f(300000)); _ = f(-1) }",
-    );
-    let (translation, options) =
-        (translate(&source).unwrap(), with(Settings { fuel: Steps(3_000_000), ..Settings::default() }));
-    let own = check(Subject::translated(&source, &translation), &options).unwrap();
-    assert!(own.verdict == Verdict::Undecided && own.tl.out_of_memory && own.fg.words.is_none());
-    // For a foreign target, the kernel replays all of FG's run.
-    let foreign = check(Subject::foreign(&source, &translation.target), &options).unwrap();
-    assert_eq!(own.fg, MachineReport { words: None, ..foreign.fg });
-    assert_eq!((own.fg.steps, &own.output[..]), (Steps(3_000_000), "0\n"));
+    for lap in ["n * f(n - 1)", "f(n - 1)"] {
+        let source = parse(&format!(
+            "func f(n int) int {{ if n == 0 {{ return 0 }}; return {lap} }}
+        func main() {{ fmt.Println(f(500000)); _ = f(-1) }}"
+        ));
+        let (translation, options) =
+            (translate(&source).unwrap(), with(Settings { fuel: Steps(2_200_000), ..Settings::default() }));
+        let own = check(Subject::translated(&source, &translation), &options).unwrap();
+        assert!(own.verdict == Verdict::Undecided && own.fg.words.is_none(), "{lap}");
+        assert_eq!(
+            (own.tl.given_up, own.tl.out_of_memory, &own.tl.result()[..]),
+            (true, false, "is not followed further")
+        );
+        // For a foreign target, the kernel replays all of FG's run.
+        let foreign = check(Subject::foreign(&source, &translation.target), &options).unwrap();
+        assert_eq!(own.fg, MachineReport { words: None, ..foreign.fg });
+        assert_eq!((own.fg.steps, &own.output[..]), (Steps(2_200_000), "0\n"));
+    }
 }
 
 #[test]
