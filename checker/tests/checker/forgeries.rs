@@ -46,7 +46,7 @@ fn an_endless_recursion_is_reported_whole_though_tl_is_given_up() {
         func main() {{ fmt.Println(f(500000)); _ = f(-1) }}"
         ));
         let (translation, options) =
-            (translate(&source).unwrap(), with(Settings { fuel: Steps(2_200_000), ..Settings::default() }));
+            (translate(&source).unwrap(), with(Settings { fuel: Steps(3_000_000), ..Settings::default() }));
         let own = check(Subject::translated(&source, &translation), &options).unwrap();
         assert!(own.verdict == Verdict::Undecided && own.fg.words.is_none(), "{lap}");
         assert_eq!(
@@ -56,7 +56,7 @@ fn an_endless_recursion_is_reported_whole_though_tl_is_given_up() {
         // For a foreign target, the kernel replays all of FG's run.
         let foreign = check(Subject::foreign(&source, &translation.target), &options).unwrap();
         assert_eq!(own.fg, MachineReport { words: None, ..foreign.fg });
-        assert_eq!((own.fg.steps, &own.output[..]), (Steps(2_200_000), "0\n"));
+        assert_eq!((own.fg.steps, &own.output[..]), (Steps(3_000_000), "0\n"));
     }
 }
 
