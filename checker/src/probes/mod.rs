@@ -56,6 +56,8 @@ struct Prober<'a> {
     bound: Bound,
     fg: Replay<'a, fg::Program>,
     tl: Replay<'a, tl::Program>,
+    /// The cost of each one's latest run, until it is paid.
+    unpaid: [u64; 2],
     universe: Universe<'a>,
     coverage: Coverage,
     /// A short run, for the lemmas about the relation itself.
@@ -123,6 +125,7 @@ pub(crate) fn probe<'a>(
         bound: main.bound,
         fg: Replay::new(source, &mut fg),
         tl: Replay::new(target, &mut tl),
+        unpaid: [0; 2],
         conjectures: Conjectures::new(Subject { target, ..subject }, helpers.as_ref(), &mut universe),
         universe,
         coverage: Coverage::default(),

@@ -5,7 +5,6 @@ use featherstep_languages::fg::MethodId;
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::pool::Snapshot;
 use featherstep_languages::values::prim::Literal;
-use featherstep_languages::values::state::State;
 use featherstep_languages::{Error, Steps};
 
 use super::blame::{Cause, Dictionaries};
@@ -149,8 +148,8 @@ impl<'a> Search<'a> {
     }
 
     /// For the latest probe.
-    pub(crate) fn pay(&mut self, prober: &Prober) {
-        self.left = self.left.saturating_sub(prober.cost());
+    pub(crate) fn pay(&mut self, prober: &mut Prober) {
+        self.left = self.left.saturating_sub(prober.take_cost());
     }
 
     /// A draw of arguments, paid for.
@@ -170,11 +169,9 @@ impl<'a> Search<'a> {
 }
 
 impl<'a> Prober<'a> {
-    /// Of the latest probe: its steps, and the values that it was given and has made.
-    pub(super) fn cost(&self) -> u64 {
-        let cost =
-            |state: &State| state.steps.0.max(state.transitions.0 / 8) + state.heap.bytes() as u64 / 128;
-        OVERHEAD + cost(&self.fg.state) + cost(&self.tl.state)
+    /// Of the latest probe, which may have made one run or none.
+    pub(super) fn take_cost(&mut self) -> u64 {
+        OVERHEAD + std::mem::take(&mut self.unpaid).iter().sum::<u64>()
     }
 
     pub(super) fn search(

@@ -120,7 +120,7 @@ impl Prober<'_> {
         };
         let (fuel, dictionaries) = ((steps + Steps(1)).max(FUEL), old.dictionaries);
         self.probe(old.conjecture, values, Trial { fuel, size: SIZE, dictionaries, is_scheduled: false })?;
-        *left = left.saturating_sub(self.cost());
+        *left = left.saturating_sub(self.take_cost());
         let old = &self.observations.all[best];
         let fails = self.observations.all.get(count).is_some_and(|new| match (&old.cause, &new.cause) {
             // Fading dictionaries are made for a run of just that length.

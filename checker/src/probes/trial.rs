@@ -8,6 +8,7 @@ use featherstep_languages::records::tape::Request;
 use featherstep_languages::tl::{self, Sort};
 use featherstep_languages::values::heap::Value;
 use featherstep_languages::values::pool::Snapshot;
+use featherstep_languages::values::state::State;
 use featherstep_languages::{Budget, Entry, Error, Outcome, Steps};
 
 use super::blame::{Cause, Dictionaries, Observation, Unrelated};
@@ -33,6 +34,11 @@ pub(super) enum Answer {
     /// One side ended, and the other used up its fuel.
     OneSided,
     Neither,
+}
+
+/// Of a run: its steps, and the values that it was given and has made.
+fn cost(state: &State) -> u64 {
+    state.steps.0.max(state.transitions.0 / 8) + state.heap.bytes() as u64 / 128
 }
 
 impl Prober<'_> {
@@ -139,7 +145,7 @@ impl Prober<'_> {
             &Request { entry: &entry, budget: self.budget(trial.fuel, trial.size), forecast: true },
             self.samples(trial),
         )?;
-        self.fg.finish()
+        self.fg.finish().inspect(|_| self.unpaid[0] = cost(&self.fg.state))
     }
 
     /// Applies the first value of `env` to the others, beside an FG run that has just finished.
@@ -153,7 +159,7 @@ impl Prober<'_> {
     fn replay_tl(&mut self, env: Snapshot, budget: Budget, samples: usize) -> Result<Ending, Error> {
         let entry = Entry { node: self.subject.target.probes[env.roots.len() - 1], env };
         self.tl.start(&Request { entry: &entry, budget, forecast: true }, samples)?;
-        self.tl.finish()
+        self.tl.finish().inspect(|_| self.unpaid[1] = cost(&self.tl.state))
     }
 
     pub(super) fn probe(

@@ -215,6 +215,18 @@ fn a_target_is_refuted_under_a_layout_that_differs_in_one_form() {
 }
 
 #[test]
+fn a_long_probe_leaves_budget_for_the_short_one_that_refutes_in_each_layout() {
+    let text = "func d(n int) int { if n == 99999999 { return 0 }; return 1 + d(n + 1) }
+        func main() { _ = 0 }";
+    for layout in Layout::bundled() {
+        let source = source(text, &layout).unwrap();
+        let target = foreign(&printed(&source).replace("99999999", "99999998"), &source);
+        let report = checked(&source, &target, &Options { proof_budget: 300_000, ..quick() });
+        assert_eq!(report.verdict, Verdict::Refuted, "{}", layout.name());
+    }
+}
+
+#[test]
 fn a_bundled_layout_is_named_for_a_target_that_has_it() {
     for (own, given) in
         Layout::bundled().flat_map(|own| Layout::bundled().map(move |given| (own.clone(), given)))
